@@ -1,0 +1,8 @@
+# shellcheck shell=bash
+# The Debian packages that the other scripts need.
+
+# A C compiler for ufbx, Vulkan with Mesa's drivers (lavapipe draws where there is no GPU), and what a window loads.
+run_packages=(gcc libc6-dev libvulkan1 mesa-vulkan-drivers libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0 libxrandr2)
+# A display of the tests' own, and what drives and photographs it.
+# shellcheck disable=SC2034
+test_packages=("${run_packages[@]}" xvfb xdotool)

@@ -1,0 +1,75 @@
+// What one camera sees the scene by: its lights, shadow maps and sky. `src/material/frame.rs` fills it.
+// Positions are relative to the eye, which keeps their precision far from the origin.
+#define_import_path phongsmith::internal::frame
+
+const DIRECTIONAL: u32 = 0u;
+const POINT: u32 = 1u;
+const SPOT: u32 = 2u;
+const AREA: u32 = 3u;
+// A light's code is its kind and these flags.
+const KIND: u32 = 3u;
+const SHADOWED: u32 = 4u;
+// A directional light has several maps, or a spot light has a cube of them.
+const MANY_MAPS: u32 = 8u;
+
+struct Light {
+    position: vec3<f32>,
+    code: f32,
+    color: vec3<f32>,
+    // Above 0, the light fades and its cone ends as Bevy's do, and not as the textbook's.
+    inverse_range_squared: f32,
+    attenuation: vec3<f32>,
+    // Where it shines.
+    ahead: vec3<f32>,
+    cos_inner: f32,
+    // An area light's sides.
+    across: vec3<f32>,
+    cos_outer: f32,
+    along: vec3<f32>,
+}
+
+struct Shadow {
+    // One for each cascade; a spot light has one, and a point light none.
+    clip_from_eye: array<mat4x4<f32>, 4>,
+    far_bounds: vec4<f32>,
+    // A texel's width in each cascade; for other lights, at a distance of 1.
+    texels: vec4<f32>,
+    // Negative when the light has no map in this view.
+    layer: f32,
+    near: f32,
+    bias: f32,
+    inverse_size: f32,
+}
+
+struct Frame {
+    // The direction through a point of the picture is sky_ahead + x·sky_right + y·sky_up.
+    sky_right: vec3<f32>,
+    sky_intensity: f32,
+    sky_up: vec3<f32>,
+    sky_blur: f32,
+    sky_ahead: vec3<f32>,
+    has_sky: f32,
+    sky_from_world: mat4x4<f32>,
+    // Lights with shadows come first.
+    shadowed_count: f32,
+    light_count: f32,
+    emissive_gain: f32,
+    unused: f32,
+    probed_pixel: vec2<f32>,
+    depth_range: vec2<f32>,
+    shadows: array<Shadow, 8>,
+    lights: array<Light, 128>,
+}
+
+@group(1) @binding(0) var<uniform> frame: Frame;
+@group(1) @binding(1) var sky_texture: texture_cube<f32>;
+@group(1) @binding(2) var sky_sampler: sampler;
+@group(1) @binding(3) var depth_sampler: sampler;
+
+// The sky in a unit direction, averaged over the angle that the pixel covers or that `blur` asks for.
+fn sky_color(direction: vec3<f32>, blur: f32) -> vec3<f32> {
+    let angle = max(0.6 * max(length(dpdx(direction)), length(dpdy(direction))), 0.8 * blur * blur);
+    let level = log2(max(angle * f32(textureDimensions(sky_texture).x) / 2.0, 1.0));
+    let turned = (frame.sky_from_world * vec4(direction, 0.0)).xyz;
+    return frame.sky_intensity * textureSampleLevel(sky_texture, sky_sampler, turned * vec3(1.0, 1.0, -1.0), level).rgb;
+}

@@ -1,0 +1,199 @@
+// The sum over the lights.
+#define_import_path phongsmith::internal::illumination
+
+#import phongsmith::lighting::{phong_cosine, blinn_cosine, highlight, falloff, cone}
+#import phongsmith::internal::frame::{frame, Light, DIRECTIONAL, SPOT, AREA, KIND, SHADOWED}
+#import phongsmith::internal::shadow::shadow_at
+#ifdef PROBE
+#import phongsmith::internal::record::record_light
+#endif
+
+// What the lights are evaluated for. Positions are relative to the eye.
+struct Receiver {
+    position: vec3<f32>,
+    normal: vec3<f32>,
+    to_eye: vec3<f32>,
+    shininess: f32,
+    shadow_position: vec3<f32>,
+    shadow_normal: vec3<f32>,
+    // 1 or 0.
+    takes_shadows: f32,
+}
+
+// One light's factors. Only `diffuse` and `specular` draw; the probe shows the rest.
+struct Factors {
+    diffuse: f32,
+    specular: f32,
+    to_light: vec3<f32>,
+    n_dot_l: f32,
+    cosine: f32,
+    power: f32,
+    fading: f32,
+    in_cone: f32,
+}
+
+fn ray_factors(at: Receiver, to_light: vec3<f32>, fading: f32, in_cone: f32) -> Factors {
+    let n_dot_l = dot(at.normal, to_light);
+#ifdef BLINN
+    let cosine = blinn_cosine(at.normal, to_light, at.to_eye);
+#else
+    let cosine = phong_cosine(at.normal, to_light, at.to_eye);
+#endif
+    let power = highlight(cosine, at.shininess, n_dot_l);
+    return Factors(fading * in_cone * max(n_dot_l, 0.0), fading * in_cone * power, to_light, n_dot_l, cosine, power, fading, in_cone);
+}
+
+fn lamp_factors(light: Light, kind: u32, position: vec3<f32>, at: Receiver) -> Factors {
+    let way = position - at.position;
+    let squared = max(dot(way, way), 1e-24);
+    let inverse = inverseSqrt(squared);
+    let cos_angle = -dot(way, light.ahead) * inverse;
+    let is_physical = light.inverse_range_squared > 0.0;
+    let reached = squared * light.inverse_range_squared;
+    let window = saturate(1.0 - reached * reached);
+    let fading = select(falloff(light.attenuation, squared * inverse), window * window * min(inverse * inverse, 1e4), is_physical);
+    var in_cone = 1.0;
+    if kind == SPOT {
+        let ramp = saturate((cos_angle - light.cos_outer) / max(light.cos_inner - light.cos_outer, 1e-4));
+        in_cone = select(cone(light.cos_inner, light.cos_outer, cos_angle), ramp * ramp, is_physical);
+    } else if kind == AREA {
+        in_cone = max(cos_angle, 0.0);
+    }
+    return ray_factors(at, way * inverse, fading, in_cone);
+}
+
+// The mean over a grid of points, as many as it takes for their highlights to merge.
+fn area_factors(light: Light, at: Receiver) -> Factors {
+    let per_length = max(8.0, sqrt(at.shininess)) / distance(light.position, at.position);
+    let counts = clamp(ceil(vec2(length(light.across), length(light.along)) * per_length), vec2(4.0), vec2(20.0));
+    var sum = vec2(0.0);
+    for (var index = 0.5; index < counts.x * counts.y; index += 1.0) {
+        let cell = vec2(fract(index / counts.x), (floor(index / counts.x) + 0.5) / counts.y) - 0.5;
+        let point = lamp_factors(light, AREA, light.position + light.across * cell.x + light.along * cell.y, at);
+        sum += vec2(point.diffuse, point.specular);
+    }
+    var factors = lamp_factors(light, AREA, light.position, at);
+    factors.diffuse = sum.x / (counts.x * counts.y);
+    factors.specular = sum.y / (counts.x * counts.y);
+    return factors;
+}
+
+fn light_factors(light: Light, code: u32, at: Receiver) -> Factors {
+#ifdef AREA_LIGHTS
+    if (code & KIND) == AREA {
+        return area_factors(light, at);
+    }
+#endif
+    if (code & KIND) == DIRECTIONAL {
+        return ray_factors(at, -light.ahead, 1.0, 1.0);
+    }
+    return lamp_factors(light, code & KIND, light.position, at);
+}
+
+// The light that arrives, before the material's colours. `shadow` sums the shares of the lights that have one.
+struct Illumination {
+    diffuse: vec3<f32>,
+    specular: vec3<f32>,
+    shadow: f32,
+}
+
+fn add_factors(sum: ptr<function, Illumination>, index: u32, code: u32, factors: Factors, at: Receiver) {
+    var lit = 1.0;
+    if (code & SHADOWED) != 0u {
+        lit = mix(1.0, shadow_at(index, code, at.shadow_position, at.shadow_normal), at.takes_shadows);
+        (*sum).shadow += lit;
+    }
+    let color = frame.lights[index].color;
+    (*sum).diffuse += color * (lit * factors.diffuse);
+    (*sum).specular += color * (lit * factors.specular);
+#ifdef PROBE
+    record_light(index, mat4x4(
+        vec4(factors.to_light, factors.n_dot_l),
+        vec4(factors.cosine, factors.power, factors.fading, factors.in_cone),
+        vec4(color * (lit * factors.diffuse), lit),
+        vec4(color * (lit * factors.specular), 1.0),
+    ));
+#endif
+}
+
+fn add_light(sum: ptr<function, Illumination>, index: u32, code: u32, at: Receiver) {
+    add_factors(sum, index, code, light_factors(frame.lights[index], code, at), at);
+}
+
+fn illumination_at(at: Receiver) -> Illumination {
+    var sum: Illumination;
+#ifdef UNROLLED_LIGHTS
+    // A software driver reads a buffer much faster at a constant index, and runs both sides of every other branch.
+#if LIGHT_COUNT > 0
+    add_light(&sum, 0u, #{LIGHT_CODE_A}u, at);
+#endif
+#if LIGHT_COUNT > 1
+    add_light(&sum, 1u, #{LIGHT_CODE_B}u, at);
+#endif
+#if LIGHT_COUNT > 2
+    add_light(&sum, 2u, #{LIGHT_CODE_C}u, at);
+#endif
+#if LIGHT_COUNT > 3
+    add_light(&sum, 3u, #{LIGHT_CODE_D}u, at);
+#endif
+#if LIGHT_COUNT > 4
+    add_light(&sum, 4u, #{LIGHT_CODE_E}u, at);
+#endif
+#if LIGHT_COUNT > 5
+    add_light(&sum, 5u, #{LIGHT_CODE_F}u, at);
+#endif
+#if LIGHT_COUNT > 6
+    add_light(&sum, 6u, #{LIGHT_CODE_G}u, at);
+#endif
+#if LIGHT_COUNT > 7
+    add_light(&sum, 7u, #{LIGHT_CODE_H}u, at);
+#endif
+#else
+    for (var index = 0u; index < u32(frame.shadowed_count); index++) {
+        add_light(&sum, index, u32(frame.lights[index].code), at);
+    }
+    for (var index = u32(frame.shadowed_count); index < u32(frame.light_count); index++) {
+        add_light(&sum, index, u32(frame.lights[index].code) & KIND, at);
+    }
+#endif
+    return sum;
+}
+
+// Gouraud shading's values at a vertex. The first four lights with shadows are kept apart, without their colours,
+// so that their shadows can still be read for each fragment.
+struct VertexLight {
+    diffuse: vec3<f32>,
+    specular: vec3<f32>,
+    shadowed_diffuse: vec4<f32>,
+    shadowed_specular: vec4<f32>,
+}
+
+fn light_vertex(at: Receiver) -> VertexLight {
+    var sum: VertexLight;
+    for (var index = 0u; index < u32(frame.light_count); index++) {
+        let light = frame.lights[index];
+        let factors = light_factors(light, u32(light.code), at);
+        if index < min(u32(frame.shadowed_count), 4u) {
+            sum.shadowed_diffuse[index] = factors.diffuse;
+            sum.shadowed_specular[index] = factors.specular;
+        } else {
+            sum.diffuse += light.color * factors.diffuse;
+            sum.specular += light.color * factors.specular;
+        }
+    }
+    return sum;
+}
+
+fn interpolated_illumination(given: VertexLight, at: Receiver) -> Illumination {
+    var sum = Illumination(given.diffuse, given.specular, f32(max(u32(frame.shadowed_count), 4u) - 4u));
+    var factors: Factors;
+    for (var index = 0u; index < min(u32(frame.shadowed_count), 4u); index++) {
+        factors.diffuse = given.shadowed_diffuse[index];
+        factors.specular = given.shadowed_specular[index];
+        add_factors(&sum, index, u32(frame.lights[index].code), factors, at);
+    }
+#ifdef PROBE
+    record_light(128u, mat4x4(vec4(0.0), vec4(0.0), vec4(given.diffuse, 1.0), vec4(given.specular, 1.0)));
+#endif
+    return sum;
+}

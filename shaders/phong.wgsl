@@ -1,0 +1,133 @@
+// The main pass: the shading formula of docs/materials.md.
+#import bevy_pbr::mesh_view_bindings as bevy_view
+#import phongsmith::internal::frame::{frame, sky_color}
+#import phongsmith::internal::illumination::{Illumination, Receiver, VertexLight, illumination_at, interpolated_illumination, light_vertex}
+#import phongsmith::internal::material::material
+#import phongsmith::internal::surface::{Surface, surface_of}
+#import phongsmith::internal::vertex::{Vertex, Varyings, placed, to_eye}
+#ifdef INSPECTED
+#import phongsmith::internal::views::{Terms, mip_level, view_depth, viewed}
+#endif
+#ifdef PROBE
+#import phongsmith::internal::chart::{chart_at, transformed}
+#import phongsmith::internal::record::{begin_record, record_value}
+#endif
+#ifdef DISTANCE_FOG
+#import bevy_pbr::pbr_functions::apply_fog
+#endif
+#ifdef TONEMAP_IN_SHADER
+#import bevy_core_pipeline::tonemapping::{screen_space_dither, tone_mapping}
+#endif
+
+@vertex
+fn vertex(in: Vertex) -> Varyings {
+    var out = placed(in);
+#ifdef GOURAUD
+    var at = Receiver(out.from_eye, normalize(out.normal), to_eye(out.from_eye), material.shininess, vec3(0.0), vec3(0.0), 0.0);
+    let front = light_vertex(at);
+    out.diffuse = front.diffuse;
+    out.specular = front.specular;
+    out.shadowed_diffuse = front.shadowed_diffuse;
+    out.shadowed_specular = front.shadowed_specular;
+#ifdef DOUBLE_SIDED
+    at.normal = -at.normal;
+    let back = light_vertex(at);
+    out.back_diffuse = back.diffuse;
+    out.back_specular = back.specular;
+    out.back_shadowed_diffuse = back.shadowed_diffuse;
+    out.back_shadowed_specular = back.shadowed_specular;
+#endif
+#endif
+    return out;
+}
+
+fn illuminated(in: Varyings, surface: Surface) -> Illumination {
+    let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, surface.plain_normal, f32(in.facts.y != 0u));
+#ifdef GOURAUD
+    var given = VertexLight(in.diffuse, in.specular, in.shadowed_diffuse, in.shadowed_specular);
+    if surface.is_back {
+        given = VertexLight(in.back_diffuse, in.back_specular, in.back_shadowed_diffuse, in.back_shadowed_specular);
+    }
+    return interpolated_illumination(given, at);
+#else
+    return illumination_at(at);
+#endif
+}
+
+// What Bevy does to any material's colour.
+fn finished(given: vec4<f32>, in: Varyings) -> vec4<f32> {
+    var color = given;
+#ifdef DISTANCE_FOG
+    color = apply_fog(bevy_view::fog, color, in.from_eye + bevy_view::view.world_position, bevy_view::view.world_position, in.clip.xy);
+#endif
+#ifdef TONEMAP_IN_SHADER
+    color = tone_mapping(color, bevy_view::view.color_grading);
+#ifdef DEBAND_DITHER
+    let encoded = pow(max(color.rgb, vec3(0.0)), vec3(1.0 / 2.2)) + screen_space_dither(in.clip.xy);
+    color = vec4(pow(max(encoded, vec3(0.0)), vec3(2.2)), color.a);
+#endif
+#endif
+#ifdef ADDITIVE
+    color = vec4(color.rgb * color.a, 0.0);
+#else ifdef BLEND_MULTIPLY
+    color = vec4(color.rgb * color.a, color.a);
+#endif
+    return color;
+}
+
+@fragment
+fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
+    let surface = surface_of(in, is_front);
+    let eye = to_eye(in.from_eye);
+    var mirrored = 0.0;
+    var reflection = vec3(0.0);
+#ifdef REFLECTION
+    mirrored = material.reflection * frame.has_sky;
+    reflection = mirrored * material.tint * surface.shine * sky_color(reflect(-eye, surface.normal), material.blur);
+#endif
+#ifdef MAY_DISCARD
+    if surface.alpha < material.cutoff {
+        discard;
+    }
+#endif
+#ifdef PROBE
+    begin_record(all(floor(in.clip.xy) == frame.probed_pixel), in.facts);
+#endif
+
+    let light = illuminated(in, surface);
+    let albedo = (1.0 - mirrored) * surface.albedo;
+    let emissive = material.emissive * surface.glow * frame.emissive_gain;
+    let ambient = material.ambient * albedo * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
+    let diffuse = material.diffuse * albedo * light.diffuse;
+    let specular = material.specular * surface.shine * light.specular;
+    // Half floats end at 65504, and tone mapping turns infinity into black.
+    var color = vec4(clamp(emissive + ambient + diffuse + specular + reflection, vec3(0.0), vec3(65000.0)), 1.0);
+#ifdef TRANSLUCENT
+    color.a = saturate(surface.alpha);
+#else ifdef MARK_SELECTION
+    // The editor finds the selection's outline in the alpha channel.
+    color.a = f32((in.facts.z >> 31u) == 0u);
+#endif
+
+#ifdef PROBE
+    let chart = chart_at(material.mapping, #{MAPPING}u, surface.place);
+    record_value(0u, vec4(in.from_eye, view_depth(in.from_eye)));
+    record_value(1u, vec4(surface.normal, surface.shininess));
+    record_value(2u, vec4(eye, mip_level(chart)));
+    record_value(3u, vec4(chart.uv, transformed(chart, material.watched_transform).uv));
+    record_value(4u, vec4(in.weights, in.clip.z));
+    record_value(5u, vec4(color.rgb, surface.alpha));
+    record_value(6u, vec4(emissive, 0.0));
+    record_value(7u, vec4(ambient, 0.0));
+    record_value(8u, vec4(diffuse, 0.0));
+    record_value(9u, vec4(specular, 0.0));
+    record_value(10u, vec4(reflection, 0.0));
+    record_value(11u, vec4(material.diffuse * albedo, 0.0));
+    record_value(12u, vec4(material.specular * surface.shine, 0.0));
+#endif
+#if VIEW != 0
+    let shadow = select(1.0, light.shadow / frame.shadowed_count, frame.shadowed_count > 0.0);
+    color = vec4(viewed(in, surface, Terms(emissive, ambient, diffuse, specular, reflection, shadow), eye), color.a);
+#endif
+    return finished(color, in);
+}

@@ -1,0 +1,54 @@
+// Shadow maps, and the depth, normal and motion prepasses.
+#import phongsmith::internal::vertex::{Vertex, Varyings, placed}
+#ifdef READS_SURFACE
+#import phongsmith::internal::material::material
+#import phongsmith::internal::surface::surface_of
+#endif
+#ifdef PREPASS_FRAGMENT
+#import bevy_pbr::{mesh_view_bindings::view, prepass_bindings::previous_view_uniforms, prepass_io::FragmentOutput}
+#endif
+
+@vertex
+fn vertex(in: Vertex) -> Varyings {
+    return placed(in);
+}
+
+// The normal, unless the fragment is cut out.
+fn kept_normal(in: Varyings, is_front: bool) -> vec3<f32> {
+#ifdef READS_SURFACE
+    let surface = surface_of(in, is_front);
+#ifdef MAY_DISCARD
+    if surface.alpha < material.cutoff {
+        discard;
+    }
+#endif
+    return surface.normal;
+#else
+    return in.normal;
+#endif
+}
+
+#ifdef PREPASS_FRAGMENT
+@fragment
+fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> FragmentOutput {
+    let normal = kept_normal(in, is_front);
+    var out: FragmentOutput;
+#ifdef NORMAL_PREPASS
+    out.normal = vec4(normal * 0.5 + 0.5, 1.0);
+#endif
+#ifdef MOTION_VECTOR_PREPASS
+    let now = view.unjittered_clip_from_world * vec4(in.from_eye + view.world_position, 1.0);
+    let before = previous_view_uniforms.clip_from_world * vec4(in.previous.xyz, 1.0);
+    out.motion_vector = (now.xy / now.w - before.xy / before.w) * vec2(0.5, -0.5);
+#endif
+#ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
+    out.frag_depth = in.previous.w;
+#endif
+    return out;
+}
+#else ifdef MAY_DISCARD
+@fragment
+fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) {
+    _ = kept_normal(in, is_front);
+}
+#endif

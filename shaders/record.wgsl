@@ -1,0 +1,44 @@
+// Where the probe's numbers go. `src/renderer/probe.rs` reads them.
+#define_import_path phongsmith::internal::record
+
+struct Fragment {
+    facts: vec4<u32>,
+    values: array<vec4<f32>, 13>,
+    // Four for each light, and last for the lights that were summed at the vertices.
+    lights: array<vec4<f32>, 516>,
+}
+
+struct Fragments {
+    count: atomic<u32>,
+    list: array<Fragment, 128>,
+}
+
+@group(1) @binding(4) var<storage, read_write> fragments: Fragments;
+
+// This fragment's place in the list, plus one; 0 when it is not recorded.
+var<private> ticket: u32;
+
+fn begin_record(is_probed: bool, facts: vec4<u32>) {
+    if is_probed {
+        let taken = atomicAdd(&fragments.count, 1u);
+        if taken < 128u {
+            ticket = taken + 1u;
+            fragments.list[taken].facts = facts;
+        }
+    }
+}
+
+fn record_value(index: u32, value: vec4<f32>) {
+    if ticket != 0u {
+        fragments.list[ticket - 1u].values[index] = value;
+    }
+}
+
+fn record_light(index: u32, rows: mat4x4<f32>) {
+    if ticket != 0u {
+        fragments.list[ticket - 1u].lights[4u * index] = rows[0];
+        fragments.list[ticket - 1u].lights[4u * index + 1u] = rows[1];
+        fragments.list[ticket - 1u].lights[4u * index + 2u] = rows[2];
+        fragments.list[ticket - 1u].lights[4u * index + 3u] = rows[3];
+    }
+}

@@ -1,0 +1,18 @@
+// Draws the sky wherever nothing else was drawn.
+#import phongsmith::internal::frame::{frame, sky_color}
+
+struct Corner {
+    @builtin(position) clip: vec4<f32>,
+    @location(0) direction: vec3<f32>,
+}
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> Corner {
+    let at = vec2(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
+    return Corner(vec4(at, 0.0, 1.0), frame.sky_ahead + at.x * frame.sky_right + at.y * frame.sky_up);
+}
+
+@fragment
+fn fragment(in: Corner) -> @location(0) vec4<f32> {
+    return vec4(sky_color(normalize(in.direction), frame.sky_blur), 1.0);
+}

@@ -1,0 +1,170 @@
+// A fragment's surface: all of its maps read, and its normal.
+#define_import_path phongsmith::internal::surface
+
+#import bevy_pbr::mesh_view_bindings::view
+#import phongsmith::internal::chart::{Chart, Place, BLENDED, blend_at, chart_at, unit}
+#import phongsmith::internal::maps::{read_color, read_normal, read_slope}
+#import phongsmith::internal::material::{
+    material,
+    diffuse_texture, diffuse_sampler,
+    layer_texture, layer_sampler,
+    specular_texture, specular_sampler,
+    gloss_texture, gloss_sampler,
+    emissive_texture, emissive_sampler,
+    alpha_texture, alpha_sampler,
+    bump_texture, bump_sampler,
+    normal_texture, normal_sampler,
+    displacement_texture, displacement_sampler,
+}
+#import phongsmith::internal::vertex::{Varyings, to_eye}
+
+// Laid out as columns so that a blended cube can weigh all of them at once: diffuse with alpha, specular with
+// gloss, emissive with the alpha map, and the unnormalised object-space normal.
+fn texels_on(chart: Chart, place: Place) -> mat4x4<f32> {
+    var diffuse = vec4(1.0);
+    var specular = vec3(1.0);
+    var emissive = vec3(1.0);
+    var gloss = 1.0;
+    var alpha = 1.0;
+    var normal = place.normal;
+#ifdef DIFFUSE_MAP
+    diffuse = read_color(diffuse_texture, diffuse_sampler, material.diffuse_map, #{DIFFUSE_MAP}u, chart, place);
+#endif
+#ifdef SPECULAR_MAP
+    specular = read_color(specular_texture, specular_sampler, material.specular_map, #{SPECULAR_MAP}u, chart, place).rgb;
+#endif
+#ifdef EMISSIVE_MAP
+    emissive = read_color(emissive_texture, emissive_sampler, material.emissive_map, #{EMISSIVE_MAP}u, chart, place).rgb;
+#endif
+#ifdef GLOSS_MAP
+    gloss = read_color(gloss_texture, gloss_sampler, material.gloss_map, #{GLOSS_MAP}u, chart, place).r;
+#endif
+#ifdef ALPHA_MAP
+    alpha = read_color(alpha_texture, alpha_sampler, material.alpha_map, #{ALPHA_MAP}u, chart, place).r;
+#endif
+#ifdef NORMAL_MAP
+    normal = read_normal(normal_texture, normal_sampler, material.normal_map, #{NORMAL_MAP}u, chart, place);
+#endif
+#ifdef BUMP_MAP
+    normal -= material.bump_height * read_slope(bump_texture, bump_sampler, material.bump_map, #{BUMP_MAP}u, chart, place);
+#endif
+#ifdef DISPLACED_NORMAL
+    normal -= material.displacement_height * read_slope(displacement_texture, displacement_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
+#endif
+    return mat4x4(diffuse, vec4(specular, gloss), vec4(emissive, alpha), vec4(normal, 0.0));
+}
+
+fn texels_at(place: Place) -> mat4x4<f32> {
+    if (#{MAPPING}u & BLENDED) != 0u {
+        let sides = blend_at(material.mapping, #{MAPPING}u, place);
+        return texels_on(sides.x, place) * sides.weights.x + texels_on(sides.y, place) * sides.weights.y + texels_on(sides.z, place) * sides.weights.z;
+    }
+    return texels_on(chart_at(material.mapping, #{MAPPING}u, place), place);
+}
+
+#ifdef LAYER_MAP
+fn layer_on(chart: Chart, place: Place) -> vec4<f32> {
+    return read_color(layer_texture, layer_sampler, material.layer_map, #{LAYER_MAP}u, chart, place);
+}
+
+fn with_layer(base: vec3<f32>, place: Place) -> vec3<f32> {
+    var layer: vec4<f32>;
+    if (#{LAYER_MAPPING}u & BLENDED) != 0u {
+        let sides = blend_at(material.layer_mapping, #{LAYER_MAPPING}u, place);
+        layer = layer_on(sides.x, place) * sides.weights.x + layer_on(sides.y, place) * sides.weights.y + layer_on(sides.z, place) * sides.weights.z;
+    } else {
+        layer = layer_on(chart_at(material.layer_mapping, #{LAYER_MAPPING}u, place), place);
+    }
+    var blended = layer.rgb;
+#ifdef LAYER_MULTIPLY
+    blended *= base;
+#else ifdef LAYER_ADD
+    blended += base;
+#endif
+    return mix(base, blended, layer.a * material.layer_opacity);
+}
+#endif
+
+struct Surface {
+    // The formula's T, S and E.
+    albedo: vec3<f32>,
+    shine: vec3<f32>,
+    glow: vec3<f32>,
+    shininess: f32,
+    alpha: f32,
+    // Where the lights are evaluated: the fragment, or under flat shading its triangle's centroid.
+    lit_at: vec3<f32>,
+    // On the side that is seen: the normal that is lit, and the one without relief that shadows are offset along.
+    normal: vec3<f32>,
+    plain_normal: vec3<f32>,
+    is_back: bool,
+    place: Place,
+}
+
+fn place_of(in: Varyings) -> Place {
+    var place: Place;
+    place.position = in.object_position;
+    place.dx = dpdx(in.object_position);
+    place.dy = dpdy(in.object_position);
+    place.normal = unit(in.object_normal);
+#ifdef TANGENT_FRAME
+    place.tangent = in.tangent;
+#endif
+    place.own = Chart(in.uvs.xy, dpdx(in.uvs.xy), dpdy(in.uvs.xy));
+    place.second = Chart(in.uvs.zw, dpdx(in.uvs.zw), dpdy(in.uvs.zw));
+    let pixel = vec2(1.0, -1.0) / view.viewport.zw;
+    place.screen = Chart((in.clip.xy - view.viewport.xy) * pixel + vec2(0.0, 1.0), vec2(pixel.x, 0.0), vec2(0.0, pixel.y));
+    return place;
+}
+
+// Position and barycentric weights are both linear over a triangle, so their derivatives lead to its centroid.
+fn centroid_of(in: Varyings) -> vec3<f32> {
+    let dx = dpdx(in.weights.xy);
+    let dy = dpdy(in.weights.xy);
+    let way = 1.0 / 3.0 - in.weights.xy;
+    let area = dx.x * dy.y - dx.y * dy.x;
+    let pixels = vec2(way.x * dy.y - way.y * dy.x, dx.x * way.y - dx.y * way.x) * select(1.0 / area, 0.0, abs(area) < 1e-30);
+    return in.from_eye + dpdx(in.from_eye) * pixels.x + dpdy(in.from_eye) * pixels.y;
+}
+
+fn surface_of(in: Varyings, is_front: bool) -> Surface {
+    var surface: Surface;
+    surface.place = place_of(in);
+    let texels = texels_at(surface.place);
+    surface.albedo = texels[0].rgb;
+#ifdef LAYER_MAP
+    surface.albedo = with_layer(surface.albedo, surface.place);
+#endif
+    surface.shine = texels[1].rgb;
+    surface.glow = texels[2].rgb;
+    surface.shininess = material.shininess * texels[1].w;
+    surface.alpha = material.opacity * texels[0].a * texels[2].w;
+#ifdef HAS_COLORS
+    surface.albedo *= in.color.rgb;
+#endif
+    surface.lit_at = in.from_eye;
+#ifdef FLAT
+    surface.lit_at = centroid_of(in);
+#endif
+
+#ifdef DOUBLE_SIDED
+    surface.is_back = is_front == ((in.facts.x ^ #{INVERTED_VIEW}u) != 0u);
+#endif
+    let side = select(1.0, -1.0, surface.is_back);
+    let facet = unit(cross(dpdy(in.from_eye), dpdx(in.from_eye)));
+    let seen_facet = select(facet, -facet, dot(facet, to_eye(in.from_eye)) < 0.0);
+    let rounded = side * in.normal * inverseSqrt(max(dot(in.normal, in.normal), 1e-36));
+    surface.normal = rounded;
+#ifdef RELIEF
+    surface.normal = side * unit(mat3x3(in.normal_x, in.normal_y, in.normal_z) * texels[3].xyz);
+#endif
+    surface.plain_normal = rounded;
+#ifdef FACETED
+    surface.normal = normalize(seen_facet + (surface.normal - rounded));
+    surface.plain_normal = seen_facet;
+#endif
+#ifdef DISPLACEMENT_MAP
+    surface.plain_normal = seen_facet;
+#endif
+    return surface;
+}

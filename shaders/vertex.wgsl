@@ -1,0 +1,230 @@
+// The vertex stage of every pass: morphing, displacement, skinning and projection.
+#define_import_path phongsmith::internal::vertex
+
+#import bevy_pbr::{mesh_bindings::mesh, mesh_view_bindings::view, mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT}
+#import bevy_render::maths::affine3_to_square
+#ifdef SKINNED
+#import bevy_pbr::skinning
+#endif
+#ifdef MORPH_TARGETS
+#import bevy_pbr::morph
+#endif
+#ifdef DISPLACEMENT_MAP
+#import phongsmith::internal::chart::{Chart, Place, BLENDED, blend_at, chart_at}
+#import phongsmith::internal::maps::{read_height, read_slope}
+#import phongsmith::internal::material::{material, displacement_texture, displacement_sampler}
+#endif
+
+struct Vertex {
+    @builtin(instance_index) instance: u32,
+    @location(0) position: vec3<f32>,
+#ifdef HAS_NORMALS
+    @location(1) normal: vec3<f32>,
+#endif
+#ifdef HAS_UVS
+    @location(2) uv: vec2<f32>,
+#endif
+#ifdef HAS_SECOND_UVS
+    @location(3) second_uv: vec2<f32>,
+#endif
+#ifdef TANGENT_FRAME
+    @location(4) tangent: vec4<f32>,
+#endif
+#ifdef HAS_COLORS
+    @location(5) color: vec4<f32>,
+#endif
+#ifdef SKINNED
+    @location(6) joints: vec4<u32>,
+    @location(7) joint_weights: vec4<f32>,
+#endif
+#ifdef HAS_WELDS
+    @location(8) weld_direction: vec3<f32>,
+    @location(9) weld_uv: vec2<f32>,
+#endif
+#ifdef HAS_CORNERS
+    @location(10) corner: u32,
+#endif
+#ifdef HAS_UV_GRADIENTS
+    @location(11) u_gradient: vec3<f32>,
+    @location(12) v_gradient: vec3<f32>,
+#endif
+#ifdef MORPH_TARGETS
+    @builtin(vertex_index) index: u32,
+#endif
+}
+
+struct Varyings {
+    @builtin(position) @invariant clip: vec4<f32>,
+    @location(0) from_eye: vec3<f32>,
+    @location(1) normal: vec3<f32>,
+    // Both sets, with v going up.
+#ifdef AFFINE
+    @location(2) @interpolate(linear) uvs: vec4<f32>,
+    @location(3) @interpolate(linear) object_position: vec3<f32>,
+#else
+    @location(2) uvs: vec4<f32>,
+    @location(3) object_position: vec3<f32>,
+#endif
+    @location(4) object_normal: vec3<f32>,
+    @location(5) color: vec4<f32>,
+    // Whether it is mirrored, whether it receives shadows, its tag, and its triangle.
+    @location(6) @interpolate(flat) facts: vec4<u32>,
+    @location(7) weights: vec3<f32>,
+#ifdef GOURAUD
+    // See `VertexLight` in illumination.wgsl; the second four are for the back.
+    @location(8) diffuse: vec3<f32>,
+    @location(9) specular: vec3<f32>,
+    @location(10) shadowed_diffuse: vec4<f32>,
+    @location(11) shadowed_specular: vec4<f32>,
+    @location(12) back_diffuse: vec3<f32>,
+    @location(13) back_specular: vec3<f32>,
+    @location(14) back_shadowed_diffuse: vec4<f32>,
+    @location(15) back_shadowed_specular: vec4<f32>,
+#else
+    // The columns of the matrix that turns object-space normals.
+    @location(8) normal_x: vec3<f32>,
+    @location(9) normal_y: vec3<f32>,
+    @location(10) normal_z: vec3<f32>,
+    @location(11) tangent: vec4<f32>,
+#endif
+#ifdef PREPASS_PIPELINE
+    // Last frame's world position, and in w the depth before it was clamped.
+    @location(12) previous: vec4<f32>,
+#endif
+}
+
+#ifdef DISPLACEMENT_MAP
+// The height in w, and for Gouraud shading its gradient.
+fn relief_on(chart: Chart, place: Place) -> vec4<f32> {
+    let texel = read_height(displacement_texture, displacement_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
+    var slope = vec3(0.0);
+#ifdef GOURAUD
+    slope = read_slope(displacement_texture, displacement_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
+#endif
+    return vec4(slope, texel - material.midlevel) * material.displacement_height;
+}
+
+fn relief_at(in: Vertex, position: vec3<f32>, direction: vec3<f32>, uv: vec2<f32>) -> vec4<f32> {
+    var place: Place;
+    place.position = position;
+    place.normal = normalize(direction);
+    // A vertex has no neighbouring pixels, so two very short steps along the surface stand in.
+    place.dx = 1e-6 * normalize(cross(place.normal, vec3(0.31, 0.52, 0.79)));
+    place.dy = cross(place.normal, place.dx);
+    place.own.uv = uv;
+#ifdef HAS_UV_GRADIENTS
+    place.own.dx = vec2(dot(in.u_gradient, place.dx), dot(in.v_gradient, place.dx));
+    place.own.dy = vec2(dot(in.u_gradient, place.dy), dot(in.v_gradient, place.dy));
+#endif
+    place.second = place.own;
+    place.screen = place.own;
+    if (#{MAPPING}u & BLENDED) != 0u {
+        let sides = blend_at(material.mapping, #{MAPPING}u, place);
+        return sides.weights.x * relief_on(sides.x, place) + sides.weights.y * relief_on(sides.y, place) + sides.weights.z * relief_on(sides.z, place);
+    }
+    return relief_on(chart_at(material.mapping, #{MAPPING}u, place), place);
+}
+#endif
+
+fn turn_of(m: mat4x4<f32>) -> mat3x3<f32> {
+    return mat3x3(m[0].xyz, m[1].xyz, m[2].xyz);
+}
+
+fn to_eye(from_eye: vec3<f32>) -> vec3<f32> {
+    let is_orthographic = view.clip_from_view[3].w == 1.0;
+    return normalize(select(-from_eye, view.world_from_view[2].xyz, is_orthographic));
+}
+
+fn placed(in: Vertex) -> Varyings {
+    var out: Varyings;
+    var position = in.position;
+    var normal = vec3(0.0, 1.0, 0.0);
+    out.color = vec4(1.0);
+#ifdef HAS_NORMALS
+    normal = in.normal;
+#endif
+#ifdef HAS_UVS
+    out.uvs = vec2(in.uv.x, 1.0 - in.uv.y).xyxy;
+#endif
+#ifdef HAS_SECOND_UVS
+    out.uvs = vec4(out.uvs.xy, in.second_uv.x, 1.0 - in.second_uv.y);
+#endif
+#ifdef HAS_COLORS
+    out.color = in.color;
+#endif
+#ifdef TANGENT_FRAME
+    out.tangent = in.tangent;
+#endif
+#ifdef HAS_CORNERS
+    out.weights = vec3<f32>(vec3(in.corner % 3u) == vec3(0u, 1u, 2u));
+    out.facts.w = in.corner / 3u;
+#endif
+    var morphed_before = vec3(0.0);
+#ifdef MORPH_TARGETS
+    let index = in.index - mesh[in.instance].first_vertex_index;
+    for (var shape = 0u; shape < morph::layer_count(in.instance); shape++) {
+        let weight = morph::weight_at(shape, in.instance);
+        let shift = morph::morph_position(index, shape, in.instance);
+        position += weight * shift;
+        normal += weight * morph::morph_normal(index, shape, in.instance);
+#ifdef MOTION_VECTOR_PREPASS
+#ifdef HAS_PREVIOUS_MORPH
+        morphed_before += (morph::prev_weight_at(shape, in.instance) - weight) * shift;
+#endif
+#endif
+    }
+#endif
+    // A picture stays on the surface while the surface morphs.
+    out.object_position = in.position;
+    out.object_normal = normal;
+
+#ifdef DISPLACEMENT_MAP
+#ifdef HAS_WELDS
+    let direction = in.weld_direction;
+    let relief = relief_at(in, in.position, direction, in.weld_uv);
+#else
+    let direction = normalize(normal);
+    let relief = relief_at(in, in.position, direction, out.uvs.xy);
+#endif
+    position += direction * relief.w;
+    normal -= relief.xyz * length(normal);
+#endif
+
+#ifdef SKINNED
+    let world_from_object = skinning::skin_model(in.joints, in.joint_weights, in.instance);
+#else
+    let world_from_object = affine3_to_square(mesh[in.instance].world_from_local);
+#endif
+    let turn = turn_of(world_from_object);
+    out.from_eye = turn * position + (world_from_object[3].xyz - view.world_position);
+    out.clip = view.clip_from_view * vec4(turn_of(view.view_from_world) * out.from_eye, 1.0);
+
+    // The cofactors are the inverse transpose up to a factor, and stay finite when a scale is zero.
+    let m = turn * inverseSqrt(max(dot(turn[0], turn[0]) + dot(turn[1], turn[1]) + dot(turn[2], turn[2]), 1e-36));
+    let is_mirrored = dot(cross(m[0], m[1]), m[2]) < 0.0;
+    let normal_matrix = mat3x3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])) * select(1.0, -1.0, is_mirrored);
+    out.normal = normal_matrix * normal;
+#ifndef GOURAUD
+    out.normal_x = normal_matrix[0];
+    out.normal_y = normal_matrix[1];
+    out.normal_z = normal_matrix[2];
+#endif
+    out.facts = vec4(u32(is_mirrored), mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT, mesh[in.instance].tag, out.facts.w);
+
+#ifdef PREPASS_PIPELINE
+#ifdef MOTION_VECTOR_PREPASS
+    var world_before = affine3_to_square(mesh[in.instance].previous_world_from_local);
+#ifdef SKINNED
+#ifdef HAS_PREVIOUS_SKIN
+    world_before = skinning::skin_prev_model(in.joints, in.joint_weights, in.instance);
+#endif
+#endif
+    out.previous = world_before * vec4(position + morphed_before, 1.0);
+#endif
+#ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
+    out.previous.w = out.clip.z;
+    out.clip.z = min(out.clip.z, 1.0);
+#endif
+#endif
+    return out;
+}

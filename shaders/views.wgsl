@@ -1,0 +1,89 @@
+// The debug views. `VIEW` is a position in `View` in `src/material/inspection.rs`.
+#define_import_path phongsmith::internal::views
+
+#import bevy_pbr::mesh_view_bindings::view
+#import phongsmith::internal::chart::{Chart, chart_at, transformed}
+#import phongsmith::internal::frame::frame
+#import phongsmith::internal::material::material
+#import phongsmith::internal::surface::Surface
+#import phongsmith::internal::vertex::Varyings
+
+struct Terms {
+    emissive: vec3<f32>,
+    ambient: vec3<f32>,
+    diffuse: vec3<f32>,
+    specular: vec3<f32>,
+    reflection: vec3<f32>,
+    shadow: f32,
+}
+
+// Undoes the target's sRGB encoding, so that a byte of the picture is the value times 255.
+fn as_data(value: vec3<f32>) -> vec3<f32> {
+    let v = saturate(value);
+    return select(pow((v + 0.055) / 1.055, vec3(2.4)), v / 12.92, v <= vec3(0.04045));
+}
+
+// Blue at 0, green at 0.5 and red at 1.
+fn heat(value: f32) -> vec3<f32> {
+    let t = 4.0 * saturate(value);
+    return saturate(vec3(t - 2.0, 2.0 - abs(t - 2.0), 2.0 - t));
+}
+
+fn view_depth(from_eye: vec3<f32>) -> f32 {
+    return -dot(from_eye, view.world_from_view[2].xyz);
+}
+
+fn mip_level(chart: Chart) -> f32 {
+    let read = transformed(chart, material.watched_transform);
+    let footprint = max(length(read.dx * material.watched_size.xy), length(read.dy * material.watched_size.xy));
+    return min(log2(max(footprint, 1.0)), material.watched_size.z);
+}
+
+// `stretch` in `src/geometry/projection.rs`.
+fn stretch(chart: Chart, surface: Surface) -> f32 {
+    let along_u = surface.place.dx * chart.dy.y - surface.place.dy * chart.dx.y;
+    let along_v = surface.place.dy * chart.dx.x - surface.place.dx * chart.dy.x;
+    let size = max(length(along_u), length(along_v));
+    let u = along_u / size;
+    let v = along_v / size;
+    let sum = dot(u, u) + dot(v, v);
+    let product = length(cross(u, v));
+    let minus = sqrt(max(sum - 2.0 * product, 0.0));
+    return select(1.0, 2.0 * minus / (sqrt(sum + 2.0 * product) + minus), size > 0.0);
+}
+
+fn viewed(in: Varyings, surface: Surface, terms: Terms, to_eye: vec3<f32>) -> vec3<f32> {
+    let chart = chart_at(material.mapping, #{MAPPING}u, surface.place);
+    let facing = 0.35 + 0.65 * abs(dot(surface.plain_normal, to_eye));
+#if VIEW == 1
+    let pixels = in.weights / max(fwidth(in.weights), vec3(1e-12));
+    return as_data(vec3(mix(1.0, 0.3 * facing, saturate(min(pixels.x, min(pixels.y, pixels.z))))));
+#else if VIEW == 2
+    return as_data(in.weights);
+#else if VIEW == 3
+    return as_data(vec3((frame.depth_range.y - view_depth(in.from_eye)) / (frame.depth_range.y - frame.depth_range.x)));
+#else if VIEW == 4
+    return as_data(surface.normal * 0.5 + 0.5);
+#else if VIEW == 5
+    return as_data(vec3(fract(chart.uv), 0.0));
+#else if VIEW == 6
+    return as_data(select(vec3(0.5), heat(mip_level(chart) / 4.0), material.watched_size.x > 0.0));
+#else if VIEW == 7
+    return vec3(1.0 / 8.0);
+#else if VIEW == 8
+    return terms.ambient;
+#else if VIEW == 9
+    return terms.diffuse;
+#else if VIEW == 10
+    return terms.specular;
+#else if VIEW == 11
+    return terms.reflection;
+#else if VIEW == 12
+    return as_data(vec3(terms.shadow));
+#else if VIEW == 13
+    return as_data(heat(stretch(chart, surface)));
+#else
+    let cell = floor(chart.uv * 16.0);
+    return as_data(vec3(facing * (0.35 + 1.2 * fract((cell.x + cell.y) / 2.0))));
+#endif
+}

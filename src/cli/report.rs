@@ -1,0 +1,79 @@
+//! What `info` and `probe` print.
+
+use glam::{UVec2, Vec3};
+use serde_json::{Map, Value, json};
+
+use crate::geometry::raster::ScreenTriangle;
+use crate::library::Library;
+use crate::renderer::{Picture, Probe, Shot};
+use crate::scene::{Scene, tree};
+use crate::texture::color::byte_to_linear;
+
+pub(super) fn info(scene: &Scene, library: &Library, warnings: &[String]) -> Value {
+    let (triangles, bounds) = library.measure(scene);
+    let (min, max) = if bounds.is_empty() { (Vec3::ZERO, Vec3::ZERO) } else { (bounds.min, bounds.max) };
+    json!({
+        "triangles": triangles,
+        "bounds": {"min": min, "max": max},
+        "nodes": tree::all(&scene.nodes).count(),
+        "lights": tree::all(&scene.nodes).filter(|node| node.light.is_some()).count(),
+        "materials": scene.materials.len(),
+        "textures": library.picture_count(scene),
+        "warnings": warnings,
+    })
+}
+
+pub(super) fn probe(shot: &Shot, picture: &Picture, pixel: UVec2) -> Value {
+    let [red, green, blue, _] = picture.pixels.get_pixel(pixel.x, pixel.y).0;
+    let Some(probe) = &picture.probe else {
+        let absent = ["node", "position", "normal", "uv", "barycentric", "mip_level", "terms"]
+            .map(|field| (field.to_owned(), Value::Null));
+        let shown = [
+            ("color".to_owned(), json!([red, green, blue].map(byte_to_linear))),
+            ("pixel".to_owned(), json!([red, green, blue])),
+        ];
+        return absent.into_iter().chain(shown).collect::<Map<_, _>>().into();
+    };
+    let light = |light: &crate::renderer::probe::LightTerms| {
+        let factors = light.factors.map(|f| json!({"to_light": f.to_light, "n_dot_l": f.n_dot_l, "cosine": f.cosine, "power": f.power, "falloff": f.falloff, "cone": f.cone}));
+        json!({"name": light.name, "factors": factors, "shadow": light.shadow, "diffuse": light.diffuse, "specular": light.specular})
+    };
+    let on_screen = ScreenTriangle::new(probe.corners, &shot.scene.camera, shot.size);
+    json!({
+        "node": probe.name,
+        "triangle": probe.triangle,
+        "corners": probe.corners,
+        "position": probe.position,
+        "normal": probe.normal,
+        "depth": probe.depth,
+        "uv": probe.uv,
+        "barycentric": probe.barycentric,
+        "screen_barycentric": on_screen.map(|triangle| triangle.weights(pixel.as_ivec2()).as_vec3()),
+        "mip_level": probe.mip_level,
+        "color": probe.color,
+        "alpha": probe.alpha,
+        "pixel": [red, green, blue],
+        "terms": Probe::TERMS.into_iter().zip(probe.terms).map(|(name, term)| (name.to_owned(), json!(term))).collect::<Map<_, _>>(),
+        "lights": probe.lights.iter().map(light).collect::<Vec<_>>(),
+    })
+}
+
+/// JSON, or one indented line for each field.
+pub(super) fn format(report: &Value, as_json: bool) -> String {
+    fn lines(value: &Value, indent: &str) -> String {
+        let below = |name: &str, value| format!("\n{indent}{name}{}", lines(value, &format!("{indent}  ")));
+        match value {
+            Value::Object(fields) => {
+                fields.iter().map(|(name, value)| below(&format!("{}:", name.replace('_', " ")), value)).collect()
+            }
+            Value::Array(items) if items.is_empty() => " none".to_owned(),
+            Value::Array(items) if items[0].is_number() => items.iter().map(|item| lines(item, indent)).collect(),
+            Value::Array(items) => items.iter().map(|item| below("-", item)).collect(),
+            Value::Number(number) if number.is_f64() => format!(" {}", number.as_f64().unwrap_or_default() as f32),
+            Value::String(text) => format!(" {text}"),
+            Value::Null => " none".to_owned(),
+            other => format!(" {other}"),
+        }
+    }
+    if as_json { report.to_string() } else { lines(report, "").trim_start().to_owned() }
+}

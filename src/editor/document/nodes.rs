@@ -1,0 +1,233 @@
+//! Edits of the tree of nodes.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3, vec3};
+
+use super::{Selection, materials};
+use crate::geometry::Bounds;
+use crate::library::Library;
+use crate::scene::{Light, LightKind, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Scene, text, tree};
+
+/// The selected nodes that are below no other selected node, each with its parent's `world_from_object`.
+pub(in crate::editor) fn outermost(scene: &Scene, selection: &Selection) -> Vec<(Arc<Node>, Affine3A)> {
+    fn search(
+        nodes: &[Arc<Node>],
+        world_from_parent: Affine3A,
+        selection: &Selection,
+        found: &mut Vec<(Arc<Node>, Affine3A)>,
+    ) {
+        for node in nodes {
+            if selection.holds(node) {
+                found.push((node.clone(), world_from_parent));
+            } else if !node.children.is_empty() {
+                search(&node.children, world_from_parent * node.transform.matrix(), selection, found);
+            }
+        }
+    }
+    let mut found = Vec::new();
+    search(&scene.nodes, Affine3A::IDENTITY, selection, &mut found);
+    found
+}
+
+/// A box around nodes and all that is visible below them. A node that draws nothing counts as its origin.
+pub(in crate::editor) fn bounds(nodes: &[(Arc<Node>, Affine3A)], library: &Library) -> Bounds {
+    let mut all = Bounds::EMPTY;
+    for (node, world_from_parent) in nodes {
+        let mut own = Bounds::EMPTY;
+        tree::visit_visible(std::slice::from_ref(node), *world_from_parent, &mut |node, matrix| {
+            own = node
+                .mesh
+                .iter()
+                .fold(own, |own, mesh| own.union(library.base_shape(&mesh.source).bounds.transformed(matrix)));
+        });
+        all = all.union(if own.is_empty() {
+            Bounds::around([world_from_parent.transform_point3(node.transform.translation)])
+        } else {
+            own
+        });
+    }
+    all
+}
+
+/// Hands out names that no node of a scene has.
+struct FreeNames(BTreeSet<String>);
+
+impl FreeNames {
+    fn of(scene: &Scene) -> Self {
+        Self(tree::all(&scene.nodes).map(|node| node.name.clone()).collect())
+    }
+
+    fn rename(&mut self, mut node: Node) -> Arc<Node> {
+        node.name = text::unique_name(node.label(), |name| self.0.contains(name));
+        self.0.insert(node.name.clone());
+        Arc::new(node)
+    }
+}
+
+/// Adds nodes at the top level under names of their own, and selects them.
+pub(in crate::editor) fn add(scene: &mut Scene, selection: &mut Selection, nodes: impl IntoIterator<Item = Node>) {
+    let mut names = FreeNames::of(scene);
+    let nodes: Vec<Arc<Node>> = nodes.into_iter().map(|node| names.rename(node)).collect();
+    *selection = nodes.iter().map(|node| node.id()).collect();
+    scene.nodes.extend(nodes);
+}
+
+/// Adds a primitive with a material of its own. It stands on `ground`, moved aside if an object is there already.
+pub(in crate::editor) fn add_primitive(
+    scene: &mut Scene,
+    selection: &mut Selection,
+    library: &Library,
+    source: MeshSource,
+    ground: Vec3,
+) {
+    let own = library.base_shape(&source).bounds;
+    let mut taken = Vec::new();
+    Library::visit_meshes(scene, |_, mesh, matrix| {
+        taken.push(library.base_shape(&mesh.source).bounds.transformed(matrix))
+    });
+    let is_free = |at: &Vec3| {
+        let placed = own.transformed(Affine3A::from_translation(*at));
+        taken.iter().all(|other| placed.intersection(*other).size().min_element() <= 1e-3)
+    };
+    let start = ground - Vec3::Y * own.min.y;
+    let offsets = (0..24).map(|step: i16| f32::from((step + 1) / 2 * if step % 2 == 0 { -1 } else { 1 }));
+    let at = offsets.map(|offset| start + Vec3::X * offset * 1.25 * own.size().x).find(is_free).unwrap_or(start);
+    let material = Some(materials::add(scene, source.name(), Material::default()));
+    add(
+        scene,
+        selection,
+        [Node { transform: Pose::at(at), mesh: Some(MeshInstance { material, ..source.into() }), ..Node::default() }],
+    );
+}
+
+/// A light that shines on `target` from above and in front.
+pub(in crate::editor) fn new_light(kind: LightKind, target: Vec3, distance: f32) -> Node {
+    let mut transform = Pose { rotation: vec3(-50.0, -35.0, 0.0), ..Pose::default() };
+    transform.translation = ((target + transform.quat() * Vec3::Z * distance) * 1e3).round() / 1e3;
+    let name = if kind == LightKind::Directional { "Sun".to_owned() } else { format!("{} light", kind.name()) };
+    Node {
+        name,
+        transform,
+        light: Some(Light { kind, intensity: 0.8, shadows: true, ..Light::default() }),
+        ..Node::default()
+    }
+}
+
+pub(in crate::editor) fn delete(scene: &mut Scene, selection: &mut Selection) {
+    let gone = std::mem::take(selection);
+    tree::remove_where(&mut scene.nodes, &|node| gone.holds(node));
+}
+
+/// Puts a copy after each selected node, and selects the copies.
+pub(in crate::editor) fn duplicate(scene: &mut Scene, selection: &mut Selection) {
+    let (originals, mut names) = (std::mem::take(selection), FreeNames::of(scene));
+    let mut with_copies = |nodes: &mut Vec<Arc<Node>>| {
+        for node in std::mem::take(nodes) {
+            let copy = originals.holds(&node).then(|| names.rename(node.duplicate()));
+            copy.iter().for_each(|copy| selection.add(copy.id()));
+            nodes.extend([node].into_iter().chain(copy));
+        }
+    };
+    let inner: BTreeSet<NodeId> = outermost(scene, &originals)
+        .iter()
+        .flat_map(|(node, _)| tree::all(std::slice::from_ref(node)))
+        .map(|node| node.id())
+        .collect();
+    let is_parent =
+        |node: &Node| !inner.contains(&node.id()) && node.children.iter().any(|child| originals.holds(child));
+    tree::edit_where(&mut scene.nodes, &is_parent, &mut |parent| with_copies(&mut parent.children));
+    with_copies(&mut scene.nodes);
+}
+
+/// Where nodes go in the tree.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::editor) enum Destination {
+    Before(NodeId),
+    After(NodeId),
+    Inside(NodeId),
+    TopLevel,
+}
+
+/// The node with the transform that keeps it where it is under another parent.
+fn rehung(node: &Arc<Node>, world_from_old: Affine3A, world_from_new: Affine3A) -> Arc<Node> {
+    let new_from_old = world_from_new.inverse() * world_from_old;
+    if world_from_old == world_from_new || !new_from_old.is_finite() {
+        return node.clone();
+    }
+    let is_shift = new_from_old.matrix3.abs_diff_eq(glam::Mat3A::IDENTITY, 1e-6);
+    let shifted =
+        Pose { translation: node.transform.translation + Vec3::from(new_from_old.translation), ..node.transform };
+    Arc::new(Node {
+        transform: if is_shift { shifted } else { Pose::from_matrix(new_from_old * node.transform.matrix()) },
+        ..Node::clone(node)
+    })
+}
+
+/// Moves nodes in the tree and keeps their place in the world. A move into themselves does nothing.
+pub(in crate::editor) fn reparent(scene: &mut Scene, moved: &Selection, destination: Destination) {
+    let nodes = outermost(scene, moved);
+    let mut rest = scene.nodes.clone();
+    tree::remove_where(&mut rest, &|node| moved.holds(node));
+    let beside = |id, offset: usize| {
+        tree::route(&rest, id).and_then(|mut route| route.pop().map(|index| (route, index + offset)))
+    };
+    let Some((route, index)) = (match destination {
+        Destination::Before(id) => beside(id, 0),
+        Destination::After(id) => beside(id, 1),
+        Destination::Inside(id) => tree::route(&rest, id).map(|route| (route, usize::MAX)),
+        Destination::TopLevel => Some((Vec::new(), usize::MAX)),
+    }) else {
+        return;
+    };
+    let world_from_new = tree::matrix_along(&rest, &route);
+    let siblings = tree::children_mut(&mut rest, &route);
+    let index = index.min(siblings.len());
+    siblings
+        .splice(index..index, nodes.iter().map(|(node, world_from_old)| rehung(node, *world_from_old, world_from_new)));
+    scene.nodes = rest;
+}
+
+/// Puts the selected nodes below a new one at their middle, and selects that.
+pub(in crate::editor) fn group(scene: &mut Scene, selection: &mut Selection) {
+    let members = outermost(scene, selection);
+    let Some((first, world_from_parent)) = members.first() else { return };
+    let middle = members.iter().map(|(node, parent)| parent.transform_point3(node.transform.translation)).sum::<Vec3>()
+        / members.len() as f32;
+    let at = Some(world_from_parent.inverse().transform_point3(middle)).filter(|at| at.is_finite()).unwrap_or_default();
+    let group = FreeNames::of(scene).rename(Node { transform: Pose::at(at), ..Node::default() });
+    let mut route = tree::route(&scene.nodes, first.id()).unwrap_or_default();
+    let index = route.pop().unwrap_or(0);
+    tree::children_mut(&mut scene.nodes, &route).insert(index, group.clone());
+    reparent(scene, selection, Destination::Inside(group.id()));
+    *selection = [group.id()].into_iter().collect();
+}
+
+/// The selected nodes at their place in the world, with the materials that they use.
+pub(in crate::editor) fn copied(scene: &Scene, selection: &Selection) -> Scene {
+    let nodes: Vec<Arc<Node>> =
+        outermost(scene, selection).iter().map(|(node, parent)| rehung(node, *parent, Affine3A::IDENTITY)).collect();
+    let used =
+        tree::all(&nodes).filter_map(|node| scene.materials.get_key_value(node.mesh.as_ref()?.material.as_ref()?));
+    Scene {
+        materials: used.map(|(name, material)| (name.clone(), material.clone())).collect(),
+        nodes,
+        ..Scene::default()
+    }
+}
+
+pub(in crate::editor) fn paste(scene: &mut Scene, selection: &mut Selection, clip: &Scene) {
+    let nodes = scene.adopt(clip);
+    add(scene, selection, nodes.into_iter().map(Arc::unwrap_or_clone));
+}
+
+/// Gives nodes that were read again the ids of those that they replace, so that the selection holds and the history
+/// keeps only what changed.
+pub(in crate::editor) fn inherit_ids(nodes: &mut [Arc<Node>], old: &[Arc<Node>]) {
+    for (node, old) in nodes.iter_mut().zip(old) {
+        let node = Arc::make_mut(node);
+        node.identity = old.identity;
+        inherit_ids(&mut node.children, &old.children);
+    }
+}

@@ -1,0 +1,132 @@
+//! Small pictures of textures and materials.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock, Weak};
+
+use egui::{ColorImage, Context, TextureHandle, TextureId, TextureOptions};
+use glam::{UVec2, Vec3, vec2, vec3};
+
+use super::Editor;
+use super::painter::{Canvas, Order};
+use crate::formats::{Disk, Progress};
+use crate::geometry::Bounds;
+use crate::library::{Library, open};
+use crate::renderer::{Shot, StageSlot};
+use crate::scene::{Environment, Lens, Mapping, Material, MeshInstance, MeshSource, Node, Scene, SkySource, Viewpoint};
+use crate::texture::Texture;
+
+const THUMBNAIL_SIDE: u32 = 96;
+
+#[derive(Default)]
+pub(super) struct Previews {
+    /// By the texture's address, which the weak pointer keeps from being used again, and the level.
+    levels: BTreeMap<(usize, usize), (Weak<Texture>, TextureHandle)>,
+    /// The material that each thumbnail was ordered for, and the addresses of its textures.
+    materials: BTreeMap<String, (Arc<Material>, Vec<usize>)>,
+}
+
+impl Previews {
+    pub(super) fn level(&mut self, context: &Context, texture: &Arc<Texture>, index: usize) -> TextureId {
+        self.levels.retain(|_, (texture, _)| texture.strong_count() > 0);
+        let upload = || {
+            let level = &texture.levels[index];
+            let texels = (0..level.size.y).flat_map(|y| (0..level.size.x).map(move |x| UVec2::new(x, y)));
+            let bytes: Vec<u8> = texels.flat_map(|at| level.shown(level.texel(at))).collect();
+            let options =
+                TextureOptions { magnification: egui::TextureFilter::Nearest, ..TextureOptions::LINEAR_REPEAT };
+            (
+                Arc::downgrade(texture),
+                context.load_texture(
+                    "level",
+                    ColorImage::from_rgba_unmultiplied(level.size.as_usizevec2().to_array(), &bytes),
+                    options,
+                ),
+            )
+        };
+        self.levels.entry((Arc::as_ptr(texture).addr(), index)).or_insert_with(upload).1.id()
+    }
+
+    /// The largest level with no side above `side`.
+    pub(super) fn within(&mut self, context: &Context, texture: &Arc<Texture>, side: u32) -> TextureId {
+        self.level(
+            context,
+            texture,
+            texture.levels.iter().position(|level| level.size.max_element() <= side).unwrap_or(0),
+        )
+    }
+}
+
+/// A lit ball. Only one that mirrors gets a sky, which takes a moment to make.
+fn ball_scene(material: &Arc<Material>) -> Scene {
+    let displaces = material.active_displacement();
+    let mut shown = Material::clone(material);
+    // Heights are in the object's units, and the ball's are not those of the material's users.
+    shown.displacement.iter_mut().for_each(|displacement| displacement.height = displacement.height.clamp(-0.1, 0.1));
+    shown.bump.iter_mut().for_each(|bump| bump.height = bump.height.clamp(-0.03, 0.03));
+    let mapping = Mapping { scale: vec2(2.0, 1.0), ..Mapping::default() };
+    let ball = MeshSource::Sphere { radius: 0.5, sectors: 32, rings: 16 };
+    let mesh = MeshInstance {
+        material: Some(String::new()),
+        mapping,
+        subdivisions: u32::from(displaces.is_some()),
+        ..ball.into()
+    };
+    let mut scene = Scene { ambient: Vec3::splat(0.2), background: Vec3::splat(0.035), ..Scene::default() };
+    scene.shadows.enabled = false;
+    scene.environment = material.reflection.is_some_and(|mirror| mirror.enabled).then(|| Environment {
+        source: SkySource::Studio,
+        visible: false,
+        ..Environment::default()
+    });
+    scene.materials.insert(String::new(), Arc::new(shown));
+    scene.nodes = open::studio_lights(Bounds::UNIT);
+    scene.nodes.push(Arc::new(Node { mesh: Some(mesh), ..Node::default() }));
+    scene
+}
+
+impl Editor {
+    /// A material's picture, which lags behind a drag. `key` tells its thumbnail from the others.
+    pub(super) fn thumbnail(&mut self, key: &str, material: &Arc<Material>) -> Option<TextureId> {
+        static STUDIO: LazyLock<Library> = LazyLock::new(|| {
+            let mut library = Library::default();
+            let environment = Some(Environment { source: SkySource::Studio, ..Environment::default() });
+            library.load(&Scene { environment, ..Scene::default() }, &Disk, &Progress::default());
+            library
+        });
+        let (canvas, library) = (Canvas::Thumbnail(key.to_owned()), &self.document.library);
+        let textures = material.maps().map(|(slot, map)| {
+            Some(library.texture(slot, map)?.as_ref().map_or(0, |texture| Arc::as_ptr(texture).addr()))
+        });
+        let wanted = textures.collect::<Option<Vec<_>>>().map(|textures| (material.clone(), textures));
+        let is_quiet = !self.document.is_in_gesture()
+            && !self.painter.is_behind(&Canvas::Viewport)
+            && self.painter.painted(&Canvas::Viewport).is_some();
+        if let Some(wanted) = wanted.filter(|wanted| is_quiet && self.previews.materials.get(key) != Some(wanted)) {
+            let (scene, mut library) = (ball_scene(material), Library::clone(library));
+            if scene.environment.is_some() {
+                library.absorb(STUDIO.clone());
+            }
+            let shot = Shot {
+                scene: Arc::new(scene),
+                library: Arc::new(library),
+                slot: StageSlot::Thumbnail,
+                size: UVec2::splat(THUMBNAIL_SIDE),
+                multisampled: true,
+                ..Shot::default()
+            };
+            self.painter.want(
+                canvas.clone(),
+                Order::new(
+                    shot,
+                    Viewpoint {
+                        position: vec3(1.2, 0.9, 1.9),
+                        lens: Lens::Perspective { fov: 27.0 },
+                        ..Viewpoint::default()
+                    },
+                ),
+            );
+            self.previews.materials.insert(key.to_owned(), wanted);
+        }
+        self.painter.painted(&canvas).map(|painted| painted.texture.id())
+    }
+}

@@ -1,0 +1,89 @@
+//! Where scenes, models and pictures get their files: the disk in the editor, Bevy's assets in a game.
+
+use std::fs;
+use std::io::ErrorKind;
+
+use crate::scene::{limits, paths};
+
+pub(crate) trait Files: Sync {
+    /// The bytes of a file, or why they cannot be had.
+    fn read(&self, path: &str) -> Result<Vec<u8>, String>;
+
+    /// The names in a folder; none if it cannot be listed.
+    fn list(&self, folder: &str) -> Vec<String>;
+
+    fn exists(&self, path: &str) -> bool {
+        self.list(paths::folder(path)).iter().any(|name| name == paths::file_name(path))
+    }
+}
+
+pub(crate) fn check_file_size(bytes: u64) -> Result<(), String> {
+    match bytes > limits::FILE_BYTES {
+        true => Err(format!("the file is over the limit of {} GiB", limits::FILE_BYTES >> 30)),
+        false => Ok(()),
+    }
+}
+
+pub(crate) struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        let cause = |error: std::io::Error| {
+            if error.kind() == ErrorKind::NotFound { "no such file".to_owned() } else { error.to_string() }
+        };
+        let metadata = fs::metadata(path).map_err(cause)?;
+        // A pipe or a device could block, or never end.
+        if !metadata.is_file() {
+            return Err("this is not a regular file".to_owned());
+        }
+        check_file_size(metadata.len())?;
+        fs::read(path).map_err(cause)
+    }
+
+    fn list(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten().flatten();
+        let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        names.sort();
+        names
+    }
+
+    fn exists(&self, path: &str) -> bool {
+        fs::metadata(path).is_ok_and(|metadata| metadata.is_file())
+    }
+}
+
+/// Follows a relative path from `folder`, ignoring letter case where the exact name is absent.
+fn find_in_any_case(files: &dyn Files, folder: &str, relative: &str) -> Option<String> {
+    let step = |folder: String, wanted: &str| {
+        let names = if matches!(wanted, "." | "..") { vec![wanted.to_owned()] } else { files.list(&folder) };
+        let name = names
+            .iter()
+            .find(|name| *name == wanted)
+            .or(names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase()))?;
+        Some(paths::join(&folder, name))
+    };
+    relative
+        .split(['/', '\\'])
+        .filter(|name| !name.is_empty())
+        .try_fold(folder.to_owned(), step)
+        .filter(|path| files.exists(path))
+}
+
+/// Finds a file that a model in `folder` names: as written, then ignoring case, then by the end of its path beside
+/// the model, then by its name in `textures/`.
+pub(crate) fn find_file(files: &dyn Files, folder: &str, written: &str) -> Option<String> {
+    let written = written.replace('\\', "/");
+    // Asking whether a path with two leading slashes exists would contact another machine on Windows.
+    let as_written =
+        Some(paths::join(folder, &written)).filter(|path| !written.starts_with("//") && files.exists(path));
+    as_written.or_else(|| {
+        let tails = written.match_indices('/').map(|(slash, _)| written[slash + 1..].to_owned());
+        let in_textures =
+            ["textures", "../textures"].map(|textures| format!("{textures}/{}", paths::file_name(&written)));
+        [written.clone()]
+            .into_iter()
+            .chain(tails)
+            .chain(in_textures)
+            .find_map(|relative| find_in_any_case(files, folder, &relative))
+    })
+}

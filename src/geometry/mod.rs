@@ -1,0 +1,20 @@
+//! Triangles on the CPU: primitives, normals, subdivision, projections and ray picking.
+
+mod bounds;
+mod eye;
+pub(crate) mod normals;
+pub(crate) mod primitives;
+pub(crate) mod projection;
+pub(crate) mod raster;
+mod ray;
+mod subdivide;
+mod triangles;
+mod uv_layout;
+pub(crate) mod uv_tools;
+pub(crate) mod weld;
+
+pub(crate) use bounds::Bounds;
+pub(crate) use eye::Eye;
+pub(crate) use ray::Ray;
+pub(crate) use triangles::Geometry;
+pub(crate) use uv_layout::UvLayout;

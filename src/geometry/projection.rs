@@ -1,0 +1,207 @@
+//! The projections on the CPU, for baking, picking and export. `shaders/projection.wgsl` has the same formulas
+//! under the same names, and `tests/it/maps.rs` pins the two together.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::{Affine2, Affine3A, Mat3A, Vec2, Vec3, Vec3Swizzles, vec2};
+
+use super::Bounds;
+use crate::scene::{CubeFace, CubeLayout, Mapping, Pose, UvProjection};
+
+/// The directions of rising u and v on the cube's sides +X, −X, +Y, −Y, +Z and −Z.
+pub(crate) const CUBE_SIDES: [(Vec3, Vec3); 6] = [
+    (Vec3::NEG_Z, Vec3::Y),
+    (Vec3::Z, Vec3::Y),
+    (Vec3::X, Vec3::NEG_Z),
+    (Vec3::X, Vec3::Z),
+    (Vec3::X, Vec3::Y),
+    (Vec3::NEG_X, Vec3::Y),
+];
+/// Each side's column and row in the 4x3 cross, from the bottom left.
+const CROSS_CELLS: [Vec2; 6] =
+    [vec2(2.0, 1.0), vec2(0.0, 1.0), vec2(1.0, 2.0), vec2(1.0, 0.0), vec2(1.0, 1.0), vec2(3.0, 1.0)];
+
+fn planar_uv(p: Vec3) -> Vec2 {
+    p.xy() + 0.5
+}
+
+fn cylindrical_uv(p: Vec3, sweep: f32) -> Vec2 {
+    vec2(p.x.atan2(p.z) / sweep + 0.5, p.y + 0.5)
+}
+
+fn spherical_uv(p: Vec3, sweep: f32) -> Vec2 {
+    vec2(p.x.atan2(p.z) / sweep + 0.5, p.y.atan2(p.xz().length()) / PI + 0.5)
+}
+
+fn cube_uv(p: Vec3, side: usize) -> Vec2 {
+    vec2(p.dot(CUBE_SIDES[side].0), p.dot(CUBE_SIDES[side].1)) + 0.5
+}
+
+fn side_along(axis: usize, pick: Vec3) -> usize {
+    2 * axis + usize::from(pick[axis] < 0.0)
+}
+
+pub(crate) fn cube_side(pick: Vec3) -> usize {
+    let size = pick.abs();
+    side_along(
+        if size.x >= size.y.max(size.z) {
+            0
+        } else if size.y >= size.z {
+            1
+        } else {
+            2
+        },
+        pick,
+    )
+}
+
+/// A mapping made ready to evaluate.
+pub(crate) struct Projector {
+    projection: UvProjection,
+    projector_from_object: Affine3A,
+    projector_from_object_normal: Mat3A,
+    sweep: f32,
+    pub(crate) uv_transform: Affine2,
+}
+
+impl Projector {
+    pub(crate) fn new(mapping: &Mapping) -> Self {
+        Self {
+            projection: mapping.projection,
+            projector_from_object: mapping.projector.inverse_matrix(),
+            projector_from_object_normal: mapping.projector.matrix().matrix3.transpose(),
+            sweep: mapping.sweep.to_radians(),
+            uv_transform: mapping.uv_transform(),
+        }
+    }
+
+    fn pick(&self, position: Vec3, normal: Vec3) -> Vec3 {
+        match self.projection {
+            UvProjection::Cube { by: CubeFace::Direction, .. } => self.projector_from_object.transform_point3(position),
+            _ => self.projector_from_object_normal * normal,
+        }
+    }
+
+    /// The cube's side that a point takes, or none where the projection has no sides.
+    pub(super) fn side(&self, position: Vec3, normal: Vec3) -> Option<usize> {
+        match self.projection {
+            UvProjection::Cube { .. } => Some(cube_side(self.pick(position, normal))),
+            UvProjection::Cylindrical { caps: true } => {
+                Some(cube_side(self.pick(position, normal))).filter(|side| side / 2 == 1)
+            }
+            _ => None,
+        }
+    }
+
+    /// How far u jumps at the seam, for projections that have one.
+    pub(super) fn turn(&self) -> Option<f32> {
+        matches!(self.projection, UvProjection::Cylindrical { .. } | UvProjection::Spherical)
+            .then_some(TAU / self.sweep)
+    }
+
+    /// Whether the point has no u of its own.
+    pub(super) fn is_on_axis(&self, position: Vec3) -> bool {
+        let p = self.projector_from_object.transform_point3(position);
+        p.xz().length_squared() <= 1e-10 * p.y * p.y
+    }
+
+    /// The coordinates before tiling. `Mesh` and `Screen`, which have no projector, give `own`.
+    pub(super) fn raw_uv(&self, position: Vec3, side: Option<usize>, own: Vec2) -> Vec2 {
+        let p = self.projector_from_object.transform_point3(position);
+        match (self.projection, side) {
+            (UvProjection::Cube { by, layout, .. }, Some(side)) => {
+                let uv =
+                    cube_uv(if by == CubeFace::Direction { p / (2.0 * p[side / 2].abs().max(1e-6)) } else { p }, side);
+                if layout == CubeLayout::Cross {
+                    (CROSS_CELLS[side] + uv.clamp(Vec2::ZERO, Vec2::ONE)) / vec2(4.0, 3.0)
+                } else {
+                    uv
+                }
+            }
+            (_, Some(side)) => cube_uv(p, side),
+            (UvProjection::Planar, _) => planar_uv(p),
+            (UvProjection::Cylindrical { .. }, _) => cylindrical_uv(p, self.sweep),
+            (UvProjection::Spherical, _) => spherical_uv(p, self.sweep),
+            _ => own,
+        }
+    }
+
+    /// Reads a value at a point, once, or once for each side that a blended cube fades between.
+    pub(crate) fn read(&self, position: Vec3, normal: Vec3, own: Vec2, value_at: impl Fn(Vec2) -> f32) -> f32 {
+        let on = |side| value_at(self.uv_transform.transform_point2(self.raw_uv(position, side, own)));
+        match self.projection {
+            UvProjection::Cube { blend, .. } if blend > 0.0 => {
+                let pick = self.pick(position, normal);
+                let weights = (pick.abs() - pick.abs().max_element() * (1.0 - blend)).max(Vec3::ZERO);
+                (0..3).map(|axis| weights[axis] * on(Some(side_along(axis, pick)))).sum::<f32>()
+                    / weights.element_sum().max(1e-30)
+            }
+            _ => on(self.side(position, normal)),
+        }
+    }
+}
+
+/// A projector that keeps its rotation and just encloses the points.
+pub(crate) fn fitted(mapping: &Mapping, points: impl Iterator<Item = Vec3>) -> Pose {
+    let turn = mapping.projector.quat();
+    let bounds = Bounds::around(points.map(|point| turn.inverse() * point)).or_unit();
+    let longest = Some(bounds.size().max_element()).filter(|longest| *longest > 0.0).unwrap_or(1.0);
+    let size = bounds.size().map(|side| if side > longest * 1e-4 { side } else { longest });
+    let scale = match mapping.projection {
+        // Equal sides keep the picture square on all of the cube's faces, and the sphere round.
+        UvProjection::Cube { layout: CubeLayout::Repeat, by: CubeFace::Normal, .. } | UvProjection::Spherical => {
+            Vec3::splat(longest)
+        }
+        _ => size,
+    };
+    Pose { translation: turn * bounds.center(), scale, ..mapping.projector }
+}
+
+/// How unevenly a triangle's picture is stretched: 0 when squares stay square, 1 when they collapse to lines.
+pub(crate) fn stretch(corners: [Vec3; 3], uvs: [Vec2; 3]) -> f32 {
+    let (a, b) = (corners[1] - corners[0], corners[2] - corners[0]);
+    let (s, t) = (uvs[1] - uvs[0], uvs[2] - uvs[0]);
+    let [along_u, along_v] = [a * t.y - b * s.y, b * s.x - a * t.x].map(|along| along.as_dvec3());
+    let (sum, product) = (along_u.length_squared() + along_v.length_squared(), along_u.cross(along_v).length());
+    let (plus, minus) = ((sum + 2.0 * product).sqrt(), (sum - 2.0 * product).max(0.0).sqrt());
+    if plus > 0.0 { (2.0 * minus / (plus + minus)) as f32 } else { 1.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::vec3;
+
+    use super::*;
+
+    fn uv(mapping: impl Into<Mapping>, position: Vec3, normal: Vec3) -> Vec2 {
+        let projector = Projector::new(&mapping.into());
+        Vec2::from([0, 1].map(|axis| projector.read(position, normal, Vec2::ZERO, |uv| uv[axis])))
+    }
+
+    #[test]
+    fn projections_follow_the_format() {
+        let p = vec3(0.2, 0.1, -0.3);
+        let around = 0.2f32.atan2(-0.3) / TAU + 0.5;
+        let cross = UvProjection::Cube { by: CubeFace::Direction, blend: 0.0, layout: CubeLayout::Cross };
+        for (projection, normal, wanted) in [
+            (UvProjection::Planar, Vec3::Z, vec2(0.7, 0.6)),
+            (UvProjection::Cylindrical { caps: false }, Vec3::Y, vec2(around, 0.6)),
+            (UvProjection::Cylindrical { caps: true }, Vec3::Y, vec2(0.7, 0.8)),
+            (UvProjection::Spherical, Vec3::Z, vec2(around, 1.0 - (0.1 / p.length()).acos() / PI)),
+            (UvProjection::CUBE, Vec3::X, vec2(0.8, 0.6)),
+            (UvProjection::CUBE, Vec3::NEG_Y, vec2(0.7, 0.2)),
+            (cross, Vec3::X, vec2((3.5 - 0.2 / 0.6) / 4.0, (1.5 + 0.1 / 0.6) / 3.0)),
+        ] {
+            assert!(uv(projection, p, normal).abs_diff_eq(wanted, 1e-6), "{projection:?}");
+        }
+        let label = Mapping { sweep: 90.0, ..UvProjection::Cylindrical { caps: false }.into() };
+        assert!(uv(label, vec3(1.0, 0.0, 1.0), Vec3::Z).abs_diff_eq(vec2(1.0, 0.5), 1e-6));
+    }
+
+    #[test]
+    fn stretch_is_one_less_the_ratio_of_the_axes() {
+        let corners = [Vec3::ZERO, Vec3::X, Vec3::Y];
+        assert!(stretch(corners, [Vec2::ZERO, Vec2::X * 3.0, Vec2::Y * 3.0]) < 1e-3);
+        assert!((stretch(corners, [Vec2::ZERO, Vec2::X * 4.0, Vec2::Y]) - 0.75).abs() < 1e-5);
+    }
+}

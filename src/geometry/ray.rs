@@ -1,0 +1,54 @@
+//! Rays, for picking.
+
+use glam::{Affine3A, Vec3};
+use rayon::prelude::*;
+
+use super::Bounds;
+
+/// Distances are in lengths of `direction`, so they stay the same when the ray is transformed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Ray {
+    pub(crate) origin: Vec3,
+    pub(crate) direction: Vec3,
+}
+
+impl Ray {
+    pub(crate) fn at(self, distance: f32) -> Vec3 {
+        self.origin + self.direction * distance
+    }
+
+    pub(crate) fn transformed(self, matrix: Affine3A) -> Self {
+        Self { origin: matrix.transform_point3(self.origin), direction: matrix.transform_vector3(self.direction) }
+    }
+
+    pub(crate) fn meets(self, bounds: Bounds) -> bool {
+        let bounds = bounds.grown(bounds.radius() * 1e-4);
+        let (low, high) = ((bounds.min - self.origin) / self.direction, (bounds.max - self.origin) / self.direction);
+        low.min(high).max_element().max(0.0) <= low.max(high).min_element()
+    }
+
+    /// Where it crosses a plane, unless it runs along it.
+    pub(crate) fn on_plane(self, point: Vec3, normal: Vec3) -> Option<Vec3> {
+        let closing = self.direction.dot(normal);
+        (closing.abs() > 1e-4).then(|| self.at((point - self.origin).dot(normal) / closing))
+    }
+
+    /// The distance and index of the first triangle hit, after Möller and Trumbore (1997).
+    pub(crate) fn first_hit(self, positions: &[Vec3], triangles: &[[u32; 3]], backs_too: bool) -> Option<(f32, usize)> {
+        let hit = |(index, triangle): (usize, &[u32; 3])| {
+            let [a, b, c] = triangle.map(|vertex| positions[vertex as usize]);
+            let (across, from_a) = (self.direction.cross(c - a), self.origin - a);
+            let (determinant, lift) = ((b - a).dot(across), from_a.cross(b - a));
+            let (u, v) = (from_a.dot(across) / determinant, self.direction.dot(lift) / determinant);
+            let distance = (c - a).dot(lift) / determinant;
+            let inside = u >= -1e-6 && v >= -1e-6 && u + v <= 1.0 + 1e-6;
+            (inside && distance > 0.0 && (backs_too || determinant > 0.0)).then_some((distance, index))
+        };
+        triangles
+            .par_iter()
+            .with_min_len(8192)
+            .enumerate()
+            .filter_map(hit)
+            .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
+    }
+}

@@ -1,0 +1,149 @@
+//! Finding what coincides: vertices at one place, and corners that can share a vertex.
+
+use std::hash::Hash;
+
+use bevy::platform::collections::HashMap;
+use glam::{Vec2, Vec3};
+
+use super::Geometry;
+
+/// Equal for equal numbers: adding zero turns −0 into 0.
+pub(crate) fn bits(point: Vec3) -> [u32; 3] {
+    (point + 0.0).to_array().map(f32::to_bits)
+}
+
+/// For each item, the index of the first that equals it.
+pub(crate) fn first_equal<K: Hash + Eq>(keys: impl ExactSizeIterator<Item = K>) -> Vec<u32> {
+    let mut firsts = HashMap::with_capacity(keys.len() / 2);
+    keys.zip(0..).map(|(key, index)| *firsts.entry(key).or_insert(index)).collect()
+}
+
+/// For each vertex, the first one at the same place.
+pub(crate) fn places(positions: &[Vec3]) -> Vec<u32> {
+    first_equal(positions.iter().copied().map(bits))
+}
+
+/// Gives corners the same vertex when their source vertex and their key agree.
+///
+/// Most sources are used with one key, so the first key of each is kept in a list and only the rest are hashed.
+pub(crate) struct Splitter<K> {
+    firsts: Vec<u32>,
+    others: HashMap<(u32, K), u32>,
+    /// The source of each vertex made so far.
+    pub(crate) sources: Vec<u32>,
+    pub(crate) keys: Vec<K>,
+}
+
+impl<K: Copy + Eq + Hash> Splitter<K> {
+    pub(crate) fn new(source_count: usize) -> Self {
+        Self { firsts: vec![u32::MAX; source_count], others: HashMap::new(), sources: Vec::new(), keys: Vec::new() }
+    }
+
+    pub(crate) fn vertex(&mut self, source: u32, key: K) -> u32 {
+        let (first, next) = (&mut self.firsts[source as usize], self.sources.len() as u32);
+        let vertex = match self.keys.get(*first as usize) {
+            Some(known) if *known == key => *first,
+            Some(_) => *self.others.entry((source, key)).or_insert(next),
+            None => {
+                *first = next;
+                next
+            }
+        };
+        if vertex == next {
+            self.sources.push(source);
+            self.keys.push(key);
+        }
+        vertex
+    }
+
+    /// Hands over the sources and keys, and starts afresh at a cost in proportion to them.
+    pub(crate) fn take(&mut self) -> (Vec<u32>, Vec<K>) {
+        self.sources.iter().for_each(|source| self.firsts[*source as usize] = u32::MAX);
+        self.others = HashMap::new();
+        (std::mem::take(&mut self.sources), std::mem::take(&mut self.keys))
+    }
+}
+
+/// The longest that a direction in [`Welds`] gets.
+pub(crate) const LONGEST_MITRE: f32 = 2.0;
+
+/// What keeps a displaced surface closed: vertices at one place read the same texel and move the same way.
+pub(crate) struct Welds {
+    /// At a hard edge this is the mitre, so that each face moves by the full height.
+    pub(crate) directions: Vec<Vec3>,
+    pub(crate) uvs: Vec<Vec2>,
+}
+
+impl Welds {
+    pub(crate) fn of(geometry: &Geometry) -> Self {
+        let places = places(&geometry.positions);
+        let normal = |vertex: usize| geometry.normals[vertex].normalize_or_zero();
+        let mut sums = vec![(Vec3::ZERO, 0.0); places.len()];
+        // A normal that a UV seam repeats must count once, or it would pull the mitre to its side.
+        let repeats = first_equal(
+            places.iter().enumerate().map(|(vertex, place)| (*place, (normal(vertex) * 1e3).round().as_ivec3())),
+        );
+        for vertex in (0..places.len()).filter(|vertex| repeats[*vertex] as usize == *vertex) {
+            let (sum, count) = &mut sums[places[vertex] as usize];
+            (*sum, *count) = (*sum + normal(vertex), *count + 1.0);
+        }
+        let direction = |place: &u32| {
+            let (sum, count) = sums[*place as usize];
+            sum.normalize_or(normal(*place as usize)) * (count / sum.length()).min(LONGEST_MITRE)
+        };
+        let uv = |place: &u32| geometry.uvs.get(*place as usize).copied().unwrap_or_default();
+        Self { directions: places.iter().map(direction).collect(), uvs: places.iter().map(uv).collect() }
+    }
+}
+
+/// Whether the meshes together enclose a volume with all their fronts outside.
+pub(crate) fn is_solid<'a>(meshes: impl IntoIterator<Item = &'a Geometry>) -> bool {
+    let scramble = |point| {
+        bits(point)
+            .iter()
+            .fold(0u64, |hash, bits| (hash.rotate_left(23) ^ u64::from(*bits)).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    };
+    let edge = |from: u64, to: u64| (from ^ from >> 29).wrapping_mul(to.rotate_left(32) | 1);
+    // On a closed, evenly wound surface each edge is walked once each way, so the hashes cancel.
+    let (mut balance, mut volume) = (0u64, 0.0);
+    for geometry in meshes {
+        for triangle in geometry.triangles() {
+            let corners = geometry.corners(*triangle);
+            let [a, b, c] = corners.map(scramble);
+            for (from, to) in [(a, b), (b, c), (c, a)] {
+                balance = balance.wrapping_add(edge(from, to)).wrapping_sub(edge(to, from));
+            }
+            let [a, b, c] = corners.map(|corner| corner.as_dvec3());
+            volume += a.dot(b.cross(c));
+        }
+    }
+    balance == 0 && volume > 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::primitives;
+    use crate::scene::MeshSource;
+
+    #[test]
+    fn a_displaced_cube_stays_a_closed_cube() {
+        let mut cube = primitives::cuboid(Vec3::ONE).subdivided(2);
+        let welds = Welds::of(&cube);
+        cube.positions
+            .iter_mut()
+            .zip(&welds.directions)
+            .for_each(|(position, direction)| *position += direction * 0.25);
+        assert!(cube.positions.iter().all(|position| (position.abs().max_element() - 0.75).abs() < 1e-5));
+        assert!(is_solid([&cube]));
+    }
+
+    #[test]
+    fn closed_primitives_are_solid_until_a_face_is_flipped() {
+        for mut geometry in MeshSource::variants().iter().filter_map(primitives::build) {
+            assert_eq!(is_solid([&geometry]), geometry.triangle_count() > 2);
+            geometry.indices.swap(0, 1);
+            assert!(!is_solid([&geometry]));
+        }
+    }
+}

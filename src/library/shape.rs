@@ -1,0 +1,237 @@
+//! The triangles that a node draws, made once and shared.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+
+use bevy::platform::collections::HashMap;
+use glam::{Affine3A, Vec2, Vec3};
+
+use super::Library;
+use crate::formats::Model;
+use crate::geometry::weld::Welds;
+use crate::geometry::{Bounds, Geometry, primitives, projection};
+use crate::scene::{EditedUvs, Mapping, Material, MeshInstance, MeshSource, Scene, UvProjection, digest, limits, tree};
+
+/// The triangles of a shape that share a material.
+pub(crate) struct Piece {
+    pub(crate) geometry: Arc<Geometry>,
+    pub(crate) bounds: Bounds,
+    /// The material that its model gives it.
+    own_material: Option<Arc<Material>>,
+    welds: OnceLock<Welds>,
+}
+
+impl Piece {
+    fn new(geometry: Arc<Geometry>, own_material: Option<Arc<Material>>) -> Self {
+        Self { bounds: geometry.bounds(), geometry, own_material, welds: OnceLock::new() }
+    }
+
+    pub(crate) fn welds(&self) -> &Welds {
+        self.welds.get_or_init(|| Welds::of(&self.geometry))
+    }
+}
+
+pub(crate) struct Shape {
+    pub(crate) pieces: Vec<Piece>,
+    pub(crate) bounds: Bounds,
+    /// Whether it stands in for a model or part that is missing.
+    pub(crate) is_placeholder: bool,
+    /// The cache knows what a shape was made from by address, so the shape keeps that alive.
+    _origin: (Option<Arc<Model>>, Option<Arc<Shape>>, Option<EditedUvs>),
+    fingerprint: OnceLock<u64>,
+}
+
+impl Shape {
+    fn new(
+        pieces: Vec<Piece>,
+        is_placeholder: bool,
+        origin: (Option<Arc<Model>>, Option<Arc<Shape>>, Option<EditedUvs>),
+    ) -> Self {
+        let bounds = pieces.iter().fold(Bounds::EMPTY, |bounds, piece| bounds.union(piece.bounds));
+        Self { pieces, bounds, is_placeholder, _origin: origin, fingerprint: OnceLock::new() }
+    }
+
+    pub(crate) fn triangle_count(&self) -> u64 {
+        self.pieces.iter().map(|piece| piece.geometry.triangle_count() as u64).sum()
+    }
+
+    pub(crate) fn positions(&self) -> impl Iterator<Item = Vec3> {
+        self.pieces.iter().flat_map(|piece| piece.geometry.positions.iter().copied())
+    }
+
+    /// The length of surface that one unit of its own coordinates covers, on average.
+    pub(crate) fn length_per_uv(&self) -> f32 {
+        let (mut surface, mut covered) = (0.0, 0.0);
+        for geometry in self.pieces.iter().map(|piece| &piece.geometry).filter(|geometry| !geometry.uvs.is_empty()) {
+            // A sample of a large mesh serves as well as all of it.
+            for triangle in geometry.triangles().iter().step_by(geometry.triangle_count() / 5000 + 1) {
+                let [a, b, c] = triangle.map(|vertex| geometry.uvs[vertex as usize]);
+                (surface, covered) =
+                    (surface + geometry.area_normal(*triangle).length(), covered + (b - a).perp_dot(c - a).abs());
+            }
+        }
+        if covered > 0.0 { (surface / covered).sqrt() } else { self.bounds.or_unit().size().max_element() }
+    }
+
+    /// The position of each triangle corner, piece after piece.
+    pub(crate) fn corner_positions(&self) -> impl Iterator<Item = Vec3> {
+        self.pieces
+            .iter()
+            .flat_map(|piece| piece.geometry.indices.iter().map(|index| piece.geometry.positions[*index as usize]))
+    }
+
+    /// Identifies an unsubdivided shape's corners for UV edits. It is saved in scene files, so it must never change:
+    /// FNV-1a over the corners' positions, as 32-bit words.
+    fn model_fingerprint(&self) -> u64 {
+        let words = self.corner_positions().flat_map(crate::geometry::weld::bits);
+        *self.fingerprint.get_or_init(|| fnv(words))
+    }
+
+    /// What UV edits of this unsubdivided shape are tied to. A primitive may be resized without losing them, and its
+    /// positions differ in their last bits between systems, so there the order of its vertices counts instead.
+    pub(crate) fn fingerprint(&self, source: &MeshSource) -> u64 {
+        match source {
+            MeshSource::File { .. } => self.model_fingerprint(),
+            _ => fnv(source
+                .name()
+                .bytes()
+                .map(u32::from)
+                .chain(self.pieces.iter().flat_map(|piece| piece.geometry.indices.iter().copied()))),
+        }
+    }
+
+    /// The material that a piece is drawn with.
+    pub(crate) fn material<'a>(&self, piece: &'a Piece, mesh: &MeshInstance, scene: &'a Scene) -> &'a Arc<Material> {
+        static DEFAULT: LazyLock<Arc<Material>> = LazyLock::new(Arc::default);
+        let named = mesh.material.as_ref().filter(|_| !self.is_placeholder);
+        named.map_or(piece.own_material.as_ref(), |name| scene.materials.get(name)).unwrap_or(&DEFAULT)
+    }
+
+    /// The mapping that a piece is drawn with: a fitted cube where it has no coordinates of its own to use.
+    pub(crate) fn mapping(&self, piece: &Piece, mapping: &Mapping) -> Mapping {
+        if mapping.projection != UvProjection::Mesh || !piece.geometry.uvs.is_empty() {
+            return *mapping;
+        }
+        let cube = UvProjection::CUBE.into();
+        Mapping {
+            projection: UvProjection::CUBE,
+            projector: projection::fitted(&cube, self.bounds.corners().into_iter()),
+            ..*mapping
+        }
+    }
+}
+
+fn fnv(words: impl Iterator<Item = u32>) -> u64 {
+    words.fold(0xcbf2_9ce4_8422_2325, |hash, word| (hash ^ u64::from(word)).wrapping_mul(0x0100_0000_01b3))
+}
+
+/// What a shape is made from, by address, and the digest of how.
+type Key = (usize, u64);
+
+#[derive(Default)]
+pub(super) struct Cache(Mutex<HashMap<Key, Arc<OnceLock<Arc<Shape>>>>>);
+
+impl Cache {
+    /// Other shapes can be looked up while one is being made.
+    fn get_or_make(&self, key: Key, make: impl FnOnce() -> Shape) -> Arc<Shape> {
+        let slot = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
+        slot.get_or_init(|| Arc::new(make())).clone()
+    }
+}
+
+/// All of a model's visible parts in the model's own space, merged where they share a material.
+fn whole_model(model: &Model) -> Vec<Piece> {
+    let mut groups: BTreeMap<_, Vec<(&Arc<Geometry>, Affine3A)>> = BTreeMap::new();
+    tree::visit_visible(&model.scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
+        if let Some(part) = model.part_of(node) {
+            groups.entry((&part.material, part.geometry.lists())).or_default().push((&part.geometry, matrix));
+        }
+    });
+    let merged = |instances: &[(&Arc<Geometry>, Affine3A)]| match instances {
+        [(only, matrix)] if *matrix == Affine3A::IDENTITY => Arc::clone(only),
+        _ => Arc::new(instances.iter().fold(Geometry::default(), |mut all, (geometry, matrix)| {
+            all.append(&geometry.transformed(*matrix));
+            all
+        })),
+    };
+    groups
+        .iter()
+        .map(|((material, _), instances)| Piece::new(merged(instances), model.scene.materials.get(*material).cloned()))
+        .collect()
+}
+
+impl Library {
+    /// The triangles of a source as it stands.
+    pub(crate) fn base_shape(&self, source: &MeshSource) -> Arc<Shape> {
+        let (model, part) = match source {
+            MeshSource::File { path, part } => (self.model(path), part.as_str()),
+            _ => (None, ""),
+        };
+        self.shapes.get_or_make((model.map_or(0, |model| Arc::as_ptr(model).addr()), digest(source)), || {
+            let pieces = match model {
+                Some(model) if part.is_empty() => {
+                    (model.triangle_count() <= limits::MESH_TRIANGLES).then(|| whole_model(model))
+                }
+                Some(model) => model.parts.get(part).map(|part| {
+                    vec![Piece::new(part.geometry.clone(), model.scene.materials.get(&part.material).cloned())]
+                }),
+                None => primitives::build(source).map(|geometry| vec![Piece::new(Arc::new(geometry), None)]),
+            };
+            let placeholder = || {
+                let magenta = Material {
+                    emissive: Vec3::new(0.4, 0.0, 0.4),
+                    diffuse: Vec3::new(0.6, 0.0, 0.6),
+                    ..Material::default()
+                };
+                vec![Piece::new(Arc::new(primitives::cuboid(Vec3::ONE)), Some(Arc::new(magenta)))]
+            };
+            let is_placeholder = pieces.is_none();
+            Shape::new(pieces.unwrap_or_else(placeholder), is_placeholder, (model.cloned(), None, None))
+        })
+    }
+
+    /// The mesh's UV edits, if they were made for the triangles that it has now.
+    pub(crate) fn fitting_uvs<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a EditedUvs> {
+        mesh.uvs.as_ref().filter(|uvs| {
+            let base = self.base_shape(&mesh.source);
+            uvs.fingerprint == base.fingerprint(&mesh.source)
+                && uvs.corners.0.len() as u64 == (3 * base.triangle_count()) << (2 * uvs.subdivisions)
+                && uvs.corners.0.iter().all(|point| (*point as usize) < uvs.points.0.len() / 2)
+        })
+    }
+
+    /// The triangles that a node draws: subdivided, within the limit, and with its UV edits.
+    pub(crate) fn shape(&self, mesh: &MeshInstance) -> Arc<Shape> {
+        let base = self.base_shape(&mesh.source);
+        if base.is_placeholder || (mesh.subdivisions == 0 && mesh.uvs.is_none()) {
+            return base;
+        }
+        self.shapes.get_or_make((Arc::as_ptr(&base).addr(), digest(&(mesh.subdivisions, mesh.uvs.clone()))), || {
+            let levels = (0..=mesh.subdivisions)
+                .rev()
+                .find(|levels| base.triangle_count() << (2 * levels) <= limits::MESH_TRIANGLES)
+                .unwrap_or(0);
+            let edits = self.fitting_uvs(mesh);
+            let edited_level = edits.map_or(0, |uvs| uvs.subdivisions);
+            let mut uvs = edits
+                .map(|uvs| uvs.corners.0.iter().map(|point| Vec2::from_slice(&uvs.points.0[2 * *point as usize..])));
+            let refine = |piece: &Piece| {
+                let mut geometry = Geometry::clone(&piece.geometry).subdivided(edited_level);
+                if let Some(uvs) = &mut uvs {
+                    geometry = geometry.with_corner_uvs(uvs.take(geometry.indices.len()));
+                }
+                Piece::new(
+                    Arc::new(geometry.subdivided(levels.saturating_sub(edited_level))),
+                    piece.own_material.clone(),
+                )
+            };
+            Shape::new(base.pieces.iter().map(refine).collect(), false, (None, Some(base.clone()), mesh.uvs.clone()))
+        })
+    }
+
+    /// Frees the shapes that nothing holds.
+    pub(crate) fn sweep_shapes(&self) {
+        let mut shapes = self.shapes.0.lock().unwrap_or_else(PoisonError::into_inner);
+        shapes.retain(|_, slot| slot.get().is_none_or(|shape| Arc::strong_count(shape) > 1));
+    }
+}

@@ -1,0 +1,45 @@
+//! What the editor's debug views and probe ask of the shaders. All of it is off in a game, and then costs nothing.
+
+use bevy::prelude::*;
+use bevy::render::extract_resource::ExtractResource;
+
+/// What is drawn in place of the shaded colour. `shaders/views.wgsl` goes by the order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "editor", derive(clap::ValueEnum))]
+pub(crate) enum View {
+    #[default]
+    Shaded,
+    Wireframe,
+    Barycentric,
+    Depth,
+    Normal,
+    Uv,
+    MipLevel,
+    Overdraw,
+    Ambient,
+    Diffuse,
+    Specular,
+    Reflection,
+    Shadow,
+    Stretch,
+    Checker,
+}
+
+#[derive(Resource, ExtractResource, Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Inspection {
+    pub(crate) view: View,
+    /// The distances that the depth view shows as white and black.
+    pub(crate) depth_range: Vec2,
+    pub(crate) probed_pixel: Option<UVec2>,
+    /// Opaque meshes whose tag has [`Self::SELECTED`] write an alpha of 0.
+    pub(crate) marks_selection: bool,
+}
+
+impl Inspection {
+    pub(crate) const SELECTED: u32 = 1 << 31;
+
+    /// Whether meshes must be drawn with a vertex for each corner.
+    pub(crate) fn needs_corners(&self) -> bool {
+        self.probed_pixel.is_some() || matches!(self.view, View::Wireframe | View::Barycentric)
+    }
+}

@@ -1,0 +1,176 @@
+//! Gathers Bevy's lights into one list for the shaders.
+
+use std::f32::consts::PI;
+
+use bevy::camera::visibility::RenderLayers;
+use bevy::ecs::query::QueryData;
+use bevy::light::CascadeShadowConfig;
+use bevy::prelude::*;
+use bevy::render::Extract;
+use bevy::render::sync_world::RenderEntity;
+
+use crate::scene::{Attenuation, limits};
+
+/// Makes a point, spot or rectangular light fade on a [`PhongMaterial`](crate::PhongMaterial) by the textbook's
+/// 1 / max(constant + linear·d + quadratic·d², 1) and end its cone with a smoothstep. Without it, the light fades with
+/// the squared distance and ends at its range, as it does on a `StandardMaterial`.
+#[derive(Component, Clone, Copy, Debug, Reflect)]
+#[reflect(Component, Default)]
+pub struct TextbookFalloff {
+    /// Dims the light everywhere.
+    pub constant: f32,
+    /// Multiplies the distance.
+    pub linear: f32,
+    /// Multiplies the squared distance.
+    pub quadratic: f32,
+}
+
+impl From<Attenuation> for TextbookFalloff {
+    fn from(Attenuation { constant, linear, quadratic }: Attenuation) -> Self {
+        Self { constant, linear, quadratic }
+    }
+}
+
+impl Default for TextbookFalloff {
+    fn default() -> Self {
+        Attenuation::default().into()
+    }
+}
+
+/// Makes a point light a spot whose cone, in radians, is too wide for one flat shadow map.
+#[derive(Component, Clone, Copy)]
+pub(crate) struct WideCone {
+    pub(crate) inner: f32,
+    pub(crate) outer: f32,
+}
+
+/// The kinds and flags of `shaders/frame.wgsl`.
+pub(super) const DIRECTIONAL: u8 = 0;
+const POINT: u8 = 1;
+const SPOT: u8 = 2;
+pub(super) const AREA: u8 = 3;
+const SHADOWED: u8 = 4;
+const MANY_MAPS: u8 = 8;
+
+pub(crate) struct GatheredLight {
+    pub(crate) entity: Entity,
+    pub(super) render_entity: Entity,
+    pub(super) kind: u8,
+    /// The bias of its shadow, if it has one, where Bevy's default is 1.
+    pub(super) shadow_bias: Option<f32>,
+    has_many_maps: bool,
+    pub(super) layers: RenderLayers,
+    pub(super) transform: GlobalTransform,
+    /// What a white surface that faces it returns, before exposure and falloff.
+    radiance: Vec3,
+    falloff: Option<TextbookFalloff>,
+    range: f32,
+    cone: Vec2,
+    size: Vec2,
+}
+
+impl GatheredLight {
+    pub(super) fn code(&self) -> u8 {
+        self.kind | (SHADOWED * u8::from(self.shadow_bias.is_some())) | (MANY_MAPS * u8::from(self.has_many_maps))
+    }
+
+    /// The `Light` of `shaders/frame.wgsl`.
+    pub(super) fn rows(&self, eye: Vec3, exposure: f32) -> [Vec4; 6] {
+        let axes = self.transform.affine().matrix3;
+        let falloff = self.falloff.unwrap_or_default();
+        let inverse_range_squared = if self.falloff.is_some() { 0.0 } else { self.range.powi(-2).max(1e-30) };
+        [
+            (self.transform.translation() - eye).extend(self.code().into()),
+            (self.radiance * exposure).extend(inverse_range_squared),
+            Vec4::new(falloff.constant, falloff.linear, falloff.quadratic, 0.0),
+            (-axes.z_axis).normalize_or(Vec3A::NEG_Z).extend(self.cone.x.cos()),
+            (axes.x_axis * self.size.x).extend(self.cone.y.cos()),
+            (axes.y_axis * self.size.y).extend(0.0),
+        ]
+    }
+}
+
+/// The lights in the order that the shaders see them: those with shadows first.
+#[derive(Resource, Default)]
+pub(crate) struct GatheredLights(pub(crate) Vec<GatheredLight>);
+
+#[derive(QueryData)]
+struct AnyLight {
+    entity: Entity,
+    render_entity: RenderEntity,
+    light: AnyOf<(&'static DirectionalLight, &'static PointLight, &'static SpotLight, &'static RectLight)>,
+    transform: &'static GlobalTransform,
+    is_shown: &'static InheritedVisibility,
+    is_in_view: &'static ViewVisibility,
+    layers: Option<&'static RenderLayers>,
+    cascades: Option<&'static CascadeShadowConfig>,
+    falloff: Option<&'static TextbookFalloff>,
+    wide_cone: Option<&'static WideCone>,
+}
+
+fn gather(item: AnyLightItem) -> Option<GatheredLight> {
+    let (sun, point, spot, rectangle) = item.light;
+    let point_shadow = point
+        .filter(|light| light.shadow_maps_enabled)
+        .map(|light| light.shadow_normal_bias / PointLight::DEFAULT_SHADOW_NORMAL_BIAS);
+    let mut light = GatheredLight {
+        entity: item.entity,
+        render_entity: item.render_entity,
+        kind: POINT,
+        shadow_bias: point_shadow,
+        has_many_maps: false,
+        layers: item.layers.cloned().unwrap_or_default(),
+        transform: *item.transform,
+        radiance: Vec3::ZERO,
+        falloff: item.falloff.copied(),
+        range: 1.0,
+        cone: Vec2::ZERO,
+        size: Vec2::ZERO,
+    };
+    let (color, strength) = if let Some(sun) = sun {
+        light.kind = DIRECTIONAL;
+        light.shadow_bias =
+            sun.shadow_maps_enabled.then_some(sun.shadow_normal_bias / DirectionalLight::DEFAULT_SHADOW_NORMAL_BIAS);
+        light.has_many_maps =
+            sun.shadow_maps_enabled && item.cascades.is_some_and(|cascades| cascades.bounds.len() > 1);
+        (sun.color, sun.illuminance)
+    } else if let Some(rectangle) = rectangle {
+        // A rectangle has no shadow map in Bevy, so it borrows that of a point light on the same entity.
+        (light.kind, light.range, light.size) = (AREA, rectangle.range, Vec2::new(rectangle.width, rectangle.height));
+        (rectangle.color, rectangle.intensity / PI)
+    } else if let Some(spot) = spot {
+        (light.kind, light.range, light.cone) = (SPOT, spot.range, Vec2::new(spot.inner_angle, spot.outer_angle));
+        light.shadow_bias =
+            spot.shadow_maps_enabled.then_some(spot.shadow_normal_bias / SpotLight::DEFAULT_SHADOW_NORMAL_BIAS);
+        (spot.color, spot.intensity / (4.0 * PI))
+    } else {
+        light.range = point?.range;
+        if let Some(cone) = item.wide_cone {
+            (light.kind, light.cone, light.has_many_maps) = (SPOT, Vec2::new(cone.inner, cone.outer), true);
+        }
+        (point?.color, point?.intensity / (4.0 * PI))
+    };
+    light.radiance = color.to_linear().to_vec3() * strength / PI;
+    let ends_at_its_range = item.falloff.is_none() && matches!(light.kind, POINT | SPOT);
+    (item.is_shown.get() && (item.is_in_view.get() || !ends_at_its_range)).then_some(light)
+}
+
+fn extract_lights(mut gathered: ResMut<GatheredLights>, lights: Extract<Query<AnyLight>>) {
+    let list = &mut gathered.0;
+    list.clear();
+    list.extend(lights.iter().filter_map(gather));
+    list.sort_by_key(|light| (light.shadow_bias.is_none(), light.kind, light.entity.index()));
+    if list.len() > limits::LIGHTS || list.get(limits::SHADOW_LIGHTS).is_some_and(|light| light.shadow_bias.is_some()) {
+        warn_once!(
+            "PhongMaterial is lit by at most {} lights, {} of them with shadows",
+            limits::LIGHTS,
+            limits::SHADOW_LIGHTS
+        );
+    }
+    list.truncate(limits::LIGHTS);
+    list.iter_mut().skip(limits::SHADOW_LIGHTS).for_each(|light| light.shadow_bias = None);
+}
+
+pub(super) fn plugin(render_app: &mut App) {
+    render_app.init_resource::<GatheredLights>().add_systems(ExtractSchedule, extract_lights);
+}

@@ -1,0 +1,147 @@
+//! Shows a light's shadow map, and tells what space it covers.
+
+use bevy::core_pipeline::{Core3d, Core3dSystems};
+use bevy::math::Affine3A;
+use bevy::pbr::ViewShadowBindings;
+use bevy::prelude::*;
+use bevy::render::RenderApp;
+use bevy::render::extract_resource::{ExtractResource, ExtractResourcePlugin};
+use bevy::render::render_resource::binding_types::{texture_2d_array, uniform_buffer_sized};
+use bevy::render::render_resource::*;
+use bevy::render::renderer::{RenderContext, ViewQuery};
+use bevy::render::view::ViewTarget;
+use bevy::render::{Render, RenderSystems};
+
+use super::{Shot, device};
+use crate::geometry::Bounds;
+use crate::material::frame::Frame;
+use crate::material::shaders;
+use crate::scene::{NodeId, tree};
+use crate::stage::Stage;
+
+/// The space that a light's shadow map covers.
+#[derive(Clone, Debug)]
+pub(crate) struct LightFrustum {
+    /// Ordered as `Bounds::corners` are.
+    pub(crate) corners: [Vec3; 8],
+    pub(crate) is_cube: bool,
+}
+
+/// The light's entity, and the distances that a lamp's map shows as white and as dark.
+#[derive(Resource, ExtractResource, Clone, Default)]
+struct Request(Option<(Entity, Vec2)>);
+
+#[derive(Resource)]
+struct ShadowViewPipeline(CachedRenderPipelineId);
+
+/// The light's place, and how far from it the scene begins and ends.
+fn reach(shot: &Shot, light: NodeId) -> (Vec3, Vec2) {
+    let position = Vec3::from(
+        tree::matrix_along(&shot.scene.nodes, &tree::route(&shot.scene.nodes, light).unwrap_or_default()).translation,
+    );
+    let bounds = shot.library.loose_bounds(&shot.scene).or_unit();
+    let nearest = position.distance(position.clamp(bounds.min, bounds.max));
+    (position, Vec2::new(nearest / 2.0, (position - bounds.min).abs().max((position - bounds.max).abs()).max_element()))
+}
+
+pub(super) fn request(world: &mut World, stage: &Stage, shot: &Shot) {
+    world.insert_resource(Request(
+        shot.shadow_map_of.map(|node| (stage.light_of(node).unwrap_or(Entity::PLACEHOLDER), reach(shot, node).1)),
+    ));
+}
+
+pub(super) fn frustum(app: &App, view: Entity, stage: &Stage, shot: &Shot) -> Option<LightFrustum> {
+    let light = shot.shadow_map_of?;
+    let map = device::render_world(app)
+        .get::<Frame>(view)?
+        .shadow_maps
+        .iter()
+        .find(|map| Some(map.light) == stage.light_of(light))?;
+    let (position, distances) = reach(shot, light);
+    let corners = match map.views.first() {
+        None => Bounds::UNIT
+            .transformed(Affine3A::from_scale_rotation_translation(
+                Vec3::splat(distances.y * 0.4),
+                Quat::IDENTITY,
+                position,
+            ))
+            .corners(),
+        Some((world_from_view, clip_from_view)) => {
+            let farthest = map.near / distances.y;
+            Bounds { min: Vec3::new(-1.0, -1.0, farthest), max: Vec3::ONE }
+                .corners()
+                .map(|clip| world_from_view.transform_point3(clip_from_view.inverse().project_point3(clip)))
+        }
+    };
+    Some(LightFrustum { corners, is_cube: map.views.is_empty() })
+}
+
+fn layout() -> BindGroupLayoutDescriptor {
+    let entries = (texture_2d_array(TextureSampleType::Depth), uniform_buffer_sized(false, None));
+    BindGroupLayoutDescriptor::new("shadow_view", &BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, entries))
+}
+
+fn queue_pipeline(mut commands: Commands, cache: Res<PipelineCache>) {
+    let shader = shaders::handle("shadow_map");
+    commands.insert_resource(ShadowViewPipeline(cache.queue_render_pipeline(RenderPipelineDescriptor {
+        layout: vec![layout()],
+        vertex: VertexState { shader: shader.clone(), ..default() },
+        fragment: Some(FragmentState {
+            shader,
+            targets: vec![Some(TextureFormat::Rgba8UnormSrgb.into())],
+            ..default()
+        }),
+        ..default()
+    })));
+}
+
+fn draw(
+    view: ViewQuery<(&ViewTarget, &ViewShadowBindings, &Frame)>,
+    (request, pipeline): (Res<Request>, Option<Res<ShadowViewPipeline>>),
+    cache: Res<PipelineCache>,
+    mut context: RenderContext,
+) {
+    let (target, textures, frame) = view.into_inner();
+    let Some((light, distances)) = request.0 else { return };
+    let (Some(map), Some(pipeline)) = (
+        frame.shadow_maps.iter().find(|map| map.light == light),
+        pipeline.and_then(|id| cache.get_render_pipeline(id.0)),
+    ) else {
+        return;
+    };
+    let (texture, layers) = if map.views.is_empty() {
+        (&textures.point_light_depth_texture, 6)
+    } else {
+        (&textures.directional_light_depth_texture, 1)
+    };
+    let maps =
+        texture.create_view(&TextureViewDescriptor { dimension: Some(TextureViewDimension::D2Array), ..default() });
+    let shown = [(map.layer * layers) as f32, layers as f32, map.near, 0.0, distances.x, distances.y, 0.0, 0.0];
+    let device = context.render_device();
+    let uniform = device.create_buffer_with_data(&BufferInitDescriptor {
+        label: None,
+        contents: bytemuck::bytes_of(&shown),
+        usage: BufferUsages::UNIFORM,
+    });
+    let bind_group = device.create_bind_group(
+        None,
+        &cache.get_bind_group_layout(&layout()),
+        &BindGroupEntries::sequential((&maps, uniform.as_entire_binding())),
+    );
+    let mut pass = context.command_encoder().begin_render_pass(&RenderPassDescriptor {
+        color_attachments: &[Some(target.get_color_attachment())],
+        ..default()
+    });
+    pass.set_pipeline(pipeline);
+    pass.set_bind_group(0, &bind_group, &[]);
+    pass.draw(0..3, 0..1);
+}
+
+pub(super) fn plugin(app: &mut App) {
+    let is_first_use =
+        |request: Res<Request>, pipeline: Option<Res<ShadowViewPipeline>>| request.0.is_some() && pipeline.is_none();
+    app.init_resource::<Request>().add_plugins(ExtractResourcePlugin::<Request>::default());
+    app.sub_app_mut(RenderApp)
+        .add_systems(Render, queue_pipeline.run_if(is_first_use).in_set(RenderSystems::Prepare))
+        .add_systems(Core3d, draw.in_set(Core3dSystems::PostProcess));
+}

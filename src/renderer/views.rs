@@ -1,0 +1,49 @@
+//! What the debug views are called and how to read them.
+
+use glam::{Affine3A, Vec2};
+
+use super::View;
+use crate::library::Library;
+use crate::scene::Scene;
+
+impl View {
+    pub(crate) fn label(self) -> &'static str {
+        self.words().0
+    }
+
+    pub(crate) fn legend(self) -> &'static str {
+        self.words().1
+    }
+
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Shaded => ("Shaded", "The sum of all terms"),
+            Self::Wireframe => ("Wireframe", "Triangle edges, after subdivision and displacement"),
+            Self::Barycentric => {
+                ("Barycentric", "Red, green and blue are the weights of a triangle's first, second and third corner")
+            }
+            Self::Depth => ("Depth", "Distance along the view: white is nearest, black farthest"),
+            Self::Normal => {
+                ("Normal", "The lit normal in world space, after bump: red, green and blue are (X, Y, Z + 1) / 2")
+            }
+            Self::Uv => ("UV", "Red is the fraction of u, green that of v"),
+            Self::MipLevel => ("Mip level", "Of each material's first picture; grey has none"),
+            Self::Overdraw => ("Overdraw", "Each fragment, hidden or not, adds 1/8 of white"),
+            Self::Ambient => ("Ambient", "The ambient term alone"),
+            Self::Diffuse => ("Diffuse", "The diffuse term alone"),
+            Self::Specular => ("Specular", "The specular term alone"),
+            Self::Reflection => ("Reflection", "The reflection term alone"),
+            Self::Shadow => ("Shadow", "The share of the shadow-casting lights that reaches each point"),
+            Self::Stretch => ("UV stretch", "How far the mapping turns squares into rectangles"),
+            Self::Checker => ("UV checker", "16 squares for each unit of u and v"),
+        }
+    }
+}
+
+/// The camera's planes where it has them, and otherwise the nearest and farthest corner of the scene's box.
+pub(super) fn depth_range(scene: &Scene, library: &Library) -> Vec2 {
+    let view_from_world = Affine3A::from_rotation_translation(scene.camera.rotation(), scene.camera.position).inverse();
+    let bounds = library.loose_bounds(scene).or_unit().transformed(view_from_world);
+    let near = scene.camera.near.unwrap_or((-bounds.max.z).max(0.0));
+    Vec2::new(near, scene.camera.far.unwrap_or(-bounds.min.z).max(near * 1.0001 + 1e-9))
+}

@@ -1,0 +1,218 @@
+//! The scene and the settings that belong to its camera.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::hash::DefaultHasher;
+use std::sync::Arc;
+
+use glam::{Mat3, Quat, Vec3};
+use serde::de::{self, Deserializer, MapAccess};
+use serde::{Deserialize, Serialize};
+
+use super::{Material, Node, Value};
+
+/// The version of the file format.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Version(pub(crate) u32);
+
+impl Version {
+    pub(crate) const CURRENT: Self = Self(1);
+
+    pub(crate) fn absent() -> Self {
+        Self(0)
+    }
+}
+
+impl Value for Version {
+    const ALWAYS_WRITTEN: bool = true;
+
+    fn feed(&self, _: &mut DefaultHasher) {}
+}
+
+record! {
+    /// A whole scene. Clones share their nodes and materials, so they are cheap.
+    pub struct Scene {
+        #[serde(default = "Version::absent")]
+        pub(crate) version: Version = Version::CURRENT,
+        /// Where the scene is seen from.
+        pub camera: Viewpoint = Viewpoint::default(),
+        /// The light that reaches every surface from all sides.
+        pub ambient: Vec3 = Vec3::splat(0.1),
+        /// The colour behind everything, unless a sky covers it.
+        pub background: Vec3 = Vec3::splat(0.02),
+        /// Settings for all shadow maps.
+        pub shadows: Shadows = Shadows::default(),
+        /// The sky, which mirrors reflect.
+        pub environment: Option<Environment> = None,
+        /// Brightens the picture by this many stops.
+        pub exposure: f32 = 0.0 => -20.0..=20.0,
+        /// How colours above 1 are brought into range.
+        pub tone_mapping: ToneMapping = ToneMapping::Off,
+        /// The materials that nodes refer to by name.
+        #[serde(deserialize_with = "distinct_materials")]
+        pub materials: BTreeMap<String, Arc<Material>> = BTreeMap::new(),
+        /// The top-level nodes.
+        pub nodes: Vec<Arc<Node>> = Vec::new(),
+    }
+}
+
+/// A plain map would let the second of two equal names replace the first without a word.
+fn distinct_materials<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String, Arc<Material>>, D::Error> {
+    struct Materials;
+    impl<'de> de::Visitor<'de> for Materials {
+        type Value = BTreeMap<String, Arc<Material>>;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("materials by name")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
+            let mut materials = BTreeMap::new();
+            while let Some(name) = entries.next_key::<String>()? {
+                if materials.contains_key(&name) {
+                    return Err(de::Error::custom(format!("two materials are named {name:?}")));
+                }
+                materials.insert(name, entries.next_value()?);
+            }
+            Ok(materials)
+        }
+    }
+    input.deserialize_map(Materials)
+}
+
+record! {
+    /// A camera whose up is +Y.
+    #[derive(Copy)]
+    pub struct Viewpoint {
+        /// The eye.
+        pub position: Vec3 = Vec3::new(0.0, 2.0, 5.0),
+        /// The point in the middle of the picture.
+        pub target: Vec3 = Vec3::ZERO,
+        /// Perspective or parallel.
+        pub lens: Lens = Lens::Perspective { fov: 45.0 },
+        /// The distance of the near plane; without it, the plane follows the scene.
+        pub near: Option<f32> = None,
+        /// The distance of the far plane; without it, the plane follows the scene.
+        pub far: Option<f32> = None,
+    }
+}
+
+impl Viewpoint {
+    /// The turn from view space, which looks along −Z. Straight up or down, +X stays to the right.
+    pub(crate) fn rotation(&self) -> Quat {
+        let back = (self.position - self.target).normalize_or(Vec3::Z);
+        let right = Vec3::Y.cross(back).normalize_or(Vec3::X);
+        Quat::from_mat3(&Mat3::from_cols(right, back.cross(right), back)).normalize()
+    }
+}
+
+choice! {
+    /// How a camera projects.
+    #[derive(Copy)]
+    pub enum Lens {
+        /// Far things look smaller.
+        Perspective {
+            /// The vertical field of view.
+            fov: f32 = 45.0 => 0.01..=179.0,
+        },
+        /// Rays are parallel.
+        Orthographic {
+            /// The height of the picture in scene units.
+            height: f32 = 4.0 => 1e-9..=1e12,
+        },
+    }
+}
+
+record! {
+    /// Settings for all shadow maps.
+    #[derive(Copy)]
+    pub struct Shadows {
+        /// Off, no light casts a shadow.
+        pub enabled: bool = true,
+        /// Texels along a shadow map's side, rounded up to a power of two. A point light's six faces get half.
+        pub size: u32 = 2048 => 16..=8192,
+        /// How shadow edges are smoothed.
+        pub filter: ShadowFilter = ShadowFilter::Soft,
+    }
+}
+
+choice! {
+    /// How shadow edges are smoothed.
+    #[derive(Copy)]
+    pub enum ShadowFilter {
+        /// One 2x2 comparison.
+        Hard,
+        /// Several comparisons, over about four texels.
+        Soft,
+    }
+}
+
+choice! {
+    /// How colours above 1 are brought into range.
+    #[derive(Copy)]
+    pub enum ToneMapping {
+        /// They are clamped.
+        Off,
+        /// c / (1 + c) for each channel.
+        Reinhard,
+        /// A film-like curve with strong contrast.
+        Aces,
+        /// Khronos's curve, which leaves colours below 0.8 almost as they are.
+        Neutral,
+    }
+}
+
+record! {
+    /// The sky.
+    pub struct Environment {
+        /// Where its picture comes from.
+        pub source: SkySource = SkySource::Day,
+        /// Turns the sky about +Y.
+        pub rotation: f32 = 0.0,
+        /// Multiplies its colours.
+        pub intensity: f32 = 1.0,
+        /// Off, it shows only in reflections.
+        pub visible: bool = true,
+        /// Blurs the background, from 0 to 1. Reflections have their own blur.
+        pub blur: f32 = 0.0,
+    }
+}
+
+choice! {
+    /// Where a sky's picture comes from.
+    pub enum SkySource {
+        /// Built in: blue, with clouds and a sun.
+        Day,
+        /// Built in: a low sun under orange clouds.
+        Sunset,
+        /// Built in: soft boxes in a dark room.
+        Studio,
+        /// One picture by longitude and latitude.
+        Panorama(path: String),
+        /// Six pictures in the order +X, −X, +Y, −Y, +Z, −Z.
+        Faces(paths: Vec<String>),
+        /// Six faces in one picture, as a strip or a cross.
+        CubeImage(path: String),
+        /// A photograph of a mirror ball, taken looking along −Z.
+        MirrorBall(path: String),
+    }
+}
+
+impl SkySource {
+    pub(crate) fn paths(&self) -> &[String] {
+        match self {
+            Self::Panorama(path) | Self::CubeImage(path) | Self::MirrorBall(path) => std::slice::from_ref(path),
+            Self::Faces(paths) => paths,
+            Self::Day | Self::Sunset | Self::Studio => &[],
+        }
+    }
+
+    pub(crate) fn paths_mut(&mut self) -> &mut [String] {
+        match self {
+            Self::Panorama(path) | Self::CubeImage(path) | Self::MirrorBall(path) => std::slice::from_mut(path),
+            Self::Faces(paths) => paths,
+            Self::Day | Self::Sunset | Self::Studio => &mut [],
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Lights.
+
+use bevy::reflect::Reflect;
+use glam::Vec3;
+
+record! {
+    /// A light that shines along its node's −Z.
+    #[derive(Copy)]
+    pub struct Light {
+        /// Its shape.
+        pub kind: LightKind = LightKind::Directional,
+        /// Its colour.
+        pub color: Vec3 = Vec3::ONE,
+        /// Multiplies the colour. At 1, a white surface that faces the light is white.
+        pub intensity: f32 = 1.0,
+        /// How it fades with distance. A directional light does not.
+        pub attenuation: Attenuation = Attenuation::default(),
+        /// Whether it has a shadow map.
+        pub shadows: bool = false,
+        /// Multiplies the offset that keeps surfaces from shadowing themselves. Too little gives stripes, too
+        /// much detaches shadows.
+        pub shadow_bias: f32 = 1.0 => 0.0..=100.0,
+    }
+}
+
+choice! {
+    /// The shape of a light.
+    #[derive(Copy)]
+    pub enum LightKind {
+        /// Parallel rays, like the sun's.
+        Directional,
+        /// Rays from one point in all directions.
+        Point,
+        /// A cone of rays from one point.
+        Spot {
+            /// The half-angle of full brightness.
+            inner: f32 = 20.0 => 0.0..=180.0,
+            /// The half-angle where the light ends.
+            outer: f32 = 30.0 => 0.0..=180.0,
+        },
+        /// A glowing rectangle.
+        Area {
+            /// Along the node's X.
+            width: f32 = 1.0,
+            /// Along the node's Y.
+            height: f32 = 1.0,
+        },
+    }
+}
+
+record! {
+    /// The textbook falloff, 1 / max(constant + linear·d + quadratic·d², 1).
+    #[derive(Copy, Reflect)]
+    pub struct Attenuation {
+        /// Dims the light everywhere.
+        pub constant: f32 = 1.0,
+        /// Multiplies the distance.
+        pub linear: f32 = 0.0,
+        /// Multiplies the squared distance.
+        pub quadratic: f32 = 0.0,
+    }
+}

@@ -1,0 +1,14 @@
+//! The largest inputs that are accepted. `docs/files.md` states the same figures.
+
+pub(crate) const FILE_BYTES: u64 = 2 << 30;
+/// Triangles of one object after subdivision.
+pub(crate) const MESH_TRIANGLES: u64 = 32_000_000;
+/// Triangles of a scene after subdivision and instancing.
+pub(crate) const SCENE_TRIANGLES: u64 = 500_000_000;
+pub(crate) const SUBDIVISIONS: u32 = 11;
+pub(crate) const PICTURE_PIXELS: u64 = 1 << 28;
+/// The longest side of a texture on desktop GPUs. Longer pictures are scaled down.
+pub(crate) const TEXTURE_SIDE: u32 = 16_384;
+pub(crate) const NODE_DEPTH: usize = 128;
+pub(crate) const LIGHTS: usize = 128;
+pub(crate) const SHADOW_LIGHTS: usize = 8;

@@ -1,0 +1,274 @@
+//! Materials as the file holds them.
+
+use bevy::reflect::Reflect;
+use glam::Vec3;
+
+use super::{Map, Mapping};
+
+record! {
+    /// Phong coefficients and maps. `docs/materials.md` gives the formula.
+    pub struct Material {
+        /// Where the lights are evaluated.
+        pub shading: Shading = Shading::Smooth,
+        /// The highlight's formula.
+        pub highlight: Highlight = Highlight::Phong,
+        /// The colour it has without any light.
+        pub emissive: Vec3 = Vec3::ZERO,
+        /// How much ambient light it returns.
+        pub ambient: Vec3 = Vec3::splat(0.8),
+        /// How much direct light it scatters.
+        pub diffuse: Vec3 = Vec3::splat(0.8),
+        /// The highlight's colour.
+        pub specular: Vec3 = Vec3::splat(0.2),
+        /// The highlight's exponent; higher is tighter.
+        pub shininess: f32 = 32.0,
+        /// Multiplies alpha.
+        pub opacity: f32 = 1.0,
+        /// What alpha does.
+        pub alpha: Alpha = Alpha::Opaque,
+        /// Draws and lights the back too.
+        pub double_sided: bool = false,
+        /// Multiplies the diffuse map by the mesh's colours.
+        pub vertex_colors: bool = true,
+        /// Interpolates texture coordinates without perspective correction, as early consoles did.
+        pub affine: bool = false,
+        /// Multiplies ambient and diffuse.
+        pub diffuse_map: Option<Map> = None,
+        /// A second picture over the diffuse map.
+        pub layer: Option<Layer> = None,
+        /// Multiplies the highlight and the reflection.
+        pub specular_map: Option<Map> = None,
+        /// Multiplies shininess.
+        pub gloss_map: Option<Map> = None,
+        /// Multiplies emissive.
+        pub emissive_map: Option<Map> = None,
+        /// Multiplies alpha.
+        pub alpha_map: Option<Map> = None,
+        /// Relief that only tilts the normal.
+        pub bump: Option<Bump> = None,
+        /// Normals from a picture.
+        pub normal: Option<NormalMap> = None,
+        /// Relief that moves the vertices.
+        pub displacement: Option<Displacement> = None,
+        /// Mirrors the sky.
+        pub reflection: Option<Reflection> = None,
+    }
+}
+
+/// The places in a material that take a map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
+#[non_exhaustive]
+pub enum Slot {
+    /// Multiplies ambient and diffuse.
+    Diffuse,
+    /// Lies over the diffuse map.
+    Layer,
+    /// Multiplies the highlight and the reflection.
+    Specular,
+    /// Multiplies shininess.
+    Gloss,
+    /// Multiplies emissive.
+    Emissive,
+    /// Multiplies alpha.
+    Alpha,
+    /// Heights that tilt the normal.
+    Bump,
+    /// Tangent-space normals.
+    Normal,
+    /// Heights that move vertices.
+    Displacement,
+}
+
+impl Slot {
+    pub(crate) const ALL: [Self; 9] = [
+        Self::Diffuse,
+        Self::Layer,
+        Self::Specular,
+        Self::Gloss,
+        Self::Emissive,
+        Self::Alpha,
+        Self::Bump,
+        Self::Normal,
+        Self::Displacement,
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["diffuse", "layer", "specular", "gloss", "emissive", "alpha", "bump", "normal", "displacement"][self as usize]
+    }
+}
+
+impl Material {
+    pub(crate) fn map(&self, slot: Slot) -> Option<&Map> {
+        match slot {
+            Slot::Diffuse => self.diffuse_map.as_ref(),
+            Slot::Layer => self.layer.as_ref().map(|layer| &layer.map),
+            Slot::Specular => self.specular_map.as_ref(),
+            Slot::Gloss => self.gloss_map.as_ref(),
+            Slot::Emissive => self.emissive_map.as_ref(),
+            Slot::Alpha => self.alpha_map.as_ref(),
+            Slot::Bump => self.bump.as_ref().map(|bump| &bump.map),
+            Slot::Normal => self.normal.as_ref().map(|normal| &normal.map),
+            Slot::Displacement => self.displacement.as_ref().map(|displacement| &displacement.map),
+        }
+    }
+
+    /// The slot's map, which is made if there is none.
+    pub(crate) fn map_entry(&mut self, slot: Slot) -> &mut Map {
+        match slot {
+            Slot::Diffuse => self.diffuse_map.get_or_insert_default(),
+            Slot::Layer => &mut self.layer.get_or_insert_default().map,
+            Slot::Specular => self.specular_map.get_or_insert_default(),
+            Slot::Gloss => self.gloss_map.get_or_insert_default(),
+            Slot::Emissive => self.emissive_map.get_or_insert_default(),
+            Slot::Alpha => self.alpha_map.get_or_insert_default(),
+            Slot::Bump => &mut self.bump.get_or_insert_default().map,
+            Slot::Normal => &mut self.normal.get_or_insert_default().map,
+            Slot::Displacement => &mut self.displacement.get_or_insert_default().map,
+        }
+    }
+
+    pub(crate) fn clear_map(&mut self, slot: Slot) {
+        match slot {
+            Slot::Diffuse => self.diffuse_map = None,
+            Slot::Layer => self.layer = None,
+            Slot::Specular => self.specular_map = None,
+            Slot::Gloss => self.gloss_map = None,
+            Slot::Emissive => self.emissive_map = None,
+            Slot::Alpha => self.alpha_map = None,
+            Slot::Bump => self.bump = None,
+            Slot::Normal => self.normal = None,
+            Slot::Displacement => self.displacement = None,
+        }
+    }
+
+    /// All maps, whether switched on or off.
+    pub(crate) fn maps(&self) -> impl Iterator<Item = (Slot, &Map)> {
+        Slot::ALL.into_iter().filter_map(|slot| Some((slot, self.map(slot)?)))
+    }
+
+    pub(crate) fn active_map(&self, slot: Slot) -> Option<&Map> {
+        self.map(slot).filter(|map| map.enabled)
+    }
+
+    pub(crate) fn active_displacement(&self) -> Option<&Displacement> {
+        self.displacement.as_ref().filter(|displacement| displacement.map.enabled)
+    }
+}
+
+choice! {
+    /// Where the lights are evaluated.
+    #[derive(Copy, Eq, Hash, Reflect)]
+    pub enum Shading {
+        /// At each fragment, with the interpolated normal.
+        Smooth,
+        /// At each fragment, with the triangle's normal.
+        Faceted,
+        /// At each vertex. Bump, normal and gloss maps have no effect.
+        Gouraud,
+        /// At each triangle's centroid. Bump, normal and gloss maps have no effect.
+        Flat,
+    }
+}
+
+choice! {
+    /// The highlight's formula.
+    #[derive(Copy, Eq, Hash, Reflect)]
+    pub enum Highlight {
+        /// (R·V)ⁿ, with R the light mirrored in the normal.
+        Phong,
+        /// (N·H)ⁿ, with H halfway between the light and the eye.
+        Blinn,
+    }
+}
+
+choice! {
+    /// What alpha does.
+    #[derive(Copy)]
+    pub enum Alpha {
+        /// Nothing.
+        Opaque,
+        /// Cuts holes, also in the shadow.
+        Mask {
+            /// Alpha below this is a hole.
+            cutoff: f32 = 0.5,
+        },
+        /// Lets what is behind show through.
+        Blend,
+    }
+}
+
+record! {
+    /// Relief that only tilts the normal.
+    pub struct Bump {
+        /// The heights.
+        pub map: Map = Map::default(),
+        /// The height of white, in object units.
+        pub height: f32 = 0.02,
+    }
+}
+
+record! {
+    /// Normals from a picture: +X along rising u, +Y along rising v.
+    pub struct NormalMap {
+        /// The normals.
+        pub map: Map = Map::default(),
+        /// Multiplies their tilt.
+        pub strength: f32 = 1.0,
+        /// For pictures made for DirectX, whose green points down.
+        pub flip_green: bool = false,
+    }
+}
+
+record! {
+    /// Relief that moves each vertex to P + (texel − midlevel)·height·N.
+    pub struct Displacement {
+        /// The heights.
+        pub map: Map = Map::default(),
+        /// From black to white, in object units.
+        pub height: f32 = 0.1,
+        /// The texel that stays in place.
+        pub midlevel: f32 = 0.0,
+    }
+}
+
+record! {
+    /// Mirrors the sky.
+    #[derive(Copy)]
+    pub struct Reflection {
+        /// Off, it keeps its settings and has no effect.
+        pub enabled: bool = true,
+        /// The share of ambient and diffuse that the sky replaces.
+        pub strength: f32 = 0.5,
+        /// Multiplies the sky.
+        pub tint: Vec3 = Vec3::ONE,
+        /// From 0, a mirror, to 1.
+        pub blur: f32 = 0.0,
+    }
+}
+
+record! {
+    /// A decal or light map over the diffuse map.
+    pub struct Layer {
+        /// The picture; its alpha limits its effect.
+        pub map: Map = Map::default(),
+        /// How it is combined.
+        pub blend: LayerBlend = LayerBlend::Mix,
+        /// Multiplies its alpha.
+        pub opacity: f32 = 1.0,
+        /// Its own mapping; without it, the object's.
+        pub mapping: Option<Mapping> = None,
+    }
+}
+
+choice! {
+    /// How a layer is combined with the diffuse map.
+    #[derive(Copy, Eq, Hash, Reflect)]
+    pub enum LayerBlend {
+        /// Covers it.
+        Mix,
+        /// Darkens it.
+        Multiply,
+        /// Brightens it.
+        Add,
+    }
+}

@@ -1,0 +1,152 @@
+//! What a node draws.
+
+use std::fmt::Display;
+use std::hash::{DefaultHasher, Hash};
+use std::str::FromStr;
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::schema::Fault;
+use super::{Mapping, Value, limits};
+
+record! {
+    /// A mesh with its material and mapping.
+    pub struct MeshInstance {
+        /// Where the triangles come from.
+        pub source: MeshSource = MeshSource::Cuboid { size: Vec3::ONE },
+        /// A name among the scene's materials; without it, a model's own materials or the default one.
+        pub material: Option<String> = None,
+        /// How the surface gets its texture coordinates.
+        pub mapping: Mapping = Mapping::default(),
+        /// Each level splits every triangle in four and keeps the shape.
+        pub subdivisions: u32 = 0 => 0..=limits::SUBDIVISIONS,
+        /// Whether it is drawn into shadow maps.
+        pub cast_shadows: bool = true,
+        /// Whether shadows fall on it.
+        pub receive_shadows: bool = true,
+        pub(crate) uvs: Option<EditedUvs> = None,
+    }
+}
+
+impl From<MeshSource> for MeshInstance {
+    fn from(source: MeshSource) -> Self {
+        Self { source, ..Self::default() }
+    }
+}
+
+choice! {
+    /// Where triangles come from. Shapes are centred on the origin, with Y as their axis.
+    pub enum MeshSource {
+        /// A model file.
+        File {
+            /// The file.
+            path: String = String::new(),
+            /// One part by name, in its own space; when empty, the whole model.
+            part: String = String::new(),
+        },
+        /// Two triangles in XZ that face +Y.
+        Plane {
+            /// Along X and Z.
+            size: Vec2 = Vec2::splat(2.0),
+        },
+        /// A box.
+        Cuboid {
+            /// Along X, Y and Z.
+            size: Vec3 = Vec3::ONE,
+        },
+        /// A sphere of meridians and parallels.
+        Sphere {
+            /// Its radius.
+            radius: f32 = 0.5,
+            /// Steps around Y.
+            sectors: u32 = 48 => 3..=2048,
+            /// Steps from pole to pole.
+            rings: u32 = 24 => 2..=2048,
+        },
+        /// A closed cylinder.
+        Cylinder {
+            /// Its radius.
+            radius: f32 = 0.5,
+            /// Its height.
+            height: f32 = 1.0,
+            /// Steps around Y.
+            sectors: u32 = 48 => 3..=2048,
+        },
+        /// A closed cone with its tip up.
+        Cone {
+            /// The radius of its base.
+            radius: f32 = 0.5,
+            /// Its height.
+            height: f32 = 1.0,
+            /// Steps around Y.
+            sectors: u32 = 48 => 3..=2048,
+        },
+        /// A ring.
+        Torus {
+            /// From the centre to the middle of the tube.
+            radius: f32 = 0.5,
+            /// The tube's radius.
+            tube: f32 = 0.2,
+            /// Steps around Y.
+            sectors: u32 = 48 => 3..=2048,
+            /// Steps around the tube.
+            rings: u32 = 24 => 3..=2048,
+        },
+        /// Twenty flat faces.
+        Icosahedron {
+            /// From the centre to a corner.
+            radius: f32 = 0.5,
+        },
+    }
+}
+
+record! {
+    /// Texture coordinates that replace a mesh's own.
+    pub(crate) struct EditedUvs {
+        /// Identifies the triangles that the edits were made for; see `Shape::fingerprint`.
+        pub(crate) fingerprint: u64 = 0,
+        /// The level of subdivision that they were made at.
+        pub(crate) subdivisions: u32 = 0 => 0..=limits::SUBDIVISIONS,
+        /// u and v of each point.
+        pub(crate) points: Numbers<f32> = Numbers::default(),
+        /// The point of each triangle corner.
+        pub(crate) corners: Numbers<u32> = Numbers::default(),
+    }
+}
+
+/// A long list, shared between clones and written as one string so that it takes one line.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Numbers<T>(pub(crate) Arc<Vec<T>>);
+
+impl<T: PartialEq> PartialEq for Numbers<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
+    }
+}
+
+impl<T: Value> Value for Numbers<T> {
+    fn check(&self) -> Result<(), Fault> {
+        self.0.check()
+    }
+
+    /// By address, as reading the list would cost too much. A cache must keep the list alive beside its key.
+    fn feed(&self, hasher: &mut DefaultHasher) {
+        Arc::as_ptr(&self.0).hash(hasher);
+    }
+}
+
+impl<T: Display> Serialize for Numbers<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&self.0.iter().map(T::to_string).collect::<Vec<_>>().join(" "))
+    }
+}
+
+impl<'de, T: FromStr> Deserialize<'de> for Numbers<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let number = |word: &str| word.parse().map_err(|_| de::Error::custom(format!("{word:?} is not a number")));
+        let text = String::deserialize(deserializer)?;
+        Ok(Self(Arc::new(text.split_whitespace().map(number).collect::<Result<_, _>>()?)))
+    }
+}

@@ -1,0 +1,37 @@
+//! The scene document: plain data that reads from and writes to RON.
+//!
+//! Angles are degrees, colours are linear RGB and Y is up. `docs/scene-format.md` describes the file.
+
+#[macro_use]
+mod schema;
+
+mod document;
+mod light;
+pub(crate) mod limits;
+mod map;
+mod mapping;
+mod material;
+mod mesh;
+mod node;
+pub(crate) mod paths;
+mod pbr;
+mod presets;
+pub(crate) mod ron_text;
+pub(crate) mod text;
+pub(crate) mod tree;
+
+pub use document::{Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint};
+pub use light::{Attenuation, Light, LightKind};
+pub use map::{Filter, Map, MapSource, SolidPattern, Wrap};
+pub(crate) use mapping::uv_transform;
+pub use mapping::{CubeFace, CubeLayout, Mapping, UvProjection};
+pub use material::{
+    Alpha, Bump, Displacement, Highlight, Layer, LayerBlend, Material, NormalMap, Reflection, Shading, Slot,
+};
+pub(crate) use mesh::{EditedUvs, Numbers};
+pub use mesh::{MeshInstance, MeshSource};
+pub(crate) use node::NodeId;
+pub use node::{Node, Pose};
+pub use presets::Preset;
+pub use ron_text::SceneError;
+pub(crate) use schema::{Value, digest};

@@ -1,0 +1,176 @@
+//! Reading and writing RON.
+
+use std::sync::Arc;
+
+use ron::error::{Error, SpannedError};
+use ron::extensions::Extensions;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::document::Version;
+use super::{Node, Scene, Value, limits, paths, text, tree};
+
+/// Why a scene could not be read or written. The message gives the line, or the place in the document.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct SceneError(pub(crate) String);
+
+fn options() -> ron::Options {
+    // Each level of nodes takes up to four of ron's: the field, the list, its element and the node.
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME)
+        .with_recursion_limit(4 * limits::NODE_DEPTH + 64)
+}
+
+fn too_deep() -> String {
+    format!("nodes are nested deeper than the limit of {}", limits::NODE_DEPTH)
+}
+
+fn explain(error: SpannedError, text: &str) -> SceneError {
+    let unknown = |what: &str, found: &str, known: &[&str]| match text::nearest(found, known.iter().copied()) {
+        Some(meant) => format!("unknown {what} `{found}`; did you mean `{meant}`?"),
+        None => format!("unknown {what} `{found}`; expected one of {}", known.join(", ")),
+    };
+    let cause = match &error.code {
+        Error::NoSuchStructField { expected, found, .. } => unknown("field", found, expected),
+        Error::NoSuchEnumVariant { expected, found, .. } => unknown("name", found, expected),
+        Error::ExceededRecursionLimit => too_deep(),
+        Error::Eof => "the file ends too early".to_owned(),
+        other => other.to_string(),
+    };
+    let place = error.span.end;
+    let hint = match text.lines().nth(place.line.saturating_sub(1)) {
+        Some(line) if line.contains(['“', '”', '‘', '’']) => "; use straight quotes",
+        Some(line) if line.contains('\u{a0}') => "; the line holds a no-break space",
+        _ => "",
+    };
+    SceneError(format!("line {}, column {}: {cause}{hint}", place.line, place.col))
+}
+
+/// Doubles the backslashes of strings such as `"maps\tiles.png"`, which RON would refuse or read as holding a tab.
+/// Only strings that stand where a path does are touched, and none whose backslashes are already escapes that
+/// a path can hold.
+fn escape_typed_paths(text: &str) -> String {
+    let mut result = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some(start) = rest.find(['"', '/']) {
+        let (before, from) = rest.split_at(start);
+        let through = |end: &str, skip: usize| from[skip..].find(end).map_or(from.len(), |at| skip + at + end.len());
+        let hashes = before.len() - before.trim_end_matches('#').len();
+        let raw = before.trim_end_matches('#').ends_with('r');
+        let length = match from.as_bytes() {
+            [b'/', b'/', ..] => through("\n", 2),
+            [b'/', b'*', ..] => through("*/", 2),
+            [b'/', ..] => 1,
+            _ if raw => through(&format!("\"{}", "#".repeat(hashes)), 1),
+            _ => {
+                let mut escaped = true;
+                let closes = |byte: u8| (!escaped && byte == b'"', escaped = !escaped && byte == b'\\').0;
+                from.bytes().position(closes).map_or(from.len(), |at| at + 1)
+            }
+        };
+        let token = &from[..length];
+        result.push_str(before);
+        // A comma leads to a string only in a sky's list of faces, and before a material's name, which a colon follows.
+        let leads_to_path = ["(", "[", ",", "path:", "model:"].iter().any(|lead| before.trim_end().ends_with(lead));
+        let is_path = leads_to_path && token.starts_with('"') && !from[length..].trim_start().starts_with(':');
+        match is_path && !["\\\\", "\\\"", "\\'", "\\u{"].iter().any(|escape| token.contains(escape)) {
+            true => result.push_str(&token.replace('\\', "\\\\")),
+            false => result.push_str(token),
+        }
+        rest = &from[length..];
+    }
+    result + rest
+}
+
+/// Reads any document value and checks its numbers.
+pub(crate) fn read<T: DeserializeOwned + Value>(text: &str) -> Result<T, SceneError> {
+    let mended = text.contains('\\').then(|| escape_typed_paths(text));
+    let value: T = options().from_str(mended.as_deref().unwrap_or(text)).map_err(|error| explain(error, text))?;
+    value.check().map_err(|fault| SceneError(fault.to_string()))?;
+    Ok(value)
+}
+
+/// Writes any document value behind its type's name. What could not be read back is refused.
+pub(crate) fn write<T: Serialize + Value>(name: &str, value: &T) -> Result<String, SceneError> {
+    value.check().map_err(|fault| SceneError(fault.to_string()))?;
+    let style = ron::ser::PrettyConfig::new().new_line("\n");
+    let body = options().to_string_pretty(value, style).map_err(|error| SceneError(error.to_string()))?;
+    Ok(format!("{name}{body}\n"))
+}
+
+/// The version that a text claims, found without parsing what a newer format may have added.
+fn claimed_version(text: &str) -> Option<u32> {
+    text.match_indices("version").find_map(|(at, word)| {
+        let line = text[..at].rsplit('\n').next().unwrap_or_default();
+        let number = text[at + word.len()..].trim_start().strip_prefix(':')?.trim_start();
+        number.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok().filter(|_| !line.contains(['/', '"']))
+    })
+}
+
+impl Scene {
+    /// Reads a scene file's bytes. Paths stay as they are written.
+    pub fn from_ron(bytes: &[u8]) -> Result<Self, SceneError> {
+        if let Some(cause) = text::stand_in(bytes) {
+            return Err(SceneError(cause.to_owned()));
+        }
+        let text = text::decode(bytes);
+        let scene = read::<Self>(&text);
+        let current = Version::CURRENT.0;
+        match scene.as_ref().map_or_else(|_| claimed_version(&text), |scene| Some(scene.version.0)) {
+            Some(version) if version > current => Err(SceneError(format!(
+                "the file has format version {version}, from a newer Phongsmith; this one reads up to version {current}"
+            ))),
+            Some(0) if scene.is_ok() => Err(SceneError(format!("version: missing or 0; write `version: {current}`"))),
+            _ => scene.and_then(|scene| scene.check_depth().map(|()| scene)),
+        }
+    }
+
+    /// Writes the scene with its defaults left out. Equal scenes give equal text.
+    pub fn to_ron(&self) -> Result<String, SceneError> {
+        self.check_depth()?;
+        write("Scene", self)
+    }
+
+    pub(crate) fn check_depth(&self) -> Result<(), SceneError> {
+        if tree::depth(&self.nodes) > limits::NODE_DEPTH { Err(SceneError(too_deep())) } else { Ok(()) }
+    }
+
+    /// Reads the file at `path` and makes the paths in it whole.
+    pub(crate) fn read_at(path: &str, bytes: &[u8]) -> Result<Self, SceneError> {
+        let mut scene = Self::from_ron(bytes)?;
+        scene.rewrite_paths(&|written| paths::join(paths::folder(path), written));
+        Ok(scene)
+    }
+
+    /// The text of a file at `path`, with paths relative to it.
+    pub(crate) fn write_at(&self, path: &str) -> Result<String, SceneError> {
+        let mut scene = self.clone();
+        scene.rewrite_paths(&|whole| paths::relative(paths::folder(path), whole));
+        scene.to_ron()
+    }
+
+    /// A warning for each node that names a material which the scene lacks.
+    pub(crate) fn unknown_materials(&self) -> Vec<String> {
+        fn search(scene: &Scene, nodes: &[Arc<Node>], route: &mut Vec<usize>, warnings: &mut Vec<String>) {
+            for (index, node) in nodes.iter().enumerate() {
+                route.push(index);
+                let name = node.mesh.as_ref().and_then(|mesh| mesh.material.as_ref());
+                if let Some(name) = name.filter(|name| !scene.materials.contains_key(*name)) {
+                    let place = tree::place(route);
+                    let meant = text::nearest(name, scene.materials.keys().map(String::as_str));
+                    let hint = meant.map_or(String::new(), |meant| format!("; did you mean {meant:?}?"));
+                    warnings.push(format!("{place}.mesh.material: no material is named {name:?}{hint}"));
+                }
+                search(scene, &node.children, route, warnings);
+                route.pop();
+            }
+        }
+        let mut warnings = Vec::new();
+        search(self, &self.nodes, &mut Vec::new(), &mut warnings);
+        warnings
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,102 @@
+//! Walking and editing the tree of nodes. Edits copy only the nodes on the way to what they change.
+
+use std::sync::Arc;
+
+use glam::Affine3A;
+
+use super::{Node, NodeId};
+
+/// Every node, parents first.
+pub(crate) fn all(nodes: &[Arc<Node>]) -> impl Iterator<Item = &Arc<Node>> {
+    let mut levels = vec![nodes.iter()];
+    std::iter::from_fn(move || {
+        loop {
+            match levels.last_mut()?.next() {
+                Some(node) => {
+                    levels.push(node.children.iter());
+                    return Some(node);
+                }
+                None => drop(levels.pop()),
+            }
+        }
+    })
+}
+
+/// Calls `visit` with each visible node and its `world_from_object`.
+pub(crate) fn visit_visible<'a>(
+    nodes: &'a [Arc<Node>],
+    world_from_parent: Affine3A,
+    visit: &mut impl FnMut(&'a Arc<Node>, Affine3A),
+) {
+    for node in nodes.iter().filter(|node| node.visible) {
+        let world_from_object = world_from_parent * node.transform.matrix();
+        visit(node, world_from_object);
+        visit_visible(&node.children, world_from_object, visit);
+    }
+}
+
+pub(crate) fn depth(nodes: &[Arc<Node>]) -> usize {
+    nodes.iter().map(|node| 1 + depth(&node.children)).max().unwrap_or(0)
+}
+
+/// The index at each level on the way to a node.
+pub(crate) fn route(nodes: &[Arc<Node>], id: NodeId) -> Option<Vec<usize>> {
+    nodes.iter().enumerate().find_map(|(index, node)| {
+        let mut rest = if node.id() == id { Vec::new() } else { route(&node.children, id)? };
+        rest.insert(0, index);
+        Some(rest)
+    })
+}
+
+/// A route as messages write it, such as `nodes[0].children[2]`.
+pub(crate) fn place(route: &[usize]) -> String {
+    format!("nodes[{}]", route.iter().map(usize::to_string).collect::<Vec<_>>().join("].children["))
+}
+
+/// The nodes along a route, outermost first.
+pub(crate) fn along<'a>(nodes: &'a [Arc<Node>], route: &[usize]) -> impl Iterator<Item = &'a Arc<Node>> {
+    route.iter().scan(nodes, |level, index| {
+        let node = level.get(*index)?;
+        *level = &node.children;
+        Some(node)
+    })
+}
+
+/// The `world_from_object` at the end of a route.
+pub(crate) fn matrix_along(nodes: &[Arc<Node>], route: &[usize]) -> Affine3A {
+    along(nodes, route).fold(Affine3A::IDENTITY, |matrix, node| matrix * node.transform.matrix())
+}
+
+/// The children of the node at the end of a route; for an empty route, `nodes` itself.
+pub(crate) fn children_mut<'a>(nodes: &'a mut Vec<Arc<Node>>, route: &[usize]) -> &'a mut Vec<Arc<Node>> {
+    route.iter().fold(nodes, |level, index| &mut Arc::make_mut(&mut level[*index]).children)
+}
+
+pub(crate) fn find_mut(nodes: &mut Vec<Arc<Node>>, id: NodeId) -> Option<&mut Node> {
+    let route = route(nodes, id)?;
+    let (index, parents) = route.split_last()?;
+    Some(Arc::make_mut(&mut children_mut(nodes, parents)[*index]))
+}
+
+fn any(nodes: &[Arc<Node>], wanted: &impl Fn(&Node) -> bool) -> bool {
+    nodes.iter().any(|node| wanted(node) || any(&node.children, wanted))
+}
+
+pub(crate) fn edit_where(nodes: &mut [Arc<Node>], wanted: &impl Fn(&Node) -> bool, edit: &mut impl FnMut(&mut Node)) {
+    for node in nodes {
+        if wanted(node) {
+            edit(Arc::make_mut(node));
+        }
+        if any(&node.children, wanted) {
+            edit_where(&mut Arc::make_mut(node).children, wanted, edit);
+        }
+    }
+}
+
+/// Removes the wanted nodes with all that is below them.
+pub(crate) fn remove_where(nodes: &mut Vec<Arc<Node>>, wanted: &impl Fn(&Node) -> bool) {
+    nodes.retain(|node| !wanted(node));
+    for node in nodes.iter_mut().filter(|node| any(&node.children, wanted)) {
+        remove_where(&mut Arc::make_mut(node).children, wanted);
+    }
+}

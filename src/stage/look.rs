@@ -1,0 +1,125 @@
+//! Gives a camera a scene's view, ambient light, sky, shadow settings and tone mapping.
+
+use bevy::camera::{CameraProjection, Exposure, Hdr, ScalingMode, SubCameraView};
+use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::light::{DirectionalLightShadowMap, PointLightShadowMap, ShadowFilteringMethod};
+use bevy::prelude::*;
+
+use super::{GpuAssets, set_marker};
+use crate::library::Library;
+use crate::material::PhongSky;
+use crate::material::frame::EmissiveGain;
+use crate::scene::{Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
+
+/// Bevy's perspective has no far plane; it only culls whole objects there.
+#[derive(Clone, Debug)]
+struct ClippedPerspective(PerspectiveProjection);
+
+impl CameraProjection for ClippedPerspective {
+    fn get_clip_from_view(&self) -> Mat4 {
+        Mat4::perspective_rh(self.0.fov, self.0.aspect_ratio, self.0.far, self.0.near)
+    }
+
+    fn get_clip_from_view_for_sub(&self, sub_view: &SubCameraView) -> Mat4 {
+        self.0.get_clip_from_view_for_sub(sub_view)
+    }
+
+    fn update(&mut self, width: f32, height: f32) {
+        self.0.update(width, height);
+    }
+
+    fn far(&self) -> f32 {
+        self.0.far
+    }
+
+    fn get_frustum_corners(&self, near: f32, far: f32) -> [Vec3A; 8] {
+        self.0.get_frustum_corners(near, far)
+    }
+}
+
+fn projection(camera: &Viewpoint, scene: &Scene, library: &Library) -> Projection {
+    let distance = camera.position.distance(camera.target).max(1e-6);
+    match camera.lens {
+        Lens::Perspective { fov } => {
+            // Depth is a reversed float, so a very near plane costs no precision.
+            let near = camera.near.filter(|near| *near > 0.0).unwrap_or(distance * 1e-4);
+            let far = camera.far.map_or(distance * 1e9, |far| far.max(near * 1.0001));
+            let lens = PerspectiveProjection {
+                fov: fov.to_radians(),
+                near,
+                far,
+                near_clip_plane: Vec4::new(0.0, 0.0, -1.0, -near),
+                ..default()
+            };
+            if camera.far.is_some() { Projection::custom(ClippedPerspective(lens)) } else { lens.into() }
+        }
+        Lens::Orthographic { height } => {
+            let bounds = library.loose_bounds(scene).or_unit();
+            let near = camera.near.unwrap_or(0.0);
+            let far = camera
+                .far
+                .unwrap_or_else(|| 2.0 * (distance + camera.position.distance(bounds.center()) + bounds.radius()));
+            let scaling_mode = ScalingMode::FixedVertical { viewport_height: height };
+            OrthographicProjection {
+                near,
+                far: far.max(near + 1e-6 * distance),
+                scaling_mode,
+                ..OrthographicProjection::default_3d()
+            }
+            .into()
+        }
+    }
+}
+
+pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &Library) {
+    let sky = scene.environment.as_ref().and_then(|environment| {
+        let sky = library.sky(&environment.source)?;
+        let image = world.resource_scope(|world, mut assets: Mut<GpuAssets>| assets.sky(world, sky));
+        let rotation = Quat::from_rotation_y(environment.rotation.to_radians());
+        Some(PhongSky {
+            image,
+            rotation,
+            intensity: environment.intensity,
+            visible: environment.visible,
+            blur: environment.blur,
+        })
+    });
+    let size = scene.shadows.size.next_power_of_two() as usize;
+    if world.get_resource::<DirectionalLightShadowMap>().is_none_or(|map| map.size != size) {
+        world.insert_resource(DirectionalLightShadowMap { size });
+    }
+    if world.get_resource::<PointLightShadowMap>().is_none_or(|map| map.size != size / 2) {
+        world.insert_resource(PointLightShadowMap { size: size / 2 });
+    }
+
+    let (gain, mut entity) = (scene.exposure.exp2(), world.entity_mut(camera));
+    entity.insert((
+        Transform::from_translation(scene.camera.position).with_rotation(scene.camera.rotation()),
+        projection(&scene.camera, scene, library),
+        AmbientLight {
+            color: LinearRgba::from_vec3(scene.ambient).into(),
+            brightness: Exposure::default().exposure().recip(),
+            ..default()
+        },
+        Exposure { ev100: Exposure::default().ev100 - scene.exposure },
+        EmissiveGain(gain),
+        DebandDither::Disabled,
+        if scene.shadows.filter == ShadowFilter::Hard {
+            ShadowFilteringMethod::Hardware2x2
+        } else {
+            ShadowFilteringMethod::Gaussian
+        },
+        match scene.tone_mapping {
+            ToneMapping::Off => Tonemapping::None,
+            ToneMapping::Reinhard => Tonemapping::Reinhard,
+            ToneMapping::Aces => Tonemapping::AcesFitted,
+            ToneMapping::Neutral => Tonemapping::KhronosPbrNeutral,
+        },
+    ));
+    // As a pass of its own, tone mapping covers the sky and blended surfaces too.
+    set_marker(&mut entity, (scene.tone_mapping != ToneMapping::Off).then_some(Hdr));
+    set_marker(&mut entity, sky);
+    if let Some(mut camera) = entity.get_mut::<Camera>() {
+        camera.clear_color = Color::from(LinearRgba::from_vec3(scene.background * gain)).into();
+    }
+}

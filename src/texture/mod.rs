@@ -1,0 +1,12 @@
+//! Pictures on the CPU: decoding, mips, generated patterns and skies.
+
+pub(crate) mod color;
+pub(crate) mod decode;
+mod mips;
+pub(crate) mod patterns;
+pub(crate) mod sky;
+mod skyscapes;
+pub(crate) mod solid;
+mod texels;
+
+pub(crate) use texels::{Encoding, Level, Texture, Usage};

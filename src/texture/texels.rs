@@ -1,0 +1,231 @@
+//! A texture as the GPU will hold it.
+
+use glam::{IVec2, UVec2, Vec2, Vec4};
+use half::f16;
+use image::DynamicImage;
+use rayon::prelude::*;
+
+use super::color::{byte_to_linear, linear_to_byte, to_byte};
+use crate::scene::{Filter, Map, Slot, Wrap};
+
+/// What a slot reads from a picture. One file used in two ways makes two textures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Usage {
+    Color,
+    Normal,
+    Red,
+    Alpha,
+}
+
+impl Usage {
+    pub(crate) fn of(slot: Slot, map: &Map) -> Self {
+        match slot {
+            Slot::Diffuse | Slot::Layer | Slot::Specular | Slot::Emissive => Self::Color,
+            Slot::Normal => Self::Normal,
+            _ if map.from_alpha => Self::Alpha,
+            _ => Self::Red,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    Srgb8,
+    Rgba8,
+    Rgba16,
+    RgbaHalf,
+    /// Also for 8-bit heights: filtering 8-bit texels rounds the result, which shows as steps in bump maps.
+    Grey16,
+    GreyFloat,
+}
+
+impl Encoding {
+    pub(crate) fn texel_bytes(self) -> usize {
+        match self {
+            Self::Grey16 => 2,
+            Self::Srgb8 | Self::Rgba8 | Self::GreyFloat => 4,
+            Self::Rgba16 | Self::RgbaHalf => 8,
+        }
+    }
+
+    /// The texel as a shader reads it, but with grey in all three colours.
+    #[inline]
+    pub(crate) fn read(self, bytes: &[u8]) -> Vec4 {
+        let word = |at: usize| u16::from_ne_bytes([bytes[2 * at], bytes[2 * at + 1]]);
+        let grey = |value: f32| Vec4::splat(value).with_w(1.0);
+        match self {
+            Self::Srgb8 => Vec4::new(
+                byte_to_linear(bytes[0]),
+                byte_to_linear(bytes[1]),
+                byte_to_linear(bytes[2]),
+                f32::from(bytes[3]) / 255.0,
+            ),
+            Self::Rgba8 => Vec4::from([0, 1, 2, 3].map(|at| f32::from(bytes[at]))) / 255.0,
+            Self::Rgba16 => Vec4::from([0, 1, 2, 3].map(|at| f32::from(word(at)))) / 65535.0,
+            Self::RgbaHalf => [0, 1, 2, 3].map(|at| f16::from_bits(word(at)).to_f32()).into(),
+            Self::Grey16 => grey(f32::from(word(0)) / 65535.0),
+            Self::GreyFloat => grey(f32::from_ne_bytes([bytes[0], bytes[1], bytes[2], bytes[3]])),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn write(self, texel: Vec4, bytes: &mut [u8]) {
+        let word = |unit: f32| (unit * 65535.0 + 0.5) as u16;
+        // A sun can be brighter than a half float holds, and infinity would spread through every mip.
+        let finite = |value: f32| if value.is_nan() { 0.0 } else { value.clamp(-65_000.0, 65_000.0) };
+        match self {
+            Self::Srgb8 => bytes.copy_from_slice(&[
+                linear_to_byte(texel.x),
+                linear_to_byte(texel.y),
+                linear_to_byte(texel.z),
+                to_byte(texel.w),
+            ]),
+            Self::Rgba8 => bytes.copy_from_slice(&texel.to_array().map(to_byte)),
+            Self::Rgba16 => bytes.copy_from_slice(bytemuck::bytes_of(&texel.to_array().map(word))),
+            Self::RgbaHalf => {
+                bytes.copy_from_slice(bytemuck::bytes_of(&texel.to_array().map(|value| f16::from_f32(finite(value)))))
+            }
+            Self::Grey16 => bytes.copy_from_slice(&word(texel.x).to_ne_bytes()),
+            Self::GreyFloat => bytes.copy_from_slice(&finite(texel.x).to_ne_bytes()),
+        }
+    }
+}
+
+/// One mip level, top row first.
+#[derive(Debug)]
+pub(crate) struct Level {
+    pub(crate) size: UVec2,
+    pub(crate) encoding: Encoding,
+    pub(crate) bytes: Vec<u8>,
+}
+
+impl Level {
+    pub(crate) fn from_fn(size: UVec2, encoding: Encoding, texel: impl Fn(UVec2) -> Vec4 + Sync) -> Self {
+        let step = encoding.texel_bytes();
+        let mut bytes = vec![0; size.x as usize * size.y as usize * step];
+        bytes.par_chunks_mut(size.x as usize * step).enumerate().for_each(|(y, row)| {
+            row.chunks_exact_mut(step)
+                .zip(0..)
+                .for_each(|(bytes, x)| encoding.write(texel(UVec2::new(x, y as u32)), bytes));
+        });
+        Self { size, encoding, bytes }
+    }
+
+    pub(crate) fn from_picture(picture: DynamicImage, usage: Usage) -> Self {
+        let size = UVec2::new(picture.width(), picture.height());
+        let channel_bytes = picture.color().bytes_per_pixel() / picture.color().channel_count();
+        match (usage, channel_bytes) {
+            (Usage::Color, 1 | 2) => Self { size, encoding: Encoding::Srgb8, bytes: picture.into_rgba8().into_raw() },
+            (Usage::Normal, 1) => Self { size, encoding: Encoding::Rgba8, bytes: picture.into_rgba8().into_raw() },
+            (_, 1 | 2) => {
+                let (channels, bytes) = (usize::from(picture.color().channel_count()), picture.as_bytes());
+                let read = |at: UVec2, channel: usize| {
+                    let at = (at.y as usize * size.x as usize + at.x as usize) * channels + channel;
+                    match channel_bytes {
+                        1 => f32::from(bytes[at]) / 255.0,
+                        _ => f32::from(u16::from_ne_bytes([bytes[2 * at], bytes[2 * at + 1]])) / 65535.0,
+                    }
+                };
+                let green = usize::from(channels > 2);
+                match usage {
+                    Usage::Normal => Self::from_fn(size, Encoding::Rgba16, |at| {
+                        Vec4::new(read(at, 0), read(at, green), read(at, 2 * green), 1.0)
+                    }),
+                    Usage::Alpha if !picture.color().has_alpha() => {
+                        Self::from_fn(size, Encoding::Grey16, |_| Vec4::ONE)
+                    }
+                    Usage::Alpha => Self::from_fn(size, Encoding::Grey16, |at| Vec4::splat(read(at, channels - 1))),
+                    _ => Self::from_fn(size, Encoding::Grey16, |at| Vec4::splat(read(at, 0))),
+                }
+            }
+            _ => {
+                let floats = picture.into_rgba32f();
+                let texel = |at: UVec2| Vec4::from(floats.get_pixel(at.x, at.y).0);
+                match usage {
+                    Usage::Color => Self::from_fn(size, Encoding::RgbaHalf, |at| texel(at).max(Vec4::ZERO)),
+                    Usage::Normal => Self::from_fn(size, Encoding::Rgba16, texel),
+                    Usage::Red => Self::from_fn(size, Encoding::GreyFloat, texel),
+                    Usage::Alpha => Self::from_fn(size, Encoding::GreyFloat, |at| Vec4::splat(texel(at).w)),
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn texel(&self, at: UVec2) -> Vec4 {
+        self.encoding
+            .read(&self.bytes[(at.y as usize * self.size.x as usize + at.x as usize) * self.encoding.texel_bytes()..])
+    }
+
+    /// The four texels around `uv`, whose v goes up, with their weights. A place is none outside a border.
+    pub(crate) fn footprint(&self, uv: Vec2, filter: Filter, wrap: (Wrap, Wrap)) -> [(Option<UVec2>, f32); 4] {
+        let at = Vec2::new(uv.x, 1.0 - uv.y) * self.size.as_vec2();
+        let at = if filter == Filter::Nearest { at.floor() } else { at - 0.5 };
+        let wrapped = |index: i32, count: u32, wrap: Wrap| {
+            let count = count as i32;
+            match wrap {
+                Wrap::Repeat => Some(index.rem_euclid(count)),
+                Wrap::Mirror => Some(index.rem_euclid(2 * count).min(2 * count - 1 - index.rem_euclid(2 * count))),
+                Wrap::Clamp => Some(index.clamp(0, count - 1)),
+                Wrap::Border => (0..count).contains(&index).then_some(index),
+            }
+        };
+        let (first, share) = (at.floor().as_ivec2(), at - at.floor());
+        [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|step| {
+            let index = first.saturating_add(step);
+            let place = wrapped(index.x, self.size.x, wrap.0).zip(wrapped(index.y, self.size.y, wrap.1));
+            (place.map(|place| IVec2::from(place).as_uvec2()), (1.0 - step.as_vec2() - share).abs().element_product())
+        })
+    }
+
+    pub(crate) fn sample(&self, uv: Vec2, filter: Filter, wrap: (Wrap, Wrap), border: Vec4) -> Vec4 {
+        self.footprint(uv, filter, wrap)
+            .iter()
+            .map(|(place, weight)| place.map_or(border, |at| self.texel(at)) * *weight)
+            .sum()
+    }
+
+    /// The level as a picture that a PNG can hold.
+    pub(crate) fn to_picture(&self) -> DynamicImage {
+        let (UVec2 { x: width, y: height }, texel) = (self.size, |x, y| self.texel(UVec2::new(x, y)));
+        let word = |unit: f32| (unit * 65535.0 + 0.5) as u16;
+        match self.encoding {
+            Encoding::Grey16 | Encoding::GreyFloat => {
+                image::ImageBuffer::from_fn(width, height, |x, y| image::Luma([word(texel(x, y).x)])).into()
+            }
+            Encoding::Rgba16 => image::ImageBuffer::from_fn(width, height, |x, y| {
+                image::Rgb(texel(x, y).truncate().to_array().map(word))
+            })
+            .into(),
+            _ => image::RgbaImage::from_fn(width, height, |x, y| image::Rgba(self.shown(texel(x, y)))).into(),
+        }
+    }
+
+    /// A texel as the bytes that show it as a picture viewer would.
+    pub(crate) fn shown(&self, texel: Vec4) -> [u8; 4] {
+        let mut bytes = [0; 4];
+        let is_color = matches!(self.encoding, Encoding::Srgb8 | Encoding::RgbaHalf);
+        (if is_color { Encoding::Srgb8 } else { Encoding::Rgba8 }).write(texel, &mut bytes);
+        bytes
+    }
+}
+
+/// A picture with all its mips, the largest first.
+#[derive(Debug)]
+pub(crate) struct Texture {
+    pub(crate) levels: Vec<Level>,
+    pub(super) range: std::sync::OnceLock<(f32, f32)>,
+}
+
+impl Texture {
+    pub(crate) fn size(&self) -> UVec2 {
+        self.levels[0].size
+    }
+
+    /// The lowest and highest red.
+    pub(crate) fn range(&self) -> (f32, f32) {
+        let Level { encoding, bytes, .. } = &self.levels[0];
+        let reds = bytes.chunks_exact(encoding.texel_bytes()).map(|bytes| encoding.read(bytes).x);
+        *self.range.get_or_init(|| reds.fold((f32::MAX, f32::MIN), |(low, high), red| (low.min(red), high.max(red))))
+    }
+}
