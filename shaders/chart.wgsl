@@ -74,10 +74,14 @@ fn chart_on(mapping: Mapping, code: u32, place: Place, side: vec3<f32>) -> Chart
     var chart = place.own;
     if kind == PLANAR {
         chart = Chart(planar_uv(p), dx.xy, dy.xy);
-    } else if kind == CUBE || ((code & CAPS) != 0u && side.y != 0.0) {
+    } else if kind == CUBE {
         chart = cube_chart(code, p, dx, dy, side);
     } else if kind == CYLINDRICAL {
         chart = Chart(cylindrical_uv(p, mapping.sweep), vec2(dot(around, dx), dx.y), vec2(dot(around, dy), dy.y));
+        // A branch here crashes the vertex stage of Mesa 22's software driver.
+        let cap = cube_chart(code, p, dx, dy, side);
+        let is_cap = ((code & CAPS) != 0u) & (side.y != 0.0);
+        chart = Chart(select(chart.uv, cap.uv, is_cap), select(chart.dx, cap.dx, is_cap), select(chart.dy, cap.dy, is_cap));
     } else if kind == SPHERICAL {
         let rising = vec3(-p.x * p.y, radius_squared, -p.z * p.y) / (3.14159265 * sqrt(radius_squared) * max(dot(p, p), 1e-20));
         chart = Chart(spherical_uv(p, mapping.sweep), vec2(dot(around, dx), dot(rising, dx)), vec2(dot(around, dy), dot(rising, dy)));

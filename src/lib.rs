@@ -54,3 +54,15 @@ pub use stage::{PhongScene, PhongSceneLook, PhongSceneRoot, PhongsmithPlugin};
 pub fn run_program() -> std::process::ExitCode {
     cli::run()
 }
+
+/// Times one row of `scripts/bench`, in milliseconds. It is not part of the library's interface.
+#[cfg(feature = "editor")]
+#[doc(hidden)]
+pub fn measure_for_benchmark(row: &str, file: &std::path::Path) -> Result<f64, String> {
+    editor::benchmarks::measure(row, file)
+}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/games.md")]
+struct ManualSamples;

@@ -248,7 +248,12 @@ impl<'a> Form<'a> {
     pub(super) fn color(&mut self, label: &str, tip: &str, value: &mut Vec3, default: Vec3) {
         self.row(label, tip, value, Some(default), |ui, name, value, width| {
             let [red, green, blue] = value.to_array().map(linear_to_byte);
-            let swatch = ui.add(Button::new("").fill(Color32::from_rgb(red, green, blue)).min_size(vec2(30.0, 0.0)));
+            let swatch = ui.add(
+                Button::new("")
+                    .fill(Color32::from_rgb(red, green, blue))
+                    .stroke((1.0, Color32::GRAY))
+                    .min_size(vec2(30.0, 0.0)),
+            );
             name_widget(&swatch, &format!("{name} colour"));
             Popup::menu(&swatch).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| picker(ui, value));
             // Black has no hue, so the last one is kept for when the slider comes back up.

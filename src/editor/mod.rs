@@ -1,6 +1,7 @@
 //! The editor. It is plain egui over plain data: `window` gives it a window, and `painter` its pictures.
 
 mod actions;
+pub(crate) mod benchmarks;
 mod commands;
 mod document;
 mod examples;

@@ -24,6 +24,7 @@ pub(super) fn install(context: &Context) {
             (vec2(5.0, 4.0), vec2(5.0, 2.0), 14.0);
         style.spacing.scroll = egui::style::ScrollStyle::thin();
         style.interaction.selectable_labels = false;
+        (style.spacing.interact_size.y, style.visuals.collapsing_header_frame) = (19.0, true);
         // Animations would keep a slow driver drawing.
         (style.animation_time, style.visuals.text_cursor.blink, style.scroll_animation) =
             (0.0, false, egui::style::ScrollAnimation::none());

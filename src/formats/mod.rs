@@ -20,7 +20,7 @@ mod progress;
 #[cfg(feature = "stl")]
 mod stl;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 #[cfg(any(feature = "obj", feature = "fbx"))]
 mod ufbx_mesh;
 

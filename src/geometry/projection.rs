@@ -1,5 +1,5 @@
 //! The projections on the CPU, for baking, picking and export. `shaders/projection.wgsl` has the same formulas
-//! under the same names, and `tests/it/maps.rs` pins the two together.
+//! under the same names, and `src/renderer/tests/maps.rs` pins the two together.
 
 use std::f32::consts::{PI, TAU};
 

@@ -71,11 +71,8 @@ fn frame_key(lights: &GatheredLights, inspection: &Inspection, is_software: bool
 fn amend_materials(
     mut materials: ResMut<ErasedRenderAssets<PreparedMaterial>>,
     (lights, inspection, adapter): (Res<GatheredLights>, Res<Inspection>, Res<RenderAdapterInfo>),
-    (opaque, masked, blended): (
-        Res<DrawFunctions<Opaque3d>>,
-        Res<DrawFunctions<AlphaMask3d>>,
-        Res<DrawFunctions<Transparent3d>>,
-    ),
+    (opaque, masked): (Res<DrawFunctions<Opaque3d>>, Res<DrawFunctions<AlphaMask3d>>),
+    blended: Res<DrawFunctions<Transparent3d>>,
     (views, mut dirty): (Query<&ExtractedView, With<Camera3d>>, ResMut<DirtySpecializations>),
     mut last: Local<FrameKey>,
 ) {

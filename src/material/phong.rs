@@ -194,7 +194,8 @@ impl MapSampler {
 
 impl Default for MapSettings {
     fn default() -> Self {
-        Self { sampler: None, ..Self::of(&Map::default()) }
+        let plain = Self::of(&Map::default());
+        Self { sampler: None, ..plain }
     }
 }
 

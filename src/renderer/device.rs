@@ -162,9 +162,13 @@ pub(super) fn waiting_for(app: &mut App) -> Result<Option<String>, String> {
     for pipeline in render_world(app).resource::<PipelineCache>().pipelines() {
         match &pipeline.state {
             CachedPipelineState::Ok(_) => {}
-            CachedPipelineState::Err(
-                error @ (ShaderCacheError::ProcessShaderError(_) | ShaderCacheError::CreateShaderModule(_)),
-            ) => {
+            CachedPipelineState::Err(ShaderCacheError::ProcessShaderError(error)) => {
+                // Bevy does not export the type of the error's source, whose first string is the module or file.
+                let source = format!("{:?}", error.source);
+                let name = source.split('"').nth(1).unwrap_or("a shader");
+                return Err(format!("{name} does not compile: {}", error.inner));
+            }
+            CachedPipelineState::Err(error @ ShaderCacheError::CreateShaderModule(_)) => {
                 return Err(format!("a shader does not compile: {error}"));
             }
             _ => waiting = Some("a shader or one of its imports".to_owned()),

@@ -214,4 +214,4 @@ impl Renderer {
 }
 
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;

@@ -1,5 +1,7 @@
 //! Keeps Bevy entities and assets in step with a document, in the editor and in a game alike.
 
+#[cfg(feature = "editor")]
+mod dry;
 mod game;
 mod gpu_assets;
 mod light;
@@ -15,6 +17,8 @@ use bevy::light::{NotShadowCaster, NotShadowReceiver};
 use bevy::mesh::MeshTag;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
+#[cfg(feature = "editor")]
+pub(crate) use dry::DryStage;
 pub use game::{PhongSceneLook, PhongSceneRoot, PhongsmithPlugin};
 pub(crate) use gpu_assets::GpuAssets;
 pub use loader::PhongScene;
@@ -290,3 +294,6 @@ fn set_marker<C: Component>(entity: &mut EntityWorldMut, component: Option<C>) {
         None => entity.remove::<C>(),
     };
 }
+
+#[cfg(test)]
+pub(crate) mod tests;

@@ -79,7 +79,7 @@ enum Dialog {
 }
 
 pub(in crate::editor) struct Chooser {
-    purpose: Purpose,
+    pub(in crate::editor) purpose: Purpose,
     dialog: Dialog,
 }
 

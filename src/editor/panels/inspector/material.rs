@@ -214,11 +214,9 @@ impl Editor {
                             "Shadows" => switches::set_shadows(scene, selection, is_on),
                             _ if is_on => switches::switch_on(scene, selection, &library, slot, None),
                             _ => materials::edit_selected(scene, selection, |material| {
-                                material
-                                    .map(slot)
-                                    .is_some()
-                                    .then(|| material.map_entry(slot).enabled = false)
-                                    .unwrap_or_default()
+                                if material.map(slot).is_some() {
+                                    material.map_entry(slot).enabled = false;
+                                }
                             }),
                         },
                     );

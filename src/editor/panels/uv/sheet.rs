@@ -88,6 +88,9 @@ impl Editor {
                 )
         };
         let sheet = old.clone().filter(is_current).unwrap_or_else(|| Sheet::of(node.id(), mesh, library));
+        if old.as_ref().is_none_or(|old| old.node != sheet.node) {
+            panel.canvas.frame(crate::geometry::uv_tools::extent(sheet.layout.points.iter().copied()));
+        }
         if !sheet.is_editable()
             || old.is_none_or(|old| old.node != sheet.node || old.layout.corners.len() != sheet.layout.corners.len())
         {

@@ -1,0 +1,133 @@
+//! Measures each row of `docs/performance.md` beside its peer. `scripts/bench` runs it; arguments pick rows by name.
+
+mod inputs;
+mod reference;
+mod window;
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use phongsmith::measure_for_benchmark as inside;
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_phongsmith");
+const BLENDER_SCRIPT: &str = "
+import bpy, time
+bpy.ops.wm.obj_import(filepath='torus.obj')
+bpy.context.view_layer.objects.active = bpy.context.selected_objects[0]
+bpy.ops.object.mode_set(mode='EDIT')
+bpy.ops.mesh.select_all(action='SELECT')
+times = []
+for _ in range(3):
+    start = time.perf_counter()
+    bpy.ops.uv.sphere_project(direction='ALIGN_TO_OBJECT')
+    times.append(time.perf_counter() - start)
+print('took', 1000 * sorted(times)[1])";
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn print_row(work: &str, unit: &str, ours: f64, peer: Option<(&str, f64)>) {
+    let peer =
+        peer.map(|(name, theirs)| format!("{name:>17} {theirs:>8.2} {unit:<3} peer / ours {:.2}", theirs / ours));
+    println!("{work:<44} {ours:>8.2} {unit:<3} {}", peer.unwrap_or_default());
+}
+
+/// The milliseconds and the peak megabytes of a whole process.
+fn run_process(program: &str, arguments: &str) -> Outcome<[f64; 2]> {
+    let start = Instant::now();
+    let mut command = Command::new("time");
+    command.args(["-f", "%M", "-o", "memory", program]).args(arguments.split(' ')).stdout(Stdio::null());
+    if !command.status()?.success() {
+        return Err(format!("{program} {arguments} failed").into());
+    }
+    Ok([start.elapsed().as_secs_f64() * 1e3, std::fs::read_to_string("memory")?.trim().parse::<f64>()? / 1024.0])
+}
+
+/// The two take turns, so that noise meets both. The first turn only warms the caches.
+fn race(work: &str, ours: &str, peer: &str, theirs: &str) -> Outcome {
+    let turns =
+        (0..6).map(|_| Ok([run_process(PROGRAM, ours)?, run_process(peer, theirs)?])).collect::<Outcome<Vec<_>>>()?;
+    for (index, unit) in ["ms", "MB"].into_iter().enumerate() {
+        let [ours, theirs] = [0, 1].map(|side| median(turns[1..].iter().map(|turn| turn[side][index]).collect()));
+        print_row(work, unit, ours, Some((peer, theirs)));
+    }
+    Ok(())
+}
+
+fn number_after(word: &str, command: &mut Command) -> Outcome<f64> {
+    let text = String::from_utf8(command.output()?.stdout)?;
+    let number = text.split(word).nth(1).and_then(|rest| rest.split_whitespace().next());
+    Ok(number.ok_or(format!("{command:?} did not print {word:?}"))?.parse()?)
+}
+
+fn frame() -> Outcome {
+    reference::write_scene()?;
+    let arguments = "render reference.scene.ron -o out.png --samples 1 --time 15".split(' ');
+    let ours = number_after("median frame:", Command::new(PROGRAM).args(arguments))?;
+    print_row("a frame of the reference scene", "ms", ours, Some(("StandardMaterial", reference::standard_frame()?)));
+    Ok(())
+}
+
+fn loading() -> Outcome {
+    race("info, 1,000,000 triangles", "info torus.obj", "assimp", "info torus.obj -r")?;
+    run_process(PROGRAM, "convert small.obj -o small.glb")?;
+    for (work, file) in [("render, 1,000,000 triangles", "torus.obj"), ("render, a small GLB", "small.glb")] {
+        let theirs = format!("{file} --output=peer.png --resolution=1280,720");
+        race(work, &format!("render {file} -o out.png --samples 1"), "f3d", &theirs)?;
+    }
+    Ok(())
+}
+
+fn projection() -> Outcome {
+    let blender = number_after(
+        "took",
+        Command::new("blender").args(["-b", "--factory-startup", "--python-expr", BLENDER_SCRIPT]),
+    )?;
+    let ours = inside("project", Path::new("torus.obj"))?;
+    print_row("spherical projection, 1,000,000 triangles", "ms", ours, Some(("blender", blender)));
+    Ok(())
+}
+
+fn editing() -> Outcome {
+    for (count, model) in [("1,000", "small.obj"), ("1,000,000", "torus.obj")] {
+        print_row(
+            &format!("a step of a drag, {count} triangles"),
+            "µs",
+            1e3 * inside("drag", inputs::model_scene(model)?)?,
+            None,
+        );
+    }
+    for (count, rows) in [(10_000, &["edit", "undo", "open", "save"][..]), (100_000, &["open", "save"])] {
+        let scene = inputs::crowd(count)?;
+        for row in rows {
+            print_row(&format!("{row}, {count} nodes"), "ms", inside(row, scene)?, None);
+        }
+    }
+    Ok(())
+}
+
+fn main() -> Outcome {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let folder = tempfile::tempdir()?;
+    std::env::set_current_dir(&folder)?;
+    inputs::torus("torus.obj", 500)?;
+    inputs::torus("small.obj", 16)?;
+    let rows = [
+        ("frame", frame as fn() -> Outcome),
+        ("loading", loading),
+        ("projection", projection),
+        ("editing", editing),
+        ("window", window::measure),
+    ];
+    if let Some(unknown) = wanted.iter().find(|name| rows.iter().all(|row| row.0 != *name)) {
+        return Err(format!("{unknown} is none of {:?}", rows.map(|row| row.0)).into());
+    }
+    rows.into_iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+        .try_for_each(|(_, measure)| measure())
+}

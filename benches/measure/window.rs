@@ -1,0 +1,54 @@
+//! The real window on the showcase scene: at rest, and while it is orbited.
+
+use std::process::Command;
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use crate::{Outcome, PROGRAM, print_row};
+
+/// How many frames the window has drawn, how many pictures the viewport has shown, and whether it is at rest.
+fn progress() -> Option<(f64, f64, bool)> {
+    let map: serde_json::Value = serde_json::from_slice(&std::fs::read("widgets.json").ok()?).ok()?;
+    let mut labels = map["widgets"].as_array()?.iter().filter_map(|widget| widget["label"].as_str());
+    let (state, pictures) = labels.find_map(|label| label.split_once(" after frame "))?;
+    Some((map["frame"].as_f64()?, pictures.parse().ok()?, state == "Idle"))
+}
+
+/// The process's time on all cores, in Linux's hundredths of a second.
+fn cpu_ticks(process: u32) -> Outcome<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/stat"))?;
+    Ok(status.split(' ').skip(13).take(2).map(str::parse::<f64>).sum::<Result<_, _>>()?)
+}
+
+fn watch(process: u32) -> Outcome {
+    let now = || progress().ok_or("the editor did not start");
+    sleep(Duration::from_secs(8));
+    while !now()?.2 {
+        sleep(Duration::from_secs(3));
+    }
+    let (before, ticks) = (now()?, cpu_ticks(process)?);
+    sleep(Duration::from_secs(10));
+    print_row("idle, of a core", "%", (cpu_ticks(process)? - ticks) / 10.0, None);
+    print_row("idle, frames in 10 s", "", now()?.0 - before.0, None);
+
+    let xdotool = |words: &str| Command::new("xdotool").args(words.split_whitespace()).status();
+    xdotool("mousemove 420 200 sleep 0.3 mousedown 1")?;
+    let sweep = |pixels: i32| format!("mousemove_relative -- {pixels} 0 sleep 0.012 ").repeat(200);
+    xdotool(&sweep(2))?;
+    let (before, start) = (now()?, Instant::now());
+    xdotool(&(sweep(-2) + &sweep(2)))?;
+    print_row("orbiting the showcase, pictures", "/s", (now()?.1 - before.1) / start.elapsed().as_secs_f64(), None);
+    Ok(xdotool("mouseup 1").map(drop)?)
+}
+
+pub(crate) fn measure() -> Outcome {
+    let mut editor = Command::new(PROGRAM)
+        .args(["--widget-map", "widgets.json"])
+        .env("XDG_STATE_HOME", std::env::current_dir()?)
+        .env_remove("CARGO_MANIFEST_DIR")
+        .spawn()?;
+    let outcome = watch(editor.id());
+    editor.kill()?;
+    editor.wait()?;
+    outcome
+}

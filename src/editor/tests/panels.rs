@@ -1,0 +1,193 @@
+use egui::vec2;
+use glam::Vec3;
+
+use super::*;
+use crate::editor::commands::Command;
+use crate::scene::{Filter, LightKind, MapSource, SkySource, ToneMapping, UvProjection};
+
+#[test]
+fn the_outliner_renames_hides_reparents_copies_and_searches() {
+    let mut user = User::open(TWO_BOXES);
+    user.click("Object A");
+    user.key(Modifiers::NONE, Key::F2);
+    user.enter("茶壶");
+    user.click("Hide 茶壶");
+    assert!(!user.node("茶壶").visible);
+    user.drag_onto("Object 茶壶", "Object B");
+    assert_eq!(user.node("B").children[0].transform.translation, Vec3::X * -1.2);
+    user.click("Object B");
+    user.key(Modifiers::COMMAND, Key::C);
+    user.key(Modifiers::COMMAND, Key::V);
+    assert_eq!(tree::all(&user.scene().nodes).count(), 5);
+    user.set("Search objects", "su");
+    assert!(user.find("Object Sun").is_some() && user.find("Object B").is_none());
+}
+
+#[test]
+fn the_outliner_lays_out_only_the_rows_in_sight() {
+    let user = User::open(&format!("nodes: [{}]", "(),".repeat(10_000)));
+    assert!((10..60).contains(&user.harness.query_all_by_label("Object Group").count()));
+}
+
+#[test]
+fn the_inspector_types_drags_and_resets_and_edits_all_that_is_selected() {
+    let mut user = User::open(TWO_BOXES);
+    user.click("Object A");
+    user.click_with("Object B", Modifiers::COMMAND);
+    user.set("Position Y", "0,5");
+    assert_eq!(["A", "B"].map(|name| user.node(name).transform.translation), [Vec3::Y * 0.5, Vec3::new(1.2, 0.5, 0.0)]);
+    user.drag("Shininess slider", vec2(40.0, 0.0));
+    assert!(user.scene().materials["clay"].shininess > 100.0);
+    user.click("Reset shininess");
+    user.click("Diffuse colour");
+    user.set("Hex", "#ff0000");
+    assert_eq!((user.scene().materials["clay"].shininess, user.scene().materials["clay"].diffuse), (32.0, Vec3::X));
+    assert_eq!(user.steps(), ["Position", "Shininess", "Shininess", "Diffuse"]);
+}
+
+#[test]
+fn a_map_keeps_its_settings_while_it_is_off() {
+    let mut user = User::open(TWO_BOXES);
+    user.click("Object A");
+    user.click("Projection: Spherical");
+    user.click("Diffuse map");
+    user.choose("Diffuse map source", "Bricks");
+    user.choose("Diffuse map filter", "Nearest");
+    user.click("Diffuse map");
+    let map = user.scene().materials["clay"].diffuse_map.clone().unwrap();
+    assert!(matches!(map.source, MapSource::Bricks { .. }) && map.filter == Filter::Nearest && !map.enabled);
+    assert_eq!(user.node("A").mesh.as_ref().unwrap().mapping.projection, UvProjection::Spherical);
+}
+
+#[test]
+fn the_inspector_edits_lights_and_the_scene() {
+    let mut user = User::open(TWO_BOXES);
+    user.choose("Tone map", "Reinhard");
+    user.choose("Sky source", "Studio");
+    user.click("Object Sun");
+    user.choose("Kind", "Spot");
+    user.set("Outer angle", "50");
+    assert_eq!(user.node("Sun").light.unwrap().kind, LightKind::Spot { inner: 20.0, outer: 50.0 });
+    assert_eq!(
+        (user.scene().tone_mapping, user.scene().environment.clone().unwrap().source),
+        (ToneMapping::Reinhard, SkySource::Studio)
+    );
+}
+
+#[test]
+fn materials_are_made_unique_dragged_renamed_saved_and_loaded() {
+    let mut user = User::open(TWO_BOXES);
+    let material = |user: &mut User, name| user.node(name).mesh.clone().unwrap().material.unwrap();
+    user.click("Object B");
+    user.click("Make unique");
+    assert_ne!(material(&mut user, "B"), "clay");
+    user.click("Presets");
+    user.drag_onto("Preset jade", "3D view");
+    assert_eq!((material(&mut user, "A").as_str(), user.scene().materials["jade"].shininess), ("jade", 12.8));
+    user.click("In scene");
+    user.click("Material jade");
+    user.set("Material name", "stone");
+    assert_eq!(material(&mut user, "A"), "stone");
+    user.click("Object A");
+    user.click("Material menu");
+    user.click("Save material…");
+    user.pick("copy.material.ron");
+    user.click("Load a material");
+    user.pick("copy.material.ron");
+    assert_eq!(user.scene().materials["copy"], user.scene().materials["stone"]);
+}
+
+#[test]
+fn the_history_goes_to_any_step() {
+    let mut user = User::open("");
+    ["add sphere", "add torus", "add spot"].into_iter().for_each(|words| user.command(words));
+    user.click("History tab");
+    let steps = user.steps();
+    for done in [1, 3, 2] {
+        user.click(&format!("Step {done}: {}", steps[done - 1]));
+        assert_eq!(user.scene().nodes.len(), done);
+    }
+}
+
+#[test]
+fn the_uv_panel_applies_selects_and_moves() {
+    let mut user = User::open(
+        "nodes: [(name: \"A\", mesh: (source: Plane(size: (1, 1)), mapping: (projection: Planar, projector: (rotation: (-90, 0, 0)))))]",
+    );
+    let span = |user: &mut User| {
+        let points = user.node("A").mesh.clone().unwrap().uvs.unwrap().points.0;
+        let (min, max) = crate::geometry::uv_tools::extent(points.chunks(2).map(glam::Vec2::from_slice));
+        [min.x, min.y, max.x, max.y].map(|edge| (edge * 1e3).round() / 1e3)
+    };
+    user.command("panel uv");
+    user.see("Select an object");
+    user.click("Object A");
+    user.click("Apply");
+    assert_eq!(span(&mut user), [0.0, 0.0, 1.0, 1.0]);
+    user.click("All");
+    user.click("Fit to rectangle");
+    assert_eq!(span(&mut user), [0.0, 0.0, 0.5, 0.5]);
+    user.set("Centre X", "0.75");
+    assert_eq!(span(&mut user), [0.5, 0.0, 1.0, 0.5]);
+    user.click("Export layout…");
+    user.pick("layout.png");
+    let layout = image::open(user.path("layout.png")).unwrap().into_rgba8();
+    assert!(layout[(1500, 1900)][3] > 0 && layout[(500, 500)][3] == 0);
+    user.click("Discard edits");
+    assert_eq!(user.node("A").mesh.clone().unwrap().uvs, None);
+}
+
+#[test]
+fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
+    let mut user = User::open_with(TWO_BOXES, true);
+    user.command("panel probe");
+    user.click("Use the probe tool");
+    user.click("3D view");
+    user.see("A, triangle");
+    user.see("N·L = 1.000");
+    user.click("Triangle");
+    user.see("Correct weights");
+    user.click("Step forward");
+    user.command("panel shadow map");
+    user.see("Shadow map picture");
+    user.command("compare saved");
+    user.see("Divider");
+    user.wait("the other side", |user| user.editor().painter.painted(&painter::Canvas::Comparison).is_some());
+    user.key(Modifiers::NONE, Key::F12);
+    user.set("Width", "64");
+    user.set("Height", "64");
+    user.click("Render…");
+    user.pick("out.png");
+    user.wait("the picture", |user| user.path("out.png").exists());
+    // 0.8 · 0.1 + 0.8 + 0.2 is past white.
+    assert_eq!(image::open(user.path("out.png")).unwrap().into_rgb8()[(32, 32)].0, [255; 3]);
+}
+
+#[test]
+fn every_command_runs_with_and_without_a_selection() {
+    let mut user = User::open(TWO_BOXES);
+    for command in Command::all().into_iter().filter(|command| *command != Command::Quit) {
+        for selection in [Command::SelectNone, Command::SelectAll] {
+            user.editor().run(selection);
+            if user.editor().can_run(&command) {
+                user.editor().run(command.clone());
+            }
+            user.settle();
+            let editor = user.editor();
+            assert_eq!(editor.problems().collect::<Vec<_>>(), [""; 0], "{command:?}");
+            (editor.prompts, editor.palette, editor.files.chooser) = (Vec::new(), None, None);
+            editor.document.set_saved(true);
+        }
+    }
+}
+
+#[test]
+fn the_layout_and_the_theme_persist() {
+    let mut user = User::open(TWO_BOXES);
+    user.command("light theme");
+    user.command("panel problems");
+    user.click("Object A");
+    let mut next = User::start(user.folder.clone(), false);
+    assert!(next.find("Problems tab").is_some() && next.editor().context.theme() == egui::Theme::Light);
+    assert_eq!(next.editor().preferences.recent, [whole_path(&user.path("a.scene.ron"))]);
+}

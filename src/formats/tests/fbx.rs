@@ -1,0 +1,63 @@
+use super::*;
+
+/// One quad under two nodes, in a file whose up is Z. The second node is a mirrored child of the first.
+pub(super) const SAMPLE: &str = r#"; FBX 7.4.0 project file
+FBXHeaderExtension: { FBXVersion: 7400
+}
+GlobalSettings: { Properties70: {
+  P: "UpAxis", "int", "Integer", "", 2
+  P: "UpAxisSign", "int", "Integer", "", 1
+  P: "FrontAxis", "int", "Integer", "", 1
+  P: "FrontAxisSign", "int", "Integer", "", -1
+  P: "CoordAxis", "int", "Integer", "", 0
+  P: "CoordAxisSign", "int", "Integer", "", 1
+} }
+Objects: {
+ Geometry: 1, "Geometry::Quad", "Mesh" {
+  Vertices: *12 { a: 0,0,0,2,0,0,2,0,3,0,0,3 }
+  PolygonVertexIndex: *4 { a: 0,1,2,-4 }
+ }
+ Model: 2, "Model::Parent", "Mesh" { Properties70: {
+  P: "Lcl Translation", "Lcl Translation", "", "A", 0,0,10
+ } }
+ Model: 3, "Model::Child", "Mesh" { Properties70: {
+  P: "Lcl Scaling", "Lcl Scaling", "", "A", -1,1,1
+ } }
+ Material: 4, "Material::Paint", "" {
+  ShadingModel: "phong"
+  Properties70: {
+   P: "DiffuseColor", "Color", "", "A", 0.5,0.25,0
+   P: "ShininessExponent", "Number", "", "A", 40
+ } }
+ Texture: 5, "Texture::Glow", "" {
+  FileName: "C:\\art\\glow.png"
+  RelativeFilename: "glow.png"
+ }
+}
+Connections: {
+ C: "OO", 2, 0
+ C: "OO", 3, 2
+ C: "OO", 1, 2
+ C: "OO", 1, 3
+ C: "OO", 4, 2
+ C: "OO", 4, 3
+ C: "OP", 5, 4, "EmissiveColor"
+}
+"#;
+
+#[test]
+fn hierarchy_instances_materials_and_the_up_axis_carry_over() {
+    let model = read(&[("a.fbx", SAMPLE.as_bytes()), ("textures/glow.png", b"")]).unwrap();
+    assert_eq!((model.parts.len(), model.triangle_count()), (1, 4));
+    assert_eq!(
+        tree::all(&model.scene.nodes).map(|node| node.name.as_str()).collect::<Vec<_>>(),
+        ["a", "Parent", "Child"]
+    );
+    assert!(
+        bounds(&model).min.abs_diff_eq(Vec3::new(-2.0, 10.0, 0.0), 1e-4)
+            && bounds(&model).max.abs_diff_eq(Vec3::new(2.0, 13.0, 0.0), 1e-4)
+    );
+    let material = first_material(&model);
+    assert_eq!((material.diffuse, material.shininess, material.double_sided), (Vec3::new(0.5, 0.25, 0.0), 40.0, true));
+    assert_eq!(material.emissive_map.as_ref().unwrap().source, MapSource::File("/m/textures/glow.png".to_owned()));
+}

@@ -1,0 +1,128 @@
+//! Pictures against formulas. Most scenes show a wall that fills the picture from −1 to 1 in X and Y, seen along −Z.
+
+mod lighting;
+mod maps;
+mod pipelines;
+mod probe;
+mod shadows;
+mod views;
+
+use std::sync::LazyLock;
+use std::sync::mpsc::{Sender, channel};
+
+use glam::{Vec2, Vec3, vec2};
+
+use super::*;
+use crate::formats::{Disk, Progress};
+use crate::texture::color::{to_byte, to_srgb};
+
+const SIDE: u32 = 64;
+const FRONT: &str = "camera: (position: (0, 0, 5), target: (0, 0, 0), lens: Orthographic(height: 2)),";
+const GLOWING: &str = "emissive: (1, 1, 1), ambient: (0, 0, 0), diffuse: (0, 0, 0), specular: (0, 0, 0),";
+const MATTE: &str = "ambient: (0, 0, 0), diffuse: (1, 1, 1), specular: (0, 0, 0),";
+
+/// Runs on the one renderer that all tests share, which also shows that no shot leaves anything behind for the next.
+fn with_renderer<T: Send + 'static>(work: impl FnOnce(&mut Renderer) -> T + Send + 'static) -> T {
+    type Work = Box<dyn FnOnce(&mut Renderer) + Send>;
+    static QUEUE: LazyLock<Sender<Work>> = LazyLock::new(|| {
+        let (sender, queue) = channel::<Work>();
+        let serve = move || {
+            let mut renderer = Renderer::new().unwrap();
+            queue.into_iter().for_each(|work| work(&mut renderer));
+        };
+        std::thread::Builder::new().stack_size(16 << 20).spawn(serve).unwrap();
+        sender
+    });
+    let (sender, result) = channel();
+    QUEUE.send(Box::new(move |renderer| sender.send(work(renderer)).unwrap())).expect("the renderer did not start");
+    result.recv().expect("the renderer did not start")
+}
+
+fn shot_of(scene: Scene) -> Shot {
+    let mut library = Library::default();
+    library.load(&scene, &Disk, &Progress::default());
+    Shot { scene: Arc::new(scene), library: Arc::new(library), size: UVec2::splat(SIDE), ..Shot::default() }
+}
+
+fn shot(fields: &str) -> Shot {
+    shot_of(
+        Scene::from_ron(format!("Scene(version: 1, {fields})").as_bytes())
+            .unwrap_or_else(|error| panic!("{error} in {fields}")),
+    )
+}
+
+fn draw(shot: &Shot) -> Picture {
+    let shot = shot.clone();
+    with_renderer(move |renderer| renderer.render(&shot)).unwrap()
+}
+
+/// The wall with a material, more fields for its mesh, and more nodes. Its own Y is the world's Z, and its Z is −Y.
+fn wall(material: &str, mesh: &str, nodes: &str) -> String {
+    format!(
+        "{FRONT} materials: {{\"m\": ({material})}}, nodes: [(transform: (rotation: (90, 0, 0)), mesh: (source: Plane(), material: \"m\", {mesh})), {nodes}],"
+    )
+}
+
+/// Saves a picture for the length of a test, and gives its path.
+fn saved(picture: impl Into<image::DynamicImage>) -> (tempfile::TempPath, String) {
+    let file = tempfile::Builder::new().suffix(".png").tempfile().unwrap().into_temp_path();
+    picture.into().save(&file).unwrap();
+    let path = crate::library::open::whole_path(&file);
+    (file, path)
+}
+
+/// A 16-bit picture whose texels are given by their coordinates, with v going up.
+fn painted(side: u32, texel: impl Fn(Vec2) -> Vec3) -> (tempfile::TempPath, String) {
+    let uv = |x: u32, y: u32| (vec2(x as f32, (side - 1 - y) as f32) + 0.5) / side as f32;
+    saved(image::ImageBuffer::from_fn(side, side, |x, y| {
+        image::Rgb(texel(uv(x, y)).to_array().map(|value| (value * 65535.0).round() as u16))
+    }))
+}
+
+/// A colour picture that reads as (u, v, 0).
+fn ramp() -> (tempfile::TempPath, String) {
+    painted(256, |uv| uv.extend(0.0).map(to_srgb))
+}
+
+/// Compares the bytes of each pixel for which `wanted` has an answer. It gets the pixel's centre in −1…1, Y up.
+#[track_caller]
+fn assert_bytes(picture: &Picture, tolerance: u8, wanted: impl Fn(Vec2) -> Option<[u8; 3]>) {
+    let mut compared = 0;
+    for (x, y, pixel) in picture.pixels.enumerate_pixels() {
+        let at = ((vec2(x as f32, y as f32) + 0.5) / UVec2::from(picture.pixels.dimensions()).as_vec2() * 2.0 - 1.0)
+            * vec2(1.0, -1.0);
+        let Some(wanted) = wanted(at) else { continue };
+        assert!(
+            (0..3).all(|channel| pixel[channel].abs_diff(wanted[channel]) <= tolerance),
+            "at {at}: {:?} for {wanted:?}",
+            pixel.0
+        );
+        compared += 1;
+    }
+    assert!(compared > 50, "only {compared} pixels were compared");
+}
+
+/// As `assert_bytes`, for linear colours.
+#[track_caller]
+fn assert_colors(picture: &Picture, tolerance: u8, wanted: impl Fn(Vec2) -> Option<Vec3>) {
+    assert_bytes(picture, tolerance, |at| {
+        wanted(at).map(|color| color.to_array().map(|channel| to_byte(to_srgb(channel))))
+    });
+}
+
+/// As `assert_bytes`, for the views that store values as they are.
+#[track_caller]
+fn assert_data(picture: &Picture, tolerance: u8, wanted: impl Fn(Vec2) -> Option<Vec3>) {
+    assert_bytes(picture, tolerance, |at| wanted(at).map(|values| values.to_array().map(to_byte)));
+}
+
+/// The point of the unit sphere that is seen at a place, away from its rim.
+fn on_ball(at: Vec2) -> Option<Vec3> {
+    (at.length() < 0.9).then(|| at.extend((1.0 - at.length_squared()).sqrt()))
+}
+
+fn ball(material: &str, mesh: &str, nodes: &str) -> String {
+    format!(
+        "{FRONT} materials: {{\"m\": ({material})}}, nodes: [(mesh: (source: Sphere(radius: 1, sectors: 128, rings: 64), material: \"m\", {mesh})), {nodes}],"
+    )
+}

@@ -1,0 +1,110 @@
+use std::collections::BTreeSet;
+
+use glam::IVec2;
+
+use super::*;
+use crate::geometry::raster::{Fill, ScreenTriangle};
+
+#[test]
+fn terms_add_up_to_the_pixel_and_weights_rebuild_the_position() {
+    let random = &mut fastrand::Rng::with_seed(7);
+    for entry in std::fs::read_dir("assets")
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().unwrap() == "ron")
+    {
+        let mut scene = Scene::from_ron(&std::fs::read(&entry).unwrap()).unwrap();
+        (scene.tone_mapping, scene.shadows.size) = (ToneMapping::Off, 256);
+        let (shot, mut hits) = (Shot { size: UVec2::new(96, 60), ..shot_of(scene) }, 0);
+        // Drawn without the probe, so that the probe cannot agree only with itself.
+        let plain = draw(&shot).pixels;
+        for pixel in std::iter::repeat_with(|| UVec2::new(random.u32(20..76), random.u32(8..45))).take(200) {
+            let Some(probe) =
+                draw(&Shot { probed_pixel: Some(pixel), ..shot.clone() }).probe.filter(|probe| probe.alpha == 1.0)
+            else {
+                continue;
+            };
+            let (sum, shown) = (probe.terms.iter().sum::<Vec3>(), plain.get_pixel(pixel.x, pixel.y));
+            assert!(
+                (0..3).all(|channel| to_byte(to_srgb(sum[channel])).abs_diff(shown[channel]) <= 1),
+                "{entry:?} {pixel}: {sum} for {shown:?}"
+            );
+            let by_light: Vec3 = probe.lights.iter().map(|light| light.diffuse + light.specular).sum();
+            assert!(by_light.abs_diff_eq(probe.terms[2] + probe.terms[3], 1e-4), "{entry:?} {pixel}");
+            let rebuilt: Vec3 = (0..3).map(|corner| probe.corners[corner] * probe.barycentric[corner]).sum();
+            assert!(rebuilt.distance(probe.position) < 2e-3, "{entry:?} {pixel}: {rebuilt} for {}", probe.position);
+            hits += 1;
+            if hits == 16 {
+                break;
+            }
+        }
+        assert_eq!(hits, 16, "{entry:?}");
+    }
+}
+
+#[test]
+fn the_probes_numbers_are_the_formulas() {
+    let (_file, path) = ramp();
+    let material =
+        format!("diffuse: (1, 1, 1), shininess: 4, diffuse_map: (source: File({path:?}), scale: (0.75, 0.75))");
+    let lamp = "(name: \"Lamp\", transform: (translation: (0, 0, 1)), light: (kind: Point, attenuation: (constant: 0, quadratic: 2)))";
+    let probe =
+        draw(&Shot { probed_pixel: Some(UVec2::new(48, 20)), ..shot(&wall(&material, "", lamp)) }).probe.unwrap();
+    let point = Vec3::new(48.5 / 32.0 - 1.0, 1.0 - 20.5 / 32.0, 0.0);
+    let (way, factors) = (Vec3::Z - point, probe.lights[0].factors.unwrap());
+    assert!(
+        probe.position.abs_diff_eq(point, 1e-4)
+            && probe.uv.abs_diff_eq(point.truncate() / 2.0 + 0.5, 1e-4)
+            && probe.lights[0].name == "Lamp"
+    );
+    for (got, wanted) in [
+        (factors.n_dot_l, way.normalize().z),
+        (factors.power, way.normalize().z.powi(4)),
+        (factors.falloff, 0.5 / way.length_squared()),
+        (probe.mip_level, 3f32.log2()),
+        (probe.depth, 5.0),
+    ] {
+        assert!((got - wanted).abs() < 1e-3, "{got} for {wanted}");
+    }
+    let reads = probe.reads.unwrap().1;
+    let filtered: glam::Vec4 =
+        reads.iter().flat_map(|read| read.texels.iter().map(|texel| texel.value * texel.weight * read.share)).sum();
+    assert_eq!(reads.iter().map(|read| read.level).collect::<Vec<_>>(), [1, 2]);
+    assert!(filtered.truncate().truncate().abs_diff_eq(probe.uv * 0.75, 5e-3));
+}
+
+#[test]
+fn the_three_fills_cover_the_pixels_that_the_gpu_does() {
+    let (random, folder) = (&mut fastrand::Rng::with_seed(3), tempfile::tempdir().unwrap());
+    for index in 0..12 {
+        let corners = [(); 3].map(|()| Vec3::new(random.f32(), random.f32(), random.f32()) * 4.0 - 2.0);
+        let path = crate::library::open::whole_path(&folder.path().join(format!("{index}.obj")));
+        std::fs::write(
+            &path,
+            corners.map(|corner| format!("v {} {} {}\n", corner.x, corner.y, corner.z)).concat() + "f 1 2 3\n",
+        )
+        .unwrap();
+        let shot = shot(&format!(
+            "materials: {{\"m\": ({GLOWING} double_sided: true)}}, nodes: [(mesh: (source: File(path: {path:?}), material: \"m\"))]"
+        ));
+        let drawn: BTreeSet<[i32; 2]> = draw(&shot)
+            .pixels
+            .enumerate_pixels()
+            .filter(|(.., pixel)| pixel[0] == 255)
+            .map(|(x, y, _)| [x as i32, y as i32])
+            .collect();
+        let triangle = ScreenTriangle::new(corners, &shot.scene.camera, shot.size).unwrap();
+        // The GPU rounds corners to 1/256 of a pixel, so a centre that near to an edge is a tie.
+        let is_tie = |pixel: &[i32; 2]| {
+            let length = |edge: usize| triangle.corners[(edge + 1) % 3].distance(triangle.corners[(edge + 2) % 3]);
+            (0..3).any(|edge| triangle.edge_values(IVec2::from(*pixel))[edge].abs() / length(edge) < 1.0 / 128.0)
+        };
+        assert!(!drawn.is_empty());
+        for fill in [Fill::Scanline, Fill::Halves, Fill::EdgeFunctions] {
+            let steps = triangle.steps(fill).into_iter().filter(|step| step.fills);
+            let filled: BTreeSet<[i32; 2]> =
+                steps.flat_map(|step| step.columns.map(move |column| [column, step.row])).collect();
+            assert!(filled.symmetric_difference(&drawn).all(is_tie), "{fill:?} of {corners:?}");
+        }
+    }
+}

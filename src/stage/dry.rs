@@ -1,0 +1,27 @@
+//! A stage in a world that draws nothing, for tests and benchmarks.
+
+use super::*;
+
+pub(crate) struct DryStage {
+    pub(super) world: World,
+    root: Entity,
+    stage: Stage,
+}
+
+impl Default for DryStage {
+    fn default() -> Self {
+        let mut world = World::new();
+        world.init_resource::<GpuAssets>();
+        world.init_resource::<Assets<Mesh>>();
+        world.init_resource::<Assets<Image>>();
+        world.init_resource::<Assets<PhongMaterial>>();
+        Self { root: world.spawn(Transform::default()).id(), world, stage: Stage::default() }
+    }
+}
+
+impl DryStage {
+    pub(crate) fn follow(&mut self, scene: &Arc<Scene>, library: &Arc<Library>) {
+        let options = Options { corners: false, light_range: 1.0, layers: None };
+        self.stage.update(&mut self.world, self.root, (scene, library), &options, &BTreeSet::new());
+    }
+}

@@ -1,0 +1,193 @@
+use serde_json::json;
+
+use super::*;
+
+fn quad_scene(folder: &Folder) {
+    folder.write("models/quad.obj", QUAD);
+    folder.write("models/quad.mtl", "newmtl paint\nKd 0.5 0.5 0.5\nmap_Kd maps/paint.png\n");
+    folder.write_png("models/maps/paint.png", [255, 0, 255]);
+    folder.write_png("sky.png", [0, 255, 0]);
+    let nodes = "[(name: \"Quad\", mesh: (source: File(path: \"models/quad.obj\"))), (transform: (rotation: (0, 60, 0)), light: ())]";
+    folder.write("a.scene.ron", format!("Scene(version: 1, {FRONT}, ambient: (0, 0, 0), environment: (source: Panorama(\"sky.png\")), nodes: {nodes})"));
+}
+
+#[test]
+fn render_info_and_probe_agree_with_the_formula() {
+    let folder = Folder::new();
+    quad_scene(&folder);
+    let picture = folder.render("a.scene.ron", "--size 40x20");
+    assert_near(picture[(20, 10)].0, [0.25, 0.0, 0.25].map(srgb_byte), 1);
+    assert_near(picture[(2, 10)].0, [0, 255, 0], 0);
+    assert_near(folder.render("a.scene.ron", "--size 40x20 --view normal --samples 1")[(20, 10)].0, [128, 128, 255], 1);
+
+    let info = folder.json("info a.scene.ron");
+    assert_eq!(
+        [&info["triangles"], &info["textures"], &info["warnings"], &info["bounds"]["max"]],
+        [&json!(2), &json!(1), &json!([]), &json!([1.0, 1.0, 0.0])]
+    );
+    let probe = folder.json("probe a.scene.ron --pixel 25,4 --size 40x20");
+    assert_eq!(probe["node"], "Quad");
+    for (pointer, wanted) in [
+        ("/position/0", 0.55),
+        ("/position/1", 0.55),
+        ("/uv/0", 0.775),
+        ("/normal/2", 1.0),
+        ("/terms/diffuse/0", 0.25),
+        ("/color/2", 0.25),
+        ("/mip_level", 0.0),
+    ] {
+        assert!((probe.pointer(pointer).unwrap().as_f64().unwrap() - wanted).abs() < 1e-3, "{pointer} in {probe}");
+    }
+    assert!(folder.json("probe a.scene.ron --pixel 0,0 --size 40x20")["node"].is_null());
+    assert!(folder.run("render a.scene.ron -o out.png --size 8x8 --time 3").0.starts_with("median frame: "));
+}
+
+#[test]
+fn a_converted_or_collected_scene_works_after_its_folder_moves() {
+    let folder = Folder::new();
+    quad_scene(&folder);
+    let before = folder.render("a.scene.ron", "--size 40x20");
+    folder.write("other/b.scene.ron", "");
+    folder.run("convert a.scene.ron -o other/b.scene.ron");
+    assert!(folder.read("other/b.scene.ron").contains("\"../models/quad.obj\""));
+    assert_eq!(folder.render("other/b.scene.ron", "--size 40x20"), before);
+
+    folder.run("collect a.scene.ron -o kit");
+    assert_eq!(folder.call("collect a.scene.ron -o kit").status.code(), Some(1));
+    let elsewhere = Folder::new();
+    std::fs::rename(folder.path("kit"), elsewhere.path("moved")).unwrap();
+    drop(folder);
+    assert_eq!(elsewhere.render("moved/a.scene.ron", "--size 40x20"), before);
+}
+
+#[test]
+fn exports_look_like_the_live_scene_and_stay_closed() {
+    let folder = Folder::new();
+    let scene = |material: &str, mesh: &str| {
+        format!(
+            "Scene(version: 1, camera: (position: (1, 0.8, -1.6)), materials: {{\"m\": ({material})}}, nodes: [(mesh: ({mesh})), (transform: (rotation: (-30, 160, 0)), light: ())])"
+        )
+    };
+    let material = "diffuse_map: (source: Noise(cells: 2, octaves: 1, low: (1, 0, 0), high: (0, 0, 1))), displacement: (map: (source: Noise(cells: 2, octaves: 1)), height: 0.1)";
+    folder.write("live.ron", scene(material, "source: Sphere(), material: \"m\", subdivisions: 1, mapping: (projection: Spherical, projector: (rotation: (0, 20, 0)))"));
+    let live = folder.render("live.ron", "--size 96x96");
+    for name in ["baked.glb", "baked.obj"] {
+        folder.run(&format!("convert live.ron -o {name}"));
+        folder.write("baked.ron", scene("", &format!("source: File(path: {name:?})")));
+        assert!(differing(&folder.render("baked.ron", "--size 96x96"), &live, 8) < 0.01, "{name}");
+    }
+    // An import is double-sided unless it is closed.
+    folder.run("convert baked.obj -o again.ron");
+    assert!(!folder.read("again.ron").contains("double_sided"));
+    assert_eq!(
+        folder.call("convert again.ron -o baked.obj").status.code(),
+        Some(1),
+        "a scene's own model is never overwritten"
+    );
+    folder.write(
+        "coarse.ron",
+        scene(material, "material: \"m\", mapping: (projection: Spherical, projector: (translation: (0.1, 0.1, 0)))"),
+    );
+    assert!(folder.run("convert coarse.ron -o coarse.glb").1.contains("subdivide it"));
+}
+
+#[test]
+fn missing_files_warn_and_keep_their_paths() {
+    let folder = Folder::new();
+    folder.write("a.ron", "Scene(version: 1, materials: {\"m\": (bump: (map: (source: File(\"gone.png\"))))}, nodes: [(mesh: (source: File(path: \"gone.obj\")))])");
+    for text in
+        [folder.run("convert a.ron -o b.ron").1, folder.read("b.ron"), folder.run("render a.ron -o a.png --size 8x8").1]
+    {
+        assert!(text.contains("gone.png") && text.contains("gone.obj"), "{text}");
+    }
+}
+
+#[test]
+fn failures_have_their_exit_status_and_leave_the_output_alone() {
+    let folder = Folder::new();
+    folder.write("kept.png", "old");
+    folder.write("typo.ron", "Scene(\nversion: 1,\nambiant: (1, 1, 1))");
+    folder.write("dense.ron", "Scene(version: 1, nodes: [(mesh: (source: Sphere(), subdivisions: 10))])");
+    folder.write("fine.ron", "Scene(version: 1)");
+    for (arguments, status, words) in [
+        ("render typo.ron -o kept.png", 1, "typo.ron: line 3"),
+        ("render dense.ron -o kept.png", 1, "nodes[0].mesh.subdivisions"),
+        ("info absent.obj", 1, "absent.obj: no such file"),
+        ("convert fine.ron -o nowhere/a.ron", 1, "a.ron: cannot be written"),
+        ("convert fine.ron -o a.fbx", 2, ".glb"),
+        ("render fine.ron -o kept.png --size 0x5", 2, "--size"),
+        ("probe fine.ron --pixel 1280,0", 2, "outside"),
+    ] {
+        let output = folder.call(arguments);
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert!(
+            output.status.code() == Some(status) && errors.contains(words) && !errors.contains("panicked"),
+            "{arguments}: {errors}"
+        );
+    }
+    assert_eq!(folder.read("kept.png"), "old");
+    assert!(
+        folder.run("--version").0.contains(env!("CARGO_PKG_VERSION"))
+            && folder.run("completions bash").0.contains("--samples")
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn no_display_and_no_driver_are_explained() {
+    let folder = Folder::new();
+    let scene = folder.write("a.ron", "Scene(version: 1)");
+    let without_driver = program()
+        .arg("render")
+        .arg(&scene)
+        .arg("-o")
+        .arg(folder.path("a.png"))
+        .env("VK_ICD_FILENAMES", "/nonexistent")
+        .env("VK_DRIVER_FILES", "/nonexistent")
+        .output();
+    for (output, words) in [(folder.call("a.ron"), "no display"), (without_driver.unwrap(), "no GPU driver")] {
+        let errors = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(1) && errors.contains(words) && !errors.contains("panicked"), "{errors}");
+    }
+}
+
+#[test]
+fn an_interrupted_save_always_leaves_a_whole_file() {
+    let folder = Folder::new();
+    let wholes = ["a", "b"].map(|name| {
+        folder.write(
+            &format!("{name}.ron"),
+            format!("Scene(version: 1, nodes: [(name: \"{}\")])", name.repeat(4_000_000)),
+        );
+        folder.run(&format!("convert {name}.ron -o out.ron"));
+        folder.read("out.ron")
+    });
+    let is_writing = || {
+        std::fs::read_dir(folder.path(""))
+            .unwrap()
+            .flatten()
+            .any(|entry| entry.path().extension().is_some_and(|extension| extension == "tmp"))
+    };
+    let mut interrupted = 0;
+    for round in 0..200 {
+        let mut child = program()
+            .args(["convert", ["a.ron", "b.ron"][round % 2], "-o", "out.ron"])
+            .current_dir(folder.path(""))
+            .spawn()
+            .unwrap();
+        while !is_writing() && child.try_wait().unwrap().is_none() {}
+        child.kill().unwrap();
+        child.wait().unwrap();
+        assert!(wholes.contains(&folder.read("out.ron")), "round {round}");
+        interrupted += usize::from(is_writing());
+        std::fs::read_dir(folder.path(""))
+            .unwrap()
+            .flatten()
+            .filter(|entry| entry.file_name().to_string_lossy().ends_with(".tmp"))
+            .for_each(|entry| std::fs::remove_file(entry.path()).unwrap());
+        if interrupted == 10 {
+            return;
+        }
+    }
+    panic!("only {interrupted} saves were caught half-way");
+}

@@ -1,0 +1,49 @@
+use phongsmith::{PhongMaterial, PhongScene, PhongSceneLook, PhongSceneRoot, PhongsmithPlugin};
+
+use super::*;
+
+#[test]
+fn a_scene_spawns_many_times_reloads_with_its_files_and_frees_everything() {
+    let folder = Folder::new();
+    folder.write("level/quad.obj", QUAD);
+    folder.write("level/quad.mtl", "newmtl paint\nKd 0 0 0\nKe 1 1 1\nmap_Ke C:\\art\\GLOW.PNG\n");
+    folder.write_png("level/textures/glow.png", [200, 40, 0]);
+    let node = "(name: \"Sign\", transform: (scale: (0.3, 0.3, 0.3)), mesh: (source: File(path: \"quad.obj\")))";
+    folder.write("level/a.scene.ron", format!("Scene(version: 1, {FRONT}, background: (0, 0, 1), nodes: [{node}])"));
+    let mut game = Game::new(&folder.path(""), PhongsmithPlugin);
+    let camera = game.world().spawn(Camera3d::default()).id();
+    game.picture();
+    let assets = |game: &mut Game| {
+        [
+            game.world().resource::<Assets<Mesh>>().len(),
+            game.world().resource::<Assets<Image>>().len(),
+            game.world().resource::<Assets<PhongMaterial>>().len(),
+        ]
+    };
+    let before = assets(&mut game);
+
+    let scene: Handle<PhongScene> = game.world().load_asset("level/a.scene.ron");
+    let roots =
+        [-1.0, 1.0].map(|x| game.world().spawn((PhongSceneRoot(scene.clone()), Transform::from_xyz(x, 0.0, 0.0))).id());
+    game.run_until(|game| game.count::<Mesh3d>() == 2);
+    assert_eq!(game.world().query::<&Name>().iter(game.app.world()).filter(|name| name.as_str() == "Sign").count(), 2);
+    assert_eq!(assets(&mut game), before.map(|count| count + 1), "the two share their mesh, picture and material");
+    assert_eq!(
+        game.world().get::<Transform>(camera),
+        Some(&Transform::IDENTITY),
+        "without the look, the game's camera stands"
+    );
+
+    game.world().entity_mut(camera).insert(PhongSceneLook(scene.clone()));
+    let picture = game.picture();
+    assert_eq!([30, 80, 130].map(|x| picture[(x, 50)].0), [[200, 40, 0], [0, 0, 255], [200, 40, 0]]);
+    folder.write_png("level/textures/glow.png", [0, 90, 30]);
+    game.run_until(|game| game.picture()[(30, 50)].0 == [0, 90, 30]);
+
+    game.world().despawn(roots[0]);
+    game.world().entity_mut(roots[1]).remove::<PhongSceneRoot>();
+    game.world().entity_mut(camera).remove::<PhongSceneLook>();
+    drop(scene);
+    game.run_until(|game| assets(game) == before && game.world().resource::<Assets<PhongScene>>().is_empty());
+    assert_eq!(game.count::<Mesh3d>(), 0);
+}
