@@ -13,6 +13,7 @@ fn main() -> AppExit {
 /// All but the window.
 pub fn game(app: &mut App) {
     app.add_plugins(PhongPlugin).add_systems(Startup, setup).add_systems(Update, make_faceted);
+    register_scene_types(app);
 }
 
 fn setup(mut commands: Commands, assets: Res<AssetServer>) {
@@ -33,4 +34,15 @@ fn make_faceted(
             material.shading = Shading::Faceted;
         }
     }
+}
+
+/// Bevy's default features do this for a game. This crate builds Bevy without `reflect_auto_register`.
+fn register_scene_types(app: &mut App) {
+    use bevy::camera::{primitives::Aabb, visibility::VisibilityClass};
+    use bevy::gltf::*;
+
+    app.register_type::<(Name, ChildOf, Children, Transform, GlobalTransform, TransformTreeChanged)>()
+        .register_type::<(Visibility, InheritedVisibility, ViewVisibility, VisibilityClass, Aabb)>()
+        .register_type::<(Mesh3d, MeshMaterial3d<StandardMaterial>)>()
+        .register_type::<(GltfSceneName, GltfMeshName, GltfMaterialName, GltfExtras, GltfMaterialExtras)>();
 }

@@ -19,6 +19,9 @@
 #import bevy_core_pipeline::tonemapping::{screen_space_dither, tone_mapping}
 #endif
 
+// The share of Bevy's ambient light that a white `StandardMaterial` returns. `stage/look.rs` divides by it.
+const AMBIENT_SHARE: f32 = 0.4524;
+
 @vertex
 fn vertex(in: Vertex) -> Varyings {
     var out = placed(in);
@@ -97,7 +100,7 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
     let light = illuminated(in, surface);
     let albedo = (1.0 - mirrored) * surface.albedo;
     let emissive = material.emissive * surface.glow * frame.emissive_gain;
-    let ambient = material.ambient * albedo * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
+    let ambient = material.ambient * albedo * AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
     let diffuse = material.diffuse * albedo * light.diffuse;
     let specular = material.specular * surface.shine * light.specular;
     // Half floats end at 65504, and tone mapping turns infinity into black.

@@ -25,7 +25,13 @@ pub(super) const POSITIVE: RangeInclusive<f32> = 0.0..=1e12;
 
 /// Names a widget for screen readers and tests, where its own text does not say what it is.
 pub(super) fn name_widget(response: &Response, name: &str) {
-    response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name));
+    response.ctx.accesskit_node_builder(response.id, |node| {
+        // egui gives bounds only to widgets that can take the focus.
+        let [x0, y0, x1, y1] =
+            [response.rect.min.x, response.rect.min.y, response.rect.max.x, response.rect.max.y].map(f64::from);
+        node.set_bounds(egui::accesskit::Rect { x0, y0, x1, y1 });
+        node.set_label(name);
+    });
 }
 
 /// A button that shows only an icon.

@@ -7,6 +7,7 @@ mod document;
 mod examples;
 mod files;
 mod form;
+mod input;
 mod jobs;
 mod menus;
 mod painter;
@@ -180,6 +181,10 @@ impl Editor {
         self.show_panels(ui);
         self.show_file_dialog();
         self.show_palette();
+        if self.prompts.len() > before.2 {
+            // The Enter that raised a question must not answer it too.
+            context.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
+        }
         self.show_prompt();
         self.take_leftover_drop();
 

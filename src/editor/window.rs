@@ -17,7 +17,7 @@ use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
 
 use super::commands::Command;
 use super::files::recovery;
-use super::{Editor, preferences, widget_map};
+use super::{Editor, input, preferences, widget_map};
 use crate::formats::{contain_panics, is_containing_panics};
 use crate::renderer::{explain_start_failure, gpu_settings, run_single_threaded};
 
@@ -86,7 +86,7 @@ fn create_app() -> App {
     }
     let asleep = UpdateMode::reactive_low_power(Duration::from_secs(24 * 3600));
     let mut app = App::new();
-    app.add_plugins((plugins, EguiPlugin { bindless_mode_array_size: None }))
+    app.add_plugins((plugins, EguiPlugin { bindless_mode_array_size: None }, input::plugin))
         .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
         .insert_resource(RenderErrorHandler(|error, world, _| {
             eprintln!("error: {:?}: {}", error.ty, error.description);
@@ -123,20 +123,6 @@ fn wake_on_request(context: &egui::Context, proxy: &EventLoopProxyWrapper) {
     });
 }
 
-/// bevy_egui reports the modifier keys in every frame, and egui answers any event with another frame.
-#[derive(Default)]
-struct SleepWhenIdle(egui::Modifiers);
-
-impl egui::Plugin for SleepWhenIdle {
-    fn debug_name(&self) -> &'static str {
-        "sleep when idle"
-    }
-
-    fn input_hook(&mut self, _: &egui::Context, input: &mut egui::RawInput) {
-        input.events.retain(|event| !matches!(event, egui::Event::ModifiersChanged(now) if std::mem::replace(&mut self.0, *now) == *now));
-    }
-}
-
 fn show(
     mut contexts: EguiContexts,
     mut shell: NonSendMut<Shell>,
@@ -147,7 +133,7 @@ fn show(
     let context = contexts.ctx_mut()?.clone();
     let Some(editor) = &mut shell.editor else {
         wake_on_request(&context, &proxy);
-        context.add_plugin(SleepWhenIdle::default());
+        context.add_plugin(input::SleepWhenIdle::default());
         shell.widget_map.take().into_iter().for_each(|path| context.add_plugin(widget_map::WidgetMap(path)));
         shell.editor = Some(Editor::new(&context, preferences::state_folder(), shell.file.as_deref(), true));
         // The fonts that the editor has just set take effect in the next frame.

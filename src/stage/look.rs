@@ -11,6 +11,9 @@ use crate::material::PhongSky;
 use crate::material::frame::EmissiveGain;
 use crate::scene::{Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
 
+/// As in `shaders/phong.wgsl`.
+const AMBIENT_SHARE: f32 = 0.4524;
+
 /// Bevy's perspective has no far plane; it only culls whole objects there.
 #[derive(Clone, Debug)]
 struct ClippedPerspective(PerspectiveProjection);
@@ -98,7 +101,7 @@ pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &
         projection(&scene.camera, scene, library),
         AmbientLight {
             color: LinearRgba::from_vec3(scene.ambient).into(),
-            brightness: Exposure::default().exposure().recip(),
+            brightness: (Exposure::default().exposure() * AMBIENT_SHARE).recip(),
             ..default()
         },
         Exposure { ev100: Exposure::default().ev100 - scene.exposure },

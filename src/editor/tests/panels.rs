@@ -147,6 +147,8 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
     user.see("N·L = 1.000");
     user.click("Triangle");
     user.see("Correct weights");
+    user.click("Fill");
+    user.harness.query_all_by_label_contains("Fill: ").last().unwrap().click();
     user.click("Step forward");
     user.command("panel shadow map");
     user.see("Shadow map picture");

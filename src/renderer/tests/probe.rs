@@ -44,7 +44,14 @@ fn terms_add_up_to_the_pixel_and_weights_rebuild_the_position() {
 
 #[test]
 fn the_probes_numbers_are_the_formulas() {
-    let (_file, path) = ramp();
+    // In floats, as rounding each mip to bytes would hide a texel's worth of error.
+    let file = tempfile::Builder::new().suffix(".tif").tempfile().unwrap();
+    image::Rgb32FImage::from_fn(256, 256, |x, y| {
+        image::Rgb([(x as f32 + 0.5) / 256.0, (255.5 - y as f32) / 256.0, 0.0])
+    })
+    .save(file.path())
+    .unwrap();
+    let path = crate::library::open::whole_path(file.path());
     let material =
         format!("diffuse: (1, 1, 1), shininess: 4, diffuse_map: (source: File({path:?}), scale: (0.75, 0.75))");
     let lamp = "(name: \"Lamp\", transform: (translation: (0, 0, 1)), light: (kind: Point, attenuation: (constant: 0, quadratic: 2)))";
@@ -70,7 +77,7 @@ fn the_probes_numbers_are_the_formulas() {
     let filtered: glam::Vec4 =
         reads.iter().flat_map(|read| read.texels.iter().map(|texel| texel.value * texel.weight * read.share)).sum();
     assert_eq!(reads.iter().map(|read| read.level).collect::<Vec<_>>(), [1, 2]);
-    assert!(filtered.truncate().truncate().abs_diff_eq(probe.uv * 0.75, 5e-3));
+    assert!(filtered.truncate().truncate().abs_diff_eq(probe.uv * 0.75, 1e-3));
 }
 
 #[test]

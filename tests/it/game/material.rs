@@ -27,10 +27,11 @@ fn camera() -> impl Bundle {
 }
 
 fn dark_game() -> Game {
-    Game::new("assets".as_ref(), |app: &mut App| { 
-            app.add_plugins(PhongPlugin)
-                .insert_resource(GlobalAmbientLight::NONE)
-                .insert_resource(ClearColor(Color::BLACK)); })
+    Game::new("assets".as_ref(), |app: &mut App| {
+        app.add_plugins(PhongPlugin)
+            .insert_resource(GlobalAmbientLight::NONE)
+            .insert_resource(ClearColor(Color::BLACK));
+    })
 }
 
 fn matte() -> PhongMaterial {
@@ -76,18 +77,14 @@ fn the_cameras_settings_are_respected() {
         bytes(plain / 2.0),
         1,
     );
-    assert_near(seen_with(&|camera| _ = camera.insert(Tonemapping::Reinhard))), bytes(plain / (1.0 + plain), 1);
-    assert_near(
-        seen_with(&|camera| _ = camera.insert((Hdr, Tonemapping::Reinhard))),
-        bytes(plain / (1.0 + plain)),
-        1,
-    );
+    assert_near(seen_with(&|camera| _ = camera.insert(Tonemapping::Reinhard)), bytes(plain / (1.0 + plain)), 1);
+    assert_near(seen_with(&|camera| _ = camera.insert((Hdr, Tonemapping::Reinhard))), bytes(plain / (1.0 + plain)), 1);
     let fog = DistanceFog {
         color: Color::linear_rgb(0.0, 0.0, 1.0),
         falloff: FogFalloff::Linear { start: 0.0, end: 10.0 },
         ..default()
     };
-    assert_near(seen_with(&|camera| _ = camera.insert(fog.clone()))), bytes(plain.midpoint(Vec3::Z), 1);
+    assert_near(seen_with(&|camera| _ = camera.insert(fog.clone())), bytes(plain.midpoint(Vec3::Z)), 1);
 }
 
 #[test]
