@@ -4,7 +4,8 @@
 #import phongsmith::internal::illumination::{Illumination, Receiver, VertexLight, illumination_at, interpolated_illumination, light_vertex}
 #import phongsmith::internal::material::material
 #import phongsmith::internal::surface::{Surface, surface_of}
-#import phongsmith::internal::vertex::{Vertex, Varyings, placed, to_eye}
+#import phongsmith::internal::varyings::{Interpolants, Varyings, received, sent}
+#import phongsmith::internal::vertex::{Vertex, placed, to_eye}
 #ifdef INSPECTED
 #import phongsmith::internal::views::{Terms, mip_level, view_depth, viewed}
 #endif
@@ -23,7 +24,7 @@
 const AMBIENT_SHARE: f32 = 0.4524;
 
 @vertex
-fn vertex(in: Vertex) -> Varyings {
+fn vertex(in: Vertex) -> Interpolants {
     var out = placed(in);
 #ifdef GOURAUD
     var at = Receiver(out.from_eye, normalize(out.normal), to_eye(out.from_eye), material.shininess, vec3(0.0), vec3(0.0), 0.0);
@@ -41,7 +42,7 @@ fn vertex(in: Vertex) -> Varyings {
     out.back_shadowed_specular = back.shadowed_specular;
 #endif
 #endif
-    return out;
+    return sent(out);
 }
 
 fn illuminated(in: Varyings, surface: Surface) -> Illumination {
@@ -79,7 +80,8 @@ fn finished(given: vec4<f32>, in: Varyings) -> vec4<f32> {
 }
 
 @fragment
-fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
+fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
+    let in = received(interpolants);
     let surface = surface_of(in, is_front);
     let eye = to_eye(in.from_eye);
     var mirrored = 0.0;

@@ -1,5 +1,6 @@
 // Shadow maps, and the depth, normal and motion prepasses.
-#import phongsmith::internal::vertex::{Vertex, Varyings, placed}
+#import phongsmith::internal::varyings::{Interpolants, Varyings, received, sent}
+#import phongsmith::internal::vertex::{Vertex, placed}
 #ifdef READS_SURFACE
 #import phongsmith::internal::material::material
 #import phongsmith::internal::surface::surface_of
@@ -9,8 +10,8 @@
 #endif
 
 @vertex
-fn vertex(in: Vertex) -> Varyings {
-    return placed(in);
+fn vertex(in: Vertex) -> Interpolants {
+    return sent(placed(in));
 }
 
 // The normal, unless the fragment is cut out.
@@ -30,7 +31,8 @@ fn kept_normal(in: Varyings, is_front: bool) -> vec3<f32> {
 
 #ifdef PREPASS_FRAGMENT
 @fragment
-fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> FragmentOutput {
+fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) -> FragmentOutput {
+    let in = received(interpolants);
     let normal = kept_normal(in, is_front);
     var out: FragmentOutput;
 #ifdef NORMAL_PREPASS
@@ -48,7 +50,8 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> FragmentOutp
 }
 #else ifdef MAY_DISCARD
 @fragment
-fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) {
+fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) {
+    let in = received(interpolants);
     _ = kept_normal(in, is_front);
 }
 #endif

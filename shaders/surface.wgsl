@@ -16,7 +16,8 @@
     normal_texture, normal_sampler,
     displacement_texture, displacement_sampler,
 }
-#import phongsmith::internal::vertex::{Varyings, to_eye}
+#import phongsmith::internal::varyings::Varyings
+#import phongsmith::internal::vertex::to_eye
 
 // Laid out as columns so that a blended cube can weigh all of them at once: diffuse with alpha, specular with
 // gloss, emissive with the alpha map, and the unnormalised object-space normal.

@@ -3,6 +3,7 @@
 
 #import bevy_pbr::{mesh_bindings::mesh, mesh_view_bindings::view, mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT}
 #import bevy_render::maths::affine3_to_square
+#import phongsmith::internal::varyings::Varyings
 #ifdef SKINNED
 #import bevy_pbr::skinning
 #endif
@@ -50,46 +51,6 @@ struct Vertex {
 #endif
 #ifdef MORPH_TARGETS
     @builtin(vertex_index) index: u32,
-#endif
-}
-
-struct Varyings {
-    @builtin(position) @invariant clip: vec4<f32>,
-    @location(0) from_eye: vec3<f32>,
-    @location(1) normal: vec3<f32>,
-    // Both sets, with v going up.
-#ifdef AFFINE
-    @location(2) @interpolate(linear) uvs: vec4<f32>,
-    @location(3) @interpolate(linear) object_position: vec3<f32>,
-#else
-    @location(2) uvs: vec4<f32>,
-    @location(3) object_position: vec3<f32>,
-#endif
-    @location(4) object_normal: vec3<f32>,
-    @location(5) color: vec4<f32>,
-    // Whether it is mirrored, whether it receives shadows, its tag, and its triangle.
-    @location(6) @interpolate(flat) facts: vec4<u32>,
-    @location(7) weights: vec3<f32>,
-#ifdef GOURAUD
-    // See `VertexLight` in illumination.wgsl; the second four are for the back.
-    @location(8) diffuse: vec3<f32>,
-    @location(9) specular: vec3<f32>,
-    @location(10) shadowed_diffuse: vec4<f32>,
-    @location(11) shadowed_specular: vec4<f32>,
-    @location(12) back_diffuse: vec3<f32>,
-    @location(13) back_specular: vec3<f32>,
-    @location(14) back_shadowed_diffuse: vec4<f32>,
-    @location(15) back_shadowed_specular: vec4<f32>,
-#else
-    // The columns of the matrix that turns object-space normals.
-    @location(8) normal_x: vec3<f32>,
-    @location(9) normal_y: vec3<f32>,
-    @location(10) normal_z: vec3<f32>,
-    @location(11) tangent: vec4<f32>,
-#endif
-#ifdef PREPASS_PIPELINE
-    // Last frame's world position, and in w the depth before it was clamped.
-    @location(12) previous: vec4<f32>,
 #endif
 }
 
@@ -204,11 +165,9 @@ fn placed(in: Vertex) -> Varyings {
     let is_mirrored = dot(cross(m[0], m[1]), m[2]) < 0.0;
     let normal_matrix = mat3x3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])) * select(1.0, -1.0, is_mirrored);
     out.normal = normal_matrix * normal;
-#ifndef GOURAUD
     out.normal_x = normal_matrix[0];
     out.normal_y = normal_matrix[1];
     out.normal_z = normal_matrix[2];
-#endif
     out.facts = vec4(u32(is_mirrored), mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT, mesh[in.instance].tag, out.facts.w);
 
 #ifdef PREPASS_PIPELINE

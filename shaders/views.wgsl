@@ -6,7 +6,7 @@
 #import phongsmith::internal::frame::frame
 #import phongsmith::internal::material::material
 #import phongsmith::internal::surface::Surface
-#import phongsmith::internal::vertex::Varyings
+#import phongsmith::internal::varyings::Varyings
 
 struct Terms {
     emissive: vec3<f32>,

@@ -75,16 +75,23 @@ impl UvLayout {
     /// Joins points that agree both in their coordinates and in their place on the mesh, and drops unused ones.
     /// Islands then hang together across hard edges.
     pub(crate) fn joined(&self, corner_positions: impl Iterator<Item = Vec3>) -> Self {
-        let mut places = vec![[0; 3]; self.points.len()];
-        self.corners
-            .iter()
-            .zip(corner_positions)
-            .for_each(|(point, position)| places[*point as usize] = weld::bits(position));
-        let firsts =
-            weld::first_equal(self.points.iter().zip(places).map(|(uv, place)| (weld::bits(uv.extend(0.0)), place)));
-        let mut splitter = Splitter::new(self.points.len());
-        let corners = self.corners.iter().map(|point| splitter.vertex(firsts[*point as usize], ())).collect();
-        Self { points: splitter.sources.iter().map(|point| self.points[*point as usize]).collect(), corners }
+        let mut places = vec![None; self.points.len()];
+        // Unlike a zip, this lets nested iterators run as plain loops.
+        corner_positions
+            .enumerate()
+            .for_each(|(corner, position)| places[self.corners[corner] as usize] = Some(position));
+        let key = |(uv, place): (&Vec2, &Option<Vec3>)| {
+            let ([u, v, _], [x, y, z]) = (weld::bits(uv.extend(0.0)), weld::bits(place.unwrap_or(Vec3::NAN)));
+            [u, v, x, y, z]
+        };
+        let mut renumbered = weld::first_equal(self.points.iter().zip(&places).map(key));
+        let mut points = Vec::with_capacity(self.points.len());
+        for point in (0..places.len()).filter(|point| places[*point].is_some()) {
+            let first = renumbered[point] as usize;
+            renumbered[point] = if first == point { points.len() as u32 } else { renumbered[first] };
+            points.extend((first == point).then_some(self.points[point]));
+        }
+        Self { points, corners: self.corners.par_iter().map(|point| renumbered[*point as usize]).collect() }
     }
 
     /// The mesh with these coordinates as its own, its vertices split where they need several.

@@ -1,8 +1,9 @@
 //! Finding what coincides: vertices at one place, and corners that can share a vertex.
 
-use std::hash::Hash;
+use std::hash::{BuildHasher, Hash};
 
-use bevy::platform::collections::HashMap;
+use bevy::platform::collections::{HashMap, HashTable};
+use bevy::platform::hash::FixedHasher;
 use glam::{Vec2, Vec3};
 
 use super::Geometry;
@@ -14,8 +15,14 @@ pub(crate) fn bits(point: Vec3) -> [u32; 3] {
 
 /// For each item, the index of the first that equals it.
 pub(crate) fn first_equal<K: Hash + Eq>(keys: impl ExactSizeIterator<Item = K>) -> Vec<u32> {
-    let mut firsts = HashMap::with_capacity(keys.len() / 2);
-    keys.zip(0..).map(|(key, index)| *firsts.entry(key).or_insert(index)).collect()
+    // A table of indices stays in the cache where one of whole keys would not.
+    let (keys, hasher) = (keys.collect::<Vec<K>>(), FixedHasher);
+    let hash = |index: &u32| hasher.hash_one(&keys[*index as usize]);
+    let mut firsts = HashTable::with_capacity(keys.len());
+    let first = |index: u32| {
+        *firsts.entry(hash(&index), |known| keys[*known as usize] == keys[index as usize], hash).or_insert(index).get()
+    };
+    (0..keys.len() as u32).map(first).collect()
 }
 
 /// For each vertex, the first one at the same place.

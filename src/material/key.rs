@@ -166,14 +166,22 @@ impl PhongKey {
         let shading = if has("HAS_NORMALS") || self.shading == Shading::Flat { self.shading } else { Shading::Faceted };
         let displaced_normal = self.has(Slot::Displacement) && shading == Shading::Smooth;
         let frame = &self.frame;
+        let has_relief = displaced_normal || self.has(Slot::Bump) || self.has(Slot::Normal);
+        let has_solids = self.maps.iter().any(|code| code >> PATTERN_SHIFT != 0);
+        let projects = (self.mapping != MESH_UVS && self.maps.iter().any(|code| *code != 0))
+            || (self.layer_mapping != MESH_UVS && self.has(Slot::Layer));
+        let is_inspected = frame.probes || frame.view != View::Shaded;
         let flags = [
+            ("READS_UVS", has("HAS_UVS") || has("HAS_SECOND_UVS")),
+            ("READS_OBJECT_SPACE", has_relief || has_solids || projects || is_inspected),
+            ("GOURAUD_BACK", shading == Shading::Gouraud && self.double_sided),
             ("GOURAUD", shading == Shading::Gouraud),
             ("FACETED", matches!(shading, Shading::Faceted | Shading::Flat)),
             ("FLAT", shading == Shading::Flat && has("HAS_CORNERS")),
             ("BLINN", self.highlight == Highlight::Blinn),
             ("DISPLACED_NORMAL", displaced_normal),
-            ("RELIEF", displaced_normal || self.has(Slot::Bump) || self.has(Slot::Normal)),
-            ("SOLID_TEXTURES", self.maps.iter().any(|code| code >> PATTERN_SHIFT != 0)),
+            ("RELIEF", has_relief),
+            ("SOLID_TEXTURES", has_solids),
             ("SEAMLESS", self.mapping <= PLANAR && (self.layer_mapping <= PLANAR || !self.has(Slot::Layer))),
             ("LAYER_MULTIPLY", self.layer_blend == LayerBlend::Multiply),
             ("LAYER_ADD", self.layer_blend == LayerBlend::Add),
@@ -184,7 +192,7 @@ impl PhongKey {
             ("ADDITIVE", self.additive),
             ("AREA_LIGHTS", !frame.without_area_lights),
             ("PROBE", frame.probes),
-            ("INSPECTED", frame.probes || frame.view != View::Shaded),
+            ("INSPECTED", is_inspected),
             ("MARK_SELECTION", frame.marks_selection),
         ];
         let mut numbers = vec![

@@ -9,7 +9,7 @@ macro_rules! sources {
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 17] = sources![
+pub(crate) const SOURCES: [(&str, &str); 18] = sources![
     "chart",
     "frame",
     "illumination",
@@ -25,6 +25,7 @@ pub(crate) const SOURCES: [(&str, &str); 17] = sources![
     "sky",
     "solid",
     "surface",
+    "varyings",
     "vertex",
     "views",
 ];

@@ -78,7 +78,8 @@ fn import_map_tune_switch_undo_save_and_reopen() {
     // 4. A dropped picture, which brings a white material, and the four switches.
     editor.drop_file(&picture, [x + 60, y - 60]);
     wait_for("the picture", || (spot(&editor)[2] == 0).then_some(()));
-    assert_near(spot(&editor), [255, 188, 0], 1);
+    // The byte 188 is a half, and a new scene adds 0.15 of ambient light.
+    assert_near(spot(&editor), [1.0, 0.503 * 1.15, 0.0].map(srgb_byte), 1);
     let mut pictures = vec![editor.viewport()];
     for switch in ["Bump", "Displacement", "Environment"] {
         editor.click(switch);

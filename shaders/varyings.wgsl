@@ -1,0 +1,174 @@
+// What the vertex stage hands to the fragment stage.
+#define_import_path phongsmith::internal::varyings
+
+struct Varyings {
+    clip: vec4<f32>,
+    from_eye: vec3<f32>,
+    normal: vec3<f32>,
+    // Whether it is mirrored, whether it receives shadows, its tag, and its triangle.
+    facts: vec4<u32>,
+    // Both sets, with v going up.
+    uvs: vec4<f32>,
+    object_position: vec3<f32>,
+    object_normal: vec3<f32>,
+    color: vec4<f32>,
+    weights: vec3<f32>,
+    // The columns of the matrix that turns object-space normals.
+    normal_x: vec3<f32>,
+    normal_y: vec3<f32>,
+    normal_z: vec3<f32>,
+    tangent: vec4<f32>,
+    // See `VertexLight` in illumination.wgsl; the second four are for the back.
+    diffuse: vec3<f32>,
+    specular: vec3<f32>,
+    shadowed_diffuse: vec4<f32>,
+    shadowed_specular: vec4<f32>,
+    back_diffuse: vec3<f32>,
+    back_specular: vec3<f32>,
+    back_shadowed_diffuse: vec4<f32>,
+    back_shadowed_specular: vec4<f32>,
+    // Last frame's world position, and in w the depth before it was clamped.
+    previous: vec4<f32>,
+}
+
+// Only those that this pipeline reads. A software driver spends time and memory on each for every triangle.
+struct Interpolants {
+    @builtin(position) @invariant clip: vec4<f32>,
+    @location(0) from_eye: vec3<f32>,
+    @location(1) normal: vec3<f32>,
+    @location(6) @interpolate(flat) facts: vec4<u32>,
+#ifdef READS_UVS
+#ifdef AFFINE
+    @location(2) @interpolate(linear) uvs: vec4<f32>,
+#else
+    @location(2) uvs: vec4<f32>,
+#endif
+#endif
+#ifdef READS_OBJECT_SPACE
+#ifdef AFFINE
+    @location(3) @interpolate(linear) object_position: vec3<f32>,
+#else
+    @location(3) object_position: vec3<f32>,
+#endif
+    @location(4) object_normal: vec3<f32>,
+#endif
+#ifdef HAS_COLORS
+    @location(5) color: vec4<f32>,
+#endif
+#ifdef HAS_CORNERS
+    @location(7) weights: vec3<f32>,
+#endif
+#ifdef RELIEF
+    @location(8) normal_x: vec3<f32>,
+    @location(9) normal_y: vec3<f32>,
+    @location(10) normal_z: vec3<f32>,
+#endif
+#ifdef TANGENT_FRAME
+    @location(11) tangent: vec4<f32>,
+#endif
+#ifdef GOURAUD
+    @location(8) diffuse: vec3<f32>,
+    @location(9) specular: vec3<f32>,
+    @location(10) shadowed_diffuse: vec4<f32>,
+    @location(11) shadowed_specular: vec4<f32>,
+#endif
+#ifdef GOURAUD_BACK
+    @location(12) back_diffuse: vec3<f32>,
+    @location(13) back_specular: vec3<f32>,
+    @location(14) back_shadowed_diffuse: vec4<f32>,
+    @location(15) back_shadowed_specular: vec4<f32>,
+#endif
+#ifdef PREPASS_FRAGMENT
+    @location(12) previous: vec4<f32>,
+#endif
+}
+
+fn sent(in: Varyings) -> Interpolants {
+    var out: Interpolants;
+    out.clip = in.clip;
+    out.from_eye = in.from_eye;
+    out.normal = in.normal;
+    out.facts = in.facts;
+#ifdef READS_UVS
+    out.uvs = in.uvs;
+#endif
+#ifdef READS_OBJECT_SPACE
+    out.object_position = in.object_position;
+    out.object_normal = in.object_normal;
+#endif
+#ifdef HAS_COLORS
+    out.color = in.color;
+#endif
+#ifdef HAS_CORNERS
+    out.weights = in.weights;
+#endif
+#ifdef RELIEF
+    out.normal_x = in.normal_x;
+    out.normal_y = in.normal_y;
+    out.normal_z = in.normal_z;
+#endif
+#ifdef TANGENT_FRAME
+    out.tangent = in.tangent;
+#endif
+#ifdef GOURAUD
+    out.diffuse = in.diffuse;
+    out.specular = in.specular;
+    out.shadowed_diffuse = in.shadowed_diffuse;
+    out.shadowed_specular = in.shadowed_specular;
+#endif
+#ifdef GOURAUD_BACK
+    out.back_diffuse = in.back_diffuse;
+    out.back_specular = in.back_specular;
+    out.back_shadowed_diffuse = in.back_shadowed_diffuse;
+    out.back_shadowed_specular = in.back_shadowed_specular;
+#endif
+#ifdef PREPASS_FRAGMENT
+    out.previous = in.previous;
+#endif
+    return out;
+}
+
+fn received(in: Interpolants) -> Varyings {
+    var out: Varyings;
+    out.clip = in.clip;
+    out.from_eye = in.from_eye;
+    out.normal = in.normal;
+    out.facts = in.facts;
+#ifdef READS_UVS
+    out.uvs = in.uvs;
+#endif
+#ifdef READS_OBJECT_SPACE
+    out.object_position = in.object_position;
+    out.object_normal = in.object_normal;
+#endif
+#ifdef HAS_COLORS
+    out.color = in.color;
+#endif
+#ifdef HAS_CORNERS
+    out.weights = in.weights;
+#endif
+#ifdef RELIEF
+    out.normal_x = in.normal_x;
+    out.normal_y = in.normal_y;
+    out.normal_z = in.normal_z;
+#endif
+#ifdef TANGENT_FRAME
+    out.tangent = in.tangent;
+#endif
+#ifdef GOURAUD
+    out.diffuse = in.diffuse;
+    out.specular = in.specular;
+    out.shadowed_diffuse = in.shadowed_diffuse;
+    out.shadowed_specular = in.shadowed_specular;
+#endif
+#ifdef GOURAUD_BACK
+    out.back_diffuse = in.back_diffuse;
+    out.back_specular = in.back_specular;
+    out.back_shadowed_diffuse = in.back_shadowed_diffuse;
+    out.back_shadowed_specular = in.back_shadowed_specular;
+#endif
+#ifdef PREPASS_FRAGMENT
+    out.previous = in.previous;
+#endif
+    return out;
+}
