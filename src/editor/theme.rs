@@ -40,7 +40,11 @@ pub(super) fn install(context: &Context) {
         (visuals.selection.bg_fill, visuals.selection.stroke.color) = (Color32::from_rgb(48, 98, 168), Color32::WHITE);
     });
     context.style_mut_of(Theme::Light, |style| {
-        style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(40)
+        let visuals = &mut style.visuals;
+        (visuals.widgets.noninteractive.fg_stroke.color, visuals.widgets.inactive.fg_stroke.color) =
+            (Color32::from_gray(20), Color32::BLACK);
+        // bevy_egui blends in linear light, which thins dark letters.
+        visuals.text_options = egui::Visuals::dark().text_options;
     });
 }
 

@@ -17,6 +17,7 @@ use bevy::light::{NotShadowCaster, NotShadowReceiver};
 use bevy::mesh::MeshTag;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
+use bevy::render::batching::NoAutomaticBatching;
 #[cfg(feature = "editor")]
 pub(crate) use dry::DryStage;
 pub use game::{PhongSceneLook, PhongSceneRoot, PhongsmithPlugin};
@@ -27,7 +28,7 @@ use crate::library::{Library, Shape};
 use crate::material::PhongMaterial;
 use crate::material::inspection::Inspection;
 use crate::material::mesh::Extras;
-use crate::scene::{MeshInstance, Node, NodeId, Scene, Shading};
+use crate::scene::{Alpha, MeshInstance, Node, NodeId, Scene, Shading};
 
 /// What a stage is drawn with, apart from the document.
 #[derive(Clone, PartialEq)]
@@ -245,6 +246,7 @@ impl Staged {
                         MeshTag,
                         NotShadowCaster,
                         NotShadowReceiver,
+                        NoAutomaticBatching,
                     )>()),
                     false => despawn(update.world, piece),
                 }
@@ -283,6 +285,8 @@ impl Staged {
             set_marker(&mut entity, (!mesh.cast_shadows).then_some(NotShadowCaster));
             set_marker(&mut entity, (!mesh.receive_shadows).then_some(NotShadowReceiver));
             set_marker(&mut entity, update.options.layers.clone());
+            // When it batches on the CPU, Bevy takes all blended materials for the same one in their first frame.
+            set_marker(&mut entity, (material.alpha == Alpha::Blend).then_some(NoAutomaticBatching));
         }
     }
 }

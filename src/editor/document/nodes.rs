@@ -82,6 +82,12 @@ pub(in crate::editor) fn add_primitive(
     source: MeshSource,
     ground: Vec3,
 ) {
+    // A plane is as a rule meant as a floor.
+    let source = if matches!(source, MeshSource::Plane { .. }) {
+        MeshSource::Plane { size: glam::Vec2::splat(6.0) }
+    } else {
+        source
+    };
     let own = library.base_shape(&source).bounds;
     let mut taken = Vec::new();
     Library::visit_meshes(scene, |_, mesh, matrix| {

@@ -4,7 +4,9 @@ use glam::Vec3;
 
 use super::{Selection, materials, nodes};
 use crate::library::Library;
-use crate::scene::{Alpha, Environment, LightKind, Map, MapSource, Material, MeshInstance, Scene, Slot, tree};
+use crate::scene::{
+    Alpha, Environment, LightKind, Map, MapSource, Material, MeshInstance, Reflection, Scene, Slot, tree,
+};
 
 /// A displaced mesh is subdivided until it has about this many triangles.
 const DISPLACED_TRIANGLES: u64 = 16_000;
@@ -73,7 +75,12 @@ pub(in crate::editor) fn subdivide_for_displacement(mesh: &mut MeshInstance, lib
 }
 
 pub(in crate::editor) fn set_reflection(scene: &mut Scene, selection: &Selection, is_on: bool) {
-    materials::edit_selected(scene, selection, |material| material.reflection.get_or_insert_default().enabled = is_on);
+    materials::edit_selected(scene, selection, |material| {
+        // A mirror has the hue of its highlights, so gold stays golden.
+        let hue = material.specular / material.specular.max_element();
+        let tint = if hue.is_finite() { hue } else { glam::Vec3::ONE };
+        material.reflection.get_or_insert(Reflection { tint, ..Reflection::default() }).enabled = is_on;
+    });
     if is_on {
         scene.environment.get_or_insert_with(Environment::default);
     }

@@ -122,15 +122,16 @@ impl Editor {
                 Color32::GRAY,
             );
         };
-        ui.painter().image(painted.texture.id(), rect, whole, Color32::WHITE);
+        // A picture from before a resize keeps its shape. Its vertical angle is still right.
+        let (size, painter) = (painted.order.shot.size.as_vec2(), ui.painter_at(rect));
+        let width = rect.height() * size.x / size.y;
+        let is_stale = (width / rect.width() - 1.0).abs() > 0.03;
+        let area =
+            if is_stale { Rect::from_center_size(rect.center(), egui::vec2(width, rect.height())) } else { rect };
+        painter.image(painted.texture.id(), area, whole, Color32::WHITE);
         if let Some(other) = self.painter.painted(&Canvas::Comparison).filter(|_| self.viewport.comparison.is_some()) {
-            let share = self.viewport.split.share();
-            ui.painter().image(
-                other.texture.id(),
-                rect.with_min_x(rect.lerp_inside([share, 0.0]).x),
-                whole.with_min_x(share),
-                Color32::WHITE,
-            );
+            let right = rect.with_min_x(rect.lerp_inside([self.viewport.split.share(), 0.0]).x);
+            painter.with_clip_rect(right).image(other.texture.id(), area, whole, Color32::WHITE);
         }
     }
 }

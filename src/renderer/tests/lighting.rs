@@ -160,3 +160,20 @@ fn a_scene_far_from_the_origin_is_as_exact() {
         Some(shiny(Vec3::Z, (Vec3::new(0.25, 0.5, 1.0) - at.extend(0.0)).normalize(), 1.0, false))
     });
 }
+
+#[test]
+fn blended_copies_of_one_mesh_keep_their_own_materials() {
+    let pane = |x: f32, name: &str| {
+        format!(
+            "(transform: (translation: ({x}, 0, 0), rotation: (90, 0, 0)), mesh: (source: Plane(), material: {name:?})),"
+        )
+    };
+    let materials =
+        format!("\"a\": ({GLOWING} alpha: Blend, opacity: 0.25), \"b\": ({GLOWING} alpha: Blend, opacity: 0.75)");
+    let scene = format!(
+        "{FRONT} background: (0, 0, 0), materials: {{{materials}}}, nodes: [{}{}]",
+        pane(-1.0, "a"),
+        pane(1.0, "b")
+    );
+    assert_colors(&draw(&shot(&scene)), 1, |at| Some(Vec3::splat(if at.x < 0.0 { 0.25 } else { 0.75 })));
+}

@@ -97,7 +97,11 @@ impl UvPanel {
             // The edges of a dense mesh would hide what is under them.
             let density = (faces.len() as f32).sqrt() / screen_from_uv.matrix2.x_axis.x;
             let plain = if heats.is_empty() {
-                Color32::WHITE.gamma_multiply(if density > 0.25 { 0.4 } else { 0.85 })
+                if density > 0.25 {
+                    Color32::from_rgb(120, 200, 255).gamma_multiply(0.65)
+                } else {
+                    Color32::WHITE.gamma_multiply(0.85)
+                }
             } else {
                 Color32::from_black_alpha(if density > 0.25 { 0 } else { 255 })
             };
