@@ -46,7 +46,7 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, String> {
         "save" => median(5, |_| save::write_scene(&scene, &path)),
         "project" => {
             let (shape, mapping) = (library.base_shape(&mesh.source), UvProjection::Spherical.into());
-            let project = || UvLayout::projected(&shape.pieces[0].geometry, &mapping).joined(shape.corner_positions());
+            let project = || UvLayout::projected(&shape.pieces[0].geometry, &mapping).joined(shape.geometries());
             median(9, |_| {
                 std::hint::black_box(project());
                 Ok(())

@@ -19,9 +19,8 @@ pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), String> {
         options.index_error_handling = ufbx::IndexErrorHandling::AbortLoading;
         options.use_blender_pbr_material = true;
     };
-    let scene =
-        ufbx_mesh::load(&bytes, import, options).map_err(|cause| format!("not a readable FBX file: {cause}"))?;
-    drop(bytes);
+    let scene = ufbx_mesh::load(bytes, import, options).map_err(|cause| format!("not a readable FBX file: {cause}"))?;
+
     for (count, what) in [
         (scene.lights.count, "lights"),
         (scene.cameras.count, "cameras"),

@@ -129,6 +129,11 @@ impl<'a> Import<'a> {
         find_file(self.files, paths::folder(self.path), written)
     }
 
+    #[cfg(feature = "obj")]
+    pub(super) fn read_again(&self) -> Result<Vec<u8>, String> {
+        self.files.read(self.path)
+    }
+
     /// Reads a file that the model names, and gives its path too.
     pub(super) fn read_side_file(&mut self, written: &str) -> Result<(String, Vec<u8>), String> {
         let found = self.find(written);

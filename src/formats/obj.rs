@@ -8,14 +8,19 @@ use super::{mtl, number, ufbx_mesh};
 use crate::scene::{Material, paths, text};
 
 pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), String> {
-    let text = with_plain_numbers(text::decode(&bytes));
+    let text = plain_text(bytes);
+    let libraries: Vec<String> = statements(&text, "mtllib").map(str::to_owned).collect();
+    if ["curv", "surf"].iter().any(|keyword| statements(&text, keyword).next().is_some()) {
+        import.model.warn("free-form curves and surfaces were skipped");
+    }
+    // The text is gone by the time a fault shows.
+    let fault = || first_fault(&plain_text(import.read_again().ok()?));
     let options = |options: &mut ufbx::LoadOpts| {
         options.file_format = ufbx::FileFormat::Obj;
         // Faces may differ in whether they have normals and coordinates.
         options.index_error_handling = ufbx::IndexErrorHandling::NoIndex;
     };
-    let scene =
-        ufbx_mesh::load(text.as_bytes(), import, options).map_err(|cause| first_fault(&text).unwrap_or(cause))?;
+    let scene = ufbx_mesh::load(text.into_bytes(), import, options).map_err(|cause| fault().unwrap_or(cause))?;
     let lacks = |indices: &[u32]| indices.contains(&u32::MAX);
     let is_suspect = |mesh: &ufbx::Ref<ufbx::Mesh>| {
         lacks(&mesh.vertex_position.indices) || lacks(&mesh.vertex_uv.indices) || lacks(&mesh.vertex_normal.indices)
@@ -23,14 +28,8 @@ pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), String> {
     if scene.meshes.as_ref().iter().any(is_suspect)
         || scene.metadata.has_warning[ufbx::WarningType::IndexClamped as usize]
     {
-        first_fault(&text).map_or(Ok(()), Err)?;
+        fault().map_or(Ok(()), Err)?;
     }
-    let libraries: Vec<String> = statements(&text, "mtllib").map(str::to_owned).collect();
-    if ["curv", "surf"].iter().any(|keyword| statements(&text, keyword).next().is_some()) {
-        import.model.warn("free-form curves and surfaces were skipped");
-    }
-    drop(text);
-    drop(bytes);
 
     let mut names = BTreeMap::new();
     for name in scene.materials.as_ref().iter().map(|material| mtl::tidy_name(&material.element.name)) {
@@ -93,6 +92,14 @@ fn read_materials(libraries: &[String], names: &BTreeMap<String, String>, import
             }
             None => {}
         }
+    }
+}
+
+/// Reuses the bytes of a file that needs no mending.
+fn plain_text(bytes: Vec<u8>) -> String {
+    match with_plain_numbers(text::decode(&bytes)) {
+        Cow::Borrowed(text) if text.len() == bytes.len() => String::from_utf8(bytes).unwrap_or_default(),
+        text => text.into_owned(),
     }
 }
 

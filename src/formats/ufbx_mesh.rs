@@ -1,5 +1,7 @@
 //! What OBJ and FBX share, as ufbx reads both.
 
+use std::io::{Cursor, Read};
+
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use super::model::{Import, check_triangle_count, local_origin};
@@ -12,18 +14,32 @@ pub(super) fn vector(v: ufbx::Vec3) -> DVec3 {
     DVec3::new(v.x, v.y, v.z)
 }
 
+/// Frees the bytes once they are read: ufbx needs the most memory after that, while it builds its scene.
+struct ReadOnce(Cursor<Vec<u8>>);
+
+impl Read for ReadOnce {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        if self.0.position() == self.0.get_ref().len() as u64 {
+            self.0 = Cursor::default();
+        }
+        Ok(count)
+    }
+}
+
 /// Parses with progress. A file that claims more than its bytes could hold runs into a memory limit.
 pub(super) fn load(
-    bytes: &[u8],
+    bytes: Vec<u8>,
     import: &Import,
     configure: impl FnOnce(&mut ufbx::LoadOpts),
 ) -> Result<ufbx::SceneRoot, String> {
-    let report = |read: &ufbx::Progress| match import.progress.reach(read.bytes_read as f32 / bytes.len() as f32) {
+    let size = bytes.len();
+    let report = |read: &ufbx::Progress| match import.progress.reach(read.bytes_read as f32 / size as f32) {
         Ok(()) => ufbx::ProgressResult::Continue,
         Err(_) => ufbx::ProgressResult::Cancel,
     };
     let allocator = || ufbx::AllocatorOpts {
-        memory_limit: bytes.len().saturating_mul(200).saturating_add(256 << 20),
+        memory_limit: size.saturating_mul(200).saturating_add(256 << 20),
         ..Default::default()
     };
     let mut options = ufbx::LoadOpts {
@@ -31,13 +47,15 @@ pub(super) fn load(
         result_allocator: allocator(),
         progress_cb: ufbx::ProgressCb::Ref(&report),
         progress_interval_hint: 1 << 20,
+        file_size_estimate: size as u64,
+        read_buffer_size: 1 << 16,
         node_depth_limit: limits::NODE_DEPTH as u32,
         ignore_animation: true,
         skip_skin_vertices: true,
         ..Default::default()
     };
     configure(&mut options);
-    let scene = ufbx::load_memory(bytes, options);
+    let scene = ufbx::load_stream(ufbx::Stream::Read(Box::new(ReadOnce(Cursor::new(bytes)))), options);
     import.progress.reach(1.0)?;
     scene.map_err(|error| format!("{} {}", error.description, error.info()).trim().to_lowercase())
 }

@@ -74,24 +74,36 @@ impl UvLayout {
 
     /// Joins points that agree both in their coordinates and in their place on the mesh, and drops unused ones.
     /// Islands then hang together across hard edges.
-    pub(crate) fn joined(&self, corner_positions: impl Iterator<Item = Vec3>) -> Self {
+    pub(crate) fn joined<'a>(mut self, pieces: impl IntoIterator<Item = &'a Geometry>) -> Self {
         let mut places = vec![None; self.points.len()];
-        // Unlike a zip, this lets nested iterators run as plain loops.
-        corner_positions
-            .enumerate()
-            .for_each(|(corner, position)| places[self.corners[corner] as usize] = Some(position));
-        let key = |(uv, place): (&Vec2, &Option<Vec3>)| {
-            let ([u, v, _], [x, y, z]) = (weld::bits(uv.extend(0.0)), weld::bits(place.unwrap_or(Vec3::NAN)));
+        let mut corners = self.corners.as_slice();
+        for geometry in pieces {
+            for (point, vertex) in corners.iter().zip(&geometry.indices) {
+                places[*point as usize] = Some(&geometry.positions[*vertex as usize]);
+            }
+            corners = corners.get(geometry.indices.len()..).unwrap_or_default();
+        }
+        let key = |point: usize| {
+            let [u, v, _] = weld::bits(self.points[point].extend(0.0));
+            let [x, y, z] = weld::bits(*places[point].unwrap_or(&Vec3::NAN));
             [u, v, x, y, z]
         };
-        let mut renumbered = weld::first_equal(self.points.iter().zip(&places).map(key));
-        let mut points = Vec::with_capacity(self.points.len());
+        let mut renumbered = weld::first_equal(places.len(), key);
+        let mut kept = 0;
         for point in (0..places.len()).filter(|point| places[*point].is_some()) {
             let first = renumbered[point] as usize;
-            renumbered[point] = if first == point { points.len() as u32 } else { renumbered[first] };
-            points.extend((first == point).then_some(self.points[point]));
+            if first == point {
+                (renumbered[point], self.points[kept]) = (kept as u32, self.points[point]);
+                kept += 1;
+            } else {
+                renumbered[point] = renumbered[first];
+            }
         }
-        Self { points, corners: self.corners.par_iter().map(|point| renumbered[*point as usize]).collect() }
+        self.points.truncate(kept);
+        self.corners.par_chunks_mut(1 << 14).for_each(|corners| {
+            corners.iter_mut().for_each(|point| *point = renumbered[*point as usize]);
+        });
+        self
     }
 
     /// The mesh with these coordinates as its own, its vertices split where they need several.

@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use bevy::platform::collections::{HashMap, HashTable};
 use bevy::platform::hash::FixedHasher;
 use glam::{Vec2, Vec3};
+use rayon::prelude::*;
 
 use super::Geometry;
 
@@ -13,21 +14,32 @@ pub(crate) fn bits(point: Vec3) -> [u32; 3] {
     (point + 0.0).to_array().map(f32::to_bits)
 }
 
-/// For each item, the index of the first that equals it.
-pub(crate) fn first_equal<K: Hash + Eq>(keys: impl ExactSizeIterator<Item = K>) -> Vec<u32> {
-    // A table of indices stays in the cache where one of whole keys would not.
-    let (keys, hasher) = (keys.collect::<Vec<K>>(), FixedHasher);
-    let hash = |index: &u32| hasher.hash_one(&keys[*index as usize]);
-    let mut firsts = HashTable::with_capacity(keys.len());
-    let first = |index: u32| {
-        *firsts.entry(hash(&index), |known| keys[*known as usize] == keys[index as usize], hash).or_insert(index).get()
+/// For each of `count` items, the index of the first whose key equals its own.
+pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K + Sync) -> Vec<u32> {
+    let hashes: Vec<u64> = (0..count).into_par_iter().map(|item| FixedHasher.hash_one(key(item))).collect();
+    // Most keys occur once. Bit sets, which stay in the cache, tell which ones need the table at all.
+    let words = count / 4 + 1;
+    let slot = |hash: u64| ((((hash >> 32) * words as u64) >> 32) as usize, 1u64 << (hash % 64));
+    let mut seen = vec![(0u64, 0u64); words];
+    for (word, bit) in hashes.iter().copied().map(slot) {
+        let (once, twice) = &mut seen[word];
+        (*once, *twice) = (*once | bit, *twice | (*once & bit));
+    }
+    let mut firsts = HashTable::new();
+    let first = |(item, hash): (usize, &u64)| {
+        let (word, bit) = slot(*hash);
+        if seen[word].1 & bit == 0 {
+            return item as u32;
+        }
+        let is_equal = |known: &u32| hashes[*known as usize] == *hash && key(*known as usize) == key(item);
+        *firsts.entry(*hash, is_equal, |known| hashes[*known as usize]).or_insert(item as u32).get()
     };
-    (0..keys.len() as u32).map(first).collect()
+    hashes.iter().enumerate().map(first).collect()
 }
 
 /// For each vertex, the first one at the same place.
 pub(crate) fn places(positions: &[Vec3]) -> Vec<u32> {
-    first_equal(positions.iter().copied().map(bits))
+    first_equal(positions.len(), |vertex| bits(positions[vertex]))
 }
 
 /// Gives corners the same vertex when their source vertex and their key agree.
@@ -87,9 +99,7 @@ impl Welds {
         let normal = |vertex: usize| geometry.normals[vertex].normalize_or_zero();
         let mut sums = vec![(Vec3::ZERO, 0.0); places.len()];
         // A normal that a UV seam repeats must count once, or it would pull the mitre to its side.
-        let repeats = first_equal(
-            places.iter().enumerate().map(|(vertex, place)| (*place, (normal(vertex) * 1e3).round().as_ivec3())),
-        );
+        let repeats = first_equal(places.len(), |vertex| (places[vertex], (normal(vertex) * 1e3).round().as_ivec3()));
         for vertex in (0..places.len()).filter(|vertex| repeats[*vertex] as usize == *vertex) {
             let (sum, count) = &mut sums[places[vertex] as usize];
             (*sum, *count) = (*sum + normal(vertex), *count + 1.0);
@@ -132,6 +142,16 @@ mod tests {
     use super::*;
     use crate::geometry::primitives;
     use crate::scene::MeshSource;
+
+    #[test]
+    fn each_item_finds_the_first_with_its_key() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (count, range) in [(0, 1), (1, 1), (500, 3), (2000, 2000), (2000, 100_000)] {
+            let keys: Vec<u32> = (0..count).map(|_| random.u32(..range)).collect();
+            let wanted = keys.iter().map(|key| keys.iter().position(|other| other == key).unwrap() as u32);
+            assert_eq!(first_equal(count, |item| keys[item]), wanted.collect::<Vec<_>>());
+        }
+    }
 
     #[test]
     fn a_displaced_cube_stays_a_closed_cube() {

@@ -62,7 +62,7 @@ impl Shape {
     /// The length of surface that one unit of its own coordinates covers, on average.
     pub(crate) fn length_per_uv(&self) -> f32 {
         let (mut surface, mut covered) = (0.0, 0.0);
-        for geometry in self.pieces.iter().map(|piece| &piece.geometry).filter(|geometry| !geometry.uvs.is_empty()) {
+        for geometry in self.geometries().filter(|geometry| !geometry.uvs.is_empty()) {
             // A sample of a large mesh serves as well as all of it.
             for triangle in geometry.triangles().iter().step_by(geometry.triangle_count() / 5000 + 1) {
                 let [a, b, c] = triangle.map(|vertex| geometry.uvs[vertex as usize]);
@@ -73,17 +73,16 @@ impl Shape {
         if covered > 0.0 { (surface / covered).sqrt() } else { self.bounds.or_unit().size().max_element() }
     }
 
-    /// The position of each triangle corner, piece after piece.
-    pub(crate) fn corner_positions(&self) -> impl Iterator<Item = Vec3> {
-        self.pieces
-            .iter()
-            .flat_map(|piece| piece.geometry.indices.iter().map(|index| piece.geometry.positions[*index as usize]))
+    pub(crate) fn geometries(&self) -> impl Iterator<Item = &Geometry> {
+        self.pieces.iter().map(|piece| &*piece.geometry)
     }
 
     /// Identifies an unsubdivided shape's corners for UV edits. It is saved in scene files, so it must never change:
     /// FNV-1a over the corners' positions, as 32-bit words.
     fn model_fingerprint(&self) -> u64 {
-        let words = self.corner_positions().flat_map(crate::geometry::weld::bits);
+        let corners =
+            self.geometries().flat_map(|mesh| mesh.indices.iter().map(|index| mesh.positions[*index as usize]));
+        let words = corners.flat_map(crate::geometry::weld::bits);
         *self.fingerprint.get_or_init(|| fnv(words))
     }
 

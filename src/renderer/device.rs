@@ -14,7 +14,7 @@ use bevy::render::error_handler::{RenderErrorHandler, RenderErrorPolicy};
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
-use bevy::render::settings::{InstanceFlags, WgpuSettings};
+use bevy::render::settings::{InstanceFlags, MemoryHints, WgpuSettings};
 use bevy::render::view::ViewTarget;
 use bevy::render::{Render, RenderApp, RenderPlugin, RenderSystems};
 use bevy::shader::ShaderCacheError;
@@ -41,7 +41,12 @@ struct GpuError(Option<String>);
 pub(crate) fn gpu_settings() -> WgpuSettings {
     // Without storage textures Bevy leaves out its atmosphere and ambient occlusion, whose pipelines slow the start.
     let limits = WgpuLimits { max_storage_textures_per_shader_stage: 0, ..unconstrained_limits() };
-    WgpuSettings { constrained_limits: Some(limits), instance_flags: InstanceFlags::empty(), ..default() }
+    WgpuSettings {
+        constrained_limits: Some(limits),
+        instance_flags: InstanceFlags::empty(),
+        memory_hints: MemoryHints::MemoryUsage,
+        ..default()
+    }
 }
 
 /// Bevy takes the lesser of these and the GPU's own. Only those that large scenes reach are raised from the defaults.

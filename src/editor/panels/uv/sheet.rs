@@ -48,7 +48,7 @@ impl Sheet {
                 UvLayout { points: points.collect(), corners: edits.corners.0.to_vec() }
             }
             None if is_live => projected(&shape, &mesh.mapping),
-            None => projected(&shape, &mesh.mapping).joined(shape.corner_positions()),
+            None => projected(&shape, &mesh.mapping).joined(shape.geometries()),
         };
         Self {
             node,

@@ -53,7 +53,7 @@ impl Editor {
                     .on_hover_text("Turns the projection into the object's own UVs. The model's file stays as it is")
                     .clicked()
                 {
-                    self.write_layout("Apply projection", sheet, sheet.layout.joined(sheet.shape.corner_positions()));
+                    self.write_layout("Apply projection", sheet, sheet.layout.clone().joined(sheet.shape.geometries()));
                 }
             } else {
                 self.editing_rows(form, sheet);
@@ -238,7 +238,7 @@ impl Editor {
                 .enumerate()
                 .filter(|(corner, _)| faces[corner / 3])
                 .for_each(|(_, (point, fresh))| *point = fresh);
-            self.write_faces("Project faces", sheet, layout.joined(sheet.shape.corner_positions()), faces);
+            self.write_faces("Project faces", sheet, layout.joined(sheet.shape.geometries()), faces);
         }
         let rectangle = &mut self.panels.uv.settings.rectangle;
         form.vector(
