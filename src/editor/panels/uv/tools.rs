@@ -53,7 +53,8 @@ impl Editor {
                     .on_hover_text("Turns the projection into the object's own UVs. The model's file stays as it is")
                     .clicked()
                 {
-                    self.write_layout("Apply projection", sheet, sheet.layout.clone().joined(sheet.shape.geometries()));
+                    let layout = UvLayout::clone(&sheet.layout).joined(sheet.shape.geometries());
+                    self.write_layout("Apply projection", sheet, layout);
                 }
             } else {
                 self.editing_rows(form, sheet);
