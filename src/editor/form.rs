@@ -304,7 +304,7 @@ impl<'a> Form<'a> {
         self.row(label, buttons[0].1, &mut (), None, |ui, name, (), _| {
             for (text, tip) in buttons {
                 let button = ui.button(text).on_hover_text(tip);
-                name_widget(&button, format!("{name} {text}").trim());
+                name_widget(&button, format!("{} {text}", name.trim()).trim());
                 clicked = clicked.or(button.clicked().then_some(text));
             }
         });

@@ -181,11 +181,8 @@ impl Editor {
         self.show_panels(ui);
         self.show_file_dialog();
         self.show_palette();
-        if self.prompts.len() > before.2 {
-            // The Enter that raised a question must not answer it too.
-            context.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
-        }
-        self.show_prompt();
+        // The key that raised a question, or that ends the typing of a number in it, must not answer it too.
+        self.show_prompt(self.prompts.len() <= before.2 && !self.was_typing);
         self.take_leftover_drop();
 
         if !context.input(|input| input.pointer.any_down()) {

@@ -35,11 +35,14 @@ const MOUSE: [(&str, &str); 8] = [
     ("Use a file", "Drop it on the window, an object or a map slot"),
 ];
 
+type Buttons = &'static [&'static str];
+
 /// A row of buttons. Enter gives the first and Escape the last.
-fn answer(ui: &mut Ui, buttons: &[&'static str]) -> Option<&'static str> {
+fn answer(ui: &mut Ui, buttons: Buttons, takes_keys: bool) -> Option<&'static str> {
     ui.add_space(8.0);
     let pressed = |key| {
-        !ui.ctx().any_popup_open()
+        takes_keys
+            && !ui.ctx().any_popup_open()
             && ui.memory(|memory| memory.focused().is_none())
             && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key))
     };
@@ -54,13 +57,13 @@ fn answer(ui: &mut Ui, buttons: &[&'static str]) -> Option<&'static str> {
         .copied()
 }
 
-fn ask(ui: &mut Ui, title: &str, text: &str, buttons: &[&'static str]) -> Option<&'static str> {
+fn ask(ui: &mut Ui, title: &str, text: &str, buttons: Buttons) -> Buttons {
     ui.heading(title);
     ui.label(text);
-    answer(ui, buttons)
+    buttons
 }
 
-fn ask_import(ui: &mut Ui, path: &str, options: &mut ImportOptions) -> Option<&'static str> {
+fn ask_import(ui: &mut Ui, path: &str, options: &mut ImportOptions) -> Buttons {
     ui.heading(format!("Import {}", paths::file_name(path)));
     Grid::new("import").spacing([12.0, 6.0]).show(ui, |ui| {
         ui.label("The file's up axis");
@@ -86,10 +89,10 @@ fn ask_import(ui: &mut Ui, path: &str, options: &mut ImportOptions) -> Option<&'
             });
         });
     });
-    answer(ui, &["Import", "Cancel"])
+    &["Import", "Cancel"]
 }
 
-fn show_help(ui: &mut Ui) -> Option<&'static str> {
+fn show_help(ui: &mut Ui) -> Buttons {
     ui.heading("Mouse and keys");
     let commands = Command::all().into_iter().filter(|command| !command.shortcuts().is_empty());
     let keys: Vec<_> = commands
@@ -108,11 +111,12 @@ fn show_help(ui: &mut Ui) -> Option<&'static str> {
             });
         },
     );
-    answer(ui, &["Close"])
+    &["Close"]
 }
 
 impl Editor {
-    fn ask(&self, ui: &mut Ui, prompt: &mut Prompt) -> Option<&'static str> {
+    /// Shows the question, and returns the answers that it has.
+    fn ask(&self, ui: &mut Ui, prompt: &mut Prompt) -> Buttons {
         let name = &self.document.name;
         match prompt {
             Prompt::Failure(cause) => ask(ui, "That did not work", cause, &["OK"]),
@@ -152,17 +156,18 @@ impl Editor {
                     [(false, "This view"), (true, "The scene's camera")]
                         .map(|(value, label)| ui.radio_value(uses_scene_camera, value, label))
                 });
-                answer(ui, &["Render…", "Cancel"])
+                &["Render…", "Cancel"]
             }
             Prompt::Help => show_help(ui),
         }
     }
 
-    pub(super) fn show_prompt(&mut self) {
+    pub(super) fn show_prompt(&mut self, takes_keys: bool) {
         let Some(mut prompt) = self.prompts.pop() else { return };
         let modal = Modal::new(egui::Id::new(("prompt", std::mem::discriminant(&prompt)))).show(&self.context, |ui| {
             ui.set_max_width(480.0);
-            self.ask(ui, &mut prompt)
+            let buttons = self.ask(ui, &mut prompt);
+            answer(ui, buttons, takes_keys)
         });
         match (prompt, modal.inner) {
             (prompt, None) => self.prompts.push(prompt),

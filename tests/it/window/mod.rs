@@ -95,7 +95,7 @@ fn import_map_tune_switch_undo_save_and_reopen() {
     editor.keys("ctrl+z ctrl+z ctrl+z ctrl+z");
     assert_eq!(differing(&editor.viewport(), &pictures[0], 0), 0.0);
     editor.keys("ctrl+shift+z ctrl+y ctrl+y ctrl+y Escape");
-    editor.click("Use this view");
+    editor.click("Camera Use this view");
     assert_eq!(editor.title(), "Untitled* - Phongsmith");
     editor.keys("ctrl+s");
     editor.click("📥  Save");
