@@ -42,11 +42,7 @@ impl Editor {
             Command::RenderImage => self.prompts.push(Prompt::RenderImage([1920, 1080], false)),
             Command::Relink => self.choose(Purpose::Relink),
             Command::LoadMaterial => self.choose(Purpose::LoadMaterial),
-            Command::Quit => {
-                self.has_quit = true;
-                self.files.recovery.discard();
-                self.write_preferences();
-            }
+            Command::Quit => self.quit_once_written(),
             Command::Undo => self.document.undo(),
             Command::Redo => self.document.redo(),
             Command::Copy => self.copy(),
@@ -139,6 +135,24 @@ impl Editor {
             Command::Palette => self.palette = Some(Default::default()),
             Command::Help => self.prompts.push(Prompt::Help),
         }
+    }
+
+    fn quit_once_written(&mut self) {
+        self.call_off_quitting();
+        match self.is_writing() {
+            true => self.prompts.push(Prompt::Writing),
+            false => self.quit(),
+        }
+    }
+
+    pub(super) fn quit(&mut self) {
+        self.has_quit = true;
+        self.files.recovery.discard();
+        self.write_preferences();
+    }
+
+    pub(super) fn call_off_quitting(&mut self) {
+        self.prompts.retain(|prompt| !matches!(prompt, Prompt::Writing));
     }
 
     /// The system's clipboard gets RON, so that nodes can go to another editor or into a text file.

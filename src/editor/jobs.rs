@@ -16,6 +16,8 @@ pub(super) enum JobKind {
     /// Opens a scene in place of this one.
     Open,
     Reload,
+    /// Writes a file. It outlives its scene, and quitting waits for it.
+    Write,
     Other,
 }
 
@@ -26,6 +28,13 @@ pub(super) struct Job {
     pub(super) progress: Arc<Progress>,
     pub(super) started: Instant,
     result: Receiver<Finish>,
+}
+
+impl Drop for Job {
+    /// Work whose result nobody waits for would only slow what comes next.
+    fn drop(&mut self) {
+        self.progress.cancel();
+    }
 }
 
 impl Editor {
@@ -58,6 +67,11 @@ impl Editor {
 
     pub(super) fn is_running(&self, kind: JobKind) -> bool {
         self.jobs.iter().any(|job| job.kind == kind)
+    }
+
+    /// Whether a file that the user asked for is still to be written.
+    pub(super) fn is_writing(&self) -> bool {
+        self.is_running(JobKind::Write) || self.painter.owes_a_file()
     }
 
     /// Results wait for a gesture's end, as applying one would cut the gesture in two. Loading changes no scene.

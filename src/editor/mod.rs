@@ -149,6 +149,7 @@ impl Editor {
 
     /// Reports the failure of something that the user asked for, in a box that must be dismissed.
     fn fail(&mut self, error: String) {
+        self.call_off_quitting();
         self.prompts.push(Prompt::Failure(error.clone()));
         self.report(error);
     }

@@ -163,17 +163,26 @@ impl Painter {
             .is_some_and(|wanted| self.painted.get(canvas).is_none_or(|painted| !painted.order.is_same(wanted)))
     }
 
+    pub(super) fn owes_a_file(&self) -> bool {
+        self.wanted.keys().any(|canvas| matches!(canvas, Canvas::File(_)))
+    }
+
+    /// Makes the panels' next orders count as new.
+    fn forget_wants(&mut self) {
+        self.wanted.retain(|canvas, _| matches!(canvas, Canvas::File(_)));
+    }
+
     pub(super) fn replace_shader(&mut self, path: &Path) -> std::io::Result<()> {
         let (name, source) =
             (path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), std::fs::read_to_string(path)?);
         self.post(|inbox| inbox.shaders.push((name, source)));
-        self.wanted.clear();
+        self.forget_wants();
         Ok(())
     }
 
     /// Frees the pictures of a scene that was closed, but for the viewport's, which stays until the next one comes.
     pub(super) fn forget(&mut self) {
-        self.wanted.retain(|canvas, _| matches!(canvas, Canvas::File(_)));
+        self.forget_wants();
         self.painted.retain(|canvas, _| *canvas == Canvas::Viewport);
     }
 

@@ -17,6 +17,8 @@ pub(super) enum Prompt {
     Overwrite(Option<Command>),
     /// The file changed on disk while there are unsaved edits.
     Reload,
+    /// The editor quits once an export or an image is written.
+    Writing,
     Recover(Orphan),
     Import(String, ImportOptions),
     /// The size, and whether it is seen through the scene's camera.
@@ -138,6 +140,12 @@ impl Editor {
                 &format!("Another program changed {name}, and you have unsaved edits. A reload can be undone."),
                 &["Reload", "Keep my edits"],
             ),
+            Prompt::Writing => ask(
+                ui,
+                "A file is still being written",
+                "The editor closes as soon as it is done.",
+                &["Quit without it", "Cancel"],
+            ),
             Prompt::Recover(orphan) => ask(
                 ui,
                 "Recover unsaved work?",
@@ -170,6 +178,8 @@ impl Editor {
             answer(ui, buttons, takes_keys)
         });
         match (prompt, modal.inner) {
+            (Prompt::Writing, None) if !self.is_writing() => self.quit(),
+            (Prompt::Writing, Some("Quit without it")) => self.quit(),
             (prompt, None) => self.prompts.push(prompt),
             (Prompt::Unsaved(then), Some("Save")) => self.save(Some(then)),
             (Prompt::Unsaved(then), Some("Discard")) => self.run_unasked(then),

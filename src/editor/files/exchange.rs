@@ -186,7 +186,7 @@ impl Editor {
             library.load(&scene, &Disk, progress);
             progress.begin(step.to_owned()).and_then(|()| work(Snapshot(scene, Arc::new(library))))
         };
-        self.spawn(JobKind::Other, loaded, finish);
+        self.spawn(JobKind::Write, loaded, finish);
     }
 
     pub(super) fn export(&mut self, path: String) {
@@ -239,7 +239,7 @@ impl Editor {
                     .map_err(|cause| format!("{path}: {cause}"))?,
             )
         };
-        self.spawn(JobKind::Other, write, |editor, ()| editor.say(message));
+        self.spawn(JobKind::Write, write, |editor, ()| editor.say(message));
     }
 
     /// Points every missing file at one of its name in or below a folder.

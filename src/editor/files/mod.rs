@@ -54,8 +54,8 @@ impl Files {
 
 impl Editor {
     fn replace_document(&mut self, document: Document, stamp: Stamp) {
-        // Their results are for the old scene. An export only writes its file, and may go on.
-        self.jobs.retain(|job| job.kind == JobKind::Other);
+        // The others' results are for the old scene.
+        self.jobs.retain(|job| job.kind == JobKind::Write);
         self.viewport.reset(document.scene().camera);
         (self.files.saved, self.files.stamp) = (document.scene().clone(), stamp);
         (self.document, self.drawable, self.panels.inspected_material) = (document, None, None);
