@@ -1,6 +1,6 @@
 //! Writes OBJ with its MTL file and pictures.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Write};
 
 use glam::{Affine3A, Vec3};
@@ -36,10 +36,10 @@ pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
         written.side_files.push((format!("{stem}.map{index}.{extension}"), picture.clone()));
     }
     let (mut mtl, mut names) = (String::new(), BTreeMap::<&str, String>::new());
-    let relief_unit = model.relief_unit();
+    let (relief_unit, mut taken) = (model.relief_unit(), BTreeSet::new());
     for (name, material) in &model.scene.materials {
-        let taken = |candidate: &str| names.values().any(|known| *known == safe_name(candidate));
-        let safe = safe_name(&text::unique_name(name, taken));
+        let safe = safe_name(&text::unique_name(name, |candidate| taken.contains(&safe_name(candidate))));
+        taken.insert(safe.clone());
         writeln!(mtl, "newmtl {safe}")?;
         let lost = write_material(&mut mtl, material, &written.side_files, relief_unit)?;
         if !lost.is_empty() {

@@ -1,6 +1,7 @@
 //! Text files as editors save them.
 
 use std::borrow::Cow;
+use std::ops::RangeFrom;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -44,9 +45,17 @@ pub(crate) fn unique_name(wanted: &str, taken: impl Fn(&str) -> bool) -> String 
     if !taken(wanted) {
         return wanted.to_owned();
     }
-    let stem =
-        wanted.rsplit_once(' ').filter(|(_, count)| count.parse::<u32>().is_ok()).map_or(wanted, |(stem, _)| stem);
-    (2..).map(|count| format!("{stem} {count}")).find(|name| !taken(name)).unwrap_or_default()
+    numbered(without_number(wanted), &mut (2..), taken)
+}
+
+/// `Cube` for `Cube 7`.
+pub(crate) fn without_number(name: &str) -> &str {
+    name.rsplit_once(' ').filter(|(_, count)| count.parse::<u32>().is_ok()).map_or(name, |(stem, _)| stem)
+}
+
+/// The stem with the first of `numbers` that makes a free name. Those that were tried are used up.
+pub(crate) fn numbered(stem: &str, numbers: &mut RangeFrom<u32>, taken: impl Fn(&str) -> bool) -> String {
+    numbers.map(|count| format!("{stem} {count}")).find(|name| !taken(name)).unwrap_or_default()
 }
 
 /// A count with commas between thousands.

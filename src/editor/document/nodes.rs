@@ -1,6 +1,7 @@
 //! Edits of the tree of nodes.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeFrom;
 use std::sync::Arc;
 
 use glam::{Affine3A, Vec3, vec3};
@@ -52,16 +53,25 @@ pub(in crate::editor) fn bounds(nodes: &[(Arc<Node>, Affine3A)], library: &Libra
 }
 
 /// Hands out names that no node of a scene has.
-struct FreeNames(BTreeSet<String>);
+struct FreeNames {
+    taken: BTreeSet<String>,
+    /// For each stem.  Counting from 2 for each of thousands of copies would freeze the window.
+    untried: BTreeMap<String, RangeFrom<u32>>,
+}
 
 impl FreeNames {
     fn of(scene: &Scene) -> Self {
-        Self(tree::all(&scene.nodes).map(|node| node.name.clone()).collect())
+        Self { taken: tree::all(&scene.nodes).map(|node| node.name.clone()).collect(), untried: BTreeMap::new() }
     }
 
     fn rename(&mut self, mut node: Node) -> Arc<Node> {
-        node.name = text::unique_name(node.label(), |name| self.0.contains(name));
-        self.0.insert(node.name.clone());
+        node.name = node.label().to_owned();
+        if self.taken.contains(&node.name) {
+            let stem = text::without_number(&node.name);
+            let numbers = self.untried.entry(stem.to_owned()).or_insert(2..);
+            node.name = text::numbered(stem, numbers, |name| self.taken.contains(name));
+        }
+        self.taken.insert(node.name.clone());
         Arc::new(node)
     }
 }

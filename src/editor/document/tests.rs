@@ -23,6 +23,15 @@ fn world_matrix(document: &Document, id: NodeId) -> Affine3A {
 }
 
 #[test]
+fn copies_take_the_lowest_free_numbers() {
+    let mut document = document(r#"nodes: [(name: "Cube"), (name: "Cube 3"), (name: "Cube 5"), (name: "Lamp")]"#);
+    document.selection = document.scene().nodes.iter().map(|node| node.id()).collect();
+    document.step("Duplicate", nodes::duplicate).unwrap();
+    let names: Vec<_> = document.scene().nodes.iter().map(|node| node.name.as_str()).collect();
+    assert_eq!(names, ["Cube", "Cube 2", "Cube 3", "Cube 4", "Cube 5", "Cube 6", "Lamp", "Lamp 2"]);
+}
+
+#[test]
 fn a_drag_is_one_step_and_escape_cancels_it() {
     let mut document = document("");
     let drag = |document: &mut Document| {
