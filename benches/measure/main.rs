@@ -1,5 +1,7 @@
 //! Measures each row of `docs/performance.md` beside its peer. `scripts/bench` runs it; arguments pick rows by name.
 
+#[path = "../../src/allocator.rs"]
+mod allocator;
 mod inputs;
 mod reference;
 mod window;
@@ -68,8 +70,10 @@ fn number_after(word: &str, command: &mut Command) -> Outcome<f64> {
 fn frame() -> Outcome {
     reference::write_scene()?;
     let arguments = "render reference.scene.ron -o out.png --samples 1 --time 15".split(' ');
-    let ours = number_after("median frame:", Command::new(PROGRAM).args(arguments))?;
-    print_row("a frame of the reference scene", "ms", ours, Some(("StandardMaterial", reference::standard_frame()?)));
+    let ours = || number_after("median frame:", Command::new(PROGRAM).args(arguments.clone()));
+    let turns = (0..5).map(|_| Ok([ours()?, reference::standard_frame()?])).collect::<Outcome<Vec<_>>>()?;
+    let [ours, theirs] = [0, 1].map(|side| median(turns.iter().map(|turn| turn[side]).collect()));
+    print_row("a frame of the reference scene", "ms", ours, Some(("StandardMaterial", theirs)));
     Ok(())
 }
 
@@ -112,6 +116,8 @@ fn editing() -> Outcome {
 }
 
 fn main() -> Outcome {
+    // `StandardMaterial` draws in this process, and must have the same advantage.
+    allocator::tune();
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let folder = tempfile::tempdir()?;
     std::env::set_current_dir(&folder)?;

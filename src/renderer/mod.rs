@@ -101,6 +101,7 @@ impl Renderer {
         contain_panics(|| {
             let (start, pipelines) = (Instant::now(), device::pipeline_count(&self.app));
             let depth_range = self.arrange(shot)?;
+            self.switch_camera_on()?;
             self.draw_when_ready()?;
             let view = self
                 .app
@@ -188,14 +189,27 @@ impl Renderer {
             world.entity_mut(self.camera).insert(RenderTarget::from(target));
         }
         let is_multisampled = shot.multisampled && shot.probed_pixel.is_none() && shot.shadow_map_of.is_none();
-        let mut camera = world.entity_mut(self.camera);
-        camera.insert(if is_multisampled { Msaa::Sample4 } else { Msaa::Off });
-        camera.get_mut::<Camera>().into_iter().for_each(|mut camera| camera.is_active = true);
+        world.entity_mut(self.camera).insert(if is_multisampled { Msaa::Sample4 } else { Msaa::Off });
         // Bevy points a lamp's shadow pass at the new texture only when the lamp has changed, though any other lamp,
         // or a change of size, makes it take a new texture.
         world.query::<&mut PointLight>().iter_mut(world).for_each(|mut light| light.set_changed());
         world.query::<&mut SpotLight>().iter_mut(world).for_each(|mut light| light.set_changed());
         Ok(depth_range)
+    }
+
+    /// Uploads the first shot's meshes and pictures beforehand, so that their staging copies are gone when drawing
+    /// needs the most memory.
+    fn switch_camera_on(&mut self) -> Result<(), String> {
+        if self.app.world().get::<Camera>(self.camera).is_some_and(|camera| !camera.is_active) {
+            self.app.update();
+            device::wait(&self.app)?;
+            self.app
+                .world_mut()
+                .get_mut::<Camera>(self.camera)
+                .into_iter()
+                .for_each(|mut camera| camera.is_active = true);
+        }
+        Ok(())
     }
 
     /// Updates until a frame was drawn with nothing missing, which as a rule is the first.
