@@ -26,7 +26,7 @@ for _ in range(3):
     start = time.perf_counter()
     bpy.ops.uv.sphere_project(direction='ALIGN_TO_OBJECT')
     times.append(time.perf_counter() - start)
-print('took', 1000 * sorted(times)[1])";
+print('median:', 1000 * sorted(times)[1])";
 
 fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
@@ -89,7 +89,7 @@ fn loading() -> Outcome {
 
 fn projection() -> Outcome {
     let blender = number_after(
-        "took",
+        "median:",
         Command::new("blender").args(["-b", "--factory-startup", "--python-expr", BLENDER_SCRIPT]),
     )?;
     let ours = inside("project", Path::new("torus.obj"))?;
