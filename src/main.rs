@@ -1,9 +1,6 @@
 //! The `phongsmith` program.
 
-mod allocator;
-
 fn main() -> std::process::ExitCode {
-    allocator::tune();
     // Mesa asks Wayland for a display even when drawing without one, and Wayland complains on standard error if this
     // is unset, as it is in containers and cron jobs.
     #[cfg(target_os = "linux")]

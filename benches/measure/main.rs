@@ -1,6 +1,6 @@
 //! Measures each row of `docs/performance.md` beside its peer. `scripts/bench` runs it; arguments pick rows by name.
 
-#[path = "../../src/allocator.rs"]
+#[path = "../../src/cli/allocator.rs"]
 mod allocator;
 mod inputs;
 mod reference;
@@ -10,6 +10,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+use allocator::Workload;
 use phongsmith::measure_for_benchmark as inside;
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -61,6 +62,14 @@ fn race(work: &str, ours: &str, peer: &str, theirs: &str) -> Outcome {
     Ok(())
 }
 
+/// As [`race`], for work that tells its own milliseconds.
+fn compare(work: &str, ours: impl Fn() -> Outcome<f64>, peer: &str, theirs: impl Fn() -> Outcome<f64>) -> Outcome {
+    let turns = (0..5).map(|_| Ok([ours()?, theirs()?])).collect::<Outcome<Vec<_>>>()?;
+    let [ours, theirs] = [0, 1].map(|side| median(turns.iter().map(|turn| turn[side]).collect()));
+    print_row(work, "ms", ours, Some((peer, theirs)));
+    Ok(())
+}
+
 fn number_after(word: &str, command: &mut Command) -> Outcome<f64> {
     let text = String::from_utf8(command.output()?.stdout)?;
     let number = text.split(word).nth(1).and_then(|rest| rest.split_whitespace().next());
@@ -68,13 +77,12 @@ fn number_after(word: &str, command: &mut Command) -> Outcome<f64> {
 }
 
 fn frame() -> Outcome {
+    // `StandardMaterial` draws in this process, and gets what `render` gets.
+    allocator::tune(Workload::Command);
     reference::write_scene()?;
     let arguments = "render reference.scene.ron -o out.png --samples 1 --time 15".split(' ');
     let ours = || number_after("median frame:", Command::new(PROGRAM).args(arguments.clone()));
-    let turns = (0..5).map(|_| Ok([ours()?, reference::standard_frame()?])).collect::<Outcome<Vec<_>>>()?;
-    let [ours, theirs] = [0, 1].map(|side| median(turns.iter().map(|turn| turn[side]).collect()));
-    print_row("a frame of the reference scene", "ms", ours, Some(("StandardMaterial", theirs)));
-    Ok(())
+    compare("a frame of the reference scene", ours, "StandardMaterial", reference::standard_frame)
 }
 
 fn loading() -> Outcome {
@@ -88,16 +96,15 @@ fn loading() -> Outcome {
 }
 
 fn projection() -> Outcome {
-    let blender = number_after(
-        "median:",
-        Command::new("blender").args(["-b", "--factory-startup", "--python-expr", BLENDER_SCRIPT]),
-    )?;
-    let ours = inside("project", Path::new("torus.obj"))?;
-    print_row("spherical projection, 1,000,000 triangles", "ms", ours, Some(("blender", blender)));
-    Ok(())
+    allocator::tune(Workload::Editor);
+    let arguments = ["-b", "--factory-startup", "--python-expr", BLENDER_SCRIPT];
+    let blender = || number_after("median:", Command::new("blender").args(arguments));
+    let ours = || Ok(inside("project", Path::new("torus.obj"))?);
+    compare("spherical projection, 1,000,000 triangles", ours, "blender", blender)
 }
 
 fn editing() -> Outcome {
+    allocator::tune(Workload::Editor);
     for (count, model) in [("1,000", "small.obj"), ("1,000,000", "torus.obj")] {
         print_row(
             &format!("a step of a drag, {count} triangles"),
@@ -116,8 +123,6 @@ fn editing() -> Outcome {
 }
 
 fn main() -> Outcome {
-    // `StandardMaterial` draws in this process, and must have the same advantage.
-    allocator::tune();
     let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let folder = tempfile::tempdir()?;
     std::env::set_current_dir(&folder)?;

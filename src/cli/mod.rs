@@ -1,5 +1,6 @@
 //! The command line.
 
+mod allocator;
 mod commands;
 mod report;
 
@@ -7,6 +8,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use allocator::Workload;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use glam::UVec2;
 
@@ -144,6 +146,7 @@ fn print(text: &str) -> Result<(), String> {
 }
 
 fn dispatch(arguments: Arguments) -> Result<(), String> {
+    allocator::tune(if arguments.command.is_some() { Workload::Command } else { Workload::Editor });
     match arguments.command {
         None => crate::editor::run(arguments.file, arguments.widget_map),
         Some(Command::Render(options)) => commands::render(&options),

@@ -1,5 +1,6 @@
 //! Triangles on the CPU: primitives, normals, subdivision, projections and ray picking.
 
+mod angle;
 mod bounds;
 mod eye;
 pub(crate) mod normals;

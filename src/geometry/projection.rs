@@ -3,9 +3,10 @@
 
 use std::f32::consts::{PI, TAU};
 
-use glam::{Affine2, Affine3A, Mat3A, Vec2, Vec3, Vec3Swizzles, vec2};
+use glam::{Affine2, Affine3A, Mat3A, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles, Vec4, vec2};
 
 use super::Bounds;
+use super::angle::atan2;
 use crate::scene::{CubeFace, CubeLayout, Mapping, Pose, UvProjection};
 
 /// The directions of rising u and v on the cube's sides +X, −X, +Y, −Y, +Z and −Z.
@@ -26,11 +27,12 @@ fn planar_uv(p: Vec3) -> Vec2 {
 }
 
 fn cylindrical_uv(p: Vec3, sweep: f32) -> Vec2 {
-    vec2(p.x.atan2(p.z) / sweep + 0.5, p.y + 0.5)
+    vec2(atan2(Vec4::splat(p.x), Vec4::splat(p.z)).x / sweep + 0.5, p.y + 0.5)
 }
 
 fn spherical_uv(p: Vec3, sweep: f32) -> Vec2 {
-    vec2(p.x.atan2(p.z) / sweep + 0.5, p.y.atan2(p.xz().length()) / PI + 0.5)
+    let angles = atan2(p.xyxy(), vec2(p.z, p.xz().length()).xyxy());
+    vec2(angles.x / sweep, angles.y / PI) + 0.5
 }
 
 fn cube_uv(p: Vec3, side: usize) -> Vec2 {

@@ -8,6 +8,9 @@ use super::projection::Projector;
 use super::weld::{self, Splitter};
 use crate::scene::Mapping;
 
+/// How many items a thread takes at a time.
+const CHUNK: usize = 1 << 14;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct UvLayout {
     pub(crate) points: Vec<Vec2>,
@@ -28,19 +31,34 @@ impl UvLayout {
             let on_pole = side.is_none() && projector.turn().is_some() && projector.is_on_axis(position);
             (if on_pole { uv.with_x(f32::NAN) } else { uv }, side.map(|side| side as u8))
         };
-        let (mut points, sides): (Vec<Vec2>, Vec<Option<u8>>) =
-            (0..geometry.positions.len()).into_par_iter().map(at_vertex).unzip();
+        let count = geometry.positions.len();
+        // Room for the seam's points spares a copy of all the others.
+        let mut points = Vec::with_capacity(count + count / 8);
+        points.resize(count, Vec2::ZERO);
+        let mut sides: Vec<Option<u8>> = vec![None; count];
+        let chunks = points.par_chunks_mut(CHUNK).zip(sides.par_chunks_mut(CHUNK)).enumerate();
+        chunks.for_each(|(chunk, (points, sides))| {
+            for at in 0..points.len() {
+                (points[at], sides[at]) = at_vertex(chunk * CHUNK + at);
+            }
+        });
 
         let half_turn = projector.turn().map_or(f32::INFINITY, |turn| turn / 2.0);
-        let is_whole = |triangle: &[u32; 3]| {
-            let [a, b, c] = triangle.map(|vertex| vertex as usize);
+        let is_whole = |&[a, b, c]: &[u32; 3]| {
+            let (a, b, c) = (a as usize, b as usize, c as usize);
             let near = |from: usize, to: usize| (points[from].x - points[to].x).abs() < half_turn;
             sides[a] == sides[b]
                 && sides[a] == sides[c]
                 && (sides[a].is_some() || near(a, b) && near(b, c) && near(c, a))
         };
-        let torn: Vec<usize> = geometry.triangles().par_iter().positions(|triangle| !is_whole(triangle)).collect();
-        let mut corners = geometry.indices.clone();
+        let torn_in = |(chunk, triangles): (usize, &[[u32; 3]])| {
+            let torn = (0..triangles.len()).filter(|at| !is_whole(&triangles[*at]));
+            torn.map(|at| chunk * CHUNK + at).collect::<Vec<_>>()
+        };
+        let (torn, mut corners): (Vec<usize>, _) = rayon::join(
+            || geometry.triangles().par_chunks(CHUNK).enumerate().flat_map_iter(torn_in).collect(),
+            || geometry.indices.clone(),
+        );
         for triangle in torn {
             let uvs = mended(geometry, &projector, geometry.triangles()[triangle]);
             for (corner, uv) in corners[3 * triangle..].iter_mut().zip(uvs) {
@@ -53,7 +71,7 @@ impl UvLayout {
         let tile = |point: &mut Vec2| {
             *point = projector.uv_transform.transform_point2(if point.is_finite() { *point } else { Vec2::ZERO })
         };
-        points.par_iter_mut().for_each(tile);
+        points.par_chunks_mut(CHUNK).for_each(|points| points.iter_mut().for_each(tile));
         Self { points, corners }
     }
 
@@ -86,7 +104,8 @@ impl UvLayout {
         let key = |point: usize| {
             let [u, v, _] = weld::bits(self.points[point].extend(0.0));
             let [x, y, z] = weld::bits(*places[point].unwrap_or(&Vec3::NAN));
-            [u, v, x, y, z]
+            // Numbers hash much faster than an array does.
+            (bytemuck::cast::<_, u128>([u, v, x, y]), z)
         };
         let mut renumbered = weld::first_equal(places.len(), key);
         let mut kept = 0;
@@ -100,7 +119,7 @@ impl UvLayout {
             }
         }
         self.points.truncate(kept);
-        self.corners.par_chunks_mut(1 << 14).for_each(|corners| {
+        self.corners.par_chunks_mut(CHUNK).for_each(|corners| {
             corners.iter_mut().for_each(|point| *point = renumbered[*point as usize]);
         });
         self

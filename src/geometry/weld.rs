@@ -10,8 +10,9 @@ use rayon::prelude::*;
 use super::Geometry;
 
 /// Equal for equal numbers: adding zero turns −0 into 0.
+#[inline]
 pub(crate) fn bits(point: Vec3) -> [u32; 3] {
-    (point + 0.0).to_array().map(f32::to_bits)
+    bytemuck::cast(point + 0.0)
 }
 
 /// For each of `count` items, the index of the first whose key equals its own.
