@@ -19,3 +19,6 @@ pub(crate) use eye::Eye;
 pub(crate) use ray::Ray;
 pub(crate) use triangles::Geometry;
 pub(crate) use uv_layout::UvLayout;
+
+/// How many items a thread takes at a time.
+const CHUNK: usize = 1 << 14;

@@ -30,6 +30,7 @@ fn cylindrical_uv(p: Vec3, sweep: f32) -> Vec2 {
     vec2(atan2(Vec4::splat(p.x), Vec4::splat(p.z)).x / sweep + 0.5, p.y + 0.5)
 }
 
+#[inline]
 fn spherical_uv(p: Vec3, sweep: f32) -> Vec2 {
     let angles = atan2(p.xyxy(), vec2(p.z, p.xz().length()).xyxy());
     vec2(angles.x / sweep, angles.y / PI) + 0.5
@@ -85,6 +86,7 @@ impl Projector {
     }
 
     /// The cube's side that a point takes, or none where the projection has no sides.
+    #[inline]
     pub(super) fn side(&self, position: Vec3, normal: Vec3) -> Option<usize> {
         match self.projection {
             UvProjection::Cube { .. } => Some(cube_side(self.pick(position, normal))),
@@ -96,12 +98,14 @@ impl Projector {
     }
 
     /// How far u jumps at the seam, for projections that have one.
+    #[inline]
     pub(super) fn turn(&self) -> Option<f32> {
         matches!(self.projection, UvProjection::Cylindrical { .. } | UvProjection::Spherical)
             .then_some(TAU / self.sweep)
     }
 
     /// Whether the point has no u of its own.
+    #[inline]
     pub(super) fn is_on_axis(&self, position: Vec3) -> bool {
         let p = self.projector_from_object.transform_point3(position);
         p.xz().length_squared() <= 1e-10 * p.y * p.y

@@ -3,13 +3,10 @@
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::Geometry;
 use super::projection::Projector;
 use super::weld::{self, Splitter};
+use super::{CHUNK, Geometry};
 use crate::scene::Mapping;
-
-/// How many items a thread takes at a time.
-const CHUNK: usize = 1 << 14;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct UvLayout {

@@ -7,7 +7,7 @@ use bevy::platform::hash::FixedHasher;
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::Geometry;
+use super::{CHUNK, Geometry};
 
 /// Equal for equal numbers: adding zero turns −0 into 0.
 #[inline]
@@ -17,25 +17,32 @@ pub(crate) fn bits(point: Vec3) -> [u32; 3] {
 
 /// For each of `count` items, the index of the first whose key equals its own.
 pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K + Sync) -> Vec<u32> {
-    let hashes: Vec<u64> = (0..count).into_par_iter().map(|item| FixedHasher.hash_one(key(item))).collect();
+    let mut hashes = vec![0u64; count];
+    hashes.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, hashes)| {
+        for (at, hash) in hashes.iter_mut().enumerate() {
+            *hash = FixedHasher.hash_one(key(chunk * CHUNK + at));
+        }
+    });
     // Most keys occur once. Bit sets, which stay in the cache, tell which ones need the table at all.
     let words = count / 4 + 1;
-    let slot = |hash: u64| ((((hash >> 32) * words as u64) >> 32) as usize, 1u64 << (hash % 64));
-    let mut seen = vec![(0u64, 0u64); words];
-    for (word, bit) in hashes.iter().copied().map(slot) {
-        let (once, twice) = &mut seen[word];
-        (*once, *twice) = (*once | bit, *twice | (*once & bit));
-    }
-    let mut firsts = HashTable::new();
-    let first = |(item, hash): (usize, &u64)| {
-        let (word, bit) = slot(*hash);
-        if seen[word].1 & bit == 0 {
-            return item as u32;
-        }
-        let is_equal = |known: &u32| hashes[*known as usize] == *hash && key(*known as usize) == key(item);
-        *firsts.entry(*hash, is_equal, |known| hashes[*known as usize]).or_insert(item as u32).get()
+    let slot = |hash: u64| {
+        ((((hash >> 32) * words as u64) >> 32) as usize, (1u64 << (hash % 64)) | (1u64 << (hash / 64 % 64)))
     };
-    hashes.iter().enumerate().map(first).collect()
+    let mut seen = vec![(0u64, 0u64); words];
+    for hash in &hashes {
+        let (word, marks) = slot(*hash);
+        let (once, twice) = &mut seen[word];
+        (*once, *twice) = (*once | marks, *twice | if *once & marks == marks { marks } else { 0 });
+    }
+    let (mut firsts, mut table): (Vec<u32>, _) = ((0..count as u32).collect(), HashTable::new());
+    for (item, hash) in hashes.iter().enumerate() {
+        let (word, marks) = slot(*hash);
+        if seen[word].1 & marks == marks {
+            let is_equal = |known: &u32| hashes[*known as usize] == *hash && key(*known as usize) == key(item);
+            firsts[item] = *table.entry(*hash, is_equal, |known| hashes[*known as usize]).or_insert(item as u32).get();
+        }
+    }
+    firsts
 }
 
 /// For each vertex, the first one at the same place.
