@@ -1,5 +1,6 @@
 //! Starts the editor on an X server of its own, and works it with real pointer and key events.
 
+use std::cell::RefCell;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
@@ -24,7 +25,7 @@ impl Drop for Running {
 }
 
 pub(super) struct Editor<'a> {
-    process: Running,
+    process: RefCell<Running>,
     _server: Running,
     folder: &'a Folder,
     display: String,
@@ -63,7 +64,7 @@ impl<'a> Editor<'a> {
             .env("WINIT_X11_SCALE_FACTOR", "1")
             .env_remove("XDG_CURRENT_DESKTOP");
         let (process, x11) = (Running(command.spawn().unwrap()), RustConnection::connect(Some(&display)).unwrap().0);
-        let mut editor = Self { process, _server: server, folder, display, x11, window: 0 };
+        let mut editor = Self { process: process.into(), _server: server, folder, display, x11, window: 0 };
         editor.window =
             wait_for("the window", || editor.xdotool("search --onlyvisible --name Phongsmith").trim().parse().ok());
         editor.xdotool(&format!("windowfocus {}", editor.window));
@@ -80,19 +81,26 @@ impl<'a> Editor<'a> {
         serde_json::from_str(&self.folder.read(&format!("widgets{}.json", self.display))).unwrap_or_default()
     }
 
-    /// Sends events, and waits until the editor has drawn frames that saw them.
-    fn send(&mut self, arguments: &str) {
-        let before = self.map()["frame"].as_u64().unwrap_or(0);
-        self.xdotool(arguments);
-        let mut nudges = 0;
-        wait_for(arguments, || {
-            // An event that changes nothing brings no frame, so the pointer is stirred after a while.
-            nudges += 1;
-            if nudges % 10 == 0 {
+    /// Waits for the frame in hand, for one that sees all events sent so far, and for one that shows their effect.
+    /// Counting frames and not time holds on a machine of any speed.
+    fn pass_frames(&self) {
+        let (before, mut polls) = (self.map()["frame"].as_u64().unwrap_or(0), 0);
+        wait_for("three frames", || {
+            if self.has_ended() || self.map()["frame"].as_u64()? >= before + 3 {
+                return Some(());
+            }
+            // An idle editor draws nothing, so the pointer is stirred.
+            if polls % 3 == 0 {
                 self.xdotool("mousemove_relative 1 0 mousemove_relative -- -1 0");
             }
-            (self.has_ended() || self.map()["frame"].as_u64()? >= before + 2).then_some(())
+            polls += 1;
+            None
         });
+    }
+
+    fn send(&mut self, arguments: &str) {
+        self.xdotool(arguments);
+        self.pass_frames();
     }
 
     /// The left, top, right and bottom of the widget whose label begins so, an equal label first.
@@ -105,27 +113,25 @@ impl<'a> Editor<'a> {
         Some([0, 1, 2, 3].map(|edge| widget["rect"][edge].as_f64().unwrap().round() as i32))
     }
 
+    /// What is seen now, if it is still the same some frames later.
+    fn lasting<T: PartialEq>(&self, look: impl Fn() -> Option<T>) -> Option<T> {
+        let first = look()?;
+        self.pass_frames();
+        look().filter(|later| *later == first)
+    }
+
     /// Waits until a widget is there and has stopped moving, as a new popup does in its first frames.
     #[track_caller]
     pub(super) fn middle(&self, label: &str) -> [i32; 2] {
-        let mut last = None;
-        let [left, top, right, bottom] =
-            wait_for(label, || self.find(label).filter(|now| last.replace(*now) == Some(*now)));
+        let [left, top, right, bottom] = wait_for(label, || self.lasting(|| self.find(label)));
         [(left + right) / 2, (top + bottom) / 2]
     }
 
     /// Waits until everything is loaded and the picture is sharp.
     #[track_caller]
     pub(super) fn settle(&self) {
-        let mut calm = 0;
-        wait_for("the editor to be idle", || {
-            calm = if self.find("Idle after").is_some() && self.find("Idle after frame 0").is_none() {
-                calm + 1
-            } else {
-                0
-            };
-            (calm > 8).then_some(())
-        });
+        let is_idle = || self.find("Idle after").is_some() && self.find("Idle after frame 0").is_none();
+        wait_for("the editor to be idle", || self.lasting(|| is_idle().then_some(())));
     }
 
     pub(super) fn click_at(&mut self, [x, y]: [i32; 2]) {
@@ -179,8 +185,8 @@ impl<'a> Editor<'a> {
         self.map()["frame"].as_u64().unwrap()
     }
 
-    pub(super) fn has_ended(&mut self) -> bool {
-        self.process.0.try_wait().unwrap().is_some()
+    pub(super) fn has_ended(&self) -> bool {
+        self.process.borrow_mut().0.try_wait().unwrap().is_some()
     }
 
     /// The middle of the viewport as it is on the screen, clear of the axes in its corner.
