@@ -33,9 +33,10 @@ fn follow_models(scene: &mut Scene, before: &Library, after: &Library) {
 }
 
 impl Editor {
-    pub(in crate::editor) fn watch_files(&self) {
+    pub(in crate::editor) fn watch_files(&mut self) {
         let used = self.document.library.files().into_keys().map(str::to_owned);
-        self.files.watcher.watch(used.chain(self.document.path.clone()).chain(shader_files()).collect());
+        let scene = self.document.path.clone().map(|path| (path, self.files.stamp));
+        self.files.watcher.watch(used.chain(shader_files()), scene);
     }
 
     /// One change at a time, as each reload starts from the result of the last.

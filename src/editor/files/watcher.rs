@@ -17,13 +17,16 @@ pub(super) fn stamp(path: &str) -> Stamp {
 }
 
 pub(super) struct Watcher {
-    paths: Sender<Vec<String>>,
+    /// Each file with its stamp from when it was first watched.
+    watched: BTreeMap<String, Stamp>,
+    paths: Sender<BTreeMap<String, Stamp>>,
     changes: Receiver<String>,
 }
 
 impl Watcher {
     pub(super) fn new(context: &egui::Context) -> Self {
-        let ((paths, wanted), (report, changes), context) = (channel::<Vec<String>>(), channel(), context.clone());
+        let ((paths, wanted), (report, changes), context) =
+            (channel::<BTreeMap<String, Stamp>>(), channel(), context.clone());
         std::thread::spawn(move || {
             // For each file: as it was last reported, and as it was last seen.
             let mut stamps: BTreeMap<String, [Stamp; 2]> = BTreeMap::new();
@@ -32,7 +35,7 @@ impl Watcher {
                     Ok(paths) => {
                         stamps = paths
                             .into_iter()
-                            .map(|path| (path.clone(), stamps.get(&path).copied().unwrap_or_else(|| [stamp(&path); 2])))
+                            .map(|(path, first)| (path.clone(), stamps.get(&path).copied().unwrap_or([first; 2])))
                             .collect()
                     }
                     Err(RecvTimeoutError::Disconnected) => return,
@@ -51,14 +54,36 @@ impl Watcher {
                 }
             }
         });
-        Self { paths, changes }
+        Self { watched: BTreeMap::new(), paths, changes }
     }
 
-    pub(super) fn watch(&self, paths: Vec<String>) {
-        self.paths.send(paths).unwrap_or_default();
+    /// A new file's changes count from this call, and not from whenever the thread wakes. Those of `read` count from
+    /// the stamp that comes with it.
+    pub(super) fn watch(&mut self, paths: impl Iterator<Item = String>, read: Option<(String, Stamp)>) {
+        let first_stamp = |path: &String| self.watched.get(path).copied().unwrap_or_else(|| stamp(path));
+        self.watched = paths.map(|path| (path.clone(), first_stamp(&path))).chain(read).collect();
+        self.paths.send(self.watched.clone()).unwrap_or_default();
     }
 
     pub(super) fn next_change(&self) -> Option<String> {
         self.changes.try_recv().ok()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn changes_just_before_and_after_watching_begins_are_reported() {
+        let folder = tempfile::tempdir().unwrap();
+        let [picture, scene] = ["a.png", "b.ron"].map(|name| folder.path().join(name).to_string_lossy().into_owned());
+        let (mut watcher, read) = (Watcher::new(&egui::Context::default()), stamp(&scene));
+        std::fs::write(&scene, "new").unwrap();
+        watcher.watch([picture.clone()].into_iter(), Some((scene.clone(), read)));
+        std::fs::write(&picture, "new").unwrap();
+        let mut changed = [(); 2].map(|()| watcher.changes.recv_timeout(Duration::from_secs(40)).unwrap());
+        changed.sort();
+        assert_eq!(changed, [picture, scene]);
     }
 }
