@@ -179,4 +179,19 @@ mod tests {
             }
         }
     }
+
+    #[test]
+    fn a_mesh_of_several_chunks_follows_the_formula_and_no_triangle_spans_the_seam() {
+        let sphere = primitives::sphere(0.5, 256, 128);
+        assert!(sphere.positions.len() > 2 * CHUNK);
+        let projector = Pose { rotation: Vec3::Y * 10.0, ..Pose::default() };
+        let layout = UvLayout::projected(&sphere, &Mapping { projector, ..UvProjection::Spherical.into() });
+        for (index, triangle) in sphere.triangles().iter().enumerate() {
+            let uvs = layout.triangle(index);
+            for (position, uv) in sphere.corners(*triangle).into_iter().zip(uvs) {
+                let v = 1.0 - (position.y / position.length()).acos() / std::f32::consts::PI;
+                assert!((uv.y - v).abs() < 1e-4 && (uv.x - uvs[0].x).abs() < 1.1 / 256.0, "{uvs:?}");
+            }
+        }
+    }
 }

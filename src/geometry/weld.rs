@@ -162,6 +162,13 @@ mod tests {
     }
 
     #[test]
+    fn equal_keys_are_found_across_chunks() {
+        let (count, period) = (2 * CHUNK + 100, CHUNK + 7);
+        let wanted: Vec<u32> = (0..count).map(|item| (item % period) as u32).collect();
+        assert_eq!(first_equal(count, |item| item % period), wanted);
+    }
+
+    #[test]
     fn a_displaced_cube_stays_a_closed_cube() {
         let mut cube = primitives::cuboid(Vec3::ONE).subdivided(2);
         let welds = Welds::of(&cube);

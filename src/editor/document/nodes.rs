@@ -55,7 +55,7 @@ pub(in crate::editor) fn bounds(nodes: &[(Arc<Node>, Affine3A)], library: &Libra
 /// Hands out names that no node of a scene has.
 struct FreeNames {
     taken: BTreeSet<String>,
-    /// For each stem.  Counting from 2 for each of thousands of copies would freeze the window.
+    /// For each stem. Counting from 2 for each of thousands of copies would freeze the window.
     untried: BTreeMap<String, RangeFrom<u32>>,
 }
 
