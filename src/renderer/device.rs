@@ -58,6 +58,9 @@ fn unconstrained_limits() -> WgpuLimits {
         max_storage_buffer_binding_size: u32::MAX.into(),
         max_sampled_textures_per_shader_stage: 32,
         max_inter_stage_shader_variables: 31,
+        // The defaults are 0, while Bevy switches bindless textures on wherever the GPU has them.
+        max_binding_array_elements_per_shader_stage: u32::MAX,
+        max_binding_array_sampler_elements_per_shader_stage: u32::MAX,
         ..default()
     }
 }
