@@ -37,7 +37,7 @@ struct Place {
 
 fn transformed(chart: Chart, by: UvTransform) -> Chart {
     let matrix = mat2x2(by.columns.xy, by.columns.zw);
-    return Chart(matrix * chart.uv + by.offset.xy, matrix * chart.dx, matrix * chart.dy);
+    return Chart(matrix * chart.uv + by.offset, matrix * chart.dx, matrix * chart.dy);
 }
 
 fn cube_chart(code: u32, p: vec3<f32>, dx: vec3<f32>, dy: vec3<f32>, side: vec3<f32>) -> Chart {

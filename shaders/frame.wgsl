@@ -41,20 +41,23 @@ struct Shadow {
     inverse_size: f32,
 }
 
-struct Frame {
-    // The direction through a point of the picture is sky_ahead + x·sky_right + y·sky_up.
-    sky_right: vec3<f32>,
-    sky_intensity: f32,
-    sky_up: vec3<f32>,
-    sky_blur: f32,
-    sky_ahead: vec3<f32>,
-    has_sky: f32,
+struct Sky {
+    // The direction through a point of the picture is ahead + x·right + y·up.
+    right: vec3<f32>,
+    intensity: f32,
+    up: vec3<f32>,
+    blur: f32,
+    ahead: vec3<f32>,
+    is_there: f32,
     sky_from_world: mat4x4<f32>,
+}
+
+struct Frame {
+    sky: Sky,
     // Lights with shadows come first.
     shadowed_count: f32,
     light_count: f32,
     emissive_gain: f32,
-    unused: f32,
     probed_pixel: vec2<f32>,
     depth_range: vec2<f32>,
     shadows: array<Shadow, 8>,
@@ -70,6 +73,6 @@ struct Frame {
 fn sky_color(direction: vec3<f32>, blur: f32) -> vec3<f32> {
     let angle = max(0.6 * max(length(dpdx(direction)), length(dpdy(direction))), 0.8 * blur * blur);
     let level = log2(max(angle * f32(textureDimensions(sky_texture).x) / 2.0, 1.0));
-    let turned = (frame.sky_from_world * vec4(direction, 0.0)).xyz;
-    return frame.sky_intensity * textureSampleLevel(sky_texture, sky_sampler, turned * vec3(1.0, 1.0, -1.0), level).rgb;
+    let turned = (frame.sky.sky_from_world * vec4(direction, 0.0)).xyz;
+    return frame.sky.intensity * textureSampleLevel(sky_texture, sky_sampler, turned * vec3(1.0, 1.0, -1.0), level).rgb;
 }

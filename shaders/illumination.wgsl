@@ -174,8 +174,10 @@ fn light_vertex(at: Receiver) -> VertexLight {
         let light = frame.lights[index];
         let factors = light_factors(light, u32(light.code), at);
         if index < min(u32(frame.shadowed_count), 4u) {
-            sum.shadowed_diffuse[index] = factors.diffuse;
-            sum.shadowed_specular[index] = factors.specular;
+            // DirectX's FXC cannot assign to a component by a variable index.
+            let own = vec4<f32>(vec4(index) == vec4(0u, 1u, 2u, 3u));
+            sum.shadowed_diffuse += own * factors.diffuse;
+            sum.shadowed_specular += own * factors.specular;
         } else {
             sum.diffuse += light.color * factors.diffuse;
             sum.specular += light.color * factors.specular;

@@ -29,8 +29,7 @@ fn bordered(texel: vec4<f32>, picture: texture_2d<f32>, map: Map, code: u32, cha
     if (code & (BORDER_U | BORDER_V)) == 0u {
         return texel;
     }
-    // offset.z is 0 for the nearest filter, whose edge is sharp.
-    let width = max(map.transform.offset.z * max(1.0 / vec2<f32>(textureDimensions(picture)), abs(chart.dx) + abs(chart.dy)), vec2(1e-9));
+    let width = max(map.is_filtered * max(1.0 / vec2<f32>(textureDimensions(picture)), abs(chart.dx) + abs(chart.dy)), vec2(1e-9));
     let inside = saturate(chart.uv / width + 0.5) - saturate((chart.uv - 1.0) / width + 0.5);
     return mix(map.border, texel, select(1.0, inside.x, (code & BORDER_U) != 0u) * select(1.0, inside.y, (code & BORDER_V) != 0u));
 }
@@ -44,17 +43,23 @@ fn texel_at(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, char
 // A solid texture's gradient in object space, and its value in w.
 fn solid_at(map: Map, code: u32, place: Place) -> vec4<f32> {
 #ifdef SOLID_TEXTURES
-    let value = solid_value(code >> PATTERN_SHIFT, place.position * map.low.w, map.high.w);
-    return vec4(value.xyz * map.low.w, value.w);
+    let value = solid_value(code >> PATTERN_SHIFT, place.position * map.frequency, map.turbulence);
+    return vec4(value.xyz * map.frequency, value.w);
 #else
     return vec4(0.0);
 #endif
 }
 
+fn solid_color(map: Map, code: u32, place: Place) -> vec4<f32> {
+    return vec4(mix(map.low, map.high, solid_at(map, code, place).w), 1.0);
+}
+
+fn solid_slope(map: Map, code: u32, place: Place) -> vec3<f32> {
+    let gradient = solid_at(map, code, place).xyz;
+    return gradient - place.normal * dot(gradient, place.normal);
+}
+
 fn read_color(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec4<f32> {
-    if (code >> PATTERN_SHIFT) != 0u {
-        return vec4(mix(map.low.rgb, map.high.rgb, solid_at(map, code, place).w), 1.0);
-    }
     let chart = map_chart(map, code, base, place);
 #ifdef SEAMLESS
     // Without a seam the GPU's own derivatives are right, and cheaper.
@@ -65,20 +70,13 @@ fn read_color(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, ba
 }
 
 // The height at a vertex: no mips, so that neighbours agree from any distance.
-fn read_height(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> f32 {
-    if (code >> PATTERN_SHIFT) != 0u {
-        return solid_at(map, code, place).w;
-    }
+fn read_height(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart) -> f32 {
     let chart = Chart(transformed(base, map.transform).uv, vec2(0.0), vec2(0.0));
     return bordered(textureSampleLevel(picture, reader, v_down(chart.uv), 0.0), picture, map, code, chart).r;
 }
 
 // The gradient of a height map along the surface. Differences over at least a texel keep it smooth when magnified.
 fn read_slope(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec3<f32> {
-    if (code >> PATTERN_SHIFT) != 0u {
-        let gradient = solid_at(map, code, place).xyz;
-        return gradient - place.normal * dot(gradient, place.normal);
-    }
     let chart = map_chart(map, code, base, place);
     let reach = max(1.0 / vec2<f32>(textureDimensions(picture)), 0.5 * max(abs(chart.dx), abs(chart.dy)));
     let right = texel_at(picture, reader, map, code, Chart(chart.uv + vec2(reach.x, 0.0), chart.dx, chart.dy)).r;
@@ -92,9 +90,8 @@ fn read_slope(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, ba
 // The object-space normal that a normal map gives.
 fn read_normal(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec3<f32> {
     var chart = map_chart(map, code, base, place);
-    // offset.w moves an 8-bit picture's 128 to the exact middle.
     let texel = 2.0 * texel_at(picture, reader, map, code, chart).xyz - 1.0;
-    let tilt = (texel.xy - map.transform.offset.w) * material.normal_scale.xy;
+    let tilt = (texel.xy - map.off_centre) * material.normal_scale.xy;
     var dx = place.dx;
     var dy = place.dy;
 #ifdef TANGENT_FRAME

@@ -1,18 +1,31 @@
-// The material's bind group. `src/material/bindings.rs` fills it.
+// The material's bind group. `src/material/uniform.rs` has the same structs.
 #define_import_path phongsmith::internal::material
 
 // uv ← offset + columns · uv.
 struct UvTransform {
     columns: vec4<f32>,
-    offset: vec4<f32>,
+    offset: vec2<f32>,
 }
 
 struct Map {
     transform: UvTransform,
     border: vec4<f32>,
-    // A solid texture's two colours, with its scale and its turbulence in w.
-    low: vec4<f32>,
-    high: vec4<f32>,
+    // A solid texture's settings.
+    low: vec3<f32>,
+    frequency: f32,
+    high: vec3<f32>,
+    turbulence: f32,
+    // 0 for the nearest filter.
+    is_filtered: f32,
+    // How far an 8-bit picture's 128 is from the exact middle, on a scale from −1 to 1.
+    off_centre: f32,
+}
+
+// The first map that has a picture, which the mip view and the probe report on.
+struct Watched {
+    transform: UvTransform,
+    size: vec2<f32>,
+    last_level: f32,
 }
 
 struct Mapping {
@@ -40,9 +53,7 @@ struct Material {
     midlevel: f32,
     // The strength for x and for y, which is negative when green is flipped.
     normal_scale: vec4<f32>,
-    // The first map that has a picture, which the mip view and the probe report on: width, height and last level.
-    watched_size: vec4<f32>,
-    watched_transform: UvTransform,
+    watched: Watched,
     mapping: Mapping,
     layer_mapping: Mapping,
     diffuse_map: Map,
@@ -57,21 +68,23 @@ struct Material {
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> material: Material;
+// A pipeline's layout has only those that it reads; `src/material/seating.rs` says which.
 @group(#{MATERIAL_BIND_GROUP}) @binding(1) var diffuse_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(2) var diffuse_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(3) var layer_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(4) var layer_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(5) var specular_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(6) var specular_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(7) var gloss_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(8) var gloss_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(9) var emissive_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(10) var emissive_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(11) var alpha_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(12) var alpha_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(13) var bump_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(14) var bump_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(15) var normal_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(16) var normal_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(17) var displacement_texture: texture_2d<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(18) var displacement_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(2) var layer_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(3) var specular_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(4) var gloss_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(5) var emissive_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(6) var alpha_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(7) var bump_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(8) var normal_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(9) var displacement_texture: texture_2d<f32>;
+// Maps share these. A definition such as `BUMP_SAMPLER` holds the number of a map's, and is absent for a solid texture.
+@group(#{MATERIAL_BIND_GROUP}) @binding(16) var seat_0_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(17) var seat_1_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(18) var seat_2_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(19) var seat_3_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(20) var seat_4_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(21) var seat_5_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(22) var seat_6_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(23) var seat_7_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(24) var seat_8_sampler: sampler;

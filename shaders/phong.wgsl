@@ -87,7 +87,7 @@ fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) -
     var mirrored = 0.0;
     var reflection = vec3(0.0);
 #ifdef REFLECTION
-    mirrored = material.reflection * frame.has_sky;
+    mirrored = material.reflection * frame.sky.is_there;
     reflection = mirrored * material.tint * surface.shine * sky_color(reflect(-eye, surface.normal), material.blur);
 #endif
 #ifdef MAY_DISCARD
@@ -119,7 +119,7 @@ fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) -
     record_value(0u, vec4(in.from_eye, view_depth(in.from_eye)));
     record_value(1u, vec4(surface.normal, surface.shininess));
     record_value(2u, vec4(eye, mip_level(chart)));
-    record_value(3u, vec4(chart.uv, transformed(chart, material.watched_transform).uv));
+    record_value(3u, vec4(chart.uv, transformed(chart, material.watched.transform).uv));
     record_value(4u, vec4(in.weights, in.clip.z));
     record_value(5u, vec4(color.rgb, surface.alpha));
     record_value(6u, vec4(emissive, 0.0));

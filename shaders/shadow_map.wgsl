@@ -6,8 +6,8 @@ struct Shown {
     layer_count: f32,
     // Zero when depth is linear already.
     near: f32,
-    unused: f32,
-    distances: vec4<f32>,
+    // Those that a lamp's map shows as white and as dark.
+    distances: vec2<f32>,
 }
 
 @group(0) @binding(0) var maps: texture_depth_2d_array;

@@ -9,10 +9,10 @@ struct Corner {
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> Corner {
     let at = vec2(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0;
-    return Corner(vec4(at, 0.0, 1.0), frame.sky_ahead + at.x * frame.sky_right + at.y * frame.sky_up);
+    return Corner(vec4(at, 0.0, 1.0), frame.sky.ahead + at.x * frame.sky.right + at.y * frame.sky.up);
 }
 
 @fragment
 fn fragment(in: Corner) -> @location(0) vec4<f32> {
-    return vec4(sky_color(normalize(in.direction), frame.sky_blur), 1.0);
+    return vec4(sky_color(normalize(in.direction), frame.sky.blur), 1.0);
 }

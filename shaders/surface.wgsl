@@ -3,18 +3,13 @@
 
 #import bevy_pbr::mesh_view_bindings::view
 #import phongsmith::internal::chart::{Chart, Place, BLENDED, blend_at, chart_at, unit}
-#import phongsmith::internal::maps::{read_color, read_normal, read_slope}
+#import phongsmith::internal::maps::{read_color, read_normal, read_slope, solid_color, solid_slope}
 #import phongsmith::internal::material::{
     material,
-    diffuse_texture, diffuse_sampler,
-    layer_texture, layer_sampler,
-    specular_texture, specular_sampler,
-    gloss_texture, gloss_sampler,
-    emissive_texture, emissive_sampler,
-    alpha_texture, alpha_sampler,
-    bump_texture, bump_sampler,
-    normal_texture, normal_sampler,
-    displacement_texture, displacement_sampler,
+    diffuse_texture, layer_texture, specular_texture, gloss_texture, emissive_texture, alpha_texture,
+    bump_texture, normal_texture, displacement_texture,
+    seat_0_sampler, seat_1_sampler, seat_2_sampler, seat_3_sampler, seat_4_sampler,
+    seat_5_sampler, seat_6_sampler, seat_7_sampler, seat_8_sampler,
 }
 #import phongsmith::internal::varyings::Varyings
 #import phongsmith::internal::vertex::to_eye
@@ -28,29 +23,45 @@ fn texels_on(chart: Chart, place: Place) -> mat4x4<f32> {
     var gloss = 1.0;
     var alpha = 1.0;
     var normal = place.normal;
-#ifdef DIFFUSE_MAP
-    diffuse = read_color(diffuse_texture, diffuse_sampler, material.diffuse_map, #{DIFFUSE_MAP}u, chart, place);
+#ifdef DIFFUSE_SAMPLER
+    diffuse = read_color(diffuse_texture, seat_#{DIFFUSE_SAMPLER}_sampler, material.diffuse_map, #{DIFFUSE_MAP}u, chart, place);
+#else ifdef DIFFUSE_MAP
+    diffuse = solid_color(material.diffuse_map, #{DIFFUSE_MAP}u, place);
 #endif
-#ifdef SPECULAR_MAP
-    specular = read_color(specular_texture, specular_sampler, material.specular_map, #{SPECULAR_MAP}u, chart, place).rgb;
+#ifdef SPECULAR_SAMPLER
+    specular = read_color(specular_texture, seat_#{SPECULAR_SAMPLER}_sampler, material.specular_map, #{SPECULAR_MAP}u, chart, place).rgb;
+#else ifdef SPECULAR_MAP
+    specular = solid_color(material.specular_map, #{SPECULAR_MAP}u, place).rgb;
 #endif
-#ifdef EMISSIVE_MAP
-    emissive = read_color(emissive_texture, emissive_sampler, material.emissive_map, #{EMISSIVE_MAP}u, chart, place).rgb;
+#ifdef EMISSIVE_SAMPLER
+    emissive = read_color(emissive_texture, seat_#{EMISSIVE_SAMPLER}_sampler, material.emissive_map, #{EMISSIVE_MAP}u, chart, place).rgb;
+#else ifdef EMISSIVE_MAP
+    emissive = solid_color(material.emissive_map, #{EMISSIVE_MAP}u, place).rgb;
 #endif
-#ifdef GLOSS_MAP
-    gloss = read_color(gloss_texture, gloss_sampler, material.gloss_map, #{GLOSS_MAP}u, chart, place).r;
+#ifdef GLOSS_SAMPLER
+    gloss = read_color(gloss_texture, seat_#{GLOSS_SAMPLER}_sampler, material.gloss_map, #{GLOSS_MAP}u, chart, place).r;
+#else ifdef GLOSS_MAP
+    gloss = solid_color(material.gloss_map, #{GLOSS_MAP}u, place).r;
 #endif
-#ifdef ALPHA_MAP
-    alpha = read_color(alpha_texture, alpha_sampler, material.alpha_map, #{ALPHA_MAP}u, chart, place).r;
+#ifdef ALPHA_SAMPLER
+    alpha = read_color(alpha_texture, seat_#{ALPHA_SAMPLER}_sampler, material.alpha_map, #{ALPHA_MAP}u, chart, place).r;
+#else ifdef ALPHA_MAP
+    alpha = solid_color(material.alpha_map, #{ALPHA_MAP}u, place).r;
 #endif
-#ifdef NORMAL_MAP
-    normal = read_normal(normal_texture, normal_sampler, material.normal_map, #{NORMAL_MAP}u, chart, place);
+#ifdef NORMAL_SAMPLER
+    normal = read_normal(normal_texture, seat_#{NORMAL_SAMPLER}_sampler, material.normal_map, #{NORMAL_MAP}u, chart, place);
 #endif
-#ifdef BUMP_MAP
-    normal -= material.bump_height * read_slope(bump_texture, bump_sampler, material.bump_map, #{BUMP_MAP}u, chart, place);
+#ifdef BUMP_SAMPLER
+    normal -= material.bump_height * read_slope(bump_texture, seat_#{BUMP_SAMPLER}_sampler, material.bump_map, #{BUMP_MAP}u, chart, place);
+#else ifdef BUMP_MAP
+    normal -= material.bump_height * solid_slope(material.bump_map, #{BUMP_MAP}u, place);
 #endif
 #ifdef DISPLACED_NORMAL
-    normal -= material.displacement_height * read_slope(displacement_texture, displacement_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
+#ifdef DISPLACEMENT_SAMPLER
+    normal -= material.displacement_height * read_slope(displacement_texture, seat_#{DISPLACEMENT_SAMPLER}_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
+#else
+    normal -= material.displacement_height * solid_slope(material.displacement_map, #{DISPLACEMENT_MAP}u, place);
+#endif
 #endif
     return mat4x4(diffuse, vec4(specular, gloss), vec4(emissive, alpha), vec4(normal, 0.0));
 }
@@ -65,7 +76,11 @@ fn texels_at(place: Place) -> mat4x4<f32> {
 
 #ifdef LAYER_MAP
 fn layer_on(chart: Chart, place: Place) -> vec4<f32> {
-    return read_color(layer_texture, layer_sampler, material.layer_map, #{LAYER_MAP}u, chart, place);
+#ifdef LAYER_SAMPLER
+    return read_color(layer_texture, seat_#{LAYER_SAMPLER}_sampler, material.layer_map, #{LAYER_MAP}u, chart, place);
+#else
+    return solid_color(material.layer_map, #{LAYER_MAP}u, place);
+#endif
 }
 
 fn with_layer(base: vec3<f32>, place: Place) -> vec3<f32> {

@@ -32,10 +32,17 @@ struct Varyings {
 }
 
 // Only those that this pipeline reads. A software driver spends time and memory on each for every triangle.
+// Some GPUs allow only 14 beside `front_facing`, so a few values ride in the fourth component of others.
 struct Interpolants {
     @builtin(position) @invariant clip: vec4<f32>,
+#ifdef HAS_CORNERS
+    // With the first two weights.
+    @location(0) from_eye: vec4<f32>,
+    @location(1) normal: vec4<f32>,
+#else
     @location(0) from_eye: vec3<f32>,
     @location(1) normal: vec3<f32>,
+#endif
     @location(6) @interpolate(flat) facts: vec4<u32>,
 #ifdef READS_UVS
 #ifdef AFFINE
@@ -55,9 +62,6 @@ struct Interpolants {
 #ifdef HAS_COLORS
     @location(5) color: vec4<f32>,
 #endif
-#ifdef HAS_CORNERS
-    @location(7) weights: vec3<f32>,
-#endif
 #ifdef RELIEF
     @location(8) normal_x: vec3<f32>,
     @location(9) normal_y: vec3<f32>,
@@ -67,16 +71,16 @@ struct Interpolants {
     @location(11) tangent: vec4<f32>,
 #endif
 #ifdef GOURAUD
-    @location(8) diffuse: vec3<f32>,
-    @location(9) specular: vec3<f32>,
+    // These two and `back_diffuse` each carry a channel of the back's specular light.
+    @location(8) diffuse: vec4<f32>,
+    @location(9) specular: vec4<f32>,
     @location(10) shadowed_diffuse: vec4<f32>,
     @location(11) shadowed_specular: vec4<f32>,
 #endif
 #ifdef GOURAUD_BACK
-    @location(12) back_diffuse: vec3<f32>,
-    @location(13) back_specular: vec3<f32>,
-    @location(14) back_shadowed_diffuse: vec4<f32>,
-    @location(15) back_shadowed_specular: vec4<f32>,
+    @location(7) back_diffuse: vec4<f32>,
+    @location(12) back_shadowed_diffuse: vec4<f32>,
+    @location(13) back_shadowed_specular: vec4<f32>,
 #endif
 #ifdef PREPASS_FRAGMENT
     @location(12) previous: vec4<f32>,
@@ -86,8 +90,13 @@ struct Interpolants {
 fn sent(in: Varyings) -> Interpolants {
     var out: Interpolants;
     out.clip = in.clip;
+#ifdef HAS_CORNERS
+    out.from_eye = vec4(in.from_eye, in.weights.x);
+    out.normal = vec4(in.normal, in.weights.y);
+#else
     out.from_eye = in.from_eye;
     out.normal = in.normal;
+#endif
     out.facts = in.facts;
 #ifdef READS_UVS
     out.uvs = in.uvs;
@@ -99,9 +108,6 @@ fn sent(in: Varyings) -> Interpolants {
 #ifdef HAS_COLORS
     out.color = in.color;
 #endif
-#ifdef HAS_CORNERS
-    out.weights = in.weights;
-#endif
 #ifdef RELIEF
     out.normal_x = in.normal_x;
     out.normal_y = in.normal_y;
@@ -111,14 +117,13 @@ fn sent(in: Varyings) -> Interpolants {
     out.tangent = in.tangent;
 #endif
 #ifdef GOURAUD
-    out.diffuse = in.diffuse;
-    out.specular = in.specular;
+    out.diffuse = vec4(in.diffuse, in.back_specular.r);
+    out.specular = vec4(in.specular, in.back_specular.g);
     out.shadowed_diffuse = in.shadowed_diffuse;
     out.shadowed_specular = in.shadowed_specular;
 #endif
 #ifdef GOURAUD_BACK
-    out.back_diffuse = in.back_diffuse;
-    out.back_specular = in.back_specular;
+    out.back_diffuse = vec4(in.back_diffuse, in.back_specular.b);
     out.back_shadowed_diffuse = in.back_shadowed_diffuse;
     out.back_shadowed_specular = in.back_shadowed_specular;
 #endif
@@ -131,8 +136,8 @@ fn sent(in: Varyings) -> Interpolants {
 fn received(in: Interpolants) -> Varyings {
     var out: Varyings;
     out.clip = in.clip;
-    out.from_eye = in.from_eye;
-    out.normal = in.normal;
+    out.from_eye = in.from_eye.xyz;
+    out.normal = in.normal.xyz;
     out.facts = in.facts;
 #ifdef READS_UVS
     out.uvs = in.uvs;
@@ -145,7 +150,7 @@ fn received(in: Interpolants) -> Varyings {
     out.color = in.color;
 #endif
 #ifdef HAS_CORNERS
-    out.weights = in.weights;
+    out.weights = vec3(in.from_eye.w, in.normal.w, 1.0 - in.from_eye.w - in.normal.w);
 #endif
 #ifdef RELIEF
     out.normal_x = in.normal_x;
@@ -156,14 +161,14 @@ fn received(in: Interpolants) -> Varyings {
     out.tangent = in.tangent;
 #endif
 #ifdef GOURAUD
-    out.diffuse = in.diffuse;
-    out.specular = in.specular;
+    out.diffuse = in.diffuse.rgb;
+    out.specular = in.specular.rgb;
     out.shadowed_diffuse = in.shadowed_diffuse;
     out.shadowed_specular = in.shadowed_specular;
 #endif
 #ifdef GOURAUD_BACK
-    out.back_diffuse = in.back_diffuse;
-    out.back_specular = in.back_specular;
+    out.back_diffuse = in.back_diffuse.rgb;
+    out.back_specular = vec3(in.diffuse.w, in.specular.w, in.back_diffuse.w);
     out.back_shadowed_diffuse = in.back_shadowed_diffuse;
     out.back_shadowed_specular = in.back_shadowed_specular;
 #endif

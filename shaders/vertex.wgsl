@@ -12,8 +12,8 @@
 #endif
 #ifdef DISPLACEMENT_MAP
 #import phongsmith::internal::chart::{Chart, Place, BLENDED, blend_at, chart_at}
-#import phongsmith::internal::maps::{read_height, read_slope}
-#import phongsmith::internal::material::{material, displacement_texture, displacement_sampler}
+#import phongsmith::internal::maps::{read_height, read_slope, solid_at, solid_slope}
+#import phongsmith::internal::material::{material, displacement_texture, seat_0_sampler}
 #endif
 
 struct Vertex {
@@ -57,10 +57,17 @@ struct Vertex {
 #ifdef DISPLACEMENT_MAP
 // The height in w, and for Gouraud shading its gradient.
 fn relief_on(chart: Chart, place: Place) -> vec4<f32> {
-    let texel = read_height(displacement_texture, displacement_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
     var slope = vec3(0.0);
+#ifdef DISPLACEMENT_SAMPLER
+    let texel = read_height(displacement_texture, seat_0_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart);
 #ifdef GOURAUD
-    slope = read_slope(displacement_texture, displacement_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
+    slope = read_slope(displacement_texture, seat_0_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
+#endif
+#else
+    let texel = solid_at(material.displacement_map, #{DISPLACEMENT_MAP}u, place).w;
+#ifdef GOURAUD
+    slope = solid_slope(material.displacement_map, #{DISPLACEMENT_MAP}u, place);
+#endif
 #endif
     return vec4(slope, texel - material.midlevel) * material.displacement_height;
 }

@@ -34,9 +34,9 @@ fn view_depth(from_eye: vec3<f32>) -> f32 {
 }
 
 fn mip_level(chart: Chart) -> f32 {
-    let read = transformed(chart, material.watched_transform);
-    let footprint = max(length(read.dx * material.watched_size.xy), length(read.dy * material.watched_size.xy));
-    return min(log2(max(footprint, 1.0)), material.watched_size.z);
+    let read = transformed(chart, material.watched.transform);
+    let footprint = max(length(read.dx * material.watched.size), length(read.dy * material.watched.size));
+    return min(log2(max(footprint, 1.0)), material.watched.last_level);
 }
 
 // `stretch` in `src/geometry/projection.rs`.
@@ -67,7 +67,7 @@ fn viewed(in: Varyings, surface: Surface, terms: Terms, to_eye: vec3<f32>) -> ve
 #else if VIEW == 5
     return as_data(vec3(fract(chart.uv), 0.0));
 #else if VIEW == 6
-    return as_data(select(vec3(0.5), heat(mip_level(chart) / 4.0), material.watched_size.x > 0.0));
+    return as_data(select(vec3(0.5), heat(mip_level(chart) / 4.0), material.watched.size.x > 0.0));
 #else if VIEW == 7
     return vec3(1.0 / 8.0);
 #else if VIEW == 8

@@ -37,6 +37,12 @@ mod stage;
 mod renderer;
 
 #[cfg(feature = "editor")]
+mod inspector;
+
+#[cfg(feature = "editor")]
+mod workspace;
+
+#[cfg(feature = "editor")]
 mod editor;
 
 #[cfg(feature = "editor")]
@@ -59,7 +65,7 @@ pub fn run_program() -> std::process::ExitCode {
 #[cfg(feature = "editor")]
 #[doc(hidden)]
 pub fn measure_for_benchmark(row: &str, file: &std::path::Path) -> Result<f64, String> {
-    editor::benchmarks::measure(row, file)
+    workspace::benchmarks::measure(row, file).map_err(|error| error.to_string())
 }
 
 #[cfg(doctest)]

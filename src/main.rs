@@ -1,5 +1,7 @@
 //! The `phongsmith` program.
 
+#![cfg_attr(windows, windows_subsystem = "windows")]
+
 fn main() -> std::process::ExitCode {
     // Mesa asks Wayland for a display even when drawing without one, and Wayland complains on standard error if this
     // is unset, as it is in containers and cron jobs.

@@ -1,5 +1,6 @@
 //! What each command does.
 
+use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -7,16 +8,29 @@ use std::time::{Duration, Instant};
 use glam::UVec2;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Render, print, report};
-use crate::formats::Progress;
+use super::arguments::Render;
+use super::error::CommandError;
+use super::report;
+use crate::formats::{Disk, FileError, Progress};
 use crate::library::open::{self, whole_path};
 use crate::library::{Library, save};
-use crate::renderer::{Renderer, Shot};
+use crate::renderer::doctor::{self, Verdict};
+use crate::renderer::{Gpu, GpuChoice, Picture, Renderer, Shot};
+use crate::scene::text::complain;
 use crate::scene::{Scene, paths};
-use crate::texture::decode::encode_png;
+
+/// Prints to standard output. A reader that has gone away, as `head` does, is no error.
+pub(super) fn print(text: &str) -> Result<(), CommandError> {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(CommandError::Output(error)),
+        _ => Ok(()),
+    }
+}
 
 fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    for warning in warnings {
+        complain("warning", warning);
+    }
 }
 
 /// Runs work that may take long. After half a second a terminal gets a progress bar; a pipe never does.
@@ -49,34 +63,43 @@ struct Opened {
     warnings: Vec<String>,
 }
 
-fn open(file: &Path) -> Result<Opened, String> {
+fn open(file: &Path) -> Result<Opened, FileError> {
     let path = whole_path(file);
-    let (scene, library) = with_progress(|progress| open::open(&path, progress))?;
+    let (scene, library) = with_progress(|progress| open::open(&path, &Disk, progress))?;
     let warnings = library.warnings(&scene);
     warn(&warnings);
     Ok(Opened { path, scene, library, warnings })
 }
 
 /// Reads the file while the GPU starts. A fault in the file is reported first.
-fn open_for_drawing(file: &Path, size: UVec2) -> Result<(Renderer, Shot), String> {
-    std::thread::scope(|scope| {
-        let opened = scope.spawn(|| open(file));
-        let renderer = Renderer::new();
-        let Opened { scene, library, .. } =
-            opened.join().map_err(|_| format!("{}: reading it failed unexpectedly", file.display()))??;
-        Ok((renderer?, Shot { scene: Arc::new(scene), library: Arc::new(library), size, ..Shot::default() }))
-    })
+fn open_for_drawing(file: &Path, size: UVec2, choice: &GpuChoice) -> Result<(Renderer, Shot), CommandError> {
+    let (renderer, opened) = std::thread::scope(|scope| {
+        let reader = std::thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, || open(file));
+        let renderer = Gpu::open(choice).and_then(|gpu| Renderer::new(&gpu, None));
+        match reader {
+            Ok(reader) => (renderer, reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+            Err(_) => (renderer, open(file)),
+        }
+    });
+    let Opened { scene, library, .. } = opened?;
+    Ok((renderer?, Shot { scene: Arc::new(scene), library: Arc::new(library), size, ..Shot::default() }))
 }
 
-pub(super) fn render(options: &Render) -> Result<(), String> {
-    let (mut renderer, shot) = open_for_drawing(&options.input.file, options.size)?;
+fn draw(renderer: &mut Renderer, shot: &Shot, file: &Path) -> Result<Picture, CommandError> {
+    let picture = with_progress(|progress| {
+        progress.begin("Drawing".to_owned()).unwrap_or_default();
+        renderer.render(shot)
+    });
+    let picture = picture.map_err(|cause| CommandError::Drawing { file: file.to_owned(), cause })?;
+    warn(&picture.warnings);
+    Ok(picture)
+}
+
+pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), CommandError> {
+    let (mut renderer, shot) = open_for_drawing(&options.input.file, options.size, choice)?;
     let shot = Shot { multisampled: options.samples == "4", view: options.view, ..shot };
-    let picture = with_progress(|progress| progress.begin("Drawing".to_owned()).and_then(|()| renderer.render(&shot)));
-    let picture = picture.map_err(|cause| format!("{}: {cause}", options.input.file.display()))?;
-    save::write_whole(
-        &whole_path(&options.output),
-        &encode_png(&image::DynamicImage::from(picture.pixels).into_rgb8().into())?,
-    )?;
+    let picture = draw(&mut renderer, &shot, &options.input.file)?;
+    save::write_png(&whole_path(&options.output), &image::DynamicImage::from(picture.pixels).into_rgb8().into())?;
     if let Some(count) = options.time {
         let mut times = (0..count).map(|_| renderer.time_frame()).collect::<Result<Vec<_>, _>>()?;
         times.sort();
@@ -88,31 +111,47 @@ pub(super) fn render(options: &Render) -> Result<(), String> {
     Ok(())
 }
 
-pub(super) fn probe(file: &Path, pixel: UVec2, size: UVec2, json: bool) -> Result<(), String> {
-    let (mut renderer, shot) = open_for_drawing(file, size)?;
+pub(super) fn probe(
+    file: &Path,
+    pixel: UVec2,
+    size: UVec2,
+    json: bool,
+    choice: &GpuChoice,
+) -> Result<(), CommandError> {
+    let (mut renderer, shot) = open_for_drawing(file, size, choice)?;
     let shot = Shot { probed_pixel: Some(pixel), ..shot };
-    let picture = renderer.render(&shot).map_err(|cause| format!("{}: {cause}", file.display()))?;
+    let picture = draw(&mut renderer, &shot, file)?;
     print(&report::format(&report::probe(&shot, &picture, pixel), json))
 }
 
-pub(super) fn info(file: &Path, json: bool) -> Result<(), String> {
+pub(super) fn doctor(choice: &GpuChoice) -> Result<(), CommandError> {
+    let gpu = Gpu::open(choice)?;
+    let picture = Renderer::new(&gpu, None).and_then(|mut renderer| renderer.render(&doctor::known_shot()));
+    let verdict = picture.map_or_else(Verdict::Failed, |picture| Verdict::of(&picture.pixels));
+    print(&doctor::report(&doctor::facts(&gpu), &verdict))?;
+    if verdict == Verdict::Right { Ok(()) } else { Err(CommandError::TestPicture(verdict)) }
+}
+
+pub(super) fn info(file: &Path, json: bool) -> Result<(), CommandError> {
     let Opened { scene, library, warnings, .. } = open(file)?;
     print(&report::format(&report::info(&scene, &library, &warnings), json))
 }
 
-pub(super) fn convert(file: &Path, output: &Path) -> Result<(), String> {
-    let (Opened { scene, library, .. }, output) = (open(file)?, whole_path(output));
+pub(super) fn convert(file: &Path, output: &Path) -> Result<(), CommandError> {
+    let Opened { scene, library, .. } = open(file)?;
+    let output = whole_path(output);
     if open::is_scene_path(&output) {
-        return save::write_scene(&scene, &output);
+        return Ok(save::write_scene(&scene, &output)?);
     }
     let lost = with_progress(|progress| {
-        progress.begin("Exporting".to_owned()).and_then(|()| library.export(&scene, &output))
+        progress.begin("Exporting".to_owned()).unwrap_or_default();
+        library.export(&scene, &output)
     })?;
     warn(&lost);
     Ok(())
 }
 
-pub(super) fn collect(file: &Path, folder: &Path) -> Result<(), String> {
+pub(super) fn collect(file: &Path, folder: &Path) -> Result<(), CommandError> {
     let Opened { path, scene, library, .. } = open(file)?;
     print(&library.collect(&scene, paths::stem(&path), &whole_path(folder))?)
 }

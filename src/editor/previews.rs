@@ -6,14 +6,14 @@ use std::sync::{Arc, LazyLock, Weak};
 use egui::{ColorImage, Context, TextureHandle, TextureId, TextureOptions};
 use glam::{UVec2, Vec3, vec2, vec3};
 
-use super::Editor;
-use super::painter::{Canvas, Order};
+use super::painter::{Canvas, Order, Painted, Painter};
 use crate::formats::{Disk, Progress};
 use crate::geometry::Bounds;
 use crate::library::{Library, open};
 use crate::renderer::{Shot, StageSlot};
 use crate::scene::{Environment, Lens, Mapping, Material, MeshInstance, MeshSource, Node, Scene, SkySource, Viewpoint};
 use crate::texture::Texture;
+use crate::workspace::Workspace;
 
 const THUMBNAIL_SIDE: u32 = 96;
 
@@ -43,7 +43,8 @@ impl Previews {
                 ),
             )
         };
-        self.levels.entry((Arc::as_ptr(texture).addr(), index)).or_insert_with(upload).1.id()
+        let (_, uploaded) = self.levels.entry((Arc::as_ptr(texture).addr(), index)).or_insert_with(upload);
+        uploaded.id()
     }
 
     /// The largest level with no side above `side`.
@@ -61,8 +62,12 @@ fn ball_scene(material: &Arc<Material>) -> Scene {
     let displaces = material.active_displacement();
     let mut shown = Material::clone(material);
     // Heights are in the object's units, and the ball's are not those of the material's users.
-    shown.displacement.iter_mut().for_each(|displacement| displacement.height = displacement.height.clamp(-0.1, 0.1));
-    shown.bump.iter_mut().for_each(|bump| bump.height = bump.height.clamp(-0.03, 0.03));
+    if let Some(displacement) = &mut shown.displacement {
+        displacement.height = displacement.height.clamp(-0.1, 0.1);
+    }
+    if let Some(bump) = &mut shown.bump {
+        bump.height = bump.height.clamp(-0.03, 0.03);
+    }
     let mapping = Mapping { scale: vec2(2.0, 1.0), ..Mapping::default() };
     let ball = MeshSource::Sphere { radius: 0.5, sectors: 32, rings: 16 };
     let mesh = MeshInstance {
@@ -84,24 +89,30 @@ fn ball_scene(material: &Arc<Material>) -> Scene {
     scene
 }
 
-impl Editor {
+impl Previews {
     /// A material's picture, which lags behind a drag. `key` tells its thumbnail from the others.
-    pub(super) fn thumbnail(&mut self, key: &str, material: &Arc<Material>) -> Option<TextureId> {
+    pub(super) fn thumbnail(
+        &mut self,
+        workspace: &Workspace,
+        painter: &mut Painter,
+        key: &str,
+        material: &Arc<Material>,
+    ) -> Option<TextureId> {
         static STUDIO: LazyLock<Library> = LazyLock::new(|| {
             let mut library = Library::default();
             let environment = Some(Environment { source: SkySource::Studio, ..Environment::default() });
             library.load(&Scene { environment, ..Scene::default() }, &Disk, &Progress::default());
             library
         });
-        let (canvas, library) = (Canvas::Thumbnail(key.to_owned()), &self.document.library);
+        let (canvas, library) = (Canvas::Thumbnail(key.to_owned()), workspace.library());
         let textures = material.maps().map(|(slot, map)| {
             Some(library.texture(slot, map)?.as_ref().map_or(0, |texture| Arc::as_ptr(texture).addr()))
         });
         let wanted = textures.collect::<Option<Vec<_>>>().map(|textures| (material.clone(), textures));
-        let is_quiet = !self.document.is_in_gesture()
-            && !self.painter.is_behind(&Canvas::Viewport)
-            && self.painter.painted(&Canvas::Viewport).is_some();
-        if let Some(wanted) = wanted.filter(|wanted| is_quiet && self.previews.materials.get(key) != Some(wanted)) {
+        let is_quiet = !workspace.document.is_in_gesture()
+            && !painter.is_behind(&Canvas::Viewport)
+            && painter.painted(&Canvas::Viewport).is_some();
+        if let Some(wanted) = wanted.filter(|wanted| is_quiet && self.materials.get(key) != Some(wanted)) {
             let (scene, mut library) = (ball_scene(material), Library::clone(library));
             if scene.environment.is_some() {
                 library.absorb(STUDIO.clone());
@@ -112,9 +123,10 @@ impl Editor {
                 slot: StageSlot::Thumbnail,
                 size: UVec2::splat(THUMBNAIL_SIDE),
                 multisampled: true,
+                stays_on_gpu: true,
                 ..Shot::default()
             };
-            self.painter.want(
+            painter.want(
                 canvas.clone(),
                 Order::new(
                     shot,
@@ -125,8 +137,8 @@ impl Editor {
                     },
                 ),
             );
-            self.previews.materials.insert(key.to_owned(), wanted);
+            self.materials.insert(key.to_owned(), wanted);
         }
-        self.painter.painted(&canvas).map(|painted| painted.texture.id())
+        painter.painted(&canvas).map(Painted::texture)
     }
 }

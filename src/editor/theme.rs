@@ -1,12 +1,14 @@
 //! Colours, spacing and fonts.
 
-use std::collections::BTreeSet;
+use egui::{Color32, Context, FontFamily, FontId, TextStyle, Theme, vec2};
+use egui_phosphor::regular as icon;
+use glam::Vec3;
 
-use egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
-use egui::{Color32, Context, FontData, FontFamily, FontId, Shape, TextStyle, Theme, vec2};
+use super::preferences::Preferences;
+use super::system_fonts::SystemFonts;
+use crate::scene::LightKind;
+use crate::texture::color::to_byte;
 
-pub(super) const AXES: [Color32; 3] =
-    [Color32::from_rgb(240, 75, 85), Color32::from_rgb(115, 205, 65), Color32::from_rgb(70, 140, 255)];
 pub(super) const SELECTED: Color32 = Color32::from_rgb(255, 160, 40);
 pub(super) const HOVERED: Color32 = Color32::from_rgb(255, 235, 120);
 pub(super) const PROJECTOR: Color32 = Color32::from_rgb(70, 220, 230);
@@ -20,96 +22,69 @@ pub(super) fn install(context: &Context) {
     context.add_plugin(SystemFonts::default());
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
-        (style.spacing.item_spacing, style.spacing.button_padding, style.spacing.indent) =
-            (vec2(5.0, 4.0), vec2(5.0, 2.0), 14.0);
+        style.spacing.item_spacing = vec2(5.0, 4.0);
+        style.spacing.button_padding = vec2(5.0, 2.0);
+        style.spacing.indent = 14.0;
         style.spacing.scroll = egui::style::ScrollStyle::thin();
+        style.spacing.interact_size.y = 19.0;
         style.interaction.selectable_labels = false;
-        (style.spacing.interact_size.y, style.visuals.collapsing_header_frame) = (19.0, true);
+        style.visuals.collapsing_header_frame = true;
         // Animations would keep a slow driver drawing.
-        (style.animation_time, style.visuals.text_cursor.blink, style.scroll_animation) =
-            (0.0, false, egui::style::ScrollAnimation::none());
+        style.animation_time = 0.0;
+        style.visuals.text_cursor.blink = false;
+        style.scroll_animation = egui::style::ScrollAnimation::none();
         style.text_styles.insert(TextStyle::Small, FontId::proportional(11.0));
         style.text_styles.insert(TextStyle::Heading, FontId::proportional(16.0));
     });
     context.style_mut_of(Theme::Dark, |style| {
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
-            (Color32::from_rgb(36, 38, 42), Color32::from_rgb(36, 38, 42), Color32::from_rgb(22, 23, 26));
-        (visuals.widgets.noninteractive.fg_stroke.color, visuals.widgets.inactive.fg_stroke.color) =
-            (Color32::from_gray(200), Color32::from_gray(220));
-        (visuals.selection.bg_fill, visuals.selection.stroke.color) = (Color32::from_rgb(48, 98, 168), Color32::WHITE);
+        visuals.panel_fill = Color32::from_rgb(36, 38, 42);
+        visuals.window_fill = visuals.panel_fill;
+        visuals.extreme_bg_color = Color32::from_rgb(22, 23, 26);
+        visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200);
+        visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(220);
+        visuals.selection.bg_fill = Color32::from_rgb(48, 98, 168);
+        visuals.selection.stroke.color = Color32::WHITE;
     });
     context.style_mut_of(Theme::Light, |style| {
         let visuals = &mut style.visuals;
-        (visuals.widgets.noninteractive.fg_stroke.color, visuals.widgets.inactive.fg_stroke.color) =
-            (Color32::from_gray(20), Color32::BLACK);
+        visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(20);
+        visuals.widgets.inactive.fg_stroke.color = Color32::BLACK;
         // bevy_egui blends in linear light, which thins dark letters.
         visuals.text_options = egui::Visuals::dark().text_options;
     });
 }
 
-/// Adds a system font for any character on screen that the built-in fonts lack.
-#[derive(Default)]
-struct SystemFonts {
-    seen: BTreeSet<char>,
+pub(super) fn apply(context: &Context, preferences: &Preferences) {
+    context.set_theme(if preferences.is_light { Theme::Light } else { Theme::Dark });
+    context.set_zoom_factor(preferences.scale);
 }
 
-impl egui::Plugin for SystemFonts {
-    fn debug_name(&self) -> &'static str {
-        "system fonts"
-    }
+/// Blue at 0, green at 0.5 and red at 1, as `heat` in `shaders/views.wgsl`.
+pub(super) fn heat_color(value: f32) -> Color32 {
+    let t = 4.0 * value.clamp(0.0, 1.0);
+    let [red, green, blue] = Vec3::new(t - 2.0, 2.0 - (t - 2.0).abs(), 2.0 - t).to_array().map(to_byte);
+    Color32::from_rgb(red, green, blue)
+}
 
-    fn output_hook(&mut self, context: &Context, output: &mut egui::FullOutput) {
-        let texts = output
-            .shapes
-            .iter()
-            .filter_map(|clipped| if let Shape::Text(text) = &clipped.shape { Some(text.galley.text()) } else { None });
-        let is_icon = |c: &char| ('\u{e000}'..='\u{f8ff}').contains(c);
-        let new: Vec<char> =
-            texts.flat_map(str::chars).filter(|c| !c.is_ascii() && !is_icon(c) && self.seen.insert(*c)).collect();
-        let missing: Vec<char> =
-            new.into_iter().filter(|c| !context.fonts_mut(|fonts| fonts.has_glyph(&FontId::default(), *c))).collect();
-        if !missing.is_empty() {
-            let context = context.clone();
-            std::thread::spawn(move || add_fonts_for(missing, &context));
-        }
+pub(super) fn light_icon(kind: LightKind) -> &'static str {
+    match kind {
+        LightKind::Directional => icon::SUN,
+        LightKind::Point => icon::LIGHTBULB,
+        LightKind::Spot { .. } => icon::FLASHLIGHT,
+        LightKind::Area { .. } => icon::RECTANGLE,
     }
 }
 
-fn add_fonts_for(mut missing: Vec<char>, context: &Context) {
-    let mut database = fontdb::Database::new();
-    database.load_system_fonts();
-    let mut faces: Vec<&fontdb::FaceInfo> = database.faces().collect();
-    faces.sort_by_key(|face| {
-        (
-            face.style != fontdb::Style::Normal,
-            face.weight.0.abs_diff(400),
-            !face.post_script_name.contains("Sans"),
-            face.monospaced,
-            &face.post_script_name,
-        )
-    });
-    for face in faces {
-        database.with_face_data(face.id, |bytes, index| {
-            let Ok(font) = ttf_parser::Face::parse(bytes, index) else { return };
-            // A font of coloured bitmaps has the character but no outline to draw.
-            if missing
-                .extract_if(.., |c| font.glyph_index(*c).and_then(|glyph| font.glyph_bounding_box(glyph)).is_some())
-                .count()
-                > 0
-            {
-                let families = [FontFamily::Proportional, FontFamily::Monospace]
-                    .map(|family| InsertFontFamily { family, priority: FontPriority::Lowest });
-                context.add_font(FontInsert::new(
-                    &face.post_script_name,
-                    FontData { index, ..FontData::from_owned(bytes.to_vec()) },
-                    families.to_vec(),
-                ));
-                context.request_repaint();
-            }
-        });
-        if missing.is_empty() {
-            break;
-        }
-    }
+pub(super) fn selection_box(ui: &egui::Ui, area: egui::Rect) {
+    ui.painter().rect(
+        area,
+        0.0,
+        SELECTED.gamma_multiply(0.12),
+        egui::Stroke::new(1.0, SELECTED),
+        egui::StrokeKind::Inside,
+    );
 }
+
+/// All of a picture, in its own coordinates.
+pub(super) const WHOLE: egui::Rect = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));

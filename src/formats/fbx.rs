@@ -7,9 +7,10 @@ use glam::{DQuat, DVec3, Vec3};
 
 use super::model::{Import, attach_parts, mend_blacks};
 use super::ufbx_mesh::{self, vector};
+use crate::formats::ReadError;
 use crate::scene::{Alpha, Map, Material, Node, Pose, Slot, Wrap, paths};
 
-pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), String> {
+pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), ReadError> {
     let options = |options: &mut ufbx::LoadOpts| {
         options.file_format = ufbx::FileFormat::Fbx;
         options.target_axes = ufbx::CoordinateAxes::right_handed_y_up();
@@ -19,7 +20,7 @@ pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), String> {
         options.index_error_handling = ufbx::IndexErrorHandling::AbortLoading;
         options.use_blender_pbr_material = true;
     };
-    let scene = ufbx_mesh::load(bytes, import, options).map_err(|cause| format!("not a readable FBX file: {cause}"))?;
+    let scene = ufbx_mesh::load(bytes, import, options).map_err(|cause| cause.within("not a readable FBX file"))?;
 
     for (count, what) in [
         (scene.lights.count, "lights"),
@@ -67,7 +68,7 @@ struct Reader<'a, 'b> {
 
 impl Reader<'_, '_> {
     /// None when nothing in or below the node is drawn, as with bones.
-    fn node(&mut self, source: &ufbx::Node) -> Result<Option<Node>, String> {
+    fn node(&mut self, source: &ufbx::Node) -> Result<Option<Node>, ReadError> {
         let ufbx::Transform { translation, rotation, scale } = source.local_transform;
         let mut transform =
             Pose { translation: vector(translation).as_vec3(), scale: vector(scale).as_vec3(), ..Pose::default() };

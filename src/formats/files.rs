@@ -1,13 +1,13 @@
 //! Where scenes, models and pictures get their files: the disk in the editor, Bevy's assets in a game.
 
 use std::fs;
-use std::io::ErrorKind;
 
+use super::error::{OverLimit, ReadError};
 use crate::scene::{limits, paths};
 
 pub(crate) trait Files: Sync {
     /// The bytes of a file, or why they cannot be had.
-    fn read(&self, path: &str) -> Result<Vec<u8>, String>;
+    fn read(&self, path: &str) -> Result<Vec<u8>, ReadError>;
 
     /// The names in a folder; none if it cannot be listed.
     fn list(&self, folder: &str) -> Vec<String>;
@@ -17,27 +17,24 @@ pub(crate) trait Files: Sync {
     }
 }
 
-pub(crate) fn check_file_size(bytes: u64) -> Result<(), String> {
-    match bytes > limits::FILE_BYTES {
-        true => Err(format!("the file is over the limit of {} GiB", limits::FILE_BYTES >> 30)),
-        false => Ok(()),
+pub(crate) fn check_file_size(bytes: u64) -> Result<(), ReadError> {
+    if bytes > limits::FILE_BYTES {
+        return Err(OverLimit::FileSize.into());
     }
+    Ok(())
 }
 
 pub(crate) struct Disk;
 
 impl Files for Disk {
-    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
-        let cause = |error: std::io::Error| {
-            if error.kind() == ErrorKind::NotFound { "no such file".to_owned() } else { error.to_string() }
-        };
-        let metadata = fs::metadata(path).map_err(cause)?;
+    fn read(&self, path: &str) -> Result<Vec<u8>, ReadError> {
+        let metadata = fs::metadata(path)?;
         // A pipe or a device could block, or never end.
         if !metadata.is_file() {
-            return Err("this is not a regular file".to_owned());
+            return Err(ReadError::NotRegular);
         }
         check_file_size(metadata.len())?;
-        fs::read(path).map_err(cause)
+        Ok(fs::read(path)?)
     }
 
     fn list(&self, folder: &str) -> Vec<String> {

@@ -15,6 +15,7 @@ use glam::{Affine3A, Mat4, Quat, Vec3};
 use serde_json::Value;
 
 use super::model::{Import, attach_parts};
+use crate::formats::{ReadError, malformed};
 use crate::scene::{Attenuation, Light, LightKind, Node, Pose, limits, ron_text, text};
 
 const UNDERSTOOD: [&str; 7] = [
@@ -29,20 +30,22 @@ const UNDERSTOOD: [&str; 7] = [
 /// The key in `extras` under which an export keeps its exact values, as RON.
 const EXTRAS_KEY: &str = "phongsmith";
 
-pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), String> {
+pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     let glb = bytes
         .starts_with(b"glTF")
         .then(|| ::gltf::Glb::from_slice(bytes))
         .transpose()
-        .map_err(|error| format!("not a readable GLB file: {error}"))?;
+        .map_err(|error| malformed!("not a readable GLB file: {error}"))?;
     let text = text::decode(glb.as_ref().map_or(bytes, |glb| &glb.json));
     let root: Root =
-        serde_json::from_str(text.trim_end_matches('\0')).map_err(|error| format!("not glTF 2.0: {error}"))?;
+        serde_json::from_str(text.trim_end_matches('\0')).map_err(|error| malformed!("not glTF 2.0: {error}"))?;
     if !root.asset.version.starts_with("2.") {
-        return Err(format!("glTF version {} cannot be read, only 2", root.asset.version));
+        return Err(ReadError::Unsupported(format!("glTF version {} cannot be read, only 2", root.asset.version)));
     }
     if let Some(extension) = root.extensions_required.iter().find(|name| !UNDERSTOOD.contains(&name.as_str())) {
-        return Err(format!("it requires the extension {extension}, which Phongsmith lacks; export it without"));
+        return Err(ReadError::Unsupported(format!(
+            "it requires the extension {extension}, which Phongsmith lacks; export it without"
+        )));
     }
     let unused = root.extensions_used.iter().filter(|name| !UNDERSTOOD.contains(&name.as_str()));
     unused.for_each(|name| import.model.warn(format!("the extension {name} was skipped")));
@@ -53,7 +56,7 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), String> {
     }
 
     let buffer = |buffer: &json::Buffer| match &buffer.uri {
-        None => glb.as_ref().and_then(|glb| glb.bin.clone()).ok_or_else(|| "a buffer has no data".to_owned()),
+        None => glb.as_ref().and_then(|glb| glb.bin.clone()).ok_or_else(|| malformed!("a buffer has no data")),
         Some(uri) => match resolve(uri, import)? {
             Uri::Data(bytes) => Ok(bytes.into()),
             Uri::File(path) => Ok(import.read_side_file(&path)?.1.into()),
@@ -84,11 +87,11 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), String> {
     Ok(())
 }
 
-fn item<'a, T>(list: &'a [T], index: Index<T>, what: &str) -> Result<&'a T, String> {
-    list.get(index.value()).ok_or_else(|| format!("{what}[{index}] is used but does not exist"))
+fn item<'a, T>(list: &'a [T], index: Index<T>, what: &str) -> Result<&'a T, ReadError> {
+    list.get(index.value()).ok_or_else(|| malformed!("{what}[{index}] is used but does not exist"))
 }
 
-fn top_nodes(root: &Root) -> Result<Vec<Index<json::Node>>, String> {
+fn top_nodes(root: &Root) -> Result<Vec<Index<json::Node>>, ReadError> {
     if !root.scenes.is_empty() {
         return Ok(item(&root.scenes, root.scene.unwrap_or(Index::new(0)), "scenes")?.nodes.clone());
     }
@@ -102,7 +105,7 @@ enum Uri {
     File(String),
 }
 
-fn resolve(uri: &str, import: &Import) -> Result<Uri, String> {
+fn resolve(uri: &str, import: &Import) -> Result<Uri, ReadError> {
     let unescaped = |text| percent_encoding::percent_decode_str(text);
     match uri.strip_prefix("data:").and_then(|data| data.split_once(',')) {
         Some((kind, data)) if kind.ends_with("base64") => {
@@ -110,7 +113,7 @@ fn resolve(uri: &str, import: &Import) -> Result<Uri, String> {
             engine
                 .decode(data.trim_end_matches('='))
                 .map(Uri::Data)
-                .map_err(|error| format!("a data URI is broken: {error}"))
+                .map_err(|error| malformed!("a data URI is broken: {error}"))
         }
         Some((_, data)) => Ok(Uri::Data(unescaped(data).collect())),
         None => {
@@ -157,15 +160,15 @@ impl Reader<'_, '_> {
         index: Index<json::Node>,
         world_from_parent: Affine3A,
         depth: usize,
-    ) -> Result<Option<Arc<Node>>, String> {
+    ) -> Result<Option<Arc<Node>>, ReadError> {
         let source = item(&self.data.root.nodes, index, "nodes")?;
         if depth > limits::NODE_DEPTH {
-            return Err(format!("nodes are nested deeper than the limit of {}", limits::NODE_DEPTH));
+            return Err(crate::formats::OverLimit::Depth.into());
         }
         let transform = pose(source);
         let world_from_node = world_from_parent * transform.matrix();
         if self.placed[index.value()].replace(world_from_node).is_some() {
-            return Err(format!("nodes[{index}] is its own ancestor or has two parents"));
+            return Err(malformed!("nodes[{index}] is its own ancestor or has two parents"));
         }
         let mut node = Node {
             name: source.name.clone().unwrap_or_default(),

@@ -1,5 +1,6 @@
 //! Model files, in and out: bytes to and from one neutral [`Model`].
 
+mod error;
 #[cfg(feature = "fbx")]
 mod fbx;
 mod files;
@@ -24,6 +25,7 @@ mod tests;
 #[cfg(any(feature = "obj", feature = "fbx"))]
 mod ufbx_mesh;
 
+pub(crate) use error::{FileError, OverLimit, Panicked, ReadError, WriteError, malformed};
 pub(crate) use files::{Disk, Files, check_file_size, find_file};
 pub(crate) use model::{Model, Part};
 pub(crate) use progress::{Progress, contain_panics, is_containing_panics};
@@ -33,11 +35,11 @@ use crate::scene::{paths, text};
 pub(crate) const EXTENSIONS: [&str; 6] = ["obj", "gltf", "glb", "stl", "ply", "fbx"];
 
 /// Reads the model at `path` with its side files. An error gives the cause; the caller names the file.
-pub(crate) fn read_model(path: &str, files: &dyn Files, progress: &Progress) -> Result<Model, String> {
+pub(crate) fn read_model(path: &str, files: &dyn Files, progress: &Progress) -> Result<Model, ReadError> {
     progress.begin(format!("Reading {}", paths::file_name(path)))?;
     let bytes = files.read(path)?;
     if let Some(cause) = text::stand_in(&bytes) {
-        return Err(cause.to_owned());
+        return Err(ReadError::StandIn(cause));
     }
     let mut import = model::Import::new(path, files, progress);
     contain_panics(move || {
@@ -52,7 +54,7 @@ pub(crate) fn read_model(path: &str, files: &dyn Files, progress: &Progress) -> 
             "ply" => ply::read(&bytes, &mut import)?,
             #[cfg(feature = "fbx")]
             "fbx" => fbx::read(bytes, &mut import)?,
-            other => Err(unreadable(other))?,
+            other => return Err(ReadError::Unsupported(unreadable(other))),
         }
         import.finish()
     })

@@ -7,11 +7,11 @@ use bevy::platform::collections::HashMap;
 use glam::{DVec3, Vec3};
 use image::DynamicImage;
 
-use super::{Files, Progress, find_file};
+use super::{Files, OverLimit, Progress, find_file};
+use crate::formats::{ReadError, malformed};
 use crate::geometry::{Bounds, Geometry, normals, weld};
 use crate::scene::{
-    Alpha, Map, MapSource, Material, MeshInstance, MeshSource, Node, Pose, Scene, Slot, Value, limits, paths, text,
-    tree,
+    Alpha, Map, MapSource, Material, MeshInstance, MeshSource, Node, Pose, Scene, Slot, Value, limits, paths, tree,
 };
 use crate::texture::decode;
 
@@ -69,15 +69,11 @@ impl Model {
     }
 }
 
-pub(super) fn check_triangle_count(count: u64) -> Result<(), String> {
-    match count > limits::MESH_TRIANGLES {
-        true => Err(format!(
-            "{} triangles are over the limit of {} for one mesh",
-            text::thousands(count),
-            text::thousands(limits::MESH_TRIANGLES)
-        )),
-        false => Ok(()),
+pub(super) fn check_triangle_count(count: u64) -> Result<(), ReadError> {
+    if count > limits::MESH_TRIANGLES {
+        return Err(OverLimit::Mesh(count).into());
     }
+    Ok(())
 }
 
 /// What to subtract from points that lie so far from the origin that f32 would flatten their detail.
@@ -130,16 +126,16 @@ impl<'a> Import<'a> {
     }
 
     #[cfg(feature = "obj")]
-    pub(super) fn read_again(&self) -> Result<Vec<u8>, String> {
+    pub(super) fn read_again(&self) -> Result<Vec<u8>, ReadError> {
         self.files.read(self.path)
     }
 
     /// Reads a file that the model names, and gives its path too.
-    pub(super) fn read_side_file(&mut self, written: &str) -> Result<(String, Vec<u8>), String> {
+    pub(super) fn read_side_file(&mut self, written: &str) -> Result<(String, Vec<u8>), ReadError> {
         let found = self.find(written);
         self.model.side_files.push(found.clone().unwrap_or_else(|| paths::join(paths::folder(self.path), written)));
-        let path = found.ok_or_else(|| format!("{written}: no such file"))?;
-        let bytes = self.files.read(&path).map_err(|cause| format!("{written}: {cause}"))?;
+        let path = found.ok_or_else(|| ReadError::NotFound.within(written))?;
+        let bytes = self.files.read(&path).map_err(|cause| cause.within(written))?;
         Ok((path, bytes))
     }
 
@@ -217,17 +213,17 @@ impl<'a> Import<'a> {
         geometry: Geometry,
         material: Option<String>,
         origin: Vec3,
-    ) -> Result<Option<Node>, String> {
+    ) -> Result<Option<Node>, ReadError> {
         if geometry.indices.is_empty() {
             return Ok(None);
         }
         check_triangle_count(geometry.triangle_count() as u64)?;
         if let Some(index) = geometry.indices.iter().find(|index| **index as usize >= geometry.positions.len()) {
-            return Err(format!("a face uses vertex {index}, but there are only {}", geometry.positions.len()));
+            return Err(malformed!("a face uses vertex {index}, but there are only {}", geometry.positions.len()));
         }
         let mut geometry = geometry.without_unused_vertices();
         if !origin.is_finite() || !geometry.positions.iter().all(|position| position.is_finite()) {
-            return Err("a vertex position is not a finite number".to_owned());
+            return Err(malformed!("a vertex position is not a finite number"));
         }
         geometry.uvs.iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Default::default());
         if normals::are_usable(&geometry) {
@@ -263,24 +259,16 @@ impl<'a> Import<'a> {
         self.model.scene.nodes.extend(nodes.into_iter().map(Arc::new));
     }
 
-    pub(super) fn finish(self) -> Result<Model, String> {
+    pub(super) fn finish(self) -> Result<Model, ReadError> {
         let model = self.model;
         match model.triangle_count() {
-            0 => Err(["it holds no triangles".to_owned()]
-                .into_iter()
-                .chain(model.warnings)
-                .collect::<Vec<_>>()
-                .join("; ")),
-            count if count > limits::SCENE_TRIANGLES => Err(format!(
-                "its instances add up to more than the limit of {} triangles",
-                text::thousands(limits::SCENE_TRIANGLES)
-            )),
-            _ => {
-                model.scene.check().map_err(|fault| fault.to_string())?;
-                model.scene.check_depth().map_err(|error| error.0)?;
-                Ok(model)
-            }
+            0 => return Err(ReadError::NoTriangles { skipped: model.warnings }),
+            count if count > limits::SCENE_TRIANGLES => return Err(OverLimit::Instances.into()),
+            _ => {}
         }
+        model.scene.check().map_err(|fault| malformed!("{fault}"))?;
+        model.scene.check_depth()?;
+        Ok(model)
     }
 }
 

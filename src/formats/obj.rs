@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 
 use super::model::Import;
 use super::{mtl, number, ufbx_mesh};
+use crate::formats::{ReadError, malformed};
 use crate::scene::{Material, paths, text};
 
-pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), String> {
+pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), ReadError> {
     let text = plain_text(bytes);
     let libraries: Vec<String> = statements(&text, "mtllib").map(str::to_owned).collect();
     if ["curv", "surf"].iter().any(|keyword| statements(&text, keyword).next().is_some()) {
@@ -120,7 +121,7 @@ fn with_plain_numbers(text: Cow<str>) -> Cow<str> {
 }
 
 /// The first bad line. ufbx reports no place, so this runs only once something is known to be amiss.
-fn first_fault(text: &str) -> Option<String> {
+fn first_fault(text: &str) -> Option<ReadError> {
     let lines = text.lines().filter_map(|line| line.split('#').next()).map(|line| (line, line.split_whitespace()));
     let count = |keyword: &str| lines.clone().filter(|(_, words)| words.clone().next() == Some(keyword)).count() as u64;
     let counts = [("vertex", count("v")), ("texture coordinate", count("vt")), ("normal", count("vn"))];
@@ -146,6 +147,6 @@ fn first_fault(text: &str) -> Option<String> {
             }
             _ => None,
         };
-        Some(format!("line {}: {}", cause.as_ref().map(|_| number::line_of(line, text))?, cause?))
+        Some(malformed!("line {}: {}", cause.as_ref().map(|_| number::line_of(line, text))?, cause?))
     })
 }

@@ -7,12 +7,13 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use syntax::{Element, Header, Values};
 
 use super::model::{Import, check_triangle_count, local_origin, mend_blacks};
+use crate::formats::{ReadError, malformed};
 use crate::geometry::Geometry;
 use crate::geometry::weld::Splitter;
 use crate::scene::{Material, paths, text};
 use crate::texture::color::to_linear;
 
-pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), String> {
+pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     // Only a text file can have been through an editor that changes its encoding.
     let decoded = (!bytes.starts_with(b"ply")).then(|| text::decode(bytes));
     let (header, mut values) = Header::parse(decoded.as_ref().map_or(bytes, |text| text.trim_start().as_bytes()))?;
@@ -20,7 +21,7 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), String> {
         header.elements.iter().filter(|element| element.holds_faces()).map(|element| element.count).sum();
     check_triangle_count(face_count)?;
     if face_count == 0 {
-        return Err("this is a point cloud: it has vertices but no faces".to_owned());
+        return Err(malformed!("this is a point cloud: it has vertices but no faces"));
     }
 
     let (mut vertices, mut faces) = (Vertices::default(), Faces::default());
@@ -74,11 +75,11 @@ struct Vertices {
 }
 
 impl Vertices {
-    fn read(&mut self, element: &Element, values: &mut Values, import: &Import) -> Result<(), String> {
+    fn read(&mut self, element: &Element, values: &mut Values, import: &Import) -> Result<(), ReadError> {
         let position = element
             .columns(["x", "y", "z"])
             .filter(|_| self.positions.is_empty())
-            .ok_or("there must be one `vertex` element, with x, y and z")?;
+            .ok_or_else(|| malformed!("there must be one `vertex` element, with x, y and z"))?;
         let normal = element.columns(["nx", "ny", "nz"]);
         let uv = [["s", "t"], ["u", "v"], ["texture_u", "texture_v"], ["texture_s", "texture_t"]]
             .into_iter()
@@ -104,14 +105,15 @@ struct Faces {
 }
 
 impl Faces {
-    fn read(&mut self, element: &Element, values: &mut Values, import: &Import) -> Result<(), String> {
+    fn read(&mut self, element: &Element, values: &mut Values, import: &Import) -> Result<(), ReadError> {
         let list = |names: &[&str]| {
             element
                 .properties
                 .iter()
                 .position(|property| property.length.is_some() && names.contains(&property.name.as_str()))
         };
-        let indices = list(&["vertex_indices", "vertex_index"]).ok_or("the faces have no `vertex_indices` list")?;
+        let indices = list(&["vertex_indices", "vertex_index"])
+            .ok_or_else(|| malformed!("the faces have no `vertex_indices` list"))?;
         let (uvs, color) = (list(&["texcoord"]), color_reader(element));
         element.read_rows(values, import.progress, |row| {
             let corners = &row[indices];
@@ -125,7 +127,7 @@ impl Faces {
                 return Ok(());
             }
             if let Some(index) = corners.iter().find(|index| **index < 0.0 || index.fract() != 0.0) {
-                return Err(format!("a face uses vertex {index}"));
+                return Err(malformed!("a face uses vertex {index}"));
             }
             self.sizes.push(corners.len() as u32);
             self.vertices.extend(corners.iter().map(|index| *index as u32));
@@ -140,9 +142,9 @@ impl Faces {
         })
     }
 
-    fn triangulate(&self, vertices: Geometry) -> Result<Geometry, String> {
+    fn triangulate(&self, vertices: Geometry) -> Result<Geometry, ReadError> {
         if let Some(index) = self.vertices.iter().find(|index| **index as usize >= vertices.positions.len()) {
-            return Err(format!("a face uses vertex {index}, but there are only {}", vertices.positions.len()));
+            return Err(malformed!("a face uses vertex {index}, but there are only {}", vertices.positions.len()));
         }
         let (mut corners, mut first) = (Vec::new(), 0);
         for size in &self.sizes {

@@ -5,6 +5,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use super::error::{Panicked, ReadError};
+
 #[derive(Default)]
 pub(crate) struct Progress {
     cancelled: AtomicBool,
@@ -12,18 +14,16 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    pub(crate) const CANCELLED: &str = "loading was cancelled";
-
     /// Names the step that begins. Fails once the work is cancelled.
-    pub(crate) fn begin(&self, step: String) -> Result<(), String> {
+    pub(crate) fn begin(&self, step: String) -> Result<(), ReadError> {
         self.step.lock().unwrap_or_else(PoisonError::into_inner).0 = step;
         self.reach(0.0)
     }
 
     /// Tells how much of the step is done, from 0 to 1. Fails once the work is cancelled.
-    pub(crate) fn reach(&self, share: f32) -> Result<(), String> {
+    pub(crate) fn reach(&self, share: f32) -> Result<(), ReadError> {
         self.step.lock().unwrap_or_else(PoisonError::into_inner).1 = share;
-        if self.cancelled.load(Ordering::Relaxed) { Err(Self::CANCELLED.to_owned()) } else { Ok(()) }
+        if self.cancelled.load(Ordering::Relaxed) { Err(ReadError::Cancelled) } else { Ok(()) }
     }
 
     pub(crate) fn step(&self) -> (String, f32) {
@@ -40,13 +40,13 @@ thread_local! {
 }
 
 /// Turns a panic into an error: the last guard against a fault in a parser or a driver that is not ours.
-pub(crate) fn contain_panics<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+pub(crate) fn contain_panics<T, E: From<Panicked>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
     let outer = CONTAINING.replace(true);
     let result = catch_unwind(AssertUnwindSafe(work));
     CONTAINING.set(outer);
     result.unwrap_or_else(|payload| {
         let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
-        Err(format!("gave up unexpectedly: {}", message.unwrap_or("no reason given")))
+        Err(Panicked(message.unwrap_or("no reason given").to_owned()).into())
     })
 }
 

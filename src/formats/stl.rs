@@ -5,13 +5,14 @@ use glam::{DVec3, Vec3};
 
 use super::model::{Import, check_triangle_count, local_origin};
 use super::number;
+use crate::formats::{ReadError, malformed};
 use crate::geometry::{Geometry, weld};
 use crate::scene::text;
 
 const HEADER_BYTES: usize = 84;
 const FACET_BYTES: usize = 50;
 
-pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), String> {
+pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     let claimed = bytes.get(80..HEADER_BYTES).and_then(|count| count.try_into().ok()).map(u32::from_le_bytes);
     let room = (bytes.len().saturating_sub(HEADER_BYTES) / FACET_BYTES) as u64;
     let start = text::decode(&bytes[..bytes.len().min(2048)]).to_ascii_lowercase();
@@ -32,28 +33,29 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), String> {
             )
         }
         _ if is_text => read_text(&text::decode(bytes), import),
-        Some(count) => {
-            Err(format!("the header promises {} triangles, but the file has room for {room}", text::thousands(count)))
-        }
-        None => Err("the file is too short to be an STL file".to_owned()),
+        Some(count) => Err(malformed!(
+            "the header promises {} triangles, but the file has room for {room}",
+            text::thousands(count)
+        )),
+        None => Err(malformed!("the file is too short to be an STL file")),
     }
 }
 
-fn add_solid(name: &str, corners: Vec<Vec3>, origin: Vec3, import: &mut Import) -> Result<(), String> {
+fn add_solid(name: &str, corners: Vec<Vec3>, origin: Vec3, import: &mut Import) -> Result<(), ReadError> {
     let geometry = Geometry { indices: weld::places(&corners), positions: corners, ..Geometry::default() };
     let node = import.add_part(name, geometry, None, origin)?;
     import.add_object(node.into_iter().collect());
     Ok(())
 }
 
-fn read_text(text: &str, import: &mut Import) -> Result<(), String> {
+fn read_text(text: &str, import: &mut Import) -> Result<(), ReadError> {
     let mut solids: Vec<(&str, Vec<DVec3>)> = vec![("", Vec::new())];
     let (mut in_facet, mut is_closed) = (0, false);
     for (index, line) in text.lines().enumerate() {
         if index % 65_536 == 0 {
             import.progress.reach((line.as_ptr().addr() - text.as_ptr().addr()) as f32 / text.len() as f32)?;
         }
-        let fault = |cause: &str| format!("line {}: {cause}", index + 1);
+        let fault = |cause: &str| malformed!("line {}: {cause}", index + 1);
         let mut words = line.split_whitespace();
         while let Some(word) = words.next() {
             let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
@@ -75,7 +77,7 @@ fn read_text(text: &str, import: &mut Import) -> Result<(), String> {
         }
     }
     if in_facet != 0 {
-        return Err("the file ends in the middle of a facet".to_owned());
+        return Err(malformed!("the file ends in the middle of a facet"));
     } else if !is_closed {
         import.model.warn("`endsolid` is missing, so the file may be cut short");
     }

@@ -5,6 +5,7 @@ use std::io::{Cursor, Read};
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use super::model::{Import, check_triangle_count, local_origin};
+use crate::formats::{ReadError, malformed};
 use crate::geometry::Geometry;
 use crate::geometry::weld::Splitter;
 use crate::scene::{Node, limits};
@@ -32,7 +33,7 @@ pub(super) fn load(
     bytes: Vec<u8>,
     import: &Import,
     configure: impl FnOnce(&mut ufbx::LoadOpts),
-) -> Result<ufbx::SceneRoot, String> {
+) -> Result<ufbx::SceneRoot, ReadError> {
     let size = bytes.len();
     let report = |read: &ufbx::Progress| match import.progress.reach(read.bytes_read as f32 / size as f32) {
         Ok(()) => ufbx::ProgressResult::Continue,
@@ -57,7 +58,7 @@ pub(super) fn load(
     configure(&mut options);
     let scene = ufbx::load_stream(ufbx::Stream::Read(Box::new(ReadOnce(Cursor::new(bytes)))), options);
     import.progress.reach(1.0)?;
-    scene.map_err(|error| format!("{} {}", error.description, error.info()).trim().to_lowercase())
+    scene.map_err(|error| ReadError::Malformed(format!("{} {}", error.description, error.info()).trim().to_lowercase()))
 }
 
 /// Adds a part for each of the mesh's materials. `material` names the one in a slot.
@@ -66,7 +67,7 @@ pub(super) fn add_parts(
     name: &str,
     import: &mut Import,
     material: impl Fn(usize) -> Option<String>,
-) -> Result<Vec<Node>, String> {
+) -> Result<Vec<Node>, ReadError> {
     if mesh.num_point_faces + mesh.num_line_faces > 0 {
         import.model.warn("points and lines were skipped");
     }
@@ -91,7 +92,7 @@ fn geometry(
     part: &ufbx::MeshPart,
     origin: Vec3,
     splitter: &mut Splitter<[u32; 4]>,
-) -> Result<Geometry, String> {
+) -> Result<Geometry, ReadError> {
     let second_uvs = mesh.uv_sets.get(1).map(|set| &set.vertex_uv);
     let lists: [&[u32]; 4] = [
         &mesh.vertex_normal.indices,
@@ -114,7 +115,9 @@ fn geometry(
                 .get(corner)
                 .filter(|index| (**index as usize) < mesh.vertex_position.values.len());
             let key = lists.map(|list| list.get(corner).copied().unwrap_or(u32::MAX));
-            indices.push(splitter.vertex(*position.ok_or("a face uses a vertex that does not exist")?, key));
+            indices.push(
+                splitter.vertex(*position.ok_or_else(|| malformed!("a face uses a vertex that does not exist"))?, key),
+            );
         }
     }
     let (sources, keys) = splitter.take();

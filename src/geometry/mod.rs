@@ -10,7 +10,9 @@ pub(crate) mod raster;
 mod ray;
 mod subdivide;
 mod triangles;
+pub(crate) mod uv_drawing;
 mod uv_layout;
+mod uv_moves;
 pub(crate) mod uv_tools;
 pub(crate) mod weld;
 
@@ -19,6 +21,7 @@ pub(crate) use eye::Eye;
 pub(crate) use ray::Ray;
 pub(crate) use triangles::Geometry;
 pub(crate) use uv_layout::UvLayout;
+pub(crate) use uv_moves::UvMoves;
 
 /// How many items a thread takes at a time.
 const CHUNK: usize = 1 << 14;

@@ -7,7 +7,7 @@ use glam::{Affine2, Affine3A, Mat3A, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles, Vec
 
 use super::Bounds;
 use super::angle::atan2;
-use crate::scene::{CubeFace, CubeLayout, Mapping, Pose, UvProjection};
+use crate::scene::{CubeFace, CubeLayout, Mapping, Pose, UvProjection, Viewpoint};
 
 /// The directions of rising u and v on the cube's sides +X, −X, +Y, −Y, +Z and −Z.
 pub(crate) const CUBE_SIDES: [(Vec3, Vec3); 6] = [
@@ -161,6 +161,41 @@ pub(crate) fn fitted(mapping: &Mapping, points: impl Iterator<Item = Vec3>) -> P
         _ => size,
     };
     Pose { translation: turn * bounds.center(), scale, ..mapping.projector }
+}
+
+/// As [`fitted`], but a plane is also turned to face the triangles, upright where they are not level.
+pub(crate) fn fitted_to_faces(mapping: &Mapping, faces: &[[Vec3; 3]]) -> Pose {
+    let mut mapping = *mapping;
+    if mapping.projection == UvProjection::Planar {
+        let facing = faces.iter().map(|[a, b, c]| (b - a).cross(c - a)).sum::<Vec3>().normalize_or(Vec3::Z);
+        mapping.projector.set_quat(Viewpoint { position: facing, ..Viewpoint::default() }.rotation());
+    }
+    fitted(&mapping, faces.iter().flatten().copied())
+}
+
+/// The rotation that lays the projector's axis along one of the object's: Y for a round one, and otherwise Z.
+pub(crate) fn aligned(projection: UvProjection, axis: Vec3) -> Vec3 {
+    let is_round = matches!(projection, UvProjection::Cylindrical { .. } | UvProjection::Spherical);
+    match (axis.max_position(), is_round) {
+        (0, true) => Vec3::Z * -90.0,
+        (2, true) => Vec3::X * 90.0,
+        (0, false) => Vec3::Y * 90.0,
+        (1, false) => Vec3::X * -90.0,
+        _ => Vec3::ZERO,
+    }
+}
+
+/// The length of surface, in object units, that u and v from 0 to 1 cover before tiling; none without a projector.
+pub(crate) fn coverage(mapping: &Mapping) -> Option<Vec2> {
+    let size = mapping.projector.scale.abs();
+    let around = mapping.sweep.to_radians() * (size.x + size.z) / 4.0;
+    match mapping.projection {
+        UvProjection::Cylindrical { .. } => Some(vec2(around, size.y)),
+        UvProjection::Spherical => Some(vec2(around, PI * size.y / 2.0)),
+        UvProjection::Cube { layout: CubeLayout::Cross, .. } => Some(size.truncate() * vec2(4.0, 3.0)),
+        UvProjection::Planar | UvProjection::Cube { .. } => Some(size.truncate()),
+        UvProjection::Mesh | UvProjection::Screen => None,
+    }
 }
 
 /// How unevenly a triangle's picture is stretched: 0 when squares stay square, 1 when they collapse to lines.

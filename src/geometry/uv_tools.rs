@@ -15,7 +15,36 @@ pub(crate) fn box_to_box((from_min, from_max): (Vec2, Vec2), (to_min, to_max): (
     Affine2::from_scale_angle_translation(scale, 0.0, to_min - from_min * scale)
 }
 
+/// A change that leaves `middle` where it is.
+pub(crate) fn about(middle: Vec2, change: Affine2) -> Affine2 {
+    Affine2::from_translation(middle) * change * Affine2::from_translation(-middle)
+}
+
 impl UvLayout {
+    /// The box around the chosen points, if there are any.
+    pub(crate) fn extent_of(&self, chosen: &[bool]) -> Option<(Vec2, Vec2)> {
+        let (min, max) = extent(self.points.iter().zip(chosen).filter(|(_, chosen)| **chosen).map(|(point, _)| *point));
+        min.is_finite().then_some((min, max))
+    }
+
+    /// Moves the chosen points to a grid of so many steps across the unit square.
+    pub(crate) fn snap(&mut self, chosen: &[bool], steps: u32) {
+        for (point, _) in self.points.iter_mut().zip(chosen).filter(|(_, chosen)| **chosen) {
+            *point = (*point * steps as f32).round() / steps as f32;
+        }
+    }
+
+    /// With the chosen faces as another layout of the same mesh has them.
+    pub(crate) fn with_faces_of(self, other: Self, faces: &[bool]) -> Self {
+        let count = self.corners.len();
+        let mut both = self.appended(other);
+        let theirs = both.corners.split_off(count);
+        for corner in (0..count).filter(|corner| faces[corner / 3]) {
+            both.corners[corner] = theirs[corner];
+        }
+        both
+    }
+
     /// For each point, the lowest point of its island.
     pub(crate) fn islands(&self) -> Vec<u32> {
         fn root(parents: &mut [u32], mut point: u32) -> u32 {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use super::{Library, Piece, TextureKey};
-use crate::formats::{Disk, Model, Part};
+use crate::formats::{Disk, Model, Part, WriteError};
 use crate::geometry::projection::Projector;
 use crate::geometry::{Geometry, UvLayout, normals};
 use crate::scene::{
@@ -29,18 +29,14 @@ struct Baker<'a> {
 
 impl Library {
     /// The model's warnings say what could not be kept.
-    pub(crate) fn bake(&self, scene: &Scene) -> Result<Model, String> {
+    pub(crate) fn bake(&self, scene: &Scene) -> Result<Model, WriteError> {
         let (parts, materials, pictures) = Default::default();
         let mut baker = Baker { library: self, scene, model: Model::default(), parts, materials, pictures };
         baker.model.scene.nodes = baker.nodes(&scene.nodes);
         if scene.environment.is_some() {
             baker.model.warn("the sky is not exported");
         }
-        if baker.model.parts.is_empty() {
-            Err("the scene has no visible mesh to export".to_owned())
-        } else {
-            Ok(baker.model)
-        }
+        if baker.model.parts.is_empty() { Err(WriteError::NothingToExport) } else { Ok(baker.model) }
     }
 }
 

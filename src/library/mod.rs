@@ -10,6 +10,7 @@ pub(crate) mod relief;
 pub(crate) mod save;
 mod shape;
 mod survey;
+mod uv_edits;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -17,13 +18,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 pub(crate) use shape::{Piece, Shape};
 
-use crate::formats::{self, Files, Model, Progress, contain_panics};
+use crate::formats::{self, Files, Model, Progress, ReadError, contain_panics, malformed};
 use crate::scene::{Map, MapSource, Material, Scene, SkySource, Slot, digest, limits, paths, tree};
 use crate::texture::sky::Sky;
 use crate::texture::{Level, Texture, Usage, decode, patterns};
 
 /// Something that was read, or why it could not be.
-pub(crate) type Loaded<T> = Result<Arc<T>, String>;
+pub(crate) type Loaded<T> = Result<Arc<T>, ReadError>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct TextureKey(u64, Usage, bool);
@@ -127,12 +128,12 @@ impl Library {
     }
 
     /// The bytes of the file that a map names.
-    fn picture_bytes(&self, source: &MapSource, files: &dyn Files) -> Option<Result<Vec<u8>, String>> {
+    fn picture_bytes(&self, source: &MapSource, files: &dyn Files) -> Option<Result<Vec<u8>, ReadError>> {
         match source {
             MapSource::File(path) => Some(files.read(path)),
             MapSource::Embedded { model, index } => {
                 let picture = self.model(model).and_then(|model| model.pictures.get(*index as usize));
-                Some(picture.cloned().ok_or_else(|| "the model does not hold it".to_owned()))
+                Some(picture.cloned().ok_or_else(|| malformed!("the model does not hold it")))
             }
             _ => None,
         }
@@ -140,7 +141,7 @@ impl Library {
 
     fn load_texture(&self, map: &Map, usage: Usage, files: &dyn Files, progress: &Progress) -> TextureEntry {
         let mut was_scaled_down = false;
-        let texture = contain_panics(|| {
+        let texture: Result<Texture, ReadError> = contain_panics(|| {
             map.source.path().map_or(Ok(()), |path| progress.begin(format!("Decoding {}", paths::file_name(path))))?;
             let Some(bytes) = self.picture_bytes(&map.source, files) else {
                 return Ok(patterns::generate(&map.source, usage));
@@ -183,6 +184,19 @@ impl Library {
         (self.models, self.textures, self.skies) = (other.models, other.textures, other.skies);
     }
 
+    /// Why a file, or something inside it, could not be read.
+    pub(crate) fn failure(&self, file: &str) -> Option<ReadError> {
+        let of_model = self.models.get(file).and_then(|model| model.as_ref().err());
+        let textures = self.textures.values().filter(|entry| entry.source.path() == Some(file));
+        let of_texture = textures.filter_map(|entry| entry.texture.as_ref().err()).next();
+        let skies = self.skies.values().filter(|(source, _)| source.paths().iter().any(|path| path == file));
+        let of_sky = skies.filter_map(|(_, sky)| sky.as_ref().err()).next().map(|error| match error {
+            ReadError::Within { place, cause } if place == file => &**cause,
+            other => other,
+        });
+        of_model.or(of_texture).or(of_sky).cloned()
+    }
+
     /// Every file that was read or tried, and whether that went well.
     pub(crate) fn files(&self) -> BTreeMap<&str, bool> {
         let models = self.models.iter().map(|(path, model)| (path.as_str(), model.is_ok()));
@@ -198,14 +212,14 @@ impl Library {
 }
 
 fn load_sky(source: &SkySource, files: &dyn Files, progress: &Progress) -> Loaded<Sky> {
-    let picture = |path: &String| {
-        let decoded = progress
-            .begin(format!("Decoding {}", paths::file_name(path)))
-            .and_then(|()| decode::decode(&files.read(path)?, true));
-        decoded.map_err(|cause| format!("{path}: {cause}"))
+    let picture = |path: &str| -> Result<_, ReadError> {
+        progress.begin(format!("Decoding {}", paths::file_name(path)))?;
+        Ok(decode::decode(&files.read(path)?, true)?)
     };
-    let pictures = source.paths().iter().map(picture).collect::<Result<_, _>>()?;
-    Sky::new(source, pictures)
-        .map(Arc::new)
-        .map_err(|cause| format!("{}: {cause}", source.paths().first().map_or("environment.source", String::as_str)))
+    let mut pictures = Vec::new();
+    for path in source.paths() {
+        pictures.push(picture(path).map_err(|cause| cause.within(path))?);
+    }
+    let place = source.paths().first().map_or("environment.source", String::as_str);
+    Sky::new(source, pictures).map(Arc::new).map_err(|cause| ReadError::from(cause).within(place))
 }

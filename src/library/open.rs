@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::{Vec3, vec3};
 
 use super::Library;
-use crate::formats::{self, Disk, Files, Model, Progress};
+use crate::formats::{self, FileError, Files, Model, Progress, ReadError};
 use crate::geometry::Bounds;
 use crate::scene::{Lens, Light, Node, Pose, Scene, UvProjection, Viewpoint, paths, text, tree};
 
@@ -28,19 +28,19 @@ pub(crate) fn is_scene_path(path: &str) -> bool {
 }
 
 /// Reads a scene, or a model as a lit and framed scene, with all that it refers to. An error names the file.
-pub(crate) fn open(path: &str, progress: &Progress) -> Result<(Scene, Library), String> {
+pub(crate) fn open(path: &str, files: &dyn Files, progress: &Progress) -> Result<(Scene, Library), FileError> {
     let read = || {
         let mut library = Library::default();
         let scene = match is_scene_path(path) {
-            true => Scene::read_at(path, &Disk.read(path)?).map_err(|error| error.0)?,
-            false => library.read_model(path, progress).map(|model| library.studio_scene(&model))?,
+            true => Scene::read_at(path, &files.read(path)?)?,
+            false => library.read_model(path, files, progress).map(|model| library.studio_scene(&model))?,
         };
-        library.load(&scene, &Disk, progress);
+        library.load(&scene, files, progress);
         progress.reach(1.0)?;
         library.checked_triangle_count(&scene)?;
         Ok((scene, library))
     };
-    read().map_err(|cause: String| format!("{path}: {cause}"))
+    read().map_err(|cause: ReadError| cause.of_file(path))
 }
 
 /// Key, fill and rim light for a camera at the three-quarter view.
@@ -102,8 +102,13 @@ impl Scene {
 
 impl Library {
     /// Reads a model afresh and keeps it.
-    pub(crate) fn read_model(&mut self, path: &str, progress: &Progress) -> Result<Arc<Model>, String> {
-        let model = Arc::new(formats::read_model(path, &Disk, progress)?);
+    pub(crate) fn read_model(
+        &mut self,
+        path: &str,
+        files: &dyn Files,
+        progress: &Progress,
+    ) -> Result<Arc<Model>, ReadError> {
+        let model = Arc::new(formats::read_model(path, files, progress)?);
         self.forget(path);
         self.models.insert(path.to_owned(), Ok(model.clone()));
         Ok(model)

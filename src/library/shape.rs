@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use bevy::platform::collections::HashMap;
-use glam::{Affine3A, Vec2, Vec3};
+use glam::{Affine3A, Vec3};
 
 use super::Library;
 use crate::formats::Model;
@@ -189,16 +189,6 @@ impl Library {
         })
     }
 
-    /// The mesh's UV edits, if they were made for the triangles that it has now.
-    pub(crate) fn fitting_uvs<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a EditedUvs> {
-        mesh.uvs.as_ref().filter(|uvs| {
-            let base = self.base_shape(&mesh.source);
-            uvs.fingerprint == base.fingerprint(&mesh.source)
-                && uvs.corners.0.len() as u64 == (3 * base.triangle_count()) << (2 * uvs.subdivisions)
-                && uvs.corners.0.iter().all(|point| (*point as usize) < uvs.points.0.len() / 2)
-        })
-    }
-
     /// The triangles that a node draws: subdivided, within the limit, and with its UV edits.
     pub(crate) fn shape(&self, mesh: &MeshInstance) -> Arc<Shape> {
         let base = self.base_shape(&mesh.source);
@@ -212,8 +202,9 @@ impl Library {
                 .unwrap_or(0);
             let edits = self.fitting_uvs(mesh);
             let edited_level = edits.map_or(0, |uvs| uvs.subdivisions);
-            let mut uvs = edits
-                .map(|uvs| uvs.corners.0.iter().map(|point| Vec2::from_slice(&uvs.points.0[2 * *point as usize..])));
+            let layout = edits.map(|uvs| self.edited_layout(mesh, uvs));
+            let mut uvs =
+                layout.as_ref().map(|layout| layout.corners.iter().map(|point| layout.points[*point as usize]));
             let refine = |piece: &Piece| {
                 let mut geometry = Geometry::clone(&piece.geometry).subdivided(edited_level);
                 if let Some(uvs) = &mut uvs {

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use glam::Affine3A;
 
 use super::Library;
+use crate::formats::OverLimit;
 use crate::geometry::Bounds;
 use crate::geometry::weld::LONGEST_MITRE;
-use crate::scene::text::thousands;
 use crate::scene::{MapSource, Material, MeshInstance, MeshSource, Node, Scene, Slot, digest, limits, tree};
 use crate::texture::Encoding;
 
@@ -75,23 +75,16 @@ impl Library {
     }
 
     /// The triangles of all nodes after subdivision, or the limit that they are over.
-    pub(crate) fn checked_triangle_count(&self, scene: &Scene) -> Result<u64, String> {
+    pub(crate) fn checked_triangle_count(&self, scene: &Scene) -> Result<u64, OverLimit> {
         let mut total = 0;
         for (node, mesh) in tree::all(&scene.nodes).filter_map(|node| Some((node, node.mesh.as_ref()?))) {
             let count = self.subdivided_count(mesh);
             total += count;
             if count > limits::MESH_TRIANGLES {
                 let route = tree::route(&scene.nodes, node.id()).unwrap_or_default();
-                let (count, limit) = (thousands(count), thousands(limits::MESH_TRIANGLES));
-                return Err(format!(
-                    "{}.mesh.subdivisions: {count} triangles are over the limit of {limit} for one object",
-                    tree::place(&route)
-                ));
+                return Err(OverLimit::Subdivided { node: tree::place(&route), triangles: count });
             } else if total > limits::SCENE_TRIANGLES {
-                return Err(format!(
-                    "after subdivision and instancing the scene is over the limit of {} triangles",
-                    thousands(limits::SCENE_TRIANGLES)
-                ));
+                return Err(OverLimit::Scene);
             }
         }
         Ok(total)
@@ -113,8 +106,10 @@ impl Library {
         for (path, model) in
             Self::model_paths(scene).into_iter().filter_map(|path| Some((path, self.models.get(path)?)))
         {
-            let causes = model.as_ref().map_or_else(std::slice::from_ref, |model| &model.warnings);
-            warnings.extend(causes.iter().map(|cause| format!("{path}: {cause}")));
+            match model {
+                Ok(model) => warnings.extend(model.warnings.iter().map(|warning| format!("{path}: {warning}"))),
+                Err(cause) => warnings.extend([format!("{path}: {cause}")]),
+            }
         }
         for entry in self.maps(scene).keys().filter_map(|key| self.textures.get(key)) {
             let scaled =
@@ -124,13 +119,15 @@ impl Library {
             } else {
                 String::new()
             };
-            let cause = entry.texture.as_ref().err().cloned().or(scaled);
+            let cause = entry.texture.as_ref().err().map(ToString::to_string).or(scaled);
             warnings.extend(
                 cause.map(|cause| format!("{}{number}: {cause}", entry.source.path().unwrap_or(entry.source.name()))),
             );
         }
-        warnings
-            .extend(scene.environment.iter().filter_map(|sky| self.skies.get(&digest(&sky.source))?.1.clone().err()));
+        let sky = scene.environment.as_ref().and_then(|sky| self.skies.get(&digest(&sky.source)));
+        if let Some((_, Err(cause))) = sky {
+            warnings.insert(cause.to_string());
+        }
         for (name, _) in scene.materials.iter().filter(|(_, material)| {
             material.map(Slot::Normal).is_some_and(|map| matches!(map.source, MapSource::Solid { .. }))
         }) {

@@ -1,29 +1,28 @@
-//! The material's bind group, written by hand so that each map has a sampler of its own.
-//! `shaders/material.wgsl` declares the same layout.
+//! The material's bind group, written by hand so that it holds only what the material reads.
+//! `shaders/material.wgsl` declares every binding that it can have.
 
+use std::any::TypeId;
 use std::sync::{Mutex, PoisonError};
 
-use bevy::ecs::system::SystemParamItem;
-use bevy::ecs::system::lifetimeless::SRes;
-use bevy::math::Affine2;
+use bevy::ecs::system::{SystemParam, SystemParamItem};
+use bevy::pbr::{MaterialBindGroupAllocators, RenderMaterialBindings};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
+use bevy::render::erased_render_asset::ExtractedAssets;
 use bevy::render::render_asset::RenderAssets;
-use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
-use bevy::render::texture::{FallbackImage, GpuImage};
+use bevy::render::texture::GpuImage;
 
 use super::key::PhongKey;
-use super::{MapSampler, PhongMaterial};
-use crate::scene::{Filter, Mapping, Slot, UvProjection, Wrap, uv_transform};
+use super::phong::{MapSampler, PhongMaterial};
+use super::seating::{Seating, WantedPictures, wanted_pictures};
+use super::uniform;
+use crate::scene::{Filter, Slot, Wrap};
 
-/// Below this alpha a blended surface casts no shadow, as with `StandardMaterial`.
-const BLENDED_SHADOW_CUTOFF: f32 = 0.05;
-
-/// Shares samplers, as a GPU has only a few thousand. Public only because Bevy's trait names it.
+/// Shares samplers, as a GPU has only a few thousand.
 #[derive(Resource, Default)]
-pub struct Samplers(Mutex<HashMap<MapSampler, Sampler>>);
+pub(super) struct Samplers(Mutex<HashMap<MapSampler, Sampler>>);
 
 impl Samplers {
     fn get(&self, wanted: MapSampler, device: &RenderDevice) -> Sampler {
@@ -32,10 +31,8 @@ impl Samplers {
             Wrap::Mirror => AddressMode::MirrorRepeat,
             Wrap::Clamp | Wrap::Border => AddressMode::ClampToEdge,
         };
-        let (filter, has_mips) = (
-            if wanted.filter == Filter::Nearest { FilterMode::Nearest } else { FilterMode::Linear },
-            wanted.filter == Filter::Trilinear,
-        );
+        let filter = if wanted.filter == Filter::Nearest { FilterMode::Nearest } else { FilterMode::Linear };
+        let has_mips = wanted.filter == Filter::Trilinear;
         let descriptor = SamplerDescriptor {
             address_mode_u: address(wanted.wrap.0),
             address_mode_v: address(wanted.wrap.1),
@@ -55,90 +52,38 @@ impl Samplers {
     }
 }
 
-fn transform_rows(transform: Affine2, spare: Vec2) -> [Vec4; 2] {
-    [transform.matrix2.to_cols_array().into(), (transform.translation, spare).into()]
+/// Public only because Bevy's trait names it; nothing in it is.
+#[derive(SystemParam)]
+pub struct PictureSources<'w> {
+    images: Res<'w, RenderAssets<GpuImage>>,
+    samplers: Res<'w, Samplers>,
+    device: Res<'w, RenderDevice>,
 }
 
-fn mapping_rows(mapping: &Mapping) -> impl Iterator<Item = Vec4> {
-    let matrices = [
-        Mat4::from(mapping.projector.inverse_matrix()),
-        Mat4::from_mat3a(mapping.projector.matrix().matrix3.transpose()),
-    ];
-    let blend = if let UvProjection::Cube { blend, .. } = mapping.projection { blend } else { 0.0 };
-    let columns = matrices.into_iter().flat_map(|matrix| matrix.to_cols_array_2d().map(Vec4::from));
-    columns.chain(transform_rows(mapping.uv_transform(), Vec2::ZERO)).chain([Vec4::new(
-        mapping.sweep.to_radians(),
-        blend,
-        0.0,
-        0.0,
-    )])
-}
-
-impl PhongMaterial {
-    fn map_transform(&self, slot: Slot) -> Affine2 {
-        uv_transform(self.slots[slot].scale, self.slots[slot].rotation, self.slots[slot].offset)
-    }
-
-    fn map_rows(&self, slot: Slot, image: Option<&GpuImage>) -> [Vec4; 5] {
-        let settings = &self.slots[slot];
-        let is_filtered = settings.sampler.is_none_or(|sampler| sampler.filter != Filter::Nearest);
-        let is_eight_bit = image.is_some_and(|image| image.texture_descriptor.format == TextureFormat::Rgba8Unorm);
-        let [columns, offset] =
-            transform_rows(self.map_transform(slot), Vec2::new(is_filtered.into(), f32::from(is_eight_bit) / 255.0));
-        let solid = settings.solid.unwrap_or_default();
-        let (low, high) = if matches!(slot, Slot::Gloss | Slot::Alpha) {
-            (Vec3::ZERO, Vec3::ONE)
-        } else {
-            (solid.low.to_vec3(), solid.high.to_vec3())
-        };
-        [columns, offset, settings.border.to_vec4(), low.extend(solid.scale), high.extend(solid.turbulence)]
-    }
-
-    fn uniform_rows(&self, images: &[Option<&GpuImage>]) -> Vec<Vec4> {
-        let rgb = |color: Color| color.to_linear().to_vec3();
-        let cutoff = match self.alpha_mode {
-            AlphaMode::Mask(cutoff) => cutoff,
-            AlphaMode::AlphaToCoverage => 0.5,
-            _ => BLENDED_SHADOW_CUTOFF,
-        };
-        let watched = Slot::ALL
-            .into_iter()
-            .zip(images)
-            .filter(|(slot, _)| *slot != Slot::Layer)
-            .find_map(|(slot, image)| Some((slot, (*image)?)));
-        let watched_size = watched.map_or(Vec4::ZERO, |(slot, image)| {
-            let has_mips = self.slots[slot].sampler.is_none_or(|sampler| sampler.filter == Filter::Trilinear);
-            image
-                .size_2d()
-                .extend(if has_mips { image.texture_descriptor.mip_level_count - 1 } else { 0 })
-                .extend(0)
-                .as_vec4()
+impl PictureSources<'_> {
+    pub(super) fn seat(&self, wanted: &WantedPictures) -> (Seating, Vec<Sampler>) {
+        let samplers = wanted.map(|picture| match picture?.sampler {
+            Some(settings) => Some(self.samplers.get(settings, &self.device)),
+            None => Some(self.images.get(picture?.image)?.sampler.clone()),
         });
-        let mut rows = vec![
-            self.emissive.to_vec3().extend(cutoff),
-            rgb(self.ambient).extend(self.layer_opacity),
-            self.diffuse.to_linear().to_vec4(),
-            rgb(self.specular).extend(self.shininess),
-            rgb(self.reflection_tint).extend(self.reflection.unwrap_or(0.0)),
-            Vec4::new(self.reflection_blur, self.bump_height, self.displacement_height, self.displacement_midlevel),
-            Vec4::new(1.0, if self.flip_green { -1.0 } else { 1.0 }, 0.0, 0.0) * self.normal_strength,
-            watched_size,
-        ];
-        rows.extend(transform_rows(
-            watched.map_or(Affine2::IDENTITY, |(slot, _)| self.map_transform(slot)),
-            Vec2::ZERO,
-        ));
-        rows.extend(
-            mapping_rows(&self.mapping).chain(mapping_rows(self.layer_mapping.as_ref().unwrap_or(&self.mapping))),
-        );
-        rows.extend(Slot::ALL.into_iter().zip(images).flat_map(|(slot, image)| self.map_rows(slot, *image)));
-        rows
+        let id_of = |slot: Slot| samplers[slot as usize].as_ref().map(Sampler::id);
+        let (seating, ids) = Seating::new(id_of, &self.device.limits());
+        let with_id = |id| samplers.iter().flatten().find(|sampler| sampler.id() == id).cloned();
+        (seating, ids.into_iter().filter_map(with_id).collect())
     }
+}
+
+/// The bytes of a uniform.
+pub(crate) fn uniform_bytes<T: ShaderType + encase::internal::WriteInto>(value: &T) -> Vec<u8> {
+    let mut buffer = encase::UniformBuffer::new(Vec::new());
+    // Writing fails only for want of room, and a `Vec` grows.
+    buffer.write(value).unwrap_or_default();
+    buffer.into_inner()
 }
 
 impl AsBindGroup for PhongMaterial {
     type Data = PhongKey;
-    type Param = (SRes<RenderAssets<GpuImage>>, SRes<FallbackImage>, SRes<Samplers>);
+    type Param = PictureSources<'static>;
 
     fn label() -> &'static str {
         "phong_material"
@@ -148,46 +93,73 @@ impl AsBindGroup for PhongMaterial {
         PhongKey::of(self)
     }
 
+    fn as_bind_group(
+        &self,
+        _: &BindGroupLayoutDescriptor,
+        device: &RenderDevice,
+        pipelines: &PipelineCache,
+        sources: &mut SystemParamItem<'_, '_, Self::Param>,
+    ) -> Result<PreparedBindGroup, AsBindGroupError> {
+        let mut images: uniform::SlotImages = default();
+        for slot in Slot::ALL {
+            if let Some(handle) = self.image(slot) {
+                images[slot as usize] = Some(sources.images.get(handle).ok_or(AsBindGroupError::RetryNextUpdate)?);
+            }
+        }
+        let numbers = device.create_buffer_with_data(&BufferInitDescriptor {
+            label: Some(Self::label()),
+            contents: &uniform_bytes(&uniform::Material::of(self, &images)),
+            usage: BufferUsages::UNIFORM,
+        });
+        let (seating, samplers) = sources.seat(&wanted_pictures(self));
+        let mut bindings = vec![(0, OwnedBindingResource::Buffer(numbers))];
+        for (slot, image) in Slot::ALL.into_iter().zip(images) {
+            if let Some(image) = image.filter(|_| seating.sampler(slot).is_some()) {
+                let view = OwnedBindingResource::TextureView(TextureViewDimension::D2, image.texture_view.clone());
+                bindings.push((Seating::texture_binding(slot), view));
+            }
+        }
+        for (number, sampler) in samplers.into_iter().enumerate() {
+            let sampler = OwnedBindingResource::Sampler(SamplerBindingType::Filtering, sampler);
+            bindings.push((Seating::sampler_binding(number), sampler));
+        }
+        let entries: Vec<BindGroupEntry> = bindings
+            .iter()
+            .map(|(binding, resource)| BindGroupEntry { binding: *binding, resource: resource.get_binding() })
+            .collect();
+        let layout = pipelines.get_bind_group_layout(&seating.layout());
+        let bind_group = device.create_bind_group(Self::label(), &layout, &entries);
+        Ok(PreparedBindGroup { bindings: BindingResources(bindings), bind_group })
+    }
+
     fn unprepared_bind_group(
         &self,
         _: &BindGroupLayout,
-        device: &RenderDevice,
-        (images, fallback, samplers): &mut SystemParamItem<'_, '_, Self::Param>,
+        _: &RenderDevice,
+        _: &mut SystemParamItem<'_, '_, Self::Param>,
         _: bool,
     ) -> Result<UnpreparedBindGroup, AsBindGroupError> {
-        let on_gpu = |slot| {
-            self.image(slot).map(|handle| images.get(handle).ok_or(AsBindGroupError::RetryNextUpdate)).transpose()
-        };
-        let images: Vec<Option<&GpuImage>> = Slot::ALL.into_iter().map(on_gpu).collect::<Result<_, _>>()?;
-        let rows = self.uniform_rows(&images);
-        let uniform = device.create_buffer_with_data(&BufferInitDescriptor {
-            label: Some(Self::label()),
-            contents: bytemuck::cast_slice(&rows),
-            usage: BufferUsages::UNIFORM,
-        });
-        let maps = Slot::ALL.into_iter().zip(images).flat_map(|(slot, image)| {
-            let image = image.unwrap_or(&fallback.d2);
-            let sampler =
-                self.slots[slot].sampler.map_or_else(|| image.sampler.clone(), |wanted| samplers.get(wanted, device));
-            [
-                OwnedBindingResource::TextureView(TextureViewDimension::D2, image.texture_view.clone()),
-                OwnedBindingResource::Sampler(SamplerBindingType::Filtering, sampler),
-            ]
-        });
-        Ok(UnpreparedBindGroup {
-            bindings: BindingResources(
-                (0..).zip([OwnedBindingResource::Buffer(uniform)].into_iter().chain(maps)).collect(),
-            ),
-        })
+        // Bevy's other way has one layout for all materials of a type.
+        Err(AsBindGroupError::CreateBindGroupDirectly)
     }
 
+    /// That of a material without pictures. `draw` gives each material its own.
     fn bind_group_layout_entries(_: &RenderDevice, _: bool) -> Vec<BindGroupLayoutEntry> {
-        // Vertices read only the displacement map.
-        let stages =
-            |slot| if slot == Slot::Displacement { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT };
-        let kinds = [texture_2d(TextureSampleType::Float { filterable: true }), sampler(SamplerBindingType::Filtering)];
-        let maps = Slot::ALL.into_iter().flat_map(|slot| kinds.map(|kind| (kind, stages(slot))));
-        let entries = [(uniform_buffer_sized(false, None), ShaderStages::VERTEX_FRAGMENT)].into_iter().chain(maps);
-        entries.zip(0..).map(|((kind, stages), binding)| kind.build(binding, stages)).collect()
+        Seating::default().layout().entries
+    }
+}
+
+/// Bevy does not free a directly made bind group when its material changes, so an animated one would leak.
+pub(super) fn free_outdated_bind_groups(
+    changed: Res<ExtractedAssets<MeshMaterial3d<PhongMaterial>>>,
+    mut bindings: ResMut<RenderMaterialBindings>,
+    mut allocators: ResMut<MaterialBindGroupAllocators>,
+) {
+    let Some(allocator) = allocators.get_mut(&TypeId::of::<PhongMaterial>()) else { return };
+    // Freed last, the first material's place is handed out first, so each gets its own back.
+    for (id, _) in changed.extracted.iter().rev() {
+        if let Some(binding) = bindings.remove(&id.untyped()) {
+            allocator.free(binding);
+        }
     }
 }

@@ -5,7 +5,7 @@ use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::render_resource::Face;
 
-use super::PhongMaterial;
+use super::phong::PhongMaterial;
 use crate::scene::{self, Slot};
 
 /// Replaces each `StandardMaterial` on or below this entity, now or later, by the nearest [`PhongMaterial`].

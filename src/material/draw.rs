@@ -1,17 +1,20 @@
-//! Makes Bevy draw our materials with our bind group, and with pipelines that fit the frame's lights and view.
+//! Makes Bevy draw our materials with our bind groups, and with pipelines that fit the frame's lights and view.
 //!
 //! Bevy's `Material` trait has no hook for either, so each prepared material is amended just after Bevy makes it.
 
 use std::any::TypeId;
 use std::sync::Arc;
 
+use bevy::asset::UntypedAssetId;
 use bevy::core_pipeline::core_3d::{AlphaMask3d, Opaque3d, Transparent3d};
 use bevy::ecs::query::ROQueryItem;
-use bevy::ecs::system::lifetimeless::Read;
+use bevy::ecs::system::lifetimeless::{Read, SRes};
+use bevy::ecs::system::{SystemParam, SystemParamItem};
 use bevy::material::MaterialProperties;
 use bevy::material::key::ErasedMaterialKey;
 use bevy::material::labels::DrawFunctionLabel;
 use bevy::pbr::*;
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::camera::DirtySpecializations;
 use bevy::render::erased_render_asset::{ErasedRenderAssets, prepare_erased_assets};
@@ -22,39 +25,63 @@ use bevy::render::texture::GpuImage;
 use bevy::render::view::ExtractedView;
 use bevy::render::{Render, RenderSystems};
 
-use super::PhongMaterial;
+use super::bindings::{PictureSources, free_outdated_bind_groups};
 use super::frame::Frame;
 use super::inspection::Inspection;
 use super::key::{FrameKey, PhongKey, UNROLLED_LIGHTS};
 use super::lights::{AREA, GatheredLights};
+use super::phong::PhongMaterial;
+use super::slice::DrawSlice;
+use crate::scene::Slot;
 
-struct SetFrameBindGroup;
+/// The maps of each material that this device has no room for.
+#[derive(Resource, Default)]
+pub(crate) struct LeftOutMaps(pub(crate) HashMap<UntypedAssetId, Vec<Slot>>);
 
-impl<P: PhaseItem> RenderCommand<P> for SetFrameBindGroup {
-    type Param = ();
+/// Sets groups 0 and 1, and the blend constant that marks the selection.
+struct SetFrame;
+
+impl<P: PhaseItem> RenderCommand<P> for SetFrame {
+    type Param = (SRes<Inspection>, SRes<RenderMeshInstances>);
     type ViewQuery = Read<Frame>;
     type ItemQuery = ();
 
     fn render<'w>(
-        _: &P,
+        item: &P,
         frame: ROQueryItem<'w, '_, Self::ViewQuery>,
         _: Option<()>,
-        (): (),
+        (inspection, meshes): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
+        pass.set_bind_group(0, &frame.view_group, &[]);
         pass.set_bind_group(1, &frame.bind_group, &[]);
+        if inspection.marks_selection {
+            let tag = meshes.render_mesh_queue_data(item.main_entity()).map_or(0, |mesh| mesh.shared.tag());
+            pass.set_blend_constant(if tag & Inspection::SELECTED == 0 { LinearRgba::WHITE } else { LinearRgba::NONE });
+        }
         RenderCommandResult::Success
     }
 }
 
-type DrawPhong = (
+type DrawPhong =
+    (SetItemPipeline, SetFrame, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, DrawSlice);
+
+type DrawPhongShadow = (
     SetItemPipeline,
-    SetMeshViewBindGroup<0>,
-    SetFrameBindGroup,
+    SetPrepassViewBindGroup<0>,
+    SetPrepassViewEmptyBindGroup<1>,
     SetMeshBindGroup<2>,
     SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>,
-    DrawMesh,
+    DrawSlice,
 );
+
+#[derive(SystemParam)]
+struct Phases<'w> {
+    opaque: Res<'w, DrawFunctions<Opaque3d>>,
+    masked: Res<'w, DrawFunctions<AlphaMask3d>>,
+    blended: Res<'w, DrawFunctions<Transparent3d>>,
+    shadow: Res<'w, DrawFunctions<Shadow>>,
+}
 
 /// A real GPU gets one shader for any lights, so that adding a light never makes it wait for a pipeline.
 fn frame_key(lights: &GatheredLights, inspection: &Inspection, is_software: bool) -> FrameKey {
@@ -71,8 +98,8 @@ fn frame_key(lights: &GatheredLights, inspection: &Inspection, is_software: bool
 fn amend_materials(
     mut materials: ResMut<ErasedRenderAssets<PreparedMaterial>>,
     (lights, inspection, adapter): (Res<GatheredLights>, Res<Inspection>, Res<RenderAdapterInfo>),
-    (opaque, masked): (Res<DrawFunctions<Opaque3d>>, Res<DrawFunctions<AlphaMask3d>>),
-    blended: Res<DrawFunctions<Transparent3d>>,
+    phases: Phases,
+    (pictures, mut left_out): (PictureSources, ResMut<LeftOutMaps>),
     (views, mut dirty): (Query<&ExtractedView, With<Camera3d>>, ResMut<DirtySpecializations>),
     mut last: Local<FrameKey>,
 ) {
@@ -82,25 +109,35 @@ fn amend_materials(
         dirty.views.extend(views.iter().map(|view| view.retained_view_entity));
     }
     let ours = [
-        (MainPassOpaqueDrawFunction.intern(), opaque.read().id::<DrawPhong>()),
-        (MainPassAlphaMaskDrawFunction.intern(), masked.read().id::<DrawPhong>()),
-        (MainPassTransparentDrawFunction.intern(), blended.read().id::<DrawPhong>()),
+        (MainPassOpaqueDrawFunction.intern(), phases.opaque.read().id::<DrawPhong>()),
+        (MainPassAlphaMaskDrawFunction.intern(), phases.masked.read().id::<DrawPhong>()),
+        (MainPassTransparentDrawFunction.intern(), phases.blended.read().id::<DrawPhong>()),
+        (ShadowsDrawFunction.intern(), phases.shadow.read().id::<DrawPhongShadow>()),
     ];
-    let phong = materials
-        .iter_mut()
-        .filter(|(id, _)| id.type_id() == TypeId::of::<PhongMaterial>())
-        .map(|(_, material)| &mut material.properties);
-    for old in phong.filter(|properties| has_changed || !properties.draw_functions.contains(&ours[0])) {
+    left_out.0.retain(|id, _| materials.get(*id).is_some());
+    for (id, material) in materials.iter_mut().filter(|(id, _)| id.type_id() == TypeId::of::<PhongMaterial>()) {
+        let old = &mut material.properties;
+        if !has_changed && old.draw_functions.contains(&ours[0]) {
+            continue;
+        }
         let mut key = old.material_key.to_key::<PhongKey>();
         key.frame = frame;
+        if let Some(wanted) = key.unseated.take() {
+            let slots = key.seat(&wanted, pictures.seat(&wanted).0);
+            left_out.0.remove(&id);
+            if !slots.is_empty() {
+                warn_once!("this GPU has no room for all maps of a PhongMaterial, so {slots:?} are left out");
+                left_out.0.insert(id, slots);
+            }
+        }
         *old = Arc::new(MaterialProperties {
+            material_layout: Some(key.seating.layout()),
             material_key: ErasedMaterialKey::new(key),
             draw_functions: old
                 .draw_functions
                 .iter()
                 .map(|bevys| *ours.iter().find(|own| own.0 == bevys.0).unwrap_or(bevys))
                 .collect(),
-            material_layout: old.material_layout.clone(),
             shaders: old.shaders.clone(),
             ..**old
         });
@@ -109,14 +146,16 @@ fn amend_materials(
 
 pub(super) fn plugin(render_app: &mut App) {
     let prepare_materials = prepare_erased_assets::<MeshMaterial3d<PhongMaterial>>;
-    // An empty system between the two orders them, so that a material whose picture is new is ready in the same frame.
-    let after_pictures = (|| {}).after(prepare_assets::<GpuImage>).before(prepare_materials);
+    // Coming after the pictures, it also lets a material whose picture is new be ready in the same frame.
+    let make_room = free_outdated_bind_groups.after(prepare_assets::<GpuImage>).before(prepare_materials);
     render_app
+        .init_resource::<LeftOutMaps>()
+        .add_render_command::<Shadow, DrawPhongShadow>()
         .add_render_command::<Opaque3d, DrawPhong>()
         .add_render_command::<AlphaMask3d, DrawPhong>()
         .add_render_command::<Transparent3d, DrawPhong>()
         .add_systems(
             Render,
-            (after_pictures, amend_materials.after(prepare_materials)).in_set(RenderSystems::PrepareAssets),
+            (make_room, amend_materials.after(prepare_materials)).in_set(RenderSystems::PrepareAssets),
         );
 }

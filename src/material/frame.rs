@@ -3,13 +3,8 @@
 use bevy::camera::Exposure;
 use bevy::camera::visibility::RenderLayers;
 use bevy::ecs::entity::EntityHashMap;
-use bevy::ecs::system::SystemParam;
-use bevy::light::{spot_light_clip_from_view, spot_light_world_from_view};
-use bevy::math::Affine3A;
-use bevy::pbr::{
-    ExtractedDirectionalLight, ExtractedPointLight, GlobalClusterableObjectMeta, LightEntity, ViewLightEntities,
-    ViewShadowBindings,
-};
+use bevy::ecs::query::QueryData;
+use bevy::pbr::{ViewLightEntities, ViewShadowBindings};
 use bevy::prelude::*;
 use bevy::render::camera::ExtractedCamera;
 use bevy::render::extract_component::ExtractComponent;
@@ -21,14 +16,13 @@ use bevy::render::texture::{FallbackImage, GpuImage};
 use bevy::render::view::ExtractedView;
 use bevy::render::{Render, RenderStartup, RenderSystems};
 
-use super::PhongSky;
+use super::bindings::uniform_bytes;
 use super::inspection::Inspection;
-use super::lights::{DIRECTIONAL, GatheredLight, GatheredLights};
+use super::lights::{GatheredLights, LightUniform};
+use super::shadow_maps::{ShadowMap, ShadowSources, ShadowUniform};
+use super::sky::PhongSky;
+use super::view_group::ViewSources;
 use crate::scene::limits;
-
-const HEADER_ROWS: usize = 9;
-const SHADOW_ROWS: usize = 19;
-const FRAME_BYTES: usize = 16 * (HEADER_ROWS + SHADOW_ROWS * limits::SHADOW_LIGHTS + 6 * limits::LIGHTS);
 
 /// Multiplies emissive colours for this camera, which Bevy's exposure leaves alone and a scene's does not.
 #[derive(Component, ExtractComponent, Clone, Copy)]
@@ -38,93 +32,46 @@ pub(crate) struct EmissiveGain(pub(crate) f32);
 #[derive(Resource)]
 pub(crate) struct ProbeBuffer(pub(crate) Buffer);
 
-/// Where a light's shadow map is for one camera, and how it was drawn.
-#[derive(Clone, Debug)]
-pub(crate) struct ShadowMap {
-    pub(crate) light: Entity,
-    /// The first layer in the array of flat maps; for a cube, its number in the array of cubes.
-    pub(crate) layer: u32,
-    /// `world_from_view` and `clip_from_view` of each cascade, or of a spot light. A cube has none.
-    pub(crate) views: Vec<(Affine3A, Mat4)>,
-    pub(crate) near: f32,
-    far_bounds: Vec<f32>,
-    size: u32,
+/// The `Frame` of `shaders/frame.wgsl`.
+#[derive(ShaderType)]
+struct FrameUniform {
+    sky: SkyUniform,
+    shadowed_count: f32,
+    light_count: f32,
+    emissive_gain: f32,
+    probed_pixel: Vec2,
+    depth_range: Vec2,
+    shadows: [ShadowUniform; limits::SHADOW_LIGHTS],
+    lights: [LightUniform; limits::LIGHTS],
 }
 
-impl ShadowMap {
-    /// The `Shadow` of `shaders/frame.wgsl`.
-    fn rows(&self, eye: Vec3, bias: f32) -> [Vec4; SHADOW_ROWS] {
-        let mut rows = [Vec4::ZERO; SHADOW_ROWS];
-        rows[17] = Vec4::splat(2.0 / self.size as f32);
-        for (cascade, (world_from_view, clip_from_view)) in self.views.iter().take(4).enumerate() {
-            let eye_from_view =
-                Affine3A { translation: world_from_view.translation - Vec3A::from(eye), ..*world_from_view };
-            rows[4 * cascade..][..4]
-                .copy_from_slice(&(*clip_from_view * eye_from_view.inverse()).to_cols_array_2d().map(Vec4::from));
-            rows[17][cascade] /= clip_from_view.x_axis.x.abs().min(clip_from_view.y_axis.y.abs());
-        }
-        rows[16] = Vec4::from(std::array::from_fn(|cascade| {
-            self.far_bounds.get(cascade).or(self.far_bounds.last()).copied().unwrap_or(0.0)
-        }));
-        rows[18] = Vec4::new(self.layer as f32, self.near, bias, 1.0 / self.size as f32);
-        rows
-    }
+/// The `Sky` of `shaders/frame.wgsl`.
+#[derive(ShaderType)]
+struct SkyUniform {
+    right: Vec3,
+    intensity: f32,
+    up: Vec3,
+    blur: f32,
+    ahead: Vec3,
+    is_there: f32,
+    sky_from_world: Mat4,
 }
 
-#[derive(SystemParam)]
-struct ShadowSources<'w, 's> {
-    lamps: Query<'w, 's, &'static ExtractedPointLight>,
-    suns: Query<'w, 's, &'static ExtractedDirectionalLight>,
-    shadow_views: Query<'w, 's, (&'static ExtractedView, &'static LightEntity)>,
-    lamp_order: Res<'w, GlobalClusterableObjectMeta>,
-}
-
-impl ShadowSources<'_, '_> {
-    /// Follows the layout of Bevy's `prepare_lights`: the flat array holds this view's cascades in the order of its
-    /// shadow views, and ends with the spot lights; lamps are numbered with points before spots, casters first.
-    fn find(
-        &self,
-        light: &GatheredLight,
-        cascades: &ViewLightEntities,
-        maps: &ViewShadowBindings,
-    ) -> Option<ShadowMap> {
-        let flat = &maps.directional_light_depth_texture;
-        let mut map = ShadowMap {
-            light: light.entity,
-            layer: 0,
-            views: Vec::new(),
-            near: 0.0,
-            far_bounds: Vec::new(),
-            size: flat.width(),
-        };
-        if light.kind == DIRECTIONAL {
-            let is_own = |owner: &LightEntity| matches!(owner, LightEntity::Directional { light_entity, .. } if *light_entity == light.render_entity);
-            let own = |view: &Entity| self.shadow_views.get(*view).ok().filter(|(_, owner)| is_own(owner));
-            map.layer = cascades.lights.iter().position(|view| own(view).is_some())? as u32;
-            map.views = cascades
-                .lights
-                .iter()
-                .filter_map(own)
-                .map(|(view, _)| (view.world_from_view.affine(), view.clip_from_view))
-                .collect();
-            map.far_bounds.clone_from(&self.suns.get(light.render_entity).ok()?.cascade_shadow_config.bounds);
-            return Some(map);
+impl SkyUniform {
+    fn new(view: &ExtractedView, sky: Option<&PhongSky>, exposure: f32) -> Self {
+        let turn = view.world_from_view.rotation();
+        let lens = view.clip_from_view;
+        let is_orthographic = lens.w_axis.w == 1.0;
+        let spread = if is_orthographic { Vec2::ZERO } else { Vec2::new(lens.x_axis.x, lens.y_axis.y).recip() };
+        Self {
+            right: turn * Vec3::X * spread.x,
+            intensity: sky.map_or(0.0, |sky| sky.intensity * exposure / Exposure::default().exposure()),
+            up: turn * Vec3::Y * spread.y,
+            blur: sky.map_or(0.0, |sky| sky.blur),
+            ahead: turn * (lens.z_axis.xy() * spread).extend(-1.0),
+            is_there: sky.is_some().into(),
+            sky_from_world: Mat4::from_quat(sky.map_or(Quat::IDENTITY, |sky| sky.rotation.inverse())),
         }
-        let lamp = self.lamps.get(light.render_entity).ok().filter(|lamp| lamp.shadow_maps_enabled)?;
-        let number = *self.lamp_order.entity_to_index.get(&light.render_entity)? as u32;
-        map.near = lamp.shadow_map_near_z;
-        if let Some((_, outer)) = lamp.spot_light_angles {
-            let before_the_end = self
-                .lamps
-                .iter()
-                .filter(|other| other.spot_light_angles.is_none() || other.shadow_maps_enabled)
-                .count() as u32;
-            map.layer = (flat.depth_or_array_layers() + number).checked_sub(before_the_end)?;
-            map.views = vec![(spot_light_world_from_view(&lamp.transform), spot_light_clip_from_view(outer, map.near))];
-        } else {
-            (map.layer, map.size) = (number, maps.point_light_depth_texture.width());
-        }
-        Some(map)
     }
 }
 
@@ -141,6 +88,7 @@ pub(super) fn layout(probes: bool) -> BindGroupLayoutDescriptor {
 
 #[derive(Component)]
 pub(crate) struct Frame {
+    pub(super) view_group: BindGroup,
     pub(super) bind_group: BindGroup,
     pub(super) has_sky: bool,
     pub(crate) shadow_maps: Vec<ShadowMap>,
@@ -167,35 +115,32 @@ fn create_resources(mut commands: Commands, device: Res<RenderDevice>) {
     });
 }
 
-/// The first seven rows of `Frame`.
-fn sky_rows(view: &ExtractedView, sky: Option<&PhongSky>, exposure: f32) -> Vec<Vec4> {
-    let (turn, lens) = (view.world_from_view.rotation(), view.clip_from_view);
-    let spread = if lens.w_axis.w == 1.0 { Vec2::ZERO } else { Vec2::new(lens.x_axis.x, lens.y_axis.y).recip() };
-    let intensity = sky.map_or(0.0, |sky| sky.intensity * exposure / Exposure::default().exposure());
-    let mut rows = vec![
-        (turn * Vec3::X * spread.x).extend(intensity),
-        (turn * Vec3::Y * spread.y).extend(sky.map_or(0.0, |sky| sky.blur)),
-        (turn * (lens.z_axis.xy() * spread).extend(-1.0)).extend(sky.is_some().into()),
-    ];
-    rows.extend(
-        Mat4::from_quat(sky.map_or(Quat::IDENTITY, |sky| sky.rotation.inverse())).to_cols_array_2d().map(Vec4::from),
-    );
-    rows
+#[derive(QueryData)]
+struct CameraView {
+    entity: Entity,
+    view: &'static ExtractedView,
+    camera: &'static ExtractedCamera,
+    cascades: &'static ViewLightEntities,
+    maps: &'static ViewShadowBindings,
+    layers: Option<&'static RenderLayers>,
+    sky: Option<&'static PhongSky>,
+    gain: Option<&'static EmissiveGain>,
 }
 
-#[expect(clippy::type_complexity, reason = "a query")]
+fn sky_image<'a>(sky: Option<&PhongSky>, images: &'a RenderAssets<GpuImage>) -> Option<&'a GpuImage> {
+    let image = images.get(&sky?.image)?;
+    let dimension = image.texture_view_descriptor.as_ref().and_then(|view| view.dimension);
+    if dimension != Some(TextureViewDimension::Cube) {
+        warn_once!("a PhongSky's image is not a cube map, so it is ignored");
+        return None;
+    }
+    Some(image)
+}
+
 fn prepare_frames(
     mut commands: Commands,
-    views: Query<(
-        Entity,
-        &ExtractedView,
-        &ExtractedCamera,
-        (&ViewLightEntities, &ViewShadowBindings),
-        Option<&RenderLayers>,
-        Option<&PhongSky>,
-        Option<&EmissiveGain>,
-    )>,
-    (lights, shadows): (Res<GatheredLights>, ShadowSources),
+    views: Query<CameraView>,
+    (lights, shadows, view_sources): (Res<GatheredLights>, ShadowSources, ViewSources),
     (inspection, probe): (Res<Inspection>, Option<Res<ProbeBuffer>>),
     (images, fallback): (Res<RenderAssets<GpuImage>>, Res<FallbackImage>),
     (device, queue, pipelines): (Res<RenderDevice>, Res<RenderQueue>, Res<PipelineCache>),
@@ -203,50 +148,44 @@ fn prepare_frames(
 ) {
     let FrameResources { sky_sampler, depth_sampler, uniforms } = resources.into_inner();
     uniforms.retain(|view, _| views.contains(*view));
-    for (entity, view, camera, (cascades, maps), layers, sky, gain) in &views {
+    for CameraViewItem { entity, view, camera, cascades, maps, layers, sky, gain } in &views {
         let eye = view.world_from_view.translation();
-        let is_cube = |image: &&GpuImage| {
-            image
-                .texture_view_descriptor
-                .as_ref()
-                .is_some_and(|view| view.dimension == Some(TextureViewDimension::Cube))
+        let sky_image = sky_image(sky, &images);
+        let mut numbers = FrameUniform {
+            sky: SkyUniform::new(view, sky_image.and(sky), camera.exposure),
+            shadowed_count: lights.0.iter().filter(|light| light.shadow_bias.is_some()).count() as f32,
+            light_count: lights.0.len() as f32,
+            emissive_gain: gain.map_or(1.0, |gain| gain.0),
+            probed_pixel: inspection.probed_pixel.unwrap_or_default().as_vec2(),
+            depth_range: inspection.depth_range,
+            shadows: [ShadowUniform::absent(); limits::SHADOW_LIGHTS],
+            lights: [LightUniform::default(); limits::LIGHTS],
         };
-        let sky_image = sky.and_then(|sky| images.get(&sky.image));
-        if sky_image.is_some_and(|image| !is_cube(&image)) {
-            warn_once!("a PhongSky's image is not a cube map, so it is ignored");
+        let mut shadow_maps = Vec::new();
+        for (index, light) in lights.0.iter().enumerate() {
+            let is_seen = light.layers.intersects(layers.unwrap_or_default());
+            numbers.lights[index] = light.uniform(eye, if is_seen { camera.exposure } else { 0.0 });
+            if let Some(bias) = light.shadow_bias
+                && let Some(map) = shadows.find(light, cascades, maps)
+            {
+                numbers.shadows[index] = map.uniform(eye, bias);
+                shadow_maps.push(map);
+            }
         }
-        let sky_image = sky_image.filter(is_cube);
-        let casters: Vec<_> = lights
-            .0
-            .iter()
-            .filter_map(|light| Some((shadows.find(light, cascades, maps), light.shadow_bias?)))
-            .collect();
 
-        let mut rows = sky_rows(view, sky_image.and(sky), camera.exposure);
-        rows.push(Vec4::new(casters.len() as f32, lights.0.len() as f32, gain.map_or(1.0, |gain| gain.0), 0.0));
-        rows.push((inspection.probed_pixel.unwrap_or_default().as_vec2(), inspection.depth_range).into());
-        rows.extend(
-            casters
-                .iter()
-                .flat_map(|(map, bias)| map.as_ref().map_or([Vec4::NEG_ONE; SHADOW_ROWS], |map| map.rows(eye, *bias))),
-        );
-        rows.resize(HEADER_ROWS + SHADOW_ROWS * limits::SHADOW_LIGHTS, Vec4::NEG_ONE);
-        let exposure = |light: &GatheredLight| {
-            if light.layers.intersects(layers.unwrap_or_default()) { camera.exposure } else { 0.0 }
-        };
-        rows.extend(lights.0.iter().flat_map(|light| light.rows(eye, exposure(light))));
-
-        let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
-        let create = || {
+        let uniform = uniforms.entry(entity).or_insert_with(|| {
             device.create_buffer(&BufferDescriptor {
                 label: Some("phong_frame"),
-                size: FRAME_BYTES as u64,
-                usage,
+                size: FrameUniform::min_size().get(),
+                usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
                 mapped_at_creation: false,
             })
+        });
+        queue.write_buffer(uniform, 0, &uniform_bytes(&numbers));
+        let Some(view_group) = view_sources.bind_group(entity, uniform) else {
+            commands.entity(entity).remove::<Frame>();
+            continue;
         };
-        let uniform = uniforms.entry(entity).or_insert_with(create);
-        queue.write_buffer(uniform, 0, bytemuck::cast_slice(&rows));
 
         let probe = probe.as_ref().filter(|_| inspection.probed_pixel.is_some());
         let sky_view = &sky_image.unwrap_or(&fallback.cube).texture_view;
@@ -264,11 +203,7 @@ fn prepare_frames(
             &pipelines.get_bind_group_layout(&layout(probe.is_some())),
             &entries,
         );
-        commands.entity(entity).insert(Frame {
-            bind_group,
-            has_sky: sky_image.is_some(),
-            shadow_maps: casters.into_iter().filter_map(|(map, _)| map).collect(),
-        });
+        commands.entity(entity).insert(Frame { view_group, bind_group, has_sky: sky_image.is_some(), shadow_maps });
     }
 }
 

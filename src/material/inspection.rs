@@ -31,7 +31,7 @@ pub(crate) struct Inspection {
     /// The distances that the depth view shows as white and black.
     pub(crate) depth_range: Vec2,
     pub(crate) probed_pixel: Option<UVec2>,
-    /// Opaque meshes whose tag has [`Self::SELECTED`] write an alpha of 0.
+    /// Meshes whose tag has [`Self::SELECTED`] write an alpha of 0.
     pub(crate) marks_selection: bool,
 }
 

@@ -7,7 +7,9 @@ use bevy::render::render_resource::*;
 use bevy::shader::{ShaderDefVal, ShaderRef};
 
 use super::inspection::View;
-use super::{PhongMaterial, frame, mesh, shaders};
+use super::phong::PhongMaterial;
+use super::seating::{Seating, WantedPictures, wanted_pictures};
+use super::{frame, mesh, shaders, view_group};
 use crate::scene::{CubeFace, CubeLayout, Highlight, LayerBlend, Shading, Slot, UvProjection, Wrap};
 
 /// The most lights that get code of their own on a software driver.
@@ -41,6 +43,9 @@ pub struct PhongKey {
     reflects: bool,
     translucent: bool,
     additive: bool,
+    /// Until they are seated, which takes the device and the images.
+    pub(super) unseated: Option<Box<WantedPictures>>,
+    pub(super) seating: Seating,
     pub(super) frame: FrameKey,
 }
 
@@ -66,15 +71,12 @@ fn mapping_code(projection: UvProjection) -> u8 {
 
 impl PhongKey {
     pub(super) fn of(material: &PhongMaterial) -> Self {
-        let lights_fragments = matches!(material.shading, Shading::Smooth | Shading::Faceted);
         let map_code = |slot: Slot| {
             let settings = &material.slots[slot];
             let (u, v) = settings.sampler.unwrap_or_default().wrap;
-            let has_effect = material.has_map(slot)
-                && (lights_fragments || !matches!(slot, Slot::Bump | Slot::Normal | Slot::Gloss));
             let second_uvs = SECOND_UVS * u8::from(settings.second_uvs && slot != Slot::Displacement);
             let pattern = settings.solid.map_or(0, |solid| solid.pattern as u8 + 1) << PATTERN_SHIFT;
-            u8::from(has_effect)
+            u8::from(material.reads(slot))
                 * (1 | u8::from(u == Wrap::Border) << 1 | u8::from(v == Wrap::Border) << 2 | second_uvs | pattern)
         };
         Self {
@@ -91,8 +93,21 @@ impl PhongKey {
             reflects: material.reflection.is_some(),
             translucent: !matches!(material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask(_)),
             additive: material.alpha_mode == AlphaMode::Add,
+            unseated: Some(Box::new(wanted_pictures(material))),
+            seating: Seating::default(),
             frame: FrameKey::default(),
         }
+    }
+
+    /// Takes the seating of the wanted pictures. Returns the slots that got no seat, and are no longer read.
+    pub(super) fn seat(&mut self, wanted: &WantedPictures, seating: Seating) -> Vec<Slot> {
+        let is_left_out = |slot: &Slot| wanted[*slot as usize].is_some() && seating.sampler(*slot).is_none();
+        let left_out: Vec<Slot> = Slot::ALL.into_iter().filter(is_left_out).collect();
+        for slot in &left_out {
+            self.maps[*slot as usize] = 0;
+        }
+        self.seating = seating;
+        left_out
     }
 
     fn has(&self, slot: Slot) -> bool {
@@ -200,12 +215,13 @@ impl PhongKey {
             ("VIEW".to_owned(), frame.view as u8),
             ("INVERTED_VIEW".to_owned(), is_inverted.into()),
         ];
-        numbers.extend(
-            Slot::ALL
-                .into_iter()
-                .filter(|slot| self.has(*slot))
-                .map(|slot| (format!("{}_MAP", slot.name().to_uppercase()), self.maps[slot as usize])),
-        );
+        for slot in Slot::ALL.into_iter().filter(|slot| self.has(*slot)) {
+            let name = slot.name().to_uppercase();
+            numbers.push((format!("{name}_MAP"), self.maps[slot as usize]));
+            if let Some(sampler) = self.seating.sampler(slot) {
+                numbers.push((format!("{name}_SAMPLER"), sampler));
+            }
+        }
         numbers.extend(self.has(Slot::Layer).then(|| ("LAYER_MAPPING".to_owned(), self.layer_mapping)));
         // The preprocessor evaluates `#if` even in a branch that is off, so the count is always defined.
         let (count, codes) = frame.lights.unwrap_or_default();
@@ -270,6 +286,8 @@ impl Material for PhongMaterial {
                 .then(|| "READS_SURFACE".into()),
         );
         descriptor.vertex.shader_defs.extend(definitions);
+        // Bevy's fog reads its shadows, and our view group has no samplers for the soft ones.
+        descriptor.vertex.shader_defs.retain(|definition| *definition != "PCSS_SAMPLERS_AVAILABLE".into());
         let locations: Vec<_> =
             attributes.iter().map(|(_, attribute, location)| attribute.at_shader_location(*location)).collect();
         descriptor.vertex.buffers = vec![layout.0.get_layout(&locations)?];
@@ -284,10 +302,14 @@ impl Material for PhongMaterial {
             fragment.shader_defs.clone_from(&descriptor.vertex.shader_defs);
         }
         if !is_prepass {
+            descriptor.layout[0] = view_group::layout();
             descriptor.layout[1] = frame::layout(key.frame.probes);
         }
         if key.frame.view == View::Overdraw {
             count_every_fragment(descriptor);
+        }
+        if key.frame.marks_selection {
+            mark_through_blending(descriptor);
         }
         Ok(())
     }
@@ -299,5 +321,19 @@ fn count_every_fragment(descriptor: &mut RenderPipelineDescriptor) {
     for target in descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten() {
         target.blend = Some(BlendState { color: add, alpha: add });
     }
-    descriptor.depth_stencil.iter_mut().for_each(|depth| depth.depth_compare = Some(CompareFunction::Always));
+    if let Some(depth) = &mut descriptor.depth_stencil {
+        depth.depth_compare = Some(CompareFunction::Always);
+    }
+}
+
+/// A blended surface needs its alpha to blend with, so it marks the selection by the blend constant that `draw` sets.
+fn mark_through_blending(descriptor: &mut RenderPipelineDescriptor) {
+    let targets = descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten();
+    for blend in targets.filter_map(|target| target.blend.as_mut()) {
+        blend.alpha = BlendComponent {
+            src_factor: BlendFactor::Zero,
+            dst_factor: BlendFactor::Constant,
+            operation: BlendOperation::Add,
+        };
+    }
 }

@@ -7,6 +7,7 @@ use bevy::ecs::query::QueryData;
 use bevy::light::CascadeShadowConfig;
 use bevy::prelude::*;
 use bevy::render::Extract;
+use bevy::render::render_resource::ShaderType;
 use bevy::render::sync_world::RenderEntity;
 
 use crate::scene::{Attenuation, limits};
@@ -74,20 +75,37 @@ impl GatheredLight {
         self.kind | (SHADOWED * u8::from(self.shadow_bias.is_some())) | (MANY_MAPS * u8::from(self.has_many_maps))
     }
 
-    /// The `Light` of `shaders/frame.wgsl`.
-    pub(super) fn rows(&self, eye: Vec3, exposure: f32) -> [Vec4; 6] {
+    pub(super) fn uniform(&self, eye: Vec3, exposure: f32) -> LightUniform {
         let axes = self.transform.affine().matrix3;
         let falloff = self.falloff.unwrap_or_default();
-        let inverse_range_squared = if self.falloff.is_some() { 0.0 } else { self.range.powi(-2).max(1e-30) };
-        [
-            (self.transform.translation() - eye).extend(self.code().into()),
-            (self.radiance * exposure).extend(inverse_range_squared),
-            Vec4::new(falloff.constant, falloff.linear, falloff.quadratic, 0.0),
-            (-axes.z_axis).normalize_or(Vec3A::NEG_Z).extend(self.cone.x.cos()),
-            (axes.x_axis * self.size.x).extend(self.cone.y.cos()),
-            (axes.y_axis * self.size.y).extend(0.0),
-        ]
+        LightUniform {
+            position: self.transform.translation() - eye,
+            code: self.code().into(),
+            color: self.radiance * exposure,
+            inverse_range_squared: if self.falloff.is_some() { 0.0 } else { self.range.powi(-2).max(1e-30) },
+            attenuation: Vec3::new(falloff.constant, falloff.linear, falloff.quadratic),
+            ahead: (-axes.z_axis).normalize_or(Vec3A::NEG_Z).into(),
+            cos_inner: self.cone.x.cos(),
+            across: (axes.x_axis * self.size.x).into(),
+            cos_outer: self.cone.y.cos(),
+            along: (axes.y_axis * self.size.y).into(),
+        }
     }
+}
+
+/// The `Light` of `shaders/frame.wgsl`.
+#[derive(ShaderType, Clone, Copy, Default)]
+pub(super) struct LightUniform {
+    position: Vec3,
+    code: f32,
+    color: Vec3,
+    inverse_range_squared: f32,
+    attenuation: Vec3,
+    ahead: Vec3,
+    cos_inner: f32,
+    across: Vec3,
+    cos_outer: f32,
+    along: Vec3,
 }
 
 /// The lights in the order that the shaders see them: those with shadows first.

@@ -5,7 +5,7 @@ use bevy::camera::visibility::{NoAutoAabb, NoFrustumCulling};
 use bevy::mesh::{Indices, MeshVertexAttribute, PrimitiveTopology, VertexFormat};
 use bevy::prelude::*;
 
-use super::PhongMaterial;
+use super::phong::PhongMaterial;
 use crate::geometry::Geometry;
 use crate::library::Piece;
 use crate::scene::Slot;

@@ -2,20 +2,26 @@
 //!
 //! The material is an ordinary Bevy `Material` with one difference. Bevy's lights are visible to the fragment stage
 //! only and have no room for the textbook's falloff, so each camera gets a bind group of ours, with the lights and its
-//! sky, in place of Bevy's group of light probes. `draw` arranges that.
+//! sky, in place of Bevy's group of light probes, and a view group with only what our shaders read. `draw` arranges that.
 
-mod bindings;
+pub(crate) mod bindings;
 mod convert;
-mod draw;
+pub(crate) mod draw;
 pub(crate) mod frame;
 pub(crate) mod inspection;
 mod key;
 pub(crate) mod lights;
 pub(crate) mod mesh;
 mod phong;
+mod seating;
 pub(crate) mod shaders;
 mod shadow_fit;
+mod shadow_maps;
 mod sky;
+pub(crate) mod sky_pass;
+pub(crate) mod slice;
+mod uniform;
+mod view_group;
 
 use bevy::camera::visibility::VisibilitySystems;
 use bevy::light::SimulationLightSystems;
@@ -66,7 +72,7 @@ impl Plugin for PhongPlugin {
                 lights::plugin,
                 frame::plugin,
                 draw::plugin,
-                sky::plugin,
+                sky_pass::plugin,
             ));
         }
     }

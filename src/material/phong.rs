@@ -311,18 +311,24 @@ impl PhongMaterial {
     }
 
     pub(crate) fn image(&self, slot: Slot) -> Option<&Handle<Image>> {
-        let maps = [
-            &self.diffuse_map,
-            &self.layer_map,
-            &self.specular_map,
-            &self.gloss_map,
-            &self.emissive_map,
-            &self.alpha_map,
-            &self.bump_map,
-            &self.normal_map,
-            &self.displacement_map,
-        ];
-        maps[slot as usize].as_ref().filter(|_| self.slots[slot].solid.is_none())
+        let image = match slot {
+            Slot::Diffuse => &self.diffuse_map,
+            Slot::Layer => &self.layer_map,
+            Slot::Specular => &self.specular_map,
+            Slot::Gloss => &self.gloss_map,
+            Slot::Emissive => &self.emissive_map,
+            Slot::Alpha => &self.alpha_map,
+            Slot::Bump => &self.bump_map,
+            Slot::Normal => &self.normal_map,
+            Slot::Displacement => &self.displacement_map,
+        };
+        image.as_ref().filter(|_| self.slots[slot].solid.is_none())
+    }
+
+    /// Whether the slot has a map, and the map an effect under this shading.
+    pub(super) fn reads(&self, slot: Slot) -> bool {
+        let lights_fragments = matches!(self.shading, Shading::Smooth | Shading::Faceted);
+        self.has_map(slot) && (lights_fragments || !matches!(slot, Slot::Bump | Slot::Normal | Slot::Gloss))
     }
 
     pub(crate) fn has_map(&self, slot: Slot) -> bool {

@@ -9,8 +9,9 @@ macro_rules! sources {
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 18] = sources![
+pub(crate) const SOURCES: [(&str, &str); 19] = sources![
     "chart",
+    "finish",
     "frame",
     "illumination",
     "lighting",

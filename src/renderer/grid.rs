@@ -44,7 +44,6 @@ impl Grid {
         let reach = f32::from(LINES);
         let projector = Pose { rotation: Vec3::X * -90.0, scale: Vec3::splat(2.0 * reach), ..default() };
         let [lines, axes] = [(); 2].map(|()| world.spawn((Transform::default(), Visibility::Hidden)).id());
-        // Opacities stay below a half, or a line in front of the selection would be outlined.
         let mut add = |parent: Entity, ends: Vec<Vec3>, emissive: LinearRgba, opacity: f32| {
             let mesh = Mesh::new(PrimitiveTopology::LineList, RenderAssetUsages::all())
                 .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, vec![Vec3::Y; ends.len()])

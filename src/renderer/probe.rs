@@ -8,11 +8,15 @@ use bevy::core_pipeline::{Core3d, Core3dSystems};
 use bevy::prelude::*;
 use bevy::render::render_phase::{ViewBinnedRenderPhases, ViewSortedRenderPhases};
 use bevy::render::render_resource::*;
-use bevy::render::renderer::{RenderContext, RenderDevice, ViewQuery};
+use bevy::render::renderer::{RenderContext, ViewQuery};
 use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
 use bevy::render::{Render, RenderApp, RenderSystems};
+use bytemuck::{Pod, Zeroable};
 
-use super::{Shot, device};
+use super::error::RenderError;
+use super::gpu::Gpu;
+use super::readback;
+use super::shot::Shot;
 use crate::material::frame::ProbeBuffer;
 use crate::material::inspection::Inspection;
 use crate::material::lights::GatheredLights;
@@ -21,9 +25,49 @@ use crate::stage::Stage;
 use crate::texture::Texture;
 
 const MOST_FRAGMENTS: usize = 128;
-const VALUES: usize = 13;
-const FRAGMENT_ROWS: usize = 1 + VALUES + 4 * (limits::LIGHTS + 1);
-const BUFFER_BYTES: u64 = 16 * (1 + MOST_FRAGMENTS * FRAGMENT_ROWS) as u64;
+const BUFFER_BYTES: u64 = (16 + MOST_FRAGMENTS * size_of::<Fragment>()) as u64;
+
+/// The `Fragment` of `shaders/record.wgsl`, with the values that `shaders/phong.wgsl` records by name.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Fragment {
+    is_mirrored: u32,
+    takes_shadows: u32,
+    tag: u32,
+    triangle: u32,
+    from_eye: Vec3,
+    depth: f32,
+    normal: Vec3,
+    shininess: f32,
+    to_eye: Vec3,
+    mip_level: f32,
+    uv: Vec2,
+    watched_uv: Vec2,
+    weights: Vec3,
+    buffer_depth: f32,
+    color: Vec3,
+    alpha: f32,
+    terms: [Vec4; 5],
+    diffuse_color: Vec4,
+    specular_color: Vec4,
+    lights: [RecordedLight; limits::LIGHTS],
+    summed_at_vertices: RecordedLight,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct RecordedLight {
+    to_light: Vec3,
+    n_dot_l: f32,
+    cosine: f32,
+    power: f32,
+    falloff: f32,
+    cone: f32,
+    diffuse: Vec3,
+    shadow: f32,
+    specular: Vec3,
+    is_recorded: f32,
+}
 
 /// One light's part in the pixel.
 #[derive(Clone, Debug)]
@@ -99,20 +143,20 @@ impl Probe {
 }
 
 #[derive(Resource)]
-struct Readback(Buffer);
+struct Readback(wgpu::Buffer);
 
-fn create_buffers(mut commands: Commands, device: Res<RenderDevice>) {
+fn create_buffers(mut commands: Commands, gpu: Res<Gpu>) {
     let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
-    commands.insert_resource(ProbeBuffer(device.create_buffer(&BufferDescriptor {
+    commands.insert_resource(ProbeBuffer(gpu.device().create_buffer(&BufferDescriptor {
         label: Some("probe"),
         size: BUFFER_BYTES,
         usage,
         mapped_at_creation: false,
     })));
-    commands.insert_resource(Readback(device::readback_buffer(&device, BUFFER_BYTES)));
+    commands.insert_resource(Readback(readback::buffer(&gpu, BUFFER_BYTES)));
 }
 
-fn probe_pass(
+pub(super) fn probe_pass(
     world: &World,
     view: ViewQuery<(&ExtractedView, &ViewTarget, &ViewDepthTexture)>,
     mut context: RenderContext,
@@ -189,22 +233,19 @@ fn level_reads(texture: &Texture, map: &Map, uv: Vec2, mip_level: f32) -> Vec<Le
     levels.filter_map(read).collect()
 }
 
-pub(super) fn read(app: &App, shot: &Shot, stage: &Stage) -> Result<Option<Probe>, String> {
-    let world = device::render_world(app);
-    let nearest = device::read_buffer(app, &world.resource::<Readback>().0, |bytes| {
+pub(super) fn read(world: &World, shot: &Shot, stage: &Stage) -> Result<Option<Probe>, RenderError> {
+    let nearest = readback::read_buffer(world.resource(), &world.resource::<Readback>().0, |bytes| {
         let count = bytemuck::pod_read_unaligned::<u32>(&bytes[..4]) as usize;
-        let fragments =
-            bytes[16..].chunks_exact(16 * FRAGMENT_ROWS).take(count).map(bytemuck::pod_collect_to_vec::<u8, Vec4>);
+        let fragments = bytes[16..].chunks_exact(size_of::<Fragment>()).take(count).map(bytemuck::pod_read_unaligned);
         // Of equal depths the last wins, as in the depth test.
-        fragments.max_by(|a, b| a[5].w.total_cmp(&b[5].w))
+        fragments.max_by(|a: &Fragment, b: &Fragment| a.buffer_depth.total_cmp(&b.buffer_depth))
     })?;
-    Ok(nearest.and_then(|rows| explain(&rows, shot, stage, world.resource())))
+    Ok(nearest.and_then(|fragment| explain(&fragment, shot, stage, world.resource())))
 }
 
-fn explain(rows: &[Vec4], shot: &Shot, stage: &Stage, gathered: &GatheredLights) -> Option<Probe> {
-    let ([_, _, tag, triangle], (values, light_rows)) =
-        (bytemuck::cast::<_, [u32; 4]>(rows[0]), rows[1..].split_at(VALUES));
-    let (id, piece) = stage.tagged(tag)?;
+fn explain(fragment: &Fragment, shot: &Shot, stage: &Stage, gathered: &GatheredLights) -> Option<Probe> {
+    let triangle = fragment.triangle;
+    let (id, piece) = stage.tagged(fragment.tag)?;
     let route = tree::route(&shot.scene.nodes, id)?;
     let node = tree::along(&shot.scene.nodes, &route).last()?;
     let mesh = node.mesh.as_ref()?;
@@ -214,31 +255,32 @@ fn explain(rows: &[Vec4], shot: &Shot, stage: &Stage, gathered: &GatheredLights)
     let positions = shot.library.displaced(piece, &shape.mapping(piece, &mesh.mapping), material);
     let world_from_object = tree::matrix_along(&shot.scene.nodes, &route);
 
-    let light = |(index, rows): (usize, &[Vec4])| {
+    let light = |(index, recorded): (usize, &RecordedLight)| {
         let node = gathered.0.get(index).and_then(|light| stage.node_of_light(light.entity));
         let is_area =
             node.and_then(|node| node.light).is_some_and(|light| matches!(light.kind, LightKind::Area { .. }));
         let factors = LightFactors {
-            to_light: rows[0].xyz(),
-            n_dot_l: rows[0].w,
-            cosine: rows[1].x,
-            power: rows[1].y,
-            falloff: rows[1].z,
-            cone: rows[1].w,
+            to_light: recorded.to_light,
+            n_dot_l: recorded.n_dot_l,
+            cosine: recorded.cosine,
+            power: recorded.power,
+            falloff: recorded.falloff,
+            cone: recorded.cone,
             is_area,
         };
         LightTerms {
             name: node.map_or("Lights summed at the vertices", |node| node.label()).to_owned(),
             factors: (material.shading != Shading::Gouraud).then_some(factors),
-            shadow: rows[2].w,
-            diffuse: rows[2].xyz() * values[11].xyz(),
-            specular: rows[3].xyz() * values[12].xyz(),
+            shadow: recorded.shadow,
+            diffuse: recorded.diffuse * fragment.diffuse_color.xyz(),
+            specular: recorded.specular * fragment.specular_color.xyz(),
         }
     };
     let watched = Slot::ALL
         .into_iter()
         .filter(|slot| *slot != Slot::Layer)
         .find_map(|slot| Some((slot, shot.library.drawn_texture(material, slot)?, material.map(slot)?)));
+    let lights = fragment.lights.iter().chain([&fragment.summed_at_vertices]).enumerate();
     Some(Probe {
         name: node.label().to_owned(),
         triangle,
@@ -247,20 +289,21 @@ fn explain(rows: &[Vec4], shot: &Shot, stage: &Stage, gathered: &GatheredLights)
             .triangles()
             .get(triangle as usize)?
             .map(|vertex| world_from_object.transform_point3(positions[vertex as usize])),
-        barycentric: values[4].xyz(),
-        position: values[0].xyz() + shot.scene.camera.position,
-        normal: values[1].xyz(),
-        to_eye: values[2].xyz(),
-        depth: values[0].w,
-        buffer_depth: values[4].w,
-        uv: values[3].xy(),
-        mip_level: values[2].w,
-        reads: watched.map(|(slot, texture, map)| (slot, level_reads(texture, map, values[3].zw(), values[2].w))),
+        barycentric: fragment.weights,
+        position: fragment.from_eye + shot.scene.camera.position,
+        normal: fragment.normal,
+        to_eye: fragment.to_eye,
+        depth: fragment.depth,
+        buffer_depth: fragment.buffer_depth,
+        uv: fragment.uv,
+        mip_level: fragment.mip_level,
+        reads: watched
+            .map(|(slot, texture, map)| (slot, level_reads(texture, map, fragment.watched_uv, fragment.mip_level))),
         is_blinn: material.highlight == crate::scene::Highlight::Blinn,
-        shininess: values[1].w.max(1.0),
-        color: values[5].xyz(),
-        alpha: if material.alpha == crate::scene::Alpha::Blend { values[5].w } else { 1.0 },
-        terms: [6, 7, 8, 9, 10].map(|row| values[row].xyz()),
-        lights: light_rows.chunks_exact(4).enumerate().filter(|(_, rows)| rows[3].w > 0.0).map(light).collect(),
+        shininess: fragment.shininess.max(1.0),
+        color: fragment.color,
+        alpha: if material.alpha == crate::scene::Alpha::Blend { fragment.alpha } else { 1.0 },
+        terms: fragment.terms.map(Vec4::truncate),
+        lights: lights.filter(|(_, light)| light.is_recorded > 0.0).map(light).collect(),
     })
 }

@@ -12,8 +12,9 @@ use bevy::render::renderer::{RenderContext, ViewQuery};
 use bevy::render::view::ViewTarget;
 use bevy::render::{Render, RenderSystems};
 
-use super::{Shot, device};
+use super::shot::Shot;
 use crate::geometry::Bounds;
+use crate::material::bindings::uniform_bytes;
 use crate::material::frame::Frame;
 use crate::material::shaders;
 use crate::scene::{NodeId, tree};
@@ -30,6 +31,15 @@ pub(crate) struct LightFrustum {
 /// The light's entity, and the distances that a lamp's map shows as white and as dark.
 #[derive(Resource, ExtractResource, Clone, Default)]
 struct Request(Option<(Entity, Vec2)>);
+
+/// The `Shown` of `shaders/shadow_map.wgsl`.
+#[derive(ShaderType)]
+struct Shown {
+    first_layer: f32,
+    layer_count: f32,
+    near: f32,
+    distances: Vec2,
+}
 
 #[derive(Resource)]
 struct ShadowViewPipeline(CachedRenderPipelineId);
@@ -50,13 +60,9 @@ pub(super) fn request(world: &mut World, stage: &Stage, shot: &Shot) {
     ));
 }
 
-pub(super) fn frustum(app: &App, view: Entity, stage: &Stage, shot: &Shot) -> Option<LightFrustum> {
+pub(super) fn frustum(world: &World, view: Entity, stage: &Stage, shot: &Shot) -> Option<LightFrustum> {
     let light = shot.shadow_map_of?;
-    let map = device::render_world(app)
-        .get::<Frame>(view)?
-        .shadow_maps
-        .iter()
-        .find(|map| Some(map.light) == stage.light_of(light))?;
+    let map = world.get::<Frame>(view)?.shadow_maps.iter().find(|map| Some(map.light) == stage.light_of(light))?;
     let (position, distances) = reach(shot, light);
     let corners = match map.views.first() {
         None => Bounds::UNIT
@@ -116,11 +122,12 @@ fn draw(
     };
     let maps =
         texture.create_view(&TextureViewDescriptor { dimension: Some(TextureViewDimension::D2Array), ..default() });
-    let shown = [(map.layer * layers) as f32, layers as f32, map.near, 0.0, distances.x, distances.y, 0.0, 0.0];
+    let shown =
+        Shown { first_layer: (map.layer * layers) as f32, layer_count: layers as f32, near: map.near, distances };
     let device = context.render_device();
     let uniform = device.create_buffer_with_data(&BufferInitDescriptor {
         label: None,
-        contents: bytemuck::bytes_of(&shown),
+        contents: &uniform_bytes(&shown),
         usage: BufferUsages::UNIFORM,
     });
     let bind_group = device.create_bind_group(

@@ -57,6 +57,20 @@ record! {
     }
 }
 
+impl Scene {
+    /// A copy without materials and nodes.
+    pub(crate) fn settings(&self) -> Self {
+        Self { materials: BTreeMap::new(), nodes: Vec::new(), environment: self.environment.clone(), ..*self }
+    }
+
+    /// Takes over all but the materials and nodes.
+    pub(crate) fn take_settings(&mut self, other: &Self) {
+        let materials = std::mem::take(&mut self.materials);
+        let nodes = std::mem::take(&mut self.nodes);
+        *self = Self { materials, nodes, ..other.settings() };
+    }
+}
+
 /// A plain map would let the second of two equal names replace the first without a word.
 fn distinct_materials<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String, Arc<Material>>, D::Error> {
     struct Materials;

@@ -93,7 +93,22 @@ impl Slot {
     ];
 
     pub(crate) fn name(self) -> &'static str {
-        ["diffuse", "layer", "specular", "gloss", "emissive", "alpha", "bump", "normal", "displacement"][self as usize]
+        match self {
+            Self::Diffuse => "diffuse",
+            Self::Layer => "layer",
+            Self::Specular => "specular",
+            Self::Gloss => "gloss",
+            Self::Emissive => "emissive",
+            Self::Alpha => "alpha",
+            Self::Bump => "bump",
+            Self::Normal => "normal",
+            Self::Displacement => "displacement",
+        }
+    }
+
+    /// The name with a capital.
+    pub(crate) fn title(self) -> String {
+        self.name()[..1].to_uppercase() + &self.name()[1..]
     }
 }
 

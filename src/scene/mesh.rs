@@ -109,10 +109,29 @@ record! {
         pub(crate) fingerprint: u64 = 0,
         /// The level of subdivision that they were made at.
         pub(crate) subdivisions: u32 = 0 => 0..=limits::SUBDIVISIONS,
+        /// Takes the place of the two lists, where it can.
+        pub(crate) recipe: Option<UvRecipe> = None,
         /// u and v of each point.
         pub(crate) points: Numbers<f32> = Numbers::default(),
         /// The point of each triangle corner.
         pub(crate) corners: Numbers<u32> = Numbers::default(),
+    }
+}
+
+record! {
+    /// A layout told by how it was made: a mapping's coordinates, with islands and then single points moved.
+    pub(crate) struct UvRecipe {
+        pub(crate) mapping: Mapping = Mapping::default(),
+        /// A primitive as it was when the mapping was applied.
+        pub(crate) shape: Option<MeshSource> = None,
+        /// A triangle of each island that was moved.
+        pub(crate) islands: Numbers<u32> = Numbers::default(),
+        /// For each of those: where the u axis, the v axis and the origin went.
+        pub(crate) transforms: Numbers<f32> = Numbers::default(),
+        /// A triangle corner at each point that was moved alone.
+        pub(crate) corners: Numbers<u32> = Numbers::default(),
+        /// u and v for each of those.
+        pub(crate) places: Numbers<f32> = Numbers::default(),
     }
 }
 

@@ -28,7 +28,7 @@ pub use mapping::{CubeFace, CubeLayout, Mapping, UvProjection};
 pub use material::{
     Alpha, Bump, Displacement, Highlight, Layer, LayerBlend, Material, NormalMap, Reflection, Shading, Slot,
 };
-pub(crate) use mesh::{EditedUvs, Numbers};
+pub(crate) use mesh::{EditedUvs, Numbers, UvRecipe};
 pub use mesh::{MeshInstance, MeshSource};
 pub(crate) use node::NodeId;
 pub use node::{Node, Pose};

@@ -10,39 +10,69 @@ fn has_drive(path: &str) -> bool {
     matches!(path.as_bytes(), [letter, b':', b'/', ..] if letter.is_ascii_alphabetic())
 }
 
+/// The start of a path that `..` cannot leave: `/`, a drive as `C:/`, or a network share as `//host/share/`.
+fn root(path: &str) -> &str {
+    if has_drive(path) {
+        &path[..3]
+    } else if let Some(rest) = path.strip_prefix("//") {
+        let end = rest.match_indices('/').nth(1).map_or(path.len(), |(slash, _)| slash + 3);
+        &path[..end]
+    } else {
+        &path[..usize::from(path.starts_with('/'))]
+    }
+}
+
+fn steps(path: &str) -> impl Iterator<Item = &str> {
+    path[root(path).len()..].split('/').filter(|step| !matches!(*step, "" | "."))
+}
+
 /// `path` as seen from `folder`, without `.` and, where possible, `..`.
 pub(crate) fn join(folder: &str, path: &str) -> String {
     let path = path.replace('\\', "/");
-    let whole = if folder.is_empty() || path.starts_with('/') || has_drive(&path) {
+    let whole = if folder.is_empty() || !root(&path).is_empty() {
         path
     } else {
         format!("{}/{path}", folder.trim_end_matches('/'))
     };
-    let mut steps: Vec<&str> = Vec::new();
-    for step in whole.split('/').filter(|step| !matches!(*step, "" | ".")) {
-        match steps.last() {
-            Some(last) if step == ".." && *last != ".." => drop(steps.pop()),
-            _ => steps.push(step),
+    let root = root(&whole);
+    let mut kept: Vec<&str> = Vec::new();
+    for step in steps(&whole) {
+        if step != ".." || (root.is_empty() && kept.last().is_none_or(|last| *last == "..")) {
+            kept.push(step);
+        } else {
+            kept.pop();
         }
     }
-    // Two slashes begin a Windows network path.
-    let root = &whole[..whole.bytes().take(2).take_while(|byte| *byte == b'/').count()];
-    format!("{root}{}", steps.join("/"))
+    format!("{root}{}", kept.join("/"))
 }
 
-/// The way from `folder` to `path`; `path` itself when it is on another drive.
+/// The way from `folder` to `path`; `path` itself when it is on another drive or share.
 pub(crate) fn relative(folder: &str, path: &str) -> String {
-    let steps = |path| -> Vec<&str> { str::split(path, '/').filter(|step| !step.is_empty()).collect() };
-    let (from, to) = (steps(folder), steps(path));
-    let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
-    if path.is_empty() || (shared == 0 && (has_drive(path) || has_drive(folder) || path.starts_with("//"))) {
+    let bare_root = |path| root(path).trim_end_matches('/');
+    if path.is_empty() || !bare_root(folder).eq_ignore_ascii_case(bare_root(path)) {
         return path.to_owned();
     }
+    let from: Vec<&str> = steps(folder).collect();
+    let to: Vec<&str> = steps(path).collect();
+    let shared = from.iter().zip(&to).take_while(|(a, b)| a == b).count();
     [vec![".."; from.len() - shared], to[shared..].to_vec()].concat().join("/")
 }
 
+/// A drive keeps its slash: to Windows, `E:` alone means the current folder on that drive.
 pub(crate) fn folder(path: &str) -> &str {
-    path.rfind('/').map_or("", |slash| &path[..slash.max(1)])
+    path.rfind('/').map_or("", |slash| &path[..slash.max(root(path).len())])
+}
+
+/// A name that every system allows for a file.
+pub(crate) fn portable_name(name: &str) -> String {
+    let plain = name.replace(|c: char| c.is_control() || r#"<>:"/\|?*"#.contains(c), "-");
+    let plain = plain.trim_end_matches(['.', ' ']);
+    let first_word = plain.split('.').next().unwrap_or_default().to_ascii_uppercase();
+    let is_device = matches!(
+        first_word.as_bytes(),
+        b"CON" | b"PRN" | b"AUX" | b"NUL" | [b'C', b'O', b'M', b'1'..=b'9'] | [b'L', b'P', b'T', b'1'..=b'9']
+    );
+    if is_device || plain.is_empty() { format!("_{plain}") } else { plain.to_owned() }
 }
 
 pub(crate) fn file_name(path: &str) -> &str {
@@ -124,10 +154,26 @@ mod tests {
             ("levels", "maps/d.png", "levels/maps/d.png"),
             ("C:/a", "D:/d.png", "D:/d.png"),
             ("/a", "C:/d.png", "C:/d.png"),
+            ("E:/", "maps/d.png", "E:/maps/d.png"),
+            ("//host/art", "d.png", "//host/art/d.png"),
+            ("//host/art/a", "//host/other/d.png", "//host/other/d.png"),
         ] {
             assert_eq!(join(folder, written), whole);
             assert_eq!(relative(folder, whole), written);
         }
         assert_eq!(join("/a", r".\maps\d.png"), "/a/maps/d.png");
+    }
+
+    #[test]
+    fn a_drive_keeps_its_slash_and_cannot_be_left() {
+        assert_eq!([folder("E:/a.ron"), folder("E:/a/b.ron"), folder("/a.ron")], ["E:/", "E:/a", "/"]);
+        assert_eq!([join("", r"E:\"), join("E:/a", "../../b.png")], ["E:/", "E:/b.png"]);
+        assert_eq!([relative("c:/a", "C:/a/b.png"), join("a", "../../b.png")], ["b.png", "../b.png"]);
+    }
+
+    #[test]
+    fn names_become_ones_that_windows_allows() {
+        let names = ["a/b: c?", "nul", "COM1.x", "dots..", "", "茶壶"].map(portable_name);
+        assert_eq!(names, ["a-b- c-", "_nul", "_COM1.x", "dots", "_", "茶壶"]);
     }
 }

@@ -65,3 +65,14 @@ pub(crate) fn thousands(count: u64) -> String {
         _ => format!("{},{:03}", thousands(count / 1000), count % 1000),
     }
 }
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic where that is closed.
+pub(crate) fn complain(kind: &str, what: &impl std::fmt::Display) {
+    use std::io::Write;
+    writeln!(std::io::stderr(), "{kind}: {what}").unwrap_or_default();
+}
+
+/// A number rounded to two digits, which keeps a saved default readable.
+pub(crate) fn two_digits(number: f32) -> f32 {
+    format!("{number:.1e}").parse().unwrap_or(number)
+}

@@ -141,6 +141,11 @@ impl GpuAssets {
         self.materials.entry(key).or_insert_with(create).1.clone()
     }
 
+    /// The document's material that an asset was made from.
+    pub(crate) fn source_of(&self, asset: AssetId<PhongMaterial>) -> Option<&Arc<Material>> {
+        self.materials.values().find(|(_, handle)| handle.id() == asset).map(|(source, _)| source)
+    }
+
     /// Drops the assets that only this cache still holds.
     pub(crate) fn sweep(&mut self) {
         fn keep_used<K: Eq + std::hash::Hash, S, A: Asset>(entries: &mut HashMap<K, (S, Handle<A>)>) {

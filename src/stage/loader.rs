@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use bevy::tasks::block_on;
 use bevy::tasks::futures_lite::StreamExt;
 
-use crate::formats::{Files, Progress, check_file_size};
+use crate::formats::{Files, Progress, ReadError, check_file_size};
 use crate::library::Library;
 use crate::scene::{Scene, SceneError, paths};
 
@@ -41,13 +41,13 @@ struct AssetFiles<'a, 'b> {
 }
 
 impl Files for AssetFiles<'_, '_> {
-    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+    fn read(&self, path: &str) -> Result<Vec<u8>, ReadError> {
         if path.starts_with(['/', '\\']) || path.starts_with("../") || path.contains(":/") {
-            return Err("it lies outside the asset folder".to_owned());
+            return Err(ReadError::OutsideAssets);
         }
         let path = AssetPath::from_path_buf(path.into()).with_source(self.source.clone());
         let mut context = self.context.lock().unwrap_or_else(PoisonError::into_inner);
-        let bytes = block_on(context.read_asset_bytes(path)).map_err(|error| error.to_string())?;
+        let bytes = block_on(context.read_asset_bytes(path)).map_err(|error| ReadError::System(error.to_string()))?;
         check_file_size(bytes.len() as u64).map(|()| bytes)
     }
 
@@ -101,7 +101,7 @@ impl AssetLoader for Loader {
             &AssetFiles { context: Mutex::new(context), server: &self.0, source },
             &Progress::default(),
         );
-        library.checked_triangle_count(&scene).map_err(SceneError)?;
+        library.checked_triangle_count(&scene).map_err(|limit| SceneError(limit.to_string()))?;
         let warnings = library.warnings(&scene);
         warnings.iter().for_each(|warning| warn!("{path}: {warning}"));
 

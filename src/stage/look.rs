@@ -4,6 +4,7 @@ use bevy::camera::{CameraProjection, Exposure, Hdr, ScalingMode, SubCameraView};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::light::{DirectionalLightShadowMap, PointLightShadowMap, ShadowFilteringMethod};
 use bevy::prelude::*;
+use bevy::render::renderer::RenderDevice;
 
 use super::{GpuAssets, set_marker};
 use crate::library::Library;
@@ -87,7 +88,9 @@ pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &
             blur: environment.blur,
         })
     });
-    let size = scene.shadows.size.next_power_of_two() as usize;
+    let device = world.get_resource::<RenderDevice>();
+    let longest = device.map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
+    let size = scene.shadows.size.next_power_of_two().min(longest) as usize;
     if world.get_resource::<DirectionalLightShadowMap>().is_none_or(|map| map.size != size) {
         world.insert_resource(DirectionalLightShadowMap { size });
     }

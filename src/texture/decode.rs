@@ -5,24 +5,23 @@ use std::io::Cursor;
 use exr::prelude::{ReadChannels, ReadLayers};
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Rgba32FImage};
 
+use super::PictureError;
 use crate::scene::{limits, text};
 
 pub(crate) const EXTENSIONS: [&str; 10] = ["png", "jpg", "jpeg", "tga", "bmp", "tif", "tiff", "webp", "hdr", "exr"];
 
-fn check_size(width: u64, height: u64) -> Result<(), String> {
+fn check_size(width: u64, height: u64) -> Result<(), PictureError> {
     match width.saturating_mul(height) {
-        0 => Err("the picture has no pixels".to_owned()),
-        pixels if pixels > limits::PICTURE_PIXELS => {
-            Err(format!("{width}x{height} is over the limit of {} pixels", text::thousands(limits::PICTURE_PIXELS)))
-        }
+        0 => Err(PictureError::NoPixels),
+        pixels if pixels > limits::PICTURE_PIXELS => Err(PictureError::TooLarge { width, height }),
         _ => Ok(()),
     }
 }
 
 /// Decodes a picture with straight alpha. `upright` applies its EXIF rotation.
-pub(crate) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, String> {
+pub(crate) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, PictureError> {
     if let Some(cause) = text::stand_in(bytes) {
-        return Err(cause.to_owned());
+        return Err(PictureError::StandIn(cause));
     }
     match image::guess_format(bytes) {
         Ok(ImageFormat::OpenExr) => decode_exr(bytes),
@@ -35,19 +34,19 @@ pub(crate) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, String
         }
         // TGA has no signature, and its header can look like an icon's.
         _ if matches!(bytes, [_, 0 | 1, 1..=3 | 9..=11, ..]) => decode_as(bytes, ImageFormat::Tga, upright),
-        _ => Err("this is not a PNG, JPEG, TGA, BMP, TIFF, WebP, HDR or EXR picture".to_owned()),
+        _ => Err(PictureError::UnknownFormat),
     }
 }
 
-fn decode_as(bytes: &[u8], format: ImageFormat, upright: bool) -> Result<DynamicImage, String> {
+fn decode_as(bytes: &[u8], format: ImageFormat, upright: bool) -> Result<DynamicImage, PictureError> {
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut allowed = image::Limits::no_limits();
     allowed.max_alloc = Some(16 * limits::PICTURE_PIXELS);
     reader.limits(allowed);
-    let mut decoder = reader.into_decoder().map_err(|error| error.to_string())?;
+    let mut decoder = reader.into_decoder().map_err(PictureError::codec)?;
     check_size(decoder.dimensions().0.into(), decoder.dimensions().1.into())?;
     let orientation = decoder.orientation().ok().filter(|_| upright);
-    let mut picture = DynamicImage::from_decoder(decoder).map_err(|error| error.to_string())?;
+    let mut picture = DynamicImage::from_decoder(decoder).map_err(PictureError::codec)?;
     orientation.into_iter().for_each(|orientation| picture.apply_orientation(orientation));
     Ok(picture)
 }
@@ -59,10 +58,10 @@ fn unpremultiply(picture: &mut Rgba32FImage) {
 }
 
 /// `image` neither undoes associated alpha nor reads grey floats, in which height maps often come.
-fn decode_tiff(bytes: &[u8], upright: bool) -> Result<DynamicImage, String> {
+fn decode_tiff(bytes: &[u8], upright: bool) -> Result<DynamicImage, PictureError> {
     use tiff::decoder::{Decoder, DecodingResult, Limits};
-    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(|error| error.to_string())?;
-    let (width, height) = decoder.dimensions().map_err(|error| error.to_string())?;
+    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(PictureError::codec)?;
+    let (width, height) = decoder.dimensions().map_err(PictureError::codec)?;
     check_size(width.into(), height.into())?;
     let is_associated =
         decoder.get_tag_u16_vec(tiff::tags::Tag::ExtraSamples).is_ok_and(|kinds| kinds.first() == Some(&1));
@@ -70,9 +69,7 @@ fn decode_tiff(bytes: &[u8], upright: bool) -> Result<DynamicImage, String> {
         && let Ok(DecodingResult::F32(greys)) = decoder.with_limits(Limits::unlimited()).read_image()
     {
         let texels = greys.into_iter().flat_map(|grey| [grey; 3]).collect();
-        return image::Rgb32FImage::from_raw(width, height, texels)
-            .map(Into::into)
-            .ok_or_else(|| "the picture is cut short".to_owned());
+        return image::Rgb32FImage::from_raw(width, height, texels).map(Into::into).ok_or(PictureError::CutShort);
     }
     let picture = decode_as(bytes, ImageFormat::Tiff, upright)?;
     if !is_associated {
@@ -85,8 +82,8 @@ fn decode_tiff(bytes: &[u8], upright: bool) -> Result<DynamicImage, String> {
 }
 
 /// `image` reads only EXR files with red, green and blue channels.
-fn decode_exr(bytes: &[u8]) -> Result<DynamicImage, String> {
-    let meta = exr::meta::MetaData::read_from_buffered(Cursor::new(bytes), false).map_err(|error| error.to_string())?;
+fn decode_exr(bytes: &[u8]) -> Result<DynamicImage, PictureError> {
+    let meta = exr::meta::MetaData::read_from_buffered(Cursor::new(bytes), false).map_err(PictureError::codec)?;
     for header in &meta.headers {
         check_size(header.layer_size.width() as u64, header.layer_size.height() as u64)?;
     }
@@ -96,7 +93,7 @@ fn decode_exr(bytes: &[u8]) -> Result<DynamicImage, String> {
         .all_channels()
         .first_valid_layer()
         .all_attributes();
-    let layer = reader.from_buffered(Cursor::new(bytes)).map_err(|error| error.to_string())?.layer_data;
+    let layer = reader.from_buffered(Cursor::new(bytes)).map_err(PictureError::codec)?.layer_data;
     let channels = &layer.channel_data.list;
     let named = |name: &str| channels.iter().find(|channel| channel.name.to_string().rsplit('.').next() == Some(name));
     let grey = named("Y").or(named("R")).or(channels.iter().find(|channel| channel.name != *"A")).or(channels.first());
@@ -124,9 +121,9 @@ pub(crate) fn looks_like_normals(picture: &DynamicImage) -> bool {
     sample.pixels().filter(is_normal).count() * 4 > sample.pixels().count() * 3
 }
 
-pub(crate) fn encode_png(picture: &DynamicImage) -> Result<Vec<u8>, String> {
+pub(crate) fn encode_png(picture: &DynamicImage) -> Result<Vec<u8>, PictureError> {
     let mut bytes = Cursor::new(Vec::new());
-    picture.write_to(&mut bytes, ImageFormat::Png).map_err(|error| error.to_string())?;
+    picture.write_to(&mut bytes, ImageFormat::Png).map_err(PictureError::codec)?;
     Ok(bytes.into_inner())
 }
 

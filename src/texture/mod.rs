@@ -2,6 +2,7 @@
 
 pub(crate) mod color;
 pub(crate) mod decode;
+mod error;
 mod mips;
 pub(crate) mod patterns;
 pub(crate) mod sky;
@@ -9,4 +10,5 @@ mod skyscapes;
 pub(crate) mod solid;
 mod texels;
 
+pub(crate) use error::PictureError;
 pub(crate) use texels::{Encoding, Level, Texture, Usage};

@@ -5,6 +5,7 @@ use std::f32::consts::{PI, TAU};
 use glam::{UVec2, Vec2, Vec3, Vec4, vec2, vec3};
 use image::DynamicImage;
 
+use super::PictureError;
 use super::texels::Level;
 use super::{Encoding, Usage, skyscapes};
 use crate::geometry::projection::cube_side;
@@ -65,14 +66,18 @@ fn next_level(faces: &[Level; 6]) -> [Level; 6] {
 }
 
 /// Cuts a strip or a cross into its faces.
-fn cut(picture: &DynamicImage) -> Result<Vec<DynamicImage>, String> {
+fn cut(picture: &DynamicImage) -> Result<Vec<DynamicImage>, PictureError> {
     let (width, height) = (picture.width(), picture.height());
     let (columns, cells) = match () {
         () if width == 6 * height => (6, [0, 1, 2, 3, 4, 5].map(|face| (face, 0))),
         () if height == 6 * width => (1, [0, 1, 2, 3, 4, 5].map(|face| (0, face))),
         () if width / 4 == height / 3 && width >= 4 => (4, [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (3, 1)]),
         () if width / 3 == height / 4 && width >= 3 => (3, [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (1, 3)]),
-        () => return Err(format!("{width}x{height} is neither a strip (6:1 or 1:6) nor a cross (4:3 or 3:4)")),
+        () => {
+            return Err(PictureError::NotASky(format!(
+                "{width}x{height} is neither a strip (6:1 or 1:6) nor a cross (4:3 or 3:4)"
+            )));
+        }
     };
     let side = width / columns;
     let mut faces = cells.map(|(column, row)| picture.crop_imm(column * side, row * side, side, side)).to_vec();
@@ -85,7 +90,7 @@ fn cut(picture: &DynamicImage) -> Result<Vec<DynamicImage>, String> {
 
 impl Sky {
     /// Makes the sky from the pictures that its source names, in order.
-    pub(crate) fn new(source: &SkySource, pictures: Vec<DynamicImage>) -> Result<Self, String> {
+    pub(crate) fn new(source: &SkySource, pictures: Vec<DynamicImage>) -> Result<Self, PictureError> {
         let pictures = match (source, pictures.first()) {
             (SkySource::CubeImage(_), Some(picture)) => cut(picture)?,
             _ => pictures,
@@ -108,7 +113,9 @@ impl Sky {
             }),
             (_, faces) => {
                 let count = faces.len();
-                let faces: &[Level; 6] = faces.try_into().map_err(|_| format!("a sky needs six faces, not {count}"))?;
+                let faces: &[Level; 6] = faces
+                    .try_into()
+                    .map_err(|_| PictureError::NotASky(format!("a sky needs six faces, not {count}")))?;
                 cube(faces[0].size.x.next_power_of_two().min(LARGEST_SIDE), |direction| look_up(faces, direction))
             }
         };

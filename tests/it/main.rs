@@ -5,6 +5,8 @@ mod cli;
 mod compatibility;
 mod docs;
 mod game;
+mod gpu;
+mod structure;
 #[cfg(target_os = "linux")]
 mod window;
 

@@ -3,60 +3,56 @@
 use egui::{Label, ScrollArea, Ui};
 use egui_phosphor::regular as icon;
 
-use crate::editor::Editor;
-use crate::editor::commands::Command;
-use crate::editor::form::empty_state;
+use crate::editor::context::Context;
+use crate::editor::panel::Panel;
+use crate::editor::panel_info::{PanelInfo, Place};
+use crate::inspector::widgets::empty_state;
+use crate::workspace::{Action, FileAction, Purpose, Topic};
 
 const MOST_SHOWN: usize = 200;
 
-impl Editor {
-    pub(super) fn show_problems(&mut self, ui: &mut Ui) {
-        if self.problems().next().is_none() {
+pub(super) struct Problems;
+
+fn show_remedies(ui: &mut Ui, context: &mut Context) {
+    let workspace = context.workspace;
+    let mut button =
+        |is_offered: bool, text: &str, tip: &str| is_offered && ui.button(text).on_hover_text(tip).clicked();
+    let has_missing = !workspace.survey.missing_files.is_empty();
+    if button(has_missing, "Find missing files…", "Search a folder for all the missing files") {
+        context.send(Purpose::Relink);
+    }
+    let has_failed = workspace.library().files().values().any(|is_good| !is_good);
+    if button(has_failed, "Try again", "Read the files that failed or were cancelled once more") {
+        context.send(FileAction::RetryFailed);
+    }
+    if button(!workspace.notices.failures.is_empty(), "Clear messages", "What still holds stays in the list") {
+        context.send(Action::ClearFailures);
+    }
+}
+
+impl Panel for Problems {
+    fn info(&self) -> PanelInfo {
+        PanelInfo::new("Problems", "Problems", Place::Below).showing(Topic::Problems)
+    }
+
+    fn show(&mut self, ui: &mut Ui, context: &mut Context) {
+        let problems: Vec<String> = context.problems().collect();
+        if problems.is_empty() {
             return empty_state(
                 ui,
                 "No problems. Missing files, and whatever an import or export skips, are listed here.",
             );
         }
-        ui.horizontal(|ui| {
-            if self.can_run(&Command::Relink)
-                && ui
-                    .button(Command::Relink.label())
-                    .on_hover_text("Search a folder for all the missing files")
-                    .clicked()
-            {
-                self.run(Command::Relink);
-            }
-            let failed: Vec<String> = self
-                .document
-                .library
-                .files()
-                .into_iter()
-                .filter(|(_, is_good)| !is_good)
-                .map(|(path, _)| path.to_owned())
-                .collect();
-            if !failed.is_empty()
-                && ui
-                    .button("Try again")
-                    .on_hover_text("Read the files that failed or were cancelled once more")
-                    .clicked()
-            {
-                let mut library = crate::library::Library::clone(&self.document.library);
-                failed.iter().for_each(|path| library.forget(path));
-                self.document.library = library.into();
-            }
-            if !self.errors.is_empty() && ui.button("Clear messages").clicked() {
-                self.errors.clear();
-            }
-        });
+        ui.horizontal(|ui| show_remedies(ui, context));
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            for problem in self.problems().take(MOST_SHOWN) {
+            for problem in problems.iter().take(MOST_SHOWN) {
                 ui.horizontal_top(|ui| {
                     ui.colored_label(ui.visuals().warn_fg_color, icon::WARNING);
                     ui.add(Label::new(problem).wrap().selectable(true));
                 });
             }
-            if self.problems().count() > MOST_SHOWN {
-                ui.weak(format!("and {} more", self.problems().count() - MOST_SHOWN));
+            if problems.len() > MOST_SHOWN {
+                ui.weak(format!("and {} more", problems.len() - MOST_SHOWN));
             }
         });
     }

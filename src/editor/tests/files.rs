@@ -10,7 +10,7 @@ fn write_png(user: &User, name: &str, side: u32) {
 
 fn picture_side(user: &mut User) -> Option<u32> {
     let material = user.scene().materials["m"].clone();
-    Some(user.editor().document.library.texture(Slot::Diffuse, material.diffuse_map.as_ref()?)?.as_ref().ok()?.size().x)
+    Some(user.workspace().library().texture(Slot::Diffuse, material.diffuse_map.as_ref()?)?.as_ref().ok()?.size().x)
 }
 
 #[test]
@@ -73,37 +73,4 @@ fn new_asks_first_and_a_failed_save_or_open_loses_nothing() {
     user.see("newer.ron: ");
     user.click("OK");
     assert_eq!((user.scene().exposure, user.editor().title().as_str()), (2.0, "a* - Phongsmith"));
-}
-
-/// Starts a job that ends with whatever is sent to it.
-fn hold_job(user: &mut User, kind: JobKind) -> std::sync::mpsc::Sender<Result<(), String>> {
-    let (release, released) = std::sync::mpsc::channel();
-    user.editor().spawn(kind, move |_| released.recv().unwrap_or(Ok(())), |_, ()| ());
-    release
-}
-
-#[test]
-fn quitting_waits_for_a_file_and_is_called_off_if_it_fails() {
-    for outcome in [Ok(()), Err("a.glb: the disk is full".to_owned())] {
-        let mut user = User::open("");
-        let release = hold_job(&mut user, JobKind::Write);
-        user.editor().run(commands::Command::Quit);
-        user.see("A file is still being written");
-        assert!(!user.editor().has_quit);
-        release.send(outcome.clone()).unwrap();
-        user.settle();
-        if outcome.is_err() {
-            user.click("OK");
-        }
-        assert_eq!(user.editor().has_quit, outcome.is_ok());
-    }
-}
-
-#[test]
-fn a_new_scene_cancels_work_on_the_old_one_but_not_an_export() {
-    let mut user = User::open("");
-    let _held = [JobKind::Other, JobKind::Write].map(|kind| hold_job(&mut user, kind));
-    let watched: Vec<_> = user.editor().jobs.iter().map(|job| job.progress.clone()).collect();
-    user.editor().run(commands::Command::New);
-    assert_eq!(watched.iter().map(|progress| progress.reach(0.0).is_ok()).collect::<Vec<_>>(), [false, true]);
 }

@@ -1,23 +1,31 @@
 //! The editor without a window, worked through the labels of its widgets.
 
+mod drawing;
 mod files;
+mod layouts;
 mod panels;
 
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use egui::{Event, Modifiers, PointerButton, Pos2, Rect, Vec2};
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Ui, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
-use super::*;
-use crate::scene::{Node, tree};
+use super::request::Request;
+use super::shell::Shell;
+use crate::library::open::whole_path;
+use crate::renderer::{Gpu, GpuChoice};
+use crate::scene::{Node, Scene, tree};
+use crate::workspace::{FileAction, Workspace};
 
 const TWO_BOXES: &str = "camera: (position: (0, 0, 5), target: (0, 0, 0), lens: Orthographic(height: 4)), materials: {\"clay\": ()},
     nodes: [(name: \"A\", mesh: (material: \"clay\")), (name: \"B\", transform: (translation: (1.2, 0, 0)), mesh: (material: \"clay\")),
             (name: \"Sun\", transform: (translation: (0, 1.5, 0)), light: (shadows: true))]";
 
 struct User {
-    harness: Harness<'static, Option<Editor>>,
+    harness: Harness<'static, Option<Shell>>,
     folder: Arc<tempfile::TempDir>,
 }
 
@@ -38,9 +46,12 @@ impl User {
 
     fn start(folder: Arc<tempfile::TempDir>, draws: bool) -> Self {
         let home = folder.path().to_owned();
-        let show = move |ui: &mut Ui, editor: &mut Option<Editor>| match editor {
+        let show = move |ui: &mut Ui, editor: &mut Option<Shell>| match editor {
             Some(editor) => editor.show(ui),
-            None => *editor = Some(Editor::new(ui.ctx(), home.join("state"), Some(&home.join("a.scene.ron")), draws)),
+            None => {
+                let gpu = draws.then(|| Gpu::open(&GpuChoice { probes: true, ..GpuChoice::default() }).unwrap());
+                *editor = Some(Shell::new(ui.ctx(), &home.join("state"), Some(&home.join("a.scene.ron")), gpu));
+            }
         };
         let harness = Harness::builder().with_size([1280.0, 1400.0]).with_step_dt(0.25).build_ui_state(show, None);
         let mut user = Self { harness, folder };
@@ -48,12 +59,20 @@ impl User {
         user
     }
 
-    fn editor(&mut self) -> &mut Editor {
+    fn editor(&mut self) -> &mut Shell {
         self.harness.state_mut().as_mut().unwrap()
     }
 
+    fn workspace(&mut self) -> &mut Workspace {
+        &mut self.editor().lent.workspace
+    }
+
+    fn send(&mut self, request: impl Into<Request>) {
+        self.editor().apply(request.into());
+    }
+
     fn scene(&mut self) -> Arc<Scene> {
-        self.editor().document.scene().clone()
+        self.workspace().document.scene().clone()
     }
 
     fn node(&mut self, name: &str) -> Arc<Node> {
@@ -77,7 +96,7 @@ impl User {
     fn settle(&mut self) {
         for _ in 0..2 {
             self.harness.run_steps(2);
-            self.wait("the jobs", |user| user.editor().jobs.is_empty());
+            self.wait("the jobs", |user| user.workspace().jobs.is_idle());
         }
     }
 
@@ -172,13 +191,12 @@ impl User {
     /// Answers the file dialog, which must be open.
     #[track_caller]
     fn pick(&mut self, name: &str) {
-        let (path, editor) = (whole_path(&self.path(name)), self.editor());
-        let purpose = editor.files.chooser.take().expect("no file dialog is open").purpose;
-        editor.use_chosen(purpose, path);
+        assert!(self.workspace().wanted_path.is_some(), "no file dialog is open");
+        self.send(FileAction::Chosen(Some(whole_path(&self.path(name)))));
         self.settle();
     }
 
     fn steps(&mut self) -> Vec<String> {
-        self.editor().document.step_names().map(str::to_owned).collect()
+        self.workspace().document.step_names().map(str::to_owned).collect()
     }
 }

@@ -2,8 +2,9 @@ use egui::vec2;
 use glam::Vec3;
 
 use super::*;
-use crate::editor::commands::Command;
 use crate::scene::{Filter, LightKind, MapSource, SkySource, ToneMapping, UvProjection};
+use crate::workspace::document::Selection;
+use crate::workspace::{Closing, Select};
 
 #[test]
 fn the_outliner_renames_hides_reparents_copies_and_searches() {
@@ -115,8 +116,9 @@ fn the_uv_panel_applies_selects_and_moves() {
         "nodes: [(name: \"A\", mesh: (source: Plane(size: (1, 1)), mapping: (projection: Planar, projector: (rotation: (-90, 0, 0)))))]",
     );
     let span = |user: &mut User| {
-        let points = user.node("A").mesh.clone().unwrap().uvs.unwrap().points.0;
-        let (min, max) = crate::geometry::uv_tools::extent(points.chunks(2).map(glam::Vec2::from_slice));
+        let mesh = user.node("A").mesh.clone().unwrap();
+        let layout = user.workspace().library().edited_layout(&mesh, mesh.uvs.as_ref().unwrap());
+        let (min, max) = crate::geometry::uv_tools::extent(layout.points);
         [min.x, min.y, max.x, max.y].map(|edge| (edge * 1e3).round() / 1e3)
     };
     user.command("panel uv");
@@ -138,58 +140,45 @@ fn the_uv_panel_applies_selects_and_moves() {
 }
 
 #[test]
-fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
-    let mut user = User::open_with(TWO_BOXES, true);
-    user.command("panel probe");
-    user.click("Use the probe tool");
-    user.click("3D view");
-    user.see("A, triangle");
-    user.see("N·L = 1.000");
-    user.click("Triangle");
-    user.see("Correct weights");
-    user.click("Fill");
-    user.harness.query_all_by_label_contains("Fill: ").last().unwrap().click();
-    user.click("Step forward");
-    user.command("panel shadow map");
-    user.see("Shadow map picture");
-    user.command("compare saved");
-    user.see("Divider");
-    user.wait("the other side", |user| user.editor().painter.painted(&painter::Canvas::Comparison).is_some());
-    user.key(Modifiers::NONE, Key::F12);
-    user.set("Width", "64");
-    user.set("Height", "64");
-    user.click("Render…");
-    user.pick("out.png");
-    user.wait("the picture", |user| user.path("out.png").exists());
-    // 0.8 · 0.1 + 0.8 + 0.2 is past white.
-    assert_eq!(image::open(user.path("out.png")).unwrap().into_rgb8()[(32, 32)].0, [255; 3]);
-}
-
-#[test]
 fn every_command_runs_with_and_without_a_selection() {
     let mut user = User::open(TWO_BOXES);
-    for command in Command::all().into_iter().filter(|command| *command != Command::Quit) {
-        for selection in [Command::SelectNone, Command::SelectAll] {
-            user.editor().run(selection);
-            if user.editor().can_run(&command) {
-                user.editor().run(command.clone());
+    let commands = user.editor().lent.commands.commands();
+    let commands: Vec<_> = commands.into_iter().map(|command| (command.request.clone(), command.can_run)).collect();
+    for (request, can_run) in commands.into_iter().filter(|(request, _)| *request != Closing::Quit.into()) {
+        for selection in [Select::Only(Selection::default()), Select::All] {
+            user.send(selection);
+            if can_run(user.workspace()) {
+                user.send(request.clone());
             }
             user.settle();
-            let editor = user.editor();
-            assert_eq!(editor.problems().collect::<Vec<_>>(), [""; 0], "{command:?}");
-            (editor.prompts, editor.palette, editor.files.chooser) = (Vec::new(), None, None);
-            editor.document.set_saved(true);
+            assert_eq!(user.workspace().problems().collect::<Vec<_>>(), [""; 0], "{request:?}");
+            user.editor().prompts = Default::default();
+            user.workspace().questions.clear();
+            user.workspace().wanted_path = None;
+            user.workspace().document.set_saved(true);
         }
     }
 }
 
 #[test]
-fn the_layout_and_the_theme_persist() {
-    let mut user = User::open(TWO_BOXES);
-    user.command("light theme");
-    user.command("panel problems");
-    user.click("Object A");
-    let mut next = User::start(user.folder.clone(), false);
-    assert!(next.find("Problems tab").is_some() && next.editor().context.theme() == egui::Theme::Light);
-    assert_eq!(next.editor().preferences.recent, [whole_path(&user.path("a.scene.ron"))]);
+fn no_two_commands_share_a_key() {
+    let mut user = User::open("");
+    let menus = &user.editor().lent.commands;
+    for command in menus.commands() {
+        for key in &command.keys {
+            assert_eq!(menus.command_on(key.modifiers, key.logical_key).unwrap().title(), command.title());
+        }
+    }
+}
+
+#[test]
+fn a_mac_is_told_of_cmd_and_not_of_ctrl() {
+    let mut user = User::open("");
+    user.harness.ctx.set_os(egui::os::OperatingSystem::Mac);
+    user.key(Modifiers::NONE, Key::F1);
+    user.see("Hold Cmd");
+    assert_eq!(user.find("Ctrl+S"), None);
+    user.click("Close");
+    user.key(Modifiers::MAC_CMD | Modifiers::COMMAND, Key::S);
+    user.see("Saved a.scene.ron");
 }

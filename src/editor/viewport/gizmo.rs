@@ -7,9 +7,10 @@ use std::f32::consts::TAU;
 use egui::{Color32, Pos2, Shape, Stroke, Ui};
 use glam::{Quat, Vec3};
 
-use super::{Screen, Snap, Tool};
-use crate::editor::form::name_widget;
+use super::screen::{Screen, mark};
 use crate::editor::theme;
+use crate::inspector::widgets::AXES;
+use crate::workspace::{Snap, Tool};
 
 const SIZE: f32 = 78.0;
 const REACH: f32 = 8.0;
@@ -112,24 +113,19 @@ impl Gizmo {
             .into_iter()
             .map(|outline| (outline.handle, distance(&outline)))
             .filter(|(_, distance)| *distance <= REACH);
-        near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(handle, _)| handle)
+        near.min_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(handle, _)| handle)
     }
 
     pub(super) fn draw(&self, ui: &Ui, screen: &Screen, lit: Option<Handle>) {
         for Outline { handle, points } in self.outlines(screen).into_iter().filter(|outline| outline.points.len() > 1) {
             let (color, name) = match handle {
-                Handle::Axis(index) => (theme::AXES[index], ["X", "Y", "Z"][index]),
-                Handle::Plane(index) => (theme::AXES[index], ["YZ", "ZX", "XY"][index]),
+                Handle::Axis(index) => (AXES[index], ["X", "Y", "Z"][index]),
+                Handle::Plane(index) => (AXES[index], ["YZ", "ZX", "XY"][index]),
                 Handle::Middle => (Color32::WHITE, "middle"),
             };
             let (color, tip) = (if lit == Some(handle) { theme::HOVERED } else { color }, points[points.len() - 1]);
             let grip = if self.tool == Tool::Rotate { points[points.len() * 2 / 5] } else { tip };
-            let spot = ui.interact(
-                egui::Rect::from_center_size(grip, egui::Vec2::splat(2.0)),
-                ui.id().with(name),
-                egui::Sense::hover(),
-            );
-            name_widget(&spot, &format!("Gizmo {name}"));
+            mark(ui, grip, name, &format!("Gizmo {name}"));
             let direction = (tip - points[0]).normalized();
             ui.painter().line(points.clone(), Stroke::new(4.5, Color32::from_black_alpha(90)));
             match (handle, self.tool) {
@@ -144,16 +140,16 @@ impl Gizmo {
                         Stroke::NONE,
                     ));
                 }
-                (Handle::Axis(_), Tool::Scale) => drop(ui.painter().rect_filled(
-                    egui::Rect::from_center_size(tip, egui::Vec2::splat(10.0)),
-                    1.0,
-                    color,
-                )),
-                (Handle::Plane(_), _) => drop(ui.painter().add(Shape::convex_polygon(
-                    points[1..].to_vec(),
-                    color.gamma_multiply(0.45),
-                    Stroke::NONE,
-                ))),
+                (Handle::Axis(_), Tool::Scale) => {
+                    ui.painter().rect_filled(egui::Rect::from_center_size(tip, egui::Vec2::splat(10.0)), 1.0, color);
+                }
+                (Handle::Plane(_), _) => {
+                    ui.painter().add(Shape::convex_polygon(
+                        points[1..].to_vec(),
+                        color.gamma_multiply(0.45),
+                        Stroke::NONE,
+                    ));
+                }
                 _ => {}
             }
             ui.painter().line(points, Stroke::new(if matches!(handle, Handle::Axis(_)) { 2.5 } else { 1.5 }, color));

@@ -2,25 +2,45 @@
 
 use std::collections::BTreeMap;
 
-use egui::{Color32, PointerButton, Pos2, Response, Stroke, Ui};
+use egui::{Color32, PointerButton, Pos2, Response, Shape, Stroke, Ui};
 use glam::{Affine3A, Quat, Vec3};
 
 use super::gizmo::{Change, Gizmo, Handle};
-use super::{Screen, Tool};
-use crate::editor::document::nodes;
-use crate::editor::form::name_widget;
-use crate::editor::{Editor, theme};
-use crate::scene::{LightKind, NodeId, Pose, tree};
+use super::picking::hit_at;
+use super::screen::{Screen, mark};
+use crate::editor::context::Context;
+use crate::editor::theme;
+use crate::scene::{LightKind, NodeId, Pose};
+use crate::workspace::{Action, Edit, Tool, Workspace};
 
 /// How far in front of a light its aiming handle is, in points.
 const AIM_DISTANCE: f32 = 130.0;
 
-/// The poses that a gizmo moves, by node, each with its parent's `world_from_object`.
-type Held = BTreeMap<NodeId, (Pose, Affine3A)>;
+/// A gizmo with the poses that it moves.
+struct Grip {
+    gizmo: Gizmo,
+    /// By node, each with its parent's `world_from_object`.
+    poses: BTreeMap<NodeId, (Pose, Affine3A)>,
+    is_projector: bool,
+}
 
-pub(super) enum Drag {
-    Gizmo { gizmo: Gizmo, handle: Handle, held: Held, is_projector: bool, start: Pos2, last: Pos2, swept: f32 },
+struct GizmoDrag {
+    grip: Grip,
+    handle: Handle,
+    start: Pos2,
+    last: Pos2,
+    /// How far the pointer has gone round the pivot.
+    swept: f32,
+}
+
+enum Drag {
+    Gizmo(Box<GizmoDrag>),
     Aim(NodeId),
+}
+
+#[derive(Default)]
+pub(super) struct Manipulation {
+    drag: Option<Drag>,
 }
 
 /// Four significant digits of the change keep the saved numbers short.
@@ -55,168 +75,121 @@ fn changed(pose: Pose, world_from_parent: Affine3A, gizmo: &Gizmo, change: Chang
     if crate::scene::Value::check(&result).is_ok() { result } else { pose }
 }
 
-impl Editor {
-    /// The gizmo for the selection, what it holds, and whether that is a projector.
-    fn gizmo(&self) -> Option<(Gizmo, Held, bool)> {
-        let (primary, world_from_object) = self
-            .document
-            .primary()
-            .filter(|_| matches!(self.viewport.tool, Tool::Move | Tool::Rotate | Tool::Scale))?;
-        let mapping = primary
-            .mesh
-            .as_ref()
-            .map(|mesh| mesh.mapping)
-            .filter(|mapping| self.viewport.edits_projector && mapping.projection.has_projector());
-        let held: Held = match mapping {
+impl Grip {
+    fn of_selection(workspace: &Workspace) -> Option<Self> {
+        let (document, view) = (&workspace.document, &workspace.view);
+        let (primary, world_from_object) = document.primary().filter(|_| view.tool.transforms())?;
+        let mapping = primary.mesh.as_ref().map(|mesh| mesh.mapping);
+        let mapping = mapping.filter(|mapping| view.edits_projector && mapping.projection.has_projector());
+        let poses: BTreeMap<_, _> = match mapping {
             Some(mapping) => [(primary.id(), (mapping.projector, world_from_object))].into(),
-            None => nodes::outermost(self.document.scene(), &self.document.selection)
-                .into_iter()
-                .map(|(node, parent)| (node.id(), (node.transform, parent)))
-                .collect(),
+            None => {
+                let outermost = document.selection.outermost(document.scene()).into_iter();
+                outermost.map(|(node, parent)| (node.id(), (node.transform, parent))).collect()
+            }
         };
-        let pivot = held.values().map(|(pose, parent)| parent.transform_point3(pose.translation)).sum::<Vec3>()
-            / held.len() as f32;
-        let (pose, parent) = held.get(&primary.id()).or(held.values().next())?;
+        let places = poses.values().map(|(pose, parent)| parent.transform_point3(pose.translation));
+        let pivot = places.sum::<Vec3>() / poses.len() as f32;
+        let (pose, parent) = poses.get(&primary.id()).or(poses.values().next())?;
         // Scaling along the world's axes would shear a turned object, which a pose cannot hold.
-        let is_local = self.viewport.is_local || self.viewport.tool == Tool::Scale;
+        let is_local = view.is_local || view.tool == Tool::Scale;
         let frame = if is_local { Pose::from_matrix(*parent).quat() * pose.quat() } else { Quat::IDENTITY };
-        Some((Gizmo { tool: self.viewport.tool, pivot, frame }, held, mapping.is_some()))
+        Some(Self { gizmo: Gizmo { tool: view.tool, pivot, frame }, poses, is_projector: mapping.is_some() })
     }
+}
 
-    /// The selected light, and where its aiming handle is drawn.
-    fn aim_handle(&self, screen: &Screen) -> Option<(NodeId, [Pos2; 2])> {
-        let (node, matrix) = self.document.primary().filter(|_| self.viewport.tool != Tool::Probe)?;
-        node.light.filter(|light| light.kind != LightKind::Point)?;
-        let from = Vec3::from(matrix.translation);
-        Some((
-            node.id(),
-            [
-                screen.project(from)?,
-                screen.project(
-                    from + matrix.transform_vector3(Vec3::NEG_Z).normalize_or_zero()
-                        * screen.length_at(from, AIM_DISTANCE),
-                )?,
-            ],
-        ))
-    }
-
-    /// Draws the handles and follows a drag of one. Returns whether the pointer is theirs.
-    pub(super) fn manipulate(&mut self, ui: &Ui, response: &Response, screen: &Screen) -> bool {
-        let (gizmo, aim) = (self.gizmo(), self.aim_handle(screen));
-        let grabbed_at = ui
-            .input(|input| input.pointer.press_origin())
-            .filter(|_| response.is_pointer_button_down_on())
-            .or(response.hover_pos());
-        let aimed =
-            aim.zip(grabbed_at).filter(|((_, [_, end]), pointer)| end.distance(*pointer) < 10.0).map(|((id, _), _)| id);
-        let handle = gizmo
-            .as_ref()
-            .zip(grabbed_at)
-            .and_then(|((gizmo, ..), pointer)| gizmo.handle_at(screen, pointer))
-            .filter(|_| aimed.is_none());
-        if let Some((_, ends)) = aim {
-            ui.painter().add(egui::Shape::dashed_line(&ends, Stroke::new(1.0, theme::SELECTED), 4.0, 4.0));
-            ui.painter().circle(
-                ends[1],
-                6.0,
-                if aimed.is_some() { theme::HOVERED } else { theme::SELECTED },
-                Stroke::new(1.0, Color32::BLACK),
-            );
-            name_widget(
-                &ui.interact(
-                    egui::Rect::from_center_size(ends[1], egui::Vec2::splat(2.0)),
-                    ui.id().with("aim"),
-                    egui::Sense::hover(),
-                ),
-                "Aim handle",
-            );
-        }
-        let lit = if let Some(Drag::Gizmo { handle, .. }) = self.viewport.drag {
-            Some(handle)
-        } else {
-            handle.filter(|_| !response.dragged())
-        };
-        gizmo.iter().for_each(|(gizmo, ..)| gizmo.draw(ui, screen, lit));
-
-        if let Some(start) = grabbed_at.filter(|_| response.drag_started_by(PointerButton::Primary)) {
-            let by_gizmo = gizmo.zip(handle).map(|((gizmo, held, is_projector), handle)| Drag::Gizmo {
-                gizmo,
-                handle,
-                held,
-                is_projector,
-                start,
-                last: start,
-                swept: 0.0,
-            });
-            self.viewport.drag = aimed.map(Drag::Aim).or(by_gizmo);
-        }
-        let Some((mut drag, pointer)) = self.viewport.drag.take().zip(response.interact_pointer_pos()) else {
-            if aimed.is_some() {
-                self.hint = "Drag onto what the light should shine at";
-            }
-            return false;
-        };
-        self.hint = "Hold Ctrl to snap. Escape cancels";
-        self.follow_drag(&mut drag, screen, pointer, ui.input(|input| input.modifiers.command));
-        self.viewport.drag = response.dragged().then_some(drag);
-        true
-    }
-
-    fn follow_drag(&mut self, drag: &mut Drag, screen: &Screen, pointer: Pos2, inverts_snap: bool) {
-        let (gizmo, handle, held, is_projector, start, last, swept) = match drag {
-            Drag::Aim(id) => return self.aim(*id, screen, pointer),
-            Drag::Gizmo { gizmo, handle, held, is_projector, start, last, swept } => {
-                (gizmo, *handle, held, *is_projector, *start, last, swept)
-            }
-        };
-        let Some(middle) = screen.project(gizmo.pivot) else { return };
-        let (from, to) = (*last - middle, pointer - middle);
-        *swept += (from.x * to.y - from.y * to.x).atan2(from.dot(to));
-        let snap = (self.viewport.snap.is_on != inverts_snap).then_some(self.viewport.snap);
-        let has_moved = std::mem::replace(last, pointer) != pointer;
-        let Some(change) = gizmo.change(screen, handle, [start, pointer], *swept, snap).filter(|_| has_moved) else {
-            return;
-        };
-        self.say(match change {
+impl GizmoDrag {
+    fn follow(&mut self, screen: &Screen, context: &mut Context, pointer: Pos2) {
+        let Grip { gizmo, poses, is_projector } = &self.grip;
+        let Some(middle) = screen.project(gizmo.pivot).filter(|_| pointer != self.last) else { return };
+        let (from, to) = (self.last - middle, pointer - middle);
+        self.swept += (from.x * to.y - from.y * to.x).atan2(from.dot(to));
+        self.last = pointer;
+        let snap = context.workspace.view.snap;
+        let snap = (snap.is_on != context.egui.input(|input| input.modifiers.command)).then_some(snap);
+        let Some(change) = gizmo.change(screen, self.handle, [self.start, pointer], self.swept, snap) else { return };
+        context.send(Action::Say(match change {
             Change::Move(shift) => format!("Move by {:.3}, {:.3}, {:.3}", shift.x, shift.y, shift.z),
             Change::Rotate(_, angle) => format!("Rotate by {:.1}°", angle.to_degrees()),
             Change::Scale(factors) => format!("Scale by {:.3}, {:.3}, {:.3}", factors.x, factors.y, factors.z),
+        }));
+        context.send(Edit::Poses {
+            step: format!("{}{}", gizmo.tool.label(), if *is_projector { " projector" } else { "" }),
+            poses: poses.iter().map(|(id, (pose, parent))| (*id, changed(*pose, *parent, gizmo, change))).collect(),
+            of_projectors: *is_projector,
         });
-        self.document.edit(
-            &format!("{}{}", gizmo.tool.label(), if is_projector { " projector" } else { "" }),
-            |scene, _| {
-                tree::edit_where(&mut scene.nodes, &|node| held.contains_key(&node.id()), &mut |node| {
-                    let (pose, world_from_parent) = held[&node.id()];
-                    let edited = node
-                        .mesh
-                        .as_mut()
-                        .filter(|_| is_projector)
-                        .map_or(&mut node.transform, |mesh| &mut mesh.mapping.projector);
-                    *edited = changed(pose, world_from_parent, gizmo, change);
-                });
-            },
-        );
     }
+}
 
-    /// Turns a light towards the surface under the pointer, or else the ground.
-    fn aim(&mut self, id: NodeId, screen: &Screen, pointer: Pos2) {
-        let (Some((node, world_from_parent)), ray) = (self.document.locate(id), screen.ray(pointer)) else { return };
-        let from = world_from_parent.transform_point3(node.transform.translation);
-        let ground = || ray.on_plane(Vec3::ZERO, Vec3::Y).filter(|point| screen.project(*point).is_some());
-        let target = self
-            .hit_at(screen, pointer)
-            .map(|hit| ray.at(hit.distance))
-            .or_else(ground)
-            .or(ray.on_plane(from, ray.direction));
-        let Some(ahead) =
-            target.and_then(|target| world_from_parent.inverse().transform_vector3(target - from).try_normalize())
-        else {
-            return;
+/// Draws the selected light's aiming handle. Returns the light if the pointer is on that.
+fn show_aim_handle(ui: &Ui, screen: &Screen, workspace: &Workspace, pointer: Option<Pos2>) -> Option<NodeId> {
+    let (node, matrix) = workspace.document.primary().filter(|_| workspace.view.tool != Tool::Probe)?;
+    node.light.filter(|light| light.kind != LightKind::Point)?;
+    let from = Vec3::from(matrix.translation);
+    let to = from + matrix.transform_vector3(Vec3::NEG_Z).normalize_or_zero() * screen.length_at(from, AIM_DISTANCE);
+    let (start, end) = (screen.project(from)?, screen.project(to)?);
+    let is_hovered = pointer.is_some_and(|pointer| pointer.distance(end) < 10.0);
+    ui.painter().add(Shape::dashed_line(&[start, end], Stroke::new(1.0, theme::SELECTED), 4.0, 4.0));
+    ui.painter().circle(end, 6.0, if is_hovered { theme::HOVERED } else { theme::SELECTED }, (1.0, Color32::BLACK));
+    mark(ui, end, "aim", "Aim handle");
+    is_hovered.then(|| node.id())
+}
+
+/// Turns a light towards the surface under the pointer, or else the ground.
+fn aim(id: NodeId, screen: &Screen, workspace: &Workspace, pointer: Pos2) -> Option<Edit> {
+    let (node, world_from_parent) = workspace.document.locate(id)?;
+    let ray = screen.ray(pointer);
+    let from = world_from_parent.transform_point3(node.transform.translation);
+    let surface = hit_at(workspace, screen, pointer).map(|hit| ray.at(hit.distance));
+    let ground = ray.on_plane(Vec3::ZERO, Vec3::Y).filter(|point| screen.project(*point).is_some());
+    let target = surface.or(ground).or(ray.on_plane(from, ray.direction))?;
+    let ahead = world_from_parent.inverse().transform_vector3(target - from).try_normalize()?;
+    let radians = Vec3::new(ahead.y.asin(), (-ahead.x).atan2(-ahead.z), 0.0);
+    let rotation = (radians.map(f32::to_degrees) * 100.0).round() / 100.0;
+    let poses = [(id, Pose { rotation, ..node.transform })].into();
+    let has_turned = rotation.is_finite() && rotation != node.transform.rotation;
+    has_turned.then(|| Edit::Poses { step: "Aim light".to_owned(), poses, of_projectors: false })
+}
+
+impl Manipulation {
+    /// Draws the handles and follows a drag of one. Returns whether the pointer is theirs.
+    pub(super) fn show(&mut self, ui: &Ui, response: &Response, screen: &Screen, context: &mut Context) -> bool {
+        let pressed_at =
+            ui.input(|input| input.pointer.press_origin()).filter(|_| response.is_pointer_button_down_on());
+        let grabbed_at = pressed_at.or(response.hover_pos());
+        let aimed = show_aim_handle(ui, screen, context.workspace, grabbed_at);
+        let grip = Grip::of_selection(context.workspace);
+        let handle = grip.as_ref().zip(grabbed_at).and_then(|(grip, at)| grip.gizmo.handle_at(screen, at));
+        let lit = match &self.drag {
+            Some(Drag::Gizmo(drag)) => Some(drag.handle),
+            _ => handle.filter(|_| aimed.is_none() && !response.dragged()),
         };
-        let rotation =
-            (Vec3::new(ahead.y.asin(), (-ahead.x).atan2(-ahead.z), 0.0).map(f32::to_degrees) * 100.0).round() / 100.0;
-        if rotation.is_finite() && rotation != node.transform.rotation {
-            self.document.edit_node("Aim light", id, |node| node.transform.rotation = rotation);
+        if let Some(grip) = &grip {
+            grip.gizmo.draw(ui, screen, lit);
         }
+        if let Some(start) = grabbed_at.filter(|_| response.drag_started_by(PointerButton::Primary)) {
+            let by_gizmo =
+                grip.zip(handle).map(|(grip, handle)| GizmoDrag { grip, handle, start, last: start, swept: 0.0 });
+            self.drag = aimed.map(Drag::Aim).or(by_gizmo.map(|drag| Drag::Gizmo(drag.into())));
+        }
+        let Some((mut drag, pointer)) = self.drag.take().zip(response.interact_pointer_pos()) else {
+            if aimed.is_some() {
+                context.output.hint = "Drag onto what the light should shine at";
+            }
+            return false;
+        };
+        context.output.hint = "Hold Ctrl to snap. Escape cancels";
+        match &mut drag {
+            Drag::Gizmo(drag) => drag.follow(screen, context, pointer),
+            Drag::Aim(id) => {
+                if let Some(edit) =
+                    aim(*id, screen, context.workspace, pointer).filter(|_| response.drag_delta() != egui::Vec2::ZERO)
+                {
+                    context.send(edit);
+                }
+            }
+        }
+        self.drag = response.dragged().then_some(drag);
+        true
     }
 }

@@ -2,13 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use egui::{Align2, Color32, FontId, Rect, Ui, pos2};
+use egui::{Align2, Color32, Rect, Ui};
 
-use super::Viewport;
+use super::screen::caption;
+use super::split::Split;
+use crate::editor::context::Context;
 use crate::editor::painter::{Canvas, Order};
-use crate::editor::panels::Panel;
-use crate::editor::{Editor, Snapshot};
-use crate::renderer::{Shot, StageSlot};
+use crate::editor::theme;
+use crate::renderer::{Outline, Shot, StageSlot};
+use crate::workspace::{Snapshot, Topic};
 
 /// What a picture may take while things move. The window's own drawing takes the rest of a frame.
 const BUDGET: f32 = 0.03;
@@ -39,99 +41,85 @@ impl Pace {
             self.coarseness = SCALES.iter().position(|scale| *scale <= affordable * 1.1).unwrap_or(SCALES.len() - 1);
         }
     }
-}
 
-impl Viewport {
-    pub(in crate::editor) fn is_draft(&self) -> bool {
-        self.pace.is_draft
+    /// The share of the full size that the next picture has.
+    fn next_scale(&mut self, context: &mut Context, needs_every_pixel: bool) -> f32 {
+        let frames = context.painter.viewport_frames;
+        if std::mem::replace(&mut self.frames_seen, frames) != frames
+            && let Some(painted) = context.painter.painted(&Canvas::Viewport)
+            && let Some(time) = painted.picture.time
+        {
+            self.learn(time, painted.order.shot.size.y as f32 / context.workspace.view.pixels().y as f32);
+        }
+        let unsettled = self.moved.and_then(|moved| SETTLING.checked_sub(moved.elapsed()));
+        if let Some(wait) = unsettled {
+            context.egui.request_repaint_after(wait);
+        }
+        let is_pressed = context.egui.input(|input| input.pointer.any_down());
+        let is_held = is_pressed && (self.is_draft || context.workspace.document.is_in_gesture());
+        self.is_draft = (unsettled.is_some() || is_held) && self.coarseness > 0 && !needs_every_pixel;
+        context.output.is_draft = self.is_draft;
+        if self.is_draft { SCALES[self.coarseness] } else { 1.0 }
     }
 }
 
-impl Editor {
-    pub(in crate::editor) fn order_viewport_pictures(&mut self) {
-        let Some(Snapshot(scene, library)) = self.drawable.clone().filter(|_| self.panels.is_visible(Panel::Viewport))
-        else {
-            return;
-        };
-        let (full_size, pace) = (self.viewport.pixels(), &mut self.viewport.pace);
-        let is_new =
-            std::mem::replace(&mut pace.frames_seen, self.painter.viewport_frames) != self.painter.viewport_frames;
-        if let Some(painted) = self.painter.painted(&Canvas::Viewport).filter(|_| is_new) {
-            painted
-                .picture
-                .time
-                .into_iter()
-                .for_each(|time| pace.learn(time, painted.order.shot.size.y as f32 / full_size.y as f32));
-        }
-        let unsettled = pace.moved.and_then(|moved| SETTLING.checked_sub(moved.elapsed()));
-        unsettled.into_iter().for_each(|wait| self.context.request_repaint_after(wait));
-        let probed_pixel = self
-            .panels
-            .probe
-            .pixel
-            .filter(|pixel| self.panels.is_visible(Panel::Probe) && pixel.cmplt(full_size).all());
-        let is_held =
-            self.context.input(|input| input.pointer.any_down()) && (pace.is_draft || self.document.is_in_gesture());
-        pace.is_draft = (unsettled.is_some() || is_held) && pace.coarseness > 0 && probed_pixel.is_none();
-
-        let scale = if pace.is_draft { SCALES[pace.coarseness] } else { 1.0 };
-        let shadow_size = ((scene.shadows.size as f32 * scale) as u32).max(scene.shadows.size.min(256));
+pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
+    let workspace = context.workspace;
+    let view = &workspace.view;
+    let Some(drawable) = &workspace.drawable else { return };
+    let is_probed = |pixel: &glam::UVec2| workspace.is_in_sight(Topic::Probe) && pixel.cmplt(view.pixels()).all();
+    let probed_pixel = view.probed_pixel.filter(is_probed);
+    let scale = pace.next_scale(context, probed_pixel.is_some());
+    let full_shadow = drawable.scene.shadows.size;
+    let draft_shadow = 1 << ((full_shadow as f32 * scale) as u32).max(full_shadow.min(256)).max(1).ilog2();
+    let outline_width = 2 * ((view.pixels_per_point * scale).round() as u32).max(1);
+    let order_of = |Snapshot { scene, library }, slot, probed_pixel: Option<glam::UVec2>| {
         let shot = Shot {
             scene,
             library,
-            size: (full_size.as_vec2() * scale).ceil().as_uvec2(),
+            slot,
+            size: (view.pixels().as_vec2() * scale).ceil().as_uvec2(),
             multisampled: !pace.is_draft,
-            view: self.viewport.view,
-            selection: Some(self.document.selection.ids.clone()),
-            shows_grid: self.preferences.shows_grid,
+            view: view.drawn_as,
+            outline: Some(Outline { nodes: workspace.document.selection.ids.clone(), width: outline_width }),
+            shows_grid: context.preferences.shows_grid,
             probed_pixel,
-            ..Shot::default()
+            shadow_map_of: None,
+            stays_on_gpu: probed_pixel.is_none(),
         };
-        let mut order = Order {
-            shot,
-            camera: self.viewport.camera,
-            shadow_size: if pace.is_draft { 1 << shadow_size.ilog2() } else { shadow_size },
-        };
-        if let Some(([left, right], right_library)) = self.compared_scenes(&order.shot) {
-            let shot = Shot {
-                scene: right,
-                library: right_library,
-                slot: StageSlot::Comparison,
-                probed_pixel: None,
-                ..order.shot.clone()
-            };
-            self.painter.want(Canvas::Comparison, Order { shot, ..order.clone() });
-            order.shot.scene = left;
+        Order { shot, camera: view.camera, shadow_size: if pace.is_draft { draft_shadow } else { full_shadow } }
+    };
+    let main = match split.sides(workspace, drawable) {
+        Some([left, right]) => {
+            context.painter.want(Canvas::Comparison, order_of(right, StageSlot::Comparison, None));
+            left
         }
-        self.painter.want(Canvas::Viewport, order);
-    }
+        None => {
+            context.painter.give_up(&Canvas::Comparison);
+            drawable.clone()
+        }
+    };
+    context.painter.want(Canvas::Viewport, order_of(main, StageSlot::Main, probed_pixel));
+}
 
-    pub(super) fn show_pictures(&self, ui: &Ui, rect: Rect) {
-        let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
-        let Some(painted) = self.painter.painted(&Canvas::Viewport) else {
-            let text = self.painter.error.as_deref().unwrap_or("Preparing the shaders…");
-            let galley = ui.painter().layout(
-                text.to_owned(),
-                FontId::proportional(14.0),
-                ui.visuals().weak_text_color(),
-                rect.width() - 40.0,
-            );
-            return ui.painter().galley(
-                Align2::CENTER_CENTER.anchor_size(rect.center(), galley.size()).min,
-                galley,
-                Color32::GRAY,
-            );
-        };
+pub(super) fn show(ui: &Ui, rect: Rect, context: &Context, split: &Split) {
+    let painted = context.painter.painted(&Canvas::Viewport);
+    if let Some(painted) = painted {
         // A picture from before a resize keeps its shape. Its vertical angle is still right.
-        let (size, painter) = (painted.order.shot.size.as_vec2(), ui.painter_at(rect));
+        let size = painted.order.shot.size.as_vec2();
         let width = rect.height() * size.x / size.y;
         let is_stale = (width / rect.width() - 1.0).abs() > 0.03;
         let area =
             if is_stale { Rect::from_center_size(rect.center(), egui::vec2(width, rect.height())) } else { rect };
-        painter.image(painted.texture.id(), area, whole, Color32::WHITE);
-        if let Some(other) = self.painter.painted(&Canvas::Comparison).filter(|_| self.viewport.comparison.is_some()) {
-            let right = rect.with_min_x(rect.lerp_inside([self.viewport.split.share(), 0.0]).x);
-            painter.with_clip_rect(right).image(other.texture.id(), area, whole, Color32::WHITE);
+        ui.painter().image(painted.texture(), area, theme::WHOLE, Color32::WHITE);
+        if let Some(other) = context.painter.painted(&Canvas::Comparison) {
+            let right = ui.painter().with_clip_rect(rect.with_min_x(split.divider_x(rect)));
+            right.image(other.texture(), area, theme::WHOLE, Color32::WHITE);
         }
+    }
+    if let Some(error) = context.painter.error(&Canvas::Viewport) {
+        caption(ui, rect.center(), Align2::CENTER_CENTER, &format!("The picture could not be drawn: {error}"));
+    } else if painted.is_none() {
+        caption(ui, rect.center(), Align2::CENTER_CENTER, "Preparing the shaders…");
     }
 }

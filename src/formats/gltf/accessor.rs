@@ -7,6 +7,7 @@ use ::gltf::json::validation::Checked;
 use ::gltf::json::{Accessor, Index, Root, buffer};
 
 use super::item;
+use crate::formats::{ReadError, malformed};
 use crate::scene::limits;
 
 pub(super) struct Data<'a> {
@@ -27,13 +28,13 @@ fn component(bytes: &[u8], kind: ComponentType, normalized: bool) -> f64 {
 }
 
 impl Data<'_> {
-    pub(super) fn view(&self, index: Index<buffer::View>) -> Result<&[u8], String> {
+    pub(super) fn view(&self, index: Index<buffer::View>) -> Result<&[u8], ReadError> {
         let view = item(&self.root.buffer_views, index, "bufferViews")?;
         let buffer = self.buffers.get(view.buffer.value()).map_or(&[][..], |buffer| buffer);
         let bytes = buffer
             .get(view.byte_offset.map_or(0, |offset| offset.0) as usize..)
             .and_then(|rest| rest.get(..view.byte_length.0 as usize));
-        bytes.ok_or_else(|| format!("bufferViews[{index}] reaches past the end of its buffer"))
+        bytes.ok_or_else(|| malformed!("bufferViews[{index}] reaches past the end of its buffer"))
     }
 
     /// `count` elements of `size` bytes, after checking that they are all there.
@@ -43,13 +44,13 @@ impl Data<'_> {
         offset: u64,
         count: u64,
         size: usize,
-    ) -> Result<impl Iterator<Item = &[u8]>, String> {
+    ) -> Result<impl Iterator<Item = &[u8]>, ReadError> {
         let bytes = self.view(index)?;
         let stride = self.root.buffer_views[index.value()].byte_stride.map_or(size, |stride| stride.0.max(size));
         let end =
             count.saturating_sub(1).saturating_mul(stride as u64).saturating_add(offset).saturating_add(size as u64);
         if count > 0 && end > bytes.len() as u64 {
-            return Err(format!("it reaches past the end of bufferViews[{index}]"));
+            return Err(malformed!("it reaches past the end of bufferViews[{index}]"));
         }
         Ok((0..count as usize).map(move |element| &bytes[offset as usize + element * stride..]))
     }
@@ -59,15 +60,15 @@ impl Data<'_> {
         &self,
         index: Index<Accessor>,
         convert: impl Fn([f64; N]) -> T,
-    ) -> Result<Vec<T>, String> {
+    ) -> Result<Vec<T>, ReadError> {
         let accessor = item(&self.root.accessors, index, "accessors")?;
-        let read = || -> Result<Vec<T>, String> {
+        let read = || -> Result<Vec<T>, ReadError> {
             let (Checked::Valid(kind), Checked::Valid(shape)) = (accessor.component_type, accessor.type_) else {
-                return Err("its type is unknown".to_owned());
+                return Err(malformed!("its type is unknown"));
             };
             let (kind, width, count) = (kind.0, shape.multiplicity(), accessor.count.0);
             if width != N && (width, N) != (3, 4) {
-                return Err(format!("it has {width} components where {N} are needed"));
+                return Err(malformed!("it has {width} components where {N} are needed"));
             }
             let element = |bytes: &[u8]| {
                 convert(std::array::from_fn(|at| {
@@ -80,13 +81,13 @@ impl Data<'_> {
                     .map(element)
                     .collect(),
                 None if count > limits::MESH_TRIANGLES => {
-                    return Err(format!("it claims {count} elements and has no data"));
+                    return Err(malformed!("it claims {count} elements and has no data"));
                 }
                 None => (0..count).map(|_| convert([0.0; N])).collect(),
             };
             if let Some(sparse) = &accessor.sparse {
                 let Checked::Valid(index_kind) = sparse.indices.component_type else {
-                    return Err("its index type is unknown".to_owned());
+                    return Err(malformed!("its index type is unknown"));
                 };
                 let places = self.elements(
                     sparse.indices.buffer_view,
@@ -102,15 +103,18 @@ impl Data<'_> {
                 )?) {
                     *values
                         .get_mut(component(place, index_kind.0, false) as usize)
-                        .ok_or("a sparse index is out of range")? = element(bytes);
+                        .ok_or_else(|| malformed!("a sparse index is out of range"))? = element(bytes);
                 }
             }
             Ok(values)
         };
-        read().map_err(|cause| format!("accessors[{index}]: {cause}"))
+        read().map_err(|cause| cause.within(format!("accessors[{index}]")))
     }
 
-    pub(super) fn floats<const N: usize, T: From<[f32; N]>>(&self, index: Index<Accessor>) -> Result<Vec<T>, String> {
+    pub(super) fn floats<const N: usize, T: From<[f32; N]>>(
+        &self,
+        index: Index<Accessor>,
+    ) -> Result<Vec<T>, ReadError> {
         self.read(index, |values: [f64; N]| values.map(|value| value as f32).into())
     }
 }

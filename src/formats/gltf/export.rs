@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::EXTRAS_KEY;
 use super::material::top_left_shift;
-use crate::formats::{Model, Part};
+use crate::formats::{Model, Part, WriteError};
 use crate::scene::{
     Alpha, Filter, Highlight, Light, LightKind, Map, MapSource, Material, MeshSource, Node, Shading, Slot, Wrap,
     ron_text,
@@ -30,7 +30,7 @@ struct Writer {
 }
 
 /// The bytes of a GLB file, and what other tools will not see of the model. Its maps must be embedded PNG or JPEG.
-pub(crate) fn write(model: &Model) -> Result<(Vec<u8>, Vec<String>), String> {
+pub(crate) fn write(model: &Model) -> Result<(Vec<u8>, Vec<String>), WriteError> {
     let mut writer = Writer::default();
     for picture in &model.pictures {
         let view = writer.view(picture, None);
@@ -62,17 +62,17 @@ pub(crate) fn write(model: &Model) -> Result<(Vec<u8>, Vec<String>), String> {
     }
     let json = root.to_string().into_bytes();
     if json.len() + writer.binary.len() > u32::MAX as usize - 64 {
-        return Err("a GLB file cannot hold more than 4 GiB".to_owned());
+        return Err(WriteError::TooLargeForGlb);
     }
     let header = ::gltf::binary::Header { magic: *b"glTF", version: 2, length: 0 };
     let bytes = ::gltf::Glb { header, json: json.into(), bin: Some(writer.binary.into()) }
         .to_vec()
-        .map_err(|error| error.to_string())?;
+        .map_err(|error| WriteError::System(error.to_string()))?;
     Ok((bytes, writer.lost))
 }
 
-fn extras<T: serde::Serialize + crate::scene::Value>(value: &T) -> Result<Value, String> {
-    Ok(json!({EXTRAS_KEY: ron_text::write("", value).map_err(|error| error.0)?}))
+fn extras<T: serde::Serialize + crate::scene::Value>(value: &T) -> Result<Value, WriteError> {
+    Ok(json!({EXTRAS_KEY: ron_text::write("", value)?}))
 }
 
 impl Writer {
@@ -157,7 +157,7 @@ impl Writer {
         Some(reference)
     }
 
-    fn material(&mut self, name: &str, material: &Material) -> Result<usize, String> {
+    fn material(&mut self, name: &str, material: &Material) -> Result<usize, WriteError> {
         // A Phong lobe is about as wide as a Blinn lobe of four times the exponent.
         let exponent = material.shininess.max(1.0) * if material.highlight == Highlight::Phong { 4.0 } else { 1.0 };
         let mirror = material.reflection.filter(|reflection| reflection.enabled);
@@ -212,7 +212,7 @@ impl Writer {
         Ok(self.add("materials", written))
     }
 
-    fn light(&mut self, node: &Node, light: &Light) -> Result<usize, String> {
+    fn light(&mut self, node: &Node, light: &Light) -> Result<usize, WriteError> {
         let peak = light.color.max_element().max(1.0);
         let mut written = json!({"color": (light.color / peak).saturate(), "intensity": (light.intensity * peak * PI).max(0.0), "extras": extras(light)?});
         written["type"] = json!(match light.kind {
@@ -237,7 +237,7 @@ impl Writer {
         Ok(self.lights.len() - 1)
     }
 
-    fn node(&mut self, node: &Node) -> Result<usize, String> {
+    fn node(&mut self, node: &Node) -> Result<usize, WriteError> {
         let pose = node.transform;
         let mut written =
             json!({"name": node.name, "translation": pose.translation, "rotation": pose.quat(), "scale": pose.scale});

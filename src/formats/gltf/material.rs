@@ -6,10 +6,11 @@ use serde_json::Value;
 use super::accessor::Data;
 use super::{Uri, color, exact, number, resolve};
 use crate::formats::model::Import;
+use crate::formats::{ReadError, malformed};
 use crate::scene::{Alpha, Filter, Highlight, Map, MapSource, Material, NormalMap, Wrap, paths, uv_transform};
 
 /// Adds the file's pictures and materials, and returns our name for each material.
-pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<String>, String> {
+pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<String>, ReadError> {
     let mut images = Vec::new();
     for (index, image) in data.root.images.iter().enumerate() {
         let source = match (&image.uri, image.buffer_view) {
@@ -25,7 +26,7 @@ pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<String>, 
     }
     // As plain JSON, texture references look alike in every slot and extension.
     let as_json = |value: Result<Value, serde_json::Error>| {
-        value.map_err(|error| format!("a material, texture or sampler holds an unknown value: {error}"))
+        value.map_err(|error| malformed!("a material, texture or sampler holds an unknown value: {error}"))
     };
     let textures = Textures {
         images,

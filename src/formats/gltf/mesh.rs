@@ -8,12 +8,13 @@ use glam::{Affine3A, Mat4, Vec2, Vec3, Vec4};
 use super::accessor::Data;
 use super::{Reader, item};
 use crate::formats::model::check_triangle_count;
+use crate::formats::{ReadError, malformed};
 use crate::geometry::{Geometry, normals};
 use crate::scene::Node;
 
 impl Reader<'_, '_> {
     /// A node for each primitive of the node's mesh.
-    pub(super) fn parts(&mut self, node: &json::Node) -> Result<Vec<Node>, String> {
+    pub(super) fn parts(&mut self, node: &json::Node) -> Result<Vec<Node>, ReadError> {
         let Some(index) = node.mesh else { return Ok(Vec::new()) };
         let mesh = item(&self.data.root.meshes, index, "meshes")?;
         if let (Some(parts), None) = (&self.meshes[index.value()], node.skin) {
@@ -37,12 +38,12 @@ impl Reader<'_, '_> {
                 self.materials
                     .get(index.value())
                     .cloned()
-                    .ok_or(format!("materials[{index}] is used but does not exist"))
+                    .ok_or_else(|| malformed!("materials[{index}] is used but does not exist"))
             });
             parts.extend(
                 self.import
                     .add_part(name, geometry, material.transpose()?, Vec3::ZERO)
-                    .map_err(|cause| format!("meshes[{index}]: {cause}"))?,
+                    .map_err(|cause| cause.within(format!("meshes[{index}]")))?,
             );
         }
         if joints.is_none() {
@@ -52,7 +53,7 @@ impl Reader<'_, '_> {
     }
 
     /// The `world_from_mesh` that each joint gives in the rest pose.
-    fn joints(&self, index: Index<json::Skin>) -> Result<Vec<Mat4>, String> {
+    fn joints(&self, index: Index<json::Skin>) -> Result<Vec<Mat4>, ReadError> {
         let skin = item(&self.data.root.skins, index, "skins")?;
         let inverse_binds: Vec<[f32; 16]> =
             skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |matrices| self.data.floats(matrices))?;
@@ -70,15 +71,15 @@ fn attribute<const N: usize, T: From<[f32; N]>>(
     primitive: &Primitive,
     semantic: Semantic,
     count: usize,
-) -> Result<Vec<T>, String> {
+) -> Result<Vec<T>, ReadError> {
     let Some(index) = primitive.attributes.get(&Checked::Valid(semantic)) else { return Ok(Vec::new()) };
     match item(&data.root.accessors, *index, "accessors")?.count.0 {
         own if own == count as u64 => data.floats(*index),
-        own => Err(format!("accessors[{index}] has {own} elements for {count} vertices")),
+        own => Err(malformed!("accessors[{index}] has {own} elements for {count} vertices")),
     }
 }
 
-fn geometry(data: &Data, primitive: &Primitive) -> Result<Option<Geometry>, String> {
+fn geometry(data: &Data, primitive: &Primitive) -> Result<Option<Geometry>, ReadError> {
     let Checked::Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)) = primitive.mode else {
         return Ok(None);
     };
@@ -91,7 +92,7 @@ fn geometry(data: &Data, primitive: &Primitive) -> Result<Option<Geometry>, Stri
         .indices
         .map_or_else(|| Ok((0..count as u32).collect()), |indices| data.read(indices, |[index]| index as u32))?;
     if let Some(index) = order.iter().find(|index| **index as usize >= count) {
-        return Err(format!("a face uses vertex {index}, but there are only {count}"));
+        return Err(malformed!("a face uses vertex {index}, but there are only {count}"));
     }
     let indices = match mode {
         Mode::TriangleStrip => {
@@ -100,7 +101,7 @@ fn geometry(data: &Data, primitive: &Primitive) -> Result<Option<Geometry>, Stri
         Mode::TriangleFan => order.windows(2).skip(1).flat_map(|at| [at[0], at[1], order[0]]).collect(),
         _ => order[..order.len() / 3 * 3].to_vec(),
     };
-    let uvs = |set: u32| -> Result<Vec<Vec2>, String> {
+    let uvs = |set: u32| -> Result<Vec<Vec2>, ReadError> {
         Ok(attribute(data, primitive, Semantic::TexCoords(set), count)?
             .into_iter()
             .map(|[u, v]: [f32; 2]| Vec2::new(u, 1.0 - v))
@@ -123,7 +124,7 @@ fn geometry(data: &Data, primitive: &Primitive) -> Result<Option<Geometry>, Stri
     Ok(Some(geometry))
 }
 
-fn pose_skin(data: &Data, primitive: &Primitive, joints: &[Mat4], geometry: &mut Geometry) -> Result<(), String> {
+fn pose_skin(data: &Data, primitive: &Primitive, joints: &[Mat4], geometry: &mut Geometry) -> Result<(), ReadError> {
     let mut blends = vec![Mat4::ZERO; geometry.positions.len()];
     for set in 0..2 {
         let [indices, weights] = [Semantic::Joints(set), Semantic::Weights(set)]

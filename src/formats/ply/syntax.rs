@@ -1,6 +1,7 @@
 //! A PLY file's header, and its numbers in any of the three encodings.
 
 use crate::formats::{Progress, number};
+use crate::formats::{ReadError, malformed};
 use crate::scene::text;
 
 #[derive(Clone, Copy)]
@@ -11,7 +12,7 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    fn named(name: &str) -> Result<Self, String> {
+    fn named(name: &str) -> Result<Self, ReadError> {
         Ok(match name {
             "char" | "int8" => Self::Signed(1),
             "short" | "int16" => Self::Signed(2),
@@ -21,7 +22,7 @@ impl Kind {
             "uint" | "uint32" => Self::Unsigned(4),
             "float" | "float32" => Self::Float(4),
             "double" | "float64" => Self::Float(8),
-            _ => return Err(format!("unknown number type {name:?}")),
+            _ => return Err(malformed!("unknown number type {name:?}")),
         })
     }
 
@@ -70,8 +71,8 @@ impl Element {
         &self,
         values: &mut Values,
         progress: &Progress,
-        mut take: impl FnMut(&[Vec<f64>]) -> Result<(), String>,
-    ) -> Result<(), String> {
+        mut take: impl FnMut(&[Vec<f64>]) -> Result<(), ReadError>,
+    ) -> Result<(), ReadError> {
         let mut row = vec![Vec::new(); self.properties.len()];
         for index in (0..self.count).take_while(|_| !self.properties.is_empty()) {
             if index % 65_536 == 0 {
@@ -86,8 +87,9 @@ impl Element {
                 }
                 take(&row)
             };
-            read_row()
-                .map_err(|cause| format!("{}{} {} of {}: {cause}", values.place(), self.name, index + 1, self.count))?;
+            read_row().map_err(|cause| {
+                cause.within(format!("{}{} {} of {}", values.place(), self.name, index + 1, self.count))
+            })?;
         }
         Ok(())
     }
@@ -108,21 +110,21 @@ enum Layout {
 }
 
 impl Header {
-    pub(super) fn parse(bytes: &[u8]) -> Result<(Self, Values<'_>), String> {
+    pub(super) fn parse(bytes: &[u8]) -> Result<(Self, Values<'_>), ReadError> {
         const END: &[u8] = b"end_header";
         if !bytes.get(..3).is_some_and(|magic| magic.eq_ignore_ascii_case(b"ply")) {
-            return Err("a PLY file begins with `ply`".to_owned());
+            return Err(malformed!("a PLY file begins with `ply`"));
         }
         let end = bytes
             .windows(END.len())
             .take(1 << 20)
             .position(|word| word.eq_ignore_ascii_case(END))
-            .ok_or("`end_header` is missing")?;
+            .ok_or_else(|| malformed!("`end_header` is missing"))?;
         let (mut header, mut layout) = (Self::default(), None);
         for (index, line) in text::decode(&bytes[..end]).lines().enumerate() {
-            header.read_line(line, &mut layout).map_err(|cause| format!("line {}: {cause}", index + 1))?;
+            header.read_line(line, &mut layout).map_err(|cause| cause.within(format!("line {}", index + 1)))?;
         }
-        let layout = layout.ok_or("the header has no `format` line")?;
+        let layout = layout.ok_or_else(|| malformed!("the header has no `format` line"))?;
         // Exactly one line ending follows: the first byte of data may well be 0x0A.
         let mut at = end + END.len();
         at += bytes[at..].iter().take_while(|byte| **byte == b' ').count();
@@ -136,7 +138,7 @@ impl Header {
             if element.count.saturating_mul(element.properties.iter().map(least_bytes).sum())
                 > (bytes.len() - at) as u64
             {
-                return Err(format!(
+                return Err(malformed!(
                     "the header promises {} `{}` elements, more than the file has room for",
                     text::thousands(element.count),
                     element.name
@@ -146,7 +148,7 @@ impl Header {
         Ok((header, Values { bytes, at, layout }))
     }
 
-    fn read_line(&mut self, line: &str, layout: &mut Option<Layout>) -> Result<(), String> {
+    fn read_line(&mut self, line: &str, layout: &mut Option<Layout>) -> Result<(), ReadError> {
         let lower = line.to_ascii_lowercase();
         let mut add = |name: &str, kind: &str, length: Option<&str>| {
             let property = Property {
@@ -157,14 +159,14 @@ impl Header {
             self.elements
                 .last_mut()
                 .map(|element| element.properties.push(property))
-                .ok_or_else(|| "a property comes before any element".to_owned())
+                .ok_or_else(|| malformed!("a property comes before any element"))
         };
         match lower.split_whitespace().collect::<Vec<_>>()[..] {
             ["format", "ascii", ..] => *layout = Some(Layout::Text),
             ["format", "binary_little_endian", ..] => *layout = Some(Layout::LittleEndian),
             ["format", "binary_big_endian", ..] => *layout = Some(Layout::BigEndian),
             ["element", name, count] => {
-                let count = count.parse().map_err(|_| format!("{count:?} is not a count"))?;
+                let count = count.parse().map_err(|_| malformed!("{count:?} is not a count"))?;
                 self.elements.push(Element { name: name.to_owned(), count, properties: Vec::new() });
             }
             ["property", "list", length, kind, name] => add(name, kind, Some(length))?,
@@ -172,7 +174,7 @@ impl Header {
             ["comment", keyword @ "texturefile", _, ..] if self.picture.is_none() => {
                 self.picture = lower.find(keyword).map(|at| line[at + keyword.len()..].trim().to_owned());
             }
-            ["format" | "element" | "property", ..] => return Err(format!("{:?} is not understood", line.trim())),
+            ["format" | "element" | "property", ..] => return Err(malformed!("{:?} is not understood", line.trim())),
             _ => {}
         }
         Ok(())
@@ -193,19 +195,19 @@ impl Values<'_> {
         }
     }
 
-    fn next(&mut self, kind: Kind) -> Result<f64, String> {
-        const ENDS: &str = "the file ends too early";
+    fn next(&mut self, kind: Kind) -> Result<f64, ReadError> {
+        let ends = || malformed!("the file ends too early");
         if self.layout == Layout::Text {
-            self.at += self.bytes[self.at..].iter().position(|byte| !byte.is_ascii_whitespace()).ok_or(ENDS)?;
+            self.at += self.bytes[self.at..].iter().position(|byte| !byte.is_ascii_whitespace()).ok_or_else(ends)?;
             let word = self.bytes[self.at..].split(u8::is_ascii_whitespace).next().unwrap_or_default();
             self.at += word.len();
             let word = String::from_utf8_lossy(word);
             // Scanners write `nan` for normals that they lack. Positions are checked later.
             return number::parse(&word)
                 .or_else(|| word.parse().ok())
-                .ok_or_else(|| format!("{word:?} is not a number"));
+                .ok_or_else(|| malformed!("{word:?} is not a number"));
         }
-        let bytes = self.bytes.get(self.at..self.at + kind.bytes()).ok_or(ENDS)?;
+        let bytes = self.bytes.get(self.at..self.at + kind.bytes()).ok_or_else(ends)?;
         self.at += bytes.len();
         let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
         let bits =

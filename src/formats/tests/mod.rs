@@ -17,8 +17,8 @@ use crate::texture::decode::encode_png;
 struct Memory(BTreeMap<String, Vec<u8>>);
 
 impl Files for Memory {
-    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
-        self.0.get(path).cloned().ok_or_else(|| "no such file".to_owned())
+    fn read(&self, path: &str) -> Result<Vec<u8>, ReadError> {
+        self.0.get(path).cloned().ok_or(ReadError::NotFound)
     }
 
     fn list(&self, folder: &str) -> Vec<String> {
@@ -39,7 +39,7 @@ impl Files for Memory {
 /// Reads the first of some files that lie in `/m`.
 fn read(files: &[(&str, &[u8])]) -> Result<Model, String> {
     let memory = Memory(files.iter().map(|(name, bytes)| (format!("/m/{name}"), bytes.to_vec())).collect());
-    read_model(&format!("/m/{}", files[0].0), &memory, &Progress::default())
+    read_model(&format!("/m/{}", files[0].0), &memory, &Progress::default()).map_err(|error| error.to_string())
 }
 
 fn one(name: &str, bytes: impl AsRef<[u8]>) -> Model {
@@ -89,7 +89,7 @@ fn stand_ins_are_refused_by_name() {
     assert!(refusal("a.obj", "\n<!DOCTYPE html><p>Not found").contains("HTML"));
     assert!(refusal("a.stl", "").contains("empty"));
     assert!(refusal("a.blend", "BLENDER").contains(".obj"));
-    assert!(Disk.read(&std::env::temp_dir().to_string_lossy()).unwrap_err().contains("regular file"));
+    assert!(Disk.read(&std::env::temp_dir().to_string_lossy()).unwrap_err().to_string().contains("regular file"));
 }
 
 #[test]
@@ -98,7 +98,7 @@ fn a_cancelled_read_stops() {
     progress.cancel();
     assert_eq!(
         read_model("/m/a.obj", &Memory([("/m/a.obj".to_owned(), obj::QUAD.into())].into()), &progress).unwrap_err(),
-        Progress::CANCELLED
+        ReadError::Cancelled
     );
 }
 

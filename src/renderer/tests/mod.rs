@@ -1,19 +1,25 @@
 //! Pictures against formulas. Most scenes show a wall that fills the picture from −1 to 1 in X and Y, seen along −Z.
 
+mod devices;
 mod lighting;
 mod maps;
 mod pipelines;
 mod probe;
 mod shadows;
+mod translation;
 mod views;
 
-use std::sync::LazyLock;
 use std::sync::mpsc::{Sender, channel};
+use std::sync::{Arc, LazyLock};
 
-use glam::{Vec2, Vec3, vec2};
+use bevy::prelude::*;
 
 use super::*;
 use crate::formats::{Disk, Progress};
+use crate::library::Library;
+use crate::material::inspection::View;
+use crate::material::shaders;
+use crate::scene::Scene;
 use crate::texture::color::{to_byte, to_srgb};
 
 const SIDE: u32 = 64;
@@ -27,7 +33,8 @@ fn with_renderer<T: Send + 'static>(work: impl FnOnce(&mut Renderer) -> T + Send
     static QUEUE: LazyLock<Sender<Work>> = LazyLock::new(|| {
         let (sender, queue) = channel::<Work>();
         let serve = move || {
-            let mut renderer = Renderer::new().unwrap();
+            let gpu = Gpu::open(&GpuChoice { probes: true, ..default() }).unwrap();
+            let mut renderer = Renderer::new(&gpu, None).unwrap();
             queue.into_iter().for_each(|work| work(&mut renderer));
         };
         std::thread::Builder::new().stack_size(16 << 20).spawn(serve).unwrap();

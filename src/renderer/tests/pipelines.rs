@@ -22,16 +22,15 @@ const MATERIALS: [(&str, &str); 12] = [
     ("alpha: Mask(cutoff: 0), alpha_map: (source: Solid(pattern: Wood))", "Mesh"),
 ];
 
-#[test]
-fn every_key_value_draws_in_the_main_and_shadow_passes_with_and_without_uvs_and_colours() {
-    let folder = tempfile::tempdir().unwrap();
+/// A scene for each of the materials, on meshes with and without UVs and colours. The models are kept in `folder`.
+pub(super) fn covering_shots(folder: &std::path::Path) -> Vec<Shot> {
     let corners = "v -0.3 -0.3 0 C\nv 0.3 -0.3 0 C\nv 0.3 0.3 0 C\nv -0.3 0.3 0 C\n";
     let models = [
         corners.replace('C', "") + "f 1 2 3 4\n",
         corners.replace('C', "1 0.5 1") + "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n",
     ];
     let node = |(index, model): (usize, &String)| {
-        let path = crate::library::open::whole_path(&folder.path().join(format!("{index}.obj")));
+        let path = crate::library::open::whole_path(&folder.join(format!("{index}.obj")));
         std::fs::write(&path, model).unwrap();
         let side = [1.0, -1.0][index];
         format!(
@@ -40,6 +39,7 @@ fn every_key_value_draws_in_the_main_and_shadow_passes_with_and_without_uvs_and_
         )
     };
     let nodes: String = models.iter().enumerate().map(node).collect();
+    let mut shots = Vec::new();
     for (material, projection) in MATERIALS {
         let scene = wall(
             MATTE,
@@ -48,7 +48,16 @@ fn every_key_value_draws_in_the_main_and_shadow_passes_with_and_without_uvs_and_
                 + "(transform: (rotation: (0, 45, 0)), light: (shadows: true))"),
         );
         let scene = scene.replace("materials: {", &format!("environment: (source: Studio), shadows: (size: 256), materials: {{\"t\": (emissive: (0, 0, 90), {material}), "));
-        let picture = draw(&shot(&scene));
+        shots.push(shot(&scene));
+    }
+    shots
+}
+
+#[test]
+fn every_key_value_draws_in_the_main_and_shadow_passes_with_and_without_uvs_and_colours() {
+    let folder = tempfile::tempdir().unwrap();
+    for (shot, (material, projection)) in covering_shots(folder.path()).iter().zip(MATERIALS) {
+        let picture = draw(shot);
         for y in [16, 48] {
             let ([.., blue, _], shadowed) = (picture.pixels.get_pixel(48, y).0, picture.pixels.get_pixel(15, y).0);
             assert!(
@@ -62,7 +71,7 @@ fn every_key_value_draws_in_the_main_and_shadow_passes_with_and_without_uvs_and_
 /// The pipelines so far, and the meshes that there are.
 fn uploads(renderer: &mut Renderer) -> (usize, Vec<AssetId<Mesh>>) {
     (
-        device::pipeline_count(&renderer.app),
+        renderer.pipeline_count(),
         renderer.app.world_mut().query::<&Mesh3d>().iter(renderer.app.world()).map(|mesh| mesh.id()).collect(),
     )
 }
@@ -99,7 +108,7 @@ fn a_shader_error_is_reported_and_mending_it_brings_the_picture_back() {
     let (broken, mended) = with_renderer(move |renderer| {
         renderer.render(&shot).unwrap();
         renderer.replace_shader("lighting", source.replace("return max(", "return mux("));
-        let broken = renderer.render(&shot).err();
+        let broken = renderer.render(&shot).err().map(|error| error.to_string());
         renderer.replace_shader("lighting", source.to_owned());
         (broken, renderer.render(&shot))
     });

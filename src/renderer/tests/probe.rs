@@ -4,6 +4,7 @@ use glam::IVec2;
 
 use super::*;
 use crate::geometry::raster::{Fill, ScreenTriangle};
+use crate::scene::ToneMapping;
 
 #[test]
 fn terms_add_up_to_the_pixel_and_weights_rebuild_the_position() {

@@ -89,7 +89,8 @@ fn term_views_show_one_term_each() {
 #[test]
 fn the_selection_is_outlined_and_nothing_else_changes() {
     let plain = shot(&wall(GLOWING, "", "").replace("Plane()", "Plane(size: (1, 1))"));
-    let picture = draw(&Shot { selection: Some([plain.scene.nodes[0].id()].into()), ..plain });
+    let picture =
+        draw(&Shot { outline: Some(Outline { nodes: [plain.scene.nodes[0].id()].into(), width: 2 }), ..plain });
     assert_bytes(&picture, 0, |at| match at.abs().max_element() * 32.0 {
         ..16.0 => Some([255; 3]),
         ..18.0 => (at.abs().min_element() < 0.5).then_some([255, 160, 40]),

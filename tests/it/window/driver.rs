@@ -48,8 +48,14 @@ pub(super) fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T 
 impl<'a> Editor<'a> {
     /// The folder holds the editor's state too.
     pub(super) fn start(folder: &'a Folder, arguments: &[&str]) -> Self {
+        Self::start_scaled(folder, arguments, 1)
+    }
+
+    /// On a display with this many pixels to a point.
+    pub(super) fn start_scaled(folder: &'a Folder, arguments: &[&str], scale: u32) -> Self {
+        let screen = format!("{}x{}x24", 1280 * scale, 720 * scale);
         let server = Command::new("Xvfb")
-            .args(["-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp", "-noreset"])
+            .args(["-displayfd", "1", "-screen", "0", &screen, "-nolisten", "tcp", "-noreset"])
             .stdout(Stdio::piped())
             .stderr(Stdio::null())
             .spawn();
@@ -61,15 +67,19 @@ impl<'a> Editor<'a> {
         command
             .env("DISPLAY", &display)
             .env("XDG_STATE_HOME", folder.path("state"))
-            .env("WINIT_X11_SCALE_FACTOR", "1")
+            .env("WINIT_X11_SCALE_FACTOR", scale.to_string())
             .env_remove("XDG_CURRENT_DESKTOP");
         let (process, x11) = (Running(command.spawn().unwrap()), RustConnection::connect(Some(&display)).unwrap().0);
         let mut editor = Self { process: process.into(), _server: server, folder, display, x11, window: 0 };
-        editor.window =
-            wait_for("the window", || editor.xdotool("search --onlyvisible --name Phongsmith").trim().parse().ok());
-        editor.xdotool(&format!("windowfocus {}", editor.window));
-        editor.settle();
+        editor.find_window();
         editor
+    }
+
+    pub(super) fn find_window(&mut self) {
+        let found = || self.xdotool("search --onlyvisible --name Phongsmith").trim().parse().ok();
+        self.window = wait_for("the window", found);
+        self.xdotool(&format!("windowfocus {}", self.window));
+        self.settle();
     }
 
     fn xdotool(&self, arguments: &str) -> String {
@@ -175,6 +185,15 @@ impl<'a> Editor<'a> {
         self.keys("ctrl+a");
         self.type_text(value);
         self.keys("Return");
+    }
+
+    /// In one go, so that all of it may come in one frame.
+    pub(super) fn type_and_enter(&mut self, text: &str) {
+        self.send(&format!("type --delay 0 {text}\n"));
+    }
+
+    pub(super) fn resize(&mut self, width: u32, height: u32) {
+        self.send(&format!("windowsize {} {width} {height}", self.window));
     }
 
     pub(super) fn title(&self) -> String {

@@ -58,6 +58,9 @@ fn import_map_tune_switch_undo_save_and_reopen() {
 
     // 2 and 3. A mapping and the coefficients, seen while the drag goes on.
     editor.click("Projection: Planar");
+    let checkered = editor.viewport();
+    editor.click("Preview checker");
+    assert!(differing(&editor.viewport(), &checkered, 2) > 0.05, "the projection shows nothing");
     editor.set("Tiling X", "3");
     editor.click("Preset");
     editor.click("Preset: jade");
@@ -229,4 +232,57 @@ fn a_killed_editor_gives_its_edit_back_and_a_running_one_keeps_its_own() {
     assert_eq!(next.title(), "a* - Phongsmith");
     assert_eq!(saved(&mut next, &folder, "a.scene.ron").nodes[0].transform.translation.y, 0.75);
     wait_for("the copy to go", || copies().next().is_none().then_some(()));
+}
+
+#[test]
+fn a_name_typed_in_haste_is_saved_whole_and_a_lost_gpu_loses_no_work() {
+    let folder = Folder::new();
+    cube_scene(&folder, "");
+    let mut editor = Editor::start(&folder, &["a.scene.ron", "--lose-gpu-on", "lose"]);
+    editor.keys("ctrl+shift+s");
+    editor.click("a.scene.ron");
+    editor.keys("ctrl+a");
+    editor.type_and_enter("pot");
+    wait_for("the save", || folder.path("pot.scene.ron").exists().then_some(()));
+    editor.click("Object Box");
+    editor.set("Position Y", "0.25");
+    let before = editor.viewport();
+
+    folder.write("lose", "");
+    editor.keys("q w");
+    editor.middle("the GPU was lost, so the editor started again");
+    editor.find_window();
+    assert_eq!(editor.title(), "pot* - Phongsmith");
+    assert_eq!(differing(&editor.viewport(), &before, 0), 0.0);
+    assert_eq!(saved(&mut editor, &folder, "pot.scene.ron").nodes[0].transform.translation.y, 0.25);
+}
+
+#[test]
+fn on_a_2x_display_the_viewport_is_sharp_and_the_pointer_hits_what_it_shows() {
+    let folder = Folder::new();
+    let nodes =
+        "[(name: \"Bar\", transform: (translation: (0.05, 0, 0), scale: (0.02, 1, 1)), mesh: (material: \"m\"))]";
+    let fields = "background: (0, 0, 0), materials: {\"m\": (emissive: (1, 1, 1))}";
+    folder.write("a.scene.ron", format!("Scene(version: 1, {FRONT}, {fields}, nodes: {nodes})"));
+    let mut editor = Editor::start_scaled(&folder, &["a.scene.ron"], 2);
+    for height in [1440, 1200] {
+        editor.resize(2560, height);
+        let row: Vec<u8> = (150..280)
+            .map({
+                let picture = editor.viewport();
+                move |x| picture[(x, 60)][0]
+            })
+            .collect();
+        let [_, top, _, bottom] = editor.find("3D view").unwrap();
+        let white = row.iter().filter(|red| **red == 255).count() as f32;
+        assert!((white - 0.01 * (bottom - top) as f32).abs() <= 2.0, "{row:?}");
+        assert!(row.iter().filter(|red| (60..255).contains(*red)).count() <= 2, "{row:?}");
+        let [x, y] = editor.middle("3D view");
+        let left_edge = x + 10 + row.iter().position(|red| *red == 255).unwrap() as i32;
+        editor.click_at([left_edge - 4, y - 80]);
+        assert_eq!(editor.find("Position X"), None);
+        editor.click_at([left_edge + 2, y - 80]);
+        editor.middle("Position X");
+        editor.keys("Escape");
+    }
 }

@@ -1,62 +1,153 @@
-//! Draws a layout into a picture. On the CPU, as a hundred thousand triangles would be too many shapes for egui.
+//! Draws the layout over its picture.
 
-use egui::Color32;
+use std::sync::{Arc, LazyLock};
+
+use egui::{Color32, ColorImage, Pos2, Rect, Sense, Stroke, StrokeKind, TextureHandle, TextureOptions, Ui, pos2};
 use glam::{Affine2, UVec2, Vec2, Vec3};
-use image::{Rgba, RgbaImage};
 
-use crate::geometry::UvLayout;
-use crate::texture::color::to_byte;
+use super::canvas::from_egui;
+use crate::editor::context::Context;
+use crate::editor::theme;
+use crate::geometry::projection::stretch;
+use crate::geometry::{UvLayout, uv_drawing};
+use crate::inspector::widgets::name_widget;
+use crate::scene::{MapSource, Slot};
+use crate::texture::{Texture, Usage, patterns};
+use crate::workspace::Workspace;
+use crate::workspace::uv::{Grain, Sheet};
 
-/// Blue at 0, green at 0.5 and red at 1, as `heat` in `shaders/views.wgsl`.
-pub(in crate::editor) fn heat_color(value: f32) -> Color32 {
-    let t = 4.0 * value.clamp(0.0, 1.0);
-    let [red, green, blue] = Vec3::new(t - 2.0, 2.0 - (t - 2.0).abs(), 2.0 - t).to_array().map(to_byte);
-    Color32::from_rgb(red, green, blue)
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Backdrop {
+    #[default]
+    Picture,
+    Checker,
+    Stretch,
 }
 
-fn fill(picture: &mut RgbaImage, corners: [Vec2; 3], color: [u8; 4]) {
-    let first_centre = |at: f32, limit: u32| ((at - 0.5).ceil() as u32).min(limit);
-    let [a, b, c] = corners;
-    for row in first_centre(a.min(b).min(c).y, picture.height())..first_centre(a.max(b).max(c).y, picture.height()) {
-        let y = row as f32 + 0.5;
-        let crossings = [(a, b), (b, c), (c, a)].into_iter().filter(|(from, to)| (from.y <= y) != (to.y <= y));
-        let xs = crossings.map(|(from, to)| from.x + (to.x - from.x) * (y - from.y) / (to.y - from.y));
-        let (left, right) = xs.fold((f32::MAX, f32::MIN), |(left, right), x| (left.min(x), right.max(x)));
-        (first_centre(left, picture.width())..first_centre(right, picture.width()))
-            .for_each(|column| picture.put_pixel(column, row, Rgba(color)));
-    }
-}
-
-fn line(picture: &mut RgbaImage, from: Vec2, to: Vec2, color: [u8; 4]) {
-    let (way, size) = (to - from, UVec2::from(picture.dimensions()).as_vec2());
-    // Only the part inside the picture is walked, however far the view is zoomed in.
-    let (low, high) = (-from / way, (size - from) / way);
-    let (start, end) = (low.min(high).max_element().max(0.0), low.max(high).min_element().min(1.0));
-    let steps = (way.abs().max_element() * (end - start)).ceil().min(size.element_sum());
-    for step in (0..=steps as u32).take_while(|_| start <= end) {
-        let at = from + way * (start + (end - start) * step as f32 / steps.max(1.0));
-        if at.cmpge(Vec2::ZERO).all() && at.cmplt(size).all() {
-            picture.put_pixel(at.x as u32, at.y as u32, Rgba(color));
-        }
-    }
-}
-
-/// `inside` and `edge` give each face's colours. An alpha of 0 draws nothing.
-pub(super) fn draw(
-    layout: &UvLayout,
+/// All but the layout that decides the lines.
+#[derive(Clone, Copy, PartialEq)]
+struct Look {
+    selection_revision: u64,
+    backdrop: Backdrop,
     pixel_from_uv: Affine2,
     size: UVec2,
-    inside: impl Fn(usize) -> [u8; 4],
-    edge: impl Fn(usize) -> [u8; 4],
-) -> RgbaImage {
-    let mut picture = RgbaImage::new(size.x, size.y);
-    let points: Vec<Vec2> = layout.points.iter().map(|point| pixel_from_uv.transform_point2(*point)).collect();
-    let faces = || layout.triangles().iter().map(|triangle| triangle.map(|point| points[point as usize])).enumerate();
-    for (corners, color) in faces().map(|(face, corners)| (corners, inside(face))).filter(|(_, color)| color[3] > 0) {
-        fill(&mut picture, corners, color);
+}
+
+struct Lines {
+    layout: Arc<UvLayout>,
+    look: Look,
+    texture: TextureHandle,
+}
+
+#[derive(Default)]
+pub(super) struct Drawing {
+    pub(super) backdrop: Backdrop,
+    pub(super) is_tiled: bool,
+    lines: Option<Lines>,
+}
+
+fn place(screen_from_uv: Affine2, uv: Vec2) -> Pos2 {
+    screen_from_uv.transform_point2(uv).to_array().into()
+}
+
+impl Drawing {
+    pub(super) fn show(&mut self, ui: &Ui, context: &mut Context, sheet: &Sheet, rect: Rect, screen_from_uv: Affine2) {
+        self.show_backdrop(ui, context, sheet, rect, screen_from_uv);
+        let selection = &context.workspace.uv.selection;
+        let pixel_from_screen =
+            Affine2::from_scale(Vec2::splat(ui.pixels_per_point())) * Affine2::from_translation(-from_egui(rect.min));
+        let look = Look {
+            selection_revision: selection.revision,
+            backdrop: self.backdrop,
+            pixel_from_uv: pixel_from_screen * screen_from_uv,
+            size: pixel_from_screen.transform_point2(from_egui(rect.max)).round().as_uvec2().max(UVec2::ONE),
+        };
+        self.lines.take_if(|lines| !Arc::ptr_eq(&lines.layout, &sheet.layout) || lines.look != look);
+        let lines = self.lines.get_or_insert_with(|| {
+            let picture = draw_lines(sheet, &selection.chosen_faces(&sheet.layout), look);
+            let texture = ui.ctx().load_texture("uv layout", picture, TextureOptions::NEAREST);
+            Lines { layout: sheet.layout.clone(), look, texture }
+        });
+        ui.painter().image(lines.texture.id(), rect, theme::WHOLE, Color32::WHITE);
+        if selection.grain == Grain::Vertex && sheet.is_editable() {
+            show_points(ui, &sheet.layout, &selection.points, rect, screen_from_uv);
+        }
     }
-    for ([a, b, c], color) in faces().map(|(face, corners)| (corners, edge(face))).filter(|(_, color)| color[3] > 0) {
-        [(a, b), (b, c), (c, a)].into_iter().for_each(|(from, to)| line(&mut picture, from, to, color));
+
+    /// The texture, and the way from the layout's coordinates to its own.
+    fn picture<'a>(&self, workspace: &'a Workspace, sheet: &Sheet) -> Option<(&'a Arc<Texture>, Affine2)> {
+        static CHECKER: LazyLock<Arc<Texture>> = LazyLock::new(|| {
+            let source = MapSource::Checker { cells: 16, low: Vec3::splat(0.1), high: Vec3::splat(0.89) };
+            Arc::new(patterns::generate(&source, Usage::Color))
+        });
+        match self.backdrop {
+            Backdrop::Stretch => None,
+            Backdrop::Checker => Some((&CHECKER, Affine2::IDENTITY)),
+            Backdrop::Picture => {
+                let material = sheet.shape.material(sheet.shape.pieces.first()?, &sheet.mesh, workspace.scene());
+                let of = |slot| {
+                    Some((workspace.library().drawn_texture(material, slot)?, material.map(slot)?.uv_transform()))
+                };
+                Slot::ALL.into_iter().find_map(of)
+            }
+        }
     }
-    picture
+
+    fn show_backdrop(&self, ui: &Ui, context: &mut Context, sheet: &Sheet, rect: Rect, screen_from_uv: Affine2) {
+        let square = Rect::from_two_pos(place(screen_from_uv, Vec2::ZERO), place(screen_from_uv, Vec2::ONE));
+        ui.painter().rect_filled(rect, 0.0, Color32::from_gray(24));
+        if let Some((texture, map_from_uv)) = self.picture(context.workspace, sheet) {
+            let mut mesh = egui::Mesh::with_texture(context.previews.within(ui.ctx(), texture, 1024));
+            if self.is_tiled {
+                mesh.add_rect_with_uv(rect, Rect::ZERO, Color32::from_gray(85));
+            }
+            if square.intersects(rect) {
+                mesh.add_rect_with_uv(square.intersect(rect), Rect::ZERO, Color32::from_gray(190));
+            }
+            for vertex in &mut mesh.vertices {
+                let uv = (map_from_uv * screen_from_uv.inverse()).transform_point2(from_egui(vertex.pos));
+                vertex.uv = pos2(uv.x, 1.0 - uv.y);
+            }
+            ui.painter().add(mesh);
+        }
+        ui.painter().rect_stroke(square, 0.0, Stroke::new(1.0, theme::PROJECTOR), StrokeKind::Outside);
+        name_widget(&ui.interact(square, ui.id().with("square"), Sense::hover()), "Unit square");
+    }
+}
+
+fn draw_lines(sheet: &Sheet, is_chosen: &[bool], look: Look) -> ColorImage {
+    let shows_stretch = look.backdrop == Backdrop::Stretch;
+    let faces = sheet.triangles().take_while(|_| shows_stretch).enumerate();
+    let heats: Vec<f32> = faces.map(|(face, corners)| stretch(corners, sheet.layout.triangle(face))).collect();
+    let inside = |face: usize| match heats.get(face) {
+        Some(heat) => theme::heat_color(*heat).to_array(),
+        None if is_chosen[face] => theme::SELECTED.gamma_multiply(0.4).to_array(),
+        None => [0; 4],
+    };
+    let plain = if shows_stretch { Color32::BLACK } else { Color32::WHITE };
+    let edge = |face: usize, corners| {
+        let opacity = uv_drawing::line_opacity(corners);
+        let color = if is_chosen[face] {
+            theme::SELECTED.gamma_multiply(opacity.max(0.6))
+        } else {
+            plain.gamma_multiply(opacity)
+        };
+        color.to_array()
+    };
+    let picture = uv_drawing::draw(&sheet.layout, look.pixel_from_uv, look.size, inside, edge);
+    ColorImage::from_rgba_premultiplied(look.size.as_usizevec2().to_array(), &picture)
+}
+
+/// Of a dense layout, only the selected ones.
+fn show_points(ui: &Ui, layout: &UvLayout, is_chosen: &[bool], rect: Rect, screen_from_uv: Affine2) {
+    let is_sparse = is_chosen.len() < 4000;
+    let places = layout.points.iter().map(|point| place(screen_from_uv, *point)).zip(is_chosen);
+    let mut dots = egui::Mesh::default();
+    for (at, is_chosen) in
+        places.filter(|(at, is_chosen)| rect.contains(*at) && (**is_chosen || is_sparse)).take(20_000)
+    {
+        let (side, color) = if *is_chosen { (5.0, theme::SELECTED) } else { (3.0, Color32::WHITE) };
+        dots.add_colored_rect(Rect::from_center_size(at, egui::Vec2::splat(side)), color);
+    }
+    ui.painter().add(dots);
 }

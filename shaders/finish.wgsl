@@ -1,0 +1,42 @@
+// Turns a frame into a picture: clamped, sRGB-encoded and opaque, with the selection outlined.
+
+struct Finish {
+    // In pixels; 0 for none.
+    outline_width: i32,
+}
+
+@group(0) @binding(0) var source: texture_2d<f32>;
+@group(0) @binding(1) var<uniform> finish: Finish;
+
+const OUTLINE = vec4(1.0, 0.627, 0.157, 1.0);
+
+@vertex
+fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
+    return vec4(vec2(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
+}
+
+// The selection is drawn with an alpha of 0.
+fn alpha_at(pixel: vec2<i32>) -> f32 {
+    return textureLoad(source, clamp(pixel, vec2(0), vec2<i32>(textureDimensions(source)) - 1), 0).a;
+}
+
+fn lowest_alpha_around(pixel: vec2<i32>, step: vec2<i32>) -> f32 {
+    let turned = vec2(-step.y, step.x);
+    return min(min(alpha_at(pixel + step), alpha_at(pixel - step)), min(alpha_at(pixel + turned), alpha_at(pixel - turned)));
+}
+
+// IEC 61966-2-1.
+fn srgb_from_linear(color: vec3<f32>) -> vec3<f32> {
+    return select(1.055 * pow(color, vec3(1.0 / 2.4)) - 0.055, 12.92 * color, color <= vec3(0.0031308));
+}
+
+@fragment
+fn fragment(@builtin(position) clip: vec4<f32>) -> @location(0) vec4<f32> {
+    let pixel = vec2<i32>(clip.xy);
+    let color = textureLoad(source, pixel, 0);
+    var nearby = 1.0;
+    for (var reach = 2; reach <= finish.outline_width; reach += 2) {
+        nearby = min(nearby, min(lowest_alpha_around(pixel, vec2(reach, 0)), lowest_alpha_around(pixel, vec2(reach / 2))));
+    }
+    return select(vec4(srgb_from_linear(saturate(color.rgb)), 1.0), OUTLINE, nearby < 0.5 && color.a >= 0.5);
+}

@@ -1,0 +1,176 @@
+//! What can be typed.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+use glam::UVec2;
+
+use crate::material::inspection::View;
+use crate::renderer::{Backend, Ceilings, GpuChoice};
+use crate::scene::paths;
+
+const AFTER_HELP: &str = "\
+FILE is a scene (.ron) or a model (.obj, .gltf, .glb, .stl, .ply, .fbx).
+
+Examples:
+  phongsmith                                   open the editor on the showcase scene
+  phongsmith teapot.obj                        open it on a model
+  phongsmith render room.scene.ron -o room.png
+  phongsmith convert room.scene.ron -o room.glb
+
+Exit status: 0 on success, also with warnings; 1 when FILE or the GPU cannot be used; 2 for a wrong call.";
+
+/// A scene editor with a textbook Phong material.
+#[derive(Parser)]
+#[command(name = "phongsmith", version, after_help = AFTER_HELP, args_override_self = true)]
+pub(super) struct Arguments {
+    /// The scene or model to edit; without it, the showcase scene
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) file: Option<PathBuf>,
+    /// Keep the labels and places of the window's widgets in this file, for tests that drive it
+    #[arg(long, hide = true)]
+    pub(super) widget_map: Option<PathBuf>,
+    /// Lose the GPU once this file exists, for tests
+    #[arg(long, hide = true)]
+    pub(super) lose_gpu_on: Option<PathBuf>,
+    /// Take over the unsaved work of the process with this number
+    #[arg(long, hide = true)]
+    pub(super) resume: Option<u32>,
+    /// The scene that it had open
+    #[arg(long, hide = true)]
+    pub(super) resume_file: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) gpu: GpuOptions,
+    #[command(subcommand)]
+    pub(super) command: Option<Command>,
+}
+
+#[derive(Args)]
+pub(super) struct Input {
+    /// A scene or a model
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) file: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct GpuOptions {
+    /// The graphics interface to draw with; without it, the best that there is
+    #[arg(long, global = true, display_order = 100, ignore_case = true)]
+    backend: Option<Backend>,
+    /// The GPU to draw with: its number in the list that `doctor` prints, or a part of its name
+    #[arg(long, global = true, display_order = 101, value_name = "NAME")]
+    adapter: Option<String>,
+    /// These stand in for a smaller GPU in tests
+    #[arg(long, global = true, hide = true)]
+    most_textures: Option<u32>,
+    #[arg(long, global = true, hide = true)]
+    most_samplers: Option<u32>,
+    #[arg(long, global = true, hide = true)]
+    most_interpolants: Option<u32>,
+}
+
+impl GpuOptions {
+    pub(super) fn choice(self) -> GpuChoice {
+        let ceilings = Ceilings {
+            textures: self.most_textures,
+            samplers: self.most_samplers,
+            interpolants: self.most_interpolants,
+        };
+        GpuChoice { backend: self.backend, adapter: self.adapter, ceilings, probes: false }
+    }
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Draw a picture; needs no display
+    Render(Render),
+    /// Count triangles and pictures, and list what is wrong; needs no GPU
+    Info {
+        #[command(flatten)]
+        input: Input,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// Save as a scene, or export as a model; needs no GPU
+    Convert {
+        #[command(flatten)]
+        input: Input,
+        /// The file to write: .ron, .glb or .obj
+        #[arg(short, long, value_name = "OUT", value_parser = ending_in(&["ron", "glb", "obj"]))]
+        output: PathBuf,
+    },
+    /// Copy a scene and all that it uses into one portable folder
+    Collect {
+        #[command(flatten)]
+        input: Input,
+        /// A new or empty folder
+        #[arg(short, long, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
+        output: PathBuf,
+    },
+    /// Explain one pixel with the shader's own numbers
+    Probe {
+        #[command(flatten)]
+        input: Input,
+        /// The pixel; 0,0 is the top left
+        #[arg(long, value_name = "X,Y", value_parser = pair(',', 0))]
+        pixel: UVec2,
+        /// The picture's size
+        #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pair('x', 1))]
+        size: UVec2,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// Name the GPU and its driver, and check that it draws a known picture right
+    Doctor,
+    /// Print a shell's completion script
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Render {
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// The picture to write
+    #[arg(short, long, value_name = "OUT.png", value_parser = ending_in(&["png"]))]
+    pub(super) output: PathBuf,
+    /// The picture's size
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pair('x', 1))]
+    pub(super) size: UVec2,
+    /// Samples in each pixel
+    #[arg(long, default_value = "4", value_parser = ["1", "4"])]
+    pub(super) samples: String,
+    /// What to show
+    #[arg(long, value_name = "NAME", default_value = "shaded")]
+    pub(super) view: View,
+    /// Draw N more frames and print their median time
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub(super) time: Option<u32>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum BadValue {
+    #[error("expected two whole numbers from {least} to 16384 with `{separator}` between them")]
+    Pair { separator: char, least: u32 },
+    #[error("the name must end in .{}", .0.join(" or ."))]
+    Ending(&'static [&'static str]),
+}
+
+fn pair(separator: char, least: u32) -> impl Fn(&str) -> Result<UVec2, BadValue> + Clone {
+    move |text| {
+        let number = |word: &str| word.trim().parse().ok().filter(|number| (least..=16_384).contains(number));
+        let numbers =
+            text.to_lowercase().split_once(separator).and_then(|(x, y)| Some(UVec2::new(number(x)?, number(y)?)));
+        numbers.ok_or(BadValue::Pair { separator, least })
+    }
+}
+
+fn ending_in(extensions: &'static [&'static str]) -> impl Fn(&str) -> Result<PathBuf, BadValue> + Clone {
+    move |path| {
+        extensions.contains(&paths::extension(path).as_str()).then(|| path.into()).ok_or(BadValue::Ending(extensions))
+    }
+}

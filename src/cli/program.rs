@@ -1,0 +1,107 @@
+//! From the arguments to the exit status.
+
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
+
+use super::allocator::{self, Workload};
+use super::arguments::{Arguments, Command};
+use super::commands;
+use super::error::CommandError;
+use crate::editor::{self, WindowError, WindowOptions};
+use crate::formats::{Panicked, is_containing_panics};
+use crate::renderer::GpuChoice;
+use crate::scene::text::complain;
+
+/// Parsers recurse as deep as a file nests, and Windows gives the main thread only 1 MB.
+const STACK_BYTES: usize = 16 << 20;
+/// An editor that was started again and loses its GPU sooner than this would only go on doing so.
+const STEADY_RUN: Duration = Duration::from_secs(30);
+
+fn wrong_call(kind: ErrorKind, message: String) -> ! {
+    Arguments::command().error(kind, message).exit()
+}
+
+fn run_command(command: Command, gpu: GpuChoice) -> Result<(), CommandError> {
+    match command {
+        Command::Render(options) => commands::render(&options, &gpu),
+        Command::Info { input, json } => commands::info(&input.file, json),
+        Command::Convert { input, output } => commands::convert(&input.file, &output),
+        Command::Collect { input, output } => commands::collect(&input.file, &output),
+        Command::Probe { pixel, size, .. } if pixel.cmpge(size).any() => {
+            let message = format!("the pixel {},{} is outside a picture of {}x{}", pixel.x, pixel.y, size.x, size.y);
+            wrong_call(ErrorKind::ValueValidation, message)
+        }
+        Command::Probe { input, pixel, size, json } => {
+            commands::probe(&input.file, pixel, size, json, &GpuChoice { probes: true, ..gpu })
+        }
+        Command::Doctor => commands::doctor(&gpu),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "phongsmith", &mut script);
+            commands::print(&String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+/// A lost device stays lost, and a process can have only one event loop. So a new process takes over.
+fn start_again(file: Option<&str>) -> std::io::Result<()> {
+    let mut command = std::process::Command::new(std::env::current_exe()?);
+    command.arg(format!("--resume={}", std::process::id()));
+    command.args(file.map(|file| format!("--resume-file={file}")));
+    command.args(std::env::args_os().skip(1).filter(|word| !word.to_string_lossy().starts_with("--resume")));
+    #[cfg(unix)]
+    return Err(std::os::unix::process::CommandExt::exec(&mut command));
+    #[cfg(not(unix))]
+    command.spawn().map(drop)
+}
+
+fn run_editor(arguments: Arguments) -> Result<(), CommandError> {
+    let Arguments { file, widget_map, lose_gpu_on, resume, resume_file, gpu, .. } = arguments;
+    let gpu = GpuChoice { probes: true, ..gpu.choice() };
+    let start = Instant::now();
+    let ending =
+        editor::run(WindowOptions { file: resume_file.or(file), gpu, resumes: resume, widget_map, lose_gpu_on });
+    if let Err(WindowError::GpuLost { file, .. }) = &ending
+        && (resume.is_none() || start.elapsed() > STEADY_RUN)
+        && start_again(file.as_deref()).is_ok()
+    {
+        return Ok(());
+    }
+    Ok(ending?)
+}
+
+fn dispatch(mut arguments: Arguments) -> Result<(), CommandError> {
+    let Some(command) = arguments.command.take() else {
+        allocator::tune(Workload::Editor);
+        return run_editor(arguments);
+    };
+    if let Some(file) = &arguments.file {
+        wrong_call(ErrorKind::ArgumentConflict, format!("{} must come after the command", file.display()));
+    }
+    allocator::tune(Workload::Command);
+    let run = move || run_command(command, arguments.gpu.choice());
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run);
+    let thread = thread.map_err(|error| Panicked(error.to_string()))?;
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+pub(crate) fn run() -> ExitCode {
+    #[cfg(windows)]
+    super::console::attach();
+    let default_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !is_containing_panics() {
+            default_hook(panic);
+        }
+    }));
+    let Err(error) = dispatch(Arguments::parse()) else { return ExitCode::SUCCESS };
+    complain("error", &error);
+    #[cfg(windows)]
+    if matches!(error, CommandError::Window(_)) {
+        super::console::show_if_unseen(&error.to_string());
+    }
+    ExitCode::FAILURE
+}

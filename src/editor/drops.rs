@@ -1,0 +1,54 @@
+//! Files that are dropped on the window. The panel under the pointer may take the pictures among them.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use egui::{Rect, Ui};
+
+use crate::formats::{Disk, Files};
+use crate::library::open::whole_path;
+use crate::scene::paths;
+use crate::workspace::picture_names::is_picture;
+
+/// The pointer's place is not reported while files are dragged, so a drop waits this long for it to be known again.
+const SETTLING: Duration = Duration::from_millis(150);
+
+#[derive(Default)]
+pub(super) struct Drops {
+    paths: Vec<String>,
+    last_arrival: Option<Instant>,
+    /// Whether the panels may take them in this frame.
+    is_due: bool,
+}
+
+impl Drops {
+    /// A folder stands for the pictures in it.
+    pub(super) fn add(&mut self, path: &Path) {
+        let whole = whole_path(path);
+        if path.is_dir() {
+            let inside = Disk.list(&whole).into_iter().map(|name| paths::join(&whole, &name));
+            self.paths.extend(inside.filter(|path| is_picture(path)));
+        } else {
+            self.paths.push(whole);
+        }
+        self.last_arrival = Some(Instant::now());
+    }
+
+    /// The pictures that were just dropped, if that was on `rect`.
+    pub(super) fn take_pictures(&mut self, ui: &Ui, rect: Rect) -> Vec<String> {
+        let is_here = self.is_due && ui.rect_contains_pointer(rect);
+        self.paths.extract_if(.., |path| is_here && is_picture(path)).collect()
+    }
+
+    /// What no panel took. Call it once a frame, after the panels.
+    pub(super) fn take_rest(&mut self, egui: &egui::Context) -> Vec<String> {
+        if self.is_due {
+            return std::mem::take(self).paths;
+        }
+        if let Some(arrival) = self.last_arrival {
+            self.is_due = arrival.elapsed() >= SETTLING;
+            egui.request_repaint_after(SETTLING.saturating_sub(arrival.elapsed()));
+        }
+        Vec::new()
+    }
+}

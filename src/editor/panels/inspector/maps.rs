@@ -1,0 +1,76 @@
+//! The parts of a map's form that need its picture: the thumbnail, the mips, and choosing or dropping a file.
+
+use egui::{Align, Image, Label, Layout, Response, RichText, Ui, vec2};
+use egui_phosphor::regular as icon;
+
+use crate::editor::context::Context;
+use crate::inspector::Form;
+use crate::inspector::map::{MapHost, source_title};
+use crate::inspector::widgets::icon_button;
+use crate::scene::{Map, MapSource, Slot, paths};
+use crate::workspace::{Edit, Purpose, Target};
+
+pub(super) struct Maps<'a, 'b> {
+    pub(super) context: &'a mut Context<'b>,
+    pub(super) target: Target,
+}
+
+impl Maps<'_, '_> {
+    /// A thumbnail with the picture's name and size, from right to left.
+    fn show_summary(&mut self, ui: &mut Ui, slot: Slot, map: &Map) {
+        let name =
+            if let MapSource::File(path) = &map.source { paths::file_name(path) } else { source_title(&map.source) };
+        let text = match self.context.workspace.library().texture(slot, map) {
+            Some(Ok(texture)) => {
+                let previews = &mut self.context.previews;
+                let size = texture.size();
+                ui.add(Image::new((previews.within(ui.ctx(), texture, 48), vec2(20.0, 20.0)))).on_hover_ui(|ui| {
+                    let shape = vec2(size.x as f32, size.y as f32) / size.max_element() as f32;
+                    ui.image((previews.within(ui.ctx(), texture, 256), shape * 220.0));
+                    ui.label(map.source.path().unwrap_or(name));
+                });
+                let is_solid = matches!(map.source, MapSource::Solid { .. });
+                RichText::new(if is_solid { name.to_owned() } else { format!("{}×{} {name}", size.x, size.y) }).weak()
+            }
+            Some(Err(_)) => RichText::new(format!("{} {name}", icon::WARNING)).color(ui.visuals().warn_fg_color),
+            None => RichText::new("Loading…").weak(),
+        };
+        ui.add(Label::new(text.small()).truncate());
+    }
+}
+
+impl MapHost for Maps<'_, '_> {
+    fn fill_heading(&mut self, ui: &mut Ui, slot: Slot, map: Option<&Map>) {
+        if icon_button(ui, icon::FOLDER_OPEN, &format!("Choose a picture for the {} map", slot.name())).clicked() {
+            self.context.send(Purpose::Picture(self.target.clone(), slot));
+        }
+        if let Some(map) = map {
+            self.show_summary(ui, slot, map);
+        }
+    }
+
+    fn use_heading(&mut self, ui: &Ui, slot: Slot, heading: &Response) {
+        if let Some(path) = self.context.drops.take_pictures(ui, heading.rect).pop() {
+            self.context.send(Edit::SetPictures(self.target.clone(), vec![(slot, path)]));
+        }
+    }
+
+    fn switch_on(&mut self, slot: Slot) {
+        self.context.send(Edit::SwitchOnMap(self.target.clone(), slot));
+    }
+
+    fn add_picture_rows(&mut self, form: &mut Form, slot: Slot, map: &Map) {
+        let Some(Ok(texture)) = self.context.workspace.library().texture(slot, map) else { return };
+        form.section("Mip chain", false, |form| {
+            form.ui.horizontal_wrapped(|ui| {
+                for (index, size) in texture.levels.iter().map(|level| level.size).enumerate() {
+                    let picture = self.context.previews.within(ui.ctx(), texture, size.max_element().min(128));
+                    ui.allocate_ui_with_layout(vec2(64.0, 80.0), Layout::top_down(Align::Center), |ui| {
+                        ui.image((picture, vec2(size.x as f32, size.y as f32) * 60.0 / size.max_element() as f32));
+                        ui.label(RichText::new(format!("{index}: {}×{}", size.x, size.y)).size(9.5));
+                    });
+                }
+            });
+        });
+    }
+}

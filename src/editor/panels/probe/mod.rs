@@ -1,0 +1,7 @@
+//! Explains the probed pixel, from its triangle to its colour.
+
+mod pages;
+mod panel;
+mod pixel_grid;
+
+pub(super) use panel::ProbePanel;

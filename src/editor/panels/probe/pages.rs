@@ -1,0 +1,131 @@
+//! The probe's numbers.
+
+use egui::{Color32, Grid, RichText, Ui};
+use glam::{UVec2, Vec3};
+
+use crate::geometry::raster::ScreenTriangle;
+use crate::inspector::widgets::name_widget;
+use crate::renderer::Probe;
+use crate::texture::color::linear_to_byte;
+
+fn numbers<const N: usize>(values: impl Into<[f32; N]>) -> RichText {
+    RichText::new(values.into().map(|value| format!("{value:.3}")).join(" ")).monospace().size(11.5)
+}
+
+fn fact(ui: &mut Ui, label: &str, tip: &str, value: impl Into<egui::WidgetText>) {
+    ui.weak(label).on_hover_text(tip);
+    ui.label(value);
+    ui.end_row();
+}
+
+fn swatch(ui: &mut Ui, [red, green, blue]: [u8; 3]) {
+    egui::color_picker::show_color(ui, Color32::from_rgb(red, green, blue), egui::vec2(14.0, 14.0));
+}
+
+fn color_fact(ui: &mut Ui, label: &str, color: Vec3) {
+    ui.weak(label);
+    ui.horizontal(|ui| {
+        swatch(ui, color.to_array().map(linear_to_byte));
+        ui.label(numbers(color));
+    });
+    ui.end_row();
+}
+
+pub(super) fn triangle_page(ui: &mut Ui, probe: &Probe, on_screen: Option<ScreenTriangle>, pixel: UVec2) {
+    Grid::new("triangle").show(ui, |ui| {
+        if let Some(triangle) = on_screen {
+            let tip = "Twice the area, in pixels, that the pixel's centre makes with the edge opposite each corner. \
+                All are positive inside";
+            fact(ui, "Edge functions", tip, numbers(triangle.edge_values(pixel.as_ivec2()).as_vec3()));
+            let tip = "The edge functions over their sum";
+            fact(ui, "Screen weights", tip, numbers(triangle.weights(pixel.as_ivec2()).as_vec3()));
+        } else {
+            fact(ui, "Edge functions", "The GPU clips such a triangle into others", "A corner is behind the eye");
+        }
+        let tip = "Each screen weight over its corner's depth, scaled to add up to 1";
+        fact(ui, "Correct weights", tip, numbers(probe.barycentric));
+        for (name, corner) in ["A", "B", "C"].into_iter().zip(probe.corners) {
+            fact(ui, &format!("Corner {name}"), "In the world, after displacement", numbers(corner));
+        }
+        fact(ui, "Position", "The corners times the correct weights", numbers(probe.position));
+        let tip = "Along the view, and as the depth buffer holds it: 1 at the near plane";
+        fact(ui, "Depth", tip, format!("{:.4}, stored as {:.3e}", probe.depth, probe.buffer_depth));
+    });
+}
+
+pub(super) fn texture_page(ui: &mut Ui, probe: &Probe) {
+    Grid::new("texture").show(ui, |ui| {
+        fact(ui, "UV", "After the mapping; v goes up", numbers(probe.uv));
+        let Some((slot, reads)) = &probe.reads else { return fact(ui, "Texels", "", "The material has no picture") };
+        fact(
+            ui,
+            "Mip level",
+            "log₂ of the texels that one pixel covers",
+            format!("{:.2} of the {} map", probe.mip_level, slot.name()),
+        );
+        for read in reads {
+            fact(
+                ui,
+                &format!("Level {}", read.level),
+                "Two levels are blended by the mip level's fraction",
+                format!("{}×{}, counting {:.0}%", read.size.x, read.size.y, 100.0 * read.share),
+            );
+            for texel in &read.texels {
+                ui.weak(texel.place.map_or("  border".to_owned(), |at| format!("  texel {}, {}", at.x, at.y)));
+                ui.horizontal(|ui| {
+                    swatch(ui, [texel.shown[0], texel.shown[1], texel.shown[2]]);
+                    ui.label(numbers(texel.value.truncate()));
+                    ui.label(format!("× {:.3}", texel.weight));
+                });
+                ui.end_row();
+            }
+        }
+    });
+}
+
+pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, shown: [u8; 4]) {
+    Grid::new("terms").spacing([8.0, 1.0]).min_row_height(15.0).show(ui, |ui| {
+        for (index, (name, term)) in Probe::TERMS.into_iter().zip(probe.terms).enumerate() {
+            color_fact(ui, &format!("{} {name}", if index == 0 { "  " } else { "+" }), term);
+        }
+        color_fact(ui, "= colour", probe.color);
+        let blended = if probe.alpha < 1.0 { format!(", blended at {:.2}", probe.alpha) } else { String::new() };
+        fact(
+            ui,
+            "on screen",
+            "Clamped and sRGB-encoded, after any tone mapping",
+            format!("{} {} {}{blended}", shown[0], shown[1], shown[2]),
+        );
+        fact(ui, "N", "The normal after bump, in the world", numbers(probe.normal));
+    });
+    let cosine = if probe.is_blinn { "N·H" } else { "R·V" };
+    for (index, light) in probe.lights.iter().enumerate() {
+        ui.separator();
+        let name = ui
+            .selectable_value(chosen, index, &light.name)
+            .on_hover_text("Draw this light's L, R and H in the viewport");
+        name_widget(&name, &format!("Vectors of {}", light.name));
+        match light.factors {
+            Some(factors) => {
+                ui.label(format!(
+                    "N·L = {:.3}    {cosine} = {:.3}    ({cosine})^{:.0} = {:.4}",
+                    factors.n_dot_l, factors.cosine, probe.shininess, factors.power
+                ));
+                ui.label(format!(
+                    "falloff = {:.3}    cone = {:.3}    shadow = {:.2}",
+                    factors.falloff, factors.cone, light.shadow
+                ));
+                if factors.is_area {
+                    ui.weak("These are for its centre; the terms are the mean over its rectangle.");
+                }
+            }
+            None => {
+                ui.label(format!("Lit at the vertices and interpolated.    shadow = {:.2}", light.shadow));
+            }
+        }
+        Grid::new(("light", index)).spacing([8.0, 1.0]).min_row_height(15.0).show(ui, |ui| {
+            color_fact(ui, "its diffuse", light.diffuse);
+            color_fact(ui, "its specular", light.specular);
+        });
+    }
+}

@@ -1,0 +1,87 @@
+//! The pixel grid beside a page of numbers.
+
+use egui::{Frame, Margin, ScrollArea, Ui};
+
+use super::pages;
+use super::pixel_grid::PixelGrid;
+use crate::editor::context::Context;
+use crate::editor::painter::Canvas;
+use crate::editor::panel::Panel;
+use crate::editor::panel_info::{PanelInfo, Place};
+use crate::geometry::raster::ScreenTriangle;
+use crate::inspector::widgets::empty_state;
+use crate::workspace::{Tool, Topic, ViewAction};
+
+#[derive(Default)]
+pub(in crate::editor::panels) struct ProbePanel {
+    grid: PixelGrid,
+    page: Page,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Page {
+    Triangle,
+    Texture,
+    #[default]
+    Lighting,
+}
+
+impl Panel for ProbePanel {
+    fn info(&self) -> PanelInfo {
+        PanelInfo::new("Probe", "Probe", Place::Below).showing(Topic::Probe)
+    }
+
+    fn show(&mut self, ui: &mut Ui, context: &mut Context) {
+        if let Some(action) = self.explain(ui, context) {
+            context.send(action);
+        }
+    }
+}
+
+impl ProbePanel {
+    fn explain(&mut self, ui: &mut Ui, context: &Context) -> Option<ViewAction> {
+        let view = &context.workspace.view;
+        let painted = context.painter.painted(&Canvas::Viewport).filter(|_| view.probed_pixel.is_some());
+        let Some((painted, pixel)) = painted.and_then(|painted| Some((painted, painted.order.shot.probed_pixel?)))
+        else {
+            empty_state(ui, "Click a pixel in the viewport with the probe tool to see how it is made.");
+            let takes_tool =
+                view.tool != Tool::Probe && ui.vertical_centered(|ui| ui.button("Use the probe tool").clicked()).inner;
+            return takes_tool.then_some(ViewAction::UseTool(Tool::Probe));
+        };
+        let (order, picture) = (&painted.order, &painted.picture);
+        let on_screen =
+            picture.probe.as_ref().and_then(|probe| ScreenTriangle::new(probe.corners, &order.camera, order.shot.size));
+        let grid = egui::Panel::left("pixel grid")
+            .frame(Frame::NONE.inner_margin(Margin { right: 6, ..Margin::ZERO }))
+            .exact_size(ui.available_width() * 0.45)
+            .resizable(false)
+            .show(ui, |ui| self.grid.show(ui, &picture.pixels, pixel, on_screen));
+        let mut action = grid.inner.map(ViewAction::ProbePixel);
+        Frame::NONE.inner_margin(Margin { left: 6, ..Margin::ZERO }).show(ui, |ui| {
+            ui.horizontal(|ui| {
+                ui.selectable_value(&mut self.page, Page::Triangle, "Triangle");
+                ui.selectable_value(&mut self.page, Page::Texture, "Texture");
+                ui.selectable_value(&mut self.page, Page::Lighting, "Lighting");
+                if ui.button("Stop probing").clicked() {
+                    action = Some(ViewAction::StopProbing);
+                }
+            });
+            let Some(probe) = &picture.probe else {
+                ui.label(format!("Pixel {}, {} shows the background.", pixel.x, pixel.y));
+                return;
+            };
+            ui.strong(format!("Pixel {}, {}: {}, triangle {}", pixel.x, pixel.y, probe.name, probe.triangle));
+            let mut light = view.probed_light;
+            ScrollArea::both().auto_shrink(false).show(ui, |ui| match self.page {
+                Page::Triangle => pages::triangle_page(ui, probe, on_screen, pixel),
+                Page::Texture => pages::texture_page(ui, probe),
+                Page::Lighting => pages::lighting_page(ui, probe, &mut light, picture.pixels[(pixel.x, pixel.y)].0),
+            });
+            if light != view.probed_light {
+                action = Some(ViewAction::ProbeLight(light));
+            }
+        });
+        action
+    }
+}

@@ -1,0 +1,57 @@
+//! All that a panel, a menu or a key can ask for.
+
+use super::layouts::ReadyLayout;
+use super::panel_info::PanelId;
+use crate::workspace::uv::UvAction;
+use crate::workspace::{Action, Closing, Edit, FileAction, Purpose, Select, ViewAction};
+
+/// What concerns only the window.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum ShellAction {
+    ShowPanel(PanelId),
+    /// This panel, or else the one under the pointer; or back to the layout.
+    ToggleFill(Option<PanelId>),
+    UseLayout(ReadyLayout),
+    ToggleGrid,
+    ToggleTheme,
+    /// By this many steps; by none resets.
+    ScaleInterface(i8),
+    Open(Dialog),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Dialog {
+    Palette,
+    RenderImage,
+    Help,
+    About,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Request {
+    Workspace(Action),
+    Shell(ShellAction),
+}
+
+macro_rules! requests {
+    ($($kind:ty => $wrap:expr),* $(,)?) => {
+        $(impl From<$kind> for Request {
+            fn from(value: $kind) -> Self {
+                $wrap(value)
+            }
+        })*
+    };
+}
+
+requests! {
+    Action => Self::Workspace,
+    ShellAction => Self::Shell,
+    Dialog => |dialog| Self::Shell(ShellAction::Open(dialog)),
+    Edit => |edit| Self::Workspace(Action::Edit(edit)),
+    Select => |select| Self::Workspace(Action::Select(select)),
+    ViewAction => |action| Self::Workspace(Action::View(action)),
+    UvAction => |action| Self::Workspace(Action::Uv(action)),
+    FileAction => |action| Self::Workspace(Action::File(action)),
+    Closing => |closing| Self::from(FileAction::Close(closing)),
+    Purpose => |purpose| Self::from(FileAction::Choose(purpose)),
+}

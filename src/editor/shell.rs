@@ -1,0 +1,228 @@
+//! One frame of the editor: it lets each part draw, applies what they ask for, and passes on what has happened.
+
+use std::path::Path;
+
+use egui::{Key, Modifiers, Ui};
+
+use super::chooser::Chooser;
+use super::command::Menu;
+use super::context::{Context, Output};
+use super::dock::Dock;
+use super::drops::Drops;
+use super::layouts::Layout;
+use super::painter::{Canvas, Order, Painter};
+use super::preferences::{Preferences, PreferencesFile};
+use super::previews::Previews;
+use super::prompts::Prompts;
+use super::request::{Request, ShellAction};
+use super::{command_table, menus, panels, status, theme};
+use crate::renderer::{Gpu, Shot};
+use crate::workspace::{Action, Event, Failure, FileAction, PictureOrder, Topic, Workspace};
+
+/// What the shell lends to all that draws.
+pub(super) struct Lent {
+    pub(super) egui: egui::Context,
+    pub(super) workspace: Workspace,
+    pub(super) preferences: Preferences,
+    pub(super) commands: Menu,
+    pub(super) painter: Painter,
+    pub(super) drops: Drops,
+    previews: Previews,
+    output: Output,
+}
+
+impl Lent {
+    fn context(&mut self) -> Context<'_> {
+        let Self { egui, workspace, preferences, commands, painter, drops, previews, output } = self;
+        Context { egui, workspace, preferences, commands, painter, previews, drops, output }
+    }
+}
+
+pub(super) struct Shell {
+    pub(super) lent: Lent,
+    pub(super) prompts: Prompts,
+    dock: Dock,
+    chooser: Chooser,
+    preferences_file: PreferencesFile,
+    /// Whether a text field had the keys in the last frame; Escape takes them away before the shell sees it.
+    was_typing: bool,
+}
+
+impl Shell {
+    pub(super) fn new(egui: &egui::Context, state_folder: &Path, file: Option<&Path>, gpu: Option<Gpu>) -> Self {
+        theme::install(egui);
+        let woken = egui.clone();
+        let mut workspace = Workspace::new(state_folder, file, std::sync::Arc::new(move || woken.request_repaint()));
+        let preferences_file = PreferencesFile::new(state_folder);
+        let mut preferences = preferences_file.read().unwrap_or_else(|error| {
+            workspace.apply(Action::Report(Failure::Preferences(error)));
+            Preferences::default()
+        });
+        let dock = Dock::new(panels::all());
+        dock.mend(&mut preferences.layout);
+        theme::apply(egui, &preferences);
+        let lent = Lent {
+            egui: egui.clone(),
+            workspace,
+            preferences,
+            commands: command_table::build(&dock.infos().collect::<Vec<_>>()),
+            painter: Painter::new(egui, gpu),
+            drops: Drops::default(),
+            previews: Previews::default(),
+            output: Output::default(),
+        };
+        Self {
+            lent,
+            prompts: Prompts::default(),
+            dock,
+            chooser: Chooser::default(),
+            preferences_file,
+            was_typing: false,
+        }
+    }
+
+    pub(super) fn title(&self) -> String {
+        let document = &self.lent.workspace.document;
+        format!("{}{} - Phongsmith", document.name, if document.is_modified() { "*" } else { "" })
+    }
+
+    pub(super) fn show(&mut self, ui: &mut Ui) {
+        let last = std::mem::take(&mut self.lent.output);
+        for picture in self.lent.painter.receive() {
+            self.apply(picture.into());
+        }
+        self.follow_keys(&last.redirections);
+        self.update_workspace();
+
+        egui::Panel::top("menus").show(ui, |ui| menus::show_bar(ui, &mut self.lent.context()));
+        egui::Panel::bottom("status").show(ui, |ui| status::show(ui, &mut self.lent.context(), &last));
+        let mut layout = std::mem::replace(&mut self.lent.preferences.layout, Layout::new(Vec::new()));
+        self.dock.show(ui, &mut layout, &mut self.lent.context());
+        self.lent.preferences.layout = layout;
+        self.chooser.show(&mut self.lent.context());
+        self.prompts.show(&mut self.lent.context(), self.was_typing);
+
+        self.apply_requests();
+        self.dock.order_pictures(&mut self.lent.context());
+        self.was_typing = self.lent.egui.text_edit_focused();
+        // The layout holds the panels' sizes, which change all through a resize of the window.
+        let may_have_changed = ui.input(|input| input.pointer.any_released() || !input.keys_down.is_empty());
+        if (may_have_changed || self.lent.workspace.has_quit)
+            && let Err(error) = self.preferences_file.write(&self.lent.preferences)
+        {
+            self.apply(Action::Report(error.into()).into());
+        }
+    }
+
+    fn apply_requests(&mut self) {
+        let Lent { egui, workspace, drops, output, painter, .. } = &mut self.lent;
+        let mut requests = std::mem::take(&mut output.requests);
+        let dropped = drops.take_rest(egui);
+        if !dropped.is_empty() {
+            requests.push(FileAction::Drop(dropped).into());
+        }
+        let topics = self.dock.topics_in_sight();
+        if !topics.contains(&Topic::ShadowMap) {
+            painter.give_up(&Canvas::ShadowMap);
+        }
+        if topics != workspace.in_sight {
+            requests.push(Action::Attend(topics).into());
+        }
+        for request in requests {
+            self.apply(request);
+        }
+        if !self.lent.egui.input(|input| input.pointer.any_down()) {
+            self.lent.workspace.apply(Action::EndGesture);
+        }
+        self.update_workspace();
+    }
+
+    pub(super) fn apply(&mut self, request: Request) {
+        let Lent { egui, workspace, preferences, .. } = &mut self.lent;
+        // What was drawn before the change shows it in the next frame.
+        egui.request_repaint();
+        let action = match request {
+            Request::Workspace(Action::Paste(None)) => return workspace.apply(Action::Paste(pasted_text(egui))),
+            Request::Workspace(action) => return workspace.apply(action),
+            Request::Shell(action) => action,
+        };
+        match action {
+            ShellAction::ShowPanel(id) => self.dock.raise(&mut preferences.layout, id),
+            ShellAction::ToggleFill(id) => self.dock.toggle_fill(id),
+            ShellAction::UseLayout(ready) => self.dock.use_layout(&mut preferences.layout, ready),
+            ShellAction::ToggleGrid => preferences.shows_grid ^= true,
+            ShellAction::ToggleTheme => preferences.is_light ^= true,
+            ShellAction::ScaleInterface(0) => preferences.set_scale(1.0),
+            ShellAction::ScaleInterface(steps) => preferences.set_scale(preferences.scale + 0.125 * f32::from(steps)),
+            ShellAction::Open(dialog) => self.prompts.open(dialog),
+        }
+        theme::apply(egui, preferences);
+    }
+
+    fn update_workspace(&mut self) {
+        let Lent { egui, workspace, preferences, painter, previews, .. } = &mut self.lent;
+        workspace.update();
+        for event in workspace.take_events() {
+            self.dock.follow(&mut preferences.layout, &event);
+            match event {
+                Event::Replaced => {
+                    painter.forget_scene();
+                    *previews = Previews::default();
+                }
+                Event::Used(path) => preferences.remember(&path),
+                Event::Copied(text) => egui.copy_text(text),
+                Event::Draw(PictureOrder { path, snapshot, camera, size, view }) => {
+                    let (scene, library) = (snapshot.scene, snapshot.library);
+                    let shot = Shot { scene, library, size, multisampled: true, view, ..Shot::default() };
+                    painter.want(Canvas::File(path), Order::new(shot, camera));
+                }
+                Event::ShaderChanged { name, source } => painter.replace_shader(name, source),
+                Event::Reveal(_) | Event::Rename(_) => {}
+            }
+        }
+    }
+
+    /// Keys belong to a text field, a dialog or a drag while there is one.
+    fn follow_keys(&mut self, redirections: &[(Request, Request)]) {
+        let egui = self.lent.egui.clone();
+        if egui.input(|input| input.pointer.any_down()) {
+            if self.lent.workspace.document.is_in_gesture()
+                && egui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape))
+            {
+                self.apply(Action::CancelGesture.into());
+            }
+            return;
+        }
+        for (modifiers, key) in pressed_keys(&egui) {
+            let Lent { workspace, commands, .. } = &self.lent;
+            let has_dialog =
+                self.prompts.has_dialog() || !workspace.questions.is_empty() || workspace.wanted_path.is_some();
+            if has_dialog || self.was_typing || (key == Key::Escape && egui.any_popup_open()) {
+                continue;
+            }
+            if let Some(command) = commands.command_on(modifiers, key).filter(|command| (command.can_run)(workspace)) {
+                let redirection = redirections.iter().find(|(from, _)| *from == command.request);
+                let request = redirection.map_or(&command.request, |(_, to)| to).clone();
+                self.apply(Action::Say(String::new()).into());
+                self.apply(request);
+            }
+        }
+    }
+}
+
+fn pressed_keys(egui: &egui::Context) -> Vec<(Modifiers, Key)> {
+    let pressed = |event: &egui::Event| match event {
+        egui::Event::Key { key, modifiers, pressed: true, .. } => Some((*modifiers, *key)),
+        _ => None,
+    };
+    egui.input(|input| input.events.iter().filter_map(pressed).collect())
+}
+
+/// The system's clipboard comes as an event, in the frame of the key.
+fn pasted_text(egui: &egui::Context) -> Option<String> {
+    let text = |event: &egui::Event| match event {
+        egui::Event::Paste(text) | egui::Event::Text(text) => Some(text.clone()),
+        _ => None,
+    };
+    egui.input(|input| input.events.iter().filter_map(text).max_by_key(String::len))
+}

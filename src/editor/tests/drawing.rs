@@ -1,0 +1,93 @@
+use egui::vec2;
+
+use super::*;
+use crate::editor::painter::Canvas;
+
+#[test]
+fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
+    let mut user = User::open_with(TWO_BOXES, true);
+    user.command("panel probe");
+    user.click("Use the probe tool");
+    user.click("3D view");
+    user.see("A, triangle");
+    user.see("N·L = 1.000");
+    user.click("Triangle");
+    user.see("Correct weights");
+    user.click("Fill");
+    user.harness.query_all_by_label_contains("Fill: ").last().unwrap().click();
+    user.click("Step forward");
+    user.command("panel shadow map");
+    user.see("Shadow map picture");
+    user.command("compare saved");
+    user.see("Divider");
+    user.wait("the other side", |user| user.editor().lent.painter.painted(&Canvas::Comparison).is_some());
+    user.key(Modifiers::NONE, Key::F12);
+    user.set("Width", "64");
+    user.set("Height", "64");
+    user.click("Render…");
+    user.pick("out.png");
+    user.wait("the picture", |user| user.path("out.png").exists());
+    // 0.8 · 0.1 + 0.8 + 0.2 is past white.
+    assert_eq!(image::open(user.path("out.png")).unwrap().into_rgb8()[(32, 32)].0, [255; 3]);
+}
+
+fn wait_for_picture(user: &mut User) -> u64 {
+    user.wait("the picture", |user| {
+        user.find("Idle after").is_some() && user.editor().lent.painter.viewport_frames > 0
+    });
+    user.editor().lent.painter.viewport_frames
+}
+
+#[test]
+fn orbiting_and_selecting_read_nothing_back_and_an_idle_editor_draws_nothing() {
+    let mut user = User::open_with(TWO_BOXES, true);
+    let gpu = user.editor().lent.painter.gpu.clone().unwrap();
+    let first = wait_for_picture(&mut user);
+    user.click("Object A");
+    user.key(Modifiers::NONE, Key::Q);
+    let before = user.workspace().view.camera;
+    user.drag("3D view", vec2(120.0, 30.0));
+    let last = wait_for_picture(&mut user);
+    let camera = user.workspace().view.camera;
+    assert!(last > first && camera != before);
+    assert_eq!(user.editor().lent.painter.painted(&Canvas::Viewport).unwrap().order.camera, camera);
+    assert_eq!(gpu.readbacks(), 0);
+    user.harness.run_steps(10);
+    assert!(!user.editor().lent.painter.is_behind(&Canvas::Viewport));
+    assert_eq!(user.editor().lent.painter.viewport_frames, last);
+
+    user.key(Modifiers::NONE, Key::I);
+    user.click("3D view");
+    user.see("A, triangle");
+    assert!(gpu.readbacks() > 0, "the probe does read back");
+}
+
+#[test]
+fn menus_work_while_the_renderer_is_held_up() {
+    let mut user = User::open_with(TWO_BOXES, true);
+    let gpu = user.editor().lent.painter.gpu.clone().unwrap();
+    let frames = wait_for_picture(&mut user);
+    let turn = gpu.take_turn();
+    user.click("Add");
+    user.click("Add: Torus");
+    user.see("Object Torus");
+    assert_eq!(user.editor().lent.painter.viewport_frames, frames);
+    drop(turn);
+    assert!(wait_for_picture(&mut user) > frames);
+}
+
+#[test]
+fn about_judges_the_test_picture_and_a_lost_gpu_is_a_problem_that_keeps_the_work() {
+    let mut user = User::open_with(TWO_BOXES, true);
+    user.command("about");
+    user.see("Back end");
+    user.wait("the verdict", |user| user.harness.query_by_label("right").is_some());
+    user.click("Close");
+    wait_for_picture(&mut user);
+    user.editor().lent.painter.gpu.as_ref().unwrap().destroy();
+    user.set("Exposure", "2");
+    user.click("Show problems");
+    user.see("the GPU was lost");
+    user.key(Modifiers::COMMAND, Key::S);
+    assert_eq!(Scene::from_ron(&std::fs::read(user.path("a.scene.ron")).unwrap()).unwrap().exposure, 2.0);
+}

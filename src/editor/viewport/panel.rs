@@ -1,0 +1,92 @@
+//! Puts the viewport's parts together, and decides which of them has the pointer.
+
+use egui::{Pos2, Response, Sense, Ui};
+use glam::Vec2;
+
+use super::manipulation::Manipulation;
+use super::pictures::{self, Pace};
+use super::screen::Screen;
+use super::split::Split;
+use super::{axes, legend, navigation, overlays, picking, toolbar};
+use crate::editor::context::Context;
+use crate::editor::painter::Canvas;
+use crate::editor::panel::Panel;
+use crate::editor::panel_info::{PanelInfo, Place};
+use crate::geometry::Eye;
+use crate::inspector::widgets::name_widget;
+use crate::workspace::{Event, Tool, ViewAction};
+
+#[derive(Default)]
+pub(in crate::editor) struct Viewport {
+    pace: Pace,
+    split: Split,
+    manipulation: Manipulation,
+    /// Where a box selection began.
+    box_start: Option<Pos2>,
+}
+
+impl Viewport {
+    fn follow_pointer(&mut self, ui: &Ui, response: &Response, screen: &Screen, context: &mut Context) {
+        let is_probing = context.workspace.view.tool == Tool::Probe;
+        if response.hovered() {
+            context.output.hint = match is_probing {
+                true => "Click a pixel to see how it is made. Middle drag orbits, right drag pans, the wheel zooms",
+                false => "Click to select. Drag orbits, right drag pans, the wheel zooms. F frames the selection",
+            };
+        }
+        let is_manipulating = self.manipulation.show(ui, response, screen, context);
+        if is_probing {
+            picking::probe(response, screen, context);
+        } else if !is_manipulating {
+            picking::select(ui, response, screen, context, &mut self.box_start);
+        }
+        let has_left_button = !is_manipulating && !is_probing && self.box_start.is_none();
+        for action in navigation::moves(response, has_left_button) {
+            self.pace.note_motion();
+            context.send(action);
+        }
+        picking::take_drops(ui, response, screen, context);
+    }
+}
+
+impl Panel for Viewport {
+    fn info(&self) -> PanelInfo {
+        PanelInfo::new("Viewport", "Viewport", Place::Centre)
+    }
+
+    fn show(&mut self, ui: &mut Ui, context: &mut Context) {
+        let view = &context.workspace.view;
+        egui::Frame::new().inner_margin(4).show(ui, |ui| ui.horizontal_wrapped(|ui| toolbar::show(ui, context)));
+        let rect = egui::emath::GuiRounding::round_to_pixels(ui.available_rect_before_wrap(), ui.pixels_per_point());
+        let response = ui.allocate_rect(rect, Sense::click_and_drag());
+        name_widget(&response, "3D view");
+        let size = Vec2::new(rect.width(), rect.height()).max(Vec2::ONE);
+        if view.size != size || view.pixels_per_point != ui.pixels_per_point() {
+            context.send(ViewAction::Resize(size, ui.pixels_per_point()));
+        }
+
+        // Overlays and picking go by the picture that is on show, which may be a frame behind.
+        let camera = context.painter.painted(&Canvas::Viewport).map_or(view.camera, |painted| painted.order.camera);
+        let screen = Screen { rect, eye: Eye::new(&camera, size) };
+        let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(rect));
+        ui.shrink_clip_rect(rect);
+        pictures::show(ui, rect, context, &self.split);
+        overlays::show(ui, &screen, context);
+        legend::show(ui, rect, context);
+        self.follow_pointer(ui, &response, &screen, context);
+        axes::show(ui, &screen, context);
+        if let Some(comparison) = view.comparison {
+            self.split.show(ui, rect, comparison);
+        }
+    }
+
+    fn order_pictures(&mut self, context: &mut Context) {
+        pictures::order(context, &mut self.pace, &mut self.split);
+    }
+
+    fn follow(&mut self, event: &Event) {
+        if matches!(event, Event::Replaced) {
+            self.manipulation = Manipulation::default();
+        }
+    }
+}

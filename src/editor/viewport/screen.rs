@@ -1,0 +1,52 @@
+//! Between the world and the window.
+
+use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Ui, vec2};
+use glam::{Vec2, Vec3};
+
+use crate::geometry::{Eye, Ray};
+use crate::inspector::widgets::name_widget;
+
+/// The viewport's place in the window with the camera of the picture in it.
+#[derive(Clone, Copy)]
+pub(super) struct Screen {
+    pub(super) rect: Rect,
+    pub(super) eye: Eye,
+}
+
+impl Screen {
+    fn place(&self, at: Vec2) -> Pos2 {
+        self.rect.min + egui::vec2(at.x, at.y)
+    }
+
+    pub(super) fn project(&self, point: Vec3) -> Option<Pos2> {
+        self.eye.project(point).map(|at| self.place(at))
+    }
+
+    pub(super) fn segment(&self, a: Vec3, b: Vec3) -> Option<[Pos2; 2]> {
+        self.eye.project_segment(a, b).map(|ends| ends.map(|at| self.place(at)))
+    }
+
+    pub(super) fn ray(&self, at: Pos2) -> Ray {
+        self.eye.ray(Vec2::new(at.x - self.rect.left(), at.y - self.rect.top()))
+    }
+
+    /// The length in the world that looks `points` long at a place.
+    pub(super) fn length_at(&self, point: Vec3, points: f32) -> f32 {
+        points * self.eye.scale_at(self.eye.depth(point))
+    }
+}
+
+/// Light text on a dark plate, which reads on any picture.
+pub(super) fn caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str) -> Rect {
+    let galley =
+        ui.painter().layout(text.to_owned(), FontId::proportional(13.0), Color32::WHITE, ui.clip_rect().width() - 32.0);
+    let rect = anchor.anchor_size(at, galley.size());
+    ui.painter().rect_filled(rect.expand2(vec2(5.0, 3.0)), 3.0, Color32::from_black_alpha(170));
+    ui.painter().galley(rect.min, galley, Color32::WHITE);
+    rect
+}
+
+/// Names a place for screen readers and tests.
+pub(super) fn mark(ui: &Ui, at: Pos2, id: impl egui::AsIdSalt, name: &str) {
+    name_widget(&ui.interact(Rect::from_center_size(at, vec2(2.0, 2.0)), ui.id().with(id), Sense::hover()), name);
+}

@@ -1,0 +1,58 @@
+//! The split view: two settings of the scene on either side of a divider.
+
+use std::sync::Arc;
+
+use egui::{Align2, Color32, CursorIcon, Rect, Sense, Stroke, Ui, vec2};
+
+use super::screen::caption;
+use crate::inspector::widgets::name_widget;
+use crate::workspace::{Comparison, Snapshot, Workspace};
+
+/// Making the sides anew would have them drawn anew, so they are kept with what they were made from.
+struct Sides {
+    comparison: Comparison,
+    made_from: Snapshot,
+    left_and_right: [Snapshot; 2],
+}
+
+#[derive(Default)]
+pub(super) struct Split {
+    /// How far the divider is from the middle, as a share of the width.
+    offset: f32,
+    sides: Option<Sides>,
+}
+
+impl Split {
+    pub(super) fn divider_x(&self, rect: Rect) -> f32 {
+        rect.center().x + self.offset * rect.width()
+    }
+
+    /// The left and the right one.
+    pub(super) fn sides(&mut self, workspace: &Workspace, now: &Snapshot) -> Option<[Snapshot; 2]> {
+        let comparison = workspace.view.comparison?;
+        if comparison == Comparison::NowSaved {
+            return Some([now.clone(), workspace.saved_snapshot()?.clone()]);
+        }
+        self.sides.take_if(|sides| sides.comparison != comparison || sides.made_from != *now);
+        let side =
+            |is_left| Snapshot { scene: Arc::new(comparison.side(&now.scene, &now.library, is_left)), ..now.clone() };
+        let make = || Sides { comparison, made_from: now.clone(), left_and_right: [true, false].map(side) };
+        Some(self.sides.get_or_insert_with(make).left_and_right.clone())
+    }
+
+    pub(super) fn show(&mut self, ui: &Ui, rect: Rect, comparison: Comparison) {
+        let top = egui::pos2(self.divider_x(rect), rect.top());
+        let grip = Rect::from_x_y_ranges(top.x - 6.0..=top.x + 6.0, rect.y_range());
+        let divider =
+            ui.interact(grip, ui.id().with("divider"), Sense::drag()).on_hover_cursor(CursorIcon::ResizeHorizontal);
+        name_widget(&divider, "Divider");
+        if let Some(pointer) = divider.interact_pointer_pos() {
+            self.offset = ((pointer.x - rect.center().x) / rect.width()).clamp(-0.49, 0.49);
+        }
+        ui.painter().vline(top.x, rect.y_range(), Stroke::new(2.0, Color32::WHITE));
+        ui.painter().circle(grip.center(), 7.0, Color32::from_gray(40), Stroke::new(2.0, Color32::WHITE));
+        let [left, right] = comparison.labels();
+        caption(ui, top + vec2(-10.0, 10.0), Align2::RIGHT_TOP, left);
+        caption(ui, top + vec2(10.0, 10.0), Align2::LEFT_TOP, right);
+    }
+}

@@ -1,0 +1,206 @@
+//! Starts the window, runs the shell in each of its frames, and says how it ended.
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::Duration;
+
+use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::pbr::PbrPlugin;
+use bevy::prelude::*;
+use bevy::window::{PresentMode, WindowCloseRequested, WindowResizeConstraints};
+use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings};
+use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
+
+use super::shared_gpu::{self, ShownPictures};
+use super::{input, waking, widget_map};
+use crate::editor::preferences;
+use crate::editor::shell::Shell;
+use crate::formats::{Panicked, contain_panics, is_containing_panics};
+use crate::renderer::{self, Gpu, GpuChoice, RenderError};
+use crate::workspace::{Action, Closing, Failure, recovery};
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum WindowError {
+    #[error("there is no display to open a window on. `phongsmith render`, `info` and `convert` work without one")]
+    NoDisplay,
+    #[error("the window could not be opened: {}. `phongsmith render`, `info` and `convert` work without a display", .0.0)]
+    Start(Panicked),
+    #[error(transparent)]
+    Gpu(#[from] RenderError),
+    /// With the scene file that was open.
+    #[error("{cause}. Unsaved work will be offered at the next start")]
+    GpuLost { cause: RenderError, file: Option<String> },
+}
+
+#[derive(Default)]
+pub(crate) struct WindowOptions {
+    pub(crate) file: Option<PathBuf>,
+    pub(crate) gpu: GpuChoice,
+    /// The process that lost its GPU, and whose work this one takes over.
+    pub(crate) resumes: Option<u32>,
+    pub(crate) widget_map: Option<PathBuf>,
+    /// For tests: the device is destroyed once this file exists.
+    pub(crate) lose_gpu_on: Option<PathBuf>,
+}
+
+/// The shell is made in the first frame, when there is an egui context for it.
+struct Running {
+    shell: Option<Shell>,
+    options: WindowOptions,
+    open_file: Rc<RefCell<Option<String>>>,
+}
+
+fn has_display() -> bool {
+    let is_set = |name: &&str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    cfg!(any(windows, target_os = "macos")) || ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].iter().any(is_set)
+}
+
+pub(crate) fn run(options: WindowOptions) -> Result<(), WindowError> {
+    if !has_display() {
+        return Err(WindowError::NoDisplay);
+    }
+    let earlier_hook = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        earlier_hook(panic);
+        if !is_containing_panics() {
+            recovery::write_now();
+        }
+    }));
+    let gpu = Gpu::open(&options.gpu)?;
+    let mut app = contain_panics(|| Ok(create_app(&gpu))).map_err(WindowError::Start)?;
+    let open_file = Rc::<RefCell<_>>::default();
+    app.insert_non_send(Running { shell: None, options, open_file: open_file.clone() });
+    // Bevy panics if the device is lost in the middle of its frame.
+    let ending = catch_unwind(AssertUnwindSafe(|| app.run()));
+    match (ending, gpu.loss()) {
+        (Ok(AppExit::Success), _) | (Ok(_), None) => Ok(()),
+        (_, Some(cause)) => Err(WindowError::GpuLost { cause, file: open_file.take() }),
+        (Err(panic), None) => resume_unwind(panic),
+    }
+}
+
+fn create_app(gpu: &Gpu) -> App {
+    let window = Window {
+        title: "Phongsmith".to_owned(),
+        name: Some("phongsmith".to_owned()),
+        resolution: (1280, 720).into(),
+        resize_constraints: WindowResizeConstraints { min_width: 640.0, min_height: 400.0, ..default() },
+        present_mode: PresentMode::AutoVsync,
+        ..default()
+    };
+    let plugins = renderer::plugins(gpu)
+        .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
+        .disable::<PbrPlugin>()
+        .disable::<bevy::light::LightPlugin>();
+    let asleep = UpdateMode::reactive_low_power(Duration::from_secs(24 * 3600));
+    let mut app = App::new();
+    app.insert_resource(gpu.clone())
+        .add_plugins((plugins, EguiPlugin { bindless_mode_array_size: None }, input::plugin, shared_gpu::plugin))
+        .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
+        .add_systems(Startup, |mut commands: Commands| {
+            commands.spawn((Camera2d, Msaa::Off, Tonemapping::None, DebandDither::Disabled));
+        })
+        .add_systems(EguiPrimaryContextPass, (start_shell, take_window_events, show, end_if_over).chain());
+    gpu.complete(&mut app);
+    renderer::run_single_threaded(&mut app);
+    app
+}
+
+fn start_shell(
+    mut contexts: EguiContexts,
+    mut running: NonSendMut<Running>,
+    proxy: Res<EventLoopProxyWrapper>,
+    gpu: Res<Gpu>,
+    mut has_started: Local<bool>,
+) -> Result {
+    if *has_started {
+        return Ok(());
+    }
+    let egui = contexts.ctx_mut()?;
+    *has_started = true;
+    let Running { shell, options, .. } = &mut *running;
+    waking::wake_on_request(egui, &proxy);
+    egui.set_os(egui::os::OperatingSystem::from_target_os());
+    egui.add_plugin(input::SleepWhenIdle::default());
+    egui.add_plugin(input::TypeBeforeEnter::default());
+    if let Some(path) = options.widget_map.take() {
+        egui.add_plugin(widget_map::WidgetMap(path));
+    }
+    #[cfg(target_os = "macos")]
+    super::macos::intercept_quitting(egui);
+    let shell =
+        shell.insert(Shell::new(egui, &preferences::state_folder(), options.file.as_deref(), Some(gpu.clone())));
+    if let Some(process) = options.resumes {
+        shell.apply(Action::Resume(process).into());
+    }
+    egui.request_repaint();
+    Ok(())
+}
+
+fn take_window_events(
+    mut running: NonSendMut<Running>,
+    gpu: Res<Gpu>,
+    mut drops: MessageReader<FileDragAndDrop>,
+    mut closings: MessageReader<WindowCloseRequested>,
+) {
+    let Running { shell: Some(shell), options, .. } = &mut *running else { return };
+    for drop in drops.read() {
+        if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
+            shell.lent.drops.add(path_buf);
+        }
+    }
+    let wants_to_quit = closings.read().count() > 0;
+    #[cfg(target_os = "macos")]
+    let wants_to_quit = wants_to_quit | super::macos::take_quit_request();
+    if wants_to_quit {
+        shell.apply(Closing::Quit.into());
+    }
+    if options.lose_gpu_on.as_ref().is_some_and(|path| std::fs::remove_file(path).is_ok()) {
+        gpu.destroy();
+    }
+    let own_thread = std::thread::current().id();
+    if let Err(failure) = gpu.take_faults(|thread| thread == own_thread).map_err(Failure::Gpu)
+        && !shell.lent.workspace.notices.failures.contains(&failure)
+    {
+        shell.apply(Action::Report(failure).into());
+    }
+}
+
+fn show(
+    mut running: NonSendMut<Running>,
+    mut window: Single<&mut Window>,
+    mut pictures: ResMut<ShownPictures>,
+    mut has_fonts: Local<bool>,
+) {
+    let Some(shell) = &mut running.shell else { return };
+    // The fonts that the shell has just set take effect in the next frame.
+    if !std::mem::replace(&mut *has_fonts, true) {
+        return;
+    }
+    let egui = shell.lent.egui.clone();
+    let builder = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(egui.viewport_rect());
+    pictures.0 = shell.lent.painter.textures();
+    shell.show(&mut egui::Ui::new(egui, "editor".into(), builder));
+    pictures.0.extend(shell.lent.painter.textures());
+    pictures.0.sort_by_key(|picture| picture.number);
+    pictures.0.dedup_by_key(|picture| picture.number);
+    if window.title != shell.title() {
+        window.title = shell.title();
+    }
+}
+
+fn end_if_over(mut running: NonSendMut<Running>, gpu: Res<Gpu>, mut exit: MessageWriter<AppExit>) {
+    let Some(workspace) = running.shell.as_ref().map(|shell| &shell.lent.workspace) else { return };
+    running.open_file.borrow_mut().clone_from(&workspace.document.path);
+    if workspace.has_quit {
+        exit.write(AppExit::Success);
+    } else if gpu.loss().is_some() {
+        recovery::write_now();
+        exit.write(AppExit::error());
+    } else {
+        return;
+    }
+    running.shell = None;
+}

@@ -1,0 +1,61 @@
+//! The window's side of sharing a device with the renderer: showing its textures, and taking turns with it.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use bevy::ecs::schedule::ScheduleLabel;
+use bevy::prelude::*;
+use bevy::render::extract_resource::{ExtractResource, ExtractResourcePlugin};
+use bevy::render::render_resource::{BindGroupEntries, FilterMode, PipelineCache, Sampler, SamplerDescriptor};
+use bevy::render::renderer::RenderDevice;
+use bevy::render::view::ExtractedWindows;
+use bevy::render::{Render, RenderApp, RenderSystems};
+use bevy_egui::render::EguiPipeline;
+use bevy_egui::render::systems::{EguiTextureBindGroups, EguiTextureId, queue_bind_groups_system};
+
+use crate::renderer::{Gpu, PictureTexture};
+
+/// A surface that has gone stale is made anew in one of the frames after a resize.
+const RESIZE_AFTERMATH: Duration = Duration::from_millis(500);
+
+/// The pictures that egui may name in this frame. Holding one keeps the renderer from drawing into it again.
+#[derive(Resource, Clone, Default, ExtractResource)]
+pub(super) struct ShownPictures(pub(super) Vec<Arc<PictureTexture>>);
+
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+struct WindowFrame;
+
+fn bind_pictures(
+    pictures: Res<ShownPictures>,
+    device: Res<RenderDevice>,
+    (pipeline, cache): (Res<EguiPipeline>, Res<PipelineCache>),
+    mut groups: ResMut<EguiTextureBindGroups>,
+    mut sampler: Local<Option<Sampler>>,
+) {
+    let smooth = SamplerDescriptor { mag_filter: FilterMode::Linear, min_filter: FilterMode::Linear, ..default() };
+    let sampler = &*sampler.get_or_insert_with(|| device.create_sampler(&smooth));
+    let layout = cache.get_bind_group_layout(&pipeline.texture_bind_group_layout);
+    for picture in &pictures.0 {
+        let group =
+            device.create_bind_group("picture", &layout, &BindGroupEntries::sequential((&picture.view, sampler)));
+        groups.0.insert(EguiTextureId::User(picture.number), (group, None));
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<ShownPictures>().add_plugins(ExtractResourcePlugin::<ShownPictures>::default());
+    let gpu = app.world().resource::<Gpu>().clone();
+    let render_app = app.sub_app_mut(RenderApp);
+    render_app.add_systems(Render, bind_pictures.in_set(RenderSystems::Queue).after(queue_bind_groups_system));
+    let Some(bevys_frame) = render_app.update_schedule.replace(WindowFrame.intern()) else { return };
+    let mut resized: Option<Instant> = None;
+    render_app.add_systems(WindowFrame, move |world: &mut World| {
+        if world.resource::<ExtractedWindows>().values().any(|window| window.size_changed) {
+            resized = Some(Instant::now());
+        }
+        let _turn = resized.filter(|at| at.elapsed() < RESIZE_AFTERMATH).map(|_| gpu.take_turn());
+        if gpu.loss().is_none() {
+            world.run_schedule(bevys_frame);
+        }
+    });
+}

@@ -1,0 +1,123 @@
+//! The form for a material.
+
+use glam::Vec3;
+
+use super::form::Form;
+use super::map::{MapHost, slot_rows};
+use crate::scene::{Alpha, Highlight, Material, Preset, Reflection, Shading, Slot};
+
+pub(crate) fn coefficient_rows(form: &mut Form, material: &mut Material) {
+    let default = Material::default();
+    let like = |preset: &Preset| {
+        let mut changed = material.clone();
+        preset.apply(&mut changed);
+        changed == *material
+    };
+    let mut preset = Preset::all().find(like);
+    let before = preset;
+    form.choice(
+        "Preset",
+        "Sets the four coefficients to those of a classic OpenGL material",
+        &mut preset,
+        Preset::all().map(Some).collect(),
+        |preset| preset.map_or("Custom", Preset::name),
+    );
+    if let Some(chosen) = preset
+        && preset != before
+    {
+        chosen.apply(material);
+    }
+    form.color("Ambient", "How much of the scene's ambient light it returns", &mut material.ambient, default.ambient);
+    form.color("Diffuse", "How much direct light it scatters evenly", &mut material.diffuse, default.diffuse);
+    form.color("Specular", "The colour of its highlights", &mut material.specular, default.specular);
+    form.color("Emissive", "The colour that it has without any light", &mut material.emissive, default.emissive);
+    form.slider(
+        "Shininess",
+        "The highlight's exponent: higher is smaller and sharper",
+        &mut material.shininess,
+        default.shininess,
+        1.0..=1024.0,
+    );
+    form.row(
+        "Highlight",
+        "Phong raises R·V to the exponent, and Blinn N·H, which is wider",
+        &mut material.highlight,
+        None,
+        |ui, _, highlight, _| {
+            for variant in Highlight::variants() {
+                ui.selectable_value(highlight, variant, variant.name());
+            }
+        },
+    );
+}
+
+fn surface_rows(form: &mut Form, material: &mut Material) {
+    let tip = "Smooth and Faceted light each pixel, Gouraud each vertex and Flat each triangle";
+    form.choice("Shading", tip, &mut material.shading, Shading::variants(), Shading::name);
+    form.choice(
+        "Alpha",
+        "Opaque ignores alpha, Mask cuts holes, and Blend lets what is behind show through",
+        &mut material.alpha,
+        Alpha::variants(),
+        Alpha::name,
+    );
+    if let Alpha::Mask { cutoff } = &mut material.alpha {
+        form.slider("Cutoff", "Alpha below this is a hole, also in the shadow", cutoff, 0.5, 0.0..=1.0);
+    }
+    let before = material.opacity;
+    form.slider("Opacity", "Multiplies alpha", &mut material.opacity, 1.0, 0.0..=1.0);
+    if material.opacity < before && material.alpha == Alpha::Opaque {
+        material.alpha = Alpha::Blend;
+    }
+    form.toggle("Double-sided", "Draws and lights the back of each triangle too", &mut material.double_sided);
+    form.toggle("Vertex colours", "Multiplies the diffuse map by the mesh's own colours", &mut material.vertex_colors);
+    form.toggle(
+        "Affine mapping",
+        "Interpolates texture coordinates without perspective correction, as early consoles did",
+        &mut material.affine,
+    );
+}
+
+/// `size` is that of the object.
+pub(crate) fn detail_sections(
+    form: &mut Form,
+    material: &mut Material,
+    size: f32,
+    has_sky: bool,
+    host: &mut dyn MapHost,
+) {
+    form.section("Maps", true, |form| {
+        if matches!(material.shading, Shading::Gouraud | Shading::Flat) {
+            form.remark(format!(
+                "Bump, normal and gloss maps have no effect under {} shading.",
+                material.shading.name()
+            ));
+        }
+        for slot in Slot::ALL {
+            slot_rows(form, material, slot, size, host);
+        }
+    });
+    form.section("Reflection", false, |form| {
+        let before = material.reflection.unwrap_or(Reflection { enabled: false, ..Default::default() });
+        let mut mirror = before;
+        form.about("Reflection", |form| {
+            form.toggle("On", "Mirrors the scene's sky", &mut mirror.enabled);
+            form.slider(
+                "Strength",
+                "The share of ambient and diffuse that the sky replaces",
+                &mut mirror.strength,
+                0.5,
+                0.0..=1.0,
+            );
+            form.color("Tint", "Multiplies the sky", &mut mirror.tint, Vec3::ONE);
+            form.slider("Blur", "From a mirror to brushed metal", &mut mirror.blur, 0.0, 0.0..=1.0);
+        });
+        if mirror != before {
+            material.reflection = Some(mirror);
+        }
+        if !has_sky {
+            form.remark("The scene has no sky to mirror. Select nothing to choose one.");
+        }
+    });
+    form.section("Shading and alpha", false, |form| surface_rows(form, material));
+}

@@ -1,0 +1,82 @@
+//! The form for a mesh's shape and subdivision.
+
+use egui::{Button, ComboBox};
+use glam::{Vec2, Vec3};
+
+use super::form::Form;
+use super::widgets::{POSITIVE, name_widget};
+use crate::scene::text::thousands;
+use crate::scene::{MeshInstance, MeshSource, limits, paths};
+
+fn shape_rows(form: &mut Form, source: &mut MeshSource) {
+    let length = |form: &mut Form, label: &str, value: &mut f32, default: f32| {
+        form.number(label, "In the object's own units", value, default, value.max(0.01) / 100.0, POSITIVE)
+    };
+    let sector_row =
+        |form: &mut Form, sectors: &mut u32| form.count("Sectors", "Steps around the Y axis", sectors, 48, 3..=512);
+    match source {
+        MeshSource::File { .. } => {}
+        MeshSource::Plane { size } => form.vector("Size", "Along X and Z", size, Vec2::splat(2.0), 0.02),
+        MeshSource::Cuboid { size } => form.vector("Size", "Along X, Y and Z", size, Vec3::ONE, 0.01),
+        MeshSource::Icosahedron { radius } => length(form, "Radius", radius, 0.5),
+        MeshSource::Sphere { radius, sectors, rings } => {
+            length(form, "Radius", radius, 0.5);
+            sector_row(form, sectors);
+            form.count("Rings", "Steps from pole to pole", rings, 24, 2..=512);
+        }
+        MeshSource::Cylinder { radius, height, sectors } | MeshSource::Cone { radius, height, sectors } => {
+            length(form, "Radius", radius, 0.5);
+            length(form, "Height", height, 1.0);
+            sector_row(form, sectors);
+        }
+        MeshSource::Torus { radius, tube, sectors, rings } => {
+            length(form, "Radius", radius, 0.5);
+            length(form, "Tube", tube, 0.2);
+            sector_row(form, sectors);
+            form.count("Rings", "Steps around the tube", rings, 24, 3..=512);
+        }
+    }
+}
+
+/// `triangles` is the count before subdivision. Returns whether the user asked for another model file.
+pub(crate) fn section(form: &mut Form, mesh: &mut MeshInstance, triangles: u64) -> bool {
+    let mut wants_file = false;
+    form.section("Mesh", true, |form| {
+        if let MeshSource::File { path, part } = &mesh.source {
+            form.row("Model", path, &mut (), None, |ui, name, (), width| {
+                let button = Button::new(paths::file_name(path)).truncate().min_size([width, 0.0].into());
+                let button = ui.add(button).on_hover_text("Choose another file");
+                name_widget(&button, name);
+                wants_file = button.clicked();
+            });
+            form.remark(if part.is_empty() { "The whole model".to_owned() } else { format!("Its part {part:?}") });
+        } else {
+            let primitives = MeshSource::variants().split_off(1);
+            form.choice("Shape", "A built-in shape", &mut mesh.source, primitives, MeshSource::name);
+        }
+        shape_rows(form, &mut mesh.source);
+        subdivision_row(form, &mut mesh.subdivisions, triangles);
+        form.toggle("Cast shadows", "Draws the object into shadow maps", &mut mesh.cast_shadows);
+        form.toggle("Receive shadows", "Lets shadows fall on the object", &mut mesh.receive_shadows);
+    });
+    wants_file
+}
+
+/// A list, so that each level's triangle count is seen before it is paid for.
+fn subdivision_row(form: &mut Form, subdivisions: &mut u32, base: u64) {
+    let describe = |level: u32| format!("{level}: {} triangles", thousands(base << (2 * level)));
+    let tip = "Each level splits every triangle in four and keeps the shape. Displacement needs the vertices";
+    form.row("Subdivide", tip, subdivisions, Some(0), |ui, name, chosen, width| {
+        let list = ComboBox::from_id_salt(name).selected_text(describe(*chosen)).width(width).height(400.0).show_ui(
+            ui,
+            |ui| {
+                for level in
+                    (0..=limits::SUBDIVISIONS).take_while(|level| base << (2 * level) <= limits::MESH_TRIANGLES)
+                {
+                    ui.selectable_value(chosen, level, describe(level));
+                }
+            },
+        );
+        name_widget(&list.response, name);
+    });
+}

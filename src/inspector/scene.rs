@@ -1,0 +1,136 @@
+//! The form for the scene as a whole: its light, sky, shadows and camera.
+
+use glam::Vec3;
+
+use super::form::Form;
+use super::widgets::{ANY, POSITIVE, name_widget, number_field};
+use crate::scene::{Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint, paths};
+
+/// What the user asked for that the form cannot do.
+pub(crate) enum Wish {
+    /// The files for a sky of this kind.
+    SkyFiles(SkySource),
+    UseView,
+    GoToCamera,
+}
+
+fn sky_title(source: &Option<SkySource>) -> &'static str {
+    match source {
+        None => "None",
+        Some(SkySource::Panorama(_)) => "Panorama…",
+        Some(SkySource::Faces(_)) => "Six faces…",
+        Some(SkySource::CubeImage(_)) => "Strip or cross…",
+        Some(SkySource::MirrorBall(_)) => "Mirror ball…",
+        Some(built_in) => built_in.name(),
+    }
+}
+
+fn shadow_rows(form: &mut Form, shadows: &mut Shadows) {
+    const SIZES: [&str; 10] = ["16", "32", "64", "128", "256", "512", "1024", "2048", "4096", "8192"];
+    form.toggle("Shadow maps", "Off, no light casts a shadow", &mut shadows.enabled);
+    let title = |size: &u32| SIZES[(size.next_power_of_two().ilog2() as usize).clamp(4, 13) - 4];
+    form.choice(
+        "Map size",
+        "Texels along a shadow map's side. Larger is sharper and slower",
+        &mut shadows.size,
+        (7..=13).map(|power| 1 << power).collect(),
+        title,
+    );
+    form.choice(
+        "Edges",
+        "Hard makes one 2x2 comparison; Soft makes several",
+        &mut shadows.filter,
+        ShadowFilter::variants(),
+        ShadowFilter::name,
+    );
+}
+
+/// A clipping plane that follows the scene until it is switched on.
+fn plane_row(form: &mut Form, label: &str, plane: &mut Option<f32>, start: f32) {
+    form.row(
+        label,
+        "Switch it on and drag it in to watch clipping. Off, it follows the scene",
+        plane,
+        None,
+        |ui, name, plane, width| {
+            let mut is_set = plane.is_some();
+            name_widget(&ui.checkbox(&mut is_set, ""), &format!("Set {}", name.to_lowercase()));
+            *plane = is_set.then(|| plane.unwrap_or(start));
+            match plane {
+                Some(distance) => number_field(ui, name, distance, start / 200.0, POSITIVE, width - 28.0),
+                None => ui.weak("follows the scene"),
+            };
+        },
+    );
+}
+
+/// `distance` is from the eye to what it looks at, and sets how fast numbers are dragged.
+pub(crate) fn sections(form: &mut Form, scene: &mut Scene, distance: f32) -> Option<Wish> {
+    let mut wish = None;
+    form.section("Scene", true, |form| {
+        let tip = "The light that reaches every surface from all sides";
+        form.color("Ambient", tip, &mut scene.ambient, Vec3::splat(0.1));
+        let tip = "The colour behind everything, unless a sky covers it";
+        form.color("Background", tip, &mut scene.background, Vec3::splat(0.02));
+        form.slider("Exposure", "Brightens the picture by this many stops", &mut scene.exposure, 0.0, -8.0..=8.0);
+        let tip = "Brings colours above 1 into range, as an HDR sky needs. Off, they are clamped and pixels follow \
+            the formulas";
+        form.choice("Tone map", tip, &mut scene.tone_mapping, ToneMapping::variants(), ToneMapping::name);
+    });
+    form.section("Sky", true, |form| form.about("Sky", |form| sky_rows(form, &mut scene.environment, &mut wish)));
+    form.section("Shadows", true, |form| shadow_rows(form, &mut scene.shadows));
+    form.section("Camera", true, |form| {
+        form.about("Camera", |form| camera_rows(form, &mut scene.camera, distance, &mut wish));
+    });
+    wish
+}
+
+fn sky_rows(form: &mut Form, environment: &mut Option<Environment>, wish: &mut Option<Wish>) {
+    let before = environment.as_ref().map(|sky| sky.source.clone());
+    let mut source = before.clone();
+    let kinds = [None].into_iter().chain(SkySource::variants().into_iter().map(Some)).collect();
+    form.choice("Source", "What mirrors reflect, and what is behind everything", &mut source, kinds, sky_title);
+    match source {
+        Some(source) if Some(&source) == before.as_ref() => {}
+        Some(
+            source
+            @ (SkySource::Panorama(_) | SkySource::Faces(_) | SkySource::CubeImage(_) | SkySource::MirrorBall(_)),
+        ) => *wish = Some(Wish::SkyFiles(source)),
+        Some(source) => environment.get_or_insert_default().source = source,
+        None => *environment = None,
+    }
+    let Some(sky) = environment else { return };
+    if let Some(path) = sky.source.paths().first() {
+        if form.button("File", "Choose…", path) {
+            *wish = Some(Wish::SkyFiles(sky.source.clone()));
+        }
+        form.remark(paths::file_name(path));
+    }
+    form.number("Rotation", "Turns the sky about Y, in degrees", &mut sky.rotation, 0.0, 0.5, ANY);
+    form.number("Intensity", "Multiplies its colours", &mut sky.intensity, 1.0, 0.01, POSITIVE);
+    form.slider("Blur", "Blurs the background. Each reflection has its own blur", &mut sky.blur, 0.0, 0.0..=1.0);
+    form.toggle("Visible", "Off, it shows only in reflections", &mut sky.visible);
+}
+
+fn camera_rows(form: &mut Form, camera: &mut Viewpoint, distance: f32, wish: &mut Option<Wish>) {
+    let buttons = [
+        (true, "Use this view", "Saves the viewport's view as the scene's camera, which renders and games use"),
+        (false, "Go to it", "Looks through the scene's camera (0)"),
+    ];
+    if let Some(uses_view) = form.buttons("", &buttons) {
+        *wish = Some(if uses_view { Wish::UseView } else { Wish::GoToCamera });
+    }
+    form.vector("Position", "The eye", &mut camera.position, Viewpoint::default().position, distance / 300.0);
+    form.vector("Target", "The point in the middle of the picture", &mut camera.target, Vec3::ZERO, distance / 300.0);
+    form.choice("Lens", "Orthographic rays are parallel", &mut camera.lens, Lens::variants(), Lens::name);
+    match &mut camera.lens {
+        Lens::Perspective { fov } => {
+            form.slider("Angle", "The vertical field of view, in degrees", fov, 45.0, 1.0..=179.0)
+        }
+        Lens::Orthographic { height } => {
+            form.number("Height", "Of the picture, in scene units", height, 4.0, *height / 200.0, 1e-9..=1e12)
+        }
+    }
+    plane_row(form, "Near plane", &mut camera.near, 0.8 * distance);
+    plane_row(form, "Far plane", &mut camera.far, 1.2 * distance);
+}

@@ -1,0 +1,82 @@
+//! A mesh's UV edits, from and to the form in which a scene holds them.
+
+use std::sync::Arc;
+
+use glam::{Affine2, Vec2};
+
+use super::{Library, Shape};
+use crate::geometry::{UvLayout, UvMoves};
+use crate::scene::{EditedUvs, Mapping, MeshInstance, Numbers, UvRecipe};
+
+impl Shape {
+    /// A mapping's coordinates on all pieces, with points apart wherever the vertices are.
+    pub(crate) fn projected(&self, mapping: &Mapping) -> UvLayout {
+        let project = |piece: &super::Piece| UvLayout::projected(&piece.geometry, &self.mapping(piece, mapping));
+        self.pieces.iter().map(project).reduce(UvLayout::appended).unwrap_or_default()
+    }
+}
+
+impl UvRecipe {
+    pub(crate) fn moves(&self) -> UvMoves {
+        let transforms = self.transforms.0.as_chunks().0.iter().map(Affine2::from_cols_array);
+        let places = self.places.0.as_chunks().0.iter().copied().map(Vec2::from);
+        UvMoves {
+            islands: self.islands.0.iter().copied().zip(transforms).collect(),
+            points: self.corners.0.iter().copied().zip(places).collect(),
+        }
+    }
+
+    pub(crate) fn with_moves(&self, moves: &UvMoves) -> Self {
+        Self {
+            islands: moves.islands.iter().map(|(face, _)| *face).collect(),
+            transforms: moves.islands.iter().flat_map(|(_, moved)| moved.to_cols_array()).collect(),
+            corners: moves.points.iter().map(|(corner, _)| *corner).collect(),
+            places: moves.points.iter().flat_map(|(_, to)| to.to_array()).collect(),
+            ..self.clone()
+        }
+    }
+}
+
+impl<T> FromIterator<T> for Numbers<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(numbers: I) -> Self {
+        Self(Arc::new(numbers.into_iter().collect()))
+    }
+}
+
+impl Library {
+    /// The mesh's UV edits, if they were made for the triangles that it has now.
+    pub(crate) fn fitting_uvs<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a EditedUvs> {
+        let uvs = mesh.uvs.as_ref()?;
+        let base = self.base_shape(&mesh.source);
+        let triangles = base.triangle_count() << (2 * uvs.subdivisions);
+        let is_whole = match &uvs.recipe {
+            Some(recipe) => {
+                let is_alike = |then| self.base_shape(then).fingerprint(then) == uvs.fingerprint;
+                triangles <= crate::scene::limits::MESH_TRIANGLES && recipe.shape.as_ref().is_none_or(is_alike)
+            }
+            None => {
+                uvs.corners.0.len() as u64 == 3 * triangles
+                    && uvs.corners.0.iter().all(|point| (*point as usize) < uvs.points.0.len() / 2)
+            }
+        };
+        (is_whole && uvs.fingerprint == base.fingerprint(&mesh.source)).then_some(uvs)
+    }
+
+    /// A recipe's layout before its moves.
+    pub(crate) fn unmoved_layout(&self, mesh: &MeshInstance, subdivisions: u32, recipe: &UvRecipe) -> UvLayout {
+        let source = recipe.shape.clone().unwrap_or_else(|| mesh.source.clone());
+        let shape = self.shape(&MeshInstance { subdivisions, ..source.into() });
+        shape.projected(&recipe.mapping).joined(shape.geometries())
+    }
+
+    /// The layout of edits that fit the mesh.
+    pub(crate) fn edited_layout(&self, mesh: &MeshInstance, uvs: &EditedUvs) -> UvLayout {
+        let Some(recipe) = &uvs.recipe else {
+            let points = uvs.points.0.as_chunks().0.iter().copied().map(Vec2::from).collect();
+            return UvLayout { points, corners: uvs.corners.0.to_vec() };
+        };
+        let mut layout = self.unmoved_layout(mesh, uvs.subdivisions, recipe);
+        recipe.moves().apply(&mut layout);
+        layout
+    }
+}

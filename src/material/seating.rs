@@ -1,0 +1,138 @@
+//! Which of a material's pictures are bound, and through which samplers.
+//!
+//! A shader stage may have as few as 16 textures and 16 samplers. So only the pictures that are read get a place, equal
+//! samplers are bound once, and what still does not fit is left out.
+
+use bevy::prelude::*;
+use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
+use bevy::render::render_resource::*;
+use bevy::render::settings::WgpuLimits;
+
+use super::phong::{MapSampler, PhongMaterial};
+use crate::scene::Slot;
+
+/// The fragment stage's textures that are not the material's: two shadow arrays, a tone mapping table and the sky.
+const OTHER_TEXTURES: u32 = 4;
+/// One for each of those, and one that reads a shadow map's depth.
+const OTHER_SAMPLERS: u32 = 5;
+/// Textures follow the uniform, each at its slot's number. Samplers begin here.
+const FIRST_SAMPLER: u32 = 16;
+
+/// What is missed most comes first. Displacement has to: it moves the surface, and the vertex stage sees sampler 0.
+const BY_IMPORTANCE: [Slot; Slot::ALL.len()] = [
+    Slot::Displacement,
+    Slot::Diffuse,
+    Slot::Alpha,
+    Slot::Normal,
+    Slot::Emissive,
+    Slot::Layer,
+    Slot::Bump,
+    Slot::Specular,
+    Slot::Gloss,
+];
+
+/// A picture that the shader would read. Without a sampler it takes the image's own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct WantedPicture {
+    pub(super) image: AssetId<Image>,
+    pub(super) sampler: Option<MapSampler>,
+}
+
+pub(super) type WantedPictures = [Option<WantedPicture>; Slot::ALL.len()];
+
+pub(super) fn wanted_pictures(material: &PhongMaterial) -> WantedPictures {
+    Slot::ALL.map(|slot| {
+        let image = material.image(slot).filter(|_| material.reads(slot))?.id();
+        Some(WantedPicture { image, sampler: material.slots[slot].sampler })
+    })
+}
+
+/// The number of each bound picture's sampler, by slot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Seating([Option<u8>; Slot::ALL.len()]);
+
+impl Seating {
+    /// Seats the slots that have a sampler, as far as the limits allow. Also returns the samplers to bind, in order.
+    pub(super) fn new<S: PartialEq>(sampler_of: impl Fn(Slot) -> Option<S>, limits: &WgpuLimits) -> (Self, Vec<S>) {
+        let mut free_textures = limits.max_sampled_textures_per_shader_stage.saturating_sub(OTHER_TEXTURES);
+        let most_samplers = limits.max_samplers_per_shader_stage.saturating_sub(OTHER_SAMPLERS) as usize;
+        let mut seating = Self::default();
+        let mut samplers = Vec::new();
+        for slot in BY_IMPORTANCE {
+            let Some(sampler) = sampler_of(slot) else { continue };
+            let number = samplers.iter().position(|known| *known == sampler).unwrap_or(samplers.len());
+            if free_textures == 0 || number >= most_samplers {
+                continue;
+            }
+            if number == samplers.len() {
+                samplers.push(sampler);
+            }
+            free_textures -= 1;
+            seating.0[slot as usize] = Some(number as u8);
+        }
+        (seating, samplers)
+    }
+
+    pub(super) fn sampler(&self, slot: Slot) -> Option<u8> {
+        self.0[slot as usize]
+    }
+
+    pub(super) fn texture_binding(slot: Slot) -> u32 {
+        1 + slot as u32
+    }
+
+    pub(super) fn sampler_binding(number: usize) -> u32 {
+        FIRST_SAMPLER + number as u32
+    }
+
+    pub(super) fn layout(&self) -> BindGroupLayoutDescriptor {
+        let stages = |in_vertices| if in_vertices { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT };
+        let mut entries = vec![uniform_buffer_sized(false, None).build(0, ShaderStages::VERTEX_FRAGMENT)];
+        for slot in Slot::ALL.into_iter().filter(|slot| self.sampler(*slot).is_some()) {
+            let texture = texture_2d(TextureSampleType::Float { filterable: true });
+            entries.push(texture.build(Self::texture_binding(slot), stages(slot == Slot::Displacement)));
+        }
+        let sampler_count = self.0.iter().flatten().max().map_or(0, |last| usize::from(*last) + 1);
+        for number in 0..sampler_count {
+            let kind = sampler(SamplerBindingType::Filtering);
+            entries.push(kind.build(Self::sampler_binding(number), stages(number == 0)));
+        }
+        BindGroupLayoutDescriptor::new("phong_material", &entries)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::material::{frame, view_group};
+
+    fn count(layouts: &[BindGroupLayoutDescriptor], is_wanted: fn(&BindingType) -> bool) -> u32 {
+        layouts.iter().flat_map(|layout| &layout.entries).filter(|entry| is_wanted(&entry.ty)).count() as u32
+    }
+
+    fn textures_and_samplers(seating: Seating) -> [u32; 2] {
+        let layouts = [view_group::layout(), frame::layout(true), seating.layout()];
+        [
+            count(&layouts, |kind| matches!(kind, BindingType::Texture { .. })),
+            count(&layouts, |kind| matches!(kind, BindingType::Sampler(_))),
+        ]
+    }
+
+    #[test]
+    fn all_maps_fit_the_default_limits_with_room_for_two_more_and_a_mirror() {
+        assert_eq!(textures_and_samplers(Seating::default()), [OTHER_TEXTURES, OTHER_SAMPLERS]);
+        let (apart, _) = Seating::new(Some, &WgpuLimits::default());
+        assert!(Slot::ALL.into_iter().all(|slot| apart.sampler(slot).is_some()));
+        // A mirror picture shares the sky's sampler, and light lists are buffers.
+        let [textures, samplers] = textures_and_samplers(apart);
+        assert!(textures + 3 <= 16 && samplers + 2 <= 16, "{textures} textures and {samplers} samplers");
+    }
+
+    #[test]
+    fn equal_samplers_are_shared_and_the_least_important_maps_give_way() {
+        let limits = WgpuLimits { max_samplers_per_shader_stage: OTHER_SAMPLERS + 2, ..default() };
+        assert_eq!(textures_and_samplers(Seating::new(|_| Some(()), &limits).0)[1], OTHER_SAMPLERS + 1);
+        let (seating, samplers) = Seating::new(|slot| (slot != Slot::Displacement).then_some(slot), &limits);
+        assert_eq!((samplers, seating.sampler(Slot::Gloss)), (vec![Slot::Diffuse, Slot::Alpha], None));
+    }
+}

@@ -1,0 +1,178 @@
+//! The material's numbers. `shaders/material.wgsl` has the same structs under the same names.
+
+use bevy::math::Affine2;
+use bevy::prelude::*;
+use bevy::render::render_resource::{ShaderType, TextureFormat};
+use bevy::render::texture::GpuImage;
+
+use super::phong::PhongMaterial;
+use crate::scene::{self, Filter, Slot, UvProjection, uv_transform};
+
+/// Below this alpha a blended surface casts no shadow, as with `StandardMaterial`.
+const BLENDED_SHADOW_CUTOFF: f32 = 0.05;
+
+/// The picture in each slot.
+pub(super) type SlotImages<'a> = [Option<&'a GpuImage>; Slot::ALL.len()];
+
+#[derive(ShaderType)]
+struct UvTransform {
+    columns: Vec4,
+    offset: Vec2,
+}
+
+impl From<Affine2> for UvTransform {
+    fn from(transform: Affine2) -> Self {
+        Self { columns: transform.matrix2.to_cols_array().into(), offset: transform.translation }
+    }
+}
+
+#[derive(ShaderType)]
+struct Map {
+    transform: UvTransform,
+    border: Vec4,
+    low: Vec3,
+    frequency: f32,
+    high: Vec3,
+    turbulence: f32,
+    is_filtered: f32,
+    off_centre: f32,
+}
+
+impl Map {
+    fn of(material: &PhongMaterial, slot: Slot, images: &SlotImages) -> Self {
+        let settings = &material.slots[slot];
+        let solid = settings.solid.unwrap_or_default();
+        let holds_colors = !matches!(slot, Slot::Gloss | Slot::Alpha);
+        let format = images[slot as usize].map(|image| image.texture_descriptor.format);
+        Self {
+            transform: map_transform(material, slot).into(),
+            border: settings.border.to_vec4(),
+            low: if holds_colors { solid.low.to_vec3() } else { Vec3::ZERO },
+            frequency: solid.scale,
+            high: if holds_colors { solid.high.to_vec3() } else { Vec3::ONE },
+            turbulence: solid.turbulence,
+            is_filtered: settings.sampler.is_none_or(|sampler| sampler.filter != Filter::Nearest).into(),
+            off_centre: if format == Some(TextureFormat::Rgba8Unorm) { 1.0 / 255.0 } else { 0.0 },
+        }
+    }
+}
+
+fn map_transform(material: &PhongMaterial, slot: Slot) -> Affine2 {
+    let settings = &material.slots[slot];
+    uv_transform(settings.scale, settings.rotation, settings.offset)
+}
+
+#[derive(ShaderType)]
+struct Mapping {
+    projector_from_object: Mat4,
+    projector_from_object_normal: Mat4,
+    transform: UvTransform,
+    sweep: f32,
+    blend: f32,
+}
+
+impl From<&scene::Mapping> for Mapping {
+    fn from(mapping: &scene::Mapping) -> Self {
+        Self {
+            projector_from_object: mapping.projector.inverse_matrix().into(),
+            projector_from_object_normal: Mat4::from_mat3a(mapping.projector.matrix().matrix3.transpose()),
+            transform: mapping.uv_transform().into(),
+            sweep: mapping.sweep.to_radians(),
+            blend: if let UvProjection::Cube { blend, .. } = mapping.projection { blend } else { 0.0 },
+        }
+    }
+}
+
+#[derive(ShaderType)]
+struct Watched {
+    transform: UvTransform,
+    size: Vec2,
+    last_level: f32,
+}
+
+impl Watched {
+    fn of(material: &PhongMaterial, images: &SlotImages) -> Self {
+        for (slot, image) in Slot::ALL.into_iter().zip(images) {
+            let Some(image) = image.filter(|_| slot != Slot::Layer) else { continue };
+            let has_mips = material.slots[slot].sampler.is_none_or(|sampler| sampler.filter == Filter::Trilinear);
+            return Self {
+                transform: map_transform(material, slot).into(),
+                size: image.size_2d().as_vec2(),
+                last_level: if has_mips { (image.texture_descriptor.mip_level_count - 1) as f32 } else { 0.0 },
+            };
+        }
+        Self { transform: Affine2::IDENTITY.into(), size: Vec2::ZERO, last_level: 0.0 }
+    }
+}
+
+#[derive(ShaderType)]
+pub(super) struct Material {
+    emissive: Vec3,
+    cutoff: f32,
+    ambient: Vec3,
+    layer_opacity: f32,
+    diffuse: Vec3,
+    opacity: f32,
+    specular: Vec3,
+    shininess: f32,
+    tint: Vec3,
+    reflection: f32,
+    blur: f32,
+    bump_height: f32,
+    displacement_height: f32,
+    midlevel: f32,
+    normal_scale: Vec4,
+    watched: Watched,
+    mapping: Mapping,
+    layer_mapping: Mapping,
+    diffuse_map: Map,
+    layer_map: Map,
+    specular_map: Map,
+    gloss_map: Map,
+    emissive_map: Map,
+    alpha_map: Map,
+    bump_map: Map,
+    normal_map: Map,
+    displacement_map: Map,
+}
+
+impl Material {
+    pub(super) fn of(material: &PhongMaterial, images: &SlotImages) -> Self {
+        let rgb = |color: Color| color.to_linear().to_vec3();
+        let map = |slot| Map::of(material, slot, images);
+        let green = if material.flip_green { -1.0 } else { 1.0 };
+        Self {
+            emissive: material.emissive.to_vec3(),
+            cutoff: match material.alpha_mode {
+                AlphaMode::Mask(cutoff) => cutoff,
+                AlphaMode::AlphaToCoverage => 0.5,
+                _ => BLENDED_SHADOW_CUTOFF,
+            },
+            ambient: rgb(material.ambient),
+            layer_opacity: material.layer_opacity,
+            diffuse: rgb(material.diffuse),
+            opacity: material.diffuse.alpha(),
+            specular: rgb(material.specular),
+            shininess: material.shininess,
+            tint: rgb(material.reflection_tint),
+            reflection: material.reflection.unwrap_or(0.0),
+            blur: material.reflection_blur,
+            bump_height: material.bump_height,
+            displacement_height: material.displacement_height,
+            midlevel: material.displacement_midlevel,
+            normal_scale: Vec4::new(1.0, green, 0.0, 0.0) * material.normal_strength,
+            watched: Watched::of(material, images),
+            mapping: (&material.mapping).into(),
+            layer_mapping: material.layer_mapping.as_ref().unwrap_or(&material.mapping).into(),
+            diffuse_map: map(Slot::Diffuse),
+            layer_map: map(Slot::Layer),
+            specular_map: map(Slot::Specular),
+            gloss_map: map(Slot::Gloss),
+            emissive_map: map(Slot::Emissive),
+            alpha_map: map(Slot::Alpha),
+            bump_map: map(Slot::Bump),
+            normal_map: map(Slot::Normal),
+            displacement_map: map(Slot::Displacement),
+        }
+    }
+}

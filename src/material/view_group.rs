@@ -1,0 +1,112 @@
+//! The part of Bevy's view bind group that our shaders read, at Bevy's own binding numbers.
+//!
+//! Bevy's group grows by a texture for each effect on the camera, and all count against the device's limits whether a
+//! shader reads them or not. With this one in its place, a material has the same room under any effects.
+
+use bevy::core_pipeline::tonemapping::{
+    Tonemapping, TonemappingLuts, get_lut_bind_group_layout_entries, get_lut_bindings,
+};
+use bevy::ecs::query::QueryData;
+use bevy::ecs::system::SystemParam;
+use bevy::pbr::{
+    FogMeta, GpuFog, GpuLights, LightMeta, ShadowSamplers, ViewFogUniformOffset, ViewLightsUniformOffset,
+    ViewShadowBindings,
+};
+use bevy::prelude::*;
+use bevy::render::globals::GlobalsBuffer;
+use bevy::render::render_asset::RenderAssets;
+use bevy::render::render_resource::binding_types::{
+    sampler, texture_2d_array, texture_cube_array, uniform_buffer_sized,
+};
+use bevy::render::render_resource::*;
+use bevy::render::renderer::RenderDevice;
+use bevy::render::texture::{FallbackImage, GpuImage};
+use bevy::render::view::{ViewUniform, ViewUniformOffset, ViewUniforms};
+
+// As in Bevy's `mesh_view_bindings.wgsl`.
+const VIEW: u32 = 0;
+const LIGHTS: u32 = 1;
+const CUBE_SHADOWS: u32 = 2;
+const CUBE_SHADOW_SAMPLER: u32 = 3;
+const FLAT_SHADOWS: u32 = 5;
+const FLAT_SHADOW_SAMPLER: u32 = 6;
+const GLOBALS: u32 = 11;
+const FOG: u32 = 13;
+const TONE_TABLE: u32 = 18;
+const TONE_TABLE_SAMPLER: u32 = 19;
+
+pub(super) fn layout() -> BindGroupLayoutDescriptor {
+    let uniform = uniform_buffer_sized(false, None);
+    let [tone_table, tone_table_sampler] = get_lut_bind_group_layout_entries();
+    let entries = BindGroupLayoutEntries::with_indices(
+        ShaderStages::FRAGMENT,
+        (
+            (VIEW, uniform.visibility(ShaderStages::VERTEX_FRAGMENT)),
+            (LIGHTS, uniform),
+            (CUBE_SHADOWS, texture_cube_array(TextureSampleType::Depth)),
+            (CUBE_SHADOW_SAMPLER, sampler(SamplerBindingType::Comparison)),
+            (FLAT_SHADOWS, texture_2d_array(TextureSampleType::Depth)),
+            (FLAT_SHADOW_SAMPLER, sampler(SamplerBindingType::Comparison)),
+            (GLOBALS, uniform),
+            (FOG, uniform),
+            (TONE_TABLE, tone_table),
+            (TONE_TABLE_SAMPLER, tone_table_sampler),
+        ),
+    );
+    BindGroupLayoutDescriptor::new("phong_view", &entries)
+}
+
+#[derive(QueryData)]
+struct ViewParts {
+    view: &'static ViewUniformOffset,
+    lights: &'static ViewLightsUniformOffset,
+    fog: Option<&'static ViewFogUniformOffset>,
+    shadows: &'static ViewShadowBindings,
+    tone_mapping: Option<&'static Tonemapping>,
+}
+
+#[derive(SystemParam)]
+pub(super) struct ViewSources<'w, 's> {
+    parts: Query<'w, 's, ViewParts>,
+    views: Res<'w, ViewUniforms>,
+    lights: Res<'w, LightMeta>,
+    fogs: Res<'w, FogMeta>,
+    globals: Res<'w, GlobalsBuffer>,
+    shadow_samplers: Res<'w, ShadowSamplers>,
+    tone_tables: Res<'w, TonemappingLuts>,
+    images: Res<'w, RenderAssets<GpuImage>>,
+    fallback: Res<'w, FallbackImage>,
+    device: Res<'w, RenderDevice>,
+    pipelines: Res<'w, PipelineCache>,
+}
+
+/// The `T` at an offset, if the buffer reaches that far.
+fn one<T: ShaderType>(buffer: Option<&Buffer>, offset: u32) -> Option<BufferBinding<'_>> {
+    let offset = u64::from(offset);
+    let buffer = buffer.filter(|buffer| offset + T::min_size().get() <= buffer.size())?;
+    Some(BufferBinding { buffer, offset, size: Some(T::min_size()) })
+}
+
+impl ViewSources<'_, '_> {
+    /// `spare` is any uniform buffer. It stands in for the fog of a camera that has none, which no shader reads.
+    pub(super) fn bind_group(&self, view: Entity, spare: &Buffer) -> Option<BindGroup> {
+        let parts = self.parts.get(view).ok()?;
+        let fog = parts.fog.and_then(|fog| one::<GpuFog>(self.fogs.gpu_fogs.buffer(), fog.offset));
+        let tone_mapping = parts.tone_mapping.unwrap_or(&Tonemapping::None);
+        let (tone_table, tone_table_sampler) =
+            get_lut_bindings(&self.images, &self.tone_tables, tone_mapping, &self.fallback);
+        let entries = BindGroupEntries::with_indices((
+            (VIEW, one::<ViewUniform>(self.views.uniforms.buffer(), parts.view.offset)?),
+            (LIGHTS, one::<GpuLights>(self.lights.view_gpu_lights.buffer(), parts.lights.offset)?),
+            (CUBE_SHADOWS, &parts.shadows.point_light_depth_texture_view),
+            (CUBE_SHADOW_SAMPLER, &self.shadow_samplers.point_light_comparison_sampler),
+            (FLAT_SHADOWS, &parts.shadows.directional_light_depth_texture_view),
+            (FLAT_SHADOW_SAMPLER, &self.shadow_samplers.directional_light_comparison_sampler),
+            (GLOBALS, self.globals.buffer.binding()?),
+            (FOG, fog.unwrap_or(spare.as_entire_buffer_binding())),
+            (TONE_TABLE, tone_table),
+            (TONE_TABLE_SAMPLER, tone_table_sampler),
+        ));
+        Some(self.device.create_bind_group("phong_view", &self.pipelines.get_bind_group_layout(&layout()), &entries))
+    }
+}

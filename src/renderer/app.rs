@@ -1,0 +1,103 @@
+//! The windowless Bevy app: making it, and knowing when it has drawn everything.
+
+use bevy::app::{PanicHandlerPlugin, PluginGroupBuilder, TerminalCtrlCHandlerPlugin};
+use bevy::camera::CameraOutputMode;
+use bevy::ecs::schedule::SingleThreadedExecutor;
+use bevy::light::cluster::GlobalClusterSettings;
+use bevy::log::LogPlugin;
+use bevy::pbr::PbrPlugin;
+use bevy::prelude::*;
+use bevy::render::batching::gpu_preprocessing::{GpuPreprocessingMode, GpuPreprocessingSupport};
+use bevy::render::camera::ExtractedCamera;
+use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
+use bevy::render::render_resource::{CachedPipelineState, PipelineCache};
+use bevy::render::{Render, RenderApp, RenderPlugin, RenderSystems};
+use bevy::shader::ShaderCacheError;
+use bevy::window::ExitCondition;
+use bevy::winit::WinitPlugin;
+
+use super::error::RenderError;
+use super::gpu::Gpu;
+use super::{finish, probe, shadow_view, slices};
+use crate::material::PhongPlugin;
+use crate::stage::GpuAssets;
+
+/// Batches and instances are built on the CPU: the compute pipelines that Bevy would use take longer to compile than
+/// most scenes take to draw. Bevy sets this anew when rendering starts.
+const CPU_BATCHING: GpuPreprocessingSupport =
+    GpuPreprocessingSupport { max_supported_mode: GpuPreprocessingMode::None };
+
+/// What the window's app and the renderer's have in common.
+pub(crate) fn plugins(gpu: &Gpu) -> PluginGroupBuilder {
+    let render =
+        RenderPlugin { render_creation: gpu.render_creation(), synchronous_pipeline_compilation: true, ..default() };
+    let plugins = DefaultPlugins
+        .set(AssetPlugin { watch_for_changes_override: Some(false), ..default() })
+        .set(render)
+        .disable::<PipelinedRenderingPlugin>()
+        .disable::<PanicHandlerPlugin>()
+        .disable::<TerminalCtrlCHandlerPlugin>();
+    if std::env::var_os("RUST_LOG").is_some() { plugins } else { plugins.disable::<LogPlugin>() }
+}
+
+/// The editor's two apps share Bevy's task pools, where a long system of one would hold up the other.
+pub(crate) fn run_single_threaded(app: &mut App) {
+    for sub_app in app.sub_apps_mut().iter_mut() {
+        for (_, schedule) in sub_app.world_mut().resource_mut::<Schedules>().iter_mut() {
+            schedule.set_executor(SingleThreadedExecutor::new());
+        }
+    }
+}
+
+/// The picture is made straight from the main texture, which saves a pass. Bevy gives no main texture to a camera that
+/// skips its output from the start.
+fn skip_output(mut cameras: Query<&mut ExtractedCamera>) {
+    for mut camera in &mut cameras {
+        camera.output_mode = CameraOutputMode::Skip;
+    }
+}
+
+fn batch_on_the_cpu(mut support: ResMut<GpuPreprocessingSupport>) {
+    *support = CPU_BATCHING;
+}
+
+pub(super) fn create(gpu: &Gpu) -> App {
+    let pbr =
+        PbrPlugin { add_default_deferred_lighting_plugin: false, use_gpu_instance_buffer_builder: false, ..default() };
+    let bevys = plugins(gpu)
+        .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
+        .set(pbr)
+        .disable::<WinitPlugin>();
+    let mut app = App::new();
+    app.add_plugins((bevys, PhongPlugin, probe::plugin, shadow_view::plugin, finish::plugin, slices::plugin))
+        .init_resource::<GpuAssets>();
+    app.sub_app_mut(RenderApp).insert_resource(CPU_BATCHING).insert_resource(gpu.clone()).add_systems(
+        Render,
+        (batch_on_the_cpu.in_set(RenderSystems::ExtractCommands), skip_output.in_set(RenderSystems::Queue)),
+    );
+    gpu.complete(&mut app);
+    app.world_mut().resource_mut::<GlobalClusterSettings>().gpu_clustering = None;
+    run_single_threaded(&mut app);
+    app
+}
+
+/// Whether the last frame had all its pipelines. Bevy only logs a shader's error, so they are searched for one.
+pub(super) fn has_all_pipelines(pipelines: &PipelineCache) -> Result<bool, RenderError> {
+    let mut has_all = true;
+    for pipeline in pipelines.pipelines() {
+        match &pipeline.state {
+            CachedPipelineState::Ok(_) => {}
+            CachedPipelineState::Err(ShaderCacheError::ProcessShaderError(error)) => {
+                // Bevy does not export the type of the error's source, whose first string is the module or file.
+                let source = format!("{:?}", error.source);
+                let name = source.split('"').nth(1).unwrap_or("a shader").to_owned();
+                return Err(RenderError::Shader { name, cause: error.inner.to_string() });
+            }
+            CachedPipelineState::Err(error @ ShaderCacheError::CreateShaderModule(_)) => {
+                return Err(RenderError::Shader { name: "a shader".to_owned(), cause: error.to_string() });
+            }
+            _ => has_all = false,
+        }
+    }
+    Ok(has_all)
+}

@@ -1,0 +1,127 @@
+//! The last pass: a frame becomes a texture that egui can show and a PNG can hold, with the selection outlined.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use bevy::prelude::*;
+use bevy::render::render_resource::binding_types::{texture_2d, uniform_buffer_sized};
+use bevy::render::render_resource::*;
+use bevy::render::view::ViewTarget;
+use bevy::render::{RenderApp, RenderStartup};
+
+use super::error::RenderError;
+use super::gpu::Gpu;
+use crate::material::bindings::uniform_bytes;
+use crate::material::shaders;
+
+/// The shader encodes for itself, which is exact on every GPU. A view in [`SHOWN_FORMAT`] decodes again.
+const STORED_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
+const SHOWN_FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
+/// Enough for the two sides of a split view to take turns.
+const MOST_SPARE_TEXTURES: usize = 4;
+
+/// A finished picture on the GPU.
+pub(crate) struct PictureTexture {
+    /// No other texture of this process has it.
+    pub(crate) number: u64,
+    pub(crate) view: TextureView,
+    pub(super) texture: Texture,
+}
+
+/// The `Finish` of `shaders/finish.wgsl`.
+#[derive(ShaderType)]
+struct FinishUniform {
+    #[shader(size(16))]
+    outline_width: i32,
+}
+
+#[derive(Resource)]
+struct FinishPipeline(CachedRenderPipelineId);
+
+fn layout() -> BindGroupLayoutDescriptor {
+    let entries = (texture_2d(TextureSampleType::Float { filterable: false }), uniform_buffer_sized(false, None));
+    BindGroupLayoutDescriptor::new("finish", &BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, entries))
+}
+
+fn queue_pipeline(mut commands: Commands, cache: Res<PipelineCache>) {
+    let shader = shaders::handle("finish");
+    commands.insert_resource(FinishPipeline(cache.queue_render_pipeline(RenderPipelineDescriptor {
+        label: Some("phong_finish".into()),
+        layout: vec![layout()],
+        vertex: VertexState { shader: shader.clone(), ..default() },
+        fragment: Some(FragmentState { shader, targets: vec![Some(STORED_FORMAT.into())], ..default() }),
+        ..default()
+    })));
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.sub_app_mut(RenderApp).add_systems(RenderStartup, queue_pipeline);
+}
+
+/// Keeps the latest textures, to draw into again once nobody shows them.
+#[derive(Default)]
+pub(super) struct Finisher {
+    recent: Vec<Arc<PictureTexture>>,
+}
+
+impl Finisher {
+    fn texture(&mut self, gpu: &Gpu, size: Extent3d) -> Arc<PictureTexture> {
+        static NEXT_NUMBER: AtomicU64 = AtomicU64::new(0);
+        let is_free = |known: &&Arc<PictureTexture>| Arc::strong_count(known) == 1 && known.texture.size() == size;
+        if let Some(free) = self.recent.iter().find(is_free) {
+            return free.clone();
+        }
+        let texture = gpu.device().create_texture(&TextureDescriptor {
+            label: Some("picture"),
+            size,
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: TextureDimension::D2,
+            format: STORED_FORMAT,
+            usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC,
+            view_formats: &[SHOWN_FORMAT],
+        });
+        let view = texture.create_view(&TextureViewDescriptor { format: Some(SHOWN_FORMAT), ..default() });
+        let made = Arc::new(PictureTexture { number: NEXT_NUMBER.fetch_add(1, Ordering::Relaxed), view, texture });
+        self.recent.insert(0, made.clone());
+        self.recent.truncate(MOST_SPARE_TEXTURES);
+        made
+    }
+
+    /// Submits the pass for a view that has just been drawn.
+    pub(super) fn finish(
+        &mut self,
+        world: &World,
+        view: Entity,
+        outline_width: u32,
+    ) -> Result<Arc<PictureTexture>, RenderError> {
+        let gpu = world.resource::<Gpu>();
+        let cache = world.resource::<PipelineCache>();
+        let frame = world.get::<ViewTarget>(view).ok_or(RenderError::NothingDrawn)?;
+        let pipeline = world.get_resource::<FinishPipeline>().and_then(|id| cache.get_render_pipeline(id.0));
+        let pipeline = pipeline.ok_or(RenderError::MissingShader)?;
+        let picture = self.texture(gpu, frame.main_texture().size());
+        let uniform = gpu.device().create_buffer_with_data(&BufferInitDescriptor {
+            label: Some("finish"),
+            contents: &uniform_bytes(&FinishUniform { outline_width: outline_width as i32 }),
+            usage: BufferUsages::UNIFORM,
+        });
+        let bind_group = gpu.device().create_bind_group(
+            "finish",
+            &cache.get_bind_group_layout(&layout()),
+            &BindGroupEntries::sequential((frame.main_texture_view(), uniform.as_entire_binding())),
+        );
+        let target = picture.texture.create_view(&default());
+        let attachment =
+            RenderPassColorAttachment { view: &target, depth_slice: None, resolve_target: None, ops: default() };
+        let mut encoder = gpu.device().create_command_encoder(&default());
+        let mut pass =
+            encoder.begin_render_pass(&RenderPassDescriptor { color_attachments: &[Some(attachment)], ..default() });
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, &bind_group, &[]);
+        pass.draw(0..3, 0..1);
+        drop(pass);
+        gpu.queue().submit([encoder.finish()]);
+        Ok(picture)
+    }
+}

@@ -1,0 +1,206 @@
+//! The one GPU device that the window and the renderer share, and all that goes wrong on it.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::ThreadId;
+use std::time::Duration;
+
+use bevy::app::{App, PluginsState};
+use bevy::ecs::resource::Resource;
+use bevy::render::error_handler::{ErrorType, RenderErrorHandler, RenderErrorPolicy};
+use bevy::render::renderer::{
+    RenderAdapter, RenderAdapterInfo, RenderDevice, RenderInstance, RenderQueue, WgpuWrapper,
+};
+use bevy::render::settings::{RenderCreation, RenderResources};
+use bevy::tasks::block_on;
+
+use super::choice::{self, GpuChoice};
+use super::error::RenderError;
+use crate::formats::contain_panics;
+
+/// One fault brings many in its wake, and only the first says what is wrong.
+const MOST_KEPT_FAULTS: usize = 8;
+const POLL_PAUSE: Duration = Duration::from_micros(250);
+
+#[derive(Default)]
+struct Faults {
+    lost: Option<RenderError>,
+    /// Each with the thread whose call raised it.
+    raised: Vec<(ThreadId, RenderError)>,
+}
+
+#[derive(Default)]
+struct Shared {
+    faults: Mutex<Faults>,
+    readbacks: AtomicU64,
+    turn: Mutex<()>,
+}
+
+impl Shared {
+    fn faults(&self) -> MutexGuard<'_, Faults> {
+        self.faults.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn note(&self, fault: RenderError) {
+        let mut faults = self.faults();
+        if matches!(fault, RenderError::DeviceLost(_)) {
+            faults.lost.get_or_insert(fault);
+            return;
+        }
+        let thread = std::thread::current().id();
+        if faults.raised.iter().filter(|(known, _)| *known == thread).count() < MOST_KEPT_FAULTS {
+            faults.raised.push((thread, fault));
+        }
+    }
+}
+
+#[derive(Resource, Clone)]
+pub(crate) struct Gpu {
+    resources: RenderResources,
+    /// All that could have been chosen, as `--adapter` numbers them.
+    adapters: Vec<String>,
+    shared: Arc<Shared>,
+}
+
+impl Gpu {
+    /// Opens the best adapter that will start.
+    pub(crate) fn open(choice: &GpuChoice) -> Result<Self, RenderError> {
+        contain_panics(|| {
+            let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+            descriptor.backends = choice.backends();
+            descriptor.flags = wgpu::InstanceFlags::empty().with_env();
+            let instance = wgpu::Instance::new(descriptor);
+            let all = choice::adapters(&instance);
+            let mut first_failure = None;
+            for adapter in choice.candidates(&all)? {
+                match Self::start(choice, &instance, adapter, &all) {
+                    Ok(gpu) => return Ok(gpu),
+                    Err(failure) => first_failure = first_failure.or(Some(failure)),
+                }
+            }
+            Err(first_failure.unwrap_or(RenderError::NoGpu))
+        })
+    }
+
+    fn start(
+        choice: &GpuChoice,
+        instance: &wgpu::Instance,
+        adapter: wgpu::Adapter,
+        all: &[wgpu::Adapter],
+    ) -> Result<Self, RenderError> {
+        let (required_features, required_limits) = choice.request(adapter.features(), &adapter.limits());
+        let descriptor = wgpu::DeviceDescriptor {
+            required_features,
+            required_limits,
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        };
+        let info = adapter.get_info();
+        let (device, queue) = block_on(adapter.request_device(&descriptor))
+            .map_err(|error| RenderError::Start(format!("{}: {error}", choice::describe(&info))))?;
+        let resources = RenderResources(
+            device.into(),
+            RenderQueue(Arc::new(WgpuWrapper::new(queue))),
+            RenderAdapterInfo(WgpuWrapper::new(info)),
+            RenderAdapter(Arc::new(WgpuWrapper::new(adapter))),
+            RenderInstance(Arc::new(WgpuWrapper::new(instance.clone()))),
+        );
+        let adapters = all.iter().map(|adapter| choice::describe(&adapter.get_info())).collect();
+        Ok(Self { resources, adapters, shared: Arc::default() })
+    }
+
+    pub(crate) fn device(&self) -> &RenderDevice {
+        &self.resources.0
+    }
+
+    pub(super) fn queue(&self) -> &RenderQueue {
+        &self.resources.1
+    }
+
+    pub(super) fn info(&self) -> &wgpu::AdapterInfo {
+        &self.resources.2
+    }
+
+    pub(super) fn adapters(&self) -> &[String] {
+        &self.adapters
+    }
+
+    pub(crate) fn render_creation(&self) -> RenderCreation {
+        self.resources.clone().into()
+    }
+
+    /// Completes an app that was given [`Self::render_creation`]. A device has one error handler, and each Bevy app
+    /// takes it for itself as it is completed, so this takes it back.
+    pub(crate) fn complete(&self, app: &mut App) {
+        app.insert_resource(self.clone()).insert_resource(RenderErrorHandler(|error, world, _| {
+            world.resource::<Gpu>().shared.note(match error.ty {
+                ErrorType::DeviceLost => RenderError::DeviceLost(error.description.clone()),
+                ErrorType::OutOfMemory => RenderError::OutOfMemory,
+                ErrorType::Validation | ErrorType::Internal => RenderError::Refused(error.description.clone()),
+            });
+            RenderErrorPolicy::Ignore
+        }));
+        while app.plugins_state() == PluginsState::Adding {
+            bevy::tasks::tick_global_task_pools_on_main_thread();
+        }
+        app.finish();
+        app.cleanup();
+        let device = self.device().wgpu_device();
+        let shared = self.shared.clone();
+        device.on_uncaptured_error(Arc::new(move |error| shared.note(error.into())));
+        let shared = self.shared.clone();
+        device.set_device_lost_callback(move |_, cause| {
+            shared.note(RenderError::DeviceLost(if cause.is_empty() { "no reason given".to_owned() } else { cause }));
+        });
+    }
+
+    /// Loses the device, as a driver's reset would.
+    pub(crate) fn destroy(&self) {
+        self.device().wgpu_device().destroy();
+        // The loss is reported by the next poll, which may fail for that very reason.
+        drop(self.device().poll(wgpu::PollType::wait_indefinitely()));
+    }
+
+    pub(crate) fn loss(&self) -> Option<RenderError> {
+        self.shared.faults().lost.clone()
+    }
+
+    /// Takes the faults of the threads that `is_meant` picks, and fails with the first.
+    pub(crate) fn take_faults(&self, is_meant: impl Fn(ThreadId) -> bool) -> Result<(), RenderError> {
+        let mut faults = self.shared.faults();
+        let taken: Vec<_> = faults.raised.extract_if(.., |(thread, _)| is_meant(*thread)).collect();
+        faults.lost.clone().or(taken.into_iter().next().map(|(_, fault)| fault)).map_or(Ok(()), Err)
+    }
+
+    /// Waits for all that was submitted. It polls, as wgpu lets no other thread submit during a blocking wait.
+    pub(super) fn wait(&self) -> Result<(), RenderError> {
+        let is_done = Arc::new(AtomicBool::new(false));
+        let flag = is_done.clone();
+        self.queue().on_submitted_work_done(move || flag.store(true, Ordering::Release));
+        loop {
+            self.device().poll(wgpu::PollType::Poll).map_err(|error| RenderError::DeviceLost(error.to_string()))?;
+            if let Some(loss) = self.loss() {
+                return Err(loss);
+            }
+            if is_done.load(Ordering::Acquire) {
+                return Ok(());
+            }
+            std::thread::sleep(POLL_PAUSE);
+        }
+    }
+
+    /// wgpu cannot resize a window's surface while another thread submits. Both hold this.
+    pub(crate) fn take_turn(&self) -> MutexGuard<'_, ()> {
+        self.shared.turn.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn count_readback(&self) {
+        self.shared.readbacks.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// How often anything was copied from the GPU to main memory.
+    #[cfg(test)]
+    pub(crate) fn readbacks(&self) -> u64 {
+        self.shared.readbacks.load(Ordering::Relaxed)
+    }
+}

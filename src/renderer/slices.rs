@@ -1,0 +1,194 @@
+//! Sends a heavy frame to the GPU in short pieces.
+//!
+//! A device has one queue, so the window's frame waits for all that was submitted before it. Here each pass is cut into
+//! strips of pixels and spans of triangles, and each piece is waited for before the next is sent. Bevy's own passes
+//! follow and draw nothing. The picture is the same, as every pixel still gets its triangles in order.
+
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use bevy::core_pipeline::core_3d::{
+    AlphaMask3d, Opaque3d, Transparent3d, main_opaque_pass_3d, main_transparent_pass_3d,
+};
+use bevy::core_pipeline::{Core3d, Core3dSystems};
+use bevy::pbr::{EARLY_SHADOW_PASS, Shadow, ShadowView, ViewLightEntities, per_view_shadow_pass, shared_shadow_pass};
+use bevy::prelude::*;
+use bevy::render::RenderApp;
+use bevy::render::render_phase::{TrackedRenderPass, ViewBinnedRenderPhases, ViewSortedRenderPhases};
+use bevy::render::render_resource::*;
+use bevy::render::renderer::{CurrentView, PendingCommandBuffers};
+use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
+
+use super::gpu::Gpu;
+use super::probe::probe_pass;
+use crate::material::sky_pass::SkyPass;
+use crate::material::slice::Slice;
+
+/// What one piece should take.
+const PIECE_TIME: Duration = Duration::from_millis(40);
+const MOST_PIECES: u32 = 48;
+/// For a frame whose time cannot be guessed.
+const CAUTIOUS_PIECES: u32 = 16;
+/// Each strip places all vertices anew, so there is one only for this many pixels to a triangle.
+const PIXELS_PER_STRIP_AND_TRIANGLE: u64 = 4;
+/// Fewer triangles than this are not worth a piece of a shadow map.
+const LEAST_SHADOW_TRIANGLES: u64 = 20_000;
+
+/// Present while frames are to be cut.
+#[derive(Resource)]
+pub(super) struct Slicing {
+    pieces: u32,
+    /// Some drivers finish compiling a pipeline only when it first draws, so a frame with new ones is cut too.
+    known_pipelines: usize,
+}
+
+impl Slicing {
+    pub(super) fn new(expected: Option<Duration>, known_pipelines: usize) -> Self {
+        let pieces = expected.map_or(CAUTIOUS_PIECES, |time| time.div_duration_f32(PIECE_TIME).ceil() as u32);
+        Self { pieces: pieces.clamp(1, MOST_PIECES), known_pipelines }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Pass {
+    Shadow,
+    Opaque,
+    Blended,
+}
+
+fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) -> Result {
+    let key = &world.get::<ExtractedView>(view).ok_or("a view is missing")?.retained_view_entity;
+    let color = world.get::<ViewTarget>(view).filter(|_| pass != Pass::Shadow);
+    // Bevy's pass resolves the samples, once.
+    let color =
+        [color.map(|target| RenderPassColorAttachment { resolve_target: None, ..target.get_color_attachment() })];
+    let depth = match pass {
+        Pass::Shadow => world.get::<ShadowView>(view).map(|view| view.depth_attachment.get_attachment(StoreOp::Store)),
+        _ => world.get::<ViewDepthTexture>(view).map(|depth| depth.get_attachment(StoreOp::Store)),
+    };
+    let gpu = world.resource::<Gpu>();
+    let mut encoder = gpu.device().create_command_encoder(&default());
+    let descriptor = RenderPassDescriptor {
+        label: Some("slice"),
+        color_attachments: if pass == Pass::Shadow { &[] } else { &color },
+        depth_stencil_attachment: depth,
+        ..default()
+    };
+    let mut drawing = TrackedRenderPass::new(gpu.device(), encoder.begin_render_pass(&descriptor));
+    if let Some(strip) = strip {
+        drawing.set_scissor_rect(strip.min.x, strip.min.y, strip.width(), strip.height());
+    }
+    match pass {
+        Pass::Shadow => {
+            if let Some(phase) = world.resource::<ViewBinnedRenderPhases<Shadow>>().get(key) {
+                phase.render(&mut drawing, world, view)?;
+            }
+        }
+        Pass::Opaque => {
+            if let Some(phase) = world.resource::<ViewBinnedRenderPhases<Opaque3d>>().get(key) {
+                phase.render(&mut drawing, world, view)?;
+            }
+            if let Some(phase) = world.resource::<ViewBinnedRenderPhases<AlphaMask3d>>().get(key) {
+                phase.render(&mut drawing, world, view)?;
+            }
+        }
+        Pass::Blended => {
+            if let Some(phase) = world.resource::<ViewSortedRenderPhases<Transparent3d>>().get(key) {
+                phase.render(&mut drawing, world, view)?;
+            }
+        }
+    }
+    drop(drawing);
+    gpu.queue().submit([encoder.finish()]);
+    // A lost device is reported once the frame is over.
+    gpu.wait().unwrap_or_default();
+    Ok(())
+}
+
+fn draw_in_pieces(world: &mut World, view: Entity, pass: Pass) -> Result {
+    let Some(slicing) = world.get_resource::<Slicing>() else { return Ok(()) };
+    let has_new_pipelines = world.resource::<PipelineCache>().pipelines().count() > slicing.known_pipelines;
+    let mut pieces = u64::from(if has_new_pipelines { slicing.pieces.max(CAUTIOUS_PIECES) } else { slicing.pieces });
+    if pieces == 1 {
+        return Ok(());
+    }
+    let earlier = world.resource_mut::<PendingCommandBuffers>().take();
+    world.resource::<Gpu>().queue().submit(earlier);
+
+    world.insert_resource(Slice::default());
+    draw_phases(world, view, pass, None)?;
+    let counted = world.resource::<Slice>();
+    let triangles = counted.triangles_passed.load(Ordering::Relaxed);
+    let draws = counted.draws_passed.load(Ordering::Relaxed);
+    if draws == 0 {
+        return Ok(());
+    }
+    let size = world.get::<ExtractedView>(view).map_or(UVec2::ONE, |view| view.viewport.zw());
+    let mut strips = 1;
+    if pass == Pass::Shadow {
+        pieces = pieces.min(1 + triangles / LEAST_SHADOW_TRIANGLES);
+    } else {
+        let pixels = u64::from(size.x) * u64::from(size.y);
+        strips = (pixels / (PIXELS_PER_STRIP_AND_TRIANGLE * (triangles + 1))).clamp(1, pieces.min(size.y.into()));
+    }
+    let spans = if has_new_pipelines { (pieces / strips).max(draws.min(pieces)) } else { pieces.div_ceil(strips) };
+    // A draw of two triangles may fill the picture, so half of the weight goes by draws.
+    let draw_cost = 1 + triangles / draws;
+    let length = triangles + draws * draw_cost;
+    let row = |strip: u64| (u64::from(size.y) * strip / strips) as u32;
+    for span in 0..spans {
+        for strip in 0..strips {
+            let span = length * span / spans..length * (span + 1) / spans;
+            world.insert_resource(Slice { span, draw_cost, ..default() });
+            let area = URect::new(0, row(strip), size.x, row(strip + 1));
+            draw_phases(world, view, pass, (strips > 1).then_some(area))?;
+        }
+    }
+    world.insert_resource(Slice::default());
+    Ok(())
+}
+
+fn slice_shadows(world: &mut World) -> Result {
+    let view = world.resource::<CurrentView>().0;
+    let shadow_views = match world.get::<ViewLightEntities>(view) {
+        Some(lights) => lights.lights.clone(),
+        None => vec![view],
+    };
+    for view in shadow_views {
+        if world.get::<ShadowView>(view).is_some() {
+            draw_in_pieces(world, view, Pass::Shadow)?;
+        }
+    }
+    Ok(())
+}
+
+fn slice_opaque(world: &mut World) -> Result {
+    draw_in_pieces(world, world.resource::<CurrentView>().0, Pass::Opaque)
+}
+
+fn slice_blended(world: &mut World) -> Result {
+    draw_in_pieces(world, world.resource::<CurrentView>().0, Pass::Blended)
+}
+
+/// Lets the probe's pass draw.
+fn end_slicing(world: &mut World) {
+    world.remove_resource::<Slice>();
+}
+
+pub(super) fn plugin(app: &mut App) {
+    let suns = per_view_shadow_pass::<EARLY_SHADOW_PASS>;
+    let lamps = shared_shadow_pass::<EARLY_SHADOW_PASS>;
+    let in_main_pass = (
+        end_slicing.before(probe_pass),
+        slice_opaque.after(probe_pass).before(main_opaque_pass_3d),
+        slice_blended.after(SkyPass).before(main_transparent_pass_3d),
+    );
+    app.sub_app_mut(RenderApp).add_systems(
+        Core3d,
+        (
+            slice_shadows.before(suns).before(lamps),
+            in_main_pass.in_set(Core3dSystems::MainPass),
+            end_slicing.after(Core3dSystems::MainPass),
+        ),
+    );
+}

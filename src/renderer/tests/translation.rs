@@ -1,0 +1,122 @@
+//! Every kind of pipeline, translated for Metal and DirectX 12 as wgpu would.
+
+use bevy::core_pipeline::prepass::{DepthPrepass, MotionVectorPrepass, NormalPrepass};
+use bevy::render::render_resource::{PipelineCache, PipelineDescriptor};
+use bevy::shader::{ShaderCache, ShaderCacheSource, ShaderDefVal};
+use naga::back::{hlsl, msl};
+use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
+use naga::{Expression, Module, Statement, TypeInner};
+
+use super::pipelines::covering_shots;
+use super::*;
+
+/// Each of our shaders that the renderer has a pipeline for, with its definitions.
+fn composed(renderer: &Renderer) -> Vec<(Vec<ShaderDefVal>, Arc<Module>)> {
+    let mut cache = ShaderCache::new((), wgpu::Features::empty(), wgpu::DownlevelFlags::all(), |(), source, _| {
+        let ShaderCacheSource::Naga(module) = source else { panic!("Bevy composes to naga's form") };
+        Ok(module)
+    });
+    for (id, shader) in renderer.app.world().resource::<Assets<Shader>>().iter() {
+        let mut shader = shader.clone();
+        shader.shader_defs.push(ShaderDefVal::UInt("AVAILABLE_STORAGE_BUFFER_BINDINGS".into(), 8));
+        cache.set_shader(id, shader);
+    }
+    let ours = shaders::SOURCES.map(|(name, _)| shaders::handle(name));
+    let mut modules = Vec::new();
+    for pipeline in renderer.render_world().resource::<PipelineCache>().pipelines() {
+        if let PipelineDescriptor::RenderPipelineDescriptor(descriptor) = &pipeline.descriptor
+            && ours.contains(&descriptor.vertex.shader)
+            && modules.iter().all(|(known, _)| *known != descriptor.vertex.shader_defs || Vec::is_empty(known))
+        {
+            let definitions = descriptor.vertex.shader_defs.clone();
+            let module = cache.get(0, descriptor.vertex.shader.id(), &definitions).unwrap();
+            modules.push((definitions, module));
+        }
+    }
+    modules
+}
+
+fn stores(block: &naga::Block) -> Vec<naga::Handle<Expression>> {
+    let inside = |statement: &Statement| match statement {
+        Statement::Store { pointer, .. } => vec![*pointer],
+        Statement::Block(block) => stores(block),
+        Statement::If { accept, reject, .. } => [stores(accept), stores(reject)].concat(),
+        Statement::Loop { body, continuing, .. } => [stores(body), stores(continuing)].concat(),
+        Statement::Switch { cases, .. } => cases.iter().flat_map(|case| stores(&case.body)).collect(),
+        _ => Vec::new(),
+    };
+    block.iter().flat_map(inside).collect()
+}
+
+/// naga translates such a store, and then DirectX's FXC refuses it.
+fn stores_to_a_varying_component(module: &Module, info: &ModuleInfo) -> bool {
+    let plain = module.functions.iter().map(|(handle, function)| (function, &info[handle]));
+    let entries = module.entry_points.iter().enumerate().map(|(at, entry)| (&entry.function, info.get_entry_point(at)));
+    plain.chain(entries).any(|(function, types)| {
+        stores(&function.body).into_iter().any(|pointer| {
+            let Expression::Access { base, .. } = function.expressions[pointer] else { return false };
+            match *types[base].ty.inner_with(&module.types) {
+                TypeInner::Pointer { base, .. } => matches!(module.types[base].inner, TypeInner::Vector { .. }),
+                TypeInner::ValuePointer { size, .. } => size.is_some(),
+                _ => false,
+            }
+        })
+    })
+}
+
+#[test]
+fn the_check_for_fxc_finds_what_it_refuses() {
+    let module = naga::front::wgsl::parse_str("fn f(i: u32) { var v = vec2(0.0); if i < 2u { v[i] = 1.0; } }").unwrap();
+    let info = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module).unwrap();
+    assert!(stores_to_a_varying_component(&module, &info));
+}
+
+#[test]
+fn every_kind_of_pipeline_translates_to_msl_and_hlsl() {
+    let folder = tempfile::tempdir().unwrap();
+    let covering = covering_shots(folder.path());
+    let modules = with_renderer(move |renderer| {
+        let first = covering[0].clone();
+        let mut shots = covering.clone();
+        shots.extend(
+            <View as clap::ValueEnum>::value_variants()
+                .iter()
+                .map(|view| Shot { view: *view, ..shot(&wall("", "", "")) }),
+        );
+        shots.extend(covering[..4].iter().map(|shot| Shot { probed_pixel: Some(UVec2::ONE), ..shot.clone() }));
+        let lamps = "(light: (kind: Area(), shadows: true)), (light: (kind: Spot(), shadows: true)),".repeat(5);
+        shots.push(shot(&(wall("", "", &lamps) + "shadows: (size: 16, filter: Hard)")));
+        let sun = first.scene.nodes.last().unwrap().id();
+        shots.push(Shot { shadow_map_of: Some(sun), outline: Some(Outline { nodes: default(), width: 2 }), ..first });
+        for shot in &shots {
+            renderer.render(shot).unwrap();
+        }
+        // What a game's camera may add.
+        let effects = (DepthPrepass, NormalPrepass, MotionVectorPrepass, DistanceFog::default());
+        renderer.app.world_mut().entity_mut(renderer.camera).insert(effects);
+        let outcomes = [1, 2].map(|index| renderer.render(&covering[index]).err());
+        let mut camera = renderer.app.world_mut().entity_mut(renderer.camera);
+        camera.remove::<(DepthPrepass, NormalPrepass, MotionVectorPrepass, DistanceFog)>();
+        (outcomes, composed(renderer))
+    });
+    let (outcomes, modules) = modules;
+    assert_eq!(outcomes, [None, None]);
+    let covered = ["GOURAUD_BACK", "FLAT", "PROBE", "AREA_LIGHTS", "AFFINE", "NORMAL_PREPASS", "DISTANCE_FOG"];
+    for name in covered {
+        assert!(modules.iter().any(|(definitions, _)| definitions.contains(&name.into())), "no pipeline has {name}");
+    }
+    for (definitions, module) in &modules {
+        let validate = |capabilities| Validator::new(ValidationFlags::all(), capabilities).validate(module).unwrap();
+        let info = validate(msl::supported_capabilities());
+        let metal = msl::Options { lang_version: (2, 2), ..default() };
+        let (text, entries) = msl::write_string(module, &info, &metal, &default()).unwrap();
+        assert!(entries.entry_point_names.iter().all(Result::is_ok) && text.contains("vertex"), "{definitions:?}");
+
+        let info = validate(hlsl::supported_capabilities());
+        let fxc = hlsl::Options { shader_model: hlsl::ShaderModel::V5_1, ..default() };
+        let mut text = String::new();
+        let entries = hlsl::Writer::new(&mut text, &fxc, &default()).write(module, &info, None).unwrap();
+        assert!(entries.entry_point_names.iter().all(Result::is_ok) && text.contains("SV_Position"), "{definitions:?}");
+        assert!(!stores_to_a_varying_component(module, &info), "{definitions:?}");
+    }
+}

@@ -1,0 +1,170 @@
+//! All that can be asked of the workspace. Menus, keys, panels, drops and tests send the same values.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use super::document::Selection;
+use super::edit::{Edit, Target};
+use super::event::Topic;
+use super::failure::Failure;
+use super::uv::UvAction;
+use super::view::ViewAction;
+use crate::renderer::RenderError;
+use crate::scene::{NodeId, SkySource, Slot};
+use crate::{formats, texture};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Action {
+    Edit(Edit),
+    /// Edits of one name form one step of the history until this.
+    EndGesture,
+    CancelGesture,
+    Undo,
+    Redo,
+    /// Undoes or redoes until this many steps are applied.
+    GoToStep(usize),
+    Cut,
+    Copy,
+    /// With the text on the system's clipboard, if that is known.
+    Paste(Option<String>),
+    BeginRename,
+    Select(Select),
+    View(ViewAction),
+    Uv(UvAction),
+    File(FileAction),
+    /// To the question that is being asked.
+    Answer(Answer),
+    Reveal(Topic),
+    /// These topics are in sight now.
+    Attend(BTreeSet<Topic>),
+    Say(String),
+    Report(Failure),
+    ClearFailures,
+    /// Stops the job whose progress is shown.
+    CancelJob,
+    /// Takes over the unsaved work of the process with this number, which has lost its GPU.
+    Resume(u32),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Select {
+    All,
+    Only(Selection),
+    Toggle(NodeId),
+    /// Shows a material in place of an object.
+    Material(String),
+    UsersOf(String),
+}
+
+/// What takes the open scene away, and so asks about unsaved work first.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Closing {
+    New,
+    /// Asks for the file.
+    Open,
+    OpenPath(String),
+    OpenExample(usize),
+    Quit,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum FileAction {
+    Close(Closing),
+    Save,
+    /// Asks for a path. The answer is [`Self::Chosen`].
+    Choose(Purpose),
+    /// None if the user cancelled.
+    Chosen(Option<String>),
+    /// Files that were dropped where no view took them.
+    Drop(Vec<String>),
+    /// Pictures for an object's slots, or without one for the selection's.
+    DropPictures(Vec<String>, Option<NodeId>),
+    RetryFailed,
+    WritePicture(String, Result<Arc<image::RgbaImage>, RenderError>),
+}
+
+/// What a path is wanted for.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    Open,
+    Import,
+    /// With what is to follow.
+    SaveAs(Option<Closing>),
+    /// With the extension.
+    Export(&'static str),
+    Collect,
+    RenderImage {
+        size: UVec2,
+        uses_scene_camera: bool,
+    },
+    Relink,
+    LoadMaterial,
+    SaveMaterial(String),
+    Picture(Target, Slot),
+    /// With the kind of sky that the picture is.
+    Sky(SkySource),
+    Model(NodeId),
+    /// With the picture's side.
+    UvLayout(u32),
+}
+
+pub(crate) enum Wanted {
+    File {
+        kind: &'static str,
+        extensions: Vec<&'static str>,
+    },
+    Folder,
+    /// With the ending that its name must have.
+    NewFile(&'static str),
+}
+
+impl Purpose {
+    /// A title for the dialog, and what it is to choose.
+    pub(crate) fn describe(&self) -> (&'static str, Wanted) {
+        let file = |kind, extensions: &[&'static str]| Wanted::File { kind, extensions: extensions.to_vec() };
+        let models = file("Models", &formats::EXTENSIONS);
+        let pictures = file("Pictures", &texture::decode::EXTENSIONS);
+        match self {
+            Self::Open => ("Open", file("Scenes and models", &[&["ron"], &formats::EXTENSIONS[..]].concat())),
+            Self::Import => ("Import a model", models),
+            Self::Model(_) => ("Choose a model", models),
+            Self::SaveAs(_) => ("Save the scene", Wanted::NewFile("scene.ron")),
+            Self::Export(extension) => ("Export the scene", Wanted::NewFile(extension)),
+            Self::Collect => ("Choose where to make the scene's folder", Wanted::Folder),
+            Self::RenderImage { .. } => ("Save the image", Wanted::NewFile("png")),
+            Self::Relink => ("Choose a folder to search", Wanted::Folder),
+            Self::LoadMaterial => ("Load a material", file("Materials", &["ron"])),
+            Self::SaveMaterial(_) => ("Save the material", Wanted::NewFile("material.ron")),
+            Self::Picture(..) => ("Choose a picture", pictures),
+            Self::Sky(SkySource::Faces(_)) => ("Choose any of the six faces", pictures),
+            Self::Sky(_) => ("Choose the sky's picture", pictures),
+            Self::UvLayout(_) => ("Save the UV layout", Wanted::NewFile("png")),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct ImportOptions {
+    pub(crate) is_z_up: bool,
+    /// None scales it to fit the view, and stands it on the ground there.
+    pub(crate) scale: Option<f32>,
+}
+
+impl Default for ImportOptions {
+    fn default() -> Self {
+        Self { is_z_up: false, scale: Some(1.0) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Answer {
+    /// Save, overwrite, reload, recover or quit, by the question.
+    Yes,
+    /// Discard the work, or save it elsewhere.
+    Otherwise,
+    /// Changes nothing.
+    No,
+    Import(ImportOptions),
+}

@@ -1,0 +1,203 @@
+//! The two ways in which the workspace changes: by an action, and by what other threads have finished.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::action::{Action, Answer, Closing, FileAction, Purpose, Select};
+use super::document::{Selection, materials, nodes};
+use super::edit::Edit;
+use super::event::{Event, Topic};
+use super::failure::Failure;
+use super::jobs::{JobKind, Waker};
+use super::question::Question;
+use super::state::Workspace;
+use super::view::{Tool, ViewAction};
+use super::{chosen, exchange, loading, recovery, reload, scene_file};
+use crate::library::open::whole_path;
+use crate::scene::{Scene, tree};
+
+impl Workspace {
+    /// Starts on a file, or on the showcase, and offers any work that another editor left unsaved.
+    pub(crate) fn new(state_folder: &Path, file: Option<&Path>, wake: Waker) -> Self {
+        let mut workspace = Self::empty(state_folder, wake);
+        let first = file.map_or(Closing::OpenExample(0), |file| Closing::OpenPath(whole_path(file)));
+        scene_file::close_unasked(&mut workspace, first);
+        workspace.questions.extend(recovery::orphans(state_folder).into_iter().map(Question::Recover));
+        workspace
+    }
+
+    pub(crate) fn apply(&mut self, action: Action) {
+        if let Err(failure) = dispatch(self, action) {
+            self.fail(failure);
+        }
+        self.view.follow(self.document.scene().camera);
+        if self.document.selection.primary.is_some() {
+            self.view.inspected_material = None;
+        }
+    }
+
+    /// Takes in finished jobs and changed files, and starts what is due. Call it after each batch of actions, and
+    /// whenever the waker is called.
+    pub(crate) fn update(&mut self) {
+        finish_jobs(self);
+        if let Some(failure) = self.recovery.take_failure() {
+            self.notices.report(failure);
+        }
+        reload::follow_files(self);
+        loading::load_what_is_lacking(self);
+        loading::load_saved_scene(self);
+        if !self.document.is_in_gesture() {
+            loading::take_survey(self, reload::watch_files);
+        }
+        self.view.follow(self.document.scene().camera);
+        if self.is_in_sight(Topic::UvLayout) {
+            self.uv.follow(&self.document);
+        }
+        if matches!(self.questions.last(), Some(Question::Writing)) && !self.is_writing() {
+            self.questions.pop();
+            scene_file::quit(self);
+        }
+        if !self.has_quit {
+            self.recovery.keep(&self.document, self.view.camera);
+        }
+    }
+}
+
+/// Results wait for a gesture's end, as applying one would cut the gesture in two. Loading changes no scene.
+fn finish_jobs(workspace: &mut Workspace) {
+    let waits = workspace.document.is_in_gesture();
+    while let Some((kind, outcome)) = workspace.jobs.next_outcome(|kind| !waits || kind == JobKind::Load) {
+        match outcome {
+            Ok(finish) => finish(workspace),
+            Err(Failure::Cancelled) => workspace.notices.say(Failure::Cancelled.to_string()),
+            Err(failure) if kind == JobKind::Reload => workspace.notices.report(Failure::Reload(failure.into())),
+            Err(failure) => workspace.fail(failure),
+        }
+    }
+}
+
+fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
+    let Workspace { document, view, notices, events, .. } = workspace;
+    match action {
+        Action::Edit(edit) => {
+            if edit == Edit::SetCameraToView {
+                notices.say("The scene's camera is now this view");
+            }
+            edit.apply(document, view)?;
+        }
+        Action::EndGesture => document.end_gesture(),
+        Action::CancelGesture => document.cancel_gesture(),
+        Action::Undo => document.undo(),
+        Action::Redo => document.redo(),
+        Action::GoToStep(done) => document.go_to(done),
+        Action::Copy => copy(workspace),
+        Action::Cut => {
+            copy(workspace);
+            workspace.document.step("Cut", nodes::delete)?;
+        }
+        Action::Paste(text) => paste(workspace, text.as_deref())?,
+        Action::BeginRename => {
+            events.extend(document.selection.primary.map(Event::Rename));
+            events.push(Event::Reveal(Topic::Tree));
+        }
+        Action::Select(select) => choose(workspace, select),
+        Action::View(action) => {
+            if matches!(action, ViewAction::UseTool(Tool::Probe) | ViewAction::ProbePixel(_)) {
+                events.push(Event::Reveal(Topic::Probe));
+            }
+            view.apply(action, document);
+        }
+        Action::Uv(action) => workspace.uv.apply(action, &mut workspace.document, &workspace.view),
+        Action::File(action) => use_files(workspace, action)?,
+        Action::Answer(answer) => take_answer(workspace, answer)?,
+        Action::Reveal(topic) => events.push(Event::Reveal(topic)),
+        Action::Attend(topics) => workspace.in_sight = topics,
+        Action::Say(message) => notices.say(message),
+        Action::Report(failure) => notices.report(failure),
+        Action::ClearFailures => notices.failures.clear(),
+        Action::Resume(process) => scene_file::resume(workspace, process),
+        Action::CancelJob => {
+            if let Some((progress, _)) = workspace.jobs.foremost() {
+                progress.cancel();
+            }
+        }
+    }
+    Ok(())
+}
+
+fn choose(workspace: &mut Workspace, select: Select) {
+    let scene = workspace.scene().clone();
+    let selection = &mut workspace.document.selection;
+    workspace.view.inspected_material = None;
+    match select {
+        Select::All => *selection = tree::all(&scene.nodes).map(|node| node.id()).collect(),
+        Select::Only(chosen) => *selection = chosen,
+        Select::Toggle(id) => selection.toggle(id),
+        Select::UsersOf(name) => *selection = materials::users(&scene, &name),
+        Select::Material(name) => {
+            *selection = Selection::default();
+            workspace.view.inspected_material = Some(name);
+        }
+    }
+}
+
+/// The system's clipboard gets RON, so that nodes can go to another editor or into a text file.
+fn copy(workspace: &mut Workspace) {
+    let clip = nodes::copied(workspace.scene(), &workspace.document.selection);
+    workspace.events.extend(clip.to_ron().map(Event::Copied));
+    workspace.clipboard = Some(clip);
+}
+
+fn paste(workspace: &mut Workspace, text: Option<&str>) -> Result<(), Failure> {
+    let pasted = text.and_then(|text| Scene::from_ron(text.as_bytes()).ok());
+    match pasted.or_else(|| workspace.clipboard.clone()) {
+        Some(clip) => workspace.document.step("Paste", |scene, selection| nodes::paste(scene, selection, &clip))?,
+        None => workspace.notices.say("The clipboard holds no objects"),
+    }
+    Ok(())
+}
+
+fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), Failure> {
+    match action {
+        FileAction::Close(closing) => scene_file::close(workspace, closing),
+        FileAction::Save => scene_file::save(workspace, None),
+        FileAction::Choose(purpose) => workspace.wanted_path = Some(purpose),
+        FileAction::Chosen(path) => {
+            if let (Some(purpose), Some(path)) = (workspace.wanted_path.take(), path) {
+                chosen::take_path(workspace, purpose, path)?;
+            }
+        }
+        FileAction::Drop(files) => chosen::drop_files(workspace, files)?,
+        FileAction::DropPictures(pictures, on) => chosen::drop_pictures(workspace, pictures, on)?,
+        FileAction::RetryFailed => loading::retry_failed(workspace),
+        FileAction::WritePicture(path, picture) => {
+            workspace.owed_pictures = workspace.owed_pictures.saturating_sub(1);
+            let picture = picture.map_err(|cause| Failure::Picture { path: path.clone(), cause })?;
+            exchange::write_picture(workspace, path, Arc::unwrap_or_clone(picture));
+        }
+    }
+    Ok(())
+}
+
+fn take_answer(workspace: &mut Workspace, answer: Answer) -> Result<(), Failure> {
+    let Some(question) = workspace.questions.pop() else { return Ok(()) };
+    match (question, answer) {
+        (Question::Unsaved(then), Answer::Yes) => scene_file::save(workspace, Some(then)),
+        (Question::Unsaved(then), Answer::Otherwise) => scene_file::close_unasked(workspace, then),
+        (Question::Overwrite(then), Answer::Yes) => {
+            if let Some(path) = workspace.document.path.clone() {
+                scene_file::save_to(workspace, path, then);
+            }
+        }
+        (Question::Overwrite(then), Answer::Otherwise) => workspace.wanted_path = Some(Purpose::SaveAs(then)),
+        (Question::Replace(purpose, path), Answer::Yes) => chosen::use_path(workspace, purpose, path)?,
+        (Question::Replace(purpose, _), Answer::Otherwise) => workspace.wanted_path = Some(purpose),
+        (Question::Reload, Answer::Yes) => reload::reload_scene(workspace),
+        (Question::Writing, Answer::Yes) => scene_file::quit(workspace),
+        (Question::Recover(orphan), Answer::Yes) => scene_file::recover(workspace, orphan),
+        (Question::Recover(orphan), Answer::Otherwise) => orphan.remove(),
+        (Question::Import(path), Answer::Import(options)) => exchange::import(workspace, path, options),
+        _ => {}
+    }
+    Ok(())
+}

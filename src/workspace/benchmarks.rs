@@ -1,0 +1,83 @@
+//! The rows of `scripts/bench` that need the editor's insides. Each gives milliseconds.
+
+use std::path::Path;
+use std::time::Instant;
+
+use super::document::Document;
+use crate::formats::{Disk, FileError, Progress};
+use crate::geometry::UvLayout;
+use crate::library::open::{open, whole_path};
+use crate::library::{Library, save};
+use crate::scene::{Scene, UvProjection, tree};
+use crate::stage::DryStage;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum BenchmarkError {
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error("the scene has no mesh")]
+    NoMesh,
+    #[error("there is no row {0}")]
+    NoSuchRow(String),
+}
+
+fn median(runs: usize, mut work: impl FnMut(f32) -> Result<(), FileError>) -> Result<f64, BenchmarkError> {
+    let mut time = |run: usize| {
+        let start = Instant::now();
+        work(run as f32 / 1000.0).map(|()| start.elapsed().as_secs_f64() * 1e3)
+    };
+    let mut times = (1..=runs).map(&mut time).collect::<Result<Vec<_>, _>>()?;
+    times.sort_by(f64::total_cmp);
+    Ok(times[runs / 2])
+}
+
+/// An edit with its step in the history and the entities that follow it.
+fn edit(
+    scene: Scene,
+    library: Library,
+    undoes: bool,
+    change: impl Fn(&mut Document, f32),
+) -> Result<f64, BenchmarkError> {
+    let (mut document, mut stage) = (Document::new(scene, library, "", None), DryStage::default());
+    stage.follow(document.scene(), &document.library);
+    let mut apply = |document: &mut Document, change: &dyn Fn(&mut Document)| {
+        change(document);
+        document.end_gesture();
+        stage.follow(document.scene(), &document.library);
+        Ok(())
+    };
+    let editing = median(101, |value| apply(&mut document, &|document| change(document, value)));
+    if undoes { median(101, |_| apply(&mut document, &Document::undo)) } else { editing }
+}
+
+pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
+    let (path, progress) = (whole_path(file), Progress::default());
+    let (scene, mut library) = open(&path, &Disk, &progress)?;
+    library.load(&scene, &Disk, &progress);
+    let meshes: Vec<_> = tree::all(&scene.nodes).filter_map(|node| Some((node.id(), node.mesh.clone()?))).collect();
+    let (id, mesh) = meshes.get(meshes.len() / 2).ok_or(BenchmarkError::NoMesh)?;
+    match row {
+        "open" => median(5, |_| open(&path, &Disk, &progress).map(drop)),
+        "save" => median(5, |_| save::write_scene(&scene, &path)),
+        "project" => {
+            let (shape, mapping) = (library.base_shape(&mesh.source), UvProjection::Spherical.into());
+            let project = || UvLayout::projected(&shape.pieces[0].geometry, &mapping).joined(shape.geometries());
+            median(9, |_| {
+                std::hint::black_box(project());
+                Ok(())
+            })
+        }
+        "edit" | "undo" => edit(scene, library, row == "undo", |document, value| {
+            document.edit_node("Move", *id, |node| node.transform.translation.y = value);
+        }),
+        "drag" => edit(scene, library, false, |document, value| {
+            document.edit("Drag", |scene, _| {
+                scene.materials.values_mut().for_each(|material| std::sync::Arc::make_mut(material).shininess = value)
+            });
+            document.edit_node("Drag", *id, |node| {
+                node.mesh.iter_mut().for_each(|mesh| mesh.mapping.projector.translation.x = value)
+            });
+        }),
+        _ => Err(BenchmarkError::NoSuchRow(row.to_owned())),
+    }
+}

@@ -1,0 +1,49 @@
+//! A checker on objects that have a projection but no picture, so that the projection can be seen. Only the viewport
+//! shows it; it is never part of the document.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::document::materials;
+use super::snapshot::Snapshot;
+use crate::library::Library;
+use crate::scene::{MapSource, Material, MeshInstance, NodeId, Scene, Slot, UvProjection, tree};
+
+/// White squares leave the material as it is, so that it can still be tuned.
+const CHECKER: MapSource = MapSource::Checker { cells: 8, low: Vec3::splat(0.35), high: Vec3::ONE };
+
+fn has_picture(material: &Material) -> bool {
+    Slot::ALL
+        .into_iter()
+        .filter_map(|slot| material.active_map(slot))
+        .any(|map| !matches!(map.source, MapSource::Solid { .. }))
+}
+
+/// Whether nothing on the mesh shows its projection.
+pub(crate) fn could_show(mesh: &MeshInstance, scene: &Scene, library: &Library) -> bool {
+    let shape = library.base_shape(&mesh.source);
+    mesh.mapping.projection != UvProjection::Mesh
+        && !shape.is_placeholder
+        && !shape.pieces.iter().any(|piece| has_picture(shape.material(piece, mesh, scene)))
+}
+
+/// The same scene if none of the nodes needs a checker.
+pub(super) fn with_checkers(Snapshot { scene, library }: &Snapshot, nodes: &BTreeSet<NodeId>) -> Arc<Scene> {
+    if nodes.is_empty() {
+        return scene.clone();
+    }
+    let mut shown = Scene::clone(scene);
+    let mut roots = std::mem::take(&mut shown.nodes);
+    tree::edit_where(&mut roots, &|node| nodes.contains(&node.id()), &mut |node| {
+        let Some(mesh) = node.mesh.as_mut().filter(|mesh| could_show(mesh, scene, library)) else { return };
+        let shape = library.base_shape(&mesh.source);
+        let Some(piece) = shape.pieces.first() else { return };
+        let checked =
+            Material { diffuse_map: Some(CHECKER.into()), ..Material::clone(shape.material(piece, mesh, scene)) };
+        mesh.material = Some(materials::add(&mut shown, "Checker preview", checked));
+    });
+    shown.nodes = roots;
+    if shown.materials.len() == scene.materials.len() { scene.clone() } else { Arc::new(shown) }
+}

@@ -1,0 +1,83 @@
+//! The two settings of the scene that the split view shows.
+
+use std::sync::Arc;
+
+use super::document::{materials, switches};
+use crate::library::Library;
+use crate::scene::{Bump, Displacement, Highlight, Material, Scene, Shading, Slot, tree};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Comparison {
+    GouraudSmooth,
+    FlatSmooth,
+    PhongBlinn,
+    BumpDisplacement,
+    AffineCorrect,
+    NowSaved,
+}
+
+impl Comparison {
+    pub(crate) const ALL: [Self; 6] = [
+        Self::GouraudSmooth,
+        Self::FlatSmooth,
+        Self::PhongBlinn,
+        Self::BumpDisplacement,
+        Self::AffineCorrect,
+        Self::NowSaved,
+    ];
+
+    /// What the left and the right side are called.
+    pub(crate) fn labels(self) -> [&'static str; 2] {
+        match self {
+            Self::GouraudSmooth => ["Gouraud", "Smooth"],
+            Self::FlatSmooth => ["Flat", "Smooth"],
+            Self::PhongBlinn => ["Phong", "Blinn"],
+            Self::BumpDisplacement => ["Bump", "Displacement"],
+            Self::AffineCorrect => ["Affine", "Perspective-correct"],
+            Self::NowSaved => ["Now", "Saved file"],
+        }
+    }
+
+    fn set(self, material: &mut Material, is_left: bool) {
+        match self {
+            Self::GouraudSmooth => material.shading = if is_left { Shading::Gouraud } else { Shading::Smooth },
+            Self::FlatSmooth => material.shading = if is_left { Shading::Flat } else { Shading::Smooth },
+            Self::PhongBlinn => material.highlight = if is_left { Highlight::Phong } else { Highlight::Blinn },
+            Self::AffineCorrect => material.affine = is_left,
+            Self::BumpDisplacement if is_left => {
+                if let Some(Displacement { map, height, .. }) =
+                    material.displacement.take().filter(|relief| relief.map.enabled)
+                {
+                    material.bump = Some(Bump { map, height });
+                }
+            }
+            Self::BumpDisplacement if material.active_map(Slot::Displacement).is_none() => {
+                material.displacement =
+                    material.bump.take().map(|Bump { map, height }| Displacement { map, height, midlevel: 0.5 });
+            }
+            Self::BumpDisplacement | Self::NowSaved => {}
+        }
+    }
+
+    pub(crate) fn side(self, scene: &Scene, library: &Library, is_left: bool) -> Scene {
+        let mut side = scene.clone();
+        // Meshes with the default material take part too.
+        let plain = materials::add(&mut side, "default", Material::default());
+        tree::edit_where(&mut side.nodes, &|node| node.mesh.is_some(), &mut |node| {
+            let is_primitive = node.model_path().is_none();
+            let Some(mesh) = &mut node.mesh else { return };
+            let material = mesh.material.as_ref().and_then(|name| scene.materials.get(name));
+            if self == Self::BumpDisplacement
+                && !is_left
+                && material.is_some_and(|material| material.active_map(Slot::Bump).is_some())
+            {
+                switches::subdivide_for_displacement(mesh, library);
+            }
+            mesh.material = mesh.material.take().or(is_primitive.then(|| plain.clone()));
+        });
+        for material in side.materials.values_mut() {
+            self.set(Arc::make_mut(material), is_left);
+        }
+        side
+    }
+}

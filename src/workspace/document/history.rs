@@ -1,0 +1,245 @@
+//! The open scene with its selection and its history. Every change goes through [`Document::edit`].
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use glam::Affine3A;
+
+use super::patch::{Patch, Side};
+use super::selection::Selection;
+use crate::library::Library;
+use crate::scene::{Node, NodeId, Scene, SceneError, tree};
+
+/// A step that was not taken, as its result could not be saved.
+#[derive(Debug)]
+pub(crate) struct StepRefused {
+    pub(crate) step: String,
+    pub(crate) cause: SceneError,
+}
+
+/// Tells states of the scene apart, also across undo and across documents.
+type Revision = u64;
+
+fn fresh_revision() -> Revision {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+/// Pairs hold the state before and after.
+pub(super) struct Step {
+    name: String,
+    pub(super) patch: Patch,
+    selections: [Selection; 2],
+    revisions: [Revision; 2],
+    /// For a reload, the files as they were read.
+    libraries: Option<[Arc<Library>; 2]>,
+}
+
+/// Edits that will become one step, such as those of a drag.
+struct Gesture {
+    name: String,
+    before: Arc<Scene>,
+    selection: Selection,
+}
+
+pub(crate) struct Document {
+    scene: Arc<Scene>,
+    pub(crate) library: Arc<Library>,
+    pub(crate) selection: Selection,
+    /// Where it is saved.
+    pub(crate) path: Option<String>,
+    pub(crate) name: String,
+    pub(super) steps: Vec<Step>,
+    /// How many of the steps are applied.
+    done: usize,
+    gesture: Option<Gesture>,
+    /// Set after a cancel, so that the rest of the drag does nothing.
+    ignores_edits: bool,
+    revision: Revision,
+    saved: Option<Revision>,
+}
+
+impl Document {
+    pub(crate) fn new(scene: Scene, library: Library, name: &str, path: Option<String>) -> Self {
+        let revision = fresh_revision();
+        let (scene, library, name) = (Arc::new(scene), Arc::new(library), name.to_owned());
+        Self {
+            scene,
+            library,
+            selection: Selection::default(),
+            path,
+            name,
+            steps: Vec::new(),
+            done: 0,
+            gesture: None,
+            ignores_edits: false,
+            revision,
+            saved: Some(revision),
+        }
+    }
+
+    pub(crate) fn scene(&self) -> &Arc<Scene> {
+        &self.scene
+    }
+
+    /// Changes the scene. Edits of one name form one step until [`Self::end_gesture`].
+    pub(crate) fn edit(&mut self, name: &str, change: impl FnOnce(&mut Scene, &mut Selection)) {
+        if self.ignores_edits {
+            return;
+        }
+        if self.gesture.as_ref().is_none_or(|gesture| gesture.name != name) {
+            self.end_gesture();
+            self.gesture =
+                Some(Gesture { name: name.to_owned(), before: self.scene.clone(), selection: self.selection.clone() });
+        }
+        // Always a new allocation, as others tell that the scene has changed by its address.
+        let mut scene = Scene::clone(&self.scene);
+        change(&mut scene, &mut self.selection);
+        self.scene = Arc::new(scene);
+    }
+
+    /// Makes one whole step, unless the result could not be saved.
+    pub(crate) fn step(
+        &mut self,
+        name: &str,
+        change: impl FnOnce(&mut Scene, &mut Selection),
+    ) -> Result<(), StepRefused> {
+        self.end_gesture();
+        self.edit(name, change);
+        let checked = self.scene.check_depth().map_err(|cause| StepRefused { step: name.to_owned(), cause });
+        if checked.is_err() {
+            self.cancel_gesture();
+        }
+        self.end_gesture();
+        checked
+    }
+
+    pub(crate) fn step_node(
+        &mut self,
+        name: &str,
+        id: NodeId,
+        change: impl FnOnce(&mut Node),
+    ) -> Result<(), StepRefused> {
+        self.step(name, |scene, _| tree::find_mut(&mut scene.nodes, id).map(change).unwrap_or_default())
+    }
+
+    pub(crate) fn is_in_gesture(&self) -> bool {
+        self.gesture.is_some()
+    }
+
+    pub(crate) fn end_gesture(&mut self) {
+        self.ignores_edits = false;
+        self.record(None);
+    }
+
+    pub(crate) fn cancel_gesture(&mut self) {
+        if let Some(gesture) = self.gesture.take() {
+            self.scene = gesture.before;
+            self.selection = gesture.selection;
+            self.ignores_edits = true;
+        }
+    }
+
+    fn record(&mut self, libraries: Option<[Arc<Library>; 2]>) {
+        let Some(Gesture { name, before, selection }) = self.gesture.take() else { return };
+        let patch = Patch::between(&before, &self.scene);
+        if !patch.is_empty() || libraries.is_some() {
+            let revisions = [self.revision, if patch.is_empty() { self.revision } else { fresh_revision() }];
+            self.revision = revisions[1];
+            self.steps.truncate(self.done);
+            self.steps.push(Step {
+                name,
+                patch,
+                selections: [selection, self.selection.clone()],
+                revisions,
+                libraries,
+            });
+            self.done += 1;
+        }
+    }
+
+    /// Takes over files that were read again, as a step that can be undone.
+    pub(crate) fn reload(&mut self, name: &str, library: Library, change: impl FnOnce(&mut Scene)) {
+        self.end_gesture();
+        self.edit(name, |scene, selection| {
+            change(scene);
+            let primary = selection.primary;
+            let (last, rest): (Vec<_>, Vec<_>) = tree::all(&scene.nodes)
+                .filter(|node| selection.holds(node))
+                .map(|node| node.id())
+                .partition(|id| Some(*id) == primary);
+            *selection = rest.into_iter().chain(last).collect();
+        });
+        let before = std::mem::replace(&mut self.library, Arc::new(library));
+        self.record(Some([before, self.library.clone()]));
+    }
+
+    pub(crate) fn step_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.steps.iter().map(|step| step.name.as_str())
+    }
+
+    pub(crate) fn steps_done(&self) -> usize {
+        self.done
+    }
+
+    /// Undoes or redoes until `done` steps are applied.
+    pub(crate) fn go_to(&mut self, done: usize) {
+        self.end_gesture();
+        let mut scene = Scene::clone(&self.scene);
+        while self.done != done.min(self.steps.len()) {
+            let (step, side) = if done > self.done {
+                self.done += 1;
+                (&self.steps[self.done - 1], Side::After)
+            } else {
+                self.done -= 1;
+                (&self.steps[self.done], Side::Before)
+            };
+            step.patch.apply(&mut scene, side);
+            self.selection = side.of(&step.selections).clone();
+            self.revision = *side.of(&step.revisions);
+            if let Some(libraries) = &step.libraries {
+                self.library = side.of(libraries).clone();
+            }
+        }
+        self.scene = Arc::new(scene);
+    }
+
+    pub(crate) fn undo(&mut self) {
+        self.end_gesture();
+        self.go_to(self.done.saturating_sub(1));
+    }
+
+    pub(crate) fn redo(&mut self) {
+        self.end_gesture();
+        self.go_to(self.done + 1);
+    }
+
+    pub(crate) fn is_modified(&self) -> bool {
+        self.saved != Some(self.revision) || self.gesture.is_some()
+    }
+
+    pub(crate) fn set_saved(&mut self, is_saved: bool) {
+        self.end_gesture();
+        self.saved = is_saved.then_some(self.revision);
+    }
+
+    /// A node with its parent's `world_from_object`.
+    pub(crate) fn locate(&self, id: NodeId) -> Option<(Arc<Node>, Affine3A)> {
+        let route = tree::route(&self.scene.nodes, id)?;
+        Some((
+            tree::along(&self.scene.nodes, &route).last()?.clone(),
+            tree::matrix_along(&self.scene.nodes, &route[..route.len() - 1]),
+        ))
+    }
+
+    /// The primary node with its own `world_from_object`.
+    pub(crate) fn primary(&self) -> Option<(Arc<Node>, Affine3A)> {
+        let (node, world_from_parent) = self.locate(self.selection.primary?)?;
+        let world_from_object = world_from_parent * node.transform.matrix();
+        Some((node, world_from_object))
+    }
+
+    pub(crate) fn edit_node(&mut self, name: &str, id: NodeId, change: impl FnOnce(&mut Node)) {
+        self.edit(name, |scene, _| tree::find_mut(&mut scene.nodes, id).map(change).unwrap_or_default());
+    }
+}

@@ -1,0 +1,99 @@
+//! Edits of the scene's materials.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::selection::Selection;
+use crate::scene::{Material, Node, Scene, text, tree};
+
+fn name_of(node: &Node) -> Option<&str> {
+    node.mesh.as_ref()?.material.as_deref()
+}
+
+/// Adds a material under a name of its own, which it returns.
+pub(crate) fn add(scene: &mut Scene, name: &str, material: Material) -> String {
+    let name = text::unique_name(name, |name| scene.materials.contains_key(name));
+    scene.materials.insert(name.clone(), Arc::new(material));
+    name
+}
+
+pub(crate) fn user_counts(scene: &Scene) -> BTreeMap<&str, usize> {
+    tree::all(&scene.nodes).filter_map(|node| name_of(node)).fold(BTreeMap::new(), |mut counts, name| {
+        *counts.entry(name).or_default() += 1;
+        counts
+    })
+}
+
+pub(crate) fn users(scene: &Scene, name: &str) -> Selection {
+    tree::all(&scene.nodes).filter(|node| name_of(node) == Some(name)).map(|node| node.id()).collect()
+}
+
+fn set_where(scene: &mut Scene, wanted: impl Fn(&Node) -> bool, name: Option<&str>) {
+    let wanted = |node: &Node| node.mesh.is_some() && wanted(node);
+    tree::edit_where(&mut scene.nodes, &wanted, &mut |node| {
+        if let Some(mesh) = &mut node.mesh {
+            mesh.material = name.map(str::to_owned);
+        }
+    });
+}
+
+/// The nodes with all that is below them.
+fn with_descendants(scene: &Scene, selection: &Selection) -> Selection {
+    let outermost = selection.outermost(scene);
+    outermost.iter().flat_map(|(node, _)| tree::all(std::slice::from_ref(node))).map(|node| node.id()).collect()
+}
+
+/// The selected nodes that have a mesh; for a selected group, the meshes below it.
+pub(crate) fn targets(scene: &Scene, selection: &Selection) -> Selection {
+    let (meshes, groups): (Vec<_>, Vec<_>) =
+        tree::all(&scene.nodes).filter(|node| selection.holds(node)).partition(|node| node.mesh.is_some());
+    let below = with_descendants(scene, &groups.into_iter().map(|node| node.id()).collect());
+    tree::all(&scene.nodes)
+        .filter(|node| node.mesh.is_some() && below.holds(node))
+        .chain(meshes)
+        .map(|node| node.id())
+        .collect()
+}
+
+pub(crate) fn assign(scene: &mut Scene, selection: &Selection, name: &str) {
+    let targets = targets(scene, selection);
+    set_where(scene, |node| targets.holds(node), Some(name));
+}
+
+/// Returns the name that it got.
+pub(crate) fn rename(scene: &mut Scene, old: &str, wanted: &str) -> String {
+    let Some(material) = scene.materials.remove(old) else { return old.to_owned() };
+    let new =
+        add(scene, Some(wanted.trim()).filter(|name| !name.is_empty()).unwrap_or(old), Arc::unwrap_or_clone(material));
+    set_where(scene, |node| name_of(node) == Some(old), Some(&new));
+    new
+}
+
+pub(crate) fn delete(scene: &mut Scene, name: &str) {
+    scene.materials.remove(name);
+    set_where(scene, |node| name_of(node) == Some(name), None);
+}
+
+/// Gives the selected users of a material a copy of it.
+pub(crate) fn make_unique(scene: &mut Scene, selection: &Selection, name: &str) {
+    let copy =
+        add(scene, name, scene.materials.get(name).map(|material| Material::clone(material)).unwrap_or_default());
+    set_where(scene, |node| selection.holds(node) && name_of(node) == Some(name), Some(&copy));
+}
+
+/// Changes each material of the selected meshes once. Meshes that have none get one first.
+pub(crate) fn edit_selected(scene: &mut Scene, selection: &Selection, mut change: impl FnMut(&mut Material)) {
+    let targets = targets(scene, selection);
+    let bare = tree::all(&scene.nodes)
+        .find(|node| targets.holds(node) && name_of(node).is_none())
+        .map(|node| node.label().to_owned());
+    if let Some(label) = bare {
+        let name = add(scene, &label, Material::default());
+        set_where(scene, |node| targets.holds(node) && name_of(node).is_none(), Some(&name));
+    }
+    let names: BTreeSet<&str> =
+        tree::all(&scene.nodes).filter(|node| targets.holds(node)).filter_map(|node| name_of(node)).collect();
+    for name in names {
+        change(Arc::make_mut(scene.materials.entry(name.to_owned()).or_default()));
+    }
+}

@@ -1,0 +1,14 @@
+//! The open scene with its selection and its history, and the edits that change it.
+
+mod history;
+pub(crate) mod materials;
+pub(crate) mod nodes;
+mod patch;
+mod selection;
+pub(super) mod switches;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use history::Document;
+pub(super) use history::StepRefused;
+pub(crate) use selection::Selection;

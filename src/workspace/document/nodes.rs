@@ -1,0 +1,281 @@
+//! Edits of the tree of nodes.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeFrom;
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3, vec3};
+
+use super::materials;
+use super::selection::Selection;
+use crate::geometry::Bounds;
+use crate::library::Library;
+use crate::scene::{
+    Light, LightKind, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Scene, Value, text, tree,
+};
+
+/// A box around nodes and all that is visible below them. A node that draws nothing counts as its origin.
+pub(crate) fn bounds(nodes: &[(Arc<Node>, Affine3A)], library: &Library) -> Bounds {
+    let mut all = Bounds::EMPTY;
+    for (node, world_from_parent) in nodes {
+        let mut own = Bounds::EMPTY;
+        tree::visit_visible(std::slice::from_ref(node), *world_from_parent, &mut |node, matrix| {
+            own = node
+                .mesh
+                .iter()
+                .fold(own, |own, mesh| own.union(library.base_shape(&mesh.source).bounds.transformed(matrix)));
+        });
+        all = all.union(if own.is_empty() {
+            Bounds::around([world_from_parent.transform_point3(node.transform.translation)])
+        } else {
+            own
+        });
+    }
+    all
+}
+
+/// Hands out names that no node of a scene has.
+struct FreeNames {
+    taken: BTreeSet<String>,
+    /// For each stem. Counting from 2 for each of thousands of copies would freeze the window.
+    untried: BTreeMap<String, RangeFrom<u32>>,
+}
+
+impl FreeNames {
+    fn of(scene: &Scene) -> Self {
+        Self { taken: tree::all(&scene.nodes).map(|node| node.name.clone()).collect(), untried: BTreeMap::new() }
+    }
+
+    fn rename(&mut self, mut node: Node) -> Arc<Node> {
+        node.name = node.label().to_owned();
+        if self.taken.contains(&node.name) {
+            let stem = text::without_number(&node.name);
+            let numbers = self.untried.entry(stem.to_owned()).or_insert(2..);
+            node.name = text::numbered(stem, numbers, |name| self.taken.contains(name));
+        }
+        self.taken.insert(node.name.clone());
+        Arc::new(node)
+    }
+}
+
+/// Adds nodes at the top level under names of their own, and selects them.
+pub(crate) fn add(scene: &mut Scene, selection: &mut Selection, nodes: impl IntoIterator<Item = Node>) {
+    let mut names = FreeNames::of(scene);
+    let nodes: Vec<Arc<Node>> = nodes.into_iter().map(|node| names.rename(node)).collect();
+    *selection = nodes.iter().map(|node| node.id()).collect();
+    scene.nodes.extend(nodes);
+}
+
+/// Adds a primitive with a material of its own. It stands on `ground`, moved aside if an object is there already.
+pub(crate) fn add_primitive(
+    scene: &mut Scene,
+    selection: &mut Selection,
+    library: &Library,
+    source: MeshSource,
+    ground: Vec3,
+) {
+    // A plane is as a rule meant as a floor.
+    let source = if matches!(source, MeshSource::Plane { .. }) {
+        MeshSource::Plane { size: glam::Vec2::splat(6.0) }
+    } else {
+        source
+    };
+    let own = library.base_shape(&source).bounds;
+    let mut taken = Vec::new();
+    Library::visit_meshes(scene, |_, mesh, matrix| {
+        taken.push(library.base_shape(&mesh.source).bounds.transformed(matrix))
+    });
+    let is_free = |at: &Vec3| {
+        let placed = own.transformed(Affine3A::from_translation(*at));
+        taken.iter().all(|other| placed.intersection(*other).size().min_element() <= 1e-3)
+    };
+    let start = ground - Vec3::Y * own.min.y;
+    let offsets = (0..24).map(|step: i16| f32::from((step + 1) / 2 * if step % 2 == 0 { -1 } else { 1 }));
+    let at = offsets.map(|offset| start + Vec3::X * offset * 1.25 * own.size().x).find(is_free).unwrap_or(start);
+    let material = Some(materials::add(scene, source.name(), Material::default()));
+    add(
+        scene,
+        selection,
+        [Node { transform: Pose::at(at), mesh: Some(MeshInstance { material, ..source.into() }), ..Node::default() }],
+    );
+}
+
+/// A light that shines on `target` from above and in front.
+pub(crate) fn new_light(kind: LightKind, target: Vec3, distance: f32) -> Node {
+    let mut transform = Pose { rotation: vec3(-50.0, -35.0, 0.0), ..Pose::default() };
+    transform.translation = ((target + transform.quat() * Vec3::Z * distance) * 1e3).round() / 1e3;
+    let name = if kind == LightKind::Directional { "Sun".to_owned() } else { format!("{} light", kind.name()) };
+    Node {
+        name,
+        transform,
+        light: Some(Light { kind, intensity: 0.8, shadows: true, ..Light::default() }),
+        ..Node::default()
+    }
+}
+
+pub(crate) fn delete(scene: &mut Scene, selection: &mut Selection) {
+    let gone = std::mem::take(selection);
+    tree::remove_where(&mut scene.nodes, &|node| gone.holds(node));
+}
+
+/// Puts a copy after each selected node, and selects the copies.
+pub(crate) fn duplicate(scene: &mut Scene, selection: &mut Selection) {
+    let (originals, mut names) = (std::mem::take(selection), FreeNames::of(scene));
+    let mut with_copies = |nodes: &mut Vec<Arc<Node>>| {
+        for node in std::mem::take(nodes) {
+            let copy = originals.holds(&node).then(|| names.rename(node.duplicate()));
+            nodes.push(node);
+            if let Some(copy) = copy {
+                selection.add(copy.id());
+                nodes.push(copy);
+            }
+        }
+    };
+    let inner: BTreeSet<NodeId> = originals
+        .outermost(scene)
+        .iter()
+        .flat_map(|(node, _)| tree::all(std::slice::from_ref(node)))
+        .map(|node| node.id())
+        .collect();
+    let is_parent =
+        |node: &Node| !inner.contains(&node.id()) && node.children.iter().any(|child| originals.holds(child));
+    tree::edit_where(&mut scene.nodes, &is_parent, &mut |parent| with_copies(&mut parent.children));
+    with_copies(&mut scene.nodes);
+}
+
+/// Where nodes go in the tree.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Destination {
+    Before(NodeId),
+    After(NodeId),
+    Inside(NodeId),
+    TopLevel,
+}
+
+/// The node with the transform that keeps it where it is under another parent.
+fn rehung(node: &Arc<Node>, world_from_old: Affine3A, world_from_new: Affine3A) -> Arc<Node> {
+    let new_from_old = world_from_new.inverse() * world_from_old;
+    if world_from_old == world_from_new || !new_from_old.is_finite() {
+        return node.clone();
+    }
+    let is_shift = new_from_old.matrix3.abs_diff_eq(glam::Mat3A::IDENTITY, 1e-6);
+    let shifted =
+        Pose { translation: node.transform.translation + Vec3::from(new_from_old.translation), ..node.transform };
+    Arc::new(Node {
+        transform: if is_shift { shifted } else { Pose::from_matrix(new_from_old * node.transform.matrix()) },
+        ..Node::clone(node)
+    })
+}
+
+/// Moves nodes in the tree and keeps their place in the world. A move into themselves does nothing.
+pub(crate) fn reparent(scene: &mut Scene, moved: &Selection, destination: Destination) {
+    let nodes = moved.outermost(scene);
+    let mut rest = scene.nodes.clone();
+    tree::remove_where(&mut rest, &|node| moved.holds(node));
+    let beside = |id, offset: usize| {
+        tree::route(&rest, id).and_then(|mut route| route.pop().map(|index| (route, index + offset)))
+    };
+    let Some((route, index)) = (match destination {
+        Destination::Before(id) => beside(id, 0),
+        Destination::After(id) => beside(id, 1),
+        Destination::Inside(id) => tree::route(&rest, id).map(|route| (route, usize::MAX)),
+        Destination::TopLevel => Some((Vec::new(), usize::MAX)),
+    }) else {
+        return;
+    };
+    let world_from_new = tree::matrix_along(&rest, &route);
+    let siblings = tree::children_mut(&mut rest, &route);
+    let index = index.min(siblings.len());
+    siblings
+        .splice(index..index, nodes.iter().map(|(node, world_from_old)| rehung(node, *world_from_old, world_from_new)));
+    scene.nodes = rest;
+}
+
+/// Puts the selected nodes below a new one at their middle, and selects that.
+pub(crate) fn group(scene: &mut Scene, selection: &mut Selection) {
+    let members = selection.outermost(scene);
+    let Some((first, world_from_parent)) = members.first() else { return };
+    let middle = members.iter().map(|(node, parent)| parent.transform_point3(node.transform.translation)).sum::<Vec3>()
+        / members.len() as f32;
+    let at = Some(world_from_parent.inverse().transform_point3(middle)).filter(|at| at.is_finite()).unwrap_or_default();
+    let group = FreeNames::of(scene).rename(Node { transform: Pose::at(at), ..Node::default() });
+    let mut route = tree::route(&scene.nodes, first.id()).unwrap_or_default();
+    let index = route.pop().unwrap_or(0);
+    tree::children_mut(&mut scene.nodes, &route).insert(index, group.clone());
+    reparent(scene, selection, Destination::Inside(group.id()));
+    *selection = [group.id()].into_iter().collect();
+}
+
+/// The selected nodes at their place in the world, with the materials that they use.
+pub(crate) fn copied(scene: &Scene, selection: &Selection) -> Scene {
+    let nodes: Vec<Arc<Node>> =
+        selection.outermost(scene).iter().map(|(node, parent)| rehung(node, *parent, Affine3A::IDENTITY)).collect();
+    let used =
+        tree::all(&nodes).filter_map(|node| scene.materials.get_key_value(node.mesh.as_ref()?.material.as_ref()?));
+    Scene {
+        materials: used.map(|(name, material)| (name.clone(), material.clone())).collect(),
+        nodes,
+        ..Scene::default()
+    }
+}
+
+pub(crate) fn paste(scene: &mut Scene, selection: &mut Selection, clip: &Scene) {
+    let nodes = scene.adopt(clip);
+    add(scene, selection, nodes.into_iter().map(Arc::unwrap_or_clone));
+}
+
+/// Gives nodes that were read again the ids of those that they replace, so that the selection holds and the history
+/// keeps only what changed.
+pub(crate) fn inherit_ids(nodes: &mut [Arc<Node>], old: &[Arc<Node>]) {
+    for (node, old) in nodes.iter_mut().zip(old) {
+        let node = Arc::make_mut(node);
+        node.identity = old.identity;
+        inherit_ids(&mut node.children, &old.children);
+    }
+}
+
+/// Gives each selected node the fields that differ between `before` and `after`, where it has them.
+pub(crate) fn merge(scene: &mut Scene, selection: &Selection, before: &Node, after: &Node) {
+    tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
+        node.transform.merge(&before.transform, &after.transform);
+        if let (Some(mesh), Some(before), Some(after)) = (&mut node.mesh, &before.mesh, &after.mesh) {
+            let own_source = mesh.source.clone();
+            let is_alike = match own_source {
+                MeshSource::File { .. } => own_source == before.source,
+                _ => own_source.name() == before.source.name(),
+            };
+            mesh.merge(before, after);
+            // Another kind of shape keeps its own.
+            if !is_alike {
+                mesh.source = own_source;
+            }
+        }
+        if node.light.is_some() {
+            node.light.merge(&before.light, &after.light);
+        }
+    });
+}
+
+/// Sets the nodes' transforms, or those of their projectors.
+pub(crate) fn place(scene: &mut Scene, poses: &BTreeMap<NodeId, Pose>, of_projectors: bool) {
+    tree::edit_where(&mut scene.nodes, &|node| poses.contains_key(&node.id()), &mut |node| {
+        let pose = poses[&node.id()];
+        match &mut node.mesh {
+            Some(mesh) if of_projectors => mesh.mapping.projector = pose,
+            _ => node.transform = pose,
+        }
+    });
+}
+
+/// Replaces a node's model by nodes for its parts, or gives a single part its material.
+pub(crate) fn unpack(scene: &mut Scene, library: &Library, id: NodeId) {
+    let node = tree::all(&scene.nodes).find(|node| node.id() == id);
+    let Some(model) = node.and_then(|node| library.model(node.model_path()?)) else { return };
+    let parts = library.adopt(model, scene);
+    let Some(node) = tree::find_mut(&mut scene.nodes, id) else { return };
+    let Some(mesh) = node.mesh.take() else { return };
+    match tree::all(&parts).filter_map(|part| part.mesh.as_ref()).find(|part| part.source == mesh.source) {
+        Some(part) => node.mesh = Some(MeshInstance { material: part.material.clone(), ..mesh }),
+        None => node.children.extend(parts.iter().cloned()),
+    }
+}

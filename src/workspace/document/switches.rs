@@ -1,0 +1,153 @@
+//! Switching a map on so that it shows at once, whatever the scene lacks for it.
+
+use glam::Vec3;
+
+use super::selection::Selection;
+use super::{materials, nodes};
+use crate::library::Library;
+use crate::scene::text::two_digits;
+use crate::scene::{
+    Alpha, Environment, LightKind, Map, MapSource, Material, MeshInstance, Reflection, Scene, Slot, SolidPattern, tree,
+};
+
+/// A displaced mesh is subdivided until it has about this many triangles.
+const DISPLACED_TRIANGLES: u64 = 16_000;
+
+/// Heights as shares of the object's size. A teapot's spout and handle are a twentieth of its length thick.
+const BUMP_SHARE: f32 = 0.008;
+const DISPLACEMENT_SHARE: f32 = 0.022;
+/// The hills of the first displacement across the object.
+const HILLS: f32 = 7.0;
+
+/// The pattern that a slot starts with. Displacement's is solid, as a seam in a picture would be a cliff in the mesh.
+fn built_in(slot: Slot, size: f32) -> MapSource {
+    let name = match slot {
+        Slot::Displacement => {
+            let scale = two_digits(HILLS / size);
+            return MapSource::Solid {
+                pattern: SolidPattern::Noise,
+                scale,
+                turbulence: 1.0,
+                low: Vec3::ZERO,
+                high: Vec3::ONE,
+            };
+        }
+        Slot::Diffuse => "UvGrid",
+        Slot::Bump | Slot::Normal => "Bricks",
+        Slot::Gloss | Slot::Layer => "Noise",
+        _ => "Checker",
+    };
+    MapSource::named(name).unwrap_or(Map::default().source)
+}
+
+/// Switches a slot on, with `source` or else what it had or else a pattern. `size` is the object's.
+pub(crate) fn fill_slot(material: &mut Material, slot: Slot, source: Option<MapSource>, size: f32) {
+    let is_new = material.map(slot).is_none();
+    // A pattern is there to be seen beside the material, where a picture is meant as it is.
+    let strength = if source.is_some() { 1.0 } else { 0.4 };
+    let map = material.map_entry(slot);
+    map.enabled = true;
+    if let Some(source) = source.or(is_new.then(|| built_in(slot, size))) {
+        map.source = source;
+        map.upright = true;
+    }
+    match slot {
+        Slot::Bump if is_new => material.bump.get_or_insert_default().height = two_digits(BUMP_SHARE * size),
+        Slot::Displacement if is_new => {
+            let displacement = material.displacement.get_or_insert_default();
+            displacement.height = two_digits(DISPLACEMENT_SHARE * size);
+            displacement.midlevel = 0.5;
+        }
+        Slot::Diffuse if is_new => {
+            material.diffuse = Vec3::ONE;
+            material.ambient = Vec3::ONE;
+        }
+        Slot::Layer if is_new => material.layer.get_or_insert_default().opacity = strength,
+        Slot::Emissive if material.emissive == Vec3::ZERO => material.emissive = Vec3::splat(strength),
+        Slot::Specular | Slot::Gloss if material.specular == Vec3::ZERO => material.specular = Vec3::splat(0.5),
+        Slot::Alpha if material.alpha == Alpha::Opaque => material.alpha = Alpha::Mask { cutoff: 0.5 },
+        _ => {}
+    }
+}
+
+/// The longest side of the nodes' meshes, in their own units; 1 if there are none.
+pub(crate) fn size_of(scene: &Scene, nodes: &Selection, library: &Library) -> f32 {
+    let meshes = tree::all(&scene.nodes).filter(|node| nodes.holds(node)).filter_map(|node| node.mesh.as_ref());
+    let sizes = meshes.map(|mesh| library.base_shape(&mesh.source).bounds.or_unit().size().max_element());
+    sizes.filter(|size| size.is_normal()).reduce(f32::max).unwrap_or(1.0)
+}
+
+/// Subdivides the nodes' meshes if the slot displaces.
+pub(crate) fn refine_for(slot: Slot, scene: &mut Scene, nodes: &Selection, library: &Library) {
+    if slot == Slot::Displacement {
+        tree::edit_where(&mut scene.nodes, &|node| nodes.holds(node), &mut |node| {
+            if let Some(mesh) = &mut node.mesh {
+                subdivide_for_displacement(mesh, library);
+            }
+        });
+    }
+}
+
+/// Switches a slot of the selected objects. Off, it keeps its settings.
+pub(crate) fn set_map(scene: &mut Scene, selection: &Selection, library: &Library, slot: Slot, is_on: bool) {
+    let targets = materials::targets(scene, selection);
+    let size = size_of(scene, &targets, library);
+    materials::edit_selected(scene, selection, |material| {
+        if is_on {
+            fill_slot(material, slot, None, size);
+        } else if material.map(slot).is_some() {
+            material.map_entry(slot).enabled = false;
+        }
+    });
+    if is_on {
+        refine_for(slot, scene, &targets, library);
+    }
+}
+
+pub(crate) fn subdivide_for_displacement(mesh: &mut MeshInstance, library: &Library) {
+    while (1..DISPLACED_TRIANGLES).contains(&library.subdivided_count(mesh)) {
+        mesh.subdivisions += 1;
+    }
+}
+
+pub(crate) fn set_reflection(scene: &mut Scene, selection: &Selection, is_on: bool) {
+    materials::edit_selected(scene, selection, |material| {
+        // A mirror has the hue of its highlights, so gold stays golden.
+        let hue = material.specular / material.specular.max_element();
+        let tint = if hue.is_finite() { hue } else { glam::Vec3::ONE };
+        material.reflection.get_or_insert(Reflection { tint, ..Reflection::default() }).enabled = is_on;
+    });
+    if is_on {
+        scene.environment.get_or_insert_with(Environment::default);
+    }
+}
+
+fn has_shadow_light(scene: &Scene) -> bool {
+    tree::all(&scene.nodes).any(|node| node.visible && node.light.is_some_and(|light| light.shadows))
+}
+
+pub(crate) fn has_shadows(scene: &Scene, mesh: &MeshInstance) -> bool {
+    scene.shadows.enabled && (mesh.cast_shadows || mesh.receive_shadows) && has_shadow_light(scene)
+}
+
+/// Sets whether the selected objects cast and receive shadows. Switching on also sees that some light has them.
+pub(crate) fn set_shadows(scene: &mut Scene, selection: &Selection, is_on: bool) {
+    tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
+        if let Some(mesh) = &mut node.mesh {
+            mesh.cast_shadows = is_on;
+            mesh.receive_shadows = is_on;
+        }
+    });
+    scene.shadows.enabled |= is_on;
+    if is_on && !has_shadow_light(scene) {
+        let first = tree::all(&scene.nodes).find(|node| node.visible && node.light.is_some()).map(|node| node.id());
+        match first.and_then(|id| tree::find_mut(&mut scene.nodes, id)?.light.as_mut()) {
+            Some(light) => light.shadows = true,
+            None => nodes::add(
+                scene,
+                &mut Selection::default(),
+                [nodes::new_light(LightKind::Directional, Vec3::ZERO, 4.0)],
+            ),
+        }
+    }
+}

@@ -1,0 +1,301 @@
+//! Changes of the scene, as values.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::document::nodes::{self, Destination};
+use super::document::{Document, Selection, materials, switches};
+use super::failure::Failure;
+use super::view::ViewState;
+use crate::scene::{
+    LightKind, MapSource, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Preset, Scene, SkySource, Slot,
+    Value, tree,
+};
+
+/// Whose material an edit is for.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Target {
+    Selection,
+    Material(String),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum MaterialChoice {
+    Named(String),
+    /// Becomes a material of the scene, unless the scene has it already.
+    Preset(Preset),
+}
+
+impl MaterialChoice {
+    pub(crate) fn name(&self) -> &str {
+        match self {
+            Self::Named(name) => name,
+            Self::Preset(preset) => preset.name(),
+        }
+    }
+}
+
+/// Each shows something at once, adding whatever the scene lacks for that.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Switch {
+    Bump,
+    Displacement,
+    Environment,
+    Shadows,
+}
+
+impl Switch {
+    pub(crate) const ALL: [Self; 4] = [Self::Bump, Self::Displacement, Self::Environment, Self::Shadows];
+
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Bump => "Bump",
+            Self::Displacement => "Displacement",
+            Self::Environment => "Environment",
+            Self::Shadows => "Shadows",
+        }
+    }
+
+    pub(crate) fn is_on(self, scene: &Scene, mesh: &MeshInstance, material: &Material) -> bool {
+        match self {
+            Self::Bump => material.active_map(Slot::Bump).is_some(),
+            Self::Displacement => material.active_map(Slot::Displacement).is_some(),
+            Self::Environment => {
+                material.reflection.is_some_and(|mirror| mirror.enabled) && scene.environment.is_some()
+            }
+            Self::Shadows => switches::has_shadows(scene, mesh),
+        }
+    }
+}
+
+/// Those with a `step` are parts of a gesture of that name. Each of the others is a whole step of the history.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Edit {
+    /// The fields that differ go to each selected node that has them.
+    Nodes {
+        step: String,
+        before: Box<Node>,
+        after: Box<Node>,
+    },
+    Material {
+        step: String,
+        target: Target,
+        before: Box<Material>,
+        after: Box<Material>,
+    },
+    /// All but the materials and the nodes.
+    Settings {
+        step: String,
+        settings: Box<Scene>,
+    },
+    Poses {
+        step: String,
+        poses: BTreeMap<NodeId, Pose>,
+        of_projectors: bool,
+    },
+    Rename(NodeId, String),
+    SetVisible(NodeId, bool),
+    ToggleVisible,
+    Duplicate,
+    Delete,
+    Group,
+    Reparent(Selection, Destination),
+    AddPrimitive(MeshSource),
+    AddLight(LightKind),
+    AddGroup,
+    SetCameraToView,
+    SetSky(SkySource),
+    /// Points a node at another model file, keeping its part if it names one.
+    SetModel(NodeId, String),
+    /// Replaces a node's model by nodes for its parts, or gives a single part its material.
+    Unpack(NodeId),
+    /// To one object, or without it to the selection.
+    GiveMaterial(MaterialChoice, Option<NodeId>),
+    NewMaterial {
+        for_selection: bool,
+    },
+    DuplicateMaterial(String),
+    RenameMaterial {
+        old: String,
+        new: String,
+    },
+    DeleteMaterial(String),
+    MakeUnique(String),
+    Switch(Switch, bool),
+    SwitchOnMap(Target, Slot),
+    SetPictures(Target, Vec<(Slot, String)>),
+}
+
+impl Edit {
+    pub(super) fn apply(self, document: &mut Document, view: &mut ViewState) -> Result<(), Failure> {
+        let library = document.library.clone();
+        let camera = view.camera;
+        match self {
+            Self::Nodes { step, before, after } => {
+                let mapping = |node: &Node| node.mesh.as_ref().map(|mesh| mesh.mapping);
+                if mapping(&before) != mapping(&after) {
+                    view.checkered.extend(&document.selection.ids);
+                }
+                document.edit(&step, |scene, selection| nodes::merge(scene, selection, &before, &after));
+            }
+            Self::Material { step, target, before, after } => document.edit(&step, |scene, selection| {
+                edit_target(scene, selection, &target, |material| material.merge(&before, &after));
+            }),
+            Self::Settings { step, settings } => document.edit(&step, |scene, _| scene.take_settings(&settings)),
+            Self::Poses { step, poses, of_projectors } => {
+                document.edit(&step, |scene, _| nodes::place(scene, &poses, of_projectors));
+            }
+            Self::Rename(id, name) => document.step_node("Rename", id, |node| node.name = name)?,
+            Self::SetVisible(id, visible) => document.step_node(showing(visible), id, |node| node.visible = visible)?,
+            Self::ToggleVisible => {
+                let visible = document.primary().is_some_and(|(node, _)| !node.visible);
+                document.step(showing(visible), |scene, selection| {
+                    tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
+                        node.visible = visible
+                    });
+                })?;
+            }
+            Self::Duplicate => document.step("Duplicate", nodes::duplicate)?,
+            Self::Delete => document.step("Delete", nodes::delete)?,
+            Self::Group => document.step("Group", nodes::group)?,
+            Self::Reparent(moved, to) => {
+                document.step("Move in the tree", |scene, _| nodes::reparent(scene, &moved, to))?
+            }
+            Self::AddPrimitive(source) => {
+                let ground = (camera.target.with_y(0.0) * 4.0).round() / 4.0;
+                document.step(&format!("Add {}", source.name().to_lowercase()), |scene, selection| {
+                    nodes::add_primitive(scene, selection, &library, source, ground);
+                })?;
+            }
+            Self::AddLight(kind) => {
+                let light = nodes::new_light(kind, camera.target, 0.35 * camera.position.distance(camera.target));
+                let step = format!("Add {} light", kind.name().to_lowercase());
+                document.step(&step, |scene, selection| nodes::add(scene, selection, [light]))?;
+            }
+            Self::AddGroup => {
+                document.step("Add group", |scene, selection| nodes::add(scene, selection, [Node::default()]))?
+            }
+            Self::SetCameraToView => document.step("Set camera", |scene, _| scene.camera = camera)?,
+            Self::SetSky(source) => {
+                document.step("Set sky", |scene, _| scene.environment.get_or_insert_default().source = source)?;
+            }
+            Self::SetModel(id, file) => document.step_node("Choose model", id, |node| {
+                if let Some(MeshSource::File { path, .. }) = node.mesh.as_mut().map(|mesh| &mut mesh.source) {
+                    *path = file;
+                }
+            })?,
+            Self::Unpack(id) => {
+                document.step("Make materials editable", |scene, _| nodes::unpack(scene, &library, id))?
+            }
+            Self::GiveMaterial(choice, to) => {
+                document.step(&format!("Assign {}", choice.name()), |scene, selection| {
+                    let to = to.map_or_else(|| selection.clone(), |id| [id].into_iter().collect());
+                    give(scene, &to, &choice);
+                })?
+            }
+            Self::NewMaterial { for_selection: true } => document.step("New material", |scene, selection| {
+                let name = materials::add(scene, "Material", Material::default());
+                materials::assign(scene, selection, &name);
+            })?,
+            Self::NewMaterial { for_selection: false } => {
+                inspect_new(document, view, "New material", |scene| {
+                    materials::add(scene, "Material", Material::default())
+                })?;
+            }
+            Self::DuplicateMaterial(name) => inspect_new(document, view, "Duplicate material", |scene| {
+                let copy = scene.materials.get(&name).map(|material| Material::clone(material)).unwrap_or_default();
+                materials::add(scene, &name, copy)
+            })?,
+            Self::RenameMaterial { old, new } => {
+                inspect_new(document, view, "Rename material", |scene| materials::rename(scene, &old, &new))?;
+            }
+            Self::DeleteMaterial(name) => {
+                document.step("Delete material", |scene, _| materials::delete(scene, &name))?
+            }
+            Self::MakeUnique(name) => {
+                document.step("Make unique", |scene, selection| materials::make_unique(scene, selection, &name))?;
+            }
+            Self::Switch(switch, is_on) => {
+                let step = format!("{} {}", switch.label(), if is_on { "on" } else { "off" });
+                document.step(&step, |scene, selection| match switch {
+                    Switch::Bump => switches::set_map(scene, selection, &library, Slot::Bump, is_on),
+                    Switch::Displacement => switches::set_map(scene, selection, &library, Slot::Displacement, is_on),
+                    Switch::Environment => switches::set_reflection(scene, selection, is_on),
+                    Switch::Shadows => switches::set_shadows(scene, selection, is_on),
+                })?;
+            }
+            Self::SwitchOnMap(target, slot) => {
+                fill_slots(document, &format!("{} map on", slot.title()), &target, vec![(slot, None)])?;
+            }
+            Self::SetPictures(target, pictures) => {
+                let slots: Vec<&str> = pictures.iter().map(|(slot, _)| slot.name()).collect();
+                let step = format!("Set {} map", slots.join(", "));
+                let sources = pictures.into_iter().map(|(slot, path)| (slot, Some(MapSource::File(path)))).collect();
+                fill_slots(document, &step, &target, sources)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn showing(visible: bool) -> &'static str {
+    if visible { "Show" } else { "Hide" }
+}
+
+fn edit_target(scene: &mut Scene, selection: &Selection, target: &Target, mut change: impl FnMut(&mut Material)) {
+    match target {
+        Target::Selection => materials::edit_selected(scene, selection, change),
+        Target::Material(name) => {
+            if let Some(material) = scene.materials.get_mut(name) {
+                change(Arc::make_mut(material));
+            }
+        }
+    }
+}
+
+fn give(scene: &mut Scene, to: &Selection, choice: &MaterialChoice) {
+    let known = scene.materials.get(choice.name());
+    let name = match choice {
+        MaterialChoice::Preset(preset) if known.is_none_or(|known| **known != (*preset).into()) => {
+            materials::add(scene, preset.name(), (*preset).into())
+        }
+        _ if known.is_none() => return,
+        _ => choice.name().to_owned(),
+    };
+    materials::assign(scene, to, &name);
+}
+
+/// A step that gives a material's name, after which that material is inspected.
+fn inspect_new(
+    document: &mut Document,
+    view: &mut ViewState,
+    step: &str,
+    change: impl FnOnce(&mut Scene) -> String,
+) -> Result<(), Failure> {
+    document.step(step, |scene, selection| {
+        view.inspected_material = Some(change(scene));
+        *selection = Selection::default();
+    })?;
+    Ok(())
+}
+
+fn fill_slots(
+    document: &mut Document,
+    step: &str,
+    target: &Target,
+    sources: Vec<(Slot, Option<MapSource>)>,
+) -> Result<(), Failure> {
+    let library = document.library.clone();
+    document.step(step, |scene, selection| {
+        let users = match target {
+            Target::Selection => materials::targets(scene, selection),
+            Target::Material(name) => materials::users(scene, name),
+        };
+        let size = switches::size_of(scene, &users, &library);
+        for (slot, source) in sources {
+            edit_target(scene, selection, target, |material| switches::fill_slot(material, slot, source.clone(), size));
+            switches::refine_for(slot, scene, &users, &library);
+        }
+    })?;
+    Ok(())
+}

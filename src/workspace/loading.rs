@@ -1,0 +1,104 @@
+//! Keeps what is drawn and what is known of the scene in step with the document, on other threads.
+
+use std::sync::Arc;
+
+use super::checker;
+use super::comparison::Comparison;
+use super::jobs::JobKind;
+use super::snapshot::Snapshot;
+use super::state::{Shown, Survey, Workspace};
+use crate::formats::{Disk, Files, Progress};
+use crate::library::Library;
+use crate::scene::text::complain;
+
+impl Snapshot {
+    /// With all that the scene refers to read.
+    pub(super) fn loaded(&self, files: &dyn Files, progress: &Progress) -> Self {
+        let mut library = Library::clone(&self.library);
+        library.load(&self.scene, files, progress);
+        Self { scene: self.scene.clone(), library: Arc::new(library) }
+    }
+}
+
+fn shown_snapshot(workspace: &mut Workspace) -> Snapshot {
+    let now = workspace.snapshot();
+    let mut checkered = workspace.view.checkered.clone();
+    if workspace.view.edits_projector {
+        checkered.extend(workspace.document.selection.primary);
+    }
+    if workspace.shown.made_from != now || workspace.shown.checkered != checkered {
+        workspace.shown = Shown { scene: checker::with_checkers(&now, &checkered), made_from: now.clone(), checkered };
+    }
+    Snapshot { scene: workspace.shown.scene.clone(), ..now }
+}
+
+pub(super) fn load_what_is_lacking(workspace: &mut Workspace) {
+    let now = shown_snapshot(workspace);
+    if workspace.drawable.as_ref() == Some(&now) {
+        return;
+    }
+    if !now.library.lacks(&now.scene) {
+        workspace.drawable = Some(now);
+    } else if !workspace.jobs.is_running(JobKind::Load) {
+        let disk = workspace.watcher.disk.clone();
+        let load = move |progress: &Progress| Ok(now.loaded(&disk, progress));
+        workspace.jobs.spawn(JobKind::Load, load, |workspace, loaded| {
+            let mut library = Library::clone(workspace.library());
+            library.absorb(Library::clone(&loaded.library));
+            library.trim(&shown_snapshot(workspace).scene);
+            workspace.document.library = Arc::new(library);
+            // While a pattern's slider is dragged, the scene is always a step ahead of what is loaded.
+            workspace.drawable = Some(loaded);
+        });
+    }
+}
+
+pub(super) fn load_saved_scene(workspace: &mut Workspace) {
+    if workspace.view.comparison != Some(Comparison::NowSaved) || workspace.saved.is_asked_for {
+        return;
+    }
+    workspace.saved.is_asked_for = true;
+    let saved = Snapshot { scene: workspace.saved.scene.clone(), library: workspace.library().clone() };
+    let load = move |progress: &Progress| Ok(saved.loaded(&Disk, progress));
+    workspace.jobs.spawn(JobKind::Other, load, |workspace, loaded| {
+        if Arc::ptr_eq(&loaded.scene, &workspace.saved.scene) {
+            workspace.saved.loaded = Some(loaded);
+        }
+    });
+}
+
+fn survey(snapshot: Snapshot) -> Survey {
+    let Snapshot { scene, library } = &snapshot;
+    let mut warnings = library.warnings(scene);
+    let triangles = library.checked_triangle_count(scene).unwrap_or_else(|limit| {
+        warnings.push(limit.to_string());
+        0
+    });
+    let missing_files = scene.paths().into_iter().filter(|path| !Disk.exists(path)).map(str::to_owned).collect();
+    Survey { triangles, warnings, missing_files, of: Some(snapshot) }
+}
+
+/// `then` runs when the survey is in.
+pub(super) fn take_survey(workspace: &mut Workspace, then: fn(&mut Workspace)) {
+    let Some(drawable) = workspace.drawable.clone() else { return };
+    if workspace.survey.of.as_ref() == Some(&drawable) || workspace.jobs.is_running(JobKind::Survey) {
+        return;
+    }
+    let finish = move |workspace: &mut Workspace, survey: Survey| {
+        for warning in survey.warnings.iter().filter(|warning| !workspace.survey.warnings.contains(warning)) {
+            complain("warning", warning);
+        }
+        workspace.survey = survey;
+        then(workspace);
+    };
+    workspace.jobs.spawn(JobKind::Survey, |_| Ok(survey(drawable)), finish);
+}
+
+/// Forgets the files that failed, so that they are read again.
+pub(super) fn retry_failed(workspace: &mut Workspace) {
+    let mut library = Library::clone(workspace.library());
+    for (path, _) in workspace.library().files().into_iter().filter(|(_, is_good)| !is_good) {
+        library.forget(path);
+    }
+    workspace.document.library = Arc::new(library);
+}

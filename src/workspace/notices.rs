@@ -1,0 +1,28 @@
+//! What the user is told without being stopped.
+
+use super::failure::Failure;
+use crate::scene::text::complain;
+
+#[derive(Default)]
+pub(crate) struct Notices {
+    /// The outcome of the last action, for the status bar.
+    pub(crate) message: String,
+    /// Those that belong to no state of the scene, newest last.
+    pub(crate) failures: Vec<Failure>,
+}
+
+impl Notices {
+    pub(super) fn say(&mut self, message: impl Into<String>) {
+        self.message = message.into();
+    }
+
+    /// Lists a failure under Problems and on standard error.
+    pub(super) fn report(&mut self, failure: Failure) {
+        self.say(failure.to_string());
+        if !self.failures.contains(&failure) {
+            complain("warning", &failure);
+        }
+        self.failures.retain(|known| *known != failure);
+        self.failures.push(failure);
+    }
+}

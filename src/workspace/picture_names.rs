@@ -1,0 +1,98 @@
+//! What a picture's name tells: its slot in a material, or its face of a sky.
+
+use crate::formats::{Disk, Files};
+use crate::scene::{Slot, paths};
+use crate::texture::decode;
+
+/// The words that name each slot. None is for maps that Phong has no use for.
+const SLOT_WORDS: [(Option<Slot>, &[&str]); 9] = [
+    (None, &["ao", "occlusion", "metal", "metallic", "metalness", "rough", "roughness", "orm", "arm", "preview"]),
+    (Some(Slot::Normal), &["normal", "normals", "normalgl", "normaldx", "nor", "norm", "nrm", "nrml", "tangent", "n"]),
+    (Some(Slot::Displacement), &["displacement", "displace", "disp"]),
+    (Some(Slot::Bump), &["bump", "height", "h"]),
+    (Some(Slot::Specular), &["specular", "spec", "reflection", "refl", "s"]),
+    (Some(Slot::Gloss), &["gloss", "glossiness", "shininess", "smoothness"]),
+    (Some(Slot::Emissive), &["emissive", "emission", "emit", "glow"]),
+    (Some(Slot::Alpha), &["alpha", "opacity", "mask", "transparency"]),
+    (Some(Slot::Diffuse), &["diffuse", "diff", "albedo", "basecolor", "color", "colour", "col", "d"]),
+];
+
+/// The slot that a file's last telling word names. None when no word does, and `Some(None)` when it has no slot.
+fn named_slot(path: &str) -> Option<Option<Slot>> {
+    let mut spaced = String::new();
+    for c in paths::stem(path).chars() {
+        spaced.extend((c.is_uppercase() && spaced.ends_with(char::is_lowercase)).then_some(' ').into_iter().chain([c]));
+    }
+    let lower = spaced.to_lowercase();
+    lower
+        .rsplit(|c: char| !c.is_alphabetic())
+        .find_map(|word| SLOT_WORDS.iter().find(|(_, words)| words.contains(&word)).map(|(slot, _)| *slot))
+}
+
+/// A slot for each picture by its name, and the pictures that are left over. One without a telling name is the
+/// diffuse map, if no other is.
+pub(super) fn sort_into_slots(pictures: Vec<String>) -> (Vec<(Slot, String)>, Vec<String>) {
+    let is_alone = pictures.len() == 1;
+    let (named, plain): (Vec<String>, Vec<String>) = pictures.into_iter().partition(|path| named_slot(path).is_some());
+    let (mut placed, mut left): (Vec<(Slot, String)>, _) = Default::default();
+    for path in named.into_iter().chain(plain) {
+        let slot = named_slot(&path).unwrap_or(Some(Slot::Diffuse)).or(is_alone.then_some(Slot::Diffuse));
+        match slot.filter(|slot| placed.iter().all(|(taken, _)| taken != slot)) {
+            Some(slot) => placed.push((slot, path)),
+            None => Vec::push(&mut left, path),
+        }
+    }
+    (placed, left)
+}
+
+pub(crate) fn is_picture(path: &str) -> bool {
+    decode::EXTENSIONS.contains(&paths::extension(path).as_str())
+}
+
+/// The ways that files name a sky's faces, in the order of `SkySource::Faces`.
+const FACE_NAMES: [[&str; 6]; 4] = [
+    ["posx", "negx", "posy", "negy", "posz", "negz"],
+    ["px", "nx", "py", "ny", "pz", "nz"],
+    ["+x", "-x", "+y", "-y", "+z", "-z"],
+    ["right", "left", "top", "bottom", "front", "back"],
+];
+
+/// All six faces, from the path of any one.
+pub(super) fn sibling_faces(path: &str) -> Option<Vec<String>> {
+    let (folder, name) = (paths::folder(path), paths::file_name(path).to_lowercase());
+    let present = Disk.list(folder);
+    FACE_NAMES.iter().flat_map(|names| names.map(|own| (names, own))).find_map(|(names, own)| {
+        let (before, after) = name.rsplit_once(own)?;
+        names
+            .iter()
+            .map(|face| {
+                present
+                    .iter()
+                    .find(|file| file.to_lowercase() == format!("{before}{face}{after}"))
+                    .map(|file| paths::join(folder, file))
+            })
+            .collect()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pictures_find_their_slots_by_name() {
+        let names = [
+            "Metal_Plate_NormalGL.png",
+            "plate.jpg",
+            "plate-height-2k.png",
+            "plateSpec.tga",
+            "plate_AO.png",
+            "Map-COL.jpg",
+        ];
+        let (placed, left) = sort_into_slots(names.map(str::to_owned).to_vec());
+        let wanted =
+            [(Slot::Normal, names[0]), (Slot::Bump, names[2]), (Slot::Specular, names[3]), (Slot::Diffuse, names[5])];
+        assert_eq!(placed, wanted.map(|(slot, name)| (slot, name.to_owned())));
+        assert_eq!(left, [names[4], names[1]]);
+    }
+}

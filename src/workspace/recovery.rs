@@ -1,0 +1,214 @@
+//! A copy of unsaved work in the user's state folder, for after a crash.
+//!
+//! Each running editor holds a lock on a file beside its copy. The system releases the lock however the process ends,
+//! so a copy whose lock can be taken belongs to no one.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::{Duration, SystemTime};
+
+use super::bookmarks::Bookmark;
+use super::document::{Document, Selection};
+use super::failure::Failure;
+use super::watcher::{self, Stamp};
+use crate::formats::{FileError, ReadError, WriteError};
+use crate::library::save;
+use crate::scene::text::complain;
+use crate::scene::{Scene, Viewpoint};
+
+const INTERVAL: Duration = Duration::from_secs(1);
+
+#[derive(Clone)]
+struct Work {
+    scene: Arc<Scene>,
+    name: String,
+    origin: Option<String>,
+    view: Viewpoint,
+    selection: Selection,
+}
+
+impl Work {
+    fn is_of(&self, document: &Document, view: Viewpoint) -> bool {
+        Arc::ptr_eq(&self.scene, document.scene()) && self.view == view && self.selection == document.selection
+    }
+
+    /// Two lines of comment, and the scene. Its paths are whole, so the copy opens from anywhere.
+    fn text(&self) -> Result<String, WriteError> {
+        let bookmark = ron::to_string(&Bookmark::new(&self.scene, self.view, &self.selection)).unwrap_or_default();
+        Ok(format!("// {}\n// {bookmark}\n{}", serde_json::json!([self.name, self.origin]), self.scene.to_ron()?))
+    }
+}
+
+struct Shared {
+    copy: PathBuf,
+    /// What the copy should hold, if that has changed: unsaved work, or none.
+    pending: Mutex<Option<Option<Work>>>,
+    /// Held while writing, so that two writes cannot overtake each other.
+    lock: Mutex<Option<File>>,
+    error: Mutex<Option<FileError>>,
+}
+
+/// For a panic hook, which can reach nothing else.
+static RUNNING: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
+
+fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Writes the copy of every editor in this process without waiting for its turn.
+pub(crate) fn write_now() {
+    let is_writer = std::thread::current().name() == Some("recovery");
+    for shared in locked(&RUNNING).iter().filter_map(Weak::upgrade).filter(|_| !is_writer) {
+        shared.write().unwrap_or_else(|error| complain("error", &Failure::Recovery(error)));
+    }
+}
+
+fn remove(copy: &Path) {
+    for path in [copy.to_owned(), copy.with_extension("lock")] {
+        // It is absent if nothing was ever unsaved; if it stays, it is only offered once more.
+        fs::remove_file(path).unwrap_or_default();
+    }
+}
+
+impl Shared {
+    fn write(&self) -> Result<(), FileError> {
+        let mut lock = locked(&self.lock);
+        let Some(pending) = locked(&self.pending).take() else { return Ok(()) };
+        let Some(work) = pending else {
+            *lock = None;
+            remove(&self.copy);
+            return Ok(());
+        };
+        let named = |cause: WriteError| cause.of_file(&self.copy.to_string_lossy());
+        if lock.is_none() {
+            let take_lock = || {
+                self.copy.parent().map_or(Ok(()), fs::create_dir_all)?;
+                let file = open_lock(&self.copy)?;
+                file.lock().map(|()| file)
+            };
+            *lock = Some(take_lock().map_err(|error| named(error.into()))?);
+        }
+        save::write_with_folder(&self.copy, work.text().map_err(named)?.as_bytes())
+    }
+}
+
+/// Windows cannot lock a file that is opened only to append.
+fn open_lock(copy: &Path) -> std::io::Result<File> {
+    File::options().create(true).read(true).write(true).truncate(false).open(copy.with_extension("lock"))
+}
+
+pub(crate) struct Recovery {
+    shared: Arc<Shared>,
+    kept: Option<Work>,
+}
+
+impl Recovery {
+    pub(super) fn new(state_folder: &Path) -> Self {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
+        let copy = state_folder.join("recovery").join(format!("{now}-{}.ron", std::process::id()));
+        let shared =
+            Arc::new(Shared { copy, pending: Mutex::default(), lock: Mutex::default(), error: Mutex::default() });
+        let weak = Arc::downgrade(&shared);
+        locked(&RUNNING).push(weak.clone());
+        let keep_writing = move || {
+            while let Some(shared) = weak.upgrade() {
+                if let Err(error) = shared.write() {
+                    *locked(&shared.error) = Some(error);
+                }
+                drop(shared);
+                std::thread::sleep(INTERVAL);
+            }
+        };
+        let thread = std::thread::Builder::new().name("recovery".to_owned()).stack_size(16 << 20);
+        if let Err(error) = thread.spawn(keep_writing) {
+            *locked(&shared.error) = Some(WriteError::from(error).of_file(&shared.copy.to_string_lossy()));
+        }
+        Self { shared, kept: None }
+    }
+
+    /// Sees that the copy will hold the document's unsaved work, or be removed if there is none.
+    pub(super) fn keep(&mut self, document: &Document, view: Viewpoint) {
+        let is_kept = match &self.kept {
+            Some(work) => document.is_modified() && work.is_of(document, view),
+            None => !document.is_modified(),
+        };
+        if !is_kept {
+            self.kept = document.is_modified().then(|| Work {
+                scene: document.scene().clone(),
+                name: document.name.clone(),
+                origin: document.path.clone(),
+                view,
+                selection: document.selection.clone(),
+            });
+            *locked(&self.shared.pending) = Some(self.kept.clone());
+        }
+    }
+
+    pub(super) fn write(&self) -> Result<(), FileError> {
+        self.shared.write()
+    }
+
+    /// For when the user has chosen to quit.
+    pub(crate) fn discard(&self) {
+        *locked(&self.shared.pending) = Some(None);
+        self.write().unwrap_or_default();
+    }
+
+    pub(super) fn take_failure(&self) -> Option<Failure> {
+        locked(&self.shared.error).take().map(Failure::Recovery)
+    }
+}
+
+/// The copy of an editor that is no longer running. Holding this keeps other editors from offering it too.
+pub(crate) struct Orphan {
+    pub(crate) name: String,
+    pub(super) origin: Option<String>,
+    copy: PathBuf,
+    _lock: File,
+}
+
+/// Oldest first.
+pub(crate) fn orphans(state_folder: &Path) -> Vec<Orphan> {
+    let entries = fs::read_dir(state_folder.join("recovery")).into_iter().flatten().flatten();
+    let mut copies: Vec<PathBuf> = entries
+        .map(|entry| entry.path())
+        .filter(|path| path.extension().is_some_and(|extension| extension == "ron"))
+        .collect();
+    copies.sort();
+    let adopt = |copy: PathBuf| {
+        let lock = open_lock(&copy).ok().filter(|lock| lock.try_lock().is_ok())?;
+        let (name, origin) =
+            serde_json::from_str(fs::read_to_string(&copy).ok()?.lines().next()?.strip_prefix("// ")?).ok()?;
+        Some(Orphan { name, origin, copy, _lock: lock })
+    };
+    copies.into_iter().filter_map(adopt).collect()
+}
+
+impl Orphan {
+    /// A copy that an earlier version wrote has no bookmark.
+    pub(super) fn read(&self) -> Result<(Scene, Option<Bookmark>), FileError> {
+        let read = || -> Result<_, ReadError> {
+            let text = fs::read_to_string(&self.copy)?;
+            let bookmark = text.lines().nth(1).and_then(|line| ron::from_str(line.strip_prefix("// ")?).ok());
+            Ok((Scene::from_ron(text.as_bytes())?, bookmark))
+        };
+        read().map_err(|cause| cause.of_file(&self.copy.to_string_lossy()))
+    }
+
+    /// The stamp of the scene's own file, unless that is newer than the copy.
+    pub(super) fn origin_stamp(&self) -> Option<Stamp> {
+        let copied = watcher::stamp(&self.copy.to_string_lossy())?.changed;
+        watcher::stamp(self.origin.as_ref()?).filter(|stamp| stamp.changed <= copied)
+    }
+
+    /// Whether the process of this number wrote it.
+    pub(crate) fn is_from(&self, process: u32) -> bool {
+        self.copy.file_stem().is_some_and(|stem| stem.to_string_lossy().ends_with(&format!("-{process}")))
+    }
+
+    pub(crate) fn remove(self) {
+        drop(self._lock);
+        remove(&self.copy);
+    }
+}

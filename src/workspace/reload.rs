@@ -1,0 +1,135 @@
+//! Taking over what other programs changed: the scene file, its models and pictures, and the shaders of a checkout.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::document::nodes;
+use super::event::Event;
+use super::jobs::JobKind;
+use super::question::Question;
+use super::snapshot::Snapshot;
+use super::state::{Saved, Workspace};
+use super::watcher;
+use crate::formats::{Files, Progress, ReadError};
+use crate::library::{Library, open};
+use crate::material::shaders::SOURCES;
+use crate::scene::{Scene, paths};
+
+/// The WGSL files, when `cargo run` started the program: it names the checkout in this variable.
+fn shader_files() -> Vec<String> {
+    let Some(checkout) = std::env::var_os("CARGO_MANIFEST_DIR") else { return Vec::new() };
+    let folder = PathBuf::from(checkout).join("shaders");
+    SOURCES.iter().map(|(name, _)| open::whole_path(&folder.join(format!("{name}.wgsl")))).collect()
+}
+
+/// Gives materials that are as a model had them the values that the model has now.
+fn follow_models(scene: &mut Scene, before: &Library, after: &Library) {
+    for (old, new) in before.files().keys().filter_map(|path| before.model(path).zip(after.model(path))) {
+        for (name, now) in &new.scene.materials {
+            let was = old.scene.materials.get(name).filter(|was| *was != now);
+            for own in scene.materials.values_mut().filter(|own| was == Some(own)) {
+                *own = now.clone();
+            }
+        }
+    }
+}
+
+pub(super) fn watch_files(workspace: &mut Workspace) {
+    let mut paths: BTreeSet<String> = workspace.library().files().into_keys().map(str::to_owned).collect();
+    paths.extend(workspace.document.path.clone());
+    for path in shader_files() {
+        workspace.watcher.disk.note(&path);
+        paths.insert(path);
+    }
+    workspace.watcher.watch(paths);
+}
+
+/// One change at a time, as each reload starts from the result of the last.
+pub(super) fn follow_files(workspace: &mut Workspace) {
+    while !workspace.jobs.is_running(JobKind::Reload)
+        && let Some(path) = workspace.watcher.next_change()
+    {
+        workspace.notices.failures.retain(|failure| failure.path() != Some(&path));
+        if paths::extension(&path) == "wgsl" {
+            reload_shader(workspace, &path);
+        } else if workspace.document.path.as_ref() != Some(&path) {
+            reload_file(workspace, path);
+        } else if watcher::stamp(&path) != workspace.saved.stamp {
+            offer_reload(workspace);
+        }
+    }
+}
+
+fn reload_shader(workspace: &mut Workspace, path: &str) {
+    match std::fs::read_to_string(path) {
+        Ok(source) => workspace.events.push(Event::ShaderChanged { name: paths::stem(path).to_owned(), source }),
+        Err(error) => workspace.notices.report(ReadError::from(error).of_file(path).into()),
+    }
+}
+
+fn offer_reload(workspace: &mut Workspace) {
+    if !workspace.document.is_modified() {
+        reload_scene(workspace);
+    } else if !workspace.questions.iter().any(|question| matches!(question, Question::Reload)) {
+        workspace.questions.push(Question::Reload);
+    }
+}
+
+fn read_scene(
+    path: &str,
+    known: &Library,
+    files: &dyn Files,
+    progress: &Progress,
+) -> Result<(Scene, Library), ReadError> {
+    let scene = Scene::read_at(path, &files.read(path)?)?;
+    let mut library = known.clone();
+    library.load(&scene, files, progress);
+    library.checked_triangle_count(&scene)?;
+    Ok((scene, library))
+}
+
+pub(super) fn reload_scene(workspace: &mut Workspace) {
+    let Some(path) = workspace.document.path.clone() else { return };
+    let Snapshot { scene: before, library } = workspace.snapshot();
+    let disk = workspace.watcher.disk.clone();
+    let read = move |progress: &Progress| {
+        let stamp = watcher::stamp(&path);
+        let (scene, library) = read_scene(&path, &library, &disk, progress).map_err(|cause| cause.of_file(&path))?;
+        Ok((scene, library, stamp))
+    };
+    workspace.jobs.spawn(JobKind::Reload, read, move |workspace, (mut read, library, stamp)| {
+        if !Arc::ptr_eq(&before, workspace.scene()) {
+            return offer_reload(workspace);
+        }
+        nodes::inherit_ids(&mut read.nodes, &before.nodes);
+        workspace.document.reload("Reload the scene", library, |scene| *scene = read);
+        workspace.document.set_saved(true);
+        workspace.saved = Saved { scene: workspace.scene().clone(), stamp, ..Saved::default() };
+        workspace.notices.say("Reloaded the scene");
+    });
+}
+
+fn reload_file(workspace: &mut Workspace, path: String) {
+    let Snapshot { scene, library: before } = workspace.snapshot();
+    let name = paths::file_name(&path).to_owned();
+    let disk = workspace.watcher.disk.clone();
+    let read = move |progress: &Progress| {
+        let mut library = Library::clone(&before);
+        library.forget(&path);
+        library.load(&scene, &disk, progress);
+        // A file that was good and now is not has most likely been caught half-written.
+        for (file, _) in before.files().into_iter().filter(|(_, was_good)| *was_good) {
+            if let Some(cause) = library.failure(file) {
+                return Err(cause.of_file(file).into());
+            }
+        }
+        Ok(library)
+    };
+    workspace.jobs.spawn(JobKind::Reload, read, move |workspace, library| {
+        let before = workspace.library().clone();
+        let step = format!("Reload {name}");
+        workspace.document.reload(&step, library.clone(), |scene| follow_models(scene, &before, &library));
+        workspace.notices.say(format!("Reloaded {name}"));
+    });
+}

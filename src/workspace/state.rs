@@ -1,0 +1,150 @@
+//! The workspace's parts, and what a view may read of them.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::action::Purpose;
+use super::bookmarks::Bookmarks;
+use super::checker;
+use super::document::Document;
+use super::event::{Event, Topic};
+use super::failure::Failure;
+use super::jobs::{JobKind, Jobs, Waker};
+use super::notices::Notices;
+use super::question::Question;
+use super::recovery::Recovery;
+use super::snapshot::Snapshot;
+use super::uv::UvEditing;
+use super::view::ViewState;
+use super::watcher::{NotedDisk, Stamp, Watcher};
+use crate::library::Library;
+use crate::scene::{MeshInstance, NodeId, Scene};
+
+/// What is known of the scene as a whole. It is gathered on another thread and may lag behind.
+#[derive(Default)]
+pub(crate) struct Survey {
+    pub(super) of: Option<Snapshot>,
+    pub(crate) triangles: u64,
+    pub(super) warnings: Vec<String>,
+    pub(crate) missing_files: Vec<String>,
+}
+
+/// The scene as it was last opened or saved.
+#[derive(Default)]
+pub(super) struct Saved {
+    pub(super) scene: Arc<Scene>,
+    /// The scene file as it was then on disk.
+    pub(super) stamp: Option<Stamp>,
+    /// With its files, which the open scene may no longer use. Read only for the split view.
+    pub(super) loaded: Option<Snapshot>,
+    pub(super) is_asked_for: bool,
+}
+
+/// The document's scene with its checkers, and what that was made from.
+#[derive(Default)]
+pub(super) struct Shown {
+    pub(super) scene: Arc<Scene>,
+    pub(super) made_from: Snapshot,
+    pub(super) checkered: BTreeSet<NodeId>,
+}
+
+/// Views get it by shared reference, so only [`Self::apply`] and [`Self::update`] change it.
+pub(crate) struct Workspace {
+    pub(crate) document: Document,
+    pub(crate) view: ViewState,
+    pub(crate) uv: UvEditing,
+    pub(crate) notices: Notices,
+    pub(crate) jobs: Jobs<Self>,
+    pub(crate) survey: Survey,
+    /// The latest state of the document for which everything is loaded. This is what is drawn.
+    pub(crate) drawable: Option<Snapshot>,
+    /// The last is being asked.
+    pub(crate) questions: Vec<Question>,
+    /// Set while the user is to choose a path.
+    pub(crate) wanted_path: Option<Purpose>,
+    pub(crate) has_quit: bool,
+    pub(crate) in_sight: BTreeSet<Topic>,
+    pub(super) shown: Shown,
+    pub(super) saved: Saved,
+    pub(super) clipboard: Option<Scene>,
+    /// Pictures for files that were ordered and have not come yet.
+    pub(super) owed_pictures: usize,
+    pub(super) events: Vec<Event>,
+    pub(super) recovery: Recovery,
+    pub(super) bookmarks: Bookmarks,
+    pub(super) watcher: Watcher,
+    pub(super) wake: Waker,
+}
+
+impl Workspace {
+    pub(super) fn empty(state_folder: &Path, wake: Waker) -> Self {
+        Self {
+            document: Document::new(Scene::default(), Library::default(), "Untitled", None),
+            view: ViewState::default(),
+            uv: UvEditing::default(),
+            notices: Notices::default(),
+            jobs: Jobs::new(wake.clone()),
+            survey: Survey::default(),
+            drawable: None,
+            questions: Vec::new(),
+            wanted_path: None,
+            has_quit: false,
+            in_sight: BTreeSet::new(),
+            shown: Shown::default(),
+            saved: Saved::default(),
+            clipboard: None,
+            owed_pictures: 0,
+            events: Vec::new(),
+            recovery: Recovery::new(state_folder),
+            bookmarks: Bookmarks::new(state_folder),
+            watcher: Watcher::new(NotedDisk::default(), wake.clone()),
+            wake,
+        }
+    }
+
+    pub(crate) fn scene(&self) -> &Arc<Scene> {
+        self.document.scene()
+    }
+
+    pub(crate) fn library(&self) -> &Arc<Library> {
+        &self.document.library
+    }
+
+    pub(crate) fn snapshot(&self) -> Snapshot {
+        Snapshot { scene: self.scene().clone(), library: self.library().clone() }
+    }
+
+    /// The saved scene with its files, once the split view has asked for it.
+    pub(crate) fn saved_snapshot(&self) -> Option<&Snapshot> {
+        self.saved.loaded.as_ref()
+    }
+
+    pub(crate) fn is_in_sight(&self, topic: Topic) -> bool {
+        self.in_sight.contains(&topic)
+    }
+
+    pub(crate) fn could_show_checker(&self, mesh: &MeshInstance) -> bool {
+        checker::could_show(mesh, self.scene(), self.library())
+    }
+
+    pub(crate) fn problems(&self) -> impl Iterator<Item = String> {
+        self.notices.failures.iter().map(Failure::to_string).chain(self.survey.warnings.iter().cloned())
+    }
+
+    /// Whether a file that the user asked for is still to be written.
+    pub(crate) fn is_writing(&self) -> bool {
+        self.jobs.is_running(JobKind::Write) || self.owed_pictures > 0
+    }
+
+    pub(crate) fn take_events(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.events)
+    }
+
+    /// Reports the failure of something that the user asked for, in a question that must be dismissed.
+    pub(super) fn fail(&mut self, failure: Failure) {
+        self.questions.retain(|question| !matches!(question, Question::Writing));
+        self.questions.push(Question::Failure(failure.clone()));
+        self.notices.report(failure);
+    }
+}

@@ -1,0 +1,9 @@
+//! The selected object's UV layout: what is selected in it, and its edits.
+
+mod editing;
+mod selection;
+mod sheet;
+
+pub(crate) use editing::{UvAction, UvEditing};
+pub(crate) use selection::Grain;
+pub(crate) use sheet::Sheet;

@@ -1,0 +1,109 @@
+//! An object's layout as it is shown, and writing an edited one back into the scene.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use crate::geometry::{UvLayout, UvMoves};
+use crate::library::{Library, Shape};
+use crate::scene::{EditedUvs, Mapping, MeshInstance, MeshSource, NodeId, Numbers, UvProjection, UvRecipe};
+use crate::workspace::document::Document;
+
+#[derive(Clone)]
+pub(crate) struct Sheet {
+    pub(crate) node: NodeId,
+    pub(crate) mesh: MeshInstance,
+    /// The triangles that the layout is for, and their level of subdivision.
+    pub(crate) shape: Arc<Shape>,
+    pub(super) level: u32,
+    pub(crate) layout: Arc<UvLayout>,
+    /// Whether it comes from a projection, or from a cube that stands in for missing coordinates.
+    pub(crate) is_live: bool,
+    /// Whether the mesh has edits that no longer fit it.
+    pub(crate) is_stale: bool,
+    /// What edits are told as moves of, for as long as they can be.
+    recipe: Option<UvRecipe>,
+}
+
+fn plain_shape(mesh: &MeshInstance, level: u32, library: &Library) -> Arc<Shape> {
+    library.shape(&MeshInstance { subdivisions: level, uvs: None, ..mesh.clone() })
+}
+
+impl Sheet {
+    pub(super) fn of(node: NodeId, mesh: &MeshInstance, library: &Library) -> Self {
+        let edits = library.fitting_uvs(mesh);
+        let base = library.base_shape(&mesh.source);
+        let lacks_uvs = edits.is_none() && base.geometries().any(|geometry| geometry.uvs.is_empty());
+        let is_live = mesh.mapping.projection != UvProjection::Mesh || lacks_uvs;
+        let level = if is_live { mesh.subdivisions } else { edits.map_or(0, |edits| edits.subdivisions) };
+        let shape = plain_shape(mesh, level, library);
+        // A primitive may be resized later, and keeps the coordinates that it has now.
+        let primitive = Some(mesh.source.clone()).filter(|source| !matches!(source, MeshSource::File { .. }));
+        let fresh_recipe = Some(UvRecipe { mapping: mesh.mapping, shape: primitive, ..UvRecipe::default() });
+        let (layout, recipe) = match edits {
+            _ if is_live => (shape.projected(&mesh.mapping), fresh_recipe),
+            None => (shape.projected(&mesh.mapping).joined(shape.geometries()), fresh_recipe),
+            Some(edits) => {
+                let mut layout = library.edited_layout(mesh, edits);
+                let tiling = mesh.mapping.uv_transform();
+                for point in &mut layout.points {
+                    *point = tiling.transform_point2(*point);
+                }
+                (layout, edits.recipe.clone())
+            }
+        };
+        let is_stale = mesh.uvs.is_some() && edits.is_none();
+        Self { node, mesh: mesh.clone(), shape, level, layout: Arc::new(layout), is_live, is_stale, recipe }
+    }
+
+    pub(super) fn is_of(&self, node: NodeId, mesh: &MeshInstance, library: &Library) -> bool {
+        self.node == node && self.mesh == *mesh && Arc::ptr_eq(&self.shape, &plain_shape(mesh, self.level, library))
+    }
+
+    pub(crate) fn is_editable(&self) -> bool {
+        !self.is_live && !self.is_stale && !self.shape.is_placeholder
+    }
+
+    pub(crate) fn can_be_applied(&self) -> bool {
+        self.is_live && self.mesh.mapping.projection != UvProjection::Screen && !self.shape.is_placeholder
+    }
+
+    /// In the object's space.
+    pub(crate) fn triangles(&self) -> impl Iterator<Item = [Vec3; 3]> {
+        self.shape
+            .geometries()
+            .flat_map(|geometry| geometry.triangles().iter().map(|triangle| geometry.corners(*triangle)))
+    }
+
+    fn as_moves(&self, layout: &UvLayout, library: &Library) -> Option<UvRecipe> {
+        let recipe = self.recipe.as_ref()?;
+        let unmoved = library.unmoved_layout(&self.mesh, self.level, recipe);
+        Some(recipe.with_moves(&UvMoves::between(&unmoved, layout, &recipe.moves())?))
+    }
+
+    /// Makes a layout the mesh's own coordinates. The projector stays, for projecting faces later.
+    pub(super) fn write(&self, step: &str, layout: UvLayout, document: &mut Document) {
+        if !layout.points.iter().all(|point| point.is_finite()) {
+            return;
+        }
+        let mut uvs = EditedUvs {
+            fingerprint: document.library.base_shape(&self.mesh.source).fingerprint(&self.mesh.source),
+            subdivisions: self.level,
+            recipe: self.as_moves(&layout, &document.library),
+            ..EditedUvs::default()
+        };
+        if uvs.recipe.is_none() {
+            uvs.points = layout.points.iter().flat_map(|point| point.to_array()).collect();
+            // Moving points leaves the corners as they are, and the history then keeps one copy of them.
+            let known = self.mesh.uvs.as_ref().map(|edits| &edits.corners).filter(|known| *known.0 == layout.corners);
+            uvs.corners = known.cloned().unwrap_or_else(|| Numbers(Arc::new(layout.corners)));
+        }
+        document.edit_node(step, self.node, |node| {
+            if let Some(mesh) = &mut node.mesh {
+                mesh.uvs = Some(uvs);
+                mesh.mapping =
+                    Mapping { projector: mesh.mapping.projector, sweep: mesh.mapping.sweep, ..Mapping::default() };
+            }
+        });
+    }
+}

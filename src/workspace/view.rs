@@ -1,0 +1,227 @@
+//! How the user looks at the scene and works on it. None of this is saved in the scene or undone.
+
+use std::collections::BTreeSet;
+
+use glam::{Quat, UVec2, Vec2, Vec3};
+
+use super::comparison::Comparison;
+use super::document::{Document, nodes};
+use crate::geometry::{Bounds, Eye};
+use crate::library::open::framing;
+use crate::material::inspection::View;
+use crate::scene::{Lens, NodeId, Viewpoint};
+
+const RADIANS_PER_POINT: f32 = 0.007;
+/// Just short of straight up or down, where the camera's heading would be lost.
+const STEEPEST: f32 = 1.57;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Tool {
+    Select,
+    #[default]
+    Move,
+    Rotate,
+    Scale,
+    Probe,
+}
+
+impl Tool {
+    pub(crate) const ALL: [Self; 5] = [Self::Select, Self::Move, Self::Rotate, Self::Scale, Self::Probe];
+
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::Select => "Select",
+            Self::Move => "Move",
+            Self::Rotate => "Rotate",
+            Self::Scale => "Scale",
+            Self::Probe => "Probe",
+        }
+    }
+
+    pub(crate) fn transforms(self) -> bool {
+        matches!(self, Self::Move | Self::Rotate | Self::Scale)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Snap {
+    pub(crate) is_on: bool,
+    pub(crate) length: f32,
+    pub(crate) degrees: f32,
+    pub(crate) factor: f32,
+}
+
+impl Default for Snap {
+    fn default() -> Self {
+        Self { is_on: false, length: 0.25, degrees: 15.0, factor: 0.1 }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ViewAction {
+    /// The 3D view's size in points, and how many pixels a point has.
+    Resize(Vec2, f32),
+    /// By a way of the pointer, in points.
+    Orbit(Vec2),
+    Pan(Vec2),
+    Zoom(f32),
+    /// From a direction.
+    LookFrom(Vec3),
+    FrameSelected,
+    FrameAll,
+    TogglePerspective,
+    LookThroughCamera,
+    UseTool(Tool),
+    ToggleProjector,
+    ToggleLocal,
+    ToggleSnap,
+    SetSnap(Snap),
+    DrawAs(View),
+    Compare(Option<Comparison>),
+    /// On the selected objects, while they have no picture.
+    ShowChecker(bool),
+    ProbePixel(UVec2),
+    ProbeLight(usize),
+    StopProbing,
+}
+
+#[derive(Default)]
+pub(crate) struct ViewState {
+    pub(crate) camera: Viewpoint,
+    /// The scene's own camera as it last was, so that the view follows an edit of it.
+    scene_camera: Viewpoint,
+    pub(crate) size: Vec2,
+    pub(crate) pixels_per_point: f32,
+    pub(crate) tool: Tool,
+    pub(crate) edits_projector: bool,
+    pub(crate) is_local: bool,
+    pub(crate) snap: Snap,
+    pub(crate) drawn_as: View,
+    pub(crate) comparison: Option<Comparison>,
+    /// The nodes whose mapping the user has changed. They show a checker until they have a picture.
+    pub(crate) checkered: BTreeSet<NodeId>,
+    /// The material that is inspected while no object is selected.
+    pub(crate) inspected_material: Option<String>,
+    pub(crate) probed_pixel: Option<UVec2>,
+    /// The light whose vectors are drawn at the probed pixel.
+    pub(crate) probed_light: usize,
+}
+
+impl ViewState {
+    pub(crate) fn pixels(&self) -> UVec2 {
+        (self.size * self.pixels_per_point).round().as_uvec2().max(UVec2::ONE)
+    }
+
+    /// For another scene.
+    pub(super) fn reset(&mut self, camera: Viewpoint) {
+        self.camera = camera;
+        self.scene_camera = camera;
+        self.edits_projector = false;
+        self.checkered.clear();
+        self.inspected_material = None;
+    }
+
+    pub(super) fn apply(&mut self, action: ViewAction, document: &Document) {
+        let (scene, library) = (document.scene(), &document.library);
+        match action {
+            ViewAction::Resize(size, pixels_per_point) => {
+                self.size = size;
+                self.pixels_per_point = pixels_per_point;
+            }
+            ViewAction::Orbit(by) => self.orbit(by),
+            ViewAction::Pan(by) => self.pan(by),
+            ViewAction::Zoom(factor) => self.zoom(factor),
+            ViewAction::LookFrom(direction) => self.look_from(direction),
+            ViewAction::FrameSelected => self.frame(nodes::bounds(&document.selection.outermost(scene), library)),
+            ViewAction::FrameAll => self.frame(library.loose_bounds(scene)),
+            ViewAction::TogglePerspective => self.toggle_perspective(scene.camera.lens),
+            ViewAction::LookThroughCamera => self.camera = scene.camera,
+            ViewAction::UseTool(tool) => self.tool = tool,
+            ViewAction::ToggleProjector => self.edits_projector ^= true,
+            ViewAction::ToggleLocal => self.is_local ^= true,
+            ViewAction::ToggleSnap => self.snap.is_on ^= true,
+            ViewAction::SetSnap(snap) => self.snap = snap,
+            ViewAction::DrawAs(view) => self.drawn_as = view,
+            ViewAction::Compare(comparison) => self.comparison = comparison,
+            ViewAction::ShowChecker(true) => self.checkered.extend(&document.selection.ids),
+            ViewAction::ShowChecker(false) => self.checkered.retain(|id| !document.selection.ids.contains(id)),
+            ViewAction::ProbePixel(pixel) => self.probed_pixel = Some(pixel),
+            ViewAction::ProbeLight(light) => self.probed_light = light,
+            ViewAction::StopProbing => {
+                self.probed_pixel = None;
+                self.tool = Tool::default();
+            }
+        }
+    }
+
+    pub(crate) fn distance(&self) -> f32 {
+        self.camera.position.distance(self.camera.target).max(1e-6)
+    }
+
+    /// Takes over whatever was edited in the scene's own camera.
+    pub(super) fn follow(&mut self, camera: Viewpoint) {
+        let before = std::mem::replace(&mut self.scene_camera, camera);
+        if (before.position, before.target) != (camera.position, camera.target) {
+            self.camera = camera;
+        } else if before.lens != camera.lens {
+            self.camera.lens = camera.lens;
+        }
+        self.camera.near = camera.near;
+        self.camera.far = camera.far;
+    }
+
+    fn orbit(&mut self, by: Vec2) {
+        let rotation = self.camera.rotation();
+        let (right, back) = (rotation * Vec3::X, rotation * Vec3::Z);
+        let (heading, height) = (
+            (-right.z).atan2(right.x) - by.x * RADIANS_PER_POINT,
+            back.y.clamp(-1.0, 1.0).asin() + by.y * RADIANS_PER_POINT,
+        );
+        self.look_from(
+            Quat::from_rotation_y(heading) * Quat::from_rotation_x(-height.clamp(-STEEPEST, STEEPEST)) * Vec3::Z,
+        );
+    }
+
+    fn pan(&mut self, by: Vec2) {
+        let shift = self.camera.rotation()
+            * Vec3::new(-by.x, by.y, 0.0)
+            * Eye::new(&self.camera, self.size.max(Vec2::ONE)).scale_at(self.distance());
+        self.camera.position += shift;
+        self.camera.target += shift;
+    }
+
+    fn zoom(&mut self, factor: f32) {
+        // Nearer than this, position and target would round to the same numbers.
+        let nearest = (self.camera.target.length() * 1e-5).max(1e-6);
+        match &mut self.camera.lens {
+            Lens::Orthographic { height } => *height = (*height / factor).clamp(1e-6, 1e9),
+            Lens::Perspective { .. } => {
+                self.camera.position = self.camera.target
+                    + self.camera.rotation() * Vec3::Z * (self.distance() / factor).clamp(nearest, 1e9)
+            }
+        }
+    }
+
+    fn look_from(&mut self, direction: Vec3) {
+        self.camera.position = self.camera.target + direction * self.distance();
+    }
+
+    pub(super) fn frame(&mut self, bounds: Bounds) {
+        self.camera = framing(&self.camera, bounds, self.size.x.max(1.0) / self.size.y.max(1.0));
+    }
+
+    /// Switches the lens, keeping the size that things have at the target.
+    fn toggle_perspective(&mut self, scene_lens: Lens) {
+        let spread = |fov: f32| 2.0 * (fov / 2.0).to_radians().tan();
+        match self.camera.lens {
+            Lens::Perspective { fov } => {
+                self.camera.lens = Lens::Orthographic { height: spread(fov) * self.distance() }
+            }
+            Lens::Orthographic { height } => {
+                let fov = if let Lens::Perspective { fov } = scene_lens { fov } else { 45.0 };
+                self.camera.position = self.camera.target + self.camera.rotation() * Vec3::Z * height / spread(fov);
+                self.camera.lens = Lens::Perspective { fov };
+            }
+        }
+    }
+}

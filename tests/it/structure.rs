@@ -1,0 +1,137 @@
+//! The shape that ARCHITECTURE.md promises, read from the source's paths and imports.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::*;
+
+const LAYERS: [&str; 12] = [
+    "scene",
+    "geometry",
+    "texture",
+    "formats",
+    "library",
+    "material",
+    "stage",
+    "renderer",
+    "inspector",
+    "workspace",
+    "editor",
+    "cli",
+];
+
+type Module = Vec<String>;
+
+/// Each module's code, without tests and comments.
+fn modules(folder: &Path, prefix: &[String], found: &mut BTreeMap<Module, String>) {
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
+        let module = if name == "mod" { prefix.to_vec() } else { [prefix, std::slice::from_ref(&name)].concat() };
+        if path.is_dir() && name != "tests" {
+            modules(&path, &module, found);
+        } else if path.is_file() && !["tests", "lib", "main"].contains(&name.as_str()) {
+            let text = std::fs::read_to_string(&path).unwrap().replace('\r', "");
+            let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().lines();
+            found.insert(
+                module,
+                code.filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n"),
+            );
+        }
+    }
+}
+
+/// The paths that begin with `start`, with braces multiplied out.
+fn paths(code: &str, start: &str) -> Vec<Module> {
+    let mut found = Vec::new();
+    for (at, _) in code.match_indices(start) {
+        let (mut open, mut current) = (Vec::<String>::new(), String::new());
+        for c in code[at..].chars() {
+            match c {
+                '{' if current.ends_with("::") => open.push(current.clone()),
+                ',' | '}' if !open.is_empty() => {
+                    found.push(std::mem::replace(&mut current, open[open.len() - 1].clone()));
+                    open.truncate(open.len() - usize::from(c == '}'));
+                }
+                _ if c.is_alphanumeric() || c == '_' || c == ':' => current.push(c),
+                _ if c.is_whitespace() && !open.is_empty() => {}
+                _ => break,
+            }
+        }
+        found.push(current);
+    }
+    found
+        .iter()
+        .filter(|path| !path.ends_with("::"))
+        .map(|path| path.split("::").map(str::to_owned).collect())
+        .collect()
+}
+
+/// For each file, the files that it names. A name that a `mod.rs` passes on counts for the file that it comes from.
+fn imports() -> BTreeMap<Module, BTreeSet<Module>> {
+    let mut code = BTreeMap::new();
+    modules("src".as_ref(), &[], &mut code);
+    let file_of = |path: Module| {
+        let depth = (0..=path.len()).rfind(|depth| code.contains_key(&path[..*depth]))?;
+        let passes_on = |child: &&Module| {
+            child.len() == depth + 1
+                && child[..depth] == path[..depth]
+                && paths(&code[&path[..depth]], &format!("{}::", child[depth]))
+                    .iter()
+                    .any(|used| used.last() == path.get(depth))
+        };
+        Some(code.keys().find(passes_on).cloned().unwrap_or(path[..depth].to_vec()))
+    };
+    let named = |(module, text): (&Module, &String)| {
+        let text = text.replace("pub(in crate::", "pub(in ");
+        let absolute = paths(&text, "crate::").into_iter().map(|path| path[1..].to_vec());
+        let relative = paths(&text, "super::").into_iter().map(|path| {
+            let ups = path.iter().take_while(|word| *word == "super").count();
+            [&module[..module.len().saturating_sub(ups)], &path[ups..]].concat()
+        });
+        (module.clone(), absolute.chain(relative).filter_map(file_of).filter(|other| other != module).collect())
+    };
+    code.iter().map(named).collect()
+}
+
+#[test]
+fn layers_point_one_way_and_the_inspector_knows_only_the_scene() {
+    let rank = |module: &Module| LAYERS.iter().position(|layer| *layer == module[0]).unwrap();
+    for (module, used) in imports() {
+        for other in used {
+            assert!(rank(&other) <= rank(&module), "{module:?} uses {other:?}");
+            assert!(
+                module[0] != "inspector" || ["scene", "inspector"].contains(&&*other[0]),
+                "{module:?} uses {other:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn no_files_of_the_program_import_each_other_in_a_circle() {
+    let mut left = imports();
+    assert!(
+        left[&vec!["editor".to_owned(), "shell".to_owned()]]
+            .contains(&vec!["workspace".to_owned(), "state".to_owned()])
+    );
+    left.retain(|module, _| LAYERS[7..].contains(&&*module[0]));
+    loop {
+        let before = left.clone();
+        left.retain(|module, used| {
+            used.iter().any(|other| before.contains_key(other)) && before.values().any(|used| used.contains(module))
+        });
+        if left.len() == before.len() {
+            break;
+        }
+    }
+    assert_eq!(left.keys().collect::<Vec<_>>(), [&Module::new(); 0]);
+}
+
+#[test]
+fn the_workspace_needs_no_egui_and_no_error_is_a_string() {
+    let mut code = BTreeMap::new();
+    modules("src".as_ref(), &[], &mut code);
+    for (module, text) in code {
+        assert!(module[0] != "workspace" || !text.contains("egui"), "{module:?}");
+        assert!(!text.lines().any(|line| line.contains("Result<") && line.contains(", String> {")), "{module:?}");
+    }
+}
