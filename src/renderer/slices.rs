@@ -178,10 +178,11 @@ fn end_slicing(world: &mut World) {
 pub(super) fn plugin(app: &mut App) {
     let suns = per_view_shadow_pass::<EARLY_SHADOW_PASS>;
     let lamps = shared_shadow_pass::<EARLY_SHADOW_PASS>;
+    // Earlier passes hand over their commands only at `ApplyDeferred`, and must be sent before the pieces.
     let in_main_pass = (
         end_slicing.before(probe_pass),
-        slice_opaque.after(probe_pass).before(main_opaque_pass_3d),
-        slice_blended.after(SkyPass).before(main_transparent_pass_3d),
+        (ApplyDeferred, slice_opaque).chain().after(probe_pass).before(main_opaque_pass_3d),
+        (ApplyDeferred, slice_blended).chain().after(SkyPass).before(main_transparent_pass_3d),
     );
     app.sub_app_mut(RenderApp).add_systems(
         Core3d,

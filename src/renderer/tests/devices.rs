@@ -70,7 +70,7 @@ fn a_refused_pipeline_fails_every_picture_that_needs_it_and_no_other_and_a_lost_
 #[test]
 fn a_frame_in_pieces_is_the_same_picture_and_stays_on_the_gpu() {
     let scene = "materials: {\"glass\": (alpha: Blend, opacity: 0.5), \"leaf\": (alpha: Mask(), alpha_map: ())},
-        environment: (source: Studio), shadows: (size: 256), camera: (position: (0, 2, 3)),
+        environment: (source: Studio), shadows: (size: 256), camera: (position: (0, 0.4, 3)),
         nodes: [(transform: (translation: (0, -0.5, 0)), mesh: (source: Plane(size: (4, 4)))),
             (mesh: (source: Sphere(sectors: 256, rings: 128))), (mesh: (source: Torus(), material: \"leaf\")),
             (transform: (translation: (1, 0, 0)), mesh: ()), (transform: (translation: (-1.2, 0, 0)), mesh: ()),
@@ -78,12 +78,13 @@ fn a_frame_in_pieces_is_the_same_picture_and_stays_on_the_gpu() {
             (transform: (rotation: (-50, 30, 0)), light: (shadows: true, intensity: 0.4)),
             (transform: (translation: (0, 2, 1)), light: (kind: Point, shadows: true, intensity: 0.4))]";
     // The first is cut by triangles, and the second into strips.
-    let shots = [shot(scene), shot(&wall("diffuse_map: ()", "", "(light: ())"))];
+    let probed = Shot { probed_pixel: Some(UVec2::splat(9)), ..shot(&wall("bump: ()", "", "(light: ())")) };
+    let shots = [shot(scene), shot(&wall("diffuse_map: ()", "", "(light: ())")), probed];
     on_own_device(default(), true, |renderer, gpu| {
         for shot in shots.map(|shot| Shot { multisampled: true, ..shot }) {
             assert!(renderer.render(&shot).unwrap().pixels == draw(&shot).pixels);
             let before = gpu.readbacks();
-            let kept = renderer.render(&Shot { stays_on_gpu: true, ..shot }).unwrap();
+            let kept = renderer.render(&Shot { stays_on_gpu: true, probed_pixel: None, ..shot }).unwrap();
             assert!(gpu.readbacks() == before && kept.pixels.is_empty());
         }
     });

@@ -189,7 +189,8 @@ impl<'a> Editor<'a> {
 
     /// In one go, so that all of it may come in one frame.
     pub(super) fn type_and_enter(&mut self, text: &str) {
-        self.send(&format!("type --delay 0 {text}\n"));
+        let keys: String = text.chars().map(|letter| format!("{letter} ")).collect();
+        self.send(&format!("key --delay 0 {keys}Return"));
     }
 
     pub(super) fn resize(&mut self, width: u32, height: u32) {

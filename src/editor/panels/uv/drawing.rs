@@ -88,7 +88,8 @@ impl Drawing {
                 let of = |slot| {
                     Some((workspace.library().drawn_texture(material, slot)?, material.map(slot)?.uv_transform()))
                 };
-                Slot::ALL.into_iter().find_map(of)
+                let is_checkered = workspace.view.checkered.contains(&sheet.node);
+                Slot::ALL.into_iter().find_map(of).or(is_checkered.then(|| (&*CHECKER, Affine2::IDENTITY)))
             }
         }
     }
