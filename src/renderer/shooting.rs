@@ -117,6 +117,10 @@ impl Renderer {
         let gpu = self.gpu.clone();
         let _turn = gpu.take_turn();
         let picture = contain_panics(|| self.take(shot));
+        if picture.is_err() {
+            // Only a poll tells of a device that was destroyed; the loss is among the faults then.
+            gpu.wait().unwrap_or_default();
+        }
         // A fault explains whatever else went wrong after it.
         match self.take_faults().and(picture) {
             Err(refusal @ RenderError::Refused(_)) => Err(self.first_refusal.get_or_insert(refusal).clone()),

@@ -109,7 +109,8 @@ fn draw_in_pieces(world: &mut World, view: Entity, pass: Pass) -> Result {
     let Some(slicing) = world.get_resource::<Slicing>() else { return Ok(()) };
     let has_new_pipelines = world.resource::<PipelineCache>().pipelines().count() > slicing.known_pipelines;
     let mut pieces = u64::from(if has_new_pipelines { slicing.pieces.max(CAUTIOUS_PIECES) } else { slicing.pieces });
-    if pieces == 1 {
+    // The shadow maps of lamps are views of their own, with no picture.
+    if pieces == 1 || (pass != Pass::Shadow && world.get::<ViewTarget>(view).is_none()) {
         return Ok(());
     }
     let earlier = world.resource_mut::<PendingCommandBuffers>().take();

@@ -132,8 +132,8 @@ impl Edit {
         let camera = view.camera;
         match self {
             Self::Nodes { step, before, after } => {
-                let mapping = |node: &Node| node.mesh.as_ref().map(|mesh| mesh.mapping);
-                if mapping(&before) != mapping(&after) {
+                let projection = |node: &Node| node.mesh.as_ref().map(|mesh| mesh.mapping.projection);
+                if projection(&before) != projection(&after) {
                     view.checkered.extend(&document.selection.ids);
                 }
                 document.edit(&step, |scene, selection| nodes::merge(scene, selection, &before, &after));

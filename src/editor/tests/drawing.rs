@@ -1,5 +1,7 @@
 use egui::vec2;
 
+use egui_kittest::kittest::by;
+
 use super::*;
 use crate::editor::painter::Canvas;
 
@@ -33,7 +35,8 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
 
 fn wait_for_picture(user: &mut User) -> u64 {
     user.wait("the picture", |user| {
-        user.find("Idle after").is_some() && user.editor().lent.painter.viewport_frames > 0
+        let status = by().predicate(|node| node.label().is_some_and(|label| label.starts_with("Idle after")));
+        user.harness.query(status).is_some() && user.editor().lent.painter.viewport_frames > 0
     });
     user.editor().lent.painter.viewport_frames
 }

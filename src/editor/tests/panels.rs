@@ -178,7 +178,7 @@ fn a_mac_is_told_of_cmd_and_not_of_ctrl() {
     user.key(Modifiers::NONE, Key::F1);
     user.see("Hold Cmd");
     assert_eq!(user.find("Ctrl+S"), None);
-    user.click("Close");
+    user.key(Modifiers::NONE, Key::Escape);
     user.key(Modifiers::MAC_CMD | Modifiers::COMMAND, Key::S);
     user.see("Saved a.scene.ron");
 }
