@@ -87,7 +87,7 @@ fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) -
     var mirrored = 0.0;
     var reflection = vec3(0.0);
 #ifdef REFLECTION
-    mirrored = material.reflection * frame.sky.is_there;
+    mirrored = material.reflection * surface.mirror_mask * frame.sky.is_there;
     reflection = mirrored * material.tint * surface.shine * sky_color(reflect(-eye, surface.normal), material.blur);
 #endif
 #ifdef MAY_DISCARD
@@ -102,7 +102,7 @@ fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) -
     let light = illuminated(in, surface);
     let albedo = (1.0 - mirrored) * surface.albedo;
     let emissive = material.emissive * surface.glow * frame.emissive_gain;
-    let ambient = material.ambient * albedo * AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
+    let ambient = material.ambient * albedo * surface.occlusion * AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
     let diffuse = material.diffuse * albedo * light.diffuse;
     let specular = material.specular * surface.shine * light.specular;
     // Half floats end at 65504, and tone mapping turns infinity into black.

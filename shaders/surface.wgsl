@@ -7,21 +7,44 @@
 #import phongsmith::internal::material::{
     material,
     diffuse_texture, layer_texture, specular_texture, gloss_texture, emissive_texture, alpha_texture,
-    bump_texture, normal_texture, displacement_texture,
+    bump_texture, normal_texture, displacement_texture, occlusion_texture,
     seat_0_sampler, seat_1_sampler, seat_2_sampler, seat_3_sampler, seat_4_sampler,
-    seat_5_sampler, seat_6_sampler, seat_7_sampler, seat_8_sampler,
+    seat_5_sampler, seat_6_sampler, seat_7_sampler, seat_8_sampler, seat_9_sampler,
 }
 #import phongsmith::internal::varyings::Varyings
 #import phongsmith::internal::vertex::to_eye
 
-// Laid out as columns so that a blended cube can weigh all of them at once: diffuse with alpha, specular with
-// gloss, emissive with the alpha map, and the unnormalised object-space normal.
-fn texels_on(chart: Chart, place: Place) -> mat4x4<f32> {
+struct Texels {
+    diffuse: vec4<f32>,
+    specular: vec4<f32>,
+    emissive: vec3<f32>,
+    gloss: f32,
+    alpha: f32,
+    occlusion: f32,
+    // In object space, and not normalised.
+    normal: vec3<f32>,
+}
+
+// The three sides of a blended cube, each by its weight.
+fn weighed(x: Texels, y: Texels, z: Texels, weights: vec3<f32>) -> Texels {
+    return Texels(
+        mat3x4(x.diffuse, y.diffuse, z.diffuse) * weights,
+        mat3x4(x.specular, y.specular, z.specular) * weights,
+        mat3x3(x.emissive, y.emissive, z.emissive) * weights,
+        dot(vec3(x.gloss, y.gloss, z.gloss), weights),
+        dot(vec3(x.alpha, y.alpha, z.alpha), weights),
+        dot(vec3(x.occlusion, y.occlusion, z.occlusion), weights),
+        mat3x3(x.normal, y.normal, z.normal) * weights,
+    );
+}
+
+fn texels_on(chart: Chart, place: Place) -> Texels {
     var diffuse = vec4(1.0);
-    var specular = vec3(1.0);
+    var specular = vec4(1.0);
     var emissive = vec3(1.0);
     var gloss = 1.0;
     var alpha = 1.0;
+    var occlusion = 1.0;
     var normal = place.normal;
 #ifdef DIFFUSE_SAMPLER
     diffuse = read_color(diffuse_texture, seat_#{DIFFUSE_SAMPLER}_sampler, material.diffuse_map, #{DIFFUSE_MAP}u, chart, place);
@@ -29,9 +52,9 @@ fn texels_on(chart: Chart, place: Place) -> mat4x4<f32> {
     diffuse = solid_color(material.diffuse_map, #{DIFFUSE_MAP}u, place);
 #endif
 #ifdef SPECULAR_SAMPLER
-    specular = read_color(specular_texture, seat_#{SPECULAR_SAMPLER}_sampler, material.specular_map, #{SPECULAR_MAP}u, chart, place).rgb;
+    specular = read_color(specular_texture, seat_#{SPECULAR_SAMPLER}_sampler, material.specular_map, #{SPECULAR_MAP}u, chart, place);
 #else ifdef SPECULAR_MAP
-    specular = solid_color(material.specular_map, #{SPECULAR_MAP}u, place).rgb;
+    specular = solid_color(material.specular_map, #{SPECULAR_MAP}u, place);
 #endif
 #ifdef EMISSIVE_SAMPLER
     emissive = read_color(emissive_texture, seat_#{EMISSIVE_SAMPLER}_sampler, material.emissive_map, #{EMISSIVE_MAP}u, chart, place).rgb;
@@ -48,6 +71,11 @@ fn texels_on(chart: Chart, place: Place) -> mat4x4<f32> {
 #else ifdef ALPHA_MAP
     alpha = solid_color(material.alpha_map, #{ALPHA_MAP}u, place).r;
 #endif
+#ifdef OCCLUSION_SAMPLER
+    occlusion = read_color(occlusion_texture, seat_#{OCCLUSION_SAMPLER}_sampler, material.occlusion_map, #{OCCLUSION_MAP}u, chart, place).r;
+#else ifdef OCCLUSION_MAP
+    occlusion = solid_color(material.occlusion_map, #{OCCLUSION_MAP}u, place).r;
+#endif
 #ifdef NORMAL_SAMPLER
     normal = read_normal(normal_texture, seat_#{NORMAL_SAMPLER}_sampler, material.normal_map, #{NORMAL_MAP}u, chart, place);
 #endif
@@ -63,13 +91,13 @@ fn texels_on(chart: Chart, place: Place) -> mat4x4<f32> {
     normal -= material.displacement_height * solid_slope(material.displacement_map, #{DISPLACEMENT_MAP}u, place);
 #endif
 #endif
-    return mat4x4(diffuse, vec4(specular, gloss), vec4(emissive, alpha), vec4(normal, 0.0));
+    return Texels(diffuse, specular, emissive, gloss, alpha, occlusion, normal);
 }
 
-fn texels_at(place: Place) -> mat4x4<f32> {
+fn texels_at(place: Place) -> Texels {
     if (#{MAPPING}u & BLENDED) != 0u {
         let sides = blend_at(material.mapping, #{MAPPING}u, place);
-        return texels_on(sides.x, place) * sides.weights.x + texels_on(sides.y, place) * sides.weights.y + texels_on(sides.z, place) * sides.weights.z;
+        return weighed(texels_on(sides.x, place), texels_on(sides.y, place), texels_on(sides.z, place), sides.weights);
     }
     return texels_on(chart_at(material.mapping, #{MAPPING}u, place), place);
 }
@@ -102,10 +130,12 @@ fn with_layer(base: vec3<f32>, place: Place) -> vec3<f32> {
 #endif
 
 struct Surface {
-    // The formula's T, S and E.
+    // The formula's T, S, E, O and M.
     albedo: vec3<f32>,
     shine: vec3<f32>,
     glow: vec3<f32>,
+    occlusion: f32,
+    mirror_mask: f32,
     shininess: f32,
     alpha: f32,
     // Where the lights are evaluated: the fragment, or under flat shading its triangle's centroid.
@@ -147,16 +177,24 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
     var surface: Surface;
     surface.place = place_of(in);
     let texels = texels_at(surface.place);
-    surface.albedo = texels[0].rgb;
+    surface.albedo = texels.diffuse.rgb;
 #ifdef LAYER_MAP
     surface.albedo = with_layer(surface.albedo, surface.place);
 #endif
-    surface.shine = texels[1].rgb;
-    surface.glow = texels[2].rgb;
-    surface.shininess = material.shininess * texels[1].w;
-    surface.alpha = material.opacity * texels[0].a * texels[2].w;
+    surface.shine = texels.specular.rgb;
+    surface.glow = texels.emissive;
+    surface.shininess = material.shininess * texels.gloss;
+    surface.alpha = material.opacity * texels.diffuse.a * texels.alpha;
 #ifdef HAS_COLORS
     surface.albedo *= in.color.rgb;
+#endif
+#ifdef COLORED_GLOW
+    surface.glow *= surface.albedo;
+#endif
+    surface.occlusion = texels.occlusion;
+    surface.mirror_mask = 1.0;
+#ifdef MASKED_REFLECTION
+    surface.mirror_mask = texels.specular.a;
 #endif
     surface.lit_at = in.from_eye;
 #ifdef FLAT
@@ -172,7 +210,7 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
     let rounded = side * in.normal * inverseSqrt(max(dot(in.normal, in.normal), 1e-36));
     surface.normal = rounded;
 #ifdef RELIEF
-    surface.normal = side * unit(mat3x3(in.normal_x, in.normal_y, in.normal_z) * texels[3].xyz);
+    surface.normal = side * unit(mat3x3(in.normal_x, in.normal_y, in.normal_z) * texels.normal);
 #endif
     surface.plain_normal = rounded;
 #ifdef FACETED

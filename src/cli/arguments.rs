@@ -10,7 +10,7 @@ use crate::renderer::{Backend, Ceilings, GpuChoice};
 use crate::scene::paths;
 
 const AFTER_HELP: &str = "\
-FILE is a scene (.ron) or a model (.obj, .gltf, .glb, .stl, .ply, .fbx).
+FILE is a scene (.ron) or a model (.obj, .gltf, .glb, .fbx, .dae, .3mf, .stl, .ply, .off).
 
 Examples:
   phongsmith                                   open the editor on the showcase scene
@@ -39,6 +39,9 @@ pub(super) struct Arguments {
     /// The scene that it had open
     #[arg(long, hide = true)]
     pub(super) resume_file: Option<PathBuf>,
+    /// Read an FBX file from standard input, to see whether that crashes
+    #[arg(long, hide = true)]
+    pub(super) try_fbx: bool,
     #[command(flatten)]
     pub(super) gpu: GpuOptions,
     #[command(subcommand)]

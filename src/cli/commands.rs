@@ -138,11 +138,13 @@ pub(super) fn info(file: &Path, json: bool) -> Result<(), CommandError> {
 }
 
 pub(super) fn convert(file: &Path, output: &Path) -> Result<(), CommandError> {
-    let Opened { scene, library, .. } = open(file)?;
+    let Opened { path, scene, library, .. } = open(file)?;
     let output = whole_path(output);
     if open::is_scene_path(&output) {
         return Ok(save::write_scene(&scene, &output)?);
     }
+    // From one model to another, the studio stays out.
+    let scene = library.model(&path).map_or(scene, |model| library.plain_scene(model));
     let lost = with_progress(|progress| {
         progress.begin("Exporting".to_owned()).unwrap_or_default();
         library.export(&scene, &output)

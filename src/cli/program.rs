@@ -1,5 +1,6 @@
 //! From the arguments to the exit status.
 
+use std::io::Read;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
@@ -11,7 +12,7 @@ use super::arguments::{Arguments, Command};
 use super::commands;
 use super::error::CommandError;
 use crate::editor::{self, WindowError, WindowOptions};
-use crate::formats::{Panicked, is_containing_panics};
+use crate::formats::{Panicked, contain_panics, fbx, is_containing_panics};
 use crate::renderer::GpuChoice;
 use crate::scene::text::complain;
 
@@ -74,6 +75,14 @@ fn run_editor(arguments: Arguments) -> Result<(), CommandError> {
 }
 
 fn dispatch(mut arguments: Arguments) -> Result<(), CommandError> {
+    if arguments.try_fbx {
+        let mut bytes = Vec::new();
+        std::io::stdin().read_to_end(&mut bytes).map_err(CommandError::Output)?;
+        // The caller finds any error itself.
+        contain_panics(|| fbx::try_reading(bytes)).unwrap_or_default();
+        return Ok(());
+    }
+    std::env::current_exe().map(fbx::trial::use_program).unwrap_or_default();
     let Some(command) = arguments.command.take() else {
         allocator::tune(Workload::Editor);
         return run_editor(arguments);

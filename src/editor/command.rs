@@ -57,6 +57,7 @@ pub(super) enum Entry {
     Menu(Menu),
     Separator,
     RecentFiles,
+    ModelCameras,
 }
 
 pub(super) struct Menu {
@@ -76,7 +77,7 @@ impl Menu {
             match entry {
                 Entry::Command(command) => found.push(command),
                 Entry::Menu(menu) => menu.gather(found),
-                Entry::Separator | Entry::RecentFiles => {}
+                Entry::Separator | Entry::RecentFiles | Entry::ModelCameras => {}
             }
         }
     }

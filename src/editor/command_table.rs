@@ -143,6 +143,7 @@ fn view() -> Menu {
         orthographic.key(PLAIN, Key::Num5),
         Entry::Separator,
         Command::new("Go to the scene's camera", ViewAction::LookThroughCamera).key(PLAIN, Key::Num0),
+        Entry::ModelCameras,
         Command::new("Save view as the scene's camera", Edit::SetCameraToView),
         Entry::Separator,
         Command::new("Grid", ShellAction::ToggleGrid).on_if(|_, preferences| preferences.shows_grid),

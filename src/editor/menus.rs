@@ -8,7 +8,7 @@ use super::layouts::ReadyLayout;
 use super::request::{Request, ShellAction};
 use crate::inspector::widgets::name_widget;
 use crate::scene::paths;
-use crate::workspace::Closing;
+use crate::workspace::{Closing, ViewAction};
 
 fn show_command(ui: &mut Ui, context: &mut Context, command: &Command) -> egui::Response {
     let is_on = (command.is_on)(context.workspace, context.preferences);
@@ -42,6 +42,19 @@ fn show_recent_files(ui: &mut Ui, context: &mut Context) {
     });
 }
 
+fn show_model_cameras(ui: &mut Ui, context: &mut Context) {
+    const TITLE: &str = "Go to a model's camera";
+    let cameras = context.workspace.library().model_cameras(context.workspace.scene());
+    ui.add_enabled_ui(!cameras.is_empty(), |ui| {
+        let menu = ui.menu_button(TITLE, |ui| {
+            for (name, camera) in cameras {
+                show_command(ui, context, &Command::new(&name, ViewAction::LookThrough(camera)));
+            }
+        });
+        name_widget(&menu.response, TITLE);
+    });
+}
+
 fn show_entries(ui: &mut Ui, context: &mut Context, menu: &Menu) {
     for entry in &menu.entries {
         match entry {
@@ -55,6 +68,7 @@ fn show_entries(ui: &mut Ui, context: &mut Context, menu: &Menu) {
                 ui.separator();
             }
             Entry::RecentFiles => show_recent_files(ui, context),
+            Entry::ModelCameras => show_model_cameras(ui, context),
         }
     }
 }

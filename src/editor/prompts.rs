@@ -58,9 +58,13 @@ fn import_rows(ui: &mut Ui, options: &mut ImportOptions) {
         ui.end_row();
         ui.label("The file's unit");
         ui.horizontal(|ui| {
+            let mut chosen = (options.scale, options.uses_own_unit);
+            let own = ui.selectable_value(&mut chosen, (Some(1.0), true), "Its own");
+            own.on_hover_text("The unit that an FBX or 3MF file states; otherwise metres");
             for (scale, unit) in [(1.0, "m"), (0.01, "cm"), (0.001, "mm"), (0.0254, "inch")] {
-                ui.selectable_value(&mut options.scale, Some(scale), unit);
+                ui.selectable_value(&mut chosen, (Some(scale), false), unit);
             }
+            (options.scale, options.uses_own_unit) = chosen;
         });
         ui.end_row();
         ui.label("Or scale it");

@@ -29,6 +29,12 @@ pub(crate) enum OverLimit {
     Instances,
     #[error("nodes are nested deeper than the limit of {}", limits::NODE_DEPTH)]
     Depth,
+    #[error("its instances add up to more than the limit of {} nodes", thousands(limits::MODEL_NODES as u64))]
+    Nodes,
+    #[error("it holds more than the limit of {} files", thousands(limits::ARCHIVE_FILES as u64))]
+    ArchiveFiles,
+    #[error("it would unpack to {} MiB, over the limit of {} MiB for an archive of its size", .claimed >> 20, .most >> 20)]
+    ArchiveSize { claimed: u64, most: u64 },
     #[error(
         "{node}.mesh.subdivisions: {} triangles are over the limit of {} for one object",
         thousands(*.triangles),
@@ -74,6 +80,8 @@ pub(crate) enum ReadError {
     Picture(#[from] PictureError),
     #[error(transparent)]
     Panicked(#[from] Panicked),
+    #[error("it crashes the FBX reader ({0}), so it is probably damaged")]
+    Crashed(String),
     /// In a line, an element or a side file.
     #[error("{place}: {cause}")]
     Within { place: String, cause: Box<ReadError> },
@@ -112,8 +120,6 @@ pub(crate) enum WriteError {
     NothingToExport,
     #[error("the scene reads this file, so it is not overwritten; choose another name")]
     ReadByScene,
-    #[error("its side file would replace {0}, which the scene reads; choose another name")]
-    SideFileReadByScene(String),
     #[error("the folder is not empty")]
     FolderNotEmpty,
     #[error("a GLB file cannot hold more than 4 GiB")]

@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::error::{OverLimit, ReadError};
-use crate::scene::{limits, paths};
+use crate::scene::{limits, paths, text};
 
 pub(crate) trait Files: Sync {
     /// The bytes of a file, or why they cannot be had.
@@ -28,35 +28,38 @@ pub(crate) struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &str) -> Result<Vec<u8>, ReadError> {
-        let metadata = fs::metadata(path)?;
+        let metadata = fs::metadata(paths::to_system(path))?;
         // A pipe or a device could block, or never end.
         if !metadata.is_file() {
             return Err(ReadError::NotRegular);
         }
         check_file_size(metadata.len())?;
-        Ok(fs::read(path)?)
+        Ok(fs::read(paths::to_system(path))?)
     }
 
     fn list(&self, folder: &str) -> Vec<String> {
-        let entries = fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten().flatten();
-        let mut names: Vec<String> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
+        let entries = fs::read_dir(paths::to_system(if folder.is_empty() { "." } else { folder }))
+            .into_iter()
+            .flatten()
+            .flatten();
+        let mut names: Vec<String> = entries.map(|entry| paths::from_system(entry.file_name())).collect();
         names.sort();
         names
     }
 
     fn exists(&self, path: &str) -> bool {
-        fs::metadata(path).is_ok_and(|metadata| metadata.is_file())
+        fs::metadata(paths::to_system(path)).is_ok_and(|metadata| metadata.is_file())
     }
 }
 
-/// Follows a relative path from `folder`, ignoring letter case where the exact name is absent.
+/// Follows a relative path from `folder`, ignoring letter case and encoding where the exact name is absent.
 fn find_in_any_case(files: &dyn Files, folder: &str, relative: &str) -> Option<String> {
     let step = |folder: String, wanted: &str| {
         let names = if matches!(wanted, "." | "..") { vec![wanted.to_owned()] } else { files.list(&folder) };
         let name = names
             .iter()
             .find(|name| *name == wanted)
-            .or(names.iter().find(|name| name.to_lowercase() == wanted.to_lowercase()))?;
+            .or(names.iter().find(|name| text::decode(&paths::bytes(name)).to_lowercase() == wanted.to_lowercase()))?;
         Some(paths::join(&folder, name))
     };
     relative

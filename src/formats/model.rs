@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use bevy::platform::collections::HashMap;
 use glam::{DVec3, Vec3};
-use image::DynamicImage;
 
+use super::recipe::Derived;
 use super::{Files, OverLimit, Progress, find_file};
 use crate::formats::{ReadError, malformed};
 use crate::geometry::{Bounds, Geometry, normals, weld};
 use crate::scene::{
-    Alpha, Map, MapSource, Material, MeshInstance, MeshSource, Node, Pose, Scene, Slot, Value, limits, paths, tree,
+    Material, MeshInstance, MeshSource, Node, Pose, Scene, Value, Viewpoint, limits, paths, text, tree,
 };
-use crate::texture::decode;
+
+const MOST_WARNINGS: usize = 200;
 
 /// Triangles that share a material.
 #[derive(Clone, Debug)]
@@ -32,6 +33,24 @@ pub(crate) struct Model {
     /// Other files that were read for it, apart from pictures.
     pub(crate) side_files: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    /// Pictures that are made from others. Their numbers begin at [`FIRST_DERIVED`].
+    pub(crate) derived: Vec<Derived>,
+    /// By name, in the model's space.
+    pub(crate) cameras: Vec<(String, Viewpoint)>,
+    /// The length of its unit, where the file says.
+    pub(crate) metres_per_unit: Option<f32>,
+    /// The model as the first release read it, where that differs. Scenes saved then name its parts.
+    pub(crate) as_released: Option<Box<Model>>,
+}
+
+/// Far above the numbers of a file's own pictures, so that neither moves the other.
+pub(crate) const FIRST_DERIVED: u32 = 1_000_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Reading {
+    Current,
+    /// With the first release's parts, names and triangles.
+    AsReleased,
 }
 
 impl Model {
@@ -40,6 +59,41 @@ impl Model {
             MeshSource::File { part, .. } => self.parts.get(part),
             _ => None,
         }
+    }
+
+    /// A part by the name that this or an earlier release gave it.
+    pub(crate) fn part_named(&self, name: &str) -> Option<&Part> {
+        self.parts.get(name).or_else(|| self.as_released.as_ref()?.part_named(name))
+    }
+
+    /// A material by the name that this or an earlier release gave it.
+    pub(crate) fn material_named(&self, name: &str) -> Option<&Arc<Material>> {
+        self.scene.materials.get(name).or_else(|| self.as_released.as_ref()?.material_named(name))
+    }
+
+    /// Keeps the earlier reading, and renames our parts where one of its names would come to mean other triangles.
+    pub(super) fn keep_released(&mut self, released: Self) {
+        fn corners(part: &Part) -> impl Iterator<Item = Vec3> {
+            part.geometry.indices.iter().map(|index| part.geometry.positions[*index as usize])
+        }
+        let mut renamed = BTreeMap::new();
+        for (name, then) in &released.parts {
+            if self.parts.get(name).is_some_and(|now| !corners(now).eq(corners(then))) {
+                let free =
+                    text::unique_name(name, |name| self.parts.contains_key(name) || released.parts.contains_key(name));
+                let part = self.parts.remove(name);
+                self.parts.extend(part.map(|part| (free.clone(), part)));
+                renamed.insert(name, free);
+            }
+        }
+        tree::edit_where(&mut self.scene.nodes, &|node| node.mesh.is_some(), &mut |node| {
+            if let Some(MeshSource::File { part, .. }) = node.mesh.as_mut().map(|mesh| &mut mesh.source) {
+                *part = renamed.get(part).unwrap_or(part).clone();
+            }
+        });
+        let mut released = Self { pictures: Vec::new(), ..released };
+        released.scene.materials.retain(|name, _| !self.scene.materials.contains_key(name));
+        self.as_released = Some(Box::new(released));
     }
 
     /// Of every instance.
@@ -63,7 +117,9 @@ impl Model {
 
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {
         let warning = warning.into();
-        if !self.warnings.contains(&warning) {
+        if self.warnings.len() == MOST_WARNINGS {
+            self.warnings.push("more was skipped than is listed here".to_owned());
+        } else if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }
@@ -109,25 +165,39 @@ pub(super) struct Import<'a> {
     pub(super) path: &'a str,
     pub(super) progress: &'a Progress,
     pub(super) model: Model,
-    files: &'a dyn Files,
+    pub(super) reading: Reading,
+    /// Set by a reader whose parts, names or triangles are not those of the first release.
+    pub(super) differs_from_release: bool,
+    pub(super) files: &'a dyn Files,
     part_names: Names,
     material_names: Names,
     default_material: Option<String>,
 }
 
 impl<'a> Import<'a> {
-    pub(super) fn new(path: &'a str, files: &'a dyn Files, progress: &'a Progress) -> Self {
+    pub(super) fn new(path: &'a str, files: &'a dyn Files, progress: &'a Progress, reading: Reading) -> Self {
         let (part_names, material_names) = Default::default();
-        Self { path, progress, model: Model::default(), files, part_names, material_names, default_material: None }
+        Self {
+            path,
+            progress,
+            model: Model::default(),
+            reading,
+            differs_from_release: false,
+            files,
+            part_names,
+            material_names,
+            default_material: None,
+        }
+    }
+
+    /// To be asked where a reader makes other parts, names or triangles than the first release did.
+    pub(super) fn takes_new_way(&mut self) -> bool {
+        self.differs_from_release = true;
+        self.reading == Reading::Current
     }
 
     pub(super) fn find(&self, written: &str) -> Option<String> {
         find_file(self.files, paths::folder(self.path), written)
-    }
-
-    #[cfg(feature = "obj")]
-    pub(super) fn read_again(&self) -> Result<Vec<u8>, ReadError> {
-        self.files.read(self.path)
     }
 
     /// Reads a file that the model names, and gives its path too.
@@ -137,62 +207,6 @@ impl<'a> Import<'a> {
         let path = found.ok_or_else(|| ReadError::NotFound.within(written))?;
         let bytes = self.files.read(&path).map_err(|cause| cause.within(written))?;
         Ok((path, bytes))
-    }
-
-    /// The map for a picture that a file in `folder` names. One that is not found keeps its path, for relinking.
-    pub(super) fn picture_file(&self, folder: &str, written: &str) -> Map {
-        let path = find_file(self.files, folder, written).or_else(|| self.find(written));
-        Map {
-            upright: false,
-            ..MapSource::File(path.unwrap_or_else(|| paths::join(folder, written.trim_start_matches(['/', '\\']))))
-                .into()
-        }
-    }
-
-    pub(super) fn embedded_picture(&self, index: usize) -> Map {
-        Map { upright: false, ..MapSource::Embedded { model: self.path.to_owned(), index: index as u32 }.into() }
-    }
-
-    /// A map's picture, for a guess about its meaning. Loading the map reports why one cannot be read.
-    pub(super) fn peek(&self, map: &Map) -> Option<DynamicImage> {
-        match &map.source {
-            MapSource::File(path) => decode::decode(&self.files.read(path).ok()?, false).ok(),
-            MapSource::Embedded { index, .. } => decode::decode(self.model.pictures.get(*index as usize)?, false).ok(),
-            _ => None,
-        }
-    }
-
-    /// Exporters put both height maps and normal maps in the bump slot.
-    pub(super) fn set_relief(&self, material: &mut Material, map: Map, multiplier: f32, relief_unit: f32) {
-        if material.normal.is_none() && self.peek(&map).is_some_and(|picture| decode::looks_like_normals(&picture)) {
-            *material.map_entry(Slot::Normal) = map;
-            material.normal.get_or_insert_default().strength = multiplier;
-        } else if material.map(Slot::Normal).is_none_or(|normals| normals.source != map.source) {
-            *material.map_entry(Slot::Bump) = map;
-            material.bump.get_or_insert_default().height = multiplier * relief_unit;
-        }
-    }
-
-    /// Exporters mean a transparency picture's alpha where it has one, and its grey otherwise.
-    pub(super) fn set_alpha_map(&self, material: &mut Material, mut map: Map) {
-        let Some(picture) = self.peek(&map) else {
-            material.alpha_map = Some(map);
-            return;
-        };
-        let sample = picture.resize_exact(128, 128, image::imageops::Nearest).into_rgba8();
-        map.from_alpha = sample.pixels().any(|pixel| pixel[3] < 255);
-        let partial =
-            sample.pixels().filter(|pixel| (16..240).contains(&pixel[if map.from_alpha { 3 } else { 0 }])).count();
-        // The diffuse map's own alpha counts already.
-        if material.diffuse_map.as_ref().is_none_or(|diffuse| diffuse.source != map.source) {
-            material.alpha_map = Some(map);
-        } else if !map.from_alpha {
-            return;
-        }
-        if material.alpha == Alpha::Opaque {
-            material.alpha =
-                if partial * 10 < sample.pixels().count() { Alpha::Mask { cutoff: 0.5 } } else { Alpha::Blend };
-        }
     }
 
     /// Adds a material under a name of its own, which it returns.
@@ -225,11 +239,12 @@ impl<'a> Import<'a> {
         if !origin.is_finite() || !geometry.positions.iter().all(|position| position.is_finite()) {
             return Err(malformed!("a vertex position is not a finite number"));
         }
-        geometry.uvs.iter_mut().filter(|uv| !uv.is_finite()).for_each(|uv| *uv = Default::default());
-        if normals::are_usable(&geometry) {
-            geometry.normals.iter_mut().for_each(|normal| *normal = normal.normalize());
-        } else {
-            geometry = normals::computed(&geometry, normals::CREASE_DEGREES);
+        for uv in geometry.uvs.iter_mut().chain(&mut geometry.second_uvs).filter(|uv| !uv.is_finite()) {
+            *uv = Default::default();
+        }
+        let mut geometry = normals::completed(geometry, normals::Smoothing::Creased(normals::CREASE_DEGREES));
+        for normal in &mut geometry.normals {
+            *normal = normal.normalize();
         }
         self.progress.reach(1.0)?;
 
@@ -244,12 +259,45 @@ impl<'a> Import<'a> {
         Ok(Some(Node { name, transform: Pose::at(origin), mesh: Some(mesh), ..Node::default() }))
     }
 
+    /// Adds an object's triangles, by material. Several parts are told apart by their materials' names.
+    pub(super) fn add_parts(
+        &mut self,
+        name: &str,
+        parts: Vec<(Option<String>, Geometry)>,
+        origin: Vec3,
+    ) -> Result<Vec<Node>, ReadError> {
+        let is_alone = parts.len() == 1;
+        let mut nodes = Vec::new();
+        for (material, geometry) in parts {
+            let name = material
+                .as_ref()
+                .filter(|_| !is_alone)
+                .map_or(name.to_owned(), |material| format!("{name} {material}"));
+            nodes.extend(self.add_part(&name, geometry, material, origin)?);
+        }
+        Ok(nodes)
+    }
+
+    /// Notes a camera that looks along its −Z.
+    pub(super) fn add_camera(&mut self, name: &str, model_from_camera: glam::Affine3A, lens: crate::scene::Lens) {
+        let position = Vec3::from(model_from_camera.translation);
+        let target = position + model_from_camera.transform_vector3(Vec3::NEG_Z).normalize_or(Vec3::NEG_Z);
+        let view = Viewpoint { position, target, lens, ..Viewpoint::default() };
+        let name = if name.is_empty() { format!("Camera {}", self.model.cameras.len() + 1) } else { name.to_owned() };
+        match view.check() {
+            Ok(()) => self.model.cameras.push((name, view)),
+            Err(fault) => self.model.warn(format!("the camera {name:?} was skipped: {fault}")),
+        }
+    }
+
     /// Makes the materials of one object's parts double-sided unless the object is closed and evenly wound.
     /// For formats that cannot say.
     pub(super) fn show_backs_if_open(&mut self, nodes: &[Node]) {
         let parts: Vec<Part> = nodes.iter().filter_map(|node| self.model.part_of(node)).cloned().collect();
         if !weld::is_solid(parts.iter().map(|part| &*part.geometry)) {
-            parts.iter().for_each(|part| self.material_mut(&part.material).double_sided = true);
+            for part in parts {
+                self.material_mut(&part.material).double_sided = true;
+            }
         }
     }
 

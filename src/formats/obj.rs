@@ -1,72 +1,96 @@
-//! Wavefront OBJ. ufbx reads the geometry once the text is plain UTF-8 with decimal points.
+//! Wavefront OBJ. Written here because the Rust readers are strict, use one core, and fan out concave polygons.
 
-use std::borrow::Cow;
+#[cfg(feature = "editor")]
+pub(crate) mod export;
+mod mtl;
+mod objects;
+mod syntax;
+
 use std::collections::BTreeMap;
 
-use super::model::Import;
-use super::{mtl, number, ufbx_mesh};
-use crate::formats::{ReadError, malformed};
+use syntax::Setting;
+
+use super::ReadError;
+use super::model::{Import, Reading};
+use crate::geometry::weld::Splitter;
 use crate::scene::{Material, paths, text};
 
 pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), ReadError> {
-    let text = plain_text(bytes);
-    let libraries: Vec<String> = statements(&text, "mtllib").map(str::to_owned).collect();
-    if ["curv", "surf"].iter().any(|keyword| statements(&text, keyword).next().is_some()) {
-        import.model.warn("free-form curves and surfaces were skipped");
+    let reading = import.reading;
+    let mut lists = {
+        let text = text::decode(&bytes);
+        let text = if text.is_ascii() || !text.contains('\u{a0}') { text } else { with_plain_spaces(&text).into() };
+        syntax::read(&text, reading, import.progress)?
+    };
+    drop(bytes);
+    import.differs_from_release |= lists.joined_otherwise;
+    for warning in &lists.warnings {
+        import.model.warn(*warning);
     }
-    // The text is gone by the time a fault shows.
-    let fault = || first_fault(&plain_text(import.read_again().ok()?));
-    let options = |options: &mut ufbx::LoadOpts| {
-        options.file_format = ufbx::FileFormat::Obj;
-        // Faces may differ in whether they have normals and coordinates.
-        options.index_error_handling = ufbx::IndexErrorHandling::NoIndex;
-    };
-    let scene = ufbx_mesh::load(text.into_bytes(), import, options).map_err(|cause| fault().unwrap_or(cause))?;
-    let lacks = |indices: &[u32]| indices.contains(&u32::MAX);
-    let is_suspect = |mesh: &ufbx::Ref<ufbx::Mesh>| {
-        lacks(&mesh.vertex_position.indices) || lacks(&mesh.vertex_uv.indices) || lacks(&mesh.vertex_normal.indices)
-    };
-    if scene.meshes.as_ref().iter().any(is_suspect)
-        || scene.metadata.has_warning[ufbx::WarningType::IndexClamped as usize]
-    {
-        fault().map_or(Ok(()), Err)?;
+    if lists.faces.iter().any(|size| matches!(size, 1 | 2)) {
+        import.model.warn("points and lines were skipped");
     }
 
-    let mut names = BTreeMap::new();
-    for name in scene.materials.as_ref().iter().map(|material| mtl::tidy_name(&material.element.name)) {
-        names.entry(name).or_insert_with_key(|name| import.add_material(name, Material::default()));
+    let (mut libraries, mut names) = (Vec::new(), BTreeMap::new());
+    for (_, setting) in &lists.settings {
+        let (Setting::Object(written)
+        | Setting::Group(written)
+        | Setting::Material(written)
+        | Setting::Library(written)) = setting
+        else {
+            continue;
+        };
+        let name = objects::name_in(written, reading);
+        import.differs_from_release |= name != objects::name_in(written, Reading::AsReleased);
+        match setting {
+            Setting::Library(_) if !name.is_empty() && !libraries.contains(&name) => libraries.push(name),
+            Setting::Material(_) if !name.is_empty() => {
+                names
+                    .entry(mtl::tidy_name(&name))
+                    .or_insert_with_key(|name| import.add_material(name, Material::default()));
+            }
+            _ => {}
+        }
     }
+
+    let colors = objects::take_colors(&mut lists);
+    let mut splitter = Splitter::new(lists.positions.len());
+    let mut parts = Vec::new();
+    for object in objects::sort(&lists, reading) {
+        let mut own = Vec::new();
+        for (material, runs) in &object.parts {
+            let material = material.as_ref().and_then(|name| names.get(&mtl::tidy_name(name))).cloned();
+            own.push((material, objects::geometry(&lists, &colors, runs, object.origin, &mut splitter)?));
+        }
+        own.retain(|(_, geometry)| !geometry.indices.is_empty());
+        parts.push((object.name, object.origin, own));
+    }
+    // Computing normals needs the most memory.
+    drop((lists, colors, splitter));
     let mut nodes = Vec::new();
-    for mesh in &scene.meshes {
-        let material = |slot: usize| names.get(&mtl::tidy_name(&mesh.materials.get(slot)?.element.name)).cloned();
-        nodes.extend(ufbx_mesh::add_parts(mesh, &mesh.element.name, import, material)?);
+    for (name, origin, own) in parts {
+        nodes.extend(import.add_parts(&name, own, origin)?);
     }
-    drop(scene);
     read_materials(&libraries, &names, import);
     import.add_object(nodes);
     Ok(())
 }
 
-/// What follows `keyword` on each line that begins with it.
-fn statements<'a>(text: &'a str, keyword: &'a str) -> impl Iterator<Item = &'a str> {
-    // `contains` is much the faster search, and most files lack most keywords.
-    let text = if text.contains(keyword) { text } else { "" };
-    text.match_indices(keyword).filter_map(move |(at, _)| {
-        let begins_line =
-            text[..at].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(|before| before == '\n');
-        let rest = text[at + keyword.len()..]
-            .lines()
-            .next()
-            .filter(|rest| begins_line && rest.starts_with(char::is_whitespace))?;
-        Some(rest.split(" #").next()?.trim())
-    })
+/// Text that was copied from a web page has no-break spaces between its numbers.
+fn with_plain_spaces(text: &str) -> String {
+    let mend = |line: &str| {
+        if line.trim_start().starts_with(['v', 'f']) { line.replace('\u{a0}', " ") } else { line.to_owned() }
+    };
+    text.split_inclusive('\n').map(mend).collect()
 }
 
 fn read_materials(libraries: &[String], names: &BTreeMap<String, String>, import: &mut Import) {
     let mut definitions = BTreeMap::new();
     let own_name = format!("{}.mtl", paths::stem(import.path));
-    let mut is_complete = !libraries.is_empty();
-    for line in libraries {
+    let unnamed =
+        Some(&own_name).filter(|name| libraries.is_empty() && !names.is_empty() && import.find(name).is_some());
+    let mut is_complete = true;
+    for line in libraries.iter().chain(unnamed) {
         // A line holds one name with spaces, or several names. A renamed model's file often has the model's name.
         let line = line.trim_matches('"');
         let several = line.split_whitespace().all(|name| paths::extension(name) == "mtl") && line.contains(' ');
@@ -86,67 +110,14 @@ fn read_materials(libraries: &[String], names: &BTreeMap<String, String>, import
         }
     }
     for (written, name) in names {
-        match definitions.remove(written) {
-            Some(material) => *import.material_mut(name) = material,
-            None if is_complete && !written.is_empty() => {
+        // A word that begins with `#` may have been a comment after all.
+        let cut = objects::name_in(written, Reading::AsReleased);
+        match definitions.get(written).or(definitions.get(&cut)) {
+            Some(material) => *import.material_mut(name) = material.clone(),
+            None if is_complete && !libraries.is_empty() => {
                 import.model.warn(format!("no MTL file defines the material {written:?}"))
             }
             None => {}
         }
     }
-}
-
-/// Reuses the bytes of a file that needs no mending.
-fn plain_text(bytes: Vec<u8>) -> String {
-    match with_plain_numbers(text::decode(&bytes)) {
-        Cow::Borrowed(text) if text.len() == bytes.len() => String::from_utf8(bytes).unwrap_or_default(),
-        text => text.into_owned(),
-    }
-}
-
-fn with_plain_numbers(text: Cow<str>) -> Cow<str> {
-    if text.is_ascii() && !text.contains(',') {
-        return text;
-    }
-    let mut plain = String::with_capacity(text.len());
-    for line in text.split_inclusive('\n') {
-        match line.split_whitespace().next() {
-            Some("v" | "vt" | "vn" | "f") if !line.is_ascii() || line.contains(',') => {
-                plain.push_str(&line.replace(", ", " ").replace(',', ".").replace('−', "-").replace('\u{a0}', " "));
-            }
-            _ => plain.push_str(line),
-        }
-    }
-    plain.into()
-}
-
-/// The first bad line. ufbx reports no place, so this runs only once something is known to be amiss.
-fn first_fault(text: &str) -> Option<ReadError> {
-    let lines = text.lines().filter_map(|line| line.split('#').next()).map(|line| (line, line.split_whitespace()));
-    let count = |keyword: &str| lines.clone().filter(|(_, words)| words.clone().next() == Some(keyword)).count() as u64;
-    let counts = [("vertex", count("v")), ("texture coordinate", count("vt")), ("normal", count("vn"))];
-    lines.clone().find_map(|(line, mut words)| {
-        let keyword = words.next()?;
-        let mut words = words.filter(|word| *word != "\\");
-        let cause = match keyword {
-            "v" | "vn" if words.clone().count() < 3 && !line.contains('\\') => {
-                Some("three numbers are needed".to_owned())
-            }
-            "v" | "vt" | "vn" => {
-                words.find(|word| number::parse(word).is_none()).map(|word| format!("{word:?} is not a finite number"))
-            }
-            "f" => {
-                words.flat_map(|corner| corner.split('/').zip(counts)).find_map(|(index, (what, count))| {
-                    match index.parse::<i64>() {
-                        // Some exporters refer to coordinates or normals and write none at all.
-                        _ if what != "vertex" && (count == 0 || matches!(index, "" | "0")) => None,
-                        Ok(index) if (1..=count).contains(&index.unsigned_abs()) => None,
-                        _ => Some(format!("the face uses {what} {index}, but there are {count}")),
-                    }
-                })
-            }
-            _ => None,
-        };
-        Some(malformed!("line {}: {}", cause.as_ref().map(|_| number::line_of(line, text))?, cause?))
-    })
 }

@@ -3,10 +3,12 @@
 
 mod syntax;
 
+use std::collections::BTreeMap;
+
 use glam::{DVec3, Vec2, Vec3, Vec4};
 use syntax::{Element, Header, Values};
 
-use super::model::{Import, check_triangle_count, local_origin, mend_blacks};
+use super::model::{Import, check_triangle_count, local_origin};
 use crate::formats::{ReadError, malformed};
 use crate::geometry::Geometry;
 use crate::geometry::weld::Splitter;
@@ -40,19 +42,47 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     let origin = local_origin(vertices.positions.iter().copied());
     vertices.rest.positions =
         vertices.positions.into_iter().map(|position| (position - origin.as_dvec3()).as_vec3()).collect();
-    let mut geometry = faces.triangulate(vertices.rest)?;
+    decode_colors(&mut vertices.rest.colors);
+    decode_colors(&mut faces.colors);
+    let (mut geometry, numbers) = faces.triangulate(vertices.rest)?;
+    if header.pictures.is_empty() {
+        let node = import.add_part("", geometry, None, origin)?;
+        import.add_object(node.into_iter().collect());
+        return Ok(());
+    }
 
-    let material = header.picture.map(|picture| {
-        // MeshLab writes placeholder colours beside a texture and does not multiply by them.
-        geometry.colors.clear();
-        let diffuse_map = Some(import.picture_file(paths::folder(import.path), &picture));
-        let mut material = Material { diffuse: Vec3::ZERO, ambient: Vec3::ZERO, diffuse_map, ..Material::default() };
-        mend_blacks(&mut material);
-        import.add_material("", material)
-    });
-    let node = import.add_part("", geometry, material, origin)?;
-    import.add_object(node.into_iter().collect());
+    // MeshLab writes placeholder colours beside a texture and does not multiply by them.
+    geometry.colors.clear();
+    let is_split = header.pictures.len() > 1 && numbers.iter().any(|number| *number > 0) && import.takes_new_way();
+    let mut by_picture: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
+    for (at, triangle) in std::mem::take(&mut geometry.indices).chunks_exact(3).enumerate() {
+        let number =
+            numbers.get(at).map(|number| *number as usize).filter(|number| is_split && *number < header.pictures.len());
+        by_picture.entry(number.unwrap_or(0)).or_default().extend(triangle);
+    }
+    let mut parts = Vec::new();
+    for (number, indices) in by_picture {
+        let picture = &header.pictures[number];
+        let diffuse_map = Some(import.picture_file(paths::folder(import.path), picture));
+        let material = Material { diffuse: Vec3::ONE, ambient: Vec3::ONE, diffuse_map, ..Material::default() };
+        let name = import.add_material(if is_split { paths::stem(picture) } else { "" }, material);
+        parts.push((Some(name), Geometry { indices, ..geometry.clone() }.without_unused_vertices()));
+    }
+    let nodes = import.add_parts(paths::stem(import.path), parts, origin)?;
+    import.add_object(nodes);
     Ok(())
+}
+
+/// From sRGB. Floats go to 1, or in some files to 255.
+fn decode_colors(colors: &mut [Vec4]) {
+    let full_scale = if colors.iter().any(|color| color.truncate().max_element() > 2.0) { 255.0 } else { 1.0 };
+    for color in colors {
+        *color = (color.truncate() / full_scale).map(to_linear).extend(if color.w > 2.0 {
+            color.w / 255.0
+        } else {
+            color.w
+        });
+    }
 }
 
 /// Reads an element's colour from its rows.
@@ -64,7 +94,7 @@ fn color_reader(element: &Element) -> Option<impl Fn(&[Vec<f64>]) -> Vec4> {
     let alpha = element.columns(["alpha"]);
     Some(move |row: &[Vec<f64>]| {
         let unit = |column: usize| (row[column][0] / element.properties[column].kind.full_scale()) as f32;
-        Vec3::from(channels.map(unit)).map(to_linear).extend(alpha.map_or(1.0, |[alpha]| unit(alpha)))
+        Vec3::from(channels.map(unit)).extend(alpha.map_or(1.0, |[alpha]| unit(alpha)))
     })
 }
 
@@ -102,6 +132,8 @@ struct Faces {
     vertices: Vec<u32>,
     uvs: Vec<Vec2>,
     colors: Vec<Vec4>,
+    /// By polygon.
+    picture_numbers: Vec<u32>,
 }
 
 impl Faces {
@@ -115,6 +147,7 @@ impl Faces {
         let indices = list(&["vertex_indices", "vertex_index"])
             .ok_or_else(|| malformed!("the faces have no `vertex_indices` list"))?;
         let (uvs, color) = (list(&["texcoord"]), color_reader(element));
+        let picture = element.columns(["texnumber"]);
         element.read_rows(values, import.progress, |row| {
             let corners = &row[indices];
             if element.name == "tristrips" {
@@ -131,6 +164,9 @@ impl Faces {
             }
             self.sizes.push(corners.len() as u32);
             self.vertices.extend(corners.iter().map(|index| *index as u32));
+            if let Some([picture]) = picture {
+                self.picture_numbers.resize(self.sizes.len(), row[picture][0] as u32);
+            }
             if let Some(uvs) = uvs {
                 self.uvs.extend(row[uvs].chunks_exact(2).map(|uv| Vec2::new(uv[0] as f32, uv[1] as f32)));
                 self.uvs.resize(self.vertices.len(), Vec2::ZERO);
@@ -142,12 +178,13 @@ impl Faces {
         })
     }
 
-    fn triangulate(&self, vertices: Geometry) -> Result<Geometry, ReadError> {
+    /// Also gives each triangle's picture, if the faces name any.
+    fn triangulate(&self, vertices: Geometry) -> Result<(Geometry, Vec<u32>), ReadError> {
         if let Some(index) = self.vertices.iter().find(|index| **index as usize >= vertices.positions.len()) {
             return Err(malformed!("a face uses vertex {index}, but there are only {}", vertices.positions.len()));
         }
-        let (mut corners, mut first) = (Vec::new(), 0);
-        for size in &self.sizes {
+        let (mut corners, mut numbers, mut first) = (Vec::new(), Vec::new(), 0);
+        for (face, size) in self.sizes.iter().enumerate() {
             let polygon = &self.vertices[first as usize..][..*size as usize];
             match size {
                 0..3 => {}
@@ -159,12 +196,13 @@ impl Faces {
                 ),
             }
             first += size;
+            if let Some(number) = self.picture_numbers.get(face) {
+                numbers.resize(corners.len() / 3, *number);
+            }
         }
         if self.uvs.is_empty() && self.colors.is_empty() {
-            return Ok(Geometry {
-                indices: corners.iter().map(|corner| self.vertices[*corner as usize]).collect(),
-                ..vertices
-            });
+            let indices = corners.iter().map(|corner| self.vertices[*corner as usize]).collect();
+            return Ok((Geometry { indices, ..vertices }, numbers));
         }
         let mut splitter = Splitter::new(vertices.positions.len());
         let vertex = |corner: &u32| {
@@ -184,7 +222,7 @@ impl Faces {
         if !self.colors.is_empty() {
             geometry.colors = splitter.keys.iter().map(|(_, color)| color.map(f32::from_bits).into()).collect();
         }
-        Ok(geometry)
+        Ok((geometry, numbers))
     }
 }
 

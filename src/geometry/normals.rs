@@ -17,8 +17,27 @@ pub(crate) fn are_usable(geometry: &Geometry) -> bool {
         && geometry.normals.iter().all(|normal| normal.try_normalize().is_some())
 }
 
+/// Which of the faces at one place share a normal.
+#[derive(Clone, Copy)]
+pub(crate) enum Smoothing<'a> {
+    /// Those that meet within this many degrees.
+    Creased(f32),
+    /// Those of one group, given for each triangle. Group 0 goes by the usual crease.
+    Groups(&'a [u32]),
+}
+
+/// The mesh with a normal for each corner that lacks a usable one.
+pub(crate) fn completed(geometry: Geometry, smoothing: Smoothing) -> Geometry {
+    if are_usable(&geometry) { geometry } else { averaged(&geometry, smoothing, &geometry.normals) }
+}
+
 /// The mesh with normals averaged over the faces within the crease angle, and vertices split along the creases.
 pub(crate) fn computed(geometry: &Geometry, crease_degrees: f32) -> Geometry {
+    averaged(geometry, Smoothing::Creased(crease_degrees), &[])
+}
+
+/// Vertices keep those of the `given` normals that are usable.
+fn averaged(geometry: &Geometry, smoothing: Smoothing, given: &[Vec3]) -> Geometry {
     let places = weld::places(&geometry.positions);
     // In double precision, as the area of a tiny or huge triangle leaves the range of f32.
     let face = |triangle: &[u32; 3]| {
@@ -39,14 +58,25 @@ pub(crate) fn computed(geometry: &Geometry, crease_degrees: f32) -> Geometry {
         corners_by_place[starts[place_of(corner)] as usize] = corner as u32;
     }
 
+    let (crease_degrees, groups) = match smoothing {
+        Smoothing::Creased(degrees) => (degrees, &[][..]),
+        Smoothing::Groups(groups) => (CREASE_DEGREES, groups),
+    };
     let least_cosine = crease_degrees.to_radians().cos();
+    let group_of = |corner: usize| groups.get(corner / 3).copied().unwrap_or(0);
     let normal_at = |corner: usize| {
+        if let Some(normal) = given.get(geometry.indices[corner] as usize).and_then(|normal| normal.try_normalize()) {
+            return normal;
+        }
         let fan = &corners_by_place[starts[place_of(corner)] as usize..starts[place_of(corner) + 1] as usize];
         let fan =
             fan.chunks(MOST_COMPARED).nth(fan.partition_point(|other| (*other as usize) < corner) / MOST_COMPARED);
         let own = faces[corner / 3].0;
-        let weighted = fan.into_iter().flatten().map(|other| (faces[*other as usize / 3], *other as usize % 3));
-        let smooth = weighted.filter(|((normal, _), _)| own == Vec3::ZERO || normal.dot(own) >= least_cosine);
+        let group = group_of(corner);
+        let kin = fan.into_iter().flatten().map(|other| *other as usize).filter(|other| group_of(*other) == group);
+        let weighted = kin.map(|other| (faces[other / 3], other % 3));
+        let smooth =
+            weighted.filter(|((normal, _), _)| group != 0 || own == Vec3::ZERO || normal.dot(own) >= least_cosine);
         smooth.map(|((normal, weights), at)| normal * weights[at]).sum::<Vec3>().normalize_or(own.normalize_or(Vec3::Y))
     };
     let normals: Vec<Vec3> = (0..geometry.indices.len()).into_par_iter().map(normal_at).collect();

@@ -34,6 +34,7 @@ fn tip(slot: Slot) -> &'static str {
         Slot::Gloss => "Multiplies shininess",
         Slot::Emissive => "Multiplies emissive",
         Slot::Alpha => "Multiplies the opacity",
+        Slot::Occlusion => "Multiplies ambient, to darken creases",
         Slot::Bump => "Heights that tilt the normals",
         Slot::Normal => "Normals from a picture, in tangent space",
         Slot::Displacement => "Heights that move the vertices; the mesh needs subdividing",
@@ -125,7 +126,8 @@ fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot) {
     }
     form.choice(
         "Filter",
-        "Nearest reads one texel and Bilinear four, both without mips. Trilinear blends two mips",
+        "Nearest reads one texel and Bilinear four, both without mips. Trilinear blends two mips; \
+         Pixelated does so only in the distance",
         &mut map.filter,
         Filter::variants(),
         Filter::name,
@@ -137,7 +139,7 @@ fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot) {
     if map.source.path().is_some() {
         form.toggle("Upright", "Applies the rotation that a camera noted in the file", &mut map.upright);
     }
-    if matches!(slot, Slot::Gloss | Slot::Alpha | Slot::Bump | Slot::Displacement) {
+    if matches!(slot, Slot::Gloss | Slot::Alpha | Slot::Bump | Slot::Displacement | Slot::Occlusion) {
         form.toggle("From alpha", "Reads the picture's alpha instead of its red", &mut map.from_alpha);
     }
     if slot != Slot::Displacement {

@@ -70,6 +70,11 @@ fn surface_rows(form: &mut Form, material: &mut Material) {
         material.alpha = Alpha::Blend;
     }
     form.toggle("Double-sided", "Draws and lights the back of each triangle too", &mut material.double_sided);
+    form.toggle(
+        "Coloured glow",
+        "Multiplies emissive by the diffuse map and the mesh's colours too",
+        &mut material.colored_glow,
+    );
     form.toggle("Vertex colours", "Multiplies the diffuse map by the mesh's own colours", &mut material.vertex_colors);
     form.toggle(
         "Affine mapping",
@@ -111,6 +116,7 @@ pub(crate) fn detail_sections(
             );
             form.color("Tint", "Multiplies the sky", &mut mirror.tint, Vec3::ONE);
             form.slider("Blur", "From a mirror to brushed metal", &mut mirror.blur, 0.0, 0.0..=1.0);
+            form.toggle("Masked", "Multiplies the strength by the specular map's alpha", &mut mirror.masked);
         });
         if mirror != before {
             material.reflection = Some(mirror);

@@ -3,13 +3,21 @@
 #[cfg(feature = "editor")]
 mod bake;
 #[cfg(feature = "editor")]
+mod collect;
+#[cfg(feature = "editor")]
+mod export;
+#[cfg(feature = "editor")]
 pub(crate) mod open;
 #[cfg(feature = "editor")]
 pub(crate) mod relief;
 #[cfg(feature = "editor")]
 pub(crate) mod save;
 mod shape;
+#[cfg(feature = "editor")]
+mod studio;
 mod survey;
+#[cfg(feature = "editor")]
+pub(crate) mod unpack;
 mod uv_edits;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -18,7 +26,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 pub(crate) use shape::{Piece, Shape};
 
-use crate::formats::{self, Files, Model, Progress, ReadError, contain_panics, malformed};
+use crate::formats::{self, Derived, Files, Model, Progress, ReadError, contain_panics, malformed};
 use crate::scene::{Map, MapSource, Material, Scene, SkySource, Slot, digest, limits, paths, tree};
 use crate::texture::sky::Sky;
 use crate::texture::{Level, Texture, Usage, decode, patterns};
@@ -79,8 +87,12 @@ impl Library {
         let plain =
             tree::all(&scene.nodes).filter(|node| node.mesh.as_ref().is_some_and(|mesh| mesh.material.is_none()));
         let models: BTreeSet<&str> = plain.filter_map(|node| node.model_path()).collect();
-        let own =
-            models.into_iter().filter_map(|path| self.model(path)).flat_map(|model| model.scene.materials.values());
+        let own = models
+            .into_iter()
+            .filter_map(|path| self.model(path))
+            .flat_map(|model| [Some(&**model), model.as_released.as_deref()])
+            .flatten()
+            .flat_map(|model| model.scene.materials.values());
         scene.materials.values().chain(own)
     }
 
@@ -139,14 +151,23 @@ impl Library {
         }
     }
 
+    /// How a map's picture is made, if its model does not hold it.
+    fn recipe(&self, source: &MapSource) -> Option<&Derived> {
+        self.model(source.path()?)?.recipe(source)
+    }
+
     fn load_texture(&self, map: &Map, usage: Usage, files: &dyn Files, progress: &Progress) -> TextureEntry {
         let mut was_scaled_down = false;
         let texture: Result<Texture, ReadError> = contain_panics(|| {
             map.source.path().map_or(Ok(()), |path| progress.begin(format!("Decoding {}", paths::file_name(path))))?;
-            let Some(bytes) = self.picture_bytes(&map.source, files) else {
-                return Ok(patterns::generate(&map.source, usage));
+            let maker =
+                map.source.path().and_then(|path| self.model(path)).filter(|model| model.recipe(&map.source).is_some());
+            let picture = match (maker, self.picture_bytes(&map.source, files)) {
+                (Some(model), _) => model.picture(&map.source, files)?,
+                (None, Some(bytes)) => decode::decode(&bytes?, map.upright)?,
+                (None, None) => return Ok(patterns::generate(&map.source, usage)),
             };
-            let mut texture = Texture::from(Level::from_picture(decode::decode(&bytes?, map.upright)?, usage));
+            let mut texture = Texture::from(Level::from_picture(picture, usage));
             was_scaled_down = texture.size().max_element() > limits::TEXTURE_SIDE;
             texture.levels.retain(|level| level.size.max_element() <= limits::TEXTURE_SIDE);
             Ok(texture)

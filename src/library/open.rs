@@ -4,12 +4,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use glam::{Vec3, vec3};
-
 use super::Library;
+pub(crate) use super::studio::{framing, studio_lights};
 use crate::formats::{self, FileError, Files, Model, Progress, ReadError};
-use crate::geometry::Bounds;
-use crate::scene::{Lens, Light, Node, Pose, Scene, UvProjection, Viewpoint, paths, text, tree};
+use crate::scene::{Node, Scene, UvProjection, paths, text, tree};
 
 /// A path as scenes hold it: whole, with `/`, and with the links in its folder resolved so that `..` means what it says.
 pub(crate) fn whole_path(path: &Path) -> String {
@@ -19,7 +17,7 @@ pub(crate) fn whole_path(path: &Path) -> String {
         .and_then(|folder| folder.canonicalize().ok())
         .zip(absolute.file_name())
         .map(|(folder, name)| folder.join(name));
-    let text = resolved.unwrap_or(absolute).to_string_lossy().into_owned();
+    let text = paths::from_system(resolved.unwrap_or(absolute));
     paths::join("", text.replacen(r"\\?\UNC\", r"\\", 1).trim_start_matches(r"\\?\"))
 }
 
@@ -41,44 +39,6 @@ pub(crate) fn open(path: &str, files: &dyn Files, progress: &Progress) -> Result
         Ok((scene, library))
     };
     read().map_err(|cause: ReadError| cause.of_file(path))
-}
-
-/// Key, fill and rim light for a camera at the three-quarter view.
-pub(crate) fn studio_lights(bounds: Bounds) -> Vec<Arc<Node>> {
-    let light = |name: &str, rotation: Vec3, color: Vec3, intensity: f32| {
-        let mut transform = Pose { rotation, ..Pose::default() };
-        transform.translation = bounds.center() + transform.quat() * Vec3::Z * bounds.radius() * 1.6;
-        let light = Light { color, intensity, shadows: name == "Key light", ..Light::default() };
-        Arc::new(Node { name: name.to_owned(), transform, light: Some(light), ..Node::default() })
-    };
-    vec![
-        light("Key light", vec3(-42.0, -12.0, 0.0), vec3(1.0, 0.97, 0.92), 0.75),
-        light("Fill light", vec3(-8.0, 72.0, 0.0), vec3(0.86, 0.92, 1.0), 0.3),
-        light("Rim light", vec3(-25.0, -150.0, 0.0), Vec3::ONE, 0.35),
-    ]
-}
-
-/// The camera, turned as it is, moved so that the box just fits a picture that is `aspect` times as wide as high.
-pub(crate) fn framing(camera: &Viewpoint, bounds: Bounds, aspect: f32) -> Viewpoint {
-    let bounds = if bounds.radius() > 0.0 { bounds.or_unit() } else { bounds.grown(0.5).or_unit() };
-    let corners = bounds.corners().map(|corner| camera.rotation().inverse() * (corner - bounds.center()));
-    let reach = |corner: &Vec3| 1.1 * corner.y.abs().max(corner.x.abs() / aspect);
-    let (distance, lens) = match camera.lens {
-        Lens::Perspective { fov } => (
-            corners.iter().map(|corner| corner.z + reach(corner) / (fov / 2.0).to_radians().tan()).fold(0.0, f32::max),
-            camera.lens,
-        ),
-        Lens::Orthographic { .. } => {
-            let distance = camera.position.distance(camera.target).max(3.0 * bounds.radius());
-            (distance, Lens::Orthographic { height: 2.0 * corners.iter().map(reach).fold(1e-6, f32::max) })
-        }
-    };
-    Viewpoint {
-        position: bounds.center() + camera.rotation() * Vec3::Z * distance,
-        target: bounds.center(),
-        lens,
-        ..*camera
-    }
 }
 
 impl Scene {
@@ -126,18 +86,16 @@ impl Library {
         nodes
     }
 
-    fn studio_scene(&self, model: &Model) -> Scene {
-        let mut scene = Scene { ambient: Vec3::splat(0.16), background: vec3(0.03, 0.033, 0.04), ..Scene::default() };
+    /// A model with nothing added.
+    pub(crate) fn plain_scene(&self, model: &Model) -> Scene {
+        let mut scene = Scene::default();
         scene.nodes = self.adopt(model, &mut scene);
-        // The model's own lights would add to the studio's. They are there to be switched on.
-        tree::edit_where(
-            &mut scene.nodes,
-            &|node| node.light.is_some() && node.mesh.is_none() && node.children.is_empty(),
-            &mut |node| node.visible = false,
-        );
-        let bounds = self.measure(&scene).1.or_unit();
-        scene.camera = framing(&Viewpoint { position: vec3(0.55, 0.4, 0.85), ..scene.camera }, bounds, 4.0 / 3.0);
-        scene.nodes.extend(studio_lights(bounds));
+        scene
+    }
+
+    fn studio_scene(&self, model: &Model) -> Scene {
+        let mut scene = self.plain_scene(model);
+        self.set_up_studio(&mut scene);
         scene
     }
 }

@@ -1,24 +1,24 @@
 //! Writing files so that a crash or a full disk never leaves half of one.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use super::Library;
-use super::open::whole_path;
-use crate::formats::{Disk, FileError, Files, WriteError, gltf, obj_export};
-use crate::scene::{Scene, paths, text};
+use crate::formats::{Disk, FileError, Files, WriteError};
+use crate::scene::{Scene, paths};
 use crate::texture::decode;
 
 /// How often, and how far apart, a rename is tried while another program holds the file.
 const RENAME_TRIES: u32 = 20;
 const RENAME_PAUSE: Duration = Duration::from_millis(50);
+/// How far links to asset folders are searched for.
+const MOST_SEARCHED_NAMES: usize = 1000;
+const MOST_SEARCHED_FOLDERS: usize = 50;
 
 /// Writes a temporary file beside the target, syncs it and renames it.
 pub(crate) fn write_whole(path: &str, bytes: &[u8]) -> Result<(), FileError> {
-    replace(Path::new(path), bytes).map_err(|cause| cause.of_file(path))
+    replace(&paths::to_system(path), bytes).map_err(|cause| cause.of_file(path))
 }
 
 /// As [`write_whole`], for a file in a folder of ours that may not exist yet.
@@ -71,93 +71,53 @@ fn retry_while_held(is_windows: bool, mut rename: impl FnMut() -> io::Result<()>
     rename()
 }
 
+/// The linked folders that a scene in `folder` may reach its assets through, each with where it leads.
+fn links_near(folder: &str) -> Vec<(String, String)> {
+    let inside = |folder: &str| {
+        Disk.list(folder)
+            .into_iter()
+            .take(MOST_SEARCHED_NAMES)
+            .map(|name| paths::join(folder, &name))
+            .collect::<Vec<_>>()
+    };
+    let own = inside(folder);
+    let deeper: Vec<String> = own.iter().take(MOST_SEARCHED_FOLDERS).flat_map(|path| inside(path)).collect();
+    let link = |path: String| {
+        let target =
+            Some(paths::to_system(&path)).filter(|path| path.is_symlink() && path.is_dir())?.canonicalize().ok()?;
+        Some((path, paths::join("", paths::from_system(target).trim_start_matches(r"\\?\"))))
+    };
+    own.into_iter().chain(deeper).chain(inside(paths::folder(folder))).filter_map(link).collect()
+}
+
+/// A chosen file's path is held with its links resolved. It is saved through a link beside the scene where that leaves
+/// the scene's folder less far, as the link is what travels with a project.
+pub(crate) fn scene_text(scene: &Scene, path: &str) -> Result<String, FileError> {
+    let folder = paths::folder(path);
+    let steps_out = |asset: &str| paths::relative(folder, asset).matches("../").count();
+    let links =
+        if scene.paths().into_iter().any(|asset| steps_out(asset) > 0) { links_near(folder) } else { Vec::new() };
+    let mut scene = scene.clone();
+    scene.rewrite_paths(&|asset| {
+        let through = |(link, target): &(String, String)| {
+            Some(format!("{link}/{}", asset.strip_prefix(target)?.strip_prefix('/')?))
+        };
+        [asset.to_owned()]
+            .into_iter()
+            .chain(links.iter().filter_map(through))
+            .min_by_key(|way| steps_out(way))
+            .unwrap_or_default()
+    });
+    scene.write_at(path).map_err(|error| WriteError::from(error).of_file(path))
+}
+
 pub(crate) fn write_scene(scene: &Scene, path: &str) -> Result<(), FileError> {
-    let text = scene.write_at(path).map_err(|error| WriteError::from(error).of_file(path))?;
-    write_whole(path, text.as_bytes())
+    write_whole(path, scene_text(scene, path)?.as_bytes())
 }
 
 pub(crate) fn write_png(path: &str, picture: &image::DynamicImage) -> Result<(), FileError> {
     let bytes = decode::encode_png(picture).map_err(|error| WriteError::from(error).of_file(path))?;
     write_whole(path, &bytes)
-}
-
-impl Library {
-    /// Writes GLB or OBJ, by the name. Returns what the format cannot hold.
-    pub(crate) fn export(&self, scene: &Scene, path: &str) -> Result<Vec<String>, FileError> {
-        let named = |cause: WriteError| cause.of_file(path);
-        if self.files().contains_key(path) {
-            return Err(named(WriteError::ReadByScene));
-        }
-        let model = self.bake(scene).map_err(named)?;
-        let lost = if paths::extension(path) == "obj" {
-            let written = obj_export::write(&model, paths::stem(path))
-                .map_err(|error| named(WriteError::System(error.to_string())))?;
-            let sides: Vec<_> = written
-                .side_files
-                .iter()
-                .map(|(name, bytes)| (paths::join(paths::folder(path), name), bytes))
-                .collect();
-            if let Some((side, _)) = sides.iter().find(|(side, _)| self.files().contains_key(side.as_str())) {
-                return Err(named(WriteError::SideFileReadByScene(side.clone())));
-            }
-            sides.iter().try_for_each(|(side, bytes)| write_whole(side, bytes))?;
-            write_whole(path, written.obj.as_bytes())?;
-            written.lost
-        } else {
-            let (bytes, lost) = gltf::export::write(&model).map_err(named)?;
-            write_whole(path, &bytes)?;
-            lost
-        };
-        Ok(model.warnings.into_iter().chain(lost).map(|warning| format!("{path}: {warning}")).collect())
-    }
-
-    /// Copies a scene and all that it uses into a folder that is new or empty. Returns the new scene's path.
-    pub(crate) fn collect(&self, scene: &Scene, name: &str, folder: &str) -> Result<String, FileError> {
-        if !Disk.list(folder).is_empty() {
-            return Err(WriteError::FolderNotEmpty.of_file(folder));
-        }
-        fs::create_dir_all(folder).map_err(|error| WriteError::from(error).of_file(folder))?;
-        let scene_path = whole_path(&Path::new(folder).join(format!("{name}.scene.ron")));
-        let folder = paths::folder(&scene_path);
-        let mut taken = BTreeSet::new();
-        // Compared in lower case, as the folder may travel to a system that ignores case.
-        let mut free_place = |kind: &str, stem: &str, ending: &str| {
-            let place = |stem: &str| format!("{folder}/{kind}/{stem}{ending}");
-            let free = place(&text::unique_name(stem, |stem| taken.contains(&place(stem).to_lowercase())));
-            taken.insert(free.to_lowercase());
-            free
-        };
-
-        let mut copies: Vec<(&str, String)> = Vec::new();
-        for (path, model) in Self::model_paths(scene).into_iter().filter_map(|path| Some((path, self.model(path)?))) {
-            // A model finds its side files where they were below it, and any others by name beside it.
-            let home = free_place("models", paths::stem(path), "");
-            for file in [path].into_iter().chain(model.side_files.iter().map(String::as_str)).chain(model.scene.paths())
-            {
-                let below = Some(paths::relative(paths::folder(path), file))
-                    .filter(|below| !below.starts_with("..") && !below.contains(':'));
-                copies.push((file, format!("{home}/{}", below.as_deref().unwrap_or(paths::file_name(file)))));
-            }
-        }
-        let mut moved: BTreeMap<&str, String> = copies.iter().cloned().collect();
-        for path in scene.paths().into_iter().filter(|path| Disk.exists(path)) {
-            moved.entry(path).or_insert_with(|| {
-                let copy = free_place("textures", paths::stem(path), &format!(".{}", paths::extension(path)));
-                copies.push((path, copy.clone()));
-                copy
-            });
-        }
-        for (from, to) in copies.into_iter().collect::<BTreeSet<_>>().iter().filter(|(from, _)| Disk.exists(from)) {
-            fs::create_dir_all(paths::folder(to))
-                .and_then(|()| fs::copy(from, to))
-                .map_err(|error| WriteError::from(error).of_file(to))?;
-        }
-        let mut scene = scene.clone();
-        scene.rewrite_paths(&|path| {
-            moved.get(path).filter(|_| Disk.exists(path)).cloned().unwrap_or_else(|| path.to_owned())
-        });
-        write_scene(&scene, &scene_path).map(|()| scene_path.clone())
-    }
 }
 
 #[cfg(test)]

@@ -12,6 +12,9 @@ use crate::geometry::weld::Welds;
 use crate::geometry::{Bounds, Geometry, primitives, projection};
 use crate::scene::{EditedUvs, Mapping, Material, MeshInstance, MeshSource, Scene, UvProjection, digest, limits, tree};
 
+/// Stands for a whole model as the first release read it. Names are trimmed, so no part has this one.
+const WHOLE_AS_RELEASED: &str = " ";
+
 /// The triangles of a shape that share a material.
 pub(crate) struct Piece {
     pub(crate) geometry: Arc<Geometry>,
@@ -139,7 +142,7 @@ impl Cache {
 }
 
 /// All of a model's visible parts in the model's own space, merged where they share a material.
-fn whole_model(model: &Model) -> Vec<Piece> {
+fn whole_model(model: &Model, with_materials: &Model) -> Vec<Piece> {
     let mut groups: BTreeMap<_, Vec<(&Arc<Geometry>, Affine3A)>> = BTreeMap::new();
     tree::visit_visible(&model.scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
         if let Some(part) = model.part_of(node) {
@@ -155,7 +158,9 @@ fn whole_model(model: &Model) -> Vec<Piece> {
     };
     groups
         .iter()
-        .map(|((material, _), instances)| Piece::new(merged(instances), model.scene.materials.get(*material).cloned()))
+        .map(|((material, _), instances)| {
+            Piece::new(merged(instances), with_materials.material_named(material).cloned())
+        })
         .collect()
 }
 
@@ -169,11 +174,14 @@ impl Library {
         self.shapes.get_or_make((model.map_or(0, |model| Arc::as_ptr(model).addr()), digest(source)), || {
             let pieces = match model {
                 Some(model) if part.is_empty() => {
-                    (model.triangle_count() <= limits::MESH_TRIANGLES).then(|| whole_model(model))
+                    (model.triangle_count() <= limits::MESH_TRIANGLES).then(|| whole_model(model, model))
                 }
-                Some(model) => model.parts.get(part).map(|part| {
-                    vec![Piece::new(part.geometry.clone(), model.scene.materials.get(&part.material).cloned())]
-                }),
+                Some(model) if part == WHOLE_AS_RELEASED => {
+                    model.as_released.as_ref().map(|then| whole_model(then, model))
+                }
+                Some(model) => model
+                    .part_named(part)
+                    .map(|part| vec![Piece::new(part.geometry.clone(), model.material_named(&part.material).cloned())]),
                 None => primitives::build(source).map(|geometry| vec![Piece::new(Arc::new(geometry), None)]),
             };
             let placeholder = || {
@@ -189,9 +197,24 @@ impl Library {
         })
     }
 
+    /// A mesh's source; or, if its UV edits were made for a whole model as the first release read it, that reading.
+    pub(crate) fn source_of(&self, mesh: &MeshInstance) -> MeshSource {
+        if let (MeshSource::File { path, part }, Some(uvs)) = (&mesh.source, &mesh.uvs)
+            && part.is_empty()
+            && self.model(path).is_some_and(|model| model.as_released.is_some())
+        {
+            let released = MeshSource::File { path: path.clone(), part: WHOLE_AS_RELEASED.to_owned() };
+            let fits = |source: &MeshSource| self.base_shape(source).fingerprint(source) == uvs.fingerprint;
+            if !fits(&mesh.source) && fits(&released) {
+                return released;
+            }
+        }
+        mesh.source.clone()
+    }
+
     /// The triangles that a node draws: subdivided, within the limit, and with its UV edits.
     pub(crate) fn shape(&self, mesh: &MeshInstance) -> Arc<Shape> {
-        let base = self.base_shape(&mesh.source);
+        let base = self.base_shape(&self.source_of(mesh));
         if base.is_placeholder || (mesh.subdivisions == 0 && mesh.uvs.is_none()) {
             return base;
         }

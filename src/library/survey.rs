@@ -8,7 +8,7 @@ use super::Library;
 use crate::formats::OverLimit;
 use crate::geometry::Bounds;
 use crate::geometry::weld::LONGEST_MITRE;
-use crate::scene::{MapSource, Material, MeshInstance, MeshSource, Node, Scene, Slot, digest, limits, tree};
+use crate::scene::{Map, MapSource, Material, MeshInstance, MeshSource, Node, Scene, Slot, digest, limits, tree};
 use crate::texture::Encoding;
 
 impl Library {
@@ -97,7 +97,11 @@ impl Library {
             .flat_map(|material| material.maps())
             .filter(|(_, map)| map.enabled && !matches!(map.source, MapSource::Solid { .. }));
         let read = maps.filter(|(slot, map)| matches!(self.texture(*slot, map), Some(Ok(_))));
-        read.map(|(_, map)| digest(&map.source)).collect::<BTreeSet<_>>().len()
+        let originals = |(_, map): (Slot, &Map)| match self.recipe(&map.source) {
+            Some(recipe) => recipe.sources().into_iter().map(digest).collect(),
+            None => vec![digest(&map.source)],
+        };
+        read.flat_map(originals).collect::<BTreeSet<_>>().len()
     }
 
     /// All that was skipped, is missing or is over a limit; each thing once, in a fixed order.
@@ -152,7 +156,7 @@ impl Library {
 
     fn mesh_warning(&self, node: &Node, mesh: &MeshInstance) -> Option<String> {
         if let MeshSource::File { path, part } = &mesh.source
-            && !self.model(path)?.parts.contains_key(part)
+            && self.model(path)?.part_named(part).is_none()
             && !part.is_empty()
         {
             return Some(format!("{path}: it has no part named {part:?}"));

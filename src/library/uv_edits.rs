@@ -47,7 +47,7 @@ impl Library {
     /// The mesh's UV edits, if they were made for the triangles that it has now.
     pub(crate) fn fitting_uvs<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a EditedUvs> {
         let uvs = mesh.uvs.as_ref()?;
-        let base = self.base_shape(&mesh.source);
+        let base = self.base_shape(&self.source_of(mesh));
         let triangles = base.triangle_count() << (2 * uvs.subdivisions);
         let is_whole = match &uvs.recipe {
             Some(recipe) => {
@@ -64,7 +64,7 @@ impl Library {
 
     /// A recipe's layout before its moves.
     pub(crate) fn unmoved_layout(&self, mesh: &MeshInstance, subdivisions: u32, recipe: &UvRecipe) -> UvLayout {
-        let source = recipe.shape.clone().unwrap_or_else(|| mesh.source.clone());
+        let source = recipe.shape.clone().unwrap_or_else(|| self.source_of(mesh));
         let shape = self.shape(&MeshInstance { subdivisions, ..source.into() });
         shape.projected(&recipe.mapping).joined(shape.geometries())
     }

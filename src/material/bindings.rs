@@ -31,16 +31,16 @@ impl Samplers {
             Wrap::Mirror => AddressMode::MirrorRepeat,
             Wrap::Clamp | Wrap::Border => AddressMode::ClampToEdge,
         };
-        let filter = if wanted.filter == Filter::Nearest { FilterMode::Nearest } else { FilterMode::Linear };
-        let has_mips = wanted.filter == Filter::Trilinear;
+        let mode = |is_nearest| if is_nearest { FilterMode::Nearest } else { FilterMode::Linear };
+        let has_mips = wanted.filter.has_mips();
         let descriptor = SamplerDescriptor {
             address_mode_u: address(wanted.wrap.0),
             address_mode_v: address(wanted.wrap.1),
-            mag_filter: filter,
-            min_filter: filter,
+            mag_filter: mode(wanted.filter.is_blocky()),
+            min_filter: mode(wanted.filter == Filter::Nearest),
             mipmap_filter: if has_mips { MipmapFilterMode::Linear } else { MipmapFilterMode::Nearest },
             lod_max_clamp: if has_mips { 32.0 } else { 0.0 },
-            anisotropy_clamp: if has_mips { wanted.anisotropy.clamp(1, 16) } else { 1 },
+            anisotropy_clamp: if wanted.filter == Filter::Trilinear { wanted.anisotropy.clamp(1, 16) } else { 1 },
             ..default()
         };
         self.0

@@ -35,9 +35,10 @@ impl From<&StandardMaterial> for PhongMaterial {
             flip_green: source.flip_normal_map_y,
             ..Self::of(&coefficients, |_, _| None)
         };
+        phong.slots.set_occlusion_map(source.occlusion_texture.clone());
         if source.unlit {
-            (phong.emissive, phong.emissive_map, phong.reflection) =
-                (source.base_color.into(), source.base_color_texture.clone(), None);
+            (phong.emissive, phong.emissive_map, phong.reflection) = (source.base_color.into(), None, None);
+            phong.slots.set_glow_colored(true);
             (phong.ambient, phong.specular, phong.diffuse) =
                 (Color::BLACK, Color::BLACK, Color::BLACK.with_alpha(source.base_color.alpha()));
         }
@@ -47,6 +48,7 @@ impl From<&StandardMaterial> for PhongMaterial {
             (Slot::Diffuse, &source.base_color_channel),
             (Slot::Emissive, &source.emissive_channel),
             (Slot::Normal, &source.normal_map_channel),
+            (Slot::Occlusion, &source.occlusion_channel),
         ] {
             let settings = &mut phong.slots[slot];
             (settings.scale, settings.rotation, settings.offset, settings.second_uvs) =

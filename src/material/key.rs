@@ -41,6 +41,8 @@ pub struct PhongKey {
     vertex_colors: bool,
     affine: bool,
     reflects: bool,
+    masks_reflection: bool,
+    colors_glow: bool,
     translucent: bool,
     additive: bool,
     /// Until they are seated, which takes the device and the images.
@@ -91,6 +93,8 @@ impl PhongKey {
             vertex_colors: material.vertex_colors,
             affine: material.affine,
             reflects: material.reflection.is_some(),
+            masks_reflection: material.slots.is_reflection_masked(),
+            colors_glow: material.slots.is_glow_colored(),
             translucent: !matches!(material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask(_)),
             additive: material.alpha_mode == AlphaMode::Add,
             unseated: Some(Box::new(wanted_pictures(material))),
@@ -138,6 +142,8 @@ impl PhongKey {
             mapping,
             vertex_colors: false,
             reflects: false,
+            masks_reflection: false,
+            colors_glow: false,
             frame: FrameKey::default(),
             ..self
         }
@@ -203,6 +209,8 @@ impl PhongKey {
             ("DOUBLE_SIDED", self.double_sided),
             ("AFFINE", self.affine),
             ("REFLECTION", self.reflects),
+            ("MASKED_REFLECTION", self.masks_reflection),
+            ("COLORED_GLOW", self.colors_glow),
             ("TRANSLUCENT", self.translucent),
             ("ADDITIVE", self.additive),
             ("AREA_LIGHTS", !frame.without_area_lights),

@@ -2,6 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
+use bevy::asset::{UntypedAssetId, VisitAssetDependencies};
 use bevy::color::Alpha as _;
 use bevy::prelude::*;
 
@@ -11,7 +12,7 @@ use crate::scene::{
 
 /// The textbook's Phong material, lit by Bevy's own lights and shadow maps.
 ///
-/// Build it with `..default()`: later releases may add fields. Numbers are uniforms, so changing one is cheap; changing
+/// Build it with `..default()`. Numbers are uniforms, so changing one is cheap; changing
 /// an enum or a flag, or which maps there are, compiles a pipeline.
 ///
 /// ```
@@ -101,12 +102,59 @@ pub struct PhongMaterial {
     /// From 0, a mirror, to 1. Needs a sky with mips.
     pub reflection_blur: f32,
     /// How each map is read: `material.slots[Slot::Bump].scale = Vec2::splat(4.0)`.
+    #[dependency]
     pub slots: SlotSettings,
 }
 
-/// [`MapSettings`] for each [`Slot`].
+/// [`MapSettings`] for each [`Slot`], and the settings for which [`PhongMaterial`] has no field.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
-pub struct SlotSettings([MapSettings; Slot::ALL.len()]);
+pub struct SlotSettings([MapSettings; Slot::ALL.len()], Additions);
+
+/// A program may write out every field of a `PhongMaterial`, so a new one would break it.
+#[derive(Clone, Debug, Default, PartialEq, Reflect)]
+struct Additions {
+    occlusion_map: Option<Handle<Image>>,
+    is_glow_colored: bool,
+    is_reflection_masked: bool,
+}
+
+impl SlotSettings {
+    /// The picture whose red multiplies the ambient term.
+    pub fn occlusion_map(&self) -> Option<&Handle<Image>> {
+        self.1.occlusion_map.as_ref()
+    }
+
+    /// Sets [`Self::occlusion_map`]. Load it with `is_srgb` off.
+    pub fn set_occlusion_map(&mut self, picture: Option<Handle<Image>>) {
+        self.1.occlusion_map = picture;
+    }
+
+    /// Whether the diffuse map and the mesh's colours multiply emissive too.
+    pub fn is_glow_colored(&self) -> bool {
+        self.1.is_glow_colored
+    }
+
+    /// Sets [`Self::is_glow_colored`].
+    pub fn set_glow_colored(&mut self, is_colored: bool) {
+        self.1.is_glow_colored = is_colored;
+    }
+
+    /// Whether the specular map's alpha multiplies the reflection's strength.
+    pub fn is_reflection_masked(&self) -> bool {
+        self.1.is_reflection_masked
+    }
+
+    /// Sets [`Self::is_reflection_masked`].
+    pub fn set_reflection_masked(&mut self, is_masked: bool) {
+        self.1.is_reflection_masked = is_masked;
+    }
+}
+
+impl VisitAssetDependencies for SlotSettings {
+    fn visit_dependencies(&self, visit: &mut impl FnMut(UntypedAssetId)) {
+        self.1.occlusion_map.visit_dependencies(visit);
+    }
+}
 
 impl Index<Slot> for SlotSettings {
     type Output = MapSettings;
@@ -306,7 +354,14 @@ impl PhongMaterial {
             reflection: source.reflection.filter(|mirror| mirror.enabled).map(|mirror| mirror.strength),
             reflection_tint: color(mirror.tint),
             reflection_blur: mirror.blur,
-            slots: SlotSettings(Slot::ALL.map(|slot| source.active_map(slot).map(MapSettings::of).unwrap_or_default())),
+            slots: SlotSettings(
+                Slot::ALL.map(|slot| source.active_map(slot).map(MapSettings::of).unwrap_or_default()),
+                Additions {
+                    occlusion_map: picture(Slot::Occlusion),
+                    is_glow_colored: source.colored_glow,
+                    is_reflection_masked: mirror.masked,
+                },
+            ),
         }
     }
 
@@ -321,6 +376,7 @@ impl PhongMaterial {
             Slot::Bump => &self.bump_map,
             Slot::Normal => &self.normal_map,
             Slot::Displacement => &self.displacement_map,
+            Slot::Occlusion => &self.slots.1.occlusion_map,
         };
         image.as_ref().filter(|_| self.slots[slot].solid.is_none())
     }

@@ -28,6 +28,7 @@ const BY_IMPORTANCE: [Slot; Slot::ALL.len()] = [
     Slot::Layer,
     Slot::Bump,
     Slot::Specular,
+    Slot::Occlusion,
     Slot::Gloss,
 ];
 
@@ -119,13 +120,13 @@ mod tests {
     }
 
     #[test]
-    fn all_maps_fit_the_default_limits_with_room_for_two_more_and_a_mirror() {
+    fn all_maps_fit_the_default_limits_with_room_for_a_light_map_and_a_mirror() {
         assert_eq!(textures_and_samplers(Seating::default()), [OTHER_TEXTURES, OTHER_SAMPLERS]);
         let (apart, _) = Seating::new(Some, &WgpuLimits::default());
         assert!(Slot::ALL.into_iter().all(|slot| apart.sampler(slot).is_some()));
         // A mirror picture shares the sky's sampler, and light lists are buffers.
         let [textures, samplers] = textures_and_samplers(apart);
-        assert!(textures + 3 <= 16 && samplers + 2 <= 16, "{textures} textures and {samplers} samplers");
+        assert!(textures + 2 <= 16 && samplers < 16, "{textures} textures and {samplers} samplers");
     }
 
     #[test]

@@ -6,7 +6,7 @@ use bevy::render::render_resource::{ShaderType, TextureFormat};
 use bevy::render::texture::GpuImage;
 
 use super::phong::PhongMaterial;
-use crate::scene::{self, Filter, Slot, UvProjection, uv_transform};
+use crate::scene::{self, Slot, UvProjection, uv_transform};
 
 /// Below this alpha a blended surface casts no shadow, as with `StandardMaterial`.
 const BLENDED_SHADOW_CUTOFF: f32 = 0.05;
@@ -42,7 +42,7 @@ impl Map {
     fn of(material: &PhongMaterial, slot: Slot, images: &SlotImages) -> Self {
         let settings = &material.slots[slot];
         let solid = settings.solid.unwrap_or_default();
-        let holds_colors = !matches!(slot, Slot::Gloss | Slot::Alpha);
+        let holds_colors = !matches!(slot, Slot::Gloss | Slot::Alpha | Slot::Occlusion);
         let format = images[slot as usize].map(|image| image.texture_descriptor.format);
         Self {
             transform: map_transform(material, slot).into(),
@@ -51,7 +51,7 @@ impl Map {
             frequency: solid.scale,
             high: if holds_colors { solid.high.to_vec3() } else { Vec3::ONE },
             turbulence: solid.turbulence,
-            is_filtered: settings.sampler.is_none_or(|sampler| sampler.filter != Filter::Nearest).into(),
+            is_filtered: settings.sampler.is_none_or(|sampler| !sampler.filter.is_blocky()).into(),
             off_centre: if format == Some(TextureFormat::Rgba8Unorm) { 1.0 / 255.0 } else { 0.0 },
         }
     }
@@ -94,7 +94,7 @@ impl Watched {
     fn of(material: &PhongMaterial, images: &SlotImages) -> Self {
         for (slot, image) in Slot::ALL.into_iter().zip(images) {
             let Some(image) = image.filter(|_| slot != Slot::Layer) else { continue };
-            let has_mips = material.slots[slot].sampler.is_none_or(|sampler| sampler.filter == Filter::Trilinear);
+            let has_mips = material.slots[slot].sampler.is_none_or(|sampler| sampler.filter.has_mips());
             return Self {
                 transform: map_transform(material, slot).into(),
                 size: image.size_2d().as_vec2(),
@@ -134,6 +134,7 @@ pub(super) struct Material {
     bump_map: Map,
     normal_map: Map,
     displacement_map: Map,
+    occlusion_map: Map,
 }
 
 impl Material {
@@ -173,6 +174,7 @@ impl Material {
             bump_map: map(Slot::Bump),
             normal_map: map(Slot::Normal),
             displacement_map: map(Slot::Displacement),
+            occlusion_map: map(Slot::Occlusion),
         }
     }
 }

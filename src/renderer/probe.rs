@@ -216,7 +216,8 @@ fn level_reads(texture: &Texture, map: &Map, uv: Vec2, mip_level: f32) -> Vec<Le
     let (first, rest) = (mip_level as usize, mip_level.fract());
     let levels = [(first, 1.0 - rest), (first + 1, rest)]
         .into_iter()
-        .filter(|(level, share)| *share > 0.0 && (*level == 0 || map.filter == Filter::Trilinear));
+        .filter(|(level, share)| *share > 0.0 && (*level == 0 || map.filter.has_mips()));
+    let filter = if mip_level > 0.0 && map.filter.has_mips() { Filter::Trilinear } else { map.filter };
     let read = |(index, share): (usize, f32)| {
         let level = texture.levels.get(index)?;
         let texel = |(place, weight): (Option<UVec2>, f32)| {
@@ -227,7 +228,7 @@ fn level_reads(texture: &Texture, map: &Map, uv: Vec2, mip_level: f32) -> Vec<Le
             level: index,
             size: level.size,
             share,
-            texels: level.footprint(uv, map.filter, map.wrap).map(texel),
+            texels: level.footprint(uv, filter, map.wrap).map(texel),
         })
     };
     levels.filter_map(read).collect()

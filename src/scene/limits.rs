@@ -10,5 +10,12 @@ pub(crate) const PICTURE_PIXELS: u64 = 1 << 28;
 /// The longest side of a texture on desktop GPUs. Longer pictures are scaled down.
 pub(crate) const TEXTURE_SIDE: u32 = 16_384;
 pub(crate) const NODE_DEPTH: usize = 128;
+/// Nodes that a model's instances may add up to.
+pub(crate) const MODEL_NODES: usize = 1_000_000;
+pub(crate) const ARCHIVE_FILES: usize = 10_000;
+pub(crate) const ARCHIVE_BYTES: u64 = 4 << 30;
+/// Past `SMALL_ARCHIVE_BYTES`, an archive may unpack to this many times its size.
+pub(crate) const ARCHIVE_RATIO: u64 = 100;
+pub(crate) const SMALL_ARCHIVE_BYTES: u64 = 128 << 20;
 pub(crate) const LIGHTS: usize = 128;
 pub(crate) const SHADOW_LIGHTS: usize = 8;

@@ -22,7 +22,7 @@ record! {
         pub anisotropy: u32 = 1 => 1..=16,
         /// Applies the picture's EXIF rotation.
         pub upright: bool = true,
-        /// A height, gloss or alpha map reads the picture's alpha instead of its red.
+        /// A grey map reads the picture's alpha instead of its red.
         pub from_alpha: bool = false,
         /// Reads the mesh's second set of coordinates, where it has one.
         pub second_uvs: bool = false,
@@ -181,5 +181,18 @@ choice! {
         Bilinear,
         /// Four texels from each of two mips.
         Trilinear,
+        /// One texel up close, and trilinear in the distance.
+        Pixelated,
+    }
+}
+
+impl Filter {
+    pub(crate) fn has_mips(self) -> bool {
+        matches!(self, Self::Trilinear | Self::Pixelated)
+    }
+
+    /// Whether a magnified texel keeps its edges.
+    pub(crate) fn is_blocky(self) -> bool {
+        matches!(self, Self::Nearest | Self::Pixelated)
     }
 }

@@ -32,6 +32,8 @@ record! {
         pub vertex_colors: bool = true,
         /// Interpolates texture coordinates without perspective correction, as early consoles did.
         pub affine: bool = false,
+        /// Multiplies emissive by the diffuse map and the mesh's colours too, as in an unlit material.
+        pub colored_glow: bool = false,
         /// Multiplies ambient and diffuse.
         pub diffuse_map: Option<Map> = None,
         /// A second picture over the diffuse map.
@@ -44,6 +46,8 @@ record! {
         pub emissive_map: Option<Map> = None,
         /// Multiplies alpha.
         pub alpha_map: Option<Map> = None,
+        /// Multiplies ambient.
+        pub occlusion_map: Option<Map> = None,
         /// Relief that only tilts the normal.
         pub bump: Option<Bump> = None,
         /// Normals from a picture.
@@ -77,10 +81,12 @@ pub enum Slot {
     Normal,
     /// Heights that move vertices.
     Displacement,
+    /// Multiplies ambient.
+    Occlusion,
 }
 
 impl Slot {
-    pub(crate) const ALL: [Self; 9] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Diffuse,
         Self::Layer,
         Self::Specular,
@@ -90,6 +96,7 @@ impl Slot {
         Self::Bump,
         Self::Normal,
         Self::Displacement,
+        Self::Occlusion,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -103,6 +110,7 @@ impl Slot {
             Self::Bump => "bump",
             Self::Normal => "normal",
             Self::Displacement => "displacement",
+            Self::Occlusion => "occlusion",
         }
     }
 
@@ -121,6 +129,7 @@ impl Material {
             Slot::Gloss => self.gloss_map.as_ref(),
             Slot::Emissive => self.emissive_map.as_ref(),
             Slot::Alpha => self.alpha_map.as_ref(),
+            Slot::Occlusion => self.occlusion_map.as_ref(),
             Slot::Bump => self.bump.as_ref().map(|bump| &bump.map),
             Slot::Normal => self.normal.as_ref().map(|normal| &normal.map),
             Slot::Displacement => self.displacement.as_ref().map(|displacement| &displacement.map),
@@ -136,6 +145,7 @@ impl Material {
             Slot::Gloss => self.gloss_map.get_or_insert_default(),
             Slot::Emissive => self.emissive_map.get_or_insert_default(),
             Slot::Alpha => self.alpha_map.get_or_insert_default(),
+            Slot::Occlusion => self.occlusion_map.get_or_insert_default(),
             Slot::Bump => &mut self.bump.get_or_insert_default().map,
             Slot::Normal => &mut self.normal.get_or_insert_default().map,
             Slot::Displacement => &mut self.displacement.get_or_insert_default().map,
@@ -150,6 +160,7 @@ impl Material {
             Slot::Gloss => self.gloss_map = None,
             Slot::Emissive => self.emissive_map = None,
             Slot::Alpha => self.alpha_map = None,
+            Slot::Occlusion => self.occlusion_map = None,
             Slot::Bump => self.bump = None,
             Slot::Normal => self.normal = None,
             Slot::Displacement => self.displacement = None,
@@ -258,6 +269,8 @@ record! {
         pub tint: Vec3 = Vec3::ONE,
         /// From 0, a mirror, to 1.
         pub blur: f32 = 0.0,
+        /// Multiplies the strength by the specular map's alpha, so that only parts of the surface mirror.
+        pub masked: bool = false,
     }
 }
 

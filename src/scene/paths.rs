@@ -2,9 +2,46 @@
 //! Save As, undo and pasting between scenes need not rewrite them.
 
 use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Material, MeshSource, Node, Scene, tree};
+
+/// A byte of a name that is not UTF-8 is held as the private-use character this far above it.
+const STRAY_BYTES: u32 = 0x10_fe00;
+
+/// The system's name as text, without loss on Unix, where a name may be any bytes.
+pub(crate) fn from_system(name: impl AsRef<OsStr>) -> String {
+    if !cfg!(unix) {
+        return name.as_ref().to_string_lossy().into_owned();
+    }
+    let mut text = String::new();
+    for chunk in name.as_ref().as_encoded_bytes().utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().iter().filter_map(|byte| char::from_u32(STRAY_BYTES + u32::from(*byte))));
+    }
+    text
+}
+
+/// The bytes that [`from_system`] was given.
+pub(crate) fn bytes(path: &str) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for c in path.chars() {
+        match u32::from(c).checked_sub(STRAY_BYTES).and_then(|byte| u8::try_from(byte).ok()) {
+            Some(stray) => bytes.push(stray),
+            None => bytes.extend(c.encode_utf8(&mut [0; 4]).bytes()),
+        }
+    }
+    bytes
+}
+
+pub(crate) fn to_system(path: &str) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsString as std::os::unix::ffi::OsStringExt>::from_vec(bytes(path)).into();
+    #[cfg(not(unix))]
+    path.into()
+}
 
 fn has_drive(path: &str) -> bool {
     matches!(path.as_bytes(), [letter, b':', b'/', ..] if letter.is_ascii_alphabetic())

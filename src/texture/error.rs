@@ -7,8 +7,11 @@ pub(crate) enum PictureError {
     /// The file is empty, or only points to the real one.
     #[error("{0}")]
     StandIn(&'static str),
-    #[error("this is not a PNG, JPEG, TGA, BMP, TIFF, WebP, HDR or EXR picture")]
+    #[error("this is not a PNG, JPEG, TGA, BMP, TIFF, WebP, HDR, EXR, DDS or KTX2 picture")]
     UnknownFormat,
+    #[error("this build lacks the cargo feature `{0}`")]
+    #[cfg(not(all(feature = "dds", feature = "ktx2")))]
+    MissingFeature(&'static str),
     #[error("the picture has no pixels")]
     NoPixels,
     #[error("{width}x{height} is over the limit of {} pixels", text::thousands(limits::PICTURE_PIXELS))]

@@ -160,7 +160,7 @@ impl Level {
     /// The four texels around `uv`, whose v goes up, with their weights. A place is none outside a border.
     pub(crate) fn footprint(&self, uv: Vec2, filter: Filter, wrap: (Wrap, Wrap)) -> [(Option<UVec2>, f32); 4] {
         let at = Vec2::new(uv.x, 1.0 - uv.y) * self.size.as_vec2();
-        let at = if filter == Filter::Nearest { at.floor() } else { at - 0.5 };
+        let at = if filter.is_blocky() { at.floor() } else { at - 0.5 };
         let wrapped = |index: i32, count: u32, wrap: Wrap| {
             let count = count as i32;
             match wrap {

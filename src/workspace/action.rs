@@ -100,6 +100,11 @@ pub(crate) enum Purpose {
         uses_scene_camera: bool,
     },
     Relink,
+    /// The folder for an archive. With `opens`, what it holds replaces the open scene.
+    Unpack {
+        archive: String,
+        opens: bool,
+    },
     LoadMaterial,
     SaveMaterial(String),
     Picture(Target, Slot),
@@ -127,13 +132,14 @@ impl Purpose {
         let models = file("Models", &formats::EXTENSIONS);
         let pictures = file("Pictures", &texture::decode::EXTENSIONS);
         match self {
-            Self::Open => ("Open", file("Scenes and models", &[&["ron"], &formats::EXTENSIONS[..]].concat())),
-            Self::Import => ("Import a model", models),
+            Self::Open => ("Open", file("Scenes and models", &[&["ron", "zip"], &formats::EXTENSIONS[..]].concat())),
+            Self::Import => ("Import a model", file("Models", &[&["zip"], &formats::EXTENSIONS[..]].concat())),
             Self::Model(_) => ("Choose a model", models),
             Self::SaveAs(_) => ("Save the scene", Wanted::NewFile("scene.ron")),
             Self::Export(extension) => ("Export the scene", Wanted::NewFile(extension)),
             Self::Collect => ("Choose where to make the scene's folder", Wanted::Folder),
             Self::RenderImage { .. } => ("Save the image", Wanted::NewFile("png")),
+            Self::Unpack { .. } => ("Choose where to unpack it", Wanted::Folder),
             Self::Relink => ("Choose a folder to search", Wanted::Folder),
             Self::LoadMaterial => ("Load a material", file("Materials", &["ron"])),
             Self::SaveMaterial(_) => ("Save the material", Wanted::NewFile("material.ron")),
@@ -150,11 +156,13 @@ pub(crate) struct ImportOptions {
     pub(crate) is_z_up: bool,
     /// None scales it to fit the view, and stands it on the ground there.
     pub(crate) scale: Option<f32>,
+    /// Multiplies the scale by the length of the file's unit in metres, where it states one.
+    pub(crate) uses_own_unit: bool,
 }
 
 impl Default for ImportOptions {
     fn default() -> Self {
-        Self { is_z_up: false, scale: Some(1.0) }
+        Self { is_z_up: false, scale: Some(1.0), uses_own_unit: true }
     }
 }
 

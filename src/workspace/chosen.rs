@@ -6,7 +6,7 @@ use super::failure::Failure;
 use super::picture_names::{is_picture, sibling_faces, sort_into_slots};
 use super::question::Question;
 use super::state::Workspace;
-use super::{exchange, scene_file};
+use super::{archives, exchange, scene_file};
 use crate::formats::{self, Disk, Files};
 use crate::library::open::is_scene_path;
 use crate::scene::{NodeId, SkySource, paths};
@@ -41,6 +41,10 @@ pub(super) fn take_path(workspace: &mut Workspace, purpose: Purpose, path: Strin
 pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String) -> Result<(), Failure> {
     match purpose {
         Purpose::Open => scene_file::open(workspace, path),
+        Purpose::Import if formats::is_archive(&path) => {
+            workspace.wanted_path = Some(Purpose::Unpack { archive: path, opens: false })
+        }
+        Purpose::Unpack { archive, opens } => archives::unpack(workspace, archive, path, opens),
         Purpose::Import => workspace.questions.push(Question::Import(path)),
         Purpose::SaveAs(then) => scene_file::save_to(workspace, path, then),
         Purpose::Export(_) => exchange::export(workspace, path),
@@ -112,6 +116,11 @@ pub(super) fn drop_files(workspace: &mut Workspace, files: Vec<String>) -> Resul
     for path in others {
         if is_model(&path) {
             workspace.questions.push(Question::Import(path));
+        } else if formats::is_archive(&path) && workspace.wanted_path.is_none() {
+            workspace.wanted_path = Some(Purpose::Unpack { archive: path, opens: false });
+        } else if formats::is_archive(&path) {
+            outcome =
+                outcome.and(Err(Failure::LeftOut(format!("{path} was not unpacked; drop one archive at a time"))));
         } else if path.to_lowercase().ends_with(".material.ron") {
             outcome = outcome.and(exchange::load_material(workspace, &path));
         } else if is_scene_path(&path) {

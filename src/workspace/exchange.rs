@@ -15,7 +15,7 @@ use super::state::Workspace;
 use crate::formats::{Disk, Files, Model, Progress, ReadError, WriteError};
 use crate::geometry::Bounds;
 use crate::library::{Library, save};
-use crate::scene::{Material, Node, Pose, Viewpoint, paths, ron_text, text};
+use crate::scene::{Material, Node, Pose, Viewpoint, paths, ron_text, text, tree};
 
 /// How many folders deep missing files are searched for.
 const SEARCH_DEPTH: usize = 6;
@@ -51,9 +51,19 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
     workspace.jobs.spawn(JobKind::Other, read, move |workspace, Imported { model, mut library, bounds }| {
         library.absorb(Library::clone(workspace.library()));
         workspace.document.library = Arc::new(library.clone());
+        let unit = model.metres_per_unit.filter(|_| options.uses_own_unit).unwrap_or(1.0);
+        let options = ImportOptions { scale: options.scale.map(|scale| scale * unit), ..options };
         let transform = placement(options, bounds, &workspace.view.camera);
         let added = workspace.document.step(&format!("Import {name}"), |scene, selection| {
-            let root = match &library.adopt(&model, scene)[..] {
+            let mut adopted = library.adopt(&model, scene);
+            // Its lamps are to light it as before, at its new size.
+            tree::edit_where(&mut adopted, &|node| node.light.is_some(), &mut |node| {
+                if let Some(light) = &mut node.light {
+                    light.attenuation.linear /= transform.scale.x;
+                    light.attenuation.quadratic /= transform.scale.x.powi(2);
+                }
+            });
+            let root = match &adopted[..] {
                 [only] if only.transform == Pose::default() => Node { name, transform, ..Node::clone(only) },
                 children => Node { name, transform, children: children.to_vec(), ..Node::default() },
             };

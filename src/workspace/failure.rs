@@ -28,17 +28,19 @@ pub(crate) enum Failure {
     Gpu(#[from] RenderError),
     #[error("the GPU was lost, so the editor started again. The scene is as it was, without its history")]
     Restarted,
-    /// What an export could not hold.
+    /// What an export could not hold, or an archive was not allowed to write.
     #[error("{0}")]
     LeftOut(String),
     #[error("{0}: the other five faces were not found. Name them px, nx, py, ny, pz and nz, or posx, negx and so on")]
     MissingFaces(String),
     #[error("Drop pictures on an object or on a map slot, or select an object first")]
     NowhereToDrop,
-    #[error("{0}: this is not a scene, a material, a model or a picture")]
+    #[error("{0}: this is not a scene, a material, a model, a picture or a ZIP file")]
     UnknownFile(String),
     #[error("{0}: no object is selected")]
     NoLayout(String),
+    #[error("{0}: the archive was unpacked here, but holds no scene, model or picture that can be read")]
+    NothingUsable(String),
 }
 
 impl Failure {

@@ -4,6 +4,7 @@
 
 mod action;
 mod apply;
+mod archives;
 pub(crate) mod benchmarks;
 mod bookmarks;
 mod checker;

@@ -5,8 +5,9 @@ use crate::scene::{Slot, paths};
 use crate::texture::decode;
 
 /// The words that name each slot. None is for maps that Phong has no use for.
-const SLOT_WORDS: [(Option<Slot>, &[&str]); 9] = [
-    (None, &["ao", "occlusion", "metal", "metallic", "metalness", "rough", "roughness", "orm", "arm", "preview"]),
+const SLOT_WORDS: [(Option<Slot>, &[&str]); 10] = [
+    (None, &["metal", "metallic", "metalness", "rough", "roughness", "orm", "arm", "preview"]),
+    (Some(Slot::Occlusion), &["ao", "occlusion", "ambientocclusion"]),
     (Some(Slot::Normal), &["normal", "normals", "normalgl", "normaldx", "nor", "norm", "nrm", "nrml", "tangent", "n"]),
     (Some(Slot::Displacement), &["displacement", "displace", "disp"]),
     (Some(Slot::Bump), &["bump", "height", "h"]),

@@ -62,7 +62,7 @@ pub(super) fn follow_files(workspace: &mut Workspace) {
 }
 
 fn reload_shader(workspace: &mut Workspace, path: &str) {
-    match std::fs::read_to_string(path) {
+    match std::fs::read_to_string(crate::scene::paths::to_system(path)) {
         Ok(source) => workspace.events.push(Event::ShaderChanged { name: paths::stem(path).to_owned(), source }),
         Err(error) => workspace.notices.report(ReadError::from(error).of_file(path).into()),
     }

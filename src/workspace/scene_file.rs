@@ -17,7 +17,7 @@ use super::reload;
 use super::state::{Saved, Survey, Workspace};
 use super::uv::UvEditing;
 use super::watcher::{self, NotedDisk, Stamp, Watcher};
-use crate::formats::{Disk, FileError, Files, Progress, ReadError, WriteError};
+use crate::formats::{Disk, FileError, Files, Progress, ReadError};
 use crate::library::{Library, open, save};
 use crate::scene::{LightKind, Scene, Viewpoint, paths};
 
@@ -114,6 +114,10 @@ fn empty_scene() -> Scene {
 
 /// Opens a scene, or a model as a new scene. If that fails, the open scene stays.
 pub(super) fn open(workspace: &mut Workspace, path: String) {
+    if crate::formats::is_archive(&path) {
+        workspace.wanted_path = Some(Purpose::Unpack { archive: path, opens: true });
+        return;
+    }
     workspace.jobs.abandon(|kind| kind == JobKind::Open);
     let before = workspace.scene().clone();
     let opened_path = path.clone();
@@ -185,7 +189,7 @@ pub(super) fn save(workspace: &mut Workspace, then: Option<Closing>) {
 }
 
 fn write_with_backup(scene: &Scene, path: &str) -> Result<(), FileError> {
-    let text = scene.write_at(path).map_err(|error| WriteError::from(error).of_file(path))?;
+    let text = save::scene_text(scene, path)?;
     // Saving twice must not push the last different version out of the backup.
     if let Ok(old) = Disk.read(path)
         && old != text.as_bytes()

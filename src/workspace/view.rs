@@ -71,6 +71,8 @@ pub(crate) enum ViewAction {
     FrameAll,
     TogglePerspective,
     LookThroughCamera,
+    /// Through a camera that a model brought.
+    LookThrough(Viewpoint),
     UseTool(Tool),
     ToggleProjector,
     ToggleLocal,
@@ -136,6 +138,7 @@ impl ViewState {
             ViewAction::FrameAll => self.frame(library.loose_bounds(scene)),
             ViewAction::TogglePerspective => self.toggle_perspective(scene.camera.lens),
             ViewAction::LookThroughCamera => self.camera = scene.camera,
+            ViewAction::LookThrough(camera) => self.camera = camera,
             ViewAction::UseTool(tool) => self.tool = tool,
             ViewAction::ToggleProjector => self.edits_projector ^= true,
             ViewAction::ToggleLocal => self.is_local ^= true,

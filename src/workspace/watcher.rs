@@ -22,7 +22,7 @@ pub(super) struct Stamp {
 
 /// None when the file is absent.
 pub(super) fn stamp(path: &str) -> Option<Stamp> {
-    let metadata = std::fs::metadata(path).ok()?;
+    let metadata = std::fs::metadata(crate::scene::paths::to_system(path)).ok()?;
     Some(Stamp { changed: metadata.modified().ok()?, length: metadata.len() })
 }
 

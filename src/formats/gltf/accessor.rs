@@ -1,18 +1,21 @@
 //! Typed lists in a glTF file's buffers.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use ::gltf::json::accessor::ComponentType;
 use ::gltf::json::validation::Checked;
-use ::gltf::json::{Accessor, Index, Root, buffer};
+use ::gltf::json::{Accessor, Index, buffer};
 
-use super::item;
+use super::document::{Document, item};
 use crate::formats::{ReadError, malformed};
 use crate::scene::limits;
 
 pub(super) struct Data<'a> {
-    pub(super) root: &'a Root,
+    pub(super) document: &'a Document<'a>,
     pub(super) buffers: Vec<Cow<'a, [u8]>>,
+    /// The compressed views, by their numbers.
+    pub(super) unpacked_views: BTreeMap<usize, Vec<u8>>,
 }
 
 fn component(bytes: &[u8], kind: ComponentType, normalized: bool) -> f64 {
@@ -29,12 +32,21 @@ fn component(bytes: &[u8], kind: ComponentType, normalized: bool) -> f64 {
 
 impl Data<'_> {
     pub(super) fn view(&self, index: Index<buffer::View>) -> Result<&[u8], ReadError> {
-        let view = item(&self.root.buffer_views, index, "bufferViews")?;
+        let view = item(&self.document.root.buffer_views, index, "bufferViews")?;
+        if let Some(unpacked) = self.unpacked_views.get(&index.value()) {
+            return Ok(unpacked);
+        }
         let buffer = self.buffers.get(view.buffer.value()).map_or(&[][..], |buffer| buffer);
         let bytes = buffer
             .get(view.byte_offset.map_or(0, |offset| offset.0) as usize..)
             .and_then(|rest| rest.get(..view.byte_length.0 as usize));
         bytes.ok_or_else(|| malformed!("bufferViews[{index}] reaches past the end of its buffer"))
+    }
+
+    /// An accessor without a view is all zeros. It goes with others that have data, so the file's size bounds it.
+    fn most_implied_elements(&self) -> u64 {
+        let held: usize = self.buffers.iter().map(|buffer| buffer.len()).sum();
+        (65_536 + 64 * held as u64).min(limits::MESH_TRIANGLES)
     }
 
     /// `count` elements of `size` bytes, after checking that they are all there.
@@ -46,7 +58,8 @@ impl Data<'_> {
         size: usize,
     ) -> Result<impl Iterator<Item = &[u8]>, ReadError> {
         let bytes = self.view(index)?;
-        let stride = self.root.buffer_views[index.value()].byte_stride.map_or(size, |stride| stride.0.max(size));
+        let stride =
+            self.document.root.buffer_views[index.value()].byte_stride.map_or(size, |stride| stride.0.max(size));
         let end =
             count.saturating_sub(1).saturating_mul(stride as u64).saturating_add(offset).saturating_add(size as u64);
         if count > 0 && end > bytes.len() as u64 {
@@ -61,7 +74,7 @@ impl Data<'_> {
         index: Index<Accessor>,
         convert: impl Fn([f64; N]) -> T,
     ) -> Result<Vec<T>, ReadError> {
-        let accessor = item(&self.root.accessors, index, "accessors")?;
+        let accessor = item(&self.document.root.accessors, index, "accessors")?;
         let read = || -> Result<Vec<T>, ReadError> {
             let (Checked::Valid(kind), Checked::Valid(shape)) = (accessor.component_type, accessor.type_) else {
                 return Err(malformed!("its type is unknown"));
@@ -80,7 +93,7 @@ impl Data<'_> {
                     .elements(view, accessor.byte_offset.map_or(0, |offset| offset.0), count, width * kind.size())?
                     .map(element)
                     .collect(),
-                None if count > limits::MESH_TRIANGLES => {
+                None if count > self.most_implied_elements() => {
                     return Err(malformed!("it claims {count} elements and has no data"));
                 }
                 None => (0..count).map(|_| convert([0.0; N])).collect(),

@@ -1,17 +1,17 @@
 //! Writes GLB.
 
 use std::collections::BTreeMap;
-use std::f32::consts::PI;
 
 use glam::{Vec2, Vec3};
 use serde_json::{Value, json};
 
-use super::EXTRAS_KEY;
-use super::material::top_left_shift;
+use super::document::UNDERSTOOD;
+use super::own_values::EXTRAS_KEY;
+use super::textures::{own_picture_name, top_left_shift};
+use super::{light, material};
 use crate::formats::{Model, Part, WriteError};
 use crate::scene::{
-    Alpha, Filter, Highlight, Light, LightKind, Map, MapSource, Material, MeshSource, Node, Shading, Slot, Wrap,
-    ron_text,
+    Filter, Light, LightKind, Map, MapSource, Material, MeshSource, Node, Shading, Slot, Wrap, ron_text,
 };
 
 const FLOAT: u32 = 5126;
@@ -32,9 +32,10 @@ struct Writer {
 /// The bytes of a GLB file, and what other tools will not see of the model. Its maps must be embedded PNG or JPEG.
 pub(crate) fn write(model: &Model) -> Result<(Vec<u8>, Vec<String>), WriteError> {
     let mut writer = Writer::default();
-    for picture in &model.pictures {
+    for (index, picture) in model.pictures.iter().enumerate() {
         let view = writer.view(picture, None);
-        writer.add("images", json!({"bufferView": view, "mimeType": if picture.starts_with(b"\x89PNG") { "image/png" } else { "image/jpeg" }}));
+        let kind = if picture.starts_with(b"\x89PNG") { "image/png" } else { "image/jpeg" };
+        writer.add("images", json!({"name": own_picture_name(index), "bufferView": view, "mimeType": kind}));
     }
     let mut materials = BTreeMap::new();
     for (name, material) in &model.scene.materials {
@@ -55,8 +56,7 @@ pub(crate) fn write(model: &Model) -> Result<(Vec<u8>, Vec<String>), WriteError>
         root["extensions"] = json!({"KHR_lights_punctual": {"lights": writer.lights}});
     }
     let text = root.to_string();
-    let used: Vec<&str> =
-        super::UNDERSTOOD.into_iter().filter(|name| text.contains(&format!("\"{name}\":{{"))).collect();
+    let used: Vec<&str> = UNDERSTOOD.into_iter().filter(|name| text.contains(&format!("\"{name}\":{{"))).collect();
     if !used.is_empty() {
         root["extensionsUsed"] = json!(used);
     }
@@ -144,6 +144,7 @@ impl Writer {
             Filter::Nearest => (9728, 9728),
             Filter::Bilinear => (9729, 9729),
             Filter::Trilinear => (9729, 9987),
+            Filter::Pixelated => (9728, 9987),
         };
         let sampler = self.add(
             "samplers",
@@ -158,38 +159,15 @@ impl Writer {
     }
 
     fn material(&mut self, name: &str, material: &Material) -> Result<usize, WriteError> {
-        // A Phong lobe is about as wide as a Blinn lobe of four times the exponent.
-        let exponent = material.shininess.max(1.0) * if material.highlight == Highlight::Phong { 4.0 } else { 1.0 };
-        let mirror = material.reflection.filter(|reflection| reflection.enabled);
-        let metal = mirror.map_or(0.0, |mirror| mirror.strength.clamp(0.0, 1.0));
-        let highlight = if material.specular.max_element() > 0.0 { (2.0 / (exponent + 2.0)).powf(0.25) } else { 1.0 };
-        let roughness = highlight + metal * (mirror.map_or(0.0, |mirror| mirror.blur.clamp(0.0, 1.0)) - highlight);
-        let base = material
-            .diffuse
-            .lerp(mirror.map_or(Vec3::ONE, |mirror| mirror.tint), metal)
-            .extend(material.opacity)
-            .saturate();
-        let glow = material.emissive.max_element().max(1.0);
-        let mut written = json!({
-            "name": name,
-            "pbrMetallicRoughness": {"baseColorFactor": base, "metallicFactor": metal, "roughnessFactor": roughness.clamp(0.0, 1.0)},
-            "emissiveFactor": (material.emissive / glow).saturate(),
-            "doubleSided": material.double_sided,
-            "alphaMode": material.alpha.name().to_uppercase(),
-            "extras": extras(material)?,
-        });
-        if let Alpha::Mask { cutoff } = material.alpha {
-            written["alphaCutoff"] = json!(cutoff.max(0.0));
-        }
-        if glow > 1.0 {
-            written["extensions"] = json!({"KHR_materials_emissive_strength": {"emissiveStrength": glow}});
-        }
+        let mut written = material::standard_values(material);
+        (written["name"], written["extras"]) = (json!(name), extras(material)?);
         let mut lost = Vec::new();
         for (slot, map) in material.maps() {
-            let is_held = matches!(slot, Slot::Diffuse | Slot::Emissive | Slot::Normal);
+            let is_held = material::SHARED_SLOTS.iter().any(|(shared, _)| *shared == slot);
             match (slot, is_held.then(|| self.texture(map)).flatten()) {
                 (Slot::Diffuse, Some(texture)) => written["pbrMetallicRoughness"]["baseColorTexture"] = texture,
                 (Slot::Emissive, Some(texture)) => written["emissiveTexture"] = texture,
+                (Slot::Occlusion, Some(texture)) => written["occlusionTexture"] = texture,
                 (_, Some(mut texture)) => {
                     texture["scale"] = json!(material.normal.as_ref().map_or(1.0, |normal| normal.strength));
                     written["normalTexture"] = texture;
@@ -204,6 +182,8 @@ impl Writer {
             (has_border, "border wrap"),
             (flips_green, "flipped green"),
             (material.affine, "affine mapping"),
+            (material.reflection.is_some_and(|mirror| mirror.enabled && mirror.masked), "the masked reflection"),
+            (material.colored_glow && written["extensions"]["KHR_materials_unlit"].is_null(), "the coloured glow"),
         ];
         lost.extend(traits.into_iter().filter(|(present, _)| *present).map(|(_, what)| what.to_owned()));
         if !lost.is_empty() {
@@ -213,24 +193,12 @@ impl Writer {
     }
 
     fn light(&mut self, node: &Node, light: &Light) -> Result<usize, WriteError> {
-        let peak = light.color.max_element().max(1.0);
-        let mut written = json!({"color": (light.color / peak).saturate(), "intensity": (light.intensity * peak * PI).max(0.0), "extras": extras(light)?});
-        written["type"] = json!(match light.kind {
-            LightKind::Directional => "directional",
-            LightKind::Point => "point",
-            LightKind::Spot { .. } | LightKind::Area { .. } => "spot",
-        });
-        let cone = match light.kind {
-            LightKind::Spot { inner, outer } => Some((inner, outer.clamp(0.01, 89.99))),
-            LightKind::Area { .. } => Some((0.0, 89.99)),
-            _ => None,
-        };
-        if let Some((inner, outer)) = cone {
-            written["spot"] =
-                json!({"innerConeAngle": inner.min(outer * 0.999).to_radians(), "outerConeAngle": outer.to_radians()});
-        }
-        if light.kind != LightKind::Directional {
-            let shape = if matches!(light.kind, LightKind::Area { .. }) { " and the rectangle" } else { "" };
+        let mut written = light::standard_values(light);
+        written["extras"] = extras(light)?;
+        let is_area = matches!(light.kind, LightKind::Area { .. });
+        let is_inverse_square = light.attenuation.constant == 0.0 && light.attenuation.linear == 0.0;
+        if is_area || (light.kind != LightKind::Directional && !is_inverse_square) {
+            let shape = if is_area { " and the rectangle" } else { "" };
             self.lost.push(format!("light {:?}: only Phongsmith reads back the falloff{shape}", node.label()));
         }
         self.lights.push(written);

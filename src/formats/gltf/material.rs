@@ -1,120 +1,163 @@
-//! A glTF file's materials, as the nearest Phong ones.
+//! Materials: a glTF one as the nearest Phong one, and the other way.
 
-use glam::{Vec2, Vec3};
-use serde_json::Value;
+use glam::Vec3;
+use serde_json::{Value, json};
 
 use super::accessor::Data;
-use super::{Uri, color, exact, number, resolve};
+use super::document::{color, list, number};
+use super::own_values;
+use super::textures::{Textures, uv_set};
+use crate::formats::ReadError;
+use crate::formats::maps::Varying;
 use crate::formats::model::Import;
-use crate::formats::{ReadError, malformed};
-use crate::scene::{Alpha, Filter, Highlight, Map, MapSource, Material, NormalMap, Wrap, paths, uv_transform};
+use crate::formats::recipe::Channel;
+use crate::scene::{Alpha, Highlight, Map, MapSource, Material, NormalMap, Slot};
 
-/// Adds the file's pictures and materials, and returns our name for each material.
-pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<String>, ReadError> {
-    let mut images = Vec::new();
-    for (index, image) in data.root.images.iter().enumerate() {
-        let source = match (&image.uri, image.buffer_view) {
-            (_, Some(view)) => Uri::Data(data.view(view)?.to_vec()),
-            (uri, None) => resolve(uri.as_deref().unwrap_or("data:,"), import)?,
-        };
-        let (map, bytes) = match source {
-            Uri::Data(bytes) => (import.embedded_picture(index), bytes),
-            Uri::File(path) => (import.picture_file(paths::folder(import.path), &path), Vec::new()),
-        };
-        images.push(map);
-        import.model.pictures.push(bytes);
-    }
-    // As plain JSON, texture references look alike in every slot and extension.
-    let as_json = |value: Result<Value, serde_json::Error>| {
-        value.map_err(|error| malformed!("a material, texture or sampler holds an unknown value: {error}"))
-    };
-    let textures = Textures {
-        images,
-        textures: as_json(serde_json::to_value(&data.root.textures))?,
-        samplers: as_json(serde_json::to_value(&data.root.samplers))?,
-    };
-    let mut names = Vec::new();
-    for material in &data.root.materials {
-        import.progress.reach(names.len() as f32 / data.root.materials.len() as f32)?;
-        let source = as_json(serde_json::to_value(material))?;
-        let phong = exact(&source, import)
-            .map(|exact| textures.relinked(exact))
-            .unwrap_or_else(|| nearest_phong(&source, &textures, import));
-        names.push(import.add_material(material.name.as_deref().unwrap_or_default(), phong));
-    }
-    Ok(names)
+/// The slots that glTF has too, and where.
+pub(super) const SHARED_SLOTS: [(Slot, &str); 4] = [
+    (Slot::Diffuse, "/pbrMetallicRoughness/baseColorTexture"),
+    (Slot::Emissive, "/emissiveTexture"),
+    (Slot::Normal, "/normalTexture"),
+    (Slot::Occlusion, "/occlusionTexture"),
+];
+const OTHER_REFERENCES: [&str; 4] = [
+    "/pbrMetallicRoughness/metallicRoughnessTexture",
+    "/extensions/KHR_materials_pbrSpecularGlossiness/diffuseTexture",
+    "/extensions/KHR_materials_pbrSpecularGlossiness/specularGlossinessTexture",
+    "/extensions/KHR_materials_transmission/transmissionTexture",
+];
+
+#[derive(Clone)]
+pub(super) struct Added {
+    pub(super) name: String,
+    /// The two sets of coordinates that its meshes keep.
+    pub(super) uv_sets: [usize; 2],
 }
 
-struct Textures {
-    images: Vec<Map>,
-    textures: Value,
-    samplers: Value,
+/// Adds the file's pictures and materials.
+pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<Added>, ReadError> {
+    let textures = Textures::read(data, import)?;
+    let sources = list(&data.document.raw["materials"]);
+    let mut added = Vec::new();
+    for source in sources {
+        import.progress.reach(added.len() as f32 / sources.len() as f32)?;
+        let pointers = SHARED_SLOTS.map(|(_, pointer)| pointer).into_iter().chain(OTHER_REFERENCES);
+        let uv_sets = import.seat_uv_sets(pointers.filter_map(|pointer| source.pointer(pointer)).map(uv_set).collect());
+        let map = |reference: &Value| textures.map(reference, uv_sets[1]);
+        let exact = own_values::read(source, import).filter(|exact| is_unchanged(exact, source));
+        let phong = match exact {
+            Some(exact) => relinked(exact, source, &textures, import),
+            None => nearest_phong(source, map, import),
+        };
+        added.push(Added { name: import.add_material(source["name"].as_str().unwrap_or_default(), phong), uv_sets });
+    }
+    Ok(added)
 }
 
-impl Textures {
-    fn map(&self, reference: &Value) -> Option<Map> {
-        let index = |value: &Value| value.as_u64().map(|index| index as usize);
-        let texture = &self.textures[index(&reference["index"])?];
-        let image = self
-            .images
-            .get(index(&texture["extensions"]["EXT_texture_webp"]["source"]).or(index(&texture["source"]))?)?;
-        let sampler = index(&texture["sampler"]).map_or(&Value::Null, |sampler| &self.samplers[sampler]);
-        let wrap = |axis: &str| match sampler[axis].as_u64() {
-            Some(33071) => Wrap::Clamp,
-            Some(33648) => Wrap::Mirror,
-            _ => Wrap::Repeat,
-        };
-        let filter = match (sampler["magFilter"].as_u64(), sampler["minFilter"].as_u64()) {
-            (Some(9728), _) => Filter::Nearest,
-            (_, Some(9728 | 9729)) => Filter::Bilinear,
-            _ => Filter::Trilinear,
-        };
-        let transform = &reference["extensions"]["KHR_texture_transform"];
-        let (scale, rotation) =
-            (color(&transform["scale"], 1.0).truncate(), number(&transform["rotation"], 0.0).to_degrees());
-        Some(Map {
-            wrap: (wrap("wrapS"), wrap("wrapT")),
-            filter,
-            second_uvs: index(&transform["texCoord"]).or(index(&reference["texCoord"])) == Some(1),
-            scale,
-            rotation,
-            offset: color(&transform["offset"], 0.0).truncate() * Vec2::new(1.0, -1.0)
-                + top_left_shift(scale, rotation),
-            ..image.clone()
-        })
-    }
+fn is_unlit(material: &Material) -> bool {
+    material.colored_glow
+        && material.emissive_map.is_none()
+        && [material.ambient, material.diffuse, material.specular] == [Vec3::ZERO; 3]
+}
 
-    /// Points the maps of an exported material at this file's pictures.
-    fn relinked(&self, mut material: Material) -> Material {
-        for slot in material.maps().map(|(slot, _)| slot).collect::<Vec<_>>() {
-            let map = material.map_entry(slot);
-            if let MapSource::Embedded { index, .. } = map.source {
-                map.source = self.images.get(index as usize).map_or(map.source.clone(), |image| image.source.clone());
+/// What other programs see of a material, apart from its maps.
+pub(super) fn standard_values(material: &Material) -> Value {
+    // A Phong lobe is about as wide as a Blinn lobe of four times the exponent.
+    let exponent = material.shininess.max(1.0) * if material.highlight == Highlight::Phong { 4.0 } else { 1.0 };
+    // Without their maps, a masked mirror and a gloss map's highest exponent would stand for the whole surface.
+    let mirror = material.reflection.filter(|reflection| reflection.enabled && !reflection.masked);
+    let is_mapped = material.gloss_map.is_some() && material.shininess == Material::blinn_exponent(0.0);
+    let metal = mirror.map_or(0.0, |mirror| mirror.strength.clamp(0.0, 1.0));
+    let highlight = match material.specular.max_element() > 0.0 {
+        true if is_mapped => 0.5,
+        true => (2.0 / (exponent + 2.0)).powf(0.25),
+        false => 1.0,
+    };
+    let roughness = highlight + metal * (mirror.map_or(0.0, |mirror| mirror.blur.clamp(0.0, 1.0)) - highlight);
+    let (base, emissive) = match is_unlit(material) {
+        true => (material.emissive, Vec3::ZERO),
+        false => (material.diffuse.lerp(mirror.map_or(Vec3::ONE, |mirror| mirror.tint), metal), material.emissive),
+    };
+    let glow = emissive.max_element().max(1.0);
+    let mut written = json!({
+        "pbrMetallicRoughness": {
+            "baseColorFactor": base.extend(material.opacity).saturate(),
+            "metallicFactor": metal,
+            "roughnessFactor": roughness.clamp(0.0, 1.0),
+        },
+        "emissiveFactor": (emissive / glow).saturate(),
+        "doubleSided": material.double_sided,
+        "alphaMode": material.alpha.name().to_uppercase(),
+    });
+    if let Alpha::Mask { cutoff } = material.alpha {
+        written["alphaCutoff"] = json!(cutoff.max(0.0));
+    }
+    if glow > 1.0 {
+        written["extensions"] = json!({"KHR_materials_emissive_strength": {"emissiveStrength": glow}});
+    } else if is_unlit(material) {
+        written["extensions"] = json!({"KHR_materials_unlit": {}});
+    }
+    written
+}
+
+fn is_unchanged(material: &Material, found: &Value) -> bool {
+    let places = [
+        ("/pbrMetallicRoughness/baseColorFactor", json!([1, 1, 1, 1])),
+        ("/pbrMetallicRoughness/metallicFactor", json!(1)),
+        ("/pbrMetallicRoughness/roughnessFactor", json!(1)),
+        ("/emissiveFactor", json!([0, 0, 0])),
+        ("/extensions/KHR_materials_emissive_strength/emissiveStrength", json!(1)),
+        ("/doubleSided", json!(false)),
+        ("/alphaMode", json!("OPAQUE")),
+        ("/alphaCutoff", json!(0.5)),
+    ];
+    let has_same_maps = SHARED_SLOTS.iter().all(|(slot, pointer)| {
+        material.map(*slot).is_some_and(|map| map.source.path().is_some()) == found.pointer(pointer).is_some()
+    });
+    has_same_maps
+        && OTHER_REFERENCES.iter().all(|pointer| found.pointer(pointer).is_none())
+        && own_values::agree(&standard_values(material), found, &places)
+}
+
+/// Points the maps of an exported material at this file's pictures.
+fn relinked(mut material: Material, source: &Value, textures: &Textures, import: &mut Import) -> Material {
+    let mut have_moved = false;
+    for (slot, pointer) in SHARED_SLOTS {
+        let Some(standard) = source.pointer(pointer).and_then(|reference| textures.map(reference, 1)) else { continue };
+        let own = material.map_entry(slot);
+        if let MapSource::Embedded { index, .. } = own.source {
+            have_moved |= textures.exported(index as usize, false).is_none_or(|then| then.source != standard.source);
+        }
+        let lies_alike =
+            own.uv_transform().abs_diff_eq(standard.uv_transform(), 1e-3) && own.second_uvs == standard.second_uvs;
+        *own = if lies_alike { Map { source: standard.source, ..own.clone() } } else { standard };
+    }
+    for slot in Slot::ALL.into_iter().filter(|slot| SHARED_SLOTS.iter().all(|(shared, _)| shared != slot)) {
+        let Some(MapSource::Embedded { index, .. }) = material.map(slot).map(|map| &map.source) else { continue };
+        match textures.exported(*index as usize, have_moved) {
+            Some(picture) => material.map_entry(slot).source = picture.source.clone(),
+            None => {
+                import.model.warn(format!(
+                    "a {} map was skipped, as another program dropped or renumbered its picture",
+                    slot.name()
+                ));
+                material.clear_map(slot);
             }
         }
-        material
     }
+    material
 }
 
-/// The offset that makes our transform, about the bottom left, scale and turn about the top left as glTF's does.
-pub(super) fn top_left_shift(scale: Vec2, degrees: f32) -> Vec2 {
-    Vec2::Y - uv_transform(scale, degrees, Vec2::ZERO).transform_point2(Vec2::Y)
-}
-
-fn nearest_phong(source: &Value, textures: &Textures, import: &mut Import) -> Material {
+fn nearest_phong(source: &Value, map: impl Fn(&Value) -> Option<Map>, import: &mut Import) -> Material {
     let (extensions, pbr) = (&source["extensions"], &source["pbrMetallicRoughness"]);
     let glossy = &extensions["KHR_materials_pbrSpecularGlossiness"];
-    let (factor, texture) = if glossy.is_object() {
-        (&glossy["diffuseFactor"], &glossy["diffuseTexture"])
-    } else {
-        (&pbr["baseColorFactor"], &pbr["baseColorTexture"])
+    let (factor, texture) = match glossy.is_object() {
+        true => (&glossy["diffuseFactor"], &glossy["diffuseTexture"]),
+        false => (&pbr["baseColorFactor"], &pbr["baseColorTexture"]),
     };
-    let (base, diffuse_map) = (color(factor, 1.0), textures.map(texture));
-    let normal = |map| NormalMap { map, strength: number(&source["normalTexture"]["scale"], 1.0), flip_green: false };
+    let base = color(factor, 1.0);
     let mut material = Material {
         highlight: Highlight::Blinn,
-        emissive: color(&source["emissiveFactor"], 0.0)
-            * number(&extensions["KHR_materials_emissive_strength"]["emissiveStrength"], 1.0),
         opacity: number(&factor[3], 1.0),
         alpha: match source["alphaMode"].as_str() {
             Some("MASK") => Alpha::Mask { cutoff: number(&source["alphaCutoff"], 0.5) },
@@ -122,39 +165,40 @@ fn nearest_phong(source: &Value, textures: &Textures, import: &mut Import) -> Ma
             _ => Alpha::Opaque,
         },
         double_sided: source["doubleSided"] == true,
-        diffuse_map: diffuse_map.clone(),
-        emissive_map: textures.map(&source["emissiveTexture"]),
-        normal: textures.map(&source["normalTexture"]).map(normal),
+        diffuse_map: map(texture),
         ..Material::default()
     };
-    if source["occlusionTexture"].is_object() {
-        import.model.warn("occlusion maps were skipped");
-    }
     if extensions["KHR_materials_unlit"].is_object() {
-        return Material {
-            emissive: base,
-            emissive_map: diffuse_map,
-            ambient: Vec3::ZERO,
-            diffuse: Vec3::ZERO,
-            specular: Vec3::ZERO,
-            ..material
-        };
+        let [ambient, diffuse, specular] = [Vec3::ZERO; 3];
+        return Material { emissive: base, colored_glow: true, ambient, diffuse, specular, ..material };
     }
+    let glow = number(&extensions["KHR_materials_emissive_strength"]["emissiveStrength"], 1.0);
+    material.emissive = color(&source["emissiveFactor"], 0.0) * glow;
+    material.emissive_map = map(&source["emissiveTexture"]);
+    let strength = number(&source["normalTexture"]["scale"], 1.0);
+    material.normal = map(&source["normalTexture"]).map(|map| NormalMap { map, strength, flip_green: false });
+    let darkest = 1.0 - number(&source["occlusionTexture"]["strength"], 1.0).clamp(0.0, 1.0);
+    material.occlusion_map =
+        map(&source["occlusionTexture"]).map(|map| import.grey_map(map, Channel::Red, [darkest, 1.0]));
+
     if glossy.is_object() {
         material.shininess = Material::blinn_exponent(1.0 - number(&glossy["glossinessFactor"], 1.0));
-        material.specular_map = textures.map(&glossy["specularGlossinessTexture"]);
+        material.specular_map = map(&glossy["specularGlossinessTexture"]);
         material.gloss_map = material.specular_map.clone().map(|map| Map { from_alpha: true, ..map });
         return Material { ambient: base, diffuse: base, specular: color(&glossy["specularFactor"], 1.0), ..material };
     }
-
-    let mean =
-        textures.map(&pbr["metallicRoughnessTexture"]).and_then(|map| import.peek(&map)).map_or(Vec3::ONE, |picture| {
-            import.model.warn("metal and roughness maps were reduced to their mean");
-            let sample = picture.resize_exact(32, 32, image::imageops::Nearest).into_rgb32f();
-            sample.pixels().map(|pixel| Vec3::from(pixel.0)).sum::<Vec3>() / 1024.0
-        });
-    let metal = number(&pbr["metallicFactor"], 1.0) * mean.z;
-    material.imitate_pbr(base, metal, number(&pbr["roughnessFactor"], 1.0) * mean.y);
-    material.specular_map = diffuse_map.filter(|_| metal > 0.5);
+    let varying = |name: &str, channel: Channel| Varying {
+        factor: number(&pbr[name], 1.0).clamp(0.0, 1.0),
+        map: map(&pbr["metallicRoughnessTexture"]).map(|map| (map, channel)),
+    };
+    let (metal, roughness) = (varying("metallicFactor", Channel::Blue), varying("roughnessFactor", Channel::Green));
+    let glass = &extensions["KHR_materials_transmission"];
+    let transmission = Varying {
+        // Metal lets no light through.
+        factor: number(&glass["transmissionFactor"], 0.0) * if metal.map.is_some() { 1.0 } else { 1.0 - metal.factor },
+        map: map(&glass["transmissionTexture"]).map(|map| (map, Channel::Red)),
+    };
+    import.imitate_pbr(&mut material, base, metal, roughness.clone());
+    import.imitate_glass(&mut material, base, transmission, roughness);
     material
 }

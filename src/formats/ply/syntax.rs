@@ -20,6 +20,8 @@ impl Kind {
             "uchar" | "uint8" => Self::Unsigned(1),
             "ushort" | "uint16" => Self::Unsigned(2),
             "uint" | "uint32" => Self::Unsigned(4),
+            "long" | "int64" => Self::Signed(8),
+            "ulong" | "uint64" => Self::Unsigned(8),
             "float" | "float32" => Self::Float(4),
             "double" | "float64" => Self::Float(8),
             _ => return Err(malformed!("unknown number type {name:?}")),
@@ -98,8 +100,8 @@ impl Element {
 #[derive(Default)]
 pub(super) struct Header {
     pub(super) elements: Vec<Element>,
-    /// The texture that a comment names.
-    pub(super) picture: Option<String>,
+    /// The textures that comments name.
+    pub(super) pictures: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -115,11 +117,17 @@ impl Header {
         if !bytes.get(..3).is_some_and(|magic| magic.eq_ignore_ascii_case(b"ply")) {
             return Err(malformed!("a PLY file begins with `ply`"));
         }
-        let end = bytes
-            .windows(END.len())
-            .take(1 << 20)
-            .position(|word| word.eq_ignore_ascii_case(END))
-            .ok_or_else(|| malformed!("`end_header` is missing"))?;
+        let begins_line = |at: usize| {
+            bytes[..at]
+                .iter()
+                .rev()
+                .take(64)
+                .find(|byte| !b" \t".contains(byte))
+                .is_some_and(|byte| b"\r\n".contains(byte))
+        };
+        let mut words = bytes.windows(END.len()).take(1 << 20).enumerate();
+        let end = words.position(|(at, word)| word.eq_ignore_ascii_case(END) && begins_line(at));
+        let end = end.ok_or_else(|| malformed!("`end_header` is missing"))?;
         let (mut header, mut layout) = (Self::default(), None);
         for (index, line) in text::decode(&bytes[..end]).lines().enumerate() {
             header.read_line(line, &mut layout).map_err(|cause| cause.within(format!("line {}", index + 1)))?;
@@ -171,8 +179,8 @@ impl Header {
             }
             ["property", "list", length, kind, name] => add(name, kind, Some(length))?,
             ["property", kind, name] => add(name, kind, None)?,
-            ["comment", keyword @ "texturefile", _, ..] if self.picture.is_none() => {
-                self.picture = lower.find(keyword).map(|at| line[at + keyword.len()..].trim().to_owned());
+            ["comment", keyword @ "texturefile", _, ..] => {
+                self.pictures.extend(lower.find(keyword).map(|at| line[at + keyword.len()..].trim().to_owned()));
             }
             ["format" | "element" | "property", ..] => return Err(malformed!("{:?} is not understood", line.trim())),
             _ => {}

@@ -117,11 +117,7 @@ fn broken_files_are_refused_with_the_cause() {
         let error = changed(|root| *root.pointer_mut(pointer).unwrap() = value).unwrap_err();
         assert!(error.contains(cause), "{error}");
     }
-    assert!(
-        changed(|root| root["extensionsRequired"] = json!(["KHR_draco_mesh_compression"]))
-            .unwrap_err()
-            .contains("KHR_draco_mesh_compression")
-    );
+    assert!(changed(|root| root["extensionsRequired"] = json!(["EXT_made_up"])).unwrap_err().contains("EXT_made_up"));
 }
 
 #[test]
@@ -140,7 +136,7 @@ fn our_own_glb_reads_back_exactly() {
 
 #[test]
 fn an_odd_name_cannot_corrupt_an_obj_and_what_mtl_lacks_is_listed() {
-    let written = obj_export::write(&baked(), "my model").unwrap();
+    let written = crate::formats::obj::export::write(&baked(), "my model").unwrap();
     let sides = written.side_files.iter().map(|(name, bytes)| (name.as_str(), bytes.as_slice()));
     let model = read(&[("a.obj", written.obj.as_bytes())].into_iter().chain(sides).collect::<Vec<_>>()).unwrap();
     assert_eq!(

@@ -125,7 +125,11 @@ fn action(rng: &mut Rng, desk: &Desk) -> Option<Action> {
         35 => Action::Redo,
         36 => one(rng, [Action::Cut, Action::Copy, Action::Paste(None), Action::Paste(Some("no scene".to_owned()))])?,
         37 => Action::File(FileAction::Drop(vec![desk.path(one(rng, ["quad.obj", "wall.png", "absent.txt"])?)])),
-        38 => Action::Answer(Answer::Import(ImportOptions { is_z_up: rng.bool(), scale: rng.bool().then_some(1.0) })),
+        38 => Action::Answer(Answer::Import(ImportOptions {
+            is_z_up: rng.bool(),
+            scale: rng.bool().then_some(1.0),
+            uses_own_unit: true,
+        })),
         _ => Action::Attend([Topic::UvLayout].into_iter().filter(|_| rng.bool()).collect()),
     })
 }

@@ -32,7 +32,7 @@ fn plain_shape(mesh: &MeshInstance, level: u32, library: &Library) -> Arc<Shape>
 impl Sheet {
     pub(super) fn of(node: NodeId, mesh: &MeshInstance, library: &Library) -> Self {
         let edits = library.fitting_uvs(mesh);
-        let base = library.base_shape(&mesh.source);
+        let base = library.base_shape(&library.source_of(mesh));
         let lacks_uvs = edits.is_none() && base.geometries().any(|geometry| geometry.uvs.is_empty());
         let is_live = mesh.mapping.projection != UvProjection::Mesh || lacks_uvs;
         let level = if is_live { mesh.subdivisions } else { edits.map_or(0, |edits| edits.subdivisions) };
@@ -87,7 +87,10 @@ impl Sheet {
             return;
         }
         let mut uvs = EditedUvs {
-            fingerprint: document.library.base_shape(&self.mesh.source).fingerprint(&self.mesh.source),
+            fingerprint: document
+                .library
+                .base_shape(&document.library.source_of(&self.mesh))
+                .fingerprint(&self.mesh.source),
             subdivisions: self.level,
             recipe: self.as_moves(&layout, &document.library),
             ..EditedUvs::default()

@@ -1,72 +1,25 @@
-//! What OBJ and FBX share, as ufbx reads both.
-
-use std::io::{Cursor, Read};
+//! An FBX mesh's triangles.
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
-use super::model::{Import, check_triangle_count, local_origin};
+use crate::formats::model::{Import, check_triangle_count, local_origin};
 use crate::formats::{ReadError, malformed};
 use crate::geometry::Geometry;
 use crate::geometry::weld::Splitter;
-use crate::scene::{Node, limits};
+use crate::scene::Node;
 use crate::texture::color::to_linear;
 
 pub(super) fn vector(v: ufbx::Vec3) -> DVec3 {
     DVec3::new(v.x, v.y, v.z)
 }
 
-/// Frees the bytes once they are read: ufbx needs the most memory after that, while it builds its scene.
-struct ReadOnce(Cursor<Vec<u8>>);
-
-impl Read for ReadOnce {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let count = self.0.read(buffer)?;
-        if self.0.position() == self.0.get_ref().len() as u64 {
-            self.0 = Cursor::default();
-        }
-        Ok(count)
-    }
-}
-
-/// Parses with progress. A file that claims more than its bytes could hold runs into a memory limit.
-pub(super) fn load(
-    bytes: Vec<u8>,
-    import: &Import,
-    configure: impl FnOnce(&mut ufbx::LoadOpts),
-) -> Result<ufbx::SceneRoot, ReadError> {
-    let size = bytes.len();
-    let report = |read: &ufbx::Progress| match import.progress.reach(read.bytes_read as f32 / size as f32) {
-        Ok(()) => ufbx::ProgressResult::Continue,
-        Err(_) => ufbx::ProgressResult::Cancel,
-    };
-    let allocator = || ufbx::AllocatorOpts {
-        memory_limit: size.saturating_mul(200).saturating_add(256 << 20),
-        ..Default::default()
-    };
-    let mut options = ufbx::LoadOpts {
-        temp_allocator: allocator(),
-        result_allocator: allocator(),
-        progress_cb: ufbx::ProgressCb::Ref(&report),
-        progress_interval_hint: 1 << 20,
-        file_size_estimate: size as u64,
-        read_buffer_size: 1 << 16,
-        node_depth_limit: limits::NODE_DEPTH as u32,
-        ignore_animation: true,
-        skip_skin_vertices: true,
-        ..Default::default()
-    };
-    configure(&mut options);
-    let scene = ufbx::load_stream(ufbx::Stream::Read(Box::new(ReadOnce(Cursor::new(bytes)))), options);
-    import.progress.reach(1.0)?;
-    scene.map_err(|error| ReadError::Malformed(format!("{} {}", error.description, error.info()).trim().to_lowercase()))
-}
-
-/// Adds a part for each of the mesh's materials. `material` names the one in a slot.
+/// Adds a part for each of the mesh's materials. `material` gives the name of the one in a slot, and the
+/// two sets of coordinates that it needs.
 pub(super) fn add_parts(
     mesh: &ufbx::Mesh,
     name: &str,
     import: &mut Import,
-    material: impl Fn(usize) -> Option<String>,
+    material: impl Fn(usize) -> Option<(String, [usize; 2])>,
 ) -> Result<Vec<Node>, ReadError> {
     if mesh.num_point_faces + mesh.num_line_faces > 0 {
         import.model.warn("points and lines were skipped");
@@ -77,12 +30,18 @@ pub(super) fn add_parts(
     let parts: Vec<&ufbx::MeshPart> = mesh.material_parts.iter().filter(|part| part.num_triangles > 0).collect();
     for part in &parts {
         check_triangle_count(part.num_triangles as u64)?;
-        let material = material(part.index as usize);
+        let (material, uv_sets) = material(part.index as usize).unzip();
+        let uv_sets = import.uv_sets(uv_sets.unwrap_or([0, 1]));
         let name = material
             .as_ref()
             .filter(|_| parts.len() > 1)
             .map_or(name.to_owned(), |material| format!("{name} {material}"));
-        nodes.extend(import.add_part(&name, geometry(mesh, part, origin, &mut splitter)?, material, origin)?);
+        nodes.extend(import.add_part(
+            &name,
+            geometry(mesh, part, uv_sets, origin, &mut splitter)?,
+            material,
+            origin,
+        )?);
     }
     Ok(nodes)
 }
@@ -90,13 +49,15 @@ pub(super) fn add_parts(
 fn geometry(
     mesh: &ufbx::Mesh,
     part: &ufbx::MeshPart,
+    uv_sets: [usize; 2],
     origin: Vec3,
     splitter: &mut Splitter<[u32; 4]>,
 ) -> Result<Geometry, ReadError> {
-    let second_uvs = mesh.uv_sets.get(1).map(|set| &set.vertex_uv);
+    let [uvs, second_uvs] = uv_sets.map(|set| mesh.uv_sets.get(set).map(|set| &set.vertex_uv));
+    let uvs = uvs.unwrap_or(&mesh.vertex_uv);
     let lists: [&[u32]; 4] = [
         &mesh.vertex_normal.indices,
-        &mesh.vertex_uv.indices,
+        &uvs.indices,
         second_uvs.map_or(&[], |uvs| &uvs.indices),
         &mesh.vertex_color.indices,
     ];
@@ -149,7 +110,7 @@ fn geometry(
             .map(|index| (vector(mesh.vertex_position.values[*index as usize]) - origin.as_dvec3()).as_vec3())
             .collect(),
         normals: gather(&keys, 0, &mesh.vertex_normal.values, Vec3::ZERO, |normal| vector(normal).as_vec3()),
-        uvs: gather(&keys, 1, &mesh.vertex_uv.values, Vec2::ZERO, uv),
+        uvs: gather(&keys, 1, &uvs.values, Vec2::ZERO, uv),
         second_uvs: gather(&keys, 2, second_uvs.map_or(&[], |uvs| &uvs.values), Vec2::ZERO, uv),
         colors: gather(&keys, 3, &mesh.vertex_color.values, Vec4::ONE, color),
         tangents: Vec::new(),

@@ -5,7 +5,9 @@ use std::fmt::{self, Write};
 
 use glam::{Affine3A, Vec3};
 
-use super::Model;
+use super::mtl::{OWN_HEADER, OWN_STATEMENT};
+use crate::formats::Model;
+use crate::geometry::Bounds;
 use crate::scene::{Alpha, Highlight, MapSource, Material, Shading, Slot, Wrap, text, tree};
 use crate::texture::color::to_srgb;
 
@@ -18,9 +20,14 @@ pub(crate) struct Written {
 }
 
 /// A name that no reader can take for two words, a comment, an option or a new line.
-fn safe_name(name: &str) -> String {
+pub(crate) fn safe_name(name: &str) -> String {
     let name: String = name.chars().map(|c| if c.is_alphanumeric() || c == '.' { c } else { '_' }).collect();
     if name.is_empty() { "unnamed".to_owned() } else { name }
+}
+
+/// Whether an MTL file is one of our exports.
+pub(crate) fn is_own(mtl: &str) -> bool {
+    mtl.starts_with(OWN_HEADER)
 }
 
 fn triple(vector: Vec3) -> String {
@@ -35,13 +42,28 @@ pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
         let extension = if picture.starts_with(b"\x89PNG") { "png" } else { "jpg" };
         written.side_files.push((format!("{stem}.map{index}.{extension}"), picture.clone()));
     }
-    let (mut mtl, mut names) = (String::new(), BTreeMap::<&str, String>::new());
-    let (relief_unit, mut taken) = (model.relief_unit(), BTreeSet::new());
+    let mut placed = Vec::new();
+    tree::visit_visible(&model.scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
+        placed.extend(model.part_of(node).map(|part| (node, part, matrix)))
+    });
+    let bounds = placed
+        .iter()
+        .fold(Bounds::EMPTY, |all, (_, part, matrix)| all.union(part.geometry.bounds().transformed(*matrix)));
+    let relief_unit = (0.01 * bounds.or_unit().size().max_element()).max(1e-20);
+    let mut mtl = format!("{OWN_HEADER}{relief_unit}\n");
+    let (mut names, mut taken) = (BTreeMap::<&str, String>::new(), BTreeSet::new());
     for (name, material) in &model.scene.materials {
         let safe = safe_name(&text::unique_name(name, |candidate| taken.contains(&safe_name(candidate))));
         taken.insert(safe.clone());
         writeln!(mtl, "newmtl {safe}")?;
-        let lost = write_material(&mut mtl, material, &written.side_files, relief_unit)?;
+        // Heights are in the object's units, and OBJ has only the world's.
+        let users = placed.iter().filter(|(_, part, _)| part.material == *name);
+        let scales: Vec<f32> = users.map(|(_, _, matrix)| matrix.matrix3.determinant().abs().cbrt()).collect();
+        let scale = scales.first().copied().filter(|scale| *scale > 0.0).unwrap_or(1.0);
+        let mut lost = write_material(&mut mtl, material, &written.side_files, relief_unit / scale)?;
+        if material.bump.is_some() && scales.iter().any(|other| (other / scale - 1.0).abs() > 0.01) {
+            lost.push("a bump height for each size of object".to_owned());
+        }
         if !lost.is_empty() {
             written.lost.push(format!("material {name:?}: MTL cannot hold {}", lost.join(", ")));
         }
@@ -57,13 +79,17 @@ pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
 
     let obj = &mut written.obj;
     writeln!(obj, "mtllib {stem}.mtl")?;
-    let mut placed = Vec::new();
-    tree::visit_visible(&model.scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
-        placed.extend(model.part_of(node).map(|part| (node, part, matrix)))
-    });
     let mut first = 1;
     for (node, part, world_from_object) in placed {
-        let geometry = part.geometry.transformed(world_from_object);
+        // Far from the origin, f32 would flatten the detail, so there the shift is added in double precision.
+        let shift = Vec3::from(world_from_object.translation);
+        let turned = Affine3A::from_mat3(world_from_object.matrix3.into());
+        let is_far = shift.abs().max_element() > 16.0 * part.geometry.bounds().transformed(turned).size().max_element();
+        let geometry = part.geometry.transformed(if is_far { turned } else { world_from_object });
+        let place = |position: Vec3| {
+            let exact = position.as_dvec3() + shift.as_dvec3();
+            if is_far { format!("{} {} {}", exact.x, exact.y, exact.z) } else { triple(position) }
+        };
         writeln!(obj, "o {}", safe_name(node.label()))?;
         for (vertex, position) in geometry.positions.iter().enumerate() {
             let color = geometry
@@ -74,7 +100,7 @@ pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
             writeln!(
                 obj,
                 "v {}{color}\nvt {} {}\nvn {}",
-                triple(*position),
+                place(*position),
                 uv.x,
                 uv.y,
                 triple(geometry.normals[vertex])
@@ -103,6 +129,11 @@ fn write_material(
     }
     let is_opaque = material.alpha == Alpha::Opaque;
     writeln!(mtl, "Ns {}\nd {}\nillum 2", material.shininess, if is_opaque { 1.0 } else { material.opacity })?;
+    match material.alpha {
+        Alpha::Mask { cutoff } => writeln!(mtl, "{OWN_STATEMENT}cutoff {cutoff}")?,
+        Alpha::Blend => writeln!(mtl, "{OWN_STATEMENT}blend")?,
+        Alpha::Opaque => {}
+    }
     let traits = [
         (material.shading != Shading::Smooth, "the shading mode"),
         (material.highlight != Highlight::Phong, "the Blinn highlight"),
@@ -115,15 +146,18 @@ fn write_material(
     // Readers take a diffuse map's alpha only when `map_d` names the picture again.
     let own_alpha =
         material.diffuse_map.as_ref().filter(|_| material.alpha_map.is_none()).map(|map| (Slot::Alpha, map));
-    for (slot, map) in material.maps().chain(own_alpha).filter(|(slot, _)| *slot != Slot::Alpha || !is_opaque) {
+    let glow = material.diffuse_map.as_ref().filter(|_| material.colored_glow && material.emissive_map.is_none());
+    let implied = own_alpha.into_iter().chain(glow.map(|map| (Slot::Emissive, map)));
+    for (slot, map) in material.maps().chain(implied).filter(|(slot, _)| *slot != Slot::Alpha || !is_opaque) {
         let keyword = match slot {
             Slot::Diffuse => "map_Kd".to_owned(),
             Slot::Specular => "map_Ks".to_owned(),
             Slot::Emissive => "map_Ke".to_owned(),
             Slot::Gloss => "map_Ns".to_owned(),
             Slot::Alpha => "map_d".to_owned(),
+            Slot::Occlusion => "map_ao".to_owned(),
             Slot::Bump => {
-                format!("bump -bm {}", material.bump.as_ref().map_or(1.0, |bump| bump.height / relief_unit.max(1e-20)))
+                format!("bump -bm {}", material.bump.as_ref().map_or(1.0, |bump| bump.height / relief_unit))
             }
             Slot::Normal => format!("norm -bm {}", material.normal.as_ref().map_or(1.0, |normal| normal.strength)),
             Slot::Layer | Slot::Displacement => String::new(),

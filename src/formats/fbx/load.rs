@@ -1,0 +1,54 @@
+//! Runs ufbx, which is written in C.
+
+use std::io::{Cursor, Read};
+
+use crate::formats::{Progress, ReadError};
+use crate::scene::limits;
+
+/// Frees the bytes once they are read: ufbx needs the most memory after that, while it builds its scene.
+struct ReadOnce(Cursor<Vec<u8>>);
+
+impl Read for ReadOnce {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        if self.0.position() == self.0.get_ref().len() as u64 {
+            self.0 = Cursor::default();
+        }
+        Ok(count)
+    }
+}
+
+/// Parses with progress. A file that claims more than its bytes could hold runs into a memory limit.
+pub(super) fn load(bytes: Vec<u8>, progress: &Progress) -> Result<ufbx::SceneRoot, ReadError> {
+    let size = bytes.len();
+    let report = |read: &ufbx::Progress| match progress.reach(read.bytes_read as f32 / size as f32) {
+        Ok(()) => ufbx::ProgressResult::Continue,
+        Err(_) => ufbx::ProgressResult::Cancel,
+    };
+    let allocator = || ufbx::AllocatorOpts {
+        memory_limit: size.saturating_mul(200).saturating_add(256 << 20),
+        ..Default::default()
+    };
+    let options = ufbx::LoadOpts {
+        temp_allocator: allocator(),
+        result_allocator: allocator(),
+        progress_cb: ufbx::ProgressCb::Ref(&report),
+        progress_interval_hint: 1 << 20,
+        file_size_estimate: size as u64,
+        read_buffer_size: 1 << 16,
+        node_depth_limit: limits::NODE_DEPTH as u32,
+        ignore_animation: true,
+        skip_skin_vertices: true,
+        file_format: ufbx::FileFormat::Fbx,
+        target_axes: ufbx::CoordinateAxes::right_handed_y_up(),
+        // These two express pivots and unusual inheritance as plain nodes.
+        geometry_transform_handling: ufbx::GeometryTransformHandling::HelperNodes,
+        inherit_mode_handling: ufbx::InheritModeHandling::HelperNodes,
+        index_error_handling: ufbx::IndexErrorHandling::AbortLoading,
+        use_blender_pbr_material: true,
+        ..Default::default()
+    };
+    let scene = ufbx::load_stream(ufbx::Stream::Read(Box::new(ReadOnce(Cursor::new(bytes)))), options);
+    progress.reach(1.0)?;
+    scene.map_err(|error| ReadError::Malformed(format!("{} {}", error.description, error.info()).trim().to_lowercase()))
+}

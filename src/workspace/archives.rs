@@ -1,0 +1,65 @@
+//! What is done with a ZIP file: it is unpacked, and what it held is opened, imported or put on the selection.
+
+use super::action::Closing;
+use super::document::materials;
+use super::edit::{Edit, Target};
+use super::failure::Failure;
+use super::jobs::JobKind;
+use super::picture_names::{is_picture, sort_into_slots};
+use super::question::Question;
+use super::scene_file;
+use super::state::Workspace;
+use crate::formats::{self, Progress};
+use crate::library::unpack::{self, Unpacked};
+use crate::scene::paths;
+
+/// Of one model in several formats, the first here keeps the most.
+const PREFERRED: [&str; 9] = ["glb", "gltf", "fbx", "dae", "obj", "3mf", "ply", "stl", "off"];
+
+/// With `opens`, its scene or model replaces the open scene.
+pub(super) fn unpack(workspace: &mut Workspace, archive: String, parent: String, opens: bool) {
+    let work = move |progress: &Progress| Ok(unpack::unpack(&archive, &parent, progress)?);
+    workspace.jobs.spawn(JobKind::Write, work, move |workspace, unpacked| {
+        if let Err(failure) = use_contents(workspace, unpacked, opens) {
+            workspace.fail(failure);
+        }
+    });
+}
+
+fn use_contents(workspace: &mut Workspace, unpacked: Unpacked, opens: bool) -> Result<(), Failure> {
+    let Unpacked { folder, files, skipped, .. } = unpacked;
+    for warning in skipped {
+        workspace.notices.report(Failure::LeftOut(warning));
+    }
+    let scene = files.iter().find(|path| path.to_lowercase().ends_with(".scene.ron"));
+    let model = PREFERRED.iter().find_map(|ending| files.iter().find(|path| paths::extension(path) == *ending));
+    let model_count =
+        files.iter().filter(|path| formats::EXTENSIONS.contains(&paths::extension(path).as_str())).count();
+    let more = if model_count > 1 && scene.is_none() {
+        format!(". It holds {model_count} model files; import any other from there")
+    } else {
+        String::new()
+    };
+    workspace.notices.say(format!("Unpacked to {folder}{more}"));
+    match (scene, model) {
+        (Some(path), _) => scene_file::close(workspace, Closing::OpenPath(path.clone())),
+        (None, Some(path)) if opens => scene_file::close(workspace, Closing::OpenPath(path.clone())),
+        (None, Some(path)) => workspace.questions.push(Question::Import(path.clone())),
+        (None, None) => {
+            let (placed, left) = sort_into_slots(files.into_iter().filter(|path| is_picture(path)).collect());
+            if placed.is_empty() {
+                return Err(Failure::NothingUsable(folder));
+            } else if materials::targets(workspace.scene(), &workspace.document.selection).ids.is_empty() {
+                workspace
+                    .notices
+                    .say(format!("Unpacked to {folder}. Drop that folder on an object to use its pictures"));
+                return Ok(());
+            } else if !left.is_empty() {
+                let names: Vec<&str> = left.iter().map(|path| paths::file_name(path)).collect();
+                workspace.notices.say(format!("Unpacked to {folder}. No slot for {}", names.join(", ")));
+            }
+            Edit::SetPictures(Target::Selection, placed).apply(&mut workspace.document, &mut workspace.view)?;
+        }
+    }
+    Ok(())
+}
