@@ -12,8 +12,8 @@
 //! App::new().add_plugins((DefaultPlugins, PhongsmithPlugin)).add_systems(Startup, setup).run();
 //! ```
 //!
-//! A game depends on this crate with `default-features = false` and the features of the model formats that it loads:
-//! `obj`, `gltf`, `stl`, `ply` and `fbx`. [`PhongMaterial`] also works alone, with [`PhongPlugin`].
+//! A game depends on this crate with `default-features = false` and the features of the formats that it loads,
+//! such as `obj` and `gltf`, or `all-formats`. [`PhongMaterial`] also works alone, with [`PhongPlugin`].
 
 // Much of the lower layers serves only the editor. The full build still reports what nothing uses.
 #![cfg_attr(not(feature = "editor"), allow(dead_code, unused, reason = "used by the editor or by a model format"))]

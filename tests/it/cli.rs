@@ -191,3 +191,54 @@ fn an_interrupted_save_always_leaves_a_whole_file() {
     }
     panic!("only {interrupted} saves were caught half-way");
 }
+
+const TWO_FACES: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nusemtl a\nf 1/1 2/1 3/1\nusemtl b\nf 1/1 3/1 2/1\n";
+
+#[test]
+fn collect_keeps_pictures_of_one_name_apart() {
+    let folder = Folder::new();
+    let originals = [folder.write_png("wood/color.png", [255, 0, 0]), folder.write_png("metal/color.png", [0, 255, 0])];
+    folder.write("m/m.mtl", "newmtl a\nmap_Kd ../wood/color.png\nnewmtl b\nmap_Kd ../metal/color.png\n");
+    folder.write("m/m.obj", format!("mtllib m.mtl\n{TWO_FACES}"));
+    folder.run("collect m/m.obj -o out");
+    for (original, name) in originals.iter().zip(["wood", "metal"]) {
+        let copy = folder.path(&format!("out/models/m/{name}/color.png"));
+        assert_eq!(std::fs::read(copy).unwrap(), std::fs::read(original).unwrap());
+        std::fs::remove_file(original).unwrap();
+    }
+    assert_eq!(folder.run("info out/models/m/m.obj").1, "");
+}
+
+#[test]
+fn an_export_replaces_only_its_own_side_files_and_adds_no_lights() {
+    let folder = Folder::new();
+    folder.write("a.obj", TWO_FACES);
+    folder.write("out.mtl", "newmtl precious\n");
+    for _ in 0..2 {
+        assert!(!folder.run("convert a.obj -o out.obj").1.contains("lights"));
+        assert!(folder.read("out.obj").starts_with("mtllib out_2.mtl"));
+    }
+    assert_eq!(folder.read("out.mtl"), "newmtl precious\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn names_that_are_not_utf8_are_found_and_a_linked_folder_is_saved_as_given() {
+    use std::os::unix::ffi::OsStrExt;
+    let folder = Folder::new();
+    let latin = |name: &[u8]| folder.0.path().join(std::ffi::OsStr::from_bytes(name));
+    std::fs::rename(folder.write_png("store/a.png", [255, 0, 0]), latin(b"store/f\xe4rg.png")).unwrap();
+    folder.write("store/a.mtl", b"newmtl a\nmap_Kd f\xe4rg.png\nnewmtl b\n");
+    std::fs::write(latin(b"store/\xe5.obj"), format!("mtllib a.mtl\n{TWO_FACES}")).unwrap();
+    std::fs::create_dir(folder.path("game")).unwrap();
+    std::os::unix::fs::symlink(folder.path("store"), folder.path("game/art")).unwrap();
+    let converted = program()
+        .arg("convert")
+        .arg(latin(b"game/art/\xe5.obj"))
+        .arg("-o")
+        .arg(folder.path("game/a.scene.ron"))
+        .status();
+    assert!(converted.unwrap().success());
+    assert!(folder.read("game/a.scene.ron").contains("\"art/") && !folder.read("game/a.scene.ron").contains("store"));
+    assert_eq!(folder.run("info game/a.scene.ron").1, "");
+}

@@ -123,7 +123,7 @@ fn no_files_of_the_program_import_each_other_in_a_circle() {
             break;
         }
     }
-    assert_eq!(left.keys().collect::<Vec<_>>(), [&Module::new(); 0]);
+    assert!(left.is_empty(), "in or behind a circle: {:?}", left.keys());
 }
 
 #[test]

@@ -61,3 +61,24 @@ fn hierarchy_instances_materials_and_the_up_axis_carry_over() {
     assert_eq!((material.diffuse, material.shininess, material.double_sided), (Vec3::new(0.5, 0.25, 0.0), 40.0, true));
     assert_eq!(material.emissive_map.as_ref().unwrap().source, MapSource::File("/m/textures/glow.png".to_owned()));
 }
+
+#[test]
+fn a_factor_alone_a_light_the_unit_and_hidden_meshes_are_understood() {
+    let text = SAMPLE
+        .replace("   P: \"Shin", "   P: \"TransparencyFactor\", \"Number\", \"\", \"A\", 0.75\n   P: \"Shin")
+        .replace("0,0,10\n", "0,0,10\n  P: \"Visibility\", \"Visibility\", \"\", \"A\", 0\n")
+        .replace("Objects: {", "Objects: {\n Model: 8, \"Model::Lamp\", \"Light\" {\n}\n NodeAttribute: 9, \"NodeAttribute::\", \"Light\" { Properties70: {\n P: \"Intensity\", \"Number\", \"\", \"A\", 50\n} }")
+        .replace("Connections: {", "Connections: {\n C: \"OO\", 8, 0\n C: \"OO\", 9, 8");
+    let model = one("a.fbx", text);
+    assert_eq!((first_material(&model).opacity, model.metres_per_unit, placed(&model).len()), (0.25, Some(0.01), 2));
+    assert_eq!(tree::all(&model.scene.nodes).find_map(|node| node.light).unwrap().intensity, 0.5);
+}
+
+#[test]
+fn only_the_finest_level_of_detail_is_drawn() {
+    let text = SAMPLE
+        .replace("Objects: {", "Objects: {\n Model: 8, \"Model::Levels\", \"LodGroup\" {\n}\n NodeAttribute: 9, \"NodeAttribute::\", \"LodGroup\" {\n}")
+        .replace(" C: \"OO\", 2, 0\n C: \"OO\", 3, 2", " C: \"OO\", 8, 0\n C: \"OO\", 9, 8\n C: \"OO\", 2, 8\n C: \"OO\", 3, 8");
+    let model = one("a.fbx", text);
+    assert_eq!((placed(&model).len(), placed(model.as_released.as_ref().unwrap()).len()), (1, 2));
+}

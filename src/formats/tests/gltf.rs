@@ -150,3 +150,106 @@ fn an_odd_name_cannot_corrupt_an_obj_and_what_mtl_lacks_is_listed() {
         written.lost
     );
 }
+
+#[test]
+fn what_the_specification_allows_opens_and_version_one_is_named() {
+    let model = changed(|root| {
+        root["scenes"] = json!([{"nodes": [0.0]}, {"name": "empty"}, {"name": "other", "nodes": [1]}]);
+        root["samplers"][0]["minFilter"] = json!(9984);
+        let chain = (1..3000).map(|next| json!({"children": [next], "translation": [0, 0, 1]}));
+        root["nodes"] = chain.chain([json!({"mesh": 0})]).collect();
+    });
+    let model = model.unwrap();
+    assert_eq!((bounds(&model).min.z, model.warnings.len()), (2999.0, 1));
+    assert!(model.warnings[0].contains("other"));
+    assert_eq!(first_material(&model).diffuse_map.as_ref().unwrap().filter.name(), "Pixelated");
+    assert!(refusal("a.gltf", r#"{"asset": {"version": "1.0"}, "meshes": {}}"#).contains("glTF 1.0"));
+    assert!(refusal("a.glb", b"glTF\x01\0\0\0\x14\0\0\0").contains("glTF 1.0"));
+}
+
+#[test]
+fn morph_weights_instances_and_a_third_uv_set_apply_and_the_released_part_stays() {
+    let model = changed(|root| {
+        root["meshes"][0]["weights"] = json!([0.5]);
+        root["meshes"][0]["primitives"][0]["targets"] = json!([{"POSITION": 0}]);
+        root["meshes"][0]["primitives"][0]["attributes"] = json!({"POSITION": 0, "TEXCOORD_2": 1});
+        root["materials"][0]["pbrMetallicRoughness"]["baseColorTexture"]["texCoord"] = json!(2);
+        root["nodes"][0]["extensions"] = json!({"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 0}}});
+    });
+    let model = model.unwrap();
+    assert_eq!((model.triangle_count(), bounds(&model).max), (8, Vec3::new(2.5, 2.5, 0.0)));
+    assert!(
+        first_material(&model).diffuse_map.as_ref().unwrap().second_uvs && placed(&model)[0].second_uvs[1] == Vec2::X
+    );
+    assert_eq!(model.part_named("a").unwrap().geometry.bounds().max, Vec3::new(1.0, 1.0, 0.0));
+}
+
+#[test]
+fn roughness_metal_and_occlusion_become_maps_texel_by_texel() {
+    let texels = image::RgbImage::from_fn(2, 1, |x, _| image::Rgb(if x == 0 { [0, 102, 255] } else { [255, 204, 0] }));
+    let (mut root, picture) = (sample(), encode_png(&texels.into()).unwrap());
+    root["materials"][0] = json!({"pbrMetallicRoughness": {"metallicRoughnessTexture": {"index": 0}}, "occlusionTexture": {"index": 0, "strength": 0.5}});
+    let text = root.to_string();
+    let files = [("a.gltf", text.as_bytes()), ("a b.png", &picture)];
+    let model = read(&files).unwrap();
+    let material = first_material(&model);
+    let texels = |slot: Slot, channel: usize| {
+        let picture = model.picture(&material.map(slot).unwrap().source, &memory(&files)).unwrap().into_rgba32f();
+        Vec2::new(picture[(0, 0)][channel], picture[(1, 0)][channel])
+    };
+    let exponents = Vec2::new(0.4, 0.8).map(|roughness| 2.0 / roughness.powi(4) - 2.0);
+    assert!((texels(Slot::Gloss, 0) * material.shininess).abs_diff_eq(exponents, 0.02));
+    assert!(texels(Slot::Specular, 3).abs_diff_eq(Vec2::new(0.6, 0.0), 0.01) && material.reflection.unwrap().masked);
+    assert!(texels(Slot::Occlusion, 0).abs_diff_eq(Vec2::new(0.5, 1.0), 1e-3));
+}
+
+#[test]
+fn lights_are_in_lux_glass_is_clear_and_cameras_are_kept() {
+    let model = changed(|root| {
+        root["extensions"] = json!({"KHR_lights_punctual": {"lights": [{"type": "directional", "intensity": 683.0 * std::f32::consts::PI}]}});
+        root["cameras"] = json!([{"type": "orthographic", "orthographic": {"ymag": 3}}]);
+        root["nodes"][0] = json!({"mesh": 0, "camera": 0, "extensions": {"KHR_lights_punctual": {"light": 0}}});
+        root["materials"][0]["extensions"] = json!({"KHR_materials_transmission": {"transmissionFactor": 1}});
+    });
+    let model = model.unwrap();
+    assert!((model.scene.nodes[0].light.unwrap().intensity - 1.0).abs() < 1e-6);
+    assert_eq!(model.cameras[0].1.lens, crate::scene::Lens::Orthographic { height: 6.0 });
+    assert!(first_material(&model).alpha == Alpha::Blend && first_material(&model).opacity < 0.5);
+}
+
+#[test]
+fn another_programs_edit_wins_over_our_extras() {
+    let bytes = exported();
+    let mut glb = ::gltf::Glb::from_slice(&bytes).unwrap();
+    let mut root: Value = serde_json::from_slice(&glb.json).unwrap();
+    root["materials"][0]["pbrMetallicRoughness"]["baseColorFactor"] = json!([0, 1, 0, 1]);
+    root["extensions"]["KHR_lights_punctual"]["lights"][0]["color"] = json!([0, 0, 1]);
+    glb.json = root.to_string().into_bytes().into();
+    let model = one("a.glb", glb.to_vec().unwrap());
+    assert_eq!(
+        (first_material(&model).diffuse, model.scene.nodes[0].children[1].light.unwrap().color),
+        (Vec3::Y, Vec3::Z)
+    );
+}
+
+#[test]
+fn a_meshopt_view_is_unpacked_and_a_huge_claim_is_refused() {
+    // An index sequence: a header, each index as twice the zigzag of its step, and four bytes of padding.
+    let stream = base64::engine::general_purpose::STANDARD.encode([0xd1, 0, 4, 4, 4, 0, 0, 0, 0]);
+    let with_count = |count: u32| {
+        changed(|root| {
+            let packing = json!({"buffer": 1, "byteLength": 9, "byteStride": 2, "count": count, "mode": "INDICES"});
+            root["extensionsRequired"] = json!(["EXT_meshopt_compression"]);
+            root["buffers"]
+                .as_array_mut()
+                .unwrap()
+                .push(json!({"byteLength": 9, "uri": format!("data:;base64,{stream}")}));
+            root["bufferViews"][1] =
+                json!({"buffer": 2, "byteLength": 8, "extensions": {"EXT_meshopt_compression": packing}});
+            root["accessors"][2] = json!({"bufferView": 1, "componentType": 5123, "type": "SCALAR", "count": 4});
+            root["meshes"][0]["primitives"][0]["indices"] = json!(2);
+        })
+    };
+    assert_eq!(area(&with_count(4).unwrap()), (1.0, Vec3::Z));
+    assert!(with_count(1 << 29).unwrap_err().contains("claims more"));
+}

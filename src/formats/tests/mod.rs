@@ -1,9 +1,11 @@
 //! Small files as exporters write them, held in memory.
 
+mod collada;
 mod fbx;
 mod gltf;
 mod obj;
 mod scans;
+mod three_mf;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -36,10 +38,13 @@ impl Files for Memory {
     }
 }
 
+fn memory(files: &[(&str, &[u8])]) -> Memory {
+    Memory(files.iter().map(|(name, bytes)| (format!("/m/{name}"), bytes.to_vec())).collect())
+}
+
 /// Reads the first of some files that lie in `/m`.
 fn read(files: &[(&str, &[u8])]) -> Result<Model, String> {
-    let memory = Memory(files.iter().map(|(name, bytes)| (format!("/m/{name}"), bytes.to_vec())).collect());
-    read_model(&format!("/m/{}", files[0].0), &memory, &Progress::default()).map_err(|error| error.to_string())
+    read_model(&format!("/m/{}", files[0].0), &memory(files), &Progress::default()).map_err(|error| error.to_string())
 }
 
 fn one(name: &str, bytes: impl AsRef<[u8]>) -> Model {
@@ -113,6 +118,9 @@ fn no_truncated_or_flipped_file_panics() {
         ("a.gltf", gltf::sample().to_string().into_bytes()),
         ("a.glb", gltf::exported()),
         ("a.fbx", fbx::SAMPLE.into()),
+        ("a.dae", collada::SAMPLE.into()),
+        ("a.3mf", three_mf::packed(three_mf::SAMPLE)),
+        ("a.off", scans::OFF.into()),
     ];
     let random = &mut fastrand::Rng::with_seed(5);
     for (name, bytes) in samples {

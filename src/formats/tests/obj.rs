@@ -41,10 +41,7 @@ fn faults_name_their_line() {
         "line 5: the face uses vertex 9, but there are 3"
     );
     assert_eq!(refusal("a.obj", "v 0 0 0\nv 1 x 0\nv 0 1 0\nf 1 2 3\n"), "line 2: \"x\" is not a finite number");
-    assert_eq!(
-        refusal("a.obj", QUAD.replace("4/4", "4/7")),
-        "line 11: the face uses texture coordinate 7, but there are 4"
-    );
+    assert!(refusal("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 \\\n3 9\n").ends_with("uses vertex 9, but there are 3"));
 }
 
 #[test]
@@ -127,4 +124,73 @@ fn a_model_far_from_the_origin_keeps_its_detail() {
     let model = one("a.obj", "v 5000000.001 0 0\nv 5000000.011 0 0\nv 5000000.001 0.02 0\nf 1 2 3\n");
     assert!(model.parts["a"].geometry.bounds().size().abs_diff_eq(Vec3::new(0.01, 0.02, 0.0), 1e-6));
     assert_eq!(model.scene.nodes[0].transform.translation.x, 5_000_000.0);
+}
+
+#[test]
+fn a_bad_attribute_spoils_only_its_corner() {
+    let text = "# C:\\models\\\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0.5\nvn 0 0.6 0.8\nvn nan nan nan\nf 1/1/1 2/7/2 3/1/9\n";
+    let geometry = &placed(&one("a.obj", text))[0];
+    assert_eq!(geometry.uvs, [Vec2::X * 0.5, Vec2::ZERO, Vec2::X * 0.5]);
+    assert!(geometry.normals[0].abs_diff_eq(Vec3::new(0.0, 0.6, 0.8), 1e-6) && geometry.normals[1..] == [Vec3::Z; 2]);
+}
+
+#[test]
+fn a_hash_in_a_name_splits_parts_and_the_released_part_stays() {
+    let model = one("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nusemtl M #1\nf 1 2 3\nusemtl M #2\nf 2 4 3\n");
+    assert_eq!(model.parts.keys().collect::<Vec<_>>(), ["a M #1", "a M #2"]);
+    assert_eq!(model.part_named("a").unwrap().geometry.triangle_count(), 2);
+}
+
+#[test]
+fn blenders_white_ambient_and_other_conventions_are_understood() {
+    let mtl = b"# Blender 4.1.0\nnewmtl paint\nNs 250\nKa 1 1 1\nKd 0.5 0.01 0.01\nKs 0.5 0.5 0.5\nillum 2\n";
+    let model = read(&[("a.obj", QUAD.as_bytes()), ("a.mtl", mtl)]).unwrap();
+    assert_eq!(first_material(&model).ambient, Vec3::new(0.5, 0.01, 0.01));
+    assert_eq!(first_material(&with_mtl("Kd 1 0 0\nKs 1 1 1\nillum 1", &[])).specular, Vec3::ZERO);
+    let late_option = with_mtl("bump w.png -bm 0.5", &[("w.png", &png([90; 4]))]);
+    assert_eq!(first_material(&late_option).map(Slot::Bump).unwrap().source.path(), Some("/m/w.png"));
+}
+
+#[test]
+fn udim_tiles_lie_side_by_side() {
+    let (red, green) = (png([255, 0, 0, 255]), png([0, 255, 0, 255]));
+    let files: [(&str, &[u8]); 4] = [
+        ("a.obj", QUAD.as_bytes()),
+        ("a.mtl", b"newmtl paint\nmap_Kd w.<UDIM>.png"),
+        ("w.1001.png", &red),
+        ("w.1002.png", &green),
+    ];
+    let model = read(&files).unwrap();
+    let map = first_material(&model).diffuse_map.as_ref().unwrap();
+    let picture = model.picture(&map.source, &memory(&files)).unwrap().into_rgb8();
+    assert_eq!((map.scale, picture[(0, 0)].0, picture[(3, 1)].0), (Vec2::new(0.5, 1.0), [255, 0, 0], [0, 255, 0]));
+}
+
+/// Saved UV edits fit the triangles of the first release's reader.
+#[test]
+fn polygons_are_cut_as_ufbx_cuts_them() {
+    let random = &mut fastrand::Rng::with_seed(3);
+    for round in 0..3000 {
+        let count = random.usize(4..12);
+        let corner = |at: usize| {
+            let flat = Vec2::from_angle(at as f32 / count as f32 * std::f32::consts::TAU) * random.u8(2..9) as f32;
+            if round % 2 == 0 { flat.round().extend(0.0) } else { Vec3::new(flat.x, random.f32(), flat.y) }
+        };
+        let points: String =
+            (0..count).map(corner).map(|point| format!("v {} {} {}\n", point.x, point.y, point.z)).collect();
+        let text = format!("{points}f {}\n", (1..=count).map(|index| index.to_string()).collect::<Vec<_>>().join(" "));
+        let options = ufbx::LoadOpts { file_format: ufbx::FileFormat::Obj, ..Default::default() };
+        let scene = ufbx::load_memory(text.as_bytes(), options).unwrap();
+        let (mesh, mut order) = (&scene.meshes[0], Vec::new());
+        ufbx::triangulate_face_vec(&mut order, mesh, mesh.faces[0]);
+        let place = |corner: &u32| mesh.vertex_position[*corner as usize];
+        let theirs: Vec<Vec3> =
+            order.iter().map(place).map(|at| Vec3::new(at.x as f32, at.y as f32, at.z as f32)).collect();
+        let ours = &placed(&one("a.obj", &text))[0];
+        assert_eq!(
+            ours.indices.iter().map(|index| ours.positions[*index as usize]).collect::<Vec<_>>(),
+            theirs,
+            "{text}"
+        );
+    }
 }

@@ -72,3 +72,60 @@ fn text_ply_covers_a_concave_face_and_names_what_it_skips() {
     assert!(refusal("a.ply", TEXT_PLY.replace("face 1", "face 0")).contains("point cloud"));
     assert!(refusal("a.ply", TEXT_PLY.replace("vertex 5", "vertex 4000000000")).contains("room"));
 }
+
+pub(super) const OFF: &str = include_str!("../../../fuzz/seeds/off/square.off");
+
+#[test]
+fn off_reads_counts_in_any_place_and_colours_of_faces() {
+    for text in [OFF.to_owned(), OFF.replace("OFF\n", "OFF"), OFF.replace("OFF\n", "").replace('\n', "\r\n")] {
+        let model = one("a.off", text);
+        assert_eq!(
+            (area(&model), placed(&model)[0].colors[0].to_array()),
+            ((2.0, Vec3::Z * 2.0), [1.0, 0.0, 0.0, 1.0])
+        );
+    }
+    let with_all = one(
+        "a.off",
+        "STCNOFF 3 1 0\n0 0 0 0 0 1 0 1 0 1 0.5 0.25\n1 0 0 0 0 1 0 1 0 1 1 0\n0 1 0 0 0 1 0 1 0 1 0 1\n3 0 1 2\n",
+    );
+    let geometry = &placed(&with_all)[0];
+    assert_eq!((geometry.uvs[0], geometry.colors[0].truncate()), (Vec2::new(0.5, 0.25), Vec3::Y));
+    assert_eq!(
+        refusal("a.off", OFF.replace("2 3 255", "2 9 255")),
+        "line 8: a face uses vertex 9, but there are only 4"
+    );
+    assert!(refusal("a.off", "OFF\n4000000000 1 0\n0 0 0\n").contains("ends too early"));
+}
+
+#[test]
+fn stl_colours_follow_either_convention_and_keywords_in_names_are_names() {
+    let colored = |header: &[u8], word: u16| {
+        let bytes = binary_stl(header);
+        placed(&one("a.stl", [&bytes[..132], &word.to_le_bytes()].concat()))[0]
+            .colors
+            .first()
+            .map(|color| color.truncate())
+    };
+    let (materialise, own) = (b"COLOR=\0\xff\0\xff", 1 << 15);
+    assert_eq!([colored(materialise, 31), colored(materialise, own)], [Some(Vec3::X), Some(Vec3::Y)]);
+    assert_eq!([colored(b"", own | 31), colored(b"", 31)], [Some(Vec3::Z), None]);
+    assert!(one("a.stl", TEXT_STL.replace("one", "vertex mount")).parts.contains_key("vertex mount"));
+    assert_eq!(area(&one("a.stl", TEXT_STL.replace('\n', " "))).0, 2.0);
+}
+
+#[test]
+fn ply_takes_several_pictures_wide_numbers_and_floats_to_255() {
+    let text = "ply\nformat ascii 1.0\ncomment before end_header\nelement vertex 3\nproperty int64 x\nproperty float y\nproperty float z\n\
+        property float red\nproperty float green\nproperty float blue\nelement face 2\nproperty list uchar uint64 vertex_indices\n\
+        property int texnumber\nend_header\n0 0 0 255 0 0\n1 0 0 255 0 0\n0 1 0 255 0 0\n3 0 1 2 1\n3 0 2 1 0\n";
+    assert_eq!(placed(&one("a.ply", text))[0].colors[0].truncate(), Vec3::X);
+    let model =
+        one("a.ply", text.replace("comment before", "comment TextureFile p.png\ncomment TextureFile q.png\ncomment"));
+    let of_second = &model.parts["a q"];
+    assert_eq!(
+        model.scene.materials[&of_second.material].diffuse_map.as_ref().unwrap().source.path(),
+        Some("/m/q.png")
+    );
+    assert_eq!(of_second.geometry.area_normal(of_second.geometry.triangles()[0]), Vec3::Z);
+    assert_eq!(model.part_named("a").unwrap().geometry.triangle_count(), 2);
+}

@@ -153,6 +153,36 @@ fn specular_and_gloss_maps_shape_the_highlight() {
 }
 
 #[test]
+fn occlusion_dims_only_ambient_and_a_coloured_glow_takes_the_diffuse_map() {
+    let (_ramp, ramp) = ramp();
+    let (_grey, grey) = painted(256, |uv| Vec3::splat(uv.y));
+    let inside = |at: Vec2| at.abs().max_element() < 0.9;
+    let occluded = format!(
+        "ambient: (1, 0, 0), diffuse: (0, 0.5, 0), specular: (0, 0, 0), occlusion_map: (source: File({grey:?}))"
+    );
+    let mut lit = shot(&wall(&occluded, "", "(light: ())"));
+    Arc::make_mut(&mut lit.scene).ambient = Vec3::ONE;
+    assert_colors(&draw(&lit), 2, |at| inside(at).then(|| vec3(uv_at(at).y, 0.5, 0.0)));
+    let glowing =
+        format!("ambient: (0, 0, 0), emissive: (1, 0.5, 1), colored_glow: true, diffuse_map: (source: File({ramp:?}))");
+    assert_colors(&draw(&shot(&wall(&glowing, "", ""))), 2, |at| {
+        inside(at).then(|| uv_at(at).extend(0.0) * vec3(1.0, 0.5, 1.0))
+    });
+}
+
+#[test]
+fn a_masked_reflection_takes_its_share_from_the_specular_alpha() {
+    let (_sky, sky) = painted(8, |_| Vec3::X);
+    let (_mask, mask) = saved(image::RgbaImage::from_pixel(2, 2, image::Rgba([255, 255, 255, 102])));
+    let material = format!(
+        "ambient: (0, 1, 0), specular_map: (source: File({mask:?})), reflection: (strength: 0.5, masked: true)"
+    );
+    let mut mirror = shot(&(wall(&material, "", "") + &format!("environment: (source: Panorama({sky:?}))")));
+    Arc::make_mut(&mut mirror.scene).ambient = Vec3::ONE;
+    assert_colors(&draw(&mirror), 2, |at| (at.abs().max_element() < 0.9).then_some(vec3(0.2, 0.8, 0.0)));
+}
+
+#[test]
 fn bump_keeps_its_depth_near_and_far_and_under_mirrored_uvs() {
     // So shallow that eight bits would leave three steps of it.
     let (_file, path) = painted(64, |uv| Vec3::splat(0.5 + 0.005 * (TAU * uv.x).sin()));

@@ -88,3 +88,69 @@ fn an_oversized_picture_is_refused_by_its_header() {
     tga[12..16].fill(255);
     assert!(decode(&tga, true).unwrap_err().to_string().contains("over the limit"));
 }
+
+/// Two pixels in a row, without compression. Each tag is a short, or a place in the data with a count.
+fn tiff_with(tags: &[(u16, u32, u32)], data: &[u8]) -> Vec<u8> {
+    let mut tags = [tags, &[(256, 1, 2), (257, 1, 1), (259, 1, 1), (273, 1, 8), (279, 1, data.len() as u32)]].concat();
+    tags.sort();
+    let entry = |(tag, count, value): &(u16, u32, u32)| {
+        [&tag.to_le_bytes()[..], &[3, 0], &count.to_le_bytes(), &value.to_le_bytes()].concat()
+    };
+    let entries: Vec<u8> = tags.iter().flat_map(entry).collect();
+    [b"II*\0", &(8 + data.len() as u32).to_le_bytes()[..], data, &[tags.len() as u8, 0], &entries, &[0; 4]].concat()
+}
+
+fn second_pixel(bytes: &[u8]) -> [u8; 4] {
+    decode(bytes, true).unwrap().get_pixel(1, 0).0
+}
+
+#[test]
+fn tiff_with_a_palette_grey_and_alpha_or_signed_samples() {
+    let indices_and_palette = [0b0100_0000, 0, 0, 0, 30, 30, 0, 0, 160, 160, 0, 0, 60, 60];
+    assert_eq!(
+        second_pixel(&tiff_with(&[(258, 1, 1), (262, 1, 3), (320, 6, 10)], &indices_and_palette)),
+        [30, 160, 60, 255]
+    );
+    assert_eq!(
+        second_pixel(&tiff_with(&[(258, 2, 0x8_0008), (262, 1, 1), (277, 1, 2), (338, 1, 2)], &[0, 0, 90, 200])),
+        [90, 90, 90, 200]
+    );
+    assert_eq!(
+        second_pixel(&tiff_with(&[(258, 1, 8), (262, 1, 1), (339, 1, 2)], &[0, -28i8 as u8])),
+        [100, 100, 100, 255]
+    );
+}
+
+#[test]
+fn a_tga_palette_with_alpha_bits_and_an_exr_with_passes() {
+    let header = [0, 1, 1, 0, 0, 2, 0, 24, 0, 0, 0, 0, 2, 0, 1, 0, 8, 8];
+    assert_eq!(second_pixel(&[&header[..], &[0, 0, 0, 60, 160, 30, 0, 1]].concat()), [30, 160, 60, 255]);
+
+    use exr::prelude::*;
+    let names = ["View.AO.R", "View.AO.G", "View.AO.B", "View.Combined.R", "View.Combined.G", "View.Combined.B"];
+    let channels = names.map(|name| AnyChannel::new(name, FlatSamples::F32(vec![f32::from(name == names[3]); 2])));
+    let mut bytes = Cursor::new(Vec::new());
+    Image::from_channels((2, 1), AnyChannels::sort(channels.into_iter().collect()))
+        .write()
+        .to_buffered(&mut bytes)
+        .unwrap();
+    assert_eq!(second_pixel(bytes.get_ref()), [255, 0, 0, 255]);
+}
+
+#[test]
+fn a_dds_block_is_unpacked_and_a_huge_claim_is_refused() {
+    use image_dds::ddsfile::{D3DFormat, Dds, NewD3dParams};
+    let parameters =
+        NewD3dParams { height: 4, width: 4, depth: None, format: D3DFormat::DXT1, mipmap_levels: None, caps2: None };
+    let mut file = Dds::new_d3d(parameters).unwrap();
+    // Red and blue as 5:6:5, and two bits for each texel.
+    file.data = vec![0x00, 0xf8, 0x1f, 0x00, 0b0100, 0, 0, 0];
+    let written = |file: &Dds| {
+        let mut bytes = Vec::new();
+        file.write(&mut bytes).unwrap();
+        bytes
+    };
+    assert_eq!(second_pixel(&written(&file)), [0, 0, 255, 255]);
+    (file.header.width, file.header.height) = (1 << 20, 1 << 20);
+    assert!(matches!(decode(&written(&file), true), Err(PictureError::TooLarge { .. })));
+}

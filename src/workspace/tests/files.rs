@@ -114,3 +114,20 @@ fn a_new_scene_cancels_work_on_the_old_one_but_not_an_export() {
     desk.workspace.apply(Action::File(FileAction::Close(Closing::New)));
     assert_eq!(held.map(|(_, progress)| progress.reach(0.0).is_ok()), [false, true]);
 }
+
+#[test]
+fn a_dropped_archive_is_unpacked_where_the_user_says_and_its_model_imported_with_its_camera() {
+    use std::io::Write;
+    let mut desk = Desk::open("");
+    let mut zip = zip::ZipWriter::new(std::fs::File::create(desk.path("wall.zip")).unwrap());
+    zip.start_file("source/wall.dae", zip::write::SimpleFileOptions::default()).unwrap();
+    zip.write_all(include_bytes!("../../../fuzz/seeds/collada/wall.dae")).unwrap();
+    zip.finish().unwrap();
+    desk.act(Action::File(FileAction::Drop(vec![desk.path("wall.zip")])));
+    desk.act(Action::File(FileAction::Chosen(Some(crate::scene::paths::folder(&desk.path("a")).to_owned()))));
+    desk.act(Action::Answer(Answer::Import(ImportOptions { scale: Some(2.0), ..ImportOptions::default() })));
+    let scene = desk.workspace.scene();
+    assert!(scene.paths().contains(desk.path("wall/source/wall.dae").as_str()));
+    let cameras = desk.workspace.library().model_cameras(scene);
+    assert!(cameras.len() == 1 && cameras[0].1.position.abs_diff_eq(glam::Vec3::Z * 10.0, 1e-4), "{cameras:?}");
+}
