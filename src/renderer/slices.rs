@@ -128,7 +128,8 @@ fn draw_in_pieces(world: &mut World, view: Entity, pass: Pass) -> Result {
     let mut strips = 1;
     if pass == Pass::Shadow {
         pieces = pieces.min(1 + triangles / LEAST_SHADOW_TRIANGLES);
-    } else {
+    } else if pass == Pass::Opaque {
+        // With multisampling, some drivers let strips overlap by half a row, which would blend twice.
         let pixels = u64::from(size.x) * u64::from(size.y);
         strips = (pixels / (PIXELS_PER_STRIP_AND_TRIANGLE * (triangles + 1))).clamp(1, pieces.min(size.y.into()));
     }

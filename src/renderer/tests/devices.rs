@@ -82,7 +82,15 @@ fn a_frame_in_pieces_is_the_same_picture_and_stays_on_the_gpu() {
     let shots = [shot(scene), shot(&wall("diffuse_map: ()", "", "(light: ())")), probed];
     on_own_device(default(), true, |renderer, gpu| {
         for shot in shots.map(|shot| Shot { multisampled: true, ..shot }) {
-            assert!(renderer.render(&shot).unwrap().pixels == draw(&shot).pixels);
+            let (sliced, whole) = (renderer.render(&shot).unwrap().pixels, draw(&shot).pixels);
+            let differing: Vec<_> =
+                sliced.enumerate_pixels().zip(whole.pixels()).filter(|((.., a), b)| a != b).collect();
+            assert!(
+                differing.is_empty(),
+                "{} pixels differ: {:?}",
+                differing.len(),
+                &differing[..differing.len().min(9)]
+            );
             let before = gpu.readbacks();
             let kept = renderer.render(&Shot { stays_on_gpu: true, probed_pixel: None, ..shot }).unwrap();
             assert!(gpu.readbacks() == before && kept.pixels.is_empty());
