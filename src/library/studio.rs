@@ -10,6 +10,8 @@ use crate::scene::{Lens, Light, LightKind, Node, Pose, Scene, Viewpoint, tree};
 
 /// Light within this range shows a model neither black nor white.
 const FAIR_LIGHT: std::ops::RangeInclusive<f32> = 0.4..=2.0;
+/// An exposure that made light this oblique look right would blow out all else.
+const GRAZING: f32 = 0.05;
 const SAMPLES_OF_A_MESH: usize = 64;
 const MOST_SAMPLES: usize = 4096;
 
@@ -57,12 +59,12 @@ fn received(light: &Light, world_from_light: Affine3A, position: Vec3, normal: V
     let (to_light, distance) = (Vec3::from(world_from_light.translation) - position).normalize_and_length();
     let falloff =
         light.attenuation.constant + distance * (light.attenuation.linear + distance * light.attenuation.quadratic);
-    let share = match light.kind {
-        LightKind::Directional => normal.dot(back),
-        LightKind::Spot { outer, .. } if to_light.dot(back) < outer.to_radians().cos() => 0.0,
-        _ => normal.dot(to_light) / falloff,
+    let (cosine, dimming) = match light.kind {
+        LightKind::Directional => (normal.dot(back), 1.0),
+        LightKind::Spot { outer, .. } if to_light.dot(back) < outer.to_radians().cos() => return 0.0,
+        _ => (normal.dot(to_light), falloff),
     };
-    share.max(0.0) * light.intensity * light.color.max_element()
+    if cosine < GRAZING { 0.0 } else { cosine / dimming * light.intensity * light.color.max_element() }
 }
 
 impl Library {

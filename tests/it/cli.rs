@@ -242,3 +242,20 @@ fn names_that_are_not_utf8_are_found_and_a_linked_folder_is_saved_as_given() {
     assert!(folder.read("game/a.scene.ron").contains("\"art/") && !folder.read("game/a.scene.ron").contains("store"));
     assert_eq!(folder.run("info game/a.scene.ron").1, "");
 }
+
+#[test]
+fn a_models_own_sun_sets_the_exposure_unless_it_only_grazes() {
+    let folder = Folder::new();
+    for (tilt, exposure, lights) in [(-90, 3.0, 1), (-1, 0.0, 4)] {
+        let nodes =
+            format!("(mesh: (source: Plane())), (transform: (rotation: ({tilt}, 0, 0)), light: (intensity: 0.1))");
+        folder.write("a.scene.ron", format!("Scene(version: 1, nodes: [{nodes}])"));
+        folder.run("convert a.scene.ron -o a.glb");
+        folder.run("convert a.glb -o b.scene.ron");
+        assert_eq!(
+            phongsmith::scene::Scene::from_ron(folder.read("b.scene.ron").as_bytes()).unwrap().exposure,
+            exposure
+        );
+        assert!(folder.run("info b.scene.ron").0.contains(&format!("lights: {lights}")));
+    }
+}
