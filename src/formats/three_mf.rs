@@ -151,12 +151,18 @@ impl Reader<'_, '_> {
                 }
                 "object" => {
                     let name = attribute(resource, "name").unwrap_or_default().to_owned();
-                    let parts = self.parts(resource, &name, &properties)?;
+                    let mut parts = Vec::new();
+                    // The specification allows one, but some exporters write a mesh for each material.
+                    for mesh in resource.all("mesh") {
+                        parts.extend(self.parts(resource, mesh, &name, &properties)?);
+                    }
+                    self.import.show_backs_if_open(&parts);
                     let components = resource.all("components").flat_map(|list| list.all("component"));
                     let components =
                         components.map(|component| placement(component, file)).collect::<Result<_, _>>()?;
                     self.objects.insert((file.to_owned(), id.to_owned()), Object { name, parts, components });
                 }
+                "metadata" => {}
                 other => self.import.model.warn(format!("`{other}` resources were skipped")),
             }
         }
@@ -217,10 +223,10 @@ impl Reader<'_, '_> {
     fn parts(
         &mut self,
         object: Xml,
+        mesh: Xml,
         name: &str,
         properties: &BTreeMap<&str, Properties>,
     ) -> Result<Vec<Node>, ReadError> {
-        let Some(mesh) = object.at("mesh") else { return Ok(Vec::new()) };
         if mesh.at("beamlattice").is_some() {
             self.import.model.warn("beam lattices were skipped");
         }
@@ -267,8 +273,6 @@ impl Reader<'_, '_> {
             polygons.add(&corners).map_err(|cause| triangle.fault(cause))?;
         }
         let parts = by_material.into_iter().map(|(material, polygons)| (material, polygons.finish())).collect();
-        let parts = self.import.add_parts(name, parts, origin)?;
-        self.import.show_backs_if_open(&parts);
-        Ok(parts)
+        self.import.add_parts(name, parts, origin)
     }
 }

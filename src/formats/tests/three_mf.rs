@@ -30,6 +30,8 @@ fn components_transforms_colours_and_the_unit_carry_over() {
     assert_eq!(model.scene.materials[&model.parts["Tile Red"].material].diffuse, Vec3::X);
     let colors: Vec<Vec3> = model.parts["Tile colours"].geometry.colors.iter().map(|color| color.truncate()).collect();
     assert_eq!(colors, [Vec3::Y, Vec3::Z, Vec3::Y]);
+    let mesh = &SAMPLE[SAMPLE.find("<mesh>").unwrap()..SAMPLE.find("</object>").unwrap()];
+    assert_eq!(one("a.3mf", packed(&SAMPLE.replace(mesh, &mesh.repeat(2)))).triangle_count(), 8);
     assert!(refusal("a.3mf", packed(&SAMPLE.replace("v3=\"2\"", "v3=\"7\""))).contains("line 8: a face uses vertex 7"));
     assert!(refusal("a.3mf", packed(&SAMPLE.replace("objectid=\"3\"", "objectid=\"4\""))).contains("deeper"));
 }

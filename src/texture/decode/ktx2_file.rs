@@ -70,6 +70,7 @@ fn layout_of(format: Format) -> Option<ImageFormat> {
         Format::B8G8R8A8_UNORM | Format::B8G8R8A8_SRGB => ImageFormat::Bgra8Unorm,
         Format::R16_UNORM => ImageFormat::R16Unorm,
         Format::R16_SFLOAT => ImageFormat::R16Float,
+        Format::R16G16_SFLOAT => ImageFormat::Rg16Float,
         Format::R16G16B16A16_UNORM => ImageFormat::Rgba16Unorm,
         Format::R16G16B16A16_SFLOAT => ImageFormat::Rgba16Float,
         Format::R32_SFLOAT => ImageFormat::R32Float,

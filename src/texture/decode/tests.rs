@@ -154,3 +154,15 @@ fn a_dds_block_is_unpacked_and_a_huge_claim_is_refused() {
     (file.header.width, file.header.height) = (1 << 20, 1 << 20);
     assert!(matches!(decode(&written(&file), true), Err(PictureError::TooLarge { .. })));
 }
+
+#[test]
+fn a_plain_ktx2_is_read_and_a_huge_claim_is_refused() {
+    let file = |width: u32| {
+        let header = [37, 1, width, 1, 0, 0, 1, 1, 0];
+        let (index, level, description) = ([104, 4, 0, 0, 0, 0, 0, 0], [108, 0, 8, 0, 8, 0], [4]);
+        let words = [&header[..], &index, &level, &description].concat();
+        [KTX2_SIGNATURE, b"\r\n\x1a\n", bytemuck::cast_slice(&words), &[0, 0, 0, 0, 30, 160, 60, 200]].concat()
+    };
+    assert_eq!(second_pixel(&file(2)), [30, 160, 60, 200]);
+    assert!(matches!(decode(&file(1 << 30), true), Err(PictureError::TooLarge { .. })));
+}
