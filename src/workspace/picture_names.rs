@@ -89,11 +89,17 @@ mod tests {
             "plateSpec.tga",
             "plate_AO.png",
             "Map-COL.jpg",
+            "plate_roughness.png",
         ];
         let (placed, left) = sort_into_slots(names.map(str::to_owned).to_vec());
-        let wanted =
-            [(Slot::Normal, names[0]), (Slot::Bump, names[2]), (Slot::Specular, names[3]), (Slot::Diffuse, names[5])];
+        let wanted = [
+            (Slot::Normal, names[0]),
+            (Slot::Bump, names[2]),
+            (Slot::Specular, names[3]),
+            (Slot::Occlusion, names[4]),
+            (Slot::Diffuse, names[5]),
+        ];
         assert_eq!(placed, wanted.map(|(slot, name)| (slot, name.to_owned())));
-        assert_eq!(left, [names[4], names[1]]);
+        assert_eq!(left, [names[6], names[1]]);
     }
 }
