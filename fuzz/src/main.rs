@@ -52,6 +52,8 @@ fn read_model(extension: &str, bytes: &[u8]) {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match FORMAT.as_str() {
     "scene" => drop(scene::Scene::from_ron(bytes)),
     "collada" => read_model("dae", bytes),
+    "picture" => drop(texture::decode::decode(bytes, true)),
+    "compressed" => read_model("glb", bytes),
     "three_mf" => read_model("3mf", &as_3mf(bytes).expect("writing to memory")),
     extension => read_model(extension, bytes),
 });

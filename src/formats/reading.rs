@@ -4,7 +4,8 @@ use super::model::{Import, Model, Reading};
 use super::{Files, Progress, ReadError, contain_panics};
 use crate::scene::{paths, text};
 
-pub(crate) const EXTENSIONS: [&str; 9] = ["obj", "gltf", "glb", "fbx", "dae", "3mf", "stl", "ply", "off"];
+/// Of one model in several formats, the first here keeps the most.
+pub(crate) const EXTENSIONS: [&str; 9] = ["glb", "gltf", "fbx", "dae", "obj", "3mf", "ply", "stl", "off"];
 
 pub(crate) fn is_archive(path: &str) -> bool {
     paths::extension(path) == "zip"

@@ -11,7 +11,7 @@ use crate::scene::{Scene, paths, text};
 
 /// Where a copied model, which was in `folder`, finds each of its files. Those below it stay where they were. It seeks
 /// any other by the end of its path, so that gets as many of its folders as tell it from the rest.
-fn places<'a>(folder: &str, files: BTreeSet<&'a str>) -> impl Iterator<Item = (&'a str, String)> {
+fn places<'a>(folder: &str, files: BTreeSet<&'a str>) -> Vec<(&'a str, String)> {
     let below = |file: &str| {
         Some(paths::relative(folder, file))
             .filter(|below| !below.starts_with("../") && !below.contains(":/") && !below.starts_with('/'))
@@ -28,7 +28,7 @@ fn places<'a>(folder: &str, files: BTreeSet<&'a str>) -> impl Iterator<Item = (&
             .trim_start_matches('/')
             .to_owned()
     };
-    files.iter().map(|file| (*file, below(file).unwrap_or_else(|| telling_end(file)))).collect::<Vec<_>>().into_iter()
+    files.iter().map(|file| (*file, below(file).unwrap_or_else(|| telling_end(file)))).collect()
 }
 
 impl Library {
@@ -55,7 +55,7 @@ impl Library {
             let files =
                 [path].into_iter().chain(model.side_files.iter().map(String::as_str)).chain(model.scene.paths());
             copies.extend(
-                places(paths::folder(path), files.collect()).map(|(file, place)| (file, format!("{home}/{place}"))),
+                places(paths::folder(path), files.collect()).into_iter().map(|(file, place)| (file, format!("{home}/{place}"))),
             );
         }
         let mut moved: BTreeMap<&str, String> = copies.iter().cloned().collect();

@@ -5,16 +5,13 @@ use super::document::materials;
 use super::edit::{Edit, Target};
 use super::failure::Failure;
 use super::jobs::JobKind;
-use super::picture_names::{is_picture, sort_into_slots};
+use super::picture_names::{is_picture, sort_into_slots, without_slot};
 use super::question::Question;
 use super::scene_file;
 use super::state::Workspace;
 use crate::formats::{self, Progress};
 use crate::library::unpack::{self, Unpacked};
 use crate::scene::paths;
-
-/// Of one model in several formats, the first here keeps the most.
-const PREFERRED: [&str; 9] = ["glb", "gltf", "fbx", "dae", "obj", "3mf", "ply", "stl", "off"];
 
 /// With `opens`, its scene or model replaces the open scene.
 pub(super) fn unpack(workspace: &mut Workspace, archive: String, parent: String, opens: bool) {
@@ -32,7 +29,7 @@ fn use_contents(workspace: &mut Workspace, unpacked: Unpacked, opens: bool) -> R
         workspace.notices.report(Failure::LeftOut(warning));
     }
     let scene = files.iter().find(|path| path.to_lowercase().ends_with(".scene.ron"));
-    let model = PREFERRED.iter().find_map(|ending| files.iter().find(|path| paths::extension(path) == *ending));
+    let model = formats::EXTENSIONS.iter().find_map(|ending| files.iter().find(|path| paths::extension(path) == *ending));
     let model_count =
         files.iter().filter(|path| formats::EXTENSIONS.contains(&paths::extension(path).as_str())).count();
     let more = if model_count > 1 && scene.is_none() {
@@ -54,9 +51,8 @@ fn use_contents(workspace: &mut Workspace, unpacked: Unpacked, opens: bool) -> R
                     .notices
                     .say(format!("Unpacked to {folder}. Drop that folder on an object to use its pictures"));
                 return Ok(());
-            } else if !left.is_empty() {
-                let names: Vec<&str> = left.iter().map(|path| paths::file_name(path)).collect();
-                workspace.notices.say(format!("Unpacked to {folder}. No slot for {}", names.join(", ")));
+            } else if let Some(remark) = without_slot(&left) {
+                workspace.notices.say(format!("Unpacked to {folder}. {remark}"));
             }
             Edit::SetPictures(Target::Selection, placed).apply(&mut workspace.document, &mut workspace.view)?;
         }

@@ -3,7 +3,7 @@
 use super::action::{Closing, Purpose, Wanted};
 use super::edit::{Edit, Target};
 use super::failure::Failure;
-use super::picture_names::{is_picture, sibling_faces, sort_into_slots};
+use super::picture_names::{is_picture, sibling_faces, sort_into_slots, without_slot};
 use super::question::Question;
 use super::state::Workspace;
 use super::{archives, exchange, scene_file};
@@ -100,9 +100,8 @@ pub(super) fn drop_pictures(
     }
     let (placed, left) = sort_into_slots(pictures);
     edit(workspace, Edit::SetPictures(Target::Selection, placed))?;
-    if !left.is_empty() {
-        let names: Vec<&str> = left.iter().map(|path| paths::file_name(path)).collect();
-        workspace.notices.say(format!("No slot for {}", names.join(", ")));
+    if let Some(remark) = without_slot(&left) {
+        workspace.notices.say(remark);
     }
     Ok(())
 }

@@ -46,6 +46,12 @@ pub(super) fn sort_into_slots(pictures: Vec<String>) -> (Vec<(Slot, String)>, Ve
     (placed, left)
 }
 
+/// What to tell the user of the pictures that were left over.
+pub(super) fn without_slot(left: &[String]) -> Option<String> {
+    let names: Vec<&str> = left.iter().map(|path| paths::file_name(path)).collect();
+    (!names.is_empty()).then(|| format!("No slot for {}", names.join(", ")))
+}
+
 pub(crate) fn is_picture(path: &str) -> bool {
     decode::EXTENSIONS.contains(&paths::extension(path).as_str())
 }

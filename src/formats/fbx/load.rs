@@ -50,5 +50,9 @@ pub(super) fn load(bytes: Vec<u8>, progress: &Progress) -> Result<ufbx::SceneRoo
     };
     let scene = ufbx::load_stream(ufbx::Stream::Read(Box::new(ReadOnce(Cursor::new(bytes)))), options);
     progress.reach(1.0)?;
-    scene.map_err(|error| ReadError::Malformed(format!("{} {}", error.description, error.info()).trim().to_lowercase()))
+    scene.map_err(|error| match error.type_ {
+        // ufbx gives no reason when the file's structure breaks off.
+        ufbx::ErrorType::Unknown => ReadError::Malformed("its FBX data is cut short or damaged".to_owned()),
+        _ => ReadError::Malformed(format!("{} {}", error.description, error.info()).trim().to_lowercase()),
+    })
 }

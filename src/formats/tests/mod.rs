@@ -1,6 +1,7 @@
 //! Small files as exporters write them, held in memory.
 
 mod collada;
+mod compressed;
 mod fbx;
 mod gltf;
 mod obj;
@@ -121,6 +122,8 @@ fn no_truncated_or_flipped_file_panics() {
         ("a.dae", collada::SAMPLE.into()),
         ("a.3mf", three_mf::packed(three_mf::SAMPLE)),
         ("a.off", scans::OFF.into()),
+        ("a.glb", compressed::DRACO.into()),
+        ("a.glb", compressed::MESHOPT.into()),
     ];
     let random = &mut fastrand::Rng::with_seed(5);
     for (name, bytes) in samples {
