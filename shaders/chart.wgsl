@@ -3,6 +3,7 @@
 
 #import phongsmith::projection::{planar_uv, cylindrical_uv, spherical_uv, cube_side, cube_uv}
 #import phongsmith::internal::material::{Mapping, UvTransform}
+#import phongsmith::internal::matrices::{normal_matrix, turn_of}
 
 // A mapping's code is one of these kinds and the flags below.
 const PLANAR: u32 = 1u;
@@ -15,6 +16,7 @@ const CAPS: u32 = 8u;
 const BY_DIRECTION: u32 = 16u;
 const CROSS: u32 = 32u;
 const BLENDED: u32 = 64u;
+const IN_WORLD: u32 = 128u;
 
 // `dx` and `dy` are the change from one pixel to the next. v goes up.
 struct Chart {
@@ -33,6 +35,9 @@ struct Place {
     own: Chart,
     second: Chart,
     screen: Chart,
+    // Each is set only if a normal map, or a projector in the world, needs it.
+    world_from_normal: mat3x3<f32>,
+    world_from_object: mat4x4<f32>,
 }
 
 fn transformed(chart: Chart, by: UvTransform) -> Chart {
@@ -55,19 +60,30 @@ fn cube_chart(code: u32, p: vec3<f32>, dx: vec3<f32>, dy: vec3<f32>, side: vec3<
     return chart;
 }
 
+fn in_projector(mapping: Mapping, code: u32, place: Place, in_object: vec4<f32>) -> vec3<f32> {
+    if (code & IN_WORLD) != 0u {
+        return (mapping.projector_from_object * (place.world_from_object * in_object)).xyz;
+    }
+    return (mapping.projector_from_object * in_object).xyz;
+}
+
 // What picks the cube's side, in the projector's space.
 fn side_pick(mapping: Mapping, code: u32, place: Place) -> vec3<f32> {
     if (code & BY_DIRECTION) != 0u {
-        return (mapping.projector_from_object * vec4(place.position, 1.0)).xyz;
+        return in_projector(mapping, code, place, vec4(place.position, 1.0));
     }
-    return (mapping.projector_from_object_normal * vec4(place.normal, 0.0)).xyz;
+    var normal = place.normal;
+    if (code & IN_WORLD) != 0u {
+        normal = unit(normal_matrix(turn_of(place.world_from_object)) * normal);
+    }
+    return (mapping.projector_from_object_normal * vec4(normal, 0.0)).xyz;
 }
 
 // The mapping's coordinates. Only a cube or a cap uses `side`.
 fn chart_on(mapping: Mapping, code: u32, place: Place, side: vec3<f32>) -> Chart {
-    let p = (mapping.projector_from_object * vec4(place.position, 1.0)).xyz;
-    let dx = (mapping.projector_from_object * vec4(place.dx, 0.0)).xyz;
-    let dy = (mapping.projector_from_object * vec4(place.dy, 0.0)).xyz;
+    let p = in_projector(mapping, code, place, vec4(place.position, 1.0));
+    let dx = in_projector(mapping, code, place, vec4(place.dx, 0.0));
+    let dy = in_projector(mapping, code, place, vec4(place.dy, 0.0));
     let kind = code & PROJECTION_KIND;
     let radius_squared = max(dot(p.xz, p.xz), 1e-20);
     let around = vec3(p.z, 0.0, -p.x) / (radius_squared * mapping.sweep);

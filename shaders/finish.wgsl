@@ -1,8 +1,12 @@
-// Turns a frame into a picture: clamped, sRGB-encoded and opaque, with the selection outlined.
+// Turns a frame into a picture: clamped, sRGB-encoded, with the selection outlined.
 
 struct Finish {
     // In pixels; 0 for none.
     outline_width: i32,
+    // 0 if the frame holds stored values already.
+    encodes: u32,
+    // 1 if the frame's alpha is its coverage, by which its colours are multiplied.
+    keeps_alpha: u32,
 }
 
 @group(0) @binding(0) var source: texture_2d<f32>;
@@ -38,5 +42,7 @@ fn fragment(@builtin(position) clip: vec4<f32>) -> @location(0) vec4<f32> {
     for (var reach = 2; reach <= finish.outline_width; reach += 2) {
         nearby = min(nearby, min(lowest_alpha_around(pixel, vec2(reach, 0)), lowest_alpha_around(pixel, vec2(reach / 2))));
     }
-    return select(vec4(srgb_from_linear(saturate(color.rgb)), 1.0), OUTLINE, nearby < 0.5 && color.a >= 0.5);
+    let alpha = select(1.0, saturate(color.a), finish.keeps_alpha == 1u);
+    let own = saturate(color.rgb / max(alpha, 1e-6));
+    return select(vec4(select(own, srgb_from_linear(own), finish.encodes == 1u), alpha), OUTLINE, nearby < 0.5 && color.a >= 0.5);
 }

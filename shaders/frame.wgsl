@@ -39,6 +39,8 @@ struct Shadow {
     near: f32,
     bias: f32,
     inverse_size: f32,
+    // The last share of each cascade, in which it fades into the next.
+    overlap: f32,
 }
 
 struct Sky {
@@ -50,6 +52,9 @@ struct Sky {
     ahead: vec3<f32>,
     is_there: f32,
     sky_from_world: mat4x4<f32>,
+    // What a mirror shows where there is no sky.
+    background: vec3<f32>,
+    light: f32,
 }
 
 struct Frame {
@@ -58,6 +63,8 @@ struct Frame {
     shadowed_count: f32,
     light_count: f32,
     emissive_gain: f32,
+    // 1 while a mirror's picture is drawn.
+    is_capture: f32,
     probed_pixel: vec2<f32>,
     depth_range: vec2<f32>,
     shadows: array<Shadow, 8>,
@@ -68,11 +75,30 @@ struct Frame {
 @group(1) @binding(1) var sky_texture: texture_cube<f32>;
 @group(1) @binding(2) var sky_sampler: sampler;
 @group(1) @binding(3) var depth_sampler: sampler;
+@group(1) @binding(4) var sky_light_texture: texture_cube<f32>;
 
-// The sky in a unit direction, averaged over the angle that the pixel covers or that `blur` asks for.
-fn sky_color(direction: vec3<f32>, blur: f32) -> vec3<f32> {
-    let angle = max(0.6 * max(length(dpdx(direction)), length(dpdy(direction))), 0.8 * blur * blur);
-    let level = log2(max(angle * f32(textureDimensions(sky_texture).x) / 2.0, 1.0));
-    let turned = (frame.sky.sky_from_world * vec4(direction, 0.0)).xyz;
-    return frame.sky.intensity * textureSampleLevel(sky_texture, sky_sampler, turned * vec3(1.0, 1.0, -1.0), level).rgb;
+// At a mirror's rim the direction turns fastest. Averaged that widely, a small bright lamp would light the whole rim.
+const WIDEST_PIXEL: f32 = 0.03;
+
+// The angle to average a mirror image over: what the pixel covers, or what `blur` asks for.
+fn spread(direction: vec3<f32>, blur: f32) -> f32 {
+    return max(min(0.6 * max(length(dpdx(direction)), length(dpdy(direction))), WIDEST_PIXEL), 0.8 * blur * blur);
+}
+
+fn cube_color(picture: texture_cube<f32>, direction: vec3<f32>, angle: f32) -> vec3<f32> {
+    let level = log2(max(angle * f32(textureDimensions(picture).x) / 2.0, 1.0));
+    return textureSampleLevel(picture, sky_sampler, direction * vec3(1.0, 1.0, -1.0), level).rgb;
+}
+
+fn in_sky(direction: vec3<f32>) -> vec3<f32> {
+    return (frame.sky.sky_from_world * vec4(direction, 0.0)).xyz;
+}
+
+fn sky_color(direction: vec3<f32>, angle: f32) -> vec3<f32> {
+    return frame.sky.intensity * cube_color(sky_texture, in_sky(direction), angle);
+}
+
+// What the sky adds to the ambient light of a surface.
+fn sky_light(normal: vec3<f32>) -> vec3<f32> {
+    return frame.sky.light * textureSampleLevel(sky_light_texture, sky_sampler, in_sky(normal) * vec3(1.0, 1.0, -1.0), 0.0).rgb;
 }

@@ -15,7 +15,8 @@ struct Receiver {
     to_eye: vec3<f32>,
     shininess: f32,
     shadow_position: vec3<f32>,
-    shadow_normal: vec3<f32>,
+    // With the surface's bulge.
+    shadow_normal: vec4<f32>,
     // 1 or 0.
     takes_shadows: f32,
 }

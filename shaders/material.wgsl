@@ -19,6 +19,9 @@ struct Map {
     is_filtered: f32,
     // How far an 8-bit picture's 128 is from the exact middle, on a scale from −1 to 1.
     off_centre: f32,
+    // Where a globe's poles lie along v.
+    poles: vec2<f32>,
+    anisotropy: f32,
 }
 
 // The first map that has a picture, which the mip view and the probe report on.

@@ -1,11 +1,20 @@
 // The main pass: the shading formula of docs/materials.md.
 #import bevy_pbr::mesh_view_bindings as bevy_view
-#import phongsmith::internal::frame::{frame, sky_color}
+#import phongsmith::internal::frame::{frame, sky_light}
 #import phongsmith::internal::illumination::{Illumination, Receiver, VertexLight, illumination_at, interpolated_illumination, light_vertex}
 #import phongsmith::internal::material::material
 #import phongsmith::internal::surface::{Surface, surface_of}
 #import phongsmith::internal::varyings::{Interpolants, Varyings, received, sent}
 #import phongsmith::internal::vertex::{Vertex, placed, to_eye}
+#ifdef REFLECTION
+#import phongsmith::internal::mirror::{has_reflection, reflected_color}
+#endif
+#ifdef MAY_DISCARD
+#import phongsmith::internal::coverage::covered_samples
+#endif
+#ifdef LISTED
+#import phongsmith::internal::lists::after_listing
+#endif
 #ifdef INSPECTED
 #import phongsmith::internal::views::{Terms, mip_level, view_depth, viewed}
 #endif
@@ -27,7 +36,7 @@ const AMBIENT_SHARE: f32 = 0.4524;
 fn vertex(in: Vertex) -> Interpolants {
     var out = placed(in);
 #ifdef GOURAUD
-    var at = Receiver(out.from_eye, normalize(out.normal), to_eye(out.from_eye), material.shininess, vec3(0.0), vec3(0.0), 0.0);
+    var at = Receiver(out.from_eye, normalize(out.normal), to_eye(out.from_eye), material.shininess, vec3(0.0), vec4(0.0), 0.0);
     let front = light_vertex(at);
     out.diffuse = front.diffuse;
     out.specular = front.specular;
@@ -46,7 +55,7 @@ fn vertex(in: Vertex) -> Interpolants {
 }
 
 fn illuminated(in: Varyings, surface: Surface) -> Illumination {
-    let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, surface.plain_normal, f32(in.facts.y != 0u));
+    let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, vec4(surface.plain_normal, surface.bulge), f32(in.facts.y != 0u));
 #ifdef GOURAUD
     var given = VertexLight(in.diffuse, in.specular, in.shadowed_diffuse, in.shadowed_specular);
     if surface.is_back {
@@ -79,21 +88,41 @@ fn finished(given: vec4<f32>, in: Varyings) -> vec4<f32> {
     return color;
 }
 
+struct Output {
+    @location(0) color: vec4<f32>,
+#ifdef CUTS_SAMPLES
+    @builtin(sample_mask) samples: u32,
+#endif
+}
+
 @fragment
-fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
+fn fragment(
+    interpolants: Interpolants,
+    @builtin(front_facing) is_front: bool,
+#ifdef LISTS_SAMPLES
+    @builtin(sample_mask) samples: u32,
+#endif
+) -> Output {
+    var out: Output;
     let in = received(interpolants);
+    let depth_slopes = vec2(dpdx(in.clip.z), dpdy(in.clip.z));
     let surface = surface_of(in, is_front);
     let eye = to_eye(in.from_eye);
     var mirrored = 0.0;
     var reflection = vec3(0.0);
 #ifdef REFLECTION
-    mirrored = material.reflection * surface.mirror_mask * frame.sky.is_there;
-    reflection = mirrored * material.tint * surface.shine * sky_color(reflect(-eye, surface.normal), material.blur);
+    mirrored = material.reflection * surface.mirror_mask * has_reflection();
+    let image = reflected_color(in.from_eye, reflect(-eye, surface.normal), surface.plain_normal, material.blur);
+    reflection = mirrored * material.tint * surface.shine * image;
 #endif
 #ifdef MAY_DISCARD
-    if surface.alpha < material.cutoff {
+    let covered = covered_samples(surface, in);
+    if covered == 0u {
         discard;
     }
+#ifdef CUTS_SAMPLES
+    out.samples = covered;
+#endif
 #endif
 #ifdef PROBE
     begin_record(all(floor(in.clip.xy) == frame.probed_pixel), in.facts);
@@ -102,7 +131,12 @@ fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) -
     let light = illuminated(in, surface);
     let albedo = (1.0 - mirrored) * surface.albedo;
     let emissive = material.emissive * surface.glow * frame.emissive_gain;
-    let ambient = material.ambient * albedo * surface.occlusion * AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
+    var from_sky = vec3(0.0);
+#ifdef SKY_LIGHT
+    from_sky = sky_light(surface.normal);
+#endif
+    let all_around = AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure + from_sky;
+    let ambient = material.ambient * albedo * surface.occlusion * all_around;
     let diffuse = material.diffuse * albedo * light.diffuse;
     let specular = material.specular * surface.shine * light.specular;
     // Half floats end at 65504, and tone mapping turns infinity into black.
@@ -129,10 +163,18 @@ fn fragment(interpolants: Interpolants, @builtin(front_facing) is_front: bool) -
     record_value(10u, vec4(reflection, 0.0));
     record_value(11u, vec4(material.diffuse * albedo, 0.0));
     record_value(12u, vec4(material.specular * surface.shine, 0.0));
+    record_value(13u, vec4(from_sky, mirrored));
 #endif
 #if VIEW != 0
     let shadow = select(1.0, light.shadow / frame.shadowed_count, frame.shadowed_count > 0.0);
-    color = vec4(viewed(in, surface, Terms(emissive, ambient, diffuse, specular, reflection, shadow), eye), color.a);
+    let shown = viewed(in, surface, Terms(emissive, ambient, diffuse, specular, reflection, shadow), eye);
+    color = vec4(select(shown, color.rgb, frame.is_capture > 0.0), color.a);
 #endif
-    return finished(color, in);
+    out.color = finished(color, in);
+#ifdef LISTS_SAMPLES
+    out.color = after_listing(out.color, in.clip, depth_slopes, samples);
+#else ifdef LISTED
+    out.color = after_listing(out.color, in.clip, depth_slopes, 1u);
+#endif
+    return out;
 }

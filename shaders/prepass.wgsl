@@ -2,7 +2,7 @@
 #import phongsmith::internal::varyings::{Interpolants, Varyings, received, sent}
 #import phongsmith::internal::vertex::{Vertex, placed}
 #ifdef READS_SURFACE
-#import phongsmith::internal::material::material
+#import phongsmith::internal::coverage::{ALL_SAMPLES, blocks_light, covered_samples}
 #import phongsmith::internal::surface::surface_of
 #endif
 #ifdef PREPASS_FRAGMENT
@@ -18,8 +18,13 @@ fn vertex(in: Vertex) -> Interpolants {
 fn kept_normal(in: Varyings, is_front: bool) -> vec3<f32> {
 #ifdef READS_SURFACE
     let surface = surface_of(in, is_front);
-#ifdef MAY_DISCARD
-    if surface.alpha < material.cutoff {
+#ifdef CASTS_GLASS_SHADOW
+    if !blocks_light(surface.alpha, in.clip.xy, 2u * (in.facts.z & 0xffffffu) + u32(surface.is_back)) {
+        discard;
+    }
+#else ifdef MAY_DISCARD
+    // A pixel that is partly covered is left to the main pass.
+    if covered_samples(surface, in) != ALL_SAMPLES {
         discard;
     }
 #endif

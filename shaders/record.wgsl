@@ -3,7 +3,7 @@
 
 struct Fragment {
     facts: vec4<u32>,
-    values: array<vec4<f32>, 13>,
+    values: array<vec4<f32>, 14>,
     // Four for each light, and last for the lights that were summed at the vertices.
     lights: array<vec4<f32>, 516>,
 }
@@ -13,7 +13,7 @@ struct Fragments {
     list: array<Fragment, 128>,
 }
 
-@group(1) @binding(4) var<storage, read_write> fragments: Fragments;
+@group(1) @binding(5) var<storage, read_write> fragments: Fragments;
 
 // This fragment's place in the list, plus one; 0 when it is not recorded.
 var<private> ticket: u32;

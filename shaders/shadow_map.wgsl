@@ -2,8 +2,8 @@
 
 struct Shown {
     first_layer: f32,
-    // One, or six in three columns.
-    layer_count: f32,
+    // Columns and rows.
+    cells: vec2<f32>,
     // Zero when depth is linear already.
     near: f32,
     // Those that a lamp's map shows as white and as dark.
@@ -26,8 +26,8 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
 
 @fragment
 fn fragment(in: Corner) -> @location(0) vec4<f32> {
-    let at = in.uv * select(vec2(1.0), vec2(3.0, 2.0), shown.layer_count > 1.0);
-    let layer = shown.first_layer + floor(at.x) + 3.0 * floor(at.y);
+    let at = in.uv * shown.cells;
+    let layer = shown.first_layer + floor(at.x) + shown.cells.x * floor(at.y);
     let depth = textureLoad(maps, vec2<i32>(fract(at) * vec2<f32>(textureDimensions(maps))), i32(layer), 0);
     let nearness = select(depth, (shown.distances.y - shown.near / depth) / (shown.distances.y - shown.distances.x), shown.near > 0.0);
     return vec4(vec3(select(0.0, pow(0.15 + 0.85 * saturate(nearness), 2.2), depth > 0.0)), 1.0);

@@ -1,5 +1,5 @@
 // Draws the sky wherever nothing else was drawn.
-#import phongsmith::internal::frame::{frame, sky_color}
+#import phongsmith::internal::frame::{frame, sky_color, spread}
 
 struct Corner {
     @builtin(position) clip: vec4<f32>,
@@ -14,5 +14,6 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
 
 @fragment
 fn fragment(in: Corner) -> @location(0) vec4<f32> {
-    return vec4(sky_color(normalize(in.direction), frame.sky.blur), 1.0);
+    let direction = normalize(in.direction);
+    return vec4(sky_color(direction, spread(direction, frame.sky.blur)), 1.0);
 }

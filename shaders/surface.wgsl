@@ -1,9 +1,10 @@
 // A fragment's surface: all of its maps read, and its normal.
 #define_import_path phongsmith::internal::surface
 
-#import bevy_pbr::mesh_view_bindings::view
+#import bevy_pbr::{mesh_bindings::mesh, mesh_view_bindings::view}
+#import bevy_render::maths::affine3_to_square
 #import phongsmith::internal::chart::{Chart, Place, BLENDED, blend_at, chart_at, unit}
-#import phongsmith::internal::maps::{read_color, read_normal, read_slope, solid_color, solid_slope}
+#import phongsmith::internal::maps::{farness_of, read_color, read_normal, read_slope, solid_color, solid_slope, unweighted}
 #import phongsmith::internal::material::{
     material,
     diffuse_texture, layer_texture, specular_texture, gloss_texture, emissive_texture, alpha_texture,
@@ -21,6 +22,7 @@ struct Texels {
     gloss: f32,
     alpha: f32,
     occlusion: f32,
+    farness: f32,
     // In object space, and not normalised.
     normal: vec3<f32>,
 }
@@ -34,6 +36,7 @@ fn weighed(x: Texels, y: Texels, z: Texels, weights: vec3<f32>) -> Texels {
         dot(vec3(x.gloss, y.gloss, z.gloss), weights),
         dot(vec3(x.alpha, y.alpha, z.alpha), weights),
         dot(vec3(x.occlusion, y.occlusion, z.occlusion), weights),
+        dot(vec3(x.farness, y.farness, z.farness), weights),
         mat3x3(x.normal, y.normal, z.normal) * weights,
     );
 }
@@ -91,7 +94,13 @@ fn texels_on(chart: Chart, place: Place) -> Texels {
     normal -= material.displacement_height * solid_slope(material.displacement_map, #{DISPLACEMENT_MAP}u, place);
 #endif
 #endif
-    return Texels(diffuse, specular, emissive, gloss, alpha, occlusion, normal);
+    var farness = 0.0;
+#ifdef DIFFUSE_COVERS
+    farness = farness_of(diffuse_texture, material.diffuse_map, #{DIFFUSE_MAP}u, chart, place);
+#else ifdef ALPHA_COVERS
+    farness = farness_of(alpha_texture, material.alpha_map, #{ALPHA_MAP}u, chart, place);
+#endif
+    return Texels(diffuse, specular, emissive, gloss, alpha, occlusion, farness, normal);
 }
 
 fn texels_at(place: Place) -> Texels {
@@ -119,7 +128,7 @@ fn with_layer(base: vec3<f32>, place: Place) -> vec3<f32> {
     } else {
         layer = layer_on(chart_at(material.layer_mapping, #{LAYER_MAPPING}u, place), place);
     }
-    var blended = layer.rgb;
+    var blended = unweighted(layer, #{LAYER_MAP}u);
 #ifdef LAYER_MULTIPLY
     blended *= base;
 #else ifdef LAYER_ADD
@@ -138,11 +147,16 @@ struct Surface {
     mirror_mask: f32,
     shininess: f32,
     alpha: f32,
+    // The share of the pixel that a cut-out covers by its mips, and how far that counts.
+    far_share: f32,
+    farness: f32,
     // Where the lights are evaluated: the fragment, or under flat shading its triangle's centroid.
     lit_at: vec3<f32>,
     // On the side that is seen: the normal that is lit, and the one without relief that shadows are offset along.
     normal: vec3<f32>,
     plain_normal: vec3<f32>,
+    // How far the smooth surface that the normals describe lies above the triangle.
+    bulge: f32,
     is_back: bool,
     place: Place,
 }
@@ -156,10 +170,16 @@ fn place_of(in: Varyings) -> Place {
 #ifdef TANGENT_FRAME
     place.tangent = in.tangent;
 #endif
-    place.own = Chart(in.uvs.xy, dpdx(in.uvs.xy), dpdy(in.uvs.xy));
-    place.second = Chart(in.uvs.zw, dpdx(in.uvs.zw), dpdy(in.uvs.zw));
+    place.own = Chart(in.inner_uvs.xy, dpdx(in.uvs.xy), dpdy(in.uvs.xy));
+    place.second = Chart(in.inner_uvs.zw, dpdx(in.uvs.zw), dpdy(in.uvs.zw));
     let pixel = vec2(1.0, -1.0) / view.viewport.zw;
     place.screen = Chart((in.clip.xy - view.viewport.xy) * pixel + vec2(0.0, 1.0), vec2(pixel.x, 0.0), vec2(0.0, pixel.y));
+#ifdef NORMAL_SAMPLER
+    place.world_from_normal = mat3x3(in.normal_x, in.normal_y, in.normal_z);
+#endif
+#ifdef WORLD_MAPPING
+    place.world_from_object = affine3_to_square(mesh[in.facts.x / 2u].world_from_local);
+#endif
     return place;
 }
 
@@ -177,17 +197,24 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
     var surface: Surface;
     surface.place = place_of(in);
     let texels = texels_at(surface.place);
-    surface.albedo = texels.diffuse.rgb;
+    surface.albedo = vec3(1.0);
+#ifdef DIFFUSE_MAP
+    surface.albedo = unweighted(texels.diffuse, #{DIFFUSE_MAP}u);
+#endif
 #ifdef LAYER_MAP
     surface.albedo = with_layer(surface.albedo, surface.place);
 #endif
     surface.shine = texels.specular.rgb;
     surface.glow = texels.emissive;
     surface.shininess = material.shininess * texels.gloss;
-    surface.alpha = material.opacity * texels.diffuse.a * texels.alpha;
+    var opacity = material.opacity;
 #ifdef HAS_COLORS
     surface.albedo *= in.color.rgb;
+    opacity *= in.color.a;
 #endif
+    surface.alpha = opacity * texels.diffuse.a * texels.alpha;
+    surface.far_share = step(material.cutoff, opacity) * texels.diffuse.a * texels.alpha;
+    surface.farness = texels.farness;
 #ifdef COLORED_GLOW
     surface.glow *= surface.albedo;
 #endif
@@ -202,12 +229,15 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
 #endif
 
 #ifdef DOUBLE_SIDED
-    surface.is_back = is_front == ((in.facts.x ^ #{INVERTED_VIEW}u) != 0u);
+    surface.is_back = is_front == ((in.facts.x & 1u) != #{INVERTED_VIEW}u);
 #endif
     let side = select(1.0, -1.0, surface.is_back);
     let facet = unit(cross(dpdy(in.from_eye), dpdx(in.from_eye)));
     let seen_facet = select(facet, -facet, dot(facet, to_eye(in.from_eye)) < 0.0);
-    let rounded = side * in.normal * inverseSqrt(max(dot(in.normal, in.normal), 1e-36));
+    let to_unit = side * inverseSqrt(max(dot(in.normal, in.normal), 1e-36));
+    let rounded = in.normal * to_unit;
+    // The height of the vertices' tangent planes (Hanika 2021).
+    surface.bulge = max((in.plane - dot(in.from_eye, in.normal)) * to_unit, 0.0);
     surface.normal = rounded;
 #ifdef RELIEF
     surface.normal = side * unit(mat3x3(in.normal_x, in.normal_y, in.normal_z) * texels.normal);
@@ -216,9 +246,11 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
 #ifdef FACETED
     surface.normal = normalize(seen_facet + (surface.normal - rounded));
     surface.plain_normal = seen_facet;
+    surface.bulge = 0.0;
 #endif
 #ifdef DISPLACEMENT_MAP
     surface.plain_normal = seen_facet;
+    surface.bulge = 0.0;
 #endif
     return surface;
 }

@@ -5,10 +5,14 @@ struct Varyings {
     clip: vec4<f32>,
     from_eye: vec3<f32>,
     normal: vec3<f32>,
-    // Whether it is mirrored, whether it receives shadows, its tag, and its triangle.
+    // `from_eye`·`normal` at the vertices, from which a fragment tells how far the smooth surface bulges over it.
+    plane: f32,
+    // Twice its instance plus whether it is mirrored, whether it receives shadows, its tag, and its triangle.
     facts: vec4<u32>,
     // Both sets, with v going up.
     uvs: vec4<f32>,
+    // The same within the triangle. With several samples, the pixel's centre may lie outside it.
+    inner_uvs: vec4<f32>,
     object_position: vec3<f32>,
     object_normal: vec3<f32>,
     color: vec4<f32>,
@@ -36,19 +40,28 @@ struct Varyings {
 struct Interpolants {
     @builtin(position) @invariant clip: vec4<f32>,
 #ifdef HAS_CORNERS
-    // With the first two weights.
+    // With the first weight.
     @location(0) from_eye: vec4<f32>,
-    @location(1) normal: vec4<f32>,
 #else
     @location(0) from_eye: vec3<f32>,
-    @location(1) normal: vec3<f32>,
 #endif
+    // With `plane`; or without smooth normals, with the second weight.
+    @location(1) normal: vec4<f32>,
     @location(6) @interpolate(flat) facts: vec4<u32>,
 #ifdef READS_UVS
 #ifdef AFFINE
     @location(2) @interpolate(linear) uvs: vec4<f32>,
+#else ifdef ONLY_INNER_UVS
+    @location(2) @interpolate(perspective, centroid) uvs: vec4<f32>,
 #else
     @location(2) uvs: vec4<f32>,
+#endif
+#endif
+#ifdef INNER_UVS
+#ifdef AFFINE
+    @location(7) @interpolate(linear, centroid) inner_uvs: vec4<f32>,
+#else
+    @location(7) @interpolate(perspective, centroid) inner_uvs: vec4<f32>,
 #endif
 #endif
 #ifdef READS_OBJECT_SPACE
@@ -57,7 +70,8 @@ struct Interpolants {
 #else
     @location(3) object_position: vec3<f32>,
 #endif
-    @location(4) object_normal: vec3<f32>,
+    // With the second weight.
+    @location(4) object_normal: vec4<f32>,
 #endif
 #ifdef HAS_COLORS
     @location(5) color: vec4<f32>,
@@ -92,10 +106,16 @@ fn sent(in: Varyings) -> Interpolants {
     out.clip = in.clip;
 #ifdef HAS_CORNERS
     out.from_eye = vec4(in.from_eye, in.weights.x);
-    out.normal = vec4(in.normal, in.weights.y);
 #else
     out.from_eye = in.from_eye;
-    out.normal = in.normal;
+#endif
+#ifdef FACETED
+    out.normal = vec4(in.normal, in.weights.y);
+#else
+    out.normal = vec4(in.normal, in.plane);
+#endif
+#ifdef INNER_UVS
+    out.inner_uvs = in.uvs;
 #endif
     out.facts = in.facts;
 #ifdef READS_UVS
@@ -103,7 +123,7 @@ fn sent(in: Varyings) -> Interpolants {
 #endif
 #ifdef READS_OBJECT_SPACE
     out.object_position = in.object_position;
-    out.object_normal = in.object_normal;
+    out.object_normal = vec4(in.object_normal, in.weights.y);
 #endif
 #ifdef HAS_COLORS
     out.color = in.color;
@@ -141,16 +161,26 @@ fn received(in: Interpolants) -> Varyings {
     out.facts = in.facts;
 #ifdef READS_UVS
     out.uvs = in.uvs;
+    out.inner_uvs = in.uvs;
+#endif
+#ifdef INNER_UVS
+    out.inner_uvs = in.inner_uvs;
 #endif
 #ifdef READS_OBJECT_SPACE
     out.object_position = in.object_position;
-    out.object_normal = in.object_normal;
+    out.object_normal = in.object_normal.xyz;
+    out.weights.y = in.object_normal.w;
 #endif
 #ifdef HAS_COLORS
     out.color = in.color;
 #endif
+#ifdef FACETED
+    out.weights.y = in.normal.w;
+#else
+    out.plane = in.normal.w;
+#endif
 #ifdef HAS_CORNERS
-    out.weights = vec3(in.from_eye.w, in.normal.w, 1.0 - in.from_eye.w - in.normal.w);
+    out.weights = vec3(in.from_eye.w, out.weights.y, 1.0 - in.from_eye.w - out.weights.y);
 #endif
 #ifdef RELIEF
     out.normal_x = in.normal_x;

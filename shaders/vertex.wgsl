@@ -3,6 +3,7 @@
 
 #import bevy_pbr::{mesh_bindings::mesh, mesh_view_bindings::view, mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT}
 #import bevy_render::maths::affine3_to_square
+#import phongsmith::internal::matrices::{is_mirroring, normal_matrix, turn_of}
 #import phongsmith::internal::varyings::Varyings
 #ifdef SKINNED
 #import bevy_pbr::skinning
@@ -86,6 +87,9 @@ fn relief_at(in: Vertex, position: vec3<f32>, direction: vec3<f32>, uv: vec2<f32
 #endif
     place.second = place.own;
     place.screen = place.own;
+#ifdef WORLD_MAPPING
+    place.world_from_object = affine3_to_square(mesh[in.instance].world_from_local);
+#endif
     if (#{MAPPING}u & BLENDED) != 0u {
         let sides = blend_at(material.mapping, #{MAPPING}u, place);
         return sides.weights.x * relief_on(sides.x, place) + sides.weights.y * relief_on(sides.y, place) + sides.weights.z * relief_on(sides.z, place);
@@ -93,10 +97,6 @@ fn relief_at(in: Vertex, position: vec3<f32>, direction: vec3<f32>, uv: vec2<f32
     return relief_on(chart_at(material.mapping, #{MAPPING}u, place), place);
 }
 #endif
-
-fn turn_of(m: mat4x4<f32>) -> mat3x3<f32> {
-    return mat3x3(m[0].xyz, m[1].xyz, m[2].xyz);
-}
 
 fn to_eye(from_eye: vec3<f32>) -> vec3<f32> {
     let is_orthographic = view.clip_from_view[3].w == 1.0;
@@ -167,15 +167,13 @@ fn placed(in: Vertex) -> Varyings {
     out.from_eye = turn * position + (world_from_object[3].xyz - view.world_position);
     out.clip = view.clip_from_view * vec4(turn_of(view.view_from_world) * out.from_eye, 1.0);
 
-    // The cofactors are the inverse transpose up to a factor, and stay finite when a scale is zero.
-    let m = turn * inverseSqrt(max(dot(turn[0], turn[0]) + dot(turn[1], turn[1]) + dot(turn[2], turn[2]), 1e-36));
-    let is_mirrored = dot(cross(m[0], m[1]), m[2]) < 0.0;
-    let normal_matrix = mat3x3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])) * select(1.0, -1.0, is_mirrored);
-    out.normal = normal_matrix * normal;
-    out.normal_x = normal_matrix[0];
-    out.normal_y = normal_matrix[1];
-    out.normal_z = normal_matrix[2];
-    out.facts = vec4(u32(is_mirrored), mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT, mesh[in.instance].tag, out.facts.w);
+    let world_from_normal = normal_matrix(turn);
+    out.normal = world_from_normal * normal;
+    out.plane = dot(out.from_eye, out.normal);
+    out.normal_x = world_from_normal[0];
+    out.normal_y = world_from_normal[1];
+    out.normal_z = world_from_normal[2];
+    out.facts = vec4(2u * in.instance + u32(is_mirroring(turn)), mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT, mesh[in.instance].tag, out.facts.w);
 
 #ifdef PREPASS_PIPELINE
 #ifdef MOTION_VECTOR_PREPASS

@@ -49,8 +49,8 @@ mod editor;
 mod cli;
 
 pub use material::{
-    ConvertToPhong, MapSampler, MapSettings, PhongMaterial, PhongPlugin, PhongSky, SlotSettings, SolidTexture,
-    TextbookFalloff, split_triangles,
+    ConvertToPhong, MapSampler, MapSettings, PhongMaterial, PhongPlugin, PhongSky, PhongSkyLight, SlotSettings,
+    SolidTexture, TextbookFalloff, split_triangles,
 };
 pub use stage::{PhongScene, PhongSceneLook, PhongSceneRoot, PhongsmithPlugin};
 

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueHint};
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 
 use crate::material::inspection::View;
-use crate::renderer::{Backend, Ceilings, GpuChoice};
+use crate::renderer::{Backend, Ceilings, GpuChoice, film};
 use crate::scene::paths;
 
 const AFTER_HELP: &str = "\
@@ -125,6 +125,8 @@ pub(super) enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Say where and by how much two pictures differ; needs no GPU
+    Compare(Compare),
     /// Name the GPU and its driver, and check that it draws a known picture right
     Doctor,
     /// Print a shell's completion script
@@ -138,8 +140,8 @@ pub(super) enum Command {
 pub(super) struct Render {
     #[command(flatten)]
     pub(super) input: Input,
-    /// The picture to write
-    #[arg(short, long, value_name = "OUT.png", value_parser = ending_in(&["png"]))]
+    /// The picture to write: .png, or for one animated file .apng or .gif
+    #[arg(short, long, value_name = "OUT.png", value_parser = ending_in(&film::ENDINGS))]
     pub(super) output: PathBuf,
     /// The picture's size
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pair('x', 1))]
@@ -150,9 +152,46 @@ pub(super) struct Render {
     /// What to show
     #[arg(long, value_name = "NAME", default_value = "shaded")]
     pub(super) view: View,
+    /// Give the background an alpha of 0
+    #[arg(long)]
+    pub(super) transparent: bool,
+    /// Put the eye here
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    pub(super) camera: Option<Vec3>,
+    /// Look at this point
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = point)]
+    pub(super) target: Option<Vec3>,
+    /// Use a perspective lens with this vertical angle
+    #[arg(long, value_name = "DEGREES", value_parser = angle)]
+    pub(super) fov: Option<f32>,
+    /// Draw it N times as wide and high, and shrink it
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..=i64::from(film::MOST_SCALE)))]
+    pub(super) scale: u32,
+    /// Draw N views around the target, as OUT_0001.png and so on, or as one animated file
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(film::MOST_VIEWS)))]
+    pub(super) turntable: Option<u32>,
     /// Draw N more frames and print their median time
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub(super) time: Option<u32>,
+}
+
+#[derive(Args)]
+pub(super) struct Compare {
+    /// A picture
+    #[arg(value_name = "A.png", value_hint = ValueHint::FilePath)]
+    pub(super) first: PathBuf,
+    /// Another of the same size
+    #[arg(value_name = "B.png", value_hint = ValueHint::FilePath)]
+    pub(super) second: PathBuf,
+    /// Write a picture of the differences, from red for slight ones to white
+    #[arg(short, long, value_name = "DIFF.png", value_parser = ending_in(&["png"]))]
+    pub(super) output: Option<PathBuf>,
+    /// Count a pixel only if a channel differs by more than this, of 255
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub(super) tolerance: u8,
+    /// Print one JSON object
+    #[arg(long)]
+    pub(super) json: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -161,6 +200,20 @@ enum BadValue {
     Pair { separator: char, least: u32 },
     #[error("the name must end in .{}", .0.join(" or ."))]
     Ending(&'static [&'static str]),
+    #[error("expected three numbers with commas between them")]
+    Point,
+    #[error("expected an angle from 0.01 to 179")]
+    Angle,
+}
+
+fn point(text: &str) -> Result<Vec3, BadValue> {
+    let numbers: Option<Vec<f32>> = text.split(',').map(|word| word.trim().parse().ok()).collect();
+    let point = numbers.and_then(|numbers| <[f32; 3]>::try_from(numbers).ok()).map(Vec3::from);
+    point.filter(|point| point.is_finite()).ok_or(BadValue::Point)
+}
+
+fn angle(text: &str) -> Result<f32, BadValue> {
+    text.trim().parse().ok().filter(|degrees| (0.01..=179.0).contains(degrees)).ok_or(BadValue::Angle)
 }
 
 fn pair(separator: char, least: u32) -> impl Fn(&str) -> Result<UVec2, BadValue> + Clone {

@@ -1,5 +1,6 @@
 //! What each command does.
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
@@ -15,9 +16,10 @@ use crate::formats::{Disk, FileError, Progress};
 use crate::library::open::{self, whole_path};
 use crate::library::{Library, save};
 use crate::renderer::doctor::{self, Verdict};
+use crate::renderer::film::{Film, FilmError};
 use crate::renderer::{Gpu, GpuChoice, Picture, Renderer, Shot};
 use crate::scene::text::complain;
-use crate::scene::{Scene, paths};
+use crate::scene::{Lens, Scene, paths};
 
 /// Prints to standard output. A reader that has gone away, as `head` does, is no error.
 pub(super) fn print(text: &str) -> Result<(), CommandError> {
@@ -97,9 +99,32 @@ fn draw(renderer: &mut Renderer, shot: &Shot, file: &Path) -> Result<Picture, Co
 
 pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), CommandError> {
     let (mut renderer, shot) = open_for_drawing(&options.input.file, options.size, choice)?;
-    let shot = Shot { multisampled: options.samples == "4", view: options.view, ..shot };
-    let picture = draw(&mut renderer, &shot, &options.input.file)?;
-    save::write_png(&whole_path(&options.output), &image::DynamicImage::from(picture.pixels).into_rgb8().into())?;
+    let file = &options.input.file;
+    let mut scene = Scene::clone(&shot.scene);
+    let camera = &mut scene.camera;
+    camera.position = options.camera.unwrap_or(camera.position);
+    camera.target = options.target.unwrap_or(camera.target);
+    camera.lens = options.fov.map_or(camera.lens, |fov| Lens::Perspective { fov });
+    if camera.position == camera.target && options.camera.or(options.target).is_some() {
+        return Err(CommandError::NoDirection(file.clone()));
+    }
+    let multisampled = options.samples == "4";
+    let shot =
+        Shot { scene: Arc::new(scene), multisampled, view: options.view, is_transparent: options.transparent, ..shot };
+    let film = Film { scale: options.scale, turntable: options.turntable };
+    let mut warnings = BTreeSet::new();
+    let written = with_progress(|progress| {
+        film.shoot(&shot, &whole_path(&options.output), progress, |view| {
+            let picture = renderer.render(&view)?;
+            warnings.extend(picture.warnings);
+            Ok(picture.pixels)
+        })
+    });
+    warn(&Vec::from_iter(warnings));
+    written.map_err(|error| match error {
+        FilmError::Drawing(cause) => CommandError::Drawing { file: file.clone(), cause },
+        FilmError::File(error) => error.into(),
+    })?;
     if let Some(count) = options.time {
         let mut times = (0..count).map(|_| renderer.time_frame()).collect::<Result<Vec<_>, _>>()?;
         times.sort();

@@ -14,6 +14,12 @@ pub(super) enum CommandError {
     Gpu(#[from] RenderError),
     #[error("{}: {cause}", .file.display())]
     Drawing { file: PathBuf, cause: RenderError },
+    #[error("{}: the camera is at its own target, so it looks nowhere", .0.display())]
+    NoDirection(PathBuf),
+    #[error("{} is {}x{} and {} is {}x{}; only pictures of one size can be compared", .paths[0], .sizes[0].0, .sizes[0].1, .paths[1], .sizes[1].0, .sizes[1].1)]
+    Sizes { paths: [String; 2], sizes: [(u32, u32); 2] },
+    #[error("{0}: this is one of the two pictures, so it is not overwritten; choose another name")]
+    WouldReplace(String),
     #[error("the test picture is {0}")]
     TestPicture(crate::renderer::doctor::Verdict),
     #[error(transparent)]

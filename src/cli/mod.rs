@@ -3,6 +3,7 @@
 mod allocator;
 mod arguments;
 mod commands;
+mod compare;
 #[cfg(windows)]
 mod console;
 mod error;

@@ -38,6 +38,7 @@ fn run_command(command: Command, gpu: GpuChoice) -> Result<(), CommandError> {
         Command::Probe { input, pixel, size, json } => {
             commands::probe(&input.file, pixel, size, json, &GpuChoice { probes: true, ..gpu })
         }
+        Command::Compare(options) => commands::print(&super::compare::run(&options)?),
         Command::Doctor => commands::doctor(&gpu),
         Command::Completions { shell } => {
             let mut script = Vec::new();

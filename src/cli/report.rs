@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::geometry::raster::ScreenTriangle;
 use crate::library::Library;
 use crate::renderer::{Picture, Probe, Shot};
-use crate::scene::{Scene, tree};
+use crate::scene::{ColorSpace, Scene, tree};
 use crate::texture::color::byte_to_linear;
 
 pub(super) fn info(scene: &Scene, library: &Library, warnings: &[String]) -> Value {
@@ -28,15 +28,18 @@ pub(super) fn probe(shot: &Shot, picture: &Picture, pixel: UVec2) -> Value {
     let Some(probe) = &picture.probe else {
         let absent = ["node", "position", "normal", "uv", "barycentric", "mip_level", "terms"]
             .map(|field| (field.to_owned(), Value::Null));
+        let value_of = |byte| {
+            if shot.scene.color_space == ColorSpace::Stored { f32::from(byte) / 255.0 } else { byte_to_linear(byte) }
+        };
         let shown = [
-            ("color".to_owned(), json!([red, green, blue].map(byte_to_linear))),
+            ("color".to_owned(), json!([red, green, blue].map(value_of))),
             ("pixel".to_owned(), json!([red, green, blue])),
         ];
         return absent.into_iter().chain(shown).collect::<Map<_, _>>().into();
     };
     let light = |light: &crate::renderer::probe::LightTerms| {
         let factors = light.factors.map(|f| json!({"to_light": f.to_light, "n_dot_l": f.n_dot_l, "cosine": f.cosine, "power": f.power, "falloff": f.falloff, "cone": f.cone}));
-        json!({"name": light.name, "factors": factors, "shadow": light.shadow, "diffuse": light.diffuse, "specular": light.specular})
+        json!({"name": light.name, "factors": factors, "shadow": light.shadow, "cascade": light.cascade.map(|(number, _)| number), "diffuse": light.diffuse, "specular": light.specular})
     };
     let on_screen = ScreenTriangle::new(probe.corners, &shot.scene.camera, shot.size);
     json!({
@@ -54,6 +57,10 @@ pub(super) fn probe(shot: &Shot, picture: &Picture, pixel: UVec2) -> Value {
         "alpha": probe.alpha,
         "pixel": [red, green, blue],
         "terms": Probe::TERMS.into_iter().zip(probe.terms).map(|(name, term)| (name.to_owned(), json!(term))).collect::<Map<_, _>>(),
+        "color_space": probe.color_space.name(),
+        "sky_light": probe.sky_light,
+        "reflection": probe.reflection.map(|(of, strength)| json!({"of": of.name(), "strength": strength})),
+        "surfaces": probe.surfaces.iter().map(|surface| json!({"node": surface.name, "depth": surface.depth, "color": surface.color, "alpha": surface.alpha, "share": surface.share})).collect::<Vec<_>>(),
         "lights": probe.lights.iter().map(light).collect::<Vec<_>>(),
     })
 }

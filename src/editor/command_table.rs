@@ -133,6 +133,9 @@ fn view() -> Menu {
         Command::new(label, ViewAction::Compare(comparison)).on_if(move |now, _| now.view.comparison == comparison)
     };
     let comparisons = [None].into_iter().chain(Comparison::ALL.map(Some)).map(comparing);
+    let with_picture = Command::new("Now | Picture file…", Purpose::Reference)
+        .on_if(|now, _| now.view.comparison == Some(Comparison::NowPicture));
+    let comparisons = comparisons.chain([with_picture]);
     let frame_selected = Command::new("Frame selected", ViewAction::FrameSelected).only_if(has_selection);
     let orthographic = Command::new("Orthographic", ViewAction::TogglePerspective)
         .on_if(|now, _| matches!(now.view.camera.lens, Lens::Orthographic { .. }));

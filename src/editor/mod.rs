@@ -20,6 +20,7 @@ mod panels;
 mod preferences;
 mod previews;
 mod prompts;
+mod render_dialog;
 mod request;
 mod shell;
 mod status;

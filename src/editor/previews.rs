@@ -83,6 +83,8 @@ fn ball_scene(material: &Arc<Material>) -> Scene {
         visible: false,
         ..Environment::default()
     });
+    // The ball is alone, so the sky is all that it could mirror.
+    shown.reflection.iter_mut().for_each(|mirror| mirror.of = crate::scene::ReflectionOf::Sky);
     scene.materials.insert(String::new(), Arc::new(shown));
     scene.nodes = open::studio_lights(Bounds::UNIT);
     scene.nodes.push(Arc::new(Node { mesh: Some(mesh), ..Node::default() }));

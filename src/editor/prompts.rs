@@ -1,12 +1,12 @@
 //! Boxes that need an answer before work goes on: the workspace's questions, and the window's own.
 
 use egui::{Button, DragValue, Grid, Key, Modal, Modifiers, ScrollArea, Ui};
-use glam::UVec2;
 
 use super::about::About;
 use super::context::{Context, with_key_names};
 use super::painter::Canvas;
 use super::palette::Palette;
+use super::render_dialog::RenderDialog;
 use super::request::Dialog;
 use crate::inspector::widgets::name_widget;
 use crate::workspace::{Action, Answer, ImportOptions, Purpose, Question};
@@ -78,19 +78,6 @@ fn import_rows(ui: &mut Ui, options: &mut ImportOptions) {
     });
 }
 
-fn image_rows(ui: &mut Ui, size: &mut UVec2, uses_scene_camera: &mut bool) {
-    ui.heading("Render image");
-    ui.horizontal(|ui| {
-        for (side, label) in [(&mut size.x, "Width "), (&mut size.y, "Height ")] {
-            name_widget(&ui.add(DragValue::new(side).range(1..=8192).prefix(label)), label.trim());
-        }
-    });
-    ui.horizontal(|ui| {
-        ui.radio_value(uses_scene_camera, false, "This view");
-        ui.radio_value(uses_scene_camera, true, "The scene's camera");
-    });
-}
-
 fn help_rows(ui: &mut Ui, context: &Context) {
     ui.heading("Mouse and keys");
     let mouse = MOUSE.map(|(what, how)| (what.to_owned(), with_key_names(how, context.egui)));
@@ -110,21 +97,21 @@ fn help_rows(ui: &mut Ui, context: &Context) {
 
 enum OpenDialog {
     Palette(Palette),
-    RenderImage { size: UVec2, uses_scene_camera: bool },
+    RenderImage,
     Help,
     About(Box<About>),
 }
 
 impl OpenDialog {
     /// Returns whether it stays open.
-    fn show(&mut self, context: &mut Context, takes_keys: bool) -> bool {
+    fn show(&mut self, context: &mut Context, image: &mut RenderDialog, takes_keys: bool) -> bool {
         match self {
             Self::Palette(palette) => palette.show(context),
-            Self::RenderImage { size, uses_scene_camera } => modal(context.egui, "render image", |ui| {
-                image_rows(ui, size, uses_scene_camera);
+            Self::RenderImage => modal(context.egui, "render image", |ui| {
+                image.show(ui, context.workspace);
                 let renders = answer(ui, &[("Render…", true), ("Cancel", false)], takes_keys);
                 if renders == Some(true) {
-                    context.send(Purpose::RenderImage { size: *size, uses_scene_camera: *uses_scene_camera });
+                    context.send(Purpose::RenderImage(image.options(context.workspace)));
                 }
                 renders.is_none()
             }),
@@ -151,6 +138,7 @@ impl OpenDialog {
 pub(super) struct Prompts {
     dialog: Option<OpenDialog>,
     import: ImportOptions,
+    image: RenderDialog,
     /// Whether a box was there in the last frame. The key that raised one must not answer it too.
     was_open: bool,
 }
@@ -160,7 +148,7 @@ impl Prompts {
         self.was_open = false;
         self.dialog = Some(match dialog {
             Dialog::Palette => OpenDialog::Palette(Palette::default()),
-            Dialog::RenderImage => OpenDialog::RenderImage { size: UVec2::new(1920, 1080), uses_scene_camera: false },
+            Dialog::RenderImage => OpenDialog::RenderImage,
             Dialog::Help => OpenDialog::Help,
             Dialog::About => OpenDialog::About(Box::new(About::new())),
         });
@@ -177,7 +165,7 @@ impl Prompts {
         self.was_open = question.is_some() || self.dialog.is_some();
         if let Some(question) = question {
             self.ask(question, context, takes_keys);
-        } else if self.dialog.as_mut().is_some_and(|dialog| !dialog.show(context, takes_keys)) {
+        } else if self.dialog.as_mut().is_some_and(|dialog| !dialog.show(context, &mut self.image, takes_keys)) {
             self.dialog = None;
         }
     }

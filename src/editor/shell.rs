@@ -10,14 +10,14 @@ use super::context::{Context, Output};
 use super::dock::Dock;
 use super::drops::Drops;
 use super::layouts::Layout;
-use super::painter::{Canvas, Order, Painter};
+use super::painter::{Canvas, Painter};
 use super::preferences::{Preferences, PreferencesFile};
 use super::previews::Previews;
 use super::prompts::Prompts;
 use super::request::{Request, ShellAction};
 use super::{command_table, menus, panels, status, theme};
-use crate::renderer::{Gpu, Shot};
-use crate::workspace::{Action, Event, Failure, FileAction, PictureOrder, Topic, Workspace};
+use crate::renderer::Gpu;
+use crate::workspace::{Action, Event, Failure, FileAction, Topic, Workspace};
 
 /// What the shell lends to all that draws.
 pub(super) struct Lent {
@@ -88,9 +88,7 @@ impl Shell {
 
     pub(super) fn show(&mut self, ui: &mut Ui) {
         let last = std::mem::take(&mut self.lent.output);
-        for picture in self.lent.painter.receive() {
-            self.apply(picture.into());
-        }
+        self.lent.painter.receive();
         self.follow_keys(&last.redirections);
         self.update_workspace();
 
@@ -171,11 +169,7 @@ impl Shell {
                 }
                 Event::Used(path) => preferences.remember(&path),
                 Event::Copied(text) => egui.copy_text(text),
-                Event::Draw(PictureOrder { path, snapshot, camera, size, view }) => {
-                    let (scene, library) = (snapshot.scene, snapshot.library);
-                    let shot = Shot { scene, library, size, multisampled: true, view, ..Shot::default() };
-                    painter.want(Canvas::File(path), Order::new(shot, camera));
-                }
+                Event::Draw(order) => painter.draw_for_job(order),
                 Event::ShaderChanged { name, source } => painter.replace_shader(name, source),
                 Event::Reveal(_) | Event::Rename(_) => {}
             }

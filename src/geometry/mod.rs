@@ -3,6 +3,7 @@
 mod angle;
 mod bounds;
 mod eye;
+mod flats;
 pub(crate) mod normals;
 pub(crate) mod primitives;
 pub(crate) mod projection;
@@ -18,6 +19,7 @@ pub(crate) mod weld;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use eye::Eye;
+pub(crate) use flats::Flats;
 pub(crate) use ray::Ray;
 pub(crate) use triangles::Geometry;
 pub(crate) use uv_layout::UvLayout;

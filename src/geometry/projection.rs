@@ -58,6 +58,12 @@ pub(crate) fn cube_side(pick: Vec3) -> usize {
     )
 }
 
+/// The inverse transpose, up to a positive factor. It stays finite when a scale is zero.
+pub(super) fn normal_matrix(turn: Mat3A) -> Mat3A {
+    let Mat3A { x_axis: x, y_axis: y, z_axis: z } = turn;
+    Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y)) * turn.determinant().signum()
+}
+
 /// A mapping made ready to evaluate.
 pub(crate) struct Projector {
     projection: UvProjection,
@@ -68,11 +74,13 @@ pub(crate) struct Projector {
 }
 
 impl Projector {
-    pub(crate) fn new(mapping: &Mapping) -> Self {
+    pub(crate) fn new(mapping: &Mapping, world_from_object: Affine3A) -> Self {
+        let space_from_object = mapping.space_from_object(world_from_object);
         Self {
             projection: mapping.projection,
-            projector_from_object: mapping.projector.inverse_matrix(),
-            projector_from_object_normal: mapping.projector.matrix().matrix3.transpose(),
+            projector_from_object: mapping.projector.inverse_matrix() * space_from_object,
+            projector_from_object_normal: mapping.projector.matrix().matrix3.transpose()
+                * normal_matrix(space_from_object.matrix3),
             sweep: mapping.sweep.to_radians(),
             uv_transform: mapping.uv_transform(),
         }
@@ -215,7 +223,7 @@ mod tests {
     use super::*;
 
     fn uv(mapping: impl Into<Mapping>, position: Vec3, normal: Vec3) -> Vec2 {
-        let projector = Projector::new(&mapping.into());
+        let projector = Projector::new(&mapping.into(), Affine3A::IDENTITY);
         Vec2::from([0, 1].map(|axis| projector.read(position, normal, Vec2::ZERO, |uv| uv[axis])))
     }
 

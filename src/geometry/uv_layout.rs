@@ -19,7 +19,11 @@ impl UvLayout {
     /// Bakes a mapping. Each triangle lies on one side of the seam or one side of the cube, and a corner on a
     /// pole takes the u between its two neighbours.
     pub(crate) fn projected(geometry: &Geometry, mapping: &Mapping) -> Self {
-        let projector = Projector::new(mapping);
+        Self::through(geometry, &Projector::new(mapping, glam::Affine3A::IDENTITY))
+    }
+
+    /// As [`Self::projected`], for an object that has a place in the world.
+    pub(crate) fn through(geometry: &Geometry, projector: &Projector) -> Self {
         let at_vertex = |vertex: usize| {
             let (position, own) = (geometry.positions[vertex], geometry.uvs.get(vertex).copied().unwrap_or_default());
             let side = projector.side(position, geometry.normals[vertex]);
@@ -57,7 +61,7 @@ impl UvLayout {
             || geometry.indices.clone(),
         );
         for triangle in torn {
-            let uvs = mended(geometry, &projector, geometry.triangles()[triangle]);
+            let uvs = mended(geometry, projector, geometry.triangles()[triangle]);
             for (corner, uv) in corners[3 * triangle..].iter_mut().zip(uvs) {
                 if points[*corner as usize] != uv {
                     *corner = points.len() as u32;

@@ -99,6 +99,20 @@ pub(crate) struct Welds {
     /// At a hard edge this is the mitre, so that each face moves by the full height.
     pub(crate) directions: Vec<Vec3>,
     pub(crate) uvs: Vec<Vec2>,
+    /// Whether the top or bottom edge of the picture is drawn together into one place, as on a globe.
+    pub(crate) has_poles: bool,
+}
+
+fn has_poles(geometry: &Geometry, places: &[u32]) -> bool {
+    let on_edge = |(uv, place): (&Vec2, &u32)| {
+        let edge = [0.0, 1.0].into_iter().position(|v: f32| (uv.y - v).abs() < 1e-4)?;
+        Some((*place, edge, uv.x.to_bits()))
+    };
+    let mut corners: Vec<_> = geometry.uvs.iter().zip(places).filter_map(on_edge).collect();
+    corners.sort_unstable();
+    corners.dedup();
+    // A seam gives a place two values of u; only a pole gives it more.
+    corners.windows(3).any(|run| (run[0].0, run[0].1) == (run[2].0, run[2].1))
 }
 
 impl Welds {
@@ -117,7 +131,11 @@ impl Welds {
             sum.normalize_or(normal(*place as usize)) * (count / sum.length()).min(LONGEST_MITRE)
         };
         let uv = |place: &u32| geometry.uvs.get(*place as usize).copied().unwrap_or_default();
-        Self { directions: places.iter().map(direction).collect(), uvs: places.iter().map(uv).collect() }
+        Self {
+            directions: places.iter().map(direction).collect(),
+            uvs: places.iter().map(uv).collect(),
+            has_poles: has_poles(geometry, &places),
+        }
     }
 }
 

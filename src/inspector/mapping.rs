@@ -5,7 +5,7 @@ use glam::Vec2;
 
 use super::form::Form;
 use super::widgets::{ANY, name_widget};
-use crate::scene::{CubeFace, CubeLayout, Mapping, Pose, UvProjection};
+use crate::scene::{CubeFace, CubeLayout, Mapping, MappingSpace, Pose, UvProjection};
 
 fn tip(projection: UvProjection) -> &'static str {
     match projection {
@@ -45,6 +45,10 @@ pub(crate) fn projection_rows(form: &mut Form, mapping: &mut Mapping, fit: impl 
             }
             form.note("Projection");
         }
+    }
+    if mapping.projection.has_projector() {
+        let tip = "World gives the selected objects one unbroken picture, which stays where it is when they move";
+        form.choice("Fixed to", tip, &mut mapping.space, MappingSpace::variants(), MappingSpace::name);
     }
     match &mut mapping.projection {
         UvProjection::Cylindrical { caps } => {

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::form::Form;
 use super::map::{MapHost, slot_rows};
-use crate::scene::{Alpha, Highlight, Material, Preset, Reflection, Shading, Slot};
+use crate::scene::{Alpha, Highlight, Material, Preset, Reflection, ReflectionOf, Shading, Slot};
 
 pub(crate) fn coefficient_rows(form: &mut Form, material: &mut Material) {
     let default = Material::default();
@@ -106,22 +106,24 @@ pub(crate) fn detail_sections(
         let before = material.reflection.unwrap_or(Reflection { enabled: false, ..Default::default() });
         let mut mirror = before;
         form.about("Reflection", |form| {
-            form.toggle("On", "Mirrors the scene's sky", &mut mirror.enabled);
+            form.toggle("On", "Mirrors the sky or the scene", &mut mirror.enabled);
+            let tip = "Sky is the cheapest. Scene suits round things, and Plane is a true flat mirror";
+            form.choice("Shows", tip, &mut mirror.of, ReflectionOf::variants(), ReflectionOf::name);
             form.slider(
                 "Strength",
-                "The share of ambient and diffuse that the sky replaces",
+                "The share of ambient and diffuse that the mirror image replaces",
                 &mut mirror.strength,
                 0.5,
                 0.0..=1.0,
             );
-            form.color("Tint", "Multiplies the sky", &mut mirror.tint, Vec3::ONE);
+            form.color("Tint", "Multiplies the mirror image", &mut mirror.tint, Vec3::ONE);
             form.slider("Blur", "From a mirror to brushed metal", &mut mirror.blur, 0.0, 0.0..=1.0);
             form.toggle("Masked", "Multiplies the strength by the specular map's alpha", &mut mirror.masked);
         });
         if mirror != before {
             material.reflection = Some(mirror);
         }
-        if !has_sky {
+        if !has_sky && mirror.of == ReflectionOf::Sky {
             form.remark("The scene has no sky to mirror. Select nothing to choose one.");
         }
     });

@@ -4,7 +4,9 @@ use glam::Vec3;
 
 use super::form::Form;
 use super::widgets::{ANY, POSITIVE, name_widget, number_field};
-use crate::scene::{Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint, paths};
+use crate::scene::{
+    ColorSpace, Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint, paths,
+};
 
 /// What the user asked for that the form cannot do.
 pub(crate) enum Wish {
@@ -76,6 +78,9 @@ pub(crate) fn sections(form: &mut Form, scene: &mut Scene, distance: f32) -> Opt
         let tip = "Brings colours above 1 into range, as an HDR sky needs. Off, they are clamped and pixels follow \
             the formulas";
         form.choice("Tone map", tip, &mut scene.tone_mapping, ToneMapping::variants(), ToneMapping::name);
+        let tip = "Linear decodes pictures and encodes the result. Stored does neither, as fixed-function OpenGL and \
+            most course assignments do";
+        form.choice("Colour space", tip, &mut scene.color_space, ColorSpace::variants(), ColorSpace::name);
     });
     form.section("Sky", true, |form| form.about("Sky", |form| sky_rows(form, &mut scene.environment, &mut wish)));
     form.section("Shadows", true, |form| shadow_rows(form, &mut scene.shadows));
@@ -108,6 +113,13 @@ fn sky_rows(form: &mut Form, environment: &mut Option<Environment>, wish: &mut O
     }
     form.number("Rotation", "Turns the sky about Y, in degrees", &mut sky.rotation, 0.0, 0.5, ANY);
     form.number("Intensity", "Multiplies its colours", &mut sky.intensity, 1.0, 0.01, POSITIVE);
+    form.slider(
+        "Light",
+        "How much it adds to the ambient light, by each surface's direction",
+        &mut sky.light,
+        0.0,
+        0.0..=2.0,
+    );
     form.slider("Blur", "Blurs the background. Each reflection has its own blur", &mut sky.blur, 0.0, 0.0..=1.0);
     form.toggle("Visible", "Off, it shows only in reflections", &mut sky.visible);
 }

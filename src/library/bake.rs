@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::{Affine3A, Vec2, Vec3};
 
 use super::{Library, Piece, TextureKey};
 use crate::formats::{Disk, Model, Part, WriteError};
 use crate::geometry::projection::Projector;
 use crate::geometry::{Geometry, UvLayout, normals};
 use crate::scene::{
-    Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, Scene, Slot, UvProjection, digest,
+    ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, ReflectionOf, Scene, Slot,
+    UvProjection, digest,
 };
 use crate::texture::{Usage, decode};
 
@@ -22,7 +23,7 @@ struct Baker<'a> {
     scene: &'a Scene,
     model: Model,
     /// Names of what is baked already, by its address or digest.
-    parts: BTreeMap<(u64, usize), String>,
+    parts: BTreeMap<(u64, usize, [u32; 12]), String>,
     materials: BTreeMap<usize, String>,
     pictures: BTreeMap<TextureKey, u32>,
 }
@@ -32,22 +33,26 @@ impl Library {
     pub(crate) fn bake(&self, scene: &Scene) -> Result<Model, WriteError> {
         let (parts, materials, pictures) = Default::default();
         let mut baker = Baker { library: self, scene, model: Model::default(), parts, materials, pictures };
-        baker.model.scene.nodes = baker.nodes(&scene.nodes);
+        baker.model.scene.nodes = baker.nodes(&scene.nodes, Affine3A::IDENTITY);
         if scene.environment.is_some() {
             baker.model.warn("the sky is not exported");
+        }
+        if scene.color_space == ColorSpace::Stored {
+            baker.model.warn("other programs will light it in linear values");
         }
         if baker.model.parts.is_empty() { Err(WriteError::NothingToExport) } else { Ok(baker.model) }
     }
 }
 
 impl Baker<'_> {
-    fn nodes(&mut self, nodes: &[Arc<Node>]) -> Vec<Arc<Node>> {
+    fn nodes(&mut self, nodes: &[Arc<Node>], world_from_parent: Affine3A) -> Vec<Arc<Node>> {
         if nodes.iter().any(|node| !node.visible) {
             self.model.warn("hidden nodes are not exported");
         }
         let bake = |node: &Arc<Node>| {
-            let mut baked = Node { mesh: None, children: self.nodes(&node.children), ..node.without_children() };
-            let mut meshes = node.mesh.as_ref().map(|mesh| self.meshes(node, mesh)).unwrap_or_default();
+            let place = world_from_parent * node.transform.matrix();
+            let mut baked = Node { mesh: None, children: self.nodes(&node.children, place), ..node.without_children() };
+            let mut meshes = node.mesh.as_ref().map(|mesh| self.meshes(node, mesh, place)).unwrap_or_default();
             if meshes.len() == 1 {
                 baked.mesh = meshes.pop();
             }
@@ -61,13 +66,14 @@ impl Baker<'_> {
         nodes.iter().filter(|node| node.visible).map(bake).collect()
     }
 
-    fn meshes(&mut self, node: &Node, mesh: &MeshInstance) -> Vec<MeshInstance> {
+    fn meshes(&mut self, node: &Node, mesh: &MeshInstance, place: Affine3A) -> Vec<MeshInstance> {
         let shape = self.library.shape(mesh);
         let bake = |(index, piece): (usize, &Piece)| {
-            let key = (digest(mesh), index);
+            let key = (digest(mesh), index, mesh.mapping.space_from_object(place).to_cols_array().map(f32::to_bits));
             if !self.parts.contains_key(&key) {
                 let material = shape.material(piece, mesh, self.scene);
-                let geometry = Arc::new(self.geometry(node, piece, &shape.mapping(piece, &mesh.mapping), material));
+                let geometry =
+                    Arc::new(self.geometry(node, piece, &shape.mapping(piece, &mesh.mapping), material, place));
                 let (name, material) = (
                     format!("{} {}", node.label(), self.parts.len() + 1),
                     self.material(mesh.material.as_deref(), material),
@@ -80,17 +86,25 @@ impl Baker<'_> {
         shape.pieces.iter().enumerate().filter(|_| !shape.is_placeholder).map(bake).collect()
     }
 
-    fn geometry(&mut self, node: &Node, piece: &Piece, mapping: &Mapping, material: &Material) -> Geometry {
+    fn geometry(
+        &mut self,
+        node: &Node,
+        piece: &Piece,
+        mapping: &Mapping,
+        material: &Material,
+        place: Affine3A,
+    ) -> Geometry {
         let mut geometry = Geometry {
-            positions: self.library.displaced(piece, mapping, material).into_owned(),
+            positions: self.library.displaced(piece, mapping, material, place).into_owned(),
             ..Geometry::clone(&piece.geometry)
         };
         if mapping.projection != UvProjection::Mesh || mapping.uv_transform() != glam::Affine2::IDENTITY {
-            let layout = UvLayout::projected(&piece.geometry, mapping);
+            let projector = Projector::new(mapping, place);
+            let layout = UvLayout::through(&piece.geometry, &projector);
             let fault = match mapping.projection {
                 UvProjection::Screen => Some("UVs cannot hold a screen projection"),
                 UvProjection::Cube { blend, .. } if blend > 0.0 => Some("UVs cannot hold the cube's blend"),
-                _ => is_too_coarse(&piece.geometry, mapping, &layout)
+                _ => is_too_coarse(&piece.geometry, mapping, &projector, &layout)
                     .then_some("the mesh is too coarse to hold its projection; subdivide it"),
             };
             fault.into_iter().for_each(|fault| self.model.warn(format!("{:?}: {fault}", node.label())));
@@ -117,6 +131,9 @@ impl Baker<'_> {
             self.model.scene.materials.contains_key(name)
         });
         let mut baked = Material { displacement: None, ..Material::clone(material) };
+        if baked.reflection.is_some_and(|mirror| mirror.enabled && mirror.of != ReflectionOf::Sky) {
+            self.model.warn(format!("material {name:?}: other programs will not mirror the scene in it"));
+        }
         if baked.layer.as_ref().is_some_and(|layer| {
             layer.map.enabled && layer.mapping.is_some_and(|mapping| mapping.projection == UvProjection::Mesh)
         }) {
@@ -166,8 +183,7 @@ impl Baker<'_> {
 }
 
 /// Whether baked coordinates stray from the projection by over 1% of the picture on over a twentieth of the surface.
-fn is_too_coarse(geometry: &Geometry, mapping: &Mapping, layout: &UvLayout) -> bool {
-    let projector = Projector::new(mapping);
+fn is_too_coarse(geometry: &Geometry, mapping: &Mapping, projector: &Projector, layout: &UvLayout) -> bool {
     let (mut strayed, mut total) = (0.0, 0.0);
     for (index, triangle) in geometry.triangles().iter().enumerate().filter(|_| mapping.projection.has_projector()) {
         let (center, normal) = (

@@ -55,7 +55,9 @@ impl Library {
             let files =
                 [path].into_iter().chain(model.side_files.iter().map(String::as_str)).chain(model.scene.paths());
             copies.extend(
-                places(paths::folder(path), files.collect()).into_iter().map(|(file, place)| (file, format!("{home}/{place}"))),
+                places(paths::folder(path), files.collect())
+                    .into_iter()
+                    .map(|(file, place)| (file, format!("{home}/{place}"))),
             );
         }
         let mut moved: BTreeMap<&str, String> = copies.iter().cloned().collect();

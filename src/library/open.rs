@@ -8,6 +8,7 @@ use super::Library;
 pub(crate) use super::studio::{framing, studio_lights};
 use crate::formats::{self, FileError, Files, Model, Progress, ReadError};
 use crate::scene::{Node, Scene, UvProjection, paths, text, tree};
+use crate::texture::{Level, Usage, decode};
 
 /// A path as scenes hold it: whole, with `/`, and with the links in its folder resolved so that `..` means what it says.
 pub(crate) fn whole_path(path: &Path) -> String {
@@ -58,6 +59,15 @@ impl Scene {
         });
         nodes
     }
+}
+
+/// A picture from disk, in 8 bits of sRGB.
+pub(crate) fn read_picture(path: &str) -> Result<image::RgbaImage, FileError> {
+    let read = || -> Result<image::RgbaImage, ReadError> {
+        let picture = decode::decode(&formats::Disk.read(path)?, true)?;
+        Ok(Level::from_picture(picture, Usage::Color).to_picture().into_rgba8())
+    };
+    formats::contain_panics(read).map_err(|cause| cause.of_file(path))
 }
 
 impl Library {

@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use glam::{Vec2, Vec3};
+use glam::{Affine3A, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::{Library, Piece};
 use crate::geometry::Ray;
 use crate::geometry::projection::Projector;
-use crate::scene::{MapSource, Mapping, Material, NodeId, Scene, Slot};
+use crate::scene::{MapSource, Mapping, Material, NodeId, Scene, Slot, UvProjection, pole_rows};
 use crate::texture::solid::solid_value;
 
 /// Where a ray first meets the scene.
@@ -22,17 +22,32 @@ pub(crate) struct Hit {
 
 impl Library {
     /// A piece's vertices where they are drawn.
-    pub(crate) fn displaced<'a>(&self, piece: &'a Piece, mapping: &Mapping, material: &Material) -> Cow<'a, [Vec3]> {
+    pub(crate) fn displaced<'a>(
+        &self,
+        piece: &'a Piece,
+        mapping: &Mapping,
+        material: &Material,
+        world_from_object: Affine3A,
+    ) -> Cow<'a, [Vec3]> {
         let Some(displacement) = material.active_displacement() else {
             return Cow::Borrowed(&piece.geometry.positions);
         };
-        let (map, projector, welds) = (&displacement.map, Projector::new(mapping), piece.welds());
+        let (map, projector, welds) = (&displacement.map, Projector::new(mapping, world_from_object), piece.welds());
         let (texture, uv_transform) =
             (self.texture(Slot::Displacement, map).and_then(|texture| texture.as_ref().ok()), map.uv_transform());
+        let is_polar = match mapping.projection {
+            UvProjection::Mesh => piece.is_globe(material),
+            other => other == UvProjection::Spherical,
+        };
+        let poles = pole_rows(uv_transform * projector.uv_transform).filter(|_| is_polar);
         let texel_at = |uv: Vec2| {
-            texture.map_or(1.0, |texture| {
-                texture.levels[0].sample(uv_transform.transform_point2(uv), map.filter, map.wrap, map.border).x
-            })
+            let Some(level) = texture.map(|texture| &texture.levels[0]) else { return 1.0 };
+            let mut uv = uv_transform.transform_point2(uv);
+            if let Some(poles) = poles {
+                let margin = (0.5 / level.size.y as f32).min((poles.y - poles.x) / 2.0);
+                uv.y = uv.y.max(poles.x + margin).min(poles.y - margin);
+            }
+            level.sample(uv, map.filter, map.wrap, map.border).x
         };
         let moved = |(vertex, position): (usize, &Vec3)| {
             let texel = match map.source {
@@ -57,7 +72,8 @@ impl Library {
             let (shape, mut first) = (self.shape(mesh), 0);
             for piece in &shape.pieces {
                 let material = shape.material(piece, mesh, scene);
-                let positions = self.displaced(piece, &shape.mapping(piece, &mesh.mapping), material);
+                let positions =
+                    self.displaced(piece, &shape.mapping(piece, &mesh.mapping), material, world_from_object);
                 let hit = ray.first_hit(&positions, piece.geometry.triangles(), material.double_sided);
                 hits.extend(hit.map(|(distance, triangle)| Hit {
                     node: node.id(),

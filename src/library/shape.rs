@@ -9,8 +9,10 @@ use glam::{Affine3A, Vec3};
 use super::Library;
 use crate::formats::Model;
 use crate::geometry::weld::Welds;
-use crate::geometry::{Bounds, Geometry, primitives, projection};
-use crate::scene::{EditedUvs, Mapping, Material, MeshInstance, MeshSource, Scene, UvProjection, digest, limits, tree};
+use crate::geometry::{Bounds, Flats, Geometry, primitives, projection};
+use crate::scene::{
+    EditedUvs, Mapping, MappingSpace, Material, MeshInstance, MeshSource, Scene, UvProjection, digest, limits, tree,
+};
 
 /// Stands for a whole model as the first release read it. Names are trimmed, so no part has this one.
 const WHOLE_AS_RELEASED: &str = " ";
@@ -22,15 +24,34 @@ pub(crate) struct Piece {
     /// The material that its model gives it.
     own_material: Option<Arc<Material>>,
     welds: OnceLock<Welds>,
+    flats: OnceLock<Arc<Flats>>,
+    is_sphere: bool,
 }
 
 impl Piece {
     fn new(geometry: Arc<Geometry>, own_material: Option<Arc<Material>>) -> Self {
-        Self { bounds: geometry.bounds(), geometry, own_material, welds: OnceLock::new() }
+        Self {
+            bounds: geometry.bounds(),
+            geometry,
+            own_material,
+            welds: OnceLock::new(),
+            flats: OnceLock::new(),
+            is_sphere: false,
+        }
     }
 
     pub(crate) fn welds(&self) -> &Welds {
         self.welds.get_or_init(|| Welds::of(&self.geometry))
+    }
+
+    pub(crate) fn flats(&self) -> &Arc<Flats> {
+        let triangles = self.geometry.triangles().iter().map(|triangle| self.geometry.corners(*triangle));
+        self.flats.get_or_init(|| Arc::new(Flats::of(triangles)))
+    }
+
+    /// Whether its own coordinates end in poles. A model is searched for them only if it is displaced.
+    pub(crate) fn is_globe(&self, material: &Material) -> bool {
+        self.is_sphere || (material.active_displacement().is_some() && self.welds().has_poles)
     }
 }
 
@@ -118,6 +139,7 @@ impl Shape {
         Mapping {
             projection: UvProjection::CUBE,
             projector: projection::fitted(&cube, self.bounds.corners().into_iter()),
+            space: MappingSpace::Object,
             ..*mapping
         }
     }
@@ -182,7 +204,10 @@ impl Library {
                 Some(model) => model
                     .part_named(part)
                     .map(|part| vec![Piece::new(part.geometry.clone(), model.material_named(&part.material).cloned())]),
-                None => primitives::build(source).map(|geometry| vec![Piece::new(Arc::new(geometry), None)]),
+                None => primitives::build(source).map(|geometry| {
+                    let is_sphere = matches!(source, MeshSource::Sphere { .. });
+                    vec![Piece { is_sphere, ..Piece::new(Arc::new(geometry), None) }]
+                }),
             };
             let placeholder = || {
                 let magenta = Material {
@@ -233,10 +258,8 @@ impl Library {
                 if let Some(uvs) = &mut uvs {
                     geometry = geometry.with_corner_uvs(uvs.take(geometry.indices.len()));
                 }
-                Piece::new(
-                    Arc::new(geometry.subdivided(levels.saturating_sub(edited_level))),
-                    piece.own_material.clone(),
-                )
+                let refined = Arc::new(geometry.subdivided(levels.saturating_sub(edited_level)));
+                Piece { is_sphere: piece.is_sphere && uvs.is_none(), ..Piece::new(refined, piece.own_material.clone()) }
             };
             Shape::new(base.pieces.iter().map(refine).collect(), false, (None, Some(base.clone()), mesh.uvs.clone()))
         })

@@ -8,7 +8,10 @@ use super::Library;
 use crate::formats::OverLimit;
 use crate::geometry::Bounds;
 use crate::geometry::weld::LONGEST_MITRE;
-use crate::scene::{Map, MapSource, Material, MeshInstance, MeshSource, Node, Scene, Slot, digest, limits, tree};
+use crate::scene::{
+    ColorSpace, Map, MapSource, Material, MeshInstance, MeshSource, Node, Scene, Slot, ToneMapping, digest, limits,
+    tree,
+};
 use crate::texture::Encoding;
 
 impl Library {
@@ -150,6 +153,9 @@ impl Library {
         }
         if casters > limits::SHADOW_LIGHTS {
             warnings.insert(format!("{casters} lights ask for shadows, but only {} get them", limits::SHADOW_LIGHTS));
+        }
+        if scene.color_space == ColorSpace::Stored && scene.tone_mapping != ToneMapping::Off {
+            warnings.insert("tone_mapping has no effect while color_space is Stored".to_owned());
         }
         warnings.into_iter().collect()
     }

@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2};
+use glam::{Affine2, Affine3A, Vec2};
 
 use super::{Library, Shape};
+use crate::geometry::projection::Projector;
 use crate::geometry::{UvLayout, UvMoves};
 use crate::scene::{EditedUvs, Mapping, MeshInstance, Numbers, UvRecipe};
 
 impl Shape {
     /// A mapping's coordinates on all pieces, with points apart wherever the vertices are.
-    pub(crate) fn projected(&self, mapping: &Mapping) -> UvLayout {
-        let project = |piece: &super::Piece| UvLayout::projected(&piece.geometry, &self.mapping(piece, mapping));
+    pub(crate) fn projected(&self, mapping: &Mapping, world_from_object: Affine3A) -> UvLayout {
+        let project = |piece: &super::Piece| {
+            UvLayout::through(&piece.geometry, &Projector::new(&self.mapping(piece, mapping), world_from_object))
+        };
         self.pieces.iter().map(project).reduce(UvLayout::appended).unwrap_or_default()
     }
 }
@@ -66,7 +69,7 @@ impl Library {
     pub(crate) fn unmoved_layout(&self, mesh: &MeshInstance, subdivisions: u32, recipe: &UvRecipe) -> UvLayout {
         let source = recipe.shape.clone().unwrap_or_else(|| self.source_of(mesh));
         let shape = self.shape(&MeshInstance { subdivisions, ..source.into() });
-        shape.projected(&recipe.mapping).joined(shape.geometries())
+        shape.projected(&recipe.mapping, Affine3A::IDENTITY).joined(shape.geometries())
     }
 
     /// The layout of edits that fit the mesh.

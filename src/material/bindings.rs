@@ -15,8 +15,9 @@ use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::GpuImage;
 
 use super::key::PhongKey;
-use super::phong::{MapSampler, PhongMaterial};
+use super::phong::PhongMaterial;
 use super::seating::{Seating, WantedPictures, wanted_pictures};
+use super::slots::MapSampler;
 use super::uniform;
 use crate::scene::{Filter, Slot, Wrap};
 

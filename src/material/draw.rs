@@ -20,17 +20,22 @@ use bevy::render::camera::DirtySpecializations;
 use bevy::render::erased_render_asset::{ErasedRenderAssets, prepare_erased_assets};
 use bevy::render::render_asset::prepare_assets;
 use bevy::render::render_phase::*;
+use bevy::render::render_resource::PipelineCache;
 use bevy::render::renderer::RenderAdapterInfo;
 use bevy::render::texture::GpuImage;
 use bevy::render::view::ExtractedView;
 use bevy::render::{Render, RenderSystems};
 
 use super::bindings::{PictureSources, free_outdated_bind_groups};
-use super::frame::Frame;
+use super::blending::FragmentLists;
+use super::frame::{Frame, WantedContents};
+use super::frame_group::Contents;
 use super::inspection::Inspection;
 use super::key::{FrameKey, PhongKey, UNROLLED_LIGHTS};
 use super::lights::{AREA, GatheredLights};
 use super::phong::PhongMaterial;
+use super::roles::Roles;
+use super::sky::PhongSkyLight;
 use super::slice::DrawSlice;
 use crate::scene::Slot;
 
@@ -41,8 +46,8 @@ pub(crate) struct LeftOutMaps(pub(crate) HashMap<UntypedAssetId, Vec<Slot>>);
 /// Sets groups 0 and 1, and the blend constant that marks the selection.
 struct SetFrame;
 
-impl<P: PhaseItem> RenderCommand<P> for SetFrame {
-    type Param = (SRes<Inspection>, SRes<RenderMeshInstances>);
+impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
+    type Param = (SRes<Inspection>, SRes<RenderMeshInstances>, SRes<PipelineCache>);
     type ViewQuery = Read<Frame>;
     type ItemQuery = ();
 
@@ -50,11 +55,16 @@ impl<P: PhaseItem> RenderCommand<P> for SetFrame {
         item: &P,
         frame: ROQueryItem<'w, '_, Self::ViewQuery>,
         _: Option<()>,
-        (inspection, meshes): SystemParamItem<'w, '_, Self::Param>,
+        (inspection, meshes, pipelines): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
+        let entity = item.main_entity().id();
+        let contents = Contents::of_layout(&pipelines.get_render_pipeline_descriptor(item.cached_pipeline()).layout[1]);
+        let Some(group) = frame.groups.get(contents, entity).filter(|_| !frame.unseen.contains(&entity)) else {
+            return RenderCommandResult::Skip;
+        };
         pass.set_bind_group(0, &frame.view_group, &[]);
-        pass.set_bind_group(1, &frame.bind_group, &[]);
+        pass.set_bind_group(1, group, &[]);
         if inspection.marks_selection {
             let tag = meshes.render_mesh_queue_data(item.main_entity()).map_or(0, |mesh| mesh.shared.tag());
             pass.set_blend_constant(if tag & Inspection::SELECTED == 0 { LinearRgba::WHITE } else { LinearRgba::NONE });
@@ -83,27 +93,43 @@ struct Phases<'w> {
     shadow: Res<'w, DrawFunctions<Shadow>>,
 }
 
-/// A real GPU gets one shader for any lights, so that adding a light never makes it wait for a pipeline.
-fn frame_key(lights: &GatheredLights, inspection: &Inspection, is_software: bool) -> FrameKey {
-    let codes = std::array::from_fn(|index| lights.0.get(index).map_or(0, |light| light.code()));
-    FrameKey {
-        lights: (is_software && lights.0.len() <= UNROLLED_LIGHTS).then_some((lights.0.len() as u8, codes)),
-        without_area_lights: is_software && lights.0.iter().all(|light| light.kind != AREA),
-        view: inspection.view,
-        probes: inspection.probed_pixel.is_some(),
-        marks_selection: inspection.marks_selection,
+#[derive(SystemParam)]
+struct FrameFacts<'w, 's> {
+    lights: Res<'w, GatheredLights>,
+    inspection: Res<'w, Inspection>,
+    adapter: Res<'w, RenderAdapterInfo>,
+    roles: Res<'w, Roles>,
+    lists: Option<Res<'w, FragmentLists>>,
+    sky_lights: Query<'w, 's, &'static PhongSkyLight, With<ExtractedView>>,
+}
+
+impl FrameFacts<'_, '_> {
+    /// A real GPU gets one shader for any lights, so that adding a light never makes it wait for a pipeline.
+    fn key(&self) -> FrameKey {
+        let (lights, is_software) = (&self.lights.0, format!("{:?}", self.adapter.device_type) == "Cpu");
+        let codes = std::array::from_fn(|index| lights.get(index).map_or(0, |light| light.code()));
+        FrameKey {
+            lights: (is_software && lights.len() <= UNROLLED_LIGHTS).then_some((lights.len() as u8, codes)),
+            without_area_lights: is_software && lights.iter().all(|light| light.kind != AREA),
+            has_glass_shadows: self.roles.has_glass_shadows && lights.iter().any(|light| light.shadow_bias.is_some()),
+            has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),
+            can_list: self.lists.is_some(),
+            view: self.inspection.view,
+            probes: self.inspection.probed_pixel.is_some(),
+            marks_selection: self.inspection.marks_selection,
+        }
     }
 }
 
 fn amend_materials(
     mut materials: ResMut<ErasedRenderAssets<PreparedMaterial>>,
-    (lights, inspection, adapter): (Res<GatheredLights>, Res<Inspection>, Res<RenderAdapterInfo>),
+    (facts, mut wanted_contents): (FrameFacts, ResMut<WantedContents>),
     phases: Phases,
     (pictures, mut left_out): (PictureSources, ResMut<LeftOutMaps>),
     (views, mut dirty): (Query<&ExtractedView, With<Camera3d>>, ResMut<DirtySpecializations>),
     mut last: Local<FrameKey>,
 ) {
-    let frame = frame_key(&lights, &inspection, format!("{:?}", adapter.device_type) == "Cpu");
+    let frame = facts.key();
     let has_changed = std::mem::replace(&mut *last, frame) != frame;
     if has_changed {
         dirty.views.extend(views.iter().map(|view| view.retained_view_entity));
@@ -122,6 +148,10 @@ fn amend_materials(
         }
         let mut key = old.material_key.to_key::<PhongKey>();
         key.frame = frame;
+        let contents = Contents { probes: false, ..key.frame_contents() };
+        if contents != Contents::default() && !wanted_contents.0.contains(&contents) {
+            wanted_contents.0.push(contents);
+        }
         if let Some(wanted) = key.unseated.take() {
             let slots = key.seat(&wanted, pictures.seat(&wanted).0);
             left_out.0.remove(&id);

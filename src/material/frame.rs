@@ -1,15 +1,14 @@
-//! Each camera's bind group of lights, shadows and sky. `shaders/frame.wgsl` declares the same layout.
+//! What each camera sees the scene by: its lights, shadows and sky, as `shaders/frame.wgsl` declares them.
 
 use bevy::camera::Exposure;
 use bevy::camera::visibility::RenderLayers;
-use bevy::ecs::entity::EntityHashMap;
+use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy::ecs::query::QueryData;
 use bevy::pbr::{ViewLightEntities, ViewShadowBindings};
 use bevy::prelude::*;
 use bevy::render::camera::ExtractedCamera;
 use bevy::render::extract_component::ExtractComponent;
 use bevy::render::render_asset::RenderAssets;
-use bevy::render::render_resource::binding_types::{sampler, storage_buffer_sized, texture_cube, uniform_buffer_sized};
 use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::texture::{FallbackImage, GpuImage};
@@ -17,16 +16,40 @@ use bevy::render::view::ExtractedView;
 use bevy::render::{Render, RenderStartup, RenderSystems};
 
 use super::bindings::uniform_bytes;
+use super::blending::FragmentLists;
+use super::frame_group::{Contents, Groups, Sources};
 use super::inspection::Inspection;
 use super::lights::{GatheredLights, LightUniform};
+use super::mirror::MirrorPictures;
+use super::resample::{Job, Resampler};
+use super::roles::Roles;
 use super::shadow_maps::{ShadowMap, ShadowSources, ShadowUniform};
-use super::sky::PhongSky;
+use super::sky::{PhongSky, PhongSkyLight};
+use super::sky_light::SkyLights;
 use super::view_group::ViewSources;
 use crate::scene::limits;
 
 /// Multiplies emissive colours for this camera, which Bevy's exposure leaves alone and a scene's does not.
 #[derive(Component, ExtractComponent, Clone, Copy)]
 pub(crate) struct EmissiveGain(pub(crate) f32);
+
+/// What this camera's mirrors show where there is no sky, if that is not its clear colour.
+#[derive(Component, ExtractComponent, Clone, Copy, Debug)]
+pub(crate) struct Backdrop(pub(crate) LinearRgba);
+
+impl Backdrop {
+    pub(super) fn or_clear_color(own: Option<&Self>, camera: ClearColorConfig, global: &ClearColor) -> Self {
+        let clear = if let ClearColorConfig::Custom(color) = camera { color } else { global.0 };
+        own.copied().unwrap_or(Self(clear.into()))
+    }
+}
+
+/// The bind groups beside the plain one that some material's pipelines take.
+#[derive(Resource, Default)]
+pub(super) struct WantedContents(pub(super) Vec<Contents>);
+
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct PrepareFrames;
 
 /// The buffer that the probe's numbers are written to.
 #[derive(Resource)]
@@ -39,6 +62,7 @@ struct FrameUniform {
     shadowed_count: f32,
     light_count: f32,
     emissive_gain: f32,
+    is_capture: f32,
     probed_pixel: Vec2,
     depth_range: Vec2,
     shadows: [ShadowUniform; limits::SHADOW_LIGHTS],
@@ -55,61 +79,53 @@ struct SkyUniform {
     ahead: Vec3,
     is_there: f32,
     sky_from_world: Mat4,
+    background: Vec3,
+    light: f32,
 }
 
 impl SkyUniform {
-    fn new(view: &ExtractedView, sky: Option<&PhongSky>, exposure: f32) -> Self {
+    fn new(view: &ExtractedView, sky: Option<&PhongSky>, exposure: f32, backdrop: Backdrop, light: f32) -> Self {
         let turn = view.world_from_view.rotation();
         let lens = view.clip_from_view;
         let is_orthographic = lens.w_axis.w == 1.0;
         let spread = if is_orthographic { Vec2::ZERO } else { Vec2::new(lens.x_axis.x, lens.y_axis.y).recip() };
+        let intensity = sky.map_or(0.0, |sky| sky.intensity * exposure / Exposure::default().exposure());
         Self {
             right: turn * Vec3::X * spread.x,
-            intensity: sky.map_or(0.0, |sky| sky.intensity * exposure / Exposure::default().exposure()),
+            intensity,
             up: turn * Vec3::Y * spread.y,
             blur: sky.map_or(0.0, |sky| sky.blur),
             ahead: turn * (lens.z_axis.xy() * spread).extend(-1.0),
             is_there: sky.is_some().into(),
             sky_from_world: Mat4::from_quat(sky.map_or(Quat::IDENTITY, |sky| sky.rotation.inverse())),
+            background: backdrop.0.to_vec3(),
+            light: light * intensity,
         }
     }
-}
-
-pub(super) fn layout(probes: bool) -> BindGroupLayoutDescriptor {
-    let entries = [
-        uniform_buffer_sized(false, None).build(0, ShaderStages::VERTEX_FRAGMENT),
-        texture_cube(TextureSampleType::Float { filterable: true }).build(1, ShaderStages::FRAGMENT),
-        sampler(SamplerBindingType::Filtering).build(2, ShaderStages::FRAGMENT),
-        sampler(SamplerBindingType::NonFiltering).build(3, ShaderStages::FRAGMENT),
-        storage_buffer_sized(false, None).build(4, ShaderStages::FRAGMENT),
-    ];
-    BindGroupLayoutDescriptor::new("phong_frame", &entries[..if probes { 5 } else { 4 }])
 }
 
 #[derive(Component)]
 pub(crate) struct Frame {
     pub(super) view_group: BindGroup,
-    pub(super) bind_group: BindGroup,
+    pub(super) groups: Groups,
+    /// The entities that it leaves out: guides, and the mirrors whose picture it is.
+    pub(super) unseen: EntityHashSet,
+    pub(crate) is_capture: bool,
     pub(super) has_sky: bool,
     pub(crate) shadow_maps: Vec<ShadowMap>,
 }
 
 #[derive(Resource)]
 struct FrameResources {
-    sky_sampler: Sampler,
+    zeros: Buffer,
     depth_sampler: Sampler,
     uniforms: EntityHashMap<Buffer>,
 }
 
 fn create_resources(mut commands: Commands, device: Res<RenderDevice>) {
-    let linear = SamplerDescriptor {
-        mag_filter: FilterMode::Linear,
-        min_filter: FilterMode::Linear,
-        mipmap_filter: MipmapFilterMode::Linear,
-        ..default()
-    };
+    let zeros = BufferInitDescriptor { label: Some("zeros"), contents: &[0; 16], usage: BufferUsages::UNIFORM };
     commands.insert_resource(FrameResources {
-        sky_sampler: device.create_sampler(&linear),
+        zeros: device.create_buffer_with_data(&zeros),
         depth_sampler: device.create_sampler(&default()),
         uniforms: default(),
     });
@@ -124,6 +140,8 @@ struct CameraView {
     maps: &'static ViewShadowBindings,
     layers: Option<&'static RenderLayers>,
     sky: Option<&'static PhongSky>,
+    sky_light: Option<&'static PhongSkyLight>,
+    backdrop: Option<&'static Backdrop>,
     gain: Option<&'static EmissiveGain>,
 }
 
@@ -137,26 +155,48 @@ fn sky_image<'a>(sky: Option<&PhongSky>, images: &'a RenderAssets<GpuImage>) -> 
     Some(image)
 }
 
+type Extras<'w> = (
+    Res<'w, Inspection>,
+    Option<Res<'w, ProbeBuffer>>,
+    Option<Res<'w, FragmentLists>>,
+    Res<'w, WantedContents>,
+    Res<'w, MirrorPictures>,
+    Res<'w, Roles>,
+);
+
 fn prepare_frames(
     mut commands: Commands,
     views: Query<CameraView>,
     (lights, shadows, view_sources): (Res<GatheredLights>, ShadowSources, ViewSources),
-    (inspection, probe): (Res<Inspection>, Option<Res<ProbeBuffer>>),
-    (images, fallback): (Res<RenderAssets<GpuImage>>, Res<FallbackImage>),
+    (inspection, probe, lists, wanted, mirrors, roles): Extras,
+    (images, fallback, clear_color, resampler): (
+        Res<RenderAssets<GpuImage>>,
+        Res<FallbackImage>,
+        Res<ClearColor>,
+        Res<Resampler>,
+    ),
     (device, queue, pipelines): (Res<RenderDevice>, Res<RenderQueue>, Res<PipelineCache>),
-    resources: ResMut<FrameResources>,
+    (resources, mut sky_lights): (ResMut<FrameResources>, ResMut<SkyLights>),
 ) {
-    let FrameResources { sky_sampler, depth_sampler, uniforms } = resources.into_inner();
+    let FrameResources { zeros, depth_sampler, uniforms } = resources.into_inner();
     uniforms.retain(|view, _| views.contains(*view));
-    for CameraViewItem { entity, view, camera, cascades, maps, layers, sky, gain } in &views {
+    for CameraViewItem { entity, view, camera, cascades, maps, layers, sky, sky_light, backdrop, gain } in &views {
         let eye = view.world_from_view.translation();
         let sky_image = sky_image(sky, &images);
+        let main_entity = view.retained_view_entity.main_entity.id();
+        let captured = mirrors.taken_by(main_entity).map(|(picture, _)| picture);
+        let backdrop = Backdrop::or_clear_color(backdrop, camera.clear_color, &clear_color);
+        let sky_light = sky_light.map_or(0.0, |light| light.0);
         let mut numbers = FrameUniform {
-            sky: SkyUniform::new(view, sky_image.and(sky), camera.exposure),
+            sky: SkyUniform::new(view, sky_image.and(sky), camera.exposure, backdrop, sky_light),
+            is_capture: captured.is_some().into(),
             shadowed_count: lights.0.iter().filter(|light| light.shadow_bias.is_some()).count() as f32,
             light_count: lights.0.len() as f32,
             emissive_gain: gain.map_or(1.0, |gain| gain.0),
-            probed_pixel: inspection.probed_pixel.unwrap_or_default().as_vec2(),
+            probed_pixel: inspection
+                .probed_pixel
+                .filter(|_| captured.is_none())
+                .map_or(Vec2::NEG_ONE, |at| at.as_vec2()),
             depth_range: inspection.depth_range,
             shadows: [ShadowUniform::absent(); limits::SHADOW_LIGHTS],
             lights: [LightUniform::default(); limits::LIGHTS],
@@ -187,28 +227,39 @@ fn prepare_frames(
             continue;
         };
 
-        let probe = probe.as_ref().filter(|_| inspection.probed_pixel.is_some());
-        let sky_view = &sky_image.unwrap_or(&fallback.cube).texture_view;
-        let resources = [
-            uniform.as_entire_binding(),
-            sky_view.into_binding(),
-            sky_sampler.into_binding(),
-            depth_sampler.into_binding(),
-        ];
-        let resources = resources.into_iter().chain(probe.map(|probe| probe.0.as_entire_binding()));
-        let entries: Vec<_> =
-            resources.zip(0..).map(|(resource, binding)| BindGroupEntry { binding, resource }).collect();
-        let bind_group = device.create_bind_group(
-            "phong_frame",
-            &pipelines.get_bind_group_layout(&layout(probe.is_some())),
-            &entries,
-        );
-        commands.entity(entity).insert(Frame { view_group, bind_group, has_sky: sky_image.is_some(), shadow_maps });
+        let light_view = sky_image.filter(|_| sky_light > 0.0).map(|sky| {
+            resampler.ask_for(Job::SkyLight, &pipelines);
+            sky_lights.of(&sky.texture_view, &device)
+        });
+        let sources = Sources {
+            common: [
+                uniform.as_entire_binding(),
+                sky_image.unwrap_or(&fallback.cube).texture_view.into_binding(),
+                resampler.sampler.into_binding(),
+                depth_sampler.into_binding(),
+                light_view.as_ref().unwrap_or(&fallback.cube.texture_view).into_binding(),
+            ],
+            probe: probe.as_ref().filter(|_| inspection.probed_pixel.is_some()).map(|probe| &probe.0),
+            lists: lists.as_deref(),
+            fallback: &fallback,
+            zeros,
+            device: &device,
+            pipelines: &pipelines,
+        };
+        commands.entity(entity).insert(Frame {
+            view_group,
+            groups: Groups::new(&sources, &wanted.0, &mirrors.seen_by(main_entity)),
+            unseen: captured.into_iter().flat_map(|own| own.mirrors.iter().chain(&roles.guides)).copied().collect(),
+            is_capture: captured.is_some(),
+            has_sky: sky_image.is_some(),
+            shadow_maps,
+        });
     }
 }
 
 pub(super) fn plugin(render_app: &mut App) {
     render_app
-        .add_systems(RenderStartup, create_resources)
-        .add_systems(Render, prepare_frames.in_set(RenderSystems::PrepareBindGroups));
+        .init_resource::<WantedContents>()
+        .add_systems(RenderStartup, (create_resources, Resampler::create))
+        .add_systems(Render, prepare_frames.in_set(PrepareFrames).in_set(RenderSystems::PrepareBindGroups));
 }

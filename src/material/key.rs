@@ -1,16 +1,17 @@
 //! Which features a pipeline has. A feature that is off is not in the shader at all.
 
 use bevy::mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef};
-use bevy::pbr::{MaterialPipeline, MaterialPipelineKey, MeshPipelineKey};
+use bevy::pbr::MeshPipelineKey;
 use bevy::prelude::*;
-use bevy::render::render_resource::*;
-use bevy::shader::{ShaderDefVal, ShaderRef};
+use bevy::shader::ShaderDefVal;
 
 use super::inspection::View;
 use super::phong::PhongMaterial;
 use super::seating::{Seating, WantedPictures, wanted_pictures};
-use super::{frame, mesh, shaders, view_group};
-use crate::scene::{CubeFace, CubeLayout, Highlight, LayerBlend, Shading, Slot, UvProjection, Wrap};
+use super::{frame_group, mesh};
+use crate::scene::{
+    CubeFace, CubeLayout, Highlight, LayerBlend, Mapping, ReflectionOf, Shading, Slot, UvProjection, Wrap,
+};
 
 /// The most lights that get code of their own on a software driver.
 pub(super) const UNROLLED_LIGHTS: usize = 8;
@@ -21,6 +22,10 @@ pub(super) struct FrameKey {
     /// How many lights there are and the code of each, when the shader is made for just those.
     pub(super) lights: Option<(u8, [u8; UNROLLED_LIGHTS])>,
     pub(super) without_area_lights: bool,
+    pub(super) has_glass_shadows: bool,
+    pub(super) has_sky_light: bool,
+    /// Whether the device can list blended fragments.
+    pub(super) can_list: bool,
     pub(super) view: View,
     pub(super) probes: bool,
     pub(super) marks_selection: bool,
@@ -36,11 +41,14 @@ pub struct PhongKey {
     mapping: u8,
     layer_mapping: u8,
     maps: [u8; Slot::ALL.len()],
-    double_sided: bool,
-    mirrored: bool,
+    pub(super) double_sided: bool,
+    pub(super) mirrored: bool,
     vertex_colors: bool,
     affine: bool,
     reflects: bool,
+    mirror: Option<ReflectionOf>,
+    covering: Option<Slot>,
+    is_glass: bool,
     masks_reflection: bool,
     colors_glow: bool,
     translucent: bool,
@@ -54,10 +62,13 @@ pub struct PhongKey {
 const MESH_UVS: u8 = 0;
 const PLANAR: u8 = 1;
 const SECOND_UVS: u8 = 8;
-const PATTERN_SHIFT: u8 = 4;
+const WEIGHTED: u8 = 16;
+const POLAR: u8 = 32;
+const PATTERN_SHIFT: u8 = 6;
+const IN_WORLD: u8 = 128;
 
-fn mapping_code(projection: UvProjection) -> u8 {
-    match projection {
+fn mapping_code(mapping: &Mapping) -> u8 {
+    let projection = match mapping.projection {
         UvProjection::Mesh => MESH_UVS,
         UvProjection::Planar => PLANAR,
         UvProjection::Cylindrical { caps } => 2 | u8::from(caps) << 3,
@@ -68,31 +79,55 @@ fn mapping_code(projection: UvProjection) -> u8 {
                 | u8::from(blend > 0.0) << 6
         }
         UvProjection::Screen => 5,
-    }
+    };
+    projection | (IN_WORLD * u8::from(mapping.is_fixed_in_world()))
+}
+
+/// The pass that a pipeline is for.
+#[derive(Clone, Copy)]
+pub(super) struct Pass {
+    pub(super) is_prepass: bool,
+    pub(super) is_shadow: bool,
+    pub(super) is_inverted: bool,
+    pub(super) cuts: bool,
+    pub(super) samples: u8,
 }
 
 impl PhongKey {
     pub(super) fn of(material: &PhongMaterial) -> Self {
+        let hints = material.slots.hints();
+        let image = |slot: Slot| material.image(slot).map(Handle::id);
         let map_code = |slot: Slot| {
             let settings = &material.slots[slot];
             let (u, v) = settings.sampler.unwrap_or_default().wrap;
             let second_uvs = SECOND_UVS * u8::from(settings.second_uvs && slot != Slot::Displacement);
             let pattern = settings.solid.map_or(0, |solid| solid.pattern as u8 + 1) << PATTERN_SHIFT;
+            let weighted =
+                WEIGHTED * u8::from(image(slot).is_some_and(|image| hints.weighted.contains(&(slot, image))));
+            let polar = POLAR * u8::from(material.is_polar(slot));
             u8::from(material.reads(slot))
-                * (1 | u8::from(u == Wrap::Border) << 1 | u8::from(v == Wrap::Border) << 2 | second_uvs | pattern)
+                * (1 | u8::from(u == Wrap::Border) << 1
+                    | u8::from(v == Wrap::Border) << 2
+                    | second_uvs
+                    | weighted
+                    | polar
+                    | pattern)
         };
         Self {
             shading: material.shading,
             highlight: material.highlight,
             layer_blend: material.layer_blend,
-            mapping: mapping_code(material.mapping.projection),
-            layer_mapping: mapping_code(material.layer_mapping.unwrap_or(material.mapping).projection),
+            mapping: mapping_code(&material.mapping),
+            layer_mapping: mapping_code(material.mapping_of(Slot::Layer)),
             maps: Slot::ALL.map(map_code),
             double_sided: material.double_sided,
             mirrored: material.mirrored && !material.double_sided,
             vertex_colors: material.vertex_colors,
             affine: material.affine,
             reflects: material.reflection.is_some(),
+            mirror: material.mirror(),
+            covering: hints.covering.filter(|(slot, own)| image(*slot) == Some(*own)).map(|(slot, _)| slot),
+            is_glass: material.is_glass(),
             masks_reflection: material.slots.is_reflection_masked(),
             colors_glow: material.slots.is_glow_colored(),
             translucent: !matches!(material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask(_)),
@@ -114,12 +149,18 @@ impl PhongKey {
         left_out
     }
 
+    /// What its pipelines need in the frame's bind group.
+    pub(super) fn frame_contents(&self) -> frame_group::Contents {
+        let lists = self.is_glass && self.frame.can_list && self.frame.view != View::Overdraw;
+        frame_group::Contents { probes: self.frame.probes, lists, mirror: self.mirror }
+    }
+
     fn has(&self, slot: Slot) -> bool {
         self.maps[slot as usize] != 0
     }
 
     /// The key with only what a pass needs that draws no colours, so that many materials share its pipelines.
-    fn for_prepass(mut self, pass: MeshPipelineKey) -> Self {
+    pub(super) fn for_prepass(mut self, pass: MeshPipelineKey) -> Self {
         let (cuts, has_normals) =
             (pass.contains(MeshPipelineKey::MAY_DISCARD), pass.contains(MeshPipelineKey::NORMAL_PREPASS));
         for (slot, code) in Slot::ALL.into_iter().zip(&mut self.maps) {
@@ -140,8 +181,10 @@ impl PhongKey {
             shading,
             highlight: Highlight::Phong,
             mapping,
-            vertex_colors: false,
+            vertex_colors: self.vertex_colors && cuts,
             reflects: false,
+            mirror: None,
+            is_glass: false,
             masks_reflection: false,
             colors_glow: false,
             frame: FrameKey::default(),
@@ -150,7 +193,7 @@ impl PhongKey {
     }
 
     /// The attributes that the shader reads, each with the definition that announces it and its location.
-    fn attributes(
+    pub(super) fn attributes(
         &self,
         layout: &MeshVertexBufferLayoutRef,
         needs_normals: bool,
@@ -183,7 +226,7 @@ impl PhongKey {
         present.map(|((name, attribute, _), location)| (name, attribute, location)).collect()
     }
 
-    fn definitions(&self, has: impl Fn(&str) -> bool, is_inverted: bool) -> Vec<ShaderDefVal> {
+    pub(super) fn definitions(&self, has: impl Fn(&str) -> bool, pass: Pass) -> Vec<ShaderDefVal> {
         let shading = if has("HAS_NORMALS") || self.shading == Shading::Flat { self.shading } else { Shading::Faceted };
         let displaced_normal = self.has(Slot::Displacement) && shading == Shading::Smooth;
         let frame = &self.frame;
@@ -192,10 +235,31 @@ impl PhongKey {
         let projects = (self.mapping != MESH_UVS && self.maps.iter().any(|code| *code != 0))
             || (self.layer_mapping != MESH_UVS && self.has(Slot::Layer));
         let is_inspected = frame.probes || frame.view != View::Shaded;
+        let mappings = [Some(self.mapping), self.has(Slot::Layer).then_some(self.layer_mapping)].into_iter().flatten();
+        let is_multisampled = pass.samples > 1 && !pass.is_prepass;
+        let reads_own_uvs = mappings.clone().any(|code| code == MESH_UVS) || has("HAS_SECOND_UVS");
+        let keeps_inside = is_multisampled && has("HAS_UVS") && reads_own_uvs;
+        // Gouraud shading of both sides leaves no interpolant for a second copy of the coordinates.
+        let lights_back = shading == Shading::Gouraud && self.double_sided;
+        let covers = |slot| self.covering == Some(slot) && self.has(slot);
+        let lists = self.frame_contents().lists;
         let flags = [
+            ("INNER_UVS", keeps_inside && !lights_back),
+            ("ONLY_INNER_UVS", keeps_inside && lights_back),
+            ("WORLD_MAPPING", mappings.clone().any(|code| code & IN_WORLD != 0)),
+            ("DIFFUSE_COVERS", covers(Slot::Diffuse)),
+            ("ALPHA_COVERS", covers(Slot::Alpha)),
+            ("CUTS_SAMPLES", is_multisampled && pass.cuts),
+            ("LISTED", lists),
+            ("LISTS_SAMPLES", lists && is_multisampled),
+            ("CASTS_GLASS_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
+            ("GLASS_SHADOWS", frame.has_glass_shadows),
+            ("SKY_LIGHT", frame.has_sky_light),
+            ("MIRRORS_SCENE", self.mirror == Some(ReflectionOf::Scene)),
+            ("MIRRORS_PLANE", self.mirror == Some(ReflectionOf::Plane)),
             ("READS_UVS", has("HAS_UVS") || has("HAS_SECOND_UVS")),
             ("READS_OBJECT_SPACE", has_relief || has_solids || projects || is_inspected),
-            ("GOURAUD_BACK", shading == Shading::Gouraud && self.double_sided),
+            ("GOURAUD_BACK", lights_back),
             ("GOURAUD", shading == Shading::Gouraud),
             ("FACETED", matches!(shading, Shading::Faceted | Shading::Flat)),
             ("FLAT", shading == Shading::Flat && has("HAS_CORNERS")),
@@ -203,7 +267,7 @@ impl PhongKey {
             ("DISPLACED_NORMAL", displaced_normal),
             ("RELIEF", has_relief),
             ("SOLID_TEXTURES", has_solids),
-            ("SEAMLESS", self.mapping <= PLANAR && (self.layer_mapping <= PLANAR || !self.has(Slot::Layer))),
+            ("SEAMLESS", !keeps_inside && mappings.clone().all(|code| code & !IN_WORLD <= PLANAR)),
             ("LAYER_MULTIPLY", self.layer_blend == LayerBlend::Multiply),
             ("LAYER_ADD", self.layer_blend == LayerBlend::Add),
             ("DOUBLE_SIDED", self.double_sided),
@@ -221,7 +285,8 @@ impl PhongKey {
         let mut numbers = vec![
             ("MAPPING".to_owned(), self.mapping),
             ("VIEW".to_owned(), frame.view as u8),
-            ("INVERTED_VIEW".to_owned(), is_inverted.into()),
+            ("INVERTED_VIEW".to_owned(), pass.is_inverted.into()),
+            ("SAMPLES".to_owned(), pass.samples),
         ];
         for slot in Slot::ALL.into_iter().filter(|slot| self.has(*slot)) {
             let name = slot.name().to_uppercase();
@@ -242,106 +307,5 @@ impl PhongKey {
             .filter(|(_, is_on)| *is_on)
             .map(|(name, _)| name.into());
         flags.chain(numbers.into_iter().map(|(name, number)| ShaderDefVal::UInt(name, number.into()))).collect()
-    }
-}
-
-impl Material for PhongMaterial {
-    fn vertex_shader() -> ShaderRef {
-        shaders::handle("phong").into()
-    }
-
-    fn fragment_shader() -> ShaderRef {
-        shaders::handle("phong").into()
-    }
-
-    fn prepass_vertex_shader() -> ShaderRef {
-        shaders::handle("prepass").into()
-    }
-
-    fn prepass_fragment_shader() -> ShaderRef {
-        shaders::handle("prepass").into()
-    }
-
-    fn alpha_mode(&self) -> AlphaMode {
-        // The cutoff is a uniform of ours.
-        if matches!(self.alpha_mode, AlphaMode::Mask(_)) { AlphaMode::Mask(0.5) } else { self.alpha_mode }
-    }
-
-    fn specialize(
-        _: &MaterialPipeline,
-        descriptor: &mut RenderPipelineDescriptor,
-        layout: &MeshVertexBufferLayoutRef,
-        key: MaterialPipelineKey<Self>,
-    ) -> Result<(), SpecializedMeshPipelineError> {
-        let pass = key.mesh_key;
-        let is_defined = |name: &str| descriptor.vertex.shader_defs.contains(&name.into());
-        let is_prepass = is_defined("PREPASS_PIPELINE");
-        // Of the passes that draw no colours, only those of shadow maps have a projection in their key.
-        let is_shadow = is_prepass && pass.intersects(MeshPipelineKey::VIEW_PROJECTION_RESERVED_BITS);
-        let key = if is_prepass { key.bind_group_data.for_prepass(pass) } else { key.bind_group_data };
-        let attributes = key.attributes(
-            layout,
-            !is_prepass || pass.contains(MeshPipelineKey::NORMAL_PREPASS),
-            is_defined("SKINNED"),
-        );
-        let is_inverted = pass.contains(MeshPipelineKey::INVERT_CULLING);
-
-        let mut definitions =
-            key.definitions(|wanted| attributes.iter().any(|(name, ..)| *name == wanted), is_inverted);
-        definitions.extend(attributes.iter().map(|(name, ..)| (*name).into()));
-        definitions.extend(
-            pass.intersects(MeshPipelineKey::MAY_DISCARD | MeshPipelineKey::NORMAL_PREPASS)
-                .then(|| "READS_SURFACE".into()),
-        );
-        descriptor.vertex.shader_defs.extend(definitions);
-        // Bevy's fog reads its shadows, and our view group has no samplers for the soft ones.
-        descriptor.vertex.shader_defs.retain(|definition| *definition != "PCSS_SAMPLERS_AVAILABLE".into());
-        let locations: Vec<_> =
-            attributes.iter().map(|(_, attribute, location)| attribute.at_shader_location(*location)).collect();
-        descriptor.vertex.buffers = vec![layout.0.get_layout(&locations)?];
-        descriptor.primitive.cull_mode = (!key.double_sided && !is_shadow).then_some(if key.mirrored == is_inverted {
-            Face::Back
-        } else {
-            Face::Front
-        });
-        descriptor.label = Some("phong".into());
-        if let Some(fragment) = &mut descriptor.fragment {
-            // With equal definitions both stages come from one compiled module.
-            fragment.shader_defs.clone_from(&descriptor.vertex.shader_defs);
-        }
-        if !is_prepass {
-            descriptor.layout[0] = view_group::layout();
-            descriptor.layout[1] = frame::layout(key.frame.probes);
-        }
-        if key.frame.view == View::Overdraw {
-            count_every_fragment(descriptor);
-        }
-        if key.frame.marks_selection {
-            mark_through_blending(descriptor);
-        }
-        Ok(())
-    }
-}
-
-fn count_every_fragment(descriptor: &mut RenderPipelineDescriptor) {
-    let add =
-        BlendComponent { src_factor: BlendFactor::One, dst_factor: BlendFactor::One, operation: BlendOperation::Add };
-    for target in descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten() {
-        target.blend = Some(BlendState { color: add, alpha: add });
-    }
-    if let Some(depth) = &mut descriptor.depth_stencil {
-        depth.depth_compare = Some(CompareFunction::Always);
-    }
-}
-
-/// A blended surface needs its alpha to blend with, so it marks the selection by the blend constant that `draw` sets.
-fn mark_through_blending(descriptor: &mut RenderPipelineDescriptor) {
-    let targets = descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten();
-    for blend in targets.filter_map(|target| target.blend.as_mut()) {
-        blend.alpha = BlendComponent {
-            src_factor: BlendFactor::Zero,
-            dst_factor: BlendFactor::Constant,
-            operation: BlendOperation::Add,
-        };
     }
 }

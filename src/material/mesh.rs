@@ -9,6 +9,7 @@ use super::phong::PhongMaterial;
 use crate::geometry::Geometry;
 use crate::library::Piece;
 use crate::scene::Slot;
+use crate::texture::color::to_srgb;
 
 const FIRST_ID: u64 = 0x7068_6f6e_6700;
 pub(super) const WELD_DIRECTION: MeshVertexAttribute =
@@ -36,6 +37,8 @@ pub(crate) struct Extras {
     pub(crate) welds: bool,
     pub(crate) corners: bool,
     pub(crate) uv_gradients: bool,
+    /// Colours as an sRGB file stores them.
+    pub(crate) stored_colors: bool,
 }
 
 /// The gradients of u and of v along the surface at each vertex, averaged by area.
@@ -71,6 +74,10 @@ pub(crate) fn build(piece: &Piece, extras: Extras, usage: RenderAssetUsages) -> 
             .filter(|(_, values)| !values.is_empty())
     {
         mesh.insert_attribute(attribute, values.clone());
+    }
+    if extras.stored_colors && !geometry.colors.is_empty() {
+        let stored = geometry.colors.iter().map(|color| color.xyz().map(to_srgb).extend(color.w));
+        mesh.insert_attribute(Mesh::ATTRIBUTE_COLOR, stored.collect::<Vec<_>>());
     }
     if extras.welds {
         mesh.insert_attribute(WELD_DIRECTION, piece.welds().directions.clone());

@@ -5,21 +5,29 @@
 //! sky, in place of Bevy's group of light probes, and a view group with only what our shaders read. `draw` arranges that.
 
 pub(crate) mod bindings;
+pub(crate) mod blending;
 mod convert;
 pub(crate) mod draw;
 pub(crate) mod frame;
+mod frame_group;
 pub(crate) mod inspection;
 mod key;
 pub(crate) mod lights;
 pub(crate) mod mesh;
+pub(crate) mod mirror;
 mod phong;
+mod pipeline;
+mod resample;
+mod roles;
 mod seating;
 pub(crate) mod shaders;
 mod shadow_fit;
 mod shadow_maps;
 mod sky;
+mod sky_light;
 pub(crate) mod sky_pass;
 pub(crate) mod slice;
+mod slots;
 mod uniform;
 mod view_group;
 
@@ -32,9 +40,10 @@ use bevy::render::extract_resource::ExtractResourcePlugin;
 pub use convert::ConvertToPhong;
 pub use lights::TextbookFalloff;
 pub use mesh::split_triangles;
-pub use phong::{MapSampler, MapSettings, PhongMaterial, SlotSettings, SolidTexture};
+pub use phong::PhongMaterial;
 pub(crate) use shadow_fit::FittedShadow;
-pub use sky::PhongSky;
+pub use sky::{PhongSky, PhongSkyLight};
+pub use slots::{MapSampler, MapSettings, SlotSettings, SolidTexture};
 
 /// Draws [`PhongMaterial`]. [`PhongsmithPlugin`](crate::PhongsmithPlugin) includes it.
 #[derive(Default)]
@@ -47,9 +56,15 @@ impl Plugin for PhongPlugin {
             MaterialPlugin::<PhongMaterial>::default(),
             ExtractComponentPlugin::<PhongSky>::default(),
             ExtractComponentPlugin::<frame::EmissiveGain>::default(),
+            ExtractComponentPlugin::<PhongSkyLight>::default(),
+            ExtractComponentPlugin::<frame::Backdrop>::default(),
+            ExtractResourcePlugin::<roles::Roles>::default(),
+            mirror::plugin,
             ExtractResourcePlugin::<inspection::Inspection>::default(),
         ))
         .init_resource::<inspection::Inspection>()
+        .init_resource::<roles::Roles>()
+        .register_type::<PhongSkyLight>()
         .register_asset_reflect::<PhongMaterial>()
         .register_type::<TextbookFalloff>()
         .register_type::<PhongSky>()
@@ -61,6 +76,9 @@ impl Plugin for PhongPlugin {
                     .chain()
                     .before(bevy::asset::AssetEventSystems)
                     .before(VisibilitySystems::CalculateBounds),
+                roles::find_roles
+                    .after(VisibilitySystems::CalculateBounds)
+                    .after(VisibilitySystems::VisibilityPropagate),
                 shadow_fit::fit_shadows
                     .after(SimulationLightSystems::UpdateDirectionalLightCascades)
                     .after(VisibilitySystems::CheckVisibility)
@@ -73,6 +91,8 @@ impl Plugin for PhongPlugin {
                 frame::plugin,
                 draw::plugin,
                 sky_pass::plugin,
+                sky_light::plugin,
+                blending::plugin,
             ));
         }
     }

@@ -1,13 +1,11 @@
 //! The material as a game sees it.
 
-use std::ops::{Index, IndexMut};
-
-use bevy::asset::{UntypedAssetId, VisitAssetDependencies};
 use bevy::color::Alpha as _;
 use bevy::prelude::*;
 
+use super::slots::SlotSettings;
 use crate::scene::{
-    self, Alpha, Filter, Highlight, LayerBlend, Map, MapSource, Mapping, Preset, Shading, Slot, SolidPattern, Wrap,
+    self, Alpha, Highlight, LayerBlend, Map, MapSource, Mapping, Preset, ReflectionOf, Shading, Slot, UvProjection,
 };
 
 /// The textbook's Phong material, lit by Bevy's own lights and shadow maps.
@@ -95,7 +93,8 @@ pub struct PhongMaterial {
     pub displacement_height: f32,
     /// The texel of the displacement map that stays in place.
     pub displacement_midlevel: f32,
-    /// The share of ambient and diffuse that the camera's [`PhongSky`](crate::PhongSky) replaces.
+    /// The share of ambient and diffuse that the mirror image replaces. That is the camera's
+    /// [`PhongSky`](crate::PhongSky), unless [`SlotSettings::set_reflection_of`] asks for the scene.
     pub reflection: Option<f32>,
     /// Multiplies the reflection.
     pub reflection_tint: Color,
@@ -104,172 +103,6 @@ pub struct PhongMaterial {
     /// How each map is read: `material.slots[Slot::Bump].scale = Vec2::splat(4.0)`.
     #[dependency]
     pub slots: SlotSettings,
-}
-
-/// [`MapSettings`] for each [`Slot`], and the settings for which [`PhongMaterial`] has no field.
-#[derive(Clone, Debug, Default, PartialEq, Reflect)]
-pub struct SlotSettings([MapSettings; Slot::ALL.len()], Additions);
-
-/// A program may write out every field of a `PhongMaterial`, so a new one would break it.
-#[derive(Clone, Debug, Default, PartialEq, Reflect)]
-struct Additions {
-    occlusion_map: Option<Handle<Image>>,
-    is_glow_colored: bool,
-    is_reflection_masked: bool,
-}
-
-impl SlotSettings {
-    /// The picture whose red multiplies the ambient term.
-    pub fn occlusion_map(&self) -> Option<&Handle<Image>> {
-        self.1.occlusion_map.as_ref()
-    }
-
-    /// Sets [`Self::occlusion_map`]. Load it with `is_srgb` off.
-    pub fn set_occlusion_map(&mut self, picture: Option<Handle<Image>>) {
-        self.1.occlusion_map = picture;
-    }
-
-    /// Whether the diffuse map and the mesh's colours multiply emissive too.
-    pub fn is_glow_colored(&self) -> bool {
-        self.1.is_glow_colored
-    }
-
-    /// Sets [`Self::is_glow_colored`].
-    pub fn set_glow_colored(&mut self, is_colored: bool) {
-        self.1.is_glow_colored = is_colored;
-    }
-
-    /// Whether the specular map's alpha multiplies the reflection's strength.
-    pub fn is_reflection_masked(&self) -> bool {
-        self.1.is_reflection_masked
-    }
-
-    /// Sets [`Self::is_reflection_masked`].
-    pub fn set_reflection_masked(&mut self, is_masked: bool) {
-        self.1.is_reflection_masked = is_masked;
-    }
-}
-
-impl VisitAssetDependencies for SlotSettings {
-    fn visit_dependencies(&self, visit: &mut impl FnMut(UntypedAssetId)) {
-        self.1.occlusion_map.visit_dependencies(visit);
-    }
-}
-
-impl Index<Slot> for SlotSettings {
-    type Output = MapSettings;
-
-    fn index(&self, slot: Slot) -> &MapSettings {
-        &self.0[slot as usize]
-    }
-}
-
-impl IndexMut<Slot> for SlotSettings {
-    fn index_mut(&mut self, slot: Slot) -> &mut MapSettings {
-        &mut self.0[slot as usize]
-    }
-}
-
-/// How one map is read.
-#[derive(Clone, Debug, PartialEq, Reflect)]
-#[non_exhaustive]
-pub struct MapSettings {
-    /// Replaces the image's own sampler.
-    pub sampler: Option<MapSampler>,
-    /// The colour outside for [`Wrap::Border`].
-    pub border: LinearRgba,
-    /// Tiling, after the mapping's. The origin is the picture's bottom left.
-    pub scale: Vec2,
-    /// Turns the coordinates anticlockwise, in degrees.
-    pub rotation: f32,
-    /// Added last.
-    pub offset: Vec2,
-    /// Reads `Mesh::ATTRIBUTE_UV_1`, bypassing the mapping.
-    pub second_uvs: bool,
-    /// Takes the place of the image.
-    pub solid: Option<SolidTexture>,
-}
-
-/// Wrapping and filtering for one map. Build it with `..default()`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
-pub struct MapSampler {
-    /// What lies outside 0…1 along u and v.
-    pub wrap: (Wrap, Wrap),
-    /// How texels are blended.
-    pub filter: Filter,
-    /// From 1 to 16; only trilinear filtering uses it.
-    pub anisotropy: u16,
-}
-
-/// A pattern through the object's space. It costs about as much as ten texture reads. Build it with `..default()`.
-#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
-pub struct SolidTexture {
-    /// The formula.
-    pub pattern: SolidPattern,
-    /// Features in one object unit.
-    pub scale: f32,
-    /// How far noise bends the veins or rings.
-    pub turbulence: f32,
-    /// The colour at 0. Maps that hold no colours take the pattern's value itself.
-    pub low: LinearRgba,
-    /// The colour at 1.
-    pub high: LinearRgba,
-}
-
-impl Default for SolidTexture {
-    fn default() -> Self {
-        Self {
-            pattern: SolidPattern::Marble,
-            scale: 3.0,
-            turbulence: 1.0,
-            low: LinearRgba::BLACK,
-            high: LinearRgba::WHITE,
-        }
-    }
-}
-
-impl Default for MapSampler {
-    fn default() -> Self {
-        Self::of(&Map::default())
-    }
-}
-
-impl MapSampler {
-    fn of(map: &Map) -> Self {
-        Self { wrap: map.wrap, filter: map.filter, anisotropy: map.anisotropy as u16 }
-    }
-}
-
-impl Default for MapSettings {
-    fn default() -> Self {
-        let plain = Self::of(&Map::default());
-        Self { sampler: None, ..plain }
-    }
-}
-
-impl MapSettings {
-    fn of(map: &Map) -> Self {
-        let solid = match map.source {
-            MapSource::Solid { pattern, scale, turbulence, low, high } => Some(SolidTexture {
-                pattern,
-                scale,
-                turbulence,
-                low: LinearRgba::from_vec3(low),
-                high: LinearRgba::from_vec3(high),
-            }),
-            _ => None,
-        };
-        let Map { scale, rotation, offset, second_uvs, .. } = *map;
-        Self {
-            sampler: Some(MapSampler::of(map)),
-            border: LinearRgba::from_vec4(map.border),
-            scale,
-            rotation,
-            offset,
-            second_uvs,
-            solid,
-        }
-    }
 }
 
 impl Default for PhongMaterial {
@@ -354,37 +187,53 @@ impl PhongMaterial {
             reflection: source.reflection.filter(|mirror| mirror.enabled).map(|mirror| mirror.strength),
             reflection_tint: color(mirror.tint),
             reflection_blur: mirror.blur,
-            slots: SlotSettings(
-                Slot::ALL.map(|slot| source.active_map(slot).map(MapSettings::of).unwrap_or_default()),
-                Additions {
-                    occlusion_map: picture(Slot::Occlusion),
-                    is_glow_colored: source.colored_glow,
-                    is_reflection_masked: mirror.masked,
-                },
-            ),
+            slots: SlotSettings::of(source, picture(Slot::Occlusion)),
         }
     }
 
     pub(crate) fn image(&self, slot: Slot) -> Option<&Handle<Image>> {
         let image = match slot {
-            Slot::Diffuse => &self.diffuse_map,
-            Slot::Layer => &self.layer_map,
-            Slot::Specular => &self.specular_map,
-            Slot::Gloss => &self.gloss_map,
-            Slot::Emissive => &self.emissive_map,
-            Slot::Alpha => &self.alpha_map,
-            Slot::Bump => &self.bump_map,
-            Slot::Normal => &self.normal_map,
-            Slot::Displacement => &self.displacement_map,
-            Slot::Occlusion => &self.slots.1.occlusion_map,
+            Slot::Diffuse => self.diffuse_map.as_ref(),
+            Slot::Layer => self.layer_map.as_ref(),
+            Slot::Specular => self.specular_map.as_ref(),
+            Slot::Gloss => self.gloss_map.as_ref(),
+            Slot::Emissive => self.emissive_map.as_ref(),
+            Slot::Alpha => self.alpha_map.as_ref(),
+            Slot::Bump => self.bump_map.as_ref(),
+            Slot::Normal => self.normal_map.as_ref(),
+            Slot::Displacement => self.displacement_map.as_ref(),
+            Slot::Occlusion => self.slots.occlusion_map(),
         };
-        image.as_ref().filter(|_| self.slots[slot].solid.is_none())
+        image.filter(|_| self.slots[slot].solid.is_none())
     }
 
     /// Whether the slot has a map, and the map an effect under this shading.
     pub(super) fn reads(&self, slot: Slot) -> bool {
         let lights_fragments = matches!(self.shading, Shading::Smooth | Shading::Faceted);
         self.has_map(slot) && (lights_fragments || !matches!(slot, Slot::Bump | Slot::Normal | Slot::Gloss))
+    }
+
+    pub(super) fn mapping_of(&self, slot: Slot) -> &Mapping {
+        self.layer_mapping.as_ref().filter(|_| slot == Slot::Layer).unwrap_or(&self.mapping)
+    }
+
+    /// Whether the slot's picture is wrapped around a globe.
+    pub(super) fn is_polar(&self, slot: Slot) -> bool {
+        let has_poles = match self.mapping_of(slot).projection {
+            UvProjection::Mesh => self.slots.hints().is_globe,
+            other => other == UvProjection::Spherical,
+        };
+        has_poles && self.image(slot).is_some() && (!self.slots[slot].second_uvs || slot == Slot::Displacement)
+    }
+
+    /// The kind of picture that it needs of the scene.
+    pub(super) fn mirror(&self) -> Option<ReflectionOf> {
+        Some(self.slots.reflection_of()).filter(|shown| self.reflection.is_some() && *shown != ReflectionOf::Sky)
+    }
+
+    /// Whether its fragments are blended in the order of their depths.
+    pub(super) fn is_glass(&self) -> bool {
+        self.alpha_mode == AlphaMode::Blend && !self.slots.hints().is_guide
     }
 
     pub(crate) fn has_map(&self, slot: Slot) -> bool {

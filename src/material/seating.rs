@@ -8,12 +8,14 @@ use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_
 use bevy::render::render_resource::*;
 use bevy::render::settings::WgpuLimits;
 
-use super::phong::{MapSampler, PhongMaterial};
+use super::phong::PhongMaterial;
+use super::slots::MapSampler;
 use crate::scene::Slot;
 
-/// The fragment stage's textures that are not the material's: two shadow arrays, a tone mapping table and the sky.
-const OTHER_TEXTURES: u32 = 4;
-/// One for each of those, and one that reads a shadow map's depth.
+/// The fragment stage's textures that are not the material's: two shadow arrays, a tone mapping table, the sky, its
+/// light and a mirror's picture.
+const OTHER_TEXTURES: u32 = 6;
+/// One for each of the first four, and one that reads a shadow map's depth.
 const OTHER_SAMPLERS: u32 = 5;
 /// Textures follow the uniform, each at its slot's number. Samplers begin here.
 const FIRST_SAMPLER: u32 = 16;
@@ -105,14 +107,15 @@ impl Seating {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::material::{frame, view_group};
+    use crate::material::{frame_group, view_group};
 
     fn count(layouts: &[BindGroupLayoutDescriptor], is_wanted: fn(&BindingType) -> bool) -> u32 {
         layouts.iter().flat_map(|layout| &layout.entries).filter(|entry| is_wanted(&entry.ty)).count() as u32
     }
 
     fn textures_and_samplers(seating: Seating) -> [u32; 2] {
-        let layouts = [view_group::layout(), frame::layout(true), seating.layout()];
+        let all = frame_group::Contents { probes: true, lists: true, mirror: Some(crate::scene::ReflectionOf::Scene) };
+        let layouts = [view_group::layout(), all.layout(), seating.layout()];
         [
             count(&layouts, |kind| matches!(kind, BindingType::Texture { .. })),
             count(&layouts, |kind| matches!(kind, BindingType::Sampler(_))),
@@ -120,13 +123,12 @@ mod tests {
     }
 
     #[test]
-    fn all_maps_fit_the_default_limits_with_room_for_a_light_map_and_a_mirror() {
+    fn all_maps_fit_the_default_limits() {
         assert_eq!(textures_and_samplers(Seating::default()), [OTHER_TEXTURES, OTHER_SAMPLERS]);
         let (apart, _) = Seating::new(Some, &WgpuLimits::default());
         assert!(Slot::ALL.into_iter().all(|slot| apart.sampler(slot).is_some()));
-        // A mirror picture shares the sky's sampler, and light lists are buffers.
         let [textures, samplers] = textures_and_samplers(apart);
-        assert!(textures + 2 <= 16 && samplers < 16, "{textures} textures and {samplers} samplers");
+        assert!(textures <= 16 && samplers < 16, "{textures} textures and {samplers} samplers");
     }
 
     #[test]

@@ -9,18 +9,24 @@ macro_rules! sources {
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 19] = sources![
+pub(crate) const SOURCES: [(&str, &str); 25] = sources![
+    "blend",
     "chart",
+    "coverage",
     "finish",
     "frame",
     "illumination",
     "lighting",
+    "lists",
     "maps",
     "material",
+    "matrices",
+    "mirror",
     "phong",
     "prepass",
     "projection",
     "record",
+    "resample",
     "shadow",
     "shadow_map",
     "sky",

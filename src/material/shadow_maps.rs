@@ -13,7 +13,7 @@ use bevy::render::view::ExtractedView;
 
 use super::lights::{DIRECTIONAL, GatheredLight};
 
-const MOST_CASCADES: usize = 4;
+pub(super) const MOST_CASCADES: usize = 4;
 
 /// The `Shadow` of `shaders/frame.wgsl`.
 #[derive(ShaderType, Clone, Copy, Default)]
@@ -25,12 +25,13 @@ pub(super) struct ShadowUniform {
     near: f32,
     bias: f32,
     inverse_size: f32,
+    overlap: f32,
 }
 
 impl ShadowUniform {
     /// For a light that has no map in this view.
     pub(super) fn absent() -> Self {
-        Self { layer: -1.0, near: 1.0, texels: Vec4::ONE, ..default() }
+        Self { layer: -1.0, near: 1.0, texels: Vec4::ONE, inverse_size: 1.0, overlap: 1.0, ..default() }
     }
 }
 
@@ -43,8 +44,10 @@ pub(crate) struct ShadowMap {
     /// `world_from_view` and `clip_from_view` of each cascade, or of a spot light. A cube has none.
     pub(crate) views: Vec<(Affine3A, Mat4)>,
     pub(crate) near: f32,
-    far_bounds: Vec<f32>,
-    size: u32,
+    /// How far along the view each cascade reaches.
+    pub(crate) far_bounds: Vec<f32>,
+    overlap: f32,
+    pub(crate) size: u32,
 }
 
 impl ShadowMap {
@@ -58,6 +61,7 @@ impl ShadowMap {
             near: self.near,
             bias,
             inverse_size: 1.0 / self.size as f32,
+            overlap: self.overlap.max(1e-6),
         };
         for (cascade, (world_from_view, clip_from_view)) in self.views.iter().take(MOST_CASCADES).enumerate() {
             let eye_from_view =
@@ -93,6 +97,7 @@ impl ShadowSources<'_, '_> {
             views: Vec::new(),
             near: 0.0,
             far_bounds: Vec::new(),
+            overlap: 0.0,
             size: flat.width(),
         };
         if light.kind == DIRECTIONAL {
@@ -105,7 +110,8 @@ impl ShadowSources<'_, '_> {
                 .filter_map(own)
                 .map(|(view, _)| (view.world_from_view.affine(), view.clip_from_view))
                 .collect();
-            map.far_bounds.clone_from(&self.suns.get(light.render_entity).ok()?.cascade_shadow_config.bounds);
+            let config = &self.suns.get(light.render_entity).ok()?.cascade_shadow_config;
+            (map.far_bounds, map.overlap) = (config.bounds.clone(), config.overlap_proportion);
             return Some(map);
         }
         let lamp = self.lamps.get(light.render_entity).ok().filter(|lamp| lamp.shadow_maps_enabled)?;

@@ -1,4 +1,4 @@
-//! The sky that Phong materials reflect.
+//! The sky that Phong materials reflect and are lit by.
 
 use bevy::prelude::*;
 use bevy::render::extract_component::ExtractComponent;
@@ -24,3 +24,9 @@ impl Default for PhongSky {
         Self { image: Handle::default(), rotation: Quat::IDENTITY, intensity: 1.0, visible: true, blur: 0.0 }
     }
 }
+
+/// On a camera with a [`PhongSky`]: how much that sky adds to the ambient light of a
+/// [`PhongMaterial`](crate::PhongMaterial). At 1, a plain white sky adds 1. The sky needs mips.
+#[derive(Component, ExtractComponent, Clone, Copy, Debug, Reflect)]
+#[reflect(Component)]
+pub struct PhongSkyLight(pub f32);

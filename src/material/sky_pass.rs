@@ -10,7 +10,8 @@ use bevy::render::renderer::{RenderContext, ViewQuery};
 use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
 use bevy::render::{Render, RenderSystems};
 
-use super::frame::{self, Frame};
+use super::frame::Frame;
+use super::frame_group::Contents;
 use super::inspection::Inspection;
 use super::shaders;
 use super::sky::PhongSky;
@@ -33,7 +34,10 @@ fn prepare_pipelines(
         let pipeline = pipelines.entry(key).or_insert_with(|| {
             cache.queue_render_pipeline(RenderPipelineDescriptor {
                 label: Some("phong_sky".into()),
-                layout: vec![BindGroupLayoutDescriptor::new("empty", &[]), frame::layout(key.2)],
+                layout: vec![
+                    BindGroupLayoutDescriptor::new("empty", &[]),
+                    Contents { probes: key.2, ..default() }.layout(),
+                ],
                 vertex: VertexState { shader: shaders::handle("sky"), ..default() },
                 fragment: Some(FragmentState {
                     shader: shaders::handle("sky"),
@@ -76,7 +80,7 @@ fn draw_sky(
     camera.viewport.iter().for_each(|viewport| pass.set_camera_viewport(viewport));
     pass.set_render_pipeline(pipeline);
     pass.set_bind_group(0, &empty, &[]);
-    pass.set_bind_group(1, &frame.bind_group, &[]);
+    pass.set_bind_group(1, &frame.groups.plain, &[]);
     pass.draw(0..3, 0..1);
 }
 

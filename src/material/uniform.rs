@@ -6,10 +6,7 @@ use bevy::render::render_resource::{ShaderType, TextureFormat};
 use bevy::render::texture::GpuImage;
 
 use super::phong::PhongMaterial;
-use crate::scene::{self, Slot, UvProjection, uv_transform};
-
-/// Below this alpha a blended surface casts no shadow, as with `StandardMaterial`.
-const BLENDED_SHADOW_CUTOFF: f32 = 0.05;
+use crate::scene::{self, Filter, Slot, UvProjection, pole_rows, uv_transform};
 
 /// The picture in each slot.
 pub(super) type SlotImages<'a> = [Option<&'a GpuImage>; Slot::ALL.len()];
@@ -36,6 +33,8 @@ struct Map {
     turbulence: f32,
     is_filtered: f32,
     off_centre: f32,
+    poles: Vec2,
+    anisotropy: f32,
 }
 
 impl Map {
@@ -53,6 +52,13 @@ impl Map {
             turbulence: solid.turbulence,
             is_filtered: settings.sampler.is_none_or(|sampler| !sampler.filter.is_blocky()).into(),
             off_centre: if format == Some(TextureFormat::Rgba8Unorm) { 1.0 / 255.0 } else { 0.0 },
+            poles: pole_rows(map_transform(material, slot) * material.mapping_of(slot).uv_transform())
+                .unwrap_or_default(),
+            anisotropy: settings
+                .sampler
+                .filter(|sampler| sampler.filter == Filter::Trilinear)
+                .map_or(1, |sampler| sampler.anisotropy.clamp(1, 16))
+                .into(),
         }
     }
 }
@@ -146,8 +152,7 @@ impl Material {
             emissive: material.emissive.to_vec3(),
             cutoff: match material.alpha_mode {
                 AlphaMode::Mask(cutoff) => cutoff,
-                AlphaMode::AlphaToCoverage => 0.5,
-                _ => BLENDED_SHADOW_CUTOFF,
+                _ => 0.5,
             },
             ambient: rgb(material.ambient),
             layer_opacity: material.layer_opacity,
@@ -164,7 +169,7 @@ impl Material {
             normal_scale: Vec4::new(1.0, green, 0.0, 0.0) * material.normal_strength,
             watched: Watched::of(material, images),
             mapping: (&material.mapping).into(),
-            layer_mapping: material.layer_mapping.as_ref().unwrap_or(&material.mapping).into(),
+            layer_mapping: material.mapping_of(Slot::Layer).into(),
             diffuse_map: map(Slot::Diffuse),
             layer_map: map(Slot::Layer),
             specular_map: map(Slot::Specular),

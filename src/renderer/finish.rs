@@ -30,9 +30,11 @@ pub(crate) struct PictureTexture {
 
 /// The `Finish` of `shaders/finish.wgsl`.
 #[derive(ShaderType)]
-struct FinishUniform {
-    #[shader(size(16))]
-    outline_width: i32,
+pub(super) struct Finish {
+    pub(super) outline_width: i32,
+    pub(super) encodes: u32,
+    #[shader(size(8))]
+    pub(super) keeps_alpha: u32,
 }
 
 #[derive(Resource)]
@@ -93,7 +95,7 @@ impl Finisher {
         &mut self,
         world: &World,
         view: Entity,
-        outline_width: u32,
+        settings: &Finish,
     ) -> Result<Arc<PictureTexture>, RenderError> {
         let gpu = world.resource::<Gpu>();
         let cache = world.resource::<PipelineCache>();
@@ -103,7 +105,7 @@ impl Finisher {
         let picture = self.texture(gpu, frame.main_texture().size());
         let uniform = gpu.device().create_buffer_with_data(&BufferInitDescriptor {
             label: Some("finish"),
-            contents: &uniform_bytes(&FinishUniform { outline_width: outline_width as i32 }),
+            contents: &uniform_bytes(settings),
             usage: BufferUsages::UNIFORM,
         });
         let bind_group = gpu.device().create_bind_group(

@@ -49,13 +49,14 @@ impl Grid {
                 .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, vec![Vec3::Y; ends.len()])
                 .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, ends);
             let mapping = Mapping { projector, ..UvProjection::Planar.into() };
-            let material = PhongMaterial {
+            let mut material = PhongMaterial {
                 emissive,
                 specular: Color::BLACK,
                 alpha_map: Some(fade.clone()),
                 mapping,
                 ..Color::BLACK.with_alpha(opacity).into()
             };
+            material.slots.hints_mut().is_guide = true;
             let handles = (
                 Mesh3d(world.resource_mut::<Assets<Mesh>>().add(mesh)),
                 MeshMaterial3d(world.resource_mut::<Assets<PhongMaterial>>().add(material)),

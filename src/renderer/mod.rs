@@ -4,9 +4,11 @@
 //! another thread and on the window's own device, so a picture stays a texture and a slow frame holds up no menu.
 
 mod app;
+mod backdrop;
 mod choice;
 pub(crate) mod doctor;
 mod error;
+pub(crate) mod film;
 mod finish;
 mod gpu;
 mod grid;

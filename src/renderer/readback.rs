@@ -59,9 +59,5 @@ pub(super) fn read_texture(gpu: &Gpu, texture: &wgpu::Texture) -> Result<RgbaIma
             }
         })?;
     }
-    // The finishing pass makes every pixel opaque, and a texture that nothing drew into reads as zeros.
-    if picture.pixels().next_back().is_none_or(|pixel| pixel[3] != u8::MAX) {
-        return Err(RenderError::NothingDrawn);
-    }
     Ok(picture)
 }

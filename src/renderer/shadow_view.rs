@@ -23,9 +23,23 @@ use crate::stage::Stage;
 /// The space that a light's shadow map covers.
 #[derive(Clone, Debug)]
 pub(crate) struct LightFrustum {
-    /// Ordered as `Bounds::corners` are.
-    pub(crate) corners: [Vec3; 8],
+    /// One for each cascade, ordered as `Bounds::corners` are.
+    pub(crate) boxes: Vec<[Vec3; 8]>,
     pub(crate) is_cube: bool,
+    /// For a sun, how far along the view each cascade reaches, and how wide its texels are.
+    pub(crate) cascades: Vec<(f32, f32)>,
+}
+
+impl LightFrustum {
+    /// The columns and rows in which the maps are shown.
+    pub(crate) fn cells(&self) -> Vec2 {
+        cells(if self.is_cube { 0 } else { self.boxes.len() })
+    }
+}
+
+/// `views` is 0 for a cube.
+fn cells(views: usize) -> Vec2 {
+    if views == 0 { Vec2::new(3.0, 2.0) } else { Vec2::new(views as f32, 1.0) }
 }
 
 /// The light's entity, and the distances that a lamp's map shows as white and as dark.
@@ -36,7 +50,7 @@ struct Request(Option<(Entity, Vec2)>);
 #[derive(ShaderType)]
 struct Shown {
     first_layer: f32,
-    layer_count: f32,
+    cells: Vec2,
     near: f32,
     distances: Vec2,
 }
@@ -64,22 +78,18 @@ pub(super) fn frustum(world: &World, view: Entity, stage: &Stage, shot: &Shot) -
     let light = shot.shadow_map_of?;
     let map = world.get::<Frame>(view)?.shadow_maps.iter().find(|map| Some(map.light) == stage.light_of(light))?;
     let (position, distances) = reach(shot, light);
-    let corners = match map.views.first() {
-        None => Bounds::UNIT
-            .transformed(Affine3A::from_scale_rotation_translation(
-                Vec3::splat(distances.y * 0.4),
-                Quat::IDENTITY,
-                position,
-            ))
-            .corners(),
-        Some((world_from_view, clip_from_view)) => {
-            let farthest = map.near / distances.y;
-            Bounds { min: Vec3::new(-1.0, -1.0, farthest), max: Vec3::ONE }
-                .corners()
-                .map(|clip| world_from_view.transform_point3(clip_from_view.inverse().project_point3(clip)))
-        }
+    let frustum = |(world_from_view, clip_from_view): &(Affine3A, Mat4)| {
+        let in_clip = Bounds { min: Vec3::new(-1.0, -1.0, map.near / distances.y), max: Vec3::ONE };
+        in_clip.corners().map(|clip| world_from_view.transform_point3(clip_from_view.inverse().project_point3(clip)))
     };
-    Some(LightFrustum { corners, is_cube: map.views.is_empty() })
+    let is_cube = map.views.is_empty();
+    let cube = is_cube.then(|| Bounds::around([position]).grown(distances.y * 0.2).corners());
+    let texels = map.views.iter().map(|(_, clip_from_view)| 2.0 / (clip_from_view.x_axis.x * map.size as f32));
+    Some(LightFrustum {
+        boxes: map.views.iter().map(frustum).chain(cube).collect(),
+        is_cube,
+        cascades: map.far_bounds.iter().copied().zip(texels).collect(),
+    })
 }
 
 fn layout() -> BindGroupLayoutDescriptor {
@@ -108,7 +118,7 @@ fn draw(
     mut context: RenderContext,
 ) {
     let (target, textures, frame) = view.into_inner();
-    let Some((light, distances)) = request.0 else { return };
+    let Some((light, distances)) = request.0.filter(|_| !frame.is_capture) else { return };
     let (Some(map), Some(pipeline)) = (
         frame.shadow_maps.iter().find(|map| map.light == light),
         pipeline.and_then(|id| cache.get_render_pipeline(id.0)),
@@ -123,7 +133,7 @@ fn draw(
     let maps =
         texture.create_view(&TextureViewDescriptor { dimension: Some(TextureViewDimension::D2Array), ..default() });
     let shown =
-        Shown { first_layer: (map.layer * layers) as f32, layer_count: layers as f32, near: map.near, distances };
+        Shown { first_layer: (map.layer * layers) as f32, cells: cells(map.views.len()), near: map.near, distances };
     let device = context.render_device();
     let uniform = device.create_buffer_with_data(&BufferInitDescriptor {
         label: None,

@@ -15,7 +15,7 @@ use bevy::render::sync_world::RenderEntity;
 use image::RgbaImage;
 
 use super::error::RenderError;
-use super::finish::{Finisher, PictureTexture};
+use super::finish::{Finish, Finisher, PictureTexture};
 use super::gpu::Gpu;
 use super::grid::Grid;
 use super::probe::{self, Probe};
@@ -23,20 +23,21 @@ use super::shadow_view::{self, LightFrustum};
 use super::shot::Shot;
 use super::shot::StageSlot;
 use super::slices::Slicing;
-use super::{app, readback, views};
+use super::{app, backdrop, readback, views};
 use crate::formats::contain_panics;
 use crate::material::draw::LeftOutMaps;
 use crate::material::inspection::{Inspection, View};
+use crate::material::mirror::Captures;
 use crate::material::shaders;
-use crate::scene::{Scene, ToneMapping};
-use crate::stage::{GpuAssets, Options, Stage, look};
+use crate::scene::{ColorSpace, Scene, limits};
+use crate::stage::{GpuAssets, Options, Stage};
 
 /// Pipelines compile within an update, so only a shader import that never comes takes this long.
 const PATIENCE: Duration = Duration::from_secs(30);
 
 pub(crate) struct Picture {
     pub(crate) texture: Arc<PictureTexture>,
-    /// sRGB, with an alpha of 255. Empty if the shot stays on the GPU.
+    /// sRGB, with an alpha of 255 unless the shot is transparent. Empty if the shot stays on the GPU.
     pub(crate) pixels: RgbaImage,
     /// What the probed pixel shows, unless that is the background.
     pub(crate) probe: Option<Probe>,
@@ -154,7 +155,7 @@ impl Renderer {
         let depth_range = self.arrange(shot)?;
         self.switch_camera_on()?;
         if self.window.is_some() {
-            let slicing = Slicing::new(self.expected_time(shot), pipelines);
+            let slicing = Slicing::new(self.expected_time(shot), shot.size, pipelines);
             self.app.sub_app_mut(RenderApp).insert_resource(slicing);
         }
         self.draw_when_ready()?;
@@ -162,21 +163,31 @@ impl Renderer {
         let view = self.app.world().get::<RenderEntity>(self.camera).ok_or(RenderError::NothingDrawn)?.id();
         let world = self.app.sub_app(RenderApp).world();
         let outline = shot.outline.as_ref().filter(|outline| !outline.nodes.is_empty());
-        let texture = self.finisher.finish(world, view, outline.map_or(0, |outline| outline.width))?;
+        let settings = Finish {
+            outline_width: outline.map_or(0, |outline| outline.width as i32),
+            encodes: (backdrop::color_space(shot) == ColorSpace::Linear).into(),
+            keeps_alpha: shot.is_transparent.into(),
+        };
+        let texture = self.finisher.finish(world, view, &settings)?;
         self.gpu.wait()?;
         let pixels = match shot.stays_on_gpu {
             true => RgbaImage::default(),
             false => readback::read_texture(&self.gpu, &texture.texture)?,
         };
+        // The finishing pass makes every pixel opaque, and a texture that nothing drew into reads as zeros.
+        if !shot.is_transparent && pixels.pixels().next_back().is_some_and(|pixel| pixel[3] != u8::MAX) {
+            return Err(RenderError::NothingDrawn);
+        }
+        let waited = world.get_resource::<Slicing>().map_or(Duration::ZERO, Slicing::time_given_away);
         let stage = &self.stages[shot.slot as usize].stage;
         let picture = Picture {
             texture,
             pixels,
-            probe: if shot.probed_pixel.is_some() { probe::read(world, shot, stage)? } else { None },
+            probe: if shot.probed_pixel.is_some() { probe::read(world, view, shot, stage)? } else { None },
             frustum: shadow_view::frustum(world, view, stage, shot),
             depth_range,
-            warnings: self.left_out_maps(&shot.scene),
-            time: (pipelines == self.pipeline_count()).then(|| start.elapsed()),
+            warnings: self.warnings(&shot.scene),
+            time: (pipelines == self.pipeline_count()).then(|| start.elapsed().saturating_sub(waited)),
         };
         if let Some(time) = picture.time {
             let library = Arc::as_ptr(&shot.library).addr();
@@ -192,10 +203,11 @@ impl Renderer {
         let last = self.stages[shot.slot as usize].timing.as_ref()?;
         let growth = shot.size.element_product() as f32 / last.pixels as f32;
         let is_alike = last.library == Arc::as_ptr(&shot.library).addr() || shot.slot == StageSlot::Thumbnail;
-        is_alike.then(|| last.time.mul_f32(growth.max(1.0)))
+        // A smaller picture has as many vertices, so it saves less than its share.
+        is_alike.then(|| last.time.mul_f32(growth.max(growth.sqrt())))
     }
 
-    fn left_out_maps(&self, scene: &Scene) -> Vec<String> {
+    fn warnings(&self, scene: &Scene) -> Vec<String> {
         let assets = self.app.world().resource::<GpuAssets>();
         let mut warnings = BTreeSet::new();
         for (id, slots) in &self.render_world().resource::<LeftOutMaps>().0 {
@@ -206,6 +218,13 @@ impl Renderer {
                 warnings
                     .insert(format!("{whose}: this GPU has no room for the {} map, so it is left out", slot.name()));
             }
+        }
+        if self.app.world().resource::<Captures>().is_over_limit {
+            warnings.insert(format!(
+                "only {} round mirrors and {} mirror planes in view show the scene; the smallest show the sky",
+                limits::SCENE_MIRRORS,
+                limits::MIRROR_PLANES
+            ));
         }
         warnings.into_iter().collect()
     }
@@ -241,11 +260,7 @@ impl Renderer {
         self.grid.place(world, shows_grid.then_some(&shot.scene.camera));
         shadow_view::request(world, stage, shot);
 
-        if shot.view == View::Shaded && shot.shadow_map_of.is_none() {
-            look::apply(world, self.camera, &shot.scene, &shot.library);
-        } else {
-            look::apply(world, self.camera, &without_backdrop(&shot.scene), &shot.library);
-        }
+        backdrop::apply_look(world, self.camera, shot);
         if self.size != shot.size {
             self.size = shot.size;
             let target = world.resource_mut::<Assets<Image>>().add(target_image(shot.size));
@@ -295,15 +310,6 @@ impl Renderer {
             std::thread::sleep(Duration::from_millis(1));
         }
     }
-}
-
-/// For views that show data, which a sky or tone mapping would spoil.
-fn without_backdrop(scene: &Scene) -> Scene {
-    let mut plain = Scene { background: Vec3::ZERO, tone_mapping: ToneMapping::Off, ..scene.clone() };
-    if let Some(sky) = &mut plain.environment {
-        sky.visible = false;
-    }
-    plain
 }
 
 /// Gives the camera its size. Nothing is drawn into it.

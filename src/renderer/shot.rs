@@ -37,6 +37,8 @@ pub(crate) struct Shot {
     pub(crate) size: UVec2,
     pub(crate) multisampled: bool,
     pub(crate) view: View,
+    /// Gives the background an alpha of 0. It cannot go with an outline.
+    pub(crate) is_transparent: bool,
     /// None outside the editor.
     pub(crate) outline: Option<Outline>,
     pub(crate) shows_grid: bool,
@@ -56,6 +58,7 @@ impl PartialEq for Shot {
             && self.size == other.size
             && self.multisampled == other.multisampled
             && self.view == other.view
+            && self.is_transparent == other.is_transparent
             && self.outline == other.outline
             && self.shows_grid == other.shows_grid
             && self.probed_pixel == other.probed_pixel

@@ -4,12 +4,10 @@
 //! strips of pixels and spans of triangles, and each piece is waited for before the next is sent. Bevy's own passes
 //! follow and draw nothing. The picture is the same, as every pixel still gets its triangles in order.
 
-use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
-use bevy::core_pipeline::core_3d::{
-    AlphaMask3d, Opaque3d, Transparent3d, main_opaque_pass_3d, main_transparent_pass_3d,
-};
+use bevy::core_pipeline::core_3d::{AlphaMask3d, Opaque3d, Transparent3d, main_opaque_pass_3d};
 use bevy::core_pipeline::{Core3d, Core3dSystems};
 use bevy::pbr::{EARLY_SHADOW_PASS, Shadow, ShadowView, ViewLightEntities, per_view_shadow_pass, shared_shadow_pass};
 use bevy::prelude::*;
@@ -21,11 +19,14 @@ use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
 
 use super::gpu::Gpu;
 use super::probe::probe_pass;
+use crate::material::blending::{self, BlendPass, Plan, Step};
 use crate::material::sky_pass::SkyPass;
 use crate::material::slice::Slice;
 
 /// What one piece should take.
 const PIECE_TIME: Duration = Duration::from_millis(40);
+/// Cutting costs time of its own, so a frame this short goes whole.
+const WHOLE_TIME: Duration = Duration::from_millis(100);
 const MOST_PIECES: u32 = 48;
 /// For a frame whose time cannot be guessed.
 const CAUTIOUS_PIECES: u32 = 16;
@@ -40,23 +41,57 @@ pub(super) struct Slicing {
     pieces: u32,
     /// Some drivers finish compiling a pipeline only when it first draws, so a frame with new ones is cut too.
     known_pipelines: usize,
+    pixels: u64,
+    microseconds_given_away: AtomicU64,
 }
 
 impl Slicing {
-    pub(super) fn new(expected: Option<Duration>, known_pipelines: usize) -> Self {
-        let pieces = expected.map_or(CAUTIOUS_PIECES, |time| time.div_duration_f32(PIECE_TIME).ceil() as u32);
-        Self { pieces: pieces.clamp(1, MOST_PIECES), known_pipelines }
+    pub(super) fn new(expected: Option<Duration>, size: UVec2, known_pipelines: usize) -> Self {
+        let pieces = match expected {
+            None => CAUTIOUS_PIECES,
+            Some(time) if time <= WHOLE_TIME => 1,
+            Some(time) => (time.div_duration_f32(PIECE_TIME).ceil() as u32).min(MOST_PIECES),
+        };
+        let pixels = size.as_u64vec2().element_product();
+        Self { pieces, known_pipelines, pixels, microseconds_given_away: AtomicU64::new(0) }
+    }
+
+    /// How long the pieces waited for the window's frames. Counted as the picture's own time, it would have the next
+    /// picture cut finer, and so wait longer still.
+    pub(super) fn time_given_away(&self) -> Duration {
+        Duration::from_micros(self.microseconds_given_away.load(Ordering::Relaxed))
     }
 }
 
+fn send(world: &World, encoder: CommandEncoder) {
+    let (gpu, start) = (world.resource::<Gpu>(), Instant::now());
+    // A lost device is reported once the frame is over.
+    gpu.wait().unwrap_or_default();
+    world
+        .resource::<Slicing>()
+        .microseconds_given_away
+        .fetch_add(start.elapsed().as_micros() as u64, Ordering::Relaxed);
+    gpu.queue().submit([encoder.finish()]);
+    gpu.wait().unwrap_or_default();
+}
+
 #[derive(Clone, Copy, PartialEq)]
-enum Pass {
+enum Pass<'a> {
     Shadow,
     Opaque,
     Blended,
+    /// In place of `Blended` in a view that shows glass.
+    Planned(&'a Step),
 }
 
 fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) -> Result {
+    let gpu = world.resource::<Gpu>();
+    let mut encoder = gpu.device().create_command_encoder(&default());
+    if let Pass::Planned(step) = pass {
+        blending::encode(world, view, step, false, &mut encoder)?;
+        send(world, encoder);
+        return Ok(());
+    }
     let key = &world.get::<ExtractedView>(view).ok_or("a view is missing")?.retained_view_entity;
     let color = world.get::<ViewTarget>(view).filter(|_| pass != Pass::Shadow);
     // Bevy's pass resolves the samples, once.
@@ -66,8 +101,6 @@ fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) ->
         Pass::Shadow => world.get::<ShadowView>(view).map(|view| view.depth_attachment.get_attachment(StoreOp::Store)),
         _ => world.get::<ViewDepthTexture>(view).map(|depth| depth.get_attachment(StoreOp::Store)),
     };
-    let gpu = world.resource::<Gpu>();
-    let mut encoder = gpu.device().create_command_encoder(&default());
     let descriptor = RenderPassDescriptor {
         label: Some("slice"),
         color_attachments: if pass == Pass::Shadow { &[] } else { &color },
@@ -92,30 +125,41 @@ fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) ->
                 phase.render(&mut drawing, world, view)?;
             }
         }
-        Pass::Blended => {
+        Pass::Blended | Pass::Planned(_) => {
             if let Some(phase) = world.resource::<ViewSortedRenderPhases<Transparent3d>>().get(key) {
                 phase.render(&mut drawing, world, view)?;
             }
         }
     }
     drop(drawing);
-    gpu.queue().submit([encoder.finish()]);
-    // A lost device is reported once the frame is over.
-    gpu.wait().unwrap_or_default();
+    send(world, encoder);
     Ok(())
 }
 
-fn draw_in_pieces(world: &mut World, view: Entity, pass: Pass) -> Result {
-    let Some(slicing) = world.get_resource::<Slicing>() else { return Ok(()) };
+/// How many pieces a view's passes are cut into, and whether there are new pipelines. None if they go whole.
+fn cutting(world: &World, view: Entity) -> Option<(u64, bool)> {
+    let slicing = world.get_resource::<Slicing>()?;
     let has_new_pipelines = world.resource::<PipelineCache>().pipelines().count() > slicing.known_pipelines;
-    let mut pieces = u64::from(if has_new_pipelines { slicing.pieces.max(CAUTIOUS_PIECES) } else { slicing.pieces });
-    // The shadow maps of lamps are views of their own, with no picture.
-    if pieces == 1 || (pass != Pass::Shadow && world.get::<ViewTarget>(view).is_none()) {
-        return Ok(());
-    }
+    let pieces = u64::from(if has_new_pipelines { slicing.pieces.max(CAUTIOUS_PIECES) } else { slicing.pieces });
+    // A mirror's picture may be much smaller than the shot.
+    let pixels = world.get::<ExtractedView>(view)?.viewport.zw().as_u64vec2().element_product();
+    let own = if world.get::<ViewTarget>(view).is_some() { (pieces * pixels).div_ceil(slicing.pixels) } else { pieces };
+    (pieces > 1).then_some((own.clamp(1, pieces), has_new_pipelines))
+}
+
+fn send_earlier_passes(world: &mut World) {
     let earlier = world.resource_mut::<PendingCommandBuffers>().take();
     world.resource::<Gpu>().queue().submit(earlier);
+    world.resource::<Gpu>().wait().unwrap_or_default();
+}
 
+fn draw_in_pieces(world: &mut World, view: Entity, pass: Pass) -> Result {
+    let Some((mut pieces, has_new_pipelines)) = cutting(world, view) else { return Ok(()) };
+    // The shadow maps of lamps are views of their own, with no picture.
+    if pass != Pass::Shadow && world.get::<ViewTarget>(view).is_none() {
+        return Ok(());
+    }
+    send_earlier_passes(world);
     world.insert_resource(Slice::default());
     draw_phases(world, view, pass, None)?;
     let counted = world.resource::<Slice>();
@@ -169,7 +213,21 @@ fn slice_opaque(world: &mut World) -> Result {
 }
 
 fn slice_blended(world: &mut World) -> Result {
-    draw_in_pieces(world, world.resource::<CurrentView>().0, Pass::Blended)
+    let view = world.resource::<CurrentView>().0;
+    let is_cut = cutting(world, view).is_some();
+    let Some(mut plan) = world.get_mut::<Plan>(view).filter(|_| is_cut) else {
+        return draw_in_pieces(world, view, Pass::Blended);
+    };
+    // An empty draw is left, with which the plan's own pass resolves the samples.
+    for step in std::mem::replace(&mut plan.steps, vec![Step::Draw(Vec::new(), None)]) {
+        if matches!(step, Step::Draw(..)) {
+            draw_in_pieces(world, view, Pass::Planned(&step))?;
+        } else {
+            send_earlier_passes(world);
+            draw_phases(world, view, Pass::Planned(&step), None)?;
+        }
+    }
+    Ok(())
 }
 
 /// Lets the probe's pass draw.
@@ -184,7 +242,7 @@ pub(super) fn plugin(app: &mut App) {
     let in_main_pass = (
         end_slicing.before(probe_pass),
         (ApplyDeferred, slice_opaque).chain().after(probe_pass).before(main_opaque_pass_3d),
-        (ApplyDeferred, slice_blended).chain().after(SkyPass).before(main_transparent_pass_3d),
+        (ApplyDeferred, slice_blended).chain().after(SkyPass).before(BlendPass),
     );
     app.sub_app_mut(RenderApp).add_systems(
         Core3d,

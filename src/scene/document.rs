@@ -49,6 +49,8 @@ record! {
         pub exposure: f32 = 0.0 => -20.0..=20.0,
         /// How colours above 1 are brought into range.
         pub tone_mapping: ToneMapping = ToneMapping::Off,
+        /// Whether light is summed in linear values, or in those that files store.
+        pub color_space: ColorSpace = ColorSpace::Linear,
         /// The materials that nodes refer to by name.
         #[serde(deserialize_with = "distinct_materials")]
         pub materials: BTreeMap<String, Arc<Material>> = BTreeMap::new(),
@@ -177,6 +179,17 @@ choice! {
     }
 }
 
+choice! {
+    /// The values that lighting, filtering and blending work on.
+    #[derive(Copy)]
+    pub enum ColorSpace {
+        /// Pictures are decoded from sRGB, and the result is encoded.
+        Linear,
+        /// Nothing is decoded or encoded, as in fixed-function OpenGL. There is no tone mapping.
+        Stored,
+    }
+}
+
 record! {
     /// The sky.
     pub struct Environment {
@@ -190,6 +203,8 @@ record! {
         pub visible: bool = true,
         /// Blurs the background, from 0 to 1. Reflections have their own blur.
         pub blur: f32 = 0.0,
+        /// How much it lights surfaces. At 1, a plain white sky adds 1 to the ambient light.
+        pub light: f32 = 0.0 => 0.0..=1e6,
     }
 }
 

@@ -19,3 +19,6 @@ pub(crate) const ARCHIVE_RATIO: u64 = 100;
 pub(crate) const SMALL_ARCHIVE_BYTES: u64 = 128 << 20;
 pub(crate) const LIGHTS: usize = 128;
 pub(crate) const SHADOW_LIGHTS: usize = 8;
+/// The mirrors in one view that get a picture of their own. Mirrors in one plane count once.
+pub(crate) const SCENE_MIRRORS: usize = 16;
+pub(crate) const MIRROR_PLANES: usize = 8;

@@ -1,7 +1,7 @@
 //! How points of a surface get their texture coordinates.
 
 use bevy::reflect::Reflect;
-use glam::{Affine2, Vec2};
+use glam::{Affine2, Affine3A, Vec2};
 
 use super::Pose;
 
@@ -11,8 +11,10 @@ record! {
     pub struct Mapping {
         /// The formula.
         pub projection: UvProjection = UvProjection::Mesh,
-        /// Places the projector, which fills −0.5…0.5, in the object's space.
+        /// Places the projector, which fills −0.5…0.5, in `space`.
         pub projector: Pose = Pose::default(),
+        /// What the projector is fixed to.
+        pub space: MappingSpace = MappingSpace::Object,
         /// The part of a turn, in degrees, that u from 0 to 1 covers on a cylinder or sphere.
         pub sweep: f32 = 360.0 => 1.0..=360.0,
         /// Tiling.
@@ -33,6 +35,37 @@ impl From<UvProjection> for Mapping {
 impl Mapping {
     pub(crate) fn uv_transform(&self) -> Affine2 {
         uv_transform(self.scale, self.rotation, self.offset)
+    }
+
+    pub(crate) fn is_fixed_in_world(&self) -> bool {
+        self.space == MappingSpace::World && self.projection.has_projector()
+    }
+
+    /// To the space that the projector's pose is given in.
+    pub(crate) fn space_from_object(&self, world_from_object: Affine3A) -> Affine3A {
+        if self.is_fixed_in_world() { world_from_object } else { Affine3A::IDENTITY }
+    }
+
+    /// From the space that the projector's pose is given in.
+    pub(crate) fn world_from_space(&self, world_from_object: Affine3A) -> Affine3A {
+        if self.is_fixed_in_world() { Affine3A::IDENTITY } else { world_from_object }
+    }
+}
+
+/// Where a globe's poles lie along v once its coordinates are transformed, the lower first. None if they are turned.
+pub(crate) fn pole_rows(transform: Affine2) -> Option<Vec2> {
+    let [south, north] = [Vec2::ZERO, Vec2::Y].map(|pole| transform.transform_point2(pole).y);
+    (transform.matrix2.x_axis.y.abs() < 1e-5).then(|| Vec2::new(south.min(north), south.max(north)))
+}
+
+choice! {
+    /// What a projector is fixed to.
+    #[derive(Copy, Reflect)]
+    pub enum MappingSpace {
+        /// The picture moves with the object.
+        Object,
+        /// The object moves through the picture, so objects with equal mappings share one unbroken picture.
+        World,
     }
 }
 

@@ -54,7 +54,7 @@ record! {
         pub normal: Option<NormalMap> = None,
         /// Relief that moves the vertices.
         pub displacement: Option<Displacement> = None,
-        /// Mirrors the sky.
+        /// Mirrors the sky or the scene.
         pub reflection: Option<Reflection> = None,
     }
 }
@@ -258,19 +258,34 @@ record! {
 }
 
 record! {
-    /// Mirrors the sky.
+    /// Mirrors the sky or the scene.
     #[derive(Copy)]
     pub struct Reflection {
         /// Off, it keeps its settings and has no effect.
         pub enabled: bool = true,
-        /// The share of ambient and diffuse that the sky replaces.
+        /// What it shows.
+        pub of: ReflectionOf = ReflectionOf::Sky,
+        /// The share of ambient and diffuse that the mirror image replaces.
         pub strength: f32 = 0.5,
-        /// Multiplies the sky.
+        /// Multiplies the mirror image.
         pub tint: Vec3 = Vec3::ONE,
         /// From 0, a mirror, to 1.
         pub blur: f32 = 0.0,
         /// Multiplies the strength by the specular map's alpha, so that only parts of the surface mirror.
         pub masked: bool = false,
+    }
+}
+
+choice! {
+    /// What a mirror shows. In another mirror, each shows the sky.
+    #[derive(Copy, Eq, Hash, Reflect)]
+    pub enum ReflectionOf {
+        /// The environment alone.
+        Sky,
+        /// Everything else, as seen from the centre of the object's bounds. It suits round things.
+        Scene,
+        /// The true mirror image in the plane that fits the mesh.
+        Plane,
     }
 }
 

@@ -20,13 +20,14 @@ pub(crate) mod ron_text;
 pub(crate) mod text;
 pub(crate) mod tree;
 
-pub use document::{Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint};
+pub use document::{ColorSpace, Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint};
 pub use light::{Attenuation, Light, LightKind};
 pub use map::{Filter, Map, MapSource, SolidPattern, Wrap};
-pub(crate) use mapping::uv_transform;
-pub use mapping::{CubeFace, CubeLayout, Mapping, UvProjection};
+pub use mapping::{CubeFace, CubeLayout, Mapping, MappingSpace, UvProjection};
+pub(crate) use mapping::{pole_rows, uv_transform};
 pub use material::{
-    Alpha, Bump, Displacement, Highlight, Layer, LayerBlend, Material, NormalMap, Reflection, Shading, Slot,
+    Alpha, Bump, Displacement, Highlight, Layer, LayerBlend, Material, NormalMap, Reflection, ReflectionOf, Shading,
+    Slot,
 };
 pub(crate) use mesh::{EditedUvs, Numbers, UvRecipe};
 pub use mesh::{MeshInstance, MeshSource};

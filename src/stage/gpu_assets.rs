@@ -15,9 +15,9 @@ use crate::geometry::Geometry;
 use crate::library::{Library, Piece};
 use crate::material::PhongMaterial;
 use crate::material::mesh::{self, Extras};
-use crate::scene::{Mapping, Material, Slot, digest};
+use crate::scene::{Alpha, ColorSpace, MapSource, Mapping, Material, Slot, digest};
 use crate::texture::sky::Sky;
-use crate::texture::{Encoding, Level, Texture, Usage, patterns};
+use crate::texture::{AlphaUse, Encoding, Level, Preparation, Texture, Usage, patterns};
 
 /// Keys are addresses, so each entry keeps its source alive.
 #[derive(Resource, Default)]
@@ -30,8 +30,17 @@ pub(crate) struct GpuAssets {
     materials: HashMap<MaterialKey, (Arc<Material>, Handle<PhongMaterial>)>,
 }
 
-/// The material, its textures, the digest of the mapping, and whether it is mirrored.
-type MaterialKey = (usize, Vec<usize>, u64, bool);
+/// What a material's asset depends on beside the material.
+#[derive(Clone, Copy)]
+pub(super) struct Wearer {
+    pub(super) mapping: Mapping,
+    pub(super) is_mirrored: bool,
+    pub(super) is_globe: bool,
+    pub(super) color_space: ColorSpace,
+}
+
+/// The material, its textures, and of its wearer the digest of the mapping and the flags.
+type MaterialKey = (usize, Vec<usize>, u64, [bool; 2]);
 
 fn address<T>(shared: &Arc<T>) -> usize {
     Arc::as_ptr(shared).addr()
@@ -83,13 +92,39 @@ impl Library {
         static PLACEHOLDERS: LazyLock<[Arc<Texture>; 4]> = LazyLock::new(|| {
             [Usage::Color, Usage::Normal, Usage::Red, Usage::Alpha].map(|usage| Arc::new(patterns::placeholder(usage)))
         });
-        let map =
-            material.active_map(slot).filter(|map| !matches!(map.source, crate::scene::MapSource::Solid { .. }))?;
+        let map = material.active_map(slot).filter(|map| !matches!(map.source, MapSource::Solid { .. }))?;
         Some(
             self.texture(slot, map)
                 .and_then(|texture| texture.as_ref().ok())
                 .unwrap_or_else(|| &PLACEHOLDERS[Usage::of(slot, map) as usize]),
         )
+    }
+
+    /// The version of [`Self::drawn_texture`] that the GPU filters.
+    pub(crate) fn prepared_texture(&self, material: &Material, slot: Slot, space: ColorSpace) -> Option<Arc<Texture>> {
+        // A pattern's colours are numbers of the scene, which no file has encoded.
+        let keeps_stored_values = space == ColorSpace::Stored && material.map(slot)?.source.path().is_some();
+        Some(
+            self.drawn_texture(material, slot)?
+                .prepared(Preparation { keeps_stored_values, alpha: alpha_use(material, slot) }),
+        )
+    }
+}
+
+fn alpha_use(material: &Material, slot: Slot) -> AlphaUse {
+    let has_mips = |slot| {
+        material.active_map(slot).is_none_or(|map| {
+            if matches!(map.source, MapSource::Solid { .. }) { slot == Slot::Diffuse } else { map.filter.has_mips() }
+        })
+    };
+    match (slot, material.alpha) {
+        (Slot::Layer, _) => AlphaUse::Weights,
+        (_, Alpha::Opaque) | (_, Alpha::Mask { cutoff: ..=0.0 }) => AlphaUse::Ignored,
+        (Slot::Diffuse | Slot::Alpha, Alpha::Mask { cutoff }) if has_mips(Slot::Diffuse) && has_mips(Slot::Alpha) => {
+            AlphaUse::Covers((255.0 * cutoff / material.opacity).ceil() as u8)
+        }
+        (Slot::Diffuse, _) => AlphaUse::Weights,
+        _ => AlphaUse::Ignored,
     }
 }
 
@@ -114,19 +149,18 @@ impl GpuAssets {
         world: &mut World,
         library: &Library,
         material: &Arc<Material>,
-        mapping: &Mapping,
-        mirrored: bool,
+        wearer: Wearer,
     ) -> Handle<PhongMaterial> {
-        let textures = Slot::ALL.map(|slot| library.drawn_texture(material, slot));
+        let textures = Slot::ALL.map(|slot| library.prepared_texture(material, slot, wearer.color_space));
         let key = (
             address(material),
-            textures.iter().flatten().map(|texture| address(texture)).collect(),
-            digest(mapping),
-            mirrored,
+            textures.iter().flatten().map(address).collect(),
+            digest(&wearer.mapping),
+            [wearer.is_mirrored, wearer.is_globe],
         );
         let create = || {
             let upload = |slot: Slot, _: &_| {
-                let texture = textures[slot as usize]?;
+                let texture = textures[slot as usize].as_ref()?;
                 Some(
                     self.images
                         .entry(address(texture))
@@ -135,7 +169,22 @@ impl GpuAssets {
                         .clone(),
                 )
             };
-            let phong = PhongMaterial { mapping: *mapping, mirrored, ..PhongMaterial::of(material, upload) };
+            let mut phong = PhongMaterial {
+                mapping: wearer.mapping,
+                mirrored: wearer.is_mirrored,
+                ..PhongMaterial::of(material, upload)
+            };
+            let image = |slot: Slot| Some((slot, phong.image(slot)?.id()));
+            let weighted =
+                [Slot::Diffuse, Slot::Layer].into_iter().filter(|slot| alpha_use(material, *slot) != AlphaUse::Ignored);
+            let weighted = weighted.filter_map(image).collect();
+            let covers = |slot: &Slot| {
+                matches!(alpha_use(material, *slot), AlphaUse::Covers(_))
+                    && library.drawn_texture(material, *slot).is_some_and(|texture| texture.has_clear_texels())
+            };
+            let covering = [Slot::Alpha, Slot::Diffuse].into_iter().find(covers).and_then(image);
+            let hints = phong.slots.hints_mut();
+            (hints.weighted, hints.covering, hints.is_globe) = (weighted, covering, wearer.is_globe);
             (material.clone(), world.resource_mut::<Assets<PhongMaterial>>().add(phong))
         };
         self.materials.entry(key).or_insert_with(create).1.clone()

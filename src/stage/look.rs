@@ -1,6 +1,6 @@
 //! Gives a camera a scene's view, ambient light, sky, shadow settings and tone mapping.
 
-use bevy::camera::{CameraProjection, Exposure, Hdr, ScalingMode, SubCameraView};
+use bevy::camera::{CameraProjection, CompositingSpace, Exposure, Hdr, ScalingMode, SubCameraView};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::light::{DirectionalLightShadowMap, PointLightShadowMap, ShadowFilteringMethod};
 use bevy::prelude::*;
@@ -8,9 +8,9 @@ use bevy::render::renderer::RenderDevice;
 
 use super::{GpuAssets, set_marker};
 use crate::library::Library;
-use crate::material::PhongSky;
-use crate::material::frame::EmissiveGain;
-use crate::scene::{Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
+use crate::material::frame::{Backdrop, EmissiveGain};
+use crate::material::{PhongSky, PhongSkyLight};
+use crate::scene::{ColorSpace, Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
 
 /// As in `shaders/phong.wgsl`.
 const AMBIENT_SHARE: f32 = 0.4524;
@@ -41,6 +41,12 @@ impl CameraProjection for ClippedPerspective {
     }
 }
 
+/// How far before and behind the eye an orthographic view goes, so that it clips nothing.
+pub(crate) fn orthographic_reach(camera: &Viewpoint, scene: &Scene, library: &Library) -> f32 {
+    let bounds = library.loose_bounds(scene).or_unit();
+    2.0 * (camera.position.distance(camera.target) + camera.position.distance(bounds.center()) + bounds.radius())
+}
+
 fn projection(camera: &Viewpoint, scene: &Scene, library: &Library) -> Projection {
     let distance = camera.position.distance(camera.target).max(1e-6);
     match camera.lens {
@@ -58,11 +64,8 @@ fn projection(camera: &Viewpoint, scene: &Scene, library: &Library) -> Projectio
             if camera.far.is_some() { Projection::custom(ClippedPerspective(lens)) } else { lens.into() }
         }
         Lens::Orthographic { height } => {
-            let bounds = library.loose_bounds(scene).or_unit();
-            let near = camera.near.unwrap_or(0.0);
-            let far = camera
-                .far
-                .unwrap_or_else(|| 2.0 * (distance + camera.position.distance(bounds.center()) + bounds.radius()));
+            let reach = orthographic_reach(camera, scene, library);
+            let (near, far) = (camera.near.unwrap_or(-reach), camera.far.unwrap_or(reach));
             let scaling_mode = ScalingMode::FixedVertical { viewport_height: height };
             OrthographicProjection {
                 near,
@@ -76,8 +79,11 @@ fn projection(camera: &Viewpoint, scene: &Scene, library: &Library) -> Projectio
 }
 
 pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &Library) {
+    let is_stored = scene.color_space == ColorSpace::Stored;
+    let tone_mapping = if is_stored { ToneMapping::Off } else { scene.tone_mapping };
     let sky = scene.environment.as_ref().and_then(|environment| {
         let sky = library.sky(&environment.source)?;
+        let sky = if is_stored { sky.encoded() } else { sky };
         let image = world.resource_scope(|world, mut assets: Mut<GpuAssets>| assets.sky(world, sky));
         let rotation = Quat::from_rotation_y(environment.rotation.to_radians());
         Some(PhongSky {
@@ -115,7 +121,7 @@ pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &
         } else {
             ShadowFilteringMethod::Gaussian
         },
-        match scene.tone_mapping {
+        match tone_mapping {
             ToneMapping::Off => Tonemapping::None,
             ToneMapping::Reinhard => Tonemapping::Reinhard,
             ToneMapping::Aces => Tonemapping::AcesFitted,
@@ -123,9 +129,19 @@ pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &
         },
     ));
     // As a pass of its own, tone mapping covers the sky and blended surfaces too.
-    set_marker(&mut entity, (scene.tone_mapping != ToneMapping::Off).then_some(Hdr));
+    set_marker(&mut entity, (tone_mapping != ToneMapping::Off).then_some(Hdr));
     set_marker(&mut entity, sky);
+    set_marker(
+        &mut entity,
+        scene.environment.as_ref().filter(|sky| sky.light > 0.0).map(|sky| PhongSkyLight(sky.light)),
+    );
+    // In that space the picture is not encoded, and Bevy clears it with the colour's sRGB numbers.
+    set_marker(&mut entity, is_stored.then_some(CompositingSpace::Srgb));
+    let background = scene.background * gain;
+    set_marker(&mut entity, is_stored.then_some(Backdrop(LinearRgba::from_vec3(background))));
     if let Some(mut camera) = entity.get_mut::<Camera>() {
-        camera.clear_color = Color::from(LinearRgba::from_vec3(scene.background * gain)).into();
+        let color: Color =
+            if is_stored { Srgba::from_vec3(background).into() } else { LinearRgba::from_vec3(background).into() };
+        camera.clear_color = color.into();
     }
 }

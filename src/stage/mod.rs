@@ -22,13 +22,15 @@ use bevy::render::batching::NoAutomaticBatching;
 pub(crate) use dry::DryStage;
 pub use game::{PhongSceneLook, PhongSceneRoot, PhongsmithPlugin};
 pub(crate) use gpu_assets::GpuAssets;
+use gpu_assets::Wearer;
 pub use loader::PhongScene;
 
 use crate::library::{Library, Shape};
 use crate::material::PhongMaterial;
 use crate::material::inspection::Inspection;
 use crate::material::mesh::Extras;
-use crate::scene::{Alpha, MeshInstance, Node, NodeId, Scene, Shading};
+use crate::material::mirror::MeshFlats;
+use crate::scene::{Alpha, ColorSpace, MeshInstance, Node, NodeId, ReflectionOf, Scene, Shading};
 
 /// What a stage is drawn with, apart from the document.
 #[derive(Clone, PartialEq)]
@@ -112,7 +114,9 @@ impl Stage {
                 library,
                 options,
                 selection,
-                redoes_meshes: !Arc::ptr_eq(old_library, library) || old_options != options,
+                redoes_meshes: !Arc::ptr_eq(old_library, library)
+                    || old_options != options
+                    || old.color_space != scene.color_space,
                 redoes_lights: old.shadows != scene.shadows || old_options != options,
                 changed_materials: old
                     .materials
@@ -247,6 +251,7 @@ impl Staged {
                         NotShadowCaster,
                         NotShadowReceiver,
                         NoAutomaticBatching,
+                        MeshFlats,
                     )>()),
                     false => despawn(update.world, piece),
                 }
@@ -266,17 +271,22 @@ impl Staged {
                 welds,
                 corners: update.options.corners || material.shading == Shading::Flat,
                 uv_gradients: welds && material.shading == Shading::Gouraud,
+                stored_colors: update.scene.color_space == ColorSpace::Stored && !piece.geometry.colors.is_empty(),
             };
             let bounds = piece.bounds.grown(update.library.reach(material));
+            let wearer = Wearer {
+                mapping: shape.mapping(piece, &mesh.mapping),
+                is_mirrored: self.is_mirrored,
+                is_globe: piece.is_globe(material),
+                color_space: update.scene.color_space,
+            };
+            let handle = update.assets.mesh(update.world, piece, extras);
+            let shown =
+                material.reflection.filter(|mirror| mirror.enabled).map_or(ReflectionOf::Sky, |mirror| mirror.of);
+            let flats = (shown == ReflectionOf::Plane).then(|| MeshFlats(handle.id(), piece.flats().clone()));
             let components = (
-                Mesh3d(update.assets.mesh(update.world, piece, extras)),
-                MeshMaterial3d(update.assets.material(
-                    update.world,
-                    update.library,
-                    material,
-                    &shape.mapping(piece, &mesh.mapping),
-                    self.is_mirrored,
-                )),
+                Mesh3d(handle),
+                MeshMaterial3d(update.assets.material(update.world, update.library, material, wearer)),
                 (Aabb::from_min_max(bounds.min, bounds.max), NoAutoAabb),
                 MeshTag(tag | if self.is_selected { Inspection::SELECTED } else { 0 }),
             );
@@ -286,7 +296,11 @@ impl Staged {
             set_marker(&mut entity, (!mesh.receive_shadows).then_some(NotShadowReceiver));
             set_marker(&mut entity, update.options.layers.clone());
             // When it batches on the CPU, Bevy takes all blended materials for the same one in their first frame.
-            set_marker(&mut entity, (material.alpha == Alpha::Blend).then_some(NoAutomaticBatching));
+            set_marker(
+                &mut entity,
+                (material.alpha == Alpha::Blend || shown != ReflectionOf::Sky).then_some(NoAutomaticBatching),
+            );
+            set_marker(&mut entity, flats);
         }
     }
 }

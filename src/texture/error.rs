@@ -27,7 +27,7 @@ pub(crate) enum PictureError {
 }
 
 impl PictureError {
-    pub(super) fn codec(error: impl std::fmt::Display) -> Self {
+    pub(crate) fn codec(error: impl std::fmt::Display) -> Self {
         Self::Codec(error.to_string())
     }
 }

@@ -38,6 +38,7 @@ impl From<Level> for Texture {
             levels: std::iter::successors(Some(first), |level| (level.size != UVec2::ONE).then(|| level.halved()))
                 .collect(),
             range: Default::default(),
+            versions: Default::default(),
         }
     }
 }

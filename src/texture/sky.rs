@@ -1,11 +1,13 @@
 //! Turns every kind of sky into one cube map, which has no seam and no poles, with mips that serve as blur.
 
 use std::f32::consts::{PI, TAU};
+use std::sync::{Arc, OnceLock};
 
 use glam::{UVec2, Vec2, Vec3, Vec4, vec2, vec3};
 use image::DynamicImage;
 
 use super::PictureError;
+use super::color::to_srgb;
 use super::texels::Level;
 use super::{Encoding, Usage, skyscapes};
 use crate::geometry::projection::cube_side;
@@ -15,7 +17,7 @@ const LARGEST_SIDE: u32 = 2048;
 /// Mips this small are blurred across the cube's edges; larger ones are only halved.
 const BLURRED_SIDE: u32 = 64;
 /// The OpenGL face table: each face's outward direction, and those of its picture's right and down.
-const FACES: [[Vec3; 3]; 6] = [
+pub(crate) const FACES: [[Vec3; 3]; 6] = [
     [Vec3::X, Vec3::NEG_Z, Vec3::NEG_Y],
     [Vec3::NEG_X, Vec3::Z, Vec3::NEG_Y],
     [Vec3::Y, Vec3::X, Vec3::Z],
@@ -29,6 +31,7 @@ const CLAMP: (Wrap, Wrap) = (Wrap::Clamp, Wrap::Clamp);
 #[derive(Debug)]
 pub(crate) struct Sky {
     pub(crate) levels: Vec<[Level; 6]>,
+    encoded: OnceLock<Arc<Sky>>,
 }
 
 fn bilinear(level: &Level, uv: Vec2, wrap: (Wrap, Wrap)) -> Vec4 {
@@ -119,10 +122,18 @@ impl Sky {
                 cube(faces[0].size.x.next_power_of_two().min(LARGEST_SIDE), |direction| look_up(faces, direction))
             }
         };
-        Ok(Self {
-            levels: std::iter::successors(Some(first), |faces| (faces[0].size.x > 1).then(|| next_level(faces)))
-                .collect(),
-        })
+        Ok(Self::with_mips(first))
+    }
+
+    fn with_mips(first: [Level; 6]) -> Self {
+        let levels = std::iter::successors(Some(first), |faces| (faces[0].size.x > 1).then(|| next_level(faces)));
+        Self { levels: levels.collect(), encoded: OnceLock::new() }
+    }
+
+    /// The sky in the values that an sRGB file stores.
+    pub(crate) fn encoded(&self) -> &Arc<Self> {
+        let encode = |face: &Level| Level::from_fn(face.size, face.encoding, |at| face.texel(at).map(to_srgb));
+        self.encoded.get_or_init(|| Arc::new(Self::with_mips(self.levels[0].each_ref().map(encode))))
     }
 }
 

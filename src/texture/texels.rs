@@ -92,7 +92,7 @@ impl Encoding {
 }
 
 /// One mip level, top row first.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Level {
     pub(crate) size: UVec2,
     pub(crate) encoding: Encoding,
@@ -215,6 +215,7 @@ impl Level {
 pub(crate) struct Texture {
     pub(crate) levels: Vec<Level>,
     pub(super) range: std::sync::OnceLock<(f32, f32)>,
+    pub(super) versions: super::prepared::Versions,
 }
 
 impl Texture {

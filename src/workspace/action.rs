@@ -1,7 +1,6 @@
 //! All that can be asked of the workspace. Menus, keys, panels, drops and tests send the same values.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use glam::UVec2;
 
@@ -11,8 +10,8 @@ use super::event::Topic;
 use super::failure::Failure;
 use super::uv::UvAction;
 use super::view::ViewAction;
-use crate::renderer::RenderError;
-use crate::scene::{NodeId, SkySource, Slot};
+use crate::renderer::film::Film;
+use crate::scene::{NodeId, SkySource, Slot, Viewpoint};
 use crate::{formats, texture};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -82,7 +81,6 @@ pub(crate) enum FileAction {
     /// Pictures for an object's slots, or without one for the selection's.
     DropPictures(Vec<String>, Option<NodeId>),
     RetryFailed,
-    WritePicture(String, Result<Arc<image::RgbaImage>, RenderError>),
 }
 
 /// What a path is wanted for.
@@ -95,10 +93,9 @@ pub(crate) enum Purpose {
     /// With the extension.
     Export(&'static str),
     Collect,
-    RenderImage {
-        size: UVec2,
-        uses_scene_camera: bool,
-    },
+    RenderImage(RenderOptions),
+    /// A picture for the split view.
+    Reference,
     Relink,
     /// The folder for an archive. With `opens`, what it holds replaces the open scene.
     Unpack {
@@ -113,6 +110,16 @@ pub(crate) enum Purpose {
     Model(NodeId),
     /// With the picture's side.
     UvLayout(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct RenderOptions {
+    pub(crate) size: UVec2,
+    pub(crate) camera: Viewpoint,
+    pub(crate) is_transparent: bool,
+    pub(crate) film: Film,
+    /// One of `film::ENDINGS`.
+    pub(crate) ending: &'static str,
 }
 
 pub(crate) enum Wanted {
@@ -138,7 +145,8 @@ impl Purpose {
             Self::SaveAs(_) => ("Save the scene", Wanted::NewFile("scene.ron")),
             Self::Export(extension) => ("Export the scene", Wanted::NewFile(extension)),
             Self::Collect => ("Choose where to make the scene's folder", Wanted::Folder),
-            Self::RenderImage { .. } => ("Save the image", Wanted::NewFile("png")),
+            Self::RenderImage(options) => ("Save the image", Wanted::NewFile(options.ending)),
+            Self::Reference => ("Choose a picture to compare with", pictures),
             Self::Unpack { .. } => ("Choose where to unpack it", Wanted::Folder),
             Self::Relink => ("Choose a folder to search", Wanted::Folder),
             Self::LoadMaterial => ("Load a material", file("Materials", &["ron"])),

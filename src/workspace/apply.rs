@@ -1,7 +1,6 @@
 //! The two ways in which the workspace changes: by an action, and by what other threads have finished.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use super::action::{Action, Answer, Closing, FileAction, Purpose, Select};
 use super::document::{Selection, materials, nodes};
@@ -170,11 +169,6 @@ fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), Failur
         FileAction::Drop(files) => chosen::drop_files(workspace, files)?,
         FileAction::DropPictures(pictures, on) => chosen::drop_pictures(workspace, pictures, on)?,
         FileAction::RetryFailed => loading::retry_failed(workspace),
-        FileAction::WritePicture(path, picture) => {
-            workspace.owed_pictures = workspace.owed_pictures.saturating_sub(1);
-            let picture = picture.map_err(|cause| Failure::Picture { path: path.clone(), cause })?;
-            exchange::write_picture(workspace, path, Arc::unwrap_or_clone(picture));
-        }
     }
     Ok(())
 }

@@ -29,7 +29,8 @@ fn use_contents(workspace: &mut Workspace, unpacked: Unpacked, opens: bool) -> R
         workspace.notices.report(Failure::LeftOut(warning));
     }
     let scene = files.iter().find(|path| path.to_lowercase().ends_with(".scene.ron"));
-    let model = formats::EXTENSIONS.iter().find_map(|ending| files.iter().find(|path| paths::extension(path) == *ending));
+    let model =
+        formats::EXTENSIONS.iter().find_map(|ending| files.iter().find(|path| paths::extension(path) == *ending));
     let model_count =
         files.iter().filter(|path| formats::EXTENSIONS.contains(&paths::extension(path).as_str())).count();
     let more = if model_count > 1 && scene.is_none() {

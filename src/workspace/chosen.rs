@@ -6,7 +6,7 @@ use super::failure::Failure;
 use super::picture_names::{is_picture, sibling_faces, sort_into_slots, without_slot};
 use super::question::Question;
 use super::state::Workspace;
-use super::{archives, exchange, scene_file};
+use super::{archives, exchange, rendering, scene_file};
 use crate::formats::{self, Disk, Files};
 use crate::library::open::is_scene_path;
 use crate::scene::{NodeId, SkySource, paths};
@@ -49,9 +49,8 @@ pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String
         Purpose::SaveAs(then) => scene_file::save_to(workspace, path, then),
         Purpose::Export(_) => exchange::export(workspace, path),
         Purpose::Collect => exchange::collect(workspace, &path),
-        Purpose::RenderImage { size, uses_scene_camera } => {
-            exchange::render_image(workspace, path, size, uses_scene_camera);
-        }
+        Purpose::RenderImage(options) => rendering::render_image(workspace, path, options),
+        Purpose::Reference => exchange::compare_with(workspace, path),
         Purpose::Relink => exchange::relink(workspace, path),
         Purpose::LoadMaterial => exchange::load_material(workspace, &path)?,
         Purpose::SaveMaterial(name) => exchange::save_material(workspace, &name, &path)?,
@@ -93,7 +92,7 @@ pub(super) fn drop_pictures(
     if let ([sky], None) = (&pictures[..], on)
         && matches!(paths::extension(sky).as_str(), "hdr" | "exr")
     {
-        return set_sky(workspace, SkySource::Panorama(String::new()), sky);
+        return edit(workspace, Edit::LightWithSky(SkySource::Panorama(sky.clone())));
     }
     if materials::targets(document.scene(), &document.selection).ids.is_empty() {
         return Err(Failure::NowhereToDrop);

@@ -14,9 +14,11 @@ pub(crate) enum Comparison {
     BumpDisplacement,
     AffineCorrect,
     NowSaved,
+    NowPicture,
 }
 
 impl Comparison {
+    /// Those that need no file to be chosen.
     pub(crate) const ALL: [Self; 6] = [
         Self::GouraudSmooth,
         Self::FlatSmooth,
@@ -35,6 +37,7 @@ impl Comparison {
             Self::BumpDisplacement => ["Bump", "Displacement"],
             Self::AffineCorrect => ["Affine", "Perspective-correct"],
             Self::NowSaved => ["Now", "Saved file"],
+            Self::NowPicture => ["Now", "Picture file"],
         }
     }
 
@@ -55,7 +58,7 @@ impl Comparison {
                 material.displacement =
                     material.bump.take().map(|Bump { map, height }| Displacement { map, height, midlevel: 0.5 });
             }
-            Self::BumpDisplacement | Self::NowSaved => {}
+            Self::BumpDisplacement | Self::NowSaved | Self::NowPicture => {}
         }
     }
 

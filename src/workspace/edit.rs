@@ -8,8 +8,8 @@ use super::document::{Document, Selection, materials, switches};
 use super::failure::Failure;
 use super::view::ViewState;
 use crate::scene::{
-    LightKind, MapSource, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Preset, Scene, SkySource, Slot,
-    Value, tree,
+    LightKind, MapSource, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Preset, ReflectionOf, Scene,
+    SkySource, Slot, Value, tree,
 };
 
 /// Whose material an edit is for.
@@ -61,7 +61,8 @@ impl Switch {
             Self::Bump => material.active_map(Slot::Bump).is_some(),
             Self::Displacement => material.active_map(Slot::Displacement).is_some(),
             Self::Environment => {
-                material.reflection.is_some_and(|mirror| mirror.enabled) && scene.environment.is_some()
+                let has_image = |of| of != ReflectionOf::Sky || scene.environment.is_some();
+                material.reflection.is_some_and(|mirror| mirror.enabled && has_image(mirror.of))
             }
             Self::Shadows => switches::has_shadows(scene, mesh),
         }
@@ -105,6 +106,8 @@ pub(crate) enum Edit {
     AddGroup,
     SetCameraToView,
     SetSky(SkySource),
+    /// Sets the sky, and has it light the scene if it does not yet.
+    LightWithSky(SkySource),
     /// Points a node at another model file, keeping its part if it names one.
     SetModel(NodeId, String),
     /// Replaces a node's model by nodes for its parts, or gives a single part its material.
@@ -136,7 +139,10 @@ impl Edit {
                 if projection(&before) != projection(&after) {
                     view.checkered.extend(&document.selection.ids);
                 }
-                document.edit(&step, |scene, selection| nodes::merge(scene, selection, &before, &after));
+                document.edit(&step, |scene, selection| {
+                    nodes::merge(scene, selection, &before, &after);
+                    nodes::share_projector(scene, selection, &before, &after);
+                });
             }
             Self::Material { step, target, before, after } => document.edit(&step, |scene, selection| {
                 edit_target(scene, selection, &target, |material| material.merge(&before, &after));
@@ -179,6 +185,10 @@ impl Edit {
             Self::SetSky(source) => {
                 document.step("Set sky", |scene, _| scene.environment.get_or_insert_default().source = source)?;
             }
+            Self::LightWithSky(source) => document.step("Set sky", |scene, _| {
+                let sky = scene.environment.get_or_insert_default();
+                (sky.source, sky.light) = (source, if sky.light > 0.0 { sky.light } else { 1.0 });
+            })?,
             Self::SetModel(id, file) => document.step_node("Choose model", id, |node| {
                 if let Some(MeshSource::File { path, .. }) = node.mesh.as_mut().map(|mesh| &mut mesh.source) {
                     *path = file;
@@ -220,7 +230,7 @@ impl Edit {
                 document.step(&step, |scene, selection| match switch {
                     Switch::Bump => switches::set_map(scene, selection, &library, Slot::Bump, is_on),
                     Switch::Displacement => switches::set_map(scene, selection, &library, Slot::Displacement, is_on),
-                    Switch::Environment => switches::set_reflection(scene, selection, is_on),
+                    Switch::Environment => switches::set_reflection(scene, selection, &library, is_on),
                     Switch::Shadows => switches::set_shadows(scene, selection, is_on),
                 })?;
             }

@@ -1,10 +1,9 @@
 //! What the workspace has done that a view must follow.
 
-use glam::UVec2;
+use std::sync::mpsc::Sender;
 
-use super::snapshot::Snapshot;
-use crate::material::inspection::View;
-use crate::scene::{NodeId, Viewpoint};
+use crate::renderer::{RenderError, Shot};
+use crate::scene::NodeId;
 
 /// Something that a view may show. The workspace prepares it only while one does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,13 +15,10 @@ pub(crate) enum Topic {
     Problems,
 }
 
-/// A picture for a file. The answer is `FileAction::WritePicture`.
+/// A picture that a job waits for.
 pub(crate) struct PictureOrder {
-    pub(crate) path: String,
-    pub(crate) snapshot: Snapshot,
-    pub(crate) camera: Viewpoint,
-    pub(crate) size: UVec2,
-    pub(crate) view: View,
+    pub(crate) shot: Shot,
+    pub(crate) reply: Sender<Result<image::RgbaImage, RenderError>>,
 }
 
 pub(crate) enum Event {

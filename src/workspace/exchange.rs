@@ -3,18 +3,20 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use glam::{UVec2, Vec3};
+use glam::Vec3;
 
 use super::action::ImportOptions;
+use super::comparison::Comparison;
 use super::document::{materials, nodes};
-use super::event::{Event, PictureOrder, Topic};
+use super::event::{Event, Topic};
 use super::failure::Failure;
 use super::jobs::JobKind;
 use super::snapshot::Snapshot;
 use super::state::Workspace;
+use super::view::Reference;
 use crate::formats::{Disk, Files, Model, Progress, ReadError, WriteError};
 use crate::geometry::Bounds;
-use crate::library::{Library, save};
+use crate::library::{Library, open, save};
 use crate::scene::{Material, Node, Pose, Viewpoint, paths, ron_text, text, tree};
 
 /// How many folders deep missing files are searched for.
@@ -137,14 +139,17 @@ pub(super) fn collect(workspace: &mut Workspace, parent: &str) {
     with_loaded(workspace, "Copying", copy, |workspace, path| workspace.notices.say(format!("Collected as {path}")));
 }
 
-pub(super) fn render_image(workspace: &mut Workspace, path: String, size: UVec2, uses_scene_camera: bool) {
-    let camera = if uses_scene_camera { workspace.scene().camera } else { workspace.view.camera };
-    let view = workspace.view.drawn_as;
-    with_loaded(workspace, "Drawing", Ok, move |workspace, snapshot| {
-        workspace.notices.say(format!("Rendering {}…", paths::file_name(&path)));
-        workspace.owed_pictures += 1;
-        workspace.events.push(Event::Draw(PictureOrder { path, snapshot, camera, size, view }));
-    });
+/// Reads a picture, and shows it in the split view.
+pub(super) fn compare_with(workspace: &mut Workspace, path: String) {
+    let name = paths::file_name(&path).to_owned();
+    workspace.jobs.spawn(
+        JobKind::Other,
+        move |_| Ok(open::read_picture(&path)?),
+        |workspace, pixels| {
+            workspace.view.reference = Some(Arc::new(Reference { name, pixels }));
+            workspace.view.comparison = Some(Comparison::NowPicture);
+        },
+    );
 }
 
 pub(super) fn write_picture(workspace: &mut Workspace, path: String, picture: image::RgbaImage) {

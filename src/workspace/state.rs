@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::action::Purpose;
 use super::bookmarks::Bookmarks;
 use super::checker;
 use super::document::Document;
-use super::event::{Event, Topic};
+use super::event::{Event, PictureOrder, Topic};
 use super::failure::Failure;
 use super::jobs::{JobKind, Jobs, Waker};
 use super::notices::Notices;
@@ -68,8 +69,8 @@ pub(crate) struct Workspace {
     pub(super) shown: Shown,
     pub(super) saved: Saved,
     pub(super) clipboard: Option<Scene>,
-    /// Pictures for files that were ordered and have not come yet.
-    pub(super) owed_pictures: usize,
+    /// From jobs to the events.
+    pub(super) picture_orders: (Sender<PictureOrder>, Receiver<PictureOrder>),
     pub(super) events: Vec<Event>,
     pub(super) recovery: Recovery,
     pub(super) bookmarks: Bookmarks,
@@ -94,7 +95,7 @@ impl Workspace {
             shown: Shown::default(),
             saved: Saved::default(),
             clipboard: None,
-            owed_pictures: 0,
+            picture_orders: channel(),
             events: Vec::new(),
             recovery: Recovery::new(state_folder),
             bookmarks: Bookmarks::new(state_folder),
@@ -134,10 +135,11 @@ impl Workspace {
 
     /// Whether a file that the user asked for is still to be written.
     pub(crate) fn is_writing(&self) -> bool {
-        self.jobs.is_running(JobKind::Write) || self.owed_pictures > 0
+        self.jobs.is_running(JobKind::Write)
     }
 
     pub(crate) fn take_events(&mut self) -> Vec<Event> {
+        self.events.extend(self.picture_orders.1.try_iter().map(Event::Draw));
         std::mem::take(&mut self.events)
     }
 

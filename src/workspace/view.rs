@@ -43,6 +43,13 @@ impl Tool {
     }
 }
 
+/// A picture from a file, for the split view.
+#[derive(Debug)]
+pub(crate) struct Reference {
+    pub(crate) name: String,
+    pub(crate) pixels: image::RgbaImage,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Snap {
     pub(crate) is_on: bool,
@@ -100,6 +107,7 @@ pub(crate) struct ViewState {
     pub(crate) snap: Snap,
     pub(crate) drawn_as: View,
     pub(crate) comparison: Option<Comparison>,
+    pub(crate) reference: Option<std::sync::Arc<Reference>>,
     /// The nodes whose mapping the user has changed. They show a checker until they have a picture.
     pub(crate) checkered: BTreeSet<NodeId>,
     /// The material that is inspected while no object is selected.

@@ -9,7 +9,7 @@ use super::order::{Canvas, Order};
 use super::thread::{Delivery, PainterThread};
 use crate::renderer::{Gpu, Picture, PictureTexture, RenderError};
 use crate::scene::text::complain;
-use crate::workspace::FileAction;
+use crate::workspace::PictureOrder;
 
 pub(in crate::editor) struct Painted {
     pub(in crate::editor) order: Order,
@@ -31,6 +31,8 @@ pub(in crate::editor) struct Painter {
     owed: BTreeSet<Canvas>,
     painted: BTreeMap<Canvas, Painted>,
     errors: BTreeMap<Canvas, RenderError>,
+    /// What jobs wait for, by the number of its canvas.
+    for_jobs: BTreeMap<u64, PictureOrder>,
     /// How many pictures of the viewport were drawn.
     pub(in crate::editor) viewport_frames: u64,
 }
@@ -52,6 +54,15 @@ impl Painter {
             self.wanted.insert(canvas.clone(), order.clone());
             self.owed.insert(canvas.clone());
             thread.post(|inbox| inbox.orders.extend([(canvas, order)]));
+        }
+    }
+
+    /// Without a GPU the order is dropped, which the job hears of.
+    pub(in crate::editor) fn draw_for_job(&mut self, order: PictureOrder) {
+        if self.thread.is_some() {
+            let number = self.for_jobs.last_key_value().map_or(0, |(last, _)| last + 1);
+            self.want(Canvas::File(number), Order::new(order.shot.clone(), order.shot.scene.camera));
+            self.for_jobs.insert(number, order);
         }
     }
 
@@ -100,17 +111,18 @@ impl Painter {
         self.painted.retain(|canvas, _| *canvas == Canvas::Viewport);
     }
 
-    /// Takes in what was drawn. The pictures that are meant for files are returned.
-    pub(in crate::editor) fn receive(&mut self) -> Vec<FileAction> {
-        let mut files = Vec::new();
+    /// Takes in what was drawn.
+    pub(in crate::editor) fn receive(&mut self) {
         for Delivery { canvas, order, picture } in self.thread.iter().flat_map(|thread| thread.deliveries.try_iter()) {
             if self.wanted.get(&canvas).is_none_or(|wanted| *wanted == order) {
                 self.owed.remove(&canvas);
             }
             match (&canvas, picture) {
-                (Canvas::File(path), picture) => {
+                (Canvas::File(number), picture) => {
                     self.wanted.remove(&canvas);
-                    files.push(FileAction::WritePicture(path.clone(), picture.map(|picture| Arc::new(picture.pixels))));
+                    if let Some(order) = self.for_jobs.remove(number) {
+                        order.reply.send(picture.map(|picture| picture.pixels)).unwrap_or_default();
+                    }
                 }
                 (_, Err(error)) => {
                     if !self.errors.values().any(|known| *known == error) {
@@ -125,6 +137,5 @@ impl Painter {
                 }
             }
         }
-        files
     }
 }

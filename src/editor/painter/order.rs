@@ -12,7 +12,7 @@ pub(in crate::editor) enum Canvas {
     Comparison,
     ShadowMap,
     TestPicture,
-    File(String),
+    File(u64),
     Thumbnail(String),
 }
 

@@ -10,6 +10,7 @@ use crate::editor::panel::Panel;
 use crate::editor::panel_info::{PanelInfo, Place};
 use crate::inspector::widgets::{empty_state, name_widget};
 use crate::renderer::{Outline, Shot};
+use crate::scene::text::two_digits;
 use crate::scene::{Node, NodeId, Scene, tree};
 use crate::workspace::{Snapshot, Topic};
 
@@ -56,7 +57,7 @@ impl Panel for ShadowMap {
         let frustum = painted.and_then(|painted| painted.picture.frustum.as_ref());
         ui.horizontal_top(|ui| {
             if let Some((painted, frustum)) = painted.zip(frustum) {
-                let aspect = if frustum.is_cube { 1.5 } else { 1.0 };
+                let aspect = frustum.cells().x / frustum.cells().y;
                 let height = ui.available_height().min((ui.available_width() - 200.0) / aspect).max(32.0);
                 name_widget(
                     &ui.add(Image::new((painted.texture(), vec2(height * aspect, height)))),
@@ -78,10 +79,22 @@ impl Panel for ShadowMap {
                     Some(frustum) if frustum.is_cube => {
                         "Six faces: +X, −X, +Y above; −Y, −Z, +Z below. The cube is drawn in the viewport."
                     }
+                    Some(frustum) if frustum.boxes.len() > 1 => {
+                        "Its cascades, the finest on the left. The spaces that they cover are drawn in the viewport."
+                    }
                     Some(_) => "The space that it covers is drawn in the viewport.",
                     None if painted.is_some() => "This light is past the limit of shadow maps.",
                     None => "Drawing…",
                 });
+                let cascades = frustum.map_or(&[][..], |frustum| &frustum.cascades);
+                for (number, (end, texel)) in (1..).zip(cascades).filter(|_| cascades.len() > 1) {
+                    let reach = if number < cascades.len() {
+                        format!("to {}", two_digits(*end))
+                    } else {
+                        "the rest".to_owned()
+                    };
+                    ui.label(format!("Cascade {number}: {reach}, in texels of {}", two_digits(*texel)));
+                }
             });
         });
     }
@@ -92,7 +105,7 @@ impl Panel for ShadowMap {
             return context.painter.give_up(&Canvas::ShadowMap);
         };
         // A sun's map is fitted to what the camera sees, so this shot has the viewport's shape.
-        let size = (workspace.view.pixels().as_vec2().normalize_or_zero() * 640.0).as_uvec2().max(glam::UVec2::ONE);
+        let size = (workspace.view.pixels().as_vec2().normalize_or_zero() * 1024.0).as_uvec2().max(glam::UVec2::ONE);
         // The same selection as the viewport's leaves the stage as it is.
         let outline = Some(Outline { nodes: workspace.document.selection.ids.clone(), width: 0 });
         let shot =

@@ -10,6 +10,7 @@ use super::picking::hit_at;
 use super::screen::{Screen, mark};
 use crate::editor::context::Context;
 use crate::editor::theme;
+use crate::scene::tree;
 use crate::scene::{LightKind, NodeId, Pose};
 use crate::workspace::{Action, Edit, Tool, Workspace};
 
@@ -82,6 +83,12 @@ impl Grip {
         let mapping = primary.mesh.as_ref().map(|mesh| mesh.mapping);
         let mapping = mapping.filter(|mapping| view.edits_projector && mapping.projection.has_projector());
         let poses: BTreeMap<_, _> = match mapping {
+            // Objects that share a projector in the world keep sharing it.
+            Some(mapping) if mapping.is_fixed_in_world() => {
+                let selected = tree::all(&document.scene().nodes).filter(|node| document.selection.holds(node));
+                let sharing = selected.filter(|node| node.mesh.as_ref().is_some_and(|mesh| mesh.mapping == mapping));
+                sharing.map(|node| (node.id(), (mapping.projector, Affine3A::IDENTITY))).collect()
+            }
             Some(mapping) => [(primary.id(), (mapping.projector, world_from_object))].into(),
             None => {
                 let outermost = document.selection.outermost(document.scene()).into_iter();

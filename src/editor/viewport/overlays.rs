@@ -31,8 +31,13 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
         && let Some(mesh) = &node.mesh
     {
         if workspace.view.edits_projector && mesh.mapping.projection.has_projector() {
-            Pen::new(ui, screen, matrix * mesh.mapping.projector.matrix(), (1.5, theme::PROJECTOR))
-                .projector(&mesh.mapping);
+            Pen::new(
+                ui,
+                screen,
+                mesh.mapping.world_from_space(matrix) * mesh.mapping.projector.matrix(),
+                (1.5, theme::PROJECTOR),
+            )
+            .projector(&mesh.mapping);
         } else if workspace.view.edits_projector {
             let text = "This mapping has no projector. Choose Planar, Cylindrical, Spherical or Cube.";
             caption(ui, screen.rect.left_top() + vec2(12.0, 10.0), Align2::LEFT_TOP, text);
@@ -43,7 +48,9 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
     }
     let picture_of = |canvas| context.painter.painted(&canvas).map(|painted| &painted.picture);
     if let Some(frustum) = picture_of(Canvas::ShadowMap).and_then(|picture| picture.frustum.as_ref()) {
-        Pen::new(ui, screen, Affine3A::IDENTITY, (1.5, theme::HOVERED)).cuboid(frustum.corners);
+        for corners in &frustum.boxes {
+            Pen::new(ui, screen, Affine3A::IDENTITY, (1.5, theme::HOVERED)).cuboid(*corners);
+        }
     }
     if let Some(probe) = picture_of(Canvas::Viewport).and_then(|picture| picture.probe.as_ref()) {
         Pen::new(ui, screen, Affine3A::IDENTITY, (1.0, Color32::WHITE))

@@ -76,7 +76,7 @@ impl Panel for Viewport {
         self.follow_pointer(ui, &response, &screen, context);
         axes::show(ui, &screen, context);
         if let Some(comparison) = view.comparison {
-            self.split.show(ui, rect, comparison);
+            self.split.show(ui, rect, comparison, view.reference.as_ref());
         }
     }
 

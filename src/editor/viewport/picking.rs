@@ -10,7 +10,8 @@ use super::screen::Screen;
 use crate::editor::context::Context;
 use crate::editor::theme;
 use crate::library::relief::Hit;
-use crate::scene::{NodeId, tree};
+use crate::scene::{Lens, NodeId, tree};
+use crate::stage::look::orthographic_reach;
 use crate::workspace::document::Selection;
 use crate::workspace::uv::UvAction;
 use crate::workspace::{Action, Edit, FileAction, MaterialChoice, Select, Topic, ViewAction, Workspace};
@@ -18,7 +19,12 @@ use crate::workspace::{Action, Edit, FileAction, MaterialChoice, Select, Topic, 
 pub(super) fn hit_at(workspace: &Workspace, screen: &Screen, at: Pos2) -> Option<Hit> {
     let mut ray = screen.ray(at);
     // What the near plane cuts away cannot be picked.
-    let skipped = workspace.view.camera.near.unwrap_or(0.0) / ray.direction.dot(screen.eye.rotation * Vec3::NEG_Z);
+    let camera = &workspace.view.camera;
+    let nearest = || match camera.lens {
+        Lens::Orthographic { .. } => -orthographic_reach(camera, workspace.scene(), workspace.library()),
+        Lens::Perspective { .. } => 0.0,
+    };
+    let skipped = camera.near.unwrap_or_else(nearest) / ray.direction.dot(screen.eye.rotation * Vec3::NEG_Z);
     ray.origin = ray.at(skipped);
     let hit = workspace.library().pick(workspace.scene(), ray)?;
     Some(Hit { distance: hit.distance + skipped, ..hit })

@@ -81,6 +81,7 @@ pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
             size: (view.pixels().as_vec2() * scale).ceil().as_uvec2(),
             multisampled: !pace.is_draft,
             view: view.drawn_as,
+            is_transparent: false,
             outline: Some(Outline { nodes: workspace.document.selection.ids.clone(), width: outline_width }),
             shows_grid: context.preferences.shows_grid,
             probed_pixel,

@@ -1,12 +1,13 @@
-//! The split view: two settings of the scene on either side of a divider.
+//! The split view: two settings of the scene, or the scene and a picture, on either side of a divider.
 
 use std::sync::Arc;
 
 use egui::{Align2, Color32, CursorIcon, Rect, Sense, Stroke, Ui, vec2};
 
 use super::screen::caption;
+use crate::editor::theme;
 use crate::inspector::widgets::name_widget;
-use crate::workspace::{Comparison, Snapshot, Workspace};
+use crate::workspace::{Comparison, Reference, Snapshot, Workspace};
 
 /// Making the sides anew would have them drawn anew, so they are kept with what they were made from.
 struct Sides {
@@ -20,6 +21,7 @@ pub(super) struct Split {
     /// How far the divider is from the middle, as a share of the width.
     offset: f32,
     sides: Option<Sides>,
+    reference: Option<(Arc<Reference>, egui::TextureHandle)>,
 }
 
 impl Split {
@@ -29,7 +31,7 @@ impl Split {
 
     /// The left and the right one.
     pub(super) fn sides(&mut self, workspace: &Workspace, now: &Snapshot) -> Option<[Snapshot; 2]> {
-        let comparison = workspace.view.comparison?;
+        let comparison = workspace.view.comparison.filter(|comparison| *comparison != Comparison::NowPicture)?;
         if comparison == Comparison::NowSaved {
             return Some([now.clone(), workspace.saved_snapshot()?.clone()]);
         }
@@ -40,7 +42,31 @@ impl Split {
         Some(self.sides.get_or_insert_with(make).left_and_right.clone())
     }
 
-    pub(super) fn show(&mut self, ui: &Ui, rect: Rect, comparison: Comparison) {
+    /// The picture fills the view's height, as the lens's angle is a vertical one.
+    fn show_reference(&mut self, ui: &Ui, rect: Rect, reference: &Arc<Reference>) {
+        self.reference.take_if(|(known, _)| !Arc::ptr_eq(known, reference));
+        let (_, texture) = self.reference.get_or_insert_with(|| {
+            let longest = ui.input(|input| input.max_texture_side) as u32;
+            let mut picture = image::DynamicImage::from(reference.pixels.clone());
+            if picture.width().max(picture.height()) > longest {
+                picture = picture.thumbnail(longest, longest);
+            }
+            let size = [picture.width() as usize, picture.height() as usize];
+            let pixels = egui::ColorImage::from_rgba_unmultiplied(size, picture.as_bytes());
+            (reference.clone(), ui.ctx().load_texture("reference", pixels, egui::TextureOptions::LINEAR))
+        });
+        let area = Rect::from_center_size(rect.center(), vec2(texture.aspect_ratio(), 1.0) * rect.height());
+        let id = texture.id();
+        let right = ui.painter().with_clip_rect(rect.with_min_x(self.divider_x(rect)));
+        right.rect_filled(rect, 0.0, Color32::BLACK);
+        right.image(id, area, theme::WHOLE, Color32::WHITE);
+    }
+
+    pub(super) fn show(&mut self, ui: &Ui, rect: Rect, comparison: Comparison, reference: Option<&Arc<Reference>>) {
+        let reference = reference.filter(|_| comparison == Comparison::NowPicture);
+        if let Some(reference) = reference {
+            self.show_reference(ui, rect, reference);
+        }
         let top = egui::pos2(self.divider_x(rect), rect.top());
         let grip = Rect::from_x_y_ranges(top.x - 6.0..=top.x + 6.0, rect.y_range());
         let divider =
@@ -53,6 +79,6 @@ impl Split {
         ui.painter().circle(grip.center(), 7.0, Color32::from_gray(40), Stroke::new(2.0, Color32::WHITE));
         let [left, right] = comparison.labels();
         caption(ui, top + vec2(-10.0, 10.0), Align2::RIGHT_TOP, left);
-        caption(ui, top + vec2(10.0, 10.0), Align2::LEFT_TOP, right);
+        caption(ui, top + vec2(10.0, 10.0), Align2::LEFT_TOP, reference.map_or(right, |reference| &reference.name));
     }
 }

@@ -7,10 +7,11 @@ use egui_phosphor::regular as icon;
 
 use crate::editor::context::{Context, with_key_names};
 use crate::editor::menus;
+use crate::editor::request::Request;
 use crate::inspector::Form;
 use crate::inspector::widgets::name_widget;
 use crate::material::inspection::View;
-use crate::workspace::{Comparison, Snap, Tool, ViewAction};
+use crate::workspace::{Comparison, Purpose, Snap, Tool, ViewAction};
 
 fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewAction, tip: &str) {
     let Some(command) = context.commands.command(&action.into()) else { return };
@@ -66,6 +67,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context) {
     let view = ui.menu_button(title, |ui| menus::show_items(ui, context, views));
     name_widget(&view.response.on_hover_text("What is drawn"), "View mode");
     let comparisons = [None].into_iter().chain(Comparison::ALL.map(Some)).map(ViewAction::Compare);
+    let comparisons = comparisons.map(Request::from).chain([Purpose::Reference.into()]);
     let split = ui.menu_button(format!("Split {}", icon::CARET_DOWN), |ui| menus::show_items(ui, context, comparisons));
     name_widget(&split.response.on_hover_text("Compare two settings side by side"), "Split mode");
 }

@@ -35,7 +35,7 @@ fn the_shaders_projections_are_those_of_the_cpu() {
         "Cube(by: Direction, layout: Cross)",
     ] {
         let mapping = format!("(projection: {projection}, {placed})");
-        let projector = Projector::new(&ron_text::read::<Mapping>(&mapping).unwrap());
+        let projector = Projector::new(&ron_text::read::<Mapping>(&mapping).unwrap(), default());
         let uv = |at: Vec2| {
             on_ball(at)
                 .map(|point| Vec2::from([0, 1].map(|axis| projector.read(point, point, Vec2::ZERO, |uv| uv[axis]))))

@@ -279,3 +279,14 @@ pub(crate) fn unpack(scene: &mut Scene, library: &Library, id: NodeId) {
         None => node.children.extend(parts.iter().cloned()),
     }
 }
+
+/// Objects that are fixed in the world together get one mapping, and so one unbroken picture.
+pub(crate) fn share_projector(scene: &mut Scene, selection: &Selection, before: &Node, after: &Node) {
+    let in_world =
+        |node: &Node| node.mesh.as_ref().map(|mesh| mesh.mapping).filter(|mapping| mapping.is_fixed_in_world());
+    if let (None, Some(mapping)) = (in_world(before), in_world(after)) {
+        tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
+            node.mesh.iter_mut().for_each(|mesh| mesh.mapping = mapping)
+        });
+    }
+}

@@ -7,7 +7,8 @@ use super::{materials, nodes};
 use crate::library::Library;
 use crate::scene::text::two_digits;
 use crate::scene::{
-    Alpha, Environment, LightKind, Map, MapSource, Material, MeshInstance, Reflection, Scene, Slot, SolidPattern, tree,
+    Alpha, Environment, LightKind, Map, MapSource, Material, MeshInstance, Reflection, ReflectionOf, Scene, Slot,
+    SolidPattern, tree,
 };
 
 /// A displaced mesh is subdivided until it has about this many triangles.
@@ -110,12 +111,24 @@ pub(crate) fn subdivide_for_displacement(mesh: &mut MeshInstance, library: &Libr
     }
 }
 
-pub(crate) fn set_reflection(scene: &mut Scene, selection: &Selection, is_on: bool) {
+/// A plane if all the objects are flat, and otherwise the scene around each.
+fn suitable_mirror(scene: &Scene, objects: &Selection, library: &Library) -> ReflectionOf {
+    let mut flatness = Vec::new();
+    Library::visit_meshes(scene, |node, mesh, place| {
+        if objects.holds(node) {
+            flatness.extend(library.base_shape(&mesh.source).pieces.iter().map(|piece| piece.flats().is_flat(place)));
+        }
+    });
+    if !flatness.is_empty() && !flatness.contains(&false) { ReflectionOf::Plane } else { ReflectionOf::Scene }
+}
+
+pub(crate) fn set_reflection(scene: &mut Scene, selection: &Selection, library: &Library, is_on: bool) {
+    let of = suitable_mirror(scene, &materials::targets(scene, selection), library);
     materials::edit_selected(scene, selection, |material| {
         // A mirror has the hue of its highlights, so gold stays golden.
         let hue = material.specular / material.specular.max_element();
         let tint = if hue.is_finite() { hue } else { glam::Vec3::ONE };
-        material.reflection.get_or_insert(Reflection { tint, ..Reflection::default() }).enabled = is_on;
+        material.reflection.get_or_insert(Reflection { tint, of, ..Reflection::default() }).enabled = is_on;
     });
     if is_on {
         scene.environment.get_or_insert_with(Environment::default);

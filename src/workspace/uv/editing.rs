@@ -78,11 +78,12 @@ impl UvEditing {
         let old = self.sheet.take();
         let Some((node, _)) = document.primary() else { return };
         let Some(mesh) = &node.mesh else { return };
-        if old.as_ref().is_some_and(|old| old.is_of(node.id(), mesh, &document.library)) {
+        let place = document.primary().map(|(_, matrix)| matrix).unwrap_or_default();
+        if old.as_ref().is_some_and(|old| old.is_of(node.id(), mesh, place, &document.library)) {
             self.sheet = old;
             return;
         }
-        let sheet = Sheet::of(node.id(), mesh, &document.library);
+        let sheet = Sheet::of(node.id(), mesh, place, &document.library);
         let has_same_faces =
             |old: Sheet| old.node == sheet.node && old.layout.corners.len() == sheet.layout.corners.len();
         if !sheet.is_editable() || !old.is_some_and(has_same_faces) {
@@ -183,7 +184,9 @@ impl UvEditing {
                 let chosen: Vec<[Vec3; 3]> = self.selected_faces().collect();
                 let mut mapping = Mapping { projector: sheet.mesh.mapping.projector, ..projection.into() };
                 mapping.projector = fitted_to_faces(&mapping, &chosen);
-                layout = layout.with_faces_of(sheet.shape.projected(&mapping), &faces).joined(sheet.shape.geometries());
+                layout = layout
+                    .with_faces_of(sheet.shape.projected(&mapping, glam::Affine3A::IDENTITY), &faces)
+                    .joined(sheet.shape.geometries());
                 "Project faces"
             }
             UvAction::FitToRectangle(edges) => {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Affine3A, Vec3};
 
 use crate::geometry::{UvLayout, UvMoves};
 use crate::library::{Library, Shape};
@@ -13,6 +13,8 @@ use crate::workspace::document::Document;
 pub(crate) struct Sheet {
     pub(crate) node: NodeId,
     pub(crate) mesh: MeshInstance,
+    /// Where the object was when the layout was made, if that matters.
+    space_from_object: Affine3A,
     /// The triangles that the layout is for, and their level of subdivision.
     pub(crate) shape: Arc<Shape>,
     pub(super) level: u32,
@@ -30,7 +32,8 @@ fn plain_shape(mesh: &MeshInstance, level: u32, library: &Library) -> Arc<Shape>
 }
 
 impl Sheet {
-    pub(super) fn of(node: NodeId, mesh: &MeshInstance, library: &Library) -> Self {
+    pub(super) fn of(node: NodeId, mesh: &MeshInstance, world_from_object: Affine3A, library: &Library) -> Self {
+        let space_from_object = mesh.mapping.space_from_object(world_from_object);
         let edits = library.fitting_uvs(mesh);
         let base = library.base_shape(&library.source_of(mesh));
         let lacks_uvs = edits.is_none() && base.geometries().any(|geometry| geometry.uvs.is_empty());
@@ -40,9 +43,11 @@ impl Sheet {
         // A primitive may be resized later, and keeps the coordinates that it has now.
         let primitive = Some(mesh.source.clone()).filter(|source| !matches!(source, MeshSource::File { .. }));
         let fresh_recipe = Some(UvRecipe { mapping: mesh.mapping, shape: primitive, ..UvRecipe::default() });
+        // A recipe does not know the object's place.
+        let fresh_recipe = fresh_recipe.filter(|_| !mesh.mapping.is_fixed_in_world());
         let (layout, recipe) = match edits {
-            _ if is_live => (shape.projected(&mesh.mapping), fresh_recipe),
-            None => (shape.projected(&mesh.mapping).joined(shape.geometries()), fresh_recipe),
+            _ if is_live => (shape.projected(&mesh.mapping, world_from_object), fresh_recipe),
+            None => (shape.projected(&mesh.mapping, world_from_object).joined(shape.geometries()), fresh_recipe),
             Some(edits) => {
                 let mut layout = library.edited_layout(mesh, edits);
                 let tiling = mesh.mapping.uv_transform();
@@ -53,11 +58,30 @@ impl Sheet {
             }
         };
         let is_stale = mesh.uvs.is_some() && edits.is_none();
-        Self { node, mesh: mesh.clone(), shape, level, layout: Arc::new(layout), is_live, is_stale, recipe }
+        Self {
+            node,
+            mesh: mesh.clone(),
+            space_from_object,
+            shape,
+            level,
+            layout: Arc::new(layout),
+            is_live,
+            is_stale,
+            recipe,
+        }
     }
 
-    pub(super) fn is_of(&self, node: NodeId, mesh: &MeshInstance, library: &Library) -> bool {
-        self.node == node && self.mesh == *mesh && Arc::ptr_eq(&self.shape, &plain_shape(mesh, self.level, library))
+    pub(super) fn is_of(
+        &self,
+        node: NodeId,
+        mesh: &MeshInstance,
+        world_from_object: Affine3A,
+        library: &Library,
+    ) -> bool {
+        self.node == node
+            && self.mesh == *mesh
+            && self.space_from_object == mesh.mapping.space_from_object(world_from_object)
+            && Arc::ptr_eq(&self.shape, &plain_shape(mesh, self.level, library))
     }
 
     pub(crate) fn is_editable(&self) -> bool {
@@ -104,8 +128,9 @@ impl Sheet {
         document.edit_node(step, self.node, |node| {
             if let Some(mesh) = &mut node.mesh {
                 mesh.uvs = Some(uvs);
-                mesh.mapping =
-                    Mapping { projector: mesh.mapping.projector, sweep: mesh.mapping.sweep, ..Mapping::default() };
+                let projector =
+                    if mesh.mapping.is_fixed_in_world() { Default::default() } else { mesh.mapping.projector };
+                mesh.mapping = Mapping { projector, sweep: mesh.mapping.sweep, ..Mapping::default() };
             }
         });
     }

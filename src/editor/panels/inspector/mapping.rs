@@ -9,7 +9,7 @@ use crate::geometry::projection::{aligned, coverage, fitted};
 use crate::inspector::Form;
 use crate::inspector::mapping::{projection_rows, uv_transform_rows};
 use crate::inspector::widgets::{name_widget, number_field};
-use crate::scene::{Mapping, MeshInstance, NodeId, Slot, UvProjection};
+use crate::scene::{Mapping, MeshInstance, NodeId, Pose, Slot, UvProjection, Value};
 use crate::workspace::{ViewAction, Workspace};
 
 pub(super) fn sections(
@@ -23,9 +23,19 @@ pub(super) fn sections(
     let library = workspace.library();
     let shape = library.base_shape(&mesh.source);
     let drawn = if library.fitting_uvs(mesh).is_some() { library.shape(mesh) } else { shape.clone() };
-    let fit = |mapping: &Mapping| fitted(mapping, shape.positions());
+    let fit = |mapping: &Mapping| {
+        let space_from_object = mapping.space_from_object(world_from_object);
+        fitted(mapping, shape.positions().map(|position| space_from_object.transform_point3(position)))
+    };
     form.section("Mapping", true, |form| {
+        let before = *mapping;
         projection_rows(form, mapping, fit);
+        if mapping.space != before.space {
+            // The picture stays where it is.
+            let in_world = before.world_from_space(world_from_object) * before.projector.matrix();
+            let moved = Pose::from_matrix(mapping.world_from_space(world_from_object).inverse() * in_world);
+            mapping.projector = if moved.check().is_ok() { moved } else { fit(mapping) };
+        }
         if mapping.projection == UvProjection::Mesh && drawn.geometries().any(|geometry| geometry.uvs.is_empty()) {
             form.remark("The mesh has no UVs of its own, so a fitted cube stands in.");
         }
@@ -37,7 +47,8 @@ pub(super) fn sections(
     });
     form.section("Projector and density", false, |form| {
         if mapping.projection.has_projector() {
-            let object_from_view = world_from_object.inverse() * Affine3A::from_quat(workspace.view.camera.rotation());
+            let object_from_view = mapping.world_from_space(world_from_object).inverse()
+                * Affine3A::from_quat(workspace.view.camera.rotation());
             if align_row(form, mapping, object_from_view) {
                 mapping.projector = fit(mapping);
                 form.note("Align projector");
@@ -48,7 +59,7 @@ pub(super) fn sections(
             return form.remark("Give the material a picture to match its aspect or set the texel density.");
         };
         let covered = coverage(mapping).unwrap_or_else(|| Vec2::splat(drawn.length_per_uv()));
-        let world_scale = world_from_object.matrix3.determinant().abs().cbrt();
+        let world_scale = mapping.world_from_space(world_from_object).matrix3.determinant().abs().cbrt();
         density_rows(form, mapping, picture / (covered * world_scale).max(Vec2::splat(1e-12)));
     });
 }

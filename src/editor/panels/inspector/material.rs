@@ -109,7 +109,7 @@ fn switch_rows(form: &mut Form, context: &mut Context, mesh: &MeshInstance, mate
                 let tip = match switch {
                     Switch::Bump => "Relief that only tilts the normals",
                     Switch::Displacement => "Relief that moves the vertices",
-                    Switch::Environment => "Mirrors the scene's sky",
+                    Switch::Environment => "Mirrors the scene and its sky",
                     Switch::Shadows => "Casts and receives shadows",
                 };
                 let mut is_on = switch.is_on(context.workspace.scene(), mesh, material);

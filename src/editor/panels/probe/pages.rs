@@ -6,7 +6,8 @@ use glam::{UVec2, Vec3};
 use crate::geometry::raster::ScreenTriangle;
 use crate::inspector::widgets::name_widget;
 use crate::renderer::Probe;
-use crate::texture::color::linear_to_byte;
+use crate::scene::{ColorSpace, ReflectionOf};
+use crate::texture::color::{linear_to_byte, to_byte};
 
 fn numbers<const N: usize>(values: impl Into<[f32; N]>) -> RichText {
     RichText::new(values.into().map(|value| format!("{value:.3}")).join(" ")).monospace().size(11.5)
@@ -22,10 +23,10 @@ fn swatch(ui: &mut Ui, [red, green, blue]: [u8; 3]) {
     egui::color_picker::show_color(ui, Color32::from_rgb(red, green, blue), egui::vec2(14.0, 14.0));
 }
 
-fn color_fact(ui: &mut Ui, label: &str, color: Vec3) {
+fn color_fact(ui: &mut Ui, label: &str, color: Vec3, space: ColorSpace) {
     ui.weak(label);
     ui.horizontal(|ui| {
-        swatch(ui, color.to_array().map(linear_to_byte));
+        swatch(ui, color.to_array().map(if space == ColorSpace::Stored { to_byte } else { linear_to_byte }));
         ui.label(numbers(color));
     });
     ui.end_row();
@@ -56,6 +57,9 @@ pub(super) fn triangle_page(ui: &mut Ui, probe: &Probe, on_screen: Option<Screen
 pub(super) fn texture_page(ui: &mut Ui, probe: &Probe) {
     Grid::new("texture").show(ui, |ui| {
         fact(ui, "UV", "After the mapping; v goes up", numbers(probe.uv));
+        if probe.is_mapped_in_world {
+            fact(ui, "Projector", "The coordinates come from the point's place in the world", "Fixed in the world");
+        }
         let Some((slot, reads)) = &probe.reads else { return fact(ui, "Texels", "", "The material has no picture") };
         fact(
             ui,
@@ -83,21 +87,64 @@ pub(super) fn texture_page(ui: &mut Ui, probe: &Probe) {
     });
 }
 
+fn surface_rows(ui: &mut Ui, probe: &Probe) {
+    ui.separator();
+    ui.label("Mixed here, from the front:")
+        .on_hover_text("Each counts by its alpha, times 1 − alpha of each in front of it");
+    Grid::new("surfaces").spacing([8.0, 1.0]).min_row_height(15.0).show(ui, |ui| {
+        for surface in &probe.surfaces {
+            color_fact(ui, &format!("{:.3} × {}", surface.share, surface.name), surface.color, probe.color_space);
+        }
+        let rest = 1.0 - probe.surfaces.iter().map(|surface| surface.share).sum::<f32>();
+        if rest > 5e-4 {
+            ui.weak(format!("{rest:.3} × the background"));
+        }
+    });
+}
+
 pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, shown: [u8; 4]) {
     Grid::new("terms").spacing([8.0, 1.0]).min_row_height(15.0).show(ui, |ui| {
         for (index, (name, term)) in Probe::TERMS.into_iter().zip(probe.terms).enumerate() {
-            color_fact(ui, &format!("{} {name}", if index == 0 { "  " } else { "+" }), term);
+            color_fact(ui, &format!("{} {name}", if index == 0 { "  " } else { "+" }), term, probe.color_space);
         }
-        color_fact(ui, "= colour", probe.color);
+        color_fact(ui, "= colour", probe.color, probe.color_space);
         let blended = if probe.alpha < 1.0 { format!(", blended at {:.2}", probe.alpha) } else { String::new() };
         fact(
             ui,
             "on screen",
-            "Clamped and sRGB-encoded, after any tone mapping",
+            if probe.color_space == ColorSpace::Stored {
+                "Clamped, and not encoded"
+            } else {
+                "Clamped and sRGB-encoded, after any tone mapping"
+            },
             format!("{} {} {}{blended}", shown[0], shown[1], shown[2]),
         );
         fact(ui, "N", "The normal after bump, in the world", numbers(probe.normal));
+        if probe.sky_light != Vec3::ZERO {
+            fact(
+                ui,
+                "sky light",
+                "The cosine-weighted mean of the sky around N. It adds to the scene's ambient light",
+                numbers(probe.sky_light),
+            );
+        }
+        if let Some((of, strength)) = probe.reflection {
+            let shown = match of {
+                ReflectionOf::Sky => "the sky",
+                ReflectionOf::Scene => "the scene, from its centre",
+                ReflectionOf::Plane => "the scene, in its plane",
+            };
+            fact(
+                ui,
+                "mirrors",
+                "r is the share of ambient and diffuse that this replaces",
+                format!("{shown}, r = {strength:.2}"),
+            );
+        }
     });
+    if probe.alpha < 1.0 {
+        surface_rows(ui, probe);
+    }
     let cosine = if probe.is_blinn { "N·H" } else { "R·V" };
     for (index, light) in probe.lights.iter().enumerate() {
         ui.separator();
@@ -123,9 +170,12 @@ pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, show
                 ui.label(format!("Lit at the vertices and interpolated.    shadow = {:.2}", light.shadow));
             }
         }
+        if let Some((number, count @ 2..)) = light.cascade {
+            ui.weak(format!("The shadow is from cascade {number} of {count}."));
+        }
         Grid::new(("light", index)).spacing([8.0, 1.0]).min_row_height(15.0).show(ui, |ui| {
-            color_fact(ui, "its diffuse", light.diffuse);
-            color_fact(ui, "its specular", light.specular);
+            color_fact(ui, "its diffuse", light.diffuse, probe.color_space);
+            color_fact(ui, "its specular", light.specular, probe.color_space);
         });
     }
 }

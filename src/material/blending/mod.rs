@@ -1,0 +1,39 @@
+//! Blends glass in its true order at each sample.
+//!
+//! Bevy sorts blended objects by their centres, and its own order-independent transparency rules out multisampling.
+//! Here glass is drawn into a list for each pixel (`shaders/lists.wgsl`), and a second pass blends each list by depth
+//! (`shaders/blend.wgsl`). A large picture is done in strips, so that the lists take a bounded amount of memory.
+
+mod lists;
+mod pass;
+mod plan;
+
+use bevy::core_pipeline::core_3d::main_transparent_pass_3d;
+use bevy::core_pipeline::{Core3d, Core3dSystems};
+use bevy::prelude::*;
+use bevy::render::{Render, RenderStartup, RenderSystems};
+pub(super) use lists::{FragmentLists, layout_entries};
+pub(crate) use pass::{BlendPass, encode};
+pub(crate) use plan::{Plan, Step};
+
+use super::frame::PrepareFrames;
+use super::sky_pass::SkyPass;
+
+pub(super) fn plugin(render_app: &mut App) {
+    let passes = (
+        (pass::draw_plan, pass::hide_items).chain().in_set(BlendPass).after(SkyPass).before(main_transparent_pass_3d),
+        pass::restore_items.after(main_transparent_pass_3d),
+    );
+    render_app
+        .init_resource::<pass::HiddenItems>()
+        .add_systems(RenderStartup, lists::create)
+        .add_systems(Core3d, passes.in_set(Core3dSystems::MainPass))
+        .add_systems(
+            Render,
+            (
+                plan::make_depth_readable.in_set(RenderSystems::PrepareViews),
+                plan::make_plans.in_set(RenderSystems::PrepareBindGroups).before(PrepareFrames),
+            )
+                .run_if(resource_exists::<FragmentLists>),
+        );
+}

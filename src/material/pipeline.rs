@@ -1,0 +1,121 @@
+//! Turns a key into a pipeline.
+
+use bevy::mesh::MeshVertexBufferLayoutRef;
+use bevy::pbr::{MaterialPipeline, MaterialPipelineKey, MeshPipelineKey};
+use bevy::prelude::*;
+use bevy::render::render_resource::*;
+use bevy::shader::ShaderRef;
+
+use super::inspection::View;
+use super::key::Pass;
+use super::phong::PhongMaterial;
+use super::{shaders, view_group};
+
+impl Material for PhongMaterial {
+    fn vertex_shader() -> ShaderRef {
+        shaders::handle("phong").into()
+    }
+
+    fn fragment_shader() -> ShaderRef {
+        shaders::handle("phong").into()
+    }
+
+    fn prepass_vertex_shader() -> ShaderRef {
+        shaders::handle("prepass").into()
+    }
+
+    fn prepass_fragment_shader() -> ShaderRef {
+        shaders::handle("prepass").into()
+    }
+
+    fn alpha_mode(&self) -> AlphaMode {
+        // The cutoff is a uniform of ours.
+        if matches!(self.alpha_mode, AlphaMode::Mask(_)) { AlphaMode::Mask(0.5) } else { self.alpha_mode }
+    }
+
+    fn specialize(
+        _: &MaterialPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        layout: &MeshVertexBufferLayoutRef,
+        key: MaterialPipelineKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        let pass = key.mesh_key;
+        let is_defined = |name: &str| descriptor.vertex.shader_defs.contains(&name.into());
+        let is_prepass = is_defined("PREPASS_PIPELINE");
+        let is_blended_by_bevy = is_defined("OIT_ENABLED");
+        // Of the passes that draw no colours, only those of shadow maps have a projection in their key.
+        let is_shadow = is_prepass && pass.intersects(MeshPipelineKey::VIEW_PROJECTION_RESERVED_BITS);
+        let key = if is_prepass { key.bind_group_data.for_prepass(pass) } else { key.bind_group_data };
+        let attributes = key.attributes(
+            layout,
+            !is_prepass || pass.contains(MeshPipelineKey::NORMAL_PREPASS),
+            is_defined("SKINNED"),
+        );
+        let is_inverted = pass.contains(MeshPipelineKey::INVERT_CULLING);
+
+        let cuts = pass.contains(MeshPipelineKey::MAY_DISCARD);
+        let purpose = Pass { is_prepass, is_shadow, is_inverted, cuts, samples: descriptor.multisample.count as u8 };
+        let mut definitions = key.definitions(|wanted| attributes.iter().any(|(name, ..)| *name == wanted), purpose);
+        definitions.extend(attributes.iter().map(|(name, ..)| (*name).into()));
+        definitions.extend(
+            pass.intersects(MeshPipelineKey::MAY_DISCARD | MeshPipelineKey::NORMAL_PREPASS)
+                .then(|| "READS_SURFACE".into()),
+        );
+        descriptor.vertex.shader_defs.extend(definitions);
+        // Bevy's fog reads its shadows, and our view group has no samplers for the soft ones.
+        descriptor.vertex.shader_defs.retain(|definition| *definition != "PCSS_SAMPLERS_AVAILABLE".into());
+        let locations: Vec<_> =
+            attributes.iter().map(|(_, attribute, location)| attribute.at_shader_location(*location)).collect();
+        descriptor.vertex.buffers = vec![layout.0.get_layout(&locations)?];
+        descriptor.primitive.cull_mode = (!key.double_sided && !is_shadow).then_some(if key.mirrored == is_inverted {
+            Face::Back
+        } else {
+            Face::Front
+        });
+        descriptor.label = Some("phong".into());
+        if let Some(fragment) = &mut descriptor.fragment {
+            // With equal definitions both stages come from one compiled module.
+            fragment.shader_defs.clone_from(&descriptor.vertex.shader_defs);
+        }
+        if !is_prepass {
+            descriptor.layout[0] = view_group::layout();
+            descriptor.layout[1] = key.frame_contents().layout();
+        }
+        if is_blended_by_bevy {
+            // Bevy's own lists are not in our view group, so under them the surface is blended as it comes.
+            for target in descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten() {
+                target.blend = Some(BlendState::ALPHA_BLENDING);
+            }
+        }
+        if key.frame.view == View::Overdraw {
+            count_every_fragment(descriptor);
+        }
+        if key.frame.marks_selection {
+            mark_through_blending(descriptor);
+        }
+        Ok(())
+    }
+}
+
+fn count_every_fragment(descriptor: &mut RenderPipelineDescriptor) {
+    let add =
+        BlendComponent { src_factor: BlendFactor::One, dst_factor: BlendFactor::One, operation: BlendOperation::Add };
+    for target in descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten() {
+        target.blend = Some(BlendState { color: add, alpha: add });
+    }
+    if let Some(depth) = &mut descriptor.depth_stencil {
+        depth.depth_compare = Some(CompareFunction::Always);
+    }
+}
+
+/// A blended surface needs its alpha to blend with, so it marks the selection by the blend constant that `draw` sets.
+fn mark_through_blending(descriptor: &mut RenderPipelineDescriptor) {
+    let targets = descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten();
+    for blend in targets.filter_map(|target| target.blend.as_mut()) {
+        blend.alpha = BlendComponent {
+            src_factor: BlendFactor::Zero,
+            dst_factor: BlendFactor::Constant,
+            operation: BlendOperation::Add,
+        };
+    }
+}

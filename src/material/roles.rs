@@ -1,0 +1,99 @@
+//! Finds the entities whose materials need more than a draw: glass, mirrors and guides.
+
+use bevy::camera::primitives::Aabb;
+use bevy::camera::visibility::NoFrustumCulling;
+use bevy::light::NotShadowCaster;
+use bevy::math::Affine3A;
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+use bevy::render::extract_resource::ExtractResource;
+
+use super::phong::PhongMaterial;
+use crate::geometry::Bounds;
+use crate::scene::ReflectionOf;
+
+/// An entity's box and place.
+#[derive(Clone, Copy)]
+pub(super) struct Body {
+    pub(super) entity: Entity,
+    /// None if it may be drawn anywhere.
+    pub(super) bounds: Option<Bounds>,
+    pub(super) world_from_object: Affine3A,
+}
+
+impl Body {
+    /// The share of a picture that it may cover, from the top left; none if it is out of view.
+    pub(super) fn extent(&self, clip_from_world: Mat4) -> Option<Rect> {
+        let whole = Rect::new(0.0, 0.0, 1.0, 1.0);
+        let Some(bounds) = self.bounds else { return Some(whole) };
+        let clip_from_object = clip_from_world * self.world_from_object;
+        let corners = bounds.corners().map(|corner| clip_from_object * corner.extend(1.0));
+        let sides = [Vec4::X, Vec4::NEG_X, Vec4::Y, Vec4::NEG_Y].map(|way| way + Vec4::W);
+        if sides.iter().any(|side| corners.iter().all(|corner| corner.dot(*side) < 0.0)) {
+            return None;
+        } else if corners.iter().any(|corner| corner.w <= 0.0) {
+            return Some(whole);
+        }
+        let places = corners.map(|corner| corner.xy() / corner.w * Vec2::new(0.5, -0.5) + 0.5);
+        Some(places.into_iter().fold(Rect::EMPTY, |all, place| all.union_point(place)).intersect(whole))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Mirror {
+    pub(super) body: Body,
+    pub(super) of: ReflectionOf,
+    pub(super) blur: f32,
+}
+
+/// The shown entities in each role. While no material has one, keeping this costs nothing.
+#[derive(Resource, ExtractResource, Default, Clone)]
+pub(super) struct Roles {
+    pub(super) glass: Vec<Body>,
+    pub(super) has_glass_shadows: bool,
+    pub(super) mirrors: Vec<Mirror>,
+    pub(super) guides: Vec<Entity>,
+}
+
+fn is_translucent(material: &PhongMaterial) -> bool {
+    !matches!(material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask(_))
+}
+
+#[expect(clippy::type_complexity, reason = "a query")]
+pub(super) fn find_roles(
+    mut roles: ResMut<Roles>,
+    materials: Res<Assets<PhongMaterial>>,
+    meshes: Query<(
+        Entity,
+        &MeshMaterial3d<PhongMaterial>,
+        &InheritedVisibility,
+        &GlobalTransform,
+        Option<&Aabb>,
+        Has<NoFrustumCulling>,
+        Has<NotShadowCaster>,
+    )>,
+    // The materials that have a role, and whether that is a guide's.
+    mut special: Local<HashMap<AssetId<PhongMaterial>, bool>>,
+) {
+    if materials.is_changed() {
+        let has_role = |material: &PhongMaterial| is_translucent(material) || material.mirror().is_some();
+        let with_roles = materials.iter().filter(|(_, material)| has_role(material));
+        *special = with_roles.map(|(id, material)| (id, material.slots.hints().is_guide)).collect();
+    }
+    *roles = Roles::default();
+    if special.values().all(|is_guide| *is_guide) {
+        return;
+    }
+    for (entity, handle, is_shown, place, aabb, is_unbounded, casts_nothing) in &meshes {
+        if !is_shown.get() || !special.contains_key(&handle.id()) {
+            continue;
+        }
+        let Some(material) = materials.get(handle) else { continue };
+        let bounds = aabb.map(|aabb| Bounds { min: aabb.min().into(), max: aabb.max().into() });
+        let body = Body { entity, bounds, world_from_object: place.affine() };
+        roles.has_glass_shadows |= is_translucent(material) && !casts_nothing;
+        roles.glass.extend(material.is_glass().then_some(Body { bounds: bounds.filter(|_| !is_unbounded), ..body }));
+        roles.mirrors.extend(material.mirror().map(|of| Mirror { body, of, blur: material.reflection_blur }));
+        roles.guides.extend(material.slots.hints().is_guide.then_some(entity));
+    }
+}

@@ -1,0 +1,136 @@
+//! Joins a fragment's numbers with the document that they came from.
+
+use bevy::prelude::*;
+
+use super::facts::{LevelRead, LightFactors, LightTerms, Probe, Surface, Texel};
+use super::pass::{self, Fragment, RecordedLight};
+use crate::material::frame::Frame;
+use crate::material::lights::GatheredLights;
+use crate::renderer::error::RenderError;
+use crate::renderer::shot::Shot;
+use crate::scene::{Alpha, Filter, LightKind, Map, Shading, Slot, tree};
+use crate::stage::Stage;
+use crate::texture::Texture;
+
+/// Which texels the shader's coordinates and level stand for. A GPU does not report them.
+fn level_reads(texture: &Texture, map: &Map, uv: Vec2, mip_level: f32) -> Vec<LevelRead> {
+    let (first, rest) = (mip_level as usize, mip_level.fract());
+    let levels = [(first, 1.0 - rest), (first + 1, rest)]
+        .into_iter()
+        .filter(|(level, share)| *share > 0.0 && (*level == 0 || map.filter.has_mips()));
+    let filter = if mip_level > 0.0 && map.filter.has_mips() { Filter::Trilinear } else { map.filter };
+    let read = |(index, share): (usize, f32)| {
+        let level = texture.levels.get(index)?;
+        let texel = |(place, weight): (Option<UVec2>, f32)| {
+            let value = place.map_or(map.border, |at| level.texel(at));
+            Texel { place, value, shown: level.shown(value), weight }
+        };
+        Some(LevelRead {
+            level: index,
+            size: level.size,
+            share,
+            texels: level.footprint(uv, filter, map.wrap).map(texel),
+        })
+    };
+    levels.filter_map(read).collect()
+}
+
+pub(in crate::renderer) fn read(
+    world: &World,
+    view: Entity,
+    shot: &Shot,
+    stage: &Stage,
+) -> Result<Option<Probe>, RenderError> {
+    let fragments = pass::fragments(world)?;
+    let frame = world.get::<Frame>(view).ok_or(RenderError::NothingDrawn)?;
+    let mut explained =
+        fragments.iter().filter_map(|fragment| explain(fragment, shot, stage, (world.resource(), frame)));
+    let Some(nearest) = explained.next() else { return Ok(None) };
+    let (mut surfaces, mut left) = (Vec::new(), 1.0);
+    for Probe { name, depth, color, alpha, .. } in [nearest.clone()].into_iter().chain(explained) {
+        surfaces.push(Surface { name, depth, color, alpha, share: left * alpha });
+        left *= 1.0 - alpha;
+        if left <= 0.0 {
+            break;
+        }
+    }
+    Ok(Some(Probe { surfaces, ..nearest }))
+}
+
+fn explain(
+    fragment: &Fragment,
+    shot: &Shot,
+    stage: &Stage,
+    (gathered, frame): (&GatheredLights, &Frame),
+) -> Option<Probe> {
+    let triangle = fragment.triangle;
+    let (id, piece) = stage.tagged(fragment.tag)?;
+    let route = tree::route(&shot.scene.nodes, id)?;
+    let node = tree::along(&shot.scene.nodes, &route).last()?;
+    let mesh = node.mesh.as_ref()?;
+    let shape = shot.library.shape(mesh);
+    let piece = shape.pieces.get(piece)?;
+    let material = shape.material(piece, mesh, &shot.scene);
+    let world_from_object = tree::matrix_along(&shot.scene.nodes, &route);
+    let positions = shot.library.displaced(piece, &shape.mapping(piece, &mesh.mapping), material, world_from_object);
+
+    let light = |(index, recorded): (usize, &RecordedLight)| {
+        let node = gathered.0.get(index).and_then(|light| stage.node_of_light(light.entity));
+        let is_area =
+            node.and_then(|node| node.light).is_some_and(|light| matches!(light.kind, LightKind::Area { .. }));
+        let factors = LightFactors {
+            to_light: recorded.to_light,
+            n_dot_l: recorded.n_dot_l,
+            cosine: recorded.cosine,
+            power: recorded.power,
+            falloff: recorded.falloff,
+            cone: recorded.cone,
+            is_area,
+        };
+        let map =
+            frame.shadow_maps.iter().find(|map| gathered.0.get(index).is_some_and(|light| light.entity == map.light));
+        let ends = map.map(|map| &map.far_bounds).filter(|ends| !ends.is_empty());
+        LightTerms {
+            cascade: ends.map(|ends| (1 + ends.iter().filter(|end| **end <= fragment.depth).count(), ends.len())),
+            name: node.map_or("Lights summed at the vertices", |node| node.label()).to_owned(),
+            factors: (material.shading != Shading::Gouraud).then_some(factors),
+            shadow: recorded.shadow,
+            diffuse: recorded.diffuse * fragment.diffuse_color.xyz(),
+            specular: recorded.specular * fragment.specular_color.xyz(),
+        }
+    };
+    let watched = Slot::ALL.into_iter().filter(|slot| *slot != Slot::Layer).find_map(|slot| {
+        Some((slot, shot.library.prepared_texture(material, slot, shot.scene.color_space)?, material.map(slot)?))
+    });
+    let lights = fragment.lights.iter().chain([&fragment.summed_at_vertices]).enumerate();
+    Some(Probe {
+        name: node.label().to_owned(),
+        triangle,
+        corners: piece
+            .geometry
+            .triangles()
+            .get(triangle as usize)?
+            .map(|vertex| world_from_object.transform_point3(positions[vertex as usize])),
+        barycentric: fragment.weights,
+        position: fragment.from_eye + shot.scene.camera.position,
+        normal: fragment.normal,
+        to_eye: fragment.to_eye,
+        depth: fragment.depth,
+        buffer_depth: fragment.buffer_depth,
+        uv: fragment.uv,
+        mip_level: fragment.mip_level,
+        reads: watched
+            .map(|(slot, texture, map)| (slot, level_reads(&texture, map, fragment.watched_uv, fragment.mip_level))),
+        is_blinn: material.highlight == crate::scene::Highlight::Blinn,
+        shininess: fragment.shininess.max(1.0),
+        color: fragment.color,
+        alpha: if material.alpha == Alpha::Blend { fragment.alpha.clamp(0.0, 1.0) } else { 1.0 },
+        terms: fragment.terms.map(Vec4::truncate),
+        lights: lights.filter(|(_, light)| light.is_recorded > 0.0).map(light).collect(),
+        sky_light: fragment.sky_light,
+        reflection: material.reflection.filter(|mirror| mirror.enabled).map(|mirror| (mirror.of, fragment.mirrored)),
+        surfaces: Vec::new(),
+        color_space: shot.scene.color_space,
+        is_mapped_in_world: mesh.mapping.is_fixed_in_world(),
+    })
+}

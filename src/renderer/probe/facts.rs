@@ -1,0 +1,99 @@
+//! What the probe knows of a pixel.
+
+use glam::{UVec2, Vec2, Vec3, Vec4};
+
+use crate::scene::{ColorSpace, ReflectionOf, Slot};
+
+/// One light's part in the pixel.
+#[derive(Clone, Debug)]
+pub(crate) struct LightTerms {
+    pub(crate) name: String,
+    /// None where the factors were evaluated at the vertices.
+    pub(crate) factors: Option<LightFactors>,
+    pub(crate) shadow: f32,
+    /// Which of a sun's shadow maps was read, from 1, and how many it has.
+    pub(crate) cascade: Option<(usize, usize)>,
+    pub(crate) diffuse: Vec3,
+    pub(crate) specular: Vec3,
+}
+
+/// For an area light, these are of its centre.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LightFactors {
+    pub(crate) to_light: Vec3,
+    pub(crate) n_dot_l: f32,
+    pub(crate) cosine: f32,
+    pub(crate) power: f32,
+    pub(crate) falloff: f32,
+    pub(crate) cone: f32,
+    pub(crate) is_area: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Texel {
+    /// From the level's top left; none outside a border.
+    pub(crate) place: Option<UVec2>,
+    pub(crate) value: Vec4,
+    pub(crate) shown: [u8; 4],
+    pub(crate) weight: f32,
+}
+
+/// The four texels read from one mip level.
+#[derive(Clone, Debug)]
+pub(crate) struct LevelRead {
+    pub(crate) level: usize,
+    pub(crate) size: UVec2,
+    pub(crate) share: f32,
+    pub(crate) texels: [Texel; 4],
+}
+
+/// One of the fragments that mix at a pixel.
+#[derive(Clone, Debug)]
+pub(crate) struct Surface {
+    pub(crate) name: String,
+    pub(crate) depth: f32,
+    pub(crate) color: Vec3,
+    pub(crate) alpha: f32,
+    /// Its alpha times 1 − alpha of each in front of it.
+    pub(crate) share: f32,
+}
+
+/// The nearest fragment at a pixel. Vectors are in world space and colours linear.
+#[derive(Clone, Debug)]
+pub(crate) struct Probe {
+    pub(crate) name: String,
+    pub(crate) triangle: u32,
+    pub(crate) corners: [Vec3; 3],
+    /// Perspective-correct.
+    pub(crate) barycentric: Vec3,
+    pub(crate) position: Vec3,
+    pub(crate) normal: Vec3,
+    pub(crate) to_eye: Vec3,
+    /// Along the view, and as the depth buffer holds it.
+    pub(crate) depth: f32,
+    pub(crate) buffer_depth: f32,
+    pub(crate) uv: Vec2,
+    pub(crate) mip_level: f32,
+    /// The material's first picture, and what was read from it.
+    pub(crate) reads: Option<(Slot, Vec<LevelRead>)>,
+    pub(crate) is_blinn: bool,
+    pub(crate) shininess: f32,
+    pub(crate) color: Vec3,
+    /// 1 unless the surface is blended.
+    pub(crate) alpha: f32,
+    /// In the order of [`Self::TERMS`].
+    pub(crate) terms: [Vec3; 5],
+    pub(crate) lights: Vec<LightTerms>,
+    /// What the sky adds to the ambient light.
+    pub(crate) sky_light: Vec3,
+    /// What it reflects, and the formula's r.
+    pub(crate) reflection: Option<(ReflectionOf, f32)>,
+    /// This fragment and those seen through it, up to the first that is opaque.
+    pub(crate) surfaces: Vec<Surface>,
+    pub(crate) color_space: ColorSpace,
+    pub(crate) is_mapped_in_world: bool,
+}
+
+impl Probe {
+    pub(crate) const TERMS: [&str; 5] = ["emissive", "ambient", "diffuse", "specular", "reflection"];
+}

@@ -1,0 +1,37 @@
+//! Pictures for files. A job orders each view from whoever has the renderer, and waits for it.
+
+use std::sync::Arc;
+use std::sync::mpsc::channel;
+
+use super::action::RenderOptions;
+use super::event::PictureOrder;
+use super::failure::Failure;
+use super::jobs::JobKind;
+use super::snapshot::Snapshot;
+use super::state::Workspace;
+use crate::formats::{Disk, Progress};
+use crate::renderer::film::FilmError;
+use crate::renderer::{RenderError, Shot};
+use crate::scene::Scene;
+
+pub(super) fn render_image(workspace: &mut Workspace, path: String, options: RenderOptions) {
+    let (snapshot, view) = (workspace.snapshot(), workspace.view.drawn_as);
+    let (orders, wake) = (workspace.picture_orders.0.clone(), workspace.wake.clone());
+    let draw = move |shot: Shot| {
+        let (reply, answer) = channel();
+        orders.send(PictureOrder { shot, reply }).unwrap_or_default();
+        wake();
+        answer.recv().unwrap_or(Err(RenderError::NoGpu))
+    };
+    let work = move |progress: &Progress| {
+        let Snapshot { scene, library } = snapshot.loaded(&Disk, progress);
+        let scene = Arc::new(Scene { camera: options.camera, ..Scene::clone(&scene) });
+        let RenderOptions { size, is_transparent, film, .. } = options;
+        let shot = Shot { scene, library, size, multisampled: true, view, is_transparent, ..Shot::default() };
+        film.shoot(&shot, &path, progress, draw).map_err(|error| match error {
+            FilmError::Drawing(cause) => Failure::Picture { path, cause },
+            FilmError::File(error) => error.into(),
+        })
+    };
+    workspace.jobs.spawn(JobKind::Write, work, |workspace, names| workspace.notices.say(format!("Saved {names}")));
+}
