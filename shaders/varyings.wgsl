@@ -60,8 +60,11 @@ struct Interpolants {
 #ifdef INNER_UVS
 #ifdef AFFINE
     @location(7) @interpolate(linear, centroid) inner_uvs: vec4<f32>,
+    @location(13) @interpolate(linear, centroid) inner_one: f32,
 #else
     @location(7) @interpolate(perspective, centroid) inner_uvs: vec4<f32>,
+    // 1 at each vertex. Some drivers correct for perspective at the pixel's centre, and dividing by this undoes that.
+    @location(13) @interpolate(perspective, centroid) inner_one: f32,
 #endif
 #endif
 #ifdef READS_OBJECT_SPACE
@@ -116,6 +119,7 @@ fn sent(in: Varyings) -> Interpolants {
 #endif
 #ifdef INNER_UVS
     out.inner_uvs = in.uvs;
+    out.inner_one = 1.0;
 #endif
     out.facts = in.facts;
 #ifdef READS_UVS
@@ -164,7 +168,7 @@ fn received(in: Interpolants) -> Varyings {
     out.inner_uvs = in.uvs;
 #endif
 #ifdef INNER_UVS
-    out.inner_uvs = in.inner_uvs;
+    out.inner_uvs = in.inner_uvs / in.inner_one;
 #endif
 #ifdef READS_OBJECT_SPACE
     out.object_position = in.object_position;

@@ -259,3 +259,64 @@ fn a_models_own_sun_sets_the_exposure_unless_it_only_grazes() {
         assert!(folder.run("info b.scene.ron").0.contains(&format!("lights: {lights}")));
     }
 }
+
+#[test]
+fn render_takes_another_camera_a_clear_background_a_scale_and_a_turntable() {
+    let folder = Folder::new();
+    let glow = "ambient: (0, 0, 0), emissive: (1, 1, 1)";
+    let cube = "(transform: (translation: (2, 0, 0)), mesh: (source: Cuboid(size: (1, 1.05, 1)), material: \"m\"))";
+    let lens = FRONT.replace("height: 2", "height: 6");
+    folder.write(
+        "a.ron",
+        format!("Scene(version: 1, {lens}, background: (0, 0, 0), materials: {{\"m\": ({glow})}}, nodes: [{cube}])"),
+    );
+    let open = |name: &str| image::open(folder.path(name)).unwrap().into_rgba8();
+
+    // The cube's top is a quarter of a pixel into row 24.
+    folder.run("render a.ron -o a.png --size 60x60 --transparent --samples 1 --scale 4");
+    assert_eq!([(5, 5), (50, 30), (50, 24)].map(|at| open("a.png")[at].0), [[0; 4], [255; 4], [255, 255, 255, 64]]);
+
+    // From 4.5 away, 90° is 9 wide.
+    folder.run("render a.ron -o a.png --size 90x90 --camera -3,0,0 --target 2,0,0 --fov 90");
+    assert_eq!([39, 40, 49, 50].map(|x| open("a.png")[(x, 45)][0]), [0, 255, 255, 0]);
+
+    folder.run("render a.ron -o turn.png --size 60x60 --turntable 4");
+    let lit_column =
+        |number| [10, 30, 50].into_iter().find(|x| open(&format!("turn_000{number}.png"))[(*x, 30)][0] == 255);
+    assert_eq!([1, 2, 3, 4].map(lit_column), [50, 30, 10, 30].map(Some));
+
+    folder.run("render a.ron -o turn.gif --size 60x60 --turntable 3");
+    let gif = gif::Decoder::new(std::fs::File::open(folder.path("turn.gif")).unwrap()).unwrap();
+    assert_eq!(gif.into_iter().map(Result::unwrap).count(), 3);
+    folder.run("render a.ron -o turn.apng --size 60x60 --turntable 3");
+    let apng =
+        png::Decoder::new(std::io::Cursor::new(std::fs::read(folder.path("turn.apng")).unwrap())).read_info().unwrap();
+    assert_eq!(apng.info().animation_control.unwrap().num_frames, 3);
+}
+
+#[test]
+fn compare_tells_where_and_by_how_much_pictures_differ() {
+    let folder = Folder::new();
+    let mut picture = image::RgbImage::from_pixel(10, 4, image::Rgb([100; 3]));
+    picture.save(folder.path("a.png")).unwrap();
+    (picture[(2, 1)], picture[(7, 3)]) = (image::Rgb([100, 102, 100]), image::Rgb([90, 100, 100]));
+    picture.save(folder.path("b.png")).unwrap();
+    let report = folder.json("compare a.png b.png -o d.png");
+    assert_eq!(report["region"], serde_json::json!({"min": [2, 1], "max": [7, 3]}));
+    assert_eq!(report["largest_at"]["pixel"], serde_json::json!([7, 3]));
+    assert_eq!(
+        ["differing_pixels", "largest_difference", "mean_difference"].map(|field| report[field].as_f64()),
+        [2.0, 10.0, 0.1].map(Some)
+    );
+    let marked = image::open(folder.path("d.png")).unwrap().into_rgb8();
+    assert!(marked.enumerate_pixels().all(|(x, y, pixel)| (pixel[0] > 0) == [(2, 1), (7, 3)].contains(&(x, y))));
+    assert_eq!(folder.json("compare a.png b.png --tolerance 2")["differing_pixels"], 1);
+
+    image::RgbImage::new(3, 3).save(folder.path("c.png")).unwrap();
+    for (call, words) in
+        [("a.png c.png", "c.png is 3x3"), ("a.png b.png -o b.png", "not overwritten"), ("a.png no.png", "no.png")]
+    {
+        let output = program().current_dir(folder.path("")).arg("compare").args(call.split(' ')).output().unwrap();
+        assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(words), "{call}");
+    }
+}

@@ -31,6 +31,21 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
     user.wait("the picture", |user| user.path("out.png").exists());
     // 0.8 · 0.1 + 0.8 + 0.2 is past white.
     assert_eq!(image::open(user.path("out.png")).unwrap().into_rgb8()[(32, 32)].0, [255; 3]);
+
+    user.key(Modifiers::NONE, Key::F12);
+    user.click("Turntable");
+    user.set("Number of views", "2");
+    user.click("Transparent");
+    user.click("Render…");
+    user.pick("turn.png");
+    user.wait("the views", |user| user.workspace().notices.message == "Saved turn_0001.png to turn_0002.png");
+    assert!(image::open(user.path("turn_0002.png")).unwrap().color().has_alpha());
+    user.command("compare picture file");
+    user.pick("out.png");
+    user.wait("the picture", |user| {
+        user.workspace().view.reference.as_ref().is_some_and(|shown| shown.name == "out.png")
+    });
+    user.see("Divider");
 }
 
 fn wait_for_picture(user: &mut User) -> u64 {

@@ -1,11 +1,14 @@
 //! Pictures against formulas. Most scenes show a wall that fills the picture from −1 to 1 in X and Y, seen along −Z.
 
+mod alpha;
 mod devices;
 mod lighting;
 mod maps;
+mod mirrors;
 mod pipelines;
 mod probe;
 mod shadows;
+mod surfaces;
 mod translation;
 mod views;
 

@@ -26,7 +26,7 @@ fn composed(renderer: &Renderer) -> Vec<(Vec<ShaderDefVal>, Arc<Module>)> {
     for pipeline in renderer.render_world().resource::<PipelineCache>().pipelines() {
         if let PipelineDescriptor::RenderPipelineDescriptor(descriptor) = &pipeline.descriptor
             && ours.contains(&descriptor.vertex.shader)
-            && modules.iter().all(|(known, _)| *known != descriptor.vertex.shader_defs || Vec::is_empty(known))
+            && modules.iter().all(|(known, _)| *known != descriptor.vertex.shader_defs || Vec::len(known) < 2)
         {
             let definitions = descriptor.vertex.shader_defs.clone();
             let module = cache.get(0, descriptor.vertex.shader.id(), &definitions).unwrap();
@@ -86,6 +86,18 @@ fn every_kind_of_pipeline_translates_to_msl_and_hlsl() {
         shots.extend(covering[..4].iter().map(|shot| Shot { probed_pixel: Some(UVec2::ONE), ..shot.clone() }));
         let lamps = "(light: (kind: Area(), shadows: true)), (light: (kind: Spot(), shadows: true)),".repeat(5);
         shots.push(shot(&(wall("", "", &lamps) + "shadows: (size: 16, filter: Hard)")));
+        let more = [
+            "alpha: Blend, reflection: (of: Plane, blur: 0.1)",
+            "alpha: Mask(), alpha_map: (source: Checker()), reflection: (of: Scene)",
+        ];
+        shots.extend(more.map(|material| {
+            let lamp = "(transform: (translation: (0, 0, 2)), light: (kind: Point, shadows: true))";
+            let layer = "layer: (mapping: (projection: Cube(), space: World)),";
+            Shot {
+                multisampled: true,
+                ..shot(&(wall(&format!("{layer} {material}"), "", lamp) + "environment: (light: 1)"))
+            }
+        }));
         let sun = first.scene.nodes.last().unwrap().id();
         shots.push(Shot { shadow_map_of: Some(sun), outline: Some(Outline { nodes: default(), width: 2 }), ..first });
         for shot in &shots {
@@ -102,7 +114,17 @@ fn every_kind_of_pipeline_translates_to_msl_and_hlsl() {
     let (outcomes, modules) = modules;
     assert_eq!(outcomes, [None, None]);
     let covered = ["GOURAUD_BACK", "FLAT", "PROBE", "AREA_LIGHTS", "AFFINE", "NORMAL_PREPASS", "DISTANCE_FOG"];
-    for name in covered {
+    let looks = [
+        "LISTS_SAMPLES",
+        "CUTS_SAMPLES",
+        "MIRRORS_PLANE",
+        "MIRRORS_SCENE",
+        "SKY_LIGHT",
+        "GLASS_SHADOWS",
+        "WORLD_MAPPING",
+        "INNER_UVS",
+    ];
+    for name in covered.into_iter().chain(looks) {
         assert!(modules.iter().any(|(definitions, _)| definitions.contains(&name.into())), "no pipeline has {name}");
     }
     for (definitions, module) in &modules {

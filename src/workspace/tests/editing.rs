@@ -1,7 +1,7 @@
 use glam::{Affine2, Vec2};
 
 use super::*;
-use crate::scene::{MapSource, Slot, UvProjection};
+use crate::scene::{MapSource, MappingSpace, ReflectionOf, Slot, UvProjection};
 use crate::workspace::uv::{Grain, UvAction};
 
 fn project(desk: &mut Desk, projection: UvProjection) {
@@ -68,4 +68,40 @@ fn an_applied_projection_and_moved_islands_stay_short_and_reopen_the_same() {
     assert!(desk.text().len() < 4_200, "{}", desk.text().len());
     desk.act(Action::File(FileAction::Save));
     assert_eq!(points(&mut Desk::start(desk.folder.clone(), "a.scene.ron")), points(&mut desk));
+}
+
+#[test]
+fn ticking_environment_picks_the_mirror_that_suits_the_mesh() {
+    for (node, wanted) in [
+        ("mesh: (source: Sphere())", ReflectionOf::Scene),
+        ("mesh: (source: Cuboid())", ReflectionOf::Scene),
+        ("mesh: (source: Plane())", ReflectionOf::Plane),
+        ("transform: (scale: (5, 0.1, 5)), mesh: (source: Cylinder())", ReflectionOf::Plane),
+    ] {
+        let mut desk = Desk::open(&format!("nodes: [(name: \"A\", {node})]"));
+        desk.select("A");
+        desk.edit(Edit::Switch(Switch::Environment, true));
+        assert_eq!(desk.workspace.scene().materials.values().next().unwrap().reflection.unwrap().of, wanted, "{node}");
+    }
+}
+
+#[test]
+fn a_dropped_hdr_lights_the_scene_in_one_step() {
+    let mut desk = Desk::open("");
+    image::Rgb32FImage::new(4, 2).save(desk.path("sky.hdr")).unwrap();
+    desk.act(Action::File(FileAction::Drop(vec![desk.path("sky.hdr")])));
+    assert_eq!(desk.workspace.scene().environment.as_ref().unwrap().light, 1.0);
+    desk.act(Action::Undo);
+    assert_eq!(desk.workspace.scene().environment, None);
+}
+
+#[test]
+fn objects_that_are_fixed_in_the_world_together_get_one_mapping() {
+    let mut desk = Desk::open(
+        "nodes: [(name: \"A\", mesh: (mapping: (projection: Cube(), scale: (3, 3)))), (name: \"B\", mesh: (mapping: (projection: Planar)))]",
+    );
+    desk.act(Action::Select(Select::All));
+    desk.edit(desk.node_edit(|node| node.mesh.as_mut().unwrap().mapping.space = MappingSpace::World).unwrap());
+    let [a, b] = ["A", "B"].map(|name| desk.node(name).mesh.as_ref().unwrap().mapping);
+    assert!(a == b && a.space == MappingSpace::World);
 }

@@ -6,6 +6,7 @@ mod convert_gltf_example;
 #[expect(dead_code, reason = "its main opens a window")]
 #[path = "../../../examples/custom_shader.rs"]
 mod custom_shader_example;
+mod looks;
 mod material;
 #[expect(dead_code, reason = "its main opens a window")]
 #[path = "../../../examples/material.rs"]
