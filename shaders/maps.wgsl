@@ -145,7 +145,9 @@ fn read_normal(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, b
     // The map was baked for the mesh's tangents, so step along those instead of from pixel to pixel.
     dx = place.tangent.xyz;
     dy = cross(place.normal, dx) * place.tangent.w;
-    chart = transformed(transformed(Chart(vec2(0.0), vec2(1.0, 0.0), vec2(0.0, 1.0)), material.mapping.transform), map.transform);
+    var along = place;
+    along.second = Chart(vec2(0.0), vec2(1.0, 0.0), vec2(0.0, 1.0));
+    chart = map_chart(map, code, transformed(along.second, material.mapping.transform), along);
 #endif
     let handedness = sign(chart.dx.x * chart.dy.y - chart.dx.y * chart.dy.x);
     let m = scaled_down(place.world_from_normal);

@@ -69,6 +69,7 @@ struct Material {
     normal_map: Map,
     displacement_map: Map,
     occlusion_map: Map,
+    light_map: Map,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> material: Material;
@@ -83,6 +84,7 @@ struct Material {
 @group(#{MATERIAL_BIND_GROUP}) @binding(8) var normal_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(9) var displacement_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(10) var occlusion_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(11) var light_texture: texture_2d<f32>;
 // Maps share these. A definition such as `BUMP_SAMPLER` holds the number of a map's, and is absent for a solid texture.
 @group(#{MATERIAL_BIND_GROUP}) @binding(16) var seat_0_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(17) var seat_1_sampler: sampler;
@@ -94,3 +96,4 @@ struct Material {
 @group(#{MATERIAL_BIND_GROUP}) @binding(23) var seat_7_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(24) var seat_8_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(25) var seat_9_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(26) var seat_10_sampler: sampler;

@@ -31,6 +31,8 @@
 
 // The share of Bevy's ambient light that a white `StandardMaterial` returns. `stage/look.rs` divides by it.
 const AMBIENT_SHARE: f32 = 0.4524;
+// Of Bevy's camera: 2^−9.7 / 1.2.
+const DEFAULT_EXPOSURE: f32 = 0.00100190788;
 
 @vertex
 fn vertex(in: Vertex) -> Interpolants {
@@ -135,7 +137,10 @@ fn fragment(
 #ifdef SKY_LIGHT
     from_sky = sky_light(surface.normal);
 #endif
-    let all_around = AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure + from_sky;
+    var all_around = AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure + from_sky;
+#ifdef LIGHT_MAP
+    all_around += surface.baked_light * bevy_view::view.exposure / DEFAULT_EXPOSURE;
+#endif
     let ambient = material.ambient * albedo * surface.occlusion * all_around;
     let diffuse = material.diffuse * albedo * light.diffuse;
     let specular = material.specular * surface.shine * light.specular;
@@ -164,6 +169,7 @@ fn fragment(
     record_value(11u, vec4(material.diffuse * albedo, 0.0));
     record_value(12u, vec4(material.specular * surface.shine, 0.0));
     record_value(13u, vec4(from_sky, mirrored));
+    record_value(14u, vec4(surface.baked_light, 0.0));
 #endif
 #if VIEW != 0
     let shadow = select(1.0, light.shadow / frame.shadowed_count, frame.shadowed_count > 0.0);

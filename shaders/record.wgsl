@@ -3,7 +3,7 @@
 
 struct Fragment {
     facts: vec4<u32>,
-    values: array<vec4<f32>, 14>,
+    values: array<vec4<f32>, 15>,
     // Four for each light, and last for the lights that were summed at the vertices.
     lights: array<vec4<f32>, 516>,
 }

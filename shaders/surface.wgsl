@@ -8,9 +8,9 @@
 #import phongsmith::internal::material::{
     material,
     diffuse_texture, layer_texture, specular_texture, gloss_texture, emissive_texture, alpha_texture,
-    bump_texture, normal_texture, displacement_texture, occlusion_texture,
+    bump_texture, normal_texture, displacement_texture, occlusion_texture, light_texture,
     seat_0_sampler, seat_1_sampler, seat_2_sampler, seat_3_sampler, seat_4_sampler,
-    seat_5_sampler, seat_6_sampler, seat_7_sampler, seat_8_sampler, seat_9_sampler,
+    seat_5_sampler, seat_6_sampler, seat_7_sampler, seat_8_sampler, seat_9_sampler, seat_10_sampler,
 }
 #import phongsmith::internal::varyings::Varyings
 #import phongsmith::internal::vertex::to_eye
@@ -19,6 +19,7 @@ struct Texels {
     diffuse: vec4<f32>,
     specular: vec4<f32>,
     emissive: vec3<f32>,
+    light: vec3<f32>,
     gloss: f32,
     alpha: f32,
     occlusion: f32,
@@ -33,6 +34,7 @@ fn weighed(x: Texels, y: Texels, z: Texels, weights: vec3<f32>) -> Texels {
         mat3x4(x.diffuse, y.diffuse, z.diffuse) * weights,
         mat3x4(x.specular, y.specular, z.specular) * weights,
         mat3x3(x.emissive, y.emissive, z.emissive) * weights,
+        mat3x3(x.light, y.light, z.light) * weights,
         dot(vec3(x.gloss, y.gloss, z.gloss), weights),
         dot(vec3(x.alpha, y.alpha, z.alpha), weights),
         dot(vec3(x.occlusion, y.occlusion, z.occlusion), weights),
@@ -45,6 +47,7 @@ fn texels_on(chart: Chart, place: Place) -> Texels {
     var diffuse = vec4(1.0);
     var specular = vec4(1.0);
     var emissive = vec3(1.0);
+    var light = vec3(0.0);
     var gloss = 1.0;
     var alpha = 1.0;
     var occlusion = 1.0;
@@ -63,6 +66,11 @@ fn texels_on(chart: Chart, place: Place) -> Texels {
     emissive = read_color(emissive_texture, seat_#{EMISSIVE_SAMPLER}_sampler, material.emissive_map, #{EMISSIVE_MAP}u, chart, place).rgb;
 #else ifdef EMISSIVE_MAP
     emissive = solid_color(material.emissive_map, #{EMISSIVE_MAP}u, place).rgb;
+#endif
+#ifdef LIGHT_SAMPLER
+    light = read_color(light_texture, seat_#{LIGHT_SAMPLER}_sampler, material.light_map, #{LIGHT_MAP}u, chart, place).rgb;
+#else ifdef LIGHT_MAP
+    light = solid_color(material.light_map, #{LIGHT_MAP}u, place).rgb;
 #endif
 #ifdef GLOSS_SAMPLER
     gloss = read_color(gloss_texture, seat_#{GLOSS_SAMPLER}_sampler, material.gloss_map, #{GLOSS_MAP}u, chart, place).r;
@@ -100,7 +108,7 @@ fn texels_on(chart: Chart, place: Place) -> Texels {
 #else ifdef ALPHA_COVERS
     farness = farness_of(alpha_texture, material.alpha_map, #{ALPHA_MAP}u, chart, place);
 #endif
-    return Texels(diffuse, specular, emissive, gloss, alpha, occlusion, farness, normal);
+    return Texels(diffuse, specular, emissive, light, gloss, alpha, occlusion, farness, normal);
 }
 
 fn texels_at(place: Place) -> Texels {
@@ -145,6 +153,7 @@ struct Surface {
     glow: vec3<f32>,
     occlusion: f32,
     mirror_mask: f32,
+    baked_light: vec3<f32>,
     shininess: f32,
     alpha: f32,
     // The share of the pixel that a cut-out covers by its mips, and how far that counts.
@@ -218,6 +227,7 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
 #ifdef COLORED_GLOW
     surface.glow *= surface.albedo;
 #endif
+    surface.baked_light = texels.light;
     surface.occlusion = texels.occlusion;
     surface.mirror_mask = 1.0;
 #ifdef MASKED_REFLECTION

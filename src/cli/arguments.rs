@@ -5,10 +5,13 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueHint};
 use glam::{UVec2, Vec3};
 
+use crate::library::baking::{MapKind, USUAL_TRIANGLES};
+use crate::library::unwrapping::Atlas;
 use crate::material::inspection::View;
 use crate::renderer::{Backend, Ceilings, GpuChoice, film};
 use crate::scene::paths;
 
+const CONVERTED: [&str; 3] = ["ron", "glb", "obj"];
 const AFTER_HELP: &str = "\
 FILE is a scene (.ron) or a model (.obj, .gltf, .glb, .fbx, .dae, .3mf, .stl, .ply, .off).
 
@@ -17,6 +20,7 @@ Examples:
   phongsmith teapot.obj                        open it on a model
   phongsmith render room.scene.ron -o room.png
   phongsmith convert room.scene.ron -o room.glb
+  phongsmith game-ready scan.ply -o light.glb
 
 Exit status: 0 on success, also with warnings; 1 when FILE or the GPU cannot be used; 2 for a wrong call.";
 
@@ -100,9 +104,21 @@ pub(super) enum Command {
         #[command(flatten)]
         input: Input,
         /// The file to write: .ron, .glb or .obj
-        #[arg(short, long, value_name = "OUT", value_parser = ending_in(&["ron", "glb", "obj"]))]
+        #[arg(short, long, value_name = "OUT", value_parser = ending_in(&CONVERTED))]
         output: PathBuf,
+        /// The side of the pictures into which what the format cannot hold is baked
+        #[arg(long, value_name = "N", default_value_t = Atlas::default().size, value_parser = side())]
+        size: u32,
+        /// Bake nothing, and list what the format cannot hold
+        #[arg(long, conflicts_with = "size")]
+        no_bake: bool,
     },
+    /// Give meshes a new UV layout; needs no GPU
+    Unwrap(Unwrap),
+    /// Bake a map in one object's UVs; needs no GPU
+    Bake(Bake),
+    /// Simplify and unwrap meshes, and bake what they lose into maps; needs no GPU
+    GameReady(GameReady),
     /// Copy a scene and all that it uses into one portable folder
     Collect {
         #[command(flatten)]
@@ -176,6 +192,78 @@ pub(super) struct Render {
 }
 
 #[derive(Args)]
+pub(super) struct AtlasOptions {
+    /// The side of the picture, in texels
+    #[arg(long, value_name = "N", default_value_t = Atlas::default().size, value_parser = side())]
+    size: u32,
+    /// Texels between charts, and by which a baked chart is grown
+    #[arg(long, value_name = "N", default_value_t = Atlas::default().padding, value_parser = clap::value_parser!(u32).range(0..=i64::from(Atlas::MOST_PADDING)))]
+    padding: u32,
+}
+
+impl AtlasOptions {
+    pub(super) fn atlas(&self) -> Atlas {
+        Atlas { size: self.size, padding: self.padding }
+    }
+}
+
+/// What the commands that change meshes have in common.
+#[derive(Args)]
+pub(super) struct Rework {
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// The file to write: .ron, .glb or .obj
+    #[arg(short, long, value_name = "OUT", value_parser = ending_in(&CONVERTED))]
+    pub(super) output: PathBuf,
+    /// Only this node and what is below it; without it, every visible mesh
+    #[arg(long, value_name = "NAME")]
+    pub(super) node: Option<String>,
+    #[command(flatten)]
+    pub(super) atlas: AtlasOptions,
+}
+
+#[derive(Args)]
+pub(super) struct Unwrap {
+    #[command(flatten)]
+    pub(super) rework: Rework,
+    /// Give each mesh the whole square; without it, they share one
+    #[arg(long)]
+    pub(super) separately: bool,
+}
+
+#[derive(Args)]
+pub(super) struct GameReady {
+    #[command(flatten)]
+    pub(super) rework: Rework,
+    /// How many triangles the meshes keep together
+    #[arg(long, value_name = "N", default_value_t = USUAL_TRIANGLES, value_parser = clap::value_parser!(u32).range(1..))]
+    pub(super) triangles: u32,
+}
+
+#[derive(Args)]
+pub(super) struct Bake {
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// What to bake
+    #[arg(long, value_name = "KIND")]
+    pub(super) map: MapKind,
+    /// The picture to write: .png, or to keep values above 1 .exr or .hdr
+    #[arg(short, long, value_name = "OUT.png", value_parser = ending_in(&["png", "exr", "hdr"]))]
+    pub(super) output: PathBuf,
+    /// The object; without it, the file's only mesh
+    #[arg(long, value_name = "NAME")]
+    pub(super) node: Option<String>,
+    #[command(flatten)]
+    pub(super) atlas: AtlasOptions,
+    /// The detailed model or scene to bake from, or the name of a node in FILE
+    #[arg(long, value_name = "HIGH", value_hint = ValueHint::FilePath)]
+    pub(super) from: Option<PathBuf>,
+    /// How far rays go; without it, that is chosen from the meshes
+    #[arg(long, value_name = "D", value_parser = length)]
+    pub(super) distance: Option<f32>,
+}
+
+#[derive(Args)]
 pub(super) struct Compare {
     /// A picture
     #[arg(value_name = "A.png", value_hint = ValueHint::FilePath)]
@@ -204,6 +292,16 @@ enum BadValue {
     Point,
     #[error("expected an angle from 0.01 to 179")]
     Angle,
+    #[error("expected a length above 0")]
+    Length,
+}
+
+fn side() -> clap::builder::RangedI64ValueParser<u32> {
+    clap::value_parser!(u32).range(i64::from(*Atlas::SIZES.start())..=i64::from(*Atlas::SIZES.end()))
+}
+
+fn length(text: &str) -> Result<f32, BadValue> {
+    text.trim().parse().ok().filter(|length| (1e-20..=1e20).contains(length)).ok_or(BadValue::Length)
 }
 
 fn point(text: &str) -> Result<Vec3, BadValue> {

@@ -29,14 +29,14 @@ pub(super) fn print(text: &str) -> Result<(), CommandError> {
     }
 }
 
-fn warn(warnings: &[String]) {
+pub(super) fn warn(warnings: &[String]) {
     for warning in warnings {
         complain("warning", warning);
     }
 }
 
 /// Runs work that may take long. After half a second a terminal gets a progress bar; a pipe never does.
-fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
+pub(super) fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
     let (progress, start) = (&Progress::default(), Instant::now());
     let (done, is_done) = std::sync::mpsc::channel::<()>();
     std::thread::scope(|scope| {
@@ -58,14 +58,33 @@ fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
     })
 }
 
-struct Opened {
-    path: String,
-    scene: Scene,
-    library: Library,
+pub(super) struct Opened {
+    pub(super) path: String,
+    pub(super) scene: Scene,
+    pub(super) library: Library,
     warnings: Vec<String>,
 }
 
-fn open(file: &Path) -> Result<Opened, FileError> {
+impl Opened {
+    /// From one model to another, the studio stays out.
+    pub(super) fn meant_for(mut self, output: &str) -> Self {
+        if let Some(model) = self.library.model(&self.path).filter(|_| !open::is_scene_path(output)) {
+            self.scene = self.library.plain_scene(model);
+        }
+        self
+    }
+
+    /// As a scene or as a model, by the name.
+    pub(super) fn write(&self, output: &str, bake_size: Option<u32>) -> Result<(), CommandError> {
+        if open::is_scene_path(output) {
+            return Ok(save::write_scene(&self.scene, output)?);
+        }
+        warn(&with_progress(|progress| self.library.export(&self.scene, output, bake_size, progress))?);
+        Ok(())
+    }
+}
+
+pub(super) fn open(file: &Path) -> Result<Opened, FileError> {
     let path = whole_path(file);
     let (scene, library) = with_progress(|progress| open::open(&path, &Disk, progress))?;
     let warnings = library.warnings(&scene);
@@ -162,20 +181,9 @@ pub(super) fn info(file: &Path, json: bool) -> Result<(), CommandError> {
     print(&report::format(&report::info(&scene, &library, &warnings), json))
 }
 
-pub(super) fn convert(file: &Path, output: &Path) -> Result<(), CommandError> {
-    let Opened { path, scene, library, .. } = open(file)?;
+pub(super) fn convert(file: &Path, output: &Path, bake_size: Option<u32>) -> Result<(), CommandError> {
     let output = whole_path(output);
-    if open::is_scene_path(&output) {
-        return Ok(save::write_scene(&scene, &output)?);
-    }
-    // From one model to another, the studio stays out.
-    let scene = library.model(&path).map_or(scene, |model| library.plain_scene(model));
-    let lost = with_progress(|progress| {
-        progress.begin("Exporting".to_owned()).unwrap_or_default();
-        library.export(&scene, &output)
-    })?;
-    warn(&lost);
-    Ok(())
+    open(file)?.meant_for(&output).write(&output, bake_size)
 }
 
 pub(super) fn collect(file: &Path, folder: &Path) -> Result<(), CommandError> {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::editor::WindowError;
 use crate::formats::{FileError, Panicked};
+use crate::library::baking::BakeError;
 use crate::renderer::RenderError;
 
 #[derive(Debug, thiserror::Error)]
@@ -20,6 +21,14 @@ pub(super) enum CommandError {
     Sizes { paths: [String; 2], sizes: [(u32, u32); 2] },
     #[error("{0}: this is one of the two pictures, so it is not overwritten; choose another name")]
     WouldReplace(String),
+    #[error("{file}: {cause}")]
+    Baking { file: String, cause: BakeError },
+    #[error("{file}: no mesh is called {name:?}; it has {known}")]
+    NoSuchNode { file: String, name: String, known: String },
+    #[error("{file}: one mesh can be baked at a time; choose it with --node, by a name that no other has: {known}")]
+    SeveralMeshes { file: String, known: String },
+    #[error("{0}: no temporary folder can be made for its maps: {1}")]
+    NoScratch(String, std::io::Error),
     #[error("the test picture is {0}")]
     TestPicture(crate::renderer::doctor::Verdict),
     #[error(transparent)]

@@ -2,6 +2,7 @@
 
 mod allocator;
 mod arguments;
+mod baking;
 mod commands;
 mod compare;
 #[cfg(windows)]

@@ -9,8 +9,8 @@ use clap::{CommandFactory, Parser};
 
 use super::allocator::{self, Workload};
 use super::arguments::{Arguments, Command};
-use super::commands;
 use super::error::CommandError;
+use super::{baking, commands};
 use crate::editor::{self, WindowError, WindowOptions};
 use crate::formats::{Panicked, contain_panics, fbx, is_containing_panics};
 use crate::renderer::GpuChoice;
@@ -29,7 +29,12 @@ fn run_command(command: Command, gpu: GpuChoice) -> Result<(), CommandError> {
     match command {
         Command::Render(options) => commands::render(&options, &gpu),
         Command::Info { input, json } => commands::info(&input.file, json),
-        Command::Convert { input, output } => commands::convert(&input.file, &output),
+        Command::Convert { input, output, size, no_bake } => {
+            commands::convert(&input.file, &output, (!no_bake).then_some(size))
+        }
+        Command::Unwrap(options) => baking::unwrap(&options),
+        Command::Bake(options) => baking::bake(&options),
+        Command::GameReady(options) => baking::game_ready(&options),
         Command::Collect { input, output } => commands::collect(&input.file, &output),
         Command::Probe { pixel, size, .. } if pixel.cmpge(size).any() => {
             let message = format!("the pixel {},{} is outside a picture of {}x{}", pixel.x, pixel.y, size.x, size.y);

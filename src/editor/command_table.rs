@@ -8,11 +8,14 @@ use super::command::{Command, Entry, Menu};
 use super::layouts::ReadyLayout;
 use super::panel_info::{PanelInfo, Place};
 use super::request::{Dialog, ShellAction};
+use crate::library::baking::MapKind;
 use crate::material::inspection::View;
 use crate::scene::{Lens, LightKind, MeshSource};
 use crate::workspace::document::Selection;
+use crate::workspace::uv::UvJob;
 use crate::workspace::{
-    Action, Closing, Comparison, EXAMPLES, Edit, FileAction, Purpose, Select, Tool, ViewAction, Workspace,
+    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, Purpose, Select, Tool, Topic, ViewAction,
+    Workspace,
 };
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -102,6 +105,20 @@ fn tools() -> Menu {
     ]
 }
 
+fn bake() -> Menu {
+    let has_mesh = |now: &Workspace| now.document.primary().is_some_and(|(node, _)| node.mesh.is_some());
+    let map = |kind: &MapKind| {
+        Command::new(format!("{} map", kind.title()), BakeJob::Map(*kind)).only_if(|now| now.bake_target().is_some())
+    };
+    menu!["Bake";
+        Command::new("Unwrap", UvJob::Unwrap).key(SHIFT, Key::U).only_if(has_mesh),
+        Entry::Menu(list("Bake a map", "Bake", MapKind::value_variants().iter().map(map))),
+        Command::new("Make game-ready", BakeJob::GameReady).only_if(|now| !now.selected_meshes().is_empty()),
+        Entry::Separator,
+        Command::new("Bake settings", Action::Reveal(Topic::Baking)),
+    ]
+}
+
 fn add() -> Menu {
     let primitive = |source: MeshSource| Command::new(source.name(), Edit::AddPrimitive(source));
     let light = |kind: LightKind| Command::new(format!("{} light", kind.name()), Edit::AddLight(kind));
@@ -135,7 +152,8 @@ fn view() -> Menu {
     let comparisons = [None].into_iter().chain(Comparison::ALL.map(Some)).map(comparing);
     let with_picture = Command::new("Now | Picture file…", Purpose::Reference)
         .on_if(|now, _| now.view.comparison == Some(Comparison::NowPicture));
-    let comparisons = comparisons.chain([with_picture]);
+    let with_before = comparing(Some(Comparison::BeforeNow)).only_if(|now| now.view.before.is_some());
+    let comparisons = comparisons.chain([with_before, with_picture]);
     let frame_selected = Command::new("Frame selected", ViewAction::FrameSelected).only_if(has_selection);
     let orthographic = Command::new("Orthographic", ViewAction::TogglePerspective)
         .on_if(|now, _| matches!(now.view.camera.lens, Lens::Orthographic { .. }));
@@ -190,5 +208,5 @@ fn help() -> Menu {
 
 /// The menu bar.
 pub(super) fn build(panels: &[PanelInfo]) -> Menu {
-    Menu { title: "", entries: [file(), edit(), add(), view(), window(panels), help()].map(Entry::Menu).into() }
+    Menu { title: "", entries: [file(), edit(), add(), bake(), view(), window(panels), help()].map(Entry::Menu).into() }
 }

@@ -2,8 +2,8 @@
 
 use super::layouts::ReadyLayout;
 use super::panel_info::PanelId;
-use crate::workspace::uv::UvAction;
-use crate::workspace::{Action, Closing, Edit, FileAction, Purpose, Select, ViewAction};
+use crate::workspace::uv::{UvAction, UvJob};
+use crate::workspace::{Action, BakeJob, Closing, Edit, FileAction, Purpose, Select, ViewAction};
 
 /// What concerns only the window.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,6 +51,8 @@ requests! {
     Select => |select| Self::Workspace(Action::Select(select)),
     ViewAction => |action| Self::Workspace(Action::View(action)),
     UvAction => |action| Self::Workspace(Action::Uv(action)),
+    UvJob => |job| Self::Workspace(Action::RunUv(job)),
+    BakeJob => |job| Self::Workspace(Action::Bake(job)),
     FileAction => |action| Self::Workspace(Action::File(action)),
     Closing => |closing| Self::from(FileAction::Close(closing)),
     Purpose => |purpose| Self::from(FileAction::Choose(purpose)),

@@ -11,6 +11,7 @@ use crate::texture::color::to_byte;
 
 pub(super) const SELECTED: Color32 = Color32::from_rgb(255, 160, 40);
 pub(super) const HOVERED: Color32 = Color32::from_rgb(255, 235, 120);
+pub(super) const SEAM: Color32 = Color32::from_rgb(255, 80, 200);
 pub(super) const PROJECTOR: Color32 = Color32::from_rgb(70, 220, 230);
 
 pub(super) fn install(context: &Context) {

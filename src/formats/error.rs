@@ -21,6 +21,8 @@ pub(crate) struct Panicked(pub(crate) String);
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum OverLimit {
+    #[error("baking takes at most {} triangles", thousands(2 * limits::MESH_TRIANGLES))]
+    Baked,
     #[error("the file is over the limit of {} GiB", limits::FILE_BYTES >> 30)]
     FileSize,
     #[error("{} triangles are over the limit of {} for one mesh", thousands(*.0), thousands(limits::MESH_TRIANGLES))]

@@ -30,6 +30,8 @@ pub(crate) struct Model {
     pub(crate) parts: BTreeMap<String, Part>,
     /// Picture files inside the model, which `MapSource::Embedded` counts.
     pub(crate) pictures: Vec<Vec<u8>>,
+    /// Only for export: glTF's metal and roughness map of some materials, by name.
+    pub(crate) metal_roughness: BTreeMap<String, crate::scene::Map>,
     /// Other files that were read for it, apart from pictures.
     pub(crate) side_files: Vec<String>,
     pub(crate) warnings: Vec<String>,

@@ -98,6 +98,8 @@ fn read_text(text: &str, import: &mut Import) -> Result<(), ReadError> {
                 (in_facet, is_closed) = (in_facet + 1, false);
             } else if is("endloop") && std::mem::take(&mut in_facet) != 3 {
                 return Err(fault("a facet needs three vertices"));
+            } else if is("solid") && in_facet != 0 {
+                return Err(fault("a solid begins in the middle of a facet"));
             } else if is("solid") && line.to_ascii_lowercase().contains("endloop") {
                 // The whole file is one line, so the name ends at the first facet.
                 words.find(|word| word.eq_ignore_ascii_case("facet"));

@@ -9,11 +9,17 @@ pub(crate) mod primitives;
 pub(crate) mod projection;
 pub(crate) mod raster;
 mod ray;
+mod sets;
+mod simplify;
 mod subdivide;
+mod tangents;
 mod triangles;
+#[cfg(feature = "editor")]
+pub(crate) mod unwrap;
 pub(crate) mod uv_drawing;
 mod uv_layout;
 mod uv_moves;
+pub(crate) mod uv_quality;
 pub(crate) mod uv_tools;
 pub(crate) mod weld;
 

@@ -59,7 +59,7 @@ pub(crate) fn cube_side(pick: Vec3) -> usize {
 }
 
 /// The inverse transpose, up to a positive factor. It stays finite when a scale is zero.
-pub(super) fn normal_matrix(turn: Mat3A) -> Mat3A {
+pub(crate) fn normal_matrix(turn: Mat3A) -> Mat3A {
     let Mat3A { x_axis: x, y_axis: y, z_axis: z } = turn;
     Mat3A::from_cols(y.cross(z), z.cross(x), x.cross(y)) * turn.determinant().signum()
 }
@@ -140,18 +140,35 @@ impl Projector {
         }
     }
 
-    /// Reads a value at a point, once, or once for each side that a blended cube fades between.
-    pub(crate) fn read(&self, position: Vec3, normal: Vec3, own: Vec2, value_at: impl Fn(Vec2) -> f32) -> f32 {
-        let on = |side| value_at(self.uv_transform.transform_point2(self.raw_uv(position, side, own)));
-        match self.projection {
+    /// The side that a point takes, or each that a blended cube fades between, with its weight.
+    pub(crate) fn sides(&self, position: Vec3, normal: Vec3) -> impl Iterator<Item = (Option<usize>, f32)> {
+        let sides = match self.projection {
             UvProjection::Cube { blend, .. } if blend > 0.0 => {
                 let pick = self.pick(position, normal);
                 let weights = (pick.abs() - pick.abs().max_element() * (1.0 - blend)).max(Vec3::ZERO);
-                (0..3).map(|axis| weights[axis] * on(Some(side_along(axis, pick)))).sum::<f32>()
-                    / weights.element_sum().max(1e-30)
+                let weights = weights / weights.element_sum().max(1e-30);
+                [0, 1, 2].map(|axis| (Some(side_along(axis, pick)), weights[axis]))
             }
-            _ => on(self.side(position, normal)),
+            _ => [(self.side(position, normal), 1.0), (None, 0.0), (None, 0.0)],
+        };
+        sides.into_iter().filter(|(_, weight)| *weight > 0.0)
+    }
+
+    pub(crate) fn uv(&self, position: Vec3, side: Option<usize>, own: Vec2) -> Vec2 {
+        self.uv_transform.transform_point2(self.raw_uv(position, side, own))
+    }
+
+    /// How the coordinates change over a short step, also across the seam.
+    pub(crate) fn change(&self, position: Vec3, side: Option<usize>, step: Vec3, own_step: Vec2) -> Vec2 {
+        let mut change = self.raw_uv(position + step, side, own_step) - self.raw_uv(position, side, Vec2::ZERO);
+        if let (Some(turn), None) = (self.turn(), side) {
+            change.x -= (change.x / turn).round() * turn;
         }
+        self.uv_transform.transform_vector2(change)
+    }
+
+    pub(crate) fn read(&self, position: Vec3, normal: Vec3, own: Vec2, value_at: impl Fn(Vec2) -> f32) -> f32 {
+        self.sides(position, normal).map(|(side, weight)| weight * value_at(self.uv(position, side, own))).sum()
     }
 }
 

@@ -133,6 +133,20 @@ impl UvLayout {
 }
 
 impl Geometry {
+    pub(crate) fn with_corner_second_uvs(&self, uvs: impl Iterator<Item = Vec2>) -> Self {
+        let mut splitter = Splitter::new(self.positions.len());
+        let split = |(vertex, uv): (&u32, Vec2)| splitter.vertex(*vertex, uv.to_array().map(f32::to_bits));
+        let indices = self.indices.iter().zip(uvs).map(split).collect();
+        let second_uvs = splitter.keys.iter().map(|bits| bits.map(f32::from_bits).into()).collect();
+        Self { second_uvs, ..self.gathered(&splitter.sources, indices) }
+    }
+
+    /// Each triangle's corners with their coordinates in one of the two sets.
+    pub(crate) fn mapped_triangles<'a>(&'a self, uvs: &'a [Vec2]) -> impl Iterator<Item = ([Vec3; 3], [Vec2; 3])> {
+        let uv = |vertex: u32| uvs.get(vertex as usize).copied().unwrap_or_default();
+        self.triangles().iter().map(move |triangle| (self.corners(*triangle), triangle.map(uv)))
+    }
+
     pub(crate) fn with_corner_uvs(&self, uvs: impl Iterator<Item = Vec2>) -> Self {
         let mut splitter = Splitter::new(self.positions.len());
         let indices = self

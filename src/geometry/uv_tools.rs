@@ -1,8 +1,9 @@
-//! Edits of a UV layout: islands, tearing faces loose and packing.
+//! Edits of a UV layout: islands, moving and tearing faces loose.
 
-use glam::{Affine2, Vec2, vec2};
+use glam::{Affine2, Vec2};
 
 use super::UvLayout;
+use super::sets::Sets;
 
 /// The lower and upper corner of the box around some points.
 pub(crate) fn extent(points: impl IntoIterator<Item = Vec2>) -> (Vec2, Vec2) {
@@ -47,19 +48,12 @@ impl UvLayout {
 
     /// For each point, the lowest point of its island.
     pub(crate) fn islands(&self) -> Vec<u32> {
-        fn root(parents: &mut [u32], mut point: u32) -> u32 {
-            while parents[point as usize] != point {
-                parents[point as usize] = parents[parents[point as usize] as usize];
-                point = parents[point as usize];
-            }
-            point
+        let mut sets = Sets::new(self.points.len());
+        for [a, b, c] in self.triangles() {
+            sets.join(*a, *b);
+            sets.join(*a, *c);
         }
-        let mut parents: Vec<u32> = (0..self.points.len() as u32).collect();
-        for triangle in self.triangles() {
-            let [a, b, c] = triangle.map(|point| root(&mut parents, point));
-            [a, b, c].iter().for_each(|other| parents[*other as usize] = a.min(b).min(c));
-        }
-        (0..self.points.len() as u32).map(|point| root(&mut parents, point)).collect()
+        (0..self.points.len() as u32).map(|point| sets.find(point)).collect()
     }
 
     /// Which points the chosen faces use.
@@ -89,54 +83,6 @@ impl UvLayout {
             *point = matrix.transform_point2(*point);
         }
     }
-
-    /// Lays the islands out in the unit square, all at one scale and at least `margin` apart.
-    pub(crate) fn pack(&mut self, margin: f32) {
-        let islands = self.islands();
-        let mut extents = vec![extent([]); self.points.len()];
-        for point in &self.corners {
-            let (uv, (min, max)) = (self.points[*point as usize], &mut extents[islands[*point as usize] as usize]);
-            (*min, *max) = (min.min(uv), max.max(uv));
-        }
-        let size = |island: usize| extents[island].1 - extents[island].0;
-        let mut order: Vec<usize> = (0..extents.len()).filter(|island| size(*island).x >= 0.0).collect();
-        order.sort_by(|a, b| size(*b).y.total_cmp(&size(*a).y));
-        // Very many islands would leave no room for the full margin.
-        let margin = margin.min(0.2 / (order.len() as f32).sqrt());
-
-        // Shelves, tallest island first; each island goes on the first shelf with room.
-        let arrange = |scale: f32| -> Option<Vec<Vec2>> {
-            let (mut shelves, mut top): (Vec<Vec2>, f32) = (Vec::new(), margin / 2.0);
-            let mut place = |island: &usize| {
-                let room = size(*island) * scale + margin;
-                let fits = |end: f32, length: f32| end + length <= 1.0 + margin / 2.0;
-                let shelf = shelves.iter().position(|end| fits(end.x, room.x)).or_else(|| {
-                    (fits(top, room.y) && fits(margin / 2.0, room.x)).then(|| {
-                        shelves.push(vec2(margin / 2.0, top));
-                        top += room.y;
-                        shelves.len() - 1
-                    })
-                })?;
-                shelves[shelf].x += room.x;
-                Some(shelves[shelf] - Vec2::X * room.x)
-            };
-            order.iter().map(&mut place).collect()
-        };
-        let longest = order.iter().map(|island| size(*island).max_element()).fold(1e-9, f32::max);
-        let (mut fitting, mut too_large) = (0.0, 1.0 / longest);
-        for _ in 0..20 {
-            let scale = f32::midpoint(fitting, too_large);
-            *(if arrange(scale).is_some() { &mut fitting } else { &mut too_large }) = scale;
-        }
-        let mut shifts = vec![Vec2::ZERO; extents.len()];
-        for (island, corner) in order.iter().zip(arrange(fitting).unwrap_or_default()) {
-            shifts[*island] = corner - extents[*island].0 * fitting;
-        }
-        self.points
-            .iter_mut()
-            .zip(islands)
-            .for_each(|(point, island)| *point = *point * fitting + shifts[island as usize]);
-    }
 }
 
 #[cfg(test)]
@@ -149,18 +95,6 @@ mod tests {
 
     fn box_layout() -> UvLayout {
         UvLayout::projected(&primitives::cuboid(Vec3::new(1.0, 2.0, 3.0)), &UvProjection::CUBE.into())
-    }
-
-    #[test]
-    fn packed_islands_fill_the_square_without_overlap() {
-        let mut layout = box_layout();
-        layout.pack(0.02);
-        let boxes: Vec<_> = layout.points.chunks(4).map(|side| extent(side.iter().copied())).collect();
-        for (index, (min, max)) in boxes.iter().enumerate() {
-            assert!(min.min_element() >= 0.0 && max.max_element() <= 1.0);
-            assert!(boxes[..index].iter().all(|(low, high)| (*min - *high).max(*low - *max).max_element() > 0.0199));
-        }
-        assert!(boxes.iter().map(|(min, max)| (*max - *min).element_product()).sum::<f32>() > 0.5);
     }
 
     #[test]

@@ -29,12 +29,13 @@ pub(crate) trait MapHost {
 fn tip(slot: Slot) -> &'static str {
     match slot {
         Slot::Diffuse => "Multiplies ambient and diffuse, and its alpha the opacity",
-        Slot::Layer => "A decal or light map over the diffuse map",
+        Slot::Layer => "A decal or stain over the diffuse map",
         Slot::Specular => "Multiplies the highlight and the reflection",
         Slot::Gloss => "Multiplies shininess",
         Slot::Emissive => "Multiplies emissive",
         Slot::Alpha => "Multiplies the opacity",
         Slot::Occlusion => "Multiplies ambient, to darken creases",
+        Slot::Light => "Baked light, which adds to the scene's ambient light",
         Slot::Bump => "Heights that tilt the normals",
         Slot::Normal => "Normals from a picture, in tangent space",
         Slot::Displacement => "Heights that move the vertices; the mesh needs subdividing",

@@ -1,11 +1,11 @@
-//! The form for a mesh's shape and subdivision.
+//! The form for a mesh's shape, simplification and subdivision.
 
 use egui::{Button, ComboBox};
 use glam::{Vec2, Vec3};
 
 use super::form::Form;
 use super::widgets::{POSITIVE, name_widget};
-use crate::scene::text::thousands;
+use crate::scene::text::{thousands, two_digits};
 use crate::scene::{MeshInstance, MeshSource, limits, paths};
 
 fn shape_rows(form: &mut Form, source: &mut MeshSource) {
@@ -38,7 +38,7 @@ fn shape_rows(form: &mut Form, source: &mut MeshSource) {
     }
 }
 
-/// `triangles` is the count before subdivision. Returns whether the user asked for another model file.
+/// `triangles` is the count of the source. Returns whether the user asked for another model file.
 pub(crate) fn section(form: &mut Form, mesh: &mut MeshInstance, triangles: u64) -> bool {
     let mut wants_file = false;
     form.section("Mesh", true, |form| {
@@ -55,11 +55,34 @@ pub(crate) fn section(form: &mut Form, mesh: &mut MeshInstance, triangles: u64) 
             form.choice("Shape", "A built-in shape", &mut mesh.source, primitives, MeshSource::name);
         }
         shape_rows(form, &mut mesh.source);
-        subdivision_row(form, &mut mesh.subdivisions, triangles);
+        detail_row(form, &mut mesh.detail, triangles);
+        subdivision_row(form, &mut mesh.subdivisions, kept(triangles, mesh.detail));
         form.toggle("Cast shadows", "Draws the object into shadow maps", &mut mesh.cast_shadows);
         form.toggle("Receive shadows", "Lets shadows fall on the object", &mut mesh.receive_shadows);
     });
     wants_file
+}
+
+fn kept(triangles: u64, detail: f32) -> u64 {
+    (triangles as f64 * f64::from(detail)).round().max(1.0) as u64
+}
+
+/// A list, as simplifying takes too long to follow a slider.
+fn detail_row(form: &mut Form, detail: &mut f32, triangles: u64) {
+    const SHARES: [f32; 11] = [1.0, 0.75, 0.5, 0.35, 0.25, 0.15, 0.1, 0.05, 0.02, 0.01, 0.002];
+    let describe = |share: f32| format!("{}%: {}", two_digits(100.0 * share), thousands(kept(triangles, share)));
+    let tip = "Simplifies the mesh to about this share of its triangles, and keeps its seams and outline";
+    form.row("Detail", tip, detail, Some(1.0), |ui, name, chosen, width| {
+        let list = ComboBox::from_id_salt(name).selected_text(describe(*chosen)).width(width).height(400.0).show_ui(
+            ui,
+            |ui| {
+                for share in SHARES.into_iter().filter(|share| *share == 1.0 || kept(triangles, *share) >= 4) {
+                    ui.selectable_value(chosen, share, describe(share));
+                }
+            },
+        );
+        name_widget(&list.response, name);
+    });
 }
 
 /// A list, so that each level's triangle count is seen before it is paid for.

@@ -1,11 +1,11 @@
 //! What a scene refers to, read into memory: models, textures and skies, and the shapes made from them.
 
 #[cfg(feature = "editor")]
-mod bake;
+pub(crate) mod baking;
 #[cfg(feature = "editor")]
 mod collect;
 #[cfg(feature = "editor")]
-mod export;
+pub(crate) mod export;
 #[cfg(feature = "editor")]
 pub(crate) mod open;
 #[cfg(feature = "editor")]
@@ -18,6 +18,8 @@ mod studio;
 mod survey;
 #[cfg(feature = "editor")]
 pub(crate) mod unpack;
+#[cfg(feature = "editor")]
+pub(crate) mod unwrapping;
 mod uv_edits;
 
 use std::collections::{BTreeMap, BTreeSet};

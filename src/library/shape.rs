@@ -11,7 +11,8 @@ use crate::formats::Model;
 use crate::geometry::weld::Welds;
 use crate::geometry::{Bounds, Flats, Geometry, primitives, projection};
 use crate::scene::{
-    EditedUvs, Mapping, MappingSpace, Material, MeshInstance, MeshSource, Scene, UvProjection, digest, limits, tree,
+    EditedUvs, Mapping, MappingSpace, Material, MeshInstance, MeshSource, Scene, Slot, UvProjection, digest, limits,
+    tree,
 };
 
 /// Stands for a whole model as the first release read it. Names are trimmed, so no part has this one.
@@ -26,6 +27,7 @@ pub(crate) struct Piece {
     welds: OnceLock<Welds>,
     flats: OnceLock<Arc<Flats>>,
     is_sphere: bool,
+    with_tangents: OnceLock<Box<Piece>>,
 }
 
 impl Piece {
@@ -37,11 +39,34 @@ impl Piece {
             welds: OnceLock::new(),
             flats: OnceLock::new(),
             is_sphere: false,
+            with_tangents: OnceLock::new(),
         }
     }
 
     pub(crate) fn welds(&self) -> &Welds {
         self.welds.get_or_init(|| Welds::of(&self.geometry))
+    }
+
+    /// The same triangles, with tangents if they have coordinates.
+    pub(crate) fn with_tangents(&self) -> &Self {
+        if !self.geometry.lacks_tangents() {
+            return self;
+        }
+        self.with_tangents.get_or_init(|| Box::new(self.with_geometry(self.geometry.with_tangents())))
+    }
+
+    /// With tangents only if a normal map will use them.
+    pub(crate) fn for_material(&self, material: &Material, mapping: &Mapping) -> &Self {
+        let normals = material.active_map(Slot::Normal);
+        if normals.is_some_and(|map| map.second_uvs || mapping.projection == UvProjection::Mesh) {
+            self.with_tangents()
+        } else {
+            self
+        }
+    }
+
+    fn with_geometry(&self, geometry: Geometry) -> Self {
+        Self { is_sphere: self.is_sphere, ..Self::new(Arc::new(geometry), self.own_material.clone()) }
     }
 
     pub(crate) fn flats(&self) -> &Arc<Flats> {
@@ -55,22 +80,20 @@ impl Piece {
     }
 }
 
+type Origin = (Option<Arc<Model>>, Option<Arc<Shape>>, [Option<EditedUvs>; 2]);
+
 pub(crate) struct Shape {
     pub(crate) pieces: Vec<Piece>,
     pub(crate) bounds: Bounds,
     /// Whether it stands in for a model or part that is missing.
     pub(crate) is_placeholder: bool,
     /// The cache knows what a shape was made from by address, so the shape keeps that alive.
-    _origin: (Option<Arc<Model>>, Option<Arc<Shape>>, Option<EditedUvs>),
+    _origin: Origin,
     fingerprint: OnceLock<u64>,
 }
 
 impl Shape {
-    fn new(
-        pieces: Vec<Piece>,
-        is_placeholder: bool,
-        origin: (Option<Arc<Model>>, Option<Arc<Shape>>, Option<EditedUvs>),
-    ) -> Self {
+    fn new(pieces: Vec<Piece>, is_placeholder: bool, origin: Origin) -> Self {
         let bounds = pieces.iter().fold(Bounds::EMPTY, |bounds, piece| bounds.union(piece.bounds));
         Self { pieces, bounds, is_placeholder, _origin: origin, fingerprint: OnceLock::new() }
     }
@@ -218,7 +241,7 @@ impl Library {
                 vec![Piece::new(Arc::new(primitives::cuboid(Vec3::ONE)), Some(Arc::new(magenta)))]
             };
             let is_placeholder = pieces.is_none();
-            Shape::new(pieces.unwrap_or_else(placeholder), is_placeholder, (model.cloned(), None, None))
+            Shape::new(pieces.unwrap_or_else(placeholder), is_placeholder, (model.cloned(), None, [None, None]))
         })
     }
 
@@ -237,13 +260,34 @@ impl Library {
         mesh.source.clone()
     }
 
-    /// The triangles that a node draws: subdivided, within the limit, and with its UV edits.
-    pub(crate) fn shape(&self, mesh: &MeshInstance) -> Arc<Shape> {
-        let base = self.base_shape(&self.source_of(mesh));
-        if base.is_placeholder || (mesh.subdivisions == 0 && mesh.uvs.is_none()) {
+    /// A source's triangles, simplified to a share.
+    pub(crate) fn reduced_shape(&self, source: &MeshSource, detail: f32) -> Arc<Shape> {
+        let base = self.base_shape(source);
+        if base.is_placeholder || detail >= 1.0 {
             return base;
         }
-        self.shapes.get_or_make((Arc::as_ptr(&base).addr(), digest(&(mesh.subdivisions, mesh.uvs.clone()))), || {
+        self.shapes.get_or_make((Arc::as_ptr(&base).addr(), digest(&detail)), || {
+            let reduce = |piece: &Piece| piece.with_geometry(piece.geometry.simplified(detail, base.pieces.len() > 1));
+            Shape::new(base.pieces.iter().map(reduce).collect(), false, (None, Some(base.clone()), [None, None]))
+        })
+    }
+
+    /// What a mesh's UV edits and marks are made on, before any subdivision.
+    pub(crate) fn unrefined_shape(&self, mesh: &MeshInstance) -> Arc<Shape> {
+        self.reduced_shape(&self.source_of(mesh), mesh.detail)
+    }
+
+    /// The triangles that a node draws: simplified, subdivided within the limit, and with its UV edits.
+    pub(crate) fn shape(&self, mesh: &MeshInstance) -> Arc<Shape> {
+        let base = self.unrefined_shape(mesh);
+        if base.is_placeholder || (mesh.subdivisions == 0 && mesh.uvs.is_none() && mesh.second_uvs.is_none()) {
+            return base;
+        }
+        let how = (mesh.subdivisions, (mesh.uvs.clone(), mesh.second_uvs.clone()));
+        self.shapes.get_or_make((Arc::as_ptr(&base).addr(), digest(&how)), || {
+            let second = self.fitting_second_uvs(mesh).map(|uvs| self.edited_layout(mesh, uvs));
+            let mut second =
+                second.as_ref().map(|layout| layout.corners.iter().map(|point| layout.points[*point as usize]));
             let levels = (0..=mesh.subdivisions)
                 .rev()
                 .find(|levels| base.triangle_count() << (2 * levels) <= limits::MESH_TRIANGLES)
@@ -254,14 +298,22 @@ impl Library {
             let mut uvs =
                 layout.as_ref().map(|layout| layout.corners.iter().map(|point| layout.points[*point as usize]));
             let refine = |piece: &Piece| {
-                let mut geometry = Geometry::clone(&piece.geometry).subdivided(edited_level);
+                let mut geometry = match &mut second {
+                    Some(uvs) => piece.geometry.with_corner_second_uvs(uvs.take(piece.geometry.indices.len())),
+                    None => Geometry::clone(&piece.geometry),
+                }
+                .subdivided(edited_level);
                 if let Some(uvs) = &mut uvs {
                     geometry = geometry.with_corner_uvs(uvs.take(geometry.indices.len()));
                 }
-                let refined = Arc::new(geometry.subdivided(levels.saturating_sub(edited_level)));
-                Piece { is_sphere: piece.is_sphere && uvs.is_none(), ..Piece::new(refined, piece.own_material.clone()) }
+                let refined = piece.with_geometry(geometry.subdivided(levels.saturating_sub(edited_level)));
+                Piece { is_sphere: piece.is_sphere && uvs.is_none(), ..refined }
             };
-            Shape::new(base.pieces.iter().map(refine).collect(), false, (None, Some(base.clone()), mesh.uvs.clone()))
+            Shape::new(
+                base.pieces.iter().map(refine).collect(),
+                false,
+                (None, Some(base.clone()), [mesh.uvs.clone(), mesh.second_uvs.clone()]),
+            )
         })
     }
 

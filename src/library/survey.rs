@@ -54,7 +54,7 @@ impl Library {
     pub(crate) fn measure(&self, scene: &Scene) -> (u64, Bounds) {
         let (mut triangles, mut bounds) = (0, Bounds::EMPTY);
         Self::visit_meshes(scene, |_, mesh, matrix| {
-            let shape = self.base_shape(&mesh.source);
+            let shape = self.reduced_shape(&mesh.source, mesh.detail);
             if !shape.is_placeholder {
                 triangles += shape.triangle_count();
                 if bounds.union(shape.bounds.transformed(matrix)) != bounds {
@@ -74,7 +74,7 @@ impl Library {
             }
             source => self.base_shape(source).triangle_count(),
         };
-        count << (2 * mesh.subdivisions)
+        ((count as f64 * f64::from(mesh.detail)).ceil() as u64) << (2 * mesh.subdivisions)
     }
 
     /// The triangles of all nodes after subdivision, or the limit that they are over.
@@ -167,7 +167,9 @@ impl Library {
         {
             return Some(format!("{path}: it has no part named {part:?}"));
         }
-        (mesh.uvs.is_some() && self.fitting_uvs(mesh).is_none()).then(|| {
+        let is_stale = (mesh.uvs.is_some() && self.fitting_uvs(mesh).is_none())
+            || (mesh.second_uvs.is_some() && self.fitting_second_uvs(mesh).is_none());
+        is_stale.then(|| {
             format!(
                 "{:?}: the mesh has changed, so its UV edits no longer fit; they are kept but not applied",
                 node.label()

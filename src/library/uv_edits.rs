@@ -49,12 +49,36 @@ impl<T> FromIterator<T> for Numbers<T> {
 impl Library {
     /// The mesh's UV edits, if they were made for the triangles that it has now.
     pub(crate) fn fitting_uvs<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a EditedUvs> {
-        let uvs = mesh.uvs.as_ref()?;
-        let base = self.base_shape(&self.source_of(mesh));
+        self.fitting(mesh, mesh.uvs.as_ref()?)
+    }
+
+    pub(crate) fn fitting_second_uvs<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a EditedUvs> {
+        self.fitting(mesh, mesh.second_uvs.as_ref().filter(|uvs| uvs.subdivisions == 0)?)
+    }
+
+    /// What ties edits and marks to the triangles that a mesh has now.
+    pub(crate) fn fingerprint(&self, mesh: &MeshInstance) -> u64 {
+        self.unrefined_shape(mesh).fingerprint(&mesh.source)
+    }
+
+    /// A layout of the mesh at a level of subdivision, as the scene holds it in full.
+    pub(crate) fn edits_of(&self, mesh: &MeshInstance, subdivisions: u32, layout: UvLayout) -> EditedUvs {
+        let points = layout.points.iter().flat_map(|point| point.to_array()).collect();
+        EditedUvs {
+            fingerprint: self.fingerprint(mesh),
+            subdivisions,
+            recipe: None,
+            points,
+            corners: Numbers(Arc::new(layout.corners)),
+        }
+    }
+
+    fn fitting<'a>(&self, mesh: &MeshInstance, uvs: &'a EditedUvs) -> Option<&'a EditedUvs> {
+        let base = self.unrefined_shape(mesh);
         let triangles = base.triangle_count() << (2 * uvs.subdivisions);
         let is_whole = match &uvs.recipe {
             Some(recipe) => {
-                let is_alike = |then| self.base_shape(then).fingerprint(then) == uvs.fingerprint;
+                let is_alike = |then| self.reduced_shape(then, mesh.detail).fingerprint(then) == uvs.fingerprint;
                 triangles <= crate::scene::limits::MESH_TRIANGLES && recipe.shape.as_ref().is_none_or(is_alike)
             }
             None => {
@@ -68,7 +92,7 @@ impl Library {
     /// A recipe's layout before its moves.
     pub(crate) fn unmoved_layout(&self, mesh: &MeshInstance, subdivisions: u32, recipe: &UvRecipe) -> UvLayout {
         let source = recipe.shape.clone().unwrap_or_else(|| self.source_of(mesh));
-        let shape = self.shape(&MeshInstance { subdivisions, ..source.into() });
+        let shape = self.shape(&MeshInstance { subdivisions, detail: mesh.detail, ..source.into() });
         shape.projected(&recipe.mapping, Affine3A::IDENTITY).joined(shape.geometries())
     }
 

@@ -63,12 +63,12 @@ pub struct PictureSources<'w> {
 
 impl PictureSources<'_> {
     pub(super) fn seat(&self, wanted: &WantedPictures) -> (Seating, Vec<Sampler>) {
-        let samplers = wanted.map(|picture| match picture?.sampler {
+        let samplers = wanted.by_slot.map(|picture| match picture?.sampler {
             Some(settings) => Some(self.samplers.get(settings, &self.device)),
             None => Some(self.images.get(picture?.image)?.sampler.clone()),
         });
         let id_of = |slot: Slot| samplers[slot as usize].as_ref().map(Sampler::id);
-        let (seating, ids) = Seating::new(id_of, &self.device.limits());
+        let (seating, ids) = Seating::new(id_of, wanted.has_mirror, &self.device.limits());
         let with_id = |id| samplers.iter().flatten().find(|sampler| sampler.id() == id).cloned();
         (seating, ids.into_iter().filter_map(with_id).collect())
     }

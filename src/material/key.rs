@@ -140,7 +140,7 @@ impl PhongKey {
 
     /// Takes the seating of the wanted pictures. Returns the slots that got no seat, and are no longer read.
     pub(super) fn seat(&mut self, wanted: &WantedPictures, seating: Seating) -> Vec<Slot> {
-        let is_left_out = |slot: &Slot| wanted[*slot as usize].is_some() && seating.sampler(*slot).is_none();
+        let is_left_out = |slot: &Slot| wanted.by_slot[*slot as usize].is_some() && seating.sampler(*slot).is_none();
         let left_out: Vec<Slot> = Slot::ALL.into_iter().filter(is_left_out).collect();
         for slot in &left_out {
             self.maps[*slot as usize] = 0;
@@ -202,8 +202,12 @@ impl PhongKey {
         let (displaces, inspects) =
             (self.has(Slot::Displacement), self.frame.view != View::Shaded || self.frame.probes);
         let has_maps = self.maps.iter().any(|code| *code != 0);
-        let follows_tangents =
-            self.mapping == MESH_UVS && self.has(Slot::Normal) && self.maps[Slot::Normal as usize] & SECOND_UVS == 0;
+        // Without a second set, a map that asks for it reads the first, past the mapping.
+        let reads_first_set = match self.maps[Slot::Normal as usize] & SECOND_UVS {
+            0 => self.mapping == MESH_UVS,
+            _ => !layout.0.contains(Mesh::ATTRIBUTE_UV_1),
+        };
+        let follows_tangents = self.has(Slot::Normal) && reads_first_set;
         let wanted = [
             ("HAS_POSITIONS", Mesh::ATTRIBUTE_POSITION, true),
             ("HAS_NORMALS", Mesh::ATTRIBUTE_NORMAL, needs_normals || has_maps),

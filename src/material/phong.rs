@@ -187,7 +187,7 @@ impl PhongMaterial {
             reflection: source.reflection.filter(|mirror| mirror.enabled).map(|mirror| mirror.strength),
             reflection_tint: color(mirror.tint),
             reflection_blur: mirror.blur,
-            slots: SlotSettings::of(source, picture(Slot::Occlusion)),
+            slots: SlotSettings::of(source, [Slot::Occlusion, Slot::Light].map(picture)),
         }
     }
 
@@ -203,6 +203,7 @@ impl PhongMaterial {
             Slot::Normal => self.normal_map.as_ref(),
             Slot::Displacement => self.displacement_map.as_ref(),
             Slot::Occlusion => self.slots.occlusion_map(),
+            Slot::Light => self.slots.light_map(),
         };
         image.filter(|_| self.slots[slot].solid.is_none())
     }

@@ -12,9 +12,9 @@ use super::phong::PhongMaterial;
 use super::slots::MapSampler;
 use crate::scene::Slot;
 
-/// The fragment stage's textures that are not the material's: two shadow arrays, a tone mapping table, the sky, its
-/// light and a mirror's picture.
-const OTHER_TEXTURES: u32 = 6;
+/// The fragment stage's textures that are not the material's: two shadow arrays, a tone mapping table, the sky and
+/// its light. A mirror has its picture too.
+const OTHER_TEXTURES: u32 = 5;
 /// One for each of the first four, and one that reads a shadow map's depth.
 const OTHER_SAMPLERS: u32 = 5;
 /// Textures follow the uniform, each at its slot's number. Samplers begin here.
@@ -28,6 +28,7 @@ const BY_IMPORTANCE: [Slot; Slot::ALL.len()] = [
     Slot::Normal,
     Slot::Emissive,
     Slot::Layer,
+    Slot::Light,
     Slot::Bump,
     Slot::Specular,
     Slot::Occlusion,
@@ -41,13 +42,18 @@ pub(super) struct WantedPicture {
     pub(super) sampler: Option<MapSampler>,
 }
 
-pub(super) type WantedPictures = [Option<WantedPicture>; Slot::ALL.len()];
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct WantedPictures {
+    pub(super) by_slot: [Option<WantedPicture>; Slot::ALL.len()],
+    pub(super) has_mirror: bool,
+}
 
 pub(super) fn wanted_pictures(material: &PhongMaterial) -> WantedPictures {
-    Slot::ALL.map(|slot| {
+    let by_slot = Slot::ALL.map(|slot| {
         let image = material.image(slot).filter(|_| material.reads(slot))?.id();
         Some(WantedPicture { image, sampler: material.slots[slot].sampler })
-    })
+    });
+    WantedPictures { by_slot, has_mirror: material.mirror().is_some() }
 }
 
 /// The number of each bound picture's sampler, by slot.
@@ -56,8 +62,13 @@ pub(super) struct Seating([Option<u8>; Slot::ALL.len()]);
 
 impl Seating {
     /// Seats the slots that have a sampler, as far as the limits allow. Also returns the samplers to bind, in order.
-    pub(super) fn new<S: PartialEq>(sampler_of: impl Fn(Slot) -> Option<S>, limits: &WgpuLimits) -> (Self, Vec<S>) {
-        let mut free_textures = limits.max_sampled_textures_per_shader_stage.saturating_sub(OTHER_TEXTURES);
+    pub(super) fn new<S: PartialEq>(
+        sampler_of: impl Fn(Slot) -> Option<S>,
+        has_mirror: bool,
+        limits: &WgpuLimits,
+    ) -> (Self, Vec<S>) {
+        let mut free_textures =
+            limits.max_sampled_textures_per_shader_stage.saturating_sub(OTHER_TEXTURES + u32::from(has_mirror));
         let most_samplers = limits.max_samplers_per_shader_stage.saturating_sub(OTHER_SAMPLERS) as usize;
         let mut seating = Self::default();
         let mut samplers = Vec::new();
@@ -114,7 +125,7 @@ mod tests {
     }
 
     fn textures_and_samplers(seating: Seating) -> [u32; 2] {
-        let all = frame_group::Contents { probes: true, lists: true, mirror: Some(crate::scene::ReflectionOf::Scene) };
+        let all = frame_group::Contents { probes: true, lists: true, mirror: None };
         let layouts = [view_group::layout(), all.layout(), seating.layout()];
         [
             count(&layouts, |kind| matches!(kind, BindingType::Texture { .. })),
@@ -125,17 +136,19 @@ mod tests {
     #[test]
     fn all_maps_fit_the_default_limits() {
         assert_eq!(textures_and_samplers(Seating::default()), [OTHER_TEXTURES, OTHER_SAMPLERS]);
-        let (apart, _) = Seating::new(Some, &WgpuLimits::default());
+        let (apart, _) = Seating::new(Some, false, &WgpuLimits::default());
         assert!(Slot::ALL.into_iter().all(|slot| apart.sampler(slot).is_some()));
         let [textures, samplers] = textures_and_samplers(apart);
-        assert!(textures <= 16 && samplers < 16, "{textures} textures and {samplers} samplers");
+        assert!(textures <= 16 && samplers <= 16, "{textures} textures and {samplers} samplers");
+        let (in_a_mirror, _) = Seating::new(Some, true, &WgpuLimits::default());
+        assert!(Slot::ALL.into_iter().all(|slot| in_a_mirror.sampler(slot).is_some() == (slot != Slot::Gloss)));
     }
 
     #[test]
     fn equal_samplers_are_shared_and_the_least_important_maps_give_way() {
         let limits = WgpuLimits { max_samplers_per_shader_stage: OTHER_SAMPLERS + 2, ..default() };
-        assert_eq!(textures_and_samplers(Seating::new(|_| Some(()), &limits).0)[1], OTHER_SAMPLERS + 1);
-        let (seating, samplers) = Seating::new(|slot| (slot != Slot::Displacement).then_some(slot), &limits);
+        assert_eq!(textures_and_samplers(Seating::new(|_| Some(()), false, &limits).0)[1], OTHER_SAMPLERS + 1);
+        let (seating, samplers) = Seating::new(|slot| (slot != Slot::Displacement).then_some(slot), false, &limits);
         assert_eq!((samplers, seating.sampler(Slot::Gloss)), (vec![Slot::Diffuse, Slot::Alpha], None));
     }
 }

@@ -15,6 +15,7 @@ pub struct SlotSettings([MapSettings; Slot::ALL.len()], Additions);
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
 struct Additions {
     occlusion_map: Option<Handle<Image>>,
+    light_map: Option<Handle<Image>>,
     is_glow_colored: bool,
     is_reflection_masked: bool,
     reflection_of: Option<ReflectionOf>,
@@ -35,12 +36,13 @@ pub(crate) struct Hints {
 }
 
 impl SlotSettings {
-    pub(super) fn of(source: &scene::Material, occlusion_map: Option<Handle<Image>>) -> Self {
+    pub(super) fn of(source: &scene::Material, [occlusion_map, light_map]: [Option<Handle<Image>>; 2]) -> Self {
         let mirror = source.reflection.unwrap_or_default();
         let mut slots = Self(
             Slot::ALL.map(|slot| source.active_map(slot).map(MapSettings::of).unwrap_or_default()),
             Additions {
                 occlusion_map,
+                light_map,
                 is_glow_colored: source.colored_glow,
                 is_reflection_masked: mirror.masked,
                 ..default()
@@ -78,6 +80,16 @@ impl SlotSettings {
         self.1.occlusion_map = picture;
     }
 
+    /// The picture that adds to the ambient light. At 1 and the default exposure, a white surface is white.
+    pub fn light_map(&self) -> Option<&Handle<Image>> {
+        self.1.light_map.as_ref()
+    }
+
+    /// Sets [`Self::light_map`].
+    pub fn set_light_map(&mut self, picture: Option<Handle<Image>>) {
+        self.1.light_map = picture;
+    }
+
     /// Whether the diffuse map and the mesh's colours multiply emissive too.
     pub fn is_glow_colored(&self) -> bool {
         self.1.is_glow_colored
@@ -102,6 +114,7 @@ impl SlotSettings {
 impl VisitAssetDependencies for SlotSettings {
     fn visit_dependencies(&self, visit: &mut impl FnMut(UntypedAssetId)) {
         self.1.occlusion_map.visit_dependencies(visit);
+        self.1.light_map.visit_dependencies(visit);
     }
 }
 

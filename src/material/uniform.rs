@@ -141,6 +141,7 @@ pub(super) struct Material {
     normal_map: Map,
     displacement_map: Map,
     occlusion_map: Map,
+    light_map: Map,
 }
 
 impl Material {
@@ -180,6 +181,7 @@ impl Material {
             normal_map: map(Slot::Normal),
             displacement_map: map(Slot::Displacement),
             occlusion_map: map(Slot::Occlusion),
+            light_map: map(Slot::Light),
         }
     }
 }

@@ -48,6 +48,8 @@ record! {
         pub alpha_map: Option<Map> = None,
         /// Multiplies ambient.
         pub occlusion_map: Option<Map> = None,
+        /// Adds to the scene's ambient light.
+        pub light_map: Option<Map> = None,
         /// Relief that only tilts the normal.
         pub bump: Option<Bump> = None,
         /// Normals from a picture.
@@ -83,10 +85,12 @@ pub enum Slot {
     Displacement,
     /// Multiplies ambient.
     Occlusion,
+    /// Adds to the scene's ambient light.
+    Light,
 }
 
 impl Slot {
-    pub(crate) const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 11] = [
         Self::Diffuse,
         Self::Layer,
         Self::Specular,
@@ -97,6 +101,7 @@ impl Slot {
         Self::Normal,
         Self::Displacement,
         Self::Occlusion,
+        Self::Light,
     ];
 
     pub(crate) fn name(self) -> &'static str {
@@ -111,6 +116,7 @@ impl Slot {
             Self::Normal => "normal",
             Self::Displacement => "displacement",
             Self::Occlusion => "occlusion",
+            Self::Light => "light",
         }
     }
 
@@ -130,6 +136,7 @@ impl Material {
             Slot::Emissive => self.emissive_map.as_ref(),
             Slot::Alpha => self.alpha_map.as_ref(),
             Slot::Occlusion => self.occlusion_map.as_ref(),
+            Slot::Light => self.light_map.as_ref(),
             Slot::Bump => self.bump.as_ref().map(|bump| &bump.map),
             Slot::Normal => self.normal.as_ref().map(|normal| &normal.map),
             Slot::Displacement => self.displacement.as_ref().map(|displacement| &displacement.map),
@@ -146,6 +153,7 @@ impl Material {
             Slot::Emissive => self.emissive_map.get_or_insert_default(),
             Slot::Alpha => self.alpha_map.get_or_insert_default(),
             Slot::Occlusion => self.occlusion_map.get_or_insert_default(),
+            Slot::Light => self.light_map.get_or_insert_default(),
             Slot::Bump => &mut self.bump.get_or_insert_default().map,
             Slot::Normal => &mut self.normal.get_or_insert_default().map,
             Slot::Displacement => &mut self.displacement.get_or_insert_default().map,
@@ -161,6 +169,7 @@ impl Material {
             Slot::Emissive => self.emissive_map = None,
             Slot::Alpha => self.alpha_map = None,
             Slot::Occlusion => self.occlusion_map = None,
+            Slot::Light => self.light_map = None,
             Slot::Bump => self.bump = None,
             Slot::Normal => self.normal = None,
             Slot::Displacement => self.displacement = None,

@@ -20,6 +20,8 @@ record! {
         pub material: Option<String> = None,
         /// How the surface gets its texture coordinates.
         pub mapping: Mapping = Mapping::default(),
+        /// The share of the triangles that it is simplified to, before it is subdivided.
+        pub detail: f32 = 1.0 => 1e-6..=1.0,
         /// Each level splits every triangle in four and keeps the shape.
         pub subdivisions: u32 = 0 => 0..=limits::SUBDIVISIONS,
         /// Whether it is drawn into shadow maps.
@@ -27,6 +29,9 @@ record! {
         /// Whether shadows fall on it.
         pub receive_shadows: bool = true,
         pub(crate) uvs: Option<EditedUvs> = None,
+        /// Made before any subdivision.
+        pub(crate) second_uvs: Option<EditedUvs> = None,
+        pub(crate) marks: Option<UvMarks> = None,
     }
 }
 
@@ -132,6 +137,19 @@ record! {
         pub(crate) corners: Numbers<u32> = Numbers::default(),
         /// u and v for each of those.
         pub(crate) places: Numbers<f32> = Numbers::default(),
+    }
+}
+
+record! {
+    /// What guides unwrapping and relaxing. Corners are numbered 3 · triangle + corner.
+    pub(crate) struct UvMarks {
+        /// As in [`EditedUvs`].
+        pub(crate) fingerprint: u64 = 0,
+        pub(crate) subdivisions: u32 = 0 => 0..=limits::SUBDIVISIONS,
+        /// The corner at which each edge that is to be cut begins.
+        pub(crate) seams: Numbers<u32> = Numbers::default(),
+        /// A corner at each point that is to stay.
+        pub(crate) pins: Numbers<u32> = Numbers::default(),
     }
 }
 

@@ -29,7 +29,7 @@ pub use material::{
     Alpha, Bump, Displacement, Highlight, Layer, LayerBlend, Material, NormalMap, Reflection, ReflectionOf, Shading,
     Slot,
 };
-pub(crate) use mesh::{EditedUvs, Numbers, UvRecipe};
+pub(crate) use mesh::{EditedUvs, Numbers, UvMarks, UvRecipe};
 pub use mesh::{MeshInstance, MeshSource};
 pub(crate) use node::NodeId;
 pub use node::{Node, Pose};

@@ -39,6 +39,32 @@ impl Material {
         self.reflection = (polish > 0.1).then_some(mirror);
     }
 
+    /// Whether it shows just its diffuse map and vertex colours, whatever the light.
+    pub(crate) fn is_unlit(&self) -> bool {
+        self.colored_glow
+            && self.emissive_map.is_none()
+            && [self.ambient, self.diffuse, self.specular] == [Vec3::ZERO; 3]
+    }
+
+    /// The other way: the nearest metalness and roughness. `texel` is the gloss and the specular map's alpha at one
+    /// place; without it, the values are for the whole surface.
+    pub(crate) fn metal_and_roughness(&self, texel: Option<(f32, f32)>) -> (f32, f32) {
+        let (gloss, mask) = texel.unwrap_or((1.0, 0.0));
+        // A Phong lobe is about as wide as a Blinn lobe of four times the exponent.
+        let exponent = (self.shininess * gloss).max(1.0) * if self.highlight == Highlight::Phong { 4.0 } else { 1.0 };
+        // Without its map, a gloss map's highest exponent would stand for the whole surface.
+        let is_unknown = texel.is_none() && self.gloss_map.is_some() && self.shininess == Self::blinn_exponent(0.0);
+        let highlight = match self.specular.max_element() > 0.0 {
+            true if is_unknown => 0.5,
+            true => (2.0 / (exponent + 2.0)).powf(0.25),
+            false => 1.0,
+        };
+        let Some(mirror) = self.reflection.filter(|mirror| mirror.enabled) else { return (0.0, highlight) };
+        let metal = mirror.strength.clamp(0.0, 1.0) * if mirror.masked { mask } else { 1.0 };
+        let blur = if texel.is_some() && self.gloss_map.is_some() { highlight } else { mirror.blur.clamp(0.0, 1.0) };
+        (metal, highlight + metal * (blur - highlight))
+    }
+
     /// Lets a share of what is behind show through, as glass does. Rough or dark glass hides more.
     pub(crate) fn opacity_of_glass(transmission: f32, base: Vec3, roughness: f32) -> f32 {
         let clearness = (0.85 - 0.45 * roughness.clamp(0.0, 1.0)) * (0.5 + base.saturate().element_sum() / 6.0);

@@ -266,6 +266,7 @@ impl Staged {
         let (Some(mesh), Some(shape)) = (&self.node.mesh, &self.shape) else { return };
         for ((piece, entity), tag) in shape.pieces.iter().zip(&self.pieces).zip(self.first_tag..) {
             let material = shape.material(piece, mesh, update.scene);
+            let piece = piece.for_material(material, &mesh.mapping);
             let welds = material.active_displacement().is_some();
             let extras = Extras {
                 welds,

@@ -20,7 +20,7 @@ pub(crate) enum Usage {
 impl Usage {
     pub(crate) fn of(slot: Slot, map: &Map) -> Self {
         match slot {
-            Slot::Diffuse | Slot::Layer | Slot::Specular | Slot::Emissive => Self::Color,
+            Slot::Diffuse | Slot::Layer | Slot::Specular | Slot::Emissive | Slot::Light => Self::Color,
             Slot::Normal => Self::Normal,
             _ if map.from_alpha => Self::Alpha,
             _ => Self::Red,

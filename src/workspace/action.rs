@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use glam::UVec2;
 
+use super::baking::{BakeJob, BakeSettings};
 use super::document::Selection;
 use super::edit::{Edit, Target};
 use super::event::Topic;
 use super::failure::Failure;
-use super::uv::UvAction;
+use super::uv::{UvAction, UvJob};
 use super::view::ViewAction;
 use crate::renderer::film::Film;
 use crate::scene::{NodeId, SkySource, Slot, Viewpoint};
@@ -32,6 +33,9 @@ pub(crate) enum Action {
     Select(Select),
     View(ViewAction),
     Uv(UvAction),
+    RunUv(UvJob),
+    Bake(BakeJob),
+    SetBakeSettings(BakeSettings),
     File(FileAction),
     /// To the question that is being asked.
     Answer(Answer),
@@ -93,6 +97,8 @@ pub(crate) enum Purpose {
     /// With the extension.
     Export(&'static str),
     Collect,
+    /// Where maps go while the scene has no file.
+    BakeFolder(BakeJob),
     RenderImage(RenderOptions),
     /// A picture for the split view.
     Reference,
@@ -145,6 +151,7 @@ impl Purpose {
             Self::SaveAs(_) => ("Save the scene", Wanted::NewFile("scene.ron")),
             Self::Export(extension) => ("Export the scene", Wanted::NewFile(extension)),
             Self::Collect => ("Choose where to make the scene's folder", Wanted::Folder),
+            Self::BakeFolder(_) => ("Choose where to keep the baked maps", Wanted::Folder),
             Self::RenderImage(options) => ("Save the image", Wanted::NewFile(options.ending)),
             Self::Reference => ("Choose a picture to compare with", pictures),
             Self::Unpack { .. } => ("Choose where to unpack it", Wanted::Folder),

@@ -6,7 +6,7 @@ use super::failure::Failure;
 use super::picture_names::{is_picture, sibling_faces, sort_into_slots, without_slot};
 use super::question::Question;
 use super::state::Workspace;
-use super::{archives, exchange, rendering, scene_file};
+use super::{archives, baking, exchange, rendering, scene_file};
 use crate::formats::{self, Disk, Files};
 use crate::library::open::is_scene_path;
 use crate::scene::{NodeId, SkySource, paths};
@@ -50,6 +50,7 @@ pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String
         Purpose::Export(_) => exchange::export(workspace, path),
         Purpose::Collect => exchange::collect(workspace, &path),
         Purpose::RenderImage(options) => rendering::render_image(workspace, path, options),
+        Purpose::BakeFolder(job) => baking::start_in(workspace, job, path)?,
         Purpose::Reference => exchange::compare_with(workspace, path),
         Purpose::Relink => exchange::relink(workspace, path),
         Purpose::LoadMaterial => exchange::load_material(workspace, &path)?,

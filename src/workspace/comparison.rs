@@ -15,6 +15,8 @@ pub(crate) enum Comparison {
     AffineCorrect,
     NowSaved,
     NowPicture,
+    /// Around making objects game-ready.
+    BeforeNow,
 }
 
 impl Comparison {
@@ -37,6 +39,7 @@ impl Comparison {
             Self::BumpDisplacement => ["Bump", "Displacement"],
             Self::AffineCorrect => ["Affine", "Perspective-correct"],
             Self::NowSaved => ["Now", "Saved file"],
+            Self::BeforeNow => ["Before", "Now"],
             Self::NowPicture => ["Now", "Picture file"],
         }
     }
@@ -58,7 +61,7 @@ impl Comparison {
                 material.displacement =
                     material.bump.take().map(|Bump { map, height }| Displacement { map, height, midlevel: 0.5 });
             }
-            Self::BumpDisplacement | Self::NowSaved | Self::NowPicture => {}
+            Self::BumpDisplacement | Self::NowSaved | Self::NowPicture | Self::BeforeNow => {}
         }
     }
 

@@ -10,6 +10,7 @@ use crate::scene::NodeId;
 pub(crate) enum Topic {
     Tree,
     UvLayout,
+    Baking,
     Probe,
     ShadowMap,
     Problems,

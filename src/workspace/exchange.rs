@@ -104,21 +104,24 @@ pub(super) fn save_material(workspace: &mut Workspace, name: &str, path: &str) -
 fn with_loaded<T: Send + 'static>(
     workspace: &mut Workspace,
     step: &'static str,
-    work: impl FnOnce(Snapshot) -> Result<T, Failure> + Send + 'static,
+    work: impl FnOnce(Snapshot, &Progress) -> Result<T, Failure> + Send + 'static,
     finish: impl FnOnce(&mut Workspace, T) + Send + 'static,
 ) {
     let snapshot = workspace.snapshot();
     let load_and_work = move |progress: &Progress| {
         let loaded = snapshot.loaded(&Disk, progress);
         progress.begin(step.to_owned()).map_err(|_| Failure::Cancelled)?;
-        work(loaded)
+        work(loaded, progress)
     };
     workspace.jobs.spawn(JobKind::Write, load_and_work, finish);
 }
 
 pub(super) fn export(workspace: &mut Workspace, path: String) {
     let message = format!("Exported {}", paths::file_name(&path));
-    let write = move |Snapshot { scene, library }| Ok(library.export(&scene, &path)?);
+    let settings = workspace.baking.settings;
+    let bake_size = settings.bakes_exports.then_some(settings.atlas.size);
+    let write =
+        move |Snapshot { scene, library }, progress: &Progress| Ok(library.export(&scene, &path, bake_size, progress)?);
     with_loaded(workspace, "Exporting", write, |workspace, lost| {
         if !lost.is_empty() {
             workspace.events.push(Event::Reveal(Topic::Problems));
@@ -135,7 +138,7 @@ pub(super) fn collect(workspace: &mut Workspace, parent: &str) {
     let taken = Disk.list(parent);
     let is_taken = |name: &str| taken.iter().any(|known| known.eq_ignore_ascii_case(name));
     let folder = paths::join(parent, &text::unique_name(&name, is_taken));
-    let copy = move |Snapshot { scene, library }| Ok(library.collect(&scene, &name, &folder)?);
+    let copy = move |Snapshot { scene, library }, _: &Progress| Ok(library.collect(&scene, &name, &folder)?);
     with_loaded(workspace, "Copying", copy, |workspace, path| workspace.notices.say(format!("Collected as {path}")));
 }
 

@@ -2,6 +2,7 @@
 
 use super::document::StepRefused;
 use crate::formats::{FileError, Panicked, ReadError};
+use crate::library::baking::BakeError;
 use crate::renderer::RenderError;
 use crate::scene::SceneError;
 
@@ -28,7 +29,7 @@ pub(crate) enum Failure {
     Gpu(#[from] RenderError),
     #[error("the GPU was lost, so the editor started again. The scene is as it was, without its history")]
     Restarted,
-    /// What an export could not hold, or an archive was not allowed to write.
+    /// What an export, a bake or an archive fell short of.
     #[error("{0}")]
     LeftOut(String),
     #[error("{0}: the other five faces were not found. Name them px, nx, py, ny, pz and nz, or posx, negx and so on")]
@@ -37,6 +38,12 @@ pub(crate) enum Failure {
     NowhereToDrop,
     #[error("{0}: this is not a scene, a material, a model, a picture or a ZIP file")]
     UnknownFile(String),
+    #[error(transparent)]
+    Baking(BakeError),
+    #[error("Wait for the unwrapping or baking that is under way, or cancel it")]
+    Busy,
+    #[error("The mesh was changed or deleted meanwhile, so the result was not put into the scene")]
+    MeshChanged,
     #[error("{0}: no object is selected")]
     NoLayout(String),
     #[error("{0}: the archive was unpacked here, but holds no scene, model or picture that can be read")]
@@ -60,6 +67,12 @@ impl From<FileError> for Failure {
             FileError::Read { cause: ReadError::Cancelled, .. } => Self::Cancelled,
             other => Self::File(other),
         }
+    }
+}
+
+impl From<BakeError> for Failure {
+    fn from(error: BakeError) -> Self {
+        if error == BakeError::Cancelled { Self::Cancelled } else { Self::Baking(error) }
     }
 }
 

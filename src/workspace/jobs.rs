@@ -24,6 +24,8 @@ pub(super) enum JobKind {
     Reload,
     /// Writes a file. It outlives its scene, and quitting waits for it.
     Write,
+    /// Unwraps or bakes. One runs at a time, as each builds on the last.
+    Mesh,
     Other,
 }
 

@@ -5,6 +5,7 @@
 mod action;
 mod apply;
 mod archives;
+mod baking;
 pub(crate) mod benchmarks;
 mod bookmarks;
 mod checker;
@@ -34,6 +35,7 @@ mod view;
 mod watcher;
 
 pub(crate) use action::{Action, Answer, Closing, FileAction, ImportOptions, Purpose, RenderOptions, Select, Wanted};
+pub(crate) use baking::{BakeJob, BakeSettings, BakedMap};
 pub(crate) use comparison::Comparison;
 pub(crate) use edit::{Edit, MaterialChoice, Switch, Target};
 pub(crate) use event::{Event, PictureOrder, Topic};

@@ -5,9 +5,10 @@ use crate::scene::{Slot, paths};
 use crate::texture::decode;
 
 /// The words that name each slot. None is for maps that Phong has no use for.
-const SLOT_WORDS: [(Option<Slot>, &[&str]); 10] = [
+const SLOT_WORDS: [(Option<Slot>, &[&str]); 11] = [
     (None, &["metal", "metallic", "metalness", "rough", "roughness", "orm", "arm", "preview"]),
     (Some(Slot::Occlusion), &["ao", "occlusion", "ambientocclusion"]),
+    (Some(Slot::Light), &["lightmap"]),
     (Some(Slot::Normal), &["normal", "normals", "normalgl", "normaldx", "nor", "norm", "nrm", "nrml", "tangent", "n"]),
     (Some(Slot::Displacement), &["displacement", "displace", "disp"]),
     (Some(Slot::Bump), &["bump", "height", "h"]),

@@ -52,6 +52,7 @@ fn replace_document(workspace: &mut Workspace, opened: Opened) {
     workspace.drawable = None;
     workspace.survey = Survey::default();
     workspace.uv = UvEditing::default();
+    workspace.baking.reset();
     workspace.watcher = Watcher::new(disk, workspace.wake.clone());
     workspace.notices.failures.retain(|failure| matches!(failure, Failure::Restarted | Failure::Preferences(_)));
     workspace.events.push(Event::Replaced);

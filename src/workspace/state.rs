@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::action::Purpose;
+use super::baking::Baking;
 use super::bookmarks::Bookmarks;
 use super::checker;
 use super::document::Document;
@@ -55,6 +56,7 @@ pub(crate) struct Workspace {
     pub(crate) document: Document,
     pub(crate) view: ViewState,
     pub(crate) uv: UvEditing,
+    pub(crate) baking: Baking,
     pub(crate) notices: Notices,
     pub(crate) jobs: Jobs<Self>,
     pub(crate) survey: Survey,
@@ -84,6 +86,7 @@ impl Workspace {
             document: Document::new(Scene::default(), Library::default(), "Untitled", None),
             view: ViewState::default(),
             uv: UvEditing::default(),
+            baking: Baking::default(),
             notices: Notices::default(),
             jobs: Jobs::new(wake.clone()),
             survey: Survey::default(),
@@ -123,6 +126,10 @@ impl Workspace {
 
     pub(crate) fn is_in_sight(&self, topic: Topic) -> bool {
         self.in_sight.contains(&topic)
+    }
+
+    pub(crate) fn is_marking_seams(&self) -> bool {
+        self.uv.marks_seams && self.uv.sheet.is_some() && self.is_in_sight(Topic::UvLayout)
     }
 
     pub(crate) fn could_show_checker(&self, mesh: &MeshInstance) -> bool {

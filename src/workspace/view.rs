@@ -6,6 +6,7 @@ use glam::{Quat, UVec2, Vec2, Vec3};
 
 use super::comparison::Comparison;
 use super::document::{Document, nodes};
+use super::snapshot::Snapshot;
 use crate::geometry::{Bounds, Eye};
 use crate::library::open::framing;
 use crate::material::inspection::View;
@@ -108,6 +109,8 @@ pub(crate) struct ViewState {
     pub(crate) drawn_as: View,
     pub(crate) comparison: Option<Comparison>,
     pub(crate) reference: Option<std::sync::Arc<Reference>>,
+    /// The scene before objects were last made game-ready.
+    pub(crate) before: Option<Snapshot>,
     /// The nodes whose mapping the user has changed. They show a checker until they have a picture.
     pub(crate) checkered: BTreeSet<NodeId>,
     /// The material that is inspected while no object is selected.
@@ -128,6 +131,8 @@ impl ViewState {
         self.scene_camera = camera;
         self.edits_projector = false;
         self.checkered.clear();
+        self.before = None;
+        self.comparison.take_if(|comparison| *comparison == Comparison::BeforeNow);
         self.inspected_material = None;
     }
 

@@ -1,5 +1,6 @@
 //! The dockable panels. A new one is a file here and a line in [`all`].
 
+mod bake;
 mod history;
 mod inspector;
 mod materials;
@@ -19,6 +20,7 @@ pub(super) fn all() -> Vec<Box<dyn Panel>> {
         Box::<materials::Materials>::default(),
         Box::new(history::History),
         Box::<uv::UvPanel>::default(),
+        Box::<bake::BakePanel>::default(),
         Box::<probe::ProbePanel>::default(),
         Box::<shadow_map::ShadowMap>::default(),
         Box::new(problems::Problems),

@@ -44,6 +44,7 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
         }
         if workspace.is_in_sight(Topic::UvLayout) {
             show_selected_faces(ui, screen, workspace, matrix);
+            show_seams(ui, screen, workspace, matrix);
         }
     }
     let picture_of = |canvas| context.painter.painted(&canvas).map(|painted| &painted.picture);
@@ -79,6 +80,11 @@ fn show_light(ui: &Ui, screen: &Screen, node: &Node, matrix: Affine3A, is_select
     mark(ui, at, node.id(), &format!("Icon of {}", node.label()));
 }
 
+/// What looks away is drawn fainter, as there is no depth test here.
+fn faces_eye([a, b, c]: [egui::Pos2; 3], world_from_object: Affine3A) -> bool {
+    ((b - a).dot((c - a).rot90()) < 0.0) == (world_from_object.matrix3.determinant() > 0.0)
+}
+
 fn show_selected_faces(ui: &Ui, screen: &Screen, workspace: &Workspace, world_from_object: Affine3A) {
     let mut mesh = egui::Mesh::default();
     for corners in workspace.uv.selected_faces().take(50_000) {
@@ -87,8 +93,7 @@ fn show_selected_faces(ui: &Ui, screen: &Screen, workspace: &Workspace, world_fr
         else {
             continue;
         };
-        // Faces that look away are fainter, as there is no depth test here.
-        let faces_eye = ((b - a).dot((c - a).rot90()) < 0.0) == (world_from_object.matrix3.determinant() > 0.0);
+        let faces_eye = faces_eye([a, b, c], world_from_object);
         let first = mesh.vertices.len() as u32;
         for corner in [a, b, c] {
             mesh.colored_vertex(corner, theme::SELECTED.gamma_multiply(if faces_eye { 0.5 } else { 0.1 }));
@@ -96,6 +101,21 @@ fn show_selected_faces(ui: &Ui, screen: &Screen, workspace: &Workspace, world_fr
         mesh.add_triangle(first, first + 1, first + 2);
     }
     ui.painter().add(mesh);
+}
+
+fn show_seams(ui: &Ui, screen: &Screen, workspace: &Workspace, world_from_object: Affine3A) {
+    let Some(sheet) = &workspace.uv.sheet else { return };
+    let on_screen = |edge: u32| {
+        let [a, b, c] = sheet.edge(edge)?.map(|corner| screen.project(world_from_object.transform_point3(corner)));
+        Some([a?, b?, c?])
+    };
+    for corners @ [from, to, _] in sheet.marks.seams.0.iter().filter_map(|edge| on_screen(*edge)) {
+        let strength = if faces_eye(corners, world_from_object) { 1.0 } else { 0.3 };
+        ui.painter().line_segment([from, to], Stroke::new(2.5, theme::SEAM.gamma_multiply(strength)));
+    }
+    if let Some([at, ..]) = workspace.uv.seam_end.filter(|_| workspace.is_marking_seams()).and_then(on_screen) {
+        ui.painter().circle(at, 3.5, Color32::WHITE, Stroke::new(1.5, theme::SEAM));
+    }
 }
 
 /// N and V, and L, R and H of one light.

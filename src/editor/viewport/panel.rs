@@ -28,13 +28,17 @@ pub(in crate::editor) struct Viewport {
 impl Viewport {
     fn follow_pointer(&mut self, ui: &Ui, response: &Response, screen: &Screen, context: &mut Context) {
         let is_probing = context.workspace.view.tool == Tool::Probe;
+        let is_marking = context.workspace.is_marking_seams();
         if response.hovered() {
             context.output.hint = match is_probing {
                 true => "Click a pixel to see how it is made. Middle drag orbits, right drag pans, the wheel zooms",
+                false if is_marking => {
+                    "Click an edge to mark or clear a seam. Shift-click marks the shortest way from the last click"
+                }
                 false => "Click to select. Drag orbits, right drag pans, the wheel zooms. F frames the selection",
             };
         }
-        let is_manipulating = self.manipulation.show(ui, response, screen, context);
+        let is_manipulating = !is_marking && self.manipulation.show(ui, response, screen, context);
         if is_probing {
             picking::probe(response, screen, context);
         } else if !is_manipulating {

@@ -2,14 +2,13 @@
 
 use std::f32::consts::PI;
 
-use egui::{Color32, Shape, Stroke, Ui};
+use egui::{Shape, Stroke, Ui};
 use glam::{Affine3A, Vec3, vec3};
 
 use super::screen::Screen;
+use crate::editor::theme;
 use crate::geometry::Bounds;
 use crate::scene::{LightKind, Mapping, UvProjection};
-
-const SEAM: Color32 = Color32::from_rgb(255, 80, 200);
 
 /// Draws lines given in some object's space.
 pub(super) struct Pen<'a> {
@@ -85,7 +84,7 @@ impl<'a> Pen<'a> {
         for share in [-0.5, 0.0, 0.5] {
             meridian(self, share * half);
         }
-        self.stroke = Stroke::new(3.0, SEAM);
+        self.stroke = Stroke::new(3.0, theme::SEAM);
         meridian(self, -half);
         meridian(self, half);
     }

@@ -52,6 +52,12 @@ fn click(screen: &Screen, context: &mut Context, pointer: Pos2, adds: bool) {
     let workspace = context.workspace;
     let light = light_at(workspace, screen, pointer);
     let hit = hit_at(workspace, screen, pointer).filter(|_| light.is_none());
+    if let Some((hit, (node, place))) = hit.zip(workspace.document.primary()).filter(|_| workspace.is_marking_seams())
+        && hit.node == node.id()
+    {
+        let point = place.inverse().transform_point3(screen.ray(pointer).at(hit.distance));
+        return context.send(UvAction::MarkSeam { triangle: hit.triangle, point, goes_on: adds });
+    }
     let sheet =
         workspace.uv.sheet.as_ref().filter(|sheet| workspace.is_in_sight(Topic::UvLayout) && sheet.is_editable());
     if let Some(hit) = hit.filter(|hit| sheet.is_some_and(|sheet| sheet.node == hit.node)) {

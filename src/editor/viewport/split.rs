@@ -35,6 +35,9 @@ impl Split {
         if comparison == Comparison::NowSaved {
             return Some([now.clone(), workspace.saved_snapshot()?.clone()]);
         }
+        if comparison == Comparison::BeforeNow {
+            return Some([workspace.view.before.clone()?, now.clone()]);
+        }
         self.sides.take_if(|sides| sides.comparison != comparison || sides.made_from != *now);
         let side =
             |is_left| Snapshot { scene: Arc::new(comparison.side(&now.scene, &now.library, is_left)), ..now.clone() };

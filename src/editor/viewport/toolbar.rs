@@ -66,7 +66,11 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context) {
     let title = format!("{} {}", context.workspace.view.drawn_as.label(), icon::CARET_DOWN);
     let view = ui.menu_button(title, |ui| menus::show_items(ui, context, views));
     name_widget(&view.response.on_hover_text("What is drawn"), "View mode");
-    let comparisons = [None].into_iter().chain(Comparison::ALL.map(Some)).map(ViewAction::Compare);
+    let comparisons = [None]
+        .into_iter()
+        .chain(Comparison::ALL.map(Some))
+        .chain([Some(Comparison::BeforeNow)])
+        .map(ViewAction::Compare);
     let comparisons = comparisons.map(Request::from).chain([Purpose::Reference.into()]);
     let split = ui.menu_button(format!("Split {}", icon::CARET_DOWN), |ui| menus::show_items(ui, context, comparisons));
     name_widget(&split.response.on_hover_text("Compare two settings side by side"), "Split mode");

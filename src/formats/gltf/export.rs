@@ -39,7 +39,7 @@ pub(crate) fn write(model: &Model) -> Result<(Vec<u8>, Vec<String>), WriteError>
     }
     let mut materials = BTreeMap::new();
     for (name, material) in &model.scene.materials {
-        materials.insert(name.as_str(), writer.material(name, material)?);
+        materials.insert(name.as_str(), writer.material(name, material, model.metal_roughness.get(name))?);
     }
     for (name, part) in &model.parts {
         let mesh = writer.mesh(name, part, materials.get(part.material.as_str()).copied());
@@ -158,8 +158,16 @@ impl Writer {
         Some(reference)
     }
 
-    fn material(&mut self, name: &str, material: &Material) -> Result<usize, WriteError> {
-        let mut written = material::standard_values(material);
+    fn material(
+        &mut self,
+        name: &str,
+        material: &Material,
+        metal_roughness: Option<&Map>,
+    ) -> Result<usize, WriteError> {
+        let mut written = material::standard_values(material, metal_roughness.is_some());
+        if let Some(texture) = metal_roughness.and_then(|map| self.texture(map)) {
+            written["pbrMetallicRoughness"]["metallicRoughnessTexture"] = texture;
+        }
         (written["name"], written["extras"]) = (json!(name), extras(material)?);
         let mut lost = Vec::new();
         for (slot, map) in material.maps() {
@@ -172,6 +180,7 @@ impl Writer {
                     texture["scale"] = json!(material.normal.as_ref().map_or(1.0, |normal| normal.strength));
                     written["normalTexture"] = texture;
                 }
+                (Slot::Gloss, None) if metal_roughness.is_some() => {}
                 (_, None) => lost.push(format!("the {} map", slot.name())),
             }
         }
@@ -182,7 +191,10 @@ impl Writer {
             (has_border, "border wrap"),
             (flips_green, "flipped green"),
             (material.affine, "affine mapping"),
-            (material.reflection.is_some_and(|mirror| mirror.enabled && mirror.masked), "the masked reflection"),
+            (
+                material.reflection.is_some_and(|mirror| mirror.enabled && mirror.masked) && metal_roughness.is_none(),
+                "the masked reflection",
+            ),
             (material.colored_glow && written["extensions"]["KHR_materials_unlit"].is_null(), "the coloured glow"),
         ];
         lost.extend(traits.into_iter().filter(|(present, _)| *present).map(|(_, what)| what.to_owned()));

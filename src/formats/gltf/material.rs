@@ -44,7 +44,7 @@ pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<Added>, R
         let pointers = SHARED_SLOTS.map(|(_, pointer)| pointer).into_iter().chain(OTHER_REFERENCES);
         let uv_sets = import.seat_uv_sets(pointers.filter_map(|pointer| source.pointer(pointer)).map(uv_set).collect());
         let map = |reference: &Value| textures.map(reference, uv_sets[1]);
-        let exact = own_values::read(source, import).filter(|exact| is_unchanged(exact, source));
+        let exact = own_values::read(source, import).filter(|exact| is_unchanged(exact, source, &textures));
         let phong = match exact {
             Some(exact) => relinked(exact, source, &textures, import),
             None => nearest_phong(source, map, import),
@@ -54,27 +54,11 @@ pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<Added>, R
     Ok(added)
 }
 
-fn is_unlit(material: &Material) -> bool {
-    material.colored_glow
-        && material.emissive_map.is_none()
-        && [material.ambient, material.diffuse, material.specular] == [Vec3::ZERO; 3]
-}
-
 /// What other programs see of a material, apart from its maps.
-pub(super) fn standard_values(material: &Material) -> Value {
-    // A Phong lobe is about as wide as a Blinn lobe of four times the exponent.
-    let exponent = material.shininess.max(1.0) * if material.highlight == Highlight::Phong { 4.0 } else { 1.0 };
-    // Without their maps, a masked mirror and a gloss map's highest exponent would stand for the whole surface.
+pub(super) fn standard_values(material: &Material, has_metal_roughness: bool) -> Value {
     let mirror = material.reflection.filter(|reflection| reflection.enabled && !reflection.masked);
-    let is_mapped = material.gloss_map.is_some() && material.shininess == Material::blinn_exponent(0.0);
-    let metal = mirror.map_or(0.0, |mirror| mirror.strength.clamp(0.0, 1.0));
-    let highlight = match material.specular.max_element() > 0.0 {
-        true if is_mapped => 0.5,
-        true => (2.0 / (exponent + 2.0)).powf(0.25),
-        false => 1.0,
-    };
-    let roughness = highlight + metal * (mirror.map_or(0.0, |mirror| mirror.blur.clamp(0.0, 1.0)) - highlight);
-    let (base, emissive) = match is_unlit(material) {
+    let (metal, roughness) = material.metal_and_roughness(None);
+    let (base, emissive) = match material.is_unlit() {
         true => (material.emissive, Vec3::ZERO),
         false => (material.diffuse.lerp(mirror.map_or(Vec3::ONE, |mirror| mirror.tint), metal), material.emissive),
     };
@@ -82,8 +66,8 @@ pub(super) fn standard_values(material: &Material) -> Value {
     let mut written = json!({
         "pbrMetallicRoughness": {
             "baseColorFactor": base.extend(material.opacity).saturate(),
-            "metallicFactor": metal,
-            "roughnessFactor": roughness.clamp(0.0, 1.0),
+            "metallicFactor": if has_metal_roughness { 1.0 } else { metal },
+            "roughnessFactor": if has_metal_roughness { 1.0 } else { roughness.clamp(0.0, 1.0) },
         },
         "emissiveFactor": (emissive / glow).saturate(),
         "doubleSided": material.double_sided,
@@ -94,13 +78,13 @@ pub(super) fn standard_values(material: &Material) -> Value {
     }
     if glow > 1.0 {
         written["extensions"] = json!({"KHR_materials_emissive_strength": {"emissiveStrength": glow}});
-    } else if is_unlit(material) {
+    } else if material.is_unlit() {
         written["extensions"] = json!({"KHR_materials_unlit": {}});
     }
     written
 }
 
-fn is_unchanged(material: &Material, found: &Value) -> bool {
+fn is_unchanged(material: &Material, found: &Value, textures: &Textures) -> bool {
     let places = [
         ("/pbrMetallicRoughness/baseColorFactor", json!([1, 1, 1, 1])),
         ("/pbrMetallicRoughness/metallicFactor", json!(1)),
@@ -114,9 +98,11 @@ fn is_unchanged(material: &Material, found: &Value) -> bool {
     let has_same_maps = SHARED_SLOTS.iter().all(|(slot, pointer)| {
         material.map(*slot).is_some_and(|map| map.source.path().is_some()) == found.pointer(pointer).is_some()
     });
+    // An export's own metal and roughness map says no more than the material that it was made from.
+    let has_own = found.pointer(OTHER_REFERENCES[0]).is_some_and(|reference| textures.is_exported(reference));
     has_same_maps
-        && OTHER_REFERENCES.iter().all(|pointer| found.pointer(pointer).is_none())
-        && own_values::agree(&standard_values(material), found, &places)
+        && OTHER_REFERENCES[usize::from(has_own)..].iter().all(|pointer| found.pointer(pointer).is_none())
+        && own_values::agree(&standard_values(material, has_own), found, &places)
 }
 
 /// Points the maps of an exported material at this file's pictures.

@@ -58,6 +58,13 @@ impl<'a> Textures<'a> {
         self.images.get(names().position(|name| name == own_picture_name(index)).or(by_number)?)
     }
 
+    /// Whether a reference leads to a picture that an export wrote.
+    pub(super) fn is_exported(&self, reference: &Value) -> bool {
+        let image =
+            number_of(&reference["index"]).and_then(|texture| number_of(&self.raw["textures"][texture]["source"]));
+        image.is_some_and(|image| self.raw["images"][image]["name"] == own_picture_name(image))
+    }
+
     /// `second_set` is the set of coordinates that the mesh keeps as its second.
     pub(super) fn map(&self, reference: &Value, second_set: usize) -> Option<Map> {
         let texture = &self.raw["textures"][number_of(&reference["index"])?];

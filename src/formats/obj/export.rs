@@ -160,7 +160,7 @@ fn write_material(
                 format!("bump -bm {}", material.bump.as_ref().map_or(1.0, |bump| bump.height / relief_unit))
             }
             Slot::Normal => format!("norm -bm {}", material.normal.as_ref().map_or(1.0, |normal| normal.strength)),
-            Slot::Layer | Slot::Displacement => String::new(),
+            Slot::Layer | Slot::Displacement | Slot::Light => String::new(),
         };
         let (MapSource::Embedded { index, .. }, false) = (&map.source, keyword.is_empty()) else {
             lost.push(format!("the {} map", slot.name()));

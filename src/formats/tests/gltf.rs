@@ -52,7 +52,7 @@ const SCENE: &str = r#"Scene(version: 1,
 fn baked() -> Model {
     let (scene, mut library) = (Scene::from_ron(SCENE.as_bytes()).unwrap(), Library::default());
     library.load(&scene, &Disk, &Progress::default());
-    library.bake(&scene).unwrap()
+    library.model_of(&scene, crate::library::export::Format::Glb, None, &Progress::default()).unwrap()
 }
 
 pub(super) fn exported() -> Vec<u8> {

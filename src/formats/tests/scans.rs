@@ -129,3 +129,9 @@ fn ply_takes_several_pictures_wide_numbers_and_floats_to_255() {
     assert_eq!(of_second.geometry.area_normal(of_second.geometry.triangles()[0]), Vec3::Z);
     assert_eq!(model.part_named("a").unwrap().geometry.triangle_count(), 2);
 }
+
+#[test]
+fn a_solid_that_begins_within_a_facet_is_refused() {
+    let text = "solid a\nvertex 0 0 0\nvertex 1 0 0\nsolid b\nvertex 0 1 0\nendloop\nendsolid\n";
+    assert_eq!(refusal("a.stl", text), "line 4: a solid begins in the middle of a facet");
+}

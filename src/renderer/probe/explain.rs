@@ -128,6 +128,7 @@ fn explain(
         terms: fragment.terms.map(Vec4::truncate),
         lights: lights.filter(|(_, light)| light.is_recorded > 0.0).map(light).collect(),
         sky_light: fragment.sky_light,
+        baked_light: fragment.baked_light.xyz(),
         reflection: material.reflection.filter(|mirror| mirror.enabled).map(|mirror| (mirror.of, fragment.mirrored)),
         surfaces: Vec::new(),
         color_space: shot.scene.color_space,

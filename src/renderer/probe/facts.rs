@@ -86,6 +86,8 @@ pub(crate) struct Probe {
     pub(crate) lights: Vec<LightTerms>,
     /// What the sky adds to the ambient light.
     pub(crate) sky_light: Vec3,
+    /// What the light map adds to it.
+    pub(crate) baked_light: Vec3,
     /// What it reflects, and the formula's r.
     pub(crate) reflection: Option<(ReflectionOf, f32)>,
     /// This fragment and those seen through it, up to the first that is opaque.

@@ -46,6 +46,7 @@ pub(super) struct Fragment {
     pub(super) specular_color: Vec4,
     pub(super) sky_light: Vec3,
     pub(super) mirrored: f32,
+    pub(super) baked_light: Vec4,
     pub(super) lights: [RecordedLight; limits::LIGHTS],
     pub(super) summed_at_vertices: RecordedLight,
 }

@@ -351,3 +351,11 @@ fn a_mirror_shows_the_turned_sky_and_blur_averages_it() {
         + &format!("environment: (source: Panorama({stripes:?}), blur: 0.8)");
     assert_colors(&draw(&shot(&blurred)), 4, |_| Some(Vec3::splat(0.5)));
 }
+
+#[test]
+fn a_light_map_adds_to_the_ambient_light_and_follows_the_exposure() {
+    let (_file, path) = ramp();
+    let material = format!("ambient: (0.5, 0.25, 1), light_map: (source: File({path:?}), wrap: (Clamp, Clamp))");
+    let picture = draw(&shot(&(wall(&material, "", "") + "ambient: (0.1, 0.1, 0.1), exposure: 1")));
+    assert_colors(&picture, 2, |at| Some(2.0 * vec3(0.5, 0.25, 1.0) * ((at / 2.0 + 0.5).extend(0.0) + 0.1)));
+}

@@ -35,7 +35,7 @@ fn built_in(slot: Slot, size: f32) -> MapSource {
         }
         Slot::Diffuse => "UvGrid",
         Slot::Bump | Slot::Normal => "Bricks",
-        Slot::Gloss | Slot::Layer | Slot::Occlusion => "Noise",
+        Slot::Gloss | Slot::Layer | Slot::Occlusion | Slot::Light => "Noise",
         _ => "Checker",
     };
     MapSource::named(name).unwrap_or(Map::default().source)

@@ -6,7 +6,7 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use super::*;
 use crate::scene::{LightKind, Material, MeshSource, Pose, Preset, SkySource, Slot, UvProjection};
 use crate::workspace::document::nodes::Destination;
-use crate::workspace::uv::{Grain, UvAction};
+use crate::workspace::uv::{Grain, UvAction, UvJob};
 
 const START: &str = "materials: {\"m\": ()}, nodes: [(name: \"A\", mesh: (material: \"m\")), (light: ()),
     (transform: (scale: (2, -1, 0)), children: [(mesh: (source: File(path: \"quad.obj\")))])]";
@@ -94,7 +94,9 @@ fn uv_action(rng: &mut Rng) -> Option<UvAction> {
         UvAction::Transform { step: "Turn", change },
         UvAction::Snap { grid: 8 },
         UvAction::Detach,
-        UvAction::Pack { margin: 0.02 },
+        UvAction::MarkSeam { triangle: rng.usize(..20), point: point(rng).extend(0.0), goes_on: rng.bool() },
+        UvAction::ClearSeams,
+        UvAction::Pin(rng.bool()),
         UvAction::Project(one(rng, [UvProjection::Planar, UvProjection::Spherical, UvProjection::CUBE])?),
         UvAction::FitToRectangle(Vec4::new(0.0, 0.0, number(rng), 0.5)),
     ];
@@ -115,7 +117,8 @@ fn action(rng: &mut Rng, desk: &Desk) -> Option<Action> {
     ];
     Some(match rng.u8(..40) {
         0..14 => Action::Edit(edit(rng, desk)?),
-        14..22 => Action::Uv(uv_action(rng)?),
+        14 => Action::RunUv(one(rng, [UvJob::Unwrap, UvJob::Pack { may_turn: true }, UvJob::Relax])?),
+        15..22 => Action::Uv(uv_action(rng)?),
         22..25 => Action::Select(Select::Only(Selection::from_iter(id))),
         25 => Action::Select(one(rng, [Select::All, Select::Toggle(id?)])?),
         26 | 27 => Action::View(one(rng, moves)?),

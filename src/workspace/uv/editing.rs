@@ -50,9 +50,17 @@ pub(crate) enum UvAction {
         grid: u32,
     },
     Detach,
-    Pack {
-        margin: f32,
+    /// Whether clicks in the viewport mark seams.
+    MarkSeams(bool),
+    /// At a point of a drawn triangle, in the object's space. With `goes_on`, along the way from the last one.
+    MarkSeam {
+        triangle: usize,
+        point: Vec3,
+        goes_on: bool,
     },
+    ClearSeams,
+    /// The selected points.
+    Pin(bool),
     Project(UvProjection),
     /// Left, bottom, right and top.
     FitToRectangle(Vec4),
@@ -69,6 +77,9 @@ pub(crate) struct UvEditing {
     /// That of the primary object, while the layout is in sight.
     pub(crate) sheet: Option<Sheet>,
     pub(crate) selection: UvSelection,
+    pub(crate) marks_seams: bool,
+    /// The corner nearest to the last click that marked a seam.
+    pub(crate) seam_end: Option<u32>,
     held: Option<Held>,
 }
 
@@ -84,6 +95,7 @@ impl UvEditing {
             return;
         }
         let sheet = Sheet::of(node.id(), mesh, place, &document.library);
+        self.seam_end.take_if(|_| old.as_ref().is_none_or(|old| old.node != sheet.node));
         let has_same_faces =
             |old: Sheet| old.node == sheet.node && old.layout.corners.len() == sheet.layout.corners.len();
         if !sheet.is_editable() || !old.is_some_and(has_same_faces) {
@@ -128,7 +140,13 @@ impl UvEditing {
                     mesh.uvs = None;
                 }
             }),
+            UvAction::MarkSeams(is_on) => (self.marks_seams, self.seam_end) = (is_on, None),
+            UvAction::MarkSeam { triangle, point, goes_on } if !sheet.shape.is_placeholder => {
+                self.seam_end = sheet.mark_seam(triangle, point, self.seam_end.filter(|_| goes_on), document);
+            }
+            UvAction::ClearSeams => sheet.clear_seams(document),
             _ if !sheet.is_editable() => {}
+            UvAction::Pin(is_pinned) => sheet.pin(&self.selection.chosen_points(&sheet.layout), is_pinned, document),
             UvAction::SetGrain(grain) => self.selection.set_grain(grain, &sheet.layout),
             UvAction::SelectAll(is_selected) => self.selection.fill(is_selected),
             UvAction::Choose { item, adds } => self.selection.choose_item(&sheet.layout, item, adds),
@@ -162,10 +180,6 @@ impl UvEditing {
         let points = self.selection.chosen_points(&layout);
         let faces = self.selection.chosen_faces(&layout);
         let step = match action {
-            UvAction::Pack { margin } => {
-                layout.pack(margin);
-                return Some(("Pack islands", layout));
-            }
             UvAction::Transform { step, change } => {
                 let (min, max) = layout.extent_of(&points)?;
                 layout.transform(&points, about(min.midpoint(max), change));

@@ -6,7 +6,7 @@ use glam::{Affine3A, Vec3};
 
 use crate::geometry::{UvLayout, UvMoves};
 use crate::library::{Library, Shape};
-use crate::scene::{EditedUvs, Mapping, MeshInstance, MeshSource, NodeId, Numbers, UvProjection, UvRecipe};
+use crate::scene::{EditedUvs, MeshInstance, MeshSource, NodeId, Numbers, UvMarks, UvProjection, UvRecipe};
 use crate::workspace::document::Document;
 
 #[derive(Clone)]
@@ -23,19 +23,22 @@ pub(crate) struct Sheet {
     pub(crate) is_live: bool,
     /// Whether the mesh has edits that no longer fit it.
     pub(crate) is_stale: bool,
+    pub(crate) marks: UvMarks,
+    /// The triangles that marks and unwrapping are for: those of the layout if that can be edited, or else the fewest.
+    pub(super) marked_shape: Arc<Shape>,
     /// What edits are told as moves of, for as long as they can be.
     recipe: Option<UvRecipe>,
 }
 
 fn plain_shape(mesh: &MeshInstance, level: u32, library: &Library) -> Arc<Shape> {
-    library.shape(&MeshInstance { subdivisions: level, uvs: None, ..mesh.clone() })
+    library.shape(&MeshInstance { subdivisions: level, uvs: None, second_uvs: None, ..mesh.clone() })
 }
 
 impl Sheet {
     pub(super) fn of(node: NodeId, mesh: &MeshInstance, world_from_object: Affine3A, library: &Library) -> Self {
         let space_from_object = mesh.mapping.space_from_object(world_from_object);
         let edits = library.fitting_uvs(mesh);
-        let base = library.base_shape(&library.source_of(mesh));
+        let base = library.unrefined_shape(mesh);
         let lacks_uvs = edits.is_none() && base.geometries().any(|geometry| geometry.uvs.is_empty());
         let is_live = mesh.mapping.projection != UvProjection::Mesh || lacks_uvs;
         let level = if is_live { mesh.subdivisions } else { edits.map_or(0, |edits| edits.subdivisions) };
@@ -58,7 +61,10 @@ impl Sheet {
             }
         };
         let is_stale = mesh.uvs.is_some() && edits.is_none();
+        let marked_level = if is_live { 0 } else { level };
         Self {
+            marks: library.fitting_marks(mesh, marked_level),
+            marked_shape: plain_shape(mesh, marked_level, library),
             node,
             mesh: mesh.clone(),
             space_from_object,
@@ -105,16 +111,18 @@ impl Sheet {
         Some(recipe.with_moves(&UvMoves::between(&unmoved, layout, &recipe.moves())?))
     }
 
-    /// Makes a layout the mesh's own coordinates. The projector stays, for projecting faces later.
+    /// For a layout of the marked triangles that no recipe tells.
+    pub(super) fn write_whole(&self, step: &str, layout: UvLayout, document: &mut Document) {
+        Self { level: self.marks.subdivisions, recipe: None, ..self.clone() }.write(step, layout, document);
+    }
+
+    /// Makes a layout the mesh's own coordinates.
     pub(super) fn write(&self, step: &str, layout: UvLayout, document: &mut Document) {
         if !layout.points.iter().all(|point| point.is_finite()) {
             return;
         }
         let mut uvs = EditedUvs {
-            fingerprint: document
-                .library
-                .base_shape(&document.library.source_of(&self.mesh))
-                .fingerprint(&self.mesh.source),
+            fingerprint: document.library.fingerprint(&self.mesh),
             subdivisions: self.level,
             recipe: self.as_moves(&layout, &document.library),
             ..EditedUvs::default()
@@ -128,9 +136,7 @@ impl Sheet {
         document.edit_node(step, self.node, |node| {
             if let Some(mesh) = &mut node.mesh {
                 mesh.uvs = Some(uvs);
-                let projector =
-                    if mesh.mapping.is_fixed_in_world() { Default::default() } else { mesh.mapping.projector };
-                mesh.mapping = Mapping { projector, sweep: mesh.mapping.sweep, ..Mapping::default() };
+                mesh.drop_projection();
             }
         });
     }

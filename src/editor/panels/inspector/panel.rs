@@ -54,7 +54,11 @@ fn inspect_node(ui: &mut Ui, context: &mut Context, node: &Node, world_from_obje
         if let Some((mesh, unedited)) = after.mesh.as_mut().zip(node.mesh.as_ref()) {
             mapping::sections(form, context, &mut mesh.mapping, (node.id(), unedited), world_from_object);
             material::inspect_own(form.ui, context, node, unedited);
-            let triangles = workspace.library().subdivided_count(&MeshInstance { subdivisions: 0, ..unedited.clone() });
+            let triangles = workspace.library().subdivided_count(&MeshInstance {
+                subdivisions: 0,
+                detail: 1.0,
+                ..unedited.clone()
+            });
             if inspector::mesh::section(form, mesh, triangles) {
                 context.send(Purpose::Model(node.id()));
             }

@@ -128,6 +128,9 @@ pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, show
                 numbers(probe.sky_light),
             );
         }
+        if probe.baked_light != Vec3::ZERO {
+            fact(ui, "light map", "It adds to the scene's ambient light", numbers(probe.baked_light));
+        }
         if let Some((of, strength)) = probe.reflection {
             let shown = match of {
                 ReflectionOf::Sky => "the sky",

@@ -9,7 +9,7 @@ use super::canvas::from_egui;
 use crate::editor::context::Context;
 use crate::editor::theme;
 use crate::geometry::projection::stretch;
-use crate::geometry::{UvLayout, uv_drawing};
+use crate::geometry::{UvLayout, uv_drawing, uv_quality};
 use crate::inspector::widgets::name_widget;
 use crate::scene::{MapSource, Slot};
 use crate::texture::{Texture, Usage, patterns};
@@ -29,6 +29,7 @@ pub(super) enum Backdrop {
 struct Look {
     selection_revision: u64,
     backdrop: Backdrop,
+    shows_overlaps: bool,
     pixel_from_uv: Affine2,
     size: UVec2,
 }
@@ -43,6 +44,7 @@ struct Lines {
 pub(super) struct Drawing {
     pub(super) backdrop: Backdrop,
     pub(super) is_tiled: bool,
+    pub(super) shows_overlaps: bool,
     lines: Option<Lines>,
 }
 
@@ -59,6 +61,7 @@ impl Drawing {
         let look = Look {
             selection_revision: selection.revision,
             backdrop: self.backdrop,
+            shows_overlaps: self.shows_overlaps,
             pixel_from_uv: pixel_from_screen * screen_from_uv,
             size: pixel_from_screen.transform_point2(from_egui(rect.max)).round().as_uvec2().max(UVec2::ONE),
         };
@@ -71,6 +74,10 @@ impl Drawing {
         ui.painter().image(lines.texture.id(), rect, theme::WHOLE, Color32::WHITE);
         if selection.grain == Grain::Vertex && sheet.is_editable() {
             show_points(ui, &sheet.layout, &selection.points, rect, screen_from_uv);
+        }
+        for corner in sheet.marks.pins.0.iter().filter(|_| sheet.is_editable()).take(20_000) {
+            let pinned = sheet.layout.points[sheet.layout.corners[*corner as usize] as usize];
+            ui.painter().circle_stroke(place(screen_from_uv, pinned), 4.5, Stroke::new(1.5, theme::SEAM));
         }
     }
 
@@ -120,7 +127,10 @@ fn draw_lines(sheet: &Sheet, is_chosen: &[bool], look: Look) -> ColorImage {
     let shows_stretch = look.backdrop == Backdrop::Stretch;
     let faces = sheet.triangles().take_while(|_| shows_stretch).enumerate();
     let heats: Vec<f32> = faces.map(|(face, corners)| stretch(corners, sheet.layout.triangle(face))).collect();
+    let triangles = (0..is_chosen.len()).map(|face| sheet.layout.triangle(face));
+    let overlaps = if look.shows_overlaps { uv_quality::overlapping(triangles) } else { Vec::new() };
     let inside = |face: usize| match heats.get(face) {
+        _ if overlaps.get(face) == Some(&true) => theme::SEAM.gamma_multiply(0.7).to_array(),
         Some(heat) => theme::heat_color(*heat).to_array(),
         None if is_chosen[face] => theme::SELECTED.gamma_multiply(0.4).to_array(),
         None => [0; 4],

@@ -4,5 +4,6 @@ mod canvas;
 mod drawing;
 mod panel;
 mod tools;
+mod unwrapping;
 
 pub(super) use panel::UvPanel;

@@ -6,6 +6,7 @@ use egui_phosphor::regular as icon;
 use super::canvas::UvCanvas;
 use super::drawing::{Backdrop, Drawing};
 use super::tools::Tools;
+use super::unwrapping::Unwrapping;
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{PanelInfo, Place};
@@ -21,6 +22,7 @@ pub(in crate::editor::panels) struct UvPanel {
     canvas: UvCanvas,
     drawing: Drawing,
     tools: Tools,
+    unwrapping: Unwrapping,
     /// The object whose layout was last brought into view.
     framed: Option<NodeId>,
 }
@@ -63,7 +65,12 @@ impl Panel for UvPanel {
         side.exact_size(268.0).resizable(false).show(ui, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                 ui.horizontal(|ui| self.show_display_row(ui, context, sheet));
-                Form::show(ui, |form| self.tools.show(form, context, sheet));
+                Form::show(ui, |form| {
+                    self.unwrapping.show_figures(form, context, sheet);
+                    form.toggle("Show overlaps", "Fills the faces that share texels", &mut self.drawing.shows_overlaps);
+                    self.unwrapping.show(form, context, sheet);
+                    self.tools.show(form, context, sheet);
+                });
             });
         });
         let rect = egui::emath::GuiRounding::round_to_pixels(ui.available_rect_before_wrap(), ui.pixels_per_point());

@@ -14,19 +14,13 @@ pub(super) struct Tools {
     pub(super) grid: u32,
     picture_side: (u32, &'static str),
     angle: f32,
-    margin: f32,
     /// Left, bottom, right and top.
     rectangle: Vec4,
 }
 
 const PICTURE_SIDES: [(u32, &str); 4] = [(512, "512"), (1024, "1024"), (2048, "2048"), (4096, "4096")];
-const DEFAULT: Tools = Tools {
-    grid: 16,
-    picture_side: PICTURE_SIDES[2],
-    angle: 15.0,
-    margin: 0.02,
-    rectangle: Vec4::new(0.0, 0.0, 0.5, 0.5),
-};
+const DEFAULT: Tools =
+    Tools { grid: 16, picture_side: PICTURE_SIDES[2], angle: 15.0, rectangle: Vec4::new(0.0, 0.0, 0.5, 0.5) };
 
 impl Default for Tools {
     fn default() -> Self {
@@ -104,10 +98,6 @@ impl Tools {
         }
         if selection.chosen_faces(&sheet.layout).contains(&true) {
             self.face_rows(form, context);
-        }
-        form.number("Margin", "The gap between packed islands", &mut self.margin, DEFAULT.margin, 0.001, 0.0..=0.2);
-        if form.button("", "Pack islands", "Lays all islands out in the unit square, at one scale") {
-            context.send(UvAction::Pack { margin: self.margin });
         }
     }
 

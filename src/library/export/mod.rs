@@ -1,19 +1,44 @@
 //! Writing a scene as a model, without replacing any file but those that the user named.
 
+mod faithful;
+mod model;
+mod plan;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+
 use super::Library;
 use super::save::write_whole;
-use crate::formats::{Disk, FileError, Files, Model, WriteError, gltf, obj};
+use crate::formats::{Disk, FileError, Files, Model, Progress, WriteError, gltf, obj};
 use crate::scene::{Scene, paths, text};
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Format {
+    Glb,
+    Obj,
+}
+
 impl Library {
-    /// Writes GLB or OBJ, by the name. Returns what the format cannot hold.
-    pub(crate) fn export(&self, scene: &Scene, path: &str) -> Result<Vec<String>, FileError> {
+    /// Writes GLB or OBJ, by the name. What the format cannot hold is baked, into pictures of `bake_size` where it
+    /// needs a new layout. Returns what is lost even so.
+    pub(crate) fn export(
+        &self,
+        scene: &Scene,
+        path: &str,
+        bake_size: Option<u32>,
+        progress: &Progress,
+    ) -> Result<Vec<String>, FileError> {
         let named = |cause: WriteError| cause.of_file(path);
         if self.files().contains_key(path) {
             return Err(named(WriteError::ReadByScene));
         }
-        let model = self.bake(scene).map_err(named)?;
-        let lost = if paths::extension(path) == "obj" {
+        let format = if paths::extension(path) == "obj" { Format::Obj } else { Format::Glb };
+        let model = self.model_of(scene, format, bake_size, progress).map_err(|cause| cause.of_file(path))?;
+        if model.parts.is_empty() {
+            return Err(named(WriteError::NothingToExport));
+        }
+        progress.begin("Exporting".to_owned()).map_err(|cause| cause.of_file(path))?;
+        let lost = if format == Format::Obj {
             self.write_obj(&model, path)?
         } else {
             let (bytes, lost) = gltf::export::write(&model).map_err(named)?;
@@ -25,7 +50,8 @@ impl Library {
 
     fn write_obj(&self, model: &Model, path: &str) -> Result<Vec<String>, FileError> {
         let folder = paths::folder(path);
-        let (present, replaceable) = (Disk.list(folder), earlier_side_files(path));
+        let present = Disk.list(folder);
+        let replaceable = earlier_side_files(path, &present);
         let read_files = self.files();
         let is_taken = |stem: &str| {
             let stem = obj::export::safe_name(stem).to_lowercase();
@@ -49,16 +75,17 @@ impl Library {
 }
 
 /// The names of the MTL file and the pictures that an earlier export to this path wrote.
-fn earlier_side_files(path: &str) -> Vec<String> {
+fn earlier_side_files(path: &str, present: &[String]) -> Vec<String> {
     let text_of = |path: &str| Disk.read(path).map(|bytes| text::decode(&bytes).into_owned()).unwrap_or_default();
-    let earlier = text_of(path);
-    let Some(library) = earlier.lines().next().and_then(|line| line.strip_prefix("mtllib ")) else { return Vec::new() };
+    let earlier = Disk.exists(path).then(|| File::open(paths::to_system(path)).ok()).flatten();
+    let line = earlier.and_then(|file| BufReader::new(file.take(4096)).lines().next()?.ok()).unwrap_or_default();
+    let Some(library) = line.strip_prefix("mtllib ") else { return Vec::new() };
     if !obj::export::is_own(&text_of(&paths::join(paths::folder(path), library))) {
         return Vec::new();
     }
     let pictures = format!("{}.map", library.trim_end_matches(".mtl"));
-    let is_own = |name: &String| {
-        name == library || name.strip_prefix(&pictures).is_some_and(|rest| paths::stem(rest).parse::<u32>().is_ok())
+    let is_own = |name: &&String| {
+        *name == library || name.strip_prefix(&pictures).is_some_and(|rest| paths::stem(rest).parse::<u32>().is_ok())
     };
-    Disk.list(paths::folder(path)).into_iter().filter(is_own).collect()
+    present.iter().filter(is_own).cloned().collect()
 }

@@ -1,0 +1,148 @@
+//! The commands that unwrap and bake.
+
+use std::sync::Arc;
+
+use glam::Affine3A;
+
+use super::arguments::{Bake, GameReady, Rework, Unwrap};
+use super::commands::{Opened, open, print, warn, with_progress};
+use super::error::CommandError;
+use crate::formats::Disk;
+use crate::library::baking::{BakeError, Detailed, Order};
+use crate::library::open::{is_scene_path, whole_path};
+use crate::scene::{MeshInstance, Node, NodeId, paths, tree};
+
+/// An error lists this many names.
+const MOST_NAMES: usize = 12;
+
+struct Found {
+    node: Arc<Node>,
+    mesh: MeshInstance,
+    place: Affine3A,
+}
+
+fn listed<'a>(nodes: impl Iterator<Item = &'a Arc<Node>>) -> String {
+    let mut names: Vec<String> = nodes.take(MOST_NAMES + 1).map(|node| format!("{:?}", node.label())).collect();
+    names.iter_mut().skip(MOST_NAMES).for_each(|name| *name = "and more".to_owned());
+    if names.is_empty() { "none".to_owned() } else { names.join(", ") }
+}
+
+impl Opened {
+    fn named(&self, cause: BakeError) -> CommandError {
+        match cause {
+            BakeError::File(error) => error.into(),
+            cause => CommandError::Baking { file: self.path.clone(), cause },
+        }
+    }
+
+    /// The visible meshes, or those that have a name, hidden or not, and the visible ones below them.
+    fn meshes(&self, name: Option<&str>) -> Result<Vec<Found>, CommandError> {
+        let (nodes, mut found) = (&self.scene.nodes, Vec::new());
+        let mut add = |node: &Arc<Node>, place: Affine3A| {
+            let is_new = name.is_none() || !found.iter().any(|known: &Found| known.node.id() == node.id());
+            let mesh = node.mesh.clone().filter(|mesh| is_new && !self.library.base_shape(&mesh.source).is_placeholder);
+            found.extend(mesh.map(|mesh| Found { node: node.clone(), mesh, place }));
+        };
+        if name.is_none() {
+            tree::visit_visible(nodes, Affine3A::IDENTITY, &mut add);
+        }
+        for node in tree::all(nodes).filter(|node| Some(node.label()) == name) {
+            let place = tree::matrix_along(nodes, &tree::route(nodes, node.id()).unwrap_or_default());
+            add(node, place);
+            tree::visit_visible(&node.children, place, &mut add);
+        }
+        match name {
+            _ if !found.is_empty() => Ok(found),
+            None => Err(self.named(BakeError::NoMesh)),
+            Some(name) => {
+                let known = listed(tree::all(nodes).filter(|node| node.mesh.is_some()));
+                Err(CommandError::NoSuchNode { file: self.path.clone(), name: name.to_owned(), known })
+            }
+        }
+    }
+}
+
+/// The file, its meshes that are meant, and the path to write.
+fn open_for(rework: &Rework) -> Result<(Opened, Vec<Found>, String), CommandError> {
+    let output = whole_path(&rework.output);
+    let opened = open(&rework.input.file)?.meant_for(&output);
+    let found = opened.meshes(rework.node.as_deref())?;
+    Ok((opened, found, output))
+}
+
+pub(super) fn unwrap(options: &Unwrap) -> Result<(), CommandError> {
+    let (mut opened, found, output) = open_for(&options.rework)?;
+    let atlas = options.rework.atlas.atlas();
+    for group in found.chunks(if options.separately { 1 } else { found.len() }) {
+        let meshes: Vec<_> = group.iter().map(|found| (&found.mesh, found.place.matrix3)).collect();
+        let unwrapped = with_progress(|progress| opened.library.unwrapped(&meshes, atlas, progress));
+        let (layouts, shortfall) = unwrapped.map_err(|cause| cause.of_file(&opened.path))?;
+        let scrambled =
+            group.iter().filter_map(|found| opened.library.painted_for_old_layout(&opened.scene, &found.node));
+        warn(&Vec::from_iter(shortfall.into_iter().chain(scrambled).map(|text| format!("{}: {text}", opened.path))));
+        for (found, layout) in group.iter().zip(layouts) {
+            let mut mesh =
+                MeshInstance { uvs: Some(opened.library.edits_of(&found.mesh, 0, layout)), ..found.mesh.clone() };
+            mesh.drop_projection();
+            tree::find_mut(&mut opened.scene.nodes, found.node.id())
+                .into_iter()
+                .for_each(|node| node.mesh = Some(mesh.clone()));
+        }
+    }
+    opened.write(&output, Some(atlas.size))
+}
+
+pub(super) fn bake(options: &Bake) -> Result<(), CommandError> {
+    let (opened, output) = (open(&options.input.file)?, whole_path(&options.output));
+    let from_node = options.from.as_ref().filter(|path| !path.exists()).and_then(|name| {
+        tree::all(&opened.scene.nodes).find(|node| Some(node.label()) == name.to_str()).map(|node| node.id())
+    });
+    let from_file = options.from.as_deref().filter(|_| from_node.is_none()).map(open).transpose()?;
+    let mut found = opened.meshes(options.node.as_deref())?;
+    found.retain(|found| Some(found.node.id()) != from_node);
+    let [only] = &found[..] else {
+        return Err(CommandError::SeveralMeshes {
+            file: opened.path.clone(),
+            known: listed(found.iter().map(|found| &found.node)),
+        });
+    };
+    let detailed =
+        from_node.map(Detailed::Node).or(from_file.as_ref().map(|file| Detailed::Scene(&file.scene, &file.library)));
+    let order = Order { node: only.node.id(), atlas: options.atlas.atlas(), detailed, distance: options.distance };
+    let baked = with_progress(|progress| opened.library.bake(&opened.scene, options.map, order, progress));
+    let baked = baked.map_err(|cause| opened.named(cause))?;
+    warn(&Vec::from_iter(
+        baked.warnings.iter().cloned().chain(baked.miss_report()).map(|text| format!("{}: {text}", opened.path)),
+    ));
+    baked.write(&output)?;
+    baked.distance.map_or(Ok(()), |distance| print(&format!("distance: {distance}")))
+}
+
+pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
+    let (mut opened, found, output) = open_for(&options.rework)?;
+    // A model takes its maps with it, so only a scene needs their files to stay.
+    let scratch = (!is_scene_path(&output)).then(tempfile::tempdir).transpose();
+    let scratch = scratch.map_err(|error| CommandError::NoScratch(output.clone(), error))?;
+    let beside = scratch.as_ref().map_or(output.clone(), |folder| whole_path(&folder.path().join("maps")));
+    let stem = paths::join(paths::folder(&beside), paths::stem(&beside));
+    let (ids, atlas): (Vec<NodeId>, _) =
+        (found.iter().map(|found| found.node.id()).collect(), options.rework.atlas.atlas());
+    let made = with_progress(|progress| {
+        opened.library.game_ready(&opened.scene, &ids, (options.triangles, atlas), &stem, progress)
+    });
+    for outcome in made.map_err(|cause| opened.named(cause))? {
+        let missed = outcome.maps.first().and_then(|(_, baked)| baked.miss_report());
+        warn(&Vec::from_iter(
+            outcome.warnings.iter().cloned().chain(missed).map(|text| format!("{}: {text}", opened.path)),
+        ));
+        outcome.write()?;
+        outcome.install(&mut opened.scene);
+    }
+    if scratch.is_some() {
+        let is_original =
+            |node: &Node| !node.visible && found.iter().any(|found| node.mesh.as_ref() == Some(&found.mesh));
+        tree::remove_where(&mut opened.scene.nodes, &is_original);
+        with_progress(|progress| opened.library.load(&opened.scene, &Disk, progress));
+    }
+    opened.write(&output, Some(atlas.size))
+}

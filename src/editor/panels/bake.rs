@@ -1,0 +1,141 @@
+//! The Bake panel: the settings, a button for each map, and what was baked last.
+
+use std::sync::Arc;
+
+use clap::ValueEnum;
+use egui::{ColorImage, ComboBox, ScrollArea, TextureHandle, TextureOptions, Ui};
+
+use crate::editor::context::Context;
+use crate::editor::panel::Panel;
+use crate::editor::panel_info::{PanelInfo, Place};
+use crate::inspector::Form;
+use crate::inspector::widgets::{POSITIVE, name_widget};
+use crate::library::baking::MapKind;
+use crate::library::unwrapping::Atlas;
+use crate::scene::{Node, NodeId, paths, tree};
+use crate::workspace::{Action, BakeJob, BakeSettings, BakedMap, Topic, Workspace};
+
+const SIZES: [(u32, &str); 7] =
+    [(128, "128"), (256, "256"), (512, "512"), (1024, "1024"), (2048, "2048"), (4096, "4096"), (8192, "8192")];
+/// The list of nodes to bake from is at most this long.
+const MOST_SOURCES: usize = 500;
+
+#[derive(Default)]
+pub(super) struct BakePanel {
+    previews: (Arc<Vec<BakedMap>>, Vec<TextureHandle>),
+}
+
+pub(super) fn atlas_rows(form: &mut Form, atlas: &mut Atlas) {
+    let title = |size: &u32| SIZES.iter().find(|(known, _)| known == size).map_or("", |(_, title)| *title);
+    let tip = "The side of a baked picture in texels, for unwrapping, baking and exporting alike";
+    form.choice("Map size", tip, &mut atlas.size, SIZES.map(|(size, _)| size).into(), title);
+    let tip = "Texels between islands, and by which a baked island is grown";
+    form.count("Padding", tip, &mut atlas.padding, Atlas::default().padding, 0..=Atlas::MOST_PADDING);
+}
+
+fn source_row(form: &mut Form, workspace: &Workspace, target: NodeId, detailed: &mut Option<NodeId>) {
+    const ITSELF: &str = "The object itself";
+    let chosen = detailed.filter(|id| *id != target).and_then(|id| workspace.document.locate(id));
+    let tip = "A detailed object or group at the same place. It may be hidden";
+    form.row("From", tip, detailed, Some(None), |ui, name, detailed, width| {
+        let title = chosen.as_ref().map_or(ITSELF, |(node, _)| node.label());
+        let list = ComboBox::from_id_salt(name).selected_text(title).width(width).truncate().show_ui(ui, |ui| {
+            ui.selectable_value(detailed, None, ITSELF);
+            let could_serve =
+                |node: &&Arc<Node>| node.id() != target && (node.mesh.is_some() || !node.children.is_empty());
+            for node in tree::all(&workspace.scene().nodes).filter(could_serve).take(MOST_SOURCES) {
+                name_widget(
+                    &ui.selectable_value(detailed, Some(node.id()), node.label()),
+                    &format!("From {}", node.label()),
+                );
+            }
+        });
+        name_widget(&list.response, name);
+    });
+}
+
+fn map_rows(form: &mut Form, context: &mut Context, settings: &mut BakeSettings) {
+    let workspace = context.workspace;
+    let Some(target) = workspace.bake_target() else { return form.remark("Select one object to bake a map for.") };
+    source_row(form, workspace, target, &mut settings.detailed);
+    let mut is_chosen = settings.distance.is_none();
+    form.toggle("Choose the distance", "Measures the meshes to find how far rays must go", &mut is_chosen);
+    let usual = workspace.baking.maps.iter().find_map(|map| map.distance).unwrap_or(0.1);
+    settings.distance = (!is_chosen).then(|| settings.distance.unwrap_or(usual));
+    if let Some(distance) = &mut settings.distance {
+        let speed = *distance / 100.0;
+        form.number("Distance", "How far rays go, in the scene's units", distance, usual, speed, POSITIVE);
+    }
+    form.ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for kind in MapKind::value_variants() {
+            let tip = kind.to_possible_value().and_then(|value| value.get_help().map(ToString::to_string));
+            let button = ui.button(kind.title()).on_hover_text(tip.unwrap_or_default());
+            name_widget(&button, &format!("Bake {}", kind.name()));
+            if button.clicked() {
+                context.send(BakeJob::Map(*kind));
+            }
+        }
+    });
+}
+
+fn game_ready_rows(form: &mut Form, context: &mut Context, settings: &mut BakeSettings) {
+    let (tip, usual) = ("How many the selected meshes keep together", BakeSettings::default().triangles);
+    form.count("Triangles", tip, &mut settings.triangles, usual, 12..=1_000_000);
+    let tip = "Simplifies and unwraps the selected meshes, and bakes what they lose. The originals stay, hidden";
+    let button = form
+        .ui
+        .add_enabled(context.workspace.document.selection.primary.is_some(), egui::Button::new("Make game-ready"));
+    if button.on_hover_text(tip).on_disabled_hover_text("Select an object first").clicked() {
+        context.send(BakeJob::GameReady);
+    }
+}
+
+impl BakePanel {
+    fn show_maps(&mut self, ui: &mut Ui, maps: &Arc<Vec<BakedMap>>) {
+        if !Arc::ptr_eq(&self.previews.0, maps) {
+            let upload = |BakedMap { preview, path, .. }: &BakedMap| {
+                let pixels =
+                    ColorImage::from_rgba_unmultiplied([preview.width() as usize, preview.height() as usize], preview);
+                ui.ctx().load_texture(path, pixels, TextureOptions::LINEAR)
+            };
+            self.previews = (maps.clone(), maps.iter().map(upload).collect());
+        }
+        for (map, texture) in maps.iter().zip(&self.previews.1) {
+            ui.separator();
+            ui.add(egui::Label::new(paths::file_name(&map.path)).truncate()).on_hover_text(&map.path);
+            if let Some(distance) = map.distance {
+                ui.weak(format!("Distance {distance}"));
+            }
+            if let Some(report) = &map.miss_report {
+                ui.colored_label(ui.visuals().warn_fg_color, format!("Shown in magenta: {report}"));
+            }
+            ui.image((texture.id(), egui::Vec2::splat(ui.available_width().min(320.0))));
+        }
+    }
+}
+
+impl Panel for BakePanel {
+    fn info(&self) -> PanelInfo {
+        PanelInfo { key: Some(egui::Key::B), ..PanelInfo::new("Bake", "Bake", Place::Right).showing(Topic::Baking) }
+    }
+
+    fn show(&mut self, ui: &mut Ui, context: &mut Context) {
+        let baking = &context.workspace.baking;
+        let mut settings = baking.settings;
+        ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            Form::show(ui, |form| {
+                atlas_rows(form, &mut settings.atlas);
+                let tip = "Bakes what GLB or OBJ cannot hold into pictures. Without it, that is left out and listed";
+                form.toggle("Bake when exporting", tip, &mut settings.bakes_exports);
+                form.section("Game-ready", true, |form| game_ready_rows(form, context, &mut settings));
+                form.section("One map", true, |form| map_rows(form, context, &mut settings));
+            });
+            self.show_maps(ui, &baking.maps);
+        });
+        if settings != baking.settings {
+            // Ahead of a job that the same click may have asked for, by ending the typing of a number.
+            context.output.requests.insert(0, Action::SetBakeSettings(settings).into());
+        }
+    }
+}

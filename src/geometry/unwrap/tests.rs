@@ -1,0 +1,142 @@
+use glam::{Affine3A, vec3};
+
+use super::*;
+use crate::geometry::primitives;
+use crate::geometry::uv_quality::Quality;
+use crate::scene::MeshSource;
+
+const GAP: f32 = 0.01;
+
+fn unwrapper(geometry: &Geometry) -> Unwrapper {
+    Unwrapper::new([(geometry, Mat3A::IDENTITY, 0)])
+}
+
+fn unwrapped(geometry: &Geometry, order: Order) -> UvLayout {
+    unwrapper(geometry).unwrap(Order { gap: GAP, ..order }, &|_| true).unwrap().0.joined([geometry])
+}
+
+fn quality(geometry: &Geometry, layout: &UvLayout) -> Quality {
+    Quality::of(geometry.triangles().iter().map(|triangle| geometry.corners(*triangle)).zip(uvs_of(layout)))
+}
+
+fn island_count(layout: &UvLayout) -> usize {
+    layout.islands().iter().zip(0..).filter(|(island, point)| *island == point).count()
+}
+
+#[track_caller]
+fn assert_sound(geometry: &Geometry, layout: &UvLayout, least_coverage: f32) {
+    let quality = quality(geometry, layout);
+    assert!(quality.is_unique() && quality.stretch < 1.04 && quality.coverage > least_coverage, "{quality:?}");
+    assert!(uvs_of(layout).iter().all(|[a, b, c]| (*b - *a).perp_dot(*c - *a) > -1e-9), "a triangle is mirrored");
+    let islands = layout.islands();
+    for (point, uv) in layout.points.iter().enumerate() {
+        assert!((0..point).all(|other| islands[other] == islands[point] || layout.points[other].distance(*uv) >= GAP));
+    }
+}
+
+fn primitive(name: &str) -> Geometry {
+    primitives::build(&MeshSource::named(name).unwrap()).unwrap()
+}
+
+#[test]
+fn every_primitive_unwraps_at_any_size_and_always_alike() {
+    for name in ["Plane", "Cuboid", "Sphere", "Cylinder", "Cone", "Torus", "Icosahedron"] {
+        let layout = unwrapped(&primitive(name), Order::default());
+        assert_sound(&primitive(name), &layout, 0.55);
+        assert_eq!(unwrapped(&primitive(name), Order::default()).points, layout.points);
+    }
+    for size in [1e-6, 1e9] {
+        let ball = primitive("Sphere").transformed(Affine3A::from_scale(Vec3::splat(size)));
+        assert_sound(&ball, &unwrapped(&ball, Order::default()), 0.55);
+    }
+}
+
+#[test]
+fn a_scan_with_noise_holes_fins_slivers_and_crumbs_unwraps() {
+    let random = &mut fastrand::Rng::with_seed(2);
+    let mut scan = primitives::sphere(1.0, 60, 30);
+    scan.positions.iter_mut().for_each(|at| *at *= 1.0 + 0.02 * (at.x * 913.0 + at.y * 377.0 + at.z * 151.0).sin());
+    scan.indices = scan.triangles().iter().filter(|_| random.f32() > 0.02).flatten().copied().collect();
+    for _ in 0..40 {
+        let [a, b, c] = scan.triangles()[random.usize(..3000)];
+        let [from, to] = [a, b].map(|vertex| scan.positions[vertex as usize]);
+        let new = scan.positions.len() as u32;
+        scan.positions.extend([from * 1.1, from.midpoint(to), from * 2.0, to * 2.0, from * 2.1]);
+        scan.indices.extend([[a, b, new], [a, a, c], [a, b, new + 1], [c, b, a], [new + 2, new + 3, new + 4]].concat());
+    }
+    let quality =
+        quality(&scan, &unwrapper(&scan).unwrap(Order { gap: 0.004, ..Order::default() }, &|_| true).unwrap().0);
+    assert!(quality.is_unique() && quality.stretch < 1.05 && quality.coverage > 0.5, "{quality:?}");
+}
+
+#[test]
+fn too_many_pieces_for_the_gap_get_a_smaller_one() {
+    let positions = (0..3000).flat_map(|at| [Vec3::ZERO, Vec3::X, Vec3::Y].map(|corner| corner + Vec3::Z * at as f32));
+    let soup = Geometry { positions: positions.collect(), indices: (0..9000).collect(), ..Geometry::default() };
+    let (layout, gap) = unwrapper(&soup).unwrap(Order { gap: 0.05, ..Order::default() }, &|_| true).unwrap();
+    assert!(gap < 0.01 && quality(&soup, &layout).is_unique() && quality(&soup, &layout).coverage > 0.1);
+    assert!(unwrapper(&soup).unwrap(Order::default(), &|_| false).is_none());
+}
+
+/// A cylinder without its caps.
+fn tube() -> Geometry {
+    let whole = primitive("Cylinder");
+    let sides = whole.triangles().iter().filter(|triangle| whole.area_normal(**triangle).normalize().y.abs() < 0.5);
+    Geometry { indices: sides.flatten().copied().collect(), ..whole.clone() }
+}
+
+#[test]
+fn a_tube_with_one_seam_unrolls_in_one_piece() {
+    let tube = tube();
+    let corner_at = |y: f32| {
+        let is_there = |vertex: &u32| tube.positions[*vertex as usize].abs_diff_eq(vec3(0.5, y, 0.0), 1e-4);
+        tube.indices.iter().position(is_there).unwrap() as u32
+    };
+    let seams = unwrapper(&tube).path(corner_at(0.5), corner_at(-0.5));
+    let layout = unwrapped(&tube, Order { seams: &seams, ..Order::default() });
+    assert_eq!((seams.len(), island_count(&layout)), (1, 1));
+    assert!(quality(&tube, &layout).stretch < 1.0001);
+}
+
+#[test]
+fn chosen_faces_find_room_beside_the_others_which_stay() {
+    let cube = primitive("Cuboid");
+    let before = unwrapped(&cube, Order::default());
+    let chosen: Vec<bool> = (0..12).map(|face| face < 4).collect();
+    let after = unwrapped(&cube, Order { chosen: Some((&before, &chosen)), ..Order::default() });
+    assert!((4..12).all(|face| after.triangle(face) == before.triangle(face)) && quality(&cube, &after).is_unique());
+}
+
+#[test]
+fn packing_puts_an_island_into_the_hole_of_a_ring() {
+    // A square frame of 5x5 cells, and a square of 2.5 that fits its hole.
+    let cell = |at: Vec3, side: f32| {
+        primitive("Plane").transformed(Affine3A::from_translation(at) * Affine3A::from_scale(Vec3::splat(side / 2.0)))
+    };
+    let mut mesh = cell(Vec3::X * 20.0, 2.5);
+    for (x, z) in (0..25).map(|at| (at % 5, at / 5)).filter(|(x, z)| x % 4 == 0 || z % 4 == 0) {
+        mesh.append(&cell(vec3(x as f32, 0.0, z as f32), 1.0));
+    }
+    let points = mesh.positions.iter().map(|at| Vec2::new(at.x, -at.z)).collect();
+    let layout = UvLayout { points, corners: mesh.indices.clone() }.joined([&mesh]);
+    let (packed, _) = unwrapper(&mesh).pack(&layout, GAP, false, &|_| true).unwrap();
+    assert_sound(&mesh, &packed, 0.95 * (16.0 + 2.5 * 2.5) / 25.0);
+}
+
+#[test]
+fn relaxing_undoes_a_stretch_and_leaves_pins_alone() {
+    let sheet = primitive("Plane").subdivided(3);
+    let points = sheet.uvs.iter().map(|uv| Vec2::new(uv.x * uv.x + 0.3 * uv.x, uv.y)).collect();
+    let bent = UvLayout { points, corners: sheet.indices.clone() }.joined([&sheet]);
+    let relaxed =
+        |pins: &[u32]| unwrapper(&sheet).relax(&bent, &vec![true; bent.points.len()], pins, &|_| true).unwrap();
+    assert!(quality(&sheet, &bent).stretch > 1.1 && quality(&sheet, &relaxed(&[])).stretch < 1.0001);
+    let held = relaxed(&[0, 200]);
+    assert!(
+        [0, 200]
+            .iter()
+            .map(|corner| bent.corners[*corner] as usize)
+            .all(|point| held.points[point] == bent.points[point])
+    );
+    assert!(quality(&sheet, &held).stretch < 1.03);
+}

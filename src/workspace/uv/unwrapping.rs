@@ -1,0 +1,102 @@
+//! The edits of a layout that take long, and so run on another thread.
+
+use glam::Mat3A;
+
+use super::sheet::Sheet;
+use crate::formats::Progress;
+use crate::geometry::UvLayout;
+use crate::geometry::unwrap::Order;
+use crate::library::unwrapping::Atlas;
+use crate::workspace::failure::Failure;
+use crate::workspace::jobs::JobKind;
+use crate::workspace::state::Workspace;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum UvJob {
+    /// The selected faces, or without any the whole mesh.
+    Unwrap,
+    Pack {
+        may_turn: bool,
+    },
+    /// The islands that have something selected, or without any all.
+    Relax,
+}
+
+struct Task {
+    job: UvJob,
+    sheet: Sheet,
+    turn: Mat3A,
+    atlas: Atlas,
+    faces: Vec<bool>,
+    points: Vec<bool>,
+}
+
+impl UvJob {
+    fn step(self) -> &'static str {
+        match self {
+            Self::Unwrap => "Unwrap",
+            Self::Pack { .. } => "Pack islands",
+            Self::Relax => "Relax",
+        }
+    }
+}
+
+impl Task {
+    /// The layout, and the gap that there was room for.
+    fn run(&self, progress: &Progress) -> Option<(UvLayout, f32)> {
+        progress.begin(self.job.step().to_owned()).ok()?;
+        let Sheet { layout, marks, marked_shape, .. } = &self.sheet;
+        let (unwrapper, gap, advance) =
+            (marked_shape.unwrapper(self.turn), self.atlas.gap(), |share| progress.reach(share).is_ok());
+        match self.job {
+            UvJob::Unwrap => {
+                let is_part = self.sheet.is_editable() && self.faces.contains(&true) && self.faces.contains(&false);
+                let order = Order { gap, seams: &marks.seams.0, chosen: is_part.then_some((layout, &self.faces)) };
+                let (layout, gap) = unwrapper.unwrap(order, &advance)?;
+                Some((layout.joined(marked_shape.geometries()), gap))
+            }
+            UvJob::Pack { may_turn } => unwrapper.pack(layout, gap, may_turn, &advance),
+            UvJob::Relax => {
+                let chosen = if self.points.contains(&true) { &self.points } else { &vec![true; self.points.len()] };
+                Some((unwrapper.relax(layout, chosen, &marks.pins.0, &advance)?, gap))
+            }
+        }
+    }
+}
+
+pub(in crate::workspace) fn start(workspace: &mut Workspace, job: UvJob) -> Result<(), Failure> {
+    workspace.uv.follow(&workspace.document);
+    let can_run = |sheet: &Sheet| sheet.is_editable() || (job == UvJob::Unwrap && !sheet.shape.is_placeholder);
+    let Some((sheet, (node, place))) = workspace.uv.sheet.clone().filter(can_run).zip(workspace.document.primary())
+    else {
+        return Ok(());
+    };
+    if workspace.jobs.is_running(JobKind::Mesh) {
+        return Err(Failure::Busy);
+    }
+    let (selection, atlas) = (&workspace.uv.selection, workspace.baking.settings.atlas);
+    let (faces, points) = (selection.chosen_faces(&sheet.layout), selection.chosen_points(&sheet.layout));
+    // An object that is scaled to nothing along an axis still has a shape of its own.
+    let turn = if place.matrix3.determinant().is_normal() { place.matrix3 } else { Mat3A::IDENTITY };
+    let scrambled =
+        workspace.library().painted_for_old_layout(workspace.scene(), &node).filter(|_| job == UvJob::Unwrap);
+    let task = Task { job, sheet, turn, atlas, faces, points };
+    let work = move |progress: &Progress| Ok((task.run(progress).ok_or(Failure::Cancelled)?, task));
+    workspace.jobs.spawn(JobKind::Mesh, work, move |workspace, ((layout, gap), Task { sheet, faces, .. })| {
+        if workspace.document.locate(sheet.node).is_none_or(|(node, _)| node.mesh.as_ref() != Some(&sheet.mesh)) {
+            return workspace.fail(Failure::MeshChanged);
+        }
+        if job == UvJob::Unwrap
+            && faces.len() == layout.triangles().len()
+            && workspace.document.selection.primary == Some(sheet.node)
+        {
+            // The points are numbered anew, and the same faces stay selected.
+            workspace.uv.selection.points = layout.points_of(|face| faces[face]);
+        }
+        sheet.write_whole(job.step(), layout, &mut workspace.document);
+        workspace.document.end_gesture();
+        workspace.notices.say(scrambled.unwrap_or_default());
+        atlas.shortfall(gap).into_iter().for_each(|text| workspace.notices.report(Failure::LeftOut(text)));
+    });
+    Ok(())
+}
