@@ -1,6 +1,7 @@
 // Which samples a cut-out covers, and which texels of a shadow map a blended surface does.
 #define_import_path phongsmith::internal::coverage
 
+#import bevy_pbr::mesh_bindings::mesh
 #import phongsmith::internal::material::material
 #import phongsmith::internal::surface::Surface
 #import phongsmith::internal::varyings::Varyings
@@ -27,7 +28,7 @@ fn dither(pixel: vec2<f32>) -> f32 {
 fn covered_samples(surface: Surface, in: Varyings) -> u32 {
     let share = covered_share(surface);
     // Leaves behind each other must not all take the same samples.
-    let own = dot(surface.plain_normal, vec3(1.3, 2.1, 3.4)) + 0.618 * f32(in.facts.z & 255u);
+    let own = dot(surface.plain_normal, vec3(1.3, 2.1, 3.4)) + fract(dot(transpose(mesh[in.facts.x / 2u].world_from_local)[3], vec3(7.13, 11.71, 17.37)));
     let start = select(0.5 / f32(SAMPLE_COUNT), dither(in.clip.xy) + own, surface.farness > 0.0);
     var samples = 0u;
     for (var index = 0u; index < SAMPLE_COUNT; index++) {

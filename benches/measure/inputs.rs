@@ -10,6 +10,11 @@ use crate::Outcome;
 
 /// An OBJ of 4 · rings² triangles, with coordinates and normals.
 pub(crate) fn torus(name: &str, rings: u32) -> Outcome {
+    lumpy_torus(name, rings, 0.0)
+}
+
+/// As [`torus`], with hills and dales of a height. Its normals ignore them.
+pub(crate) fn lumpy_torus(name: &str, rings: u32, height: f32) -> Outcome {
     let mut file = BufWriter::new(std::fs::File::create(name)?);
     let places = || (0..2 * rings).flat_map(|sector| (0..rings).map(move |ring| (sector, ring)));
     for (sector, ring) in places() {
@@ -17,7 +22,9 @@ pub(crate) fn torus(name: &str, rings: u32) -> Outcome {
         let [around, tube] = uv.to_array().map(|share| Vec2::from_angle(TAU * share));
         let outward = Vec3::new(around.x, 0.0, around.y);
         let normal = outward * tube.x + Vec3::Y * tube.y;
-        let Vec3 { x, y, z } = outward + 0.4 * normal;
+        let smooth = outward + 0.4 * normal;
+        let Vec3 { x, y, z } =
+            smooth + height * (smooth * Vec3::new(5.0, 7.0, 6.0) + 1.0).map(f32::sin).element_product() * normal;
         writeln!(
             file,
             "v {x:.6} {y:.6} {z:.6}\nvt {:.6} {:.6}\nvn {:.4} {:.4} {:.4}",

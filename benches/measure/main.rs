@@ -2,6 +2,7 @@
 
 #[path = "../../src/cli/allocator.rs"]
 mod allocator;
+mod baking;
 mod inputs;
 mod reference;
 mod window;
@@ -52,9 +53,10 @@ fn run_process(program: &str, arguments: &str) -> Outcome<[f64; 2]> {
 }
 
 /// The two take turns, so that noise meets both. The first turn only warms the caches.
-fn race(work: &str, ours: &str, peer: &str, theirs: &str) -> Outcome {
-    let turns =
-        (0..6).map(|_| Ok([run_process(PROGRAM, ours)?, run_process(peer, theirs)?])).collect::<Outcome<Vec<_>>>()?;
+fn race(work: &str, ours: &str, peer: &str, theirs: &str, turns: u32) -> Outcome {
+    let turns = (0..=turns)
+        .map(|_| Ok([run_process(PROGRAM, ours)?, run_process(peer, theirs)?]))
+        .collect::<Outcome<Vec<_>>>()?;
     for (index, unit) in ["ms", "MB"].into_iter().enumerate() {
         let [ours, theirs] = [0, 1].map(|side| median(turns[1..].iter().map(|turn| turn[side][index]).collect()));
         print_row(work, unit, ours, Some((peer, theirs)));
@@ -86,11 +88,11 @@ fn frame() -> Outcome {
 }
 
 fn loading() -> Outcome {
-    race("info, 1,000,000 triangles", "info torus.obj", "assimp", "info torus.obj -r")?;
+    race("info, 1,000,000 triangles", "info torus.obj", "assimp", "info torus.obj -r", 5)?;
     run_process(PROGRAM, "convert small.obj -o small.glb")?;
     for (work, file) in [("render, 1,000,000 triangles", "torus.obj"), ("render, a small GLB", "small.glb")] {
         let theirs = format!("{file} --output=peer.png --resolution=1280,720");
-        race(work, &format!("render {file} -o out.png --samples 1"), "f3d", &theirs)?;
+        race(work, &format!("render {file} -o out.png --samples 1"), "f3d", &theirs, 5)?;
     }
     Ok(())
 }
@@ -123,17 +125,21 @@ fn editing() -> Outcome {
 }
 
 fn main() -> Outcome {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let arguments = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
+    let (models, wanted): (Vec<String>, Vec<String>) = arguments.partition(|argument| argument.ends_with(".obj"));
+    let models = models.iter().map(std::fs::canonicalize).collect::<Result<Vec<_>, _>>()?;
     let folder = tempfile::tempdir()?;
     std::env::set_current_dir(&folder)?;
     inputs::torus("torus.obj", 500)?;
     inputs::torus("small.obj", 16)?;
-    let rows = [
-        ("frame", frame as fn() -> Outcome),
-        ("loading", loading),
-        ("projection", projection),
-        ("editing", editing),
-        ("window", window::measure),
+    let rows: [(&str, &dyn Fn() -> Outcome); 7] = [
+        ("frame", &frame),
+        ("loading", &loading),
+        ("projection", &projection),
+        ("unwrapping", &|| baking::unwrapping(&models)),
+        ("baking", &baking::baking),
+        ("editing", &editing),
+        ("window", &window::measure),
     ];
     if let Some(unknown) = wanted.iter().find(|name| rows.iter().all(|row| row.0 != *name)) {
         return Err(format!("{unknown} is none of {:?}", rows.map(|row| row.0)).into());

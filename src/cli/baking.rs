@@ -131,10 +131,7 @@ pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
         opened.library.game_ready(&opened.scene, &ids, (options.triangles, atlas), &stem, progress)
     });
     for outcome in made.map_err(|cause| opened.named(cause))? {
-        let missed = outcome.maps.first().and_then(|(_, baked)| baked.miss_report());
-        warn(&Vec::from_iter(
-            outcome.warnings.iter().cloned().chain(missed).map(|text| format!("{}: {text}", opened.path)),
-        ));
+        warn(&Vec::from_iter(outcome.warnings.iter().map(|text| format!("{}: {text}", opened.path))));
         outcome.write()?;
         outcome.install(&mut opened.scene);
     }

@@ -112,6 +112,6 @@ mod tests {
             .for_each(|at| at.y = 0.5 * (1.0 - at.x * at.x) * (1.0 - at.z * at.z) + 0.125 * at.x * at.z);
         let light = hill.simplified(0.25, false);
         let checksum = light.indices.iter().fold(0u32, |sum, index| sum.wrapping_mul(31).wrapping_add(*index));
-        assert_eq!((light.triangle_count(), checksum), (0, 0));
+        assert_eq!((light.triangle_count(), checksum), (128, 2_980_000_339));
     }
 }

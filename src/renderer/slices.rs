@@ -172,8 +172,8 @@ fn draw_in_pieces(world: &mut World, view: Entity, pass: Pass) -> Result {
     let mut strips = 1;
     if pass == Pass::Shadow {
         pieces = pieces.min(1 + triangles / LEAST_SHADOW_TRIANGLES);
-    } else if pass == Pass::Opaque {
-        // With multisampling, some drivers let strips overlap by half a row, which would blend twice.
+    } else if pass == Pass::Opaque && world.get::<Msaa>(view).is_none_or(|msaa| *msaa == Msaa::Off) {
+        // With multisampling, some drivers part two strips in the middle of a row, which would show as a line.
         let pixels = u64::from(size.x) * u64::from(size.y);
         strips = (pixels / (PIXELS_PER_STRIP_AND_TRIANGLE * (triangles + 1))).clamp(1, pieces.min(size.y.into()));
     }

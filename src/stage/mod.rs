@@ -30,7 +30,7 @@ use crate::material::PhongMaterial;
 use crate::material::inspection::Inspection;
 use crate::material::mesh::Extras;
 use crate::material::mirror::MeshFlats;
-use crate::scene::{Alpha, ColorSpace, MeshInstance, Node, NodeId, ReflectionOf, Scene, Shading};
+use crate::scene::{Alpha, ColorSpace, MeshInstance, Node, NodeId, ReflectionOf, Scene, Shading, tree};
 
 /// What a stage is drawn with, apart from the document.
 #[derive(Clone, PartialEq)]
@@ -106,6 +106,10 @@ impl Stage {
         let is_changed =
             |name: &&String| old.materials.get(*name).map(Arc::as_ptr) != scene.materials.get(*name).map(Arc::as_ptr);
         self.updates += 1;
+        // A tag also picks the pattern of a glass shadow, which must not depend on what was shown before.
+        if !tree::all(&scene.nodes).any(|node| self.nodes.contains_key(&node.id())) {
+            self.next_tag = 0;
+        }
         world.resource_scope(|world, assets: Mut<GpuAssets>| {
             let mut update = Update {
                 world,

@@ -1,4 +1,4 @@
-//! The rows of `scripts/bench` that need the editor's insides. Each gives milliseconds.
+//! The rows of `scripts/bench` that need the editor's insides. Each gives milliseconds, unless it rates a layout.
 
 use std::path::Path;
 use std::time::Instant;
@@ -31,6 +31,34 @@ fn median(runs: usize, mut work: impl FnMut(f32) -> Result<(), FileError>) -> Re
     Ok(times[runs / 2])
 }
 
+/// The length of the edges that only one triangle has, where `name` tells corners apart.
+fn rim<T: Ord>(triangles: &[([glam::Vec3; 3], [glam::Vec2; 3])], name: impl Fn(glam::Vec3, glam::Vec2) -> T) -> f32 {
+    let mut edges = std::collections::BTreeMap::new();
+    for ((places, uvs), corner) in triangles.iter().flat_map(|triangle| (0..3).map(move |corner| (triangle, corner))) {
+        let mut ends = [corner, (corner + 1) % 3].map(|end| name(places[end], uvs[end]));
+        ends.sort();
+        edges
+            .entry(ends)
+            .and_modify(|length| *length = 0.0)
+            .or_insert(places[corner].distance(places[(corner + 1) % 3]));
+    }
+    edges.values().sum()
+}
+
+/// Coverage over the square of the stretch, and the length of the cuts over the root of the surface's area.
+fn rate_layout(scene: &Scene, library: &Library) -> [f32; 2] {
+    let mut triangles = Vec::new();
+    Library::visit_meshes(scene, |_, mesh, _| {
+        triangles.extend(library.shape(mesh).geometries().flat_map(|geometry| geometry.mapped_triangles(&geometry.uvs)))
+    });
+    let quality = crate::geometry::uv_quality::Quality::of(triangles.iter().copied());
+    let area: f32 = triangles.iter().map(|([a, b, c], _)| (*b - *a).cross(*c - *a).length() / 2.0).sum();
+    let bits = |place: glam::Vec3| place.to_array().map(f32::to_bits);
+    let cuts =
+        rim(&triangles, |place, uv| (bits(place), bits(uv.extend(0.0)))) - rim(&triangles, |place, _| bits(place));
+    [quality.coverage / quality.stretch.powi(2), cuts / 2.0 / area.sqrt()]
+}
+
 /// An edit with its step in the history and the entities that follow it.
 fn edit(
     scene: Scene,
@@ -59,6 +87,8 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
     match row {
         "open" => median(5, |_| open(&path, &Disk, &progress).map(drop)),
         "save" => median(5, |_| save::write_scene(&scene, &path)),
+        "efficiency" => Ok(rate_layout(&scene, &library)[0].into()),
+        "seams" => Ok(rate_layout(&scene, &library)[1].into()),
         "project" => {
             let (shape, mapping) = (library.base_shape(&mesh.source), UvProjection::Spherical.into());
             let project = || UvLayout::projected(&shape.pieces[0].geometry, &mapping).joined(shape.geometries());

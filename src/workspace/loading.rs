@@ -70,10 +70,9 @@ pub(super) fn load_saved_scene(workspace: &mut Workspace) {
 fn survey(snapshot: Snapshot) -> Survey {
     let Snapshot { scene, library } = &snapshot;
     let mut warnings = library.warnings(scene);
-    let triangles = library.checked_triangle_count(scene).unwrap_or_else(|limit| {
-        warnings.push(limit.to_string());
-        0
-    });
+    warnings.extend(library.checked_triangle_count(scene).err().map(|limit| limit.to_string()));
+    let mut triangles = 0;
+    Library::visit_meshes(scene, |_, mesh, _| triangles += library.subdivided_count(mesh));
     let missing_files = scene.paths().into_iter().filter(|path| !Disk.exists(path)).map(str::to_owned).collect();
     Survey { triangles, warnings, missing_files, of: Some(snapshot) }
 }

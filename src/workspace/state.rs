@@ -27,6 +27,7 @@ use crate::scene::{MeshInstance, NodeId, Scene};
 #[derive(Default)]
 pub(crate) struct Survey {
     pub(super) of: Option<Snapshot>,
+    /// Of the visible nodes.
     pub(crate) triangles: u64,
     pub(super) warnings: Vec<String>,
     pub(crate) missing_files: Vec<String>,

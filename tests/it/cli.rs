@@ -88,7 +88,7 @@ fn exports_look_like_the_live_scene_and_stay_closed() {
         "coarse.ron",
         scene(material, "material: \"m\", mapping: (projection: Spherical, projector: (translation: (0.1, 0.1, 0)))"),
     );
-    assert!(folder.run("convert coarse.ron -o coarse.glb").1.contains("subdivide it"));
+    assert!(folder.run("convert coarse.ron -o coarse.glb --no-bake").1.contains("subdivide it"));
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Tests from outside: the program, its real window, and the library as a game uses it. They are one binary, as
 //! each would have to link Bevy.
 
+mod baking;
 mod cli;
 mod compatibility;
 mod docs;

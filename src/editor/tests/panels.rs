@@ -182,3 +182,19 @@ fn a_mac_is_told_of_cmd_and_not_of_ctrl() {
     user.key(Modifiers::MAC_CMD | Modifiers::COMMAND, Key::S);
     user.see("Saved a.scene.ron");
 }
+
+#[test]
+fn the_bake_panel_bakes_and_the_uv_panel_unwraps() {
+    let mut user = User::open(TWO_BOXES);
+    user.click("Object A");
+    user.command("panel uv");
+    user.click("Unwrap");
+    user.settle();
+    user.command("panel bake");
+    user.choose("Map size", "128");
+    user.click("Bake color");
+    user.settle();
+    assert_eq!(user.steps(), ["Unwrap", "Bake color map"]);
+    let path = user.workspace().baking.maps[0].path.clone();
+    assert_eq!(image::image_dimensions(path).unwrap(), (128, 128));
+}

@@ -84,8 +84,8 @@ impl Solver {
         order.iter().enumerate().for_each(|(at, unknown)| rank[*unknown as usize] = at);
 
         let (mut parents, mut visited, mut starts) = (vec![NONE; count], vec![NONE; count], vec![0; count + 1]);
-        for row in 0..count {
-            for (column, _) in matrix.row(order[row]) {
+        for (row, unknown) in order.iter().enumerate() {
+            for (column, _) in matrix.row(*unknown) {
                 let mut node = rank[*column as usize];
                 while node < row && visited[node] != row as u32 {
                     visited[node] = row as u32;

@@ -78,9 +78,12 @@ impl Baked {
         picture
     }
 
+    pub(super) fn missed_share(&self) -> f32 {
+        self.missed.len() as f32 / self.painted as f32
+    }
+
     pub(crate) fn miss_report(&self) -> Option<String> {
-        let (count, share) =
-            (thousands(self.missed.len() as u64), 100.0 * self.missed.len() as f32 / self.painted as f32);
+        let (count, share) = (thousands(self.missed.len() as u64), 100.0 * self.missed_share());
         (!self.missed.is_empty()).then(|| {
             format!("the rays of {count} texels ({share:.1}%) missed the detailed mesh; a longer distance may reach it")
         })

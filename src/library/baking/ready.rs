@@ -16,6 +16,8 @@ use crate::scene::{Alpha, Material, MeshInstance, Node, NodeId, NormalMap, Scene
 
 /// Occlusion changes slowly and takes many rays, so its map is at most this large.
 const OCCLUSION_SIDE: u32 = 512;
+/// The rims of holes always miss, and take their neighbours' values.
+const HARMLESS_MISSES: f32 = 0.02;
 /// A small part among large ones keeps at least a box's worth.
 const FEWEST_TRIANGLES: u64 = 12;
 pub(crate) const USUAL_TRIANGLES: u32 = 5000;
@@ -126,7 +128,15 @@ impl Library {
                 node.label()
             )
         });
-        let warnings = [warning, held_back, lost].into_iter().flatten().collect();
+        let missed =
+            named.first().filter(|(_, normals)| normals.missed_share() > HARMLESS_MISSES).map(|(_, normals)| {
+                format!(
+                    "{:?}: {:.0}% of it is far from the original; give it more triangles",
+                    node.label(),
+                    100.0 * normals.missed_share()
+                )
+            });
+        let warnings = [warning, held_back, lost, missed].into_iter().flatten().collect();
         Ok(Outcome {
             node: id,
             before: object.mesh.clone(),

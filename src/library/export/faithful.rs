@@ -21,6 +21,8 @@ const GAP: f32 = 1.0 / 128.0;
 /// A mesh's own coordinates serve as the atlas if they are at least this good.
 const LEAST_COVERAGE: f32 = 0.4;
 const MOST_STRETCH: f32 = 1.5;
+/// Where no map reads them, nothing is gained by keeping them, so they must be as good as new ones.
+const MOST_STRETCH_IF_UNUSED: f32 = 1.1;
 
 /// What takes the place of the material's maps.
 pub(super) enum Picture {
@@ -118,9 +120,17 @@ fn tile(
 }
 
 /// A place in the atlas for each corner.
-fn atlas_of(geometry: &Geometry, place: Affine3A, progress: &Progress) -> Result<(Vec<Vec2>, bool), ReadError> {
+fn atlas_of(
+    geometry: &Geometry,
+    place: Affine3A,
+    is_used: bool,
+    progress: &Progress,
+) -> Result<(Vec<Vec2>, bool), ReadError> {
     let own = Quality::of(geometry.mapped_triangles(&geometry.uvs));
-    if own.is_unique() && own.coverage >= LEAST_COVERAGE && own.stretch <= MOST_STRETCH {
+    if own.is_unique()
+        && own.coverage >= LEAST_COVERAGE
+        && own.stretch <= if is_used { MOST_STRETCH } else { MOST_STRETCH_IF_UNUSED }
+    {
         return Ok((geometry.mapped_triangles(&geometry.uvs).flat_map(|(_, uvs)| uvs).collect(), true));
     }
     let order = Order { gap: GAP, ..Order::default() };
@@ -145,8 +155,8 @@ pub(super) fn faithful(
     let (mut atlas_is_second, mut rest_is_second) = (false, false);
     if steps.iter().any(is_in_atlas) {
         steps = facts.steps(false);
-        let (atlas, is_own) = atlas_of(&piece.geometry, place, progress)?;
         let is_plain = mapping.projection == UvProjection::Mesh && mapping.uv_transform() == glam::Affine2::IDENTITY;
+        let (atlas, is_own) = atlas_of(&piece.geometry, place, is_plain, progress)?;
         let is_second_free = format == Format::Glb && material.maps().all(|(_, map)| !map.enabled || !map.second_uvs);
         if !(is_own && is_plain) {
             if !is_second_free {

@@ -117,7 +117,10 @@ fn keep(
         let [larger, own] = [level - 1, level].map(|level| part_of(texture, layer, level));
         resampler.run(Job::Halve, (&larger, &own, 0), (&device, &cache), encoder);
     }
-    if cache.waiting_pipelines().next().is_some() {
+    // A pipeline counts as waiting for one more frame after it is made.
+    let is_missing =
+        |id: usize| cache.pipelines().nth(id).is_some_and(|own| !matches!(own.state, CachedPipelineState::Ok(_)));
+    if cache.waiting_pipelines().any(is_missing) {
         pictures.was_incomplete.store(true, Ordering::Relaxed);
     }
 }

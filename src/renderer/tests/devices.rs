@@ -77,11 +77,13 @@ fn a_frame_in_pieces_is_the_same_picture_and_stays_on_the_gpu() {
             (transform: (translation: (0, 0, 1)), mesh: (material: \"glass\")),
             (transform: (rotation: (-50, 30, 0)), light: (shadows: true, intensity: 0.4)),
             (transform: (translation: (0, 2, 1)), light: (kind: Point, shadows: true, intensity: 0.4))]";
-    // The first is cut by triangles, and the second into strips.
+    // The first is cut by triangles, and the second into strips while it has one sample.
     let probed = Shot { probed_pixel: Some(UVec2::splat(9)), ..shot(&wall("bump: ()", "", "(light: ())")) };
     let shots = [shot(scene), shot(&wall("diffuse_map: ()", "", "(light: ())")), probed];
     on_own_device(default(), true, |renderer, gpu| {
-        for shot in shots.map(|shot| Shot { multisampled: true, ..shot }) {
+        for shot in
+            shots.iter().flat_map(|shot| [true, false].map(|multisampled| Shot { multisampled, ..shot.clone() }))
+        {
             let (sliced, whole) = (renderer.render(&shot).unwrap().pixels, draw(&shot).pixels);
             let differing: Vec<_> =
                 sliced.enumerate_pixels().zip(whole.pixels()).filter(|((.., a), b)| a != b).collect();

@@ -60,7 +60,7 @@ fn an_applied_projection_and_moved_islands_stay_short_and_reopen_the_same() {
     desk.act(Action::Uv(UvAction::Choose { item: Some(0), adds: false }));
     desk.act(Action::Uv(UvAction::Transform { step: "Move", change: Affine2::from_translation(Vec2::X) }));
     assert!(points(&mut desk)[0].abs_diff_eq(projected[0] + Vec2::X, 1e-5));
-    desk.act(Action::Uv(UvAction::Pack { margin: 0.02 }));
+    desk.act(Action::RunUv(crate::workspace::uv::UvJob::Pack { may_turn: true }));
     assert!(desk.text().len() < 4_000, "{}", desk.text().len());
     desk.act(Action::Uv(UvAction::SetGrain(Grain::Vertex)));
     desk.act(Action::Uv(UvAction::Choose { item: Some(7), adds: false }));

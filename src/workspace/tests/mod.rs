@@ -1,5 +1,6 @@
 //! The workspace alone: no egui, no window and no GPU.
 
+mod baking;
 mod editing;
 mod files;
 mod random;

@@ -93,7 +93,8 @@ pub(in crate::workspace) fn start(workspace: &mut Workspace, job: UvJob) -> Resu
             // The points are numbered anew, and the same faces stay selected.
             workspace.uv.selection.points = layout.points_of(|face| faces[face]);
         }
-        sheet.write_whole(job.step(), layout, &mut workspace.document);
+        let write = if job == UvJob::Unwrap { Sheet::write_whole } else { Sheet::write };
+        write(&sheet, job.step(), layout, &mut workspace.document);
         workspace.document.end_gesture();
         workspace.notices.say(scrambled.unwrap_or_default());
         atlas.shortfall(gap).into_iter().for_each(|text| workspace.notices.report(Failure::LeftOut(text)));

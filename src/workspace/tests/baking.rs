@@ -1,0 +1,108 @@
+use glam::{Affine2, Vec2, Vec3};
+
+use super::*;
+use crate::geometry::uv_quality::Quality;
+use crate::library::baking::MapKind;
+use crate::library::unwrapping::Atlas;
+use crate::workspace::uv::{Grain, Sheet, UvAction, UvJob};
+
+fn desk(source: &str) -> Desk {
+    let mut desk = Desk::open(&format!("nodes: [(name: \"A\", mesh: (source: {source}))]"));
+    let settings = BakeSettings { atlas: Atlas { size: 64, padding: 1 }, triangles: 60, ..BakeSettings::default() };
+    desk.act(Action::SetBakeSettings(settings));
+    desk.act(Action::Attend([Topic::UvLayout].into()));
+    desk.select("A");
+    desk
+}
+
+fn sheet(desk: &Desk) -> Sheet {
+    desk.workspace.uv.sheet.clone().unwrap()
+}
+
+fn quality(sheet: &Sheet) -> Quality {
+    Quality::of(sheet.triangles().enumerate().map(|(face, corners)| (corners, sheet.layout.triangle(face))))
+}
+
+fn island_count(sheet: &Sheet) -> usize {
+    sheet.layout.islands().into_iter().collect::<std::collections::BTreeSet<_>>().len()
+}
+
+#[test]
+fn unwrapping_cuts_a_marked_seam_and_is_saved_and_undone() {
+    let mut desk = desk("Plane()");
+    desk.act(Action::RunUv(UvJob::Unwrap));
+    assert_eq!(island_count(&sheet(&desk)), 1);
+    // The diagonal runs through the middle.
+    let mark = Action::Uv(UvAction::MarkSeam { triangle: 0, point: Vec3::ZERO, goes_on: false });
+    desk.act(mark.clone());
+    desk.act(Action::RunUv(UvJob::Unwrap));
+    assert!(island_count(&sheet(&desk)) == 2 && quality(&sheet(&desk)).is_unique());
+    desk.act(Action::File(FileAction::Save));
+    assert_eq!(Desk::start(desk.folder.clone(), "a.scene.ron").text(), desk.text());
+    desk.act(mark);
+    assert!(desk.node("A").mesh.as_ref().unwrap().marks.is_none());
+    desk.act(Action::GoToStep(0));
+    assert!(desk.node("A").mesh.as_ref().unwrap().uvs.is_none());
+}
+
+#[test]
+fn unwrapping_a_selection_leaves_the_other_faces() {
+    let mut desk = desk("Cuboid()");
+    let before = sheet(&desk).layout;
+    desk.act(Action::Uv(UvAction::SetGrain(Grain::Face)));
+    desk.act(Action::Uv(UvAction::ChooseTriangle { triangle: 0, adds: false }));
+    desk.act(Action::RunUv(UvJob::Unwrap));
+    let after = sheet(&desk).layout;
+    assert!(
+        after.triangle(0) != before.triangle(0) && (1..12).all(|face| after.triangle(face) == before.triangle(face))
+    );
+}
+
+#[test]
+fn relaxing_takes_the_stretch_out_and_leaves_a_pin() {
+    let mut desk = desk("Plane()");
+    desk.act(Action::Uv(UvAction::SelectAll(true)));
+    desk.act(Action::Uv(UvAction::Transform { step: "Squash", change: Affine2::from_scale(Vec2::new(1.0, 0.25)) }));
+    desk.act(Action::Uv(UvAction::SetGrain(Grain::Vertex)));
+    desk.act(Action::Uv(UvAction::Choose { item: Some(0), adds: false }));
+    desk.act(Action::Uv(UvAction::Pin(true)));
+    let before = sheet(&desk);
+    desk.act(Action::RunUv(UvJob::Relax));
+    let after = sheet(&desk);
+    assert!(quality(&before).stretch > 1.4 && quality(&after).stretch < 1.01);
+    assert!(after.layout.points[0].abs_diff_eq(before.layout.points[0], 1e-3));
+}
+
+#[test]
+fn a_bake_is_one_step_with_its_file_beside_the_scene_and_replaces_no_file() {
+    let mut desk = desk("Plane()");
+    let before = desk.text();
+    for name in ["a.A.occlusion.png", "a.A.occlusion 2.png"] {
+        desk.act(Action::Bake(BakeJob::Map(MapKind::Occlusion)));
+        assert_eq!(desk.workspace.scene().paths().into_iter().collect::<Vec<_>>(), [desk.path(name)]);
+        assert!(image::open(desk.path(name)).unwrap().into_luma8().iter().all(|open| *open == 255));
+    }
+    desk.act(Action::GoToStep(0));
+    assert_eq!((desk.text(), desk.workspace.document.step_names().len()), (before, 2));
+}
+
+#[test]
+fn game_ready_shows_both_and_asks_an_untitled_scene_for_a_folder() {
+    let mut desk = desk("Sphere()");
+    desk.workspace.document.path = None;
+    desk.act(Action::Bake(BakeJob::GameReady));
+    assert_eq!(desk.workspace.wanted_path, Some(Purpose::BakeFolder(BakeJob::GameReady)));
+    desk.act(Action::File(FileAction::Chosen(Some(whole_path(desk.folder.path())))));
+    assert!(desk.workspace.survey.triangles <= 72 && !desk.node("A original").visible);
+    assert_eq!(desk.workspace.view.comparison, Some(Comparison::BeforeNow));
+    assert_eq!(desk.workspace.problems().collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn a_result_for_a_mesh_that_has_changed_is_not_used() {
+    let mut desk = desk("Sphere()");
+    desk.workspace.apply(Action::RunUv(UvJob::Unwrap));
+    desk.edit(desk.node_edit(|node| node.mesh.as_mut().unwrap().detail = 0.5).unwrap());
+    assert!(desk.node("A").mesh.as_ref().unwrap().uvs.is_none());
+    assert_eq!(desk.workspace.notices.failures, [Failure::MeshChanged]);
+}

@@ -1,0 +1,85 @@
+use super::*;
+
+const LIT: &str = "camera: (position: (0.7, 0.5, 1.4)), background: (0, 0, 1), ambient: (0.3, 0.3, 0.3)";
+
+fn scene(material: &str, mesh: &str) -> String {
+    format!(
+        "Scene(version: 1, {LIT}, materials: {{\"m\": (specular: (0, 0, 0), {material})}},
+            nodes: [(name: \"A\", mesh: ({mesh})), (transform: (rotation: (-30, 10, 0)), light: (intensity: 0.7))])"
+    )
+}
+
+/// The share of pixels in which an exported file is unlike its scene.
+fn unlike(folder: &Folder, exported: &str, view: &str) -> f32 {
+    folder.write("back.ron", scene("", &format!("source: File(path: {exported:?})")));
+    let [live, back] = ["live.ron", "back.ron"].map(|file| folder.render(file, &format!("--size 80x80 --view {view}")));
+    differing(&live, &back, 20)
+}
+
+#[test]
+fn what_a_format_cannot_hold_is_baked_unless_that_is_refused() {
+    let folder = Folder::new();
+    let noise = "source: Noise(cells: 3, octaves: 1, low: (1, 0, 0), high: (0, 1, 0))";
+    for (material, mapping, view) in [
+        ("diffuse_map: (source: Solid(pattern: Noise, low: (1, 0, 0), high: (0, 1, 0)))".to_owned(), "", "shaded"),
+        (format!("diffuse_map: ({noise})"), "projection: Spherical", "shaded"),
+        (
+            format!("diffuse_map: ({noise}, rotation: 40), layer: (map: ({noise}, scale: (2, 1)), opacity: 0.5)"),
+            "",
+            "shaded",
+        ),
+        ("normal: (map: (source: Noise(octaves: 1, cells: 3)), flip_green: true)".to_owned(), "", "normal"),
+    ] {
+        folder.write("live.ron", scene(&material, &format!("material: \"m\", mapping: ({mapping})")));
+        for exported in ["out.glb", "out.obj"] {
+            folder.run(&format!("convert live.ron -o {exported} --size 256"));
+            let share = unlike(&folder, exported, view);
+            assert!(share < 0.02, "{share} of {exported} for {material} {mapping}");
+        }
+    }
+    folder.write("live.ron", scene("diffuse_map: (source: Solid())", "material: \"m\""));
+    assert!(folder.run("convert live.ron -o out.obj --no-bake").1.contains("solid"));
+}
+
+#[test]
+fn a_picture_that_needs_no_baking_is_passed_on_untouched() {
+    let folder = Folder::new();
+    let picture = std::fs::read(folder.write_png("paint.png", [9, 99, 199])).unwrap();
+    folder.write("live.ron", scene("diffuse_map: (source: File(\"paint.png\"), scale: (3, 2))", "material: \"m\""));
+    folder.run("convert live.ron -o out.glb");
+    assert!(std::fs::read(folder.path("out.glb")).unwrap().windows(picture.len()).any(|bytes| bytes == picture));
+}
+
+#[test]
+fn a_game_ready_model_looks_like_its_original_with_a_tenth_of_the_triangles() {
+    let folder = Folder::new();
+    let relief =
+        "diffuse_map: (source: Solid(pattern: Noise)), bump: (map: (source: Solid(pattern: Noise)), height: 0.1)";
+    folder.write("live.ron", scene(relief, "source: Sphere(sectors: 100, rings: 51), material: \"m\""));
+    assert_eq!(folder.run("game-ready live.ron -o light.glb --triangles 1000 --size 256").1, "");
+    assert!((900..=1000).contains(&folder.json("info light.glb")["triangles"].as_u64().unwrap()));
+    assert!(unlike(&folder, "light.glb", "normal") < 0.02 && unlike(&folder, "light.glb", "shaded") < 0.02);
+    folder.run("game-ready live.ron -o light.scene.ron --triangles 1000 --size 64");
+    assert!(folder.path("light.A.normal.png").exists() && folder.read("light.scene.ron").contains("A original"));
+}
+
+#[test]
+fn baking_names_what_stands_in_its_way() {
+    let folder = Folder::new();
+    folder.write("a.ron", "Scene(version: 1, nodes: [(name: \"A\", mesh: ()), (name: \"B\", mesh: ())])");
+    for (options, wanted) in [("", "--node"), (" --node C", "\"A\", \"B\""), (" --node A --from gone.obj", "gone.obj")]
+    {
+        let output = folder.call(&format!("bake a.ron --map normal -o out.png{options}"));
+        assert!(
+            output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(wanted),
+            "{output:?}"
+        );
+    }
+    assert!(!folder.path("out.png").exists());
+    assert!(folder.run("bake a.ron --map occlusion -o out.png --node A --size 16").1.contains("`unwrap`"));
+    folder.run("unwrap a.ron -o b.ron --node A");
+    assert_eq!(
+        folder.run("bake b.ron --map height -o out.png --node A --from B --distance 0.5 --size 16"),
+        ("distance: 0.5\n".into(), "".into())
+    );
+}
