@@ -57,6 +57,16 @@ struct Sky {
     light: f32,
 }
 
+// One of Bevy's environment maps or irradiance volumes, which fills the unit cube around the origin of its space.
+struct Probe {
+    box_from_eye: mat4x4<f32>,
+    falloff: vec3<f32>,
+    intensity: f32,
+    is_there: f32,
+    lights_lightmapped: f32,
+    last_level: f32,
+}
+
 struct Frame {
     sky: Sky,
     // Lights with shadows come first.
@@ -67,6 +77,7 @@ struct Frame {
     is_capture: f32,
     probed_pixel: vec2<f32>,
     depth_range: vec2<f32>,
+    probes: array<Probe, 9>,
     shadows: array<Shadow, 8>,
     lights: array<Light, 128>,
 }

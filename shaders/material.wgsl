@@ -54,6 +54,7 @@ struct Material {
     bump_height: f32,
     displacement_height: f32,
     midlevel: f32,
+    lightmap_exposure: f32,
     // The strength for x and for y, which is negative when green is flipped.
     normal_scale: vec4<f32>,
     watched: Watched,

@@ -12,6 +12,18 @@
 #ifdef MAY_DISCARD
 #import phongsmith::internal::coverage::covered_samples
 #endif
+#ifdef PROBE_LIGHT
+#import phongsmith::internal::surroundings::{Facing, indirect_light}
+#endif
+#ifdef SCREEN_OCCLUSION
+#import phongsmith::internal::surroundings::screen_occlusion
+#endif
+#ifdef LIGHTMAP
+#import bevy_pbr::lightmap::lightmap
+#endif
+#ifdef OIT_ENABLED
+#import bevy_core_pipeline::oit::oit_draw
+#endif
 #ifdef LISTED
 #import phongsmith::internal::lists::after_listing
 #endif
@@ -67,6 +79,27 @@ fn illuminated(in: Varyings, surface: Surface) -> Illumination {
 #else
     return illumination_at(at);
 #endif
+}
+
+// What the surface returns of Bevy's probes and lightmap.
+fn lit_by_bevy(in: Varyings, surface: Surface, albedo: vec3<f32>, occlusion: vec3<f32>) -> vec3<f32> {
+    var returned = vec3(0.0);
+#ifdef PROBE_LIGHT
+#ifdef BLINN
+    let exponent = surface.shininess;
+#else
+    let exponent = 4.0 * surface.shininess;
+#endif
+    let mirrored = reflect(-to_eye(in.from_eye), surface.normal);
+    let light = indirect_light(Facing(in.from_eye, surface.normal, mirrored, pow(2.0 / (exponent + 2.0), 0.25)));
+    // The highlight, summed over an even surrounding.
+    let lobe = 8.0 / (exponent + 8.0);
+    returned = occlusion * (material.diffuse * albedo * light.diffuse + material.specular * surface.shine * lobe * light.specular);
+#endif
+#ifdef LIGHTMAP
+    returned += material.diffuse * albedo * lightmap(vec2(in.uvs.z, 1.0 - in.uvs.w), material.lightmap_exposure, in.facts.x / 2u);
+#endif
+    return returned * bevy_view::view.exposure;
 }
 
 // What Bevy does to any material's colour.
@@ -137,11 +170,19 @@ fn fragment(
 #ifdef SKY_LIGHT
     from_sky = sky_light(surface.normal);
 #endif
-    var all_around = AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure + from_sky;
+    var all_around = AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
+#ifdef LIGHTMAP
+    all_around *= f32(bevy_view::lights.ambient_light_affects_lightmapped_meshes != 0u);
+#endif
+    all_around += from_sky;
 #ifdef LIGHT_MAP
     all_around += surface.baked_light * bevy_view::view.exposure / DEFAULT_EXPOSURE;
 #endif
-    let ambient = material.ambient * albedo * surface.occlusion * all_around;
+    var occlusion = vec3(surface.occlusion);
+#ifdef SCREEN_OCCLUSION
+    occlusion = min(occlusion, screen_occlusion(in.clip.xy, material.diffuse * albedo));
+#endif
+    let ambient = material.ambient * albedo * occlusion * all_around + lit_by_bevy(in, surface, albedo, occlusion);
     let diffuse = material.diffuse * albedo * light.diffuse;
     let specular = material.specular * surface.shine * light.specular;
     // Half floats end at 65504, and tone mapping turns infinity into black.
@@ -177,7 +218,10 @@ fn fragment(
     color = vec4(select(shown, color.rgb, frame.is_capture > 0.0), color.a);
 #endif
     out.color = finished(color, in);
-#ifdef LISTS_SAMPLES
+#ifdef OIT_ENABLED
+    oit_draw(in.clip, out.color);
+    discard;
+#else ifdef LISTS_SAMPLES
     out.color = after_listing(out.color, in.clip, depth_slopes, samples);
 #else ifdef LISTED
     out.color = after_listing(out.color, in.clip, depth_slopes, 1u);

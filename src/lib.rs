@@ -36,8 +36,11 @@ mod stage;
 #[cfg(feature = "editor")]
 mod renderer;
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "inspector")]
 mod inspector;
+
+#[cfg(feature = "inspector")]
+mod overlay;
 
 #[cfg(feature = "editor")]
 mod workspace;
@@ -52,7 +55,11 @@ pub use material::{
     ConvertToPhong, MapSampler, MapSettings, PhongMaterial, PhongPlugin, PhongSky, PhongSkyLight, SlotSettings,
     SolidTexture, TextbookFalloff, split_triangles,
 };
-pub use stage::{PhongScene, PhongSceneLook, PhongSceneRoot, PhongsmithPlugin};
+#[cfg(feature = "inspector")]
+pub use overlay::PhongInspectorPlugin;
+pub use stage::{
+    PhongNodes, PhongScene, PhongSceneLook, PhongSceneReady, PhongSceneRoot, PhongsmithPlugin, component_types,
+};
 
 /// The `phongsmith` program's entry point. It is not part of the library's interface.
 #[cfg(feature = "editor")]

@@ -32,6 +32,8 @@ pub(crate) struct Model {
     pub(crate) pictures: Vec<Vec<u8>>,
     /// Only for export: glTF's metal and roughness map of some materials, by name.
     pub(crate) metal_roughness: BTreeMap<String, crate::scene::Map>,
+    /// Only for export: how far each lamp is from what it lights.
+    pub(crate) lit_distances: BTreeMap<crate::scene::NodeId, f32>,
     /// Other files that were read for it, apart from pictures.
     pub(crate) side_files: Vec<String>,
     pub(crate) warnings: Vec<String>,

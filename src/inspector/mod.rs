@@ -3,6 +3,7 @@
 //! They know only `scene`, so that a game can show them too. What needs files or a history is left to the caller.
 
 mod color;
+pub(crate) mod components;
 mod form;
 pub(crate) mod light;
 pub(crate) mod map;

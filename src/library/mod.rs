@@ -8,9 +8,9 @@ mod collect;
 pub(crate) mod export;
 #[cfg(feature = "editor")]
 pub(crate) mod open;
-#[cfg(feature = "editor")]
+#[cfg(feature = "inspector")]
 pub(crate) mod relief;
-#[cfg(feature = "editor")]
+#[cfg(feature = "inspector")]
 pub(crate) mod save;
 mod shape;
 #[cfg(feature = "editor")]

@@ -36,6 +36,7 @@ impl From<&StandardMaterial> for PhongMaterial {
             ..Self::of(&coefficients, |_, _| None)
         };
         phong.slots.set_occlusion_map(source.occlusion_texture.clone());
+        phong.slots.set_lightmap_exposure(source.lightmap_exposure);
         if source.unlit {
             (phong.emissive, phong.emissive_map, phong.reflection) = (source.base_color.into(), None, None);
             phong.slots.set_glow_colored(true);

@@ -21,7 +21,7 @@ use bevy::render::erased_render_asset::{ErasedRenderAssets, prepare_erased_asset
 use bevy::render::render_asset::prepare_assets;
 use bevy::render::render_phase::*;
 use bevy::render::render_resource::PipelineCache;
-use bevy::render::renderer::RenderAdapterInfo;
+use bevy::render::renderer::{RenderAdapterInfo, RenderDevice};
 use bevy::render::texture::GpuImage;
 use bevy::render::view::ExtractedView;
 use bevy::render::{Render, RenderSystems};
@@ -37,6 +37,8 @@ use super::phong::PhongMaterial;
 use super::roles::Roles;
 use super::sky::PhongSkyLight;
 use super::slice::DrawSlice;
+use super::surroundings::Surroundings;
+use super::view_group;
 use crate::scene::Slot;
 
 /// The maps of each material that this device has no room for.
@@ -59,11 +61,19 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
         let entity = item.main_entity().id();
-        let contents = Contents::of_layout(&pipelines.get_render_pipeline_descriptor(item.cached_pipeline()).layout[1]);
-        let Some(group) = frame.groups.get(contents, entity).filter(|_| !frame.unseen.contains(&entity)) else {
+        let layouts = &pipelines.get_render_pipeline_descriptor(item.cached_pipeline()).layout;
+        let contents = Contents::of_layout(&layouts[1]);
+        let of_view = if view_group::has_lists(&layouts[0]) {
+            frame.view_group_with_lists.as_ref()
+        } else {
+            Some(&frame.view_group)
+        };
+        let Some((group, of_view)) =
+            frame.groups.get(contents, entity).zip(of_view).filter(|_| !frame.unseen.contains(&entity))
+        else {
             return RenderCommandResult::Skip;
         };
-        pass.set_bind_group(0, &frame.view_group, &[]);
+        pass.set_bind_group(0, of_view, &[]);
         pass.set_bind_group(1, group, &[]);
         if inspection.marks_selection {
             let tag = meshes.render_mesh_queue_data(item.main_entity()).map_or(0, |mesh| mesh.shared.tag());
@@ -98,6 +108,8 @@ struct FrameFacts<'w, 's> {
     lights: Res<'w, GatheredLights>,
     inspection: Res<'w, Inspection>,
     adapter: Res<'w, RenderAdapterInfo>,
+    device: Res<'w, RenderDevice>,
+    surroundings: Res<'w, Surroundings>,
     roles: Res<'w, Roles>,
     lists: Option<Res<'w, FragmentLists>>,
     sky_lights: Query<'w, 's, &'static PhongSkyLight, With<ExtractedView>>,
@@ -114,6 +126,8 @@ impl FrameFacts<'_, '_> {
             has_glass_shadows: self.roles.has_glass_shadows && lights.iter().any(|light| light.shadow_bias.is_some()),
             has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),
             can_list: self.lists.is_some(),
+            surroundings: self.surroundings.counts(),
+            most_textures: self.device.limits().max_sampled_textures_per_shader_stage.min(64) as u8,
             view: self.inspection.view,
             probes: self.inspection.probed_pixel.is_some(),
             marks_selection: self.inspection.marks_selection,
@@ -148,10 +162,6 @@ fn amend_materials(
         }
         let mut key = old.material_key.to_key::<PhongKey>();
         key.frame = frame;
-        let contents = Contents { probes: false, ..key.frame_contents() };
-        if contents != Contents::default() && !wanted_contents.0.contains(&contents) {
-            wanted_contents.0.push(contents);
-        }
         if let Some(wanted) = key.unseated.take() {
             let slots = key.seat(&wanted, pictures.seat(&wanted).0);
             left_out.0.remove(&id);
@@ -159,6 +169,10 @@ fn amend_materials(
                 warn_once!("this GPU has no room for all maps of a PhongMaterial, so {slots:?} are left out");
                 left_out.0.insert(id, slots);
             }
+        }
+        let contents = Contents { probes: false, ..key.frame_contents() };
+        if contents != Contents::default() && !wanted_contents.0.contains(&contents) {
+            wanted_contents.0.push(contents);
         }
         *old = Arc::new(MaterialProperties {
             material_layout: Some(key.seating.layout()),

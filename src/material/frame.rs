@@ -4,7 +4,7 @@ use bevy::camera::Exposure;
 use bevy::camera::visibility::RenderLayers;
 use bevy::ecs::entity::{EntityHashMap, EntityHashSet};
 use bevy::ecs::query::QueryData;
-use bevy::pbr::{ViewLightEntities, ViewShadowBindings};
+use bevy::pbr::{ScreenSpaceAmbientOcclusionResources, ViewLightEntities, ViewShadowBindings};
 use bevy::prelude::*;
 use bevy::render::camera::ExtractedCamera;
 use bevy::render::extract_component::ExtractComponent;
@@ -26,6 +26,7 @@ use super::roles::Roles;
 use super::shadow_maps::{ShadowMap, ShadowSources, ShadowUniform};
 use super::sky::{PhongSky, PhongSkyLight};
 use super::sky_light::SkyLights;
+use super::surroundings::{self, MOST_PROBES, ProbeUniform, Surroundings};
 use super::view_group::ViewSources;
 use crate::scene::limits;
 
@@ -65,6 +66,7 @@ struct FrameUniform {
     is_capture: f32,
     probed_pixel: Vec2,
     depth_range: Vec2,
+    probes: [ProbeUniform; MOST_PROBES],
     shadows: [ShadowUniform; limits::SHADOW_LIGHTS],
     lights: [LightUniform; limits::LIGHTS],
 }
@@ -107,6 +109,8 @@ impl SkyUniform {
 #[derive(Component)]
 pub(crate) struct Frame {
     pub(super) view_group: BindGroup,
+    /// Under Bevy's order-independent transparency.
+    pub(super) view_group_with_lists: Option<BindGroup>,
     pub(super) groups: Groups,
     /// The entities that it leaves out: guides, and the mirrors whose picture it is.
     pub(super) unseen: EntityHashSet,
@@ -143,6 +147,7 @@ struct CameraView {
     sky_light: Option<&'static PhongSkyLight>,
     backdrop: Option<&'static Backdrop>,
     gain: Option<&'static EmissiveGain>,
+    occlusion: Option<&'static ScreenSpaceAmbientOcclusionResources>,
 }
 
 fn sky_image<'a>(sky: Option<&PhongSky>, images: &'a RenderAssets<GpuImage>) -> Option<&'a GpuImage> {
@@ -162,13 +167,14 @@ type Extras<'w> = (
     Res<'w, WantedContents>,
     Res<'w, MirrorPictures>,
     Res<'w, Roles>,
+    Res<'w, Surroundings>,
 );
 
 fn prepare_frames(
     mut commands: Commands,
     views: Query<CameraView>,
     (lights, shadows, view_sources): (Res<GatheredLights>, ShadowSources, ViewSources),
-    (inspection, probe, lists, wanted, mirrors, roles): Extras,
+    (inspection, probe, lists, wanted, mirrors, roles, surroundings): Extras,
     (images, fallback, clear_color, resampler): (
         Res<RenderAssets<GpuImage>>,
         Res<FallbackImage>,
@@ -180,14 +186,19 @@ fn prepare_frames(
 ) {
     let FrameResources { zeros, depth_sampler, uniforms } = resources.into_inner();
     uniforms.retain(|view, _| views.contains(*view));
-    for CameraViewItem { entity, view, camera, cascades, maps, layers, sky, sky_light, backdrop, gain } in &views {
+    for CameraViewItem { entity, view, camera, cascades, maps, layers, sky, sky_light, backdrop, gain, occlusion } in
+        &views
+    {
         let eye = view.world_from_view.translation();
         let sky_image = sky_image(sky, &images);
         let main_entity = view.retained_view_entity.main_entity.id();
         let captured = mirrors.taken_by(main_entity).map(|(picture, _)| picture);
         let backdrop = Backdrop::or_clear_color(backdrop, camera.clear_color, &clear_color);
         let sky_light = sky_light.map_or(0.0, |light| light.0);
+        let occlusion = occlusion.map(|own| &own.screen_space_ambient_occlusion_texture.default_view);
+        let surroundings = surroundings.seen_by((main_entity, eye), occlusion, (&images, &fallback));
         let mut numbers = FrameUniform {
+            probes: surroundings.numbers,
             sky: SkyUniform::new(view, sky_image.and(sky), camera.exposure, backdrop, sky_light),
             is_capture: captured.is_some().into(),
             shadowed_count: lights.0.iter().filter(|light| light.shadow_bias.is_some()).count() as f32,
@@ -222,7 +233,7 @@ fn prepare_frames(
             })
         });
         queue.write_buffer(uniform, 0, &uniform_bytes(&numbers));
-        let Some(view_group) = view_sources.bind_group(entity, uniform) else {
+        let Some(view_group) = view_sources.bind_group(entity, uniform, false) else {
             commands.entity(entity).remove::<Frame>();
             continue;
         };
@@ -241,6 +252,7 @@ fn prepare_frames(
             ],
             probe: probe.as_ref().filter(|_| inspection.probed_pixel.is_some()).map(|probe| &probe.0),
             lists: lists.as_deref(),
+            surroundings,
             fallback: &fallback,
             zeros,
             device: &device,
@@ -248,6 +260,7 @@ fn prepare_frames(
         };
         commands.entity(entity).insert(Frame {
             view_group,
+            view_group_with_lists: view_sources.bind_group(entity, uniform, true),
             groups: Groups::new(&sources, &wanted.0, &mirrors.seen_by(main_entity)),
             unseen: captured.into_iter().flat_map(|own| own.mirrors.iter().chain(&roles.guides)).copied().collect(),
             is_capture: captured.is_some(),
@@ -260,6 +273,8 @@ fn prepare_frames(
 pub(super) fn plugin(render_app: &mut App) {
     render_app
         .init_resource::<WantedContents>()
+        .init_resource::<Surroundings>()
+        .add_systems(ExtractSchedule, surroundings::extract)
         .add_systems(RenderStartup, (create_resources, Resampler::create))
         .add_systems(Render, prepare_frames.in_set(PrepareFrames).in_set(RenderSystems::PrepareBindGroups));
 }

@@ -1,5 +1,5 @@
 //! The bind groups that give a pipeline its frame: lights and sky, and for some the lists of glass or a mirror's picture.
-//! `shaders/{frame,record,lists,mirror}.wgsl` declare the bindings.
+//! `shaders/{frame,record,lists,mirror,surroundings}.wgsl` declare the bindings.
 
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
@@ -10,6 +10,7 @@ use bevy::render::texture::FallbackImage;
 
 use super::blending::{self, FragmentLists};
 use super::mirror::MirrorPicture;
+use super::surroundings::{Counts, Seen};
 use crate::scene::ReflectionOf;
 
 const PROBE: u32 = 5;
@@ -23,6 +24,7 @@ pub(super) struct Contents {
     pub(super) probes: bool,
     pub(super) lists: bool,
     pub(super) mirror: Option<ReflectionOf>,
+    pub(super) surroundings: Counts,
 }
 
 impl Contents {
@@ -44,6 +46,7 @@ impl Contents {
                 picture.build(MIRROR_PICTURE, fragment),
             ]);
         }
+        entries.extend(self.surroundings.layout_entries());
         BindGroupLayoutDescriptor::new("phong_frame", &entries)
     }
 
@@ -57,6 +60,7 @@ impl Contents {
             probes: entry(PROBE).is_some(),
             lists: entry(FIRST_LIST).is_some(),
             mirror: entry(MIRROR_PICTURE).map(shown),
+            surroundings: Counts::of_layout(&layout.entries),
         }
     }
 }
@@ -67,6 +71,7 @@ pub(super) struct Sources<'a> {
     pub(super) common: [BindingResource<'a>; 5],
     pub(super) probe: Option<&'a Buffer>,
     pub(super) lists: Option<&'a FragmentLists>,
+    pub(super) surroundings: Seen<'a>,
     pub(super) fallback: &'a FallbackImage,
     /// A mirror's numbers when it has no picture.
     pub(super) zeros: &'a Buffer,
@@ -86,6 +91,7 @@ impl Sources<'_> {
                 picture.map_or((self.zeros, &blank.texture_view), |own| (&own.numbers, &own.canvas.view));
             entries.extend([(MIRROR, numbers.as_entire_binding()), (MIRROR_PICTURE, view.into_binding())].map(entry));
         }
+        entries.extend(self.surroundings.entries(contents.surroundings));
         self.device.create_bind_group(
             "phong_frame",
             &self.pipelines.get_bind_group_layout(&contents.layout()),
@@ -123,7 +129,7 @@ impl Groups {
     }
 
     pub(super) fn get(&self, contents: Contents, entity: Entity) -> Option<&BindGroup> {
-        if !contents.lists && contents.mirror.is_none() {
+        if contents == (Contents { probes: contents.probes, ..default() }) {
             return Some(&self.plain);
         }
         let with_picture = self.others.get(&(contents, self.picture_numbers.get(&entity).copied()));

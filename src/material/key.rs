@@ -8,6 +8,7 @@ use bevy::shader::ShaderDefVal;
 use super::inspection::View;
 use super::phong::PhongMaterial;
 use super::seating::{Seating, WantedPictures, wanted_pictures};
+use super::surroundings::Counts;
 use super::{frame_group, mesh};
 use crate::scene::{
     CubeFace, CubeLayout, Highlight, LayerBlend, Mapping, ReflectionOf, Shading, Slot, UvProjection, Wrap,
@@ -26,6 +27,9 @@ pub(super) struct FrameKey {
     pub(super) has_sky_light: bool,
     /// Whether the device can list blended fragments.
     pub(super) can_list: bool,
+    pub(super) surroundings: Counts,
+    /// The device's, for one stage.
+    pub(super) most_textures: u8,
     pub(super) view: View,
     pub(super) probes: bool,
     pub(super) marks_selection: bool,
@@ -152,7 +156,11 @@ impl PhongKey {
     /// What its pipelines need in the frame's bind group.
     pub(super) fn frame_contents(&self) -> frame_group::Contents {
         let lists = self.is_glass && self.frame.can_list && self.frame.view != View::Overdraw;
-        frame_group::Contents { probes: self.frame.probes, lists, mirror: self.mirror }
+        let surroundings = self
+            .frame
+            .surroundings
+            .within(self.seating.spare_textures(self.mirror.is_some(), self.frame.most_textures));
+        frame_group::Contents { probes: self.frame.probes, lists, mirror: self.mirror, surroundings }
     }
 
     fn has(&self, slot: Slot) -> bool {
@@ -197,7 +205,7 @@ impl PhongKey {
         &self,
         layout: &MeshVertexBufferLayoutRef,
         needs_normals: bool,
-        is_skinned: bool,
+        (is_skinned, is_lightmapped): (bool, bool),
     ) -> Vec<(&'static str, MeshVertexAttribute, u32)> {
         let (displaces, inspects) =
             (self.has(Slot::Displacement), self.frame.view != View::Shaded || self.frame.probes);
@@ -212,7 +220,11 @@ impl PhongKey {
             ("HAS_POSITIONS", Mesh::ATTRIBUTE_POSITION, true),
             ("HAS_NORMALS", Mesh::ATTRIBUTE_NORMAL, needs_normals || has_maps),
             ("HAS_UVS", Mesh::ATTRIBUTE_UV_0, has_maps || inspects),
-            ("HAS_SECOND_UVS", Mesh::ATTRIBUTE_UV_1, self.maps.iter().any(|code| code & SECOND_UVS != 0)),
+            (
+                "HAS_SECOND_UVS",
+                Mesh::ATTRIBUTE_UV_1,
+                is_lightmapped || self.maps.iter().any(|code| code & SECOND_UVS != 0),
+            ),
             ("TANGENT_FRAME", Mesh::ATTRIBUTE_TANGENT, follows_tangents),
             ("HAS_COLORS", Mesh::ATTRIBUTE_COLOR, self.vertex_colors),
             ("HAS_JOINTS", Mesh::ATTRIBUTE_JOINT_INDEX, is_skinned),
@@ -246,7 +258,7 @@ impl PhongKey {
         // Gouraud shading of both sides leaves no interpolant for a second copy of the coordinates.
         let lights_back = shading == Shading::Gouraud && self.double_sided;
         let covers = |slot| self.covering == Some(slot) && self.has(slot);
-        let lists = self.frame_contents().lists;
+        let frame_group::Contents { lists, surroundings, .. } = self.frame_contents();
         let flags = [
             ("INNER_UVS", keeps_inside && !lights_back),
             ("ONLY_INNER_UVS", keeps_inside && lights_back),
@@ -259,6 +271,8 @@ impl PhongKey {
             ("CASTS_GLASS_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
             ("GLASS_SHADOWS", frame.has_glass_shadows),
             ("SKY_LIGHT", frame.has_sky_light),
+            ("SCREEN_OCCLUSION", surroundings.has_occlusion),
+            ("PROBE_LIGHT", surroundings.maps + surroundings.volumes > 0),
             ("MIRRORS_SCENE", self.mirror == Some(ReflectionOf::Scene)),
             ("MIRRORS_PLANE", self.mirror == Some(ReflectionOf::Plane)),
             ("READS_UVS", has("HAS_UVS") || has("HAS_SECOND_UVS")),
@@ -291,6 +305,8 @@ impl PhongKey {
             ("VIEW".to_owned(), frame.view as u8),
             ("INVERTED_VIEW".to_owned(), pass.is_inverted.into()),
             ("SAMPLES".to_owned(), pass.samples),
+            ("ENVIRONMENT_MAPS".to_owned(), surroundings.maps),
+            ("VOLUMES".to_owned(), surroundings.volumes),
         ];
         for slot in Slot::ALL.into_iter().filter(|slot| self.has(*slot)) {
             let name = slot.name().to_uppercase();

@@ -28,6 +28,7 @@ mod sky_light;
 pub(crate) mod sky_pass;
 pub(crate) mod slice;
 mod slots;
+mod surroundings;
 mod uniform;
 mod view_group;
 

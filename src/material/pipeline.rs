@@ -49,7 +49,7 @@ impl Material for PhongMaterial {
         let attributes = key.attributes(
             layout,
             !is_prepass || pass.contains(MeshPipelineKey::NORMAL_PREPASS),
-            is_defined("SKINNED"),
+            (is_defined("SKINNED"), is_defined("LIGHTMAP") && !is_prepass),
         );
         let is_inverted = pass.contains(MeshPipelineKey::INVERT_CULLING);
 
@@ -64,6 +64,10 @@ impl Material for PhongMaterial {
         descriptor.vertex.shader_defs.extend(definitions);
         // Bevy's fog reads its shadows, and our view group has no samplers for the soft ones.
         descriptor.vertex.shader_defs.retain(|definition| *definition != "PCSS_SAMPLERS_AVAILABLE".into());
+        if is_blended_by_bevy {
+            // Our view group has no depth for Bevy's lists to test early. They are tested when they are resolved.
+            descriptor.vertex.shader_defs.retain(|definition| *definition != "DEPTH_PREPASS".into());
+        }
         let locations: Vec<_> =
             attributes.iter().map(|(_, attribute, location)| attribute.at_shader_location(*location)).collect();
         descriptor.vertex.buffers = vec![layout.0.get_layout(&locations)?];
@@ -78,14 +82,8 @@ impl Material for PhongMaterial {
             fragment.shader_defs.clone_from(&descriptor.vertex.shader_defs);
         }
         if !is_prepass {
-            descriptor.layout[0] = view_group::layout();
+            descriptor.layout[0] = view_group::layout(is_blended_by_bevy);
             descriptor.layout[1] = key.frame_contents().layout();
-        }
-        if is_blended_by_bevy {
-            // Bevy's own lists are not in our view group, so under them the surface is blended as it comes.
-            for target in descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten() {
-                target.blend = Some(BlendState::ALPHA_BLENDING);
-            }
         }
         if key.frame.view == View::Overdraw {
             count_every_fragment(descriptor);

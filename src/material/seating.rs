@@ -91,6 +91,11 @@ impl Seating {
         self.0[slot as usize]
     }
 
+    /// How many more textures its fragments could read. One is held back for Bevy's lightmap.
+    pub(super) fn spare_textures(&self, has_mirror: bool, limit: u8) -> u8 {
+        limit.saturating_sub(OTHER_TEXTURES as u8 + 1 + u8::from(has_mirror) + self.0.iter().flatten().count() as u8)
+    }
+
     pub(super) fn texture_binding(slot: Slot) -> u32 {
         1 + slot as u32
     }
@@ -125,8 +130,8 @@ mod tests {
     }
 
     fn textures_and_samplers(seating: Seating) -> [u32; 2] {
-        let all = frame_group::Contents { probes: true, lists: true, mirror: None };
-        let layouts = [view_group::layout(), all.layout(), seating.layout()];
+        let all = frame_group::Contents { probes: true, lists: true, ..default() };
+        let layouts = [view_group::layout(false), all.layout(), seating.layout()];
         [
             count(&layouts, |kind| matches!(kind, BindingType::Texture { .. })),
             count(&layouts, |kind| matches!(kind, BindingType::Sampler(_))),

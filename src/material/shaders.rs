@@ -9,7 +9,7 @@ macro_rules! sources {
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 25] = sources![
+pub(crate) const SOURCES: [(&str, &str); 26] = sources![
     "blend",
     "chart",
     "coverage",
@@ -32,6 +32,7 @@ pub(crate) const SOURCES: [(&str, &str); 25] = sources![
     "sky",
     "solid",
     "surface",
+    "surroundings",
     "varyings",
     "vertex",
     "views",

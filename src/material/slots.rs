@@ -19,6 +19,8 @@ struct Additions {
     is_glow_colored: bool,
     is_reflection_masked: bool,
     reflection_of: Option<ReflectionOf>,
+    makes_mips: bool,
+    lightmap_exposure: Option<f32>,
     hints: Hints,
 }
 
@@ -58,6 +60,43 @@ impl SlotSettings {
 
     pub(crate) fn hints_mut(&mut self) -> &mut Hints {
         &mut self.1.hints
+    }
+
+    /// Takes over the settings that differ between two others.
+    pub(crate) fn take_changes(&mut self, old: &Self, new: &Self) {
+        fn take<T: Clone + PartialEq>(own: &mut T, old: &T, new: &T) {
+            if old != new {
+                own.clone_from(new);
+            }
+        }
+        Slot::ALL.into_iter().for_each(|slot| take(&mut self[slot], &old[slot], &new[slot]));
+        let (own, old, new) = (&mut self.1, &old.1, &new.1);
+        take(&mut own.occlusion_map, &old.occlusion_map, &new.occlusion_map);
+        take(&mut own.light_map, &old.light_map, &new.light_map);
+        take(&mut own.is_glow_colored, &old.is_glow_colored, &new.is_glow_colored);
+        take(&mut own.is_reflection_masked, &old.is_reflection_masked, &new.is_reflection_masked);
+        take(&mut own.reflection_of, &old.reflection_of, &new.reflection_of);
+        take(&mut own.hints, &old.hints, &new.hints);
+    }
+
+    /// Whether [`PhongsmithPlugin`](crate::PhongsmithPlugin) adds mips to the material's uncompressed pictures.
+    pub fn makes_mips(&self) -> bool {
+        self.1.makes_mips
+    }
+
+    /// Sets [`Self::makes_mips`]. The images themselves are changed, for all that use them.
+    pub fn set_makes_mips(&mut self, makes_mips: bool) {
+        self.1.makes_mips = makes_mips;
+    }
+
+    /// Multiplies the entity's `Lightmap`, as the field of that name does in a `StandardMaterial`.
+    pub fn lightmap_exposure(&self) -> f32 {
+        self.1.lightmap_exposure.unwrap_or(1.0)
+    }
+
+    /// Sets [`Self::lightmap_exposure`].
+    pub fn set_lightmap_exposure(&mut self, exposure: f32) {
+        self.1.lightmap_exposure = (exposure != 1.0).then_some(exposure);
     }
 
     /// What the material's reflection shows.

@@ -3,6 +3,9 @@
 //! Bevy's group grows by a texture for each effect on the camera, and all count against the device's limits whether a
 //! shader reads them or not. With this one in its place, a material has the same room under any effects.
 
+use bevy::core_pipeline::oit::{
+    OitBuffers, OrderIndependentTransparencySettings, OrderIndependentTransparencySettingsOffset,
+};
 use bevy::core_pipeline::tonemapping::{
     Tonemapping, TonemappingLuts, get_lut_bind_group_layout_entries, get_lut_bindings,
 };
@@ -16,7 +19,7 @@ use bevy::prelude::*;
 use bevy::render::globals::GlobalsBuffer;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::render_resource::binding_types::{
-    sampler, texture_2d_array, texture_cube_array, uniform_buffer_sized,
+    sampler, storage_buffer_sized, texture_2d_array, texture_cube_array, uniform_buffer_sized,
 };
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
@@ -34,8 +37,14 @@ const GLOBALS: u32 = 11;
 const FOG: u32 = 13;
 const TONE_TABLE: u32 = 18;
 const TONE_TABLE_SAMPLER: u32 = 19;
+/// Two uniforms and three buffers of Bevy's order-independent transparency.
+const LISTS: [u32; 5] = [26, 27, 28, 29, 30];
 
-pub(super) fn layout() -> BindGroupLayoutDescriptor {
+pub(super) fn has_lists(layout: &BindGroupLayoutDescriptor) -> bool {
+    layout.entries.last().is_some_and(|entry| LISTS.contains(&entry.binding))
+}
+
+pub(super) fn layout(with_lists: bool) -> BindGroupLayoutDescriptor {
     let uniform = uniform_buffer_sized(false, None);
     let [tone_table, tone_table_sampler] = get_lut_bind_group_layout_entries();
     let entries = BindGroupLayoutEntries::with_indices(
@@ -53,7 +62,10 @@ pub(super) fn layout() -> BindGroupLayoutDescriptor {
             (TONE_TABLE_SAMPLER, tone_table_sampler),
         ),
     );
-    BindGroupLayoutDescriptor::new("phong_view", &entries)
+    let storage = storage_buffer_sized(false, None);
+    let lists = [uniform, uniform, storage, storage, storage].into_iter().zip(LISTS).filter(|_| with_lists);
+    let lists = lists.map(|(kind, binding)| kind.build(binding, ShaderStages::FRAGMENT));
+    BindGroupLayoutDescriptor::new("phong_view", &entries.iter().copied().chain(lists).collect::<Vec<_>>())
 }
 
 #[derive(QueryData)]
@@ -63,6 +75,7 @@ struct ViewParts {
     fog: Option<&'static ViewFogUniformOffset>,
     shadows: &'static ViewShadowBindings,
     tone_mapping: Option<&'static Tonemapping>,
+    lists: Option<&'static OrderIndependentTransparencySettingsOffset>,
 }
 
 #[derive(SystemParam)]
@@ -70,6 +83,7 @@ pub(super) struct ViewSources<'w, 's> {
     parts: Query<'w, 's, ViewParts>,
     views: Res<'w, ViewUniforms>,
     lights: Res<'w, LightMeta>,
+    lists: Option<Res<'w, OitBuffers>>,
     fogs: Res<'w, FogMeta>,
     globals: Res<'w, GlobalsBuffer>,
     shadow_samplers: Res<'w, ShadowSamplers>,
@@ -89,7 +103,7 @@ fn one<T: ShaderType>(buffer: Option<&Buffer>, offset: u32) -> Option<BufferBind
 
 impl ViewSources<'_, '_> {
     /// `spare` is any uniform buffer. It stands in for the fog of a camera that has none, which no shader reads.
-    pub(super) fn bind_group(&self, view: Entity, spare: &Buffer) -> Option<BindGroup> {
+    pub(super) fn bind_group(&self, view: Entity, spare: &Buffer, with_lists: bool) -> Option<BindGroup> {
         let parts = self.parts.get(view).ok()?;
         let fog = parts.fog.and_then(|fog| one::<GpuFog>(self.fogs.gpu_fogs.buffer(), fog.offset));
         let tone_mapping = parts.tone_mapping.unwrap_or(&Tonemapping::None);
@@ -107,6 +121,24 @@ impl ViewSources<'_, '_> {
             (TONE_TABLE, tone_table),
             (TONE_TABLE_SAMPLER, tone_table_sampler),
         ));
-        Some(self.device.create_bind_group("phong_view", &self.pipelines.get_bind_group_layout(&layout()), &entries))
+        let mut entries = entries.to_vec();
+        if with_lists {
+            let (buffers, offset) = (self.lists.as_ref()?, parts.lists?.offset);
+            let resources = [
+                one::<OrderIndependentTransparencySettings>(buffers.settings.buffer(), offset)?.into_binding(),
+                buffers.nodes_capacity.binding()?,
+                buffers.nodes.binding()?,
+                buffers.heads.binding()?,
+                buffers.atomic_counter.binding()?,
+            ];
+            entries.extend(
+                LISTS.into_iter().zip(resources).map(|(binding, resource)| BindGroupEntry { binding, resource }),
+            );
+        }
+        Some(self.device.create_bind_group(
+            "phong_view",
+            &self.pipelines.get_bind_group_layout(&layout(with_lists)),
+            &entries,
+        ))
     }
 }

@@ -5,9 +5,12 @@
 #[macro_use]
 mod schema;
 
+pub(crate) mod components;
 mod document;
+pub(crate) mod first_map;
 mod light;
 pub(crate) mod limits;
+mod lineage;
 mod map;
 mod mapping;
 mod material;

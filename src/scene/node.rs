@@ -8,6 +8,7 @@ use bevy::reflect::Reflect;
 use glam::{Affine3A, DQuat, DVec3, EulerRot, Quat, Vec3};
 use serde::Serialize;
 
+use super::components::Components;
 use super::{Light, MeshInstance, Value};
 
 /// Names a node through edits, undo and redo. Never saved.
@@ -50,6 +51,7 @@ record! {
         pub mesh: Option<MeshInstance> = None,
         /// A light that shines along the node's −Z.
         pub light: Option<Light> = None,
+        pub(crate) components: Components = Components::new(),
         /// Nodes that move with this one.
         pub children: Vec<Arc<Node>> = Vec::new(),
     }
@@ -77,7 +79,7 @@ impl Node {
     }
 
     pub(crate) fn without_children(&self) -> Self {
-        let Self { identity, name, transform, visible, mesh, light, children: _ } = self;
+        let Self { identity, name, transform, visible, mesh, light, components, children: _ } = self;
         Self {
             identity: *identity,
             name: name.clone(),
@@ -85,6 +87,7 @@ impl Node {
             visible: *visible,
             mesh: mesh.clone(),
             light: *light,
+            components: components.clone(),
             children: Vec::new(),
         }
     }

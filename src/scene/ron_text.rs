@@ -15,7 +15,7 @@ use super::{Node, Scene, Value, limits, paths, text, tree};
 #[error("{0}")]
 pub struct SceneError(pub(crate) String);
 
-fn options() -> ron::Options {
+pub(crate) fn options() -> ron::Options {
     // Each level of nodes takes up to four of ron's: the field, the list, its element and the node.
     ron::Options::default()
         .with_default_extension(Extensions::IMPLICIT_SOME)
@@ -26,7 +26,7 @@ fn too_deep() -> String {
     format!("nodes are nested deeper than the limit of {}", limits::NODE_DEPTH)
 }
 
-fn explain(error: SpannedError, text: &str) -> SceneError {
+pub(super) fn explain(error: SpannedError, text: &str) -> SceneError {
     let unknown = |what: &str, found: &str, known: &[&str]| match text::nearest(found, known.iter().copied()) {
         Some(meant) => format!("unknown {what} `{found}`; did you mean `{meant}`?"),
         None => format!("unknown {what} `{found}`; expected one of {}", known.join(", ")),
@@ -47,12 +47,21 @@ fn explain(error: SpannedError, text: &str) -> SceneError {
     SceneError(format!("line {}, column {}: {cause}{hint}", place.line, place.col))
 }
 
+/// How many braces deep in a node's components the end of some code lies, given how deep its start does.
+fn depth_in_components(mut depth: usize, code: &str) -> usize {
+    for (at, brace) in code.match_indices(['{', '}']) {
+        let follows_field = code[..at].trim_end().trim_end_matches(':').trim_end().ends_with("components");
+        depth = if brace == "}" { depth.saturating_sub(1) } else { depth + usize::from(depth > 0 || follows_field) };
+    }
+    depth
+}
+
 /// Doubles the backslashes of strings such as `"maps\tiles.png"`, which RON would refuse or read as holding a tab.
 /// Only strings that stand where a path does are touched, and none whose backslashes are already escapes that
 /// a path can hold.
 fn escape_typed_paths(text: &str) -> String {
     let mut result = String::with_capacity(text.len());
-    let mut rest = text;
+    let (mut rest, mut depth) = (text, 0);
     while let Some(start) = rest.find(['"', '/']) {
         let (before, from) = rest.split_at(start);
         let through = |end: &str, skip: usize| from[skip..].find(end).map_or(from.len(), |at| skip + at + end.len());
@@ -71,9 +80,11 @@ fn escape_typed_paths(text: &str) -> String {
         };
         let token = &from[..length];
         result.push_str(before);
+        depth = depth_in_components(depth, before);
         // A comma leads to a string only in a sky's list of faces, and before a material's name, which a colon follows.
         let leads_to_path = ["(", "[", ",", "path:", "model:"].iter().any(|lead| before.trim_end().ends_with(lead));
-        let is_path = leads_to_path && token.starts_with('"') && !from[length..].trim_start().starts_with(':');
+        let is_path =
+            depth == 0 && leads_to_path && token.starts_with('"') && !from[length..].trim_start().starts_with(':');
         match is_path && !["\\\\", "\\\"", "\\'", "\\u{"].iter().any(|escape| token.contains(escape)) {
             true => result.push_str(&token.replace('\\', "\\\\")),
             false => result.push_str(token),

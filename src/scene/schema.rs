@@ -170,6 +170,12 @@ impl<T: Value> Value for BTreeMap<String, T> {
             item.feed(hasher);
         }
     }
+
+    fn merge(&mut self, before: &Self, after: &Self) {
+        self.retain(|name, _| after.contains_key(name) || !before.contains_key(name));
+        let changed = after.iter().filter(|(name, item)| before.get(*name) != Some(item));
+        self.extend(changed.map(|(name, item)| (name.clone(), item.clone())));
+    }
 }
 
 /// Checks one field, which may have a range.

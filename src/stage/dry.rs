@@ -1,6 +1,7 @@
 //! A stage in a world that draws nothing, for tests and benchmarks.
 
 use super::*;
+use crate::material::PhongMaterial;
 
 pub(crate) struct DryStage {
     pub(super) world: World,

@@ -5,29 +5,27 @@ use std::sync::{Arc, LazyLock};
 use bevy::asset::RenderAssetUsages;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::render::render_resource::{
-    Extent3d, TextureDataOrder, TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension,
-    WgpuFeatures,
-};
-use bevy::render::renderer::RenderDevice;
 
+use super::changes::take_changes;
+use super::images::Abilities;
 use crate::geometry::Geometry;
 use crate::library::{Library, Piece};
 use crate::material::PhongMaterial;
 use crate::material::mesh::{self, Extras};
 use crate::scene::{Alpha, ColorSpace, MapSource, Mapping, Material, Slot, digest};
 use crate::texture::sky::Sky;
-use crate::texture::{AlphaUse, Encoding, Level, Preparation, Texture, Usage, patterns};
+use crate::texture::{AlphaUse, Level, Preparation, Texture, Usage, patterns};
 
 /// Keys are addresses, so each entry keeps its source alive.
 #[derive(Resource, Default)]
 pub(crate) struct GpuAssets {
-    /// Whether meshes stay readable in the main world, as a game's picking or physics may need.
-    pub(crate) keeps_meshes: bool,
+    /// Then meshes stay readable for its picking or physics, and what it changes in entities and materials is kept.
+    pub(crate) is_in_game: bool,
     meshes: HashMap<(usize, Extras), (Arc<Geometry>, Handle<Mesh>)>,
     images: HashMap<usize, (Arc<Texture>, Handle<Image>)>,
     skies: HashMap<usize, (Arc<Sky>, Handle<Image>)>,
-    materials: HashMap<MaterialKey, (Arc<Material>, Handle<PhongMaterial>)>,
+    /// In a game, each with the values that it was made with.
+    materials: HashMap<MaterialKey, (Made, Handle<PhongMaterial>)>,
 }
 
 /// What a material's asset depends on beside the material.
@@ -39,6 +37,8 @@ pub(super) struct Wearer {
     pub(super) color_space: ColorSpace,
 }
 
+type Made = (Arc<Material>, Option<Box<PhongMaterial>>);
+
 /// The material, its textures, and of its wearer the digest of the mapping and the flags.
 type MaterialKey = (usize, Vec<usize>, u64, [bool; 2]);
 
@@ -46,44 +46,19 @@ fn address<T>(shared: &Arc<T>) -> usize {
     Arc::as_ptr(shared).addr()
 }
 
-/// `levels` lists each mip's layers in turn.
-fn image<'a>(world: &mut World, levels: impl Iterator<Item = &'a Level>, layers: u32) -> Handle<Image> {
-    let device = world.get_resource::<RenderDevice>();
-    let (features, longest) = device.map_or((WgpuFeatures::all(), u32::MAX), |device| {
-        (device.features(), device.limits().max_texture_dimension_2d)
-    });
-    let levels: Vec<&Level> = levels.filter(|level| level.size.max_element() <= longest).collect();
-    let format = match levels[0].encoding {
-        Encoding::Srgb8 => Some(TextureFormat::Rgba8UnormSrgb),
-        Encoding::Rgba8 => Some(TextureFormat::Rgba8Unorm),
-        Encoding::RgbaHalf => Some(TextureFormat::Rgba16Float),
-        Encoding::Rgba16 => {
-            features.contains(WgpuFeatures::TEXTURE_FORMAT_16BIT_NORM).then_some(TextureFormat::Rgba16Unorm)
-        }
-        Encoding::Grey16 => {
-            features.contains(WgpuFeatures::TEXTURE_FORMAT_16BIT_NORM).then_some(TextureFormat::R16Unorm)
-        }
-        Encoding::GreyFloat => features.contains(WgpuFeatures::FLOAT32_FILTERABLE).then_some(TextureFormat::R32Float),
-    };
-    let size = Extent3d { width: levels[0].size.x, height: levels[0].size.y, depth_or_array_layers: layers };
-    let mut image = Image::new_uninit(
-        size,
-        TextureDimension::D2,
-        format.unwrap_or(TextureFormat::Rgba16Float),
-        RenderAssetUsages::RENDER_WORLD,
-    );
-    image.data = Some(match format {
-        Some(_) => levels.iter().map(|level| level.bytes.as_slice()).collect::<Vec<_>>().concat(),
-        None => levels
-            .iter()
-            .flat_map(|level| Level::from_fn(level.size, Encoding::RgbaHalf, |at| level.texel(at)).bytes)
-            .collect(),
-    });
-    image.data_order = TextureDataOrder::MipMajor;
-    image.texture_descriptor.mip_level_count = levels.len() as u32 / layers;
-    image.texture_view_descriptor =
-        (layers == 6).then(|| TextureViewDescriptor { dimension: Some(TextureViewDimension::Cube), ..default() });
+fn add_image<'a>(world: &mut World, levels: impl Iterator<Item = &'a Level>, layers: u32) -> Handle<Image> {
+    let image = Abilities::of(world).image(levels, layers);
     world.resource_mut::<Assets<Image>>().add(image)
+}
+
+/// Gives a material the values that differ between two others.
+fn amend(own: &mut PhongMaterial, old: &PhongMaterial, new: &PhongMaterial) {
+    take_changes!(own, old, new;
+        shading, highlight, emissive, ambient, diffuse, specular, shininess, alpha_mode, double_sided, mirrored,
+        vertex_colors, affine, mapping, diffuse_map, layer_map, layer_blend, layer_opacity, layer_mapping, specular_map,
+        gloss_map, emissive_map, alpha_map, bump_map, bump_height, normal_map, normal_strength, flip_green,
+        displacement_map, displacement_height, displacement_midlevel, reflection, reflection_tint, reflection_blur);
+    own.slots.take_changes(&old.slots, &new.slots);
 }
 
 impl Library {
@@ -98,6 +73,27 @@ impl Library {
                 .and_then(|texture| texture.as_ref().ok())
                 .unwrap_or_else(|| &PLACEHOLDERS[Usage::of(slot, map) as usize]),
         )
+    }
+
+    /// `upload` gives the image of a slot's [`Self::prepared_texture`].
+    pub(super) fn phong(
+        &self,
+        material: &Material,
+        mut upload: impl FnMut(Slot) -> Option<Handle<Image>>,
+    ) -> PhongMaterial {
+        let mut phong = PhongMaterial::of(material, |slot, _| upload(slot));
+        let image = |slot: Slot| Some((slot, phong.image(slot)?.id()));
+        let weighted =
+            [Slot::Diffuse, Slot::Layer].into_iter().filter(|slot| alpha_use(material, *slot) != AlphaUse::Ignored);
+        let weighted = weighted.filter_map(image).collect();
+        let covers = |slot: &Slot| {
+            matches!(alpha_use(material, *slot), AlphaUse::Covers(_))
+                && self.drawn_texture(material, *slot).is_some_and(|texture| texture.has_clear_texels())
+        };
+        let covering = [Slot::Alpha, Slot::Diffuse].into_iter().find(covers).and_then(image);
+        let hints = phong.slots.hints_mut();
+        (hints.weighted, hints.covering) = (weighted, covering);
+        phong
     }
 
     /// The version of [`Self::drawn_texture`] that the GPU filters.
@@ -130,7 +126,7 @@ fn alpha_use(material: &Material, slot: Slot) -> AlphaUse {
 
 impl GpuAssets {
     pub(super) fn mesh(&mut self, world: &mut World, piece: &Piece, extras: Extras) -> Handle<Mesh> {
-        let usage = if self.keeps_meshes { RenderAssetUsages::all() } else { RenderAssetUsages::RENDER_WORLD };
+        let usage = if self.is_in_game { RenderAssetUsages::all() } else { RenderAssetUsages::RENDER_WORLD };
         let create =
             || (piece.geometry.clone(), world.resource_mut::<Assets<Mesh>>().add(mesh::build(piece, extras, usage)));
         self.meshes.entry((address(&piece.geometry), extras)).or_insert_with(create).1.clone()
@@ -139,17 +135,19 @@ impl GpuAssets {
     pub(super) fn sky(&mut self, world: &mut World, sky: &Arc<Sky>) -> Handle<Image> {
         self.skies
             .entry(address(sky))
-            .or_insert_with(|| (sky.clone(), image(world, sky.levels.iter().flatten(), 6)))
+            .or_insert_with(|| (sky.clone(), add_image(world, sky.levels.iter().flatten(), 6)))
             .1
             .clone()
     }
 
+    /// `earlier` was made from the same named material, before the file changed.
     pub(super) fn material(
         &mut self,
         world: &mut World,
         library: &Library,
         material: &Arc<Material>,
         wearer: Wearer,
+        earlier: Option<&Handle<PhongMaterial>>,
     ) -> Handle<PhongMaterial> {
         let textures = Slot::ALL.map(|slot| library.prepared_texture(material, slot, wearer.color_space));
         let key = (
@@ -158,41 +156,49 @@ impl GpuAssets {
             digest(&wearer.mapping),
             [wearer.is_mirrored, wearer.is_globe],
         );
-        let create = || {
-            let upload = |slot: Slot, _: &_| {
-                let texture = textures[slot as usize].as_ref()?;
-                Some(
-                    self.images
-                        .entry(address(texture))
-                        .or_insert_with(|| (texture.clone(), image(world, texture.levels.iter(), 1)))
-                        .1
-                        .clone(),
-                )
-            };
-            let mut phong = PhongMaterial {
-                mapping: wearer.mapping,
-                mirrored: wearer.is_mirrored,
-                ..PhongMaterial::of(material, upload)
-            };
-            let image = |slot: Slot| Some((slot, phong.image(slot)?.id()));
-            let weighted =
-                [Slot::Diffuse, Slot::Layer].into_iter().filter(|slot| alpha_use(material, *slot) != AlphaUse::Ignored);
-            let weighted = weighted.filter_map(image).collect();
-            let covers = |slot: &Slot| {
-                matches!(alpha_use(material, *slot), AlphaUse::Covers(_))
-                    && library.drawn_texture(material, *slot).is_some_and(|texture| texture.has_clear_texels())
-            };
-            let covering = [Slot::Alpha, Slot::Diffuse].into_iter().find(covers).and_then(image);
-            let hints = phong.slots.hints_mut();
-            (hints.weighted, hints.covering, hints.is_globe) = (weighted, covering, wearer.is_globe);
-            (material.clone(), world.resource_mut::<Assets<PhongMaterial>>().add(phong))
+        if let Some((_, known)) = self.materials.get(&key) {
+            return known.clone();
+        }
+        let upload = |slot: Slot| {
+            let texture = textures[slot as usize].as_ref()?;
+            let add = || (texture.clone(), add_image(world, texture.levels.iter(), 1));
+            Some(self.images.entry(address(texture)).or_insert_with(add).1.clone())
         };
-        self.materials.entry(key).or_insert_with(create).1.clone()
+        let mut phong =
+            PhongMaterial { mapping: wearer.mapping, mirrored: wearer.is_mirrored, ..library.phong(material, upload) };
+        phong.slots.hints_mut().is_globe = wearer.is_globe;
+        let made = (material.clone(), self.is_in_game.then(|| Box::new(phong.clone())));
+        let handle = self.add_material(&mut world.resource_mut(), &key, phong, earlier.filter(|_| self.is_in_game));
+        self.materials.insert(key, (made, handle.clone()));
+        handle
+    }
+
+    /// Keeps what a game has changed in the earlier asset, and where it can that asset itself.
+    fn add_material(
+        &mut self,
+        assets: &mut Assets<PhongMaterial>,
+        key: &MaterialKey,
+        new: PhongMaterial,
+        earlier: Option<&Handle<PhongMaterial>>,
+    ) -> Handle<PhongMaterial> {
+        let entry = earlier.and_then(|earlier| self.materials.iter().find(|(_, (_, handle))| handle == earlier));
+        let Some((old_key, ((_, Some(old)), handle))) = entry else { return assets.add(new) };
+        let mut amended = assets.get(handle).unwrap_or(old).clone();
+        amend(&mut amended, old, &new);
+        let ((.., old_mapping, old_flags), (.., mapping, flags)) = (old_key, key);
+        if (old_mapping, old_flags) != (mapping, flags) {
+            return assets.add(amended);
+        }
+        let (old_key, handle) = (old_key.clone(), handle.clone());
+        self.materials.remove(&old_key);
+        // The handle is strong, so its asset cannot be gone.
+        assets.insert(&handle, amended).unwrap_or_default();
+        handle
     }
 
     /// The document's material that an asset was made from.
     pub(crate) fn source_of(&self, asset: AssetId<PhongMaterial>) -> Option<&Arc<Material>> {
-        self.materials.values().find(|(_, handle)| handle.id() == asset).map(|(source, _)| source)
+        self.materials.values().find(|(_, handle)| handle.id() == asset).map(|((source, _), _)| source)
     }
 
     /// Drops the assets that only this cache still holds.

@@ -1,22 +1,23 @@
 //! Loads a scene, and the files that it names, through Bevy's asset system.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use bevy::asset::io::{AssetSourceId, Reader};
+use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, AssetPath, LoadContext};
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::tasks::block_on;
-use bevy::tasks::futures_lite::StreamExt;
 
-use crate::formats::{Files, Progress, ReadError, check_file_size};
+use super::asset_files::{AssetFiles, Stamps, own_file};
+use super::components;
+use crate::formats::{Files, Progress};
 use crate::library::Library;
-use crate::scene::{Scene, SceneError, paths};
+use crate::scene::{Scene, SceneError, tree};
 
 /// A `.scene.ron` file with its models and pictures. It reloads when any of them changes.
 #[derive(Asset, TypePath)]
 pub struct PhongScene {
-    pub(super) scene: Arc<Scene>,
-    pub(super) library: Arc<Library>,
+    pub(crate) scene: Arc<Scene>,
+    pub(crate) library: Arc<Library>,
     pub(super) light_range: f32,
     warnings: Vec<String>,
 }
@@ -33,49 +34,53 @@ impl PhongScene {
     }
 }
 
-/// Reads through the load context, which makes each file a dependency of the scene.
-struct AssetFiles<'a, 'b> {
-    context: Mutex<&'a mut LoadContext<'b>>,
-    server: &'a AssetServer,
-    source: AssetSourceId<'static>,
-}
-
-impl Files for AssetFiles<'_, '_> {
-    fn read(&self, path: &str) -> Result<Vec<u8>, ReadError> {
-        if path.starts_with(['/', '\\']) || path.starts_with("../") || path.contains(":/") {
-            return Err(ReadError::OutsideAssets);
-        }
-        let path = AssetPath::from_path_buf(path.into()).with_source(self.source.clone());
-        let mut context = self.context.lock().unwrap_or_else(PoisonError::into_inner);
-        let bytes = block_on(context.read_asset_bytes(path)).map_err(|error| ReadError::System(error.to_string()))?;
-        check_file_size(bytes.len() as u64).map(|()| bytes)
-    }
-
-    fn list(&self, folder: &str) -> Vec<String> {
-        let Ok(source) = self.server.get_source(self.source.clone()) else { return Vec::new() };
-        let entries = block_on(async {
-            Some(source.reader().read_directory(folder.as_ref()).await.ok()?.collect::<Vec<_>>().await)
-        });
-        entries.into_iter().flatten().map(|path| paths::file_name(&path.to_string_lossy()).to_owned()).collect()
-    }
-
-    /// Not every asset source can list a folder.
-    fn exists(&self, path: &str) -> bool {
-        self.server.get_source(self.source.clone()).is_ok_and(|source| {
-            block_on(async {
-                !source.reader().is_directory(path.as_ref()).await.unwrap_or(false)
-                    && source.reader().read(path.as_ref()).await.is_ok()
-            })
-        })
-    }
-}
-
 #[derive(TypePath)]
-pub(super) struct Loader(AssetServer);
+pub(super) struct Loader {
+    server: AssetServer,
+    types: AppTypeRegistry,
+    /// What each scene was last loaded with, for as long as that is in use.
+    earlier: Mutex<HashMap<AssetPath<'static>, (Weak<Library>, Stamps)>>,
+}
 
 impl FromWorld for Loader {
     fn from_world(world: &mut World) -> Self {
-        Self(world.resource::<AssetServer>().clone())
+        Self {
+            server: world.resource::<AssetServer>().clone(),
+            types: world.resource::<AppTypeRegistry>().clone(),
+            earlier: default(),
+        }
+    }
+}
+
+impl Loader {
+    /// Decodes only the files that are new or changed, so that the others keep their meshes and images.
+    fn library(&self, scene: &Scene, context: &mut LoadContext) -> Arc<Library> {
+        let (path, files) = (context.path().clone_owned(), AssetFiles::new(context, &self.server));
+        let earlier = || self.earlier.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = earlier()
+            .get(&path)
+            .and_then(|(library, stamps)| Some((Library::clone(&*library.upgrade()?), stamps.clone())));
+        let (mut library, old_stamps) = known.unwrap_or_default();
+        library.trim(scene);
+        library.sweep_shapes();
+        // Reading a file also has Bevy go on watching it.
+        let read_before: Vec<(String, bool)> = library
+            .files()
+            .into_iter()
+            .map(|(file, is_good)| (file.to_owned(), is_good && files.read(file).is_ok()))
+            .collect();
+        let stamps = files.stamps();
+        for (file, _) in
+            read_before.iter().filter(|(file, is_good)| !is_good || stamps.get(file) != old_stamps.get(file))
+        {
+            library.forget(file);
+        }
+        library.load(scene, &files, &Progress::default());
+        let library = Arc::new(library);
+        let mut earlier = earlier();
+        earlier.retain(|_, (library, _)| library.strong_count() > 0);
+        earlier.insert(path, (Arc::downgrade(&library), files.stamps()));
+        library
     }
 }
 
@@ -90,33 +95,22 @@ impl AssetLoader for Loader {
         (): &(),
         context: &mut LoadContext<'_>,
     ) -> Result<PhongScene, SceneError> {
-        let mut bytes = Vec::new();
-        reader.read_to_end(&mut bytes).await.map_err(|error| SceneError(error.to_string()))?;
-        let (path, source) =
-            (paths::join("", &context.path().path().to_string_lossy()), context.path().source().clone_owned());
+        let (path, bytes) = own_file(reader, context).await?;
         let scene = Scene::read_at(&path, &bytes)?;
-        let mut library = Library::default();
-        library.load(
-            &scene,
-            &AssetFiles { context: Mutex::new(context), server: &self.0, source },
-            &Progress::default(),
-        );
+        let library = self.library(&scene, context);
         library.checked_triangle_count(&scene).map_err(|limit| SceneError(limit.to_string()))?;
-        let warnings = library.warnings(&scene);
+        let mut warnings = library.warnings(&scene);
+        let types = self.types.read();
+        warnings.extend(tree::all(&scene.nodes).flat_map(|node| components::faults(node, &types)));
         warnings.iter().for_each(|warning| warn!("{path}: {warning}"));
 
         let mut bounds = library.loose_bounds(&scene).or_unit();
-        crate::scene::tree::visit_visible(&scene.nodes, default(), &mut |_, matrix| {
+        tree::visit_visible(&scene.nodes, default(), &mut |_, matrix| {
             bounds = bounds.union(crate::geometry::Bounds::around([matrix.translation.into()]))
         });
         // Subdividing here keeps it out of the frame in which the scene is spawned.
         Library::visit_meshes(&scene, |_, mesh, _| drop(library.shape(mesh)));
-        Ok(PhongScene {
-            scene: Arc::new(scene),
-            library: Arc::new(library),
-            light_range: (16.0 * bounds.radius()).max(100.0),
-            warnings,
-        })
+        Ok(PhongScene { scene: Arc::new(scene), library, light_range: (16.0 * bounds.radius()).max(100.0), warnings })
     }
 
     fn extensions(&self) -> &[&str] {

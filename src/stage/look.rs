@@ -6,7 +6,8 @@ use bevy::light::{DirectionalLightShadowMap, PointLightShadowMap, ShadowFilterin
 use bevy::prelude::*;
 use bevy::render::renderer::RenderDevice;
 
-use super::{GpuAssets, set_marker};
+use super::GpuAssets;
+use super::changes::set_marker;
 use crate::library::Library;
 use crate::material::frame::{Backdrop, EmissiveGain};
 use crate::material::{PhongSky, PhongSkyLight};
@@ -78,70 +79,109 @@ fn projection(camera: &Viewpoint, scene: &Scene, library: &Library) -> Projectio
     }
 }
 
-pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &Library) {
-    let is_stored = scene.color_space == ColorSpace::Stored;
-    let tone_mapping = if is_stored { ToneMapping::Off } else { scene.tone_mapping };
-    let sky = scene.environment.as_ref().and_then(|environment| {
-        let sky = library.sky(&environment.source)?;
-        let sky = if is_stored { sky.encoded() } else { sky };
-        let image = world.resource_scope(|world, mut assets: Mut<GpuAssets>| assets.sky(world, sky));
-        let rotation = Quat::from_rotation_y(environment.rotation.to_radians());
-        Some(PhongSky {
-            image,
-            rotation,
-            intensity: environment.intensity,
-            visible: environment.visible,
-            blur: environment.blur,
-        })
-    });
-    let device = world.get_resource::<RenderDevice>();
-    let longest = device.map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
-    let size = scene.shadows.size.next_power_of_two().min(longest) as usize;
+fn sky(world: &mut World, scene: &Scene, library: &Library) -> Option<PhongSky> {
+    let environment = scene.environment.as_ref()?;
+    let sky = library.sky(&environment.source)?;
+    let sky = if scene.color_space == ColorSpace::Stored { sky.encoded() } else { sky };
+    Some(PhongSky {
+        image: world.resource_scope(|world, mut assets: Mut<GpuAssets>| assets.sky(world, sky)),
+        rotation: Quat::from_rotation_y(environment.rotation.to_radians()),
+        intensity: environment.intensity,
+        visible: environment.visible,
+        blur: environment.blur,
+    })
+}
+
+fn set_shadow_size(world: &mut World, wanted: u32) {
+    let longest =
+        world.get_resource::<RenderDevice>().map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
+    let size = wanted.next_power_of_two().min(longest) as usize;
     if world.get_resource::<DirectionalLightShadowMap>().is_none_or(|map| map.size != size) {
         world.insert_resource(DirectionalLightShadowMap { size });
     }
     if world.get_resource::<PointLightShadowMap>().is_none_or(|map| map.size != size / 2) {
         world.insert_resource(PointLightShadowMap { size: size / 2 });
     }
+}
 
-    let (gain, mut entity) = (scene.exposure.exp2(), world.entity_mut(camera));
-    entity.insert((
-        Transform::from_translation(scene.camera.position).with_rotation(scene.camera.rotation()),
-        projection(&scene.camera, scene, library),
-        AmbientLight {
-            color: LinearRgba::from_vec3(scene.ambient).into(),
-            brightness: (Exposure::default().exposure() * AMBIENT_SHARE).recip(),
-            ..default()
-        },
-        Exposure { ev100: Exposure::default().ev100 - scene.exposure },
-        EmissiveGain(gain),
-        DebandDither::Disabled,
-        if scene.shadows.filter == ShadowFilter::Hard {
-            ShadowFilteringMethod::Hardware2x2
-        } else {
-            ShadowFilteringMethod::Gaussian
-        },
-        match tone_mapping {
-            ToneMapping::Off => Tonemapping::None,
-            ToneMapping::Reinhard => Tonemapping::Reinhard,
-            ToneMapping::Aces => Tonemapping::AcesFitted,
-            ToneMapping::Neutral => Tonemapping::KhronosPbrNeutral,
-        },
-    ));
+fn set_tone_mapping(camera: &mut EntityWorldMut, scene: &Scene) {
+    let is_stored = scene.color_space == ColorSpace::Stored;
+    let tone_mapping = match if is_stored { ToneMapping::Off } else { scene.tone_mapping } {
+        ToneMapping::Off => Tonemapping::None,
+        ToneMapping::Reinhard => Tonemapping::Reinhard,
+        ToneMapping::Aces => Tonemapping::AcesFitted,
+        ToneMapping::Neutral => Tonemapping::KhronosPbrNeutral,
+    };
+    camera.insert((tone_mapping, DebandDither::Disabled));
     // As a pass of its own, tone mapping covers the sky and blended surfaces too.
-    set_marker(&mut entity, (tone_mapping != ToneMapping::Off).then_some(Hdr));
-    set_marker(&mut entity, sky);
-    set_marker(
-        &mut entity,
-        scene.environment.as_ref().filter(|sky| sky.light > 0.0).map(|sky| PhongSkyLight(sky.light)),
-    );
+    set_marker(camera, (tone_mapping != Tonemapping::None).then_some(Hdr));
     // In that space the picture is not encoded, and Bevy clears it with the colour's sRGB numbers.
-    set_marker(&mut entity, is_stored.then_some(CompositingSpace::Srgb));
-    let background = scene.background * gain;
-    set_marker(&mut entity, is_stored.then_some(Backdrop(LinearRgba::from_vec3(background))));
-    if let Some(mut camera) = entity.get_mut::<Camera>() {
+    set_marker(camera, is_stored.then_some(CompositingSpace::Srgb));
+}
+
+fn set_background(camera: &mut EntityWorldMut, scene: &Scene) {
+    let (background, is_stored) = (scene.background * scene.exposure.exp2(), scene.color_space == ColorSpace::Stored);
+    set_marker(camera, is_stored.then_some(Backdrop(LinearRgba::from_vec3(background))));
+    if let Some(mut camera) = camera.get_mut::<Camera>() {
         let color: Color =
             if is_stored { Srgba::from_vec3(background).into() } else { LinearRgba::from_vec3(background).into() };
         camera.clear_color = color.into();
+    }
+}
+
+#[cfg(feature = "editor")]
+pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &Library) {
+    apply_changes(world, camera, (scene, library), None);
+}
+
+/// Writes only what differs from `before`.
+pub(super) fn apply_changes(
+    world: &mut World,
+    camera: Entity,
+    (scene, library): (&Scene, &Library),
+    before: Option<(&Scene, &Library)>,
+) {
+    macro_rules! is_new {
+        ($($($field:ident).+),+) => {
+            before.is_none_or(|(old, _)| $(old.$($field).+ != scene.$($field).+)||+)
+        };
+    }
+    let picture = |(scene, library): (&Scene, &Library)| {
+        library.sky(&scene.environment.as_ref()?.source).map(std::sync::Arc::as_ptr)
+    };
+    if is_new!(environment, color_space) || before.and_then(picture) != picture((scene, library)) {
+        let (sky, light) = (sky(world, scene, library), scene.environment.as_ref().filter(|sky| sky.light > 0.0));
+        set_marker(&mut world.entity_mut(camera), sky);
+        set_marker(&mut world.entity_mut(camera), light.map(|sky| PhongSkyLight(sky.light)));
+    }
+    if is_new!(shadows.size) {
+        set_shadow_size(world, scene.shadows.size);
+    }
+    let mut camera = world.entity_mut(camera);
+    if is_new!(camera.position, camera.target) {
+        camera.insert(Transform::from_translation(scene.camera.position).with_rotation(scene.camera.rotation()));
+    }
+    if is_new!(camera) {
+        camera.insert(projection(&scene.camera, scene, library));
+    }
+    if is_new!(ambient) {
+        let brightness = (Exposure::default().exposure() * AMBIENT_SHARE).recip();
+        camera.insert(AmbientLight { color: LinearRgba::from_vec3(scene.ambient).into(), brightness, ..default() });
+    }
+    if is_new!(exposure) {
+        camera.insert((
+            Exposure { ev100: Exposure::default().ev100 - scene.exposure },
+            EmissiveGain(scene.exposure.exp2()),
+        ));
+    }
+    if is_new!(shadows.filter) {
+        let is_hard = scene.shadows.filter == ShadowFilter::Hard;
+        camera.insert(if is_hard { ShadowFilteringMethod::Hardware2x2 } else { ShadowFilteringMethod::Gaussian });
+    }
+    if is_new!(tone_mapping, color_space) {
+        set_tone_mapping(&mut camera, scene);
+    }
+    if is_new!(background, exposure, color_space) {
+        set_background(&mut camera, scene);
     }
 }

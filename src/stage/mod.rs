@@ -1,36 +1,38 @@
 //! Keeps Bevy entities and assets in step with a document, in the editor and in a game alike.
 
+mod asset_files;
+mod changes;
+mod components;
 #[cfg(feature = "editor")]
 mod dry;
 mod game;
 mod gpu_assets;
+mod images;
 mod light;
 mod loader;
 pub(crate) mod look;
+mod material_loader;
+mod staged;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use bevy::camera::primitives::Aabb;
-use bevy::camera::visibility::{NoAutoAabb, RenderLayers};
-use bevy::light::{NotShadowCaster, NotShadowReceiver};
-use bevy::mesh::MeshTag;
+use bevy::camera::visibility::RenderLayers;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::render::batching::NoAutomaticBatching;
+use changes::despawn;
+pub use components::component_types;
+#[cfg(feature = "inspector")]
+pub(crate) use components::game_types;
 #[cfg(feature = "editor")]
 pub(crate) use dry::DryStage;
-pub use game::{PhongSceneLook, PhongSceneRoot, PhongsmithPlugin};
+pub use game::{PhongNodes, PhongSceneLook, PhongSceneReady, PhongSceneRoot, PhongsmithPlugin};
 pub(crate) use gpu_assets::GpuAssets;
-use gpu_assets::Wearer;
 pub use loader::PhongScene;
+use staged::Staged;
 
-use crate::library::{Library, Shape};
-use crate::material::PhongMaterial;
-use crate::material::inspection::Inspection;
-use crate::material::mesh::Extras;
-use crate::material::mirror::MeshFlats;
-use crate::scene::{Alpha, ColorSpace, MeshInstance, Node, NodeId, ReflectionOf, Scene, Shading, tree};
+use crate::library::Library;
+use crate::scene::{Node, NodeId, Scene, tree};
 
 /// What a stage is drawn with, apart from the document.
 #[derive(Clone, PartialEq)]
@@ -40,23 +42,6 @@ pub(crate) struct Options {
     /// Past this distance Bevy draws nothing into a lamp's shadow map.
     pub(crate) light_range: f32,
     pub(crate) layers: Option<RenderLayers>,
-}
-
-/// A node's entities, and what they were made from.
-struct Staged {
-    node: Arc<Node>,
-    entity: Entity,
-    parent: Entity,
-    is_mirrored: bool,
-    is_selected: bool,
-    shape: Option<Arc<Shape>>,
-    /// The entity of each piece; for a single piece, the node's own.
-    pieces: Vec<Entity>,
-    /// Pieces are tagged from here up, so that the probe can tell whose fragment it got.
-    first_tag: u32,
-    light: Option<Entity>,
-    /// The update that last saw the node.
-    seen: u32,
 }
 
 /// The entities of one document below one root.
@@ -88,6 +73,8 @@ struct Inherited {
     parent: Entity,
     is_mirrored: bool,
     is_selected: bool,
+    /// Whether the parent was spawned again, after a game had despawned it.
+    is_revived: bool,
 }
 
 impl Stage {
@@ -132,7 +119,11 @@ impl Stage {
             };
             let is_mirrored =
                 update.world.get::<Transform>(root).is_some_and(|root| root.scale.element_product() < 0.0);
-            self.visit(&mut update, &scene.nodes, Inherited { parent: root, is_mirrored, is_selected: false });
+            self.visit(
+                &mut update,
+                &scene.nodes,
+                Inherited { parent: root, is_mirrored, is_selected: false, is_revived: false },
+            );
         });
         for (_, gone) in self.nodes.extract_if(|_, staged| staged.seen != self.updates) {
             despawn(world, gone.entity);
@@ -146,176 +137,66 @@ impl Stage {
 
     fn visit(&mut self, update: &mut Update, nodes: &[Arc<Node>], inherited: Inherited) {
         for node in nodes {
-            let own = Inherited {
+            let mut own = Inherited {
                 is_mirrored: inherited.is_mirrored != (node.transform.scale.signum().element_product() < 0.0),
                 is_selected: inherited.is_selected || update.selection.contains(&node.id()),
                 ..inherited
             };
+            let is_gone =
+                |staged: &&Staged| update.assets.is_in_game && update.world.get_entity(staged.entity).is_err();
+            if let Some(gone) = self.nodes.get(&node.id()).filter(is_gone) {
+                // What a game has despawned stays away until the file changes it.
+                if !own.is_revived && gone.node.without_children() == node.without_children() {
+                    self.pass_over(node);
+                    continue;
+                }
+                self.nodes.remove(&node.id());
+                own.is_revived = true;
+            }
             let staged = self.nodes.entry(node.id()).or_insert_with(|| Staged::spawn(update.world, own));
             staged.seen = self.updates;
             staged.follow(update, node, own, &mut self.next_tag);
             let parent = staged.entity;
-            self.visit(update, &node.children, Inherited { parent, ..own });
+            // A game's observer may have despawned it just now.
+            if update.assets.is_in_game && update.world.get_entity(parent).is_err() {
+                self.pass_over(node);
+            } else {
+                self.visit(update, &node.children, Inherited { parent, ..own });
+            }
         }
+    }
+
+    fn pass_over(&mut self, node: &Arc<Node>) {
+        for below in tree::all(std::slice::from_ref(node)) {
+            self.nodes.entry(below.id()).and_modify(|staged| staged.seen = self.updates);
+        }
+    }
+
+    /// The document that is shown, and its files.
+    pub(crate) fn shown(&self) -> Option<(&Arc<Scene>, &Arc<Library>)> {
+        self.shown.as_ref().map(|(scene, library, _)| (scene, library))
+    }
+
+    #[cfg(feature = "inspector")]
+    pub(crate) fn entity_of(&self, node: NodeId) -> Option<Entity> {
+        self.nodes.get(&node).map(|staged| staged.entity)
     }
 
     /// The node and the number of the piece that has a tag.
     pub(crate) fn tagged(&self, tag: u32) -> Option<(NodeId, usize)> {
-        let piece_of = |staged: &Staged| {
-            Some((tag & !Inspection::SELECTED).wrapping_sub(staged.first_tag) as usize)
-                .filter(|piece| *piece < staged.pieces.len())
-        };
-        self.nodes.iter().find_map(|(id, staged)| Some((*id, piece_of(staged)?)))
+        self.nodes.iter().find_map(|(id, staged)| Some((*id, staged.piece_with(tag)?)))
     }
 
     pub(crate) fn light_of(&self, node: NodeId) -> Option<Entity> {
-        self.nodes.get(&node)?.light
+        self.nodes.get(&node)?.light.as_ref().map(|(entity, _)| *entity)
     }
 
     pub(crate) fn node_of_light(&self, light: Entity) -> Option<&Arc<Node>> {
-        self.nodes.values().find(|staged| staged.light == Some(light)).map(|staged| &staged.node)
+        self.nodes
+            .values()
+            .find(|staged| staged.light.as_ref().is_some_and(|(own, _)| *own == light))
+            .map(|staged| &staged.node)
     }
-}
-
-/// A game may have despawned the entity already.
-fn despawn(world: &mut World, entity: Entity) {
-    world.get_entity_mut(entity).into_iter().for_each(EntityWorldMut::despawn);
-}
-
-impl Staged {
-    fn spawn(world: &mut World, own: Inherited) -> Self {
-        static BLANK: std::sync::LazyLock<Arc<Node>> = std::sync::LazyLock::new(Arc::default);
-        let entity = world
-            .spawn((Name::new(BLANK.label()), Transform::default(), Visibility::default(), ChildOf(own.parent)))
-            .id();
-        let Inherited { parent, is_mirrored, is_selected } = own;
-        Self {
-            node: BLANK.clone(),
-            entity,
-            parent,
-            is_mirrored,
-            is_selected,
-            shape: None,
-            pieces: Vec::new(),
-            first_tag: 0,
-            light: None,
-            seen: 0,
-        }
-    }
-
-    fn follow(&mut self, update: &mut Update, node: &Arc<Node>, own: Inherited, next_tag: &mut u32) {
-        let is_same = Arc::ptr_eq(&self.node, node);
-        let uses_changed_material =
-            |mesh: &MeshInstance| mesh.material.as_deref().is_some_and(|name| update.changed_materials.contains(name));
-        let redoes_mesh = update.redoes_meshes
-            || (self.is_mirrored, self.is_selected) != (own.is_mirrored, own.is_selected)
-            || node.mesh.as_ref().is_some_and(uses_changed_material)
-            || (!is_same && self.node.mesh != node.mesh);
-        let redoes_light = update.redoes_lights || (!is_same && self.node.light != node.light);
-        if self.parent != own.parent {
-            update.world.entity_mut(self.entity).insert(ChildOf(own.parent));
-        }
-        Inherited { parent: self.parent, is_mirrored: self.is_mirrored, is_selected: self.is_selected } = own;
-        if !is_same {
-            let transform = Transform {
-                translation: node.transform.translation,
-                rotation: node.transform.quat(),
-                scale: node.transform.scale,
-            };
-            let visibility = if node.visible { Visibility::Inherited } else { Visibility::Hidden };
-            update.world.entity_mut(self.entity).insert((Name::new(node.label().to_owned()), transform, visibility));
-            self.node = node.clone();
-        }
-        if redoes_mesh {
-            self.stage_mesh(update, next_tag);
-        }
-        if redoes_light {
-            // Each kind has other components, and state in the render world that goes with them.
-            self.light.take().into_iter().for_each(|light| despawn(update.world, light));
-            self.light = node.light.map(|light| {
-                let mut entity = update.world.spawn((Name::new(node.label().to_owned()), ChildOf(self.entity)));
-                light::insert(&mut entity, &light, update.scene.shadows.enabled, update.options);
-                entity.id()
-            });
-        }
-    }
-
-    fn stage_mesh(&mut self, update: &mut Update, next_tag: &mut u32) {
-        self.shape = self.node.mesh.as_ref().map(|mesh| update.library.shape(mesh));
-        let count = self.shape.as_ref().map_or(0, |shape| shape.pieces.len());
-        if count != self.pieces.len() {
-            for piece in self.pieces.drain(..) {
-                match piece == self.entity {
-                    true => drop(update.world.entity_mut(piece).remove::<(
-                        Mesh3d,
-                        MeshMaterial3d<PhongMaterial>,
-                        Aabb,
-                        NoAutoAabb,
-                        MeshTag,
-                        NotShadowCaster,
-                        NotShadowReceiver,
-                        NoAutomaticBatching,
-                        MeshFlats,
-                    )>()),
-                    false => despawn(update.world, piece),
-                }
-            }
-            self.pieces = if count == 1 {
-                vec![self.entity]
-            } else {
-                (0..count).map(|_| update.world.spawn(ChildOf(self.entity)).id()).collect()
-            };
-            self.first_tag = std::mem::replace(next_tag, (*next_tag + count as u32) & !Inspection::SELECTED);
-        }
-        let (Some(mesh), Some(shape)) = (&self.node.mesh, &self.shape) else { return };
-        for ((piece, entity), tag) in shape.pieces.iter().zip(&self.pieces).zip(self.first_tag..) {
-            let material = shape.material(piece, mesh, update.scene);
-            let piece = piece.for_material(material, &mesh.mapping);
-            let welds = material.active_displacement().is_some();
-            let extras = Extras {
-                welds,
-                corners: update.options.corners || material.shading == Shading::Flat,
-                uv_gradients: welds && material.shading == Shading::Gouraud,
-                stored_colors: update.scene.color_space == ColorSpace::Stored && !piece.geometry.colors.is_empty(),
-            };
-            let bounds = piece.bounds.grown(update.library.reach(material));
-            let wearer = Wearer {
-                mapping: shape.mapping(piece, &mesh.mapping),
-                is_mirrored: self.is_mirrored,
-                is_globe: piece.is_globe(material),
-                color_space: update.scene.color_space,
-            };
-            let handle = update.assets.mesh(update.world, piece, extras);
-            let shown =
-                material.reflection.filter(|mirror| mirror.enabled).map_or(ReflectionOf::Sky, |mirror| mirror.of);
-            let flats = (shown == ReflectionOf::Plane).then(|| MeshFlats(handle.id(), piece.flats().clone()));
-            let components = (
-                Mesh3d(handle),
-                MeshMaterial3d(update.assets.material(update.world, update.library, material, wearer)),
-                (Aabb::from_min_max(bounds.min, bounds.max), NoAutoAabb),
-                MeshTag(tag | if self.is_selected { Inspection::SELECTED } else { 0 }),
-            );
-            let mut entity = update.world.entity_mut(*entity);
-            entity.insert(components);
-            set_marker(&mut entity, (!mesh.cast_shadows).then_some(NotShadowCaster));
-            set_marker(&mut entity, (!mesh.receive_shadows).then_some(NotShadowReceiver));
-            set_marker(&mut entity, update.options.layers.clone());
-            // When it batches on the CPU, Bevy takes all blended materials for the same one in their first frame.
-            set_marker(
-                &mut entity,
-                (material.alpha == Alpha::Blend || shown != ReflectionOf::Sky).then_some(NoAutomaticBatching),
-            );
-            set_marker(&mut entity, flats);
-        }
-    }
-}
-
-/// Inserts or removes a component.
-fn set_marker<C: Component>(entity: &mut EntityWorldMut, component: Option<C>) {
-    match component {
-        Some(component) => entity.insert(component),
-        None => entity.remove::<C>(),
-    };
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Describes a stage's entities, for tests that compare two ways of getting to a scene.
 
 use super::*;
-use crate::scene::tree;
+use crate::material::PhongMaterial;
 
 /// What the entities are after following each of the scenes in turn.
 pub(crate) fn staged(scenes: Vec<Arc<Scene>>, library: Arc<Library>) -> Vec<String> {

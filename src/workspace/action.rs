@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use glam::UVec2;
 
-use super::baking::{BakeJob, BakeSettings};
+use super::bake_state::{BakeJob, BakeSettings};
 use super::document::Selection;
 use super::edit::{Edit, Target};
 use super::event::Topic;

@@ -11,7 +11,7 @@ use super::jobs::{JobKind, Waker};
 use super::question::Question;
 use super::state::Workspace;
 use super::view::{Tool, ViewAction};
-use super::{baking, chosen, exchange, loading, recovery, reload, scene_file, uv};
+use super::{baking, chosen, exchange, loading, recovery, reload, scene_file, unwrapping};
 use crate::library::open::whole_path;
 use crate::scene::{Scene, tree};
 
@@ -107,7 +107,7 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
             view.apply(action, document);
         }
         Action::Uv(action) => workspace.uv.apply(action, &mut workspace.document, &workspace.view),
-        Action::RunUv(job) => uv::unwrapping::start(workspace, job)?,
+        Action::RunUv(job) => unwrapping::start(workspace, job)?,
         Action::Bake(job) => baking::start(workspace, job)?,
         Action::SetBakeSettings(settings) => workspace.baking.settings = settings,
         Action::File(action) => use_files(workspace, action)?,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::action::Purpose;
+use super::bake_state::{BakeJob, BakeSettings, BakedMap};
 use super::comparison::Comparison;
 use super::event::{Event, Topic};
 use super::failure::Failure;
@@ -10,65 +11,10 @@ use super::jobs::JobKind;
 use super::snapshot::Snapshot;
 use super::state::Workspace;
 use crate::formats::{Disk, Progress};
-use crate::library::baking::{BakeError, Baked, Detailed, MapKind, Order, Outcome, USUAL_TRIANGLES};
-use crate::library::unwrapping::Atlas;
+use crate::library::baking::{BakeError, Baked, Detailed, Order, Outcome};
 use crate::scene::{NodeId, paths, tree};
 
 const PREVIEW_SIDE: u32 = 512;
-
-/// Unwrapping, baking and exporting share these.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct BakeSettings {
-    pub(crate) atlas: Atlas,
-    /// The node to bake from, in place of the object itself.
-    pub(crate) detailed: Option<NodeId>,
-    pub(crate) distance: Option<f32>,
-    /// For game-ready objects.
-    pub(crate) triangles: u32,
-    pub(crate) bakes_exports: bool,
-}
-
-impl Default for BakeSettings {
-    fn default() -> Self {
-        Self {
-            atlas: Atlas::default(),
-            detailed: None,
-            distance: None,
-            triangles: USUAL_TRIANGLES,
-            bakes_exports: true,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum BakeJob {
-    Map(MapKind),
-    GameReady,
-}
-
-/// What the user is shown of a map that was baked.
-pub(crate) struct BakedMap {
-    pub(crate) path: String,
-    pub(crate) preview: image::RgbaImage,
-    pub(crate) distance: Option<f32>,
-    pub(crate) miss_report: Option<String>,
-}
-
-#[derive(Default)]
-pub(crate) struct Baking {
-    pub(crate) settings: BakeSettings,
-    /// Those of the last job.
-    pub(crate) maps: Arc<Vec<BakedMap>>,
-    /// Where maps go while the scene has no file.
-    folder: Option<String>,
-}
-
-impl Baking {
-    /// For another scene.
-    pub(super) fn reset(&mut self) {
-        *self = Self { settings: BakeSettings { detailed: None, distance: None, ..self.settings }, ..Self::default() };
-    }
-}
 
 impl Workspace {
     /// The selected meshes, and the visible ones below what is selected.

@@ -7,6 +7,7 @@ use super::document::nodes::{self, Destination};
 use super::document::{Document, Selection, materials, switches};
 use super::failure::Failure;
 use super::view::ViewState;
+use crate::scene::first_map::fill_slot;
 use crate::scene::{
     LightKind, MapSource, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Preset, ReflectionOf, Scene,
     SkySource, Slot, Value, tree,
@@ -303,7 +304,7 @@ fn fill_slots(
         };
         let size = switches::size_of(scene, &users, &library);
         for (slot, source) in sources {
-            edit_target(scene, selection, target, |material| switches::fill_slot(material, slot, source.clone(), size));
+            edit_target(scene, selection, target, |material| fill_slot(material, slot, source.clone(), size));
             switches::refine_for(slot, scene, &users, &library);
         }
     })?;

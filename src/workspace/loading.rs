@@ -67,14 +67,16 @@ pub(super) fn load_saved_scene(workspace: &mut Workspace) {
     });
 }
 
-fn survey(snapshot: Snapshot) -> Survey {
+fn survey(snapshot: Snapshot, path: Option<String>) -> Survey {
     let Snapshot { scene, library } = &snapshot;
     let mut warnings = library.warnings(scene);
     warnings.extend(library.checked_triangle_count(scene).err().map(|limit| limit.to_string()));
+    let (game_types, of_components) = path.map(|path| super::game_types::find(scene, &path)).unwrap_or_default();
+    warnings.extend(of_components);
     let mut triangles = 0;
     Library::visit_meshes(scene, |_, mesh, _| triangles += library.subdivided_count(mesh));
     let missing_files = scene.paths().into_iter().filter(|path| !Disk.exists(path)).map(str::to_owned).collect();
-    Survey { triangles, warnings, missing_files, of: Some(snapshot) }
+    Survey { triangles, warnings, missing_files, game_types, of: Some(snapshot) }
 }
 
 /// `then` runs when the survey is in.
@@ -90,7 +92,8 @@ pub(super) fn take_survey(workspace: &mut Workspace, then: fn(&mut Workspace)) {
         workspace.survey = survey;
         then(workspace);
     };
-    workspace.jobs.spawn(JobKind::Survey, |_| Ok(survey(drawable)), finish);
+    let path = workspace.document.path.clone();
+    workspace.jobs.spawn(JobKind::Survey, |_| Ok(survey(drawable, path)), finish);
 }
 
 /// Forgets the files that failed, so that they are read again.

@@ -5,6 +5,7 @@
 mod action;
 mod apply;
 mod archives;
+mod bake_state;
 mod baking;
 pub(crate) mod benchmarks;
 mod bookmarks;
@@ -17,6 +18,7 @@ mod event;
 mod examples;
 mod exchange;
 mod failure;
+mod game_types;
 mod jobs;
 mod loading;
 mod notices;
@@ -30,12 +32,13 @@ mod snapshot;
 mod state;
 #[cfg(test)]
 mod tests;
+mod unwrapping;
 pub(crate) mod uv;
 mod view;
 mod watcher;
 
 pub(crate) use action::{Action, Answer, Closing, FileAction, ImportOptions, Purpose, RenderOptions, Select, Wanted};
-pub(crate) use baking::{BakeJob, BakeSettings, BakedMap};
+pub(crate) use bake_state::{BakeJob, BakeSettings, BakedMap};
 pub(crate) use comparison::Comparison;
 pub(crate) use edit::{Edit, MaterialChoice, Switch, Target};
 pub(crate) use event::{Event, PictureOrder, Topic};

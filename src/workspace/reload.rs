@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::document::nodes;
 use super::event::Event;
 use super::jobs::JobKind;
 use super::question::Question;
@@ -98,12 +97,11 @@ pub(super) fn reload_scene(workspace: &mut Workspace) {
         let (scene, library) = read_scene(&path, &library, &disk, progress).map_err(|cause| cause.of_file(&path))?;
         Ok((scene, library, stamp))
     };
-    workspace.jobs.spawn(JobKind::Reload, read, move |workspace, (mut read, library, stamp)| {
+    workspace.jobs.spawn(JobKind::Reload, read, move |workspace, (read, library, stamp)| {
         if !Arc::ptr_eq(&before, workspace.scene()) {
             return offer_reload(workspace);
         }
-        nodes::inherit_ids(&mut read.nodes, &before.nodes);
-        workspace.document.reload("Reload the scene", library, |scene| *scene = read);
+        workspace.document.reload("Reload the scene", library, |scene| *scene = read.as_heir_of(&before));
         workspace.document.set_saved(true);
         workspace.saved = Saved { scene: workspace.scene().clone(), stamp, ..Saved::default() };
         workspace.notices.say("Reloaded the scene");

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::action::Purpose;
-use super::baking::Baking;
+use super::bake_state::Baking;
 use super::bookmarks::Bookmarks;
 use super::checker;
 use super::document::Document;
@@ -31,6 +31,7 @@ pub(crate) struct Survey {
     pub(crate) triangles: u64,
     pub(super) warnings: Vec<String>,
     pub(crate) missing_files: Vec<String>,
+    pub(crate) game_types: crate::scene::components::GameTypes,
 }
 
 /// The scene as it was last opened or saved.

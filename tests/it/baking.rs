@@ -83,3 +83,18 @@ fn baking_names_what_stands_in_its_way() {
         ("distance: 0.5\n".into(), "".into())
     );
 }
+
+#[test]
+fn a_lamp_without_falloff_is_exported_as_bright_as_it_is_on_the_nearest_object_and_read_back() {
+    let folder = Folder::new();
+    let lamp = "(transform: (translation: (0, 10, 0)), light: (kind: Point))";
+    folder.write("a.ron", format!("Scene(version: 1, nodes: [(mesh: (source: Plane(size: (0.01, 0.01)))), {lamp}])"));
+    folder.run("convert a.ron -o a.glb");
+    let bytes = std::fs::read(folder.path("a.glb")).unwrap();
+    let root: serde_json::Value =
+        serde_json::Deserializer::from_slice(&bytes[20..]).into_iter().next().unwrap().unwrap();
+    let candela = root["extensions"]["KHR_lights_punctual"]["lights"][0]["intensity"].as_f64().unwrap();
+    assert!((candela / (683.0 * std::f64::consts::PI * 100.0) - 1.0).abs() < 0.01, "{candela}");
+    folder.run("convert a.glb -o b.ron");
+    assert!(!folder.read("b.ron").contains("quadratic"));
+}

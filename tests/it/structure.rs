@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::*;
 
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "scene",
     "geometry",
     "texture",
@@ -14,6 +14,7 @@ const LAYERS: [&str; 12] = [
     "stage",
     "renderer",
     "inspector",
+    "overlay",
     "workspace",
     "editor",
     "cli",

@@ -198,3 +198,23 @@ fn the_bake_panel_bakes_and_the_uv_panel_unwraps() {
     let path = user.workspace().baking.maps[0].path.clone();
     assert_eq!(image::image_dimensions(path).unwrap(), (128, 128));
 }
+
+#[test]
+fn a_games_components_get_forms_where_it_has_listed_them_and_checked_text_elsewhere() {
+    let mut user = User::open("nodes: [(name: \"A\", components: {\"Guard\": (later: [1]), \"Ghost\": (boo: 1)})]");
+    let types = "{\"game::Guard\": (default: (speed: 1.0, mood: Calm), choices: {\"mood\": [\"Calm\", \"Angry\"]})}";
+    std::fs::write(user.path("game.types.ron"), types).unwrap();
+    user.click("Object A");
+    user.set("Ghost value", "(boo: ");
+    assert_eq!(user.steps(), [""; 0]);
+    user.set("Ghost value", "(boo: Loud(2))");
+    user.settle();
+    user.set("Guard speed", "2.5");
+    user.choose("Guard mood", "Angry");
+    let components = user.node("A").components.clone();
+    assert_eq!(
+        [components["Guard"].text(), components["Ghost"].text()],
+        ["(later: [1], speed: 2.5, mood: Angry)", "(boo: Loud(2))"]
+    );
+    assert!(user.workspace().problems().any(|problem| problem.contains("Ghost")));
+}

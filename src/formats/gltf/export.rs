@@ -25,13 +25,14 @@ struct Writer {
     lists: BTreeMap<&'static str, Vec<Value>>,
     binary: Vec<u8>,
     lights: Vec<Value>,
+    lit_distances: BTreeMap<crate::scene::NodeId, f32>,
     meshes: BTreeMap<String, usize>,
     lost: Vec<String>,
 }
 
 /// The bytes of a GLB file, and what other tools will not see of the model. Its maps must be embedded PNG or JPEG.
 pub(crate) fn write(model: &Model) -> Result<(Vec<u8>, Vec<String>), WriteError> {
-    let mut writer = Writer::default();
+    let mut writer = Writer { lit_distances: model.lit_distances.clone(), ..Writer::default() };
     for (index, picture) in model.pictures.iter().enumerate() {
         let view = writer.view(picture, None);
         let kind = if picture.starts_with(b"\x89PNG") { "image/png" } else { "image/jpeg" };
@@ -187,7 +188,7 @@ impl Writer {
         let has_border = material.maps().any(|(_, map)| map.wrap.0 == Wrap::Border || map.wrap.1 == Wrap::Border);
         let flips_green = material.normal.as_ref().is_some_and(|normal| normal.flip_green);
         let traits = [
-            (material.shading != Shading::Smooth, "the shading mode"),
+            (matches!(material.shading, Shading::Flat | Shading::Gouraud), "the shading mode"),
             (has_border, "border wrap"),
             (flips_green, "flipped green"),
             (material.affine, "affine mapping"),
@@ -205,8 +206,10 @@ impl Writer {
     }
 
     fn light(&mut self, node: &Node, light: &Light) -> Result<usize, WriteError> {
-        let mut written = light::standard_values(light);
+        let distance = self.lit_distances.get(&node.id()).copied().unwrap_or(1.0);
+        let mut written = light::standard_values(light, distance);
         written["extras"] = extras(light)?;
+        written["extras"][light::DISTANCE_KEY] = json!(distance);
         let is_area = matches!(light.kind, LightKind::Area { .. });
         let is_inverse_square = light.attenuation.constant == 0.0 && light.attenuation.linear == 0.0;
         if is_area || (light.kind != LightKind::Directional && !is_inverse_square) {

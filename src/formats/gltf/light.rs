@@ -13,15 +13,17 @@ const LUMENS_PER_WATT: f32 = 683.0;
 /// The lux or candela of an intensity of 1. Under it a white surface is white in Blender.
 const UNIT: f32 = LUMENS_PER_WATT * PI;
 
-/// What other programs see of a light.
-pub(super) fn standard_values(light: &Light) -> Value {
+/// In `extras`: the distance that a lamp was matched at.
+pub(super) const DISTANCE_KEY: &str = "phongsmithDistance";
+
+/// What other programs see of a light. A lamp that does not follow the inverse square is as bright at `distance`.
+pub(super) fn standard_values(light: &Light, distance: f32) -> Value {
     let peak = light.color.max_element().max(1.0);
     let falloff = light.attenuation;
-    // A lamp that does not follow the inverse square is matched at a distance of 1.
     let dimming = match light.kind {
         LightKind::Directional => 1.0,
         _ if falloff.constant + falloff.linear + falloff.quadratic <= 0.0 => 1.0,
-        _ => falloff.constant + falloff.linear + falloff.quadratic,
+        _ => (falloff.constant / distance + falloff.linear) / distance + falloff.quadratic,
     };
     let (kind, cone) = match light.kind {
         LightKind::Directional => ("directional", None),
@@ -39,7 +41,7 @@ pub(super) fn standard_values(light: &Light) -> Value {
 }
 
 fn is_unchanged(light: &Light, found: &Value) -> bool {
-    let mut written = standard_values(light);
+    let mut written = standard_values(light, number(&found["extras"][DISTANCE_KEY], 1.0));
     let places = [
         ("/type", Value::Null),
         ("/color", json!([1, 1, 1])),

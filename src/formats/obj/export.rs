@@ -135,7 +135,7 @@ fn write_material(
         Alpha::Opaque => {}
     }
     let traits = [
-        (material.shading != Shading::Smooth, "the shading mode"),
+        (matches!(material.shading, Shading::Flat | Shading::Gouraud), "the shading mode"),
         (material.highlight != Highlight::Phong, "the Blinn highlight"),
         (material.reflection.is_some_and(|reflection| reflection.enabled), "the reflection"),
         (material.normal.as_ref().is_some_and(|normal| normal.flip_green), "flipped green"),

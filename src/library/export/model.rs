@@ -10,11 +10,11 @@ use super::faithful::{Faithful, Picture, faithful};
 use super::plan::{Facts, Output, mapping_fault};
 use crate::formats::{Disk, Model, Part, Progress, ReadError};
 use crate::geometry::projection::Projector;
-use crate::geometry::{Geometry, UvLayout, normals};
+use crate::geometry::{Bounds, Geometry, UvLayout, normals};
 use crate::library::{Library, Piece, TextureKey};
 use crate::scene::{
-    ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, NormalMap, ReflectionOf, Scene,
-    Slot, UvProjection, digest, text,
+    ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, NormalMap, ReflectionOf,
+    Scene, Shading, Slot, UvProjection, digest, text, tree,
 };
 use crate::texture::{Usage, decode};
 
@@ -47,6 +47,7 @@ impl Library {
         let (model, parts, materials, pictures) = Default::default();
         let mut baker = Baker { library: self, scene, format, bake_size, progress, model, parts, materials, pictures };
         baker.model.scene.nodes = baker.nodes(&scene.nodes, Affine3A::IDENTITY)?;
+        baker.model.lit_distances = self.lit_distances(scene);
         if scene.environment.is_some() {
             baker.model.warn("the sky is not exported");
         }
@@ -54,6 +55,25 @@ impl Library {
             baker.model.warn("other programs will light it in linear values");
         }
         Ok(baker.model)
+    }
+
+    /// For each lamp, about the distance to the nearest object, or to the walls of one that is around it.
+    fn lit_distances(&self, scene: &Scene) -> BTreeMap<NodeId, f32> {
+        let (mut boxes, mut distances) = (Vec::new(), BTreeMap::new());
+        Self::visit_meshes(scene, |_, mesh, place| {
+            boxes.push(self.object_bounds(mesh, scene).or_unit().transformed(place))
+        });
+        tree::visit_visible(&scene.nodes, Affine3A::IDENTITY, &mut |node, place| {
+            let at = glam::Vec3::from(place.translation);
+            let distance = |bounds: &Bounds| match at.distance(at.max(bounds.min).min(bounds.max)) {
+                0.0 => bounds.radius() / 2.0,
+                gap => gap + gap.min(bounds.radius()) / 3.0,
+            };
+            let nearest =
+                node.light.and_then(|_| boxes.iter().map(distance).filter(|far| far.is_normal()).reduce(f32::min));
+            distances.extend(nearest.map(|nearest| (node.id(), text::two_digits(nearest))));
+        });
+        distances
     }
 }
 
@@ -159,7 +179,9 @@ impl Baker<'_> {
             }
             geometry = layout.applied_to(&geometry);
         }
-        if material.active_displacement().is_some() {
+        if matches!(material.shading, Shading::Flat | Shading::Faceted) {
+            geometry = normals::computed(&Geometry { tangents: Vec::new(), ..geometry }, 0.0);
+        } else if material.active_displacement().is_some() {
             geometry = normals::computed(&Geometry { tangents: Vec::new(), ..geometry }, RELIEF_CREASE_DEGREES);
         }
         if !material.vertex_colors {

@@ -6,20 +6,23 @@ use std::io::Read;
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 use image::{DynamicImage, RgbImage};
 use image_dds::ImageFormat;
-use ktx2::{Format, SupercompressionScheme};
+use ktx2::{Format, Header, LevelIndex, SupercompressionScheme};
 
 use super::blocks;
 use super::common::check_size;
 use crate::texture::PictureError;
 
 pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, PictureError> {
-    let file = ktx2::Reader::new(bytes).map_err(PictureError::codec)?;
-    let header = file.header();
+    // The crate's `Reader` also parses the format's descriptor, which is not needed here and can make it panic.
+    let (header, rest) = bytes.split_first_chunk().ok_or(PictureError::CutShort)?;
+    let header = Header::from_bytes(header).map_err(PictureError::codec)?;
     let (width, height) = (header.pixel_width, header.pixel_height.max(1));
     check_size(width.into(), height.into())?;
     // No format has more than 16 bytes to a texel or to a block.
     let most_bytes = 16 * u64::from(width) * u64::from(height);
-    let level = file.levels().next().ok_or(PictureError::NoPixels)?;
+    let level = LevelIndex::from_bytes(rest.first_chunk().ok_or(PictureError::CutShort)?);
+    let [start, length] = [level.byte_offset, level.byte_length].map(|number| number.try_into().unwrap_or(usize::MAX));
+    let stored = bytes.get(start..).and_then(|rest| rest.get(..length)).ok_or(PictureError::CutShort)?;
     if level.uncompressed_byte_length > (64 * most_bytes).min(crate::scene::limits::FILE_BYTES) {
         return Err(PictureError::codec("it claims more data than its size allows"));
     }
@@ -29,9 +32,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, PictureError> {
         return transcode(bytes, width, height, header.format);
     }
     let data = match header.supercompression_scheme {
-        None => Cow::Borrowed(level.data),
+        None => Cow::Borrowed(stored),
         Some(SupercompressionScheme::Zstandard) => {
-            let stream = ruzstd::decoding::StreamingDecoder::new(level.data).map_err(PictureError::codec)?;
+            let stream = ruzstd::decoding::StreamingDecoder::new(stored).map_err(PictureError::codec)?;
             let mut data = Vec::new();
             stream.take(most_bytes).read_to_end(&mut data).map_err(PictureError::codec)?;
             Cow::Owned(data)

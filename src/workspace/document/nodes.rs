@@ -224,20 +224,11 @@ pub(crate) fn paste(scene: &mut Scene, selection: &mut Selection, clip: &Scene) 
     add(scene, selection, nodes.into_iter().map(Arc::unwrap_or_clone));
 }
 
-/// Gives nodes that were read again the ids of those that they replace, so that the selection holds and the history
-/// keeps only what changed.
-pub(crate) fn inherit_ids(nodes: &mut [Arc<Node>], old: &[Arc<Node>]) {
-    for (node, old) in nodes.iter_mut().zip(old) {
-        let node = Arc::make_mut(node);
-        node.identity = old.identity;
-        inherit_ids(&mut node.children, &old.children);
-    }
-}
-
 /// Gives each selected node the fields that differ between `before` and `after`, where it has them.
 pub(crate) fn merge(scene: &mut Scene, selection: &Selection, before: &Node, after: &Node) {
     tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
         node.transform.merge(&before.transform, &after.transform);
+        Value::merge(&mut node.components, &before.components, &after.components);
         if let (Some(mesh), Some(before), Some(after)) = (&mut node.mesh, &before.mesh, &after.mesh) {
             let own_source = mesh.source.clone();
             let is_alike = match own_source {

@@ -66,6 +66,18 @@ pub(crate) enum UvAction {
     FitToRectangle(Vec4),
 }
 
+/// An edit that takes long.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum UvJob {
+    /// The selected faces, or without any the whole mesh.
+    Unwrap,
+    Pack {
+        may_turn: bool,
+    },
+    /// The islands that have something selected, or without any all.
+    Relax,
+}
+
 /// The sheet before a drag, and the points that move.
 struct Held {
     sheet: Sheet,

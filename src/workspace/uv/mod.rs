@@ -4,9 +4,7 @@ mod editing;
 mod marks;
 mod selection;
 mod sheet;
-pub(super) mod unwrapping;
 
-pub(crate) use editing::{UvAction, UvEditing};
+pub(crate) use editing::{UvAction, UvEditing, UvJob};
 pub(crate) use selection::Grain;
 pub(crate) use sheet::Sheet;
-pub(crate) use unwrapping::UvJob;

@@ -25,7 +25,7 @@ pub(crate) struct Sheet {
     pub(crate) is_stale: bool,
     pub(crate) marks: UvMarks,
     /// The triangles that marks and unwrapping are for: those of the layout if that can be edited, or else the fewest.
-    pub(super) marked_shape: Arc<Shape>,
+    pub(in crate::workspace) marked_shape: Arc<Shape>,
     /// What edits are told as moves of, for as long as they can be.
     recipe: Option<UvRecipe>,
 }
@@ -112,12 +112,12 @@ impl Sheet {
     }
 
     /// For a layout of the marked triangles that no recipe tells.
-    pub(super) fn write_whole(&self, step: &str, layout: UvLayout, document: &mut Document) {
+    pub(in crate::workspace) fn write_whole(&self, step: &str, layout: UvLayout, document: &mut Document) {
         Self { level: self.marks.subdivisions, recipe: None, ..self.clone() }.write(step, layout, document);
     }
 
     /// Makes a layout the mesh's own coordinates.
-    pub(super) fn write(&self, step: &str, layout: UvLayout, document: &mut Document) {
+    pub(in crate::workspace) fn write(&self, step: &str, layout: UvLayout, document: &mut Document) {
         if !layout.points.iter().all(|point| point.is_finite()) {
             return;
         }

@@ -6,11 +6,13 @@ mod convert_gltf_example;
 #[expect(dead_code, reason = "its main opens a window")]
 #[path = "../../../examples/custom_shader.rs"]
 mod custom_shader_example;
+mod indirect;
 mod looks;
 mod material;
 #[expect(dead_code, reason = "its main opens a window")]
 #[path = "../../../examples/material.rs"]
 mod material_example;
+mod reloading;
 #[expect(dead_code, reason = "its main opens a window")]
 #[path = "../../../examples/scene.rs"]
 mod scene_example;
@@ -123,7 +125,9 @@ fn the_scene_example_equals_the_programs_render() {
     let mut game = Game::new("assets".as_ref(), scene_example::game);
     game.run_until(|game| game.count::<Mesh3d>() > 0);
     let rendered = Folder::new().copy_from("assets").render("showcase.scene.ron", "--size 160x100");
-    assert_eq!(differing(&game.picture(), &rendered, 1), 0.0);
+    let picture = game.picture();
+    let unlike = picture.enumerate_pixels().zip(rendered.pixels()).filter(|((.., a), b)| a != b);
+    assert_eq!(differing(&picture, &rendered, 1), 0.0, "{:?}", unlike.collect::<Vec<_>>());
 }
 
 #[test]

@@ -66,6 +66,7 @@ fn inspect_node(ui: &mut Ui, context: &mut Context, node: &Node, world_from_obje
         if let Some(light) = &mut after.light {
             inspector::light::section(form, light, size);
         }
+        inspector::components::section(form, &mut after.components, &workspace.survey.game_types);
     });
     if let Some(step) = step {
         context.send(Edit::Nodes { step, before: before.into(), after: after.into() });

@@ -2,25 +2,14 @@
 
 use glam::Mat3A;
 
-use super::sheet::Sheet;
+use super::failure::Failure;
+use super::jobs::JobKind;
+use super::state::Workspace;
+use super::uv::{Sheet, UvJob};
 use crate::formats::Progress;
 use crate::geometry::UvLayout;
 use crate::geometry::unwrap::Order;
 use crate::library::unwrapping::Atlas;
-use crate::workspace::failure::Failure;
-use crate::workspace::jobs::JobKind;
-use crate::workspace::state::Workspace;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum UvJob {
-    /// The selected faces, or without any the whole mesh.
-    Unwrap,
-    Pack {
-        may_turn: bool,
-    },
-    /// The islands that have something selected, or without any all.
-    Relax,
-}
 
 struct Task {
     job: UvJob,
@@ -64,7 +53,7 @@ impl Task {
     }
 }
 
-pub(in crate::workspace) fn start(workspace: &mut Workspace, job: UvJob) -> Result<(), Failure> {
+pub(super) fn start(workspace: &mut Workspace, job: UvJob) -> Result<(), Failure> {
     workspace.uv.follow(&workspace.document);
     let can_run = |sheet: &Sheet| sheet.is_editable() || (job == UvJob::Unwrap && !sheet.shape.is_placeholder);
     let Some((sheet, (node, place))) = workspace.uv.sheet.clone().filter(can_run).zip(workspace.document.primary())

@@ -1,0 +1,113 @@
+//! A game's own components on a node, and what a game has told of their types.
+
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash};
+
+use ron::value::RawValue;
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{SceneError, Value, ron_text};
+
+/// One value in RON. It is kept as it was written, as only the game knows its type.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct RonValue(Box<RawValue>);
+
+/// By the name of their type.
+pub(crate) type Components = BTreeMap<String, RonValue>;
+
+impl RonValue {
+    pub(crate) fn parse(text: &str) -> Result<Self, SceneError> {
+        ron_text::options().from_str(text).map_err(|error| ron_text::explain(error, text))
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        self.0.get_ron()
+    }
+
+    /// None unless it is a struct with named fields, or empty.
+    pub(crate) fn fields(&self) -> Option<Vec<(String, Self)>> {
+        if self.text() == "()" {
+            return Some(Vec::new());
+        }
+        let mut reader = ron::Deserializer::from_str(self.text()).ok().filter(|_| self.text().starts_with('('))?;
+        reader.deserialize_any(Fields).ok()
+    }
+
+    pub(crate) fn of_fields(fields: &[(String, Self)]) -> Result<Self, SceneError> {
+        let written: Vec<String> = fields.iter().map(|(name, value)| format!("{name}: {}", value.text())).collect();
+        Self::parse(&format!("({})", written.join(", ")))
+    }
+}
+
+struct Fields;
+
+impl<'de> Visitor<'de> for Fields {
+    type Value = Vec<(String, RonValue)>;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("named fields")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut fields: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| fields.next_entry().transpose()).collect()
+    }
+}
+
+impl Serialize for RonValue {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for RonValue {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Self(Box::<RawValue>::deserialize(deserializer)?.trim().to_owned()))
+    }
+}
+
+impl Value for RonValue {
+    fn feed(&self, hasher: &mut DefaultHasher) {
+        self.text().hash(hasher);
+    }
+}
+
+record! {
+    pub(crate) struct GameType {
+        pub(crate) default: Option<RonValue> = None,
+        /// The variants of the fields that are plain enums. The type's own stand under the empty name.
+        pub(crate) choices: BTreeMap<String, Vec<String>> = BTreeMap::new(),
+    }
+}
+
+/// By their full paths.
+pub(crate) type GameTypes = BTreeMap<String, GameType>;
+
+/// The editor looks for this in the scene's folder and above.
+pub(crate) const TYPES_FILE: &str = "game.types.ron";
+
+/// The type of that path, or of that last name.
+pub(crate) fn find_type<'a>(types: &'a GameTypes, name: &str) -> Option<&'a GameType> {
+    let ends_so = |(path, _): &(&String, _)| path.rsplit("::").next() == Some(name);
+    types.get(name).or_else(|| types.iter().find(ends_so).map(|(_, found)| found))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::Scene;
+
+    #[test]
+    fn unknown_values_are_kept_as_written() {
+        let values = [r#"("a\nb", 'c', [1e3, 0x10])"#, "(mood: Angry(by: {1: 2}), next: None)", "Patrol", "()"];
+        for value in values {
+            let text = format!("Scene(version: 1, nodes: [(components: {{\"game::A\": {value} }})])");
+            let again =
+                Scene::from_ron(Scene::from_ron(text.as_bytes()).unwrap().to_ron().unwrap().as_bytes()).unwrap();
+            assert_eq!(again.nodes[0].components["game::A"].text(), value);
+        }
+        let fields = RonValue::parse(values[1]).unwrap().fields().unwrap();
+        assert_eq!((fields.len(), RonValue::of_fields(&fields).unwrap().text()), (2, values[1]));
+        assert!(RonValue::parse("(a: 1").is_err() && RonValue::parse(values[0]).unwrap().fields().is_none());
+    }
+}

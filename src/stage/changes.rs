@@ -1,0 +1,27 @@
+//! Small changes to entities and values that a game may have changed too.
+
+use bevy::prelude::*;
+
+/// Gives `own` the listed fields of `new` that differ from those of `old`.
+macro_rules! take_changes {
+    ($own:expr, $old:expr, $new:expr; $($field:ident),* $(,)?) => {{
+        let (old, new) = (&$old, &$new);
+        $(if old.$field != new.$field {
+            $own.$field.clone_from(&new.$field);
+        })*
+    }};
+}
+pub(super) use take_changes;
+
+/// Inserts or removes a component.
+pub(super) fn set_marker<C: Component>(entity: &mut EntityWorldMut, component: Option<C>) {
+    match component {
+        Some(component) => entity.insert(component),
+        None => entity.remove::<C>(),
+    };
+}
+
+/// A game may have despawned the entity already.
+pub(super) fn despawn(world: &mut World, entity: Entity) {
+    world.get_entity_mut(entity).into_iter().for_each(EntityWorldMut::despawn);
+}

@@ -1,0 +1,56 @@
+//! Loads a `.material.ron` file with its maps.
+
+use std::sync::Arc;
+
+use bevy::asset::io::Reader;
+use bevy::asset::{AssetLoader, LoadContext};
+use bevy::prelude::*;
+
+use super::asset_files::{AssetFiles, own_file};
+use super::images::Abilities;
+use crate::formats::Progress;
+use crate::library::Library;
+use crate::material::PhongMaterial;
+use crate::scene::{ColorSpace, Material, Scene, SceneError, Slot, paths, ron_text, text};
+
+pub(super) const ENDINGS: [&str; 1] = ["material.ron"];
+
+#[derive(TypePath)]
+pub(super) struct MaterialLoader(AssetServer, Abilities);
+
+impl FromWorld for MaterialLoader {
+    fn from_world(world: &mut World) -> Self {
+        Self(world.resource::<AssetServer>().clone(), Abilities::of(world))
+    }
+}
+
+impl AssetLoader for MaterialLoader {
+    type Asset = PhongMaterial;
+    type Settings = ();
+    type Error = SceneError;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        (): &(),
+        context: &mut LoadContext<'_>,
+    ) -> Result<PhongMaterial, SceneError> {
+        let (path, bytes) = own_file(reader, context).await?;
+        let mut material: Material = ron_text::read(&text::decode(&bytes))?;
+        material.rewrite_paths(&|written| paths::join(paths::folder(&path), written));
+        let material = Arc::new(material);
+        let scene = Scene { materials: [(paths::stem(&path).to_owned(), material.clone())].into(), ..default() };
+        let mut library = Library::default();
+        library.load(&scene, &AssetFiles::new(context, &self.0), &Progress::default());
+        library.warnings(&scene).iter().for_each(|warning| warn!("{path}: {warning}"));
+        let upload = |slot: Slot| {
+            let texture = library.prepared_texture(&material, slot, ColorSpace::Linear)?;
+            Some(context.add_labeled_asset(slot.name().to_owned(), self.1.image(texture.levels.iter(), 1)))
+        };
+        Ok(library.phong(&material, upload))
+    }
+
+    fn extensions(&self) -> &[&str] {
+        &ENDINGS
+    }
+}

@@ -1,0 +1,61 @@
+//! The settings for baking, and what was baked last.
+
+use std::sync::Arc;
+
+use crate::library::baking::{MapKind, USUAL_TRIANGLES};
+use crate::library::unwrapping::Atlas;
+use crate::scene::NodeId;
+
+/// Unwrapping, baking and exporting share these.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct BakeSettings {
+    pub(crate) atlas: Atlas,
+    /// The node to bake from, in place of the object itself.
+    pub(crate) detailed: Option<NodeId>,
+    pub(crate) distance: Option<f32>,
+    /// For game-ready objects.
+    pub(crate) triangles: u32,
+    pub(crate) bakes_exports: bool,
+}
+
+impl Default for BakeSettings {
+    fn default() -> Self {
+        Self {
+            atlas: Atlas::default(),
+            detailed: None,
+            distance: None,
+            triangles: USUAL_TRIANGLES,
+            bakes_exports: true,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum BakeJob {
+    Map(MapKind),
+    GameReady,
+}
+
+/// What the user is shown of a map that was baked.
+pub(crate) struct BakedMap {
+    pub(crate) path: String,
+    pub(crate) preview: image::RgbaImage,
+    pub(crate) distance: Option<f32>,
+    pub(crate) miss_report: Option<String>,
+}
+
+#[derive(Default)]
+pub(crate) struct Baking {
+    pub(crate) settings: BakeSettings,
+    /// Those of the last job.
+    pub(crate) maps: Arc<Vec<BakedMap>>,
+    /// Where maps go while the scene has no file.
+    pub(super) folder: Option<String>,
+}
+
+impl Baking {
+    /// For another scene.
+    pub(super) fn reset(&mut self) {
+        *self = Self { settings: BakeSettings { detailed: None, distance: None, ..self.settings }, ..Self::default() };
+    }
+}
