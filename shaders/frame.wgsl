@@ -16,7 +16,7 @@ struct Light {
     position: vec3<f32>,
     code: f32,
     color: vec3<f32>,
-    // Above 0, the light fades and its cone ends as Bevy's do, and not as the textbook's.
+    // Above 0, the light fades and its cone ends as Bevy's do. Below, as the textbook's, but within that range.
     inverse_range_squared: f32,
     attenuation: vec3<f32>,
     // Where it shines.
@@ -67,11 +67,24 @@ struct Probe {
     last_level: f32,
 }
 
+// See `GridUniform` in src/material/lamp_grid.rs.
+struct Grid {
+    eye: vec3<f32>,
+    inverse_cell: f32,
+    cells: vec3<u32>,
+    first_start: u32,
+    exposure: f32,
+    layers: u32,
+}
+
 struct Frame {
     sky: Sky,
+    grid: Grid,
     // Lights with shadows come first.
     shadowed_count: f32,
     light_count: f32,
+    // The lights from this one on are in the grid too.
+    first_in_grid: f32,
     emissive_gain: f32,
     // 1 while a mirror's picture is drawn.
     is_capture: f32,

@@ -2,8 +2,11 @@
 #define_import_path phongsmith::internal::illumination
 
 #import phongsmith::lighting::{phong_cosine, blinn_cosine, highlight, falloff, cone}
-#import phongsmith::internal::frame::{frame, Light, DIRECTIONAL, SPOT, AREA, KIND, SHADOWED}
+#import phongsmith::internal::frame::{frame, Light, DIRECTIONAL, POINT, SPOT, AREA, KIND, SHADOWED}
 #import phongsmith::internal::shadow::shadow_at
+#ifdef LAMP_GRID
+#import phongsmith::internal::lamps::{grid_lamp, lamp_number, lamps_near}
+#endif
 #ifdef PROBE
 #import phongsmith::internal::record::record_light
 #endif
@@ -52,7 +55,7 @@ fn lamp_factors(light: Light, kind: u32, position: vec3<f32>, at: Receiver) -> F
     let is_physical = light.inverse_range_squared > 0.0;
     let reached = squared * light.inverse_range_squared;
     let window = saturate(1.0 - reached * reached);
-    let fading = select(falloff(light.attenuation, squared * inverse), window * window * min(inverse * inverse, 1e4), is_physical);
+    let fading = window * window * select(falloff(light.attenuation, squared * inverse), min(inverse * inverse, 1e4), is_physical);
     var in_cone = 1.0;
     if kind == SPOT {
         let ramp = saturate((cos_angle - light.cos_outer) / max(light.cos_inner - light.cos_outer, 1e-4));
@@ -104,7 +107,10 @@ fn add_factors(sum: ptr<function, Illumination>, index: u32, code: u32, factors:
         lit = mix(1.0, shadow_at(index, code, at.shadow_position, at.shadow_normal), at.takes_shadows);
         (*sum).shadow += lit;
     }
-    let color = frame.lights[index].color;
+    add_lit(sum, index, frame.lights[index].color, lit, factors);
+}
+
+fn add_lit(sum: ptr<function, Illumination>, index: u32, color: vec3<f32>, lit: f32, factors: Factors) {
     (*sum).diffuse += color * (lit * factors.diffuse);
     (*sum).specular += color * (lit * factors.specular);
 #ifdef PROBE
@@ -120,6 +126,36 @@ fn add_factors(sum: ptr<function, Illumination>, index: u32, code: u32, factors:
 fn add_light(sum: ptr<function, Illumination>, index: u32, code: u32, at: Receiver) {
     add_factors(sum, index, code, light_factors(frame.lights[index], code, at), at);
 }
+
+// How many lights are read from the frame's own list.
+fn listed_count() -> u32 {
+#ifdef LAMP_GRID
+    return u32(frame.first_in_grid);
+#else
+    return u32(frame.light_count);
+#endif
+}
+
+#ifdef LAMP_GRID
+fn add_grid_lamps(sum: ptr<function, Illumination>, at: Receiver) {
+    let runs = lamps_near(at.position);
+    var unnamed: Illumination;
+    for (var index = 0u; index < runs.y + runs.w; index++) {
+        let number = lamp_number(runs, index);
+        let lamp = grid_lamp(number);
+        let factors = lamp_factors(lamp, select(POINT, SPOT, lamp.code == f32(SPOT)), lamp.position, at);
+        add_lit(sum, min(listed_count() + number, 128u), lamp.color, 1.0, factors);
+#ifdef PROBE
+        // The probe has no room for each of these, and gets their sum.
+        if listed_count() + number >= 128u {
+            unnamed.diffuse += lamp.color * factors.diffuse;
+            unnamed.specular += lamp.color * factors.specular;
+            record_light(128u, mat4x4(vec4(0.0), vec4(0.0), vec4(unnamed.diffuse, 1.0), vec4(unnamed.specular, 1.0)));
+        }
+#endif
+    }
+}
+#endif
 
 fn illumination_at(at: Receiver) -> Illumination {
     var sum: Illumination;
@@ -153,9 +189,12 @@ fn illumination_at(at: Receiver) -> Illumination {
     for (var index = 0u; index < u32(frame.shadowed_count); index++) {
         add_light(&sum, index, u32(frame.lights[index].code), at);
     }
-    for (var index = u32(frame.shadowed_count); index < u32(frame.light_count); index++) {
+    for (var index = u32(frame.shadowed_count); index < listed_count(); index++) {
         add_light(&sum, index, u32(frame.lights[index].code) & KIND, at);
     }
+#endif
+#ifdef LAMP_GRID
+    add_grid_lamps(&sum, at);
 #endif
     return sum;
 }
@@ -171,7 +210,7 @@ struct VertexLight {
 
 fn light_vertex(at: Receiver) -> VertexLight {
     var sum: VertexLight;
-    for (var index = 0u; index < u32(frame.light_count); index++) {
+    for (var index = 0u; index < listed_count(); index++) {
         let light = frame.lights[index];
         let factors = light_factors(light, u32(light.code), at);
         if index < min(u32(frame.shadowed_count), 4u) {
@@ -184,6 +223,15 @@ fn light_vertex(at: Receiver) -> VertexLight {
             sum.specular += light.color * factors.specular;
         }
     }
+#ifdef LAMP_GRID
+    let runs = lamps_near(at.position);
+    for (var index = 0u; index < runs.y + runs.w; index++) {
+        let lamp = grid_lamp(lamp_number(runs, index));
+        let factors = lamp_factors(lamp, select(POINT, SPOT, lamp.code == f32(SPOT)), lamp.position, at);
+        sum.diffuse += lamp.color * factors.diffuse;
+        sum.specular += lamp.color * factors.specular;
+    }
+#endif
     return sum;
 }
 

@@ -4,7 +4,7 @@
 struct Fragment {
     facts: vec4<u32>,
     values: array<vec4<f32>, 15>,
-    // Four for each light, and last for the lights that were summed at the vertices.
+    // Four for each light, and last for the sum of the others, or of those at the vertices.
     lights: array<vec4<f32>, 516>,
 }
 

@@ -66,7 +66,7 @@ fn race(work: &str, ours: &str, peer: &str, theirs: &str, turns: u32) -> Outcome
 
 /// As [`race`], for work that tells its own milliseconds.
 fn compare(work: &str, ours: impl Fn() -> Outcome<f64>, peer: &str, theirs: impl Fn() -> Outcome<f64>) -> Outcome {
-    let turns = (0..5).map(|_| Ok([ours()?, theirs()?])).collect::<Outcome<Vec<_>>>()?;
+    let turns = (0..3).map(|_| Ok([ours()?, theirs()?])).collect::<Outcome<Vec<_>>>()?;
     let [ours, theirs] = [0, 1].map(|side| median(turns.iter().map(|turn| turn[side]).collect()));
     print_row(work, "ms", ours, Some((peer, theirs)));
     Ok(())
@@ -81,10 +81,15 @@ fn number_after(word: &str, command: &mut Command) -> Outcome<f64> {
 fn frame() -> Outcome {
     // `StandardMaterial` draws in this process, and gets what `render` gets.
     allocator::tune(Workload::Command);
-    reference::write_scene()?;
-    let arguments = "render reference.scene.ron -o out.png --samples 1 --time 15".split(' ');
+    let arguments = "render reference.scene.ron -o out.png --samples 1 --time 7".split(' ');
     let ours = || number_after("median frame:", Command::new(PROGRAM).args(arguments.clone()));
-    compare("a frame of the reference scene", ours, "StandardMaterial", reference::standard_frame)
+    for (lamps, work) in
+        [(0, "a frame of the reference scene"), (120, "with 120 small lamps"), (1000, "with 1,000 small lamps")]
+    {
+        reference::write_scene(lamps)?;
+        compare(work, ours, "StandardMaterial", || reference::standard_frame(lamps))?;
+    }
+    Ok(())
 }
 
 fn loading() -> Outcome {

@@ -13,7 +13,12 @@ use phongsmith::{PhongMaterial, PhongSceneRoot, PhongsmithPlugin};
 
 use crate::{Outcome, median};
 
-pub(crate) fn write_scene() -> Outcome {
+/// Of each of some small lamps that cover the floor among the balls, about five to a point.
+fn range_among(lamps: u32) -> f32 {
+    18.0 / (lamps as f32).sqrt()
+}
+
+pub(crate) fn write_scene(small_lamps: u32) -> Outcome {
     let ball = |index: i32| {
         format!(
             "(transform: (translation: ({}, 0.7, {})), mesh: (source: Sphere(radius: 0.7, sectors: 64, rings: 32), material: \"m\")),",
@@ -22,7 +27,15 @@ pub(crate) fn write_scene() -> Outcome {
         )
     };
     let lamp = |x: i32| format!("(transform: (translation: ({x}, 4, 3)), light: (kind: Point, intensity: 0.3)),");
-    let nodes: String = (0..25).map(ball).chain([-4, 4].map(lamp)).collect();
+    let (side, range) = ((small_lamps as f32).sqrt().ceil() as u32, range_among(small_lamps));
+    let small = |index: u32| {
+        let [x, z] = [index % side, index / side].map(|step| 14.0 * (step as f32 + 0.5) / side as f32 - 7.0);
+        format!(
+            "(transform: (translation: ({x}, {}, {z})), light: (kind: Point, intensity: 0.05, range: {range})),",
+            range / 4.0
+        )
+    };
+    let nodes: String = (0..25).map(ball).chain([-4, 4].map(lamp)).chain((0..small_lamps).map(small)).collect();
     image::RgbImage::from_fn(1024, 1024, |x, y| image::Rgb([(x ^ y) as u8, (x / 4) as u8, (y / 4) as u8]))
         .save("texture.png")?;
     // The sun shines from (5, 6, 2).
@@ -36,7 +49,7 @@ pub(crate) fn write_scene() -> Outcome {
 }
 
 /// Loads the scene file and swaps its material, so that meshes, mips and lights are the very same.
-pub(crate) fn standard_frame() -> Outcome<f64> {
+pub(crate) fn standard_frame(small_lamps: u32) -> Outcome<f64> {
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: None, exit_condition: bevy::window::ExitCondition::DontExit, ..default() })
         .set(AssetPlugin {
@@ -71,6 +84,12 @@ pub(crate) fn standard_frame() -> Outcome<f64> {
     for entity in world.query_filtered::<Entity, With<Mesh3d>>().iter(world).collect::<Vec<_>>() {
         world.entity_mut(entity).remove::<MeshMaterial3d<PhongMaterial>>().insert(MeshMaterial3d(material.clone()));
     }
+    for (mut lamp, place) in world.query::<(&mut PointLight, &GlobalTransform)>().iter_mut(world) {
+        // Only the small ones hang this low.
+        if place.translation().y < 3.0 {
+            lamp.range = range_among(small_lamps);
+        }
+    }
     let sun = world.query_filtered::<Entity, With<DirectionalLight>>().single(world)?;
     world
         .entity_mut(sun)
@@ -93,5 +112,5 @@ pub(crate) fn standard_frame() -> Outcome<f64> {
         Ok(start.elapsed().as_secs_f64() * 1e3)
     };
     // The first frames compile the pipelines.
-    Ok(median((0..21).map(&mut frame).collect::<Outcome<Vec<_>>>()?.split_off(6)))
+    Ok(median((0..11).map(&mut frame).collect::<Outcome<Vec<_>>>()?.split_off(4)))
 }

@@ -40,7 +40,9 @@ fn widget(
     if let Some(choices) = choices {
         let mut chosen = text;
         let list = ComboBox::from_id_salt(name).selected_text(text).width(width).show_ui(ui, |ui| {
-            choices.iter().for_each(|choice| drop(ui.selectable_value(&mut chosen, choice, choice)));
+            for choice in choices {
+                name_widget(&ui.selectable_value(&mut chosen, choice, choice), &format!("{name}: {choice}"));
+            }
         });
         name_widget(&list.response, name);
         Some(chosen.to_owned())

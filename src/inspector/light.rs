@@ -43,6 +43,19 @@ pub(crate) fn section(form: &mut Form, light: &mut Light, size: f32) {
                 0.002 / (size * size),
                 POSITIVE,
             );
+            let mut ends = light.range.is_some();
+            form.toggle("Limit its range", "A lamp with a range costs nothing beyond it", &mut ends);
+            light.range = ends.then(|| light.range.unwrap_or(3.0 * size));
+            if let Some(range) = &mut light.range {
+                form.number(
+                    "Range",
+                    "It fades smoothly to nothing at this distance",
+                    range,
+                    3.0 * size,
+                    size / 100.0,
+                    POSITIVE,
+                );
+            }
         }
         form.toggle(
             "Casts shadows",

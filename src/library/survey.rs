@@ -9,8 +9,8 @@ use crate::formats::OverLimit;
 use crate::geometry::Bounds;
 use crate::geometry::weld::LONGEST_MITRE;
 use crate::scene::{
-    ColorSpace, Map, MapSource, Material, MeshInstance, MeshSource, Node, Scene, Slot, ToneMapping, digest, limits,
-    tree,
+    ColorSpace, LightKind, Map, MapSource, Material, MeshInstance, MeshSource, Node, Scene, Slot, ToneMapping, digest,
+    limits, tree,
 };
 use crate::texture::Encoding;
 
@@ -74,7 +74,7 @@ impl Library {
             }
             source => self.base_shape(source).triangle_count(),
         };
-        ((count as f64 * f64::from(mesh.detail)).ceil() as u64) << (2 * mesh.subdivisions)
+        ((count as f64 * f64::from(mesh.detail)).round() as u64) << (2 * mesh.subdivisions)
     }
 
     /// The triangles of all nodes after subdivision, or the limit that they are over.
@@ -144,12 +144,14 @@ impl Library {
 
         let (mut lights, mut casters) = (0, 0);
         tree::visit_visible(&scene.nodes, Affine3A::IDENTITY, &mut |node, _| {
-            lights += usize::from(node.light.is_some());
+            lights += usize::from(
+                node.light.is_some_and(|light| matches!(light.kind, LightKind::Directional | LightKind::Area { .. })),
+            );
             casters += usize::from(scene.shadows.enabled && node.light.is_some_and(|light| light.shadows));
             warnings.extend(node.mesh.as_ref().and_then(|mesh| self.mesh_warning(node, mesh)));
         });
         if lights > limits::LIGHTS {
-            warnings.insert(format!("the scene has {lights} lights, but only {} shine", limits::LIGHTS));
+            warnings.insert(format!("the scene has {lights} suns and area lights, but only {} shine", limits::LIGHTS));
         }
         if casters > limits::SHADOW_LIGHTS {
             warnings.insert(format!("{casters} lights ask for shadows, but only {} get them", limits::SHADOW_LIGHTS));

@@ -126,6 +126,7 @@ impl FrameFacts<'_, '_> {
             has_glass_shadows: self.roles.has_glass_shadows && lights.iter().any(|light| light.shadow_bias.is_some()),
             has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),
             can_list: self.lists.is_some(),
+            has_lamp_grid: self.lights.count_outside_grid() < lights.len(),
             surroundings: self.surroundings.counts(),
             most_textures: self.device.limits().max_sampled_textures_per_shader_stage.min(64) as u8,
             view: self.inspection.view,

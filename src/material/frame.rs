@@ -19,7 +19,8 @@ use super::bindings::uniform_bytes;
 use super::blending::FragmentLists;
 use super::frame_group::{Contents, Groups, Sources};
 use super::inspection::Inspection;
-use super::lights::{GatheredLights, LightUniform};
+use super::lamp_grid::{self, GridUniform, LampGrid};
+use super::lights::{GRID_LAYERS, GatheredLights, LightUniform};
 use super::mirror::MirrorPictures;
 use super::resample::{Job, Resampler};
 use super::roles::Roles;
@@ -60,8 +61,10 @@ pub(crate) struct ProbeBuffer(pub(crate) Buffer);
 #[derive(ShaderType)]
 struct FrameUniform {
     sky: SkyUniform,
+    grid: GridUniform,
     shadowed_count: f32,
     light_count: f32,
+    first_in_grid: f32,
     emissive_gain: f32,
     is_capture: f32,
     probed_pixel: Vec2,
@@ -168,13 +171,14 @@ type Extras<'w> = (
     Res<'w, MirrorPictures>,
     Res<'w, Roles>,
     Res<'w, Surroundings>,
+    Res<'w, LampGrid>,
 );
 
 fn prepare_frames(
     mut commands: Commands,
     views: Query<CameraView>,
     (lights, shadows, view_sources): (Res<GatheredLights>, ShadowSources, ViewSources),
-    (inspection, probe, lists, wanted, mirrors, roles, surroundings): Extras,
+    (inspection, probe, lists, wanted, mirrors, roles, surroundings, grid): Extras,
     (images, fallback, clear_color, resampler): (
         Res<RenderAssets<GpuImage>>,
         Res<FallbackImage>,
@@ -202,7 +206,9 @@ fn prepare_frames(
             sky: SkyUniform::new(view, sky_image.and(sky), camera.exposure, backdrop, sky_light),
             is_capture: captured.is_some().into(),
             shadowed_count: lights.0.iter().filter(|light| light.shadow_bias.is_some()).count() as f32,
-            light_count: lights.0.len() as f32,
+            light_count: lights.0.len().min(limits::LIGHTS) as f32,
+            first_in_grid: lights.count_outside_grid() as f32,
+            grid: grid.uniform(eye, camera.exposure, (layers.unwrap_or_default().bits()[0] & GRID_LAYERS) as u32),
             emissive_gain: gain.map_or(1.0, |gain| gain.0),
             probed_pixel: inspection
                 .probed_pixel
@@ -213,7 +219,7 @@ fn prepare_frames(
             lights: [LightUniform::default(); limits::LIGHTS],
         };
         let mut shadow_maps = Vec::new();
-        for (index, light) in lights.0.iter().enumerate() {
+        for (index, light) in lights.0.iter().take(limits::LIGHTS).enumerate() {
             let is_seen = light.layers.intersects(layers.unwrap_or_default());
             numbers.lights[index] = light.uniform(eye, if is_seen { camera.exposure } else { 0.0 });
             if let Some(bias) = light.shadow_bias
@@ -253,6 +259,7 @@ fn prepare_frames(
             probe: probe.as_ref().filter(|_| inspection.probed_pixel.is_some()).map(|probe| &probe.0),
             lists: lists.as_deref(),
             surroundings,
+            lamps: grid.view(),
             fallback: &fallback,
             zeros,
             device: &device,
@@ -274,6 +281,8 @@ pub(super) fn plugin(render_app: &mut App) {
     render_app
         .init_resource::<WantedContents>()
         .init_resource::<Surroundings>()
+        .init_resource::<LampGrid>()
+        .add_systems(Render, lamp_grid::prepare.in_set(RenderSystems::PrepareResources))
         .add_systems(ExtractSchedule, surroundings::extract)
         .add_systems(RenderStartup, (create_resources, Resampler::create))
         .add_systems(Render, prepare_frames.in_set(PrepareFrames).in_set(RenderSystems::PrepareBindGroups));

@@ -1,5 +1,5 @@
 //! The bind groups that give a pipeline its frame: lights and sky, and for some the lists of glass or a mirror's picture.
-//! `shaders/{frame,record,lists,mirror,surroundings}.wgsl` declare the bindings.
+//! `shaders/{frame,record,lists,mirror,surroundings,lamps}.wgsl` declare the bindings.
 
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
@@ -17,6 +17,8 @@ const PROBE: u32 = 5;
 const FIRST_LIST: u32 = 6;
 const MIRROR: u32 = 8;
 const MIRROR_PICTURE: u32 = 9;
+/// After those of the surroundings.
+const LAMPS: u32 = 25;
 
 /// What a group holds beyond the lights and the sky.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,6 +27,7 @@ pub(super) struct Contents {
     pub(super) lists: bool,
     pub(super) mirror: Option<ReflectionOf>,
     pub(super) surroundings: Counts,
+    pub(super) lamps: bool,
 }
 
 impl Contents {
@@ -47,6 +50,9 @@ impl Contents {
             ]);
         }
         entries.extend(self.surroundings.layout_entries());
+        entries.extend(
+            self.lamps.then(|| texture_2d(TextureSampleType::Uint).build(LAMPS, ShaderStages::VERTEX_FRAGMENT)),
+        );
         BindGroupLayoutDescriptor::new("phong_frame", &entries)
     }
 
@@ -60,6 +66,7 @@ impl Contents {
             probes: entry(PROBE).is_some(),
             lists: entry(FIRST_LIST).is_some(),
             mirror: entry(MIRROR_PICTURE).map(shown),
+            lamps: entry(LAMPS).is_some(),
             surroundings: Counts::of_layout(&layout.entries),
         }
     }
@@ -71,6 +78,8 @@ pub(super) struct Sources<'a> {
     pub(super) common: [BindingResource<'a>; 5],
     pub(super) probe: Option<&'a Buffer>,
     pub(super) lists: Option<&'a FragmentLists>,
+    /// Present once any pipeline has wanted it.
+    pub(super) lamps: Option<&'a TextureView>,
     pub(super) surroundings: Seen<'a>,
     pub(super) fallback: &'a FallbackImage,
     /// A mirror's numbers when it has no picture.
@@ -92,6 +101,7 @@ impl Sources<'_> {
             entries.extend([(MIRROR, numbers.as_entire_binding()), (MIRROR_PICTURE, view.into_binding())].map(entry));
         }
         entries.extend(self.surroundings.entries(contents.surroundings));
+        entries.extend(self.lamps.filter(|_| contents.lamps).map(|lamps| entry((LAMPS, lamps.into_binding()))));
         self.device.create_bind_group(
             "phong_frame",
             &self.pipelines.get_bind_group_layout(&contents.layout()),

@@ -27,6 +27,7 @@ pub(super) struct FrameKey {
     pub(super) has_sky_light: bool,
     /// Whether the device can list blended fragments.
     pub(super) can_list: bool,
+    pub(super) has_lamp_grid: bool,
     pub(super) surroundings: Counts,
     /// The device's, for one stage.
     pub(super) most_textures: u8,
@@ -156,11 +157,10 @@ impl PhongKey {
     /// What its pipelines need in the frame's bind group.
     pub(super) fn frame_contents(&self) -> frame_group::Contents {
         let lists = self.is_glass && self.frame.can_list && self.frame.view != View::Overdraw;
-        let surroundings = self
-            .frame
-            .surroundings
-            .within(self.seating.spare_textures(self.mirror.is_some(), self.frame.most_textures));
-        frame_group::Contents { probes: self.frame.probes, lists, mirror: self.mirror, surroundings }
+        let spare = self.seating.spare_textures(self.mirror.is_some(), self.frame.most_textures);
+        let lamps = self.frame.has_lamp_grid && spare > 0;
+        let surroundings = self.frame.surroundings.within(spare - u8::from(lamps));
+        frame_group::Contents { probes: self.frame.probes, lists, mirror: self.mirror, surroundings, lamps }
     }
 
     fn has(&self, slot: Slot) -> bool {
@@ -258,7 +258,7 @@ impl PhongKey {
         // Gouraud shading of both sides leaves no interpolant for a second copy of the coordinates.
         let lights_back = shading == Shading::Gouraud && self.double_sided;
         let covers = |slot| self.covering == Some(slot) && self.has(slot);
-        let frame_group::Contents { lists, surroundings, .. } = self.frame_contents();
+        let frame_group::Contents { lists, surroundings, lamps, .. } = self.frame_contents();
         let flags = [
             ("INNER_UVS", keeps_inside && !lights_back),
             ("ONLY_INNER_UVS", keeps_inside && lights_back),
@@ -271,6 +271,7 @@ impl PhongKey {
             ("CASTS_GLASS_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
             ("GLASS_SHADOWS", frame.has_glass_shadows),
             ("SKY_LIGHT", frame.has_sky_light),
+            ("LAMP_GRID", lamps),
             ("SCREEN_OCCLUSION", surroundings.has_occlusion),
             ("PROBE_LIGHT", surroundings.maps + surroundings.volumes > 0),
             ("MIRRORS_SCENE", self.mirror == Some(ReflectionOf::Scene)),

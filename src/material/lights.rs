@@ -10,6 +10,7 @@ use bevy::render::Extract;
 use bevy::render::render_resource::ShaderType;
 use bevy::render::sync_world::RenderEntity;
 
+use super::lamp_grid::{GridLamp, MOST_LAMPS};
 use crate::scene::{Attenuation, limits};
 
 /// Makes a point, spot or rectangular light fade on a [`PhongMaterial`](crate::PhongMaterial) by the textbook's
@@ -45,6 +46,15 @@ pub(crate) struct WideCone {
     pub(crate) outer: f32,
 }
 
+/// Ends a light with a [`TextbookFalloff`] at this distance.
+#[derive(Component, Clone, Copy)]
+pub(crate) struct TextbookRange(pub(crate) f32);
+
+/// Up to this many lights, reading all costs less than finding the near ones.
+const FEW_LIGHTS: usize = 8;
+/// The grid knows these render layers.
+pub(super) const GRID_LAYERS: u64 = (1 << 30) - 1;
+
 /// The kinds and flags of `shaders/frame.wgsl`.
 pub(super) const DIRECTIONAL: u8 = 0;
 const POINT: u8 = 1;
@@ -75,6 +85,36 @@ impl GatheredLight {
         self.kind | (SHADOWED * u8::from(self.shadow_bias.is_some())) | (MANY_MAPS * u8::from(self.has_many_maps))
     }
 
+    fn fits_grid(&self) -> bool {
+        let has_known_layers = matches!(self.layers.bits(), [low] if low & !GRID_LAYERS == 0);
+        matches!(self.kind, POINT | SPOT)
+            && self.shadow_bias.is_none()
+            && has_known_layers
+            && self.transform.translation().is_finite()
+    }
+
+    /// Without a range, it reaches as far as it gives more than `unseen`.
+    pub(super) fn in_grid(&self, unseen: f32) -> GridLamp {
+        let dimming = self.radiance.abs().max_element() / unseen;
+        let seen_to = match self.falloff {
+            Some(TextbookFalloff { constant, linear: linear @ 0.0.., quadratic: quadratic @ 0.0.. }) => {
+                let rest = (dimming - constant).max(f32::MIN_POSITIVE);
+                2.0 * rest / (linear + (linear * linear + 4.0 * quadratic * rest).sqrt())
+            }
+            _ => f32::INFINITY,
+        };
+        let own = self.uniform(Vec3::ZERO, 1.0);
+        let texels = [
+            Vec3::ZERO.extend(own.inverse_range_squared),
+            own.color.extend(0.0),
+            own.attenuation.extend(own.cos_inner),
+            own.ahead.extend(own.cos_outer),
+        ];
+        let mut words: [u32; 16] = bytemuck::cast(texels);
+        words[7] = u32::from(self.kind) | (self.layers.bits()[0] as u32) << 2;
+        GridLamp { position: own.position, reach: self.range.abs().min(seen_to), words }
+    }
+
     pub(super) fn uniform(&self, eye: Vec3, exposure: f32) -> LightUniform {
         let axes = self.transform.affine().matrix3;
         let falloff = self.falloff.unwrap_or_default();
@@ -82,7 +122,11 @@ impl GatheredLight {
             position: self.transform.translation() - eye,
             code: self.code().into(),
             color: self.radiance * exposure,
-            inverse_range_squared: if self.falloff.is_some() { 0.0 } else { self.range.powi(-2).max(1e-30) },
+            inverse_range_squared: if self.falloff.is_some() {
+                -self.range.powi(-2).min(1e30)
+            } else {
+                self.range.powi(-2).max(1e-30)
+            },
             attenuation: Vec3::new(falloff.constant, falloff.linear, falloff.quadratic),
             ahead: (-axes.z_axis).normalize_or(Vec3A::NEG_Z).into(),
             cos_inner: self.cone.x.cos(),
@@ -108,9 +152,15 @@ pub(super) struct LightUniform {
     along: Vec3,
 }
 
-/// The lights in the order that the shaders see them: those with shadows first.
+/// The lights in the order that the shaders see them: those with shadows first, and those of the grid last.
 #[derive(Resource, Default)]
 pub(crate) struct GatheredLights(pub(crate) Vec<GatheredLight>);
+
+impl GatheredLights {
+    pub(super) fn count_outside_grid(&self) -> usize {
+        if self.0.len() <= FEW_LIGHTS { self.0.len() } else { self.0.partition_point(|light| !light.fits_grid()) }
+    }
+}
 
 #[derive(QueryData)]
 struct AnyLight {
@@ -123,6 +173,7 @@ struct AnyLight {
     layers: Option<&'static RenderLayers>,
     cascades: Option<&'static CascadeShadowConfig>,
     falloff: Option<&'static TextbookFalloff>,
+    range: Option<&'static TextbookRange>,
     wide_cone: Option<&'static WideCone>,
 }
 
@@ -169,6 +220,9 @@ fn gather(item: AnyLightItem) -> Option<GatheredLight> {
         (point?.color, point?.intensity / (4.0 * PI))
     };
     light.radiance = color.to_linear().to_vec3() * strength / PI;
+    if item.falloff.is_some() {
+        light.range = item.range.map_or(f32::INFINITY, |range| range.0);
+    }
     let ends_at_its_range = item.falloff.is_none() && matches!(light.kind, POINT | SPOT);
     (item.is_shown.get() && (item.is_in_view.get() || !ends_at_its_range)).then_some(light)
 }
@@ -178,15 +232,21 @@ fn extract_lights(mut gathered: ResMut<GatheredLights>, lights: Extract<Query<An
     list.clear();
     list.extend(lights.iter().filter_map(gather));
     list.sort_by_key(|light| (light.shadow_bias.is_none(), light.kind, light.entity.index()));
-    if list.len() > limits::LIGHTS || list.get(limits::SHADOW_LIGHTS).is_some_and(|light| light.shadow_bias.is_some()) {
+    let lacks_shadows = list.get(limits::SHADOW_LIGHTS).is_some_and(|light| light.shadow_bias.is_some());
+    list.iter_mut().skip(limits::SHADOW_LIGHTS).for_each(|light| light.shadow_bias = None);
+    if list.len() > FEW_LIGHTS {
+        list.sort_by_key(GatheredLight::fits_grid);
+    }
+    let (count, outside) = (gathered.0.len(), gathered.count_outside_grid());
+    gathered.0.truncate(outside + MOST_LAMPS);
+    gathered.0.drain(limits::LIGHTS.min(outside)..outside);
+    if lacks_shadows || gathered.0.len() < count {
         warn_once!(
-            "PhongMaterial is lit by at most {} lights, {} of them with shadows",
-            limits::LIGHTS,
-            limits::SHADOW_LIGHTS
+            "PhongMaterial takes the shadows of {} lights, and the light of {} suns and rectangles and {MOST_LAMPS} other lamps",
+            limits::SHADOW_LIGHTS,
+            limits::LIGHTS
         );
     }
-    list.truncate(limits::LIGHTS);
-    list.iter_mut().skip(limits::SHADOW_LIGHTS).for_each(|light| light.shadow_bias = None);
 }
 
 pub(super) fn plugin(render_app: &mut App) {

@@ -12,6 +12,7 @@ pub(crate) mod frame;
 mod frame_group;
 pub(crate) mod inspection;
 mod key;
+mod lamp_grid;
 pub(crate) mod lights;
 pub(crate) mod mesh;
 pub(crate) mod mirror;

@@ -9,13 +9,14 @@ macro_rules! sources {
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 26] = sources![
+pub(crate) const SOURCES: [(&str, &str); 27] = sources![
     "blend",
     "chart",
     "coverage",
     "finish",
     "frame",
     "illumination",
+    "lamps",
     "lighting",
     "lists",
     "maps",

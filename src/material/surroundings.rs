@@ -70,7 +70,7 @@ impl Counts {
         Self {
             has_occlusion: count(OCCLUSION..FIRST_MAP) > 0,
             maps: count(FIRST_MAP..FIRST_VOLUME) / 2,
-            volumes: count(FIRST_VOLUME..u32::MAX),
+            volumes: count(FIRST_VOLUME..FIRST_VOLUME + MOST_VOLUMES as u32),
         }
     }
 }

@@ -15,11 +15,22 @@ record! {
         pub intensity: f32 = 1.0,
         /// How it fades with distance. A directional light does not.
         pub attenuation: Attenuation = Attenuation::default(),
+        /// A lamp gives nothing beyond this distance, and fades smoothly to there.
+        pub range: Option<f32> = None,
         /// Whether it has a shadow map.
         pub shadows: bool = false,
         /// Multiplies the offset that keeps surfaces from shadowing themselves. Too little gives stripes, too
         /// much detaches shadows.
         pub shadow_bias: f32 = 1.0 => 0.0..=100.0,
+    }
+}
+
+impl Light {
+    /// The share of a lamp's light that gets this far. It mirrors `lamp_factors` in `shaders/illumination.wgsl`.
+    pub(crate) fn falloff(&self, distance: f32) -> f32 {
+        let Attenuation { constant, linear, quadratic } = self.attenuation;
+        let window = self.range.map_or(1.0, |range| (1.0 - (distance / range).powi(4)).max(0.0));
+        window * window / (constant + (linear + quadratic * distance) * distance).max(1.0)
     }
 }
 

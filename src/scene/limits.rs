@@ -17,6 +17,7 @@ pub(crate) const ARCHIVE_BYTES: u64 = 4 << 30;
 /// Past `SMALL_ARCHIVE_BYTES`, an archive may unpack to this many times its size.
 pub(crate) const ARCHIVE_RATIO: u64 = 100;
 pub(crate) const SMALL_ARCHIVE_BYTES: u64 = 128 << 20;
+/// Of those that are not sorted into the grid of lamps.
 pub(crate) const LIGHTS: usize = 128;
 pub(crate) const SHADOW_LIGHTS: usize = 8;
 /// The mirrors in one view that get a picture of their own. Mirrors in one plane count once.

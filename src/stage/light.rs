@@ -9,7 +9,7 @@ use bevy::prelude::*;
 
 use super::Options;
 use super::changes::{set_marker, take_changes};
-use crate::material::lights::WideCone;
+use crate::material::lights::{TextbookRange, WideCone};
 use crate::material::{FittedShadow, TextbookFalloff};
 use crate::scene::{Light, LightKind};
 
@@ -27,6 +27,7 @@ pub(super) struct Lamp {
     area: Option<RectLight>,
     cone: Option<WideCone>,
     falloff: Option<TextbookFalloff>,
+    range: Option<f32>,
     layers: Option<RenderLayers>,
 }
 
@@ -45,7 +46,12 @@ impl Lamp {
             shadow_map_near_z: SHADOW_NEAR,
             ..default()
         };
-        let mut lamp = Self { falloff: Some(light.attenuation.into()), layers: options.layers.clone(), ..default() };
+        let mut lamp = Self {
+            falloff: Some(light.attenuation.into()),
+            range: light.range,
+            layers: options.layers.clone(),
+            ..default()
+        };
         match light.kind {
             LightKind::Directional => {
                 let shadow_normal_bias = light.shadow_bias * DirectionalLight::DEFAULT_SHADOW_NORMAL_BIAS;
@@ -97,6 +103,7 @@ impl Lamp {
         set_marker(entity, self.area);
         set_marker(entity, self.cone);
         set_marker(entity, self.falloff);
+        set_marker(entity, self.range.map(TextbookRange));
         set_marker(entity, self.layers.clone());
     }
 
@@ -123,6 +130,9 @@ impl Lamp {
         amend!(area: RectLight; color, intensity, range, width, height);
         amend!(cone: WideCone; inner, outer);
         amend!(falloff: TextbookFalloff; constant, linear, quadratic);
+        if old.range != self.range {
+            set_marker(entity, self.range.map(TextbookRange));
+        }
         if old.layers != self.layers {
             set_marker(entity, self.layers.clone());
         }

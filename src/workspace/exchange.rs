@@ -63,6 +63,7 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
                 if let Some(light) = &mut node.light {
                     light.attenuation.linear /= transform.scale.x;
                     light.attenuation.quadratic /= transform.scale.x.powi(2);
+                    light.range = light.range.map(|range| range * transform.scale.x);
                 }
             });
             let root = match &adopted[..] {

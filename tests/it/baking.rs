@@ -9,11 +9,13 @@ fn scene(material: &str, mesh: &str) -> String {
     )
 }
 
-/// The share of pixels in which an exported file is unlike its scene.
-fn unlike(folder: &Folder, exported: &str, view: &str) -> f32 {
+/// The share of pixels in which an exported file is unlike its scene, within a margin.
+fn unlike(folder: &Folder, exported: &str, view: &str, margin: u32) -> f32 {
     folder.write("back.ron", scene("", &format!("source: File(path: {exported:?})")));
     let [live, back] = ["live.ron", "back.ron"].map(|file| folder.render(file, &format!("--size 80x80 --view {view}")));
-    differing(&live, &back, 20)
+    let inside =
+        |picture| image::imageops::crop_imm(picture, margin, margin, 80 - 2 * margin, 80 - 2 * margin).to_image();
+    differing(&inside(&live), &inside(&back), 20)
 }
 
 #[test]
@@ -33,12 +35,12 @@ fn what_a_format_cannot_hold_is_baked_unless_that_is_refused() {
         folder.write("live.ron", scene(&material, &format!("material: \"m\", mapping: ({mapping})")));
         for exported in ["out.glb", "out.obj"] {
             folder.run(&format!("convert live.ron -o {exported} --size 256"));
-            let share = unlike(&folder, exported, view);
+            let share = unlike(&folder, exported, view, 0);
             assert!(share < 0.02, "{share} of {exported} for {material} {mapping}");
         }
     }
     folder.write("live.ron", scene("diffuse_map: (source: Solid())", "material: \"m\""));
-    assert!(folder.run("convert live.ron -o out.obj --no-bake").1.contains("solid"));
+    assert!(folder.run("convert live.ron -o out.obj --no-bake").1.contains("cannot hold the diffuse map"));
 }
 
 #[test]
@@ -58,7 +60,8 @@ fn a_game_ready_model_looks_like_its_original_with_a_tenth_of_the_triangles() {
     folder.write("live.ron", scene(relief, "source: Sphere(sectors: 100, rings: 51), material: \"m\""));
     assert_eq!(folder.run("game-ready live.ron -o light.glb --triangles 1000 --size 256").1, "");
     assert!((900..=1000).contains(&folder.json("info light.glb")["triangles"].as_u64().unwrap()));
-    assert!(unlike(&folder, "light.glb", "normal") < 0.02 && unlike(&folder, "light.glb", "shaded") < 0.02);
+    // No map can give it the outline back.
+    assert!(unlike(&folder, "light.glb", "normal", 20) < 0.02 && unlike(&folder, "light.glb", "shaded", 20) < 0.02);
     folder.run("game-ready live.ron -o light.scene.ron --triangles 1000 --size 64");
     assert!(folder.path("light.A.normal.png").exists() && folder.read("light.scene.ron").contains("A original"));
 }

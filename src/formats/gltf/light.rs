@@ -33,6 +33,9 @@ pub(super) fn standard_values(light: &Light, distance: f32) -> Value {
     };
     let intensity = (light.intensity * peak * UNIT / dimming).max(0.0);
     let mut written = json!({"type": kind, "color": (light.color / peak).saturate(), "intensity": intensity});
+    if let Some(range) = light.range.filter(|range| *range > 0.0 && light.kind != LightKind::Directional) {
+        written["range"] = json!(range);
+    }
     if let Some((inner, outer)) = cone {
         written["spot"] =
             json!({"innerConeAngle": inner.min(outer * 0.999).to_radians(), "outerConeAngle": outer.to_radians()});
@@ -46,6 +49,7 @@ fn is_unchanged(light: &Light, found: &Value) -> bool {
         ("/type", Value::Null),
         ("/color", json!([1, 1, 1])),
         ("/intensity", json!(1)),
+        ("/range", Value::Null),
         ("/spot/innerConeAngle", json!(0)),
         ("/spot/outerConeAngle", json!(FRAC_PI_4)),
     ];
@@ -74,13 +78,11 @@ pub(super) fn of_node(node: &Value, document: &Document, import: &mut Import) ->
             return None;
         }
     };
-    if source["range"].is_number() {
-        import.model.warn("the range of lights was skipped");
-    }
     Some(Light {
         kind,
         color: color(&source["color"], 1.0),
         intensity: number(&source["intensity"], 1.0) / UNIT,
+        range: Some(number(&source["range"], 0.0)).filter(|range| *range > 0.0 && kind != LightKind::Directional),
         attenuation: Attenuation { constant: 0.0, linear: 0.0, quadratic: 1.0 },
         ..Light::default()
     })

@@ -73,7 +73,7 @@ impl Lights {
             };
             let from = |point: Vec3| {
                 let (way, ray) = (point - at.position, point - at.start);
-                let (distance, to_light, fading) = (way.length(), way.normalize_or_zero(), light.attenuation);
+                let (distance, to_light) = (way.length(), way.normalize_or_zero());
                 let cone = match light.kind {
                     LightKind::Spot { inner, outer } => {
                         let [inner, outer] = [inner.min(outer), outer].map(|degrees| degrees.to_radians().cos());
@@ -83,9 +83,7 @@ impl Lights {
                     LightKind::Area { .. } => (-to_light.dot(ahead)).max(0.0),
                     _ => 1.0,
                 };
-                let falloff =
-                    (fading.constant + (fading.linear + fading.quadratic * distance) * distance).max(1.0).recip();
-                arriving(to_light, cone * falloff, ray.normalize_or(Vec3::Y), ray.length())
+                arriving(to_light, cone * light.falloff(distance), ray.normalize_or(Vec3::Y), ray.length())
             };
             let share = match light.kind {
                 LightKind::Directional => arriving(-ahead, 1.0, -ahead, f32::INFINITY),

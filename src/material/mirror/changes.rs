@@ -12,7 +12,7 @@ use bevy::platform::collections::HashMap;
 use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
 
-use crate::material::lights::{TextbookFalloff, WideCone};
+use crate::material::lights::{TextbookFalloff, TextbookRange, WideCone};
 use crate::material::phong::PhongMaterial;
 use crate::scene::Slot;
 
@@ -74,6 +74,7 @@ struct Shining {
     is_shown: &'static InheritedVisibility,
     falloff: Option<&'static TextbookFalloff>,
     cone: Option<&'static WideCone>,
+    range: Option<&'static TextbookRange>,
 }
 
 #[derive(SystemParam)]
@@ -91,7 +92,7 @@ fn digest_place(place: &GlobalTransform) -> u64 {
     digest_numbers(&place.affine().to_cols_array())
 }
 
-fn digest_light(ShiningItem { light: (sun, point, spot, area), place, falloff, cone, .. }: ShiningItem) -> u64 {
+fn digest_light(ShiningItem { light: (sun, point, spot, area), place, falloff, cone, range, .. }: ShiningItem) -> u64 {
     let shine = |color: Color, has_shadows: bool, numbers: &[f32]| {
         (digest_numbers(&color.to_linear().to_f32_array()), has_shadows, digest_numbers(numbers))
     };
@@ -107,6 +108,7 @@ fn digest_light(ShiningItem { light: (sun, point, spot, area), place, falloff, c
         }),
         area.map(|area| shine(area.color, false, &[area.intensity, area.range, area.width, area.height])),
         falloff.map(|falloff| digest_numbers(&[falloff.constant, falloff.linear, falloff.quadratic])),
+        range.map(|range| range.0.to_bits()),
         cone.map(|cone| digest_numbers(&[cone.inner, cone.outer])),
     ))
 }

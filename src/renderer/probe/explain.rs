@@ -75,7 +75,11 @@ fn explain(
     let positions = shot.library.displaced(piece, &shape.mapping(piece, &mesh.mapping), material, world_from_object);
 
     let light = |(index, recorded): (usize, &RecordedLight)| {
-        let node = gathered.0.get(index).and_then(|light| stage.node_of_light(light.entity));
+        let node = gathered
+            .0
+            .get(index)
+            .filter(|_| index < crate::scene::limits::LIGHTS)
+            .and_then(|light| stage.node_of_light(light.entity));
         let is_area =
             node.and_then(|node| node.light).is_some_and(|light| matches!(light.kind, LightKind::Area { .. }));
         let factors = LightFactors {
@@ -87,13 +91,23 @@ fn explain(
             cone: recorded.cone,
             is_area,
         };
-        let map =
-            frame.shadow_maps.iter().find(|map| gathered.0.get(index).is_some_and(|light| light.entity == map.light));
+        let map = frame.shadow_maps.iter().find(|map| {
+            gathered
+                .0
+                .get(index)
+                .filter(|_| index < crate::scene::limits::LIGHTS)
+                .is_some_and(|light| light.entity == map.light)
+        });
         let ends = map.map(|map| &map.far_bounds).filter(|ends| !ends.is_empty());
+        let is_gouraud = material.shading == Shading::Gouraud;
         LightTerms {
             cascade: ends.map(|ends| (1 + ends.iter().filter(|end| **end <= fragment.depth).count(), ends.len())),
-            name: node.map_or("Lights summed at the vertices", |node| node.label()).to_owned(),
-            factors: (material.shading != Shading::Gouraud).then_some(factors),
+            name: node
+                .map_or(if is_gouraud { "Lights summed at the vertices" } else { "The other lamps" }, |node| {
+                    node.label()
+                })
+                .to_owned(),
+            factors: (!is_gouraud && node.is_some()).then_some(factors),
             shadow: recorded.shadow,
             diffuse: recorded.diffuse * fragment.diffuse_color.xyz(),
             specular: recorded.specular * fragment.specular_color.xyz(),
@@ -102,7 +116,7 @@ fn explain(
     let watched = Slot::ALL.into_iter().filter(|slot| *slot != Slot::Layer).find_map(|slot| {
         Some((slot, shot.library.prepared_texture(material, slot, shot.scene.color_space)?, material.map(slot)?))
     });
-    let lights = fragment.lights.iter().chain([&fragment.summed_at_vertices]).enumerate();
+    let lights = fragment.lights.iter().chain([&fragment.summed_lights]).enumerate();
     Some(Probe {
         name: node.label().to_owned(),
         triangle,

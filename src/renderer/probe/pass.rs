@@ -48,7 +48,7 @@ pub(super) struct Fragment {
     pub(super) mirrored: f32,
     pub(super) baked_light: Vec4,
     pub(super) lights: [RecordedLight; limits::LIGHTS],
-    pub(super) summed_at_vertices: RecordedLight,
+    pub(super) summed_lights: RecordedLight,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]

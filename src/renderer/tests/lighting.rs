@@ -97,14 +97,40 @@ fn backs_are_lit_from_their_own_side_also_when_mirrored() {
 }
 
 #[test]
-fn all_lights_up_to_the_limit_shine_and_more_are_warned_of() {
-    let lights = |count: usize| shot(&wall(MATTE, "", &lamp("kind: Point, intensity: 0.007").repeat(count)));
-    assert_colors(&draw(&lights(128)), 1, |at| {
-        Some(Vec3::splat(128.0 * 0.007 * (LAMP - at.extend(0.0)).normalize().z))
-    });
+fn hundreds_of_lamps_shine_each_within_its_range_and_the_probe_accounts_for_all() {
+    let places = (0..225).map(|index| vec3((index % 15) as f32 - 7.0, (index / 15) as f32 - 7.0, 0.7) / 7.0);
+    let lamps: Vec<(Vec3, f32)> = places.zip([0.25, 0.3, 0.4].into_iter().cycle()).collect();
+    let written = |(at, range): &(Vec3, f32)| {
+        let at = <(f32, f32, f32)>::from(*at);
+        format!(
+            "(transform: (translation: {at:?}), light: (kind: Point, intensity: 0.1, range: {range}, attenuation: (linear: 2))),"
+        )
+    };
+    let nodes = lamps.iter().map(written).collect::<String>() + &lamp("kind: Point, intensity: 0.1");
+    let lit = |at: Vec3| {
+        let share = |(lamp, range): &(Vec3, f32)| {
+            let distance = lamp.distance(at);
+            (1.0 - (distance / range).powi(4)).max(0.0).powi(2) / (1.0 + 2.0 * distance) * lamp.z / distance
+        };
+        Vec3::splat(0.1 * (lamps.iter().map(share).sum::<f32>() + (LAMP - at).normalize().z))
+    };
+    let many = shot(&wall(MATTE, "", &nodes));
+    assert_colors(&draw(&many), 1, |at| Some(lit(at.extend(0.0))));
+    for y in [5, 58] {
+        let probe = draw(&Shot { probed_pixel: Some(UVec2::new(30, y)), ..many.clone() }).probe.unwrap();
+        assert!(probe.lights.iter().map(|light| light.diffuse).sum::<Vec3>().abs_diff_eq(lit(probe.position), 1e-3));
+    }
+    let far = "(transform: (translation: (0, 0, 500)), light: (kind: Point, intensity: 0.002)),".repeat(250);
+    assert_colors(&draw(&shot(&wall(&format!("{MATTE} shading: Gouraud"), "", &far))), 1, |_| Some(Vec3::splat(0.5)));
+}
+
+#[test]
+fn too_many_suns_or_shadows_are_warned_of() {
     let warnings = |shot: Shot| shot.library.warnings(&shot.scene);
-    assert!(warnings(lights(128)).is_empty());
-    assert_eq!(warnings(lights(129)), ["the scene has 129 lights, but only 128 shine"]);
+    assert_eq!(
+        warnings(shot(&wall(MATTE, "", &lamp("").repeat(129)))),
+        ["the scene has 129 suns and area lights, but only 128 shine"]
+    );
     assert_eq!(
         warnings(shot(&wall(MATTE, "", &lamp("shadows: true").repeat(9)))),
         ["9 lights ask for shadows, but only 8 get them"]

@@ -124,10 +124,13 @@ impl Game {
 fn the_scene_example_equals_the_programs_render() {
     let mut game = Game::new("assets".as_ref(), scene_example::game);
     game.run_until(|game| game.count::<Mesh3d>() > 0);
-    let rendered = Folder::new().copy_from("assets").render("showcase.scene.ron", "--size 160x100");
-    let picture = game.picture();
-    let unlike = picture.enumerate_pixels().zip(rendered.pixels()).filter(|((.., a), b)| a != b);
-    assert_eq!(differing(&picture, &rendered, 1), 0.0, "{:?}", unlike.collect::<Vec<_>>());
+    let rendered = |samples: u8| {
+        Folder::new().copy_from("assets").render("showcase.scene.ron", &format!("--size 160x100 --samples {samples}"))
+    };
+    // With several samples, a few pixels of leaves behind leaves depend on the order in which they are drawn.
+    assert!(differing(&game.picture(), &rendered(4), 1) < 0.001);
+    *game.world().query::<&mut Msaa>().single_mut(game.app.world_mut()).unwrap() = Msaa::Off;
+    assert_eq!(differing(&game.picture(), &rendered(1), 1), 0.0);
 }
 
 #[test]

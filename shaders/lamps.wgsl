@@ -1,0 +1,40 @@
+// The lamps that `src/material/lamp_grid.rs` has sorted into cells.
+#define_import_path phongsmith::internal::lamps
+
+#import phongsmith::internal::frame::{frame, Light, KIND}
+
+@group(1) @binding(25) var lamp_texture: texture_2d<u32>;
+
+fn lamp_texel(index: u32) -> vec4<u32> {
+    return textureLoad(lamp_texture, vec2(index & 2047u, index >> 11u), 0);
+}
+
+fn lamp_word(index: u32) -> u32 {
+    let texel = lamp_texel(index >> 2u);
+    let pair = select(texel.xy, texel.zw, (index & 2u) != 0u);
+    return select(pair.x, pair.y, (index & 1u) != 0u);
+}
+
+// Two runs of words, each as its start and its length: the lamps that reach everywhere, and those of a point's cell.
+fn lamps_near(from_eye: vec3<f32>) -> vec4<u32> {
+    let place = (from_eye + frame.grid.eye) * frame.grid.inverse_cell;
+    let at = min(vec3<u32>(max(place, vec3(0.0))), frame.grid.cells - 1u);
+    let own = frame.grid.first_start + 1u + (at.z * frame.grid.cells.y + at.y) * frame.grid.cells.x + at.x;
+    let starts = vec2(lamp_word(frame.grid.first_start), lamp_word(own));
+    return vec4(starts.x, lamp_word(frame.grid.first_start + 1u) - starts.x, starts.y, lamp_word(own + 1u) - starts.y);
+}
+
+fn lamp_number(runs: vec4<u32>, index: u32) -> u32 {
+    return lamp_word(select(runs.z + index - runs.y, runs.x + index, index < runs.y));
+}
+
+fn grid_lamp(number: u32) -> Light {
+    let place = bitcast<vec4<f32>>(lamp_texel(4u * number));
+    let shine = lamp_texel(4u * number + 1u);
+    let fading = bitcast<vec4<f32>>(lamp_texel(4u * number + 2u));
+    let aim = bitcast<vec4<f32>>(lamp_texel(4u * number + 3u));
+    // Above its kind are the render layers that it is in.
+    let gain = frame.grid.exposure * f32(((shine.w >> 2u) & frame.grid.layers) != 0u);
+    let color = bitcast<vec3<f32>>(shine.xyz) * gain;
+    return Light(place.xyz - frame.grid.eye, f32(shine.w & KIND), color, place.w, fading.xyz, aim.xyz, fading.w, vec3(0.0), aim.w, vec3(0.0));
+}
