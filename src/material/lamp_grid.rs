@@ -21,6 +21,8 @@ const MOST_CELLS: f32 = 262_144.0;
 const UNSEEN: f32 = 0.5 / 255.0 / 12.92;
 /// A lamp that reaches this many times as far as most is read everywhere, and does not stretch the grid.
 const FAR_REACHING: f32 = 16.0;
+/// So is one that reaches past this, whose square would overflow.
+const FARTHEST: f32 = 1e15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct GridLamp {
@@ -70,7 +72,9 @@ impl Layout {
         let mut reaches: Vec<f32> = lamps.iter().map(|lamp| lamp.reach).filter(|reach| reach.is_finite()).collect();
         reaches.sort_by(f32::total_cmp);
         let usual = reaches.get(reaches.len() / 2).copied().unwrap_or(1.0).max(1e-9);
-        let is_local = |lamp: &&GridLamp| lamp.reach <= FAR_REACHING * usual;
+        let is_local = |lamp: &&GridLamp| {
+            lamp.reach <= FAR_REACHING * usual && lamp.position.abs().max_element() + lamp.reach < FARTHEST
+        };
         let corners =
             lamps.iter().filter(is_local).flat_map(|lamp| [lamp.position - lamp.reach, lamp.position + lamp.reach]);
         let bounds = Bounds::around(corners).or_unit();
@@ -180,7 +184,8 @@ mod tests {
         let mut place = || Vec3::new(100.0, 3.0, 100.0) * Vec3::from([(); 3].map(|()| random.f32()));
         let mut lamps: Vec<GridLamp> =
             (0..1000).map(|_| GridLamp { position: place(), reach: 1.0 + place().y, words: [0; 16] }).collect();
-        lamps[7].reach = f32::INFINITY;
+        (lamps[7].reach, lamps[8].position.x) = (f32::INFINITY, f32::MAX);
+        assert_eq!(Layout::of(&[GridLamp { reach: f32::MAX, ..lamps[0] }]).cells.min_element(), 1);
         let Layout { origin, cell, cells, words } = Layout::of(&lamps);
         let list = |cell: u32| &words[words[16_000 + cell as usize] as usize..words[16_001 + cell as usize] as usize];
         let mut read = 0;

@@ -29,7 +29,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, PictureError> {
     let is_rgb = matches!(header.format, Some(Format::R8G8B8_UNORM | Format::R8G8B8_SRGB));
     let layout = header.format.and_then(layout_of);
     if layout.is_none() && !is_rgb {
-        return transcode(bytes, width, height, header.format);
+        // The transcoder needs none of the keys and values, and can read past the end of damaged ones.
+        let without_keys = Header { index: ktx2::Index { kvd_byte_length: 0, ..header.index }, ..header };
+        return transcode(&[&without_keys.as_bytes(), rest].concat(), width, height, header.format);
     }
     let data = match header.supercompression_scheme {
         None => Cow::Borrowed(stored),

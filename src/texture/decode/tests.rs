@@ -166,3 +166,17 @@ fn a_plain_ktx2_is_read_and_a_huge_claim_is_refused() {
     assert_eq!(second_pixel(&file(2)), [30, 160, 60, 200]);
     assert!(matches!(decode(&file(1 << 30), true), Err(PictureError::TooLarge { .. })));
 }
+
+#[test]
+fn damage_to_the_parts_of_a_ktx2_that_are_not_needed_does_no_harm() {
+    let sound = include_bytes!("../../../fuzz/seeds/picture/uastc.ktx2");
+    let word = |at: usize| u32::from_le_bytes(sound[at..at + 4].try_into().unwrap()) as usize;
+    // The keys end within the padding of their first entry.
+    let (mut damaged, keys) = (sound.to_vec(), word(56));
+    damaged[60..64].copy_from_slice(&9u32.to_le_bytes());
+    damaged[keys..keys + 4].copy_from_slice(&5u32.to_le_bytes());
+    assert_eq!(decode(&damaged, true).unwrap(), decode(sound, true).unwrap());
+    // A block of 256 texels.
+    damaged[word(48) + 16] = 255;
+    drop(decode(&damaged, true));
+}
