@@ -14,6 +14,8 @@ lines = [line.split() for line in open(sys.argv[1])]
 points = numpy.array([line[1:4] for line in lines if line[:1] == ['v']], 'float32')
 faces = numpy.array([[int(word.split('/')[0]) - 1 for word in line[1:4]] for line in lines if line[:1] == ['f']])
 points, number = numpy.unique(points, axis=0, return_inverse=True)
+# xatlas takes the triangles of a small model for degenerate.
+points *= 100 / numpy.ptp(points)
 start = time.perf_counter()
 atlas, packing = xatlas.Atlas(), xatlas.PackOptions()
 packing.padding = 2
@@ -24,7 +26,7 @@ used, faces, uvs = atlas[0]
 xatlas.export('peer.obj', points[used], faces, uvs * [atlas.width, atlas.height] / max(atlas.width, atlas.height))";
 
 const CYCLES_SCRIPT: &str = "
-import bpy, time
+import bpy
 bpy.ops.wm.read_factory_settings(use_empty=True)
 for name in 'torus.obj', 'light.obj':
     bpy.ops.wm.obj_import(filepath=name)
@@ -36,10 +38,9 @@ material.use_nodes = True
 node = material.node_tree.nodes.active = material.node_tree.nodes.new('ShaderNodeTexImage')
 node.image = bpy.data.images.new('normals', 2048, 2048, is_data=True)
 scene = bpy.context.scene
-scene.render.engine, scene.cycles.samples = 'CYCLES', 1
+scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = 'CYCLES', 1, False
 bpy.ops.object.bake(type='NORMAL', use_selected_to_active=True, cage_extrusion=0.03, max_ray_distance=0.06, margin=4)
-node.image.filepath_raw = 'peer.png'
-node.image.save()";
+node.image.save_render('peer.png')";
 
 /// The milliseconds of a whole `unwrap`, with reading and writing.
 fn unwrap(model: &str) -> Outcome<f64> {

@@ -155,7 +155,7 @@ impl Renderer {
         let depth_range = self.arrange(shot)?;
         self.switch_camera_on()?;
         if self.window.is_some() {
-            let slicing = Slicing::new(self.expected_time(shot), shot.size, pipelines);
+            let slicing = Slicing::new(self.expected_time(shot), shot, pipelines);
             self.app.sub_app_mut(RenderApp).insert_resource(slicing);
         }
         self.draw_when_ready()?;

@@ -36,6 +36,8 @@ pub(crate) struct Shot {
     pub(crate) slot: StageSlot,
     pub(crate) size: UVec2,
     pub(crate) multisampled: bool,
+    /// The user is dragging, and waits for this picture more than for the window.
+    pub(crate) is_draft: bool,
     pub(crate) view: View,
     /// Gives the background an alpha of 0. It cannot go with an outline.
     pub(crate) is_transparent: bool,

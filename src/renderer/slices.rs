@@ -19,6 +19,7 @@ use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
 
 use super::gpu::Gpu;
 use super::probe::probe_pass;
+use super::shot::Shot;
 use crate::material::blending::{self, BlendPass, Plan, Step};
 use crate::material::sky_pass::SkyPass;
 use crate::material::slice::Slice;
@@ -27,6 +28,8 @@ use crate::material::slice::Slice;
 const PIECE_TIME: Duration = Duration::from_millis(40);
 /// Cutting costs time of its own, so a frame this short goes whole.
 const WHOLE_TIME: Duration = Duration::from_millis(100);
+/// During a drag the window draws between any two pieces, which would make a draft several times as slow.
+const WHOLE_DRAFT_TIME: Duration = Duration::from_millis(600);
 const MOST_PIECES: u32 = 48;
 /// For a frame whose time cannot be guessed.
 const CAUTIOUS_PIECES: u32 = 16;
@@ -46,13 +49,13 @@ pub(super) struct Slicing {
 }
 
 impl Slicing {
-    pub(super) fn new(expected: Option<Duration>, size: UVec2, known_pipelines: usize) -> Self {
+    pub(super) fn new(expected: Option<Duration>, shot: &Shot, known_pipelines: usize) -> Self {
         let pieces = match expected {
             None => CAUTIOUS_PIECES,
-            Some(time) if time <= WHOLE_TIME => 1,
+            Some(time) if time <= if shot.is_draft { WHOLE_DRAFT_TIME } else { WHOLE_TIME } => 1,
             Some(time) => (time.div_duration_f32(PIECE_TIME).ceil() as u32).min(MOST_PIECES),
         };
-        let pixels = size.as_u64vec2().element_product();
+        let pixels = shot.size.as_u64vec2().element_product();
         Self { pieces, known_pipelines, pixels, microseconds_given_away: AtomicU64::new(0) }
     }
 

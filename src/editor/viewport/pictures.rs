@@ -79,7 +79,9 @@ pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
             library,
             slot,
             size: (view.pixels().as_vec2() * scale).ceil().as_uvec2(),
-            multisampled: !pace.is_draft,
+            // Fewer samples would have every pipeline compiled again at the first drag.
+            multisampled: true,
+            is_draft: pace.is_draft,
             view: view.drawn_as,
             is_transparent: false,
             outline: Some(Outline { nodes: workspace.document.selection.ids.clone(), width: outline_width }),
