@@ -46,6 +46,8 @@ fn run_process(program: &str, arguments: &str) -> Outcome<[f64; 2]> {
     let start = Instant::now();
     let mut command = Command::new("time");
     command.args(["-f", "%M", "-o", "memory", program]).args(arguments.split(' ')).stdout(Stdio::null());
+    // Blender would find relative paths from there.
+    command.env_remove("PWD");
     if !command.status()?.success() {
         return Err(format!("{program} {arguments} failed").into());
     }

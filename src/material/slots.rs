@@ -7,7 +7,7 @@ use bevy::prelude::*;
 
 use crate::scene::{self, Filter, Map, MapSource, ReflectionOf, Slot, SolidPattern, Wrap};
 
-/// [`MapSettings`] for each [`Slot`], and the settings for which [`PhongMaterial`] has no field.
+/// [`MapSettings`] for each [`Slot`], and the settings for which `PhongMaterial` has no field.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
 pub struct SlotSettings([MapSettings; Slot::ALL.len()], Additions);
 
