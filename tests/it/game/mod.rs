@@ -129,7 +129,11 @@ fn the_scene_example_equals_the_programs_render() {
     };
     // With several samples, a few pixels of leaves behind leaves depend on the order in which they are drawn.
     assert!(differing(&game.picture(), &rendered(4), 1) < 0.001);
-    *game.world().query::<&mut Msaa>().single_mut(game.app.world_mut()).unwrap() = Msaa::Off;
+    *game
+        .world()
+        .query_filtered::<&mut Msaa, With<phongsmith::PhongSceneLook>>()
+        .single_mut(game.app.world_mut())
+        .unwrap() = Msaa::Off;
     assert_eq!(differing(&game.picture(), &rendered(1), 1), 0.0);
 }
 
