@@ -42,8 +42,8 @@ impl Pace {
         }
     }
 
-    /// The share of the full size that the next picture has.
-    fn next_scale(&mut self, context: &mut Context, needs_every_pixel: bool) -> f32 {
+    /// The share of the full size that the next picture has, if it is a draft.
+    fn next_draft(&mut self, context: &mut Context, stays_sharp: bool) -> Option<f32> {
         let frames = context.painter.viewport_frames;
         if std::mem::replace(&mut self.frames_seen, frames) != frames
             && let Some(painted) = context.painter.painted(&Canvas::Viewport)
@@ -57,9 +57,9 @@ impl Pace {
         }
         let is_pressed = context.egui.input(|input| input.pointer.any_down());
         let is_held = is_pressed && (self.is_draft || context.workspace.document.is_in_gesture());
-        self.is_draft = (unsettled.is_some() || is_held) && self.coarseness > 0 && !needs_every_pixel;
+        self.is_draft = (unsettled.is_some() || is_held) && self.coarseness > 0 && !stays_sharp;
         context.output.is_draft = self.is_draft;
-        if self.is_draft { SCALES[self.coarseness] } else { 1.0 }
+        self.is_draft.then_some(SCALES[self.coarseness])
     }
 }
 
@@ -69,11 +69,11 @@ pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
     let Some(drawable) = &workspace.drawable else { return };
     let is_probed = |pixel: &glam::UVec2| workspace.is_in_sight(Topic::Probe) && pixel.cmplt(view.pixels()).all();
     let probed_pixel = view.probed_pixel.filter(is_probed);
-    let scale = pace.next_scale(context, probed_pixel.is_some());
-    let full_shadow = drawable.scene.shadows.size;
-    let draft_shadow = 1 << ((full_shadow as f32 * scale) as u32).max(full_shadow.min(256)).max(1).ilog2();
-    let outline_width = 2 * ((view.pixels_per_point * scale).round() as u32).max(1);
-    let order_of = |Snapshot { scene, library }, slot, probed_pixel: Option<glam::UVec2>| {
+    let (full_shadow, shows_grid) = (drawable.scene.shadows.size, context.preferences.shows_grid);
+    let order_of = |Snapshot { scene, library }, slot, probed_pixel: Option<glam::UVec2>, draft: Option<f32>| {
+        let scale = draft.unwrap_or(1.0);
+        let draft_shadow = 1 << ((full_shadow as f32 * scale) as u32).max(full_shadow.min(256)).max(1).ilog2();
+        let outline_width = 2 * ((view.pixels_per_point * scale).round() as u32).max(1);
         let shot = Shot {
             scene,
             library,
@@ -81,28 +81,30 @@ pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
             size: (view.pixels().as_vec2() * scale).ceil().as_uvec2(),
             // Fewer samples would have every pipeline compiled again at the first drag.
             multisampled: true,
-            is_draft: pace.is_draft,
+            is_draft: draft.is_some(),
             view: view.drawn_as,
             is_transparent: false,
             outline: Some(Outline { nodes: workspace.document.selection.ids.clone(), width: outline_width }),
-            shows_grid: context.preferences.shows_grid,
+            shows_grid,
             probed_pixel,
             shadow_map_of: None,
             stays_on_gpu: probed_pixel.is_none(),
         };
-        Order { shot, camera: view.camera, shadow_size: if pace.is_draft { draft_shadow } else { full_shadow } }
+        Order { shot, camera: view.camera, shadow_size: if draft.is_some() { draft_shadow } else { full_shadow } }
     };
-    let main = match split.sides(workspace, drawable) {
-        Some([left, right]) => {
-            context.painter.want(Canvas::Comparison, order_of(right, StageSlot::Comparison, None));
-            left
-        }
-        None => {
-            context.painter.give_up(&Canvas::Comparison);
-            drawable.clone()
-        }
+    let (main, other) = match split.sides(workspace, drawable) {
+        Some([left, right]) => (left, Some(right)),
+        None => (drawable.clone(), None),
     };
-    context.painter.want(Canvas::Viewport, order_of(main, StageSlot::Main, probed_pixel));
+    // A picture that was slow to come is not followed by a draft of the same view.
+    let sharp = order_of(main.clone(), StageSlot::Main, probed_pixel, None);
+    let is_shown_sharp = context.painter.painted(&Canvas::Viewport).is_some_and(|painted| painted.order == sharp);
+    let draft = pace.next_draft(context, probed_pixel.is_some() || is_shown_sharp);
+    match other {
+        Some(right) => context.painter.want(Canvas::Comparison, order_of(right, StageSlot::Comparison, None, draft)),
+        None => context.painter.give_up(&Canvas::Comparison),
+    }
+    context.painter.want(Canvas::Viewport, order_of(main, StageSlot::Main, probed_pixel, draft));
 }
 
 pub(super) fn show(ui: &Ui, rect: Rect, context: &Context, split: &Split) {
