@@ -1,8 +1,14 @@
 # shellcheck shell=bash
-# The Debian packages that the other scripts need.
+# The packages that the other scripts need.
 
 # A C compiler for ufbx, Vulkan with Mesa's drivers (lavapipe draws where there is no GPU), and what a window loads.
 run_packages=(gcc libc6-dev libvulkan1 mesa-vulkan-drivers libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0 libxrandr2)
 # A display of the tests' own, and what drives and photographs it.
 # shellcheck disable=SC2034
 test_packages=("${run_packages[@]}" xvfb xdotool)
+
+# ESLint, and the library that drives Chromium.
+install_web_tools() {
+    command -v npm >/dev/null || scripts/install-packages npm
+    npm --prefix web install --silent --no-package-lock --no-audit --no-fund --ignore-scripts
+}

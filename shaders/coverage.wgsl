@@ -37,6 +37,15 @@ fn covered_samples(surface: Surface, in: Varyings) -> u32 {
     return select(samples, ALL_SAMPLES, share > 0.995);
 }
 
+fn share_of(samples: u32) -> f32 {
+    // WebGL2 has no function that counts bits.
+    var count = 0u;
+    for (var index = 0u; index < SAMPLE_COUNT; index++) {
+        count += (samples >> index) & 1u;
+    }
+    return f32(count) / f32(SAMPLE_COUNT);
+}
+
 // Glass fills `alpha` of each block of 4x4 texels, and `shadow.wgsl` averages just such a block. There are five orders
 // of filling, from orthogonal Latin squares, so that the light behind two panes is the product of their shares.
 fn blocks_light(alpha: f32, pixel: vec2<f32>, pane: u32) -> bool {

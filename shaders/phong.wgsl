@@ -10,7 +10,7 @@
 #import phongsmith::internal::mirror::{has_reflection, reflected_color}
 #endif
 #ifdef MAY_DISCARD
-#import phongsmith::internal::coverage::covered_samples
+#import phongsmith::internal::coverage::{covered_samples, share_of}
 #endif
 #ifdef PROBE_LIGHT
 #import phongsmith::internal::surroundings::{Facing, indirect_light}
@@ -126,7 +126,9 @@ fn finished(given: vec4<f32>, in: Varyings) -> vec4<f32> {
 struct Output {
     @location(0) color: vec4<f32>,
 #ifdef CUTS_SAMPLES
+#ifndef WEBGL2
     @builtin(sample_mask) samples: u32,
+#endif
 #endif
 }
 
@@ -155,9 +157,6 @@ fn fragment(
     if covered == 0u {
         discard;
     }
-#ifdef CUTS_SAMPLES
-    out.samples = covered;
-#endif
 #endif
 #ifdef PROBE
     begin_record(all(floor(in.clip.xy) == frame.probed_pixel), in.facts);
@@ -218,6 +217,13 @@ fn fragment(
     color = vec4(select(shown, color.rgb, frame.is_capture > 0.0), color.a);
 #endif
     out.color = finished(color, in);
+#ifdef CUTS_SAMPLES
+#ifdef WEBGL2
+    out.color.a = share_of(covered);
+#else
+    out.samples = covered;
+#endif
+#endif
 #ifdef OIT_ENABLED
     oit_draw(in.clip, out.color);
     discard;

@@ -1,6 +1,6 @@
 // Makes a mirror picture's mips, and the light that a sky gives. `src/material/resample.rs` runs it.
 
-#ifdef SKY_LIGHT
+#ifdef FROM_CUBE
 @group(0) @binding(0) var source: texture_cube<f32>;
 #else
 @group(0) @binding(0) var source: texture_2d<f32>;
@@ -20,15 +20,15 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
     return Corner(vec4(uv * vec2(2.0, -2.0) + vec2(-1.0, 1.0), 0.0, 1.0), uv, index / 3u);
 }
 
-#ifdef SKY_LIGHT
-const SIDE: u32 = 16u;
-
 // The point of the cube from −1 to 1 at a place in a face, by OpenGL's table.
 fn on_cube(face: u32, uv: vec2<f32>) -> vec3<f32> {
     let at = uv * 2.0 - 1.0;
     let way = select(1.0, -1.0, (face & 1u) == 1u);
     return select(select(vec3(way * at.x, -at.y, way), vec3(at.x, way, way * at.y), face < 4u), vec3(way, -at.y, -way * at.x), face < 2u);
 }
+
+#ifdef SKY_LIGHT
+const SIDE: u32 = 16u;
 
 // The mean over the half sphere, each texel weighted by its solid angle and its cosine.
 @fragment
@@ -44,14 +44,19 @@ fn fragment(in: Corner) -> @location(0) vec4<f32> {
     return sum / sum.w;
 }
 #else
+fn read(in: Corner, step: vec2<f32>) -> vec4<f32> {
+#ifdef FROM_CUBE
+    return textureSampleLevel(source, reader, on_cube(in.face, in.uv + step), 0.0);
+#else
+    return textureSampleLevel(source, reader, in.uv + step, 0.0);
+#endif
+}
+
 // Weights of 1, 3, 3, 1 along each axis.
 @fragment
 fn fragment(in: Corner) -> @location(0) vec4<f32> {
     let step = 0.75 / vec2<f32>(textureDimensions(source));
     let across = vec2(-step.x, step.y);
-    return 0.25 * (
-        textureSampleLevel(source, reader, in.uv + step, 0.0) + textureSampleLevel(source, reader, in.uv - step, 0.0)
-        + textureSampleLevel(source, reader, in.uv + across, 0.0) + textureSampleLevel(source, reader, in.uv - across, 0.0)
-    );
+    return 0.25 * (read(in, step) + read(in, -step) + read(in, across) + read(in, -across));
 }
 #endif

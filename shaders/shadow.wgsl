@@ -35,7 +35,11 @@ fn box_reads(at: f32, inverse_size: f32) -> mat2x3<f32> {
 }
 
 fn compare_flat(uv: vec2<f32>, layer: i32, depth: f32) -> f32 {
+#ifdef NO_ARRAY_TEXTURES_SUPPORT
+    return textureSampleCompareLevel(directional_shadow_textures, directional_shadow_textures_comparison_sampler, uv, depth);
+#else
     return textureSampleCompareLevel(directional_shadow_textures, directional_shadow_textures_comparison_sampler, uv, layer, depth);
+#endif
 }
 
 fn compare_three(us: vec3<f32>, v: f32, layer: i32, depth: f32) -> vec3<f32> {
@@ -89,7 +93,11 @@ fn major_axis(v: vec3<f32>) -> f32 {
 
 fn compare_cube(index: u32, from_light: vec3<f32>) -> f32 {
     let depth = frame.shadows[index].near / major_axis(from_light);
+#ifdef NO_CUBE_ARRAY_TEXTURES_SUPPORT
+    return textureSampleCompareLevel(point_shadow_textures, point_shadow_textures_comparison_sampler, from_light * vec3(1.0, 1.0, -1.0), depth);
+#else
     return textureSampleCompareLevel(point_shadow_textures, point_shadow_textures_comparison_sampler, from_light * vec3(1.0, 1.0, -1.0), i32(frame.shadows[index].layer), depth);
+#endif
 }
 
 fn compare_cube_row(index: u32, start: vec3<f32>, across: vec3<f32>, u: mat2x3<f32>) -> f32 {
@@ -119,6 +127,21 @@ fn disc_point(tap: u32, count: f32) -> vec2<f32> {
     return vec2(cos(angle), sin(angle)) * sqrt((f32(tap) + 0.5) / count);
 }
 
+// The receiver's distance over the blocker's, less one: the penumbra's width in widths of the light.
+fn blocker_spread(index: u32, point: vec3<f32>, tap: u32) -> f32 {
+#ifdef NO_CUBE_ARRAY_TEXTURES_SUPPORT
+    // WebGL2 can only compare with a depth, so this counts how many steps nearer to the light are still in shadow.
+    var steps = 0.0;
+    for (var nearer = 0.0; nearer < 4.0; nearer += 1.0) {
+        steps += 1.0 - compare_cube(index, point / (1.0 + 0.3 * (nearer + fract(0.618 * f32(tap)))));
+    }
+    return (1.0 - compare_cube(index, point)) * max(0.3 * steps, 0.001);
+#else
+    let stored = textureSampleLevel(point_shadow_textures, depth_sampler, point * vec3(1.0, 1.0, -1.0), i32(frame.shadows[index].layer), 0i);
+    return stored * major_axis(point) / frame.shadows[index].near - 1.0;
+#endif
+}
+
 // Percentage-closer soft shadows (Fernando 2005). Taps slide along the receiver's plane, so it cannot shadow itself.
 fn area_shadow(index: u32, from_light: vec3<f32>, normal: vec3<f32>) -> f32 {
     let light = frame.lights[index];
@@ -127,9 +150,7 @@ fn area_shadow(index: u32, from_light: vec3<f32>, normal: vec3<f32>) -> f32 {
     var blockers = vec2(0.0);
     for (var tap = 0u; tap < 24u; tap++) {
         let point = from_light + sides * disc_point(tap, 24.0) * 0.8;
-        let stored = textureSampleLevel(point_shadow_textures, depth_sampler, point * vec3(1.0, 1.0, -1.0), i32(frame.shadows[index].layer), 0i);
-        // The receiver's distance over the blocker's, less one: the penumbra's width in widths of the light.
-        let spread = stored * major_axis(point) / frame.shadows[index].near - 1.0;
+        let spread = blocker_spread(index, point, tap);
         blockers += select(vec2(0.0), vec2(spread, 1.0), spread > 0.0);
     }
     let penumbra = clamp(blockers.x / max(blockers.y, 1.0), 0.01, 0.8);

@@ -49,30 +49,19 @@ struct Interpolants {
     @location(1) normal: vec4<f32>,
     @location(6) @interpolate(flat) facts: vec4<u32>,
 #ifdef READS_UVS
-#ifdef AFFINE
-    @location(2) @interpolate(linear) uvs: vec4<f32>,
-#else ifdef ONLY_INNER_UVS
+#ifdef CENTROID_UVS
     @location(2) @interpolate(perspective, centroid) uvs: vec4<f32>,
 #else
     @location(2) uvs: vec4<f32>,
 #endif
 #endif
 #ifdef INNER_UVS
-#ifdef AFFINE
-    @location(7) @interpolate(linear, centroid) inner_uvs: vec4<f32>,
-    @location(13) @interpolate(linear, centroid) inner_one: f32,
-#else
     @location(7) @interpolate(perspective, centroid) inner_uvs: vec4<f32>,
     // 1 at each vertex. Some drivers correct for perspective at the pixel's centre, and dividing by this undoes that.
     @location(13) @interpolate(perspective, centroid) inner_one: f32,
 #endif
-#endif
 #ifdef READS_OBJECT_SPACE
-#ifdef AFFINE
-    @location(3) @interpolate(linear) object_position: vec3<f32>,
-#else
     @location(3) object_position: vec3<f32>,
-#endif
     // With the second weight.
     @location(4) object_normal: vec4<f32>,
 #endif
@@ -104,9 +93,20 @@ struct Interpolants {
 #endif
 }
 
+// Affine mapping undoes the correction for perspective, as WebGL2 cannot switch it off. The vertex stage multiplies by
+// its w, and the fragment stage by its own, which is the inverse.
+fn flattening(clip: vec4<f32>) -> f32 {
+#ifdef AFFINE
+    return clip.w;
+#else
+    return 1.0;
+#endif
+}
+
 fn sent(in: Varyings) -> Interpolants {
     var out: Interpolants;
     out.clip = in.clip;
+    let w = flattening(in.clip);
 #ifdef HAS_CORNERS
     out.from_eye = vec4(in.from_eye, in.weights.x);
 #else
@@ -118,15 +118,15 @@ fn sent(in: Varyings) -> Interpolants {
     out.normal = vec4(in.normal, in.plane);
 #endif
 #ifdef INNER_UVS
-    out.inner_uvs = in.uvs;
-    out.inner_one = 1.0;
+    out.inner_uvs = in.uvs * w;
+    out.inner_one = w;
 #endif
     out.facts = in.facts;
 #ifdef READS_UVS
-    out.uvs = in.uvs;
+    out.uvs = in.uvs * w;
 #endif
 #ifdef READS_OBJECT_SPACE
-    out.object_position = in.object_position;
+    out.object_position = in.object_position * w;
     out.object_normal = vec4(in.object_normal, in.weights.y);
 #endif
 #ifdef HAS_COLORS
@@ -160,18 +160,19 @@ fn sent(in: Varyings) -> Interpolants {
 fn received(in: Interpolants) -> Varyings {
     var out: Varyings;
     out.clip = in.clip;
+    let w = flattening(in.clip);
     out.from_eye = in.from_eye.xyz;
     out.normal = in.normal.xyz;
     out.facts = in.facts;
 #ifdef READS_UVS
-    out.uvs = in.uvs;
-    out.inner_uvs = in.uvs;
+    out.uvs = in.uvs * w;
+    out.inner_uvs = out.uvs;
 #endif
 #ifdef INNER_UVS
     out.inner_uvs = in.inner_uvs / in.inner_one;
 #endif
 #ifdef READS_OBJECT_SPACE
-    out.object_position = in.object_position;
+    out.object_position = in.object_position * w;
     out.object_normal = in.object_normal.xyz;
     out.weights.y = in.object_normal.w;
 #endif

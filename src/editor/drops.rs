@@ -7,8 +7,8 @@ use egui::{Rect, Ui};
 
 use crate::formats::{Disk, Files};
 use crate::library::open::whole_path;
+use crate::library::picture_names::is_picture;
 use crate::scene::paths;
-use crate::workspace::picture_names::is_picture;
 
 /// The pointer's place is not reported while files are dragged, so a drop waits this long for it to be known again.
 const SETTLING: Duration = Duration::from_millis(150);

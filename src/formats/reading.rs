@@ -7,6 +7,10 @@ use crate::scene::{paths, text};
 /// Of one model in several formats, the first here keeps the most.
 pub(crate) const EXTENSIONS: [&str; 9] = ["glb", "gltf", "fbx", "dae", "obj", "3mf", "ply", "stl", "off"];
 
+pub(crate) fn is_model(path: &str) -> bool {
+    EXTENSIONS.contains(&paths::extension(path).as_str())
+}
+
 pub(crate) fn is_archive(path: &str) -> bool {
     paths::extension(path) == "zip"
 }

@@ -5,6 +5,7 @@ mod bounds;
 mod eye;
 mod flats;
 pub(crate) mod normals;
+pub(crate) mod parallel;
 pub(crate) mod primitives;
 pub(crate) mod projection;
 pub(crate) mod raster;

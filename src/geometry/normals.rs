@@ -1,9 +1,9 @@
 //! Normals for meshes that have none.
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::Geometry;
+use super::parallel::*;
 use super::weld::{self, Splitter};
 
 /// Faces that meet at a sharper angle keep their own normals. Below 45°, so that a chamfer stays crisp.

@@ -1,9 +1,9 @@
 //! Rays, for picking.
 
 use glam::{Affine3A, Vec3};
-use rayon::prelude::*;
 
 use super::Bounds;
+use super::parallel::*;
 
 /// Distances are in lengths of `direction`, so they stay the same when the ray is transformed.
 #[derive(Clone, Copy, Debug)]

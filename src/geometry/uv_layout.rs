@@ -1,8 +1,8 @@
 //! Texture coordinates with a topology of their own, so that a seam can split what the mesh joins.
 
 use glam::{Vec2, Vec3};
-use rayon::prelude::*;
 
+use super::parallel::*;
 use super::projection::Projector;
 use super::weld::{self, Splitter};
 use super::{CHUNK, Geometry};
@@ -56,7 +56,7 @@ impl UvLayout {
             let torn = (0..triangles.len()).filter(|at| !is_whole(&triangles[*at]));
             torn.map(|at| chunk * CHUNK + at).collect::<Vec<_>>()
         };
-        let (torn, mut corners): (Vec<usize>, _) = rayon::join(
+        let (torn, mut corners): (Vec<usize>, _) = join(
             || geometry.triangles().par_chunks(CHUNK).enumerate().flat_map_iter(torn_in).collect(),
             || geometry.indices.clone(),
         );

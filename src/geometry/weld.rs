@@ -5,8 +5,8 @@ use std::hash::{BuildHasher, Hash};
 use bevy::platform::collections::{HashMap, HashTable};
 use bevy::platform::hash::FixedHasher;
 use glam::{Vec2, Vec3};
-use rayon::prelude::*;
 
+use super::parallel::*;
 use super::{CHUNK, Geometry};
 
 /// Equal for equal numbers: adding zero turns −0 into 0.

@@ -6,14 +6,14 @@ pub(crate) mod baking;
 mod collect;
 #[cfg(feature = "editor")]
 pub(crate) mod export;
-#[cfg(feature = "editor")]
 pub(crate) mod open;
 #[cfg(feature = "inspector")]
-pub(crate) mod relief;
+pub(crate) mod picture_names;
 #[cfg(feature = "inspector")]
+pub(crate) mod relief;
+#[cfg(all(feature = "inspector", not(target_arch = "wasm32")))]
 pub(crate) mod save;
 mod shape;
-#[cfg(feature = "editor")]
 mod studio;
 mod survey;
 #[cfg(feature = "editor")]
@@ -25,10 +25,10 @@ mod uv_edits;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use rayon::prelude::*;
 pub(crate) use shape::{Piece, Shape};
 
 use crate::formats::{self, Derived, Files, Model, Progress, ReadError, contain_panics, malformed};
+use crate::geometry::parallel::*;
 use crate::scene::{Map, MapSource, Material, Scene, SkySource, Slot, digest, limits, paths, tree};
 use crate::texture::sky::Sky;
 use crate::texture::{Level, Texture, Usage, decode, patterns};
@@ -112,16 +112,16 @@ impl Library {
             || scene.environment.iter().any(|sky| !self.skies.contains_key(&digest(&sky.source)))
     }
 
-    /// Reads all that it lacks. What fails, or is cancelled, is kept as an error and shows in the warnings.
-    pub(crate) fn load(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
+    pub(crate) fn load_models(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
         let paths: Vec<&str> =
             Self::model_paths(scene).into_iter().filter(|path| !self.models.contains_key(*path)).collect();
-        self.models.par_extend(
-            paths
-                .into_par_iter()
-                .map(|path| (path.to_owned(), formats::read_model(path, files, progress).map(Arc::new))),
-        );
+        let read = |path: &str| (path.to_owned(), formats::read_model(path, files, progress).map(Arc::new));
+        self.models.extend(paths.into_par_iter().map(read).collect::<Vec<_>>());
+    }
 
+    /// Reads all that it lacks. What fails, or is cancelled, is kept as an error and shows in the warnings.
+    pub(crate) fn load(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
+        self.load_models(scene, files, progress);
         let maps: Vec<(TextureKey, &Map)> =
             self.maps(scene).into_iter().filter(|(key, _)| !self.textures.contains_key(key)).collect();
         let sky = scene
@@ -129,7 +129,7 @@ impl Library {
             .as_ref()
             .map(|sky| &sky.source)
             .filter(|source| !self.skies.contains_key(&digest(*source)));
-        let (textures, sky): (Vec<_>, _) = rayon::join(
+        let (textures, sky): (Vec<_>, _) = join(
             || maps.into_par_iter().map(|(key, map)| (key, self.load_texture(map, key.1, files, progress))).collect(),
             || {
                 sky.map(|source| {

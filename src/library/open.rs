@@ -103,7 +103,7 @@ impl Library {
         scene
     }
 
-    fn studio_scene(&self, model: &Model) -> Scene {
+    pub(crate) fn studio_scene(&self, model: &Model) -> Scene {
         let mut scene = self.plain_scene(model);
         self.set_up_studio(&mut scene);
         scene

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 
 use glam::{Affine3A, Vec2, Vec3};
-use rayon::prelude::*;
 
 use super::{Library, Piece};
 use crate::geometry::Ray;
+use crate::geometry::parallel::*;
 use crate::geometry::projection::Projector;
 use crate::scene::{MapSource, Mapping, Material, NodeId, Scene, Slot, UvProjection, pole_rows};
 use crate::texture::solid::solid_value;

@@ -261,7 +261,7 @@ impl PhongKey {
         let frame_group::Contents { lists, surroundings, lamps, .. } = self.frame_contents();
         let flags = [
             ("INNER_UVS", keeps_inside && !lights_back),
-            ("ONLY_INNER_UVS", keeps_inside && lights_back),
+            ("CENTROID_UVS", keeps_inside && lights_back && !self.affine),
             ("WORLD_MAPPING", mappings.clone().any(|code| code & IN_WORLD != 0)),
             ("DIFFUSE_COVERS", covers(Slot::Diffuse)),
             ("ALPHA_COVERS", covers(Slot::Alpha)),

@@ -29,6 +29,7 @@ mod sky_light;
 pub(crate) mod sky_pass;
 pub(crate) mod slice;
 mod slots;
+mod spare_suns;
 mod surroundings;
 mod uniform;
 mod view_group;
@@ -81,6 +82,7 @@ impl Plugin for PhongPlugin {
                 roles::find_roles
                     .after(VisibilitySystems::CalculateBounds)
                     .after(VisibilitySystems::VisibilityPropagate),
+                spare_suns::hide_spare_suns.after(VisibilitySystems::MarkNewlyHiddenEntitiesInvisible),
                 shadow_fit::fit_shadows
                     .after(SimulationLightSystems::UpdateDirectionalLightCascades)
                     .after(VisibilitySystems::CheckVisibility)

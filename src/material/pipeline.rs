@@ -85,6 +85,9 @@ impl Material for PhongMaterial {
             descriptor.layout[0] = view_group::layout(is_blended_by_bevy);
             descriptor.layout[1] = key.frame_contents().layout();
         }
+        if view_group::IS_WEBGL2 && cuts && !is_prepass && descriptor.multisample.count > 1 {
+            cover_by_alpha(descriptor);
+        }
         if key.frame.view == View::Overdraw {
             count_every_fragment(descriptor);
         }
@@ -92,6 +95,14 @@ impl Material for PhongMaterial {
             mark_through_blending(descriptor);
         }
         Ok(())
+    }
+}
+
+/// WebGL2 has no sample mask, so a cut-out gives its share as alpha, which must not reach the picture.
+fn cover_by_alpha(descriptor: &mut RenderPipelineDescriptor) {
+    descriptor.multisample.alpha_to_coverage_enabled = true;
+    for target in descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten() {
+        target.write_mask = ColorWrites::COLOR;
     }
 }
 

@@ -14,6 +14,8 @@ const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Job {
     Halve,
+    /// WebGL2 cannot read one face as a flat picture.
+    HalveCube,
     SkyLight,
 }
 
@@ -39,6 +41,20 @@ impl Canvas {
         let dimension = is_cube.then_some(TextureViewDimension::Cube);
         Self { view: texture.create_view(&TextureViewDescriptor { dimension, ..default() }), texture }
     }
+
+    pub(super) fn halving(&self) -> Job {
+        if self.texture.depth_or_array_layers() == 1 { Job::Halve } else { Job::HalveCube }
+    }
+
+    /// One mip of all layers.
+    pub(super) fn level(&self, level: u32) -> TextureView {
+        self.texture.create_view(&TextureViewDescriptor {
+            dimension: (self.halving() == Job::HalveCube).then_some(TextureViewDimension::Cube),
+            base_mip_level: level,
+            mip_level_count: Some(1),
+            ..default()
+        })
+    }
 }
 
 /// One mip of one layer.
@@ -57,13 +73,13 @@ pub(super) fn part_of(texture: &Texture, layer: u32, level: u32) -> TextureView 
 pub(super) struct Resampler {
     /// Trilinear, and clamped at the edges.
     pub(super) sampler: Sampler,
-    pipelines: [OnceLock<CachedRenderPipelineId>; 2],
+    pipelines: [OnceLock<CachedRenderPipelineId>; 3],
 }
 
 impl Job {
     fn layout(self) -> BindGroupLayoutDescriptor {
         let kind = TextureSampleType::Float { filterable: true };
-        let source = if self == Self::SkyLight { texture_cube(kind) } else { texture_2d(kind) };
+        let source = if self == Self::Halve { texture_2d(kind) } else { texture_cube(kind) };
         let entries = (source, sampler(SamplerBindingType::Filtering));
         BindGroupLayoutDescriptor::new(
             "phong_resample",
@@ -87,7 +103,11 @@ impl Resampler {
     pub(super) fn ask_for(&self, job: Job, cache: &PipelineCache) -> CachedRenderPipelineId {
         *self.pipelines[job as usize].get_or_init(|| {
             let shader = shaders::handle("resample");
-            let shader_defs = if job == Job::SkyLight { vec!["SKY_LIGHT".into()] } else { Vec::new() };
+            let shader_defs = match job {
+                Job::Halve => Vec::new(),
+                Job::HalveCube => vec!["FROM_CUBE".into()],
+                Job::SkyLight => vec!["FROM_CUBE".into(), "SKY_LIGHT".into()],
+            };
             cache.queue_render_pipeline(RenderPipelineDescriptor {
                 label: Some("phong_resample".into()),
                 layout: vec![job.layout()],

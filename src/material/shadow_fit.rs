@@ -12,6 +12,7 @@ use bevy::prelude::*;
 
 use super::mirror::CaptureCamera;
 use super::shadow_maps::MOST_CASCADES;
+use super::view_group::IS_WEBGL2;
 use crate::geometry::Bounds;
 
 /// The first cascade reaches at least this many times as far as the nearest thing is.
@@ -65,7 +66,7 @@ fn splits(nearest: f32, shadowed_width: f32, projection: &Projection) -> Vec<f32
     let round_up = |value: f32| value.log2().ceil().exp2();
     let first = round_up(FIRST_REACH * nearest);
     let excess = shadowed_width / (2.0 * ball_around(projection, 0.0, first).1);
-    if !excess.is_finite() || excess < 1.5 {
+    if !excess.is_finite() || excess < 1.5 || IS_WEBGL2 {
         return Vec::new();
     }
     let count = (round_up(excess).log(GROWTH) - 0.01).ceil().clamp(1.0, (MOST_CASCADES - 1) as f32);

@@ -84,6 +84,7 @@ pub(super) struct ShadowSources<'w, 's> {
 impl ShadowSources<'_, '_> {
     /// Follows the layout of Bevy's `prepare_lights`: the flat array holds this view's cascades in the order of its
     /// shadow views, and ends with the spot lights; lamps are numbered with points before spots, casters first.
+    /// Those that the arrays have no room for get no map.
     pub(super) fn find(
         &self,
         light: &GatheredLight,
@@ -112,21 +113,22 @@ impl ShadowSources<'_, '_> {
                 .collect();
             let config = &self.suns.get(light.render_entity).ok()?.cascade_shadow_config;
             (map.far_bounds, map.overlap) = (config.bounds.clone(), config.overlap_proportion);
+            map.far_bounds.truncate(map.views.len());
             return Some(map);
         }
         let lamp = self.lamps.get(light.render_entity).ok().filter(|lamp| lamp.shadow_maps_enabled)?;
         let number = *self.lamp_order.entity_to_index.get(&light.render_entity)? as u32;
         map.near = lamp.shadow_map_near_z;
         if let Some((_, outer)) = lamp.spot_light_angles {
-            let before_the_end = self
-                .lamps
-                .iter()
-                .filter(|other| other.spot_light_angles.is_none() || other.shadow_maps_enabled)
-                .count() as u32;
-            map.layer = (flat.depth_or_array_layers() + number).checked_sub(before_the_end)?;
+            let count =
+                |is_counted: fn(&&ExtractedPointLight) -> bool| self.lamps.iter().filter(is_counted).count() as u32;
+            let own = number.checked_sub(count(|other| other.spot_light_angles.is_none()))?;
+            let room = flat.depth_or_array_layers().saturating_sub(cascades.lights.len() as u32);
+            let granted = count(|other| other.spot_light_angles.is_some() && other.shadow_maps_enabled).min(room);
+            map.layer = (own < granted).then(|| flat.depth_or_array_layers() - granted + own)?;
             map.views = vec![(spot_light_world_from_view(&lamp.transform), spot_light_clip_from_view(outer, map.near))];
         } else {
-            map.layer = number;
+            map.layer = (number < maps.point_light_depth_texture.depth_or_array_layers() / 6).then_some(number)?;
             map.size = maps.point_light_depth_texture.width();
         }
         Some(map)

@@ -12,14 +12,14 @@ use bevy::core_pipeline::tonemapping::{
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
 use bevy::pbr::{
-    FogMeta, GpuFog, GpuLights, LightMeta, ShadowSamplers, ViewFogUniformOffset, ViewLightsUniformOffset,
-    ViewShadowBindings,
+    FogMeta, GpuFog, GpuLights, LightMeta, MAX_CASCADES_PER_LIGHT, ShadowSamplers, ViewFogUniformOffset,
+    ViewLightsUniformOffset, ViewShadowBindings,
 };
 use bevy::prelude::*;
 use bevy::render::globals::GlobalsBuffer;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::render_resource::binding_types::{
-    sampler, storage_buffer_sized, texture_2d_array, texture_cube_array, uniform_buffer_sized,
+    sampler, storage_buffer_sized, texture_2d, texture_2d_array, texture_cube, texture_cube_array, uniform_buffer_sized,
 };
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
@@ -40,6 +40,9 @@ const TONE_TABLE_SAMPLER: u32 = 19;
 /// Two uniforms and three buffers of Bevy's order-independent transparency.
 const LISTS: [u32; 5] = [26, 27, 28, 29, 30];
 
+/// Bevy's own `webgl` feature cannot be asked for from here, but it shows in this limit.
+pub(super) const IS_WEBGL2: bool = MAX_CASCADES_PER_LIGHT == 1;
+
 pub(super) fn has_lists(layout: &BindGroupLayoutDescriptor) -> bool {
     layout.entries.last().is_some_and(|entry| LISTS.contains(&entry.binding))
 }
@@ -47,14 +50,16 @@ pub(super) fn has_lists(layout: &BindGroupLayoutDescriptor) -> bool {
 pub(super) fn layout(with_lists: bool) -> BindGroupLayoutDescriptor {
     let uniform = uniform_buffer_sized(false, None);
     let [tone_table, tone_table_sampler] = get_lut_bind_group_layout_entries();
+    let cubes = if IS_WEBGL2 || cfg!(target_abi = "sim") { texture_cube } else { texture_cube_array };
+    let flats = if IS_WEBGL2 { texture_2d } else { texture_2d_array };
     let entries = BindGroupLayoutEntries::with_indices(
         ShaderStages::FRAGMENT,
         (
             (VIEW, uniform.visibility(ShaderStages::VERTEX_FRAGMENT)),
             (LIGHTS, uniform),
-            (CUBE_SHADOWS, texture_cube_array(TextureSampleType::Depth)),
+            (CUBE_SHADOWS, cubes(TextureSampleType::Depth)),
             (CUBE_SHADOW_SAMPLER, sampler(SamplerBindingType::Comparison)),
-            (FLAT_SHADOWS, texture_2d_array(TextureSampleType::Depth)),
+            (FLAT_SHADOWS, flats(TextureSampleType::Depth)),
             (FLAT_SHADOW_SAMPLER, sampler(SamplerBindingType::Comparison)),
             (GLOBALS, uniform),
             (FOG, uniform),

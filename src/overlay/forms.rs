@@ -13,7 +13,7 @@ use crate::inspector::{self, Form};
 use crate::library::Library;
 use crate::scene::components::GameTypes;
 use crate::scene::first_map::fill_slot;
-use crate::scene::{Map, Mapping, Material, MeshInstance, Scene, Slot, text, tree};
+use crate::scene::{Map, Mapping, Material, MeshInstance, Node, Scene, Slot, text, tree};
 
 /// The list of nodes is at most this long; the others can be clicked.
 const MOST_LISTED: usize = 500;
@@ -34,6 +34,33 @@ impl MapHost for Ticked {
     fn add_picture_rows(&mut self, _: &mut Form, _: Slot, _: &Map) {}
 }
 
+pub(super) fn node_at<'a>(scene: &'a Scene, route: &[usize]) -> Option<&'a Arc<Node>> {
+    let (first, rest) = route.split_first()?;
+    rest.iter().try_fold(scene.nodes.get(*first)?, |node, at| node.children.get(*at))
+}
+
+/// A mesh's material and size. None if it has several materials.
+pub(super) fn sole_material(scene: &Scene, library: &Library, mesh: &MeshInstance) -> Option<(Material, f32)> {
+    let shape = library.base_shape(&mesh.source);
+    let mut materials = shape.pieces.iter().map(|piece| shape.material(piece, mesh, scene));
+    let first = materials.next()?;
+    materials.all(|other| other == first).then(|| (Material::clone(first), shape.bounds.or_unit().size().max_element()))
+}
+
+/// The scene with `node` in the place of `before`. An object that had no material of its own gets one.
+pub(super) fn with_material(scene: &Scene, before: &Node, mut node: Node, material: Option<Material>) -> Option<Scene> {
+    let mut edited = scene.clone();
+    if let Some((material, mesh)) = material.zip(node.mesh.as_mut()) {
+        let name = mesh
+            .material
+            .get_or_insert_with(|| text::unique_name(before.label(), |name| scene.materials.contains_key(name)));
+        edited.materials.insert(name.clone(), Arc::new(material));
+    }
+    node.children.clone_from(&before.children);
+    *tree::find_mut(&mut edited.nodes, before.id())? = node;
+    Some(edited)
+}
+
 /// Returns the material, if it was changed.
 fn mesh_sections(
     form: &mut Form,
@@ -51,18 +78,17 @@ fn mesh_sections(
         projection_rows(form, mapping, fit);
         uv_transform_rows(form, &mut mapping.scale, &mut mapping.rotation, &mut mapping.offset);
     });
-    let mut materials = shape.pieces.iter().map(|piece| shape.material(piece, mesh, scene));
-    let before = materials.next()?;
-    if materials.any(|other| other != before) {
-        form.remark("The model has several materials. Make them editable in the editor first.");
+    let Some((before, size)) = sole_material(scene, library, mesh) else {
+        if !shape.pieces.is_empty() {
+            form.remark("The model has several materials. Make them editable in the editor first.");
+        }
         return None;
-    }
-    let (mut material, mut ticked, size) =
-        (Material::clone(before), Ticked::default(), shape.bounds.or_unit().size().max_element());
+    };
+    let (mut material, mut ticked) = (before.clone(), Ticked::default());
     form.section("Material", true, |form| coefficient_rows(form, &mut material));
     detail_sections(form, &mut material, size, scene.environment.is_some(), &mut ticked);
     ticked.0.into_iter().for_each(|slot| fill_slot(&mut material, slot, None, size));
-    (material != **before).then_some(material)
+    (material != before).then_some(material)
 }
 
 /// `route` leads to the node, and the user may choose another. Returns the scene, if it was changed.
@@ -72,10 +98,7 @@ pub(super) fn show(
     route: &mut Vec<usize>,
     types: &GameTypes,
 ) -> Option<Scene> {
-    let before = route
-        .iter()
-        .try_fold((None, &scene.nodes), |(_, nodes), at| nodes.get(*at).map(|node| (Some(node), &node.children)));
-    let before = before.and_then(|(node, _)| node).map(|node| (node, tree::matrix_along(&scene.nodes, route)));
+    let before = node_at(scene, route).map(|node| (node, tree::matrix_along(&scene.nodes, route)));
     let title = before.map_or("Click an object, or choose it here", |(node, _)| node.label());
     let list = ComboBox::from_id_salt("node").selected_text(title).width(ui.available_width()).show_ui(ui, |ui| {
         for node in
@@ -99,16 +122,7 @@ pub(super) fn show(
     if material.is_none() && node == before.without_children() {
         return None;
     }
-    let mut edited = scene.clone();
-    if let Some((material, mesh)) = material.zip(node.mesh.as_mut()) {
-        let name = mesh
-            .material
-            .get_or_insert_with(|| text::unique_name(before.label(), |name| scene.materials.contains_key(name)));
-        edited.materials.insert(name.clone(), Arc::new(material));
-    }
-    node.children.clone_from(&before.children);
-    *tree::find_mut(&mut edited.nodes, before.id())? = node;
-    Some(edited)
+    with_material(scene, before, node, material)
 }
 
 #[cfg(test)]

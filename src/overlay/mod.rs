@@ -1,25 +1,24 @@
 //! The editor's forms over a running game.
 
 mod forms;
+mod loading;
 mod picking;
+mod saving;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bevy::asset::io::AssetSourceId;
-use bevy::asset::io::file::FileAssetReader;
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
 use egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
+use loading::{Dropped, Loading};
 use picking::{Picker, Target};
 
-use crate::formats::{Files, Progress, ReadError};
-use crate::library::{Library, save};
 use crate::scene::components::GameTypes;
-use crate::scene::{Scene, paths};
 use crate::stage::{PhongScene, PhongSceneRoot, game_types};
 
-/// Shows the editor's forms for the object of a scene that is clicked, and saves the scene back to its file. Add it
+/// Shows the editor's forms for the object of a scene that is clicked, and saves the scene back to its file; a
+/// browser downloads it. A picture from the assets folder that is dropped on the window becomes a map. Add it
 /// after [`PhongsmithPlugin`](crate::PhongsmithPlugin). It adds `bevy_egui`'s plugin unless the game has.
 #[derive(Default)]
 pub struct PhongInspectorPlugin;
@@ -31,64 +30,83 @@ struct Overlay {
     target: Option<Target>,
     /// None until the first frame, by when the game has registered them.
     types: Option<GameTypes>,
-    /// How the last save went.
+    /// Whether an edit may have asked for a pattern that is not made yet.
+    is_edited: bool,
+    loading: Option<Loading>,
+    /// Dropped on the window, and not looked at yet.
+    dropped: Vec<PathBuf>,
+    /// How the last save or drop went.
     message: String,
 }
 
 impl Plugin for PhongInspectorPlugin {
     fn build(&self, app: &mut App) {
-        let assets = app.get_added_plugins::<AssetPlugin>().first().map(|plugin| plugin.file_path.clone());
-        let folder = FileAssetReader::get_base_path().join(assets.unwrap_or_default());
-        app.insert_resource(Overlay { folder, ..default() }).add_systems(EguiPrimaryContextPass, show);
+        let overlay = Overlay { folder: assets_folder(app), ..default() };
+        app.insert_resource(overlay).add_systems(EguiPrimaryContextPass, show).add_systems(Update, load);
         if !app.is_plugin_added::<EguiPlugin>() {
             app.add_plugins(EguiPlugin::default());
         }
     }
 }
 
-/// The forms can ask only for patterns, which need no files.
-struct NoFiles;
-
-impl Files for NoFiles {
-    fn read(&self, _: &str) -> Result<Vec<u8>, ReadError> {
-        Err(ReadError::OutsideAssets)
-    }
-
-    fn list(&self, _: &str) -> Vec<String> {
-        Vec::new()
-    }
+#[cfg(not(target_arch = "wasm32"))]
+fn assets_folder(app: &App) -> PathBuf {
+    let assets = app.get_added_plugins::<AssetPlugin>().first().map(|plugin| plugin.file_path.clone());
+    bevy::asset::io::file::FileAssetReader::get_base_path().join(assets.unwrap_or_default())
 }
 
-fn revise(asset: &mut PhongScene, scene: Scene) {
-    if asset.library.lacks(&scene) {
-        let mut library = Library::clone(&asset.library);
-        library.load(&scene, &NoFiles, &Progress::default());
-        library.trim(&scene);
-        asset.library = Arc::new(library);
-    }
-    asset.scene = Arc::new(scene);
+/// A page names a dropped file by its asset path.
+#[cfg(target_arch = "wasm32")]
+fn assets_folder(_: &App) -> PathBuf {
+    PathBuf::new()
 }
+
+type Roots<'w, 's> = Query<'w, 's, (Entity, &'static PhongSceneRoot)>;
 
 impl Overlay {
-    /// Returns what to tell the user.
-    fn save(&self, scene: &Scene, asset: &bevy::asset::AssetPath) -> String {
-        if *asset.source() != AssetSourceId::Default {
-            return format!("{asset} is not in the assets folder, so it cannot be saved");
+    /// The chosen scene or else any, and the way to the chosen node.
+    fn chosen<'a>(&self, roots: &'a Roots) -> Option<(Entity, &'a Handle<PhongScene>, Vec<usize>)> {
+        let chosen = self.target.as_ref().and_then(|target| Some((roots.get(target.root).ok()?, target.route.clone())));
+        let ((root, PhongSceneRoot(handle)), route) = chosen.or(roots.iter().next().map(|any| (any, Vec::new())))?;
+        Some((root, handle, route))
+    }
+}
+
+fn load(
+    overlay: ResMut<Overlay>,
+    (roots, mut drops): (Roots, MessageReader<FileDragAndDrop>),
+    (mut scenes, server): (ResMut<Assets<PhongScene>>, Res<AssetServer>),
+) {
+    let overlay = overlay.into_inner();
+    overlay.dropped.extend(drops.read().filter_map(|event| match event {
+        FileDragAndDrop::DroppedFile { path_buf, .. } => Some(path_buf.clone()),
+        _ => None,
+    }));
+    if let Some(loading) = &mut overlay.loading {
+        let Some(outcome) = loading.finish(&mut scenes) else { return };
+        overlay.loading = None;
+        if let Some(message) = outcome.unwrap_or_else(|refusal| Some(refusal.to_string())) {
+            overlay.message = message;
         }
-        let (within, file) =
-            (paths::join("", &asset.path().to_string_lossy()), paths::from_system(self.folder.join(asset.path())));
-        match scene.write_at(&within).map(|text| save::write_whole(&file, text.as_bytes())) {
-            Ok(Ok(())) => format!("Saved {within}"),
-            Ok(Err(error)) => error.to_string(),
-            Err(error) => format!("{within}: {error}"),
-        }
+    }
+    let Some((_, handle, route)) = overlay.chosen(&roots) else { return };
+    let Some(asset) = scenes.get(handle).filter(|_| overlay.is_edited || !overlay.dropped.is_empty()) else { return };
+    overlay.is_edited = false;
+    let begun =
+        Dropped::of(&std::mem::take(&mut overlay.dropped), &overlay.folder, &asset.scene, &route).and_then(|dropped| {
+            let dropped = dropped.or(asset.library.lacks(&asset.scene).then(Dropped::default));
+            dropped.map(|dropped| Loading::begin((handle, asset), dropped, &server)).transpose()
+        });
+    match begun {
+        Ok(loading) => overlay.loading = loading,
+        Err(refusal) => overlay.message = refusal.to_string(),
     }
 }
 
 fn show(
     mut contexts: EguiContexts,
     overlay: ResMut<Overlay>,
-    (picker, roots): (Picker, Query<(Entity, &PhongSceneRoot)>),
+    (picker, roots): (Picker, Roots),
     (mut scenes, registry): (ResMut<Assets<PhongScene>>, Res<AppTypeRegistry>),
 ) {
     let (Ok(egui), overlay) = (contexts.ctx_mut(), overlay.into_inner()) else { return };
@@ -101,18 +119,15 @@ fn show(
     if let Some(at) = click.filter(|_| !egui.is_pointer_over_egui() && !egui::Popup::is_any_open(egui)) {
         overlay.target = picker.pick(Vec2::new(at.x, at.y) * egui.pixels_per_point()).or(overlay.target.take());
     }
-    let chosen = overlay.target.as_ref().and_then(|target| roots.get(target.root).ok());
-    let Some((root, PhongSceneRoot(handle))) = chosen.or(roots.iter().next()) else { return };
+    let Some((root, handle, mut route)) = overlay.chosen(&roots) else { return };
     let Some(asset) = scenes.get(handle) else { return };
-    let mut route =
-        overlay.target.take().filter(|target| target.root == root).map(|target| target.route).unwrap_or_default();
     let mut edited = None;
     egui::Window::new("Phongsmith").default_size([290.0, 480.0]).show(egui, |ui| {
         ui.horizontal(|ui| {
             if let Some(path) = handle.path()
-                && ui.button("Save").on_hover_text(format!("Writes {path}")).clicked()
+                && ui.button(saving::VERB).on_hover_text(saving::scene_path(path)).clicked()
             {
-                overlay.message = overlay.save(&asset.scene, path);
+                overlay.message = saving::save(&asset.scene, path, &overlay.folder);
             }
             ui.add(egui::Label::new(&overlay.message).wrap());
         });
@@ -123,7 +138,7 @@ fn show(
     if let Some(scene) = edited
         && let Some(mut asset) = scenes.get_mut(handle)
     {
-        revise(&mut asset, scene);
+        (asset.scene, overlay.is_edited) = (Arc::new(scene), true);
         "Not saved yet".clone_into(&mut overlay.message);
     }
 }

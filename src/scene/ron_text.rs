@@ -8,7 +8,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::document::Version;
-use super::{Node, Scene, Value, limits, paths, text, tree};
+use super::{Material, Node, Scene, Value, limits, paths, text, tree};
 
 /// Why a scene could not be read or written. The message gives the line, or the place in the document.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -117,6 +117,15 @@ fn claimed_version(text: &str) -> Option<u32> {
         let number = text[at + word.len()..].trim_start().strip_prefix(':')?.trim_start();
         number.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok().filter(|_| !line.contains(['/', '"']))
     })
+}
+
+impl Material {
+    /// Reads the file at `path` and makes the paths in it whole.
+    pub(crate) fn read_at(path: &str, bytes: &[u8]) -> Result<Self, SceneError> {
+        let mut material: Self = read(&text::decode(bytes))?;
+        material.rewrite_paths(&|written| paths::join(paths::folder(path), written));
+        Ok(material)
+    }
 }
 
 impl Scene {

@@ -6,12 +6,10 @@ use bevy::asset::io::Reader;
 use bevy::asset::{AssetLoader, LoadContext};
 use bevy::prelude::*;
 
-use super::asset_files::{AssetFiles, own_file};
+use super::asset_files::{AssetFiles, own_file, refusal};
 use super::images::Abilities;
-use crate::formats::Progress;
-use crate::library::Library;
 use crate::material::PhongMaterial;
-use crate::scene::{ColorSpace, Material, Scene, SceneError, Slot, paths, ron_text, text};
+use crate::scene::{ColorSpace, Material, Scene, SceneError, Slot, paths};
 
 pub(super) const ENDINGS: [&str; 1] = ["material.ron"];
 
@@ -36,12 +34,10 @@ impl AssetLoader for MaterialLoader {
         context: &mut LoadContext<'_>,
     ) -> Result<PhongMaterial, SceneError> {
         let (path, bytes) = own_file(reader, context).await?;
-        let mut material: Material = ron_text::read(&text::decode(&bytes))?;
-        material.rewrite_paths(&|written| paths::join(paths::folder(&path), written));
-        let material = Arc::new(material);
-        let scene = Scene { materials: [(paths::stem(&path).to_owned(), material.clone())].into(), ..default() };
-        let mut library = Library::default();
-        library.load(&scene, &AssetFiles::new(context, &self.0), &Progress::default());
+        let material = Arc::new(Material::read_at(&path, &bytes)?);
+        let materials = [(paths::stem(&path).to_owned(), material.clone())].into();
+        let scene = Arc::new(Scene { materials, ..default() });
+        let library = AssetFiles::of_asset(context, &self.0).complete(default(), &scene).await.map_err(refusal)?;
         library.warnings(&scene).iter().for_each(|warning| warn!("{path}: {warning}"));
         let upload = |slot: Slot| {
             let texture = library.prepared_texture(&material, slot, ColorSpace::Linear)?;

@@ -13,10 +13,13 @@ mod loader;
 pub(crate) mod look;
 mod material_loader;
 mod staged;
+mod waiting;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+#[cfg(feature = "inspector")]
+pub(crate) use asset_files::AssetFiles;
 use bevy::camera::visibility::RenderLayers;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;

@@ -3,9 +3,11 @@
 #[cfg(any(feature = "dds", feature = "ktx2"))]
 mod blocks;
 mod common;
+#[cfg(any(feature = "exr", not(phongsmith_lean)))]
 mod exr_file;
 #[cfg(feature = "ktx2")]
 mod ktx2_file;
+#[cfg(any(feature = "tiff", not(phongsmith_lean)))]
 mod tiff_file;
 
 use std::io::Cursor;
@@ -27,8 +29,14 @@ pub(crate) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, Pictur
         return Err(PictureError::StandIn(cause));
     }
     match image::guess_format(bytes) {
+        #[cfg(any(feature = "exr", not(phongsmith_lean)))]
         Ok(ImageFormat::OpenExr) => exr_file::decode(bytes),
+        #[cfg(not(any(feature = "exr", not(phongsmith_lean))))]
+        Ok(ImageFormat::OpenExr) => Err(PictureError::MissingFeature("exr")),
+        #[cfg(any(feature = "tiff", not(phongsmith_lean)))]
         Ok(ImageFormat::Tiff) => tiff_file::decode(bytes, upright),
+        #[cfg(not(any(feature = "tiff", not(phongsmith_lean))))]
+        Ok(ImageFormat::Tiff) => Err(PictureError::MissingFeature("tiff")),
         Ok(
             format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp | ImageFormat::WebP | ImageFormat::Hdr),
         ) => decode_as(bytes, format, upright),

@@ -10,7 +10,6 @@ pub(crate) enum PictureError {
     #[error("this is not a PNG, JPEG, TGA, BMP, TIFF, WebP, HDR, EXR, DDS or KTX2 picture")]
     UnknownFormat,
     #[error("this build lacks the cargo feature `{0}`")]
-    #[cfg(not(all(feature = "dds", feature = "ktx2")))]
     MissingFeature(&'static str),
     #[error("the picture has no pixels")]
     NoPixels,

@@ -3,9 +3,9 @@
 use glam::{IVec2, UVec2, Vec2, Vec4};
 use half::f16;
 use image::DynamicImage;
-use rayon::prelude::*;
 
 use super::color::{byte_to_linear, linear_to_byte, to_byte};
+use crate::geometry::parallel::*;
 use crate::scene::{Filter, Map, Slot, Wrap};
 
 /// What a slot reads from a picture. One file used in two ways makes two textures.

@@ -5,11 +5,11 @@ use super::document::materials;
 use super::edit::{Edit, Target};
 use super::failure::Failure;
 use super::jobs::JobKind;
-use super::picture_names::{is_picture, sort_into_slots, without_slot};
 use super::question::Question;
 use super::scene_file;
 use super::state::Workspace;
 use crate::formats::{self, Progress};
+use crate::library::picture_names::{is_picture, sort_into_slots, without_slot};
 use crate::library::unpack::{self, Unpacked};
 use crate::scene::paths;
 
@@ -31,8 +31,7 @@ fn use_contents(workspace: &mut Workspace, unpacked: Unpacked, opens: bool) -> R
     let scene = files.iter().find(|path| path.to_lowercase().ends_with(".scene.ron"));
     let model =
         formats::EXTENSIONS.iter().find_map(|ending| files.iter().find(|path| paths::extension(path) == *ending));
-    let model_count =
-        files.iter().filter(|path| formats::EXTENSIONS.contains(&paths::extension(path).as_str())).count();
+    let model_count = files.iter().filter(|path| formats::is_model(path)).count();
     let more = if model_count > 1 && scene.is_none() {
         format!(". It holds {model_count} model files; import any other from there")
     } else {

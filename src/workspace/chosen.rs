@@ -3,12 +3,12 @@
 use super::action::{Closing, Purpose, Wanted};
 use super::edit::{Edit, Target};
 use super::failure::Failure;
-use super::picture_names::{is_picture, sibling_faces, sort_into_slots, without_slot};
 use super::question::Question;
 use super::state::Workspace;
 use super::{archives, baking, exchange, rendering, scene_file};
 use crate::formats::{self, Disk, Files};
 use crate::library::open::is_scene_path;
+use crate::library::picture_names::{is_picture, sibling_faces, sort_into_slots, without_slot};
 use crate::scene::{NodeId, SkySource, paths};
 use crate::workspace::document::materials;
 
@@ -107,7 +107,7 @@ pub(super) fn drop_pictures(
 }
 
 pub(super) fn drop_files(workspace: &mut Workspace, files: Vec<String>) -> Result<(), Failure> {
-    let is_model = |path: &String| formats::EXTENSIONS.contains(&paths::extension(path).as_str());
+    let is_model = |path: &String| formats::is_model(path);
     // A model is often dropped together with its side files.
     let has_model = files.iter().any(is_model);
     let (pictures, others): (Vec<String>, Vec<String>) = files.into_iter().partition(|path| is_picture(path));

@@ -81,9 +81,8 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
 }
 
 pub(super) fn load_material(workspace: &mut Workspace, path: &str) -> Result<(), Failure> {
-    let read = || -> Result<Material, ReadError> { Ok(ron_text::read(&text::decode(&Disk.read(path)?))?) };
-    let mut material = read().map_err(|cause| cause.of_file(path))?;
-    material.rewrite_paths(&|written| paths::join(paths::folder(path), written));
+    let read = || -> Result<Material, ReadError> { Ok(Material::read_at(path, &Disk.read(path)?)?) };
+    let material = read().map_err(|cause| cause.of_file(path))?;
     workspace.document.step("Load material", |scene, selection| {
         let name = materials::add(scene, paths::stem(path), material);
         materials::assign(scene, selection, &name);

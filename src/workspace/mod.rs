@@ -22,7 +22,6 @@ mod game_types;
 mod jobs;
 mod loading;
 mod notices;
-pub(crate) mod picture_names;
 mod question;
 pub(crate) mod recovery;
 mod reload;

@@ -1,10 +1,10 @@
 //! An OBJ file's text as lists, read on all cores.
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
-use rayon::prelude::*;
 
 use crate::formats::model::{Reading, check_triangle_count};
 use crate::formats::{Progress, ReadError, malformed, number};
+use crate::geometry::parallel::*;
 
 /// In place of an index that a corner lacks.
 pub(super) const ABSENT: u32 = u32::MAX;
@@ -337,7 +337,7 @@ pub(super) fn read(text: &str, reading: Reading, progress: &Progress) -> Result<
             .map(|()| reader.lists)
     };
     // In rounds, so that the pieces never take as much memory again as the whole.
-    let round = 8 * rayon::current_num_threads();
+    let round = 8 * current_num_threads();
     let mut lists = Lists::default();
     for (index, (some, starts)) in chunks.chunks(round).zip(starts.chunks(round)).enumerate() {
         progress.reach((index * round) as f32 / chunks.len() as f32)?;

@@ -13,7 +13,7 @@ use bevy::render::view::{ExtractedView, ViewTarget};
 use super::cameras::Captures;
 use super::wishes::Subject;
 use crate::material::frame::Backdrop;
-use crate::material::resample::{Canvas, Job, Resampler, part_of};
+use crate::material::resample::{Canvas, Resampler, part_of};
 use crate::scene::ReflectionOf;
 
 /// Entities are those of the main world.
@@ -73,7 +73,7 @@ fn extract(
         let normal = if let Subject::Plane(plane) = wish.subject { plane.xyz() } else { Vec3::ZERO };
         queue.write_buffer(&numbers, 0, bytemuck::bytes_of(&normal.extend(1.0)));
         if wish.has_mips {
-            resampler.ask_for(Job::Halve, &cache);
+            resampler.ask_for(canvas.halving(), &cache);
         }
         pictures.list.push(MirrorPicture {
             of: wish.of(),
@@ -113,9 +113,14 @@ fn keep(
     let (texture, encoder) = (&picture.canvas.texture, context.command_encoder());
     let to = TexelCopyTextureInfo { origin: Origin3d { x: 0, y: 0, z: layer }, ..texture.as_image_copy() };
     encoder.copy_texture_to_texture(target.main_texture().as_image_copy(), to, target.main_texture().size());
-    for level in 1..texture.mip_level_count() {
-        let [larger, own] = [level - 1, level].map(|level| part_of(texture, layer, level));
-        resampler.run(Job::Halve, (&larger, &own, 0), (&device, &cache), encoder);
+    // The faces are drawn in order, and a mip reads across their edges.
+    let layers = texture.depth_or_array_layers();
+    for level in (1..texture.mip_level_count()).filter(|_| layer + 1 == layers) {
+        let larger = picture.canvas.level(level - 1);
+        for layer in 0..layers {
+            let own = part_of(texture, layer, level);
+            resampler.run(picture.canvas.halving(), (&larger, &own, layer), (&device, &cache), encoder);
+        }
     }
     // A pipeline counts as waiting for one more frame after it is made.
     let is_missing =

@@ -1,34 +1,49 @@
-//! Every kind of pipeline, translated for Metal and DirectX 12 as wgpu would.
+//! Every kind of pipeline, translated for Metal, DirectX 12 and WebGL2 as wgpu would.
 
 use bevy::core_pipeline::prepass::{DepthPrepass, MotionVectorPrepass, NormalPrepass};
 use bevy::render::render_resource::{PipelineCache, PipelineDescriptor};
 use bevy::shader::{ShaderCache, ShaderCacheSource, ShaderDefVal};
-use naga::back::{hlsl, msl};
+use naga::back::{glsl, hlsl, msl};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{Expression, Module, Statement, TypeInner};
 
 use super::pipelines::covering_shots;
 use super::*;
 
+/// What Bevy defines there.
+const WEBGL2_DEFINITIONS: [&str; 4] =
+    ["WEBGL2", "NO_ARRAY_TEXTURES_SUPPORT", "NO_CUBE_ARRAY_TEXTURES_SUPPORT", "SIXTEEN_BYTE_ALIGNMENT"];
+/// The shaders of the editor's own passes, and of the lists of glass.
+const NOT_IN_WEBGL2: [&str; 3] = ["blend", "finish", "shadow_map"];
+const NEEDS_STORAGE: [&str; 3] = ["LISTED", "LISTS_SAMPLES", "PROBE"];
+
 /// Each of our shaders that the renderer has a pipeline for, with its definitions.
-fn composed(renderer: &Renderer) -> Vec<(Vec<ShaderDefVal>, Arc<Module>)> {
+fn composed(renderer: &Renderer, is_webgl2: bool) -> Vec<(Vec<ShaderDefVal>, Arc<Module>)> {
     let mut cache = ShaderCache::new((), wgpu::Features::empty(), wgpu::DownlevelFlags::all(), |(), source, _| {
         let ShaderCacheSource::Naga(module) = source else { panic!("Bevy composes to naga's form") };
         Ok(module)
     });
     for (id, shader) in renderer.app.world().resource::<Assets<Shader>>().iter() {
         let mut shader = shader.clone();
-        shader.shader_defs.push(ShaderDefVal::UInt("AVAILABLE_STORAGE_BUFFER_BINDINGS".into(), 8));
+        shader
+            .shader_defs
+            .push(ShaderDefVal::UInt("AVAILABLE_STORAGE_BUFFER_BINDINGS".into(), if is_webgl2 { 0 } else { 8 }));
+        shader.shader_defs.extend(WEBGL2_DEFINITIONS.iter().filter(|_| is_webgl2).map(|name| (*name).into()));
         cache.set_shader(id, shader);
     }
-    let ours = shaders::SOURCES.map(|(name, _)| shaders::handle(name));
+    let names = shaders::SOURCES.iter().map(|(name, _)| *name);
+    let ours: Vec<_> = names.filter(|name| !is_webgl2 || !NOT_IN_WEBGL2.contains(name)).map(shaders::handle).collect();
     let mut modules = Vec::new();
     for pipeline in renderer.render_world().resource::<PipelineCache>().pipelines() {
         if let PipelineDescriptor::RenderPipelineDescriptor(descriptor) = &pipeline.descriptor
             && ours.contains(&descriptor.vertex.shader)
             && modules.iter().all(|(known, _)| *known != descriptor.vertex.shader_defs || Vec::len(known) < 2)
         {
-            let definitions = descriptor.vertex.shader_defs.clone();
+            let mut definitions = descriptor.vertex.shader_defs.clone();
+            if is_webgl2 {
+                definitions.retain(|own| NEEDS_STORAGE.iter().all(|name| *own != (*name).into()));
+                definitions.push(ShaderDefVal::UInt("PER_OBJECT_BUFFER_BATCH_SIZE".into(), 64));
+            }
             let module = cache.get(0, descriptor.vertex.shader.id(), &definitions).unwrap();
             modules.push((definitions, module));
         }
@@ -64,6 +79,19 @@ fn stores_to_a_varying_component(module: &Module, info: &ModuleInfo) -> bool {
     })
 }
 
+fn glsl_es(module: &Module, entry: &naga::EntryPoint) -> Result<String, glsl::Error> {
+    let info = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(module).unwrap();
+    let (shader_stage, name) = (entry.stage, &entry.name);
+    let (module, info) =
+        naga::back::pipeline_constants::process_overrides(module, &info, Some((shader_stage, name)), &default())
+            .unwrap();
+    let options = glsl::Options { version: glsl::Version::Embedded { version: 300, is_webgl: true }, ..default() };
+    let stage = glsl::PipelineOptions { shader_stage, entry_point: name.clone(), multiview: None };
+    let mut text = String::new();
+    glsl::Writer::new(&mut text, &module, &info, &options, &stage, default())?.write()?;
+    Ok(text)
+}
+
 #[test]
 fn the_check_for_fxc_finds_what_it_refuses() {
     let module = naga::front::wgsl::parse_str("fn f(i: u32) { var v = vec2(0.0); if i < 2u { v[i] = 1.0; } }").unwrap();
@@ -72,7 +100,7 @@ fn the_check_for_fxc_finds_what_it_refuses() {
 }
 
 #[test]
-fn every_kind_of_pipeline_translates_to_msl_and_hlsl() {
+fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
     let folder = tempfile::tempdir().unwrap();
     let covering = covering_shots(folder.path());
     let modules = with_renderer(move |renderer| {
@@ -109,9 +137,9 @@ fn every_kind_of_pipeline_translates_to_msl_and_hlsl() {
         let outcomes = [1, 2].map(|index| renderer.render(&covering[index]).err());
         let mut camera = renderer.app.world_mut().entity_mut(renderer.camera);
         camera.remove::<(DepthPrepass, NormalPrepass, MotionVectorPrepass, DistanceFog)>();
-        (outcomes, composed(renderer))
+        (outcomes, composed(renderer, false), composed(renderer, true))
     });
-    let (outcomes, modules) = modules;
+    let (outcomes, modules, for_webgl2) = modules;
     assert_eq!(outcomes, [None, None]);
     let covered = ["GOURAUD_BACK", "FLAT", "PROBE", "AREA_LIGHTS", "AFFINE", "NORMAL_PREPASS", "DISTANCE_FOG"];
     let looks = [
@@ -140,5 +168,14 @@ fn every_kind_of_pipeline_translates_to_msl_and_hlsl() {
         let entries = hlsl::Writer::new(&mut text, &fxc, &default()).write(module, &info, None).unwrap();
         assert!(entries.entry_point_names.iter().all(Result::is_ok) && text.contains("SV_Position"), "{definitions:?}");
         assert!(!stores_to_a_varying_component(module, &info), "{definitions:?}");
+    }
+    for (definitions, module) in &for_webgl2 {
+        for entry in &module.entry_points {
+            let text = glsl_es(module, entry).unwrap_or_else(|error| panic!("{error}: {definitions:?}"));
+            // naga writes these without complaint, and a browser refuses them.
+            for word in ["#extension", "noperspective", "gl_SampleMask", "bitCount", "textureQueryLevels"] {
+                assert!(!text.contains(word), "{word}: {definitions:?}");
+            }
+        }
     }
 }

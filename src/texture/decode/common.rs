@@ -16,6 +16,10 @@ pub(super) fn check_size(width: u64, height: u64) -> Result<(), PictureError> {
 }
 
 pub(super) fn decode_as(bytes: &[u8], format: ImageFormat, upright: bool) -> Result<DynamicImage, PictureError> {
+    if !format.reading_enabled() {
+        let feature = if format == ImageFormat::Jpeg { "jpeg" } else { format.extensions_str()[0] };
+        return Err(PictureError::MissingFeature(feature));
+    }
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut allowed = image::Limits::no_limits();
     allowed.max_alloc = Some(16 * limits::PICTURE_PIXELS);

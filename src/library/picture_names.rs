@@ -33,7 +33,7 @@ fn named_slot(path: &str) -> Option<Option<Slot>> {
 
 /// A slot for each picture by its name, and the pictures that are left over. One without a telling name is the
 /// diffuse map, if no other is.
-pub(super) fn sort_into_slots(pictures: Vec<String>) -> (Vec<(Slot, String)>, Vec<String>) {
+pub(crate) fn sort_into_slots(pictures: Vec<String>) -> (Vec<(Slot, String)>, Vec<String>) {
     let is_alone = pictures.len() == 1;
     let (named, plain): (Vec<String>, Vec<String>) = pictures.into_iter().partition(|path| named_slot(path).is_some());
     let (mut placed, mut left): (Vec<(Slot, String)>, _) = Default::default();
@@ -48,7 +48,7 @@ pub(super) fn sort_into_slots(pictures: Vec<String>) -> (Vec<(Slot, String)>, Ve
 }
 
 /// What to tell the user of the pictures that were left over.
-pub(super) fn without_slot(left: &[String]) -> Option<String> {
+pub(crate) fn without_slot(left: &[String]) -> Option<String> {
     let names: Vec<&str> = left.iter().map(|path| paths::file_name(path)).collect();
     (!names.is_empty()).then(|| format!("No slot for {}", names.join(", ")))
 }
@@ -66,7 +66,7 @@ const FACE_NAMES: [[&str; 6]; 4] = [
 ];
 
 /// All six faces, from the path of any one.
-pub(super) fn sibling_faces(path: &str) -> Option<Vec<String>> {
+pub(crate) fn sibling_faces(path: &str) -> Option<Vec<String>> {
     let (folder, name) = (paths::folder(path), paths::file_name(path).to_lowercase());
     let present = Disk.list(folder);
     FACE_NAMES.iter().flat_map(|names| names.map(|own| (names, own))).find_map(|(names, own)| {

@@ -1,0 +1,55 @@
+//! What we use of `rayon`. A build without threads gets the same names for plain iterators.
+
+#[cfg(any(feature = "threads", not(phongsmith_lean)))]
+pub(crate) use rayon::{current_num_threads, join, prelude::*};
+#[cfg(not(any(feature = "threads", not(phongsmith_lean))))]
+pub(crate) use serial::*;
+
+#[cfg(not(any(feature = "threads", not(phongsmith_lean))))]
+mod serial {
+    use std::slice::{Chunks, ChunksMut, Iter};
+
+    pub(crate) fn current_num_threads() -> usize {
+        1
+    }
+
+    pub(crate) fn join<A, B>(first: impl FnOnce() -> A, second: impl FnOnce() -> B) -> (A, B) {
+        (first(), second())
+    }
+
+    pub(crate) trait SerialSlice<T> {
+        fn par_iter(&self) -> Iter<'_, T>;
+        fn par_chunks(&self, size: usize) -> Chunks<'_, T>;
+        fn par_chunks_mut(&mut self, size: usize) -> ChunksMut<'_, T>;
+    }
+
+    impl<T> SerialSlice<T> for [T] {
+        fn par_iter(&self) -> Iter<'_, T> {
+            self.iter()
+        }
+
+        fn par_chunks(&self, size: usize) -> Chunks<'_, T> {
+            self.chunks(size)
+        }
+
+        fn par_chunks_mut(&mut self, size: usize) -> ChunksMut<'_, T> {
+            self.chunks_mut(size)
+        }
+    }
+
+    pub(crate) trait SerialIterator: IntoIterator + Sized {
+        fn into_par_iter(self) -> Self::IntoIter {
+            self.into_iter()
+        }
+
+        fn with_min_len(self, _: usize) -> Self {
+            self
+        }
+
+        fn flat_map_iter<U: IntoIterator>(self, each: impl FnMut(Self::Item) -> U) -> impl Iterator<Item = U::Item> {
+            self.into_iter().flat_map(each)
+        }
+    }
+
+    impl<I: IntoIterator> SerialIterator for I {}
+}
