@@ -7,7 +7,7 @@ run_packages=(gcc libc6-dev libvulkan1 mesa-vulkan-drivers libx11-xcb1 libxcurso
 # shellcheck disable=SC2034
 test_packages=("${run_packages[@]}" xvfb xdotool)
 
-# ESLint, and the library that drives Chromium.
+# ESLint, the library that drives Chromium, and three.js for a benchmark.
 install_web_tools() {
     command -v npm >/dev/null || scripts/install-packages npm
     npm --prefix web install --silent --no-package-lock --no-audit --no-fund --ignore-scripts

@@ -3,6 +3,7 @@
 #[path = "../../src/cli/allocator.rs"]
 mod allocator;
 mod baking;
+mod crowd;
 mod inputs;
 mod reference;
 mod window;
@@ -17,6 +18,7 @@ use phongsmith::measure_for_benchmark as inside;
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_phongsmith");
+const SHOWCASE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/showcase.scene.ron");
 const BLENDER_SCRIPT: &str = "
 import bpy, time
 bpy.ops.wm.obj_import(filepath='torus.obj')
@@ -75,16 +77,48 @@ fn compare(work: &str, ours: impl Fn() -> Outcome<f64>, peer: &str, theirs: impl
 }
 
 fn number_after(word: &str, command: &mut Command) -> Outcome<f64> {
-    let text = String::from_utf8(command.output()?.stdout)?;
+    let output = command.output()?;
+    let text = String::from_utf8([output.stdout, output.stderr].concat())?;
     let number = text.split(word).nth(1).and_then(|rest| rest.split_whitespace().next());
-    Ok(number.ok_or(format!("{command:?} did not print {word:?}"))?.parse()?)
+    Ok(number.ok_or(format!("{command:?} did not print {word:?}, but {text}"))?.parse()?)
+}
+
+fn reference_frames() -> Command {
+    let mut command = Command::new(PROGRAM);
+    command.args("render reference.scene.ron -o out.png --samples 1 --time 7".split(' '));
+    command
+}
+
+fn three() -> Outcome {
+    reference::write_scene(0)?;
+    let on_system_driver =
+        |command: &mut Command| number_after("median frame:", command.env_remove("VK_ICD_FILENAMES"));
+    let theirs =
+        || on_system_driver(Command::new("node").arg(concat!(env!("CARGO_MANIFEST_DIR"), "/web/bench/three.js")));
+    compare("that frame on the system's driver", || on_system_driver(&mut reference_frames()), "three.js", theirs)
+}
+
+fn large() -> Outcome {
+    let arguments = ["render", SHOWCASE, "-o", "out.png", "--size", "3840x2160", "--samples", "1", "--time", "3"];
+    print_row(
+        "the showcase at 3840x2160, CPU time",
+        "ms",
+        number_after("CPU:", Command::new(PROGRAM).args(arguments))?,
+        None,
+    );
+    inputs::torus("huge.obj", 1581)?;
+    let [usual, huge] =
+        ["torus", "huge"].map(|name| run_process(PROGRAM, &format!("render {name}.obj -o out.png --samples 1")));
+    let ([usual, _], [time, memory]) = (usual?, huge?);
+    print_row("render, 10,000,000 triangles", "MB", memory, None);
+    print_row("  its time over that of 1,000,000", "x", time / usual, None);
+    Ok(std::fs::remove_file("huge.obj")?)
 }
 
 fn frame() -> Outcome {
     // `StandardMaterial` draws in this process, and gets what `render` gets.
     allocator::tune(Workload::Command);
-    let arguments = "render reference.scene.ron -o out.png --samples 1 --time 7".split(' ');
-    let ours = || number_after("median frame:", Command::new(PROGRAM).args(arguments.clone()));
+    let ours = || number_after("median frame:", &mut reference_frames());
     for (lamps, work) in
         [(0, "a frame of the reference scene"), (120, "with 120 small lamps"), (1000, "with 1,000 small lamps")]
     {
@@ -122,9 +156,12 @@ fn editing() -> Outcome {
             None,
         );
     }
-    for (count, rows) in [(10_000, &["edit", "undo", "open", "save"][..]), (100_000, &["open", "save"])] {
+    for row in ["pick", "uv-click", "uv-drag"] {
+        print_row(&format!("{row}, 1,000,000 triangles"), "ms", inside(row, Path::new("torus.obj"))?, None);
+    }
+    for count in [10_000, 100_000] {
         let scene = inputs::crowd(count)?;
-        for row in rows {
+        for row in ["edit", "undo", "open", "save"] {
             print_row(&format!("{row}, {count} nodes"), "ms", inside(row, scene)?, None);
         }
     }
@@ -139,8 +176,11 @@ fn main() -> Outcome {
     std::env::set_current_dir(&folder)?;
     inputs::torus("torus.obj", 500)?;
     inputs::torus("small.obj", 16)?;
-    let rows: [(&str, &dyn Fn() -> Outcome); 7] = [
+    let rows: [(&str, &dyn Fn() -> Outcome); 10] = [
         ("frame", &frame),
+        ("three", &three),
+        ("crowd", &crowd::measure),
+        ("large", &large),
         ("loading", &loading),
         ("projection", &projection),
         ("unwrapping", &|| baking::unwrapping(&models)),

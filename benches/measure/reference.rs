@@ -48,8 +48,7 @@ pub(crate) fn write_scene(small_lamps: u32) -> Outcome {
     Ok(std::fs::write("reference.scene.ron", text)?)
 }
 
-/// Loads the scene file and swaps its material, so that meshes, mips and lights are the very same.
-pub(crate) fn standard_frame(small_lamps: u32) -> Outcome<f64> {
+pub(crate) fn windowless_game() -> Outcome<App> {
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: None, exit_condition: bevy::window::ExitCondition::DontExit, ..default() })
         .set(AssetPlugin {
@@ -65,6 +64,12 @@ pub(crate) fn standard_frame(small_lamps: u32) -> Outcome<f64> {
     app.add_plugins((plugins, PhongsmithPlugin)).insert_resource(DirectionalLightShadowMap { size: 1024 });
     app.finish();
     app.cleanup();
+    Ok(app)
+}
+
+/// Loads the scene file and swaps its material, so that meshes, mips and lights are the very same.
+pub(crate) fn standard_frame(small_lamps: u32) -> Outcome<f64> {
+    let mut app = windowless_game()?;
     let scene = app.world().load_asset("reference.scene.ron");
     app.world_mut().spawn(PhongSceneRoot(scene));
     let texture = loop {
@@ -106,6 +111,9 @@ pub(crate) fn standard_frame(small_lamps: u32) -> Outcome<f64> {
     ));
 
     let mut frame = |_| -> Outcome<f64> {
+        // Otherwise the plugin would keep the shadow map.
+        let world = app.world_mut();
+        world.query_filtered::<&mut Transform, With<Mesh3d>>().iter_mut(world).for_each(|mut own| own.set_changed());
         let start = Instant::now();
         app.update();
         app.world().resource::<RenderDevice>().poll(PollType::wait_indefinitely())?;

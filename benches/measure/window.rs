@@ -4,7 +4,7 @@ use std::process::Command;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use crate::{Outcome, PROGRAM, print_row};
+use crate::{Outcome, PROGRAM, SHOWCASE, print_row, run_process};
 
 /// How many frames the window has drawn, how many pictures the viewport has shown, and whether it is at rest.
 fn progress() -> Option<(f64, f64, bool)> {
@@ -22,7 +22,16 @@ fn cpu_ticks(process: u32) -> Outcome<f64> {
 
 fn watch(process: u32) -> Outcome {
     let now = || progress().ok_or("the editor did not start");
-    sleep(Duration::from_secs(8));
+    let start = Instant::now();
+    while progress().is_none_or(|(_, pictures, _)| pictures == 0.0) && start.elapsed() < Duration::from_secs(60) {
+        sleep(Duration::from_millis(20));
+    }
+    let ours = start.elapsed().as_secs_f64() * 1e3;
+    // Shaders are tailored meanwhile.
+    sleep(Duration::from_secs(15));
+    Command::new(PROGRAM).args(["convert", SHOWCASE, "-o", "showcase.glb"]).output()?;
+    let peer = || run_process("f3d", "showcase.glb --output=peer.png --resolution=1280,720");
+    print_row("from the start to the first picture", "ms", ours, Some(("f3d", peer().and(peer())?[0])));
     while !now()?.2 {
         sleep(Duration::from_secs(3));
     }

@@ -17,6 +17,7 @@ use crate::library::open::{self, whole_path};
 use crate::library::{Library, save};
 use crate::renderer::doctor::{self, Verdict};
 use crate::renderer::film::{Film, FilmError};
+use crate::renderer::pass_times::{PassTimes, median};
 use crate::renderer::{Gpu, GpuChoice, Picture, Renderer, Shot};
 use crate::scene::text::complain;
 use crate::scene::{Lens, Scene, paths};
@@ -145,10 +146,14 @@ pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), Command
         FilmError::File(error) => error.into(),
     })?;
     if let Some(count) = options.time {
-        let mut times = (0..count).map(|_| renderer.time_frame()).collect::<Result<Vec<_>, _>>()?;
-        times.sort();
-        let median = (times[times.len() / 2] + times[(times.len() - 1) / 2]) / 2;
-        print(&format!("median frame: {:.1} ms", median.as_secs_f64() * 1e3))?;
+        let frames = (0..count).map(|_| renderer.time_frame()).collect::<Result<Vec<_>, _>>()?;
+        print(&format!("median frame: {:.1} ms", median(frames.iter().map(|frame| frame.whole)).as_secs_f64() * 1e3))?;
+        // Scripts read the standard output, so the details go beside it.
+        let passes: Option<Vec<_>> = frames.iter().map(|frame| frame.passes).collect();
+        let passes =
+            passes.map_or("This GPU does not time its passes.".to_owned(), |all| PassTimes::median(&all).to_string());
+        let cpu = median(frames.iter().map(|frame| frame.cpu)).as_secs_f64() * 1e3;
+        writeln!(std::io::stderr(), "CPU: {cpu:.2} ms\n{passes}").unwrap_or_default();
     }
     // The process ends now, and the system frees it all faster than destructors would.
     std::mem::forget((renderer, shot));

@@ -26,7 +26,16 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context, last: &Output) {
         let is_busy = !workspace.jobs.is_idle() || painter.is_behind(&Canvas::Viewport) || last.is_draft;
         let state = if is_busy { "Busy" } else { "Idle" };
         name_widget(&drawn, &format!("{state} after frame {}", painter.viewport_frames));
-        drawn.on_hover_text("How long the last frame took to draw");
+        let passes = painter.painted(&Canvas::Viewport).and_then(|painted| painted.picture.pass_times);
+        let mut is_read = false;
+        drawn.on_hover_ui(|ui| {
+            is_read = true;
+            ui.label("How long the last frame took to draw");
+            passes.into_iter().for_each(|passes| _ = ui.weak(passes.to_string()));
+        });
+        if std::mem::replace(&mut context.painter.times_passes, is_read) != is_read {
+            ui.ctx().request_repaint();
+        }
         ui.separator();
         ui.weak(format!("{} triangles", thousands(workspace.survey.triangles)));
         show_progress(ui, context);

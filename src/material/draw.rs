@@ -21,7 +21,8 @@ use bevy::render::erased_render_asset::{ErasedRenderAssets, prepare_erased_asset
 use bevy::render::render_asset::prepare_assets;
 use bevy::render::render_phase::*;
 use bevy::render::render_resource::PipelineCache;
-use bevy::render::renderer::{RenderAdapterInfo, RenderDevice};
+use bevy::render::renderer::RenderDevice;
+use bevy::render::sync_world::MainEntity;
 use bevy::render::texture::GpuImage;
 use bevy::render::view::ExtractedView;
 use bevy::render::{Render, RenderSystems};
@@ -31,13 +32,14 @@ use super::blending::FragmentLists;
 use super::frame::{Frame, WantedContents};
 use super::frame_group::Contents;
 use super::inspection::Inspection;
-use super::key::{FrameKey, PhongKey, UNROLLED_LIGHTS};
-use super::lights::{AREA, GatheredLights};
+use super::key::{FrameKey, PhongKey};
+use super::lights::GatheredLights;
 use super::phong::PhongMaterial;
 use super::roles::Roles;
 use super::sky::PhongSkyLight;
 use super::slice::DrawSlice;
 use super::surroundings::Surroundings;
+use super::tailoring::{LightPattern, Occasion, SetTailoredPipeline, Tailoring};
 use super::view_group;
 use crate::scene::Slot;
 
@@ -84,7 +86,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
 }
 
 type DrawPhong =
-    (SetItemPipeline, SetFrame, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, DrawSlice);
+    (SetTailoredPipeline, SetFrame, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, DrawSlice);
 
 type DrawPhongShadow = (
     SetItemPipeline,
@@ -107,7 +109,7 @@ struct Phases<'w> {
 struct FrameFacts<'w, 's> {
     lights: Res<'w, GatheredLights>,
     inspection: Res<'w, Inspection>,
-    adapter: Res<'w, RenderAdapterInfo>,
+    tailoring: Res<'w, Tailoring>,
     device: Res<'w, RenderDevice>,
     surroundings: Res<'w, Surroundings>,
     roles: Res<'w, Roles>,
@@ -116,17 +118,13 @@ struct FrameFacts<'w, 's> {
 }
 
 impl FrameFacts<'_, '_> {
-    /// A real GPU gets one shader for any lights, so that adding a light never makes it wait for a pipeline.
+    /// As a rule it does not depend on the lights, so that adding one never makes a frame wait for a pipeline.
     fn key(&self) -> FrameKey {
-        let (lights, is_software) = (&self.lights.0, format!("{:?}", self.adapter.device_type) == "Cpu");
-        let codes = std::array::from_fn(|index| lights.get(index).map_or(0, |light| light.code()));
         FrameKey {
-            lights: (is_software && lights.len() <= UNROLLED_LIGHTS).then_some((lights.len() as u8, codes)),
-            without_area_lights: is_software && lights.iter().all(|light| light.kind != AREA),
-            has_glass_shadows: self.roles.has_glass_shadows && lights.iter().any(|light| light.shadow_bias.is_some()),
+            lights: (self.tailoring.occasion == Occasion::AtOnce).then(|| LightPattern::of(&self.lights)),
+            has_glass_shadows: self.roles.has_glass_shadows,
             has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),
             can_list: self.lists.is_some(),
-            has_lamp_grid: self.lights.count_outside_grid() < lights.len(),
             surroundings: self.surroundings.counts(),
             most_textures: self.device.limits().max_sampled_textures_per_shader_stage.min(64) as u8,
             view: self.inspection.view,
@@ -189,6 +187,21 @@ fn amend_materials(
     }
 }
 
+/// When it batches on the CPU, Bevy looks up each mesh's material before new ones are made, and would draw neighbours
+/// among the blended meshes all with the first one's.
+fn tell_blended_materials_apart(
+    (roles, meshes): (Res<Roles>, Res<RenderMeshInstances>),
+    (worn, materials): (Res<RenderMaterialInstances>, Res<ErasedRenderAssets<PreparedMaterial>>),
+) {
+    let RenderMeshInstances::CpuBuilding(meshes) = &*meshes else { return };
+    for entity in roles.glass.iter().map(|body| MainEntity::from(body.entity)) {
+        let material = worn.instances.get(&entity).and_then(|worn| materials.get(worn.asset_id));
+        if let Some((mesh, material)) = meshes.get(&entity).zip(material) {
+            mesh.set_material_bindings_index(material.binding);
+        }
+    }
+}
+
 pub(super) fn plugin(render_app: &mut App) {
     let prepare_materials = prepare_erased_assets::<MeshMaterial3d<PhongMaterial>>;
     // Coming after the pictures, it also lets a material whose picture is new be ready in the same frame.
@@ -201,6 +214,7 @@ pub(super) fn plugin(render_app: &mut App) {
         .add_render_command::<Transparent3d, DrawPhong>()
         .add_systems(
             Render,
-            (make_room, amend_materials.after(prepare_materials)).in_set(RenderSystems::PrepareAssets),
+            (make_room, (amend_materials, tell_blended_materials_apart).after(prepare_materials))
+                .in_set(RenderSystems::PrepareAssets),
         );
 }

@@ -78,7 +78,6 @@ pub(super) struct Sources<'a> {
     pub(super) common: [BindingResource<'a>; 5],
     pub(super) probe: Option<&'a Buffer>,
     pub(super) lists: Option<&'a FragmentLists>,
-    /// Present once any pipeline has wanted it.
     pub(super) lamps: Option<&'a TextureView>,
     pub(super) surroundings: Seen<'a>,
     pub(super) fallback: &'a FallbackImage,

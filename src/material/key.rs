@@ -9,25 +9,21 @@ use super::inspection::View;
 use super::phong::PhongMaterial;
 use super::seating::{Seating, WantedPictures, wanted_pictures};
 use super::surroundings::Counts;
+use super::tailoring::LightPattern;
 use super::{frame_group, mesh};
 use crate::scene::{
     CubeFace, CubeLayout, Highlight, LayerBlend, Mapping, ReflectionOf, Shading, Slot, UvProjection, Wrap,
 };
 
-/// The most lights that get code of their own on a software driver.
-pub(super) const UNROLLED_LIGHTS: usize = 8;
-
 /// The part of the key that is the same for all materials.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct FrameKey {
-    /// How many lights there are and the code of each, when the shader is made for just those.
-    pub(super) lights: Option<(u8, [u8; UNROLLED_LIGHTS])>,
-    pub(super) without_area_lights: bool,
+    /// If the shader is made for just these.
+    pub(super) lights: Option<LightPattern>,
     pub(super) has_glass_shadows: bool,
     pub(super) has_sky_light: bool,
     /// Whether the device can list blended fragments.
     pub(super) can_list: bool,
-    pub(super) has_lamp_grid: bool,
     pub(super) surroundings: Counts,
     /// The device's, for one stage.
     pub(super) most_textures: u8,
@@ -158,7 +154,7 @@ impl PhongKey {
     pub(super) fn frame_contents(&self) -> frame_group::Contents {
         let lists = self.is_glass && self.frame.can_list && self.frame.view != View::Overdraw;
         let spare = self.seating.spare_textures(self.mirror.is_some(), self.frame.most_textures);
-        let lamps = self.frame.has_lamp_grid && spare > 0;
+        let lamps = self.frame.lights.is_none_or(|lights| lights.has_grid_lamps) && spare > 0;
         let surroundings = self.frame.surroundings.within(spare - u8::from(lamps));
         frame_group::Contents { probes: self.frame.probes, lists, mirror: self.mirror, surroundings, lamps }
     }
@@ -296,7 +292,7 @@ impl PhongKey {
             ("COLORED_GLOW", self.colors_glow),
             ("TRANSLUCENT", self.translucent),
             ("ADDITIVE", self.additive),
-            ("AREA_LIGHTS", !frame.without_area_lights),
+            ("AREA_LIGHTS", true),
             ("PROBE", frame.probes),
             ("INSPECTED", is_inspected),
             ("MARK_SELECTION", frame.marks_selection),
@@ -318,15 +314,11 @@ impl PhongKey {
         }
         numbers.extend(self.has(Slot::Layer).then(|| ("LAYER_MAPPING".to_owned(), self.layer_mapping)));
         // The preprocessor evaluates `#if` even in a branch that is off, so the count is always defined.
-        let (count, codes) = frame.lights.unwrap_or_default();
-        numbers.push(("LIGHT_COUNT".to_owned(), count));
-        numbers
-            .extend(('A'..).zip(codes).take(count.into()).map(|(letter, code)| (format!("LIGHT_CODE_{letter}"), code)));
-        let flags = flags
-            .into_iter()
-            .chain([("UNROLLED_LIGHTS", frame.lights.is_some())])
-            .filter(|(_, is_on)| *is_on)
-            .map(|(name, _)| name.into());
-        flags.chain(numbers.into_iter().map(|(name, number)| ShaderDefVal::UInt(name, number.into()))).collect()
+        numbers.push(("LIGHT_COUNT".to_owned(), 0));
+        let flags = flags.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name.into());
+        let mut all =
+            flags.chain(numbers.into_iter().map(|(name, number)| ShaderDefVal::UInt(name, number.into()))).collect();
+        frame.lights.into_iter().for_each(|lights| lights.tailor(&mut all));
+        all
     }
 }

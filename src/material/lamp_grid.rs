@@ -148,7 +148,7 @@ pub(super) fn prepare(
     let (grid, crowd) = (grid.into_inner(), &lights.0[lights.count_outside_grid()..]);
     let exposure = cameras.iter().map(|camera| camera.exposure).fold(0.0, f32::max);
     let lamps: Vec<GridLamp> = crowd.iter().map(|lamp| lamp.in_grid(UNSEEN / crowd.len() as f32 / exposure)).collect();
-    if lamps == grid.lamps {
+    if lamps == grid.lamps && grid.texture.is_some() {
         return;
     }
     (grid.layout, grid.lamps) = (Layout::of(&lamps), lamps);

@@ -6,11 +6,13 @@
 
 pub(crate) mod bindings;
 pub(crate) mod blending;
+pub(crate) mod casters;
 mod convert;
 pub(crate) mod draw;
 pub(crate) mod frame;
 mod frame_group;
 pub(crate) mod inspection;
+pub(crate) mod kept_shadows;
 mod key;
 mod lamp_grid;
 pub(crate) mod lights;
@@ -31,6 +33,7 @@ pub(crate) mod slice;
 mod slots;
 mod spare_suns;
 mod surroundings;
+pub(crate) mod tailoring;
 mod uniform;
 mod view_group;
 
@@ -62,11 +65,14 @@ impl Plugin for PhongPlugin {
             ExtractComponentPlugin::<PhongSkyLight>::default(),
             ExtractComponentPlugin::<frame::Backdrop>::default(),
             ExtractResourcePlugin::<roles::Roles>::default(),
+            ExtractResourcePlugin::<casters::CasterChanges>::default(),
             mirror::plugin,
             ExtractResourcePlugin::<inspection::Inspection>::default(),
         ))
         .init_resource::<inspection::Inspection>()
         .init_resource::<roles::Roles>()
+        .init_resource::<casters::CasterChanges>()
+        .add_systems(Last, casters::watch)
         .register_type::<PhongSkyLight>()
         .register_asset_reflect::<PhongMaterial>()
         .register_type::<TextbookFalloff>()
@@ -94,6 +100,8 @@ impl Plugin for PhongPlugin {
                 lights::plugin,
                 frame::plugin,
                 draw::plugin,
+                tailoring::plugin,
+                kept_shadows::plugin,
                 sky_pass::plugin,
                 sky_light::plugin,
                 blending::plugin,

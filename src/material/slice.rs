@@ -38,12 +38,16 @@ impl Slice {
     }
 }
 
+/// Counts our draws, where it is present.
+#[derive(Resource, Default)]
+pub(crate) struct DrawCount(pub(crate) AtomicU64);
+
 pub(super) struct DrawSlice;
 
 impl<P: PhaseItem> RenderCommand<P> for DrawSlice {
     type Param = (
         <DrawMesh as RenderCommand<P>>::Param,
-        Option<SRes<Slice>>,
+        (Option<SRes<Slice>>, Option<SRes<DrawCount>>),
         (SRes<RenderMeshInstances>, SRes<RenderAssets<RenderMesh>>, SRes<MeshAllocator>),
     );
     type ViewQuery = <DrawMesh as RenderCommand<P>>::ViewQuery;
@@ -53,9 +57,10 @@ impl<P: PhaseItem> RenderCommand<P> for DrawSlice {
         item: &P,
         view: ROQueryItem<'w, '_, Self::ViewQuery>,
         entity: Option<()>,
-        (bevys, slice, (instances, meshes, allocator)): SystemParamItem<'w, '_, Self::Param>,
+        (bevys, (slice, count), (instances, meshes, allocator)): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
+        count.into_iter().for_each(|count| _ = count.0.fetch_add(1, Ordering::Relaxed));
         let Some(slice) = slice else { return DrawMesh::render(item, view, entity, bevys, pass) };
         let allocator = allocator.into_inner();
         let Some(id) = instances.mesh_asset_id(item.main_entity()) else { return RenderCommandResult::Skip };

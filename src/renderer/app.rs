@@ -18,7 +18,7 @@ use bevy::winit::WinitPlugin;
 
 use super::error::RenderError;
 use super::gpu::Gpu;
-use super::{finish, probe, shadow_view, slices};
+use super::{finish, pass_times, probe, shadow_view, slices};
 use crate::material::PhongPlugin;
 use crate::stage::GpuAssets;
 
@@ -69,8 +69,16 @@ pub(super) fn create(gpu: &Gpu) -> App {
         .set(pbr)
         .disable::<WinitPlugin>();
     let mut app = App::new();
-    app.add_plugins((bevys, PhongPlugin, probe::plugin, shadow_view::plugin, finish::plugin, slices::plugin))
-        .init_resource::<GpuAssets>();
+    app.add_plugins((
+        bevys,
+        PhongPlugin,
+        probe::plugin,
+        shadow_view::plugin,
+        finish::plugin,
+        slices::plugin,
+        pass_times::plugin,
+    ))
+    .init_resource::<GpuAssets>();
     app.sub_app_mut(RenderApp).insert_resource(CPU_BATCHING).insert_resource(gpu.clone()).add_systems(
         Render,
         (batch_on_the_cpu.in_set(RenderSystems::ExtractCommands), skip_output.in_set(RenderSystems::Queue)),

@@ -11,6 +11,8 @@ use super::error::RenderError;
 const USEFUL_FEATURES: Features = Features::TEXTURE_FORMAT_16BIT_NORM
     .union(Features::FLOAT32_FILTERABLE)
     .union(Features::DEPTH_CLIP_CONTROL)
+    .union(Features::TIMESTAMP_QUERY)
+    .union(Features::TIMESTAMP_QUERY_INSIDE_ENCODERS)
     .union(Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES);
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]

@@ -12,6 +12,7 @@ pub(crate) mod film;
 mod finish;
 mod gpu;
 mod grid;
+pub(crate) mod pass_times;
 pub(crate) mod probe;
 mod readback;
 mod shadow_view;

@@ -18,6 +18,7 @@ use super::error::RenderError;
 use super::finish::{Finish, Finisher, PictureTexture};
 use super::gpu::Gpu;
 use super::grid::Grid;
+use super::pass_times::{self, PassTimes};
 use super::probe::{self, Probe};
 use super::shadow_view::{self, LightFrustum};
 use super::shot::Shot;
@@ -25,10 +26,12 @@ use super::shot::StageSlot;
 use super::slices::Slicing;
 use super::{app, backdrop, readback, views};
 use crate::formats::contain_panics;
+use crate::material::casters::CasterChanges;
 use crate::material::draw::LeftOutMaps;
 use crate::material::inspection::{Inspection, View};
 use crate::material::mirror::Captures;
 use crate::material::shaders;
+use crate::material::tailoring::{Fitting, Occasion, Tailoring};
 use crate::scene::{ColorSpace, Scene, limits};
 use crate::stage::{GpuAssets, Options, Stage};
 
@@ -47,8 +50,17 @@ pub(crate) struct Picture {
     pub(crate) depth_range: Vec2,
     /// How long it took; none if pipelines were compiled for it, as that says nothing about the next frame.
     pub(crate) time: Option<Duration>,
+    /// If the shot asked for them, and the GPU can tell.
+    pub(crate) pass_times: Option<PassTimes>,
     /// What this GPU had no room for.
     pub(crate) warnings: Vec<String>,
+}
+
+pub(crate) struct FrameTimes {
+    pub(crate) whole: Duration,
+    /// Until all was handed to the driver.
+    pub(crate) cpu: Duration,
+    pub(crate) passes: Option<PassTimes>,
 }
 
 /// The last timed picture of a stage, from which the next one's time is guessed.
@@ -83,6 +95,8 @@ impl Renderer {
     pub(crate) fn new(gpu: &Gpu, window: Option<ThreadId>) -> Result<Self, RenderError> {
         contain_panics(|| {
             let mut app = app::create(gpu);
+            app.sub_app_mut(RenderApp).world_mut().resource_mut::<Tailoring>().occasion =
+                if window.is_some() { Occasion::WhenAsked } else { Occasion::AtOnce };
             let world = app.world_mut();
             let camera = Camera { is_active: false, ..default() };
             let camera = world.spawn((Camera3d::default(), camera, ClusterConfig::None, ShadowLodOrigin)).id();
@@ -130,11 +144,29 @@ impl Renderer {
     }
 
     /// Draws the last shot again, shadow maps included, and waits for the GPU to finish.
-    pub(crate) fn time_frame(&mut self) -> Result<Duration, RenderError> {
+    pub(crate) fn time_frame(&mut self) -> Result<FrameTimes, RenderError> {
+        self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
+        pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
         let start = Instant::now();
         self.draw_when_ready()?;
+        let cpu = start.elapsed();
         self.gpu.wait()?;
-        Ok(start.elapsed())
+        let whole = start.elapsed();
+        Ok(FrameTimes { whole, cpu, passes: pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu)? })
+    }
+
+    /// The pipelines of the last picture that could be tailored to its lights.
+    pub(crate) fn untailored(&self) -> Vec<Fitting> {
+        self.render_world().resource::<Tailoring>().wanted()
+    }
+
+    /// Compiles one. Some drivers finish that only at its first draw, so the shot is drawn with it, very small.
+    pub(crate) fn tailor(&mut self, fitting: Fitting, shot: &Shot) -> Result<(), RenderError> {
+        let world = self.app.sub_app_mut(RenderApp).world_mut();
+        world.resource_scope(|world, mut tailoring: Mut<Tailoring>| tailoring.queue(fitting, world.resource()));
+        let size = (shot.size / 16).max(UVec2::ONE);
+        let probed_pixel = shot.probed_pixel.map(|_| UVec2::ZERO);
+        self.render(&Shot { size, probed_pixel, times_passes: false, ..shot.clone() }).map(drop)
     }
 
     pub(super) fn render_world(&self) -> &World {
@@ -158,7 +190,12 @@ impl Renderer {
             let slicing = Slicing::new(self.expected_time(shot), shot, pipelines);
             self.app.sub_app_mut(RenderApp).insert_resource(slicing);
         }
-        self.draw_when_ready()?;
+        if shot.times_passes {
+            pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
+        }
+        let drawn = self.draw_when_ready();
+        let pass_times = pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
+        let pass_times = drawn.and(pass_times)?;
 
         let view = self.app.world().get::<RenderEntity>(self.camera).ok_or(RenderError::NothingDrawn)?.id();
         let world = self.app.sub_app(RenderApp).world();
@@ -186,6 +223,7 @@ impl Renderer {
             probe: if shot.probed_pixel.is_some() { probe::read(world, view, shot, stage)? } else { None },
             frustum: shadow_view::frustum(world, view, stage, shot),
             depth_range,
+            pass_times,
             warnings: self.warnings(&shot.scene),
             time: (pipelines == self.pipeline_count()).then(|| start.elapsed().saturating_sub(waited)),
         };

@@ -49,6 +49,7 @@ pub(crate) struct Shot {
     pub(crate) shadow_map_of: Option<NodeId>,
     /// Leaves the picture without its pixels in main memory.
     pub(crate) stays_on_gpu: bool,
+    pub(crate) times_passes: bool,
 }
 
 impl PartialEq for Shot {
@@ -66,5 +67,6 @@ impl PartialEq for Shot {
             && self.probed_pixel == other.probed_pixel
             && self.shadow_map_of == other.shadow_map_of
             && self.stays_on_gpu == other.stays_on_gpu
+            && self.times_passes == other.times_passes
     }
 }

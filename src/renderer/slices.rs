@@ -21,6 +21,7 @@ use super::gpu::Gpu;
 use super::probe::probe_pass;
 use super::shot::Shot;
 use crate::material::blending::{self, BlendPass, Plan, Step};
+use crate::material::kept_shadows::KeepShadows;
 use crate::material::sky_pass::SkyPass;
 use crate::material::slice::Slice;
 
@@ -204,7 +205,11 @@ fn slice_shadows(world: &mut World) -> Result {
         None => vec![view],
     };
     for view in shadow_views {
-        if world.get::<ShadowView>(view).is_some() {
+        let phases = world.resource::<ViewBinnedRenderPhases<Shadow>>();
+        // A map that is kept has no phase, and must not be cleared.
+        let is_due =
+            world.get::<ExtractedView>(view).is_some_and(|view| phases.contains_key(&view.retained_view_entity));
+        if is_due && world.get::<ShadowView>(view).is_some() {
             draw_in_pieces(world, view, Pass::Shadow)?;
         }
     }
@@ -250,7 +255,7 @@ pub(super) fn plugin(app: &mut App) {
     app.sub_app_mut(RenderApp).add_systems(
         Core3d,
         (
-            slice_shadows.before(suns).before(lamps),
+            (ApplyDeferred, slice_shadows).chain().after(KeepShadows).before(suns).before(lamps),
             in_main_pass.in_set(Core3dSystems::MainPass),
             end_slicing.after(Core3dSystems::MainPass),
         ),

@@ -52,6 +52,7 @@ pub(crate) struct Options {
 pub(crate) struct Stage {
     nodes: HashMap<NodeId, Staged>,
     shown: Option<(Arc<Scene>, Arc<Library>, Options)>,
+    selection: BTreeSet<NodeId>,
     updates: u32,
     next_tag: u32,
 }
@@ -80,6 +81,21 @@ struct Inherited {
     is_revived: bool,
 }
 
+fn mirrors(node: &Node) -> bool {
+    node.transform.scale.signum().element_product() < 0.0
+}
+
+/// Gathers the nodes that differ. False if the tree has another shape, or a node passes something else to its children.
+fn edited_in_place<'a>(old: &[Arc<Node>], new: &'a [Arc<Node>], edited: &mut Vec<&'a Arc<Node>>) -> bool {
+    old.len() == new.len()
+        && old.iter().zip(new).filter(|(old, new)| !Arc::ptr_eq(old, new)).all(|(old, new)| {
+            edited.push(new);
+            old.id() == new.id()
+                && mirrors(old) == mirrors(new)
+                && edited_in_place(&old.children, &new.children, edited)
+        })
+}
+
 impl Stage {
     /// Changes only the entities whose nodes, materials or files differ from last time.
     pub(crate) fn update(
@@ -100,7 +116,11 @@ impl Stage {
         if !tree::all(&scene.nodes).any(|node| self.nodes.contains_key(&node.id())) {
             self.next_tag = 0;
         }
-        world.resource_scope(|world, assets: Mut<GpuAssets>| {
+        let is_same_selection = self.selection == *selection;
+        if !is_same_selection {
+            self.selection.clone_from(selection);
+        }
+        let has_visited_all = world.resource_scope(|world, assets: Mut<GpuAssets>| {
             let mut update = Update {
                 world,
                 assets: assets.into_inner(),
@@ -120,6 +140,24 @@ impl Stage {
                     .map(String::as_str)
                     .collect(),
             };
+            // A game may have changed any entity, so there all are looked at.
+            let is_local = before.is_some()
+                && is_same_selection
+                && !update.assets.is_in_game
+                && update.changed_materials.is_empty();
+            let mut edited = Vec::new();
+            if is_local
+                && !update.redoes_meshes
+                && !update.redoes_lights
+                && edited_in_place(&old.nodes, &scene.nodes, &mut edited)
+            {
+                for node in edited {
+                    if let Some(staged) = self.nodes.get_mut(&node.id()) {
+                        staged.follow(&mut update, node, staged.inherited, &mut self.next_tag);
+                    }
+                }
+                return false;
+            }
             let is_mirrored =
                 update.world.get::<Transform>(root).is_some_and(|root| root.scale.element_product() < 0.0);
             self.visit(
@@ -127,9 +165,12 @@ impl Stage {
                 &scene.nodes,
                 Inherited { parent: root, is_mirrored, is_selected: false, is_revived: false },
             );
+            true
         });
-        for (_, gone) in self.nodes.extract_if(|_, staged| staged.seen != self.updates) {
-            despawn(world, gone.entity);
+        if has_visited_all {
+            self.nodes
+                .extract_if(|_, staged| staged.seen != self.updates)
+                .for_each(|(_, gone)| despawn(world, gone.entity));
         }
     }
 
@@ -141,7 +182,7 @@ impl Stage {
     fn visit(&mut self, update: &mut Update, nodes: &[Arc<Node>], inherited: Inherited) {
         for node in nodes {
             let mut own = Inherited {
-                is_mirrored: inherited.is_mirrored != (node.transform.scale.signum().element_product() < 0.0),
+                is_mirrored: inherited.is_mirrored != mirrors(node),
                 is_selected: inherited.is_selected || update.selection.contains(&node.id()),
                 ..inherited
             };

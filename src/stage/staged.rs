@@ -50,7 +50,7 @@ type Dressing = (
 pub(super) struct Staged {
     pub(super) node: Arc<Node>,
     pub(super) entity: Entity,
-    inherited: Inherited,
+    pub(super) inherited: Inherited,
     shape: Option<Arc<Shape>>,
     /// The entity of each piece; for a single piece, the node's own.
     pieces: Vec<(Entity, Option<Dress>)>,
@@ -219,8 +219,8 @@ impl Dress {
             casts_shadows: mesh.cast_shadows,
             receives_shadows: mesh.receive_shadows,
             layers: update.options.layers.clone(),
-            // When it batches on the CPU, Bevy takes all blended materials for the same one in their first frame.
-            is_apart: material.alpha == Alpha::Blend || shown != ReflectionOf::Sky,
+            // A draw has one mirror picture, and a blended one marks all that it draws as selected or not.
+            is_apart: (material.alpha == Alpha::Blend && inherited.is_selected) || shown != ReflectionOf::Sky,
         }
     }
 

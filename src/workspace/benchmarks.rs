@@ -4,11 +4,13 @@ use std::path::Path;
 use std::time::Instant;
 
 use super::document::Document;
+use super::uv::{UvAction, UvEditing};
+use super::view::ViewState;
 use crate::formats::{Disk, FileError, Progress};
-use crate::geometry::UvLayout;
+use crate::geometry::{Ray, UvLayout};
 use crate::library::open::{open, whole_path};
 use crate::library::{Library, save};
-use crate::scene::{Scene, UvProjection, tree};
+use crate::scene::{NodeId, Scene, UvProjection, tree};
 use crate::stage::DryStage;
 
 #[derive(Debug, thiserror::Error)]
@@ -78,6 +80,26 @@ fn edit(
     if undoes { median(101, |_| apply(&mut document, &Document::undo)) } else { editing }
 }
 
+/// A click or a step of a drag in the UV panel, with the picture of the layout that follows it.
+fn edit_uvs(mut document: Document, id: NodeId, drags: bool) -> Result<f64, BenchmarkError> {
+    let (mut editing, view) = (UvEditing::default(), ViewState::default());
+    document.selection = [id].into_iter().collect();
+    editing.apply(UvAction::SelectAll(true), &mut document, &view);
+    editing.apply(UvAction::Grab, &mut document, &view);
+    median(5, |value| {
+        let at = glam::Vec2::splat(0.5 + value);
+        let item = || editing.selection.item_at(&editing.sheet.as_ref()?.layout, at, 0.01);
+        let action = match drags {
+            true => UvAction::Drag { start: glam::Vec2::splat(0.5), now: at, grid: None },
+            false => UvAction::Choose { item: item(), adds: false },
+        };
+        editing.apply(action, &mut document, &view);
+        editing.follow(&document);
+        std::hint::black_box(editing.layout_picture(512));
+        Ok(())
+    })
+}
+
 pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
     let (path, progress) = (whole_path(file), Progress::default());
     let (scene, mut library) = open(&path, &Disk, &progress)?;
@@ -97,6 +119,12 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
                 Ok(())
             })
         }
+        "pick" => median(9, |value| {
+            let direction = (scene.camera.target + value - scene.camera.position).normalize();
+            std::hint::black_box(library.pick(&scene, Ray { origin: scene.camera.position, direction }));
+            Ok(())
+        }),
+        "uv-click" | "uv-drag" => edit_uvs(Document::new(scene, library, "", None), *id, row == "uv-drag"),
         "edit" | "undo" => edit(scene, library, row == "undo", |document, value| {
             document.edit_node("Move", *id, |node| node.transform.translation.y = value);
         }),

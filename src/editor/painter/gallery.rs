@@ -35,6 +35,8 @@ pub(in crate::editor) struct Painter {
     for_jobs: BTreeMap<u64, PictureOrder>,
     /// How many pictures of the viewport were drawn.
     pub(in crate::editor) viewport_frames: u64,
+    /// Whether someone is reading how long the viewport's passes take.
+    pub(in crate::editor) times_passes: bool,
 }
 
 impl Painter {

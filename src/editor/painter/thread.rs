@@ -5,8 +5,14 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::{JoinHandle, ThreadId};
 
+use std::time::Duration;
+
 use super::order::{Canvas, Order};
-use crate::renderer::{Gpu, Picture, RenderError, Renderer};
+use crate::material::tailoring::Fitting;
+use crate::renderer::{Gpu, Picture, RenderError, Renderer, Shot};
+
+/// How long no picture must be asked for before a shader is tailored.
+const REST: Duration = Duration::from_millis(700);
 
 #[derive(Default)]
 pub(super) struct Inbox {
@@ -36,25 +42,54 @@ struct Server {
     shaders: Vec<(String, String)>,
     /// How many of the shaders the renderer has.
     shaders_given: usize,
+    /// The last picture of the viewport, if some of its shaders are not tailored yet.
+    untailored: Option<(Shot, Vec<Fitting>)>,
 }
 
 impl Server {
     fn serve(mut self, mailbox: &Mailbox, deliveries: &Sender<Delivery>, egui: &egui::Context) {
+        let is_quiet = |inbox: &mut Inbox| inbox.orders.is_empty() && !inbox.is_closed;
+        let lock = || mailbox.inbox.lock().unwrap_or_else(PoisonError::into_inner);
         loop {
-            let inbox = mailbox.inbox.lock().unwrap_or_else(PoisonError::into_inner);
-            let waited = mailbox.has_mail.wait_while(inbox, |inbox| inbox.orders.is_empty() && !inbox.is_closed);
+            let mut rest = REST;
+            while self.untailored.is_some()
+                && mailbox.has_mail.wait_timeout_while(lock(), rest, is_quiet).is_ok_and(|(_, wait)| wait.timed_out())
+            {
+                self.tailor_next();
+                rest = Duration::ZERO;
+            }
+            let waited = mailbox.has_mail.wait_while(lock(), is_quiet);
             let mut inbox = waited.unwrap_or_else(PoisonError::into_inner);
             let Some((canvas, order)) = inbox.orders.pop_first().filter(|_| !inbox.is_closed) else { return };
             self.shaders.append(&mut inbox.shaders);
             drop(inbox);
-            let picture = self.draw(&order);
+            let shot = order.to_shot();
+            let picture = self.draw(&shot);
+            if canvas == Canvas::Viewport {
+                self.untailored =
+                    self.renderer.as_ref().filter(|_| picture.is_ok()).map(|own| (shot, own.untailored()));
+            }
             if deliveries.send(Delivery { canvas, order, picture }).is_ok() {
                 egui.request_repaint();
             }
         }
     }
 
-    fn draw(&mut self, order: &Order) -> Result<Picture, RenderError> {
+    fn tailor_next(&mut self) {
+        let next = self.untailored.as_mut().and_then(|(shot, fittings)| Some((fittings.pop()?, shot)));
+        match next.zip(self.renderer.as_mut()).map(|((fitting, shot), renderer)| renderer.tailor(fitting, shot)) {
+            Some(Ok(())) => {}
+            None => self.untailored = None,
+            // A new renderer draws with the general shaders, and reports whatever is wrong with those too.
+            Some(Err(_)) => self.discard_renderer(),
+        }
+    }
+
+    fn discard_renderer(&mut self) {
+        (self.renderer, self.shaders_given, self.untailored) = (None, 0, None);
+    }
+
+    fn draw(&mut self, shot: &Shot) -> Result<Picture, RenderError> {
         if let Some(loss) = self.gpu.loss() {
             return Err(loss);
         }
@@ -66,10 +101,10 @@ impl Server {
             renderer.replace_shader(name, source.clone());
         }
         self.shaders_given = self.shaders.len();
-        let picture = renderer.render(&order.to_shot());
+        let picture = renderer.render(shot);
         // After either, the renderer holds textures that were never made, or is half way through a frame.
         if matches!(picture, Err(RenderError::Panicked(_) | RenderError::OutOfMemory)) {
-            self.shaders_given = 0;
+            self.discard_renderer();
         } else {
             self.renderer = Some(renderer);
         }
@@ -91,7 +126,7 @@ impl PainterThread {
         let window = std::thread::current().id();
         let served = mailbox.clone();
         let serve = move || {
-            Server { gpu, window, renderer: None, shaders: Vec::new(), shaders_given: 0 }
+            Server { gpu, window, renderer: None, shaders: Vec::new(), shaders_given: 0, untailored: None }
                 .serve(&served, &sender, &egui);
         };
         let handle = std::thread::Builder::new().name("painter".to_owned()).stack_size(16 << 20).spawn(serve);

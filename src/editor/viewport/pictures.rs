@@ -70,6 +70,7 @@ pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
     let is_probed = |pixel: &glam::UVec2| workspace.is_in_sight(Topic::Probe) && pixel.cmplt(view.pixels()).all();
     let probed_pixel = view.probed_pixel.filter(is_probed);
     let (full_shadow, shows_grid) = (drawable.scene.shadows.size, context.preferences.shows_grid);
+    let times_passes = context.painter.times_passes;
     let order_of = |Snapshot { scene, library }, slot, probed_pixel: Option<glam::UVec2>, draft: Option<f32>| {
         let scale = draft.unwrap_or(1.0);
         let draft_shadow = 1 << ((full_shadow as f32 * scale) as u32).max(full_shadow.min(256)).max(1).ilog2();
@@ -89,6 +90,7 @@ pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
             probed_pixel,
             shadow_map_of: None,
             stays_on_gpu: probed_pixel.is_none(),
+            times_passes,
         };
         Order { shot, camera: view.camera, shadow_size: if draft.is_some() { draft_shadow } else { full_shadow } }
     };

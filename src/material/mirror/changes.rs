@@ -16,11 +16,11 @@ use crate::material::lights::{TextbookFalloff, TextbookRange, WideCone};
 use crate::material::phong::PhongMaterial;
 use crate::scene::Slot;
 
-pub(super) fn digest(value: impl Hash) -> u64 {
+pub(in crate::material) fn digest(value: impl Hash) -> u64 {
     FixedHasher.hash_one(value)
 }
 
-pub(super) fn digest_numbers(numbers: &[f32]) -> u64 {
+pub(in crate::material) fn digest_numbers(numbers: &[f32]) -> u64 {
     digest(bytemuck::cast_slice::<f32, u32>(numbers))
 }
 

@@ -7,7 +7,7 @@ const ALL_MAPS: &str = "diffuse_map: (source: Checker(low: (0.5, 0.5, 0.5), high
     layer: (opacity: 0), bump: (height: 0), normal: (strength: 0), displacement: (height: 0),";
 
 /// Runs on a renderer of its own, which has a window's thread beside it if `is_shared`.
-fn on_own_device<T: Send>(
+pub(super) fn on_own_device<T: Send>(
     ceilings: Ceilings,
     is_shared: bool,
     work: impl FnOnce(&mut Renderer, &Gpu) -> T + Send,

@@ -1,6 +1,7 @@
 //! Pictures against formulas. Most scenes show a wall that fills the picture from −1 to 1 in X and Y, seen along −Z.
 
 mod alpha;
+mod counts;
 mod devices;
 mod lighting;
 mod maps;

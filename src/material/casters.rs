@@ -1,0 +1,100 @@
+//! Notices when anything that casts a shadow has changed.
+
+use bevy::camera::visibility::{RenderLayers, VisibilityRange};
+use bevy::ecs::system::SystemParam;
+use bevy::light::NotShadowCaster;
+use bevy::mesh::MeshTag;
+use bevy::mesh::morph::MeshMorphWeights;
+use bevy::mesh::skinning::SkinnedMesh;
+use bevy::platform::collections::HashSet;
+use bevy::prelude::*;
+use bevy::render::extract_resource::ExtractResource;
+
+use super::phong::PhongMaterial;
+use crate::scene::Slot;
+
+/// Counts the frames in which a shadow may have changed.
+#[derive(Resource, ExtractResource, Clone, Copy, Default)]
+pub(crate) struct CasterChanges(pub(crate) u64);
+
+type Casts = (With<Mesh3d>, Without<NotShadowCaster>);
+type Altered = Or<(
+    Changed<GlobalTransform>,
+    Changed<Mesh3d>,
+    Changed<InheritedVisibility>,
+    Changed<RenderLayers>,
+    Changed<MeshMaterial3d<PhongMaterial>>,
+    Changed<MeshMaterial3d<StandardMaterial>>,
+    Changed<MeshTag>,
+)>;
+/// What can move with no sign that we know of: a pose, a level of detail, or a game's own shader.
+type Restless = Or<(
+    With<SkinnedMesh>,
+    With<MeshMorphWeights>,
+    With<VisibilityRange>,
+    (Without<MeshMaterial3d<PhongMaterial>>, Without<MeshMaterial3d<StandardMaterial>>),
+)>;
+
+#[derive(SystemParam)]
+pub(super) struct Entities<'w, 's> {
+    all: Query<'w, 's, Entity, Casts>,
+    altered: Query<'w, 's, (), (Casts, Altered)>,
+    restless: Query<'w, 's, (), (Casts, Restless)>,
+    freed: RemovedComponents<'w, 's, RenderLayers>,
+    last_sum: Local<'s, u64>,
+}
+
+impl Entities<'_, '_> {
+    fn have_changed(&mut self) -> bool {
+        let sum = self.all.iter().map(|entity| entity.to_bits().wrapping_pow(3)).fold(0, u64::wrapping_add);
+        let are_others = std::mem::replace(&mut *self.last_sum, sum) != sum;
+        self.freed.read().count() > 0 || are_others || !self.restless.is_empty() || !self.altered.is_empty()
+    }
+}
+
+#[derive(SystemParam)]
+pub(super) struct Materials<'w, 's> {
+    phong: (Res<'w, Assets<PhongMaterial>>, MessageReader<'w, 's, AssetEvent<PhongMaterial>>),
+    standard: (Res<'w, Assets<StandardMaterial>>, MessageReader<'w, 's, AssetEvent<StandardMaterial>>),
+    images: MessageReader<'w, 's, AssetEvent<Image>>,
+    /// Those that cut or move their surface, and so shape its shadow.
+    shaping: Local<'s, HashSet<bevy::asset::UntypedAssetId>>,
+}
+
+fn id_in<A: Asset>(event: &AssetEvent<A>) -> Option<AssetId<A>> {
+    match event {
+        AssetEvent::Added { id } | AssetEvent::Modified { id } | AssetEvent::Removed { id } => Some(*id),
+        _ => None,
+    }
+}
+
+impl Materials<'_, '_> {
+    fn have_changed(&mut self) -> bool {
+        let mut have_changed = self.images.read().filter_map(id_in).count() > 0 && !self.shaping.is_empty();
+        for id in self.phong.1.read().filter_map(id_in) {
+            let shapes = |own: &PhongMaterial| own.alpha_mode != AlphaMode::Opaque || own.has_map(Slot::Displacement);
+            have_changed |= self.shaping.remove(&id.untyped());
+            have_changed |= self.phong.0.get(id).is_some_and(shapes) && self.shaping.insert(id.untyped());
+        }
+        for id in self.standard.1.read().filter_map(id_in) {
+            // Which side it culls counts too.
+            have_changed = true;
+            match self.standard.0.get(id).is_some_and(|own| own.alpha_mode != AlphaMode::Opaque) {
+                true => self.shaping.insert(id.untyped()),
+                false => self.shaping.remove(&id.untyped()),
+            };
+        }
+        have_changed
+    }
+}
+
+pub(super) fn watch(
+    mut changes: ResMut<CasterChanges>,
+    (mut entities, mut materials): (Entities, Materials),
+    mut meshes: MessageReader<AssetEvent<Mesh>>,
+) {
+    // Each must read its events, so none is cut short.
+    if entities.have_changed() | materials.have_changed() | (meshes.read().filter_map(id_in).count() > 0) {
+        changes.0 += 1;
+    }
+}

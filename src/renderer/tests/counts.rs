@@ -1,0 +1,115 @@
+//! How much work a frame is, in counts that hold on any machine.
+
+use std::sync::atomic::Ordering;
+
+use bevy::render::RenderApp;
+
+use super::devices::on_own_device;
+use super::*;
+use crate::material::kept_shadows::KeptShadows;
+use crate::material::slice::DrawCount;
+
+/// The shot with a change to its scene, which leaves all else at its address.
+fn edited(shot: &Shot, change: impl FnOnce(&mut Scene)) -> Shot {
+    let mut scene = Scene::clone(&shot.scene);
+    change(&mut scene);
+    Shot { scene: Arc::new(scene), ..shot.clone() }
+}
+
+fn draws(shot: Shot) -> (u64, Picture) {
+    with_renderer(move |renderer| {
+        renderer.render(&shot).unwrap();
+        renderer.app.sub_app_mut(RenderApp).insert_resource(DrawCount::default());
+        let picture = renderer.render(&shot).unwrap();
+        let count: DrawCount = renderer.app.sub_app_mut(RenderApp).world_mut().remove_resource().unwrap();
+        (count.0.load(Ordering::Relaxed), picture)
+    })
+}
+
+/// Small tiles of a material, in a row from `left`.
+fn tiles(material: &str, left: f32, count: u32) -> String {
+    let tile = |index: u32| {
+        let x = left + index as f32 / 20.0;
+        format!(
+            "(transform: (translation: ({x}, 0, 0), rotation: (90, 0, 0)), mesh: (source: Plane(size: (0.05, 2)), material: {material:?})),"
+        )
+    };
+    (0..count).map(tile).collect()
+}
+
+#[test]
+fn equal_objects_share_a_draw_and_those_out_of_view_take_none() {
+    for alpha in ["Opaque", "Blend"] {
+        let materials = format!("materials: {{\"a\": ({GLOWING} alpha: {alpha}), \"b\": (alpha: {alpha})}},");
+        let nodes = tiles("a", -0.975, 40) + &tiles("b", 5.0, 40);
+        let (count, picture) = draws(shot(&format!("{FRONT} {materials} nodes: [{nodes}]")));
+        assert_eq!(count, 1, "{alpha}");
+        assert_colors(&picture, 1, |_| Some(Vec3::ONE));
+    }
+}
+
+#[test]
+fn blended_neighbours_keep_their_own_materials_in_their_first_frame() {
+    let glow = |color: &str| format!("(emissive: {color}, ambient: (0, 0, 0), diffuse: (0, 0, 0), alpha: Blend)");
+    let materials = format!("materials: {{\"r\": {}, \"g\": {}}},", glow("(1, 0, 0)"), glow("(0, 1, 0)"));
+    let text = format!("{FRONT} {materials} nodes: [{}]", tiles("r", -0.975, 20) + &tiles("g", 0.025, 20));
+    // The second time, no pipeline is waited for.
+    for _ in 0..2 {
+        assert_colors(&draw(&shot(&text)), 1, |at| Some(if at.x < 0.0 { Vec3::X } else { Vec3::Y }));
+    }
+}
+
+#[test]
+fn a_shadow_map_is_drawn_again_only_when_what_it_shows_has_changed() {
+    // The card is out of the picture, and shadows the wall from x = −0.5 to 0.
+    let card = "(transform: (translation: (1.75, 0, 2), rotation: (90, 0, 0)), mesh: (source: Plane(size: (0.5, 4)))),";
+    let sun = "(transform: (rotation: (0, 45, 0)), light: (shadows: true)),";
+    let lamp = "(transform: (translation: (0, 0, 3)), light: (kind: Point, intensity: 0, shadows: true)),";
+    let first = shot(&wall(MATTE, "", &format!("{card} {sun} {lamp}")));
+    let dimmed =
+        edited(&first, |scene| Arc::make_mut(scene.materials.get_mut("m").unwrap()).diffuse = Vec3::splat(0.5));
+    let moved = edited(&dimmed, |scene| Arc::make_mut(&mut scene.nodes[1]).transform.translation.x += 0.5);
+    for is_sliced in [false, true] {
+        on_own_device(default(), is_sliced, |renderer, _| {
+            (0..6).for_each(|_| drop(renderer.render(&first).unwrap()));
+            for (shot, maps, diffuse, middle) in
+                [(&first, 0, 1.0, -0.25), (&dimmed, 0, 0.5, -0.25), (&moved, 7, 0.5, 0.25)]
+            {
+                let before = renderer.render_world().resource::<KeptShadows>().drawn;
+                let picture = renderer.render(shot).unwrap();
+                assert_eq!(renderer.render_world().resource::<KeptShadows>().drawn - before, maps);
+                assert_colors(&picture, 1, |at| {
+                    let outside = (at.x - middle).abs() - 0.25;
+                    (outside.abs() > 0.05).then(|| Vec3::splat(f32::from(outside > 0.0) * diffuse * 0.5f32.sqrt()))
+                });
+            }
+        });
+    }
+}
+
+#[test]
+fn a_new_lamp_compiles_nothing_and_a_tailored_shader_gives_the_same_picture() {
+    let lamp = "(transform: (translation: (0, 0, 1)), light: (kind: Point, intensity: 0.05, attenuation: (constant: 1, linear: 0, quadratic: 0))),";
+    on_own_device(default(), true, |renderer, _| {
+        renderer.render(&shot(&wall(MATTE, "", ""))).unwrap();
+        for count in [1, 2, 12] {
+            let (lit, pipelines) = (shot(&wall(MATTE, "", &lamp.repeat(count))), renderer.pipeline_count());
+            let wanted = |at: Vec2| Some(Vec3::splat(0.05 * count as f32 / at.extend(1.0).length()));
+            assert_colors(&renderer.render(&lit).unwrap(), 1, wanted);
+            assert_eq!(renderer.pipeline_count(), pipelines);
+
+            let [fitting] = renderer.untailored()[..] else { panic!("the wall has one pipeline") };
+            renderer.tailor(fitting, &lit).unwrap();
+            assert_colors(&renderer.render(&lit).unwrap(), 1, wanted);
+            assert_eq!((renderer.pipeline_count(), renderer.untailored().len()), (pipelines + 1, 0));
+        }
+    });
+}
+
+#[test]
+fn a_frames_passes_are_timed_on_request() {
+    let plain = shot(&ball(MATTE, "", "(light: (shadows: true))"));
+    assert_eq!(draw(&plain).pass_times, None);
+    let [_, mirrors, opaque, ..] = draw(&Shot { times_passes: true, ..plain }).pass_times.unwrap().0;
+    assert!(mirrors.is_zero() && !opaque.is_zero());
+}
