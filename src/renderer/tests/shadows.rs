@@ -134,3 +134,10 @@ fn the_shadow_map_view_shows_the_caster_nearer_than_the_wall() {
         assert_eq!(picture.frustum.unwrap().is_cube, is_cube);
     }
 }
+
+#[test]
+fn a_sun_keeps_its_shadow_among_more_suns_than_bevy_takes() {
+    let others = "(light: (intensity: 0.01, shadows: false)),".repeat(bevy::pbr::MAX_DIRECTIONAL_LIGHTS + 2);
+    let nodes = format!("{SQUARE} {others} (transform: (rotation: (0, 45, 0)), light: (shadows: true))");
+    assert_data(&shadow_view(&wall(MATTE, "", &nodes)), 0, |at| share(at, vec2(-0.5, 0.0), 0.25).map(Vec3::splat));
+}

@@ -47,3 +47,14 @@ fn a_scene_spawns_many_times_reloads_with_its_files_and_frees_everything() {
     game.run_until(|game| assets(game) == before && game.world().resource::<Assets<PhongScene>>().is_empty());
     assert_eq!(game.count::<Mesh3d>(), 0);
 }
+
+#[test]
+fn a_model_loads_as_the_scene_that_the_program_makes_of_it() {
+    let mut game = Game::new("assets".as_ref(), phongsmith::PhongsmithPlugin);
+    let scene: Handle<phongsmith::PhongScene> = game.world().load_asset("ring.glb");
+    game.world().spawn(phongsmith::PhongSceneRoot(scene.clone()));
+    game.world().spawn(phongsmith::PhongSceneLook(scene));
+    game.run_until(|game| game.count::<Mesh3d>() > 0);
+    let rendered = Folder::new().copy_from("assets").render("ring.glb", "--size 160x100 --samples 4");
+    assert_eq!(differing(&game.picture(), &rendered, 1), 0.0);
+}
