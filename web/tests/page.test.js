@@ -116,8 +116,8 @@ test("a drag orbits, and a dropped picture is in the downloaded scene", () =>
     assert.ok(differing(painted, await photograph(page, "turned")) > 0.005);
 
     // The inspector's first button.
-    await page.mouse.move(50, 98).then(() => setTimeout(500));
-    await page.mouse.click(50, 98, { delay: 300 });
+    await page.mouse.move(56, 84).then(() => setTimeout(500));
+    await page.mouse.click(56, 84, { delay: 300 });
     const file = path.join(scratch, "downloads/ball.scene.ron");
     for (let tries = 0; tries < 100 && !existsSync(file); tries++) await setTimeout(200);
     assert.match(readFileSync(file, "utf8"), /diffuse_map: \(\s*source: File\("wood\.png"\)/);
