@@ -248,6 +248,35 @@ impl ChunkReader<'_> {
         Ok(Corner { position, uv, normal })
     }
 
+    /// Reads a face that holds nothing but positive indices that exist, as nearly all do, in one pass over its bytes.
+    /// Gives up on any other, and may leave corners of it behind.
+    fn read_plain_face(&mut self, mut rest: &[u8]) -> Option<()> {
+        let mut corner = [ABSENT; 3];
+        let (mut list, mut count) = (0, 0usize);
+        loop {
+            while let [digit @ b'0'..=b'9', after @ ..] = rest {
+                count = count.saturating_mul(10).saturating_add(usize::from(digit - b'0'));
+                rest = after;
+            }
+            if count > 0 {
+                *corner.get_mut(list)? = (count <= self.total.0[list.min(2)]).then(|| (count - 1) as u32)?;
+            } else if list == 0 {
+                return None;
+            }
+            count = 0;
+            match rest {
+                [b'/', after @ ..] => (list, rest) = (list + 1, after),
+                [] | [b' ', ..] => {
+                    let [position, uv, normal] = std::mem::replace(&mut corner, [ABSENT; 3]);
+                    self.lists.corners.push(Corner { position, uv, normal });
+                    let [_, after @ ..] = rest else { return Some(()) };
+                    (list, rest) = (0, after);
+                }
+                _ => return None,
+            }
+        }
+    }
+
     fn read_comment(&mut self, comment: &str) {
         let comment = comment.trim().trim_start_matches('#').trim_start();
         if let Some(digits) = comment.strip_prefix("MRGB ") {
@@ -266,6 +295,14 @@ impl ChunkReader<'_> {
     }
 
     fn read_statement(&mut self, statement: &str) -> Result<(), ReadError> {
+        if let [b'f', b' ', rest @ ..] = statement.as_bytes() {
+            let first = self.lists.corners.len();
+            if self.read_plain_face(rest.trim_ascii()).is_some() {
+                self.lists.faces.push((self.lists.corners.len() - first) as u32);
+                return Ok(());
+            }
+            self.lists.corners.truncate(first);
+        }
         let mut words = Words(statement);
         self.lists.joined_otherwise |= ends_in_backslash(statement);
         let Some(keyword) = words.next() else {
