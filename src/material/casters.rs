@@ -1,6 +1,6 @@
 //! Notices when anything that casts a shadow has changed.
 
-use bevy::camera::visibility::{RenderLayers, VisibilityRange};
+use bevy::camera::visibility::{CubemapVisibleEntities, RenderLayers, VisibilityRange, VisibleMeshEntities};
 use bevy::ecs::system::SystemParam;
 use bevy::light::NotShadowCaster;
 use bevy::mesh::MeshTag;
@@ -10,6 +10,7 @@ use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 use bevy::render::extract_resource::ExtractResource;
 
+use super::mirror::digest;
 use super::phong::PhongMaterial;
 use crate::scene::Slot;
 
@@ -23,7 +24,6 @@ type Altered = Or<(
     Changed<Mesh3d>,
     Changed<InheritedVisibility>,
     Changed<RenderLayers>,
-    Changed<MeshMaterial3d<PhongMaterial>>,
     Changed<MeshMaterial3d<StandardMaterial>>,
     Changed<MeshTag>,
 )>;
@@ -57,6 +57,10 @@ pub(super) struct Materials<'w, 's> {
     phong: (Res<'w, Assets<PhongMaterial>>, MessageReader<'w, 's, AssetEvent<PhongMaterial>>),
     standard: (Res<'w, Assets<StandardMaterial>>, MessageReader<'w, 's, AssetEvent<StandardMaterial>>),
     images: MessageReader<'w, 's, AssetEvent<Image>>,
+    worn: Query<'w, 's, (Entity, &'static MeshMaterial3d<PhongMaterial>), Casts>,
+    swapped: Query<'w, 's, (), (Casts, Changed<MeshMaterial3d<PhongMaterial>>)>,
+    /// Of who wears which of the shaping ones. Any other material can take another's place unnoticed.
+    wearers_digest: Local<'s, u64>,
     /// Those that cut or move their surface, and so shape its shadow.
     shaping: Local<'s, HashSet<bevy::asset::UntypedAssetId>>,
 }
@@ -71,10 +75,16 @@ fn id_in<A: Asset>(event: &AssetEvent<A>) -> Option<AssetId<A>> {
 impl Materials<'_, '_> {
     fn have_changed(&mut self) -> bool {
         let mut have_changed = self.images.read().filter_map(id_in).count() > 0 && !self.shaping.is_empty();
+        let may_be_swapped = !self.phong.1.is_empty() || !self.swapped.is_empty();
         for id in self.phong.1.read().filter_map(id_in) {
             let shapes = |own: &PhongMaterial| own.alpha_mode != AlphaMode::Opaque || own.has_map(Slot::Displacement);
             have_changed |= self.shaping.remove(&id.untyped());
             have_changed |= self.phong.0.get(id).is_some_and(shapes) && self.shaping.insert(id.untyped());
+        }
+        if may_be_swapped {
+            let wearers = self.worn.iter().filter(|(_, worn)| self.shaping.contains(&worn.id().untyped()));
+            let sum = wearers.map(|(entity, worn)| digest((entity, worn.id()))).fold(0, u64::wrapping_add);
+            have_changed |= std::mem::replace(&mut *self.wearers_digest, sum) != sum;
         }
         for id in self.standard.1.read().filter_map(id_in) {
             // Which side it culls counts too.
@@ -97,4 +107,14 @@ pub(super) fn watch(
     if entities.have_changed() | materials.have_changed() | (meshes.read().filter_map(id_in).count() > 0) {
         changes.0 += 1;
     }
+}
+
+/// Bevy points a lamp's shadow pass at the new texture only when the lamp has changed, though any other lamp, or a
+/// change of size, makes it take a new texture.
+pub(super) fn refresh_lamps(
+    mut points: Query<(&PointLight, &mut CubemapVisibleEntities)>,
+    mut spots: Query<(&SpotLight, &mut VisibleMeshEntities)>,
+) {
+    points.iter_mut().filter(|(lamp, _)| lamp.shadow_maps_enabled).for_each(|(_, mut seen)| seen.set_changed());
+    spots.iter_mut().filter(|(lamp, _)| lamp.shadow_maps_enabled).for_each(|(_, mut seen)| seen.set_changed());
 }

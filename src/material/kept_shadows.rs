@@ -47,6 +47,7 @@ fn forget_outdated(
     mut kept: ResMut<KeptShadows>,
     (changes, pipelines): (Res<CasterChanges>, Res<PipelineCache>),
     (materials, meshes): (Res<ErasedRenderAssets<PreparedMaterial>>, Res<RenderAssets<RenderMesh>>),
+    (worn, phases): (Res<RenderMaterialInstances>, Res<ViewBinnedRenderPhases<Shadow>>),
     (textures, lamps, order): (
         Query<&ViewShadowBindings>,
         Query<(Entity, &ExtractedPointLight)>,
@@ -58,7 +59,9 @@ fn forget_outdated(
     };
     let casting = lamps.iter().filter(|(_, lamp)| lamp.shadow_maps_enabled);
     let places = casting.map(|(lamp, _)| digest((lamp, order.entity_to_index.get(&lamp)))).fold(0, u64::wrapping_add);
-    let uploaded = (materials.iter().count(), meshes.iter().count());
+    let is_ready = |worn: &&RenderMaterialInstance| materials.get(worn.asset_id).is_some();
+    let uploaded =
+        (!phases.is_empty()).then(|| (worn.instances.values().filter(is_ready).count(), meshes.iter().count()));
     let state = digest((changes.0, textures.iter().map(ids).max(), places, uploaded));
     let is_same = std::mem::replace(&mut kept.state, state) == state && pipelines.waiting_pipelines().next().is_none();
     kept.settled_frames = if is_same { kept.settled_frames.saturating_add(1) } else { 0 };

@@ -72,7 +72,7 @@ impl Plugin for PhongPlugin {
         .init_resource::<inspection::Inspection>()
         .init_resource::<roles::Roles>()
         .init_resource::<casters::CasterChanges>()
-        .add_systems(Last, casters::watch)
+        .add_systems(Last, (casters::watch, casters::refresh_lamps))
         .register_type::<PhongSkyLight>()
         .register_asset_reflect::<PhongMaterial>()
         .register_type::<TextbookFalloff>()

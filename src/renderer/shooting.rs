@@ -306,14 +306,6 @@ impl Renderer {
         }
         let is_multisampled = shot.multisampled && shot.probed_pixel.is_none() && shot.shadow_map_of.is_none();
         world.entity_mut(self.camera).insert(if is_multisampled { Msaa::Sample4 } else { Msaa::Off });
-        // Bevy points a lamp's shadow pass at the new texture only when the lamp has changed, though any other lamp,
-        // or a change of size, makes it take a new texture.
-        for mut light in world.query::<&mut PointLight>().iter_mut(world) {
-            light.set_changed();
-        }
-        for mut light in world.query::<&mut SpotLight>().iter_mut(world) {
-            light.set_changed();
-        }
         Ok(depth_range)
     }
 

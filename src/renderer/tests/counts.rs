@@ -77,7 +77,11 @@ fn a_shadow_map_is_drawn_again_only_when_what_it_shows_has_changed() {
             {
                 let before = renderer.render_world().resource::<KeptShadows>().drawn;
                 let picture = renderer.render(shot).unwrap();
-                assert_eq!(renderer.render_world().resource::<KeptShadows>().drawn - before, maps);
+                assert_eq!(
+                    renderer.render_world().resource::<KeptShadows>().drawn - before,
+                    maps,
+                    "{diffuse} {middle}"
+                );
                 assert_colors(&picture, 1, |at| {
                     let outside = (at.x - middle).abs() - 0.25;
                     (outside.abs() > 0.05).then(|| Vec3::splat(f32::from(outside > 0.0) * diffuse * 0.5f32.sqrt()))
