@@ -35,7 +35,7 @@ mod spare_suns;
 mod surroundings;
 pub(crate) mod tailoring;
 mod uniform;
-mod view_group;
+pub(crate) mod view_group;
 
 use bevy::camera::visibility::VisibilitySystems;
 use bevy::light::SimulationLightSystems;

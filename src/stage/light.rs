@@ -10,12 +10,13 @@ use bevy::prelude::*;
 use super::Options;
 use super::changes::{set_marker, take_changes};
 use crate::material::lights::{TextbookRange, WideCone};
+use crate::material::view_group::{IS_WEBGL2, NEAR_SHARE};
 use crate::material::{FittedShadow, TextbookFalloff};
-use crate::scene::{Light, LightKind};
+use crate::scene::{Light, LightKind, Scene};
 
 /// Past this half-angle a flat shadow map has too few texels in its middle.
 const WIDEST_SPOT_DEGREES: f32 = 65.0;
-/// Depth is a reversed float, so a very near plane costs no precision.
+/// See [`NEAR_SHARE`] for why it can be this small, and why not under WebGL2.
 const SHADOW_NEAR: f32 = 1e-5;
 
 /// The components of a light's entity.
@@ -32,18 +33,20 @@ pub(super) struct Lamp {
 }
 
 impl Lamp {
-    pub(super) fn of(light: &Light, shadows_enabled: bool, options: &Options) -> Self {
+    pub(super) fn of(light: &Light, scene: &Scene, options: &Options) -> Self {
+        let scale = scene.camera.position.distance(scene.camera.target);
+        let shadow_map_near_z = if IS_WEBGL2 { SHADOW_NEAR.max(NEAR_SHARE * scale) } else { SHADOW_NEAR };
         // At the default exposure, these lux make a white surface as bright as the intensity says.
         let lux = light.intensity * PI / Exposure::default().exposure();
         let (color, range, shadow_maps_enabled) =
-            (LinearRgba::from_vec3(light.color).into(), options.light_range, light.shadows && shadows_enabled);
+            (LinearRgba::from_vec3(light.color).into(), options.light_range, light.shadows && scene.shadows.enabled);
         let point = PointLight {
             color,
             intensity: 4.0 * PI * lux,
             range,
             shadow_maps_enabled,
             shadow_normal_bias: light.shadow_bias * PointLight::DEFAULT_SHADOW_NORMAL_BIAS,
-            shadow_map_near_z: SHADOW_NEAR,
+            shadow_map_near_z,
             ..default()
         };
         let mut lamp = Self {
@@ -75,7 +78,7 @@ impl Lamp {
                     range,
                     shadow_maps_enabled,
                     shadow_normal_bias: light.shadow_bias * SpotLight::DEFAULT_SHADOW_NORMAL_BIAS,
-                    shadow_map_near_z: SHADOW_NEAR,
+                    shadow_map_near_z,
                     inner_angle: inner.min(outer).to_radians(),
                     outer_angle: outer.max(0.01).to_radians(),
                     ..default()

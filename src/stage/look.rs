@@ -10,6 +10,7 @@ use super::GpuAssets;
 use super::changes::set_marker;
 use crate::library::Library;
 use crate::material::frame::{Backdrop, EmissiveGain};
+use crate::material::view_group::NEAR_SHARE;
 use crate::material::{PhongSky, PhongSkyLight};
 use crate::scene::{ColorSpace, Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
 
@@ -52,8 +53,7 @@ fn projection(camera: &Viewpoint, scene: &Scene, library: &Library) -> Projectio
     let distance = camera.position.distance(camera.target).max(1e-6);
     match camera.lens {
         Lens::Perspective { fov } => {
-            // Depth is a reversed float, so a very near plane costs no precision.
-            let near = camera.near.filter(|near| *near > 0.0).unwrap_or(distance * 1e-4);
+            let near = camera.near.filter(|near| *near > 0.0).unwrap_or(distance * NEAR_SHARE);
             let far = camera.far.map_or(distance * 1e9, |far| far.max(near * 1.0001));
             let lens = PerspectiveProjection {
                 fov: fov.to_radians(),

@@ -102,7 +102,7 @@ test("dropped models open with their side files, and a bad one is named", () =>
 test("a drag orbits, and a dropped picture is in the downloaded scene", () =>
   withPage("scene=samplers", LARGE, async (page) => {
     await stateOf(page);
-    await drop(page, [written("ball.scene.ron", "Scene(version: 1, ambient: (1, 1, 1), nodes: [(name: \"Ball\", mesh: (source: Cube()))])")]);
+    await drop(page, [written("ball.scene.ron", "Scene(version: 1, ambient: (1, 1, 1), nodes: [(name: \"Ball\", mesh: ())])")]);
     assert.equal(await stateOf(page), "shown");
     const plain = await photograph(page, "plain");
     phongsmith("render", path.join(site, "assets/samplers.scene.ron"), "-o", path.join(scratch, "wood.png"), "--size", "64x64");

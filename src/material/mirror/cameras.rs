@@ -22,6 +22,7 @@ use crate::material::frame::{Backdrop, EmissiveGain};
 use crate::material::inspection::{Inspection, View};
 use crate::material::roles::Roles;
 use crate::material::sky::{PhongSky, PhongSkyLight};
+use crate::material::view_group::NEAR_SHARE;
 use crate::scene::limits;
 use crate::texture::sky::FACES;
 
@@ -118,7 +119,7 @@ fn stances(world: &World, wish: &Wish) -> Option<Vec<(Transform, Projection)>> {
             vec![behind_plane(plane, world.get(wish.viewer)?, lens, viewers)]
         }
         Subject::Cube { center, radius } => {
-            let near = (radius * 1e-3).max(1e-9);
+            let near = (radius * 10.0 * NEAR_SHARE).max(1e-9);
             let lens = PerspectiveProjection {
                 fov: std::f32::consts::FRAC_PI_2,
                 aspect_ratio: 1.0,
