@@ -5,7 +5,7 @@
 #import phongsmith::internal::frame::{frame, Light, DIRECTIONAL, POINT, SPOT, AREA, KIND, SHADOWED}
 #import phongsmith::internal::shadow::shadow_at
 #ifdef LAMP_GRID
-#import phongsmith::internal::lamps::{grid_lamp, lamp_number, lamps_near}
+#import phongsmith::internal::lamps::{grid_lamp, lamp_number, lamp_place, lamps_near}
 #endif
 #ifdef PROBE
 #import phongsmith::internal::record::record_light
@@ -142,7 +142,11 @@ fn add_grid_lamps(sum: ptr<function, Illumination>, at: Receiver) {
     var unnamed: Illumination;
     for (var index = 0u; index < runs.y + runs.w; index++) {
         let number = lamp_number(runs, index);
-        let lamp = grid_lamp(number);
+        let place = lamp_place(number);
+        if dot(place.xyz - at.position, place.xyz - at.position) * abs(place.w) >= 1.0 {
+            continue;
+        }
+        let lamp = grid_lamp(number, place);
         let factors = lamp_factors(lamp, select(POINT, SPOT, lamp.code == f32(SPOT)), lamp.position, at);
         add_lit(sum, min(listed_count() + number, 128u), lamp.color, 1.0, factors);
 #ifdef PROBE
@@ -226,7 +230,8 @@ fn light_vertex(at: Receiver) -> VertexLight {
 #ifdef LAMP_GRID
     let runs = lamps_near(at.position);
     for (var index = 0u; index < runs.y + runs.w; index++) {
-        let lamp = grid_lamp(lamp_number(runs, index));
+        let number = lamp_number(runs, index);
+        let lamp = grid_lamp(number, lamp_place(number));
         let factors = lamp_factors(lamp, select(POINT, SPOT, lamp.code == f32(SPOT)), lamp.position, at);
         sum.diffuse += lamp.color * factors.diffuse;
         sum.specular += lamp.color * factors.specular;

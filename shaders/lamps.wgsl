@@ -1,7 +1,7 @@
 // The lamps that `src/material/lamp_grid.rs` has sorted into cells.
 #define_import_path phongsmith::internal::lamps
 
-#import phongsmith::internal::frame::{frame, Light, KIND}
+#import phongsmith::internal::frame::{frame, Light, KIND, SPOT}
 
 @group(1) @binding(25) var lamp_texture: texture_2d<u32>;
 
@@ -28,13 +28,24 @@ fn lamp_number(runs: vec4<u32>, index: u32) -> u32 {
     return lamp_word(select(runs.z + index - runs.y, runs.x + index, index < runs.y));
 }
 
-fn grid_lamp(number: u32) -> Light {
-    let place = bitcast<vec4<f32>>(lamp_texel(4u * number));
+// Where a lamp is from the eye, and its `inverse_range_squared`.
+fn lamp_place(number: u32) -> vec4<f32> {
+    return bitcast<vec4<f32>>(lamp_texel(4u * number)) - vec4(frame.grid.eye, 0.0);
+}
+
+fn grid_lamp(number: u32, place: vec4<f32>) -> Light {
     let shine = lamp_texel(4u * number + 1u);
-    let fading = bitcast<vec4<f32>>(lamp_texel(4u * number + 2u));
-    let aim = bitcast<vec4<f32>>(lamp_texel(4u * number + 3u));
+    // Reads are dear, and a point light of Bevy's needs neither of these.
+    var fading = vec4(0.0);
+    if place.w <= 0.0 || (shine.w & KIND) == SPOT {
+        fading = bitcast<vec4<f32>>(lamp_texel(4u * number + 2u));
+    }
+    var aim = vec4(0.0);
+    if (shine.w & KIND) == SPOT {
+        aim = bitcast<vec4<f32>>(lamp_texel(4u * number + 3u));
+    }
     // Above its kind are the render layers that it is in.
     let gain = frame.grid.exposure * f32(((shine.w >> 2u) & frame.grid.layers) != 0u);
     let color = bitcast<vec3<f32>>(shine.xyz) * gain;
-    return Light(place.xyz - frame.grid.eye, f32(shine.w & KIND), color, place.w, fading.xyz, aim.xyz, fading.w, vec3(0.0), aim.w, vec3(0.0));
+    return Light(place.xyz, f32(shine.w & KIND), color, place.w, fading.xyz, aim.xyz, fading.w, vec3(0.0), aim.w, vec3(0.0));
 }

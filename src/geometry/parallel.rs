@@ -42,10 +42,6 @@ mod serial {
             self.into_iter()
         }
 
-        fn with_min_len(self, _: usize) -> Self {
-            self
-        }
-
         fn flat_map_iter<U: IntoIterator>(self, each: impl FnMut(Self::Item) -> U) -> impl Iterator<Item = U::Item> {
             self.into_iter().flat_map(each)
         }

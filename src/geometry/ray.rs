@@ -2,8 +2,8 @@
 
 use glam::{Affine3A, Vec3};
 
-use super::Bounds;
 use super::parallel::*;
+use super::{Bounds, CHUNK};
 
 /// Distances are in lengths of `direction`, so they stay the same when the ray is transformed.
 #[derive(Clone, Copy, Debug)]
@@ -35,20 +35,36 @@ impl Ray {
 
     /// The distance and index of the first triangle hit, after Möller and Trumbore (1997).
     pub(crate) fn first_hit(self, positions: &[Vec3], triangles: &[[u32; 3]], backs_too: bool) -> Option<(f32, usize)> {
-        let hit = |(index, triangle): (usize, &[u32; 3])| {
-            let [a, b, c] = triangle.map(|vertex| positions[vertex as usize]);
-            let (across, from_a) = (self.direction.cross(c - a), self.origin - a);
-            let (determinant, lift) = ((b - a).dot(across), from_a.cross(b - a));
-            let (u, v) = (from_a.dot(across) / determinant, self.direction.dot(lift) / determinant);
-            let distance = (c - a).dot(lift) / determinant;
-            let inside = u >= -1e-6 && v >= -1e-6 && u + v <= 1.0 + 1e-6;
-            (inside && distance > 0.0 && (backs_too || determinant > 0.0)).then_some((distance, index))
+        let distance_to = |[a, b, c]: [u32; 3]| {
+            let a = positions[a as usize];
+            let (to_b, to_c, from_a) = (positions[b as usize] - a, positions[c as usize] - a, self.origin - a);
+            let across = self.direction.cross(to_c);
+            let determinant = to_b.dot(across);
+            let u = from_a.dot(across) / determinant;
+            // Nearly all miss here.
+            if !(-1e-6..=1.0 + 2e-6).contains(&u) {
+                return None;
+            }
+            let lift = from_a.cross(to_b);
+            let (v, distance) = (self.direction.dot(lift) / determinant, to_c.dot(lift) / determinant);
+            let inside = v >= -1e-6 && u + v <= 1.0 + 1e-6;
+            (inside && distance > 0.0 && (backs_too || determinant > 0.0)).then_some(distance)
+        };
+        let first_in = |(chunk, some): (usize, &[[u32; 3]])| {
+            let mut first: Option<(f32, usize)> = None;
+            for (index, triangle) in (chunk * CHUNK..).zip(some) {
+                if let Some(distance) = distance_to(*triangle)
+                    && first.is_none_or(|(nearest, _)| distance < nearest)
+                {
+                    first = Some((distance, index));
+                }
+            }
+            first
         };
         triangles
-            .par_iter()
-            .with_min_len(8192)
+            .par_chunks(CHUNK)
             .enumerate()
-            .filter_map(hit)
+            .filter_map(first_in)
             .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
     }
 }

@@ -29,17 +29,25 @@ fn fill(picture: &mut RgbaImage, corners: [Vec2; 3], color: [u8; 4]) {
     }
 }
 
+fn dot(picture: &mut RgbaImage, at: Vec2, color: [u8; 4]) {
+    if at.x >= 0.0 && at.y >= 0.0 && at.x < picture.width() as f32 && at.y < picture.height() as f32 {
+        picture.put_pixel(at.x as u32, at.y as u32, Rgba(color));
+    }
+}
+
 fn line(picture: &mut RgbaImage, from: Vec2, to: Vec2, color: [u8; 4]) {
-    let (way, size) = (to - from, UVec2::from(picture.dimensions()).as_vec2());
+    let way = to - from;
+    // As in a dense layout. The far end is the start of the triangle's next line.
+    if way.x.abs() <= 1.0 && way.y.abs() <= 1.0 {
+        return dot(picture, from, color);
+    }
+    let size = UVec2::from(picture.dimensions()).as_vec2();
     // Only the part inside the picture is walked, however far the view is zoomed in.
     let (low, high) = (-from / way, (size - from) / way);
     let (start, end) = (low.min(high).max_element().max(0.0), low.max(high).min_element().min(1.0));
     let steps = (way.abs().max_element() * (end - start)).ceil().min(size.element_sum());
     for step in (0..=steps as u32).take_while(|_| start <= end) {
-        let at = from + way * (start + (end - start) * step as f32 / steps.max(1.0));
-        if at.cmpge(Vec2::ZERO).all() && at.cmplt(size).all() {
-            picture.put_pixel(at.x as u32, at.y as u32, Rgba(color));
-        }
+        dot(picture, from + way * (start + (end - start) * step as f32 / steps.max(1.0)), color);
     }
 }
 

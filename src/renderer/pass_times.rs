@@ -47,6 +47,20 @@ pub(crate) fn median(times: impl Iterator<Item = Duration>) -> Duration {
     times.get(times.len() / 2).map_or(Duration::ZERO, |upper| (*upper + times[(times.len() - 1) / 2]) / 2)
 }
 
+/// How long this thread has run.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[expect(unsafe_code, reason = "clock_gettime only writes to the place that it is given")]
+pub(super) fn thread_time() -> Option<Duration> {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    let is_told = unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &raw mut time) } == 0;
+    is_told.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+pub(super) fn thread_time() -> Option<Duration> {
+    None
+}
+
 impl fmt::Display for PassTimes {
     fn fmt(&self, to: &mut fmt::Formatter) -> fmt::Result {
         let line = |(name, time): (&str, Duration)| format!("GPU, {name}: {:.2} ms", time.as_secs_f64() * 1e3);

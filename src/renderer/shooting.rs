@@ -58,7 +58,7 @@ pub(crate) struct Picture {
 
 pub(crate) struct FrameTimes {
     pub(crate) whole: Duration,
-    /// Until all was handed to the driver.
+    /// What the drawing thread worked, without its waits for the driver where the system tells them apart.
     pub(crate) cpu: Duration,
     pub(crate) passes: Option<PassTimes>,
 }
@@ -147,9 +147,9 @@ impl Renderer {
     pub(crate) fn time_frame(&mut self) -> Result<FrameTimes, RenderError> {
         self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
         pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
-        let start = Instant::now();
+        let (start, worked) = (Instant::now(), pass_times::thread_time());
         self.draw_when_ready()?;
-        let cpu = start.elapsed();
+        let cpu = pass_times::thread_time().zip(worked).map_or(start.elapsed(), |(now, before)| now - before);
         self.gpu.wait()?;
         let whole = start.elapsed();
         Ok(FrameTimes { whole, cpu, passes: pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu)? })
