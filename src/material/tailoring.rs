@@ -20,6 +20,8 @@ use super::lights::{AREA, GatheredLights};
 const UNROLLED_LIGHTS: usize = 8;
 /// For how many frames a game's lights must stay the same.
 const SETTLING_FRAMES: u32 = 3;
+/// A pipeline that an object waits for is never behind more copies than this.
+const MOST_AT_ONCE: usize = 8;
 /// Bevy never frees a pipeline.
 const MOST_COPIES: usize = 1024;
 /// Elsewhere Bevy compiles within the frame.
@@ -64,7 +66,7 @@ impl LightPattern {
 /// When shaders are tailored.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Occasion {
-    /// One at a time while a game runs.
+    /// A few at a time while a game runs.
     #[default]
     Aside,
     /// The editor has it done while it rests.
@@ -126,8 +128,8 @@ fn follow_lights(mut tailoring: ResMut<Tailoring>, lights: Res<GatheredLights>, 
         matches!(state, CachedPipelineState::Queued | CachedPipelineState::Creating(_))
     });
     let is_due = COMPILES_ASIDE && tailoring.occasion == Occasion::Aside && tailoring.settled_frames >= SETTLING_FRAMES;
-    if let Some(fitting) = wanted.first().filter(|_| is_due && !is_busy) {
-        tailoring.queue(*fitting, &cache);
+    if is_due && !is_busy {
+        wanted.into_iter().take(MOST_AT_ONCE).for_each(|fitting| tailoring.queue(fitting, &cache));
     }
 }
 
