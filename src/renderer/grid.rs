@@ -26,6 +26,12 @@ fn spacing(camera: &Viewpoint) -> f32 {
     10f32.powf((extent.max(1e-9) / 2.5).log10().floor())
 }
 
+/// A line as the ends of one piece for each square. Some drivers lose a whole line that passes behind the eye.
+fn in_pieces(&[from, to]: &[Vec3; 2]) -> impl Iterator<Item = Vec3> + use<> {
+    let at = move |step: i16| from.lerp(to, f32::from(step) / f32::from(2 * LINES));
+    (0..2 * LINES).flat_map(move |step| [at(step), at(step + 1)])
+}
+
 impl Grid {
     pub(super) fn spawn(world: &mut World) -> Self {
         let fade = |index: i32| {
@@ -45,6 +51,7 @@ impl Grid {
         let projector = Pose { rotation: Vec3::X * -90.0, scale: Vec3::splat(2.0 * reach), ..default() };
         let [lines, axes] = [(); 2].map(|()| world.spawn((Transform::default(), Visibility::Hidden)).id());
         let mut add = |parent: Entity, ends: Vec<Vec3>, emissive: LinearRgba, opacity: f32| {
+            let ends: Vec<Vec3> = ends.as_chunks().0.iter().flat_map(in_pieces).collect();
             let mesh = Mesh::new(PrimitiveTopology::LineList, RenderAssetUsages::all())
                 .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, vec![Vec3::Y; ends.len()])
                 .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, ends);

@@ -97,3 +97,13 @@ fn the_selection_is_outlined_and_nothing_else_changes() {
         _ => Some([39; 3]),
     });
 }
+
+#[test]
+fn a_grid_line_that_passes_behind_the_eye_is_drawn() {
+    let plain = shot("camera: (position: (0, 2.4, 7), target: (0, 1.1, 0)), background: (0, 0, 0),");
+    let pixels = draw(&Shot { shows_grid: true, ..plain }).pixels;
+    let (middle, height) = (pixels.width() / 2, pixels.height());
+    // The blue z axis runs straight down from the horizon.
+    let is_blue = |x: u32, y: u32| pixels[(x, y)][2] > pixels[(x, y)][0].saturating_add(10);
+    assert!((2 * height / 3..height).all(|y| is_blue(middle - 1, y) || is_blue(middle, y)));
+}
