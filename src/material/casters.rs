@@ -21,7 +21,6 @@ pub(crate) struct CasterChanges(pub(crate) u64);
 type Casts = (With<Mesh3d>, Without<NotShadowCaster>);
 type Altered = Or<(
     Changed<GlobalTransform>,
-    Changed<Mesh3d>,
     Changed<InheritedVisibility>,
     Changed<RenderLayers>,
     Changed<MeshMaterial3d<StandardMaterial>>,
@@ -37,7 +36,8 @@ type Restless = Or<(
 
 #[derive(SystemParam)]
 pub(super) struct Entities<'w, 's> {
-    all: Query<'w, 's, Entity, Casts>,
+    /// Bevy marks a `Mesh3d` as changed with its material, so the handles are compared.
+    all: Query<'w, 's, (Entity, &'static Mesh3d), Casts>,
     altered: Query<'w, 's, (), (Casts, Altered)>,
     restless: Query<'w, 's, (), (Casts, Restless)>,
     freed: RemovedComponents<'w, 's, RenderLayers>,
@@ -46,7 +46,7 @@ pub(super) struct Entities<'w, 's> {
 
 impl Entities<'_, '_> {
     fn have_changed(&mut self) -> bool {
-        let sum = self.all.iter().map(|entity| entity.to_bits().wrapping_pow(3)).fold(0, u64::wrapping_add);
+        let sum = self.all.iter().map(|(entity, mesh)| digest((entity, mesh.id()))).fold(0, u64::wrapping_add);
         let are_others = std::mem::replace(&mut *self.last_sum, sum) != sum;
         self.freed.read().count() > 0 || are_others || !self.restless.is_empty() || !self.altered.is_empty()
     }

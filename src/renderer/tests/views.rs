@@ -104,6 +104,12 @@ fn a_grid_line_that_passes_behind_the_eye_is_drawn() {
     let pixels = draw(&Shot { shows_grid: true, ..plain }).pixels;
     let (middle, height) = (pixels.width() / 2, pixels.height());
     // The blue z axis runs straight down from the horizon.
-    let is_blue = |x: u32, y: u32| pixels[(x, y)][2] > pixels[(x, y)][0].saturating_add(10);
-    assert!((2 * height / 3..height).all(|y| is_blue(middle - 1, y) || is_blue(middle, y)));
+    let is_blue = |x: u32, y: u32| pixels[(x, y)][2] > pixels[(x, y)][1].saturating_add(10);
+    for y in 2 * height / 3..height {
+        assert!(
+            is_blue(middle - 1, y) || is_blue(middle, y),
+            "{y}: {:?}",
+            [middle - 1, middle].map(|x| pixels[(x, y)])
+        );
+    }
 }
