@@ -39,15 +39,17 @@ struct Mapping {
     blend: f32,
 }
 
-struct Material {
+// What materials that share a bind group may differ in.
+struct Coefficients {
     emissive: vec3<f32>,
-    cutoff: f32,
     ambient: vec3<f32>,
-    layer_opacity: f32,
     diffuse: vec3<f32>,
     opacity: f32,
     specular: vec3<f32>,
     shininess: f32,
+}
+
+struct Material {
     tint: vec3<f32>,
     reflection: f32,
     blur: f32,
@@ -55,6 +57,8 @@ struct Material {
     displacement_height: f32,
     midlevel: f32,
     lightmap_exposure: f32,
+    cutoff: f32,
+    layer_opacity: f32,
     // The strength for x and for y, which is negative when green is flipped.
     normal_scale: vec4<f32>,
     watched: Watched,
@@ -74,6 +78,7 @@ struct Material {
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> material: Material;
+@group(#{MATERIAL_BIND_GROUP}) @binding(15) var<uniform> table: array<Coefficients, #{TABLE_ROWS}u>;
 // A pipeline's layout has only those that it reads; `src/material/seating.rs` says which.
 @group(#{MATERIAL_BIND_GROUP}) @binding(1) var diffuse_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(2) var layer_texture: texture_2d<f32>;
@@ -98,3 +103,14 @@ struct Material {
 @group(#{MATERIAL_BIND_GROUP}) @binding(24) var seat_8_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(25) var seat_9_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(26) var seat_10_sampler: sampler;
+
+// The bits of a word that hold a material's row in `table`.
+const ROW: u32 = 0xffffu;
+
+fn coefficients_in(word: u32) -> Coefficients {
+#if TABLE_ROWS == 1
+    return table[0];
+#else
+    return table[word & ROW];
+#endif
+}

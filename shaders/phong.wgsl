@@ -2,7 +2,7 @@
 #import bevy_pbr::mesh_view_bindings as bevy_view
 #import phongsmith::internal::frame::{frame, sky_light}
 #import phongsmith::internal::illumination::{Illumination, Receiver, VertexLight, illumination_at, interpolated_illumination, light_vertex}
-#import phongsmith::internal::material::material
+#import phongsmith::internal::material::{ROW, coefficients_in, material}
 #import phongsmith::internal::surface::{Surface, surface_of}
 #import phongsmith::internal::varyings::{Interpolants, Varyings, received, sent}
 #import phongsmith::internal::vertex::{Vertex, placed, to_eye}
@@ -50,7 +50,7 @@ const DEFAULT_EXPOSURE: f32 = 0.00100190788;
 fn vertex(in: Vertex) -> Interpolants {
     var out = placed(in);
 #ifdef GOURAUD
-    var at = Receiver(out.from_eye, normalize(out.normal), to_eye(out.from_eye), material.shininess, vec3(0.0), vec4(0.0), 0.0);
+    var at = Receiver(out.from_eye, normalize(out.normal), to_eye(out.from_eye), coefficients_in(out.facts.y).shininess, vec3(0.0), vec4(0.0), 0.0);
     let front = light_vertex(at);
     out.diffuse = front.diffuse;
     out.specular = front.specular;
@@ -69,7 +69,7 @@ fn vertex(in: Vertex) -> Interpolants {
 }
 
 fn illuminated(in: Varyings, surface: Surface) -> Illumination {
-    let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, vec4(surface.plain_normal, surface.bulge), f32(in.facts.y != 0u));
+    let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, vec4(surface.plain_normal, surface.bulge), f32(in.facts.y > ROW));
 #ifdef GOURAUD
     var given = VertexLight(in.diffuse, in.specular, in.shadowed_diffuse, in.shadowed_specular);
     if surface.is_back {
@@ -94,10 +94,10 @@ fn lit_by_bevy(in: Varyings, surface: Surface, albedo: vec3<f32>, occlusion: vec
     let light = indirect_light(Facing(in.from_eye, surface.normal, mirrored, pow(2.0 / (exponent + 2.0), 0.25)));
     // The highlight, summed over an even surrounding.
     let lobe = 8.0 / (exponent + 8.0);
-    returned = occlusion * (material.diffuse * albedo * light.diffuse + material.specular * surface.shine * lobe * light.specular);
+    returned = occlusion * (surface.own.diffuse * albedo * light.diffuse + surface.own.specular * surface.shine * lobe * light.specular);
 #endif
 #ifdef LIGHTMAP
-    returned += material.diffuse * albedo * lightmap(vec2(in.uvs.z, 1.0 - in.uvs.w), material.lightmap_exposure, in.facts.x / 2u);
+    returned += surface.own.diffuse * albedo * lightmap(vec2(in.uvs.z, 1.0 - in.uvs.w), material.lightmap_exposure, in.facts.x / 2u);
 #endif
     return returned * bevy_view::view.exposure;
 }
@@ -164,7 +164,7 @@ fn fragment(
 
     let light = illuminated(in, surface);
     let albedo = (1.0 - mirrored) * surface.albedo;
-    let emissive = material.emissive * surface.glow * frame.emissive_gain;
+    let emissive = surface.own.emissive * surface.glow * frame.emissive_gain;
     var from_sky = vec3(0.0);
 #ifdef SKY_LIGHT
     from_sky = sky_light(surface.normal);
@@ -179,11 +179,11 @@ fn fragment(
 #endif
     var occlusion = vec3(surface.occlusion);
 #ifdef SCREEN_OCCLUSION
-    occlusion = min(occlusion, screen_occlusion(in.clip.xy, material.diffuse * albedo));
+    occlusion = min(occlusion, screen_occlusion(in.clip.xy, surface.own.diffuse * albedo));
 #endif
-    let ambient = material.ambient * albedo * occlusion * all_around + lit_by_bevy(in, surface, albedo, occlusion);
-    let diffuse = material.diffuse * albedo * light.diffuse;
-    let specular = material.specular * surface.shine * light.specular;
+    let ambient = surface.own.ambient * albedo * occlusion * all_around + lit_by_bevy(in, surface, albedo, occlusion);
+    let diffuse = surface.own.diffuse * albedo * light.diffuse;
+    let specular = surface.own.specular * surface.shine * light.specular;
     // Half floats end at 65504, and tone mapping turns infinity into black.
     var color = vec4(clamp(emissive + ambient + diffuse + specular + reflection, vec3(0.0), vec3(65000.0)), 1.0);
 #ifdef TRANSLUCENT
@@ -206,8 +206,8 @@ fn fragment(
     record_value(8u, vec4(diffuse, 0.0));
     record_value(9u, vec4(specular, 0.0));
     record_value(10u, vec4(reflection, 0.0));
-    record_value(11u, vec4(material.diffuse * albedo, 0.0));
-    record_value(12u, vec4(material.specular * surface.shine, 0.0));
+    record_value(11u, vec4(surface.own.diffuse * albedo, 0.0));
+    record_value(12u, vec4(surface.own.specular * surface.shine, 0.0));
     record_value(13u, vec4(from_sky, mirrored));
     record_value(14u, vec4(surface.baked_light, 0.0));
 #endif

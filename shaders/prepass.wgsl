@@ -9,10 +9,18 @@
 #import bevy_pbr::{mesh_view_bindings::view, prepass_bindings::previous_view_uniforms, prepass_io::FragmentOutput}
 #endif
 
+#ifdef DEPTH_ONLY
+// Some drivers compute all outputs, though no stage reads them.
+@vertex
+fn vertex(in: Vertex) -> @builtin(position) @invariant vec4<f32> {
+    return placed(in).clip;
+}
+#else
 @vertex
 fn vertex(in: Vertex) -> Interpolants {
     return sent(placed(in));
 }
+#endif
 
 // The normal, unless the fragment is cut out.
 fn kept_normal(in: Varyings, is_front: bool) -> vec3<f32> {

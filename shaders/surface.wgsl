@@ -6,7 +6,7 @@
 #import phongsmith::internal::chart::{Chart, Place, BLENDED, blend_at, chart_at, unit}
 #import phongsmith::internal::maps::{farness_of, read_color, read_normal, read_slope, solid_color, solid_slope, unweighted}
 #import phongsmith::internal::material::{
-    material,
+    Coefficients, coefficients_in, material,
     diffuse_texture, layer_texture, specular_texture, gloss_texture, emissive_texture, alpha_texture,
     bump_texture, normal_texture, displacement_texture, occlusion_texture, light_texture,
     seat_0_sampler, seat_1_sampler, seat_2_sampler, seat_3_sampler, seat_4_sampler,
@@ -147,6 +147,7 @@ fn with_layer(base: vec3<f32>, place: Place) -> vec3<f32> {
 #endif
 
 struct Surface {
+    own: Coefficients,
     // The formula's T, S, E, O and M.
     albedo: vec3<f32>,
     shine: vec3<f32>,
@@ -204,6 +205,7 @@ fn centroid_of(in: Varyings) -> vec3<f32> {
 
 fn surface_of(in: Varyings, is_front: bool) -> Surface {
     var surface: Surface;
+    surface.own = coefficients_in(in.facts.y);
     surface.place = place_of(in);
     let texels = texels_at(surface.place);
     surface.albedo = vec3(1.0);
@@ -215,8 +217,8 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
 #endif
     surface.shine = texels.specular.rgb;
     surface.glow = texels.emissive;
-    surface.shininess = material.shininess * texels.gloss;
-    var opacity = material.opacity;
+    surface.shininess = surface.own.shininess * texels.gloss;
+    var opacity = surface.own.opacity;
 #ifdef HAS_COLORS
     surface.albedo *= in.color.rgb;
     opacity *= in.color.a;

@@ -7,7 +7,8 @@ struct Varyings {
     normal: vec3<f32>,
     // `from_eye`·`normal` at the vertices, from which a fragment tells how far the smooth surface bulges over it.
     plane: f32,
-    // Twice its instance plus whether it is mirrored, whether it receives shadows, its tag, and its triangle.
+    // Twice its instance plus whether it is mirrored; its material's row and, above that, whether it receives shadows;
+    // its tag; and its triangle.
     facts: vec4<u32>,
     // Both sets, with v going up.
     uvs: vec4<f32>,

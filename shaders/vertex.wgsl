@@ -3,6 +3,7 @@
 
 #import bevy_pbr::{mesh_bindings::mesh, mesh_view_bindings::view, mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT}
 #import bevy_render::maths::affine3_to_square
+#import phongsmith::internal::material::ROW
 #import phongsmith::internal::matrices::{is_mirroring, normal_matrix, turn_of}
 #import phongsmith::internal::varyings::Varyings
 #ifdef SKINNED
@@ -173,7 +174,8 @@ fn placed(in: Vertex) -> Varyings {
     out.normal_x = world_from_normal[0];
     out.normal_y = world_from_normal[1];
     out.normal_z = world_from_normal[2];
-    out.facts = vec4(2u * in.instance + u32(is_mirroring(turn)), mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT, mesh[in.instance].tag, out.facts.w);
+    let wearing = (mesh[in.instance].material_and_lightmap_bind_group_slot & ROW) | (mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT);
+    out.facts = vec4(2u * in.instance + u32(is_mirroring(turn)), wearing, mesh[in.instance].tag, out.facts.w);
 
 #ifdef PREPASS_PIPELINE
 #ifdef MOTION_VECTOR_PREPASS

@@ -72,7 +72,11 @@ pub fn run_program() -> std::process::ExitCode {
 #[cfg(feature = "editor")]
 #[doc(hidden)]
 pub fn measure_for_benchmark(row: &str, file: &std::path::Path) -> Result<f64, String> {
-    workspace::benchmarks::measure(row, file).map_err(|error| error.to_string())
+    let time = match row {
+        "uv-click" | "uv-drag" => editor::benchmarks::measure(file, row == "uv-drag"),
+        _ => workspace::benchmarks::measure(row, file),
+    };
+    time.map_err(|error| error.to_string())
 }
 
 #[cfg(doctest)]

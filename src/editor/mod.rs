@@ -3,6 +3,7 @@
 //! A panel reads the workspace through its `Context` and sends requests. The `Shell` applies them after all have drawn.
 
 mod about;
+pub(crate) mod benchmarks;
 mod chooser;
 mod command;
 mod command_table;

@@ -18,6 +18,9 @@ use crate::scene::{Attenuation, Lens, Light, LightKind, Material, Node, Pose, pa
 
 pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), ReadError> {
     trial::check(&bytes, import.progress)?;
+    if load::is_cut_text(&bytes) {
+        import.model.warn("the file is cut short, so parts of it may be missing");
+    }
     let scene = load::load(bytes, import.progress).map_err(|cause| cause.within("not a readable FBX file"))?;
     let materials = read_hierarchy(&scene, import)?;
     material::read_all(&scene, &materials, import);

@@ -50,21 +50,19 @@ impl Ray {
             let inside = v >= -1e-6 && u + v <= 1.0 + 1e-6;
             (inside && distance > 0.0 && (backs_too || determinant > 0.0)).then_some(distance)
         };
-        let first_in = |(chunk, some): (usize, &[[u32; 3]])| {
-            let mut first: Option<(f32, usize)> = None;
+        let hits_in = |(chunk, some): (usize, &[[u32; 3]])| {
+            let mut hits = Vec::new();
             for (index, triangle) in (chunk * CHUNK..).zip(some) {
-                if let Some(distance) = distance_to(*triangle)
-                    && first.is_none_or(|(nearest, _)| distance < nearest)
-                {
-                    first = Some((distance, index));
+                if let Some(distance) = distance_to(*triangle) {
+                    hits.push((distance, index));
                 }
             }
-            first
+            hits
         };
         triangles
             .par_chunks(CHUNK)
             .enumerate()
-            .filter_map(first_in)
+            .flat_map_iter(hits_in)
             .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
     }
 }

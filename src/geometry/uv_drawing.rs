@@ -1,94 +1,180 @@
 //! Draws a layout into a picture. On the CPU, as a hundred thousand triangles would be too many shapes for egui.
 
-use glam::{Affine2, UVec2, Vec2};
-use image::{Rgba, RgbaImage};
+use glam::{UVec2, Vec2};
 
-use super::UvLayout;
+use super::CHUNK;
+use super::parallel::*;
+use super::uv_quality::visit_rows;
 
 /// Lines together may hide this share of what lies under them.
 const MOST_HIDDEN: f32 = 0.22;
+/// Each part of the faces is drawn into a picture of its own.
+const MOST_PARTS: usize = 4;
+
+/// A pixel: what it shows in the high byte, and how strongly in the low one. Of two that meet, the greater stays, so
+/// the order of the faces does not matter. 0 is clear.
+pub(crate) type Ink = u16;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pen {
+    pub(crate) inside: Ink,
+    /// Its low byte is left for the opacity that suits the triangle's size.
+    pub(crate) edge: Ink,
+}
 
 /// How opaque a triangle's edges may be, from its corners in pixels. Where triangles are small, lines are dense.
-pub(crate) fn line_opacity([a, b, c]: [Vec2; 3]) -> f32 {
+fn line_opacity([a, b, c]: [Vec2; 3]) -> f32 {
     let area = (b - a).perp_dot(c - a).abs() / 2.0;
     // A line is as many pixels as its longer side, and each is shared with a neighbour.
     let line_pixels = [b - a, c - b, a - c].map(|edge| edge.abs().max_element()).iter().sum::<f32>() / 2.0;
     (MOST_HIDDEN * area / line_pixels.max(1e-9)).clamp(MOST_HIDDEN, 1.0)
 }
 
-fn fill(picture: &mut RgbaImage, corners: [Vec2; 3], color: [u8; 4]) {
-    let first_centre = |at: f32, limit: u32| ((at - 0.5).ceil() as u32).min(limit);
-    let [a, b, c] = corners;
-    for row in first_centre(a.min(b).min(c).y, picture.height())..first_centre(a.max(b).max(c).y, picture.height()) {
-        let y = row as f32 + 0.5;
-        let crossings = [(a, b), (b, c), (c, a)].into_iter().filter(|(from, to)| (from.y <= y) != (to.y <= y));
-        let xs = crossings.map(|(from, to)| from.x + (to.x - from.x) * (y - from.y) / (to.y - from.y));
-        let (left, right) = xs.fold((f32::MAX, f32::MIN), |(left, right), x| (left.min(x), right.max(x)));
-        (first_centre(left, picture.width())..first_centre(right, picture.width()))
-            .for_each(|column| picture.put_pixel(column, row, Rgba(color)));
-    }
-}
-
-fn dot(picture: &mut RgbaImage, at: Vec2, color: [u8; 4]) {
-    if at.x >= 0.0 && at.y >= 0.0 && at.x < picture.width() as f32 && at.y < picture.height() as f32 {
-        picture.put_pixel(at.x as u32, at.y as u32, Rgba(color));
-    }
-}
-
-fn line(picture: &mut RgbaImage, from: Vec2, to: Vec2, color: [u8; 4]) {
-    let way = to - from;
-    // As in a dense layout. The far end is the start of the triangle's next line.
-    if way.x.abs() <= 1.0 && way.y.abs() <= 1.0 {
-        return dot(picture, from, color);
-    }
-    let size = UVec2::from(picture.dimensions()).as_vec2();
-    // Only the part inside the picture is walked, however far the view is zoomed in.
-    let (low, high) = (-from / way, (size - from) / way);
-    let (start, end) = (low.min(high).max_element().max(0.0), low.max(high).min_element().min(1.0));
-    let steps = (way.abs().max_element() * (end - start)).ceil().min(size.element_sum());
-    for step in (0..=steps as u32).take_while(|_| start <= end) {
-        dot(picture, from + way * (start + (end - start) * step as f32 / steps.max(1.0)), color);
-    }
-}
-
-/// `inside` and `edge` give each face's colours; `edge` also gets its corners in pixels. An alpha of 0 draws nothing.
-pub(crate) fn draw(
-    layout: &UvLayout,
-    pixel_from_uv: Affine2,
+struct Paper {
     size: UVec2,
-    inside: impl Fn(usize) -> [u8; 4],
-    edge: impl Fn(usize, [Vec2; 3]) -> [u8; 4],
-) -> RgbaImage {
-    let mut picture = RgbaImage::new(size.x, size.y);
-    let points: Vec<Vec2> = layout.points.iter().map(|point| pixel_from_uv.transform_point2(*point)).collect();
-    let faces = || layout.triangles().iter().map(|triangle| triangle.map(|point| points[point as usize])).enumerate();
-    for (corners, color) in faces().map(|(face, corners)| (corners, inside(face))).filter(|(_, color)| color[3] > 0) {
-        fill(&mut picture, corners, color);
+    inks: Vec<Ink>,
+}
+
+impl Paper {
+    #[inline(always)]
+    fn mark(&mut self, column: usize, row: usize, ink: Ink) {
+        let pixel = &mut self.inks[row.wrapping_mul(self.size.x as usize).wrapping_add(column)];
+        *pixel = if ink > *pixel { ink } else { *pixel };
     }
-    for ([a, b, c], color) in
-        faces().map(|(face, corners)| (corners, edge(face, corners))).filter(|(_, color)| color[3] > 0)
-    {
-        for (from, to) in [(a, b), (b, c), (c, a)] {
-            line(&mut picture, from, to, color);
+
+    fn line(&mut self, from: Vec2, to: Vec2, ink: Ink) {
+        let (way, size) = (to - from, self.size.as_vec2());
+        // Only the part inside the picture is walked, however far the view is zoomed in.
+        let (low, high) = (-from / way, (size - from) / way);
+        let (start, end) = (low.min(high).max_element().max(0.0), low.max(high).min_element().min(1.0));
+        let steps = (way.abs().max_element() * (end - start)).ceil().min(size.element_sum());
+        // In fixed point, with 16 bits of fraction.
+        let fixed = |at: Vec2| ((at.x * 65536.0) as i64, (at.y * 65536.0) as i64);
+        let ((mut x, mut y), step) = (fixed(from + way * start), fixed(way * (end - start) / steps.max(1.0)));
+        for _ in 0..if start <= end { steps as u32 + 1 } else { 0 } {
+            let (column, row) = ((x >> 16) as u64, (y >> 16) as u64);
+            if column < self.size.x as u64 && row < self.size.y as u64 {
+                self.mark(column as usize, row as usize, ink);
+            }
+            (x, y) = (x.wrapping_add(step.0), y.wrapping_add(step.1));
         }
     }
-    picture
+
+    fn triangle(&mut self, corners @ [a, b, c]: [Vec2; 3], pen: Pen) {
+        // A sliver's lines hide its inside, whose many rows would take longer than they do.
+        let longest = a.distance(b).max(b.distance(c)).max(c.distance(a));
+        let is_sliver = longest > 32.0 && (b - a).perp_dot(c - a).abs() < 2.0 * longest;
+        if pen.inside > 0 && !is_sliver {
+            visit_rows(corners, self.size, |row, columns| {
+                columns.for_each(|column| self.mark(column as usize, row as usize, pen.inside));
+            });
+        }
+        let ink = pen.edge | (255.0 * line_opacity(corners)) as Ink;
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            self.line(from, to, ink);
+        }
+    }
+
+    /// Draws a triangle by the pixels of its corners, if it is out of sight or so small that it is all edge. Nearly all
+    /// of a dense layout are, so this is written for speed.
+    #[inline(always)]
+    fn speck(&mut self, [a, b, c]: [[i16; 2]; 3], ink: Ink) -> bool {
+        #[inline(always)]
+        fn ends(a: i16, b: i16, c: i16) -> (i32, i32) {
+            let (low, high) = if a < b { (a, b) } else { (b, a) };
+            (if c < low { c } else { low } as i32, if c > high { c } else { high } as i32)
+        }
+        let ((left, right), (top, bottom)) = (ends(a[0], b[0], c[0]), ends(a[1], b[1], c[1]));
+        let (width, height) = (self.size.x as i32, self.size.y as i32);
+        if left < 0 || top < 0 || right >= width || bottom >= height {
+            return right < 0 || bottom < 0 || left >= width || top >= height;
+        } else if right - left > 2 || bottom - top > 2 {
+            return false;
+        }
+        // Its box but for the far sides, which are its neighbours'.
+        let (middle_x, middle_y) = (((left + right) >> 1) as usize, ((top + bottom) >> 1) as usize);
+        self.mark(left as usize, top as usize, ink);
+        self.mark(middle_x, top as usize, ink);
+        self.mark(left as usize, middle_y, ink);
+        self.mark(middle_x, middle_y, ink);
+        true
+    }
+}
+
+/// `place` gives each of the `point_count` points in pixels, and `pen` each face's inks. Returns the rows from the top.
+pub(crate) fn draw(
+    triangles: &[[u32; 3]],
+    (point_count, place): (usize, impl Fn(usize) -> Vec2 + Sync),
+    size: UVec2,
+    pen: impl Fn(usize) -> Pen + Sync,
+) -> Vec<Ink> {
+    let mut pixels = vec![[0i16; 2]; point_count];
+    pixels.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, pixels)| {
+        for (point, pixel) in (chunk * CHUNK..).zip(pixels) {
+            let at = place(point);
+            // A cast alone would round −0.5 into the picture.
+            *pixel = [((at.x + 1.0) as i16).saturating_sub(1), ((at.y + 1.0) as i16).saturating_sub(1)];
+        }
+    });
+    let blank = || vec![0; size.x as usize * size.y as usize];
+    let part_length = triangles.len().div_ceil(current_num_threads().min(MOST_PARTS)).max(CHUNK);
+    let draw_part = |(part, triangles): (usize, &[[u32; 3]])| {
+        let mut paper = Paper { size, inks: blank() };
+        for (face, &[a, b, c]) in (part * part_length..).zip(triangles) {
+            let (pen, [a, b, c]) = (pen(face), [a as usize, b as usize, c as usize]);
+            if !paper.speck([pixels[a], pixels[b], pixels[c]], pen.edge | (255.0 * MOST_HIDDEN) as Ink) {
+                paper.triangle([place(a), place(b), place(c)], pen);
+            }
+        }
+        paper.inks
+    };
+    let parts: Vec<Vec<Ink>> = triangles.par_chunks(part_length).enumerate().map(draw_part).collect();
+    let merge = |mut all: Vec<Ink>, more: Vec<Ink>| {
+        all.iter_mut().zip(more).for_each(|(ink, other)| *ink = other.max(*ink));
+        all
+    };
+    parts.into_iter().reduce(merge).unwrap_or_else(blank)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::primitives;
+    use crate::geometry::{UvLayout, primitives};
+
+    /// The unit square fills 256 pixels from `corner`, in a picture of as many.
+    fn grid(sectors: u32, corner: Vec2, pen: impl Fn([Vec2; 3]) -> Pen + Sync) -> Vec<Ink> {
+        let layout = UvLayout::projected(&primitives::sphere(1.0, sectors, sectors), &Default::default());
+        let points = (layout.points.len(), |point: usize| corner + layout.points[point] * 256.0);
+        draw(layout.triangles(), points, UVec2::splat(256), |face| pen(layout.triangle(face)))
+    }
 
     #[test]
     fn lines_hide_little_of_the_picture_at_any_density_and_sparse_ones_are_solid() {
         for sectors in [4, 32, 128, 512] {
-            let layout = UvLayout::projected(&primitives::sphere(1.0, sectors, sectors), &Default::default());
-            let edge = |_, corners| [0, 0, 0, (255.0 * line_opacity(corners)) as u8];
-            let picture = draw(&layout, Affine2::from_scale(Vec2::splat(256.0)), UVec2::splat(256), |_| [0; 4], edge);
-            let hidden = picture.pixels().map(|pixel| f32::from(pixel[3]) / 255.0).sum::<f32>() / 65536.0;
+            let inks = grid(sectors, Vec2::ZERO, |_| Pen { inside: 0, edge: 0 });
+            let hidden = inks.iter().map(|ink| f32::from(*ink) / 255.0).sum::<f32>() / 65536.0;
             assert!(hidden > 0.02 && hidden < 0.25, "{sectors} sectors hide {hidden}");
-            assert_eq!(picture.pixels().any(|pixel| pixel[3] == 255), sectors == 4);
+            assert_eq!(inks.contains(&255), sectors == 4);
+        }
+    }
+
+    #[test]
+    fn faces_of_any_size_cover_just_their_pixels_also_across_the_border() {
+        let by_side = |[a, b, c]: [Vec2; 3]| {
+            let ink = if (a + b + c).x < 1.5 { 0x100 } else { 0x200 };
+            Pen { inside: ink, edge: ink }
+        };
+        for sectors in [16, 100, 128, 200, 512] {
+            for (index, ink) in grid(sectors, Vec2::new(-64.3, -100.3), by_side).into_iter().enumerate() {
+                let (column, row) = (index % 256, index / 256);
+                let wanted = match (column, row) {
+                    (193.., _) | (_, 157..) => 0,
+                    (..63, ..138) => 1,
+                    (65..191, ..138) => 2,
+                    _ => continue,
+                };
+                assert_eq!(ink >> 8, wanted, "{sectors} sectors at {column}, {row}");
+            }
         }
     }
 }

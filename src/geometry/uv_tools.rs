@@ -1,9 +1,10 @@
 //! Edits of a UV layout: islands, moving and tearing faces loose.
 
-use glam::{Affine2, Vec2};
+use glam::{Affine2, Vec2, Vec3};
 
-use super::UvLayout;
+use super::parallel::*;
 use super::sets::Sets;
+use super::{CHUNK, UvLayout};
 
 /// The lower and upper corner of the box around some points.
 pub(crate) fn extent(points: impl IntoIterator<Item = Vec2>) -> (Vec2, Vec2) {
@@ -24,8 +25,31 @@ pub(crate) fn about(middle: Vec2, change: Affine2) -> Affine2 {
 impl UvLayout {
     /// The box around the chosen points, if there are any.
     pub(crate) fn extent_of(&self, chosen: &[bool]) -> Option<(Vec2, Vec2)> {
-        let (min, max) = extent(self.points.iter().zip(chosen).filter(|(_, chosen)| **chosen).map(|(point, _)| *point));
+        let (mut min, mut max) = (Vec2::INFINITY, Vec2::NEG_INFINITY);
+        for (point, is_chosen) in self.points.iter().zip(chosen) {
+            // Few points widen the box, and the test is much cheaper than widening.
+            if *is_chosen && (point.x < min.x || point.y < min.y || point.x > max.x || point.y > max.y) {
+                (min, max) = (min.min(*point), max.max(*point));
+            }
+        }
         min.is_finite().then_some((min, max))
+    }
+
+    /// The faces that cover a place, in order.
+    pub(crate) fn faces_at(&self, uv: Vec2) -> Vec<usize> {
+        let search = |(chunk, triangles): (usize, &[[u32; 3]])| {
+            let mut found = Vec::new();
+            for (face, &[a, b, c]) in (chunk * CHUNK..).zip(triangles) {
+                let (a, b, c) = (self.points[a as usize], self.points[b as usize], self.points[c as usize]);
+                if (a.x < uv.x && b.x < uv.x && c.x < uv.x) || (a.x > uv.x && b.x > uv.x && c.x > uv.x) {
+                    continue;
+                }
+                let sides = Vec3::new((a - uv).perp_dot(b - uv), (b - uv).perp_dot(c - uv), (c - uv).perp_dot(a - uv));
+                found.extend(((sides.min_element() >= 0.0) != (sides.max_element() <= 0.0)).then_some(face));
+            }
+            found
+        };
+        self.triangles().par_chunks(CHUNK).enumerate().flat_map_iter(search).collect()
     }
 
     /// Moves the chosen points to a grid of so many steps across the unit square.
@@ -59,8 +83,11 @@ impl UvLayout {
     /// Which points the chosen faces use.
     pub(crate) fn points_of(&self, chosen: impl Fn(usize) -> bool) -> Vec<bool> {
         let mut used = vec![false; self.points.len()];
-        let triangles = self.triangles().iter().enumerate().filter(|(face, _)| chosen(*face));
-        triangles.flat_map(|(_, triangle)| triangle).for_each(|point| used[*point as usize] = true);
+        for (face, &[a, b, c]) in self.triangles().iter().enumerate() {
+            if chosen(face) {
+                (used[a as usize], used[b as usize], used[c as usize]) = (true, true, true);
+            }
+        }
         used
     }
 
@@ -87,8 +114,6 @@ impl UvLayout {
 
 #[cfg(test)]
 mod tests {
-    use glam::Vec3;
-
     use super::*;
     use crate::geometry::primitives;
     use crate::scene::UvProjection;

@@ -148,18 +148,24 @@ pub(crate) fn is_solid<'a>(meshes: impl IntoIterator<Item = &'a Geometry>) -> bo
     };
     let edge = |from: u64, to: u64| (from ^ from >> 29).wrapping_mul(to.rotate_left(32) | 1);
     // On a closed, evenly wound surface each edge is walked once each way, so the hashes cancel.
-    let (mut balance, mut volume) = (0u64, 0.0);
-    for geometry in meshes {
-        for triangle in geometry.triangles() {
-            let corners = geometry.corners(*triangle);
-            let [a, b, c] = corners.map(scramble);
+    let sums_of = |geometry: &Geometry, triangles: &[[u32; 3]]| {
+        let (mut balance, mut volume) = (0u64, 0.0);
+        for &[a, b, c] in triangles {
+            let (a, b, c) =
+                (geometry.positions[a as usize], geometry.positions[b as usize], geometry.positions[c as usize]);
+            volume += a.as_dvec3().dot(b.as_dvec3().cross(c.as_dvec3()));
+            let (a, b, c) = (scramble(a), scramble(b), scramble(c));
             for (from, to) in [(a, b), (b, c), (c, a)] {
                 balance = balance.wrapping_add(edge(from, to)).wrapping_sub(edge(to, from));
             }
-            let [a, b, c] = corners.map(|corner| corner.as_dvec3());
-            volume += a.dot(b.cross(c));
         }
-    }
+        (balance, volume)
+    };
+    let in_chunks = |geometry: &Geometry| -> Vec<(u64, f64)> {
+        geometry.triangles().par_chunks(CHUNK).map(|triangles| sums_of(geometry, triangles)).collect()
+    };
+    let sums = meshes.into_iter().flat_map(in_chunks);
+    let (balance, volume) = sums.fold((0u64, 0.0), |all, own| (all.0.wrapping_add(own.0), all.1 + own.1));
     balance == 0 && volume > 0.0
 }
 

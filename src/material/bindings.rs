@@ -1,14 +1,11 @@
-//! The material's bind group, written by hand so that it holds only what the material reads.
+//! What goes into a material's bind group, gathered by hand so that it holds only what the material reads.
 //! `shaders/material.wgsl` declares every binding that it can have.
 
-use std::any::TypeId;
 use std::sync::{Mutex, PoisonError};
 
 use bevy::ecs::system::{SystemParam, SystemParamItem};
-use bevy::pbr::{MaterialBindGroupAllocators, RenderMaterialBindings};
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::render::erased_render_asset::ExtractedAssets;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
@@ -16,7 +13,7 @@ use bevy::render::texture::GpuImage;
 
 use super::key::PhongKey;
 use super::phong::PhongMaterial;
-use super::seating::{Seating, WantedPictures, wanted_pictures};
+use super::seating::Seating;
 use super::slots::MapSampler;
 use super::uniform;
 use crate::scene::{Filter, Slot, Wrap};
@@ -61,16 +58,41 @@ pub struct PictureSources<'w> {
     device: Res<'w, RenderDevice>,
 }
 
+/// All of a material's bind group but its coefficients.
+pub(super) struct Parts {
+    pub(super) seating: Seating,
+    pub(super) numbers: Vec<u8>,
+    /// Each with its binding.
+    pub(super) textures: Vec<(u32, TextureView)>,
+    pub(super) samplers: Vec<Sampler>,
+}
+
 impl PictureSources<'_> {
-    pub(super) fn seat(&self, wanted: &WantedPictures) -> (Seating, Vec<Sampler>) {
-        let samplers = wanted.by_slot.map(|picture| match picture?.sampler {
-            Some(settings) => Some(self.samplers.get(settings, &self.device)),
-            None => Some(self.images.get(picture?.image)?.sampler.clone()),
-        });
+    fn image(&self, material: &PhongMaterial, slot: Slot) -> Option<&GpuImage> {
+        self.images.get(material.image(slot)?)
+    }
+
+    pub(super) fn parts_of(&self, material: &PhongMaterial) -> Parts {
+        let images = Slot::ALL.map(|slot| self.image(material, slot));
+        let sampler_of = |slot: Slot| {
+            let image = images[slot as usize].filter(|_| material.reads(slot))?;
+            let chosen = material.slots[slot].sampler.map(|settings| self.samplers.get(settings, &self.device));
+            Some(chosen.unwrap_or_else(|| image.sampler.clone()))
+        };
+        let samplers = Slot::ALL.map(sampler_of);
         let id_of = |slot: Slot| samplers[slot as usize].as_ref().map(Sampler::id);
-        let (seating, ids) = Seating::new(id_of, wanted.has_mirror, &self.device.limits());
+        let (seating, ids) = Seating::new(id_of, material.mirror().is_some(), &self.device.limits());
         let with_id = |id| samplers.iter().flatten().find(|sampler| sampler.id() == id).cloned();
-        (seating, ids.into_iter().filter_map(with_id).collect())
+        let texture_of = |slot: Slot| {
+            let image = seating.sampler(slot).and(images[slot as usize])?;
+            Some((Seating::texture_binding(slot), image.texture_view.clone()))
+        };
+        Parts {
+            seating,
+            numbers: uniform_bytes(&uniform::Material::of(material, &images)),
+            textures: Slot::ALL.into_iter().filter_map(texture_of).collect(),
+            samplers: ids.into_iter().filter_map(with_id).collect(),
+        }
     }
 }
 
@@ -94,6 +116,7 @@ impl AsBindGroup for PhongMaterial {
         PhongKey::of(self)
     }
 
+    /// Only waits for the pictures. `families` makes the real group, as it needs to know which asset this is.
     fn as_bind_group(
         &self,
         _: &BindGroupLayoutDescriptor,
@@ -101,36 +124,12 @@ impl AsBindGroup for PhongMaterial {
         pipelines: &PipelineCache,
         sources: &mut SystemParamItem<'_, '_, Self::Param>,
     ) -> Result<PreparedBindGroup, AsBindGroupError> {
-        let mut images: uniform::SlotImages = default();
-        for slot in Slot::ALL {
-            if let Some(handle) = self.image(slot) {
-                images[slot as usize] = Some(sources.images.get(handle).ok_or(AsBindGroupError::RetryNextUpdate)?);
-            }
+        if Slot::ALL.into_iter().any(|slot| self.image(slot).is_some() && sources.image(self, slot).is_none()) {
+            return Err(AsBindGroupError::RetryNextUpdate);
         }
-        let numbers = device.create_buffer_with_data(&BufferInitDescriptor {
-            label: Some(Self::label()),
-            contents: &uniform_bytes(&uniform::Material::of(self, &images)),
-            usage: BufferUsages::UNIFORM,
-        });
-        let (seating, samplers) = sources.seat(&wanted_pictures(self));
-        let mut bindings = vec![(0, OwnedBindingResource::Buffer(numbers))];
-        for (slot, image) in Slot::ALL.into_iter().zip(images) {
-            if let Some(image) = image.filter(|_| seating.sampler(slot).is_some()) {
-                let view = OwnedBindingResource::TextureView(TextureViewDimension::D2, image.texture_view.clone());
-                bindings.push((Seating::texture_binding(slot), view));
-            }
-        }
-        for (number, sampler) in samplers.into_iter().enumerate() {
-            let sampler = OwnedBindingResource::Sampler(SamplerBindingType::Filtering, sampler);
-            bindings.push((Seating::sampler_binding(number), sampler));
-        }
-        let entries: Vec<BindGroupEntry> = bindings
-            .iter()
-            .map(|(binding, resource)| BindGroupEntry { binding: *binding, resource: resource.get_binding() })
-            .collect();
-        let layout = pipelines.get_bind_group_layout(&seating.layout());
-        let bind_group = device.create_bind_group(Self::label(), &layout, &entries);
-        Ok(PreparedBindGroup { bindings: BindingResources(bindings), bind_group })
+        let empty = pipelines.get_bind_group_layout(&BindGroupLayoutDescriptor::new(Self::label(), &[]));
+        let bind_group = device.create_bind_group(Self::label(), &empty, &[]);
+        Ok(PreparedBindGroup { bindings: BindingResources(Vec::new()), bind_group })
     }
 
     fn unprepared_bind_group(
@@ -147,20 +146,5 @@ impl AsBindGroup for PhongMaterial {
     /// That of a material without pictures. `draw` gives each material its own.
     fn bind_group_layout_entries(_: &RenderDevice, _: bool) -> Vec<BindGroupLayoutEntry> {
         Seating::default().layout().entries
-    }
-}
-
-/// Bevy does not free a directly made bind group when its material changes, so an animated one would leak.
-pub(super) fn free_outdated_bind_groups(
-    changed: Res<ExtractedAssets<MeshMaterial3d<PhongMaterial>>>,
-    mut bindings: ResMut<RenderMaterialBindings>,
-    mut allocators: ResMut<MaterialBindGroupAllocators>,
-) {
-    let Some(allocator) = allocators.get_mut(&TypeId::of::<PhongMaterial>()) else { return };
-    // Freed last, the first material's place is handed out first, so each gets its own back.
-    for (id, _) in changed.extracted.iter().rev() {
-        if let Some(binding) = bindings.remove(&id.untyped()) {
-            allocator.free(binding);
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! Notices when anything that casts a shadow has changed.
 
-use bevy::camera::visibility::{CubemapVisibleEntities, RenderLayers, VisibilityRange, VisibleMeshEntities};
+use bevy::camera::visibility::{RenderLayers, VisibilityRange};
 use bevy::ecs::system::SystemParam;
 use bevy::light::NotShadowCaster;
 use bevy::mesh::MeshTag;
@@ -10,7 +10,7 @@ use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 use bevy::render::extract_resource::ExtractResource;
 
-use super::mirror::digest;
+use super::digest::digest;
 use super::phong::PhongMaterial;
 use crate::scene::Slot;
 
@@ -98,23 +98,30 @@ impl Materials<'_, '_> {
     }
 }
 
-pub(super) fn watch(
-    mut changes: ResMut<CasterChanges>,
-    (mut entities, mut materials): (Entities, Materials),
-    mut meshes: MessageReader<AssetEvent<Mesh>>,
-) {
-    // Each must read its events, so none is cut short.
-    if entities.have_changed() | materials.have_changed() | (meshes.read().filter_map(id_in).count() > 0) {
-        changes.0 += 1;
+#[derive(SystemParam)]
+pub(super) struct Lights<'w, 's> {
+    suns: Query<'w, 's, &'static DirectionalLight>,
+    points: Query<'w, 's, &'static PointLight>,
+    spots: Query<'w, 's, &'static SpotLight>,
+}
+
+impl Lights<'_, '_> {
+    fn cast_shadows(&self) -> bool {
+        self.suns.iter().any(|sun| sun.shadow_maps_enabled)
+            || self.points.iter().any(|lamp| lamp.shadow_maps_enabled)
+            || self.spots.iter().any(|lamp| lamp.shadow_maps_enabled)
     }
 }
 
-/// Bevy points a lamp's shadow pass at the new texture only when the lamp has changed, though any other lamp, or a
-/// change of size, makes it take a new texture.
-pub(super) fn refresh_lamps(
-    mut points: Query<(&PointLight, &mut CubemapVisibleEntities)>,
-    mut spots: Query<(&SpotLight, &mut VisibleMeshEntities)>,
+pub(super) fn watch(
+    mut changes: ResMut<CasterChanges>,
+    (lights, mut entities, mut materials): (Lights, Entities, Materials),
+    mut meshes: MessageReader<AssetEvent<Mesh>>,
 ) {
-    points.iter_mut().filter(|(lamp, _)| lamp.shadow_maps_enabled).for_each(|(_, mut seen)| seen.set_changed());
-    spots.iter_mut().filter(|(lamp, _)| lamp.shadow_maps_enabled).for_each(|(_, mut seen)| seen.set_changed());
+    // Without a shadow there is no map to keep, and the entities need no look.
+    let may_have_moved = !lights.cast_shadows() || entities.have_changed();
+    // Each must read its events, so none is cut short.
+    if may_have_moved | materials.have_changed() | (meshes.read().filter_map(id_in).count() > 0) {
+        changes.0 += 1;
+    }
 }

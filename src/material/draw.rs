@@ -22,17 +22,16 @@ use bevy::render::render_asset::prepare_assets;
 use bevy::render::render_phase::*;
 use bevy::render::render_resource::PipelineCache;
 use bevy::render::renderer::RenderDevice;
-use bevy::render::sync_world::MainEntity;
 use bevy::render::texture::GpuImage;
 use bevy::render::view::ExtractedView;
-use bevy::render::{Render, RenderSystems};
+use bevy::render::{Render, RenderStartup, RenderSystems};
 
-use super::bindings::{PictureSources, free_outdated_bind_groups};
 use super::blending::FragmentLists;
+use super::families::{self, Binder, Bound, Families};
 use super::frame::{Frame, WantedContents};
 use super::frame_group::Contents;
 use super::inspection::Inspection;
-use super::key::{FrameKey, PhongKey};
+use super::key::{FrameKey, PhongKey, Unbound};
 use super::lights::GatheredLights;
 use super::phong::PhongMaterial;
 use super::roles::Roles;
@@ -138,7 +137,7 @@ fn amend_materials(
     mut materials: ResMut<ErasedRenderAssets<PreparedMaterial>>,
     (facts, mut wanted_contents): (FrameFacts, ResMut<WantedContents>),
     phases: Phases,
-    (pictures, mut left_out): (PictureSources, ResMut<LeftOutMaps>),
+    (mut binder, mut left_out): (Binder, ResMut<LeftOutMaps>),
     (views, mut dirty): (Query<&ExtractedView, With<Camera3d>>, ResMut<DirtySpecializations>),
     mut last: Local<FrameKey>,
 ) {
@@ -154,15 +153,22 @@ fn amend_materials(
         (ShadowsDrawFunction.intern(), phases.shadow.read().id::<DrawPhongShadow>()),
     ];
     left_out.0.retain(|id, _| materials.get(*id).is_some());
-    for (id, material) in materials.iter_mut().filter(|(id, _)| id.type_id() == TypeId::of::<PhongMaterial>()) {
+    let is_new = |material: &PreparedMaterial| !material.properties.draw_functions.contains(&ours[0]);
+    let is_ours = |id: &UntypedAssetId| id.type_id() == TypeId::of::<PhongMaterial>();
+    let due: Vec<_> = materials.iter_mut().filter(|(id, own)| is_ours(id) && (has_changed || is_new(own))).collect();
+    let unbound = |material: &PreparedMaterial| Some(material.properties.material_key.to_key::<PhongKey>().unbound?.0);
+    let sources: Vec<_> = due.iter().filter_map(|(id, material)| Some((*id, unbound(material)?))).collect();
+    let mut bound = binder.bind(&sources).into_iter();
+    for (id, material) in due {
         let old = &mut material.properties;
-        if !has_changed && old.draw_functions.contains(&ours[0]) {
-            continue;
-        }
         let mut key = old.material_key.to_key::<PhongKey>();
         key.frame = frame;
-        if let Some(wanted) = key.unseated.take() {
-            let slots = key.seat(&wanted, pictures.seat(&wanted).0);
+        if let Some(Unbound(source)) = key.unbound.take()
+            && let Some(Bound { binding, seating, table_rows }) = bound.next()
+        {
+            material.binding = binding;
+            key.table_rows = table_rows as u32;
+            let slots = key.seat(&source, seating);
             left_out.0.remove(&id);
             if !slots.is_empty() {
                 warn_once!("this GPU has no room for all maps of a PhongMaterial, so {slots:?} are left out");
@@ -187,34 +193,17 @@ fn amend_materials(
     }
 }
 
-/// When it batches on the CPU, Bevy looks up each mesh's material before new ones are made, and would draw neighbours
-/// among the blended meshes all with the first one's.
-fn tell_blended_materials_apart(
-    (roles, meshes): (Res<Roles>, Res<RenderMeshInstances>),
-    (worn, materials): (Res<RenderMaterialInstances>, Res<ErasedRenderAssets<PreparedMaterial>>),
-) {
-    let RenderMeshInstances::CpuBuilding(meshes) = &*meshes else { return };
-    for entity in roles.glass.iter().map(|body| MainEntity::from(body.entity)) {
-        let material = worn.instances.get(&entity).and_then(|worn| materials.get(worn.asset_id));
-        if let Some((mesh, material)) = meshes.get(&entity).zip(material) {
-            mesh.set_material_bindings_index(material.binding);
-        }
-    }
-}
-
 pub(super) fn plugin(render_app: &mut App) {
     let prepare_materials = prepare_erased_assets::<MeshMaterial3d<PhongMaterial>>;
     // Coming after the pictures, it also lets a material whose picture is new be ready in the same frame.
-    let make_room = free_outdated_bind_groups.after(prepare_assets::<GpuImage>).before(prepare_materials);
+    let make_room = families::free_outdated.after(prepare_assets::<GpuImage>).before(prepare_materials);
+    let amend = (amend_materials, families::tell_meshes_their_materials).chain().after(prepare_materials);
     render_app
         .init_resource::<LeftOutMaps>()
+        .add_systems(RenderStartup, |mut commands: Commands| commands.insert_resource(Families::default()))
         .add_render_command::<Shadow, DrawPhongShadow>()
         .add_render_command::<Opaque3d, DrawPhong>()
         .add_render_command::<AlphaMask3d, DrawPhong>()
         .add_render_command::<Transparent3d, DrawPhong>()
-        .add_systems(
-            Render,
-            (make_room, (amend_materials, tell_blended_materials_apart).after(prepare_materials))
-                .in_set(RenderSystems::PrepareAssets),
-        );
+        .add_systems(Render, (make_room, amend).in_set(RenderSystems::PrepareAssets));
 }

@@ -16,7 +16,7 @@ use bevy::render::view::{ExtractedView, RetainedViewEntity};
 use bevy::render::{Render, RenderSystems};
 
 use super::casters::CasterChanges;
-use super::mirror::{digest, digest_numbers};
+use super::digest::{digest, digest_numbers};
 
 /// Bevy may queue a changed object a frame late, so a map is trusted only if it was drawn this long after a change.
 const SETTLING_FRAMES: u32 = 2;

@@ -1,5 +1,8 @@
 //! Which features a pipeline has. A feature that is off is not in the shader at all.
 
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
 use bevy::mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef};
 use bevy::pbr::MeshPipelineKey;
 use bevy::prelude::*;
@@ -7,7 +10,7 @@ use bevy::shader::ShaderDefVal;
 
 use super::inspection::View;
 use super::phong::PhongMaterial;
-use super::seating::{Seating, WantedPictures, wanted_pictures};
+use super::seating::Seating;
 use super::surroundings::Counts;
 use super::tailoring::LightPattern;
 use super::{frame_group, mesh};
@@ -32,6 +35,24 @@ pub(super) struct FrameKey {
     pub(super) marks_selection: bool,
 }
 
+/// A material on its way from Bevy to `draw`, which has the device and the images to bind it with.
+#[derive(Clone, Debug)]
+pub(super) struct Unbound(pub(super) Arc<PhongMaterial>);
+
+impl PartialEq for Unbound {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Unbound {}
+
+impl Hash for Unbound {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Arc::as_ptr(&self.0).hash(state);
+    }
+}
+
 /// Public only because Bevy's `Material` trait names it; nothing in it is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PhongKey {
@@ -54,8 +75,8 @@ pub struct PhongKey {
     colors_glow: bool,
     translucent: bool,
     additive: bool,
-    /// Until they are seated, which takes the device and the images.
-    pub(super) unseated: Option<Box<WantedPictures>>,
+    pub(super) unbound: Option<Unbound>,
+    pub(super) table_rows: u32,
     pub(super) seating: Seating,
     pub(super) frame: FrameKey,
 }
@@ -133,15 +154,16 @@ impl PhongKey {
             colors_glow: material.slots.is_glow_colored(),
             translucent: !matches!(material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask(_)),
             additive: material.alpha_mode == AlphaMode::Add,
-            unseated: Some(Box::new(wanted_pictures(material))),
+            unbound: Some(Unbound(Arc::new(material.clone()))),
+            table_rows: 1,
             seating: Seating::default(),
             frame: FrameKey::default(),
         }
     }
 
-    /// Takes the seating of the wanted pictures. Returns the slots that got no seat, and are no longer read.
-    pub(super) fn seat(&mut self, wanted: &WantedPictures, seating: Seating) -> Vec<Slot> {
-        let is_left_out = |slot: &Slot| wanted.by_slot[*slot as usize].is_some() && seating.sampler(*slot).is_none();
+    /// Takes the seating of the material's pictures. Returns the slots that got no seat, and are no longer read.
+    pub(super) fn seat(&mut self, material: &PhongMaterial, seating: Seating) -> Vec<Slot> {
+        let is_left_out = |slot: &Slot| material.read_image(*slot).is_some() && seating.sampler(*slot).is_none();
         let left_out: Vec<Slot> = Slot::ALL.into_iter().filter(is_left_out).collect();
         for slot in &left_out {
             self.maps[*slot as usize] = 0;
@@ -316,8 +338,8 @@ impl PhongKey {
         // The preprocessor evaluates `#if` even in a branch that is off, so the count is always defined.
         numbers.push(("LIGHT_COUNT".to_owned(), 0));
         let flags = flags.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name.into());
-        let mut all =
-            flags.chain(numbers.into_iter().map(|(name, number)| ShaderDefVal::UInt(name, number.into()))).collect();
+        let numbers = numbers.into_iter().map(|(name, number)| ShaderDefVal::UInt(name, number.into()));
+        let mut all = flags.chain(numbers).chain([ShaderDefVal::UInt("TABLE_ROWS".into(), self.table_rows)]).collect();
         frame.lights.into_iter().for_each(|lights| lights.tailor(&mut all));
         all
     }

@@ -8,7 +8,9 @@ pub(crate) mod bindings;
 pub(crate) mod blending;
 pub(crate) mod casters;
 mod convert;
+mod digest;
 pub(crate) mod draw;
+mod families;
 pub(crate) mod frame;
 mod frame_group;
 pub(crate) mod inspection;
@@ -72,7 +74,7 @@ impl Plugin for PhongPlugin {
         .init_resource::<inspection::Inspection>()
         .init_resource::<roles::Roles>()
         .init_resource::<casters::CasterChanges>()
-        .add_systems(Last, (casters::watch, casters::refresh_lamps))
+        .add_systems(Last, (casters::watch, shadow_maps::refresh_lamps))
         .register_type::<PhongSkyLight>()
         .register_asset_reflect::<PhongMaterial>()
         .register_type::<TextbookFalloff>()

@@ -214,6 +214,10 @@ impl PhongMaterial {
         self.has_map(slot) && (lights_fragments || !matches!(slot, Slot::Bump | Slot::Normal | Slot::Gloss))
     }
 
+    pub(super) fn read_image(&self, slot: Slot) -> Option<&Handle<Image>> {
+        self.image(slot).filter(|_| self.reads(slot))
+    }
+
     pub(super) fn mapping_of(&self, slot: Slot) -> &Mapping {
         self.layer_mapping.as_ref().filter(|_| slot == Slot::Layer).unwrap_or(&self.mapping)
     }

@@ -61,6 +61,7 @@ impl Material for PhongMaterial {
             pass.intersects(MeshPipelineKey::MAY_DISCARD | MeshPipelineKey::NORMAL_PREPASS)
                 .then(|| "READS_SURFACE".into()),
         );
+        definitions.extend(descriptor.fragment.is_none().then(|| "DEPTH_ONLY".into()));
         descriptor.vertex.shader_defs.extend(definitions);
         // Bevy's fog reads its shadows, and our view group has no samplers for the soft ones.
         descriptor.vertex.shader_defs.retain(|definition| *definition != "PCSS_SAMPLERS_AVAILABLE".into());

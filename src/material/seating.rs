@@ -3,13 +3,10 @@
 //! A shader stage may have as few as 16 textures and 16 samplers. So only the pictures that are read get a place, equal
 //! samplers are bound once, and what still does not fit is left out.
 
-use bevy::prelude::*;
 use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
 use bevy::render::render_resource::*;
 use bevy::render::settings::WgpuLimits;
 
-use super::phong::PhongMaterial;
-use super::slots::MapSampler;
 use crate::scene::Slot;
 
 /// The fragment stage's textures that are not the material's: two shadow arrays, a tone mapping table, the sky and
@@ -17,7 +14,8 @@ use crate::scene::Slot;
 const OTHER_TEXTURES: u32 = 5;
 /// One for each of the first four, and one that reads a shadow map's depth.
 const OTHER_SAMPLERS: u32 = 5;
-/// Textures follow the uniform, each at its slot's number. Samplers begin here.
+/// Textures follow the material's numbers, each at its slot's number. Then come the coefficients and the samplers.
+pub(super) const TABLE_BINDING: u32 = 15;
 const FIRST_SAMPLER: u32 = 16;
 
 /// What is missed most comes first. Displacement has to: it moves the surface, and the vertex stage sees sampler 0.
@@ -34,27 +32,6 @@ const BY_IMPORTANCE: [Slot; Slot::ALL.len()] = [
     Slot::Occlusion,
     Slot::Gloss,
 ];
-
-/// A picture that the shader would read. Without a sampler it takes the image's own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct WantedPicture {
-    pub(super) image: AssetId<Image>,
-    pub(super) sampler: Option<MapSampler>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct WantedPictures {
-    pub(super) by_slot: [Option<WantedPicture>; Slot::ALL.len()],
-    pub(super) has_mirror: bool,
-}
-
-pub(super) fn wanted_pictures(material: &PhongMaterial) -> WantedPictures {
-    let by_slot = Slot::ALL.map(|slot| {
-        let image = material.image(slot).filter(|_| material.reads(slot))?.id();
-        Some(WantedPicture { image, sampler: material.slots[slot].sampler })
-    });
-    WantedPictures { by_slot, has_mirror: material.mirror().is_some() }
-}
 
 /// The number of each bound picture's sampler, by slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -106,7 +83,8 @@ impl Seating {
 
     pub(super) fn layout(&self) -> BindGroupLayoutDescriptor {
         let stages = |in_vertices| if in_vertices { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT };
-        let mut entries = vec![uniform_buffer_sized(false, None).build(0, ShaderStages::VERTEX_FRAGMENT)];
+        let uniform = |binding| uniform_buffer_sized(false, None).build(binding, ShaderStages::VERTEX_FRAGMENT);
+        let mut entries = vec![uniform(0), uniform(TABLE_BINDING)];
         for slot in Slot::ALL.into_iter().filter(|slot| self.sampler(*slot).is_some()) {
             let texture = texture_2d(TextureSampleType::Float { filterable: true });
             entries.push(texture.build(Self::texture_binding(slot), stages(slot == Slot::Displacement)));
@@ -122,6 +100,8 @@ impl Seating {
 
 #[cfg(test)]
 mod tests {
+    use bevy::utils::default;
+
     use super::*;
     use crate::material::{frame_group, view_group};
 

@@ -1,5 +1,6 @@
 //! Finds each light's map in Bevy's arrays of shadow maps.
 
+use bevy::camera::visibility::{CubemapVisibleEntities, VisibleMeshEntities};
 use bevy::ecs::system::SystemParam;
 use bevy::light::{spot_light_clip_from_view, spot_light_world_from_view};
 use bevy::math::Affine3A;
@@ -133,4 +134,14 @@ impl ShadowSources<'_, '_> {
         }
         Some(map)
     }
+}
+
+/// Bevy points a lamp's shadow pass at the new texture only when the lamp has changed, though any other lamp, or a
+/// change of size, makes it take a new texture.
+pub(super) fn refresh_lamps(
+    mut points: Query<(&PointLight, &mut CubemapVisibleEntities)>,
+    mut spots: Query<(&SpotLight, &mut VisibleMeshEntities)>,
+) {
+    points.iter_mut().filter(|(lamp, _)| lamp.shadow_maps_enabled).for_each(|(_, mut seen)| seen.set_changed());
+    spots.iter_mut().filter(|(lamp, _)| lamp.shadow_maps_enabled).for_each(|(_, mut seen)| seen.set_changed());
 }

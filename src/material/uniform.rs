@@ -111,16 +111,35 @@ impl Watched {
     }
 }
 
+fn rgb(color: Color) -> Vec3 {
+    color.to_linear().to_vec3()
+}
+
 #[derive(ShaderType)]
-pub(super) struct Material {
+pub(super) struct Coefficients {
     emissive: Vec3,
-    cutoff: f32,
     ambient: Vec3,
-    layer_opacity: f32,
     diffuse: Vec3,
     opacity: f32,
     specular: Vec3,
     shininess: f32,
+}
+
+impl Coefficients {
+    pub(super) fn of(material: &PhongMaterial) -> Self {
+        Self {
+            emissive: material.emissive.to_vec3(),
+            ambient: rgb(material.ambient),
+            diffuse: rgb(material.diffuse),
+            opacity: material.diffuse.alpha(),
+            specular: rgb(material.specular),
+            shininess: material.shininess,
+        }
+    }
+}
+
+#[derive(ShaderType)]
+pub(super) struct Material {
     tint: Vec3,
     reflection: f32,
     blur: f32,
@@ -128,6 +147,8 @@ pub(super) struct Material {
     displacement_height: f32,
     midlevel: f32,
     lightmap_exposure: f32,
+    cutoff: f32,
+    layer_opacity: f32,
     normal_scale: Vec4,
     watched: Watched,
     mapping: Mapping,
@@ -147,21 +168,14 @@ pub(super) struct Material {
 
 impl Material {
     pub(super) fn of(material: &PhongMaterial, images: &SlotImages) -> Self {
-        let rgb = |color: Color| color.to_linear().to_vec3();
         let map = |slot| Map::of(material, slot, images);
         let green = if material.flip_green { -1.0 } else { 1.0 };
         Self {
-            emissive: material.emissive.to_vec3(),
             cutoff: match material.alpha_mode {
                 AlphaMode::Mask(cutoff) => cutoff,
                 _ => 0.5,
             },
-            ambient: rgb(material.ambient),
             layer_opacity: material.layer_opacity,
-            diffuse: rgb(material.diffuse),
-            opacity: material.diffuse.alpha(),
-            specular: rgb(material.specular),
-            shininess: material.shininess,
             tint: rgb(material.reflection_tint),
             reflection: material.reflection.unwrap_or(0.0),
             blur: material.reflection_blur,

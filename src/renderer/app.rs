@@ -1,4 +1,4 @@
-//! The windowless Bevy app: making it, and knowing when it has drawn everything.
+//! Makes the windowless Bevy app.
 
 use bevy::app::{PanicHandlerPlugin, PluginGroupBuilder, TerminalCtrlCHandlerPlugin};
 use bevy::camera::CameraOutputMode;
@@ -10,15 +10,12 @@ use bevy::prelude::*;
 use bevy::render::batching::gpu_preprocessing::{GpuPreprocessingMode, GpuPreprocessingSupport};
 use bevy::render::camera::ExtractedCamera;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
-use bevy::render::render_resource::{CachedPipelineState, PipelineCache};
 use bevy::render::{Render, RenderApp, RenderPlugin, RenderSystems};
-use bevy::shader::ShaderCacheError;
 use bevy::window::ExitCondition;
 use bevy::winit::WinitPlugin;
 
-use super::error::RenderError;
 use super::gpu::Gpu;
-use super::{finish, pass_times, probe, shadow_view, slices};
+use super::{compiling, finish, pass_times, probe, shadow_view, slices};
 use crate::material::PhongPlugin;
 use crate::stage::GpuAssets;
 
@@ -29,6 +26,7 @@ const CPU_BATCHING: GpuPreprocessingSupport =
 
 /// What the window's app and the renderer's have in common.
 pub(crate) fn plugins(gpu: &Gpu) -> PluginGroupBuilder {
+    compiling::start_threads();
     let render =
         RenderPlugin { render_creation: gpu.render_creation(), synchronous_pipeline_compilation: true, ..default() };
     let plugins = DefaultPlugins
@@ -66,12 +64,14 @@ pub(super) fn create(gpu: &Gpu) -> App {
         PbrPlugin { add_default_deferred_lighting_plugin: false, use_gpu_instance_buffer_builder: false, ..default() };
     let bevys = plugins(gpu)
         .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
+        .set(RenderPlugin { render_creation: gpu.render_creation(), ..default() })
         .set(pbr)
         .disable::<WinitPlugin>();
     let mut app = App::new();
     app.add_plugins((
         bevys,
         PhongPlugin,
+        compiling::plugin,
         probe::plugin,
         shadow_view::plugin,
         finish::plugin,
@@ -87,25 +87,4 @@ pub(super) fn create(gpu: &Gpu) -> App {
     app.world_mut().resource_mut::<GlobalClusterSettings>().gpu_clustering = None;
     run_single_threaded(&mut app);
     app
-}
-
-/// Whether the last frame had all its pipelines. Bevy only logs a shader's error, so they are searched for one.
-pub(super) fn has_all_pipelines(pipelines: &PipelineCache) -> Result<bool, RenderError> {
-    let mut has_all = true;
-    for pipeline in pipelines.pipelines() {
-        match &pipeline.state {
-            CachedPipelineState::Ok(_) => {}
-            CachedPipelineState::Err(ShaderCacheError::ProcessShaderError(error)) => {
-                // Bevy does not export the type of the error's source, whose first string is the module or file.
-                let source = format!("{:?}", error.source);
-                let name = source.split('"').nth(1).unwrap_or("a shader").to_owned();
-                return Err(RenderError::Shader { name, cause: error.inner.to_string() });
-            }
-            CachedPipelineState::Err(error @ ShaderCacheError::CreateShaderModule(_)) => {
-                return Err(RenderError::Shader { name: "a shader".to_owned(), cause: error.to_string() });
-            }
-            _ => has_all = false,
-        }
-    }
-    Ok(has_all)
 }

@@ -6,6 +6,7 @@
 mod app;
 mod backdrop;
 mod choice;
+mod compiling;
 pub(crate) mod doctor;
 mod error;
 pub(crate) mod film;

@@ -24,7 +24,7 @@ use super::shadow_view::{self, LightFrustum};
 use super::shot::Shot;
 use super::shot::StageSlot;
 use super::slices::Slicing;
-use super::{app, backdrop, readback, views};
+use super::{app, backdrop, compiling, readback, views};
 use crate::formats::contain_panics;
 use crate::material::casters::CasterChanges;
 use crate::material::draw::LeftOutMaps;
@@ -143,9 +143,10 @@ impl Renderer {
         }
     }
 
-    /// Draws the last shot again, shadow maps included, and waits for the GPU to finish.
+    /// Draws the last shot again in one piece, shadow maps included, and waits for the GPU to finish.
     pub(crate) fn time_frame(&mut self) -> Result<FrameTimes, RenderError> {
         self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
+        self.app.sub_app_mut(RenderApp).world_mut().remove_resource::<Slicing>();
         pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
         let (start, worked) = (Instant::now(), pass_times::thread_time());
         self.draw_when_ready()?;
@@ -186,10 +187,11 @@ impl Renderer {
         let pipelines = self.pipeline_count();
         let depth_range = self.arrange(shot)?;
         self.switch_camera_on()?;
-        if self.window.is_some() {
-            let slicing = Slicing::new(self.expected_time(shot), shot, pipelines);
-            self.app.sub_app_mut(RenderApp).insert_resource(slicing);
-        }
+        let slicing = match self.window {
+            Some(_) => Slicing::beside_window(self.expected_time(shot), shot, pipelines),
+            None => Slicing::by_triangles(shot),
+        };
+        self.app.sub_app_mut(RenderApp).insert_resource(slicing);
         if shot.times_passes {
             pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
         }
@@ -329,7 +331,7 @@ impl Renderer {
         loop {
             self.app.update();
             let faults = self.take_faults();
-            let has_all = app::has_all_pipelines(self.render_world().resource())?;
+            let has_all = compiling::has_all_pipelines(self.render_world().resource())?;
             faults?;
             if has_all {
                 return Ok(());

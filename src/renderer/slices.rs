@@ -38,6 +38,8 @@ const CAUTIOUS_PIECES: u32 = 16;
 const PIXELS_PER_STRIP_AND_TRIANGLE: u64 = 4;
 /// Fewer triangles than this are not worth a piece of a shadow map.
 const LEAST_SHADOW_TRIANGLES: u64 = 20_000;
+/// A driver that sorts triangles into tiles holds all those of a piece in memory, and others reset a GPU that takes seconds.
+const LONE_PIECE_TRIANGLES: u64 = 200_000;
 
 /// Present while frames are to be cut.
 #[derive(Resource)]
@@ -50,7 +52,7 @@ pub(super) struct Slicing {
 }
 
 impl Slicing {
-    pub(super) fn new(expected: Option<Duration>, shot: &Shot, known_pipelines: usize) -> Self {
+    pub(super) fn beside_window(expected: Option<Duration>, shot: &Shot, known_pipelines: usize) -> Self {
         let pieces = match expected {
             None => CAUTIOUS_PIECES,
             Some(time) if time <= if shot.is_draft { WHOLE_DRAFT_TIME } else { WHOLE_TIME } => 1,
@@ -58,6 +60,13 @@ impl Slicing {
         };
         let pixels = shot.size.as_u64vec2().element_product();
         Self { pieces, known_pipelines, pixels, microseconds_given_away: AtomicU64::new(0) }
+    }
+
+    /// With nothing to let in, only a frame of very many triangles is cut.
+    pub(super) fn by_triangles(shot: &Shot) -> Self {
+        let triangles = shot.library.checked_triangle_count(&shot.scene).unwrap_or(u64::MAX);
+        let pieces = (triangles / LONE_PIECE_TRIANGLES).clamp(1, MOST_PIECES.into()) as u32;
+        Self { pieces, ..Self::beside_window(None, shot, usize::MAX) }
     }
 
     /// How long the pieces waited for the window's frames. Counted as the picture's own time, it would have the next

@@ -48,6 +48,29 @@ pub(crate) fn route(nodes: &[Arc<Node>], id: NodeId) -> Option<Vec<usize>> {
     })
 }
 
+/// How many of the very same nodes two lists begin with.
+pub(crate) fn shared_start(old: &[Arc<Node>], new: &[Arc<Node>]) -> usize {
+    old.iter().zip(new).position(|(old, new)| !Arc::ptr_eq(old, new)).unwrap_or(old.len().min(new.len()))
+}
+
+/// The places at which two lists hold different nodes, as far as both go.
+pub(crate) fn differing(old: &[Arc<Node>], new: &[Arc<Node>]) -> Vec<usize> {
+    let next =
+        |from: usize| Some(from + shared_start(&old[from..], &new[from..])).filter(|at| *at < old.len().min(new.len()));
+    std::iter::successors(next(0), |last| next(last + 1)).collect()
+}
+
+/// The nodes that differ, each as it was and is, parents first. None if the tree has another shape.
+pub(crate) fn edited_in_place<'a>(old: &'a [Arc<Node>], new: &'a [Arc<Node>]) -> Option<Vec<[&'a Arc<Node>; 2]>> {
+    let mut edited = Vec::new();
+    for place in (old.len() == new.len()).then(|| differing(old, new))? {
+        let (old, new) = (&old[place], &new[place]);
+        edited.push((old.id() == new.id()).then_some([old, new])?);
+        edited.extend(edited_in_place(&old.children, &new.children)?);
+    }
+    Some(edited)
+}
+
 /// A route as messages write it, such as `nodes[0].children[2]`.
 pub(crate) fn place(route: &[usize]) -> String {
     format!("nodes[{}]", route.iter().map(usize::to_string).collect::<Vec<_>>().join("].children["))
@@ -74,6 +97,11 @@ pub(crate) fn children_mut<'a>(nodes: &'a mut Vec<Arc<Node>>, route: &[usize]) -
 
 pub(crate) fn find_mut(nodes: &mut Vec<Arc<Node>>, id: NodeId) -> Option<&mut Node> {
     let route = route(nodes, id)?;
+    node_mut(nodes, &route)
+}
+
+/// The node at the end of a route, unless that is empty.
+pub(crate) fn node_mut<'a>(nodes: &'a mut Vec<Arc<Node>>, route: &[usize]) -> Option<&'a mut Node> {
     let (index, parents) = route.split_last()?;
     Some(Arc::make_mut(&mut children_mut(nodes, parents)[*index]))
 }

@@ -85,17 +85,6 @@ fn mirrors(node: &Node) -> bool {
     node.transform.scale.signum().element_product() < 0.0
 }
 
-/// Gathers the nodes that differ. False if the tree has another shape, or a node passes something else to its children.
-fn edited_in_place<'a>(old: &[Arc<Node>], new: &'a [Arc<Node>], edited: &mut Vec<&'a Arc<Node>>) -> bool {
-    old.len() == new.len()
-        && old.iter().zip(new).filter(|(old, new)| !Arc::ptr_eq(old, new)).all(|(old, new)| {
-            edited.push(new);
-            old.id() == new.id()
-                && mirrors(old) == mirrors(new)
-                && edited_in_place(&old.children, &new.children, edited)
-        })
-}
-
 impl Stage {
     /// Changes only the entities whose nodes, materials or files differ from last time.
     pub(crate) fn update(
@@ -145,13 +134,14 @@ impl Stage {
                 && is_same_selection
                 && !update.assets.is_in_game
                 && update.changed_materials.is_empty();
-            let mut edited = Vec::new();
+            // A mirroring passes on to the children.
             if is_local
                 && !update.redoes_meshes
                 && !update.redoes_lights
-                && edited_in_place(&old.nodes, &scene.nodes, &mut edited)
+                && let Some(edited) = tree::edited_in_place(&old.nodes, &scene.nodes)
+                && edited.iter().all(|[old, new]| mirrors(old) == mirrors(new))
             {
-                for node in edited {
+                for [_, node] in edited {
                     if let Some(staged) = self.nodes.get_mut(&node.id()) {
                         staged.follow(&mut update, node, staged.inherited, &mut self.next_tag);
                     }

@@ -1,16 +1,16 @@
 //! The rows of `scripts/bench` that need the editor's insides. Each gives milliseconds, unless it rates a layout.
 
 use std::path::Path;
-use std::time::Instant;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use super::document::Document;
-use super::uv::{UvAction, UvEditing};
-use super::view::ViewState;
+use super::{Action, Edit, Select, Workspace};
 use crate::formats::{Disk, FileError, Progress};
 use crate::geometry::{Ray, UvLayout};
 use crate::library::open::{open, whole_path};
 use crate::library::{Library, save};
-use crate::scene::{NodeId, Scene, UvProjection, tree};
+use crate::scene::{Pose, Scene, UvProjection, tree};
 use crate::stage::DryStage;
 
 #[derive(Debug, thiserror::Error)]
@@ -19,18 +19,23 @@ pub(crate) enum BenchmarkError {
     File(#[from] FileError),
     #[error("the scene has no mesh")]
     NoMesh,
+    #[error("the editor does not show {0}")]
+    NotShown(&'static str),
     #[error("there is no row {0}")]
     NoSuchRow(String),
 }
 
+pub(crate) fn median_milliseconds(mut times: Vec<Duration>) -> f64 {
+    times.sort();
+    times[times.len() / 2].as_secs_f64() * 1e3
+}
+
 fn median(runs: usize, mut work: impl FnMut(f32) -> Result<(), FileError>) -> Result<f64, BenchmarkError> {
-    let mut time = |run: usize| {
+    let time = |run: usize| {
         let start = Instant::now();
-        work(run as f32 / 1000.0).map(|()| start.elapsed().as_secs_f64() * 1e3)
+        work(run as f32 / 1000.0).map(|()| start.elapsed())
     };
-    let mut times = (1..=runs).map(&mut time).collect::<Result<Vec<_>, _>>()?;
-    times.sort_by(f64::total_cmp);
-    Ok(times[runs / 2])
+    Ok(median_milliseconds((1..=runs).map(time).collect::<Result<_, _>>()?))
 }
 
 /// The length of the edges that only one triangle has, where `name` tells corners apart.
@@ -61,46 +66,43 @@ fn rate_layout(scene: &Scene, library: &Library) -> [f32; 2] {
     [quality.coverage / quality.stretch.powi(2), cuts / 2.0 / area.sqrt()]
 }
 
-/// An edit with its step in the history and the entities that follow it.
-fn edit(
-    scene: Scene,
-    library: Library,
-    undoes: bool,
-    change: impl Fn(&mut Document, f32),
-) -> Result<f64, BenchmarkError> {
-    let (mut document, mut stage) = (Document::new(scene, library, "", None), DryStage::default());
-    stage.follow(document.scene(), &document.library);
-    let mut apply = |document: &mut Document, change: &dyn Fn(&mut Document)| {
-        change(document);
-        document.end_gesture();
-        stage.follow(document.scene(), &document.library);
-        Ok(())
+/// Moving the middle node as the gizmo does, or undoing that, with the entities that follow.
+fn move_node(file: &Path, undoes: bool) -> Result<f64, BenchmarkError> {
+    let mut workspace = Workspace::new(&file.with_extension("state"), Some(file), Arc::new(|| ()));
+    let mut stage = DryStage::default();
+    let mut act = |workspace: &mut Workspace, action: Action| {
+        let start = Instant::now();
+        workspace.apply(action);
+        workspace.apply(Action::EndGesture);
+        workspace.update();
+        workspace.drawable.iter().for_each(|drawn| stage.follow(&drawn.scene, &drawn.library));
+        let time = start.elapsed();
+        while !workspace.jobs.is_idle() {
+            std::thread::sleep(Duration::from_millis(1));
+            workspace.update();
+        }
+        time
     };
-    let editing = median(101, |value| apply(&mut document, &|document| change(document, value)));
-    if undoes { median(101, |_| apply(&mut document, &Document::undo)) } else { editing }
-}
-
-/// A click or a step of a drag in the UV panel, with the picture of the layout that follows it.
-fn edit_uvs(mut document: Document, id: NodeId, drags: bool) -> Result<f64, BenchmarkError> {
-    let (mut editing, view) = (UvEditing::default(), ViewState::default());
-    document.selection = [id].into_iter().collect();
-    editing.apply(UvAction::SelectAll(true), &mut document, &view);
-    editing.apply(UvAction::Grab, &mut document, &view);
-    median(5, |value| {
-        let at = glam::Vec2::splat(0.5 + value);
-        let item = || editing.selection.item_at(&editing.sheet.as_ref()?.layout, at, 0.01);
-        let action = match drags {
-            true => UvAction::Drag { start: glam::Vec2::splat(0.5), now: at, grid: None },
-            false => UvAction::Choose { item: item(), adds: false },
-        };
-        editing.apply(action, &mut document, &view);
-        editing.follow(&document);
-        std::hint::black_box(editing.layout_picture(512));
-        Ok(())
-    })
+    act(&mut workspace, Action::EndGesture);
+    let nodes = &workspace.scene().nodes;
+    let id = nodes.get(nodes.len() / 2).ok_or(BenchmarkError::NoMesh)?.id();
+    act(&mut workspace, Action::Select(Select::Only([id].into_iter().collect())));
+    let lift = |height: u8| {
+        let poses = [(id, Pose::at(glam::Vec3::Y * f32::from(height)))].into();
+        Action::Edit(Edit::Poses { step: "Move".to_owned(), poses, of_projectors: false })
+    };
+    let edits: Vec<Duration> = (1..=15).map(|height| act(&mut workspace, lift(height))).collect();
+    Ok(median_milliseconds(if undoes {
+        edits.iter().map(|_| act(&mut workspace, Action::Undo)).collect()
+    } else {
+        edits
+    }))
 }
 
 pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
+    if matches!(row, "edit" | "undo") {
+        return move_node(file, row == "undo");
+    }
     let (path, progress) = (whole_path(file), Progress::default());
     let (scene, mut library) = open(&path, &Disk, &progress)?;
     library.load(&scene, &Disk, &progress);
@@ -124,18 +126,19 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
             std::hint::black_box(library.pick(&scene, Ray { origin: scene.camera.position, direction }));
             Ok(())
         }),
-        "uv-click" | "uv-drag" => edit_uvs(Document::new(scene, library, "", None), *id, row == "uv-drag"),
-        "edit" | "undo" => edit(scene, library, row == "undo", |document, value| {
-            document.edit_node("Move", *id, |node| node.transform.translation.y = value);
-        }),
-        "drag" => edit(scene, library, false, |document, value| {
-            document.edit("Drag", |scene, _| {
-                scene.materials.values_mut().for_each(|material| std::sync::Arc::make_mut(material).shininess = value)
-            });
-            document.edit_node("Drag", *id, |node| {
-                node.mesh.iter_mut().for_each(|mesh| mesh.mapping.projector.translation.x = value)
-            });
-        }),
+        "drag" => {
+            let (mut document, mut stage) = (Document::new(scene, library, "", None), DryStage::default());
+            median(101, |value| {
+                document.edit("Drag", |scene, _| {
+                    scene.materials.values_mut().for_each(|material| Arc::make_mut(material).shininess = value)
+                });
+                document.edit_node("Drag", *id, |node| {
+                    node.mesh.iter_mut().for_each(|mesh| mesh.mapping.projector.translation.x = value)
+                });
+                stage.follow(document.scene(), &document.library);
+                Ok(())
+            })
+        }
         _ => Err(BenchmarkError::NoSuchRow(row.to_owned())),
     }
 }

@@ -150,7 +150,13 @@ impl Edit {
             }),
             Self::Settings { step, settings } => document.edit(&step, |scene, _| scene.take_settings(&settings)),
             Self::Poses { step, poses, of_projectors } => {
-                document.edit(&step, |scene, _| nodes::place(scene, &poses, of_projectors));
+                let mut place = |node: &mut Node| nodes::place(node, poses[&node.id()], of_projectors);
+                match poses.keys().next().filter(|_| poses.len() == 1) {
+                    Some(id) => document.edit_node(&step, *id, place),
+                    None => document.edit(&step, |scene, _| {
+                        tree::edit_where(&mut scene.nodes, &|node| poses.contains_key(&node.id()), &mut place);
+                    }),
+                }
             }
             Self::Rename(id, name) => document.step_node("Rename", id, |node| node.name = name)?,
             Self::SetVisible(id, visible) => document.step_node(showing(visible), id, |node| node.visible = visible)?,

@@ -10,6 +10,7 @@ use super::state::{Shown, Survey, Workspace};
 use crate::formats::{Disk, Files, Progress};
 use crate::library::Library;
 use crate::scene::text::complain;
+use crate::scene::{Scene, tree};
 
 impl Snapshot {
     /// With all that the scene refers to read.
@@ -17,6 +18,17 @@ impl Snapshot {
         let mut library = Library::clone(&self.library);
         library.load(&self.scene, files, progress);
         Self { scene: self.scene.clone(), library: Arc::new(library) }
+    }
+
+    /// Whether something is still to be read. Of the nodes, only those count that differ from a `loaded` state's.
+    fn lacks_more_than(&self, loaded: Option<&Self>) -> bool {
+        let Self { scene, library } = self;
+        let loaded = loaded.filter(|loaded| Arc::ptr_eq(&loaded.library, library));
+        let Some(edited) = loaded.and_then(|loaded| tree::edited_in_place(&loaded.scene.nodes, &scene.nodes)) else {
+            return library.lacks(scene);
+        };
+        let nodes = edited.into_iter().map(|[_, node]| Arc::new(node.without_children())).collect();
+        library.lacks(&Scene { nodes, materials: scene.materials.clone(), ..scene.settings() })
     }
 }
 
@@ -37,7 +49,7 @@ pub(super) fn load_what_is_lacking(workspace: &mut Workspace) {
     if workspace.drawable.as_ref() == Some(&now) {
         return;
     }
-    if !now.library.lacks(&now.scene) {
+    if !now.lacks_more_than(workspace.drawable.as_ref()) {
         workspace.drawable = Some(now);
     } else if !workspace.jobs.is_running(JobKind::Load) {
         let disk = workspace.watcher.disk.clone();

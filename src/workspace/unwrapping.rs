@@ -64,7 +64,7 @@ pub(super) fn start(workspace: &mut Workspace, job: UvJob) -> Result<(), Failure
         return Err(Failure::Busy);
     }
     let (selection, atlas) = (&workspace.uv.selection, workspace.baking.settings.atlas);
-    let (faces, points) = (selection.chosen_faces(&sheet.layout), selection.chosen_points(&sheet.layout));
+    let (faces, points) = (selection.faces.clone(), selection.points.clone());
     // An object that is scaled to nothing along an axis still has a shape of its own.
     let turn = if place.matrix3.determinant().is_normal() { place.matrix3 } else { Mat3A::IDENTITY };
     let scrambled =

@@ -50,6 +50,8 @@ impl Server {
     fn serve(mut self, mailbox: &Mailbox, deliveries: &Sender<Delivery>, egui: &egui::Context) {
         let is_quiet = |inbox: &mut Inbox| inbox.orders.is_empty() && !inbox.is_closed;
         let lock = || mailbox.inbox.lock().unwrap_or_else(PoisonError::into_inner);
+        // It starts while the scene loads. If it fails, it is tried again for the first picture, which tells why.
+        self.renderer = Renderer::new(&self.gpu, Some(self.window)).ok();
         loop {
             let mut rest = REST;
             while self.untailored.is_some()

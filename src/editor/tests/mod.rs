@@ -4,6 +4,7 @@ mod drawing;
 mod files;
 mod layouts;
 mod panels;
+mod uv;
 
 use std::path::PathBuf;
 use std::sync::Arc;

@@ -1,5 +1,7 @@
 //! What is drawn over the picture: lights, the projector, selected faces and the probe's vectors.
 
+use std::sync::Arc;
+
 use egui::{Align2, Color32, FontId, Stroke, Ui, vec2};
 use glam::{Affine3A, Mat3A};
 
@@ -9,16 +11,22 @@ use crate::editor::context::Context;
 use crate::editor::painter::Canvas;
 use crate::editor::theme;
 use crate::renderer::Probe;
-use crate::scene::{LightKind, Node, Scene, tree};
+use crate::scene::{LightKind, Node, Scene};
 use crate::workspace::{Topic, Workspace};
 
 pub(super) const ICON_RADIUS: f32 = 12.0;
 
 pub(super) fn lights(scene: &Scene) -> Vec<(&Node, Affine3A)> {
+    // It runs in each frame, so a node that is only a mesh must not cost a matrix.
+    fn search<'a>(nodes: &'a [Arc<Node>], world_from_parent: Affine3A, found: &mut Vec<(&'a Node, Affine3A)>) {
+        for node in nodes.iter().filter(|node| node.visible && (node.light.is_some() || !node.children.is_empty())) {
+            let matrix = world_from_parent * node.transform.matrix();
+            found.extend(node.light.map(|_| (&**node, matrix)));
+            search(&node.children, matrix, found);
+        }
+    }
     let mut lights = Vec::new();
-    tree::visit_visible(&scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
-        lights.extend(node.light.map(|_| (&**node, matrix)))
-    });
+    search(&scene.nodes, Affine3A::IDENTITY, &mut lights);
     lights
 }
 
@@ -87,7 +95,7 @@ fn faces_eye([a, b, c]: [egui::Pos2; 3], world_from_object: Affine3A) -> bool {
 
 fn show_selected_faces(ui: &Ui, screen: &Screen, workspace: &Workspace, world_from_object: Affine3A) {
     let mut mesh = egui::Mesh::default();
-    for corners in workspace.uv.selected_faces().take(50_000) {
+    for corners in workspace.uv.selected_patches() {
         let [Some(a), Some(b), Some(c)] =
             corners.map(|corner| screen.project(world_from_object.transform_point3(corner)))
         else {

@@ -18,6 +18,16 @@ impl Read for ReadOnce {
     }
 }
 
+/// Whether it is FBX text that ends inside a block, which ufbx may take without a word.
+pub(super) fn is_cut_text(bytes: &[u8]) -> bool {
+    let change_of_depth = |line: &[u8]| {
+        let unquoted = line.split(|byte| *byte == b'"').step_by(2).flatten().take_while(|byte| **byte != b';');
+        unquoted.map(|byte| i64::from(*byte == b'{') - i64::from(*byte == b'}')).sum::<i64>()
+    };
+    !bytes.starts_with(b"Kaydara FBX Binary")
+        && bytes.split(|byte| b"\r\n".contains(byte)).map(change_of_depth).sum::<i64>() > 0
+}
+
 /// Parses with progress. A file that claims more than its bytes could hold runs into a memory limit.
 pub(super) fn load(bytes: Vec<u8>, progress: &Progress) -> Result<ufbx::SceneRoot, ReadError> {
     let size = bytes.len();
@@ -52,7 +62,9 @@ pub(super) fn load(bytes: Vec<u8>, progress: &Progress) -> Result<ufbx::SceneRoo
     progress.reach(1.0)?;
     scene.map_err(|error| match error.type_ {
         // ufbx gives no reason when the file's structure breaks off.
-        ufbx::ErrorType::Unknown => ReadError::Malformed("its FBX data is cut short or damaged".to_owned()),
+        ufbx::ErrorType::Unknown | ufbx::ErrorType::TruncatedFile => {
+            ReadError::Malformed("its FBX data is cut short or damaged".to_owned())
+        }
         _ => ReadError::Malformed(format!("{} {}", error.description, error.info()).trim().to_lowercase()),
     })
 }

@@ -82,3 +82,24 @@ fn only_the_finest_level_of_detail_is_drawn() {
     let model = one("a.fbx", text);
     assert_eq!((placed(&model).len(), placed(model.as_released.as_ref().unwrap()).len()), (1, 2));
 }
+
+#[test]
+fn a_file_that_is_cut_inside_a_block_says_so() {
+    assert!(
+        one("a.fbx", SAMPLE.replace("Paint", "Paint {;") + "; a { in a comment")
+            .warnings
+            .iter()
+            .all(|own| !own.contains("cut"))
+    );
+    let inside = |name: &str| {
+        SAMPLE.find(name).unwrap() + name.len()
+            ..SAMPLE[SAMPLE.find(name).unwrap()..].find("\n}\n").unwrap() + SAMPLE.find(name).unwrap()
+    };
+    for length in inside("Objects: {").chain(inside("Connections: {")) {
+        let told = match read(&[("a.fbx", &SAMPLE.as_bytes()[..length])]) {
+            Ok(model) => format!("{:?}", model.warnings),
+            Err(error) => error.to_string(),
+        };
+        assert!(told.contains("cut short"), "after {length} bytes: {told}");
+    }
+}

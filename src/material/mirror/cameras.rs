@@ -16,8 +16,9 @@ use bevy::light::cluster::ClusterConfig;
 use bevy::light::{DirectionalLightShadowMap, ShadowFilteringMethod, Skybox};
 use bevy::prelude::*;
 
-use super::changes::{Contents, Revisions, digest, digest_numbers};
+use super::changes::{Contents, Revisions};
 use super::wishes::{Subject, Wish, wishes};
+use crate::material::digest::{digest, digest_numbers};
 use crate::material::frame::{Backdrop, EmissiveGain};
 use crate::material::inspection::{Inspection, View};
 use crate::material::roles::Roles;

@@ -1,7 +1,5 @@
 //! A digest of all that a mirror could show. It goes by values, as the editor writes many components anew each frame.
 
-use std::hash::{BuildHasher, Hash};
-
 use bevy::asset::{UntypedAssetId, VisitAssetDependencies};
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
@@ -9,20 +7,12 @@ use bevy::light::{NotShadowCaster, NotShadowReceiver};
 use bevy::mesh::morph::MorphWeights;
 use bevy::mesh::skinning::SkinnedMesh;
 use bevy::platform::collections::HashMap;
-use bevy::platform::hash::FixedHasher;
 use bevy::prelude::*;
 
+use crate::material::digest::{digest, digest_numbers};
 use crate::material::lights::{TextbookFalloff, TextbookRange, WideCone};
 use crate::material::phong::PhongMaterial;
 use crate::scene::Slot;
-
-pub(in crate::material) fn digest(value: impl Hash) -> u64 {
-    FixedHasher.hash_one(value)
-}
-
-pub(in crate::material) fn digest_numbers(numbers: &[f32]) -> u64 {
-    digest(bytemuck::cast_slice::<f32, u32>(numbers))
-}
 
 /// How often each asset has changed.
 #[derive(Resource, Default)]

@@ -15,7 +15,6 @@ use bevy::light::SimulationLightSystems;
 use bevy::prelude::*;
 use bevy::render::RenderApp;
 pub(crate) use cameras::{CaptureCamera, Captures};
-pub(super) use changes::{digest, digest_numbers};
 pub(super) use pictures::{MirrorPicture, MirrorPictures};
 pub(crate) use wishes::MeshFlats;
 

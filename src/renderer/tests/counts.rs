@@ -48,6 +48,49 @@ fn equal_objects_share_a_draw_and_those_out_of_view_take_none() {
     }
 }
 
+/// A square of tiles that fills the picture, each with a material of its own whose glow tells its place.
+fn mosaic(side: u32, more: impl Fn(u32) -> &'static str) -> Shot {
+    let share = |step: u32| (step as f32 + 0.5) / side as f32;
+    let (mut materials, mut nodes) = (String::new(), String::new());
+    for index in 0..side * side {
+        let (u, v, size) = (share(index % side), share(index / side), 2.0 / side as f32);
+        materials += &format!("\"{index}\": (emissive: ({u}, {v}, 0), ambient: (0, 0, 0), {}),", more(index));
+        let (x, y) = (2.0 * u - 1.0, 2.0 * v - 1.0);
+        nodes += &format!(
+            "(transform: (translation: ({x}, {y}, 0), rotation: (90, 0, 0)), mesh: (source: Plane(size: ({size}, {size})), material: \"{index}\")),"
+        );
+    }
+    shot(&format!("{FRONT} materials: {{{materials}}}, nodes: [{nodes}]"))
+}
+
+#[test]
+fn many_materials_that_differ_only_in_their_coefficients_share_a_draw() {
+    const HALF: &str = "emissive_map: (source: Checker(low: (0.5, 0.5, 0.5), high: (0.5, 0.5, 0.5)))";
+    let glow = |at: Vec2, side: f32| (((at + 1.0) / 2.0 * side).floor() + 0.5).extend(0.0) / side;
+    on_own_device(default(), false, |renderer, _| {
+        // A table has 1,024 rows, and the earlier pictures' materials may still hold some.
+        for (side, is_half_mapped, wanted) in
+            [(4, false, 16..=16), (8, false, 1..=1), (8, true, 2..=2), (64, false, 4..=5)]
+        {
+            let shot = mosaic(side, |index| if is_half_mapped && index < 32 { HALF } else { "" });
+            let gain = |at: Vec2| if is_half_mapped && at.y < 0.0 { 0.5 } else { 1.0 };
+            assert_colors(&renderer.render(&shot).unwrap(), 1, |at| Some(glow(at, side as f32) * gain(at)));
+            renderer.app.sub_app_mut(RenderApp).insert_resource(DrawCount::default());
+            renderer.render(&shot).unwrap();
+            let count = renderer.render_world().resource::<DrawCount>().0.load(Ordering::Relaxed);
+            assert!(wanted.contains(&count), "{count} draws for {side}x{side} materials");
+        }
+    });
+}
+
+#[test]
+fn a_commands_frame_of_very_many_triangles_is_whole_though_it_is_cut() {
+    let dense = shot(&wall(MATTE, "subdivisions: 9", "(transform: (rotation: (0, 60, 0)), light: (shadows: true))"));
+    let (count, picture) = draws(dense);
+    assert!(count > 2, "{count}");
+    assert_colors(&picture, 1, |_| Some(Vec3::splat(0.5)));
+}
+
 #[test]
 fn blended_neighbours_keep_their_own_materials_in_their_first_frame() {
     let glow = |color: &str| format!("(emissive: {color}, ambient: (0, 0, 0), diffuse: (0, 0, 0), alpha: Blend)");

@@ -1,5 +1,6 @@
 //! The open scene with its selection and its history. Every change goes through [`Document::edit`].
 
+use std::cell::RefCell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -7,6 +8,7 @@ use glam::Affine3A;
 
 use super::patch::{Patch, Side};
 use super::selection::Selection;
+use super::spares::Spares;
 use crate::library::Library;
 use crate::scene::{Node, NodeId, Scene, SceneError, tree};
 
@@ -57,6 +59,9 @@ pub(crate) struct Document {
     ignores_edits: bool,
     revision: Revision,
     saved: Option<Revision>,
+    spares: Spares,
+    /// To the node that was last looked for, which as a rule is the next too.
+    last_route: RefCell<Vec<usize>>,
 }
 
 impl Document {
@@ -75,6 +80,8 @@ impl Document {
             ignores_edits: false,
             revision,
             saved: Some(revision),
+            spares: Spares::default(),
+            last_route: RefCell::default(),
         }
     }
 
@@ -84,18 +91,26 @@ impl Document {
 
     /// Changes the scene. Edits of one name form one step until [`Self::end_gesture`].
     pub(crate) fn edit(&mut self, name: &str, change: impl FnOnce(&mut Scene, &mut Selection)) {
-        if self.ignores_edits {
-            return;
+        if self.begin_gesture(name) {
+            let mut scene = self.spares.copy_of(&self.scene);
+            change(&mut scene, &mut self.selection);
+            self.replace_scene(scene);
         }
-        if self.gesture.as_ref().is_none_or(|gesture| gesture.name != name) {
+    }
+
+    /// Begins or goes on with the gesture of that name. False if it was cancelled.
+    pub(crate) fn begin_gesture(&mut self, name: &str) -> bool {
+        if !self.ignores_edits && self.gesture.as_ref().is_none_or(|gesture| gesture.name != name) {
             self.end_gesture();
             self.gesture =
                 Some(Gesture { name: name.to_owned(), before: self.scene.clone(), selection: self.selection.clone() });
         }
-        // Always a new allocation, as others tell that the scene has changed by its address.
-        let mut scene = Scene::clone(&self.scene);
-        change(&mut scene, &mut self.selection);
-        self.scene = Arc::new(scene);
+        !self.ignores_edits
+    }
+
+    /// Always at a new address, as others tell by that that the scene has changed.
+    fn replace_scene(&mut self, scene: Scene) {
+        self.spares.keep(std::mem::replace(&mut self.scene, Arc::new(scene)));
     }
 
     /// Makes one whole step, unless the result could not be saved.
@@ -120,7 +135,8 @@ impl Document {
         id: NodeId,
         change: impl FnOnce(&mut Node),
     ) -> Result<(), StepRefused> {
-        self.step(name, |scene, _| tree::find_mut(&mut scene.nodes, id).map(change).unwrap_or_default())
+        let route = self.route(id).unwrap_or_default();
+        self.step(name, |scene, _| tree::node_mut(&mut scene.nodes, &route).map(change).unwrap_or_default())
     }
 
     pub(crate) fn is_in_gesture(&self) -> bool {
@@ -185,7 +201,7 @@ impl Document {
     /// Undoes or redoes until `done` steps are applied.
     pub(crate) fn go_to(&mut self, done: usize) {
         self.end_gesture();
-        let mut scene = Scene::clone(&self.scene);
+        let mut scene = self.spares.copy_of(&self.scene);
         while self.done != done.min(self.steps.len()) {
             let (step, side) = if done > self.done {
                 self.done += 1;
@@ -201,7 +217,7 @@ impl Document {
                 self.library = side.of(libraries).clone();
             }
         }
-        self.scene = Arc::new(scene);
+        self.replace_scene(scene);
     }
 
     pub(crate) fn undo(&mut self) {
@@ -223,9 +239,18 @@ impl Document {
         self.saved = is_saved.then_some(self.revision);
     }
 
+    fn route(&self, id: NodeId) -> Option<Vec<usize>> {
+        let mut last = self.last_route.borrow_mut();
+        let at_its_end = last.len().checked_sub(1).and_then(|end| tree::along(&self.scene.nodes, &last).nth(end));
+        if at_its_end.is_none_or(|node| node.id() != id) {
+            *last = tree::route(&self.scene.nodes, id)?;
+        }
+        Some(last.clone())
+    }
+
     /// A node with its parent's `world_from_object`.
     pub(crate) fn locate(&self, id: NodeId) -> Option<(Arc<Node>, Affine3A)> {
-        let route = tree::route(&self.scene.nodes, id)?;
+        let route = self.route(id)?;
         Some((
             tree::along(&self.scene.nodes, &route).last()?.clone(),
             tree::matrix_along(&self.scene.nodes, &route[..route.len() - 1]),
@@ -240,6 +265,7 @@ impl Document {
     }
 
     pub(crate) fn edit_node(&mut self, name: &str, id: NodeId, change: impl FnOnce(&mut Node)) {
-        self.edit(name, |scene, _| tree::find_mut(&mut scene.nodes, id).map(change).unwrap_or_default());
+        let route = self.route(id).unwrap_or_default();
+        self.edit(name, |scene, _| tree::node_mut(&mut scene.nodes, &route).map(change).unwrap_or_default());
     }
 }

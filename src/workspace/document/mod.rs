@@ -5,6 +5,7 @@ pub(crate) mod materials;
 pub(crate) mod nodes;
 mod patch;
 mod selection;
+mod spares;
 pub(super) mod switches;
 #[cfg(test)]
 mod tests;

@@ -247,15 +247,12 @@ pub(crate) fn merge(scene: &mut Scene, selection: &Selection, before: &Node, aft
     });
 }
 
-/// Sets the nodes' transforms, or those of their projectors.
-pub(crate) fn place(scene: &mut Scene, poses: &BTreeMap<NodeId, Pose>, of_projectors: bool) {
-    tree::edit_where(&mut scene.nodes, &|node| poses.contains_key(&node.id()), &mut |node| {
-        let pose = poses[&node.id()];
-        match &mut node.mesh {
-            Some(mesh) if of_projectors => mesh.mapping.projector = pose,
-            _ => node.transform = pose,
-        }
-    });
+/// Sets the node's transform, or that of its projector.
+pub(crate) fn place(node: &mut Node, pose: Pose, of_projector: bool) {
+    match &mut node.mesh {
+        Some(mesh) if of_projector => mesh.mapping.projector = pose,
+        _ => node.transform = pose,
+    }
 }
 
 /// Replaces a node's model by nodes for its parts, or gives a single part its material.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bevy::platform::collections::HashSet;
 
-use crate::scene::{Material, Node, NodeId, Scene};
+use crate::scene::{Material, Node, NodeId, Scene, tree};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Side {
@@ -49,15 +49,14 @@ fn differences(before: &[Arc<Node>], after: &[Arc<Node>]) -> Vec<Change> {
     // The new nodes that are still to be matched; gathered only once the lists stop lining up.
     let mut unmatched: Option<HashSet<NodeId>> = None;
     while from < before.len() || at < after.len() {
+        let shared = tree::shared_start(&before[from..], &after[at..]);
+        (from, at) = (from + shared, at + shared);
         let (old, new) = (before.get(from), after.get(at));
-        if let Some((old, new)) = old.zip(new).filter(|(old, new)| Arc::ptr_eq(old, new) || old.id() == new.id()) {
-            if !Arc::ptr_eq(old, new) {
-                let own = Some([old.without_children(), new.without_children()])
-                    .filter(|[old, new]| old != new)
-                    .map(Box::new);
-                let children = differences(&old.children, &new.children);
-                changes.extend((own.is_some() || !children.is_empty()).then_some(Change::Within { at, own, children }));
-            }
+        if let Some((old, new)) = old.zip(new).filter(|(old, new)| old.id() == new.id()) {
+            let own =
+                Some([old.without_children(), new.without_children()]).filter(|[old, new]| old != new).map(Box::new);
+            let children = differences(&old.children, &new.children);
+            changes.extend((own.is_some() || !children.is_empty()).then_some(Change::Within { at, own, children }));
             from += 1;
             at += 1;
             continue;

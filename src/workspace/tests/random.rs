@@ -90,6 +90,7 @@ fn uv_action(rng: &mut Rng) -> Option<UvAction> {
         UvAction::Apply,
         UvAction::Discard,
         UvAction::Grab,
+        UvAction::Release,
         UvAction::Drag { start: point(rng), now: point(rng), grid: rng.bool().then_some(16) },
         UvAction::Transform { step: "Turn", change },
         UvAction::Snap { grid: 8 },

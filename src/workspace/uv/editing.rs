@@ -2,14 +2,19 @@
 
 use glam::{Affine2, UVec2, Vec2, Vec3, Vec4};
 
+use super::dragging::Held;
 use super::selection::{Grain, UvSelection};
 use super::sheet::Sheet;
 use crate::geometry::projection::fitted_to_faces;
+use crate::geometry::uv_drawing::Pen;
 use crate::geometry::uv_tools::{about, box_to_box};
 use crate::geometry::{UvLayout, uv_drawing};
 use crate::scene::{Mapping, UvProjection};
 use crate::workspace::document::Document;
-use crate::workspace::view::{Tool, ViewState};
+use crate::workspace::view::ViewState;
+
+/// The viewport marks no more of the selected faces than this.
+const MOST_PATCHES: usize = 20_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum UvAction {
@@ -41,6 +46,8 @@ pub(crate) enum UvAction {
         now: Vec2,
         grid: Option<u32>,
     },
+    /// Ends the drag.
+    Release,
     /// About the selection's middle.
     Transform {
         step: &'static str,
@@ -78,12 +85,6 @@ pub(crate) enum UvJob {
     Relax,
 }
 
-/// The sheet before a drag, and the points that move.
-struct Held {
-    sheet: Sheet,
-    points: Vec<bool>,
-}
-
 #[derive(Default)]
 pub(crate) struct UvEditing {
     /// That of the primary object, while the layout is in sight.
@@ -98,6 +99,9 @@ pub(crate) struct UvEditing {
 impl UvEditing {
     /// Makes the sheet anew if the primary object's mesh has changed.
     pub(in crate::workspace) fn follow(&mut self, document: &Document) {
+        if let Some(held) = self.held.as_mut().filter(|_| !document.is_in_gesture()) {
+            held.unwritten = None;
+        }
         let old = self.sheet.take();
         let Some((node, _)) = document.primary() else { return };
         let Some(mesh) = &node.mesh else { return };
@@ -111,17 +115,33 @@ impl UvEditing {
         let has_same_faces =
             |old: Sheet| old.node == sheet.node && old.layout.corners.len() == sheet.layout.corners.len();
         if !sheet.is_editable() || !old.is_some_and(has_same_faces) {
-            self.selection.fill(false);
+            self.selection.fill(false, &sheet.layout);
+        } else {
+            self.selection.fit(&sheet.layout);
         }
-        self.selection.fit(&sheet.layout);
         self.sheet = Some(sheet);
     }
 
-    /// The corners of the selected faces in the object's space.
-    pub(crate) fn selected_faces(&self) -> impl Iterator<Item = [Vec3; 3]> {
-        let faces =
-            self.sheet.iter().flat_map(|sheet| sheet.triangles().zip(self.selection.chosen_faces(&sheet.layout)));
-        faces.filter(|(_, is_chosen)| *is_chosen).map(|(corners, _)| corners)
+    /// How a drag has moved the selected points, if the sheet does not show that yet.
+    pub(crate) fn unwritten_drag(&self) -> Option<Affine2> {
+        self.held.as_ref()?.unwritten.as_ref().map(|(_, change)| *change)
+    }
+
+    /// The corners of each `step`th face that is selected, in the object's space.
+    fn selected_faces(&self, step: usize) -> impl Iterator<Item = [Vec3; 3]> {
+        let faces = move || (0..self.selection.faces.len()).step_by(step).filter(|face| self.selection.faces[*face]);
+        self.sheet.iter().filter(|_| self.selection.face_count > 0).flat_map(move |sheet| sheet.triangles_of(faces()))
+    }
+
+    /// The selected faces. Of very many, a sample that is enlarged to cover as much.
+    pub(crate) fn selected_patches(&self) -> impl Iterator<Item = [Vec3; 3]> {
+        // An odd step takes both triangles of a grid's squares in turn.
+        let step = self.selection.face_count.div_ceil(MOST_PATCHES) | 1;
+        let growth = (step as f32).sqrt();
+        self.selected_faces(step).map(move |[a, b, c]| {
+            let middle = (a + b + c) / 3.0;
+            [middle.lerp(a, growth), middle.lerp(b, growth), middle.lerp(c, growth)]
+        })
     }
 
     /// The unit square's edges on a clear ground, to paint on.
@@ -130,13 +150,11 @@ impl UvEditing {
         let pixel_from_uv =
             Affine2::from_scale_angle_translation(Vec2::new(last, -last), 0.0, Vec2::new(0.5, last + 0.5));
         let layout = &self.sheet.as_ref()?.layout;
-        Some(uv_drawing::draw(
-            layout,
-            pixel_from_uv,
-            UVec2::splat(side),
-            |_| [128, 128, 128, 64],
-            |_, _| [0, 0, 0, 255],
-        ))
+        let points = (layout.points.len(), |point: usize| pixel_from_uv.transform_point2(layout.points[point]));
+        let inks =
+            uv_drawing::draw(layout.triangles(), points, UVec2::splat(side), |_| Pen { inside: 0x100, edge: 0x200 });
+        let colors = [[0; 4], [128, 128, 128, 64], [0, 0, 0, 255]];
+        image::RgbaImage::from_raw(side, side, inks.into_iter().flat_map(|ink| colors[usize::from(ink >> 8)]).collect())
     }
 
     pub(in crate::workspace) fn apply(&mut self, action: UvAction, document: &mut Document, view: &ViewState) {
@@ -158,26 +176,23 @@ impl UvEditing {
             }
             UvAction::ClearSeams => sheet.clear_seams(document),
             _ if !sheet.is_editable() => {}
-            UvAction::Pin(is_pinned) => sheet.pin(&self.selection.chosen_points(&sheet.layout), is_pinned, document),
+            UvAction::Pin(is_pinned) => sheet.pin(&self.selection.points, is_pinned, document),
             UvAction::SetGrain(grain) => self.selection.set_grain(grain, &sheet.layout),
-            UvAction::SelectAll(is_selected) => self.selection.fill(is_selected),
-            UvAction::Choose { item, adds } => self.selection.choose_item(&sheet.layout, item, adds),
-            UvAction::ChooseBox { min, max, adds } => self.selection.choose_box(&sheet.layout, min, max, adds),
+            UvAction::SelectAll(is_selected) => self.selection.fill(is_selected, &sheet.layout),
+            UvAction::Choose { item, adds } => self.selection.choose_item(&sheet, item, adds),
+            UvAction::ChooseBox { min, max, adds } => self.selection.choose_box(&sheet, min, max, adds),
             UvAction::ChooseTriangle { triangle, adds } => {
                 // Subdivision turns triangle t into 4t to 4t + 3.
                 let chosen = triangle >> (2 * sheet.mesh.subdivisions.saturating_sub(sheet.level));
-                self.selection.choose_faces(&sheet.layout, |face| face == chosen, adds);
+                self.selection.choose_faces(&sheet, &[chosen], adds);
             }
-            UvAction::Grab => self.held = Some(Held { points: self.selection.chosen_points(&sheet.layout), sheet }),
+            UvAction::Grab => self.held = Held::new(sheet, &self.selection),
             UvAction::Drag { start, now, grid } => {
-                if let Some(held) = self.held.as_ref().filter(|held| held.sheet.node == sheet.node) {
-                    held.sheet.write(
-                        &format!("{} UVs", view.tool.label()),
-                        held.dragged(start, now, grid, view),
-                        document,
-                    );
+                if let Some(held) = self.held.as_mut().filter(|held| held.sheet.node == sheet.node) {
+                    held.drag([start, now], grid, view, document);
                 }
             }
+            UvAction::Release => self.held.take().into_iter().for_each(|mut held| held.write(document)),
             edit => {
                 if let Some((step, layout)) = self.edited(&sheet, edit) {
                     sheet.write(step, layout, document);
@@ -189,34 +204,33 @@ impl UvEditing {
     /// The step's name and the new layout.
     fn edited(&mut self, sheet: &Sheet, action: UvAction) -> Option<(&'static str, UvLayout)> {
         let mut layout = UvLayout::clone(&sheet.layout);
-        let points = self.selection.chosen_points(&layout);
-        let faces = self.selection.chosen_faces(&layout);
+        let UvSelection { points, faces, extent, .. } = &self.selection;
         let step = match action {
             UvAction::Transform { step, change } => {
-                let (min, max) = layout.extent_of(&points)?;
-                layout.transform(&points, about(min.midpoint(max), change));
+                let (min, max) = (*extent)?;
+                layout.transform(points, about(min.midpoint(max), change));
                 return Some((step, layout));
             }
             UvAction::Snap { grid } => {
-                layout.snap(&points, grid);
+                layout.snap(points, grid);
                 return Some(("Snap UVs", layout));
             }
             _ if !faces.contains(&true) => return None,
             UvAction::Detach => {
-                layout.detach(&faces);
+                layout.detach(faces);
                 "Detach faces"
             }
             UvAction::Project(projection) => {
-                let chosen: Vec<[Vec3; 3]> = self.selected_faces().collect();
+                let chosen: Vec<[Vec3; 3]> = self.selected_faces(1).collect();
                 let mut mapping = Mapping { projector: sheet.mesh.mapping.projector, ..projection.into() };
                 mapping.projector = fitted_to_faces(&mapping, &chosen);
                 layout = layout
-                    .with_faces_of(sheet.shape.projected(&mapping, glam::Affine3A::IDENTITY), &faces)
+                    .with_faces_of(sheet.shape.projected(&mapping, glam::Affine3A::IDENTITY), faces)
                     .joined(sheet.shape.geometries());
                 "Project faces"
             }
             UvAction::FitToRectangle(edges) => {
-                layout.detach(&faces);
+                layout.detach(faces);
                 let points = layout.points_of(|face| faces[face]);
                 let cell = (Vec2::new(edges.x, edges.y), Vec2::new(edges.z, edges.w));
                 layout.transform(&points, box_to_box(layout.extent_of(&points)?, cell));
@@ -227,29 +241,5 @@ impl UvEditing {
         // The points are numbered anew, and the same faces stay selected.
         self.selection.points = layout.points_of(|face| faces[face]);
         Some((step, layout))
-    }
-}
-
-impl Held {
-    fn dragged(&self, start: Vec2, now: Vec2, grid: Option<u32>, view: &ViewState) -> UvLayout {
-        let mut layout = UvLayout::clone(&self.sheet.layout);
-        let Some((min, max)) = layout.extent_of(&self.points) else { return layout };
-        let middle = min.midpoint(max);
-        let snapped = |value: f32, step: f32| if grid.is_some() { (value / step).round() * step } else { value };
-        let change = match view.tool {
-            Tool::Rotate => {
-                Affine2::from_angle(snapped((start - middle).angle_to(now - middle), view.snap.degrees.to_radians()))
-            }
-            Tool::Scale => Affine2::from_scale(Vec2::splat(snapped(
-                now.distance(middle) / start.distance(middle),
-                view.snap.factor,
-            ))),
-            // The selection's lower left corner is what lands on the grid.
-            _ => Affine2::from_translation(
-                (min + now - start).map(|at| snapped(at, 1.0 / grid.unwrap_or(1) as f32)) - min,
-            ),
-        };
-        layout.transform(&self.points, about(middle, change));
-        layout
     }
 }

@@ -1,5 +1,6 @@
 //! The selected object's UV layout: what is selected in it, and its edits.
 
+mod dragging;
 mod editing;
 mod marks;
 mod selection;

@@ -1,8 +1,10 @@
 //! What is selected in a layout.
 
-use glam::{Vec2, Vec3};
+use glam::Vec2;
 
+use super::sheet::Sheet;
 use crate::geometry::UvLayout;
+use crate::geometry::parallel::*;
 
 /// What a click selects.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -13,44 +15,45 @@ pub(crate) enum Grain {
     Island,
 }
 
-/// An item is a point in vertex mode, and a face in the others.
+/// An item is a point in vertex mode, and a face in the others. The other list follows from the items.
 #[derive(Default)]
 pub(crate) struct UvSelection {
     pub(crate) grain: Grain,
     pub(crate) points: Vec<bool>,
-    faces: Vec<bool>,
+    /// In vertex mode, those whose corners are all selected.
+    pub(crate) faces: Vec<bool>,
+    pub(crate) face_count: usize,
+    /// The box around the selected points, if there are any.
+    pub(crate) extent: Option<(Vec2, Vec2)>,
     /// Counts its changes, so that a drawing knows when it is stale.
     pub(crate) revision: u64,
 }
 
 impl UvSelection {
+    /// Works out all that follows from the items, which would take too long in each frame.
     pub(super) fn fit(&mut self, layout: &UvLayout) {
         self.points.resize(layout.points.len(), false);
         self.faces.resize(layout.triangles().len(), false);
+        if self.grain == Grain::Vertex {
+            let is_whole = |triangle: &[u32; 3]| triangle.iter().all(|point| self.points[*point as usize]);
+            self.faces = layout.triangles().iter().map(is_whole).collect();
+        } else {
+            self.points = layout.points_of(|face| self.faces[face]);
+        }
+        (self.face_count, self.extent) =
+            join(|| self.faces.iter().filter(|is_chosen| **is_chosen).count(), || layout.extent_of(&self.points));
+        self.revision += 1;
     }
 
-    pub(super) fn fill(&mut self, is_selected: bool) {
-        self.points.fill(is_selected);
-        self.faces.fill(is_selected);
-        self.revision += 1;
+    pub(super) fn fill(&mut self, is_selected: bool, layout: &UvLayout) {
+        self.points = vec![is_selected; layout.points.len()];
+        self.faces = vec![is_selected; layout.triangles().len()];
+        self.fit(layout);
     }
 
     pub(super) fn set_grain(&mut self, grain: Grain, layout: &UvLayout) {
-        let points = self.chosen_points(layout);
-        self.faces = self.chosen_faces(layout);
-        self.points = points;
         self.grain = grain;
-        self.revision += 1;
-    }
-
-    pub(crate) fn chosen_points(&self, layout: &UvLayout) -> Vec<bool> {
-        if self.grain == Grain::Vertex { self.points.clone() } else { layout.points_of(|face| self.faces[face]) }
-    }
-
-    /// In vertex mode, the faces whose corners are all selected.
-    pub(crate) fn chosen_faces(&self, layout: &UvLayout) -> Vec<bool> {
-        let is_whole = |triangle: &[u32; 3]| triangle.iter().all(|point| self.points[*point as usize]);
-        if self.grain == Grain::Vertex { layout.triangles().iter().map(is_whole).collect() } else { self.faces.clone() }
+        self.fit(layout);
     }
 
     pub(crate) fn holds(&self, item: usize) -> bool {
@@ -65,57 +68,60 @@ impl UvSelection {
             return near
                 .min_by(|a, b| distance(*a).total_cmp(&distance(*b)).then(self.points[*b].cmp(&self.points[*a])));
         }
-        let contains = |face: &usize| {
-            let [a, b, c] = layout.triangle(*face).map(|corner| corner - uv);
-            let sides = Vec3::new(a.perp_dot(b), b.perp_dot(c), c.perp_dot(a));
-            (sides.min_element() >= 0.0) != (sides.max_element() <= 0.0)
-        };
-        (0..self.faces.len()).filter(contains).max_by_key(|face| self.faces[*face])
+        layout.faces_at(uv).into_iter().max_by_key(|face| self.faces[*face])
     }
 
-    pub(super) fn choose_item(&mut self, layout: &UvLayout, item: Option<usize>, adds: bool) {
+    pub(super) fn choose_item(&mut self, sheet: &Sheet, item: Option<usize>, adds: bool) {
         if self.grain == Grain::Vertex {
-            self.choose((0..self.points.len()).map(|point| Some(point) == item).collect(), adds);
+            self.choose((0..self.points.len()).map(|point| Some(point) == item).collect(), adds, &sheet.layout);
         } else {
-            self.choose_faces(layout, |face| Some(face) == item, adds);
+            self.choose_faces(sheet, item.as_slice(), adds);
         }
     }
 
-    pub(super) fn choose_box(&mut self, layout: &UvLayout, min: Vec2, max: Vec2, adds: bool) {
+    pub(super) fn choose_box(&mut self, sheet: &Sheet, min: Vec2, max: Vec2, adds: bool) {
+        let layout = &sheet.layout;
         let is_inside = |point: Vec2| point.cmpge(min).all() && point.cmple(max).all();
         if self.grain == Grain::Vertex {
-            self.choose(layout.points.iter().copied().map(is_inside).collect(), adds);
+            self.choose(layout.points.iter().copied().map(is_inside).collect(), adds, layout);
         } else {
-            self.choose_faces(layout, |face| is_inside(layout.triangle(face).iter().sum::<Vec2>() / 3.0), adds);
+            let is_meant = |face: &usize| is_inside(layout.triangle(*face).iter().sum::<Vec2>() / 3.0);
+            self.choose_faces(sheet, &(0..self.faces.len()).filter(is_meant).collect::<Vec<_>>(), adds);
         }
     }
 
     /// Chooses faces, their points or their islands, by the mode.
-    pub(super) fn choose_faces(&mut self, layout: &UvLayout, is_meant: impl Fn(usize) -> bool, adds: bool) {
-        let faces = 0..self.faces.len();
+    pub(super) fn choose_faces(&mut self, sheet: &Sheet, meant: &[usize], adds: bool) {
+        let triangles = sheet.layout.triangles();
+        let meant = meant.iter().filter_map(|face| Some((*face, triangles.get(*face)?)));
+        let flags = |count: usize, raised: &mut dyn Iterator<Item = usize>| {
+            let mut flags = vec![false; count];
+            raised.for_each(|index| flags[index] = true);
+            flags
+        };
         let items = match self.grain {
-            Grain::Vertex => layout.points_of(is_meant),
-            Grain::Face => faces.map(is_meant).collect(),
+            Grain::Vertex => flags(self.points.len(), &mut meant.flat_map(|(_, own)| own.map(|point| point as usize))),
+            Grain::Face => flags(triangles.len(), &mut meant.map(|(face, _)| face)),
             Grain::Island => {
-                let islands = layout.islands();
-                let island_of = |face: usize| islands[layout.corners[3 * face] as usize] as usize;
-                let mut is_touched = vec![false; islands.len()];
-                for face in faces.clone().filter(|face| is_meant(*face)) {
-                    is_touched[island_of(face)] = true;
-                }
-                faces.map(|face| is_touched[island_of(face)]).collect()
+                let islands = sheet.islands();
+                let is_touched = flags(self.points.len(), &mut meant.map(|(face, _)| islands[face] as usize));
+                islands.iter().map(|island| is_touched[*island as usize]).collect()
             }
         };
-        self.choose(items, adds);
+        self.choose(items, adds, &sheet.layout);
     }
 
     /// Replaces the selection by some items, or adds them. Adding only selected ones takes them out.
-    fn choose(&mut self, items: Vec<bool>, adds: bool) {
+    fn choose(&mut self, items: Vec<bool>, adds: bool, layout: &UvLayout) {
         let selected = if self.grain == Grain::Vertex { &mut self.points } else { &mut self.faces };
-        let takes_out = adds && items.iter().zip(&*selected).all(|(is_meant, is_selected)| !is_meant || *is_selected);
-        for (is_selected, is_meant) in selected.iter_mut().zip(items) {
-            *is_selected = if is_meant { !takes_out } else { adds && *is_selected };
+        if adds {
+            let takes_out = items.iter().zip(&*selected).all(|(is_meant, is_selected)| !is_meant || *is_selected);
+            for (is_selected, _) in selected.iter_mut().zip(items).filter(|(_, is_meant)| *is_meant) {
+                *is_selected = !takes_out;
+            }
+        } else {
+            *selected = items;
         }
-        self.revision += 1;
+        self.fit(layout);
     }
 }

@@ -1,6 +1,6 @@
 //! An object's layout as it is shown, and writing an edited one back into the scene.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Vec3};
 
@@ -28,6 +28,7 @@ pub(crate) struct Sheet {
     pub(in crate::workspace) marked_shape: Arc<Shape>,
     /// What edits are told as moves of, for as long as they can be.
     recipe: Option<UvRecipe>,
+    islands: Arc<OnceLock<Vec<u32>>>,
 }
 
 fn plain_shape(mesh: &MeshInstance, level: u32, library: &Library) -> Arc<Shape> {
@@ -74,6 +75,7 @@ impl Sheet {
             is_live,
             is_stale,
             recipe,
+            islands: Arc::default(),
         }
     }
 
@@ -103,6 +105,25 @@ impl Sheet {
         self.shape
             .geometries()
             .flat_map(|geometry| geometry.triangles().iter().map(|triangle| geometry.corners(*triangle)))
+    }
+
+    /// As [`Self::triangles`], but only the faces that are listed, in rising order.
+    pub(super) fn triangles_of(&self, faces: impl Iterator<Item = usize>) -> impl Iterator<Item = [Vec3; 3]> {
+        let (mut geometries, mut first) = (self.shape.geometries().peekable(), 0);
+        faces.map_while(move |face| {
+            while let Some(passed) = geometries.next_if(|geometry| face >= first + geometry.triangle_count()) {
+                first += passed.triangle_count();
+            }
+            geometries.peek().map(|geometry| geometry.corners(geometry.triangles()[face - first]))
+        })
+    }
+
+    /// For each face, the lowest point of its island.
+    pub(super) fn islands(&self) -> &[u32] {
+        self.islands.get_or_init(|| {
+            let of_points = self.layout.islands();
+            self.layout.triangles().iter().map(|[point, ..]| of_points[*point as usize]).collect()
+        })
     }
 
     fn as_moves(&self, layout: &UvLayout, library: &Library) -> Option<UvRecipe> {

@@ -166,3 +166,42 @@ fn skinned_morphed_and_displaced_meshes_are_drawn_where_they_went() {
         assert_near(game.at(&picture, Vec3::new(x, y, 0.0)), bytes(lit(lux)), 1);
     }
 }
+
+#[test]
+fn a_crowd_of_materials_keeps_its_colours_through_changes_swaps_and_removals() {
+    let mut game = dark_game();
+    game.world().spawn((camera(), DepthPrepass, NormalPrepass));
+    let place = |index: usize| Vec3::new((index % 8) as f32 * 0.4 - 1.4, (index / 8) as f32 * 0.4 - 0.8, 0.0);
+    let glowing = |color: Vec3| PhongMaterial { emissive: LinearRgba::from_vec3(color), ..matte() };
+    let mut colors: Vec<Vec3> = (0..40).map(|index| Vec3::new(index as f32 / 40.0, 0.5, 0.0)).collect();
+    let tile = |(index, color): (usize, &Vec3)| {
+        spawn(&mut game, Rectangle::from_length(0.4), glowing(*color), Transform::from_translation(place(index)))
+    };
+    let tiles: Vec<Entity> = colors.iter().enumerate().map(tile).collect();
+    let check = |game: &mut Game, colors: &[Vec3]| {
+        let picture = game.picture();
+        for (index, color) in colors.iter().enumerate() {
+            assert_near(game.at(&picture, place(index)), bytes(*color), 1);
+        }
+    };
+    check(&mut game, &colors);
+
+    let world = game.world();
+    let worn = |world: &World, index: usize| world.get::<MeshMaterial3d<PhongMaterial>>(tiles[index]).unwrap().clone();
+    let [recolored, estranged, lent] = [3, 4, 5].map(|index| worn(world, index));
+    (colors[3], colors[4], colors[6]) = (Vec3::Z, Vec3::ONE, colors[5]);
+    world.resource_mut::<Assets<PhongMaterial>>().insert(&recolored, glowing(colors[3])).unwrap();
+    let other_family = PhongMaterial { bump_height: 1.0, ..glowing(colors[4]) };
+    world.resource_mut::<Assets<PhongMaterial>>().insert(&estranged, other_family).unwrap();
+    world.entity_mut(tiles[6]).insert(lent);
+    check(&mut game, &colors);
+
+    // These take the rows that others have left.
+    for index in 7..30 {
+        colors[index] = Vec3::new(0.0, 0.1, index as f32 / 30.0);
+        let fresh: Handle<PhongMaterial> = game.world().add_asset(glowing(colors[index]));
+        game.world().entity_mut(tiles[index]).insert(MeshMaterial3d(fresh));
+        game.run_until(|_| true);
+    }
+    check(&mut game, &colors);
+}

@@ -104,6 +104,9 @@ impl UvCanvas {
             Some(Drag::Points(start)) if has_moved => {
                 let snaps = view.snap.is_on != modifiers.command;
                 context.send(UvAction::Drag { start, now: uv_at(pointer), grid: snaps.then_some(grid) });
+                if response.drag_stopped() {
+                    context.send(UvAction::Release);
+                }
             }
             _ => {}
         }

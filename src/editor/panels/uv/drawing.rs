@@ -2,14 +2,13 @@
 
 use std::sync::{Arc, LazyLock};
 
-use egui::{Color32, ColorImage, Pos2, Rect, Sense, Stroke, StrokeKind, TextureHandle, TextureOptions, Ui, pos2};
+use egui::{Color32, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, pos2};
 use glam::{Affine2, UVec2, Vec2, Vec3};
 
 use super::canvas::from_egui;
+use super::lines::{Filling, Lines, placer};
 use crate::editor::context::Context;
 use crate::editor::theme;
-use crate::geometry::projection::stretch;
-use crate::geometry::{UvLayout, uv_drawing, uv_quality};
 use crate::inspector::widgets::name_widget;
 use crate::scene::{MapSource, Slot};
 use crate::texture::{Texture, Usage, patterns};
@@ -24,28 +23,12 @@ pub(super) enum Backdrop {
     Stretch,
 }
 
-/// All but the layout that decides the lines.
-#[derive(Clone, Copy, PartialEq)]
-struct Look {
-    selection_revision: u64,
-    backdrop: Backdrop,
-    shows_overlaps: bool,
-    pixel_from_uv: Affine2,
-    size: UVec2,
-}
-
-struct Lines {
-    layout: Arc<UvLayout>,
-    look: Look,
-    texture: TextureHandle,
-}
-
 #[derive(Default)]
 pub(super) struct Drawing {
     pub(super) backdrop: Backdrop,
     pub(super) is_tiled: bool,
     pub(super) shows_overlaps: bool,
-    lines: Option<Lines>,
+    lines: Lines,
 }
 
 fn place(screen_from_uv: Affine2, uv: Vec2) -> Pos2 {
@@ -55,29 +38,22 @@ fn place(screen_from_uv: Affine2, uv: Vec2) -> Pos2 {
 impl Drawing {
     pub(super) fn show(&mut self, ui: &Ui, context: &mut Context, sheet: &Sheet, rect: Rect, screen_from_uv: Affine2) {
         self.show_backdrop(ui, context, sheet, rect, screen_from_uv);
-        let selection = &context.workspace.uv.selection;
+        let editing = &context.workspace.uv;
         let pixel_from_screen =
             Affine2::from_scale(Vec2::splat(ui.pixels_per_point())) * Affine2::from_translation(-from_egui(rect.min));
-        let look = Look {
-            selection_revision: selection.revision,
-            backdrop: self.backdrop,
-            shows_overlaps: self.shows_overlaps,
-            pixel_from_uv: pixel_from_screen * screen_from_uv,
-            size: pixel_from_screen.transform_point2(from_egui(rect.max)).round().as_uvec2().max(UVec2::ONE),
-        };
-        self.lines.take_if(|lines| !Arc::ptr_eq(&lines.layout, &sheet.layout) || lines.look != look);
-        let lines = self.lines.get_or_insert_with(|| {
-            let picture = draw_lines(sheet, &selection.chosen_faces(&sheet.layout), look);
-            let texture = ui.ctx().load_texture("uv layout", picture, TextureOptions::NEAREST);
-            Lines { layout: sheet.layout.clone(), look, texture }
-        });
-        ui.painter().image(lines.texture.id(), rect, theme::WHOLE, Color32::WHITE);
-        if selection.grain == Grain::Vertex && sheet.is_editable() {
-            show_points(ui, &sheet.layout, &selection.points, rect, screen_from_uv);
+        let size = pixel_from_screen.transform_point2(from_egui(rect.max)).round().as_uvec2().max(UVec2::ONE);
+        let filling =
+            Filling { shows_stretch: self.backdrop == Backdrop::Stretch, shows_overlaps: self.shows_overlaps };
+        let lines = self.lines.texture(ui.ctx(), (editing, sheet), filling, (pixel_from_screen * screen_from_uv, size));
+        ui.painter().image(lines, rect, theme::WHOLE, Color32::WHITE);
+        let placed = placer(editing, &sheet.layout, screen_from_uv);
+        let on_screen = |point: usize| Pos2::from(placed(point).to_array());
+        if editing.selection.grain == Grain::Vertex && sheet.is_editable() {
+            show_points(ui, &editing.selection.points, rect, on_screen);
         }
         for corner in sheet.marks.pins.0.iter().filter(|_| sheet.is_editable()).take(20_000) {
-            let pinned = sheet.layout.points[sheet.layout.corners[*corner as usize] as usize];
-            ui.painter().circle_stroke(place(screen_from_uv, pinned), 4.5, Stroke::new(1.5, theme::SEAM));
+            let pinned = on_screen(sheet.layout.corners[*corner as usize] as usize);
+            ui.painter().circle_stroke(pinned, 4.5, Stroke::new(1.5, theme::SEAM));
         }
     }
 
@@ -123,40 +99,13 @@ impl Drawing {
     }
 }
 
-fn draw_lines(sheet: &Sheet, is_chosen: &[bool], look: Look) -> ColorImage {
-    let shows_stretch = look.backdrop == Backdrop::Stretch;
-    let faces = sheet.triangles().take_while(|_| shows_stretch).enumerate();
-    let heats: Vec<f32> = faces.map(|(face, corners)| stretch(corners, sheet.layout.triangle(face))).collect();
-    let triangles = (0..is_chosen.len()).map(|face| sheet.layout.triangle(face));
-    let overlaps = if look.shows_overlaps { uv_quality::overlapping(triangles) } else { Vec::new() };
-    let inside = |face: usize| match heats.get(face) {
-        _ if overlaps.get(face) == Some(&true) => theme::SEAM.gamma_multiply(0.7).to_array(),
-        Some(heat) => theme::heat_color(*heat).to_array(),
-        None if is_chosen[face] => theme::SELECTED.gamma_multiply(0.4).to_array(),
-        None => [0; 4],
-    };
-    let plain = if shows_stretch { Color32::BLACK } else { Color32::WHITE };
-    let edge = |face: usize, corners| {
-        let opacity = uv_drawing::line_opacity(corners);
-        let color = if is_chosen[face] {
-            theme::SELECTED.gamma_multiply(opacity.max(0.6))
-        } else {
-            plain.gamma_multiply(opacity)
-        };
-        color.to_array()
-    };
-    let picture = uv_drawing::draw(&sheet.layout, look.pixel_from_uv, look.size, inside, edge);
-    ColorImage::from_rgba_premultiplied(look.size.as_usizevec2().to_array(), &picture)
-}
-
 /// Of a dense layout, only the selected ones.
-fn show_points(ui: &Ui, layout: &UvLayout, is_chosen: &[bool], rect: Rect, screen_from_uv: Affine2) {
+fn show_points(ui: &Ui, is_chosen: &[bool], rect: Rect, on_screen: impl Fn(usize) -> Pos2) {
     let is_sparse = is_chosen.len() < 4000;
-    let places = layout.points.iter().map(|point| place(screen_from_uv, *point)).zip(is_chosen);
+    let shown = is_chosen.iter().enumerate().filter(|(_, is_chosen)| **is_chosen || is_sparse);
+    let places = shown.map(|(point, is_chosen)| (on_screen(point), is_chosen));
     let mut dots = egui::Mesh::default();
-    for (at, is_chosen) in
-        places.filter(|(at, is_chosen)| rect.contains(*at) && (**is_chosen || is_sparse)).take(20_000)
-    {
+    for (at, is_chosen) in places.filter(|(at, _)| rect.contains(*at)).take(20_000) {
         let (side, color) = if *is_chosen { (5.0, theme::SELECTED) } else { (3.0, Color32::WHITE) };
         dots.add_colored_rect(Rect::from_center_size(at, egui::Vec2::splat(side)), color);
     }

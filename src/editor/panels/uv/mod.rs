@@ -2,6 +2,7 @@
 
 mod canvas;
 mod drawing;
+mod lines;
 mod panel;
 mod tools;
 mod unwrapping;

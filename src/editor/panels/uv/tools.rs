@@ -56,7 +56,7 @@ impl Tools {
                 context.send(UvAction::Apply);
             }
         } else {
-            self.editing_rows(form, context, sheet);
+            self.editing_rows(form, context);
         }
         form.choice(
             "PNG size",
@@ -78,10 +78,10 @@ impl Tools {
         });
     }
 
-    fn editing_rows(&mut self, form: &mut Form, context: &mut Context, sheet: &Sheet) {
+    fn editing_rows(&mut self, form: &mut Form, context: &mut Context) {
         let selection = &context.workspace.uv.selection;
         form.ui.horizontal(|ui| show_grains(ui, context));
-        if let Some((min, max)) = sheet.layout.extent_of(&selection.chosen_points(&sheet.layout)) {
+        if let Some((min, max)) = selection.extent {
             if let Some((step, change)) = self.transform_rows(form, min, max) {
                 context.send(UvAction::Transform { step, change });
             }
@@ -96,7 +96,7 @@ impl Tools {
         } else {
             form.remark("Click or box in the layout, or click the object in the viewport.");
         }
-        if selection.chosen_faces(&sheet.layout).contains(&true) {
+        if selection.face_count > 0 {
             self.face_rows(form, context);
         }
     }

@@ -1,0 +1,55 @@
+//! Compiles a frame's new pipelines side by side, and holds the frame until they are ready.
+
+use std::time::Duration;
+
+use bevy::prelude::*;
+use bevy::render::render_resource::{CachedPipelineState, PipelineCache};
+use bevy::render::{Render, RenderApp, RenderSystems};
+use bevy::shader::ShaderCacheError;
+use bevy::tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism};
+
+use super::error::RenderError;
+
+/// Bevy translates one shader at a time, so more threads would only wait for that.
+const MOST_THREADS: usize = 8;
+const POLL_PAUSE: Duration = Duration::from_micros(500);
+
+/// Call it before any app is made, as Bevy would give the compilers only a quarter of the cores.
+pub(super) fn start_threads() {
+    let threads = TaskPoolBuilder::new().num_threads(available_parallelism().min(MOST_THREADS));
+    AsyncComputeTaskPool::get_or_init(|| threads.thread_name("compiler".to_owned()).stack_size(16 << 20).build());
+}
+
+fn compile(mut cache: ResMut<PipelineCache>) {
+    cache.process_queue();
+    let is_busy =
+        |state: &CachedPipelineState| matches!(state, CachedPipelineState::Creating(task) if !task.is_finished());
+    while cache.pipelines().any(|pipeline| is_busy(&pipeline.state)) {
+        std::thread::sleep(POLL_PAUSE);
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.sub_app_mut(RenderApp).add_systems(Render, compile.after(RenderSystems::Prepare).before(RenderSystems::Render));
+}
+
+/// Whether the last frame had all its pipelines. Bevy only logs a shader's error, so they are searched for one.
+pub(super) fn has_all_pipelines(pipelines: &PipelineCache) -> Result<bool, RenderError> {
+    let mut has_all = true;
+    for pipeline in pipelines.pipelines() {
+        match &pipeline.state {
+            CachedPipelineState::Ok(_) => {}
+            CachedPipelineState::Err(ShaderCacheError::ProcessShaderError(error)) => {
+                // Bevy does not export the type of the error's source, whose first string is the module or file.
+                let source = format!("{:?}", error.source);
+                let name = source.split('"').nth(1).unwrap_or("a shader").to_owned();
+                return Err(RenderError::Shader { name, cause: error.inner.to_string() });
+            }
+            CachedPipelineState::Err(error @ ShaderCacheError::CreateShaderModule(_)) => {
+                return Err(RenderError::Shader { name: "a shader".to_owned(), cause: error.to_string() });
+            }
+            _ => has_all = false,
+        }
+    }
+    Ok(has_all)
+}
