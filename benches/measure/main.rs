@@ -123,7 +123,7 @@ fn frame() -> Outcome {
         [(0, "a frame of the reference scene"), (120, "with 120 small lamps"), (1000, "with 1,000 small lamps")]
     {
         reference::write_scene(lamps)?;
-        compare(work, ours, "StandardMaterial", || reference::standard_frame(lamps))?;
+        compare(work, ours, "StandardMaterial", reference::standard_frame)?;
     }
     Ok(())
 }

@@ -13,11 +13,6 @@ use phongsmith::{PhongMaterial, PhongSceneRoot, PhongsmithPlugin};
 
 use crate::{Outcome, median};
 
-/// Of each of some small lamps that cover the floor among the balls, about five to a point.
-fn range_among(lamps: u32) -> f32 {
-    18.0 / (lamps as f32).sqrt()
-}
-
 pub(crate) fn write_scene(small_lamps: u32) -> Outcome {
     let ball = |index: i32| {
         format!(
@@ -27,7 +22,8 @@ pub(crate) fn write_scene(small_lamps: u32) -> Outcome {
         )
     };
     let lamp = |x: i32| format!("(transform: (translation: ({x}, 4, 3)), light: (kind: Point, intensity: 0.3)),");
-    let (side, range) = ((small_lamps as f32).sqrt().ceil() as u32, range_among(small_lamps));
+    // The small lamps cover the floor among the balls, about five to a point.
+    let (side, range) = ((small_lamps as f32).sqrt().ceil() as u32, 18.0 / (small_lamps as f32).sqrt());
     let small = |index: u32| {
         let [x, z] = [index % side, index / side].map(|step| 14.0 * (step as f32 + 0.5) / side as f32 - 7.0);
         format!(
@@ -68,7 +64,7 @@ pub(crate) fn windowless_game() -> Outcome<App> {
 }
 
 /// Loads the scene file and swaps its material, so that meshes, mips and lights are the very same.
-pub(crate) fn standard_frame(small_lamps: u32) -> Outcome<f64> {
+pub(crate) fn standard_frame() -> Outcome<f64> {
     let mut app = windowless_game()?;
     let scene = app.world().load_asset("reference.scene.ron");
     app.world_mut().spawn(PhongSceneRoot(scene));
@@ -88,12 +84,6 @@ pub(crate) fn standard_frame(small_lamps: u32) -> Outcome<f64> {
     let material: Handle<StandardMaterial> = world.add_asset(texture);
     for entity in world.query_filtered::<Entity, With<Mesh3d>>().iter(world).collect::<Vec<_>>() {
         world.entity_mut(entity).remove::<MeshMaterial3d<PhongMaterial>>().insert(MeshMaterial3d(material.clone()));
-    }
-    for (mut lamp, place) in world.query::<(&mut PointLight, &GlobalTransform)>().iter_mut(world) {
-        // Only the small ones hang this low.
-        if place.translation().y < 3.0 {
-            lamp.range = range_among(small_lamps);
-        }
     }
     let sun = world.query_filtered::<Entity, With<DirectionalLight>>().single(world)?;
     world

@@ -1,6 +1,6 @@
 //! The real window on the showcase scene: at rest, and while it is orbited.
 
-use std::process::Command;
+use std::process::{Child, Command};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
@@ -20,15 +20,31 @@ fn cpu_ticks(process: u32) -> Outcome<f64> {
     Ok(status.split(' ').skip(13).take(2).map(str::parse::<f64>).sum::<Result<_, _>>()?)
 }
 
-fn watch(process: u32) -> Outcome {
-    let now = || progress().ok_or("the editor did not start");
+/// Starts the editor, and tells the milliseconds until its first picture.
+fn start() -> Outcome<(Child, f64)> {
+    std::fs::remove_file("widgets.json").unwrap_or_default();
     let start = Instant::now();
-    while progress().is_none_or(|(_, pictures, _)| pictures == 0.0) && start.elapsed() < Duration::from_secs(60) {
+    let editor = Command::new(PROGRAM)
+        .args(["--widget-map", "widgets.json"])
+        .env("XDG_STATE_HOME", std::env::current_dir()?)
+        .env("MESA_SHADER_CACHE_DIR", std::env::current_dir()?)
+        .env_remove("CARGO_MANIFEST_DIR")
+        .spawn()?;
+    while progress().is_none_or(|(_, pictures, _)| pictures == 0.0) && start.elapsed() < Duration::from_secs(120) {
         sleep(Duration::from_millis(20));
     }
-    let ours = start.elapsed().as_secs_f64() * 1e3;
+    Ok((editor, start.elapsed().as_secs_f64() * 1e3))
+}
+
+fn stop(mut editor: Child) -> Outcome {
+    editor.kill()?;
+    Ok(editor.wait().map(drop)?)
+}
+
+fn watch(process: u32, ours: f64) -> Outcome {
+    let now = || progress().ok_or("the editor did not start");
     // Shaders are tailored meanwhile.
-    sleep(Duration::from_secs(15));
+    sleep(Duration::from_secs(30));
     Command::new(PROGRAM).args(["convert", SHOWCASE, "-o", "showcase.glb"]).output()?;
     let peer = || run_process("f3d", "showcase.glb --output=peer.png --resolution=1280,720");
     print_row("from the start to the first picture", "ms", ours, Some(("f3d", peer().and(peer())?[0])));
@@ -51,13 +67,11 @@ fn watch(process: u32) -> Outcome {
 }
 
 pub(crate) fn measure() -> Outcome {
-    let mut editor = Command::new(PROGRAM)
-        .args(["--widget-map", "widgets.json"])
-        .env("XDG_STATE_HOME", std::env::current_dir()?)
-        .env_remove("CARGO_MANIFEST_DIR")
-        .spawn()?;
-    let outcome = watch(editor.id());
-    editor.kill()?;
-    editor.wait()?;
-    outcome
+    let (editor, time) = start()?;
+    // The driver writes its cache on a thread of its own.
+    sleep(Duration::from_secs(2));
+    stop(editor)?;
+    print_row("the first picture, with no shader cache", "ms", time, None);
+    let (editor, time) = start()?;
+    watch(editor.id(), time).and(stop(editor))
 }

@@ -14,7 +14,7 @@ use bevy::material::MaterialProperties;
 use bevy::material::key::ErasedMaterialKey;
 use bevy::material::labels::DrawFunctionLabel;
 use bevy::pbr::*;
-use bevy::platform::collections::HashMap;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 use bevy::render::camera::DirtySpecializations;
 use bevy::render::erased_render_asset::{ErasedRenderAssets, prepare_erased_assets};
@@ -40,11 +40,23 @@ use super::slice::DrawSlice;
 use super::surroundings::Surroundings;
 use super::tailoring::{LightPattern, Occasion, SetTailoredPipeline, Tailoring};
 use super::view_group;
-use crate::scene::Slot;
+use crate::scene::{Slot, limits};
 
-/// The maps of each material that this device has no room for.
+/// What this device has no room for.
 #[derive(Resource, Default)]
-pub(crate) struct LeftOutMaps(pub(crate) HashMap<UntypedAssetId, Vec<Slot>>);
+pub(crate) struct LeftOut {
+    pub(crate) maps: HashMap<UntypedAssetId, Vec<Slot>>,
+    /// The materials whose maps leave no texture for the grid of lamps.
+    without_grid: HashSet<UntypedAssetId>,
+    has_many_lights: bool,
+}
+
+impl LeftOut {
+    /// The materials that only the first [`limits::LIGHTS`] of the frame's lights reach.
+    pub(crate) fn short_of_lights(&self) -> impl Iterator<Item = UntypedAssetId> {
+        self.without_grid.iter().copied().filter(|_| self.has_many_lights)
+    }
+}
 
 /// Sets groups 0 and 1, and the blend constant that marks the selection.
 struct SetFrame;
@@ -137,7 +149,7 @@ fn amend_materials(
     mut materials: ResMut<ErasedRenderAssets<PreparedMaterial>>,
     (facts, mut wanted_contents): (FrameFacts, ResMut<WantedContents>),
     phases: Phases,
-    (mut binder, mut left_out): (Binder, ResMut<LeftOutMaps>),
+    (mut binder, mut left_out): (Binder, ResMut<LeftOut>),
     (views, mut dirty): (Query<&ExtractedView, With<Camera3d>>, ResMut<DirtySpecializations>),
     mut last: Local<FrameKey>,
 ) {
@@ -152,7 +164,8 @@ fn amend_materials(
         (MainPassTransparentDrawFunction.intern(), phases.blended.read().id::<DrawPhong>()),
         (ShadowsDrawFunction.intern(), phases.shadow.read().id::<DrawPhongShadow>()),
     ];
-    left_out.0.retain(|id, _| materials.get(*id).is_some());
+    left_out.maps.retain(|id, _| materials.get(*id).is_some());
+    left_out.without_grid.retain(|id| materials.get(*id).is_some());
     let is_new = |material: &PreparedMaterial| !material.properties.draw_functions.contains(&ours[0]);
     let is_ours = |id: &UntypedAssetId| id.type_id() == TypeId::of::<PhongMaterial>();
     let due: Vec<_> = materials.iter_mut().filter(|(id, own)| is_ours(id) && (has_changed || is_new(own))).collect();
@@ -169,10 +182,12 @@ fn amend_materials(
             material.binding = binding;
             key.table_rows = table_rows as u32;
             let slots = key.seat(&source, seating);
-            left_out.0.remove(&id);
+            left_out.without_grid.remove(&id);
+            left_out.without_grid.extend((key.spare_textures() == 0).then_some(id));
+            left_out.maps.remove(&id);
             if !slots.is_empty() {
                 warn_once!("this GPU has no room for all maps of a PhongMaterial, so {slots:?} are left out");
-                left_out.0.insert(id, slots);
+                left_out.maps.insert(id, slots);
             }
         }
         let contents = Contents { probes: false, ..key.frame_contents() };
@@ -191,6 +206,10 @@ fn amend_materials(
             ..**old
         });
     }
+    left_out.has_many_lights = facts.lights.0.len() > limits::LIGHTS;
+    if left_out.short_of_lights().next().is_some() {
+        warn_once!("a PhongMaterial has so many maps that this GPU has room for only {} of its lights", limits::LIGHTS);
+    }
 }
 
 pub(super) fn plugin(render_app: &mut App) {
@@ -199,7 +218,7 @@ pub(super) fn plugin(render_app: &mut App) {
     let make_room = families::free_outdated.after(prepare_assets::<GpuImage>).before(prepare_materials);
     let amend = (amend_materials, families::tell_meshes_their_materials).chain().after(prepare_materials);
     render_app
-        .init_resource::<LeftOutMaps>()
+        .init_resource::<LeftOut>()
         .add_systems(RenderStartup, |mut commands: Commands| commands.insert_resource(Families::default()))
         .add_render_command::<Shadow, DrawPhongShadow>()
         .add_render_command::<Opaque3d, DrawPhong>()

@@ -172,10 +172,15 @@ impl PhongKey {
         left_out
     }
 
+    /// Without one, it cannot read the grid of lamps.
+    pub(super) fn spare_textures(&self) -> u8 {
+        self.seating.spare_textures(self.mirror.is_some(), self.frame.most_textures)
+    }
+
     /// What its pipelines need in the frame's bind group.
     pub(super) fn frame_contents(&self) -> frame_group::Contents {
         let lists = self.is_glass && self.frame.can_list && self.frame.view != View::Overdraw;
-        let spare = self.seating.spare_textures(self.mirror.is_some(), self.frame.most_textures);
+        let spare = self.spare_textures();
         let lamps = self.frame.lights.is_none_or(|lights| lights.has_grid_lamps) && spare > 0;
         let surroundings = self.frame.surroundings.within(spare - u8::from(lamps));
         frame_group::Contents { probes: self.frame.probes, lists, mirror: self.mirror, surroundings, lamps }

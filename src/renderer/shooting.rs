@@ -27,7 +27,7 @@ use super::slices::Slicing;
 use super::{app, backdrop, compiling, readback, views};
 use crate::formats::contain_panics;
 use crate::material::casters::CasterChanges;
-use crate::material::draw::LeftOutMaps;
+use crate::material::draw::LeftOut;
 use crate::material::inspection::{Inspection, View};
 use crate::material::mirror::Captures;
 use crate::material::shaders;
@@ -249,15 +249,20 @@ impl Renderer {
 
     fn warnings(&self, scene: &Scene) -> Vec<String> {
         let assets = self.app.world().resource::<GpuAssets>();
-        let mut warnings = BTreeSet::new();
-        for (id, slots) in &self.render_world().resource::<LeftOutMaps>().0 {
-            let Some(material) = assets.source_of(id.typed()) else { continue };
+        let whose = |id: bevy::asset::UntypedAssetId| {
+            let material = assets.source_of(id.typed())?;
             let name = scene.materials.iter().find(|(_, own)| Arc::ptr_eq(own, material)).map(|(name, _)| name);
-            let whose = name.map_or("a model's own material".to_owned(), |name| format!("materials[{name:?}]"));
+            Some(name.map_or("a model's own material".to_owned(), |name| format!("materials[{name:?}]")))
+        };
+        let (mut warnings, left_out) = (BTreeSet::new(), self.render_world().resource::<LeftOut>());
+        for (whose, slots) in left_out.maps.iter().filter_map(|(id, slots)| Some((whose(*id)?, slots))) {
             for slot in slots {
                 warnings
                     .insert(format!("{whose}: this GPU has no room for the {} map, so it is left out", slot.name()));
             }
+        }
+        for whose in left_out.short_of_lights().filter_map(whose) {
+            warnings.insert(format!("{whose}: with this many maps, only the first {} lights reach it", limits::LIGHTS));
         }
         if self.app.world().resource::<Captures>().is_over_limit {
             warnings.insert(format!(

@@ -33,13 +33,15 @@ pub(super) struct Lamp {
 }
 
 impl Lamp {
-    pub(super) fn of(light: &Light, scene: &Scene, options: &Options) -> Self {
+    pub(super) fn of(light: &Light, scene: &Scene, options: &Options, is_in_game: bool) -> Self {
         let scale = scene.camera.position.distance(scene.camera.target);
         let shadow_map_near_z = if IS_WEBGL2 { SHADOW_NEAR.max(NEAR_SHARE * scale) } else { SHADOW_NEAR };
         // At the default exposure, these lux make a white surface as bright as the intensity says.
         let lux = light.intensity * PI / Exposure::default().exposure();
-        let (color, range, shadow_maps_enabled) =
-            (LinearRgba::from_vec3(light.color).into(), options.light_range, light.shadows && scene.shadows.enabled);
+        let (color, shadow_maps_enabled) =
+            (LinearRgba::from_vec3(light.color).into(), light.shadows && scene.shadows.enabled);
+        // For a game's other materials. The editor has none, and shows a lamp's shadow map also while it is out of view.
+        let range = light.range.filter(|_| is_in_game).map_or(options.light_range, |range| range.max(SHADOW_NEAR));
         let point = PointLight {
             color,
             intensity: 4.0 * PI * lux,
@@ -85,7 +87,8 @@ impl Lamp {
                 })
             }
             LightKind::Area { width, height } => {
-                lamp.point = shadow_maps_enabled.then_some(PointLight { intensity: 0.0, ..point });
+                lamp.point =
+                    shadow_maps_enabled.then_some(PointLight { intensity: 0.0, range: options.light_range, ..point });
                 lamp.area = Some(RectLight { color, intensity: PI * lux, range, width, height });
             }
         }
@@ -128,8 +131,9 @@ impl Lamp {
         };
     }
         amend!(sun: DirectionalLight; color, illuminance, shadow_maps_enabled, shadow_normal_bias);
-        amend!(point: PointLight; color, intensity, range, shadow_maps_enabled, shadow_normal_bias);
-        amend!(spot: SpotLight; color, intensity, range, shadow_maps_enabled, shadow_normal_bias, inner_angle, outer_angle);
+        amend!(point: PointLight; color, intensity, range, shadow_maps_enabled, shadow_normal_bias, shadow_map_near_z);
+        amend!(spot: SpotLight; color, intensity, range, shadow_maps_enabled, shadow_normal_bias, shadow_map_near_z,
+            inner_angle, outer_angle);
         amend!(area: RectLight; color, intensity, range, width, height);
         amend!(cone: WideCone; inner, outer);
         amend!(falloff: TextbookFalloff; constant, linear, quadratic);

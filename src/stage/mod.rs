@@ -35,6 +35,7 @@ pub use loader::PhongScene;
 use staged::Staged;
 
 use crate::library::Library;
+use crate::material::view_group::IS_WEBGL2;
 use crate::scene::{Node, NodeId, Scene, tree};
 
 /// What a stage is drawn with, apart from the document.
@@ -120,7 +121,10 @@ impl Stage {
                 redoes_meshes: !Arc::ptr_eq(old_library, library)
                     || old_options != options
                     || old.color_space != scene.color_space,
-                redoes_lights: old.shadows != scene.shadows || old_options != options,
+                // Under WebGL2 a lamp's near plane goes by the camera's distance.
+                redoes_lights: old.shadows != scene.shadows
+                    || old_options != options
+                    || (IS_WEBGL2 && old.camera != scene.camera),
                 changed_materials: old
                     .materials
                     .keys()

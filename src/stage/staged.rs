@@ -135,7 +135,8 @@ impl Staged {
     }
 
     fn stage_light(&mut self, update: &mut Update) {
-        let lamp = self.node.light.map(|light| Lamp::of(&light, update.scene, update.options));
+        let lamp =
+            self.node.light.map(|light| Lamp::of(&light, update.scene, update.options, update.assets.is_in_game));
         if let (Some((entity, old)), Some(new)) = (&mut self.light, &lamp)
             && update.assets.is_in_game
             && old.is_like(new)

@@ -39,6 +39,9 @@ fn a_small_gpu_draws_all_maps_and_the_back_of_a_gouraud_surface() {
         let picture = renderer.render(&shot(&wall(&format!("{MATTE} {ALL_MAPS}"), "", "(light: ())"))).unwrap();
         assert_eq!(picture.warnings, [""; 0]);
         assert_colors(&picture, 2, |_| Some(Vec3::splat(0.5)));
+        let lamps = "(light: (kind: Point, range: 0.01)),".repeat(129);
+        let crowded = renderer.render(&shot(&wall(&format!("{ALL_MAPS} occlusion_map: ()"), "", &lamps))).unwrap();
+        assert_eq!(crowded.warnings, ["materials[\"m\"]: with this many maps, only the first 128 lights reach it"]);
         let picture = renderer.render(&Shot { probed_pixel: Some(UVec2::ONE), ..back }).unwrap();
         assert_colors(&picture, 1, |_| Some(Vec3::new(0.3, 0.5, 0.5) * Vec3::new(1.0, 0.5, 0.25)));
     });

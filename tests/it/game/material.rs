@@ -205,3 +205,20 @@ fn a_crowd_of_materials_keeps_its_colours_through_changes_swaps_and_removals() {
     }
     check(&mut game, &colors);
 }
+
+#[test]
+fn a_lamp_keeps_its_shadow_when_another_one_comes() {
+    let mut game = dark_game();
+    game.world().spawn(camera());
+    spawn(&mut game, Rectangle::from_length(4.0), matte(), ());
+    // Halfway between the lamp and the wall's middle.
+    spawn(&mut game, Rectangle::from_length(0.2), matte(), Transform::from_xyz(0.5, 0.0, 1.0));
+    let lamp = |intensity: f32| PointLight { intensity, shadow_maps_enabled: true, ..default() };
+    game.world().spawn((lamp(40_000.0), Transform::from_xyz(1.0, 0.0, 2.0)));
+    for _ in 0..2 {
+        let picture = game.picture();
+        assert_eq!(game.at(&picture, Vec3::ZERO), [0; 3]);
+        assert_near(game.at(&picture, Vec3::X), bytes(lit(40_000.0 / (4.0 * PI) / 4.0)), 1);
+        game.world().spawn((lamp(0.0), Transform::from_xyz(-1.0, 0.0, 2.0)));
+    }
+}

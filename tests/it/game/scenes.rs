@@ -58,3 +58,23 @@ fn a_model_loads_as_the_scene_that_the_program_makes_of_it() {
     let rendered = Folder::new().copy_from("assets").render("ring.glb", "--size 160x100 --samples 4");
     assert_eq!(differing(&game.picture(), &rendered, 1), 0.0);
 }
+
+#[test]
+fn a_lamps_range_holds_for_the_games_own_materials_too() {
+    let folder = Folder::new();
+    let lamp = "(transform: (translation: (0, 0, 0.6)), light: (kind: Point, range: 1))";
+    folder.write("a.scene.ron", format!("Scene(version: 1, {FRONT}, ambient: (0, 0, 0), nodes: [{lamp}])"));
+    let mut game = Game::new(&folder.path(""), PhongsmithPlugin);
+    let world = game.world();
+    let scene: Handle<PhongScene> = world.load_asset("a.scene.ron");
+    let white: Handle<StandardMaterial> = world.add_asset(Color::WHITE);
+    let wall = Mesh3d(world.add_asset(Rectangle::from_length(4.0)));
+    world.spawn((wall, MeshMaterial3d(white)));
+    world.spawn(PhongSceneRoot(scene.clone()));
+    world.spawn(PhongSceneLook(scene));
+    game.run_until(|game| game.count::<PointLight>() == 1);
+    let picture = game.picture();
+    // The range ends 0.8 from the wall's middle.
+    assert!(game.at(&picture, Vec3::X * 0.6)[0] > 100);
+    assert_eq!(game.at(&picture, Vec3::X * 0.85), [0; 3]);
+}
