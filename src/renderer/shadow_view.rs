@@ -94,7 +94,10 @@ pub(super) fn frustum(world: &World, view: Entity, stage: &Stage, shot: &Shot) -
 
 fn layout() -> BindGroupLayoutDescriptor {
     let entries = (texture_2d_array(TextureSampleType::Depth), uniform_buffer_sized(false, None));
-    BindGroupLayoutDescriptor::new("shadow_view", &BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, entries))
+    BindGroupLayoutDescriptor::new(
+        "shadow_view",
+        &BindGroupLayoutEntries::sequential(ShaderStages::VERTEX_FRAGMENT, entries),
+    )
 }
 
 fn queue_pipeline(mut commands: Commands, cache: Res<PipelineCache>) {

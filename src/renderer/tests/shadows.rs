@@ -136,6 +136,14 @@ fn the_shadow_map_view_shows_the_caster_nearer_than_the_wall() {
 }
 
 #[test]
+fn the_shadow_map_view_spreads_a_suns_depths_from_white_to_dark_grey() {
+    let shot = shot(&wall(MATTE, "", &format!("{SQUARE} (light: (shadows: true))")));
+    let picture = draw(&Shot { shadow_map_of: Some(shot.scene.nodes[2].id()), size: UVec2::splat(120), ..shot });
+    let [caster, wall] = [60, 1].map(|x| f32::from(picture.pixels.get_pixel(x, 60)[0]) / 255.0);
+    assert!(caster > 0.99 && (wall - 0.15).abs() < 0.03, "{caster} and {wall}");
+}
+
+#[test]
 fn a_sun_keeps_its_shadow_among_more_suns_than_bevy_takes() {
     let others = "(light: (intensity: 0.01, shadows: false)),".repeat(bevy::pbr::MAX_DIRECTIONAL_LIGHTS + 2);
     let nodes = format!("{SQUARE} {others} (transform: (rotation: (0, 45, 0)), light: (shadows: true))");
