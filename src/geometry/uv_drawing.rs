@@ -1,6 +1,6 @@
 //! Draws a layout into a picture. On the CPU, as a hundred thousand triangles would be too many shapes for egui.
 
-use glam::{UVec2, Vec2};
+use glam::{IVec2, UVec2, Vec2};
 
 use super::CHUNK;
 use super::parallel::*;
@@ -10,6 +10,8 @@ use super::uv_quality::visit_rows;
 const MOST_HIDDEN: f32 = 0.22;
 /// Each part of the faces is drawn into a picture of its own.
 const MOST_PARTS: usize = 4;
+/// In pixels. A line this long is worth a test that may spare it.
+const LONG_LINE: f32 = 32.0;
 
 /// A pixel: what it shows in the high byte, and how strongly in the low one. Of two that meet, the greater stays, so
 /// the order of the faces does not matter. 0 is clear.
@@ -33,6 +35,8 @@ fn line_opacity([a, b, c]: [Vec2; 3]) -> f32 {
 struct Paper {
     size: UVec2,
     inks: Vec<Ink>,
+    /// The pixels of its ends, and its ink.
+    last_long_line: ([IVec2; 2], Ink),
 }
 
 impl Paper {
@@ -42,8 +46,18 @@ impl Paper {
         *pixel = if ink > *pixel { ink } else { *pixel };
     }
 
+    /// Where a seam is not split, thousands of slivers cross the layout, and neighbours' edges join the same pixels.
+    fn repeats_last_long_line(&mut self, ends: [Vec2; 2], ink: Ink) -> bool {
+        let [from, to] = ends.map(|end| end.floor().as_ivec2());
+        let (last_ends, last_ink) = std::mem::replace(&mut self.last_long_line, ([from, to], ink));
+        last_ink == ink && (last_ends == [from, to] || last_ends == [to, from])
+    }
+
     fn line(&mut self, from: Vec2, to: Vec2, ink: Ink) {
         let (way, size) = (to - from, self.size.as_vec2());
+        if way.abs().max_element() > LONG_LINE && self.repeats_last_long_line([from, to], ink) {
+            return;
+        }
         // Only the part inside the picture is walked, however far the view is zoomed in.
         let (low, high) = (-from / way, (size - from) / way);
         let (start, end) = (low.min(high).max_element().max(0.0), low.max(high).min_element().min(1.0));
@@ -63,7 +77,7 @@ impl Paper {
     fn triangle(&mut self, corners @ [a, b, c]: [Vec2; 3], pen: Pen) {
         // A sliver's lines hide its inside, whose many rows would take longer than they do.
         let longest = a.distance(b).max(b.distance(c)).max(c.distance(a));
-        let is_sliver = longest > 32.0 && (b - a).perp_dot(c - a).abs() < 2.0 * longest;
+        let is_sliver = longest > LONG_LINE && (b - a).perp_dot(c - a).abs() < 2.0 * longest;
         if pen.inside > 0 && !is_sliver {
             visit_rows(corners, self.size, |row, columns| {
                 columns.for_each(|column| self.mark(column as usize, row as usize, pen.inside));
@@ -119,7 +133,7 @@ pub(crate) fn draw(
     let blank = || vec![0; size.x as usize * size.y as usize];
     let part_length = triangles.len().div_ceil(current_num_threads().min(MOST_PARTS)).max(CHUNK);
     let draw_part = |(part, triangles): (usize, &[[u32; 3]])| {
-        let mut paper = Paper { size, inks: blank() };
+        let mut paper = Paper { size, inks: blank(), last_long_line: Default::default() };
         for (face, &[a, b, c]) in (part * part_length..).zip(triangles) {
             let (pen, [a, b, c]) = (pen(face), [a as usize, b as usize, c as usize]);
             if !paper.speck([pixels[a], pixels[b], pixels[c]], pen.edge | (255.0 * MOST_HIDDEN) as Ink) {
@@ -155,6 +169,16 @@ mod tests {
             let hidden = inks.iter().map(|ink| f32::from(*ink) / 255.0).sum::<f32>() / 65536.0;
             assert!(hidden > 0.02 && hidden < 0.25, "{sectors} sectors hide {hidden}");
             assert_eq!(inks.contains(&255), sectors == 4);
+        }
+    }
+
+    #[test]
+    fn slivers_in_one_row_show_the_strongest_ink_among_them() {
+        let corners = [Vec2::new(0.5, 1.4), Vec2::new(99.5, 1.4), Vec2::new(99.5, 1.6)];
+        let pen = |face: usize| Pen { inside: 0, edge: [0x100, 0x100, 0x200, 0x100][face] };
+        let inks = draw(&[[0, 1, 2]; 4], (3, |point: usize| corners[point]), UVec2::new(100, 3), pen);
+        for (index, ink) in inks.into_iter().enumerate() {
+            assert_eq!(ink >> 8, if index / 100 == 1 { 2 } else { 0 }, "pixel {index}");
         }
     }
 
