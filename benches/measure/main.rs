@@ -161,7 +161,7 @@ fn editing() -> Outcome {
     }
     for count in [10_000, 100_000] {
         let scene = inputs::crowd(count)?;
-        for row in ["edit", "undo", "open", "save"] {
+        for row in ["edit", "edit-field", "edit-material", "undo", "open", "save"] {
             print_row(&format!("{row}, {count} nodes"), "ms", inside(row, scene)?, None);
         }
     }

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::document::Document;
-use super::{Action, Edit, Select, Workspace};
+use super::{Action, Edit, Select, Target, Workspace};
 use crate::formats::{Disk, FileError, Progress};
 use crate::geometry::{Ray, UvLayout};
 use crate::library::open::{open, whole_path};
 use crate::library::{Library, save};
-use crate::scene::{Pose, Scene, UvProjection, tree};
+use crate::scene::{Material, Pose, Scene, UvProjection, tree};
 use crate::stage::DryStage;
 
 #[derive(Debug, thiserror::Error)]
@@ -66,8 +66,9 @@ fn rate_layout(scene: &Scene, library: &Library) -> [f32; 2] {
     [quality.coverage / quality.stretch.powi(2), cuts / 2.0 / area.sqrt()]
 }
 
-/// Moving the middle node as the gizmo does, or undoing that, with the entities that follow.
-fn move_node(file: &Path, undoes: bool) -> Result<f64, BenchmarkError> {
+/// An edit of the middle node, with the entities that follow: by the gizmo, by a field of the inspector, or of its
+/// material. Or undoing the first of these.
+fn edit_node(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
     let mut workspace = Workspace::new(&file.with_extension("state"), Some(file), Arc::new(|| ()));
     let mut stage = DryStage::default();
     let mut act = |workspace: &mut Workspace, action: Action| {
@@ -85,14 +86,23 @@ fn move_node(file: &Path, undoes: bool) -> Result<f64, BenchmarkError> {
     };
     act(&mut workspace, Action::EndGesture);
     let nodes = &workspace.scene().nodes;
-    let id = nodes.get(nodes.len() / 2).ok_or(BenchmarkError::NoMesh)?.id();
+    let node = nodes.get(nodes.len() / 2).ok_or(BenchmarkError::NoMesh)?.without_children();
+    let id = node.id();
     act(&mut workspace, Action::Select(Select::Only([id].into_iter().collect())));
-    let lift = |height: u8| {
-        let poses = [(id, Pose::at(glam::Vec3::Y * f32::from(height)))].into();
-        Action::Edit(Edit::Poses { step: "Move".to_owned(), poses, of_projectors: false })
+    let edit = |number: u8| {
+        let (step, pose) = (row.to_owned(), Pose::at(glam::Vec3::Y * f32::from(number)));
+        let (mut moved, shiny) = (node.clone(), Material { shininess: number.into(), ..Material::default() });
+        moved.transform = pose;
+        Action::Edit(match row {
+            "edit-field" => Edit::Nodes { step, before: node.clone().into(), after: moved.into() },
+            "edit-material" => {
+                Edit::Material { step, target: Target::Selection, before: Box::default(), after: shiny.into() }
+            }
+            _ => Edit::Poses { step, poses: [(id, pose)].into(), of_projectors: false },
+        })
     };
-    let edits: Vec<Duration> = (1..=15).map(|height| act(&mut workspace, lift(height))).collect();
-    Ok(median_milliseconds(if undoes {
+    let edits: Vec<Duration> = (1..=15).map(|number| act(&mut workspace, edit(number))).collect();
+    Ok(median_milliseconds(if row == "undo" {
         edits.iter().map(|_| act(&mut workspace, Action::Undo)).collect()
     } else {
         edits
@@ -100,8 +110,8 @@ fn move_node(file: &Path, undoes: bool) -> Result<f64, BenchmarkError> {
 }
 
 pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
-    if matches!(row, "edit" | "undo") {
-        return move_node(file, row == "undo");
+    if matches!(row, "edit" | "edit-field" | "edit-material" | "undo") {
+        return edit_node(row, file);
     }
     let (path, progress) = (whole_path(file), Progress::default());
     let (scene, mut library) = open(&path, &Disk, &progress)?;

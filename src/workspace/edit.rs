@@ -20,6 +20,15 @@ pub(crate) enum Target {
     Material(String),
 }
 
+impl Target {
+    /// A single selected object stands for its material, which spares several walks of the tree.
+    fn narrowed(self, document: &Document) -> Self {
+        let is_single = self == Self::Selection && document.selection.ids.len() == 1;
+        let worn = document.primary().filter(|_| is_single).and_then(|(node, _)| node.mesh.as_ref()?.material.clone());
+        worn.filter(|name| document.scene().materials.contains_key(name)).map_or(self, Self::Material)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum MaterialChoice {
     Named(String),
@@ -140,23 +149,21 @@ impl Edit {
                 if projection(&before) != projection(&after) {
                     view.checkered.extend(&document.selection.ids);
                 }
-                document.edit(&step, |scene, selection| {
-                    nodes::merge(scene, selection, &before, &after);
-                    nodes::share_projector(scene, selection, &before, &after);
+                document.edit_nodes(&step, &document.selection.ids.clone(), |node| {
+                    nodes::merge(node, &before, &after);
+                    nodes::share_projector(node, &before, &after);
                 });
             }
-            Self::Material { step, target, before, after } => document.edit(&step, |scene, selection| {
-                edit_target(scene, selection, &target, |material| material.merge(&before, &after));
-            }),
+            Self::Material { step, target, before, after } => {
+                let target = target.narrowed(document);
+                document.edit(&step, |scene, selection| {
+                    edit_target(scene, selection, &target, |material| material.merge(&before, &after));
+                });
+            }
             Self::Settings { step, settings } => document.edit(&step, |scene, _| scene.take_settings(&settings)),
             Self::Poses { step, poses, of_projectors } => {
-                let mut place = |node: &mut Node| nodes::place(node, poses[&node.id()], of_projectors);
-                match poses.keys().next().filter(|_| poses.len() == 1) {
-                    Some(id) => document.edit_node(&step, *id, place),
-                    None => document.edit(&step, |scene, _| {
-                        tree::edit_where(&mut scene.nodes, &|node| poses.contains_key(&node.id()), &mut place);
-                    }),
-                }
+                let place = |node: &mut Node| nodes::place(node, poses[&node.id()], of_projectors);
+                document.edit_nodes(&step, &poses.keys().copied().collect(), place);
             }
             Self::Rename(id, name) => document.step_node("Rename", id, |node| node.name = name)?,
             Self::SetVisible(id, visible) => document.step_node(showing(visible), id, |node| node.visible = visible)?,

@@ -1,6 +1,7 @@
 //! The open scene with its selection and its history. Every change goes through [`Document::edit`].
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -267,5 +268,15 @@ impl Document {
     pub(crate) fn edit_node(&mut self, name: &str, id: NodeId, change: impl FnOnce(&mut Node)) {
         let route = self.route(id).unwrap_or_default();
         self.edit(name, |scene, _| tree::node_mut(&mut scene.nodes, &route).map(change).unwrap_or_default());
+    }
+
+    /// A single node is reached by its route, without a walk of the tree.
+    pub(crate) fn edit_nodes(&mut self, name: &str, ids: &BTreeSet<NodeId>, mut change: impl FnMut(&mut Node)) {
+        match ids.first().filter(|_| ids.len() == 1) {
+            Some(id) => self.edit_node(name, *id, change),
+            None => self.edit(name, |scene, _| {
+                tree::edit_where(&mut scene.nodes, &|node| ids.contains(&node.id()), &mut change);
+            }),
+        }
     }
 }

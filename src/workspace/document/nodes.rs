@@ -224,27 +224,25 @@ pub(crate) fn paste(scene: &mut Scene, selection: &mut Selection, clip: &Scene) 
     add(scene, selection, nodes.into_iter().map(Arc::unwrap_or_clone));
 }
 
-/// Gives each selected node the fields that differ between `before` and `after`, where it has them.
-pub(crate) fn merge(scene: &mut Scene, selection: &Selection, before: &Node, after: &Node) {
-    tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
-        node.transform.merge(&before.transform, &after.transform);
-        Value::merge(&mut node.components, &before.components, &after.components);
-        if let (Some(mesh), Some(before), Some(after)) = (&mut node.mesh, &before.mesh, &after.mesh) {
-            let own_source = mesh.source.clone();
-            let is_alike = match own_source {
-                MeshSource::File { .. } => own_source == before.source,
-                _ => own_source.name() == before.source.name(),
-            };
-            mesh.merge(before, after);
-            // Another kind of shape keeps its own.
-            if !is_alike {
-                mesh.source = own_source;
-            }
+/// Gives a node the fields that differ between `before` and `after`, where it has them.
+pub(crate) fn merge(node: &mut Node, before: &Node, after: &Node) {
+    node.transform.merge(&before.transform, &after.transform);
+    Value::merge(&mut node.components, &before.components, &after.components);
+    if let (Some(mesh), Some(before), Some(after)) = (&mut node.mesh, &before.mesh, &after.mesh) {
+        let own_source = mesh.source.clone();
+        let is_alike = match own_source {
+            MeshSource::File { .. } => own_source == before.source,
+            _ => own_source.name() == before.source.name(),
+        };
+        mesh.merge(before, after);
+        // Another kind of shape keeps its own.
+        if !is_alike {
+            mesh.source = own_source;
         }
-        if node.light.is_some() {
-            node.light.merge(&before.light, &after.light);
-        }
-    });
+    }
+    if node.light.is_some() {
+        node.light.merge(&before.light, &after.light);
+    }
 }
 
 /// Sets the node's transform, or that of its projector.
@@ -269,12 +267,10 @@ pub(crate) fn unpack(scene: &mut Scene, library: &Library, id: NodeId) {
 }
 
 /// Objects that are fixed in the world together get one mapping, and so one unbroken picture.
-pub(crate) fn share_projector(scene: &mut Scene, selection: &Selection, before: &Node, after: &Node) {
+pub(crate) fn share_projector(node: &mut Node, before: &Node, after: &Node) {
     let in_world =
         |node: &Node| node.mesh.as_ref().map(|mesh| mesh.mapping).filter(|mapping| mapping.is_fixed_in_world());
     if let (None, Some(mapping)) = (in_world(before), in_world(after)) {
-        tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
-            node.mesh.iter_mut().for_each(|mesh| mesh.mapping = mapping)
-        });
+        node.mesh.iter_mut().for_each(|mesh| mesh.mapping = mapping);
     }
 }
