@@ -51,9 +51,15 @@ pub(super) struct Slicing {
     microseconds_given_away: AtomicU64,
 }
 
+fn pieces_by_triangles(shot: &Shot) -> u32 {
+    let triangles = shot.library.checked_triangle_count(&shot.scene).unwrap_or(u64::MAX);
+    (triangles / LONE_PIECE_TRIANGLES).clamp(1, MOST_PIECES.into()) as u32
+}
+
 impl Slicing {
     pub(super) fn beside_window(expected: Option<Duration>, shot: &Shot, known_pipelines: usize) -> Self {
         let pieces = match expected {
+            None if shot.is_draft => pieces_by_triangles(shot),
             None => CAUTIOUS_PIECES,
             Some(time) if time <= if shot.is_draft { WHOLE_DRAFT_TIME } else { WHOLE_TIME } => 1,
             Some(time) => (time.div_duration_f32(PIECE_TIME).ceil() as u32).min(MOST_PIECES),
@@ -64,9 +70,7 @@ impl Slicing {
 
     /// With nothing to let in, only a frame of very many triangles is cut.
     pub(super) fn by_triangles(shot: &Shot) -> Self {
-        let triangles = shot.library.checked_triangle_count(&shot.scene).unwrap_or(u64::MAX);
-        let pieces = (triangles / LONE_PIECE_TRIANGLES).clamp(1, MOST_PIECES.into()) as u32;
-        Self { pieces, ..Self::beside_window(None, shot, usize::MAX) }
+        Self { pieces: pieces_by_triangles(shot), ..Self::beside_window(None, shot, usize::MAX) }
     }
 
     /// How long the pieces waited for the window's frames. Counted as the picture's own time, it would have the next

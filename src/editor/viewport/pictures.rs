@@ -17,13 +17,13 @@ const BUDGET: f32 = 0.03;
 /// How long after the camera last moved the picture is sharpened.
 const SETTLING: Duration = Duration::from_millis(250);
 /// The shares of the full size that a draft can have. There are few, as each needs textures of its own.
-const SCALES: [f32; 6] = [1.0, 0.75, 0.55, 0.42, 0.32, 0.25];
+const SCALES: [f32; 6] = [0.25, 0.32, 0.42, 0.55, 0.75, 1.0];
 
 #[derive(Default)]
 pub(super) struct Pace {
     moved: Option<Instant>,
-    /// A position in `SCALES`.
-    coarseness: usize,
+    /// A position in `SCALES`. It is the lowest until a picture has been timed, which one that compiles never is.
+    fineness: usize,
     is_draft: bool,
     frames_seen: u64,
 }
@@ -37,8 +37,8 @@ impl Pace {
     fn learn(&mut self, time: Duration, scale: f32) {
         let affordable = scale * (BUDGET / time.as_secs_f32().max(1e-6)).sqrt();
         // Anything near the budget is left alone, so that the size does not flicker.
-        if (affordable / SCALES[self.coarseness] - 1.0).abs() > 0.2 {
-            self.coarseness = SCALES.iter().position(|scale| *scale <= affordable * 1.1).unwrap_or(SCALES.len() - 1);
+        if (affordable / SCALES[self.fineness] - 1.0).abs() > 0.2 {
+            self.fineness = SCALES.iter().rposition(|scale| *scale <= affordable * 1.1).unwrap_or(0);
         }
     }
 
@@ -57,9 +57,9 @@ impl Pace {
         }
         let is_pressed = context.egui.input(|input| input.pointer.any_down());
         let is_held = is_pressed && (self.is_draft || context.workspace.document.is_in_gesture());
-        self.is_draft = (unsettled.is_some() || is_held) && self.coarseness > 0 && !stays_sharp;
+        self.is_draft = (unsettled.is_some() || is_held) && SCALES[self.fineness] < 1.0 && !stays_sharp;
         context.output.is_draft = self.is_draft;
-        self.is_draft.then_some(SCALES[self.coarseness])
+        self.is_draft.then_some(SCALES[self.fineness])
     }
 }
 
@@ -128,5 +128,20 @@ pub(super) fn show(ui: &Ui, rect: Rect, context: &Context, split: &Split) {
         caption(ui, rect.center(), Align2::CENTER_CENTER, &format!("The picture could not be drawn: {error}"));
     } else if painted.is_none() {
         caption(ui, rect.center(), Align2::CENTER_CENTER, "Preparing the shaders…");
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_draft_is_the_smallest_and_its_time_decides_the_next() {
+        for (milliseconds, next) in [(1, 1.0), (6, 0.55), (30, 0.25), (900, 0.25)] {
+            let mut pace = Pace::default();
+            assert_eq!(SCALES[pace.fineness], 0.25);
+            pace.learn(Duration::from_millis(milliseconds), 0.25);
+            assert_eq!(SCALES[pace.fineness], next, "after {milliseconds} ms");
+        }
     }
 }
