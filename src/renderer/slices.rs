@@ -59,9 +59,10 @@ fn pieces_by_triangles(shot: &Shot) -> u32 {
 impl Slicing {
     pub(super) fn beside_window(expected: Option<Duration>, shot: &Shot, known_pipelines: usize) -> Self {
         let pieces = match expected {
-            None if shot.is_draft => pieces_by_triangles(shot),
-            None => CAUTIOUS_PIECES,
             Some(time) if time <= if shot.is_draft { WHOLE_DRAFT_TIME } else { WHOLE_TIME } => 1,
+            // A cut draft's time holds some of the window's. Going by it, one slow draft would have all later ones cut.
+            _ if shot.is_draft => pieces_by_triangles(shot),
+            None => CAUTIOUS_PIECES,
             Some(time) => (time.div_duration_f32(PIECE_TIME).ceil() as u32).min(MOST_PIECES),
         };
         let pixels = shot.size.as_u64vec2().element_product();
@@ -273,4 +274,17 @@ pub(super) fn plugin(app: &mut App) {
             end_slicing.after(Core3dSystems::MainPass),
         ),
     );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_picture_has_the_next_one_cut_unless_that_is_a_draft_of_few_triangles() {
+        let pieces =
+            |expected, is_draft| Slicing::beside_window(expected, &Shot { is_draft, ..Shot::default() }, 0).pieces;
+        assert_eq!([false, true].map(|is_draft| pieces(Some(PIECE_TIME * 25), is_draft)), [25, 1]);
+        assert_eq!([false, true].map(|is_draft| pieces(None, is_draft)), [CAUTIOUS_PIECES, 1]);
+    }
 }
