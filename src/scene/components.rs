@@ -38,6 +38,33 @@ impl RonValue {
         let written: Vec<String> = fields.iter().map(|(name, value)| format!("{name}: {}", value.text())).collect();
         Self::parse(&format!("({})", written.join(", ")))
     }
+
+    /// The items of a tuple, such as a vector.
+    fn items(&self) -> Option<Vec<Self>> {
+        ron::from_str(&format!("[{}]", self.text().strip_prefix('(')?.strip_suffix(')')?)).ok()
+    }
+
+    fn with_fields_merged(&self, before: &Self, after: &Self) -> Option<Self> {
+        let (mut own, before, after) = (self.fields()?, BTreeMap::from_iter(before.fields()?), after.fields()?);
+        own.retain(|(name, _)| !before.contains_key(name) || after.iter().any(|(kept, _)| kept == name));
+        for (name, new) in after.into_iter().filter(|(name, new)| before.get(name) != Some(new)) {
+            match (own.iter_mut().find(|(known, _)| *known == name), before.get(&name)) {
+                (Some((_, field)), Some(old)) => field.merge(old, &new),
+                (Some((_, field)), None) => *field = new,
+                (None, _) => own.push((name, new)),
+            }
+        }
+        Self::of_fields(&own).ok()
+    }
+
+    fn with_items_merged(&self, before: &Self, after: &Self) -> Option<Self> {
+        let (mut own, before, after) = (self.items()?, before.items()?, after.items()?);
+        if own.len() != before.len() || own.len() != after.len() {
+            return None;
+        }
+        own.iter_mut().zip(before.iter().zip(&after)).for_each(|(item, (old, new))| item.merge(old, new));
+        Self::parse(&format!("({})", own.iter().map(Self::text).collect::<Vec<_>>().join(", "))).ok()
+    }
 }
 
 struct Fields;
@@ -69,6 +96,15 @@ impl<'de> Deserialize<'de> for RonValue {
 impl Value for RonValue {
     fn feed(&self, hasher: &mut DefaultHasher) {
         self.text().hash(hasher);
+    }
+
+    /// Goes into structs by their fields' names, and into tuples by position.
+    fn merge(&mut self, before: &Self, after: &Self) {
+        if before == after {
+            return;
+        }
+        let in_parts = || self.with_fields_merged(before, after).or_else(|| self.with_items_merged(before, after));
+        *self = (self != before).then(in_parts).flatten().unwrap_or_else(|| after.clone());
     }
 }
 

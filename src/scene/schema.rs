@@ -39,6 +39,8 @@ impl Display for Fault {
 pub(crate) trait Value: Clone + PartialEq {
     /// Whether the writer keeps the value even when it is the default.
     const ALWAYS_WRITTEN: bool = false;
+    /// Whether it is an enum.
+    const IS_CHOICE: bool = false;
 
     fn check(&self) -> Result<(), Fault> {
         Ok(())
@@ -117,6 +119,11 @@ impl<A: Value, B: Value> Value for (A, B) {
         self.0.feed(hasher);
         self.1.feed(hasher);
     }
+
+    fn merge(&mut self, before: &Self, after: &Self) {
+        self.0.merge(&before.0, &after.0);
+        self.1.merge(&before.1, &after.1);
+    }
 }
 
 impl<T: Value> Value for Option<T> {
@@ -132,7 +139,7 @@ impl<T: Value> Value for Option<T> {
     fn merge(&mut self, before: &Self, after: &Self) {
         match (self, before, after) {
             (Some(own), Some(before), Some(after)) => own.merge(before, after),
-            (own, _, _) if before != after => own.clone_from(after),
+            (own @ None, None, Some(_)) | (own, Some(_), None) => own.clone_from(after),
             _ => {}
         }
     }
@@ -173,8 +180,13 @@ impl<T: Value> Value for BTreeMap<String, T> {
 
     fn merge(&mut self, before: &Self, after: &Self) {
         self.retain(|name, _| after.contains_key(name) || !before.contains_key(name));
-        let changed = after.iter().filter(|(name, item)| before.get(*name) != Some(item));
-        self.extend(changed.map(|(name, item)| (name.clone(), item.clone())));
+        for (name, item) in after {
+            match (self.get_mut(name), before.get(name)) {
+                (Some(own), Some(before)) => own.merge(before, item),
+                (None, None) => drop(self.insert(name.clone(), item.clone())),
+                _ => {}
+            }
+        }
     }
 }
 
@@ -311,6 +323,8 @@ macro_rules! choice {
         };
 
         impl $crate::scene::Value for $name {
+            const IS_CHOICE: bool = true;
+
             fn check(&self) -> Result<(), $crate::scene::schema::Fault> {
                 match self {
                     $(Self::$variant $(($inner))? $({ $($field,)* })? => {
@@ -329,6 +343,26 @@ macro_rules! choice {
                         $($($crate::scene::Value::feed($field, hasher);)*)?
                     })*
                 }
+            }
+
+            /// A changed field goes only to a value of the same variant. A changed variant goes to all, but a value
+            /// that has it already keeps its numbers.
+            fn merge(&mut self, before: &Self, after: &Self) {
+                if self == before || (before.name() != after.name() && self.name() != after.name()) {
+                    return self.clone_from(after);
+                }
+                $(
+                    $(if let (Self::$variant($inner), Self::$variant(new), true) = (&mut *self, after, before != after) {
+                        $inner.clone_from(new);
+                    })?
+                    $($(if let (Self::$variant { $field: own, .. }, Self::$variant { $field: new, .. }) = (&mut *self, after) {
+                        match before {
+                            Self::$variant { $field: old, .. } => $crate::scene::Value::merge(own, old, new),
+                            _ if <$type as $crate::scene::Value>::IS_CHOICE => own.clone_from(new),
+                            _ => {}
+                        }
+                    })*)?
+                )*
             }
         }
     };
