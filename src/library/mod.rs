@@ -53,7 +53,7 @@ struct TextureEntry {
 }
 
 /// A snapshot of the files as they were read. Clones are cheap and never change behind their owner's back, so
-/// another thread can draw from one, and undo can go back to one.
+/// another thread can draw from one.
 #[derive(Clone, Default)]
 pub(crate) struct Library {
     models: BTreeMap<String, Loaded<Model>>,

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::document::model_materials;
 use super::event::Event;
 use super::jobs::JobKind;
 use super::question::Question;
@@ -20,18 +21,6 @@ fn shader_files() -> Vec<String> {
     let Some(checkout) = std::env::var_os("CARGO_MANIFEST_DIR") else { return Vec::new() };
     let folder = PathBuf::from(checkout).join("shaders");
     SOURCES.iter().map(|(name, _)| open::whole_path(&folder.join(format!("{name}.wgsl")))).collect()
-}
-
-/// Gives materials that are as a model had them the values that the model has now.
-fn follow_models(scene: &mut Scene, before: &Library, after: &Library) {
-    for (old, new) in before.files().keys().filter_map(|path| before.model(path).zip(after.model(path))) {
-        for (name, now) in &new.scene.materials {
-            let was = old.scene.materials.get(name).filter(|was| *was != now);
-            for own in scene.materials.values_mut().filter(|own| was == Some(own)) {
-                *own = now.clone();
-            }
-        }
-    }
 }
 
 pub(super) fn watch_files(workspace: &mut Workspace) {
@@ -127,7 +116,7 @@ fn reload_file(workspace: &mut Workspace, path: String) {
     workspace.jobs.spawn(JobKind::Reload, read, move |workspace, library| {
         let before = workspace.library().clone();
         let step = format!("Reload {name}");
-        workspace.document.reload(&step, library.clone(), |scene| follow_models(scene, &before, &library));
+        workspace.document.reload(&step, library.clone(), |scene| model_materials::follow(scene, &before, &library));
         workspace.notices.say(format!("Reloaded {name}"));
     });
 }

@@ -28,7 +28,7 @@ fn problems_lists_missing_files_and_relinks_a_folder_at_a_time() {
 }
 
 #[test]
-fn a_picture_reloads_also_after_being_caught_half_written_and_that_can_be_undone() {
+fn a_picture_reloads_also_after_being_caught_half_written_and_that_is_no_step_to_undo() {
     let mut user = User::open(PAINTED);
     write_png(&user, "a.png", 4);
     user.wait("the first picture", |user| picture_side(user) == Some(4));
@@ -38,8 +38,7 @@ fn a_picture_reloads_also_after_being_caught_half_written_and_that_can_be_undone
     assert_eq!(picture_side(&mut user), Some(4));
     std::fs::rename(user.path("draft.png"), user.path("a.png")).unwrap();
     user.wait("the second picture", |user| picture_side(user) == Some(8));
-    user.key(Modifiers::COMMAND, Key::Z);
-    assert_eq!(picture_side(&mut user), Some(4));
+    assert_eq!(user.steps(), [""; 0]);
 }
 
 #[test]

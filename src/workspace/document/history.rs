@@ -34,8 +34,6 @@ pub(super) struct Step {
     pub(super) patch: Patch,
     selections: [Selection; 2],
     revisions: [Revision; 2],
-    /// For a reload, the files as they were read.
-    libraries: Option<[Arc<Library>; 2]>,
 }
 
 /// Edits that will become one step, such as those of a drag.
@@ -146,7 +144,7 @@ impl Document {
 
     pub(crate) fn end_gesture(&mut self) {
         self.ignores_edits = false;
-        self.record(None);
+        self.record();
     }
 
     pub(crate) fn cancel_gesture(&mut self) {
@@ -157,25 +155,20 @@ impl Document {
         }
     }
 
-    fn record(&mut self, libraries: Option<[Arc<Library>; 2]>) {
+    fn record(&mut self) {
         let Some(Gesture { name, before, selection }) = self.gesture.take() else { return };
         let patch = Patch::between(&before, &self.scene);
-        if !patch.is_empty() || libraries.is_some() {
-            let revisions = [self.revision, if patch.is_empty() { self.revision } else { fresh_revision() }];
+        if !patch.is_empty() {
+            let revisions = [self.revision, fresh_revision()];
             self.revision = revisions[1];
             self.steps.truncate(self.done);
-            self.steps.push(Step {
-                name,
-                patch,
-                selections: [selection, self.selection.clone()],
-                revisions,
-                libraries,
-            });
+            self.steps.push(Step { name, patch, selections: [selection, self.selection.clone()], revisions });
             self.done += 1;
         }
     }
 
-    /// Takes over files that were read again, as a step that can be undone.
+    /// Takes over files that were read again. Their contents stay out of the history, so this is a step only if
+    /// `change` alters the scene.
     pub(crate) fn reload(&mut self, name: &str, library: Library, change: impl FnOnce(&mut Scene)) {
         self.end_gesture();
         self.edit(name, |scene, selection| {
@@ -187,8 +180,8 @@ impl Document {
                 .partition(|id| Some(*id) == primary);
             *selection = rest.into_iter().chain(last).collect();
         });
-        let before = std::mem::replace(&mut self.library, Arc::new(library));
-        self.record(Some([before, self.library.clone()]));
+        self.library = Arc::new(library);
+        self.record();
     }
 
     pub(crate) fn step_names(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -214,9 +207,6 @@ impl Document {
             step.patch.apply(&mut scene, side);
             self.selection = side.of(&step.selections).clone();
             self.revision = *side.of(&step.revisions);
-            if let Some(libraries) = &step.libraries {
-                self.library = side.of(libraries).clone();
-            }
         }
         self.replace_scene(scene);
     }

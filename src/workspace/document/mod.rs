@@ -2,6 +2,7 @@
 
 mod history;
 pub(crate) mod materials;
+pub(super) mod model_materials;
 pub(crate) mod nodes;
 mod patch;
 mod selection;

@@ -4,6 +4,8 @@ mod baking;
 mod editing;
 mod files;
 mod random;
+mod reloading;
+mod several;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
