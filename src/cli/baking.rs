@@ -8,9 +8,11 @@ use super::arguments::{Bake, GameReady, Rework, Unwrap};
 use super::commands::{Opened, open, print, warn, with_progress};
 use super::error::CommandError;
 use crate::formats::Disk;
-use crate::library::baking::{BakeError, Detailed, Order};
+use crate::library::baking::{BakeError, Detailed, MapKind, Order};
 use crate::library::open::{is_scene_path, whole_path};
-use crate::scene::{MeshInstance, Node, NodeId, paths, tree};
+use crate::library::temporary::Temporary;
+use crate::library::transaction::{Transaction, is_same_file};
+use crate::scene::{Map, MeshInstance, Node, NodeId, paths, tree};
 
 /// An error lists this many names.
 const MOST_NAMES: usize = 12;
@@ -33,6 +35,16 @@ impl Opened {
             BakeError::File(error) => error.into(),
             cause => CommandError::Baking { file: self.path.clone(), cause },
         }
+    }
+
+    /// Whether a file is the mesh's map of some kind already, and serves no other purpose in the scene.
+    fn holds_baked_map(&self, mesh: &MeshInstance, kind: MapKind, file: &str) -> bool {
+        let reads_file = |(_, map): &(_, &Map)| map.source.path().is_some_and(|path| is_same_file(path, file));
+        let shape = self.library.base_shape(&mesh.source);
+        let own: Vec<_> = shape.pieces.iter().map(|piece| shape.material(piece, mesh, &self.scene)).collect();
+        let all = own.iter().copied().chain(self.scene.materials.values());
+        own.iter().flat_map(|material| material.maps()).any(|slot| reads_file(&slot))
+            && all.flat_map(|material| material.maps()).filter(reads_file).all(|(slot, _)| kind.suits(slot))
     }
 
     /// The visible meshes, or those that have a name, hidden or not, and the visible ones below them.
@@ -72,7 +84,7 @@ fn open_for(rework: &Rework) -> Result<(Opened, Vec<Found>, String), CommandErro
 
 pub(super) fn unwrap(options: &Unwrap) -> Result<(), CommandError> {
     let (mut opened, found, output) = open_for(&options.rework)?;
-    let atlas = options.rework.atlas.atlas();
+    let (atlas, transaction) = (options.rework.atlas.atlas(), opened.transaction_for(&output)?);
     for group in found.chunks(if options.separately { 1 } else { found.len() }) {
         let meshes: Vec<_> = group.iter().map(|found| (&found.mesh, found.place.matrix3)).collect();
         let unwrapped = with_progress(|progress| opened.library.unwrapped(&meshes, atlas, progress));
@@ -89,7 +101,7 @@ pub(super) fn unwrap(options: &Unwrap) -> Result<(), CommandError> {
                 .for_each(|node| node.mesh = Some(mesh.clone()));
         }
     }
-    opened.write(&output, Some(atlas.size))
+    Ok(opened.write(&output, Some(atlas.size), transaction)?)
 }
 
 pub(super) fn bake(options: &Bake) -> Result<(), CommandError> {
@@ -106,6 +118,13 @@ pub(super) fn bake(options: &Bake) -> Result<(), CommandError> {
             known: listed(found.iter().map(|found| &found.node)),
         });
     };
+    let mut transaction = opened.transaction();
+    from_file.iter().for_each(|file| transaction.protect(file.transaction()));
+    let is_baked_again = opened.holds_baked_map(&only.mesh, options.map, &output)
+        && from_file.as_ref().is_none_or(|file| !file.transaction().is_input(&output));
+    if !is_baked_again {
+        transaction.check(&output)?;
+    }
     let detailed =
         from_node.map(Detailed::Node).or(from_file.as_ref().map(|file| Detailed::Scene(&file.scene, &file.library)));
     let order = Order { node: only.node.id(), atlas: options.atlas.atlas(), detailed, distance: options.distance };
@@ -114,16 +133,20 @@ pub(super) fn bake(options: &Bake) -> Result<(), CommandError> {
     warn(&Vec::from_iter(
         baked.warnings.iter().cloned().chain(baked.miss_report()).map(|text| format!("{}: {text}", opened.path)),
     ));
-    baked.write(&output)?;
+    let write = if is_baked_again { Transaction::rewrite } else { Transaction::write };
+    write(&mut transaction, &output, &baked.encoded(&output)?)?;
+    transaction.commit()?;
     baked.distance.map_or(Ok(()), |distance| print(&format!("distance: {distance}")))
 }
 
 pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
     let (mut opened, found, output) = open_for(&options.rework)?;
+    let mut transaction = opened.transaction_for(&output)?;
     // A model takes its maps with it, so only a scene needs their files to stay.
-    let scratch = (!is_scene_path(&output)).then(tempfile::tempdir).transpose();
+    let make_scratch = || Temporary::hidden_in(&std::env::temp_dir(), |path| std::fs::create_dir(path));
+    let scratch = (!is_scene_path(&output)).then(make_scratch).transpose();
     let scratch = scratch.map_err(|error| CommandError::NoScratch(output.clone(), error))?;
-    let beside = scratch.as_ref().map_or(output.clone(), |folder| whole_path(&folder.path().join("maps")));
+    let beside = scratch.as_ref().map_or(output.clone(), |((), folder)| whole_path(&folder.path().join("maps")));
     let stem = paths::join(paths::folder(&beside), paths::stem(&beside));
     let (ids, atlas): (Vec<NodeId>, _) =
         (found.iter().map(|found| found.node.id()).collect(), options.rework.atlas.atlas());
@@ -132,14 +155,15 @@ pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
     });
     for outcome in made.map_err(|cause| opened.named(cause))? {
         warn(&Vec::from_iter(outcome.warnings.iter().map(|text| format!("{}: {text}", opened.path))));
-        outcome.write()?;
+        outcome.write(&mut transaction)?;
         outcome.install(&mut opened.scene);
     }
     if scratch.is_some() {
+        std::mem::replace(&mut transaction, opened.transaction()).commit()?;
         let is_original =
             |node: &Node| !node.visible && found.iter().any(|found| node.mesh.as_ref() == Some(&found.mesh));
         tree::remove_where(&mut opened.scene.nodes, &is_original);
         with_progress(|progress| opened.library.load(&opened.scene, &Disk, progress));
     }
-    opened.write(&output, Some(atlas.size))
+    Ok(opened.write(&output, Some(atlas.size), transaction)?)
 }

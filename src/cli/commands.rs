@@ -14,6 +14,7 @@ use super::error::CommandError;
 use super::report;
 use crate::formats::{Disk, FileError, Progress};
 use crate::library::open::{self, whole_path};
+use crate::library::transaction::{Transaction, is_same_file};
 use crate::library::{Library, save};
 use crate::renderer::doctor::{self, Verdict};
 use crate::renderer::film::{Film, FilmError};
@@ -75,13 +76,31 @@ impl Opened {
         self
     }
 
-    /// As a scene or as a model, by the name.
-    pub(super) fn write(&self, output: &str, bake_size: Option<u32>) -> Result<(), CommandError> {
-        if open::is_scene_path(output) {
-            return Ok(save::write_scene(&self.scene, output)?);
+    /// A transaction that protects the file and all that it refers to.
+    pub(super) fn transaction(&self) -> Transaction {
+        save::protecting_scene(&self.scene, &self.library, Some(&self.path))
+    }
+
+    fn is_rewritten_by(&self, output: &str) -> bool {
+        open::is_scene_path(&self.path) && open::is_scene_path(output) && is_same_file(&self.path, output)
+    }
+
+    /// As [`Self::transaction`], but it fails at once if [`Self::write`] would refuse the output.
+    pub(super) fn transaction_for(&self, output: &str) -> Result<Transaction, FileError> {
+        let transaction = self.transaction();
+        if self.is_rewritten_by(output) { Ok(transaction) } else { transaction.check(output).map(|()| transaction) }
+    }
+
+    /// Writes a scene or a model, by the name, and commits.
+    pub(super) fn write(&self, output: &str, bake_size: Option<u32>, mut files: Transaction) -> Result<(), FileError> {
+        if !open::is_scene_path(output) {
+            warn(&with_progress(|progress| self.library.export(&self.scene, output, bake_size, &mut files, progress))?);
+        } else if self.is_rewritten_by(output) {
+            files.rewrite(output, save::scene_text(&self.scene, output)?.as_bytes())?;
+        } else {
+            files.write(output, save::scene_text(&self.scene, output)?.as_bytes())?;
         }
-        warn(&with_progress(|progress| self.library.export(&self.scene, output, bake_size, progress))?);
-        Ok(())
+        files.commit()
     }
 }
 
@@ -133,8 +152,9 @@ pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), Command
         Shot { scene: Arc::new(scene), multisampled, view: options.view, is_transparent: options.transparent, ..shot };
     let film = Film { scale: options.scale, turntable: options.turntable };
     let mut warnings = BTreeSet::new();
+    let transaction = save::protecting_scene(&shot.scene, &shot.library, Some(&whole_path(file)));
     let written = with_progress(|progress| {
-        film.shoot(&shot, &whole_path(&options.output), progress, |view| {
+        film.shoot(&shot, &whole_path(&options.output), transaction, progress, |view| {
             let picture = renderer.render(&view)?;
             warnings.extend(picture.warnings);
             Ok(picture.pixels)
@@ -188,7 +208,8 @@ pub(super) fn info(file: &Path, json: bool) -> Result<(), CommandError> {
 
 pub(super) fn convert(file: &Path, output: &Path, bake_size: Option<u32>) -> Result<(), CommandError> {
     let output = whole_path(output);
-    open(file)?.meant_for(&output).write(&output, bake_size)
+    let opened = open(file)?.meant_for(&output);
+    Ok(opened.write(&output, bake_size, opened.transaction())?)
 }
 
 pub(super) fn collect(file: &Path, folder: &Path) -> Result<(), CommandError> {

@@ -9,6 +9,7 @@ use super::error::CommandError;
 use super::report;
 use crate::library::open::{read_picture, whole_path};
 use crate::library::save;
+use crate::library::transaction::Transaction;
 
 /// Of each channel. Colours count by their alpha, as what lies under a clear pixel is not seen.
 fn differences(a: Rgba<u8>, b: Rgba<u8>) -> [u8; 4] {
@@ -69,10 +70,9 @@ pub(super) fn run(options: &Compare) -> Result<String, CommandError> {
         return Err(CommandError::Sizes { paths, sizes: [a.dimensions(), b.dimensions()] });
     }
     if let Some(output) = options.output.as_deref().map(whole_path) {
-        if paths.contains(&output) {
-            return Err(CommandError::WouldReplace(output));
-        }
-        save::write_png(&output, &painted(&a, &b, options.tolerance).into())?;
+        let mut transaction = Transaction::protecting(paths);
+        save::write_png(&mut transaction, &output, &painted(&a, &b, options.tolerance).into())?;
+        transaction.commit()?;
     }
     Ok(report::format(&measure(&a, &b, options.tolerance), options.json))
 }

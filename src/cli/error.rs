@@ -19,8 +19,6 @@ pub(super) enum CommandError {
     NoDirection(PathBuf),
     #[error("{} is {}x{} and {} is {}x{}; only pictures of one size can be compared", .paths[0], .sizes[0].0, .sizes[0].1, .paths[1], .sizes[1].0, .sizes[1].1)]
     Sizes { paths: [String; 2], sizes: [(u32, u32); 2] },
-    #[error("{0}: this is one of the two pictures, so it is not overwritten; choose another name")]
-    WouldReplace(String),
     #[error("{file}: {cause}")]
     Baking { file: String, cause: BakeError },
     #[error("{file}: no mesh is called {name:?}; it has {known}")]

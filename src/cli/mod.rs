@@ -8,6 +8,7 @@ mod compare;
 #[cfg(windows)]
 mod console;
 mod error;
+mod interrupt;
 mod program;
 mod report;
 

@@ -10,9 +10,10 @@ use clap::{CommandFactory, Parser};
 use super::allocator::{self, Workload};
 use super::arguments::{Arguments, Command};
 use super::error::CommandError;
-use super::{baking, commands};
+use super::{baking, commands, interrupt};
 use crate::editor::{self, WindowError, WindowOptions};
 use crate::formats::{Panicked, contain_panics, fbx, is_containing_panics};
+use crate::library::temporary;
 use crate::renderer::GpuChoice;
 use crate::scene::text::complain;
 
@@ -71,6 +72,8 @@ fn run_editor(arguments: Arguments) -> Result<(), CommandError> {
     let start = Instant::now();
     let ending =
         editor::run(WindowOptions { file: resume_file.or(file), gpu, resumes: resume, widget_map, lose_gpu_on });
+    // The user may have quit while a job was writing. Its thread must not go on.
+    std::mem::forget(temporary::remove_all());
     if let Err(WindowError::GpuLost { file, .. }) = &ending
         && (resume.is_none() || start.elapsed() > STEADY_RUN)
         && start_again(file.as_deref()).is_ok()
@@ -89,6 +92,7 @@ fn dispatch(mut arguments: Arguments) -> Result<(), CommandError> {
         return Ok(());
     }
     std::env::current_exe().map(fbx::trial::use_program).unwrap_or_default();
+    interrupt::clean_up_on_interrupt();
     let Some(command) = arguments.command.take() else {
         allocator::tune(Workload::Editor);
         return run_editor(arguments);

@@ -120,8 +120,8 @@ pub(crate) enum WriteError {
     Protected,
     #[error("the scene has no visible mesh to export")]
     NothingToExport,
-    #[error("the scene reads this file, so it is not overwritten; choose another name")]
-    ReadByScene,
+    #[error("this file is one of the inputs, so it is not overwritten; choose another name")]
+    IsInput,
     #[error("the folder is not empty")]
     FolderNotEmpty,
     #[error("a GLB file cannot hold more than 4 GiB")]

@@ -1,11 +1,11 @@
 //! Copying a scene with all that it uses into one folder.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
 
 use super::Library;
 use super::open::whole_path;
-use super::save::write_scene;
+use super::save::scene_text;
+use super::transaction::Transaction;
 use crate::formats::{Disk, FileError, Files, WriteError};
 use crate::scene::{Scene, paths, text};
 
@@ -37,7 +37,8 @@ impl Library {
         if !Disk.list(folder).is_empty() {
             return Err(WriteError::FolderNotEmpty.of_file(folder));
         }
-        fs::create_dir_all(paths::to_system(folder)).map_err(|error| WriteError::from(error).of_file(folder))?;
+        let mut transaction = Transaction::default();
+        transaction.create_folder(folder)?;
         let scene_path = whole_path(&paths::to_system(&format!("{folder}/{name}.scene.ron")));
         let folder = paths::folder(&scene_path);
         let mut taken = BTreeSet::new();
@@ -69,14 +70,14 @@ impl Library {
             });
         }
         for (from, to) in copies.into_iter().collect::<BTreeSet<_>>().iter().filter(|(from, _)| Disk.exists(from)) {
-            fs::create_dir_all(paths::to_system(paths::folder(to)))
-                .and_then(|()| fs::copy(paths::to_system(from), paths::to_system(to)))
-                .map_err(|error| WriteError::from(error).of_file(to))?;
+            transaction.create_folder(paths::folder(to))?;
+            transaction.copy(from, to)?;
         }
         let mut scene = scene.clone();
         scene.rewrite_paths(&|path| {
             moved.get(path).filter(|_| Disk.exists(path)).cloned().unwrap_or_else(|| path.to_owned())
         });
-        write_scene(&scene, &scene_path).map(|()| scene_path.clone())
+        transaction.write(&scene_path, scene_text(&scene, &scene_path)?.as_bytes())?;
+        transaction.commit().map(|()| scene_path.clone())
     }
 }

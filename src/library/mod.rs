@@ -16,6 +16,10 @@ pub(crate) mod save;
 mod shape;
 mod studio;
 mod survey;
+#[cfg(all(feature = "inspector", not(target_arch = "wasm32")))]
+pub(crate) mod temporary;
+#[cfg(all(feature = "inspector", not(target_arch = "wasm32")))]
+pub(crate) mod transaction;
 #[cfg(feature = "editor")]
 pub(crate) mod unpack;
 #[cfg(feature = "editor")]

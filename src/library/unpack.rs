@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use super::temporary::Temporary;
 use crate::formats::archive::Archive;
 use crate::formats::{Disk, FileError, Files, OverLimit, Progress, WriteError, is_archive};
 use crate::scene::{limits, paths, text};
@@ -24,26 +25,27 @@ fn place(name: &str) -> Option<String> {
 }
 
 /// A folder in `parent` that did not exist before, named after the archive.
-fn new_folder(parent: &str, archive: &str) -> Result<String, FileError> {
+fn new_folder(parent: &str, archive: &str) -> Result<(String, Temporary), FileError> {
     let taken = Disk.list(parent);
     let is_taken = |name: &str| taken.iter().any(|known| known.to_lowercase() == name.to_lowercase());
     let folder = paths::join(parent, &text::unique_name(&paths::portable_name(paths::stem(archive)), is_taken));
-    fs::create_dir(paths::to_system(&folder)).map_err(|error| WriteError::from(error).of_file(&folder))?;
-    Ok(folder)
+    let made = Temporary::folder(paths::to_system(&folder)).map_err(|error| WriteError::from(error).of_file(&folder))?;
+    Ok((folder, made))
 }
 
 /// Archives inside it are unpacked too, one level deep, as sites wrap the author's own. On failure nothing is left.
 pub(crate) fn unpack(path: &str, parent: &str, progress: &Progress) -> Result<Unpacked, FileError> {
-    let mut unpacked = Unpacked { folder: new_folder(parent, path)?, ..Unpacked::default() };
-    let folder = unpacked.folder.clone();
-    let outcome = unpacked.take(path, &folder, progress).and_then(|()| {
-        let inner: Vec<String> = unpacked.files.extract_if(.., |file| is_archive(file)).collect();
-        inner.iter().try_for_each(|inner| unpacked.take(inner, &new_folder(paths::folder(inner), inner)?, progress))
-    });
-    if outcome.is_err() {
-        fs::remove_dir_all(paths::to_system(&folder)).unwrap_or_default();
+    let (folder, outer) = new_folder(parent, path)?;
+    let mut unpacked = Unpacked { folder: folder.clone(), ..Unpacked::default() };
+    unpacked.take(path, &folder, progress)?;
+    let inner: Vec<String> = unpacked.files.extract_if(.., |file| is_archive(file)).collect();
+    for archive in inner {
+        let (folder, made) = new_folder(paths::folder(&archive), &archive)?;
+        unpacked.take(&archive, &folder, progress)?;
+        made.keep();
     }
-    outcome.map(|()| unpacked)
+    outer.keep();
+    Ok(unpacked)
 }
 
 impl Unpacked {

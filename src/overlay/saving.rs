@@ -36,7 +36,8 @@ fn write(text: &str, path: &str, asset: &AssetPath, assets_folder: &Path) -> Str
     if formats::is_model(&asset.path().to_string_lossy()) && file.exists() {
         return format!("{path} is there already; load that, or move it away");
     }
-    match crate::library::save::write_whole(&paths::from_system(file), text.as_bytes()) {
+    let mut transaction = crate::library::transaction::Transaction::default();
+    match transaction.rewrite(&paths::from_system(file), text.as_bytes()).and_then(|()| transaction.commit()) {
         Ok(()) => format!("Saved {path}"),
         Err(error) => error.to_string(),
     }

@@ -11,6 +11,7 @@ use super::event::Topic;
 use super::failure::Failure;
 use super::uv::{UvAction, UvJob};
 use super::view::ViewAction;
+use crate::material::inspection::View;
 use crate::renderer::film::Film;
 use crate::scene::{NodeId, SkySource, Slot, Viewpoint};
 use crate::{formats, texture};
@@ -122,6 +123,8 @@ pub(crate) enum Purpose {
 pub(crate) struct RenderOptions {
     pub(crate) size: UVec2,
     pub(crate) camera: Viewpoint,
+    pub(crate) multisampled: bool,
+    pub(crate) view: View,
     pub(crate) is_transparent: bool,
     pub(crate) film: Film,
     /// One of `film::ENDINGS`.

@@ -1,5 +1,6 @@
 //! Baking maps for the selection, and making it game-ready.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::action::Purpose;
@@ -12,7 +13,8 @@ use super::snapshot::Snapshot;
 use super::state::Workspace;
 use crate::formats::{Disk, Progress};
 use crate::library::baking::{BakeError, Baked, Detailed, Order, Outcome};
-use crate::scene::{NodeId, paths, tree};
+use crate::library::transaction::Transaction;
+use crate::scene::{NodeId, Scene, paths, tree};
 
 const PREVIEW_SIDE: u32 = 512;
 
@@ -29,12 +31,16 @@ impl Workspace {
         ids
     }
 
-    /// The primary node if it has a mesh, or else the only mesh that is selected.
-    pub(crate) fn bake_target(&self) -> Option<NodeId> {
-        let primary = self.document.primary().filter(|(node, _)| node.mesh.is_some());
-        primary
-            .map(|(node, _)| node.id())
-            .or_else(|| <[NodeId; 1]>::try_from(self.selected_meshes()).ok().map(|[only]| only))
+    /// The selected meshes, without those that are baked from.
+    pub(crate) fn bake_targets(&self) -> Vec<NodeId> {
+        let mut targets = self.selected_meshes();
+        let source = self.baking.settings.detailed.and_then(|id| self.document.locate(id));
+        let sources: BTreeSet<NodeId> =
+            source.iter().flat_map(|(node, _)| tree::all(std::slice::from_ref(node))).map(|node| node.id()).collect();
+        if !targets.iter().all(|id| sources.contains(id)) {
+            targets.retain(|id| !sources.contains(id));
+        }
+        targets
     }
 }
 
@@ -45,11 +51,12 @@ pub(super) fn start_in(workspace: &mut Workspace, job: BakeJob, folder: String) 
 
 pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Failure> {
     let ids = match job {
-        BakeJob::Map(_) => Vec::from_iter(workspace.bake_target()),
+        BakeJob::Map(_) => workspace.bake_targets(),
         BakeJob::GameReady => workspace.selected_meshes(),
     };
-    let node = *ids.first().ok_or(BakeError::NoMesh)?;
-    if workspace.jobs.is_running(JobKind::Mesh) {
+    if ids.is_empty() {
+        return Err(BakeError::NoMesh.into());
+    } else if workspace.jobs.is_running(JobKind::Mesh) {
         return Err(Failure::Busy);
     }
     let beside = workspace.document.path.as_deref().map(paths::folder);
@@ -59,25 +66,24 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Failu
     };
     let stem = paths::join(folder, &paths::portable_name(&workspace.document.name));
     let (snapshot, settings) = (workspace.snapshot(), workspace.baking.settings);
+    let mut transaction = workspace.transaction();
     let work = move |progress: &Progress| {
         let before = snapshot.loaded(&Disk, progress);
         let Snapshot { scene, library } = &before;
         let BakeSettings { atlas, distance, triangles, .. } = settings;
-        let detailed = settings.detailed.filter(|id| *id != node && tree::route(&scene.nodes, *id).is_some());
-        let order = Order { node, atlas, detailed: detailed.map(Detailed::Node), distance };
+        let detailed = settings.detailed.filter(|id| !ids.contains(id) && tree::route(&scene.nodes, *id).is_some());
+        let orders = ids.iter().map(|id| Order { node: *id, atlas, detailed: detailed.map(Detailed::Node), distance });
         let outcomes = match job {
-            BakeJob::Map(kind) => vec![library.bake_into_slot(scene, kind, order, &stem, progress)?],
+            BakeJob::Map(kind) => library.bake_into_slots(scene, kind, orders, &stem, progress)?,
             BakeJob::GameReady => library.game_ready(scene, &ids, (triangles, atlas), &stem, progress)?,
         };
         progress.begin("Saving the maps".to_owned()).map_err(|_| Failure::Cancelled)?;
-        outcomes.iter().try_for_each(Outcome::write)?;
+        outcomes.iter().try_for_each(|outcome| outcome.write(&mut transaction))?;
         let maps = outcomes.iter().flat_map(|outcome| &outcome.maps).map(shown).collect();
-        Ok((before, outcomes, maps))
+        Ok((before, outcomes, maps, transaction))
     };
-    workspace.jobs.spawn(JobKind::Mesh, work, move |workspace, (before, outcomes, maps)| {
-        workspace.baking.maps = Arc::new(maps);
-        workspace.events.push(Event::Reveal(Topic::Baking));
-        match install(workspace, job, &outcomes) {
+    workspace.jobs.spawn(JobKind::Mesh, work, move |workspace, (before, outcomes, maps, transaction)| {
+        match install(workspace, job, &outcomes, maps, transaction) {
             Ok(()) if job == BakeJob::GameReady => {
                 (workspace.view.before, workspace.view.comparison) = (Some(before), Some(Comparison::BeforeNow));
             }
@@ -97,7 +103,8 @@ fn shown((path, baked): &(String, Baked)) -> BakedMap {
     }
 }
 
-fn install(workspace: &mut Workspace, job: BakeJob, outcomes: &[Outcome]) -> Result<(), Failure> {
+/// The files are put in place only once nothing can refuse the result.
+fn install(workspace: &mut Workspace, job: BakeJob, outcomes: &[Outcome], maps: Vec<BakedMap>, files: Transaction) -> Result<(), Failure> {
     let is_as_it_was = |outcome: &Outcome| {
         workspace.document.locate(outcome.node).is_some_and(|(node, _)| node.mesh.as_ref() == Some(&outcome.before))
     };
@@ -108,7 +115,13 @@ fn install(workspace: &mut Workspace, job: BakeJob, outcomes: &[Outcome]) -> Res
         BakeJob::Map(kind) => format!("Bake {} map", kind.name()),
         BakeJob::GameReady => "Make game-ready".to_owned(),
     };
-    workspace.document.step(&step, |scene, _| outcomes.iter().for_each(|outcome| outcome.install(scene)))?;
+    let mut baked = Scene::clone(workspace.scene());
+    outcomes.iter().for_each(|outcome| outcome.install(&mut baked));
+    baked.check_depth().map_err(|cause| Failure::Step { step: step.clone(), cause })?;
+    files.commit()?;
+    workspace.document.step(&step, |scene, _| *scene = baked)?;
+    workspace.baking.maps = Arc::new(maps);
+    workspace.events.push(Event::Reveal(Topic::Baking));
     let names: Vec<&str> = workspace.baking.maps.iter().map(|map| paths::file_name(&map.path)).collect();
     workspace.notices.say(format!("Saved {}", names.join(", ")));
     for warning in outcomes.iter().flat_map(|outcome| &outcome.warnings) {

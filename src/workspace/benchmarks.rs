@@ -9,6 +9,7 @@ use super::{Action, Edit, Select, Target, Workspace};
 use crate::formats::{Disk, FileError, Progress};
 use crate::geometry::{Ray, UvLayout};
 use crate::library::open::{open, whole_path};
+use crate::library::transaction::Transaction;
 use crate::library::{Library, save};
 use crate::scene::{Material, Pose, Scene, UvProjection, tree};
 use crate::stage::DryStage;
@@ -120,7 +121,11 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
     let (id, mesh) = meshes.get(meshes.len() / 2).ok_or(BenchmarkError::NoMesh)?;
     match row {
         "open" => median(5, |_| open(&path, &Disk, &progress).map(drop)),
-        "save" => median(5, |_| save::write_scene(&scene, &path)),
+        "save" => median(5, |_| {
+            let mut transaction = Transaction::default();
+            transaction.write(&path, save::scene_text(&scene, &path)?.as_bytes())?;
+            transaction.commit()
+        }),
         "efficiency" => Ok(rate_layout(&scene, &library)[0].into()),
         "seams" => Ok(rate_layout(&scene, &library)[1].into()),
         "project" => {

@@ -95,7 +95,9 @@ pub(super) fn save_material(workspace: &mut Workspace, name: &str, path: &str) -
         workspace.scene().materials.get(name).map(|material| Material::clone(material)).unwrap_or_default();
     material.rewrite_paths(&|whole| paths::relative(paths::folder(path), whole));
     let text = ron_text::write("Material", &material).map_err(|error| WriteError::from(error).of_file(path))?;
-    save::write_whole(path, text.as_bytes())?;
+    let mut transaction = workspace.transaction();
+    transaction.write(path, text.as_bytes())?;
+    transaction.commit()?;
     workspace.notices.say(format!("Saved {}", paths::file_name(path)));
     Ok(())
 }
@@ -120,8 +122,13 @@ pub(super) fn export(workspace: &mut Workspace, path: String) {
     let message = format!("Exported {}", paths::file_name(&path));
     let settings = workspace.baking.settings;
     let bake_size = settings.bakes_exports.then_some(settings.atlas.size);
-    let write =
-        move |Snapshot { scene, library }, progress: &Progress| Ok(library.export(&scene, &path, bake_size, progress)?);
+    let own_file = workspace.document.path.clone();
+    let write = move |Snapshot { scene, library }, progress: &Progress| {
+        let mut transaction = save::protecting_scene(&scene, &library, own_file.as_deref());
+        let lost = library.export(&scene, &path, bake_size, &mut transaction, progress)?;
+        progress.reach(1.0).map_err(|_| Failure::Cancelled)?;
+        Ok(transaction.commit().map(|()| lost)?)
+    };
     with_loaded(workspace, "Exporting", write, |workspace, lost| {
         if !lost.is_empty() {
             workspace.events.push(Event::Reveal(Topic::Problems));
@@ -157,7 +164,11 @@ pub(super) fn compare_with(workspace: &mut Workspace, path: String) {
 
 pub(super) fn write_picture(workspace: &mut Workspace, path: String, picture: image::RgbaImage) {
     let message = format!("Saved {}", paths::file_name(&path));
-    let write = move |_: &Progress| Ok(save::write_png(&path, &picture.into())?);
+    let mut transaction = workspace.transaction();
+    let write = move |_: &Progress| {
+        save::write_png(&mut transaction, &path, &picture.into())?;
+        Ok(transaction.commit()?)
+    };
     workspace.jobs.spawn(JobKind::Write, write, |workspace, ()| workspace.notices.say(message));
 }
 

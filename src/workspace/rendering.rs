@@ -10,12 +10,13 @@ use super::jobs::JobKind;
 use super::snapshot::Snapshot;
 use super::state::Workspace;
 use crate::formats::{Disk, Progress};
+use crate::library::save;
 use crate::renderer::film::FilmError;
 use crate::renderer::{RenderError, Shot};
 use crate::scene::Scene;
 
 pub(super) fn render_image(workspace: &mut Workspace, path: String, options: RenderOptions) {
-    let (snapshot, view) = (workspace.snapshot(), workspace.view.drawn_as);
+    let (snapshot, own_file) = (workspace.snapshot(), workspace.document.path.clone());
     let (orders, wake) = (workspace.picture_orders.0.clone(), workspace.wake.clone());
     let draw = move |shot: Shot| {
         let (reply, answer) = channel();
@@ -26,9 +27,10 @@ pub(super) fn render_image(workspace: &mut Workspace, path: String, options: Ren
     let work = move |progress: &Progress| {
         let Snapshot { scene, library } = snapshot.loaded(&Disk, progress);
         let scene = Arc::new(Scene { camera: options.camera, ..Scene::clone(&scene) });
-        let RenderOptions { size, is_transparent, film, .. } = options;
-        let shot = Shot { scene, library, size, multisampled: true, view, is_transparent, ..Shot::default() };
-        film.shoot(&shot, &path, progress, draw).map_err(|error| match error {
+        let transaction = save::protecting_scene(&scene, &library, own_file.as_deref());
+        let RenderOptions { size, multisampled, view, is_transparent, film, .. } = options;
+        let shot = Shot { scene, library, size, multisampled, view, is_transparent, ..Shot::default() };
+        film.shoot(&shot, &path, transaction, progress, draw).map_err(|error| match error {
             FilmError::Drawing(cause) => Failure::Picture { path, cause },
             FilmError::File(error) => error.into(),
         })

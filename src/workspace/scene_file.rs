@@ -17,7 +17,7 @@ use super::reload;
 use super::state::{Saved, Survey, Workspace};
 use super::uv::UvEditing;
 use super::watcher::{self, NotedDisk, Stamp, Watcher};
-use crate::formats::{Disk, FileError, Files, Progress, ReadError};
+use crate::formats::{FileError, Progress, ReadError};
 use crate::library::{Library, open, save};
 use crate::scene::{LightKind, Scene, Viewpoint, paths};
 
@@ -189,21 +189,17 @@ pub(super) fn save(workspace: &mut Workspace, then: Option<Closing>) {
     }
 }
 
-fn write_with_backup(scene: &Scene, path: &str) -> Result<(), FileError> {
-    let text = save::scene_text(scene, path)?;
-    // Saving twice must not push the last different version out of the backup.
-    if let Ok(old) = Disk.read(path)
-        && old != text.as_bytes()
-    {
-        save::write_whole(&format!("{path}.bak"), &old)?;
-    }
-    save::write_whole(path, text.as_bytes())
+fn write_with_backup(scene: &Scene, library: &Library, path: &str) -> Result<(), FileError> {
+    let mut transaction = save::protecting_scene(scene, library, None);
+    transaction.check(path)?;
+    transaction.rewrite(path, save::scene_text(scene, path)?.as_bytes())?;
+    transaction.commit()
 }
 
 pub(super) fn save_to(workspace: &mut Workspace, path: String, then: Option<Closing>) {
     workspace.document.end_gesture();
     let scene = workspace.scene().clone();
-    if let Err(error) = write_with_backup(&scene, &path) {
+    if let Err(error) = write_with_backup(&scene, workspace.library(), &path) {
         return workspace.fail(error.into());
     }
     workspace.document.set_saved(true);

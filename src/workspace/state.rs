@@ -20,7 +20,8 @@ use super::snapshot::Snapshot;
 use super::uv::UvEditing;
 use super::view::ViewState;
 use super::watcher::{NotedDisk, Stamp, Watcher};
-use crate::library::Library;
+use crate::library::transaction::Transaction;
+use crate::library::{Library, save};
 use crate::scene::{MeshInstance, NodeId, Scene};
 
 /// What is known of the scene as a whole. It is gathered on another thread and may lag behind.
@@ -119,6 +120,11 @@ impl Workspace {
 
     pub(crate) fn snapshot(&self) -> Snapshot {
         Snapshot { scene: self.scene().clone(), library: self.library().clone() }
+    }
+
+    /// A transaction that protects the scene's file and all that the scene reads.
+    pub(super) fn transaction(&self) -> Transaction {
+        save::protecting_scene(self.scene(), self.library(), self.document.path.as_deref())
     }
 
     /// The saved scene with its files, once the split view has asked for it.

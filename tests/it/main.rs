@@ -10,6 +10,7 @@ mod gpu;
 mod structure;
 #[cfg(target_os = "linux")]
 mod window;
+mod writing;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

@@ -33,16 +33,17 @@ pub(super) fn atlas_rows(form: &mut Form, atlas: &mut Atlas) {
     form.count("Padding", tip, &mut atlas.padding, Atlas::default().padding, 0..=Atlas::MOST_PADDING);
 }
 
-fn source_row(form: &mut Form, workspace: &Workspace, target: NodeId, detailed: &mut Option<NodeId>) {
+fn source_row(form: &mut Form, workspace: &Workspace, detailed: &mut Option<NodeId>) {
     const ITSELF: &str = "The object itself";
-    let chosen = detailed.filter(|id| *id != target).and_then(|id| workspace.document.locate(id));
+    let targets = workspace.bake_targets();
+    let chosen = detailed.filter(|id| !targets.contains(id)).and_then(|id| workspace.document.locate(id));
     let tip = "A detailed object or group at the same place. It may be hidden";
     form.row("From", tip, detailed, Some(None), |ui, name, detailed, width| {
         let title = chosen.as_ref().map_or(ITSELF, |(node, _)| node.label());
         let list = ComboBox::from_id_salt(name).selected_text(title).width(width).truncate().show_ui(ui, |ui| {
             ui.selectable_value(detailed, None, ITSELF);
             let could_serve =
-                |node: &&Arc<Node>| node.id() != target && (node.mesh.is_some() || !node.children.is_empty());
+                |node: &&Arc<Node>| targets != [node.id()] && (node.mesh.is_some() || !node.children.is_empty());
             for node in tree::all(&workspace.scene().nodes).filter(could_serve).take(MOST_SOURCES) {
                 name_widget(
                     &ui.selectable_value(detailed, Some(node.id()), node.label()),
@@ -56,8 +57,12 @@ fn source_row(form: &mut Form, workspace: &Workspace, target: NodeId, detailed: 
 
 fn map_rows(form: &mut Form, context: &mut Context, settings: &mut BakeSettings) {
     let workspace = context.workspace;
-    let Some(target) = workspace.bake_target() else { return form.remark("Select one object to bake a map for.") };
-    source_row(form, workspace, target, &mut settings.detailed);
+    match workspace.bake_targets().len() {
+        0 => return form.remark("Select the objects to bake a map for."),
+        1 => {}
+        count => form.remark(format!("Each of the {count} selected meshes gets a map of its own.")),
+    }
+    source_row(form, workspace, &mut settings.detailed);
     let mut is_chosen = settings.distance.is_none();
     form.toggle("Choose the distance", "Measures the meshes to find how far rays must go", &mut is_chosen);
     let usual = workspace.baking.maps.iter().find_map(|map| map.distance).unwrap_or(0.1);

@@ -4,7 +4,6 @@ use glam::UVec2;
 use image::DynamicImage;
 
 use crate::formats::{FileError, WriteError};
-use crate::library::save;
 use crate::scene::paths;
 use crate::scene::text::thousands;
 use crate::texture::{Level, PictureError, decode};
@@ -60,10 +59,6 @@ impl Baked {
             DynamicImage::ImageLuma16(_) if self.is_coarse_grey => picture.into_luma8().into(),
             _ => picture,
         }
-    }
-
-    pub(crate) fn write(&self, path: &str) -> Result<(), FileError> {
-        save::write_whole(path, &self.encoded(path)?)
     }
 
     /// A small copy, magenta where rays missed.

@@ -1,5 +1,6 @@
 //! Bakes a map for an object, and makes the mesh and the material that use it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::baked::Baked;
@@ -8,6 +9,7 @@ use super::objects::find_object;
 use super::order::{MapKind, Order};
 use crate::formats::{Disk, FileError, Files, Progress};
 use crate::library::Library;
+use crate::library::transaction::Transaction;
 use crate::scene::{
     Displacement, Map, MapSource, Material, MeshInstance, Node, NodeId, NormalMap, Scene, Slot, Wrap, paths, text, tree,
 };
@@ -26,9 +28,26 @@ pub(crate) struct Outcome {
     pub(crate) warnings: Vec<String>,
 }
 
-/// A path without its ending, with an object's name added.
-pub(super) fn stem_for(stem: &str, node: &Node) -> String {
-    format!("{stem}.{}", paths::portable_name(node.label()))
+/// Names the files of the objects that one job bakes, of which several may have one name.
+pub(super) struct Stems<'a> {
+    /// A path without its ending.
+    base: &'a str,
+    /// In lower case.
+    taken: BTreeSet<String>,
+}
+
+impl<'a> Stems<'a> {
+    pub(super) fn new(base: &'a str) -> Self {
+        Self { base, taken: BTreeSet::new() }
+    }
+
+    /// The base with the object's name added.
+    pub(super) fn next(&mut self, node: &Node) -> String {
+        let wanted = format!("{}.{}", self.base, paths::portable_name(node.label()));
+        let stem = text::unique_name(&wanted, |stem| self.taken.contains(&stem.to_lowercase()));
+        self.taken.insert(stem.to_lowercase());
+        stem
+    }
 }
 
 /// A path that no file has yet. `stem` is a path without its ending.
@@ -44,8 +63,8 @@ pub(super) fn atlas_map(path: &str) -> Map {
 }
 
 impl Outcome {
-    pub(crate) fn write(&self) -> Result<(), FileError> {
-        self.maps.iter().try_for_each(|(path, baked)| baked.write(path))
+    pub(crate) fn write(&self, transaction: &mut Transaction) -> Result<(), FileError> {
+        self.maps.iter().try_for_each(|(path, baked)| transaction.write(path, &baked.encoded(path)?))
     }
 
     /// Gives the node its mesh and its material. Other users of the material keep it as it was.
@@ -72,13 +91,25 @@ impl Outcome {
 }
 
 impl Library {
-    /// The map's file will be named after `stem`, which is a path without its ending.
-    pub(crate) fn bake_into_slot(
+    /// Bakes one map for each order. The files will be named after `stem`, which is a path without its ending.
+    pub(crate) fn bake_into_slots<'a>(
+        &self,
+        scene: &Scene,
+        kind: MapKind,
+        orders: impl Iterator<Item = Order<'a>>,
+        stem: &str,
+        progress: &Progress,
+    ) -> Result<Vec<Outcome>, BakeError> {
+        let mut stems = Stems::new(stem);
+        orders.map(|order| self.bake_into_slot(scene, kind, order, &mut stems, progress)).collect()
+    }
+
+    fn bake_into_slot(
         &self,
         scene: &Scene,
         kind: MapKind,
         order: Order,
-        stem: &str,
+        stems: &mut Stems,
         progress: &Progress,
     ) -> Result<Outcome, BakeError> {
         let (node, object) = find_object(self, scene, order.node)?;
@@ -100,7 +131,7 @@ impl Library {
         let baked = self.bake(&prepared, kind, order, progress)?;
 
         let is_bright = kind == MapKind::Light && baked.is_over_white();
-        let path = free_path(&stem_for(stem, node), kind.name(), if is_bright { "exr" } else { "png" });
+        let path = free_path(&stems.next(node), kind.name(), if is_bright { "exr" } else { "png" });
         // A map that asks for the second set of a mesh without one reads the first, past the mapping.
         let has_second = self.shape(&mesh).geometries().any(|geometry| !geometry.second_uvs.is_empty());
         let can_bypass = !has_second && kind != MapKind::Height;

@@ -2,7 +2,7 @@
 
 use crate::library::Library;
 use crate::library::unwrapping::Atlas;
-use crate::scene::{NodeId, Scene};
+use crate::scene::{NodeId, Scene, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum MapKind {
@@ -36,6 +36,17 @@ impl MapKind {
             Self::Occlusion => "Occlusion",
             Self::Color => "Colour",
             Self::Light => "Light",
+        }
+    }
+
+    /// Whether such a map is made for a slot.
+    pub(crate) fn suits(self, slot: Slot) -> bool {
+        match self {
+            Self::Normal => slot == Slot::Normal,
+            Self::Height => matches!(slot, Slot::Displacement | Slot::Bump),
+            Self::Occlusion => slot == Slot::Occlusion,
+            Self::Color => slot == Slot::Diffuse,
+            Self::Light => slot == Slot::Light,
         }
     }
 

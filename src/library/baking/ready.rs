@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::bakery::Bakery;
 use super::error::BakeError;
-use super::install::{Outcome, atlas_map, free_path, stem_for};
+use super::install::{Outcome, Stems, atlas_map, free_path};
 use super::objects::find_object;
 use super::order::{Detailed, MapKind, Order};
 use crate::formats::Progress;
@@ -36,12 +36,10 @@ impl Library {
         let found = ids.iter().map(|id| find_object(self, scene, *id)).collect::<Result<Vec<_>, _>>()?;
         let counts: Vec<u64> =
             found.iter().map(|(_, object)| self.base_shape(&object.mesh.source).triangle_count()).collect();
-        let (total, mut stems) = (counts.iter().sum::<u64>().max(1), Vec::new());
+        let (total, mut stems) = (counts.iter().sum::<u64>().max(1), Stems::new(stem));
         let make = |((node, _), count): (&(&Node, _), &u64)| {
-            let own = crate::scene::text::unique_name(&stem_for(stem, node), |own| stems.contains(&own.to_lowercase()));
-            stems.push(own.to_lowercase());
             let share = (u64::from(triangles) * count / total).max(FEWEST_TRIANGLES) as u32;
-            self.one_game_ready(scene, node.id(), (share, atlas), &own, progress)
+            self.one_game_ready(scene, node.id(), (share, atlas), &stems.next(node), progress)
         };
         found.iter().zip(&counts).map(make).collect()
     }

@@ -155,7 +155,7 @@ pub(super) fn faithful(
     let (mut atlas_is_second, mut rest_is_second) = (false, false);
     if steps.iter().any(is_in_atlas) {
         steps = facts.steps(false);
-        let is_plain = mapping.projection == UvProjection::Mesh && mapping.uv_transform() == glam::Affine2::IDENTITY;
+        let is_plain = mapping.projection == UvProjection::Mesh && mapping.uv_transform() == glam::Affine2::IDENTITY && !facts.has_map_transform_in_uvs;
         let (atlas, is_own) = atlas_of(&piece.geometry, place, is_plain, progress)?;
         let is_second_free = format == Format::Glb && material.maps().all(|(_, map)| !map.enabled || !map.second_uvs);
         if !(is_own && is_plain) {
@@ -190,7 +190,7 @@ pub(super) fn faithful(
     });
     let mut pictures = Vec::new();
     for step in steps {
-        let leader = material.map(step.inputs[0]).cloned().unwrap_or_default();
+        let leader = facts.material.map(step.inputs[0]).cloned().unwrap_or_default();
         let leader = Map { second_uvs: leader.second_uvs || rest_is_second, ..leader };
         let picture = match (step.way, &atlas) {
             (Way::Tile(extent), _) => Picture::Baked(tile(library, material, &step, extent, progress)?, leader),

@@ -8,7 +8,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 
 use super::Library;
-use super::save::write_whole;
+use super::transaction::Transaction;
 use crate::formats::{Disk, FileError, Files, Model, Progress, WriteError, gltf, obj};
 use crate::scene::{Scene, paths, text};
 
@@ -26,12 +26,11 @@ impl Library {
         scene: &Scene,
         path: &str,
         bake_size: Option<u32>,
+        transaction: &mut Transaction,
         progress: &Progress,
     ) -> Result<Vec<String>, FileError> {
         let named = |cause: WriteError| cause.of_file(path);
-        if self.files().contains_key(path) {
-            return Err(named(WriteError::ReadByScene));
-        }
+        transaction.check(path)?;
         let format = if paths::extension(path) == "obj" { Format::Obj } else { Format::Glb };
         let model = self.model_of(scene, format, bake_size, progress).map_err(|cause| cause.of_file(path))?;
         if model.parts.is_empty() {
@@ -39,27 +38,27 @@ impl Library {
         }
         progress.begin("Exporting".to_owned()).map_err(|cause| cause.of_file(path))?;
         let lost = if format == Format::Obj {
-            self.write_obj(&model, path)?
+            write_obj(&model, path, transaction)?
         } else {
             let (bytes, lost) = gltf::export::write(&model).map_err(named)?;
-            write_whole(path, &bytes)?;
+            transaction.write(path, &bytes)?;
             lost
         };
         Ok(model.warnings.into_iter().chain(lost).map(|warning| format!("{path}: {warning}")).collect())
     }
+}
 
-    fn write_obj(&self, model: &Model, path: &str) -> Result<Vec<String>, FileError> {
+    fn write_obj(model: &Model, path: &str, transaction: &mut Transaction) -> Result<Vec<String>, FileError> {
         let folder = paths::folder(path);
         let present = Disk.list(folder);
         let replaceable = earlier_side_files(path, &present);
-        let read_files = self.files();
         let is_taken = |stem: &str| {
             let stem = obj::export::safe_name(stem).to_lowercase();
             let is_side_file = |name: &String| {
                 name.to_lowercase().strip_prefix(&stem).is_some_and(|rest| rest == ".mtl" || rest.starts_with(".map"))
             };
             let is_precious = |name: &String| {
-                !replaceable.contains(name) || read_files.contains_key(paths::join(folder, name).as_str())
+                !replaceable.contains(name) || transaction.is_input(&paths::join(folder, name))
             };
             present.iter().any(|name| is_side_file(name) && is_precious(name))
         };
@@ -67,12 +66,11 @@ impl Library {
         let written =
             obj::export::write(model, &stem).map_err(|error| WriteError::System(error.to_string()).of_file(path))?;
         for (name, bytes) in &written.side_files {
-            write_whole(&paths::join(folder, name), bytes)?;
+            transaction.write(&paths::join(folder, name), bytes)?;
         }
-        write_whole(path, written.obj.as_bytes())?;
+        transaction.write(path, written.obj.as_bytes())?;
         Ok(written.lost)
     }
-}
 
 /// The names of the MTL file and the pictures that an earlier export to this path wrote.
 fn earlier_side_files(path: &str, present: &[String]) -> Vec<String> {

@@ -202,6 +202,7 @@ impl Baker<'_> {
                 mapping,
                 geometry: &geometry,
                 holds_mapping: fault.is_none(),
+                has_map_transform_in_uvs: shared != Affine2::IDENTITY,
                 place,
             };
             let Faithful { geometry: baked, pictures } =

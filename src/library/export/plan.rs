@@ -43,6 +43,8 @@ pub(super) struct Facts<'a> {
     pub(super) geometry: &'a Geometry,
     /// Whether those show what the mapping does.
     pub(super) holds_mapping: bool,
+    /// Whether they also hold a transform that was taken out of the material's maps.
+    pub(super) has_map_transform_in_uvs: bool,
     pub(super) place: Affine3A,
 }
 

@@ -14,6 +14,7 @@ use super::error::RenderError;
 use super::shot::Shot;
 use crate::formats::{FileError, Progress, ReadError, WriteError};
 use crate::library::save;
+use crate::library::transaction::Transaction;
 use crate::scene::{Scene, paths};
 
 pub(crate) const ENDINGS: [&str; 3] = ["png", "apng", "gif"];
@@ -59,6 +60,7 @@ impl Film {
         self,
         shot: &Shot,
         path: &str,
+        mut transaction: Transaction,
         progress: &Progress,
         mut draw: impl FnMut(Shot) -> Result<RgbaImage, RenderError>,
     ) -> Result<String, FilmError> {
@@ -66,6 +68,9 @@ impl Film {
         let cancelled = |cause: ReadError| cause.of_file(path);
         let unwritable = |cause: WriteError| cause.of_file(path);
         let is_animated = paths::extension(path) != "png";
+        let is_numbered = self.turntable.is_some() && !is_animated;
+        let path_of = |view: u32| if is_numbered { numbered(path, view + 1) } else { path.to_owned() };
+        (0..count).try_for_each(|view| transaction.check(&path_of(view)))?;
         let mut bytes = Vec::new();
         let mut animation =
             is_animated.then(|| Animation::new(path, shot.size, count, &mut bytes)).transpose().map_err(unwritable)?;
@@ -81,18 +86,14 @@ impl Film {
             }
             let picture = DynamicImage::from(picture);
             let picture = if shot.is_transparent { picture } else { picture.into_rgb8().into() };
-            save::write_png(
-                &if self.turntable.is_some() { numbered(path, view + 1) } else { path.to_owned() },
-                &picture,
-            )?;
+            save::write_png(&mut transaction, &path_of(view), &picture)?;
         }
         animation.map(Animation::finish).transpose().map_err(unwritable)?;
-        let name = paths::file_name(path);
         if is_animated {
-            save::write_whole(path, &bytes)?;
-        } else if self.turntable.is_some() {
-            return Ok(format!("{} to {}", numbered(name, 1), numbered(name, count)));
+            transaction.write(path, &bytes)?;
         }
-        Ok(name.to_owned())
+        transaction.commit()?;
+        let name = paths::file_name(path);
+        Ok(if is_numbered { format!("{} to {}", numbered(name, 1), numbered(name, count)) } else { name.to_owned() })
     }
 }

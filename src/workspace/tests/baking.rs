@@ -106,3 +106,27 @@ fn a_result_for_a_mesh_that_has_changed_is_not_used() {
     assert!(desk.node("A").mesh.as_ref().unwrap().uvs.is_none());
     assert_eq!(desk.workspace.notices.failures, [Failure::MeshChanged]);
 }
+
+#[test]
+fn a_bake_that_is_refused_leaves_no_file() {
+    for job in [BakeJob::Map(MapKind::Occlusion), BakeJob::GameReady] {
+        let mut desk = desk("Sphere()");
+        desk.workspace.apply(Action::Bake(job));
+        desk.edit(desk.node_edit(|node| node.mesh.as_mut().unwrap().detail = 0.5).unwrap());
+        assert_eq!(desk.workspace.notices.failures, [Failure::MeshChanged]);
+        let names = std::fs::read_dir(desk.folder.path()).unwrap().map(|entry| entry.unwrap().file_name());
+        assert_eq!(names.filter(|name| name != "state").collect::<Vec<_>>(), ["a.scene.ron"]);
+    }
+}
+
+#[test]
+fn a_bake_covers_the_whole_selection_in_one_step_also_where_names_are_equal() {
+    let mut desk = desk("Plane()");
+    desk.edit(Edit::Duplicate);
+    desk.edit(Edit::Rename(desk.node("A 2").id(), "A".to_owned()));
+    desk.act(Action::Select(Select::All));
+    desk.act(Action::Bake(BakeJob::Map(MapKind::Occlusion)));
+    let paths = desk.workspace.scene().paths();
+    assert!(paths.len() == 2 && paths.iter().all(|path| std::fs::exists(path).unwrap()), "{paths:?}");
+    assert_eq!(desk.workspace.document.step_names().len(), 3);
+}
