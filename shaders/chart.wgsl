@@ -93,7 +93,8 @@ fn chart_on(mapping: Mapping, code: u32, place: Place, side: vec3<f32>) -> Chart
     } else if kind == CUBE {
         chart = cube_chart(code, p, dx, dy, side);
     } else if kind == CYLINDRICAL {
-        chart = Chart(cylindrical_uv(p, mapping.sweep), vec2(dot(around, dx), dx.y), vec2(dot(around, dy), dy.y));
+        let rotated = vec3(dot(mapping.seam, vec2(p.x, -p.z)), p.y, dot(mapping.seam, p.zx));
+        chart = Chart(cylindrical_uv(rotated, mapping.sweep), vec2(dot(around, dx), dx.y), vec2(dot(around, dy), dy.y));
         // A branch here crashes the vertex stage of Mesa 22's software driver.
         let cap = cube_chart(code, p, dx, dy, side);
         let is_cap = ((code & CAPS) != 0u) & (side.y != 0.0);

@@ -11,6 +11,7 @@ struct Finish {
 
 @group(0) @binding(0) var source: texture_2d<f32>;
 @group(0) @binding(1) var<uniform> finish: Finish;
+@group(0) @binding(2) var selection: texture_2d<f32>;
 
 const OUTLINE = vec4(1.0, 0.627, 0.157, 1.0);
 
@@ -19,14 +20,14 @@ fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
     return vec4(vec2(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
 }
 
-// The selection is drawn with an alpha of 0.
-fn alpha_at(pixel: vec2<i32>) -> f32 {
-    return textureLoad(source, clamp(pixel, vec2(0), vec2<i32>(textureDimensions(source)) - 1), 0).a;
+// 1 within the selection's silhouette, and 0 elsewhere.
+fn selected_at(pixel: vec2<i32>) -> f32 {
+    return textureLoad(selection, clamp(pixel, vec2(0), vec2<i32>(textureDimensions(selection)) - 1), 0).r;
 }
 
-fn lowest_alpha_around(pixel: vec2<i32>, step: vec2<i32>) -> f32 {
+fn selected_around(pixel: vec2<i32>, step: vec2<i32>) -> f32 {
     let turned = vec2(-step.y, step.x);
-    return min(min(alpha_at(pixel + step), alpha_at(pixel - step)), min(alpha_at(pixel + turned), alpha_at(pixel - turned)));
+    return max(max(selected_at(pixel + step), selected_at(pixel - step)), max(selected_at(pixel + turned), selected_at(pixel - turned)));
 }
 
 // IEC 61966-2-1.
@@ -38,11 +39,11 @@ fn srgb_from_linear(color: vec3<f32>) -> vec3<f32> {
 fn fragment(@builtin(position) clip: vec4<f32>) -> @location(0) vec4<f32> {
     let pixel = vec2<i32>(clip.xy);
     let color = textureLoad(source, pixel, 0);
-    var nearby = 1.0;
+    var nearby = 0.0;
     for (var reach = 2; reach <= finish.outline_width; reach += 2) {
-        nearby = min(nearby, min(lowest_alpha_around(pixel, vec2(reach, 0)), lowest_alpha_around(pixel, vec2(reach / 2))));
+        nearby = max(nearby, max(selected_around(pixel, vec2(reach, 0)), selected_around(pixel, vec2(reach / 2))));
     }
     let alpha = select(1.0, saturate(color.a), finish.keeps_alpha == 1u);
     let own = saturate(color.rgb / max(alpha, 1e-6));
-    return select(vec4(select(own, srgb_from_linear(own), finish.encodes == 1u), alpha), OUTLINE, nearby < 0.5 && color.a >= 0.5);
+    return select(vec4(select(own, srgb_from_linear(own), finish.encodes == 1u), alpha), OUTLINE, nearby > selected_at(pixel));
 }

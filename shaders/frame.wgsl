@@ -19,6 +19,8 @@ struct Light {
     // Above 0, the light fades and its cone ends as Bevy's do. Below, as the textbook's, but within that range.
     inverse_range_squared: f32,
     attenuation: vec3<f32>,
+    // 0 if lightmaps hold its diffuse light already, and otherwise 1.
+    lights_lightmapped: f32,
     // Where it shines.
     ahead: vec3<f32>,
     cos_inner: f32,

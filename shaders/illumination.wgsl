@@ -36,7 +36,7 @@ struct Factors {
     in_cone: f32,
 }
 
-fn ray_factors(at: Receiver, to_light: vec3<f32>, fading: f32, in_cone: f32) -> Factors {
+fn ray_factors(light: Light, at: Receiver, to_light: vec3<f32>, fading: f32, in_cone: f32) -> Factors {
     let n_dot_l = dot(at.normal, to_light);
 #ifdef BLINN
     let cosine = blinn_cosine(at.normal, to_light, at.to_eye);
@@ -44,7 +44,11 @@ fn ray_factors(at: Receiver, to_light: vec3<f32>, fading: f32, in_cone: f32) -> 
     let cosine = phong_cosine(at.normal, to_light, at.to_eye);
 #endif
     let power = highlight(cosine, at.shininess, n_dot_l);
-    return Factors(fading * in_cone * max(n_dot_l, 0.0), fading * in_cone * power, to_light, n_dot_l, cosine, power, fading, in_cone);
+    var diffuse = fading * in_cone * max(n_dot_l, 0.0);
+#ifdef LIGHTMAP
+    diffuse *= light.lights_lightmapped;
+#endif
+    return Factors(diffuse, fading * in_cone * power, to_light, n_dot_l, cosine, power, fading, in_cone);
 }
 
 fn lamp_factors(light: Light, kind: u32, position: vec3<f32>, at: Receiver) -> Factors {
@@ -63,7 +67,7 @@ fn lamp_factors(light: Light, kind: u32, position: vec3<f32>, at: Receiver) -> F
     } else if kind == AREA {
         in_cone = max(cos_angle, 0.0);
     }
-    return ray_factors(at, way * inverse, fading, in_cone);
+    return ray_factors(light, at, way * inverse, fading, in_cone);
 }
 
 // The mean over a grid of points, as many as it takes for their highlights to merge.
@@ -89,7 +93,7 @@ fn light_factors(light: Light, code: u32, at: Receiver) -> Factors {
     }
 #endif
     if (code & KIND) == DIRECTIONAL {
-        return ray_factors(at, -light.ahead, 1.0, 1.0);
+        return ray_factors(light, at, -light.ahead, 1.0, 1.0);
     }
     return lamp_factors(light, code & KIND, light.position, at);
 }

@@ -44,8 +44,8 @@ fn grid_lamp(number: u32, place: vec4<f32>) -> Light {
     if (shine.w & KIND) == SPOT {
         aim = bitcast<vec4<f32>>(lamp_texel(4u * number + 3u));
     }
-    // Above its kind are the render layers that it is in.
+    // Above its kind are the render layers that it is in, and at the top `lights_lightmapped`.
     let gain = frame.grid.exposure * f32(((shine.w >> 2u) & frame.grid.layers) != 0u);
     let color = bitcast<vec3<f32>>(shine.xyz) * gain;
-    return Light(place.xyz, f32(shine.w & KIND), color, place.w, fading.xyz, aim.xyz, fading.w, vec3(0.0), aim.w, vec3(0.0));
+    return Light(place.xyz, f32(shine.w & KIND), color, place.w, fading.xyz, f32(shine.w >> 31u), aim.xyz, fading.w, vec3(0.0), aim.w, vec3(0.0));
 }

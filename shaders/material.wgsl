@@ -37,6 +37,8 @@ struct Mapping {
     transform: UvTransform,
     sweep: f32,
     blend: f32,
+    // The cosine and sine of the angle by which a cylinder's seam is rotated.
+    seam: vec2<f32>,
 }
 
 // What materials that share a bind group may differ in.
@@ -52,6 +54,7 @@ struct Coefficients {
 struct Material {
     tint: vec3<f32>,
     reflection: f32,
+    fresnel: f32,
     blur: f32,
     bump_height: f32,
     displacement_height: f32,

@@ -38,6 +38,13 @@ fn plane_color(from_eye: vec3<f32>, direction: vec3<f32>, blur: f32) -> vec3<f32
 @group(1) @binding(9) var mirror_texture: texture_cube<f32>;
 #endif
 
+// The strength, rising towards 1 at grazing angles by Schlick's approximation of Fresnel's term.
+fn schlick(strength: f32, fresnel: f32, n_dot_v: f32) -> f32 {
+    let slant = 1.0 - saturate(n_dot_v);
+    let squared = slant * slant;
+    return strength + fresnel * (1.0 - strength) * squared * squared * slant;
+}
+
 // 1 if there is anything to reflect, and otherwise 0.
 fn has_reflection() -> f32 {
 #ifdef MIRRORS_SCENE

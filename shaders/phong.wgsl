@@ -1,13 +1,14 @@
 // The main pass: the shading formula of docs/materials.md.
+#import bevy_pbr::mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT
 #import bevy_pbr::mesh_view_bindings as bevy_view
 #import phongsmith::internal::frame::{frame, sky_light}
 #import phongsmith::internal::illumination::{Illumination, Receiver, VertexLight, illumination_at, interpolated_illumination, light_vertex}
-#import phongsmith::internal::material::{ROW, coefficients_in, material}
+#import phongsmith::internal::material::{coefficients_in, material}
 #import phongsmith::internal::surface::{Surface, surface_of}
-#import phongsmith::internal::varyings::{Interpolants, Varyings, received, sent}
+#import phongsmith::internal::varyings::{Interpolants, Varyings, fade_level, received, sent}
 #import phongsmith::internal::vertex::{Vertex, placed, to_eye}
 #ifdef REFLECTION
-#import phongsmith::internal::mirror::{has_reflection, reflected_color}
+#import phongsmith::internal::mirror::{has_reflection, reflected_color, schlick}
 #endif
 #ifdef MAY_DISCARD
 #import phongsmith::internal::coverage::{covered_samples, share_of}
@@ -33,6 +34,9 @@
 #ifdef PROBE
 #import phongsmith::internal::chart::{chart_at, transformed}
 #import phongsmith::internal::record::{begin_record, record_value}
+#endif
+#ifdef VISIBILITY_RANGE_DITHER
+#import bevy_pbr::pbr_functions::visibility_range_dither
 #endif
 #ifdef DISTANCE_FOG
 #import bevy_pbr::pbr_functions::apply_fog
@@ -69,7 +73,7 @@ fn vertex(in: Vertex) -> Interpolants {
 }
 
 fn illuminated(in: Varyings, surface: Surface) -> Illumination {
-    let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, vec4(surface.plain_normal, surface.bulge), f32(in.facts.y > ROW));
+    let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, vec4(surface.plain_normal, surface.bulge), f32((in.facts.y & MESH_FLAGS_SHADOW_RECEIVER_BIT) != 0u));
 #ifdef GOURAUD
     var given = VertexLight(in.diffuse, in.specular, in.shadowed_diffuse, in.shadowed_specular);
     if surface.is_back {
@@ -125,19 +129,18 @@ fn finished(given: vec4<f32>, in: Varyings) -> vec4<f32> {
 
 struct Output {
     @location(0) color: vec4<f32>,
-#ifdef CUTS_SAMPLES
-#ifndef WEBGL2
-    @builtin(sample_mask) samples: u32,
-#endif
+#ifdef LISTS_SAMPLES
+    @location(1) coverage: vec4<f32>,
 #endif
 }
 
+// It neither reads nor writes `sample_mask`, for which naga 29 makes SPIR-V that Vulkan forbids.
 @fragment
 fn fragment(
     interpolants: Interpolants,
     @builtin(front_facing) is_front: bool,
-#ifdef LISTS_SAMPLES
-    @builtin(sample_mask) samples: u32,
+#ifdef MASK_PER_SAMPLE
+    @builtin(sample_index) sample_index: u32,
 #endif
 ) -> Output {
     var out: Output;
@@ -148,7 +151,7 @@ fn fragment(
     var mirrored = 0.0;
     var reflection = vec3(0.0);
 #ifdef REFLECTION
-    mirrored = material.reflection * surface.mirror_mask * has_reflection();
+    mirrored = schlick(material.reflection, material.fresnel, dot(surface.normal, eye)) * surface.mirror_mask * has_reflection();
     let image = reflected_color(in.from_eye, reflect(-eye, surface.normal), surface.plain_normal, material.blur);
     reflection = mirrored * material.tint * surface.shine * image;
 #endif
@@ -157,6 +160,14 @@ fn fragment(
     if covered == 0u {
         discard;
     }
+#ifdef MASK_PER_SAMPLE
+    if ((covered >> sample_index) & 1u) == 0u {
+        discard;
+    }
+#endif
+#endif
+#ifdef VISIBILITY_RANGE_DITHER
+    visibility_range_dither(in.clip, fade_level(in));
 #endif
 #ifdef PROBE
     begin_record(all(floor(in.clip.xy) == frame.probed_pixel), in.facts);
@@ -188,9 +199,6 @@ fn fragment(
     var color = vec4(clamp(emissive + ambient + diffuse + specular + reflection, vec3(0.0), vec3(65000.0)), 1.0);
 #ifdef TRANSLUCENT
     color.a = saturate(surface.alpha);
-#else ifdef MARK_SELECTION
-    // The editor finds the selection's outline in the alpha channel.
-    color.a = f32((in.facts.z >> 31u) == 0u);
 #endif
 
 #ifdef PROBE
@@ -217,20 +225,18 @@ fn fragment(
     color = vec4(select(shown, color.rgb, frame.is_capture > 0.0), color.a);
 #endif
     out.color = finished(color, in);
-#ifdef CUTS_SAMPLES
-#ifdef WEBGL2
+#ifdef ALPHA_COVERAGE
     out.color.a = share_of(covered);
-#else
-    out.samples = covered;
-#endif
 #endif
 #ifdef OIT_ENABLED
     oit_draw(in.clip, out.color);
     discard;
-#else ifdef LISTS_SAMPLES
-    out.color = after_listing(out.color, in.clip, depth_slopes, samples);
 #else ifdef LISTED
-    out.color = after_listing(out.color, in.clip, depth_slopes, 1u);
+    let remainder = after_listing(out.color, in.clip, depth_slopes);
+    out.color = remainder.color;
+#ifdef LISTS_SAMPLES
+    out.coverage = remainder.coverage;
+#endif
 #endif
     return out;
 }

@@ -1,9 +1,12 @@
 // Shadow maps, and the depth, normal and motion prepasses.
-#import phongsmith::internal::varyings::{Interpolants, Varyings, received, sent}
+#import phongsmith::internal::varyings::{Interpolants, Varyings, fade_level, received, sent}
 #import phongsmith::internal::vertex::{Vertex, placed}
 #ifdef READS_SURFACE
 #import phongsmith::internal::coverage::{ALL_SAMPLES, blocks_light, covered_samples}
 #import phongsmith::internal::surface::surface_of
+#endif
+#ifdef VISIBILITY_RANGE_DITHER
+#import bevy_pbr::pbr_functions::visibility_range_dither
 #endif
 #ifdef PREPASS_FRAGMENT
 #import bevy_pbr::{mesh_view_bindings::view, prepass_bindings::previous_view_uniforms, prepass_io::FragmentOutput}
@@ -36,10 +39,14 @@ fn kept_normal(in: Varyings, is_front: bool) -> vec3<f32> {
         discard;
     }
 #endif
-    return surface.normal;
+    let normal = surface.normal;
 #else
-    return in.normal;
+    let normal = in.normal;
 #endif
+#ifdef VISIBILITY_RANGE_DITHER
+    visibility_range_dither(in.clip, fade_level(in));
+#endif
+    return normal;
 }
 
 #ifdef PREPASS_FRAGMENT

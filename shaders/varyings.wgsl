@@ -1,14 +1,18 @@
 // What the vertex stage hands to the fragment stage.
 #define_import_path phongsmith::internal::varyings
 
+#ifdef AFFINE
+#import bevy_pbr::mesh_view_bindings::view
+#endif
+
 struct Varyings {
     clip: vec4<f32>,
     from_eye: vec3<f32>,
     normal: vec3<f32>,
     // `from_eye`·`normal` at the vertices, from which a fragment tells how far the smooth surface bulges over it.
     plane: f32,
-    // Twice its instance plus whether it is mirrored; its material's row and, above that, whether it receives shadows;
-    // its tag; and its triangle.
+    // Twice its instance plus whether it is mirrored; its material's row and, above that, its `fade_level` and whether
+    // it receives shadows; its tag; and its triangle.
     facts: vec4<u32>,
     // Both sets, with v going up.
     uvs: vec4<f32>,
@@ -94,11 +98,17 @@ struct Interpolants {
 #endif
 }
 
-// Affine mapping undoes the correction for perspective, as WebGL2 cannot switch it off. The vertex stage multiplies by
-// its w, and the fragment stage by its own, which is the inverse.
-fn flattening(clip: vec4<f32>) -> f32 {
+// How far a `VisibilityRange` has faded the mesh in or out, from −16 to 16.
+fn fade_level(in: Varyings) -> i32 {
+    return i32((in.facts.y >> 16u) & 63u) - 16;
+}
+
+// Affine mapping undoes the correction for perspective, as WebGL2 cannot switch it off: the vertex stage multiplies by
+// the clip position's w, and the fragment stage divides by it. It is computed anew, as a fragment's `position.w` is w
+// on DirectX 12 and its inverse elsewhere.
+fn flattening(from_eye: vec3<f32>) -> f32 {
 #ifdef AFFINE
-    return clip.w;
+    return (view.clip_from_view * vec4((view.view_from_world * vec4(from_eye, 0.0)).xyz, 1.0)).w;
 #else
     return 1.0;
 #endif
@@ -107,7 +117,7 @@ fn flattening(clip: vec4<f32>) -> f32 {
 fn sent(in: Varyings) -> Interpolants {
     var out: Interpolants;
     out.clip = in.clip;
-    let w = flattening(in.clip);
+    let w = flattening(in.from_eye);
 #ifdef HAS_CORNERS
     out.from_eye = vec4(in.from_eye, in.weights.x);
 #else
@@ -161,7 +171,7 @@ fn sent(in: Varyings) -> Interpolants {
 fn received(in: Interpolants) -> Varyings {
     var out: Varyings;
     out.clip = in.clip;
-    let w = flattening(in.clip);
+    let w = 1.0 / flattening(in.from_eye.xyz);
     out.from_eye = in.from_eye.xyz;
     out.normal = in.normal.xyz;
     out.facts = in.facts;

@@ -6,6 +6,9 @@
 #import phongsmith::internal::material::ROW
 #import phongsmith::internal::matrices::{is_mirroring, normal_matrix, turn_of}
 #import phongsmith::internal::varyings::Varyings
+#ifdef VISIBILITY_RANGE_DITHER
+#import bevy_pbr::mesh_functions::get_visibility_range_dither_level
+#endif
 #ifdef SKINNED
 #import bevy_pbr::skinning
 #endif
@@ -176,6 +179,10 @@ fn placed(in: Vertex) -> Varyings {
     out.normal_z = world_from_normal[2];
     let wearing = (mesh[in.instance].material_and_lightmap_bind_group_slot & ROW) | (mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT);
     out.facts = vec4(2u * in.instance + u32(is_mirroring(turn)), wearing, mesh[in.instance].tag, out.facts.w);
+#ifdef VISIBILITY_RANGE_DITHER
+    let origin = affine3_to_square(mesh[in.instance].world_from_local)[3];
+    out.facts.y |= u32(get_visibility_range_dither_level(in.instance, origin) + 16) << 16u;
+#endif
 
 #ifdef PREPASS_PIPELINE
 #ifdef MOTION_VECTOR_PREPASS

@@ -43,6 +43,9 @@ pub(super) struct Arguments {
     /// The scene that it had open
     #[arg(long, hide = true)]
     pub(super) resume_file: Option<PathBuf>,
+    /// Use the adapter with this number, as the best one cannot draw to the display
+    #[arg(long, hide = true)]
+    pub(super) present_on: Option<usize>,
     /// Read an FBX file from standard input, to see whether that crashes
     #[arg(long, hide = true)]
     pub(super) try_fbx: bool,

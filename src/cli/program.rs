@@ -14,7 +14,7 @@ use super::{baking, commands, interrupt};
 use crate::editor::{self, WindowError, WindowOptions};
 use crate::formats::{Panicked, contain_panics, fbx, is_containing_panics};
 use crate::library::temporary;
-use crate::renderer::GpuChoice;
+use crate::renderer::{GpuChoice, RenderError};
 use crate::scene::text::complain;
 
 /// Parsers recurse as deep as a file nests, and Windows gives the main thread only 1 MB.
@@ -54,12 +54,11 @@ fn run_command(command: Command, gpu: GpuChoice) -> Result<(), CommandError> {
     }
 }
 
-/// A lost device stays lost, and a process can have only one event loop. So a new process takes over.
-fn start_again(file: Option<&str>) -> std::io::Result<()> {
+/// A device cannot be changed, and a process can have only one event loop. So a new process takes over, with `flags`
+/// in place of any that begin with `replaced`.
+fn start_again(flags: impl IntoIterator<Item = String>, replaced: &str) -> std::io::Result<()> {
     let mut command = std::process::Command::new(std::env::current_exe()?);
-    command.arg(format!("--resume={}", std::process::id()));
-    command.args(file.map(|file| format!("--resume-file={file}")));
-    command.args(std::env::args_os().skip(1).filter(|word| !word.to_string_lossy().starts_with("--resume")));
+    command.args(flags).args(std::env::args_os().skip(1).filter(|word| !word.to_string_lossy().starts_with(replaced)));
     #[cfg(unix)]
     return Err(std::os::unix::process::CommandExt::exec(&mut command));
     #[cfg(not(unix))]
@@ -67,20 +66,25 @@ fn start_again(file: Option<&str>) -> std::io::Result<()> {
 }
 
 fn run_editor(arguments: Arguments) -> Result<(), CommandError> {
-    let Arguments { file, widget_map, lose_gpu_on, resume, resume_file, gpu, .. } = arguments;
-    let gpu = GpuChoice { probes: true, ..gpu.choice() };
+    let Arguments { file, widget_map, lose_gpu_on, resume, resume_file, present_on, gpu, .. } = arguments;
+    let mut gpu = GpuChoice { probes: true, ..gpu.choice() };
+    gpu.adapter = present_on.map(|number| number.to_string()).or(gpu.adapter);
     let start = Instant::now();
     let ending =
         editor::run(WindowOptions { file: resume_file.or(file), gpu, resumes: resume, widget_map, lose_gpu_on });
     // The user may have quit while a job was writing. Its thread must not go on.
     std::mem::forget(temporary::remove_all());
-    if let Err(WindowError::GpuLost { file, .. }) = &ending
-        && (resume.is_none() || start.elapsed() > STEADY_RUN)
-        && start_again(file.as_deref()).is_ok()
-    {
-        return Ok(());
-    }
-    Ok(ending?)
+    let restart = match &ending {
+        Err(WindowError::GpuLost { file, .. }) if resume.is_none() || start.elapsed() > STEADY_RUN => {
+            let file = file.iter().map(|file| format!("--resume-file={file}"));
+            Some(start_again(file.chain([format!("--resume={}", std::process::id())]), "--resume"))
+        }
+        Err(WindowError::Gpu(RenderError::CannotPresent { other: Some(other), .. })) if present_on.is_none() => {
+            Some(start_again([format!("--present-on={other}")], "--present-on"))
+        }
+        _ => None,
+    };
+    if restart.is_some_and(|restart| restart.is_ok()) { Ok(()) } else { Ok(ending?) }
 }
 
 fn dispatch(mut arguments: Arguments) -> Result<(), CommandError> {

@@ -70,6 +70,8 @@ pub(crate) struct Projector {
     projector_from_object: Affine3A,
     projector_from_object_normal: Mat3A,
     sweep: f32,
+    /// The cosine and sine of the angle by which a cylinder's seam is rotated.
+    seam: Vec2,
     pub(crate) uv_transform: Affine2,
 }
 
@@ -82,6 +84,7 @@ impl Projector {
             projector_from_object_normal: mapping.projector.matrix().matrix3.transpose()
                 * normal_matrix(space_from_object.matrix3),
             sweep: mapping.sweep.to_radians(),
+            seam: Vec2::from_angle(mapping.seam.to_radians()),
             uv_transform: mapping.uv_transform(),
         }
     }
@@ -134,7 +137,10 @@ impl Projector {
             }
             (_, Some(side)) => cube_uv(p, side),
             (UvProjection::Planar, _) => planar_uv(p),
-            (UvProjection::Cylindrical { .. }, _) => cylindrical_uv(p, self.sweep),
+            (UvProjection::Cylindrical { .. }, _) => {
+                let rotated = Vec3::new(self.seam.dot(vec2(p.x, -p.z)), p.y, self.seam.dot(p.zx()));
+                cylindrical_uv(rotated, self.sweep)
+            }
             (UvProjection::Spherical, _) => spherical_uv(p, self.sweep),
             _ => own,
         }
@@ -262,6 +268,15 @@ mod tests {
         }
         let label = Mapping { sweep: 90.0, ..UvProjection::Cylindrical { caps: false }.into() };
         assert!(uv(label, vec3(1.0, 0.0, 1.0), Vec3::Z).abs_diff_eq(vec2(1.0, 0.5), 1e-6));
+    }
+
+    #[test]
+    fn a_cylinder_s_seam_rotates_as_its_projector_would_and_leaves_the_caps() {
+        let (p, plain) = (vec3(0.2, 0.1, -0.3), Mapping::from(UvProjection::Cylindrical { caps: true }));
+        let rotated = Mapping { projector: Pose { rotation: Vec3::Y * 70.0, ..Pose::default() }, ..plain };
+        let with_seam = Mapping { seam: 70.0, ..plain };
+        assert!(uv(with_seam, p, Vec3::Z).abs_diff_eq(uv(rotated, p, Vec3::Z), 1e-5));
+        assert!(uv(with_seam, p, Vec3::Y).abs_diff_eq(vec2(0.7, 0.8), 1e-6));
     }
 
     #[test]

@@ -11,6 +11,7 @@ use bevy::prelude::*;
 use bevy::render::extract_resource::ExtractResource;
 
 use super::digest::digest;
+use super::gpu_writes::is_writable_by_gpu;
 use super::phong::PhongMaterial;
 use crate::scene::Slot;
 
@@ -56,7 +57,7 @@ impl Entities<'_, '_> {
 pub(super) struct Materials<'w, 's> {
     phong: (Res<'w, Assets<PhongMaterial>>, MessageReader<'w, 's, AssetEvent<PhongMaterial>>),
     standard: (Res<'w, Assets<StandardMaterial>>, MessageReader<'w, 's, AssetEvent<StandardMaterial>>),
-    images: MessageReader<'w, 's, AssetEvent<Image>>,
+    images: (Res<'w, Assets<Image>>, MessageReader<'w, 's, AssetEvent<Image>>),
     worn: Query<'w, 's, (Entity, &'static MeshMaterial3d<PhongMaterial>), Casts>,
     swapped: Query<'w, 's, (), (Casts, Changed<MeshMaterial3d<PhongMaterial>>)>,
     /// Of who wears which of the shaping ones. Any other material can take another's place unnoticed.
@@ -74,7 +75,7 @@ fn id_in<A: Asset>(event: &AssetEvent<A>) -> Option<AssetId<A>> {
 
 impl Materials<'_, '_> {
     fn have_changed(&mut self) -> bool {
-        let mut have_changed = self.images.read().filter_map(id_in).count() > 0 && !self.shaping.is_empty();
+        let mut have_changed = self.images.1.read().filter_map(id_in).count() > 0 && !self.shaping.is_empty();
         let may_be_swapped = !self.phong.1.is_empty() || !self.swapped.is_empty();
         for id in self.phong.1.read().filter_map(id_in) {
             let shapes = |own: &PhongMaterial| own.alpha_mode != AlphaMode::Opaque || own.has_map(Slot::Displacement);
@@ -94,7 +95,16 @@ impl Materials<'_, '_> {
                 false => self.shaping.remove(&id.untyped()),
             };
         }
-        have_changed
+        have_changed || self.shaping.iter().any(|id| self.is_shaped_by_gpu(*id))
+    }
+
+    /// Whether the GPU may write a texture that cuts or moves the material's surface.
+    fn is_shaped_by_gpu(&self, id: bevy::asset::UntypedAssetId) -> bool {
+        let phong = id.try_typed().ok().and_then(|id: AssetId<PhongMaterial>| self.phong.0.get(id));
+        let standard = id.try_typed().ok().and_then(|id: AssetId<StandardMaterial>| self.standard.0.get(id));
+        let of_phong = [Slot::Diffuse, Slot::Alpha, Slot::Displacement].map(|slot| phong?.image(slot));
+        let textures = of_phong.into_iter().chain([standard.and_then(|own| own.base_color_texture.as_ref())]);
+        textures.filter_map(|texture| self.images.0.get(texture?)).any(is_writable_by_gpu)
     }
 }
 

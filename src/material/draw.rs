@@ -20,13 +20,13 @@ use bevy::render::camera::DirtySpecializations;
 use bevy::render::erased_render_asset::{ErasedRenderAssets, prepare_erased_assets};
 use bevy::render::render_asset::prepare_assets;
 use bevy::render::render_phase::*;
-use bevy::render::render_resource::PipelineCache;
+use bevy::render::render_resource::{CachedRenderPipelineId, PipelineCache};
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::GpuImage;
 use bevy::render::view::ExtractedView;
 use bevy::render::{Render, RenderStartup, RenderSystems};
 
-use super::blending::FragmentLists;
+use super::blending::{FragmentLists, Plan, coverage};
 use super::families::{self, Binder, Bound, Families};
 use super::frame::{Frame, WantedContents};
 use super::frame_group::Contents;
@@ -38,7 +38,7 @@ use super::roles::Roles;
 use super::sky::PhongSkyLight;
 use super::slice::DrawSlice;
 use super::surroundings::Surroundings;
-use super::tailoring::{LightPattern, Occasion, SetTailoredPipeline, Tailoring};
+use super::tailoring::{LightPattern, Occasion, Tailoring};
 use super::view_group;
 use crate::scene::{Slot, limits};
 
@@ -58,23 +58,27 @@ impl LeftOut {
     }
 }
 
-/// Sets groups 0 and 1, and the blend constant that marks the selection.
+/// Sets groups 0 and 1.
 struct SetFrame;
 
 impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
-    type Param = (SRes<Inspection>, SRes<RenderMeshInstances>, SRes<PipelineCache>);
-    type ViewQuery = Read<Frame>;
+    type Param = SRes<PipelineCache>;
+    type ViewQuery = (Read<Frame>, Has<Plan>);
     type ItemQuery = ();
 
     fn render<'w>(
         item: &P,
-        frame: ROQueryItem<'w, '_, Self::ViewQuery>,
+        (frame, has_plan): ROQueryItem<'w, '_, Self::ViewQuery>,
         _: Option<()>,
-        (inspection, meshes, pipelines): SystemParamItem<'w, '_, Self::Param>,
+        pipelines: SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
-        let entity = item.main_entity().id();
-        let layouts = &pipelines.get_render_pipeline_descriptor(item.cached_pipeline()).layout;
+        let (entity, pipeline) = (item.main_entity().id(), item.cached_pipeline());
+        // Only a plan's passes have the coverage target.
+        if pipelines.get_render_pipeline(pipeline).is_none() || (coverage::is_written(pipeline, &pipelines) && !has_plan) {
+            return RenderCommandResult::Skip;
+        }
+        let layouts = &pipelines.get_render_pipeline_descriptor(pipeline).layout;
         let contents = Contents::of_layout(&layouts[1]);
         let of_view = if view_group::has_lists(&layouts[0]) {
             frame.view_group_with_lists.as_ref()
@@ -88,16 +92,45 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
         };
         pass.set_bind_group(0, of_view, &[]);
         pass.set_bind_group(1, group, &[]);
-        if inspection.marks_selection {
-            let tag = meshes.render_mesh_queue_data(item.main_entity()).map_or(0, |mesh| mesh.shared.tag());
-            pass.set_blend_constant(if tag & Inspection::SELECTED == 0 { LinearRgba::WHITE } else { LinearRgba::NONE });
-        }
+        RenderCommandResult::Success
+    }
+}
+
+/// While it is present, only the draws of these pipelines and meshes are made, each with another pipeline.
+#[derive(Resource, Default)]
+pub(crate) struct PipelineOverrides(pub(crate) HashMap<(CachedRenderPipelineId, AssetId<Mesh>), CachedRenderPipelineId>);
+
+/// Sets the item's pipeline, or the variant that draws in its place.
+struct SetPhongPipeline;
+
+impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
+    type Param = (SRes<PipelineCache>, SRes<Tailoring>, Option<SRes<PipelineOverrides>>, SRes<RenderMeshInstances>);
+    type ViewQuery = ();
+    type ItemQuery = ();
+
+    fn render<'w>(
+        item: &P,
+        (): (),
+        _: Option<()>,
+        (cache, tailoring, overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
+        pass: &mut TrackedRenderPass<'w>,
+    ) -> RenderCommandResult {
+        let (cache, own) = (cache.into_inner(), item.cached_pipeline());
+        let ready = |id: CachedRenderPipelineId| cache.get_render_pipeline(id);
+        let pipeline = match overrides {
+            Some(overrides) => {
+                meshes.mesh_asset_id(item.main_entity()).and_then(|mesh| ready(*overrides.0.get(&(own, mesh))?))
+            }
+            None => tailoring.copy_of(own).and_then(ready).or(ready(own)),
+        };
+        let Some(pipeline) = pipeline else { return RenderCommandResult::Skip };
+        pass.set_render_pipeline(pipeline);
         RenderCommandResult::Success
     }
 }
 
 type DrawPhong =
-    (SetTailoredPipeline, SetFrame, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, DrawSlice);
+    (SetFrame, SetPhongPipeline, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, DrawSlice);
 
 type DrawPhongShadow = (
     SetItemPipeline,
@@ -140,7 +173,7 @@ impl FrameFacts<'_, '_> {
             most_textures: self.device.limits().max_sampled_textures_per_shader_stage.min(64) as u8,
             view: self.inspection.view,
             probes: self.inspection.probed_pixel.is_some(),
-            marks_selection: self.inspection.marks_selection,
+            masks_per_sample: self.inspection.keeps_alpha,
         }
     }
 }
@@ -175,7 +208,8 @@ fn amend_materials(
     for (id, material) in due {
         let old = &mut material.properties;
         let mut key = old.material_key.to_key::<PhongKey>();
-        key.frame = frame;
+        let is_masked = matches!(old.alpha_mode, AlphaMode::Mask(_));
+        key.frame = FrameKey { masks_per_sample: frame.masks_per_sample && is_masked, ..frame };
         if let Some(Unbound(source)) = key.unbound.take()
             && let Some(Bound { binding, seating, table_rows }) = bound.next()
         {

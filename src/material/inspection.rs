@@ -31,11 +31,12 @@ pub(crate) struct Inspection {
     /// The distances that the depth view shows as white and black.
     pub(crate) depth_range: Vec2,
     pub(crate) probed_pixel: Option<UVec2>,
-    /// Meshes whose tag has [`Self::SELECTED`] write an alpha of 0.
-    pub(crate) marks_selection: bool,
+    /// Whether the frame's alpha must be its exact coverage.
+    pub(crate) keeps_alpha: bool,
 }
 
 impl Inspection {
+    /// The bit of a mesh's tag that marks it as selected.
     pub(crate) const SELECTED: u32 = 1 << 31;
 
     /// Whether meshes must be drawn with a vertex for each corner.

@@ -32,7 +32,8 @@ pub(super) struct FrameKey {
     pub(super) most_textures: u8,
     pub(super) view: View,
     pub(super) probes: bool,
-    pub(super) marks_selection: bool,
+    /// Whether an alpha mask is tested at each sample. Alpha to coverage is cheaper, but leaves the alpha of edges too low.
+    pub(super) masks_per_sample: bool,
 }
 
 /// A material on its way from Bevy to `draw`, which has the device and the images to bind it with.
@@ -112,6 +113,7 @@ pub(super) struct Pass {
     pub(super) is_shadow: bool,
     pub(super) is_inverted: bool,
     pub(super) cuts: bool,
+    pub(super) has_bevys_oit: bool,
     pub(super) samples: u8,
 }
 
@@ -288,9 +290,10 @@ impl PhongKey {
             ("WORLD_MAPPING", mappings.clone().any(|code| code & IN_WORLD != 0)),
             ("DIFFUSE_COVERS", covers(Slot::Diffuse)),
             ("ALPHA_COVERS", covers(Slot::Alpha)),
-            ("CUTS_SAMPLES", is_multisampled && pass.cuts),
-            ("LISTED", lists),
-            ("LISTS_SAMPLES", lists && is_multisampled),
+            ("ALPHA_COVERAGE", is_multisampled && pass.cuts && !frame.masks_per_sample),
+            ("MASK_PER_SAMPLE", is_multisampled && pass.cuts && frame.masks_per_sample),
+            ("LISTED", lists && !pass.has_bevys_oit),
+            ("LISTS_SAMPLES", lists && is_multisampled && !pass.has_bevys_oit),
             ("CASTS_GLASS_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
             ("GLASS_SHADOWS", frame.has_glass_shadows),
             ("SKY_LIGHT", frame.has_sky_light),
@@ -322,7 +325,6 @@ impl PhongKey {
             ("AREA_LIGHTS", true),
             ("PROBE", frame.probes),
             ("INSPECTED", is_inspected),
-            ("MARK_SELECTION", frame.marks_selection),
         ];
         let mut numbers = vec![
             ("MAPPING".to_owned(), self.mapping),

@@ -53,7 +53,7 @@ pub(crate) struct TextbookRange(pub(crate) f32);
 /// Up to this many lights, reading all costs less than finding the near ones.
 const FEW_LIGHTS: usize = 8;
 /// The grid knows these render layers.
-pub(super) const GRID_LAYERS: u64 = (1 << 30) - 1;
+pub(super) const GRID_LAYERS: u64 = (1 << 29) - 1;
 
 /// The kinds and flags of `shaders/frame.wgsl`.
 pub(super) const DIRECTIONAL: u8 = 0;
@@ -74,6 +74,7 @@ pub(crate) struct GatheredLight {
     pub(super) transform: GlobalTransform,
     /// What a white surface that faces it returns, before exposure and falloff.
     radiance: Vec3,
+    affects_lightmapped_diffuse: bool,
     falloff: Option<TextbookFalloff>,
     range: f32,
     cone: Vec2,
@@ -111,7 +112,7 @@ impl GatheredLight {
             own.ahead.extend(own.cos_outer),
         ];
         let mut words: [u32; 16] = bytemuck::cast(texels);
-        words[7] = u32::from(self.kind) | (self.layers.bits()[0] as u32) << 2;
+        words[7] = u32::from(self.kind) | (self.layers.bits()[0] as u32) << 2 | u32::from(self.affects_lightmapped_diffuse) << 31;
         GridLamp { position: own.position, reach: self.range.abs().min(seen_to), words }
     }
 
@@ -128,6 +129,7 @@ impl GatheredLight {
                 self.range.powi(-2).max(1e-30)
             },
             attenuation: Vec3::new(falloff.constant, falloff.linear, falloff.quadratic),
+            lights_lightmapped: self.affects_lightmapped_diffuse.into(),
             ahead: (-axes.z_axis).normalize_or(Vec3A::NEG_Z).into(),
             cos_inner: self.cone.x.cos(),
             across: (axes.x_axis * self.size.x).into(),
@@ -145,6 +147,7 @@ pub(super) struct LightUniform {
     color: Vec3,
     inverse_range_squared: f32,
     attenuation: Vec3,
+    lights_lightmapped: f32,
     ahead: Vec3,
     cos_inner: f32,
     across: Vec3,
@@ -191,6 +194,9 @@ fn gather(item: AnyLightItem) -> Option<GatheredLight> {
         layers: item.layers.cloned().unwrap_or_default(),
         transform: *item.transform,
         radiance: Vec3::ZERO,
+        affects_lightmapped_diffuse: sun.is_none_or(|sun| sun.affects_lightmapped_mesh_diffuse)
+            && point.is_none_or(|point| point.affects_lightmapped_mesh_diffuse)
+            && spot.is_none_or(|spot| spot.affects_lightmapped_mesh_diffuse),
         falloff: item.falloff.copied(),
         range: 1.0,
         cone: Vec2::ZERO,

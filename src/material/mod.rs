@@ -13,6 +13,7 @@ pub(crate) mod draw;
 mod families;
 pub(crate) mod frame;
 mod frame_group;
+mod gpu_writes;
 pub(crate) mod inspection;
 pub(crate) mod kept_shadows;
 mod key;

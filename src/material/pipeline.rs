@@ -9,7 +9,7 @@ use bevy::shader::ShaderRef;
 use super::inspection::View;
 use super::key::Pass;
 use super::phong::PhongMaterial;
-use super::{shaders, view_group};
+use super::{blending, shaders, view_group};
 
 impl Material for PhongMaterial {
     fn vertex_shader() -> ShaderRef {
@@ -54,7 +54,7 @@ impl Material for PhongMaterial {
         let is_inverted = pass.contains(MeshPipelineKey::INVERT_CULLING);
 
         let cuts = pass.contains(MeshPipelineKey::MAY_DISCARD);
-        let purpose = Pass { is_prepass, is_shadow, is_inverted, cuts, samples: descriptor.multisample.count as u8 };
+        let purpose = Pass { is_prepass, is_shadow, is_inverted, cuts, has_bevys_oit: is_blended_by_bevy, samples: descriptor.multisample.count as u8 };
         let mut definitions = key.definitions(|wanted| attributes.iter().any(|(name, ..)| *name == wanted), purpose);
         definitions.extend(attributes.iter().map(|(name, ..)| (*name).into()));
         definitions.extend(
@@ -83,27 +83,27 @@ impl Material for PhongMaterial {
             fragment.shader_defs.clone_from(&descriptor.vertex.shader_defs);
         }
         if !is_prepass {
-            descriptor.layout[0] = view_group::layout(is_blended_by_bevy);
+            descriptor.layout[0] = view_group::layout(is_blended_by_bevy, view_group::range_buffer_type(&descriptor.layout[0]));
             descriptor.layout[1] = key.frame_contents().layout();
         }
-        if view_group::IS_WEBGL2 && cuts && !is_prepass && descriptor.multisample.count > 1 {
+        if descriptor.vertex.shader_defs.contains(&"ALPHA_COVERAGE".into()) {
             cover_by_alpha(descriptor);
+        }
+        if descriptor.vertex.shader_defs.contains(&"LISTS_SAMPLES".into()) {
+            blending::coverage::add_target(descriptor);
         }
         if key.frame.view == View::Overdraw {
             count_every_fragment(descriptor);
-        }
-        if key.frame.marks_selection {
-            mark_through_blending(descriptor);
         }
         Ok(())
     }
 }
 
-/// WebGL2 has no sample mask, so a cut-out gives its share as alpha, which must not reach the picture.
+/// An alpha mask gives its covered share as alpha. Blending that keeps an opaque target opaque.
 fn cover_by_alpha(descriptor: &mut RenderPipelineDescriptor) {
     descriptor.multisample.alpha_to_coverage_enabled = true;
     for target in descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten() {
-        target.write_mask = ColorWrites::COLOR;
+        target.blend = Some(BlendState { color: BlendComponent::REPLACE, alpha: BlendComponent::OVER });
     }
 }
 
@@ -115,17 +115,5 @@ fn count_every_fragment(descriptor: &mut RenderPipelineDescriptor) {
     }
     if let Some(depth) = &mut descriptor.depth_stencil {
         depth.depth_compare = Some(CompareFunction::Always);
-    }
-}
-
-/// A blended surface needs its alpha to blend with, so it marks the selection by the blend constant that `draw` sets.
-fn mark_through_blending(descriptor: &mut RenderPipelineDescriptor) {
-    let targets = descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten();
-    for blend in targets.filter_map(|target| target.blend.as_mut()) {
-        blend.alpha = BlendComponent {
-            src_factor: BlendFactor::Zero,
-            dst_factor: BlendFactor::Constant,
-            operation: BlendOperation::Add,
-        };
     }
 }

@@ -4,6 +4,8 @@ use bevy::camera::primitives::Aabb;
 use bevy::camera::visibility::NoFrustumCulling;
 use bevy::light::NotShadowCaster;
 use bevy::math::Affine3A;
+use bevy::mesh::morph::MeshMorphWeights;
+use bevy::mesh::skinning::SkinnedMesh;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::extract_resource::ExtractResource;
@@ -71,6 +73,7 @@ pub(super) fn find_roles(
         Option<&Aabb>,
         Has<NoFrustumCulling>,
         Has<NotShadowCaster>,
+        (Has<SkinnedMesh>, Has<MeshMorphWeights>),
     )>,
     // The materials that have a role, and whether that is a guide's.
     mut special: Local<HashMap<AssetId<PhongMaterial>, bool>>,
@@ -84,7 +87,7 @@ pub(super) fn find_roles(
     if special.values().all(|is_guide| *is_guide) {
         return;
     }
-    for (entity, handle, is_shown, place, aabb, is_unbounded, casts_nothing) in &meshes {
+    for (entity, handle, is_shown, place, aabb, is_unbounded, casts_nothing, (is_skinned, is_morphed)) in &meshes {
         if !is_shown.get() || !special.contains_key(&handle.id()) {
             continue;
         }
@@ -92,6 +95,8 @@ pub(super) fn find_roles(
         let bounds = aabb.map(|aabb| Bounds { min: aabb.min().into(), max: aabb.max().into() });
         let body = Body { entity, bounds, world_from_object: place.affine() };
         roles.has_glass_shadows |= is_translucent(material) && !casts_nothing;
+        // A pose may reach out of the box of the mesh at rest.
+        let is_unbounded = is_unbounded || is_skinned || is_morphed;
         roles.glass.extend(material.is_glass().then_some(Body { bounds: bounds.filter(|_| !is_unbounded), ..body }));
         roles.mirrors.extend(material.mirror().map(|of| Mirror { body, of, blur: material.reflection_blur }));
         roles.guides.extend(material.slots.hints().is_guide.then_some(entity));

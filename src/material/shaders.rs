@@ -9,7 +9,7 @@ macro_rules! sources {
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 27] = sources![
+pub(crate) const SOURCES: [(&str, &str); 28] = sources![
     "blend",
     "chart",
     "coverage",
@@ -28,6 +28,7 @@ pub(crate) const SOURCES: [(&str, &str); 27] = sources![
     "projection",
     "record",
     "resample",
+    "selection",
     "shadow",
     "shadow_map",
     "sky",

@@ -18,6 +18,7 @@ struct Additions {
     light_map: Option<Handle<Image>>,
     is_glow_colored: bool,
     is_reflection_masked: bool,
+    reflection_fresnel: f32,
     reflection_of: Option<ReflectionOf>,
     makes_mips: bool,
     lightmap_exposure: Option<f32>,
@@ -47,6 +48,7 @@ impl SlotSettings {
                 light_map,
                 is_glow_colored: source.colored_glow,
                 is_reflection_masked: mirror.masked,
+                reflection_fresnel: mirror.fresnel,
                 ..default()
             },
         );
@@ -75,6 +77,7 @@ impl SlotSettings {
         take(&mut own.light_map, &old.light_map, &new.light_map);
         take(&mut own.is_glow_colored, &old.is_glow_colored, &new.is_glow_colored);
         take(&mut own.is_reflection_masked, &old.is_reflection_masked, &new.is_reflection_masked);
+        take(&mut own.reflection_fresnel, &old.reflection_fresnel, &new.reflection_fresnel);
         take(&mut own.reflection_of, &old.reflection_of, &new.reflection_of);
         take(&mut own.hints, &old.hints, &new.hints);
     }
@@ -107,6 +110,16 @@ impl SlotSettings {
     /// Sets [`Self::reflection_of`]. Any but the sky has the scene drawn again for each entity with this material.
     pub fn set_reflection_of(&mut self, shown: ReflectionOf) {
         self.1.reflection_of = (shown != ReflectionOf::Sky).then_some(shown);
+    }
+
+    /// How much of Schlick's Fresnel term the reflection has, from 0 to 1. At 1 it is a full mirror at grazing angles.
+    pub fn reflection_fresnel(&self) -> f32 {
+        self.1.reflection_fresnel
+    }
+
+    /// Sets [`Self::reflection_fresnel`].
+    pub fn set_reflection_fresnel(&mut self, fresnel: f32) {
+        self.1.reflection_fresnel = fresnel;
     }
 
     /// The picture whose red multiplies the ambient term.

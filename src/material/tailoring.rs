@@ -5,11 +5,8 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use bevy::ecs::system::SystemParamItem;
-use bevy::ecs::system::lifetimeless::SRes;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
-use bevy::render::render_phase::*;
 use bevy::render::render_resource::{CachedPipelineState, CachedRenderPipelineId, PipelineCache};
 use bevy::render::{Render, RenderSystems};
 use bevy::shader::ShaderDefVal;
@@ -105,7 +102,7 @@ impl Tailoring {
         });
     }
 
-    fn copy_of(&self, general: CachedRenderPipelineId) -> Option<CachedRenderPipelineId> {
+    pub(super) fn copy_of(&self, general: CachedRenderPipelineId) -> Option<CachedRenderPipelineId> {
         let fitting = Fitting(general, self.pattern);
         let copy = self.copies.get(&fitting).copied();
         if copy.is_none() && self.occasion != Occasion::AtOnce && self.copies.len() < MOST_COPIES {
@@ -130,29 +127,6 @@ fn follow_lights(mut tailoring: ResMut<Tailoring>, lights: Res<GatheredLights>, 
     let is_due = COMPILES_ASIDE && tailoring.occasion == Occasion::Aside && tailoring.settled_frames >= SETTLING_FRAMES;
     if is_due && !is_busy {
         wanted.into_iter().take(MOST_AT_ONCE).for_each(|fitting| tailoring.queue(fitting, &cache));
-    }
-}
-
-/// Sets the item's pipeline, or its tailored copy.
-pub(super) struct SetTailoredPipeline;
-
-impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetTailoredPipeline {
-    type Param = (SRes<PipelineCache>, SRes<Tailoring>);
-    type ViewQuery = ();
-    type ItemQuery = ();
-
-    fn render<'w>(
-        item: &P,
-        (): (),
-        _: Option<()>,
-        (cache, tailoring): SystemParamItem<'w, '_, Self::Param>,
-        pass: &mut TrackedRenderPass<'w>,
-    ) -> RenderCommandResult {
-        let cache = cache.into_inner();
-        let Some(general) = cache.get_render_pipeline(item.cached_pipeline()) else { return RenderCommandResult::Skip };
-        let copy = tailoring.copy_of(item.cached_pipeline()).and_then(|copy| cache.get_render_pipeline(copy));
-        pass.set_render_pipeline(copy.unwrap_or(general));
-        RenderCommandResult::Success
     }
 }
 

@@ -75,6 +75,7 @@ struct Mapping {
     transform: UvTransform,
     sweep: f32,
     blend: f32,
+    seam: Vec2,
 }
 
 impl From<&scene::Mapping> for Mapping {
@@ -83,6 +84,7 @@ impl From<&scene::Mapping> for Mapping {
             projector_from_object: mapping.projector.inverse_matrix().into(),
             projector_from_object_normal: Mat4::from_mat3a(mapping.projector.matrix().matrix3.transpose()),
             transform: mapping.uv_transform().into(),
+            seam: Vec2::from_angle(mapping.seam.to_radians()),
             sweep: mapping.sweep.to_radians(),
             blend: if let UvProjection::Cube { blend, .. } = mapping.projection { blend } else { 0.0 },
         }
@@ -142,6 +144,7 @@ impl Coefficients {
 pub(super) struct Material {
     tint: Vec3,
     reflection: f32,
+    fresnel: f32,
     blur: f32,
     bump_height: f32,
     displacement_height: f32,
@@ -178,6 +181,7 @@ impl Material {
             layer_opacity: material.layer_opacity,
             tint: rgb(material.reflection_tint),
             reflection: material.reflection.unwrap_or(0.0),
+            fresnel: material.slots.reflection_fresnel(),
             blur: material.reflection_blur,
             bump_height: material.bump_height,
             displacement_height: material.displacement_height,

@@ -24,7 +24,7 @@ use bevy::render::render_resource::binding_types::{
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::{FallbackImage, GpuImage};
-use bevy::render::view::{ViewUniform, ViewUniformOffset, ViewUniforms};
+use bevy::render::view::{RenderVisibilityRanges, VISIBILITY_RANGES_STORAGE_BUFFER_COUNT, ViewUniform, ViewUniformOffset, ViewUniforms};
 
 // As in Bevy's `mesh_view_bindings.wgsl`.
 const VIEW: u32 = 0;
@@ -35,6 +35,7 @@ const FLAT_SHADOWS: u32 = 5;
 const FLAT_SHADOW_SAMPLER: u32 = 6;
 const GLOBALS: u32 = 11;
 const FOG: u32 = 13;
+const VISIBILITY_RANGES: u32 = 14;
 const TONE_TABLE: u32 = 18;
 const TONE_TABLE_SAMPLER: u32 = 19;
 /// Two uniforms and three buffers of Bevy's order-independent transparency.
@@ -50,11 +51,20 @@ pub(super) fn has_lists(layout: &BindGroupLayoutDescriptor) -> bool {
     layout.entries.last().is_some_and(|entry| LISTS.contains(&entry.binding))
 }
 
-pub(super) fn layout(with_lists: bool) -> BindGroupLayoutDescriptor {
+/// How Bevy's own layout binds the visibility ranges, which depends on the device.
+pub(super) fn range_buffer_type(bevys: &BindGroupLayoutDescriptor) -> BufferBindingType {
+    match bevys.entries.iter().find(|entry| entry.binding == VISIBILITY_RANGES).map(|entry| entry.ty) {
+        Some(BindingType::Buffer { ty, .. }) => ty,
+        _ => BufferBindingType::Uniform,
+    }
+}
+
+pub(super) fn layout(with_lists: bool, range_buffer: BufferBindingType) -> BindGroupLayoutDescriptor {
     let uniform = uniform_buffer_sized(false, None);
     let [tone_table, tone_table_sampler] = get_lut_bind_group_layout_entries();
     let cubes = if IS_WEBGL2 || cfg!(target_abi = "sim") { texture_cube } else { texture_cube_array };
     let flats = if IS_WEBGL2 { texture_2d } else { texture_2d_array };
+    let ranges = BindingType::Buffer { ty: range_buffer, has_dynamic_offset: false, min_binding_size: None };
     let entries = BindGroupLayoutEntries::with_indices(
         ShaderStages::FRAGMENT,
         (
@@ -66,6 +76,7 @@ pub(super) fn layout(with_lists: bool) -> BindGroupLayoutDescriptor {
             (FLAT_SHADOW_SAMPLER, sampler(SamplerBindingType::Comparison)),
             (GLOBALS, uniform),
             (FOG, uniform),
+            (VISIBILITY_RANGES, ranges.into_bind_group_layout_entry_builder().visibility(ShaderStages::VERTEX)),
             (TONE_TABLE, tone_table),
             (TONE_TABLE_SAMPLER, tone_table_sampler),
         ),
@@ -94,6 +105,7 @@ pub(super) struct ViewSources<'w, 's> {
     lists: Option<Res<'w, OitBuffers>>,
     fogs: Res<'w, FogMeta>,
     globals: Res<'w, GlobalsBuffer>,
+    ranges: Res<'w, RenderVisibilityRanges>,
     shadow_samplers: Res<'w, ShadowSamplers>,
     tone_tables: Res<'w, TonemappingLuts>,
     images: Res<'w, RenderAssets<GpuImage>>,
@@ -126,6 +138,7 @@ impl ViewSources<'_, '_> {
             (FLAT_SHADOW_SAMPLER, &self.shadow_samplers.directional_light_comparison_sampler),
             (GLOBALS, self.globals.buffer.binding()?),
             (FOG, fog.unwrap_or(spare.as_entire_buffer_binding())),
+            (VISIBILITY_RANGES, self.ranges.buffer().buffer()?.as_entire_binding()),
             (TONE_TABLE, tone_table),
             (TONE_TABLE_SAMPLER, tone_table_sampler),
         ));
@@ -143,9 +156,10 @@ impl ViewSources<'_, '_> {
                 LISTS.into_iter().zip(resources).map(|(binding, resource)| BindGroupEntry { binding, resource }),
             );
         }
+        let range_buffer = self.device.get_supported_read_only_binding_type(VISIBILITY_RANGES_STORAGE_BUFFER_COUNT);
         Some(self.device.create_bind_group(
             "phong_view",
-            &self.pipelines.get_bind_group_layout(&layout(with_lists)),
+            &self.pipelines.get_bind_group_layout(&layout(with_lists, range_buffer)),
             &entries,
         ))
     }

@@ -15,7 +15,7 @@ use bevy::window::ExitCondition;
 use bevy::winit::WinitPlugin;
 
 use super::gpu::Gpu;
-use super::{compiling, finish, pass_times, probe, shadow_view, slices};
+use super::{compiling, finish, pass_times, probe, selection_mask, shadow_view, slices};
 use crate::material::PhongPlugin;
 use crate::stage::GpuAssets;
 
@@ -73,6 +73,7 @@ pub(super) fn create(gpu: &Gpu) -> App {
         PhongPlugin,
         compiling::plugin,
         probe::plugin,
+        selection_mask::plugin,
         shadow_view::plugin,
         finish::plugin,
         slices::plugin,

@@ -15,6 +15,9 @@ pub(crate) enum RenderError {
     NoSuchGpu { wanted: String, present: Vec<String> },
     #[error("the GPU could not be started: {0}")]
     Start(String),
+    /// With the number of an adapter that can.
+    #[error("{adapter} cannot draw to this display. `phongsmith doctor` lists the GPUs that --adapter can choose")]
+    CannotPresent { adapter: String, other: Option<usize> },
     #[error("the GPU was lost: {0}")]
     DeviceLost(String),
     #[error("the GPU is out of memory")]

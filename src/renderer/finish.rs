@@ -6,11 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use bevy::prelude::*;
 use bevy::render::render_resource::binding_types::{texture_2d, uniform_buffer_sized};
 use bevy::render::render_resource::*;
+use bevy::render::texture::FallbackImageZero;
 use bevy::render::view::ViewTarget;
 use bevy::render::{RenderApp, RenderStartup};
 
 use super::error::RenderError;
 use super::gpu::Gpu;
+use super::selection_mask::SelectionMask;
 use crate::material::bindings::uniform_bytes;
 use crate::material::shaders;
 
@@ -41,7 +43,8 @@ pub(super) struct Finish {
 struct FinishPipeline(CachedRenderPipelineId);
 
 fn layout() -> BindGroupLayoutDescriptor {
-    let entries = (texture_2d(TextureSampleType::Float { filterable: false }), uniform_buffer_sized(false, None));
+    let texture = texture_2d(TextureSampleType::Float { filterable: false });
+    let entries = (texture, uniform_buffer_sized(false, None), texture);
     BindGroupLayoutDescriptor::new("finish", &BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, entries))
 }
 
@@ -108,10 +111,12 @@ impl Finisher {
             contents: &uniform_bytes(settings),
             usage: BufferUsages::UNIFORM,
         });
+        let selection = world.resource::<SelectionMask>().texture.as_ref();
+        let selection = selection.unwrap_or(&world.resource::<FallbackImageZero>().texture_view);
         let bind_group = gpu.device().create_bind_group(
             "finish",
             &cache.get_bind_group_layout(&layout()),
-            &BindGroupEntries::sequential((frame.main_texture_view(), uniform.as_entire_binding())),
+            &BindGroupEntries::sequential((frame.main_texture_view(), uniform.as_entire_binding(), selection)),
         );
         let target = picture.texture.create_view(&default());
         let attachment =

@@ -154,6 +154,29 @@ impl Gpu {
         });
     }
 
+    /// Fails if the adapter cannot present to a window, as the faster one of a hybrid laptop may not. The device then
+    /// counts as lost, and the error names an adapter that can.
+    pub(crate) fn check_window<'a>(
+        &self,
+        window: impl Into<wgpu::SurfaceTarget<'a>>,
+        choice: &GpuChoice,
+    ) -> Result<(), RenderError> {
+        let RenderResources(.., adapter, instance) = &self.resources;
+        let check = || {
+            let surface = instance.create_surface(window).map_err(|error| RenderError::Start(error.to_string()))?;
+            if adapter.is_surface_supported(&surface) {
+                return Ok(());
+            }
+            let all = choice::adapters(instance);
+            let other = choice.candidates(&all)?.into_iter().find(|other| other.is_surface_supported(&surface));
+            Err(RenderError::CannotPresent {
+                adapter: choice::describe(self.info()),
+                other: other.and_then(|other| all.iter().position(|known| *known == other)).map(|index| index + 1),
+            })
+        };
+        check().inspect_err(|error| self.shared.faults().lost = Some(error.clone()))
+    }
+
     /// Loses the device, as a driver's reset would.
     pub(crate) fn destroy(&self) {
         self.device().wgpu_device().destroy();

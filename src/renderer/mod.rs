@@ -16,6 +16,7 @@ mod grid;
 pub(crate) mod pass_times;
 pub(crate) mod probe;
 mod readback;
+mod selection_mask;
 mod shadow_view;
 mod shooting;
 mod shot;

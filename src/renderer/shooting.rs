@@ -20,6 +20,7 @@ use super::gpu::Gpu;
 use super::grid::Grid;
 use super::pass_times::{self, PassTimes};
 use super::probe::{self, Probe};
+use super::selection_mask::OutlinesSelection;
 use super::shadow_view::{self, LightFrustum};
 use super::shot::Shot;
 use super::shot::StageSlot;
@@ -201,9 +202,8 @@ impl Renderer {
 
         let view = self.app.world().get::<RenderEntity>(self.camera).ok_or(RenderError::NothingDrawn)?.id();
         let world = self.app.sub_app(RenderApp).world();
-        let outline = shot.outline.as_ref().filter(|outline| !outline.nodes.is_empty());
         let settings = Finish {
-            outline_width: outline.map_or(0, |outline| outline.width as i32),
+            outline_width: shot.drawn_outline().map_or(0, |outline| outline.width as i32),
             encodes: (backdrop::color_space(shot) == ColorSpace::Linear).into(),
             keeps_alpha: shot.is_transparent.into(),
         };
@@ -287,7 +287,7 @@ impl Renderer {
             view: shot.view,
             depth_range,
             probed_pixel: shot.probed_pixel,
-            marks_selection: shot.outline.is_some(),
+            keeps_alpha: shot.is_transparent,
         };
         world.insert_resource(inspection);
 
@@ -304,6 +304,12 @@ impl Renderer {
         let shows_grid = shot.shows_grid && shot.view == View::Shaded && shot.probed_pixel.is_none();
         self.grid.place(world, shows_grid.then_some(&shot.scene.camera));
         shadow_view::request(world, stage, shot);
+
+        let mut camera = world.entity_mut(self.camera);
+        match shot.drawn_outline() {
+            Some(_) => camera.insert(OutlinesSelection),
+            None => camera.remove::<OutlinesSelection>(),
+        };
 
         backdrop::apply_look(world, self.camera, shot);
         if self.size != shot.size {

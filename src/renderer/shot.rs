@@ -39,7 +39,7 @@ pub(crate) struct Shot {
     /// The user is dragging, and waits for this picture more than for the window.
     pub(crate) is_draft: bool,
     pub(crate) view: View,
-    /// Gives the background an alpha of 0. It cannot go with an outline.
+    /// Gives the background an alpha of 0.
     pub(crate) is_transparent: bool,
     /// None outside the editor.
     pub(crate) outline: Option<Outline>,
@@ -50,6 +50,13 @@ pub(crate) struct Shot {
     /// Leaves the picture without its pixels in main memory.
     pub(crate) stays_on_gpu: bool,
     pub(crate) times_passes: bool,
+}
+
+impl Shot {
+    /// The outline, unless it is empty or would cover pixels that the probe shows.
+    pub(super) fn drawn_outline(&self) -> Option<&Outline> {
+        self.outline.as_ref().filter(|outline| !outline.nodes.is_empty() && self.probed_pixel.is_none())
+    }
 }
 
 impl PartialEq for Shot {

@@ -19,6 +19,7 @@ use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
 
 use super::gpu::Gpu;
 use super::probe::probe_pass;
+use super::selection_mask::draw_mask;
 use super::shot::Shot;
 use crate::material::blending::{self, BlendPass, Plan, Step};
 use crate::material::kept_shadows::KeepShadows;
@@ -252,7 +253,7 @@ fn slice_blended(world: &mut World) -> Result {
     Ok(())
 }
 
-/// Lets the probe's pass draw.
+/// Lets the passes of the selection and the probe draw.
 fn end_slicing(world: &mut World) {
     world.remove_resource::<Slice>();
 }
@@ -262,7 +263,7 @@ pub(super) fn plugin(app: &mut App) {
     let lamps = shared_shadow_pass::<EARLY_SHADOW_PASS>;
     // Earlier passes hand over their commands only at `ApplyDeferred`, and must be sent before the pieces.
     let in_main_pass = (
-        end_slicing.before(probe_pass),
+        (end_slicing, draw_mask).chain().before(probe_pass),
         (ApplyDeferred, slice_opaque).chain().after(probe_pass).before(main_opaque_pass_3d),
         (ApplyDeferred, slice_blended).chain().after(SkyPass).before(BlendPass),
     );

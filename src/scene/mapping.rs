@@ -17,6 +17,8 @@ record! {
         pub space: MappingSpace = MappingSpace::Object,
         /// The part of a turn, in degrees, that u from 0 to 1 covers on a cylinder or sphere.
         pub sweep: f32 = 360.0 => 1.0..=360.0,
+        /// Rotates a cylinder's seam about the projector's Y, in degrees. The caps stay as they are.
+        pub seam: f32 = 0.0,
         /// Tiling.
         pub scale: Vec2 = Vec2::ONE,
         /// Turns the coordinates anticlockwise.

@@ -276,6 +276,8 @@ record! {
         pub of: ReflectionOf = ReflectionOf::Sky,
         /// The share of ambient and diffuse that the mirror image replaces.
         pub strength: f32 = 0.5,
+        /// How much of Schlick's Fresnel term it has. At 1, the strength rises to 1 at grazing angles.
+        pub fresnel: f32 = 0.0 => 0.0..=1.0,
         /// Multiplies the mirror image.
         pub tint: Vec3 = Vec3::ONE,
         /// From 0, a mirror, to 1.

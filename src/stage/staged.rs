@@ -18,7 +18,7 @@ use crate::material::PhongMaterial;
 use crate::material::inspection::Inspection;
 use crate::material::mesh::Extras;
 use crate::material::mirror::MeshFlats;
-use crate::scene::{Alpha, ColorSpace, MeshInstance, Node, ReflectionOf, Shading};
+use crate::scene::{ColorSpace, MeshInstance, Node, ReflectionOf, Shading};
 
 /// What a piece's entity was given.
 struct Dress {
@@ -220,8 +220,8 @@ impl Dress {
             casts_shadows: mesh.cast_shadows,
             receives_shadows: mesh.receive_shadows,
             layers: update.options.layers.clone(),
-            // A draw has one mirror picture, and a blended one marks all that it draws as selected or not.
-            is_apart: (material.alpha == Alpha::Blend && inherited.is_selected) || shown != ReflectionOf::Sky,
+            // A draw has one mirror picture.
+            is_apart: shown != ReflectionOf::Sky,
         }
     }
 

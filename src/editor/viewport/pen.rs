@@ -55,6 +55,9 @@ impl<'a> Pen<'a> {
     }
 
     pub(super) fn projector(&mut self, mapping: &Mapping) {
+        if matches!(mapping.projection, UvProjection::Cylindrical { .. }) {
+            self.world_from_object *= Affine3A::from_rotation_y(mapping.seam.to_radians());
+        }
         let half = mapping.sweep.to_radians() / 2.0;
         let meridian = |pen: &Self, angle: f32| match mapping.projection {
             UvProjection::Spherical => {

@@ -10,7 +10,7 @@ use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::pbr::PbrPlugin;
 use bevy::prelude::*;
 use bevy::window::{PresentMode, WindowCloseRequested, WindowResizeConstraints};
-use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings};
+use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings};
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
 
 use super::shared_gpu::{self, ShownPictures};
@@ -76,6 +76,7 @@ pub(crate) fn run(options: WindowOptions) -> Result<(), WindowError> {
     let ending = catch_unwind(AssertUnwindSafe(|| app.run()));
     match (ending, gpu.loss()) {
         (Ok(AppExit::Success), _) | (Ok(_), None) => Ok(()),
+        (_, Some(cause @ (RenderError::CannotPresent { .. } | RenderError::Start(_)))) => Err(cause.into()),
         (_, Some(cause)) => Err(WindowError::GpuLost { cause, file: open_file.take() }),
         (Err(panic), None) => resume_unwind(panic),
     }
@@ -102,10 +103,32 @@ fn create_app(gpu: &Gpu) -> App {
         .add_systems(Startup, |mut commands: Commands| {
             commands.spawn((Camera2d, Msaa::Off, Tonemapping::None, DebandDither::Disabled));
         })
+        .add_systems(First, check_display)
         .add_systems(EguiPrimaryContextPass, (start_shell, take_window_events, show, end_if_over).chain());
     gpu.complete(&mut app);
     renderer::run_single_threaded(&mut app);
     app
+}
+
+/// Only a window can tell whether the GPU can present, and Bevy has none before its first frame.
+fn check_display(
+    window: Single<Entity, With<Window>>,
+    running: NonSend<Running>,
+    gpu: Res<Gpu>,
+    mut exit: MessageWriter<AppExit>,
+    mut is_checked: Local<bool>,
+) {
+    // With Metal every GPU can, and a surface would leave its layer in the window.
+    if *is_checked || cfg!(target_os = "macos") {
+        return;
+    }
+    WINIT_WINDOWS.with_borrow(|windows| {
+        let Some(window) = windows.get_window(*window) else { return };
+        *is_checked = true;
+        if gpu.check_window(&**window, &running.options.gpu).is_err() {
+            exit.write(AppExit::error());
+        }
+    });
 }
 
 fn start_shell(
@@ -115,7 +138,7 @@ fn start_shell(
     gpu: Res<Gpu>,
     mut has_started: Local<bool>,
 ) -> Result {
-    if *has_started {
+    if *has_started || gpu.loss().is_some() {
         return Ok(());
     }
     let egui = contexts.ctx_mut()?;

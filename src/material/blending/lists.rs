@@ -6,6 +6,7 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderAdapter, RenderDevice};
 
 const HEADER_BYTES: u64 = 24;
+const HEAD_BYTES: u64 = 8;
 const ENTRY_BYTES: u64 = 20;
 /// Room for this many fragments to a pixel, on average over a strip. Any more are blended behind the rest, unordered.
 const LAYERS: u32 = 8;
@@ -37,7 +38,7 @@ impl FragmentLists {
                 mapped_at_creation: false,
             })
         };
-        let heads = buffer(HEADER_BYTES + 4 * u64::from(capacity / LAYERS));
+        let heads = buffer(HEADER_BYTES + HEAD_BYTES * u64::from(capacity / LAYERS));
         Self { heads, entries: buffer(ENTRY_BYTES * u64::from(capacity)), capacity }
     }
 
@@ -62,7 +63,7 @@ impl FragmentLists {
             usage: BufferUsages::COPY_SRC,
         });
         encoder.copy_buffer_to_buffer(&header, 0, &self.heads, 0, HEADER_BYTES);
-        encoder.clear_buffer(&self.heads, HEADER_BYTES, Some(4 * u64::from(strip.size().element_product())));
+        encoder.clear_buffer(&self.heads, HEADER_BYTES, Some(HEAD_BYTES * u64::from(strip.size().element_product())));
     }
 
     /// Has fragments blended as they come.

@@ -4,6 +4,7 @@
 //! Here glass is drawn into a list for each pixel (`shaders/lists.wgsl`), and a second pass blends each list by depth
 //! (`shaders/blend.wgsl`). A large picture is done in strips, so that the lists take a bounded amount of memory.
 
+pub(super) mod coverage;
 mod lists;
 mod pass;
 mod plan;

@@ -10,9 +10,11 @@ use bevy::render::render_phase::{PhaseItem, SortedRenderPhase, ViewSortedRenderP
 use bevy::render::render_resource::binding_types::{texture_2d, texture_2d_multisampled};
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
+use bevy::render::texture::TextureCache;
 use bevy::render::view::{ExtractedView, ViewDepthTexture};
 use bevy::shader::ShaderDefVal;
 
+use super::coverage;
 use super::lists::{self, FragmentLists, STRIP_PIXELS};
 use crate::material::inspection::{Inspection, View};
 use crate::material::roles::{Body, Roles};
@@ -22,10 +24,12 @@ use crate::material::shaders;
 const MOST_GROUPS: usize = 8;
 
 /// The items of the blended phase that one draw covers.
-type Batch = Range<usize>;
+pub(super) type Batch = Range<usize>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Step {
+    /// Empties the coverage target, for all strips of a group.
+    ClearCoverage,
     /// Empties the lists for a strip.
     Open(URect),
     /// Draws in this order, and only around the strip if there is one.
@@ -39,6 +43,8 @@ pub(crate) struct Plan {
     pub(crate) steps: Vec<Step>,
     pub(super) pipeline: CachedRenderPipelineId,
     pub(super) groups: [BindGroup; 2],
+    /// Under multisampling.
+    pub(super) coverage: Option<TextureView>,
 }
 
 /// Where glass may be drawn.
@@ -112,6 +118,7 @@ fn steps(batches: impl Iterator<Item = (Batch, Option<Reach>)>) -> Vec<Step> {
         glass.reverse();
         let URect { min, max } = reach.pixels;
         let rows = (STRIP_PIXELS / reach.pixels.width()).max(1);
+        steps.push(Step::ClearCoverage);
         for top in (min.y..max.y).step_by(rows as usize) {
             let strip = URect::new(min.x, top, max.x, max.y.min(top + rows));
             steps.extend([Step::Open(strip), Step::Draw(glass.clone(), Some(strip)), Step::Blend(strip)]);
@@ -131,16 +138,16 @@ fn batches(phase: &SortedRenderPhase<Transparent3d>) -> impl Iterator<Item = Bat
 pub(super) struct Target {
     format: TextureFormat,
     samples: u32,
-    /// Then alpha is not coverage, and the glass has marked it already.
-    marks_selection: bool,
 }
 
 impl Target {
     fn layouts(self) -> [BindGroupLayoutDescriptor; 2] {
         let kind = TextureSampleType::Float { filterable: false };
-        let depth = if self.samples > 1 { texture_2d_multisampled(kind) } else { texture_2d(kind) };
+        // The depths, and under multisampling the coverage.
+        let textures = if self.samples > 1 { vec![texture_2d_multisampled(kind); 2] } else { vec![texture_2d(kind)] };
+        let textures: Vec<_> = textures.into_iter().zip(0..).map(|(own, at)| own.build(at, ShaderStages::FRAGMENT)).collect();
         [
-            BindGroupLayoutDescriptor::new("phong_depth", &[depth.build(0, ShaderStages::FRAGMENT)]),
+            BindGroupLayoutDescriptor::new("phong_depth", &textures),
             BindGroupLayoutDescriptor::new("phong_lists", &lists::layout_entries()),
         ]
     }
@@ -151,7 +158,7 @@ impl Target {
         let target = ColorTargetState {
             format: self.format,
             blend: Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
-            write_mask: if self.marks_selection { ColorWrites::COLOR } else { ColorWrites::ALL },
+            write_mask: ColorWrites::ALL,
         };
         RenderPipelineDescriptor {
             label: Some("phong_blend".into()),
@@ -178,7 +185,7 @@ pub(super) fn make_plans(
     planned: Query<Entity, With<Plan>>,
     (roles, inspection, phases): (Res<Roles>, Res<Inspection>, Res<ViewSortedRenderPhases<Transparent3d>>),
     (device, cache): (Res<RenderDevice>, Res<PipelineCache>),
-    mut lists: ResMut<FragmentLists>,
+    (mut lists, mut textures): (ResMut<FragmentLists>, ResMut<TextureCache>),
     mut pipelines: Local<HashMap<Target, CachedRenderPipelineId>>,
 ) {
     for view in &planned {
@@ -201,11 +208,10 @@ pub(super) fn make_plans(
             |step: &Step| if let Step::Open(strip) = step { Some(strip.size().element_product()) } else { None };
         if let Some(most) = steps.iter().filter_map(pixels).max() {
             lists.reserve(most, &device);
-            let marks_selection = inspection.marks_selection;
             wanted.push((
                 entity,
                 depth,
-                Target { format: view.target_format, samples: msaa.samples(), marks_selection },
+                Target { format: view.target_format, samples: msaa.samples() },
                 steps,
             ));
         }
@@ -213,12 +219,15 @@ pub(super) fn make_plans(
     // The buffers have their last size only now.
     for (entity, depth, target, steps) in wanted {
         let [depth_layout, list_layout] = target.layouts().map(|layout| cache.get_bind_group_layout(&layout));
+        let coverage = (target.samples > 1).then(|| coverage::texture(&depth.texture, &mut textures, &device));
+        let entry = |(binding, view): (u32, _)| BindGroupEntry { binding, resource: <&TextureView>::into_binding(view) };
+        let entries: Vec<_> = (0..).zip([depth.view()].into_iter().chain(&coverage)).map(entry).collect();
         let groups = [
-            device.create_bind_group("phong_depth", &depth_layout, &BindGroupEntries::single(depth.view())),
+            device.create_bind_group("phong_depth", &depth_layout, &entries),
             device.create_bind_group("phong_lists", &list_layout, &lists.bindings()),
         ];
         let pipeline = *pipelines.entry(target).or_insert_with(|| cache.queue_render_pipeline(target.pipeline()));
-        commands.entity(entity).insert(Plan { steps, pipeline, groups });
+        commands.entity(entity).insert(Plan { steps, pipeline, groups, coverage });
     }
 }
 

@@ -4,16 +4,17 @@ use std::fmt::Debug;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use bevy::camera::visibility::RenderLayers;
+use bevy::camera::visibility::{RenderLayers, VisibilityRange};
 use bevy::camera::{
     CameraOutputMode, CameraProjection, ComputedCameraValues, Exposure, Hdr, MsaaWriteback, RenderTarget,
-    RenderTargetInfo, SubCameraView,
+    RenderTargetInfo, ShadowLodOrigin, SubCameraView,
 };
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::system::SystemState;
 use bevy::light::cluster::ClusterConfig;
 use bevy::light::{DirectionalLightShadowMap, ShadowFilteringMethod, Skybox};
+use bevy::pbr::AtmosphereSettings;
 use bevy::prelude::*;
 
 use super::changes::{Contents, Revisions};
@@ -24,13 +25,15 @@ use crate::material::inspection::{Inspection, View};
 use crate::material::roles::Roles;
 use crate::material::sky::{PhongSky, PhongSkyLight};
 use crate::material::view_group::NEAR_SHARE;
-use crate::scene::limits;
+use crate::scene::{ReflectionOf, limits};
 use crate::texture::sky::FACES;
 
 /// Cubes are kept while their mirrors are out of view, up to this many in all.
 const MOST_KEPT: usize = 2 * limits::SCENE_MIRRORS;
 /// What lies in a mirror's plane would flicker in and out of its picture, so this share of the eye's height is cut too.
 const CLEARANCE: f32 = 1e-4;
+/// Bevy tests a `VisibilityRange` for only this many cameras, and hides the object from all others.
+const MAX_RANGE_VIEWS: usize = 32;
 
 #[derive(Component)]
 pub(crate) struct CaptureCamera;
@@ -44,6 +47,8 @@ pub(super) struct Capture {
     pub(super) cameras: Vec<Entity>,
     pub(super) is_in_view: bool,
     drawn: Option<Drawn>,
+    /// The value of [`Captures::taken`] after it was last drawn, and 0 before that.
+    turn: u64,
 }
 
 #[derive(Resource, Default)]
@@ -62,6 +67,13 @@ pub(crate) struct Captures {
 pub(super) fn hide_cameras(mut commands: Commands, cameras: Query<Entity, With<CaptureCamera>>) {
     for camera in &cameras {
         commands.entity(camera).insert(Disabled);
+    }
+}
+
+/// The renderer must learn that a camera has gone idle. Until now, only those that draw in this frame existed.
+pub(super) fn show_cameras(mut commands: Commands, cameras: Query<Entity, (With<CaptureCamera>, With<Disabled>)>) {
+    for camera in &cameras {
+        commands.entity(camera).remove::<Disabled>();
     }
 }
 
@@ -157,6 +169,7 @@ impl Look {
         look.add(own.get::<EnvironmentMapLight>().cloned(), |light| {
             (revisions.of(&light.specular_map), light.intensity)
         });
+        look.add(own.get::<AtmosphereSettings>().cloned(), |_| ());
         look.add(own.get::<Exposure>().copied(), Exposure::exposure);
         look.add(own.get::<EmissiveGain>().copied(), |gain| gain.0);
         look.add(own.get::<ClusterConfig>().copied(), |_| ());
@@ -206,14 +219,16 @@ impl Capture {
                     Tonemapping::None,
                     DebandDither::Disabled,
                 ))
+                .insert(Disabled)
                 .id()
         };
         let count = if matches!(wish.subject, Subject::Plane(_)) { 1 } else { FACES.len() };
-        Self { cameras: (0..count).map(|_| spawn()).collect(), wish, is_in_view: true, drawn: None }
+        Self { cameras: (0..count).map(|_| spawn()).collect(), wish, is_in_view: true, drawn: None, turn: 0 }
     }
 
-    /// Has the cameras draw in this frame, unless the picture would be no better. Returns whether they do.
-    fn follow(&mut self, world: &mut World, wish: Wish, look: &Look, contents: u64) -> bool {
+    /// Has the cameras draw in this frame, unless the picture would be no better or there is no room for them.
+    /// Returns whether they do.
+    fn follow(&mut self, world: &mut World, wish: Wish, look: &Look, contents: u64, has_room: bool) -> bool {
         self.is_in_view = true;
         let Some(stances) = stances(world, &wish) else { return false };
         let is_flat = matches!(wish.subject, Subject::Plane(_));
@@ -227,6 +242,11 @@ impl Capture {
         if self.drawn.is_some_and(is_as_good) && self.wish.size.cmpge(wish.size).all() {
             return false;
         }
+        if !has_room {
+            // Until its first turn, the mirror shows the sky.
+            self.is_in_view = self.turn > 0;
+            return false;
+        }
         for (camera, (pose, lens)) in self.cameras.iter().zip(stances) {
             let Ok(mut entity) = world.get_entity_mut(*camera) else { continue };
             if let Some(mut camera) = entity.get_mut::<Camera>() {
@@ -236,6 +256,7 @@ impl Capture {
                 camera.computed =
                     ComputedCameraValues { clip_from_view: lens.get_clip_from_view(), target_info, ..default() };
             }
+            entity.remove::<Disabled>();
             entity.insert((pose, GlobalTransform::from(pose), lens, RenderTarget::None { size: wish.size }, msaa));
             look.parts.iter().for_each(|insert| insert(&mut entity));
         }
@@ -246,10 +267,13 @@ impl Capture {
 
 type Viewers = QueryState<(Entity, &'static Camera), (With<Camera3d>, Without<CaptureCamera>)>;
 
+type RangeViews = QueryState<(), Or<(With<Camera>, With<ShadowLodOrigin>)>>;
+
 pub(super) fn update_captures(
     world: &mut World,
     viewers: &mut Viewers,
     contents: &mut SystemState<Contents>,
+    (ranged, range_views): (&mut QueryState<(), With<VisibilityRange>>, &mut RangeViews),
 ) -> Result {
     let mut captures = std::mem::take(&mut *world.resource_mut::<Captures>());
     let was_incomplete = captures.was_incomplete.swap(false, Ordering::Relaxed);
@@ -258,7 +282,7 @@ pub(super) fn update_captures(
         capture.drawn.take_if(|_| was_incomplete);
         for camera in &capture.cameras {
             let Ok(mut entity) = world.get_entity_mut(*camera) else { continue };
-            if let Some(mut camera) = entity.remove::<Disabled>().get_mut::<Camera>() {
+            if let Some(mut camera) = entity.get_mut::<Camera>() {
                 camera.is_active = false;
             }
         }
@@ -272,19 +296,31 @@ pub(super) fn update_captures(
     if captures.is_over_limit {
         warn_once!("too many mirrors are in view, so the smallest show only the sky");
     }
-    let mut sum = None;
+    let has_ranges = ranged.iter(world).next().is_some();
+    let mut room = if has_ranges { MAX_RANGE_VIEWS.saturating_sub(range_views.iter(world).count()) } else { usize::MAX };
+    let (mut looks, mut due) = (Vec::new(), Vec::new());
     for (wishes, _) in wished.into_iter().filter(|(wishes, _)| !wishes.is_empty()) {
-        let look = Look::of(world, wishes[0].viewer);
+        looks.push(Look::of(world, wishes[0].viewer));
         for wish in wishes {
-            let contents = contents.get(world)?;
-            let all = *sum.get_or_insert_with(|| contents.sum(&roles.guides));
-            let seen = wish.mirrors.iter().fold(all, |seen, mirror| seen.wrapping_sub(contents.unseen_part(*mirror)));
             let name = |wish: &Wish| (wish.viewer, wish.mirrors[0], wish.of());
             let index = captures.list.iter().position(|known| name(&known.wish) == name(&wish)).unwrap_or_else(|| {
                 captures.list.push(Capture::spawn(world, wish.clone(), &mut captures.cameras_made));
                 captures.list.len() - 1
             });
-            captures.taken += u64::from(captures.list[index].follow(world, wish, &look, seen));
+            due.push((index, wish, looks.len() - 1));
+        }
+    }
+    // A flat mirror would slide if it lagged behind the eye. The cubes take turns where there is no room for all.
+    due.sort_by_key(|(index, wish, _)| (wish.of() != ReflectionOf::Plane, captures.list[*index].turn));
+    let mut sum = None;
+    for (index, wish, look) in due {
+        let contents = contents.get(world)?;
+        let all = *sum.get_or_insert_with(|| contents.sum(&roles.guides));
+        let seen = wish.mirrors.iter().fold(all, |seen, mirror| seen.wrapping_sub(contents.unseen_part(*mirror)));
+        let capture = &mut captures.list[index];
+        if capture.follow(world, wish, &looks[look], seen, capture.cameras.len() <= room) {
+            captures.taken += 1;
+            (capture.turn, room) = (captures.taken, room - capture.cameras.len());
         }
     }
 

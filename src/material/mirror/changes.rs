@@ -3,13 +3,14 @@
 use bevy::asset::{UntypedAssetId, VisitAssetDependencies};
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
-use bevy::light::{NotShadowCaster, NotShadowReceiver};
+use bevy::light::{Atmosphere, NotShadowCaster, NotShadowReceiver};
 use bevy::mesh::morph::MorphWeights;
 use bevy::mesh::skinning::SkinnedMesh;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
 use crate::material::digest::{digest, digest_numbers};
+use crate::material::gpu_writes::is_writable_by_gpu;
 use crate::material::lights::{TextbookFalloff, TextbookRange, WideCone};
 use crate::material::phong::PhongMaterial;
 use crate::scene::Slot;
@@ -45,6 +46,14 @@ pub(super) fn count<A: Asset>(mut events: MessageReader<AssetEvent<A>>, mut revi
     }
 }
 
+/// Takes a texture that the GPU may write to have changed in every frame.
+pub(super) fn count_gpu_writes(images: Res<Assets<Image>>, mut revisions: ResMut<Revisions>) {
+    for (id, _) in images.iter().filter(|(_, image)| is_writable_by_gpu(image)) {
+        let revision = revisions.0.entry(id.untyped()).or_default();
+        *revision = revision.wrapping_add(1);
+    }
+}
+
 #[derive(QueryData)]
 struct Drawn {
     entity: Entity,
@@ -73,6 +82,7 @@ pub(super) struct Contents<'w, 's> {
     lights: Query<'w, 's, Shining>,
     places: Query<'w, 's, &'static GlobalTransform>,
     morphs: Query<'w, 's, &'static MorphWeights>,
+    atmospheres: Query<'w, 's, (&'static Atmosphere, &'static GlobalTransform)>,
     phong: Res<'w, Assets<PhongMaterial>>,
     standard: Res<'w, Assets<StandardMaterial>>,
     revisions: Res<'w, Revisions>,
@@ -123,7 +133,11 @@ impl Contents<'_, '_> {
         let meshes = self.meshes.iter().filter(|drawn| drawn.is_shown.get() && !guides.contains(&drawn.entity));
         let lights = self.lights.iter().filter(|light| light.is_shown.get()).map(digest_light);
         let morphs = self.morphs.iter().map(|morph| digest_numbers(morph.weights()));
-        meshes.map(mesh).chain(lights).chain(morphs).fold(0, u64::wrapping_add)
+        let atmospheres = self.atmospheres.iter().map(|(air, place)| {
+            let numbers = [air.ground_albedo.to_array(), [air.inner_radius, air.outer_radius, 0.0]];
+            digest((digest_numbers(numbers.as_flattened()), digest_place(place), air.medium.id()))
+        });
+        meshes.map(mesh).chain(lights).chain(morphs).chain(atmospheres).fold(0, u64::wrapping_add)
     }
 
     /// A mirror's part in that sum which its own picture does not show: its material, unless that shapes its shadow.

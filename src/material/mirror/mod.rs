@@ -27,6 +27,7 @@ pub(super) fn plugin(app: &mut App) {
     let systems = (
         changes::count::<Mesh>,
         changes::count::<Image>,
+        changes::count_gpu_writes,
         changes::count::<PhongMaterial>,
         changes::count::<StandardMaterial>,
         wishes::fit_meshes,
@@ -43,7 +44,8 @@ pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Captures>()
         .init_resource::<changes::Revisions>()
         .add_systems(First, cameras::hide_cameras)
-        .add_systems(PostUpdate, systems);
+        .add_systems(PostUpdate, systems)
+        .add_systems(Last, cameras::show_cameras);
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
         render_app.add_plugins(pictures::plugin);
     }

@@ -7,7 +7,7 @@ use bevy::core_pipeline::{Core3d, Core3dSystems};
 use bevy::prelude::*;
 use bevy::render::Extract;
 use bevy::render::render_resource::*;
-use bevy::render::renderer::{RenderContext, RenderDevice, RenderQueue, ViewQuery};
+use bevy::render::renderer::{FlushCommands, RenderContext, RenderDevice, RenderQueue, ViewQuery};
 use bevy::render::view::{ExtractedView, ViewTarget};
 
 use super::cameras::Captures;
@@ -130,6 +130,13 @@ fn keep(
     }
 }
 
+/// Bevy submits once in a frame, and Metal loses the device if more than 4,096 command buffers wait for that.
+fn submit(view: ViewQuery<&ExtractedView>, pictures: Res<MirrorPictures>, mut commands: FlushCommands) {
+    if pictures.taken_by(view.into_inner().retained_view_entity.main_entity.id()).is_some() {
+        commands.flush();
+    }
+}
+
 pub(super) fn plugin(render_app: &mut App) {
     render_app
         .init_resource::<MirrorPictures>()
@@ -138,7 +145,7 @@ pub(super) fn plugin(render_app: &mut App) {
             Core3d,
             (
                 clear.after(Core3dSystems::Prepass).before(Core3dSystems::MainPass),
-                keep.in_set(Core3dSystems::PostProcess),
+                (keep, submit).chain().in_set(Core3dSystems::PostProcess),
             ),
         );
 }

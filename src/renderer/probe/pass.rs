@@ -1,10 +1,9 @@
 //! A pass before the main one draws the same phases with the same pipelines, scissored to the probed pixel, and each
 //! fragment there writes its numbers to a buffer. `shaders/record.wgsl` has the layout.
 
-use bevy::core_pipeline::core_3d::{AlphaMask3d, Opaque3d, Transparent3d, main_opaque_pass_3d};
+use bevy::core_pipeline::core_3d::main_opaque_pass_3d;
 use bevy::core_pipeline::{Core3d, Core3dSystems};
 use bevy::prelude::*;
-use bevy::render::render_phase::{ViewBinnedRenderPhases, ViewSortedRenderPhases};
 use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderContext, ViewQuery};
 use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
@@ -16,6 +15,7 @@ use crate::material::inspection::Inspection;
 use crate::renderer::error::RenderError;
 use crate::renderer::gpu::Gpu;
 use crate::renderer::readback;
+use crate::renderer::selection_mask::draw_all_phases;
 use crate::scene::limits;
 
 const MOST_FRAGMENTS: usize = 128;
@@ -111,19 +111,7 @@ pub(in crate::renderer) fn probe_pass(
             ..default()
         });
         pass.set_scissor_rect(pixel.x.min(view.viewport.z - 1), pixel.y.min(view.viewport.w - 1), 1, 1);
-        let key = &view.retained_view_entity;
-        world
-            .resource::<ViewBinnedRenderPhases<Opaque3d>>()
-            .get(key)
-            .map_or(Ok(()), |phase| phase.render(&mut pass, world, entity))?;
-        world
-            .resource::<ViewBinnedRenderPhases<AlphaMask3d>>()
-            .get(key)
-            .map_or(Ok(()), |phase| phase.render(&mut pass, world, entity))?;
-        world
-            .resource::<ViewSortedRenderPhases<Transparent3d>>()
-            .get(key)
-            .map_or(Ok(()), |phase| phase.render(&mut pass, world, entity))?;
+        draw_all_phases(&mut pass, world, entity)?;
     }
     context.command_encoder().copy_buffer_to_buffer(&buffer.0, 0, &world.resource::<Readback>().0, 0, BUFFER_BYTES);
     Ok(())
