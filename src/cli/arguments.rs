@@ -319,7 +319,7 @@ fn angle(text: &str) -> Result<f32, BadValue> {
 
 fn pair(separator: char, least: u32) -> impl Fn(&str) -> Result<UVec2, BadValue> + Clone {
     move |text| {
-        let number = |word: &str| word.trim().parse().ok().filter(|number| (least..=16_384).contains(number));
+        let number = |word: &str| word.trim().parse().ok().filter(|number| (least..=film::MAX_SIDE).contains(number));
         let numbers =
             text.to_lowercase().split_once(separator).and_then(|(x, y)| Some(UVec2::new(number(x)?, number(y)?)));
         numbers.ok_or(BadValue::Pair { separator, least })

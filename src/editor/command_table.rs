@@ -14,7 +14,7 @@ use crate::scene::{Lens, LightKind, MeshSource};
 use crate::workspace::document::Selection;
 use crate::workspace::uv::UvJob;
 use crate::workspace::{
-    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, Purpose, Select, Tool, Topic, ViewAction,
+    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, Projector, Purpose, Select, Tool, Topic, ViewAction,
     Workspace,
 };
 
@@ -99,7 +99,7 @@ fn tools() -> Menu {
         tool(Tool::Scale, Key::R).key(PLAIN, Key::S),
         tool(Tool::Probe, Key::I),
         Entry::Separator,
-        switch("Edit projector", ViewAction::ToggleProjector, Key::P).on_if(|now, _| now.view.edits_projector),
+        switch("Edit projector", ViewAction::ToggleProjector(Projector::Object), Key::P).on_if(|now, _| now.view.edited_projector == Some(Projector::Object)),
         switch("Local axes", ViewAction::ToggleLocal, Key::T).on_if(|now, _| now.view.is_local),
         switch("Snap", ViewAction::ToggleSnap, Key::Y).on_if(|now, _| now.view.snap.is_on),
     ]
@@ -108,7 +108,7 @@ fn tools() -> Menu {
 fn bake() -> Menu {
     let has_mesh = |now: &Workspace| now.document.primary().is_some_and(|(node, _)| node.mesh.is_some());
     let map = |kind: &MapKind| {
-        Command::new(format!("{} map", kind.title()), BakeJob::Map(*kind)).only_if(|now| now.bake_target().is_some())
+        Command::new(format!("{} map", kind.title()), BakeJob::Map(*kind)).only_if(|now| !now.selected_meshes().is_empty())
     };
     menu!["Bake";
         Command::new("Unwrap", UvJob::Unwrap).key(SHIFT, Key::U).only_if(has_mesh),

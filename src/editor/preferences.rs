@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::layouts::{Layout, ReadyLayout};
 use crate::formats::{FileError, malformed};
 use crate::library::save;
+use crate::workspace::Snap;
 
 const MOST_RECENT: usize = 10;
 
@@ -16,13 +17,14 @@ pub(super) struct Preferences {
     pub(super) is_light: bool,
     pub(super) scale: f32,
     pub(super) shows_grid: bool,
+    pub(super) snap: Snap,
     pub(super) recent: Vec<String>,
     pub(super) layout: Layout,
 }
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { is_light: false, scale: 1.0, shows_grid: true, recent: Vec::new(), layout: ReadyLayout::Scene.build() }
+        Self { is_light: false, scale: 1.0, shows_grid: true, snap: Snap::default(), recent: Vec::new(), layout: ReadyLayout::Scene.build() }
     }
 }
 
@@ -58,6 +60,7 @@ impl PreferencesFile {
         let mut read: Preferences =
             ron::from_str(&text).map_err(|error| malformed!("{error}").of_file(&self.path.to_string_lossy()))?;
         read.set_scale(read.scale);
+        read.snap = Some(read.snap).filter(Snap::is_valid).unwrap_or_default();
         Ok(read)
     }
 

@@ -1,6 +1,6 @@
 //! Boxes that need an answer before work goes on: the workspace's questions, and the window's own.
 
-use egui::{Button, DragValue, Grid, Key, Modal, Modifiers, ScrollArea, Ui};
+use egui::{Button, Grid, Key, Modal, Modifiers, ScrollArea, Ui};
 
 use super::about::About;
 use super::context::{Context, with_key_names};
@@ -8,7 +8,7 @@ use super::painter::Canvas;
 use super::palette::Palette;
 use super::render_dialog::RenderDialog;
 use super::request::Dialog;
-use crate::inspector::widgets::name_widget;
+use crate::inspector::widgets::{drag_value, name_widget};
 use crate::workspace::{Action, Answer, ImportOptions, Purpose, Question};
 
 const MOUSE: [(&str, &str); 8] = [
@@ -18,7 +18,7 @@ const MOUSE: [(&str, &str); 8] = [
     ("Zoom", "Wheel or pinch"),
     ("Snap while dragging", "Hold Ctrl"),
     ("Cancel a drag", "Escape"),
-    ("Type a number", "Click it; drag it to change it"),
+    ("Type a number", "Click it; 2*1.5 works too. Drag it to change it"),
     ("Use a file", "Drop it on the window, an object or a map slot"),
 ];
 
@@ -71,7 +71,7 @@ fn import_rows(ui: &mut Ui, options: &mut ImportOptions) {
         ui.horizontal(|ui| {
             ui.selectable_value(&mut options.scale, None, "To fit the view");
             if let Some(scale) = &mut options.scale {
-                let field = DragValue::new(scale).speed(0.01).range(1e-6..=1e6).max_decimals(6).prefix("× ");
+                let field = drag_value(scale).speed(0.01).range(1e-6..=1e6).max_decimals(6).prefix("× ");
                 name_widget(&ui.add(field), "Import scale");
             }
         });

@@ -1,12 +1,15 @@
 //! The choices for a rendered image.
 
-use egui::{DragValue, Grid, Ui};
+use clap::ValueEnum;
+use egui::{Grid, Ui};
 use glam::UVec2;
 
 use crate::inspector::Form;
-use crate::inspector::widgets::name_widget;
+use crate::inspector::scene::lens_rows;
+use crate::inspector::widgets::{choice_field, drag_value, name_widget};
+use crate::material::inspection::View;
 use crate::renderer::film::{self, Film};
-use crate::scene::{Lens, Viewpoint};
+use crate::scene::Viewpoint;
 use crate::workspace::{RenderOptions, Workspace};
 
 const USUAL_VIEWS: u32 = 48;
@@ -22,6 +25,8 @@ enum Eye {
 pub(super) struct RenderDialog {
     options: RenderOptions,
     eye: Eye,
+    /// Without one, the viewport's.
+    view: Option<View>,
 }
 
 impl Default for RenderDialog {
@@ -29,11 +34,13 @@ impl Default for RenderDialog {
         let options = RenderOptions {
             size: UVec2::new(1920, 1080),
             camera: Viewpoint::default(),
+            multisampled: true,
+            view: View::Shaded,
             is_transparent: false,
             film: Film { scale: 1, turntable: None },
             ending: "png",
         };
-        Self { options, eye: Eye::View }
+        Self { options, eye: Eye::View, view: None }
     }
 }
 
@@ -41,9 +48,7 @@ fn camera_rows(form: &mut Form, camera: &mut Viewpoint) {
     let (default, speed) = (Viewpoint::default(), camera.position.distance(camera.target).max(1e-3) / 300.0);
     form.vector("Position", "The eye", &mut camera.position, default.position, speed);
     form.vector("Target", "The point in the middle of the picture", &mut camera.target, default.target, speed);
-    if let Lens::Perspective { fov } = &mut camera.lens {
-        form.slider("Angle", "The vertical field of view, in degrees", fov, 45.0, 1.0..=179.0);
-    }
+    lens_rows(form, &mut camera.lens);
 }
 
 impl RenderDialog {
@@ -56,27 +61,38 @@ impl RenderDialog {
     }
 
     pub(super) fn options(&self, workspace: &Workspace) -> RenderOptions {
-        let ending = if self.options.film.turntable.is_some() { self.options.ending } else { "png" };
-        RenderOptions { camera: self.camera(workspace), ending, ..self.options }
+        let view = self.view.unwrap_or(workspace.view.drawn_as);
+        RenderOptions { camera: self.camera(workspace), view, ..self.options }
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
         ui.heading("Render image");
         let camera = self.camera(workspace);
-        let RenderOptions { size, is_transparent, film, ending, .. } = &mut self.options;
+        let RenderOptions { size, multisampled, is_transparent, film, ending, .. } = &mut self.options;
         Grid::new("render").spacing([12.0, 6.0]).show(ui, |ui| {
             ui.label("Size");
             ui.horizontal(|ui| {
                 for (side, label) in [(&mut size.x, "Width "), (&mut size.y, "Height ")] {
-                    name_widget(&ui.add(DragValue::new(side).range(1..=8192).prefix(label)), label.trim());
+                    name_widget(&ui.add(drag_value(side).range(1..=film::MAX_SIDE).prefix(label)), label.trim());
                 }
             });
             ui.end_row();
             ui.label("Supersampling").on_hover_text("Draws it this many times as wide and high, and shrinks it");
             name_widget(
-                &ui.add(DragValue::new(&mut film.scale).range(1..=film::MOST_SCALE).speed(0.05).prefix("× ")),
+                &ui.add(drag_value(&mut film.scale).range(1..=film::MOST_SCALE).speed(0.05).prefix("× ")),
                 "Supersampling factor",
             );
+            ui.end_row();
+            ui.label("Samples").on_hover_text("Samples in each pixel. Four smooth the edges");
+            ui.horizontal(|ui| {
+                for (value, count) in [(false, "1"), (true, "4")] {
+                    name_widget(&ui.selectable_value(multisampled, value, count), &format!("Samples: {count}"));
+                }
+            });
+            ui.end_row();
+            ui.label("Shows");
+            let views = [None].into_iter().chain(View::value_variants().iter().copied().map(Some)).collect();
+            choice_field(ui, "Image view", &mut self.view, views, |view| view.map_or("As the viewport", View::label), 160.0);
             ui.end_row();
             ui.label("Background");
             ui.checkbox(is_transparent, "Transparent");
@@ -87,10 +103,15 @@ impl RenderDialog {
                 ui.checkbox(&mut turns, "Turntable").on_hover_text("Views all round the camera's target");
                 film.turntable = turns.then(|| film.turntable.unwrap_or(USUAL_VIEWS));
                 if let Some(count) = &mut film.turntable {
-                    name_widget(&ui.add(DragValue::new(count).range(1..=film::MOST_VIEWS)), "Number of views");
-                    for (own, label) in film::ENDINGS.into_iter().zip(["Numbered PNGs", "APNG", "GIF"]) {
-                        ui.selectable_value(ending, own, label);
-                    }
+                    name_widget(&ui.add(drag_value(count).range(1..=film::MOST_VIEWS)), "Number of views");
+                }
+            });
+            ui.end_row();
+            ui.label("Format");
+            ui.horizontal(|ui| {
+                let png = if film.turntable.is_some() { "Numbered PNGs" } else { "PNG" };
+                for (own, label) in film::ENDINGS.into_iter().zip([png, "APNG", "GIF"]) {
+                    ui.selectable_value(ending, own, label);
                 }
             });
             ui.end_row();

@@ -17,7 +17,7 @@ use super::prompts::Prompts;
 use super::request::{Request, ShellAction};
 use super::{command_table, menus, panels, status, theme};
 use crate::renderer::Gpu;
-use crate::workspace::{Action, Event, Failure, FileAction, Topic, Workspace};
+use crate::workspace::{Action, Event, Failure, FileAction, Topic, ViewAction, Workspace};
 
 /// What the shell lends to all that draws.
 pub(super) struct Lent {
@@ -46,6 +46,8 @@ pub(super) struct Shell {
     preferences_file: PreferencesFile,
     /// Whether a text field had the keys in the last frame; Escape takes them away before the shell sees it.
     was_typing: bool,
+    /// Whether a popup was open in the last frame. In this one, none is until it has been drawn.
+    had_popup: bool,
 }
 
 impl Shell {
@@ -58,6 +60,7 @@ impl Shell {
             workspace.apply(Action::Report(Failure::Preferences(error)));
             Preferences::default()
         });
+        workspace.apply(Action::View(ViewAction::SetSnap(preferences.snap)));
         let dock = Dock::new(panels::all());
         dock.mend(&mut preferences.layout);
         theme::apply(egui, &preferences);
@@ -78,6 +81,7 @@ impl Shell {
             chooser: Chooser::default(),
             preferences_file,
             was_typing: false,
+            had_popup: false,
         }
     }
 
@@ -103,8 +107,10 @@ impl Shell {
         self.apply_requests();
         self.dock.order_pictures(&mut self.lent.context());
         self.was_typing = self.lent.egui.text_edit_focused();
+        self.had_popup = self.lent.egui.any_popup_open();
+        self.lent.preferences.snap = self.lent.workspace.view.snap;
         // The layout holds the panels' sizes, which change all through a resize of the window.
-        let may_have_changed = ui.input(|input| input.pointer.any_released() || !input.keys_down.is_empty());
+        let may_have_changed = ui.input(|input| input.pointer.any_released() || input.events.iter().any(is_key));
         if (may_have_changed || self.lent.workspace.has_quit)
             && let Err(error) = self.preferences_file.write(&self.lent.preferences)
         {
@@ -191,7 +197,7 @@ impl Shell {
             let Lent { workspace, commands, .. } = &self.lent;
             let has_dialog =
                 self.prompts.has_dialog() || !workspace.questions.is_empty() || workspace.wanted_path.is_some();
-            if has_dialog || self.was_typing || (key == Key::Escape && egui.any_popup_open()) {
+            if has_dialog || self.was_typing || (key == Key::Escape && self.had_popup) {
                 continue;
             }
             if let Some(command) = commands.command_on(modifiers, key).filter(|command| (command.can_run)(workspace)) {
@@ -202,6 +208,10 @@ impl Shell {
             }
         }
     }
+}
+
+fn is_key(event: &egui::Event) -> bool {
+    matches!(event, egui::Event::Key { .. })
 }
 
 fn pressed_keys(egui: &egui::Context) -> Vec<(Modifiers, Key)> {

@@ -216,16 +216,18 @@ pub(crate) fn aligned(projection: UvProjection, axis: Vec3) -> Vec3 {
     }
 }
 
-/// The length of surface, in object units, that u and v from 0 to 1 cover before tiling; none without a projector.
-pub(crate) fn coverage(mapping: &Mapping) -> Option<Vec2> {
-    let size = mapping.projector.scale.abs();
+/// The length of surface that u and v from 0 to 1 cover before tiling, for a projector with these sides. A cube has one
+/// for each of its axes, and a projection without a projector none.
+pub(crate) fn coverage(mapping: &Mapping, size: Vec3) -> Vec<Vec2> {
     let around = mapping.sweep.to_radians() * (size.x + size.z) / 4.0;
+    let sides = [size.zy(), size.xz(), size.xy()];
     match mapping.projection {
-        UvProjection::Cylindrical { .. } => Some(vec2(around, size.y)),
-        UvProjection::Spherical => Some(vec2(around, PI * size.y / 2.0)),
-        UvProjection::Cube { layout: CubeLayout::Cross, .. } => Some(size.truncate() * vec2(4.0, 3.0)),
-        UvProjection::Planar | UvProjection::Cube { .. } => Some(size.truncate()),
-        UvProjection::Mesh | UvProjection::Screen => None,
+        UvProjection::Cylindrical { .. } => vec![vec2(around, size.y)],
+        UvProjection::Spherical => vec![vec2(around, PI * size.y / 2.0)],
+        UvProjection::Cube { layout: CubeLayout::Cross, .. } => sides.map(|side| side * vec2(4.0, 3.0)).into(),
+        UvProjection::Cube { .. } => sides.into(),
+        UvProjection::Planar => vec![size.xy()],
+        UvProjection::Mesh | UvProjection::Screen => Vec::new(),
     }
 }
 

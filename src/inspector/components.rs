@@ -1,10 +1,10 @@
 //! The form for a game's own components: fields where the game has listed the type, and checked text otherwise.
 
-use egui::{ComboBox, DragValue, Ui};
+use egui::{ComboBox, Ui};
 use egui_phosphor::regular as icon;
 
 use super::form::Form;
-use super::widgets::{ANY, icon_button, name_widget, number_field, text_field};
+use super::widgets::{ANY, drag_value, icon_button, name_widget, number_field, text_field};
 use crate::scene::components::{Components, GameType, GameTypes, RonValue, find_type};
 
 /// Text that is not RON stays in the field, with what is wrong, and out of the scene.
@@ -50,7 +50,7 @@ fn widget(
         name_widget(&ui.checkbox(&mut is_on, ""), name);
         Some(is_on.to_string())
     } else if let (Ok(mut count), Ok(_)) = (text.parse::<i32>(), default.parse::<i32>()) {
-        name_widget(&ui.add_sized([width, ui.spacing().interact_size.y], DragValue::new(&mut count).speed(0.1)), name);
+        name_widget(&ui.add_sized([width, ui.spacing().interact_size.y], drag_value(&mut count).speed(0.1)), name);
         Some(count.to_string())
     } else if let Ok(words) = ron::from_str::<String>(text) {
         Some(

@@ -4,17 +4,17 @@
 use std::ops::RangeInclusive;
 
 use egui::{
-    Align, Button, CollapsingHeader, Color32, DragValue, Label, Layout, Popup, PopupCloseBehavior, RichText, Sense, Ui,
+    Align, Button, CollapsingHeader, Color32, Label, Layout, Popup, PopupCloseBehavior, RichText, Sense, Ui,
     vec2,
 };
 use egui_phosphor::regular as icon;
 use glam::Vec3;
 
 use super::color;
-use super::widgets::{ANY, AXES, NUMBER_WIDTH, POSITIVE, choice_field, name_widget, number_field, slider};
+use super::widgets::{ANY, AXES, NUMBER_WIDTH, POSITIVE, choice_field, drag_value, name_widget, number_field, slider};
 use crate::scene::Pose;
 
-const LABEL_WIDTH: f32 = 72.0;
+const LABEL_WIDTH: f32 = 80.0;
 const RESET_WIDTH: f32 = 16.0;
 
 pub(crate) struct Form<'a> {
@@ -66,7 +66,7 @@ impl<'a> Form<'a> {
             let size = vec2(LABEL_WIDTH, ui.spacing().interact_size.y);
             ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
                 ui.set_min_size(size);
-                name_widget(&ui.add(Label::new(label).truncate()), &format!("{name} label"));
+                name_widget(&ui.add(Label::new(label).wrap()), &format!("{name} label"));
             });
             let width = ui.available_width() - RESET_WIDTH - ui.spacing().item_spacing.x;
             ui.scope(|ui| {
@@ -115,7 +115,7 @@ impl<'a> Form<'a> {
             name_widget(
                 &ui.add_sized(
                     [width, ui.spacing().interact_size.y],
-                    DragValue::new(value).speed(0.1).range(range).update_while_editing(false),
+                    drag_value(value).speed(0.1).range(range),
                 ),
                 name,
             );

@@ -2,7 +2,7 @@
 
 use egui::collapsing_header::{CollapsingState, paint_default_icon};
 use egui::{Align, Layout, Response, Ui};
-use glam::Vec3;
+use glam::{Affine2, Vec3};
 
 use super::form::Form;
 use super::mapping::{projection_rows, uv_transform_rows};
@@ -22,8 +22,23 @@ pub(crate) trait MapHost {
     /// The user has ticked the slot.
     fn switch_on(&mut self, slot: Slot);
 
+    /// The user has unticked the slot. Returns whether the host sees to that; otherwise the map is just disabled.
+    fn switch_off(&mut self, _slot: Slot) -> bool {
+        false
+    }
+
+    /// The rows that choose and place a layer's own projection. `size` is that of the object.
+    fn layer_projection_rows(&mut self, form: &mut Form, mapping: &mut Mapping, size: f32) {
+        projection_rows(form, mapping, |_| enclosing(size));
+    }
+
     /// Rows below those of the sampler.
     fn add_picture_rows(&mut self, form: &mut Form, slot: Slot, map: &Map);
+}
+
+/// A projector around an object of this size at the origin.
+pub(crate) fn enclosing(size: f32) -> Pose {
+    Pose { scale: Vec3::splat(size), ..Pose::default() }
 }
 
 fn tip(slot: Slot) -> &'static str {
@@ -107,7 +122,8 @@ fn pattern_rows(form: &mut Form, source: &mut MapSource, has_colors: bool) {
     }
 }
 
-fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot) {
+/// `has_own_mapping` is for a layer, whose mapping has shown the same three fields of tiling just above.
+fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot, has_own_mapping: bool) {
     form.row(
         "Wrap",
         "What lies outside the picture along u and along v",
@@ -136,11 +152,22 @@ fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot) {
     if map.filter == Filter::Trilinear {
         form.count("Anisotropy", "Above 1, keeps the picture sharp at grazing angles", &mut map.anisotropy, 1, 1..=16);
     }
-    uv_transform_rows(form, &mut map.scale, &mut map.rotation, &mut map.offset);
+    let is_transformed = map.uv_transform() != Affine2::IDENTITY;
+    if is_transformed || !has_own_mapping {
+        form.section("Tiling of this map alone", is_transformed, |form| {
+            uv_transform_rows(form, &mut map.scale, &mut map.rotation, &mut map.offset);
+        });
+    }
     if map.source.path().is_some() {
         form.toggle("Upright", "Applies the rotation that a camera noted in the file", &mut map.upright);
     }
-    if matches!(slot, Slot::Gloss | Slot::Alpha | Slot::Bump | Slot::Displacement | Slot::Occlusion) {
+    let may_derive = matches!(slot, Slot::Bump | Slot::Displacement) && map.source.path().is_some();
+    if may_derive {
+        let tip = "Derives heights from a colour texture: what differs from its most common colour lies deeper";
+        form.toggle("From colours", tip, &mut map.from_colors);
+    }
+    let is_grey = matches!(slot, Slot::Gloss | Slot::Alpha | Slot::Bump | Slot::Displacement | Slot::Occlusion);
+    if is_grey && !(may_derive && map.from_colors) {
         form.toggle("From alpha", "Reads the picture's alpha instead of its red", &mut map.from_alpha);
     }
     if slot != Slot::Displacement {
@@ -153,7 +180,7 @@ fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot) {
 }
 
 /// The rows that only some slots have.
-fn effect_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32) {
+fn effect_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32, host: &mut dyn MapHost) {
     match (slot, material) {
         (Slot::Bump, Material { bump: Some(bump), .. }) => form.number(
             "Height",
@@ -187,12 +214,12 @@ fn effect_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32) 
                 LayerBlend::name,
             );
             form.slider("Opacity", "Multiplies the layer's alpha", &mut layer.opacity, 1.0, 0.0..=1.0);
-            let (mut has_own, fitted) = (layer.mapping.is_some(), Pose { scale: Vec3::splat(size), ..Pose::default() });
+            let (mut has_own, fitted) = (layer.mapping.is_some(), enclosing(size));
             form.toggle("Own mapping", "Places the layer apart from the object's mapping", &mut has_own);
             layer.mapping =
                 has_own.then(|| layer.mapping.unwrap_or(Mapping { projector: fitted, ..UvProjection::Planar.into() }));
             if let Some(mapping) = &mut layer.mapping {
-                projection_rows(form, mapping, |_| fitted);
+                host.layer_projection_rows(form, mapping, size);
                 if mapping.projection.has_projector() {
                     form.pose(&mut mapping.projector, size);
                 }
@@ -208,8 +235,12 @@ fn effect_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32) 
 /// A heading with the slot's switch, and its rows below. `size` is that of the object.
 pub(super) fn slot_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32, host: &mut dyn MapHost) {
     let name = format!("{} map", slot.title());
+    // One slot is open at a time, so that the list stays in sight.
+    let open_slot = form.ui.id().with("open slot");
     form.about(&name, |form| {
+        let was_open = form.ui.data(|data| data.get_temp(open_slot)) == Some(Some(slot));
         let mut state = CollapsingState::load_with_default_open(form.ui.ctx(), form.ui.id(), false);
+        state.set_open(was_open);
         let was_on = material.active_map(slot).is_some();
         let mut is_on = was_on;
         let heading = form.ui.horizontal(|ui| {
@@ -223,11 +254,14 @@ pub(super) fn slot_rows(form: &mut Form, material: &mut Material, slot: Slot, si
         if is_on && !was_on {
             state.set_open(state.is_open() || material.map(slot).is_none());
             host.switch_on(slot);
-        } else if was_on && !is_on {
+        } else if was_on && !is_on && !host.switch_off(slot) {
             material.map_entry(slot).enabled = false;
             form.note("off");
         }
         state.store(form.ui.ctx());
+        if state.is_open() != was_open {
+            form.ui.data_mut(|data| data.insert_temp(open_slot, state.is_open().then_some(slot)));
+        }
         if state.is_open() && material.map(slot).is_some() {
             map_rows(form, material, slot, size, host);
             removal_row(form, material, slot);
@@ -241,10 +275,11 @@ fn map_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32, hos
     let tip = "A pattern that the program makes. For a file, use the folder button or drop it on the slot";
     form.choice("Source", tip, source, generated_sources(slot), source_title);
     pattern_rows(form, source, matches!(slot, Slot::Diffuse | Slot::Layer | Slot::Specular | Slot::Emissive));
-    effect_rows(form, material, slot, size);
+    effect_rows(form, material, slot, size, host);
+    let has_own_mapping = slot == Slot::Layer && material.layer.as_ref().is_some_and(|layer| layer.mapping.is_some());
     let map = material.map_entry(slot);
     if !matches!(map.source, MapSource::Solid { .. }) {
-        sampler_rows(form, map, slot);
+        sampler_rows(form, map, slot, has_own_mapping);
         host.add_picture_rows(form, slot, map);
     }
 }

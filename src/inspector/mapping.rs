@@ -48,15 +48,17 @@ pub(crate) fn projection_rows(form: &mut Form, mapping: &mut Mapping, fit: impl 
     }
     if mapping.projection.has_projector() {
         let tip = "World gives the selected objects one unbroken picture, which stays where it is when they move";
-        form.choice("Fixed to", tip, &mut mapping.space, MappingSpace::variants(), MappingSpace::name);
+        form.choice("Space", tip, &mut mapping.space, MappingSpace::variants(), MappingSpace::name);
     }
     match &mut mapping.projection {
         UvProjection::Cylindrical { caps } => {
-            form.toggle("Caps", "Projects flat onto surfaces that face along the axis", caps)
+            form.toggle("Caps", "Projects flat onto surfaces that face along the axis", caps);
+            let tip = "Rotates the side's texture and its seam about the axis, in degrees. The caps stay";
+            form.slider("Seam", tip, &mut mapping.seam, 0.0, -180.0..=180.0);
         }
         UvProjection::Cube { by, blend, layout } => {
             form.choice(
-                "Side by",
+                "Side from",
                 "Normal suits boxes and rocks. Direction pushes each point out from the centre, like a cube map",
                 by,
                 CubeFace::variants(),
@@ -92,6 +94,6 @@ pub(crate) fn projection_rows(form: &mut Form, mapping: &mut Mapping, fit: impl 
 
 pub(crate) fn uv_transform_rows(form: &mut Form, scale: &mut Vec2, rotation: &mut f32, offset: &mut Vec2) {
     form.vector("Tiling", "How often the picture repeats along u and v", scale, Vec2::ONE, 0.02);
-    form.number("Turn", "Turns the coordinates anticlockwise, in degrees", rotation, 0.0, 0.5, ANY);
+    form.number("UV rotation", "Rotates the coordinates anticlockwise, in degrees", rotation, 0.0, 0.5, ANY);
     form.vector("Offset", "Slides the picture along u and v", offset, Vec2::ZERO, 0.005);
 }

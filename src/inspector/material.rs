@@ -4,10 +4,12 @@ use glam::Vec3;
 
 use super::form::Form;
 use super::map::{MapHost, slot_rows};
-use crate::scene::{Alpha, Highlight, Material, Preset, Reflection, ReflectionOf, Shading, Slot};
+use crate::scene::{Alpha, Highlight, Material, Preset, ReflectionOf, Shading, Slot};
 
 pub(crate) fn coefficient_rows(form: &mut Form, material: &mut Material) {
     let default = Material::default();
+    let tip = "Smooth and Faceted light each pixel, Gouraud each vertex and Flat each triangle";
+    form.choice("Shading", tip, &mut material.shading, Shading::variants(), Shading::name);
     let like = |preset: &Preset| {
         let mut changed = material.clone();
         preset.apply(&mut changed);
@@ -52,8 +54,6 @@ pub(crate) fn coefficient_rows(form: &mut Form, material: &mut Material) {
 }
 
 fn surface_rows(form: &mut Form, material: &mut Material) {
-    let tip = "Smooth and Faceted light each pixel, Gouraud each vertex and Flat each triangle";
-    form.choice("Shading", tip, &mut material.shading, Shading::variants(), Shading::name);
     form.choice(
         "Alpha",
         "Opaque ignores alpha, Mask cuts holes, and Blend lets what is behind show through",
@@ -71,7 +71,7 @@ fn surface_rows(form: &mut Form, material: &mut Material) {
     }
     form.toggle("Double-sided", "Draws and lights the back of each triangle too", &mut material.double_sided);
     form.toggle(
-        "Coloured glow",
+        "Coloured emissive",
         "Multiplies emissive by the diffuse map and the mesh's colours too",
         &mut material.colored_glow,
     );
@@ -81,6 +81,28 @@ fn surface_rows(form: &mut Form, material: &mut Material) {
         "Interpolates texture coordinates without perspective correction, as early consoles did",
         &mut material.affine,
     );
+}
+
+fn reflection_rows(form: &mut Form, material: &mut Material, has_sky: bool) {
+    let mut is_on = material.reflection.is_some_and(|mirror| mirror.enabled);
+    form.toggle("On", "Mirrors the sky or the scene", &mut is_on);
+    if is_on && material.reflection.is_none() {
+        material.reflection = Some(material.suitable_reflection());
+    }
+    let Some(mirror) = &mut material.reflection else { return };
+    mirror.enabled = is_on;
+    let tip = "Sky is the cheapest. Scene suits round things, and Plane is a true flat mirror";
+    form.choice("Shows", tip, &mut mirror.of, ReflectionOf::variants(), ReflectionOf::name);
+    let tip = "The share of ambient and diffuse that the mirror image replaces, seen head-on";
+    form.slider("Strength", tip, &mut mirror.strength, 0.5, 0.0..=1.0);
+    let tip = "Makes it stronger at grazing angles, as on water, glass and paint";
+    form.slider("Fresnel", tip, &mut mirror.fresnel, 0.0, 0.0..=1.0);
+    form.color("Tint", "Multiplies the mirror image", &mut mirror.tint, Vec3::ONE);
+    form.slider("Blur", "From a mirror to brushed metal", &mut mirror.blur, 0.0, 0.0..=1.0);
+    form.toggle("Masked", "Multiplies the strength by the specular map's alpha", &mut mirror.masked);
+    if !has_sky && mirror.of == ReflectionOf::Sky {
+        form.remark("The scene has no sky to mirror. Select nothing to choose one.");
+    }
 }
 
 /// `size` is that of the object.
@@ -102,30 +124,8 @@ pub(crate) fn detail_sections(
             slot_rows(form, material, slot, size, host);
         }
     });
-    form.section("Reflection", false, |form| {
-        let before = material.reflection.unwrap_or(Reflection { enabled: false, ..Default::default() });
-        let mut mirror = before;
-        form.about("Reflection", |form| {
-            form.toggle("On", "Mirrors the sky or the scene", &mut mirror.enabled);
-            let tip = "Sky is the cheapest. Scene suits round things, and Plane is a true flat mirror";
-            form.choice("Shows", tip, &mut mirror.of, ReflectionOf::variants(), ReflectionOf::name);
-            form.slider(
-                "Strength",
-                "The share of ambient and diffuse that the mirror image replaces",
-                &mut mirror.strength,
-                0.5,
-                0.0..=1.0,
-            );
-            form.color("Tint", "Multiplies the mirror image", &mut mirror.tint, Vec3::ONE);
-            form.slider("Blur", "From a mirror to brushed metal", &mut mirror.blur, 0.0, 0.0..=1.0);
-            form.toggle("Masked", "Multiplies the strength by the specular map's alpha", &mut mirror.masked);
-        });
-        if mirror != before {
-            material.reflection = Some(mirror);
-        }
-        if !has_sky && mirror.of == ReflectionOf::Sky {
-            form.remark("The scene has no sky to mirror. Select nothing to choose one.");
-        }
+    form.section("Reflection", material.reflection.is_some(), |form| {
+        form.about("Reflection", |form| reflection_rows(form, material, has_sky));
     });
-    form.section("Shading and alpha", false, |form| surface_rows(form, material));
+    form.section("Transparency and sides", false, |form| surface_rows(form, material));
 }

@@ -2,6 +2,7 @@
 //!
 //! They know only `scene`, so that a game can show them too. What needs files or a history is left to the caller.
 
+mod arithmetic;
 mod color;
 pub(crate) mod components;
 mod form;

@@ -124,6 +124,18 @@ fn sky_rows(form: &mut Form, environment: &mut Option<Environment>, wish: &mut O
     form.toggle("Visible", "Off, it shows only in reflections", &mut sky.visible);
 }
 
+pub(crate) fn lens_rows(form: &mut Form, lens: &mut Lens) {
+    form.choice("Lens", "Orthographic rays are parallel", lens, Lens::variants(), Lens::name);
+    match lens {
+        Lens::Perspective { fov } => {
+            form.slider("Angle", "The vertical field of view, in degrees", fov, 45.0, 1.0..=179.0)
+        }
+        Lens::Orthographic { height } => {
+            form.number("Height", "Of the picture, in scene units", height, 4.0, *height / 200.0, 1e-9..=1e12)
+        }
+    }
+}
+
 fn camera_rows(form: &mut Form, camera: &mut Viewpoint, distance: f32, wish: &mut Option<Wish>) {
     let buttons = [
         (true, "Use this view", "Saves the viewport's view as the scene's camera, which renders and games use"),
@@ -134,15 +146,7 @@ fn camera_rows(form: &mut Form, camera: &mut Viewpoint, distance: f32, wish: &mu
     }
     form.vector("Position", "The eye", &mut camera.position, Viewpoint::default().position, distance / 300.0);
     form.vector("Target", "The point in the middle of the picture", &mut camera.target, Vec3::ZERO, distance / 300.0);
-    form.choice("Lens", "Orthographic rays are parallel", &mut camera.lens, Lens::variants(), Lens::name);
-    match &mut camera.lens {
-        Lens::Perspective { fov } => {
-            form.slider("Angle", "The vertical field of view, in degrees", fov, 45.0, 1.0..=179.0)
-        }
-        Lens::Orthographic { height } => {
-            form.number("Height", "Of the picture, in scene units", height, 4.0, *height / 200.0, 1e-9..=1e12)
-        }
-    }
+    lens_rows(form, &mut camera.lens);
     plane_row(form, "Near plane", &mut camera.near, 0.8 * distance);
     plane_row(form, "Far plane", &mut camera.far, 1.2 * distance);
 }

@@ -4,6 +4,8 @@ use std::ops::RangeInclusive;
 
 use egui::{Color32, ComboBox, DragValue, Response, Slider, TextEdit, Ui};
 
+use super::arithmetic::evaluate;
+
 /// X, Y and Z.
 pub(crate) const AXES: [Color32; 3] =
     [Color32::from_rgb(240, 75, 85), Color32::from_rgb(115, 205, 65), Color32::from_rgb(70, 140, 255)];
@@ -61,8 +63,9 @@ fn number_text(value: f64) -> String {
     if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
 }
 
-fn parse_number(text: &str) -> Option<f64> {
-    text.trim().replace(',', ".").replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite())
+/// A field for any kind of number, which takes arithmetic and changes the value only once the typing is done.
+pub(crate) fn drag_value<N: egui::emath::Numeric>(value: &mut N) -> DragValue<'_> {
+    DragValue::new(value).custom_parser(evaluate).update_while_editing(false)
 }
 
 /// A number that is dragged or typed.
@@ -75,18 +78,14 @@ pub(crate) fn number_field(
     width: f32,
 ) -> Response {
     let (shown, mut edited) = (number_text((*value).into()), *value);
-    let field = DragValue::new(&mut edited)
-        .speed(speed)
-        .range(range)
-        .clamp_existing_to_range(false)
-        .update_while_editing(false);
+    let field = drag_value(&mut edited).speed(speed).range(range).clamp_existing_to_range(false);
     let response = ui.add_sized(
         [width, ui.spacing().interact_size.y],
-        field.max_decimals(9).custom_formatter(|value, _| number_text(value)).custom_parser(parse_number),
+        field.max_decimals(9).custom_formatter(|value, _| number_text(value)),
     );
     name_widget(&response, name);
     // Clicking into the field and out again must not round the value to the digits that it shows.
-    if response.dragged() || parse_number(&shown).is_none_or(|shown| shown as f32 != edited) {
+    if response.dragged() || evaluate(&shown).is_none_or(|shown| shown as f32 != edited) {
         *value = edited;
     }
     response
@@ -114,6 +113,18 @@ pub(crate) fn choice_field<T>(
         },
     );
     name_widget(&combo.response, name);
+}
+
+/// Buttons side by side that fill a width, of which one is pressed. Returns the one that was clicked.
+pub(crate) fn segments<T: Copy>(ui: &mut Ui, width: f32, items: &[(T, &str, String, bool)]) -> Option<T> {
+    let (mut clicked, count) = (None, items.len() as f32);
+    let size = [(width - (count - 1.0) * ui.spacing().item_spacing.x) / count, ui.spacing().interact_size.y];
+    for (value, text, name, is_pressed) in items {
+        let button = ui.add_sized(size, egui::Button::new(*text).selected(*is_pressed));
+        name_widget(&button, name);
+        clicked = clicked.or(button.clicked().then_some(*value));
+    }
+    clicked
 }
 
 pub(super) fn slider(

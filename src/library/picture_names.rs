@@ -19,16 +19,52 @@ const SLOT_WORDS: [(Option<Slot>, &[&str]); 11] = [
     (Some(Slot::Diffuse), &["diffuse", "diff", "albedo", "basecolor", "color", "colour", "col", "d"]),
 ];
 
-/// The slot that a file's last telling word names. None when no word does, and `Some(None)` when it has no slot.
-fn named_slot(path: &str) -> Option<Option<Slot>> {
+/// The words and numbers of a file's name, in lower case.
+fn words_of(path: &str) -> Vec<String> {
     let mut spaced = String::new();
     for c in paths::stem(path).chars() {
-        spaced.extend((c.is_uppercase() && spaced.ends_with(char::is_lowercase)).then_some(' ').into_iter().chain([c]));
+        let begins_word = spaced.ends_with(|last: char| {
+            (c.is_uppercase() && last.is_lowercase()) || c.is_numeric() != last.is_numeric()
+        });
+        spaced.extend(begins_word.then_some(' ').into_iter().chain([c]));
     }
     let lower = spaced.to_lowercase();
-    lower
-        .rsplit(|c: char| !c.is_alphabetic())
-        .find_map(|word| SLOT_WORDS.iter().find(|(_, words)| words.contains(&word)).map(|(slot, _)| *slot))
+    lower.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+/// The last word that tells a slot: its place, and the slot if Phong has one for it.
+fn telling_word(words: &[String]) -> Option<(usize, Option<Slot>)> {
+    let slot_of = |word: &str| SLOT_WORDS.iter().find(|(_, known)| known.contains(&word)).map(|(slot, _)| *slot);
+    words.iter().enumerate().rev().find_map(|(at, word)| Some((at, slot_of(word)?)))
+}
+
+/// The slot that a file's name tells. None when no word does, and `Some(None)` when it has no slot.
+fn named_slot(path: &str) -> Option<Option<Slot>> {
+    telling_word(&words_of(path)).map(|(_, slot)| slot)
+}
+
+/// The words that the files of one texture set share.
+fn set_name(path: &str) -> Vec<String> {
+    let mut words = words_of(path);
+    if let Some((at, _)) = telling_word(&words) {
+        words.remove(at);
+    }
+    // As in `BaseColor` and `HeightMap`.
+    words.retain(|word| !matches!(word.as_str(), "base" | "map" | "texture" | "tex"));
+    words
+}
+
+/// The height map of a diffuse texture's set, in its folder. One that is named for `slot` is preferred.
+pub(crate) fn matching_height_file(files: &dyn Files, diffuse: &str, slot: Slot) -> Option<String> {
+    let (folder, set) = (paths::folder(diffuse), set_name(diffuse));
+    let holds_heights = |name: &String| {
+        is_picture(name)
+            && name != paths::file_name(diffuse)
+            && matches!(named_slot(name), Some(Some(Slot::Bump | Slot::Displacement)))
+            && set_name(name) == set
+    };
+    let names = files.list(folder).into_iter().filter(holds_heights);
+    names.min_by_key(|name| named_slot(name) != Some(Some(slot))).map(|name| paths::join(folder, &name))
 }
 
 /// A slot for each picture by its name, and the pictures that are left over. One without a telling name is the
@@ -86,6 +122,24 @@ pub(crate) fn sibling_faces(path: &str) -> Option<Vec<String>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_texture_finds_the_height_map_of_its_own_set() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = |name: &str| paths::join("", &paths::from_system(folder.path().join(name)));
+        for name in ["wall_bump.jpg", "wall_disp.exr", "wall2_height.png", "Tiles07_2K_Displacement.png", "roof_height.txt"] {
+            std::fs::write(path(name), "").unwrap();
+        }
+        for (diffuse, slot, wanted) in [
+            ("wall.png", Slot::Bump, Some("wall_bump.jpg")),
+            ("Wall_BaseColor.png", Slot::Displacement, Some("wall_disp.exr")),
+            ("Tiles07_2K_Color.jpg", Slot::Bump, Some("Tiles07_2K_Displacement.png")),
+            ("Tiles08_2K_Color.jpg", Slot::Bump, None),
+            ("roof_diffuse.png", Slot::Bump, None),
+        ] {
+            assert_eq!(matching_height_file(&Disk, &path(diffuse), slot), wanted.map(path), "{diffuse}");
+        }
+    }
 
     #[test]
     fn pictures_find_their_slots_by_name() {

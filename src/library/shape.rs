@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use bevy::platform::collections::HashMap;
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, Vec2, Vec3};
 
 use super::Library;
 use crate::formats::Model;
@@ -106,18 +106,23 @@ impl Shape {
         self.pieces.iter().flat_map(|piece| piece.geometry.positions.iter().copied())
     }
 
-    /// The length of surface that one unit of its own coordinates covers, on average.
-    pub(crate) fn length_per_uv(&self) -> f32 {
-        let (mut surface, mut covered) = (0.0, 0.0);
+    /// The mean length in the world that the mesh's own u and v from 0 to 1 cover.
+    pub(crate) fn length_per_uv(&self, world_from_object: Affine3A) -> Vec2 {
+        let (mut lengths, mut covered) = (Vec2::ZERO, 0.0);
         for geometry in self.geometries().filter(|geometry| !geometry.uvs.is_empty()) {
             // A sample of a large mesh serves as well as all of it.
             for triangle in geometry.triangles().iter().step_by(geometry.triangle_count() / 5000 + 1) {
-                let [a, b, c] = triangle.map(|vertex| geometry.uvs[vertex as usize]);
-                (surface, covered) =
-                    (surface + geometry.area_normal(*triangle).length(), covered + (b - a).perp_dot(c - a).abs());
+                let (corners, uvs) = (geometry.corners(*triangle), triangle.map(|vertex| geometry.uvs[vertex as usize]));
+                let [a, b] = [1, 2].map(|corner| world_from_object.transform_vector3(corners[corner] - corners[0]));
+                let [s, t] = [1, 2].map(|corner| uvs[corner] - uvs[0]);
+                let own = Vec2::new((a * t.y - b * s.y).length(), (b * s.x - a * t.x).length());
+                // Large faces count for more, so that a thin wall's edges do not decide.
+                let weight = a.cross(b).length();
+                (lengths, covered) = (lengths + weight * own, covered + weight * s.perp_dot(t).abs());
             }
         }
-        if covered > 0.0 { (surface / covered).sqrt() } else { self.bounds.or_unit().size().max_element() }
+        let size = || self.bounds.or_unit().transformed(world_from_object).size().max_element();
+        if covered > 0.0 { lengths / covered } else { Vec2::splat(size()) }
     }
 
     pub(crate) fn geometries(&self) -> impl Iterator<Item = &Geometry> {

@@ -109,7 +109,7 @@ impl Library {
 
     /// All that was skipped, is missing or is over a limit; each thing once, in a fixed order.
     pub(crate) fn warnings(&self, scene: &Scene) -> Vec<String> {
-        let mut warnings: BTreeSet<String> = scene.unknown_materials().into_iter().collect();
+        let mut warnings: BTreeSet<String> = scene.node_warnings().into_iter().collect();
         for (path, model) in
             Self::model_paths(scene).into_iter().filter_map(|path| Some((path, self.models.get(path)?)))
         {

@@ -24,6 +24,8 @@ record! {
         pub upright: bool = true,
         /// A grey map reads the picture's alpha instead of its red.
         pub from_alpha: bool = false,
+        /// A bump or displacement map derives its heights from a colour texture.
+        pub from_colors: bool = false,
         /// Reads the mesh's second set of coordinates, where it has one.
         pub second_uvs: bool = false,
         /// Tiling, after the mapping's.

@@ -2,7 +2,8 @@
 
 use glam::Vec3;
 
-use super::{Highlight, Material, Reflection};
+use super::text::two_digits;
+use super::{Highlight, Material, Reflection, Slot};
 
 impl Material {
     /// The Blinn exponent whose lobe is as wide as a microfacet one (Walter et al. 2007).
@@ -63,6 +64,27 @@ impl Material {
         let metal = mirror.strength.clamp(0.0, 1.0) * if mirror.masked { mask } else { 1.0 };
         let blur = if texel.is_some() && self.gloss_map.is_some() { highlight } else { mirror.blur.clamp(0.0, 1.0) };
         (metal, highlight + metal * (blur - highlight))
+    }
+
+    /// A reflection that suits the coefficients: strong and tinted for a metal, and otherwise faint but for its Fresnel
+    /// term. It is as blurred as the highlight is wide.
+    pub(crate) fn suitable_reflection(&self) -> Reflection {
+        let hue = |color: Vec3| Some(color / color.max_element()).filter(|hue| hue.is_finite());
+        let (shine, is_textured) = (self.specular.max_element().clamp(0.0, 1.0), self.active_map(Slot::Diffuse).is_some());
+        let tint = hue(self.specular).unwrap_or(Vec3::ONE);
+        // A metal's highlights have its own colour, and rival its diffuse light.
+        let is_metal = !is_textured
+            && shine >= 0.25_f32.max(0.45 * self.diffuse.max_element())
+            && hue(self.diffuse).is_none_or(|own| own.distance(tint) < 0.45);
+        let (_, roughness) = Self { reflection: None, ..self.clone() }.metal_and_roughness(None);
+        let (strength, blur) = match (is_metal, is_textured) {
+            (true, _) => (shine.clamp(0.5, 0.9), roughness * roughness),
+            (false, false) => (0.08 + 0.3 * shine, roughness * roughness),
+            // A texture shows its own detail, which a sharp mirror image would cover like varnish.
+            (false, true) => (0.03 + 0.1 * shine, roughness),
+        };
+        let [strength, blur, fresnel] = [strength, blur, 1.0 - blur].map(two_digits);
+        Reflection { strength, blur, fresnel, tint: if is_metal { tint } else { Vec3::ONE }, ..Reflection::default() }
     }
 
     /// Lets a share of what is behind show through, as glass does. Rough or dark glass hides more.

@@ -171,7 +171,7 @@ impl Scene {
     }
 
     /// A warning for each node that names a material which the scene lacks.
-    pub(crate) fn unknown_materials(&self) -> Vec<String> {
+    pub(crate) fn node_warnings(&self) -> Vec<String> {
         fn search(scene: &Scene, nodes: &[Arc<Node>], route: &mut Vec<usize>, warnings: &mut Vec<String>) {
             for (index, node) in nodes.iter().enumerate() {
                 route.push(index);
@@ -181,6 +181,10 @@ impl Scene {
                     let meant = text::nearest(name, scene.materials.keys().map(String::as_str));
                     let hint = meant.map_or(String::new(), |meant| format!("; did you mean {meant:?}?"));
                     warnings.push(format!("{place}.mesh.material: no material is named {name:?}{hint}"));
+                }
+                // It is no error, as a release has saved such scenes.
+                if let Some(range) = node.light.and_then(|light| light.range).filter(|range| *range < 0.0) {
+                    warnings.push(format!("{}.light.range: {range:?} is below 0", tree::place(route)));
                 }
                 search(scene, &node.children, route, warnings);
                 route.pop();

@@ -3,6 +3,7 @@
 pub(crate) mod color;
 pub(crate) mod decode;
 mod error;
+mod heights;
 mod mips;
 pub(crate) mod patterns;
 mod prepared;

@@ -15,13 +15,22 @@ pub(crate) enum Usage {
     Normal,
     Red,
     Alpha,
+    /// Heights that are derived from colours, with the fine detail that a bump map can show.
+    FineHeights,
+    /// The same, smooth enough for a mesh's vertices to follow.
+    CoarseHeights,
 }
 
 impl Usage {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Color, Self::Normal, Self::Red, Self::Alpha, Self::FineHeights, Self::CoarseHeights];
+
     pub(crate) fn of(slot: Slot, map: &Map) -> Self {
         match slot {
             Slot::Diffuse | Slot::Layer | Slot::Specular | Slot::Emissive | Slot::Light => Self::Color,
             Slot::Normal => Self::Normal,
+            Slot::Bump if map.from_colors => Self::FineHeights,
+            Slot::Displacement if map.from_colors => Self::CoarseHeights,
             _ if map.from_alpha => Self::Alpha,
             _ => Self::Red,
         }
@@ -115,6 +124,8 @@ impl Level {
         let size = UVec2::new(picture.width(), picture.height());
         let channel_bytes = picture.color().bytes_per_pixel() / picture.color().channel_count();
         match (usage, channel_bytes) {
+            (Usage::FineHeights, _) => super::heights::from_colors(picture, 1024),
+            (Usage::CoarseHeights, _) => super::heights::from_colors(picture, 256),
             (Usage::Color, 1 | 2) => Self { size, encoding: Encoding::Srgb8, bytes: picture.into_rgba8().into_raw() },
             (Usage::Normal, 1) => Self { size, encoding: Encoding::Rgba8, bytes: picture.into_rgba8().into_raw() },
             (_, 1 | 2) => {
@@ -144,8 +155,8 @@ impl Level {
                 match usage {
                     Usage::Color => Self::from_fn(size, Encoding::RgbaHalf, |at| texel(at).max(Vec4::ZERO)),
                     Usage::Normal => Self::from_fn(size, Encoding::Rgba16, texel),
-                    Usage::Red => Self::from_fn(size, Encoding::GreyFloat, texel),
                     Usage::Alpha => Self::from_fn(size, Encoding::GreyFloat, |at| Vec4::splat(texel(at).w)),
+                    _ => Self::from_fn(size, Encoding::GreyFloat, texel),
                 }
             }
         }

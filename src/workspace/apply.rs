@@ -129,10 +129,15 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
 
 fn choose(workspace: &mut Workspace, select: Select) {
     let scene = workspace.scene().clone();
+    // A filter that is out of sight would leave the user wondering.
+    let is_filtered = workspace.is_in_sight(Topic::Tree);
     let selection = &mut workspace.document.selection;
     workspace.view.inspected_material = None;
     match select {
-        Select::All => *selection = tree::all(&scene.nodes).map(|node| node.id()).collect(),
+        Select::All => {
+            let listed = tree::all(&scene.nodes).filter(|node| !is_filtered || workspace.view.passes_filter(node));
+            *selection = listed.map(|node| node.id()).collect();
+        }
         Select::Only(chosen) => *selection = chosen,
         Select::Toggle(id) => selection.toggle(id),
         Select::UsersOf(name) => *selection = materials::users(&scene, &name),

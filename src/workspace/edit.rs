@@ -1,15 +1,16 @@
 //! Changes of the scene, as values.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+
+use glam::Affine3A;
 
 use super::document::nodes::{self, Destination};
-use super::document::{Document, Selection, materials, switches};
+use super::document::switches::Switch;
+use super::document::{Document, Selection, density, materials, relief};
 use super::failure::Failure;
 use super::view::ViewState;
-use crate::scene::first_map::fill_slot;
 use crate::scene::{
-    LightKind, MapSource, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Preset, ReflectionOf, Scene,
+    LightKind, MapSource, Material, MeshSource, Node, NodeId, Pose, Preset, Scene,
     SkySource, Slot, Value, tree,
 };
 
@@ -27,6 +28,13 @@ impl Target {
         let worn = document.primary().filter(|_| is_single).and_then(|(node, _)| node.mesh.as_ref()?.material.clone());
         worn.filter(|name| document.scene().materials.contains_key(name)).map_or(self, Self::Material)
     }
+
+    fn material_names(&self, scene: &mut Scene, selection: &Selection) -> BTreeSet<String> {
+        match self {
+            Self::Selection => materials::of_selection(scene, selection),
+            Self::Material(name) => scene.materials.contains_key(name).then(|| name.clone()).into_iter().collect(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -41,40 +49,6 @@ impl MaterialChoice {
         match self {
             Self::Named(name) => name,
             Self::Preset(preset) => preset.name(),
-        }
-    }
-}
-
-/// Each shows something at once, adding whatever the scene lacks for that.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Switch {
-    Bump,
-    Displacement,
-    Environment,
-    Shadows,
-}
-
-impl Switch {
-    pub(crate) const ALL: [Self; 4] = [Self::Bump, Self::Displacement, Self::Environment, Self::Shadows];
-
-    pub(crate) fn label(self) -> &'static str {
-        match self {
-            Self::Bump => "Bump",
-            Self::Displacement => "Displacement",
-            Self::Environment => "Environment",
-            Self::Shadows => "Shadows",
-        }
-    }
-
-    pub(crate) fn is_on(self, scene: &Scene, mesh: &MeshInstance, material: &Material) -> bool {
-        match self {
-            Self::Bump => material.active_map(Slot::Bump).is_some(),
-            Self::Displacement => material.active_map(Slot::Displacement).is_some(),
-            Self::Environment => {
-                let has_image = |of| of != ReflectionOf::Sky || scene.environment.is_some();
-                material.reflection.is_some_and(|mirror| mirror.enabled && has_image(mirror.of))
-            }
-            Self::Shadows => switches::has_shadows(scene, mesh),
         }
     }
 }
@@ -104,6 +78,8 @@ pub(crate) enum Edit {
         poses: BTreeMap<NodeId, Pose>,
         of_projectors: bool,
     },
+    /// Texels along one unit of the scene, for each selected mesh. It is a part of a gesture.
+    Density(f32),
     Rename(NodeId, String),
     SetVisible(NodeId, bool),
     ToggleVisible,
@@ -149,15 +125,21 @@ impl Edit {
                 if projection(&before) != projection(&after) {
                     view.checkered.extend(&document.selection.ids);
                 }
+                let fits_each = document.selection.ids.len() > 1 && nodes::was_fitted(&library, &before, &after);
                 document.edit_nodes(&step, &document.selection.ids.clone(), |node| {
                     nodes::merge(node, &before, &after);
+                    if let Some(mesh) = node.mesh.as_mut().filter(|mesh| fits_each && !mesh.mapping.is_fixed_in_world()) {
+                        mesh.mapping.projector = nodes::fitted_projector(&library, &mesh.source, &mesh.mapping, Affine3A::IDENTITY);
+                    }
                     nodes::share_projector(node, &before, &after);
                 });
             }
             Self::Material { step, target, before, after } => {
                 let target = target.narrowed(document);
                 document.edit(&step, |scene, selection| {
-                    edit_target(scene, selection, &target, |material| material.merge(&before, &after));
+                    for name in target.material_names(scene, selection) {
+                        materials::edit(scene, &name, |material| material.merge(&before, &after));
+                    }
                 });
             }
             Self::Settings { step, settings } => document.edit(&step, |scene, _| scene.take_settings(&settings)),
@@ -165,6 +147,7 @@ impl Edit {
                 let place = |node: &mut Node| nodes::place(node, poses[&node.id()], of_projectors);
                 document.edit_nodes(&step, &poses.keys().copied().collect(), place);
             }
+            Self::Density(texels) => document.edit("Density", |scene, selection| density::set(scene, selection, &library, texels)),
             Self::Rename(id, name) => document.step_node("Rename", id, |node| node.name = name)?,
             Self::SetVisible(id, visible) => document.step_node(showing(visible), id, |node| node.visible = visible)?,
             Self::ToggleVisible => {
@@ -241,12 +224,13 @@ impl Edit {
             }
             Self::Switch(switch, is_on) => {
                 let step = format!("{} {}", switch.label(), if is_on { "on" } else { "off" });
-                document.step(&step, |scene, selection| match switch {
-                    Switch::Bump => switches::set_map(scene, selection, &library, Slot::Bump, is_on),
-                    Switch::Displacement => switches::set_map(scene, selection, &library, Slot::Displacement, is_on),
-                    Switch::Environment => switches::set_reflection(scene, selection, &library, is_on),
-                    Switch::Shadows => switches::set_shadows(scene, selection, is_on),
-                })?;
+                let mut added = std::mem::take(&mut document.added_by_switches[switch as usize]);
+                let outcome = document.step(&step, |scene, selection| match is_on {
+                    true => added.tick(switch, scene, selection, &library),
+                    false => added.untick(switch, scene, selection),
+                });
+                document.added_by_switches[switch as usize] = added;
+                outcome?;
             }
             Self::SwitchOnMap(target, slot) => {
                 fill_slots(document, &format!("{} map on", slot.title()), &target, vec![(slot, None)])?;
@@ -264,17 +248,6 @@ impl Edit {
 
 fn showing(visible: bool) -> &'static str {
     if visible { "Show" } else { "Hide" }
-}
-
-fn edit_target(scene: &mut Scene, selection: &Selection, target: &Target, mut change: impl FnMut(&mut Material)) {
-    match target {
-        Target::Selection => materials::edit_selected(scene, selection, change),
-        Target::Material(name) => {
-            if let Some(material) = scene.materials.get_mut(name) {
-                change(Arc::make_mut(material));
-            }
-        }
-    }
 }
 
 fn give(scene: &mut Scene, to: &Selection, choice: &MaterialChoice) {
@@ -315,10 +288,9 @@ fn fill_slots(
             Target::Selection => materials::targets(scene, selection),
             Target::Material(name) => materials::users(scene, name),
         };
-        let size = switches::size_of(scene, &users, &library);
+        let names = target.material_names(scene, selection);
         for (slot, source) in sources {
-            edit_target(scene, selection, target, |material| fill_slot(material, slot, source.clone(), size));
-            switches::refine_for(slot, scene, &users, &library);
+            relief::fill(scene, &library, (&names, &users), slot, source.as_ref());
         }
     })?;
     Ok(())

@@ -7,6 +7,7 @@ use super::comparison::Comparison;
 use super::jobs::JobKind;
 use super::snapshot::Snapshot;
 use super::state::{Shown, Survey, Workspace};
+use super::view::Projector;
 use crate::formats::{Disk, Files, Progress};
 use crate::library::Library;
 use crate::scene::text::complain;
@@ -35,7 +36,7 @@ impl Snapshot {
 fn shown_snapshot(workspace: &mut Workspace) -> Snapshot {
     let now = workspace.snapshot();
     let mut checkered = workspace.view.checkered.clone();
-    if workspace.view.edits_projector {
+    if workspace.view.edited_projector == Some(Projector::Object) {
         checkered.extend(workspace.document.selection.primary);
     }
     if workspace.shown.made_from != now || workspace.shown.checkered != checkered {

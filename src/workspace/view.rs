@@ -10,7 +10,7 @@ use super::snapshot::Snapshot;
 use crate::geometry::{Bounds, Eye};
 use crate::library::open::framing;
 use crate::material::inspection::View;
-use crate::scene::{Lens, NodeId, Viewpoint};
+use crate::scene::{Lens, Mapping, MeshInstance, Node, NodeId, Scene, Viewpoint};
 
 const RADIANS_PER_POINT: f32 = 0.007;
 /// Just short of straight up or down, where the camera's heading would be lost.
@@ -44,6 +44,25 @@ impl Tool {
     }
 }
 
+/// Which of the selected object's projectors has the gizmo.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Projector {
+    Object,
+    /// That of its material's layer.
+    Layer,
+}
+
+impl Projector {
+    /// The mapping that it belongs to, if that has a projector.
+    pub(crate) fn mapping(self, scene: &Scene, mesh: &MeshInstance) -> Option<Mapping> {
+        let mapping = match self {
+            Self::Object => mesh.mapping,
+            Self::Layer => scene.materials.get(mesh.material.as_ref()?)?.layer.as_ref()?.mapping?,
+        };
+        mapping.projection.has_projector().then_some(mapping)
+    }
+}
+
 /// A picture from a file, for the split view.
 #[derive(Debug)]
 pub(crate) struct Reference {
@@ -51,12 +70,20 @@ pub(crate) struct Reference {
     pub(crate) pixels: image::RgbaImage,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(default)]
 pub(crate) struct Snap {
     pub(crate) is_on: bool,
     pub(crate) length: f32,
     pub(crate) degrees: f32,
     pub(crate) factor: f32,
+}
+
+impl Snap {
+    /// Whether all steps are above 0, which those of an edited file need not be.
+    pub(crate) fn is_valid(&self) -> bool {
+        [self.length, self.degrees, self.factor].iter().all(|step| step.is_normal() && *step > 0.0)
+    }
 }
 
 impl Default for Snap {
@@ -82,7 +109,9 @@ pub(crate) enum ViewAction {
     /// Through a camera that a model brought.
     LookThrough(Viewpoint),
     UseTool(Tool),
-    ToggleProjector,
+    ToggleProjector(Projector),
+    /// Sets the text that the outliner searches for.
+    FilterNodes(String),
     ToggleLocal,
     ToggleSnap,
     SetSnap(Snap),
@@ -103,7 +132,9 @@ pub(crate) struct ViewState {
     pub(crate) size: Vec2,
     pub(crate) pixels_per_point: f32,
     pub(crate) tool: Tool,
-    pub(crate) edits_projector: bool,
+    pub(crate) edited_projector: Option<Projector>,
+    /// In lower case. The outliner lists, and Select all selects, only the nodes whose names hold it.
+    pub(crate) node_filter: String,
     pub(crate) is_local: bool,
     pub(crate) snap: Snap,
     pub(crate) drawn_as: View,
@@ -125,11 +156,16 @@ impl ViewState {
         (self.size * self.pixels_per_point).round().as_uvec2().max(UVec2::ONE)
     }
 
+    pub(crate) fn passes_filter(&self, node: &Node) -> bool {
+        self.node_filter.is_empty() || node.label().to_lowercase().contains(&self.node_filter)
+    }
+
     /// For another scene.
     pub(super) fn reset(&mut self, camera: Viewpoint) {
         self.camera = camera;
         self.scene_camera = camera;
-        self.edits_projector = false;
+        self.edited_projector = None;
+        self.node_filter.clear();
         self.checkered.clear();
         self.before = None;
         self.comparison.take_if(|comparison| *comparison == Comparison::BeforeNow);
@@ -153,7 +189,8 @@ impl ViewState {
             ViewAction::LookThroughCamera => self.camera = scene.camera,
             ViewAction::LookThrough(camera) => self.camera = camera,
             ViewAction::UseTool(tool) => self.tool = tool,
-            ViewAction::ToggleProjector => self.edits_projector ^= true,
+            ViewAction::ToggleProjector(own) => self.edited_projector = Some(own).filter(|own| self.edited_projector != Some(*own)),
+            ViewAction::FilterNodes(text) => self.node_filter = text.trim().to_lowercase(),
             ViewAction::ToggleLocal => self.is_local ^= true,
             ViewAction::ToggleSnap => self.snap.is_on ^= true,
             ViewAction::SetSnap(snap) => self.snap = snap,
@@ -222,8 +259,13 @@ impl ViewState {
         self.camera.position = self.camera.target + direction * self.distance();
     }
 
-    pub(super) fn frame(&mut self, bounds: Bounds) {
-        self.camera = framing(&self.camera, bounds, self.size.x.max(1.0) / self.size.y.max(1.0));
+    /// The camera, moved so that a box just fits the viewport.
+    pub(super) fn framing(&self, bounds: Bounds) -> Viewpoint {
+        framing(&self.camera, bounds, self.size.x.max(1.0) / self.size.y.max(1.0))
+    }
+
+    fn frame(&mut self, bounds: Bounds) {
+        self.camera = self.framing(bounds);
     }
 
     /// Switches the lens, keeping the size that things have at the target.

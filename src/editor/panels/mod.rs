@@ -16,7 +16,7 @@ pub(super) fn all() -> Vec<Box<dyn Panel>> {
     vec![
         Box::<super::viewport::Viewport>::default(),
         Box::<outliner::Outliner>::default(),
-        Box::new(inspector::Inspector),
+        Box::new(inspector::Inspector::default()),
         Box::<materials::Materials>::default(),
         Box::new(history::History),
         Box::<uv::UvPanel>::default(),

@@ -15,7 +15,7 @@ use crate::inspector::widgets::{empty_state, name_widget, text_field};
 use crate::scene::{Node, NodeId, Scene, tree};
 use crate::workspace::document::Selection;
 use crate::workspace::document::nodes::Destination;
-use crate::workspace::{Action, Edit, Event, FileAction, MaterialChoice, Select, Topic, ViewAction};
+use crate::workspace::{Action, Edit, Event, FileAction, MaterialChoice, Select, Topic, ViewAction, ViewState};
 
 const ROW_HEIGHT: f32 = 20.0;
 const INDENT: f32 = 12.0;
@@ -43,17 +43,18 @@ impl Outliner {
     fn list<'a>(
         &self,
         nodes: &'a [Arc<Node>],
-        search: &str,
+        view: &ViewState,
         (depth, is_shown): (usize, bool),
         rows: &mut Vec<Row<'a>>,
     ) {
+        let search = &view.node_filter;
         for node in nodes {
             let is_shown = is_shown && node.visible;
-            if search.is_empty() || node.label().to_lowercase().contains(search) {
+            if view.passes_filter(node) {
                 rows.push(Row { node, depth, is_shown });
             }
             if !node.children.is_empty() && (!search.is_empty() || !self.collapsed.contains(&node.id())) {
-                self.list(&node.children, search, (depth + usize::from(search.is_empty()), is_shown), rows);
+                self.list(&node.children, view, (depth + usize::from(search.is_empty()), is_shown), rows);
             }
         }
     }
@@ -158,10 +159,14 @@ impl Panel for Outliner {
         let document = &context.workspace.document;
         let scene = document.scene();
         let search = TextEdit::singleline(&mut self.search).hint_text(format!("{} Search", icon::MAGNIFYING_GLASS));
-        name_widget(&ui.add(search.desired_width(f32::INFINITY)), "Search objects");
+        let search = ui.add(search.desired_width(f32::INFINITY));
+        name_widget(&search, "Search objects");
+        if search.changed() {
+            context.send(ViewAction::FilterNodes(self.search.clone()));
+        }
         let revealed = self.reveal(scene, document.selection.primary);
         let mut rows = Vec::new();
-        self.list(&scene.nodes, &self.search.trim().to_lowercase(), (0, true), &mut rows);
+        self.list(&scene.nodes, &context.workspace.view, (0, true), &mut rows);
         if scene.nodes.is_empty() {
             return empty_state(ui, "The scene is empty. Use the Add menu, or drop a model on the window.");
         } else if rows.is_empty() {

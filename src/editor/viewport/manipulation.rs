@@ -11,8 +11,8 @@ use super::screen::{Screen, mark};
 use crate::editor::context::Context;
 use crate::editor::theme;
 use crate::scene::tree;
-use crate::scene::{LightKind, NodeId, Pose};
-use crate::workspace::{Action, Edit, Tool, Workspace};
+use crate::scene::{LightKind, Material, NodeId, Pose};
+use crate::workspace::{Action, Edit, Projector, Target, Tool, Workspace};
 
 /// How far in front of a light its aiming handle is, in points.
 const AIM_DISTANCE: f32 = 130.0;
@@ -22,7 +22,7 @@ struct Grip {
     gizmo: Gizmo,
     /// By node, each with its parent's `world_from_object`.
     poses: BTreeMap<NodeId, (Pose, Affine3A)>,
-    is_projector: bool,
+    projector: Option<Projector>,
 }
 
 struct GizmoDrag {
@@ -80,16 +80,16 @@ impl Grip {
     fn of_selection(workspace: &Workspace) -> Option<Self> {
         let (document, view) = (&workspace.document, &workspace.view);
         let (primary, world_from_object) = document.primary().filter(|_| view.tool.transforms())?;
-        let mapping = primary.mesh.as_ref().map(|mesh| mesh.mapping);
-        let mapping = mapping.filter(|mapping| view.edits_projector && mapping.projection.has_projector());
+        let projector = view.edited_projector;
+        let mapping = projector.zip(primary.mesh.as_ref()).and_then(|(own, mesh)| own.mapping(document.scene(), mesh));
         let poses: BTreeMap<_, _> = match mapping {
             // Objects that share a projector in the world keep sharing it.
-            Some(mapping) if mapping.is_fixed_in_world() => {
+            Some(mapping) if mapping.is_fixed_in_world() && projector == Some(Projector::Object) => {
                 let selected = tree::all(&document.scene().nodes).filter(|node| document.selection.holds(node));
                 let sharing = selected.filter(|node| node.mesh.as_ref().is_some_and(|mesh| mesh.mapping == mapping));
                 sharing.map(|node| (node.id(), (mapping.projector, Affine3A::IDENTITY))).collect()
             }
-            Some(mapping) => [(primary.id(), (mapping.projector, world_from_object))].into(),
+            Some(mapping) => [(primary.id(), (mapping.projector, mapping.world_from_space(world_from_object)))].into(),
             None => {
                 let outermost = document.selection.outermost(document.scene()).into_iter();
                 outermost.map(|(node, parent)| (node.id(), (node.transform, parent))).collect()
@@ -101,13 +101,13 @@ impl Grip {
         // Scaling along the world's axes would shear a turned object, which a pose cannot hold.
         let is_local = view.is_local || view.tool == Tool::Scale;
         let frame = if is_local { Pose::from_matrix(*parent).quat() * pose.quat() } else { Quat::IDENTITY };
-        Some(Self { gizmo: Gizmo { tool: view.tool, pivot, frame }, poses, is_projector: mapping.is_some() })
+        Some(Self { gizmo: Gizmo { tool: view.tool, pivot, frame }, poses, projector: mapping.and(projector) })
     }
 }
 
 impl GizmoDrag {
     fn follow(&mut self, screen: &Screen, context: &mut Context, pointer: Pos2) {
-        let Grip { gizmo, poses, is_projector } = &self.grip;
+        let Grip { gizmo, poses, projector } = &self.grip;
         let Some(middle) = screen.project(gizmo.pivot).filter(|_| pointer != self.last) else { return };
         let (from, to) = (self.last - middle, pointer - middle);
         self.swept += (from.x * to.y - from.y * to.x).atan2(from.dot(to));
@@ -120,12 +120,24 @@ impl GizmoDrag {
             Change::Rotate(_, angle) => format!("Rotate by {:.1}°", angle.to_degrees()),
             Change::Scale(factors) => format!("Scale by {:.3}, {:.3}, {:.3}", factors.x, factors.y, factors.z),
         }));
-        context.send(Edit::Poses {
-            step: format!("{}{}", gizmo.tool.label(), if *is_projector { " projector" } else { "" }),
-            poses: poses.iter().map(|(id, (pose, parent))| (*id, changed(*pose, *parent, gizmo, change))).collect(),
-            of_projectors: *is_projector,
-        });
+        let step = format!("{}{}", gizmo.tool.label(), if projector.is_some() { " projector" } else { "" });
+        let poses: BTreeMap<NodeId, Pose> =
+            poses.iter().map(|(id, (pose, parent))| (*id, changed(*pose, *parent, gizmo, change))).collect();
+        let edit = match (projector, poses.first_key_value()) {
+            (Some(Projector::Layer), Some((id, pose))) => place_layer(context.workspace, *id, *pose, step),
+            _ => Some(Edit::Poses { step, poses, of_projectors: projector.is_some() }),
+        };
+        edit.into_iter().for_each(|edit| context.send(edit));
     }
+}
+
+/// The edit that moves the projector of a node's layer, which its material holds.
+fn place_layer(workspace: &Workspace, id: NodeId, pose: Pose, step: String) -> Option<Edit> {
+    let name = workspace.document.locate(id)?.0.mesh.as_ref()?.material.clone()?;
+    let before = Box::new(Material::clone(workspace.scene().materials.get(&name)?));
+    let mut after = before.clone();
+    after.layer.as_mut()?.mapping.as_mut()?.projector = pose;
+    Some(Edit::Material { step, target: Target::Material(name), before, after })
 }
 
 /// Draws the selected light's aiming handle. Returns the light if the pointer is on that.

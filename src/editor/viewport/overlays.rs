@@ -12,7 +12,7 @@ use crate::editor::painter::Canvas;
 use crate::editor::theme;
 use crate::renderer::Probe;
 use crate::scene::{LightKind, Node, Scene};
-use crate::workspace::{Topic, Workspace};
+use crate::workspace::{Projector, Topic, Workspace};
 
 pub(super) const ICON_RADIUS: f32 = 12.0;
 
@@ -38,15 +38,10 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
     if let Some((node, matrix)) = workspace.document.primary()
         && let Some(mesh) = &node.mesh
     {
-        if workspace.view.edits_projector && mesh.mapping.projection.has_projector() {
-            Pen::new(
-                ui,
-                screen,
-                mesh.mapping.world_from_space(matrix) * mesh.mapping.projector.matrix(),
-                (1.5, theme::PROJECTOR),
-            )
-            .projector(&mesh.mapping);
-        } else if workspace.view.edits_projector {
+        if let Some(mapping) = workspace.view.edited_projector.and_then(|own| own.mapping(workspace.scene(), mesh)) {
+            let place = mapping.world_from_space(matrix) * mapping.projector.matrix();
+            Pen::new(ui, screen, place, (1.5, theme::PROJECTOR)).projector(&mapping);
+        } else if workspace.view.edited_projector == Some(Projector::Object) {
             let text = "This mapping has no projector. Choose Planar, Cylindrical, Spherical or Cube.";
             caption(ui, screen.rect.left_top() + vec2(12.0, 10.0), Align2::LEFT_TOP, text);
         }

@@ -11,7 +11,7 @@ use crate::editor::request::Request;
 use crate::inspector::Form;
 use crate::inspector::widgets::name_widget;
 use crate::material::inspection::View;
-use crate::workspace::{Comparison, Purpose, Snap, Tool, ViewAction};
+use crate::workspace::{Comparison, Projector, Purpose, Snap, Tool, ViewAction};
 
 fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewAction, tip: &str) {
     let Some(command) = context.commands.command(&action.into()) else { return };
@@ -26,11 +26,11 @@ fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewActio
 }
 
 fn show_snap_steps(ui: &mut Ui, context: &mut Context) {
-    ui.set_width(180.0);
+    ui.set_width(200.0);
     let (mut snap, default) = (context.workspace.view.snap, Snap::default());
     let changed = Form::show(ui, |form| {
         form.number("Move step", "In scene units", &mut snap.length, default.length, 0.01, 1e-6..=1e6);
-        form.number("Turn step", "In degrees", &mut snap.degrees, default.degrees, 0.5, 0.01..=180.0);
+        form.number("Rotate step", "In degrees", &mut snap.degrees, default.degrees, 0.5, 0.01..=180.0);
         form.number("Scale step", "As a factor", &mut snap.factor, default.factor, 0.01, 0.001..=10.0);
     });
     if changed.is_some() {
@@ -60,7 +60,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context) {
     name_widget(&steps.on_hover_text("The steps of snapping"), "Snap steps");
     ui.separator();
     let tip = "Show the selected object's projector, and give it the gizmo";
-    tool_button(ui, context, "Projector", ViewAction::ToggleProjector, tip);
+    tool_button(ui, context, "Projector", ViewAction::ToggleProjector(Projector::Object), tip);
     ui.separator();
     let views = View::value_variants().iter().copied().map(ViewAction::DrawAs);
     let title = format!("{} {}", context.workspace.view.drawn_as.label(), icon::CARET_DOWN);

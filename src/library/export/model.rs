@@ -314,7 +314,7 @@ impl Baker<'_> {
             };
             let serves = |bytes: &Vec<u8>| {
                 (bytes.starts_with(b"\x89PNG") || bytes.starts_with(b"\xff\xd8"))
-                    && key.1 != Usage::Alpha
+                    && matches!(key.1, Usage::Color | Usage::Normal | Usage::Red)
                     && !turns(bytes)
             };
             let original = self.library.picture_bytes(&map.source, &Disk).and_then(Result::ok).filter(serves);
@@ -331,6 +331,7 @@ fn embedded_at(index: u32, map: &Map) -> Map {
         source: MapSource::Embedded { model: String::new(), index },
         upright: false,
         from_alpha: false,
+        from_colors: false,
         ..map.clone()
     }
 }

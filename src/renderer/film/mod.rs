@@ -18,6 +18,7 @@ use crate::library::transaction::Transaction;
 use crate::scene::{Scene, paths};
 
 pub(crate) const ENDINGS: [&str; 3] = ["png", "apng", "gif"];
+pub(crate) const MAX_SIDE: u32 = 16_384;
 pub(crate) const MOST_SCALE: u32 = 8;
 pub(crate) const MOST_VIEWS: u32 = 3600;
 

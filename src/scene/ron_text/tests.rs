@@ -50,7 +50,7 @@ fn an_unknown_material_is_a_warning_with_its_place() {
     let text =
         b"Scene(version: 1, materials: {\"brick\": ()}, nodes: [(children: [(), (mesh: (material: \"brik\"))])])";
     let wanted = "nodes[0].children[1].mesh.material: no material is named \"brik\"; did you mean \"brick\"?";
-    assert_eq!(Scene::from_ron(text).unwrap().unknown_materials(), [wanted]);
+    assert_eq!(Scene::from_ron(text).unwrap().node_warnings(), [wanted]);
 }
 
 #[test]

@@ -10,6 +10,7 @@ use glam::Affine3A;
 use super::patch::{Patch, Side};
 use super::selection::Selection;
 use super::spares::Spares;
+use super::switches::{Additions, Switch};
 use crate::library::Library;
 use crate::scene::{Node, NodeId, Scene, SceneError, tree};
 
@@ -50,6 +51,8 @@ pub(crate) struct Document {
     /// Where it is saved.
     pub(crate) path: Option<String>,
     pub(crate) name: String,
+    /// What ticking each switch has added since the scene was opened.
+    pub(crate) added_by_switches: [Additions; Switch::ALL.len()],
     pub(super) steps: Vec<Step>,
     /// How many of the steps are applied.
     done: usize,
@@ -73,6 +76,7 @@ impl Document {
             selection: Selection::default(),
             path,
             name,
+            added_by_switches: Default::default(),
             steps: Vec::new(),
             done: 0,
             gesture: None,

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::selection::Selection;
-use crate::scene::{Material, Node, Scene, text, tree};
+use crate::scene::{Material, Node, Scene, first_map, text, tree};
 
 fn name_of(node: &Node) -> Option<&str> {
     node.mesh.as_ref()?.material.as_deref()
@@ -81,19 +81,33 @@ pub(crate) fn make_unique(scene: &mut Scene, selection: &Selection, name: &str) 
     set_where(scene, |node| selection.holds(node) && name_of(node) == Some(name), Some(&copy));
 }
 
-/// Changes each material of the selected meshes once. Meshes that have none get one first.
-pub(crate) fn edit_selected(scene: &mut Scene, selection: &Selection, mut change: impl FnMut(&mut Material)) {
+/// The names of the selected meshes' materials. Meshes that have none get one first, but a model that draws with its
+/// own materials keeps them when other objects are selected too.
+pub(crate) fn of_selection(scene: &mut Scene, selection: &Selection) -> BTreeSet<String> {
     let targets = targets(scene, selection);
-    let bare = tree::all(&scene.nodes)
-        .find(|node| targets.holds(node) && name_of(node).is_none())
-        .map(|node| node.label().to_owned());
+    let needs_one = |node: &Node| {
+        targets.holds(node) && name_of(node).is_none() && (node.model_path().is_none() || targets.ids.len() == 1)
+    };
+    let (mut names, mut bare) = (BTreeSet::new(), None);
+    for node in tree::all(&scene.nodes).filter(|node| targets.holds(node)) {
+        names.extend(name_of(node).filter(|name| !names.contains(*name)).map(str::to_owned));
+        bare = bare.or_else(|| needs_one(node).then(|| node.label().to_owned()));
+    }
     if let Some(label) = bare {
         let name = add(scene, &label, Material::default());
-        set_where(scene, |node| targets.holds(node) && name_of(node).is_none(), Some(&name));
+        set_where(scene, needs_one, Some(&name));
+        names.insert(name);
     }
-    let names: BTreeSet<&str> =
-        tree::all(&scene.nodes).filter(|node| targets.holds(node)).filter_map(|node| name_of(node)).collect();
-    for name in names {
-        change(Arc::make_mut(scene.materials.entry(name.to_owned()).or_default()));
+    names
+}
+
+/// Changes a material, which is made if there is none of that name. Heights that were derived from its diffuse map
+/// follow that.
+pub(crate) fn edit(scene: &mut Scene, name: &str, change: impl FnOnce(&mut Material)) {
+    let material = Arc::make_mut(scene.materials.entry(name.to_owned()).or_default());
+    let diffuse_map = material.diffuse_map.clone();
+    change(material);
+    if let Some(before) = diffuse_map {
+        first_map::follow_diffuse_map(material, &before);
     }
 }

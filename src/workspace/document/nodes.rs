@@ -9,9 +9,10 @@ use glam::{Affine3A, Vec3, vec3};
 use super::materials;
 use super::selection::Selection;
 use crate::geometry::Bounds;
+use crate::geometry::projection::fitted;
 use crate::library::Library;
 use crate::scene::{
-    Light, LightKind, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Scene, Value, text, tree,
+    Light, LightKind, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Scene, Value, text, tree,
 };
 
 /// A box around nodes and all that is visible below them. A node that draws nothing counts as its origin.
@@ -32,6 +33,33 @@ pub(crate) fn bounds(nodes: &[(Arc<Node>, Affine3A)], library: &Library) -> Boun
         });
     }
     all
+}
+
+/// The `world_from_object` of each selected node.
+pub(crate) fn places(scene: &Scene, selection: &Selection) -> BTreeMap<NodeId, Affine3A> {
+    let (mut places, mut open) = (BTreeMap::new(), selection.outermost(scene));
+    while let Some((node, world_from_parent)) = open.pop() {
+        let place = world_from_parent * node.transform.matrix();
+        places.extend(selection.holds(&node).then(|| (node.id(), place)));
+        open.extend(node.children.iter().map(|child| (child.clone(), place)));
+    }
+    places
+}
+
+/// The projector that just encloses a mesh.
+pub(crate) fn fitted_projector(library: &Library, source: &MeshSource, mapping: &Mapping, place: Affine3A) -> Pose {
+    let (shape, space_from_object) = (library.base_shape(source), mapping.space_from_object(place));
+    fitted(mapping, shape.positions().map(|position| space_from_object.transform_point3(position)))
+}
+
+/// Whether an edit fitted a mesh's projector in its own space. Other selected meshes then get one that fits them.
+pub(crate) fn was_fitted(library: &Library, before: &Node, after: &Node) -> bool {
+    let Some((old, new)) = before.mesh.as_ref().zip(after.mesh.as_ref()) else { return false };
+    let mapping = &new.mapping;
+    mapping.projection.has_projector()
+        && !mapping.is_fixed_in_world()
+        && (old.mapping.projection.name(), old.mapping.projector) != (mapping.projection.name(), mapping.projector)
+        && mapping.projector == fitted_projector(library, &new.source, mapping, Affine3A::IDENTITY)
 }
 
 /// Hands out names that no node of a scene has.
@@ -105,12 +133,13 @@ pub(crate) fn new_light(kind: LightKind, target: Vec3, distance: f32) -> Node {
     let mut transform = Pose { rotation: vec3(-50.0, -35.0, 0.0), ..Pose::default() };
     transform.translation = ((target + transform.quat() * Vec3::Z * distance) * 1e3).round() / 1e3;
     let name = if kind == LightKind::Directional { "Sun".to_owned() } else { format!("{} light", kind.name()) };
-    Node {
-        name,
-        transform,
-        light: Some(Light { kind, intensity: 0.8, shadows: true, ..Light::default() }),
-        ..Node::default()
+    let mut light = Light { kind, intensity: 0.8, shadows: true, ..Light::default() };
+    let quadratic = text::two_digits(distance.powi(-2));
+    if kind != LightKind::Directional && quadratic.is_finite() {
+        // It has fallen to half at the target, and is as bright there as a new sun.
+        (light.attenuation.quadratic, light.intensity) = (quadratic, 1.6);
     }
+    Node { name, transform, light: Some(light), ..Node::default() }
 }
 
 pub(crate) fn delete(scene: &mut Scene, selection: &mut Selection) {

@@ -37,7 +37,7 @@ fn edit(rng: &mut Rng, desk: &Desk) -> Option<Edit> {
     let target = name.clone().filter(|_| rng.bool()).map_or(Target::Selection, Target::Material);
     let slot = one(rng, Slot::ALL)?;
     let has_room = tree::all(&scene.nodes).count() < 25;
-    Some(match rng.u8(..27) {
+    Some(match rng.u8(..28) {
         0 => Edit::Rename(id?, word),
         1 => Edit::SetVisible(id?, rng.bool()),
         2 => Edit::ToggleVisible,
@@ -75,6 +75,7 @@ fn edit(rng: &mut Rng, desk: &Desk) -> Option<Edit> {
             step: "Exposure".to_owned(),
             settings: Scene { exposure: rng.f32(), ..scene.settings() }.into(),
         },
+        26 => Edit::Density(number(rng).abs()),
         _ => Edit::SetSky(SkySource::Panorama(desk.path("wall.png"))),
     })
 }
@@ -113,7 +114,7 @@ fn action(rng: &mut Rng, desk: &Desk) -> Option<Action> {
         ViewAction::FrameAll,
         ViewAction::FrameSelected,
         ViewAction::TogglePerspective,
-        ViewAction::ToggleProjector,
+        ViewAction::ToggleProjector(Projector::Object),
         ViewAction::UseTool(one(rng, Tool::ALL)?),
     ];
     Some(match rng.u8(..40) {

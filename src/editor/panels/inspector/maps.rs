@@ -3,19 +3,28 @@
 use egui::{Align, Image, Label, Layout, Response, RichText, Ui, vec2};
 use egui_phosphor::regular as icon;
 
+use super::mapping::Object;
 use crate::editor::context::Context;
 use crate::inspector::Form;
-use crate::inspector::map::{MapHost, source_title};
+use crate::inspector::map::{MapHost, enclosing, source_title};
+use crate::inspector::mapping::projection_rows;
 use crate::inspector::widgets::icon_button;
-use crate::scene::{Map, MapSource, Slot, paths};
-use crate::workspace::{Edit, Purpose, Target};
+use crate::scene::{Map, MapSource, Mapping, Slot, paths};
+use crate::workspace::{Edit, Projector, Purpose, Switch, Target};
 
 pub(super) struct Maps<'a, 'b> {
     pub(super) context: &'a mut Context<'b>,
     pub(super) target: Target,
+    /// None for a material that is inspected alone.
+    pub(super) object: Option<Object<'a>>,
 }
 
 impl Maps<'_, '_> {
+    /// The switch that a slot's check box stands for too.
+    fn switch_of(&self, slot: Slot) -> Option<Switch> {
+        Switch::ALL.into_iter().find(|switch| switch.slot() == Some(slot) && self.target == Target::Selection)
+    }
+
     /// A thumbnail with the picture's name and size, from right to left.
     fn show_summary(&mut self, ui: &mut Ui, slot: Slot, map: &Map) {
         let name =
@@ -56,7 +65,19 @@ impl MapHost for Maps<'_, '_> {
     }
 
     fn switch_on(&mut self, slot: Slot) {
-        self.context.send(Edit::SwitchOnMap(self.target.clone(), slot));
+        let edit = self.switch_of(slot).map_or(Edit::SwitchOnMap(self.target.clone(), slot), |own| Edit::Switch(own, true));
+        self.context.send(edit);
+    }
+
+    fn switch_off(&mut self, slot: Slot) -> bool {
+        self.switch_of(slot).map(|switch| self.context.send(Edit::Switch(switch, false))).is_some()
+    }
+
+    fn layer_projection_rows(&mut self, form: &mut Form, mapping: &mut Mapping, size: f32) {
+        match self.object {
+            Some(object) => object.projection_rows(form, self.context, mapping, Projector::Layer),
+            None => projection_rows(form, mapping, |_| enclosing(size)),
+        }
     }
 
     fn add_picture_rows(&mut self, form: &mut Form, slot: Slot, map: &Map) {

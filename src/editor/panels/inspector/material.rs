@@ -1,69 +1,80 @@
 //! An object's material, or one of the scene's by its name.
 
+use std::sync::Arc;
+
 use egui::{ComboBox, Ui};
 use egui_phosphor::regular as icon;
 
+use super::mapping::Object;
 use super::maps::Maps;
 use crate::editor::context::Context;
 use crate::editor::material_menu;
 use crate::inspector::Form;
 use crate::inspector::material::{coefficient_rows, detail_sections};
 use crate::inspector::widgets::{name_widget, text_field};
-use crate::scene::{Material, MeshInstance, Node};
+use crate::scene::{Material, MeshInstance, MeshSource};
 use crate::workspace::document::materials;
 use crate::workspace::{Edit, MaterialChoice, Switch, Target};
 
-/// Shows `first_rows` and the other sections for a copy of the material, and sends the fields that they change.
+/// Shows rows for a copy of the material, and sends the fields that they change.
 fn edit(
     ui: &mut Ui,
     context: &mut Context,
     target: Target,
-    (before, size): (&Material, f32),
-    first_rows: impl FnOnce(&mut Form, &mut Context, &mut Material),
+    before: &Material,
+    rows: impl FnOnce(&mut Form, &mut Context, &mut Material),
 ) {
     let mut after = before.clone();
-    let has_sky = context.workspace.scene().environment.is_some();
-    let step = Form::show(ui, |form| {
-        first_rows(form, context, &mut after);
-        detail_sections(form, &mut after, size, has_sky, &mut Maps { context, target: target.clone() });
-    });
-    if let Some(step) = step {
+    if let Some(step) = Form::show(ui, |form| rows(form, context, &mut after)) {
         context.send(Edit::Material { step, target, before: before.clone().into(), after: after.into() });
     }
 }
 
 pub(super) fn inspect_named(ui: &mut Ui, context: &mut Context, name: &str, material: &Material) {
     let (_, typed) = text_field(ui, "Material name", name, "");
-    edit(ui, context, Target::Material(name.to_owned()), (material, 1.0), |form, _, edited| {
-        coefficient_rows(form, edited)
+    let (target, has_sky) = (Target::Material(name.to_owned()), context.workspace.scene().environment.is_some());
+    edit(ui, context, target.clone(), material, |form, context, edited| {
+        coefficient_rows(form, edited);
+        detail_sections(form, edited, 1.0, has_sky, &mut Maps { context, target, object: None });
     });
     if let Some(new) = typed {
         context.send(Edit::RenameMaterial { old: name.to_owned(), new });
     }
 }
 
-pub(super) fn inspect_own(ui: &mut Ui, context: &mut Context, node: &Node, mesh: &MeshInstance) {
+/// The object's material. For a model that draws with its own, there is none, and a way to edit those is shown.
+fn editable(ui: &mut Ui, context: &mut Context, Object { id, mesh, .. }: Object) -> Option<Arc<Material>> {
     let (scene, library) = (context.workspace.scene(), context.workspace.library());
-    if mesh.material.is_none() && node.model_path().is_some_and(|path| library.model(path).is_some()) {
-        Form::show(ui, |form| {
-            form.section("Material", true, |form| {
-                material_row(form, context, mesh);
-                let unpack = form.ui.button("Make the model's materials editable");
-                if unpack.on_hover_text("Copies them into the scene, with a node for each part").clicked() {
-                    context.send(Edit::Unpack(node.id()));
-                }
-            });
-        });
-        return;
+    let is_model = matches!(&mesh.source, MeshSource::File { path, .. } if library.model(path).is_some());
+    if mesh.material.is_some() || !is_model {
+        return Some(mesh.material.as_ref().and_then(|name| scene.materials.get(name)).cloned().unwrap_or_default());
     }
-    let material = mesh.material.as_ref().and_then(|name| scene.materials.get(name)).cloned().unwrap_or_default();
-    let size = library.base_shape(&mesh.source).bounds.or_unit().size().max_element();
-    edit(ui, context, Target::Selection, (&material, size), |form, context, edited| {
-        form.section("Material", true, |form| {
-            material_row(form, context, mesh);
-            switch_rows(form, context, mesh, &material);
-            coefficient_rows(form, edited);
-        });
+    Form::show(ui, |form| material_row(form, context, mesh));
+    let unpack = ui.button("Make the model's materials editable");
+    if unpack.on_hover_text("Copies them into the scene, with a node for each part").clicked() {
+        context.send(Edit::Unpack(id));
+    }
+    None
+}
+
+/// The choice of material, the four switches, the shading mode and the coefficients.
+pub(super) fn show_surface(ui: &mut Ui, context: &mut Context, object: Object) {
+    let Some(material) = editable(ui, context, object) else { return };
+    edit(ui, context, Target::Selection, &material, |form, context, edited| {
+        material_row(form, context, object.mesh);
+        switch_rows(form, context, object.mesh, &material);
+        coefficient_rows(form, edited);
+    });
+}
+
+/// The maps, the reflection and the transparency.
+pub(super) fn show_maps(ui: &mut Ui, context: &mut Context, object: Object) {
+    let Some(material) = editable(ui, context, object) else { return };
+    let size = context.workspace.library().base_shape(&object.mesh.source).bounds.or_unit().size().max_element();
+    let has_sky = context.workspace.scene().environment.is_some();
+    edit(ui, context, Target::Selection, &material, |form, context, edited| {
+        let mut host = Maps { context, target: Target::Selection, object: Some(object) };
+        detail_sections(form, edited, size, has_sky, &mut host);
     });
 }
 
@@ -107,8 +118,8 @@ fn switch_rows(form: &mut Form, context: &mut Context, mesh: &MeshInstance, mate
         form.ui.columns(2, |columns| {
             for (ui, switch) in columns.iter_mut().zip(pair) {
                 let tip = match switch {
-                    Switch::Bump => "Relief that only tilts the normals",
-                    Switch::Displacement => "Relief that moves the vertices",
+                    Switch::Bump => "Relief that only tilts the normals. It follows the texture, if there is one",
+                    Switch::Displacement => "Relief that moves the vertices. It follows the texture, if there is one",
                     Switch::Environment => "Mirrors the scene and its sky",
                     Switch::Shadows => "Casts and receives shadows",
                 };

@@ -3,17 +3,30 @@
 use egui::{ScrollArea, Ui};
 use glam::Affine3A;
 
-use super::{mapping, material};
+use super::mapping::{self, Object};
+use super::material;
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{PanelInfo, Place};
 use crate::inspector::scene::Wish;
-use crate::inspector::widgets::text_field;
+use crate::inspector::widgets::{segments, text_field};
 use crate::inspector::{self, Form};
 use crate::scene::{MeshInstance, Node};
 use crate::workspace::{Edit, Purpose, ViewAction};
 
-pub(in crate::editor::panels) struct Inspector;
+/// The pages of a mesh's inspector.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
+enum Tab {
+    #[default]
+    Surface,
+    Maps,
+    Object,
+}
+
+#[derive(Default)]
+pub(in crate::editor::panels) struct Inspector {
+    tab: Tab,
+}
 
 impl Panel for Inspector {
     fn info(&self) -> PanelInfo {
@@ -24,56 +37,80 @@ impl Panel for Inspector {
         let workspace = context.workspace;
         let named =
             workspace.view.inspected_material.as_ref().and_then(|name| workspace.scene().materials.get_key_value(name));
-        let primary = workspace.document.primary();
-        ScrollArea::vertical().id_salt((primary.is_some(), named.is_some())).auto_shrink(false).show(ui, |ui| {
-            // Room for the scroll bar.
-            ui.set_max_width(ui.available_width() - 2.0);
-            match (primary, named) {
-                (Some((node, world_from_object)), _) => inspect_node(ui, context, &node, world_from_object),
-                (None, Some((name, named))) => material::inspect_named(ui, context, name, named),
-                (None, None) => inspect_scene(ui, context),
-            }
-        });
+        match (workspace.document.primary(), named) {
+            (Some((node, world_from_object)), _) => self.inspect_node(ui, context, &node, world_from_object),
+            (None, Some((name, named))) => scrolled(ui, "material", |ui| material::inspect_named(ui, context, name, named)),
+            (None, None) => scrolled(ui, "scene", |ui| inspect_scene(ui, context)),
+        }
     }
 }
 
-fn inspect_node(ui: &mut Ui, context: &mut Context, node: &Node, world_from_object: Affine3A) {
-    let workspace = context.workspace;
-    let (_, typed) = ui.push_id(node.id(), |ui| text_field(ui, "Name", &node.name, node.label())).inner;
-    if let Some(name) = typed {
-        context.send(Edit::Rename(node.id(), name));
-    }
-    if let count @ 2.. = workspace.document.selection.ids.len() {
-        ui.weak(format!("Changes go to all {count} selected objects."));
-    }
-    let size = workspace.view.distance() / 5.0;
-    let before = node.without_children();
-    let mut after = before.clone();
-    let step = Form::show(ui, |form| {
-        form.section("Transform", true, |form| form.pose(&mut after.transform, size));
-        if let Some((mesh, unedited)) = after.mesh.as_mut().zip(node.mesh.as_ref()) {
-            mapping::sections(form, context, &mut mesh.mapping, (node.id(), unedited), world_from_object);
-            material::inspect_own(form.ui, context, node, unedited);
-            let triangles = workspace.library().subdivided_count(&MeshInstance {
-                subdivisions: 0,
-                detail: 1.0,
-                ..unedited.clone()
-            });
-            if inspector::mesh::section(form, mesh, triangles) {
-                context.send(Purpose::Model(node.id()));
-            }
-        }
-        if let Some(light) = &mut after.light {
-            inspector::light::section(form, light, size);
-        }
-        inspector::components::section(form, &mut after.components, &workspace.survey.game_types);
+fn scrolled(ui: &mut Ui, page: impl egui::AsIdSalt, contents: impl FnOnce(&mut Ui)) {
+    ScrollArea::vertical().id_salt(page).auto_shrink(false).show(ui, |ui| {
+        // Room for the scroll bar.
+        ui.set_max_width(ui.available_width() - 2.0);
+        contents(ui);
     });
-    if let Some(step) = step {
-        context.send(Edit::Nodes { step, before: before.into(), after: after.into() });
+}
+
+impl Inspector {
+    fn show_tabs(&mut self, ui: &mut Ui) {
+        let tabs = [(Tab::Surface, "Surface"), (Tab::Maps, "Maps"), (Tab::Object, "Object")];
+        let items = tabs.map(|(tab, title)| (tab, title, format!("{title} page"), tab == self.tab));
+        let width = ui.available_width() - 2.0;
+        self.tab = ui.horizontal(|ui| segments(ui, width, &items)).inner.unwrap_or(self.tab);
     }
-    if node.mesh.is_none() && node.light.is_none() {
-        ui.weak("A group. Select one of its parts to edit a mapping or a material.");
+
+    fn inspect_node(&mut self, ui: &mut Ui, context: &mut Context, node: &Node, world_from_object: Affine3A) {
+        let workspace = context.workspace;
+        let (_, typed) = ui.push_id(node.id(), |ui| text_field(ui, "Name", &node.name, node.label())).inner;
+        if let Some(name) = typed {
+            context.send(Edit::Rename(node.id(), name));
+        }
+        if let count @ 2.. = workspace.document.selection.ids.len() {
+            ui.weak(format!("Changes go to all {count} selected objects."));
+        }
+        let size = workspace.view.distance() / 5.0;
+        let before = node.without_children();
+        let mut after = before.clone();
+        let mut step = Form::show(ui, |form| form.pose(&mut after.transform, size));
+        let object = node.mesh.as_ref().map(|mesh| Object { id: node.id(), mesh, world_from_object });
+        if object.is_some() {
+            self.show_tabs(ui);
+        }
+        scrolled(ui, object.map(|_| self.tab), |ui| {
+            let changed = Form::show(ui, |form| match (object, after.mesh.as_mut(), self.tab) {
+                (Some(object), Some(mesh), Tab::Surface) => {
+                    material::show_surface(form.ui, context, object);
+                    mapping::sections(form, context, &mut mesh.mapping, object);
+                }
+                (Some(object), _, Tab::Maps) => material::show_maps(form.ui, context, object),
+                _ => object_sections(form, context, &mut after, size),
+            });
+            step = step.take().or(changed);
+            if node.mesh.is_none() && node.light.is_none() {
+                ui.weak("A group. Select one of its parts to edit a mapping or a material.");
+            }
+        });
+        if let Some(step) = step {
+            context.send(Edit::Nodes { step, before: before.into(), after: after.into() });
+        }
     }
+}
+
+/// The node's mesh, its light and the game's components. `size` is a typical length of the scene.
+fn object_sections(form: &mut Form, context: &mut Context, node: &mut Node, size: f32) {
+    let (workspace, id) = (context.workspace, node.id());
+    if let Some(mesh) = &mut node.mesh {
+        let plain = MeshInstance { subdivisions: 0, detail: 1.0, ..mesh.clone() };
+        if inspector::mesh::section(form, mesh, workspace.library().subdivided_count(&plain)) {
+            context.send(Purpose::Model(id));
+        }
+    }
+    if let Some(light) = &mut node.light {
+        inspector::light::section(form, light, size);
+    }
+    inspector::components::section(form, &mut node.components, &workspace.survey.game_types);
 }
 
 fn inspect_scene(ui: &mut Ui, context: &mut Context) {
