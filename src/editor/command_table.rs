@@ -14,8 +14,8 @@ use crate::scene::{Lens, LightKind, MeshSource};
 use crate::workspace::document::Selection;
 use crate::workspace::uv::UvJob;
 use crate::workspace::{
-    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, Projector, Purpose, Select, Tool, Topic, ViewAction,
-    Workspace,
+    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, Projector, Purpose, Select, Tool, Topic,
+    ViewAction, Workspace,
 };
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -108,7 +108,8 @@ fn tools() -> Menu {
 fn bake() -> Menu {
     let has_mesh = |now: &Workspace| now.document.primary().is_some_and(|(node, _)| node.mesh.is_some());
     let map = |kind: &MapKind| {
-        Command::new(format!("{} map", kind.title()), BakeJob::Map(*kind)).only_if(|now| !now.selected_meshes().is_empty())
+        Command::new(format!("{} map", kind.title()), BakeJob::Map(*kind))
+            .only_if(|now| !now.selected_meshes().is_empty())
     };
     menu!["Bake";
         Command::new("Unwrap", UvJob::Unwrap).key(SHIFT, Key::U).only_if(has_mesh),

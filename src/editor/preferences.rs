@@ -24,7 +24,14 @@ pub(super) struct Preferences {
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { is_light: false, scale: 1.0, shows_grid: true, snap: Snap::default(), recent: Vec::new(), layout: ReadyLayout::Scene.build() }
+        Self {
+            is_light: false,
+            scale: 1.0,
+            shows_grid: true,
+            snap: Snap::default(),
+            recent: Vec::new(),
+            layout: ReadyLayout::Scene.build(),
+        }
     }
 }
 

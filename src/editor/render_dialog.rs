@@ -92,7 +92,14 @@ impl RenderDialog {
             ui.end_row();
             ui.label("Shows");
             let views = [None].into_iter().chain(View::value_variants().iter().copied().map(Some)).collect();
-            choice_field(ui, "Image view", &mut self.view, views, |view| view.map_or("As the viewport", View::label), 160.0);
+            choice_field(
+                ui,
+                "Image view",
+                &mut self.view,
+                views,
+                |view| view.map_or("As the viewport", View::label),
+                160.0,
+            );
             ui.end_row();
             ui.label("Background");
             ui.checkbox(is_transparent, "Transparent");

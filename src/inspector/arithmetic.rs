@@ -54,7 +54,9 @@ impl Parser<'_> {
 
     fn number(&mut self) -> Option<f64> {
         let mut digits = String::new();
-        while let Some(c) = self.0.next_if(|c| "0123456789.eE".contains(*c) || ("+-".contains(*c) && digits.ends_with(['e', 'E']))) {
+        while let Some(c) =
+            self.0.next_if(|c| "0123456789.eE".contains(*c) || ("+-".contains(*c) && digits.ends_with(['e', 'E'])))
+        {
             digits.push(c);
         }
         digits.parse().ok()
@@ -67,9 +69,16 @@ mod tests {
 
     #[test]
     fn arithmetic_follows_the_usual_order_and_nonsense_gives_nothing() {
-        for (text, value) in
-            [("2*2", 4.0), ("1 + 2*3 ", 7.0), ("(1+2)/4", 0.75), ("8-2-1", 5.0), ("-2^2", -4.0), ("2^-1", 0.5), ("−0,5", -0.5), ("1e-3*2", 0.002)]
-        {
+        for (text, value) in [
+            ("2*2", 4.0),
+            ("1 + 2*3 ", 7.0),
+            ("(1+2)/4", 0.75),
+            ("8-2-1", 5.0),
+            ("-2^2", -4.0),
+            ("2^-1", 0.5),
+            ("−0,5", -0.5),
+            ("1e-3*2", 0.002),
+        ] {
             assert_eq!(evaluate(text), Some(value), "{text}");
         }
         for text in ["", "2*", "(1", "1)", "1 2", "1/0", "two", "nan", &"(".repeat(100_000)] {

@@ -4,8 +4,7 @@
 use std::ops::RangeInclusive;
 
 use egui::{
-    Align, Button, CollapsingHeader, Color32, Label, Layout, Popup, PopupCloseBehavior, RichText, Sense, Ui,
-    vec2,
+    Align, Button, CollapsingHeader, Color32, Label, Layout, Popup, PopupCloseBehavior, RichText, Sense, Ui, vec2,
 };
 use egui_phosphor::regular as icon;
 use glam::Vec3;
@@ -113,10 +112,7 @@ impl<'a> Form<'a> {
     pub(crate) fn count(&mut self, label: &str, tip: &str, value: &mut u32, default: u32, range: RangeInclusive<u32>) {
         self.row(label, tip, value, Some(default), |ui, name, value, width| {
             name_widget(
-                &ui.add_sized(
-                    [width, ui.spacing().interact_size.y],
-                    drag_value(value).speed(0.1).range(range),
-                ),
+                &ui.add_sized([width, ui.spacing().interact_size.y], drag_value(value).speed(0.1).range(range)),
                 name,
             );
         });

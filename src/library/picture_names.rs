@@ -23,9 +23,8 @@ const SLOT_WORDS: [(Option<Slot>, &[&str]); 11] = [
 fn words_of(path: &str) -> Vec<String> {
     let mut spaced = String::new();
     for c in paths::stem(path).chars() {
-        let begins_word = spaced.ends_with(|last: char| {
-            (c.is_uppercase() && last.is_lowercase()) || c.is_numeric() != last.is_numeric()
-        });
+        let begins_word = spaced
+            .ends_with(|last: char| (c.is_uppercase() && last.is_lowercase()) || c.is_numeric() != last.is_numeric());
         spaced.extend(begins_word.then_some(' ').into_iter().chain([c]));
     }
     let lower = spaced.to_lowercase();
@@ -127,7 +126,9 @@ mod tests {
     fn a_texture_finds_the_height_map_of_its_own_set() {
         let folder = tempfile::tempdir().unwrap();
         let path = |name: &str| paths::join("", &paths::from_system(folder.path().join(name)));
-        for name in ["wall_bump.jpg", "wall_disp.exr", "wall2_height.png", "Tiles07_2K_Displacement.png", "roof_height.txt"] {
+        for name in
+            ["wall_bump.jpg", "wall_disp.exr", "wall2_height.png", "Tiles07_2K_Displacement.png", "roof_height.txt"]
+        {
             std::fs::write(path(name), "").unwrap();
         }
         for (diffuse, slot, wanted) in [

@@ -112,7 +112,8 @@ impl Shape {
         for geometry in self.geometries().filter(|geometry| !geometry.uvs.is_empty()) {
             // A sample of a large mesh serves as well as all of it.
             for triangle in geometry.triangles().iter().step_by(geometry.triangle_count() / 5000 + 1) {
-                let (corners, uvs) = (geometry.corners(*triangle), triangle.map(|vertex| geometry.uvs[vertex as usize]));
+                let (corners, uvs) =
+                    (geometry.corners(*triangle), triangle.map(|vertex| geometry.uvs[vertex as usize]));
                 let [a, b] = [1, 2].map(|corner| world_from_object.transform_vector3(corners[corner] - corners[0]));
                 let [s, t] = [1, 2].map(|corner| uvs[corner] - uvs[0]);
                 let own = Vec2::new((a * t.y - b * s.y).length(), (b * s.x - a * t.x).length());

@@ -79,8 +79,8 @@ impl Transaction {
 
     pub(crate) fn copy(&mut self, from: &str, to: &str) -> Result<(), FileError> {
         self.check(to)?;
-        let mut source = File::open(paths::to_system(from))
-            .map_err(|error| crate::formats::ReadError::from(error).of_file(from))?;
+        let mut source =
+            File::open(paths::to_system(from)).map_err(|error| crate::formats::ReadError::from(error).of_file(from))?;
         self.stage(to, |file| io::copy(&mut source, file).map(drop))
     }
 

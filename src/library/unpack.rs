@@ -29,7 +29,8 @@ fn new_folder(parent: &str, archive: &str) -> Result<(String, Temporary), FileEr
     let taken = Disk.list(parent);
     let is_taken = |name: &str| taken.iter().any(|known| known.to_lowercase() == name.to_lowercase());
     let folder = paths::join(parent, &text::unique_name(&paths::portable_name(paths::stem(archive)), is_taken));
-    let made = Temporary::folder(paths::to_system(&folder)).map_err(|error| WriteError::from(error).of_file(&folder))?;
+    let made =
+        Temporary::folder(paths::to_system(&folder)).map_err(|error| WriteError::from(error).of_file(&folder))?;
     Ok((folder, made))
 }
 

@@ -75,7 +75,9 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
     ) -> RenderCommandResult {
         let (entity, pipeline) = (item.main_entity().id(), item.cached_pipeline());
         // Only a plan's passes have the coverage target.
-        if pipelines.get_render_pipeline(pipeline).is_none() || (coverage::is_written(pipeline, &pipelines) && !has_plan) {
+        if pipelines.get_render_pipeline(pipeline).is_none()
+            || (coverage::is_written(pipeline, &pipelines) && !has_plan)
+        {
             return RenderCommandResult::Skip;
         }
         let layouts = &pipelines.get_render_pipeline_descriptor(pipeline).layout;
@@ -98,7 +100,9 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
 
 /// While it is present, only the draws of these pipelines and meshes are made, each with another pipeline.
 #[derive(Resource, Default)]
-pub(crate) struct PipelineOverrides(pub(crate) HashMap<(CachedRenderPipelineId, AssetId<Mesh>), CachedRenderPipelineId>);
+pub(crate) struct PipelineOverrides(
+    pub(crate) HashMap<(CachedRenderPipelineId, AssetId<Mesh>), CachedRenderPipelineId>,
+);
 
 /// Sets the item's pipeline, or the variant that draws in its place.
 struct SetPhongPipeline;

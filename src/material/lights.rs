@@ -112,7 +112,9 @@ impl GatheredLight {
             own.ahead.extend(own.cos_outer),
         ];
         let mut words: [u32; 16] = bytemuck::cast(texels);
-        words[7] = u32::from(self.kind) | (self.layers.bits()[0] as u32) << 2 | u32::from(self.affects_lightmapped_diffuse) << 31;
+        words[7] = u32::from(self.kind)
+            | (self.layers.bits()[0] as u32) << 2
+            | u32::from(self.affects_lightmapped_diffuse) << 31;
         GridLamp { position: own.position, reach: self.range.abs().min(seen_to), words }
     }
 

@@ -54,7 +54,14 @@ impl Material for PhongMaterial {
         let is_inverted = pass.contains(MeshPipelineKey::INVERT_CULLING);
 
         let cuts = pass.contains(MeshPipelineKey::MAY_DISCARD);
-        let purpose = Pass { is_prepass, is_shadow, is_inverted, cuts, has_bevys_oit: is_blended_by_bevy, samples: descriptor.multisample.count as u8 };
+        let purpose = Pass {
+            is_prepass,
+            is_shadow,
+            is_inverted,
+            cuts,
+            has_bevys_oit: is_blended_by_bevy,
+            samples: descriptor.multisample.count as u8,
+        };
         let mut definitions = key.definitions(|wanted| attributes.iter().any(|(name, ..)| *name == wanted), purpose);
         definitions.extend(attributes.iter().map(|(name, ..)| (*name).into()));
         definitions.extend(
@@ -83,7 +90,8 @@ impl Material for PhongMaterial {
             fragment.shader_defs.clone_from(&descriptor.vertex.shader_defs);
         }
         if !is_prepass {
-            descriptor.layout[0] = view_group::layout(is_blended_by_bevy, view_group::range_buffer_type(&descriptor.layout[0]));
+            descriptor.layout[0] =
+                view_group::layout(is_blended_by_bevy, view_group::range_buffer_type(&descriptor.layout[0]));
             descriptor.layout[1] = key.frame_contents().layout();
         }
         if descriptor.vertex.shader_defs.contains(&"ALPHA_COVERAGE".into()) {

@@ -111,7 +111,11 @@ mod tests {
 
     fn textures_and_samplers(seating: Seating) -> [u32; 2] {
         let all = frame_group::Contents { probes: true, lists: true, ..default() };
-        let layouts = [view_group::layout(false), all.layout(), seating.layout()];
+        let layouts = [
+            view_group::layout(false, bevy::render::render_resource::BufferBindingType::Uniform),
+            all.layout(),
+            seating.layout(),
+        ];
         [
             count(&layouts, |kind| matches!(kind, BindingType::Texture { .. })),
             count(&layouts, |kind| matches!(kind, BindingType::Sampler(_))),

@@ -71,14 +71,16 @@ fn prepare(
 ) {
     let SelectionMask { camera, selected, pipelines, draws, texture } = mask.into_inner();
     (*draws, *texture) = (None, None);
-    let is_outlined = |(_, view): &(Entity, &ExtractedView)| Some(view.retained_view_entity.main_entity.id()) == *camera;
+    let is_outlined =
+        |(_, view): &(Entity, &ExtractedView)| Some(view.retained_view_entity.main_entity.id()) == *camera;
     let Some((entity, view)) = views.iter().find(is_outlined) else { return };
     let Some(shading) = specialized.get(&view.retained_view_entity) else { return };
     // A pipeline that was queued in this frame has no descriptor to ask for before this.
     cache.process_queue();
     let mut overrides = PipelineOverrides::default();
     for (own, mesh) in selected.iter().filter_map(|(entity, mesh)| Some((*shading.get(entity)?, *mesh))) {
-        let queue = || cache.queue_render_pipeline(silhouette_pipeline(cache.get_render_pipeline_descriptor(own).clone()));
+        let queue =
+            || cache.queue_render_pipeline(silhouette_pipeline(cache.get_render_pipeline_descriptor(own).clone()));
         overrides.0.insert((own, mesh), *pipelines.entry(own).or_insert_with(queue));
     }
     if overrides.0.is_empty() {
@@ -121,9 +123,12 @@ pub(super) fn draw_mask(world: &mut World) -> Result {
     world.insert_resource(overrides);
     let device = world.resource::<RenderDevice>();
     let mut encoder = device.create_command_encoder(&default());
-    let attachment = RenderPassColorAttachment { view: &texture, depth_slice: None, resolve_target: None, ops: default() };
-    let descriptor = RenderPassDescriptor { label: Some("selection"), color_attachments: &[Some(attachment)], ..default() };
-    let drawn = draw_all_phases(&mut TrackedRenderPass::new(device, encoder.begin_render_pass(&descriptor)), world, view);
+    let attachment =
+        RenderPassColorAttachment { view: &texture, depth_slice: None, resolve_target: None, ops: default() };
+    let descriptor =
+        RenderPassDescriptor { label: Some("selection"), color_attachments: &[Some(attachment)], ..default() };
+    let drawn =
+        draw_all_phases(&mut TrackedRenderPass::new(device, encoder.begin_render_pass(&descriptor)), world, view);
     world.remove_resource::<PipelineOverrides>();
     world.resource_mut::<PendingCommandBuffers>().push([encoder.finish()]);
     drawn

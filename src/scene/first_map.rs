@@ -60,7 +60,8 @@ pub(crate) fn fill_matching_heights(material: &mut Material, slot: Slot, file: O
         material.bump = Some(Bump { map, height: two_digits(TEXTURE_BUMP_SHARE * tile) });
     } else {
         // Derived heights have the surface at the top, and it stays in place.
-        let (height, midlevel) = (two_digits(TEXTURE_DISPLACEMENT_SHARE * tile), if map.from_colors { 1.0 } else { 0.5 });
+        let (height, midlevel) =
+            (two_digits(TEXTURE_DISPLACEMENT_SHARE * tile), if map.from_colors { 1.0 } else { 0.5 });
         material.displacement = Some(Displacement { map, height, midlevel });
     }
 }

@@ -70,7 +70,8 @@ impl Material {
     /// term. It is as blurred as the highlight is wide.
     pub(crate) fn suitable_reflection(&self) -> Reflection {
         let hue = |color: Vec3| Some(color / color.max_element()).filter(|hue| hue.is_finite());
-        let (shine, is_textured) = (self.specular.max_element().clamp(0.0, 1.0), self.active_map(Slot::Diffuse).is_some());
+        let (shine, is_textured) =
+            (self.specular.max_element().clamp(0.0, 1.0), self.active_map(Slot::Diffuse).is_some());
         let tint = hue(self.specular).unwrap_or(Vec3::ONE);
         // A metal's highlights have its own colour, and rival its diffuse light.
         let is_metal = !is_textured

@@ -64,9 +64,8 @@ fn amend(own: &mut PhongMaterial, old: &PhongMaterial, new: &PhongMaterial) {
 impl Library {
     /// The texture that a slot is drawn with, which is a placeholder if its file is missing.
     pub(crate) fn drawn_texture(&self, material: &Material, slot: Slot) -> Option<&Arc<Texture>> {
-        static PLACEHOLDERS: LazyLock<[Arc<Texture>; Usage::ALL.len()]> = LazyLock::new(|| {
-            Usage::ALL.map(|usage| Arc::new(patterns::placeholder(usage)))
-        });
+        static PLACEHOLDERS: LazyLock<[Arc<Texture>; Usage::ALL.len()]> =
+            LazyLock::new(|| Usage::ALL.map(|usage| Arc::new(patterns::placeholder(usage))));
         let map = material.active_map(slot).filter(|map| !matches!(map.source, MapSource::Solid { .. }))?;
         Some(
             self.texture(slot, map)

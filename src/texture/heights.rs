@@ -68,7 +68,8 @@ mod tests {
     #[test]
     fn mortar_lies_below_the_bricks_whether_it_is_lighter_or_darker() {
         for mortar in [[230; 3], [20; 3]] {
-            let wall = image::RgbImage::from_fn(64, 64, |_, y| image::Rgb(if y % 16 < 4 { mortar } else { [180, 80, 50] }));
+            let wall =
+                image::RgbImage::from_fn(64, 64, |_, y| image::Rgb(if y % 16 < 4 { mortar } else { [180, 80, 50] }));
             let heights = from_colors(wall.into(), 64);
             assert_eq!([1, 10].map(|row| heights.texel(UVec2::new(5, row)).x), [0.0, 1.0], "{mortar:?}");
         }

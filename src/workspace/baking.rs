@@ -104,7 +104,13 @@ fn shown((path, baked): &(String, Baked)) -> BakedMap {
 }
 
 /// The files are put in place only once nothing can refuse the result.
-fn install(workspace: &mut Workspace, job: BakeJob, outcomes: &[Outcome], maps: Vec<BakedMap>, files: Transaction) -> Result<(), Failure> {
+fn install(
+    workspace: &mut Workspace,
+    job: BakeJob,
+    outcomes: &[Outcome],
+    maps: Vec<BakedMap>,
+    files: Transaction,
+) -> Result<(), Failure> {
     let is_as_it_was = |outcome: &Outcome| {
         workspace.document.locate(outcome.node).is_some_and(|(node, _)| node.mesh.as_ref() == Some(&outcome.before))
     };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::document::{materials, switches};
+use super::document::{materials, relief};
 use crate::library::Library;
 use crate::scene::{Bump, Displacement, Highlight, Material, Scene, Shading, Slot, tree};
 
@@ -75,9 +75,9 @@ impl Comparison {
             let material = mesh.material.as_ref().and_then(|name| scene.materials.get(name));
             if self == Self::BumpDisplacement
                 && !is_left
-                && material.is_some_and(|material| material.active_map(Slot::Bump).is_some())
+                && let Some(map) = material.and_then(|material| material.active_map(Slot::Bump))
             {
-                switches::subdivide_for_displacement(mesh, library);
+                relief::subdivide_for(map, mesh, library);
             }
             mesh.material = mesh.material.take().or(is_primitive.then(|| plain.clone()));
         });

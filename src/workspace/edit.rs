@@ -10,8 +10,7 @@ use super::document::{Document, Selection, density, materials, relief};
 use super::failure::Failure;
 use super::view::ViewState;
 use crate::scene::{
-    LightKind, MapSource, Material, MeshSource, Node, NodeId, Pose, Preset, Scene,
-    SkySource, Slot, Value, tree,
+    LightKind, MapSource, Material, MeshSource, Node, NodeId, Pose, Preset, Scene, SkySource, Slot, Value, tree,
 };
 
 /// Whose material an edit is for.
@@ -128,8 +127,10 @@ impl Edit {
                 let fits_each = document.selection.ids.len() > 1 && nodes::was_fitted(&library, &before, &after);
                 document.edit_nodes(&step, &document.selection.ids.clone(), |node| {
                     nodes::merge(node, &before, &after);
-                    if let Some(mesh) = node.mesh.as_mut().filter(|mesh| fits_each && !mesh.mapping.is_fixed_in_world()) {
-                        mesh.mapping.projector = nodes::fitted_projector(&library, &mesh.source, &mesh.mapping, Affine3A::IDENTITY);
+                    if let Some(mesh) = node.mesh.as_mut().filter(|mesh| fits_each && !mesh.mapping.is_fixed_in_world())
+                    {
+                        mesh.mapping.projector =
+                            nodes::fitted_projector(&library, &mesh.source, &mesh.mapping, Affine3A::IDENTITY);
                     }
                     nodes::share_projector(node, &before, &after);
                 });
@@ -147,7 +148,9 @@ impl Edit {
                 let place = |node: &mut Node| nodes::place(node, poses[&node.id()], of_projectors);
                 document.edit_nodes(&step, &poses.keys().copied().collect(), place);
             }
-            Self::Density(texels) => document.edit("Density", |scene, selection| density::set(scene, selection, &library, texels)),
+            Self::Density(texels) => {
+                document.edit("Density", |scene, selection| density::set(scene, selection, &library, texels))
+            }
             Self::Rename(id, name) => document.step_node("Rename", id, |node| node.name = name)?,
             Self::SetVisible(id, visible) => document.step_node(showing(visible), id, |node| node.visible = visible)?,
             Self::ToggleVisible => {

@@ -56,7 +56,11 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
         let unit = model.metres_per_unit.filter(|_| options.uses_own_unit).unwrap_or(1.0);
         let options = ImportOptions { scale: options.scale.map(|scale| scale * unit), ..options };
         let transform = placement(options, bounds, &workspace.view.camera);
-        let view = if options.scale.is_some() { workspace.view.framing(bounds.transformed(transform.matrix())) } else { workspace.view.camera };
+        let view = if options.scale.is_some() {
+            workspace.view.framing(bounds.transformed(transform.matrix()))
+        } else {
+            workspace.view.camera
+        };
         let added = workspace.document.step(&format!("Import {name}"), |scene, selection| {
             // Renders and games look through the scene's camera, which has had nothing to be aimed at so far.
             if tree::all(&scene.nodes).all(|node| node.mesh.is_none()) {

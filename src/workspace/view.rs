@@ -189,7 +189,9 @@ impl ViewState {
             ViewAction::LookThroughCamera => self.camera = scene.camera,
             ViewAction::LookThrough(camera) => self.camera = camera,
             ViewAction::UseTool(tool) => self.tool = tool,
-            ViewAction::ToggleProjector(own) => self.edited_projector = Some(own).filter(|own| self.edited_projector != Some(*own)),
+            ViewAction::ToggleProjector(own) => {
+                self.edited_projector = Some(own).filter(|own| self.edited_projector != Some(*own))
+            }
             ViewAction::FilterNodes(text) => self.node_filter = text.trim().to_lowercase(),
             ViewAction::ToggleLocal => self.is_local ^= true,
             ViewAction::ToggleSnap => self.snap.is_on ^= true,

@@ -83,7 +83,8 @@ fn an_interrupt_leaves_nothing_behind() {
     let mut command = Command::new("env");
     command.args(["--default-signal=INT", env!("CARGO_BIN_EXE_phongsmith")]).current_dir(folder.path(""));
     // The first view's file is begun minutes before the last one's.
-    let mut child = command.args("render quad.obj --size 2000x2000 --turntable 3600 -o a.png".split(' ')).spawn().unwrap();
+    let mut child =
+        command.args("render quad.obj --size 2000x2000 --turntable 3600 -o a.png".split(' ')).spawn().unwrap();
     while files(&folder).len() == before.len() {
         assert_eq!(child.try_wait().unwrap(), None);
         std::thread::sleep(std::time::Duration::from_millis(20));
@@ -100,11 +101,15 @@ fn an_obj_holds_a_rotated_texture_s_transform_once() {
     let ramp = image::RgbImage::from_fn(64, 64, |x, y| image::Rgb([4 * x as u8, 4 * y as u8, 60]));
     ramp.save(folder.path("ramp.png")).unwrap();
     let scene = |material: &str, mesh: &str| {
-        format!("Scene(version: 1, {FRONT}, ambient: (1, 1, 1), materials: {{\"m\": ({material})}}, nodes: [(mesh: ({mesh}))])")
+        format!(
+            "Scene(version: 1, {FRONT}, ambient: (1, 1, 1), materials: {{\"m\": ({material})}}, nodes: [(mesh: ({mesh}))])"
+        )
     };
     // A mirrored wrap has to be baked, where the other keeps its file.
     for wrap in ["Repeat", "Mirror"] {
-        let map = format!("source: File(\"ramp.png\"), scale: (0.4, 0.25), offset: (0.3, 0.2), rotation: 35, wrap: ({wrap}, {wrap})");
+        let map = format!(
+            "source: File(\"ramp.png\"), scale: (0.4, 0.25), offset: (0.3, 0.2), rotation: 35, wrap: ({wrap}, {wrap})"
+        );
         let material = format!("ambient: (1, 1, 1), diffuse: (1, 1, 1), diffuse_map: ({map})");
         folder.write("a.ron", scene(&material, "source: File(path: \"quad.obj\"), material: \"m\""));
         folder.write("b.ron", scene("", "source: File(path: \"out.obj\")"));

@@ -118,8 +118,11 @@ fn a_light_map_gets_a_second_layout_where_the_first_overlaps_and_shared_material
         "diffuse_map: ()",
         "(name: \"low\", mesh: (material: \"m\")), (mesh: (material: \"m\")), (light: ())",
     );
-    let outcome =
-        bench.1.bake_into_slots(&bench.0, MapKind::Light, [bench.order(None)].into_iter(), "/none/a", &Progress::default()).unwrap().remove(0);
+    let outcome = bench
+        .1
+        .bake_into_slots(&bench.0, MapKind::Light, [bench.order(None)].into_iter(), "/none/a", &Progress::default())
+        .unwrap()
+        .remove(0);
     outcome.install(&mut bench.0);
     let mesh = bench.0.nodes[0].mesh.as_ref().unwrap();
     let shape = bench.1.shape(mesh);

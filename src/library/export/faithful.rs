@@ -155,7 +155,9 @@ pub(super) fn faithful(
     let (mut atlas_is_second, mut rest_is_second) = (false, false);
     if steps.iter().any(is_in_atlas) {
         steps = facts.steps(false);
-        let is_plain = mapping.projection == UvProjection::Mesh && mapping.uv_transform() == glam::Affine2::IDENTITY && !facts.has_map_transform_in_uvs;
+        let is_plain = mapping.projection == UvProjection::Mesh
+            && mapping.uv_transform() == glam::Affine2::IDENTITY
+            && !facts.has_map_transform_in_uvs;
         let (atlas, is_own) = atlas_of(&piece.geometry, place, is_plain, progress)?;
         let is_second_free = format == Format::Glb && material.maps().all(|(_, map)| !map.enabled || !map.second_uvs);
         if !(is_own && is_plain) {

@@ -48,29 +48,28 @@ impl Library {
     }
 }
 
-    fn write_obj(model: &Model, path: &str, transaction: &mut Transaction) -> Result<Vec<String>, FileError> {
-        let folder = paths::folder(path);
-        let present = Disk.list(folder);
-        let replaceable = earlier_side_files(path, &present);
-        let is_taken = |stem: &str| {
-            let stem = obj::export::safe_name(stem).to_lowercase();
-            let is_side_file = |name: &String| {
-                name.to_lowercase().strip_prefix(&stem).is_some_and(|rest| rest == ".mtl" || rest.starts_with(".map"))
-            };
-            let is_precious = |name: &String| {
-                !replaceable.contains(name) || transaction.is_input(&paths::join(folder, name))
-            };
-            present.iter().any(|name| is_side_file(name) && is_precious(name))
+fn write_obj(model: &Model, path: &str, transaction: &mut Transaction) -> Result<Vec<String>, FileError> {
+    let folder = paths::folder(path);
+    let present = Disk.list(folder);
+    let replaceable = earlier_side_files(path, &present);
+    let is_taken = |stem: &str| {
+        let stem = obj::export::safe_name(stem).to_lowercase();
+        let is_side_file = |name: &String| {
+            name.to_lowercase().strip_prefix(&stem).is_some_and(|rest| rest == ".mtl" || rest.starts_with(".map"))
         };
-        let stem = text::unique_name(paths::stem(path), is_taken);
-        let written =
-            obj::export::write(model, &stem).map_err(|error| WriteError::System(error.to_string()).of_file(path))?;
-        for (name, bytes) in &written.side_files {
-            transaction.write(&paths::join(folder, name), bytes)?;
-        }
-        transaction.write(path, written.obj.as_bytes())?;
-        Ok(written.lost)
+        let is_precious =
+            |name: &String| !replaceable.contains(name) || transaction.is_input(&paths::join(folder, name));
+        present.iter().any(|name| is_side_file(name) && is_precious(name))
+    };
+    let stem = text::unique_name(paths::stem(path), is_taken);
+    let written =
+        obj::export::write(model, &stem).map_err(|error| WriteError::System(error.to_string()).of_file(path))?;
+    for (name, bytes) in &written.side_files {
+        transaction.write(&paths::join(folder, name), bytes)?;
     }
+    transaction.write(path, written.obj.as_bytes())?;
+    Ok(written.lost)
+}
 
 /// The names of the MTL file and the pictures that an earlier export to this path wrote.
 fn earlier_side_files(path: &str, present: &[String]) -> Vec<String> {

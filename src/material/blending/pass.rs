@@ -60,7 +60,9 @@ pub(crate) fn encode(world: &World, view: Entity, step: &Step, resolves: bool, e
             }
         }
         Step::Open(strip) => lists.open(*strip, encoder, device),
-        Step::Draw(batches, _) if batches.is_empty() => drop(begin(parts, (None, false, resolves), None, device, encoder)),
+        Step::Draw(batches, _) if batches.is_empty() => {
+            drop(begin(parts, (None, false, resolves), None, device, encoder))
+        }
         Step::Draw(batches, strip) => {
             let phases = world.resource::<ViewSortedRenderPhases<Transparent3d>>();
             let Some(phase) = phases.get(&extracted.retained_view_entity) else { return Ok(()) };

@@ -145,7 +145,8 @@ impl Target {
         let kind = TextureSampleType::Float { filterable: false };
         // The depths, and under multisampling the coverage.
         let textures = if self.samples > 1 { vec![texture_2d_multisampled(kind); 2] } else { vec![texture_2d(kind)] };
-        let textures: Vec<_> = textures.into_iter().zip(0..).map(|(own, at)| own.build(at, ShaderStages::FRAGMENT)).collect();
+        let textures: Vec<_> =
+            textures.into_iter().zip(0..).map(|(own, at)| own.build(at, ShaderStages::FRAGMENT)).collect();
         [
             BindGroupLayoutDescriptor::new("phong_depth", &textures),
             BindGroupLayoutDescriptor::new("phong_lists", &lists::layout_entries()),
@@ -208,19 +209,15 @@ pub(super) fn make_plans(
             |step: &Step| if let Step::Open(strip) = step { Some(strip.size().element_product()) } else { None };
         if let Some(most) = steps.iter().filter_map(pixels).max() {
             lists.reserve(most, &device);
-            wanted.push((
-                entity,
-                depth,
-                Target { format: view.target_format, samples: msaa.samples() },
-                steps,
-            ));
+            wanted.push((entity, depth, Target { format: view.target_format, samples: msaa.samples() }, steps));
         }
     }
     // The buffers have their last size only now.
     for (entity, depth, target, steps) in wanted {
         let [depth_layout, list_layout] = target.layouts().map(|layout| cache.get_bind_group_layout(&layout));
         let coverage = (target.samples > 1).then(|| coverage::texture(&depth.texture, &mut textures, &device));
-        let entry = |(binding, view): (u32, _)| BindGroupEntry { binding, resource: <&TextureView>::into_binding(view) };
+        let entry =
+            |(binding, view): (u32, _)| BindGroupEntry { binding, resource: <&TextureView>::into_binding(view) };
         let entries: Vec<_> = (0..).zip([depth.view()].into_iter().chain(&coverage)).map(entry).collect();
         let groups = [
             device.create_bind_group("phong_depth", &depth_layout, &entries),

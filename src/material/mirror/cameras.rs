@@ -297,7 +297,8 @@ pub(super) fn update_captures(
         warn_once!("too many mirrors are in view, so the smallest show only the sky");
     }
     let has_ranges = ranged.iter(world).next().is_some();
-    let mut room = if has_ranges { MAX_RANGE_VIEWS.saturating_sub(range_views.iter(world).count()) } else { usize::MAX };
+    let mut room =
+        if has_ranges { MAX_RANGE_VIEWS.saturating_sub(range_views.iter(world).count()) } else { usize::MAX };
     let (mut looks, mut due) = (Vec::new(), Vec::new());
     for (wishes, _) in wished.into_iter().filter(|(wishes, _)| !wishes.is_empty()) {
         looks.push(Look::of(world, wishes[0].viewer));

@@ -20,7 +20,8 @@ fn projector_size(mapping: &Mapping, world_from_object: Affine3A) -> Vec3 {
 /// The length in the world that the mapping's u and v from 0 to 1 cover, before tiling. For a cube there is one for each
 /// side that the object shows, the largest side first. It is never empty.
 pub(crate) fn covered_lengths(library: &Library, mesh: &MeshInstance, world_from_object: Affine3A) -> Vec<Vec2> {
-    let shape = if library.fitting_uvs(mesh).is_some() { library.shape(mesh) } else { library.base_shape(&mesh.source) };
+    let shape =
+        if library.fitting_uvs(mesh).is_some() { library.shape(mesh) } else { library.base_shape(&mesh.source) };
     let mapping = shape.pieces.first().map_or(mesh.mapping, |piece| shape.mapping(piece, &mesh.mapping));
     let size = projector_size(&mapping, world_from_object);
     let lengths = coverage(&mapping, size);
@@ -29,7 +30,8 @@ pub(crate) fn covered_lengths(library: &Library, mesh: &MeshInstance, world_from
     }
     let projector_from_object = mapping.projector.inverse_matrix() * mapping.space_from_object(world_from_object);
     let extent = shape.bounds.or_unit().transformed(projector_from_object).size() * size;
-    let mut sides: Vec<(f32, Vec2)> = [extent.y * extent.z, extent.x * extent.z, extent.x * extent.y].into_iter().zip(lengths).collect();
+    let mut sides: Vec<(f32, Vec2)> =
+        [extent.y * extent.z, extent.x * extent.z, extent.x * extent.y].into_iter().zip(lengths).collect();
     sides.sort_by(|a, b| b.0.total_cmp(&a.0));
     let shown = sides[1..].iter().filter(|(area, _)| *area > MIN_SIDE_SHARE * sides[0].0);
     [&sides[0]].into_iter().chain(shown).map(|(_, lengths)| *lengths).collect()
@@ -66,9 +68,12 @@ pub(crate) fn set(scene: &mut Scene, selection: &Selection, library: &Library, d
     let (places, before) = (nodes::places(scene, selection), scene.clone());
     tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
         let place = places[&node.id()];
-        let Some(mesh) = node.mesh.as_mut().filter(|mesh| texture_size(&before, library, mesh).is_some()) else { return };
+        let Some(mesh) = node.mesh.as_mut().filter(|mesh| texture_size(&before, library, mesh).is_some()) else {
+            return;
+        };
         even_out_cube(&mut mesh.mapping, place);
-        let tiling = per_tiling(&before, library, mesh, place).map(|own| density / own[0] * mesh.mapping.scale.signum());
+        let tiling =
+            per_tiling(&before, library, mesh, place).map(|own| density / own[0] * mesh.mapping.scale.signum());
         mesh.mapping.scale = tiling.filter(|tiling| tiling.is_finite()).unwrap_or(mesh.mapping.scale);
     });
 }

@@ -49,7 +49,8 @@ pub(crate) fn fill(
     let size = size_of(&meshes, library);
     for name in names {
         materials::edit(scene, name, |material| {
-            let diffuse = material.diffuse_map.as_ref().filter(|_| source.is_none() && takes_matching_heights(material, slot));
+            let diffuse =
+                material.diffuse_map.as_ref().filter(|_| source.is_none() && takes_matching_heights(material, slot));
             let Some(diffuse) = diffuse else { return fill_slot(material, slot, source.cloned(), size) };
             let user = meshes.iter().find(|(mesh, _)| mesh.material.as_ref() == Some(name));
             let tile = user.and_then(|user| tile_length(library, *user, diffuse, slot)).unwrap_or(size);
@@ -71,13 +72,17 @@ fn subdivide(scene: &mut Scene, library: &Library, nodes: &Selection) {
     tree::edit_where(roots, &|node| nodes.holds(node), &mut |node| {
         let Some(mesh) = &mut node.mesh else { return };
         let map = mesh.material.as_ref().and_then(|name| materials.get(name)?.active_map(Slot::Displacement));
-        let wanted = match map.map(|map| &map.source) {
-            Some(MapSource::Solid { .. }) => TRIANGLES_FOR_SOLID,
-            Some(_) => TRIANGLES_FOR_TEXTURE,
-            None => 0,
-        };
-        while (1..wanted).contains(&library.subdivided_count(mesh)) {
-            mesh.subdivisions += 1;
+        if let Some(map) = map {
+            subdivide_for(map, mesh, library);
         }
     });
+}
+
+/// Gives a mesh enough vertices to be displaced by a map.
+pub(crate) fn subdivide_for(map: &Map, mesh: &mut MeshInstance, library: &Library) {
+    let wanted =
+        if matches!(map.source, MapSource::Solid { .. }) { TRIANGLES_FOR_SOLID } else { TRIANGLES_FOR_TEXTURE };
+    while (1..wanted).contains(&library.subdivided_count(mesh)) {
+        mesh.subdivisions += 1;
+    }
 }

@@ -74,7 +74,9 @@ impl Switch {
                 let has_image = |of| of != ReflectionOf::Sky || scene.environment.is_some();
                 material.reflection.is_some_and(|mirror| mirror.enabled && has_image(mirror.of))
             }
-            Self::Shadows => scene.shadows.enabled && (mesh.cast_shadows || mesh.receive_shadows) && has_shadow_light(scene),
+            Self::Shadows => {
+                scene.shadows.enabled && (mesh.cast_shadows || mesh.receive_shadows) && has_shadow_light(scene)
+            }
         }
     }
 }
@@ -94,7 +96,8 @@ pub(crate) struct Additions {
 }
 
 fn meshes_of(scene: &Scene, is_meant: impl Fn(NodeId) -> bool) -> impl Iterator<Item = (NodeId, &MeshInstance)> {
-    tree::all(&scene.nodes).filter_map(move |node| Some((node.id(), node.mesh.as_ref().filter(|_| is_meant(node.id()))?)))
+    tree::all(&scene.nodes)
+        .filter_map(move |node| Some((node.id(), node.mesh.as_ref().filter(|_| is_meant(node.id()))?)))
 }
 
 fn has_shadow_light(scene: &Scene) -> bool {
@@ -134,8 +137,9 @@ impl Additions {
             None if switch == Switch::Environment => self.add_reflection(scene, (&names, &targets), library),
             None => self.add_shadows(scene, &targets),
         }
-        let has_settings =
-            |material: &Arc<Material>| switch.slot().map_or(material.reflection.is_some(), |slot| material.map(slot).is_some());
+        let has_settings = |material: &Arc<Material>| {
+            switch.slot().map_or(material.reflection.is_some(), |slot| material.map(slot).is_some())
+        };
         for name in names.into_iter().filter(|name| !before.materials.get(name).is_some_and(has_settings)) {
             self.materials.insert(name.clone(), scene.materials[&name].clone());
         }
@@ -145,7 +149,12 @@ impl Additions {
         }
     }
 
-    fn add_reflection(&mut self, scene: &mut Scene, (names, targets): (&BTreeSet<String>, &Selection), library: &Library) {
+    fn add_reflection(
+        &mut self,
+        scene: &mut Scene,
+        (names, targets): (&BTreeSet<String>, &Selection),
+        library: &Library,
+    ) {
         let of = suitable_mirror(scene, targets, library);
         for name in names {
             materials::edit(scene, name, |material| {
@@ -164,11 +173,16 @@ impl Additions {
         if has_shadow_light(scene) {
             return;
         }
-        self.shadowed_light = tree::all(&scene.nodes).find(|node| node.visible && node.light.is_some()).map(|node| node.id());
+        self.shadowed_light =
+            tree::all(&scene.nodes).find(|node| node.visible && node.light.is_some()).map(|node| node.id());
         match self.shadowed_light.and_then(|id| tree::find_mut(&mut scene.nodes, id)?.light.as_mut()) {
             Some(light) => light.shadows = true,
             None => {
-                nodes::add(scene, &mut Selection::default(), [nodes::new_light(LightKind::Directional, Vec3::ZERO, 4.0)]);
+                nodes::add(
+                    scene,
+                    &mut Selection::default(),
+                    [nodes::new_light(LightKind::Directional, Vec3::ZERO, 4.0)],
+                );
                 self.sun = scene.nodes.last().cloned();
             }
         }

@@ -6,7 +6,7 @@ use super::nodes::Destination;
 use super::*;
 use crate::formats::{Disk, Progress};
 use crate::library::Library;
-use crate::scene::{LightKind, MeshSource, NodeId, Pose, Scene, Slot, tree};
+use crate::scene::{LightKind, MeshSource, NodeId, Pose, Scene, tree};
 
 fn document(text: &str) -> Document {
     Document::new(
@@ -145,12 +145,16 @@ fn random_edit(document: &mut Document, random: &mut fastrand::Rng) {
         8 => tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
             (node.transform.scale.x, node.visible) = (2.0 * value - 1.0, value > 0.2)
         }),
-        9 => materials::edit_selected(scene, selection, |material| material.diffuse.x = value),
+        9 => {
+            for name in materials::of_selection(scene, selection) {
+                materials::edit(scene, &name, |material| material.diffuse.x = value);
+            }
+        }
         10 => drop(materials::rename(scene, &material, "renamed")),
         11 => materials::delete(scene, &material),
         12 => materials::make_unique(scene, selection, &material),
-        13 => switches::set_map(scene, selection, &library, Slot::Bump, true),
-        14 => switches::set_shadows(scene, selection, value > 0.5),
+        13 => switches::Additions::default().tick(switches::Switch::Bump, scene, selection, &library),
+        14 => switches::Additions::default().tick(switches::Switch::Shadows, scene, selection, &library),
         _ => (scene.ambient.y, scene.shadows.enabled) = (value, value > 0.5),
     };
     document.step("Edit", edit).unwrap();

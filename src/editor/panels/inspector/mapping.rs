@@ -55,7 +55,8 @@ impl Object<'_> {
         form.row("Projector", tip, &mut (), None, |ui, _, (), _| {
             if mapping.projection.has_projector() {
                 fits = ui.button("Fit").on_hover_text("Makes the projector just enclose the object").clicked();
-                let edit = ui.add(Button::new("Edit in viewport").selected(workspace.view.edited_projector == Some(of)));
+                let edit =
+                    ui.add(Button::new("Edit in viewport").selected(workspace.view.edited_projector == Some(of)));
                 if edit.on_hover_text("Shows the projector, and gives it the gizmo").clicked() {
                     context.send(ViewAction::ToggleProjector(of));
                 }
@@ -132,7 +133,11 @@ fn density_rows(form: &mut Form, context: &mut Context, mapping: &mut Mapping, s
         let mut density = main.x;
         number_field(ui, name, &mut density, main.x / 200.0, 1e-6..=1e9, if is_even { width } else { width - 70.0 });
         if !is_even {
-            let tip = format!("It is stretched, from {} to {} texels. This makes them square", two_digits(lowest), two_digits(highest));
+            let tip = format!(
+                "It is stretched, from {} to {} texels. This makes them square",
+                two_digits(lowest),
+                two_digits(highest)
+            );
             squares = ui.button("Even out").on_hover_text(tip).clicked();
         }
         if density != main.x || (squares && mapping.projection != UvProjection::Planar) {

@@ -65,7 +65,8 @@ impl MapHost for Maps<'_, '_> {
     }
 
     fn switch_on(&mut self, slot: Slot) {
-        let edit = self.switch_of(slot).map_or(Edit::SwitchOnMap(self.target.clone(), slot), |own| Edit::Switch(own, true));
+        let edit =
+            self.switch_of(slot).map_or(Edit::SwitchOnMap(self.target.clone(), slot), |own| Edit::Switch(own, true));
         self.context.send(edit);
     }
 

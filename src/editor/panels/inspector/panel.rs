@@ -39,7 +39,9 @@ impl Panel for Inspector {
             workspace.view.inspected_material.as_ref().and_then(|name| workspace.scene().materials.get_key_value(name));
         match (workspace.document.primary(), named) {
             (Some((node, world_from_object)), _) => self.inspect_node(ui, context, &node, world_from_object),
-            (None, Some((name, named))) => scrolled(ui, "material", |ui| material::inspect_named(ui, context, name, named)),
+            (None, Some((name, named))) => {
+                scrolled(ui, "material", |ui| material::inspect_named(ui, context, name, named))
+            }
             (None, None) => scrolled(ui, "scene", |ui| inspect_scene(ui, context)),
         }
     }
