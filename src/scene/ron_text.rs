@@ -170,7 +170,7 @@ impl Scene {
         scene.to_ron()
     }
 
-    /// A warning for each node that names a material which the scene lacks.
+    /// A warning for each node that names a material which the scene lacks, or whose light has a negative range.
     pub(crate) fn node_warnings(&self) -> Vec<String> {
         fn search(scene: &Scene, nodes: &[Arc<Node>], route: &mut Vec<usize>, warnings: &mut Vec<String>) {
             for (index, node) in nodes.iter().enumerate() {

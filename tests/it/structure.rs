@@ -136,3 +136,18 @@ fn the_workspace_needs_no_egui_and_no_error_is_a_string() {
         assert!(!text.lines().any(|line| line.contains("Result<") && line.contains(", String> {")), "{module:?}");
     }
 }
+
+/// `cargo install --git` asks for a name if it finds a second package with a binary. It skips hidden folders.
+#[test]
+fn cargo_finds_only_one_package() {
+    fn manifests(folder: &Path) -> usize {
+        let inside = |entry: std::fs::DirEntry| match entry.file_name().to_string_lossy().as_ref() {
+            "Cargo.toml" => 1,
+            "target" | "node_modules" => 0,
+            name if name.starts_with('.') => 0,
+            _ => manifests(&entry.path()),
+        };
+        std::fs::read_dir(folder).into_iter().flatten().flatten().map(inside).sum()
+    }
+    assert_eq!(manifests(".".as_ref()), 1);
+}

@@ -48,6 +48,23 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
     user.see("Divider");
 }
 
+#[test]
+fn render_image_takes_a_view_and_a_number_of_samples() {
+    let mut user = User::open_with(&TWO_BOXES.replace("(1.2, 0, 0)", "(1.2, 0, 0), rotation: (0, 0, 20)"), true);
+    user.key(Modifiers::NONE, Key::F12);
+    user.set("Width", "64");
+    user.set("Height", "64");
+    user.click("Samples: 1");
+    user.choose("Image view", crate::material::inspection::View::Normal.label());
+    user.click("Render…");
+    user.pick("out.png");
+    user.wait("the picture", |user| user.path("out.png").exists());
+    let picture = image::open(user.path("out.png")).unwrap().into_rgb8();
+    let (front, background) = (picture[(32, 32)], picture[(0, 0)]);
+    assert!(front[0].abs_diff(128) <= 1 && front[1].abs_diff(128) <= 1 && front[2] == 255, "{front:?}");
+    assert!(picture.pixels().all(|pixel| pixel[2] == 255 || *pixel == background), "an edge is smooth");
+}
+
 fn wait_for_picture(user: &mut User) -> u64 {
     user.wait("the picture", |user| {
         let status = by().predicate(|node| node.label().is_some_and(|label| label.starts_with("Idle after")));

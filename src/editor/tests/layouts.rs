@@ -13,6 +13,17 @@ fn the_layout_and_the_theme_persist() {
 }
 
 #[test]
+fn snapping_and_its_steps_persist() {
+    let mut user = User::open(TWO_BOXES);
+    user.key(Modifiers::NONE, Key::Y);
+    user.click("Snap steps");
+    user.set("Rotate step", "22.5");
+    let snap = User::start(user.folder.clone(), false).workspace().view.snap;
+    assert_eq!((snap, snap.degrees), (user.workspace().view.snap, 22.5));
+    assert_ne!(snap, crate::workspace::Snap { degrees: 22.5, ..Default::default() });
+}
+
+#[test]
 fn the_uv_panel_opens_large_and_any_panel_can_fill_the_window() {
     let mut user = User::open(TWO_BOXES);
     user.click("Object A");

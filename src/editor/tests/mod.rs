@@ -2,6 +2,7 @@
 
 mod drawing;
 mod files;
+mod inspector;
 mod layouts;
 mod panels;
 mod uv;

@@ -25,6 +25,15 @@ fn the_outliner_renames_hides_reparents_copies_and_searches() {
 }
 
 #[test]
+fn select_all_keeps_to_the_outliners_search() {
+    let mut user = User::open(TWO_BOXES);
+    user.set("Search objects", "su");
+    user.key(Modifiers::COMMAND, Key::A);
+    let sun = user.node("Sun").id();
+    assert_eq!(user.workspace().document.selection.ids, [sun].into());
+}
+
+#[test]
 fn the_outliner_lays_out_only_the_rows_in_sight() {
     let user = User::open(&format!("nodes: [{}]", "(),".repeat(10_000)));
     assert!((10..60).contains(&user.harness.query_all_by_label("Object Group").count()));
@@ -51,6 +60,7 @@ fn a_map_keeps_its_settings_while_it_is_off() {
     let mut user = User::open(TWO_BOXES);
     user.click("Object A");
     user.click("Projection: Spherical");
+    user.click("Maps page");
     user.click("Diffuse map");
     user.choose("Diffuse map source", "Bricks");
     user.choose("Diffuse map filter", "Nearest");

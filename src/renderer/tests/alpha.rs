@@ -151,3 +151,36 @@ fn a_transparent_picture_has_the_glass_with_its_own_colour_and_alpha() {
     assert_eq!([picture.pixels[(2, 2)][3], picture.pixels[(32, 32)][3]], [0, 153]);
     assert_colors(&picture, 1, |at| (at.abs().max_element() < 0.5).then_some(vec3(1.0, 0.5, 0.0)));
 }
+
+#[test]
+fn panes_in_one_plane_mix_alike_in_either_order() {
+    let materials = glass("red", Vec3::X, 0.75) + &glass("blue", Vec3::Z, 0.5);
+    // Red has twice the optical depth of blue, and together they let an eighth through.
+    let wanted = vec3(2.0, 0.0, 1.0) / 3.0 * 0.875 + Vec3::Y * 0.125;
+    for names in [["red", "blue"], ["blue", "red"]] {
+        let nodes = names.map(|name| pane(name, 0.0, 20.0)).concat();
+        let scene = shot(&format!("{FRONT} background: (0, 1, 0), materials: {{{materials}}}, nodes: [{nodes}]"));
+        both_samplings(scene).iter().for_each(|picture| assert_colors(picture, 1, |_| Some(wanted)));
+    }
+}
+
+#[test]
+fn the_edge_of_glass_is_smooth_and_the_edge_between_its_triangles_does_not_show() {
+    let scene = wall(&format!("{UNLIT} emissive: (1, 1, 1), alpha: Blend, opacity: 0.5"), "", "")
+        .replace("rotation: (90, 0, 0)", "translation: (0.515625, 0, 0), rotation: (90, 0, 0)");
+    let picture = draw(&Shot { multisampled: true, ..shot(&(scene + "background: (0, 0, 0)")) });
+    // The left edge runs through the centres of column 16.
+    let covered = |x: f32| ((x + 0.484375) * 32.0 + 0.5).clamp(0.0, 1.0);
+    assert_colors(&picture, 1, |at| Some(Vec3::splat(0.5 * covered(at.x))));
+}
+
+#[test]
+fn a_cut_outs_smooth_edge_is_in_the_alpha_of_a_transparent_picture() {
+    let (_file, path) = painted(64, |uv| Vec3::splat(0.5 + 0.2 * (uv.x - 0.5) - 0.05 * (uv.y - 0.5)));
+    let material = format!("{GLOWING} alpha: Mask(), alpha_map: (source: File({path:?}))");
+    let picture = draw(&Shot { multisampled: true, is_transparent: true, ..shot(&wall(&material, "", "")) });
+    for y in 4..SIDE - 4 {
+        let covered: f32 = (4..SIDE - 4).map(|x| f32::from(picture.pixels[(x, y)][3]) / 255.0).sum();
+        assert!((covered - (28.0 - (31.5 - y as f32) / 4.0)).abs() < 0.2, "row {y}: {covered}");
+    }
+}

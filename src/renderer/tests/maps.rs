@@ -27,6 +27,7 @@ fn the_shaders_projections_are_those_of_the_cpu() {
         "Planar",
         "Cylindrical()",
         "Cylindrical(caps: true)",
+        "Cylindrical(caps: true), seam: 70",
         "Cylindrical(), sweep: 340",
         "Spherical",
         "Cube()",
@@ -180,6 +181,19 @@ fn a_masked_reflection_takes_its_share_from_the_specular_alpha() {
     let mut mirror = shot(&(wall(&material, "", "") + &format!("environment: (source: Panorama({sky:?}))")));
     Arc::make_mut(&mut mirror.scene).ambient = Vec3::ONE;
     assert_colors(&draw(&mirror), 2, |at| (at.abs().max_element() < 0.9).then_some(vec3(0.2, 0.8, 0.0)));
+}
+
+#[test]
+fn a_reflection_rises_towards_the_rim_by_schlicks_formula() {
+    let (_sky, sky) = painted(8, |_| Vec3::X);
+    for fresnel in [0.0, 0.5, 1.0] {
+        let material = format!("ambient: (0, 1, 0), reflection: (strength: 0.04, fresnel: {fresnel})");
+        let scene = ball(&material, "", "") + &format!("ambient: (1, 1, 1), environment: (source: Panorama({sky:?}))");
+        assert_colors(&draw(&shot(&scene)), 2, |at| {
+            let mirrored = 0.04 + fresnel * 0.96 * (1.0 - on_ball(at)?.z).powi(5);
+            Some(vec3(mirrored, 1.0 - mirrored, 0.0))
+        });
+    }
 }
 
 #[test]

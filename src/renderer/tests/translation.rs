@@ -14,7 +14,7 @@ use super::*;
 const WEBGL2_DEFINITIONS: [&str; 4] =
     ["WEBGL2", "NO_ARRAY_TEXTURES_SUPPORT", "NO_CUBE_ARRAY_TEXTURES_SUPPORT", "SIXTEEN_BYTE_ALIGNMENT"];
 /// The shaders of the editor's own passes, and of the lists of glass.
-const NOT_IN_WEBGL2: [&str; 3] = ["blend", "finish", "shadow_map"];
+const NOT_IN_WEBGL2: [&str; 4] = ["blend", "finish", "selection", "shadow_map"];
 const NEEDS_STORAGE: [&str; 3] = ["LISTED", "LISTS_SAMPLES", "PROBE"];
 
 /// Each of our shaders that the renderer has a pipeline for, with its definitions.
@@ -126,8 +126,10 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
                 ..shot(&(wall(&format!("{layer} {material}"), "", lamp) + "environment: (light: 1)"))
             }
         }));
+        shots.push(Shot { is_transparent: true, ..shots.last().unwrap().clone() });
+        let outline = Some(Outline { nodes: [first.scene.nodes[0].id()].into(), width: 2 });
         let sun = first.scene.nodes.last().unwrap().id();
-        shots.push(Shot { shadow_map_of: Some(sun), outline: Some(Outline { nodes: default(), width: 2 }), ..first });
+        shots.push(Shot { shadow_map_of: Some(sun), outline, ..first });
         for shot in &shots {
             renderer.render(shot).unwrap();
         }
@@ -144,7 +146,8 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
     let covered = ["GOURAUD_BACK", "FLAT", "PROBE", "AREA_LIGHTS", "AFFINE", "NORMAL_PREPASS", "DISTANCE_FOG"];
     let looks = [
         "LISTS_SAMPLES",
-        "CUTS_SAMPLES",
+        "ALPHA_COVERAGE",
+        "MASK_PER_SAMPLE",
         "MIRRORS_PLANE",
         "MIRRORS_SCENE",
         "SKY_LIGHT",
@@ -161,6 +164,9 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
         let metal = msl::Options { lang_version: (2, 2), ..default() };
         let (text, entries) = msl::write_string(module, &info, &metal, &default()).unwrap();
         assert!(entries.entry_point_names.iter().all(Result::is_ok) && text.contains("vertex"), "{definitions:?}");
+
+        // naga writes SPIR-V for it that Vulkan does not allow.
+        assert!(!text.contains("sample_mask"), "{definitions:?}");
 
         let info = validate(hlsl::supported_capabilities());
         let fxc = hlsl::Options { shader_model: hlsl::ShaderModel::V5_1, ..default() };

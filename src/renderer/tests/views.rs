@@ -99,6 +99,17 @@ fn the_selection_is_outlined_and_nothing_else_changes() {
 }
 
 #[test]
+fn the_outline_leaves_out_an_object_in_front_of_the_selection_and_a_probed_picture() {
+    let front = "(transform: (translation: (0, 0, 1)), mesh: (source: Cuboid(size: (0.5, 0.5, 0.5)), material: \"m\"))";
+    let plain = shot(&wall(GLOWING, "", front).replace("Plane()", "Plane(size: (1, 1))"));
+    let outlined = Shot { outline: Some(Outline { nodes: [plain.scene.nodes[0].id()].into(), width: 2 }), ..plain };
+    let is_inside = |at: Vec2| at.abs().max_element() < 0.5;
+    assert_bytes(&draw(&outlined), 0, |at| is_inside(at).then_some([255; 3]));
+    let probed = draw(&Shot { probed_pixel: Some(uvec2(15, 32)), ..outlined });
+    assert_bytes(&probed, 0, |at| Some(if is_inside(at) { [255; 3] } else { [39; 3] }));
+}
+
+#[test]
 fn a_grid_line_that_passes_behind_the_eye_is_drawn() {
     let plain = shot("camera: (position: (0, 2.4, 7), target: (0, 1.1, 0)), background: (0, 0, 0),");
     let pixels = draw(&Shot { shows_grid: true, ..plain }).pixels;

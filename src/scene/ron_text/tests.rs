@@ -135,3 +135,9 @@ fn merging_takes_only_what_changed() {
     other.merge(&before, &Pose::at(Vec3::new(1.0, 5.0, 3.0)));
     assert_eq!(other.translation, Vec3::new(9.0, 5.0, 9.0));
 }
+
+#[test]
+fn a_negative_range_names_its_field() {
+    let scene = Scene::from_ron(b"Scene(version: 1, nodes: [(), (light: (kind: Point, range: -2))])").unwrap();
+    assert_eq!(scene.node_warnings(), ["nodes[1].light.range: -2.0 is below 0"]);
+}

@@ -105,3 +105,13 @@ fn objects_that_are_fixed_in_the_world_together_get_one_mapping() {
     let [a, b] = ["A", "B"].map(|name| desk.node(name).mesh.as_ref().unwrap().mapping);
     assert!(a == b && a.space == MappingSpace::World);
 }
+
+#[test]
+fn a_new_lamp_falls_off_and_a_new_sun_does_not() {
+    let mut desk = Desk::open("nodes: [(mesh: ())]");
+    for (kind, falls_off) in [(crate::scene::LightKind::Point, true), (crate::scene::LightKind::Directional, false)] {
+        desk.edit(Edit::AddLight(kind));
+        let light = desk.workspace.document.primary().unwrap().0.light.unwrap();
+        assert_eq!(light.attenuation.quadratic > 0.0, falls_off, "{light:?}");
+    }
+}

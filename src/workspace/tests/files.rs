@@ -131,3 +131,15 @@ fn a_dropped_archive_is_unpacked_where_the_user_says_and_its_model_imported_with
     let cameras = desk.workspace.library().model_cameras(scene);
     assert!(cameras.len() == 1 && cameras[0].1.position.abs_diff_eq(glam::Vec3::Z * 10.0, 1e-4), "{cameras:?}");
 }
+
+#[test]
+fn the_first_import_alone_aims_the_scenes_camera() {
+    let mut desk = Desk::open("nodes: [(light: ())]");
+    for (name, x) in [("first.obj", 100), ("second.obj", 500)] {
+        std::fs::write(desk.path(name), format!("v {x} 0 0\nv {} 0 0\nv {x} 2 0\nf 1 2 3\n", x + 2)).unwrap();
+        desk.act(Action::File(FileAction::Drop(vec![desk.path(name)])));
+        desk.act(Action::Answer(Answer::Import(ImportOptions { scale: Some(1.0), ..ImportOptions::default() })));
+        let is_the_view = desk.workspace.scene().camera == desk.workspace.view.camera;
+        assert_eq!(is_the_view, name == "first.obj");
+    }
+}

@@ -6,6 +6,7 @@ mod files;
 mod random;
 mod reloading;
 mod several;
+mod switches;
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};

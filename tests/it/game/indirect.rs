@@ -114,3 +114,22 @@ fn under_bevys_order_independent_transparency_crossing_panes_mix_by_depth() {
     assert_near(game.at(&picture, Vec3::NEG_X), [0.5, 0.0, 0.25].map(srgb_byte), 2);
     assert_near(game.at(&picture, Vec3::X), [0.25, 0.0, 0.5].map(srgb_byte), 2);
 }
+
+#[test]
+fn a_light_that_is_baked_into_a_lightmap_does_not_count_twice() {
+    let (mut game, _) = dark_game(());
+    let card = Mesh::from(Rectangle::new(1.0, 1.0)).with_inserted_attribute(Mesh::ATTRIBUTE_UV_1, vec![[0.5f32; 2]; 4]);
+    let [baked, _] =
+        [-1.0, 1.0].map(|x| spawn(&mut game, card.clone(), matte(Color::WHITE), Transform::from_xyz(x, 0.0, 0.0)));
+    let image = filled(&mut game, (1, 1), TextureDimension::D2, [0, 0, 0, 255]);
+    game.world().entity_mut(baked).insert(Lightmap { image, ..default() });
+    let illuminance = 0.5 * std::f32::consts::PI / Exposure::default().exposure();
+    for (color, affects_lightmapped_mesh_diffuse) in [(LinearRgba::RED, false), (LinearRgba::BLUE, true)] {
+        let sun = DirectionalLight { color: color.into(), illuminance, affects_lightmapped_mesh_diffuse, ..default() };
+        game.world().spawn(sun);
+    }
+    let picture = game.picture();
+    for (x, wanted) in [(-1.0, [0.0, 0.0, 0.5]), (1.0, [0.5, 0.0, 0.5])] {
+        assert_near(game.at(&picture, Vec3::X * x), wanted.map(srgb_byte), 1);
+    }
+}

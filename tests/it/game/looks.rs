@@ -1,5 +1,8 @@
 use bevy::camera::ScalingMode;
+use bevy::camera::visibility::{RenderLayers, VisibilityRange};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::mesh::VertexAttributeValues;
+use bevy::mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes};
 use phongsmith::scene::ReflectionOf;
 use phongsmith::{PhongMaterial, PhongPlugin};
 
@@ -71,4 +74,78 @@ fn a_mirror_follows_any_material_and_its_cameras_stay_out_of_the_games_way() {
     game.world().despawn(mirror);
     game.picture();
     assert_eq!(game.count::<Camera>(), 1);
+}
+
+#[test]
+fn a_visibility_range_fades_phong_and_standard_materials_alike() {
+    let mut game = game();
+    let red = LinearRgba::RED;
+    let squares = [
+        square(&mut game, 0.96, glowing(red, 1.0), Transform::from_xyz(-0.8, 0.0, 0.0)),
+        square(&mut game, 0.96, unlit(red), Transform::from_xyz(0.8, 0.0, 0.0)),
+    ];
+    let distance = 5f32.hypot(0.8);
+    for faded in [0.25, 0.75] {
+        let end_margin = distance - 4.0 * faded - 0.01..distance + 4.0 * (1.0 - faded) - 0.01;
+        for entity in squares {
+            let range = VisibilityRange { start_margin: 0.0..0.0, end_margin: end_margin.clone(), use_aabb: false };
+            game.world().entity_mut(entity).insert(range);
+        }
+        let picture = game.picture();
+        for left in [24, 104] {
+            let shown = (0..32 * 32).filter(|at| picture[(left + at % 32, 34 + at / 32)][0] > 128).count();
+            assert!((shown as f32 / 1024.0 - (1.0 - faded)).abs() < 0.07, "{shown} at {left} for {faded}");
+        }
+    }
+}
+
+#[test]
+fn skinned_glass_is_ordered_wherever_its_joints_take_it() {
+    let mut game = game();
+    let mesh = Mesh::from(Rectangle::from_length(0.5))
+        .with_inserted_attribute(Mesh::ATTRIBUTE_JOINT_INDEX, VertexAttributeValues::Uint16x4(vec![[0; 4]; 4]))
+        .with_inserted_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT, vec![[1.0, 0.0, 0.0, 0.0f32]; 4]);
+    let world = game.world();
+    let joints = vec![world.spawn(Transform::from_xyz(1.0, 0.5, 0.0)).id()];
+    let inverse_bindposes = world.add_asset(SkinnedMeshInverseBindposes::from(vec![Mat4::IDENTITY]));
+    let material = MeshMaterial3d::<PhongMaterial>(world.add_asset(glowing(LinearRgba::RED, 0.5)));
+    let mesh = Mesh3d(world.add_asset(mesh));
+    world.spawn((mesh, material, SkinnedMesh { inverse_bindposes, joints }));
+    let picture = game.picture();
+    assert_near(game.at(&picture, Vec3::new(1.0, 0.5, 0.0)), [0.5, 0.5, 0.0].map(srgb_byte), 1);
+}
+
+#[test]
+fn every_one_of_many_mirrors_shows_an_object_with_a_visibility_range() {
+    let mut game = game();
+    let mut mirror = PhongMaterial { reflection: Some(1.0), ..glowing(LinearRgba::BLACK, 1.0) };
+    mirror.slots.set_reflection_of(ReflectionOf::Scene);
+    // With six cameras each, they are more than the 32 views for which Bevy tests ranges.
+    let places = [-1.2, -0.8, -0.4, 0.0, 0.4, 0.8, 1.2].map(|x| Vec3::X * x);
+    for place in places {
+        square(&mut game, 0.3, mirror.clone(), Transform::from_translation(place));
+    }
+    let behind_the_eye = Transform::from_xyz(0.0, 0.0, 7.0).with_rotation(Quat::from_rotation_y(std::f32::consts::PI));
+    let sign = square(&mut game, 8.0, unlit(LinearRgba::RED), behind_the_eye);
+    game.world().entity_mut(sign).insert(VisibilityRange::abrupt(0.0, 100.0));
+    let picture = game.picture();
+    assert_eq!(places.map(|place| game.at(&picture, place)), [[255, 0, 0]; 7]);
+}
+
+#[test]
+fn a_mirror_follows_a_texture_that_the_gpu_writes() {
+    let mut game = game();
+    let mut mirror = PhongMaterial { reflection: Some(1.0), ..glowing(LinearRgba::BLACK, 1.0) };
+    mirror.slots.set_reflection_of(ReflectionOf::Plane);
+    square(&mut game, 3.0, mirror, Transform::IDENTITY);
+    let texture = game.world().add_asset(Image::new_target_texture(4, 4, TextureFormat::Rgba8UnormSrgb, None));
+    let screen = StandardMaterial { base_color_texture: Some(texture.clone()), ..unlit(LinearRgba::WHITE) };
+    let behind_the_eye = Transform::from_xyz(0.0, 0.0, 7.0).with_rotation(Quat::from_rotation_y(std::f32::consts::PI));
+    square(&mut game, 1.0, screen, behind_the_eye);
+    let painter = game.world().spawn((Camera3d::default(), Tonemapping::None, RenderLayers::none())).id();
+    for color in [LinearRgba::RED, LinearRgba::BLUE] {
+        let camera = Camera { order: -100_000, clear_color: Color::from(color).into(), ..default() };
+        game.world().entity_mut(painter).insert((camera, RenderTarget::from(texture.clone())));
+        assert_near(game.picture()[(80, 50)].0, color.to_f32_array_no_alpha().map(srgb_byte), 1);
+    }
 }

@@ -25,7 +25,7 @@ use bevy::camera::RenderTarget;
 use bevy::prelude::*;
 use bevy::render::render_resource::{CachedPipelineState, PipelineCache, TextureFormat};
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
-use bevy::render::{RenderApp, RenderPlugin};
+use bevy::render::{Render, RenderApp, RenderSystems};
 
 use crate::*;
 
@@ -34,6 +34,28 @@ const SIZE: UVec2 = UVec2::new(160, 100);
 pub(crate) struct Game {
     app: App,
     target: Handle<Image>,
+    pipelines: Arc<Mutex<Pipelines>>,
+}
+
+/// What the render thread has seen of the pipelines, which compile in the background.
+#[derive(Default)]
+struct Pipelines {
+    /// For how many frames in a row all have been ready.
+    ready_for: u32,
+    error: Option<String>,
+}
+
+impl Pipelines {
+    fn look_at(&mut self, cache: &PipelineCache) {
+        let is_ready = cache.pipelines().all(|pipeline| match &pipeline.state {
+            CachedPipelineState::Err(bevy::shader::ShaderCacheError::ProcessShaderError(error)) => {
+                self.error = Some(format!("{error:?}"));
+                false
+            }
+            state => matches!(state, CachedPipelineState::Ok(_)),
+        });
+        self.ready_for = if is_ready { self.ready_for + 1 } else { 0 };
+    }
 }
 
 impl Game {
@@ -45,11 +67,9 @@ impl Game {
                 ..default()
             })
             .set(AssetPlugin { file_path: std::path::absolute(assets).unwrap().to_string_lossy().into(), ..default() })
-            .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
             .disable::<bevy::winit::WinitPlugin>()
             .disable::<bevy::log::LogPlugin>()
-            .disable::<bevy::app::TerminalCtrlCHandlerPlugin>()
-            .disable::<bevy::render::pipelined_rendering::PipelinedRenderingPlugin>();
+            .disable::<bevy::app::TerminalCtrlCHandlerPlugin>();
         let mut app = App::new();
         app.add_plugins(plugins).add_plugins(game);
         let target = app.world_mut().resource_mut::<Assets<Image>>().add(Image::new_target_texture(
@@ -62,9 +82,13 @@ impl Game {
         app.add_observer(move |camera: On<Add, Camera3d>, mut commands: Commands| {
             commands.entity(camera.entity).insert((aimed.clone(), bevy::camera::ShadowLodOrigin));
         });
+        let pipelines = Arc::new(Mutex::new(Pipelines::default()));
+        let seen = pipelines.clone();
+        let look = move |cache: Res<PipelineCache>| seen.lock().unwrap().look_at(&cache);
+        app.sub_app_mut(RenderApp).add_systems(Render, look.in_set(RenderSystems::Cleanup));
         app.finish();
         app.cleanup();
-        Self { app, target }
+        Self { app, target, pipelines }
     }
 
     pub(crate) fn world(&mut self) -> &mut World {
@@ -91,17 +115,11 @@ impl Game {
     /// The picture, once all pipelines have been ready for some frames.
     #[track_caller]
     pub(crate) fn picture(&mut self) -> image::RgbImage {
-        let mut ready_for = 0;
+        self.pipelines.lock().unwrap().ready_for = 0;
         self.run_until(|game| {
-            let mut pipelines = game.app.sub_app(RenderApp).world().resource::<PipelineCache>().pipelines();
-            let is_ready = pipelines.all(|pipeline| match &pipeline.state {
-                CachedPipelineState::Err(bevy::shader::ShaderCacheError::ProcessShaderError(error)) => {
-                    panic!("{error:?}")
-                }
-                state => matches!(state, CachedPipelineState::Ok(_)),
-            });
-            ready_for = if is_ready { ready_for + 1 } else { 0 };
-            ready_for > 3
+            let pipelines = game.pipelines.lock().unwrap();
+            assert_eq!(pipelines.error, None);
+            pipelines.ready_for > 5
         });
         let (taken, screenshot) = (Arc::new(Mutex::new(None)), Screenshot::image(self.target.clone()));
         let slot = taken.clone();

@@ -31,6 +31,8 @@ fn import_map_tune_switch_undo_save_and_reopen() {
     folder.write("quad.mtl", "newmtl paint\nKa 0.5 0.5 0.5\nKd 0.5 0.5 0.5\n");
     folder.write("broken.ron", "Scene(version: 1,\nnodez: [])");
     let picture = folder.write_png("wall_diffuse.png", [255, 188, 0]);
+    let ridges = |x: u32, _| image::Luma([if x % 4 < 2 { 0u8 } else { 255 }]);
+    image::GrayImage::from_fn(64, 64, ridges).save(folder.path("wall_height.png")).unwrap();
     let mut editor = Editor::start(&folder, &[]);
     assert_eq!(editor.title(), "Showcase - Phongsmith");
 
