@@ -10,7 +10,7 @@ fn the_main_controls_are_in_sight_on_a_laptop() {
     user.click("Object A");
     let bottom = user.see("3D view").bottom();
     let switches = ["Bump", "Displacement", "Environment", "Shadows"];
-    let others = ["Gouraud", "Ambient", "Diffuse", "Specular", "Shininess", "Projection: Cube", "Tiling X"];
+    let others = ["Shading", "Ambient", "Diffuse", "Specular", "Shininess", "Projection: Cube", "Tiling X"];
     for label in switches.into_iter().chain(others) {
         let rect = user.see(label);
         assert!(rect.bottom() < bottom && rect.right() < 1366.0, "{label} is at {rect:?}");

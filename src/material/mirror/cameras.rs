@@ -333,7 +333,11 @@ pub(super) fn update_captures(
     };
     let spent: Vec<Capture> = captures.list.extract_if(.., is_spent).collect();
     for camera in spent.into_iter().flat_map(|capture| capture.cameras) {
-        world.get_entity_mut(camera).into_iter().for_each(EntityWorldMut::despawn);
+        if let Ok(mut entity) = world.get_entity_mut(camera) {
+            // Bevy would leave a disabled entity's twin in the render world.
+            entity.remove::<Disabled>();
+            entity.despawn();
+        }
     }
     world.insert_resource(captures);
     Ok(())
