@@ -27,11 +27,21 @@ mod texture;
 
 mod formats;
 
-mod library;
+mod assets;
+
+mod resolve;
+
+mod io;
+
+#[cfg(feature = "editor")]
+mod bake;
+
+#[cfg(feature = "editor")]
+mod export;
 
 mod material;
 
-mod stage;
+mod sync;
 
 #[cfg(feature = "editor")]
 mod renderer;
@@ -39,8 +49,7 @@ mod renderer;
 #[cfg(feature = "inspector")]
 mod inspector;
 
-#[cfg(feature = "inspector")]
-mod overlay;
+mod game;
 
 #[cfg(feature = "editor")]
 mod workspace;
@@ -51,14 +60,14 @@ mod editor;
 #[cfg(feature = "editor")]
 mod cli;
 
+#[cfg(feature = "inspector")]
+pub use game::PhongInspectorPlugin;
+pub use game::{
+    PhongNodes, PhongScene, PhongSceneLook, PhongSceneReady, PhongSceneRoot, PhongsmithPlugin, component_types,
+};
 pub use material::{
     ConvertToPhong, MapSampler, MapSettings, PhongMaterial, PhongPlugin, PhongSky, PhongSkyLight, SlotSettings,
     SolidTexture, TextbookFalloff, split_triangles,
-};
-#[cfg(feature = "inspector")]
-pub use overlay::PhongInspectorPlugin;
-pub use stage::{
-    PhongNodes, PhongScene, PhongSceneLook, PhongSceneReady, PhongSceneRoot, PhongsmithPlugin, component_types,
 };
 
 /// The `phongsmith` program's entry point. It is not part of the library's interface.

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueHint};
 use glam::{UVec2, Vec3};
 
-use crate::library::baking::{MapKind, USUAL_TRIANGLES};
-use crate::library::unwrapping::Atlas;
-use crate::material::inspection::View;
-use crate::renderer::{Backend, Ceilings, GpuChoice, film};
+use crate::bake::unwrapping::Atlas;
+use crate::bake::{MapKind, USUAL_TRIANGLES};
+use crate::material::pipeline::inspection::View;
+use crate::renderer::{Backend, Ceilings, GpuChoice, image_export};
 use crate::scene::paths;
 
 const CONVERTED: [&str; 3] = ["ron", "glb", "obj"];
@@ -160,7 +160,7 @@ pub(super) struct Render {
     #[command(flatten)]
     pub(super) input: Input,
     /// The picture to write: .png, or for one animated file .apng or .gif
-    #[arg(short, long, value_name = "OUT.png", value_parser = ending_in(&film::ENDINGS))]
+    #[arg(short, long, value_name = "OUT.png", value_parser = ending_in(&image_export::ENDINGS))]
     pub(super) output: PathBuf,
     /// The picture's size
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pair('x', 1))]
@@ -184,10 +184,10 @@ pub(super) struct Render {
     #[arg(long, value_name = "DEGREES", value_parser = angle)]
     pub(super) fov: Option<f32>,
     /// Draw it N times as wide and high, and shrink it
-    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..=i64::from(film::MOST_SCALE)))]
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..=i64::from(image_export::MOST_SCALE)))]
     pub(super) scale: u32,
     /// Draw N views around the target, as OUT_0001.png and so on, or as one animated file
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(film::MOST_VIEWS)))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(image_export::MOST_VIEWS)))]
     pub(super) turntable: Option<u32>,
     /// Draw N more frames and print their median time
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
@@ -319,7 +319,8 @@ fn angle(text: &str) -> Result<f32, BadValue> {
 
 fn pair(separator: char, least: u32) -> impl Fn(&str) -> Result<UVec2, BadValue> + Clone {
     move |text| {
-        let number = |word: &str| word.trim().parse().ok().filter(|number| (least..=film::MAX_SIDE).contains(number));
+        let number =
+            |word: &str| word.trim().parse().ok().filter(|number| (least..=image_export::MAX_SIDE).contains(number));
         let numbers =
             text.to_lowercase().split_once(separator).and_then(|(x, y)| Some(UVec2::new(number(x)?, number(y)?)));
         numbers.ok_or(BadValue::Pair { separator, least })

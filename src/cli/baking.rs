@@ -7,11 +7,11 @@ use glam::Affine3A;
 use super::arguments::{Bake, GameReady, Rework, Unwrap};
 use super::commands::{Opened, open, print, warn, with_progress};
 use super::error::CommandError;
+use crate::bake::{BakeError, Detailed, MapKind, Order};
 use crate::formats::Disk;
-use crate::library::baking::{BakeError, Detailed, MapKind, Order};
-use crate::library::open::{is_scene_path, whole_path};
-use crate::library::temporary::Temporary;
-use crate::library::transaction::{Transaction, is_same_file};
+use crate::io::open::{is_scene_path, whole_path};
+use crate::io::temporary::Temporary;
+use crate::io::transaction::{Transaction, is_same_file};
 use crate::scene::{Map, MeshInstance, Node, NodeId, paths, tree};
 
 /// An error lists this many names.

@@ -7,9 +7,9 @@ use serde_json::{Value, json};
 use super::arguments::Compare;
 use super::error::CommandError;
 use super::report;
-use crate::library::open::{read_picture, whole_path};
-use crate::library::save;
-use crate::library::transaction::Transaction;
+use crate::io::open::{read_picture, whole_path};
+use crate::io::save;
+use crate::io::transaction::Transaction;
 
 /// Of each channel. Colours count by their alpha, as what lies under a clear pixel is not seen.
 fn differences(a: Rgba<u8>, b: Rgba<u8>) -> [u8; 4] {

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
+use crate::bake::BakeError;
 use crate::editor::WindowError;
 use crate::formats::{FileError, Panicked};
-use crate::library::baking::BakeError;
 use crate::renderer::RenderError;
 
 #[derive(Debug, thiserror::Error)]

@@ -1,6 +1,6 @@
 //! Ctrl+C in the terminal, which must leave no half-written file behind.
 
-use crate::library::temporary;
+use crate::io::temporary;
 use crate::workspace::recovery;
 
 pub(super) fn clean_up_on_interrupt() {

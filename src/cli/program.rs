@@ -13,7 +13,7 @@ use super::error::CommandError;
 use super::{baking, commands, interrupt};
 use crate::editor::{self, WindowError, WindowOptions};
 use crate::formats::{Panicked, contain_panics, fbx, is_containing_panics};
-use crate::library::temporary;
+use crate::io::temporary;
 use crate::renderer::{GpuChoice, RenderError};
 use crate::scene::text::complain;
 

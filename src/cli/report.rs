@@ -3,8 +3,8 @@
 use glam::{UVec2, Vec3};
 use serde_json::{Map, Value, json};
 
+use crate::assets::Library;
 use crate::geometry::raster::ScreenTriangle;
-use crate::library::Library;
 use crate::renderer::{Picture, Probe, Shot};
 use crate::scene::{ColorSpace, Scene, tree};
 use crate::texture::color::byte_to_linear;

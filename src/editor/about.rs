@@ -3,7 +3,7 @@
 use egui::{Grid, Label, Ui};
 
 use super::context::Context;
-use super::painter::{Canvas, Order};
+use super::render_client::{Canvas, Order};
 use crate::renderer::doctor::{self, Verdict};
 
 pub(super) struct About {

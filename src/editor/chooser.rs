@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use egui_file_dialog::{DialogState, FileDialog, Filter};
 
 use super::context::Context;
-use crate::library::open::whole_path;
+use crate::io::open::whole_path;
 use crate::scene::paths;
 use crate::workspace::{FileAction, Purpose, Wanted};
 

@@ -2,9 +2,9 @@
 
 use super::command::{Command, Menu};
 use super::drops::Drops;
-use super::painter::Painter;
 use super::preferences::Preferences;
 use super::previews::Previews;
+use super::render_client::Painter;
 use super::request::Request;
 use crate::workspace::{Action, Workspace};
 

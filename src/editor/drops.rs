@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use egui::{Rect, Ui};
 
 use crate::formats::{Disk, Files};
-use crate::library::open::whole_path;
-use crate::library::picture_names::is_picture;
+use crate::io::open::whole_path;
+use crate::io::texture_names::is_picture;
 use crate::scene::paths;
 
 /// The pointer's place is not reported while files are dragged, so a drop waits this long for it to be known again.

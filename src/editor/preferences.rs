@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::layouts::{Layout, ReadyLayout};
 use crate::formats::{FileError, malformed};
-use crate::library::save;
+use crate::io::save;
 use crate::workspace::Snap;
 
 const MOST_RECENT: usize = 10;

@@ -6,10 +6,11 @@ use std::sync::{Arc, LazyLock, Weak};
 use egui::{ColorImage, Context, TextureHandle, TextureId, TextureOptions};
 use glam::{UVec2, Vec3, vec2, vec3};
 
-use super::painter::{Canvas, Order, Painted, Painter};
+use super::render_client::{Canvas, Order, Painted, Painter};
+use crate::assets::Library;
 use crate::formats::{Disk, Progress};
 use crate::geometry::Bounds;
-use crate::library::{Library, open};
+use crate::io::open;
 use crate::renderer::{Shot, StageSlot};
 use crate::scene::{Environment, Lens, Mapping, Material, MeshInstance, MeshSource, Node, Scene, SkySource, Viewpoint};
 use crate::texture::Texture;

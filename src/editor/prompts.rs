@@ -4,8 +4,8 @@ use egui::{Button, Grid, Key, Modal, Modifiers, ScrollArea, Ui};
 
 use super::about::About;
 use super::context::{Context, with_key_names};
-use super::painter::Canvas;
 use super::palette::Palette;
+use super::render_client::Canvas;
 use super::render_dialog::RenderDialog;
 use super::request::Dialog;
 use crate::inspector::widgets::{drag_value, name_widget};

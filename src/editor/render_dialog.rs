@@ -7,8 +7,8 @@ use glam::UVec2;
 use crate::inspector::Form;
 use crate::inspector::scene::lens_rows;
 use crate::inspector::widgets::{choice_field, drag_value, name_widget};
-use crate::material::inspection::View;
-use crate::renderer::film::{self, Film};
+use crate::material::pipeline::inspection::View;
+use crate::renderer::image_export::{self, Film};
 use crate::scene::Viewpoint;
 use crate::workspace::{RenderOptions, Workspace};
 
@@ -73,13 +73,16 @@ impl RenderDialog {
             ui.label("Size");
             ui.horizontal(|ui| {
                 for (side, label) in [(&mut size.x, "Width "), (&mut size.y, "Height ")] {
-                    name_widget(&ui.add(drag_value(side).range(1..=film::MAX_SIDE).prefix(label)), label.trim());
+                    name_widget(
+                        &ui.add(drag_value(side).range(1..=image_export::MAX_SIDE).prefix(label)),
+                        label.trim(),
+                    );
                 }
             });
             ui.end_row();
             ui.label("Supersampling").on_hover_text("Draws it this many times as wide and high, and shrinks it");
             name_widget(
-                &ui.add(drag_value(&mut film.scale).range(1..=film::MOST_SCALE).speed(0.05).prefix("× ")),
+                &ui.add(drag_value(&mut film.scale).range(1..=image_export::MOST_SCALE).speed(0.05).prefix("× ")),
                 "Supersampling factor",
             );
             ui.end_row();
@@ -110,14 +113,14 @@ impl RenderDialog {
                 ui.checkbox(&mut turns, "Turntable").on_hover_text("Views all round the camera's target");
                 film.turntable = turns.then(|| film.turntable.unwrap_or(USUAL_VIEWS));
                 if let Some(count) = &mut film.turntable {
-                    name_widget(&ui.add(drag_value(count).range(1..=film::MOST_VIEWS)), "Number of views");
+                    name_widget(&ui.add(drag_value(count).range(1..=image_export::MOST_VIEWS)), "Number of views");
                 }
             });
             ui.end_row();
             ui.label("Format");
             ui.horizontal(|ui| {
                 let png = if film.turntable.is_some() { "Numbered PNGs" } else { "PNG" };
-                for (own, label) in film::ENDINGS.into_iter().zip([png, "APNG", "GIF"]) {
+                for (own, label) in image_export::ENDINGS.into_iter().zip([png, "APNG", "GIF"]) {
                     ui.selectable_value(ending, own, label);
                 }
             });

@@ -6,7 +6,7 @@ use egui::{Align, Button, Label, Layout, ProgressBar, RichText, Ui};
 use egui_phosphor::regular as icon;
 
 use super::context::{Context, Output, with_key_names};
-use super::painter::Canvas;
+use super::render_client::Canvas;
 use crate::inspector::widgets::name_widget;
 use crate::scene::text::thousands;
 use crate::workspace::{Action, Topic};

@@ -7,8 +7,7 @@ use bevy::platform::collections::HashMap;
 use glam::{DVec3, Vec3};
 
 use super::recipe::Derived;
-use super::{Files, OverLimit, Progress, find_file};
-use crate::formats::{ReadError, malformed};
+use super::{Files, OverLimit, Progress, ReadError, find_file, malformed};
 use crate::geometry::{Bounds, Geometry, normals, weld};
 use crate::scene::{
     Material, MeshInstance, MeshSource, Node, Pose, Scene, Value, Viewpoint, limits, paths, text, tree,

@@ -9,7 +9,7 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 use syntax::{Element, Header, Values};
 
 use super::model::{Import, check_triangle_count, local_origin};
-use crate::formats::{ReadError, malformed};
+use super::{ReadError, malformed};
 use crate::geometry::Geometry;
 use crate::geometry::weld::Splitter;
 use crate::scene::{Material, paths, text};

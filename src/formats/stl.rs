@@ -4,8 +4,7 @@
 use glam::{DVec3, Vec3, Vec4};
 
 use super::model::{Import, check_triangle_count, local_origin};
-use super::number;
-use crate::formats::{ReadError, malformed};
+use super::{ReadError, malformed, number};
 use crate::geometry::{Geometry, weld};
 use crate::scene::text;
 use crate::texture::color::to_linear;

@@ -7,7 +7,7 @@ use bevy::render::render_resource::binding_types::{sampler, texture_2d, texture_
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 
-use super::shaders;
+use super::pipeline::shaders;
 
 const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 

@@ -10,7 +10,7 @@ use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::extract_resource::ExtractResource;
 
-use super::phong::PhongMaterial;
+use super::api::material::PhongMaterial;
 use crate::geometry::Bounds;
 use crate::scene::ReflectionOf;
 

@@ -17,7 +17,7 @@ use bevy::winit::WinitPlugin;
 use super::gpu::Gpu;
 use super::{compiling, finish, pass_times, probe, selection_mask, shadow_view, slices};
 use crate::material::PhongPlugin;
-use crate::stage::GpuAssets;
+use crate::sync::GpuAssets;
 
 /// Batches and instances are built on the CPU: the compute pipelines that Bevy would use take longer to compile than
 /// most scenes take to draw. Bevy sets this anew when rendering starts.

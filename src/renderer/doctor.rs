@@ -9,9 +9,9 @@ use image::RgbaImage;
 use super::choice::backend_name;
 use super::error::RenderError;
 use super::gpu::Gpu;
-use super::shot::{Shot, StageSlot};
+use super::request::{Shot, StageSlot};
+use crate::assets::Library;
 use crate::formats::{Disk, Progress};
-use crate::library::Library;
 use crate::scene::Scene;
 use crate::texture::color::linear_to_byte;
 

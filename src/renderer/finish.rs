@@ -13,8 +13,8 @@ use bevy::render::{RenderApp, RenderStartup};
 use super::error::RenderError;
 use super::gpu::Gpu;
 use super::selection_mask::SelectionMask;
-use crate::material::bindings::uniform_bytes;
-use crate::material::shaders;
+use crate::material::bindings::material::uniform_bytes;
+use crate::material::pipeline::shaders;
 
 /// The shader encodes for itself, which is exact on every GPU. A view in [`SHOWN_FORMAT`] decodes again.
 const STORED_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;

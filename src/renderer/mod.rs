@@ -4,22 +4,22 @@
 //! another thread and on the window's own device, so a picture stays a texture and a slow frame holds up no menu.
 
 mod app;
-mod backdrop;
+mod camera;
 mod choice;
 mod compiling;
 pub(crate) mod doctor;
 mod error;
-pub(crate) mod film;
 mod finish;
+mod frames;
 mod gpu;
 mod grid;
+pub(crate) mod image_export;
 pub(crate) mod pass_times;
 pub(crate) mod probe;
 mod readback;
+mod request;
 mod selection_mask;
 mod shadow_view;
-mod shooting;
-mod shot;
 mod slices;
 #[cfg(test)]
 mod tests;
@@ -29,7 +29,7 @@ pub(crate) use app::{plugins, run_single_threaded};
 pub(crate) use choice::{Backend, Ceilings, GpuChoice};
 pub(crate) use error::RenderError;
 pub(crate) use finish::PictureTexture;
+pub(crate) use frames::{Picture, Renderer};
 pub(crate) use gpu::Gpu;
 pub(crate) use probe::Probe;
-pub(crate) use shooting::{Picture, Renderer};
-pub(crate) use shot::{Outline, Shot, StageSlot};
+pub(crate) use request::{Outline, Shot, StageSlot};

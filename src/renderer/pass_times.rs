@@ -14,9 +14,9 @@ use wgpu::{BufferUsages, Features};
 use super::error::RenderError;
 use super::gpu::Gpu;
 use super::readback;
-use crate::material::frame::Frame;
-use crate::material::kept_shadows::KeepShadows;
-use crate::material::sky_pass::SkyPass;
+use crate::material::bevy_internals::frame::Frame;
+use crate::material::bevy_internals::shadow_cache::KeepShadows;
+use crate::material::sky::pass::SkyPass;
 
 const FEATURES: Features = Features::TIMESTAMP_QUERY.union(Features::TIMESTAMP_QUERY_INSIDE_ENCODERS);
 const MOST_MARKS: u32 = 1024;

@@ -15,9 +15,9 @@ use bevy::render::texture::TextureCache;
 use bevy::render::view::ExtractedView;
 use bevy::render::{Extract, Render, RenderApp, RenderSystems};
 
-use crate::material::draw::PipelineOverrides;
-use crate::material::inspection::Inspection;
-use crate::material::shaders;
+use crate::material::bevy_internals::draw::PipelineOverrides;
+use crate::material::pipeline::inspection::Inspection;
+use crate::material::pipeline::shaders;
 
 const FORMAT: TextureFormat = TextureFormat::R8Unorm;
 

@@ -12,13 +12,13 @@ use bevy::render::renderer::{RenderContext, ViewQuery};
 use bevy::render::view::ViewTarget;
 use bevy::render::{Render, RenderSystems};
 
-use super::shot::Shot;
+use super::request::Shot;
 use crate::geometry::Bounds;
-use crate::material::bindings::uniform_bytes;
-use crate::material::frame::Frame;
-use crate::material::shaders;
+use crate::material::bevy_internals::frame::Frame;
+use crate::material::bindings::material::uniform_bytes;
+use crate::material::pipeline::shaders;
 use crate::scene::{NodeId, tree};
-use crate::stage::Stage;
+use crate::sync::Stage;
 
 /// The space that a light's shadow map covers.
 #[derive(Clone, Debug)]

@@ -19,12 +19,13 @@ use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
 
 use super::gpu::Gpu;
 use super::probe::probe_pass;
+use super::request::Shot;
 use super::selection_mask::draw_mask;
-use super::shot::Shot;
-use crate::material::blending::{self, BlendPass, Plan, Step};
-use crate::material::kept_shadows::KeepShadows;
-use crate::material::sky_pass::SkyPass;
-use crate::material::slice::Slice;
+use crate::material::bevy_internals::shadow_cache::KeepShadows;
+use crate::material::bevy_internals::slice::Slice;
+use crate::material::bevy_internals::transparent_pass::BlendPass;
+use crate::material::sky::pass::SkyPass;
+use crate::material::transparency::{self, Plan, Step};
 
 /// What one piece should take.
 const PIECE_TIME: Duration = Duration::from_millis(40);
@@ -107,7 +108,7 @@ fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) ->
     let gpu = world.resource::<Gpu>();
     let mut encoder = gpu.device().create_command_encoder(&default());
     if let Pass::Planned(step) = pass {
-        blending::encode(world, view, step, false, &mut encoder)?;
+        transparency::encode(world, view, step, false, &mut encoder)?;
         send(world, encoder);
         return Ok(());
     }

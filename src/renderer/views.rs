@@ -2,8 +2,8 @@
 
 use glam::{Affine3A, Vec2};
 
-use crate::library::Library;
-use crate::material::inspection::View;
+use crate::assets::Library;
+use crate::material::pipeline::inspection::View;
 use crate::scene::Scene;
 
 impl View {

@@ -6,10 +6,9 @@ use std::sync::{Arc, OnceLock};
 use glam::{UVec2, Vec2, Vec3, Vec4, vec2, vec3};
 use image::DynamicImage;
 
-use super::PictureError;
 use super::color::to_srgb;
 use super::texels::Level;
-use super::{Encoding, Usage, skyscapes};
+use super::{Encoding, PictureError, Usage, skyscapes};
 use crate::geometry::projection::cube_side;
 use crate::scene::{Filter, SkySource, Wrap};
 

@@ -7,12 +7,12 @@ use glam::UVec2;
 use super::bake_state::{BakeJob, BakeSettings};
 use super::document::Selection;
 use super::edit::{Edit, Target};
+use super::error::Failure;
 use super::event::Topic;
-use super::failure::Failure;
 use super::uv::{UvAction, UvJob};
 use super::view::ViewAction;
-use crate::material::inspection::View;
-use crate::renderer::film::Film;
+use crate::material::pipeline::inspection::View;
+use crate::renderer::image_export::Film;
 use crate::scene::{NodeId, SkySource, Slot, Viewpoint};
 use crate::{formats, texture};
 

@@ -5,14 +5,14 @@ use std::path::Path;
 use super::action::{Action, Answer, Closing, FileAction, Purpose, Select};
 use super::document::{Selection, materials, nodes};
 use super::edit::Edit;
+use super::error::Failure;
 use super::event::{Event, Topic};
-use super::failure::Failure;
 use super::jobs::{JobKind, Waker};
-use super::question::Question;
+use super::prompt::Question;
 use super::state::Workspace;
 use super::view::{Tool, ViewAction};
-use super::{baking, chosen, exchange, loading, recovery, reload, scene_file, unwrapping};
-use crate::library::open::whole_path;
+use super::{baking, file_requests, import_export, loading, recovery, reload, scene_file, unwrapping};
+use crate::io::open::whole_path;
 use crate::scene::{Scene, tree};
 
 impl Workspace {
@@ -171,11 +171,11 @@ fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), Failur
         FileAction::Choose(purpose) => workspace.wanted_path = Some(purpose),
         FileAction::Chosen(path) => {
             if let (Some(purpose), Some(path)) = (workspace.wanted_path.take(), path) {
-                chosen::take_path(workspace, purpose, path)?;
+                file_requests::take_path(workspace, purpose, path)?;
             }
         }
-        FileAction::Drop(files) => chosen::drop_files(workspace, files)?,
-        FileAction::DropPictures(pictures, on) => chosen::drop_pictures(workspace, pictures, on)?,
+        FileAction::Drop(files) => file_requests::drop_files(workspace, files)?,
+        FileAction::DropPictures(pictures, on) => file_requests::drop_pictures(workspace, pictures, on)?,
         FileAction::RetryFailed => loading::retry_failed(workspace),
     }
     Ok(())
@@ -192,13 +192,13 @@ fn take_answer(workspace: &mut Workspace, answer: Answer) -> Result<(), Failure>
             }
         }
         (Question::Overwrite(then), Answer::Otherwise) => workspace.wanted_path = Some(Purpose::SaveAs(then)),
-        (Question::Replace(purpose, path), Answer::Yes) => chosen::use_path(workspace, purpose, path)?,
+        (Question::Replace(purpose, path), Answer::Yes) => file_requests::use_path(workspace, purpose, path)?,
         (Question::Replace(purpose, _), Answer::Otherwise) => workspace.wanted_path = Some(purpose),
         (Question::Reload, Answer::Yes) => reload::reload_scene(workspace),
         (Question::Writing, Answer::Yes) => scene_file::quit(workspace),
         (Question::Recover(orphan), Answer::Yes) => scene_file::recover(workspace, orphan),
         (Question::Recover(orphan), Answer::Otherwise) => orphan.remove(),
-        (Question::Import(path), Answer::Import(options)) => exchange::import(workspace, path, options),
+        (Question::Import(path), Answer::Import(options)) => import_export::import(workspace, path, options),
         _ => {}
     }
     Ok(())

@@ -3,14 +3,14 @@
 use super::action::Closing;
 use super::document::materials;
 use super::edit::{Edit, Target};
-use super::failure::Failure;
+use super::error::Failure;
 use super::jobs::JobKind;
-use super::question::Question;
+use super::prompt::Question;
 use super::scene_file;
 use super::state::Workspace;
 use crate::formats::{self, Progress};
-use crate::library::picture_names::{is_picture, sort_into_slots, without_slot};
-use crate::library::unpack::{self, Unpacked};
+use crate::io::texture_names::{is_picture, sort_into_slots, without_slot};
+use crate::io::unpack::{self, Unpacked};
 use crate::scene::paths;
 
 /// With `opens`, its scene or model replaces the open scene.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::library::baking::{MapKind, USUAL_TRIANGLES};
-use crate::library::unwrapping::Atlas;
+use crate::bake::unwrapping::Atlas;
+use crate::bake::{MapKind, USUAL_TRIANGLES};
 use crate::scene::NodeId;
 
 /// Unwrapping, baking and exporting share these.

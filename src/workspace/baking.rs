@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::action::Purpose;
 use super::bake_state::{BakeJob, BakeSettings, BakedMap};
 use super::comparison::Comparison;
+use super::error::Failure;
 use super::event::{Event, Topic};
-use super::failure::Failure;
 use super::jobs::JobKind;
 use super::snapshot::Snapshot;
 use super::state::Workspace;
+use crate::bake::{BakeError, Baked, Detailed, Order, Outcome};
 use crate::formats::{Disk, Progress};
-use crate::library::baking::{BakeError, Baked, Detailed, Order, Outcome};
-use crate::library::transaction::Transaction;
+use crate::io::transaction::Transaction;
 use crate::scene::{NodeId, Scene, paths, tree};
 
 const PREVIEW_SIDE: u32 = 512;

@@ -6,13 +6,14 @@ use std::time::{Duration, Instant};
 
 use super::document::Document;
 use super::{Action, Edit, Select, Target, Workspace};
+use crate::assets::Library;
 use crate::formats::{Disk, FileError, Progress};
 use crate::geometry::{Ray, UvLayout};
-use crate::library::open::{open, whole_path};
-use crate::library::transaction::Transaction;
-use crate::library::{Library, save};
+use crate::io::open::{open, whole_path};
+use crate::io::save;
+use crate::io::transaction::Transaction;
 use crate::scene::{Material, Pose, Scene, UvProjection, tree};
-use crate::stage::DryStage;
+use crate::sync::DryStage;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum BenchmarkError {

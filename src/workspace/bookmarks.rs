@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::document::Selection;
 use crate::formats::{FileError, WriteError};
-use crate::library::save;
+use crate::io::save;
 use crate::scene::{Node, Scene, Value, Viewpoint, tree};
 
 const MOST_KEPT: usize = 100;

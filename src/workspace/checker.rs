@@ -8,7 +8,7 @@ use glam::Vec3;
 
 use super::document::materials;
 use super::snapshot::Snapshot;
-use crate::library::Library;
+use crate::assets::Library;
 use crate::scene::{MapSource, Material, MeshInstance, NodeId, Scene, Slot, UvProjection, tree};
 
 /// White squares leave the material as it is, so that it can still be tuned.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::document::{materials, relief};
-use crate::library::Library;
+use super::document::{height_maps, materials};
+use crate::assets::Library;
 use crate::scene::{Bump, Displacement, Highlight, Material, Scene, Shading, Slot, tree};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,7 +77,7 @@ impl Comparison {
                 && !is_left
                 && let Some(map) = material.and_then(|material| material.active_map(Slot::Bump))
             {
-                relief::subdivide_for(map, mesh, library);
+                height_maps::subdivide_for(map, mesh, library);
             }
             mesh.material = mesh.material.take().or(is_primitive.then(|| plain.clone()));
         });

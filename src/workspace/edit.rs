@@ -6,8 +6,8 @@ use glam::Affine3A;
 
 use super::document::nodes::{self, Destination};
 use super::document::switches::Switch;
-use super::document::{Document, Selection, density, materials, relief};
-use super::failure::Failure;
+use super::document::{Document, Selection, density, height_maps, materials};
+use super::error::Failure;
 use super::view::ViewState;
 use crate::scene::{
     LightKind, MapSource, Material, MeshSource, Node, NodeId, Pose, Preset, Scene, SkySource, Slot, Value, tree,
@@ -293,7 +293,7 @@ fn fill_slots(
         };
         let names = target.material_names(scene, selection);
         for (slot, source) in sources {
-            relief::fill(scene, &library, (&names, &users), slot, source.as_ref());
+            height_maps::fill(scene, &library, (&names, &users), slot, source.as_ref());
         }
     })?;
     Ok(())

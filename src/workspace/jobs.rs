@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::Instant;
 
-use super::failure::Failure;
+use super::error::Failure;
 use crate::formats::{Progress, contain_panics};
 
 /// Parsers recurse as deep as a file nests, and a thread's own stack differs between systems.

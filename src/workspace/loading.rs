@@ -8,8 +8,8 @@ use super::jobs::JobKind;
 use super::snapshot::Snapshot;
 use super::state::{Shown, Survey, Workspace};
 use super::view::Projector;
+use crate::assets::Library;
 use crate::formats::{Disk, Files, Progress};
-use crate::library::Library;
 use crate::scene::text::complain;
 use crate::scene::{Scene, tree};
 

@@ -1,6 +1,6 @@
 //! What the user is told without being stopped.
 
-use super::failure::Failure;
+use super::error::Failure;
 use crate::scene::text::complain;
 
 #[derive(Default)]

@@ -10,10 +10,10 @@ use std::time::{Duration, SystemTime};
 
 use super::bookmarks::Bookmark;
 use super::document::{Document, Selection};
-use super::failure::Failure;
+use super::error::Failure;
 use super::watcher::{self, Stamp};
 use crate::formats::{FileError, ReadError, WriteError};
-use crate::library::save;
+use crate::io::save;
 use crate::scene::text::complain;
 use crate::scene::{Scene, Viewpoint};
 

@@ -7,13 +7,14 @@ use std::sync::Arc;
 use super::document::model_materials;
 use super::event::Event;
 use super::jobs::JobKind;
-use super::question::Question;
+use super::prompt::Question;
 use super::snapshot::Snapshot;
 use super::state::{Saved, Workspace};
 use super::watcher;
+use crate::assets::Library;
 use crate::formats::{Files, Progress, ReadError};
-use crate::library::{Library, open};
-use crate::material::shaders::SOURCES;
+use crate::io::open;
+use crate::material::pipeline::shaders::SOURCES;
 use crate::scene::{Scene, paths};
 
 /// The WGSL files, when `cargo run` started the program: it names the checkout in this variable.

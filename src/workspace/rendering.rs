@@ -4,14 +4,14 @@ use std::sync::Arc;
 use std::sync::mpsc::channel;
 
 use super::action::RenderOptions;
+use super::error::Failure;
 use super::event::PictureOrder;
-use super::failure::Failure;
 use super::jobs::JobKind;
 use super::snapshot::Snapshot;
 use super::state::Workspace;
 use crate::formats::{Disk, Progress};
-use crate::library::save;
-use crate::renderer::film::FilmError;
+use crate::io::save;
+use crate::renderer::image_export::FilmError;
 use crate::renderer::{RenderError, Shot};
 use crate::scene::Scene;
 

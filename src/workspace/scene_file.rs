@@ -7,18 +7,19 @@ use glam::{Vec3, vec3};
 use super::action::{Closing, Purpose};
 use super::bookmarks::Bookmark;
 use super::document::{Document, nodes};
+use super::error::Failure;
 use super::event::Event;
 use super::examples::EXAMPLES;
-use super::failure::Failure;
 use super::jobs::JobKind;
-use super::question::Question;
+use super::prompt::Question;
 use super::recovery::Orphan;
 use super::reload;
 use super::state::{Saved, Survey, Workspace};
 use super::uv::UvEditing;
 use super::watcher::{self, NotedDisk, Stamp, Watcher};
+use crate::assets::Library;
 use crate::formats::{FileError, Progress, ReadError};
-use crate::library::{Library, open, save};
+use crate::io::{open, save};
 use crate::scene::{LightKind, Scene, Viewpoint, paths};
 
 /// A document with what is known of where it came from.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::library::Library;
+use crate::assets::Library;
 use crate::scene::Scene;
 
 /// Cheap to clone, and compared by address.

@@ -10,18 +10,19 @@ use super::bake_state::Baking;
 use super::bookmarks::Bookmarks;
 use super::checker;
 use super::document::Document;
+use super::error::Failure;
 use super::event::{Event, PictureOrder, Topic};
-use super::failure::Failure;
 use super::jobs::{JobKind, Jobs, Waker};
 use super::notices::Notices;
-use super::question::Question;
+use super::prompt::Question;
 use super::recovery::Recovery;
 use super::snapshot::Snapshot;
 use super::uv::UvEditing;
 use super::view::ViewState;
 use super::watcher::{NotedDisk, Stamp, Watcher};
-use crate::library::transaction::Transaction;
-use crate::library::{Library, save};
+use crate::assets::Library;
+use crate::io::save;
+use crate::io::transaction::Transaction;
 use crate::scene::{MeshInstance, NodeId, Scene};
 
 /// What is known of the scene as a whole. It is gathered on another thread and may lag behind.

@@ -2,14 +2,14 @@
 
 use glam::Mat3A;
 
-use super::failure::Failure;
+use super::error::Failure;
 use super::jobs::JobKind;
 use super::state::Workspace;
 use super::uv::{Sheet, UvJob};
+use crate::bake::unwrapping::Atlas;
 use crate::formats::Progress;
 use crate::geometry::UvLayout;
 use crate::geometry::unwrap::Order;
-use crate::library::unwrapping::Atlas;
 
 struct Task {
     job: UvJob,

@@ -8,8 +8,8 @@ use super::comparison::Comparison;
 use super::document::{Document, nodes};
 use super::snapshot::Snapshot;
 use crate::geometry::{Bounds, Eye};
-use crate::library::open::framing;
-use crate::material::inspection::View;
+use crate::io::open::framing;
+use crate::material::pipeline::inspection::View;
 use crate::scene::{Lens, Mapping, MeshInstance, Node, NodeId, Scene, Viewpoint};
 
 const RADIANS_PER_POINT: f32 = 0.007;

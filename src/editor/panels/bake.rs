@@ -5,13 +5,13 @@ use std::sync::Arc;
 use clap::ValueEnum;
 use egui::{ColorImage, ComboBox, ScrollArea, TextureHandle, TextureOptions, Ui};
 
+use crate::bake::MapKind;
+use crate::bake::unwrapping::Atlas;
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{PanelInfo, Place};
 use crate::inspector::Form;
 use crate::inspector::widgets::{POSITIVE, name_widget};
-use crate::library::baking::MapKind;
-use crate::library::unwrapping::Atlas;
 use crate::scene::{Node, NodeId, paths, tree};
 use crate::workspace::{Action, BakeJob, BakeSettings, BakedMap, Topic, Workspace};
 

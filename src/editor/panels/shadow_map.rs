@@ -5,9 +5,9 @@ use std::sync::Arc;
 use egui::{Image, Ui, vec2};
 
 use crate::editor::context::Context;
-use crate::editor::painter::{Canvas, Order};
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{PanelInfo, Place};
+use crate::editor::render_client::{Canvas, Order};
 use crate::inspector::widgets::{empty_state, name_widget};
 use crate::renderer::{Outline, Shot};
 use crate::scene::text::two_digits;

@@ -3,7 +3,7 @@ use egui::vec2;
 use egui_kittest::kittest::by;
 
 use super::*;
-use crate::editor::painter::Canvas;
+use crate::editor::render_client::Canvas;
 
 #[test]
 fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
@@ -55,7 +55,7 @@ fn render_image_takes_a_view_and_a_number_of_samples() {
     user.set("Width", "64");
     user.set("Height", "64");
     user.click("Samples: 1");
-    user.choose("Image view", crate::material::inspection::View::Normal.label());
+    user.choose("Image view", crate::material::pipeline::inspection::View::Normal.label());
     user.click("Render…");
     user.pick("out.png");
     user.wait("the picture", |user| user.path("out.png").exists());

@@ -17,7 +17,7 @@ use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::request::Request;
 use super::shell::Shell;
-use crate::library::open::whole_path;
+use crate::io::open::whole_path;
 use crate::renderer::{Gpu, GpuChoice};
 use crate::scene::{Node, Scene, tree};
 use crate::workspace::{FileAction, Workspace};

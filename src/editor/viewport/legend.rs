@@ -4,10 +4,10 @@ use egui::{Align2, Color32, Rect, Sense, Stroke, StrokeKind, Ui, vec2};
 
 use super::screen::caption;
 use crate::editor::context::Context;
-use crate::editor::painter::Canvas;
+use crate::editor::render_client::Canvas;
 use crate::editor::theme::heat_color;
 use crate::inspector::widgets::name_widget;
-use crate::material::inspection::View;
+use crate::material::pipeline::inspection::View;
 
 pub(super) fn show(ui: &Ui, rect: Rect, context: &Context) {
     let view = context.workspace.view.drawn_as;

@@ -10,8 +10,7 @@ use super::picking::hit_at;
 use super::screen::{Screen, mark};
 use crate::editor::context::Context;
 use crate::editor::theme;
-use crate::scene::tree;
-use crate::scene::{LightKind, Material, NodeId, Pose};
+use crate::scene::{LightKind, Material, NodeId, Pose, tree};
 use crate::workspace::{Action, Edit, Projector, Target, Tool, Workspace};
 
 /// How far in front of a light its aiming handle is, in points.

@@ -1,6 +1,7 @@
 //! The 3D view: its picture, what is drawn over it, and the pointer in it.
 
 mod axes;
+mod frames;
 mod gizmo;
 mod legend;
 mod manipulation;
@@ -9,7 +10,6 @@ mod overlays;
 mod panel;
 mod pen;
 mod picking;
-mod pictures;
 mod screen;
 mod split;
 mod toolbar;

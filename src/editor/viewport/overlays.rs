@@ -8,7 +8,7 @@ use glam::{Affine3A, Mat3A};
 use super::pen::Pen;
 use super::screen::{Screen, caption, mark};
 use crate::editor::context::Context;
-use crate::editor::painter::Canvas;
+use crate::editor::render_client::Canvas;
 use crate::editor::theme;
 use crate::renderer::Probe;
 use crate::scene::{LightKind, Node, Scene};

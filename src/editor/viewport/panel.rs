@@ -3,15 +3,15 @@
 use egui::{Pos2, Response, Sense, Ui};
 use glam::Vec2;
 
+use super::frames::{self, Pace};
 use super::manipulation::Manipulation;
-use super::pictures::{self, Pace};
 use super::screen::Screen;
 use super::split::Split;
 use super::{axes, legend, navigation, overlays, picking, toolbar};
 use crate::editor::context::Context;
-use crate::editor::painter::Canvas;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{PanelInfo, Place};
+use crate::editor::render_client::Canvas;
 use crate::geometry::Eye;
 use crate::inspector::widgets::name_widget;
 use crate::workspace::{Event, Tool, ViewAction};
@@ -74,7 +74,7 @@ impl Panel for Viewport {
         let screen = Screen { rect, eye: Eye::new(&camera, size) };
         let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(rect));
         ui.shrink_clip_rect(rect);
-        pictures::show(ui, rect, context, &self.split);
+        frames::show(ui, rect, context, &self.split);
         overlays::show(ui, &screen, context);
         legend::show(ui, rect, context);
         self.follow_pointer(ui, &response, &screen, context);
@@ -85,7 +85,7 @@ impl Panel for Viewport {
     }
 
     fn order_pictures(&mut self, context: &mut Context) {
-        pictures::order(context, &mut self.pace, &mut self.split);
+        frames::order(context, &mut self.pace, &mut self.split);
     }
 
     fn follow(&mut self, event: &Event) {

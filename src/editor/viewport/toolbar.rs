@@ -10,7 +10,7 @@ use crate::editor::menus;
 use crate::editor::request::Request;
 use crate::inspector::Form;
 use crate::inspector::widgets::name_widget;
-use crate::material::inspection::View;
+use crate::material::pipeline::inspection::View;
 use crate::workspace::{Comparison, Projector, Purpose, Snap, Tool, ViewAction};
 
 fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewAction, tip: &str) {

@@ -1,7 +1,6 @@
 //! A PLY file's header, and its numbers in any of the three encodings.
 
-use crate::formats::{Progress, number};
-use crate::formats::{ReadError, malformed};
+use crate::formats::{Progress, ReadError, malformed, number};
 use crate::scene::text;
 
 #[derive(Clone, Copy)]

@@ -2,7 +2,7 @@ use base64::Engine;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::library::Library;
+use crate::assets::Library;
 use crate::scene::Scene;
 
 /// A unit square whose positions are interleaved with its coordinates, drawn as a strip without indices.
@@ -52,7 +52,7 @@ const SCENE: &str = r#"Scene(version: 1,
 fn baked() -> Model {
     let (scene, mut library) = (Scene::from_ron(SCENE.as_bytes()).unwrap(), Library::default());
     library.load(&scene, &Disk, &Progress::default());
-    library.model_of(&scene, crate::library::export::Format::Glb, None, &Progress::default()).unwrap()
+    library.model_of(&scene, crate::export::Format::Glb, None, &Progress::default()).unwrap()
 }
 
 pub(super) fn exported() -> Vec<u8> {

@@ -1,8 +1,8 @@
 use std::io::{Cursor, Write};
 
 use super::*;
-use crate::library::open::whole_path;
-use crate::library::unpack::unpack;
+use crate::io::open::whole_path;
+use crate::io::unpack::unpack;
 
 pub(super) const SAMPLE: &str = include_str!("../../../fuzz/seeds/three_mf/tiles.model");
 

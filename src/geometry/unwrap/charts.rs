@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::clusters;
 use super::flatten::{flatten, overlaps_itself};
-use super::net::{Face, Net, OPEN};
+use super::topology::{Face, Net, OPEN};
 use crate::geometry::uv_quality::Stretch;
 
 /// How flat a region must be at first, and what is left of its freedom to bend each time that it fails.

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::net::Net;
+use super::topology::Net;
 use crate::geometry::sets::Sets;
 
 /// Added to the difference of two normals, so that on a flat surface size and shape decide.

@@ -4,8 +4,8 @@
 use glam::{DVec2, Vec2, Vec3};
 
 use super::clusters::Front;
-use super::net::{Face, Net, OPEN};
 use super::solver::{Matrix, Solver};
+use super::topology::{Face, Net, OPEN};
 
 /// A sliver is taken to be this high, as a share of its longest side, which keeps the system well conditioned.
 const LEAST_HEIGHT: f64 = 1e-3;

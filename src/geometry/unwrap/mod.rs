@@ -1,22 +1,22 @@
 //! Unwrapping: a mesh is cut into charts, each is laid flat, and all are packed into the unit square.
 
-mod board;
 mod charts;
 mod clusters;
 mod flatten;
-mod net;
+mod occupancy;
 mod pack;
 mod solver;
 #[cfg(test)]
 mod tests;
+mod topology;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clusters::Front;
 use glam::{Mat3A, Vec2, Vec3};
-use net::{Face, Net, OPEN};
 use pack::{Chart, Rules};
 use rayon::prelude::*;
+use topology::{Face, Net, OPEN};
 
 use super::uv_quality::Stretch;
 use super::{Bounds, Geometry, UvLayout, weld};

@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 use glam::{Affine2, IVec2, Mat2, Vec2};
 use rayon::prelude::*;
 
-use super::board::{Board, Mask, mask};
-use super::net::{Face, Net};
+use super::occupancy::{Board, Mask, mask};
+use super::topology::{Face, Net};
 
 /// A chart that fills this much of its box is only turned by right angles, so that its edges follow the texels.
 const BOXY: f32 = 0.9;

@@ -2,14 +2,14 @@
 
 use bevy::prelude::*;
 
-use super::facts::{LevelRead, LightFactors, LightTerms, Probe, Surface, Texel};
 use super::pass::{self, Fragment, RecordedLight};
-use crate::material::frame::Frame;
-use crate::material::lights::GatheredLights;
+use super::report::{LevelRead, LightFactors, LightTerms, Probe, Surface, Texel};
+use crate::material::bevy_internals::frame::Frame;
+use crate::material::lights::gather::GatheredLights;
 use crate::renderer::error::RenderError;
-use crate::renderer::shot::Shot;
+use crate::renderer::request::Shot;
 use crate::scene::{Alpha, Filter, LightKind, Map, Shading, Slot, tree};
-use crate::stage::Stage;
+use crate::sync::Stage;
 use crate::texture::Texture;
 
 /// Which texels the shader's coordinates and level stand for. A GPU does not report them.

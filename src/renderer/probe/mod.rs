@@ -1,9 +1,9 @@
 //! Explains one pixel with the numbers that the real fragment shader computed for it.
 
 mod explain;
-mod facts;
 mod pass;
+mod report;
 
 pub(super) use explain::read;
-pub(crate) use facts::{LightTerms, Probe};
 pub(super) use pass::{plugin, probe_pass};
+pub(crate) use report::{LightTerms, Probe};

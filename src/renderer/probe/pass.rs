@@ -10,8 +10,8 @@ use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
 use bevy::render::{Render, RenderApp, RenderSystems};
 use bytemuck::{Pod, Zeroable};
 
-use crate::material::frame::{Frame, ProbeBuffer};
-use crate::material::inspection::Inspection;
+use crate::material::bevy_internals::frame::{Frame, ProbeBuffer};
+use crate::material::pipeline::inspection::Inspection;
 use crate::renderer::error::RenderError;
 use crate::renderer::gpu::Gpu;
 use crate::renderer::readback;

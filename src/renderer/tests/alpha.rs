@@ -55,7 +55,7 @@ fn twenty_layers_of_one_mesh_mix_from_the_back_whatever_their_order_in_it() {
             + "f -4 -3 -2 -1\n"
     };
     let folder = tempfile::tempdir().unwrap();
-    let path = crate::library::open::whole_path(&folder.path().join("stack.obj"));
+    let path = crate::io::open::whole_path(&folder.path().join("stack.obj"));
     std::fs::write(&path, depths.map(square).collect::<String>()).unwrap();
     let stack = shot(&format!(
         "{FRONT} background: (0, 0, 0), materials: {{\"m\": ({GLOWING} colored_glow: true, alpha: Blend, opacity: 0.2)}},

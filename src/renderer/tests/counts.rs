@@ -6,8 +6,8 @@ use bevy::render::RenderApp;
 
 use super::devices::on_own_device;
 use super::*;
-use crate::material::kept_shadows::KeptShadows;
-use crate::material::slice::DrawCount;
+use crate::material::bevy_internals::shadow_cache::KeptShadows;
+use crate::material::bevy_internals::slice::DrawCount;
 
 /// The shot with a change to its scene, which leaves all else at its address.
 fn edited(shot: &Shot, change: impl FnOnce(&mut Scene)) -> Shot {

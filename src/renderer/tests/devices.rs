@@ -26,7 +26,7 @@ pub(super) fn on_own_device<T: Send>(
 fn a_small_gpu_draws_all_maps_and_the_back_of_a_gouraud_surface() {
     let small = Ceilings { textures: Some(16), samplers: Some(16), interpolants: Some(15) };
     let folder = tempfile::tempdir().unwrap();
-    let path = crate::library::open::whole_path(&folder.path().join("a.obj"));
+    let path = crate::io::open::whole_path(&folder.path().join("a.obj"));
     // It faces away, and has colours and coordinates, so that every interpolant is in use under the probe.
     let model = "v -2 -2 0 1 1 1\nv 2 -2 0 1 1 1\nv 2 2 0 1 1 1\nv -2 2 0 1 1 1\nvt 0 0\nf 4/1 3/1 2/1 1/1\n";
     std::fs::write(&path, model).unwrap();

@@ -140,7 +140,7 @@ fn too_many_suns_or_shadows_are_warned_of() {
 #[test]
 fn vertex_colours_multiply_unless_switched_off() {
     let folder = tempfile::tempdir().unwrap();
-    let path = crate::library::open::whole_path(&folder.path().join("quad.obj"));
+    let path = crate::io::open::whole_path(&folder.path().join("quad.obj"));
     std::fs::write(&path, "v -1 -1 0 0 1 0\nv 1 -1 0 1 1 0\nv 1 1 0 1 1 0\nv -1 1 0 0 1 0\nf 1 2 3 4\n").unwrap();
     for is_on in [true, false] {
         let scene = wall(&format!("{MATTE} vertex_colors: {is_on}"), "", "(light: ())")

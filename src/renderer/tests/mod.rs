@@ -5,9 +5,9 @@ mod counts;
 mod devices;
 mod lighting;
 mod maps;
-mod mirrors;
 mod pipelines;
 mod probe;
+mod reflections;
 mod shadows;
 mod surfaces;
 mod translation;
@@ -19,10 +19,10 @@ use std::sync::{Arc, LazyLock};
 use bevy::prelude::*;
 
 use super::*;
+use crate::assets::Library;
 use crate::formats::{Disk, Progress};
-use crate::library::Library;
-use crate::material::inspection::View;
-use crate::material::shaders;
+use crate::material::pipeline::inspection::View;
+use crate::material::pipeline::shaders;
 use crate::scene::Scene;
 use crate::texture::color::{to_byte, to_srgb};
 
@@ -78,7 +78,7 @@ fn wall(material: &str, mesh: &str, nodes: &str) -> String {
 fn saved(picture: impl Into<image::DynamicImage>) -> (tempfile::TempPath, String) {
     let file = tempfile::Builder::new().suffix(".png").tempfile().unwrap().into_temp_path();
     picture.into().save(&file).unwrap();
-    let path = crate::library::open::whole_path(&file);
+    let path = crate::io::open::whole_path(&file);
     (file, path)
 }
 

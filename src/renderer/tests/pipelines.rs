@@ -30,7 +30,7 @@ pub(super) fn covering_shots(folder: &std::path::Path) -> Vec<Shot> {
         corners.replace('C', "1 0.5 1") + "vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nf 1/1 2/2 3/3 4/4\n",
     ];
     let node = |(index, model): (usize, &String)| {
-        let path = crate::library::open::whole_path(&folder.join(format!("{index}.obj")));
+        let path = crate::io::open::whole_path(&folder.join(format!("{index}.obj")));
         std::fs::write(&path, model).unwrap();
         let side = [1.0, -1.0][index];
         format!(

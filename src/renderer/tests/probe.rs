@@ -52,7 +52,7 @@ fn the_probes_numbers_are_the_formulas() {
     })
     .save(file.path())
     .unwrap();
-    let path = crate::library::open::whole_path(file.path());
+    let path = crate::io::open::whole_path(file.path());
     let material =
         format!("diffuse: (1, 1, 1), shininess: 4, diffuse_map: (source: File({path:?}), scale: (0.75, 0.75))");
     let lamp = "(name: \"Lamp\", transform: (translation: (0, 0, 1)), light: (kind: Point, attenuation: (constant: 0, quadratic: 2)))";
@@ -86,7 +86,7 @@ fn the_three_fills_cover_the_pixels_that_the_gpu_does() {
     let (random, folder) = (&mut fastrand::Rng::with_seed(3), tempfile::tempdir().unwrap());
     for index in 0..12 {
         let corners = [(); 3].map(|()| Vec3::new(random.f32(), random.f32(), random.f32()) * 4.0 - 2.0);
-        let path = crate::library::open::whole_path(&folder.path().join(format!("{index}.obj")));
+        let path = crate::io::open::whole_path(&folder.path().join(format!("{index}.obj")));
         std::fs::write(
             &path,
             corners.map(|corner| format!("v {} {} {}\n", corner.x, corner.y, corner.z)).concat() + "f 1 2 3\n",

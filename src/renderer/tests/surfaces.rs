@@ -68,8 +68,7 @@ fn blocks_that_are_turned_and_stretched_share_a_projection_in_the_world() {
             "{FRONT} materials: {{\"m\": ({GLOWING} emissive_map: (source: File({path:?})))}}, nodes: [{blocks}]"
         ));
         assert_colors(&draw(&scene), 2, |at| Some((at / 2.5 + 0.5).extend(0.0)));
-        let model =
-            scene.library.model_of(&scene.scene, crate::library::export::Format::Glb, None, &default()).unwrap();
+        let model = scene.library.model_of(&scene.scene, crate::export::Format::Glb, None, &default()).unwrap();
         for node in &model.scene.nodes {
             let baked = model.part_of(node).unwrap().geometry.transformed(node.transform.matrix());
             for vertex in (0..baked.positions.len()).filter(|vertex| baked.normals[*vertex].z > 0.5) {

@@ -4,8 +4,8 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use super::nodes;
 use super::selection::Selection;
+use crate::assets::Library;
 use crate::geometry::projection::coverage;
-use crate::library::Library;
 use crate::scene::{CubeFace, CubeLayout, Mapping, MeshInstance, Scene, Slot, UvProjection, tree};
 
 /// A cube's side counts only if it falls on more than this share of what its main side does.

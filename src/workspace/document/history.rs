@@ -8,10 +8,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use glam::Affine3A;
 
 use super::patch::{Patch, Side};
+use super::pool::Spares;
 use super::selection::Selection;
-use super::spares::Spares;
 use super::switches::{Additions, Switch};
-use crate::library::Library;
+use crate::assets::Library;
 use crate::scene::{Node, NodeId, Scene, SceneError, tree};
 
 /// A step that was not taken, as its result could not be saved.

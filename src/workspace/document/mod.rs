@@ -1,14 +1,14 @@
 //! The open scene with its selection and its history, and the edits that change it.
 
 pub(crate) mod density;
+pub(super) mod height_maps;
 mod history;
 pub(crate) mod materials;
 pub(super) mod model_materials;
 pub(crate) mod nodes;
 mod patch;
-pub(super) mod relief;
+mod pool;
 mod selection;
-mod spares;
 pub(super) mod switches;
 #[cfg(test)]
 mod tests;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::materials;
-use crate::library::Library;
+use crate::assets::Library;
 use crate::scene::{Material, MeshSource, Node, NodeId, Scene, tree};
 
 /// Nodes that share a material of the scene, and are to have the same values after the reload.

@@ -8,9 +8,9 @@ use glam::{Affine3A, Vec3, vec3};
 
 use super::materials;
 use super::selection::Selection;
+use crate::assets::Library;
 use crate::geometry::Bounds;
 use crate::geometry::projection::fitted;
-use crate::library::Library;
 use crate::scene::{
     Light, LightKind, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Scene, Value, text, tree,
 };

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::selection::Selection;
-use super::{materials, nodes, relief};
-use crate::library::Library;
+use super::{height_maps, materials, nodes};
+use crate::assets::Library;
 use crate::scene::{
     Environment, LightKind, Material, MeshInstance, Node, NodeId, Reflection, ReflectionOf, Scene, Slot, tree,
 };
@@ -133,7 +133,7 @@ impl Additions {
         let (before, targets) = (scene.clone(), materials::targets(scene, selection));
         let names = if switch == Switch::Shadows { BTreeSet::new() } else { materials::of_selection(scene, selection) };
         match switch.slot() {
-            Some(slot) => relief::fill(scene, library, (&names, &targets), slot, None),
+            Some(slot) => height_maps::fill(scene, library, (&names, &targets), slot, None),
             None if switch == Switch::Environment => self.add_reflection(scene, (&names, &targets), library),
             None => self.add_shadows(scene, &targets),
         }

@@ -4,8 +4,8 @@ use glam::{Affine3A, Vec3};
 
 use super::nodes::Destination;
 use super::*;
+use crate::assets::Library;
 use crate::formats::{Disk, Progress};
-use crate::library::Library;
 use crate::scene::{LightKind, MeshSource, NodeId, Pose, Scene, tree};
 
 fn document(text: &str) -> Document {
@@ -180,8 +180,8 @@ fn random_edits_undo_to_the_first_bytes_and_redo_to_the_last() {
         library.load(&fresh, &Disk, &Progress::default());
         let library = Arc::new(library);
         assert_eq!(
-            crate::stage::tests::staged(shown, library.clone()),
-            crate::stage::tests::staged(vec![Arc::new(fresh)], library),
+            crate::sync::tests::staged(shown, library.clone()),
+            crate::sync::tests::staged(vec![Arc::new(fresh)], library),
             "seed {seed}"
         );
     }

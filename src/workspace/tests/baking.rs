@@ -1,9 +1,9 @@
 use glam::{Affine2, Vec2, Vec3};
 
 use super::*;
+use crate::bake::MapKind;
+use crate::bake::unwrapping::Atlas;
 use crate::geometry::uv_quality::Quality;
-use crate::library::baking::MapKind;
-use crate::library::unwrapping::Atlas;
 use crate::workspace::uv::{Grain, Sheet, UvAction, UvJob};
 
 fn desk(source: &str) -> Desk {

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 use super::document::Selection;
 use super::*;
-use crate::library::open::whole_path;
+use crate::io::open::whole_path;
 use crate::scene::{Node, Scene, tree};
 
 struct Desk {

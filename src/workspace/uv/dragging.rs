@@ -2,8 +2,8 @@
 
 use glam::{Affine2, Vec2};
 
+use super::edited_layout::Sheet;
 use super::selection::UvSelection;
-use super::sheet::Sheet;
 use crate::geometry::UvLayout;
 use crate::geometry::uv_tools::about;
 use crate::workspace::document::Document;

@@ -3,8 +3,8 @@
 use glam::{Affine2, UVec2, Vec2, Vec3, Vec4};
 
 use super::dragging::Held;
+use super::edited_layout::Sheet;
 use super::selection::{Grain, UvSelection};
-use super::sheet::Sheet;
 use crate::geometry::projection::fitted_to_faces;
 use crate::geometry::uv_drawing::Pen;
 use crate::geometry::uv_tools::{about, box_to_box};

@@ -2,7 +2,7 @@
 
 use glam::{Mat3A, Vec3};
 
-use super::sheet::Sheet;
+use super::edited_layout::Sheet;
 use crate::scene::UvMarks;
 use crate::workspace::document::Document;
 

@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::sheet::Sheet;
+use super::edited_layout::Sheet;
 use crate::geometry::UvLayout;
 use crate::geometry::parallel::*;
 

@@ -12,7 +12,7 @@ use crate::editor::panel::Panel;
 use crate::editor::panel_info::{PanelInfo, Place};
 use crate::inspector::Form;
 use crate::inspector::widgets::{empty_state, icon_button, name_widget};
-use crate::material::inspection::View;
+use crate::material::pipeline::inspection::View;
 use crate::scene::NodeId;
 use crate::workspace::uv::Sheet;
 use crate::workspace::{Topic, ViewAction};

@@ -1,0 +1,225 @@
+//! The cache of models, textures and skies.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::mesh_data;
+use crate::formats::{self, Derived, Files, Model, Progress, ReadError, contain_panics, malformed};
+use crate::geometry::parallel::*;
+use crate::scene::{Map, MapSource, Material, Scene, SkySource, Slot, digest, limits, paths, tree};
+use crate::texture::sky::Sky;
+use crate::texture::{Level, Texture, Usage, decode, patterns};
+
+/// Something that was read, or why it could not be.
+pub(crate) type Loaded<T> = Result<Arc<T>, ReadError>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct TextureKey(u64, Usage, bool);
+
+impl TextureKey {
+    fn of(slot: Slot, map: &Map) -> Self {
+        Self(digest(&map.source), Usage::of(slot, map), map.upright)
+    }
+}
+
+#[derive(Clone)]
+struct TextureEntry {
+    source: MapSource,
+    texture: Loaded<Texture>,
+    was_scaled_down: bool,
+}
+
+/// A snapshot of the files as they were read. Clones are cheap and never change behind their owner's back, so
+/// another thread can draw from one.
+#[derive(Clone, Default)]
+pub(crate) struct Library {
+    models: BTreeMap<String, Loaded<Model>>,
+    textures: BTreeMap<TextureKey, TextureEntry>,
+    skies: BTreeMap<u64, (SkySource, Loaded<Sky>)>,
+    shapes: Arc<mesh_data::Cache>,
+}
+
+impl Library {
+    pub(crate) fn model(&self, path: &str) -> Option<&Arc<Model>> {
+        self.models.get(path)?.as_ref().ok()
+    }
+
+    /// None until the map has been loaded.
+    pub(crate) fn texture(&self, slot: Slot, map: &Map) -> Option<&Loaded<Texture>> {
+        self.textures.get(&TextureKey::of(slot, map)).map(|entry| &entry.texture)
+    }
+
+    pub(crate) fn sky(&self, source: &SkySource) -> Option<&Arc<Sky>> {
+        self.skies.get(&digest(source))?.1.as_ref().ok()
+    }
+
+    fn model_paths(scene: &Scene) -> BTreeSet<&str> {
+        let maps = scene.materials.values().flat_map(|material| material.maps());
+        let holders = maps
+            .filter(|(_, map)| matches!(map.source, MapSource::Embedded { .. }))
+            .filter_map(|(_, map)| map.source.path());
+        tree::all(&scene.nodes).filter_map(|node| node.model_path()).chain(holders).collect()
+    }
+
+    /// The scene's materials, and those of the models that it draws with their own.
+    fn materials<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = &'a Arc<Material>> {
+        let plain =
+            tree::all(&scene.nodes).filter(|node| node.mesh.as_ref().is_some_and(|mesh| mesh.material.is_none()));
+        let models: BTreeSet<&str> = plain.filter_map(|node| node.model_path()).collect();
+        let own = models
+            .into_iter()
+            .filter_map(|path| self.model(path))
+            .flat_map(|model| [Some(&**model), model.as_released.as_deref()])
+            .flatten()
+            .flat_map(|model| model.scene.materials.values());
+        scene.materials.values().chain(own)
+    }
+
+    fn maps<'a>(&'a self, scene: &'a Scene) -> BTreeMap<TextureKey, &'a Map> {
+        self.materials(scene)
+            .flat_map(|material| material.maps())
+            .map(|(slot, map)| (TextureKey::of(slot, map), map))
+            .collect()
+    }
+
+    /// Whether the scene refers to anything that has not been tried yet.
+    pub(crate) fn lacks(&self, scene: &Scene) -> bool {
+        Self::model_paths(scene).iter().any(|path| !self.models.contains_key(*path))
+            || self.maps(scene).keys().any(|key| !self.textures.contains_key(key))
+            || scene.environment.iter().any(|sky| !self.skies.contains_key(&digest(&sky.source)))
+    }
+
+    pub(crate) fn load_models(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
+        let paths: Vec<&str> =
+            Self::model_paths(scene).into_iter().filter(|path| !self.models.contains_key(*path)).collect();
+        let read = |path: &str| (path.to_owned(), formats::read_model(path, files, progress).map(Arc::new));
+        self.models.extend(paths.into_par_iter().map(read).collect::<Vec<_>>());
+    }
+
+    /// Reads all that it lacks. What fails, or is cancelled, is kept as an error and shows in the warnings.
+    pub(crate) fn load(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
+        self.load_models(scene, files, progress);
+        let maps: Vec<(TextureKey, &Map)> =
+            self.maps(scene).into_iter().filter(|(key, _)| !self.textures.contains_key(key)).collect();
+        let sky = scene
+            .environment
+            .as_ref()
+            .map(|sky| &sky.source)
+            .filter(|source| !self.skies.contains_key(&digest(*source)));
+        let (textures, sky): (Vec<_>, _) = join(
+            || maps.into_par_iter().map(|(key, map)| (key, self.load_texture(map, key.1, files, progress))).collect(),
+            || {
+                sky.map(|source| {
+                    (digest(source), (source.clone(), contain_panics(|| load_sky(source, files, progress))))
+                })
+            },
+        );
+        self.textures.extend(textures);
+        self.skies.extend(sky);
+    }
+
+    /// The bytes of the file that a map names.
+    fn picture_bytes(&self, source: &MapSource, files: &dyn Files) -> Option<Result<Vec<u8>, ReadError>> {
+        match source {
+            MapSource::File(path) => Some(files.read(path)),
+            MapSource::Embedded { model, index } => {
+                let picture = self.model(model).and_then(|model| model.pictures.get(*index as usize));
+                Some(picture.cloned().ok_or_else(|| malformed!("the model does not hold it")))
+            }
+            _ => None,
+        }
+    }
+
+    /// How a map's picture is made, if its model does not hold it.
+    fn recipe(&self, source: &MapSource) -> Option<&Derived> {
+        self.model(source.path()?)?.recipe(source)
+    }
+
+    fn load_texture(&self, map: &Map, usage: Usage, files: &dyn Files, progress: &Progress) -> TextureEntry {
+        let mut was_scaled_down = false;
+        let texture: Result<Texture, ReadError> = contain_panics(|| {
+            map.source.path().map_or(Ok(()), |path| progress.begin(format!("Decoding {}", paths::file_name(path))))?;
+            let maker =
+                map.source.path().and_then(|path| self.model(path)).filter(|model| model.recipe(&map.source).is_some());
+            let picture = match (maker, self.picture_bytes(&map.source, files)) {
+                (Some(model), _) => model.picture(&map.source, files)?,
+                (None, Some(bytes)) => decode::decode(&bytes?, map.upright)?,
+                (None, None) => return Ok(patterns::generate(&map.source, usage)),
+            };
+            let mut texture = Texture::from(Level::from_picture(picture, usage));
+            was_scaled_down = texture.size().max_element() > limits::TEXTURE_SIDE;
+            texture.levels.retain(|level| level.size.max_element() <= limits::TEXTURE_SIDE);
+            Ok(texture)
+        });
+        TextureEntry { source: map.source.clone(), texture: texture.map(Arc::new), was_scaled_down }
+    }
+
+    /// Drops what the scene no longer refers to.
+    pub(crate) fn trim(&mut self, scene: &Scene) {
+        let (models, textures): (_, BTreeSet<TextureKey>) =
+            (Self::model_paths(scene), self.maps(scene).into_keys().collect());
+        self.models.retain(|path, _| models.contains(path.as_str()));
+        self.textures.retain(|key, _| textures.contains(key));
+        self.skies.retain(|_, (source, _)| scene.environment.as_ref().is_some_and(|sky| sky.source == *source));
+    }
+
+    /// Drops all that came from one file, so that the next load reads it again.
+    pub(crate) fn forget(&mut self, file: &str) {
+        let is_stale = |path: &str, model: &Loaded<Model>| {
+            path == file || model.as_ref().is_ok_and(|model| model.side_files.iter().any(|side| side == file))
+        };
+        let models: Vec<String> =
+            self.models.extract_if(.., |path, model| is_stale(path, model)).map(|(path, _)| path).collect();
+        self.textures.retain(|_, entry| {
+            entry.source.path().is_none_or(|path| path != file && !models.iter().any(|model| model == path))
+        });
+        self.skies.retain(|_, (source, _)| !source.paths().iter().any(|path| path == file));
+    }
+
+    /// Takes over what another library has and this one lacks.
+    pub(crate) fn absorb(&mut self, mut other: Self) {
+        other.models.append(&mut self.models);
+        other.textures.append(&mut self.textures);
+        other.skies.append(&mut self.skies);
+        (self.models, self.textures, self.skies) = (other.models, other.textures, other.skies);
+    }
+
+    /// Why a file, or something inside it, could not be read.
+    pub(crate) fn failure(&self, file: &str) -> Option<ReadError> {
+        let of_model = self.models.get(file).and_then(|model| model.as_ref().err());
+        let textures = self.textures.values().filter(|entry| entry.source.path() == Some(file));
+        let of_texture = textures.filter_map(|entry| entry.texture.as_ref().err()).next();
+        let skies = self.skies.values().filter(|(source, _)| source.paths().iter().any(|path| path == file));
+        let of_sky = skies.filter_map(|(_, sky)| sky.as_ref().err()).next().map(|error| match error {
+            ReadError::Within { place, cause } if place == file => &**cause,
+            other => other,
+        });
+        of_model.or(of_texture).or(of_sky).cloned()
+    }
+
+    /// Every file that was read or tried, and whether that went well.
+    pub(crate) fn files(&self) -> BTreeMap<&str, bool> {
+        let models = self.models.iter().map(|(path, model)| (path.as_str(), model.is_ok()));
+        let sides =
+            self.models.values().flatten().flat_map(|model| &model.side_files).map(|path| (path.as_str(), true));
+        let pictures = self.textures.values().filter_map(|entry| Some((entry.source.path()?, entry.texture.is_ok())));
+        let skies = self
+            .skies
+            .values()
+            .flat_map(|(source, sky)| source.paths().iter().map(|path| (path.as_str(), sky.is_ok())));
+        sides.chain(pictures).chain(skies).chain(models).collect()
+    }
+}
+
+fn load_sky(source: &SkySource, files: &dyn Files, progress: &Progress) -> Loaded<Sky> {
+    let picture = |path: &str| -> Result<_, ReadError> {
+        progress.begin(format!("Decoding {}", paths::file_name(path)))?;
+        Ok(decode::decode(&files.read(path)?, true)?)
+    };
+    let mut pictures = Vec::new();
+    for path in source.paths() {
+        pictures.push(picture(path).map_err(|cause| cause.within(path))?);
+    }
+    let place = source.paths().first().map_or("environment.source", String::as_str);
+    Sky::new(source, pictures).map(Arc::new).map_err(|cause| ReadError::from(cause).within(place))
+}

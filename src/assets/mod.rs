@@ -1,0 +1,8 @@
+//! Loads and caches what a scene refers to: models, textures and skies, and the mesh data made from them.
+
+mod cache;
+mod mesh_data;
+mod uv_edits;
+
+pub(crate) use cache::{Library, TextureKey};
+pub(crate) use mesh_data::{Piece, Shape};

@@ -1,0 +1,291 @@
+//! Bakes one object's maps, from itself or from a detailed one.
+
+use glam::{UVec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::baked::Baked;
+use super::error::BakeError;
+use super::lighting::{Lights, Receiver, SkyRays};
+use super::mesh_set::{Body, Object, Part};
+use super::objects::{body_of, find_object, objects_in};
+use super::request::{Detailed, MapKind, Order};
+use super::texel_buffer::Painting;
+use super::texel_map::{Canvas, Site};
+use super::tracer::Tracer;
+use crate::assets::{Library, Shape};
+use crate::formats::Progress;
+use crate::geometry::uv_quality::Quality;
+use crate::scene::text::two_digits;
+use crate::scene::{MeshInstance, NodeId, Scene, Slot, tree};
+use crate::texture::Encoding;
+
+/// Rays start this far off the surface, as a share of the object's size.
+const CLEARANCE: f32 = 1e-4;
+/// Without a distance, this many rays measure how far apart two meshes are, and the rest reach this many times as far
+/// as nearly all of those did.
+const SOUNDINGS: usize = 20_000;
+const SPARE_REACH: f32 = 2.0;
+pub(super) const FLAT_NORMAL: Vec4 = Vec4::new(0.5, 0.5, 1.0, 1.0);
+
+impl Shape {
+    /// Of its first coordinates, or of its second.
+    pub(crate) fn quality(&self, of_second: bool) -> Quality {
+        Quality::of(
+            self.geometries()
+                .flat_map(|mesh| mesh.mapped_triangles(if of_second { &mesh.second_uvs } else { &mesh.uvs })),
+        )
+    }
+}
+
+pub(super) struct Bakery<'a> {
+    object: Object<'a>,
+    order: Order<'a>,
+    origin: Vec3,
+    /// The diagonal of the object's box.
+    size: f32,
+    target: Body,
+    canvas: Canvas,
+    detailed: Option<Tracer>,
+    /// The scene's nodes that are the object or the detailed one.
+    own_nodes: Vec<NodeId>,
+    reach: f32,
+    warnings: Vec<String>,
+    progress: &'a Progress,
+}
+
+impl<'a> Bakery<'a> {
+    pub(super) fn new(
+        library: &'a Library,
+        scene: &'a Scene,
+        order: Order<'a>,
+        in_second_set: bool,
+        progress: &'a Progress,
+    ) -> Result<Self, BakeError> {
+        progress.begin("Preparing to bake".to_owned())?;
+        let (node, object) = find_object(library, scene, order.node)?;
+        let shape = library.shape(object.mesh);
+        let origin = object.place.transform_point3(shape.bounds.center());
+        let mut target = Body::default();
+        target.add(object, origin, true);
+        let meshes = target.parts.iter().map(|part| &part.geometry);
+        let uvs =
+            meshes.flat_map(|mesh| mesh.mapped_triangles(if in_second_set { &mesh.second_uvs } else { &mesh.uvs }));
+        let canvas = Canvas::new(uvs.map(|(_, uvs)| uvs), UVec2::splat(order.atlas.size));
+        if canvas.owned_count() == 0 {
+            return Err(BakeError::NoUvs(node.label().to_owned()));
+        }
+        let quality = shape.quality(in_second_set);
+        let fault = if quality.leaves_square { "reach outside the unit square" } else { "overlap" };
+        let warning = format!("{:?}: its UVs {fault}, so parts of it share texels; `unwrap` it first", node.label());
+
+        let mut own_nodes = vec![order.node];
+        let objects = match order.detailed {
+            None => None,
+            Some(Detailed::Scene(scene, library)) => Some(objects_in(library, scene, &scene.nodes, Default::default())),
+            Some(Detailed::Node(id)) => {
+                let route = tree::route(&scene.nodes, id).ok_or(BakeError::NoMesh)?;
+                let (root, place) = (
+                    tree::along(&scene.nodes, &route).last().ok_or(BakeError::NoMesh)?,
+                    tree::matrix_along(&scene.nodes, &route),
+                );
+                let mut objects = objects_in(library, scene, &root.children, place);
+                objects.extend(root.mesh.as_ref().map(|mesh| (id, Object { library, scene, mesh, place })));
+                objects.retain(|(id, _)| *id != order.node);
+                own_nodes.extend(objects.iter().map(|(id, _)| *id));
+                Some(objects)
+            }
+        };
+        let detailed = objects.map(|objects| body_of(objects.iter().map(|(_, object)| *object), origin)).transpose()?;
+        if detailed.as_ref().is_some_and(|body| body.triangle_count() == 0) {
+            return Err(BakeError::NoMesh);
+        }
+        let mut bakery = Self {
+            size: (2.0 * target.bounds().radius()).max(f32::MIN_POSITIVE),
+            detailed: detailed.map(Tracer::new),
+            warnings: Vec::from_iter((!quality.is_unique()).then_some(warning)),
+            reach: 0.0,
+            object,
+            order,
+            origin,
+            target,
+            canvas,
+            own_nodes,
+            progress,
+        };
+        bakery.reach = order.distance.unwrap_or_else(|| bakery.suitable_reach());
+        Ok(bakery)
+    }
+
+    /// For the maps that follow.
+    pub(super) fn resize(&mut self, size: u32) {
+        self.canvas = self.canvas.resized(UVec2::splat(size));
+    }
+
+    fn suitable_reach(&self) -> f32 {
+        let sites = self.canvas.some_sites(SOUNDINGS);
+        let mut distances: Vec<f32> =
+            sites.par_iter().filter_map(|site| Some(self.seen_within(*site, self.size / 2.0)?.0.abs())).collect();
+        distances.sort_by(f32::total_cmp);
+        let usual = distances.get(distances.len() * 995 / 1000).copied().unwrap_or(0.0);
+        two_digits((SPARE_REACH * usual).max(1e-3 * self.size))
+    }
+
+    /// The point that a texel shows, and its height over the object.
+    fn seen_within(&self, site: Site, reach: f32) -> Option<(f32, &Part, Site)> {
+        let (part, site) = self.target.find(site);
+        let Some(tracer) = &self.detailed else {
+            let scale = self.object.place.transform_vector3(part.place(site).normal).length();
+            return Some((scale * part.surface.height(&part.place(site)), part, site));
+        };
+        let [a, b, c] = part.corners(site.triangle);
+        let steps = site.steps.map(|step| (b - a) * step.y + (c - a) * step.z);
+        let (distance, hit) = tracer.nearest(part.position(site), part.smooth_normal(site), reach, steps)?;
+        let (part, hit) = tracer.body.find(hit);
+        Some((distance, part, hit))
+    }
+
+    /// As that, without the height, which for the object itself takes reading its maps.
+    fn seen(&self, site: Site) -> Option<(&Part, Site)> {
+        match self.detailed {
+            Some(_) => self.seen_within(site, self.reach).map(|(_, part, site)| (part, site)),
+            None => Some(self.target.find(site)),
+        }
+    }
+
+    fn finish(&self, mut painting: Painting, encoding: Encoding) -> Baked {
+        let painted = self.canvas.owned_count();
+        painting.grow(self.order.atlas.padding);
+        if matches!(encoding, Encoding::Srgb8 | Encoding::RgbaHalf) {
+            painting.fill_rest();
+        }
+        Baked {
+            level: painting.level(encoding),
+            has_alpha: false,
+            is_coarse_grey: false,
+            missed: painting.missed,
+            painted,
+            distance: self.detailed.as_ref().map(|_| self.reach),
+            warnings: self.warnings.clone(),
+        }
+    }
+
+    /// `surroundings` says whether the rest of the scene hides the sky and the lights.
+    pub(super) fn bake(&self, kind: MapKind, surroundings: bool) -> Result<Baked, BakeError> {
+        self.progress.begin(format!("Baking the {} map", kind.name()))?;
+        let (canvas, progress) = (&self.canvas, self.progress);
+        Ok(match kind {
+            MapKind::Normal => {
+                let shade = |site: Site, _| {
+                    let ((target, own), (part, seen)) = (self.target.find(site), self.seen(site)?);
+                    let normal = part.surface.normal(&part.place(seen));
+                    (!target.geometry.tangents.is_empty()).then(|| target.encoded(own, normal))
+                };
+                self.finish(canvas.paint(FLAT_NORMAL, true, progress, shade)?, Encoding::Rgba8)
+            }
+            MapKind::Height => {
+                let shade =
+                    |site: Site, _| Some(Vec4::splat(0.5 + self.seen_within(site, self.reach)?.0 / (2.0 * self.reach)));
+                Baked {
+                    distance: Some(self.reach),
+                    ..self.finish(canvas.paint(Vec4::splat(0.5), true, progress, shade)?, Encoding::Grey16)
+                }
+            }
+            MapKind::Color => self.color(false)?,
+            MapKind::Occlusion | MapKind::Light => self.bake_lit(kind, surroundings)?,
+        })
+    }
+
+    /// With `is_tinted`, times each material's diffuse colour and opacity.
+    pub(super) fn color(&self, is_tinted: bool) -> Result<Baked, BakeError> {
+        let shade = |site: Site, _| {
+            let (part, seen) = self.seen(site)?;
+            let material = &part.surface.material;
+            let tint = if is_tinted { material.diffuse.extend(material.opacity) } else { Vec4::ONE };
+            Some(part.surface.albedo(&part.place(seen)) * tint)
+        };
+        let mut painting = self.canvas.paint(Vec4::ZERO, true, self.progress, shade)?;
+        painting.mend_missed();
+        Ok(Baked { has_alpha: true, ..self.finish(painting, Encoding::Srgb8) })
+    }
+
+    /// The map that is in a slot, in the object's own coordinates.
+    pub(super) fn slot(&self, slot: Slot) -> Result<Baked, BakeError> {
+        self.progress.begin(format!("Baking the {} map", slot.name()))?;
+        let shade = |site: Site, _| self.seen(site).map(|(part, seen)| part.surface.read(slot, &part.place(seen)));
+        let mut painting = self.canvas.paint(Vec4::ONE, true, self.progress, shade)?;
+        painting.mend_missed();
+        let baked = self.finish(painting, if slot == Slot::Gloss { Encoding::Grey16 } else { Encoding::Srgb8 });
+        Ok(Baked { has_alpha: slot == Slot::Specular, ..baked })
+    }
+
+    fn bake_lit(&self, kind: MapKind, surroundings: bool) -> Result<Baked, BakeError> {
+        let Object { library, scene, mesh, .. } = self.object;
+        // Rays leave the surface that is drawn, which displacement may have moved.
+        let mut drawn = Body::default();
+        if self.detailed.is_none() {
+            drawn.add(self.object, self.origin, false);
+        }
+        let others = objects_in(library, scene, &scene.nodes, Default::default());
+        let others =
+            others.iter().filter(|(id, _)| surroundings && !self.own_nodes.contains(id)).map(|(_, object)| *object);
+        let mut all = body_of(others, self.origin)?;
+        let has_others = all.triangle_count() > 0;
+        self.detailed
+            .as_ref()
+            .map_or(&drawn, |tracer| &tracer.body)
+            .parts
+            .iter()
+            .for_each(|part| all.push(part.clone()));
+        let whole = (has_others || self.detailed.is_none()).then(|| Tracer::new(all));
+        let tracer = whole.as_ref().or(self.detailed.as_ref()).ok_or(BakeError::NoMesh)?;
+        let receiver = |site: Site| {
+            let (part, site) = if self.detailed.is_some() { self.seen(site)? } else { drawn.find(site) };
+            let (place, plain) = (part.place(site), part.smooth_normal(site));
+            let is_displaced = part.surface.has(Slot::Displacement);
+            let normal = if kind == MapKind::Light || is_displaced { part.surface.normal(&place) } else { plain };
+            let start = part.smooth_position(site) + plain * CLEARANCE * self.size;
+            Some((
+                Receiver { position: part.position(site), start, normal },
+                part.surface.read(Slot::Occlusion, &place).x,
+            ))
+        };
+        if kind == MapKind::Light {
+            let lights = Lights::of(scene, self.origin, mesh.receive_shadows);
+            let shade = |site: Site, _| Some(lights.diffuse(tracer, receiver(site)?.0).extend(1.0));
+            let mut painting = self.canvas.paint(Vec4::W, true, self.progress, shade)?;
+            painting.mend_missed();
+            return Ok(self.finish(painting, Encoding::RgbaHalf));
+        }
+        let (rays, reach) = (SkyRays::new(), self.order.distance.unwrap_or(two_digits(self.size / 2.0)));
+        let shade = |site: Site, texel: UVec2| {
+            let (at, painted) = receiver(site)?;
+            // A detailed object's own occlusion map holds creases finer than its triangles.
+            let finest = if self.detailed.is_some() { painted } else { 1.0 };
+            Some(Vec4::splat(rays.openness(tracer, at, texel, reach).min(finest)))
+        };
+        let mut painting = self.canvas.paint(Vec4::ONE, false, self.progress, shade)?;
+        painting.blur();
+        Ok(Baked { is_coarse_grey: true, distance: Some(reach), ..self.finish(painting, Encoding::Grey16) })
+    }
+}
+
+impl Library {
+    /// Whether a map of this kind goes into the mesh's second coordinates: it does if it has them and the first tile.
+    pub(super) fn takes_second_set(&self, mesh: &MeshInstance, kind: MapKind) -> bool {
+        let shape = self.shape(mesh);
+        kind.is_of_scene()
+            && shape.geometries().all(|geometry| !geometry.second_uvs.is_empty())
+            && (mesh.tiles() || !shape.quality(false).is_unique())
+    }
+
+    pub(crate) fn bake(
+        &self,
+        scene: &Scene,
+        kind: MapKind,
+        order: Order,
+        progress: &Progress,
+    ) -> Result<Baked, BakeError> {
+        let in_second_set = self.takes_second_set(find_object(self, scene, order.node)?.1.mesh, kind);
+        Bakery::new(self, scene, order, in_second_set, progress)?.bake(kind, true)
+    }
+}

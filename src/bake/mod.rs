@@ -1,0 +1,27 @@
+//! Bakes what an object shows into pictures in its own coordinates, on the CPU.
+
+mod baked;
+mod baker;
+mod error;
+mod game_ready;
+mod install;
+mod lighting;
+mod mesh_set;
+mod objects;
+mod request;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod texel_buffer;
+mod texel_map;
+mod tracer;
+pub(crate) mod unwrapping;
+
+pub(crate) use baked::Baked;
+pub(crate) use error::BakeError;
+pub(crate) use game_ready::USUAL_TRIANGLES;
+pub(crate) use install::Outcome;
+pub(crate) use mesh_set::Part;
+pub(crate) use request::{Detailed, MapKind, Order};
+pub(crate) use surface::Surface;
+pub(crate) use texel_map::{Canvas, Site};

@@ -1,0 +1,125 @@
+//! Sends rays at a body.
+
+use glam::Vec3;
+use obvhs::aabb::Aabb;
+use obvhs::bvh2::Bvh2;
+use obvhs::bvh2::builder::build_bvh2;
+use obvhs::ray::{Ray, RayHit};
+use obvhs::{Boundable, BvhBuildParams};
+
+use super::mesh_set::{Body, Part};
+use super::texel_map::Site;
+use crate::scene::Alpha;
+
+/// Triangles are taken to be this much larger, so that no ray slips between two.
+const OVERLAP: f32 = 1e-4;
+/// Less light than this counts as none.
+const DARK: f32 = 0.002;
+
+struct Triangle([Vec3; 3]);
+
+impl Boundable for Triangle {
+    fn aabb(&self) -> Aabb {
+        let [a, b, c] = self.0;
+        let (min, max) = (a.min(b).min(c), a.max(b).max(c));
+        let margin = OVERLAP * (max - min).max_element();
+        Aabb::new((min - margin).to_array().into(), (max + margin).to_array().into())
+    }
+}
+
+impl Triangle {
+    /// The distance, from either side, and the corners' weights (Möller and Trumbore 1997).
+    #[inline]
+    fn hit(&self, origin: Vec3, direction: Vec3) -> Option<(f32, Vec3)> {
+        let [a, b, c] = self.0;
+        let (across, from_a) = (direction.cross(c - a), origin - a);
+        let (inverse, lift) = ((b - a).dot(across).recip(), from_a.cross(b - a));
+        let (u, v) = (from_a.dot(across) * inverse, direction.dot(lift) * inverse);
+        (u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP)
+            .then(|| ((c - a).dot(lift) * inverse, Vec3::new(1.0 - u - v, u, v)))
+    }
+}
+
+pub(super) struct Tracer {
+    pub(super) body: Body,
+    tree: Bvh2,
+    /// In the order of the tree's leaves.
+    triangles: Vec<Triangle>,
+}
+
+fn ray(origin: Vec3, direction: Vec3, reach: f32) -> Ray {
+    Ray::new(origin.to_array().into(), direction.to_array().into(), 0.0, reach)
+}
+
+impl Tracer {
+    pub(super) fn new(body: Body) -> Self {
+        let of_part = |part: &std::sync::Arc<Part>| {
+            let part = part.clone();
+            (0..part.geometry.triangle_count()).map(move |triangle| Triangle(part.corners(triangle)))
+        };
+        let all: Vec<Triangle> = body.parts.iter().flat_map(of_part).collect();
+        let tree = build_bvh2(&all, BvhBuildParams::fastest_build(), &mut Default::default());
+        let triangles = tree.primitive_indices.iter().map(|index| Triangle(all[*index as usize].0)).collect();
+        Self { body, tree, triangles }
+    }
+
+    fn site(&self, leaf: usize, weights: Vec3) -> Site {
+        Site { triangle: self.tree.primitive_indices[leaf] as usize, weights, steps: [Vec3::ZERO; 2] }
+    }
+
+    /// The nearest hit along a line, either way: its signed distance, and its site. `steps` span the texel in the world.
+    pub(super) fn nearest(&self, origin: Vec3, direction: Vec3, reach: f32, steps: [Vec3; 2]) -> Option<(f32, Site)> {
+        let mut best: Option<(f32, usize, Vec3)> = None;
+        for way in [direction, -direction] {
+            let reach = best.map_or(reach, |(distance, ..)| distance.abs());
+            self.tree.ray_traverse(ray(origin, way, reach), &mut RayHit::none(), |_, leaf| {
+                // A hit behind the origin counts too, so that a surface through the origin is never missed.
+                let Some((distance, weights)) = self.triangles[leaf].hit(origin, direction) else {
+                    return f32::INFINITY;
+                };
+                if distance.abs() > best.map_or(reach, |(known, ..)| known.abs()) {
+                    return f32::INFINITY;
+                }
+                best = Some((distance, leaf, weights));
+                distance.abs()
+            });
+        }
+        let (distance, leaf, weights) = best?;
+        let [a, b, c] = self.triangles[leaf].0;
+        let normal = (b - a).cross(c - a);
+        let dual = normal / normal.length_squared();
+        let in_weights = |step: Vec3| {
+            let (u, v) = (step.cross(c - a).dot(dual), (b - a).cross(step).dot(dual));
+            Some(Vec3::new(-u - v, u, v)).filter(|weights| weights.is_finite()).unwrap_or_default()
+        };
+        Some((distance, Site { steps: steps.map(in_weights), ..self.site(leaf, weights) }))
+    }
+
+    /// The share of light that comes along a ray. With `is_lamps`, only what casts shadows is in its way.
+    pub(super) fn clearness(&self, origin: Vec3, direction: Vec3, reach: f32, is_lamps: bool) -> f32 {
+        let (mut left, mut last) = (1.0, f32::NAN);
+        let is_missed = self.tree.ray_traverse_miss(ray(origin, direction, reach), |_, leaf| {
+            let hit = self.triangles[leaf]
+                .hit(origin, direction)
+                .filter(|(distance, _)| *distance > 0.0 && *distance < reach);
+            let Some((distance, weights)) = hit else { return f32::INFINITY };
+            let (part, site) = self.body.find(self.site(leaf, weights));
+            let material = &part.surface.material;
+            if is_lamps && !part.casts_shadows {
+                return f32::INFINITY;
+            } else if material.alpha == Alpha::Opaque {
+                return 0.0;
+            }
+            // As in a shadow map, a closed object of one-sided glass counts once. So does a hit on a shared edge.
+            let is_repeat = (distance - last).abs() < OVERLAP * distance;
+            let is_back = !material.double_sided
+                && material.alpha == Alpha::Blend
+                && part.smooth_normal(site).dot(direction) < 0.0;
+            if !is_repeat && !is_back {
+                (left, last) = (left * part.surface.clearness(&part.place(site)), distance);
+            }
+            if left < DARK { 0.0 } else { f32::INFINITY }
+        });
+        if is_missed { left } else { 0.0 }
+    }
+}

@@ -1,0 +1,118 @@
+//! New layouts for a scene's meshes.
+
+use glam::Mat3A;
+
+use crate::assets::{Library, Shape};
+use crate::formats::{Progress, ReadError};
+use crate::geometry::UvLayout;
+use crate::geometry::unwrap::{Order, Unwrapper};
+use crate::scene::{MapSource, Mapping, MeshInstance, Node, Scene, UvMarks, UvProjection};
+
+/// The picture that a layout is meant for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Atlas {
+    pub(crate) size: u32,
+    /// Texels between charts, and by which baking grows them.
+    pub(crate) padding: u32,
+}
+
+impl Default for Atlas {
+    fn default() -> Self {
+        Self { size: 1024, padding: 4 }
+    }
+}
+
+impl Atlas {
+    pub(crate) const SIZES: std::ops::RangeInclusive<u32> = 16..=8192;
+    pub(crate) const MOST_PADDING: u32 = 128;
+
+    pub(crate) fn gap(self) -> f32 {
+        self.padding as f32 / self.size as f32
+    }
+
+    /// What to tell the user if packing left a smaller gap.
+    pub(crate) fn shortfall(self, gap: f32) -> Option<String> {
+        let texels = gap * self.size as f32;
+        (gap < self.gap()).then(|| {
+            format!(
+                "the charts are only {texels:.1} texels apart, as there is no room for {}; choose a larger size",
+                self.padding
+            )
+        })
+    }
+}
+
+impl Shape {
+    pub(crate) fn unwrapper(&self, turn: Mat3A) -> Unwrapper {
+        Unwrapper::new(self.geometries().map(|geometry| (geometry, turn, 0)))
+    }
+}
+
+impl MeshInstance {
+    /// Whether its mapping does anything but pass its own coordinates on.
+    pub(crate) fn tiles(&self) -> bool {
+        self.mapping.projection != UvProjection::Mesh || self.mapping.uv_transform() != glam::Affine2::IDENTITY
+    }
+
+    /// Has its maps read its own coordinates as they are. The projector stays, for projecting faces later.
+    pub(crate) fn drop_projection(&mut self) {
+        let projector = if self.mapping.is_fixed_in_world() { Default::default() } else { self.mapping.projector };
+        self.mapping = Mapping { projector, sweep: self.mapping.sweep, ..Mapping::default() };
+    }
+}
+
+impl Library {
+    /// A mesh's marks, if they were made on its triangles at this level of subdivision.
+    pub(crate) fn fitting_marks(&self, mesh: &MeshInstance, subdivisions: u32) -> UvMarks {
+        let corners = (3 * self.unrefined_shape(mesh).triangle_count()) << (2 * subdivisions);
+        let blank = UvMarks { fingerprint: self.fingerprint(mesh), subdivisions, ..UvMarks::default() };
+        let fits = |marks: &UvMarks| {
+            (marks.fingerprint, marks.subdivisions) == (blank.fingerprint, subdivisions)
+                && marks.seams.0.iter().chain(marks.pins.0.iter()).all(|corner| u64::from(*corner) < corners)
+        };
+        mesh.marks.clone().filter(fits).unwrap_or(blank)
+    }
+
+    /// What to tell the user if a new layout will scramble the mesh's pictures.
+    pub(crate) fn painted_for_old_layout(&self, scene: &Scene, node: &Node) -> Option<String> {
+        let mesh = node.mesh.as_ref().filter(|mesh| !mesh.tiles())?;
+        let shape = self.base_shape(&mesh.source);
+        let mut maps = shape.pieces.iter().flat_map(|piece| shape.material(piece, mesh, scene).maps());
+        let is_painted =
+            maps.any(|(_, map)| map.enabled && matches!(map.source, MapSource::File(_) | MapSource::Embedded { .. }));
+        is_painted.then(|| {
+            format!(
+                "{:?}: its pictures were laid out for the old UVs; making it game-ready bakes them into new ones",
+                node.label()
+            )
+        })
+    }
+
+    /// Layouts for the unsubdivided meshes, which share one square, and perhaps a warning. Each mesh comes with the turn
+    /// and scale that it is seen at.
+    pub(crate) fn unwrapped(
+        &self,
+        meshes: &[(&MeshInstance, Mat3A)],
+        atlas: Atlas,
+        progress: &Progress,
+    ) -> Result<(Vec<UvLayout>, Option<String>), ReadError> {
+        progress.begin("Unwrapping".to_owned())?;
+        let shapes: Vec<_> = meshes.iter().map(|(mesh, _)| self.unrefined_shape(mesh)).collect();
+        let (mut geometries, mut seams, mut first) = (Vec::new(), Vec::new(), 0);
+        for (number, ((mesh, turn), shape)) in meshes.iter().zip(&shapes).enumerate() {
+            geometries.extend(shape.geometries().map(|geometry| (geometry, *turn, number)));
+            seams.extend(self.fitting_marks(mesh, 0).seams.0.iter().map(|seam| first + seam));
+            first += 3 * shape.triangle_count() as u32;
+        }
+        let order = Order { gap: atlas.gap(), seams: &seams, chosen: None };
+        let unwrapped = Unwrapper::new(geometries).unwrap(order, &|share| progress.reach(share).is_ok());
+        let (layout, gap) = unwrapped.ok_or(ReadError::Cancelled)?;
+        let mut points = layout.points.into_iter();
+        let own = |shape: &std::sync::Arc<Shape>| {
+            let count = 3 * shape.triangle_count() as u32;
+            UvLayout { points: points.by_ref().take(count as usize).collect(), corners: (0..count).collect() }
+                .joined(shape.geometries())
+        };
+        Ok((shapes.iter().map(own).collect(), atlas.shortfall(gap)))
+    }
+}

@@ -1,0 +1,88 @@
+//! Writing a scene as a model, without replacing any file but those that the user named.
+
+mod baking;
+mod model;
+mod plan;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+
+use crate::assets::Library;
+use crate::formats::{Disk, FileError, Files, Model, Progress, WriteError, gltf, obj};
+use crate::io::transaction::Transaction;
+use crate::scene::{Scene, paths, text};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Format {
+    Glb,
+    Obj,
+}
+
+impl Library {
+    /// Writes GLB or OBJ, by the name. What the format cannot hold is baked, into pictures of `bake_size` where it
+    /// needs a new layout. Returns what is lost even so.
+    pub(crate) fn export(
+        &self,
+        scene: &Scene,
+        path: &str,
+        bake_size: Option<u32>,
+        transaction: &mut Transaction,
+        progress: &Progress,
+    ) -> Result<Vec<String>, FileError> {
+        let named = |cause: WriteError| cause.of_file(path);
+        transaction.check(path)?;
+        let format = if paths::extension(path) == "obj" { Format::Obj } else { Format::Glb };
+        let model = self.model_of(scene, format, bake_size, progress).map_err(|cause| cause.of_file(path))?;
+        if model.parts.is_empty() {
+            return Err(named(WriteError::NothingToExport));
+        }
+        progress.begin("Exporting".to_owned()).map_err(|cause| cause.of_file(path))?;
+        let lost = if format == Format::Obj {
+            write_obj(&model, path, transaction)?
+        } else {
+            let (bytes, lost) = gltf::export::write(&model).map_err(named)?;
+            transaction.write(path, &bytes)?;
+            lost
+        };
+        Ok(model.warnings.into_iter().chain(lost).map(|warning| format!("{path}: {warning}")).collect())
+    }
+}
+
+fn write_obj(model: &Model, path: &str, transaction: &mut Transaction) -> Result<Vec<String>, FileError> {
+    let folder = paths::folder(path);
+    let present = Disk.list(folder);
+    let replaceable = earlier_side_files(path, &present);
+    let is_taken = |stem: &str| {
+        let stem = obj::export::safe_name(stem).to_lowercase();
+        let is_side_file = |name: &String| {
+            name.to_lowercase().strip_prefix(&stem).is_some_and(|rest| rest == ".mtl" || rest.starts_with(".map"))
+        };
+        let is_precious =
+            |name: &String| !replaceable.contains(name) || transaction.is_input(&paths::join(folder, name));
+        present.iter().any(|name| is_side_file(name) && is_precious(name))
+    };
+    let stem = text::unique_name(paths::stem(path), is_taken);
+    let written =
+        obj::export::write(model, &stem).map_err(|error| WriteError::System(error.to_string()).of_file(path))?;
+    for (name, bytes) in &written.side_files {
+        transaction.write(&paths::join(folder, name), bytes)?;
+    }
+    transaction.write(path, written.obj.as_bytes())?;
+    Ok(written.lost)
+}
+
+/// The names of the MTL file and the pictures that an earlier export to this path wrote.
+fn earlier_side_files(path: &str, present: &[String]) -> Vec<String> {
+    let text_of = |path: &str| Disk.read(path).map(|bytes| text::decode(&bytes).into_owned()).unwrap_or_default();
+    let earlier = Disk.exists(path).then(|| File::open(paths::to_system(path)).ok()).flatten();
+    let line = earlier.and_then(|file| BufReader::new(file.take(4096)).lines().next()?.ok()).unwrap_or_default();
+    let Some(library) = line.strip_prefix("mtllib ") else { return Vec::new() };
+    if !obj::export::is_own(&text_of(&paths::join(paths::folder(path), library))) {
+        return Vec::new();
+    }
+    let pictures = format!("{}.map", library.trim_end_matches(".mtl"));
+    let is_own = |name: &&String| {
+        *name == library || name.strip_prefix(&pictures).is_some_and(|rest| paths::stem(rest).parse::<u32>().is_ok())
+    };
+    present.iter().filter(is_own).cloned().collect()
+}

@@ -1,0 +1,337 @@
+//! Turns a scene into a model that other tools can draw: plain triangles, plain UVs and picture files.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{Affine2, Affine3A};
+
+use super::Format;
+use super::baking::{Faithful, Picture, faithful};
+use super::plan::{Facts, Output, mapping_fault};
+use crate::assets::{Library, Piece, TextureKey};
+use crate::formats::{Disk, Model, Part, Progress, ReadError};
+use crate::geometry::projection::Projector;
+use crate::geometry::{Bounds, Geometry, UvLayout, normals};
+use crate::scene::{
+    ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, NormalMap, ReflectionOf,
+    Scene, Shading, Slot, UvProjection, digest, text, tree,
+};
+use crate::texture::{Usage, decode};
+
+/// Wider than for imports: the slopes of a relief should look smooth, and only the object's own edges sharp.
+const RELIEF_CREASE_DEGREES: f32 = 70.0;
+
+struct Baker<'a> {
+    library: &'a Library,
+    scene: &'a Scene,
+    format: Format,
+    bake_size: Option<u32>,
+    progress: &'a Progress,
+    model: Model,
+    /// Names of what is baked already: by the mesh's digest, the piece, and as much of its place as matters.
+    parts: BTreeMap<(u64, usize, [u32; 12]), String>,
+    /// Those made from each of the scene's materials, by its address.
+    materials: BTreeMap<usize, Vec<String>>,
+    pictures: BTreeMap<TextureKey, u32>,
+}
+
+impl Library {
+    /// The model's warnings say what could not be kept. It fails only if it is cancelled.
+    pub(crate) fn model_of(
+        &self,
+        scene: &Scene,
+        format: Format,
+        bake_size: Option<u32>,
+        progress: &Progress,
+    ) -> Result<Model, ReadError> {
+        let (model, parts, materials, pictures) = Default::default();
+        let mut baker = Baker { library: self, scene, format, bake_size, progress, model, parts, materials, pictures };
+        baker.model.scene.nodes = baker.nodes(&scene.nodes, Affine3A::IDENTITY)?;
+        baker.model.lit_distances = self.lit_distances(scene);
+        if scene.environment.is_some() {
+            baker.model.warn("the sky is not exported");
+        }
+        if scene.color_space == ColorSpace::Stored {
+            baker.model.warn("other programs will light it in linear values");
+        }
+        Ok(baker.model)
+    }
+
+    /// For each lamp, about the distance to the nearest object, or to the walls of one that is around it.
+    fn lit_distances(&self, scene: &Scene) -> BTreeMap<NodeId, f32> {
+        let (mut boxes, mut distances) = (Vec::new(), BTreeMap::new());
+        Self::visit_meshes(scene, |_, mesh, place| {
+            boxes.push(self.object_bounds(mesh, scene).or_unit().transformed(place))
+        });
+        tree::visit_visible(&scene.nodes, Affine3A::IDENTITY, &mut |node, place| {
+            let at = glam::Vec3::from(place.translation);
+            let distance = |bounds: &Bounds| match at.distance(at.max(bounds.min).min(bounds.max)) {
+                0.0 => bounds.radius() / 2.0,
+                gap => gap + gap.min(bounds.radius()) / 3.0,
+            };
+            let nearest =
+                node.light.and_then(|_| boxes.iter().map(distance).filter(|far| far.is_normal()).reduce(f32::min));
+            distances.extend(nearest.map(|nearest| (node.id(), text::two_digits(nearest))));
+        });
+        distances
+    }
+}
+
+/// As much of an object's place as its baked maps depend on.
+fn telling_place(material: &Material, mapping: &Mapping, place: Affine3A) -> [u32; 12] {
+    let mut mappings = material.layer.iter().filter_map(|layer| layer.mapping).chain([*mapping]);
+    let lengths = glam::Vec3::from(glam::Vec3::AXES.map(|axis| place.transform_vector3(axis).length()));
+    let place = if mappings.any(|mapping| mapping.is_fixed_in_world()) {
+        place
+    } else if material.active_map(Slot::Bump).is_some() {
+        Affine3A::from_scale((100.0 * lengths / lengths.max_element()).round())
+    } else {
+        Affine3A::IDENTITY
+    };
+    place.to_cols_array().map(f32::to_bits)
+}
+
+impl Baker<'_> {
+    fn nodes(&mut self, nodes: &[Arc<Node>], world_from_parent: Affine3A) -> Result<Vec<Arc<Node>>, ReadError> {
+        if nodes.iter().any(|node| !node.visible) {
+            self.model.warn("hidden nodes are not exported");
+        }
+        let bake = |node: &Arc<Node>| {
+            let place = world_from_parent * node.transform.matrix();
+            let mut baked =
+                Node { mesh: None, children: self.nodes(&node.children, place)?, ..node.without_children() };
+            let mut meshes =
+                node.mesh.as_ref().map(|mesh| self.meshes(node, mesh, place)).transpose()?.unwrap_or_default();
+            if meshes.len() == 1 {
+                baked.mesh = meshes.pop();
+            }
+            let child = |mesh| Arc::new(Node { name: node.name.clone(), mesh: Some(mesh), ..Node::default() });
+            baked.children.extend(meshes.into_iter().map(child));
+            Ok(Arc::new(baked))
+        };
+        nodes.iter().filter(|node| node.visible).map(bake).collect()
+    }
+
+    fn meshes(&mut self, node: &Node, mesh: &MeshInstance, place: Affine3A) -> Result<Vec<MeshInstance>, ReadError> {
+        let shape = self.library.shape(mesh);
+        let bake = |(index, piece): (usize, &Piece)| {
+            let (material, mapping) = (shape.material(piece, mesh, self.scene), shape.mapping(piece, &mesh.mapping));
+            let key = (digest(mesh), index, telling_place(material, &mapping, place));
+            if !self.parts.contains_key(&key) {
+                self.progress.begin(format!("Baking {}", node.label()))?;
+                let part = self.part((node, mesh), piece, material, &mapping, place)?;
+                let name = format!("{} {}", node.label(), self.parts.len() + 1);
+                self.model.parts.insert(name.clone(), part);
+                self.parts.insert(key, name);
+            }
+            Ok(MeshSource::File { path: String::new(), part: self.parts[&key].clone() }.into())
+        };
+        shape.pieces.iter().enumerate().filter(|_| !shape.is_placeholder).map(bake).collect()
+    }
+
+    /// The material without the maps that are off or missing. OBJ has no turned pictures, so there a transform that
+    /// all maps share is taken out of them, and returned.
+    fn effective(&self, material: &Material) -> (Material, Affine2) {
+        let mut effective = material.clone();
+        for (slot, map) in material.maps() {
+            let is_there = matches!(map.source, MapSource::Solid { .. })
+                || self.library.texture(slot, map).is_some_and(Result::is_ok);
+            if !map.enabled || !is_there {
+                effective.clear_map(slot);
+            }
+        }
+        let maps: Vec<(Slot, Map)> = effective
+            .maps()
+            .filter(|(slot, _)| *slot != Slot::Displacement)
+            .map(|(slot, map)| (slot, map.clone()))
+            .collect();
+        let shared = maps.first().map(|(_, map)| map).filter(|first| {
+            let is_alike = |(slot, map): &(Slot, Map)| {
+                map.uv_transform() == first.uv_transform() && !map.second_uvs && *slot != Slot::Layer
+            };
+            self.format == Format::Obj && self.bake_size.is_some() && first.rotation != 0.0 && maps.iter().all(is_alike)
+        });
+        let Some(shared) = shared.map(Map::uv_transform) else { return (effective, Affine2::IDENTITY) };
+        for (slot, map) in maps {
+            *effective.map_entry(slot) = Map { scale: glam::Vec2::ONE, rotation: 0.0, offset: glam::Vec2::ZERO, ..map };
+        }
+        (effective, shared)
+    }
+
+    fn part(
+        &mut self,
+        (node, mesh): (&Node, &MeshInstance),
+        piece: &Piece,
+        source: &Arc<Material>,
+        mapping: &Mapping,
+        place: Affine3A,
+    ) -> Result<Part, ReadError> {
+        let (material, shared) = self.effective(source);
+        let positions = self.library.displaced(piece, mapping, source, place).into_owned();
+        let mut geometry = Geometry { positions, ..Geometry::clone(&piece.geometry) };
+        let mut fault = None;
+        if mapping.projection != UvProjection::Mesh || mapping.uv_transform() != Affine2::IDENTITY {
+            let projector = Projector::new(mapping, place);
+            let layout = UvLayout::through(&piece.geometry, &projector);
+            fault = mapping_fault(&piece.geometry, mapping, &projector, &layout);
+            if geometry.second_uvs.is_empty() && material.maps().any(|(_, map)| map.second_uvs) {
+                geometry.second_uvs = geometry.uvs.clone();
+            }
+            geometry = layout.applied_to(&geometry);
+        }
+        if matches!(material.shading, Shading::Flat | Shading::Faceted) {
+            geometry = normals::computed(&Geometry { tangents: Vec::new(), ..geometry }, 0.0);
+        } else if material.active_displacement().is_some() {
+            geometry = normals::computed(&Geometry { tangents: Vec::new(), ..geometry }, RELIEF_CREASE_DEGREES);
+        }
+        if !material.vertex_colors {
+            geometry.colors.clear();
+        }
+        if geometry.second_uvs.is_empty() && material.maps().any(|(_, map)| map.second_uvs) {
+            geometry.second_uvs = geometry.uvs.clone();
+        }
+
+        let size = self.bake_size.filter(|_| mapping.projection != UvProjection::Screen);
+        let mut exported = Material { displacement: None, ..material.clone() };
+        let mut metal_roughness = None;
+        if let Some(size) = size {
+            geometry.uvs.iter_mut().for_each(|uv| *uv = shared.transform_point2(*uv));
+            let facts = Facts {
+                format: self.format,
+                material: &material,
+                mapping,
+                geometry: &geometry,
+                holds_mapping: fault.is_none(),
+                has_map_transform_in_uvs: shared != Affine2::IDENTITY,
+                place,
+            };
+            let Faithful { geometry: baked, pictures } =
+                faithful(self.library, (piece, source), &facts, size, self.progress)?;
+            geometry = baked;
+            metal_roughness = self.replace_maps(&mut exported, pictures);
+        } else {
+            fault.into_iter().for_each(|fault| self.model.warn(format!("{:?}: {fault}", node.label())));
+            if material
+                .layer
+                .as_ref()
+                .is_some_and(|layer| layer.mapping.is_some_and(|own| own.projection == UvProjection::Mesh))
+            {
+                self.model.warn(format!("{:?}: the layer now follows the exported UVs", node.label()));
+            }
+            for (slot, map) in
+                source.maps().filter(|(slot, _)| *slot != Slot::Displacement && material.map(*slot).is_some())
+            {
+                match self.embedded(slot, map) {
+                    Some(map) => *exported.map_entry(slot) = map,
+                    None => exported.clear_map(slot),
+                }
+            }
+        }
+        let material = self.material(mesh.material.as_deref(), source, exported, metal_roughness);
+        Ok(Part { geometry: Arc::new(geometry), material })
+    }
+
+    /// Returns the metal and roughness map, which has no slot.
+    fn replace_maps(&mut self, material: &mut Material, pictures: Vec<(Output, Vec<Slot>, Picture)>) -> Option<Map> {
+        let (before, mut metal_roughness) = (material.clone(), None);
+        Slot::ALL.into_iter().for_each(|slot| material.clear_map(slot));
+        if before.light_map.is_some() && self.format == Format::Obj {
+            self.model.warn("MTL cannot hold a light map");
+        }
+        for (output, inputs, picture) in pictures {
+            if output == Output::Slot(Slot::Emissive)
+                && (inputs.contains(&Slot::Diffuse) || inputs.contains(&Slot::Layer))
+            {
+                material.colored_glow = false;
+            }
+            let map = match picture {
+                Picture::Own(slot, map) => {
+                    material.bump = material.bump.take().or(before.bump.clone().filter(|_| slot == Slot::Bump));
+                    material.normal = material.normal.take().or(before.normal.clone().filter(|_| slot == Slot::Normal));
+                    self.embedded(slot, &map)
+                }
+                Picture::Baked(picture, map) => {
+                    if output == Output::Slot(Slot::Normal) {
+                        material.normal = Some(NormalMap::default());
+                    }
+                    self.added(decode::encode_png(&picture)).map(|index| embedded_at(index, &map))
+                }
+            };
+            match (output, map) {
+                (Output::MetalRoughness, map) => metal_roughness = map,
+                (Output::Slot(slot), Some(map)) => *material.map_entry(slot) = map,
+                (Output::Slot(slot), None) => material.clear_map(slot),
+            }
+        }
+        metal_roughness
+    }
+
+    /// Objects share a material as long as theirs come out the same.
+    fn material(
+        &mut self,
+        name: Option<&str>,
+        source: &Arc<Material>,
+        exported: Material,
+        metal_roughness: Option<Map>,
+    ) -> String {
+        let (model, made) = (&mut self.model, self.materials.entry(Arc::as_ptr(source).addr()).or_default());
+        let is_same = |name: &&String| {
+            *model.scene.materials[*name] == exported && model.metal_roughness.get(*name) == metal_roughness.as_ref()
+        };
+        if let Some(known) = made.iter().find(is_same) {
+            return known.clone();
+        }
+        let name = text::unique_name(name.unwrap_or("material"), |name| model.scene.materials.contains_key(name));
+        if exported.reflection.is_some_and(|mirror| mirror.enabled && mirror.of != ReflectionOf::Sky) {
+            model.warn(format!("material {name:?}: other programs will not mirror the scene in it"));
+        }
+        model.scene.materials.insert(name.clone(), Arc::new(exported));
+        model.metal_roughness.extend(metal_roughness.map(|map| (name.clone(), map)));
+        made.push(name.clone());
+        name
+    }
+
+    /// The number of a picture, which is added unless an equal one is there.
+    fn added(&mut self, bytes: Result<Vec<u8>, crate::texture::PictureError>) -> Option<u32> {
+        let bytes = bytes.inspect_err(|cause| self.model.warn(format!("a map could not be written: {cause}"))).ok()?;
+        let pictures = &mut self.model.pictures;
+        let index = pictures.iter().position(|known| *known == bytes).unwrap_or_else(|| {
+            pictures.push(bytes);
+            pictures.len() - 1
+        });
+        Some(index as u32)
+    }
+
+    /// The map with its picture inside the model; none if the picture is missing, which the scene's warnings say.
+    fn embedded(&mut self, slot: Slot, map: &Map) -> Option<Map> {
+        if matches!(map.source, MapSource::Solid { .. }) {
+            return Some(map.clone());
+        }
+        let (key, texture) = (TextureKey::of(slot, map), self.library.texture(slot, map)?.as_ref().ok()?);
+        if !self.pictures.contains_key(&key) {
+            let turns = |bytes: &[u8]| {
+                map.upright && bytes.windows(4).take(1 << 16).any(|word| word.eq_ignore_ascii_case(b"exif"))
+            };
+            let serves = |bytes: &Vec<u8>| {
+                (bytes.starts_with(b"\x89PNG") || bytes.starts_with(b"\xff\xd8"))
+                    && matches!(key.1, Usage::Color | Usage::Normal | Usage::Red)
+                    && !turns(bytes)
+            };
+            let original = self.library.picture_bytes(&map.source, &Disk).and_then(Result::ok).filter(serves);
+            let encoded = original.map_or_else(|| decode::encode_png(&texture.levels[0].to_picture()), Ok);
+            let index = self.added(encoded)?;
+            self.pictures.insert(key, index);
+        }
+        Some(embedded_at(self.pictures[&key], map))
+    }
+}
+
+fn embedded_at(index: u32, map: &Map) -> Map {
+    Map {
+        source: MapSource::Embedded { model: String::new(), index },
+        upright: false,
+        from_alpha: false,
+        from_colors: false,
+        ..map.clone()
+    }
+}

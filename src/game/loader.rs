@@ -1,0 +1,143 @@
+//! Loads a scene, and the files that it names, through Bevy's asset system.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+
+use bevy::asset::io::Reader;
+use bevy::asset::{AssetLoader, AssetPath, LoadContext};
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+
+use super::asset_files::{AssetFiles, Stamps, own_file, refusal};
+use super::async_files::{Fetch, Request};
+use super::components;
+use crate::assets::Library;
+use crate::formats::{self, Files, Progress, ReadError};
+use crate::scene::{Scene, SceneError, tree};
+
+/// A `.scene.ron` file with its models and pictures. It reloads when any of them changes. A model's file loads as
+/// one too, lit and framed.
+#[derive(Asset, TypePath)]
+pub struct PhongScene {
+    pub(crate) scene: Arc<Scene>,
+    pub(crate) library: Arc<Library>,
+    pub(super) light_range: f32,
+    warnings: Vec<String>,
+}
+
+impl PhongScene {
+    /// The document. Its paths start at the asset source's root.
+    pub fn document(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// What was missing or skipped. The loader has logged these too.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// What each scene was last loaded with, for as long as that is in use.
+type Earlier = HashMap<AssetPath<'static>, (Weak<Library>, Stamps)>;
+
+#[derive(TypePath)]
+pub(super) struct Loader {
+    server: AssetServer,
+    types: AppTypeRegistry,
+    earlier: Mutex<Earlier>,
+}
+
+impl FromWorld for Loader {
+    fn from_world(world: &mut World) -> Self {
+        Self {
+            server: world.resource::<AssetServer>().clone(),
+            types: world.resource::<AppTypeRegistry>().clone(),
+            earlier: default(),
+        }
+    }
+}
+
+impl Loader {
+    fn earlier(&self) -> MutexGuard<'_, Earlier> {
+        self.earlier.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What an earlier load decoded from files that have not changed, so that those keep their meshes and images.
+    async fn unchanged(&self, asset: &AssetPath<'static>, scene: &Scene, files: &mut AssetFiles<'_, '_>) -> Library {
+        let copy =
+            |(library, stamps): &(Weak<Library>, Stamps)| Some((Library::clone(&*library.upgrade()?), stamps.clone()));
+        let (mut library, old_stamps) = self.earlier().get(asset).and_then(copy).unwrap_or_default();
+        library.trim(scene);
+        library.sweep_shapes();
+        let read_before: Vec<_> =
+            library.files().into_iter().map(|(file, is_good)| (file.to_owned(), is_good)).collect();
+        for (file, is_good) in read_before {
+            // Reading a file also has Bevy go on watching it.
+            files.fetch(Request::File(file.clone())).await;
+            if !is_good || files.stamps.get(&file).is_none_or(|stamp| Some(stamp) != old_stamps.get(&file)) {
+                library.forget(&file);
+            }
+        }
+        library
+    }
+
+    fn remember(&self, asset: AssetPath<'static>, library: &Arc<Library>, stamps: Stamps) {
+        let mut earlier = self.earlier();
+        earlier.retain(|_, (library, _)| library.strong_count() > 0);
+        earlier.insert(asset, (Arc::downgrade(library), stamps));
+    }
+}
+
+/// A model, lit and framed.
+async fn open_model(path: String, files: &mut AssetFiles<'_, '_>) -> Result<(Scene, Library), ReadError> {
+    let open = move |files: &dyn Files| {
+        let mut library = Library::default();
+        let model = library.read_model(&path, files, &Progress::default())?;
+        Ok((library.studio_scene(&model), library))
+    };
+    files.run(open).await?
+}
+
+impl AssetLoader for Loader {
+    type Asset = PhongScene;
+    type Settings = ();
+    type Error = SceneError;
+
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        (): &(),
+        context: &mut LoadContext<'_>,
+    ) -> Result<PhongScene, SceneError> {
+        let (path, bytes) = own_file(reader, context).await?;
+        let asset = context.path().clone_owned();
+        let mut files = AssetFiles::of_asset(context, &self.server);
+        let (scene, library) = if formats::is_model(&path) {
+            files.hold(&path, Ok(bytes));
+            open_model(path.clone(), &mut files).await.map_err(refusal)?
+        } else {
+            let scene = Scene::read_at(&path, &bytes)?;
+            let library = self.unchanged(&asset, &scene, &mut files).await;
+            (scene, library)
+        };
+        let scene = Arc::new(scene);
+        let library = Arc::new(files.complete(library, &scene).await.map_err(refusal)?);
+        self.remember(asset, &library, files.stamps);
+        library.checked_triangle_count(&scene).map_err(refusal)?;
+        let mut warnings = library.warnings(&scene);
+        let types = self.types.read();
+        warnings.extend(tree::all(&scene.nodes).flat_map(|node| components::faults(node, &types)));
+        warnings.iter().for_each(|warning| warn!("{path}: {warning}"));
+
+        let mut bounds = library.loose_bounds(&scene).or_unit();
+        tree::visit_visible(&scene.nodes, default(), &mut |_, matrix| {
+            bounds = bounds.union(crate::geometry::Bounds::around([matrix.translation.into()]))
+        });
+        // Subdividing here keeps it out of the frame in which the scene is spawned.
+        Library::visit_meshes(&scene, |_, mesh, _| drop(library.shape(mesh)));
+        Ok(PhongScene { scene, library, light_range: (16.0 * bounds.radius()).max(100.0), warnings })
+    }
+
+    fn extensions(&self) -> &[&str] {
+        &["scene.ron"]
+    }
+}

@@ -1,0 +1,55 @@
+//! Finds the node under the pointer, where the game has put its entity.
+
+use std::sync::Arc;
+
+use bevy::camera::RenderTarget;
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use crate::geometry::Ray;
+use crate::scene::{Node, Pose, Scene, tree};
+use crate::sync::Stage;
+
+/// A node by its place in the tree, which a reload keeps.
+pub(super) struct Target {
+    pub(super) root: Entity,
+    pub(super) route: Vec<usize>,
+}
+
+#[derive(SystemParam)]
+pub(super) struct Picker<'w, 's> {
+    cameras: Query<'w, 's, (&'static Camera, &'static GlobalTransform, &'static RenderTarget), With<Camera3d>>,
+    stages: Query<'w, 's, (Entity, &'static Stage)>,
+    places: Query<'w, 's, (&'static GlobalTransform, &'static InheritedVisibility)>,
+}
+
+impl Picker<'_, '_> {
+    fn ray(&self, pixel: Vec2) -> Option<Ray> {
+        let shows_pixel = |(camera, _, target): &(&Camera, _, &RenderTarget)| {
+            let is_inside = camera.physical_viewport_rect().is_some_and(|area| area.contains(pixel.as_uvec2()));
+            camera.is_active && is_inside && matches!(target, RenderTarget::Window(_))
+        };
+        let (camera, place, _) = self.cameras.iter().filter(shows_pixel).max_by_key(|(camera, ..)| camera.order)?;
+        let ray = camera.viewport_to_world(place, pixel / camera.target_scaling_factor()?).ok()?;
+        Some(Ray { origin: ray.origin, direction: *ray.direction })
+    }
+
+    pub(super) fn pick(&self, pixel: Vec2) -> Option<Target> {
+        let ray = self.ray(pixel)?;
+        let hit_in = |(root, stage): (Entity, &Stage)| {
+            let (scene, library) = stage.shown()?;
+            let placed = |node: &Arc<Node>| {
+                let (place, is_shown) = self.places.get(stage.entity_of(node.id())?).ok()?;
+                Some(Arc::new(Node {
+                    transform: Pose::from_matrix(place.affine()),
+                    visible: is_shown.get(),
+                    ..node.without_children()
+                }))
+            };
+            let flat = Scene { nodes: tree::all(&scene.nodes).filter_map(placed).collect(), ..Scene::clone(scene) };
+            let hit = library.pick(&flat, ray)?;
+            Some((hit.distance, Target { root, route: tree::route(&scene.nodes, hit.node)? }))
+        };
+        self.stages.iter().filter_map(hit_in).min_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, target)| target)
+    }
+}

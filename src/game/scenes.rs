@@ -1,0 +1,166 @@
+//! Scenes in a game.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use bevy::camera::visibility::RenderLayers;
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+
+use super::loader::{Loader, PhongScene};
+use super::material_loader::{self, MaterialLoader};
+use crate::assets::Library;
+use crate::material::PhongPlugin;
+use crate::scene::Scene;
+use crate::sync::{GpuAssets, Options, Stage, camera, images};
+
+/// Loads Phongsmith's scenes and materials, spawns the scenes, and draws [`PhongMaterial`](crate::PhongMaterial).
+#[derive(Default)]
+pub struct PhongsmithPlugin;
+
+/// Spawns a scene below this entity once it has loaded. Each node becomes an entity with its `Name`; a light is a child
+/// of its node. The entity's `RenderLayers` pass on to meshes and lights.
+///
+/// A reload writes only the values that the file has changed, so entities keep all that the game gave them.
+#[derive(Component, Clone, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+#[require(Transform, Visibility, Stage, Source)]
+pub struct PhongSceneRoot(pub Handle<PhongScene>);
+
+/// Gives a camera a scene's view, ambient light, background, sky, shadow settings, exposure and tone mapping, once
+/// the scene has loaded. The game may change any of them; a reload writes only those that the file has changed.
+#[derive(Component, Clone, Debug, Default, Reflect)]
+#[reflect(Component, Default)]
+#[require(Camera3d, AppliedLook)]
+pub struct PhongSceneLook(pub Handle<PhongScene>);
+
+/// Triggered on a [`PhongSceneRoot`] when its scene has been spawned, and after each reload.
+#[derive(EntityEvent, Clone, Debug)]
+#[non_exhaustive]
+pub struct PhongSceneReady {
+    /// The root.
+    pub entity: Entity,
+    /// Whether the scene was there before, and has changed.
+    pub is_reload: bool,
+}
+
+/// Finds the entities of a scene's nodes.
+#[derive(SystemParam)]
+pub struct PhongNodes<'w, 's> {
+    names: Query<'w, 's, &'static Name>,
+    children: Query<'w, 's, &'static Children>,
+}
+
+impl PhongNodes<'_, '_> {
+    /// The highest node of that name below `root`, or the one at a path from `root` such as `"Tower/Door"`.
+    pub fn find(&self, root: Entity, name_or_path: &str) -> Option<Entity> {
+        let is_called = |entity: &Entity, name: &str| self.names.get(*entity).is_ok_and(|own| own.as_str() == name);
+        let child =
+            |parent: Entity, name: &str| self.children.get(parent).ok()?.iter().find(|child| is_called(child, name));
+        let named = self.children.iter_descendants(root).find(|entity| is_called(entity, name_or_path));
+        named.or_else(|| name_or_path.split('/').try_fold(root, child))
+    }
+}
+
+/// A scene as its asset held it.
+#[derive(Clone)]
+struct Loaded {
+    asset: AssetId<PhongScene>,
+    scene: Arc<Scene>,
+    library: Arc<Library>,
+}
+
+impl Loaded {
+    fn of(handle: &Handle<PhongScene>, asset: &PhongScene) -> Self {
+        Self { asset: handle.id(), scene: asset.scene.clone(), library: asset.library.clone() }
+    }
+}
+
+#[derive(Component, Default)]
+struct Source(Option<Loaded>);
+
+#[derive(Component, Default)]
+struct AppliedLook(Option<Loaded>);
+
+impl Plugin for PhongsmithPlugin {
+    fn build(&self, app: &mut App) {
+        if !app.is_plugin_added::<PhongPlugin>() {
+            app.add_plugins(PhongPlugin);
+        }
+        app.init_asset::<PhongScene>()
+            .init_asset_loader::<Loader>()
+            .preregister_asset_loader::<MaterialLoader>(&material_loader::ENDINGS)
+            .init_resource::<GpuAssets>()
+            .register_type::<PhongSceneRoot>()
+            .register_type::<PhongSceneLook>()
+            .add_observer(clear_stage)
+            .add_systems(PostUpdate, images::make_mips.before(bevy::asset::AssetEventSystems))
+            .add_systems(
+                SpawnScene,
+                (spawn_scenes, apply_looks, |mut assets: ResMut<GpuAssets>| assets.sweep()).chain(),
+            );
+        app.world_mut().resource_mut::<GpuAssets>().is_in_game = true;
+    }
+
+    /// Only now is the device known.
+    fn finish(&self, app: &mut App) {
+        app.init_asset_loader::<MaterialLoader>();
+    }
+}
+
+/// Runs `change` on a root's stage, which is out of the world meanwhile.
+fn with_stage(world: &mut World, root: Entity, change: impl FnOnce(&mut Stage, &mut World)) {
+    if let Some(mut stage) = world.get_mut::<Stage>(root).map(|stage| std::mem::take(stage.into_inner())) {
+        change(&mut stage, world);
+        world.get_mut::<Stage>(root).map(|mut own| *own = stage).unwrap_or_default();
+    }
+}
+
+fn clear_stage(removed: On<Remove, PhongSceneRoot>, mut commands: Commands) {
+    let root = removed.entity;
+    commands.queue(move |world: &mut World| with_stage(world, root, Stage::clear));
+}
+
+type Root = (Entity, &'static PhongSceneRoot, &'static Stage, &'static Source, Option<&'static RenderLayers>);
+
+fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
+    let scenes = world.resource::<Assets<PhongScene>>();
+    let outdated =
+        |(root, handle, stage, source, layers): (Entity, &PhongSceneRoot, &Stage, &Source, Option<&RenderLayers>)| {
+            let asset = scenes.get(&handle.0)?;
+            let options = Options { corners: false, light_range: asset.light_range, layers: layers.cloned() };
+            let before = source.0.as_ref().filter(|before| before.asset == handle.0.id()).zip(stage.shown.as_ref());
+            let is_shown = before
+                .is_some_and(|(before, (.., shown))| Arc::ptr_eq(&before.scene, &asset.scene) && *shown == options);
+            (!is_shown).then(|| (root, Loaded::of(&handle.0, asset), options, before.is_some()))
+        };
+    for (root, loaded, options, is_reload) in roots.iter(world).filter_map(outdated).collect::<Vec<_>>() {
+        with_stage(world, root, |stage, world| {
+            if !is_reload {
+                stage.clear(world);
+            }
+            let scene = stage.shown().map_or(loaded.scene.clone(), |(old, _)| Arc::new(loaded.scene.as_heir_of(old)));
+            stage.update(world, root, (&scene, &loaded.library), &options, &BTreeSet::new());
+        });
+        if let Some(mut source) = world.get_mut::<Source>(root) {
+            source.0 = Some(loaded);
+            world.trigger(PhongSceneReady { entity: root, is_reload });
+        }
+    }
+}
+
+fn apply_looks(world: &mut World, cameras: &mut QueryState<(Entity, &PhongSceneLook, &AppliedLook)>) {
+    let scenes = world.resource::<Assets<PhongScene>>();
+    let outdated = |(camera, handle, applied): (Entity, &PhongSceneLook, &AppliedLook)| {
+        let (asset, before) =
+            (scenes.get(&handle.0)?, applied.0.as_ref().filter(|before| before.asset == handle.0.id()));
+        before
+            .is_none_or(|before| !Arc::ptr_eq(&before.scene, &asset.scene))
+            .then(|| (camera, Loaded::of(&handle.0, asset), before.cloned()))
+    };
+    for (camera, now, before) in cameras.iter(world).filter_map(outdated).collect::<Vec<_>>() {
+        let before = before.as_ref().map(|before| (&*before.scene, &*before.library));
+        camera::apply_changes(world, camera, (&now.scene, &now.library), before);
+        world.entity_mut(camera).insert(AppliedLook(Some(now)));
+    }
+}

@@ -1,0 +1,111 @@
+//! Opening a file of any kind as a scene, and bringing a model into one.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use super::studio::{framing, studio_lights};
+use crate::assets::Library;
+use crate::formats::{self, FileError, Files, Model, Progress, ReadError};
+use crate::scene::{Node, Scene, UvProjection, paths, text, tree};
+use crate::texture::{Level, Usage, decode};
+
+/// A path as scenes hold it: whole, with `/`, and with the links in its folder resolved so that `..` means what it says.
+pub(crate) fn whole_path(path: &Path) -> String {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let resolved = absolute
+        .parent()
+        .and_then(|folder| folder.canonicalize().ok())
+        .zip(absolute.file_name())
+        .map(|(folder, name)| folder.join(name));
+    let text = paths::from_system(resolved.unwrap_or(absolute));
+    paths::join("", text.replacen(r"\\?\UNC\", r"\\", 1).trim_start_matches(r"\\?\"))
+}
+
+pub(crate) fn is_scene_path(path: &str) -> bool {
+    paths::extension(path) == "ron"
+}
+
+/// Reads a scene, or a model as a lit and framed scene, with all that it refers to. An error names the file.
+pub(crate) fn open(path: &str, files: &dyn Files, progress: &Progress) -> Result<(Scene, Library), FileError> {
+    let read = || {
+        let mut library = Library::default();
+        let scene = match is_scene_path(path) {
+            true => Scene::read_at(path, &files.read(path)?)?,
+            false => library.read_model(path, files, progress).map(|model| library.studio_scene(&model))?,
+        };
+        library.load(&scene, files, progress);
+        progress.reach(1.0)?;
+        library.checked_triangle_count(&scene)?;
+        Ok((scene, library))
+    };
+    read().map_err(|cause: ReadError| cause.of_file(path))
+}
+
+impl Scene {
+    /// Takes in another scene's materials, renamed where a different one has the name. Returns copies of its nodes.
+    pub(crate) fn adopt(&mut self, other: &Self) -> Vec<Arc<Node>> {
+        let mut renamed = BTreeMap::new();
+        for (name, material) in &other.materials {
+            let free = text::unique_name(name, |name| self.materials.get(name).is_some_and(|known| known != material));
+            self.materials.entry(free.clone()).or_insert_with(|| material.clone());
+            renamed.insert(name, free);
+        }
+        let mut nodes: Vec<Arc<Node>> = other.nodes.iter().map(|node| Arc::new(node.duplicate())).collect();
+        tree::edit_where(&mut nodes, &|node| node.mesh.is_some(), &mut |node| {
+            for name in node.mesh.iter_mut().flat_map(|mesh| &mut mesh.material) {
+                *name = renamed.get(name).unwrap_or(name).clone();
+            }
+        });
+        nodes
+    }
+}
+
+/// A picture from disk, in 8 bits of sRGB.
+pub(crate) fn read_picture(path: &str) -> Result<image::RgbaImage, FileError> {
+    let read = || -> Result<image::RgbaImage, ReadError> {
+        let picture = decode::decode(&formats::Disk.read(path)?, true)?;
+        Ok(Level::from_picture(picture, Usage::Color).to_picture().into_rgba8())
+    };
+    formats::contain_panics(read).map_err(|cause| cause.of_file(path))
+}
+
+impl Library {
+    /// Reads a model afresh and keeps it.
+    pub(crate) fn read_model(
+        &mut self,
+        path: &str,
+        files: &dyn Files,
+        progress: &Progress,
+    ) -> Result<Arc<Model>, ReadError> {
+        let model = Arc::new(formats::read_model(path, files, progress)?);
+        self.forget(path);
+        self.models.insert(path.to_owned(), Ok(model.clone()));
+        Ok(model)
+    }
+
+    /// Copies a model's materials into a scene, and returns new nodes for its parts and lights.
+    pub(crate) fn adopt(&self, model: &Model, scene: &mut Scene) -> Vec<Arc<Node>> {
+        let mut nodes = scene.adopt(&model.scene);
+        tree::edit_where(&mut nodes, &|node| node.mesh.is_some(), &mut |node| {
+            let Some(mesh) = &mut node.mesh else { return };
+            let shape = self.base_shape(&mesh.source);
+            mesh.mapping =
+                shape.pieces.first().map_or(UvProjection::Mesh.into(), |piece| shape.mapping(piece, &mesh.mapping));
+        });
+        nodes
+    }
+
+    /// A model with nothing added.
+    pub(crate) fn plain_scene(&self, model: &Model) -> Scene {
+        let mut scene = Scene::default();
+        scene.nodes = self.adopt(model, &mut scene);
+        scene
+    }
+
+    pub(crate) fn studio_scene(&self, model: &Model) -> Scene {
+        let mut scene = self.plain_scene(model);
+        self.set_up_studio(&mut scene);
+        scene
+    }
+}

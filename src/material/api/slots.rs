@@ -1,0 +1,287 @@
+//! How a material's maps are read, and its other settings that have no field of their own.
+
+use std::ops::{Index, IndexMut};
+
+use bevy::asset::{UntypedAssetId, VisitAssetDependencies};
+use bevy::prelude::*;
+
+use crate::scene::{self, Filter, Map, MapSource, ReflectionOf, Slot, SolidPattern, Wrap};
+
+/// [`MapSettings`] for each [`Slot`], and the settings for which `PhongMaterial` has no field.
+#[derive(Clone, Debug, Default, PartialEq, Reflect)]
+pub struct SlotSettings([MapSettings; Slot::ALL.len()], Additions);
+
+/// A program may write out every field of a `PhongMaterial`, so a new one would break it.
+#[derive(Clone, Debug, Default, PartialEq, Reflect)]
+struct Additions {
+    occlusion_map: Option<Handle<Image>>,
+    light_map: Option<Handle<Image>>,
+    is_glow_colored: bool,
+    is_reflection_masked: bool,
+    reflection_fresnel: f32,
+    reflection_of: Option<ReflectionOf>,
+    makes_mips: bool,
+    lightmap_exposure: Option<f32>,
+    hints: Hints,
+}
+
+/// What the plugin knows of the materials that it makes itself.
+#[derive(Clone, Debug, Default, PartialEq, Reflect)]
+pub(crate) struct Hints {
+    /// The pictures whose colours are multiplied by alpha. They are named, as a game may put others in their slots.
+    pub(crate) weighted: Vec<(Slot, AssetId<Image>)>,
+    /// A picture whose mips hold covered shares, and its slot.
+    pub(crate) covering: Option<(Slot, AssetId<Image>)>,
+    /// Whether the mesh's own coordinates end in poles.
+    pub(crate) is_globe: bool,
+    /// A guide in the editor, which no mirror shows and which is not worth ordering at each pixel.
+    pub(crate) is_guide: bool,
+}
+
+impl SlotSettings {
+    pub(crate) fn of(source: &scene::Material, [occlusion_map, light_map]: [Option<Handle<Image>>; 2]) -> Self {
+        let mirror = source.reflection.unwrap_or_default();
+        let mut slots = Self(
+            Slot::ALL.map(|slot| source.active_map(slot).map(MapSettings::of).unwrap_or_default()),
+            Additions {
+                occlusion_map,
+                light_map,
+                is_glow_colored: source.colored_glow,
+                is_reflection_masked: mirror.masked,
+                reflection_fresnel: mirror.fresnel,
+                ..default()
+            },
+        );
+        slots.set_reflection_of(mirror.of);
+        slots
+    }
+
+    pub(crate) fn hints(&self) -> &Hints {
+        &self.1.hints
+    }
+
+    pub(crate) fn hints_mut(&mut self) -> &mut Hints {
+        &mut self.1.hints
+    }
+
+    /// Takes over the settings that differ between two others.
+    pub(crate) fn take_changes(&mut self, old: &Self, new: &Self) {
+        fn take<T: Clone + PartialEq>(own: &mut T, old: &T, new: &T) {
+            if old != new {
+                own.clone_from(new);
+            }
+        }
+        Slot::ALL.into_iter().for_each(|slot| take(&mut self[slot], &old[slot], &new[slot]));
+        let (own, old, new) = (&mut self.1, &old.1, &new.1);
+        take(&mut own.occlusion_map, &old.occlusion_map, &new.occlusion_map);
+        take(&mut own.light_map, &old.light_map, &new.light_map);
+        take(&mut own.is_glow_colored, &old.is_glow_colored, &new.is_glow_colored);
+        take(&mut own.is_reflection_masked, &old.is_reflection_masked, &new.is_reflection_masked);
+        take(&mut own.reflection_fresnel, &old.reflection_fresnel, &new.reflection_fresnel);
+        take(&mut own.reflection_of, &old.reflection_of, &new.reflection_of);
+        take(&mut own.hints, &old.hints, &new.hints);
+    }
+
+    /// Whether [`PhongsmithPlugin`](crate::PhongsmithPlugin) adds mips to the material's uncompressed pictures.
+    pub fn makes_mips(&self) -> bool {
+        self.1.makes_mips
+    }
+
+    /// Sets [`Self::makes_mips`]. The images themselves are changed, for all that use them.
+    pub fn set_makes_mips(&mut self, makes_mips: bool) {
+        self.1.makes_mips = makes_mips;
+    }
+
+    /// Multiplies the entity's `Lightmap`, as the field of that name does in a `StandardMaterial`.
+    pub fn lightmap_exposure(&self) -> f32 {
+        self.1.lightmap_exposure.unwrap_or(1.0)
+    }
+
+    /// Sets [`Self::lightmap_exposure`].
+    pub fn set_lightmap_exposure(&mut self, exposure: f32) {
+        self.1.lightmap_exposure = (exposure != 1.0).then_some(exposure);
+    }
+
+    /// What the material's reflection shows.
+    pub fn reflection_of(&self) -> ReflectionOf {
+        self.1.reflection_of.unwrap_or(ReflectionOf::Sky)
+    }
+
+    /// Sets [`Self::reflection_of`]. Any but the sky has the scene drawn again for each entity with this material.
+    pub fn set_reflection_of(&mut self, shown: ReflectionOf) {
+        self.1.reflection_of = (shown != ReflectionOf::Sky).then_some(shown);
+    }
+
+    /// How much of Schlick's Fresnel term the reflection has, from 0 to 1. At 1 it is a full mirror at grazing angles.
+    pub fn reflection_fresnel(&self) -> f32 {
+        self.1.reflection_fresnel
+    }
+
+    /// Sets [`Self::reflection_fresnel`].
+    pub fn set_reflection_fresnel(&mut self, fresnel: f32) {
+        self.1.reflection_fresnel = fresnel;
+    }
+
+    /// The picture whose red multiplies the ambient term.
+    pub fn occlusion_map(&self) -> Option<&Handle<Image>> {
+        self.1.occlusion_map.as_ref()
+    }
+
+    /// Sets [`Self::occlusion_map`]. Load it with `is_srgb` off.
+    pub fn set_occlusion_map(&mut self, picture: Option<Handle<Image>>) {
+        self.1.occlusion_map = picture;
+    }
+
+    /// The picture that adds to the ambient light. At 1 and the default exposure, a white surface is white.
+    pub fn light_map(&self) -> Option<&Handle<Image>> {
+        self.1.light_map.as_ref()
+    }
+
+    /// Sets [`Self::light_map`].
+    pub fn set_light_map(&mut self, picture: Option<Handle<Image>>) {
+        self.1.light_map = picture;
+    }
+
+    /// Whether the diffuse map and the mesh's colours multiply emissive too.
+    pub fn is_glow_colored(&self) -> bool {
+        self.1.is_glow_colored
+    }
+
+    /// Sets [`Self::is_glow_colored`].
+    pub fn set_glow_colored(&mut self, is_colored: bool) {
+        self.1.is_glow_colored = is_colored;
+    }
+
+    /// Whether the specular map's alpha multiplies the reflection's strength.
+    pub fn is_reflection_masked(&self) -> bool {
+        self.1.is_reflection_masked
+    }
+
+    /// Sets [`Self::is_reflection_masked`].
+    pub fn set_reflection_masked(&mut self, is_masked: bool) {
+        self.1.is_reflection_masked = is_masked;
+    }
+}
+
+impl VisitAssetDependencies for SlotSettings {
+    fn visit_dependencies(&self, visit: &mut impl FnMut(UntypedAssetId)) {
+        self.1.occlusion_map.visit_dependencies(visit);
+        self.1.light_map.visit_dependencies(visit);
+    }
+}
+
+impl Index<Slot> for SlotSettings {
+    type Output = MapSettings;
+
+    fn index(&self, slot: Slot) -> &MapSettings {
+        &self.0[slot as usize]
+    }
+}
+
+impl IndexMut<Slot> for SlotSettings {
+    fn index_mut(&mut self, slot: Slot) -> &mut MapSettings {
+        &mut self.0[slot as usize]
+    }
+}
+
+/// How one map is read.
+#[derive(Clone, Debug, PartialEq, Reflect)]
+#[non_exhaustive]
+pub struct MapSettings {
+    /// Replaces the image's own sampler.
+    pub sampler: Option<MapSampler>,
+    /// The colour outside for [`Wrap::Border`].
+    pub border: LinearRgba,
+    /// Tiling, after the mapping's. The origin is the picture's bottom left.
+    pub scale: Vec2,
+    /// Turns the coordinates anticlockwise, in degrees.
+    pub rotation: f32,
+    /// Added last.
+    pub offset: Vec2,
+    /// Reads `Mesh::ATTRIBUTE_UV_1`, bypassing the mapping.
+    pub second_uvs: bool,
+    /// Takes the place of the image.
+    pub solid: Option<SolidTexture>,
+}
+
+/// Wrapping and filtering for one map. Build it with `..default()`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
+pub struct MapSampler {
+    /// What lies outside 0…1 along u and v.
+    pub wrap: (Wrap, Wrap),
+    /// How texels are blended.
+    pub filter: Filter,
+    /// From 1 to 16; only trilinear filtering uses it.
+    pub anisotropy: u16,
+}
+
+/// A pattern through the object's space. It costs about as much as ten texture reads. Build it with `..default()`.
+#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
+pub struct SolidTexture {
+    /// The formula.
+    pub pattern: SolidPattern,
+    /// Features in one object unit.
+    pub scale: f32,
+    /// How far noise bends the veins or rings.
+    pub turbulence: f32,
+    /// The colour at 0. Maps that hold no colours take the pattern's value itself.
+    pub low: LinearRgba,
+    /// The colour at 1.
+    pub high: LinearRgba,
+}
+
+impl Default for SolidTexture {
+    fn default() -> Self {
+        Self {
+            pattern: SolidPattern::Marble,
+            scale: 3.0,
+            turbulence: 1.0,
+            low: LinearRgba::BLACK,
+            high: LinearRgba::WHITE,
+        }
+    }
+}
+
+impl Default for MapSampler {
+    fn default() -> Self {
+        Self::of(&Map::default())
+    }
+}
+
+impl MapSampler {
+    fn of(map: &Map) -> Self {
+        Self { wrap: map.wrap, filter: map.filter, anisotropy: map.anisotropy as u16 }
+    }
+}
+
+impl Default for MapSettings {
+    fn default() -> Self {
+        let plain = Self::of(&Map::default());
+        Self { sampler: None, ..plain }
+    }
+}
+
+impl MapSettings {
+    fn of(map: &Map) -> Self {
+        let solid = match map.source {
+            MapSource::Solid { pattern, scale, turbulence, low, high } => Some(SolidTexture {
+                pattern,
+                scale,
+                turbulence,
+                low: LinearRgba::from_vec3(low),
+                high: LinearRgba::from_vec3(high),
+            }),
+            _ => None,
+        };
+        let Map { scale, rotation, offset, second_uvs, .. } = *map;
+        Self {
+            sampler: Some(MapSampler::of(map)),
+            border: LinearRgba::from_vec4(map.border),
+            scale,
+            rotation,
+            offset,
+            second_uvs,
+            solid,
+        }
+    }
+}

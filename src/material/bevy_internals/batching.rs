@@ -1,0 +1,226 @@
+//! Gives each material its bind group. Many that differ only in their coefficients share one, and so are drawn together.
+//!
+//! Each of those has a row in a table of coefficients. Bevy hands the row to the shader, as it does a bindless
+//! material's slot. Tables are uniforms, so this needs no feature of the device and works under WebGL2.
+
+use std::any::TypeId;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use bevy::asset::UntypedAssetId;
+use bevy::ecs::system::SystemParam;
+use bevy::pbr::*;
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+use bevy::render::erased_render_asset::ExtractedAssets;
+use bevy::render::render_resource::*;
+use bevy::render::renderer::{RenderDevice, RenderQueue};
+
+use crate::material::api::material::PhongMaterial;
+use crate::material::bindings::layout::{Seating, TABLE_BINDING};
+use crate::material::bindings::material::{Parts, PictureSources, uniform_bytes};
+use crate::material::bindings::uniform::Coefficients;
+
+/// WebGPU's default limit for a uniform. Some devices allow only a quarter of it.
+const MOST_TABLE_BYTES: u64 = 1 << 16;
+const ROW_BYTES: u64 = Coefficients::SHADER_SIZE.get();
+/// Reading a row costs a software driver a fifth of its frame, so in a family this small each keeps a group of its own.
+const MOST_APART: usize = 16;
+
+/// What all materials of a family have in common.
+#[derive(PartialEq, Eq, Hash)]
+struct Likeness {
+    seating: Seating,
+    numbers: Vec<u8>,
+    textures: Vec<TextureViewId>,
+    samplers: Vec<SamplerId>,
+    /// A draw has one mirror picture, so a mirror is a family of its own.
+    mirror: Option<UntypedAssetId>,
+}
+
+#[derive(Default)]
+struct Family {
+    size: usize,
+    /// By the number of their table.
+    groups: HashMap<usize, MaterialBindGroupIndex>,
+}
+
+/// A material stays of its kind and in its row for life, so that a change compiles nothing and moves no mesh's row.
+#[derive(Clone, Copy)]
+enum Home {
+    Apart(MaterialBindGroupIndex),
+    /// Counted through all tables.
+    Row(usize),
+}
+
+#[derive(Resource, Default)]
+pub(super) struct Families {
+    tables: Vec<Buffer>,
+    free_rows: BTreeSet<usize>,
+    families: HashMap<Arc<Likeness>, Family>,
+    likenesses: HashMap<UntypedAssetId, Arc<Likeness>>,
+    homes: HashMap<UntypedAssetId, Home>,
+}
+
+/// What a material's objects are to be drawn with.
+pub(super) struct Bound {
+    pub(crate) binding: MaterialBindingId,
+    pub(crate) seating: Seating,
+    pub(crate) table_rows: usize,
+}
+
+#[derive(SystemParam)]
+pub(super) struct Binder<'w> {
+    families: ResMut<'w, Families>,
+    bindings: ResMut<'w, RenderMaterialBindings>,
+    allocators: ResMut<'w, MaterialBindGroupAllocators>,
+    pictures: PictureSources<'w>,
+    pipelines: Res<'w, PipelineCache>,
+    device: Res<'w, RenderDevice>,
+    queue: Res<'w, RenderQueue>,
+}
+
+impl Binder<'_> {
+    fn table_rows(&self) -> usize {
+        (self.device.limits().max_uniform_buffer_binding_size.min(MOST_TABLE_BYTES) / ROW_BYTES) as usize
+    }
+
+    /// For the materials that Bevy has just prepared. All join their families first, so that the sizes are known.
+    pub(crate) fn bind(&mut self, materials: &[(UntypedAssetId, Arc<PhongMaterial>)]) -> Vec<Bound> {
+        let parts: Vec<Parts> = materials.iter().map(|(id, material)| self.join(*id, material)).collect();
+        materials.iter().zip(parts).map(|((id, material), parts)| self.house(*id, material, &parts)).collect()
+    }
+
+    fn join(&mut self, id: UntypedAssetId, material: &PhongMaterial) -> Parts {
+        let parts = self.pictures.parts_of(material);
+        let likeness = Arc::new(Likeness {
+            seating: parts.seating,
+            numbers: parts.numbers.clone(),
+            textures: parts.textures.iter().map(|(_, view)| view.id()).collect(),
+            samplers: parts.samplers.iter().map(Sampler::id).collect(),
+            mirror: material.mirror().map(|_| id),
+        });
+        self.families.families.entry(likeness.clone()).or_default().size += 1;
+        if let Some(earlier) = self.families.likenesses.insert(id, likeness) {
+            self.leave(&earlier);
+        }
+        parts
+    }
+
+    fn house(&mut self, id: UntypedAssetId, material: &PhongMaterial, parts: &Parts) -> Bound {
+        let coefficients = uniform_bytes(&Coefficients::of(material));
+        let likeness = self.families.likenesses[&id].clone();
+        let row = match self.families.homes.get(&id).copied() {
+            Some(Home::Row(row)) => Some(row),
+            Some(Home::Apart(earlier)) => {
+                self.free_group(earlier);
+                None
+            }
+            None => (self.families.families[&likeness].size > MOST_APART).then(|| self.take_free_row()),
+        };
+        let Some(row) = row else {
+            let group = self.create_group(parts, &self.uniform(&coefficients));
+            self.families.homes.insert(id, Home::Apart(group));
+            return Bound { binding: MaterialBindingId { group, ..default() }, seating: parts.seating, table_rows: 1 };
+        };
+        self.families.homes.insert(id, Home::Row(row));
+        let table_rows = self.table_rows();
+        let (number, slot) = (row / table_rows, MaterialBindGroupSlot((row % table_rows) as u32));
+        let table = self.families.tables[number].clone();
+        self.queue.write_buffer(&table, u64::from(slot.0) * ROW_BYTES, &coefficients);
+        let known = self.families.families[&likeness].groups.get(&number).copied();
+        let group = known.unwrap_or_else(|| self.create_group(parts, &table));
+        self.families.families.entry(likeness).or_default().groups.insert(number, group);
+        self.bindings.entry(id).and_modify(|own| own.slot = slot);
+        Bound { binding: MaterialBindingId { group, slot }, seating: parts.seating, table_rows }
+    }
+
+    fn take_free_row(&mut self) -> usize {
+        if let Some(row) = self.families.free_rows.pop_first() {
+            return row;
+        }
+        let rows = self.table_rows();
+        let first = self.families.tables.len() * rows;
+        self.families.free_rows.extend(first + 1..first + rows);
+        self.families.tables.push(self.device.create_buffer(&BufferDescriptor {
+            label: Some("phong_coefficients"),
+            size: rows as u64 * ROW_BYTES,
+            usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        }));
+        first
+    }
+
+    fn allocator(&mut self) -> Option<&mut MaterialBindGroupAllocator> {
+        self.allocators.get_mut(&TypeId::of::<PhongMaterial>())
+    }
+
+    fn uniform(&self, contents: &[u8]) -> Buffer {
+        let label = Some(PhongMaterial::label());
+        self.device.create_buffer_with_data(&BufferInitDescriptor { label, contents, usage: BufferUsages::UNIFORM })
+    }
+
+    fn create_group(&mut self, parts: &Parts, table: &Buffer) -> MaterialBindGroupIndex {
+        let numbers = self.uniform(&parts.numbers);
+        let uniforms = [(0, numbers.as_entire_binding()), (TABLE_BINDING, table.as_entire_binding())].into_iter();
+        let textures = parts.textures.iter().map(|(binding, view)| (*binding, view.into_binding()));
+        let samplers = (0..).map(Seating::sampler_binding).zip(parts.samplers.iter().map(IntoBinding::into_binding));
+        let entry = |(binding, resource)| BindGroupEntry { binding, resource };
+        let entries: Vec<BindGroupEntry> = uniforms.chain(textures).chain(samplers).map(entry).collect();
+        let layout = self.pipelines.get_bind_group_layout(&parts.seating.layout());
+        let bind_group = self.device.create_bind_group(PhongMaterial::label(), &layout, &entries);
+        let prepared = PreparedBindGroup { bindings: BindingResources(Vec::new()), bind_group };
+        self.allocator().map(|allocator| allocator.allocate_prepared(prepared).group).unwrap_or_default()
+    }
+
+    fn free_group(&mut self, group: MaterialBindGroupIndex) {
+        // Bevy asserts that the slot is 0.
+        self.allocator().into_iter().for_each(|allocator| allocator.free(MaterialBindingId { group, ..default() }));
+    }
+
+    fn leave(&mut self, likeness: &Likeness) {
+        let Some(family) = self.families.families.get_mut(likeness) else { return };
+        family.size -= 1;
+        if family.size == 0 {
+            let groups = std::mem::take(&mut family.groups);
+            self.families.families.remove(likeness);
+            groups.into_values().for_each(|group| self.free_group(group));
+        }
+    }
+
+    fn forget(&mut self, id: UntypedAssetId) {
+        if let Some(likeness) = self.families.likenesses.remove(&id) {
+            self.leave(&likeness);
+        }
+        match self.families.homes.remove(&id) {
+            Some(Home::Apart(group)) => self.free_group(group),
+            Some(Home::Row(row)) => self.families.free_rows.extend([row]),
+            None => {}
+        }
+    }
+}
+
+/// Frees what removed materials held, and the empty group of each changed one, which Bevy would leak.
+pub(super) fn free_outdated(changes: Res<ExtractedAssets<MeshMaterial3d<PhongMaterial>>>, mut binder: Binder) {
+    // Freed last, the first material's place is handed out first, so each gets its own back.
+    for id in changes.removed.iter().chain(changes.extracted.iter().rev().map(|(id, _)| id)) {
+        if let Some(own) = binder.bindings.remove(&id.untyped()) {
+            binder.free_group(own.group);
+        }
+    }
+    changes.removed.iter().for_each(|id| binder.forget(id.untyped()));
+}
+
+/// When it batches on the CPU, Bevy looks up each mesh's material before it has taken in the frame's new ones. Those
+/// would all read the first row, and blended neighbours would be drawn with the first one's group.
+pub(super) fn tell_meshes_their_materials(
+    (meshes, worn): (Res<RenderMeshInstances>, Res<RenderMaterialInstances>),
+    bindings: Res<RenderMaterialBindings>,
+) {
+    let RenderMeshInstances::CpuBuilding(meshes) = &*meshes else { return };
+    for (entity, mesh) in meshes.iter() {
+        if let Some(binding) = worn.instances.get(entity).and_then(|worn| bindings.get(&worn.asset_id)) {
+            mesh.set_material_bindings_index(*binding);
+        }
+    }
+}

@@ -1,0 +1,266 @@
+//! Makes Bevy draw our materials with our bind groups, and with pipelines that fit the frame's lights and view.
+//!
+//! Bevy's `Material` trait has no hook for either, so each prepared material is amended just after Bevy makes it.
+
+use std::any::TypeId;
+use std::sync::Arc;
+
+use bevy::asset::UntypedAssetId;
+use bevy::core_pipeline::core_3d::{AlphaMask3d, Opaque3d, Transparent3d};
+use bevy::ecs::query::ROQueryItem;
+use bevy::ecs::system::lifetimeless::{Read, SRes};
+use bevy::ecs::system::{SystemParam, SystemParamItem};
+use bevy::material::MaterialProperties;
+use bevy::material::key::ErasedMaterialKey;
+use bevy::material::labels::DrawFunctionLabel;
+use bevy::pbr::*;
+use bevy::platform::collections::{HashMap, HashSet};
+use bevy::prelude::*;
+use bevy::render::camera::DirtySpecializations;
+use bevy::render::erased_render_asset::{ErasedRenderAssets, prepare_erased_assets};
+use bevy::render::render_asset::prepare_assets;
+use bevy::render::render_phase::*;
+use bevy::render::render_resource::{CachedRenderPipelineId, PipelineCache};
+use bevy::render::renderer::RenderDevice;
+use bevy::render::texture::GpuImage;
+use bevy::render::view::ExtractedView;
+use bevy::render::{Render, RenderStartup, RenderSystems};
+
+use super::batching::{self, Binder, Bound, Families};
+use super::frame::{Frame, WantedContents};
+use super::slice::DrawSlice;
+use super::view_group;
+use crate::material::api::material::PhongMaterial;
+use crate::material::bindings::frame_group::Contents;
+use crate::material::lights::gather::GatheredLights;
+use crate::material::lights::probes::Surroundings;
+use crate::material::pipeline::inspection::Inspection;
+use crate::material::pipeline::key::{FrameKey, PhongKey, Unbound};
+use crate::material::pipeline::variants::{LightPattern, Occasion, Tailoring};
+use crate::material::roles::Roles;
+use crate::material::sky::components::PhongSkyLight;
+use crate::material::transparency::{FragmentLists, Plan, coverage};
+use crate::scene::{Slot, limits};
+
+/// What this device has no room for.
+#[derive(Resource, Default)]
+pub(crate) struct LeftOut {
+    pub(crate) maps: HashMap<UntypedAssetId, Vec<Slot>>,
+    /// The materials whose maps leave no texture for the grid of lamps.
+    without_grid: HashSet<UntypedAssetId>,
+    has_many_lights: bool,
+}
+
+impl LeftOut {
+    /// The materials that only the first [`limits::LIGHTS`] of the frame's lights reach.
+    pub(crate) fn short_of_lights(&self) -> impl Iterator<Item = UntypedAssetId> {
+        self.without_grid.iter().copied().filter(|_| self.has_many_lights)
+    }
+}
+
+/// Sets groups 0 and 1.
+struct SetFrame;
+
+impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
+    type Param = SRes<PipelineCache>;
+    type ViewQuery = (Read<Frame>, Has<Plan>);
+    type ItemQuery = ();
+
+    fn render<'w>(
+        item: &P,
+        (frame, has_plan): ROQueryItem<'w, '_, Self::ViewQuery>,
+        _: Option<()>,
+        pipelines: SystemParamItem<'w, '_, Self::Param>,
+        pass: &mut TrackedRenderPass<'w>,
+    ) -> RenderCommandResult {
+        let (entity, pipeline) = (item.main_entity().id(), item.cached_pipeline());
+        // Only a plan's passes have the coverage target.
+        if pipelines.get_render_pipeline(pipeline).is_none()
+            || (coverage::is_written(pipeline, &pipelines) && !has_plan)
+        {
+            return RenderCommandResult::Skip;
+        }
+        let layouts = &pipelines.get_render_pipeline_descriptor(pipeline).layout;
+        let contents = Contents::of_layout(&layouts[1]);
+        let of_view = if view_group::has_lists(&layouts[0]) {
+            frame.view_group_with_lists.as_ref()
+        } else {
+            Some(&frame.view_group)
+        };
+        let Some((group, of_view)) =
+            frame.groups.get(contents, entity).zip(of_view).filter(|_| !frame.unseen.contains(&entity))
+        else {
+            return RenderCommandResult::Skip;
+        };
+        pass.set_bind_group(0, of_view, &[]);
+        pass.set_bind_group(1, group, &[]);
+        RenderCommandResult::Success
+    }
+}
+
+/// While it is present, only the draws of these pipelines and meshes are made, each with another pipeline.
+#[derive(Resource, Default)]
+pub(crate) struct PipelineOverrides(
+    pub(crate) HashMap<(CachedRenderPipelineId, AssetId<Mesh>), CachedRenderPipelineId>,
+);
+
+/// Sets the item's pipeline, or the variant that draws in its place.
+struct SetPhongPipeline;
+
+impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
+    type Param = (SRes<PipelineCache>, SRes<Tailoring>, Option<SRes<PipelineOverrides>>, SRes<RenderMeshInstances>);
+    type ViewQuery = ();
+    type ItemQuery = ();
+
+    fn render<'w>(
+        item: &P,
+        (): (),
+        _: Option<()>,
+        (cache, tailoring, overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
+        pass: &mut TrackedRenderPass<'w>,
+    ) -> RenderCommandResult {
+        let (cache, own) = (cache.into_inner(), item.cached_pipeline());
+        let ready = |id: CachedRenderPipelineId| cache.get_render_pipeline(id);
+        let pipeline = match overrides {
+            Some(overrides) => {
+                meshes.mesh_asset_id(item.main_entity()).and_then(|mesh| ready(*overrides.0.get(&(own, mesh))?))
+            }
+            None => tailoring.copy_of(own).and_then(ready).or(ready(own)),
+        };
+        let Some(pipeline) = pipeline else { return RenderCommandResult::Skip };
+        pass.set_render_pipeline(pipeline);
+        RenderCommandResult::Success
+    }
+}
+
+type DrawPhong =
+    (SetFrame, SetPhongPipeline, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, DrawSlice);
+
+type DrawPhongShadow = (
+    SetItemPipeline,
+    SetPrepassViewBindGroup<0>,
+    SetPrepassViewEmptyBindGroup<1>,
+    SetMeshBindGroup<2>,
+    SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>,
+    DrawSlice,
+);
+
+#[derive(SystemParam)]
+struct Phases<'w> {
+    opaque: Res<'w, DrawFunctions<Opaque3d>>,
+    masked: Res<'w, DrawFunctions<AlphaMask3d>>,
+    blended: Res<'w, DrawFunctions<Transparent3d>>,
+    shadow: Res<'w, DrawFunctions<Shadow>>,
+}
+
+#[derive(SystemParam)]
+struct FrameFacts<'w, 's> {
+    lights: Res<'w, GatheredLights>,
+    inspection: Res<'w, Inspection>,
+    tailoring: Res<'w, Tailoring>,
+    device: Res<'w, RenderDevice>,
+    surroundings: Res<'w, Surroundings>,
+    roles: Res<'w, Roles>,
+    lists: Option<Res<'w, FragmentLists>>,
+    sky_lights: Query<'w, 's, &'static PhongSkyLight, With<ExtractedView>>,
+}
+
+impl FrameFacts<'_, '_> {
+    /// As a rule it does not depend on the lights, so that adding one never makes a frame wait for a pipeline.
+    fn key(&self) -> FrameKey {
+        FrameKey {
+            lights: (self.tailoring.occasion == Occasion::AtOnce).then(|| LightPattern::of(&self.lights)),
+            has_glass_shadows: self.roles.has_glass_shadows,
+            has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),
+            can_list: self.lists.is_some(),
+            surroundings: self.surroundings.counts(),
+            most_textures: self.device.limits().max_sampled_textures_per_shader_stage.min(64) as u8,
+            view: self.inspection.view,
+            probes: self.inspection.probed_pixel.is_some(),
+            masks_per_sample: self.inspection.keeps_alpha,
+        }
+    }
+}
+
+fn amend_materials(
+    mut materials: ResMut<ErasedRenderAssets<PreparedMaterial>>,
+    (facts, mut wanted_contents): (FrameFacts, ResMut<WantedContents>),
+    phases: Phases,
+    (mut binder, mut left_out): (Binder, ResMut<LeftOut>),
+    (views, mut dirty): (Query<&ExtractedView, With<Camera3d>>, ResMut<DirtySpecializations>),
+    mut last: Local<FrameKey>,
+) {
+    let frame = facts.key();
+    let has_changed = std::mem::replace(&mut *last, frame) != frame;
+    if has_changed {
+        dirty.views.extend(views.iter().map(|view| view.retained_view_entity));
+    }
+    let ours = [
+        (MainPassOpaqueDrawFunction.intern(), phases.opaque.read().id::<DrawPhong>()),
+        (MainPassAlphaMaskDrawFunction.intern(), phases.masked.read().id::<DrawPhong>()),
+        (MainPassTransparentDrawFunction.intern(), phases.blended.read().id::<DrawPhong>()),
+        (ShadowsDrawFunction.intern(), phases.shadow.read().id::<DrawPhongShadow>()),
+    ];
+    left_out.maps.retain(|id, _| materials.get(*id).is_some());
+    left_out.without_grid.retain(|id| materials.get(*id).is_some());
+    let is_new = |material: &PreparedMaterial| !material.properties.draw_functions.contains(&ours[0]);
+    let is_ours = |id: &UntypedAssetId| id.type_id() == TypeId::of::<PhongMaterial>();
+    let due: Vec<_> = materials.iter_mut().filter(|(id, own)| is_ours(id) && (has_changed || is_new(own))).collect();
+    let unbound = |material: &PreparedMaterial| Some(material.properties.material_key.to_key::<PhongKey>().unbound?.0);
+    let sources: Vec<_> = due.iter().filter_map(|(id, material)| Some((*id, unbound(material)?))).collect();
+    let mut bound = binder.bind(&sources).into_iter();
+    for (id, material) in due {
+        let old = &mut material.properties;
+        let mut key = old.material_key.to_key::<PhongKey>();
+        let is_masked = matches!(old.alpha_mode, AlphaMode::Mask(_));
+        key.frame = FrameKey { masks_per_sample: frame.masks_per_sample && is_masked, ..frame };
+        if let Some(Unbound(source)) = key.unbound.take()
+            && let Some(Bound { binding, seating, table_rows }) = bound.next()
+        {
+            material.binding = binding;
+            key.table_rows = table_rows as u32;
+            let slots = key.seat(&source, seating);
+            left_out.without_grid.remove(&id);
+            left_out.without_grid.extend((key.spare_textures() == 0).then_some(id));
+            left_out.maps.remove(&id);
+            if !slots.is_empty() {
+                warn_once!("this GPU has no room for all maps of a PhongMaterial, so {slots:?} are left out");
+                left_out.maps.insert(id, slots);
+            }
+        }
+        let contents = Contents { probes: false, ..key.frame_contents() };
+        if contents != Contents::default() && !wanted_contents.0.contains(&contents) {
+            wanted_contents.0.push(contents);
+        }
+        *old = Arc::new(MaterialProperties {
+            material_layout: Some(key.seating.layout()),
+            material_key: ErasedMaterialKey::new(key),
+            draw_functions: old
+                .draw_functions
+                .iter()
+                .map(|bevys| *ours.iter().find(|own| own.0 == bevys.0).unwrap_or(bevys))
+                .collect(),
+            shaders: old.shaders.clone(),
+            ..**old
+        });
+    }
+    left_out.has_many_lights = facts.lights.0.len() > limits::LIGHTS;
+    if left_out.short_of_lights().next().is_some() {
+        warn_once!("a PhongMaterial has so many maps that this GPU has room for only {} of its lights", limits::LIGHTS);
+    }
+}
+
+pub(crate) fn plugin(render_app: &mut App) {
+    let prepare_materials = prepare_erased_assets::<MeshMaterial3d<PhongMaterial>>;
+    // Coming after the pictures, it also lets a material whose picture is new be ready in the same frame.
+    let make_room = batching::free_outdated.after(prepare_assets::<GpuImage>).before(prepare_materials);
+    let amend = (amend_materials, batching::tell_meshes_their_materials).chain().after(prepare_materials);
+    render_app
+        .init_resource::<LeftOut>()
+        .add_systems(RenderStartup, |mut commands: Commands| commands.insert_resource(Families::default()))
+        .add_render_command::<Shadow, DrawPhongShadow>()
+        .add_render_command::<Opaque3d, DrawPhong>()
+        .add_render_command::<AlphaMask3d, DrawPhong>()
+        .add_render_command::<Transparent3d, DrawPhong>()
+        .add_systems(Render, (make_room, amend).in_set(RenderSystems::PrepareAssets));
+}

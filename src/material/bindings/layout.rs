@@ -1,0 +1,144 @@
+//! Which of a material's pictures are bound, and through which samplers.
+//!
+//! A shader stage may have as few as 16 textures and 16 samplers. So only the pictures that are read get a place, equal
+//! samplers are bound once, and what still does not fit is left out.
+
+use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
+use bevy::render::render_resource::*;
+use bevy::render::settings::WgpuLimits;
+
+use crate::scene::Slot;
+
+/// The fragment stage's textures that are not the material's: two shadow arrays, a tone mapping table, the sky and
+/// its light. A mirror has its picture too.
+const OTHER_TEXTURES: u32 = 5;
+/// One for each of the first four, and one that reads a shadow map's depth.
+const OTHER_SAMPLERS: u32 = 5;
+/// Textures follow the material's numbers, each at its slot's number. Then come the coefficients and the samplers.
+pub(crate) const TABLE_BINDING: u32 = 15;
+const FIRST_SAMPLER: u32 = 16;
+
+/// What is missed most comes first. Displacement has to: it moves the surface, and the vertex stage sees sampler 0.
+const BY_IMPORTANCE: [Slot; Slot::ALL.len()] = [
+    Slot::Displacement,
+    Slot::Diffuse,
+    Slot::Alpha,
+    Slot::Normal,
+    Slot::Emissive,
+    Slot::Layer,
+    Slot::Light,
+    Slot::Bump,
+    Slot::Specular,
+    Slot::Occlusion,
+    Slot::Gloss,
+];
+
+/// The number of each bound picture's sampler, by slot.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Seating([Option<u8>; Slot::ALL.len()]);
+
+impl Seating {
+    /// Seats the slots that have a sampler, as far as the limits allow. Also returns the samplers to bind, in order.
+    pub(crate) fn new<S: PartialEq>(
+        sampler_of: impl Fn(Slot) -> Option<S>,
+        has_mirror: bool,
+        limits: &WgpuLimits,
+    ) -> (Self, Vec<S>) {
+        let mut free_textures =
+            limits.max_sampled_textures_per_shader_stage.saturating_sub(OTHER_TEXTURES + u32::from(has_mirror));
+        let most_samplers = limits.max_samplers_per_shader_stage.saturating_sub(OTHER_SAMPLERS) as usize;
+        let mut seating = Self::default();
+        let mut samplers = Vec::new();
+        for slot in BY_IMPORTANCE {
+            let Some(sampler) = sampler_of(slot) else { continue };
+            let number = samplers.iter().position(|known| *known == sampler).unwrap_or(samplers.len());
+            if free_textures == 0 || number >= most_samplers {
+                continue;
+            }
+            if number == samplers.len() {
+                samplers.push(sampler);
+            }
+            free_textures -= 1;
+            seating.0[slot as usize] = Some(number as u8);
+        }
+        (seating, samplers)
+    }
+
+    pub(crate) fn sampler(&self, slot: Slot) -> Option<u8> {
+        self.0[slot as usize]
+    }
+
+    /// How many more textures its fragments could read. One is held back for Bevy's lightmap.
+    pub(crate) fn spare_textures(&self, has_mirror: bool, limit: u8) -> u8 {
+        limit.saturating_sub(OTHER_TEXTURES as u8 + 1 + u8::from(has_mirror) + self.0.iter().flatten().count() as u8)
+    }
+
+    pub(super) fn texture_binding(slot: Slot) -> u32 {
+        1 + slot as u32
+    }
+
+    pub(crate) fn sampler_binding(number: usize) -> u32 {
+        FIRST_SAMPLER + number as u32
+    }
+
+    pub(crate) fn layout(&self) -> BindGroupLayoutDescriptor {
+        let stages = |in_vertices| if in_vertices { ShaderStages::VERTEX_FRAGMENT } else { ShaderStages::FRAGMENT };
+        let uniform = |binding| uniform_buffer_sized(false, None).build(binding, ShaderStages::VERTEX_FRAGMENT);
+        let mut entries = vec![uniform(0), uniform(TABLE_BINDING)];
+        for slot in Slot::ALL.into_iter().filter(|slot| self.sampler(*slot).is_some()) {
+            let texture = texture_2d(TextureSampleType::Float { filterable: true });
+            entries.push(texture.build(Self::texture_binding(slot), stages(slot == Slot::Displacement)));
+        }
+        let sampler_count = self.0.iter().flatten().max().map_or(0, |last| usize::from(*last) + 1);
+        for number in 0..sampler_count {
+            let kind = sampler(SamplerBindingType::Filtering);
+            entries.push(kind.build(Self::sampler_binding(number), stages(number == 0)));
+        }
+        BindGroupLayoutDescriptor::new("phong_material", &entries)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bevy::utils::default;
+
+    use super::*;
+    use crate::material::bevy_internals::view_group;
+    use crate::material::bindings::frame_group;
+
+    fn count(layouts: &[BindGroupLayoutDescriptor], is_wanted: fn(&BindingType) -> bool) -> u32 {
+        layouts.iter().flat_map(|layout| &layout.entries).filter(|entry| is_wanted(&entry.ty)).count() as u32
+    }
+
+    fn textures_and_samplers(seating: Seating) -> [u32; 2] {
+        let all = frame_group::Contents { probes: true, lists: true, ..default() };
+        let layouts = [
+            view_group::layout(false, bevy::render::render_resource::BufferBindingType::Uniform),
+            all.layout(),
+            seating.layout(),
+        ];
+        [
+            count(&layouts, |kind| matches!(kind, BindingType::Texture { .. })),
+            count(&layouts, |kind| matches!(kind, BindingType::Sampler(_))),
+        ]
+    }
+
+    #[test]
+    fn all_maps_fit_the_default_limits() {
+        assert_eq!(textures_and_samplers(Seating::default()), [OTHER_TEXTURES, OTHER_SAMPLERS]);
+        let (apart, _) = Seating::new(Some, false, &WgpuLimits::default());
+        assert!(Slot::ALL.into_iter().all(|slot| apart.sampler(slot).is_some()));
+        let [textures, samplers] = textures_and_samplers(apart);
+        assert!(textures <= 16 && samplers <= 16, "{textures} textures and {samplers} samplers");
+        let (in_a_mirror, _) = Seating::new(Some, true, &WgpuLimits::default());
+        assert!(Slot::ALL.into_iter().all(|slot| in_a_mirror.sampler(slot).is_some() == (slot != Slot::Gloss)));
+    }
+
+    #[test]
+    fn equal_samplers_are_shared_and_the_least_important_maps_give_way() {
+        let limits = WgpuLimits { max_samplers_per_shader_stage: OTHER_SAMPLERS + 2, ..default() };
+        assert_eq!(textures_and_samplers(Seating::new(|_| Some(()), false, &limits).0)[1], OTHER_SAMPLERS + 1);
+        let (seating, samplers) = Seating::new(|slot| (slot != Slot::Displacement).then_some(slot), false, &limits);
+        assert_eq!((samplers, seating.sampler(Slot::Gloss)), (vec![Slot::Diffuse, Slot::Alpha], None));
+    }
+}

@@ -1,0 +1,150 @@
+//! What goes into a material's bind group, gathered by hand so that it holds only what the material reads.
+//! `shaders/material.wgsl` declares every binding that it can have.
+
+use std::sync::{Mutex, PoisonError};
+
+use bevy::ecs::system::{SystemParam, SystemParamItem};
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+use bevy::render::render_asset::RenderAssets;
+use bevy::render::render_resource::*;
+use bevy::render::renderer::RenderDevice;
+use bevy::render::texture::GpuImage;
+
+use super::layout::Seating;
+use super::uniform;
+use crate::material::api::material::PhongMaterial;
+use crate::material::api::slots::MapSampler;
+use crate::material::pipeline::key::PhongKey;
+use crate::scene::{Filter, Slot, Wrap};
+
+/// Shares samplers, as a GPU has only a few thousand.
+#[derive(Resource, Default)]
+pub(crate) struct Samplers(Mutex<HashMap<MapSampler, Sampler>>);
+
+impl Samplers {
+    fn get(&self, wanted: MapSampler, device: &RenderDevice) -> Sampler {
+        let address = |wrap| match wrap {
+            Wrap::Repeat => AddressMode::Repeat,
+            Wrap::Mirror => AddressMode::MirrorRepeat,
+            Wrap::Clamp | Wrap::Border => AddressMode::ClampToEdge,
+        };
+        let mode = |is_nearest| if is_nearest { FilterMode::Nearest } else { FilterMode::Linear };
+        let has_mips = wanted.filter.has_mips();
+        let descriptor = SamplerDescriptor {
+            address_mode_u: address(wanted.wrap.0),
+            address_mode_v: address(wanted.wrap.1),
+            mag_filter: mode(wanted.filter.is_blocky()),
+            min_filter: mode(wanted.filter == Filter::Nearest),
+            mipmap_filter: if has_mips { MipmapFilterMode::Linear } else { MipmapFilterMode::Nearest },
+            lod_max_clamp: if has_mips { 32.0 } else { 0.0 },
+            anisotropy_clamp: if wanted.filter == Filter::Trilinear { wanted.anisotropy.clamp(1, 16) } else { 1 },
+            ..default()
+        };
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(wanted)
+            .or_insert_with(|| device.create_sampler(&descriptor))
+            .clone()
+    }
+}
+
+/// Public only because Bevy's trait names it; nothing in it is.
+#[derive(SystemParam)]
+pub struct PictureSources<'w> {
+    images: Res<'w, RenderAssets<GpuImage>>,
+    samplers: Res<'w, Samplers>,
+    device: Res<'w, RenderDevice>,
+}
+
+/// All of a material's bind group but its coefficients.
+pub(crate) struct Parts {
+    pub(crate) seating: Seating,
+    pub(crate) numbers: Vec<u8>,
+    /// Each with its binding.
+    pub(crate) textures: Vec<(u32, TextureView)>,
+    pub(crate) samplers: Vec<Sampler>,
+}
+
+impl PictureSources<'_> {
+    fn image(&self, material: &PhongMaterial, slot: Slot) -> Option<&GpuImage> {
+        self.images.get(material.image(slot)?)
+    }
+
+    pub(crate) fn parts_of(&self, material: &PhongMaterial) -> Parts {
+        let images = Slot::ALL.map(|slot| self.image(material, slot));
+        let sampler_of = |slot: Slot| {
+            let image = images[slot as usize].filter(|_| material.reads(slot))?;
+            let chosen = material.slots[slot].sampler.map(|settings| self.samplers.get(settings, &self.device));
+            Some(chosen.unwrap_or_else(|| image.sampler.clone()))
+        };
+        let samplers = Slot::ALL.map(sampler_of);
+        let id_of = |slot: Slot| samplers[slot as usize].as_ref().map(Sampler::id);
+        let (seating, ids) = Seating::new(id_of, material.mirror().is_some(), &self.device.limits());
+        let with_id = |id| samplers.iter().flatten().find(|sampler| sampler.id() == id).cloned();
+        let texture_of = |slot: Slot| {
+            let image = seating.sampler(slot).and(images[slot as usize])?;
+            Some((Seating::texture_binding(slot), image.texture_view.clone()))
+        };
+        Parts {
+            seating,
+            numbers: uniform_bytes(&uniform::Material::of(material, &images)),
+            textures: Slot::ALL.into_iter().filter_map(texture_of).collect(),
+            samplers: ids.into_iter().filter_map(with_id).collect(),
+        }
+    }
+}
+
+/// The bytes of a uniform.
+pub(crate) fn uniform_bytes<T: ShaderType + encase::internal::WriteInto>(value: &T) -> Vec<u8> {
+    let mut buffer = encase::UniformBuffer::new(Vec::new());
+    // Writing fails only for want of room, and a `Vec` grows.
+    buffer.write(value).unwrap_or_default();
+    buffer.into_inner()
+}
+
+impl AsBindGroup for PhongMaterial {
+    type Data = PhongKey;
+    type Param = PictureSources<'static>;
+
+    fn label() -> &'static str {
+        "phong_material"
+    }
+
+    fn bind_group_data(&self) -> PhongKey {
+        PhongKey::of(self)
+    }
+
+    /// Only waits for the pictures. `families` makes the real group, as it needs to know which asset this is.
+    fn as_bind_group(
+        &self,
+        _: &BindGroupLayoutDescriptor,
+        device: &RenderDevice,
+        pipelines: &PipelineCache,
+        sources: &mut SystemParamItem<'_, '_, Self::Param>,
+    ) -> Result<PreparedBindGroup, AsBindGroupError> {
+        if Slot::ALL.into_iter().any(|slot| self.image(slot).is_some() && sources.image(self, slot).is_none()) {
+            return Err(AsBindGroupError::RetryNextUpdate);
+        }
+        let empty = pipelines.get_bind_group_layout(&BindGroupLayoutDescriptor::new(Self::label(), &[]));
+        let bind_group = device.create_bind_group(Self::label(), &empty, &[]);
+        Ok(PreparedBindGroup { bindings: BindingResources(Vec::new()), bind_group })
+    }
+
+    fn unprepared_bind_group(
+        &self,
+        _: &BindGroupLayout,
+        _: &RenderDevice,
+        _: &mut SystemParamItem<'_, '_, Self::Param>,
+        _: bool,
+    ) -> Result<UnpreparedBindGroup, AsBindGroupError> {
+        // Bevy's other way has one layout for all materials of a type.
+        Err(AsBindGroupError::CreateBindGroupDirectly)
+    }
+
+    /// That of a material without pictures. `draw` gives each material its own.
+    fn bind_group_layout_entries(_: &RenderDevice, _: bool) -> Vec<BindGroupLayoutEntry> {
+        Seating::default().layout().entries
+    }
+}

@@ -1,0 +1,207 @@
+//! The material's numbers. `shaders/material.wgsl` has the same structs under the same names.
+
+use bevy::math::Affine2;
+use bevy::prelude::*;
+use bevy::render::render_resource::{ShaderType, TextureFormat};
+use bevy::render::texture::GpuImage;
+
+use crate::material::api::material::PhongMaterial;
+use crate::scene::{self, Filter, Slot, UvProjection, pole_rows, uv_transform};
+
+/// The picture in each slot.
+pub(super) type SlotImages<'a> = [Option<&'a GpuImage>; Slot::ALL.len()];
+
+#[derive(ShaderType)]
+struct UvTransform {
+    columns: Vec4,
+    offset: Vec2,
+}
+
+impl From<Affine2> for UvTransform {
+    fn from(transform: Affine2) -> Self {
+        Self { columns: transform.matrix2.to_cols_array().into(), offset: transform.translation }
+    }
+}
+
+#[derive(ShaderType)]
+struct Map {
+    transform: UvTransform,
+    border: Vec4,
+    low: Vec3,
+    frequency: f32,
+    high: Vec3,
+    turbulence: f32,
+    is_filtered: f32,
+    off_centre: f32,
+    poles: Vec2,
+    anisotropy: f32,
+}
+
+impl Map {
+    fn of(material: &PhongMaterial, slot: Slot, images: &SlotImages) -> Self {
+        let settings = &material.slots[slot];
+        let solid = settings.solid.unwrap_or_default();
+        let holds_colors = !matches!(slot, Slot::Gloss | Slot::Alpha | Slot::Occlusion);
+        let format = images[slot as usize].map(|image| image.texture_descriptor.format);
+        Self {
+            transform: map_transform(material, slot).into(),
+            border: settings.border.to_vec4(),
+            low: if holds_colors { solid.low.to_vec3() } else { Vec3::ZERO },
+            frequency: solid.scale,
+            high: if holds_colors { solid.high.to_vec3() } else { Vec3::ONE },
+            turbulence: solid.turbulence,
+            is_filtered: settings.sampler.is_none_or(|sampler| !sampler.filter.is_blocky()).into(),
+            off_centre: if format == Some(TextureFormat::Rgba8Unorm) { 1.0 / 255.0 } else { 0.0 },
+            poles: pole_rows(map_transform(material, slot) * material.mapping_of(slot).uv_transform())
+                .unwrap_or_default(),
+            anisotropy: settings
+                .sampler
+                .filter(|sampler| sampler.filter == Filter::Trilinear)
+                .map_or(1, |sampler| sampler.anisotropy.clamp(1, 16))
+                .into(),
+        }
+    }
+}
+
+fn map_transform(material: &PhongMaterial, slot: Slot) -> Affine2 {
+    let settings = &material.slots[slot];
+    uv_transform(settings.scale, settings.rotation, settings.offset)
+}
+
+#[derive(ShaderType)]
+struct Mapping {
+    projector_from_object: Mat4,
+    projector_from_object_normal: Mat4,
+    transform: UvTransform,
+    sweep: f32,
+    blend: f32,
+    seam: Vec2,
+}
+
+impl From<&scene::Mapping> for Mapping {
+    fn from(mapping: &scene::Mapping) -> Self {
+        Self {
+            projector_from_object: mapping.projector.inverse_matrix().into(),
+            projector_from_object_normal: Mat4::from_mat3a(mapping.projector.matrix().matrix3.transpose()),
+            transform: mapping.uv_transform().into(),
+            seam: Vec2::from_angle(mapping.seam.to_radians()),
+            sweep: mapping.sweep.to_radians(),
+            blend: if let UvProjection::Cube { blend, .. } = mapping.projection { blend } else { 0.0 },
+        }
+    }
+}
+
+#[derive(ShaderType)]
+struct Watched {
+    transform: UvTransform,
+    size: Vec2,
+    last_level: f32,
+}
+
+impl Watched {
+    fn of(material: &PhongMaterial, images: &SlotImages) -> Self {
+        for (slot, image) in Slot::ALL.into_iter().zip(images) {
+            let Some(image) = image.filter(|_| slot != Slot::Layer) else { continue };
+            let has_mips = material.slots[slot].sampler.is_none_or(|sampler| sampler.filter.has_mips());
+            return Self {
+                transform: map_transform(material, slot).into(),
+                size: image.size_2d().as_vec2(),
+                last_level: if has_mips { (image.texture_descriptor.mip_level_count - 1) as f32 } else { 0.0 },
+            };
+        }
+        Self { transform: Affine2::IDENTITY.into(), size: Vec2::ZERO, last_level: 0.0 }
+    }
+}
+
+fn rgb(color: Color) -> Vec3 {
+    color.to_linear().to_vec3()
+}
+
+#[derive(ShaderType)]
+pub(crate) struct Coefficients {
+    emissive: Vec3,
+    ambient: Vec3,
+    diffuse: Vec3,
+    opacity: f32,
+    specular: Vec3,
+    shininess: f32,
+}
+
+impl Coefficients {
+    pub(crate) fn of(material: &PhongMaterial) -> Self {
+        Self {
+            emissive: material.emissive.to_vec3(),
+            ambient: rgb(material.ambient),
+            diffuse: rgb(material.diffuse),
+            opacity: material.diffuse.alpha(),
+            specular: rgb(material.specular),
+            shininess: material.shininess,
+        }
+    }
+}
+
+#[derive(ShaderType)]
+pub(crate) struct Material {
+    tint: Vec3,
+    reflection: f32,
+    fresnel: f32,
+    blur: f32,
+    bump_height: f32,
+    displacement_height: f32,
+    midlevel: f32,
+    lightmap_exposure: f32,
+    cutoff: f32,
+    layer_opacity: f32,
+    normal_scale: Vec4,
+    watched: Watched,
+    mapping: Mapping,
+    layer_mapping: Mapping,
+    diffuse_map: Map,
+    layer_map: Map,
+    specular_map: Map,
+    gloss_map: Map,
+    emissive_map: Map,
+    alpha_map: Map,
+    bump_map: Map,
+    normal_map: Map,
+    displacement_map: Map,
+    occlusion_map: Map,
+    light_map: Map,
+}
+
+impl Material {
+    pub(crate) fn of(material: &PhongMaterial, images: &SlotImages) -> Self {
+        let map = |slot| Map::of(material, slot, images);
+        let green = if material.flip_green { -1.0 } else { 1.0 };
+        Self {
+            cutoff: match material.alpha_mode {
+                AlphaMode::Mask(cutoff) => cutoff,
+                _ => 0.5,
+            },
+            layer_opacity: material.layer_opacity,
+            tint: rgb(material.reflection_tint),
+            reflection: material.reflection.unwrap_or(0.0),
+            fresnel: material.slots.reflection_fresnel(),
+            blur: material.reflection_blur,
+            bump_height: material.bump_height,
+            displacement_height: material.displacement_height,
+            midlevel: material.displacement_midlevel,
+            lightmap_exposure: material.slots.lightmap_exposure(),
+            normal_scale: Vec4::new(1.0, green, 0.0, 0.0) * material.normal_strength,
+            watched: Watched::of(material, images),
+            mapping: (&material.mapping).into(),
+            layer_mapping: material.mapping_of(Slot::Layer).into(),
+            diffuse_map: map(Slot::Diffuse),
+            layer_map: map(Slot::Layer),
+            specular_map: map(Slot::Specular),
+            gloss_map: map(Slot::Gloss),
+            emissive_map: map(Slot::Emissive),
+            alpha_map: map(Slot::Alpha),
+            bump_map: map(Slot::Bump),
+            normal_map: map(Slot::Normal),
+            displacement_map: map(Slot::Displacement),
+            occlusion_map: map(Slot::Occlusion),
+            light_map: map(Slot::Light),
+        }
+    }
+}

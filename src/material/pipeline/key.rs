@@ -1,0 +1,354 @@
+//! Which features a pipeline has. A feature that is off is not in the shader at all.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use bevy::mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef};
+use bevy::pbr::MeshPipelineKey;
+use bevy::prelude::*;
+use bevy::shader::ShaderDefVal;
+
+use super::inspection::View;
+use super::variants::LightPattern;
+use crate::material::api::material::PhongMaterial;
+use crate::material::api::mesh;
+use crate::material::bindings::frame_group;
+use crate::material::bindings::layout::Seating;
+use crate::material::lights::probes::Counts;
+use crate::scene::{
+    CubeFace, CubeLayout, Highlight, LayerBlend, Mapping, ReflectionOf, Shading, Slot, UvProjection, Wrap,
+};
+
+/// The part of the key that is the same for all materials.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct FrameKey {
+    /// If the shader is made for just these.
+    pub(crate) lights: Option<LightPattern>,
+    pub(crate) has_glass_shadows: bool,
+    pub(crate) has_sky_light: bool,
+    /// Whether the device can list blended fragments.
+    pub(crate) can_list: bool,
+    pub(crate) surroundings: Counts,
+    /// The device's, for one stage.
+    pub(crate) most_textures: u8,
+    pub(crate) view: View,
+    pub(crate) probes: bool,
+    /// Whether an alpha mask is tested at each sample. Alpha to coverage is cheaper, but leaves the alpha of edges too low.
+    pub(crate) masks_per_sample: bool,
+}
+
+/// A material on its way from Bevy to `draw`, which has the device and the images to bind it with.
+#[derive(Clone, Debug)]
+pub(crate) struct Unbound(pub(crate) Arc<PhongMaterial>);
+
+impl PartialEq for Unbound {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Unbound {}
+
+impl Hash for Unbound {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Arc::as_ptr(&self.0).hash(state);
+    }
+}
+
+/// Public only because Bevy's `Material` trait names it; nothing in it is.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct PhongKey {
+    shading: Shading,
+    highlight: Highlight,
+    layer_blend: LayerBlend,
+    /// The codes that `shaders/chart.wgsl` and `shaders/maps.wgsl` take. A map's is 0 when there is none.
+    mapping: u8,
+    layer_mapping: u8,
+    maps: [u8; Slot::ALL.len()],
+    pub(crate) double_sided: bool,
+    pub(crate) mirrored: bool,
+    vertex_colors: bool,
+    affine: bool,
+    reflects: bool,
+    mirror: Option<ReflectionOf>,
+    covering: Option<Slot>,
+    is_glass: bool,
+    masks_reflection: bool,
+    colors_glow: bool,
+    translucent: bool,
+    additive: bool,
+    pub(crate) unbound: Option<Unbound>,
+    pub(crate) table_rows: u32,
+    pub(crate) seating: Seating,
+    pub(crate) frame: FrameKey,
+}
+
+const MESH_UVS: u8 = 0;
+const PLANAR: u8 = 1;
+const SECOND_UVS: u8 = 8;
+const WEIGHTED: u8 = 16;
+const POLAR: u8 = 32;
+const PATTERN_SHIFT: u8 = 6;
+const IN_WORLD: u8 = 128;
+
+fn mapping_code(mapping: &Mapping) -> u8 {
+    let projection = match mapping.projection {
+        UvProjection::Mesh => MESH_UVS,
+        UvProjection::Planar => PLANAR,
+        UvProjection::Cylindrical { caps } => 2 | u8::from(caps) << 3,
+        UvProjection::Spherical => 3,
+        UvProjection::Cube { by, blend, layout } => {
+            4 | u8::from(by == CubeFace::Direction) << 4
+                | u8::from(layout == CubeLayout::Cross) << 5
+                | u8::from(blend > 0.0) << 6
+        }
+        UvProjection::Screen => 5,
+    };
+    projection | (IN_WORLD * u8::from(mapping.is_fixed_in_world()))
+}
+
+/// The pass that a pipeline is for.
+#[derive(Clone, Copy)]
+pub(super) struct Pass {
+    pub(super) is_prepass: bool,
+    pub(super) is_shadow: bool,
+    pub(super) is_inverted: bool,
+    pub(crate) cuts: bool,
+    pub(super) has_bevys_oit: bool,
+    pub(crate) samples: u8,
+}
+
+impl PhongKey {
+    pub(crate) fn of(material: &PhongMaterial) -> Self {
+        let hints = material.slots.hints();
+        let image = |slot: Slot| material.image(slot).map(Handle::id);
+        let map_code = |slot: Slot| {
+            let settings = &material.slots[slot];
+            let (u, v) = settings.sampler.unwrap_or_default().wrap;
+            let second_uvs = SECOND_UVS * u8::from(settings.second_uvs && slot != Slot::Displacement);
+            let pattern = settings.solid.map_or(0, |solid| solid.pattern as u8 + 1) << PATTERN_SHIFT;
+            let weighted =
+                WEIGHTED * u8::from(image(slot).is_some_and(|image| hints.weighted.contains(&(slot, image))));
+            let polar = POLAR * u8::from(material.is_polar(slot));
+            u8::from(material.reads(slot))
+                * (1 | u8::from(u == Wrap::Border) << 1
+                    | u8::from(v == Wrap::Border) << 2
+                    | second_uvs
+                    | weighted
+                    | polar
+                    | pattern)
+        };
+        Self {
+            shading: material.shading,
+            highlight: material.highlight,
+            layer_blend: material.layer_blend,
+            mapping: mapping_code(&material.mapping),
+            layer_mapping: mapping_code(material.mapping_of(Slot::Layer)),
+            maps: Slot::ALL.map(map_code),
+            double_sided: material.double_sided,
+            mirrored: material.mirrored && !material.double_sided,
+            vertex_colors: material.vertex_colors,
+            affine: material.affine,
+            reflects: material.reflection.is_some(),
+            mirror: material.mirror(),
+            covering: hints.covering.filter(|(slot, own)| image(*slot) == Some(*own)).map(|(slot, _)| slot),
+            is_glass: material.is_glass(),
+            masks_reflection: material.slots.is_reflection_masked(),
+            colors_glow: material.slots.is_glow_colored(),
+            translucent: !matches!(material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask(_)),
+            additive: material.alpha_mode == AlphaMode::Add,
+            unbound: Some(Unbound(Arc::new(material.clone()))),
+            table_rows: 1,
+            seating: Seating::default(),
+            frame: FrameKey::default(),
+        }
+    }
+
+    /// Takes the seating of the material's pictures. Returns the slots that got no seat, and are no longer read.
+    pub(crate) fn seat(&mut self, material: &PhongMaterial, seating: Seating) -> Vec<Slot> {
+        let is_left_out = |slot: &Slot| material.read_image(*slot).is_some() && seating.sampler(*slot).is_none();
+        let left_out: Vec<Slot> = Slot::ALL.into_iter().filter(is_left_out).collect();
+        for slot in &left_out {
+            self.maps[*slot as usize] = 0;
+        }
+        self.seating = seating;
+        left_out
+    }
+
+    /// Without one, it cannot read the grid of lamps.
+    pub(crate) fn spare_textures(&self) -> u8 {
+        self.seating.spare_textures(self.mirror.is_some(), self.frame.most_textures)
+    }
+
+    /// What its pipelines need in the frame's bind group.
+    pub(crate) fn frame_contents(&self) -> frame_group::Contents {
+        let lists = self.is_glass && self.frame.can_list && self.frame.view != View::Overdraw;
+        let spare = self.spare_textures();
+        let lamps = self.frame.lights.is_none_or(|lights| lights.has_grid_lamps) && spare > 0;
+        let surroundings = self.frame.surroundings.within(spare - u8::from(lamps));
+        frame_group::Contents { probes: self.frame.probes, lists, mirror: self.mirror, surroundings, lamps }
+    }
+
+    fn has(&self, slot: Slot) -> bool {
+        self.maps[slot as usize] != 0
+    }
+
+    /// The key with only what a pass needs that draws no colours, so that many materials share its pipelines.
+    pub(super) fn for_prepass(mut self, pass: MeshPipelineKey) -> Self {
+        let (cuts, has_normals) =
+            (pass.contains(MeshPipelineKey::MAY_DISCARD), pass.contains(MeshPipelineKey::NORMAL_PREPASS));
+        for (slot, code) in Slot::ALL.into_iter().zip(&mut self.maps) {
+            *code *= u8::from(match slot {
+                Slot::Displacement => true,
+                Slot::Diffuse | Slot::Alpha => cuts,
+                Slot::Bump | Slot::Normal => has_normals,
+                _ => false,
+            });
+        }
+        let shading = if has_normals && matches!(self.shading, Shading::Faceted | Shading::Flat) {
+            Shading::Faceted
+        } else {
+            Shading::Smooth
+        };
+        let mapping = if self.maps.iter().any(|code| *code != 0) { self.mapping } else { MESH_UVS };
+        Self {
+            shading,
+            highlight: Highlight::Phong,
+            mapping,
+            vertex_colors: self.vertex_colors && cuts,
+            reflects: false,
+            mirror: None,
+            is_glass: false,
+            masks_reflection: false,
+            colors_glow: false,
+            frame: FrameKey::default(),
+            ..self
+        }
+    }
+
+    /// The attributes that the shader reads, each with the definition that announces it and its location.
+    pub(crate) fn attributes(
+        &self,
+        layout: &MeshVertexBufferLayoutRef,
+        needs_normals: bool,
+        (is_skinned, is_lightmapped): (bool, bool),
+    ) -> Vec<(&'static str, MeshVertexAttribute, u32)> {
+        let (displaces, inspects) =
+            (self.has(Slot::Displacement), self.frame.view != View::Shaded || self.frame.probes);
+        let has_maps = self.maps.iter().any(|code| *code != 0);
+        // Without a second set, a map that asks for it reads the first, past the mapping.
+        let reads_first_set = match self.maps[Slot::Normal as usize] & SECOND_UVS {
+            0 => self.mapping == MESH_UVS,
+            _ => !layout.0.contains(Mesh::ATTRIBUTE_UV_1),
+        };
+        let follows_tangents = self.has(Slot::Normal) && reads_first_set;
+        let wanted = [
+            ("HAS_POSITIONS", Mesh::ATTRIBUTE_POSITION, true),
+            ("HAS_NORMALS", Mesh::ATTRIBUTE_NORMAL, needs_normals || has_maps),
+            ("HAS_UVS", Mesh::ATTRIBUTE_UV_0, has_maps || inspects),
+            (
+                "HAS_SECOND_UVS",
+                Mesh::ATTRIBUTE_UV_1,
+                is_lightmapped || self.maps.iter().any(|code| code & SECOND_UVS != 0),
+            ),
+            ("TANGENT_FRAME", Mesh::ATTRIBUTE_TANGENT, follows_tangents),
+            ("HAS_COLORS", Mesh::ATTRIBUTE_COLOR, self.vertex_colors),
+            ("HAS_JOINTS", Mesh::ATTRIBUTE_JOINT_INDEX, is_skinned),
+            ("HAS_JOINTS", Mesh::ATTRIBUTE_JOINT_WEIGHT, is_skinned),
+            ("HAS_WELDS", mesh::WELD_DIRECTION, displaces),
+            ("HAS_WELDS", mesh::WELD_UV, displaces),
+            ("HAS_CORNERS", mesh::CORNER, self.shading == Shading::Flat || inspects),
+            ("HAS_UV_GRADIENTS", mesh::U_GRADIENT, displaces && self.shading == Shading::Gouraud),
+            ("HAS_UV_GRADIENTS", mesh::V_GRADIENT, displaces && self.shading == Shading::Gouraud),
+        ];
+        let present = wanted
+            .into_iter()
+            .zip(0..)
+            .filter(|((_, attribute, is_read), _)| *is_read && layout.0.contains(*attribute));
+        present.map(|((name, attribute, _), location)| (name, attribute, location)).collect()
+    }
+
+    pub(super) fn definitions(&self, has: impl Fn(&str) -> bool, pass: Pass) -> Vec<ShaderDefVal> {
+        let shading = if has("HAS_NORMALS") || self.shading == Shading::Flat { self.shading } else { Shading::Faceted };
+        let displaced_normal = self.has(Slot::Displacement) && shading == Shading::Smooth;
+        let frame = &self.frame;
+        let has_relief = displaced_normal || self.has(Slot::Bump) || self.has(Slot::Normal);
+        let has_solids = self.maps.iter().any(|code| code >> PATTERN_SHIFT != 0);
+        let projects = (self.mapping != MESH_UVS && self.maps.iter().any(|code| *code != 0))
+            || (self.layer_mapping != MESH_UVS && self.has(Slot::Layer));
+        let is_inspected = frame.probes || frame.view != View::Shaded;
+        let mappings = [Some(self.mapping), self.has(Slot::Layer).then_some(self.layer_mapping)].into_iter().flatten();
+        let is_multisampled = pass.samples > 1 && !pass.is_prepass;
+        let reads_own_uvs = mappings.clone().any(|code| code == MESH_UVS) || has("HAS_SECOND_UVS");
+        let keeps_inside = is_multisampled && has("HAS_UVS") && reads_own_uvs;
+        // Gouraud shading of both sides leaves no interpolant for a second copy of the coordinates.
+        let lights_back = shading == Shading::Gouraud && self.double_sided;
+        let covers = |slot| self.covering == Some(slot) && self.has(slot);
+        let frame_group::Contents { lists, surroundings, lamps, .. } = self.frame_contents();
+        let flags = [
+            ("INNER_UVS", keeps_inside && !lights_back),
+            ("CENTROID_UVS", keeps_inside && lights_back && !self.affine),
+            ("WORLD_MAPPING", mappings.clone().any(|code| code & IN_WORLD != 0)),
+            ("DIFFUSE_COVERS", covers(Slot::Diffuse)),
+            ("ALPHA_COVERS", covers(Slot::Alpha)),
+            ("ALPHA_COVERAGE", is_multisampled && pass.cuts && !frame.masks_per_sample),
+            ("MASK_PER_SAMPLE", is_multisampled && pass.cuts && frame.masks_per_sample),
+            ("LISTED", lists && !pass.has_bevys_oit),
+            ("LISTS_SAMPLES", lists && is_multisampled && !pass.has_bevys_oit),
+            ("CASTS_GLASS_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
+            ("GLASS_SHADOWS", frame.has_glass_shadows),
+            ("SKY_LIGHT", frame.has_sky_light),
+            ("LAMP_GRID", lamps),
+            ("SCREEN_OCCLUSION", surroundings.has_occlusion),
+            ("PROBE_LIGHT", surroundings.maps + surroundings.volumes > 0),
+            ("MIRRORS_SCENE", self.mirror == Some(ReflectionOf::Scene)),
+            ("MIRRORS_PLANE", self.mirror == Some(ReflectionOf::Plane)),
+            ("READS_UVS", has("HAS_UVS") || has("HAS_SECOND_UVS")),
+            ("READS_OBJECT_SPACE", has_relief || has_solids || projects || is_inspected),
+            ("GOURAUD_BACK", lights_back),
+            ("GOURAUD", shading == Shading::Gouraud),
+            ("FACETED", matches!(shading, Shading::Faceted | Shading::Flat)),
+            ("FLAT", shading == Shading::Flat && has("HAS_CORNERS")),
+            ("BLINN", self.highlight == Highlight::Blinn),
+            ("DISPLACED_NORMAL", displaced_normal),
+            ("RELIEF", has_relief),
+            ("SOLID_TEXTURES", has_solids),
+            ("SEAMLESS", !keeps_inside && mappings.clone().all(|code| code & !IN_WORLD <= PLANAR)),
+            ("LAYER_MULTIPLY", self.layer_blend == LayerBlend::Multiply),
+            ("LAYER_ADD", self.layer_blend == LayerBlend::Add),
+            ("DOUBLE_SIDED", self.double_sided),
+            ("AFFINE", self.affine),
+            ("REFLECTION", self.reflects),
+            ("MASKED_REFLECTION", self.masks_reflection),
+            ("COLORED_GLOW", self.colors_glow),
+            ("TRANSLUCENT", self.translucent),
+            ("ADDITIVE", self.additive),
+            ("AREA_LIGHTS", true),
+            ("PROBE", frame.probes),
+            ("INSPECTED", is_inspected),
+        ];
+        let mut numbers = vec![
+            ("MAPPING".to_owned(), self.mapping),
+            ("VIEW".to_owned(), frame.view as u8),
+            ("INVERTED_VIEW".to_owned(), pass.is_inverted.into()),
+            ("SAMPLES".to_owned(), pass.samples),
+            ("ENVIRONMENT_MAPS".to_owned(), surroundings.maps),
+            ("VOLUMES".to_owned(), surroundings.volumes),
+        ];
+        for slot in Slot::ALL.into_iter().filter(|slot| self.has(*slot)) {
+            let name = slot.name().to_uppercase();
+            numbers.push((format!("{name}_MAP"), self.maps[slot as usize]));
+            if let Some(sampler) = self.seating.sampler(slot) {
+                numbers.push((format!("{name}_SAMPLER"), sampler));
+            }
+        }
+        numbers.extend(self.has(Slot::Layer).then(|| ("LAYER_MAPPING".to_owned(), self.layer_mapping)));
+        // The preprocessor evaluates `#if` even in a branch that is off, so the count is always defined.
+        numbers.push(("LIGHT_COUNT".to_owned(), 0));
+        let flags = flags.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name.into());
+        let numbers = numbers.into_iter().map(|(name, number)| ShaderDefVal::UInt(name, number.into()));
+        let mut all = flags.chain(numbers).chain([ShaderDefVal::UInt("TABLE_ROWS".into(), self.table_rows)]).collect();
+        frame.lights.into_iter().for_each(|lights| lights.tailor(&mut all));
+        all
+    }
+}

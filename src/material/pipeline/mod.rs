@@ -1,0 +1,7 @@
+//! Pipeline keys, shader definitions and shader variants.
+
+pub(crate) mod inspection;
+pub(super) mod key;
+pub(crate) mod shaders;
+mod specialize;
+pub(crate) mod variants;

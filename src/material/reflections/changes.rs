@@ -1,0 +1,151 @@
+//! A digest of all that a mirror could show. It goes by values, as the editor writes many components anew each frame.
+
+use bevy::asset::{UntypedAssetId, VisitAssetDependencies};
+use bevy::ecs::query::QueryData;
+use bevy::ecs::system::SystemParam;
+use bevy::light::{Atmosphere, NotShadowCaster, NotShadowReceiver};
+use bevy::mesh::morph::MorphWeights;
+use bevy::mesh::skinning::SkinnedMesh;
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+
+use crate::material::api::material::PhongMaterial;
+use crate::material::gpu_writes::is_writable_by_gpu;
+use crate::material::hash::{digest, digest_numbers};
+use crate::material::lights::gather::{TextbookFalloff, TextbookRange, WideCone};
+use crate::scene::Slot;
+
+/// How often each asset has changed.
+#[derive(Resource, Default)]
+pub(super) struct Revisions(HashMap<UntypedAssetId, u32>);
+
+impl Revisions {
+    pub(super) fn of(&self, asset: impl Into<UntypedAssetId>) -> u64 {
+        let id = asset.into();
+        digest((id, self.0.get(&id)))
+    }
+
+    fn with_pictures<A: Asset>(&self, id: AssetId<A>, assets: &Assets<A>) -> u64 {
+        let mut all = self.of(id);
+        if let Some(asset) = assets.get(id) {
+            VisitAssetDependencies::visit_dependencies(asset, &mut |picture| all = digest((all, self.of(picture))));
+        }
+        all
+    }
+}
+
+pub(super) fn count<A: Asset>(mut events: MessageReader<AssetEvent<A>>, mut revisions: ResMut<Revisions>) {
+    for event in events.read() {
+        match event {
+            AssetEvent::Added { id } | AssetEvent::Modified { id } => {
+                *revisions.0.entry(id.untyped()).or_default() += 1
+            }
+            AssetEvent::Unused { id } => drop(revisions.0.remove(&id.untyped())),
+            _ => {}
+        }
+    }
+}
+
+/// Takes a texture that the GPU may write to have changed in every frame.
+pub(super) fn count_gpu_writes(images: Res<Assets<Image>>, mut revisions: ResMut<Revisions>) {
+    for (id, _) in images.iter().filter(|(_, image)| is_writable_by_gpu(image)) {
+        let revision = revisions.0.entry(id.untyped()).or_default();
+        *revision = revision.wrapping_add(1);
+    }
+}
+
+#[derive(QueryData)]
+struct Drawn {
+    entity: Entity,
+    mesh: &'static Mesh3d,
+    place: &'static GlobalTransform,
+    is_shown: &'static InheritedVisibility,
+    phong: Option<&'static MeshMaterial3d<PhongMaterial>>,
+    standard: Option<&'static MeshMaterial3d<StandardMaterial>>,
+    skin: Option<&'static SkinnedMesh>,
+    shadows: (Has<NotShadowCaster>, Has<NotShadowReceiver>),
+}
+
+#[derive(QueryData)]
+struct Shining {
+    light: AnyOf<(&'static DirectionalLight, &'static PointLight, &'static SpotLight, &'static RectLight)>,
+    place: &'static GlobalTransform,
+    is_shown: &'static InheritedVisibility,
+    falloff: Option<&'static TextbookFalloff>,
+    cone: Option<&'static WideCone>,
+    range: Option<&'static TextbookRange>,
+}
+
+#[derive(SystemParam)]
+pub(super) struct Contents<'w, 's> {
+    meshes: Query<'w, 's, Drawn>,
+    lights: Query<'w, 's, Shining>,
+    places: Query<'w, 's, &'static GlobalTransform>,
+    morphs: Query<'w, 's, &'static MorphWeights>,
+    atmospheres: Query<'w, 's, (&'static Atmosphere, &'static GlobalTransform)>,
+    phong: Res<'w, Assets<PhongMaterial>>,
+    standard: Res<'w, Assets<StandardMaterial>>,
+    revisions: Res<'w, Revisions>,
+}
+
+fn digest_place(place: &GlobalTransform) -> u64 {
+    digest_numbers(&place.affine().to_cols_array())
+}
+
+fn digest_light(ShiningItem { light: (sun, point, spot, area), place, falloff, cone, range, .. }: ShiningItem) -> u64 {
+    let shine = |color: Color, has_shadows: bool, numbers: &[f32]| {
+        (digest_numbers(&color.to_linear().to_f32_array()), has_shadows, digest_numbers(numbers))
+    };
+    digest((
+        digest_place(place),
+        sun.map(|sun| shine(sun.color, sun.shadow_maps_enabled, &[sun.illuminance, sun.shadow_normal_bias])),
+        point.map(|lamp| {
+            shine(lamp.color, lamp.shadow_maps_enabled, &[lamp.intensity, lamp.range, lamp.shadow_normal_bias])
+        }),
+        spot.map(|spot| {
+            let numbers = [spot.intensity, spot.range, spot.shadow_normal_bias, spot.inner_angle, spot.outer_angle];
+            shine(spot.color, spot.shadow_maps_enabled, &numbers)
+        }),
+        area.map(|area| shine(area.color, false, &[area.intensity, area.range, area.width, area.height])),
+        falloff.map(|falloff| digest_numbers(&[falloff.constant, falloff.linear, falloff.quadratic])),
+        range.map(|range| range.0.to_bits()),
+        cone.map(|cone| digest_numbers(&[cone.inner, cone.outer])),
+    ))
+}
+
+impl Contents<'_, '_> {
+    fn paint(&self, drawn: &DrawnItem) -> u64 {
+        digest((
+            drawn.entity,
+            drawn.phong.map(|handle| self.revisions.with_pictures(handle.id(), &self.phong)),
+            drawn.standard.map(|handle| self.revisions.with_pictures(handle.id(), &self.standard)),
+        ))
+    }
+
+    /// A sum, so that the order of entities does not count.
+    pub(super) fn sum(&self, guides: &[Entity]) -> u64 {
+        let mesh = |drawn: DrawnItem| {
+            let joints = drawn.skin.iter().flat_map(|skin| self.places.iter_many(&skin.joints));
+            let pose = joints.fold(digest_place(drawn.place), |pose, joint| digest((pose, digest_place(joint))));
+            digest((drawn.entity, pose, self.revisions.of(drawn.mesh.id()), drawn.shadows))
+                .wrapping_add(self.paint(&drawn))
+        };
+        let meshes = self.meshes.iter().filter(|drawn| drawn.is_shown.get() && !guides.contains(&drawn.entity));
+        let lights = self.lights.iter().filter(|light| light.is_shown.get()).map(digest_light);
+        let morphs = self.morphs.iter().map(|morph| digest_numbers(morph.weights()));
+        let atmospheres = self.atmospheres.iter().map(|(air, place)| {
+            let numbers = [air.ground_albedo.to_array(), [air.inner_radius, air.outer_radius, 0.0]];
+            digest((digest_numbers(numbers.as_flattened()), digest_place(place), air.medium.id()))
+        });
+        meshes.map(mesh).chain(lights).chain(morphs).chain(atmospheres).fold(0, u64::wrapping_add)
+    }
+
+    /// A mirror's part in that sum which its own picture does not show: its material, unless that shapes its shadow.
+    pub(super) fn unseen_part(&self, mirror: Entity) -> u64 {
+        let Ok(drawn) = self.meshes.get(mirror) else { return 0 };
+        let is_plain = |material: &PhongMaterial| {
+            material.alpha_mode == AlphaMode::Opaque && !material.has_map(Slot::Displacement)
+        };
+        if drawn.phong.and_then(|handle| self.phong.get(handle)).is_some_and(is_plain) { self.paint(&drawn) } else { 0 }
+    }
+}

@@ -1,0 +1,364 @@
+//! Takes shots: brings the entities in step with one, draws it and hands over the picture.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::thread::ThreadId;
+use std::time::{Duration, Instant};
+
+use bevy::asset::RenderAssetUsages;
+use bevy::camera::{RenderTarget, ShadowLodOrigin};
+use bevy::light::cluster::ClusterConfig;
+use bevy::prelude::*;
+use bevy::render::RenderApp;
+use bevy::render::render_resource::{Extent3d, PipelineCache, TextureDimension, TextureFormat, TextureUsages};
+use bevy::render::sync_world::RenderEntity;
+use image::RgbaImage;
+
+use super::error::RenderError;
+use super::finish::{Finish, Finisher, PictureTexture};
+use super::gpu::Gpu;
+use super::grid::Grid;
+use super::pass_times::{self, PassTimes};
+use super::probe::{self, Probe};
+use super::request::{Shot, StageSlot};
+use super::selection_mask::OutlinesSelection;
+use super::shadow_view::{self, LightFrustum};
+use super::slices::Slicing;
+use super::{app, camera, compiling, readback, views};
+use crate::formats::contain_panics;
+use crate::material::bevy_internals::draw::LeftOut;
+use crate::material::pipeline::inspection::{Inspection, View};
+use crate::material::pipeline::shaders;
+use crate::material::pipeline::variants::{Fitting, Occasion, Tailoring};
+use crate::material::reflections::Captures;
+use crate::material::shadows::casters::CasterChanges;
+use crate::scene::{ColorSpace, Scene, limits};
+use crate::sync::{GpuAssets, Options, Stage};
+
+/// Pipelines compile within an update, so only a shader import that never comes takes this long.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+pub(crate) struct Picture {
+    pub(crate) texture: Arc<PictureTexture>,
+    /// sRGB, with an alpha of 255 unless the shot is transparent. Empty if the shot stays on the GPU.
+    pub(crate) pixels: RgbaImage,
+    /// What the probed pixel shows, unless that is the background.
+    pub(crate) probe: Option<Probe>,
+    /// What the shown shadow map covers; none if its light has no map.
+    pub(crate) frustum: Option<LightFrustum>,
+    /// The distances that the depth view shows as white and black.
+    pub(crate) depth_range: Vec2,
+    /// How long it took; none if pipelines were compiled for it, as that says nothing about the next frame.
+    pub(crate) time: Option<Duration>,
+    /// If the shot asked for them, and the GPU can tell.
+    pub(crate) pass_times: Option<PassTimes>,
+    /// What this GPU had no room for.
+    pub(crate) warnings: Vec<String>,
+}
+
+pub(crate) struct FrameTimes {
+    pub(crate) whole: Duration,
+    /// What the drawing thread worked, without its waits for the driver where the system tells them apart.
+    pub(crate) cpu: Duration,
+    pub(crate) passes: Option<PassTimes>,
+}
+
+/// The last timed picture of a stage, from which the next one's time is guessed.
+struct Timing {
+    time: Duration,
+    pixels: u32,
+    /// The address of the files. Other files may be any amount of work.
+    library: usize,
+}
+
+struct StageRoot {
+    entity: Entity,
+    stage: Stage,
+    timing: Option<Timing>,
+}
+
+pub(crate) struct Renderer {
+    pub(super) app: App,
+    pub(super) camera: Entity,
+    gpu: Gpu,
+    /// The thread of a window on the same device. Its faults are its own, and frames are cut to let it in.
+    window: Option<ThreadId>,
+    stages: [StageRoot; StageSlot::ALL.len()],
+    grid: Grid,
+    finisher: Finisher,
+    size: UVec2,
+    /// The first refusal. A refused pipeline stays in Bevy's cache, and later frames only hear that it is invalid.
+    first_refusal: Option<RenderError>,
+}
+
+impl Renderer {
+    pub(crate) fn new(gpu: &Gpu, window: Option<ThreadId>) -> Result<Self, RenderError> {
+        contain_panics(|| {
+            let mut app = app::create(gpu);
+            app.sub_app_mut(RenderApp).world_mut().resource_mut::<Tailoring>().occasion =
+                if window.is_some() { Occasion::WhenAsked } else { Occasion::AtOnce };
+            let world = app.world_mut();
+            let camera = Camera { is_active: false, ..default() };
+            let camera = world.spawn((Camera3d::default(), camera, ClusterConfig::None, ShadowLodOrigin)).id();
+            let stages = StageSlot::ALL.map(|_| StageRoot {
+                entity: world.spawn((Transform::default(), Visibility::Hidden)).id(),
+                stage: Stage::default(),
+                timing: None,
+            });
+            let mut renderer = Self {
+                grid: Grid::spawn(world),
+                app,
+                camera,
+                gpu: gpu.clone(),
+                window,
+                stages,
+                finisher: Finisher::default(),
+                size: UVec2::ZERO,
+                first_refusal: None,
+            };
+            // Bevy's own shaders load over the first few updates.
+            let _turn = gpu.take_turn();
+            renderer.draw_when_ready()?;
+            Ok(renderer)
+        })
+    }
+
+    pub(crate) fn replace_shader(&mut self, name: &str, source: String) {
+        shaders::set(&mut self.app.world_mut().resource_mut::<Assets<Shader>>(), name, source);
+        self.first_refusal = None;
+    }
+
+    pub(crate) fn render(&mut self, shot: &Shot) -> Result<Picture, RenderError> {
+        let gpu = self.gpu.clone();
+        let _turn = gpu.take_turn();
+        let picture = contain_panics(|| self.take(shot));
+        if picture.is_err() {
+            // Only a poll tells of a device that was destroyed; the loss is among the faults then.
+            gpu.wait().unwrap_or_default();
+        }
+        // A fault explains whatever else went wrong after it.
+        match self.take_faults().and(picture) {
+            Err(refusal @ RenderError::Refused(_)) => Err(self.first_refusal.get_or_insert(refusal).clone()),
+            outcome => outcome,
+        }
+    }
+
+    /// Draws the last shot again in one piece, shadow maps included, and waits for the GPU to finish.
+    pub(crate) fn time_frame(&mut self) -> Result<FrameTimes, RenderError> {
+        self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
+        self.app.sub_app_mut(RenderApp).world_mut().remove_resource::<Slicing>();
+        pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
+        let (start, worked) = (Instant::now(), pass_times::thread_time());
+        self.draw_when_ready()?;
+        let cpu = pass_times::thread_time().zip(worked).map_or(start.elapsed(), |(now, before)| now - before);
+        self.gpu.wait()?;
+        let whole = start.elapsed();
+        Ok(FrameTimes { whole, cpu, passes: pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu)? })
+    }
+
+    /// The pipelines of the last picture that could be tailored to its lights.
+    pub(crate) fn untailored(&self) -> Vec<Fitting> {
+        self.render_world().resource::<Tailoring>().wanted()
+    }
+
+    /// Compiles one. Some drivers finish that only at its first draw, so the shot is drawn with it, very small.
+    pub(crate) fn tailor(&mut self, fitting: Fitting, shot: &Shot) -> Result<(), RenderError> {
+        let world = self.app.sub_app_mut(RenderApp).world_mut();
+        world.resource_scope(|world, mut tailoring: Mut<Tailoring>| tailoring.queue(fitting, world.resource()));
+        let size = (shot.size / 16).max(UVec2::ONE);
+        let probed_pixel = shot.probed_pixel.map(|_| UVec2::ZERO);
+        self.render(&Shot { size, probed_pixel, times_passes: false, ..shot.clone() }).map(drop)
+    }
+
+    pub(super) fn render_world(&self) -> &World {
+        self.app.sub_app(RenderApp).world()
+    }
+
+    pub(super) fn pipeline_count(&self) -> usize {
+        self.render_world().resource::<PipelineCache>().pipelines().count()
+    }
+
+    fn take_faults(&self) -> Result<(), RenderError> {
+        self.gpu.take_faults(|thread| Some(thread) != self.window)
+    }
+
+    fn take(&mut self, shot: &Shot) -> Result<Picture, RenderError> {
+        let start = Instant::now();
+        let pipelines = self.pipeline_count();
+        let depth_range = self.arrange(shot)?;
+        self.switch_camera_on()?;
+        let slicing = match self.window {
+            Some(_) => Slicing::beside_window(self.expected_time(shot), shot, pipelines),
+            None => Slicing::by_triangles(shot),
+        };
+        self.app.sub_app_mut(RenderApp).insert_resource(slicing);
+        if shot.times_passes {
+            pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
+        }
+        let drawn = self.draw_when_ready();
+        let pass_times = pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
+        let pass_times = drawn.and(pass_times)?;
+
+        let view = self.app.world().get::<RenderEntity>(self.camera).ok_or(RenderError::NothingDrawn)?.id();
+        let world = self.app.sub_app(RenderApp).world();
+        let settings = Finish {
+            outline_width: shot.drawn_outline().map_or(0, |outline| outline.width as i32),
+            encodes: (camera::color_space(shot) == ColorSpace::Linear).into(),
+            keeps_alpha: shot.is_transparent.into(),
+        };
+        let texture = self.finisher.finish(world, view, &settings)?;
+        self.gpu.wait()?;
+        let pixels = match shot.stays_on_gpu {
+            true => RgbaImage::default(),
+            false => readback::read_texture(&self.gpu, &texture.texture)?,
+        };
+        // The finishing pass makes every pixel opaque, and a texture that nothing drew into reads as zeros.
+        if !shot.is_transparent && pixels.pixels().next_back().is_some_and(|pixel| pixel[3] != u8::MAX) {
+            return Err(RenderError::NothingDrawn);
+        }
+        let waited = world.get_resource::<Slicing>().map_or(Duration::ZERO, Slicing::time_given_away);
+        let stage = &self.stages[shot.slot as usize].stage;
+        let picture = Picture {
+            texture,
+            pixels,
+            probe: if shot.probed_pixel.is_some() { probe::read(world, view, shot, stage)? } else { None },
+            frustum: shadow_view::frustum(world, view, stage, shot),
+            depth_range,
+            pass_times,
+            warnings: self.warnings(&shot.scene),
+            time: (pipelines == self.pipeline_count()).then(|| start.elapsed().saturating_sub(waited)),
+        };
+        if let Some(time) = picture.time {
+            let library = Arc::as_ptr(&shot.library).addr();
+            self.stages[shot.slot as usize].timing =
+                Some(Timing { time, pixels: shot.size.element_product(), library });
+        }
+        self.app.world_mut().resource_mut::<GpuAssets>().sweep();
+        shot.library.sweep_shapes();
+        Ok(picture)
+    }
+
+    fn expected_time(&self, shot: &Shot) -> Option<Duration> {
+        let last = self.stages[shot.slot as usize].timing.as_ref()?;
+        let growth = shot.size.element_product() as f32 / last.pixels as f32;
+        let is_alike = last.library == Arc::as_ptr(&shot.library).addr() || shot.slot == StageSlot::Thumbnail;
+        // A smaller picture has as many vertices, so it saves less than its share.
+        is_alike.then(|| last.time.mul_f32(growth.max(growth.sqrt())))
+    }
+
+    fn warnings(&self, scene: &Scene) -> Vec<String> {
+        let assets = self.app.world().resource::<GpuAssets>();
+        let whose = |id: bevy::asset::UntypedAssetId| {
+            let material = assets.source_of(id.typed())?;
+            let name = scene.materials.iter().find(|(_, own)| Arc::ptr_eq(own, material)).map(|(name, _)| name);
+            Some(name.map_or("a model's own material".to_owned(), |name| format!("materials[{name:?}]")))
+        };
+        let (mut warnings, left_out) = (BTreeSet::new(), self.render_world().resource::<LeftOut>());
+        for (whose, slots) in left_out.maps.iter().filter_map(|(id, slots)| Some((whose(*id)?, slots))) {
+            for slot in slots {
+                warnings
+                    .insert(format!("{whose}: this GPU has no room for the {} map, so it is left out", slot.name()));
+            }
+        }
+        for whose in left_out.short_of_lights().filter_map(whose) {
+            warnings.insert(format!("{whose}: with this many maps, only the first {} lights reach it", limits::LIGHTS));
+        }
+        if self.app.world().resource::<Captures>().is_over_limit {
+            warnings.insert(format!(
+                "only {} round mirrors and {} mirror planes in view show the scene; the smallest show the sky",
+                limits::SCENE_MIRRORS,
+                limits::MIRROR_PLANES
+            ));
+        }
+        warnings.into_iter().collect()
+    }
+
+    /// Brings the entities in step with the shot. Returns the depth view's range.
+    fn arrange(&mut self, shot: &Shot) -> Result<Vec2, RenderError> {
+        let longest = self.gpu.device().limits().max_texture_dimension_2d;
+        if shot.size.min_element() == 0 || shot.size.max_element() > longest {
+            return Err(RenderError::Size { size: shot.size, longest });
+        }
+        let world = self.app.world_mut();
+        let depth_range =
+            if shot.view == View::Depth { views::depth_range(&shot.scene, &shot.library) } else { Vec2::ZERO };
+        let inspection = Inspection {
+            view: shot.view,
+            depth_range,
+            probed_pixel: shot.probed_pixel,
+            keeps_alpha: shot.is_transparent,
+        };
+        world.insert_resource(inspection);
+
+        for (slot, root) in StageSlot::ALL.into_iter().zip(&self.stages) {
+            if let Some(mut visibility) = world.get_mut::<Visibility>(root.entity) {
+                visibility.set_if_neq(if slot == shot.slot { Visibility::Inherited } else { Visibility::Hidden });
+            }
+        }
+        let StageRoot { entity, stage, .. } = &mut self.stages[shot.slot as usize];
+        let options = Options { corners: inspection.needs_corners(), light_range: 1e12, layers: None };
+        let nothing = BTreeSet::new();
+        let selection = shot.outline.as_ref().map_or(&nothing, |outline| &outline.nodes);
+        stage.update(world, *entity, (&shot.scene, &shot.library), &options, selection);
+        let shows_grid = shot.shows_grid && shot.view == View::Shaded && shot.probed_pixel.is_none();
+        self.grid.place(world, shows_grid.then_some(&shot.scene.camera));
+        shadow_view::request(world, stage, shot);
+
+        let mut camera = world.entity_mut(self.camera);
+        match shot.drawn_outline() {
+            Some(_) => camera.insert(OutlinesSelection),
+            None => camera.remove::<OutlinesSelection>(),
+        };
+
+        camera::apply_look(world, self.camera, shot);
+        if self.size != shot.size {
+            self.size = shot.size;
+            let target = world.resource_mut::<Assets<Image>>().add(target_image(shot.size));
+            world.entity_mut(self.camera).insert(RenderTarget::from(target));
+        }
+        let is_multisampled = shot.multisampled && shot.probed_pixel.is_none() && shot.shadow_map_of.is_none();
+        world.entity_mut(self.camera).insert(if is_multisampled { Msaa::Sample4 } else { Msaa::Off });
+        Ok(depth_range)
+    }
+
+    /// Uploads the first shot's meshes and pictures beforehand, so that their staging copies are gone when drawing
+    /// needs the most memory.
+    fn switch_camera_on(&mut self) -> Result<(), RenderError> {
+        if self.app.world().get::<Camera>(self.camera).is_some_and(|camera| camera.is_active) {
+            return Ok(());
+        }
+        self.app.update();
+        self.gpu.wait()?;
+        if let Some(mut camera) = self.app.world_mut().get_mut::<Camera>(self.camera) {
+            camera.is_active = true;
+        }
+        Ok(())
+    }
+
+    /// Updates until a frame was drawn with nothing missing, which as a rule is the first.
+    fn draw_when_ready(&mut self) -> Result<(), RenderError> {
+        let mut waiting_since = None;
+        loop {
+            self.app.update();
+            let faults = self.take_faults();
+            let has_all = compiling::has_all_pipelines(self.render_world().resource())?;
+            faults?;
+            if has_all {
+                return Ok(());
+            }
+            if waiting_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+                return Err(RenderError::MissingShader);
+            }
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}
+
+/// Gives the camera its size. Nothing is drawn into it.
+fn target_image(size: UVec2) -> Image {
+    let size = Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
+    let mut image =
+        Image::new_uninit(size, TextureDimension::D2, TextureFormat::Rgba8UnormSrgb, RenderAssetUsages::all());
+    image.texture_descriptor.usage |= TextureUsages::RENDER_ATTACHMENT;
+    image
+}

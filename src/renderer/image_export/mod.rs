@@ -1,0 +1,100 @@
+//! Pictures for files: supersampled, one alone or all round the target.
+
+mod animation;
+mod shrink;
+
+use std::sync::Arc;
+
+use animation::Animation;
+use glam::Quat;
+use image::{DynamicImage, RgbaImage};
+
+use super::camera::color_space;
+use super::error::RenderError;
+use super::request::Shot;
+use crate::formats::{FileError, Progress, ReadError, WriteError};
+use crate::io::save;
+use crate::io::transaction::Transaction;
+use crate::scene::{Scene, paths};
+
+pub(crate) const ENDINGS: [&str; 3] = ["png", "apng", "gif"];
+pub(crate) const MAX_SIDE: u32 = 16_384;
+pub(crate) const MOST_SCALE: u32 = 8;
+pub(crate) const MOST_VIEWS: u32 = 3600;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Film {
+    /// The picture is drawn this many times as wide and high, and shrunk.
+    pub(crate) scale: u32,
+    /// How many views there are around the target.
+    pub(crate) turntable: Option<u32>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum FilmError {
+    #[error(transparent)]
+    Drawing(#[from] RenderError),
+    #[error(transparent)]
+    File(#[from] FileError),
+}
+
+/// `turn.png` becomes `turn_0001.png`.
+fn numbered(path: &str, number: u32) -> String {
+    let (stem, ending) = path.rsplit_once('.').unwrap_or((path, "png"));
+    format!("{stem}_{number:04}.{ending}")
+}
+
+/// The shot with its eye carried anticlockwise, as seen from above, around the target.
+fn turned(shot: &Shot, share_of_a_turn: f32) -> Shot {
+    let mut scene = Scene::clone(&shot.scene);
+    let camera = &mut scene.camera;
+    if share_of_a_turn > 0.0 {
+        let turn = Quat::from_rotation_y(share_of_a_turn * std::f32::consts::TAU);
+        camera.position = camera.target + turn * (camera.position - camera.target);
+    }
+    Shot { scene: Arc::new(scene), ..shot.clone() }
+}
+
+impl Film {
+    /// Has `draw` take each view, and writes what the path's ending asks for. Returns the names written.
+    pub(crate) fn shoot(
+        self,
+        shot: &Shot,
+        path: &str,
+        mut transaction: Transaction,
+        progress: &Progress,
+        mut draw: impl FnMut(Shot) -> Result<RgbaImage, RenderError>,
+    ) -> Result<String, FilmError> {
+        let count = self.turntable.unwrap_or(1);
+        let cancelled = |cause: ReadError| cause.of_file(path);
+        let unwritable = |cause: WriteError| cause.of_file(path);
+        let is_animated = paths::extension(path) != "png";
+        let is_numbered = self.turntable.is_some() && !is_animated;
+        let path_of = |view: u32| if is_numbered { numbered(path, view + 1) } else { path.to_owned() };
+        (0..count).try_for_each(|view| transaction.check(&path_of(view)))?;
+        let mut bytes = Vec::new();
+        let mut animation =
+            is_animated.then(|| Animation::new(path, shot.size, count, &mut bytes)).transpose().map_err(unwritable)?;
+        for view in 0..count {
+            let step = if count > 1 { format!("Drawing view {} of {count}", view + 1) } else { "Drawing".to_owned() };
+            progress.begin(step).and_then(|()| progress.reach(view as f32 / count as f32)).map_err(cancelled)?;
+            let large = draw(Shot { size: shot.size * self.scale, ..turned(shot, view as f32 / count as f32) })?;
+            progress.reach((view + 1) as f32 / count as f32).map_err(cancelled)?;
+            let picture = shrink::shrunk(large, self.scale, color_space(shot));
+            if let Some(animation) = &mut animation {
+                animation.add(picture).map_err(unwritable)?;
+                continue;
+            }
+            let picture = DynamicImage::from(picture);
+            let picture = if shot.is_transparent { picture } else { picture.into_rgb8().into() };
+            save::write_png(&mut transaction, &path_of(view), &picture)?;
+        }
+        animation.map(Animation::finish).transpose().map_err(unwritable)?;
+        if is_animated {
+            transaction.write(path, &bytes)?;
+        }
+        transaction.commit()?;
+        let name = paths::file_name(path);
+        Ok(if is_numbered { format!("{} to {}", numbered(name, 1), numbered(name, count)) } else { name.to_owned() })
+    }
+}

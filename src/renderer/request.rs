@@ -1,0 +1,79 @@
+//! All that decides a picture.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use crate::assets::Library;
+use crate::material::pipeline::inspection::View;
+use crate::scene::{NodeId, Scene};
+
+/// Documents whose entities stay alive between shots, so that going back and forth costs little.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum StageSlot {
+    #[default]
+    Main,
+    Comparison,
+    Thumbnail,
+}
+
+impl StageSlot {
+    pub(super) const ALL: [Self; 3] = [Self::Main, Self::Comparison, Self::Thumbnail];
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) struct Outline {
+    pub(crate) nodes: BTreeSet<NodeId>,
+    /// In pixels.
+    pub(crate) width: u32,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Shot {
+    pub(crate) scene: Arc<Scene>,
+    pub(crate) library: Arc<Library>,
+    pub(crate) slot: StageSlot,
+    pub(crate) size: UVec2,
+    pub(crate) multisampled: bool,
+    /// The user is dragging, and waits for this picture more than for the window.
+    pub(crate) is_draft: bool,
+    pub(crate) view: View,
+    /// Gives the background an alpha of 0.
+    pub(crate) is_transparent: bool,
+    /// None outside the editor.
+    pub(crate) outline: Option<Outline>,
+    pub(crate) shows_grid: bool,
+    pub(crate) probed_pixel: Option<UVec2>,
+    /// Shows this light's shadow map in place of the scene.
+    pub(crate) shadow_map_of: Option<NodeId>,
+    /// Leaves the picture without its pixels in main memory.
+    pub(crate) stays_on_gpu: bool,
+    pub(crate) times_passes: bool,
+}
+
+impl Shot {
+    /// The outline, unless it is empty or would cover pixels that the probe shows.
+    pub(super) fn drawn_outline(&self) -> Option<&Outline> {
+        self.outline.as_ref().filter(|outline| !outline.nodes.is_empty() && self.probed_pixel.is_none())
+    }
+}
+
+impl PartialEq for Shot {
+    /// The scene and its files are compared by address.
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.scene, &other.scene)
+            && Arc::ptr_eq(&self.library, &other.library)
+            && self.slot == other.slot
+            && self.size == other.size
+            && self.multisampled == other.multisampled
+            && self.view == other.view
+            && self.is_transparent == other.is_transparent
+            && self.outline == other.outline
+            && self.shows_grid == other.shows_grid
+            && self.probed_pixel == other.probed_pixel
+            && self.shadow_map_of == other.shadow_map_of
+            && self.stays_on_gpu == other.stays_on_gpu
+            && self.times_passes == other.times_passes
+    }
+}

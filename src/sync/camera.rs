@@ -1,0 +1,187 @@
+//! Gives a camera a scene's view, ambient light, sky, shadow settings and tone mapping.
+
+use bevy::camera::{CameraProjection, CompositingSpace, Exposure, Hdr, ScalingMode, SubCameraView};
+use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::light::{DirectionalLightShadowMap, PointLightShadowMap, ShadowFilteringMethod};
+use bevy::prelude::*;
+use bevy::render::renderer::RenderDevice;
+
+use super::GpuAssets;
+use super::changes::set_marker;
+use crate::assets::Library;
+use crate::material::api::camera::{Backdrop, EmissiveGain};
+use crate::material::bevy_internals::view_group::NEAR_SHARE;
+use crate::material::{PhongSky, PhongSkyLight};
+use crate::scene::{ColorSpace, Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
+
+/// As in `shaders/phong.wgsl`.
+const AMBIENT_SHARE: f32 = 0.4524;
+
+/// Bevy's perspective has no far plane; it only culls whole objects there.
+#[derive(Clone, Debug)]
+struct ClippedPerspective(PerspectiveProjection);
+
+impl CameraProjection for ClippedPerspective {
+    fn get_clip_from_view(&self) -> Mat4 {
+        Mat4::perspective_rh(self.0.fov, self.0.aspect_ratio, self.0.far, self.0.near)
+    }
+
+    fn get_clip_from_view_for_sub(&self, sub_view: &SubCameraView) -> Mat4 {
+        self.0.get_clip_from_view_for_sub(sub_view)
+    }
+
+    fn update(&mut self, width: f32, height: f32) {
+        self.0.update(width, height);
+    }
+
+    fn far(&self) -> f32 {
+        self.0.far
+    }
+
+    fn get_frustum_corners(&self, near: f32, far: f32) -> [Vec3A; 8] {
+        self.0.get_frustum_corners(near, far)
+    }
+}
+
+/// How far before and behind the eye an orthographic view goes, so that it clips nothing.
+pub(crate) fn orthographic_reach(camera: &Viewpoint, scene: &Scene, library: &Library) -> f32 {
+    let bounds = library.loose_bounds(scene).or_unit();
+    2.0 * (camera.position.distance(camera.target) + camera.position.distance(bounds.center()) + bounds.radius())
+}
+
+fn projection(camera: &Viewpoint, scene: &Scene, library: &Library) -> Projection {
+    let distance = camera.position.distance(camera.target).max(1e-6);
+    match camera.lens {
+        Lens::Perspective { fov } => {
+            let near = camera.near.filter(|near| *near > 0.0).unwrap_or(distance * NEAR_SHARE);
+            let far = camera.far.map_or(distance * 1e9, |far| far.max(near * 1.0001));
+            let lens = PerspectiveProjection {
+                fov: fov.to_radians(),
+                near,
+                far,
+                near_clip_plane: Vec4::new(0.0, 0.0, -1.0, -near),
+                ..default()
+            };
+            if camera.far.is_some() { Projection::custom(ClippedPerspective(lens)) } else { lens.into() }
+        }
+        Lens::Orthographic { height } => {
+            let reach = orthographic_reach(camera, scene, library);
+            let (near, far) = (camera.near.unwrap_or(-reach), camera.far.unwrap_or(reach));
+            let scaling_mode = ScalingMode::FixedVertical { viewport_height: height };
+            OrthographicProjection {
+                near,
+                far: far.max(near + 1e-6 * distance),
+                scaling_mode,
+                ..OrthographicProjection::default_3d()
+            }
+            .into()
+        }
+    }
+}
+
+fn sky(world: &mut World, scene: &Scene, library: &Library) -> Option<PhongSky> {
+    let environment = scene.environment.as_ref()?;
+    let sky = library.sky(&environment.source)?;
+    let sky = if scene.color_space == ColorSpace::Stored { sky.encoded() } else { sky };
+    Some(PhongSky {
+        image: world.resource_scope(|world, mut assets: Mut<GpuAssets>| assets.sky(world, sky)),
+        rotation: Quat::from_rotation_y(environment.rotation.to_radians()),
+        intensity: environment.intensity,
+        visible: environment.visible,
+        blur: environment.blur,
+    })
+}
+
+fn set_shadow_size(world: &mut World, wanted: u32) {
+    let longest =
+        world.get_resource::<RenderDevice>().map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
+    let size = wanted.next_power_of_two().min(longest) as usize;
+    if world.get_resource::<DirectionalLightShadowMap>().is_none_or(|map| map.size != size) {
+        world.insert_resource(DirectionalLightShadowMap { size });
+    }
+    if world.get_resource::<PointLightShadowMap>().is_none_or(|map| map.size != size / 2) {
+        world.insert_resource(PointLightShadowMap { size: size / 2 });
+    }
+}
+
+fn set_tone_mapping(camera: &mut EntityWorldMut, scene: &Scene) {
+    let is_stored = scene.color_space == ColorSpace::Stored;
+    let tone_mapping = match if is_stored { ToneMapping::Off } else { scene.tone_mapping } {
+        ToneMapping::Off => Tonemapping::None,
+        ToneMapping::Reinhard => Tonemapping::Reinhard,
+        ToneMapping::Aces => Tonemapping::AcesFitted,
+        ToneMapping::Neutral => Tonemapping::KhronosPbrNeutral,
+    };
+    camera.insert((tone_mapping, DebandDither::Disabled));
+    // As a pass of its own, tone mapping covers the sky and blended surfaces too.
+    set_marker(camera, (tone_mapping != Tonemapping::None).then_some(Hdr));
+    // In that space the picture is not encoded, and Bevy clears it with the colour's sRGB numbers.
+    set_marker(camera, is_stored.then_some(CompositingSpace::Srgb));
+}
+
+fn set_background(camera: &mut EntityWorldMut, scene: &Scene) {
+    let (background, is_stored) = (scene.background * scene.exposure.exp2(), scene.color_space == ColorSpace::Stored);
+    set_marker(camera, is_stored.then_some(Backdrop(LinearRgba::from_vec3(background))));
+    if let Some(mut camera) = camera.get_mut::<Camera>() {
+        let color: Color =
+            if is_stored { Srgba::from_vec3(background).into() } else { LinearRgba::from_vec3(background).into() };
+        camera.clear_color = color.into();
+    }
+}
+
+#[cfg(feature = "editor")]
+pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &Library) {
+    apply_changes(world, camera, (scene, library), None);
+}
+
+/// Writes only what differs from `before`.
+pub(super) fn apply_changes(
+    world: &mut World,
+    camera: Entity,
+    (scene, library): (&Scene, &Library),
+    before: Option<(&Scene, &Library)>,
+) {
+    macro_rules! is_new {
+        ($($($field:ident).+),+) => {
+            before.is_none_or(|(old, _)| $(old.$($field).+ != scene.$($field).+)||+)
+        };
+    }
+    let picture = |(scene, library): (&Scene, &Library)| {
+        library.sky(&scene.environment.as_ref()?.source).map(std::sync::Arc::as_ptr)
+    };
+    if is_new!(environment, color_space) || before.and_then(picture) != picture((scene, library)) {
+        let (sky, light) = (sky(world, scene, library), scene.environment.as_ref().filter(|sky| sky.light > 0.0));
+        set_marker(&mut world.entity_mut(camera), sky);
+        set_marker(&mut world.entity_mut(camera), light.map(|sky| PhongSkyLight(sky.light)));
+    }
+    if is_new!(shadows.size) {
+        set_shadow_size(world, scene.shadows.size);
+    }
+    let mut camera = world.entity_mut(camera);
+    if is_new!(camera.position, camera.target) {
+        camera.insert(Transform::from_translation(scene.camera.position).with_rotation(scene.camera.rotation()));
+    }
+    if is_new!(camera) {
+        camera.insert(projection(&scene.camera, scene, library));
+    }
+    if is_new!(ambient) {
+        let brightness = (Exposure::default().exposure() * AMBIENT_SHARE).recip();
+        camera.insert(AmbientLight { color: LinearRgba::from_vec3(scene.ambient).into(), brightness, ..default() });
+    }
+    if is_new!(exposure) {
+        camera.insert((
+            Exposure { ev100: Exposure::default().ev100 - scene.exposure },
+            EmissiveGain(scene.exposure.exp2()),
+        ));
+    }
+    if is_new!(shadows.filter) {
+        let is_hard = scene.shadows.filter == ShadowFilter::Hard;
+        camera.insert(if is_hard { ShadowFilteringMethod::Hardware2x2 } else { ShadowFilteringMethod::Gaussian });
+    }
+    if is_new!(tone_mapping, color_space) {
+        set_tone_mapping(&mut camera, scene);
+    }
+    if is_new!(background, exposure, color_space) {
+        set_background(&mut camera, scene);
+    }
+}

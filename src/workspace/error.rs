@@ -1,0 +1,83 @@
+//! What can go wrong in the editor.
+
+use super::document::StepRefused;
+use crate::bake::BakeError;
+use crate::formats::{FileError, Panicked, ReadError};
+use crate::renderer::RenderError;
+use crate::scene::SceneError;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Failure {
+    #[error("Cancelled")]
+    Cancelled,
+    #[error(transparent)]
+    File(FileError),
+    #[error(transparent)]
+    Panicked(#[from] Panicked),
+    /// The step would leave a scene that cannot be saved.
+    #[error("{step}: {cause}")]
+    Step { step: String, cause: SceneError },
+    #[error("{0}; the last good version stays")]
+    Reload(Box<Failure>),
+    #[error("no recovery copy can be kept: {0}")]
+    Recovery(FileError),
+    #[error("{0}; the defaults are used")]
+    Preferences(FileError),
+    #[error("{path}: {cause}")]
+    Picture { path: String, cause: RenderError },
+    #[error(transparent)]
+    Gpu(#[from] RenderError),
+    #[error("the GPU was lost, so the editor started again. The scene is as it was, without its history")]
+    Restarted,
+    /// What an export, a bake or an archive fell short of.
+    #[error("{0}")]
+    LeftOut(String),
+    #[error("{0}: the other five faces were not found. Name them px, nx, py, ny, pz and nz, or posx, negx and so on")]
+    MissingFaces(String),
+    #[error("Drop pictures on an object or on a map slot, or select an object first")]
+    NowhereToDrop,
+    #[error("{0}: this is not a scene, a material, a model, a picture or a ZIP file")]
+    UnknownFile(String),
+    #[error(transparent)]
+    Baking(BakeError),
+    #[error("Wait for the unwrapping or baking that is under way, or cancel it")]
+    Busy,
+    #[error("The mesh was changed or deleted meanwhile, so the result was not put into the scene")]
+    MeshChanged,
+    #[error("{0}: no object is selected")]
+    NoLayout(String),
+    #[error("{0}: the archive was unpacked here, but holds no scene, model or picture that can be read")]
+    NothingUsable(String),
+}
+
+impl Failure {
+    /// The file that it is about.
+    pub(super) fn path(&self) -> Option<&str> {
+        match self {
+            Self::File(error) => Some(error.path()),
+            Self::Reload(failure) => failure.path(),
+            _ => None,
+        }
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        match error {
+            FileError::Read { cause: ReadError::Cancelled, .. } => Self::Cancelled,
+            other => Self::File(other),
+        }
+    }
+}
+
+impl From<BakeError> for Failure {
+    fn from(error: BakeError) -> Self {
+        if error == BakeError::Cancelled { Self::Cancelled } else { Self::Baking(error) }
+    }
+}
+
+impl From<StepRefused> for Failure {
+    fn from(StepRefused { step, cause }: StepRefused) -> Self {
+        Self::Step { step, cause }
+    }
+}

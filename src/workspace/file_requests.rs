@@ -1,0 +1,146 @@
+//! What is done with a path that the user chose or dropped.
+
+use super::action::{Closing, Purpose, Wanted};
+use super::document::materials;
+use super::edit::{Edit, Target};
+use super::error::Failure;
+use super::prompt::Question;
+use super::state::Workspace;
+use super::{archives, baking, import_export, rendering, scene_file};
+use crate::formats::{self, Disk, Files};
+use crate::io::open::is_scene_path;
+use crate::io::texture_names::{is_picture, sibling_faces, sort_into_slots, without_slot};
+use crate::scene::{NodeId, SkySource, paths};
+
+/// `pot` and `pot.ron` both become `pot.scene.ron`. A dialog puts what is typed before the last dot of its suggestion.
+fn completed(path: &str, ending: &str) -> String {
+    let lower = path.to_ascii_lowercase();
+    if lower.ends_with(&format!(".{ending}")) {
+        return path.to_owned();
+    }
+    let typed_part = ending.split('.').find(|part| lower.ends_with(&format!(".{part}")));
+    let stem = &path[..path.len() - typed_part.map_or(0, |part| part.len() + 1)];
+    format!("{}.{ending}", stem.trim_end_matches('.'))
+}
+
+pub(super) fn take_path(workspace: &mut Workspace, purpose: Purpose, path: String) -> Result<(), Failure> {
+    let (_, Wanted::NewFile(ending)) = purpose.describe() else { return use_path(workspace, purpose, path) };
+    let whole = completed(&path, ending);
+    // An existing file that was picked by its name is meant as it is, so a scene called `old.ron` can be saved over.
+    let is_picked = Disk.exists(&path) && paths::extension(&path) == paths::extension(&whole);
+    if is_picked || whole == path {
+        use_path(workspace, purpose, path)
+    } else if Disk.exists(&whole) {
+        workspace.questions.push(Question::Replace(purpose, whole));
+        Ok(())
+    } else {
+        use_path(workspace, purpose, whole)
+    }
+}
+
+pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String) -> Result<(), Failure> {
+    match purpose {
+        Purpose::Open => scene_file::open(workspace, path),
+        Purpose::Import if formats::is_archive(&path) => {
+            workspace.wanted_path = Some(Purpose::Unpack { archive: path, opens: false })
+        }
+        Purpose::Unpack { archive, opens } => archives::unpack(workspace, archive, path, opens),
+        Purpose::Import => workspace.questions.push(Question::Import(path)),
+        Purpose::SaveAs(then) => scene_file::save_to(workspace, path, then),
+        Purpose::Export(_) => import_export::export(workspace, path),
+        Purpose::Collect => import_export::collect(workspace, &path),
+        Purpose::RenderImage(options) => rendering::render_image(workspace, path, options),
+        Purpose::BakeFolder(job) => baking::start_in(workspace, job, path)?,
+        Purpose::Reference => import_export::compare_with(workspace, path),
+        Purpose::Relink => import_export::relink(workspace, path),
+        Purpose::LoadMaterial => import_export::load_material(workspace, &path)?,
+        Purpose::SaveMaterial(name) => import_export::save_material(workspace, &name, &path)?,
+        Purpose::Picture(target, slot) => edit(workspace, Edit::SetPictures(target, vec![(slot, path)]))?,
+        Purpose::Sky(kind) => set_sky(workspace, kind, &path)?,
+        Purpose::Model(id) => edit(workspace, Edit::SetModel(id, path))?,
+        Purpose::UvLayout(side) => {
+            let picture = workspace.uv.layout_picture(side).ok_or_else(|| Failure::NoLayout(path.clone()))?;
+            import_export::write_picture(workspace, path, picture);
+        }
+    }
+    Ok(())
+}
+
+fn edit(workspace: &mut Workspace, edit: Edit) -> Result<(), Failure> {
+    edit.apply(&mut workspace.document, &mut workspace.view)
+}
+
+fn set_sky(workspace: &mut Workspace, mut source: SkySource, path: &str) -> Result<(), Failure> {
+    match &mut source {
+        SkySource::Faces(faces) => {
+            *faces = sibling_faces(path).ok_or_else(|| Failure::MissingFaces(path.to_owned()))?
+        }
+        other => other.paths_mut().fill(path.to_owned()),
+    }
+    edit(workspace, Edit::SetSky(source))
+}
+
+/// Fills an object's slots, or those of the selection, by the pictures' names.
+pub(super) fn drop_pictures(
+    workspace: &mut Workspace,
+    pictures: Vec<String>,
+    on: Option<NodeId>,
+) -> Result<(), Failure> {
+    let document = &mut workspace.document;
+    if let Some(id) = on.filter(|id| !document.selection.ids.contains(id)) {
+        document.selection = [id].into_iter().collect();
+    }
+    if let ([sky], None) = (&pictures[..], on)
+        && matches!(paths::extension(sky).as_str(), "hdr" | "exr")
+    {
+        return edit(workspace, Edit::LightWithSky(SkySource::Panorama(sky.clone())));
+    }
+    if materials::targets(document.scene(), &document.selection).ids.is_empty() {
+        return Err(Failure::NowhereToDrop);
+    }
+    let (placed, left) = sort_into_slots(pictures);
+    edit(workspace, Edit::SetPictures(Target::Selection, placed))?;
+    if let Some(remark) = without_slot(&left) {
+        workspace.notices.say(remark);
+    }
+    Ok(())
+}
+
+pub(super) fn drop_files(workspace: &mut Workspace, files: Vec<String>) -> Result<(), Failure> {
+    let is_model = |path: &String| formats::is_model(path);
+    // A model is often dropped together with its side files.
+    let has_model = files.iter().any(is_model);
+    let (pictures, others): (Vec<String>, Vec<String>) = files.into_iter().partition(|path| is_picture(path));
+    let mut outcome = if pictures.is_empty() || has_model { Ok(()) } else { drop_pictures(workspace, pictures, None) };
+    for path in others {
+        if is_model(&path) {
+            workspace.questions.push(Question::Import(path));
+        } else if formats::is_archive(&path) && workspace.wanted_path.is_none() {
+            workspace.wanted_path = Some(Purpose::Unpack { archive: path, opens: false });
+        } else if formats::is_archive(&path) {
+            outcome =
+                outcome.and(Err(Failure::LeftOut(format!("{path} was not unpacked; drop one archive at a time"))));
+        } else if path.to_lowercase().ends_with(".material.ron") {
+            outcome = outcome.and(import_export::load_material(workspace, &path));
+        } else if is_scene_path(&path) {
+            scene_file::close(workspace, Closing::OpenPath(path));
+        } else if !has_model {
+            outcome = outcome.and(Err(Failure::UnknownFile(path)));
+        }
+    }
+    outcome
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_typed_name_gets_the_whole_ending() {
+        for typed in ["pot", "pot.", "pot.ron", "pot.RON", "pot.scene", "pot.scene.ron"] {
+            assert_eq!(completed(typed, "scene.ron"), "pot.scene.ron");
+        }
+        assert_eq!(completed("gold.ron", "material.ron"), "gold.material.ron");
+        assert_eq!([completed("v1.2", "glb"), completed("A.GLB", "glb")], ["v1.2.glb", "A.GLB"]);
+    }
+}

@@ -1,0 +1,227 @@
+//! Files that come into the scene or go out of it: models, materials, pictures and exports.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::action::ImportOptions;
+use super::comparison::Comparison;
+use super::document::{materials, nodes};
+use super::error::Failure;
+use super::event::{Event, Topic};
+use super::jobs::JobKind;
+use super::snapshot::Snapshot;
+use super::state::Workspace;
+use super::view::Reference;
+use crate::assets::Library;
+use crate::formats::{Disk, Files, Model, Progress, ReadError, WriteError};
+use crate::geometry::Bounds;
+use crate::io::{open, save};
+use crate::scene::{Material, Node, Pose, Viewpoint, paths, ron_text, text, tree};
+
+/// How many folders deep missing files are searched for.
+const SEARCH_DEPTH: usize = 6;
+
+struct Imported {
+    model: Arc<Model>,
+    library: Library,
+    bounds: Bounds,
+}
+
+fn placement(options: ImportOptions, bounds: Bounds, camera: &Viewpoint) -> Pose {
+    let mut pose = Pose { rotation: Vec3::X * if options.is_z_up { -90.0 } else { 0.0 }, ..Pose::default() };
+    let upright = bounds.transformed(pose.matrix());
+    let fitting = 0.3 * camera.position.distance(camera.target) / upright.size().max_element().max(1e-12);
+    pose.scale = Vec3::splat(options.scale.unwrap_or(fitting));
+    if options.scale.is_none() {
+        pose.translation = camera.target.with_y(0.0) - upright.center().with_y(upright.min.y) * fitting;
+    }
+    pose
+}
+
+pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOptions) {
+    let mut library = Library::clone(workspace.library());
+    let name = paths::stem(&path).to_owned();
+    let disk = workspace.watcher.disk.clone();
+    let read = move |progress: &Progress| {
+        let model = library.read_model(&path, &disk, progress).map_err(|cause| cause.of_file(&path))?;
+        library.load(&model.scene, &disk, progress);
+        let bounds = library.measure(&model.scene).1.or_unit();
+        progress.reach(1.0).map_err(|_| Failure::Cancelled)?;
+        Ok(Imported { model, library, bounds })
+    };
+    workspace.jobs.spawn(JobKind::Other, read, move |workspace, Imported { model, mut library, bounds }| {
+        library.absorb(Library::clone(workspace.library()));
+        workspace.document.library = Arc::new(library.clone());
+        let unit = model.metres_per_unit.filter(|_| options.uses_own_unit).unwrap_or(1.0);
+        let options = ImportOptions { scale: options.scale.map(|scale| scale * unit), ..options };
+        let transform = placement(options, bounds, &workspace.view.camera);
+        let view = if options.scale.is_some() {
+            workspace.view.framing(bounds.transformed(transform.matrix()))
+        } else {
+            workspace.view.camera
+        };
+        let added = workspace.document.step(&format!("Import {name}"), |scene, selection| {
+            // Renders and games look through the scene's camera, which has had nothing to be aimed at so far.
+            if tree::all(&scene.nodes).all(|node| node.mesh.is_none()) {
+                scene.camera = view;
+            }
+            let mut adopted = library.adopt(&model, scene);
+            // Its lamps are to light it as before, at its new size.
+            tree::edit_where(&mut adopted, &|node| node.light.is_some(), &mut |node| {
+                if let Some(light) = &mut node.light {
+                    light.attenuation.linear /= transform.scale.x;
+                    light.attenuation.quadratic /= transform.scale.x.powi(2);
+                    light.range = light.range.map(|range| range * transform.scale.x);
+                }
+            });
+            let root = match &adopted[..] {
+                [only] if only.transform == Pose::default() => Node { name, transform, ..Node::clone(only) },
+                children => Node { name, transform, children: children.to_vec(), ..Node::default() },
+            };
+            nodes::add(scene, selection, [root]);
+        });
+        match added {
+            Err(refused) => workspace.fail(refused.into()),
+            Ok(()) => workspace.view.camera = view,
+        }
+    });
+}
+
+pub(super) fn load_material(workspace: &mut Workspace, path: &str) -> Result<(), Failure> {
+    let read = || -> Result<Material, ReadError> { Ok(Material::read_at(path, &Disk.read(path)?)?) };
+    let material = read().map_err(|cause| cause.of_file(path))?;
+    workspace.document.step("Load material", |scene, selection| {
+        let name = materials::add(scene, paths::stem(path), material);
+        materials::assign(scene, selection, &name);
+    })?;
+    Ok(())
+}
+
+pub(super) fn save_material(workspace: &mut Workspace, name: &str, path: &str) -> Result<(), Failure> {
+    let mut material =
+        workspace.scene().materials.get(name).map(|material| Material::clone(material)).unwrap_or_default();
+    material.rewrite_paths(&|whole| paths::relative(paths::folder(path), whole));
+    let text = ron_text::write("Material", &material).map_err(|error| WriteError::from(error).of_file(path))?;
+    let mut transaction = workspace.transaction();
+    transaction.write(path, text.as_bytes())?;
+    transaction.commit()?;
+    workspace.notices.say(format!("Saved {}", paths::file_name(path)));
+    Ok(())
+}
+
+/// Runs `work` on another thread once all that the scene refers to is read.
+fn with_loaded<T: Send + 'static>(
+    workspace: &mut Workspace,
+    step: &'static str,
+    work: impl FnOnce(Snapshot, &Progress) -> Result<T, Failure> + Send + 'static,
+    finish: impl FnOnce(&mut Workspace, T) + Send + 'static,
+) {
+    let snapshot = workspace.snapshot();
+    let load_and_work = move |progress: &Progress| {
+        let loaded = snapshot.loaded(&Disk, progress);
+        progress.begin(step.to_owned()).map_err(|_| Failure::Cancelled)?;
+        work(loaded, progress)
+    };
+    workspace.jobs.spawn(JobKind::Write, load_and_work, finish);
+}
+
+pub(super) fn export(workspace: &mut Workspace, path: String) {
+    let message = format!("Exported {}", paths::file_name(&path));
+    let settings = workspace.baking.settings;
+    let bake_size = settings.bakes_exports.then_some(settings.atlas.size);
+    let own_file = workspace.document.path.clone();
+    let write = move |Snapshot { scene, library }, progress: &Progress| {
+        let mut transaction = save::protecting_scene(&scene, &library, own_file.as_deref());
+        let lost = library.export(&scene, &path, bake_size, &mut transaction, progress)?;
+        progress.reach(1.0).map_err(|_| Failure::Cancelled)?;
+        Ok(transaction.commit().map(|()| lost)?)
+    };
+    with_loaded(workspace, "Exporting", write, |workspace, lost| {
+        if !lost.is_empty() {
+            workspace.events.push(Event::Reveal(Topic::Problems));
+        }
+        for warning in lost {
+            workspace.notices.report(Failure::LeftOut(warning));
+        }
+        workspace.notices.say(message);
+    });
+}
+
+pub(super) fn collect(workspace: &mut Workspace, parent: &str) {
+    let name = paths::portable_name(&workspace.document.name);
+    let taken = Disk.list(parent);
+    let is_taken = |name: &str| taken.iter().any(|known| known.eq_ignore_ascii_case(name));
+    let folder = paths::join(parent, &text::unique_name(&name, is_taken));
+    let copy = move |Snapshot { scene, library }, _: &Progress| Ok(library.collect(&scene, &name, &folder)?);
+    with_loaded(workspace, "Copying", copy, |workspace, path| workspace.notices.say(format!("Collected as {path}")));
+}
+
+/// Reads a picture, and shows it in the split view.
+pub(super) fn compare_with(workspace: &mut Workspace, path: String) {
+    let name = paths::file_name(&path).to_owned();
+    workspace.jobs.spawn(
+        JobKind::Other,
+        move |_| Ok(open::read_picture(&path)?),
+        |workspace, pixels| {
+            workspace.view.reference = Some(Arc::new(Reference { name, pixels }));
+            workspace.view.comparison = Some(Comparison::NowPicture);
+        },
+    );
+}
+
+pub(super) fn write_picture(workspace: &mut Workspace, path: String, picture: image::RgbaImage) {
+    let message = format!("Saved {}", paths::file_name(&path));
+    let mut transaction = workspace.transaction();
+    let write = move |_: &Progress| {
+        save::write_png(&mut transaction, &path, &picture.into())?;
+        Ok(transaction.commit()?)
+    };
+    workspace.jobs.spawn(JobKind::Write, write, |workspace, ()| workspace.notices.say(message));
+}
+
+/// The files in and below a folder by their names in lower case, the nearest first.
+fn files_below(folder: String, progress: &Progress) -> Result<BTreeMap<String, Vec<String>>, Failure> {
+    let mut found: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    let mut level = vec![folder];
+    for _ in 0..SEARCH_DEPTH {
+        for folder in std::mem::take(&mut level) {
+            progress.begin(format!("Searching {}", paths::file_name(&folder))).map_err(|_| Failure::Cancelled)?;
+            for name in Disk.list(&folder) {
+                let path = paths::join(&folder, &name);
+                if Disk.exists(&path) {
+                    found.entry(name.to_lowercase()).or_default().push(path);
+                } else {
+                    level.push(path);
+                }
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// Of the files with the missing one's name, the one whose folders are named most like its own.
+fn best_match<'a>(missing: &str, found: &'a BTreeMap<String, Vec<String>>) -> Option<&'a String> {
+    let shared_ending = |other: &&String| {
+        missing.rsplit('/').zip(other.rsplit('/')).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
+    };
+    found.get(&paths::file_name(missing).to_lowercase())?.iter().rev().max_by_key(shared_ending)
+}
+
+/// Points every missing file at one of its name in or below a folder.
+pub(super) fn relink(workspace: &mut Workspace, folder: String) {
+    let missing = workspace.survey.missing_files.clone();
+    let search = |progress: &Progress| files_below(folder, progress);
+    workspace.jobs.spawn(JobKind::Other, search, move |workspace, found| {
+        let moved: BTreeMap<&str, &String> =
+            missing.iter().filter_map(|path| Some((path.as_str(), best_match(path, &found)?))).collect();
+        let relinked = workspace.document.step("Relink files", |scene, _| {
+            scene.rewrite_paths(&|path| moved.get(path).map_or(path, |new| new.as_str()).to_owned());
+        });
+        match relinked {
+            Ok(()) => workspace.notices.say(format!("Found {} of {} missing files", moved.len(), missing.len())),
+            Err(refused) => workspace.fail(refused.into()),
+        }
+    });
+}

@@ -1,0 +1,78 @@
+//! What the workspace must know from the user before it goes on.
+
+use super::action::{Answer, Closing, ImportOptions, Purpose};
+use super::error::Failure;
+use super::recovery::Orphan;
+use crate::scene::paths;
+
+pub(crate) enum Question {
+    Failure(Failure),
+    Unsaved(Closing),
+    /// The file changed on disk since it was read. With what is to follow the save.
+    Overwrite(Option<Closing>),
+    /// A chosen name was completed to that of a file which exists, so the dialog has not asked about it.
+    Replace(Purpose, String),
+    /// The file changed on disk while there are unsaved edits.
+    Reload,
+    /// The editor quits once an export or an image is written.
+    Writing,
+    Recover(Orphan),
+    Import(String),
+}
+
+pub(crate) struct Wording {
+    pub(crate) title: String,
+    pub(crate) text: String,
+    /// The likely one first, and the one that changes nothing last.
+    pub(crate) answers: Vec<(&'static str, Answer)>,
+}
+
+impl Question {
+    /// `name` is the open scene's.
+    pub(crate) fn wording(&self, name: &str) -> Wording {
+        use Answer::{No, Otherwise, Yes};
+        let worded = |title: &str, text: String, answers: &[(&'static str, Answer)]| Wording {
+            title: title.to_owned(),
+            text,
+            answers: answers.to_vec(),
+        };
+        match self {
+            Self::Failure(failure) => worded("That did not work", failure.to_string(), &[("OK", No)]),
+            Self::Unsaved(_) => worded(
+                "Save your changes?",
+                format!("{name} has changes that are not saved."),
+                &[("Save", Yes), ("Discard", Otherwise), ("Cancel", No)],
+            ),
+            Self::Overwrite(_) => worded(
+                "The file changed on disk",
+                format!("Another program changed {name}. Its version would be kept as the backup."),
+                &[("Overwrite", Yes), ("Save as…", Otherwise), ("Cancel", No)],
+            ),
+            Self::Replace(_, path) => worded(
+                "Replace the file?",
+                format!("{path} exists already."),
+                &[("Replace", Yes), ("Choose another name…", Otherwise), ("Cancel", No)],
+            ),
+            Self::Reload => worded(
+                "The file changed on disk",
+                format!("Another program changed {name}, and you have unsaved edits. A reload can be undone."),
+                &[("Reload", Yes), ("Keep my edits", No)],
+            ),
+            Self::Writing => worded(
+                "A file is still being written",
+                "The editor closes as soon as it is done.".to_owned(),
+                &[("Quit without it", Yes), ("Cancel", No)],
+            ),
+            Self::Recover(orphan) => worded(
+                "Recover unsaved work?",
+                format!("The editor did not close properly while {} had unsaved changes.", orphan.name),
+                &[("Recover", Yes), ("Discard it", Otherwise), ("Later", No)],
+            ),
+            Self::Import(path) => worded(
+                &format!("Import {}", paths::file_name(path)),
+                String::new(),
+                &[("Import", Answer::Import(ImportOptions::default())), ("Cancel", No)],
+            ),
+        }
+    }
+}
