@@ -141,6 +141,17 @@ fn listed_count() -> u32 {
 }
 
 #ifdef LAMP_GRID
+// What a light of the grid gives a point.
+struct GridContribution {
+    color: vec3<f32>,
+    factors: Factors,
+}
+
+fn grid_contribution(number: u32, place: vec4<f32>, at: Receiver) -> GridContribution {
+    let lamp = grid_lamp(number, place);
+    return GridContribution(lamp.color, lamp_factors(lamp, select(POINT, SPOT, lamp.code == f32(SPOT)), lamp.position, at));
+}
+
 fn add_grid_lamps(sum: ptr<function, Illumination>, at: Receiver) {
     let runs = lamps_near(at.position);
     var unnamed: Illumination;
@@ -150,14 +161,13 @@ fn add_grid_lamps(sum: ptr<function, Illumination>, at: Receiver) {
         if dot(place.xyz - at.position, place.xyz - at.position) * abs(place.w) >= 1.0 {
             continue;
         }
-        let lamp = grid_lamp(number, place);
-        let factors = lamp_factors(lamp, select(POINT, SPOT, lamp.code == f32(SPOT)), lamp.position, at);
-        add_lit(sum, min(listed_count() + number, 128u), lamp.color, 1.0, factors);
+        let lamp = grid_contribution(number, place, at);
+        add_lit(sum, min(listed_count() + number, 128u), lamp.color, 1.0, lamp.factors);
 #ifdef PROBE
         // The probe has no room for each of these, and gets their sum.
         if listed_count() + number >= 128u {
-            unnamed.diffuse += lamp.color * factors.diffuse;
-            unnamed.specular += lamp.color * factors.specular;
+            unnamed.diffuse += lamp.color * lamp.factors.diffuse;
+            unnamed.specular += lamp.color * lamp.factors.specular;
             record_light(128u, mat4x4(vec4(0.0), vec4(0.0), vec4(unnamed.diffuse, 1.0), vec4(unnamed.specular, 1.0)));
         }
 #endif
@@ -235,10 +245,9 @@ fn light_vertex(at: Receiver) -> VertexLight {
     let runs = lamps_near(at.position);
     for (var index = 0u; index < runs.y + runs.w; index++) {
         let number = lamp_number(runs, index);
-        let lamp = grid_lamp(number, lamp_place(number));
-        let factors = lamp_factors(lamp, select(POINT, SPOT, lamp.code == f32(SPOT)), lamp.position, at);
-        sum.diffuse += lamp.color * factors.diffuse;
-        sum.specular += lamp.color * factors.specular;
+        let lamp = grid_contribution(number, lamp_place(number), at);
+        sum.diffuse += lamp.color * lamp.factors.diffuse;
+        sum.specular += lamp.color * lamp.factors.specular;
     }
 #endif
     return sum;

@@ -14,10 +14,10 @@ use crate::texture::{Level, Texture, Usage, decode, patterns};
 pub(crate) type Loaded<T> = Result<Arc<T>, ReadError>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct TextureKey(u64, Usage, bool);
+pub(crate) struct TextureKey(u64, pub(crate) Usage, bool);
 
 impl TextureKey {
-    fn of(slot: Slot, map: &Map) -> Self {
+    pub(crate) fn of(slot: Slot, map: &Map) -> Self {
         Self(digest(&map.source), Usage::of(slot, map), map.upright)
     }
 }
@@ -36,7 +36,7 @@ pub(crate) struct Library {
     models: BTreeMap<String, Loaded<Model>>,
     textures: BTreeMap<TextureKey, TextureEntry>,
     skies: BTreeMap<u64, (SkySource, Loaded<Sky>)>,
-    shapes: Arc<mesh_data::Cache>,
+    pub(super) shapes: Arc<mesh_data::Cache>,
 }
 
 impl Library {
@@ -53,7 +53,7 @@ impl Library {
         self.skies.get(&digest(source))?.1.as_ref().ok()
     }
 
-    fn model_paths(scene: &Scene) -> BTreeSet<&str> {
+    pub(crate) fn model_paths(scene: &Scene) -> BTreeSet<&str> {
         let maps = scene.materials.values().flat_map(|material| material.maps());
         let holders = maps
             .filter(|(_, map)| matches!(map.source, MapSource::Embedded { .. }))
@@ -62,7 +62,7 @@ impl Library {
     }
 
     /// The scene's materials, and those of the models that it draws with their own.
-    fn materials<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = &'a Arc<Material>> {
+    pub(super) fn materials<'a>(&'a self, scene: &'a Scene) -> impl Iterator<Item = &'a Arc<Material>> {
         let plain =
             tree::all(&scene.nodes).filter(|node| node.mesh.as_ref().is_some_and(|mesh| mesh.material.is_none()));
         let models: BTreeSet<&str> = plain.filter_map(|node| node.model_path()).collect();
@@ -119,7 +119,7 @@ impl Library {
     }
 
     /// The bytes of the file that a map names.
-    fn picture_bytes(&self, source: &MapSource, files: &dyn Files) -> Option<Result<Vec<u8>, ReadError>> {
+    pub(crate) fn picture_bytes(&self, source: &MapSource, files: &dyn Files) -> Option<Result<Vec<u8>, ReadError>> {
         match source {
             MapSource::File(path) => Some(files.read(path)),
             MapSource::Embedded { model, index } => {
@@ -131,7 +131,7 @@ impl Library {
     }
 
     /// How a map's picture is made, if its model does not hold it.
-    fn recipe(&self, source: &MapSource) -> Option<&Derived> {
+    pub(super) fn recipe(&self, source: &MapSource) -> Option<&Derived> {
         self.model(source.path()?)?.recipe(source)
     }
 
@@ -195,6 +195,55 @@ impl Library {
             other => other,
         });
         of_model.or(of_texture).or(of_sky).cloned()
+    }
+
+    /// Reads a model afresh and keeps it.
+    pub(crate) fn read_model(
+        &mut self,
+        path: &str,
+        files: &dyn Files,
+        progress: &Progress,
+    ) -> Result<Arc<Model>, ReadError> {
+        let model = Arc::new(formats::read_model(path, files, progress)?);
+        self.forget(path);
+        self.models.insert(path.to_owned(), Ok(model.clone()));
+        Ok(model)
+    }
+
+    /// The models that were read without an error.
+    pub(crate) fn models(&self) -> impl Iterator<Item = &Arc<Model>> {
+        self.models.values().flatten()
+    }
+
+    /// What was skipped or failed while the scene's files were read.
+    pub(crate) fn load_warnings(&self, scene: &Scene) -> BTreeSet<String> {
+        let mut warnings = BTreeSet::new();
+        for (path, model) in
+            Self::model_paths(scene).into_iter().filter_map(|path| Some((path, self.models.get(path)?)))
+        {
+            match model {
+                Ok(model) => warnings.extend(model.warnings.iter().map(|warning| format!("{path}: {warning}"))),
+                Err(cause) => warnings.extend([format!("{path}: {cause}")]),
+            }
+        }
+        for entry in self.maps(scene).keys().filter_map(|key| self.textures.get(key)) {
+            let scaled =
+                entry.was_scaled_down.then(|| format!("scaled down to at most {} texels a side", limits::TEXTURE_SIDE));
+            let number = if let MapSource::Embedded { index, .. } = entry.source {
+                format!(", picture {index}")
+            } else {
+                String::new()
+            };
+            let cause = entry.texture.as_ref().err().map(ToString::to_string).or(scaled);
+            warnings.extend(
+                cause.map(|cause| format!("{}{number}: {cause}", entry.source.path().unwrap_or(entry.source.name()))),
+            );
+        }
+        let sky = scene.environment.as_ref().and_then(|sky| self.skies.get(&digest(&sky.source)));
+        if let Some((_, Err(cause))) = sky {
+            warnings.insert(cause.to_string());
+        }
+        warnings
     }
 
     /// Every file that was read or tried, and whether that went well.

@@ -2,7 +2,10 @@
 
 mod cache;
 mod mesh_data;
+mod meshes;
+mod textures;
 mod uv_edits;
 
 pub(crate) use cache::{Library, TextureKey};
 pub(crate) use mesh_data::{Piece, Shape};
+pub(crate) use textures::alpha_use;

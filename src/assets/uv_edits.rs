@@ -7,7 +7,7 @@ use glam::{Affine2, Affine3A, Vec2};
 use super::{Library, Shape};
 use crate::geometry::projection::Projector;
 use crate::geometry::{UvLayout, UvMoves};
-use crate::scene::{EditedUvs, Mapping, MeshInstance, Numbers, UvRecipe};
+use crate::scene::{EditedUvs, Mapping, MeshInstance, Numbers, UvMarks, UvRecipe};
 
 impl Shape {
     /// A mapping's coordinates on all pieces, with points apart wherever the vertices are.
@@ -54,6 +54,17 @@ impl Library {
 
     pub(crate) fn fitting_second_uvs<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a EditedUvs> {
         self.fitting(mesh, mesh.second_uvs.as_ref().filter(|uvs| uvs.subdivisions == 0)?)
+    }
+
+    /// A mesh's marks, if they were made on its triangles at this level of subdivision.
+    pub(crate) fn fitting_marks(&self, mesh: &MeshInstance, subdivisions: u32) -> UvMarks {
+        let corners = (3 * self.unrefined_shape(mesh).triangle_count()) << (2 * subdivisions);
+        let blank = UvMarks { fingerprint: self.fingerprint(mesh), subdivisions, ..UvMarks::default() };
+        let fits = |marks: &UvMarks| {
+            (marks.fingerprint, marks.subdivisions) == (blank.fingerprint, subdivisions)
+                && marks.seams.0.iter().chain(marks.pins.0.iter()).all(|corner| u64::from(*corner) < corners)
+        };
+        mesh.marks.clone().filter(fits).unwrap_or(blank)
     }
 
     /// What ties edits and marks to the triangles that a mesh has now.

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::baked::Baked;
 use super::error::BakeError;
 use super::lighting::{Lights, Receiver, SkyRays};
-use super::mesh_set::{Body, Object, Part};
-use super::objects::{body_of, find_object, objects_in};
+use super::mesh_set::{Body, Part};
+use super::objects::{body_of, find_object};
 use super::request::{Detailed, MapKind, Order};
 use super::texel_buffer::Painting;
 use super::texel_map::{Canvas, Site};
@@ -15,6 +15,7 @@ use super::tracer::Tracer;
 use crate::assets::{Library, Shape};
 use crate::formats::Progress;
 use crate::geometry::uv_quality::Quality;
+use crate::resolve::{ResolvedObject, ResolvedScene};
 use crate::scene::text::two_digits;
 use crate::scene::{MeshInstance, NodeId, Scene, Slot, tree};
 use crate::texture::Encoding;
@@ -38,7 +39,8 @@ impl Shape {
 }
 
 pub(super) struct Bakery<'a> {
-    object: Object<'a>,
+    resolved: &'a ResolvedScene,
+    object: ResolvedObject<'a>,
     order: Order<'a>,
     origin: Vec3,
     /// The diagonal of the object's box.
@@ -55,16 +57,15 @@ pub(super) struct Bakery<'a> {
 
 impl<'a> Bakery<'a> {
     pub(super) fn new(
-        library: &'a Library,
-        scene: &'a Scene,
+        resolved: &'a ResolvedScene,
         order: Order<'a>,
         in_second_set: bool,
         progress: &'a Progress,
     ) -> Result<Self, BakeError> {
         progress.begin("Preparing to bake".to_owned())?;
-        let (node, object) = find_object(library, scene, order.node)?;
-        let shape = library.shape(object.mesh);
-        let origin = object.place.transform_point3(shape.bounds.center());
+        let object = find_object(resolved, order.node)?;
+        let (node, shape) = (object.node, object.shape());
+        let origin = object.world_from_object.transform_point3(shape.bounds.center());
         let mut target = Body::default();
         target.add(object, origin, true);
         let meshes = target.parts.iter().map(|part| &part.geometry);
@@ -79,23 +80,17 @@ impl<'a> Bakery<'a> {
         let warning = format!("{:?}: its UVs {fault}, so parts of it share texels; `unwrap` it first", node.label());
 
         let mut own_nodes = vec![order.node];
-        let objects = match order.detailed {
+        let objects: Option<Vec<ResolvedObject>> = match order.detailed {
             None => None,
-            Some(Detailed::Scene(scene, library)) => Some(objects_in(library, scene, &scene.nodes, Default::default())),
+            Some(Detailed::Scene(other)) => Some(other.objects().collect()),
             Some(Detailed::Node(id)) => {
-                let route = tree::route(&scene.nodes, id).ok_or(BakeError::NoMesh)?;
-                let (root, place) = (
-                    tree::along(&scene.nodes, &route).last().ok_or(BakeError::NoMesh)?,
-                    tree::matrix_along(&scene.nodes, &route),
-                );
-                let mut objects = objects_in(library, scene, &root.children, place);
-                objects.extend(root.mesh.as_ref().map(|mesh| (id, Object { library, scene, mesh, place })));
-                objects.retain(|(id, _)| *id != order.node);
-                own_nodes.extend(objects.iter().map(|(id, _)| *id));
+                let root = resolved.node(id).ok_or(BakeError::NoMesh)?;
+                let objects: Vec<_> = resolved.objects_from(root).filter(|own| own.node.id() != order.node).collect();
+                own_nodes.extend(objects.iter().map(|own| own.node.id()));
                 Some(objects)
             }
         };
-        let detailed = objects.map(|objects| body_of(objects.iter().map(|(_, object)| *object), origin)).transpose()?;
+        let detailed = objects.map(|objects| body_of(objects.into_iter(), origin)).transpose()?;
         if detailed.as_ref().is_some_and(|body| body.triangle_count() == 0) {
             return Err(BakeError::NoMesh);
         }
@@ -104,6 +99,7 @@ impl<'a> Bakery<'a> {
             detailed: detailed.map(Tracer::new),
             warnings: Vec::from_iter((!quality.is_unique()).then_some(warning)),
             reach: 0.0,
+            resolved,
             object,
             order,
             origin,
@@ -134,7 +130,7 @@ impl<'a> Bakery<'a> {
     fn seen_within(&self, site: Site, reach: f32) -> Option<(f32, &Part, Site)> {
         let (part, site) = self.target.find(site);
         let Some(tracer) = &self.detailed else {
-            let scale = self.object.place.transform_vector3(part.place(site).normal).length();
+            let scale = self.object.world_from_object.transform_vector3(part.place(site).normal).length();
             return Some((scale * part.surface.height(&part.place(site)), part, site));
         };
         let [a, b, c] = part.corners(site.triangle);
@@ -219,15 +215,12 @@ impl<'a> Bakery<'a> {
     }
 
     fn bake_lit(&self, kind: MapKind, surroundings: bool) -> Result<Baked, BakeError> {
-        let Object { library, scene, mesh, .. } = self.object;
         // Rays leave the surface that is drawn, which displacement may have moved.
         let mut drawn = Body::default();
         if self.detailed.is_none() {
             drawn.add(self.object, self.origin, false);
         }
-        let others = objects_in(library, scene, &scene.nodes, Default::default());
-        let others =
-            others.iter().filter(|(id, _)| surroundings && !self.own_nodes.contains(id)).map(|(_, object)| *object);
+        let others = self.resolved.objects().filter(|other| surroundings && !self.own_nodes.contains(&other.node.id()));
         let mut all = body_of(others, self.origin)?;
         let has_others = all.triangle_count() > 0;
         self.detailed
@@ -250,7 +243,7 @@ impl<'a> Bakery<'a> {
             ))
         };
         if kind == MapKind::Light {
-            let lights = Lights::of(scene, self.origin, mesh.receive_shadows);
+            let lights = Lights::of(self.resolved, self.origin, self.object.mesh.receive_shadows);
             let shade = |site: Site, _| Some(lights.diffuse(tracer, receiver(site)?.0).extend(1.0));
             let mut painting = self.canvas.paint(Vec4::W, true, self.progress, shade)?;
             painting.mend_missed();
@@ -269,23 +262,21 @@ impl<'a> Bakery<'a> {
     }
 }
 
-impl Library {
-    /// Whether a map of this kind goes into the mesh's second coordinates: it does if it has them and the first tile.
-    pub(super) fn takes_second_set(&self, mesh: &MeshInstance, kind: MapKind) -> bool {
-        let shape = self.shape(mesh);
-        kind.is_of_scene()
-            && shape.geometries().all(|geometry| !geometry.second_uvs.is_empty())
-            && (mesh.tiles() || !shape.quality(false).is_unique())
-    }
+/// Whether a map of this kind goes into the mesh's second coordinates: it does if it has them and the first tile.
+pub(super) fn takes_second_set(library: &Library, mesh: &MeshInstance, kind: MapKind) -> bool {
+    let shape = library.shape(mesh);
+    kind.is_of_scene()
+        && shape.geometries().all(|geometry| !geometry.second_uvs.is_empty())
+        && (mesh.tiles() || !shape.quality(false).is_unique())
+}
 
-    pub(crate) fn bake(
-        &self,
-        scene: &Scene,
-        kind: MapKind,
-        order: Order,
-        progress: &Progress,
-    ) -> Result<Baked, BakeError> {
-        let in_second_set = self.takes_second_set(find_object(self, scene, order.node)?.1.mesh, kind);
-        Bakery::new(self, scene, order, in_second_set, progress)?.bake(kind, true)
-    }
+/// Bakes one map of an object.
+pub(crate) fn bake_map(
+    resolved: &ResolvedScene,
+    kind: MapKind,
+    order: Order,
+    progress: &Progress,
+) -> Result<Baked, BakeError> {
+    let in_second_set = takes_second_set(resolved.library(), find_object(resolved, order.node)?.mesh, kind);
+    Bakery::new(resolved, order, in_second_set, progress)?.bake(kind, true)
 }

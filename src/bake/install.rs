@@ -3,13 +3,18 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::bake_map;
 use super::baked::Baked;
+use super::baker::takes_second_set;
 use super::error::BakeError;
 use super::objects::find_object;
 use super::request::{MapKind, Order};
+use super::unwrapping::unwrapped;
 use crate::assets::Library;
-use crate::formats::{Disk, FileError, Files, Progress};
+use crate::formats::{FileError, Files, Progress};
+use crate::io::platform::files;
 use crate::io::transaction::Transaction;
+use crate::resolve::{ResolvedObject, ResolvedScene};
 use crate::scene::{
     Displacement, Map, MapSource, Material, MeshInstance, Node, NodeId, NormalMap, Scene, Slot, Wrap, paths, text, tree,
 };
@@ -52,7 +57,7 @@ impl<'a> Stems<'a> {
 
 /// A path that no file has yet. `stem` is a path without its ending.
 pub(super) fn free_path(stem: &str, kind: &str, ending: &str) -> String {
-    let (folder, taken) = (paths::folder(stem), Disk.list(paths::folder(stem)));
+    let (folder, taken) = (paths::folder(stem), files().list(paths::folder(stem)));
     let name = format!("{}.{kind}", paths::file_name(stem));
     let is_taken = |name: &str| taken.iter().any(|known| known.eq_ignore_ascii_case(&format!("{name}.{ending}")));
     paths::join(folder, &format!("{}.{ending}", text::unique_name(&name, is_taken)))
@@ -90,86 +95,82 @@ impl Outcome {
     }
 }
 
-impl Library {
-    /// Bakes one map for each order. The files will be named after `stem`, which is a path without its ending.
-    pub(crate) fn bake_into_slots<'a>(
-        &self,
-        scene: &Scene,
-        kind: MapKind,
-        orders: impl Iterator<Item = Order<'a>>,
-        stem: &str,
-        progress: &Progress,
-    ) -> Result<Vec<Outcome>, BakeError> {
-        let mut stems = Stems::new(stem);
-        orders.map(|order| self.bake_into_slot(scene, kind, order, &mut stems, progress)).collect()
-    }
+/// Bakes one map for each order. The files will be named after `stem`, which is a path without its ending.
+pub(crate) fn bake_into_slots<'a>(
+    resolved: &ResolvedScene,
+    kind: MapKind,
+    orders: impl Iterator<Item = Order<'a>>,
+    stem: &str,
+    progress: &Progress,
+) -> Result<Vec<Outcome>, BakeError> {
+    let mut stems = Stems::new(stem);
+    orders.map(|order| bake_into_slot(resolved, kind, order, &mut stems, progress)).collect()
+}
 
-    fn bake_into_slot(
-        &self,
-        scene: &Scene,
-        kind: MapKind,
-        order: Order,
-        stems: &mut Stems,
-        progress: &Progress,
-    ) -> Result<Outcome, BakeError> {
-        let (node, object) = find_object(self, scene, order.node)?;
-        let (shape, mut mesh, mut warnings) = (self.shape(object.mesh), object.mesh.clone(), Vec::new());
-        let mut materials = shape.pieces.iter().map(|piece| shape.material(piece, object.mesh, scene));
-        let first = materials.next().ok_or(BakeError::NoMesh)?;
-        if materials.any(|other| other != first) {
-            return Err(BakeError::SeveralMaterials(node.label().to_owned()));
-        }
-        let is_sound = || shape.quality(self.takes_second_set(object.mesh, kind)).is_unique();
-        if kind.is_of_scene() && !is_sound() {
-            let (mut layouts, warning) =
-                self.unwrapped(&[(object.mesh, object.place.matrix3)], order.atlas, progress)?;
-            mesh.second_uvs = layouts.pop().map(|layout| self.edits_of(object.mesh, 0, layout));
-            warnings.extend(warning);
-        }
-        let mut prepared = scene.clone();
-        tree::find_mut(&mut prepared.nodes, order.node).ok_or(BakeError::NoMesh)?.mesh = Some(mesh.clone());
-        let baked = self.bake(&prepared, kind, order, progress)?;
-
-        let is_bright = kind == MapKind::Light && baked.is_over_white();
-        let path = free_path(&stems.next(node), kind.name(), if is_bright { "exr" } else { "png" });
-        // A map that asks for the second set of a mesh without one reads the first, past the mapping.
-        let has_second = self.shape(&mesh).geometries().any(|geometry| !geometry.second_uvs.is_empty());
-        let can_bypass = !has_second && kind != MapKind::Height;
-        let second_uvs = self.takes_second_set(&mesh, kind) || (mesh.tiles() && can_bypass);
-        if mesh.tiles() && !second_uvs {
-            mesh.drop_projection();
-            warnings.push("the object's mapping is now its own UVs, as the baked map needs".to_owned());
-        }
-        let (map, mut material) = (Map { second_uvs, ..atlas_map(&path) }, Material::clone(first));
-        let replaced: &[Slot] = match kind {
-            MapKind::Color => &[Slot::Layer, Slot::Alpha],
-            MapKind::Normal => &[Slot::Bump, Slot::Displacement],
-            MapKind::Height => &[Slot::Bump, Slot::Normal],
-            _ => &[],
-        };
-        for slot in replaced.iter().filter(|slot| first.map(**slot).is_some()) {
-            material.map_entry(*slot).enabled = false;
-        }
-        match kind {
-            MapKind::Color => (material.diffuse_map, material.vertex_colors) = (Some(map), false),
-            MapKind::Normal => material.normal = Some(NormalMap { map, ..NormalMap::default() }),
-            MapKind::Height => {
-                let scale = object.place.matrix3.determinant().abs().cbrt().max(f32::MIN_POSITIVE);
-                material.displacement =
-                    baked.distance.map(|reach| Displacement { map, height: 2.0 * reach / scale, midlevel: 0.5 });
-            }
-            MapKind::Occlusion => material.occlusion_map = Some(map),
-            MapKind::Light => material.light_map = Some(map),
-        }
-        warnings.extend(baked.warnings.iter().cloned());
-        Ok(Outcome {
-            node: order.node,
-            before: object.mesh.clone(),
-            mesh,
-            material,
-            keeps_original: false,
-            maps: vec![(path, baked)],
-            warnings,
-        })
+fn bake_into_slot(
+    resolved: &ResolvedScene,
+    kind: MapKind,
+    order: Order,
+    stems: &mut Stems,
+    progress: &Progress,
+) -> Result<Outcome, BakeError> {
+    let object @ ResolvedObject { node, scene, library, .. } = find_object(resolved, order.node)?;
+    let (shape, mut mesh, mut warnings) = (library.shape(object.mesh), object.mesh.clone(), Vec::new());
+    let mut materials = shape.pieces.iter().map(|piece| shape.material(piece, object.mesh, scene));
+    let first = materials.next().ok_or(BakeError::NoMesh)?;
+    if materials.any(|other| other != first) {
+        return Err(BakeError::SeveralMaterials(node.label().to_owned()));
     }
+    let is_sound = || shape.quality(takes_second_set(library, object.mesh, kind)).is_unique();
+    if kind.is_of_scene() && !is_sound() {
+        let (mut layouts, warning) =
+            unwrapped(library, &[(object.mesh, object.world_from_object.matrix3)], order.atlas, progress)?;
+        mesh.second_uvs = layouts.pop().map(|layout| library.edits_of(object.mesh, 0, layout));
+        warnings.extend(warning);
+    }
+    let mut prepared = scene.clone();
+    tree::find_mut(&mut prepared.nodes, order.node).ok_or(BakeError::NoMesh)?.mesh = Some(mesh.clone());
+    let baked = bake_map(&resolved.with_scene(prepared), kind, order, progress)?;
+
+    let is_bright = kind == MapKind::Light && baked.is_over_white();
+    let path = free_path(&stems.next(node), kind.name(), if is_bright { "exr" } else { "png" });
+    // A map that asks for the second set of a mesh without one reads the first, past the mapping.
+    let has_second = library.shape(&mesh).geometries().any(|geometry| !geometry.second_uvs.is_empty());
+    let can_bypass = !has_second && kind != MapKind::Height;
+    let second_uvs = takes_second_set(library, &mesh, kind) || (mesh.tiles() && can_bypass);
+    if mesh.tiles() && !second_uvs {
+        mesh.drop_projection();
+        warnings.push("the object's mapping is now its own UVs, as the baked map needs".to_owned());
+    }
+    let (map, mut material) = (Map { second_uvs, ..atlas_map(&path) }, Material::clone(first));
+    let replaced: &[Slot] = match kind {
+        MapKind::Color => &[Slot::Layer, Slot::Alpha],
+        MapKind::Normal => &[Slot::Bump, Slot::Displacement],
+        MapKind::Height => &[Slot::Bump, Slot::Normal],
+        _ => &[],
+    };
+    for slot in replaced.iter().filter(|slot| first.map(**slot).is_some()) {
+        material.map_entry(*slot).enabled = false;
+    }
+    match kind {
+        MapKind::Color => (material.diffuse_map, material.vertex_colors) = (Some(map), false),
+        MapKind::Normal => material.normal = Some(NormalMap { map, ..NormalMap::default() }),
+        MapKind::Height => {
+            let scale = object.world_from_object.matrix3.determinant().abs().cbrt().max(f32::MIN_POSITIVE);
+            material.displacement =
+                baked.distance.map(|reach| Displacement { map, height: 2.0 * reach / scale, midlevel: 0.5 });
+        }
+        MapKind::Occlusion => material.occlusion_map = Some(map),
+        MapKind::Light => material.light_map = Some(map),
+    }
+    warnings.extend(baked.warnings.iter().cloned());
+    Ok(Outcome {
+        node: order.node,
+        before: object.mesh.clone(),
+        mesh,
+        material,
+        keeps_original: false,
+        maps: vec![(path, baked)],
+        warnings,
+    })
 }

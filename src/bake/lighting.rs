@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use glam::{Affine3A, UVec2, Vec2, Vec3};
 
 use super::tracer::Tracer;
+use crate::resolve::ResolvedScene;
 use crate::scene::{Light, LightKind, Scene, tree};
 
 /// For each texel. Nine neighbours take different ones, and are then averaged.
@@ -50,13 +51,15 @@ impl SkyRays {
 pub(super) struct Lights(Vec<(Light, Affine3A)>);
 
 impl Lights {
-    pub(super) fn of(scene: &Scene, origin: Vec3, takes_shadows: bool) -> Self {
-        let mut lights = Vec::new();
-        tree::visit_visible(&scene.nodes, Affine3A::from_translation(-origin), &mut |node, place| {
-            let shadows = takes_shadows && scene.shadows.enabled;
-            lights.extend(node.light.map(|light| (Light { shadows: light.shadows && shadows, ..light }, place)));
+    pub(super) fn of(resolved: &ResolvedScene, origin: Vec3, takes_shadows: bool) -> Self {
+        let shadows = takes_shadows && resolved.scene().shadows.enabled;
+        let placed = resolved.lights().map(|(own, light)| {
+            (
+                Light { shadows: light.shadows && shadows, ..light },
+                Affine3A::from_translation(-origin) * own.world_from_object,
+            )
         });
-        Self(lights)
+        Self(placed.collect())
     }
 
     /// The formula's Σ shadow·falloff·cone·color·intensity·max(N·L, 0).

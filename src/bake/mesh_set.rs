@@ -8,6 +8,8 @@ use super::surface::{Chart, Place, Surface};
 use super::texel_map::Site;
 use crate::assets::Library;
 use crate::geometry::{Bounds, Geometry};
+use crate::resolve::ResolvedObject;
+use crate::resolve::displacement::displaced;
 use crate::scene::{MeshInstance, Scene, Shading};
 
 /// The triangles of one material.
@@ -109,18 +111,14 @@ pub(super) struct Body {
     ends: Vec<usize>,
 }
 
-/// An object of a scene, at a place.
-#[derive(Clone, Copy)]
-pub(super) struct Object<'a> {
-    pub(super) library: &'a Library,
-    pub(super) scene: &'a Scene,
-    pub(super) mesh: &'a MeshInstance,
-    pub(super) place: Affine3A,
-}
-
 impl Body {
     /// A `target` gets tangents whatever its material, and keeps its vertices where they are before displacement.
-    pub(super) fn add(&mut self, Object { library, scene, mesh, place }: Object, origin: Vec3, is_target: bool) {
+    pub(super) fn add(
+        &mut self,
+        ResolvedObject { library, scene, mesh, world_from_object: place, .. }: ResolvedObject,
+        origin: Vec3,
+        is_target: bool,
+    ) {
         let shape = library.shape(mesh);
         let nearby = Affine3A { translation: place.translation - glam::Vec3A::from(origin), ..place };
         for piece in shape.pieces.iter().filter(|_| !shape.is_placeholder) {
@@ -129,7 +127,7 @@ impl Body {
             let positions = if is_target {
                 piece.geometry.positions.as_slice().into()
             } else {
-                library.displaced(piece, &mapping, material, place)
+                displaced(library, piece, &mapping, material, place)
             };
             self.push(Arc::new(Part {
                 geometry: piece.geometry.clone(),

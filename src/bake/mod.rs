@@ -18,9 +18,10 @@ mod tracer;
 pub(crate) mod unwrapping;
 
 pub(crate) use baked::Baked;
+pub(crate) use baker::bake_map;
 pub(crate) use error::BakeError;
-pub(crate) use game_ready::USUAL_TRIANGLES;
-pub(crate) use install::Outcome;
+pub(crate) use game_ready::{USUAL_TRIANGLES, game_ready};
+pub(crate) use install::{Outcome, bake_into_slots};
 pub(crate) use mesh_set::Part;
 pub(crate) use request::{Detailed, MapKind, Order};
 pub(crate) use surface::Surface;

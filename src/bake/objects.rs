@@ -3,41 +3,25 @@
 use glam::Vec3;
 
 use super::error::BakeError;
-use super::mesh_set::{Body, Object};
+use super::mesh_set::Body;
 use crate::assets::Library;
 use crate::formats::OverLimit;
+use crate::resolve::{ResolvedObject, ResolvedScene};
 use crate::scene::{Node, NodeId, Scene, limits, tree};
 
-/// A node with a mesh, and its place in the world.
-pub(super) fn find_object<'a>(
-    library: &'a Library,
-    scene: &'a Scene,
-    id: NodeId,
-) -> Result<(&'a Node, Object<'a>), BakeError> {
-    let route = tree::route(&scene.nodes, id).ok_or(BakeError::NoMesh)?;
-    let node = tree::along(&scene.nodes, &route).last().ok_or(BakeError::NoMesh)?;
-    let mesh = node.mesh.as_ref().ok_or(BakeError::NoMesh)?;
-    if library.shape(mesh).is_placeholder {
-        return Err(BakeError::Missing(node.label().to_owned()));
+/// A node's object, unless it has no mesh or its model is missing.
+pub(super) fn find_object(resolved: &ResolvedScene, id: NodeId) -> Result<ResolvedObject<'_>, BakeError> {
+    let object = resolved.object(id).ok_or(BakeError::NoMesh)?;
+    if object.shape().is_placeholder {
+        return Err(BakeError::Missing(object.node.label().to_owned()));
     }
-    Ok((node, Object { library, scene, mesh, place: tree::matrix_along(&scene.nodes, &route) }))
+    Ok(object)
 }
 
-/// The visible meshes below some nodes.
-pub(super) fn objects_in<'a>(
-    library: &'a Library,
-    scene: &'a Scene,
-    nodes: &'a [std::sync::Arc<Node>],
-    place: glam::Affine3A,
-) -> Vec<(NodeId, Object<'a>)> {
-    let mut objects = Vec::new();
-    tree::visit_visible(nodes, place, &mut |node, place| {
-        objects.extend(node.mesh.as_ref().map(|mesh| (node.id(), Object { library, scene, mesh, place })));
-    });
-    objects
-}
-
-pub(super) fn body_of<'a>(objects: impl Iterator<Item = Object<'a>> + Clone, origin: Vec3) -> Result<Body, BakeError> {
+pub(super) fn body_of<'a>(
+    objects: impl Iterator<Item = ResolvedObject<'a>> + Clone,
+    origin: Vec3,
+) -> Result<Body, BakeError> {
     if objects.clone().map(|object| object.library.subdivided_count(object.mesh)).sum::<u64>()
         > 2 * limits::MESH_TRIANGLES
     {

@@ -2,6 +2,7 @@
 
 use super::unwrapping::Atlas;
 use crate::assets::Library;
+use crate::resolve::ResolvedScene;
 use crate::scene::{NodeId, Scene, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
@@ -61,7 +62,7 @@ pub(crate) enum Detailed<'a> {
     /// Of the same scene, and perhaps hidden.
     Node(NodeId),
     /// All that another scene shows.
-    Scene(&'a Scene, &'a Library),
+    Scene(&'a ResolvedScene),
 }
 
 #[derive(Clone, Copy)]

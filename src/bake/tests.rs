@@ -7,6 +7,7 @@ use super::*;
 use crate::assets::Library;
 use crate::formats::{Disk, Progress};
 use crate::io::open::whole_path;
+use crate::resolve::ResolvedScene;
 use crate::scene::{NodeId, Scene, Slot, tree};
 
 const ATLAS: Atlas = Atlas { size: 32, padding: 2 };
@@ -16,6 +17,10 @@ const FLOOR: &str = "(name: \"low\", mesh: (source: Plane(), material: \"m\"))";
 struct Bench(Scene, Library);
 
 impl Bench {
+    fn resolved(&self) -> ResolvedScene {
+        ResolvedScene::new(self.0.clone(), self.1.clone())
+    }
+
     fn new(material: &str, nodes: &str) -> Self {
         let text = format!("Scene(version: 1, materials: {{\"m\": ({material}), \"plain\": ()}}, nodes: [{nodes}])");
         let (scene, mut library) = (Scene::from_ron(text.as_bytes()).unwrap(), Library::default());
@@ -32,7 +37,7 @@ impl Bench {
     }
 
     fn bake(&self, kind: MapKind, distance: Option<f32>) -> Baked {
-        self.1.bake(&self.0, kind, self.order(distance), &Progress::default()).unwrap()
+        bake_map(&self.resolved(), kind, self.order(distance), &Progress::default()).unwrap()
     }
 }
 
@@ -118,11 +123,15 @@ fn a_light_map_gets_a_second_layout_where_the_first_overlaps_and_shared_material
         "diffuse_map: ()",
         "(name: \"low\", mesh: (material: \"m\")), (mesh: (material: \"m\")), (light: ())",
     );
-    let outcome = bench
-        .1
-        .bake_into_slots(&bench.0, MapKind::Light, [bench.order(None)].into_iter(), "/none/a", &Progress::default())
-        .unwrap()
-        .remove(0);
+    let outcome = bake_into_slots(
+        &bench.resolved(),
+        MapKind::Light,
+        [bench.order(None)].into_iter(),
+        "/none/a",
+        &Progress::default(),
+    )
+    .unwrap()
+    .remove(0);
     outcome.install(&mut bench.0);
     let mesh = bench.0.nodes[0].mesh.as_ref().unwrap();
     let shape = bench.1.shape(mesh);
@@ -139,7 +148,7 @@ fn a_game_ready_object_is_light_and_unwrapped_and_the_same_each_time() {
         (whole_path(&folder.path().join("a")), "(name: \"low\", mesh: (source: Sphere(), material: \"m\"))");
     let mut bench = Bench::new("diffuse_map: (source: Solid())", &format!("{ball}, {ball}"));
     let ids: Vec<NodeId> = bench.0.nodes.iter().map(|node| node.id()).collect();
-    let make = |progress: &Progress| bench.1.game_ready(&bench.0, &ids, (400, ATLAS), &stem, progress);
+    let make = |progress: &Progress| game_ready(&bench.resolved(), &ids, (400, ATLAS), &stem, progress);
     let [first, second] = [(); 2].map(|()| make(&Progress::default()).unwrap());
     let bytes = |all: &[Outcome]| {
         Vec::from_iter(all.iter().flat_map(|one| &one.maps).map(|(path, map)| map.encoded(path).unwrap()))

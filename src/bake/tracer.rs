@@ -28,15 +28,10 @@ impl Boundable for Triangle {
 }
 
 impl Triangle {
-    /// The distance, from either side, and the corners' weights (Möller and Trumbore 1997).
+    /// The distance, from either side, and the corners' weights.
     #[inline]
     fn hit(&self, origin: Vec3, direction: Vec3) -> Option<(f32, Vec3)> {
-        let [a, b, c] = self.0;
-        let (across, from_a) = (direction.cross(c - a), origin - a);
-        let (inverse, lift) = ((b - a).dot(across).recip(), from_a.cross(b - a));
-        let (u, v) = (from_a.dot(across) * inverse, direction.dot(lift) * inverse);
-        (u >= -OVERLAP && v >= -OVERLAP && u + v <= 1.0 + OVERLAP)
-            .then(|| ((c - a).dot(lift) * inverse, Vec3::new(1.0 - u - v, u, v)))
+        crate::geometry::Ray { origin, direction }.crossing(self.0, OVERLAP).map(|hit| (hit.distance, hit.weights))
     }
 }
 

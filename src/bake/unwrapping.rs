@@ -6,6 +6,7 @@ use crate::assets::{Library, Shape};
 use crate::formats::{Progress, ReadError};
 use crate::geometry::UvLayout;
 use crate::geometry::unwrap::{Order, Unwrapper};
+use crate::resolve::ResolvedObject;
 use crate::scene::{MapSource, Mapping, MeshInstance, Node, Scene, UvMarks, UvProjection};
 
 /// The picture that a layout is meant for.
@@ -61,58 +62,45 @@ impl MeshInstance {
     }
 }
 
-impl Library {
-    /// A mesh's marks, if they were made on its triangles at this level of subdivision.
-    pub(crate) fn fitting_marks(&self, mesh: &MeshInstance, subdivisions: u32) -> UvMarks {
-        let corners = (3 * self.unrefined_shape(mesh).triangle_count()) << (2 * subdivisions);
-        let blank = UvMarks { fingerprint: self.fingerprint(mesh), subdivisions, ..UvMarks::default() };
-        let fits = |marks: &UvMarks| {
-            (marks.fingerprint, marks.subdivisions) == (blank.fingerprint, subdivisions)
-                && marks.seams.0.iter().chain(marks.pins.0.iter()).all(|corner| u64::from(*corner) < corners)
-        };
-        mesh.marks.clone().filter(fits).unwrap_or(blank)
-    }
+/// What to tell the user if a new layout will scramble the mesh's pictures.
+pub(crate) fn painted_for_old_layout(object: ResolvedObject) -> Option<String> {
+    let ResolvedObject { node, mesh, scene, .. } = Some(object).filter(|object| !object.mesh.tiles())?;
+    let shape = object.base_shape();
+    let mut maps = shape.pieces.iter().flat_map(|piece| shape.material(piece, mesh, scene).maps());
+    let is_painted =
+        maps.any(|(_, map)| map.enabled && matches!(map.source, MapSource::File(_) | MapSource::Embedded { .. }));
+    is_painted.then(|| {
+        format!(
+            "{:?}: its pictures were laid out for the old UVs; making it game-ready bakes them into new ones",
+            node.label()
+        )
+    })
+}
 
-    /// What to tell the user if a new layout will scramble the mesh's pictures.
-    pub(crate) fn painted_for_old_layout(&self, scene: &Scene, node: &Node) -> Option<String> {
-        let mesh = node.mesh.as_ref().filter(|mesh| !mesh.tiles())?;
-        let shape = self.base_shape(&mesh.source);
-        let mut maps = shape.pieces.iter().flat_map(|piece| shape.material(piece, mesh, scene).maps());
-        let is_painted =
-            maps.any(|(_, map)| map.enabled && matches!(map.source, MapSource::File(_) | MapSource::Embedded { .. }));
-        is_painted.then(|| {
-            format!(
-                "{:?}: its pictures were laid out for the old UVs; making it game-ready bakes them into new ones",
-                node.label()
-            )
-        })
+/// Layouts for the unsubdivided meshes, which share one square, and perhaps a warning. Each mesh comes with the turn
+/// and scale that it is seen at.
+pub(crate) fn unwrapped(
+    library: &Library,
+    meshes: &[(&MeshInstance, Mat3A)],
+    atlas: Atlas,
+    progress: &Progress,
+) -> Result<(Vec<UvLayout>, Option<String>), ReadError> {
+    progress.begin("Unwrapping".to_owned())?;
+    let shapes: Vec<_> = meshes.iter().map(|(mesh, _)| library.unrefined_shape(mesh)).collect();
+    let (mut geometries, mut seams, mut first) = (Vec::new(), Vec::new(), 0);
+    for (number, ((mesh, turn), shape)) in meshes.iter().zip(&shapes).enumerate() {
+        geometries.extend(shape.geometries().map(|geometry| (geometry, *turn, number)));
+        seams.extend(library.fitting_marks(mesh, 0).seams.0.iter().map(|seam| first + seam));
+        first += 3 * shape.triangle_count() as u32;
     }
-
-    /// Layouts for the unsubdivided meshes, which share one square, and perhaps a warning. Each mesh comes with the turn
-    /// and scale that it is seen at.
-    pub(crate) fn unwrapped(
-        &self,
-        meshes: &[(&MeshInstance, Mat3A)],
-        atlas: Atlas,
-        progress: &Progress,
-    ) -> Result<(Vec<UvLayout>, Option<String>), ReadError> {
-        progress.begin("Unwrapping".to_owned())?;
-        let shapes: Vec<_> = meshes.iter().map(|(mesh, _)| self.unrefined_shape(mesh)).collect();
-        let (mut geometries, mut seams, mut first) = (Vec::new(), Vec::new(), 0);
-        for (number, ((mesh, turn), shape)) in meshes.iter().zip(&shapes).enumerate() {
-            geometries.extend(shape.geometries().map(|geometry| (geometry, *turn, number)));
-            seams.extend(self.fitting_marks(mesh, 0).seams.0.iter().map(|seam| first + seam));
-            first += 3 * shape.triangle_count() as u32;
-        }
-        let order = Order { gap: atlas.gap(), seams: &seams, chosen: None };
-        let unwrapped = Unwrapper::new(geometries).unwrap(order, &|share| progress.reach(share).is_ok());
-        let (layout, gap) = unwrapped.ok_or(ReadError::Cancelled)?;
-        let mut points = layout.points.into_iter();
-        let own = |shape: &std::sync::Arc<Shape>| {
-            let count = 3 * shape.triangle_count() as u32;
-            UvLayout { points: points.by_ref().take(count as usize).collect(), corners: (0..count).collect() }
-                .joined(shape.geometries())
-        };
-        Ok((shapes.iter().map(own).collect(), atlas.shortfall(gap)))
-    }
+    let order = Order { gap: atlas.gap(), seams: &seams, chosen: None };
+    let unwrapped = Unwrapper::new(geometries).unwrap(order, &|share| progress.reach(share).is_ok());
+    let (layout, gap) = unwrapped.ok_or(ReadError::Cancelled)?;
+    let mut points = layout.points.into_iter();
+    let own = |shape: &std::sync::Arc<Shape>| {
+        let count = 3 * shape.triangle_count() as u32;
+        UvLayout { points: points.by_ref().take(count as usize).collect(), corners: (0..count).collect() }
+            .joined(shape.geometries())
+    };
+    Ok((shapes.iter().map(own).collect(), atlas.shortfall(gap)))
 }

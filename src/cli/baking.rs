@@ -1,27 +1,23 @@
 //! The commands that unwrap and bake.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
-
-use glam::Affine3A;
 
 use super::arguments::{Bake, GameReady, Rework, Unwrap};
 use super::commands::{Opened, open, print, warn, with_progress};
 use super::error::CommandError;
-use crate::bake::{BakeError, Detailed, MapKind, Order};
+use crate::bake::unwrapping::{painted_for_old_layout, unwrapped};
+use crate::bake::{BakeError, Detailed, MapKind, Order, bake_map};
 use crate::formats::Disk;
 use crate::io::open::{is_scene_path, whole_path};
+use crate::io::save;
 use crate::io::temporary::Temporary;
 use crate::io::transaction::{Transaction, is_same_file};
-use crate::scene::{Map, MeshInstance, Node, NodeId, paths, tree};
+use crate::resolve::ResolvedObject;
+use crate::scene::{Map, MeshInstance, Node, NodeId, Scene, paths, tree};
 
 /// An error lists this many names.
 const MOST_NAMES: usize = 12;
-
-struct Found {
-    node: Arc<Node>,
-    mesh: MeshInstance,
-    place: Affine3A,
-}
 
 fn listed<'a>(nodes: impl Iterator<Item = &'a Arc<Node>>) -> String {
     let mut names: Vec<String> = nodes.take(MOST_NAMES + 1).map(|node| format!("{:?}", node.label())).collect();
@@ -38,97 +34,92 @@ impl Opened {
     }
 
     /// Whether a file is the mesh's map of some kind already, and serves no other purpose in the scene.
-    fn holds_baked_map(&self, mesh: &MeshInstance, kind: MapKind, file: &str) -> bool {
+    fn holds_baked_map(object: ResolvedObject, kind: MapKind, file: &str) -> bool {
         let reads_file = |(_, map): &(_, &Map)| map.source.path().is_some_and(|path| is_same_file(path, file));
-        let shape = self.library.base_shape(&mesh.source);
-        let own: Vec<_> = shape.pieces.iter().map(|piece| shape.material(piece, mesh, &self.scene)).collect();
-        let all = own.iter().copied().chain(self.scene.materials.values());
+        let shape = object.base_shape();
+        let own: Vec<_> = shape.pieces.iter().map(|piece| shape.material(piece, object.mesh, object.scene)).collect();
+        let all = own.iter().copied().chain(object.scene.materials.values());
         own.iter().flat_map(|material| material.maps()).any(|slot| reads_file(&slot))
             && all.flat_map(|material| material.maps()).filter(reads_file).all(|(slot, _)| kind.suits(slot))
     }
 
-    /// The visible meshes, or those that have a name, hidden or not, and the visible ones below them.
-    fn meshes(&self, name: Option<&str>) -> Result<Vec<Found>, CommandError> {
-        let (nodes, mut found) = (&self.scene.nodes, Vec::new());
-        let mut add = |node: &Arc<Node>, place: Affine3A| {
-            let is_new = name.is_none() || !found.iter().any(|known: &Found| known.node.id() == node.id());
-            let mesh = node.mesh.clone().filter(|mesh| is_new && !self.library.base_shape(&mesh.source).is_placeholder);
-            found.extend(mesh.map(|mesh| Found { node: node.clone(), mesh, place }));
+    /// The visible objects, or those that have a name, hidden or not, and the visible ones below them.
+    fn objects(&self, name: Option<&str>) -> Result<Vec<ResolvedObject<'_>>, CommandError> {
+        let resolved = &self.resolved;
+        let mut found: Vec<ResolvedObject> = match name {
+            None => resolved.objects().collect(),
+            Some(name) => resolved
+                .nodes()
+                .filter(|own| own.node.label() == name)
+                .flat_map(|own| resolved.objects_from(own))
+                .collect(),
         };
-        if name.is_none() {
-            tree::visit_visible(nodes, Affine3A::IDENTITY, &mut add);
-        }
-        for node in tree::all(nodes).filter(|node| Some(node.label()) == name) {
-            let place = tree::matrix_along(nodes, &tree::route(nodes, node.id()).unwrap_or_default());
-            add(node, place);
-            tree::visit_visible(&node.children, place, &mut add);
-        }
+        let mut known = BTreeSet::new();
+        found.retain(|object| known.insert(object.node.id()) && !object.base_shape().is_placeholder);
         match name {
             _ if !found.is_empty() => Ok(found),
             None => Err(self.named(BakeError::NoMesh)),
             Some(name) => {
-                let known = listed(tree::all(nodes).filter(|node| node.mesh.is_some()));
+                let known = listed(resolved.nodes().map(|own| &own.node).filter(|node| node.mesh.is_some()));
                 Err(CommandError::NoSuchNode { file: self.path.clone(), name: name.to_owned(), known })
             }
         }
     }
 }
 
-/// The file, its meshes that are meant, and the path to write.
-fn open_for(rework: &Rework) -> Result<(Opened, Vec<Found>, String), CommandError> {
+/// The file, and the path to write.
+fn open_for(rework: &Rework) -> Result<(Opened, String), CommandError> {
     let output = whole_path(&rework.output);
-    let opened = open(&rework.input.file)?.meant_for(&output);
-    let found = opened.meshes(rework.node.as_deref())?;
-    Ok((opened, found, output))
+    Ok((open(&rework.input.file)?.meant_for(&output), output))
 }
 
 pub(super) fn unwrap(options: &Unwrap) -> Result<(), CommandError> {
-    let (mut opened, found, output) = open_for(&options.rework)?;
+    let (mut opened, output) = open_for(&options.rework)?;
+    let (found, mut scene) = (opened.objects(options.rework.node.as_deref())?, Scene::clone(opened.resolved.scene()));
     let (atlas, transaction) = (options.rework.atlas.atlas(), opened.transaction_for(&output)?);
     for group in found.chunks(if options.separately { 1 } else { found.len() }) {
-        let meshes: Vec<_> = group.iter().map(|found| (&found.mesh, found.place.matrix3)).collect();
-        let unwrapped = with_progress(|progress| opened.library.unwrapped(&meshes, atlas, progress));
+        let meshes: Vec<_> = group.iter().map(|found| (found.mesh, found.world_from_object.matrix3)).collect();
+        let unwrapped = with_progress(|progress| unwrapped(opened.resolved.library(), &meshes, atlas, progress));
         let (layouts, shortfall) = unwrapped.map_err(|cause| cause.of_file(&opened.path))?;
-        let scrambled =
-            group.iter().filter_map(|found| opened.library.painted_for_old_layout(&opened.scene, &found.node));
+        let scrambled = group.iter().filter_map(|found| painted_for_old_layout(*found));
         warn(&Vec::from_iter(shortfall.into_iter().chain(scrambled).map(|text| format!("{}: {text}", opened.path))));
         for (found, layout) in group.iter().zip(layouts) {
             let mut mesh =
-                MeshInstance { uvs: Some(opened.library.edits_of(&found.mesh, 0, layout)), ..found.mesh.clone() };
+                MeshInstance { uvs: Some(found.library.edits_of(found.mesh, 0, layout)), ..found.mesh.clone() };
             mesh.drop_projection();
-            tree::find_mut(&mut opened.scene.nodes, found.node.id())
+            tree::find_mut(&mut scene.nodes, found.node.id())
                 .into_iter()
                 .for_each(|node| node.mesh = Some(mesh.clone()));
         }
     }
+    opened.resolved = opened.resolved.with_scene(scene);
     Ok(opened.write(&output, Some(atlas.size), transaction)?)
 }
 
 pub(super) fn bake(options: &Bake) -> Result<(), CommandError> {
     let (opened, output) = (open(&options.input.file)?, whole_path(&options.output));
     let from_node = options.from.as_ref().filter(|path| !path.exists()).and_then(|name| {
-        tree::all(&opened.scene.nodes).find(|node| Some(node.label()) == name.to_str()).map(|node| node.id())
+        tree::all(&opened.resolved.scene().nodes).find(|node| Some(node.label()) == name.to_str()).map(|node| node.id())
     });
     let from_file = options.from.as_deref().filter(|_| from_node.is_none()).map(open).transpose()?;
-    let mut found = opened.meshes(options.node.as_deref())?;
+    let mut found = opened.objects(options.node.as_deref())?;
     found.retain(|found| Some(found.node.id()) != from_node);
     let [only] = &found[..] else {
         return Err(CommandError::SeveralMeshes {
             file: opened.path.clone(),
-            known: listed(found.iter().map(|found| &found.node)),
+            known: listed(found.iter().map(|found| found.node)),
         });
     };
     let mut transaction = opened.transaction();
     from_file.iter().for_each(|file| transaction.protect(file.transaction()));
-    let is_baked_again = opened.holds_baked_map(&only.mesh, options.map, &output)
+    let is_baked_again = Opened::holds_baked_map(*only, options.map, &output)
         && from_file.as_ref().is_none_or(|file| !file.transaction().is_input(&output));
     if !is_baked_again {
         transaction.check(&output)?;
     }
-    let detailed =
-        from_node.map(Detailed::Node).or(from_file.as_ref().map(|file| Detailed::Scene(&file.scene, &file.library)));
+    let detailed = from_node.map(Detailed::Node).or(from_file.as_ref().map(|file| Detailed::Scene(&file.resolved)));
     let order = Order { node: only.node.id(), atlas: options.atlas.atlas(), detailed, distance: options.distance };
-    let baked = with_progress(|progress| opened.library.bake(&opened.scene, options.map, order, progress));
+    let baked = with_progress(|progress| bake_map(&opened.resolved, options.map, order, progress));
     let baked = baked.map_err(|cause| opened.named(cause))?;
     warn(&Vec::from_iter(
         baked.warnings.iter().cloned().chain(baked.miss_report()).map(|text| format!("{}: {text}", opened.path)),
@@ -140,7 +131,8 @@ pub(super) fn bake(options: &Bake) -> Result<(), CommandError> {
 }
 
 pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
-    let (mut opened, found, output) = open_for(&options.rework)?;
+    let (mut opened, output) = open_for(&options.rework)?;
+    let (found, mut scene) = (opened.objects(options.rework.node.as_deref())?, Scene::clone(opened.resolved.scene()));
     let mut transaction = opened.transaction_for(&output)?;
     // A model takes its maps with it, so only a scene needs their files to stay.
     let make_scratch = || Temporary::hidden_in(&std::env::temp_dir(), |path| std::fs::create_dir(path));
@@ -151,19 +143,22 @@ pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
     let (ids, atlas): (Vec<NodeId>, _) =
         (found.iter().map(|found| found.node.id()).collect(), options.rework.atlas.atlas());
     let made = with_progress(|progress| {
-        opened.library.game_ready(&opened.scene, &ids, (options.triangles, atlas), &stem, progress)
+        crate::bake::game_ready(&opened.resolved, &ids, (options.triangles, atlas), &stem, progress)
     });
     for outcome in made.map_err(|cause| opened.named(cause))? {
         warn(&Vec::from_iter(outcome.warnings.iter().map(|text| format!("{}: {text}", opened.path))));
         outcome.write(&mut transaction)?;
-        outcome.install(&mut opened.scene);
+        outcome.install(&mut scene);
     }
-    if scratch.is_some() {
-        std::mem::replace(&mut transaction, opened.transaction()).commit()?;
+    let baked = opened.resolved.with_scene(scene);
+    opened.resolved = if scratch.is_some() {
+        std::mem::replace(&mut transaction, save::protecting_scene(&baked, Some(&opened.path))).commit()?;
         let is_original =
-            |node: &Node| !node.visible && found.iter().any(|found| node.mesh.as_ref() == Some(&found.mesh));
-        tree::remove_where(&mut opened.scene.nodes, &is_original);
-        with_progress(|progress| opened.library.load(&opened.scene, &Disk, progress));
-    }
+            |node: &Node| !node.visible && found.iter().any(|found| node.mesh.as_ref() == Some(found.mesh));
+        let exported = baked.edited(|scene| tree::remove_where(&mut scene.nodes, &is_original));
+        with_progress(|progress| exported.loaded(&Disk, progress))
+    } else {
+        baked
+    };
     Ok(opened.write(&output, Some(atlas.size), transaction)?)
 }

@@ -13,6 +13,7 @@ use super::arguments::Render;
 use super::error::CommandError;
 use super::report;
 use crate::assets::Library;
+use crate::export::export;
 use crate::formats::{Disk, FileError, Progress};
 use crate::io::open::{self, whole_path};
 use crate::io::save;
@@ -21,6 +22,7 @@ use crate::renderer::doctor::{self, Verdict};
 use crate::renderer::image_export::{Film, FilmError};
 use crate::renderer::pass_times::{PassTimes, median};
 use crate::renderer::{Gpu, GpuChoice, Picture, Renderer, Shot};
+use crate::resolve::ResolvedScene;
 use crate::scene::text::complain;
 use crate::scene::{Lens, Scene, paths};
 
@@ -63,23 +65,23 @@ pub(super) fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
 
 pub(super) struct Opened {
     pub(super) path: String,
-    pub(super) scene: Scene,
-    pub(super) library: Library,
+    pub(super) resolved: ResolvedScene,
     warnings: Vec<String>,
 }
 
 impl Opened {
     /// From one model to another, the studio stays out.
     pub(super) fn meant_for(mut self, output: &str) -> Self {
-        if let Some(model) = self.library.model(&self.path).filter(|_| !open::is_scene_path(output)) {
-            self.scene = self.library.plain_scene(model);
+        let library = self.resolved.library();
+        if let Some(model) = library.model(&self.path).filter(|_| !open::is_scene_path(output)) {
+            self.resolved = self.resolved.with_scene(open::plain_scene(library, model));
         }
         self
     }
 
     /// A transaction that protects the file and all that it refers to.
     pub(super) fn transaction(&self) -> Transaction {
-        save::protecting_scene(&self.scene, &self.library, Some(&self.path))
+        save::protecting_scene(&self.resolved, Some(&self.path))
     }
 
     fn is_rewritten_by(&self, output: &str) -> bool {
@@ -95,11 +97,11 @@ impl Opened {
     /// Writes a scene or a model, by the name, and commits.
     pub(super) fn write(&self, output: &str, bake_size: Option<u32>, mut files: Transaction) -> Result<(), FileError> {
         if !open::is_scene_path(output) {
-            warn(&with_progress(|progress| self.library.export(&self.scene, output, bake_size, &mut files, progress))?);
+            warn(&with_progress(|progress| export(&self.resolved, output, bake_size, &mut files, progress))?);
         } else if self.is_rewritten_by(output) {
-            files.rewrite(output, save::scene_text(&self.scene, output)?.as_bytes())?;
+            files.rewrite(output, save::scene_text(self.resolved.scene(), output)?.as_bytes())?;
         } else {
-            files.write(output, save::scene_text(&self.scene, output)?.as_bytes())?;
+            files.write(output, save::scene_text(self.resolved.scene(), output)?.as_bytes())?;
         }
         files.commit()
     }
@@ -108,9 +110,10 @@ impl Opened {
 pub(super) fn open(file: &Path) -> Result<Opened, FileError> {
     let path = whole_path(file);
     let (scene, library) = with_progress(|progress| open::open(&path, &Disk, progress))?;
-    let warnings = library.warnings(&scene);
+    let resolved = ResolvedScene::new(scene, library);
+    let warnings = crate::resolve::warnings(&resolved);
     warn(&warnings);
-    Ok(Opened { path, scene, library, warnings })
+    Ok(Opened { path, resolved, warnings })
 }
 
 /// Reads the file while the GPU starts. A fault in the file is reported first.
@@ -123,8 +126,8 @@ fn open_for_drawing(file: &Path, size: UVec2, choice: &GpuChoice) -> Result<(Ren
             Err(_) => (renderer, open(file)),
         }
     });
-    let Opened { scene, library, .. } = opened?;
-    Ok((renderer?, Shot { scene: Arc::new(scene), library: Arc::new(library), size, ..Shot::default() }))
+    let Opened { resolved, .. } = opened?;
+    Ok((renderer?, Shot { resolved, size, ..Shot::default() }))
 }
 
 fn draw(renderer: &mut Renderer, shot: &Shot, file: &Path) -> Result<Picture, CommandError> {
@@ -140,7 +143,7 @@ fn draw(renderer: &mut Renderer, shot: &Shot, file: &Path) -> Result<Picture, Co
 pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), CommandError> {
     let (mut renderer, shot) = open_for_drawing(&options.input.file, options.size, choice)?;
     let file = &options.input.file;
-    let mut scene = Scene::clone(&shot.scene);
+    let mut scene = Scene::clone(shot.scene());
     let camera = &mut scene.camera;
     camera.position = options.camera.unwrap_or(camera.position);
     camera.target = options.target.unwrap_or(camera.target);
@@ -149,11 +152,16 @@ pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), Command
         return Err(CommandError::NoDirection(file.clone()));
     }
     let multisampled = options.samples == "4";
-    let shot =
-        Shot { scene: Arc::new(scene), multisampled, view: options.view, is_transparent: options.transparent, ..shot };
+    let shot = Shot {
+        resolved: shot.resolved.with_scene(scene),
+        multisampled,
+        view: options.view,
+        is_transparent: options.transparent,
+        ..shot
+    };
     let film = Film { scale: options.scale, turntable: options.turntable };
     let mut warnings = BTreeSet::new();
-    let transaction = save::protecting_scene(&shot.scene, &shot.library, Some(&whole_path(file)));
+    let transaction = save::protecting_scene(&shot.resolved, Some(&whole_path(file)));
     let written = with_progress(|progress| {
         film.shoot(&shot, &whole_path(&options.output), transaction, progress, |view| {
             let picture = renderer.render(&view)?;
@@ -203,8 +211,8 @@ pub(super) fn doctor(choice: &GpuChoice) -> Result<(), CommandError> {
 }
 
 pub(super) fn info(file: &Path, json: bool) -> Result<(), CommandError> {
-    let Opened { scene, library, warnings, .. } = open(file)?;
-    print(&report::format(&report::info(&scene, &library, &warnings), json))
+    let Opened { resolved, warnings, .. } = open(file)?;
+    print(&report::format(&report::info(&resolved, &warnings), json))
 }
 
 pub(super) fn convert(file: &Path, output: &Path, bake_size: Option<u32>) -> Result<(), CommandError> {
@@ -214,6 +222,6 @@ pub(super) fn convert(file: &Path, output: &Path, bake_size: Option<u32>) -> Res
 }
 
 pub(super) fn collect(file: &Path, folder: &Path) -> Result<(), CommandError> {
-    let Opened { path, scene, library, .. } = open(file)?;
-    print(&library.collect(&scene, paths::stem(&path), &whole_path(folder))?)
+    let Opened { path, resolved, .. } = open(file)?;
+    print(&crate::io::collect::collect(&resolved, paths::stem(&path), &whole_path(folder))?)
 }

@@ -6,19 +6,21 @@ use serde_json::{Map, Value, json};
 use crate::assets::Library;
 use crate::geometry::raster::ScreenTriangle;
 use crate::renderer::{Picture, Probe, Shot};
+use crate::resolve::ResolvedScene;
+use crate::resolve::statistics::measure;
 use crate::scene::{ColorSpace, Scene, tree};
 use crate::texture::color::byte_to_linear;
 
-pub(super) fn info(scene: &Scene, library: &Library, warnings: &[String]) -> Value {
-    let (triangles, bounds) = library.measure(scene);
+pub(super) fn info(resolved: &ResolvedScene, warnings: &[String]) -> Value {
+    let (triangles, bounds) = measure(resolved);
     let (min, max) = if bounds.is_empty() { (Vec3::ZERO, Vec3::ZERO) } else { (bounds.min, bounds.max) };
     json!({
         "triangles": triangles,
         "bounds": {"min": min, "max": max},
-        "nodes": tree::all(&scene.nodes).count(),
-        "lights": tree::all(&scene.nodes).filter(|node| node.light.is_some()).count(),
-        "materials": scene.materials.len(),
-        "textures": library.picture_count(scene),
+        "nodes": resolved.nodes().count(),
+        "lights": resolved.nodes().filter(|own| own.node.light.is_some()).count(),
+        "materials": resolved.scene().materials.len(),
+        "textures": resolved.library().picture_count(resolved.scene()),
         "warnings": warnings,
     })
 }
@@ -29,7 +31,7 @@ pub(super) fn probe(shot: &Shot, picture: &Picture, pixel: UVec2) -> Value {
         let absent = ["node", "position", "normal", "uv", "barycentric", "mip_level", "terms"]
             .map(|field| (field.to_owned(), Value::Null));
         let value_of = |byte| {
-            if shot.scene.color_space == ColorSpace::Stored { f32::from(byte) / 255.0 } else { byte_to_linear(byte) }
+            if shot.scene().color_space == ColorSpace::Stored { f32::from(byte) / 255.0 } else { byte_to_linear(byte) }
         };
         let shown = [
             ("color".to_owned(), json!([red, green, blue].map(value_of))),
@@ -41,7 +43,7 @@ pub(super) fn probe(shot: &Shot, picture: &Picture, pixel: UVec2) -> Value {
         let factors = light.factors.map(|f| json!({"to_light": f.to_light, "n_dot_l": f.n_dot_l, "cosine": f.cosine, "power": f.power, "falloff": f.falloff, "cone": f.cone}));
         json!({"name": light.name, "factors": factors, "shadow": light.shadow, "cascade": light.cascade.map(|(number, _)| number), "diffuse": light.diffuse, "specular": light.specular})
     };
-    let on_screen = ScreenTriangle::new(probe.corners, &shot.scene.camera, shot.size);
+    let on_screen = ScreenTriangle::new(probe.corners, &shot.scene().camera, shot.size);
     json!({
         "node": probe.name,
         "triangle": probe.triangle,

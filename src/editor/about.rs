@@ -13,7 +13,7 @@ pub(super) struct About {
 impl About {
     pub(super) fn new() -> Self {
         let shot = doctor::known_shot();
-        let camera = shot.scene.camera;
+        let camera = shot.scene().camera;
         Self { order: Order::new(shot, camera) }
     }
 

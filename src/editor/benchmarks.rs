@@ -76,11 +76,19 @@ pub(crate) fn measure(file: &Path, drags: bool) -> Result<f64, BenchmarkError> {
         editor.button(at, false) + editor.frame(None)
     };
     let mut times: Vec<Duration> = (0..9).map(click).collect();
-    editor.shell.lent.workspace.uv.selection.extent.ok_or(BenchmarkError::NotShown("a selection"))?;
+    editor.shell.lent.workspace.open.uv.selection.extent.ok_or(BenchmarkError::NotShown("a selection"))?;
     if drags {
         editor.button(at, true);
         times = (10..31u8).map(|way| editor.frame(Some(Event::PointerMoved(at + vec2(way.into(), 0.0))))).collect();
-        editor.shell.lent.workspace.document.is_in_gesture().then_some(()).ok_or(BenchmarkError::NotShown("a drag"))?;
+        editor
+            .shell
+            .lent
+            .workspace
+            .open
+            .document
+            .is_in_gesture()
+            .then_some(())
+            .ok_or(BenchmarkError::NotShown("a drag"))?;
     }
     Ok(median_milliseconds(times))
 }

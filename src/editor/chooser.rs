@@ -8,6 +8,7 @@ use egui_file_dialog::{DialogState, FileDialog, Filter};
 
 use super::context::Context;
 use crate::io::open::whole_path;
+use crate::io::platform;
 use crate::scene::paths;
 use crate::workspace::{FileAction, Purpose, Wanted};
 
@@ -50,7 +51,7 @@ impl Setup {
 
     fn open_system(self, egui: egui::Context) -> Dialog {
         let (sender, answer) = channel();
-        std::thread::spawn(move || {
+        platform::spawn_or_warn("file dialog", move || {
             sender.send(self.ask_system()).unwrap_or_default();
             egui.request_repaint();
         });
@@ -88,7 +89,7 @@ pub(super) struct Chooser {
 
 impl Chooser {
     fn setup(&self, purpose: &Purpose, context: &Context) -> Setup {
-        let document = &context.workspace.document;
+        let document = &context.workspace.open.document;
         let known_file = document.path.as_ref().or(context.preferences.recent.first());
         let known = self.last_folder.as_deref().or(known_file.map(|path| paths::folder(path)));
         // Windows' dialog takes only backslashes.

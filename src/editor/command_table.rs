@@ -8,6 +8,8 @@ use super::command::{Command, Entry, Menu};
 use super::layouts::ReadyLayout;
 use super::panel_info::{PanelInfo, Place};
 use super::request::{Dialog, ShellAction};
+use super::viewport::tool::ToolButton;
+use super::viewport::tools;
 use crate::bake::MapKind;
 use crate::material::pipeline::inspection::View;
 use crate::scene::{Lens, LightKind, MeshSource};
@@ -35,7 +37,7 @@ fn list(title: &'static str, topic: &'static str, commands: impl IntoIterator<It
 }
 
 fn has_selection(workspace: &Workspace) -> bool {
-    workspace.document.selection.primary.is_some()
+    workspace.open.document.selection.primary.is_some()
 }
 
 fn file() -> Menu {
@@ -53,7 +55,7 @@ fn file() -> Menu {
         Entry::Separator,
         Command::new("Import model…", Purpose::Import).key(CTRL, Key::I),
         Command::new("Load material…", Purpose::LoadMaterial),
-        Command::new("Find missing files…", Purpose::Relink).only_if(|now| !now.survey.missing_files.is_empty()),
+        Command::new("Find missing files…", Purpose::Relink).only_if(|now| !now.open.survey.missing_files.is_empty()),
         Entry::Separator,
         Command::new("Export GLB…", Purpose::Export("glb")),
         Command::new("Export OBJ…", Purpose::Export("obj")),
@@ -64,9 +66,9 @@ fn file() -> Menu {
 }
 
 fn edit() -> Menu {
-    let can_redo = |now: &Workspace| now.document.steps_done() < now.document.step_names().len();
+    let can_redo = |now: &Workspace| now.open.document.steps_done() < now.open.document.step_names().len();
     menu!["Edit";
-        Command::new("Undo", Action::Undo).key(CTRL, Key::Z).only_if(|now| now.document.steps_done() > 0),
+        Command::new("Undo", Action::Undo).key(CTRL, Key::Z).only_if(|now| now.open.document.steps_done() > 0),
         Command::new("Redo", Action::Redo).key(CTRL_SHIFT, Key::Z).key(CTRL, Key::Y).only_if(can_redo),
         Entry::Separator,
         Command::new("Cut", Action::Cut).key(CTRL, Key::X).only_if(has_selection),
@@ -87,26 +89,25 @@ fn edit() -> Menu {
 }
 
 fn tools() -> Menu {
-    let tool = |tool: Tool, key| {
-        let command = Command::new(tool.label(), ViewAction::UseTool(tool)).about("Tool").key(PLAIN, key);
-        command.on_if(move |now, _| now.view.tool == tool)
+    let tool = |ToolButton { tool, keys, .. }| {
+        let command = Command::new(tool.label(), ViewAction::UseTool(tool)).about("Tool");
+        keys.iter()
+            .fold(command, |command, key| command.key(PLAIN, *key))
+            .on_if(move |now, _| now.open.view.tool == tool)
     };
     let switch = |label: &str, action: ViewAction, key| Command::new(label, action).key(PLAIN, key);
-    menu!["Tools";
-        tool(Tool::Select, Key::Q),
-        tool(Tool::Move, Key::W).key(PLAIN, Key::G),
-        tool(Tool::Rotate, Key::E),
-        tool(Tool::Scale, Key::R).key(PLAIN, Key::S),
-        tool(Tool::Probe, Key::I),
+    let mut menu = menu!["Tools";
         Entry::Separator,
-        switch("Edit projector", ViewAction::ToggleProjector(Projector::Object), Key::P).on_if(|now, _| now.view.edited_projector == Some(Projector::Object)),
-        switch("Local axes", ViewAction::ToggleLocal, Key::T).on_if(|now, _| now.view.is_local),
-        switch("Snap", ViewAction::ToggleSnap, Key::Y).on_if(|now, _| now.view.snap.is_on),
-    ]
+        switch("Edit projector", ViewAction::ToggleProjector(Projector::Object), Key::P).on_if(|now, _| now.open.view.edited_projector == Some(Projector::Object)),
+        switch("Local axes", ViewAction::ToggleLocal, Key::T).on_if(|now, _| now.open.view.is_local),
+        switch("Snap", ViewAction::ToggleSnap, Key::Y).on_if(|now, _| now.open.view.snap.is_on),
+    ];
+    menu.entries.splice(..0, tools::buttons().map(tool).map(Entry::from));
+    menu
 }
 
 fn bake() -> Menu {
-    let has_mesh = |now: &Workspace| now.document.primary().is_some_and(|(node, _)| node.mesh.is_some());
+    let has_mesh = |now: &Workspace| now.open.document.primary().is_some_and(|(node, _)| node.mesh.is_some());
     let map = |kind: &MapKind| {
         Command::new(format!("{} map", kind.title()), BakeJob::Map(*kind))
             .only_if(|now| !now.selected_meshes().is_empty())
@@ -144,20 +145,20 @@ fn view() -> Menu {
     let sides =
         sides.map(|(label, from, modifiers, key)| Command::new(label, ViewAction::LookFrom(from)).key(modifiers, key));
     let drawing = |&view: &View| {
-        Command::new(view.label(), ViewAction::DrawAs(view)).on_if(move |now, _| now.view.drawn_as == view)
+        Command::new(view.label(), ViewAction::DrawAs(view)).on_if(move |now, _| now.open.view.drawn_as == view)
     };
     let comparing = |comparison: Option<Comparison>| {
         let label = comparison.map_or("No comparison".to_owned(), |comparison| comparison.labels().join(" | "));
-        Command::new(label, ViewAction::Compare(comparison)).on_if(move |now, _| now.view.comparison == comparison)
+        Command::new(label, ViewAction::Compare(comparison)).on_if(move |now, _| now.open.view.comparison == comparison)
     };
     let comparisons = [None].into_iter().chain(Comparison::ALL.map(Some)).map(comparing);
     let with_picture = Command::new("Now | Picture file…", Purpose::Reference)
-        .on_if(|now, _| now.view.comparison == Some(Comparison::NowPicture));
-    let with_before = comparing(Some(Comparison::BeforeNow)).only_if(|now| now.view.before.is_some());
+        .on_if(|now, _| now.open.view.comparison == Some(Comparison::NowPicture));
+    let with_before = comparing(Some(Comparison::BeforeNow)).only_if(|now| now.open.view.before.is_some());
     let comparisons = comparisons.chain([with_before, with_picture]);
     let frame_selected = Command::new("Frame selected", ViewAction::FrameSelected).only_if(has_selection);
     let orthographic = Command::new("Orthographic", ViewAction::TogglePerspective)
-        .on_if(|now, _| matches!(now.view.camera.lens, Lens::Orthographic { .. }));
+        .on_if(|now, _| matches!(now.open.view.camera.lens, Lens::Orthographic { .. }));
     menu!["View";
         frame_selected.key(PLAIN, Key::F).key(PLAIN, Key::Period),
         Command::new("Frame all", ViewAction::FrameAll).key(PLAIN, Key::Home).key(SHIFT, Key::F),

@@ -5,8 +5,9 @@ use std::time::{Duration, Instant};
 
 use egui::{Rect, Ui};
 
-use crate::formats::{Disk, Files};
+use crate::formats::Files;
 use crate::io::open::whole_path;
+use crate::io::platform::files;
 use crate::io::texture_names::is_picture;
 use crate::scene::paths;
 
@@ -26,7 +27,7 @@ impl Drops {
     pub(super) fn add(&mut self, path: &Path) {
         let whole = whole_path(path);
         if path.is_dir() {
-            let inside = Disk.list(&whole).into_iter().map(|name| paths::join(&whole, &name));
+            let inside = files().list(&whole).into_iter().map(|name| paths::join(&whole, &name));
             self.paths.extend(inside.filter(|path| is_picture(path)));
         } else {
             self.paths.push(whole);

@@ -7,6 +7,7 @@ use super::context::Context;
 use super::layouts::ReadyLayout;
 use super::request::{Request, ShellAction};
 use crate::inspector::widgets::name_widget;
+use crate::io::studio::model_cameras;
 use crate::scene::paths;
 use crate::workspace::{Closing, ViewAction};
 
@@ -44,7 +45,7 @@ fn show_recent_files(ui: &mut Ui, context: &mut Context) {
 
 fn show_model_cameras(ui: &mut Ui, context: &mut Context) {
     const TITLE: &str = "Go to a model's camera";
-    let cameras = context.workspace.library().model_cameras(context.workspace.scene());
+    let cameras = model_cameras(context.workspace.resolved());
     ui.add_enabled_ui(!cameras.is_empty(), |ui| {
         let menu = ui.menu_button(TITLE, |ui| {
             for (name, camera) in cameras {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::layouts::{Layout, ReadyLayout};
 use crate::formats::{FileError, malformed};
-use crate::io::save;
+use crate::io::{platform, save};
 use crate::workspace::Snap;
 
 const MOST_RECENT: usize = 10;
@@ -63,7 +63,7 @@ impl PreferencesFile {
     }
 
     pub(super) fn read(&self) -> Result<Preferences, FileError> {
-        let Ok(text) = std::fs::read_to_string(&self.path) else { return Ok(Preferences::default()) };
+        let Ok(text) = platform::read_text(&self.path) else { return Ok(Preferences::default()) };
         let mut read: Preferences =
             ron::from_str(&text).map_err(|error| malformed!("{error}").of_file(&self.path.to_string_lossy()))?;
         read.set_scale(read.scale);

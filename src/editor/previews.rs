@@ -8,10 +8,12 @@ use glam::{UVec2, Vec3, vec2, vec3};
 
 use super::render_client::{Canvas, Order, Painted, Painter};
 use crate::assets::Library;
-use crate::formats::{Disk, Progress};
+use crate::formats::Progress;
 use crate::geometry::Bounds;
-use crate::io::open;
+use crate::io::platform::files;
+use crate::io::{open, studio};
 use crate::renderer::{Shot, StageSlot};
+use crate::resolve::ResolvedScene;
 use crate::scene::{Environment, Lens, Mapping, Material, MeshInstance, MeshSource, Node, Scene, SkySource, Viewpoint};
 use crate::texture::Texture;
 use crate::workspace::Workspace;
@@ -87,7 +89,7 @@ fn ball_scene(material: &Arc<Material>) -> Scene {
     // The ball is alone, so the sky is all that it could mirror.
     shown.reflection.iter_mut().for_each(|mirror| mirror.of = crate::scene::ReflectionOf::Sky);
     scene.materials.insert(String::new(), Arc::new(shown));
-    scene.nodes = open::studio_lights(Bounds::UNIT);
+    scene.nodes = studio::studio_lights(Bounds::UNIT);
     scene.nodes.push(Arc::new(Node { mesh: Some(mesh), ..Node::default() }));
     scene
 }
@@ -104,7 +106,7 @@ impl Previews {
         static STUDIO: LazyLock<Library> = LazyLock::new(|| {
             let mut library = Library::default();
             let environment = Some(Environment { source: SkySource::Studio, ..Environment::default() });
-            library.load(&Scene { environment, ..Scene::default() }, &Disk, &Progress::default());
+            library.load(&Scene { environment, ..Scene::default() }, files(), &Progress::default());
             library
         });
         let (canvas, library) = (Canvas::Thumbnail(key.to_owned()), workspace.library());
@@ -112,7 +114,7 @@ impl Previews {
             Some(library.texture(slot, map)?.as_ref().map_or(0, |texture| Arc::as_ptr(texture).addr()))
         });
         let wanted = textures.collect::<Option<Vec<_>>>().map(|textures| (material.clone(), textures));
-        let is_quiet = !workspace.document.is_in_gesture()
+        let is_quiet = !workspace.open.document.is_in_gesture()
             && !painter.is_behind(&Canvas::Viewport)
             && painter.painted(&Canvas::Viewport).is_some();
         if let Some(wanted) = wanted.filter(|wanted| is_quiet && self.materials.get(key) != Some(wanted)) {
@@ -121,8 +123,7 @@ impl Previews {
                 library.absorb(STUDIO.clone());
             }
             let shot = Shot {
-                scene: Arc::new(scene),
-                library: Arc::new(library),
+                resolved: ResolvedScene::new(scene, library),
                 slot: StageSlot::Thumbnail,
                 size: UVec2::splat(THUMBNAIL_SIDE),
                 multisampled: true,

@@ -171,7 +171,7 @@ impl Prompts {
     }
 
     fn ask(&mut self, question: &Question, context: &mut Context, takes_keys: bool) {
-        let wording = question.wording(&context.workspace.document.name);
+        let wording = question.wording(&context.workspace.open.document.name);
         let chosen = modal(context.egui, ("question", &wording.title), |ui| {
             ui.heading(&wording.title);
             if matches!(question, Question::Import(_)) {

@@ -54,14 +54,14 @@ fn camera_rows(form: &mut Form, camera: &mut Viewpoint) {
 impl RenderDialog {
     fn camera(&self, workspace: &Workspace) -> Viewpoint {
         match self.eye {
-            Eye::View => workspace.view.camera,
+            Eye::View => workspace.open.view.camera,
             Eye::Scene => workspace.scene().camera,
             Eye::Other(camera) => camera,
         }
     }
 
     pub(super) fn options(&self, workspace: &Workspace) -> RenderOptions {
-        let view = self.view.unwrap_or(workspace.view.drawn_as);
+        let view = self.view.unwrap_or(workspace.open.view.drawn_as);
         RenderOptions { camera: self.camera(workspace), view, ..self.options }
     }
 

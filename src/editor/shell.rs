@@ -86,7 +86,7 @@ impl Shell {
     }
 
     pub(super) fn title(&self) -> String {
-        let document = &self.lent.workspace.document;
+        let document = &self.lent.workspace.open.document;
         format!("{}{} - Phongsmith", document.name, if document.is_modified() { "*" } else { "" })
     }
 
@@ -108,7 +108,7 @@ impl Shell {
         self.dock.order_pictures(&mut self.lent.context());
         self.was_typing = self.lent.egui.text_edit_focused();
         self.had_popup = self.lent.egui.any_popup_open();
-        self.lent.preferences.snap = self.lent.workspace.view.snap;
+        self.lent.preferences.snap = self.lent.workspace.open.view.snap;
         // The layout holds the panels' sizes, which change all through a resize of the window.
         let may_have_changed = ui.input(|input| input.pointer.any_released() || input.events.iter().any(is_key));
         if (may_have_changed || self.lent.workspace.has_quit)
@@ -186,7 +186,7 @@ impl Shell {
     fn follow_keys(&mut self, redirections: &[(Request, Request)]) {
         let egui = self.lent.egui.clone();
         if egui.input(|input| input.pointer.any_down()) {
-            if self.lent.workspace.document.is_in_gesture()
+            if self.lent.workspace.open.document.is_in_gesture()
                 && egui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape))
             {
                 self.apply(Action::CancelGesture.into());

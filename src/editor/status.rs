@@ -37,7 +37,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context, last: &Output) {
             ui.ctx().request_repaint();
         }
         ui.separator();
-        ui.weak(format!("{} triangles", thousands(workspace.survey.triangles)));
+        ui.weak(format!("{} triangles", thousands(workspace.open.survey.triangles)));
         show_progress(ui, context);
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             if !workspace.notices.message.is_empty() {

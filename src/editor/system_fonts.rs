@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
 use egui::{Context, FontData, FontFamily, FontId, Shape};
 
+use crate::io::platform;
+
 /// Adds a system font for any character on screen that the built-in fonts lack.
 #[derive(Default)]
 pub(super) struct SystemFonts {
@@ -28,7 +30,7 @@ impl egui::Plugin for SystemFonts {
             new.into_iter().filter(|c| !context.fonts_mut(|fonts| fonts.has_glyph(&FontId::default(), *c))).collect();
         if !missing.is_empty() {
             let context = context.clone();
-            std::thread::spawn(move || add_fonts_for(missing, &context));
+            platform::spawn_or_warn("font search", move || add_fonts_for(missing, &context));
         }
     }
 }

@@ -4,11 +4,12 @@ mod baking;
 mod model;
 mod plan;
 
-use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
-
 use crate::assets::Library;
-use crate::formats::{Disk, FileError, Files, Model, Progress, WriteError, gltf, obj};
+use crate::io::platform::files;
+use crate::resolve::ResolvedScene;
+pub(crate) use model::model_of;
+
+use crate::formats::{FileError, Files, Model, Progress, WriteError, gltf, obj};
 use crate::io::transaction::Transaction;
 use crate::scene::{Scene, paths, text};
 
@@ -18,39 +19,36 @@ pub(crate) enum Format {
     Obj,
 }
 
-impl Library {
-    /// Writes GLB or OBJ, by the name. What the format cannot hold is baked, into pictures of `bake_size` where it
-    /// needs a new layout. Returns what is lost even so.
-    pub(crate) fn export(
-        &self,
-        scene: &Scene,
-        path: &str,
-        bake_size: Option<u32>,
-        transaction: &mut Transaction,
-        progress: &Progress,
-    ) -> Result<Vec<String>, FileError> {
-        let named = |cause: WriteError| cause.of_file(path);
-        transaction.check(path)?;
-        let format = if paths::extension(path) == "obj" { Format::Obj } else { Format::Glb };
-        let model = self.model_of(scene, format, bake_size, progress).map_err(|cause| cause.of_file(path))?;
-        if model.parts.is_empty() {
-            return Err(named(WriteError::NothingToExport));
-        }
-        progress.begin("Exporting".to_owned()).map_err(|cause| cause.of_file(path))?;
-        let lost = if format == Format::Obj {
-            write_obj(&model, path, transaction)?
-        } else {
-            let (bytes, lost) = gltf::export::write(&model).map_err(named)?;
-            transaction.write(path, &bytes)?;
-            lost
-        };
-        Ok(model.warnings.into_iter().chain(lost).map(|warning| format!("{path}: {warning}")).collect())
+/// Writes GLB or OBJ, by the name. What the format cannot hold is baked, into pictures of `bake_size` where it
+/// needs a new layout. Returns what is lost even so.
+pub(crate) fn export(
+    resolved: &ResolvedScene,
+    path: &str,
+    bake_size: Option<u32>,
+    transaction: &mut Transaction,
+    progress: &Progress,
+) -> Result<Vec<String>, FileError> {
+    let named = |cause: WriteError| cause.of_file(path);
+    transaction.check(path)?;
+    let format = if paths::extension(path) == "obj" { Format::Obj } else { Format::Glb };
+    let model = model_of(resolved, format, bake_size, progress).map_err(|cause| cause.of_file(path))?;
+    if model.parts.is_empty() {
+        return Err(named(WriteError::NothingToExport));
     }
+    progress.begin("Exporting".to_owned()).map_err(|cause| cause.of_file(path))?;
+    let lost = if format == Format::Obj {
+        write_obj(&model, path, transaction)?
+    } else {
+        let (bytes, lost) = gltf::export::write(&model).map_err(named)?;
+        transaction.write(path, &bytes)?;
+        lost
+    };
+    Ok(model.warnings.into_iter().chain(lost).map(|warning| format!("{path}: {warning}")).collect())
 }
 
 fn write_obj(model: &Model, path: &str, transaction: &mut Transaction) -> Result<Vec<String>, FileError> {
     let folder = paths::folder(path);
-    let present = Disk.list(folder);
+    let present = files().list(folder);
     let replaceable = earlier_side_files(path, &present);
     let is_taken = |stem: &str| {
         let stem = obj::export::safe_name(stem).to_lowercase();
@@ -73,9 +71,10 @@ fn write_obj(model: &Model, path: &str, transaction: &mut Transaction) -> Result
 
 /// The names of the MTL file and the pictures that an earlier export to this path wrote.
 fn earlier_side_files(path: &str, present: &[String]) -> Vec<String> {
-    let text_of = |path: &str| Disk.read(path).map(|bytes| text::decode(&bytes).into_owned()).unwrap_or_default();
-    let earlier = Disk.exists(path).then(|| File::open(paths::to_system(path)).ok()).flatten();
-    let line = earlier.and_then(|file| BufReader::new(file.take(4096)).lines().next()?.ok()).unwrap_or_default();
+    let text_of = |path: &str| files().read(path).map(|bytes| text::decode(&bytes).into_owned()).unwrap_or_default();
+    let start = files().read_start(path, 4096).unwrap_or_default();
+    let start = String::from_utf8_lossy(&start);
+    let line = start.lines().next().unwrap_or_default();
     let Some(library) = line.strip_prefix("mtllib ") else { return Vec::new() };
     if !obj::export::is_own(&text_of(&paths::join(paths::folder(path), library))) {
         return Vec::new();

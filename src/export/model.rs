@@ -9,9 +9,12 @@ use super::Format;
 use super::baking::{Faithful, Picture, faithful};
 use super::plan::{Facts, Output, mapping_fault};
 use crate::assets::{Library, Piece, TextureKey};
-use crate::formats::{Disk, Model, Part, Progress, ReadError};
+use crate::formats::{Model, Part, Progress, ReadError};
 use crate::geometry::projection::Projector;
 use crate::geometry::{Bounds, Geometry, UvLayout, normals};
+use crate::io::platform::files;
+use crate::resolve::displacement::displaced;
+use crate::resolve::{ResolvedNode, ResolvedScene};
 use crate::scene::{
     ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, NormalMap, ReflectionOf,
     Scene, Shading, Slot, UvProjection, digest, text, tree,
@@ -22,8 +25,8 @@ use crate::texture::{Usage, decode};
 const RELIEF_CREASE_DEGREES: f32 = 70.0;
 
 struct Baker<'a> {
+    resolved: &'a ResolvedScene,
     library: &'a Library,
-    scene: &'a Scene,
     format: Format,
     bake_size: Option<u32>,
     progress: &'a Progress,
@@ -35,46 +38,44 @@ struct Baker<'a> {
     pictures: BTreeMap<TextureKey, u32>,
 }
 
-impl Library {
-    /// The model's warnings say what could not be kept. It fails only if it is cancelled.
-    pub(crate) fn model_of(
-        &self,
-        scene: &Scene,
-        format: Format,
-        bake_size: Option<u32>,
-        progress: &Progress,
-    ) -> Result<Model, ReadError> {
-        let (model, parts, materials, pictures) = Default::default();
-        let mut baker = Baker { library: self, scene, format, bake_size, progress, model, parts, materials, pictures };
-        baker.model.scene.nodes = baker.nodes(&scene.nodes, Affine3A::IDENTITY)?;
-        baker.model.lit_distances = self.lit_distances(scene);
-        if scene.environment.is_some() {
-            baker.model.warn("the sky is not exported");
-        }
-        if scene.color_space == ColorSpace::Stored {
-            baker.model.warn("other programs will light it in linear values");
-        }
-        Ok(baker.model)
+/// The model's warnings say what could not be kept. It fails only if it is cancelled.
+pub(crate) fn model_of(
+    resolved: &ResolvedScene,
+    format: Format,
+    bake_size: Option<u32>,
+    progress: &Progress,
+) -> Result<Model, ReadError> {
+    let (model, parts, materials, pictures) = Default::default();
+    let (scene, library) = (resolved.scene(), resolved.library());
+    let mut baker = Baker { resolved, library, format, bake_size, progress, model, parts, materials, pictures };
+    baker.model.scene.nodes = baker.nodes(None)?;
+    baker.model.lit_distances = lit_distances(resolved);
+    if scene.environment.is_some() {
+        baker.model.warn("the sky is not exported");
     }
+    if scene.color_space == ColorSpace::Stored {
+        baker.model.warn("other programs will light it in linear values");
+    }
+    Ok(baker.model)
+}
 
-    /// For each lamp, about the distance to the nearest object, or to the walls of one that is around it.
-    fn lit_distances(&self, scene: &Scene) -> BTreeMap<NodeId, f32> {
-        let (mut boxes, mut distances) = (Vec::new(), BTreeMap::new());
-        Self::visit_meshes(scene, |_, mesh, place| {
-            boxes.push(self.object_bounds(mesh, scene).or_unit().transformed(place))
-        });
-        tree::visit_visible(&scene.nodes, Affine3A::IDENTITY, &mut |node, place| {
-            let at = glam::Vec3::from(place.translation);
-            let distance = |bounds: &Bounds| match at.distance(at.max(bounds.min).min(bounds.max)) {
-                0.0 => bounds.radius() / 2.0,
-                gap => gap + gap.min(bounds.radius()) / 3.0,
-            };
-            let nearest =
-                node.light.and_then(|_| boxes.iter().map(distance).filter(|far| far.is_normal()).reduce(f32::min));
-            distances.extend(nearest.map(|nearest| (node.id(), text::two_digits(nearest))));
-        });
-        distances
+/// For each lamp, about the distance to the nearest object, or to the walls of one that is around it.
+fn lit_distances(resolved: &ResolvedScene) -> BTreeMap<NodeId, f32> {
+    let boxes: Vec<Bounds> = resolved
+        .objects()
+        .map(|object| object.local_bounds().or_unit().transformed(object.world_from_object))
+        .collect();
+    let mut distances = BTreeMap::new();
+    for (light, _) in resolved.lights() {
+        let at = glam::Vec3::from(light.world_from_object.translation);
+        let distance = |bounds: &Bounds| match at.distance(at.max(bounds.min).min(bounds.max)) {
+            0.0 => bounds.radius() / 2.0,
+            gap => gap + gap.min(bounds.radius()) / 3.0,
+        };
+        let nearest = boxes.iter().map(distance).filter(|far| far.is_normal()).reduce(f32::min);
+        distances.extend(nearest.map(|nearest| (light.node.id(), text::two_digits(nearest))));
     }
+    distances
 }
 
 /// As much of an object's place as its baked maps depend on.
@@ -92,14 +93,14 @@ fn telling_place(material: &Material, mapping: &Mapping, place: Affine3A) -> [u3
 }
 
 impl Baker<'_> {
-    fn nodes(&mut self, nodes: &[Arc<Node>], world_from_parent: Affine3A) -> Result<Vec<Arc<Node>>, ReadError> {
-        if nodes.iter().any(|node| !node.visible) {
+    fn nodes(&mut self, parent: Option<&ResolvedNode>) -> Result<Vec<Arc<Node>>, ReadError> {
+        let resolved = self.resolved;
+        if resolved.children(parent).any(|child| !child.is_visible) {
             self.model.warn("hidden nodes are not exported");
         }
-        let bake = |node: &Arc<Node>| {
-            let place = world_from_parent * node.transform.matrix();
-            let mut baked =
-                Node { mesh: None, children: self.nodes(&node.children, place)?, ..node.without_children() };
+        let bake = |child: &ResolvedNode| {
+            let (node, place) = (&child.node, child.world_from_object);
+            let mut baked = Node { mesh: None, children: self.nodes(Some(child))?, ..node.without_children() };
             let mut meshes =
                 node.mesh.as_ref().map(|mesh| self.meshes(node, mesh, place)).transpose()?.unwrap_or_default();
             if meshes.len() == 1 {
@@ -109,13 +110,14 @@ impl Baker<'_> {
             baked.children.extend(meshes.into_iter().map(child));
             Ok(Arc::new(baked))
         };
-        nodes.iter().filter(|node| node.visible).map(bake).collect()
+        resolved.children(parent).filter(|child| child.is_visible).map(bake).collect()
     }
 
     fn meshes(&mut self, node: &Node, mesh: &MeshInstance, place: Affine3A) -> Result<Vec<MeshInstance>, ReadError> {
         let shape = self.library.shape(mesh);
         let bake = |(index, piece): (usize, &Piece)| {
-            let (material, mapping) = (shape.material(piece, mesh, self.scene), shape.mapping(piece, &mesh.mapping));
+            let (material, mapping) =
+                (shape.material(piece, mesh, self.resolved.scene()), shape.mapping(piece, &mesh.mapping));
             let key = (digest(mesh), index, telling_place(material, &mapping, place));
             if !self.parts.contains_key(&key) {
                 self.progress.begin(format!("Baking {}", node.label()))?;
@@ -167,7 +169,7 @@ impl Baker<'_> {
         place: Affine3A,
     ) -> Result<Part, ReadError> {
         let (material, shared) = self.effective(source);
-        let positions = self.library.displaced(piece, mapping, source, place).into_owned();
+        let positions = displaced(self.library, piece, mapping, source, place).into_owned();
         let mut geometry = Geometry { positions, ..Geometry::clone(&piece.geometry) };
         let mut fault = None;
         if mapping.projection != UvProjection::Mesh || mapping.uv_transform() != Affine2::IDENTITY {
@@ -317,7 +319,7 @@ impl Baker<'_> {
                     && matches!(key.1, Usage::Color | Usage::Normal | Usage::Red)
                     && !turns(bytes)
             };
-            let original = self.library.picture_bytes(&map.source, &Disk).and_then(Result::ok).filter(serves);
+            let original = self.library.picture_bytes(&map.source, files()).and_then(Result::ok).filter(serves);
             let encoded = original.map_or_else(|| decode::encode_png(&texture.levels[0].to_picture()), Ok);
             let index = self.added(encoded)?;
             self.pictures.insert(key, index);

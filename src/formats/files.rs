@@ -1,10 +1,20 @@
 //! Where scenes, models and pictures get their files: the disk in the editor, Bevy's assets in a game.
 
 use std::fs;
+use std::io::Read;
+use std::time::SystemTime;
 
 use super::error::{OverLimit, ReadError};
 use crate::scene::{limits, paths, text};
 
+/// A file's time of change and its length, which tell its versions apart.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Stamp {
+    pub(crate) changed: SystemTime,
+    length: u64,
+}
+
+/// A place that files are read from.
 pub(crate) trait Files: Sync {
     /// The bytes of a file, or why they cannot be had.
     fn read(&self, path: &str) -> Result<Vec<u8>, ReadError>;
@@ -14,6 +24,16 @@ pub(crate) trait Files: Sync {
 
     fn exists(&self, path: &str) -> bool {
         self.list(paths::folder(path)).iter().any(|name| name == paths::file_name(path))
+    }
+
+    /// The start of a file, at most `length` bytes of it.
+    fn read_start(&self, path: &str, length: usize) -> Result<Vec<u8>, ReadError> {
+        Ok(self.read(path)?.into_iter().take(length).collect())
+    }
+
+    /// The file's present version. None if it is absent, or its changes cannot be told.
+    fn stamp(&self, _path: &str) -> Option<Stamp> {
+        None
     }
 }
 
@@ -49,6 +69,20 @@ impl Files for Disk {
 
     fn exists(&self, path: &str) -> bool {
         fs::metadata(paths::to_system(path)).is_ok_and(|metadata| metadata.is_file())
+    }
+
+    fn read_start(&self, path: &str, length: usize) -> Result<Vec<u8>, ReadError> {
+        if !self.exists(path) {
+            return Err(ReadError::NotFound);
+        }
+        let mut bytes = Vec::new();
+        fs::File::open(paths::to_system(path))?.take(length as u64).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn stamp(&self, path: &str) -> Option<Stamp> {
+        let metadata = fs::metadata(paths::to_system(path)).ok()?;
+        Some(Stamp { changed: metadata.modified().ok()?, length: metadata.len() })
     }
 }
 

@@ -35,7 +35,7 @@ mod three_mf;
 mod xml;
 
 pub(crate) use error::{FileError, OverLimit, Panicked, ReadError, WriteError, malformed};
-pub(crate) use files::{Disk, Files, check_file_size, find_file};
+pub(crate) use files::{Disk, Files, Stamp, check_file_size, find_file};
 pub(crate) use model::{Model, Part};
 pub(crate) use progress::{Progress, contain_panics, is_containing_panics};
 pub(crate) use reading::{EXTENSIONS, is_archive, is_model, read_model};

@@ -12,14 +12,17 @@ use super::async_files::{Fetch, Request};
 use super::components;
 use crate::assets::Library;
 use crate::formats::{self, Files, Progress, ReadError};
+use crate::geometry::Bounds;
+use crate::io::open::studio_scene;
+use crate::resolve::statistics::{checked_triangle_count, loose_bounds};
+use crate::resolve::{self, ResolvedScene};
 use crate::scene::{Scene, SceneError, tree};
 
 /// A `.scene.ron` file with its models and pictures. It reloads when any of them changes. A model's file loads as
 /// one too, lit and framed.
 #[derive(Asset, TypePath)]
 pub struct PhongScene {
-    pub(crate) scene: Arc<Scene>,
-    pub(crate) library: Arc<Library>,
+    pub(crate) resolved: ResolvedScene,
     pub(super) light_range: f32,
     warnings: Vec<String>,
 }
@@ -27,7 +30,7 @@ pub struct PhongScene {
 impl PhongScene {
     /// The document. Its paths start at the asset source's root.
     pub fn document(&self) -> &Scene {
-        &self.scene
+        self.resolved.scene()
     }
 
     /// What was missing or skipped. The loader has logged these too.
@@ -92,7 +95,7 @@ async fn open_model(path: String, files: &mut AssetFiles<'_, '_>) -> Result<(Sce
     let open = move |files: &dyn Files| {
         let mut library = Library::default();
         let model = library.read_model(&path, files, &Progress::default())?;
-        Ok((library.studio_scene(&model), library))
+        Ok((studio_scene(&library, &model), library))
     };
     files.run(open).await?
 }
@@ -122,19 +125,18 @@ impl AssetLoader for Loader {
         let scene = Arc::new(scene);
         let library = Arc::new(files.complete(library, &scene).await.map_err(refusal)?);
         self.remember(asset, &library, files.stamps);
-        library.checked_triangle_count(&scene).map_err(refusal)?;
-        let mut warnings = library.warnings(&scene);
+        checked_triangle_count(&scene, &library).map_err(refusal)?;
+        let resolved = ResolvedScene::new(scene.clone(), library);
+        let mut warnings = resolve::warnings(&resolved);
         let types = self.types.read();
         warnings.extend(tree::all(&scene.nodes).flat_map(|node| components::faults(node, &types)));
         warnings.iter().for_each(|warning| warn!("{path}: {warning}"));
 
-        let mut bounds = library.loose_bounds(&scene).or_unit();
-        tree::visit_visible(&scene.nodes, default(), &mut |_, matrix| {
-            bounds = bounds.union(crate::geometry::Bounds::around([matrix.translation.into()]))
-        });
+        let origins = resolved.nodes().filter(|own| own.is_visible).map(|own| own.world_from_object.translation.into());
+        let bounds = loose_bounds(&resolved).or_unit().union(Bounds::around(origins));
         // Subdividing here keeps it out of the frame in which the scene is spawned.
-        Library::visit_meshes(&scene, |_, mesh, _| drop(library.shape(mesh)));
-        Ok(PhongScene { scene, library, light_range: (16.0 * bounds.radius()).max(100.0), warnings })
+        resolved.objects().for_each(|object| drop(object.shape()));
+        Ok(PhongScene { resolved, light_range: (16.0 * bounds.radius()).max(100.0), warnings })
     }
 
     fn extensions(&self) -> &[&str] {

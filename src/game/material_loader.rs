@@ -8,8 +8,11 @@ use bevy::prelude::*;
 
 use super::asset_files::{AssetFiles, own_file, refusal};
 use crate::material::PhongMaterial;
+use crate::resolve;
+use crate::resolve::ResolvedScene;
 use crate::scene::{ColorSpace, Material, Scene, SceneError, Slot, paths};
 use crate::sync::images::Abilities;
+use crate::sync::phong_material;
 
 pub(super) const ENDINGS: [&str; 1] = ["material.ron"];
 
@@ -38,12 +41,14 @@ impl AssetLoader for MaterialLoader {
         let materials = [(paths::stem(&path).to_owned(), material.clone())].into();
         let scene = Arc::new(Scene { materials, ..default() });
         let library = AssetFiles::of_asset(context, &self.0).complete(default(), &scene).await.map_err(refusal)?;
-        library.warnings(&scene).iter().for_each(|warning| warn!("{path}: {warning}"));
+        resolve::warnings(&ResolvedScene::new(scene, library.clone()))
+            .iter()
+            .for_each(|warning| warn!("{path}: {warning}"));
         let upload = |slot: Slot| {
             let texture = library.prepared_texture(&material, slot, ColorSpace::Linear)?;
             Some(context.add_labeled_asset(slot.name().to_owned(), self.1.image(texture.levels.iter(), 1)))
         };
-        Ok(library.phong(&material, upload))
+        Ok(phong_material(&library, &material, upload))
     }
 
     fn extensions(&self) -> &[&str] {

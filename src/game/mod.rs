@@ -5,6 +5,7 @@ mod async_files;
 mod components;
 mod loader;
 mod material_loader;
+mod mipmaps;
 #[cfg(feature = "inspector")]
 mod overlay;
 mod scenes;

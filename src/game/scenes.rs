@@ -9,10 +9,12 @@ use bevy::prelude::*;
 
 use super::loader::{Loader, PhongScene};
 use super::material_loader::{self, MaterialLoader};
+use super::{components, mipmaps};
 use crate::assets::Library;
 use crate::material::PhongPlugin;
+use crate::resolve::ResolvedScene;
 use crate::scene::Scene;
-use crate::sync::{GpuAssets, Options, Stage, camera, images};
+use crate::sync::{GpuAssets, Options, Ownership, Stage, camera, images};
 
 /// Loads Phongsmith's scenes and materials, spawns the scenes, and draws [`PhongMaterial`](crate::PhongMaterial).
 #[derive(Default)]
@@ -24,7 +26,7 @@ pub struct PhongsmithPlugin;
 /// A reload writes only the values that the file has changed, so entities keep all that the game gave them.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default)]
-#[require(Transform, Visibility, Stage, Source)]
+#[require(Transform, Visibility, Source, Stage = Stage::new(Ownership::Shared { set_components: components::follow }))]
 pub struct PhongSceneRoot(pub Handle<PhongScene>);
 
 /// Gives a camera a scene's view, ambient light, background, sky, shadow settings, exposure and tone mapping, once
@@ -66,13 +68,12 @@ impl PhongNodes<'_, '_> {
 #[derive(Clone)]
 struct Loaded {
     asset: AssetId<PhongScene>,
-    scene: Arc<Scene>,
-    library: Arc<Library>,
+    resolved: ResolvedScene,
 }
 
 impl Loaded {
     fn of(handle: &Handle<PhongScene>, asset: &PhongScene) -> Self {
-        Self { asset: handle.id(), scene: asset.scene.clone(), library: asset.library.clone() }
+        Self { asset: handle.id(), resolved: asset.resolved.clone() }
     }
 }
 
@@ -94,12 +95,11 @@ impl Plugin for PhongsmithPlugin {
             .register_type::<PhongSceneRoot>()
             .register_type::<PhongSceneLook>()
             .add_observer(clear_stage)
-            .add_systems(PostUpdate, images::make_mips.before(bevy::asset::AssetEventSystems))
+            .add_systems(PostUpdate, mipmaps::make_mips.before(bevy::asset::AssetEventSystems))
             .add_systems(
                 SpawnScene,
                 (spawn_scenes, apply_looks, |mut assets: ResMut<GpuAssets>| assets.sweep()).chain(),
             );
-        app.world_mut().resource_mut::<GpuAssets>().is_in_game = true;
     }
 
     /// Only now is the device known.
@@ -129,9 +129,10 @@ fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
         |(root, handle, stage, source, layers): (Entity, &PhongSceneRoot, &Stage, &Source, Option<&RenderLayers>)| {
             let asset = scenes.get(&handle.0)?;
             let options = Options { corners: false, light_range: asset.light_range, layers: layers.cloned() };
-            let before = source.0.as_ref().filter(|before| before.asset == handle.0.id()).zip(stage.shown.as_ref());
-            let is_shown = before
-                .is_some_and(|(before, (.., shown))| Arc::ptr_eq(&before.scene, &asset.scene) && *shown == options);
+            let before = source.0.as_ref().filter(|before| before.asset == handle.0.id()).zip(stage.options());
+            let is_shown = before.is_some_and(|(before, shown)| {
+                Arc::ptr_eq(before.resolved.scene(), asset.resolved.scene()) && *shown == options
+            });
             (!is_shown).then(|| (root, Loaded::of(&handle.0, asset), options, before.is_some()))
         };
     for (root, loaded, options, is_reload) in roots.iter(world).filter_map(outdated).collect::<Vec<_>>() {
@@ -139,8 +140,9 @@ fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
             if !is_reload {
                 stage.clear(world);
             }
-            let scene = stage.shown().map_or(loaded.scene.clone(), |(old, _)| Arc::new(loaded.scene.as_heir_of(old)));
-            stage.update(world, root, (&scene, &loaded.library), &options, &BTreeSet::new());
+            let new = &loaded.resolved;
+            let reconciled = stage.shown().map(|old| new.with_scene(new.scene().as_heir_of(old.scene())));
+            stage.update(world, root, reconciled.as_ref().unwrap_or(new), &options, &BTreeSet::new());
         });
         if let Some(mut source) = world.get_mut::<Source>(root) {
             source.0 = Some(loaded);
@@ -155,12 +157,11 @@ fn apply_looks(world: &mut World, cameras: &mut QueryState<(Entity, &PhongSceneL
         let (asset, before) =
             (scenes.get(&handle.0)?, applied.0.as_ref().filter(|before| before.asset == handle.0.id()));
         before
-            .is_none_or(|before| !Arc::ptr_eq(&before.scene, &asset.scene))
+            .is_none_or(|before| !Arc::ptr_eq(before.resolved.scene(), asset.resolved.scene()))
             .then(|| (camera, Loaded::of(&handle.0, asset), before.cloned()))
     };
     for (camera, now, before) in cameras.iter(world).filter_map(outdated).collect::<Vec<_>>() {
-        let before = before.as_ref().map(|before| (&*before.scene, &*before.library));
-        camera::apply_changes(world, camera, (&now.scene, &now.library), before);
+        camera::apply(world, camera, &now.resolved, before.as_ref().map(|before| &before.resolved));
         world.entity_mut(camera).insert(AppliedLook(Some(now)));
     }
 }

@@ -1,4 +1,4 @@
-//! Rays, for picking.
+//! Rays, for picking and baking.
 
 use glam::{Affine3A, Vec3};
 
@@ -10,6 +10,15 @@ use super::{Bounds, CHUNK};
 pub(crate) struct Ray {
     pub(crate) origin: Vec3,
     pub(crate) direction: Vec3,
+}
+
+/// Where a ray's line crosses a triangle.
+pub(crate) struct Crossing {
+    /// Negative behind the origin.
+    pub(crate) distance: f32,
+    /// The barycentric weights of the corners.
+    pub(crate) weights: Vec3,
+    pub(crate) is_front: bool,
 }
 
 impl Ray {
@@ -33,22 +42,31 @@ impl Ray {
         (closing.abs() > 1e-4).then(|| self.at((point - self.origin).dot(normal) / closing))
     }
 
-    /// The distance and index of the first triangle hit, after Möller and Trumbore (1997).
+    /// Where its line crosses a triangle that is taken to be larger by a share, after Möller and Trumbore (1997).
+    #[inline]
+    pub(crate) fn crossing(self, [a, b, c]: [Vec3; 3], margin: f32) -> Option<Crossing> {
+        let (to_b, to_c, from_a) = (b - a, c - a, self.origin - a);
+        let across = self.direction.cross(to_c);
+        let inverse = to_b.dot(across).recip();
+        let u = from_a.dot(across) * inverse;
+        // Nearly all miss here.
+        if !(-margin..=1.0 + 2.0 * margin).contains(&u) {
+            return None;
+        }
+        let lift = from_a.cross(to_b);
+        let v = self.direction.dot(lift) * inverse;
+        (v >= -margin && u + v <= 1.0 + margin).then(|| Crossing {
+            distance: to_c.dot(lift) * inverse,
+            weights: Vec3::new(1.0 - u - v, u, v),
+            is_front: inverse > 0.0,
+        })
+    }
+
+    /// The distance and index of the first triangle hit.
     pub(crate) fn first_hit(self, positions: &[Vec3], triangles: &[[u32; 3]], backs_too: bool) -> Option<(f32, usize)> {
         let distance_to = |[a, b, c]: [u32; 3]| {
-            let a = positions[a as usize];
-            let (to_b, to_c, from_a) = (positions[b as usize] - a, positions[c as usize] - a, self.origin - a);
-            let across = self.direction.cross(to_c);
-            let determinant = to_b.dot(across);
-            let u = from_a.dot(across) / determinant;
-            // Nearly all miss here.
-            if !(-1e-6..=1.0 + 2e-6).contains(&u) {
-                return None;
-            }
-            let lift = from_a.cross(to_b);
-            let (v, distance) = (self.direction.dot(lift) / determinant, to_c.dot(lift) / determinant);
-            let inside = v >= -1e-6 && u + v <= 1.0 + 1e-6;
-            (inside && distance > 0.0 && (backs_too || determinant > 0.0)).then_some(distance)
+            let hit = self.crossing([positions[a as usize], positions[b as usize], positions[c as usize]], 1e-6)?;
+            (hit.distance > 0.0 && (backs_too || hit.is_front)).then_some(hit.distance)
         };
         let hits_in = |(chunk, some): (usize, &[[u32; 3]])| {
             let mut hits = Vec::new();

@@ -8,7 +8,7 @@ use super::form::Form;
 use super::mapping::{projection_rows, uv_transform_rows};
 use super::widgets::{ANY, POSITIVE, choice_field, name_widget};
 use crate::scene::{
-    Filter, LayerBlend, Map, MapSource, Mapping, Material, Pose, Slot, SolidPattern, UvProjection, Wrap,
+    Filter, LayerBlend, Map, MapSource, Mapping, Material, Pose, Slot, SlotData, SolidPattern, UvProjection, Wrap,
 };
 
 /// What a map's form leaves to the program that shows it, which has the pictures.
@@ -39,22 +39,6 @@ pub(crate) trait MapHost {
 /// A projector around an object of this size at the origin.
 pub(crate) fn enclosing(size: f32) -> Pose {
     Pose { scale: Vec3::splat(size), ..Pose::default() }
-}
-
-fn tip(slot: Slot) -> &'static str {
-    match slot {
-        Slot::Diffuse => "Multiplies ambient and diffuse, and its alpha the opacity",
-        Slot::Layer => "A decal or stain over the diffuse map",
-        Slot::Specular => "Multiplies the highlight and the reflection",
-        Slot::Gloss => "Multiplies shininess",
-        Slot::Emissive => "Multiplies emissive",
-        Slot::Alpha => "Multiplies the opacity",
-        Slot::Occlusion => "Multiplies ambient, to darken creases",
-        Slot::Light => "Baked light, which adds to the scene's ambient light",
-        Slot::Bump => "Heights that tilt the normals",
-        Slot::Normal => "Normals from a picture, in tangent space",
-        Slot::Displacement => "Heights that move the vertices; the mesh needs subdividing",
-    }
 }
 
 pub(crate) fn source_title(source: &MapSource) -> &'static str {
@@ -161,12 +145,12 @@ fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot, has_own_mapping: boo
     if map.source.path().is_some() {
         form.toggle("Upright", "Applies the rotation that a camera noted in the file", &mut map.upright);
     }
-    let may_derive = matches!(slot, Slot::Bump | Slot::Displacement) && map.source.path().is_some();
+    let may_derive = slot.info().data == SlotData::Height && map.source.path().is_some();
     if may_derive {
         let tip = "Derives heights from a colour texture: what differs from its most common colour lies deeper";
         form.toggle("From colours", tip, &mut map.from_colors);
     }
-    let is_grey = matches!(slot, Slot::Gloss | Slot::Alpha | Slot::Bump | Slot::Displacement | Slot::Occlusion);
+    let is_grey = matches!(slot.info().data, SlotData::Factor | SlotData::Height);
     if is_grey && !(may_derive && map.from_colors) {
         form.toggle("From alpha", "Reads the picture's alpha instead of its red", &mut map.from_alpha);
     }
@@ -247,7 +231,7 @@ pub(super) fn slot_rows(form: &mut Form, material: &mut Material, slot: Slot, si
             ui.add_enabled_ui(material.map(slot).is_some(), |ui| {
                 name_widget(&state.show_toggle_button(ui, paint_default_icon), &format!("{name} settings"));
             });
-            name_widget(&ui.checkbox(&mut is_on, slot.title()).on_hover_text(tip(slot)), &name);
+            name_widget(&ui.checkbox(&mut is_on, slot.title()).on_hover_text(slot.description()), &name);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| host.fill_heading(ui, slot, material.map(slot)));
         });
         host.use_heading(form.ui, slot, &heading.response);
@@ -274,7 +258,7 @@ fn map_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32, hos
     let source = &mut material.map_entry(slot).source;
     let tip = "A pattern that the program makes. For a file, use the folder button or drop it on the slot";
     form.choice("Source", tip, source, generated_sources(slot), source_title);
-    pattern_rows(form, source, matches!(slot, Slot::Diffuse | Slot::Layer | Slot::Specular | Slot::Emissive));
+    pattern_rows(form, source, slot.info().data == SlotData::Color);
     effect_rows(form, material, slot, size, host);
     let has_own_mapping = slot == Slot::Layer && material.layer.as_ref().is_some_and(|layer| layer.mapping.is_some());
     let map = material.map_entry(slot);

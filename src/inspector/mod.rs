@@ -11,6 +11,7 @@ pub(crate) mod map;
 pub(crate) mod mapping;
 pub(crate) mod material;
 pub(crate) mod mesh;
+pub(crate) mod node;
 pub(crate) mod scene;
 pub(crate) mod widgets;
 

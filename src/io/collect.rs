@@ -7,6 +7,7 @@ use super::save::scene_text;
 use super::transaction::Transaction;
 use crate::assets::Library;
 use crate::formats::{Disk, FileError, Files, WriteError};
+use crate::resolve::ResolvedScene;
 use crate::scene::{Scene, paths, text};
 
 /// Where a copied model, which was in `folder`, finds each of its files. Those below it stay where they were. It seeks
@@ -31,53 +32,51 @@ fn places<'a>(folder: &str, files: BTreeSet<&'a str>) -> Vec<(&'a str, String)> 
     files.iter().map(|file| (*file, below(file).unwrap_or_else(|| telling_end(file)))).collect()
 }
 
-impl Library {
-    /// Copies a scene and all that it uses into a folder that is new or empty. Returns the new scene's path.
-    pub(crate) fn collect(&self, scene: &Scene, name: &str, folder: &str) -> Result<String, FileError> {
-        if !Disk.list(folder).is_empty() {
-            return Err(WriteError::FolderNotEmpty.of_file(folder));
-        }
-        let mut transaction = Transaction::default();
-        transaction.create_folder(folder)?;
-        let scene_path = whole_path(&paths::to_system(&format!("{folder}/{name}.scene.ron")));
-        let folder = paths::folder(&scene_path);
-        let mut taken = BTreeSet::new();
-        // Compared in lower case, as the folder may travel to a system that ignores case.
-        let mut free_place = |kind: &str, stem: &str, ending: &str| {
-            let place = |stem: &str| format!("{folder}/{kind}/{stem}{ending}");
-            let free = place(&text::unique_name(stem, |stem| taken.contains(&place(stem).to_lowercase())));
-            taken.insert(free.to_lowercase());
-            free
-        };
-
-        let mut copies: Vec<(&str, String)> = Vec::new();
-        for (path, model) in Self::model_paths(scene).into_iter().filter_map(|path| Some((path, self.model(path)?))) {
-            let home = free_place("models", paths::stem(path), "");
-            let files =
-                [path].into_iter().chain(model.side_files.iter().map(String::as_str)).chain(model.scene.paths());
-            copies.extend(
-                places(paths::folder(path), files.collect())
-                    .into_iter()
-                    .map(|(file, place)| (file, format!("{home}/{place}"))),
-            );
-        }
-        let mut moved: BTreeMap<&str, String> = copies.iter().cloned().collect();
-        for path in scene.paths().into_iter().filter(|path| Disk.exists(path)) {
-            moved.entry(path).or_insert_with(|| {
-                let copy = free_place("textures", paths::stem(path), &format!(".{}", paths::extension(path)));
-                copies.push((path, copy.clone()));
-                copy
-            });
-        }
-        for (from, to) in copies.into_iter().collect::<BTreeSet<_>>().iter().filter(|(from, _)| Disk.exists(from)) {
-            transaction.create_folder(paths::folder(to))?;
-            transaction.copy(from, to)?;
-        }
-        let mut scene = scene.clone();
-        scene.rewrite_paths(&|path| {
-            moved.get(path).filter(|_| Disk.exists(path)).cloned().unwrap_or_else(|| path.to_owned())
-        });
-        transaction.write(&scene_path, scene_text(&scene, &scene_path)?.as_bytes())?;
-        transaction.commit().map(|()| scene_path.clone())
+/// Copies a scene and all that it uses into a folder that is new or empty. Returns the new scene's path.
+pub(crate) fn collect(resolved: &ResolvedScene, name: &str, folder: &str) -> Result<String, FileError> {
+    let (scene, library) = (&**resolved.scene(), resolved.library());
+    if !Disk.list(folder).is_empty() {
+        return Err(WriteError::FolderNotEmpty.of_file(folder));
     }
+    let mut transaction = Transaction::default();
+    transaction.create_folder(folder)?;
+    let scene_path = whole_path(&paths::to_system(&format!("{folder}/{name}.scene.ron")));
+    let folder = paths::folder(&scene_path);
+    let mut taken = BTreeSet::new();
+    // Compared in lower case, as the folder may travel to a system that ignores case.
+    let mut free_place = |kind: &str, stem: &str, ending: &str| {
+        let place = |stem: &str| format!("{folder}/{kind}/{stem}{ending}");
+        let free = place(&text::unique_name(stem, |stem| taken.contains(&place(stem).to_lowercase())));
+        taken.insert(free.to_lowercase());
+        free
+    };
+
+    let mut copies: Vec<(&str, String)> = Vec::new();
+    for (path, model) in Library::model_paths(scene).into_iter().filter_map(|path| Some((path, library.model(path)?))) {
+        let home = free_place("models", paths::stem(path), "");
+        let files = [path].into_iter().chain(model.side_files.iter().map(String::as_str)).chain(model.scene.paths());
+        copies.extend(
+            places(paths::folder(path), files.collect())
+                .into_iter()
+                .map(|(file, place)| (file, format!("{home}/{place}"))),
+        );
+    }
+    let mut moved: BTreeMap<&str, String> = copies.iter().cloned().collect();
+    for path in scene.paths().into_iter().filter(|path| Disk.exists(path)) {
+        moved.entry(path).or_insert_with(|| {
+            let copy = free_place("textures", paths::stem(path), &format!(".{}", paths::extension(path)));
+            copies.push((path, copy.clone()));
+            copy
+        });
+    }
+    for (from, to) in copies.into_iter().collect::<BTreeSet<_>>().iter().filter(|(from, _)| Disk.exists(from)) {
+        transaction.create_folder(paths::folder(to))?;
+        transaction.copy(from, to)?;
+    }
+    let mut scene = scene.clone();
+    scene.rewrite_paths(&|path| {
+        moved.get(path).filter(|_| Disk.exists(path)).cloned().unwrap_or_else(|| path.to_owned())
+    });
+    transaction.write(&scene_path, scene_text(&scene, &scene_path)?.as_bytes())?;
+    transaction.commit().map(|()| scene_path.clone())
 }

@@ -1,11 +1,14 @@
 //! Opening and saving scenes, and all else that touches the disk.
 
 #[cfg(feature = "editor")]
-mod collect;
+pub(crate) mod collect;
+#[cfg(feature = "editor")]
+pub(crate) mod lock;
 pub(crate) mod open;
+pub(crate) mod platform;
 #[cfg(all(feature = "inspector", not(target_arch = "wasm32")))]
 pub(crate) mod save;
-mod studio;
+pub(crate) mod studio;
 #[cfg(all(feature = "inspector", not(target_arch = "wasm32")))]
 pub(crate) mod temporary;
 #[cfg(feature = "inspector")]

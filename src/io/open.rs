@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use super::studio::{framing, studio_lights};
+use super::platform::files;
+use super::studio::set_up_studio;
 use crate::assets::Library;
 use crate::formats::{self, FileError, Files, Model, Progress, ReadError};
+use crate::resolve::statistics::checked_triangle_count;
 use crate::scene::{Node, Scene, UvProjection, paths, text, tree};
 use crate::texture::{Level, Usage, decode};
 
@@ -32,11 +34,11 @@ pub(crate) fn open(path: &str, files: &dyn Files, progress: &Progress) -> Result
         let mut library = Library::default();
         let scene = match is_scene_path(path) {
             true => Scene::read_at(path, &files.read(path)?)?,
-            false => library.read_model(path, files, progress).map(|model| library.studio_scene(&model))?,
+            false => library.read_model(path, files, progress).map(|model| studio_scene(&library, &model))?,
         };
         library.load(&scene, files, progress);
         progress.reach(1.0)?;
-        library.checked_triangle_count(&scene)?;
+        checked_triangle_count(&scene, &library)?;
         Ok((scene, library))
     };
     read().map_err(|cause: ReadError| cause.of_file(path))
@@ -64,48 +66,34 @@ impl Scene {
 /// A picture from disk, in 8 bits of sRGB.
 pub(crate) fn read_picture(path: &str) -> Result<image::RgbaImage, FileError> {
     let read = || -> Result<image::RgbaImage, ReadError> {
-        let picture = decode::decode(&formats::Disk.read(path)?, true)?;
+        let picture = decode::decode(&files().read(path)?, true)?;
         Ok(Level::from_picture(picture, Usage::Color).to_picture().into_rgba8())
     };
     formats::contain_panics(read).map_err(|cause| cause.of_file(path))
 }
 
-impl Library {
-    /// Reads a model afresh and keeps it.
-    pub(crate) fn read_model(
-        &mut self,
-        path: &str,
-        files: &dyn Files,
-        progress: &Progress,
-    ) -> Result<Arc<Model>, ReadError> {
-        let model = Arc::new(formats::read_model(path, files, progress)?);
-        self.forget(path);
-        self.models.insert(path.to_owned(), Ok(model.clone()));
-        Ok(model)
-    }
+/// Copies a model's materials into a scene, and returns new nodes for its parts and lights.
+pub(crate) fn adopt_model(library: &Library, model: &Model, scene: &mut Scene) -> Vec<Arc<Node>> {
+    let mut nodes = scene.adopt(&model.scene);
+    tree::edit_where(&mut nodes, &|node| node.mesh.is_some(), &mut |node| {
+        let Some(mesh) = &mut node.mesh else { return };
+        let shape = library.base_shape(&mesh.source);
+        mesh.mapping =
+            shape.pieces.first().map_or(UvProjection::Mesh.into(), |piece| shape.mapping(piece, &mesh.mapping));
+    });
+    nodes
+}
 
-    /// Copies a model's materials into a scene, and returns new nodes for its parts and lights.
-    pub(crate) fn adopt(&self, model: &Model, scene: &mut Scene) -> Vec<Arc<Node>> {
-        let mut nodes = scene.adopt(&model.scene);
-        tree::edit_where(&mut nodes, &|node| node.mesh.is_some(), &mut |node| {
-            let Some(mesh) = &mut node.mesh else { return };
-            let shape = self.base_shape(&mesh.source);
-            mesh.mapping =
-                shape.pieces.first().map_or(UvProjection::Mesh.into(), |piece| shape.mapping(piece, &mesh.mapping));
-        });
-        nodes
-    }
+/// A model with nothing added.
+pub(crate) fn plain_scene(library: &Library, model: &Model) -> Scene {
+    let mut scene = Scene::default();
+    scene.nodes = adopt_model(library, model, &mut scene);
+    scene
+}
 
-    /// A model with nothing added.
-    pub(crate) fn plain_scene(&self, model: &Model) -> Scene {
-        let mut scene = Scene::default();
-        scene.nodes = self.adopt(model, &mut scene);
-        scene
-    }
-
-    pub(crate) fn studio_scene(&self, model: &Model) -> Scene {
-        let mut scene = self.plain_scene(model);
-        self.set_up_studio(&mut scene);
-        scene
-    }
+/// A model, lit and framed.
+pub(crate) fn studio_scene(library: &Library, model: &Model) -> Scene {
+    let mut scene = plain_scene(library, model);
+    set_up_studio(library, &mut scene);
+    scene
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::transaction::Transaction;
 use crate::assets::Library;
 use crate::formats::{Disk, FileError, Files, WriteError};
+use crate::resolve::ResolvedScene;
 use crate::scene::{Scene, paths};
 use crate::texture::decode;
 
@@ -13,9 +14,9 @@ const MOST_SEARCHED_NAMES: usize = 1000;
 const MOST_SEARCHED_FOLDERS: usize = 50;
 
 /// A transaction that protects a scene's own file, all that it names, and all that its models name.
-pub(crate) fn protecting_scene(scene: &Scene, library: &Library, own_file: Option<&str>) -> Transaction {
-    let mut inputs = scene.paths();
-    inputs.extend(library.models.values().flatten().flat_map(|model| model.scene.paths()));
+pub(crate) fn protecting_scene(resolved: &ResolvedScene, own_file: Option<&str>) -> Transaction {
+    let (mut inputs, library) = (resolved.scene().paths(), resolved.library());
+    inputs.extend(library.models().flat_map(|model| model.scene.paths()));
     inputs.extend(library.files().into_keys().chain(own_file));
     Transaction::protecting(inputs)
 }

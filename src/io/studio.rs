@@ -6,6 +6,8 @@ use glam::{Affine3A, Vec3, vec3};
 
 use crate::assets::Library;
 use crate::geometry::Bounds;
+use crate::resolve::ResolvedScene;
+use crate::resolve::statistics::{loose_bounds, measure};
 use crate::scene::{Lens, Light, LightKind, Node, Pose, Scene, Viewpoint, tree};
 
 /// Light within this range shows a model neither black nor white.
@@ -67,81 +69,77 @@ fn received(light: &Light, world_from_light: Affine3A, position: Vec3, normal: V
     if cosine < GRAZING { 0.0 } else { cosine / dimming * light.intensity * light.color.max_element() }
 }
 
-impl Library {
-    /// How much of the scene's own light falls on its brighter parts; none if no light reaches it.
-    fn own_light(&self, scene: &Scene) -> Option<f32> {
-        let mut lights = Vec::new();
-        tree::visit_visible(&scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
-            lights.extend(node.light.map(|light| (light, matrix)))
-        });
-        let mut levels: Vec<f32> = Vec::new();
-        Self::visit_meshes(scene, |_, mesh, matrix| {
-            if lights.is_empty() || levels.len() > MOST_SAMPLES {
-                return;
+/// How much of the scene's own light falls on its brighter parts; none if no light reaches it.
+fn own_light(resolved: &ResolvedScene) -> Option<f32> {
+    let lights: Vec<(Light, Affine3A)> = resolved.lights().map(|(own, light)| (light, own.world_from_object)).collect();
+    let mut levels: Vec<f32> = Vec::new();
+    for object in resolved.objects() {
+        if lights.is_empty() || levels.len() > MOST_SAMPLES {
+            break;
+        }
+        let matrix = object.world_from_object;
+        for geometry in object.base_shape().geometries() {
+            // The middles of triangles, as a floor's corners may be far from its lamp.
+            for triangle in geometry.triangles().iter().step_by(geometry.triangle_count() / SAMPLES_OF_A_MESH + 1) {
+                let position = matrix.transform_point3(geometry.corners(*triangle).iter().sum::<Vec3>() / 3.0);
+                let normal =
+                    (matrix.matrix3.inverse().transpose() * geometry.normals[triangle[0] as usize]).normalize_or_zero();
+                levels.push(lights.iter().map(|(light, place)| received(light, *place, position, normal)).sum());
             }
-            for geometry in self.base_shape(&mesh.source).geometries() {
-                // The middles of triangles, as a floor's corners may be far from its lamp.
-                for triangle in geometry.triangles().iter().step_by(geometry.triangle_count() / SAMPLES_OF_A_MESH + 1) {
-                    let position = matrix.transform_point3(geometry.corners(*triangle).iter().sum::<Vec3>() / 3.0);
-                    let normal = (matrix.matrix3.inverse().transpose() * geometry.normals[triangle[0] as usize])
-                        .normalize_or_zero();
-                    levels.push(lights.iter().map(|(light, place)| received(light, *place, position, normal)).sum());
+        }
+    }
+    levels.retain(|level| level.is_normal() && *level > 0.0);
+    levels.sort_by(f32::total_cmp);
+    levels.get(levels.len() * 4 / 5).copied()
+}
+
+/// Gives a model's scene a camera and a backdrop, and either studio lights or an exposure that suits its own.
+pub(super) fn set_up_studio(library: &Library, scene: &mut Scene) {
+    let resolved = ResolvedScene::new(scene.clone(), library.clone());
+    let bounds = measure(&resolved).1.or_unit();
+    scene.camera = framing(&Viewpoint { position: vec3(0.55, 0.4, 0.85), ..scene.camera }, bounds, 4.0 / 3.0);
+    match own_light(&resolved) {
+        Some(level) if !FAIR_LIGHT.contains(&level) => {
+            scene.exposure = ((0.8 / level).log2() * 2.0).round().clamp(-40.0, 40.0) / 2.0
+        }
+        Some(_) => {}
+        None => scene.nodes.extend(studio_lights(bounds)),
+    }
+    // The exposure is for the lights alone.
+    let gain = scene.exposure.exp2();
+    (scene.ambient, scene.background) = (Vec3::splat(0.16) / gain, vec3(0.03, 0.033, 0.04) / gain);
+    for material in scene.materials.values_mut().filter(|material| gain != 1.0 && material.emissive != Vec3::ZERO) {
+        Arc::make_mut(material).emissive /= gain;
+    }
+}
+
+/// The cameras of the models in a scene, where those stand in it.
+pub(crate) fn model_cameras(resolved: &ResolvedScene) -> Vec<(String, Viewpoint)> {
+    let (mut cameras, mut known) = (Vec::new(), Vec::new());
+    for object in resolved.objects() {
+        let Some(path) = object.node.model_path().filter(|path| !known.contains(path)) else { continue };
+        known.push(path);
+        let Some(model) = object.library.model(path).filter(|model| !model.cameras.is_empty()) else { continue };
+        let alone = ResolvedScene::new(model.scene.clone(), resolved.library().clone());
+        let model_from_part =
+            alone.objects().find(|own| own.mesh.source == object.mesh.source).map(|own| own.world_from_object);
+        let world_from_model = object.world_from_object * model_from_part.unwrap_or_default().inverse();
+        let center = loose_bounds(&alone).or_unit().center();
+        for (name, view) in &model.cameras {
+            // The view turns about its target, so that is put as deep as the model.
+            let ahead = (view.target - view.position).normalize_or(Vec3::NEG_Z);
+            let depth = (center - view.position).dot(ahead).max(0.1 * center.distance(view.position));
+            let [position, target] =
+                [view.position, view.position + ahead * depth].map(|point| world_from_model.transform_point3(point));
+            let lens = match view.lens {
+                Lens::Orthographic { height } => {
+                    Lens::Orthographic { height: height * position.distance(target) / depth }
                 }
-            }
-        });
-        levels.retain(|level| level.is_normal() && *level > 0.0);
-        levels.sort_by(f32::total_cmp);
-        levels.get(levels.len() * 4 / 5).copied()
-    }
-
-    /// Gives a model's scene a camera and a backdrop, and either studio lights or an exposure that suits its own.
-    pub(super) fn set_up_studio(&self, scene: &mut Scene) {
-        let bounds = self.measure(scene).1.or_unit();
-        scene.camera = framing(&Viewpoint { position: vec3(0.55, 0.4, 0.85), ..scene.camera }, bounds, 4.0 / 3.0);
-        match self.own_light(scene) {
-            Some(level) if !FAIR_LIGHT.contains(&level) => {
-                scene.exposure = ((0.8 / level).log2() * 2.0).round().clamp(-40.0, 40.0) / 2.0
-            }
-            Some(_) => {}
-            None => scene.nodes.extend(studio_lights(bounds)),
-        }
-        // The exposure is for the lights alone.
-        let gain = scene.exposure.exp2();
-        (scene.ambient, scene.background) = (Vec3::splat(0.16) / gain, vec3(0.03, 0.033, 0.04) / gain);
-        for material in scene.materials.values_mut().filter(|material| gain != 1.0 && material.emissive != Vec3::ZERO) {
-            Arc::make_mut(material).emissive /= gain;
+                perspective => perspective,
+            };
+            cameras.push((name.clone(), Viewpoint { position, target, lens, ..*view }));
         }
     }
-
-    /// The cameras of the models in a scene, where those stand in it.
-    pub(crate) fn model_cameras(&self, scene: &Scene) -> Vec<(String, Viewpoint)> {
-        let (mut cameras, mut known) = (Vec::new(), Vec::new());
-        Self::visit_meshes(scene, |node, mesh, world_from_part| {
-            let Some(path) = node.model_path().filter(|path| !known.contains(path)) else { return };
-            known.push(path);
-            let Some(model) = self.model(path).filter(|model| !model.cameras.is_empty()) else { return };
-            let mut model_from_part = None;
-            Self::visit_meshes(&model.scene, |_, own, matrix| {
-                model_from_part = model_from_part.or((own.source == mesh.source).then_some(matrix));
-            });
-            let world_from_model = world_from_part * model_from_part.unwrap_or_default().inverse();
-            let center = self.loose_bounds(&model.scene).or_unit().center();
-            for (name, view) in &model.cameras {
-                // The view turns about its target, so that is put as deep as the model.
-                let ahead = (view.target - view.position).normalize_or(Vec3::NEG_Z);
-                let depth = (center - view.position).dot(ahead).max(0.1 * center.distance(view.position));
-                let [position, target] = [view.position, view.position + ahead * depth]
-                    .map(|point| world_from_model.transform_point3(point));
-                let lens = match view.lens {
-                    Lens::Orthographic { height } => {
-                        Lens::Orthographic { height: height * position.distance(target) / depth }
-                    }
-                    perspective => perspective,
-                };
-                cameras.push((name.clone(), Viewpoint { position, target, lens, ..*view }));
-            }
-        });
-        cameras.retain(|(_, view)| crate::scene::Value::check(view).is_ok());
-        cameras
-    }
+    cameras.retain(|(_, view)| crate::scene::Value::check(view).is_ok());
+    cameras
 }

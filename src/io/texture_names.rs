@@ -1,23 +1,12 @@
 //! What a picture's name tells: its slot in a material, or its face of a sky.
 
-use crate::formats::{Disk, Files};
+use super::platform::files;
+use crate::formats::Files;
 use crate::scene::{Slot, paths};
 use crate::texture::decode;
 
-/// The words that name each slot. None is for maps that Phong has no use for.
-const SLOT_WORDS: [(Option<Slot>, &[&str]); 11] = [
-    (None, &["metal", "metallic", "metalness", "rough", "roughness", "orm", "arm", "preview"]),
-    (Some(Slot::Occlusion), &["ao", "occlusion", "ambientocclusion"]),
-    (Some(Slot::Light), &["lightmap"]),
-    (Some(Slot::Normal), &["normal", "normals", "normalgl", "normaldx", "nor", "norm", "nrm", "nrml", "tangent", "n"]),
-    (Some(Slot::Displacement), &["displacement", "displace", "disp"]),
-    (Some(Slot::Bump), &["bump", "height", "h"]),
-    (Some(Slot::Specular), &["specular", "spec", "reflection", "refl", "s"]),
-    (Some(Slot::Gloss), &["gloss", "glossiness", "shininess", "smoothness"]),
-    (Some(Slot::Emissive), &["emissive", "emission", "emit", "glow"]),
-    (Some(Slot::Alpha), &["alpha", "opacity", "mask", "transparency"]),
-    (Some(Slot::Diffuse), &["diffuse", "diff", "albedo", "basecolor", "color", "colour", "col", "d"]),
-];
+/// The words that name maps for which Phong has no use.
+const UNUSED_MAP_WORDS: [&str; 8] = ["metal", "metallic", "metalness", "rough", "roughness", "orm", "arm", "preview"];
 
 /// The words and numbers of a file's name, in lower case.
 fn words_of(path: &str) -> Vec<String> {
@@ -33,7 +22,10 @@ fn words_of(path: &str) -> Vec<String> {
 
 /// The last word that tells a slot: its place, and the slot if Phong has one for it.
 fn telling_word(words: &[String]) -> Option<(usize, Option<Slot>)> {
-    let slot_of = |word: &str| SLOT_WORDS.iter().find(|(_, known)| known.contains(&word)).map(|(slot, _)| *slot);
+    let slot_of = |word: &str| {
+        let slot = Slot::ALL.into_iter().find(|slot| slot.info().file_words.contains(&word));
+        (slot.is_some() || UNUSED_MAP_WORDS.contains(&word)).then_some(slot)
+    };
     words.iter().enumerate().rev().find_map(|(at, word)| Some((at, slot_of(word)?)))
 }
 
@@ -103,7 +95,7 @@ const FACE_NAMES: [[&str; 6]; 4] = [
 /// All six faces, from the path of any one.
 pub(crate) fn sibling_faces(path: &str) -> Option<Vec<String>> {
     let (folder, name) = (paths::folder(path), paths::file_name(path).to_lowercase());
-    let present = Disk.list(folder);
+    let present = files().list(folder);
     FACE_NAMES.iter().flat_map(|names| names.map(|own| (names, own))).find_map(|(names, own)| {
         let (before, after) = name.rsplit_once(own)?;
         names
@@ -138,7 +130,7 @@ mod tests {
             ("Tiles08_2K_Color.jpg", Slot::Bump, None),
             ("roof_diffuse.png", Slot::Bump, None),
         ] {
-            assert_eq!(matching_height_file(&Disk, &path(diffuse), slot), wanted.map(path), "{diffuse}");
+            assert_eq!(matching_height_file(files(), &path(diffuse), slot), wanted.map(path), "{diffuse}");
         }
     }
 

@@ -11,7 +11,9 @@ use super::error::RenderError;
 use super::gpu::Gpu;
 use super::request::{Shot, StageSlot};
 use crate::assets::Library;
-use crate::formats::{Disk, Progress};
+use crate::formats::Progress;
+use crate::io::platform::files;
+use crate::resolve::ResolvedScene;
 use crate::scene::Scene;
 use crate::texture::color::linear_to_byte;
 
@@ -57,10 +59,9 @@ fn known_color(at: Vec2) -> Option<Vec3> {
 pub(crate) fn known_shot() -> Shot {
     let scene = Scene::from_ron(KNOWN_SCENE.as_bytes()).unwrap_or_default();
     let mut library = Library::default();
-    library.load(&scene, &Disk, &Progress::default());
+    library.load(&scene, files(), &Progress::default());
     Shot {
-        scene: Arc::new(scene),
-        library: Arc::new(library),
+        resolved: ResolvedScene::new(scene, library),
         slot: StageSlot::Thumbnail,
         size: UVec2::splat(SIDE),
         multisampled: true,

@@ -225,23 +225,23 @@ impl Renderer {
             frustum: shadow_view::frustum(world, view, stage, shot),
             depth_range,
             pass_times,
-            warnings: self.warnings(&shot.scene),
+            warnings: self.warnings(shot.scene()),
             time: (pipelines == self.pipeline_count()).then(|| start.elapsed().saturating_sub(waited)),
         };
         if let Some(time) = picture.time {
-            let library = Arc::as_ptr(&shot.library).addr();
+            let library = Arc::as_ptr(shot.library()).addr();
             self.stages[shot.slot as usize].timing =
                 Some(Timing { time, pixels: shot.size.element_product(), library });
         }
         self.app.world_mut().resource_mut::<GpuAssets>().sweep();
-        shot.library.sweep_shapes();
+        shot.library().sweep_shapes();
         Ok(picture)
     }
 
     fn expected_time(&self, shot: &Shot) -> Option<Duration> {
         let last = self.stages[shot.slot as usize].timing.as_ref()?;
         let growth = shot.size.element_product() as f32 / last.pixels as f32;
-        let is_alike = last.library == Arc::as_ptr(&shot.library).addr() || shot.slot == StageSlot::Thumbnail;
+        let is_alike = last.library == Arc::as_ptr(shot.library()).addr() || shot.slot == StageSlot::Thumbnail;
         // A smaller picture has as many vertices, so it saves less than its share.
         is_alike.then(|| last.time.mul_f32(growth.max(growth.sqrt())))
     }
@@ -249,7 +249,7 @@ impl Renderer {
     fn warnings(&self, scene: &Scene) -> Vec<String> {
         let assets = self.app.world().resource::<GpuAssets>();
         let whose = |id: bevy::asset::UntypedAssetId| {
-            let material = assets.source_of(id.typed())?;
+            let material = assets.materials.source_of(id.typed())?;
             let name = scene.materials.iter().find(|(_, own)| Arc::ptr_eq(own, material)).map(|(name, _)| name);
             Some(name.map_or("a model's own material".to_owned(), |name| format!("materials[{name:?}]")))
         };
@@ -280,8 +280,7 @@ impl Renderer {
             return Err(RenderError::Size { size: shot.size, longest });
         }
         let world = self.app.world_mut();
-        let depth_range =
-            if shot.view == View::Depth { views::depth_range(&shot.scene, &shot.library) } else { Vec2::ZERO };
+        let depth_range = if shot.view == View::Depth { views::depth_range(&shot.resolved) } else { Vec2::ZERO };
         let inspection = Inspection {
             view: shot.view,
             depth_range,
@@ -299,9 +298,9 @@ impl Renderer {
         let options = Options { corners: inspection.needs_corners(), light_range: 1e12, layers: None };
         let nothing = BTreeSet::new();
         let selection = shot.outline.as_ref().map_or(&nothing, |outline| &outline.nodes);
-        stage.update(world, *entity, (&shot.scene, &shot.library), &options, selection);
+        stage.update(world, *entity, &shot.resolved, &options, selection);
         let shows_grid = shot.shows_grid && shot.view == View::Shaded && shot.probed_pixel.is_none();
-        self.grid.place(world, shows_grid.then_some(&shot.scene.camera));
+        self.grid.place(world, shows_grid.then_some(&shot.scene().camera));
         shadow_view::request(world, stage, shot);
 
         let mut camera = world.entity_mut(self.camera);

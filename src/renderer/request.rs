@@ -7,6 +7,7 @@ use glam::UVec2;
 
 use crate::assets::Library;
 use crate::material::pipeline::inspection::View;
+use crate::resolve::ResolvedScene;
 use crate::scene::{NodeId, Scene};
 
 /// Documents whose entities stay alive between shots, so that going back and forth costs little.
@@ -31,8 +32,7 @@ pub(crate) struct Outline {
 
 #[derive(Clone, Default)]
 pub(crate) struct Shot {
-    pub(crate) scene: Arc<Scene>,
-    pub(crate) library: Arc<Library>,
+    pub(crate) resolved: ResolvedScene,
     pub(crate) slot: StageSlot,
     pub(crate) size: UVec2,
     pub(crate) multisampled: bool,
@@ -53,6 +53,14 @@ pub(crate) struct Shot {
 }
 
 impl Shot {
+    pub(crate) fn scene(&self) -> &Arc<Scene> {
+        self.resolved.scene()
+    }
+
+    pub(crate) fn library(&self) -> &Arc<Library> {
+        self.resolved.library()
+    }
+
     /// The outline, unless it is empty or would cover pixels that the probe shows.
     pub(super) fn drawn_outline(&self) -> Option<&Outline> {
         self.outline.as_ref().filter(|outline| !outline.nodes.is_empty() && self.probed_pixel.is_none())
@@ -62,8 +70,7 @@ impl Shot {
 impl PartialEq for Shot {
     /// The scene and its files are compared by address.
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.scene, &other.scene)
-            && Arc::ptr_eq(&self.library, &other.library)
+        self.resolved == other.resolved
             && self.slot == other.slot
             && self.size == other.size
             && self.multisampled == other.multisampled

@@ -17,6 +17,7 @@ use crate::geometry::Bounds;
 use crate::material::bevy_internals::frame::Frame;
 use crate::material::bindings::material::uniform_bytes;
 use crate::material::pipeline::shaders;
+use crate::resolve::statistics::loose_bounds;
 use crate::scene::{NodeId, tree};
 use crate::sync::Stage;
 
@@ -60,10 +61,9 @@ struct ShadowViewPipeline(CachedRenderPipelineId);
 
 /// The light's place, and how far from it the scene begins and ends.
 fn reach(shot: &Shot, light: NodeId) -> (Vec3, Vec2) {
-    let position = Vec3::from(
-        tree::matrix_along(&shot.scene.nodes, &tree::route(&shot.scene.nodes, light).unwrap_or_default()).translation,
-    );
-    let bounds = shot.library.loose_bounds(&shot.scene).or_unit();
+    let position =
+        Vec3::from(shot.resolved.node(light).map(|light| light.world_from_object.translation).unwrap_or_default());
+    let bounds = loose_bounds(&shot.resolved).or_unit();
     let nearest = position.distance(position.clamp(bounds.min, bounds.max));
     (position, Vec2::new(nearest / 2.0, (position - bounds.min).abs().max((position - bounds.max).abs()).max_element()))
 }

@@ -23,9 +23,11 @@ use super::request::Shot;
 use super::selection_mask::draw_mask;
 use crate::material::bevy_internals::shadow_cache::KeepShadows;
 use crate::material::bevy_internals::slice::Slice;
+use crate::material::bevy_internals::transparent_pass;
 use crate::material::bevy_internals::transparent_pass::BlendPass;
 use crate::material::sky::pass::SkyPass;
 use crate::material::transparency::{self, Plan, Step};
+use crate::resolve::statistics::checked_triangle_count;
 
 /// What one piece should take.
 const PIECE_TIME: Duration = Duration::from_millis(40);
@@ -54,7 +56,7 @@ pub(super) struct Slicing {
 }
 
 fn pieces_by_triangles(shot: &Shot) -> u32 {
-    let triangles = shot.library.checked_triangle_count(&shot.scene).unwrap_or(u64::MAX);
+    let triangles = checked_triangle_count(shot.scene(), shot.library()).unwrap_or(u64::MAX);
     (triangles / LONE_PIECE_TRIANGLES).clamp(1, MOST_PIECES.into()) as u32
 }
 
@@ -108,7 +110,7 @@ fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) ->
     let gpu = world.resource::<Gpu>();
     let mut encoder = gpu.device().create_command_encoder(&default());
     if let Pass::Planned(step) = pass {
-        transparency::encode(world, view, step, false, &mut encoder)?;
+        transparent_pass::encode(world, view, step, false, &mut encoder)?;
         send(world, encoder);
         return Ok(());
     }

@@ -4,6 +4,8 @@ use glam::{Affine3A, Vec2};
 
 use crate::assets::Library;
 use crate::material::pipeline::inspection::View;
+use crate::resolve::ResolvedScene;
+use crate::resolve::statistics::loose_bounds;
 use crate::scene::Scene;
 
 impl View {
@@ -41,9 +43,10 @@ impl View {
 }
 
 /// The camera's planes where it has them, and otherwise the nearest and farthest corner of the scene's box.
-pub(super) fn depth_range(scene: &Scene, library: &Library) -> Vec2 {
+pub(super) fn depth_range(resolved: &ResolvedScene) -> Vec2 {
+    let scene = resolved.scene();
     let view_from_world = Affine3A::from_rotation_translation(scene.camera.rotation(), scene.camera.position).inverse();
-    let bounds = library.loose_bounds(scene).or_unit().transformed(view_from_world);
+    let bounds = loose_bounds(resolved).or_unit().transformed(view_from_world);
     let near = scene.camera.near.unwrap_or((-bounds.max.z).max(0.0));
     Vec2::new(near, scene.camera.far.unwrap_or(-bounds.min.z).max(near * 1.0001 + 1e-9))
 }

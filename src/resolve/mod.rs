@@ -1,5 +1,19 @@
 //! A document and its assets as one flat scene, which drawing, picking, baking and exporting read.
+//!
+//! The document is a tree of local transforms and names. [`ResolvedScene`] works out what follows from it once, for all
+//! readers, and after an edit again only for the nodes that the edit reaches.
 
 #[cfg(feature = "inspector")]
+pub(crate) mod displacement;
+mod node_list;
+#[cfg(feature = "inspector")]
 pub(crate) mod picking;
-mod statistics;
+mod scene;
+pub(crate) mod statistics;
+#[cfg(test)]
+mod tests;
+mod warnings;
+
+pub(crate) use node_list::ResolvedNode;
+pub(crate) use scene::{ResolvedObject, ResolvedScene};
+pub(crate) use warnings::warnings;

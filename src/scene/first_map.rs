@@ -16,23 +16,17 @@ const TEXTURE_DISPLACEMENT_SHARE: f32 = 0.008;
 
 /// The pattern that a slot starts with. Displacement's is solid, as a seam in a picture would be a cliff in the mesh.
 fn built_in(slot: Slot, size: f32) -> MapSource {
-    let name = match slot {
-        Slot::Displacement => {
-            let scale = two_digits(HILLS / size);
-            return MapSource::Solid {
-                pattern: SolidPattern::Noise,
-                scale,
-                turbulence: 1.0,
-                low: Vec3::ZERO,
-                high: Vec3::ONE,
-            };
-        }
-        Slot::Diffuse => "UvGrid",
-        Slot::Bump | Slot::Normal => "Bricks",
-        Slot::Gloss | Slot::Layer | Slot::Occlusion | Slot::Light => "Noise",
-        _ => "Checker",
-    };
-    MapSource::named(name).unwrap_or(Map::default().source)
+    if slot == Slot::Displacement {
+        let scale = two_digits(HILLS / size);
+        return MapSource::Solid {
+            pattern: SolidPattern::Noise,
+            scale,
+            turbulence: 1.0,
+            low: Vec3::ZERO,
+            high: Vec3::ONE,
+        };
+    }
+    MapSource::named(slot.info().first_pattern).unwrap_or(Map::default().source)
 }
 
 /// Whether an empty bump or displacement slot is to get heights that go with the diffuse map.

@@ -7,6 +7,7 @@ mod schema;
 
 pub(crate) mod components;
 mod document;
+mod file;
 pub(crate) mod first_map;
 mod light;
 pub(crate) mod limits;
@@ -17,9 +18,11 @@ mod mesh;
 mod node;
 pub(crate) mod paths;
 mod pbr;
+mod pose;
 mod presets;
 mod reconcile;
 pub(crate) mod ron_text;
+mod slot;
 pub(crate) mod text;
 pub(crate) mod tree;
 
@@ -30,12 +33,14 @@ pub use mapping::{CubeFace, CubeLayout, Mapping, MappingSpace, UvProjection};
 pub(crate) use mapping::{pole_rows, uv_transform};
 pub use material::{
     Alpha, Bump, Displacement, Highlight, Layer, LayerBlend, Material, NormalMap, Reflection, ReflectionOf, Shading,
-    Slot,
 };
 pub(crate) use mesh::{EditedUvs, Numbers, UvMarks, UvRecipe};
 pub use mesh::{MeshInstance, MeshSource};
+pub use node::Node;
 pub(crate) use node::NodeId;
-pub use node::{Node, Pose};
+pub use pose::Pose;
 pub use presets::Preset;
 pub use ron_text::SceneError;
 pub(crate) use schema::{Value, digest};
+pub use slot::Slot;
+pub(crate) use slot::SlotData;

@@ -1,12 +1,8 @@
 //! Paths as strings with `/`. A file holds them relative to itself; an open scene holds them whole, so that
 //! Save As, undo and pasting between scenes need not rewrite them.
 
-use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::PathBuf;
-use std::sync::Arc;
-
-use super::{Material, MeshSource, Node, Scene, tree};
 
 /// A byte of a name that is not UTF-8 is held as the private-use character this far above it.
 const STRAY_BYTES: u32 = 0x10_fe00;
@@ -126,57 +122,6 @@ pub(crate) fn stem(path: &str) -> &str {
 /// The extension in lower case.
 pub(crate) fn extension(path: &str) -> String {
     file_name(path).rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_ascii_lowercase())
-}
-
-fn rewrite(path: &mut String, change: &impl Fn(&str) -> String) {
-    if !path.is_empty() {
-        *path = change(path);
-    }
-}
-
-impl Material {
-    pub(crate) fn rewrite_paths(&mut self, change: &impl Fn(&str) -> String) {
-        for slot in self.maps().map(|(slot, _)| slot).collect::<Vec<_>>() {
-            self.map_entry(slot).source.path_mut().into_iter().for_each(|path| rewrite(path, change));
-        }
-    }
-}
-
-impl Scene {
-    /// Rewrites every path. Nodes and materials that stay the same stay shared with earlier clones.
-    pub(crate) fn rewrite_paths(&mut self, change: &impl Fn(&str) -> String) {
-        for path in self.environment.iter_mut().flat_map(|sky| sky.source.paths_mut()) {
-            rewrite(path, change);
-        }
-        for material in self.materials.values_mut() {
-            if material.maps().filter_map(|(_, map)| map.source.path()).any(|path| change(path) != path) {
-                Arc::make_mut(material).rewrite_paths(change);
-            }
-        }
-        let moves = |node: &Node| node.model_path().is_some_and(|path| change(path) != path);
-        tree::edit_where(&mut self.nodes, &moves, &mut |node| {
-            if let Some(MeshSource::File { path, .. }) = node.mesh.as_mut().map(|mesh| &mut mesh.source) {
-                rewrite(path, change);
-            }
-        });
-    }
-
-    /// Every file that the scene names.
-    pub(crate) fn paths(&self) -> BTreeSet<&str> {
-        let skies = self.environment.iter().flat_map(|sky| sky.source.paths()).map(String::as_str);
-        let maps =
-            self.materials.values().flat_map(|material| material.maps()).filter_map(|(_, map)| map.source.path());
-        skies.chain(maps).chain(tree::all(&self.nodes).filter_map(|node| node.model_path())).collect()
-    }
-}
-
-impl Node {
-    pub(crate) fn model_path(&self) -> Option<&str> {
-        match &self.mesh.as_ref()?.source {
-            MeshSource::File { path, .. } => Some(path),
-            _ => None,
-        }
-    }
 }
 
 #[cfg(test)]

@@ -1,14 +1,11 @@
 //! Reading and writing RON.
 
-use std::sync::Arc;
-
 use ron::error::{Error, SpannedError};
 use ron::extensions::Extensions;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::document::Version;
-use super::{Material, Node, Scene, Value, limits, paths, text, tree};
+use super::{Value, limits, text};
 
 /// Why a scene could not be read or written. The message gives the line, or the place in the document.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -22,7 +19,7 @@ pub(crate) fn options() -> ron::Options {
         .with_recursion_limit(4 * limits::NODE_DEPTH + 64)
 }
 
-fn too_deep() -> String {
+pub(super) fn too_deep() -> String {
     format!("nodes are nested deeper than the limit of {}", limits::NODE_DEPTH)
 }
 
@@ -108,92 +105,6 @@ pub(crate) fn write<T: Serialize + Value>(name: &str, value: &T) -> Result<Strin
     let style = ron::ser::PrettyConfig::new().new_line("\n");
     let body = options().to_string_pretty(value, style).map_err(|error| SceneError(error.to_string()))?;
     Ok(format!("{name}{body}\n"))
-}
-
-/// The version that a text claims, found without parsing what a newer format may have added.
-fn claimed_version(text: &str) -> Option<u32> {
-    text.match_indices("version").find_map(|(at, word)| {
-        let line = text[..at].rsplit('\n').next().unwrap_or_default();
-        let number = text[at + word.len()..].trim_start().strip_prefix(':')?.trim_start();
-        number.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok().filter(|_| !line.contains(['/', '"']))
-    })
-}
-
-impl Material {
-    /// Reads the file at `path` and makes the paths in it whole.
-    pub(crate) fn read_at(path: &str, bytes: &[u8]) -> Result<Self, SceneError> {
-        let mut material: Self = read(&text::decode(bytes))?;
-        material.rewrite_paths(&|written| paths::join(paths::folder(path), written));
-        Ok(material)
-    }
-}
-
-impl Scene {
-    /// Reads a scene file's bytes. Paths stay as they are written.
-    pub fn from_ron(bytes: &[u8]) -> Result<Self, SceneError> {
-        if let Some(cause) = text::stand_in(bytes) {
-            return Err(SceneError(cause.to_owned()));
-        }
-        let text = text::decode(bytes);
-        let scene = read::<Self>(&text);
-        let current = Version::CURRENT.0;
-        match scene.as_ref().map_or_else(|_| claimed_version(&text), |scene| Some(scene.version.0)) {
-            Some(version) if version > current => Err(SceneError(format!(
-                "the file has format version {version}, from a newer Phongsmith; this one reads up to version {current}"
-            ))),
-            Some(0) if scene.is_ok() => Err(SceneError(format!("version: missing or 0; write `version: {current}`"))),
-            _ => scene.and_then(|scene| scene.check_depth().map(|()| scene)),
-        }
-    }
-
-    /// Writes the scene with its defaults left out. Equal scenes give equal text.
-    pub fn to_ron(&self) -> Result<String, SceneError> {
-        self.check_depth()?;
-        write("Scene", self)
-    }
-
-    pub(crate) fn check_depth(&self) -> Result<(), SceneError> {
-        if tree::depth(&self.nodes) > limits::NODE_DEPTH { Err(SceneError(too_deep())) } else { Ok(()) }
-    }
-
-    /// Reads the file at `path` and makes the paths in it whole.
-    pub(crate) fn read_at(path: &str, bytes: &[u8]) -> Result<Self, SceneError> {
-        let mut scene = Self::from_ron(bytes)?;
-        scene.rewrite_paths(&|written| paths::join(paths::folder(path), written));
-        Ok(scene)
-    }
-
-    /// The text of a file at `path`, with paths relative to it.
-    pub(crate) fn write_at(&self, path: &str) -> Result<String, SceneError> {
-        let mut scene = self.clone();
-        scene.rewrite_paths(&|whole| paths::relative(paths::folder(path), whole));
-        scene.to_ron()
-    }
-
-    /// A warning for each node that names a material which the scene lacks, or whose light has a negative range.
-    pub(crate) fn node_warnings(&self) -> Vec<String> {
-        fn search(scene: &Scene, nodes: &[Arc<Node>], route: &mut Vec<usize>, warnings: &mut Vec<String>) {
-            for (index, node) in nodes.iter().enumerate() {
-                route.push(index);
-                let name = node.mesh.as_ref().and_then(|mesh| mesh.material.as_ref());
-                if let Some(name) = name.filter(|name| !scene.materials.contains_key(*name)) {
-                    let place = tree::place(route);
-                    let meant = text::nearest(name, scene.materials.keys().map(String::as_str));
-                    let hint = meant.map_or(String::new(), |meant| format!("; did you mean {meant:?}?"));
-                    warnings.push(format!("{place}.mesh.material: no material is named {name:?}{hint}"));
-                }
-                // It is no error, as a release has saved such scenes.
-                if let Some(range) = node.light.and_then(|light| light.range).filter(|range| *range < 0.0) {
-                    warnings.push(format!("{}.light.range: {range:?} is below 0", tree::place(route)));
-                }
-                search(scene, &node.children, route, warnings);
-                route.pop();
-            }
-        }
-        let mut warnings = Vec::new();
-        search(self, &self.nodes, &mut Vec::new(), &mut warnings);
-        warnings
-    }
 }
 
 #[cfg(test)]

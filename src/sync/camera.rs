@@ -6,12 +6,14 @@ use bevy::light::{DirectionalLightShadowMap, PointLightShadowMap, ShadowFilterin
 use bevy::prelude::*;
 use bevy::render::renderer::RenderDevice;
 
-use super::GpuAssets;
 use super::changes::set_marker;
+use super::gpu_assets::GpuAssets;
 use crate::assets::Library;
 use crate::material::api::camera::{Backdrop, EmissiveGain};
 use crate::material::bevy_internals::view_group::NEAR_SHARE;
 use crate::material::{PhongSky, PhongSkyLight};
+use crate::resolve::ResolvedScene;
+use crate::resolve::statistics::loose_bounds;
 use crate::scene::{ColorSpace, Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
 
 /// As in `shaders/phong.wgsl`.
@@ -44,12 +46,12 @@ impl CameraProjection for ClippedPerspective {
 }
 
 /// How far before and behind the eye an orthographic view goes, so that it clips nothing.
-pub(crate) fn orthographic_reach(camera: &Viewpoint, scene: &Scene, library: &Library) -> f32 {
-    let bounds = library.loose_bounds(scene).or_unit();
+pub(crate) fn orthographic_reach(camera: &Viewpoint, resolved: &ResolvedScene) -> f32 {
+    let bounds = loose_bounds(resolved).or_unit();
     2.0 * (camera.position.distance(camera.target) + camera.position.distance(bounds.center()) + bounds.radius())
 }
 
-fn projection(camera: &Viewpoint, scene: &Scene, library: &Library) -> Projection {
+fn projection(camera: &Viewpoint, resolved: &ResolvedScene) -> Projection {
     let distance = camera.position.distance(camera.target).max(1e-6);
     match camera.lens {
         Lens::Perspective { fov } => {
@@ -65,7 +67,7 @@ fn projection(camera: &Viewpoint, scene: &Scene, library: &Library) -> Projectio
             if camera.far.is_some() { Projection::custom(ClippedPerspective(lens)) } else { lens.into() }
         }
         Lens::Orthographic { height } => {
-            let reach = orthographic_reach(camera, scene, library);
+            let reach = orthographic_reach(camera, resolved);
             let (near, far) = (camera.near.unwrap_or(-reach), camera.far.unwrap_or(reach));
             let scaling_mode = ScalingMode::FixedVertical { viewport_height: height };
             OrthographicProjection {
@@ -84,7 +86,7 @@ fn sky(world: &mut World, scene: &Scene, library: &Library) -> Option<PhongSky> 
     let sky = library.sky(&environment.source)?;
     let sky = if scene.color_space == ColorSpace::Stored { sky.encoded() } else { sky };
     Some(PhongSky {
-        image: world.resource_scope(|world, mut assets: Mut<GpuAssets>| assets.sky(world, sky)),
+        image: world.resource_scope(|world, mut assets: Mut<GpuAssets>| assets.images.sky(world, sky)),
         rotation: Quat::from_rotation_y(environment.rotation.to_radians()),
         intensity: environment.intensity,
         visible: environment.visible,
@@ -129,18 +131,10 @@ fn set_background(camera: &mut EntityWorldMut, scene: &Scene) {
     }
 }
 
-#[cfg(feature = "editor")]
-pub(crate) fn apply(world: &mut World, camera: Entity, scene: &Scene, library: &Library) {
-    apply_changes(world, camera, (scene, library), None);
-}
-
-/// Writes only what differs from `before`.
-pub(super) fn apply_changes(
-    world: &mut World,
-    camera: Entity,
-    (scene, library): (&Scene, &Library),
-    before: Option<(&Scene, &Library)>,
-) {
+/// Gives a camera a scene's settings, as far as they differ from those of `before`.
+pub(crate) fn apply(world: &mut World, camera: Entity, resolved: &ResolvedScene, before: Option<&ResolvedScene>) {
+    let (scene, library) = (&**resolved.scene(), &**resolved.library());
+    let before = before.map(|before| (&**before.scene(), &**before.library()));
     macro_rules! is_new {
         ($($($field:ident).+),+) => {
             before.is_none_or(|(old, _)| $(old.$($field).+ != scene.$($field).+)||+)
@@ -162,7 +156,7 @@ pub(super) fn apply_changes(
         camera.insert(Transform::from_translation(scene.camera.position).with_rotation(scene.camera.rotation()));
     }
     if is_new!(camera) {
-        camera.insert(projection(&scene.camera, scene, library));
+        camera.insert(projection(&scene.camera, resolved));
     }
     if is_new!(ambient) {
         let brightness = (Exposure::default().exposure() * AMBIENT_SHARE).recip();

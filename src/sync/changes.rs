@@ -1,5 +1,7 @@
 //! Small changes to entities and values that a game may have changed too.
 
+use std::sync::Arc;
+
 use bevy::prelude::*;
 
 /// Gives `own` the listed fields of `new` that differ from those of `old`.
@@ -24,4 +26,9 @@ pub(super) fn set_marker<C: Component>(entity: &mut EntityWorldMut, component: O
 /// A game may have despawned the entity already.
 pub(super) fn despawn(world: &mut World, entity: Entity) {
     world.get_entity_mut(entity).into_iter().for_each(EntityWorldMut::despawn);
+}
+
+/// Whether anything holds an asset but the cache that this handle is in.
+pub(super) fn is_in_use<A: Asset>(handle: &Handle<A>) -> bool {
+    matches!(handle, Handle::Strong(shared) if Arc::strong_count(shared) > 1)
 }

@@ -1,7 +1,14 @@
 //! A stage in a world that draws nothing, for tests and benchmarks.
 
-use super::*;
+use std::collections::BTreeSet;
+
+use bevy::prelude::*;
+
+use super::gpu_assets::GpuAssets;
+use super::scene::Stage;
+use super::update::Options;
 use crate::material::PhongMaterial;
+use crate::resolve::ResolvedScene;
 
 pub(crate) struct DryStage {
     pub(super) world: World,
@@ -21,8 +28,8 @@ impl Default for DryStage {
 }
 
 impl DryStage {
-    pub(crate) fn follow(&mut self, scene: &Arc<Scene>, library: &Arc<Library>) {
+    pub(crate) fn follow(&mut self, resolved: &ResolvedScene) {
         let options = Options { corners: false, light_range: 1.0, layers: None };
-        self.stage.update(&mut self.world, self.root, (scene, library), &options, &BTreeSet::new());
+        self.stage.update(&mut self.world, self.root, resolved, &options, &BTreeSet::new());
     }
 }

@@ -1,6 +1,9 @@
-//! Textures as Bevy's images, and mips for a game's own.
+//! Textures and skies as Bevy's images.
+
+use std::sync::Arc;
 
 use bevy::asset::RenderAssetUsages;
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::render_resource::{
     Extent3d, TextureDataOrder, TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension,
@@ -8,19 +11,21 @@ use bevy::render::render_resource::{
 };
 use bevy::render::renderer::RenderDevice;
 
+use super::changes::is_in_use;
 use crate::material::PhongMaterial;
 use crate::scene::Slot;
+use crate::texture::sky::Sky;
 use crate::texture::{Encoding, Level, Texture};
 
 /// What the GPU can hold.
 #[derive(Clone, Copy)]
-pub(super) struct Abilities {
+pub(crate) struct Abilities {
     features: WgpuFeatures,
     longest: u32,
 }
 
 impl Abilities {
-    pub(super) fn of(world: &World) -> Self {
+    pub(crate) fn of(world: &World) -> Self {
         world.get_resource::<RenderDevice>().map_or(
             Self { features: WgpuFeatures::all(), longest: u32::MAX },
             |device| Self { features: device.features(), longest: device.limits().max_texture_dimension_2d },
@@ -28,7 +33,7 @@ impl Abilities {
     }
 
     /// `levels` lists each mip's layers in turn.
-    pub(super) fn image<'a>(self, levels: impl Iterator<Item = &'a Level>, layers: u32) -> Image {
+    pub(crate) fn image<'a>(self, levels: impl Iterator<Item = &'a Level>, layers: u32) -> Image {
         let Self { features, longest } = self;
         let levels: Vec<&Level> = levels.filter(|level| level.size.max_element() <= longest).collect();
         let format = match levels[0].encoding {
@@ -67,46 +72,31 @@ impl Abilities {
     }
 }
 
-/// None if it has mips, or is not a plain picture whose texels are still here.
-fn lone_level(image: &Image) -> Option<(Encoding, &Vec<u8>)> {
-    let descriptor = &image.texture_descriptor;
-    let encoding = match descriptor.format {
-        TextureFormat::Rgba8UnormSrgb => Encoding::Srgb8,
-        TextureFormat::Rgba8Unorm => Encoding::Rgba8,
-        TextureFormat::Rgba16Unorm => Encoding::Rgba16,
-        TextureFormat::Rgba16Float => Encoding::RgbaHalf,
-        TextureFormat::R16Unorm => Encoding::Grey16,
-        TextureFormat::R32Float => Encoding::GreyFloat,
-        _ => return None,
-    };
-    let texels = image.size().as_usizevec2().element_product();
-    let bytes = image.data.as_ref().filter(|bytes| texels > 1 && bytes.len() == texels * encoding.texel_bytes())?;
-    (descriptor.mip_level_count == 1).then_some((encoding, bytes))
+/// The images that were made, by the addresses of their textures and skies.
+#[derive(Default)]
+pub(super) struct ImageAssets {
+    textures: HashMap<usize, (Arc<Texture>, Handle<Image>)>,
+    skies: HashMap<usize, (Arc<Sky>, Handle<Image>)>,
 }
 
-pub(super) fn make_mips(
-    materials: Res<Assets<PhongMaterial>>,
-    mut images: ResMut<Assets<Image>>,
-    mut wanted: Local<Vec<AssetId<Image>>>,
-) {
-    if materials.is_changed() {
-        let asking = materials.iter().filter(|(_, material)| material.slots.makes_mips());
-        *wanted = asking
-            .flat_map(|(_, material)| Slot::ALL.map(|slot| material.image(slot)))
-            .flatten()
-            .map(Handle::id)
-            .collect();
+fn add_image<'a>(world: &mut World, levels: impl Iterator<Item = &'a Level>, layers: u32) -> Handle<Image> {
+    let image = Abilities::of(world).image(levels, layers);
+    world.resource_mut::<Assets<Image>>().add(image)
+}
+
+impl ImageAssets {
+    pub(super) fn texture(&mut self, world: &mut World, texture: &Arc<Texture>) -> Handle<Image> {
+        let add = || (texture.clone(), add_image(world, texture.levels.iter(), 1));
+        self.textures.entry(Arc::as_ptr(texture).addr()).or_insert_with(add).1.clone()
     }
-    for id in wanted.iter() {
-        let first = images.get(*id).and_then(|image| {
-            lone_level(image).map(|(encoding, bytes)| Level { size: image.size(), encoding, bytes: bytes.clone() })
-        });
-        if let Some(first) = first
-            && let Some(mut image) = images.get_mut(*id)
-        {
-            let levels = Texture::from(first).levels;
-            image.texture_descriptor.mip_level_count = levels.len() as u32;
-            image.data = Some(levels.into_iter().flat_map(|level| level.bytes).collect());
-        }
+
+    pub(super) fn sky(&mut self, world: &mut World, sky: &Arc<Sky>) -> Handle<Image> {
+        let add = || (sky.clone(), add_image(world, sky.levels.iter().flatten(), 6));
+        self.skies.entry(Arc::as_ptr(sky).addr()).or_insert_with(add).1.clone()
+    }
+
+    pub(super) fn sweep(&mut self) {
+        self.textures.retain(|_, (_, handle)| is_in_use(handle));
+        self.skies.retain(|_, (_, handle)| is_in_use(handle));
     }
 }

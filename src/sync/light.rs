@@ -7,8 +7,8 @@ use bevy::camera::visibility::RenderLayers;
 use bevy::light::CascadeShadowConfig;
 use bevy::prelude::*;
 
-use super::Options;
 use super::changes::{set_marker, take_changes};
+use super::update::Options;
 use crate::material::bevy_internals::view_group::{IS_WEBGL2, NEAR_SHARE};
 use crate::material::lights::gather::{TextbookRange, WideCone};
 use crate::material::{FittedShadow, TextbookFalloff};
@@ -33,7 +33,7 @@ pub(super) struct Lamp {
 }
 
 impl Lamp {
-    pub(super) fn of(light: &Light, scene: &Scene, options: &Options, is_in_game: bool) -> Self {
+    pub(super) fn of(light: &Light, scene: &Scene, options: &Options, is_shared: bool) -> Self {
         let scale = scene.camera.position.distance(scene.camera.target);
         let shadow_map_near_z = if IS_WEBGL2 { SHADOW_NEAR.max(NEAR_SHARE * scale) } else { SHADOW_NEAR };
         // At the default exposure, these lux make a white surface as bright as the intensity says.
@@ -41,7 +41,7 @@ impl Lamp {
         let (color, shadow_maps_enabled) =
             (LinearRgba::from_vec3(light.color).into(), light.shadows && scene.shadows.enabled);
         // For a game's other materials. The editor has none, and shows a lamp's shadow map also while it is out of view.
-        let range = light.range.filter(|_| is_in_game).map_or(options.light_range, |range| range.max(SHADOW_NEAR));
+        let range = light.range.filter(|_| is_shared).map_or(options.light_range, |range| range.max(SHADOW_NEAR));
         let point = PointLight {
             color,
             intensity: 4.0 * PI * lux,

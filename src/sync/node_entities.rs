@@ -2,50 +2,15 @@
 
 use std::sync::{Arc, LazyLock};
 
-use bevy::camera::primitives::Aabb;
-use bevy::camera::visibility::{NoAutoAabb, RenderLayers};
-use bevy::light::{NotShadowCaster, NotShadowReceiver};
-use bevy::mesh::MeshTag;
 use bevy::prelude::*;
-use bevy::render::batching::NoAutomaticBatching;
 
-use super::changes::{despawn, set_marker, take_changes};
-use super::gpu_assets::Wearer;
+use super::changes::{despawn, take_changes};
 use super::light::Lamp;
-use super::{Inherited, Update};
-use crate::assets::{Piece, Shape};
-use crate::game::components;
-use crate::material::PhongMaterial;
-use crate::material::api::mesh::Extras;
+use super::mesh_components::{Dress, Dressing};
+use super::update::{Inherited, Ownership, Update};
+use crate::assets::Shape;
 use crate::material::pipeline::inspection::Inspection;
-use crate::material::reflections::MeshFlats;
-use crate::scene::{ColorSpace, MeshInstance, Node, ReflectionOf, Shading};
-
-/// What a piece's entity was given.
-struct Dress {
-    mesh: Handle<Mesh>,
-    material: Handle<PhongMaterial>,
-    material_name: Option<String>,
-    bounds: Aabb,
-    tag: u32,
-    casts_shadows: bool,
-    receives_shadows: bool,
-    layers: Option<RenderLayers>,
-    is_apart: bool,
-    flats: Option<MeshFlats>,
-}
-
-type Dressing = (
-    Mesh3d,
-    MeshMaterial3d<PhongMaterial>,
-    Aabb,
-    NoAutoAabb,
-    MeshTag,
-    NotShadowCaster,
-    NotShadowReceiver,
-    NoAutomaticBatching,
-    MeshFlats,
-);
+use crate::scene::{MeshInstance, Node};
 
 /// A node's entities, and what they were made from.
 pub(super) struct Staged {
@@ -112,8 +77,10 @@ impl Staged {
             self.stage_light(update);
         }
         // Last, so that the game's hooks and observers find the entity whole.
-        if let Some(old) = old.filter(|old| update.assets.is_in_game && old.components != node.components) {
-            components::follow(update.world, self.entity, &old.components, node);
+        if let Ownership::Shared { set_components } = update.ownership
+            && let Some(old) = old.filter(|old| old.components != node.components)
+        {
+            set_components(update.world, self.entity, &old.components, node);
         }
     }
 
@@ -136,10 +103,9 @@ impl Staged {
     }
 
     fn stage_light(&mut self, update: &mut Update) {
-        let lamp =
-            self.node.light.map(|light| Lamp::of(&light, update.scene, update.options, update.assets.is_in_game));
+        let lamp = self.node.light.map(|light| Lamp::of(&light, update.scene, update.options, update.is_shared()));
         if let (Some((entity, old)), Some(new)) = (&mut self.light, &lamp)
-            && update.assets.is_in_game
+            && update.is_shared()
             && old.is_like(new)
         {
             update.world.get_entity_mut(*entity).into_iter().for_each(|mut entity| new.amend(old, &mut entity));
@@ -180,84 +146,5 @@ impl Staged {
                 .for_each(|mut entity| dress.put_on(&mut entity, old.as_ref()));
             *old = Some(dress);
         }
-    }
-}
-
-impl Dress {
-    fn of(
-        update: &mut Update,
-        (mesh, shape, piece): (&MeshInstance, &Shape, &Piece),
-        (inherited, tag): (Inherited, u32),
-        old: Option<&Self>,
-    ) -> Self {
-        let material = shape.material(piece, mesh, update.scene);
-        let piece = piece.for_material(material, &mesh.mapping);
-        let welds = material.active_displacement().is_some();
-        let extras = Extras {
-            welds,
-            corners: update.options.corners || material.shading == Shading::Flat,
-            uv_gradients: welds && material.shading == Shading::Gouraud,
-            stored_colors: update.scene.color_space == ColorSpace::Stored && !piece.geometry.colors.is_empty(),
-        };
-        let bounds = piece.bounds.grown(update.library.reach(material));
-        let wearer = Wearer {
-            mapping: shape.mapping(piece, &mesh.mapping),
-            is_mirrored: inherited.is_mirrored,
-            is_globe: piece.is_globe(material),
-            color_space: update.scene.color_space,
-        };
-        let handle = update.assets.mesh(update.world, piece, extras);
-        let shown = material.reflection.filter(|mirror| mirror.enabled).map_or(ReflectionOf::Sky, |mirror| mirror.of);
-        let material_name = mesh.material.clone().filter(|name| update.scene.materials.contains_key(name));
-        let earlier =
-            old.filter(|old| material_name.is_some() && old.material_name == material_name).map(|old| &old.material);
-        Self {
-            flats: (shown == ReflectionOf::Plane).then(|| MeshFlats(handle.id(), piece.flats().clone())),
-            mesh: handle,
-            material: update.assets.material(update.world, update.library, material, wearer, earlier),
-            material_name,
-            bounds: Aabb::from_min_max(bounds.min, bounds.max),
-            tag: tag | if inherited.is_selected { Inspection::SELECTED } else { 0 },
-            casts_shadows: mesh.cast_shadows,
-            receives_shadows: mesh.receive_shadows,
-            layers: update.options.layers.clone(),
-            // A draw has one mirror picture.
-            is_apart: shown != ReflectionOf::Sky,
-        }
-    }
-
-    fn put_on(&self, entity: &mut EntityWorldMut, old: Option<&Self>) {
-        macro_rules! is_new {
-            ($field:ident) => {
-                old.is_none_or(|old| old.$field != self.$field)
-            };
-        }
-        if is_new!(mesh) {
-            entity.insert((Mesh3d(self.mesh.clone()), NoAutoAabb));
-        }
-        if is_new!(mesh) || is_new!(bounds) {
-            entity.insert(self.bounds);
-        }
-        // A material that the game has put in its place stays until the file names another.
-        let worn = entity.get::<MeshMaterial3d<PhongMaterial>>().map(|worn| worn.id());
-        if is_new!(material_name) || (is_new!(material) && worn == old.map(|old| old.material.id())) {
-            entity.insert(MeshMaterial3d(self.material.clone()));
-        }
-        if is_new!(tag) {
-            entity.insert(MeshTag(self.tag));
-        }
-        if is_new!(casts_shadows) {
-            set_marker(entity, (!self.casts_shadows).then_some(NotShadowCaster));
-        }
-        if is_new!(receives_shadows) {
-            set_marker(entity, (!self.receives_shadows).then_some(NotShadowReceiver));
-        }
-        if is_new!(layers) {
-            set_marker(entity, self.layers.clone());
-        }
-        if is_new!(is_apart) {
-            set_marker(entity, self.is_apart.then_some(NoAutomaticBatching));
-        }
-        set_marker(entity, self.flats.clone());
     }
 }

@@ -1,6 +1,7 @@
 //! Pictures on the CPU: decoding, mips, generated patterns and skies.
 
 pub(crate) mod color;
+mod conversion;
 pub(crate) mod decode;
 mod error;
 mod heights;
@@ -13,5 +14,5 @@ pub(crate) mod solid;
 mod texels;
 
 pub(crate) use error::PictureError;
-pub(crate) use prepared::{AlphaUse, Preparation};
-pub(crate) use texels::{Encoding, Level, Texture, Usage};
+pub(crate) use prepared::{AlphaUse, Preparation, Texture};
+pub(crate) use texels::{Encoding, Level, Usage};

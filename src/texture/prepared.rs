@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-use glam::Vec4;
+use glam::{UVec2, Vec4};
 
 use super::color::to_byte;
-use super::texels::{Encoding, Level, Texture};
+use super::texels::{Encoding, Level};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum AlphaUse {
@@ -29,6 +29,27 @@ pub(crate) struct Preparation {
 pub(super) struct Versions {
     has_clear_texels: OnceLock<bool>,
     made: Mutex<Vec<(Preparation, Weak<Texture>)>>,
+}
+
+/// A picture with all its mips, the largest first.
+#[derive(Debug)]
+pub(crate) struct Texture {
+    pub(crate) levels: Vec<Level>,
+    pub(super) range: OnceLock<(f32, f32)>,
+    pub(super) versions: Versions,
+}
+
+impl Texture {
+    pub(crate) fn size(&self) -> UVec2 {
+        self.levels[0].size
+    }
+
+    /// The lowest and highest red.
+    pub(crate) fn range(&self) -> (f32, f32) {
+        let Level { encoding, bytes, .. } = &self.levels[0];
+        let reds = bytes.chunks_exact(encoding.texel_bytes()).map(|bytes| encoding.read(bytes).x);
+        *self.range.get_or_init(|| reds.fold((f32::MAX, f32::MIN), |(low, high), red| (low.min(red), high.max(red))))
+    }
 }
 
 fn is_grey(encoding: Encoding) -> bool {

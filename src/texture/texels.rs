@@ -6,7 +6,7 @@ use image::DynamicImage;
 
 use super::color::{byte_to_linear, linear_to_byte, to_byte};
 use crate::geometry::parallel::*;
-use crate::scene::{Filter, Map, Slot, Wrap};
+use crate::scene::{Filter, Map, Slot, SlotData, Wrap};
 
 /// What a slot reads from a picture. One file used in two ways makes two textures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,11 +26,11 @@ impl Usage {
         [Self::Color, Self::Normal, Self::Red, Self::Alpha, Self::FineHeights, Self::CoarseHeights];
 
     pub(crate) fn of(slot: Slot, map: &Map) -> Self {
-        match slot {
-            Slot::Diffuse | Slot::Layer | Slot::Specular | Slot::Emissive | Slot::Light => Self::Color,
-            Slot::Normal => Self::Normal,
-            Slot::Bump if map.from_colors => Self::FineHeights,
-            Slot::Displacement if map.from_colors => Self::CoarseHeights,
+        match slot.info().data {
+            SlotData::Color => Self::Color,
+            SlotData::Normal => Self::Normal,
+            SlotData::Height if map.from_colors && slot == Slot::Displacement => Self::CoarseHeights,
+            SlotData::Height if map.from_colors => Self::FineHeights,
             _ if map.from_alpha => Self::Alpha,
             _ => Self::Red,
         }
@@ -120,48 +120,6 @@ impl Level {
         Self { size, encoding, bytes }
     }
 
-    pub(crate) fn from_picture(picture: DynamicImage, usage: Usage) -> Self {
-        let size = UVec2::new(picture.width(), picture.height());
-        let channel_bytes = picture.color().bytes_per_pixel() / picture.color().channel_count();
-        match (usage, channel_bytes) {
-            (Usage::FineHeights, _) => super::heights::from_colors(picture, 1024),
-            (Usage::CoarseHeights, _) => super::heights::from_colors(picture, 256),
-            (Usage::Color, 1 | 2) => Self { size, encoding: Encoding::Srgb8, bytes: picture.into_rgba8().into_raw() },
-            (Usage::Normal, 1) => Self { size, encoding: Encoding::Rgba8, bytes: picture.into_rgba8().into_raw() },
-            (_, 1 | 2) => {
-                let (channels, bytes) = (usize::from(picture.color().channel_count()), picture.as_bytes());
-                let read = |at: UVec2, channel: usize| {
-                    let at = (at.y as usize * size.x as usize + at.x as usize) * channels + channel;
-                    match channel_bytes {
-                        1 => f32::from(bytes[at]) / 255.0,
-                        _ => f32::from(u16::from_ne_bytes([bytes[2 * at], bytes[2 * at + 1]])) / 65535.0,
-                    }
-                };
-                let green = usize::from(channels > 2);
-                match usage {
-                    Usage::Normal => Self::from_fn(size, Encoding::Rgba16, |at| {
-                        Vec4::new(read(at, 0), read(at, green), read(at, 2 * green), 1.0)
-                    }),
-                    Usage::Alpha if !picture.color().has_alpha() => {
-                        Self::from_fn(size, Encoding::Grey16, |_| Vec4::ONE)
-                    }
-                    Usage::Alpha => Self::from_fn(size, Encoding::Grey16, |at| Vec4::splat(read(at, channels - 1))),
-                    _ => Self::from_fn(size, Encoding::Grey16, |at| Vec4::splat(read(at, 0))),
-                }
-            }
-            _ => {
-                let floats = picture.into_rgba32f();
-                let texel = |at: UVec2| Vec4::from(floats.get_pixel(at.x, at.y).0);
-                match usage {
-                    Usage::Color => Self::from_fn(size, Encoding::RgbaHalf, |at| texel(at).max(Vec4::ZERO)),
-                    Usage::Normal => Self::from_fn(size, Encoding::Rgba16, texel),
-                    Usage::Alpha => Self::from_fn(size, Encoding::GreyFloat, |at| Vec4::splat(texel(at).w)),
-                    _ => Self::from_fn(size, Encoding::GreyFloat, texel),
-                }
-            }
-        }
-    }
-
     #[inline]
     pub(crate) fn texel(&self, at: UVec2) -> Vec4 {
         self.encoding
@@ -218,26 +176,5 @@ impl Level {
         let is_color = matches!(self.encoding, Encoding::Srgb8 | Encoding::RgbaHalf);
         (if is_color { Encoding::Srgb8 } else { Encoding::Rgba8 }).write(texel, &mut bytes);
         bytes
-    }
-}
-
-/// A picture with all its mips, the largest first.
-#[derive(Debug)]
-pub(crate) struct Texture {
-    pub(crate) levels: Vec<Level>,
-    pub(super) range: std::sync::OnceLock<(f32, f32)>,
-    pub(super) versions: super::prepared::Versions,
-}
-
-impl Texture {
-    pub(crate) fn size(&self) -> UVec2 {
-        self.levels[0].size
-    }
-
-    /// The lowest and highest red.
-    pub(crate) fn range(&self) -> (f32, f32) {
-        let Level { encoding, bytes, .. } = &self.levels[0];
-        let reds = bytes.chunks_exact(encoding.texel_bytes()).map(|bytes| encoding.read(bytes).x);
-        *self.range.get_or_init(|| reds.fold((f32::MAX, f32::MIN), |(low, high), red| (low.min(red), high.max(red))))
     }
 }

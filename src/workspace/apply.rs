@@ -8,10 +8,11 @@ use super::edit::Edit;
 use super::error::Failure;
 use super::event::{Event, Topic};
 use super::jobs::{JobKind, Waker};
+use super::open_scene::OpenScene;
 use super::prompt::Question;
 use super::state::Workspace;
 use super::view::{Tool, ViewAction};
-use super::{baking, file_requests, import_export, loading, recovery, reload, scene_file, unwrapping};
+use super::{baking, file_requests, import_export, loading, recovery, reload, scene_file, texture_drops, unwrapping};
 use crate::io::open::whole_path;
 use crate::scene::{Scene, tree};
 
@@ -29,9 +30,9 @@ impl Workspace {
         if let Err(failure) = dispatch(self, action) {
             self.fail(failure);
         }
-        self.view.follow(self.document.scene().camera);
-        if self.document.selection.primary.is_some() {
-            self.view.inspected_material = None;
+        self.open.view.follow(self.open.document.scene().camera);
+        if self.open.document.selection.primary.is_some() {
+            self.open.view.inspected_material = None;
         }
     }
 
@@ -45,26 +46,26 @@ impl Workspace {
         reload::follow_files(self);
         loading::load_what_is_lacking(self);
         loading::load_saved_scene(self);
-        if !self.document.is_in_gesture() {
+        if !self.open.document.is_in_gesture() {
             loading::take_survey(self, reload::watch_files);
         }
-        self.view.follow(self.document.scene().camera);
+        self.open.view.follow(self.open.document.scene().camera);
         if self.is_in_sight(Topic::UvLayout) {
-            self.uv.follow(&self.document);
+            self.open.uv.follow(&self.open.document);
         }
         if matches!(self.questions.last(), Some(Question::Writing)) && !self.is_writing() {
             self.questions.pop();
             scene_file::quit(self);
         }
         if !self.has_quit {
-            self.recovery.keep(&self.document, self.view.camera);
+            self.recovery.keep(&self.open.document, self.open.view.camera);
         }
     }
 }
 
 /// Results wait for a gesture's end, as applying one would cut the gesture in two. Loading changes no scene.
 fn finish_jobs(workspace: &mut Workspace) {
-    let waits = workspace.document.is_in_gesture();
+    let waits = workspace.open.document.is_in_gesture();
     while let Some((kind, outcome)) = workspace.jobs.next_outcome(|kind| !waits || kind == JobKind::Load) {
         match outcome {
             Ok(finish) => finish(workspace),
@@ -76,7 +77,7 @@ fn finish_jobs(workspace: &mut Workspace) {
 }
 
 fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
-    let Workspace { document, view, notices, events, .. } = workspace;
+    let Workspace { open: OpenScene { document, view, .. }, notices, events, .. } = workspace;
     match action {
         Action::Edit(edit) => {
             if edit == Edit::SetCameraToView {
@@ -92,7 +93,7 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
         Action::Copy => copy(workspace),
         Action::Cut => {
             copy(workspace);
-            workspace.document.step("Cut", nodes::delete)?;
+            workspace.open.document.step("Cut", nodes::delete)?;
         }
         Action::Paste(text) => paste(workspace, text.as_deref())?,
         Action::BeginRename => {
@@ -101,15 +102,15 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
         }
         Action::Select(select) => choose(workspace, select),
         Action::View(action) => {
-            if matches!(action, ViewAction::UseTool(Tool::Probe) | ViewAction::ProbePixel(_)) {
+            if matches!(action, ViewAction::UseTool(Tool::PROBE) | ViewAction::ProbePixel(_)) {
                 events.push(Event::Reveal(Topic::Probe));
             }
             view.apply(action, document);
         }
-        Action::Uv(action) => workspace.uv.apply(action, &mut workspace.document, &workspace.view),
+        Action::Uv(action) => workspace.open.uv.apply(action, &mut workspace.open.document, &workspace.open.view),
         Action::RunUv(job) => unwrapping::start(workspace, job)?,
         Action::Bake(job) => baking::start(workspace, job)?,
-        Action::SetBakeSettings(settings) => workspace.baking.settings = settings,
+        Action::SetBakeSettings(settings) => workspace.open.baking.settings = settings,
         Action::File(action) => use_files(workspace, action)?,
         Action::Answer(answer) => take_answer(workspace, answer)?,
         Action::Reveal(topic) => events.push(Event::Reveal(topic)),
@@ -131,11 +132,11 @@ fn choose(workspace: &mut Workspace, select: Select) {
     let scene = workspace.scene().clone();
     // A filter that is out of sight would leave the user wondering.
     let is_filtered = workspace.is_in_sight(Topic::Tree);
-    let selection = &mut workspace.document.selection;
-    workspace.view.inspected_material = None;
+    let selection = &mut workspace.open.document.selection;
+    workspace.open.view.inspected_material = None;
     match select {
         Select::All => {
-            let listed = tree::all(&scene.nodes).filter(|node| !is_filtered || workspace.view.passes_filter(node));
+            let listed = tree::all(&scene.nodes).filter(|node| !is_filtered || workspace.open.view.passes_filter(node));
             *selection = listed.map(|node| node.id()).collect();
         }
         Select::Only(chosen) => *selection = chosen,
@@ -143,14 +144,14 @@ fn choose(workspace: &mut Workspace, select: Select) {
         Select::UsersOf(name) => *selection = materials::users(&scene, &name),
         Select::Material(name) => {
             *selection = Selection::default();
-            workspace.view.inspected_material = Some(name);
+            workspace.open.view.inspected_material = Some(name);
         }
     }
 }
 
 /// The system's clipboard gets RON, so that nodes can go to another editor or into a text file.
 fn copy(workspace: &mut Workspace) {
-    let clip = nodes::copied(workspace.scene(), &workspace.document.selection);
+    let clip = nodes::copied(workspace.scene(), &workspace.open.document.selection);
     workspace.events.extend(clip.to_ron().map(Event::Copied));
     workspace.clipboard = Some(clip);
 }
@@ -158,7 +159,9 @@ fn copy(workspace: &mut Workspace) {
 fn paste(workspace: &mut Workspace, text: Option<&str>) -> Result<(), Failure> {
     let pasted = text.and_then(|text| Scene::from_ron(text.as_bytes()).ok());
     match pasted.or_else(|| workspace.clipboard.clone()) {
-        Some(clip) => workspace.document.step("Paste", |scene, selection| nodes::paste(scene, selection, &clip))?,
+        Some(clip) => {
+            workspace.open.document.step("Paste", |scene, selection| nodes::paste(scene, selection, &clip))?
+        }
         None => workspace.notices.say("The clipboard holds no objects"),
     }
     Ok(())
@@ -175,7 +178,7 @@ fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), Failur
             }
         }
         FileAction::Drop(files) => file_requests::drop_files(workspace, files)?,
-        FileAction::DropPictures(pictures, on) => file_requests::drop_pictures(workspace, pictures, on)?,
+        FileAction::DropPictures(pictures, on) => texture_drops::drop_pictures(workspace, pictures, on)?,
         FileAction::RetryFailed => loading::retry_failed(workspace),
     }
     Ok(())
@@ -187,7 +190,7 @@ fn take_answer(workspace: &mut Workspace, answer: Answer) -> Result<(), Failure>
         (Question::Unsaved(then), Answer::Yes) => scene_file::save(workspace, Some(then)),
         (Question::Unsaved(then), Answer::Otherwise) => scene_file::close_unasked(workspace, then),
         (Question::Overwrite(then), Answer::Yes) => {
-            if let Some(path) = workspace.document.path.clone() {
+            if let Some(path) = workspace.open.document.path.clone() {
                 scene_file::save_to(workspace, path, then);
             }
         }

@@ -6,8 +6,8 @@ use super::edit::{Edit, Target};
 use super::error::Failure;
 use super::jobs::JobKind;
 use super::prompt::Question;
-use super::scene_file;
 use super::state::Workspace;
+use super::{scene_file, texture_drops};
 use crate::formats::{self, Progress};
 use crate::io::texture_names::{is_picture, sort_into_slots, without_slot};
 use crate::io::unpack::{self, Unpacked};
@@ -43,18 +43,18 @@ fn use_contents(workspace: &mut Workspace, unpacked: Unpacked, opens: bool) -> R
         (None, Some(path)) if opens => scene_file::close(workspace, Closing::OpenPath(path.clone())),
         (None, Some(path)) => workspace.questions.push(Question::Import(path.clone())),
         (None, None) => {
-            let (placed, left) = sort_into_slots(files.into_iter().filter(|path| is_picture(path)).collect());
-            if placed.is_empty() {
+            let pictures: Vec<String> = files.into_iter().filter(|path| is_picture(path)).collect();
+            if sort_into_slots(pictures.clone()).0.is_empty() {
                 return Err(Failure::NothingUsable(folder));
-            } else if materials::targets(workspace.scene(), &workspace.document.selection).ids.is_empty() {
-                workspace
-                    .notices
-                    .say(format!("Unpacked to {folder}. Drop that folder on an object to use its pictures"));
-                return Ok(());
-            } else if let Some(remark) = without_slot(&left) {
-                workspace.notices.say(format!("Unpacked to {folder}. {remark}"));
             }
-            Edit::SetPictures(Target::Selection, placed).apply(&mut workspace.document, &mut workspace.view)?;
+            match texture_drops::fill_selection(workspace, pictures) {
+                Err(Failure::NowhereToDrop) => workspace
+                    .notices
+                    .say(format!("Unpacked to {folder}. Drop that folder on an object to use its pictures")),
+                outcome => outcome?
+                    .into_iter()
+                    .for_each(|remark| workspace.notices.say(format!("Unpacked to {folder}. {remark}"))),
+            }
         }
     }
     Ok(())

@@ -54,8 +54,8 @@ pub(crate) struct Baking {
 }
 
 impl Baking {
-    /// For another scene.
-    pub(super) fn reset(&mut self) {
-        *self = Self { settings: BakeSettings { detailed: None, distance: None, ..self.settings }, ..Self::default() };
+    /// The state for another scene, with the settings that do not depend on the scene.
+    pub(super) fn for_next_scene(&self) -> Self {
+        Self { settings: BakeSettings { detailed: None, distance: None, ..self.settings }, ..Self::default() }
     }
 }

@@ -9,10 +9,10 @@ use super::comparison::Comparison;
 use super::error::Failure;
 use super::event::{Event, Topic};
 use super::jobs::JobKind;
-use super::snapshot::Snapshot;
 use super::state::Workspace;
-use crate::bake::{BakeError, Baked, Detailed, Order, Outcome};
-use crate::formats::{Disk, Progress};
+use crate::bake::{BakeError, Baked, Detailed, Order, Outcome, bake_into_slots, game_ready};
+use crate::formats::Progress;
+use crate::io::platform::files;
 use crate::io::transaction::Transaction;
 use crate::scene::{NodeId, Scene, paths, tree};
 
@@ -21,20 +21,15 @@ const PREVIEW_SIDE: u32 = 512;
 impl Workspace {
     /// The selected meshes, and the visible ones below what is selected.
     pub(crate) fn selected_meshes(&self) -> Vec<NodeId> {
-        let mut ids = Vec::new();
-        for (root, place) in self.document.selection.outermost(self.scene()) {
-            ids.extend(root.mesh.as_ref().map(|_| root.id()));
-            tree::visit_visible(&root.children, place, &mut |node, _| {
-                ids.extend(node.mesh.as_ref().map(|_| node.id()))
-            });
-        }
-        ids
+        let (resolved, roots) = (self.resolved(), self.open.document.selection.outermost(self.scene()));
+        let roots = roots.iter().filter_map(|(root, _)| resolved.node(root.id()));
+        roots.flat_map(|root| resolved.objects_from(root)).map(|object| object.node.id()).collect()
     }
 
     /// The selected meshes, without those that are baked from.
     pub(crate) fn bake_targets(&self) -> Vec<NodeId> {
         let mut targets = self.selected_meshes();
-        let source = self.baking.settings.detailed.and_then(|id| self.document.locate(id));
+        let source = self.open.baking.settings.detailed.and_then(|id| self.open.document.locate(id));
         let sources: BTreeSet<NodeId> =
             source.iter().flat_map(|(node, _)| tree::all(std::slice::from_ref(node))).map(|node| node.id()).collect();
         if !targets.iter().all(|id| sources.contains(id)) {
@@ -45,7 +40,7 @@ impl Workspace {
 }
 
 pub(super) fn start_in(workspace: &mut Workspace, job: BakeJob, folder: String) -> Result<(), Failure> {
-    workspace.baking.folder = Some(folder);
+    workspace.open.baking.folder = Some(folder);
     start(workspace, job)
 }
 
@@ -59,23 +54,23 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Failu
     } else if workspace.jobs.is_running(JobKind::Mesh) {
         return Err(Failure::Busy);
     }
-    let beside = workspace.document.path.as_deref().map(paths::folder);
-    let Some(folder) = beside.or(workspace.baking.folder.as_deref()) else {
+    let beside = workspace.open.document.path.as_deref().map(paths::folder);
+    let Some(folder) = beside.or(workspace.open.baking.folder.as_deref()) else {
         workspace.wanted_path = Some(Purpose::BakeFolder(job));
         return Ok(());
     };
-    let stem = paths::join(folder, &paths::portable_name(&workspace.document.name));
-    let (snapshot, settings) = (workspace.snapshot(), workspace.baking.settings);
+    let stem = paths::join(folder, &paths::portable_name(&workspace.open.document.name));
+    let (snapshot, settings) = (workspace.resolved().clone(), workspace.open.baking.settings);
     let mut transaction = workspace.transaction();
     let work = move |progress: &Progress| {
-        let before = snapshot.loaded(&Disk, progress);
-        let Snapshot { scene, library } = &before;
+        let before = snapshot.loaded(files(), progress);
+
         let BakeSettings { atlas, distance, triangles, .. } = settings;
-        let detailed = settings.detailed.filter(|id| !ids.contains(id) && tree::route(&scene.nodes, *id).is_some());
+        let detailed = settings.detailed.filter(|id| !ids.contains(id) && before.node(*id).is_some());
         let orders = ids.iter().map(|id| Order { node: *id, atlas, detailed: detailed.map(Detailed::Node), distance });
         let outcomes = match job {
-            BakeJob::Map(kind) => library.bake_into_slots(scene, kind, orders, &stem, progress)?,
-            BakeJob::GameReady => library.game_ready(scene, &ids, (triangles, atlas), &stem, progress)?,
+            BakeJob::Map(kind) => bake_into_slots(&before, kind, orders, &stem, progress)?,
+            BakeJob::GameReady => game_ready(&before, &ids, (triangles, atlas), &stem, progress)?,
         };
         progress.begin("Saving the maps".to_owned()).map_err(|_| Failure::Cancelled)?;
         outcomes.iter().try_for_each(|outcome| outcome.write(&mut transaction))?;
@@ -85,7 +80,8 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Failu
     workspace.jobs.spawn(JobKind::Mesh, work, move |workspace, (before, outcomes, maps, transaction)| {
         match install(workspace, job, &outcomes, maps, transaction) {
             Ok(()) if job == BakeJob::GameReady => {
-                (workspace.view.before, workspace.view.comparison) = (Some(before), Some(Comparison::BeforeNow));
+                (workspace.open.view.before, workspace.open.view.comparison) =
+                    (Some(before), Some(Comparison::BeforeNow));
             }
             Ok(()) => {}
             Err(failure) => workspace.fail(failure),
@@ -112,7 +108,11 @@ fn install(
     files: Transaction,
 ) -> Result<(), Failure> {
     let is_as_it_was = |outcome: &Outcome| {
-        workspace.document.locate(outcome.node).is_some_and(|(node, _)| node.mesh.as_ref() == Some(&outcome.before))
+        workspace
+            .open
+            .document
+            .locate(outcome.node)
+            .is_some_and(|(node, _)| node.mesh.as_ref() == Some(&outcome.before))
     };
     if !outcomes.iter().all(is_as_it_was) {
         return Err(Failure::MeshChanged);
@@ -125,10 +125,10 @@ fn install(
     outcomes.iter().for_each(|outcome| outcome.install(&mut baked));
     baked.check_depth().map_err(|cause| Failure::Step { step: step.clone(), cause })?;
     files.commit()?;
-    workspace.document.step(&step, |scene, _| *scene = baked)?;
-    workspace.baking.maps = Arc::new(maps);
+    workspace.open.document.step(&step, |scene, _| *scene = baked)?;
+    workspace.open.baking.maps = Arc::new(maps);
     workspace.events.push(Event::Reveal(Topic::Baking));
-    let names: Vec<&str> = workspace.baking.maps.iter().map(|map| paths::file_name(&map.path)).collect();
+    let names: Vec<&str> = workspace.open.baking.maps.iter().map(|map| paths::file_name(&map.path)).collect();
     workspace.notices.say(format!("Saved {}", names.join(", ")));
     for warning in outcomes.iter().flat_map(|outcome| &outcome.warnings) {
         workspace.notices.report(Failure::LeftOut(warning.clone()));

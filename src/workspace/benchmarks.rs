@@ -7,11 +7,14 @@ use std::time::{Duration, Instant};
 use super::document::Document;
 use super::{Action, Edit, Select, Target, Workspace};
 use crate::assets::Library;
-use crate::formats::{Disk, FileError, Progress};
+use crate::formats::{FileError, Progress};
 use crate::geometry::{Ray, UvLayout};
 use crate::io::open::{open, whole_path};
+use crate::io::platform::files;
 use crate::io::save;
 use crate::io::transaction::Transaction;
+use crate::resolve::ResolvedScene;
+use crate::resolve::picking::pick;
 use crate::scene::{Material, Pose, Scene, UvProjection, tree};
 use crate::sync::DryStage;
 
@@ -55,10 +58,10 @@ fn rim<T: Ord>(triangles: &[([glam::Vec3; 3], [glam::Vec2; 3])], name: impl Fn(g
 }
 
 /// Coverage over the square of the stretch, and the length of the cuts over the root of the surface's area.
-fn rate_layout(scene: &Scene, library: &Library) -> [f32; 2] {
+fn rate_layout(resolved: &ResolvedScene) -> [f32; 2] {
     let mut triangles = Vec::new();
-    Library::visit_meshes(scene, |_, mesh, _| {
-        triangles.extend(library.shape(mesh).geometries().flat_map(|geometry| geometry.mapped_triangles(&geometry.uvs)))
+    resolved.objects().for_each(|object| {
+        triangles.extend(object.shape().geometries().flat_map(|geometry| geometry.mapped_triangles(&geometry.uvs)))
     });
     let quality = crate::geometry::uv_quality::Quality::of(triangles.iter().copied());
     let area: f32 = triangles.iter().map(|([a, b, c], _)| (*b - *a).cross(*c - *a).length() / 2.0).sum();
@@ -78,7 +81,7 @@ fn edit_node(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
         workspace.apply(action);
         workspace.apply(Action::EndGesture);
         workspace.update();
-        workspace.drawable.iter().for_each(|drawn| stage.follow(&drawn.scene, &drawn.library));
+        workspace.open.drawable.iter().for_each(|drawn| stage.follow(drawn));
         let time = start.elapsed();
         while !workspace.jobs.is_idle() {
             std::thread::sleep(Duration::from_millis(1));
@@ -116,19 +119,20 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
         return edit_node(row, file);
     }
     let (path, progress) = (whole_path(file), Progress::default());
-    let (scene, mut library) = open(&path, &Disk, &progress)?;
-    library.load(&scene, &Disk, &progress);
+    let (scene, mut library) = open(&path, files(), &progress)?;
+    library.load(&scene, files(), &progress);
     let meshes: Vec<_> = tree::all(&scene.nodes).filter_map(|node| Some((node.id(), node.mesh.clone()?))).collect();
     let (id, mesh) = meshes.get(meshes.len() / 2).ok_or(BenchmarkError::NoMesh)?;
+    let resolved = ResolvedScene::new(scene.clone(), library.clone());
     match row {
-        "open" => median(5, |_| open(&path, &Disk, &progress).map(drop)),
+        "open" => median(5, |_| open(&path, files(), &progress).map(drop)),
         "save" => median(5, |_| {
             let mut transaction = Transaction::default();
             transaction.write(&path, save::scene_text(&scene, &path)?.as_bytes())?;
             transaction.commit()
         }),
-        "efficiency" => Ok(rate_layout(&scene, &library)[0].into()),
-        "seams" => Ok(rate_layout(&scene, &library)[1].into()),
+        "efficiency" => Ok(rate_layout(&resolved)[0].into()),
+        "seams" => Ok(rate_layout(&resolved)[1].into()),
         "project" => {
             let (shape, mapping) = (library.base_shape(&mesh.source), UvProjection::Spherical.into());
             let project = || UvLayout::projected(&shape.pieces[0].geometry, &mapping).joined(shape.geometries());
@@ -139,7 +143,7 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
         }
         "pick" => median(9, |value| {
             let direction = (scene.camera.target + value - scene.camera.position).normalize();
-            std::hint::black_box(library.pick(&scene, Ray { origin: scene.camera.position, direction }));
+            std::hint::black_box(pick(resolved.objects(), Ray { origin: scene.camera.position, direction }));
             Ok(())
         }),
         "drag" => {
@@ -151,7 +155,7 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
                 document.edit_node("Drag", *id, |node| {
                     node.mesh.iter_mut().for_each(|mesh| mesh.mapping.projector.translation.x = value)
                 });
-                stage.follow(document.scene(), &document.library);
+                stage.follow(document.resolved());
                 Ok(())
             })
         }

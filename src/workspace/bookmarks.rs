@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::document::Selection;
 use crate::formats::{FileError, WriteError};
-use crate::io::save;
+use crate::io::{platform, save};
 use crate::scene::{Node, Scene, Value, Viewpoint, tree};
 
 const MOST_KEPT: usize = 100;
@@ -70,7 +70,7 @@ impl Bookmarks {
 
     /// A file that cannot be read only means that scenes open at their own cameras.
     fn all(&self) -> Vec<(String, Bookmark)> {
-        std::fs::read_to_string(&self.0).ok().and_then(|text| ron::from_str(&text).ok()).unwrap_or_default()
+        platform::read_text(&self.0).ok().and_then(|text| ron::from_str(&text).ok()).unwrap_or_default()
     }
 
     pub(super) fn of(&self, path: &str) -> Option<Bookmark> {

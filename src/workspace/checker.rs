@@ -7,8 +7,8 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::document::materials;
-use super::snapshot::Snapshot;
 use crate::assets::Library;
+use crate::resolve::ResolvedScene;
 use crate::scene::{MapSource, Material, MeshInstance, NodeId, Scene, Slot, UvProjection, tree};
 
 /// White squares leave the material as it is, so that it can still be tuned.
@@ -30,10 +30,11 @@ pub(crate) fn could_show(mesh: &MeshInstance, scene: &Scene, library: &Library) 
 }
 
 /// The same scene if none of the nodes needs a checker.
-pub(super) fn with_checkers(Snapshot { scene, library }: &Snapshot, nodes: &BTreeSet<NodeId>) -> Arc<Scene> {
+pub(super) fn with_checkers(resolved: &ResolvedScene, nodes: &BTreeSet<NodeId>) -> ResolvedScene {
     if nodes.is_empty() {
-        return scene.clone();
+        return resolved.clone();
     }
+    let (scene, library) = (resolved.scene(), resolved.library());
     let mut shown = Scene::clone(scene);
     let mut roots = std::mem::take(&mut shown.nodes);
     tree::edit_where(&mut roots, &|node| nodes.contains(&node.id()), &mut |node| {
@@ -45,5 +46,5 @@ pub(super) fn with_checkers(Snapshot { scene, library }: &Snapshot, nodes: &BTre
         mesh.material = Some(materials::add(&mut shown, "Checker preview", checked));
     });
     shown.nodes = roots;
-    if shown.materials.len() == scene.materials.len() { scene.clone() } else { Arc::new(shown) }
+    if shown.materials.len() == scene.materials.len() { resolved.clone() } else { resolved.with_scene(shown) }
 }

@@ -116,7 +116,7 @@ pub(crate) enum Edit {
 
 impl Edit {
     pub(super) fn apply(self, document: &mut Document, view: &mut ViewState) -> Result<(), Failure> {
-        let library = document.library.clone();
+        let library = document.library().clone();
         let camera = view.camera;
         match self {
             Self::Nodes { step, before, after } => {
@@ -168,9 +168,10 @@ impl Edit {
                 document.step("Move in the tree", |scene, _| nodes::reparent(scene, &moved, to))?
             }
             Self::AddPrimitive(source) => {
+                let before = document.resolved().clone();
                 let ground = (camera.target.with_y(0.0) * 4.0).round() / 4.0;
                 document.step(&format!("Add {}", source.name().to_lowercase()), |scene, selection| {
-                    nodes::add_primitive(scene, selection, &library, source, ground);
+                    nodes::add_primitive(scene, selection, &before, source, ground);
                 })?;
             }
             Self::AddLight(kind) => {
@@ -227,9 +228,10 @@ impl Edit {
             }
             Self::Switch(switch, is_on) => {
                 let step = format!("{} {}", switch.label(), if is_on { "on" } else { "off" });
+                let before = document.resolved().clone();
                 let mut added = std::mem::take(&mut document.added_by_switches[switch as usize]);
                 let outcome = document.step(&step, |scene, selection| match is_on {
-                    true => added.tick(switch, scene, selection, &library),
+                    true => added.tick(switch, scene, selection, &before),
                     false => added.untick(switch, scene, selection),
                 });
                 document.added_by_switches[switch as usize] = added;
@@ -285,7 +287,7 @@ fn fill_slots(
     target: &Target,
     sources: Vec<(Slot, Option<MapSource>)>,
 ) -> Result<(), Failure> {
-    let library = document.library.clone();
+    let library = document.library().clone();
     document.step(step, |scene, selection| {
         let users = match target {
             Target::Selection => materials::targets(scene, selection),

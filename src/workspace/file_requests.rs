@@ -6,9 +6,10 @@ use super::edit::{Edit, Target};
 use super::error::Failure;
 use super::prompt::Question;
 use super::state::Workspace;
-use super::{archives, baking, import_export, rendering, scene_file};
-use crate::formats::{self, Disk, Files};
+use super::{archives, baking, import_export, rendering, scene_file, texture_drops};
+use crate::formats::{self, Files};
 use crate::io::open::is_scene_path;
+use crate::io::platform::files;
 use crate::io::texture_names::{is_picture, sibling_faces, sort_into_slots, without_slot};
 use crate::scene::{NodeId, SkySource, paths};
 
@@ -27,10 +28,10 @@ pub(super) fn take_path(workspace: &mut Workspace, purpose: Purpose, path: Strin
     let (_, Wanted::NewFile(ending)) = purpose.describe() else { return use_path(workspace, purpose, path) };
     let whole = completed(&path, ending);
     // An existing file that was picked by its name is meant as it is, so a scene called `old.ron` can be saved over.
-    let is_picked = Disk.exists(&path) && paths::extension(&path) == paths::extension(&whole);
+    let is_picked = files().exists(&path) && paths::extension(&path) == paths::extension(&whole);
     if is_picked || whole == path {
         use_path(workspace, purpose, path)
-    } else if Disk.exists(&whole) {
+    } else if files().exists(&whole) {
         workspace.questions.push(Question::Replace(purpose, whole));
         Ok(())
     } else {
@@ -59,7 +60,7 @@ pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String
         Purpose::Sky(kind) => set_sky(workspace, kind, &path)?,
         Purpose::Model(id) => edit(workspace, Edit::SetModel(id, path))?,
         Purpose::UvLayout(side) => {
-            let picture = workspace.uv.layout_picture(side).ok_or_else(|| Failure::NoLayout(path.clone()))?;
+            let picture = workspace.open.uv.layout_picture(side).ok_or_else(|| Failure::NoLayout(path.clone()))?;
             import_export::write_picture(workspace, path, picture);
         }
     }
@@ -67,7 +68,7 @@ pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String
 }
 
 fn edit(workspace: &mut Workspace, edit: Edit) -> Result<(), Failure> {
-    edit.apply(&mut workspace.document, &mut workspace.view)
+    edit.apply(&mut workspace.open.document, &mut workspace.open.view)
 }
 
 fn set_sky(workspace: &mut Workspace, mut source: SkySource, path: &str) -> Result<(), Failure> {
@@ -80,38 +81,13 @@ fn set_sky(workspace: &mut Workspace, mut source: SkySource, path: &str) -> Resu
     edit(workspace, Edit::SetSky(source))
 }
 
-/// Fills an object's slots, or those of the selection, by the pictures' names.
-pub(super) fn drop_pictures(
-    workspace: &mut Workspace,
-    pictures: Vec<String>,
-    on: Option<NodeId>,
-) -> Result<(), Failure> {
-    let document = &mut workspace.document;
-    if let Some(id) = on.filter(|id| !document.selection.ids.contains(id)) {
-        document.selection = [id].into_iter().collect();
-    }
-    if let ([sky], None) = (&pictures[..], on)
-        && matches!(paths::extension(sky).as_str(), "hdr" | "exr")
-    {
-        return edit(workspace, Edit::LightWithSky(SkySource::Panorama(sky.clone())));
-    }
-    if materials::targets(document.scene(), &document.selection).ids.is_empty() {
-        return Err(Failure::NowhereToDrop);
-    }
-    let (placed, left) = sort_into_slots(pictures);
-    edit(workspace, Edit::SetPictures(Target::Selection, placed))?;
-    if let Some(remark) = without_slot(&left) {
-        workspace.notices.say(remark);
-    }
-    Ok(())
-}
-
 pub(super) fn drop_files(workspace: &mut Workspace, files: Vec<String>) -> Result<(), Failure> {
     let is_model = |path: &String| formats::is_model(path);
     // A model is often dropped together with its side files.
     let has_model = files.iter().any(is_model);
     let (pictures, others): (Vec<String>, Vec<String>) = files.into_iter().partition(|path| is_picture(path));
-    let mut outcome = if pictures.is_empty() || has_model { Ok(()) } else { drop_pictures(workspace, pictures, None) };
+    let mut outcome =
+        if pictures.is_empty() || has_model { Ok(()) } else { texture_drops::drop_pictures(workspace, pictures, None) };
     for path in others {
         if is_model(&path) {
             workspace.questions.push(Question::Import(path));

@@ -11,13 +11,15 @@ use super::document::{materials, nodes};
 use super::error::Failure;
 use super::event::{Event, Topic};
 use super::jobs::JobKind;
-use super::snapshot::Snapshot;
 use super::state::Workspace;
 use super::view::Reference;
 use crate::assets::Library;
-use crate::formats::{Disk, Files, Model, Progress, ReadError, WriteError};
+use crate::formats::{Files, Model, Progress, ReadError, WriteError};
 use crate::geometry::Bounds;
+use crate::io::platform::files;
 use crate::io::{open, save};
+use crate::resolve::ResolvedScene;
+use crate::resolve::statistics::measure;
 use crate::scene::{Material, Node, Pose, Viewpoint, paths, ron_text, text, tree};
 
 /// How many folders deep missing files are searched for.
@@ -43,31 +45,31 @@ fn placement(options: ImportOptions, bounds: Bounds, camera: &Viewpoint) -> Pose
 pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOptions) {
     let mut library = Library::clone(workspace.library());
     let name = paths::stem(&path).to_owned();
-    let disk = workspace.watcher.disk.clone();
+    let disk = workspace.open.watcher.disk.clone();
     let read = move |progress: &Progress| {
         let model = library.read_model(&path, &disk, progress).map_err(|cause| cause.of_file(&path))?;
         library.load(&model.scene, &disk, progress);
-        let bounds = library.measure(&model.scene).1.or_unit();
+        let bounds = measure(&ResolvedScene::new(model.scene.clone(), library.clone())).1.or_unit();
         progress.reach(1.0).map_err(|_| Failure::Cancelled)?;
         Ok(Imported { model, library, bounds })
     };
     workspace.jobs.spawn(JobKind::Other, read, move |workspace, Imported { model, mut library, bounds }| {
         library.absorb(Library::clone(workspace.library()));
-        workspace.document.library = Arc::new(library.clone());
+        workspace.open.document.set_library(library.clone());
         let unit = model.metres_per_unit.filter(|_| options.uses_own_unit).unwrap_or(1.0);
         let options = ImportOptions { scale: options.scale.map(|scale| scale * unit), ..options };
-        let transform = placement(options, bounds, &workspace.view.camera);
+        let transform = placement(options, bounds, &workspace.open.view.camera);
         let view = if options.scale.is_some() {
-            workspace.view.framing(bounds.transformed(transform.matrix()))
+            workspace.open.view.framing(bounds.transformed(transform.matrix()))
         } else {
-            workspace.view.camera
+            workspace.open.view.camera
         };
-        let added = workspace.document.step(&format!("Import {name}"), |scene, selection| {
+        let added = workspace.open.document.step(&format!("Import {name}"), |scene, selection| {
             // Renders and games look through the scene's camera, which has had nothing to be aimed at so far.
             if tree::all(&scene.nodes).all(|node| node.mesh.is_none()) {
                 scene.camera = view;
             }
-            let mut adopted = library.adopt(&model, scene);
+            let mut adopted = open::adopt_model(&library, &model, scene);
             // Its lamps are to light it as before, at its new size.
             tree::edit_where(&mut adopted, &|node| node.light.is_some(), &mut |node| {
                 if let Some(light) = &mut node.light {
@@ -84,15 +86,15 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
         });
         match added {
             Err(refused) => workspace.fail(refused.into()),
-            Ok(()) => workspace.view.camera = view,
+            Ok(()) => workspace.open.view.camera = view,
         }
     });
 }
 
 pub(super) fn load_material(workspace: &mut Workspace, path: &str) -> Result<(), Failure> {
-    let read = || -> Result<Material, ReadError> { Ok(Material::read_at(path, &Disk.read(path)?)?) };
+    let read = || -> Result<Material, ReadError> { Ok(Material::read_at(path, &files().read(path)?)?) };
     let material = read().map_err(|cause| cause.of_file(path))?;
-    workspace.document.step("Load material", |scene, selection| {
+    workspace.open.document.step("Load material", |scene, selection| {
         let name = materials::add(scene, paths::stem(path), material);
         materials::assign(scene, selection, &name);
     })?;
@@ -115,12 +117,12 @@ pub(super) fn save_material(workspace: &mut Workspace, name: &str, path: &str) -
 fn with_loaded<T: Send + 'static>(
     workspace: &mut Workspace,
     step: &'static str,
-    work: impl FnOnce(Snapshot, &Progress) -> Result<T, Failure> + Send + 'static,
+    work: impl FnOnce(ResolvedScene, &Progress) -> Result<T, Failure> + Send + 'static,
     finish: impl FnOnce(&mut Workspace, T) + Send + 'static,
 ) {
-    let snapshot = workspace.snapshot();
+    let snapshot = workspace.resolved().clone();
     let load_and_work = move |progress: &Progress| {
-        let loaded = snapshot.loaded(&Disk, progress);
+        let loaded = snapshot.loaded(files(), progress);
         progress.begin(step.to_owned()).map_err(|_| Failure::Cancelled)?;
         work(loaded, progress)
     };
@@ -129,12 +131,12 @@ fn with_loaded<T: Send + 'static>(
 
 pub(super) fn export(workspace: &mut Workspace, path: String) {
     let message = format!("Exported {}", paths::file_name(&path));
-    let settings = workspace.baking.settings;
+    let settings = workspace.open.baking.settings;
     let bake_size = settings.bakes_exports.then_some(settings.atlas.size);
-    let own_file = workspace.document.path.clone();
-    let write = move |Snapshot { scene, library }, progress: &Progress| {
-        let mut transaction = save::protecting_scene(&scene, &library, own_file.as_deref());
-        let lost = library.export(&scene, &path, bake_size, &mut transaction, progress)?;
+    let own_file = workspace.open.document.path.clone();
+    let write = move |resolved, progress: &Progress| {
+        let mut transaction = save::protecting_scene(&resolved, own_file.as_deref());
+        let lost = crate::export::export(&resolved, &path, bake_size, &mut transaction, progress)?;
         progress.reach(1.0).map_err(|_| Failure::Cancelled)?;
         Ok(transaction.commit().map(|()| lost)?)
     };
@@ -150,11 +152,11 @@ pub(super) fn export(workspace: &mut Workspace, path: String) {
 }
 
 pub(super) fn collect(workspace: &mut Workspace, parent: &str) {
-    let name = paths::portable_name(&workspace.document.name);
-    let taken = Disk.list(parent);
+    let name = paths::portable_name(&workspace.open.document.name);
+    let taken = files().list(parent);
     let is_taken = |name: &str| taken.iter().any(|known| known.eq_ignore_ascii_case(name));
     let folder = paths::join(parent, &text::unique_name(&name, is_taken));
-    let copy = move |Snapshot { scene, library }, _: &Progress| Ok(library.collect(&scene, &name, &folder)?);
+    let copy = move |resolved, _: &Progress| Ok(crate::io::collect::collect(&resolved, &name, &folder)?);
     with_loaded(workspace, "Copying", copy, |workspace, path| workspace.notices.say(format!("Collected as {path}")));
 }
 
@@ -165,8 +167,8 @@ pub(super) fn compare_with(workspace: &mut Workspace, path: String) {
         JobKind::Other,
         move |_| Ok(open::read_picture(&path)?),
         |workspace, pixels| {
-            workspace.view.reference = Some(Arc::new(Reference { name, pixels }));
-            workspace.view.comparison = Some(Comparison::NowPicture);
+            workspace.open.view.reference = Some(Arc::new(Reference { name, pixels }));
+            workspace.open.view.comparison = Some(Comparison::NowPicture);
         },
     );
 }
@@ -188,9 +190,9 @@ fn files_below(folder: String, progress: &Progress) -> Result<BTreeMap<String, V
     for _ in 0..SEARCH_DEPTH {
         for folder in std::mem::take(&mut level) {
             progress.begin(format!("Searching {}", paths::file_name(&folder))).map_err(|_| Failure::Cancelled)?;
-            for name in Disk.list(&folder) {
+            for name in files().list(&folder) {
                 let path = paths::join(&folder, &name);
-                if Disk.exists(&path) {
+                if files().exists(&path) {
                     found.entry(name.to_lowercase()).or_default().push(path);
                 } else {
                     level.push(path);
@@ -211,12 +213,12 @@ fn best_match<'a>(missing: &str, found: &'a BTreeMap<String, Vec<String>>) -> Op
 
 /// Points every missing file at one of its name in or below a folder.
 pub(super) fn relink(workspace: &mut Workspace, folder: String) {
-    let missing = workspace.survey.missing_files.clone();
+    let missing = workspace.open.survey.missing_files.clone();
     let search = |progress: &Progress| files_below(folder, progress);
     workspace.jobs.spawn(JobKind::Other, search, move |workspace, found| {
         let moved: BTreeMap<&str, &String> =
             missing.iter().filter_map(|path| Some((path.as_str(), best_match(path, &found)?))).collect();
-        let relinked = workspace.document.step("Relink files", |scene, _| {
+        let relinked = workspace.open.document.step("Relink files", |scene, _| {
             scene.rewrite_paths(&|path| moved.get(path).map_or(path, |new| new.as_str()).to_owned());
         });
         match relinked {

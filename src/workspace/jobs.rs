@@ -6,9 +6,7 @@ use std::time::Instant;
 
 use super::error::Failure;
 use crate::formats::{Progress, contain_panics};
-
-/// Parsers recurse as deep as a file nests, and a thread's own stack differs between systems.
-const STACK_BYTES: usize = 16 << 20;
+use crate::io::platform;
 
 /// Called from any thread when the workspace has something new, so that its owner updates it.
 pub(crate) type Waker = Arc<dyn Fn() + Send + Sync>;
@@ -37,6 +35,8 @@ struct Job<Owner> {
     progress: Arc<Progress>,
     started: Instant,
     outcome: Receiver<Outcome<Owner>>,
+    /// The outcome, if it has been waited for.
+    received: Option<Outcome<Owner>>,
 }
 
 impl<Owner> Drop for Job<Owner> {
@@ -65,7 +65,7 @@ impl<Owner: 'static> Jobs<Owner> {
     ) -> Arc<Progress> {
         let progress = Arc::<Progress>::default();
         let (sender, outcome) = channel::<Outcome<Owner>>();
-        self.running.push(Job { kind, progress: progress.clone(), started: Instant::now(), outcome });
+        self.running.push(Job { kind, progress: progress.clone(), started: Instant::now(), outcome, received: None });
         let (watched, wake, refusal) = (progress.clone(), self.wake.clone(), sender.clone());
         let run = move || {
             let outcome: Outcome<Owner> = match contain_panics(|| work(&watched)) {
@@ -76,10 +76,18 @@ impl<Owner: 'static> Jobs<Owner> {
             sender.send(outcome).unwrap_or_default();
             wake();
         };
-        if let Err(error) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
+        if let Err(error) = platform::spawn("job", run) {
             refusal.send(Err(crate::formats::Panicked(error.to_string()).into())).unwrap_or_default();
         }
         progress
+    }
+
+    /// Waits until all work has ended, so that the outcomes come in the order of their starts.
+    #[cfg(test)]
+    pub(super) fn wait_for_all(&mut self) {
+        for job in self.running.iter_mut().filter(|job| job.received.is_none()) {
+            job.received = job.outcome.recv().ok();
+        }
     }
 
     pub(crate) fn is_idle(&self) -> bool {
@@ -102,8 +110,8 @@ impl<Owner: 'static> Jobs<Owner> {
 
     /// One at a time, as finishing one may abandon others.
     pub(super) fn next_outcome(&mut self, is_wanted: impl Fn(JobKind) -> bool) -> Option<(JobKind, Outcome<Owner>)> {
-        for (index, job) in self.running.iter().enumerate().filter(|(_, job)| is_wanted(job.kind)) {
-            let outcome = match job.outcome.try_recv() {
+        for (index, job) in self.running.iter_mut().enumerate().filter(|(_, job)| is_wanted(job.kind)) {
+            let outcome = match job.received.take().map_or_else(|| job.outcome.try_recv(), Ok) {
                 Ok(outcome) => outcome,
                 Err(TryRecvError::Empty) => continue,
                 Err(TryRecvError::Disconnected) => Err(Failure::Cancelled),

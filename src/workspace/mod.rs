@@ -22,15 +22,17 @@ mod import_export;
 mod jobs;
 mod loading;
 mod notices;
+mod open_scene;
 mod prompt;
 pub(crate) mod recovery;
 mod reload;
 mod rendering;
 mod scene_file;
-mod snapshot;
+
 mod state;
 #[cfg(test)]
 mod tests;
+mod texture_drops;
 mod unwrapping;
 pub(crate) mod uv;
 mod view;
@@ -45,6 +47,6 @@ pub(crate) use error::Failure;
 pub(crate) use event::{Event, PictureOrder, Topic};
 pub(crate) use examples::EXAMPLES;
 pub(crate) use prompt::Question;
-pub(crate) use snapshot::Snapshot;
+
 pub(crate) use state::Workspace;
 pub(crate) use view::{Projector, Reference, Snap, Tool, ViewAction, ViewState};

@@ -3,7 +3,6 @@
 //! Each running editor holds a lock on a file beside its copy. The system releases the lock however the process ends,
 //! so a copy whose lock can be taken belongs to no one.
 
-use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, SystemTime};
@@ -11,12 +10,15 @@ use std::time::{Duration, SystemTime};
 use super::bookmarks::Bookmark;
 use super::document::{Document, Selection};
 use super::error::Failure;
-use super::watcher::{self, Stamp};
-use crate::formats::{FileError, ReadError, WriteError};
+use crate::formats::{FileError, ReadError, Stamp, WriteError};
+use crate::io::lock::{Lock, remove_with_lock};
+use crate::io::platform::{self, files};
 use crate::io::save;
 use crate::scene::text::complain;
-use crate::scene::{Scene, Viewpoint};
+use crate::scene::{Scene, Viewpoint, paths};
 
+/// The name of the background work that writes the copy.
+const WRITER: &str = "recovery";
 const INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(Clone)]
@@ -45,7 +47,7 @@ struct Shared {
     /// What the copy should hold, if that has changed: unsaved work, or none.
     pending: Mutex<Option<Option<Work>>>,
     /// Held while writing, so that two writes cannot overtake each other.
-    lock: Mutex<Option<File>>,
+    lock: Mutex<Option<Lock>>,
     error: Mutex<Option<FileError>>,
 }
 
@@ -58,16 +60,9 @@ fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
 
 /// Writes the copy of every editor in this process without waiting for its turn.
 pub(crate) fn write_now() {
-    let is_writer = std::thread::current().name() == Some("recovery");
+    let is_writer = platform::is_within(WRITER);
     for shared in locked(&RUNNING).iter().filter_map(Weak::upgrade).filter(|_| !is_writer) {
         shared.write().unwrap_or_else(|error| complain("error", &Failure::Recovery(error)));
-    }
-}
-
-fn remove(copy: &Path) {
-    for path in [copy.to_owned(), copy.with_extension("lock")] {
-        // It is absent if nothing was ever unsaved; if it stays, it is only offered once more.
-        fs::remove_file(path).unwrap_or_default();
     }
 }
 
@@ -77,25 +72,15 @@ impl Shared {
         let Some(pending) = locked(&self.pending).take() else { return Ok(()) };
         let Some(work) = pending else {
             *lock = None;
-            remove(&self.copy);
+            remove_with_lock(&self.copy);
             return Ok(());
         };
         let named = |cause: WriteError| cause.of_file(&self.copy.to_string_lossy());
         if lock.is_none() {
-            let take_lock = || {
-                self.copy.parent().map_or(Ok(()), fs::create_dir_all)?;
-                let file = open_lock(&self.copy)?;
-                file.lock().map(|()| file)
-            };
-            *lock = Some(take_lock().map_err(|error| named(error.into()))?);
+            *lock = Some(Lock::take(&self.copy).map_err(|error| named(error.into()))?);
         }
         save::write_with_folder(&self.copy, work.text().map_err(named)?.as_bytes())
     }
-}
-
-/// Windows cannot lock a file that is opened only to append.
-fn open_lock(copy: &Path) -> std::io::Result<File> {
-    File::options().create(true).read(true).write(true).truncate(false).open(copy.with_extension("lock"))
 }
 
 pub(crate) struct Recovery {
@@ -120,8 +105,7 @@ impl Recovery {
                 std::thread::sleep(INTERVAL);
             }
         };
-        let thread = std::thread::Builder::new().name("recovery".to_owned()).stack_size(16 << 20);
-        if let Err(error) = thread.spawn(keep_writing) {
+        if let Err(error) = platform::spawn(WRITER, keep_writing) {
             *locked(&shared.error) = Some(WriteError::from(error).of_file(&shared.copy.to_string_lossy()));
         }
         Self { shared, kept: None }
@@ -165,31 +149,28 @@ pub(crate) struct Orphan {
     pub(crate) name: String,
     pub(super) origin: Option<String>,
     copy: PathBuf,
-    _lock: File,
+    _lock: Lock,
 }
 
 /// Oldest first.
 pub(crate) fn orphans(state_folder: &Path) -> Vec<Orphan> {
-    let entries = fs::read_dir(state_folder.join("recovery")).into_iter().flatten().flatten();
-    let mut copies: Vec<PathBuf> = entries
-        .map(|entry| entry.path())
-        .filter(|path| path.extension().is_some_and(|extension| extension == "ron"))
-        .collect();
-    copies.sort();
+    let folder = state_folder.join("recovery");
+    let names = files().list(&paths::from_system(&folder)).into_iter().filter(|name| paths::extension(name) == "ron");
+    let copies = names.map(|name| folder.join(paths::to_system(&name)));
     let adopt = |copy: PathBuf| {
-        let lock = open_lock(&copy).ok().filter(|lock| lock.try_lock().is_ok())?;
+        let lock = Lock::try_take(&copy)?;
         let (name, origin) =
-            serde_json::from_str(fs::read_to_string(&copy).ok()?.lines().next()?.strip_prefix("// ")?).ok()?;
+            serde_json::from_str(platform::read_text(&copy).ok()?.lines().next()?.strip_prefix("// ")?).ok()?;
         Some(Orphan { name, origin, copy, _lock: lock })
     };
-    copies.into_iter().filter_map(adopt).collect()
+    copies.filter_map(adopt).collect()
 }
 
 impl Orphan {
     /// A copy that an earlier version wrote has no bookmark.
     pub(super) fn read(&self) -> Result<(Scene, Option<Bookmark>), FileError> {
         let read = || -> Result<_, ReadError> {
-            let text = fs::read_to_string(&self.copy)?;
+            let text = platform::read_text(&self.copy)?;
             let bookmark = text.lines().nth(1).and_then(|line| ron::from_str(line.strip_prefix("// ")?).ok());
             Ok((Scene::from_ron(text.as_bytes())?, bookmark))
         };
@@ -198,8 +179,8 @@ impl Orphan {
 
     /// The stamp of the scene's own file, unless that is newer than the copy.
     pub(super) fn origin_stamp(&self) -> Option<Stamp> {
-        let copied = watcher::stamp(&self.copy.to_string_lossy())?.changed;
-        watcher::stamp(self.origin.as_ref()?).filter(|stamp| stamp.changed <= copied)
+        let copied = files().stamp(&self.copy.to_string_lossy())?.changed;
+        files().stamp(self.origin.as_ref()?).filter(|stamp| stamp.changed <= copied)
     }
 
     /// Whether the process of this number wrote it.
@@ -209,6 +190,6 @@ impl Orphan {
 
     pub(crate) fn remove(self) {
         drop(self._lock);
-        remove(&self.copy);
+        remove_with_lock(&self.copy);
     }
 }

@@ -7,14 +7,15 @@ use std::sync::Arc;
 use super::document::model_materials;
 use super::event::Event;
 use super::jobs::JobKind;
+use super::open_scene::Saved;
 use super::prompt::Question;
-use super::snapshot::Snapshot;
-use super::state::{Saved, Workspace};
-use super::watcher;
+use super::state::Workspace;
 use crate::assets::Library;
 use crate::formats::{Files, Progress, ReadError};
 use crate::io::open;
+use crate::io::platform::{self, files};
 use crate::material::pipeline::shaders::SOURCES;
+use crate::resolve::statistics::checked_triangle_count;
 use crate::scene::{Scene, paths};
 
 /// The WGSL files, when `cargo run` started the program: it names the checkout in this variable.
@@ -26,39 +27,39 @@ fn shader_files() -> Vec<String> {
 
 pub(super) fn watch_files(workspace: &mut Workspace) {
     let mut paths: BTreeSet<String> = workspace.library().files().into_keys().map(str::to_owned).collect();
-    paths.extend(workspace.document.path.clone());
+    paths.extend(workspace.open.document.path.clone());
     for path in shader_files() {
-        workspace.watcher.disk.note(&path);
+        workspace.open.watcher.disk.note(&path);
         paths.insert(path);
     }
-    workspace.watcher.watch(paths);
+    workspace.open.watcher.watch(paths);
 }
 
 /// One change at a time, as each reload starts from the result of the last.
 pub(super) fn follow_files(workspace: &mut Workspace) {
     while !workspace.jobs.is_running(JobKind::Reload)
-        && let Some(path) = workspace.watcher.next_change()
+        && let Some(path) = workspace.open.watcher.next_change()
     {
         workspace.notices.failures.retain(|failure| failure.path() != Some(&path));
         if paths::extension(&path) == "wgsl" {
             reload_shader(workspace, &path);
-        } else if workspace.document.path.as_ref() != Some(&path) {
+        } else if workspace.open.document.path.as_ref() != Some(&path) {
             reload_file(workspace, path);
-        } else if watcher::stamp(&path) != workspace.saved.stamp {
+        } else if files().stamp(&path) != workspace.open.saved.stamp {
             offer_reload(workspace);
         }
     }
 }
 
 fn reload_shader(workspace: &mut Workspace, path: &str) {
-    match std::fs::read_to_string(crate::scene::paths::to_system(path)) {
+    match platform::read_text(&paths::to_system(path)) {
         Ok(source) => workspace.events.push(Event::ShaderChanged { name: paths::stem(path).to_owned(), source }),
-        Err(error) => workspace.notices.report(ReadError::from(error).of_file(path).into()),
+        Err(error) => workspace.notices.report(error.of_file(path).into()),
     }
 }
 
 fn offer_reload(workspace: &mut Workspace) {
-    if !workspace.document.is_modified() {
+    if !workspace.open.document.is_modified() {
         reload_scene(workspace);
     } else if !workspace.questions.iter().any(|question| matches!(question, Question::Reload)) {
         workspace.questions.push(Question::Reload);
@@ -74,16 +75,16 @@ fn read_scene(
     let scene = Scene::read_at(path, &files.read(path)?)?;
     let mut library = known.clone();
     library.load(&scene, files, progress);
-    library.checked_triangle_count(&scene)?;
+    checked_triangle_count(&scene, &library)?;
     Ok((scene, library))
 }
 
 pub(super) fn reload_scene(workspace: &mut Workspace) {
-    let Some(path) = workspace.document.path.clone() else { return };
-    let Snapshot { scene: before, library } = workspace.snapshot();
-    let disk = workspace.watcher.disk.clone();
+    let Some(path) = workspace.open.document.path.clone() else { return };
+    let (before, library) = (workspace.scene().clone(), workspace.library().clone());
+    let disk = workspace.open.watcher.disk.clone();
     let read = move |progress: &Progress| {
-        let stamp = watcher::stamp(&path);
+        let stamp = files().stamp(&path);
         let (scene, library) = read_scene(&path, &library, &disk, progress).map_err(|cause| cause.of_file(&path))?;
         Ok((scene, library, stamp))
     };
@@ -91,17 +92,17 @@ pub(super) fn reload_scene(workspace: &mut Workspace) {
         if !Arc::ptr_eq(&before, workspace.scene()) {
             return offer_reload(workspace);
         }
-        workspace.document.reload("Reload the scene", library, |scene| *scene = read.as_heir_of(&before));
-        workspace.document.set_saved(true);
-        workspace.saved = Saved { scene: workspace.scene().clone(), stamp, ..Saved::default() };
+        workspace.open.document.reload("Reload the scene", library, |scene| *scene = read.as_heir_of(&before));
+        workspace.open.document.set_saved(true);
+        workspace.open.saved = Saved { scene: workspace.scene().clone(), stamp, ..Saved::default() };
         workspace.notices.say("Reloaded the scene");
     });
 }
 
 fn reload_file(workspace: &mut Workspace, path: String) {
-    let Snapshot { scene, library: before } = workspace.snapshot();
+    let (scene, before) = (workspace.scene().clone(), workspace.library().clone());
     let name = paths::file_name(&path).to_owned();
-    let disk = workspace.watcher.disk.clone();
+    let disk = workspace.open.watcher.disk.clone();
     let read = move |progress: &Progress| {
         let mut library = Library::clone(&before);
         library.forget(&path);
@@ -117,7 +118,10 @@ fn reload_file(workspace: &mut Workspace, path: String) {
     workspace.jobs.spawn(JobKind::Reload, read, move |workspace, library| {
         let before = workspace.library().clone();
         let step = format!("Reload {name}");
-        workspace.document.reload(&step, library.clone(), |scene| model_materials::follow(scene, &before, &library));
+        workspace
+            .open
+            .document
+            .reload(&step, library.clone(), |scene| model_materials::follow(scene, &before, &library));
         workspace.notices.say(format!("Reloaded {name}"));
     });
 }

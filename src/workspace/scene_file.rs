@@ -11,15 +11,18 @@ use super::error::Failure;
 use super::event::Event;
 use super::examples::EXAMPLES;
 use super::jobs::JobKind;
+use super::open_scene::{OpenScene, Saved};
 use super::prompt::Question;
 use super::recovery::Orphan;
 use super::reload;
-use super::state::{Saved, Survey, Workspace};
+use super::state::Workspace;
 use super::uv::UvEditing;
-use super::watcher::{self, NotedDisk, Stamp, Watcher};
+use super::watcher::{NotedDisk, Watcher};
 use crate::assets::Library;
-use crate::formats::{FileError, Progress, ReadError};
+use crate::formats::{FileError, Progress, ReadError, Stamp};
+use crate::io::platform::files;
 use crate::io::{open, save};
+use crate::resolve::ResolvedScene;
 use crate::scene::{LightKind, Scene, Viewpoint, paths};
 
 /// A document with what is known of where it came from.
@@ -38,40 +41,34 @@ impl Opened {
 }
 
 fn replace_document(workspace: &mut Workspace, opened: Opened) {
-    let Opened { mut document, stamp, disk, bookmark } = opened;
+    let Opened { document, stamp, disk, bookmark } = opened;
     // The others' results are for the old scene.
     workspace.jobs.abandon(|kind| kind != JobKind::Write);
     workspace.questions.retain(|question| !matches!(question, Question::Reload));
-    let scene = document.scene().clone();
-    workspace.view.reset(scene.camera);
+    let watcher = Watcher::new(disk, workspace.wake.clone());
+    let mut open = OpenScene::new(document, stamp, watcher, Some(&workspace.open));
     if let Some(bookmark) = bookmark {
-        workspace.view.camera = bookmark.view_in(&scene);
-        document.selection = bookmark.selection_in(&scene);
+        open.view.camera = bookmark.view_in(open.document.scene());
+        open.document.selection = bookmark.selection_in(open.document.scene());
     }
-    workspace.document = document;
-    workspace.saved = Saved { scene, stamp, ..Saved::default() };
-    workspace.drawable = None;
-    workspace.survey = Survey::default();
-    workspace.uv = UvEditing::default();
-    workspace.baking.reset();
-    workspace.watcher = Watcher::new(disk, workspace.wake.clone());
+    workspace.open = open;
     workspace.notices.failures.retain(|failure| matches!(failure, Failure::Restarted | Failure::Preferences(_)));
     workspace.events.push(Event::Replaced);
 }
 
 fn keep_bookmark(workspace: &mut Workspace) {
-    let Some(path) = &workspace.document.path else { return };
+    let Some(path) = &workspace.open.document.path else { return };
     let mut bookmark_scene = Scene::clone(workspace.scene());
     // The camera of edits that are being discarded is not the one that the file will open with.
-    bookmark_scene.camera = workspace.saved.scene.camera;
-    let bookmark = Bookmark::new(&bookmark_scene, workspace.view.camera, &workspace.document.selection);
+    bookmark_scene.camera = workspace.open.saved.scene.camera;
+    let bookmark = Bookmark::new(&bookmark_scene, workspace.open.view.camera, &workspace.open.document.selection);
     if let Err(error) = workspace.bookmarks.keep(path, bookmark) {
         workspace.notices.report(error.into());
     }
 }
 
 pub(super) fn close(workspace: &mut Workspace, closing: Closing) {
-    if !workspace.document.is_modified() {
+    if !workspace.open.document.is_modified() {
         close_unasked(workspace, closing);
     } else if !workspace.questions.iter().any(|question| matches!(question, Question::Unsaved(_))) {
         workspace.questions.push(Question::Unsaved(closing));
@@ -125,7 +122,7 @@ pub(super) fn open(workspace: &mut Workspace, path: String) {
     let opened_path = path.clone();
     let read = move |progress: &Progress| {
         let disk = NotedDisk::default();
-        let stamp = watcher::stamp(&path);
+        let stamp = files().stamp(&path);
         let (scene, library) = open::open(&path, &disk, progress)?;
         let own_path = open::is_scene_path(&path).then(|| path.clone());
         Ok(Opened {
@@ -136,7 +133,7 @@ pub(super) fn open(workspace: &mut Workspace, path: String) {
         })
     };
     workspace.jobs.spawn(JobKind::Open, read, move |workspace, opened| {
-        if workspace.document.is_modified() && before != *workspace.scene() {
+        if workspace.open.document.is_modified() && before != *workspace.scene() {
             // The user went on working while the file was being read.
             return close(workspace, Closing::OpenPath(opened_path));
         }
@@ -159,7 +156,7 @@ pub(super) fn recover(workspace: &mut Workspace, orphan: Orphan) {
     }
     // If the file has changed since, the first save asks.
     replace_document(workspace, Opened { document, stamp: orphan.origin_stamp(), disk, bookmark });
-    workspace.recovery.keep(&workspace.document, workspace.view.camera);
+    workspace.recovery.keep(&workspace.open.document, workspace.open.view.camera);
     if workspace.recovery.write().is_ok() {
         orphan.remove();
     }
@@ -179,34 +176,34 @@ pub(super) fn resume(workspace: &mut Workspace, process: u32) {
 
 /// Saves, asking for a name or about a changed file if need be, and goes on to `then` if that went well.
 pub(super) fn save(workspace: &mut Workspace, then: Option<Closing>) {
-    let Some(path) = workspace.document.path.clone() else {
+    let Some(path) = workspace.open.document.path.clone() else {
         workspace.wanted_path = Some(Purpose::SaveAs(then));
         return;
     };
-    if watcher::stamp(&path).is_some_and(|now| Some(now) != workspace.saved.stamp) {
+    if files().stamp(&path).is_some_and(|now| Some(now) != workspace.open.saved.stamp) {
         workspace.questions.push(Question::Overwrite(then));
     } else {
         save_to(workspace, path, then);
     }
 }
 
-fn write_with_backup(scene: &Scene, library: &Library, path: &str) -> Result<(), FileError> {
-    let mut transaction = save::protecting_scene(scene, library, None);
+fn write_with_backup(resolved: &ResolvedScene, path: &str) -> Result<(), FileError> {
+    let mut transaction = save::protecting_scene(resolved, None);
     transaction.check(path)?;
-    transaction.rewrite(path, save::scene_text(scene, path)?.as_bytes())?;
+    transaction.rewrite(path, save::scene_text(resolved.scene(), path)?.as_bytes())?;
     transaction.commit()
 }
 
 pub(super) fn save_to(workspace: &mut Workspace, path: String, then: Option<Closing>) {
-    workspace.document.end_gesture();
+    workspace.open.document.end_gesture();
     let scene = workspace.scene().clone();
-    if let Err(error) = write_with_backup(&scene, workspace.library(), &path) {
+    if let Err(error) = write_with_backup(workspace.resolved(), &path) {
         return workspace.fail(error.into());
     }
-    workspace.document.set_saved(true);
-    workspace.document.name = paths::stem(&path).to_owned();
-    workspace.document.path = Some(path.clone());
-    workspace.saved = Saved { scene, stamp: watcher::stamp(&path), ..Saved::default() };
+    workspace.open.document.set_saved(true);
+    workspace.open.document.name = paths::stem(&path).to_owned();
+    workspace.open.document.path = Some(path.clone());
+    workspace.open.saved = Saved { scene, stamp: files().stamp(&path), ..Saved::default() };
     workspace.notices.say(format!("Saved {}", paths::file_name(&path)));
     workspace.events.push(Event::Used(path));
     reload::watch_files(workspace);

@@ -6,7 +6,7 @@ use super::error::Failure;
 use super::jobs::JobKind;
 use super::state::Workspace;
 use super::uv::{Sheet, UvJob};
-use crate::bake::unwrapping::Atlas;
+use crate::bake::unwrapping::{Atlas, painted_for_old_layout};
 use crate::formats::Progress;
 use crate::geometry::UvLayout;
 use crate::geometry::unwrap::Order;
@@ -54,37 +54,38 @@ impl Task {
 }
 
 pub(super) fn start(workspace: &mut Workspace, job: UvJob) -> Result<(), Failure> {
-    workspace.uv.follow(&workspace.document);
+    workspace.open.uv.follow(&workspace.open.document);
     let can_run = |sheet: &Sheet| sheet.is_editable() || (job == UvJob::Unwrap && !sheet.shape.is_placeholder);
-    let Some((sheet, (node, place))) = workspace.uv.sheet.clone().filter(can_run).zip(workspace.document.primary())
+    let Some((sheet, (node, place))) =
+        workspace.open.uv.sheet.clone().filter(can_run).zip(workspace.open.document.primary())
     else {
         return Ok(());
     };
     if workspace.jobs.is_running(JobKind::Mesh) {
         return Err(Failure::Busy);
     }
-    let (selection, atlas) = (&workspace.uv.selection, workspace.baking.settings.atlas);
+    let (selection, atlas) = (&workspace.open.uv.selection, workspace.open.baking.settings.atlas);
     let (faces, points) = (selection.faces.clone(), selection.points.clone());
     // An object that is scaled to nothing along an axis still has a shape of its own.
     let turn = if place.matrix3.determinant().is_normal() { place.matrix3 } else { Mat3A::IDENTITY };
     let scrambled =
-        workspace.library().painted_for_old_layout(workspace.scene(), &node).filter(|_| job == UvJob::Unwrap);
+        workspace.resolved().object(node.id()).and_then(painted_for_old_layout).filter(|_| job == UvJob::Unwrap);
     let task = Task { job, sheet, turn, atlas, faces, points };
     let work = move |progress: &Progress| Ok((task.run(progress).ok_or(Failure::Cancelled)?, task));
     workspace.jobs.spawn(JobKind::Mesh, work, move |workspace, ((layout, gap), Task { sheet, faces, .. })| {
-        if workspace.document.locate(sheet.node).is_none_or(|(node, _)| node.mesh.as_ref() != Some(&sheet.mesh)) {
+        if workspace.open.document.locate(sheet.node).is_none_or(|(node, _)| node.mesh.as_ref() != Some(&sheet.mesh)) {
             return workspace.fail(Failure::MeshChanged);
         }
         if job == UvJob::Unwrap
             && faces.len() == layout.triangles().len()
-            && workspace.document.selection.primary == Some(sheet.node)
+            && workspace.open.document.selection.primary == Some(sheet.node)
         {
             // The points are numbered anew, and the same faces stay selected.
-            workspace.uv.selection.points = layout.points_of(|face| faces[face]);
+            workspace.open.uv.selection.points = layout.points_of(|face| faces[face]);
         }
         let write = if job == UvJob::Unwrap { Sheet::write_whole } else { Sheet::write };
-        write(&sheet, job.step(), layout, &mut workspace.document);
-        workspace.document.end_gesture();
+        write(&sheet, job.step(), layout, &mut workspace.open.document);
+        workspace.open.document.end_gesture();
         workspace.notices.say(scrambled.unwrap_or_default());
         atlas.shortfall(gap).into_iter().for_each(|text| workspace.notices.report(Failure::LeftOut(text)));
     });

@@ -6,41 +6,39 @@ use glam::{Quat, UVec2, Vec2, Vec3};
 
 use super::comparison::Comparison;
 use super::document::{Document, nodes};
-use super::snapshot::Snapshot;
 use crate::geometry::{Bounds, Eye};
-use crate::io::open::framing;
+use crate::io::studio::framing;
 use crate::material::pipeline::inspection::View;
+use crate::resolve::ResolvedScene;
+use crate::resolve::statistics::loose_bounds;
 use crate::scene::{Lens, Mapping, MeshInstance, Node, NodeId, Scene, Viewpoint};
 
 const RADIANS_PER_POINT: f32 = 0.007;
 /// Just short of straight up or down, where the camera's heading would be lost.
 const STEEPEST: f32 = 1.57;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Tool {
-    Select,
-    #[default]
-    Move,
-    Rotate,
-    Scale,
-    Probe,
+/// A viewport tool, by its name. The viewport defines the tools, and these are the ones that other code asks about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tool(pub(crate) &'static str);
+
+impl Default for Tool {
+    fn default() -> Self {
+        Self::MOVE
+    }
 }
 
 impl Tool {
-    pub(crate) const ALL: [Self; 5] = [Self::Select, Self::Move, Self::Rotate, Self::Scale, Self::Probe];
+    pub(crate) const MOVE: Self = Self("Move");
+    pub(crate) const ROTATE: Self = Self("Rotate");
+    pub(crate) const SCALE: Self = Self("Scale");
+    pub(crate) const PROBE: Self = Self("Probe");
 
     pub(crate) fn label(self) -> &'static str {
-        match self {
-            Self::Select => "Select",
-            Self::Move => "Move",
-            Self::Rotate => "Rotate",
-            Self::Scale => "Scale",
-            Self::Probe => "Probe",
-        }
+        self.0
     }
 
     pub(crate) fn transforms(self) -> bool {
-        matches!(self, Self::Move | Self::Rotate | Self::Scale)
+        matches!(self, Self::MOVE | Self::ROTATE | Self::SCALE)
     }
 }
 
@@ -141,7 +139,7 @@ pub(crate) struct ViewState {
     pub(crate) comparison: Option<Comparison>,
     pub(crate) reference: Option<std::sync::Arc<Reference>>,
     /// The scene before objects were last made game-ready.
-    pub(crate) before: Option<Snapshot>,
+    pub(crate) before: Option<ResolvedScene>,
     /// The nodes whose mapping the user has changed. They show a checker until they have a picture.
     pub(crate) checkered: BTreeSet<NodeId>,
     /// The material that is inspected while no object is selected.
@@ -160,20 +158,28 @@ impl ViewState {
         self.node_filter.is_empty() || node.label().to_lowercase().contains(&self.node_filter)
     }
 
-    /// For another scene.
-    pub(super) fn reset(&mut self, camera: Viewpoint) {
-        self.camera = camera;
-        self.scene_camera = camera;
-        self.edited_projector = None;
-        self.node_filter.clear();
-        self.checkered.clear();
-        self.before = None;
-        self.comparison.take_if(|comparison| *comparison == Comparison::BeforeNow);
-        self.inspected_material = None;
+    /// The view of another scene, with the settings that do not depend on the scene.
+    pub(super) fn for_scene(&self, camera: Viewpoint) -> Self {
+        let Self { size, pixels_per_point, tool, is_local, snap, drawn_as, probed_pixel, probed_light, .. } = *self;
+        Self {
+            camera,
+            scene_camera: camera,
+            size,
+            pixels_per_point,
+            tool,
+            is_local,
+            snap,
+            drawn_as,
+            comparison: self.comparison.filter(|comparison| *comparison != Comparison::BeforeNow),
+            reference: self.reference.clone(),
+            probed_pixel,
+            probed_light,
+            ..Self::default()
+        }
     }
 
     pub(super) fn apply(&mut self, action: ViewAction, document: &Document) {
-        let (scene, library) = (document.scene(), &document.library);
+        let scene = document.scene();
         match action {
             ViewAction::Resize(size, pixels_per_point) => {
                 self.size = size;
@@ -183,8 +189,8 @@ impl ViewState {
             ViewAction::Pan(by) => self.pan(by),
             ViewAction::Zoom(factor) => self.zoom(factor),
             ViewAction::LookFrom(direction) => self.look_from(direction),
-            ViewAction::FrameSelected => self.frame(nodes::bounds(&document.selection.outermost(scene), library)),
-            ViewAction::FrameAll => self.frame(library.loose_bounds(scene)),
+            ViewAction::FrameSelected => self.frame(nodes::bounds(document.resolved(), &document.selection)),
+            ViewAction::FrameAll => self.frame(loose_bounds(document.resolved())),
             ViewAction::TogglePerspective => self.toggle_perspective(scene.camera.lens),
             ViewAction::LookThroughCamera => self.camera = scene.camera,
             ViewAction::LookThrough(camera) => self.camera = camera,

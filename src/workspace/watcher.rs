@@ -6,25 +6,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use super::jobs::Waker;
-use crate::formats::{Disk, Files, ReadError};
+use crate::formats::{Files, ReadError, Stamp};
+use crate::io::platform::{self, files};
 
 const INTERVAL: Duration = Duration::from_millis(300);
-
-/// A file's time and length.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Stamp {
-    pub(super) changed: SystemTime,
-    length: u64,
-}
-
-/// None when the file is absent.
-pub(super) fn stamp(path: &str) -> Option<Stamp> {
-    let metadata = std::fs::metadata(crate::scene::paths::to_system(path)).ok()?;
-    Some(Stamp { changed: metadata.modified().ok()?, length: metadata.len() })
-}
 
 /// The disk, with a note of how each file was just before it was first read. A change counts from then, so one that
 /// comes while the file is still loading is seen too.
@@ -37,7 +25,7 @@ impl NotedDisk {
     }
 
     pub(super) fn note(&self, path: &str) {
-        let now = stamp(path);
+        let now = files().stamp(path);
         self.notes().entry(path.to_owned()).or_insert(now);
     }
 }
@@ -45,15 +33,15 @@ impl NotedDisk {
 impl Files for NotedDisk {
     fn read(&self, path: &str) -> Result<Vec<u8>, ReadError> {
         self.note(path);
-        Disk.read(path)
+        files().read(path)
     }
 
     fn list(&self, folder: &str) -> Vec<String> {
-        Disk.list(folder)
+        files().list(folder)
     }
 
     fn exists(&self, path: &str) -> bool {
-        Disk.exists(path)
+        files().exists(path)
     }
 }
 
@@ -72,7 +60,7 @@ fn poll(disk: &NotedDisk, wanted: &Receiver<BTreeSet<String>>, changes: &Sender<
             Ok(paths) => last_seen = paths.into_iter().map(|path| (path, None)).collect(),
             Err(RecvTimeoutError::Timeout) => {
                 for (path, seen) in &mut last_seen {
-                    let now = stamp(path);
+                    let now = files().stamp(path);
                     let is_steady = std::mem::replace(seen, now) == now && now.is_some();
                     if is_steady && disk.notes().insert(path.clone(), now).flatten() != now {
                         changes.send(path.clone()).unwrap_or_default();
@@ -89,7 +77,7 @@ impl Watcher {
         let (paths, wanted) = channel();
         let (report, changes) = channel();
         let polled = disk.clone();
-        std::thread::spawn(move || poll(&polled, &wanted, &report, &wake));
+        platform::spawn_or_warn("file watcher", move || poll(&polled, &wanted, &report, &wake));
         Self { disk, watched: BTreeSet::new(), paths, changes }
     }
 

@@ -152,6 +152,7 @@ fn no_display_and_no_driver_are_explained() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_interrupted_save_always_leaves_a_whole_file() {
     let folder = Folder::new();
     let wholes = ["a", "b"].map(|name| {
@@ -162,34 +163,16 @@ fn an_interrupted_save_always_leaves_a_whole_file() {
         folder.run(&format!("convert {name}.ron -o out.ron"));
         folder.read("out.ron")
     });
-    let is_writing = || {
-        std::fs::read_dir(folder.path(""))
-            .unwrap()
-            .flatten()
-            .any(|entry| entry.path().extension().is_some_and(|extension| extension == "tmp"))
-    };
-    let mut interrupted = 0;
-    for round in 0..200 {
-        let mut child = program()
-            .args(["convert", ["a.ron", "b.ron"][round % 2], "-o", "out.ron"])
-            .current_dir(folder.path(""))
-            .spawn()
-            .unwrap();
-        while !is_writing() && child.try_wait().unwrap().is_none() {}
-        child.kill().unwrap();
-        child.wait().unwrap();
-        assert!(wholes.contains(&folder.read("out.ron")), "round {round}");
-        interrupted += usize::from(is_writing());
-        std::fs::read_dir(folder.path(""))
-            .unwrap()
-            .flatten()
-            .filter(|entry| entry.file_name().to_string_lossy().ends_with(".tmp"))
-            .for_each(|entry| std::fs::remove_file(entry.path()).unwrap());
-        if interrupted == 10 {
-            return;
-        }
+    // The system kills a process whose file grows past a limit, so each save ends after a known number of blocks.
+    for blocks in [1, 2, 100, 1000, 3000] {
+        let script = format!("ulimit -c 0; ulimit -f {blocks}; exec \"$0\" convert a.ron -o out.ron");
+        let mut shell = std::process::Command::new("sh");
+        let status =
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_phongsmith")]).current_dir(folder.path("")).status();
+        assert!(!status.unwrap().success() && folder.read("out.ron") == wholes[1], "{blocks} blocks");
     }
-    panic!("only {interrupted} saves were caught half-way");
+    folder.run("convert a.ron -o out.ron");
+    assert!(folder.read("out.ron") == wholes[0]);
 }
 
 const TWO_FACES: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nusemtl a\nf 1/1 2/1 3/1\nusemtl b\nf 1/1 3/1 2/1\n";

@@ -4,17 +4,21 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::*;
 
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 17] = [
     "scene",
     "geometry",
     "texture",
     "formats",
-    "library",
+    "assets",
+    "resolve",
+    "io",
+    "bake",
+    "export",
     "material",
-    "stage",
+    "sync",
     "renderer",
     "inspector",
-    "overlay",
+    "game",
     "workspace",
     "editor",
     "cli",
@@ -108,13 +112,13 @@ fn layers_point_one_way_and_the_inspector_knows_only_the_scene() {
 }
 
 #[test]
-fn no_files_of_the_program_import_each_other_in_a_circle() {
+fn no_files_import_each_other_in_a_circle() {
     let mut left = imports();
     assert!(
         left[&vec!["editor".to_owned(), "shell".to_owned()]]
             .contains(&vec!["workspace".to_owned(), "state".to_owned()])
     );
-    left.retain(|module, _| LAYERS[7..].contains(&&*module[0]));
+
     loop {
         let before = left.clone();
         left.retain(|module, used| {
@@ -150,4 +154,57 @@ fn cargo_finds_only_one_package() {
         std::fs::read_dir(folder).into_iter().flatten().flatten().map(inside).sum()
     }
     assert_eq!(manifests(".".as_ref()), 1);
+}
+
+/// The files whose code holds one of some words.
+fn files_naming(words: &[&str]) -> Vec<String> {
+    let mut code = BTreeMap::new();
+    modules("src".as_ref(), &[], &mut code);
+    code.retain(|_, text| words.iter().any(|word| text.contains(word)));
+    assert!(!code.is_empty(), "nothing names {words:?}");
+    code.into_keys().map(|module| module.join("/")).collect()
+}
+
+#[track_caller]
+fn assert_only_in(words: &[&str], folders: &[&str]) {
+    let mut files = files_naming(words);
+    files.retain(|file| !folders.iter().any(|folder| file.starts_with(folder)));
+    assert_eq!(files, [""; 0], "they name one of {words:?}");
+}
+
+#[test]
+fn the_editor_reaches_the_disk_and_threads_only_through_io() {
+    // `editor/window` is the desktop's window, and the FBX reader tries a file in a child process.
+    assert_only_in(&["Disk.", "&Disk", "fs::"], &["io/", "formats/files", "formats/fbx", "editor/window/", "cli/"]);
+    assert_only_in(&["thread::spawn", "thread::Builder", "thread::{"], &["io/platform", "cli/"]);
+}
+
+#[test]
+fn only_one_folder_of_the_material_reaches_into_bevys_renderer() {
+    let internals = [
+        "bevy::pbr::*",
+        "PreparedMaterial",
+        "RenderMeshInstances",
+        "ViewShadowBindings",
+        "ExtractedPointLight",
+        "LightEntity",
+    ];
+    assert_only_in(&internals, &["material/bevy_internals/", "renderer/"]);
+}
+
+#[test]
+fn no_type_has_methods_in_more_than_five_files() {
+    let mut code = BTreeMap::new();
+    modules("src".as_ref(), &[], &mut code);
+    let mut files: BTreeMap<&str, BTreeSet<&Module>> = BTreeMap::new();
+    for (module, text) in &code {
+        for header in text.lines().filter(|line| line.starts_with("impl") && !line.contains(" for ")) {
+            let name =
+                header.split_once("> ").filter(|_| header.starts_with("impl<")).map_or(&header[5..], |(_, rest)| rest);
+            files.entry(name.split(['<', ' ']).next().unwrap()).or_default().insert(module);
+        }
+    }
+    assert!(files["Scene"].len() > 1);
+    files.retain(|_, files| files.len() > 5);
+    assert!(files.is_empty(), "{files:?}");
 }

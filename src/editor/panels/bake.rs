@@ -36,7 +36,7 @@ pub(super) fn atlas_rows(form: &mut Form, atlas: &mut Atlas) {
 fn source_row(form: &mut Form, workspace: &Workspace, detailed: &mut Option<NodeId>) {
     const ITSELF: &str = "The object itself";
     let targets = workspace.bake_targets();
-    let chosen = detailed.filter(|id| !targets.contains(id)).and_then(|id| workspace.document.locate(id));
+    let chosen = detailed.filter(|id| !targets.contains(id)).and_then(|id| workspace.open.document.locate(id));
     let tip = "A detailed object or group at the same place. It may be hidden";
     form.row("From", tip, detailed, Some(None), |ui, name, detailed, width| {
         let title = chosen.as_ref().map_or(ITSELF, |(node, _)| node.label());
@@ -65,7 +65,7 @@ fn map_rows(form: &mut Form, context: &mut Context, settings: &mut BakeSettings)
     source_row(form, workspace, &mut settings.detailed);
     let mut is_chosen = settings.distance.is_none();
     form.toggle("Choose the distance", "Measures the meshes to find how far rays must go", &mut is_chosen);
-    let usual = workspace.baking.maps.iter().find_map(|map| map.distance).unwrap_or(0.1);
+    let usual = workspace.open.baking.maps.iter().find_map(|map| map.distance).unwrap_or(0.1);
     settings.distance = (!is_chosen).then(|| settings.distance.unwrap_or(usual));
     if let Some(distance) = &mut settings.distance {
         let speed = *distance / 100.0;
@@ -90,7 +90,7 @@ fn game_ready_rows(form: &mut Form, context: &mut Context, settings: &mut BakeSe
     let tip = "Simplifies and unwraps the selected meshes, and bakes what they lose. The originals stay, hidden";
     let button = form
         .ui
-        .add_enabled(context.workspace.document.selection.primary.is_some(), egui::Button::new("Make game-ready"));
+        .add_enabled(context.workspace.open.document.selection.primary.is_some(), egui::Button::new("Make game-ready"));
     if button.on_hover_text(tip).on_disabled_hover_text("Select an object first").clicked() {
         context.send(BakeJob::GameReady);
     }
@@ -126,7 +126,7 @@ impl Panel for BakePanel {
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
-        let baking = &context.workspace.baking;
+        let baking = &context.workspace.open.baking;
         let mut settings = baking.settings;
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             Form::show(ui, |form| {

@@ -16,7 +16,7 @@ impl Panel for History {
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
-        let document = &context.workspace.document;
+        let document = &context.workspace.open.document;
         let done = document.steps_done();
         let names: Vec<&str> = ["Start"].into_iter().chain(document.step_names()).collect();
         if names.len() == 1 {

@@ -43,9 +43,9 @@ fn preset_tiles() -> Vec<Tile<'static>> {
 
 fn scene_tiles(workspace: &Workspace) -> Vec<Tile<'_>> {
     let users = materials::user_counts(workspace.scene());
-    let current = match workspace.document.primary() {
+    let current = match workspace.open.document.primary() {
         Some((node, _)) => node.mesh.as_ref().and_then(|mesh| mesh.material.clone()),
-        None => workspace.view.inspected_material.clone(),
+        None => workspace.open.view.inspected_material.clone(),
     };
     let tiles = workspace.scene().materials.iter().map(|(name, material)| Tile {
         choice: MaterialChoice::Named(name.clone()),
@@ -138,7 +138,7 @@ impl Tile<'_> {
             }
         }
         tile.context_menu(|ui| {
-            let has_selection = context.workspace.document.selection.primary.is_some();
+            let has_selection = context.workspace.open.document.selection.primary.is_some();
             if ui.add_enabled(has_selection, egui::Button::new("Give to the selection")).clicked() {
                 context.send(give);
             }

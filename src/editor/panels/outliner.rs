@@ -75,7 +75,7 @@ impl Outliner {
         let id = node.id();
         let (_, rect) = ui.allocate_space(vec2(ui.available_width(), ROW_HEIGHT));
         let row = ui.interact(rect, egui::Id::new(id), Sense::click_and_drag());
-        let is_selected = context.workspace.document.selection.holds(node);
+        let is_selected = context.workspace.open.document.selection.holds(node);
         let label = format!("Object {}", node.label());
         row.widget_info(|| egui::WidgetInfo::selected(egui::WidgetType::SelectableLabel, true, is_selected, &label));
         let visuals = ui.visuals();
@@ -156,7 +156,7 @@ impl Panel for Outliner {
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
-        let document = &context.workspace.document;
+        let document = &context.workspace.open.document;
         let scene = document.scene();
         let search = TextEdit::singleline(&mut self.search).hint_text(format!("{} Search", icon::MAGNIFYING_GLASS));
         let search = ui.add(search.desired_width(f32::INFINITY));
@@ -166,7 +166,7 @@ impl Panel for Outliner {
         }
         let revealed = self.reveal(scene, document.selection.primary);
         let mut rows = Vec::new();
-        self.list(&scene.nodes, &context.workspace.view, (0, true), &mut rows);
+        self.list(&scene.nodes, &context.workspace.open.view, (0, true), &mut rows);
         if scene.nodes.is_empty() {
             return empty_state(ui, "The scene is empty. Use the Add menu, or drop a model on the window.");
         } else if rows.is_empty() {
@@ -214,7 +214,7 @@ fn select_by_row(row: &Response, context: &mut Context, rows: &[Row], index: usi
     }
     let id = rows[index].node.id();
     let modifiers = row.ctx.input(|input| input.modifiers);
-    let mut selection = context.workspace.document.selection.clone();
+    let mut selection = context.workspace.open.document.selection.clone();
     let anchor = rows.iter().position(|row| Some(row.node.id()) == selection.primary);
     if let Some(anchor) = anchor.filter(|_| row.clicked() && modifiers.shift) {
         for row in rows[anchor.min(index)..=anchor.max(index)].iter().chain([&rows[anchor]]) {

@@ -17,7 +17,7 @@ fn show_remedies(ui: &mut Ui, context: &mut Context) {
     let workspace = context.workspace;
     let mut button =
         |is_offered: bool, text: &str, tip: &str| is_offered && ui.button(text).on_hover_text(tip).clicked();
-    let has_missing = !workspace.survey.missing_files.is_empty();
+    let has_missing = !workspace.open.survey.missing_files.is_empty();
     if button(has_missing, "Find missing files…", "Search a folder for all the missing files") {
         context.send(Purpose::Relink);
     }

@@ -12,7 +12,7 @@ use crate::inspector::widgets::{empty_state, name_widget};
 use crate::renderer::{Outline, Shot};
 use crate::scene::text::two_digits;
 use crate::scene::{Node, NodeId, Scene, tree};
-use crate::workspace::{Snapshot, Topic};
+use crate::workspace::Topic;
 
 #[derive(Default)]
 pub(super) struct ShadowMap {
@@ -47,9 +47,9 @@ impl Panel for ShadowMap {
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
-        let Some(drawable) = &context.workspace.drawable else { return };
-        let lights = shadow_lights(&drawable.scene);
-        self.choose_light(&lights, context.workspace.document.selection.primary);
+        let Some(drawable) = &context.workspace.open.drawable else { return };
+        let lights = shadow_lights(drawable.scene());
+        self.choose_light(&lights, context.workspace.open.document.selection.primary);
         if self.light.is_none() {
             return empty_state(ui, "No light casts a shadow. Select one and switch on Shadows in the inspector.");
         }
@@ -101,15 +101,15 @@ impl Panel for ShadowMap {
 
     fn order_pictures(&mut self, context: &mut Context) {
         let workspace = context.workspace;
-        let (Some(Snapshot { scene, library }), Some(light)) = (workspace.drawable.clone(), self.light) else {
+        let (Some(resolved), Some(light)) = (workspace.open.drawable.clone(), self.light) else {
             return context.painter.give_up(&Canvas::ShadowMap);
         };
         // A sun's map is fitted to what the camera sees, so this shot has the viewport's shape.
-        let size = (workspace.view.pixels().as_vec2().normalize_or_zero() * 1024.0).as_uvec2().max(glam::UVec2::ONE);
+        let size =
+            (workspace.open.view.pixels().as_vec2().normalize_or_zero() * 1024.0).as_uvec2().max(glam::UVec2::ONE);
         // The same selection as the viewport's leaves the stage as it is.
-        let outline = Some(Outline { nodes: workspace.document.selection.ids.clone(), width: 0 });
-        let shot =
-            Shot { scene, library, size, outline, shadow_map_of: Some(light), stays_on_gpu: true, ..Shot::default() };
-        context.painter.want(Canvas::ShadowMap, Order::new(shot, workspace.view.camera));
+        let outline = Some(Outline { nodes: workspace.open.document.selection.ids.clone(), width: 0 });
+        let shot = Shot { resolved, size, outline, shadow_map_of: Some(light), stays_on_gpu: true, ..Shot::default() };
+        context.painter.want(Canvas::ShadowMap, Order::new(shot, workspace.open.view.camera));
     }
 }

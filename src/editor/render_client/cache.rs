@@ -63,7 +63,7 @@ impl Painter {
     pub(in crate::editor) fn draw_for_job(&mut self, order: PictureOrder) {
         if self.thread.is_some() {
             let number = self.for_jobs.last_key_value().map_or(0, |(last, _)| last + 1);
-            self.want(Canvas::File(number), Order::new(order.shot.clone(), order.shot.scene.camera));
+            self.want(Canvas::File(number), Order::new(order.shot.clone(), order.shot.scene().camera));
             self.for_jobs.insert(number, order);
         }
     }

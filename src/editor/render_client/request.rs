@@ -26,12 +26,12 @@ pub(in crate::editor) struct Order {
 
 impl Order {
     pub(in crate::editor) fn new(shot: Shot, camera: Viewpoint) -> Self {
-        Self { shadow_size: shot.scene.shadows.size, shot, camera }
+        Self { shadow_size: shot.scene().shadows.size, shot, camera }
     }
 
     pub(super) fn to_shot(&self) -> Shot {
-        let mut scene = Scene { camera: self.camera, ..Scene::clone(&self.shot.scene) };
+        let mut scene = Scene { camera: self.camera, ..Scene::clone(self.shot.scene()) };
         scene.shadows.size = self.shadow_size;
-        Shot { scene: Arc::new(scene), ..self.shot.clone() }
+        Shot { resolved: self.shot.resolved.with_scene(scene), ..self.shot.clone() }
     }
 }

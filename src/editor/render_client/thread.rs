@@ -8,6 +8,7 @@ use std::thread::{JoinHandle, ThreadId};
 use std::time::Duration;
 
 use super::request::{Canvas, Order};
+use crate::io::platform;
 use crate::material::pipeline::variants::Fitting;
 use crate::renderer::{Gpu, Picture, RenderError, Renderer, Shot};
 
@@ -117,7 +118,7 @@ impl Server {
 pub(super) struct PainterThread {
     mailbox: Arc<Mailbox>,
     pub(super) deliveries: Receiver<Delivery>,
-    handle: Option<JoinHandle<()>>,
+    handle: Option<platform::Task>,
 }
 
 impl PainterThread {
@@ -131,7 +132,7 @@ impl PainterThread {
             Server { gpu, window, renderer: None, shaders: Vec::new(), shaders_given: 0, untailored: None }
                 .serve(&served, &sender, &egui);
         };
-        let handle = std::thread::Builder::new().name("painter".to_owned()).stack_size(16 << 20).spawn(serve);
+        let handle = platform::spawn("renderer", serve);
         Ok(Self { mailbox, deliveries, handle: Some(handle.map_err(|error| RenderError::Start(error.to_string()))?) })
     }
 
@@ -146,7 +147,7 @@ impl Drop for PainterThread {
     fn drop(&mut self) {
         self.post(|inbox| inbox.is_closed = true);
         if let Some(handle) = self.handle.take() {
-            handle.join().unwrap_or_default();
+            handle.join();
         }
     }
 }

@@ -4,10 +4,11 @@ use egui_kittest::kittest::by;
 
 use super::*;
 use crate::editor::render_client::Canvas;
+use crate::texture::color::{to_byte, to_srgb};
 
 #[test]
 fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
-    let mut user = User::open_with(TWO_BOXES, true);
+    let mut user = User::open_with(&TWO_BOXES.replace("shadows: true", "shadows: true, intensity: 0.4"), true);
     user.command("panel probe");
     user.click("Use the probe tool");
     user.click("3D view");
@@ -29,8 +30,10 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
     user.click("Render…");
     user.pick("out.png");
     user.wait("the picture", |user| user.path("out.png").exists());
-    // 0.8 · 0.1 + 0.8 + 0.2 is past white.
-    assert_eq!(image::open(user.path("out.png")).unwrap().into_rgb8()[(32, 32)].0, [255; 3]);
+    // The ambient term, and the light's share of diffuse and specular.
+    let wanted = to_byte(to_srgb(0.8 * 0.1 + 0.4 * (0.8 + 0.2)));
+    let pixel = image::open(user.path("out.png")).unwrap().into_rgb8()[(32, 32)].0;
+    assert!(pixel.iter().all(|byte| byte.abs_diff(wanted) <= 1), "{pixel:?} for {wanted}");
 
     user.key(Modifiers::NONE, Key::F12);
     user.click("Turntable");
@@ -43,7 +46,7 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
     user.command("compare picture file");
     user.pick("out.png");
     user.wait("the picture", |user| {
-        user.workspace().view.reference.as_ref().is_some_and(|shown| shown.name == "out.png")
+        user.workspace().open.view.reference.as_ref().is_some_and(|shown| shown.name == "out.png")
     });
     user.see("Divider");
 }
@@ -80,10 +83,10 @@ fn orbiting_and_selecting_read_nothing_back_and_an_idle_editor_draws_nothing() {
     let first = wait_for_picture(&mut user);
     user.click("Object A");
     user.key(Modifiers::NONE, Key::Q);
-    let before = user.workspace().view.camera;
+    let before = user.workspace().open.view.camera;
     user.drag("3D view", vec2(120.0, 30.0));
     let last = wait_for_picture(&mut user);
-    let camera = user.workspace().view.camera;
+    let camera = user.workspace().open.view.camera;
     assert!(last > first && camera != before);
     assert_eq!(user.editor().lent.painter.painted(&Canvas::Viewport).unwrap().order.camera, camera);
     assert_eq!(gpu.readbacks(), 0);

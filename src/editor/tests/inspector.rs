@@ -36,10 +36,10 @@ fn escape_closes_a_popup_first_and_deselects_next() {
         user.click(opener);
         user.see(inside);
         user.key(Modifiers::NONE, Key::Escape);
-        assert_eq!((user.find(inside), user.workspace().document.selection.ids.len()), (None, 1), "{opener}");
+        assert_eq!((user.find(inside), user.workspace().open.document.selection.ids.len()), (None, 1), "{opener}");
     }
     user.key(Modifiers::NONE, Key::Escape);
-    assert!(user.workspace().document.selection.ids.is_empty());
+    assert!(user.workspace().open.document.selection.ids.is_empty());
 }
 
 #[test]

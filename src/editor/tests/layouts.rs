@@ -18,8 +18,8 @@ fn snapping_and_its_steps_persist() {
     user.key(Modifiers::NONE, Key::Y);
     user.click("Snap steps");
     user.set("Rotate step", "22.5");
-    let snap = User::start(user.folder.clone(), false).workspace().view.snap;
-    assert_eq!((snap, snap.degrees), (user.workspace().view.snap, 22.5));
+    let snap = User::start(user.folder.clone(), false).workspace().open.view.snap;
+    assert_eq!((snap, snap.degrees), (user.workspace().open.view.snap, 22.5));
     assert_ne!(snap, crate::workspace::Snap { degrees: 22.5, ..Default::default() });
 }
 

@@ -74,7 +74,7 @@ impl User {
     }
 
     fn scene(&mut self) -> Arc<Scene> {
-        self.workspace().document.scene().clone()
+        self.workspace().open.document.scene().clone()
     }
 
     fn node(&mut self, name: &str) -> Arc<Node> {
@@ -199,6 +199,6 @@ impl User {
     }
 
     fn steps(&mut self) -> Vec<String> {
-        self.workspace().document.step_names().map(str::to_owned).collect()
+        self.workspace().open.document.step_names().map(str::to_owned).collect()
     }
 }

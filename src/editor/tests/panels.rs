@@ -30,7 +30,7 @@ fn select_all_keeps_to_the_outliners_search() {
     user.set("Search objects", "su");
     user.key(Modifiers::COMMAND, Key::A);
     let sun = user.node("Sun").id();
-    assert_eq!(user.workspace().document.selection.ids, [sun].into());
+    assert_eq!(user.workspace().open.document.selection.ids, [sun].into());
 }
 
 #[test]
@@ -165,7 +165,7 @@ fn every_command_runs_with_and_without_a_selection() {
             user.editor().prompts = Default::default();
             user.workspace().questions.clear();
             user.workspace().wanted_path = None;
-            user.workspace().document.set_saved(true);
+            user.workspace().open.document.set_saved(true);
         }
     }
 }
@@ -205,7 +205,7 @@ fn the_bake_panel_bakes_and_the_uv_panel_unwraps() {
     user.click("Bake color");
     user.settle();
     assert_eq!(user.steps(), ["Unwrap", "Bake color map"]);
-    let path = user.workspace().baking.maps[0].path.clone();
+    let path = user.workspace().open.baking.maps[0].path.clone();
     assert_eq!(image::image_dimensions(path).unwrap(), (128, 128));
 }
 

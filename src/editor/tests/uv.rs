@@ -3,7 +3,7 @@ use egui::vec2;
 use super::*;
 
 fn left_edge(user: &mut User) -> f32 {
-    user.workspace().uv.selection.extent.unwrap().0.x
+    user.workspace().open.uv.selection.extent.unwrap().0.x
 }
 
 #[test]
@@ -20,7 +20,7 @@ fn a_drag_moves_a_sparse_layout_at_once_and_a_dense_one_at_its_end_unless_it_is_
                 user.harness.hover_at(from + way * share);
                 user.harness.step();
             }
-            let shown = user.workspace().uv.unwritten_drag().map(|change| change.translation.x);
+            let shown = user.workspace().open.uv.unwritten_drag().map(|change| change.translation.x);
             assert_eq!(shown.is_some(), is_dense);
             assert!((left_edge(&mut user) + shown.unwrap_or(0.0) - 0.25).abs() < 1e-4, "{shown:?}");
             if cancels {
@@ -28,7 +28,7 @@ fn a_drag_moves_a_sparse_layout_at_once_and_a_dense_one_at_its_end_unless_it_is_
             }
             user.press(from + way, false, Modifiers::NONE);
             user.settle();
-            assert_eq!((user.steps().len(), user.workspace().uv.unwritten_drag()), (steps, None));
+            assert_eq!((user.steps().len(), user.workspace().open.uv.unwritten_drag()), (steps, None));
             assert!((left_edge(&mut user) - edge).abs() < 1e-4, "{rings} rings, cancelled: {cancels}");
         }
         user.key(Modifiers::COMMAND, Key::Z);

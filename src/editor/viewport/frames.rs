@@ -10,7 +10,7 @@ use crate::editor::context::Context;
 use crate::editor::render_client::{Canvas, Order};
 use crate::editor::theme;
 use crate::renderer::{Outline, Shot, StageSlot};
-use crate::workspace::{Snapshot, Topic};
+use crate::workspace::Topic;
 
 /// What a picture may take while things move. The window's own drawing takes the rest of a frame.
 const BUDGET: f32 = 0.03;
@@ -49,14 +49,14 @@ impl Pace {
             && let Some(painted) = context.painter.painted(&Canvas::Viewport)
             && let Some(time) = painted.picture.time
         {
-            self.learn(time, painted.order.shot.size.y as f32 / context.workspace.view.pixels().y as f32);
+            self.learn(time, painted.order.shot.size.y as f32 / context.workspace.open.view.pixels().y as f32);
         }
         let unsettled = self.moved.and_then(|moved| SETTLING.checked_sub(moved.elapsed()));
         if let Some(wait) = unsettled {
             context.egui.request_repaint_after(wait);
         }
         let is_pressed = context.egui.input(|input| input.pointer.any_down());
-        let is_held = is_pressed && (self.is_draft || context.workspace.document.is_in_gesture());
+        let is_held = is_pressed && (self.is_draft || context.workspace.open.document.is_in_gesture());
         self.is_draft = (unsettled.is_some() || is_held) && SCALES[self.fineness] < 1.0 && !stays_sharp;
         context.output.is_draft = self.is_draft;
         self.is_draft.then_some(SCALES[self.fineness])
@@ -65,19 +65,18 @@ impl Pace {
 
 pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
     let workspace = context.workspace;
-    let view = &workspace.view;
-    let Some(drawable) = &workspace.drawable else { return };
+    let view = &workspace.open.view;
+    let Some(drawable) = &workspace.open.drawable else { return };
     let is_probed = |pixel: &glam::UVec2| workspace.is_in_sight(Topic::Probe) && pixel.cmplt(view.pixels()).all();
     let probed_pixel = view.probed_pixel.filter(is_probed);
-    let (full_shadow, shows_grid) = (drawable.scene.shadows.size, context.preferences.shows_grid);
+    let (full_shadow, shows_grid) = (drawable.scene().shadows.size, context.preferences.shows_grid);
     let times_passes = context.painter.times_passes;
-    let order_of = |Snapshot { scene, library }, slot, probed_pixel: Option<glam::UVec2>, draft: Option<f32>| {
+    let order_of = |resolved, slot, probed_pixel: Option<glam::UVec2>, draft: Option<f32>| {
         let scale = draft.unwrap_or(1.0);
         let draft_shadow = 1 << ((full_shadow as f32 * scale) as u32).max(full_shadow.min(256)).max(1).ilog2();
         let outline_width = 2 * ((view.pixels_per_point * scale).round() as u32).max(1);
         let shot = Shot {
-            scene,
-            library,
+            resolved,
             slot,
             size: (view.pixels().as_vec2() * scale).ceil().as_uvec2(),
             // Fewer samples would have every pipeline compiled again at the first drag.
@@ -85,7 +84,7 @@ pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
             is_draft: draft.is_some(),
             view: view.drawn_as,
             is_transparent: false,
-            outline: Some(Outline { nodes: workspace.document.selection.ids.clone(), width: outline_width }),
+            outline: Some(Outline { nodes: workspace.open.document.selection.ids.clone(), width: outline_width }),
             shows_grid,
             probed_pixel,
             shadow_map_of: None,

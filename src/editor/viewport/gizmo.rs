@@ -71,11 +71,11 @@ impl Gizmo {
             handle: Handle::Middle,
             points: (0..=48).map(|step| middle + radius * egui::Vec2::angled(TAU * step as f32 / 48.0)).collect(),
         };
-        let mut outlines = vec![circle(if self.tool == Tool::Rotate { SIZE * 1.18 } else { 7.0 })];
+        let mut outlines = vec![circle(if self.tool == Tool::ROTATE { SIZE * 1.18 } else { 7.0 })];
         for index in 0..3 {
             let (axis, facing) = (self.axis(index), self.axis(index).dot(ahead).abs());
             let (across, along) = (self.axis(index + 1), self.axis(index + 2));
-            if self.tool == Tool::Rotate {
+            if self.tool == Tool::ROTATE {
                 // Only the half of a ring that faces the eye, unless all of it does.
                 let (near, half) =
                     ((-ahead).reject_from(axis).normalize_or(across), if facing > 0.95 { 24 } else { 13 });
@@ -124,12 +124,12 @@ impl Gizmo {
                 Handle::Middle => (Color32::WHITE, "middle"),
             };
             let (color, tip) = (if lit == Some(handle) { theme::HOVERED } else { color }, points[points.len() - 1]);
-            let grip = if self.tool == Tool::Rotate { points[points.len() * 2 / 5] } else { tip };
+            let grip = if self.tool == Tool::ROTATE { points[points.len() * 2 / 5] } else { tip };
             mark(ui, grip, name, &format!("Gizmo {name}"));
             let direction = (tip - points[0]).normalized();
             ui.painter().line(points.clone(), Stroke::new(4.5, Color32::from_black_alpha(90)));
             match (handle, self.tool) {
-                (Handle::Axis(_), Tool::Move) => {
+                (Handle::Axis(_), Tool::MOVE) => {
                     ui.painter().add(Shape::convex_polygon(
                         vec![
                             tip + direction * 8.0,
@@ -140,7 +140,7 @@ impl Gizmo {
                         Stroke::NONE,
                     ));
                 }
-                (Handle::Axis(_), Tool::Scale) => {
+                (Handle::Axis(_), Tool::SCALE) => {
                     ui.painter().rect_filled(egui::Rect::from_center_size(tip, egui::Vec2::splat(10.0)), 1.0, color);
                 }
                 (Handle::Plane(_), _) => {
@@ -190,7 +190,7 @@ impl Gizmo {
     ) -> Option<Change> {
         let ahead = screen.ray(screen.project(self.pivot)?).direction;
         Some(match self.tool {
-            Tool::Rotate => {
+            Tool::ROTATE => {
                 let axis = if let Handle::Axis(index) = handle { self.axis(index) } else { ahead };
                 // A ring seen edge-on has no round to follow, so the pointer rolls it instead.
                 let rolled = || {
@@ -205,7 +205,7 @@ impl Gizmo {
                 let angle = if axis.dot(ahead).abs() < 0.3 { rolled()? } else { swept * axis.dot(ahead).signum() };
                 Change::Rotate(axis, snapped(angle, snap.map(|snap| snap.degrees.to_radians())))
             }
-            Tool::Scale => {
+            Tool::SCALE => {
                 let factor = match handle {
                     Handle::Middle => (((now - start).x - (now - start).y) / 150.0).exp(),
                     _ => {

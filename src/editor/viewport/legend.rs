@@ -10,7 +10,7 @@ use crate::inspector::widgets::name_widget;
 use crate::material::pipeline::inspection::View;
 
 pub(super) fn show(ui: &Ui, rect: Rect, context: &Context) {
-    let view = context.workspace.view.drawn_as;
+    let view = context.workspace.open.view.drawn_as;
     if view == View::Shaded {
         return;
     }

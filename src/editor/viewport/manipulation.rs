@@ -77,7 +77,7 @@ fn changed(pose: Pose, world_from_parent: Affine3A, gizmo: &Gizmo, change: Chang
 
 impl Grip {
     fn of_selection(workspace: &Workspace) -> Option<Self> {
-        let (document, view) = (&workspace.document, &workspace.view);
+        let (document, view) = (&workspace.open.document, &workspace.open.view);
         let (primary, world_from_object) = document.primary().filter(|_| view.tool.transforms())?;
         let projector = view.edited_projector;
         let mapping = projector.zip(primary.mesh.as_ref()).and_then(|(own, mesh)| own.mapping(document.scene(), mesh));
@@ -98,7 +98,7 @@ impl Grip {
         let pivot = places.sum::<Vec3>() / poses.len() as f32;
         let (pose, parent) = poses.get(&primary.id()).or(poses.values().next())?;
         // Scaling along the world's axes would shear a turned object, which a pose cannot hold.
-        let is_local = view.is_local || view.tool == Tool::Scale;
+        let is_local = view.is_local || view.tool == Tool::SCALE;
         let frame = if is_local { Pose::from_matrix(*parent).quat() * pose.quat() } else { Quat::IDENTITY };
         Some(Self { gizmo: Gizmo { tool: view.tool, pivot, frame }, poses, projector: mapping.and(projector) })
     }
@@ -111,7 +111,7 @@ impl GizmoDrag {
         let (from, to) = (self.last - middle, pointer - middle);
         self.swept += (from.x * to.y - from.y * to.x).atan2(from.dot(to));
         self.last = pointer;
-        let snap = context.workspace.view.snap;
+        let snap = context.workspace.open.view.snap;
         let snap = (snap.is_on != context.egui.input(|input| input.modifiers.command)).then_some(snap);
         let Some(change) = gizmo.change(screen, self.handle, [self.start, pointer], self.swept, snap) else { return };
         context.send(Action::Say(match change {
@@ -132,7 +132,7 @@ impl GizmoDrag {
 
 /// The edit that moves the projector of a node's layer, which its material holds.
 fn place_layer(workspace: &Workspace, id: NodeId, pose: Pose, step: String) -> Option<Edit> {
-    let name = workspace.document.locate(id)?.0.mesh.as_ref()?.material.clone()?;
+    let name = workspace.open.document.locate(id)?.0.mesh.as_ref()?.material.clone()?;
     let before = Box::new(Material::clone(workspace.scene().materials.get(&name)?));
     let mut after = before.clone();
     after.layer.as_mut()?.mapping.as_mut()?.projector = pose;
@@ -141,7 +141,7 @@ fn place_layer(workspace: &Workspace, id: NodeId, pose: Pose, step: String) -> O
 
 /// Draws the selected light's aiming handle. Returns the light if the pointer is on that.
 fn show_aim_handle(ui: &Ui, screen: &Screen, workspace: &Workspace, pointer: Option<Pos2>) -> Option<NodeId> {
-    let (node, matrix) = workspace.document.primary().filter(|_| workspace.view.tool != Tool::Probe)?;
+    let (node, matrix) = workspace.open.document.primary()?;
     node.light.filter(|light| light.kind != LightKind::Point)?;
     let from = Vec3::from(matrix.translation);
     let to = from + matrix.transform_vector3(Vec3::NEG_Z).normalize_or_zero() * screen.length_at(from, AIM_DISTANCE);
@@ -155,7 +155,7 @@ fn show_aim_handle(ui: &Ui, screen: &Screen, workspace: &Workspace, pointer: Opt
 
 /// Turns a light towards the surface under the pointer, or else the ground.
 fn aim(id: NodeId, screen: &Screen, workspace: &Workspace, pointer: Pos2) -> Option<Edit> {
-    let (node, world_from_parent) = workspace.document.locate(id)?;
+    let (node, world_from_parent) = workspace.open.document.locate(id)?;
     let ray = screen.ray(pointer);
     let from = world_from_parent.transform_point3(node.transform.translation);
     let surface = hit_at(workspace, screen, pointer).map(|hit| ray.at(hit.distance));

@@ -12,6 +12,8 @@ mod pen;
 mod picking;
 mod screen;
 mod split;
+pub(super) mod tool;
 mod toolbar;
+pub(super) mod tools;
 
 pub(super) use panel::Viewport;

@@ -11,37 +11,25 @@ use crate::editor::context::Context;
 use crate::editor::render_client::Canvas;
 use crate::editor::theme;
 use crate::renderer::Probe;
+use crate::resolve::ResolvedNode;
 use crate::scene::{LightKind, Node, Scene};
 use crate::workspace::{Projector, Topic, Workspace};
 
 pub(super) const ICON_RADIUS: f32 = 12.0;
 
-pub(super) fn lights(scene: &Scene) -> Vec<(&Node, Affine3A)> {
-    // It runs in each frame, so a node that is only a mesh must not cost a matrix.
-    fn search<'a>(nodes: &'a [Arc<Node>], world_from_parent: Affine3A, found: &mut Vec<(&'a Node, Affine3A)>) {
-        for node in nodes.iter().filter(|node| node.visible && (node.light.is_some() || !node.children.is_empty())) {
-            let matrix = world_from_parent * node.transform.matrix();
-            found.extend(node.light.map(|_| (&**node, matrix)));
-            search(&node.children, matrix, found);
-        }
-    }
-    let mut lights = Vec::new();
-    search(&scene.nodes, Affine3A::IDENTITY, &mut lights);
-    lights
-}
-
 pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
     let workspace = context.workspace;
-    for (node, matrix) in lights(workspace.scene()) {
-        show_light(ui, screen, node, matrix, workspace.document.selection.holds(node));
+    for (ResolvedNode { node, world_from_object, .. }, _) in workspace.resolved().lights() {
+        show_light(ui, screen, node, *world_from_object, workspace.open.document.selection.holds(node));
     }
-    if let Some((node, matrix)) = workspace.document.primary()
+    if let Some((node, matrix)) = workspace.open.document.primary()
         && let Some(mesh) = &node.mesh
     {
-        if let Some(mapping) = workspace.view.edited_projector.and_then(|own| own.mapping(workspace.scene(), mesh)) {
+        if let Some(mapping) = workspace.open.view.edited_projector.and_then(|own| own.mapping(workspace.scene(), mesh))
+        {
             let place = mapping.world_from_space(matrix) * mapping.projector.matrix();
             Pen::new(ui, screen, place, (1.5, theme::PROJECTOR)).projector(&mapping);
-        } else if workspace.view.edited_projector == Some(Projector::Object) {
+        } else if workspace.open.view.edited_projector == Some(Projector::Object) {
             let text = "This mapping has no projector. Choose Planar, Cylindrical, Spherical or Cube.";
             caption(ui, screen.rect.left_top() + vec2(12.0, 10.0), Align2::LEFT_TOP, text);
         }
@@ -59,7 +47,7 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
     if let Some(probe) = picture_of(Canvas::Viewport).and_then(|picture| picture.probe.as_ref()) {
         Pen::new(ui, screen, Affine3A::IDENTITY, (1.0, Color32::WHITE))
             .path([0, 1, 2, 0].map(|corner| probe.corners[corner]));
-        show_vectors(ui, screen, probe, workspace.view.probed_light);
+        show_vectors(ui, screen, probe, workspace.open.view.probed_light);
     }
     let is_empty = workspace.scene().nodes.iter().all(|node| node.mesh.is_none() && node.children.is_empty());
     if is_empty && workspace.jobs.is_idle() {
@@ -90,7 +78,7 @@ fn faces_eye([a, b, c]: [egui::Pos2; 3], world_from_object: Affine3A) -> bool {
 
 fn show_selected_faces(ui: &Ui, screen: &Screen, workspace: &Workspace, world_from_object: Affine3A) {
     let mut mesh = egui::Mesh::default();
-    for corners in workspace.uv.selected_patches() {
+    for corners in workspace.open.uv.selected_patches() {
         let [Some(a), Some(b), Some(c)] =
             corners.map(|corner| screen.project(world_from_object.transform_point3(corner)))
         else {
@@ -107,7 +95,7 @@ fn show_selected_faces(ui: &Ui, screen: &Screen, workspace: &Workspace, world_fr
 }
 
 fn show_seams(ui: &Ui, screen: &Screen, workspace: &Workspace, world_from_object: Affine3A) {
-    let Some(sheet) = &workspace.uv.sheet else { return };
+    let Some(sheet) = &workspace.open.uv.sheet else { return };
     let on_screen = |edge: u32| {
         let [a, b, c] = sheet.edge(edge)?.map(|corner| screen.project(world_from_object.transform_point3(corner)));
         Some([a?, b?, c?])
@@ -116,7 +104,7 @@ fn show_seams(ui: &Ui, screen: &Screen, workspace: &Workspace, world_from_object
         let strength = if faces_eye(corners, world_from_object) { 1.0 } else { 0.3 };
         ui.painter().line_segment([from, to], Stroke::new(2.5, theme::SEAM.gamma_multiply(strength)));
     }
-    if let Some([at, ..]) = workspace.uv.seam_end.filter(|_| workspace.is_marking_seams()).and_then(on_screen) {
+    if let Some([at, ..]) = workspace.open.uv.seam_end.filter(|_| workspace.is_marking_seams()).and_then(on_screen) {
         ui.painter().circle(at, 3.5, Color32::WHITE, Stroke::new(1.5, theme::SEAM));
     }
 }

@@ -7,7 +7,8 @@ use super::frames::{self, Pace};
 use super::manipulation::Manipulation;
 use super::screen::Screen;
 use super::split::Split;
-use super::{axes, legend, navigation, overlays, picking, toolbar};
+use super::tool::{ToolInput, ViewportTool};
+use super::{axes, legend, navigation, overlays, picking, toolbar, tools};
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{PanelInfo, Place};
@@ -16,35 +17,27 @@ use crate::geometry::Eye;
 use crate::inspector::widgets::name_widget;
 use crate::workspace::{Event, Tool, ViewAction};
 
-#[derive(Default)]
 pub(in crate::editor) struct Viewport {
     pace: Pace,
     split: Split,
-    manipulation: Manipulation,
-    /// Where a box selection began.
-    box_start: Option<Pos2>,
+    tools: Vec<Box<dyn ViewportTool>>,
+}
+
+impl Default for Viewport {
+    fn default() -> Self {
+        Self { pace: Pace::default(), split: Split::default(), tools: tools::all() }
+    }
 }
 
 impl Viewport {
     fn follow_pointer(&mut self, ui: &Ui, response: &Response, screen: &Screen, context: &mut Context) {
-        let is_probing = context.workspace.view.tool == Tool::Probe;
-        let is_marking = context.workspace.is_marking_seams();
-        if response.hovered() {
-            context.output.hint = match is_probing {
-                true => "Click a pixel to see how it is made. Middle drag orbits, right drag pans, the wheel zooms",
-                false if is_marking => {
-                    "Click an edge to mark or clear a seam. Shift-click marks the shortest way from the last click"
-                }
-                false => "Click to select. Drag orbits, right drag pans, the wheel zooms. F frames the selection",
-            };
+        let mut has_left_button = true;
+        if let Some(tool) = self.tools.iter_mut().rfind(|tool| tool.is_active(context.workspace)) {
+            if response.hovered() {
+                context.output.hint = tool.hint();
+            }
+            has_left_button = !tool.show(ToolInput { ui, response, screen }, context);
         }
-        let is_manipulating = !is_marking && self.manipulation.show(ui, response, screen, context);
-        if is_probing {
-            picking::probe(response, screen, context);
-        } else if !is_manipulating {
-            picking::select(ui, response, screen, context, &mut self.box_start);
-        }
-        let has_left_button = !is_manipulating && !is_probing && self.box_start.is_none();
         for action in navigation::moves(response, has_left_button) {
             self.pace.note_motion();
             context.send(action);
@@ -59,7 +52,7 @@ impl Panel for Viewport {
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
-        let view = &context.workspace.view;
+        let view = &context.workspace.open.view;
         egui::Frame::new().inner_margin(4).show(ui, |ui| ui.horizontal_wrapped(|ui| toolbar::show(ui, context)));
         let rect = egui::emath::GuiRounding::round_to_pixels(ui.available_rect_before_wrap(), ui.pixels_per_point());
         let response = ui.allocate_rect(rect, Sense::click_and_drag());
@@ -90,7 +83,7 @@ impl Panel for Viewport {
 
     fn follow(&mut self, event: &Event) {
         if matches!(event, Event::Replaced) {
-            self.manipulation = Manipulation::default();
+            self.tools = tools::all();
         }
     }
 }

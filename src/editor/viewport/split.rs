@@ -7,13 +7,14 @@ use egui::{Align2, Color32, CursorIcon, Rect, Sense, Stroke, Ui, vec2};
 use super::screen::caption;
 use crate::editor::theme;
 use crate::inspector::widgets::name_widget;
-use crate::workspace::{Comparison, Reference, Snapshot, Workspace};
+use crate::resolve::ResolvedScene;
+use crate::workspace::{Comparison, Reference, Workspace};
 
 /// Making the sides anew would have them drawn anew, so they are kept with what they were made from.
 struct Sides {
     comparison: Comparison,
-    made_from: Snapshot,
-    left_and_right: [Snapshot; 2],
+    made_from: ResolvedScene,
+    left_and_right: [ResolvedScene; 2],
 }
 
 #[derive(Default)]
@@ -30,17 +31,16 @@ impl Split {
     }
 
     /// The left and the right one.
-    pub(super) fn sides(&mut self, workspace: &Workspace, now: &Snapshot) -> Option<[Snapshot; 2]> {
-        let comparison = workspace.view.comparison.filter(|comparison| *comparison != Comparison::NowPicture)?;
+    pub(super) fn sides(&mut self, workspace: &Workspace, now: &ResolvedScene) -> Option<[ResolvedScene; 2]> {
+        let comparison = workspace.open.view.comparison.filter(|comparison| *comparison != Comparison::NowPicture)?;
         if comparison == Comparison::NowSaved {
             return Some([now.clone(), workspace.saved_snapshot()?.clone()]);
         }
         if comparison == Comparison::BeforeNow {
-            return Some([workspace.view.before.clone()?, now.clone()]);
+            return Some([workspace.open.view.before.clone()?, now.clone()]);
         }
         self.sides.take_if(|sides| sides.comparison != comparison || sides.made_from != *now);
-        let side =
-            |is_left| Snapshot { scene: Arc::new(comparison.side(&now.scene, &now.library, is_left)), ..now.clone() };
+        let side = |is_left| now.with_scene(comparison.side(now.scene(), now.library(), is_left));
         let make = || Sides { comparison, made_from: now.clone(), left_and_right: [true, false].map(side) };
         Some(self.sides.get_or_insert_with(make).left_and_right.clone())
     }

@@ -5,6 +5,8 @@ use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Button, PopupCloseBehavior, RichText, Ui};
 use egui_phosphor::regular as icon;
 
+use super::tool::ToolButton;
+use super::tools;
 use crate::editor::context::{Context, with_key_names};
 use crate::editor::menus;
 use crate::editor::request::Request;
@@ -27,7 +29,7 @@ fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewActio
 
 fn show_snap_steps(ui: &mut Ui, context: &mut Context) {
     ui.set_width(200.0);
-    let (mut snap, default) = (context.workspace.view.snap, Snap::default());
+    let (mut snap, default) = (context.workspace.open.view.snap, Snap::default());
     let changed = Form::show(ui, |form| {
         form.number("Move step", "In scene units", &mut snap.length, default.length, 0.01, 1e-6..=1e6);
         form.number("Rotate step", "In degrees", &mut snap.degrees, default.degrees, 0.5, 0.01..=180.0);
@@ -41,14 +43,7 @@ fn show_snap_steps(ui: &mut Ui, context: &mut Context) {
 pub(super) fn show(ui: &mut Ui, context: &mut Context) {
     ui.spacing_mut().item_spacing.x = 3.0;
     ui.spacing_mut().interact_size.y = 22.0;
-    for tool in Tool::ALL {
-        let (icon, tip) = match tool {
-            Tool::Select => (icon::CURSOR, "Without a gizmo"),
-            Tool::Move => (icon::ARROWS_OUT_CARDINAL, "Drag an arrow, a square or the middle"),
-            Tool::Rotate => (icon::ARROWS_CLOCKWISE, "Drag a ring"),
-            Tool::Scale => (icon::RESIZE, "Drag an axis, or the middle for all three"),
-            Tool::Probe => (icon::EYEDROPPER, "Click a pixel to see how it is made"),
-        };
+    for ToolButton { tool, icon, tip, .. } in tools::buttons() {
         tool_button(ui, context, icon, ViewAction::UseTool(tool), tip);
     }
     ui.separator();
@@ -63,7 +58,7 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context) {
     tool_button(ui, context, "Projector", ViewAction::ToggleProjector(Projector::Object), tip);
     ui.separator();
     let views = View::value_variants().iter().copied().map(ViewAction::DrawAs);
-    let title = format!("{} {}", context.workspace.view.drawn_as.label(), icon::CARET_DOWN);
+    let title = format!("{} {}", context.workspace.open.view.drawn_as.label(), icon::CARET_DOWN);
     let view = ui.menu_button(title, |ui| menus::show_items(ui, context, views));
     name_widget(&view.response.on_hover_text("What is drawn"), "View mode");
     let comparisons = [None]

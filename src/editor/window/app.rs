@@ -216,7 +216,7 @@ fn show(
 
 fn end_if_over(mut running: NonSendMut<Running>, gpu: Res<Gpu>, mut exit: MessageWriter<AppExit>) {
     let Some(workspace) = running.shell.as_ref().map(|shell| &shell.lent.workspace) else { return };
-    running.open_file.borrow_mut().clone_from(&workspace.document.path);
+    running.open_file.borrow_mut().clone_from(&workspace.open.document.path);
     if workspace.has_quit {
         exit.write(AppExit::Success);
     } else if gpu.loss().is_some() {

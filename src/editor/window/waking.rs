@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use bevy::winit::{EventLoopProxyWrapper, WinitUserEvent};
 
+use crate::io::platform;
+
 pub(super) fn wake_on_request(egui: &egui::Context, proxy: &EventLoopProxyWrapper) {
     let (sender, requests) = channel::<Instant>();
     egui.set_request_repaint_callback(move |request| {
@@ -13,7 +15,7 @@ pub(super) fn wake_on_request(egui: &egui::Context, proxy: &EventLoopProxyWrappe
         }
     });
     let proxy = (**proxy).clone();
-    std::thread::spawn(move || {
+    platform::spawn_or_warn("repaint timer", move || {
         let mut due: Option<Instant> = None;
         loop {
             let wait = due.map_or(Duration::from_secs(3600), |due| due.saturating_duration_since(Instant::now()));

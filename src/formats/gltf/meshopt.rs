@@ -1,6 +1,9 @@
 //! Buffer views under meshopt compression.
 
-use draco_gltf::meshopt::{MeshoptFilter, MeshoptMode, decode_buffer_view};
+use bytemuck::Pod;
+use optimesh::indexcodec::{IndexWrite, decode_index_buffer, decode_index_sequence};
+use optimesh::vertexcodec::decode_vertex_buffer;
+use optimesh::vertexfilter;
 use serde_json::Value;
 
 use super::accessor::Data;
@@ -35,10 +38,47 @@ fn unpack(packing: &Value, data: &Data) -> Result<Vec<u8>, ReadError> {
     if count * stride > source.len().saturating_mul(BEST_RATIO) {
         return Err(malformed!("it claims more data than its bytes can hold"));
     }
-    let broken = |error| malformed!("its meshopt data is broken: {error}");
-    let mode = MeshoptMode::from_name(packing["mode"].as_str().unwrap_or_default()).map_err(broken)?;
-    let filter = MeshoptFilter::from_name(packing["filter"].as_str().unwrap_or("NONE")).map_err(broken)?;
     let mut bytes = vec![0; count * stride];
-    decode_buffer_view(&mut bytes, source, mode, filter, count, stride).map_err(broken)?;
+    match (packing["mode"].as_str().unwrap_or_default(), stride) {
+        ("ATTRIBUTES", 4..=256) if stride % 4 == 0 => {
+            decode_vertex_buffer(&mut bytes, count, stride, source).map_err(broken)?;
+            unfilter(&mut bytes, packing["filter"].as_str().unwrap_or("NONE"), stride)?;
+        }
+        ("TRIANGLES", _) if count % 3 != 0 => return Err(malformed!("its meshopt triangles have {count} corners")),
+        (mode @ ("TRIANGLES" | "INDICES"), 2) => decode_indices::<u16>(&mut bytes, mode, source)?,
+        (mode @ ("TRIANGLES" | "INDICES"), 4) => decode_indices::<u32>(&mut bytes, mode, source)?,
+        (mode, _) => return Err(malformed!("meshopt has no mode {mode:?} with a stride of {stride}")),
+    }
     Ok(bytes)
+}
+
+fn broken(error: impl std::fmt::Debug) -> ReadError {
+    malformed!("its meshopt data is broken: {error:?}")
+}
+
+/// Works on bytes as numbers, for which they may not be aligned.
+fn as_numbers<T: Pod, R>(bytes: &mut [u8], work: impl FnOnce(&mut [T]) -> R) -> R {
+    let mut numbers: Vec<T> = bytemuck::pod_collect_to_vec(bytes);
+    let result = work(&mut numbers);
+    bytes.copy_from_slice(bytemuck::cast_slice(&numbers));
+    result
+}
+
+fn decode_indices<T: Pod + IndexWrite>(bytes: &mut [u8], mode: &str, source: &[u8]) -> Result<(), ReadError> {
+    let decode = if mode == "TRIANGLES" { decode_index_buffer::<T> } else { decode_index_sequence::<T> };
+    as_numbers(bytes, |indices| decode(indices, source)).map_err(broken)
+}
+
+fn unfilter(bytes: &mut [u8], filter: &str, stride: usize) -> Result<(), ReadError> {
+    match (filter, stride) {
+        ("NONE", _) => {}
+        ("OCTAHEDRAL", 4) => as_numbers(bytes, vertexfilter::decode_filter_oct8),
+        ("OCTAHEDRAL", 8) => as_numbers(bytes, vertexfilter::decode_filter_oct16),
+        ("QUATERNION", 8) => as_numbers(bytes, vertexfilter::decode_filter_quat),
+        ("EXPONENTIAL", _) => as_numbers(bytes, vertexfilter::decode_filter_exp),
+        ("COLOR", 4) => vertexfilter::decode_filter_color8(bytes),
+        ("COLOR", 8) => as_numbers(bytes, vertexfilter::decode_filter_color16),
+        _ => return Err(malformed!("meshopt has no filter {filter:?} with a stride of {stride}")),
+    }
+    Ok(())
 }

@@ -128,26 +128,41 @@ fn chunks(mut text: &str) -> Vec<&str> {
 #[derive(Clone)]
 struct Words<'a>(&'a str);
 
+fn is_gap(byte: u8) -> bool {
+    byte <= b' ' || byte == b'\\'
+}
+
+fn ends_word(byte: u8) -> bool {
+    is_gap(byte) || byte == b'#'
+}
+
+impl Words<'_> {
+    /// Goes to the start of the next word. Returns whether there is one.
+    #[inline]
+    fn skip_gap(&mut self) -> bool {
+        let (bytes, mut start) = (self.0.as_bytes(), 0);
+        while start < bytes.len() && is_gap(bytes[start]) {
+            start += 1;
+        }
+        self.0 = &self.0[start..];
+        bytes.get(start).is_some_and(|byte| *byte != b'#')
+    }
+}
+
 impl<'a> Iterator for Words<'a> {
     type Item = &'a str;
 
     #[inline]
     fn next(&mut self) -> Option<&'a str> {
-        let bytes = self.0.as_bytes();
-        let is_gap = |at: usize| bytes[at] <= b' ' || bytes[at] == b'\\';
-        let mut start = 0;
-        while start < bytes.len() && is_gap(start) {
-            start += 1;
-        }
-        if *bytes.get(start)? == b'#' {
+        if !self.skip_gap() {
             return None;
         }
-        let mut end = start;
-        while end < bytes.len() && !is_gap(end) && bytes[end] != b'#' {
+        let (bytes, mut end) = (self.0.as_bytes(), 0);
+        while end < bytes.len() && !ends_word(bytes[end]) {
             end += 1;
         }
-        let word = &self.0[start..end];
-        self.0 = &self.0[end..];
+        let (word, rest) = self.0.split_at(end);
+        self.0 = rest;
         Some(word)
     }
 }
@@ -225,56 +240,61 @@ impl ChunkReader<'_> {
         Ok(())
     }
 
-    fn read_corner(&mut self, word: &str) -> Result<Corner, ReadError> {
-        let own = [self.lists.positions.len(), self.lists.uvs.len(), self.lists.normals.len()];
-        let mut indices = [ABSENT; 3];
-        for (list, written) in word.trim_end_matches(',').as_bytes().split(|byte| *byte == b'/').take(3).enumerate() {
-            let total = self.total.0[list];
-            match index(written, self.before.0[list] + own[list], total) {
-                Some(index) => indices[list] = index,
-                None if list == 0 => {
-                    let written = String::from_utf8_lossy(written);
-                    return Err(self.fault(word, malformed!("the face uses vertex {written}, but there are {total}")));
+    /// Reads a face's corners in one pass over their bytes, as they are most of a large file.
+    fn read_face(&mut self, mut words: Words) -> Result<(), ReadError> {
+        let first = self.lists.corners.len();
+        while words.skip_gap() {
+            let (text, mut indices, mut at) = (words.0, [ABSENT; 3], 0);
+            for list in 0.. {
+                let (start, mut count) = (at, 0usize);
+                while let Some(digit @ b'0'..=b'9') = text.as_bytes().get(at) {
+                    count = count.saturating_mul(10).saturating_add(usize::from(digit - b'0'));
+                    at += 1;
                 }
-                // Some exporters refer to coordinates or normals and write none at all.
-                None if total == 0 || matches!(written, b"" | b"0") => {}
-                None if list == 1 => {
-                    self.lists.warn("texture coordinates that faces name and the file lacks were dropped")
+                let digits_end = at;
+                while text.as_bytes().get(at).is_some_and(|byte| *byte != b'/' && !ends_word(*byte)) {
+                    at += 1;
                 }
-                None => self.lists.warn("normals that faces name and the file lacks were computed"),
+                let is_last = text.as_bytes().get(at) != Some(&b'/');
+                match indices.get_mut(list) {
+                    Some(index) if at == digits_end && (1..=self.total.0[list]).contains(&count) => {
+                        *index = (count - 1) as u32
+                    }
+                    Some(index) if list == 0 || at > start => {
+                        let written = &text[start..at];
+                        *index =
+                            self.other_index(list, if is_last { written.trim_end_matches(',') } else { written })?;
+                    }
+                    _ => {}
+                }
+                if is_last {
+                    break;
+                }
+                at += 1;
             }
+            let [position, uv, normal] = indices;
+            self.lists.corners.push(Corner { position, uv, normal });
+            words.0 = &text[at..];
         }
-        let [position, uv, normal] = indices;
-        Ok(Corner { position, uv, normal })
+        self.lists.faces.push((self.lists.corners.len() - first) as u32);
+        Ok(())
     }
 
-    /// Reads a face that holds nothing but positive indices that exist, as nearly all do, in one pass over its bytes.
-    /// Gives up on any other, and may leave corners of it behind.
-    fn read_plain_face(&mut self, mut rest: &[u8]) -> Option<()> {
-        let mut corner = [ABSENT; 3];
-        let (mut list, mut count) = (0, 0usize);
-        loop {
-            while let [digit @ b'0'..=b'9', after @ ..] = rest {
-                count = count.saturating_mul(10).saturating_add(usize::from(digit - b'0'));
-                rest = after;
+    /// A corner's index into one of the three lists, where it is signed, malformed or out of range.
+    fn other_index(&mut self, list: usize, written: &str) -> Result<u32, ReadError> {
+        let own = [self.lists.positions.len(), self.lists.uvs.len(), self.lists.normals.len()];
+        let total = self.total.0[list];
+        match index(written.as_bytes(), self.before.0[list] + own[list], total) {
+            Some(index) => return Ok(index),
+            None if list == 0 => {
+                return Err(self.fault(written, malformed!("the face uses vertex {written}, but there are {total}")));
             }
-            if count > 0 {
-                *corner.get_mut(list)? = (count <= self.total.0[list.min(2)]).then(|| (count - 1) as u32)?;
-            } else if list == 0 {
-                return None;
-            }
-            count = 0;
-            match rest {
-                [b'/', after @ ..] => (list, rest) = (list + 1, after),
-                [] | [b' ', ..] => {
-                    let [position, uv, normal] = std::mem::replace(&mut corner, [ABSENT; 3]);
-                    self.lists.corners.push(Corner { position, uv, normal });
-                    let [_, after @ ..] = rest else { return Some(()) };
-                    (list, rest) = (0, after);
-                }
-                _ => return None,
-            }
+            // Some exporters refer to coordinates or normals and write none at all.
+            None if total == 0 || matches!(written, "" | "0") => {}
+            None if list == 1 => self.lists.warn("texture coordinates that faces name and the file lacks were dropped"),
+            None => self.lists.warn("normals that faces name and the file lacks were computed"),
         }
+        Ok(ABSENT)
     }
 
     fn read_comment(&mut self, comment: &str) {
@@ -295,14 +315,6 @@ impl ChunkReader<'_> {
     }
 
     fn read_statement(&mut self, statement: &str) -> Result<(), ReadError> {
-        if let [b'f', b' ', rest @ ..] = statement.as_bytes() {
-            let first = self.lists.corners.len();
-            if self.read_plain_face(rest.trim_ascii()).is_some() {
-                self.lists.faces.push((self.lists.corners.len() - first) as u32);
-                return Ok(());
-            }
-            self.lists.corners.truncate(first);
-        }
         let mut words = Words(statement);
         self.lists.joined_otherwise |= ends_in_backslash(statement);
         let Some(keyword) = words.next() else {
@@ -316,14 +328,7 @@ impl ChunkReader<'_> {
             "v" => self.read_vertex(statement, words)?,
             "vt" => self.lists.uvs.push(Vec2::new(next_number(0.0), next_number(0.0))),
             "vn" => self.lists.normals.push([(); 3].map(|()| next_number(f32::NAN)).into()),
-            "f" => {
-                let first = self.lists.corners.len();
-                for word in words {
-                    let corner = self.read_corner(word)?;
-                    self.lists.corners.push(corner);
-                }
-                self.lists.faces.push((self.lists.corners.len() - first) as u32);
-            }
+            "f" => self.read_face(words)?,
             "l" | "p" => {
                 self.lists.warn("points and lines were skipped");
                 for word in words {

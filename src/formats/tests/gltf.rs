@@ -52,7 +52,13 @@ const SCENE: &str = r#"Scene(version: 1,
 fn baked() -> Model {
     let (scene, mut library) = (Scene::from_ron(SCENE.as_bytes()).unwrap(), Library::default());
     library.load(&scene, &Disk, &Progress::default());
-    library.model_of(&scene, crate::export::Format::Glb, None, &Progress::default()).unwrap()
+    crate::export::model_of(
+        &crate::resolve::ResolvedScene::new(scene, library),
+        crate::export::Format::Glb,
+        None,
+        &Progress::default(),
+    )
+    .unwrap()
 }
 
 pub(super) fn exported() -> Vec<u8> {

@@ -9,6 +9,7 @@ use crate::geometry::projection::fitted;
 use crate::inspector::map::MapHost;
 use crate::inspector::mapping::{projection_rows, uv_transform_rows};
 use crate::inspector::material::{coefficient_rows, detail_sections};
+use crate::inspector::node::NodeContext;
 use crate::inspector::widgets::name_widget;
 use crate::inspector::{self, Form};
 use crate::scene::components::GameTypes;
@@ -115,8 +116,7 @@ pub(super) fn show(
         Form::show(ui, |form| {
             form.section("Transform", false, |form| form.pose(&mut node.transform, size));
             material = node.mesh.as_mut().and_then(|mesh| mesh_sections(form, (scene, library), mesh, place));
-            node.light.iter_mut().for_each(|light| inspector::light::section(form, light, size));
-            inspector::components::section(form, &mut node.components, types);
+            inspector::node::sections(form, &mut node, NodeContext { size, game_types: types, triangle_count: None });
         })
     });
     if material.is_none() && node == before.without_children() {

@@ -13,6 +13,7 @@ use crate::formats::ReadError;
 use crate::game::PhongScene;
 use crate::game::asset_files::AssetFiles;
 use crate::io::texture_names::{is_picture, sort_into_slots, without_slot};
+use crate::resolve::ResolvedScene;
 use crate::scene::first_map::fill_slot;
 use crate::scene::{MapSource, Scene, Slot, paths, tree};
 
@@ -85,8 +86,8 @@ impl Loading {
         dropped: Dropped,
         server: &AssetServer,
     ) -> Result<Self, Refusal> {
-        let wanted = Arc::new(dropped.applied(&asset.scene, &asset.library)?);
-        let (mut library, server) = (Library::clone(&asset.library), server.clone());
+        let wanted = Arc::new(dropped.applied(asset.resolved.scene(), asset.resolved.library())?);
+        let (mut library, server) = (Library::clone(asset.resolved.library()), server.clone());
         dropped.pictures.iter().for_each(|(_, path)| library.forget(path));
         let source = handle.path().map(|path| path.source().clone_owned()).unwrap_or_default();
         let task =
@@ -103,15 +104,15 @@ impl Loading {
 
     fn take_in(&self, loaded: Result<Library, ReadError>, asset: &mut PhongScene) -> Result<Option<String>, Refusal> {
         let loaded = loaded.map_err(|cause| Refusal::Unreadable("The scene".to_owned(), cause))?;
-        let mut library = Library::clone(&asset.library);
+        let mut library = Library::clone(asset.resolved.library());
         for (_, path) in &self.dropped.pictures {
             loaded.failure(path).map_or(Ok(()), |cause| Err(Refusal::Unreadable(path.clone(), cause)))?;
             library.forget(path);
         }
         library.absorb(loaded);
-        let scene = self.dropped.applied(&asset.scene, &library)?;
+        let scene = self.dropped.applied(asset.resolved.scene(), &library)?;
         library.trim(&scene);
-        (asset.scene, asset.library) = (Arc::new(scene), Arc::new(library));
+        asset.resolved = ResolvedScene::new(scene, library);
         let slots: Vec<&str> = self.dropped.pictures.iter().map(|(slot, _)| slot.name()).collect();
         let filled = (!slots.is_empty()).then(|| format!("New maps: {}", slots.join(", ")));
         Ok(without_slot(&self.dropped.left_over).or(filled))

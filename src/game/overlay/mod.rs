@@ -93,9 +93,9 @@ fn load(
     let Some((_, handle, route)) = overlay.chosen(&roots) else { return };
     let Some(asset) = scenes.get(handle).filter(|_| overlay.is_edited || !overlay.dropped.is_empty()) else { return };
     overlay.is_edited = false;
-    let begun =
-        Dropped::of(&std::mem::take(&mut overlay.dropped), &overlay.folder, &asset.scene, &route).and_then(|dropped| {
-            let dropped = dropped.or(asset.library.lacks(&asset.scene).then(Dropped::default));
+    let begun = Dropped::of(&std::mem::take(&mut overlay.dropped), &overlay.folder, asset.resolved.scene(), &route)
+        .and_then(|dropped| {
+            let dropped = dropped.or(asset.resolved.library().lacks(asset.resolved.scene()).then(Dropped::default));
             dropped.map(|dropped| Loading::begin((handle, asset), dropped, &server)).transpose()
         });
     match begun {
@@ -128,18 +128,18 @@ fn show(
             if let Some(path) = handle.path()
                 && ui.button(saving::VERB).on_hover_text(saving::scene_path(path)).clicked()
             {
-                overlay.message = saving::save(&asset.scene, path, &overlay.folder);
+                overlay.message = saving::save(asset.resolved.scene(), path, &overlay.folder);
             }
             ui.add(egui::Label::new(&overlay.message).wrap());
         });
         let types = overlay.types.get_or_insert_default();
-        edited = forms::show(ui, (&asset.scene, &asset.library), &mut route, types);
+        edited = forms::show(ui, (asset.resolved.scene(), asset.resolved.library()), &mut route, types);
     });
     overlay.target = Some(Target { root, route });
     if let Some(scene) = edited
         && let Some(mut asset) = scenes.get_mut(handle)
     {
-        (asset.scene, overlay.is_edited) = (Arc::new(scene), true);
+        (asset.resolved, overlay.is_edited) = (asset.resolved.with_scene(scene), true);
         "Not saved yet".clone_into(&mut overlay.message);
     }
 }

@@ -7,6 +7,8 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use crate::geometry::Ray;
+use crate::resolve::ResolvedObject;
+use crate::resolve::picking::pick;
 use crate::scene::{Node, Pose, Scene, tree};
 use crate::sync::Stage;
 
@@ -37,17 +39,14 @@ impl Picker<'_, '_> {
     pub(super) fn pick(&self, pixel: Vec2) -> Option<Target> {
         let ray = self.ray(pixel)?;
         let hit_in = |(root, stage): (Entity, &Stage)| {
-            let (scene, library) = stage.shown()?;
-            let placed = |node: &Arc<Node>| {
+            let resolved = stage.shown()?;
+            let placed = |object| {
+                let ResolvedObject { node, .. } = object;
                 let (place, is_shown) = self.places.get(stage.entity_of(node.id())?).ok()?;
-                Some(Arc::new(Node {
-                    transform: Pose::from_matrix(place.affine()),
-                    visible: is_shown.get(),
-                    ..node.without_children()
-                }))
+                is_shown.get().then(|| ResolvedObject { world_from_object: place.affine(), ..object })
             };
-            let flat = Scene { nodes: tree::all(&scene.nodes).filter_map(placed).collect(), ..Scene::clone(scene) };
-            let hit = library.pick(&flat, ray)?;
+            let hit = pick(resolved.nodes().filter_map(|node| resolved.object_of(node)).filter_map(placed), ray)?;
+            let scene = resolved.scene();
             Some((hit.distance, Target { root, route: tree::route(&scene.nodes, hit.node)? }))
         };
         self.stages.iter().filter_map(hit_in).min_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, target)| target)

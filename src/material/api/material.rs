@@ -3,7 +3,7 @@
 use bevy::color::Alpha as _;
 use bevy::prelude::*;
 
-use super::slots::SlotSettings;
+use super::slots::{SlotSettings, take_all_changes};
 use crate::scene::{
     self, Alpha, Highlight, LayerBlend, Map, MapSource, Mapping, Preset, ReflectionOf, Shading, Slot, UvProjection,
 };
@@ -187,8 +187,19 @@ impl PhongMaterial {
             reflection: source.reflection.filter(|mirror| mirror.enabled).map(|mirror| mirror.strength),
             reflection_tint: color(mirror.tint),
             reflection_blur: mirror.blur,
-            slots: SlotSettings::of(source, [Slot::Occlusion, Slot::Light].map(picture)),
+            slots: SlotSettings::of(source, picture),
         }
+    }
+
+    /// Takes over the values that differ between two other materials.
+    pub(crate) fn take_changes(&mut self, old: &Self, new: &Self) {
+        take_all_changes!(Self, self, old, new;
+    shading, highlight, emissive, ambient, diffuse, specular, shininess, alpha_mode, double_sided, mirrored,
+    vertex_colors, affine, mapping, diffuse_map, layer_map, layer_blend, layer_opacity, layer_mapping,
+    specular_map, gloss_map, emissive_map, alpha_map, bump_map, bump_height, normal_map, normal_strength,
+    flip_green, displacement_map, displacement_height, displacement_midlevel, reflection, reflection_tint,
+    reflection_blur; except slots);
+        self.slots.take_changes(&old.slots, &new.slots);
     }
 
     pub(crate) fn image(&self, slot: Slot) -> Option<&Handle<Image>> {
@@ -202,8 +213,7 @@ impl PhongMaterial {
             Slot::Bump => self.bump_map.as_ref(),
             Slot::Normal => self.normal_map.as_ref(),
             Slot::Displacement => self.displacement_map.as_ref(),
-            Slot::Occlusion => self.slots.occlusion_map(),
-            Slot::Light => self.slots.light_map(),
+            later => self.slots.image(later),
         };
         image.filter(|_| self.slots[slot].solid.is_none())
     }
@@ -211,7 +221,7 @@ impl PhongMaterial {
     /// Whether the slot has a map, and the map an effect under this shading.
     pub(crate) fn reads(&self, slot: Slot) -> bool {
         let lights_fragments = matches!(self.shading, Shading::Smooth | Shading::Faceted);
-        self.has_map(slot) && (lights_fragments || !matches!(slot, Slot::Bump | Slot::Normal | Slot::Gloss))
+        self.has_map(slot) && (lights_fragments || !slot.info().needs_fragment_lighting)
     }
 
     pub(crate) fn read_image(&self, slot: Slot) -> Option<&Handle<Image>> {

@@ -96,7 +96,7 @@ pub(crate) fn build(piece: &Piece, extras: Extras, usage: RenderAssetUsages) -> 
 
 /// Marks a `NoFrustumCulling` as ours to remove.
 #[derive(Component)]
-pub(super) struct Displaced;
+pub(crate) struct Displaced;
 
 /// Bevy's bounds know nothing of displacement, so a displaced mesh without bounds of its own is never culled.
 #[expect(clippy::type_complexity, reason = "a query")]

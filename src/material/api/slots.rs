@@ -7,15 +7,29 @@ use bevy::prelude::*;
 
 use crate::scene::{self, Filter, Map, MapSource, ReflectionOf, Slot, SolidPattern, Wrap};
 
+/// Gives `own` the fields of `new` that differ from those of `old`. It does not compile unless every field is named.
+macro_rules! take_all_changes {
+    ($type:ident, $own:expr, $old:expr, $new:expr; $($field:ident),*; except $($other:ident),*) => {{
+        let $type { $($field,)* $($other: _,)* } = $new;
+        $(if $old.$field != *$field {
+            $own.$field.clone_from($field);
+        })*
+    }};
+}
+pub(super) use take_all_changes;
+
 /// [`MapSettings`] for each [`Slot`], and the settings for which `PhongMaterial` has no field.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
 pub struct SlotSettings([MapSettings; Slot::ALL.len()], Additions);
 
+/// The first slot for whose image `PhongMaterial` has no field.
+const FIRST_ADDED_SLOT: usize = Slot::Occlusion as usize;
+
 /// A program may write out every field of a `PhongMaterial`, so a new one would break it.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
 struct Additions {
-    occlusion_map: Option<Handle<Image>>,
-    light_map: Option<Handle<Image>>,
+    /// The images of the slots from [`FIRST_ADDED_SLOT`] on.
+    images: [Option<Handle<Image>>; Slot::ALL.len() - FIRST_ADDED_SLOT],
     is_glow_colored: bool,
     is_reflection_masked: bool,
     reflection_fresnel: f32,
@@ -39,13 +53,12 @@ pub(crate) struct Hints {
 }
 
 impl SlotSettings {
-    pub(crate) fn of(source: &scene::Material, [occlusion_map, light_map]: [Option<Handle<Image>>; 2]) -> Self {
+    pub(crate) fn of(source: &scene::Material, mut image: impl FnMut(Slot) -> Option<Handle<Image>>) -> Self {
         let mirror = source.reflection.unwrap_or_default();
         let mut slots = Self(
             Slot::ALL.map(|slot| source.active_map(slot).map(MapSettings::of).unwrap_or_default()),
             Additions {
-                occlusion_map,
-                light_map,
+                images: std::array::from_fn(|index| image(Slot::ALL[FIRST_ADDED_SLOT + index])),
                 is_glow_colored: source.colored_glow,
                 is_reflection_masked: mirror.masked,
                 reflection_fresnel: mirror.fresnel,
@@ -54,6 +67,11 @@ impl SlotSettings {
         );
         slots.set_reflection_of(mirror.of);
         slots
+    }
+
+    /// The image of a slot for which `PhongMaterial` has no field.
+    pub(super) fn image(&self, slot: Slot) -> Option<&Handle<Image>> {
+        self.1.images[(slot as usize).checked_sub(FIRST_ADDED_SLOT)?].as_ref()
     }
 
     pub(crate) fn hints(&self) -> &Hints {
@@ -72,14 +90,12 @@ impl SlotSettings {
             }
         }
         Slot::ALL.into_iter().for_each(|slot| take(&mut self[slot], &old[slot], &new[slot]));
-        let (own, old, new) = (&mut self.1, &old.1, &new.1);
-        take(&mut own.occlusion_map, &old.occlusion_map, &new.occlusion_map);
-        take(&mut own.light_map, &old.light_map, &new.light_map);
-        take(&mut own.is_glow_colored, &old.is_glow_colored, &new.is_glow_colored);
-        take(&mut own.is_reflection_masked, &old.is_reflection_masked, &new.is_reflection_masked);
-        take(&mut own.reflection_fresnel, &old.reflection_fresnel, &new.reflection_fresnel);
-        take(&mut own.reflection_of, &old.reflection_of, &new.reflection_of);
-        take(&mut own.hints, &old.hints, &new.hints);
+        take_all_changes!(Additions, self.1, old.1, &new.1;
+    is_glow_colored, is_reflection_masked, reflection_fresnel, reflection_of, makes_mips,
+    lightmap_exposure, hints; except images);
+        for ((own, old), new) in self.1.images.iter_mut().zip(&old.1.images).zip(&new.1.images) {
+            take(own, old, new);
+        }
     }
 
     /// Whether [`PhongsmithPlugin`](crate::PhongsmithPlugin) adds mips to the material's uncompressed pictures.
@@ -124,22 +140,22 @@ impl SlotSettings {
 
     /// The picture whose red multiplies the ambient term.
     pub fn occlusion_map(&self) -> Option<&Handle<Image>> {
-        self.1.occlusion_map.as_ref()
+        self.image(Slot::Occlusion)
     }
 
     /// Sets [`Self::occlusion_map`]. Load it with `is_srgb` off.
     pub fn set_occlusion_map(&mut self, picture: Option<Handle<Image>>) {
-        self.1.occlusion_map = picture;
+        self.1.images[Slot::Occlusion as usize - FIRST_ADDED_SLOT] = picture;
     }
 
     /// The picture that adds to the ambient light. At 1 and the default exposure, a white surface is white.
     pub fn light_map(&self) -> Option<&Handle<Image>> {
-        self.1.light_map.as_ref()
+        self.image(Slot::Light)
     }
 
     /// Sets [`Self::light_map`].
     pub fn set_light_map(&mut self, picture: Option<Handle<Image>>) {
-        self.1.light_map = picture;
+        self.1.images[Slot::Light as usize - FIRST_ADDED_SLOT] = picture;
     }
 
     /// Whether the diffuse map and the mesh's colours multiply emissive too.
@@ -165,8 +181,7 @@ impl SlotSettings {
 
 impl VisitAssetDependencies for SlotSettings {
     fn visit_dependencies(&self, visit: &mut impl FnMut(UntypedAssetId)) {
-        self.1.occlusion_map.visit_dependencies(visit);
-        self.1.light_map.visit_dependencies(visit);
+        self.1.images.iter().for_each(|image| image.visit_dependencies(visit));
     }
 }
 

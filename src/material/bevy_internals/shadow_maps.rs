@@ -52,7 +52,7 @@ pub(crate) struct ShadowMap {
 }
 
 impl ShadowMap {
-    pub(crate) fn uniform(&self, eye: Vec3, bias: f32) -> ShadowUniform {
+    pub(super) fn uniform(&self, eye: Vec3, bias: f32) -> ShadowUniform {
         let far_bound = |cascade| self.far_bounds.get(cascade).or(self.far_bounds.last()).copied().unwrap_or(0.0);
         let mut uniform = ShadowUniform {
             clip_from_eye: [Mat4::ZERO; MOST_CASCADES],

@@ -17,21 +17,7 @@ const OTHER_SAMPLERS: u32 = 5;
 /// Textures follow the material's numbers, each at its slot's number. Then come the coefficients and the samplers.
 pub(crate) const TABLE_BINDING: u32 = 15;
 const FIRST_SAMPLER: u32 = 16;
-
-/// What is missed most comes first. Displacement has to: it moves the surface, and the vertex stage sees sampler 0.
-const BY_IMPORTANCE: [Slot; Slot::ALL.len()] = [
-    Slot::Displacement,
-    Slot::Diffuse,
-    Slot::Alpha,
-    Slot::Normal,
-    Slot::Emissive,
-    Slot::Layer,
-    Slot::Light,
-    Slot::Bump,
-    Slot::Specular,
-    Slot::Occlusion,
-    Slot::Gloss,
-];
+const _: () = assert!(Slot::ALL.len() < TABLE_BINDING as usize);
 
 /// The number of each bound picture's sampler, by slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -49,7 +35,9 @@ impl Seating {
         let most_samplers = limits.max_samplers_per_shader_stage.saturating_sub(OTHER_SAMPLERS) as usize;
         let mut seating = Self::default();
         let mut samplers = Vec::new();
-        for slot in BY_IMPORTANCE {
+        let mut by_priority = Slot::ALL;
+        by_priority.sort_by_key(|slot| slot.info().priority);
+        for slot in by_priority {
             let Some(sampler) = sampler_of(slot) else { continue };
             let number = samplers.iter().position(|known| *known == sampler).unwrap_or(samplers.len());
             if free_textures == 0 || number >= most_samplers {

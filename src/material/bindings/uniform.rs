@@ -6,7 +6,7 @@ use bevy::render::render_resource::{ShaderType, TextureFormat};
 use bevy::render::texture::GpuImage;
 
 use crate::material::api::material::PhongMaterial;
-use crate::scene::{self, Filter, Slot, UvProjection, pole_rows, uv_transform};
+use crate::scene::{self, Filter, Slot, SlotData, UvProjection, pole_rows, uv_transform};
 
 /// The picture in each slot.
 pub(super) type SlotImages<'a> = [Option<&'a GpuImage>; Slot::ALL.len()];
@@ -41,7 +41,7 @@ impl Map {
     fn of(material: &PhongMaterial, slot: Slot, images: &SlotImages) -> Self {
         let settings = &material.slots[slot];
         let solid = settings.solid.unwrap_or_default();
-        let holds_colors = !matches!(slot, Slot::Gloss | Slot::Alpha | Slot::Occlusion);
+        let holds_colors = slot.info().data != SlotData::Factor;
         let format = images[slot as usize].map(|image| image.texture_descriptor.format);
         Self {
             transform: map_transform(material, slot).into(),
@@ -156,22 +156,12 @@ pub(crate) struct Material {
     watched: Watched,
     mapping: Mapping,
     layer_mapping: Mapping,
-    diffuse_map: Map,
-    layer_map: Map,
-    specular_map: Map,
-    gloss_map: Map,
-    emissive_map: Map,
-    alpha_map: Map,
-    bump_map: Map,
-    normal_map: Map,
-    displacement_map: Map,
-    occlusion_map: Map,
-    light_map: Map,
+    /// The shader has a field for each, which has the same layout.
+    maps: [Map; Slot::ALL.len()],
 }
 
 impl Material {
     pub(crate) fn of(material: &PhongMaterial, images: &SlotImages) -> Self {
-        let map = |slot| Map::of(material, slot, images);
         let green = if material.flip_green { -1.0 } else { 1.0 };
         Self {
             cutoff: match material.alpha_mode {
@@ -191,17 +181,7 @@ impl Material {
             watched: Watched::of(material, images),
             mapping: (&material.mapping).into(),
             layer_mapping: material.mapping_of(Slot::Layer).into(),
-            diffuse_map: map(Slot::Diffuse),
-            layer_map: map(Slot::Layer),
-            specular_map: map(Slot::Specular),
-            gloss_map: map(Slot::Gloss),
-            emissive_map: map(Slot::Emissive),
-            alpha_map: map(Slot::Alpha),
-            bump_map: map(Slot::Bump),
-            normal_map: map(Slot::Normal),
-            displacement_map: map(Slot::Displacement),
-            occlusion_map: map(Slot::Occlusion),
-            light_map: map(Slot::Light),
+            maps: Slot::ALL.map(|slot| Map::of(material, slot, images)),
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::material::resample::{Canvas, Resampler, part_of};
 use crate::scene::ReflectionOf;
 
 /// Entities are those of the main world.
-pub(in crate::material) struct MirrorPicture {
+pub(crate) struct MirrorPicture {
     pub(in crate::material) of: ReflectionOf,
     pub(in crate::material) mirrors: Vec<Entity>,
     pub(in crate::material) canvas: Canvas,

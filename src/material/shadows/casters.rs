@@ -54,7 +54,7 @@ impl Entities<'_, '_> {
 }
 
 #[derive(SystemParam)]
-pub(super) struct Materials<'w, 's> {
+pub(crate) struct Materials<'w, 's> {
     phong: (Res<'w, Assets<PhongMaterial>>, MessageReader<'w, 's, AssetEvent<PhongMaterial>>),
     standard: (Res<'w, Assets<StandardMaterial>>, MessageReader<'w, 's, AssetEvent<StandardMaterial>>),
     images: (Res<'w, Assets<Image>>, MessageReader<'w, 's, AssetEvent<Image>>),
@@ -109,7 +109,7 @@ impl Materials<'_, '_> {
 }
 
 #[derive(SystemParam)]
-pub(super) struct Lights<'w, 's> {
+pub(crate) struct Lights<'w, 's> {
     suns: Query<'w, 's, &'static DirectionalLight>,
     points: Query<'w, 's, &'static PointLight>,
     spots: Query<'w, 's, &'static SpotLight>,

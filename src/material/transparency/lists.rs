@@ -18,7 +18,7 @@ const STORAGE_BUFFERS: u32 = 4;
 
 /// Absent on a device whose fragments cannot write to memory. There glass is sorted by object.
 #[derive(Resource)]
-pub(in crate::material) struct FragmentLists {
+pub(crate) struct FragmentLists {
     heads: Buffer,
     entries: Buffer,
     capacity: u32,

@@ -46,13 +46,13 @@ fn numbered(path: &str, number: u32) -> String {
 
 /// The shot with its eye carried anticlockwise, as seen from above, around the target.
 fn turned(shot: &Shot, share_of_a_turn: f32) -> Shot {
-    let mut scene = Scene::clone(&shot.scene);
+    let mut scene = Scene::clone(shot.scene());
     let camera = &mut scene.camera;
     if share_of_a_turn > 0.0 {
         let turn = Quat::from_rotation_y(share_of_a_turn * std::f32::consts::TAU);
         camera.position = camera.target + turn * (camera.position - camera.target);
     }
-    Shot { scene: Arc::new(scene), ..shot.clone() }
+    Shot { resolved: shot.resolved.with_scene(scene), ..shot.clone() }
 }
 
 impl Film {

@@ -8,6 +8,8 @@ use crate::material::bevy_internals::frame::Frame;
 use crate::material::lights::gather::GatheredLights;
 use crate::renderer::error::RenderError;
 use crate::renderer::request::Shot;
+use crate::resolve::ResolvedObject;
+use crate::resolve::displacement::displaced;
 use crate::scene::{Alpha, Filter, LightKind, Map, Shading, Slot, tree};
 use crate::sync::Stage;
 use crate::texture::Texture;
@@ -65,14 +67,12 @@ fn explain(
 ) -> Option<Probe> {
     let triangle = fragment.triangle;
     let (id, piece) = stage.tagged(fragment.tag)?;
-    let route = tree::route(&shot.scene.nodes, id)?;
-    let node = tree::along(&shot.scene.nodes, &route).last()?;
-    let mesh = node.mesh.as_ref()?;
-    let shape = shot.library.shape(mesh);
+    let ResolvedObject { node, mesh, world_from_object, .. } = shot.resolved.object(id)?;
+    let shape = shot.library().shape(mesh);
     let piece = shape.pieces.get(piece)?;
-    let material = shape.material(piece, mesh, &shot.scene);
-    let world_from_object = tree::matrix_along(&shot.scene.nodes, &route);
-    let positions = shot.library.displaced(piece, &shape.mapping(piece, &mesh.mapping), material, world_from_object);
+    let material = shape.material(piece, mesh, shot.scene());
+
+    let positions = displaced(shot.library(), piece, &shape.mapping(piece, &mesh.mapping), material, world_from_object);
 
     let light = |(index, recorded): (usize, &RecordedLight)| {
         let node = gathered
@@ -114,7 +114,7 @@ fn explain(
         }
     };
     let watched = Slot::ALL.into_iter().filter(|slot| *slot != Slot::Layer).find_map(|slot| {
-        Some((slot, shot.library.prepared_texture(material, slot, shot.scene.color_space)?, material.map(slot)?))
+        Some((slot, shot.library().prepared_texture(material, slot, shot.scene().color_space)?, material.map(slot)?))
     });
     let lights = fragment.lights.iter().chain([&fragment.summed_lights]).enumerate();
     Some(Probe {
@@ -126,7 +126,7 @@ fn explain(
             .get(triangle as usize)?
             .map(|vertex| world_from_object.transform_point3(positions[vertex as usize])),
         barycentric: fragment.weights,
-        position: fragment.from_eye + shot.scene.camera.position,
+        position: fragment.from_eye + shot.scene().camera.position,
         normal: fragment.normal,
         to_eye: fragment.to_eye,
         depth: fragment.depth,
@@ -145,7 +145,7 @@ fn explain(
         baked_light: fragment.baked_light.xyz(),
         reflection: material.reflection.filter(|mirror| mirror.enabled).map(|mirror| (mirror.of, fragment.mirrored)),
         surfaces: Vec::new(),
-        color_space: shot.scene.color_space,
+        color_space: shot.scene().color_space,
         is_mapped_in_world: mesh.mapping.is_fixed_in_world(),
     })
 }

@@ -11,9 +11,9 @@ use crate::material::bevy_internals::slice::DrawCount;
 
 /// The shot with a change to its scene, which leaves all else at its address.
 fn edited(shot: &Shot, change: impl FnOnce(&mut Scene)) -> Shot {
-    let mut scene = Scene::clone(&shot.scene);
+    let mut scene = Scene::clone(shot.scene());
     change(&mut scene);
-    Shot { scene: Arc::new(scene), ..shot.clone() }
+    Shot { resolved: shot.resolved.with_scene(scene), ..shot.clone() }
 }
 
 fn draws(shot: Shot) -> (u64, Picture) {

@@ -107,9 +107,11 @@ fn a_frame_in_pieces_is_the_same_picture_and_stays_on_the_gpu() {
 fn the_doctor_passes_the_known_picture_and_no_spoilt_one() {
     let known = doctor::known_shot();
     assert_eq!(doctor::Verdict::of(&draw(&known).pixels), doctor::Verdict::Right);
-    let mut unshadowed = Scene::clone(&known.scene);
+    let mut unshadowed = Scene::clone(known.scene());
     unshadowed.shadows.enabled = false;
-    for spoilt in [draw(&Shot { scene: Arc::new(unshadowed), ..known }).pixels, image::RgbaImage::new(96, 96)] {
+    for spoilt in
+        [draw(&Shot { resolved: known.resolved.with_scene(unshadowed), ..known }).pixels, image::RgbaImage::new(96, 96)]
+    {
         assert!(matches!(doctor::Verdict::of(&spoilt), doctor::Verdict::Wrong { .. }));
     }
 }
@@ -122,7 +124,7 @@ fn opaque_and_blended_objects_are_outlined_also_behind_glass() {
             "{FRONT} materials: {{\"m\": ({material}), \"glass\": (alpha: Blend, opacity: 0.8)}},
             nodes: [(mesh: (material: \"m\")), (transform: (translation: (0.6, 0, 2)), mesh: (material: \"glass\"))]"
         ));
-        let outline = Some(Outline { nodes: [shot.scene.nodes[0].id()].into(), width: 2 });
+        let outline = Some(Outline { nodes: [shot.scene().nodes[0].id()].into(), width: 2 });
         let picture = draw(&Shot { outline, ..shot });
         // The cube covers pixels 16 to 47.
         for (x, pixel) in picture.pixels.rows().nth(32).unwrap().enumerate() {

@@ -126,7 +126,7 @@ fn hundreds_of_lamps_shine_each_within_its_range_and_the_probe_accounts_for_all(
 
 #[test]
 fn too_many_suns_or_shadows_are_warned_of() {
-    let warnings = |shot: Shot| shot.library.warnings(&shot.scene);
+    let warnings = |shot: Shot| crate::resolve::warnings(&shot.resolved);
     assert_eq!(
         warnings(shot(&wall(MATTE, "", &lamp("").repeat(129)))),
         ["the scene has 129 suns and area lights, but only 128 shine"]

@@ -162,7 +162,7 @@ fn occlusion_dims_only_ambient_and_a_coloured_glow_takes_the_diffuse_map() {
         "ambient: (1, 0, 0), diffuse: (0, 0.5, 0), specular: (0, 0, 0), occlusion_map: (source: File({grey:?}))"
     );
     let mut lit = shot(&wall(&occluded, "", "(light: ())"));
-    Arc::make_mut(&mut lit.scene).ambient = Vec3::ONE;
+    lit.resolved = lit.resolved.edited(|scene| scene.ambient = Vec3::ONE);
     assert_colors(&draw(&lit), 2, |at| inside(at).then(|| vec3(uv_at(at).y, 0.5, 0.0)));
     let glowing =
         format!("ambient: (0, 0, 0), emissive: (1, 0.5, 1), colored_glow: true, diffuse_map: (source: File({ramp:?}))");
@@ -179,7 +179,7 @@ fn a_masked_reflection_takes_its_share_from_the_specular_alpha() {
         "ambient: (0, 1, 0), specular_map: (source: File({mask:?})), reflection: (strength: 0.5, masked: true)"
     );
     let mut mirror = shot(&(wall(&material, "", "") + &format!("environment: (source: Panorama({sky:?}))")));
-    Arc::make_mut(&mut mirror.scene).ambient = Vec3::ONE;
+    mirror.resolved = mirror.resolved.edited(|scene| scene.ambient = Vec3::ONE);
     assert_colors(&draw(&mirror), 2, |at| (at.abs().max_element() < 0.9).then_some(vec3(0.2, 0.8, 0.0)));
 }
 

@@ -13,6 +13,7 @@ mod surfaces;
 mod translation;
 mod views;
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, LazyLock};
 
@@ -23,6 +24,7 @@ use crate::assets::Library;
 use crate::formats::{Disk, Progress};
 use crate::material::pipeline::inspection::View;
 use crate::material::pipeline::shaders;
+use crate::resolve::ResolvedScene;
 use crate::scene::Scene;
 use crate::texture::color::{to_byte, to_srgb};
 
@@ -33,26 +35,32 @@ const MATTE: &str = "ambient: (0, 0, 0), diffuse: (1, 1, 1), specular: (0, 0, 0)
 
 /// Runs on the one renderer that all tests share, which also shows that no shot leaves anything behind for the next.
 fn with_renderer<T: Send + 'static>(work: impl FnOnce(&mut Renderer) -> T + Send + 'static) -> T {
-    type Work = Box<dyn FnOnce(&mut Renderer) + Send>;
+    type Work = Box<dyn FnOnce(&mut Option<Renderer>) + Send>;
     static QUEUE: LazyLock<Sender<Work>> = LazyLock::new(|| {
         let (sender, queue) = channel::<Work>();
         let serve = move || {
-            let gpu = Gpu::open(&GpuChoice { probes: true, ..default() }).unwrap();
-            let mut renderer = Renderer::new(&gpu, None).unwrap();
+            let mut renderer = None;
             queue.into_iter().for_each(|work| work(&mut renderer));
         };
         std::thread::Builder::new().stack_size(16 << 20).spawn(serve).unwrap();
         sender
     });
     let (sender, result) = channel();
-    QUEUE.send(Box::new(move |renderer| sender.send(work(renderer)).unwrap())).expect("the renderer did not start");
-    result.recv().expect("the renderer did not start")
+    let run = move |shared: &mut Option<Renderer>| {
+        let start = || Renderer::new(&Gpu::open(&GpuChoice { probes: true, ..default() }).unwrap(), None).unwrap();
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(shared.get_or_insert_with(start))));
+        // After a panic the next test gets a new renderer, so only this one fails.
+        shared.take_if(|_| outcome.is_err());
+        sender.send(outcome).unwrap();
+    };
+    QUEUE.send(Box::new(run)).unwrap();
+    result.recv().unwrap().unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 fn shot_of(scene: Scene) -> Shot {
     let mut library = Library::default();
     library.load(&scene, &Disk, &Progress::default());
-    Shot { scene: Arc::new(scene), library: Arc::new(library), size: UVec2::splat(SIDE), ..Shot::default() }
+    Shot { resolved: ResolvedScene::new(scene, library), size: UVec2::splat(SIDE), ..Shot::default() }
 }
 
 fn shot(fields: &str) -> Shot {

@@ -85,12 +85,15 @@ fn dragging_a_coefficient_or_a_projector_uploads_no_mesh_and_compiles_no_pipelin
     ));
     let (before, after, pictures) = with_renderer(move |renderer| {
         renderer.render(&first).unwrap();
-        let (before, mut scene) = (uploads(renderer), Scene::clone(&first.scene));
+        let (before, mut scene) = (uploads(renderer), Scene::clone(first.scene()));
         let pictures = [0.2, 0.4, 0.6].map(|value| {
             let material = Arc::make_mut(scene.materials.get_mut("m").unwrap());
             (material.diffuse, material.shininess) = (Vec3::splat(value), value);
             Arc::make_mut(&mut scene.nodes[0]).mesh.as_mut().unwrap().mapping.projector.translation.x = value;
-            (value, renderer.render(&Shot { scene: Arc::new(scene.clone()), ..first.clone() }).unwrap())
+            (
+                value,
+                renderer.render(&Shot { resolved: first.resolved.with_scene(scene.clone()), ..first.clone() }).unwrap(),
+            )
         });
         (before, uploads(renderer), pictures)
     });

@@ -101,7 +101,7 @@ fn the_three_fills_cover_the_pixels_that_the_gpu_does() {
             .filter(|(.., pixel)| pixel[0] == 255)
             .map(|(x, y, _)| [x as i32, y as i32])
             .collect();
-        let triangle = ScreenTriangle::new(corners, &shot.scene.camera, shot.size).unwrap();
+        let triangle = ScreenTriangle::new(corners, &shot.scene().camera, shot.size).unwrap();
         // The GPU rounds corners to 1/256 of a pixel, so a centre that near to an edge is a tie.
         let is_tie = |pixel: &[i32; 2]| {
             let length = |edge: usize| triangle.corners[(edge + 1) % 3].distance(triangle.corners[(edge + 2) % 3]);

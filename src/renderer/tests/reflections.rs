@@ -67,11 +67,11 @@ fn pictures_are_taken_again_only_when_what_they_show_has_changed() {
     for (of, follows_eye) in [("Scene", 0), ("Plane", 1)] {
         let first = shot(&with_red(wall(&mirror(of), "", &sign(2.0))));
         let changed = |change: fn(&mut Scene)| {
-            let mut scene = Scene::clone(&first.scene);
+            let mut scene = Scene::clone(first.scene());
             change(&mut scene);
-            Shot { scene: Arc::new(scene), ..first.clone() }
+            Shot { resolved: first.resolved.with_scene(scene), ..first.clone() }
         };
-        let selected = Some(Outline { nodes: [first.scene.nodes[1].id()].into(), width: 2 });
+        let selected = Some(Outline { nodes: [first.scene().nodes[1].id()].into(), width: 2 });
         let changes = [
             (first.clone(), 0),
             (Shot { outline: selected, shows_grid: true, ..first.clone() }, 0),

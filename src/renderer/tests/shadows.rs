@@ -126,7 +126,7 @@ fn the_shadow_map_view_shows_the_caster_nearer_than_the_wall() {
         ("(transform: (translation: (0, 0, 1.5)), light: (kind: Point, shadows: true))", true),
     ] {
         let shot = shot(&wall(MATTE, "", &format!("{SQUARE}{light}")));
-        let picture = draw(&Shot { shadow_map_of: Some(shot.scene.nodes[2].id()), size: UVec2::splat(120), ..shot });
+        let picture = draw(&Shot { shadow_map_of: Some(shot.scene().nodes[2].id()), size: UVec2::splat(120), ..shot });
         // A cube's face towards −Z is the middle one of its lower row.
         let [middle, aside] = if is_cube { [(60, 90), (69, 90)] } else { [(60, 60), (1, 60)] }
             .map(|(x, y)| picture.pixels.get_pixel(x, y)[0]);
@@ -138,7 +138,7 @@ fn the_shadow_map_view_shows_the_caster_nearer_than_the_wall() {
 #[test]
 fn the_shadow_map_view_spreads_a_suns_depths_from_white_to_dark_grey() {
     let shot = shot(&wall(MATTE, "", &format!("{SQUARE} (light: (shadows: true))")));
-    let picture = draw(&Shot { shadow_map_of: Some(shot.scene.nodes[2].id()), size: UVec2::splat(120), ..shot });
+    let picture = draw(&Shot { shadow_map_of: Some(shot.scene().nodes[2].id()), size: UVec2::splat(120), ..shot });
     let [caster, wall] = [60, 1].map(|x| f32::from(picture.pixels.get_pixel(x, 60)[0]) / 255.0);
     assert!(caster > 0.99 && (wall - 0.15).abs() < 0.03, "{caster} and {wall}");
 }

@@ -40,7 +40,9 @@ fn each_pole_takes_its_height_from_its_own_edge_of_the_picture() {
             (at.y.abs() > 0.25 && inside.abs() > 0.02).then(|| Vec3::splat(f32::from(inside > 0.0)))
         });
         let from_below = crate::geometry::Ray { origin: vec3(1e-4, -5.0, 2e-4), direction: Vec3::Y };
-        assert!((globe.library.pick(&globe.scene, from_below).unwrap().distance - 4.0).abs() < 0.01);
+        assert!(
+            (crate::resolve::picking::pick(globe.resolved.objects(), from_below).unwrap().distance - 4.0).abs() < 0.01
+        );
     }
 }
 
@@ -68,7 +70,7 @@ fn blocks_that_are_turned_and_stretched_share_a_projection_in_the_world() {
             "{FRONT} materials: {{\"m\": ({GLOWING} emissive_map: (source: File({path:?})))}}, nodes: [{blocks}]"
         ));
         assert_colors(&draw(&scene), 2, |at| Some((at / 2.5 + 0.5).extend(0.0)));
-        let model = scene.library.model_of(&scene.scene, crate::export::Format::Glb, None, &default()).unwrap();
+        let model = crate::export::model_of(&scene.resolved, crate::export::Format::Glb, None, &default()).unwrap();
         for node in &model.scene.nodes {
             let baked = model.part_of(node).unwrap().geometry.transformed(node.transform.matrix());
             for vertex in (0..baked.positions.len()).filter(|vertex| baked.normals[*vertex].z > 0.5) {
@@ -130,6 +132,6 @@ fn a_near_shadow_in_a_wide_scene_is_sharp_and_stays_still_as_the_camera_moves() 
         assert!((share_at(eye + step, 0.1) - on_edge).abs() < 0.02, "{step}");
     }
     let scene = plain(eye, Vec3::ZERO);
-    let maps = draw(&Shot { shadow_map_of: Some(scene.scene.nodes[4].id()), ..scene }).frustum.unwrap();
+    let maps = draw(&Shot { shadow_map_of: Some(scene.scene().nodes[4].id()), ..scene }).frustum.unwrap();
     assert!(maps.boxes.len() == 4 && maps.cascades.is_sorted_by(|a, b| a.0 < b.0 && a.1 < b.1));
 }

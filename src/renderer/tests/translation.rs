@@ -127,8 +127,8 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
             }
         }));
         shots.push(Shot { is_transparent: true, ..shots.last().unwrap().clone() });
-        let outline = Some(Outline { nodes: [first.scene.nodes[0].id()].into(), width: 2 });
-        let sun = first.scene.nodes.last().unwrap().id();
+        let outline = Some(Outline { nodes: [first.scene().nodes[0].id()].into(), width: 2 });
+        let sun = first.scene().nodes.last().unwrap().id();
         shots.push(Shot { shadow_map_of: Some(sun), outline, ..first });
         for shot in &shots {
             renderer.render(shot).unwrap();

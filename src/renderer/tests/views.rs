@@ -90,7 +90,7 @@ fn term_views_show_one_term_each() {
 fn the_selection_is_outlined_and_nothing_else_changes() {
     let plain = shot(&wall(GLOWING, "", "").replace("Plane()", "Plane(size: (1, 1))"));
     let picture =
-        draw(&Shot { outline: Some(Outline { nodes: [plain.scene.nodes[0].id()].into(), width: 2 }), ..plain });
+        draw(&Shot { outline: Some(Outline { nodes: [plain.scene().nodes[0].id()].into(), width: 2 }), ..plain });
     assert_bytes(&picture, 0, |at| match at.abs().max_element() * 32.0 {
         ..16.0 => Some([255; 3]),
         ..18.0 => (at.abs().min_element() < 0.5).then_some([255, 160, 40]),
@@ -102,7 +102,7 @@ fn the_selection_is_outlined_and_nothing_else_changes() {
 fn the_outline_leaves_out_an_object_in_front_of_the_selection_and_a_probed_picture() {
     let front = "(transform: (translation: (0, 0, 1)), mesh: (source: Cuboid(size: (0.5, 0.5, 0.5)), material: \"m\"))";
     let plain = shot(&wall(GLOWING, "", front).replace("Plane()", "Plane(size: (1, 1))"));
-    let outlined = Shot { outline: Some(Outline { nodes: [plain.scene.nodes[0].id()].into(), width: 2 }), ..plain };
+    let outlined = Shot { outline: Some(Outline { nodes: [plain.scene().nodes[0].id()].into(), width: 2 }), ..plain };
     let is_inside = |at: Vec2| at.abs().max_element() < 0.5;
     assert_bytes(&draw(&outlined), 0, |at| is_inside(at).then_some([255; 3]));
     let probed = draw(&Shot { probed_pixel: Some(uvec2(15, 32)), ..outlined });

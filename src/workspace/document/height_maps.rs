@@ -7,7 +7,7 @@ use glam::{Affine3A, Vec3};
 use super::selection::Selection;
 use super::{density, materials, nodes};
 use crate::assets::Library;
-use crate::formats::Disk;
+use crate::io::platform::files;
 use crate::io::texture_names::matching_height_file;
 use crate::scene::first_map::{fill_matching_heights, fill_slot, takes_matching_heights};
 use crate::scene::{Map, MapSource, MeshInstance, Scene, Slot, tree};
@@ -55,7 +55,7 @@ pub(crate) fn fill(
             let user = meshes.iter().find(|(mesh, _)| mesh.material.as_ref() == Some(name));
             let tile = user.and_then(|user| tile_length(library, *user, diffuse, slot)).unwrap_or(size);
             let file = match &diffuse.source {
-                MapSource::File(path) => matching_height_file(&Disk, path, slot),
+                MapSource::File(path) => matching_height_file(files(), path, slot),
                 _ => None,
             };
             fill_matching_heights(material, slot, file, tile);

@@ -12,6 +12,7 @@ use super::pool::Spares;
 use super::selection::Selection;
 use super::switches::{Additions, Switch};
 use crate::assets::Library;
+use crate::resolve::ResolvedScene;
 use crate::scene::{Node, NodeId, Scene, SceneError, tree};
 
 /// A step that was not taken, as its result could not be saved.
@@ -45,8 +46,7 @@ struct Gesture {
 }
 
 pub(crate) struct Document {
-    scene: Arc<Scene>,
-    pub(crate) library: Arc<Library>,
+    resolved: ResolvedScene,
     pub(crate) selection: Selection,
     /// Where it is saved.
     pub(crate) path: Option<String>,
@@ -69,13 +69,11 @@ pub(crate) struct Document {
 impl Document {
     pub(crate) fn new(scene: Scene, library: Library, name: &str, path: Option<String>) -> Self {
         let revision = fresh_revision();
-        let (scene, library, name) = (Arc::new(scene), Arc::new(library), name.to_owned());
         Self {
-            scene,
-            library,
+            resolved: ResolvedScene::new(scene, library),
             selection: Selection::default(),
             path,
-            name,
+            name: name.to_owned(),
             added_by_switches: Default::default(),
             steps: Vec::new(),
             done: 0,
@@ -89,13 +87,26 @@ impl Document {
     }
 
     pub(crate) fn scene(&self) -> &Arc<Scene> {
-        &self.scene
+        self.resolved.scene()
+    }
+
+    pub(crate) fn library(&self) -> &Arc<Library> {
+        self.resolved.library()
+    }
+
+    pub(crate) fn resolved(&self) -> &ResolvedScene {
+        &self.resolved
+    }
+
+    /// Replaces the assets, which are no part of the history.
+    pub(crate) fn set_library(&mut self, library: Library) {
+        self.resolved = self.resolved.with_library(library);
     }
 
     /// Changes the scene. Edits of one name form one step until [`Self::end_gesture`].
     pub(crate) fn edit(&mut self, name: &str, change: impl FnOnce(&mut Scene, &mut Selection)) {
         if self.begin_gesture(name) {
-            let mut scene = self.spares.copy_of(&self.scene);
+            let mut scene = self.spares.copy_of(self.resolved.scene());
             change(&mut scene, &mut self.selection);
             self.replace_scene(scene);
         }
@@ -105,15 +116,19 @@ impl Document {
     pub(crate) fn begin_gesture(&mut self, name: &str) -> bool {
         if !self.ignores_edits && self.gesture.as_ref().is_none_or(|gesture| gesture.name != name) {
             self.end_gesture();
-            self.gesture =
-                Some(Gesture { name: name.to_owned(), before: self.scene.clone(), selection: self.selection.clone() });
+            self.gesture = Some(Gesture {
+                name: name.to_owned(),
+                before: self.scene().clone(),
+                selection: self.selection.clone(),
+            });
         }
         !self.ignores_edits
     }
 
     /// Always at a new address, as others tell by that that the scene has changed.
     fn replace_scene(&mut self, scene: Scene) {
-        self.spares.keep(std::mem::replace(&mut self.scene, Arc::new(scene)));
+        self.spares.keep(self.resolved.scene().clone());
+        self.resolved = self.resolved.with_scene(scene);
     }
 
     /// Makes one whole step, unless the result could not be saved.
@@ -124,7 +139,7 @@ impl Document {
     ) -> Result<(), StepRefused> {
         self.end_gesture();
         self.edit(name, change);
-        let checked = self.scene.check_depth().map_err(|cause| StepRefused { step: name.to_owned(), cause });
+        let checked = self.scene().check_depth().map_err(|cause| StepRefused { step: name.to_owned(), cause });
         if checked.is_err() {
             self.cancel_gesture();
         }
@@ -153,7 +168,7 @@ impl Document {
 
     pub(crate) fn cancel_gesture(&mut self) {
         if let Some(gesture) = self.gesture.take() {
-            self.scene = gesture.before;
+            self.resolved = self.resolved.with_scene(gesture.before);
             self.selection = gesture.selection;
             self.ignores_edits = true;
         }
@@ -161,7 +176,7 @@ impl Document {
 
     fn record(&mut self) {
         let Some(Gesture { name, before, selection }) = self.gesture.take() else { return };
-        let patch = Patch::between(&before, &self.scene);
+        let patch = Patch::between(&before, self.scene());
         if !patch.is_empty() {
             let revisions = [self.revision, fresh_revision()];
             self.revision = revisions[1];
@@ -184,7 +199,7 @@ impl Document {
                 .partition(|id| Some(*id) == primary);
             *selection = rest.into_iter().chain(last).collect();
         });
-        self.library = Arc::new(library);
+        self.set_library(library);
         self.record();
     }
 
@@ -199,7 +214,7 @@ impl Document {
     /// Undoes or redoes until `done` steps are applied.
     pub(crate) fn go_to(&mut self, done: usize) {
         self.end_gesture();
-        let mut scene = self.spares.copy_of(&self.scene);
+        let mut scene = self.spares.copy_of(self.resolved.scene());
         while self.done != done.min(self.steps.len()) {
             let (step, side) = if done > self.done {
                 self.done += 1;
@@ -236,9 +251,9 @@ impl Document {
 
     fn route(&self, id: NodeId) -> Option<Vec<usize>> {
         let mut last = self.last_route.borrow_mut();
-        let at_its_end = last.len().checked_sub(1).and_then(|end| tree::along(&self.scene.nodes, &last).nth(end));
+        let at_its_end = last.len().checked_sub(1).and_then(|end| tree::along(&self.scene().nodes, &last).nth(end));
         if at_its_end.is_none_or(|node| node.id() != id) {
-            *last = tree::route(&self.scene.nodes, id)?;
+            *last = tree::route(&self.scene().nodes, id)?;
         }
         Some(last.clone())
     }
@@ -247,8 +262,8 @@ impl Document {
     pub(crate) fn locate(&self, id: NodeId) -> Option<(Arc<Node>, Affine3A)> {
         let route = self.route(id)?;
         Some((
-            tree::along(&self.scene.nodes, &route).last()?.clone(),
-            tree::matrix_along(&self.scene.nodes, &route[..route.len() - 1]),
+            tree::along(&self.scene().nodes, &route).last()?.clone(),
+            tree::matrix_along(&self.scene().nodes, &route[..route.len() - 1]),
         ))
     }
 

@@ -37,22 +37,23 @@ fn set_where(scene: &mut Scene, wanted: impl Fn(&Node) -> bool, name: Option<&st
     });
 }
 
-/// The nodes with all that is below them.
-fn with_descendants(scene: &Scene, selection: &Selection) -> Selection {
-    let outermost = selection.outermost(scene);
-    outermost.iter().flat_map(|(node, _)| tree::all(std::slice::from_ref(node))).map(|node| node.id()).collect()
+/// The selected nodes that have a mesh, and the meshes below a selected group, found in one walk.
+fn target_nodes<'a>(scene: &'a Scene, selection: &Selection) -> Vec<&'a Node> {
+    fn search<'a>(nodes: &'a [Arc<Node>], selection: &Selection, is_in_group: bool, found: &mut Vec<&'a Node>) {
+        for node in nodes {
+            let is_meant = is_in_group || selection.holds(node);
+            found.extend((is_meant && node.mesh.is_some()).then_some(&**node));
+            search(&node.children, selection, is_in_group || (is_meant && node.mesh.is_none()), found);
+        }
+    }
+    let mut found = Vec::new();
+    search(&scene.nodes, selection, false, &mut found);
+    found
 }
 
-/// The selected nodes that have a mesh; for a selected group, the meshes below it.
+/// The meshes that an edit of the selection's materials is for.
 pub(crate) fn targets(scene: &Scene, selection: &Selection) -> Selection {
-    let (meshes, groups): (Vec<_>, Vec<_>) =
-        tree::all(&scene.nodes).filter(|node| selection.holds(node)).partition(|node| node.mesh.is_some());
-    let below = with_descendants(scene, &groups.into_iter().map(|node| node.id()).collect());
-    tree::all(&scene.nodes)
-        .filter(|node| node.mesh.is_some() && below.holds(node))
-        .chain(meshes)
-        .map(|node| node.id())
-        .collect()
+    target_nodes(scene, selection).into_iter().map(Node::id).collect()
 }
 
 pub(crate) fn assign(scene: &mut Scene, selection: &Selection, name: &str) {
@@ -84,18 +85,14 @@ pub(crate) fn make_unique(scene: &mut Scene, selection: &Selection, name: &str) 
 /// The names of the selected meshes' materials. Meshes that have none get one first, but a model that draws with its
 /// own materials keeps them when other objects are selected too.
 pub(crate) fn of_selection(scene: &mut Scene, selection: &Selection) -> BTreeSet<String> {
-    let targets = targets(scene, selection);
-    let needs_one = |node: &Node| {
-        targets.holds(node) && name_of(node).is_none() && (node.model_path().is_none() || targets.ids.len() == 1)
-    };
-    let (mut names, mut bare) = (BTreeSet::new(), None);
-    for node in tree::all(&scene.nodes).filter(|node| targets.holds(node)) {
-        names.extend(name_of(node).filter(|name| !names.contains(*name)).map(str::to_owned));
-        bare = bare.or_else(|| needs_one(node).then(|| node.label().to_owned()));
-    }
-    if let Some(label) = bare {
+    let targets = target_nodes(scene, selection);
+    let named: BTreeSet<&str> = targets.iter().filter_map(|node| name_of(node)).collect();
+    let mut names: BTreeSet<String> = named.into_iter().map(str::to_owned).collect();
+    let needs_one = |node: &&&Node| name_of(node).is_none() && (node.model_path().is_none() || targets.len() == 1);
+    let bare: Selection = targets.iter().filter(needs_one).map(|node| node.id()).collect();
+    if let Some(label) = targets.iter().find(needs_one).map(|node| node.label().to_owned()) {
         let name = add(scene, &label, Material::default());
-        set_where(scene, needs_one, Some(&name));
+        set_where(scene, |node| bare.holds(node), Some(&name));
         names.insert(name);
     }
     names

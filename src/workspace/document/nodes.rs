@@ -11,26 +11,21 @@ use super::selection::Selection;
 use crate::assets::Library;
 use crate::geometry::Bounds;
 use crate::geometry::projection::fitted;
+use crate::io::open::adopt_model;
+use crate::resolve::ResolvedScene;
 use crate::scene::{
     Light, LightKind, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Scene, Value, text, tree,
 };
 
-/// A box around nodes and all that is visible below them. A node that draws nothing counts as its origin.
-pub(crate) fn bounds(nodes: &[(Arc<Node>, Affine3A)], library: &Library) -> Bounds {
+/// A box around the selected nodes and all that is visible below them. A node that draws nothing counts as its origin.
+pub(crate) fn bounds(resolved: &ResolvedScene, selection: &Selection) -> Bounds {
     let mut all = Bounds::EMPTY;
-    for (node, world_from_parent) in nodes {
-        let mut own = Bounds::EMPTY;
-        tree::visit_visible(std::slice::from_ref(node), *world_from_parent, &mut |node, matrix| {
-            own = node
-                .mesh
-                .iter()
-                .fold(own, |own, mesh| own.union(library.base_shape(&mesh.source).bounds.transformed(matrix)));
-        });
-        all = all.union(if own.is_empty() {
-            Bounds::around([world_from_parent.transform_point3(node.transform.translation)])
-        } else {
-            own
-        });
+    for root in selection.outermost(resolved.scene()).iter().filter_map(|(node, _)| resolved.node(node.id())) {
+        let objects = resolved.objects_from(root).filter(|_| root.node.visible);
+        let own = objects
+            .map(|object| object.base_shape().bounds.transformed(object.world_from_object))
+            .fold(Bounds::EMPTY, Bounds::union);
+        all = all.union(if own.is_empty() { Bounds::around([root.world_from_object.translation.into()]) } else { own });
     }
     all
 }
@@ -98,7 +93,7 @@ pub(crate) fn add(scene: &mut Scene, selection: &mut Selection, nodes: impl Into
 pub(crate) fn add_primitive(
     scene: &mut Scene,
     selection: &mut Selection,
-    library: &Library,
+    before: &ResolvedScene,
     source: MeshSource,
     ground: Vec3,
 ) {
@@ -108,11 +103,9 @@ pub(crate) fn add_primitive(
     } else {
         source
     };
-    let own = library.base_shape(&source).bounds;
-    let mut taken = Vec::new();
-    Library::visit_meshes(scene, |_, mesh, matrix| {
-        taken.push(library.base_shape(&mesh.source).bounds.transformed(matrix))
-    });
+    let own = before.library().base_shape(&source).bounds;
+    let taken: Vec<Bounds> =
+        before.objects().map(|object| object.base_shape().bounds.transformed(object.world_from_object)).collect();
     let is_free = |at: &Vec3| {
         let placed = own.transformed(Affine3A::from_translation(*at));
         taken.iter().all(|other| placed.intersection(*other).size().min_element() <= 1e-3)
@@ -286,7 +279,7 @@ pub(crate) fn place(node: &mut Node, pose: Pose, of_projector: bool) {
 pub(crate) fn unpack(scene: &mut Scene, library: &Library, id: NodeId) {
     let node = tree::all(&scene.nodes).find(|node| node.id() == id);
     let Some(model) = node.and_then(|node| library.model(node.model_path()?)) else { return };
-    let parts = library.adopt(model, scene);
+    let parts = adopt_model(library, model, scene);
     let Some(node) = tree::find_mut(&mut scene.nodes, id) else { return };
     let Some(mesh) = node.mesh.take() else { return };
     match tree::all(&parts).filter_map(|part| part.mesh.as_ref()).find(|part| part.source == mesh.source) {

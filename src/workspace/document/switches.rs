@@ -8,6 +8,7 @@ use glam::Vec3;
 use super::selection::Selection;
 use super::{height_maps, materials, nodes};
 use crate::assets::Library;
+use crate::resolve::ResolvedScene;
 use crate::scene::{
     Environment, LightKind, Material, MeshInstance, Node, NodeId, Reflection, ReflectionOf, Scene, Slot, tree,
 };
@@ -105,13 +106,11 @@ fn has_shadow_light(scene: &Scene) -> bool {
 }
 
 /// A plane if all the objects are flat, and otherwise the scene around each.
-fn suitable_mirror(scene: &Scene, objects: &Selection, library: &Library) -> ReflectionOf {
+fn suitable_mirror(resolved: &ResolvedScene, objects: &Selection) -> ReflectionOf {
     let mut flatness = Vec::new();
-    Library::visit_meshes(scene, |node, mesh, place| {
-        if objects.holds(node) {
-            flatness.extend(library.base_shape(&mesh.source).pieces.iter().map(|piece| piece.flats().is_flat(place)));
-        }
-    });
+    for object in resolved.objects().filter(|object| objects.holds(object.node)) {
+        flatness.extend(object.base_shape().pieces.iter().map(|piece| piece.flats().is_flat(object.world_from_object)));
+    }
     if !flatness.is_empty() && !flatness.contains(&false) { ReflectionOf::Plane } else { ReflectionOf::Scene }
 }
 
@@ -126,15 +125,18 @@ impl Additions {
         meshes_of(scene, |id| self.meshes.contains_key(&id)).any(|(_, mesh)| switch.is_on_for(scene, mesh))
     }
 
-    pub(crate) fn tick(&mut self, switch: Switch, scene: &mut Scene, selection: &Selection, library: &Library) {
+    /// `resolved` is the scene before the change.
+    pub(crate) fn tick(&mut self, switch: Switch, scene: &mut Scene, selection: &Selection, resolved: &ResolvedScene) {
         if !self.is_any_on(switch, scene) {
             *self = Self::default();
         }
         let (before, targets) = (scene.clone(), materials::targets(scene, selection));
         let names = if switch == Switch::Shadows { BTreeSet::new() } else { materials::of_selection(scene, selection) };
         match switch.slot() {
-            Some(slot) => height_maps::fill(scene, library, (&names, &targets), slot, None),
-            None if switch == Switch::Environment => self.add_reflection(scene, (&names, &targets), library),
+            Some(slot) => height_maps::fill(scene, resolved.library(), (&names, &targets), slot, None),
+            None if switch == Switch::Environment => {
+                self.add_reflection(scene, &names, suitable_mirror(resolved, &targets))
+            }
             None => self.add_shadows(scene, &targets),
         }
         let has_settings = |material: &Arc<Material>| {
@@ -149,13 +151,7 @@ impl Additions {
         }
     }
 
-    fn add_reflection(
-        &mut self,
-        scene: &mut Scene,
-        (names, targets): (&BTreeSet<String>, &Selection),
-        library: &Library,
-    ) {
-        let of = suitable_mirror(scene, targets, library);
+    fn add_reflection(&mut self, scene: &mut Scene, names: &BTreeSet<String>, of: ReflectionOf) {
         for name in names {
             materials::edit(scene, name, |material| {
                 let suitable = Reflection { of, ..material.suitable_reflection() };

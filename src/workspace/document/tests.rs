@@ -116,14 +116,14 @@ fn nesting_past_the_limit_is_refused_and_changes_nothing() {
 fn random_edit(document: &mut Document, random: &mut fastrand::Rng) {
     let ids: Vec<NodeId> = tree::all(&document.scene().nodes).map(|node| node.id()).collect();
     document.selection = (0..random.usize(1..4)).filter_map(|_| random.choice(&ids).copied()).collect();
-    let (other, library, value) =
-        (random.choice(&ids).copied().unwrap_or_else(NodeId::fresh), document.library.clone(), random.f32());
+    let (other, resolved, value) =
+        (random.choice(&ids).copied().unwrap_or_else(NodeId::fresh), document.resolved().clone(), random.f32());
     let material = random.choice(document.scene().materials.keys()).cloned().unwrap_or_default();
     let edit = |scene: &mut Scene, selection: &mut Selection| match random.u32(..16) {
         0 | 1 => nodes::add_primitive(
             scene,
             selection,
-            &library,
+            &resolved,
             MeshSource::variants().remove(random.usize(1..3)),
             Vec3::ZERO,
         ),
@@ -153,8 +153,8 @@ fn random_edit(document: &mut Document, random: &mut fastrand::Rng) {
         10 => drop(materials::rename(scene, &material, "renamed")),
         11 => materials::delete(scene, &material),
         12 => materials::make_unique(scene, selection, &material),
-        13 => switches::Additions::default().tick(switches::Switch::Bump, scene, selection, &library),
-        14 => switches::Additions::default().tick(switches::Switch::Shadows, scene, selection, &library),
+        13 => switches::Additions::default().tick(switches::Switch::Bump, scene, selection, &resolved),
+        14 => switches::Additions::default().tick(switches::Switch::Shadows, scene, selection, &resolved),
         _ => (scene.ambient.y, scene.shadows.enabled) = (value, value > 0.5),
     };
     document.step("Edit", edit).unwrap();

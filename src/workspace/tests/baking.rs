@@ -16,7 +16,7 @@ fn desk(source: &str) -> Desk {
 }
 
 fn sheet(desk: &Desk) -> Sheet {
-    desk.workspace.uv.sheet.clone().unwrap()
+    desk.workspace.open.uv.sheet.clone().unwrap()
 }
 
 fn quality(sheet: &Sheet) -> Quality {
@@ -83,18 +83,18 @@ fn a_bake_is_one_step_with_its_file_beside_the_scene_and_replaces_no_file() {
         assert!(image::open(desk.path(name)).unwrap().into_luma8().iter().all(|open| *open == 255));
     }
     desk.act(Action::GoToStep(0));
-    assert_eq!((desk.text(), desk.workspace.document.step_names().len()), (before, 2));
+    assert_eq!((desk.text(), desk.workspace.open.document.step_names().len()), (before, 2));
 }
 
 #[test]
 fn game_ready_shows_both_and_asks_an_untitled_scene_for_a_folder() {
     let mut desk = desk("Sphere()");
-    desk.workspace.document.path = None;
+    desk.workspace.open.document.path = None;
     desk.act(Action::Bake(BakeJob::GameReady));
     assert_eq!(desk.workspace.wanted_path, Some(Purpose::BakeFolder(BakeJob::GameReady)));
     desk.act(Action::File(FileAction::Chosen(Some(whole_path(desk.folder.path())))));
-    assert!(desk.workspace.survey.triangles <= 72 && !desk.node("A original").visible);
-    assert_eq!(desk.workspace.view.comparison, Some(Comparison::BeforeNow));
+    assert!(desk.workspace.open.survey.triangles <= 72 && !desk.node("A original").visible);
+    assert_eq!(desk.workspace.open.view.comparison, Some(Comparison::BeforeNow));
     assert_eq!(desk.workspace.problems().collect::<Vec<_>>(), [""; 0]);
 }
 
@@ -128,5 +128,5 @@ fn a_bake_covers_the_whole_selection_in_one_step_also_where_names_are_equal() {
     desk.act(Action::Bake(BakeJob::Map(MapKind::Occlusion)));
     let paths = desk.workspace.scene().paths();
     assert!(paths.len() == 2 && paths.iter().all(|path| std::fs::exists(path).unwrap()), "{paths:?}");
-    assert_eq!(desk.workspace.document.step_names().len(), 3);
+    assert_eq!(desk.workspace.open.document.step_names().len(), 3);
 }

@@ -14,7 +14,7 @@ fn a_projection_shows_a_checker_until_there_is_a_picture_and_it_is_never_saved()
         "materials: {\"m\": ()}, nodes: [(name: \"A\", mesh: (material: \"m\")), (mesh: (material: \"m\"))]",
     );
     let drawn_maps = |desk: &Desk| {
-        let scene = &desk.workspace.drawable.as_ref().unwrap().scene;
+        let scene = desk.workspace.open.drawable.as_ref().unwrap().scene();
         let material =
             |index: usize| &scene.materials[scene.nodes[index].mesh.as_ref().unwrap().material.as_ref().unwrap()];
         [0, 1].map(|index| material(index).diffuse_map.as_ref().map(|map| map.source.name()))
@@ -49,7 +49,7 @@ fn an_applied_projection_and_moved_islands_stay_short_and_reopen_the_same() {
     let points = |desk: &mut Desk| {
         desk.select("A");
         desk.act(Action::Attend([Topic::UvLayout].into()));
-        let layout = &desk.workspace.uv.sheet.as_ref().unwrap().layout;
+        let layout = &desk.workspace.open.uv.sheet.as_ref().unwrap().layout;
         layout.corners.iter().map(|point| layout.points[*point as usize]).collect::<Vec<_>>()
     };
     desk.select("A");
@@ -111,7 +111,7 @@ fn a_new_lamp_falls_off_and_a_new_sun_does_not() {
     let mut desk = Desk::open("nodes: [(mesh: ())]");
     for (kind, falls_off) in [(crate::scene::LightKind::Point, true), (crate::scene::LightKind::Directional, false)] {
         desk.edit(Edit::AddLight(kind));
-        let light = desk.workspace.document.primary().unwrap().0.light.unwrap();
+        let light = desk.workspace.open.document.primary().unwrap().0.light.unwrap();
         assert_eq!(light.attenuation.quadratic > 0.0, falls_off, "{light:?}");
     }
 }

@@ -14,7 +14,7 @@ fn a_name_without_its_ending_gets_it_and_asks_before_replacing() {
         desk.choose(Purpose::SaveAs(None), typed);
         assert!(!std::fs::exists(desk.path(typed)).unwrap());
     }
-    assert_eq!(desk.workspace.document.path, Some(desk.path("pot.scene.ron")));
+    assert_eq!(desk.workspace.open.document.path, Some(desk.path("pot.scene.ron")));
     assert!(
         matches!(&desk.workspace.questions[..], [Question::Replace(_, path)] if *path == desk.path("pot.scene.ron"))
     );
@@ -27,10 +27,10 @@ fn the_view_and_the_selection_come_back_and_stay_out_of_the_scene() {
     desk.select("B");
     desk.act(Action::View(ViewAction::Orbit(Vec2::new(80.0, 20.0))));
     desk.act(Action::File(FileAction::Close(Closing::Quit)));
-    assert!(desk.workspace.has_quit && desk.workspace.view.camera != desk.workspace.scene().camera);
+    assert!(desk.workspace.has_quit && desk.workspace.open.view.camera != desk.workspace.scene().camera);
     let next = Desk::start(desk.folder.clone(), "a.scene.ron");
-    assert_eq!(next.workspace.view.camera, desk.workspace.view.camera);
-    assert_eq!(next.workspace.document.selection.primary, Some(next.node("B").id()));
+    assert_eq!(next.workspace.open.view.camera, desk.workspace.open.view.camera);
+    assert_eq!(next.workspace.open.document.selection.primary, Some(next.node("B").id()));
     assert_eq!(std::fs::read(desk.path("a.scene.ron")).unwrap(), text);
 }
 
@@ -43,15 +43,15 @@ fn unsaved_work_is_recovered_with_its_view_but_not_while_its_editor_runs() {
         desk.act(Action::View(ViewAction::Zoom(2.0)));
         desk.workspace.recovery.write().unwrap();
         assert!(Desk::start(desk.folder.clone(), "a.scene.ron").workspace.questions.is_empty());
-        let (folder, camera) = (desk.folder.clone(), desk.workspace.view.camera);
+        let (folder, camera) = (desk.folder.clone(), desk.workspace.open.view.camera);
         desk.workspace.recovery = recovery::Recovery::new(&folder.path().join("elsewhere"));
         desk.wait("the lock to go", |_| !recovery::orphans(&folder.path().join("state")).is_empty());
 
         let mut next = Desk::start(folder, "a.scene.ron");
         assert!(matches!(next.workspace.questions[..], [Question::Recover(_)]));
         next.act(answer);
-        assert_eq!(next.workspace.document.selection.primary, Some(next.node("kept").id()));
-        assert!(next.workspace.view.camera == camera && next.workspace.document.is_modified());
+        assert_eq!(next.workspace.open.document.selection.primary, Some(next.node("kept").id()));
+        assert!(next.workspace.open.view.camera == camera && next.workspace.open.document.is_modified());
     }
 }
 
@@ -128,7 +128,7 @@ fn a_dropped_archive_is_unpacked_where_the_user_says_and_its_model_imported_with
     desk.act(Action::Answer(Answer::Import(ImportOptions { scale: Some(2.0), ..ImportOptions::default() })));
     let scene = desk.workspace.scene();
     assert!(scene.paths().contains(desk.path("wall/source/wall.dae").as_str()));
-    let cameras = desk.workspace.library().model_cameras(scene);
+    let cameras = crate::io::studio::model_cameras(desk.workspace.resolved());
     assert!(cameras.len() == 1 && cameras[0].1.position.abs_diff_eq(glam::Vec3::Z * 10.0, 1e-4), "{cameras:?}");
 }
 
@@ -139,7 +139,7 @@ fn the_first_import_alone_aims_the_scenes_camera() {
         std::fs::write(desk.path(name), format!("v {x} 0 0\nv {} 0 0\nv {x} 2 0\nf 1 2 3\n", x + 2)).unwrap();
         desk.act(Action::File(FileAction::Drop(vec![desk.path(name)])));
         desk.act(Action::Answer(Answer::Import(ImportOptions { scale: Some(1.0), ..ImportOptions::default() })));
-        let is_the_view = desk.workspace.scene().camera == desk.workspace.view.camera;
+        let is_the_view = desk.workspace.scene().camera == desk.workspace.open.view.camera;
         assert_eq!(is_the_view, name == "first.obj");
     }
 }

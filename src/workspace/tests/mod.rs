@@ -83,7 +83,7 @@ impl Desk {
 
     /// An edit of the primary node, as the inspector sends it.
     fn node_edit(&self, change: impl FnOnce(&mut Node)) -> Option<Edit> {
-        let before = self.workspace.document.primary()?.0.without_children();
+        let before = self.workspace.open.document.primary()?.0.without_children();
         let mut after = before.clone();
         change(&mut after);
         Some(Edit::Nodes { step: "Change".to_owned(), before: before.into(), after: after.into() })

@@ -47,7 +47,7 @@ fn edit(rng: &mut Rng, desk: &Desk) -> Option<Edit> {
         6 => {
             let places =
                 [Destination::Before(id?), Destination::After(id?), Destination::Inside(id?), Destination::TopLevel];
-            Edit::Reparent(desk.workspace.document.selection.clone(), one(rng, places)?)
+            Edit::Reparent(desk.workspace.open.document.selection.clone(), one(rng, places)?)
         }
         7 | 8 => Edit::AddPrimitive(one(rng, MeshSource::variants().split_off(1))?),
         9 => Edit::AddLight(one(rng, LightKind::variants())?),
@@ -115,7 +115,7 @@ fn action(rng: &mut Rng, desk: &Desk) -> Option<Action> {
         ViewAction::FrameSelected,
         ViewAction::TogglePerspective,
         ViewAction::ToggleProjector(Projector::Object),
-        ViewAction::UseTool(one(rng, Tool::ALL)?),
+        ViewAction::UseTool(one(rng, [Tool("Select"), Tool::MOVE, Tool::ROTATE, Tool::SCALE, Tool::PROBE])?),
     ];
     Some(match rng.u8(..40) {
         0..14 => Action::Edit(edit(rng, desk)?),
@@ -139,6 +139,19 @@ fn action(rng: &mut Rng, desk: &Desk) -> Option<Action> {
     })
 }
 
+/// Takes in all that the jobs give in a fixed order, so that a seed replays. Only loading goes on during a gesture.
+fn settle_in_order(workspace: &mut Workspace) {
+    loop {
+        workspace.jobs.wait_for_all();
+        workspace.update();
+        let waits_for_gesture =
+            workspace.open.document.is_in_gesture() && !workspace.jobs.is_running(jobs::JobKind::Load);
+        if workspace.jobs.is_idle() || waits_for_gesture {
+            return;
+        }
+    }
+}
+
 #[test]
 fn random_actions_can_all_be_undone_and_what_they_make_reopens() {
     for seed in 0..10 {
@@ -153,14 +166,13 @@ fn random_actions_can_all_be_undone_and_what_they_make_reopens() {
         for _ in 0..500 {
             if let Some(action) = action(&mut rng, &desk) {
                 desk.workspace.apply(action);
-                // Most results wait for a gesture's end.
-                desk.wait("the jobs", |workspace| workspace.document.is_in_gesture() || workspace.jobs.is_idle());
+                settle_in_order(&mut desk.workspace);
             }
         }
         desk.act(Action::EndGesture);
         let has_panicked = |failure: &Failure| matches!(failure, Failure::Panicked(_));
         assert!(!desk.workspace.notices.failures.iter().any(has_panicked), "{:?}", desk.workspace.notices.failures);
-        let (last, steps) = (desk.text(), desk.workspace.document.steps_done());
+        let (last, steps) = (desk.text(), desk.workspace.open.document.steps_done());
         assert!(steps > 20, "only {steps} steps");
         desk.choose(Purpose::SaveAs(None), "last");
         assert_eq!(Desk::start(desk.folder.clone(), "last.scene.ron").text(), last);

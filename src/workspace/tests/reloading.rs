@@ -47,7 +47,7 @@ fn equal_materials_of_a_reloaded_model_each_follow_their_own_and_no_other_change
 fn a_tuned_material_stays_through_a_reload_and_an_untuned_one_keeps_its_name() {
     let mut desk = Desk::open("");
     import(&mut desk, "a");
-    desk.workspace.document.edit("Tune", |scene, _| {
+    desk.workspace.open.document.edit("Tune", |scene, _| {
         Arc::make_mut(scene.materials.get_mut("left").unwrap()).diffuse = Vec3::Y;
     });
     desk.act(Action::EndGesture);
@@ -72,7 +72,7 @@ fn a_texture_that_is_saved_elsewhere_leaves_redo_alone_and_its_old_version_is_fr
     desk.write_png("wall.png", 8);
     desk.wait("the new texture", |workspace| texture(workspace).size().x == 8);
     desk.settle();
-    assert_eq!(desk.workspace.document.step_names().collect::<Vec<_>>(), ["Set diffuse map", "Rename"]);
+    assert_eq!(desk.workspace.open.document.step_names().collect::<Vec<_>>(), ["Set diffuse map", "Rename"]);
     desk.act(Action::Redo);
     assert_eq!((desk.workspace.scene().nodes[0].name.as_str(), texture(&desk.workspace).size().x), ("B", 8));
     assert_eq!(first.strong_count(), 0);

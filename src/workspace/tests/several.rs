@@ -9,7 +9,7 @@ fn all_selected(fields: &str) -> Desk {
     let mut desk = Desk::open(fields);
     let ids: Vec<_> = desk.workspace.scene().nodes.iter().rev().map(|node| node.id()).collect();
     desk.act(Action::Select(Select::Only(ids.into_iter().collect())));
-    assert_eq!(desk.workspace.document.selection.primary, Some(desk.node("A").id()));
+    assert_eq!(desk.workspace.open.document.selection.primary, Some(desk.node("A").id()));
     desk
 }
 

@@ -100,7 +100,7 @@ fn density_is_that_of_each_walls_broad_side_under_a_cube_in_the_world() {
     let mut desk = textured(&(wall("A", "(6, 3, 0.3)") + &wall("B", "(0.3, 3, 6)")), &[]);
     let densities = |desk: &Desk, name: &str| -> Vec<Vec2> {
         let (workspace, node) = (&desk.workspace, desk.node(name));
-        let place = nodes::places(workspace.scene(), &workspace.document.selection)[&node.id()];
+        let place = nodes::places(workspace.scene(), &workspace.open.document.selection)[&node.id()];
         let mesh = node.mesh.as_ref().unwrap();
         let sides = density::per_tiling(workspace.scene(), workspace.library(), mesh, place).unwrap();
         sides.into_iter().map(|side| side * mesh.mapping.scale).collect()

@@ -38,10 +38,10 @@ impl Held {
         let middle = min.midpoint(max);
         let snapped = |value: f32, step: f32| if grid.is_some() { (value / step).round() * step } else { value };
         let change = match view.tool {
-            Tool::Rotate => {
+            Tool::ROTATE => {
                 Affine2::from_angle(snapped((start - middle).angle_to(now - middle), view.snap.degrees.to_radians()))
             }
-            Tool::Scale => Affine2::from_scale(Vec2::splat(snapped(
+            Tool::SCALE => Affine2::from_scale(Vec2::splat(snapped(
                 now.distance(middle) / start.distance(middle),
                 view.snap.factor,
             ))),

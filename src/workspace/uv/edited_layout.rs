@@ -143,9 +143,9 @@ impl Sheet {
             return;
         }
         let mut uvs = EditedUvs {
-            fingerprint: document.library.fingerprint(&self.mesh),
+            fingerprint: document.library().fingerprint(&self.mesh),
             subdivisions: self.level,
-            recipe: self.as_moves(&layout, &document.library),
+            recipe: self.as_moves(&layout, document.library()),
             ..EditedUvs::default()
         };
         if uvs.recipe.is_none() {

@@ -106,11 +106,11 @@ impl UvEditing {
         let Some((node, _)) = document.primary() else { return };
         let Some(mesh) = &node.mesh else { return };
         let place = document.primary().map(|(_, matrix)| matrix).unwrap_or_default();
-        if old.as_ref().is_some_and(|old| old.is_of(node.id(), mesh, place, &document.library)) {
+        if old.as_ref().is_some_and(|old| old.is_of(node.id(), mesh, place, document.library())) {
             self.sheet = old;
             return;
         }
-        let sheet = Sheet::of(node.id(), mesh, place, &document.library);
+        let sheet = Sheet::of(node.id(), mesh, place, document.library());
         self.seam_end.take_if(|_| old.as_ref().is_none_or(|old| old.node != sheet.node));
         let has_same_faces =
             |old: Sheet| old.node == sheet.node && old.layout.corners.len() == sheet.layout.corners.len();

@@ -56,13 +56,13 @@ impl Object<'_> {
             if mapping.projection.has_projector() {
                 fits = ui.button("Fit").on_hover_text("Makes the projector just enclose the object").clicked();
                 let edit =
-                    ui.add(Button::new("Edit in viewport").selected(workspace.view.edited_projector == Some(of)));
+                    ui.add(Button::new("Edit in viewport").selected(workspace.open.view.edited_projector == Some(of)));
                 if edit.on_hover_text("Shows the projector, and gives it the gizmo").clicked() {
                     context.send(ViewAction::ToggleProjector(of));
                 }
             }
             if of == Projector::Object && workspace.could_show_checker(self.mesh) {
-                let is_shown = workspace.view.checkered.contains(&self.id);
+                let is_shown = workspace.open.view.checkered.contains(&self.id);
                 let checker = ui.add(Button::new(icon::CHECKERBOARD).selected(is_shown));
                 name_widget(&checker, "Preview checker");
                 if checker.on_hover_text("Shows a checker until the object has a texture. It is not saved").clicked() {
@@ -92,7 +92,7 @@ pub(super) fn sections(form: &mut Form, context: &mut Context, mapping: &mut Map
     if mapping.projection.has_projector() {
         form.section("Projector placement", false, |form| {
             let object_from_view = mapping.world_from_space(world_from_object).inverse()
-                * Affine3A::from_quat(workspace.view.camera.rotation());
+                * Affine3A::from_quat(workspace.open.view.camera.rotation());
             if align_row(form, mapping, object_from_view) {
                 mapping.projector = object.fit(context, mapping);
                 form.note("Align projector");

@@ -8,6 +8,7 @@ use super::material;
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{PanelInfo, Place};
+use crate::inspector::node::NodeContext;
 use crate::inspector::scene::Wish;
 use crate::inspector::widgets::{segments, text_field};
 use crate::inspector::{self, Form};
@@ -35,9 +36,13 @@ impl Panel for Inspector {
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
         let workspace = context.workspace;
-        let named =
-            workspace.view.inspected_material.as_ref().and_then(|name| workspace.scene().materials.get_key_value(name));
-        match (workspace.document.primary(), named) {
+        let named = workspace
+            .open
+            .view
+            .inspected_material
+            .as_ref()
+            .and_then(|name| workspace.scene().materials.get_key_value(name));
+        match (workspace.open.document.primary(), named) {
             (Some((node, world_from_object)), _) => self.inspect_node(ui, context, &node, world_from_object),
             (None, Some((name, named))) => {
                 scrolled(ui, "material", |ui| material::inspect_named(ui, context, name, named))
@@ -69,10 +74,10 @@ impl Inspector {
         if let Some(name) = typed {
             context.send(Edit::Rename(node.id(), name));
         }
-        if let count @ 2.. = workspace.document.selection.ids.len() {
+        if let count @ 2.. = workspace.open.document.selection.ids.len() {
             ui.weak(format!("Changes go to all {count} selected objects."));
         }
-        let size = workspace.view.distance() / 5.0;
+        let size = workspace.open.view.distance() / 5.0;
         let before = node.without_children();
         let mut after = before.clone();
         let mut step = Form::show(ui, |form| form.pose(&mut after.transform, size));
@@ -102,17 +107,12 @@ impl Inspector {
 
 /// The node's mesh, its light and the game's components. `size` is a typical length of the scene.
 fn object_sections(form: &mut Form, context: &mut Context, node: &mut Node, size: f32) {
-    let (workspace, id) = (context.workspace, node.id());
-    if let Some(mesh) = &mut node.mesh {
-        let plain = MeshInstance { subdivisions: 0, detail: 1.0, ..mesh.clone() };
-        if inspector::mesh::section(form, mesh, workspace.library().subdivided_count(&plain)) {
-            context.send(Purpose::Model(id));
-        }
+    let workspace = context.workspace;
+    let count = |mesh: &MeshInstance| workspace.library().subdivided_count(mesh);
+    let game_types = &workspace.open.survey.game_types;
+    if inspector::node::sections(form, node, NodeContext { size, game_types, triangle_count: Some(&count) }) {
+        context.send(Purpose::Model(node.id()));
     }
-    if let Some(light) = &mut node.light {
-        inspector::light::section(form, light, size);
-    }
-    inspector::components::section(form, &mut node.components, &workspace.survey.game_types);
 }
 
 fn inspect_scene(ui: &mut Ui, context: &mut Context) {
@@ -120,7 +120,7 @@ fn inspect_scene(ui: &mut Ui, context: &mut Context) {
     let mut settings = context.workspace.scene().settings();
     let mut wish = None;
     let step = Form::show(ui, |form| {
-        wish = inspector::scene::sections(form, &mut settings, context.workspace.view.distance())
+        wish = inspector::scene::sections(form, &mut settings, context.workspace.open.view.distance())
     });
     if let Some(step) = step {
         context.send(Edit::Settings { step, settings: settings.into() });

@@ -40,14 +40,14 @@ impl Panel for ProbePanel {
 
 impl ProbePanel {
     fn explain(&mut self, ui: &mut Ui, context: &Context) -> Option<ViewAction> {
-        let view = &context.workspace.view;
+        let view = &context.workspace.open.view;
         let painted = context.painter.painted(&Canvas::Viewport).filter(|_| view.probed_pixel.is_some());
         let Some((painted, pixel)) = painted.and_then(|painted| Some((painted, painted.order.shot.probed_pixel?)))
         else {
             empty_state(ui, "Click a pixel in the viewport with the probe tool to see how it is made.");
             let takes_tool =
-                view.tool != Tool::Probe && ui.vertical_centered(|ui| ui.button("Use the probe tool").clicked()).inner;
-            return takes_tool.then_some(ViewAction::UseTool(Tool::Probe));
+                view.tool != Tool::PROBE && ui.vertical_centered(|ui| ui.button("Use the probe tool").clicked()).inner;
+            return takes_tool.then_some(ViewAction::UseTool(Tool::PROBE));
         };
         let (order, picture) = (&painted.order, &painted.picture);
         let on_screen =

@@ -72,7 +72,7 @@ impl UvCanvas {
             explain_pointer(context, sheet);
         }
         let Some(pointer) = response.interact_pointer_pos().filter(|_| sheet.is_editable()) else { return };
-        let (selection, view) = (&context.workspace.uv.selection, &context.workspace.view);
+        let (selection, view) = (&context.workspace.open.uv.selection, &context.workspace.open.view);
         let uv_from_screen = self.screen_from_uv(response.rect).inverse();
         let uv_at = |at: Pos2| uv_from_screen.transform_point2(from_egui(at));
         let item_at =

@@ -38,7 +38,7 @@ fn place(screen_from_uv: Affine2, uv: Vec2) -> Pos2 {
 impl Drawing {
     pub(super) fn show(&mut self, ui: &Ui, context: &mut Context, sheet: &Sheet, rect: Rect, screen_from_uv: Affine2) {
         self.show_backdrop(ui, context, sheet, rect, screen_from_uv);
-        let editing = &context.workspace.uv;
+        let editing = &context.workspace.open.uv;
         let pixel_from_screen =
             Affine2::from_scale(Vec2::splat(ui.pixels_per_point())) * Affine2::from_translation(-from_egui(rect.min));
         let size = pixel_from_screen.transform_point2(from_egui(rect.max)).round().as_uvec2().max(UVec2::ONE);
@@ -71,7 +71,7 @@ impl Drawing {
                 let of = |slot| {
                     Some((workspace.library().drawn_texture(material, slot)?, material.map(slot)?.uv_transform()))
                 };
-                let is_checkered = workspace.view.checkered.contains(&sheet.node);
+                let is_checkered = workspace.open.view.checkered.contains(&sheet.node);
                 Slot::ALL.into_iter().find_map(of).or(is_checkered.then(|| (&*CHECKER, Affine2::IDENTITY)))
             }
         }

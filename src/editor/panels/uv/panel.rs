@@ -55,7 +55,7 @@ impl Panel for UvPanel {
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
-        let Some(sheet) = &context.workspace.uv.sheet else {
+        let Some(sheet) = &context.workspace.open.uv.sheet else {
             return empty_state(ui, "Select an object to see how its picture lies on it.");
         };
         if self.framed.replace(sheet.node) != Some(sheet.node) {

@@ -31,7 +31,7 @@ impl Default for Tools {
 fn show_grains(ui: &mut Ui, context: &mut Context) {
     ui.spacing_mut().item_spacing.x = 2.0;
     for (grain, title) in [(Grain::Vertex, "Vertices"), (Grain::Face, "Faces"), (Grain::Island, "Islands")] {
-        if ui.selectable_label(context.workspace.uv.selection.grain == grain, title).clicked() {
+        if ui.selectable_label(context.workspace.open.uv.selection.grain == grain, title).clicked() {
             context.send(UvAction::SetGrain(grain));
         }
     }
@@ -79,7 +79,7 @@ impl Tools {
     }
 
     fn editing_rows(&mut self, form: &mut Form, context: &mut Context) {
-        let selection = &context.workspace.uv.selection;
+        let selection = &context.workspace.open.uv.selection;
         form.ui.horizontal(|ui| show_grains(ui, context));
         if let Some((min, max)) = selection.extent {
             if let Some((step, change)) = self.transform_rows(form, min, max) {

@@ -27,7 +27,7 @@ fn figures(sheet: &Sheet) -> String {
 
 impl Unwrapping {
     pub(super) fn show_figures(&mut self, form: &mut Form, context: &Context, sheet: &Sheet) {
-        let may_wait = context.workspace.document.is_in_gesture();
+        let may_wait = context.workspace.open.document.is_in_gesture();
         self.figures.take_if(|(layout, _)| !may_wait && !Arc::ptr_eq(layout, &sheet.layout));
         let (_, text) = self.figures.get_or_insert_with(|| (sheet.layout.clone(), figures(sheet)));
         form.ui.small(&*text).on_hover_text(
@@ -55,8 +55,8 @@ impl Unwrapping {
         form.ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
             let tip = "While this is on, clicks in the viewport mark the edges that Unwrap must cut";
-            if ui.selectable_label(workspace.uv.marks_seams, "Mark seams").on_hover_text(tip).clicked() {
-                context.send(UvAction::MarkSeams(!workspace.uv.marks_seams));
+            if ui.selectable_label(workspace.open.uv.marks_seams, "Mark seams").on_hover_text(tip).clicked() {
+                context.send(UvAction::MarkSeams(!workspace.open.uv.marks_seams));
             }
             let (has_seams, has_pins) = (!sheet.marks.seams.0.is_empty(), !sheet.marks.pins.0.is_empty());
             for (action, can_run, text, tip) in [
@@ -70,9 +70,9 @@ impl Unwrapping {
             }
         });
         form.section("Packing", false, |form| {
-            let mut settings = workspace.baking.settings;
+            let mut settings = workspace.open.baking.settings;
             atlas_rows(form, &mut settings.atlas);
-            if settings != workspace.baking.settings {
+            if settings != workspace.open.baking.settings {
                 context.send(Action::SetBakeSettings(settings));
             }
             form.toggle(

@@ -1,0 +1,24 @@
+//! The viewport's tools. A new one is a file here and a line in [`all`].
+
+mod probe;
+mod seams;
+mod select;
+mod transform;
+
+use super::tool::{ToolButton, ViewportTool};
+
+/// All tools, in the toolbar's order. Of several that are active, the last has the pointer.
+pub(super) fn all() -> Vec<Box<dyn ViewportTool>> {
+    vec![
+        Box::new(select::SelectTool::default()),
+        Box::new(transform::TransformTool::moving()),
+        Box::new(transform::TransformTool::rotating()),
+        Box::new(transform::TransformTool::scaling()),
+        Box::new(seams::SeamTool::default()),
+        Box::new(probe::ProbeTool),
+    ]
+}
+
+pub(in crate::editor) fn buttons() -> impl Iterator<Item = ToolButton> {
+    all().into_iter().filter_map(|tool| tool.button())
+}

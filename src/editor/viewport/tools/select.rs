@@ -1,0 +1,93 @@
+//! The tool that selects by clicks and boxes. The other tools fall back on it.
+
+use egui::{Key, PointerButton, Pos2, Rect};
+use egui_phosphor::regular as icon;
+use glam::Vec3;
+
+use crate::editor::context::Context;
+use crate::editor::theme;
+use crate::editor::viewport::manipulation::Manipulation;
+use crate::editor::viewport::picking::{hit_at, light_at};
+use crate::editor::viewport::screen::Screen;
+use crate::editor::viewport::tool::{ToolButton, ToolInput, ViewportTool};
+use crate::resolve::ResolvedNode;
+use crate::workspace::document::Selection;
+use crate::workspace::uv::UvAction;
+use crate::workspace::{Select, Tool, Topic, Workspace};
+
+#[derive(Default)]
+pub(super) struct SelectTool {
+    /// The handles of the selection.
+    manipulation: Manipulation,
+    /// Where a box selection began.
+    box_start: Option<Pos2>,
+}
+
+fn click(screen: &Screen, context: &mut Context, pointer: Pos2, adds: bool) {
+    let workspace = context.workspace;
+    let light = light_at(workspace, screen, pointer);
+    let hit = hit_at(workspace, screen, pointer).filter(|_| light.is_none());
+    let sheet =
+        workspace.open.uv.sheet.as_ref().filter(|sheet| workspace.is_in_sight(Topic::UvLayout) && sheet.is_editable());
+    if let Some(hit) = hit.filter(|hit| sheet.is_some_and(|sheet| sheet.node == hit.node)) {
+        return context.send(UvAction::ChooseTriangle { triangle: hit.triangle, adds });
+    }
+    match light.or(hit.map(|hit| hit.node)) {
+        Some(id) if adds => context.send(Select::Toggle(id)),
+        None if adds => {}
+        picked => context.send(Select::Only(picked.into_iter().collect())),
+    }
+}
+
+/// Adds the meshes and lights whose middles are in the box.
+fn add_boxed(selection: &mut Selection, workspace: &Workspace, screen: &Screen, area: Rect) {
+    for ResolvedNode { node, world_from_object, .. } in workspace.resolved().nodes().filter(|own| own.is_visible) {
+        let middle = match &node.mesh {
+            Some(mesh) => workspace.library().base_shape(&mesh.source).bounds.center(),
+            None if node.light.is_some() => Vec3::ZERO,
+            None => continue,
+        };
+        if screen.project(world_from_object.transform_point3(middle)).is_some_and(|at| area.contains(at)) {
+            selection.add(node.id());
+        }
+    }
+}
+
+impl SelectTool {
+    /// Follows a click or a box. Returns whether a box is being dragged.
+    pub(super) fn select(&mut self, ToolInput { ui, response, screen }: ToolInput, context: &mut Context) -> bool {
+        let Some(pointer) = response.interact_pointer_pos() else { return false };
+        let modifiers = ui.input(|input| input.modifiers);
+        if response.clicked() {
+            click(screen, context, pointer, modifiers.shift || modifiers.command);
+        }
+        if response.drag_started_by(PointerButton::Primary) && modifiers.command {
+            self.box_start = ui.input(|input| input.pointer.press_origin());
+        }
+        let Some(area) = self.box_start.map(|start| Rect::from_two_pos(start, pointer)) else { return false };
+        theme::selection_box(ui, area);
+        if response.drag_stopped() {
+            let workspace = context.workspace;
+            let mut selection =
+                if modifiers.shift { workspace.open.document.selection.clone() } else { Selection::default() };
+            add_boxed(&mut selection, workspace, screen, area);
+            context.send(Select::Only(selection));
+            self.box_start = None;
+        }
+        self.box_start.is_some()
+    }
+}
+
+impl ViewportTool for SelectTool {
+    fn button(&self) -> Option<ToolButton> {
+        Some(ToolButton { tool: Tool("Select"), icon: icon::CURSOR, tip: "Without a gizmo", keys: &[Key::Q] })
+    }
+
+    fn hint(&self) -> &'static str {
+        "Click to select. Drag orbits, right drag pans, the wheel zooms. F frames the selection"
+    }
+
+    fn show(&mut self, input: ToolInput, context: &mut Context) -> bool {
+        self.manipulation.show(input.ui, input.response, input.screen, context) || self.select(input, context)
+    }
+}

@@ -1,0 +1,48 @@
+//! What is wrong with a scene as a whole.
+
+use super::scene::{ResolvedObject, ResolvedScene};
+use crate::scene::{ColorSpace, LightKind, MapSource, MeshSource, Slot, ToneMapping, limits};
+
+/// Lists all that was skipped, is missing or is over a limit: each thing once, in a fixed order.
+pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
+    let scene = resolved.scene();
+    let mut warnings = resolved.library().load_warnings(scene);
+    warnings.extend(scene.node_warnings());
+    warnings.extend(resolved.objects().filter_map(mesh_warning));
+    for (name, _) in scene.materials.iter().filter(|(_, material)| {
+        material.map(Slot::Normal).is_some_and(|map| matches!(map.source, MapSource::Solid { .. }))
+    }) {
+        warnings.insert(format!("materials[{name:?}].normal: a solid texture holds no normals; use it as a bump map"));
+    }
+
+    let is_global = |kind: LightKind| matches!(kind, LightKind::Directional | LightKind::Area { .. });
+    let lights = resolved.lights().filter(|(_, light)| is_global(light.kind)).count();
+    let casters = resolved.lights().filter(|(_, light)| scene.shadows.enabled && light.shadows).count();
+    if lights > limits::LIGHTS {
+        warnings.insert(format!("the scene has {lights} suns and area lights, but only {} shine", limits::LIGHTS));
+    }
+    if casters > limits::SHADOW_LIGHTS {
+        warnings.insert(format!("{casters} lights ask for shadows, but only {} get them", limits::SHADOW_LIGHTS));
+    }
+    if scene.color_space == ColorSpace::Stored && scene.tone_mapping != ToneMapping::Off {
+        warnings.insert("tone_mapping has no effect while color_space is Stored".to_owned());
+    }
+    warnings.into_iter().collect()
+}
+
+fn mesh_warning(ResolvedObject { node, mesh, library, .. }: ResolvedObject) -> Option<String> {
+    if let MeshSource::File { path, part } = &mesh.source
+        && library.model(path)?.part_named(part).is_none()
+        && !part.is_empty()
+    {
+        return Some(format!("{path}: it has no part named {part:?}"));
+    }
+    let is_stale = (mesh.uvs.is_some() && library.fitting_uvs(mesh).is_none())
+        || (mesh.second_uvs.is_some() && library.fitting_second_uvs(mesh).is_none());
+    is_stale.then(|| {
+        format!(
+            "{:?}: the mesh has changed, so its UV edits no longer fit; they are kept but not applied",
+            node.label()
+        )
+    })
+}

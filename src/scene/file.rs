@@ -1,0 +1,136 @@
+//! Scenes and materials as files: reading, writing, and the paths in them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::document::Version;
+use super::ron_text::{SceneError, read, too_deep, write};
+use super::{Material, MeshSource, Node, Scene, limits, paths, text, tree};
+
+/// The version that a text claims, found without parsing what a newer format may have added.
+fn claimed_version(text: &str) -> Option<u32> {
+    text.match_indices("version").find_map(|(at, word)| {
+        let line = text[..at].rsplit('\n').next().unwrap_or_default();
+        let number = text[at + word.len()..].trim_start().strip_prefix(':')?.trim_start();
+        number.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok().filter(|_| !line.contains(['/', '"']))
+    })
+}
+
+impl Material {
+    /// Reads the file at `path` and makes the paths in it whole.
+    pub(crate) fn read_at(path: &str, bytes: &[u8]) -> Result<Self, SceneError> {
+        let mut material: Self = read(&text::decode(bytes))?;
+        material.rewrite_paths(&|written| paths::join(paths::folder(path), written));
+        Ok(material)
+    }
+}
+
+impl Scene {
+    /// Reads a scene file's bytes. Paths stay as they are written.
+    pub fn from_ron(bytes: &[u8]) -> Result<Self, SceneError> {
+        if let Some(cause) = text::stand_in(bytes) {
+            return Err(SceneError(cause.to_owned()));
+        }
+        let text = text::decode(bytes);
+        let scene = read::<Self>(&text);
+        let current = Version::CURRENT.0;
+        match scene.as_ref().map_or_else(|_| claimed_version(&text), |scene| Some(scene.version.0)) {
+            Some(version) if version > current => Err(SceneError(format!(
+                "the file has format version {version}, from a newer Phongsmith; this one reads up to version {current}"
+            ))),
+            Some(0) if scene.is_ok() => Err(SceneError(format!("version: missing or 0; write `version: {current}`"))),
+            _ => scene.and_then(|scene| scene.check_depth().map(|()| scene)),
+        }
+    }
+
+    /// Writes the scene with its defaults left out. Equal scenes give equal text.
+    pub fn to_ron(&self) -> Result<String, SceneError> {
+        self.check_depth()?;
+        write("Scene", self)
+    }
+
+    pub(crate) fn check_depth(&self) -> Result<(), SceneError> {
+        if tree::depth(&self.nodes) > limits::NODE_DEPTH { Err(SceneError(too_deep())) } else { Ok(()) }
+    }
+
+    /// Reads the file at `path` and makes the paths in it whole.
+    pub(crate) fn read_at(path: &str, bytes: &[u8]) -> Result<Self, SceneError> {
+        let mut scene = Self::from_ron(bytes)?;
+        scene.rewrite_paths(&|written| paths::join(paths::folder(path), written));
+        Ok(scene)
+    }
+
+    /// The text of a file at `path`, with paths relative to it.
+    pub(crate) fn write_at(&self, path: &str) -> Result<String, SceneError> {
+        let mut scene = self.clone();
+        scene.rewrite_paths(&|whole| paths::relative(paths::folder(path), whole));
+        scene.to_ron()
+    }
+
+    /// A warning for each node that names a material which the scene lacks, or whose light has a negative range.
+    pub(crate) fn node_warnings(&self) -> Vec<String> {
+        fn search(scene: &Scene, nodes: &[Arc<Node>], route: &mut Vec<usize>, warnings: &mut Vec<String>) {
+            for (index, node) in nodes.iter().enumerate() {
+                route.push(index);
+                let name = node.mesh.as_ref().and_then(|mesh| mesh.material.as_ref());
+                if let Some(name) = name.filter(|name| !scene.materials.contains_key(*name)) {
+                    let place = tree::place(route);
+                    let meant = text::nearest(name, scene.materials.keys().map(String::as_str));
+                    let hint = meant.map_or(String::new(), |meant| format!("; did you mean {meant:?}?"));
+                    warnings.push(format!("{place}.mesh.material: no material is named {name:?}{hint}"));
+                }
+                // It is no error, as a release has saved such scenes.
+                if let Some(range) = node.light.and_then(|light| light.range).filter(|range| *range < 0.0) {
+                    warnings.push(format!("{}.light.range: {range:?} is below 0", tree::place(route)));
+                }
+                search(scene, &node.children, route, warnings);
+                route.pop();
+            }
+        }
+        let mut warnings = Vec::new();
+        search(self, &self.nodes, &mut Vec::new(), &mut warnings);
+        warnings
+    }
+}
+
+fn rewrite(path: &mut String, change: &impl Fn(&str) -> String) {
+    if !path.is_empty() {
+        *path = change(path);
+    }
+}
+
+impl Material {
+    pub(crate) fn rewrite_paths(&mut self, change: &impl Fn(&str) -> String) {
+        for slot in self.maps().map(|(slot, _)| slot).collect::<Vec<_>>() {
+            self.map_entry(slot).source.path_mut().into_iter().for_each(|path| rewrite(path, change));
+        }
+    }
+}
+
+impl Scene {
+    /// Rewrites every path. Nodes and materials that stay the same stay shared with earlier clones.
+    pub(crate) fn rewrite_paths(&mut self, change: &impl Fn(&str) -> String) {
+        for path in self.environment.iter_mut().flat_map(|sky| sky.source.paths_mut()) {
+            rewrite(path, change);
+        }
+        for material in self.materials.values_mut() {
+            if material.maps().filter_map(|(_, map)| map.source.path()).any(|path| change(path) != path) {
+                Arc::make_mut(material).rewrite_paths(change);
+            }
+        }
+        let moves = |node: &Node| node.model_path().is_some_and(|path| change(path) != path);
+        tree::edit_where(&mut self.nodes, &moves, &mut |node| {
+            if let Some(MeshSource::File { path, .. }) = node.mesh.as_mut().map(|mesh| &mut mesh.source) {
+                rewrite(path, change);
+            }
+        });
+    }
+
+    /// Every file that the scene names.
+    pub(crate) fn paths(&self) -> BTreeSet<&str> {
+        let skies = self.environment.iter().flat_map(|sky| sky.source.paths()).map(String::as_str);
+        let maps =
+            self.materials.values().flat_map(|material| material.maps()).filter_map(|(_, map)| map.source.path());
+        skies.chain(maps).chain(tree::all(&self.nodes).filter_map(|node| node.model_path())).collect()
+    }
+}

@@ -1,0 +1,192 @@
+//! A document's materials as `PhongMaterial` assets.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use bevy::platform::collections::HashMap;
+use bevy::platform::hash::FixedHasher;
+use bevy::prelude::*;
+
+use super::changes::is_in_use;
+use super::images::ImageAssets;
+use crate::assets::{Library, alpha_use};
+use crate::material::PhongMaterial;
+use crate::scene::{ColorSpace, Mapping, Material, Slot, digest};
+use crate::texture::{AlphaUse, Texture};
+
+/// Names one material of one synced scene. Its assets serve nothing else, so they can be changed in place.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Owner(u64);
+
+impl Owner {
+    pub(super) fn new(root: Entity, material_name: &str) -> Self {
+        Self(FixedHasher.hash_one((root, material_name)))
+    }
+}
+
+/// What a material's asset depends on beside the material.
+#[derive(Clone, Copy)]
+pub(super) struct MaterialUse {
+    /// Without one, the asset is shared by all that use the material alike.
+    pub(super) owner: Option<Owner>,
+    pub(super) mapping: Mapping,
+    pub(super) is_mirrored: bool,
+    pub(super) is_globe: bool,
+    pub(super) color_space: ColorSpace,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct MaterialKey {
+    owner: Option<Owner>,
+    /// The addresses of the material and of its textures.
+    material: usize,
+    textures: Vec<usize>,
+    /// The hash of the mapping, and whether the mesh is mirrored and a globe.
+    of_mesh: (u64, bool, bool),
+}
+
+/// A material, its use and its textures.
+struct Inputs<'a> {
+    library: &'a Library,
+    material: &'a Arc<Material>,
+    usage: MaterialUse,
+    textures: [Option<Arc<Texture>>; Slot::ALL.len()],
+}
+
+impl<'a> Inputs<'a> {
+    fn new(library: &'a Library, material: &'a Arc<Material>, usage: MaterialUse) -> Self {
+        let textures = Slot::ALL.map(|slot| library.prepared_texture(material, slot, usage.color_space));
+        Self { library, material, usage, textures }
+    }
+
+    fn key(&self) -> MaterialKey {
+        let MaterialUse { owner, mapping, is_mirrored, is_globe, color_space: _ } = self.usage;
+        MaterialKey {
+            owner,
+            material: Arc::as_ptr(self.material).addr(),
+            textures: self.textures.iter().flatten().map(|texture| Arc::as_ptr(texture).addr()).collect(),
+            of_mesh: (digest(&mapping), is_mirrored, is_globe),
+        }
+    }
+
+    fn asset(&self, world: &mut World, images: &mut ImageAssets) -> PhongMaterial {
+        let upload = |slot: Slot| Some(images.texture(world, self.textures[slot as usize].as_ref()?));
+        let mut phong = phong_material(self.library, self.material, upload);
+        (phong.mapping, phong.mirrored) = (self.usage.mapping, self.usage.is_mirrored);
+        phong.slots.hints_mut().is_globe = self.usage.is_globe;
+        phong
+    }
+}
+
+struct Entry {
+    source: Arc<Material>,
+    usage: MaterialUse,
+    /// The asset as it was made, where a game may change it.
+    as_made: Option<Box<PhongMaterial>>,
+    handle: Handle<PhongMaterial>,
+}
+
+/// The material assets that were made, by what they were made from.
+#[derive(Default)]
+pub(crate) struct MaterialAssets(HashMap<MaterialKey, Entry>);
+
+/// A document's material as Bevy draws it. `upload` gives the image of a slot's [`Library::prepared_texture`].
+pub(crate) fn phong_material(
+    library: &Library,
+    material: &Material,
+    mut upload: impl FnMut(Slot) -> Option<Handle<Image>>,
+) -> PhongMaterial {
+    let mut phong = PhongMaterial::of(material, |slot, _| upload(slot));
+    let image = |slot: Slot| Some((slot, phong.image(slot)?.id()));
+    let weighted =
+        [Slot::Diffuse, Slot::Layer].into_iter().filter(|slot| alpha_use(material, *slot) != AlphaUse::Ignored);
+    let weighted = weighted.filter_map(image).collect();
+    let covers = |slot: &Slot| {
+        matches!(alpha_use(material, *slot), AlphaUse::Covers(_))
+            && library.drawn_texture(material, *slot).is_some_and(|texture| texture.has_clear_texels())
+    };
+    let covering = [Slot::Alpha, Slot::Diffuse].into_iter().find(covers).and_then(image);
+    let hints = phong.slots.hints_mut();
+    (hints.weighted, hints.covering) = (weighted, covering);
+    phong
+}
+
+impl MaterialAssets {
+    /// The asset for one use of a material. With `keeps_changes`, what others have changed in `earlier`, which was made
+    /// from the material of the same name, stays.
+    pub(super) fn get_or_add(
+        &mut self,
+        (world, images): (&mut World, &mut ImageAssets),
+        (library, material): (&Library, &Arc<Material>),
+        usage: MaterialUse,
+        keeps_changes: bool,
+        earlier: Option<&Handle<PhongMaterial>>,
+    ) -> Handle<PhongMaterial> {
+        let inputs = Inputs::new(library, material, usage);
+        let key = inputs.key();
+        if let Some(known) = self.0.get(&key) {
+            return known.handle.clone();
+        }
+        let phong = inputs.asset(world, images);
+        let as_made = keeps_changes.then(|| Box::new(phong.clone()));
+        let handle = self.add(&mut world.resource_mut(), &key, phong, earlier.filter(|_| keeps_changes));
+        self.0.insert(key, Entry { source: material.clone(), usage, as_made, handle: handle.clone() });
+        handle
+    }
+
+    /// Keeps what a game has changed in the earlier asset, and where it can that asset itself.
+    fn add(
+        &mut self,
+        assets: &mut Assets<PhongMaterial>,
+        key: &MaterialKey,
+        new: PhongMaterial,
+        earlier: Option<&Handle<PhongMaterial>>,
+    ) -> Handle<PhongMaterial> {
+        let entry = earlier.and_then(|earlier| self.0.iter().find(|(_, entry)| entry.handle == *earlier));
+        let Some((old_key, Entry { as_made: Some(old), handle, .. })) = entry else { return assets.add(new) };
+        let mut amended = assets.get(handle).unwrap_or(old).clone();
+        amended.take_changes(old, &new);
+        if old_key.of_mesh != key.of_mesh {
+            return assets.add(amended);
+        }
+        let (old_key, handle) = (old_key.clone(), handle.clone());
+        self.0.remove(&old_key);
+        // The handle is strong, so its asset cannot be gone.
+        assets.insert(&handle, amended).unwrap_or_default();
+        handle
+    }
+
+    /// Gives the assets of some owners their materials' new values, so that no entity needs another handle. Each pair is a
+    /// material before and after.
+    pub(super) fn change_in_place(
+        &mut self,
+        (world, images): (&mut World, &mut ImageAssets),
+        library: &Library,
+        changes: &HashMap<Owner, [&Arc<Material>; 2]>,
+    ) {
+        if changes.is_empty() {
+            return;
+        }
+        let new_version = |entry: &Entry| {
+            let [old, new] = changes.get(&entry.usage.owner?)?;
+            (Arc::ptr_eq(old, &entry.source) && is_in_use(&entry.handle)).then_some(*new)
+        };
+        let outdated: Vec<_> = self.0.extract_if(|_, entry| new_version(entry).is_some()).collect();
+        for (_, entry) in outdated {
+            let Some(material) = new_version(&entry) else { continue };
+            let inputs = Inputs::new(library, material, entry.usage);
+            let phong = inputs.asset(world, images);
+            world.resource_mut::<Assets<PhongMaterial>>().insert(&entry.handle, phong).unwrap_or_default();
+            self.0.insert(inputs.key(), Entry { source: material.clone(), ..entry });
+        }
+    }
+
+    /// The document's material that an asset was made from.
+    pub(crate) fn source_of(&self, asset: AssetId<PhongMaterial>) -> Option<&Arc<Material>> {
+        self.0.values().find(|entry| entry.handle.id() == asset).map(|entry| &entry.source)
+    }
+
+    pub(super) fn sweep(&mut self) {
+        self.0.retain(|_, entry| is_in_use(&entry.handle));
+    }
+}

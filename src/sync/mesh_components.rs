@@ -1,0 +1,158 @@
+//! The components of a submesh's entity.
+
+use bevy::asset::RenderAssetUsages;
+use bevy::camera::primitives::Aabb;
+use bevy::camera::visibility::{NoAutoAabb, RenderLayers};
+use bevy::light::{NotShadowCaster, NotShadowReceiver};
+use bevy::mesh::MeshTag;
+use bevy::prelude::*;
+use bevy::render::batching::NoAutomaticBatching;
+
+use super::changes::set_marker;
+use super::gpu_assets::GpuAssets;
+use super::materials::{MaterialUse, Owner};
+use super::update::{Inherited, Update};
+use crate::assets::{Library, Piece, Shape};
+use crate::material::PhongMaterial;
+use crate::material::api::mesh::Extras;
+use crate::material::pipeline::inspection::Inspection;
+use crate::material::reflections::MeshFlats;
+use crate::scene::{ColorSpace, Material, MeshInstance, ReflectionOf, Shading, Slot};
+
+/// All that a mesh's components take from its material, apart from the asset.
+#[derive(PartialEq)]
+pub(super) struct MaterialNeeds {
+    shading: Shading,
+    /// Whether a normal map reads the second coordinates, if there is one. It decides on tangents.
+    normal_map: Option<bool>,
+    /// How far displacement moves vertices, if there is any.
+    displacement: Option<f32>,
+    reflection: ReflectionOf,
+}
+
+impl MaterialNeeds {
+    pub(super) fn of(library: &Library, material: &Material) -> Self {
+        Self {
+            shading: material.shading,
+            normal_map: material.active_map(Slot::Normal).map(|map| map.second_uvs),
+            displacement: material.active_displacement().map(|_| library.displacement_reach(material)),
+            reflection: material.reflection.filter(|own| own.enabled).map_or(ReflectionOf::Sky, |own| own.of),
+        }
+    }
+}
+
+/// What a piece's entity was given.
+pub(super) struct Dress {
+    mesh: Handle<Mesh>,
+    material: Handle<PhongMaterial>,
+    material_name: Option<String>,
+    bounds: Aabb,
+    tag: u32,
+    casts_shadows: bool,
+    receives_shadows: bool,
+    layers: Option<RenderLayers>,
+    is_apart: bool,
+    flats: Option<MeshFlats>,
+}
+
+/// All components that a submesh's entity may get.
+pub(super) type Dressing = (
+    Mesh3d,
+    MeshMaterial3d<PhongMaterial>,
+    Aabb,
+    NoAutoAabb,
+    MeshTag,
+    NotShadowCaster,
+    NotShadowReceiver,
+    NoAutomaticBatching,
+    MeshFlats,
+);
+
+impl Dress {
+    pub(super) fn of(
+        update: &mut Update,
+        (mesh, shape, piece): (&MeshInstance, &Shape, &Piece),
+        (inherited, tag): (Inherited, u32),
+        old: Option<&Self>,
+    ) -> Self {
+        let material = shape.material(piece, mesh, update.scene);
+        let piece = piece.for_material(material, &mesh.mapping);
+        let needs = MaterialNeeds::of(update.library, material);
+        let (welds, is_shared) = (needs.displacement.is_some(), update.is_shared());
+        let extras = Extras {
+            welds,
+            corners: update.options.corners || needs.shading == Shading::Flat,
+            uv_gradients: welds && needs.shading == Shading::Gouraud,
+            stored_colors: update.scene.color_space == ColorSpace::Stored && !piece.geometry.colors.is_empty(),
+        };
+        let bounds = piece.bounds.grown(needs.displacement.unwrap_or(0.0));
+        let material_name = mesh.material.clone().filter(|name| update.scene.materials.contains_key(name));
+        let usage = MaterialUse {
+            owner: material_name.as_ref().filter(|_| !is_shared).map(|name| Owner::new(update.root, name)),
+            mapping: shape.mapping(piece, &mesh.mapping),
+            is_mirrored: inherited.is_mirrored,
+            is_globe: piece.is_globe(material),
+            color_space: update.scene.color_space,
+        };
+        let kept_in = if is_shared { RenderAssetUsages::all() } else { RenderAssetUsages::RENDER_WORLD };
+        let handle = update.assets.mesh(update.world, piece, extras, kept_in);
+        let GpuAssets { materials, images, .. } = update.assets;
+
+        let earlier =
+            old.filter(|old| material_name.is_some() && old.material_name == material_name).map(|old| &old.material);
+        Self {
+            flats: (needs.reflection == ReflectionOf::Plane).then(|| MeshFlats(handle.id(), piece.flats().clone())),
+            mesh: handle,
+            material: materials.get_or_add(
+                (update.world, images),
+                (update.library, material),
+                usage,
+                is_shared,
+                earlier,
+            ),
+            material_name,
+            bounds: Aabb::from_min_max(bounds.min, bounds.max),
+            tag: tag | if inherited.is_selected { Inspection::SELECTED } else { 0 },
+            casts_shadows: mesh.cast_shadows,
+            receives_shadows: mesh.receive_shadows,
+            layers: update.options.layers.clone(),
+            // A draw has one mirror picture.
+            is_apart: needs.reflection != ReflectionOf::Sky,
+        }
+    }
+
+    pub(super) fn put_on(&self, entity: &mut EntityWorldMut, old: Option<&Self>) {
+        macro_rules! is_new {
+            ($field:ident) => {
+                old.is_none_or(|old| old.$field != self.$field)
+            };
+        }
+        if is_new!(mesh) {
+            entity.insert((Mesh3d(self.mesh.clone()), NoAutoAabb));
+        }
+        if is_new!(mesh) || is_new!(bounds) {
+            entity.insert(self.bounds);
+        }
+        // A material that the game has put in its place stays until the file names another.
+        let worn = entity.get::<MeshMaterial3d<PhongMaterial>>().map(|worn| worn.id());
+        if is_new!(material_name) || (is_new!(material) && worn == old.map(|old| old.material.id())) {
+            entity.insert(MeshMaterial3d(self.material.clone()));
+        }
+        if is_new!(tag) {
+            entity.insert(MeshTag(self.tag));
+        }
+        if is_new!(casts_shadows) {
+            set_marker(entity, (!self.casts_shadows).then_some(NotShadowCaster));
+        }
+        if is_new!(receives_shadows) {
+            set_marker(entity, (!self.receives_shadows).then_some(NotShadowReceiver));
+        }
+        if is_new!(layers) {
+            set_marker(entity, self.layers.clone());
+        }
+        if is_new!(is_apart) {
+            set_marker(entity, self.is_apart.then_some(NoAutomaticBatching));
+        }
+        set_marker(entity, self.flats.clone());
+    }
+}

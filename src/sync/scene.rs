@@ -1,0 +1,200 @@
+//! The entities of one scene, and which of them an update visits.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use bevy::platform::collections::HashMap;
+use bevy::prelude::*;
+
+use super::changes::despawn;
+use super::gpu_assets::GpuAssets;
+use super::materials::Owner;
+use super::mesh_components::MaterialNeeds;
+use super::node_entities::Staged;
+use super::update::{Inherited, Options, Ownership, Update};
+use crate::material::bevy_internals::view_group::IS_WEBGL2;
+use crate::resolve::{ResolvedNode, ResolvedScene};
+use crate::scene::{Node, NodeId, Scene};
+
+/// The entities of one document below one root.
+#[derive(Component, Default)]
+pub(crate) struct Stage {
+    ownership: Ownership,
+    nodes: HashMap<NodeId, Staged>,
+    shown: Option<(ResolvedScene, Options)>,
+    selection: BTreeSet<NodeId>,
+    updates: u32,
+    next_tag: u32,
+}
+
+/// The names of the materials that were added, removed or changed.
+fn changed_materials<'a>(old: &'a Scene, new: &'a Scene) -> BTreeSet<&'a str> {
+    let is_changed =
+        |name: &&String| old.materials.get(*name).map(Arc::as_ptr) != new.materials.get(*name).map(Arc::as_ptr);
+    old.materials.keys().chain(new.materials.keys()).filter(is_changed).map(String::as_str).collect()
+}
+
+/// Changes the assets of the materials whose users can keep all their components, however many those are.
+fn change_materials_in_place(update: &mut Update, old: &Scene) {
+    let Update { world, assets, root, scene, library, changed_materials, .. } = update;
+    let mut changes = HashMap::new();
+    changed_materials.retain(|name| {
+        let Some((old, new)) = old.materials.get(*name).zip(scene.materials.get(*name)) else { return true };
+        let affects_meshes = MaterialNeeds::of(library, old) != MaterialNeeds::of(library, new);
+        changes.extend((!affects_meshes).then(|| (Owner::new(*root, name), [old, new])));
+        affects_meshes
+    });
+    assets.materials.change_in_place((world, &mut assets.images), library, &changes);
+}
+
+impl Stage {
+    pub(crate) fn new(ownership: Ownership) -> Self {
+        Self { ownership, ..default() }
+    }
+
+    /// Changes only the entities whose nodes, materials or files differ from last time.
+    pub(crate) fn update(
+        &mut self,
+        world: &mut World,
+        root: Entity,
+        resolved: &ResolvedScene,
+        options: &Options,
+        selection: &BTreeSet<NodeId>,
+    ) {
+        let before = self.shown.replace((resolved.clone(), options.clone()));
+        let (old, old_options) = before.as_ref().map_or((resolved, options), |(old, options)| (old, options));
+        let is_same_selection = self.selection == *selection;
+        if !is_same_selection {
+            self.selection.clone_from(selection);
+        }
+        world.resource_scope(|world, assets: Mut<GpuAssets>| {
+            let (scene, old_scene) = (resolved.scene(), old.scene());
+            let mut update = Update {
+                world,
+                assets: assets.into_inner(),
+                root,
+                scene,
+                library: resolved.library(),
+                options,
+                ownership: self.ownership,
+                selection,
+                redoes_meshes: !Arc::ptr_eq(old.library(), resolved.library())
+                    || old_options != options
+                    || old_scene.color_space != scene.color_space,
+                // Under WebGL2 a local light's near plane goes by the camera's distance.
+                redoes_lights: old_scene.shadows != scene.shadows
+                    || old_options != options
+                    || (IS_WEBGL2 && old_scene.camera != scene.camera),
+                changed_materials: changed_materials(old_scene, scene),
+            };
+            // A game may have changed any entity, so there all are visited.
+            let may_skip_nodes = before.is_some() && !update.is_shared() && !update.redoes_meshes;
+            if may_skip_nodes {
+                change_materials_in_place(&mut update, old_scene);
+            }
+            let is_local =
+                may_skip_nodes && is_same_selection && !update.redoes_lights && update.changed_materials.is_empty();
+            match resolved.edited_since(old).filter(|_| is_local) {
+                Some(edited) => self.visit_edited(&mut update, edited),
+                None => self.visit_all(&mut update, resolved),
+            }
+        });
+    }
+
+    pub(crate) fn clear(&mut self, world: &mut World) {
+        self.nodes.drain().for_each(|(_, staged)| despawn(world, staged.entity));
+        self.shown = None;
+    }
+
+    fn is_root_mirrored(update: &Update) -> bool {
+        update.world.get::<Transform>(update.root).is_some_and(|root| root.scale.element_product() < 0.0)
+    }
+
+    fn visit_edited<'a>(&mut self, update: &mut Update, edited: impl Iterator<Item = &'a ResolvedNode>) {
+        let is_root_mirrored = Self::is_root_mirrored(update);
+        for resolved in edited {
+            if let Some(staged) = self.nodes.get_mut(&resolved.node.id()) {
+                let own = Inherited { is_mirrored: is_root_mirrored != resolved.is_mirrored, ..staged.inherited };
+                staged.follow(update, &resolved.node, own, &mut self.next_tag);
+            }
+        }
+    }
+
+    fn visit_all(&mut self, update: &mut Update, scene: &ResolvedScene) {
+        self.updates += 1;
+        // A tag also picks the pattern of a transparent shadow, which must not depend on what was shown before.
+        if !scene.nodes().any(|resolved| self.nodes.contains_key(&resolved.node.id())) {
+            self.next_tag = 0;
+        }
+        let is_root_mirrored = Self::is_root_mirrored(update);
+        let from_root = Inherited { parent: update.root, is_mirrored: false, is_selected: false, is_revived: false };
+        // For each ancestor, the end of its descendants and what it passes on. One without an entity passes on nothing.
+        let mut ancestors: Vec<(usize, Option<Inherited>)> = Vec::new();
+        for (index, resolved) in scene.nodes().enumerate() {
+            while ancestors.pop_if(|(end, _)| *end <= index).is_some() {}
+            let node = &resolved.node;
+            let passed_on = ancestors.last().map_or(Some(from_root), |(_, own)| *own).and_then(|inherited| {
+                let is_selected = inherited.is_selected || update.selection.contains(&node.id());
+                self.visit(
+                    update,
+                    node,
+                    Inherited { is_mirrored: is_root_mirrored != resolved.is_mirrored, is_selected, ..inherited },
+                )
+            });
+            if passed_on.is_none() {
+                self.nodes.entry(node.id()).and_modify(|staged| staged.seen = self.updates);
+            }
+            ancestors.push((resolved.descendants().end, passed_on));
+        }
+        let removed = self.nodes.extract_if(|_, staged| staged.seen != self.updates);
+        removed.for_each(|(_, staged)| despawn(update.world, staged.entity));
+    }
+
+    /// Updates one node. Returns what its children inherit, unless a game has despawned it.
+    fn visit(&mut self, update: &mut Update, node: &Arc<Node>, mut own: Inherited) -> Option<Inherited> {
+        let is_despawned =
+            |update: &Update, entity: Entity| update.is_shared() && update.world.get_entity(entity).is_err();
+        if let Some(gone) = self.nodes.get(&node.id()).filter(|staged| is_despawned(update, staged.entity)) {
+            // What a game has despawned stays away until the file changes it.
+            if !own.is_revived && gone.node.without_children() == node.without_children() {
+                return None;
+            }
+            self.nodes.remove(&node.id());
+            own.is_revived = true;
+        }
+        let staged = self.nodes.entry(node.id()).or_insert_with(|| Staged::spawn(update.world, own));
+        staged.seen = self.updates;
+        staged.follow(update, node, own, &mut self.next_tag);
+        // A game's observer may have despawned it just now.
+        (!is_despawned(update, staged.entity)).then_some(Inherited { parent: staged.entity, ..own })
+    }
+
+    /// The scene that the entities show.
+    pub(crate) fn shown(&self) -> Option<&ResolvedScene> {
+        self.shown.as_ref().map(|(resolved, _)| resolved)
+    }
+
+    /// The options of the last update.
+    pub(crate) fn options(&self) -> Option<&Options> {
+        self.shown.as_ref().map(|(_, options)| options)
+    }
+
+    #[cfg(feature = "inspector")]
+    pub(crate) fn entity_of(&self, node: NodeId) -> Option<Entity> {
+        self.nodes.get(&node).map(|staged| staged.entity)
+    }
+
+    /// The node and the number of the piece that has a tag.
+    pub(crate) fn tagged(&self, tag: u32) -> Option<(NodeId, usize)> {
+        self.nodes.iter().find_map(|(id, staged)| Some((*id, staged.piece_with(tag)?)))
+    }
+
+    pub(crate) fn light_of(&self, node: NodeId) -> Option<Entity> {
+        self.nodes.get(&node)?.light.as_ref().map(|(entity, _)| *entity)
+    }
+
+    pub(crate) fn node_of_light(&self, light: Entity) -> Option<&Arc<Node>> {
+        let has_light = |staged: &&Staged| staged.light.as_ref().is_some_and(|(own, _)| *own == light);
+        self.nodes.values().find(has_light).map(|staged| &staged.node)
+    }
+}

@@ -1,0 +1,41 @@
+//! Puts dropped or unpacked textures into material slots, by their names.
+
+use super::document::materials;
+use super::edit::{Edit, Target};
+use super::error::Failure;
+use super::open_scene::OpenScene;
+use super::state::Workspace;
+use crate::io::texture_names::{sort_into_slots, without_slot};
+use crate::scene::{NodeId, SkySource, paths};
+
+/// Fills the slots of the selection. Returns what to tell the user of the textures that got none.
+pub(super) fn fill_selection(workspace: &mut Workspace, pictures: Vec<String>) -> Result<Option<String>, Failure> {
+    let OpenScene { document, view, .. } = &mut workspace.open;
+    if materials::targets(document.scene(), &document.selection).ids.is_empty() {
+        return Err(Failure::NowhereToDrop);
+    }
+    let (placed, left) = sort_into_slots(pictures);
+    Edit::SetPictures(Target::Selection, placed).apply(document, view)?;
+    Ok(without_slot(&left))
+}
+
+/// Fills an object's slots, or those of the selection. A single HDR image that meets no object becomes the sky.
+pub(super) fn drop_pictures(
+    workspace: &mut Workspace,
+    pictures: Vec<String>,
+    on: Option<NodeId>,
+) -> Result<(), Failure> {
+    let OpenScene { document, view, .. } = &mut workspace.open;
+    if let Some(id) = on.filter(|id| !document.selection.ids.contains(id)) {
+        document.selection = [id].into_iter().collect();
+    }
+    if let ([sky], None) = (&pictures[..], on)
+        && matches!(paths::extension(sky).as_str(), "hdr" | "exr")
+    {
+        return Edit::LightWithSky(SkySource::Panorama(sky.clone())).apply(document, view);
+    }
+    if let Some(remark) = fill_selection(workspace, pictures)? {
+        workspace.notices.say(remark);
+    }
+    Ok(())
+}
