@@ -3,7 +3,7 @@
 
 #import phongsmith::projection::{planar_uv, cylindrical_uv, spherical_uv, cube_side, cube_uv}
 #import phongsmith::internal::material::{Mapping, UvTransform}
-#import phongsmith::internal::matrices::{normal_matrix, turn_of}
+#import phongsmith::internal::matrices::{normal_matrix, rotation_of}
 
 // A mapping's code is one of these kinds and the flags below.
 const PLANAR: u32 = 1u;
@@ -74,7 +74,7 @@ fn side_pick(mapping: Mapping, code: u32, place: Place) -> vec3<f32> {
     }
     var normal = place.normal;
     if (code & IN_WORLD) != 0u {
-        normal = unit(normal_matrix(turn_of(place.world_from_object)) * normal);
+        normal = unit(normal_matrix(rotation_of(place.world_from_object)) * normal);
     }
     return (mapping.projector_from_object_normal * vec4(normal, 0.0)).xyz;
 }

@@ -1,4 +1,4 @@
-// Which samples a cut-out covers, and which texels of a shadow map a blended surface does.
+// Which samples an alpha mask covers, and which texels of a shadow map a blended surface does.
 #define_import_path phongsmith::internal::coverage
 
 #import bevy_pbr::mesh_bindings::mesh
@@ -28,7 +28,7 @@ fn dither(pixel: vec2<f32>) -> f32 {
 fn covered_samples(surface: Surface, in: Varyings) -> u32 {
     let share = covered_share(surface);
     // Leaves behind each other must not all take the same samples.
-    let own = dot(surface.plain_normal, vec3(1.3, 2.1, 3.4)) + fract(dot(transpose(mesh[in.facts.x / 2u].world_from_local)[3], vec3(7.13, 11.71, 17.37)));
+    let own = dot(surface.plain_normal, vec3(1.3, 2.1, 3.4)) + fract(dot(transpose(mesh[in.instance_data.x / 2u].world_from_local)[3], vec3(7.13, 11.71, 17.37)));
     let start = select(0.5 / f32(SAMPLE_COUNT), dither(in.clip.xy) + own, surface.farness > 0.0);
     var samples = 0u;
     for (var index = 0u; index < SAMPLE_COUNT; index++) {
@@ -46,7 +46,7 @@ fn share_of(samples: u32) -> f32 {
     return f32(count) / f32(SAMPLE_COUNT);
 }
 
-// Glass fills `alpha` of each block of 4x4 texels, and `shadow.wgsl` averages just such a block. There are five orders
+// A transparent surface fills `alpha` of each block of 4x4 texels, and `shadow.wgsl` averages just such a block. There are five orders
 // of filling, from orthogonal Latin squares, so that the light behind two panes is the product of their shares.
 fn blocks_light(alpha: f32, pixel: vec2<f32>, pane: u32) -> bool {
     let cell = vec2<u32>(pixel) & vec2(3u);

@@ -1,4 +1,4 @@
-// Turns a frame into a picture: clamped, sRGB-encoded, with the selection outlined.
+// Turns a frame into a frame: clamped, sRGB-encoded, with the selection outlined.
 
 struct Finish {
     // In pixels; 0 for none.

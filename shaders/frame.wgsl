@@ -46,7 +46,7 @@ struct Shadow {
 }
 
 struct Sky {
-    // The direction through a point of the picture is ahead + x·right + y·up.
+    // The direction through a point of the texture is ahead + x·right + y·up.
     right: vec3<f32>,
     intensity: f32,
     up: vec3<f32>,
@@ -54,7 +54,7 @@ struct Sky {
     ahead: vec3<f32>,
     is_there: f32,
     sky_from_world: mat4x4<f32>,
-    // What a mirror shows where there is no sky.
+    // What a reflection shows where there is no sky.
     background: vec3<f32>,
     light: f32,
 }
@@ -88,7 +88,7 @@ struct Frame {
     // The lights from this one on are in the grid too.
     first_in_grid: f32,
     emissive_gain: f32,
-    // 1 while a mirror's picture is drawn.
+    // 1 while a reflection texture is drawn.
     is_capture: f32,
     probed_pixel: vec2<f32>,
     depth_range: vec2<f32>,
@@ -103,17 +103,17 @@ struct Frame {
 @group(1) @binding(3) var depth_sampler: sampler;
 @group(1) @binding(4) var sky_light_texture: texture_cube<f32>;
 
-// At a mirror's rim the direction turns fastest. Averaged that widely, a small bright lamp would light the whole rim.
-const WIDEST_PIXEL: f32 = 0.03;
+// At a reflector's rim the direction turns fastest. Averaged that widely, a small bright local light would light the whole rim.
+const MAX_PIXEL_WIDTH: f32 = 0.03;
 
-// The angle to average a mirror image over: what the pixel covers, or what `blur` asks for.
+// The angle to average a reflection over: what the pixel covers, or what `blur` asks for.
 fn spread(direction: vec3<f32>, blur: f32) -> f32 {
-    return max(min(0.6 * max(length(dpdx(direction)), length(dpdy(direction))), WIDEST_PIXEL), 0.8 * blur * blur);
+    return max(min(0.6 * max(length(dpdx(direction)), length(dpdy(direction))), MAX_PIXEL_WIDTH), 0.8 * blur * blur);
 }
 
-fn cube_color(picture: texture_cube<f32>, direction: vec3<f32>, angle: f32) -> vec3<f32> {
-    let level = log2(max(angle * f32(textureDimensions(picture).x) / 2.0, 1.0));
-    return textureSampleLevel(picture, sky_sampler, direction * vec3(1.0, 1.0, -1.0), level).rgb;
+fn cube_color(image: texture_cube<f32>, direction: vec3<f32>, angle: f32) -> vec3<f32> {
+    let level = log2(max(angle * f32(textureDimensions(image).x) / 2.0, 1.0));
+    return textureSampleLevel(image, sky_sampler, direction * vec3(1.0, 1.0, -1.0), level).rgb;
 }
 
 fn in_sky(direction: vec3<f32>) -> vec3<f32> {

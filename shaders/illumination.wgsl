@@ -4,8 +4,8 @@
 #import phongsmith::lighting::{phong_cosine, blinn_cosine, highlight, falloff, cone}
 #import phongsmith::internal::frame::{frame, Light, DIRECTIONAL, POINT, SPOT, AREA, KIND, SHADOWED}
 #import phongsmith::internal::shadow::shadow_at
-#ifdef LAMP_GRID
-#import phongsmith::internal::lamps::{grid_lamp, lamp_number, lamp_place, lamps_near}
+#ifdef LIGHT_GRID
+#import phongsmith::internal::light_grid::{grid_light, grid_light_number, grid_light_position, lights_near}
 #endif
 #ifdef PROBE
 #import phongsmith::internal::record::record_light
@@ -51,7 +51,7 @@ fn ray_factors(light: Light, at: Receiver, to_light: vec3<f32>, fading: f32, in_
     return Factors(diffuse, fading * in_cone * power, to_light, n_dot_l, cosine, power, fading, in_cone);
 }
 
-fn lamp_factors(light: Light, kind: u32, position: vec3<f32>, at: Receiver) -> Factors {
+fn local_light_factors(light: Light, kind: u32, position: vec3<f32>, at: Receiver) -> Factors {
     let way = position - at.position;
     let squared = max(dot(way, way), 1e-24);
     let inverse = inverseSqrt(squared);
@@ -77,10 +77,10 @@ fn area_factors(light: Light, at: Receiver) -> Factors {
     var sum = vec2(0.0);
     for (var index = 0.5; index < counts.x * counts.y; index += 1.0) {
         let cell = vec2(fract(index / counts.x), (floor(index / counts.x) + 0.5) / counts.y) - 0.5;
-        let point = lamp_factors(light, AREA, light.position + light.across * cell.x + light.along * cell.y, at);
+        let point = local_light_factors(light, AREA, light.position + light.across * cell.x + light.along * cell.y, at);
         sum += vec2(point.diffuse, point.specular);
     }
-    var factors = lamp_factors(light, AREA, light.position, at);
+    var factors = local_light_factors(light, AREA, light.position, at);
     factors.diffuse = sum.x / (counts.x * counts.y);
     factors.specular = sum.y / (counts.x * counts.y);
     return factors;
@@ -95,7 +95,7 @@ fn light_factors(light: Light, code: u32, at: Receiver) -> Factors {
     if (code & KIND) == DIRECTIONAL {
         return ray_factors(light, at, -light.ahead, 1.0, 1.0);
     }
-    return lamp_factors(light, code & KIND, light.position, at);
+    return local_light_factors(light, code & KIND, light.position, at);
 }
 
 // The light that arrives, before the material's colours. `shadow` sums the shares of the lights that have one.
@@ -133,14 +133,14 @@ fn add_light(sum: ptr<function, Illumination>, index: u32, code: u32, at: Receiv
 
 // How many lights are read from the frame's own list.
 fn listed_count() -> u32 {
-#ifdef LAMP_GRID
+#ifdef LIGHT_GRID
     return u32(frame.first_in_grid);
 #else
     return u32(frame.light_count);
 #endif
 }
 
-#ifdef LAMP_GRID
+#ifdef LIGHT_GRID
 // What a light of the grid gives a point.
 struct GridContribution {
     color: vec3<f32>,
@@ -148,26 +148,26 @@ struct GridContribution {
 }
 
 fn grid_contribution(number: u32, place: vec4<f32>, at: Receiver) -> GridContribution {
-    let lamp = grid_lamp(number, place);
-    return GridContribution(lamp.color, lamp_factors(lamp, select(POINT, SPOT, lamp.code == f32(SPOT)), lamp.position, at));
+    let local_light = grid_light(number, place);
+    return GridContribution(local_light.color, local_light_factors(local_light, select(POINT, SPOT, local_light.code == f32(SPOT)), local_light.position, at));
 }
 
-fn add_grid_lamps(sum: ptr<function, Illumination>, at: Receiver) {
-    let runs = lamps_near(at.position);
+fn add_grid_lights(sum: ptr<function, Illumination>, at: Receiver) {
+    let runs = lights_near(at.position);
     var unnamed: Illumination;
     for (var index = 0u; index < runs.y + runs.w; index++) {
-        let number = lamp_number(runs, index);
-        let place = lamp_place(number);
+        let number = grid_light_number(runs, index);
+        let place = grid_light_position(number);
         if dot(place.xyz - at.position, place.xyz - at.position) * abs(place.w) >= 1.0 {
             continue;
         }
-        let lamp = grid_contribution(number, place, at);
-        add_lit(sum, min(listed_count() + number, 128u), lamp.color, 1.0, lamp.factors);
+        let local_light = grid_contribution(number, place, at);
+        add_lit(sum, min(listed_count() + number, 128u), local_light.color, 1.0, local_light.factors);
 #ifdef PROBE
         // The probe has no room for each of these, and gets their sum.
         if listed_count() + number >= 128u {
-            unnamed.diffuse += lamp.color * lamp.factors.diffuse;
-            unnamed.specular += lamp.color * lamp.factors.specular;
+            unnamed.diffuse += local_light.color * local_light.factors.diffuse;
+            unnamed.specular += local_light.color * local_light.factors.specular;
             record_light(128u, mat4x4(vec4(0.0), vec4(0.0), vec4(unnamed.diffuse, 1.0), vec4(unnamed.specular, 1.0)));
         }
 #endif
@@ -211,8 +211,8 @@ fn illumination_at(at: Receiver) -> Illumination {
         add_light(&sum, index, u32(frame.lights[index].code) & KIND, at);
     }
 #endif
-#ifdef LAMP_GRID
-    add_grid_lamps(&sum, at);
+#ifdef LIGHT_GRID
+    add_grid_lights(&sum, at);
 #endif
     return sum;
 }
@@ -241,13 +241,13 @@ fn light_vertex(at: Receiver) -> VertexLight {
             sum.specular += light.color * factors.specular;
         }
     }
-#ifdef LAMP_GRID
-    let runs = lamps_near(at.position);
+#ifdef LIGHT_GRID
+    let runs = lights_near(at.position);
     for (var index = 0u; index < runs.y + runs.w; index++) {
-        let number = lamp_number(runs, index);
-        let lamp = grid_contribution(number, lamp_place(number), at);
-        sum.diffuse += lamp.color * lamp.factors.diffuse;
-        sum.specular += lamp.color * lamp.factors.specular;
+        let number = grid_light_number(runs, index);
+        let local_light = grid_contribution(number, grid_light_position(number), at);
+        sum.diffuse += local_light.color * local_light.factors.diffuse;
+        sum.specular += local_light.color * local_light.factors.specular;
     }
 #endif
     return sum;

@@ -30,11 +30,11 @@ fn v_down(uv: vec2<f32>) -> vec2<f32> {
 }
 
 // Fades to the border colour over one texel or one pixel, as a filtered border would. Samplers cannot do it everywhere.
-fn bordered(texel: vec4<f32>, picture: texture_2d<f32>, map: Map, code: u32, chart: Chart) -> vec4<f32> {
+fn bordered(texel: vec4<f32>, image: texture_2d<f32>, map: Map, code: u32, chart: Chart) -> vec4<f32> {
     if (code & (BORDER_U | BORDER_V)) == 0u {
         return texel;
     }
-    let width = max(map.is_filtered * max(1.0 / vec2<f32>(textureDimensions(picture)), abs(chart.dx) + abs(chart.dy)), vec2(1e-9));
+    let width = max(map.is_filtered * max(1.0 / vec2<f32>(textureDimensions(image)), abs(chart.dx) + abs(chart.dy)), vec2(1e-9));
     let inside = saturate(chart.uv / width + 0.5) - saturate((chart.uv - 1.0) / width + 0.5);
     let border = vec4(map.border.rgb * select(1.0, map.border.a, (code & WEIGHTED) != 0u), map.border.a);
     return mix(border, texel, select(1.0, inside.x, (code & BORDER_U) != 0u) * select(1.0, inside.y, (code & BORDER_V) != 0u));
@@ -46,12 +46,12 @@ fn unweighted(texel: vec4<f32>, code: u32) -> vec3<f32> {
 }
 
 // The sides of a pixel, in texels.
-fn footprint(picture: texture_2d<f32>, chart: Chart) -> vec2<f32> {
-    let size = vec2<f32>(textureDimensions(picture));
+fn footprint(image: texture_2d<f32>, chart: Chart) -> vec2<f32> {
+    let size = vec2<f32>(textureDimensions(image));
     return vec2(length(chart.dx * size), length(chart.dy * size));
 }
 
-// Near a pole u changes without bound while the picture hardly does. This factor, 1 elsewhere, undoes that.
+// Near a pole u changes without bound while the texture hardly does. This factor, 1 elsewhere, undoes that.
 fn narrowing(map: Map, code: u32, v: f32) -> f32 {
     if (code & POLAR) == 0u || map.poles.y <= map.poles.x {
         return 1.0;
@@ -60,28 +60,28 @@ fn narrowing(map: Map, code: u32, v: f32) -> f32 {
 }
 
 // Keeps a read near a pole from wrapping round to the other one, and from taking the smallest mip.
-fn between_poles(picture: texture_2d<f32>, map: Map, code: u32, given: Chart) -> Chart {
+fn between_poles(image: texture_2d<f32>, map: Map, code: u32, given: Chart) -> Chart {
     if (code & POLAR) == 0u || map.poles.y <= map.poles.x {
         return given;
     }
     let scale = vec2(narrowing(map, code, given.uv.y), 1.0);
     let chart = Chart(given.uv, given.dx * scale, given.dy * scale);
-    let texels = footprint(picture, chart);
-    let margin = min(max(0.5, max(texels.x, texels.y)) / f32(textureDimensions(picture).y), (map.poles.y - map.poles.x) / 2.0);
+    let texels = footprint(image, chart);
+    let margin = min(max(0.5, max(texels.x, texels.y)) / f32(textureDimensions(image).y), (map.poles.y - map.poles.x) / 2.0);
     return Chart(vec2(chart.uv.x, clamp(chart.uv.y, map.poles.x + margin, map.poles.y - margin)), chart.dx, chart.dy);
 }
 
-// 0 where a cut-out's own texels are read, and 1 where only its mips are, which hold covered shares.
-fn farness_of(picture: texture_2d<f32>, map: Map, code: u32, base: Chart, place: Place) -> f32 {
-    let texels = footprint(picture, map_chart(map, code, base, place));
+// 0 where an alpha mask's own texels are read, and 1 where only its mips are, which hold covered shares.
+fn farness_of(image: texture_2d<f32>, map: Map, code: u32, base: Chart, place: Place) -> f32 {
+    let texels = footprint(image, map_chart(map, code, base, place));
     return saturate(max(min(texels.x, texels.y), max(texels.x, texels.y) / map.anisotropy) - 2.0);
 }
 
 // A read with the chart's own derivatives, which works in both stages.
-fn texel_at(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, given: Chart) -> vec4<f32> {
-    let chart = between_poles(picture, map, code, given);
+fn texel_at(image: texture_2d<f32>, reader: sampler, map: Map, code: u32, given: Chart) -> vec4<f32> {
+    let chart = between_poles(image, map, code, given);
     let flip = vec2(1.0, -1.0);
-    return bordered(textureSampleGrad(picture, reader, v_down(chart.uv), chart.dx * flip, chart.dy * flip), picture, map, code, chart);
+    return bordered(textureSampleGrad(image, reader, v_down(chart.uv), chart.dx * flip, chart.dy * flip), image, map, code, chart);
 }
 
 // A solid texture's gradient in object space, and its value in w.
@@ -103,39 +103,39 @@ fn solid_slope(map: Map, code: u32, place: Place) -> vec3<f32> {
     return gradient - place.normal * dot(gradient, place.normal);
 }
 
-fn read_color(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec4<f32> {
+fn read_color(image: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec4<f32> {
     let chart = map_chart(map, code, base, place);
 #ifdef SEAMLESS
     // Without a seam the GPU's own derivatives are right, and cheaper.
     if (code & POLAR) == 0u {
-        return bordered(textureSample(picture, reader, v_down(chart.uv)), picture, map, code, chart);
+        return bordered(textureSample(image, reader, v_down(chart.uv)), image, map, code, chart);
     }
 #endif
-    return texel_at(picture, reader, map, code, chart);
+    return texel_at(image, reader, map, code, chart);
 }
 
 // The height at a vertex: no mips, so that neighbours agree from any distance.
-fn read_height(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart) -> f32 {
-    let chart = between_poles(picture, map, code, Chart(transformed(base, map.transform).uv, vec2(0.0), vec2(0.0)));
-    return bordered(textureSampleLevel(picture, reader, v_down(chart.uv), 0.0), picture, map, code, chart).r;
+fn read_height(image: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart) -> f32 {
+    let chart = between_poles(image, map, code, Chart(transformed(base, map.transform).uv, vec2(0.0), vec2(0.0)));
+    return bordered(textureSampleLevel(image, reader, v_down(chart.uv), 0.0), image, map, code, chart).r;
 }
 
 // The gradient of a height map along the surface. Differences over at least a texel keep it smooth when magnified.
-fn read_slope(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec3<f32> {
+fn read_slope(image: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec3<f32> {
     let chart = map_chart(map, code, base, place);
-    let reach = max(1.0 / vec2<f32>(textureDimensions(picture)), 0.5 * max(abs(chart.dx), abs(chart.dy)));
-    let right = texel_at(picture, reader, map, code, Chart(chart.uv + vec2(reach.x, 0.0), chart.dx, chart.dy)).r;
-    let left = texel_at(picture, reader, map, code, Chart(chart.uv - vec2(reach.x, 0.0), chart.dx, chart.dy)).r;
-    let above = texel_at(picture, reader, map, code, Chart(chart.uv + vec2(0.0, reach.y), chart.dx, chart.dy)).r;
-    let below = texel_at(picture, reader, map, code, Chart(chart.uv - vec2(0.0, reach.y), chart.dx, chart.dy)).r;
+    let reach = max(1.0 / vec2<f32>(textureDimensions(image)), 0.5 * max(abs(chart.dx), abs(chart.dy)));
+    let right = texel_at(image, reader, map, code, Chart(chart.uv + vec2(reach.x, 0.0), chart.dx, chart.dy)).r;
+    let left = texel_at(image, reader, map, code, Chart(chart.uv - vec2(reach.x, 0.0), chart.dx, chart.dy)).r;
+    let above = texel_at(image, reader, map, code, Chart(chart.uv + vec2(0.0, reach.y), chart.dx, chart.dy)).r;
+    let below = texel_at(image, reader, map, code, Chart(chart.uv - vec2(0.0, reach.y), chart.dx, chart.dy)).r;
     let rise = vec2((right - left) * narrowing(map, code, chart.uv.y), above - below) / (2.0 * reach);
     return surface_gradient(place, vec2(dot(rise, chart.dx), dot(rise, chart.dy)));
 }
 
 // The object-space normal that a normal map gives. Its tilt is an angle in the world, whatever the object's scale.
-fn read_normal(picture: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec3<f32> {
+fn read_normal(image: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec3<f32> {
     var chart = map_chart(map, code, base, place);
-    let texel = 2.0 * texel_at(picture, reader, map, code, chart).xyz - 1.0;
+    let texel = 2.0 * texel_at(image, reader, map, code, chart).xyz - 1.0;
     let tilt = (texel.xy - map.off_centre) * material.normal_scale.xy;
     // No normal points straight into the surface, so a blue of 0 is a map with two channels.
     let rise = select(texel.z, sqrt(saturate(1.0 - dot(texel.xy, texel.xy))), texel.z < -0.9);

@@ -1,4 +1,4 @@
-// The material's bind group. `src/material/uniform.rs` has the same structs.
+// The material's bind group. `src/material/bindings/uniform.rs` has the same structs.
 #define_import_path phongsmith::internal::material
 
 // uv ← offset + columns · uv.
@@ -17,14 +17,14 @@ struct Map {
     turbulence: f32,
     // 0 for the nearest filter.
     is_filtered: f32,
-    // How far an 8-bit picture's 128 is from the exact middle, on a scale from −1 to 1.
+    // How far an 8-bit texture's 128 is from the exact middle, on a scale from −1 to 1.
     off_centre: f32,
     // Where a globe's poles lie along v.
     poles: vec2<f32>,
     anisotropy: f32,
 }
 
-// The first map that has a picture, which the mip view and the probe report on.
+// The first map that has a texture, which the mip view and the probe report on.
 struct Watched {
     transform: UvTransform,
     size: vec2<f32>,
@@ -82,7 +82,7 @@ struct Material {
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> material: Material;
 @group(#{MATERIAL_BIND_GROUP}) @binding(15) var<uniform> table: array<Coefficients, #{TABLE_ROWS}u>;
-// A pipeline's layout has only those that it reads; `src/material/seating.rs` says which.
+// A pipeline's layout has only those that it reads; `src/material/bindings/layout.rs` says which.
 @group(#{MATERIAL_BIND_GROUP}) @binding(1) var diffuse_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(2) var layer_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(3) var specular_texture: texture_2d<f32>;
@@ -95,17 +95,17 @@ struct Material {
 @group(#{MATERIAL_BIND_GROUP}) @binding(10) var occlusion_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(11) var light_texture: texture_2d<f32>;
 // Maps share these. A definition such as `BUMP_SAMPLER` holds the number of a map's, and is absent for a solid texture.
-@group(#{MATERIAL_BIND_GROUP}) @binding(16) var seat_0_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(17) var seat_1_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(18) var seat_2_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(19) var seat_3_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(20) var seat_4_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(21) var seat_5_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(22) var seat_6_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(23) var seat_7_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(24) var seat_8_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(25) var seat_9_sampler: sampler;
-@group(#{MATERIAL_BIND_GROUP}) @binding(26) var seat_10_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(16) var map_0_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(17) var map_1_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(18) var map_2_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(19) var map_3_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(20) var map_4_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(21) var map_5_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(22) var map_6_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(23) var map_7_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(24) var map_8_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(25) var map_9_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(26) var map_10_sampler: sampler;
 
 // The bits of a word that hold a material's row in `table`.
 const ROW: u32 = 0xffffu;

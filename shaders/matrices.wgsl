@@ -1,6 +1,6 @@
 #define_import_path phongsmith::internal::matrices
 
-fn turn_of(m: mat4x4<f32>) -> mat3x3<f32> {
+fn rotation_of(m: mat4x4<f32>) -> mat3x3<f32> {
     return mat3x3(m[0].xyz, m[1].xyz, m[2].xyz);
 }
 

@@ -8,16 +8,16 @@
 #import phongsmith::internal::varyings::{Interpolants, Varyings, fade_level, received, sent}
 #import phongsmith::internal::vertex::{Vertex, placed, to_eye}
 #ifdef REFLECTION
-#import phongsmith::internal::mirror::{has_reflection, reflected_color, schlick}
+#import phongsmith::internal::reflection::{has_reflection, reflected_color, schlick}
 #endif
 #ifdef MAY_DISCARD
 #import phongsmith::internal::coverage::{covered_samples, share_of}
 #endif
 #ifdef PROBE_LIGHT
-#import phongsmith::internal::surroundings::{Facing, indirect_light}
+#import phongsmith::internal::light_probes::{Facing, indirect_light}
 #endif
 #ifdef SCREEN_OCCLUSION
-#import phongsmith::internal::surroundings::screen_occlusion
+#import phongsmith::internal::light_probes::screen_occlusion
 #endif
 #ifdef LIGHTMAP
 #import bevy_pbr::lightmap::lightmap
@@ -26,7 +26,7 @@
 #import bevy_core_pipeline::oit::oit_draw
 #endif
 #ifdef LISTED
-#import phongsmith::internal::lists::after_listing
+#import phongsmith::internal::oit_lists::after_listing
 #endif
 #ifdef INSPECTED
 #import phongsmith::internal::views::{Terms, mip_level, view_depth, viewed}
@@ -45,7 +45,7 @@
 #import bevy_core_pipeline::tonemapping::{screen_space_dither, tone_mapping}
 #endif
 
-// The share of Bevy's ambient light that a white `StandardMaterial` returns. `stage/look.rs` divides by it.
+// The share of Bevy's ambient light that a white `StandardMaterial` returns. `sync/camera.rs` divides by it.
 const AMBIENT_SHARE: f32 = 0.4524;
 // Of Bevy's camera: 2^−9.7 / 1.2.
 const DEFAULT_EXPOSURE: f32 = 0.00100190788;
@@ -54,7 +54,7 @@ const DEFAULT_EXPOSURE: f32 = 0.00100190788;
 fn vertex(in: Vertex) -> Interpolants {
     var out = placed(in);
 #ifdef GOURAUD
-    var at = Receiver(out.from_eye, normalize(out.normal), to_eye(out.from_eye), coefficients_in(out.facts.y).shininess, vec3(0.0), vec4(0.0), 0.0);
+    var at = Receiver(out.from_eye, normalize(out.normal), to_eye(out.from_eye), coefficients_in(out.instance_data.y).shininess, vec3(0.0), vec4(0.0), 0.0);
     let front = light_vertex(at);
     out.diffuse = front.diffuse;
     out.specular = front.specular;
@@ -73,7 +73,7 @@ fn vertex(in: Vertex) -> Interpolants {
 }
 
 fn illuminated(in: Varyings, surface: Surface) -> Illumination {
-    let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, vec4(surface.plain_normal, surface.bulge), f32((in.facts.y & MESH_FLAGS_SHADOW_RECEIVER_BIT) != 0u));
+    let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, vec4(surface.plain_normal, surface.bulge), f32((in.instance_data.y & MESH_FLAGS_SHADOW_RECEIVER_BIT) != 0u));
 #ifdef GOURAUD
     var given = VertexLight(in.diffuse, in.specular, in.shadowed_diffuse, in.shadowed_specular);
     if surface.is_back {
@@ -101,7 +101,7 @@ fn lit_by_bevy(in: Varyings, surface: Surface, albedo: vec3<f32>, occlusion: vec
     returned = occlusion * (surface.own.diffuse * albedo * light.diffuse + surface.own.specular * surface.shine * lobe * light.specular);
 #endif
 #ifdef LIGHTMAP
-    returned += surface.own.diffuse * albedo * lightmap(vec2(in.uvs.z, 1.0 - in.uvs.w), material.lightmap_exposure, in.facts.x / 2u);
+    returned += surface.own.diffuse * albedo * lightmap(vec2(in.uvs.z, 1.0 - in.uvs.w), material.lightmap_exposure, in.instance_data.x / 2u);
 #endif
     return returned * bevy_view::view.exposure;
 }
@@ -151,7 +151,7 @@ fn fragment(
     var mirrored = 0.0;
     var reflection = vec3(0.0);
 #ifdef REFLECTION
-    mirrored = schlick(material.reflection, material.fresnel, dot(surface.normal, eye)) * surface.mirror_mask * has_reflection();
+    mirrored = schlick(material.reflection, material.fresnel, dot(surface.normal, eye)) * surface.reflection_mask * has_reflection();
     let image = reflected_color(in.from_eye, reflect(-eye, surface.normal), surface.plain_normal, material.blur);
     reflection = mirrored * material.tint * surface.shine * image;
 #endif
@@ -170,12 +170,12 @@ fn fragment(
     visibility_range_dither(in.clip, fade_level(in));
 #endif
 #ifdef PROBE
-    begin_record(all(floor(in.clip.xy) == frame.probed_pixel), in.facts);
+    begin_record(all(floor(in.clip.xy) == frame.probed_pixel), in.instance_data);
 #endif
 
     let light = illuminated(in, surface);
     let albedo = (1.0 - mirrored) * surface.albedo;
-    let emissive = surface.own.emissive * surface.glow * frame.emissive_gain;
+    let emissive = surface.own.emissive * surface.emitted * frame.emissive_gain;
     var from_sky = vec3(0.0);
 #ifdef SKY_LIGHT
     from_sky = sky_light(surface.normal);

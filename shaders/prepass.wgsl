@@ -29,8 +29,8 @@ fn vertex(in: Vertex) -> Interpolants {
 fn kept_normal(in: Varyings, is_front: bool) -> vec3<f32> {
 #ifdef READS_SURFACE
     let surface = surface_of(in, is_front);
-#ifdef CASTS_GLASS_SHADOW
-    if !blocks_light(surface.alpha, in.clip.xy, 2u * (in.facts.z & 0xffffffu) + u32(surface.is_back)) {
+#ifdef CASTS_TRANSPARENT_SHADOW
+    if !blocks_light(surface.alpha, in.clip.xy, 2u * (in.instance_data.z & 0xffffffu) + u32(surface.is_back)) {
         discard;
     }
 #else ifdef MAY_DISCARD

@@ -2,7 +2,7 @@
 #define_import_path phongsmith::internal::record
 
 struct Fragment {
-    facts: vec4<u32>,
+    instance_data: vec4<u32>,
     values: array<vec4<f32>, 15>,
     // Four for each light, and last for the sum of the others, or of those at the vertices.
     lights: array<vec4<f32>, 516>,
@@ -18,12 +18,12 @@ struct Fragments {
 // This fragment's place in the list, plus one; 0 when it is not recorded.
 var<private> ticket: u32;
 
-fn begin_record(is_probed: bool, facts: vec4<u32>) {
+fn begin_record(is_probed: bool, instance_data: vec4<u32>) {
     if is_probed {
         let taken = atomicAdd(&fragments.count, 1u);
         if taken < 128u {
             ticket = taken + 1u;
-            fragments.list[taken].facts = facts;
+            fragments.list[taken].instance_data = instance_data;
         }
     }
 }

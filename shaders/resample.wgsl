@@ -1,4 +1,4 @@
-// Makes a mirror picture's mips, and the light that a sky gives. `src/material/resample.rs` runs it.
+// Makes a reflection texture's mips, and the light that a sky gives. `src/material/resample.rs` runs it.
 
 #ifdef FROM_CUBE
 @group(0) @binding(0) var source: texture_cube<f32>;

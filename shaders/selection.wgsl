@@ -12,7 +12,7 @@ const SELECTED: u32 = 0x80000000u;
 // A draw may hold other instances too. Their triangles collapse to a point.
 fn placed_if_selected(in: Vertex) -> Varyings {
     var out = placed(in);
-    out.clip = select(vec4(0.0, 0.0, 0.0, 1.0), out.clip, (out.facts.z & SELECTED) != 0u);
+    out.clip = select(vec4(0.0, 0.0, 0.0, 1.0), out.clip, (out.instance_data.z & SELECTED) != 0u);
     return out;
 }
 

@@ -10,7 +10,7 @@
 #import phongsmith::internal::frame::{frame, depth_sampler, DIRECTIONAL, SPOT, AREA, KIND, MANY_MAPS}
 
 // How many texels the filter reaches from its centre, diagonally.
-#ifdef GLASS_SHADOWS
+#ifdef TRANSPARENT_SHADOWS
 const REACH: f32 = 3.6;
 #else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
 const REACH: f32 = 1.5;
@@ -55,7 +55,7 @@ fn flat_shadow(index: u32, clip: vec4<f32>, layer: f32) -> f32 {
     let at = clip.xyz / clip.w;
     let uv = at.xy * vec2(0.5, -0.5) + 0.5;
     let texel = frame.shadows[index].inverse_size;
-#ifdef GLASS_SHADOWS
+#ifdef TRANSPARENT_SHADOWS
     let lit = compare_nine(box_reads(uv.x, texel), box_reads(uv.y, texel), i32(layer), at.z);
 #else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
     let lit = compare_flat(uv, i32(layer), at.z);
@@ -71,7 +71,7 @@ fn cascade_shadow(index: u32, cascade: u32, at: vec3<f32>, normal: vec4<f32>) ->
     return flat_shadow(index, frame.shadows[index].clip_from_eye[cascade] * vec4(point, 1.0), frame.shadows[index].layer + f32(cascade));
 }
 
-fn sun_shadow(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
+fn directional_shadow(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
     if (code & MANY_MAPS) == 0u {
         return cascade_shadow(index, 0u, at, normal);
     }
@@ -161,7 +161,7 @@ fn area_shadow(index: u32, from_light: vec3<f32>, normal: vec3<f32>) -> f32 {
     return lit / 48.0;
 }
 
-fn lamp_shadow(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
+fn local_light_shadow(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
     let position = frame.lights[index].position;
     let to_light = normalize(position - at);
     let texel = frame.shadows[index].texels.x * distance(position, at);
@@ -175,7 +175,7 @@ fn lamp_shadow(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
         return area_shadow(index, from_light, normal.xyz);
     }
 #endif
-#ifdef GLASS_SHADOWS
+#ifdef TRANSPARENT_SHADOWS
     return cube_box_shadow(index, from_light);
 #else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
     return compare_cube(index, from_light);
@@ -191,9 +191,9 @@ fn lamp_shadow(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
 fn shadow_at(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
     var lit: f32;
     if (code & KIND) == DIRECTIONAL {
-        lit = sun_shadow(index, code, at, normal);
+        lit = directional_shadow(index, code, at, normal);
     } else {
-        lit = lamp_shadow(index, code, at, normal);
+        lit = local_light_shadow(index, code, at, normal);
     }
     return select(1.0, lit, frame.shadows[index].layer >= 0.0);
 }

@@ -6,7 +6,7 @@ struct Shown {
     cells: vec2<f32>,
     // Zero when depth is linear already.
     near: f32,
-    // Those that a lamp's map shows as white and as dark.
+    // Those that a local light's map shows as white and as dark.
     distances: vec2<f32>,
 }
 
@@ -16,7 +16,7 @@ struct Shown {
 struct Corner {
     @builtin(position) clip: vec4<f32>,
     @location(0) uv: vec2<f32>,
-    // Of each of a sun's cascades.
+    // Of each of a directional light's cascades.
     @location(1) @interpolate(flat) farthest: vec4<f32>,
     @location(2) @interpolate(flat) nearest: vec4<f32>,
 }
@@ -49,7 +49,7 @@ fn fragment(in: Corner) -> @location(0) vec4<f32> {
     let depth = textureLoad(maps, vec2<i32>(fract(at) * vec2<f32>(textureDimensions(maps))), i32(layer), 0);
     let cascade = min(i32(at.x), 3);
     let to_sun = (depth - in.farthest[cascade]) / (in.nearest[cascade] - in.farthest[cascade]);
-    let to_lamp = (shown.distances.y - shown.near / depth) / (shown.distances.y - shown.distances.x);
-    let nearness = select(to_sun, to_lamp, shown.near > 0.0);
+    let to_light_source = (shown.distances.y - shown.near / depth) / (shown.distances.y - shown.distances.x);
+    let nearness = select(to_sun, to_light_source, shown.near > 0.0);
     return vec4(vec3(select(0.0, pow(0.15 + 0.85 * saturate(nearness), 2.2), depth > 0.0)), 1.0);
 }

@@ -9,8 +9,8 @@
     Coefficients, coefficients_in, material,
     diffuse_texture, layer_texture, specular_texture, gloss_texture, emissive_texture, alpha_texture,
     bump_texture, normal_texture, displacement_texture, occlusion_texture, light_texture,
-    seat_0_sampler, seat_1_sampler, seat_2_sampler, seat_3_sampler, seat_4_sampler,
-    seat_5_sampler, seat_6_sampler, seat_7_sampler, seat_8_sampler, seat_9_sampler, seat_10_sampler,
+    map_0_sampler, map_1_sampler, map_2_sampler, map_3_sampler, map_4_sampler,
+    map_5_sampler, map_6_sampler, map_7_sampler, map_8_sampler, map_9_sampler, map_10_sampler,
 }
 #import phongsmith::internal::varyings::Varyings
 #import phongsmith::internal::vertex::to_eye
@@ -53,51 +53,51 @@ fn texels_on(chart: Chart, place: Place) -> Texels {
     var occlusion = 1.0;
     var normal = place.normal;
 #ifdef DIFFUSE_SAMPLER
-    diffuse = read_color(diffuse_texture, seat_#{DIFFUSE_SAMPLER}_sampler, material.diffuse_map, #{DIFFUSE_MAP}u, chart, place);
+    diffuse = read_color(diffuse_texture, map_#{DIFFUSE_SAMPLER}_sampler, material.diffuse_map, #{DIFFUSE_MAP}u, chart, place);
 #else ifdef DIFFUSE_MAP
     diffuse = solid_color(material.diffuse_map, #{DIFFUSE_MAP}u, place);
 #endif
 #ifdef SPECULAR_SAMPLER
-    specular = read_color(specular_texture, seat_#{SPECULAR_SAMPLER}_sampler, material.specular_map, #{SPECULAR_MAP}u, chart, place);
+    specular = read_color(specular_texture, map_#{SPECULAR_SAMPLER}_sampler, material.specular_map, #{SPECULAR_MAP}u, chart, place);
 #else ifdef SPECULAR_MAP
     specular = solid_color(material.specular_map, #{SPECULAR_MAP}u, place);
 #endif
 #ifdef EMISSIVE_SAMPLER
-    emissive = read_color(emissive_texture, seat_#{EMISSIVE_SAMPLER}_sampler, material.emissive_map, #{EMISSIVE_MAP}u, chart, place).rgb;
+    emissive = read_color(emissive_texture, map_#{EMISSIVE_SAMPLER}_sampler, material.emissive_map, #{EMISSIVE_MAP}u, chart, place).rgb;
 #else ifdef EMISSIVE_MAP
     emissive = solid_color(material.emissive_map, #{EMISSIVE_MAP}u, place).rgb;
 #endif
 #ifdef LIGHT_SAMPLER
-    light = read_color(light_texture, seat_#{LIGHT_SAMPLER}_sampler, material.light_map, #{LIGHT_MAP}u, chart, place).rgb;
+    light = read_color(light_texture, map_#{LIGHT_SAMPLER}_sampler, material.light_map, #{LIGHT_MAP}u, chart, place).rgb;
 #else ifdef LIGHT_MAP
     light = solid_color(material.light_map, #{LIGHT_MAP}u, place).rgb;
 #endif
 #ifdef GLOSS_SAMPLER
-    gloss = read_color(gloss_texture, seat_#{GLOSS_SAMPLER}_sampler, material.gloss_map, #{GLOSS_MAP}u, chart, place).r;
+    gloss = read_color(gloss_texture, map_#{GLOSS_SAMPLER}_sampler, material.gloss_map, #{GLOSS_MAP}u, chart, place).r;
 #else ifdef GLOSS_MAP
     gloss = solid_color(material.gloss_map, #{GLOSS_MAP}u, place).r;
 #endif
 #ifdef ALPHA_SAMPLER
-    alpha = read_color(alpha_texture, seat_#{ALPHA_SAMPLER}_sampler, material.alpha_map, #{ALPHA_MAP}u, chart, place).r;
+    alpha = read_color(alpha_texture, map_#{ALPHA_SAMPLER}_sampler, material.alpha_map, #{ALPHA_MAP}u, chart, place).r;
 #else ifdef ALPHA_MAP
     alpha = solid_color(material.alpha_map, #{ALPHA_MAP}u, place).r;
 #endif
 #ifdef OCCLUSION_SAMPLER
-    occlusion = read_color(occlusion_texture, seat_#{OCCLUSION_SAMPLER}_sampler, material.occlusion_map, #{OCCLUSION_MAP}u, chart, place).r;
+    occlusion = read_color(occlusion_texture, map_#{OCCLUSION_SAMPLER}_sampler, material.occlusion_map, #{OCCLUSION_MAP}u, chart, place).r;
 #else ifdef OCCLUSION_MAP
     occlusion = solid_color(material.occlusion_map, #{OCCLUSION_MAP}u, place).r;
 #endif
 #ifdef NORMAL_SAMPLER
-    normal = read_normal(normal_texture, seat_#{NORMAL_SAMPLER}_sampler, material.normal_map, #{NORMAL_MAP}u, chart, place);
+    normal = read_normal(normal_texture, map_#{NORMAL_SAMPLER}_sampler, material.normal_map, #{NORMAL_MAP}u, chart, place);
 #endif
 #ifdef BUMP_SAMPLER
-    normal -= material.bump_height * read_slope(bump_texture, seat_#{BUMP_SAMPLER}_sampler, material.bump_map, #{BUMP_MAP}u, chart, place);
+    normal -= material.bump_height * read_slope(bump_texture, map_#{BUMP_SAMPLER}_sampler, material.bump_map, #{BUMP_MAP}u, chart, place);
 #else ifdef BUMP_MAP
     normal -= material.bump_height * solid_slope(material.bump_map, #{BUMP_MAP}u, place);
 #endif
 #ifdef DISPLACED_NORMAL
 #ifdef DISPLACEMENT_SAMPLER
-    normal -= material.displacement_height * read_slope(displacement_texture, seat_#{DISPLACEMENT_SAMPLER}_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
+    normal -= material.displacement_height * read_slope(displacement_texture, map_#{DISPLACEMENT_SAMPLER}_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
 #else
     normal -= material.displacement_height * solid_slope(material.displacement_map, #{DISPLACEMENT_MAP}u, place);
 #endif
@@ -122,7 +122,7 @@ fn texels_at(place: Place) -> Texels {
 #ifdef LAYER_MAP
 fn layer_on(chart: Chart, place: Place) -> vec4<f32> {
 #ifdef LAYER_SAMPLER
-    return read_color(layer_texture, seat_#{LAYER_SAMPLER}_sampler, material.layer_map, #{LAYER_MAP}u, chart, place);
+    return read_color(layer_texture, map_#{LAYER_SAMPLER}_sampler, material.layer_map, #{LAYER_MAP}u, chart, place);
 #else
     return solid_color(material.layer_map, #{LAYER_MAP}u, place);
 #endif
@@ -151,18 +151,18 @@ struct Surface {
     // The formula's T, S, E, O and M.
     albedo: vec3<f32>,
     shine: vec3<f32>,
-    glow: vec3<f32>,
+    emitted: vec3<f32>,
     occlusion: f32,
-    mirror_mask: f32,
+    reflection_mask: f32,
     baked_light: vec3<f32>,
     shininess: f32,
     alpha: f32,
-    // The share of the pixel that a cut-out covers by its mips, and how far that counts.
+    // The share of the pixel that an alpha mask covers by its mips, and how far that counts.
     far_share: f32,
     farness: f32,
     // Where the lights are evaluated: the fragment, or under flat shading its triangle's centroid.
     lit_at: vec3<f32>,
-    // On the side that is seen: the normal that is lit, and the one without relief that shadows are offset along.
+    // On the side that is seen: the normal that is lit, and the one without bump that shadows are offset along.
     normal: vec3<f32>,
     plain_normal: vec3<f32>,
     // How far the smooth surface that the normals describe lies above the triangle.
@@ -188,7 +188,7 @@ fn place_of(in: Varyings) -> Place {
     place.world_from_normal = mat3x3(in.normal_x, in.normal_y, in.normal_z);
 #endif
 #ifdef WORLD_MAPPING
-    place.world_from_object = affine3_to_square(mesh[in.facts.x / 2u].world_from_local);
+    place.world_from_object = affine3_to_square(mesh[in.instance_data.x / 2u].world_from_local);
 #endif
     return place;
 }
@@ -205,7 +205,7 @@ fn centroid_of(in: Varyings) -> vec3<f32> {
 
 fn surface_of(in: Varyings, is_front: bool) -> Surface {
     var surface: Surface;
-    surface.own = coefficients_in(in.facts.y);
+    surface.own = coefficients_in(in.instance_data.y);
     surface.place = place_of(in);
     let texels = texels_at(surface.place);
     surface.albedo = vec3(1.0);
@@ -216,7 +216,7 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
     surface.albedo = with_layer(surface.albedo, surface.place);
 #endif
     surface.shine = texels.specular.rgb;
-    surface.glow = texels.emissive;
+    surface.emitted = texels.emissive;
     surface.shininess = surface.own.shininess * texels.gloss;
     var opacity = surface.own.opacity;
 #ifdef HAS_COLORS
@@ -226,14 +226,14 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
     surface.alpha = opacity * texels.diffuse.a * texels.alpha;
     surface.far_share = step(material.cutoff, opacity) * texels.diffuse.a * texels.alpha;
     surface.farness = texels.farness;
-#ifdef COLORED_GLOW
-    surface.glow *= surface.albedo;
+#ifdef COLORED_EMISSIVE
+    surface.emitted *= surface.albedo;
 #endif
     surface.baked_light = texels.light;
     surface.occlusion = texels.occlusion;
-    surface.mirror_mask = 1.0;
+    surface.reflection_mask = 1.0;
 #ifdef MASKED_REFLECTION
-    surface.mirror_mask = texels.specular.a;
+    surface.reflection_mask = texels.specular.a;
 #endif
     surface.lit_at = in.from_eye;
 #ifdef FLAT
@@ -241,7 +241,7 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
 #endif
 
 #ifdef DOUBLE_SIDED
-    surface.is_back = is_front == ((in.facts.x & 1u) != #{INVERTED_VIEW}u);
+    surface.is_back = is_front == ((in.instance_data.x & 1u) != #{INVERTED_VIEW}u);
 #endif
     let side = select(1.0, -1.0, surface.is_back);
     let facet = unit(cross(dpdy(in.from_eye), dpdx(in.from_eye)));
@@ -251,7 +251,7 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
     // The height of the vertices' tangent planes (Hanika 2021).
     surface.bulge = max((in.plane - dot(in.from_eye, in.normal)) * to_unit, 0.0);
     surface.normal = rounded;
-#ifdef RELIEF
+#ifdef PERTURBS_NORMALS
     surface.normal = side * unit(mat3x3(in.normal_x, in.normal_y, in.normal_z) * texels.normal);
 #endif
     surface.plain_normal = rounded;

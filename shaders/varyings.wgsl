@@ -13,7 +13,7 @@ struct Varyings {
     plane: f32,
     // Twice its instance plus whether it is mirrored; its material's row and, above that, its `fade_level` and whether
     // it receives shadows; its tag; and its triangle.
-    facts: vec4<u32>,
+    instance_data: vec4<u32>,
     // Both sets, with v going up.
     uvs: vec4<f32>,
     // The same within the triangle. With several samples, the pixel's centre may lie outside it.
@@ -52,7 +52,7 @@ struct Interpolants {
 #endif
     // With `plane`; or without smooth normals, with the second weight.
     @location(1) normal: vec4<f32>,
-    @location(6) @interpolate(flat) facts: vec4<u32>,
+    @location(6) @interpolate(flat) instance_data: vec4<u32>,
 #ifdef READS_UVS
 #ifdef CENTROID_UVS
     @location(2) @interpolate(perspective, centroid) uvs: vec4<f32>,
@@ -73,7 +73,7 @@ struct Interpolants {
 #ifdef HAS_COLORS
     @location(5) color: vec4<f32>,
 #endif
-#ifdef RELIEF
+#ifdef PERTURBS_NORMALS
     @location(8) normal_x: vec3<f32>,
     @location(9) normal_y: vec3<f32>,
     @location(10) normal_z: vec3<f32>,
@@ -100,7 +100,7 @@ struct Interpolants {
 
 // How far a `VisibilityRange` has faded the mesh in or out, from −16 to 16.
 fn fade_level(in: Varyings) -> i32 {
-    return i32((in.facts.y >> 16u) & 63u) - 16;
+    return i32((in.instance_data.y >> 16u) & 63u) - 16;
 }
 
 // Affine mapping undoes the correction for perspective, as WebGL2 cannot switch it off: the vertex stage multiplies by
@@ -132,7 +132,7 @@ fn sent(in: Varyings) -> Interpolants {
     out.inner_uvs = in.uvs * w;
     out.inner_one = w;
 #endif
-    out.facts = in.facts;
+    out.instance_data = in.instance_data;
 #ifdef READS_UVS
     out.uvs = in.uvs * w;
 #endif
@@ -143,7 +143,7 @@ fn sent(in: Varyings) -> Interpolants {
 #ifdef HAS_COLORS
     out.color = in.color;
 #endif
-#ifdef RELIEF
+#ifdef PERTURBS_NORMALS
     out.normal_x = in.normal_x;
     out.normal_y = in.normal_y;
     out.normal_z = in.normal_z;
@@ -174,7 +174,7 @@ fn received(in: Interpolants) -> Varyings {
     let w = 1.0 / flattening(in.from_eye.xyz);
     out.from_eye = in.from_eye.xyz;
     out.normal = in.normal.xyz;
-    out.facts = in.facts;
+    out.instance_data = in.instance_data;
 #ifdef READS_UVS
     out.uvs = in.uvs * w;
     out.inner_uvs = out.uvs;
@@ -198,7 +198,7 @@ fn received(in: Interpolants) -> Varyings {
 #ifdef HAS_CORNERS
     out.weights = vec3(in.from_eye.w, out.weights.y, 1.0 - in.from_eye.w - out.weights.y);
 #endif
-#ifdef RELIEF
+#ifdef PERTURBS_NORMALS
     out.normal_x = in.normal_x;
     out.normal_y = in.normal_y;
     out.normal_z = in.normal_z;

@@ -4,7 +4,7 @@
 #import bevy_pbr::{mesh_bindings::mesh, mesh_view_bindings::view, mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT}
 #import bevy_render::maths::affine3_to_square
 #import phongsmith::internal::material::ROW
-#import phongsmith::internal::matrices::{is_mirroring, normal_matrix, turn_of}
+#import phongsmith::internal::matrices::{is_mirroring, normal_matrix, rotation_of}
 #import phongsmith::internal::varyings::Varyings
 #ifdef VISIBILITY_RANGE_DITHER
 #import bevy_pbr::mesh_functions::get_visibility_range_dither_level
@@ -18,7 +18,7 @@
 #ifdef DISPLACEMENT_MAP
 #import phongsmith::internal::chart::{Chart, Place, BLENDED, blend_at, chart_at}
 #import phongsmith::internal::maps::{read_height, read_slope, solid_at, solid_slope}
-#import phongsmith::internal::material::{material, displacement_texture, seat_0_sampler}
+#import phongsmith::internal::material::{material, displacement_texture, map_0_sampler}
 #endif
 
 struct Vertex {
@@ -61,12 +61,12 @@ struct Vertex {
 
 #ifdef DISPLACEMENT_MAP
 // The height in w, and for Gouraud shading its gradient.
-fn relief_on(chart: Chart, place: Place) -> vec4<f32> {
+fn height_on(chart: Chart, place: Place) -> vec4<f32> {
     var slope = vec3(0.0);
 #ifdef DISPLACEMENT_SAMPLER
-    let texel = read_height(displacement_texture, seat_0_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart);
+    let texel = read_height(displacement_texture, map_0_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart);
 #ifdef GOURAUD
-    slope = read_slope(displacement_texture, seat_0_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
+    slope = read_slope(displacement_texture, map_0_sampler, material.displacement_map, #{DISPLACEMENT_MAP}u, chart, place);
 #endif
 #else
     let texel = solid_at(material.displacement_map, #{DISPLACEMENT_MAP}u, place).w;
@@ -77,7 +77,7 @@ fn relief_on(chart: Chart, place: Place) -> vec4<f32> {
     return vec4(slope, texel - material.midlevel) * material.displacement_height;
 }
 
-fn relief_at(in: Vertex, position: vec3<f32>, direction: vec3<f32>, uv: vec2<f32>) -> vec4<f32> {
+fn height_at(in: Vertex, position: vec3<f32>, direction: vec3<f32>, uv: vec2<f32>) -> vec4<f32> {
     var place: Place;
     place.position = position;
     place.normal = normalize(direction);
@@ -96,9 +96,9 @@ fn relief_at(in: Vertex, position: vec3<f32>, direction: vec3<f32>, uv: vec2<f32
 #endif
     if (#{MAPPING}u & BLENDED) != 0u {
         let sides = blend_at(material.mapping, #{MAPPING}u, place);
-        return sides.weights.x * relief_on(sides.x, place) + sides.weights.y * relief_on(sides.y, place) + sides.weights.z * relief_on(sides.z, place);
+        return sides.weights.x * height_on(sides.x, place) + sides.weights.y * height_on(sides.y, place) + sides.weights.z * height_on(sides.z, place);
     }
-    return relief_on(chart_at(material.mapping, #{MAPPING}u, place), place);
+    return height_on(chart_at(material.mapping, #{MAPPING}u, place), place);
 }
 #endif
 
@@ -129,7 +129,7 @@ fn placed(in: Vertex) -> Varyings {
 #endif
 #ifdef HAS_CORNERS
     out.weights = vec3<f32>(vec3(in.corner % 3u) == vec3(0u, 1u, 2u));
-    out.facts.w = in.corner / 3u;
+    out.instance_data.w = in.corner / 3u;
 #endif
     var morphed_before = vec3(0.0);
 #ifdef MORPH_TARGETS
@@ -146,17 +146,17 @@ fn placed(in: Vertex) -> Varyings {
 #endif
     }
 #endif
-    // A picture stays on the surface while the surface morphs.
+    // A texture stays on the surface while the surface morphs.
     out.object_position = in.position;
     out.object_normal = normal;
 
 #ifdef DISPLACEMENT_MAP
 #ifdef HAS_WELDS
     let direction = in.weld_direction;
-    let relief = relief_at(in, in.position, direction, in.weld_uv);
+    let relief = height_at(in, in.position, direction, in.weld_uv);
 #else
     let direction = normalize(normal);
-    let relief = relief_at(in, in.position, direction, out.uvs.xy);
+    let relief = height_at(in, in.position, direction, out.uvs.xy);
 #endif
     position += direction * relief.w;
     normal -= relief.xyz * length(normal);
@@ -167,9 +167,9 @@ fn placed(in: Vertex) -> Varyings {
 #else
     let world_from_object = affine3_to_square(mesh[in.instance].world_from_local);
 #endif
-    let turn = turn_of(world_from_object);
+    let turn = rotation_of(world_from_object);
     out.from_eye = turn * position + (world_from_object[3].xyz - view.world_position);
-    out.clip = view.clip_from_view * vec4(turn_of(view.view_from_world) * out.from_eye, 1.0);
+    out.clip = view.clip_from_view * vec4(rotation_of(view.view_from_world) * out.from_eye, 1.0);
 
     let world_from_normal = normal_matrix(turn);
     out.normal = world_from_normal * normal;
@@ -177,11 +177,11 @@ fn placed(in: Vertex) -> Varyings {
     out.normal_x = world_from_normal[0];
     out.normal_y = world_from_normal[1];
     out.normal_z = world_from_normal[2];
-    let wearing = (mesh[in.instance].material_and_lightmap_bind_group_slot & ROW) | (mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT);
-    out.facts = vec4(2u * in.instance + u32(is_mirroring(turn)), wearing, mesh[in.instance].tag, out.facts.w);
+    let using = (mesh[in.instance].material_and_lightmap_bind_group_slot & ROW) | (mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT);
+    out.instance_data = vec4(2u * in.instance + u32(is_mirroring(turn)), using, mesh[in.instance].tag, out.instance_data.w);
 #ifdef VISIBILITY_RANGE_DITHER
     let origin = affine3_to_square(mesh[in.instance].world_from_local)[3];
-    out.facts.y |= u32(get_visibility_range_dither_level(in.instance, origin) + 16) << 16u;
+    out.instance_data.y |= u32(get_visibility_range_dither_level(in.instance, origin) + 16) << 16u;
 #endif
 
 #ifdef PREPASS_PIPELINE

@@ -22,7 +22,7 @@ pub(crate) fn write_scene(small_lamps: u32) -> Outcome {
         )
     };
     let lamp = |x: i32| format!("(transform: (translation: ({x}, 4, 3)), light: (kind: Point, intensity: 0.3)),");
-    // The small lamps cover the floor among the balls, about five to a point.
+    // The small local lights cover the floor among the balls, about five to a point.
     let (side, range) = ((small_lamps as f32).sqrt().ceil() as u32, 18.0 / (small_lamps as f32).sqrt());
     let small = |index: u32| {
         let [x, z] = [index % side, index / side].map(|step| 14.0 * (step as f32 + 0.5) / side as f32 - 7.0);

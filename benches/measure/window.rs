@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use crate::{Outcome, PROGRAM, SHOWCASE, print_row, run_process};
 
-/// How many frames the window has drawn, how many pictures the viewport has shown, and whether it is at rest.
+/// How many frames the window has drawn, how many images the viewport has shown, and whether it is at rest.
 fn progress() -> Option<(f64, f64, bool)> {
     let map: serde_json::Value = serde_json::from_slice(&std::fs::read("widgets.json").ok()?).ok()?;
     let mut labels = map["widgets"].as_array()?.iter().filter_map(|widget| widget["label"].as_str());
@@ -20,7 +20,7 @@ fn cpu_ticks(process: u32) -> Outcome<f64> {
     Ok(status.split(' ').skip(13).take(2).map(str::parse::<f64>).sum::<Result<_, _>>()?)
 }
 
-/// Starts the editor, and tells the milliseconds until its first picture.
+/// Starts the editor, and tells the milliseconds until its first image.
 fn start() -> Outcome<(Child, f64)> {
     std::fs::remove_file("widgets.json").unwrap_or_default();
     let start = Instant::now();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::mesh_data;
 use crate::formats::{self, Derived, Files, Model, Progress, ReadError, contain_panics, malformed};
 use crate::geometry::parallel::*;
-use crate::scene::{Map, MapSource, Material, Scene, SkySource, Slot, digest, limits, paths, tree};
+use crate::scene::{Map, MapSource, Material, Scene, SkySource, Slot, hash_of, limits, paths, tree};
 use crate::texture::sky::Sky;
 use crate::texture::{Level, Texture, Usage, decode, patterns};
 
@@ -18,7 +18,7 @@ pub(crate) struct TextureKey(u64, pub(crate) Usage, bool);
 
 impl TextureKey {
     pub(crate) fn of(slot: Slot, map: &Map) -> Self {
-        Self(digest(&map.source), Usage::of(slot, map), map.upright)
+        Self(hash_of(&map.source), Usage::of(slot, map), map.upright)
     }
 }
 
@@ -32,25 +32,25 @@ struct TextureEntry {
 /// A snapshot of the files as they were read. Clones are cheap and never change behind their owner's back, so
 /// another thread can draw from one.
 #[derive(Clone, Default)]
-pub(crate) struct Library {
+pub(crate) struct AssetCache {
     models: BTreeMap<String, Loaded<Model>>,
     textures: BTreeMap<TextureKey, TextureEntry>,
     skies: BTreeMap<u64, (SkySource, Loaded<Sky>)>,
-    pub(super) shapes: Arc<mesh_data::Cache>,
+    pub(super) meshes: Arc<mesh_data::Cache>,
 }
 
-impl Library {
+impl AssetCache {
     pub(crate) fn model(&self, path: &str) -> Option<&Arc<Model>> {
         self.models.get(path)?.as_ref().ok()
     }
 
-    /// None until the map has been loaded.
+    /// A map's texture, or why it could not be read. None until the map has been loaded.
     pub(crate) fn texture(&self, slot: Slot, map: &Map) -> Option<&Loaded<Texture>> {
         self.textures.get(&TextureKey::of(slot, map)).map(|entry| &entry.texture)
     }
 
     pub(crate) fn sky(&self, source: &SkySource) -> Option<&Arc<Sky>> {
-        self.skies.get(&digest(source))?.1.as_ref().ok()
+        self.skies.get(&hash_of(source))?.1.as_ref().ok()
     }
 
     pub(crate) fn model_paths(scene: &Scene) -> BTreeSet<&str> {
@@ -86,7 +86,7 @@ impl Library {
     pub(crate) fn lacks(&self, scene: &Scene) -> bool {
         Self::model_paths(scene).iter().any(|path| !self.models.contains_key(*path))
             || self.maps(scene).keys().any(|key| !self.textures.contains_key(key))
-            || scene.environment.iter().any(|sky| !self.skies.contains_key(&digest(&sky.source)))
+            || scene.environment.iter().any(|sky| !self.skies.contains_key(&hash_of(&sky.source)))
     }
 
     pub(crate) fn load_models(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
@@ -105,12 +105,12 @@ impl Library {
             .environment
             .as_ref()
             .map(|sky| &sky.source)
-            .filter(|source| !self.skies.contains_key(&digest(*source)));
+            .filter(|source| !self.skies.contains_key(&hash_of(*source)));
         let (textures, sky): (Vec<_>, _) = join(
             || maps.into_par_iter().map(|(key, map)| (key, self.load_texture(map, key.1, files, progress))).collect(),
             || {
                 sky.map(|source| {
-                    (digest(source), (source.clone(), contain_panics(|| load_sky(source, files, progress))))
+                    (hash_of(source), (source.clone(), contain_panics(|| load_sky(source, files, progress))))
                 })
             },
         );
@@ -119,18 +119,18 @@ impl Library {
     }
 
     /// The bytes of the file that a map names.
-    pub(crate) fn picture_bytes(&self, source: &MapSource, files: &dyn Files) -> Option<Result<Vec<u8>, ReadError>> {
+    pub(crate) fn image_bytes(&self, source: &MapSource, files: &dyn Files) -> Option<Result<Vec<u8>, ReadError>> {
         match source {
             MapSource::File(path) => Some(files.read(path)),
             MapSource::Embedded { model, index } => {
-                let picture = self.model(model).and_then(|model| model.pictures.get(*index as usize));
-                Some(picture.cloned().ok_or_else(|| malformed!("the model does not hold it")))
+                let image = self.model(model).and_then(|model| model.images.get(*index as usize));
+                Some(image.cloned().ok_or_else(|| malformed!("the model does not hold it")))
             }
             _ => None,
         }
     }
 
-    /// How a map's picture is made, if its model does not hold it.
+    /// How a map's texture is made, if its model does not hold it.
     pub(super) fn recipe(&self, source: &MapSource) -> Option<&Derived> {
         self.model(source.path()?)?.recipe(source)
     }
@@ -141,12 +141,12 @@ impl Library {
             map.source.path().map_or(Ok(()), |path| progress.begin(format!("Decoding {}", paths::file_name(path))))?;
             let maker =
                 map.source.path().and_then(|path| self.model(path)).filter(|model| model.recipe(&map.source).is_some());
-            let picture = match (maker, self.picture_bytes(&map.source, files)) {
-                (Some(model), _) => model.picture(&map.source, files)?,
+            let image = match (maker, self.image_bytes(&map.source, files)) {
+                (Some(model), _) => model.image(&map.source, files)?,
                 (None, Some(bytes)) => decode::decode(&bytes?, map.upright)?,
                 (None, None) => return Ok(patterns::generate(&map.source, usage)),
             };
-            let mut texture = Texture::from(Level::from_picture(picture, usage));
+            let mut texture = Texture::from(Level::from_image(image, usage));
             was_scaled_down = texture.size().max_element() > limits::TEXTURE_SIDE;
             texture.levels.retain(|level| level.size.max_element() <= limits::TEXTURE_SIDE);
             Ok(texture)
@@ -176,7 +176,7 @@ impl Library {
         self.skies.retain(|_, (source, _)| !source.paths().iter().any(|path| path == file));
     }
 
-    /// Takes over what another library has and this one lacks.
+    /// Takes over what another cache has and this one lacks.
     pub(crate) fn absorb(&mut self, mut other: Self) {
         other.models.append(&mut self.models);
         other.textures.append(&mut self.textures);
@@ -230,7 +230,7 @@ impl Library {
             let scaled =
                 entry.was_scaled_down.then(|| format!("scaled down to at most {} texels a side", limits::TEXTURE_SIDE));
             let number = if let MapSource::Embedded { index, .. } = entry.source {
-                format!(", picture {index}")
+                format!(", texture {index}")
             } else {
                 String::new()
             };
@@ -239,7 +239,7 @@ impl Library {
                 cause.map(|cause| format!("{}{number}: {cause}", entry.source.path().unwrap_or(entry.source.name()))),
             );
         }
-        let sky = scene.environment.as_ref().and_then(|sky| self.skies.get(&digest(&sky.source)));
+        let sky = scene.environment.as_ref().and_then(|sky| self.skies.get(&hash_of(&sky.source)));
         if let Some((_, Err(cause))) = sky {
             warnings.insert(cause.to_string());
         }
@@ -251,24 +251,24 @@ impl Library {
         let models = self.models.iter().map(|(path, model)| (path.as_str(), model.is_ok()));
         let sides =
             self.models.values().flatten().flat_map(|model| &model.side_files).map(|path| (path.as_str(), true));
-        let pictures = self.textures.values().filter_map(|entry| Some((entry.source.path()?, entry.texture.is_ok())));
+        let images = self.textures.values().filter_map(|entry| Some((entry.source.path()?, entry.texture.is_ok())));
         let skies = self
             .skies
             .values()
             .flat_map(|(source, sky)| source.paths().iter().map(|path| (path.as_str(), sky.is_ok())));
-        sides.chain(pictures).chain(skies).chain(models).collect()
+        sides.chain(images).chain(skies).chain(models).collect()
     }
 }
 
 fn load_sky(source: &SkySource, files: &dyn Files, progress: &Progress) -> Loaded<Sky> {
-    let picture = |path: &str| -> Result<_, ReadError> {
+    let image = |path: &str| -> Result<_, ReadError> {
         progress.begin(format!("Decoding {}", paths::file_name(path)))?;
         Ok(decode::decode(&files.read(path)?, true)?)
     };
-    let mut pictures = Vec::new();
+    let mut images = Vec::new();
     for path in source.paths() {
-        pictures.push(picture(path).map_err(|cause| cause.within(path))?);
+        images.push(image(path).map_err(|cause| cause.within(path))?);
     }
     let place = source.paths().first().map_or("environment.source", String::as_str);
-    Sky::new(source, pictures).map(Arc::new).map_err(|cause| ReadError::from(cause).within(place))
+    Sky::new(source, images).map(Arc::new).map_err(|cause| ReadError::from(cause).within(place))
 }

@@ -1,6 +1,5 @@
 //! The triangles that a node draws, made once and shared.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use bevy::platform::collections::HashMap;
@@ -8,14 +7,11 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use crate::formats::Model;
 use crate::geometry::weld::Welds;
-use crate::geometry::{Bounds, Flats, Geometry, primitives, projection};
-use crate::scene::{
-    EditedUvs, Mapping, MappingSpace, Material, MeshInstance, MeshSource, Scene, Slot, UvProjection, digest, limits,
-    tree,
-};
+use crate::geometry::{Bounds, Flats, Geometry, projection};
+use crate::scene::{EditedUvs, Mapping, MappingSpace, Material, MeshInstance, MeshSource, Scene, Slot, UvProjection};
 
-/// The triangles of a shape that share a material.
-pub(crate) struct Piece {
+/// The triangles of a mesh that share a material.
+pub(crate) struct Submesh {
     pub(crate) geometry: Arc<Geometry>,
     pub(crate) bounds: Bounds,
     /// The material that its model gives it.
@@ -23,10 +19,10 @@ pub(crate) struct Piece {
     welds: OnceLock<Welds>,
     flats: OnceLock<Arc<Flats>>,
     pub(super) is_sphere: bool,
-    with_tangents: OnceLock<Box<Piece>>,
+    with_tangents: OnceLock<Box<Submesh>>,
 }
 
-impl Piece {
+impl Submesh {
     pub(super) fn new(geometry: Arc<Geometry>, own_material: Option<Arc<Material>>) -> Self {
         Self {
             bounds: geometry.bounds(),
@@ -51,7 +47,7 @@ impl Piece {
         self.with_tangents.get_or_init(|| Box::new(self.with_geometry(self.geometry.with_tangents())))
     }
 
-    /// With tangents only if a normal map will use them.
+    /// The submesh as a material needs it: with tangents only if a normal map will use them.
     pub(crate) fn for_material(&self, material: &Material, mapping: &Mapping) -> &Self {
         let normals = material.active_map(Slot::Normal);
         if normals.is_some_and(|map| map.second_uvs || mapping.projection == UvProjection::Mesh) {
@@ -81,30 +77,30 @@ impl Piece {
     }
 }
 
-type Origin = (Option<Arc<Model>>, Option<Arc<Shape>>, [Option<EditedUvs>; 2]);
+type Origin = (Option<Arc<Model>>, Option<Arc<MeshData>>, [Option<EditedUvs>; 2]);
 
-pub(crate) struct Shape {
-    pub(crate) pieces: Vec<Piece>,
+pub(crate) struct MeshData {
+    pub(crate) submeshes: Vec<Submesh>,
     pub(crate) bounds: Bounds,
     /// Whether it stands in for a model or part that is missing.
     pub(crate) is_placeholder: bool,
-    /// The cache knows what a shape was made from by address, so the shape keeps that alive.
+    /// The cache knows what a mesh was made from by address, so the mesh keeps that alive.
     _origin: Origin,
     fingerprint: OnceLock<u64>,
 }
 
-impl Shape {
-    pub(super) fn new(pieces: Vec<Piece>, is_placeholder: bool, origin: Origin) -> Self {
-        let bounds = pieces.iter().fold(Bounds::EMPTY, |bounds, piece| bounds.union(piece.bounds));
-        Self { pieces, bounds, is_placeholder, _origin: origin, fingerprint: OnceLock::new() }
+impl MeshData {
+    pub(super) fn new(submeshes: Vec<Submesh>, is_placeholder: bool, origin: Origin) -> Self {
+        let bounds = submeshes.iter().fold(Bounds::EMPTY, |bounds, submesh| bounds.union(submesh.bounds));
+        Self { submeshes, bounds, is_placeholder, _origin: origin, fingerprint: OnceLock::new() }
     }
 
     pub(crate) fn triangle_count(&self) -> u64 {
-        self.pieces.iter().map(|piece| piece.geometry.triangle_count() as u64).sum()
+        self.submeshes.iter().map(|submesh| submesh.geometry.triangle_count() as u64).sum()
     }
 
     pub(crate) fn positions(&self) -> impl Iterator<Item = Vec3> {
-        self.pieces.iter().flat_map(|piece| piece.geometry.positions.iter().copied())
+        self.submeshes.iter().flat_map(|submesh| submesh.geometry.positions.iter().copied())
     }
 
     /// The mean length in the world that the mesh's own u and v from 0 to 1 cover.
@@ -128,10 +124,10 @@ impl Shape {
     }
 
     pub(crate) fn geometries(&self) -> impl Iterator<Item = &Geometry> {
-        self.pieces.iter().map(|piece| &*piece.geometry)
+        self.submeshes.iter().map(|submesh| &*submesh.geometry)
     }
 
-    /// Identifies an unsubdivided shape's corners for UV edits. It is saved in scene files, so it must never change:
+    /// Identifies an unsubdivided mesh's corners for UV edits. It is saved in scene files, so it must never change:
     /// FNV-1a over the corners' positions, as 32-bit words.
     fn model_fingerprint(&self) -> u64 {
         let corners =
@@ -140,7 +136,7 @@ impl Shape {
         *self.fingerprint.get_or_init(|| fnv(words))
     }
 
-    /// What UV edits of this unsubdivided shape are tied to. A primitive may be resized without losing them, and its
+    /// What UV edits of this unsubdivided mesh are tied to. A primitive may be resized without losing them, and its
     /// positions differ in their last bits between systems, so there the order of its vertices counts instead.
     pub(crate) fn fingerprint(&self, source: &MeshSource) -> u64 {
         match source {
@@ -149,20 +145,25 @@ impl Shape {
                 .name()
                 .bytes()
                 .map(u32::from)
-                .chain(self.pieces.iter().flat_map(|piece| piece.geometry.indices.iter().copied()))),
+                .chain(self.submeshes.iter().flat_map(|submesh| submesh.geometry.indices.iter().copied()))),
         }
     }
 
-    /// The material that a piece is drawn with.
-    pub(crate) fn material<'a>(&self, piece: &'a Piece, mesh: &MeshInstance, scene: &'a Scene) -> &'a Arc<Material> {
+    /// The material that a submesh is drawn with.
+    pub(crate) fn material<'a>(
+        &self,
+        submesh: &'a Submesh,
+        mesh: &MeshInstance,
+        scene: &'a Scene,
+    ) -> &'a Arc<Material> {
         static DEFAULT: LazyLock<Arc<Material>> = LazyLock::new(Arc::default);
         let named = mesh.material.as_ref().filter(|_| !self.is_placeholder);
-        named.map_or(piece.own_material.as_ref(), |name| scene.materials.get(name)).unwrap_or(&DEFAULT)
+        named.map_or(submesh.own_material.as_ref(), |name| scene.materials.get(name)).unwrap_or(&DEFAULT)
     }
 
-    /// The mapping that a piece is drawn with: a fitted cube where it has no coordinates of its own to use.
-    pub(crate) fn mapping(&self, piece: &Piece, mapping: &Mapping) -> Mapping {
-        if mapping.projection != UvProjection::Mesh || !piece.geometry.uvs.is_empty() {
+    /// The mapping that a submesh is drawn with: a fitted cube where it has no coordinates of its own to use.
+    pub(crate) fn mapping(&self, submesh: &Submesh, mapping: &Mapping) -> Mapping {
+        if mapping.projection != UvProjection::Mesh || !submesh.geometry.uvs.is_empty() {
             return *mapping;
         }
         let cube = UvProjection::CUBE.into();
@@ -179,21 +180,21 @@ fn fnv(words: impl Iterator<Item = u32>) -> u64 {
     words.fold(0xcbf2_9ce4_8422_2325, |hash, word| (hash ^ u64::from(word)).wrapping_mul(0x0100_0000_01b3))
 }
 
-/// What a shape is made from, by address, and the digest of how.
+/// What a mesh is made from, by address, and the hash of how.
 type Key = (usize, u64);
 
 #[derive(Default)]
-pub(super) struct Cache(Mutex<HashMap<Key, Arc<OnceLock<Arc<Shape>>>>>);
+pub(super) struct Cache(Mutex<HashMap<Key, Arc<OnceLock<Arc<MeshData>>>>>);
 
 impl Cache {
-    /// Other shapes can be looked up while one is being made.
-    pub(super) fn get_or_make(&self, key: Key, make: impl FnOnce() -> Shape) -> Arc<Shape> {
+    /// Other meshes can be looked up while one is being made.
+    pub(super) fn get_or_make(&self, key: Key, make: impl FnOnce() -> MeshData) -> Arc<MeshData> {
         let slot = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
         slot.get_or_init(|| Arc::new(make())).clone()
     }
 
     pub(super) fn sweep(&self) {
-        let mut shapes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        shapes.retain(|_, slot| slot.get().is_none_or(|shape| Arc::strong_count(shape) > 1));
+        let mut meshes = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        meshes.retain(|_, slot| slot.get().is_none_or(|mesh_data| Arc::strong_count(mesh_data) > 1));
     }
 }

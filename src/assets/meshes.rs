@@ -5,17 +5,17 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
 
-use super::cache::Library;
-use super::mesh_data::{Piece, Shape};
+use super::cache::AssetCache;
+use super::mesh_data::{MeshData, Submesh};
 use crate::formats::Model;
 use crate::geometry::{Geometry, primitives};
-use crate::scene::{Material, MeshInstance, MeshSource, digest, limits, tree};
+use crate::scene::{Material, MeshInstance, MeshSource, hash_of, limits, tree};
 
 /// Stands for a whole model as the first release read it. Names are trimmed, so no part has this one.
 const WHOLE_AS_RELEASED: &str = " ";
 
 /// All of a model's visible parts in the model's own space, merged where they share a material.
-fn whole_model(model: &Model, with_materials: &Model) -> Vec<Piece> {
+fn whole_model(model: &Model, with_materials: &Model) -> Vec<Submesh> {
     let mut groups: BTreeMap<_, Vec<(&Arc<Geometry>, Affine3A)>> = BTreeMap::new();
     tree::visit_visible(&model.scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
         if let Some(part) = model.part_of(node) {
@@ -32,32 +32,32 @@ fn whole_model(model: &Model, with_materials: &Model) -> Vec<Piece> {
     groups
         .iter()
         .map(|((material, _), instances)| {
-            Piece::new(merged(instances), with_materials.material_named(material).cloned())
+            Submesh::new(merged(instances), with_materials.material_named(material).cloned())
         })
         .collect()
 }
 
-impl Library {
+impl AssetCache {
     /// The triangles of a source as it stands.
-    pub(crate) fn base_shape(&self, source: &MeshSource) -> Arc<Shape> {
+    pub(crate) fn base_mesh(&self, source: &MeshSource) -> Arc<MeshData> {
         let (model, part) = match source {
             MeshSource::File { path, part } => (self.model(path), part.as_str()),
             _ => (None, ""),
         };
-        self.shapes.get_or_make((model.map_or(0, |model| Arc::as_ptr(model).addr()), digest(source)), || {
-            let pieces = match model {
+        self.meshes.get_or_make((model.map_or(0, |model| Arc::as_ptr(model).addr()), hash_of(source)), || {
+            let submeshes = match model {
                 Some(model) if part.is_empty() => {
                     (model.triangle_count() <= limits::MESH_TRIANGLES).then(|| whole_model(model, model))
                 }
                 Some(model) if part == WHOLE_AS_RELEASED => {
                     model.as_released.as_ref().map(|then| whole_model(then, model))
                 }
-                Some(model) => model
-                    .part_named(part)
-                    .map(|part| vec![Piece::new(part.geometry.clone(), model.material_named(&part.material).cloned())]),
+                Some(model) => model.part_named(part).map(|part| {
+                    vec![Submesh::new(part.geometry.clone(), model.material_named(&part.material).cloned())]
+                }),
                 None => primitives::build(source).map(|geometry| {
                     let is_sphere = matches!(source, MeshSource::Sphere { .. });
-                    vec![Piece::new(Arc::new(geometry), None).on_sphere(is_sphere)]
+                    vec![Submesh::new(Arc::new(geometry), None).on_sphere(is_sphere)]
                 }),
             };
             let placeholder = || {
@@ -66,10 +66,10 @@ impl Library {
                     diffuse: Vec3::new(0.6, 0.0, 0.6),
                     ..Material::default()
                 };
-                vec![Piece::new(Arc::new(primitives::cuboid(Vec3::ONE)), Some(Arc::new(magenta)))]
+                vec![Submesh::new(Arc::new(primitives::cuboid(Vec3::ONE)), Some(Arc::new(magenta)))]
             };
-            let is_placeholder = pieces.is_none();
-            Shape::new(pieces.unwrap_or_else(placeholder), is_placeholder, (model.cloned(), None, [None, None]))
+            let is_placeholder = submeshes.is_none();
+            MeshData::new(submeshes.unwrap_or_else(placeholder), is_placeholder, (model.cloned(), None, [None, None]))
         })
     }
 
@@ -80,7 +80,7 @@ impl Library {
             && self.model(path).is_some_and(|model| model.as_released.is_some())
         {
             let released = MeshSource::File { path: path.clone(), part: WHOLE_AS_RELEASED.to_owned() };
-            let fits = |source: &MeshSource| self.base_shape(source).fingerprint(source) == uvs.fingerprint;
+            let fits = |source: &MeshSource| self.base_mesh(source).fingerprint(source) == uvs.fingerprint;
             if !fits(&mesh.source) && fits(&released) {
                 return released;
             }
@@ -89,30 +89,32 @@ impl Library {
     }
 
     /// A source's triangles, simplified to a share.
-    pub(crate) fn reduced_shape(&self, source: &MeshSource, detail: f32) -> Arc<Shape> {
-        let base = self.base_shape(source);
+    pub(crate) fn simplified_mesh(&self, source: &MeshSource, detail: f32) -> Arc<MeshData> {
+        let base = self.base_mesh(source);
         if base.is_placeholder || detail >= 1.0 {
             return base;
         }
-        self.shapes.get_or_make((Arc::as_ptr(&base).addr(), digest(&detail)), || {
-            let reduce = |piece: &Piece| piece.with_geometry(piece.geometry.simplified(detail, base.pieces.len() > 1));
-            Shape::new(base.pieces.iter().map(reduce).collect(), false, (None, Some(base.clone()), [None, None]))
+        self.meshes.get_or_make((Arc::as_ptr(&base).addr(), hash_of(&detail)), || {
+            let reduce = |submesh: &Submesh| {
+                submesh.with_geometry(submesh.geometry.simplified(detail, base.submeshes.len() > 1))
+            };
+            MeshData::new(base.submeshes.iter().map(reduce).collect(), false, (None, Some(base.clone()), [None, None]))
         })
     }
 
     /// What a mesh's UV edits and marks are made on, before any subdivision.
-    pub(crate) fn unrefined_shape(&self, mesh: &MeshInstance) -> Arc<Shape> {
-        self.reduced_shape(&self.source_of(mesh), mesh.detail)
+    pub(crate) fn unsubdivided_mesh(&self, mesh: &MeshInstance) -> Arc<MeshData> {
+        self.simplified_mesh(&self.source_of(mesh), mesh.detail)
     }
 
     /// The triangles that a node draws: simplified, subdivided within the limit, and with its UV edits.
-    pub(crate) fn shape(&self, mesh: &MeshInstance) -> Arc<Shape> {
-        let base = self.unrefined_shape(mesh);
+    pub(crate) fn mesh_data(&self, mesh: &MeshInstance) -> Arc<MeshData> {
+        let base = self.unsubdivided_mesh(mesh);
         if base.is_placeholder || (mesh.subdivisions == 0 && mesh.uvs.is_none() && mesh.second_uvs.is_none()) {
             return base;
         }
         let how = (mesh.subdivisions, (mesh.uvs.clone(), mesh.second_uvs.clone()));
-        self.shapes.get_or_make((Arc::as_ptr(&base).addr(), digest(&how)), || {
+        self.meshes.get_or_make((Arc::as_ptr(&base).addr(), hash_of(&how)), || {
             let second = self.fitting_second_uvs(mesh).map(|uvs| self.edited_layout(mesh, uvs));
             let mut second =
                 second.as_ref().map(|layout| layout.corners.iter().map(|point| layout.points[*point as usize]));
@@ -125,20 +127,20 @@ impl Library {
             let layout = edits.map(|uvs| self.edited_layout(mesh, uvs));
             let mut uvs =
                 layout.as_ref().map(|layout| layout.corners.iter().map(|point| layout.points[*point as usize]));
-            let refine = |piece: &Piece| {
+            let refine = |submesh: &Submesh| {
                 let mut geometry = match &mut second {
-                    Some(uvs) => piece.geometry.with_corner_second_uvs(uvs.take(piece.geometry.indices.len())),
-                    None => Geometry::clone(&piece.geometry),
+                    Some(uvs) => submesh.geometry.with_corner_second_uvs(uvs.take(submesh.geometry.indices.len())),
+                    None => Geometry::clone(&submesh.geometry),
                 }
                 .subdivided(edited_level);
                 if let Some(uvs) = &mut uvs {
                     geometry = geometry.with_corner_uvs(uvs.take(geometry.indices.len()));
                 }
-                let refined = piece.with_geometry(geometry.subdivided(levels.saturating_sub(edited_level)));
-                refined.on_sphere(piece.is_sphere && uvs.is_none())
+                let refined = submesh.with_geometry(geometry.subdivided(levels.saturating_sub(edited_level)));
+                refined.on_sphere(submesh.is_sphere && uvs.is_none())
             };
-            Shape::new(
-                base.pieces.iter().map(refine).collect(),
+            MeshData::new(
+                base.submeshes.iter().map(refine).collect(),
                 false,
                 (None, Some(base.clone()), [mesh.uvs.clone(), mesh.second_uvs.clone()]),
             )
@@ -151,13 +153,13 @@ impl Library {
             MeshSource::File { path, part } if part.is_empty() => {
                 self.model(path).map_or(0, |model| model.triangle_count())
             }
-            source => self.base_shape(source).triangle_count(),
+            source => self.base_mesh(source).triangle_count(),
         };
         ((count as f64 * f64::from(mesh.detail)).round() as u64) << (2 * mesh.subdivisions)
     }
 
-    /// Frees the shapes that nothing holds.
-    pub(crate) fn sweep_shapes(&self) {
-        self.shapes.sweep();
+    /// Frees the meshes that nothing holds.
+    pub(crate) fn sweep_meshes(&self) {
+        self.meshes.sweep();
     }
 }

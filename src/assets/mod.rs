@@ -6,6 +6,6 @@ mod meshes;
 mod textures;
 mod uv_edits;
 
-pub(crate) use cache::{Library, TextureKey};
-pub(crate) use mesh_data::{Piece, Shape};
+pub(crate) use cache::{AssetCache, TextureKey};
+pub(crate) use mesh_data::{MeshData, Submesh};
 pub(crate) use textures::alpha_use;

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
-use super::cache::Library;
-use crate::geometry::weld::LONGEST_MITRE;
-use crate::scene::{Alpha, ColorSpace, Map, MapSource, Material, Scene, Slot, digest};
+use super::cache::AssetCache;
+use crate::geometry::weld::MAX_MITRE;
+use crate::scene::{Alpha, ColorSpace, Map, MapSource, Material, Scene, Slot, hash_of};
 use crate::texture::{AlphaUse, Encoding, Preparation, Texture, Usage, patterns};
 
-impl Library {
+impl AssetCache {
     /// The texture that a slot is drawn with, which is a placeholder if its file is missing.
     pub(crate) fn drawn_texture(&self, material: &Material, slot: Slot) -> Option<&Arc<Texture>> {
         static PLACEHOLDERS: LazyLock<[Arc<Texture>; Usage::ALL.len()]> =
@@ -39,19 +39,19 @@ impl Library {
             _ => (0.0, 1.0),
         };
         let texels = [low, high, displacement.map.border.x].map(|texel| (texel - displacement.midlevel).abs());
-        glam::Vec3::from(texels).max_element() * displacement.height.abs() * LONGEST_MITRE
+        glam::Vec3::from(texels).max_element() * displacement.height.abs() * MAX_MITRE
     }
 
-    /// How many distinct pictures the materials use and could read.
-    pub(crate) fn picture_count(&self, scene: &Scene) -> usize {
+    /// How many distinct textures the materials use and could read.
+    pub(crate) fn texture_count(&self, scene: &Scene) -> usize {
         let maps = self
             .materials(scene)
             .flat_map(|material| material.maps())
             .filter(|(_, map)| map.enabled && !matches!(map.source, MapSource::Solid { .. }));
         let read = maps.filter(|(slot, map)| matches!(self.texture(*slot, map), Some(Ok(_))));
         let originals = |(_, map): (Slot, &Map)| match self.recipe(&map.source) {
-            Some(recipe) => recipe.sources().into_iter().map(digest).collect(),
-            None => vec![digest(&map.source)],
+            Some(recipe) => recipe.sources().into_iter().map(hash_of).collect(),
+            None => vec![hash_of(&map.source)],
         };
         read.flat_map(originals).collect::<BTreeSet<_>>().len()
     }

@@ -4,18 +4,18 @@ use std::sync::Arc;
 
 use glam::{Affine2, Affine3A, Vec2};
 
-use super::{Library, Shape};
+use super::{AssetCache, MeshData};
 use crate::geometry::projection::Projector;
 use crate::geometry::{UvLayout, UvMoves};
 use crate::scene::{EditedUvs, Mapping, MeshInstance, Numbers, UvMarks, UvRecipe};
 
-impl Shape {
-    /// A mapping's coordinates on all pieces, with points apart wherever the vertices are.
+impl MeshData {
+    /// A mapping's coordinates on all submeshes, with points apart wherever the vertices are.
     pub(crate) fn projected(&self, mapping: &Mapping, world_from_object: Affine3A) -> UvLayout {
-        let project = |piece: &super::Piece| {
-            UvLayout::through(&piece.geometry, &Projector::new(&self.mapping(piece, mapping), world_from_object))
+        let project = |submesh: &super::Submesh| {
+            UvLayout::through(&submesh.geometry, &Projector::new(&self.mapping(submesh, mapping), world_from_object))
         };
-        self.pieces.iter().map(project).reduce(UvLayout::appended).unwrap_or_default()
+        self.submeshes.iter().map(project).reduce(UvLayout::appended).unwrap_or_default()
     }
 }
 
@@ -46,7 +46,7 @@ impl<T> FromIterator<T> for Numbers<T> {
     }
 }
 
-impl Library {
+impl AssetCache {
     /// The mesh's UV edits, if they were made for the triangles that it has now.
     pub(crate) fn fitting_uvs<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a EditedUvs> {
         self.fitting(mesh, mesh.uvs.as_ref()?)
@@ -58,7 +58,7 @@ impl Library {
 
     /// A mesh's marks, if they were made on its triangles at this level of subdivision.
     pub(crate) fn fitting_marks(&self, mesh: &MeshInstance, subdivisions: u32) -> UvMarks {
-        let corners = (3 * self.unrefined_shape(mesh).triangle_count()) << (2 * subdivisions);
+        let corners = (3 * self.unsubdivided_mesh(mesh).triangle_count()) << (2 * subdivisions);
         let blank = UvMarks { fingerprint: self.fingerprint(mesh), subdivisions, ..UvMarks::default() };
         let fits = |marks: &UvMarks| {
             (marks.fingerprint, marks.subdivisions) == (blank.fingerprint, subdivisions)
@@ -69,7 +69,7 @@ impl Library {
 
     /// What ties edits and marks to the triangles that a mesh has now.
     pub(crate) fn fingerprint(&self, mesh: &MeshInstance) -> u64 {
-        self.unrefined_shape(mesh).fingerprint(&mesh.source)
+        self.unsubdivided_mesh(mesh).fingerprint(&mesh.source)
     }
 
     /// A layout of the mesh at a level of subdivision, as the scene holds it in full.
@@ -85,11 +85,11 @@ impl Library {
     }
 
     fn fitting<'a>(&self, mesh: &MeshInstance, uvs: &'a EditedUvs) -> Option<&'a EditedUvs> {
-        let base = self.unrefined_shape(mesh);
+        let base = self.unsubdivided_mesh(mesh);
         let triangles = base.triangle_count() << (2 * uvs.subdivisions);
         let is_whole = match &uvs.recipe {
             Some(recipe) => {
-                let is_alike = |then| self.reduced_shape(then, mesh.detail).fingerprint(then) == uvs.fingerprint;
+                let is_alike = |then| self.simplified_mesh(then, mesh.detail).fingerprint(then) == uvs.fingerprint;
                 triangles <= crate::scene::limits::MESH_TRIANGLES && recipe.shape.as_ref().is_none_or(is_alike)
             }
             None => {
@@ -103,8 +103,8 @@ impl Library {
     /// A recipe's layout before its moves.
     pub(crate) fn unmoved_layout(&self, mesh: &MeshInstance, subdivisions: u32, recipe: &UvRecipe) -> UvLayout {
         let source = recipe.shape.clone().unwrap_or_else(|| self.source_of(mesh));
-        let shape = self.shape(&MeshInstance { subdivisions, detail: mesh.detail, ..source.into() });
-        shape.projected(&recipe.mapping, Affine3A::IDENTITY).joined(shape.geometries())
+        let mesh_data = self.mesh_data(&MeshInstance { subdivisions, detail: mesh.detail, ..source.into() });
+        mesh_data.projected(&recipe.mapping, Affine3A::IDENTITY).joined(mesh_data.geometries())
     }
 
     /// The layout of edits that fit the mesh.

@@ -6,7 +6,7 @@ use image::DynamicImage;
 use crate::formats::{FileError, WriteError};
 use crate::scene::paths;
 use crate::scene::text::thousands;
-use crate::texture::{Level, PictureError, decode};
+use crate::texture::{ImageError, Level, decode};
 
 pub(crate) struct Baked {
     pub(crate) level: Level,
@@ -35,14 +35,14 @@ impl Baked {
                     .write()
                     .non_parallel()
                     .to_buffered(&mut bytes)
-                    .map_err(PictureError::codec)
+                    .map_err(ImageError::codec)
             }
             "hdr" => {
-                let picture =
+                let image =
                     image::Rgb32FImage::from_fn(width, height, |x, y| image::Rgb(texel(x, y).truncate().into()));
-                picture.write_to(&mut bytes, image::ImageFormat::Hdr).map_err(PictureError::codec)
+                image.write_to(&mut bytes, image::ImageFormat::Hdr).map_err(ImageError::codec)
             }
-            _ => decode::encode_png(&self.picture()).map(|png| *bytes.get_mut() = png),
+            _ => decode::encode_png(&self.image()).map(|png| *bytes.get_mut() = png),
         };
         written.map(|()| bytes.into_inner()).map_err(|cause| WriteError::from(cause).of_file(path))
     }
@@ -52,12 +52,12 @@ impl Baked {
         bytes.chunks_exact(encoding.texel_bytes()).any(|texel| encoding.read(texel).max_element() > 1.0)
     }
 
-    fn picture(&self) -> DynamicImage {
-        let picture = self.level.to_picture();
-        match picture {
-            DynamicImage::ImageRgba8(_) if !self.has_alpha => picture.into_rgb8().into(),
-            DynamicImage::ImageLuma16(_) if self.is_coarse_grey => picture.into_luma8().into(),
-            _ => picture,
+    fn image(&self) -> DynamicImage {
+        let image = self.level.to_image();
+        match image {
+            DynamicImage::ImageRgba8(_) if !self.has_alpha => image.into_rgb8().into(),
+            DynamicImage::ImageLuma16(_) if self.is_coarse_grey => image.into_luma8().into(),
+            _ => image,
         }
     }
 
@@ -66,11 +66,11 @@ impl Baked {
         let (level, size) = (&self.level, self.level.size.x);
         let side = side.min(size);
         let shown = |x: u32, y: u32| image::Rgba(level.shown(level.texel(UVec2::new(x, y) * size / side)));
-        let mut picture = image::RgbaImage::from_fn(side, side, shown);
+        let mut image = image::RgbaImage::from_fn(side, side, shown);
         for texel in &self.missed {
-            picture.put_pixel(texel % size * side / size, texel / size * side / size, image::Rgba([255, 0, 255, 255]));
+            image.put_pixel(texel % size * side / size, texel / size * side / size, image::Rgba([255, 0, 255, 255]));
         }
-        picture
+        image
     }
 
     pub(super) fn missed_share(&self) -> f32 {

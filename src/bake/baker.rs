@@ -6,30 +6,30 @@ use rayon::prelude::*;
 use super::baked::Baked;
 use super::error::BakeError;
 use super::lighting::{Lights, Receiver, SkyRays};
-use super::mesh_set::{Body, Part};
-use super::objects::{body_of, find_object};
-use super::request::{Detailed, MapKind, Order};
-use super::texel_buffer::Painting;
-use super::texel_map::{Canvas, Site};
+use super::mesh_set::{MeshSet, Part};
+use super::objects::{find_object, mesh_set_of};
+use super::request::{BakeRequest, Detailed, MapKind};
+use super::texel_buffer::TexelBuffer;
+use super::texel_map::{SurfacePoint, TexelMap};
 use super::tracer::Tracer;
-use crate::assets::{Library, Shape};
+use crate::assets::{AssetCache, MeshData};
 use crate::formats::Progress;
 use crate::geometry::uv_quality::Quality;
 use crate::resolve::{ResolvedObject, ResolvedScene};
 use crate::scene::text::two_digits;
-use crate::scene::{MeshInstance, NodeId, Scene, Slot, tree};
+use crate::scene::{MeshInstance, NodeId, Slot};
 use crate::texture::Encoding;
 
 /// Rays start this far off the surface, as a share of the object's size.
 const CLEARANCE: f32 = 1e-4;
-/// Without a distance, this many rays measure how far apart two meshes are, and the rest reach this many times as far
+/// The number of sample rays. Without a distance, this many rays measure how far apart two meshes are, and the rest reach this many times as far
 /// as nearly all of those did.
-const SOUNDINGS: usize = 20_000;
+const SAMPLE_RAYS: usize = 20_000;
 const SPARE_REACH: f32 = 2.0;
 pub(super) const FLAT_NORMAL: Vec4 = Vec4::new(0.5, 0.5, 1.0, 1.0);
 
-impl Shape {
-    /// Of its first coordinates, or of its second.
+impl MeshData {
+    /// The layout quality of its first coordinates, or of its second.
     pub(crate) fn quality(&self, of_second: bool) -> Quality {
         Quality::of(
             self.geometries()
@@ -38,15 +38,15 @@ impl Shape {
     }
 }
 
-pub(super) struct Bakery<'a> {
+pub(super) struct Baker<'a> {
     resolved: &'a ResolvedScene,
     object: ResolvedObject<'a>,
-    order: Order<'a>,
+    request: BakeRequest<'a>,
     origin: Vec3,
     /// The diagonal of the object's box.
     size: f32,
-    target: Body,
-    canvas: Canvas,
+    target: MeshSet,
+    texel_map: TexelMap,
     detailed: Option<Tracer>,
     /// The scene's nodes that are the object or the detailed one.
     own_nodes: Vec<NodeId>,
@@ -55,110 +55,110 @@ pub(super) struct Bakery<'a> {
     progress: &'a Progress,
 }
 
-impl<'a> Bakery<'a> {
+impl<'a> Baker<'a> {
     pub(super) fn new(
         resolved: &'a ResolvedScene,
-        order: Order<'a>,
+        request: BakeRequest<'a>,
         in_second_set: bool,
         progress: &'a Progress,
     ) -> Result<Self, BakeError> {
         progress.begin("Preparing to bake".to_owned())?;
-        let object = find_object(resolved, order.node)?;
-        let (node, shape) = (object.node, object.shape());
-        let origin = object.world_from_object.transform_point3(shape.bounds.center());
-        let mut target = Body::default();
+        let object = find_object(resolved, request.node)?;
+        let (node, mesh_data) = (object.node, object.mesh_data());
+        let origin = object.world_from_object.transform_point3(mesh_data.bounds.center());
+        let mut target = MeshSet::default();
         target.add(object, origin, true);
-        let meshes = target.parts.iter().map(|part| &part.geometry);
+        let geometries = target.parts.iter().map(|part| &part.geometry);
         let uvs =
-            meshes.flat_map(|mesh| mesh.mapped_triangles(if in_second_set { &mesh.second_uvs } else { &mesh.uvs }));
-        let canvas = Canvas::new(uvs.map(|(_, uvs)| uvs), UVec2::splat(order.atlas.size));
-        if canvas.owned_count() == 0 {
+            geometries.flat_map(|mesh| mesh.mapped_triangles(if in_second_set { &mesh.second_uvs } else { &mesh.uvs }));
+        let texel_map = TexelMap::new(uvs.map(|(_, uvs)| uvs), UVec2::splat(request.atlas.size));
+        if texel_map.owned_count() == 0 {
             return Err(BakeError::NoUvs(node.label().to_owned()));
         }
-        let quality = shape.quality(in_second_set);
+        let quality = mesh_data.quality(in_second_set);
         let fault = if quality.leaves_square { "reach outside the unit square" } else { "overlap" };
         let warning = format!("{:?}: its UVs {fault}, so parts of it share texels; `unwrap` it first", node.label());
 
-        let mut own_nodes = vec![order.node];
-        let objects: Option<Vec<ResolvedObject>> = match order.detailed {
+        let mut own_nodes = vec![request.node];
+        let objects: Option<Vec<ResolvedObject>> = match request.detailed {
             None => None,
             Some(Detailed::Scene(other)) => Some(other.objects().collect()),
             Some(Detailed::Node(id)) => {
                 let root = resolved.node(id).ok_or(BakeError::NoMesh)?;
-                let objects: Vec<_> = resolved.objects_from(root).filter(|own| own.node.id() != order.node).collect();
+                let objects: Vec<_> = resolved.objects_from(root).filter(|own| own.node.id() != request.node).collect();
                 own_nodes.extend(objects.iter().map(|own| own.node.id()));
                 Some(objects)
             }
         };
-        let detailed = objects.map(|objects| body_of(objects.into_iter(), origin)).transpose()?;
-        if detailed.as_ref().is_some_and(|body| body.triangle_count() == 0) {
+        let detailed = objects.map(|objects| mesh_set_of(objects.into_iter(), origin)).transpose()?;
+        if detailed.as_ref().is_some_and(|meshes| meshes.triangle_count() == 0) {
             return Err(BakeError::NoMesh);
         }
-        let mut bakery = Self {
+        let mut baker = Self {
             size: (2.0 * target.bounds().radius()).max(f32::MIN_POSITIVE),
             detailed: detailed.map(Tracer::new),
             warnings: Vec::from_iter((!quality.is_unique()).then_some(warning)),
             reach: 0.0,
             resolved,
             object,
-            order,
+            request,
             origin,
             target,
-            canvas,
+            texel_map,
             own_nodes,
             progress,
         };
-        bakery.reach = order.distance.unwrap_or_else(|| bakery.suitable_reach());
-        Ok(bakery)
+        baker.reach = request.distance.unwrap_or_else(|| baker.suitable_reach());
+        Ok(baker)
     }
 
-    /// For the maps that follow.
+    /// Sets the size for the maps that follow.
     pub(super) fn resize(&mut self, size: u32) {
-        self.canvas = self.canvas.resized(UVec2::splat(size));
+        self.texel_map = self.texel_map.resized(UVec2::splat(size));
     }
 
     fn suitable_reach(&self) -> f32 {
-        let sites = self.canvas.some_sites(SOUNDINGS);
+        let points = self.texel_map.some_points(SAMPLE_RAYS);
         let mut distances: Vec<f32> =
-            sites.par_iter().filter_map(|site| Some(self.seen_within(*site, self.size / 2.0)?.0.abs())).collect();
+            points.par_iter().filter_map(|point| Some(self.seen_within(*point, self.size / 2.0)?.0.abs())).collect();
         distances.sort_by(f32::total_cmp);
         let usual = distances.get(distances.len() * 995 / 1000).copied().unwrap_or(0.0);
         two_digits((SPARE_REACH * usual).max(1e-3 * self.size))
     }
 
     /// The point that a texel shows, and its height over the object.
-    fn seen_within(&self, site: Site, reach: f32) -> Option<(f32, &Part, Site)> {
-        let (part, site) = self.target.find(site);
+    fn seen_within(&self, point: SurfacePoint, reach: f32) -> Option<(f32, &Part, SurfacePoint)> {
+        let (part, point) = self.target.find(point);
         let Some(tracer) = &self.detailed else {
-            let scale = self.object.world_from_object.transform_vector3(part.place(site).normal).length();
-            return Some((scale * part.surface.height(&part.place(site)), part, site));
+            let scale = self.object.world_from_object.transform_vector3(part.place(point).normal).length();
+            return Some((scale * part.surface.height(&part.place(point)), part, point));
         };
-        let [a, b, c] = part.corners(site.triangle);
-        let steps = site.steps.map(|step| (b - a) * step.y + (c - a) * step.z);
-        let (distance, hit) = tracer.nearest(part.position(site), part.smooth_normal(site), reach, steps)?;
-        let (part, hit) = tracer.body.find(hit);
+        let [a, b, c] = part.corners(point.triangle);
+        let steps = point.steps.map(|step| (b - a) * step.y + (c - a) * step.z);
+        let (distance, hit) = tracer.nearest(part.position(point), part.smooth_normal(point), reach, steps)?;
+        let (part, hit) = tracer.meshes.find(hit);
         Some((distance, part, hit))
     }
 
-    /// As that, without the height, which for the object itself takes reading its maps.
-    fn seen(&self, site: Site) -> Option<(&Part, Site)> {
+    /// The point that a texel shows, without the height, which for the object itself takes reading its maps.
+    fn seen(&self, point: SurfacePoint) -> Option<(&Part, SurfacePoint)> {
         match self.detailed {
-            Some(_) => self.seen_within(site, self.reach).map(|(_, part, site)| (part, site)),
-            None => Some(self.target.find(site)),
+            Some(_) => self.seen_within(point, self.reach).map(|(_, part, point)| (part, point)),
+            None => Some(self.target.find(point)),
         }
     }
 
-    fn finish(&self, mut painting: Painting, encoding: Encoding) -> Baked {
-        let painted = self.canvas.owned_count();
-        painting.grow(self.order.atlas.padding);
+    fn finish(&self, mut buffer: TexelBuffer, encoding: Encoding) -> Baked {
+        let painted = self.texel_map.owned_count();
+        buffer.grow(self.request.atlas.padding);
         if matches!(encoding, Encoding::Srgb8 | Encoding::RgbaHalf) {
-            painting.fill_rest();
+            buffer.fill_rest();
         }
         Baked {
-            level: painting.level(encoding),
+            level: buffer.level(encoding),
             has_alpha: false,
             is_coarse_grey: false,
-            missed: painting.missed,
+            missed: buffer.missed,
             painted,
             distance: self.detailed.as_ref().map(|_| self.reach),
             warnings: self.warnings.clone(),
@@ -168,22 +168,23 @@ impl<'a> Bakery<'a> {
     /// `surroundings` says whether the rest of the scene hides the sky and the lights.
     pub(super) fn bake(&self, kind: MapKind, surroundings: bool) -> Result<Baked, BakeError> {
         self.progress.begin(format!("Baking the {} map", kind.name()))?;
-        let (canvas, progress) = (&self.canvas, self.progress);
+        let (texel_map, progress) = (&self.texel_map, self.progress);
         Ok(match kind {
             MapKind::Normal => {
-                let shade = |site: Site, _| {
-                    let ((target, own), (part, seen)) = (self.target.find(site), self.seen(site)?);
+                let shade = |point: SurfacePoint, _| {
+                    let ((target, own), (part, seen)) = (self.target.find(point), self.seen(point)?);
                     let normal = part.surface.normal(&part.place(seen));
                     (!target.geometry.tangents.is_empty()).then(|| target.encoded(own, normal))
                 };
-                self.finish(canvas.paint(FLAT_NORMAL, true, progress, shade)?, Encoding::Rgba8)
+                self.finish(texel_map.paint(FLAT_NORMAL, true, progress, shade)?, Encoding::Rgba8)
             }
             MapKind::Height => {
-                let shade =
-                    |site: Site, _| Some(Vec4::splat(0.5 + self.seen_within(site, self.reach)?.0 / (2.0 * self.reach)));
+                let shade = |point: SurfacePoint, _| {
+                    Some(Vec4::splat(0.5 + self.seen_within(point, self.reach)?.0 / (2.0 * self.reach)))
+                };
                 Baked {
                     distance: Some(self.reach),
-                    ..self.finish(canvas.paint(Vec4::splat(0.5), true, progress, shade)?, Encoding::Grey16)
+                    ..self.finish(texel_map.paint(Vec4::splat(0.5), true, progress, shade)?, Encoding::Grey16)
                 }
             }
             MapKind::Color => self.color(false)?,
@@ -191,92 +192,93 @@ impl<'a> Bakery<'a> {
         })
     }
 
-    /// With `is_tinted`, times each material's diffuse colour and opacity.
+    /// Bakes the colour map. With `is_tinted`, times each material's diffuse colour and opacity.
     pub(super) fn color(&self, is_tinted: bool) -> Result<Baked, BakeError> {
-        let shade = |site: Site, _| {
-            let (part, seen) = self.seen(site)?;
+        let shade = |point: SurfacePoint, _| {
+            let (part, seen) = self.seen(point)?;
             let material = &part.surface.material;
             let tint = if is_tinted { material.diffuse.extend(material.opacity) } else { Vec4::ONE };
             Some(part.surface.albedo(&part.place(seen)) * tint)
         };
-        let mut painting = self.canvas.paint(Vec4::ZERO, true, self.progress, shade)?;
-        painting.mend_missed();
-        Ok(Baked { has_alpha: true, ..self.finish(painting, Encoding::Srgb8) })
+        let mut buffer = self.texel_map.paint(Vec4::ZERO, true, self.progress, shade)?;
+        buffer.mend_missed();
+        Ok(Baked { has_alpha: true, ..self.finish(buffer, Encoding::Srgb8) })
     }
 
     /// The map that is in a slot, in the object's own coordinates.
     pub(super) fn slot(&self, slot: Slot) -> Result<Baked, BakeError> {
         self.progress.begin(format!("Baking the {} map", slot.name()))?;
-        let shade = |site: Site, _| self.seen(site).map(|(part, seen)| part.surface.read(slot, &part.place(seen)));
-        let mut painting = self.canvas.paint(Vec4::ONE, true, self.progress, shade)?;
-        painting.mend_missed();
-        let baked = self.finish(painting, if slot == Slot::Gloss { Encoding::Grey16 } else { Encoding::Srgb8 });
+        let shade =
+            |point: SurfacePoint, _| self.seen(point).map(|(part, seen)| part.surface.read(slot, &part.place(seen)));
+        let mut buffer = self.texel_map.paint(Vec4::ONE, true, self.progress, shade)?;
+        buffer.mend_missed();
+        let baked = self.finish(buffer, if slot == Slot::Gloss { Encoding::Grey16 } else { Encoding::Srgb8 });
         Ok(Baked { has_alpha: slot == Slot::Specular, ..baked })
     }
 
     fn bake_lit(&self, kind: MapKind, surroundings: bool) -> Result<Baked, BakeError> {
         // Rays leave the surface that is drawn, which displacement may have moved.
-        let mut drawn = Body::default();
+        let mut drawn = MeshSet::default();
         if self.detailed.is_none() {
             drawn.add(self.object, self.origin, false);
         }
         let others = self.resolved.objects().filter(|other| surroundings && !self.own_nodes.contains(&other.node.id()));
-        let mut all = body_of(others, self.origin)?;
+        let mut all = mesh_set_of(others, self.origin)?;
         let has_others = all.triangle_count() > 0;
         self.detailed
             .as_ref()
-            .map_or(&drawn, |tracer| &tracer.body)
+            .map_or(&drawn, |tracer| &tracer.meshes)
             .parts
             .iter()
             .for_each(|part| all.push(part.clone()));
         let whole = (has_others || self.detailed.is_none()).then(|| Tracer::new(all));
         let tracer = whole.as_ref().or(self.detailed.as_ref()).ok_or(BakeError::NoMesh)?;
-        let receiver = |site: Site| {
-            let (part, site) = if self.detailed.is_some() { self.seen(site)? } else { drawn.find(site) };
-            let (place, plain) = (part.place(site), part.smooth_normal(site));
+        let receiver = |point: SurfacePoint| {
+            let (part, point) = if self.detailed.is_some() { self.seen(point)? } else { drawn.find(point) };
+            let (place, plain) = (part.place(point), part.smooth_normal(point));
             let is_displaced = part.surface.has(Slot::Displacement);
             let normal = if kind == MapKind::Light || is_displaced { part.surface.normal(&place) } else { plain };
-            let start = part.smooth_position(site) + plain * CLEARANCE * self.size;
+            let start = part.smooth_position(point) + plain * CLEARANCE * self.size;
             Some((
-                Receiver { position: part.position(site), start, normal },
+                Receiver { position: part.position(point), start, normal },
                 part.surface.read(Slot::Occlusion, &place).x,
             ))
         };
         if kind == MapKind::Light {
             let lights = Lights::of(self.resolved, self.origin, self.object.mesh.receive_shadows);
-            let shade = |site: Site, _| Some(lights.diffuse(tracer, receiver(site)?.0).extend(1.0));
-            let mut painting = self.canvas.paint(Vec4::W, true, self.progress, shade)?;
-            painting.mend_missed();
-            return Ok(self.finish(painting, Encoding::RgbaHalf));
+            let shade = |point: SurfacePoint, _| Some(lights.diffuse(tracer, receiver(point)?.0).extend(1.0));
+            let mut buffer = self.texel_map.paint(Vec4::W, true, self.progress, shade)?;
+            buffer.mend_missed();
+            return Ok(self.finish(buffer, Encoding::RgbaHalf));
         }
-        let (rays, reach) = (SkyRays::new(), self.order.distance.unwrap_or(two_digits(self.size / 2.0)));
-        let shade = |site: Site, texel: UVec2| {
-            let (at, painted) = receiver(site)?;
+        let (rays, reach) = (SkyRays::new(), self.request.distance.unwrap_or(two_digits(self.size / 2.0)));
+        let shade = |point: SurfacePoint, texel: UVec2| {
+            let (at, painted) = receiver(point)?;
             // A detailed object's own occlusion map holds creases finer than its triangles.
             let finest = if self.detailed.is_some() { painted } else { 1.0 };
             Some(Vec4::splat(rays.openness(tracer, at, texel, reach).min(finest)))
         };
-        let mut painting = self.canvas.paint(Vec4::ONE, false, self.progress, shade)?;
-        painting.blur();
-        Ok(Baked { is_coarse_grey: true, distance: Some(reach), ..self.finish(painting, Encoding::Grey16) })
+        let mut buffer = self.texel_map.paint(Vec4::ONE, false, self.progress, shade)?;
+        buffer.blur();
+        Ok(Baked { is_coarse_grey: true, distance: Some(reach), ..self.finish(buffer, Encoding::Grey16) })
     }
 }
 
 /// Whether a map of this kind goes into the mesh's second coordinates: it does if it has them and the first tile.
-pub(super) fn takes_second_set(library: &Library, mesh: &MeshInstance, kind: MapKind) -> bool {
-    let shape = library.shape(mesh);
+pub(super) fn takes_second_set(assets: &AssetCache, mesh: &MeshInstance, kind: MapKind) -> bool {
+    let mesh_data = assets.mesh_data(mesh);
     kind.is_of_scene()
-        && shape.geometries().all(|geometry| !geometry.second_uvs.is_empty())
-        && (mesh.tiles() || !shape.quality(false).is_unique())
+        && mesh_data.geometries().all(|geometry| !geometry.second_uvs.is_empty())
+        && (mesh.tiles() || !mesh_data.quality(false).is_unique())
 }
 
 /// Bakes one map of an object.
 pub(crate) fn bake_map(
     resolved: &ResolvedScene,
     kind: MapKind,
-    order: Order,
+    request: BakeRequest,
     progress: &Progress,
 ) -> Result<Baked, BakeError> {
-    let in_second_set = takes_second_set(resolved.library(), find_object(resolved, order.node)?.mesh, kind);
-    Bakery::new(resolved, order, in_second_set, progress)?.bake(kind, true)
+    let in_second_set = takes_second_set(resolved.assets(), find_object(resolved, request.node)?.mesh, kind);
+    Baker::new(resolved, request, in_second_set, progress)?.bake(kind, true)
 }

@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::baker::Bakery;
+use super::baker::Baker;
 use super::error::BakeError;
-use super::install::{Outcome, Stems, atlas_map, free_path};
+use super::install::{BakeOutcome, Stems, atlas_map, free_path};
 use super::objects::find_object;
-use super::request::{Detailed, MapKind, Order};
+use super::request::{BakeRequest, Detailed, MapKind};
 use super::unwrapping::{Atlas, unwrapped};
-use crate::assets::Library;
 use crate::formats::Progress;
 use crate::resolve::{ResolvedObject, ResolvedScene};
 use crate::scene::{Alpha, Material, MeshInstance, Node, NodeId, NormalMap, Scene, Shading, Slot};
@@ -20,8 +19,8 @@ const OCCLUSION_SIDE: u32 = 512;
 /// The rims of holes always miss, and take their neighbours' values.
 const HARMLESS_MISSES: f32 = 0.02;
 /// A small part among large ones keeps at least a box's worth.
-const FEWEST_TRIANGLES: u64 = 12;
-pub(crate) const USUAL_TRIANGLES: u32 = 5000;
+const MIN_TRIANGLES: u64 = 12;
+pub(crate) const DEFAULT_TRIANGLES: u32 = 5000;
 
 /// The objects share the triangles in proportion to what they have. The maps' files will be named after `stem`, which
 /// is a path without its ending.
@@ -31,12 +30,12 @@ pub(crate) fn game_ready(
     (triangles, atlas): (u32, Atlas),
     stem: &str,
     progress: &Progress,
-) -> Result<Vec<Outcome>, BakeError> {
+) -> Result<Vec<BakeOutcome>, BakeError> {
     let found = ids.iter().map(|id| find_object(resolved, *id)).collect::<Result<Vec<_>, _>>()?;
-    let counts: Vec<u64> = found.iter().map(|object| object.base_shape().triangle_count()).collect();
+    let counts: Vec<u64> = found.iter().map(|object| object.base_mesh().triangle_count()).collect();
     let (total, mut stems) = (counts.iter().sum::<u64>().max(1), Stems::new(stem));
     let make = |(ResolvedObject { node, .. }, count): (&ResolvedObject, &u64)| {
-        let share = (u64::from(triangles) * count / total).max(FEWEST_TRIANGLES) as u32;
+        let share = (u64::from(triangles) * count / total).max(MIN_TRIANGLES) as u32;
         one_game_ready(resolved, node.id(), (share, atlas), &stems.next(node), progress)
     };
     found.iter().zip(&counts).map(make).collect()
@@ -48,22 +47,22 @@ fn one_game_ready(
     (triangles, atlas): (u32, Atlas),
     stem: &str,
     progress: &Progress,
-) -> Result<Outcome, BakeError> {
+) -> Result<BakeOutcome, BakeError> {
     progress.begin("Simplifying".to_owned())?;
-    let object @ ResolvedObject { node, scene, library, .. } = find_object(resolved, id)?;
-    let count = object.base_shape().triangle_count();
+    let object @ ResolvedObject { node, scene, assets, .. } = find_object(resolved, id)?;
+    let count = object.base_mesh().triangle_count();
     let detail = (f64::from(triangles) / count as f64).clamp(1e-6, 1.0) as f32;
     let mut mesh = MeshInstance { detail, subdivisions: 0, uvs: None, second_uvs: None, ..object.mesh.clone() };
     mesh.drop_projection();
     // Holding the shape keeps it from being made again.
-    let _light = library.unrefined_shape(&mesh);
-    let (mut layouts, warning) = unwrapped(library, &[(&mesh, object.world_from_object.matrix3)], atlas, progress)?;
-    mesh.uvs = layouts.pop().map(|layout| library.edits_of(&mesh, 0, layout));
+    let _light = assets.unsubdivided_mesh(&mesh);
+    let (mut layouts, warning) = unwrapped(assets, &[(&mesh, object.world_from_object.matrix3)], atlas, progress)?;
+    mesh.uvs = layouts.pop().map(|layout| assets.edits_of(&mesh, 0, layout));
 
     // The two stand alone, and the light one is smooth and plain.
-    let shape = object.shape();
+    let mesh_data = object.mesh_data();
     let materials: Vec<&Arc<Material>> =
-        shape.pieces.iter().map(|piece| shape.material(piece, object.mesh, scene)).collect();
+        mesh_data.submeshes.iter().map(|submesh| mesh_data.material(submesh, object.mesh, scene)).collect();
     let mut pair = Scene { nodes: Vec::new(), ..scene.clone() };
     let plain = crate::scene::text::unique_name("plain", |name| scene.materials.contains_key(name));
     pair.materials.insert(plain.clone(), Arc::default());
@@ -72,10 +71,14 @@ fn one_game_ready(
     pair.nodes = [light, original]
         .map(|mesh| Arc::new(Node { name: node.name.clone(), transform, mesh: Some(mesh), ..Node::default() }))
         .into();
-    let order =
-        Order { node: pair.nodes[0].id(), atlas, detailed: Some(Detailed::Node(pair.nodes[1].id())), distance: None };
+    let request = BakeRequest {
+        node: pair.nodes[0].id(),
+        atlas,
+        detailed: Some(Detailed::Node(pair.nodes[1].id())),
+        distance: None,
+    };
     let pair = resolved.with_scene(pair);
-    let mut bakery = Bakery::new(&pair, order, false, progress)?;
+    let mut baker = Baker::new(&pair, request, false, progress)?;
 
     let first = *materials.first().ok_or(BakeError::NoMesh)?;
     let is_mixed = materials.iter().any(|other| *other != first);
@@ -91,17 +94,17 @@ fn one_game_ready(
             .find(|alpha| *alpha != Alpha::Opaque)
             .unwrap_or(Alpha::Opaque);
     }
-    let mut maps = vec![(Slot::Normal, bakery.bake(MapKind::Normal, false)?)];
-    let has_colors = first.vertex_colors && shape.geometries().any(|geometry| !geometry.colors.is_empty());
+    let mut maps = vec![(Slot::Normal, baker.bake(MapKind::Normal, false)?)];
+    let has_colors = first.vertex_colors && mesh_data.geometries().any(|geometry| !geometry.colors.is_empty());
     if is_mixed || has_colors || [Slot::Diffuse, Slot::Layer, Slot::Alpha].into_iter().any(any_has) {
         progress.begin("Baking the color map".to_owned())?;
-        maps.push((Slot::Diffuse, bakery.color(is_mixed)?));
+        maps.push((Slot::Diffuse, baker.color(is_mixed)?));
     }
     for slot in [Slot::Specular, Slot::Gloss, Slot::Emissive, Slot::Light].into_iter().filter(|slot| any_has(*slot)) {
-        maps.push((slot, bakery.slot(slot)?));
+        maps.push((slot, baker.slot(slot)?));
     }
-    bakery.resize(atlas.size.min(OCCLUSION_SIDE));
-    maps.push((Slot::Occlusion, bakery.bake(MapKind::Occlusion, false)?));
+    baker.resize(atlas.size.min(OCCLUSION_SIDE));
+    maps.push((Slot::Occlusion, baker.bake(MapKind::Occlusion, false)?));
 
     material.normal = Some(NormalMap::default());
     let mut named = Vec::new();
@@ -110,7 +113,7 @@ fn one_game_ready(
         *material.map_entry(slot) = atlas_map(&path);
         named.push((path, baked));
     }
-    let left = library.unrefined_shape(&mesh).triangle_count();
+    let left = assets.unsubdivided_mesh(&mesh).triangle_count();
     let held_back = (left as f32 > 1.2 * triangles as f32)
         .then(|| format!("{:?}: its seams and edges keep it at {left} triangles", node.label()));
     let lost = is_mixed.then(|| {
@@ -127,5 +130,13 @@ fn one_game_ready(
         )
     });
     let warnings = [warning, held_back, lost, missed].into_iter().flatten().collect();
-    Ok(Outcome { node: id, before: object.mesh.clone(), mesh, material, keeps_original: true, maps: named, warnings })
+    Ok(BakeOutcome {
+        node: id,
+        before: object.mesh.clone(),
+        mesh,
+        material,
+        keeps_original: true,
+        maps: named,
+        warnings,
+    })
 }

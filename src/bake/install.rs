@@ -8,10 +8,9 @@ use super::baked::Baked;
 use super::baker::takes_second_set;
 use super::error::BakeError;
 use super::objects::find_object;
-use super::request::{MapKind, Order};
+use super::request::{BakeRequest, MapKind};
 use super::unwrapping::unwrapped;
-use crate::assets::Library;
-use crate::formats::{FileError, Files, Progress};
+use crate::formats::{FileError, Progress};
 use crate::io::platform::files;
 use crate::io::transaction::Transaction;
 use crate::resolve::{ResolvedObject, ResolvedScene};
@@ -20,15 +19,15 @@ use crate::scene::{
 };
 
 /// What baking has made of an object. Nothing is written or changed yet.
-pub(crate) struct Outcome {
+pub(crate) struct BakeOutcome {
     pub(crate) node: NodeId,
-    /// As it was when the work began.
+    /// The mesh as it was when the work began.
     pub(crate) before: MeshInstance,
     pub(super) mesh: MeshInstance,
     pub(super) material: Material,
     /// Whether the object as it was stays in the scene, hidden.
     pub(super) keeps_original: bool,
-    /// Each with the path that the material names.
+    /// The baked maps, each with the path that the material names.
     pub(crate) maps: Vec<(String, Baked)>,
     pub(crate) warnings: Vec<String>,
 }
@@ -37,7 +36,7 @@ pub(crate) struct Outcome {
 pub(super) struct Stems<'a> {
     /// A path without its ending.
     base: &'a str,
-    /// In lower case.
+    /// The names given out so far, in lower case.
     taken: BTreeSet<String>,
 }
 
@@ -67,7 +66,7 @@ pub(super) fn atlas_map(path: &str) -> Map {
     Map { wrap: (Wrap::Clamp, Wrap::Clamp), ..MapSource::File(path.to_owned()).into() }
 }
 
-impl Outcome {
+impl BakeOutcome {
     pub(crate) fn write(&self, transaction: &mut Transaction) -> Result<(), FileError> {
         self.maps.iter().try_for_each(|(path, baked)| transaction.write(path, &baked.encoded(path)?))
     }
@@ -99,45 +98,45 @@ impl Outcome {
 pub(crate) fn bake_into_slots<'a>(
     resolved: &ResolvedScene,
     kind: MapKind,
-    orders: impl Iterator<Item = Order<'a>>,
+    requests: impl Iterator<Item = BakeRequest<'a>>,
     stem: &str,
     progress: &Progress,
-) -> Result<Vec<Outcome>, BakeError> {
+) -> Result<Vec<BakeOutcome>, BakeError> {
     let mut stems = Stems::new(stem);
-    orders.map(|order| bake_into_slot(resolved, kind, order, &mut stems, progress)).collect()
+    requests.map(|request| bake_into_slot(resolved, kind, request, &mut stems, progress)).collect()
 }
 
 fn bake_into_slot(
     resolved: &ResolvedScene,
     kind: MapKind,
-    order: Order,
+    request: BakeRequest,
     stems: &mut Stems,
     progress: &Progress,
-) -> Result<Outcome, BakeError> {
-    let object @ ResolvedObject { node, scene, library, .. } = find_object(resolved, order.node)?;
-    let (shape, mut mesh, mut warnings) = (library.shape(object.mesh), object.mesh.clone(), Vec::new());
-    let mut materials = shape.pieces.iter().map(|piece| shape.material(piece, object.mesh, scene));
+) -> Result<BakeOutcome, BakeError> {
+    let object @ ResolvedObject { node, scene, assets, .. } = find_object(resolved, request.node)?;
+    let (mesh_data, mut mesh, mut warnings) = (assets.mesh_data(object.mesh), object.mesh.clone(), Vec::new());
+    let mut materials = mesh_data.submeshes.iter().map(|submesh| mesh_data.material(submesh, object.mesh, scene));
     let first = materials.next().ok_or(BakeError::NoMesh)?;
     if materials.any(|other| other != first) {
         return Err(BakeError::SeveralMaterials(node.label().to_owned()));
     }
-    let is_sound = || shape.quality(takes_second_set(library, object.mesh, kind)).is_unique();
+    let is_sound = || mesh_data.quality(takes_second_set(assets, object.mesh, kind)).is_unique();
     if kind.is_of_scene() && !is_sound() {
         let (mut layouts, warning) =
-            unwrapped(library, &[(object.mesh, object.world_from_object.matrix3)], order.atlas, progress)?;
-        mesh.second_uvs = layouts.pop().map(|layout| library.edits_of(object.mesh, 0, layout));
+            unwrapped(assets, &[(object.mesh, object.world_from_object.matrix3)], request.atlas, progress)?;
+        mesh.second_uvs = layouts.pop().map(|layout| assets.edits_of(object.mesh, 0, layout));
         warnings.extend(warning);
     }
     let mut prepared = scene.clone();
-    tree::find_mut(&mut prepared.nodes, order.node).ok_or(BakeError::NoMesh)?.mesh = Some(mesh.clone());
-    let baked = bake_map(&resolved.with_scene(prepared), kind, order, progress)?;
+    tree::find_mut(&mut prepared.nodes, request.node).ok_or(BakeError::NoMesh)?.mesh = Some(mesh.clone());
+    let baked = bake_map(&resolved.with_scene(prepared), kind, request, progress)?;
 
     let is_bright = kind == MapKind::Light && baked.is_over_white();
     let path = free_path(&stems.next(node), kind.name(), if is_bright { "exr" } else { "png" });
     // A map that asks for the second set of a mesh without one reads the first, past the mapping.
-    let has_second = library.shape(&mesh).geometries().any(|geometry| !geometry.second_uvs.is_empty());
+    let has_second = assets.mesh_data(&mesh).geometries().any(|geometry| !geometry.second_uvs.is_empty());
     let can_bypass = !has_second && kind != MapKind::Height;
-    let second_uvs = takes_second_set(library, &mesh, kind) || (mesh.tiles() && can_bypass);
+    let second_uvs = takes_second_set(assets, &mesh, kind) || (mesh.tiles() && can_bypass);
     if mesh.tiles() && !second_uvs {
         mesh.drop_projection();
         warnings.push("the object's mapping is now its own UVs, as the baked map needs".to_owned());
@@ -164,8 +163,8 @@ fn bake_into_slot(
         MapKind::Light => material.light_map = Some(map),
     }
     warnings.extend(baked.warnings.iter().cloned());
-    Ok(Outcome {
-        node: order.node,
+    Ok(BakeOutcome {
+        node: request.node,
         before: object.mesh.clone(),
         mesh,
         material,

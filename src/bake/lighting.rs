@@ -6,9 +6,9 @@ use glam::{Affine3A, UVec2, Vec2, Vec3};
 
 use super::tracer::Tracer;
 use crate::resolve::ResolvedScene;
-use crate::scene::{Light, LightKind, Scene, tree};
+use crate::scene::{Light, LightKind};
 
-/// For each texel. Nine neighbours take different ones, and are then averaged.
+/// The number of occlusion rays for each texel. Nine neighbours take different ones, and are then averaged.
 const SKY_RAYS: u32 = 48;
 const GOLDEN_SHARE: f32 = 0.618_034;
 /// An area light is taken as this many points along each side.
@@ -18,7 +18,7 @@ const AREA_POINTS: u32 = 6;
 #[derive(Clone, Copy)]
 pub(super) struct Receiver {
     pub(super) position: Vec3,
-    /// Just off the surface, where rays start.
+    /// The point just off the surface, where rays start.
     pub(super) start: Vec3,
     pub(super) normal: Vec3,
 }

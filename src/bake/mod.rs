@@ -1,4 +1,4 @@
-//! Bakes what an object shows into pictures in its own coordinates, on the CPU.
+//! Bakes what an object shows into textures in its own coordinates, on the CPU.
 
 mod baked;
 mod baker;
@@ -20,9 +20,9 @@ pub(crate) mod unwrapping;
 pub(crate) use baked::Baked;
 pub(crate) use baker::bake_map;
 pub(crate) use error::BakeError;
-pub(crate) use game_ready::{USUAL_TRIANGLES, game_ready};
-pub(crate) use install::{Outcome, bake_into_slots};
+pub(crate) use game_ready::{DEFAULT_TRIANGLES, game_ready};
+pub(crate) use install::{BakeOutcome, bake_into_slots};
 pub(crate) use mesh_set::Part;
-pub(crate) use request::{Detailed, MapKind, Order};
-pub(crate) use surface::Surface;
-pub(crate) use texel_map::{Canvas, Site};
+pub(crate) use request::{BakeRequest, Detailed, MapKind};
+pub(crate) use surface::MaterialSampler;
+pub(crate) use texel_map::{SurfacePoint, TexelMap};

@@ -1,9 +1,8 @@
 //! What can be asked to be baked.
 
 use super::unwrapping::Atlas;
-use crate::assets::Library;
 use crate::resolve::ResolvedScene;
-use crate::scene::{NodeId, Scene, Slot};
+use crate::scene::{NodeId, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 pub(crate) enum MapKind {
@@ -59,14 +58,14 @@ impl MapKind {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Detailed<'a> {
-    /// Of the same scene, and perhaps hidden.
+    /// A node of the same scene, and perhaps hidden.
     Node(NodeId),
     /// All that another scene shows.
     Scene(&'a ResolvedScene),
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Order<'a> {
+pub(crate) struct BakeRequest<'a> {
     pub(crate) node: NodeId,
     pub(crate) atlas: Atlas,
     pub(crate) detailed: Option<Detailed<'a>>,

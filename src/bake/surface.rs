@@ -1,10 +1,10 @@
-//! A material's maps on the CPU. It mirrors `shaders/surface.wgsl` and `shaders/maps.wgsl`.
+//! A material's maps on the CPU. It matches `shaders/surface.wgsl` and `shaders/maps.wgsl`.
 
 use std::sync::Arc;
 
 use glam::{Affine2, Affine3A, Mat3A, Vec2, Vec3, Vec4};
 
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::geometry::projection::{Projector, normal_matrix};
 use crate::scene::{
     Alpha, Filter, LayerBlend, Map, MapSource, Mapping, Material, Shading, Slot, UvProjection, pole_rows,
@@ -15,14 +15,14 @@ use crate::texture::{AlphaUse, Preparation, Texture};
 /// A solid texture's slope is taken over this share of one of its features.
 const SOLID_STEP: f32 = 2e-3;
 
-/// Coordinates, and their change from one texel of the baked picture to the next along x and y.
+/// Coordinates, and their change from one texel of the baked texture to the next along x and y.
 #[derive(Clone, Copy)]
-pub(crate) struct Chart {
+pub(crate) struct UvFootprint {
     pub(super) uv: Vec2,
     pub(super) steps: [Vec2; 2],
 }
 
-impl Chart {
+impl UvFootprint {
     fn transformed(self, by: Affine2) -> Self {
         Self { uv: by.transform_point2(self.uv), steps: self.steps.map(|step| by.transform_vector2(step)) }
     }
@@ -30,27 +30,27 @@ impl Chart {
 
 /// A point of the undisplaced surface, in object space.
 #[derive(Clone, Copy)]
-pub(crate) struct Place {
+pub(crate) struct SurfaceSample {
     pub(super) position: Vec3,
     pub(super) steps: [Vec3; 2],
     pub(super) normal: Vec3,
     pub(super) tangent: Option<Vec4>,
-    pub(super) own: Chart,
-    pub(super) second: Option<Chart>,
+    pub(super) own: UvFootprint,
+    pub(super) second: Option<UvFootprint>,
     pub(crate) color: Vec4,
 }
 
-struct Reader {
+struct MapReader {
     map: Map,
     transform: Affine2,
-    /// None for a solid texture.
+    /// The texture. None for a solid texture.
     texture: Option<Arc<Texture>>,
     is_weighted: bool,
     poles: Option<Vec2>,
 }
 
-impl Reader {
-    fn texel(&self, texture: &Texture, mut chart: Chart) -> Vec4 {
+impl MapReader {
+    fn texel(&self, texture: &Texture, mut chart: UvFootprint) -> Vec4 {
         let size = texture.size().as_vec2();
         if let Some(poles) = self.poles.filter(|poles| poles.y > poles.x) {
             let narrowing =
@@ -77,9 +77,9 @@ impl Reader {
     }
 }
 
-pub(crate) struct Surface {
+pub(crate) struct MaterialSampler {
     pub(crate) material: Arc<Material>,
-    readers: [Option<Reader>; Slot::ALL.len()],
+    readers: [Option<MapReader>; Slot::ALL.len()],
     projector: Projector,
     layer_projector: Projector,
     is_projected: bool,
@@ -87,10 +87,10 @@ pub(crate) struct Surface {
     pub(super) world_from_normal: Mat3A,
 }
 
-impl Surface {
+impl MaterialSampler {
     /// Maps whose files are missing are left out.
     pub(crate) fn new(
-        library: &Library,
+        assets: &AssetCache,
         material: &Arc<Material>,
         mapping: &Mapping,
         is_globe: bool,
@@ -105,7 +105,7 @@ impl Surface {
             let texture = match map.source {
                 MapSource::Solid { .. } => (slot != Slot::Normal).then_some(None)?,
                 _ => Some(
-                    library
+                    assets
                         .texture(slot, map)?
                         .as_ref()
                         .ok()?
@@ -116,7 +116,7 @@ impl Surface {
                 mapping.projection == UvProjection::Spherical || (mapping.projection == UvProjection::Mesh && is_globe);
             let map = Map { second_uvs: map.second_uvs && slot != Slot::Displacement, ..map.clone() };
             let poles = pole_rows(map.uv_transform() * mapping.uv_transform()).filter(|_| is_polar && !map.second_uvs);
-            Some(Reader { transform: map.uv_transform(), map, texture, is_weighted, poles })
+            Some(MapReader { transform: map.uv_transform(), map, texture, is_weighted, poles })
         };
         let turn = place.matrix3
             * place.matrix3.to_cols_array().iter().fold(f32::MIN_POSITIVE, |most, entry| most.max(entry.abs())).recip();
@@ -136,7 +136,13 @@ impl Surface {
     }
 
     /// The weighted sum of a value on each chart that a map is read through.
-    fn on_charts(&self, slot: Slot, reader: &Reader, place: &Place, value: impl Fn(Chart) -> Vec4) -> Vec4 {
+    fn on_charts(
+        &self,
+        slot: Slot,
+        reader: &MapReader,
+        place: &SurfaceSample,
+        value: impl Fn(UvFootprint) -> Vec4,
+    ) -> Vec4 {
         if reader.map.second_uvs {
             return value(place.second.unwrap_or(place.own).transformed(reader.transform));
         }
@@ -146,14 +152,15 @@ impl Surface {
                 [0, 1].map(|axis| projector.change(place.position, side, place.steps[axis], place.own.steps[axis]));
             weight
                 * value(
-                    Chart { uv: projector.uv(place.position, side, place.own.uv), steps }.transformed(reader.transform),
+                    UvFootprint { uv: projector.uv(place.position, side, place.own.uv), steps }
+                        .transformed(reader.transform),
                 )
         };
         projector.sides(place.position, place.normal).map(on_side).sum()
     }
 
     /// A slot's texel with straight alpha; all 1 if it has no map.
-    pub(crate) fn read(&self, slot: Slot, place: &Place) -> Vec4 {
+    pub(crate) fn read(&self, slot: Slot, place: &SurfaceSample) -> Vec4 {
         let Some(reader) = &self.readers[slot as usize] else { return Vec4::ONE };
         let Some(texture) = &reader.texture else {
             let value = reader.solid(place.position).unwrap_or(1.0);
@@ -169,7 +176,7 @@ impl Surface {
     }
 
     /// The formula's T without the vertex colour, and the diffuse map's alpha.
-    pub(crate) fn painted(&self, place: &Place) -> Vec4 {
+    pub(crate) fn painted(&self, place: &SurfaceSample) -> Vec4 {
         let base = self.read(Slot::Diffuse, place);
         let Some(layer) = self.material.layer.as_ref().filter(|_| self.has(Slot::Layer)) else { return base };
         let over = self.read(Slot::Layer, place);
@@ -182,13 +189,13 @@ impl Surface {
     }
 
     /// The formula's T, and alpha without the opacity.
-    pub(super) fn albedo(&self, place: &Place) -> Vec4 {
+    pub(super) fn albedo(&self, place: &SurfaceSample) -> Vec4 {
         let tint = if self.material.vertex_colors { place.color } else { Vec4::ONE };
         self.painted(place) * tint * Vec4::ONE.with_w(self.read(Slot::Alpha, place).x)
     }
 
     /// The share of light that passes.
-    pub(super) fn clearness(&self, place: &Place) -> f32 {
+    pub(super) fn clearness(&self, place: &SurfaceSample) -> f32 {
         let alpha = self.albedo(place).w * self.material.opacity;
         match self.material.alpha {
             Alpha::Opaque => 0.0,
@@ -198,20 +205,20 @@ impl Surface {
     }
 
     /// The slots that hold heights, each with the height of white and the texel that stays in place.
-    fn reliefs(&self) -> impl Iterator<Item = (Slot, f32, f32)> {
+    fn height_maps(&self) -> impl Iterator<Item = (Slot, f32, f32)> {
         let bump = self.material.bump.as_ref().map(|bump| (Slot::Bump, bump.height, 0.0));
         let displacement =
             self.material.displacement.as_ref().map(|own| (Slot::Displacement, own.height, own.midlevel));
         bump.into_iter().chain(displacement).filter(|(slot, ..)| self.has(*slot))
     }
 
-    /// Of bump and displacement together, in object units.
-    pub(super) fn height(&self, place: &Place) -> f32 {
-        self.reliefs().map(|(slot, height, midlevel)| (self.read(slot, place).x - midlevel) * height).sum()
+    /// The height of bump and displacement together, in object units.
+    pub(super) fn height(&self, place: &SurfaceSample) -> f32 {
+        self.height_maps().map(|(slot, height, midlevel)| (self.read(slot, place).x - midlevel) * height).sum()
     }
 
     /// The gradient of a height map along the surface.
-    fn slope(&self, slot: Slot, reader: &Reader, place: &Place) -> Vec3 {
+    fn slope(&self, slot: Slot, reader: &MapReader, place: &SurfaceSample) -> Vec3 {
         let Some(texture) = &reader.texture else {
             let MapSource::Solid { scale, .. } = reader.map.source else { return Vec3::ZERO };
             let (step, (across, along)) = (SOLID_STEP / scale.abs().max(1e-20), place.normal.any_orthonormal_pair());
@@ -220,7 +227,7 @@ impl Surface {
         };
         let changes = self.on_charts(slot, reader, place, |chart| {
             let reach = texture.size().as_vec2().recip().max(0.5 * chart.steps[0].abs().max(chart.steps[1].abs()));
-            let at = |way: Vec2| reader.texel(texture, Chart { uv: chart.uv + way * reach, ..chart }).x;
+            let at = |way: Vec2| reader.texel(texture, UvFootprint { uv: chart.uv + way * reach, ..chart }).x;
             let rise = Vec2::new(at(Vec2::X) - at(Vec2::NEG_X), at(Vec2::Y) - at(Vec2::NEG_Y)) / (2.0 * reach);
             Vec4::new(rise.dot(chart.steps[0]), rise.dot(chart.steps[1]), 0.0, 0.0)
         });
@@ -231,13 +238,13 @@ impl Surface {
     }
 
     /// The normal map's normal, in object space.
-    fn mapped_normal(&self, place: &Place) -> Option<Vec3> {
+    fn mapped_normal(&self, place: &SurfaceSample) -> Option<Vec3> {
         let (reader, settings) = (self.readers[Slot::Normal as usize].as_ref()?, self.material.normal.as_ref()?);
         let texture = reader.texture.as_ref()?;
         let off_centre = if texture.levels[0].encoding == crate::texture::Encoding::Rgba8 { 1.0 / 255.0 } else { 0.0 };
         let reads_first_set = if reader.map.second_uvs { place.second.is_none() } else { !self.is_projected };
         let normal = (self.world_from_normal * place.normal).normalize_or_zero();
-        let on_chart = |chart: Chart| {
+        let on_chart = |chart: UvFootprint| {
             let texel = 2.0 * reader.texel(texture, chart).truncate() - 1.0;
             let tilt = (texel.truncate() - off_centre)
                 * Vec2::new(1.0, if settings.flip_green { -1.0 } else { 1.0 })
@@ -261,10 +268,11 @@ impl Surface {
     }
 
     /// The normal that is lit, in the world.
-    pub(crate) fn normal(&self, place: &Place) -> Vec3 {
+    pub(crate) fn normal(&self, place: &SurfaceSample) -> Vec3 {
         let lights_fragments = matches!(self.material.shading, Shading::Smooth | Shading::Faceted);
         let mut normal = self.mapped_normal(place).filter(|_| lights_fragments).unwrap_or(place.normal);
-        for (slot, height, _) in self.reliefs().filter(|(slot, ..)| lights_fragments || *slot == Slot::Displacement) {
+        for (slot, height, _) in self.height_maps().filter(|(slot, ..)| lights_fragments || *slot == Slot::Displacement)
+        {
             normal -= height
                 * self.readers[slot as usize].as_ref().map_or(Vec3::ZERO, |reader| self.slope(slot, reader, place));
         }

@@ -4,7 +4,7 @@ use glam::{UVec2, Vec2, Vec3, Vec4, vec3};
 
 use super::unwrapping::Atlas;
 use super::*;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::{Disk, Progress};
 use crate::io::open::whole_path;
 use crate::resolve::ResolvedScene;
@@ -14,7 +14,7 @@ const ATLAS: Atlas = Atlas { size: 32, padding: 2 };
 /// From −1 to 1, facing +Y.
 const FLOOR: &str = "(name: \"low\", mesh: (source: Plane(), material: \"m\"))";
 
-struct Bench(Scene, Library);
+struct Bench(Scene, AssetCache);
 
 impl Bench {
     fn resolved(&self) -> ResolvedScene {
@@ -23,21 +23,26 @@ impl Bench {
 
     fn new(material: &str, nodes: &str) -> Self {
         let text = format!("Scene(version: 1, materials: {{\"m\": ({material}), \"plain\": ()}}, nodes: [{nodes}])");
-        let (scene, mut library) = (Scene::from_ron(text.as_bytes()).unwrap(), Library::default());
-        library.load(&scene, &Disk, &Progress::default());
-        Self(scene, library)
+        let (scene, mut assets) = (Scene::from_ron(text.as_bytes()).unwrap(), AssetCache::default());
+        assets.load(&scene, &Disk, &Progress::default());
+        Self(scene, assets)
     }
 
     fn id(&self, name: &str) -> Option<NodeId> {
         tree::all(&self.0.nodes).find(|node| node.name == name).map(|node| node.id())
     }
 
-    fn order(&self, distance: Option<f32>) -> Order<'_> {
-        Order { node: self.id("low").unwrap(), atlas: ATLAS, detailed: self.id("high").map(Detailed::Node), distance }
+    fn request(&self, distance: Option<f32>) -> BakeRequest<'_> {
+        BakeRequest {
+            node: self.id("low").unwrap(),
+            atlas: ATLAS,
+            detailed: self.id("high").map(Detailed::Node),
+            distance,
+        }
     }
 
     fn bake(&self, kind: MapKind, distance: Option<f32>) -> Baked {
-        bake_map(&self.resolved(), kind, self.order(distance), &Progress::default()).unwrap()
+        bake_map(&self.resolved(), kind, self.request(distance), &Progress::default()).unwrap()
     }
 }
 
@@ -90,9 +95,9 @@ fn missed_rays_are_counted_and_shown() {
 fn a_ball_hides_its_share_of_the_sky_and_of_the_light() {
     let ball = "(transform: (translation: (0, 0.6, 0)), mesh: (source: Sphere(radius: 0.4)))";
     let sun = "(transform: (rotation: (-90, 0, 0)), light: (color: (1, 0.5, 0), intensity: 2, shadows: true))";
-    let lamp =
+    let local_light =
         "(transform: (translation: (0, 0.1, 0)), light: (kind: Point, color: (0, 0, 1), attenuation: (constant: 2)))";
-    let bench = Bench::new("", &format!("{FLOOR}, {ball}, {sun}, {lamp}"));
+    let bench = Bench::new("", &format!("{FLOOR}, {ball}, {sun}, {local_light}"));
     let hidden = |at: Vec3| 0.16 * 0.6 / at.distance(Vec3::Y * 0.6).powi(3);
     assert_floor(&bench.bake(MapKind::Occlusion, Some(5.0)), 0.05, |at| Some(Vec3::splat(1.0 - hidden(at))));
     assert_floor(&bench.bake(MapKind::Light, None), 0.02, |at| {
@@ -126,7 +131,7 @@ fn a_light_map_gets_a_second_layout_where_the_first_overlaps_and_shared_material
     let outcome = bake_into_slots(
         &bench.resolved(),
         MapKind::Light,
-        [bench.order(None)].into_iter(),
+        [bench.request(None)].into_iter(),
         "/none/a",
         &Progress::default(),
     )
@@ -134,8 +139,8 @@ fn a_light_map_gets_a_second_layout_where_the_first_overlaps_and_shared_material
     .remove(0);
     outcome.install(&mut bench.0);
     let mesh = bench.0.nodes[0].mesh.as_ref().unwrap();
-    let shape = bench.1.shape(mesh);
-    assert!(shape.quality(true).is_unique() && !shape.quality(false).is_unique());
+    let mesh_data = bench.1.mesh_data(mesh);
+    assert!(mesh_data.quality(true).is_unique() && !mesh_data.quality(false).is_unique());
     assert!(bench.0.materials[mesh.material.as_ref().unwrap()].light_map.as_ref().unwrap().second_uvs);
     assert!(bench.0.materials["m"].light_map.is_none());
     assert_eq!(outcome.maps[0].0, "/none/a.low.light.png");
@@ -150,7 +155,7 @@ fn a_game_ready_object_is_light_and_unwrapped_and_the_same_each_time() {
     let ids: Vec<NodeId> = bench.0.nodes.iter().map(|node| node.id()).collect();
     let make = |progress: &Progress| game_ready(&bench.resolved(), &ids, (400, ATLAS), &stem, progress);
     let [first, second] = [(); 2].map(|()| make(&Progress::default()).unwrap());
-    let bytes = |all: &[Outcome]| {
+    let bytes = |all: &[BakeOutcome]| {
         Vec::from_iter(all.iter().flat_map(|one| &one.maps).map(|(path, map)| map.encoded(path).unwrap()))
     };
     assert_eq!(bytes(&first), bytes(&second));
@@ -161,8 +166,8 @@ fn a_game_ready_object_is_light_and_unwrapped_and_the_same_each_time() {
 
     first[0].install(&mut bench.0);
     let mesh = bench.0.nodes[0].mesh.as_ref().unwrap();
-    let shape = bench.1.shape(mesh);
-    assert!((180..=220).contains(&shape.triangle_count()) && shape.quality(false).is_unique());
+    let mesh_data = bench.1.mesh_data(mesh);
+    assert!((180..=220).contains(&mesh_data.triangle_count()) && mesh_data.quality(false).is_unique());
     let slots: Vec<Slot> = bench.0.materials[mesh.material.as_ref().unwrap()].maps().map(|(slot, _)| slot).collect();
     assert_eq!(slots, [Slot::Diffuse, Slot::Normal, Slot::Occlusion]);
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);

@@ -1,4 +1,4 @@
-//! A picture that is painted only where there are charts.
+//! A texture that is painted only where there are charts.
 
 use glam::{IVec2, UVec2, Vec4};
 use rayon::prelude::*;
@@ -14,7 +14,7 @@ pub(super) fn neighbour(size: UVec2, index: usize, step: IVec2) -> Option<usize>
     (at.min_element() >= 0 && at.cmplt(size.as_ivec2()).all()).then(|| at.y as usize * size.x as usize + at.x as usize)
 }
 
-pub(crate) struct Painting {
+pub(crate) struct TexelBuffer {
     pub(super) size: UVec2,
     pub(super) texels: Vec<Vec4>,
     pub(super) is_painted: Vec<bool>,
@@ -22,7 +22,7 @@ pub(crate) struct Painting {
     pub(super) missed: Vec<u32>,
 }
 
-impl Painting {
+impl TexelBuffer {
     pub(super) fn painted_count(&self) -> usize {
         self.is_painted.iter().filter(|is_painted| **is_painted).count()
     }

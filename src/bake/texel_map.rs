@@ -1,11 +1,11 @@
-//! A picture in a mesh's coordinates: which point of the surface each texel shows.
+//! A texture in a mesh's coordinates: which point of the surface each texel shows.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::texel_buffer::{AROUND, Painting, neighbour};
+use super::texel_buffer::{AROUND, TexelBuffer, neighbour};
 use crate::formats::{Progress, ReadError};
 use crate::geometry::uv_quality::visit_rows;
 
@@ -17,21 +17,21 @@ const MORE_SAMPLES: [Vec2; 4] =
 
 /// A point of a mesh.
 #[derive(Clone, Copy)]
-pub(crate) struct Site {
+pub(crate) struct SurfacePoint {
     pub(super) triangle: usize,
     pub(super) weights: Vec3,
     /// How the weights change from one texel to the next, along x and y.
     pub(super) steps: [Vec3; 2],
 }
 
-pub(crate) struct Canvas {
+pub(crate) struct TexelMap {
     size: UVec2,
-    /// In texels from the top left.
+    /// The triangles' corners, in texels from the top left.
     triangles: Vec<[Vec2; 3]>,
     owners: Vec<u32>,
 }
 
-impl Canvas {
+impl TexelMap {
     pub(crate) fn new(uvs: impl Iterator<Item = [Vec2; 3]>, size: UVec2) -> Self {
         let in_texels = |uv: Vec2| Vec2::new(uv.x, 1.0 - uv.y) * size.as_vec2();
         let triangles: Vec<[Vec2; 3]> = uvs.map(|uvs| uvs.map(in_texels)).collect();
@@ -66,40 +66,44 @@ impl Canvas {
         self.owners.iter().filter(|owner| **owner != NOBODY).count()
     }
 
-    /// The site at a place, whose weights are negative outside the triangle.
-    fn site_in(&self, owner: u32, at: Vec2) -> Site {
+    /// The surface point at a place, whose weights are negative outside the triangle.
+    fn point_in(&self, owner: u32, at: Vec2) -> SurfacePoint {
         let [a, b, c] = self.triangles[owner as usize];
         let inverse = (b - a).perp_dot(c - a).recip();
         let change = |way: Vec2| {
             let (u, v) = (way.perp_dot(c - a) * inverse, (b - a).perp_dot(way) * inverse);
             Vec3::new(-u - v, u, v)
         };
-        Site { triangle: owner as usize, weights: Vec3::X + change(at - a), steps: [change(Vec2::X), change(Vec2::Y)] }
+        SurfacePoint {
+            triangle: owner as usize,
+            weights: Vec3::X + change(at - a),
+            steps: [change(Vec2::X), change(Vec2::Y)],
+        }
     }
 
-    /// The site at an offset from a texel's centre, or the nearest that there is.
-    fn site(&self, index: usize, offset: Vec2) -> Site {
+    /// The surface point at an offset from a texel's centre, or the nearest that there is.
+    fn point(&self, index: usize, offset: Vec2) -> SurfacePoint {
         let at = UVec2::new(index as u32 % self.size.x, index as u32 / self.size.x).as_vec2() + 0.5 + offset;
-        let own = self.site_in(self.owners[index], at);
+        let own = self.point_in(self.owners[index], at);
         if own.weights.min_element() >= 0.0 {
             return own;
         }
         let others =
             AROUND.iter().filter_map(|step| neighbour(self.size, index, *step)).map(|other| self.owners[other]);
-        let mut others = others.filter(|owner| *owner != NOBODY).map(|owner| self.site_in(owner, at));
-        others.find(|site| site.weights.min_element() >= 0.0).unwrap_or_else(|| {
+        let mut others = others.filter(|owner| *owner != NOBODY).map(|owner| self.point_in(owner, at));
+        others.find(|point| point.weights.min_element() >= 0.0).unwrap_or_else(|| {
             let weights = own.weights.max(Vec3::ZERO);
-            Site { weights: weights / weights.element_sum(), ..own }
+            SurfacePoint { weights: weights / weights.element_sum(), ..own }
         })
     }
 
-    /// Sites spread over the whole picture, about so many.
-    pub(super) fn some_sites(&self, count: usize) -> Vec<Site> {
+    /// Surface points spread over the whole texture, about so many.
+    pub(super) fn some_points(&self, count: usize) -> Vec<SurfacePoint> {
         let step = (self.owners.len() / count) | 1;
         (0..self.owners.len())
             .step_by(step)
             .filter(|index| self.owners[*index] != NOBODY)
-            .map(|index| self.site(index, Vec2::ZERO))
+            .map(|index| self.point(index, Vec2::ZERO))
             .collect()
     }
 
@@ -121,16 +125,16 @@ impl Canvas {
         })
     }
 
-    /// `shade` gets each site and its texel's place. Where it gives nothing, the texel is missed and takes `blank`.
+    /// `shade` gets each surface point and its texel's place. Where it gives nothing, the texel is missed and takes `blank`.
     pub(crate) fn paint(
         &self,
         blank: Vec4,
         smooths_edges: bool,
         progress: &Progress,
-        shade: impl Fn(Site, UVec2) -> Option<Vec4> + Sync,
-    ) -> Result<Painting, ReadError> {
+        shade: impl Fn(SurfacePoint, UVec2) -> Option<Vec4> + Sync,
+    ) -> Result<TexelBuffer, ReadError> {
         let sample = |index: usize, offset: Vec2| {
-            shade(self.site(index, offset), UVec2::new(index as u32 % self.size.x, index as u32 / self.size.x))
+            shade(self.point(index, offset), UVec2::new(index as u32 % self.size.x, index as u32 / self.size.x))
                 .filter(|value| value.is_finite())
         };
         // A missed texel is marked by having no number, until all are painted.
@@ -158,7 +162,7 @@ impl Canvas {
                 }
             })?;
         }
-        Ok(Painting {
+        Ok(TexelBuffer {
             size: self.size,
             texels,
             is_painted: self.owners.iter().map(|owner| *owner != NOBODY).collect(),

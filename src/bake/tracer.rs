@@ -1,4 +1,4 @@
-//! Sends rays at a body.
+//! Traces rays against a set of meshes.
 
 use glam::Vec3;
 use obvhs::aabb::Aabb;
@@ -7,8 +7,8 @@ use obvhs::bvh2::builder::build_bvh2;
 use obvhs::ray::{Ray, RayHit};
 use obvhs::{Boundable, BvhBuildParams};
 
-use super::mesh_set::{Body, Part};
-use super::texel_map::Site;
+use super::mesh_set::{MeshSet, Part};
+use super::texel_map::SurfacePoint;
 use crate::scene::Alpha;
 
 /// Triangles are taken to be this much larger, so that no ray slips between two.
@@ -36,9 +36,9 @@ impl Triangle {
 }
 
 pub(super) struct Tracer {
-    pub(super) body: Body,
+    pub(super) meshes: MeshSet,
     tree: Bvh2,
-    /// In the order of the tree's leaves.
+    /// The triangles, in the order of the tree's leaves.
     triangles: Vec<Triangle>,
 }
 
@@ -47,23 +47,29 @@ fn ray(origin: Vec3, direction: Vec3, reach: f32) -> Ray {
 }
 
 impl Tracer {
-    pub(super) fn new(body: Body) -> Self {
+    pub(super) fn new(meshes: MeshSet) -> Self {
         let of_part = |part: &std::sync::Arc<Part>| {
             let part = part.clone();
             (0..part.geometry.triangle_count()).map(move |triangle| Triangle(part.corners(triangle)))
         };
-        let all: Vec<Triangle> = body.parts.iter().flat_map(of_part).collect();
+        let all: Vec<Triangle> = meshes.parts.iter().flat_map(of_part).collect();
         let tree = build_bvh2(&all, BvhBuildParams::fastest_build(), &mut Default::default());
         let triangles = tree.primitive_indices.iter().map(|index| Triangle(all[*index as usize].0)).collect();
-        Self { body, tree, triangles }
+        Self { meshes, tree, triangles }
     }
 
-    fn site(&self, leaf: usize, weights: Vec3) -> Site {
-        Site { triangle: self.tree.primitive_indices[leaf] as usize, weights, steps: [Vec3::ZERO; 2] }
+    fn point(&self, leaf: usize, weights: Vec3) -> SurfacePoint {
+        SurfacePoint { triangle: self.tree.primitive_indices[leaf] as usize, weights, steps: [Vec3::ZERO; 2] }
     }
 
-    /// The nearest hit along a line, either way: its signed distance, and its site. `steps` span the texel in the world.
-    pub(super) fn nearest(&self, origin: Vec3, direction: Vec3, reach: f32, steps: [Vec3; 2]) -> Option<(f32, Site)> {
+    /// The nearest hit along a line, either way: its signed distance, and its surface point. `steps` span the texel in the world.
+    pub(super) fn nearest(
+        &self,
+        origin: Vec3,
+        direction: Vec3,
+        reach: f32,
+        steps: [Vec3; 2],
+    ) -> Option<(f32, SurfacePoint)> {
         let mut best: Option<(f32, usize, Vec3)> = None;
         for way in [direction, -direction] {
             let reach = best.map_or(reach, |(distance, ..)| distance.abs());
@@ -87,31 +93,31 @@ impl Tracer {
             let (u, v) = (step.cross(c - a).dot(dual), (b - a).cross(step).dot(dual));
             Some(Vec3::new(-u - v, u, v)).filter(|weights| weights.is_finite()).unwrap_or_default()
         };
-        Some((distance, Site { steps: steps.map(in_weights), ..self.site(leaf, weights) }))
+        Some((distance, SurfacePoint { steps: steps.map(in_weights), ..self.point(leaf, weights) }))
     }
 
-    /// The share of light that comes along a ray. With `is_lamps`, only what casts shadows is in its way.
-    pub(super) fn clearness(&self, origin: Vec3, direction: Vec3, reach: f32, is_lamps: bool) -> f32 {
+    /// The share of light that comes along a ray. With `is_shadow_ray`, only what casts shadows is in its way.
+    pub(super) fn clearness(&self, origin: Vec3, direction: Vec3, reach: f32, is_shadow_ray: bool) -> f32 {
         let (mut left, mut last) = (1.0, f32::NAN);
         let is_missed = self.tree.ray_traverse_miss(ray(origin, direction, reach), |_, leaf| {
             let hit = self.triangles[leaf]
                 .hit(origin, direction)
                 .filter(|(distance, _)| *distance > 0.0 && *distance < reach);
             let Some((distance, weights)) = hit else { return f32::INFINITY };
-            let (part, site) = self.body.find(self.site(leaf, weights));
+            let (part, point) = self.meshes.find(self.point(leaf, weights));
             let material = &part.surface.material;
-            if is_lamps && !part.casts_shadows {
+            if is_shadow_ray && !part.casts_shadows {
                 return f32::INFINITY;
             } else if material.alpha == Alpha::Opaque {
                 return 0.0;
             }
-            // As in a shadow map, a closed object of one-sided glass counts once. So does a hit on a shared edge.
+            // As in a shadow map, a closed, one-sided transparent object counts once. So does a hit on a shared edge.
             let is_repeat = (distance - last).abs() < OVERLAP * distance;
             let is_back = !material.double_sided
                 && material.alpha == Alpha::Blend
-                && part.smooth_normal(site).dot(direction) < 0.0;
+                && part.smooth_normal(point).dot(direction) < 0.0;
             if !is_repeat && !is_back {
-                (left, last) = (left * part.surface.clearness(&part.place(site)), distance);
+                (left, last) = (left * part.surface.clearness(&part.place(point)), distance);
             }
             if left < DARK { 0.0 } else { f32::INFINITY }
         });

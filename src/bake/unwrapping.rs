@@ -2,14 +2,14 @@
 
 use glam::Mat3A;
 
-use crate::assets::{Library, Shape};
+use crate::assets::{AssetCache, MeshData};
 use crate::formats::{Progress, ReadError};
 use crate::geometry::UvLayout;
-use crate::geometry::unwrap::{Order, Unwrapper};
+use crate::geometry::unwrap::{UnwrapOptions, Unwrapper};
 use crate::resolve::ResolvedObject;
-use crate::scene::{MapSource, Mapping, MeshInstance, Node, Scene, UvMarks, UvProjection};
+use crate::scene::{MapSource, Mapping, MeshInstance, UvProjection};
 
-/// The picture that a layout is meant for.
+/// The texture that a layout is meant for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Atlas {
     pub(crate) size: u32,
@@ -25,7 +25,7 @@ impl Default for Atlas {
 
 impl Atlas {
     pub(crate) const SIZES: std::ops::RangeInclusive<u32> = 16..=8192;
-    pub(crate) const MOST_PADDING: u32 = 128;
+    pub(crate) const MAX_PADDING: u32 = 128;
 
     pub(crate) fn gap(self) -> f32 {
         self.padding as f32 / self.size as f32
@@ -43,7 +43,7 @@ impl Atlas {
     }
 }
 
-impl Shape {
+impl MeshData {
     pub(crate) fn unwrapper(&self, turn: Mat3A) -> Unwrapper {
         Unwrapper::new(self.geometries().map(|geometry| (geometry, turn, 0)))
     }
@@ -62,16 +62,16 @@ impl MeshInstance {
     }
 }
 
-/// What to tell the user if a new layout will scramble the mesh's pictures.
+/// What to tell the user if a new layout will scramble the mesh's textures.
 pub(crate) fn painted_for_old_layout(object: ResolvedObject) -> Option<String> {
     let ResolvedObject { node, mesh, scene, .. } = Some(object).filter(|object| !object.mesh.tiles())?;
-    let shape = object.base_shape();
-    let mut maps = shape.pieces.iter().flat_map(|piece| shape.material(piece, mesh, scene).maps());
+    let mesh_data = object.base_mesh();
+    let mut maps = mesh_data.submeshes.iter().flat_map(|submesh| mesh_data.material(submesh, mesh, scene).maps());
     let is_painted =
         maps.any(|(_, map)| map.enabled && matches!(map.source, MapSource::File(_) | MapSource::Embedded { .. }));
     is_painted.then(|| {
         format!(
-            "{:?}: its pictures were laid out for the old UVs; making it game-ready bakes them into new ones",
+            "{:?}: its textures were laid out for the old UVs; making it game-ready bakes them into new ones",
             node.label()
         )
     })
@@ -80,27 +80,27 @@ pub(crate) fn painted_for_old_layout(object: ResolvedObject) -> Option<String> {
 /// Layouts for the unsubdivided meshes, which share one square, and perhaps a warning. Each mesh comes with the turn
 /// and scale that it is seen at.
 pub(crate) fn unwrapped(
-    library: &Library,
+    assets: &AssetCache,
     meshes: &[(&MeshInstance, Mat3A)],
     atlas: Atlas,
     progress: &Progress,
 ) -> Result<(Vec<UvLayout>, Option<String>), ReadError> {
     progress.begin("Unwrapping".to_owned())?;
-    let shapes: Vec<_> = meshes.iter().map(|(mesh, _)| library.unrefined_shape(mesh)).collect();
+    let all_data: Vec<_> = meshes.iter().map(|(mesh, _)| assets.unsubdivided_mesh(mesh)).collect();
     let (mut geometries, mut seams, mut first) = (Vec::new(), Vec::new(), 0);
-    for (number, ((mesh, turn), shape)) in meshes.iter().zip(&shapes).enumerate() {
-        geometries.extend(shape.geometries().map(|geometry| (geometry, *turn, number)));
-        seams.extend(library.fitting_marks(mesh, 0).seams.0.iter().map(|seam| first + seam));
-        first += 3 * shape.triangle_count() as u32;
+    for (number, ((mesh, turn), mesh_data)) in meshes.iter().zip(&all_data).enumerate() {
+        geometries.extend(mesh_data.geometries().map(|geometry| (geometry, *turn, number)));
+        seams.extend(assets.fitting_marks(mesh, 0).seams.0.iter().map(|seam| first + seam));
+        first += 3 * mesh_data.triangle_count() as u32;
     }
-    let order = Order { gap: atlas.gap(), seams: &seams, chosen: None };
+    let order = UnwrapOptions { gap: atlas.gap(), seams: &seams, chosen: None };
     let unwrapped = Unwrapper::new(geometries).unwrap(order, &|share| progress.reach(share).is_ok());
     let (layout, gap) = unwrapped.ok_or(ReadError::Cancelled)?;
     let mut points = layout.points.into_iter();
-    let own = |shape: &std::sync::Arc<Shape>| {
-        let count = 3 * shape.triangle_count() as u32;
+    let own = |mesh_data: &std::sync::Arc<MeshData>| {
+        let count = 3 * mesh_data.triangle_count() as u32;
         UvLayout { points: points.by_ref().take(count as usize).collect(), corners: (0..count).collect() }
-            .joined(shape.geometries())
+            .joined(mesh_data.geometries())
     };
-    Ok((shapes.iter().map(own).collect(), atlas.shortfall(gap)))
+    Ok((all_data.iter().map(own).collect(), atlas.shortfall(gap)))
 }

@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use glam::{UVec2, Vec3};
 
 use crate::bake::unwrapping::Atlas;
-use crate::bake::{MapKind, USUAL_TRIANGLES};
+use crate::bake::{DEFAULT_TRIANGLES, MapKind};
 use crate::material::pipeline::inspection::View;
 use crate::renderer::{Backend, Ceilings, GpuChoice, image_export};
 use crate::scene::paths;
@@ -92,9 +92,9 @@ impl GpuOptions {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Draw a picture; needs no display
+    /// Draw an image; needs no display
     Render(Render),
-    /// Count triangles and pictures, and list what is wrong; needs no GPU
+    /// Count triangles and images, and list what is wrong; needs no GPU
     Info {
         #[command(flatten)]
         input: Input,
@@ -109,7 +109,7 @@ pub(super) enum Command {
         /// The file to write: .ron, .glb or .obj
         #[arg(short, long, value_name = "OUT", value_parser = ending_in(&CONVERTED))]
         output: PathBuf,
-        /// The side of the pictures into which what the format cannot hold is baked
+        /// The side of the images into which what the format cannot hold is baked
         #[arg(long, value_name = "N", default_value_t = Atlas::default().size, value_parser = side())]
         size: u32,
         /// Bake nothing, and list what the format cannot hold
@@ -137,16 +137,16 @@ pub(super) enum Command {
         /// The pixel; 0,0 is the top left
         #[arg(long, value_name = "X,Y", value_parser = pair(',', 0))]
         pixel: UVec2,
-        /// The picture's size
+        /// The image's size
         #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pair('x', 1))]
         size: UVec2,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
     },
-    /// Say where and by how much two pictures differ; needs no GPU
+    /// Say where and by how much two images differ; needs no GPU
     Compare(Compare),
-    /// Name the GPU and its driver, and check that it draws a known picture right
+    /// Name the GPU and its driver, and check that it draws a known image right
     Doctor,
     /// Print a shell's completion script
     Completions {
@@ -159,10 +159,10 @@ pub(super) enum Command {
 pub(super) struct Render {
     #[command(flatten)]
     pub(super) input: Input,
-    /// The picture to write: .png, or for one animated file .apng or .gif
+    /// The image to write: .png, or for one animated file .apng or .gif
     #[arg(short, long, value_name = "OUT.png", value_parser = ending_in(&image_export::ENDINGS))]
     pub(super) output: PathBuf,
-    /// The picture's size
+    /// The image's size
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pair('x', 1))]
     pub(super) size: UVec2,
     /// Samples in each pixel
@@ -184,10 +184,10 @@ pub(super) struct Render {
     #[arg(long, value_name = "DEGREES", value_parser = angle)]
     pub(super) fov: Option<f32>,
     /// Draw it N times as wide and high, and shrink it
-    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..=i64::from(image_export::MOST_SCALE)))]
+    #[arg(long, value_name = "N", default_value = "1", value_parser = clap::value_parser!(u32).range(1..=i64::from(image_export::MAX_SCALE)))]
     pub(super) scale: u32,
     /// Draw N views around the target, as OUT_0001.png and so on, or as one animated file
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(image_export::MOST_VIEWS)))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(image_export::MAX_VIEWS)))]
     pub(super) turntable: Option<u32>,
     /// Draw N more frames and print their median time
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
@@ -196,11 +196,11 @@ pub(super) struct Render {
 
 #[derive(Args)]
 pub(super) struct AtlasOptions {
-    /// The side of the picture, in texels
+    /// The side of the image, in texels
     #[arg(long, value_name = "N", default_value_t = Atlas::default().size, value_parser = side())]
     size: u32,
     /// Texels between charts, and by which a baked chart is grown
-    #[arg(long, value_name = "N", default_value_t = Atlas::default().padding, value_parser = clap::value_parser!(u32).range(0..=i64::from(Atlas::MOST_PADDING)))]
+    #[arg(long, value_name = "N", default_value_t = Atlas::default().padding, value_parser = clap::value_parser!(u32).range(0..=i64::from(Atlas::MAX_PADDING)))]
     padding: u32,
 }
 
@@ -239,7 +239,7 @@ pub(super) struct GameReady {
     #[command(flatten)]
     pub(super) rework: Rework,
     /// How many triangles the meshes keep together
-    #[arg(long, value_name = "N", default_value_t = USUAL_TRIANGLES, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_TRIANGLES, value_parser = clap::value_parser!(u32).range(1..))]
     pub(super) triangles: u32,
 }
 
@@ -250,7 +250,7 @@ pub(super) struct Bake {
     /// What to bake
     #[arg(long, value_name = "KIND")]
     pub(super) map: MapKind,
-    /// The picture to write: .png, or to keep values above 1 .exr or .hdr
+    /// The image to write: .png, or to keep values above 1 .exr or .hdr
     #[arg(short, long, value_name = "OUT.png", value_parser = ending_in(&["png", "exr", "hdr"]))]
     pub(super) output: PathBuf,
     /// The object; without it, the file's only mesh
@@ -268,13 +268,13 @@ pub(super) struct Bake {
 
 #[derive(Args)]
 pub(super) struct Compare {
-    /// A picture
+    /// An image
     #[arg(value_name = "A.png", value_hint = ValueHint::FilePath)]
     pub(super) first: PathBuf,
     /// Another of the same size
     #[arg(value_name = "B.png", value_hint = ValueHint::FilePath)]
     pub(super) second: PathBuf,
-    /// Write a picture of the differences, from red for slight ones to white
+    /// Write an image of the differences, from red for slight ones to white
     #[arg(short, long, value_name = "DIFF.png", value_parser = ending_in(&["png"]))]
     pub(super) output: Option<PathBuf>,
     /// Count a pixel only if a channel differs by more than this, of 255

@@ -7,7 +7,7 @@ use super::arguments::{Bake, GameReady, Rework, Unwrap};
 use super::commands::{Opened, open, print, warn, with_progress};
 use super::error::CommandError;
 use crate::bake::unwrapping::{painted_for_old_layout, unwrapped};
-use crate::bake::{BakeError, Detailed, MapKind, Order, bake_map};
+use crate::bake::{BakeError, BakeRequest, Detailed, MapKind, bake_map};
 use crate::formats::Disk;
 use crate::io::open::{is_scene_path, whole_path};
 use crate::io::save;
@@ -17,11 +17,11 @@ use crate::resolve::ResolvedObject;
 use crate::scene::{Map, MeshInstance, Node, NodeId, Scene, paths, tree};
 
 /// An error lists this many names.
-const MOST_NAMES: usize = 12;
+const MAX_NAMES: usize = 12;
 
 fn listed<'a>(nodes: impl Iterator<Item = &'a Arc<Node>>) -> String {
-    let mut names: Vec<String> = nodes.take(MOST_NAMES + 1).map(|node| format!("{:?}", node.label())).collect();
-    names.iter_mut().skip(MOST_NAMES).for_each(|name| *name = "and more".to_owned());
+    let mut names: Vec<String> = nodes.take(MAX_NAMES + 1).map(|node| format!("{:?}", node.label())).collect();
+    names.iter_mut().skip(MAX_NAMES).for_each(|name| *name = "and more".to_owned());
     if names.is_empty() { "none".to_owned() } else { names.join(", ") }
 }
 
@@ -36,8 +36,9 @@ impl Opened {
     /// Whether a file is the mesh's map of some kind already, and serves no other purpose in the scene.
     fn holds_baked_map(object: ResolvedObject, kind: MapKind, file: &str) -> bool {
         let reads_file = |(_, map): &(_, &Map)| map.source.path().is_some_and(|path| is_same_file(path, file));
-        let shape = object.base_shape();
-        let own: Vec<_> = shape.pieces.iter().map(|piece| shape.material(piece, object.mesh, object.scene)).collect();
+        let mesh_data = object.base_mesh();
+        let own: Vec<_> =
+            mesh_data.submeshes.iter().map(|submesh| mesh_data.material(submesh, object.mesh, object.scene)).collect();
         let all = own.iter().copied().chain(object.scene.materials.values());
         own.iter().flat_map(|material| material.maps()).any(|slot| reads_file(&slot))
             && all.flat_map(|material| material.maps()).filter(reads_file).all(|(slot, _)| kind.suits(slot))
@@ -55,7 +56,7 @@ impl Opened {
                 .collect(),
         };
         let mut known = BTreeSet::new();
-        found.retain(|object| known.insert(object.node.id()) && !object.base_shape().is_placeholder);
+        found.retain(|object| known.insert(object.node.id()) && !object.base_mesh().is_placeholder);
         match name {
             _ if !found.is_empty() => Ok(found),
             None => Err(self.named(BakeError::NoMesh)),
@@ -79,13 +80,13 @@ pub(super) fn unwrap(options: &Unwrap) -> Result<(), CommandError> {
     let (atlas, transaction) = (options.rework.atlas.atlas(), opened.transaction_for(&output)?);
     for group in found.chunks(if options.separately { 1 } else { found.len() }) {
         let meshes: Vec<_> = group.iter().map(|found| (found.mesh, found.world_from_object.matrix3)).collect();
-        let unwrapped = with_progress(|progress| unwrapped(opened.resolved.library(), &meshes, atlas, progress));
+        let unwrapped = with_progress(|progress| unwrapped(opened.resolved.assets(), &meshes, atlas, progress));
         let (layouts, shortfall) = unwrapped.map_err(|cause| cause.of_file(&opened.path))?;
         let scrambled = group.iter().filter_map(|found| painted_for_old_layout(*found));
         warn(&Vec::from_iter(shortfall.into_iter().chain(scrambled).map(|text| format!("{}: {text}", opened.path))));
         for (found, layout) in group.iter().zip(layouts) {
             let mut mesh =
-                MeshInstance { uvs: Some(found.library.edits_of(found.mesh, 0, layout)), ..found.mesh.clone() };
+                MeshInstance { uvs: Some(found.assets.edits_of(found.mesh, 0, layout)), ..found.mesh.clone() };
             mesh.drop_projection();
             tree::find_mut(&mut scene.nodes, found.node.id())
                 .into_iter()
@@ -118,8 +119,9 @@ pub(super) fn bake(options: &Bake) -> Result<(), CommandError> {
         transaction.check(&output)?;
     }
     let detailed = from_node.map(Detailed::Node).or(from_file.as_ref().map(|file| Detailed::Scene(&file.resolved)));
-    let order = Order { node: only.node.id(), atlas: options.atlas.atlas(), detailed, distance: options.distance };
-    let baked = with_progress(|progress| bake_map(&opened.resolved, options.map, order, progress));
+    let request =
+        BakeRequest { node: only.node.id(), atlas: options.atlas.atlas(), detailed, distance: options.distance };
+    let baked = with_progress(|progress| bake_map(&opened.resolved, options.map, request, progress));
     let baked = baked.map_err(|cause| opened.named(cause))?;
     warn(&Vec::from_iter(
         baked.warnings.iter().cloned().chain(baked.miss_report()).map(|text| format!("{}: {text}", opened.path)),

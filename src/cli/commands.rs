@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use glam::UVec2;
@@ -12,16 +11,15 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::arguments::Render;
 use super::error::CommandError;
 use super::report;
-use crate::assets::Library;
 use crate::export::export;
 use crate::formats::{Disk, FileError, Progress};
 use crate::io::open::{self, whole_path};
 use crate::io::save;
 use crate::io::transaction::{Transaction, is_same_file};
 use crate::renderer::doctor::{self, Verdict};
-use crate::renderer::image_export::{Film, FilmError};
+use crate::renderer::image_export::{ImageExport, ImageExportError};
 use crate::renderer::pass_times::{PassTimes, median};
-use crate::renderer::{Gpu, GpuChoice, Picture, Renderer, Shot};
+use crate::renderer::{Gpu, GpuChoice, RenderRequest, RenderedFrame, Renderer};
 use crate::resolve::ResolvedScene;
 use crate::scene::text::complain;
 use crate::scene::{Lens, Scene, paths};
@@ -70,11 +68,11 @@ pub(super) struct Opened {
 }
 
 impl Opened {
-    /// From one model to another, the studio stays out.
+    /// Prepares the scene for an output. From one model to another, the studio stays out.
     pub(super) fn meant_for(mut self, output: &str) -> Self {
-        let library = self.resolved.library();
-        if let Some(model) = library.model(&self.path).filter(|_| !open::is_scene_path(output)) {
-            self.resolved = self.resolved.with_scene(open::plain_scene(library, model));
+        let assets = self.resolved.assets();
+        if let Some(model) = assets.model(&self.path).filter(|_| !open::is_scene_path(output)) {
+            self.resolved = self.resolved.with_scene(open::plain_scene(assets, model));
         }
         self
     }
@@ -88,7 +86,7 @@ impl Opened {
         open::is_scene_path(&self.path) && open::is_scene_path(output) && is_same_file(&self.path, output)
     }
 
-    /// As [`Self::transaction`], but it fails at once if [`Self::write`] would refuse the output.
+    /// A protecting transaction, which fails at once if [`Self::write`] would refuse the output.
     pub(super) fn transaction_for(&self, output: &str) -> Result<Transaction, FileError> {
         let transaction = self.transaction();
         if self.is_rewritten_by(output) { Ok(transaction) } else { transaction.check(output).map(|()| transaction) }
@@ -109,15 +107,15 @@ impl Opened {
 
 pub(super) fn open(file: &Path) -> Result<Opened, FileError> {
     let path = whole_path(file);
-    let (scene, library) = with_progress(|progress| open::open(&path, &Disk, progress))?;
-    let resolved = ResolvedScene::new(scene, library);
+    let (scene, assets) = with_progress(|progress| open::open(&path, &Disk, progress))?;
+    let resolved = ResolvedScene::new(scene, assets);
     let warnings = crate::resolve::warnings(&resolved);
     warn(&warnings);
     Ok(Opened { path, resolved, warnings })
 }
 
 /// Reads the file while the GPU starts. A fault in the file is reported first.
-fn open_for_drawing(file: &Path, size: UVec2, choice: &GpuChoice) -> Result<(Renderer, Shot), CommandError> {
+fn open_for_drawing(file: &Path, size: UVec2, choice: &GpuChoice) -> Result<(Renderer, RenderRequest), CommandError> {
     let (renderer, opened) = std::thread::scope(|scope| {
         let reader = std::thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, || open(file));
         let renderer = Gpu::open(choice).and_then(|gpu| Renderer::new(&gpu, None));
@@ -127,23 +125,23 @@ fn open_for_drawing(file: &Path, size: UVec2, choice: &GpuChoice) -> Result<(Ren
         }
     });
     let Opened { resolved, .. } = opened?;
-    Ok((renderer?, Shot { resolved, size, ..Shot::default() }))
+    Ok((renderer?, RenderRequest { resolved, size, ..RenderRequest::default() }))
 }
 
-fn draw(renderer: &mut Renderer, shot: &Shot, file: &Path) -> Result<Picture, CommandError> {
-    let picture = with_progress(|progress| {
+fn draw(renderer: &mut Renderer, request: &RenderRequest, file: &Path) -> Result<RenderedFrame, CommandError> {
+    let image = with_progress(|progress| {
         progress.begin("Drawing".to_owned()).unwrap_or_default();
-        renderer.render(shot)
+        renderer.render(request)
     });
-    let picture = picture.map_err(|cause| CommandError::Drawing { file: file.to_owned(), cause })?;
-    warn(&picture.warnings);
-    Ok(picture)
+    let image = image.map_err(|cause| CommandError::Drawing { file: file.to_owned(), cause })?;
+    warn(&image.warnings);
+    Ok(image)
 }
 
 pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), CommandError> {
-    let (mut renderer, shot) = open_for_drawing(&options.input.file, options.size, choice)?;
+    let (mut renderer, request) = open_for_drawing(&options.input.file, options.size, choice)?;
     let file = &options.input.file;
-    let mut scene = Scene::clone(shot.scene());
+    let mut scene = Scene::clone(request.scene());
     let camera = &mut scene.camera;
     camera.position = options.camera.unwrap_or(camera.position);
     camera.target = options.target.unwrap_or(camera.target);
@@ -152,27 +150,27 @@ pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), Command
         return Err(CommandError::NoDirection(file.clone()));
     }
     let multisampled = options.samples == "4";
-    let shot = Shot {
-        resolved: shot.resolved.with_scene(scene),
+    let request = RenderRequest {
+        resolved: request.resolved.with_scene(scene),
         multisampled,
         view: options.view,
         is_transparent: options.transparent,
-        ..shot
+        ..request
     };
-    let film = Film { scale: options.scale, turntable: options.turntable };
+    let image_export = ImageExport { scale: options.scale, turntable: options.turntable };
     let mut warnings = BTreeSet::new();
-    let transaction = save::protecting_scene(&shot.resolved, Some(&whole_path(file)));
+    let transaction = save::protecting_scene(&request.resolved, Some(&whole_path(file)));
     let written = with_progress(|progress| {
-        film.shoot(&shot, &whole_path(&options.output), transaction, progress, |view| {
-            let picture = renderer.render(&view)?;
-            warnings.extend(picture.warnings);
-            Ok(picture.pixels)
+        image_export.write(&request, &whole_path(&options.output), transaction, progress, |view| {
+            let image = renderer.render(&view)?;
+            warnings.extend(image.warnings);
+            Ok(image.pixels)
         })
     });
     warn(&Vec::from_iter(warnings));
     written.map_err(|error| match error {
-        FilmError::Drawing(cause) => CommandError::Drawing { file: file.clone(), cause },
-        FilmError::File(error) => error.into(),
+        ImageExportError::Drawing(cause) => CommandError::Drawing { file: file.clone(), cause },
+        ImageExportError::File(error) => error.into(),
     })?;
     if let Some(count) = options.time {
         let frames = (0..count).map(|_| renderer.time_frame()).collect::<Result<Vec<_>, _>>()?;
@@ -185,7 +183,7 @@ pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), Command
         writeln!(std::io::stderr(), "CPU: {cpu:.2} ms\n{passes}").unwrap_or_default();
     }
     // The process ends now, and the system frees it all faster than destructors would.
-    std::mem::forget((renderer, shot));
+    std::mem::forget((renderer, request));
     Ok(())
 }
 
@@ -196,18 +194,18 @@ pub(super) fn probe(
     json: bool,
     choice: &GpuChoice,
 ) -> Result<(), CommandError> {
-    let (mut renderer, shot) = open_for_drawing(file, size, choice)?;
-    let shot = Shot { probed_pixel: Some(pixel), ..shot };
-    let picture = draw(&mut renderer, &shot, file)?;
-    print(&report::format(&report::probe(&shot, &picture, pixel), json))
+    let (mut renderer, request) = open_for_drawing(file, size, choice)?;
+    let request = RenderRequest { probed_pixel: Some(pixel), ..request };
+    let image = draw(&mut renderer, &request, file)?;
+    print(&report::format(&report::probe(&request, &image, pixel), json))
 }
 
 pub(super) fn doctor(choice: &GpuChoice) -> Result<(), CommandError> {
     let gpu = Gpu::open(choice)?;
-    let picture = Renderer::new(&gpu, None).and_then(|mut renderer| renderer.render(&doctor::known_shot()));
-    let verdict = picture.map_or_else(Verdict::Failed, |picture| Verdict::of(&picture.pixels));
+    let image = Renderer::new(&gpu, None).and_then(|mut renderer| renderer.render(&doctor::test_request()));
+    let verdict = image.map_or_else(Verdict::Failed, |image| Verdict::of(&image.pixels));
     print(&doctor::report(&doctor::facts(&gpu), &verdict))?;
-    if verdict == Verdict::Right { Ok(()) } else { Err(CommandError::TestPicture(verdict)) }
+    if verdict == Verdict::Right { Ok(()) } else { Err(CommandError::TestImage(verdict)) }
 }
 
 pub(super) fn info(file: &Path, json: bool) -> Result<(), CommandError> {

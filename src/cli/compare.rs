@@ -1,4 +1,4 @@
-//! `compare`: where and by how much two pictures differ, in steps of 8 bits.
+//! `compare`: where and by how much two images differ, in steps of 8 bits.
 
 use glam::UVec2;
 use image::{Rgb, RgbImage, Rgba, RgbaImage};
@@ -7,11 +7,11 @@ use serde_json::{Value, json};
 use super::arguments::Compare;
 use super::error::CommandError;
 use super::report;
-use crate::io::open::{read_picture, whole_path};
+use crate::io::open::{read_image, whole_path};
 use crate::io::save;
 use crate::io::transaction::Transaction;
 
-/// Of each channel. Colours count by their alpha, as what lies under a clear pixel is not seen.
+/// The difference of each channel. Colours count by their alpha, as what lies under a clear pixel is not seen.
 fn differences(a: Rgba<u8>, b: Rgba<u8>) -> [u8; 4] {
     let seen = |Rgba(pixel): Rgba<u8>, channel: usize| match channel {
         3 => pixel[3],
@@ -65,7 +65,7 @@ fn painted(a: &RgbaImage, b: &RgbaImage, tolerance: u8) -> RgbImage {
 
 pub(super) fn run(options: &Compare) -> Result<String, CommandError> {
     let paths = [&options.first, &options.second].map(|path| whole_path(path));
-    let (a, b) = (read_picture(&paths[0])?, read_picture(&paths[1])?);
+    let (a, b) = (read_image(&paths[0])?, read_image(&paths[1])?);
     if a.dimensions() != b.dimensions() {
         return Err(CommandError::Sizes { paths, sizes: [a.dimensions(), b.dimensions()] });
     }

@@ -17,7 +17,7 @@ pub(super) enum CommandError {
     Drawing { file: PathBuf, cause: RenderError },
     #[error("{}: the camera is at its own target, so it looks nowhere", .0.display())]
     NoDirection(PathBuf),
-    #[error("{} is {}x{} and {} is {}x{}; only pictures of one size can be compared", .paths[0], .sizes[0].0, .sizes[0].1, .paths[1], .sizes[1].0, .sizes[1].1)]
+    #[error("{} is {}x{} and {} is {}x{}; only images of one size can be compared", .paths[0], .sizes[0].0, .sizes[0].1, .paths[1], .sizes[1].0, .sizes[1].1)]
     Sizes { paths: [String; 2], sizes: [(u32, u32); 2] },
     #[error("{file}: {cause}")]
     Baking { file: String, cause: BakeError },
@@ -27,8 +27,8 @@ pub(super) enum CommandError {
     SeveralMeshes { file: String, known: String },
     #[error("{0}: no temporary folder can be made for its maps: {1}")]
     NoScratch(String, std::io::Error),
-    #[error("the test picture is {0}")]
-    TestPicture(crate::renderer::doctor::Verdict),
+    #[error("the test image is {0}")]
+    TestImage(crate::renderer::doctor::Verdict),
     #[error(transparent)]
     Window(#[from] WindowError),
     #[error("standard output: {0}")]

@@ -38,7 +38,7 @@ fn run_command(command: Command, gpu: GpuChoice) -> Result<(), CommandError> {
         Command::GameReady(options) => baking::game_ready(&options),
         Command::Collect { input, output } => commands::collect(&input.file, &output),
         Command::Probe { pixel, size, .. } if pixel.cmpge(size).any() => {
-            let message = format!("the pixel {},{} is outside a picture of {}x{}", pixel.x, pixel.y, size.x, size.y);
+            let message = format!("the pixel {},{} is outside an image of {}x{}", pixel.x, pixel.y, size.x, size.y);
             wrong_call(ErrorKind::ValueValidation, message)
         }
         Command::Probe { input, pixel, size, json } => {

@@ -3,12 +3,11 @@
 use glam::{UVec2, Vec3};
 use serde_json::{Map, Value, json};
 
-use crate::assets::Library;
 use crate::geometry::raster::ScreenTriangle;
-use crate::renderer::{Picture, Probe, Shot};
+use crate::renderer::{Probe, RenderRequest, RenderedFrame};
 use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::measure;
-use crate::scene::{ColorSpace, Scene, tree};
+use crate::scene::ColorSpace;
 use crate::texture::color::byte_to_linear;
 
 pub(super) fn info(resolved: &ResolvedScene, warnings: &[String]) -> Value {
@@ -20,18 +19,22 @@ pub(super) fn info(resolved: &ResolvedScene, warnings: &[String]) -> Value {
         "nodes": resolved.nodes().count(),
         "lights": resolved.nodes().filter(|own| own.node.light.is_some()).count(),
         "materials": resolved.scene().materials.len(),
-        "textures": resolved.library().picture_count(resolved.scene()),
+        "textures": resolved.assets().texture_count(resolved.scene()),
         "warnings": warnings,
     })
 }
 
-pub(super) fn probe(shot: &Shot, picture: &Picture, pixel: UVec2) -> Value {
-    let [red, green, blue, _] = picture.pixels.get_pixel(pixel.x, pixel.y).0;
-    let Some(probe) = &picture.probe else {
+pub(super) fn probe(request: &RenderRequest, image: &RenderedFrame, pixel: UVec2) -> Value {
+    let [red, green, blue, _] = image.pixels.get_pixel(pixel.x, pixel.y).0;
+    let Some(probe) = &image.probe else {
         let absent = ["node", "position", "normal", "uv", "barycentric", "mip_level", "terms"]
             .map(|field| (field.to_owned(), Value::Null));
         let value_of = |byte| {
-            if shot.scene().color_space == ColorSpace::Stored { f32::from(byte) / 255.0 } else { byte_to_linear(byte) }
+            if request.scene().color_space == ColorSpace::Stored {
+                f32::from(byte) / 255.0
+            } else {
+                byte_to_linear(byte)
+            }
         };
         let shown = [
             ("color".to_owned(), json!([red, green, blue].map(value_of))),
@@ -43,7 +46,7 @@ pub(super) fn probe(shot: &Shot, picture: &Picture, pixel: UVec2) -> Value {
         let factors = light.factors.map(|f| json!({"to_light": f.to_light, "n_dot_l": f.n_dot_l, "cosine": f.cosine, "power": f.power, "falloff": f.falloff, "cone": f.cone}));
         json!({"name": light.name, "factors": factors, "shadow": light.shadow, "cascade": light.cascade.map(|(number, _)| number), "diffuse": light.diffuse, "specular": light.specular})
     };
-    let on_screen = ScreenTriangle::new(probe.corners, &shot.scene().camera, shot.size);
+    let on_screen = ScreenTriangle::new(probe.corners, &request.scene().camera, request.size);
     json!({
         "node": probe.name,
         "triangle": probe.triangle,

@@ -39,7 +39,7 @@ impl Editor {
     fn settle(&mut self) {
         for _ in 0..3 {
             self.frame(None);
-            while !self.shell.lent.workspace.jobs.is_idle() {
+            while !self.shell.services.workspace.jobs.is_idle() {
                 self.frame(None);
             }
         }
@@ -55,7 +55,7 @@ impl Editor {
     }
 }
 
-/// In the UV panel: the frame of a click that selects an island and the next, which shows it; or one frame of
+/// Times the UV panel: the frame of a click that selects an island and the next, which shows it; or one frame of
 /// dragging that island. In milliseconds.
 pub(crate) fn measure(file: &Path, drags: bool) -> Result<f64, BenchmarkError> {
     let egui = egui::Context::default();
@@ -63,7 +63,7 @@ pub(crate) fn measure(file: &Path, drags: bool) -> Result<f64, BenchmarkError> {
     let mut editor =
         Editor { shell: Shell::new(&egui, &file.with_extension("state"), Some(file), None), egui, square: None };
     editor.settle();
-    let model = tree::all(&editor.shell.lent.workspace.scene().nodes).find(|node| node.model_path().is_some());
+    let model = tree::all(&editor.shell.services.workspace.scene().nodes).find(|node| node.model_path().is_some());
     let selection = [model.ok_or(BenchmarkError::NoMesh)?.id()].into_iter().collect();
     editor.shell.apply(Select::Only(selection).into());
     editor.shell.apply(ShellAction::ShowPanel(PanelId("Uv")).into());
@@ -76,13 +76,13 @@ pub(crate) fn measure(file: &Path, drags: bool) -> Result<f64, BenchmarkError> {
         editor.button(at, false) + editor.frame(None)
     };
     let mut times: Vec<Duration> = (0..9).map(click).collect();
-    editor.shell.lent.workspace.open.uv.selection.extent.ok_or(BenchmarkError::NotShown("a selection"))?;
+    editor.shell.services.workspace.open.uv.selection.extent.ok_or(BenchmarkError::NotShown("a selection"))?;
     if drags {
         editor.button(at, true);
         times = (10..31u8).map(|way| editor.frame(Some(Event::PointerMoved(at + vec2(way.into(), 0.0))))).collect();
         editor
             .shell
-            .lent
+            .services
             .workspace
             .open
             .document

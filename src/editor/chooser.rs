@@ -28,7 +28,7 @@ enum Dialog {
     Own(Box<FileDialog>),
 }
 
-/// On Linux the system's dialog is a service of the desktop.
+/// Whether the system may have a file dialog. On Linux the system's dialog is a service of the desktop.
 fn may_have_system_dialog() -> bool {
     let has_desktop =
         ["DBUS_SESSION_BUS_ADDRESS", "XDG_CURRENT_DESKTOP"].iter().all(|name| std::env::var_os(name).is_some());

@@ -10,7 +10,7 @@ type IsOn = Box<dyn Fn(&Workspace, &Preferences) -> bool>;
 
 pub(super) struct Command {
     /// What the palette puts before the label, where a menu has its title to say it.
-    topic: &'static str,
+    category: &'static str,
     pub(super) label: String,
     pub(super) request: Request,
     /// The first is the one that menus show.
@@ -23,11 +23,11 @@ pub(super) struct Command {
 impl Command {
     pub(super) fn new(label: impl Into<String>, request: impl Into<Request>) -> Self {
         let (label, request) = (label.into(), request.into());
-        Self { topic: "", label, request, keys: Vec::new(), can_run: |_| true, is_on: Box::new(|_, _| false) }
+        Self { category: "", label, request, keys: Vec::new(), can_run: |_| true, is_on: Box::new(|_, _| false) }
     }
 
-    pub(super) fn about(self, topic: &'static str) -> Self {
-        Self { topic, ..self }
+    pub(super) fn about(self, category: &'static str) -> Self {
+        Self { category, ..self }
     }
 
     pub(super) fn key(mut self, modifiers: Modifiers, key: Key) -> Self {
@@ -44,7 +44,7 @@ impl Command {
     }
 
     pub(super) fn title(&self) -> String {
-        if self.topic.is_empty() { self.label.clone() } else { format!("{}: {}", self.topic, self.label) }
+        if self.category.is_empty() { self.label.clone() } else { format!("{}: {}", self.category, self.label) }
     }
 
     pub(super) fn key_text(&self, egui: &egui::Context) -> String {
@@ -82,7 +82,7 @@ impl Menu {
         }
     }
 
-    /// Those of the submenus too.
+    /// All commands, with those of the submenus.
     pub(super) fn commands(&self) -> Vec<&Command> {
         let mut found = Vec::new();
         self.gather(&mut found);

@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::command::{Command, Entry, Menu};
 use super::layouts::ReadyLayout;
-use super::panel_info::{PanelInfo, Place};
+use super::panel_info::{DockPlace, PanelInfo};
 use super::request::{Dialog, ShellAction};
 use super::viewport::tool::ToolButton;
 use super::viewport::tools;
@@ -16,7 +16,7 @@ use crate::scene::{Lens, LightKind, MeshSource};
 use crate::workspace::document::Selection;
 use crate::workspace::uv::UvJob;
 use crate::workspace::{
-    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, Projector, Purpose, Select, Tool, Topic,
+    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, PanelKind, Projector, Purpose, Select,
     ViewAction, Workspace,
 };
 
@@ -32,8 +32,8 @@ macro_rules! menu {
     };
 }
 
-fn list(title: &'static str, topic: &'static str, commands: impl IntoIterator<Item = Command>) -> Menu {
-    Menu { title, entries: commands.into_iter().map(|command| command.about(topic).into()).collect() }
+fn list(title: &'static str, kind: &'static str, commands: impl IntoIterator<Item = Command>) -> Menu {
+    Menu { title, entries: commands.into_iter().map(|command| command.about(kind).into()).collect() }
 }
 
 fn has_selection(workspace: &Workspace) -> bool {
@@ -55,7 +55,7 @@ fn file() -> Menu {
         Entry::Separator,
         Command::new("Import model…", Purpose::Import).key(CTRL, Key::I),
         Command::new("Load material…", Purpose::LoadMaterial),
-        Command::new("Find missing files…", Purpose::Relink).only_if(|now| !now.open.survey.missing_files.is_empty()),
+        Command::new("Find missing files…", Purpose::Relink).only_if(|now| !now.open.statistics.missing_files.is_empty()),
         Entry::Separator,
         Command::new("Export GLB…", Purpose::Export("glb")),
         Command::new("Export OBJ…", Purpose::Export("obj")),
@@ -117,7 +117,7 @@ fn bake() -> Menu {
         Entry::Menu(list("Bake a map", "Bake", MapKind::value_variants().iter().map(map))),
         Command::new("Make game-ready", BakeJob::GameReady).only_if(|now| !now.selected_meshes().is_empty()),
         Entry::Separator,
-        Command::new("Bake settings", Action::Reveal(Topic::Baking)),
+        Command::new("Bake settings", Action::Reveal(PanelKind::Baking)),
     ]
 }
 
@@ -152,10 +152,10 @@ fn view() -> Menu {
         Command::new(label, ViewAction::Compare(comparison)).on_if(move |now, _| now.open.view.comparison == comparison)
     };
     let comparisons = [None].into_iter().chain(Comparison::ALL.map(Some)).map(comparing);
-    let with_picture = Command::new("Now | Picture file…", Purpose::Reference)
-        .on_if(|now, _| now.open.view.comparison == Some(Comparison::NowPicture));
+    let with_texture = Command::new("Now | Texture file…", Purpose::Reference)
+        .on_if(|now, _| now.open.view.comparison == Some(Comparison::NowImage));
     let with_before = comparing(Some(Comparison::BeforeNow)).only_if(|now| now.open.view.before.is_some());
-    let comparisons = comparisons.chain([with_before, with_picture]);
+    let comparisons = comparisons.chain([with_before, with_texture]);
     let frame_selected = Command::new("Frame selected", ViewAction::FrameSelected).only_if(has_selection);
     let orthographic = Command::new("Orthographic", ViewAction::TogglePerspective)
         .on_if(|now, _| matches!(now.open.view.camera.lens, Lens::Orthographic { .. }));
@@ -190,7 +190,7 @@ fn window(panels: &[PanelInfo]) -> Menu {
         layout(ReadyLayout::Uv, Key::F6),
         layout(ReadyLayout::Study, Key::F7),
         Entry::Separator,
-        Entry::Menu(list("Panels", "Panel", panels.iter().filter(|info| info.place != Place::Centre).map(showing))),
+        Entry::Menu(list("Panels", "Panel", panels.iter().filter(|info| info.place != DockPlace::Centre).map(showing))),
         Command::new("Fill the window with a panel", ShellAction::ToggleFill(None)).key(SHIFT, Key::Space),
         Entry::Separator,
         Command::new("Light theme", ShellAction::ToggleTheme).on_if(|_, preferences| preferences.is_light),

@@ -4,7 +4,7 @@ use super::command::{Command, Menu};
 use super::drops::Drops;
 use super::preferences::Preferences;
 use super::previews::Previews;
-use super::render_client::Painter;
+use super::render_client::RenderClient;
 use super::request::Request;
 use crate::workspace::{Action, Workspace};
 
@@ -16,7 +16,7 @@ pub(super) struct Output {
     pub(super) hint: &'static str,
     /// Commands whose keys mean something else in the panel under the pointer.
     pub(super) redirections: Vec<(Request, Request)>,
-    /// Whether a sharper picture is yet to be ordered.
+    /// Whether a sharper frame is yet to be requested.
     pub(super) is_draft: bool,
 }
 
@@ -25,7 +25,7 @@ pub(super) struct Context<'a> {
     pub(super) workspace: &'a Workspace,
     pub(super) preferences: &'a Preferences,
     pub(super) commands: &'a Menu,
-    pub(super) painter: &'a mut Painter,
+    pub(super) renderer: &'a mut RenderClient,
     pub(super) previews: &'a mut Previews,
     pub(super) drops: &'a mut Drops,
     pub(super) output: &'a mut Output,
@@ -36,7 +36,7 @@ impl Context<'_> {
         self.output.requests.push(request.into());
     }
 
-    /// Also clears what the status bar said of the last action.
+    /// Runs a command, and clears what the status bar said of the last action.
     pub(super) fn run(&mut self, command: &Command) {
         self.send(Action::Say(String::new()));
         self.send(command.request.clone());
@@ -44,7 +44,7 @@ impl Context<'_> {
 
     /// The GPU's first, as they may explain the rest.
     pub(super) fn problems(&self) -> impl Iterator<Item = String> {
-        self.painter.problems().into_iter().chain(self.workspace.problems())
+        self.renderer.problems().into_iter().chain(self.workspace.problems())
     }
 }
 

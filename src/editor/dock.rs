@@ -9,10 +9,10 @@ use egui_phosphor::regular as icon;
 use super::context::Context;
 use super::layouts::{Layout, ReadyLayout};
 use super::panel::Panel;
-use super::panel_info::{PanelId, PanelInfo, Place};
+use super::panel_info::{DockPlace, PanelId, PanelInfo};
 use super::request::ShellAction;
 use crate::inspector::widgets::name_widget;
-use crate::workspace::{Event, Topic};
+use crate::workspace::{Event, PanelKind};
 
 pub(super) struct Dock {
     panels: Vec<Box<dyn Panel>>,
@@ -36,7 +36,7 @@ impl Dock {
     }
 
     fn centre(&self) -> Option<PanelId> {
-        self.infos().find(|info| info.place == Place::Centre).map(|info| info.id)
+        self.infos().find(|info| info.place == DockPlace::Centre).map(|info| info.id)
     }
 
     /// Makes a saved layout fit the panels that there are.
@@ -47,8 +47,8 @@ impl Dock {
         }
     }
 
-    pub(super) fn topics_in_sight(&self) -> BTreeSet<Topic> {
-        self.in_sight.iter().filter_map(|id| self.info(*id)?.topic).collect()
+    pub(super) fn panel_kinds_in_sight(&self) -> BTreeSet<PanelKind> {
+        self.in_sight.iter().filter_map(|id| self.info(*id)?.kind).collect()
     }
 
     pub(super) fn use_layout(&mut self, layout: &mut Layout, ready: ReadyLayout) {
@@ -66,7 +66,7 @@ impl Dock {
         self.filling.take_if(|filling| *filling != id);
         if layout.find_tab(&id).is_none() {
             // The UV panel needs more room than any corner has. A layout that the user has changed is left alone.
-            if info.topic == Some(Topic::UvLayout) && ReadyLayout::of(layout).is_some() {
+            if info.kind == Some(PanelKind::UvLayout) && ReadyLayout::of(layout).is_some() {
                 *layout = ReadyLayout::Uv.build();
             } else {
                 self.open(layout, info);
@@ -89,9 +89,9 @@ impl Dock {
             return tree.push_to_first_leaf(id);
         }
         match place {
-            Place::Left => tree.split_left(centre, 0.22, vec![id]),
-            Place::Right => tree.split_right(centre, 0.7, vec![id]),
-            Place::Below | Place::Centre => tree.split_below(centre, 0.54, vec![id]),
+            DockPlace::Left => tree.split_left(centre, 0.22, vec![id]),
+            DockPlace::Right => tree.split_right(centre, 0.7, vec![id]),
+            DockPlace::Below | DockPlace::Centre => tree.split_below(centre, 0.54, vec![id]),
         };
     }
 
@@ -99,8 +99,8 @@ impl Dock {
         for panel in &mut self.panels {
             panel.follow(event);
         }
-        let Event::Reveal(topic) = event else { return };
-        let shower = self.infos().find(|info| info.topic == Some(*topic));
+        let Event::Reveal(kind) = event else { return };
+        let shower = self.infos().find(|info| info.kind == Some(*kind));
         if let Some(info) = shower {
             self.raise(layout, info.id);
         }
@@ -119,9 +119,9 @@ impl Dock {
             .show_inside(ui, &mut Tabs { dock: self, context });
     }
 
-    pub(super) fn order_pictures(&mut self, context: &mut Context) {
+    pub(super) fn request_frames(&mut self, context: &mut Context) {
         for panel in self.panels.iter_mut().filter(|panel| self.in_sight.contains(&panel.info().id)) {
-            panel.order_pictures(context);
+            panel.request_frames(context);
         }
     }
 }

@@ -1,14 +1,13 @@
-//! Files that are dropped on the window. The panel under the pointer may take the pictures among them.
+//! Files that are dropped on the window. The panel under the pointer may take the textures among them.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use egui::{Rect, Ui};
 
-use crate::formats::Files;
 use crate::io::open::whole_path;
 use crate::io::platform::files;
-use crate::io::texture_names::is_picture;
+use crate::io::texture_names::is_image;
 use crate::scene::paths;
 
 /// The pointer's place is not reported while files are dragged, so a drop waits this long for it to be known again.
@@ -23,22 +22,22 @@ pub(super) struct Drops {
 }
 
 impl Drops {
-    /// A folder stands for the pictures in it.
+    /// A folder stands for the textures in it.
     pub(super) fn add(&mut self, path: &Path) {
         let whole = whole_path(path);
         if path.is_dir() {
             let inside = files().list(&whole).into_iter().map(|name| paths::join(&whole, &name));
-            self.paths.extend(inside.filter(|path| is_picture(path)));
+            self.paths.extend(inside.filter(|path| is_image(path)));
         } else {
             self.paths.push(whole);
         }
         self.last_arrival = Some(Instant::now());
     }
 
-    /// The pictures that were just dropped, if that was on `rect`.
-    pub(super) fn take_pictures(&mut self, ui: &Ui, rect: Rect) -> Vec<String> {
+    /// The textures that were just dropped, if that was on `rect`.
+    pub(super) fn take_textures(&mut self, ui: &Ui, rect: Rect) -> Vec<String> {
         let is_here = self.is_due && ui.rect_contains_pointer(rect);
-        self.paths.extract_if(.., |path| is_here && is_picture(path)).collect()
+        self.paths.extract_if(.., |path| is_here && is_image(path)).collect()
     }
 
     /// What no panel took. Call it once a frame, after the panels.

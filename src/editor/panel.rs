@@ -12,8 +12,8 @@ pub(super) trait Panel {
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context);
 
-    /// Called while the panel is in sight, after the frame's requests are applied, so pictures show the newest state.
-    fn order_pictures(&mut self, _context: &mut Context) {}
+    /// Called while the panel is in sight, after the frame's requests are applied, so frames show the newest state.
+    fn request_frames(&mut self, _context: &mut Context) {}
 
     fn follow(&mut self, _event: &Event) {}
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::de::{DeserializeSeed, EnumAccess, VariantAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::workspace::Topic;
+use crate::workspace::PanelKind;
 
 /// A panel's name in saved layouts, where it stands as a bare word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -13,8 +13,8 @@ pub(super) struct PanelId(pub(super) &'static str);
 
 /// Where a panel opens when it is asked for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Place {
-    /// It has no margin and cannot be closed.
+pub(super) enum DockPlace {
+    /// The middle of the window. It has no margin and cannot be closed.
     Centre,
     Left,
     Right,
@@ -25,19 +25,19 @@ pub(super) enum Place {
 pub(super) struct PanelInfo {
     pub(super) id: PanelId,
     pub(super) title: &'static str,
-    pub(super) place: Place,
+    pub(super) place: DockPlace,
     pub(super) key: Option<egui::Key>,
     /// The panel is raised when the workspace reveals this.
-    pub(super) topic: Option<Topic>,
+    pub(super) kind: Option<PanelKind>,
 }
 
 impl PanelInfo {
-    pub(super) const fn new(id: &'static str, title: &'static str, place: Place) -> Self {
-        Self { id: PanelId(id), title, place, key: None, topic: None }
+    pub(super) const fn new(id: &'static str, title: &'static str, place: DockPlace) -> Self {
+        Self { id: PanelId(id), title, place, key: None, kind: None }
     }
 
-    pub(super) const fn showing(self, topic: Topic) -> Self {
-        Self { topic: Some(topic), ..self }
+    pub(super) const fn showing(self, kind: PanelKind) -> Self {
+        Self { kind: Some(kind), ..self }
     }
 }
 

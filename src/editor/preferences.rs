@@ -9,7 +9,7 @@ use crate::formats::{FileError, malformed};
 use crate::io::{platform, save};
 use crate::workspace::Snap;
 
-const MOST_RECENT: usize = 10;
+const MAX_RECENT: usize = 10;
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(default)]
@@ -43,7 +43,7 @@ impl Preferences {
     pub(super) fn remember(&mut self, path: &str) {
         self.recent.retain(|known| known != path);
         self.recent.insert(0, path.to_owned());
-        self.recent.truncate(MOST_RECENT);
+        self.recent.truncate(MAX_RECENT);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Small pictures of textures and materials.
+//! Small textures of textures and materials.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, Weak};
@@ -6,13 +6,13 @@ use std::sync::{Arc, LazyLock, Weak};
 use egui::{ColorImage, Context, TextureHandle, TextureId, TextureOptions};
 use glam::{UVec2, Vec3, vec2, vec3};
 
-use super::render_client::{Canvas, Order, Painted, Painter};
-use crate::assets::Library;
+use super::render_client::{CachedFrame, FrameRequest, FrameTarget, RenderClient};
+use crate::assets::AssetCache;
 use crate::formats::Progress;
 use crate::geometry::Bounds;
 use crate::io::platform::files;
-use crate::io::{open, studio};
-use crate::renderer::{Shot, StageSlot};
+use crate::io::studio;
+use crate::renderer::{RenderRequest, SceneSlot};
 use crate::resolve::ResolvedScene;
 use crate::scene::{Environment, Lens, Mapping, Material, MeshInstance, MeshSource, Node, Scene, SkySource, Viewpoint};
 use crate::texture::Texture;
@@ -22,9 +22,9 @@ const THUMBNAIL_SIDE: u32 = 96;
 
 #[derive(Default)]
 pub(super) struct Previews {
-    /// By the texture's address, which the weak pointer keeps from being used again, and the level.
+    /// The uploaded mip levels, by the texture's address, which the weak pointer keeps from being used again, and the level.
     levels: BTreeMap<(usize, usize), (Weak<Texture>, TextureHandle)>,
-    /// The material that each thumbnail was ordered for, and the addresses of its textures.
+    /// The material that each thumbnail was requested for, and the addresses of its textures.
     materials: BTreeMap<String, (Arc<Material>, Vec<usize>)>,
 }
 
@@ -60,7 +60,7 @@ impl Previews {
     }
 }
 
-/// A lit ball. Only one that mirrors gets a sky, which takes a moment to make.
+/// A lit ball. Only one that reflects gets a sky, which takes a moment to make.
 fn ball_scene(material: &Arc<Material>) -> Scene {
     let displaces = material.active_displacement();
     let mut shown = Material::clone(material);
@@ -86,7 +86,7 @@ fn ball_scene(material: &Arc<Material>) -> Scene {
         visible: false,
         ..Environment::default()
     });
-    // The ball is alone, so the sky is all that it could mirror.
+    // The ball is alone, so the sky is all that it could reflect.
     shown.reflection.iter_mut().for_each(|mirror| mirror.of = crate::scene::ReflectionOf::Sky);
     scene.materials.insert(String::new(), Arc::new(shown));
     scene.nodes = studio::studio_lights(Bounds::UNIT);
@@ -95,45 +95,45 @@ fn ball_scene(material: &Arc<Material>) -> Scene {
 }
 
 impl Previews {
-    /// A material's picture, which lags behind a drag. `key` tells its thumbnail from the others.
+    /// A material's texture, which lags behind a drag. `key` tells its thumbnail from the others.
     pub(super) fn thumbnail(
         &mut self,
         workspace: &Workspace,
-        painter: &mut Painter,
+        renderer: &mut RenderClient,
         key: &str,
         material: &Arc<Material>,
     ) -> Option<TextureId> {
-        static STUDIO: LazyLock<Library> = LazyLock::new(|| {
-            let mut library = Library::default();
+        static STUDIO: LazyLock<AssetCache> = LazyLock::new(|| {
+            let mut assets = AssetCache::default();
             let environment = Some(Environment { source: SkySource::Studio, ..Environment::default() });
-            library.load(&Scene { environment, ..Scene::default() }, files(), &Progress::default());
-            library
+            assets.load(&Scene { environment, ..Scene::default() }, files(), &Progress::default());
+            assets
         });
-        let (canvas, library) = (Canvas::Thumbnail(key.to_owned()), workspace.library());
+        let (target, assets) = (FrameTarget::Thumbnail(key.to_owned()), workspace.assets());
         let textures = material.maps().map(|(slot, map)| {
-            Some(library.texture(slot, map)?.as_ref().map_or(0, |texture| Arc::as_ptr(texture).addr()))
+            Some(assets.texture(slot, map)?.as_ref().map_or(0, |texture| Arc::as_ptr(texture).addr()))
         });
         let wanted = textures.collect::<Option<Vec<_>>>().map(|textures| (material.clone(), textures));
         let is_quiet = !workspace.open.document.is_in_gesture()
-            && !painter.is_behind(&Canvas::Viewport)
-            && painter.painted(&Canvas::Viewport).is_some();
+            && !renderer.is_behind(&FrameTarget::Viewport)
+            && renderer.cached(&FrameTarget::Viewport).is_some();
         if let Some(wanted) = wanted.filter(|wanted| is_quiet && self.materials.get(key) != Some(wanted)) {
-            let (scene, mut library) = (ball_scene(material), Library::clone(library));
+            let (scene, mut assets) = (ball_scene(material), AssetCache::clone(assets));
             if scene.environment.is_some() {
-                library.absorb(STUDIO.clone());
+                assets.absorb(STUDIO.clone());
             }
-            let shot = Shot {
-                resolved: ResolvedScene::new(scene, library),
-                slot: StageSlot::Thumbnail,
+            let request = RenderRequest {
+                resolved: ResolvedScene::new(scene, assets),
+                slot: SceneSlot::Thumbnail,
                 size: UVec2::splat(THUMBNAIL_SIDE),
                 multisampled: true,
                 stays_on_gpu: true,
-                ..Shot::default()
+                ..RenderRequest::default()
             };
-            painter.want(
-                canvas.clone(),
-                Order::new(
-                    shot,
+            renderer.want(
+                target.clone(),
+                FrameRequest::new(
+                    request,
                     Viewpoint {
                         position: vec3(1.2, 0.9, 1.9),
                         lens: Lens::Perspective { fov: 27.0 },
@@ -143,6 +143,6 @@ impl Previews {
             );
             self.materials.insert(key.to_owned(), wanted);
         }
-        painter.painted(&canvas).map(Painted::texture)
+        renderer.cached(&target).map(CachedFrame::texture)
     }
 }

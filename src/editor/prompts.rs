@@ -1,15 +1,15 @@
-//! Boxes that need an answer before work goes on: the workspace's questions, and the window's own.
+//! Boxes that need an answer before work goes on: the workspace's prompts, and the window's own.
 
 use egui::{Button, Grid, Key, Modal, Modifiers, ScrollArea, Ui};
 
 use super::about::About;
 use super::context::{Context, with_key_names};
 use super::palette::Palette;
-use super::render_client::Canvas;
+use super::render_client::FrameTarget;
 use super::render_dialog::RenderDialog;
 use super::request::Dialog;
 use crate::inspector::widgets::{drag_value, name_widget};
-use crate::workspace::{Action, Answer, ImportOptions, Purpose, Question};
+use crate::workspace::{Action, Answer, ImportOptions, Prompt, Purpose};
 
 const MOUSE: [(&str, &str); 8] = [
     ("Select", "Click; Shift or Ctrl adds. Ctrl+drag selects a box"),
@@ -126,7 +126,7 @@ impl OpenDialog {
                     ui.ctx().copy_text(text);
                     context.send(Action::Say("Copied".to_owned()));
                 } else if copies == Some(false) {
-                    context.painter.give_up(&Canvas::TestPicture);
+                    context.renderer.give_up(&FrameTarget::TestImage);
                 }
                 copies != Some(false)
             }),
@@ -161,20 +161,20 @@ impl Prompts {
     /// `was_typing` keeps the key that ends the typing of a number from answering too.
     pub(super) fn show(&mut self, context: &mut Context, was_typing: bool) {
         let takes_keys = self.was_open && !was_typing;
-        let question = context.workspace.questions.last();
-        self.was_open = question.is_some() || self.dialog.is_some();
-        if let Some(question) = question {
-            self.ask(question, context, takes_keys);
+        let prompt = context.workspace.prompts.last();
+        self.was_open = prompt.is_some() || self.dialog.is_some();
+        if let Some(prompt) = prompt {
+            self.ask(prompt, context, takes_keys);
         } else if self.dialog.as_mut().is_some_and(|dialog| !dialog.show(context, &mut self.image, takes_keys)) {
             self.dialog = None;
         }
     }
 
-    fn ask(&mut self, question: &Question, context: &mut Context, takes_keys: bool) {
-        let wording = question.wording(&context.workspace.open.document.name);
+    fn ask(&mut self, prompt: &Prompt, context: &mut Context, takes_keys: bool) {
+        let wording = prompt.wording(&context.workspace.open.document.name);
         let chosen = modal(context.egui, ("question", &wording.title), |ui| {
             ui.heading(&wording.title);
-            if matches!(question, Question::Import(_)) {
+            if matches!(prompt, Prompt::Import(_)) {
                 import_rows(ui, &mut self.import);
             } else {
                 ui.label(&wording.text);

@@ -8,11 +8,11 @@ use crate::inspector::Form;
 use crate::inspector::scene::lens_rows;
 use crate::inspector::widgets::{choice_field, drag_value, name_widget};
 use crate::material::pipeline::inspection::View;
-use crate::renderer::image_export::{self, Film};
+use crate::renderer::image_export::{self, ImageExport};
 use crate::scene::Viewpoint;
 use crate::workspace::{RenderOptions, Workspace};
 
-const USUAL_VIEWS: u32 = 48;
+const DEFAULT_VIEWS: u32 = 48;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Eye {
@@ -21,11 +21,11 @@ enum Eye {
     Other(Viewpoint),
 }
 
-/// It stays as it was left, for the next image.
+/// The dialog for rendering an image. It stays as it was left, for the next image.
 pub(super) struct RenderDialog {
     options: RenderOptions,
     eye: Eye,
-    /// Without one, the viewport's.
+    /// The view mode. Without one, the viewport's.
     view: Option<View>,
 }
 
@@ -37,7 +37,7 @@ impl Default for RenderDialog {
             multisampled: true,
             view: View::Shaded,
             is_transparent: false,
-            film: Film { scale: 1, turntable: None },
+            image_export: ImageExport { scale: 1, turntable: None },
             ending: "png",
         };
         Self { options, eye: Eye::View, view: None }
@@ -47,7 +47,7 @@ impl Default for RenderDialog {
 fn camera_rows(form: &mut Form, camera: &mut Viewpoint) {
     let (default, speed) = (Viewpoint::default(), camera.position.distance(camera.target).max(1e-3) / 300.0);
     form.vector("Position", "The eye", &mut camera.position, default.position, speed);
-    form.vector("Target", "The point in the middle of the picture", &mut camera.target, default.target, speed);
+    form.vector("Target", "The point in the middle of the image", &mut camera.target, default.target, speed);
     lens_rows(form, &mut camera.lens);
 }
 
@@ -68,7 +68,7 @@ impl RenderDialog {
     pub(super) fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
         ui.heading("Render image");
         let camera = self.camera(workspace);
-        let RenderOptions { size, multisampled, is_transparent, film, ending, .. } = &mut self.options;
+        let RenderOptions { size, multisampled, is_transparent, image_export, ending, .. } = &mut self.options;
         Grid::new("render").spacing([12.0, 6.0]).show(ui, |ui| {
             ui.label("Size");
             ui.horizontal(|ui| {
@@ -82,7 +82,9 @@ impl RenderDialog {
             ui.end_row();
             ui.label("Supersampling").on_hover_text("Draws it this many times as wide and high, and shrinks it");
             name_widget(
-                &ui.add(drag_value(&mut film.scale).range(1..=image_export::MOST_SCALE).speed(0.05).prefix("× ")),
+                &ui.add(
+                    drag_value(&mut image_export.scale).range(1..=image_export::MAX_SCALE).speed(0.05).prefix("× "),
+                ),
                 "Supersampling factor",
             );
             ui.end_row();
@@ -109,17 +111,17 @@ impl RenderDialog {
             ui.end_row();
             ui.label("Views");
             ui.horizontal(|ui| {
-                let mut turns = film.turntable.is_some();
+                let mut turns = image_export.turntable.is_some();
                 ui.checkbox(&mut turns, "Turntable").on_hover_text("Views all round the camera's target");
-                film.turntable = turns.then(|| film.turntable.unwrap_or(USUAL_VIEWS));
-                if let Some(count) = &mut film.turntable {
-                    name_widget(&ui.add(drag_value(count).range(1..=image_export::MOST_VIEWS)), "Number of views");
+                image_export.turntable = turns.then(|| image_export.turntable.unwrap_or(DEFAULT_VIEWS));
+                if let Some(count) = &mut image_export.turntable {
+                    name_widget(&ui.add(drag_value(count).range(1..=image_export::MAX_VIEWS)), "Number of views");
                 }
             });
             ui.end_row();
             ui.label("Format");
             ui.horizontal(|ui| {
-                let png = if film.turntable.is_some() { "Numbered PNGs" } else { "PNG" };
+                let png = if image_export.turntable.is_some() { "Numbered PNGs" } else { "PNG" };
                 for (own, label) in image_export::ENDINGS.into_iter().zip([png, "APNG", "GIF"]) {
                     ui.selectable_value(ending, own, label);
                 }

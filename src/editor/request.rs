@@ -14,7 +14,7 @@ pub(super) enum ShellAction {
     UseLayout(ReadyLayout),
     ToggleGrid,
     ToggleTheme,
-    /// By this many steps; by none resets.
+    /// Scales the interface by this many steps; 0 resets it.
     ScaleInterface(i8),
     Open(Dialog),
 }

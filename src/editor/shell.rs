@@ -13,33 +13,33 @@ use super::layouts::Layout;
 use super::preferences::{Preferences, PreferencesFile};
 use super::previews::Previews;
 use super::prompts::Prompts;
-use super::render_client::{Canvas, Painter};
+use super::render_client::{FrameTarget, RenderClient};
 use super::request::{Request, ShellAction};
 use super::{command_table, menus, panels, status, theme};
 use crate::renderer::Gpu;
-use crate::workspace::{Action, Event, Failure, FileAction, Topic, ViewAction, Workspace};
+use crate::workspace::{Action, EditorError, Event, FileAction, PanelKind, ViewAction, Workspace};
 
 /// What the shell lends to all that draws.
-pub(super) struct Lent {
+pub(super) struct Services {
     pub(super) egui: egui::Context,
     pub(super) workspace: Workspace,
     pub(super) preferences: Preferences,
     pub(super) commands: Menu,
-    pub(super) painter: Painter,
+    pub(super) renderer: RenderClient,
     pub(super) drops: Drops,
     previews: Previews,
     output: Output,
 }
 
-impl Lent {
+impl Services {
     fn context(&mut self) -> Context<'_> {
-        let Self { egui, workspace, preferences, commands, painter, drops, previews, output } = self;
-        Context { egui, workspace, preferences, commands, painter, previews, drops, output }
+        let Self { egui, workspace, preferences, commands, renderer, drops, previews, output } = self;
+        Context { egui, workspace, preferences, commands, renderer, previews, drops, output }
     }
 }
 
 pub(super) struct Shell {
-    pub(super) lent: Lent,
+    pub(super) services: Services,
     pub(super) prompts: Prompts,
     dock: Dock,
     chooser: Chooser,
@@ -57,25 +57,25 @@ impl Shell {
         let mut workspace = Workspace::new(state_folder, file, std::sync::Arc::new(move || woken.request_repaint()));
         let preferences_file = PreferencesFile::new(state_folder);
         let mut preferences = preferences_file.read().unwrap_or_else(|error| {
-            workspace.apply(Action::Report(Failure::Preferences(error)));
+            workspace.apply(Action::Report(EditorError::Preferences(error)));
             Preferences::default()
         });
         workspace.apply(Action::View(ViewAction::SetSnap(preferences.snap)));
         let dock = Dock::new(panels::all());
         dock.mend(&mut preferences.layout);
         theme::apply(egui, &preferences);
-        let lent = Lent {
+        let services = Services {
             egui: egui.clone(),
             workspace,
             preferences,
             commands: command_table::build(&dock.infos().collect::<Vec<_>>()),
-            painter: Painter::new(egui, gpu),
+            renderer: RenderClient::new(egui, gpu),
             drops: Drops::default(),
             previews: Previews::default(),
             output: Output::default(),
         };
         Self {
-            lent,
+            services,
             prompts: Prompts::default(),
             dock,
             chooser: Chooser::default(),
@@ -86,63 +86,63 @@ impl Shell {
     }
 
     pub(super) fn title(&self) -> String {
-        let document = &self.lent.workspace.open.document;
+        let document = &self.services.workspace.open.document;
         format!("{}{} - Phongsmith", document.name, if document.is_modified() { "*" } else { "" })
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui) {
-        let last = std::mem::take(&mut self.lent.output);
-        self.lent.painter.receive();
+        let last = std::mem::take(&mut self.services.output);
+        self.services.renderer.receive();
         self.follow_keys(&last.redirections);
         self.update_workspace();
 
-        egui::Panel::top("menus").show(ui, |ui| menus::show_bar(ui, &mut self.lent.context()));
-        egui::Panel::bottom("status").show(ui, |ui| status::show(ui, &mut self.lent.context(), &last));
-        let mut layout = std::mem::replace(&mut self.lent.preferences.layout, Layout::new(Vec::new()));
-        self.dock.show(ui, &mut layout, &mut self.lent.context());
-        self.lent.preferences.layout = layout;
-        self.chooser.show(&mut self.lent.context());
-        self.prompts.show(&mut self.lent.context(), self.was_typing);
+        egui::Panel::top("menus").show(ui, |ui| menus::show_bar(ui, &mut self.services.context()));
+        egui::Panel::bottom("status").show(ui, |ui| status::show(ui, &mut self.services.context(), &last));
+        let mut layout = std::mem::replace(&mut self.services.preferences.layout, Layout::new(Vec::new()));
+        self.dock.show(ui, &mut layout, &mut self.services.context());
+        self.services.preferences.layout = layout;
+        self.chooser.show(&mut self.services.context());
+        self.prompts.show(&mut self.services.context(), self.was_typing);
 
         self.apply_requests();
-        self.dock.order_pictures(&mut self.lent.context());
-        self.was_typing = self.lent.egui.text_edit_focused();
-        self.had_popup = self.lent.egui.any_popup_open();
-        self.lent.preferences.snap = self.lent.workspace.open.view.snap;
+        self.dock.request_frames(&mut self.services.context());
+        self.was_typing = self.services.egui.text_edit_focused();
+        self.had_popup = self.services.egui.any_popup_open();
+        self.services.preferences.snap = self.services.workspace.open.view.snap;
         // The layout holds the panels' sizes, which change all through a resize of the window.
         let may_have_changed = ui.input(|input| input.pointer.any_released() || input.events.iter().any(is_key));
-        if (may_have_changed || self.lent.workspace.has_quit)
-            && let Err(error) = self.preferences_file.write(&self.lent.preferences)
+        if (may_have_changed || self.services.workspace.has_quit)
+            && let Err(error) = self.preferences_file.write(&self.services.preferences)
         {
             self.apply(Action::Report(error.into()).into());
         }
     }
 
     fn apply_requests(&mut self) {
-        let Lent { egui, workspace, drops, output, painter, .. } = &mut self.lent;
+        let Services { egui, workspace, drops, output, renderer, .. } = &mut self.services;
         let mut requests = std::mem::take(&mut output.requests);
         let dropped = drops.take_rest(egui);
         if !dropped.is_empty() {
             requests.push(FileAction::Drop(dropped).into());
         }
-        let topics = self.dock.topics_in_sight();
-        if !topics.contains(&Topic::ShadowMap) {
-            painter.give_up(&Canvas::ShadowMap);
+        let panel_kinds = self.dock.panel_kinds_in_sight();
+        if !panel_kinds.contains(&PanelKind::ShadowMap) {
+            renderer.give_up(&FrameTarget::ShadowMap);
         }
-        if topics != workspace.in_sight {
-            requests.push(Action::Attend(topics).into());
+        if panel_kinds != workspace.in_sight {
+            requests.push(Action::Attend(panel_kinds).into());
         }
         for request in requests {
             self.apply(request);
         }
-        if !self.lent.egui.input(|input| input.pointer.any_down()) {
-            self.lent.workspace.apply(Action::EndGesture);
+        if !self.services.egui.input(|input| input.pointer.any_down()) {
+            self.services.workspace.apply(Action::EndGesture);
         }
         self.update_workspace();
     }
 
     pub(super) fn apply(&mut self, request: Request) {
-        let Lent { egui, workspace, preferences, .. } = &mut self.lent;
+        let Services { egui, workspace, preferences, .. } = &mut self.services;
         // What was drawn before the change shows it in the next frame.
         egui.request_repaint();
         let action = match request {
@@ -164,19 +164,19 @@ impl Shell {
     }
 
     fn update_workspace(&mut self) {
-        let Lent { egui, workspace, preferences, painter, previews, .. } = &mut self.lent;
+        let Services { egui, workspace, preferences, renderer, previews, .. } = &mut self.services;
         workspace.update();
         for event in workspace.take_events() {
             self.dock.follow(&mut preferences.layout, &event);
             match event {
                 Event::Replaced => {
-                    painter.forget_scene();
+                    renderer.forget_scene();
                     *previews = Previews::default();
                 }
                 Event::Used(path) => preferences.remember(&path),
                 Event::Copied(text) => egui.copy_text(text),
-                Event::Draw(order) => painter.draw_for_job(order),
-                Event::ShaderChanged { name, source } => painter.replace_shader(name, source),
+                Event::Draw(frame_request) => renderer.draw_for_job(frame_request),
+                Event::ShaderChanged { name, source } => renderer.replace_shader(name, source),
                 Event::Reveal(_) | Event::Rename(_) => {}
             }
         }
@@ -184,9 +184,9 @@ impl Shell {
 
     /// Keys belong to a text field, a dialog or a drag while there is one.
     fn follow_keys(&mut self, redirections: &[(Request, Request)]) {
-        let egui = self.lent.egui.clone();
+        let egui = self.services.egui.clone();
         if egui.input(|input| input.pointer.any_down()) {
-            if self.lent.workspace.open.document.is_in_gesture()
+            if self.services.workspace.open.document.is_in_gesture()
                 && egui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Escape))
             {
                 self.apply(Action::CancelGesture.into());
@@ -194,9 +194,9 @@ impl Shell {
             return;
         }
         for (modifiers, key) in pressed_keys(&egui) {
-            let Lent { workspace, commands, .. } = &self.lent;
+            let Services { workspace, commands, .. } = &self.services;
             let has_dialog =
-                self.prompts.has_dialog() || !workspace.questions.is_empty() || workspace.wanted_path.is_some();
+                self.prompts.has_dialog() || !workspace.prompts.is_empty() || workspace.wanted_path.is_some();
             if has_dialog || self.was_typing || (key == Key::Escape && self.had_popup) {
                 continue;
             }

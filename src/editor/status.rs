@@ -6,10 +6,10 @@ use egui::{Align, Button, Label, Layout, ProgressBar, RichText, Ui};
 use egui_phosphor::regular as icon;
 
 use super::context::{Context, Output, with_key_names};
-use super::render_client::Canvas;
+use super::render_client::FrameTarget;
 use crate::inspector::widgets::name_widget;
 use crate::scene::text::thousands;
-use crate::workspace::{Action, Topic};
+use crate::workspace::{Action, PanelKind};
 
 /// Work that ends sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(200);
@@ -20,24 +20,24 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context, last: &Output) {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
         show_problem_count(ui, context);
         ui.separator();
-        let painter = &context.painter;
-        let time = painter.painted(&Canvas::Viewport).and_then(|painted| painted.picture.time);
+        let renderer = &context.renderer;
+        let time = renderer.cached(&FrameTarget::Viewport).and_then(|cached| cached.image.time);
         let drawn = ui.weak(time.map_or("ready".to_owned(), |time| format!("{} ms", time.as_millis())));
-        let is_busy = !workspace.jobs.is_idle() || painter.is_behind(&Canvas::Viewport) || last.is_draft;
+        let is_busy = !workspace.jobs.is_idle() || renderer.is_behind(&FrameTarget::Viewport) || last.is_draft;
         let state = if is_busy { "Busy" } else { "Idle" };
-        name_widget(&drawn, &format!("{state} after frame {}", painter.viewport_frames));
-        let passes = painter.painted(&Canvas::Viewport).and_then(|painted| painted.picture.pass_times);
+        name_widget(&drawn, &format!("{state} after frame {}", renderer.viewport_frames));
+        let passes = renderer.cached(&FrameTarget::Viewport).and_then(|cached| cached.image.pass_times);
         let mut is_read = false;
         drawn.on_hover_ui(|ui| {
             is_read = true;
             ui.label("How long the last frame took to draw");
             passes.into_iter().for_each(|passes| _ = ui.weak(passes.to_string()));
         });
-        if std::mem::replace(&mut context.painter.times_passes, is_read) != is_read {
+        if std::mem::replace(&mut context.renderer.times_passes, is_read) != is_read {
             ui.ctx().request_repaint();
         }
         ui.separator();
-        ui.weak(format!("{} triangles", thousands(workspace.open.survey.triangles)));
+        ui.weak(format!("{} triangles", thousands(workspace.open.statistics.triangles)));
         show_progress(ui, context);
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             if !workspace.notices.message.is_empty() {
@@ -59,7 +59,7 @@ fn show_problem_count(ui: &mut Ui, context: &mut Context) {
     let button = ui.add(Button::new(text).frame(false));
     name_widget(&button, "Show problems");
     if button.clicked() {
-        context.send(Action::Reveal(Topic::Problems));
+        context.send(Action::Reveal(PanelKind::Problems));
     }
 }
 

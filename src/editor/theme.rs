@@ -87,5 +87,5 @@ pub(super) fn selection_box(ui: &egui::Ui, area: egui::Rect) {
     );
 }
 
-/// All of a picture, in its own coordinates.
+/// All of a texture, in its own coordinates.
 pub(super) const WHOLE: egui::Rect = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));

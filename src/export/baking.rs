@@ -1,4 +1,4 @@
-//! Bakes what a format cannot hold of an object's material into pictures that it can.
+//! Bakes what a format cannot hold of an object's material into textures that it can.
 
 use std::sync::Arc;
 
@@ -6,51 +6,51 @@ use glam::{Affine3A, UVec2, Vec2, Vec4};
 use image::DynamicImage;
 
 use super::Format;
-use super::plan::{Facts, Output, Step, Way};
-use crate::assets::{Library, Piece};
-use crate::bake::{Canvas, Part, Site, Surface};
+use super::plan::{ExportedSubmesh, Output, Step, Way};
+use crate::assets::{AssetCache, Submesh};
+use crate::bake::{MaterialSampler, Part, SurfacePoint, TexelMap};
 use crate::formats::{Progress, ReadError};
 use crate::geometry::Geometry;
-use crate::geometry::unwrap::{Order, Unwrapper};
+use crate::geometry::unwrap::{UnwrapOptions, Unwrapper};
 use crate::geometry::uv_quality::Quality;
 use crate::scene::{Alpha, Map, Mapping, Material, Slot, UvProjection, Wrap};
 use crate::texture::Encoding;
 
-/// The gap between charts, as a share of the picture. They are grown across it.
+/// The gap between charts, as a share of the texture. They are grown across it.
 const GAP: f32 = 1.0 / 128.0;
 /// A mesh's own coordinates serve as the atlas if they are at least this good.
-const LEAST_COVERAGE: f32 = 0.4;
-const MOST_STRETCH: f32 = 1.5;
+const MIN_COVERAGE: f32 = 0.4;
+const MAX_STRETCH: f32 = 1.5;
 /// Where no map reads them, nothing is gained by keeping them, so they must be as good as new ones.
-const MOST_STRETCH_IF_UNUSED: f32 = 1.1;
+const MAX_STRETCH_IF_UNUSED: f32 = 1.1;
 
 /// What takes the place of the material's maps.
-pub(super) enum Picture {
+pub(super) enum OutputTexture {
     /// The slot's own, with where it lies now.
     Own(Slot, Map),
     Baked(DynamicImage, Map),
 }
 
-pub(super) struct Faithful {
+pub(super) struct BakedSubmesh {
     pub(super) geometry: Geometry,
-    /// Each with the slots that it was made from.
-    pub(super) pictures: Vec<(Output, Vec<Slot>, Picture)>,
+    /// The textures, each with the slots that it was made from.
+    pub(super) images: Vec<(Output, Vec<Slot>, OutputTexture)>,
 }
 
-/// One picture's texels. `frames` has the tangents that a normal map is for.
+/// One texture's texels. `frames` has the tangents that a normal map is for.
 fn paint(
     step: &Step,
     source: &Part,
     frames: &Part,
-    canvas: &Canvas,
+    texel_map: &TexelMap,
     growth: u32,
     progress: &Progress,
 ) -> Result<DynamicImage, ReadError> {
     let (surface, takes) = (&source.surface, |slot: Slot| step.inputs.contains(&slot));
-    let shade = |site: Site, _| {
-        let place = source.place(site);
+    let shade = |point: SurfacePoint, _| {
+        let place = source.place(point);
         Some(match step.output {
-            Output::Slot(Slot::Normal) => frames.encoded(site, surface.normal(&place)),
+            Output::Slot(Slot::Normal) => frames.encoded(point, surface.normal(&place)),
             Output::Slot(Slot::Diffuse) => {
                 surface.painted(&place)
                     * Vec4::ONE.with_w(if takes(Slot::Alpha) { surface.read(Slot::Alpha, &place).x } else { 1.0 })
@@ -73,20 +73,20 @@ fn paint(
         }
         _ => (Encoding::Srgb8, Vec4::ONE),
     };
-    let mut painting = canvas.paint(blank, step.way == Way::Atlas, progress, shade)?;
-    painting.grow(growth);
-    painting.fill_rest();
-    let picture = painting.level(encoding).to_picture();
+    let mut buffer = texel_map.paint(blank, step.way == Way::Atlas, progress, shade)?;
+    buffer.grow(growth);
+    buffer.fill_rest();
+    let image = buffer.level(encoding).to_image();
     let has_alpha = match step.output {
         Output::Slot(Slot::Diffuse) => surface.material.alpha != Alpha::Opaque,
         other => other == Output::Slot(Slot::Specular),
     };
-    Ok(if has_alpha { picture } else { picture.into_rgb8().into() })
+    Ok(if has_alpha { image } else { image.into_rgb8().into() })
 }
 
-/// Converts one tile of a step's pictures, laid on a card of the size that a tile has on the object.
+/// Converts one tile of a step's textures, laid on a card of the size that a tile has on the object.
 fn tile(
-    library: &Library,
+    assets: &AssetCache,
     material: &Material,
     step: &Step,
     size: Vec2,
@@ -97,7 +97,7 @@ fn tile(
         if step.inputs.contains(&slot) {
             *plain.map_entry(slot) =
                 Map { scale: Vec2::ONE, rotation: 0.0, offset: Vec2::ZERO, second_uvs: false, ..map.clone() };
-            texels = texels.max(library.drawn_texture(material, slot).map_or(UVec2::ONE, |texture| texture.size()));
+            texels = texels.max(assets.drawn_texture(material, slot).map_or(UVec2::ONE, |texture| texture.size()));
         } else {
             plain.map_entry(slot).enabled = false;
         }
@@ -111,12 +111,12 @@ fn tile(
         uvs,
         ..Geometry::default()
     };
-    let canvas = Canvas::new(card.mapped_triangles(&card.uvs).map(|(_, uvs)| uvs), texels);
+    let texel_map = TexelMap::new(card.mapped_triangles(&card.uvs).map(|(_, uvs)| uvs), texels);
     let card = Part::unplaced(
         Arc::new(card),
-        Surface::new(library, &Arc::new(plain), &Mapping::default(), false, Affine3A::IDENTITY),
+        MaterialSampler::new(assets, &Arc::new(plain), &Mapping::default(), false, Affine3A::IDENTITY),
     );
-    paint(step, &card, &card, &canvas, 0, progress)
+    paint(step, &card, &card, &texel_map, 0, progress)
 }
 
 /// A place in the atlas for each corner.
@@ -128,37 +128,37 @@ fn atlas_of(
 ) -> Result<(Vec<Vec2>, bool), ReadError> {
     let own = Quality::of(geometry.mapped_triangles(&geometry.uvs));
     if own.is_unique()
-        && own.coverage >= LEAST_COVERAGE
-        && own.stretch <= if is_used { MOST_STRETCH } else { MOST_STRETCH_IF_UNUSED }
+        && own.coverage >= MIN_COVERAGE
+        && own.stretch <= if is_used { MAX_STRETCH } else { MAX_STRETCH_IF_UNUSED }
     {
         return Ok((geometry.mapped_triangles(&geometry.uvs).flat_map(|(_, uvs)| uvs).collect(), true));
     }
-    let order = Order { gap: GAP, ..Order::default() };
+    let order = UnwrapOptions { gap: GAP, ..UnwrapOptions::default() };
     let unwrapped =
         Unwrapper::new([(geometry, place.matrix3, 0)]).unwrap(order, &|share| progress.reach(share).is_ok());
     Ok((unwrapped.ok_or(ReadError::Cancelled)?.0.points, false))
 }
 
-/// `size` is that of the pictures in an atlas.
-pub(super) fn faithful(
-    library: &Library,
-    (piece, material): (&Piece, &Arc<Material>),
-    facts: &Facts,
+/// `size` is that of the textures in an atlas.
+pub(super) fn bake_for_export(
+    assets: &AssetCache,
+    (submesh, material): (&Submesh, &Arc<Material>),
+    exported_submesh: &ExportedSubmesh,
     size: u32,
     progress: &Progress,
-) -> Result<Faithful, ReadError> {
-    let Facts { format, mapping, place, .. } = *facts;
+) -> Result<BakedSubmesh, ReadError> {
+    let ExportedSubmesh { format, mapping, place, .. } = *exported_submesh;
     let is_in_atlas = |step: &Step| step.way == Way::Atlas;
-    let mut steps = facts.steps(format == Format::Obj);
-    let (mut geometry, mut canvas) = (facts.geometry.clone(), None);
+    let mut steps = exported_submesh.steps(format == Format::Obj);
+    let (mut geometry, mut texel_map) = (exported_submesh.geometry.clone(), None);
     // Whether the maps in the atlas, and the others, read the second set.
     let (mut atlas_is_second, mut rest_is_second) = (false, false);
     if steps.iter().any(is_in_atlas) {
-        steps = facts.steps(false);
+        steps = exported_submesh.steps(false);
         let is_plain = mapping.projection == UvProjection::Mesh
             && mapping.uv_transform() == glam::Affine2::IDENTITY
-            && !facts.has_map_transform_in_uvs;
-        let (atlas, is_own) = atlas_of(&piece.geometry, place, is_plain, progress)?;
+            && !exported_submesh.has_map_transform_in_uvs;
+        let (atlas, is_own) = atlas_of(&submesh.geometry, place, is_plain, progress)?;
         let is_second_free = format == Format::Glb && material.maps().all(|(_, map)| !map.enabled || !map.second_uvs);
         if !(is_own && is_plain) {
             if !is_second_free {
@@ -174,38 +174,40 @@ pub(super) fn faithful(
             geometry =
                 if atlas_is_second { geometry.with_corner_second_uvs(uvs) } else { geometry.with_corner_uvs(uvs) };
         }
-        canvas = Some(Canvas::new(atlas.as_chunks().0.iter().copied(), UVec2::splat(size)));
+        texel_map = Some(TexelMap::new(atlas.as_chunks().0.iter().copied(), UVec2::splat(size)));
     }
     if geometry.lacks_tangents() && steps.iter().any(|step| step.output == Output::Slot(Slot::Normal)) {
         geometry = geometry.with_tangents();
     }
 
-    let atlas = canvas.map(|canvas| {
-        let piece = piece.for_material(material, mapping);
+    let atlas = texel_map.map(|texel_map| {
+        let submesh = submesh.for_material(material, mapping);
         let source = Part::unplaced(
-            piece.geometry.clone(),
-            Surface::new(library, material, mapping, piece.is_globe(material), place),
+            submesh.geometry.clone(),
+            MaterialSampler::new(assets, material, mapping, submesh.is_globe(material), place),
         );
-        let frames =
-            Part::unplaced(Arc::new(geometry.clone()), Surface::new(library, &Arc::default(), mapping, false, place));
-        (canvas, source, frames)
+        let frames = Part::unplaced(
+            Arc::new(geometry.clone()),
+            MaterialSampler::new(assets, &Arc::default(), mapping, false, place),
+        );
+        (texel_map, source, frames)
     });
-    let mut pictures = Vec::new();
+    let mut images = Vec::new();
     for step in steps {
-        let leader = facts.material.map(step.inputs[0]).cloned().unwrap_or_default();
+        let leader = exported_submesh.material.map(step.inputs[0]).cloned().unwrap_or_default();
         let leader = Map { second_uvs: leader.second_uvs || rest_is_second, ..leader };
-        let picture = match (step.way, &atlas) {
-            (Way::Tile(extent), _) => Picture::Baked(tile(library, material, &step, extent, progress)?, leader),
-            (Way::Atlas, Some((canvas, source, frames))) => {
-                let picture = paint(&step, source, frames, canvas, 2 + (GAP * size as f32) as u32, progress)?;
-                Picture::Baked(
-                    picture,
+        let image = match (step.way, &atlas) {
+            (Way::Tile(extent), _) => OutputTexture::Baked(tile(assets, material, &step, extent, progress)?, leader),
+            (Way::Atlas, Some((texel_map, source, frames))) => {
+                let image = paint(&step, source, frames, texel_map, 2 + (GAP * size as f32) as u32, progress)?;
+                OutputTexture::Baked(
+                    image,
                     Map { wrap: (Wrap::Clamp, Wrap::Clamp), second_uvs: atlas_is_second, ..Map::default() },
                 )
             }
-            _ => Picture::Own(step.inputs[0], leader),
+            _ => OutputTexture::Own(step.inputs[0], leader),
         };
-        pictures.push((step.output, step.inputs, picture));
+        images.push((step.output, step.inputs, image));
     }
-    Ok(Faithful { geometry, pictures })
+    Ok(BakedSubmesh { geometry, images })
 }

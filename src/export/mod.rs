@@ -4,14 +4,13 @@ mod baking;
 mod model;
 mod plan;
 
-use crate::assets::Library;
 use crate::io::platform::files;
 use crate::resolve::ResolvedScene;
 pub(crate) use model::model_of;
 
-use crate::formats::{FileError, Files, Model, Progress, WriteError, gltf, obj};
+use crate::formats::{FileError, Model, Progress, WriteError, gltf, obj};
 use crate::io::transaction::Transaction;
-use crate::scene::{Scene, paths, text};
+use crate::scene::{paths, text};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
@@ -19,7 +18,7 @@ pub(crate) enum Format {
     Obj,
 }
 
-/// Writes GLB or OBJ, by the name. What the format cannot hold is baked, into pictures of `bake_size` where it
+/// Writes GLB or OBJ, by the name. What the format cannot hold is baked, into textures of `bake_size` where it
 /// needs a new layout. Returns what is lost even so.
 pub(crate) fn export(
     resolved: &ResolvedScene,
@@ -69,19 +68,19 @@ fn write_obj(model: &Model, path: &str, transaction: &mut Transaction) -> Result
     Ok(written.lost)
 }
 
-/// The names of the MTL file and the pictures that an earlier export to this path wrote.
+/// The names of the MTL file and the textures that an earlier export to this path wrote.
 fn earlier_side_files(path: &str, present: &[String]) -> Vec<String> {
     let text_of = |path: &str| files().read(path).map(|bytes| text::decode(&bytes).into_owned()).unwrap_or_default();
     let start = files().read_start(path, 4096).unwrap_or_default();
     let start = String::from_utf8_lossy(&start);
     let line = start.lines().next().unwrap_or_default();
-    let Some(library) = line.strip_prefix("mtllib ") else { return Vec::new() };
-    if !obj::export::is_own(&text_of(&paths::join(paths::folder(path), library))) {
+    let Some(mtl_name) = line.strip_prefix("mtllib ") else { return Vec::new() };
+    if !obj::export::is_own(&text_of(&paths::join(paths::folder(path), mtl_name))) {
         return Vec::new();
     }
-    let pictures = format!("{}.map", library.trim_end_matches(".mtl"));
+    let images = format!("{}.map", mtl_name.trim_end_matches(".mtl"));
     let is_own = |name: &&String| {
-        *name == library || name.strip_prefix(&pictures).is_some_and(|rest| paths::stem(rest).parse::<u32>().is_ok())
+        *name == mtl_name || name.strip_prefix(&images).is_some_and(|rest| paths::stem(rest).parse::<u32>().is_ok())
     };
     present.iter().filter(is_own).cloned().collect()
 }

@@ -1,4 +1,4 @@
-//! Turns a scene into a model that other tools can draw: plain triangles, plain UVs and picture files.
+//! Turns a scene into a model that other tools can draw: plain triangles, plain UVs and texture files.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -6,9 +6,9 @@ use std::sync::Arc;
 use glam::{Affine2, Affine3A};
 
 use super::Format;
-use super::baking::{Faithful, Picture, faithful};
-use super::plan::{Facts, Output, mapping_fault};
-use crate::assets::{Library, Piece, TextureKey};
+use super::baking::{BakedSubmesh, OutputTexture, bake_for_export};
+use super::plan::{ExportedSubmesh, Output, mapping_fault};
+use crate::assets::{AssetCache, Submesh, TextureKey};
 use crate::formats::{Model, Part, Progress, ReadError};
 use crate::geometry::projection::Projector;
 use crate::geometry::{Bounds, Geometry, UvLayout, normals};
@@ -17,25 +17,25 @@ use crate::resolve::displacement::displaced;
 use crate::resolve::{ResolvedNode, ResolvedScene};
 use crate::scene::{
     ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, NormalMap, ReflectionOf,
-    Scene, Shading, Slot, UvProjection, digest, text, tree,
+    Shading, Slot, UvProjection, hash_of, text,
 };
 use crate::texture::{Usage, decode};
 
-/// Wider than for imports: the slopes of a relief should look smooth, and only the object's own edges sharp.
-const RELIEF_CREASE_DEGREES: f32 = 70.0;
+/// Wider than for imports: the slopes of a displaced surface should look smooth, and only the object's own edges sharp.
+const DISPLACED_CREASE_DEGREES: f32 = 70.0;
 
-struct Baker<'a> {
+struct Exporter<'a> {
     resolved: &'a ResolvedScene,
-    library: &'a Library,
+    assets: &'a AssetCache,
     format: Format,
     bake_size: Option<u32>,
     progress: &'a Progress,
     model: Model,
-    /// Names of what is baked already: by the mesh's digest, the piece, and as much of its place as matters.
+    /// Names of what is baked already: by the mesh's hash, the submesh, and as much of its place as matters.
     parts: BTreeMap<(u64, usize, [u32; 12]), String>,
-    /// Those made from each of the scene's materials, by its address.
+    /// The names of the materials made from each of the scene's, by its address.
     materials: BTreeMap<usize, Vec<String>>,
-    pictures: BTreeMap<TextureKey, u32>,
+    images: BTreeMap<TextureKey, u32>,
 }
 
 /// The model's warnings say what could not be kept. It fails only if it is cancelled.
@@ -45,21 +45,21 @@ pub(crate) fn model_of(
     bake_size: Option<u32>,
     progress: &Progress,
 ) -> Result<Model, ReadError> {
-    let (model, parts, materials, pictures) = Default::default();
-    let (scene, library) = (resolved.scene(), resolved.library());
-    let mut baker = Baker { resolved, library, format, bake_size, progress, model, parts, materials, pictures };
-    baker.model.scene.nodes = baker.nodes(None)?;
-    baker.model.lit_distances = lit_distances(resolved);
+    let (model, parts, materials, images) = Default::default();
+    let (scene, assets) = (resolved.scene(), resolved.assets());
+    let mut exporter = Exporter { resolved, assets, format, bake_size, progress, model, parts, materials, images };
+    exporter.model.scene.nodes = exporter.nodes(None)?;
+    exporter.model.lit_distances = lit_distances(resolved);
     if scene.environment.is_some() {
-        baker.model.warn("the sky is not exported");
+        exporter.model.warn("the sky is not exported");
     }
     if scene.color_space == ColorSpace::Stored {
-        baker.model.warn("other programs will light it in linear values");
+        exporter.model.warn("other programs will light it in linear values");
     }
-    Ok(baker.model)
+    Ok(exporter.model)
 }
 
-/// For each lamp, about the distance to the nearest object, or to the walls of one that is around it.
+/// The distance from each local light to the nearest object, roughly, or to the walls of one that is around it.
 fn lit_distances(resolved: &ResolvedScene) -> BTreeMap<NodeId, f32> {
     let boxes: Vec<Bounds> = resolved
         .objects()
@@ -78,7 +78,7 @@ fn lit_distances(resolved: &ResolvedScene) -> BTreeMap<NodeId, f32> {
     distances
 }
 
-/// As much of an object's place as its baked maps depend on.
+/// The part of an object's transform that its baked maps depend on.
 fn telling_place(material: &Material, mapping: &Mapping, place: Affine3A) -> [u32; 12] {
     let mut mappings = material.layer.iter().filter_map(|layer| layer.mapping).chain([*mapping]);
     let lengths = glam::Vec3::from(glam::Vec3::AXES.map(|axis| place.transform_vector3(axis).length()));
@@ -92,7 +92,7 @@ fn telling_place(material: &Material, mapping: &Mapping, place: Affine3A) -> [u3
     place.to_cols_array().map(f32::to_bits)
 }
 
-impl Baker<'_> {
+impl Exporter<'_> {
     fn nodes(&mut self, parent: Option<&ResolvedNode>) -> Result<Vec<Arc<Node>>, ReadError> {
         let resolved = self.resolved;
         if resolved.children(parent).any(|child| !child.is_visible) {
@@ -114,30 +114,30 @@ impl Baker<'_> {
     }
 
     fn meshes(&mut self, node: &Node, mesh: &MeshInstance, place: Affine3A) -> Result<Vec<MeshInstance>, ReadError> {
-        let shape = self.library.shape(mesh);
-        let bake = |(index, piece): (usize, &Piece)| {
+        let mesh_data = self.assets.mesh_data(mesh);
+        let bake = |(index, submesh): (usize, &Submesh)| {
             let (material, mapping) =
-                (shape.material(piece, mesh, self.resolved.scene()), shape.mapping(piece, &mesh.mapping));
-            let key = (digest(mesh), index, telling_place(material, &mapping, place));
+                (mesh_data.material(submesh, mesh, self.resolved.scene()), mesh_data.mapping(submesh, &mesh.mapping));
+            let key = (hash_of(mesh), index, telling_place(material, &mapping, place));
             if !self.parts.contains_key(&key) {
                 self.progress.begin(format!("Baking {}", node.label()))?;
-                let part = self.part((node, mesh), piece, material, &mapping, place)?;
+                let part = self.part((node, mesh), submesh, material, &mapping, place)?;
                 let name = format!("{} {}", node.label(), self.parts.len() + 1);
                 self.model.parts.insert(name.clone(), part);
                 self.parts.insert(key, name);
             }
             Ok(MeshSource::File { path: String::new(), part: self.parts[&key].clone() }.into())
         };
-        shape.pieces.iter().enumerate().filter(|_| !shape.is_placeholder).map(bake).collect()
+        mesh_data.submeshes.iter().enumerate().filter(|_| !mesh_data.is_placeholder).map(bake).collect()
     }
 
-    /// The material without the maps that are off or missing. OBJ has no turned pictures, so there a transform that
+    /// The material without the maps that are off or missing. OBJ has no turned textures, so there a transform that
     /// all maps share is taken out of them, and returned.
     fn effective(&self, material: &Material) -> (Material, Affine2) {
         let mut effective = material.clone();
         for (slot, map) in material.maps() {
             let is_there = matches!(map.source, MapSource::Solid { .. })
-                || self.library.texture(slot, map).is_some_and(Result::is_ok);
+                || self.assets.texture(slot, map).is_some_and(Result::is_ok);
             if !map.enabled || !is_there {
                 effective.clear_map(slot);
             }
@@ -163,19 +163,19 @@ impl Baker<'_> {
     fn part(
         &mut self,
         (node, mesh): (&Node, &MeshInstance),
-        piece: &Piece,
+        submesh: &Submesh,
         source: &Arc<Material>,
         mapping: &Mapping,
         place: Affine3A,
     ) -> Result<Part, ReadError> {
         let (material, shared) = self.effective(source);
-        let positions = displaced(self.library, piece, mapping, source, place).into_owned();
-        let mut geometry = Geometry { positions, ..Geometry::clone(&piece.geometry) };
+        let positions = displaced(self.assets, submesh, mapping, source, place).into_owned();
+        let mut geometry = Geometry { positions, ..Geometry::clone(&submesh.geometry) };
         let mut fault = None;
         if mapping.projection != UvProjection::Mesh || mapping.uv_transform() != Affine2::IDENTITY {
             let projector = Projector::new(mapping, place);
-            let layout = UvLayout::through(&piece.geometry, &projector);
-            fault = mapping_fault(&piece.geometry, mapping, &projector, &layout);
+            let layout = UvLayout::through(&submesh.geometry, &projector);
+            fault = mapping_fault(&submesh.geometry, mapping, &projector, &layout);
             if geometry.second_uvs.is_empty() && material.maps().any(|(_, map)| map.second_uvs) {
                 geometry.second_uvs = geometry.uvs.clone();
             }
@@ -184,7 +184,7 @@ impl Baker<'_> {
         if matches!(material.shading, Shading::Flat | Shading::Faceted) {
             geometry = normals::computed(&Geometry { tangents: Vec::new(), ..geometry }, 0.0);
         } else if material.active_displacement().is_some() {
-            geometry = normals::computed(&Geometry { tangents: Vec::new(), ..geometry }, RELIEF_CREASE_DEGREES);
+            geometry = normals::computed(&Geometry { tangents: Vec::new(), ..geometry }, DISPLACED_CREASE_DEGREES);
         }
         if !material.vertex_colors {
             geometry.colors.clear();
@@ -198,7 +198,7 @@ impl Baker<'_> {
         let mut metal_roughness = None;
         if let Some(size) = size {
             geometry.uvs.iter_mut().for_each(|uv| *uv = shared.transform_point2(*uv));
-            let facts = Facts {
+            let exported_submesh = ExportedSubmesh {
                 format: self.format,
                 material: &material,
                 mapping,
@@ -207,10 +207,10 @@ impl Baker<'_> {
                 has_map_transform_in_uvs: shared != Affine2::IDENTITY,
                 place,
             };
-            let Faithful { geometry: baked, pictures } =
-                faithful(self.library, (piece, source), &facts, size, self.progress)?;
+            let BakedSubmesh { geometry: baked, images } =
+                bake_for_export(self.assets, (submesh, source), &exported_submesh, size, self.progress)?;
             geometry = baked;
-            metal_roughness = self.replace_maps(&mut exported, pictures);
+            metal_roughness = self.replace_maps(&mut exported, images);
         } else {
             fault.into_iter().for_each(|fault| self.model.warn(format!("{:?}: {fault}", node.label())));
             if material
@@ -234,29 +234,33 @@ impl Baker<'_> {
     }
 
     /// Returns the metal and roughness map, which has no slot.
-    fn replace_maps(&mut self, material: &mut Material, pictures: Vec<(Output, Vec<Slot>, Picture)>) -> Option<Map> {
+    fn replace_maps(
+        &mut self,
+        material: &mut Material,
+        images: Vec<(Output, Vec<Slot>, OutputTexture)>,
+    ) -> Option<Map> {
         let (before, mut metal_roughness) = (material.clone(), None);
         Slot::ALL.into_iter().for_each(|slot| material.clear_map(slot));
         if before.light_map.is_some() && self.format == Format::Obj {
             self.model.warn("MTL cannot hold a light map");
         }
-        for (output, inputs, picture) in pictures {
+        for (output, inputs, image) in images {
             if output == Output::Slot(Slot::Emissive)
                 && (inputs.contains(&Slot::Diffuse) || inputs.contains(&Slot::Layer))
             {
                 material.colored_glow = false;
             }
-            let map = match picture {
-                Picture::Own(slot, map) => {
+            let map = match image {
+                OutputTexture::Own(slot, map) => {
                     material.bump = material.bump.take().or(before.bump.clone().filter(|_| slot == Slot::Bump));
                     material.normal = material.normal.take().or(before.normal.clone().filter(|_| slot == Slot::Normal));
                     self.embedded(slot, &map)
                 }
-                Picture::Baked(picture, map) => {
+                OutputTexture::Baked(image, map) => {
                     if output == Output::Slot(Slot::Normal) {
                         material.normal = Some(NormalMap::default());
                     }
-                    self.added(decode::encode_png(&picture)).map(|index| embedded_at(index, &map))
+                    self.added(decode::encode_png(&image)).map(|index| embedded_at(index, &map))
                 }
             };
             match (output, map) {
@@ -284,8 +288,8 @@ impl Baker<'_> {
             return known.clone();
         }
         let name = text::unique_name(name.unwrap_or("material"), |name| model.scene.materials.contains_key(name));
-        if exported.reflection.is_some_and(|mirror| mirror.enabled && mirror.of != ReflectionOf::Sky) {
-            model.warn(format!("material {name:?}: other programs will not mirror the scene in it"));
+        if exported.reflection.is_some_and(|reflection| reflection.enabled && reflection.of != ReflectionOf::Sky) {
+            model.warn(format!("material {name:?}: other programs will not reflect the scene in it"));
         }
         model.scene.materials.insert(name.clone(), Arc::new(exported));
         model.metal_roughness.extend(metal_roughness.map(|map| (name.clone(), map)));
@@ -293,24 +297,24 @@ impl Baker<'_> {
         name
     }
 
-    /// The number of a picture, which is added unless an equal one is there.
-    fn added(&mut self, bytes: Result<Vec<u8>, crate::texture::PictureError>) -> Option<u32> {
+    /// The number of a texture, which is added unless an equal one is there.
+    fn added(&mut self, bytes: Result<Vec<u8>, crate::texture::ImageError>) -> Option<u32> {
         let bytes = bytes.inspect_err(|cause| self.model.warn(format!("a map could not be written: {cause}"))).ok()?;
-        let pictures = &mut self.model.pictures;
-        let index = pictures.iter().position(|known| *known == bytes).unwrap_or_else(|| {
-            pictures.push(bytes);
-            pictures.len() - 1
+        let images = &mut self.model.images;
+        let index = images.iter().position(|known| *known == bytes).unwrap_or_else(|| {
+            images.push(bytes);
+            images.len() - 1
         });
         Some(index as u32)
     }
 
-    /// The map with its picture inside the model; none if the picture is missing, which the scene's warnings say.
+    /// The map with its texture inside the model; none if the texture is missing, which the scene's warnings say.
     fn embedded(&mut self, slot: Slot, map: &Map) -> Option<Map> {
         if matches!(map.source, MapSource::Solid { .. }) {
             return Some(map.clone());
         }
-        let (key, texture) = (TextureKey::of(slot, map), self.library.texture(slot, map)?.as_ref().ok()?);
-        if !self.pictures.contains_key(&key) {
+        let (key, texture) = (TextureKey::of(slot, map), self.assets.texture(slot, map)?.as_ref().ok()?);
+        if !self.images.contains_key(&key) {
             let turns = |bytes: &[u8]| {
                 map.upright && bytes.windows(4).take(1 << 16).any(|word| word.eq_ignore_ascii_case(b"exif"))
             };
@@ -319,12 +323,12 @@ impl Baker<'_> {
                     && matches!(key.1, Usage::Color | Usage::Normal | Usage::Red)
                     && !turns(bytes)
             };
-            let original = self.library.picture_bytes(&map.source, files()).and_then(Result::ok).filter(serves);
-            let encoded = original.map_or_else(|| decode::encode_png(&texture.levels[0].to_picture()), Ok);
+            let original = self.assets.image_bytes(&map.source, files()).and_then(Result::ok).filter(serves);
+            let encoded = original.map_or_else(|| decode::encode_png(&texture.levels[0].to_image()), Ok);
             let index = self.added(encoded)?;
-            self.pictures.insert(key, index);
+            self.images.insert(key, index);
         }
-        Some(embedded_at(self.pictures[&key], map))
+        Some(embedded_at(self.images[&key], map))
     }
 }
 

@@ -10,7 +10,7 @@ use crate::scene::{Alpha, Map, MapSource, Mapping, Material, Slot, UvProjection,
 /// A bump map becomes one normal map for all of a surface whose texels are within this share of one size.
 const EVEN: f32 = 0.1;
 
-/// A picture of the exported material.
+/// A texture of the exported material.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Output {
     Slot(Slot),
@@ -35,11 +35,11 @@ pub(super) struct Step {
 }
 
 /// An object whose material is to be exported.
-pub(super) struct Facts<'a> {
+pub(super) struct ExportedSubmesh<'a> {
     pub(super) format: Format,
     pub(super) material: &'a Material,
     pub(super) mapping: &'a Mapping,
-    /// With the mapping's coordinates as its first set.
+    /// The geometry, with the mapping's coordinates as its first set.
     pub(super) geometry: &'a Geometry,
     /// Whether those show what the mapping does.
     pub(super) holds_mapping: bool,
@@ -48,12 +48,12 @@ pub(super) struct Facts<'a> {
     pub(super) place: Affine3A,
 }
 
-impl Facts<'_> {
+impl ExportedSubmesh<'_> {
     fn is_held(&self, slot: Slot, map: &Map) -> bool {
         let own_mapping = self.material.layer.as_ref().and_then(|layer| layer.mapping).filter(|_| slot == Slot::Layer);
         let is_mapped = map.second_uvs || (self.holds_mapping && own_mapping.is_none_or(|own| own == *self.mapping));
         let fits = match self.format {
-            // Other programs do not turn the tangents with the picture.
+            // Other programs do not turn the tangents with the texture.
             Format::Glb => slot != Slot::Normal || (map.rotation == 0.0 && map.scale.min_element() > 0.0),
             Format::Obj => {
                 !map.second_uvs && map.rotation == 0.0 && map.wrap.0 == map.wrap.1 && map.wrap.0 != Wrap::Mirror
@@ -114,9 +114,9 @@ impl Facts<'_> {
     pub(super) fn steps(&self, keeps_bump: bool) -> Vec<Step> {
         let (material, is_glb) = (self.material, self.format == Format::Glb);
         let is_cut = material.alpha != Alpha::Opaque;
-        let is_masked = material.reflection.is_some_and(|mirror| mirror.enabled && mirror.masked);
+        let is_masked = material.reflection.is_some_and(|reflection| reflection.enabled && reflection.masked);
         let flips_green = material.normal.as_ref().is_some_and(|normal| normal.flip_green);
-        let colors_glow = material.colored_glow && !material.is_unlit();
+        let colors_emissive = material.colored_glow && !material.is_unlit();
         let alone = |slot: Slot, counts: bool| self.step(Output::Slot(slot), &[(slot, counts)], false);
         let steps = [
             self.step(
@@ -127,7 +127,7 @@ impl Facts<'_> {
             self.step(Output::Slot(Slot::Normal), &[(Slot::Normal, true), (Slot::Bump, !keeps_bump)], flips_green),
             self.step(
                 Output::Slot(Slot::Emissive),
-                &[(Slot::Emissive, true), (Slot::Diffuse, colors_glow), (Slot::Layer, colors_glow)],
+                &[(Slot::Emissive, true), (Slot::Diffuse, colors_emissive), (Slot::Layer, colors_emissive)],
                 false,
             ),
             self.step(Output::MetalRoughness, &[(Slot::Gloss, is_glb), (Slot::Specular, is_glb && is_masked)], true),
@@ -155,7 +155,7 @@ pub(super) fn mapping_fault(
     }
 }
 
-/// Whether baked coordinates stray from the projection by over 1% of the picture on over a twentieth of the surface.
+/// Whether baked coordinates stray from the projection by over 1% of the texture on over a twentieth of the surface.
 fn is_too_coarse(geometry: &Geometry, mapping: &Mapping, projector: &Projector, layout: &UvLayout) -> bool {
     let (mut strayed, mut total) = (0.0, 0.0);
     for (index, triangle) in geometry.triangles().iter().enumerate().filter(|_| mapping.projection.has_projector()) {

@@ -8,7 +8,7 @@ use super::{OverLimit, ReadError, check_file_size, malformed};
 use crate::scene::limits;
 
 pub(crate) struct Entry {
-    /// As the archive gives it, with `/`. It may well point outside any folder.
+    /// The name as the archive gives it, with `/`. It may well point outside any folder.
     pub(crate) name: String,
     pub(crate) is_link: bool,
     index: usize,
@@ -17,7 +17,7 @@ pub(crate) struct Entry {
 
 pub(crate) struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
-    /// Without the folders.
+    /// The entries, without the folders.
     pub(crate) entries: Vec<Entry>,
 }
 

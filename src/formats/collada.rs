@@ -32,7 +32,7 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
         import.model.warn("further scenes were skipped");
     }
     let transform = upright_pose(root);
-    let mut reader = Reader {
+    let mut reader = ColladaReader {
         ids: &ids,
         import,
         unit: transform.scale.x,
@@ -50,10 +50,10 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
         }
     }
     let materials = reader.materials;
-    let relief_unit = import.model.relief_unit();
+    let height_unit = import.model.height_unit();
     for (source, name) in materials {
         let is_open = import.material_mut(&name).double_sided;
-        let material = effect::read(source, &ids, relief_unit, import);
+        let material = effect::read(source, &ids, height_unit, import);
         *import.material_mut(&name) = Material { double_sided: is_open || material.double_sided, ..material };
     }
     import.model.scene.nodes = match transform == Pose::default() {
@@ -75,7 +75,7 @@ fn upright_pose(root: Xml) -> Pose {
     Pose { rotation, scale: Vec3::splat(unit.filter(|unit| *unit > 0.0).unwrap_or(1.0)), ..Pose::default() }
 }
 
-/// From numbers by rows.
+/// Reads a matrix from numbers by rows.
 fn matrix(element: Xml) -> Option<Affine3A> {
     let numbers: [f64; 16] = element.numbers().try_into().ok()?;
     Some(Affine3A::from_mat4(Mat4::from_cols_array(&numbers.map(|number| number as f32)).transpose()))
@@ -88,19 +88,19 @@ fn label<'a>(element: Xml<'a>) -> &'a str {
 /// Our material for each of a geometry's symbols.
 type Bindings<'a> = Vec<(&'a str, String)>;
 
-struct Reader<'a, 'b, 'c> {
+struct ColladaReader<'a, 'b, 'c> {
     ids: &'a Ids<'a>,
     import: &'c mut Import<'b>,
-    /// In metres.
+    /// The length of the unit, in metres.
     unit: f32,
-    /// Those in use, with our names for them.
+    /// The materials in use, with our names for them.
     materials: Vec<(Xml<'a>, String)>,
     /// The parts made for a geometry with a list of materials, which its instances share.
     meshes: BTreeMap<(usize, Bindings<'a>), Vec<Node>>,
     node_count: usize,
 }
 
-impl<'a> Reader<'a, '_, '_> {
+impl<'a> ColladaReader<'a, '_, '_> {
     fn transform(&mut self, node: Xml) -> Result<Affine3A, ReadError> {
         let mut whole = Affine3A::IDENTITY;
         for step in node
@@ -132,7 +132,7 @@ impl<'a> Reader<'a, '_, '_> {
         Ok(whole)
     }
 
-    /// None when nothing in or below the node is drawn or lights, as with joints.
+    /// Reads a node. None when nothing in or below the node is drawn or lights, as with joints.
     fn node(
         &mut self,
         source: Xml<'a>,

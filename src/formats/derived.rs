@@ -1,4 +1,4 @@
-//! Pictures that a model's material needs and its file does not hold: they are made from those that it does.
+//! Textures that a model's material needs and its file does not hold: they are made from those that it does.
 
 use glam::{UVec2, Vec3, Vec4};
 use image::{DynamicImage, GenericImageView, ImageBuffer, Luma, Rgba};
@@ -10,15 +10,15 @@ use crate::scene::{MapSource, Material};
 use crate::texture::color::{linear_to_byte, to_byte, to_linear};
 use crate::texture::decode;
 
-/// Tiles are scaled down until they fit a picture of this side.
+/// Tiles are scaled down until they fit a texture of this side.
 const TILED_SIDE: u32 = 8192;
 
 impl Model {
-    /// The bytes of a picture file, or of a picture in this model.
-    pub(crate) fn picture_bytes(&self, source: &MapSource, files: &dyn Files) -> Result<Vec<u8>, ReadError> {
+    /// The bytes of a texture file, or of a texture in this model.
+    pub(crate) fn image_bytes(&self, source: &MapSource, files: &dyn Files) -> Result<Vec<u8>, ReadError> {
         let held = match source {
             MapSource::File(path) => return files.read(path),
-            MapSource::Embedded { index, .. } => self.pictures.get(*index as usize),
+            MapSource::Embedded { index, .. } => self.images.get(*index as usize),
             _ => None,
         };
         held.cloned().ok_or_else(|| malformed!("the model does not hold it"))
@@ -29,17 +29,17 @@ impl Model {
         self.derived.get(index.checked_sub(FIRST_DERIVED)? as usize)
     }
 
-    pub(crate) fn picture(&self, source: &MapSource, files: &dyn Files) -> Result<DynamicImage, ReadError> {
+    pub(crate) fn image(&self, source: &MapSource, files: &dyn Files) -> Result<DynamicImage, ReadError> {
         let Some(recipe) = self.recipe(source) else {
-            return Ok(decode::decode(&self.picture_bytes(source, files)?, false)?);
+            return Ok(decode::decode(&self.image_bytes(source, files)?, false)?);
         };
         let mut inputs = Inputs(Vec::new());
         for source in recipe.sources() {
             if inputs.get(source).is_none() {
-                let picture =
-                    self.picture(source, files).map_err(|cause| cause.within(source.path().unwrap_or_default()))?;
+                let image =
+                    self.image(source, files).map_err(|cause| cause.within(source.path().unwrap_or_default()))?;
                 let is_tile = matches!(recipe, Derived::Tiles(_));
-                inputs.0.push((source, if is_tile { recipe.fitted_tile(picture) } else { picture }));
+                inputs.0.push((source, if is_tile { recipe.fitted_tile(image) } else { image }));
             }
         }
         Ok(recipe.make(&inputs))
@@ -49,27 +49,27 @@ impl Model {
 struct Inputs<'a>(Vec<(&'a MapSource, DynamicImage)>);
 
 /// The nearest texel, as it is written.
-fn texel(picture: &DynamicImage, at: UVec2, size: UVec2) -> Vec4 {
-    let place = ((at.as_u64vec2() * 2 + 1) * UVec2::from(picture.dimensions()).as_u64vec2() / (size.as_u64vec2() * 2))
-        .as_uvec2();
-    Vec4::from(picture.get_pixel(place.x, place.y).0.map(f32::from)) / 255.0
+fn texel(image: &DynamicImage, at: UVec2, size: UVec2) -> Vec4 {
+    let place =
+        ((at.as_u64vec2() * 2 + 1) * UVec2::from(image.dimensions()).as_u64vec2() / (size.as_u64vec2() * 2)).as_uvec2();
+    Vec4::from(image.get_pixel(place.x, place.y).0.map(f32::from)) / 255.0
 }
 
 impl Inputs<'_> {
     fn get(&self, wanted: &MapSource) -> Option<&DynamicImage> {
-        self.0.iter().find(|(source, _)| *source == wanted).map(|(_, picture)| picture)
+        self.0.iter().find(|(source, _)| *source == wanted).map(|(_, image)| image)
     }
 
     fn size(&self) -> UVec2 {
-        let sizes = self.0.iter().map(|(_, picture)| UVec2::from(picture.dimensions()));
+        let sizes = self.0.iter().map(|(_, image)| UVec2::from(image.dimensions()));
         sizes.max_by_key(|size| size.as_u64vec2().element_product()).unwrap_or(UVec2::ONE)
     }
 
     fn reader<'a>(&'a self, share: &'a Share) -> impl Fn(u32, u32) -> f32 + 'a {
         let size = self.size();
-        let picture = share.picture.as_ref().and_then(|(source, channel)| Some((self.get(source)?, *channel)));
+        let image = share.image.as_ref().and_then(|(source, channel)| Some((self.get(source)?, *channel)));
         move |x, y| {
-            share.factor * picture.map_or(1.0, |(picture, channel)| channel.of(texel(picture, UVec2::new(x, y), size)))
+            share.factor * image.map_or(1.0, |(image, channel)| channel.of(texel(image, UVec2::new(x, y), size)))
         }
     }
 }
@@ -81,7 +81,7 @@ fn grey(size: UVec2, value: impl Fn(u32, u32) -> f32) -> DynamicImage {
 impl Derived {
     pub(crate) fn sources(&self) -> Vec<&MapSource> {
         fn of(share: &Share) -> Option<&MapSource> {
-            share.picture.as_ref().map(|(source, _)| source)
+            share.image.as_ref().map(|(source, _)| source)
         }
         match self {
             Self::Grey { source, .. } => vec![source],
@@ -98,17 +98,17 @@ impl Derived {
         tiles.iter().fold(UVec2::ONE, |grid, (place, _)| grid.max(place + 1))
     }
 
-    fn fitted_tile(&self, picture: DynamicImage) -> DynamicImage {
+    fn fitted_tile(&self, image: DynamicImage) -> DynamicImage {
         let most = UVec2::splat(TILED_SIDE) / self.grid();
-        let fits = UVec2::from(picture.dimensions()).cmple(most).all();
-        if fits { picture } else { picture.thumbnail(most.x, most.y) }
+        let fits = UVec2::from(image.dimensions()).cmple(most).all();
+        if fits { image } else { image.thumbnail(most.x, most.y) }
     }
 
     fn make(&self, inputs: &Inputs) -> DynamicImage {
         let size = inputs.size();
         match self {
             Self::Grey { source, channel, low, high } => {
-                let share = Share { factor: high - low, picture: Some((source.clone(), *channel)) };
+                let share = Share { factor: high - low, image: Some((source.clone(), *channel)) };
                 let rise = inputs.reader(&share);
                 grey(size, |x, y| low + rise(x, y))
             }

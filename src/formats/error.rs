@@ -4,7 +4,7 @@ use std::io;
 
 use crate::scene::text::thousands;
 use crate::scene::{SceneError, limits};
-use crate::texture::PictureError;
+use crate::texture::ImageError;
 
 /// A [`ReadError::Malformed`], with the arguments of `format!`.
 macro_rules! malformed {
@@ -60,16 +60,16 @@ pub(crate) enum ReadError {
     NotRegular,
     #[error("it lies outside the asset folder")]
     OutsideAssets,
-    /// In the system's words.
+    /// An error of the system, in the system's words.
     #[error("{0}")]
     System(String),
     /// The file is empty, or only points to the real one.
     #[error("{0}")]
     StandIn(&'static str),
-    /// It breaks the rules of its format.
+    /// The file breaks the rules of its format.
     #[error("{0}")]
     Malformed(String),
-    /// It may be sound, but needs something that this program or this build lacks.
+    /// The file may be sound, but needs something that this program or this build lacks.
     #[error("{0}")]
     Unsupported(String),
     #[error("it holds no triangles{}", .skipped.iter().map(|warning| format!("; {warning}")).collect::<String>())]
@@ -79,12 +79,12 @@ pub(crate) enum ReadError {
     #[error(transparent)]
     Scene(#[from] SceneError),
     #[error(transparent)]
-    Picture(#[from] PictureError),
+    Image(#[from] ImageError),
     #[error(transparent)]
     Panicked(#[from] Panicked),
     #[error("it crashes the FBX reader ({0}), so it is probably damaged")]
     Crashed(String),
-    /// In a line, an element or a side file.
+    /// An error in a line, an element or a side file.
     #[error("{place}: {cause}")]
     Within { place: String, cause: Box<ReadError> },
 }
@@ -113,7 +113,7 @@ impl From<io::Error> for ReadError {
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum WriteError {
-    /// In the system's words.
+    /// An error of the system, in the system's words.
     #[error("cannot be written: {0}")]
     System(String),
     #[error("cannot be written: it is read-only or not a regular file")]
@@ -129,7 +129,7 @@ pub(crate) enum WriteError {
     #[error(transparent)]
     Scene(#[from] SceneError),
     #[error(transparent)]
-    Picture(#[from] PictureError),
+    Image(#[from] ImageError),
 }
 
 impl WriteError {

@@ -82,7 +82,7 @@ struct Reader<'a, 'b> {
 }
 
 impl Reader<'_, '_> {
-    /// None when nothing in or below the node is drawn or lights, as with bones.
+    /// Reads a node. None when nothing in or below the node is drawn or lights, as with bones.
     fn node(&mut self, source: &ufbx::Node, world_from_parent: Affine3A) -> Result<Option<Node>, ReadError> {
         let ufbx::Transform { translation, rotation, scale } = source.local_transform;
         let mut transform =
@@ -155,7 +155,7 @@ impl Reader<'_, '_> {
             }
         };
         let unit = self.import.model.metres_per_unit.unwrap_or(1.0);
-        // Blender writes watts: for a sun on a square metre, and for a lamp into all directions.
+        // Blender writes watts: for a sun on a square metre, and for a local light into all directions.
         let (share, [constant, linear, quadratic]) = match source.decay {
             _ if material::is_from_blender(self.scene) && kind == LightKind::Directional => (1.0 / PI, [1.0, 0.0, 0.0]),
             _ if material::is_from_blender(self.scene) => (0.25 / PI / PI, [0.0, 0.0, unit * unit]),

@@ -1,4 +1,4 @@
-//! Where scenes, models and pictures get their files: the disk in the editor, Bevy's assets in a game.
+//! Where scenes, models and textures get their files: the disk in the editor, Bevy's assets in a game.
 
 use std::fs;
 use std::io::Read;

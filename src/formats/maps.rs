@@ -1,4 +1,4 @@
-//! Turns the pictures that a model names into a material's maps.
+//! Turns the textures that a model names into a material's maps.
 
 use glam::{UVec2, Vec2, Vec3};
 use image::DynamicImage;
@@ -9,7 +9,7 @@ use super::recipe::{Channel, Derived, Share};
 use crate::scene::{Alpha, Map, MapSource, Material, Reflection, Slot, paths};
 use crate::texture::decode;
 
-/// A number from 0 to 1, times one channel of a picture.
+/// A number from 0 to 1, times one channel of a texture.
 #[derive(Clone)]
 pub(super) struct Varying {
     pub(super) factor: f32,
@@ -24,28 +24,28 @@ impl From<f32> for Varying {
 
 impl Varying {
     fn share(&self) -> Share {
-        Share { factor: self.factor, picture: self.map.as_ref().map(|(map, channel)| (map.source.clone(), *channel)) }
+        Share { factor: self.factor, image: self.map.as_ref().map(|(map, channel)| (map.source.clone(), *channel)) }
     }
 }
 
 impl Import<'_> {
-    /// The map for a picture that a file in `folder` names. One that is not found keeps its path, for relinking.
+    /// The map for a texture that a file in `folder` names. One that is not found keeps its path, for relinking.
     /// Its scale is not 1 if it stands for several tiles.
-    pub(super) fn picture_file(&mut self, folder: &str, written: &str) -> Map {
+    pub(super) fn image_file(&mut self, folder: &str, written: &str) -> Map {
         let find = |written: &str| find_file(self.files, folder, written).or_else(|| self.find(written));
         let tiles = tiles(written, find);
         let path = find(written).unwrap_or_else(|| paths::join(folder, written.trim_start_matches(['/', '\\'])));
         let Some(last) = tiles.iter().map(|(place, _)| *place).reduce(UVec2::max) else {
             return Map { upright: false, ..MapSource::File(path).into() };
         };
-        Map { scale: Vec2::ONE / (last + 1).as_vec2(), ..self.derive(Derived::Tiles(tiles), &self.embedded_picture(0)) }
+        Map { scale: Vec2::ONE / (last + 1).as_vec2(), ..self.derive(Derived::Tiles(tiles), &self.embedded_image(0)) }
     }
 
-    pub(super) fn embedded_picture(&self, index: usize) -> Map {
+    pub(super) fn embedded_image(&self, index: usize) -> Map {
         Map { upright: false, ..MapSource::Embedded { model: self.path.to_owned(), index: index as u32 }.into() }
     }
 
-    /// A map that lies as `like` does, and whose picture is made when it is first drawn.
+    /// A map that lies as `like` does, and whose texture is made when it is first drawn.
     pub(super) fn derive(&mut self, recipe: Derived, like: &Map) -> Map {
         let known = self.model.derived.iter().position(|known| *known == recipe);
         let number = known.unwrap_or(self.model.derived.len());
@@ -54,15 +54,15 @@ impl Import<'_> {
             self.model.side_files.extend(files.filter_map(MapSource::path).map(str::to_owned));
             self.model.derived.push(recipe);
         }
-        Map { source: self.embedded_picture(FIRST_DERIVED as usize + number).source, from_alpha: false, ..like.clone() }
+        Map { source: self.embedded_image(FIRST_DERIVED as usize + number).source, from_alpha: false, ..like.clone() }
     }
 
-    /// A map's picture, for a guess about its meaning. Loading the map reports why one cannot be read.
+    /// A map's texture, for a guess about its meaning. Loading the map reports why one cannot be read.
     pub(super) fn peek(&self, map: &Map) -> Option<DynamicImage> {
-        self.model.picture(&map.source, self.files).ok()
+        self.model.image(&map.source, self.files).ok()
     }
 
-    /// A grey map from one channel of a picture, which runs from `low` to `high`.
+    /// A grey map from one channel of a texture, which runs from `low` to `high`.
     pub(super) fn grey_map(&mut self, map: Map, channel: Channel, [low, high]: [f32; 2]) -> Map {
         match channel {
             Channel::Red | Channel::Alpha if [low, high] == [0.0, 1.0] => {
@@ -73,23 +73,23 @@ impl Import<'_> {
     }
 
     /// Exporters put both height maps and normal maps in the bump slot.
-    pub(super) fn set_relief(&self, material: &mut Material, map: Map, multiplier: f32, relief_unit: f32) {
-        if material.normal.is_none() && self.peek(&map).is_some_and(|picture| decode::looks_like_normals(&picture)) {
+    pub(super) fn set_bump_or_normal_map(&self, material: &mut Material, map: Map, multiplier: f32, height_unit: f32) {
+        if material.normal.is_none() && self.peek(&map).is_some_and(|image| decode::looks_like_normals(&image)) {
             *material.map_entry(Slot::Normal) = map;
             material.normal.get_or_insert_default().strength = multiplier;
         } else if material.map(Slot::Normal).is_none_or(|normals| normals.source != map.source) {
             *material.map_entry(Slot::Bump) = map;
-            material.bump.get_or_insert_default().height = multiplier * relief_unit;
+            material.bump.get_or_insert_default().height = multiplier * height_unit;
         }
     }
 
-    /// Exporters mean a transparency picture's alpha where it has one, and its grey otherwise.
+    /// Exporters mean a transparency texture's alpha where it has one, and its grey otherwise.
     pub(super) fn set_alpha_map(&self, material: &mut Material, mut map: Map) {
-        let Some(picture) = self.peek(&map) else {
+        let Some(image) = self.peek(&map) else {
             material.alpha_map = Some(map);
             return;
         };
-        let sample = picture.resize_exact(128, 128, image::imageops::Nearest).into_rgba8();
+        let sample = image.resize_exact(128, 128, image::imageops::Nearest).into_rgba8();
         map.from_alpha = sample.pixels().any(|pixel| pixel[3] < 255);
         let partial =
             sample.pixels().filter(|pixel| (16..240).contains(&pixel[if map.from_alpha { 3 } else { 0 }])).count();
@@ -105,12 +105,12 @@ impl Import<'_> {
         }
     }
 
-    /// Lets a diffuse picture's own alpha count, in a format that cannot say whether it should.
+    /// Lets a diffuse texture's own alpha count, in a format that cannot say whether it should.
     pub(super) fn use_diffuse_alpha(&self, material: &mut Material) {
         let Some(map) = material.diffuse_map.clone().filter(|_| material.alpha == Alpha::Opaque) else { return };
-        let bytes = self.model.picture_bytes(&map.source, self.files).unwrap_or_default();
-        let Some(picture) = decode::may_have_alpha(&bytes).then(|| self.peek(&map)).flatten() else { return };
-        let sample = picture.resize_exact(128, 128, image::imageops::Nearest).into_rgba8();
+        let bytes = self.model.image_bytes(&map.source, self.files).unwrap_or_default();
+        let Some(image) = decode::may_have_alpha(&bytes).then(|| self.peek(&map)).flatten() else { return };
+        let sample = image.resize_exact(128, 128, image::imageops::Nearest).into_rgba8();
         let count = |range: std::ops::Range<u8>| sample.pixels().filter(|pixel| range.contains(&pixel[3])).count();
         let (clear, partial, all) = (count(0..16), count(16..240), sample.pixels().count());
         // An alpha of nothing but zeros is padding.
@@ -119,13 +119,13 @@ impl Import<'_> {
         }
     }
 
-    /// 32 by 32 values of it. A picture that cannot be read is dropped with a warning, as nothing else would name it.
+    /// 32 by 32 values of it. A texture that cannot be read is dropped with a warning, as nothing else would name it.
     fn samples(&mut self, varying: &mut Varying) -> Vec<f32> {
-        let picture =
-            varying.map.as_ref().map(|(map, channel)| (self.model.picture(&map.source, self.files), map, *channel));
-        match picture {
-            Some((Ok(picture), _, channel)) => {
-                let sample = picture.resize_exact(32, 32, image::imageops::Nearest).into_rgba32f();
+        let image =
+            varying.map.as_ref().map(|(map, channel)| (self.model.image(&map.source, self.files), map, *channel));
+        match image {
+            Some((Ok(image), _, channel)) => {
+                let sample = image.resize_exact(32, 32, image::imageops::Nearest).into_rgba32f();
                 return sample.pixels().map(|pixel| varying.factor * channel.of(pixel.0.into())).collect();
             }
             Some((Err(cause), map, _)) => {
@@ -168,7 +168,7 @@ impl Import<'_> {
         let polish: Vec<f32> = metals.iter().zip(&roughnesses).map(|(m, r)| Material::polish(*m, *r)).collect();
         let blurs: Vec<f32> = polish.iter().zip(&roughnesses).map(|(polish, roughness)| polish * roughness).collect();
         material.reflection = polish.iter().any(|polish| *polish > 0.1).then(|| Reflection {
-            strength: Material::MIRROR_OF_METAL,
+            strength: Material::METAL_REFLECTION,
             blur: (mean(&blurs) / mean(&polish)).clamp(0.0, 1.0),
             masked: true,
             ..Reflection::default()
@@ -210,9 +210,9 @@ impl Import<'_> {
     pub(super) fn seat_uv_sets(&mut self, used: Vec<usize>) -> [usize; 2] {
         let mut seats = [0, 1];
         for set in &used {
-            match [1, 0].into_iter().find(|seat| !used.contains(&seats[*seat])) {
+            match [1, 0].into_iter().find(|set_layout| !used.contains(&seats[*set_layout])) {
                 _ if seats.contains(set) => {}
-                Some(seat) => seats[seat] = *set,
+                Some(set_layout) => seats[set_layout] = *set,
                 None => self
                     .model
                     .warn("a material reads more than two sets of coordinates; the first stands in for the rest"),

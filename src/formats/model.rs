@@ -13,7 +13,7 @@ use crate::scene::{
     Material, MeshInstance, MeshSource, Node, Pose, Scene, Value, Viewpoint, limits, paths, text, tree,
 };
 
-const MOST_WARNINGS: usize = 200;
+const MAX_WARNINGS: usize = 200;
 
 /// Triangles that share a material.
 #[derive(Clone, Debug)]
@@ -27,18 +27,18 @@ pub(crate) struct Model {
     /// The hierarchy, lights and materials. Each mesh in it names one of `parts`.
     pub(crate) scene: Scene,
     pub(crate) parts: BTreeMap<String, Part>,
-    /// Picture files inside the model, which `MapSource::Embedded` counts.
-    pub(crate) pictures: Vec<Vec<u8>>,
-    /// Only for export: glTF's metal and roughness map of some materials, by name.
+    /// Texture files inside the model, which `MapSource::Embedded` counts.
+    pub(crate) images: Vec<Vec<u8>>,
+    /// glTF's metallic-roughness texture of some materials, by name. Only export uses it.
     pub(crate) metal_roughness: BTreeMap<String, crate::scene::Map>,
-    /// Only for export: how far each lamp is from what it lights.
+    /// The distance from each local light to what it lights. Only export uses it.
     pub(crate) lit_distances: BTreeMap<crate::scene::NodeId, f32>,
-    /// Other files that were read for it, apart from pictures.
+    /// Other files that were read for it, apart from textures.
     pub(crate) side_files: Vec<String>,
     pub(crate) warnings: Vec<String>,
-    /// Pictures that are made from others. Their numbers begin at [`FIRST_DERIVED`].
+    /// Textures that are made from others. Their numbers begin at [`FIRST_DERIVED`].
     pub(crate) derived: Vec<Derived>,
-    /// By name, in the model's space.
+    /// The cameras by name, in the model's space.
     pub(crate) cameras: Vec<(String, Viewpoint)>,
     /// The length of its unit, where the file says.
     pub(crate) metres_per_unit: Option<f32>,
@@ -46,13 +46,13 @@ pub(crate) struct Model {
     pub(crate) as_released: Option<Box<Model>>,
 }
 
-/// Far above the numbers of a file's own pictures, so that neither moves the other.
+/// Far above the numbers of a file's own textures, so that neither moves the other.
 pub(crate) const FIRST_DERIVED: u32 = 1_000_000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Reading {
     Current,
-    /// With the first release's parts, names and triangles.
+    /// The reading with the first release's parts, names and triangles.
     AsReleased,
 }
 
@@ -94,12 +94,12 @@ impl Model {
                 *part = renamed.get(part).unwrap_or(part).clone();
             }
         });
-        let mut released = Self { pictures: Vec::new(), ..released };
+        let mut released = Self { images: Vec::new(), ..released };
         released.scene.materials.retain(|name, _| !self.scene.materials.contains_key(name));
         self.as_released = Some(Box::new(released));
     }
 
-    /// Of every instance.
+    /// The triangles of every instance.
     pub(crate) fn triangle_count(&self) -> u64 {
         tree::all(&self.scene.nodes)
             .filter_map(|node| self.part_of(node))
@@ -108,7 +108,7 @@ impl Model {
     }
 
     /// The height that a bump multiplier of 1 stands for in formats that give no length.
-    pub(super) fn relief_unit(&self) -> f32 {
+    pub(super) fn height_unit(&self) -> f32 {
         0.01 * self
             .parts
             .values()
@@ -120,9 +120,9 @@ impl Model {
 
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {
         let warning = warning.into();
-        if self.warnings.len() == MOST_WARNINGS {
+        if self.warnings.len() == MAX_WARNINGS {
             self.warnings.push("more was skipped than is listed here".to_owned());
-        } else if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+        } else if self.warnings.len() < MAX_WARNINGS && !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }
@@ -169,7 +169,7 @@ pub(super) struct Import<'a> {
     pub(super) progress: &'a Progress,
     pub(super) model: Model,
     pub(super) reading: Reading,
-    /// Set by a reader whose parts, names or triangles are not those of the first release.
+    /// Whether the reader has made other parts, names or triangles than the first release did.
     pub(super) differs_from_release: bool,
     pub(super) files: &'a dyn Files,
     part_names: Names,
@@ -193,7 +193,7 @@ impl<'a> Import<'a> {
         }
     }
 
-    /// To be asked where a reader makes other parts, names or triangles than the first release did.
+    /// Whether to read as today. A reader asks where it makes other parts, names or triangles than the first release did.
     pub(super) fn takes_new_way(&mut self) -> bool {
         self.differs_from_release = true;
         self.reading == Reading::Current

@@ -45,7 +45,7 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     decode_colors(&mut vertices.rest.colors);
     decode_colors(&mut faces.colors);
     let (mut geometry, numbers) = faces.triangulate(vertices.rest)?;
-    if header.pictures.is_empty() {
+    if header.images.is_empty() {
         let node = import.add_part("", geometry, None, origin)?;
         import.add_object(node.into_iter().collect());
         return Ok(());
@@ -53,19 +53,19 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
 
     // MeshLab writes placeholder colours beside a texture and does not multiply by them.
     geometry.colors.clear();
-    let is_split = header.pictures.len() > 1 && numbers.iter().any(|number| *number > 0) && import.takes_new_way();
-    let mut by_picture: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
+    let is_split = header.images.len() > 1 && numbers.iter().any(|number| *number > 0) && import.takes_new_way();
+    let mut by_texture: BTreeMap<usize, Vec<u32>> = BTreeMap::new();
     for (at, triangle) in std::mem::take(&mut geometry.indices).chunks_exact(3).enumerate() {
         let number =
-            numbers.get(at).map(|number| *number as usize).filter(|number| is_split && *number < header.pictures.len());
-        by_picture.entry(number.unwrap_or(0)).or_default().extend(triangle);
+            numbers.get(at).map(|number| *number as usize).filter(|number| is_split && *number < header.images.len());
+        by_texture.entry(number.unwrap_or(0)).or_default().extend(triangle);
     }
     let mut parts = Vec::new();
-    for (number, indices) in by_picture {
-        let picture = &header.pictures[number];
-        let diffuse_map = Some(import.picture_file(paths::folder(import.path), picture));
+    for (number, indices) in by_texture {
+        let image = &header.images[number];
+        let diffuse_map = Some(import.image_file(paths::folder(import.path), image));
         let material = Material { diffuse: Vec3::ONE, ambient: Vec3::ONE, diffuse_map, ..Material::default() };
-        let name = import.add_material(if is_split { paths::stem(picture) } else { "" }, material);
+        let name = import.add_material(if is_split { paths::stem(image) } else { "" }, material);
         parts.push((Some(name), Geometry { indices, ..geometry.clone() }.without_unused_vertices()));
     }
     let nodes = import.add_parts(paths::stem(import.path), parts, origin)?;
@@ -73,7 +73,7 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     Ok(())
 }
 
-/// From sRGB. Floats go to 1, or in some files to 255.
+/// Decodes colours from sRGB. Floats go to 1, or in some files to 255.
 fn decode_colors(colors: &mut [Vec4]) {
     let full_scale = if colors.iter().any(|color| color.truncate().max_element() > 2.0) { 255.0 } else { 1.0 };
     for color in colors {
@@ -132,8 +132,8 @@ struct Faces {
     vertices: Vec<u32>,
     uvs: Vec<Vec2>,
     colors: Vec<Vec4>,
-    /// By polygon.
-    picture_numbers: Vec<u32>,
+    /// The number of each polygon's texture.
+    texture_numbers: Vec<u32>,
 }
 
 impl Faces {
@@ -147,7 +147,7 @@ impl Faces {
         let indices = list(&["vertex_indices", "vertex_index"])
             .ok_or_else(|| malformed!("the faces have no `vertex_indices` list"))?;
         let (uvs, color) = (list(&["texcoord"]), color_reader(element));
-        let picture = element.columns(["texnumber"]);
+        let image = element.columns(["texnumber"]);
         element.read_rows(values, import.progress, |row| {
             let corners = &row[indices];
             if element.name == "tristrips" {
@@ -164,8 +164,8 @@ impl Faces {
             }
             self.sizes.push(corners.len() as u32);
             self.vertices.extend(corners.iter().map(|index| *index as u32));
-            if let Some([picture]) = picture {
-                self.picture_numbers.resize(self.sizes.len(), row[picture][0] as u32);
+            if let Some([image]) = image {
+                self.texture_numbers.resize(self.sizes.len(), row[image][0] as u32);
             }
             if let Some(uvs) = uvs {
                 self.uvs.extend(row[uvs].chunks_exact(2).map(|uv| Vec2::new(uv[0] as f32, uv[1] as f32)));
@@ -178,7 +178,7 @@ impl Faces {
         })
     }
 
-    /// Also gives each triangle's picture, if the faces name any.
+    /// Triangulates the faces, and gives each triangle's texture if they name any.
     fn triangulate(&self, vertices: Geometry) -> Result<(Geometry, Vec<u32>), ReadError> {
         if let Some(index) = self.vertices.iter().find(|index| **index as usize >= vertices.positions.len()) {
             return Err(malformed!("a face uses vertex {index}, but there are only {}", vertices.positions.len()));
@@ -196,7 +196,7 @@ impl Faces {
                 ),
             }
             first += size;
-            if let Some(number) = self.picture_numbers.get(face) {
+            if let Some(number) = self.texture_numbers.get(face) {
                 numbers.resize(corners.len() / 3, *number);
             }
         }

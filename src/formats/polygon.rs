@@ -5,10 +5,10 @@
 
 use glam::{DVec2, DVec3};
 
-/// Below this a length cannot be squared.
+/// The smallest length that can be squared.
 const TINY: f64 = 1.491_668_146_240_041_3e-154;
 /// Comparisons after which the rest of a tangled polygon is cut without looking.
-const MOST_WORK: usize = 50_000_000;
+const MAX_WORK: usize = 50_000_000;
 
 fn unit(vector: DVec3) -> Option<DVec3> {
     (vector.length() > TINY).then(|| vector * (1.0 / vector.length()))
@@ -24,7 +24,7 @@ pub(super) fn triangulate(points: &[DVec3], corners: &mut Vec<u32>) {
     }
 }
 
-/// Along the shorter diagonal, unless that lies outside.
+/// Splits a quad along the shorter diagonal, unless that lies outside.
 fn split_quad([a, b, c, d]: [DVec3; 4]) -> [u32; 6] {
     let agreement = |diagonal: DVec3, one: DVec3, other: DVec3| {
         unit(diagonal.cross(one)).unwrap_or_default().dot(unit(diagonal.cross(other)).unwrap_or_default())
@@ -109,7 +109,7 @@ impl Ring {
         let count = self.points.len();
         let (mut left, mut idle_steps) = (count, 0);
         let [mut a, mut b, mut c, mut d] = [0, 1, 2, 3];
-        while left > 3 && idle_steps < 2 * count && self.work < MOST_WORK {
+        while left > 3 && idle_steps < 2 * count && self.work < MAX_WORK {
             let mut ears = [[a, b, c], [b, c, d]].map(|ear| (plumpness(ear.map(|corner| self.points[corner])), ear));
             if let [(first, _), (second, _)] = ears
                 && second > first

@@ -4,7 +4,7 @@ use super::model::{Import, Model, Reading};
 use super::{Files, Progress, ReadError, contain_panics};
 use crate::scene::{paths, text};
 
-/// Of one model in several formats, the first here keeps the most.
+/// The extensions of model files. Of one model in several formats, the first here keeps the most.
 pub(crate) const EXTENSIONS: [&str; 9] = ["glb", "gltf", "fbx", "dae", "obj", "3mf", "ply", "stl", "off"];
 
 pub(crate) fn is_model(path: &str) -> bool {

@@ -1,4 +1,4 @@
-//! How a picture that a model's material needs is made from those that its file holds.
+//! How a texture that a model's material needs is made from those that its file holds.
 
 use glam::{UVec2, Vec3, Vec4};
 
@@ -31,7 +31,7 @@ impl Channel {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Share {
     pub(super) factor: f32,
-    pub(super) picture: Option<(MapSource, Channel)>,
+    pub(super) image: Option<(MapSource, Channel)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -42,7 +42,7 @@ pub(crate) enum Derived {
         low: f32,
         high: f32,
     },
-    /// From roughness, as a share of the highest exponent.
+    /// A gloss map from roughness, as a share of the highest exponent.
     Gloss(Share),
     /// The highlight's colour, with the share that mirrors as its alpha.
     Specular {
@@ -51,6 +51,6 @@ pub(crate) enum Derived {
         metal: Share,
         roughness: Share,
     },
-    /// By column and row, from the bottom left.
+    /// UDIM tiles by column and row, from the bottom left.
     Tiles(Vec<(UVec2, MapSource)>),
 }

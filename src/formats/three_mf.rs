@@ -1,4 +1,4 @@
-//! The 3D Manufacturing Format: its core, the colours and pictures of its materials extension, and the further model
+//! The 3D Manufacturing Format: its core, the colours and textures of its materials extension, and the further model
 //! files of its production extension. Its axes and unit stay, as an STL file's do.
 
 use std::collections::BTreeMap;
@@ -20,7 +20,7 @@ type Xml<'a> = roxmltree::Node<'a, 'a>;
 enum Properties {
     Materials(Vec<String>),
     Colors(Vec<Vec4>),
-    Picture { material: String, uvs: Vec<Vec2> },
+    Image { material: String, uvs: Vec<Vec2> },
 }
 
 /// A use of an object, by its file and id.
@@ -37,12 +37,12 @@ struct Object {
     components: Vec<Placement>,
 }
 
-struct Reader<'a, 'b> {
+struct ThreeMfReader<'a, 'b> {
     archive: Archive<'a>,
     import: &'a mut Import<'b>,
     read_files: Vec<String>,
     objects: BTreeMap<(String, String), Object>,
-    /// For triangles with colours of their own.
+    /// The material for triangles with colours of their own.
     white: Option<String>,
     node_count: usize,
 }
@@ -51,7 +51,7 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     let mut archive = Archive::open(bytes)?;
     let main = main_file(&mut archive).unwrap_or_else(|| "/3D/3dmodel.model".to_owned());
     let mut reader =
-        Reader { archive, import, read_files: Vec::new(), objects: BTreeMap::new(), white: None, node_count: 0 };
+        ThreeMfReader { archive, import, read_files: Vec::new(), objects: BTreeMap::new(), white: None, node_count: 0 };
     for item in reader.read_file(&main)? {
         let node = reader.node(&item, 1)?;
         reader.import.model.scene.nodes.push(Arc::new(node));
@@ -67,7 +67,7 @@ fn main_file(archive: &mut Archive) -> Option<String> {
     Some(document.root_element().all("Relationship").find(is_model)?.attribute("Target")?.to_owned())
 }
 
-/// By its name without a namespace.
+/// An attribute, by its name without a namespace.
 fn attribute<'a>(element: Xml<'a>, name: &str) -> Option<&'a str> {
     element.attributes().find(|attribute| attribute.name() == name).map(|attribute| attribute.value().trim())
 }
@@ -78,7 +78,7 @@ fn required<T>(element: Xml, name: &str, parse: impl Fn(&str) -> Option<T>) -> R
         .ok_or_else(|| element.fault(malformed!("`{name}` is missing or not understood")))
 }
 
-/// From `#RRGGBB` or `#RRGGBBAA`.
+/// Parses a colour from `#RRGGBB` or `#RRGGBBAA`.
 fn color(text: &str) -> Option<Vec4> {
     let digits = text.strip_prefix('#')?;
     let channel = |at: usize| Some(f32::from(u8::from_str_radix(digits.get(2 * at..2 * at + 2)?, 16).ok()?) / 255.0);
@@ -97,7 +97,7 @@ fn placement(element: Xml, file: &str) -> Result<Placement, ReadError> {
     Ok(Placement { object: (attribute(element, "path").unwrap_or(file).to_owned(), id), transform })
 }
 
-impl Reader<'_, '_> {
+impl ThreeMfReader<'_, '_> {
     fn node(&mut self, placement: &Placement, depth: usize) -> Result<Node, ReadError> {
         let (file, id) = &placement.object;
         if !self.read_files.contains(file) {
@@ -141,13 +141,13 @@ impl Reader<'_, '_> {
             Some("meter") => 1.0,
             _ => 0.001,
         });
-        let (mut pictures, mut properties) = (BTreeMap::new(), BTreeMap::new());
+        let (mut images, mut properties) = (BTreeMap::new(), BTreeMap::new());
         for resource in root.at("resources").iter().flat_map(|resources| resources.children()).filter(Xml::is_element) {
             let id = attribute(resource, "id").unwrap_or_default();
             match resource.name() {
-                "texture2d" => pictures.extend(self.picture(resource).map(|map| (id, map))),
+                "texture2d" => images.extend(self.image(resource).map(|map| (id, map))),
                 "basematerials" | "colorgroup" | "texture2dgroup" => {
-                    properties.extend([(id, self.properties(resource, &pictures)?)])
+                    properties.extend([(id, self.properties(resource, &images)?)])
                 }
                 "object" => {
                     let name = attribute(resource, "name").unwrap_or_default().to_owned();
@@ -169,10 +169,10 @@ impl Reader<'_, '_> {
         root.all("build").flat_map(|build| build.all("item")).map(|item| placement(item, file)).collect()
     }
 
-    fn picture(&mut self, texture: Xml) -> Option<Map> {
+    fn image(&mut self, texture: Xml) -> Option<Map> {
         let bytes = self.archive.read(attribute(texture, "path").unwrap_or_default());
         let bytes =
-            bytes.inspect_err(|cause| self.import.model.warn(format!("a picture was skipped: {cause}"))).ok()?;
+            bytes.inspect_err(|cause| self.import.model.warn(format!("a texture was skipped: {cause}"))).ok()?;
         let wrap = |name: &str| match attribute(texture, name) {
             Some("mirror") => Wrap::Mirror,
             Some("clamp" | "none") => Wrap::Clamp,
@@ -180,8 +180,8 @@ impl Reader<'_, '_> {
         };
         let filter =
             if attribute(texture, "filter") == Some("nearest") { Filter::Pixelated } else { Filter::Trilinear };
-        let map = self.import.embedded_picture(self.import.model.pictures.len());
-        self.import.model.pictures.push(bytes);
+        let map = self.import.embedded_image(self.import.model.images.len());
+        self.import.model.images.push(bytes);
         Some(Map { wrap: (wrap("tilestyleu"), wrap("tilestylev")), filter, ..map })
     }
 
@@ -194,7 +194,7 @@ impl Reader<'_, '_> {
         )
     }
 
-    fn properties(&mut self, group: Xml, pictures: &BTreeMap<&str, Map>) -> Result<Properties, ReadError> {
+    fn properties(&mut self, group: Xml, images: &BTreeMap<&str, Map>) -> Result<Properties, ReadError> {
         Ok(match group.name() {
             "basematerials" => {
                 let add = |base: Xml| {
@@ -210,12 +210,12 @@ impl Reader<'_, '_> {
                 group.all("color").map(|entry| required(entry, "color", color)).collect::<Result<_, _>>()?,
             ),
             _ => {
-                let map = attribute(group, "texid").and_then(|id| pictures.get(id)).cloned();
+                let map = attribute(group, "texid").and_then(|id| images.get(id)).cloned();
                 let uv = |entry: Xml| {
                     Ok(Vec2::new(required(entry, "u", number::parse_f32)?, required(entry, "v", number::parse_f32)?))
                 };
                 let uvs = group.all("tex2coord").map(uv).collect::<Result<_, ReadError>>()?;
-                Properties::Picture { material: self.add_material("picture", Vec4::ONE, map), uvs }
+                Properties::Image { material: self.add_material("picture", Vec4::ONE, map), uvs }
             }
         })
     }
@@ -255,13 +255,13 @@ impl Reader<'_, '_> {
                 corner.position = required(triangle, vertex, |index| index.parse().ok())?;
                 match group {
                     Some(Properties::Colors(colors)) => corner.color = colors.get(entry(property)).copied(),
-                    Some(Properties::Picture { uvs, .. }) => corner.uv = uvs.get(entry(property)).copied(),
+                    Some(Properties::Image { uvs, .. }) => corner.uv = uvs.get(entry(property)).copied(),
                     _ => {}
                 }
             }
             let material = match group {
                 Some(Properties::Materials(names)) => names.get(entry("p1")).cloned(),
-                Some(Properties::Picture { material, .. }) => Some(material.clone()),
+                Some(Properties::Image { material, .. }) => Some(material.clone()),
                 Some(Properties::Colors(_)) if self.white.is_none() => {
                     self.white = Some(self.add_material("colours", Vec4::ONE, None));
                     self.white.clone()

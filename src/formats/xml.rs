@@ -6,7 +6,7 @@ use super::{OverLimit, ReadError, malformed, number};
 use crate::scene::limits;
 
 /// The parser recurses into elements, and would overflow the stack.
-const DEEPEST: usize = limits::NODE_DEPTH + 16;
+const MAX_DEPTH: usize = limits::NODE_DEPTH + 16;
 
 fn check_depth(text: &str) -> Result<(), ReadError> {
     let (mut rest, mut depth) = (text, 0usize);
@@ -30,7 +30,7 @@ fn check_depth(text: &str) -> Result<(), ReadError> {
         let (inside, after) = tag.split_once(is_end).unwrap_or((tag, ""));
         depth =
             if inside.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!inside.ends_with('/')) };
-        if depth > DEEPEST {
+        if depth > MAX_DEPTH {
             return Err(OverLimit::Depth.into());
         }
         rest = after;

@@ -11,7 +11,7 @@ use bevy::prelude::*;
 use bevy::tasks::futures_lite::StreamExt;
 
 use super::async_files::{self, Fetch, Fetched, Request};
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::{Files, Progress, ReadError, check_file_size};
 use crate::scene::{Scene, SceneError, paths};
 
@@ -38,7 +38,7 @@ pub(crate) struct AssetFiles<'a, 'b> {
     server: &'a AssetServer,
     source: AssetSourceId<'static>,
     fetched: Arc<Fetched>,
-    /// Of the files that were read.
+    /// The hashes of the files that were read.
     pub(super) stamps: Stamps,
 }
 
@@ -67,26 +67,30 @@ impl<'a, 'b> AssetFiles<'a, 'b> {
         async_files::run(self.fetched.clone(), self, work).await
     }
 
-    /// Adds what the library lacks for a scene.
-    pub(crate) async fn complete(&mut self, mut library: Library, scene: &Arc<Scene>) -> Result<Library, ReadError> {
-        // Fetched first and in two steps, no picture is decoded twice where the work has to be repeated.
-        let known = library.files();
+    /// Adds what the cache lacks for a scene.
+    pub(crate) async fn complete(
+        &mut self,
+        mut assets: AssetCache,
+        scene: &Arc<Scene>,
+    ) -> Result<AssetCache, ReadError> {
+        // Fetched first and in two steps, no texture is decoded twice where the work has to be repeated.
+        let known = assets.files();
         let new: Vec<String> =
             scene.paths().into_iter().filter(|path| !known.contains_key(*path)).map(str::to_owned).collect();
         for path in new {
             self.fetch(Request::File(path)).await;
         }
-        for with_pictures in [false, true] {
+        for with_textures in [false, true] {
             let scene = scene.clone();
             let load = move |files: &dyn Files| {
-                let mut library = library.clone();
-                let step = if with_pictures { Library::load } else { Library::load_models };
-                step(&mut library, &scene, files, &Progress::default());
-                library
+                let mut assets = assets.clone();
+                let step = if with_textures { AssetCache::load } else { AssetCache::load_models };
+                step(&mut assets, &scene, files, &Progress::default());
+                assets
             };
-            library = self.run(load).await?;
+            assets = self.run(load).await?;
         }
-        Ok(library)
+        Ok(assets)
     }
 
     async fn read(&mut self, path: &str) -> Result<Vec<u8>, ReadError> {
@@ -105,7 +109,7 @@ impl<'a, 'b> AssetFiles<'a, 'b> {
         })
     }
 
-    /// Not every asset source can list a folder.
+    /// The names in a folder. Not every asset source can list a folder.
     async fn list(&mut self, folder: &str) -> Option<Vec<String>> {
         let source = self.server.get_source(self.source.clone()).ok()?;
         let entries = source.reader().read_directory(folder.as_ref()).await.ok()?.collect::<Vec<_>>().await;

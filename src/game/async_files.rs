@@ -104,7 +104,7 @@ mod threads {
 
     use super::*;
 
-    /// Not rayon's common pool, where waiting for a file would hold up the game's own work. None in a browser.
+    /// The loaders' threads. Not rayon's common pool, where waiting for a file would hold up the game's own work. None in a browser.
     pub(super) static POOL: LazyLock<Option<ThreadPool>> =
         LazyLock::new(|| ThreadPoolBuilder::new().thread_name(|index| format!("phongsmith {index}")).build().ok());
 

@@ -10,7 +10,7 @@ use bevy::prelude::*;
 use super::asset_files::{AssetFiles, Stamps, own_file, refusal};
 use super::async_files::{Fetch, Request};
 use super::components;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::{self, Files, Progress, ReadError};
 use crate::geometry::Bounds;
 use crate::io::open::studio_scene;
@@ -18,7 +18,7 @@ use crate::resolve::statistics::{checked_triangle_count, loose_bounds};
 use crate::resolve::{self, ResolvedScene};
 use crate::scene::{Scene, SceneError, tree};
 
-/// A `.scene.ron` file with its models and pictures. It reloads when any of them changes. A model's file loads as
+/// A `.scene.ron` file with its models and textures. It reloads when any of them changes. A model's file loads as
 /// one too, lit and framed.
 #[derive(Asset, TypePath)]
 pub struct PhongScene {
@@ -40,7 +40,7 @@ impl PhongScene {
 }
 
 /// What each scene was last loaded with, for as long as that is in use.
-type Earlier = HashMap<AssetPath<'static>, (Weak<Library>, Stamps)>;
+type Earlier = HashMap<AssetPath<'static>, (Weak<AssetCache>, Stamps)>;
 
 #[derive(TypePath)]
 pub(super) struct Loader {
@@ -65,37 +65,38 @@ impl Loader {
     }
 
     /// What an earlier load decoded from files that have not changed, so that those keep their meshes and images.
-    async fn unchanged(&self, asset: &AssetPath<'static>, scene: &Scene, files: &mut AssetFiles<'_, '_>) -> Library {
-        let copy =
-            |(library, stamps): &(Weak<Library>, Stamps)| Some((Library::clone(&*library.upgrade()?), stamps.clone()));
-        let (mut library, old_stamps) = self.earlier().get(asset).and_then(copy).unwrap_or_default();
-        library.trim(scene);
-        library.sweep_shapes();
+    async fn unchanged(&self, asset: &AssetPath<'static>, scene: &Scene, files: &mut AssetFiles<'_, '_>) -> AssetCache {
+        let copy = |(assets, stamps): &(Weak<AssetCache>, Stamps)| {
+            Some((AssetCache::clone(&*assets.upgrade()?), stamps.clone()))
+        };
+        let (mut assets, old_stamps) = self.earlier().get(asset).and_then(copy).unwrap_or_default();
+        assets.trim(scene);
+        assets.sweep_meshes();
         let read_before: Vec<_> =
-            library.files().into_iter().map(|(file, is_good)| (file.to_owned(), is_good)).collect();
+            assets.files().into_iter().map(|(file, is_good)| (file.to_owned(), is_good)).collect();
         for (file, is_good) in read_before {
             // Reading a file also has Bevy go on watching it.
             files.fetch(Request::File(file.clone())).await;
             if !is_good || files.stamps.get(&file).is_none_or(|stamp| Some(stamp) != old_stamps.get(&file)) {
-                library.forget(&file);
+                assets.forget(&file);
             }
         }
-        library
+        assets
     }
 
-    fn remember(&self, asset: AssetPath<'static>, library: &Arc<Library>, stamps: Stamps) {
+    fn remember(&self, asset: AssetPath<'static>, assets: &Arc<AssetCache>, stamps: Stamps) {
         let mut earlier = self.earlier();
-        earlier.retain(|_, (library, _)| library.strong_count() > 0);
-        earlier.insert(asset, (Arc::downgrade(library), stamps));
+        earlier.retain(|_, (assets, _)| assets.strong_count() > 0);
+        earlier.insert(asset, (Arc::downgrade(assets), stamps));
     }
 }
 
 /// A model, lit and framed.
-async fn open_model(path: String, files: &mut AssetFiles<'_, '_>) -> Result<(Scene, Library), ReadError> {
+async fn open_model(path: String, files: &mut AssetFiles<'_, '_>) -> Result<(Scene, AssetCache), ReadError> {
     let open = move |files: &dyn Files| {
-        let mut library = Library::default();
-        let model = library.read_model(&path, files, &Progress::default())?;
-        Ok((studio_scene(&library, &model), library))
+        let mut assets = AssetCache::default();
+        let model = assets.read_model(&path, files, &Progress::default())?;
+        Ok((studio_scene(&assets, &model), assets))
     };
     files.run(open).await?
 }
@@ -114,19 +115,19 @@ impl AssetLoader for Loader {
         let (path, bytes) = own_file(reader, context).await?;
         let asset = context.path().clone_owned();
         let mut files = AssetFiles::of_asset(context, &self.server);
-        let (scene, library) = if formats::is_model(&path) {
+        let (scene, assets) = if formats::is_model(&path) {
             files.hold(&path, Ok(bytes));
             open_model(path.clone(), &mut files).await.map_err(refusal)?
         } else {
             let scene = Scene::read_at(&path, &bytes)?;
-            let library = self.unchanged(&asset, &scene, &mut files).await;
-            (scene, library)
+            let assets = self.unchanged(&asset, &scene, &mut files).await;
+            (scene, assets)
         };
         let scene = Arc::new(scene);
-        let library = Arc::new(files.complete(library, &scene).await.map_err(refusal)?);
-        self.remember(asset, &library, files.stamps);
-        checked_triangle_count(&scene, &library).map_err(refusal)?;
-        let resolved = ResolvedScene::new(scene.clone(), library);
+        let assets = Arc::new(files.complete(assets, &scene).await.map_err(refusal)?);
+        self.remember(asset, &assets, files.stamps);
+        checked_triangle_count(&scene, &assets).map_err(refusal)?;
+        let resolved = ResolvedScene::new(scene.clone(), assets);
         let mut warnings = resolve::warnings(&resolved);
         let types = self.types.read();
         warnings.extend(tree::all(&scene.nodes).flat_map(|node| components::faults(node, &types)));
@@ -135,7 +136,7 @@ impl AssetLoader for Loader {
         let origins = resolved.nodes().filter(|own| own.is_visible).map(|own| own.world_from_object.translation.into());
         let bounds = loose_bounds(&resolved).or_unit().union(Bounds::around(origins));
         // Subdividing here keeps it out of the frame in which the scene is spawned.
-        resolved.objects().for_each(|object| drop(object.shape()));
+        resolved.objects().for_each(|object| drop(object.mesh_data()));
         Ok(PhongScene { resolved, light_range: (16.0 * bounds.radius()).max(100.0), warnings })
     }
 

@@ -11,17 +11,17 @@ use crate::material::PhongMaterial;
 use crate::resolve;
 use crate::resolve::ResolvedScene;
 use crate::scene::{ColorSpace, Material, Scene, SceneError, Slot, paths};
-use crate::sync::images::Abilities;
+use crate::sync::images::GpuLimits;
 use crate::sync::phong_material;
 
 pub(super) const ENDINGS: [&str; 1] = ["material.ron"];
 
 #[derive(TypePath)]
-pub(super) struct MaterialLoader(AssetServer, Abilities);
+pub(super) struct MaterialLoader(AssetServer, GpuLimits);
 
 impl FromWorld for MaterialLoader {
     fn from_world(world: &mut World) -> Self {
-        Self(world.resource::<AssetServer>().clone(), Abilities::of(world))
+        Self(world.resource::<AssetServer>().clone(), GpuLimits::of(world))
     }
 }
 
@@ -40,15 +40,15 @@ impl AssetLoader for MaterialLoader {
         let material = Arc::new(Material::read_at(&path, &bytes)?);
         let materials = [(paths::stem(&path).to_owned(), material.clone())].into();
         let scene = Arc::new(Scene { materials, ..default() });
-        let library = AssetFiles::of_asset(context, &self.0).complete(default(), &scene).await.map_err(refusal)?;
-        resolve::warnings(&ResolvedScene::new(scene, library.clone()))
+        let assets = AssetFiles::of_asset(context, &self.0).complete(default(), &scene).await.map_err(refusal)?;
+        resolve::warnings(&ResolvedScene::new(scene, assets.clone()))
             .iter()
             .for_each(|warning| warn!("{path}: {warning}"));
         let upload = |slot: Slot| {
-            let texture = library.prepared_texture(&material, slot, ColorSpace::Linear)?;
+            let texture = assets.prepared_texture(&material, slot, ColorSpace::Linear)?;
             Some(context.add_labeled_asset(slot.name().to_owned(), self.1.image(texture.levels.iter(), 1)))
         };
-        Ok(phong_material(&library, &material, upload))
+        Ok(phong_material(&assets, &material, upload))
     }
 
     fn extensions(&self) -> &[&str] {

@@ -7,7 +7,7 @@ use crate::material::PhongMaterial;
 use crate::scene::Slot;
 use crate::texture::{Encoding, Level, Texture};
 
-/// None if it has mips, or is not a plain picture whose texels are still here.
+/// An image's only level. None if it has mips, or is not a plain texture whose texels are still here.
 fn lone_level(image: &Image) -> Option<(Encoding, &Vec<u8>)> {
     let descriptor = &image.texture_descriptor;
     let encoding = match descriptor.format {

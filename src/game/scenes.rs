@@ -10,11 +10,9 @@ use bevy::prelude::*;
 use super::loader::{Loader, PhongScene};
 use super::material_loader::{self, MaterialLoader};
 use super::{components, mipmaps};
-use crate::assets::Library;
 use crate::material::PhongPlugin;
 use crate::resolve::ResolvedScene;
-use crate::scene::Scene;
-use crate::sync::{GpuAssets, Options, Ownership, Stage, camera, images};
+use crate::sync::{GpuAssets, Ownership, SceneSync, SyncOptions, camera};
 
 /// Loads Phongsmith's scenes and materials, spawns the scenes, and draws [`PhongMaterial`](crate::PhongMaterial).
 #[derive(Default)]
@@ -26,14 +24,14 @@ pub struct PhongsmithPlugin;
 /// A reload writes only the values that the file has changed, so entities keep all that the game gave them.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default)]
-#[require(Transform, Visibility, Source, Stage = Stage::new(Ownership::Shared { set_components: components::follow }))]
+#[require(Transform, Visibility, Source, SceneSync = SceneSync::new(Ownership::Shared { set_components: components::follow }))]
 pub struct PhongSceneRoot(pub Handle<PhongScene>);
 
 /// Gives a camera a scene's view, ambient light, background, sky, shadow settings, exposure and tone mapping, once
 /// the scene has loaded. The game may change any of them; a reload writes only those that the file has changed.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default)]
-#[require(Camera3d, AppliedLook)]
+#[require(Camera3d, AppliedCameraSettings)]
 pub struct PhongSceneLook(pub Handle<PhongScene>);
 
 /// Triggered on a [`PhongSceneRoot`] when its scene has been spawned, and after each reload.
@@ -81,7 +79,7 @@ impl Loaded {
 struct Source(Option<Loaded>);
 
 #[derive(Component, Default)]
-struct AppliedLook(Option<Loaded>);
+struct AppliedCameraSettings(Option<Loaded>);
 
 impl Plugin for PhongsmithPlugin {
     fn build(&self, app: &mut App) {
@@ -94,55 +92,60 @@ impl Plugin for PhongsmithPlugin {
             .init_resource::<GpuAssets>()
             .register_type::<PhongSceneRoot>()
             .register_type::<PhongSceneLook>()
-            .add_observer(clear_stage)
+            .add_observer(clear_sync)
             .add_systems(PostUpdate, mipmaps::make_mips.before(bevy::asset::AssetEventSystems))
             .add_systems(
                 SpawnScene,
-                (spawn_scenes, apply_looks, |mut assets: ResMut<GpuAssets>| assets.sweep()).chain(),
+                (spawn_scenes, apply_camera_settings, |mut gpu_assets: ResMut<GpuAssets>| gpu_assets.sweep()).chain(),
             );
     }
 
-    /// Only now is the device known.
+    /// Registers the material loader, which needs the device.
     fn finish(&self, app: &mut App) {
         app.init_asset_loader::<MaterialLoader>();
     }
 }
 
-/// Runs `change` on a root's stage, which is out of the world meanwhile.
-fn with_stage(world: &mut World, root: Entity, change: impl FnOnce(&mut Stage, &mut World)) {
-    if let Some(mut stage) = world.get_mut::<Stage>(root).map(|stage| std::mem::take(stage.into_inner())) {
-        change(&mut stage, world);
-        world.get_mut::<Stage>(root).map(|mut own| *own = stage).unwrap_or_default();
+/// Runs `change` on a root's `SceneSync`, which is out of the world meanwhile.
+fn with_sync(world: &mut World, root: Entity, change: impl FnOnce(&mut SceneSync, &mut World)) {
+    if let Some(mut sync) = world.get_mut::<SceneSync>(root).map(|sync| std::mem::take(sync.into_inner())) {
+        change(&mut sync, world);
+        world.get_mut::<SceneSync>(root).map(|mut own| *own = sync).unwrap_or_default();
     }
 }
 
-fn clear_stage(removed: On<Remove, PhongSceneRoot>, mut commands: Commands) {
+fn clear_sync(removed: On<Remove, PhongSceneRoot>, mut commands: Commands) {
     let root = removed.entity;
-    commands.queue(move |world: &mut World| with_stage(world, root, Stage::clear));
+    commands.queue(move |world: &mut World| with_sync(world, root, SceneSync::clear));
 }
 
-type Root = (Entity, &'static PhongSceneRoot, &'static Stage, &'static Source, Option<&'static RenderLayers>);
+type Root = (Entity, &'static PhongSceneRoot, &'static SceneSync, &'static Source, Option<&'static RenderLayers>);
 
 fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
     let scenes = world.resource::<Assets<PhongScene>>();
-    let outdated =
-        |(root, handle, stage, source, layers): (Entity, &PhongSceneRoot, &Stage, &Source, Option<&RenderLayers>)| {
-            let asset = scenes.get(&handle.0)?;
-            let options = Options { corners: false, light_range: asset.light_range, layers: layers.cloned() };
-            let before = source.0.as_ref().filter(|before| before.asset == handle.0.id()).zip(stage.options());
-            let is_shown = before.is_some_and(|(before, shown)| {
-                Arc::ptr_eq(before.resolved.scene(), asset.resolved.scene()) && *shown == options
-            });
-            (!is_shown).then(|| (root, Loaded::of(&handle.0, asset), options, before.is_some()))
-        };
+    let outdated = |(root, handle, sync, source, layers): (
+        Entity,
+        &PhongSceneRoot,
+        &SceneSync,
+        &Source,
+        Option<&RenderLayers>,
+    )| {
+        let asset = scenes.get(&handle.0)?;
+        let options = SyncOptions { corners: false, light_range: asset.light_range, layers: layers.cloned() };
+        let before = source.0.as_ref().filter(|before| before.asset == handle.0.id()).zip(sync.options());
+        let is_shown = before.is_some_and(|(before, shown)| {
+            Arc::ptr_eq(before.resolved.scene(), asset.resolved.scene()) && *shown == options
+        });
+        (!is_shown).then(|| (root, Loaded::of(&handle.0, asset), options, before.is_some()))
+    };
     for (root, loaded, options, is_reload) in roots.iter(world).filter_map(outdated).collect::<Vec<_>>() {
-        with_stage(world, root, |stage, world| {
+        with_sync(world, root, |sync, world| {
             if !is_reload {
-                stage.clear(world);
+                sync.clear(world);
             }
             let new = &loaded.resolved;
-            let reconciled = stage.shown().map(|old| new.with_scene(new.scene().as_heir_of(old.scene())));
-            stage.update(world, root, reconciled.as_ref().unwrap_or(new), &options, &BTreeSet::new());
+            let reconciled = sync.shown().map(|old| new.with_scene(new.scene().reconciled_with(old.scene())));
+            sync.update(world, root, reconciled.as_ref().unwrap_or(new), &options, &BTreeSet::new());
         });
         if let Some(mut source) = world.get_mut::<Source>(root) {
             source.0 = Some(loaded);
@@ -151,9 +154,12 @@ fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
     }
 }
 
-fn apply_looks(world: &mut World, cameras: &mut QueryState<(Entity, &PhongSceneLook, &AppliedLook)>) {
+fn apply_camera_settings(
+    world: &mut World,
+    cameras: &mut QueryState<(Entity, &PhongSceneLook, &AppliedCameraSettings)>,
+) {
     let scenes = world.resource::<Assets<PhongScene>>();
-    let outdated = |(camera, handle, applied): (Entity, &PhongSceneLook, &AppliedLook)| {
+    let outdated = |(camera, handle, applied): (Entity, &PhongSceneLook, &AppliedCameraSettings)| {
         let (asset, before) =
             (scenes.get(&handle.0)?, applied.0.as_ref().filter(|before| before.asset == handle.0.id()));
         before
@@ -162,6 +168,6 @@ fn apply_looks(world: &mut World, cameras: &mut QueryState<(Entity, &PhongSceneL
     };
     for (camera, now, before) in cameras.iter(world).filter_map(outdated).collect::<Vec<_>>() {
         camera::apply(world, camera, &now.resolved, before.as_ref().map(|before| &before.resolved));
-        world.entity_mut(camera).insert(AppliedLook(Some(now)));
+        world.entity_mut(camera).insert(AppliedCameraSettings(Some(now)));
     }
 }

@@ -1,4 +1,4 @@
-//! The planes that fit a mesh, for flat mirrors.
+//! The planes that fit a mesh, for planar reflections.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use super::Bounds;
 use super::projection::normal_matrix;
 
 /// Which side is largest depends on the object's scale, so all those of a box are kept.
-const MOST_SIDES: usize = 8;
+const MAX_SIDES: usize = 8;
 /// Triangles belong to one side if their normals round to the same multiples of this.
 const NORMAL_STEP: f32 = 0.25;
 /// A slab's top has just under a half of its surface, and a cube's a sixth.
@@ -46,11 +46,11 @@ impl Flats {
         let mut sides: Vec<Side> = sums.into_values().map(side).collect();
         sides.sort_by(|a, b| b.facing.length().total_cmp(&a.facing.length()));
         let all = sides.iter().map(|side| side.facing).collect();
-        sides.truncate(MOST_SIDES);
+        sides.truncate(MAX_SIDES);
         Self { largest: sides, all }
     }
 
-    /// For a mesh of which only the box is known.
+    /// The flat sides for a mesh of which only the box is known.
     pub(crate) fn of_box(bounds: Bounds) -> Self {
         let size = bounds.size();
         let areas = Vec3::new(size.y * size.z, size.z * size.x, size.x * size.y);

@@ -8,8 +8,8 @@ use super::weld::{self, Splitter};
 
 /// Faces that meet at a sharper angle keep their own normals. Below 45°, so that a chamfer stays crisp.
 pub(crate) const CREASE_DEGREES: f32 = 40.0;
-/// Past this many faces at one place, only neighbours in the list are compared, which keeps the time linear.
-const MOST_COMPARED: usize = 128;
+/// The most faces at one position that are all compared. Past this many faces at one place, only neighbours in the list are compared, which keeps the time linear.
+const MAX_COMPARED: usize = 128;
 
 /// Whether the mesh has a usable normal for each vertex.
 pub(crate) fn are_usable(geometry: &Geometry) -> bool {
@@ -20,9 +20,9 @@ pub(crate) fn are_usable(geometry: &Geometry) -> bool {
 /// Which of the faces at one place share a normal.
 #[derive(Clone, Copy)]
 pub(crate) enum Smoothing<'a> {
-    /// Those that meet within this many degrees.
+    /// Faces that meet within this many degrees.
     Creased(f32),
-    /// Those of one group, given for each triangle. Group 0 goes by the usual crease.
+    /// Faces of one smoothing group, given for each triangle. Group 0 goes by the usual crease.
     Groups(&'a [u32]),
 }
 
@@ -69,8 +69,7 @@ fn averaged(geometry: &Geometry, smoothing: Smoothing, given: &[Vec3]) -> Geomet
             return normal;
         }
         let fan = &corners_by_place[starts[place_of(corner)] as usize..starts[place_of(corner) + 1] as usize];
-        let fan =
-            fan.chunks(MOST_COMPARED).nth(fan.partition_point(|other| (*other as usize) < corner) / MOST_COMPARED);
+        let fan = fan.chunks(MAX_COMPARED).nth(fan.partition_point(|other| (*other as usize) < corner) / MAX_COMPARED);
         let own = faces[corner / 3].0;
         let group = group_of(corner);
         let kin = fan.into_iter().flatten().map(|other| *other as usize).filter(|other| group_of(*other) == group);

@@ -185,7 +185,7 @@ pub(crate) fn fitted(mapping: &Mapping, points: impl Iterator<Item = Vec3>) -> P
     let longest = Some(bounds.size().max_element()).filter(|longest| *longest > 0.0).unwrap_or(1.0);
     let size = bounds.size().map(|side| if side > longest * 1e-4 { side } else { longest });
     let scale = match mapping.projection {
-        // Equal sides keep the picture square on all of the cube's faces, and the sphere round.
+        // Equal sides keep the texture square on all of the cube's faces, and the sphere round.
         UvProjection::Cube { layout: CubeLayout::Repeat, by: CubeFace::Normal, .. } | UvProjection::Spherical => {
             Vec3::splat(longest)
         }
@@ -194,7 +194,7 @@ pub(crate) fn fitted(mapping: &Mapping, points: impl Iterator<Item = Vec3>) -> P
     Pose { translation: turn * bounds.center(), scale, ..mapping.projector }
 }
 
-/// As [`fitted`], but a plane is also turned to face the triangles, upright where they are not level.
+/// A projector fitted to some faces. A plane is also rotated to face them, upright where they are not level.
 pub(crate) fn fitted_to_faces(mapping: &Mapping, faces: &[[Vec3; 3]]) -> Pose {
     let mut mapping = *mapping;
     if mapping.projection == UvProjection::Planar {
@@ -231,7 +231,7 @@ pub(crate) fn coverage(mapping: &Mapping, size: Vec3) -> Vec<Vec2> {
     }
 }
 
-/// How unevenly a triangle's picture is stretched: 0 when squares stay square, 1 when they collapse to lines.
+/// How unevenly a triangle's texture is stretched: 0 when squares stay square, 1 when they collapse to lines.
 pub(crate) fn stretch(corners: [Vec3; 3], uvs: [Vec2; 3]) -> f32 {
     let (a, b) = (corners[1] - corners[0], corners[2] - corners[0]);
     let (s, t) = (uvs[1] - uvs[0], uvs[2] - uvs[0]);

@@ -54,7 +54,7 @@ fn first_centre(at: f64, limit: i32) -> i32 {
 }
 
 impl ScreenTriangle {
-    /// None when a corner is behind the eye, as the GPU then clips the triangle into others.
+    /// Projects a triangle. None when a corner is behind the eye, as the GPU then clips the triangle into others.
     pub(crate) fn new(corners: [Vec3; 3], camera: &Viewpoint, size: UVec2) -> Option<Self> {
         let eye = Eye::new(camera, size.as_vec2());
         let [a, b, c] = corners.map(|corner| eye.project(corner).map(|at| at.as_dvec2()));

@@ -13,7 +13,7 @@ const STUCK: f32 = 1.1;
 const CREASE_DEGREES: f32 = 65.0;
 
 impl Geometry {
-    /// About a share of the triangles. Seams and open edges keep their course; with `holds_edges`, every vertex too, so
+    /// The mesh with about a share of the triangles. Seams and open edges keep their course; with `holds_edges`, every vertex too, so
     /// that another mesh still meets it there.
     pub(crate) fn simplified(&self, share: f32, holds_edges: bool) -> Self {
         let wanted = ((self.triangle_count() as f64 * f64::from(share)).round() as usize).max(1);
@@ -97,10 +97,10 @@ mod tests {
 
     #[test]
     fn a_sheet_keeps_its_outline_and_nothing_vanishes() {
-        let sheet =
+        let edited =
             primitives::build(&MeshSource::named("Plane").unwrap()).unwrap().subdivided(4).simplified(0.02, false);
-        let area: f32 = sheet.triangles().iter().map(|triangle| sheet.area_normal(*triangle).y / 2.0).sum();
-        assert!(sheet.triangle_count() <= 10 && (area - 4.0).abs() < 1e-4);
+        let area: f32 = edited.triangles().iter().map(|triangle| edited.area_normal(*triangle).y / 2.0).sum();
+        assert!(edited.triangle_count() <= 10 && (area - 4.0).abs() < 1e-4);
         assert!(primitives::cuboid(Vec3::ONE).simplified(1e-4, false).triangle_count() > 0);
     }
 

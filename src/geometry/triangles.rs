@@ -8,14 +8,14 @@ use super::Bounds;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Geometry {
     pub(crate) positions: Vec<Vec3>,
-    /// Not always of unit length: subdivision interpolates them as the GPU would.
+    /// The normals. Not always of unit length: subdivision interpolates them as the GPU would.
     pub(crate) normals: Vec<Vec3>,
     /// v goes up.
     pub(crate) uvs: Vec<Vec2>,
     pub(crate) second_uvs: Vec<Vec2>,
     /// Linear RGBA.
     pub(crate) colors: Vec<Vec4>,
-    /// Along rising u; rising v is w · normal × tangent.
+    /// The tangents, along rising u; rising v is w · normal × tangent.
     pub(crate) tangents: Vec<Vec4>,
     pub(crate) indices: Vec<u32>,
 }

@@ -1,4 +1,4 @@
-//! Draws a layout into a picture. On the CPU, as a hundred thousand triangles would be too many shapes for egui.
+//! Draws a layout into a texture. On the CPU, as a hundred thousand triangles would be too many shapes for egui.
 
 use glam::{IVec2, UVec2, Vec2};
 
@@ -7,10 +7,10 @@ use super::parallel::*;
 use super::uv_quality::visit_rows;
 
 /// Lines together may hide this share of what lies under them.
-const MOST_HIDDEN: f32 = 0.22;
-/// Each part of the faces is drawn into a picture of its own.
-const MOST_PARTS: usize = 4;
-/// In pixels. A line this long is worth a test that may spare it.
+const MAX_HIDDEN: f32 = 0.22;
+/// Each part of the faces is drawn into a texture of its own.
+const MAX_PARTS: usize = 4;
+/// The length in pixels from which a line is worth a test that may spare it.
 const LONG_LINE: f32 = 32.0;
 
 /// A pixel: what it shows in the high byte, and how strongly in the low one. Of two that meet, the greater stays, so
@@ -20,7 +20,7 @@ pub(crate) type Ink = u16;
 #[derive(Clone, Copy)]
 pub(crate) struct Pen {
     pub(crate) inside: Ink,
-    /// Its low byte is left for the opacity that suits the triangle's size.
+    /// The ink of edges. Its low byte is left for the opacity that suits the triangle's size.
     pub(crate) edge: Ink,
 }
 
@@ -29,7 +29,7 @@ fn line_opacity([a, b, c]: [Vec2; 3]) -> f32 {
     let area = (b - a).perp_dot(c - a).abs() / 2.0;
     // A line is as many pixels as its longer side, and each is shared with a neighbour.
     let line_pixels = [b - a, c - b, a - c].map(|edge| edge.abs().max_element()).iter().sum::<f32>() / 2.0;
-    (MOST_HIDDEN * area / line_pixels.max(1e-9)).clamp(MOST_HIDDEN, 1.0)
+    (MAX_HIDDEN * area / line_pixels.max(1e-9)).clamp(MAX_HIDDEN, 1.0)
 }
 
 struct Paper {
@@ -58,7 +58,7 @@ impl Paper {
         if way.abs().max_element() > LONG_LINE && self.repeats_last_long_line([from, to], ink) {
             return;
         }
-        // Only the part inside the picture is walked, however far the view is zoomed in.
+        // Only the part inside the texture is walked, however far the view is zoomed in.
         let (low, high) = (-from / way, (size - from) / way);
         let (start, end) = (low.min(high).max_element().max(0.0), low.max(high).min_element().min(1.0));
         let steps = (way.abs().max_element() * (end - start)).ceil().min(size.element_sum());
@@ -126,17 +126,17 @@ pub(crate) fn draw(
     pixels.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, pixels)| {
         for (point, pixel) in (chunk * CHUNK..).zip(pixels) {
             let at = place(point);
-            // A cast alone would round −0.5 into the picture.
+            // A cast alone would round −0.5 into the texture.
             *pixel = [((at.x + 1.0) as i16).saturating_sub(1), ((at.y + 1.0) as i16).saturating_sub(1)];
         }
     });
     let blank = || vec![0; size.x as usize * size.y as usize];
-    let part_length = triangles.len().div_ceil(current_num_threads().min(MOST_PARTS)).max(CHUNK);
+    let part_length = triangles.len().div_ceil(current_num_threads().min(MAX_PARTS)).max(CHUNK);
     let draw_part = |(part, triangles): (usize, &[[u32; 3]])| {
         let mut paper = Paper { size, inks: blank(), last_long_line: Default::default() };
         for (face, &[a, b, c]) in (part * part_length..).zip(triangles) {
             let (pen, [a, b, c]) = (pen(face), [a as usize, b as usize, c as usize]);
-            if !paper.speck([pixels[a], pixels[b], pixels[c]], pen.edge | (255.0 * MOST_HIDDEN) as Ink) {
+            if !paper.speck([pixels[a], pixels[b], pixels[c]], pen.edge | (255.0 * MAX_HIDDEN) as Ink) {
                 paper.triangle([place(a), place(b), place(c)], pen);
             }
         }
@@ -155,7 +155,7 @@ mod tests {
     use super::*;
     use crate::geometry::{UvLayout, primitives};
 
-    /// The unit square fills 256 pixels from `corner`, in a picture of as many.
+    /// The unit square fills 256 pixels from `corner`, in a texture of as many.
     fn grid(sectors: u32, corner: Vec2, pen: impl Fn([Vec2; 3]) -> Pen + Sync) -> Vec<Ink> {
         let layout = UvLayout::projected(&primitives::sphere(1.0, sectors, sectors), &Default::default());
         let points = (layout.points.len(), |point: usize| corner + layout.points[point] * 256.0);

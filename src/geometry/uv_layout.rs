@@ -22,7 +22,7 @@ impl UvLayout {
         Self::through(geometry, &Projector::new(mapping, glam::Affine3A::IDENTITY))
     }
 
-    /// As [`Self::projected`], for an object that has a place in the world.
+    /// A projection's layout, for an object that has a transform in the world.
     pub(crate) fn through(geometry: &Geometry, projector: &Projector) -> Self {
         let at_vertex = |vertex: usize| {
             let (position, own) = (geometry.positions[vertex], geometry.uvs.get(vertex).copied().unwrap_or_default());

@@ -6,7 +6,7 @@ use glam::{Affine2, DMat2, DVec2, Vec2};
 
 use super::UvLayout;
 
-/// A fortieth of a texel in the largest picture, and several times what rounding adds in an edit.
+/// A fortieth of a texel in the largest texture, and several times what rounding adds in an edit.
 const TOLERANCE: f32 = 1.5e-6;
 
 /// Islands and points are named by a face or a corner of the mesh, whose numbers never change.
@@ -44,7 +44,7 @@ fn best_fit(pairs: &[(Vec2, Vec2)]) -> Affine2 {
 }
 
 impl UvMoves {
-    /// None if the layouts are cut differently, or differ in too many single points to gain anything.
+    /// The moves from one layout to another. None if the layouts are cut differently, or differ in too many single points to gain anything.
     /// `earlier` holds transforms worth trying, for an island of which only some points have moved since.
     pub(crate) fn between(from: &UvLayout, to: &UvLayout, earlier: &Self) -> Option<Self> {
         if from.corners != to.corners || from.points.len() != to.points.len() {

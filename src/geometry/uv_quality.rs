@@ -1,10 +1,10 @@
-//! How good a layout is: how much of the picture it uses, how far it stretches, and where it overlaps.
+//! How good a layout is: how much of the texture it uses, how far it stretches, and where it overlaps.
 
 use std::ops::Range;
 
 use glam::{UVec2, Vec2, Vec3};
 
-/// Coverage and overlap are counted on a picture of this side.
+/// Coverage and overlap are counted on a texture of this side.
 const SIDE: u32 = 512;
 
 /// Sums over triangles for Sander's L² stretch.
@@ -32,7 +32,7 @@ impl Stretch {
         sums
     }
 
-    /// At the best scale, so 1 is none.
+    /// The mean stretch at the best scale, so 1 is none.
     pub(crate) fn mean(self) -> f32 {
         if self.surface > 0.0 { ((self.squares * self.flat).sqrt() / self.surface) as f32 } else { 1.0 }
     }
@@ -57,7 +57,7 @@ pub(crate) fn visit_rows(mut corners: [Vec2; 3], size: UVec2, mut visit: impl Fn
     }
 }
 
-/// The texels of the counting picture that a triangle covers.
+/// The texels of the counting texture that a triangle covers.
 fn visit_texels(uvs: [Vec2; 3], mut visit: impl FnMut(Range<usize>)) {
     visit_rows(uvs.map(|uv| uv * SIDE as f32), UVec2::splat(SIDE), |row, columns| {
         visit((row * SIDE + columns.start) as usize..(row * SIDE + columns.end) as usize)
@@ -68,7 +68,7 @@ fn count_hits(hits: &mut [u8], uvs: [Vec2; 3]) {
     visit_texels(uvs, |texels| hits[texels].iter_mut().for_each(|count| *count = count.saturating_add(1)));
 }
 
-/// For each triangle, whether it shares a part of the unit square with another.
+/// Whether each triangle shares a part of the unit square with another.
 pub(crate) fn overlapping(triangles: impl Iterator<Item = [Vec2; 3]> + Clone) -> Vec<bool> {
     let mut hits = vec![0u8; (SIDE * SIDE) as usize];
     triangles.clone().for_each(|uvs| count_hits(&mut hits, uvs));

@@ -59,7 +59,7 @@ impl UvLayout {
         }
     }
 
-    /// With the chosen faces as another layout of the same mesh has them.
+    /// The layout with the chosen faces as another layout of the same mesh has them.
     pub(crate) fn with_faces_of(self, other: Self, faces: &[bool]) -> Self {
         let count = self.corners.len();
         let mut both = self.appended(other);
@@ -70,7 +70,7 @@ impl UvLayout {
         both
     }
 
-    /// For each point, the lowest point of its island.
+    /// The lowest point of each point's island.
     pub(crate) fn islands(&self) -> Vec<u32> {
         let mut sets = Sets::new(self.points.len());
         for [a, b, c] in self.triangles() {

@@ -15,7 +15,7 @@ pub(crate) fn bits(point: Vec3) -> [u32; 3] {
     bytemuck::cast(point + 0.0)
 }
 
-/// For each of `count` items, the index of the first whose key equals its own.
+/// The index of the first item with an equal key, for each of `count` items.
 pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K + Sync) -> Vec<u32> {
     let mut hashes = vec![0u64; count];
     hashes.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, hashes)| {
@@ -45,7 +45,7 @@ pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K +
     firsts
 }
 
-/// For each vertex, the first one at the same place.
+/// The first vertex at the same position, for each vertex.
 pub(crate) fn places(positions: &[Vec3]) -> Vec<u32> {
     first_equal(positions.len(), |vertex| bits(positions[vertex]))
 }
@@ -92,14 +92,14 @@ impl<K: Copy + Eq + Hash> Splitter<K> {
 }
 
 /// The longest that a direction in [`Welds`] gets.
-pub(crate) const LONGEST_MITRE: f32 = 2.0;
+pub(crate) const MAX_MITRE: f32 = 2.0;
 
 /// What keeps a displaced surface closed: vertices at one place read the same texel and move the same way.
 pub(crate) struct Welds {
-    /// At a hard edge this is the mitre, so that each face moves by the full height.
+    /// The direction in which each vertex is displaced. At a hard edge this is the mitre, so that each face moves by the full height.
     pub(crate) directions: Vec<Vec3>,
     pub(crate) uvs: Vec<Vec2>,
-    /// Whether the top or bottom edge of the picture is drawn together into one place, as on a globe.
+    /// Whether the top or bottom edge of the texture is drawn together into one place, as on a globe.
     pub(crate) has_poles: bool,
 }
 
@@ -128,7 +128,7 @@ impl Welds {
         }
         let direction = |place: &u32| {
             let (sum, count) = sums[*place as usize];
-            sum.normalize_or(normal(*place as usize)) * (count / sum.length()).min(LONGEST_MITRE)
+            sum.normalize_or(normal(*place as usize)) * (count / sum.length()).min(MAX_MITRE)
         };
         let uv = |place: &u32| geometry.uvs.get(*place as usize).copied().unwrap_or_default();
         Self {

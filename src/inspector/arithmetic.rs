@@ -6,7 +6,7 @@ use std::str::Chars;
 /// The longest text that is read. It also bounds how deep the parser recurses.
 const MAX_LENGTH: usize = 256;
 
-/// None unless the text is a whole expression with a finite value. A comma is a decimal point.
+/// Evaluates arithmetic. None unless the text is a whole expression with a finite value. A comma is a decimal point.
 pub(super) fn evaluate(text: &str) -> Option<f64> {
     if text.len() > MAX_LENGTH {
         return None;

@@ -44,7 +44,7 @@ pub(crate) fn section(form: &mut Form, light: &mut Light, size: f32) {
                 POSITIVE,
             );
             let mut ends = light.range.is_some();
-            form.toggle("Limit its range", "A lamp with a range costs nothing beyond it", &mut ends);
+            form.toggle("Limit its range", "A light with a range costs nothing beyond it", &mut ends);
             light.range = ends.then(|| light.range.unwrap_or(3.0 * size));
             if let Some(range) = &mut light.range {
                 form.number(

@@ -11,7 +11,7 @@ use crate::scene::{
     Filter, LayerBlend, Map, MapSource, Mapping, Material, Pose, Slot, SlotData, SolidPattern, UvProjection, Wrap,
 };
 
-/// What a map's form leaves to the program that shows it, which has the pictures.
+/// What a map's form leaves to the program that shows it, which has the textures.
 pub(crate) trait MapHost {
     /// Fills the rest of the slot's heading, from right to left.
     fn fill_heading(&mut self, ui: &mut Ui, slot: Slot, map: Option<&Map>);
@@ -33,7 +33,7 @@ pub(crate) trait MapHost {
     }
 
     /// Rows below those of the sampler.
-    fn add_picture_rows(&mut self, form: &mut Form, slot: Slot, map: &Map);
+    fn add_texture_rows(&mut self, form: &mut Form, slot: Slot, map: &Map);
 }
 
 /// A projector around an object of this size at the origin.
@@ -43,7 +43,7 @@ pub(crate) fn enclosing(size: f32) -> Pose {
 
 pub(crate) fn source_title(source: &MapSource) -> &'static str {
     match source {
-        MapSource::File(_) => "Picture file",
+        MapSource::File(_) => "Texture file",
         MapSource::Embedded { .. } => "In the model",
         MapSource::UvGrid { .. } => "UV grid",
         MapSource::Solid { pattern: SolidPattern::Marble, .. } => "Solid marble",
@@ -110,7 +110,7 @@ fn pattern_rows(form: &mut Form, source: &mut MapSource, has_colors: bool) {
 fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot, has_own_mapping: bool) {
     form.row(
         "Wrap",
-        "What lies outside the picture along u and along v",
+        "What lies outside the texture along u and along v",
         &mut map.wrap,
         Some((Wrap::Repeat, Wrap::Repeat)),
         |ui, name, (u, v), width| {
@@ -121,7 +121,7 @@ fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot, has_own_mapping: boo
     );
     if map.wrap.0 == Wrap::Border || map.wrap.1 == Wrap::Border {
         let mut color = map.border.truncate();
-        form.color("Border", "The colour outside the picture", &mut color, Vec3::ZERO);
+        form.color("Border", "The colour outside the texture", &mut color, Vec3::ZERO);
         map.border = color.extend(map.border.w);
         form.slider("Border alpha", "At 0 a decal ends at its edge", &mut map.border.w, 1.0, 0.0..=1.0);
     }
@@ -134,7 +134,7 @@ fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot, has_own_mapping: boo
         Filter::name,
     );
     if map.filter == Filter::Trilinear {
-        form.count("Anisotropy", "Above 1, keeps the picture sharp at grazing angles", &mut map.anisotropy, 1, 1..=16);
+        form.count("Anisotropy", "Above 1, keeps the texture sharp at grazing angles", &mut map.anisotropy, 1, 1..=16);
     }
     let is_transformed = map.uv_transform() != Affine2::IDENTITY;
     if is_transformed || !has_own_mapping {
@@ -152,7 +152,7 @@ fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot, has_own_mapping: boo
     }
     let is_grey = matches!(slot.info().data, SlotData::Factor | SlotData::Height);
     if is_grey && !(may_derive && map.from_colors) {
-        form.toggle("From alpha", "Reads the picture's alpha instead of its red", &mut map.from_alpha);
+        form.toggle("From alpha", "Reads the texture's alpha instead of its red", &mut map.from_alpha);
     }
     if slot != Slot::Displacement {
         form.toggle(
@@ -176,7 +176,7 @@ fn effect_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32, 
         ),
         (Slot::Normal, Material { normal: Some(normal), .. }) => {
             form.slider("Strength", "Multiplies the tilt", &mut normal.strength, 1.0, 0.0..=4.0);
-            form.toggle("Flip green", "For pictures made for DirectX, whose green points down", &mut normal.flip_green);
+            form.toggle("Flip green", "For textures made for DirectX, whose green points down", &mut normal.flip_green);
         }
         (Slot::Displacement, Material { displacement: Some(displacement), .. }) => {
             form.number(
@@ -264,13 +264,13 @@ fn map_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32, hos
     let map = material.map_entry(slot);
     if !matches!(map.source, MapSource::Solid { .. }) {
         sampler_rows(form, map, slot, has_own_mapping);
-        host.add_picture_rows(form, slot, map);
+        host.add_texture_rows(form, slot, map);
     }
 }
 
 fn removal_row(form: &mut Form, material: &mut Material, slot: Slot) {
     let mut buttons = vec![(None, "Remove", "Empties the slot. Switching it off keeps its settings instead")];
-    let tip = "For a picture that is the other kind of map";
+    let tip = "For a texture that is the other kind of map";
     match slot {
         Slot::Bump if material.normal.is_none() => buttons.push((Some(Slot::Normal), "Move to normal", tip)),
         Slot::Normal if material.bump.is_none() => buttons.push((Some(Slot::Bump), "Move to bump", tip)),

@@ -14,7 +14,7 @@ fn tip(projection: UvProjection) -> &'static str {
         UvProjection::Cylindrical { .. } => "Wrapped around the projector's Y, like a label",
         UvProjection::Spherical => "By longitude and latitude, like a globe",
         UvProjection::Cube { .. } => "Flat from each of six sides",
-        UvProjection::Screen => "Fixed to the picture, not to the object",
+        UvProjection::Screen => "Fixed to the texture, not to the object",
     }
 }
 
@@ -47,7 +47,7 @@ pub(crate) fn projection_rows(form: &mut Form, mapping: &mut Mapping, fit: impl 
         }
     }
     if mapping.projection.has_projector() {
-        let tip = "World gives the selected objects one unbroken picture, which stays where it is when they move";
+        let tip = "World gives the selected objects one unbroken texture, which stays where it is when they move";
         form.choice("Space", tip, &mut mapping.space, MappingSpace::variants(), MappingSpace::name);
     }
     match &mut mapping.projection {
@@ -66,7 +66,7 @@ pub(crate) fn projection_rows(form: &mut Form, mapping: &mut Mapping, fit: impl 
             );
             form.choice(
                 "Layout",
-                "Repeat shows the whole picture on each side. Cross gives each side its cell of a 4x3 cross",
+                "Repeat shows the whole texture on each side. Cross gives each side its cell of a 4x3 cross",
                 layout,
                 CubeLayout::variants(),
                 CubeLayout::name,
@@ -84,7 +84,7 @@ pub(crate) fn projection_rows(form: &mut Form, mapping: &mut Mapping, fit: impl 
     if matches!(mapping.projection, UvProjection::Cylindrical { .. } | UvProjection::Spherical) {
         form.slider(
             "Sweep",
-            "The part of a turn that the picture covers, in degrees. For a label, set the map's wrap to Border",
+            "The part of a turn that the texture covers, in degrees. For a label, set the map's wrap to Border",
             &mut mapping.sweep,
             360.0,
             1.0..=360.0,
@@ -93,7 +93,7 @@ pub(crate) fn projection_rows(form: &mut Form, mapping: &mut Mapping, fit: impl 
 }
 
 pub(crate) fn uv_transform_rows(form: &mut Form, scale: &mut Vec2, rotation: &mut f32, offset: &mut Vec2) {
-    form.vector("Tiling", "How often the picture repeats along u and v", scale, Vec2::ONE, 0.02);
+    form.vector("Tiling", "How often the texture repeats along u and v", scale, Vec2::ONE, 0.02);
     form.number("UV rotation", "Rotates the coordinates anticlockwise, in degrees", rotation, 0.0, 0.5, ANY);
-    form.vector("Offset", "Slides the picture along u and v", offset, Vec2::ZERO, 0.005);
+    form.vector("Offset", "Slides the texture along u and v", offset, Vec2::ZERO, 0.005);
 }

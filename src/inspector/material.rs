@@ -84,24 +84,24 @@ fn surface_rows(form: &mut Form, material: &mut Material) {
 }
 
 fn reflection_rows(form: &mut Form, material: &mut Material, has_sky: bool) {
-    let mut is_on = material.reflection.is_some_and(|mirror| mirror.enabled);
-    form.toggle("On", "Mirrors the sky or the scene", &mut is_on);
+    let mut is_on = material.reflection.is_some_and(|reflection| reflection.enabled);
+    form.toggle("On", "Reflects the sky or the scene", &mut is_on);
     if is_on && material.reflection.is_none() {
         material.reflection = Some(material.suitable_reflection());
     }
-    let Some(mirror) = &mut material.reflection else { return };
-    mirror.enabled = is_on;
+    let Some(reflection) = &mut material.reflection else { return };
+    reflection.enabled = is_on;
     let tip = "Sky is the cheapest. Scene suits round things, and Plane is a true flat mirror";
-    form.choice("Shows", tip, &mut mirror.of, ReflectionOf::variants(), ReflectionOf::name);
-    let tip = "The share of ambient and diffuse that the mirror image replaces, seen head-on";
-    form.slider("Strength", tip, &mut mirror.strength, 0.5, 0.0..=1.0);
+    form.choice("Shows", tip, &mut reflection.of, ReflectionOf::variants(), ReflectionOf::name);
+    let tip = "The share of ambient and diffuse that the reflection replaces, seen head-on";
+    form.slider("Strength", tip, &mut reflection.strength, 0.5, 0.0..=1.0);
     let tip = "Makes it stronger at grazing angles, as on water, glass and paint";
-    form.slider("Fresnel", tip, &mut mirror.fresnel, 0.0, 0.0..=1.0);
-    form.color("Tint", "Multiplies the mirror image", &mut mirror.tint, Vec3::ONE);
-    form.slider("Blur", "From a mirror to brushed metal", &mut mirror.blur, 0.0, 0.0..=1.0);
-    form.toggle("Masked", "Multiplies the strength by the specular map's alpha", &mut mirror.masked);
-    if !has_sky && mirror.of == ReflectionOf::Sky {
-        form.remark("The scene has no sky to mirror. Select nothing to choose one.");
+    form.slider("Fresnel", tip, &mut reflection.fresnel, 0.0, 0.0..=1.0);
+    form.color("Tint", "Multiplies the reflection", &mut reflection.tint, Vec3::ONE);
+    form.slider("Blur", "From a mirror to brushed metal", &mut reflection.blur, 0.0, 0.0..=1.0);
+    form.toggle("Masked", "Multiplies the strength by the specular map's alpha", &mut reflection.masked);
+    if !has_sky && reflection.of == ReflectionOf::Sky {
+        form.remark("The scene has no sky to reflect. Select nothing to choose one.");
     }
 }
 

@@ -9,7 +9,7 @@ use crate::scene::{
 };
 
 /// What the user asked for that the form cannot do.
-pub(crate) enum Wish {
+pub(crate) enum SceneRequest {
     /// The files for a sky of this kind.
     SkyFiles(SkySource),
     UseView,
@@ -67,51 +67,51 @@ fn plane_row(form: &mut Form, label: &str, plane: &mut Option<f32>, start: f32) 
 }
 
 /// `distance` is from the eye to what it looks at, and sets how fast numbers are dragged.
-pub(crate) fn sections(form: &mut Form, scene: &mut Scene, distance: f32) -> Option<Wish> {
-    let mut wish = None;
+pub(crate) fn sections(form: &mut Form, scene: &mut Scene, distance: f32) -> Option<SceneRequest> {
+    let mut request = None;
     form.section("Scene", true, |form| {
         let tip = "The light that reaches every surface from all sides";
         form.color("Ambient", tip, &mut scene.ambient, Vec3::splat(0.1));
         let tip = "The colour behind everything, unless a sky covers it";
         form.color("Background", tip, &mut scene.background, Vec3::splat(0.02));
-        form.slider("Exposure", "Brightens the picture by this many stops", &mut scene.exposure, 0.0, -8.0..=8.0);
+        form.slider("Exposure", "Brightens the texture by this many stops", &mut scene.exposure, 0.0, -8.0..=8.0);
         let tip = "Brings colours above 1 into range, as an HDR sky needs. Off, they are clamped and pixels follow \
             the formulas";
         form.choice("Tone map", tip, &mut scene.tone_mapping, ToneMapping::variants(), ToneMapping::name);
-        let tip = "Linear decodes pictures and encodes the result. Stored does neither, as fixed-function OpenGL and \
+        let tip = "Linear decodes textures and encodes the result. Stored does neither, as fixed-function OpenGL and \
             most course assignments do";
         form.choice("Colour space", tip, &mut scene.color_space, ColorSpace::variants(), ColorSpace::name);
     });
-    form.section("Sky", true, |form| form.about("Sky", |form| sky_rows(form, &mut scene.environment, &mut wish)));
+    form.section("Sky", true, |form| form.about("Sky", |form| sky_rows(form, &mut scene.environment, &mut request)));
     form.section("Shadows", true, |form| shadow_rows(form, &mut scene.shadows));
     form.section("Camera", true, |form| {
-        form.about("Camera", |form| camera_rows(form, &mut scene.camera, distance, &mut wish));
+        form.about("Camera", |form| camera_rows(form, &mut scene.camera, distance, &mut request));
     });
-    wish
+    request
 }
 
-fn sky_rows(form: &mut Form, environment: &mut Option<Environment>, wish: &mut Option<Wish>) {
+fn sky_rows(form: &mut Form, environment: &mut Option<Environment>, request: &mut Option<SceneRequest>) {
     let before = environment.as_ref().map(|sky| sky.source.clone());
     let mut source = before.clone();
     let kinds = [None].into_iter().chain(SkySource::variants().into_iter().map(Some)).collect();
-    form.choice("Source", "What mirrors reflect, and what is behind everything", &mut source, kinds, sky_title);
+    form.choice("Source", "What reflections show, and what is behind everything", &mut source, kinds, sky_title);
     match source {
         Some(source) if Some(&source) == before.as_ref() => {}
         Some(
             source
             @ (SkySource::Panorama(_) | SkySource::Faces(_) | SkySource::CubeImage(_) | SkySource::MirrorBall(_)),
-        ) => *wish = Some(Wish::SkyFiles(source)),
+        ) => *request = Some(SceneRequest::SkyFiles(source)),
         Some(source) => environment.get_or_insert_default().source = source,
         None => *environment = None,
     }
     let Some(sky) = environment else { return };
     if let Some(path) = sky.source.paths().first() {
         if form.button("File", "Choose…", path) {
-            *wish = Some(Wish::SkyFiles(sky.source.clone()));
+            *request = Some(SceneRequest::SkyFiles(sky.source.clone()));
         }
         form.remark(paths::file_name(path));
     }
-    form.number("Rotation", "Turns the sky about Y, in degrees", &mut sky.rotation, 0.0, 0.5, ANY);
+    form.number("Rotation", "Rotates the sky about Y, in degrees", &mut sky.rotation, 0.0, 0.5, ANY);
     form.number("Intensity", "Multiplies its colours", &mut sky.intensity, 1.0, 0.01, POSITIVE);
     form.slider(
         "Light",
@@ -131,21 +131,21 @@ pub(crate) fn lens_rows(form: &mut Form, lens: &mut Lens) {
             form.slider("Angle", "The vertical field of view, in degrees", fov, 45.0, 1.0..=179.0)
         }
         Lens::Orthographic { height } => {
-            form.number("Height", "Of the picture, in scene units", height, 4.0, *height / 200.0, 1e-9..=1e12)
+            form.number("Height", "Of the texture, in scene units", height, 4.0, *height / 200.0, 1e-9..=1e12)
         }
     }
 }
 
-fn camera_rows(form: &mut Form, camera: &mut Viewpoint, distance: f32, wish: &mut Option<Wish>) {
+fn camera_rows(form: &mut Form, camera: &mut Viewpoint, distance: f32, request: &mut Option<SceneRequest>) {
     let buttons = [
         (true, "Use this view", "Saves the viewport's view as the scene's camera, which renders and games use"),
         (false, "Go to it", "Looks through the scene's camera (0)"),
     ];
     if let Some(uses_view) = form.buttons("", &buttons) {
-        *wish = Some(if uses_view { Wish::UseView } else { Wish::GoToCamera });
+        *request = Some(if uses_view { SceneRequest::UseView } else { SceneRequest::GoToCamera });
     }
     form.vector("Position", "The eye", &mut camera.position, Viewpoint::default().position, distance / 300.0);
-    form.vector("Target", "The point in the middle of the picture", &mut camera.target, Vec3::ZERO, distance / 300.0);
+    form.vector("Target", "The point in the middle of the texture", &mut camera.target, Vec3::ZERO, distance / 300.0);
     lens_rows(form, &mut camera.lens);
     plane_row(form, "Near plane", &mut camera.near, 0.8 * distance);
     plane_row(form, "Far plane", &mut camera.far, 1.2 * distance);

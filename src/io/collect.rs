@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::open::whole_path;
 use super::save::scene_text;
 use super::transaction::Transaction;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::{Disk, FileError, Files, WriteError};
 use crate::resolve::ResolvedScene;
-use crate::scene::{Scene, paths, text};
+use crate::scene::{paths, text};
 
 /// Where a copied model, which was in `folder`, finds each of its files. Those below it stay where they were. It seeks
 /// any other by the end of its path, so that gets as many of its folders as tell it from the rest.
@@ -34,7 +34,7 @@ fn places<'a>(folder: &str, files: BTreeSet<&'a str>) -> Vec<(&'a str, String)> 
 
 /// Copies a scene and all that it uses into a folder that is new or empty. Returns the new scene's path.
 pub(crate) fn collect(resolved: &ResolvedScene, name: &str, folder: &str) -> Result<String, FileError> {
-    let (scene, library) = (&**resolved.scene(), resolved.library());
+    let (scene, assets) = (&**resolved.scene(), resolved.assets());
     if !Disk.list(folder).is_empty() {
         return Err(WriteError::FolderNotEmpty.of_file(folder));
     }
@@ -52,7 +52,8 @@ pub(crate) fn collect(resolved: &ResolvedScene, name: &str, folder: &str) -> Res
     };
 
     let mut copies: Vec<(&str, String)> = Vec::new();
-    for (path, model) in Library::model_paths(scene).into_iter().filter_map(|path| Some((path, library.model(path)?))) {
+    for (path, model) in AssetCache::model_paths(scene).into_iter().filter_map(|path| Some((path, assets.model(path)?)))
+    {
         let home = free_place("models", paths::stem(path), "");
         let files = [path].into_iter().chain(model.side_files.iter().map(String::as_str)).chain(model.scene.paths());
         copies.extend(

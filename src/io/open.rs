@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::platform::files;
 use super::studio::set_up_studio;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::{self, FileError, Files, Model, Progress, ReadError};
 use crate::resolve::statistics::checked_triangle_count;
 use crate::scene::{Node, Scene, UvProjection, paths, text, tree};
@@ -29,17 +29,17 @@ pub(crate) fn is_scene_path(path: &str) -> bool {
 }
 
 /// Reads a scene, or a model as a lit and framed scene, with all that it refers to. An error names the file.
-pub(crate) fn open(path: &str, files: &dyn Files, progress: &Progress) -> Result<(Scene, Library), FileError> {
+pub(crate) fn open(path: &str, files: &dyn Files, progress: &Progress) -> Result<(Scene, AssetCache), FileError> {
     let read = || {
-        let mut library = Library::default();
+        let mut assets = AssetCache::default();
         let scene = match is_scene_path(path) {
             true => Scene::read_at(path, &files.read(path)?)?,
-            false => library.read_model(path, files, progress).map(|model| studio_scene(&library, &model))?,
+            false => assets.read_model(path, files, progress).map(|model| studio_scene(&assets, &model))?,
         };
-        library.load(&scene, files, progress);
+        assets.load(&scene, files, progress);
         progress.reach(1.0)?;
-        checked_triangle_count(&scene, &library)?;
-        Ok((scene, library))
+        checked_triangle_count(&scene, &assets)?;
+        Ok((scene, assets))
     };
     read().map_err(|cause: ReadError| cause.of_file(path))
 }
@@ -63,37 +63,39 @@ impl Scene {
     }
 }
 
-/// A picture from disk, in 8 bits of sRGB.
-pub(crate) fn read_picture(path: &str) -> Result<image::RgbaImage, FileError> {
+/// A texture from disk, in 8 bits of sRGB.
+pub(crate) fn read_image(path: &str) -> Result<image::RgbaImage, FileError> {
     let read = || -> Result<image::RgbaImage, ReadError> {
-        let picture = decode::decode(&files().read(path)?, true)?;
-        Ok(Level::from_picture(picture, Usage::Color).to_picture().into_rgba8())
+        let image = decode::decode(&files().read(path)?, true)?;
+        Ok(Level::from_image(image, Usage::Color).to_image().into_rgba8())
     };
     formats::contain_panics(read).map_err(|cause| cause.of_file(path))
 }
 
 /// Copies a model's materials into a scene, and returns new nodes for its parts and lights.
-pub(crate) fn adopt_model(library: &Library, model: &Model, scene: &mut Scene) -> Vec<Arc<Node>> {
+pub(crate) fn adopt_model(assets: &AssetCache, model: &Model, scene: &mut Scene) -> Vec<Arc<Node>> {
     let mut nodes = scene.adopt(&model.scene);
     tree::edit_where(&mut nodes, &|node| node.mesh.is_some(), &mut |node| {
         let Some(mesh) = &mut node.mesh else { return };
-        let shape = library.base_shape(&mesh.source);
-        mesh.mapping =
-            shape.pieces.first().map_or(UvProjection::Mesh.into(), |piece| shape.mapping(piece, &mesh.mapping));
+        let mesh_data = assets.base_mesh(&mesh.source);
+        mesh.mapping = mesh_data
+            .submeshes
+            .first()
+            .map_or(UvProjection::Mesh.into(), |submesh| mesh_data.mapping(submesh, &mesh.mapping));
     });
     nodes
 }
 
 /// A model with nothing added.
-pub(crate) fn plain_scene(library: &Library, model: &Model) -> Scene {
+pub(crate) fn plain_scene(assets: &AssetCache, model: &Model) -> Scene {
     let mut scene = Scene::default();
-    scene.nodes = adopt_model(library, model, &mut scene);
+    scene.nodes = adopt_model(assets, model, &mut scene);
     scene
 }
 
 /// A model, lit and framed.
-pub(crate) fn studio_scene(library: &Library, model: &Model) -> Scene {
-    let mut scene = plain_scene(library, model);
-    set_up_studio(library, &mut scene);
+pub(crate) fn studio_scene(assets: &AssetCache, model: &Model) -> Scene {
+    let mut scene = plain_scene(assets, model);
+    set_up_studio(assets, &mut scene);
     scene
 }

@@ -3,21 +3,20 @@
 use std::path::Path;
 
 use super::transaction::Transaction;
-use crate::assets::Library;
 use crate::formats::{Disk, FileError, Files, WriteError};
 use crate::resolve::ResolvedScene;
 use crate::scene::{Scene, paths};
 use crate::texture::decode;
 
 /// How far links to asset folders are searched for.
-const MOST_SEARCHED_NAMES: usize = 1000;
-const MOST_SEARCHED_FOLDERS: usize = 50;
+const MAX_SEARCHED_NAMES: usize = 1000;
+const MAX_SEARCHED_FOLDERS: usize = 50;
 
 /// A transaction that protects a scene's own file, all that it names, and all that its models name.
 pub(crate) fn protecting_scene(resolved: &ResolvedScene, own_file: Option<&str>) -> Transaction {
-    let (mut inputs, library) = (resolved.scene().paths(), resolved.library());
-    inputs.extend(library.models().flat_map(|model| model.scene.paths()));
-    inputs.extend(library.files().into_keys().chain(own_file));
+    let (mut inputs, assets) = (resolved.scene().paths(), resolved.assets());
+    inputs.extend(assets.models().flat_map(|model| model.scene.paths()));
+    inputs.extend(assets.files().into_keys().chain(own_file));
     Transaction::protecting(inputs)
 }
 
@@ -36,12 +35,12 @@ fn links_near(folder: &str) -> Vec<(String, String)> {
     let inside = |folder: &str| {
         Disk.list(folder)
             .into_iter()
-            .take(MOST_SEARCHED_NAMES)
+            .take(MAX_SEARCHED_NAMES)
             .map(|name| paths::join(folder, &name))
             .collect::<Vec<_>>()
     };
     let own = inside(folder);
-    let deeper: Vec<String> = own.iter().take(MOST_SEARCHED_FOLDERS).flat_map(|path| inside(path)).collect();
+    let deeper: Vec<String> = own.iter().take(MAX_SEARCHED_FOLDERS).flat_map(|path| inside(path)).collect();
     let link = |path: String| {
         let target =
             Some(paths::to_system(&path)).filter(|path| path.is_symlink() && path.is_dir())?.canonicalize().ok()?;
@@ -74,8 +73,8 @@ pub(crate) fn scene_text(scene: &Scene, path: &str) -> Result<String, FileError>
 pub(crate) fn write_png(
     transaction: &mut Transaction,
     path: &str,
-    picture: &image::DynamicImage,
+    image: &image::DynamicImage,
 ) -> Result<(), FileError> {
-    let bytes = decode::encode_png(picture).map_err(|error| WriteError::from(error).of_file(path))?;
+    let bytes = decode::encode_png(image).map_err(|error| WriteError::from(error).of_file(path))?;
     transaction.write(path, &bytes)
 }

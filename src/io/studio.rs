@@ -4,18 +4,18 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3, vec3};
 
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::geometry::Bounds;
 use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::{loose_bounds, measure};
-use crate::scene::{Lens, Light, LightKind, Node, Pose, Scene, Viewpoint, tree};
+use crate::scene::{Lens, Light, LightKind, Node, Pose, Scene, Viewpoint};
 
 /// Light within this range shows a model neither black nor white.
 const FAIR_LIGHT: std::ops::RangeInclusive<f32> = 0.4..=2.0;
 /// An exposure that made light this oblique look right would blow out all else.
 const GRAZING: f32 = 0.05;
 const SAMPLES_OF_A_MESH: usize = 64;
-const MOST_SAMPLES: usize = 4096;
+const MAX_SAMPLES: usize = 4096;
 
 /// Key, fill and rim light for a camera at the three-quarter view.
 pub(crate) fn studio_lights(bounds: Bounds) -> Vec<Arc<Node>> {
@@ -32,7 +32,7 @@ pub(crate) fn studio_lights(bounds: Bounds) -> Vec<Arc<Node>> {
     ]
 }
 
-/// The camera, turned as it is, moved so that the box just fits a picture that is `aspect` times as wide as high.
+/// The camera, turned as it is, moved so that the box just fits a texture that is `aspect` times as wide as high.
 pub(crate) fn framing(camera: &Viewpoint, bounds: Bounds, aspect: f32) -> Viewpoint {
     let bounds = if bounds.radius() > 0.0 { bounds.or_unit() } else { bounds.grown(0.5).or_unit() };
     let corners = bounds.corners().map(|corner| camera.rotation().inverse() * (corner - bounds.center()));
@@ -74,12 +74,12 @@ fn own_light(resolved: &ResolvedScene) -> Option<f32> {
     let lights: Vec<(Light, Affine3A)> = resolved.lights().map(|(own, light)| (light, own.world_from_object)).collect();
     let mut levels: Vec<f32> = Vec::new();
     for object in resolved.objects() {
-        if lights.is_empty() || levels.len() > MOST_SAMPLES {
+        if lights.is_empty() || levels.len() > MAX_SAMPLES {
             break;
         }
         let matrix = object.world_from_object;
-        for geometry in object.base_shape().geometries() {
-            // The middles of triangles, as a floor's corners may be far from its lamp.
+        for geometry in object.base_mesh().geometries() {
+            // The middles of triangles, as a floor's corners may be far from its local light.
             for triangle in geometry.triangles().iter().step_by(geometry.triangle_count() / SAMPLES_OF_A_MESH + 1) {
                 let position = matrix.transform_point3(geometry.corners(*triangle).iter().sum::<Vec3>() / 3.0);
                 let normal =
@@ -94,8 +94,8 @@ fn own_light(resolved: &ResolvedScene) -> Option<f32> {
 }
 
 /// Gives a model's scene a camera and a backdrop, and either studio lights or an exposure that suits its own.
-pub(super) fn set_up_studio(library: &Library, scene: &mut Scene) {
-    let resolved = ResolvedScene::new(scene.clone(), library.clone());
+pub(super) fn set_up_studio(assets: &AssetCache, scene: &mut Scene) {
+    let resolved = ResolvedScene::new(scene.clone(), assets.clone());
     let bounds = measure(&resolved).1.or_unit();
     scene.camera = framing(&Viewpoint { position: vec3(0.55, 0.4, 0.85), ..scene.camera }, bounds, 4.0 / 3.0);
     match own_light(&resolved) {
@@ -119,8 +119,8 @@ pub(crate) fn model_cameras(resolved: &ResolvedScene) -> Vec<(String, Viewpoint)
     for object in resolved.objects() {
         let Some(path) = object.node.model_path().filter(|path| !known.contains(path)) else { continue };
         known.push(path);
-        let Some(model) = object.library.model(path).filter(|model| !model.cameras.is_empty()) else { continue };
-        let alone = ResolvedScene::new(model.scene.clone(), resolved.library().clone());
+        let Some(model) = object.assets.model(path).filter(|model| !model.cameras.is_empty()) else { continue };
+        let alone = ResolvedScene::new(model.scene.clone(), resolved.assets().clone());
         let model_from_part =
             alone.objects().find(|own| own.mesh.source == object.mesh.source).map(|own| own.world_from_object);
         let world_from_model = object.world_from_object * model_from_part.unwrap_or_default().inverse();

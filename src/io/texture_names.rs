@@ -1,4 +1,4 @@
-//! What a picture's name tells: its slot in a material, or its face of a sky.
+//! What a texture's name tells: its slot in a material, or its face of a sky.
 
 use super::platform::files;
 use crate::formats::Files;
@@ -49,7 +49,7 @@ fn set_name(path: &str) -> Vec<String> {
 pub(crate) fn matching_height_file(files: &dyn Files, diffuse: &str, slot: Slot) -> Option<String> {
     let (folder, set) = (paths::folder(diffuse), set_name(diffuse));
     let holds_heights = |name: &String| {
-        is_picture(name)
+        is_image(name)
             && name != paths::file_name(diffuse)
             && matches!(named_slot(name), Some(Some(Slot::Bump | Slot::Displacement)))
             && set_name(name) == set
@@ -58,11 +58,11 @@ pub(crate) fn matching_height_file(files: &dyn Files, diffuse: &str, slot: Slot)
     names.min_by_key(|name| named_slot(name) != Some(Some(slot))).map(|name| paths::join(folder, &name))
 }
 
-/// A slot for each picture by its name, and the pictures that are left over. One without a telling name is the
+/// A slot for each texture by its name, and the textures that are left over. One without a telling name is the
 /// diffuse map, if no other is.
-pub(crate) fn sort_into_slots(pictures: Vec<String>) -> (Vec<(Slot, String)>, Vec<String>) {
-    let is_alone = pictures.len() == 1;
-    let (named, plain): (Vec<String>, Vec<String>) = pictures.into_iter().partition(|path| named_slot(path).is_some());
+pub(crate) fn sort_into_slots(images: Vec<String>) -> (Vec<(Slot, String)>, Vec<String>) {
+    let is_alone = images.len() == 1;
+    let (named, plain): (Vec<String>, Vec<String>) = images.into_iter().partition(|path| named_slot(path).is_some());
     let (mut placed, mut left): (Vec<(Slot, String)>, _) = Default::default();
     for path in named.into_iter().chain(plain) {
         let slot = named_slot(&path).unwrap_or(Some(Slot::Diffuse)).or(is_alone.then_some(Slot::Diffuse));
@@ -74,13 +74,13 @@ pub(crate) fn sort_into_slots(pictures: Vec<String>) -> (Vec<(Slot, String)>, Ve
     (placed, left)
 }
 
-/// What to tell the user of the pictures that were left over.
+/// What to tell the user of the textures that were left over.
 pub(crate) fn without_slot(left: &[String]) -> Option<String> {
     let names: Vec<&str> = left.iter().map(|path| paths::file_name(path)).collect();
     (!names.is_empty()).then(|| format!("No slot for {}", names.join(", ")))
 }
 
-pub(crate) fn is_picture(path: &str) -> bool {
+pub(crate) fn is_image(path: &str) -> bool {
     decode::EXTENSIONS.contains(&paths::extension(path).as_str())
 }
 

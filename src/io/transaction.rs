@@ -25,7 +25,7 @@ pub(crate) fn is_same_file(first: &str, second: &str) -> bool {
 
 /// A file that is written, but not yet in its place.
 struct Staged {
-    /// As the user knows it.
+    /// The path as the user knows it.
     path: String,
     target: PathBuf,
     draft: Temporary,

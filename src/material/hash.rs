@@ -4,10 +4,10 @@ use std::hash::{BuildHasher, Hash};
 
 use bevy::platform::hash::FixedHasher;
 
-pub(super) fn digest(value: impl Hash) -> u64 {
+pub(super) fn hash_of(value: impl Hash) -> u64 {
     FixedHasher.hash_one(value)
 }
 
-pub(super) fn digest_numbers(numbers: &[f32]) -> u64 {
-    digest(bytemuck::cast_slice::<f32, u32>(numbers))
+pub(super) fn hash_numbers(numbers: &[f32]) -> u64 {
+    hash_of(bytemuck::cast_slice::<f32, u32>(numbers))
 }

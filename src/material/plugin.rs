@@ -42,7 +42,7 @@ impl Plugin for PhongPlugin {
         .init_resource::<inspection::Inspection>()
         .init_resource::<roles::Roles>()
         .init_resource::<casters::CasterChanges>()
-        .add_systems(Last, (casters::watch, shadow_maps::refresh_lamps))
+        .add_systems(Last, (casters::watch, shadow_maps::refresh_local_lights))
         .register_type::<PhongSkyLight>()
         .register_asset_reflect::<PhongMaterial>()
         .register_type::<TextbookFalloff>()
@@ -58,7 +58,8 @@ impl Plugin for PhongPlugin {
                 roles::find_roles
                     .after(VisibilitySystems::CalculateBounds)
                     .after(VisibilitySystems::VisibilityPropagate),
-                directional_light_limit::hide_spare_suns.after(VisibilitySystems::MarkNewlyHiddenEntitiesInvisible),
+                directional_light_limit::limit_directional_lights
+                    .after(VisibilitySystems::MarkNewlyHiddenEntitiesInvisible),
                 cascades::fit_shadows
                     .after(SimulationLightSystems::UpdateDirectionalLightCascades)
                     .after(VisibilitySystems::CheckVisibility)

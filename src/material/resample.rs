@@ -1,4 +1,4 @@
-//! Passes that make one picture from another: a mirror picture's mips, and the light of a sky.
+//! Passes that make one texture from another: a reflection texture's mips, and the light of a sky.
 
 use std::sync::OnceLock;
 
@@ -14,19 +14,19 @@ const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Job {
     Halve,
-    /// WebGL2 cannot read one face as a flat picture.
+    /// WebGL2 cannot read one face as a flat texture.
     HalveCube,
     SkyLight,
 }
 
-/// A flat picture or a cube that passes draw into.
+/// A flat texture or a cube that passes draw into.
 #[derive(Clone)]
-pub(super) struct Canvas {
+pub(super) struct MipChain {
     pub(super) texture: Texture,
     pub(super) view: TextureView,
 }
 
-impl Canvas {
+impl MipChain {
     pub(super) fn new(size: UVec2, is_cube: bool, levels: u32, device: &RenderDevice) -> Self {
         let texture = device.create_texture(&TextureDescriptor {
             label: Some("phong_canvas"),

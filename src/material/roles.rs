@@ -1,4 +1,4 @@
-//! Finds the entities whose materials need more than a draw: glass, mirrors and guides.
+//! Finds the entities whose materials need more than a draw: transparent and reflective objects, and guides.
 
 use bevy::camera::primitives::Aabb;
 use bevy::camera::visibility::NoFrustumCulling;
@@ -16,15 +16,15 @@ use crate::scene::ReflectionOf;
 
 /// An entity's box and place.
 #[derive(Clone, Copy)]
-pub(super) struct Body {
+pub(super) struct PlacedBounds {
     pub(super) entity: Entity,
-    /// None if it may be drawn anywhere.
+    /// The local bounds. None if it may be drawn anywhere.
     pub(super) bounds: Option<Bounds>,
     pub(super) world_from_object: Affine3A,
 }
 
-impl Body {
-    /// The share of a picture that it may cover, from the top left; none if it is out of view.
+impl PlacedBounds {
+    /// The share of a frame that it may cover, from the top left; none if it is out of view.
     pub(super) fn extent(&self, clip_from_world: Mat4) -> Option<Rect> {
         let whole = Rect::new(0.0, 0.0, 1.0, 1.0);
         let Some(bounds) = self.bounds else { return Some(whole) };
@@ -42,8 +42,8 @@ impl Body {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Mirror {
-    pub(super) body: Body,
+pub(super) struct Reflector {
+    pub(super) placed: PlacedBounds,
     pub(super) of: ReflectionOf,
     pub(super) blur: f32,
 }
@@ -51,9 +51,9 @@ pub(super) struct Mirror {
 /// The shown entities in each role. While no material has one, keeping this costs nothing.
 #[derive(Resource, ExtractResource, Default, Clone)]
 pub(super) struct Roles {
-    pub(super) glass: Vec<Body>,
-    pub(super) has_glass_shadows: bool,
-    pub(super) mirrors: Vec<Mirror>,
+    pub(super) transparent: Vec<PlacedBounds>,
+    pub(super) has_transparent_shadows: bool,
+    pub(super) reflectors: Vec<Reflector>,
     pub(super) guides: Vec<Entity>,
 }
 
@@ -79,7 +79,7 @@ pub(super) fn find_roles(
     mut special: Local<HashMap<AssetId<PhongMaterial>, bool>>,
 ) {
     if materials.is_changed() {
-        let has_role = |material: &PhongMaterial| is_translucent(material) || material.mirror().is_some();
+        let has_role = |material: &PhongMaterial| is_translucent(material) || material.reflection().is_some();
         let with_roles = materials.iter().filter(|(_, material)| has_role(material));
         *special = with_roles.map(|(id, material)| (id, material.slots.hints().is_guide)).collect();
     }
@@ -93,12 +93,18 @@ pub(super) fn find_roles(
         }
         let Some(material) = materials.get(handle) else { continue };
         let bounds = aabb.map(|aabb| Bounds { min: aabb.min().into(), max: aabb.max().into() });
-        let body = Body { entity, bounds, world_from_object: place.affine() };
-        roles.has_glass_shadows |= is_translucent(material) && !casts_nothing;
+        let placed = PlacedBounds { entity, bounds, world_from_object: place.affine() };
+        roles.has_transparent_shadows |= is_translucent(material) && !casts_nothing;
         // A pose may reach out of the box of the mesh at rest.
         let is_unbounded = is_unbounded || is_skinned || is_morphed;
-        roles.glass.extend(material.is_glass().then_some(Body { bounds: bounds.filter(|_| !is_unbounded), ..body }));
-        roles.mirrors.extend(material.mirror().map(|of| Mirror { body, of, blur: material.reflection_blur }));
+        roles.transparent.extend(
+            material.is_transparent().then_some(PlacedBounds { bounds: bounds.filter(|_| !is_unbounded), ..placed }),
+        );
+        roles.reflectors.extend(material.reflection().map(|of| Reflector {
+            placed,
+            of,
+            blur: material.reflection_blur,
+        }));
         roles.guides.extend(material.slots.hints().is_guide.then_some(entity));
     }
 }

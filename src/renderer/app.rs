@@ -47,7 +47,7 @@ pub(crate) fn run_single_threaded(app: &mut App) {
     }
 }
 
-/// The picture is made straight from the main texture, which saves a pass. Bevy gives no main texture to a camera that
+/// The frame is made straight from the main texture, which saves a pass. Bevy gives no main texture to a camera that
 /// skips its output from the start.
 fn skip_output(mut cameras: Query<&mut ExtractedCamera>) {
     for mut camera in &mut cameras {

@@ -11,12 +11,12 @@ use bevy::tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism};
 use super::error::RenderError;
 
 /// Bevy translates one shader at a time, so more threads would only wait for that.
-const MOST_THREADS: usize = 8;
+const MAX_THREADS: usize = 8;
 const POLL_PAUSE: Duration = Duration::from_micros(500);
 
 /// Call it before any app is made, as Bevy would give the compilers only a quarter of the cores.
 pub(super) fn start_threads() {
-    let threads = TaskPoolBuilder::new().num_threads(available_parallelism().min(MOST_THREADS));
+    let threads = TaskPoolBuilder::new().num_threads(available_parallelism().min(MAX_THREADS));
     AsyncComputeTaskPool::get_or_init(|| threads.thread_name("compiler".to_owned()).stack_size(16 << 20).build());
 }
 

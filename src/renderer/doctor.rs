@@ -1,7 +1,6 @@
-//! What the GPU is, and whether it draws a known picture right.
+//! What the GPU is, and whether it draws a known image right.
 
 use std::fmt;
-use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3};
 use image::RgbaImage;
@@ -9,8 +8,8 @@ use image::RgbaImage;
 use super::choice::backend_name;
 use super::error::RenderError;
 use super::gpu::Gpu;
-use super::request::{Shot, StageSlot};
-use crate::assets::Library;
+use super::request::{RenderRequest, SceneSlot};
+use crate::assets::AssetCache;
 use crate::formats::Progress;
 use crate::io::platform::files;
 use crate::resolve::ResolvedScene;
@@ -18,10 +17,10 @@ use crate::scene::Scene;
 use crate::texture::color::linear_to_byte;
 
 const SIDE: u32 = 96;
-/// In steps of 255.
+/// The largest allowed error, in steps of 255.
 const TOLERANCE: u8 = 4;
 
-/// A checked wall from −1 to 1, seen straight on, under a sun 45° to the right. A card outside the picture shadows the
+/// A checked wall from −1 to 1, seen straight on, under a directional light 45° to the right. A card outside the image shadows the
 /// wall's top left quarter, and a ball with a highlight floats at the bottom left, where it casts none.
 const KNOWN_SCENE: &str = r#"Scene(version: 1, ambient: (0.1, 0.1, 0.1), shadows: (size: 512),
     camera: (position: (0, 0, 5), target: (0, 0, 0), lens: Orthographic(height: 2)),
@@ -38,7 +37,7 @@ const KNOWN_SCENE: &str = r#"Scene(version: 1, ambient: (0.1, 0.1, 0.1), shadows
         (transform: (rotation: (0, 45, 0)), light: (shadows: true)),
     ])"#;
 
-/// The shading formula at a point of the picture; none near an edge.
+/// The shading formula at a point of the image; none near an edge.
 fn known_color(at: Vec2) -> Option<Vec3> {
     let to_light = Vec3::new(1.0, 0.0, 1.0).normalize();
     let on_ball = (at + 0.5) / 0.4;
@@ -56,16 +55,16 @@ fn known_color(at: Vec2) -> Option<Vec3> {
     Some(texel * (0.1 + if is_shadowed { 0.0 } else { to_light.z }))
 }
 
-pub(crate) fn known_shot() -> Shot {
+pub(crate) fn test_request() -> RenderRequest {
     let scene = Scene::from_ron(KNOWN_SCENE.as_bytes()).unwrap_or_default();
-    let mut library = Library::default();
-    library.load(&scene, files(), &Progress::default());
-    Shot {
-        resolved: ResolvedScene::new(scene, library),
-        slot: StageSlot::Thumbnail,
+    let mut assets = AssetCache::default();
+    assets.load(&scene, files(), &Progress::default());
+    RenderRequest {
+        resolved: ResolvedScene::new(scene, assets),
+        slot: SceneSlot::Thumbnail,
         size: UVec2::splat(SIDE),
         multisampled: true,
-        ..Shot::default()
+        ..RenderRequest::default()
     }
 }
 
@@ -77,10 +76,10 @@ pub(crate) enum Verdict {
 }
 
 impl Verdict {
-    /// Judges the picture of [`known_shot`].
-    pub(crate) fn of(picture: &RgbaImage) -> Self {
+    /// Judges the image of [`test_request`].
+    pub(crate) fn of(image: &RgbaImage) -> Self {
         let mut errors = Vec::new();
-        for (x, y, pixel) in picture.enumerate_pixels() {
+        for (x, y, pixel) in image.enumerate_pixels() {
             let at = ((UVec2::new(x, y).as_vec2() + 0.5) / SIDE as f32 * 2.0 - 1.0) * Vec2::new(1.0, -1.0);
             if let Some(color) = known_color(at) {
                 errors.extend((0..3).map(|channel| pixel[channel].abs_diff(linear_to_byte(color[channel]))).max());
@@ -140,5 +139,5 @@ pub(crate) fn facts(gpu: &Gpu) -> Vec<(&'static str, String)> {
 
 pub(crate) fn report(facts: &[(&str, String)], verdict: &impl fmt::Display) -> String {
     let lines: String = facts.iter().map(|(name, value)| format!("{name}: {value}\n")).collect();
-    format!("{lines}Test picture: {verdict}")
+    format!("{lines}Test image: {verdict}")
 }

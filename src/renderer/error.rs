@@ -1,4 +1,4 @@
-//! Why there is no picture.
+//! Why there is no frame.
 
 use glam::UVec2;
 
@@ -15,19 +15,19 @@ pub(crate) enum RenderError {
     NoSuchGpu { wanted: String, present: Vec<String> },
     #[error("the GPU could not be started: {0}")]
     Start(String),
-    /// With the number of an adapter that can.
+    /// The adapter cannot show the window, with the number of an adapter that can.
     #[error("{adapter} cannot draw to this display. `phongsmith doctor` lists the GPUs that --adapter can choose")]
     CannotPresent { adapter: String, other: Option<usize> },
     #[error("the GPU was lost: {0}")]
     DeviceLost(String),
     #[error("the GPU is out of memory")]
     OutOfMemory,
-    /// In the words of wgpu or the driver.
+    /// An error in the words of wgpu or the driver.
     #[error("the GPU reported an error: {0}")]
     Refused(String),
     #[error("{name} does not compile: {cause}")]
     Shader { name: String, cause: String },
-    #[error("a picture of {}x{} cannot be drawn; this GPU allows 1 to {longest} pixels a side", .size.x, .size.y)]
+    #[error("a frame of {}x{} cannot be drawn; this GPU allows 1 to {longest} pixels a side", .size.x, .size.y)]
     Size { size: UVec2, longest: u32 },
     #[error("drawing waits in vain for a shader or one of its imports")]
     MissingShader,

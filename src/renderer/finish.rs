@@ -20,10 +20,10 @@ use crate::material::pipeline::shaders;
 const STORED_FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 const SHOWN_FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
 /// Enough for the two sides of a split view to take turns.
-const MOST_SPARE_TEXTURES: usize = 4;
+const MAX_SPARE_TEXTURES: usize = 4;
 
-/// A finished picture on the GPU.
-pub(crate) struct PictureTexture {
+/// A finished frame on the GPU.
+pub(crate) struct FrameTexture {
     /// No other texture of this process has it.
     pub(crate) number: u64,
     pub(crate) view: TextureView,
@@ -66,13 +66,13 @@ pub(super) fn plugin(app: &mut App) {
 /// Keeps the latest textures, to draw into again once nobody shows them.
 #[derive(Default)]
 pub(super) struct Finisher {
-    recent: Vec<Arc<PictureTexture>>,
+    recent: Vec<Arc<FrameTexture>>,
 }
 
 impl Finisher {
-    fn texture(&mut self, gpu: &Gpu, size: Extent3d) -> Arc<PictureTexture> {
+    fn texture(&mut self, gpu: &Gpu, size: Extent3d) -> Arc<FrameTexture> {
         static NEXT_NUMBER: AtomicU64 = AtomicU64::new(0);
-        let is_free = |known: &&Arc<PictureTexture>| Arc::strong_count(known) == 1 && known.texture.size() == size;
+        let is_free = |known: &&Arc<FrameTexture>| Arc::strong_count(known) == 1 && known.texture.size() == size;
         if let Some(free) = self.recent.iter().find(is_free) {
             return free.clone();
         }
@@ -87,9 +87,9 @@ impl Finisher {
             view_formats: &[SHOWN_FORMAT],
         });
         let view = texture.create_view(&TextureViewDescriptor { format: Some(SHOWN_FORMAT), ..default() });
-        let made = Arc::new(PictureTexture { number: NEXT_NUMBER.fetch_add(1, Ordering::Relaxed), view, texture });
+        let made = Arc::new(FrameTexture { number: NEXT_NUMBER.fetch_add(1, Ordering::Relaxed), view, texture });
         self.recent.insert(0, made.clone());
-        self.recent.truncate(MOST_SPARE_TEXTURES);
+        self.recent.truncate(MAX_SPARE_TEXTURES);
         made
     }
 
@@ -99,13 +99,13 @@ impl Finisher {
         world: &World,
         view: Entity,
         settings: &Finish,
-    ) -> Result<Arc<PictureTexture>, RenderError> {
+    ) -> Result<Arc<FrameTexture>, RenderError> {
         let gpu = world.resource::<Gpu>();
         let cache = world.resource::<PipelineCache>();
         let frame = world.get::<ViewTarget>(view).ok_or(RenderError::NothingDrawn)?;
         let pipeline = world.get_resource::<FinishPipeline>().and_then(|id| cache.get_render_pipeline(id.0));
         let pipeline = pipeline.ok_or(RenderError::MissingShader)?;
-        let picture = self.texture(gpu, frame.main_texture().size());
+        let image = self.texture(gpu, frame.main_texture().size());
         let uniform = gpu.device().create_buffer_with_data(&BufferInitDescriptor {
             label: Some("finish"),
             contents: &uniform_bytes(settings),
@@ -118,7 +118,7 @@ impl Finisher {
             &cache.get_bind_group_layout(&layout()),
             &BindGroupEntries::sequential((frame.main_texture_view(), uniform.as_entire_binding(), selection)),
         );
-        let target = picture.texture.create_view(&default());
+        let target = image.texture.create_view(&default());
         let attachment =
             RenderPassColorAttachment { view: &target, depth_slice: None, resolve_target: None, ops: default() };
         let mut encoder = gpu.device().create_command_encoder(&default());
@@ -129,6 +129,6 @@ impl Finisher {
         pass.draw(0..3, 0..1);
         drop(pass);
         gpu.queue().submit([encoder.finish()]);
-        Ok(picture)
+        Ok(image)
     }
 }

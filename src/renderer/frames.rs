@@ -1,4 +1,4 @@
-//! Takes shots: brings the entities in step with one, draws it and hands over the picture.
+//! The renderer: it syncs the entities with a request, draws them and hands over the frame.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -15,12 +15,12 @@ use bevy::render::sync_world::RenderEntity;
 use image::RgbaImage;
 
 use super::error::RenderError;
-use super::finish::{Finish, Finisher, PictureTexture};
+use super::finish::{Finish, Finisher, FrameTexture};
 use super::gpu::Gpu;
 use super::grid::Grid;
 use super::pass_times::{self, PassTimes};
 use super::probe::{self, Probe};
-use super::request::{Shot, StageSlot};
+use super::request::{RenderRequest, SceneSlot};
 use super::selection_mask::OutlinesSelection;
 use super::shadow_view::{self, LightFrustum};
 use super::slices::Slicing;
@@ -29,18 +29,18 @@ use crate::formats::contain_panics;
 use crate::material::bevy_internals::draw::LeftOut;
 use crate::material::pipeline::inspection::{Inspection, View};
 use crate::material::pipeline::shaders;
-use crate::material::pipeline::variants::{Fitting, Occasion, Tailoring};
+use crate::material::pipeline::variants::{CompileMode, ShaderVariants, VariantKey};
 use crate::material::reflections::Captures;
 use crate::material::shadows::casters::CasterChanges;
 use crate::scene::{ColorSpace, Scene, limits};
-use crate::sync::{GpuAssets, Options, Stage};
+use crate::sync::{GpuAssets, SceneSync, SyncOptions};
 
 /// Pipelines compile within an update, so only a shader import that never comes takes this long.
 const PATIENCE: Duration = Duration::from_secs(30);
 
-pub(crate) struct Picture {
-    pub(crate) texture: Arc<PictureTexture>,
-    /// sRGB, with an alpha of 255 unless the shot is transparent. Empty if the shot stays on the GPU.
+pub(crate) struct RenderedFrame {
+    pub(crate) texture: Arc<FrameTexture>,
+    /// sRGB, with an alpha of 255 unless the request is transparent. Empty if the request stays on the GPU.
     pub(crate) pixels: RgbaImage,
     /// What the probed pixel shows, unless that is the background.
     pub(crate) probe: Option<Probe>,
@@ -50,7 +50,7 @@ pub(crate) struct Picture {
     pub(crate) depth_range: Vec2,
     /// How long it took; none if pipelines were compiled for it, as that says nothing about the next frame.
     pub(crate) time: Option<Duration>,
-    /// If the shot asked for them, and the GPU can tell.
+    /// The time of each pass, if the request asked for them and the GPU can tell.
     pub(crate) pass_times: Option<PassTimes>,
     /// What this GPU had no room for.
     pub(crate) warnings: Vec<String>,
@@ -63,17 +63,17 @@ pub(crate) struct FrameTimes {
     pub(crate) passes: Option<PassTimes>,
 }
 
-/// The last timed picture of a stage, from which the next one's time is guessed.
+/// The last timed frame of a scene, from which the next one's time is guessed.
 struct Timing {
     time: Duration,
     pixels: u32,
     /// The address of the files. Other files may be any amount of work.
-    library: usize,
+    assets: usize,
 }
 
-struct StageRoot {
+struct SyncedScene {
     entity: Entity,
-    stage: Stage,
+    sync: SceneSync,
     timing: Option<Timing>,
 }
 
@@ -83,7 +83,7 @@ pub(crate) struct Renderer {
     gpu: Gpu,
     /// The thread of a window on the same device. Its faults are its own, and frames are cut to let it in.
     window: Option<ThreadId>,
-    stages: [StageRoot; StageSlot::ALL.len()],
+    synced: [SyncedScene; SceneSlot::ALL.len()],
     grid: Grid,
     finisher: Finisher,
     size: UVec2,
@@ -95,14 +95,14 @@ impl Renderer {
     pub(crate) fn new(gpu: &Gpu, window: Option<ThreadId>) -> Result<Self, RenderError> {
         contain_panics(|| {
             let mut app = app::create(gpu);
-            app.sub_app_mut(RenderApp).world_mut().resource_mut::<Tailoring>().occasion =
-                if window.is_some() { Occasion::WhenAsked } else { Occasion::AtOnce };
+            app.sub_app_mut(RenderApp).world_mut().resource_mut::<ShaderVariants>().compile_mode =
+                if window.is_some() { CompileMode::OnRequest } else { CompileMode::Immediately };
             let world = app.world_mut();
             let camera = Camera { is_active: false, ..default() };
             let camera = world.spawn((Camera3d::default(), camera, ClusterConfig::None, ShadowLodOrigin)).id();
-            let stages = StageSlot::ALL.map(|_| StageRoot {
+            let synced = SceneSlot::ALL.map(|_| SyncedScene {
                 entity: world.spawn((Transform::default(), Visibility::Hidden)).id(),
-                stage: Stage::default(),
+                sync: SceneSync::default(),
                 timing: None,
             });
             let mut renderer = Self {
@@ -111,7 +111,7 @@ impl Renderer {
                 camera,
                 gpu: gpu.clone(),
                 window,
-                stages,
+                synced,
                 finisher: Finisher::default(),
                 size: UVec2::ZERO,
                 first_refusal: None,
@@ -128,22 +128,22 @@ impl Renderer {
         self.first_refusal = None;
     }
 
-    pub(crate) fn render(&mut self, shot: &Shot) -> Result<Picture, RenderError> {
+    pub(crate) fn render(&mut self, request: &RenderRequest) -> Result<RenderedFrame, RenderError> {
         let gpu = self.gpu.clone();
         let _turn = gpu.take_turn();
-        let picture = contain_panics(|| self.take(shot));
-        if picture.is_err() {
+        let image = contain_panics(|| self.take(request));
+        if image.is_err() {
             // Only a poll tells of a device that was destroyed; the loss is among the faults then.
             gpu.wait().unwrap_or_default();
         }
         // A fault explains whatever else went wrong after it.
-        match self.take_faults().and(picture) {
+        match self.take_faults().and(image) {
             Err(refusal @ RenderError::Refused(_)) => Err(self.first_refusal.get_or_insert(refusal).clone()),
             outcome => outcome,
         }
     }
 
-    /// Draws the last shot again in one piece, shadow maps included, and waits for the GPU to finish.
+    /// Draws the last request again in one piece, shadow maps included, and waits for the GPU to finish.
     pub(crate) fn time_frame(&mut self) -> Result<FrameTimes, RenderError> {
         self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
         self.app.sub_app_mut(RenderApp).world_mut().remove_resource::<Slicing>();
@@ -156,18 +156,18 @@ impl Renderer {
         Ok(FrameTimes { whole, cpu, passes: pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu)? })
     }
 
-    /// The pipelines of the last picture that could be tailored to its lights.
-    pub(crate) fn untailored(&self) -> Vec<Fitting> {
-        self.render_world().resource::<Tailoring>().wanted()
+    /// The pipelines of the last frame that could have a variant for its lights.
+    pub(crate) fn without_variants(&self) -> Vec<VariantKey> {
+        self.render_world().resource::<ShaderVariants>().wanted()
     }
 
-    /// Compiles one. Some drivers finish that only at its first draw, so the shot is drawn with it, very small.
-    pub(crate) fn tailor(&mut self, fitting: Fitting, shot: &Shot) -> Result<(), RenderError> {
+    /// Compiles one. Some drivers finish that only at its first draw, so the request is drawn with it, very small.
+    pub(crate) fn specialize(&mut self, variant: VariantKey, request: &RenderRequest) -> Result<(), RenderError> {
         let world = self.app.sub_app_mut(RenderApp).world_mut();
-        world.resource_scope(|world, mut tailoring: Mut<Tailoring>| tailoring.queue(fitting, world.resource()));
-        let size = (shot.size / 16).max(UVec2::ONE);
-        let probed_pixel = shot.probed_pixel.map(|_| UVec2::ZERO);
-        self.render(&Shot { size, probed_pixel, times_passes: false, ..shot.clone() }).map(drop)
+        world.resource_scope(|world, mut variants: Mut<ShaderVariants>| variants.queue(variant, world.resource()));
+        let size = (request.size / 16).max(UVec2::ONE);
+        let probed_pixel = request.probed_pixel.map(|_| UVec2::ZERO);
+        self.render(&RenderRequest { size, probed_pixel, times_passes: false, ..request.clone() }).map(drop)
     }
 
     pub(super) fn render_world(&self) -> &World {
@@ -182,17 +182,17 @@ impl Renderer {
         self.gpu.take_faults(|thread| Some(thread) != self.window)
     }
 
-    fn take(&mut self, shot: &Shot) -> Result<Picture, RenderError> {
+    fn take(&mut self, request: &RenderRequest) -> Result<RenderedFrame, RenderError> {
         let start = Instant::now();
         let pipelines = self.pipeline_count();
-        let depth_range = self.arrange(shot)?;
+        let depth_range = self.arrange(request)?;
         self.switch_camera_on()?;
         let slicing = match self.window {
-            Some(_) => Slicing::beside_window(self.expected_time(shot), shot, pipelines),
-            None => Slicing::by_triangles(shot),
+            Some(_) => Slicing::beside_window(self.expected_time(request), request, pipelines),
+            None => Slicing::by_triangles(request),
         };
         self.app.sub_app_mut(RenderApp).insert_resource(slicing);
-        if shot.times_passes {
+        if request.times_passes {
             pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
         }
         let drawn = self.draw_when_ready();
@@ -202,54 +202,54 @@ impl Renderer {
         let view = self.app.world().get::<RenderEntity>(self.camera).ok_or(RenderError::NothingDrawn)?.id();
         let world = self.app.sub_app(RenderApp).world();
         let settings = Finish {
-            outline_width: shot.drawn_outline().map_or(0, |outline| outline.width as i32),
-            encodes: (camera::color_space(shot) == ColorSpace::Linear).into(),
-            keeps_alpha: shot.is_transparent.into(),
+            outline_width: request.drawn_outline().map_or(0, |outline| outline.width as i32),
+            encodes: (camera::color_space(request) == ColorSpace::Linear).into(),
+            keeps_alpha: request.is_transparent.into(),
         };
         let texture = self.finisher.finish(world, view, &settings)?;
         self.gpu.wait()?;
-        let pixels = match shot.stays_on_gpu {
+        let pixels = match request.stays_on_gpu {
             true => RgbaImage::default(),
             false => readback::read_texture(&self.gpu, &texture.texture)?,
         };
         // The finishing pass makes every pixel opaque, and a texture that nothing drew into reads as zeros.
-        if !shot.is_transparent && pixels.pixels().next_back().is_some_and(|pixel| pixel[3] != u8::MAX) {
+        if !request.is_transparent && pixels.pixels().next_back().is_some_and(|pixel| pixel[3] != u8::MAX) {
             return Err(RenderError::NothingDrawn);
         }
         let waited = world.get_resource::<Slicing>().map_or(Duration::ZERO, Slicing::time_given_away);
-        let stage = &self.stages[shot.slot as usize].stage;
-        let picture = Picture {
+        let sync = &self.synced[request.slot as usize].sync;
+        let image = RenderedFrame {
             texture,
             pixels,
-            probe: if shot.probed_pixel.is_some() { probe::read(world, view, shot, stage)? } else { None },
-            frustum: shadow_view::frustum(world, view, stage, shot),
+            probe: if request.probed_pixel.is_some() { probe::read(world, view, request, sync)? } else { None },
+            frustum: shadow_view::frustum(world, view, sync, request),
             depth_range,
             pass_times,
-            warnings: self.warnings(shot.scene()),
+            warnings: self.warnings(request.scene()),
             time: (pipelines == self.pipeline_count()).then(|| start.elapsed().saturating_sub(waited)),
         };
-        if let Some(time) = picture.time {
-            let library = Arc::as_ptr(shot.library()).addr();
-            self.stages[shot.slot as usize].timing =
-                Some(Timing { time, pixels: shot.size.element_product(), library });
+        if let Some(time) = image.time {
+            let assets = Arc::as_ptr(request.assets()).addr();
+            self.synced[request.slot as usize].timing =
+                Some(Timing { time, pixels: request.size.element_product(), assets });
         }
         self.app.world_mut().resource_mut::<GpuAssets>().sweep();
-        shot.library().sweep_shapes();
-        Ok(picture)
+        request.assets().sweep_meshes();
+        Ok(image)
     }
 
-    fn expected_time(&self, shot: &Shot) -> Option<Duration> {
-        let last = self.stages[shot.slot as usize].timing.as_ref()?;
-        let growth = shot.size.element_product() as f32 / last.pixels as f32;
-        let is_alike = last.library == Arc::as_ptr(shot.library()).addr() || shot.slot == StageSlot::Thumbnail;
-        // A smaller picture has as many vertices, so it saves less than its share.
+    fn expected_time(&self, request: &RenderRequest) -> Option<Duration> {
+        let last = self.synced[request.slot as usize].timing.as_ref()?;
+        let growth = request.size.element_product() as f32 / last.pixels as f32;
+        let is_alike = last.assets == Arc::as_ptr(request.assets()).addr() || request.slot == SceneSlot::Thumbnail;
+        // A smaller frame has as many vertices, so it saves less than its share.
         is_alike.then(|| last.time.mul_f32(growth.max(growth.sqrt())))
     }
 
     fn warnings(&self, scene: &Scene) -> Vec<String> {
-        let assets = self.app.world().resource::<GpuAssets>();
+        let gpu_assets = self.app.world().resource::<GpuAssets>();
         let whose = |id: bevy::asset::UntypedAssetId| {
-            let material = assets.materials.source_of(id.typed())?;
+            let material = gpu_assets.materials.source_of(id.typed())?;
             let name = scene.materials.iter().find(|(_, own)| Arc::ptr_eq(own, material)).map(|(name, _)| name);
             Some(name.map_or("a model's own material".to_owned(), |name| format!("materials[{name:?}]")))
         };
@@ -265,62 +265,62 @@ impl Renderer {
         }
         if self.app.world().resource::<Captures>().is_over_limit {
             warnings.insert(format!(
-                "only {} round mirrors and {} mirror planes in view show the scene; the smallest show the sky",
-                limits::SCENE_MIRRORS,
-                limits::MIRROR_PLANES
+                "only {} scene reflections and {} reflection planes in view show the scene; the smallest show the sky",
+                limits::SCENE_REFLECTIONS,
+                limits::REFLECTION_PLANES
             ));
         }
         warnings.into_iter().collect()
     }
 
-    /// Brings the entities in step with the shot. Returns the depth view's range.
-    fn arrange(&mut self, shot: &Shot) -> Result<Vec2, RenderError> {
+    /// Brings the entities in step with the request. Returns the depth view's range.
+    fn arrange(&mut self, request: &RenderRequest) -> Result<Vec2, RenderError> {
         let longest = self.gpu.device().limits().max_texture_dimension_2d;
-        if shot.size.min_element() == 0 || shot.size.max_element() > longest {
-            return Err(RenderError::Size { size: shot.size, longest });
+        if request.size.min_element() == 0 || request.size.max_element() > longest {
+            return Err(RenderError::Size { size: request.size, longest });
         }
         let world = self.app.world_mut();
-        let depth_range = if shot.view == View::Depth { views::depth_range(&shot.resolved) } else { Vec2::ZERO };
+        let depth_range = if request.view == View::Depth { views::depth_range(&request.resolved) } else { Vec2::ZERO };
         let inspection = Inspection {
-            view: shot.view,
+            view: request.view,
             depth_range,
-            probed_pixel: shot.probed_pixel,
-            keeps_alpha: shot.is_transparent,
+            probed_pixel: request.probed_pixel,
+            keeps_alpha: request.is_transparent,
         };
         world.insert_resource(inspection);
 
-        for (slot, root) in StageSlot::ALL.into_iter().zip(&self.stages) {
+        for (slot, root) in SceneSlot::ALL.into_iter().zip(&self.synced) {
             if let Some(mut visibility) = world.get_mut::<Visibility>(root.entity) {
-                visibility.set_if_neq(if slot == shot.slot { Visibility::Inherited } else { Visibility::Hidden });
+                visibility.set_if_neq(if slot == request.slot { Visibility::Inherited } else { Visibility::Hidden });
             }
         }
-        let StageRoot { entity, stage, .. } = &mut self.stages[shot.slot as usize];
-        let options = Options { corners: inspection.needs_corners(), light_range: 1e12, layers: None };
+        let SyncedScene { entity, sync, .. } = &mut self.synced[request.slot as usize];
+        let options = SyncOptions { corners: inspection.needs_corners(), light_range: 1e12, layers: None };
         let nothing = BTreeSet::new();
-        let selection = shot.outline.as_ref().map_or(&nothing, |outline| &outline.nodes);
-        stage.update(world, *entity, &shot.resolved, &options, selection);
-        let shows_grid = shot.shows_grid && shot.view == View::Shaded && shot.probed_pixel.is_none();
-        self.grid.place(world, shows_grid.then_some(&shot.scene().camera));
-        shadow_view::request(world, stage, shot);
+        let selection = request.outline.as_ref().map_or(&nothing, |outline| &outline.nodes);
+        sync.update(world, *entity, &request.resolved, &options, selection);
+        let shows_grid = request.shows_grid && request.view == View::Shaded && request.probed_pixel.is_none();
+        self.grid.place(world, shows_grid.then_some(&request.scene().camera));
+        shadow_view::ask_for(world, sync, request);
 
         let mut camera = world.entity_mut(self.camera);
-        match shot.drawn_outline() {
+        match request.drawn_outline() {
             Some(_) => camera.insert(OutlinesSelection),
             None => camera.remove::<OutlinesSelection>(),
         };
 
-        camera::apply_look(world, self.camera, shot);
-        if self.size != shot.size {
-            self.size = shot.size;
-            let target = world.resource_mut::<Assets<Image>>().add(target_image(shot.size));
+        camera::apply_camera_settings(world, self.camera, request);
+        if self.size != request.size {
+            self.size = request.size;
+            let target = world.resource_mut::<Assets<Image>>().add(target_image(request.size));
             world.entity_mut(self.camera).insert(RenderTarget::from(target));
         }
-        let is_multisampled = shot.multisampled && shot.probed_pixel.is_none() && shot.shadow_map_of.is_none();
+        let is_multisampled = request.multisampled && request.probed_pixel.is_none() && request.shadow_map_of.is_none();
         world.entity_mut(self.camera).insert(if is_multisampled { Msaa::Sample4 } else { Msaa::Off });
         Ok(depth_range)
     }
 
-    /// Uploads the first shot's meshes and pictures beforehand, so that their staging copies are gone when drawing
+    /// Uploads the first request's meshes and frames beforehand, so that their staging copies are gone when drawing
     /// needs the most memory.
     fn switch_camera_on(&mut self) -> Result<(), RenderError> {
         if self.app.world().get::<Camera>(self.camera).is_some_and(|camera| camera.is_active) {

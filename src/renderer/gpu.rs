@@ -19,13 +19,13 @@ use super::error::RenderError;
 use crate::formats::contain_panics;
 
 /// One fault brings many in its wake, and only the first says what is wrong.
-const MOST_KEPT_FAULTS: usize = 8;
+const MAX_KEPT_FAULTS: usize = 8;
 const POLL_PAUSE: Duration = Duration::from_micros(250);
 
 #[derive(Default)]
 struct Faults {
     lost: Option<RenderError>,
-    /// Each with the thread whose call raised it.
+    /// The errors, each with the thread whose call raised it.
     raised: Vec<(ThreadId, RenderError)>,
 }
 
@@ -48,7 +48,7 @@ impl Shared {
             return;
         }
         let thread = std::thread::current().id();
-        if faults.raised.iter().filter(|(known, _)| *known == thread).count() < MOST_KEPT_FAULTS {
+        if faults.raised.iter().filter(|(known, _)| *known == thread).count() < MAX_KEPT_FAULTS {
             faults.raised.push((thread, fault));
         }
     }

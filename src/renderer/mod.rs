@@ -1,7 +1,7 @@
-//! Draws pictures of documents, in a Bevy app of its own that has no window.
+//! Draws frames of documents, in a Bevy app of its own that has no window.
 //!
-//! `phongsmith render` and the editor's viewport, thumbnails and probe are all shots taken here. The editor runs it on
-//! another thread and on the window's own device, so a picture stays a texture and a slow frame holds up no menu.
+//! `phongsmith render` and the editor's viewport, thumbnails and probe are all rendered here. The editor runs it on
+//! another thread and on the window's own device, so a frame stays a texture and a slow frame holds up no menu.
 
 mod app;
 mod camera;
@@ -28,8 +28,8 @@ mod views;
 pub(crate) use app::{plugins, run_single_threaded};
 pub(crate) use choice::{Backend, Ceilings, GpuChoice};
 pub(crate) use error::RenderError;
-pub(crate) use finish::PictureTexture;
-pub(crate) use frames::{Picture, Renderer};
+pub(crate) use finish::FrameTexture;
+pub(crate) use frames::{RenderedFrame, Renderer};
 pub(crate) use gpu::Gpu;
 pub(crate) use probe::Probe;
-pub(crate) use request::{Outline, Shot, StageSlot};
+pub(crate) use request::{Outline, RenderRequest, SceneSlot};

@@ -15,12 +15,12 @@ use super::error::RenderError;
 use super::gpu::Gpu;
 use super::readback;
 use crate::material::bevy_internals::frame::Frame;
-use crate::material::bevy_internals::shadow_cache::KeepShadows;
+use crate::material::bevy_internals::shadow_cache::CacheShadows;
 use crate::material::sky::pass::SkyPass;
 
 const FEATURES: Features = Features::TIMESTAMP_QUERY.union(Features::TIMESTAMP_QUERY_INSIDE_ENCODERS);
-const MOST_MARKS: u32 = 1024;
-const NAMES: [&str; 5] = ["shadow maps", "mirrors", "opaque surfaces", "sky and glass", "tone mapping"];
+const MAX_MARKS: u32 = 1024;
+const NAMES: [&str; 5] = ["shadow maps", "reflections", "opaque surfaces", "sky and transparency", "tone mapping"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Pass {
@@ -31,7 +31,7 @@ enum Pass {
     ToneMapping,
 }
 
-/// In the order of [`NAMES`].
+/// The passes' times, in the order of [`NAMES`].
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct PassTimes(pub(super) [Duration; NAMES.len()]);
 
@@ -75,7 +75,7 @@ struct Marks(wgpu::QuerySet, Vec<Option<Pass>>);
 /// Has the next frame timed, if the GPU can.
 pub(super) fn begin(world: &mut World, gpu: &Gpu) {
     if gpu.device().features().contains(FEATURES) {
-        let set = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: MOST_MARKS };
+        let set = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: MAX_MARKS };
         world.insert_resource(Marks(gpu.device().wgpu_device().create_query_set(&set), Vec::new()));
     }
 }
@@ -109,7 +109,7 @@ fn mark(world: &mut World, pass: Option<Pass>) {
         Some(_) => pass,
     };
     let mut encoder = world.resource::<Gpu>().device().create_command_encoder(&default());
-    let Some(mut marks) = world.get_resource_mut::<Marks>().filter(|marks| marks.1.len() < MOST_MARKS as usize) else {
+    let Some(mut marks) = world.get_resource_mut::<Marks>().filter(|marks| marks.1.len() < MAX_MARKS as usize) else {
         return;
     };
     encoder.write_timestamp(&marks.0, marks.1.len() as u32);
@@ -121,7 +121,7 @@ pub(super) fn plugin(app: &mut App) {
     // A pass hands over its commands only at `ApplyDeferred`.
     let end_of = |pass| (ApplyDeferred, move |world: &mut World| mark(world, pass)).chain();
     let marks = (
-        end_of(None).before(KeepShadows),
+        end_of(None).before(CacheShadows),
         end_of(Some(Pass::Shadows))
             .after(per_view_shadow_pass::<LATE_SHADOW_PASS>)
             .after(shared_shadow_pass::<LATE_SHADOW_PASS>)

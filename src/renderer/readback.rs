@@ -36,15 +36,15 @@ pub(super) fn read_buffer<T>(gpu: &Gpu, buffer: &Buffer, read: impl FnOnce(&[u8]
     Ok(result)
 }
 
-/// Reads a finished picture, a band at a time, as a whole one may be larger than any buffer.
+/// Reads a finished frame, a band at a time, as a whole one may be larger than any buffer.
 pub(super) fn read_texture(gpu: &Gpu, texture: &wgpu::Texture) -> Result<RgbaImage, RenderError> {
     const BAND_BYTES: u32 = 64 << 20;
     let row_bytes = 4 * texture.width();
     let padded = row_bytes.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
     let band_rows = (BAND_BYTES / padded).min(texture.height());
     let band = buffer(gpu, u64::from(padded * band_rows));
-    let mut picture = RgbaImage::new(texture.width(), texture.height());
-    for (rows, top) in picture.chunks_mut((row_bytes * band_rows) as usize).zip((0..).step_by(band_rows as usize)) {
+    let mut image = RgbaImage::new(texture.width(), texture.height());
+    for (rows, top) in image.chunks_mut((row_bytes * band_rows) as usize).zip((0..).step_by(band_rows as usize)) {
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(padded), ..Default::default() };
         let mut encoder = gpu.device().create_command_encoder(&Default::default());
         encoder.copy_texture_to_buffer(
@@ -59,5 +59,5 @@ pub(super) fn read_texture(gpu: &Gpu, texture: &wgpu::Texture) -> Result<RgbaIma
             }
         })?;
     }
-    Ok(picture)
+    Ok(image)
 }

@@ -1,64 +1,64 @@
-//! All that decides a picture.
+//! A render request: all that decides a frame.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::UVec2;
 
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::material::pipeline::inspection::View;
 use crate::resolve::ResolvedScene;
 use crate::scene::{NodeId, Scene};
 
-/// Documents whose entities stay alive between shots, so that going back and forth costs little.
+/// Documents whose entities stay alive between requests, so that going back and forth costs little.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum StageSlot {
+pub(crate) enum SceneSlot {
     #[default]
     Main,
     Comparison,
     Thumbnail,
 }
 
-impl StageSlot {
+impl SceneSlot {
     pub(super) const ALL: [Self; 3] = [Self::Main, Self::Comparison, Self::Thumbnail];
 }
 
 #[derive(Clone, PartialEq)]
 pub(crate) struct Outline {
     pub(crate) nodes: BTreeSet<NodeId>,
-    /// In pixels.
+    /// The width in pixels.
     pub(crate) width: u32,
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Shot {
+pub(crate) struct RenderRequest {
     pub(crate) resolved: ResolvedScene,
-    pub(crate) slot: StageSlot,
+    pub(crate) slot: SceneSlot,
     pub(crate) size: UVec2,
     pub(crate) multisampled: bool,
-    /// The user is dragging, and waits for this picture more than for the window.
+    /// The user is dragging, and waits for this frame more than for the window.
     pub(crate) is_draft: bool,
     pub(crate) view: View,
     /// Gives the background an alpha of 0.
     pub(crate) is_transparent: bool,
-    /// None outside the editor.
+    /// The selection's outline. None outside the editor.
     pub(crate) outline: Option<Outline>,
     pub(crate) shows_grid: bool,
     pub(crate) probed_pixel: Option<UVec2>,
     /// Shows this light's shadow map in place of the scene.
     pub(crate) shadow_map_of: Option<NodeId>,
-    /// Leaves the picture without its pixels in main memory.
+    /// Leaves the frame without its pixels in main memory.
     pub(crate) stays_on_gpu: bool,
     pub(crate) times_passes: bool,
 }
 
-impl Shot {
+impl RenderRequest {
     pub(crate) fn scene(&self) -> &Arc<Scene> {
         self.resolved.scene()
     }
 
-    pub(crate) fn library(&self) -> &Arc<Library> {
-        self.resolved.library()
+    pub(crate) fn assets(&self) -> &Arc<AssetCache> {
+        self.resolved.assets()
     }
 
     /// The outline, unless it is empty or would cover pixels that the probe shows.
@@ -67,7 +67,7 @@ impl Shot {
     }
 }
 
-impl PartialEq for Shot {
+impl PartialEq for RenderRequest {
     /// The scene and its files are compared by address.
     fn eq(&self, other: &Self) -> bool {
         self.resolved == other.resolved

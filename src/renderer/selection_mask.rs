@@ -33,7 +33,7 @@ pub(super) struct SelectionMask {
     pipelines: HashMap<CachedRenderPipelineId, CachedRenderPipelineId>,
     /// What is to be drawn in this frame, and in which view.
     draws: Option<(Entity, PipelineOverrides)>,
-    /// None while nothing in view is selected.
+    /// The mask. None while nothing in view is selected.
     pub(super) texture: Option<TextureView>,
 }
 

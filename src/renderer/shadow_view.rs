@@ -12,14 +12,14 @@ use bevy::render::renderer::{RenderContext, ViewQuery};
 use bevy::render::view::ViewTarget;
 use bevy::render::{Render, RenderSystems};
 
-use super::request::Shot;
+use super::request::RenderRequest;
 use crate::geometry::Bounds;
 use crate::material::bevy_internals::frame::Frame;
 use crate::material::bindings::material::uniform_bytes;
 use crate::material::pipeline::shaders;
 use crate::resolve::statistics::loose_bounds;
-use crate::scene::{NodeId, tree};
-use crate::sync::Stage;
+use crate::scene::NodeId;
+use crate::sync::SceneSync;
 
 /// The space that a light's shadow map covers.
 #[derive(Clone, Debug)]
@@ -27,7 +27,7 @@ pub(crate) struct LightFrustum {
     /// One for each cascade, ordered as `Bounds::corners` are.
     pub(crate) boxes: Vec<[Vec3; 8]>,
     pub(crate) is_cube: bool,
-    /// For a sun, how far along the view each cascade reaches, and how wide its texels are.
+    /// How far along the view each cascade of a directional light reaches, and how wide its texels are.
     pub(crate) cascades: Vec<(f32, f32)>,
 }
 
@@ -43,7 +43,7 @@ fn cells(views: usize) -> Vec2 {
     if views == 0 { Vec2::new(3.0, 2.0) } else { Vec2::new(views as f32, 1.0) }
 }
 
-/// The light's entity, and the distances that a lamp's map shows as white and as dark.
+/// The light's entity, and the distances that a local light's map shows as white and as dark.
 #[derive(Resource, ExtractResource, Clone, Default)]
 struct Request(Option<(Entity, Vec2)>);
 
@@ -60,24 +60,24 @@ struct Shown {
 struct ShadowViewPipeline(CachedRenderPipelineId);
 
 /// The light's place, and how far from it the scene begins and ends.
-fn reach(shot: &Shot, light: NodeId) -> (Vec3, Vec2) {
+fn reach(request: &RenderRequest, light: NodeId) -> (Vec3, Vec2) {
     let position =
-        Vec3::from(shot.resolved.node(light).map(|light| light.world_from_object.translation).unwrap_or_default());
-    let bounds = loose_bounds(&shot.resolved).or_unit();
+        Vec3::from(request.resolved.node(light).map(|light| light.world_from_object.translation).unwrap_or_default());
+    let bounds = loose_bounds(&request.resolved).or_unit();
     let nearest = position.distance(position.clamp(bounds.min, bounds.max));
     (position, Vec2::new(nearest / 2.0, (position - bounds.min).abs().max((position - bounds.max).abs()).max_element()))
 }
 
-pub(super) fn request(world: &mut World, stage: &Stage, shot: &Shot) {
+pub(super) fn ask_for(world: &mut World, sync: &SceneSync, request: &RenderRequest) {
     world.insert_resource(Request(
-        shot.shadow_map_of.map(|node| (stage.light_of(node).unwrap_or(Entity::PLACEHOLDER), reach(shot, node).1)),
+        request.shadow_map_of.map(|node| (sync.light_of(node).unwrap_or(Entity::PLACEHOLDER), reach(request, node).1)),
     ));
 }
 
-pub(super) fn frustum(world: &World, view: Entity, stage: &Stage, shot: &Shot) -> Option<LightFrustum> {
-    let light = shot.shadow_map_of?;
-    let map = world.get::<Frame>(view)?.shadow_maps.iter().find(|map| Some(map.light) == stage.light_of(light))?;
-    let (position, distances) = reach(shot, light);
+pub(super) fn frustum(world: &World, view: Entity, sync: &SceneSync, request: &RenderRequest) -> Option<LightFrustum> {
+    let light = request.shadow_map_of?;
+    let map = world.get::<Frame>(view)?.shadow_maps.iter().find(|map| Some(map.light) == sync.light_of(light))?;
+    let (position, distances) = reach(request, light);
     let frustum = |(world_from_view, clip_from_view): &(Affine3A, Mat4)| {
         let in_clip = Bounds { min: Vec3::new(-1.0, -1.0, map.near / distances.y), max: Vec3::ONE };
         in_clip.corners().map(|clip| world_from_view.transform_point3(clip_from_view.inverse().project_point3(clip)))
@@ -116,12 +116,12 @@ fn queue_pipeline(mut commands: Commands, cache: Res<PipelineCache>) {
 
 fn draw(
     view: ViewQuery<(&ViewTarget, &ViewShadowBindings, &Frame)>,
-    (request, pipeline): (Res<Request>, Option<Res<ShadowViewPipeline>>),
+    (shown_map, pipeline): (Res<Request>, Option<Res<ShadowViewPipeline>>),
     cache: Res<PipelineCache>,
     mut context: RenderContext,
 ) {
     let (target, textures, frame) = view.into_inner();
-    let Some((light, distances)) = request.0.filter(|_| !frame.is_capture) else { return };
+    let Some((light, distances)) = shown_map.0.filter(|_| !frame.is_capture) else { return };
     let (Some(map), Some(pipeline)) = (
         frame.shadow_maps.iter().find(|map| map.light == light),
         pipeline.and_then(|id| cache.get_render_pipeline(id.0)),
@@ -158,8 +158,9 @@ fn draw(
 }
 
 pub(super) fn plugin(app: &mut App) {
-    let is_first_use =
-        |request: Res<Request>, pipeline: Option<Res<ShadowViewPipeline>>| request.0.is_some() && pipeline.is_none();
+    let is_first_use = |shown_map: Res<Request>, pipeline: Option<Res<ShadowViewPipeline>>| {
+        shown_map.0.is_some() && pipeline.is_none()
+    };
     app.init_resource::<Request>().add_plugins(ExtractResourcePlugin::<Request>::default());
     app.sub_app_mut(RenderApp)
         .add_systems(Render, queue_pipeline.run_if(is_first_use).in_set(RenderSystems::Prepare))

@@ -2,7 +2,7 @@
 //!
 //! A device has one queue, so the window's frame waits for all that was submitted before it. Here each pass is cut into
 //! strips of pixels and spans of triangles, and each piece is waited for before the next is sent. Bevy's own passes
-//! follow and draw nothing. The picture is the same, as every pixel still gets its triangles in order.
+//! follow and draw nothing. The frame is the same, as every pixel still gets its triangles in order.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -19,67 +19,67 @@ use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
 
 use super::gpu::Gpu;
 use super::probe::probe_pass;
-use super::request::Shot;
+use super::request::RenderRequest;
 use super::selection_mask::draw_mask;
-use crate::material::bevy_internals::shadow_cache::KeepShadows;
+use crate::material::bevy_internals::shadow_cache::CacheShadows;
 use crate::material::bevy_internals::slice::Slice;
 use crate::material::bevy_internals::transparent_pass;
 use crate::material::bevy_internals::transparent_pass::BlendPass;
 use crate::material::sky::pass::SkyPass;
-use crate::material::transparency::{self, Plan, Step};
+use crate::material::transparency::{Plan, Step};
 use crate::resolve::statistics::checked_triangle_count;
 
 /// What one piece should take.
-const PIECE_TIME: Duration = Duration::from_millis(40);
+const SLICE_TIME: Duration = Duration::from_millis(40);
 /// Cutting costs time of its own, so a frame this short goes whole.
 const WHOLE_TIME: Duration = Duration::from_millis(100);
 /// During a drag the window draws between any two pieces, which would make a draft several times as slow.
 const WHOLE_DRAFT_TIME: Duration = Duration::from_millis(600);
-const MOST_PIECES: u32 = 48;
-/// For a frame whose time cannot be guessed.
-const CAUTIOUS_PIECES: u32 = 16;
+const MAX_SLICES: u32 = 48;
+/// The number of slices for a frame whose time cannot be guessed.
+const CAUTIOUS_SLICES: u32 = 16;
 /// Each strip places all vertices anew, so there is one only for this many pixels to a triangle.
 const PIXELS_PER_STRIP_AND_TRIANGLE: u64 = 4;
 /// Fewer triangles than this are not worth a piece of a shadow map.
-const LEAST_SHADOW_TRIANGLES: u64 = 20_000;
+const MIN_SHADOW_TRIANGLES: u64 = 20_000;
 /// A driver that sorts triangles into tiles holds all those of a piece in memory, and others reset a GPU that takes seconds.
-const LONE_PIECE_TRIANGLES: u64 = 200_000;
+const LONE_SLICE_TRIANGLES: u64 = 200_000;
 
 /// Present while frames are to be cut.
 #[derive(Resource)]
 pub(super) struct Slicing {
-    pieces: u32,
-    /// Some drivers finish compiling a pipeline only when it first draws, so a frame with new ones is cut too.
+    slices: u32,
+    /// The number of pipelines before this frame. Some drivers finish compiling a pipeline only when it first draws, so a frame with new ones is cut too.
     known_pipelines: usize,
     pixels: u64,
     microseconds_given_away: AtomicU64,
 }
 
-fn pieces_by_triangles(shot: &Shot) -> u32 {
-    let triangles = checked_triangle_count(shot.scene(), shot.library()).unwrap_or(u64::MAX);
-    (triangles / LONE_PIECE_TRIANGLES).clamp(1, MOST_PIECES.into()) as u32
+fn slices_by_triangles(request: &RenderRequest) -> u32 {
+    let triangles = checked_triangle_count(request.scene(), request.assets()).unwrap_or(u64::MAX);
+    (triangles / LONE_SLICE_TRIANGLES).clamp(1, MAX_SLICES.into()) as u32
 }
 
 impl Slicing {
-    pub(super) fn beside_window(expected: Option<Duration>, shot: &Shot, known_pipelines: usize) -> Self {
-        let pieces = match expected {
-            Some(time) if time <= if shot.is_draft { WHOLE_DRAFT_TIME } else { WHOLE_TIME } => 1,
+    pub(super) fn beside_window(expected: Option<Duration>, request: &RenderRequest, known_pipelines: usize) -> Self {
+        let slices = match expected {
+            Some(time) if time <= if request.is_draft { WHOLE_DRAFT_TIME } else { WHOLE_TIME } => 1,
             // A cut draft's time holds some of the window's. Going by it, one slow draft would have all later ones cut.
-            _ if shot.is_draft => pieces_by_triangles(shot),
-            None => CAUTIOUS_PIECES,
-            Some(time) => (time.div_duration_f32(PIECE_TIME).ceil() as u32).min(MOST_PIECES),
+            _ if request.is_draft => slices_by_triangles(request),
+            None => CAUTIOUS_SLICES,
+            Some(time) => (time.div_duration_f32(SLICE_TIME).ceil() as u32).min(MAX_SLICES),
         };
-        let pixels = shot.size.as_u64vec2().element_product();
-        Self { pieces, known_pipelines, pixels, microseconds_given_away: AtomicU64::new(0) }
+        let pixels = request.size.as_u64vec2().element_product();
+        Self { slices, known_pipelines, pixels, microseconds_given_away: AtomicU64::new(0) }
     }
 
-    /// With nothing to let in, only a frame of very many triangles is cut.
-    pub(super) fn by_triangles(shot: &Shot) -> Self {
-        Self { pieces: pieces_by_triangles(shot), ..Self::beside_window(None, shot, usize::MAX) }
+    /// Slices a frame by its triangles. With nothing to let in, only a frame of very many triangles is cut.
+    pub(super) fn by_triangles(request: &RenderRequest) -> Self {
+        Self { slices: slices_by_triangles(request), ..Self::beside_window(None, request, usize::MAX) }
     }
 
-    /// How long the pieces waited for the window's frames. Counted as the picture's own time, it would have the next
-    /// picture cut finer, and so wait longer still.
+    /// How long the pieces waited for the window's frames. Counted as the frame's own time, it would have the next
+    /// frame cut finer, and so wait longer still.
     pub(super) fn time_given_away(&self) -> Duration {
         Duration::from_micros(self.microseconds_given_away.load(Ordering::Relaxed))
     }
@@ -102,7 +102,7 @@ enum Pass<'a> {
     Shadow,
     Opaque,
     Blended,
-    /// In place of `Blended` in a view that shows glass.
+    /// A step of the OIT plan, in place of `Blended` in a view with transparent surfaces.
     Planned(&'a Step),
 }
 
@@ -162,11 +162,11 @@ fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) ->
 fn cutting(world: &World, view: Entity) -> Option<(u64, bool)> {
     let slicing = world.get_resource::<Slicing>()?;
     let has_new_pipelines = world.resource::<PipelineCache>().pipelines().count() > slicing.known_pipelines;
-    let pieces = u64::from(if has_new_pipelines { slicing.pieces.max(CAUTIOUS_PIECES) } else { slicing.pieces });
-    // A mirror's picture may be much smaller than the shot.
+    let slices = u64::from(if has_new_pipelines { slicing.slices.max(CAUTIOUS_SLICES) } else { slicing.slices });
+    // A reflection's frame may be much smaller than the request.
     let pixels = world.get::<ExtractedView>(view)?.viewport.zw().as_u64vec2().element_product();
-    let own = if world.get::<ViewTarget>(view).is_some() { (pieces * pixels).div_ceil(slicing.pixels) } else { pieces };
-    (pieces > 1).then_some((own.clamp(1, pieces), has_new_pipelines))
+    let own = if world.get::<ViewTarget>(view).is_some() { (slices * pixels).div_ceil(slicing.pixels) } else { slices };
+    (slices > 1).then_some((own.clamp(1, slices), has_new_pipelines))
 }
 
 fn send_earlier_passes(world: &mut World) {
@@ -175,9 +175,9 @@ fn send_earlier_passes(world: &mut World) {
     world.resource::<Gpu>().wait().unwrap_or_default();
 }
 
-fn draw_in_pieces(world: &mut World, view: Entity, pass: Pass) -> Result {
-    let Some((mut pieces, has_new_pipelines)) = cutting(world, view) else { return Ok(()) };
-    // The shadow maps of lamps are views of their own, with no picture.
+fn draw_in_slices(world: &mut World, view: Entity, pass: Pass) -> Result {
+    let Some((mut slices, has_new_pipelines)) = cutting(world, view) else { return Ok(()) };
+    // The shadow maps of local lights are views of their own, with no frame.
     if pass != Pass::Shadow && world.get::<ViewTarget>(view).is_none() {
         return Ok(());
     }
@@ -193,14 +193,14 @@ fn draw_in_pieces(world: &mut World, view: Entity, pass: Pass) -> Result {
     let size = world.get::<ExtractedView>(view).map_or(UVec2::ONE, |view| view.viewport.zw());
     let mut strips = 1;
     if pass == Pass::Shadow {
-        pieces = pieces.min(1 + triangles / LEAST_SHADOW_TRIANGLES);
+        slices = slices.min(1 + triangles / MIN_SHADOW_TRIANGLES);
     } else if pass == Pass::Opaque && world.get::<Msaa>(view).is_none_or(|msaa| *msaa == Msaa::Off) {
         // With multisampling, some drivers part two strips in the middle of a row, which would show as a line.
         let pixels = u64::from(size.x) * u64::from(size.y);
-        strips = (pixels / (PIXELS_PER_STRIP_AND_TRIANGLE * (triangles + 1))).clamp(1, pieces.min(size.y.into()));
+        strips = (pixels / (PIXELS_PER_STRIP_AND_TRIANGLE * (triangles + 1))).clamp(1, slices.min(size.y.into()));
     }
-    let spans = if has_new_pipelines { (pieces / strips).max(draws.min(pieces)) } else { pieces.div_ceil(strips) };
-    // A draw of two triangles may fill the picture, so half of the weight goes by draws.
+    let spans = if has_new_pipelines { (slices / strips).max(draws.min(slices)) } else { slices.div_ceil(strips) };
+    // A draw of two triangles may fill the frame, so half of the weight goes by draws.
     let draw_cost = 1 + triangles / draws;
     let length = triangles + draws * draw_cost;
     let row = |strip: u64| (u64::from(size.y) * strip / strips) as u32;
@@ -228,26 +228,26 @@ fn slice_shadows(world: &mut World) -> Result {
         let is_due =
             world.get::<ExtractedView>(view).is_some_and(|view| phases.contains_key(&view.retained_view_entity));
         if is_due && world.get::<ShadowView>(view).is_some() {
-            draw_in_pieces(world, view, Pass::Shadow)?;
+            draw_in_slices(world, view, Pass::Shadow)?;
         }
     }
     Ok(())
 }
 
 fn slice_opaque(world: &mut World) -> Result {
-    draw_in_pieces(world, world.resource::<CurrentView>().0, Pass::Opaque)
+    draw_in_slices(world, world.resource::<CurrentView>().0, Pass::Opaque)
 }
 
 fn slice_blended(world: &mut World) -> Result {
     let view = world.resource::<CurrentView>().0;
     let is_cut = cutting(world, view).is_some();
     let Some(mut plan) = world.get_mut::<Plan>(view).filter(|_| is_cut) else {
-        return draw_in_pieces(world, view, Pass::Blended);
+        return draw_in_slices(world, view, Pass::Blended);
     };
     // An empty draw is left, with which the plan's own pass resolves the samples.
     for step in std::mem::replace(&mut plan.steps, vec![Step::Draw(Vec::new(), None)]) {
         if matches!(step, Step::Draw(..)) {
-            draw_in_pieces(world, view, Pass::Planned(&step))?;
+            draw_in_slices(world, view, Pass::Planned(&step))?;
         } else {
             send_earlier_passes(world);
             draw_phases(world, view, Pass::Planned(&step), None)?;
@@ -262,8 +262,8 @@ fn end_slicing(world: &mut World) {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    let suns = per_view_shadow_pass::<EARLY_SHADOW_PASS>;
-    let lamps = shared_shadow_pass::<EARLY_SHADOW_PASS>;
+    let directional_lights = per_view_shadow_pass::<EARLY_SHADOW_PASS>;
+    let local_lights = shared_shadow_pass::<EARLY_SHADOW_PASS>;
     // Earlier passes hand over their commands only at `ApplyDeferred`, and must be sent before the pieces.
     let in_main_pass = (
         (end_slicing, draw_mask).chain().before(probe_pass),
@@ -273,7 +273,7 @@ pub(super) fn plugin(app: &mut App) {
     app.sub_app_mut(RenderApp).add_systems(
         Core3d,
         (
-            (ApplyDeferred, slice_shadows).chain().after(KeepShadows).before(suns).before(lamps),
+            (ApplyDeferred, slice_shadows).chain().after(CacheShadows).before(directional_lights).before(local_lights),
             in_main_pass.in_set(Core3dSystems::MainPass),
             end_slicing.after(Core3dSystems::MainPass),
         ),
@@ -286,9 +286,10 @@ mod tests {
 
     #[test]
     fn a_slow_picture_has_the_next_one_cut_unless_that_is_a_draft_of_few_triangles() {
-        let pieces =
-            |expected, is_draft| Slicing::beside_window(expected, &Shot { is_draft, ..Shot::default() }, 0).pieces;
-        assert_eq!([false, true].map(|is_draft| pieces(Some(PIECE_TIME * 25), is_draft)), [25, 1]);
-        assert_eq!([false, true].map(|is_draft| pieces(None, is_draft)), [CAUTIOUS_PIECES, 1]);
+        let slices = |expected, is_draft| {
+            Slicing::beside_window(expected, &RenderRequest { is_draft, ..RenderRequest::default() }, 0).slices
+        };
+        assert_eq!([false, true].map(|is_draft| slices(Some(SLICE_TIME * 25), is_draft)), [25, 1]);
+        assert_eq!([false, true].map(|is_draft| slices(None, is_draft)), [CAUTIOUS_SLICES, 1]);
     }
 }

@@ -2,11 +2,9 @@
 
 use glam::{Affine3A, Vec2};
 
-use crate::assets::Library;
 use crate::material::pipeline::inspection::View;
 use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::loose_bounds;
-use crate::scene::Scene;
 
 impl View {
     pub(crate) fn label(self) -> &'static str {
@@ -29,7 +27,7 @@ impl View {
                 ("Normal", "The lit normal in world space, after bump: red, green and blue are (X, Y, Z + 1) / 2")
             }
             Self::Uv => ("UV", "Red is the fraction of u, green that of v"),
-            Self::MipLevel => ("Mip level", "Of each material's first picture; grey has none"),
+            Self::MipLevel => ("Mip level", "Of each material's first frame; grey has none"),
             Self::Overdraw => ("Overdraw", "Each fragment, hidden or not, adds 1/8 of white"),
             Self::Ambient => ("Ambient", "The ambient term alone"),
             Self::Diffuse => ("Diffuse", "The diffuse term alone"),

@@ -1,31 +1,31 @@
-//! Displacement on the CPU, for picking, the probe and export. It mirrors `displaced` in `shaders/vertex.wgsl`.
+//! Displacement on the CPU, for picking, the probe and export. It matches `displaced` in `shaders/vertex.wgsl`.
 
 use std::borrow::Cow;
 
 use glam::{Affine3A, Vec2, Vec3};
 
-use crate::assets::{Library, Piece};
+use crate::assets::{AssetCache, Submesh};
 use crate::geometry::parallel::*;
 use crate::geometry::projection::Projector;
 use crate::scene::{MapSource, Mapping, Material, Slot, UvProjection, pole_rows};
 use crate::texture::solid::solid_value;
 
-/// A piece's vertices where they are drawn.
+/// A submesh's vertices where they are drawn.
 pub(crate) fn displaced<'a>(
-    library: &Library,
-    piece: &'a Piece,
+    assets: &AssetCache,
+    submesh: &'a Submesh,
     mapping: &Mapping,
     material: &Material,
     world_from_object: Affine3A,
 ) -> Cow<'a, [Vec3]> {
     let Some(displacement) = material.active_displacement() else {
-        return Cow::Borrowed(&piece.geometry.positions);
+        return Cow::Borrowed(&submesh.geometry.positions);
     };
-    let (map, projector, welds) = (&displacement.map, Projector::new(mapping, world_from_object), piece.welds());
+    let (map, projector, welds) = (&displacement.map, Projector::new(mapping, world_from_object), submesh.welds());
     let (texture, uv_transform) =
-        (library.texture(Slot::Displacement, map).and_then(|texture| texture.as_ref().ok()), map.uv_transform());
+        (assets.texture(Slot::Displacement, map).and_then(|texture| texture.as_ref().ok()), map.uv_transform());
     let is_polar = match mapping.projection {
-        UvProjection::Mesh => piece.is_globe(material),
+        UvProjection::Mesh => submesh.is_globe(material),
         other => other == UvProjection::Spherical,
     };
     let poles = pole_rows(uv_transform * projector.uv_transform).filter(|_| is_polar);
@@ -45,5 +45,5 @@ pub(crate) fn displaced<'a>(
         };
         position + welds.directions[vertex] * (texel - displacement.midlevel) * displacement.height
     };
-    piece.geometry.positions.par_iter().enumerate().map(moved).collect::<Vec<_>>().into()
+    submesh.geometry.positions.par_iter().enumerate().map(moved).collect::<Vec<_>>().into()
 }

@@ -10,26 +10,26 @@ use crate::scene::NodeId;
 pub(crate) struct Hit {
     pub(crate) node: NodeId,
     pub(crate) distance: f32,
-    /// Counted through all the pieces of the node's shape.
+    /// The triangle's index, counted through all the submeshes of the node's mesh.
     pub(crate) triangle: usize,
 }
 
 /// The nearest surface of some objects along a ray, as it is drawn.
 pub(crate) fn pick<'a>(objects: impl Iterator<Item = ResolvedObject<'a>>, ray: Ray) -> Option<Hit> {
     let mut hits = Vec::new();
-    for object @ ResolvedObject { node, mesh, world_from_object, scene, library } in objects {
+    for object @ ResolvedObject { node, mesh, world_from_object, scene, assets } in objects {
         let ray = ray.transformed(world_from_object.inverse());
         if !ray.meets(object.local_bounds()) {
             continue;
         }
-        let (shape, mut first) = (object.shape(), 0);
-        for piece in &shape.pieces {
-            let material = shape.material(piece, mesh, scene);
+        let (mesh_data, mut first) = (object.mesh_data(), 0);
+        for submesh in &mesh_data.submeshes {
+            let material = mesh_data.material(submesh, mesh, scene);
             let positions =
-                displaced(library, piece, &shape.mapping(piece, &mesh.mapping), material, world_from_object);
-            let hit = ray.first_hit(&positions, piece.geometry.triangles(), material.double_sided);
+                displaced(assets, submesh, &mesh_data.mapping(submesh, &mesh.mapping), material, world_from_object);
+            let hit = ray.first_hit(&positions, submesh.geometry.triangles(), material.double_sided);
             hits.extend(hit.map(|(distance, triangle)| Hit { node: node.id(), distance, triangle: first + triangle }));
-            first += piece.geometry.triangle_count();
+            first += submesh.geometry.triangle_count();
         }
     }
     hits.into_iter().min_by(|a, b| a.distance.total_cmp(&b.distance))

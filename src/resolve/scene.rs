@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use glam::Affine3A;
 
 use super::node_list::{NodeList, ResolvedNode};
-use crate::assets::{Library, Shape};
+use crate::assets::{AssetCache, MeshData};
 use crate::formats::{Files, Progress};
 use crate::geometry::Bounds;
 use crate::scene::{Light, MeshInstance, Node, NodeId, Scene, tree};
@@ -17,7 +17,7 @@ use crate::scene::{Light, MeshInstance, Node, NodeId, Scene, tree};
 #[derive(Clone, Default)]
 pub(crate) struct ResolvedScene {
     scene: Arc<Scene>,
-    library: Arc<Library>,
+    assets: Arc<AssetCache>,
     nodes: Arc<OnceLock<NodeList>>,
 }
 
@@ -28,26 +28,26 @@ pub(crate) struct ResolvedObject<'a> {
     pub(crate) mesh: &'a MeshInstance,
     pub(crate) world_from_object: Affine3A,
     pub(crate) scene: &'a Scene,
-    pub(crate) library: &'a Library,
+    pub(crate) assets: &'a AssetCache,
 }
 
 impl PartialEq for ResolvedScene {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.scene, &other.scene) && Arc::ptr_eq(&self.library, &other.library)
+        Arc::ptr_eq(&self.scene, &other.scene) && Arc::ptr_eq(&self.assets, &other.assets)
     }
 }
 
 impl ResolvedScene {
-    pub(crate) fn new(scene: impl Into<Arc<Scene>>, library: impl Into<Arc<Library>>) -> Self {
-        Self { scene: scene.into(), library: library.into(), nodes: Arc::default() }
+    pub(crate) fn new(scene: impl Into<Arc<Scene>>, assets: impl Into<Arc<AssetCache>>) -> Self {
+        Self { scene: scene.into(), assets: assets.into(), nodes: Arc::default() }
     }
 
     pub(crate) fn scene(&self) -> &Arc<Scene> {
         &self.scene
     }
 
-    pub(crate) fn library(&self) -> &Arc<Library> {
-        &self.library
+    pub(crate) fn assets(&self) -> &Arc<AssetCache> {
+        &self.assets
     }
 
     /// Another version of the document with the same assets. If the tree has kept its structure, only the nodes that
@@ -59,7 +59,7 @@ impl ResolvedScene {
             Some(edits) => Arc::new(self.list().edited(&edits).map(OnceLock::from).unwrap_or_default()),
             None => Arc::default(),
         };
-        Self { scene, library: self.library.clone(), nodes }
+        Self { scene, assets: self.assets.clone(), nodes }
     }
 
     /// A changed copy of the document with the same assets.
@@ -69,15 +69,15 @@ impl ResolvedScene {
         self.with_scene(scene)
     }
 
-    pub(crate) fn with_library(&self, library: impl Into<Arc<Library>>) -> Self {
-        Self { library: library.into(), ..self.clone() }
+    pub(crate) fn with_assets(&self, assets: impl Into<Arc<AssetCache>>) -> Self {
+        Self { assets: assets.into(), ..self.clone() }
     }
 
     /// The same document with all its files read.
     pub(crate) fn loaded(&self, files: &dyn Files, progress: &Progress) -> Self {
-        let mut library = Library::clone(&self.library);
-        library.load(&self.scene, files, progress);
-        self.with_library(library)
+        let mut assets = AssetCache::clone(&self.assets);
+        assets.load(&self.scene, files, progress);
+        self.with_assets(assets)
     }
 
     fn list(&self) -> &NodeList {
@@ -114,8 +114,8 @@ impl ResolvedScene {
     /// A node's object, if it has a mesh.
     pub(crate) fn object_of<'a>(&'a self, resolved: &'a ResolvedNode) -> Option<ResolvedObject<'a>> {
         let ResolvedNode { node, world_from_object, .. } = resolved;
-        let (scene, library) = (&*self.scene, &*self.library);
-        Some(ResolvedObject { node, mesh: node.mesh.as_ref()?, world_from_object: *world_from_object, scene, library })
+        let (scene, assets) = (&*self.scene, &*self.assets);
+        Some(ResolvedObject { node, mesh: node.mesh.as_ref()?, world_from_object: *world_from_object, scene, assets })
     }
 
     /// The object of a node, visible or not.
@@ -141,21 +141,21 @@ impl ResolvedScene {
 
 impl ResolvedObject<'_> {
     /// The triangles that it draws.
-    pub(crate) fn shape(&self) -> Arc<Shape> {
-        self.library.shape(self.mesh)
+    pub(crate) fn mesh_data(&self) -> Arc<MeshData> {
+        self.assets.mesh_data(self.mesh)
     }
 
     /// The triangles of its source, before simplifying, subdividing and UV edits.
-    pub(crate) fn base_shape(&self) -> Arc<Shape> {
-        self.library.base_shape(&self.mesh.source)
+    pub(crate) fn base_mesh(&self) -> Arc<MeshData> {
+        self.assets.base_mesh(&self.mesh.source)
     }
 
     /// A box around it in its own space, with room for displacement.
     pub(crate) fn local_bounds(&self) -> Bounds {
-        let shape = self.base_shape();
-        shape.pieces.iter().fold(Bounds::EMPTY, |bounds, piece| {
-            let reach = self.library.displacement_reach(shape.material(piece, self.mesh, self.scene));
-            bounds.union(piece.bounds.grown(reach))
+        let mesh_data = self.base_mesh();
+        mesh_data.submeshes.iter().fold(Bounds::EMPTY, |bounds, submesh| {
+            let reach = self.assets.displacement_reach(mesh_data.material(submesh, self.mesh, self.scene));
+            bounds.union(submesh.bounds.grown(reach))
         })
     }
 }

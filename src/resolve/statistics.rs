@@ -1,7 +1,7 @@
 //! A scene's bounds and triangle counts.
 
 use super::scene::ResolvedScene;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::OverLimit;
 use crate::geometry::Bounds;
 use crate::scene::{Scene, limits, tree};
@@ -16,13 +16,13 @@ pub(crate) fn loose_bounds(resolved: &ResolvedScene) -> Bounds {
 pub(crate) fn measure(resolved: &ResolvedScene) -> (u64, Bounds) {
     let (mut triangles, mut bounds) = (0, Bounds::EMPTY);
     for object in resolved.objects() {
-        let (shape, matrix) =
-            (object.library.reduced_shape(&object.mesh.source, object.mesh.detail), object.world_from_object);
-        if !shape.is_placeholder {
-            triangles += shape.triangle_count();
-            if bounds.union(shape.bounds.transformed(matrix)) != bounds {
-                bounds =
-                    bounds.union(Bounds::around(shape.positions().map(|position| matrix.transform_point3(position))));
+        let (mesh_data, matrix) =
+            (object.assets.simplified_mesh(&object.mesh.source, object.mesh.detail), object.world_from_object);
+        if !mesh_data.is_placeholder {
+            triangles += mesh_data.triangle_count();
+            if bounds.union(mesh_data.bounds.transformed(matrix)) != bounds {
+                bounds = bounds
+                    .union(Bounds::around(mesh_data.positions().map(|position| matrix.transform_point3(position))));
             }
         }
     }
@@ -31,10 +31,10 @@ pub(crate) fn measure(resolved: &ResolvedScene) -> (u64, Bounds) {
 
 /// The triangles of all nodes after subdivision, or the limit that they are over. It reads the document, so that
 /// it can refuse one before anything is made from it.
-pub(crate) fn checked_triangle_count(scene: &Scene, library: &Library) -> Result<u64, OverLimit> {
+pub(crate) fn checked_triangle_count(scene: &Scene, assets: &AssetCache) -> Result<u64, OverLimit> {
     let mut total = 0;
     for (node, mesh) in tree::all(&scene.nodes).filter_map(|node| Some((node, node.mesh.as_ref()?))) {
-        let count = library.subdivided_count(mesh);
+        let count = assets.subdivided_count(mesh);
         total += count;
         if count > limits::MESH_TRIANGLES {
             let route = tree::route(&scene.nodes, node.id()).unwrap_or_default();

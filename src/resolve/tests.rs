@@ -3,7 +3,7 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3};
 
 use super::*;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::scene::{Light, Node, Scene, tree};
 
 const TREE: &str = r#"Scene(version: 1, nodes: [
@@ -13,7 +13,7 @@ const TREE: &str = r#"Scene(version: 1, nodes: [
     (name: "g", mesh: ())])"#;
 
 fn resolved() -> ResolvedScene {
-    ResolvedScene::new(Scene::from_ron(TREE.as_bytes()).unwrap(), Library::default())
+    ResolvedScene::new(Scene::from_ron(TREE.as_bytes()).unwrap(), AssetCache::default())
 }
 
 fn named<'a>(scene: &'a ResolvedScene, name: &str) -> &'a ResolvedNode {
@@ -71,6 +71,6 @@ fn random_edits_give_what_resolving_anew_does() {
                 _ => node.light = node.light.xor(Some(Light::default())),
             });
         });
-        assert_eq!(describe(&scene), describe(&ResolvedScene::new(scene.scene().clone(), Library::default())));
+        assert_eq!(describe(&scene), describe(&ResolvedScene::new(scene.scene().clone(), AssetCache::default())));
     }
 }

@@ -6,7 +6,7 @@ use crate::scene::{ColorSpace, LightKind, MapSource, MeshSource, Slot, ToneMappi
 /// Lists all that was skipped, is missing or is over a limit: each thing once, in a fixed order.
 pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
     let scene = resolved.scene();
-    let mut warnings = resolved.library().load_warnings(scene);
+    let mut warnings = resolved.assets().load_warnings(scene);
     warnings.extend(scene.node_warnings());
     warnings.extend(resolved.objects().filter_map(mesh_warning));
     for (name, _) in scene.materials.iter().filter(|(_, material)| {
@@ -19,7 +19,8 @@ pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
     let lights = resolved.lights().filter(|(_, light)| is_global(light.kind)).count();
     let casters = resolved.lights().filter(|(_, light)| scene.shadows.enabled && light.shadows).count();
     if lights > limits::LIGHTS {
-        warnings.insert(format!("the scene has {lights} suns and area lights, but only {} shine", limits::LIGHTS));
+        warnings
+            .insert(format!("the scene has {lights} directional and area lights, but only {} shine", limits::LIGHTS));
     }
     if casters > limits::SHADOW_LIGHTS {
         warnings.insert(format!("{casters} lights ask for shadows, but only {} get them", limits::SHADOW_LIGHTS));
@@ -30,15 +31,15 @@ pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
     warnings.into_iter().collect()
 }
 
-fn mesh_warning(ResolvedObject { node, mesh, library, .. }: ResolvedObject) -> Option<String> {
+fn mesh_warning(ResolvedObject { node, mesh, assets, .. }: ResolvedObject) -> Option<String> {
     if let MeshSource::File { path, part } = &mesh.source
-        && library.model(path)?.part_named(part).is_none()
+        && assets.model(path)?.part_named(part).is_none()
         && !part.is_empty()
     {
         return Some(format!("{path}: it has no part named {part:?}"));
     }
-    let is_stale = (mesh.uvs.is_some() && library.fitting_uvs(mesh).is_none())
-        || (mesh.second_uvs.is_some() && library.fitting_second_uvs(mesh).is_none());
+    let is_stale = (mesh.uvs.is_some() && assets.fitting_uvs(mesh).is_none())
+        || (mesh.second_uvs.is_some() && assets.fitting_second_uvs(mesh).is_none());
     is_stale.then(|| {
         format!(
             "{:?}: the mesh has changed, so its UV edits no longer fit; they are kept but not applied",

@@ -13,7 +13,7 @@ use super::{SceneError, Value, ron_text};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct RonValue(Box<RawValue>);
 
-/// By the name of their type.
+/// A node's custom components, by the name of their type.
 pub(crate) type Components = BTreeMap<String, RonValue>;
 
 impl RonValue {
@@ -25,7 +25,7 @@ impl RonValue {
         self.0.get_ron()
     }
 
-    /// None unless it is a struct with named fields, or empty.
+    /// The value's fields. None unless it is a struct with named fields, or empty.
     pub(crate) fn fields(&self) -> Option<Vec<(String, Self)>> {
         if self.text() == "()" {
             return Some(Vec::new());
@@ -94,7 +94,7 @@ impl<'de> Deserialize<'de> for RonValue {
 }
 
 impl Value for RonValue {
-    fn feed(&self, hasher: &mut DefaultHasher) {
+    fn hash_into(&self, hasher: &mut DefaultHasher) {
         self.text().hash(hasher);
     }
 
@@ -116,7 +116,7 @@ record! {
     }
 }
 
-/// By their full paths.
+/// A game's component types, by their full paths.
 pub(crate) type GameTypes = BTreeMap<String, GameType>;
 
 /// The editor looks for this in the scene's folder and above.

@@ -27,7 +27,7 @@ impl Version {
 impl Value for Version {
     const ALWAYS_WRITTEN: bool = true;
 
-    fn feed(&self, _: &mut DefaultHasher) {}
+    fn hash_into(&self, _: &mut DefaultHasher) {}
 }
 
 record! {
@@ -43,9 +43,9 @@ record! {
         pub background: Vec3 = Vec3::splat(0.02),
         /// Settings for all shadow maps.
         pub shadows: Shadows = Shadows::default(),
-        /// The sky, which mirrors reflect.
+        /// The sky, which is the background and shows in reflections.
         pub environment: Option<Environment> = None,
-        /// Brightens the picture by this many stops.
+        /// Brightens the texture by this many stops.
         pub exposure: f32 = 0.0 => -20.0..=20.0,
         /// How colours above 1 are brought into range.
         pub tone_mapping: ToneMapping = ToneMapping::Off,
@@ -103,7 +103,7 @@ record! {
     pub struct Viewpoint {
         /// The eye.
         pub position: Vec3 = Vec3::new(0.0, 2.0, 5.0),
-        /// The point in the middle of the picture.
+        /// The point in the middle of the texture.
         pub target: Vec3 = Vec3::ZERO,
         /// Perspective or parallel.
         pub lens: Lens = Lens::Perspective { fov: 45.0 },
@@ -134,7 +134,7 @@ choice! {
         },
         /// Rays are parallel.
         Orthographic {
-            /// The height of the picture in scene units.
+            /// The height of the texture in scene units.
             height: f32 = 4.0 => 1e-9..=1e12,
         },
     }
@@ -144,7 +144,7 @@ record! {
     /// Settings for all shadow maps.
     #[derive(Copy)]
     pub struct Shadows {
-        /// Off, no light casts a shadow.
+        /// Whether any light casts a shadow.
         pub enabled: bool = true,
         /// Texels along a shadow map's side, rounded up to a power of two. A point light's six faces get half.
         pub size: u32 = 2048 => 16..=8192,
@@ -168,7 +168,7 @@ choice! {
     /// How colours above 1 are brought into range.
     #[derive(Copy)]
     pub enum ToneMapping {
-        /// They are clamped.
+        /// No tone mapping: values are clamped.
         Off,
         /// c / (1 + c) for each channel.
         Reinhard,
@@ -183,7 +183,7 @@ choice! {
     /// The values that lighting, filtering and blending work on.
     #[derive(Copy)]
     pub enum ColorSpace {
-        /// Pictures are decoded from sRGB, and the result is encoded.
+        /// Textures are decoded from sRGB, and the result is encoded.
         Linear,
         /// Nothing is decoded or encoded, as in fixed-function OpenGL. There is no tone mapping.
         Stored,
@@ -193,13 +193,13 @@ choice! {
 record! {
     /// The sky.
     pub struct Environment {
-        /// Where its picture comes from.
+        /// Where its texture comes from.
         pub source: SkySource = SkySource::Day,
-        /// Turns the sky about +Y.
+        /// Rotates the sky about +Y.
         pub rotation: f32 = 0.0,
         /// Multiplies its colours.
         pub intensity: f32 = 1.0,
-        /// Off, it shows only in reflections.
+        /// Whether it is the background too, and not only in reflections.
         pub visible: bool = true,
         /// Blurs the background, from 0 to 1. Reflections have their own blur.
         pub blur: f32 = 0.0,
@@ -209,7 +209,7 @@ record! {
 }
 
 choice! {
-    /// Where a sky's picture comes from.
+    /// Where a sky's texture comes from.
     pub enum SkySource {
         /// Built in: blue, with clouds and a sun.
         Day,
@@ -217,11 +217,11 @@ choice! {
         Sunset,
         /// Built in: soft boxes in a dark room.
         Studio,
-        /// One picture by longitude and latitude.
+        /// One texture by longitude and latitude.
         Panorama(path: String),
-        /// Six pictures in the order +X, −X, +Y, −Y, +Z, −Z.
+        /// Six textures in the order +X, −X, +Y, −Y, +Z, −Z.
         Faces(paths: Vec<String>),
-        /// Six faces in one picture, as a strip or a cross.
+        /// Six faces in one texture, as a strip or a cross.
         CubeImage(path: String),
         /// A photograph of a mirror ball, taken looking along −Z.
         MirrorBall(path: String),

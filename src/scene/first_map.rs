@@ -14,7 +14,7 @@ const HILLS: f32 = 7.0;
 const TEXTURE_BUMP_SHARE: f32 = 0.003;
 const TEXTURE_DISPLACEMENT_SHARE: f32 = 0.008;
 
-/// The pattern that a slot starts with. Displacement's is solid, as a seam in a picture would be a cliff in the mesh.
+/// The pattern that a slot starts with. Displacement's is solid, as a seam in a texture would be a cliff in the mesh.
 fn built_in(slot: Slot, size: f32) -> MapSource {
     if slot == Slot::Displacement {
         let scale = two_digits(HILLS / size);
@@ -79,7 +79,7 @@ pub(crate) fn fill_slot(material: &mut Material, slot: Slot, source: Option<MapS
         return fill_matching_heights(material, slot, None, size);
     }
     let is_new = material.map(slot).is_none();
-    // A pattern is there to be seen beside the material, where a picture is meant as it is.
+    // A pattern is there to be seen beside the material, where a texture is meant as it is.
     let strength = if source.is_some() { 1.0 } else { 0.4 };
     let map = material.map_entry(slot);
     map.enabled = true;

@@ -7,15 +7,15 @@ record! {
     /// A light that shines along its node's −Z.
     #[derive(Copy)]
     pub struct Light {
-        /// Its shape.
+        /// The light's shape.
         pub kind: LightKind = LightKind::Directional,
-        /// Its colour.
+        /// The light's colour.
         pub color: Vec3 = Vec3::ONE,
         /// Multiplies the colour. At 1, a white surface that faces the light is white.
         pub intensity: f32 = 1.0,
         /// How it fades with distance. A directional light does not.
         pub attenuation: Attenuation = Attenuation::default(),
-        /// A lamp gives nothing beyond this distance, and fades smoothly to there.
+        /// A local light gives nothing beyond this distance, and fades smoothly to there.
         pub range: Option<f32> = None,
         /// Whether it has a shadow map.
         pub shadows: bool = false,
@@ -26,7 +26,7 @@ record! {
 }
 
 impl Light {
-    /// The share of a lamp's light that gets this far. It mirrors `lamp_factors` in `shaders/illumination.wgsl`.
+    /// The share of a local light that gets this far. It matches `local_light_factors` in `shaders/illumination.wgsl`.
     pub(crate) fn falloff(&self, distance: f32) -> f32 {
         let Attenuation { constant, linear, quadratic } = self.attenuation;
         let window = self.range.map_or(1.0, |range| (1.0 - (distance / range).powi(4)).max(0.0));
@@ -51,9 +51,9 @@ choice! {
         },
         /// A glowing rectangle.
         Area {
-            /// Along the node's X.
+            /// The size along the node's X.
             width: f32 = 1.0,
-            /// Along the node's Y.
+            /// The size along the node's Y.
             height: f32 = 1.0,
         },
     }

@@ -6,20 +6,20 @@ pub(crate) const MESH_TRIANGLES: u64 = 32_000_000;
 /// Triangles of a scene after subdivision and instancing.
 pub(crate) const SCENE_TRIANGLES: u64 = 500_000_000;
 pub(crate) const SUBDIVISIONS: u32 = 11;
-pub(crate) const PICTURE_PIXELS: u64 = 1 << 28;
-/// The longest side of a texture on desktop GPUs. Longer pictures are scaled down.
+pub(crate) const IMAGE_PIXELS: u64 = 1 << 28;
+/// The longest side of a texture on desktop GPUs. Longer textures are scaled down.
 pub(crate) const TEXTURE_SIDE: u32 = 16_384;
 pub(crate) const NODE_DEPTH: usize = 128;
 /// Nodes that a model's instances may add up to.
 pub(crate) const MODEL_NODES: usize = 1_000_000;
 pub(crate) const ARCHIVE_FILES: usize = 10_000;
 pub(crate) const ARCHIVE_BYTES: u64 = 4 << 30;
-/// Past `SMALL_ARCHIVE_BYTES`, an archive may unpack to this many times its size.
+/// The most times its size that an archive may unpack to, once that is more than `SMALL_ARCHIVE_BYTES`.
 pub(crate) const ARCHIVE_RATIO: u64 = 100;
 pub(crate) const SMALL_ARCHIVE_BYTES: u64 = 128 << 20;
-/// Of those that are not sorted into the grid of lamps.
+/// The most lights that are not sorted into the light grid.
 pub(crate) const LIGHTS: usize = 128;
 pub(crate) const SHADOW_LIGHTS: usize = 8;
-/// The mirrors in one view that get a picture of their own. Mirrors in one plane count once.
-pub(crate) const SCENE_MIRRORS: usize = 16;
-pub(crate) const MIRROR_PLANES: usize = 8;
+/// The most reflections in one view that get a texture of their own. Those in one plane count once.
+pub(crate) const SCENE_REFLECTIONS: usize = 16;
+pub(crate) const REFLECTION_PLANES: usize = 8;

@@ -1,4 +1,4 @@
-//! A picture or pattern in a material's slot, and how it is read.
+//! A texture or pattern in a material's slot, and how it is read.
 
 use bevy::reflect::Reflect;
 use glam::{Affine2, Vec2, Vec3, Vec4};
@@ -6,11 +6,11 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use super::uv_transform;
 
 record! {
-    /// A picture or pattern, and how it is read.
+    /// A texture or pattern, and how it is read.
     pub struct Map {
         /// Where the texels come from.
         pub source: MapSource = MapSource::UvGrid { cells: 8 },
-        /// Off, the map keeps its settings and has no effect.
+        /// Whether the map is used. Off, the map keeps its settings and has no effect.
         pub enabled: bool = true,
         /// What lies outside 0…1 along u and v.
         pub wrap: (Wrap, Wrap) = (Wrap::Repeat, Wrap::Repeat),
@@ -18,11 +18,11 @@ record! {
         pub border: Vec4 = Vec4::W,
         /// How texels are blended.
         pub filter: Filter = Filter::Trilinear,
-        /// Above 1, keeps a trilinear map sharp at grazing angles.
+        /// The most samples of anisotropic filtering. Above 1, keeps a trilinear map sharp at grazing angles.
         pub anisotropy: u32 = 1 => 1..=16,
-        /// Applies the picture's EXIF rotation.
+        /// Applies the texture's EXIF rotation.
         pub upright: bool = true,
-        /// A grey map reads the picture's alpha instead of its red.
+        /// A grey map reads the texture's alpha instead of its red.
         pub from_alpha: bool = false,
         /// A bump or displacement map derives its heights from a colour texture.
         pub from_colors: bool = false,
@@ -52,13 +52,13 @@ impl Map {
 choice! {
     /// Where texels come from. Patterns run from `low` to `high` as colours, and from 0 to 1 as heights.
     pub enum MapSource {
-        /// A picture file.
+        /// A texture file.
         File(path: String),
-        /// A picture inside a model file.
+        /// A texture inside a model file.
         Embedded {
             /// The model file.
             model: String = String::new(),
-            /// The picture's number in it.
+            /// The texture's number in it.
             index: u32 = 0,
         },
         /// Squares of two colours.
@@ -67,7 +67,7 @@ choice! {
             cells: u32 = 8 => 1..=256,
             /// The bottom left square.
             low: Vec3 = Vec3::splat(0.05),
-            /// Its neighbours.
+            /// The colour of the other cells.
             high: Vec3 = Vec3::splat(0.9),
         },
         /// Coloured squares labelled from A1 at the bottom left.
@@ -118,7 +118,7 @@ choice! {
 }
 
 impl MapSource {
-    /// The file that holds the picture.
+    /// The file that holds the texture.
     pub(crate) fn path(&self) -> Option<&str> {
         match self {
             Self::File(path) | Self::Embedded { model: path, .. } => Some(path),
@@ -159,12 +159,12 @@ choice! {
 }
 
 choice! {
-    /// What lies outside a picture.
+    /// What lies outside a texture.
     #[derive(Copy, Eq, Hash, Reflect)]
     pub enum Wrap {
-        /// The picture again.
+        /// The texture again.
         Repeat,
-        /// The picture again, flipped each time.
+        /// The texture again, flipped each time.
         Mirror,
         /// The edge texels.
         Clamp,

@@ -43,12 +43,12 @@ impl Mapping {
         self.space == MappingSpace::World && self.projection.has_projector()
     }
 
-    /// To the space that the projector's pose is given in.
+    /// The transform to the space that the projector's pose is given in.
     pub(crate) fn space_from_object(&self, world_from_object: Affine3A) -> Affine3A {
         if self.is_fixed_in_world() { world_from_object } else { Affine3A::IDENTITY }
     }
 
-    /// From the space that the projector's pose is given in.
+    /// The transform from the space that the projector's pose is given in.
     pub(crate) fn world_from_space(&self, world_from_object: Affine3A) -> Affine3A {
         if self.is_fixed_in_world() { Affine3A::IDENTITY } else { world_from_object }
     }
@@ -64,9 +64,9 @@ choice! {
     /// What a projector is fixed to.
     #[derive(Copy, Reflect)]
     pub enum MappingSpace {
-        /// The picture moves with the object.
+        /// The texture moves with the object.
         Object,
-        /// The object moves through the picture, so objects with equal mappings share one unbroken picture.
+        /// The object moves through the texture, so objects with equal mappings share one unbroken texture.
         World,
     }
 }
@@ -84,7 +84,7 @@ choice! {
         Mesh,
         /// Straight along the projector's Z.
         Planar,
-        /// Around the projector's Y.
+        /// Wraps the texture around the projector's Y.
         Cylindrical {
             /// Surfaces that mostly face along Y are projected flat instead.
             caps: bool = false,
@@ -95,12 +95,12 @@ choice! {
         Cube {
             /// What picks the side.
             by: CubeFace = CubeFace::Normal,
-            /// Above 0, the sides fade into each other, at three times the texture reads.
+            /// The width of the blend between sides. Above 0, the sides fade into each other, at three times the texture reads.
             blend: f32 = 0.0 => 0.0..=1.0,
-            /// Whether the sides share the picture.
+            /// Whether the sides share the texture.
             layout: CubeLayout = CubeLayout::Repeat,
         },
-        /// The pixel's place in the picture.
+        /// The pixel's place in the texture.
         Screen,
     }
 }
@@ -125,7 +125,7 @@ choice! {
 }
 
 choice! {
-    /// How the cube's sides use the picture.
+    /// How the cube's sides use the texture.
     #[derive(Copy, Reflect)]
     pub enum CubeLayout {
         /// Each shows all of it.

@@ -36,7 +36,7 @@ record! {
         pub colored_glow: bool = false,
         /// Multiplies ambient and diffuse.
         pub diffuse_map: Option<Map> = None,
-        /// A second picture over the diffuse map.
+        /// A second texture over the diffuse map.
         pub layer: Option<Layer> = None,
         /// Multiplies the highlight and the reflection.
         pub specular_map: Option<Map> = None,
@@ -50,13 +50,13 @@ record! {
         pub occlusion_map: Option<Map> = None,
         /// Adds to the scene's ambient light.
         pub light_map: Option<Map> = None,
-        /// Relief that only tilts the normal.
+        /// A height map that only tilts the normal.
         pub bump: Option<Bump> = None,
-        /// Normals from a picture.
+        /// Normals from a texture.
         pub normal: Option<NormalMap> = None,
-        /// Relief that moves the vertices.
+        /// A height map that moves the vertices.
         pub displacement: Option<Displacement> = None,
-        /// Mirrors the sky or the scene.
+        /// Reflects the sky or the scene.
         pub reflection: Option<Reflection> = None,
     }
 }
@@ -71,13 +71,13 @@ choice! {
     /// Where the lights are evaluated.
     #[derive(Copy, Eq, Hash, Reflect)]
     pub enum Shading {
-        /// At each fragment, with the interpolated normal.
+        /// Lighting at each fragment, with the interpolated normal.
         Smooth,
-        /// At each fragment, with the triangle's normal.
+        /// Lighting at each fragment, with the triangle's normal.
         Faceted,
-        /// At each vertex. Bump, normal and gloss maps have no effect.
+        /// Lighting at each vertex. Bump, normal and gloss maps have no effect.
         Gouraud,
-        /// At each triangle's centroid. Bump, normal and gloss maps have no effect.
+        /// Lighting at each triangle's centroid. Bump, normal and gloss maps have no effect.
         Flat,
     }
 }
@@ -110,7 +110,7 @@ choice! {
 }
 
 record! {
-    /// Relief that only tilts the normal.
+    /// A height map that only tilts the normal.
     pub struct Bump {
         /// The heights.
         pub map: Map = Map::default(),
@@ -120,23 +120,23 @@ record! {
 }
 
 record! {
-    /// Normals from a picture: +X along rising u, +Y along rising v.
+    /// Normals from a texture: +X along rising u, +Y along rising v.
     pub struct NormalMap {
         /// The normals.
         pub map: Map = Map::default(),
         /// Multiplies their tilt.
         pub strength: f32 = 1.0,
-        /// For pictures made for DirectX, whose green points down.
+        /// Flips green, for normal maps made for DirectX, where it points down.
         pub flip_green: bool = false,
     }
 }
 
 record! {
-    /// Relief that moves each vertex to P + (texel − midlevel)·height·N.
+    /// A height map that moves each vertex to P + (texel − midlevel)·height·N.
     pub struct Displacement {
         /// The heights.
         pub map: Map = Map::default(),
-        /// From black to white, in object units.
+        /// The height from black to white, in object units.
         pub height: f32 = 0.1,
         /// The texel that stays in place.
         pub midlevel: f32 = 0.0,
@@ -144,28 +144,28 @@ record! {
 }
 
 record! {
-    /// Mirrors the sky or the scene.
+    /// Reflects the sky or the scene.
     #[derive(Copy)]
     pub struct Reflection {
-        /// Off, it keeps its settings and has no effect.
+        /// Whether the reflection is used. Off, it keeps its settings and has no effect.
         pub enabled: bool = true,
         /// What it shows.
         pub of: ReflectionOf = ReflectionOf::Sky,
-        /// The share of ambient and diffuse that the mirror image replaces.
+        /// The share of ambient and diffuse that the reflection replaces.
         pub strength: f32 = 0.5,
         /// How much of Schlick's Fresnel term it has. At 1, the strength rises to 1 at grazing angles.
         pub fresnel: f32 = 0.0 => 0.0..=1.0,
-        /// Multiplies the mirror image.
+        /// Multiplies the reflection.
         pub tint: Vec3 = Vec3::ONE,
-        /// From 0, a mirror, to 1.
+        /// The blur, from 0 for a sharp image to 1.
         pub blur: f32 = 0.0,
-        /// Multiplies the strength by the specular map's alpha, so that only parts of the surface mirror.
+        /// Multiplies the strength by the specular map's alpha, so that only parts of the surface reflect.
         pub masked: bool = false,
     }
 }
 
 choice! {
-    /// What a mirror shows. In another mirror, each shows the sky.
+    /// What a reflection shows. Seen in another reflection, each shows the sky.
     #[derive(Copy, Eq, Hash, Reflect)]
     pub enum ReflectionOf {
         /// The environment alone.
@@ -180,13 +180,13 @@ choice! {
 record! {
     /// A decal or light map over the diffuse map.
     pub struct Layer {
-        /// The picture; its alpha limits its effect.
+        /// The texture; its alpha limits its effect.
         pub map: Map = Map::default(),
         /// How it is combined.
         pub blend: LayerBlend = LayerBlend::Mix,
         /// Multiplies its alpha.
         pub opacity: f32 = 1.0,
-        /// Its own mapping; without it, the object's.
+        /// The layer's own mapping; without it, the object's.
         pub mapping: Option<Mapping> = None,
     }
 }

@@ -53,17 +53,17 @@ choice! {
         },
         /// Two triangles in XZ that face +Y.
         Plane {
-            /// Along X and Z.
+            /// The size along X and Z.
             size: Vec2 = Vec2::splat(2.0),
         },
         /// A box.
         Cuboid {
-            /// Along X, Y and Z.
+            /// The size along X, Y and Z.
             size: Vec3 = Vec3::ONE,
         },
         /// A sphere of meridians and parallels.
         Sphere {
-            /// Its radius.
+            /// The radius.
             radius: f32 = 0.5,
             /// Steps around Y.
             sectors: u32 = 48 => 3..=2048,
@@ -72,9 +72,9 @@ choice! {
         },
         /// A closed cylinder.
         Cylinder {
-            /// Its radius.
+            /// The radius.
             radius: f32 = 0.5,
-            /// Its height.
+            /// The height.
             height: f32 = 1.0,
             /// Steps around Y.
             sectors: u32 = 48 => 3..=2048,
@@ -83,14 +83,14 @@ choice! {
         Cone {
             /// The radius of its base.
             radius: f32 = 0.5,
-            /// Its height.
+            /// The height.
             height: f32 = 1.0,
             /// Steps around Y.
             sectors: u32 = 48 => 3..=2048,
         },
         /// A ring.
         Torus {
-            /// From the centre to the middle of the tube.
+            /// The distance from the centre to the middle of the tube.
             radius: f32 = 0.5,
             /// The tube's radius.
             tube: f32 = 0.2,
@@ -101,7 +101,7 @@ choice! {
         },
         /// Twenty flat faces.
         Icosahedron {
-            /// From the centre to a corner.
+            /// The distance from the centre to a corner.
             radius: f32 = 0.5,
         },
     }
@@ -131,7 +131,7 @@ record! {
         pub(crate) shape: Option<MeshSource> = None,
         /// A triangle of each island that was moved.
         pub(crate) islands: Numbers<u32> = Numbers::default(),
-        /// For each of those: where the u axis, the v axis and the origin went.
+        /// The transform of each of those islands: where the u axis, the v axis and the origin went.
         pub(crate) transforms: Numbers<f32> = Numbers::default(),
         /// A triangle corner at each point that was moved alone.
         pub(crate) corners: Numbers<u32> = Numbers::default(),
@@ -143,7 +143,7 @@ record! {
 record! {
     /// What guides unwrapping and relaxing. Corners are numbered 3 · triangle + corner.
     pub(crate) struct UvMarks {
-        /// As in [`EditedUvs`].
+        /// The mesh's fingerprint, as in [`EditedUvs`].
         pub(crate) fingerprint: u64 = 0,
         pub(crate) subdivisions: u32 = 0 => 0..=limits::SUBDIVISIONS,
         /// The corner at which each edge that is to be cut begins.
@@ -168,8 +168,8 @@ impl<T: Value> Value for Numbers<T> {
         self.0.check()
     }
 
-    /// By address, as reading the list would cost too much. A cache must keep the list alive beside its key.
-    fn feed(&self, hasher: &mut DefaultHasher) {
+    /// Hashes by address, as reading the list would cost too much. A cache must keep the list alive beside its key.
+    fn hash_into(&self, hasher: &mut DefaultHasher) {
         Arc::as_ptr(&self.0).hash(hasher);
     }
 }

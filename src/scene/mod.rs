@@ -41,6 +41,6 @@ pub(crate) use node::NodeId;
 pub use pose::Pose;
 pub use presets::Preset;
 pub use ron_text::SceneError;
-pub(crate) use schema::{Value, digest};
+pub(crate) use schema::{Value, hash_of};
 pub use slot::Slot;
 pub(crate) use slot::SlotData;

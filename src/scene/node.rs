@@ -31,7 +31,7 @@ impl PartialEq for Identity {
 }
 
 impl Value for Identity {
-    fn feed(&self, _: &mut DefaultHasher) {}
+    fn hash_into(&self, _: &mut DefaultHasher) {}
 }
 
 record! {
@@ -43,7 +43,7 @@ record! {
         pub name: String = String::new(),
         /// Relative to the parent.
         pub transform: Pose = Pose::default(),
-        /// Off, the node and its children are neither drawn nor lighting.
+        /// Whether the node is shown. Off, the node and its children are neither drawn nor lighting.
         pub visible: bool = true,
         /// What is drawn here.
         pub mesh: Option<MeshInstance> = None,

@@ -11,8 +11,8 @@ impl Material {
         (2.0 / roughness.powi(4) - 2.0).clamp(1.0, 1024.0)
     }
 
-    /// The share of a polished metal that mirrors.
-    pub(crate) const MIRROR_OF_METAL: f32 = 0.9;
+    /// The share of a polished metal that reflects.
+    pub(crate) const METAL_REFLECTION: f32 = 0.9;
 
     /// The highlight's colour.
     pub(crate) fn peak(base: Vec3, metal: f32, roughness: f32) -> Vec3 {
@@ -32,12 +32,13 @@ impl Material {
         self.highlight = Highlight::Blinn;
         self.shininess = Self::blinn_exponent(blur);
         self.specular = Self::peak(base, metal, roughness);
-        // A true metal has no diffuse term, but without a sky to mirror it would be black.
+        // A true metal has no diffuse term, but without a sky to reflect it would be black.
         let polish = Self::polish(metal, roughness);
         self.diffuse = base * (1.0 - 0.5 * polish);
         self.ambient = base;
-        let mirror = Reflection { strength: Self::MIRROR_OF_METAL * polish, tint: base, blur, ..Reflection::default() };
-        self.reflection = (polish > 0.1).then_some(mirror);
+        let reflection =
+            Reflection { strength: Self::METAL_REFLECTION * polish, tint: base, blur, ..Reflection::default() };
+        self.reflection = (polish > 0.1).then_some(reflection);
     }
 
     /// Whether it shows just its diffuse map and vertex colours, whatever the light.
@@ -60,9 +61,10 @@ impl Material {
             true => (2.0 / (exponent + 2.0)).powf(0.25),
             false => 1.0,
         };
-        let Some(mirror) = self.reflection.filter(|mirror| mirror.enabled) else { return (0.0, highlight) };
-        let metal = mirror.strength.clamp(0.0, 1.0) * if mirror.masked { mask } else { 1.0 };
-        let blur = if texel.is_some() && self.gloss_map.is_some() { highlight } else { mirror.blur.clamp(0.0, 1.0) };
+        let Some(reflection) = self.reflection.filter(|reflection| reflection.enabled) else { return (0.0, highlight) };
+        let metal = reflection.strength.clamp(0.0, 1.0) * if reflection.masked { mask } else { 1.0 };
+        let blur =
+            if texel.is_some() && self.gloss_map.is_some() { highlight } else { reflection.blur.clamp(0.0, 1.0) };
         (metal, highlight + metal * (blur - highlight))
     }
 

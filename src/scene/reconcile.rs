@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use bevy::platform::collections::HashMap;
 
-use super::{Node, Scene, digest};
+use super::{Node, Scene, hash_of};
 
-/// Digests of what a node may have in common with its earlier self.
+/// Hashes of what a node may have in common with its earlier self.
 struct Traits {
     name: Option<u64>,
     path: u64,
@@ -20,7 +20,7 @@ struct Traits {
 
 type Key = fn(&Traits) -> Option<[u64; 4]>;
 
-/// From the surest match to the weakest: unchanged, moved in the tree, edited, moved and edited, renamed, and renamed and
+/// The keys that nodes are matched by, from the surest match to the weakest: unchanged, moved in the tree, edited, moved and edited, renamed, and renamed and
 /// edited in two ways.
 const KEYS: [Key; 7] = [
     |own| Some([own.path, own.kind, own.pose, own.look]),
@@ -38,12 +38,12 @@ fn list<'a>(nodes: &'a [Arc<Node>], (path, slot): (u64, u64), listed: &mut Vec<(
         let mesh = node.mesh.as_ref();
         let kind = (mesh.map(|mesh| mesh.source.clone()), node.light.map(|light| light.kind.name().to_owned()));
         let own = Traits {
-            name: (!node.name.is_empty()).then(|| digest(&node.name)),
-            path: digest(&(path, node.label().to_owned())),
-            slot: digest(&(slot, index)),
-            kind: digest(&kind),
-            pose: digest(&node.transform),
-            look: digest(&(mesh.map(|mesh| mesh.material.clone()), node.light)),
+            name: (!node.name.is_empty()).then(|| hash_of(&node.name)),
+            path: hash_of(&(path, node.label().to_owned())),
+            slot: hash_of(&(slot, index)),
+            kind: hash_of(&kind),
+            pose: hash_of(&node.transform),
+            look: hash_of(&(mesh.map(|mesh| mesh.material.clone()), node.light)),
         };
         let below = (own.path, own.slot);
         listed.push((node, own));
@@ -51,8 +51,8 @@ fn list<'a>(nodes: &'a [Arc<Node>], (path, slot): (u64, u64), listed: &mut Vec<(
     }
 }
 
-/// For each new node, parents first, the old one that it is.
-fn forebears<'a>(new: &[Arc<Node>], old: &'a [Arc<Node>]) -> Vec<Option<&'a Arc<Node>>> {
+/// The old node that each new one is, parents first.
+fn matches<'a>(new: &[Arc<Node>], old: &'a [Arc<Node>]) -> Vec<Option<&'a Arc<Node>>> {
     let (mut news, mut olds) = (Vec::new(), Vec::new());
     list(new, (0, 0), &mut news);
     list(old, (0, 0), &mut olds);
@@ -62,20 +62,20 @@ fn forebears<'a>(new: &[Arc<Node>], old: &'a [Arc<Node>]) -> Vec<Option<&'a Arc<
         for (index, (_, own)) in olds.iter().enumerate().filter(|(index, _)| !is_taken[*index]) {
             key(own).into_iter().for_each(|key| waiting.entry(key).or_default().push_back(index));
         }
-        for ((_, own), forebear) in news.iter().zip(&mut found).filter(|(_, forebear)| forebear.is_none()) {
+        for ((_, own), matched) in news.iter().zip(&mut found).filter(|(_, matched)| matched.is_none()) {
             if let Some(index) = key(own).and_then(|key| waiting.get_mut(&key)?.pop_front()) {
-                (*forebear, is_taken[index]) = (Some(olds[index].0), true);
+                (*matched, is_taken[index]) = (Some(olds[index].0), true);
             }
         }
     }
     found
 }
 
-fn inherited<'a>(nodes: &[Arc<Node>], forebears: &mut impl Iterator<Item = Option<&'a Arc<Node>>>) -> Vec<Arc<Node>> {
+fn inherited<'a>(nodes: &[Arc<Node>], matches: &mut impl Iterator<Item = Option<&'a Arc<Node>>>) -> Vec<Arc<Node>> {
     let inherit = |node: &Arc<Node>| {
-        let forebear = forebears.next().flatten();
-        let (mut own, children) = (node.without_children(), inherited(&node.children, forebears));
-        let Some(old) = forebear else {
+        let matched = matches.next().flatten();
+        let (mut own, children) = (node.without_children(), inherited(&node.children, matches));
+        let Some(old) = matched else {
             own.identity = Node::default().identity;
             return Arc::new(Node { children, ..own });
         };
@@ -91,15 +91,15 @@ fn inherited<'a>(nodes: &[Arc<Node>], forebears: &mut impl Iterator<Item = Optio
 
 impl Scene {
     /// The same scene, in which nodes have the ids of their earlier selves and all that is unchanged has its old address.
-    pub(crate) fn as_heir_of(&self, old: &Self) -> Self {
-        let mut heir = self.clone();
-        heir.nodes = inherited(&self.nodes, &mut forebears(&self.nodes, &old.nodes).into_iter());
-        for (name, material) in &mut heir.materials {
+    pub(crate) fn reconciled_with(&self, old: &Self) -> Self {
+        let mut reconciled = self.clone();
+        reconciled.nodes = inherited(&self.nodes, &mut matches(&self.nodes, &old.nodes).into_iter());
+        for (name, material) in &mut reconciled.materials {
             if let Some(same) = old.materials.get(name).filter(|old| *old == material) {
                 *material = same.clone();
             }
         }
-        heir
+        reconciled
     }
 }
 
@@ -109,23 +109,25 @@ mod tests {
     use crate::scene::tree;
 
     /// For each node of the second list, the number of the one in the first that it is.
-    fn heirs(old: &str, new: &str) -> Vec<Option<usize>> {
+    fn matched_indices(old: &str, new: &str) -> Vec<Option<usize>> {
         let [old, new] =
             [old, new].map(|nodes| Scene::from_ron(format!("Scene(version: 1, nodes: [{nodes}])").as_bytes()).unwrap());
-        let heir = new.as_heir_of(&old);
-        assert_eq!(heir, new);
-        tree::all(&heir.nodes).map(|node| tree::all(&old.nodes).position(|known| known.id() == node.id())).collect()
+        let reconciled = new.reconciled_with(&old);
+        assert_eq!(reconciled, new);
+        tree::all(&reconciled.nodes)
+            .map(|node| tree::all(&old.nodes).position(|known| known.id() == node.id()))
+            .collect()
     }
 
     #[test]
     fn nodes_are_known_through_edits_renames_and_moves() {
         let at = |name: &str, x: u8| format!("(name: {name:?}, transform: (translation: ({x}, 0, 0)), mesh: ())");
         let two = format!("{}, {}", at("A", 1), at("B", 2));
-        assert_eq!(heirs(&two, &format!("{}, {}", at("B", 1), at("A", 5))), [Some(1), Some(0)]);
-        assert_eq!(heirs(&two, &format!("{}, {}", at("C", 2), at("D", 1))), [Some(1), Some(0)]);
-        assert_eq!(heirs(&two, &format!("{}, {}", at("A", 1), at("C", 7))), [Some(0), Some(1)]);
-        assert_eq!(heirs(&two, &format!("(children: [{}]), (light: ())", at("B", 3))), [None, Some(1), None]);
+        assert_eq!(matched_indices(&two, &format!("{}, {}", at("B", 1), at("A", 5))), [Some(1), Some(0)]);
+        assert_eq!(matched_indices(&two, &format!("{}, {}", at("C", 2), at("D", 1))), [Some(1), Some(0)]);
+        assert_eq!(matched_indices(&two, &format!("{}, {}", at("A", 1), at("C", 7))), [Some(0), Some(1)]);
+        assert_eq!(matched_indices(&two, &format!("(children: [{}]), (light: ())", at("B", 3))), [None, Some(1), None]);
         let twins = format!("{}, {}, {}", at("", 1), at("", 2), at("", 3));
-        assert_eq!(heirs(&twins, &format!("{}, {}", at("", 3), at("", 2))), [Some(2), Some(1)]);
+        assert_eq!(matched_indices(&twins, &format!("{}, {}", at("", 3), at("", 2))), [Some(2), Some(1)]);
     }
 }

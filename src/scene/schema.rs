@@ -46,7 +46,7 @@ pub(crate) trait Value: Clone + PartialEq {
         Ok(())
     }
 
-    fn feed(&self, hasher: &mut DefaultHasher);
+    fn hash_into(&self, hasher: &mut DefaultHasher);
 
     /// Takes over only what differs between `before` and `after`, so one edit can apply to several objects.
     fn merge(&mut self, before: &Self, after: &Self) {
@@ -57,9 +57,9 @@ pub(crate) trait Value: Clone + PartialEq {
 }
 
 /// A cache key for this run of the program; never saved.
-pub(crate) fn digest(value: &impl Value) -> u64 {
+pub(crate) fn hash_of(value: &impl Value) -> u64 {
     let mut hasher = DefaultHasher::new();
-    value.feed(&mut hasher);
+    value.hash_into(&mut hasher);
     hasher.finish()
 }
 
@@ -77,7 +77,7 @@ pub(super) fn unless_default<T: PartialEq>(value: T, default: T) -> Option<T> {
 macro_rules! hashed_values {
     ($($type:ty),*) => {$(
         impl Value for $type {
-            fn feed(&self, hasher: &mut DefaultHasher) {
+            fn hash_into(&self, hasher: &mut DefaultHasher) {
                 self.hash(hasher);
             }
         }
@@ -90,7 +90,7 @@ impl Value for f32 {
         if self.is_finite() { Ok(()) } else { Err(Fault::new(format!("{self} is not a finite number"))) }
     }
 
-    fn feed(&self, hasher: &mut DefaultHasher) {
+    fn hash_into(&self, hasher: &mut DefaultHasher) {
         self.to_bits().hash(hasher);
     }
 }
@@ -102,8 +102,8 @@ macro_rules! vector_values {
                 self.as_ref().iter().try_for_each(Value::check)
             }
 
-            fn feed(&self, hasher: &mut DefaultHasher) {
-                self.as_ref().iter().for_each(|number| number.feed(hasher));
+            fn hash_into(&self, hasher: &mut DefaultHasher) {
+                self.as_ref().iter().for_each(|number| number.hash_into(hasher));
             }
 
             fn merge(&mut self, before: &Self, after: &Self) {
@@ -115,9 +115,9 @@ macro_rules! vector_values {
 vector_values!(Vec2, Vec3, Vec4);
 
 impl<A: Value, B: Value> Value for (A, B) {
-    fn feed(&self, hasher: &mut DefaultHasher) {
-        self.0.feed(hasher);
-        self.1.feed(hasher);
+    fn hash_into(&self, hasher: &mut DefaultHasher) {
+        self.0.hash_into(hasher);
+        self.1.hash_into(hasher);
     }
 
     fn merge(&mut self, before: &Self, after: &Self) {
@@ -131,9 +131,9 @@ impl<T: Value> Value for Option<T> {
         self.iter().try_for_each(Value::check)
     }
 
-    fn feed(&self, hasher: &mut DefaultHasher) {
+    fn hash_into(&self, hasher: &mut DefaultHasher) {
         self.is_some().hash(hasher);
-        self.iter().for_each(|value| value.feed(hasher));
+        self.iter().for_each(|value| value.hash_into(hasher));
     }
 
     fn merge(&mut self, before: &Self, after: &Self) {
@@ -150,8 +150,8 @@ impl<T: Value> Value for Arc<T> {
         T::check(self)
     }
 
-    fn feed(&self, hasher: &mut DefaultHasher) {
-        T::feed(self, hasher);
+    fn hash_into(&self, hasher: &mut DefaultHasher) {
+        T::hash_into(self, hasher);
     }
 }
 
@@ -160,9 +160,9 @@ impl<T: Value> Value for Vec<T> {
         self.iter().enumerate().try_for_each(|(i, item)| item.check().map_err(|fault| fault.within(&format!("[{i}]"))))
     }
 
-    fn feed(&self, hasher: &mut DefaultHasher) {
+    fn hash_into(&self, hasher: &mut DefaultHasher) {
         self.len().hash(hasher);
-        self.iter().for_each(|item| item.feed(hasher));
+        self.iter().for_each(|item| item.hash_into(hasher));
     }
 }
 
@@ -171,10 +171,10 @@ impl<T: Value> Value for BTreeMap<String, T> {
         self.iter().try_for_each(|(name, item)| item.check().map_err(|fault| fault.within(&format!("[{name:?}]"))))
     }
 
-    fn feed(&self, hasher: &mut DefaultHasher) {
+    fn hash_into(&self, hasher: &mut DefaultHasher) {
         for (name, item) in self {
-            name.feed(hasher);
-            item.feed(hasher);
+            name.hash_into(hasher);
+            item.hash_into(hasher);
         }
     }
 
@@ -240,8 +240,8 @@ macro_rules! record {
                 Ok(())
             }
 
-            fn feed(&self, hasher: &mut std::hash::DefaultHasher) {
-                $($crate::scene::Value::feed(&self.$field, hasher);)*
+            fn hash_into(&self, hasher: &mut std::hash::DefaultHasher) {
+                $($crate::scene::Value::hash_into(&self.$field, hasher);)*
             }
 
             fn merge(&mut self, before: &Self, after: &Self) {
@@ -335,12 +335,12 @@ macro_rules! choice {
                 Ok(())
             }
 
-            fn feed(&self, hasher: &mut std::hash::DefaultHasher) {
+            fn hash_into(&self, hasher: &mut std::hash::DefaultHasher) {
                 std::hash::Hash::hash(&std::mem::discriminant(self), hasher);
                 match self {
                     $(Self::$variant $(($inner))? $({ $($field,)* })? => {
-                        $($crate::scene::Value::feed($inner, hasher);)?
-                        $($($crate::scene::Value::feed($field, hasher);)*)?
+                        $($crate::scene::Value::hash_into($inner, hasher);)?
+                        $($($crate::scene::Value::hash_into($field, hasher);)*)?
                     })*
                 }
             }

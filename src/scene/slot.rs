@@ -19,7 +19,7 @@ pub(crate) enum SlotData {
 
 /// A row of the table.
 pub(crate) struct SlotInfo {
-    /// Its name in messages and, in capitals, in shader definitions.
+    /// The slot's name in messages and, in capitals, in shader definitions.
     pub(crate) name: &'static str,
     pub(crate) data: SlotData,
     /// Where a GPU has too few bindings, the highest numbers are left out. Displacement must be 0, as the vertex stage

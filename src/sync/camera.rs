@@ -8,7 +8,7 @@ use bevy::render::renderer::RenderDevice;
 
 use super::changes::set_marker;
 use super::gpu_assets::GpuAssets;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::material::api::camera::{Backdrop, EmissiveGain};
 use crate::material::bevy_internals::view_group::NEAR_SHARE;
 use crate::material::{PhongSky, PhongSkyLight};
@@ -16,7 +16,7 @@ use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::loose_bounds;
 use crate::scene::{ColorSpace, Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
 
-/// As in `shaders/phong.wgsl`.
+/// The share of Bevy's ambient light that a white surface returns, as in `shaders/phong.wgsl`.
 const AMBIENT_SHARE: f32 = 0.4524;
 
 /// Bevy's perspective has no far plane; it only culls whole objects there.
@@ -81,12 +81,12 @@ fn projection(camera: &Viewpoint, resolved: &ResolvedScene) -> Projection {
     }
 }
 
-fn sky(world: &mut World, scene: &Scene, library: &Library) -> Option<PhongSky> {
+fn sky(world: &mut World, scene: &Scene, assets: &AssetCache) -> Option<PhongSky> {
     let environment = scene.environment.as_ref()?;
-    let sky = library.sky(&environment.source)?;
+    let sky = assets.sky(&environment.source)?;
     let sky = if scene.color_space == ColorSpace::Stored { sky.encoded() } else { sky };
     Some(PhongSky {
-        image: world.resource_scope(|world, mut assets: Mut<GpuAssets>| assets.images.sky(world, sky)),
+        image: world.resource_scope(|world, mut gpu_assets: Mut<GpuAssets>| gpu_assets.images.sky(world, sky)),
         rotation: Quat::from_rotation_y(environment.rotation.to_radians()),
         intensity: environment.intensity,
         visible: environment.visible,
@@ -117,7 +117,7 @@ fn set_tone_mapping(camera: &mut EntityWorldMut, scene: &Scene) {
     camera.insert((tone_mapping, DebandDither::Disabled));
     // As a pass of its own, tone mapping covers the sky and blended surfaces too.
     set_marker(camera, (tone_mapping != Tonemapping::None).then_some(Hdr));
-    // In that space the picture is not encoded, and Bevy clears it with the colour's sRGB numbers.
+    // In that space the texture is not encoded, and Bevy clears it with the colour's sRGB numbers.
     set_marker(camera, is_stored.then_some(CompositingSpace::Srgb));
 }
 
@@ -133,18 +133,18 @@ fn set_background(camera: &mut EntityWorldMut, scene: &Scene) {
 
 /// Gives a camera a scene's settings, as far as they differ from those of `before`.
 pub(crate) fn apply(world: &mut World, camera: Entity, resolved: &ResolvedScene, before: Option<&ResolvedScene>) {
-    let (scene, library) = (&**resolved.scene(), &**resolved.library());
-    let before = before.map(|before| (&**before.scene(), &**before.library()));
+    let (scene, assets) = (&**resolved.scene(), &**resolved.assets());
+    let before = before.map(|before| (&**before.scene(), &**before.assets()));
     macro_rules! is_new {
         ($($($field:ident).+),+) => {
             before.is_none_or(|(old, _)| $(old.$($field).+ != scene.$($field).+)||+)
         };
     }
-    let picture = |(scene, library): (&Scene, &Library)| {
-        library.sky(&scene.environment.as_ref()?.source).map(std::sync::Arc::as_ptr)
+    let image = |(scene, assets): (&Scene, &AssetCache)| {
+        assets.sky(&scene.environment.as_ref()?.source).map(std::sync::Arc::as_ptr)
     };
-    if is_new!(environment, color_space) || before.and_then(picture) != picture((scene, library)) {
-        let (sky, light) = (sky(world, scene, library), scene.environment.as_ref().filter(|sky| sky.light > 0.0));
+    if is_new!(environment, color_space) || before.and_then(image) != image((scene, assets)) {
+        let (sky, light) = (sky(world, scene, assets), scene.environment.as_ref().filter(|sky| sky.light > 0.0));
         set_marker(&mut world.entity_mut(camera), sky);
         set_marker(&mut world.entity_mut(camera), light.map(|sky| PhongSkyLight(sky.light)));
     }

@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use super::changes::is_in_use;
 use super::images::ImageAssets;
 use super::materials::MaterialAssets;
-use crate::assets::Piece;
+use crate::assets::Submesh;
 use crate::geometry::Geometry;
 use crate::material::api::mesh::{self, Extras};
 
@@ -25,13 +25,14 @@ impl GpuAssets {
     pub(super) fn mesh(
         &mut self,
         world: &mut World,
-        piece: &Piece,
+        submesh: &Submesh,
         extras: Extras,
         usage: RenderAssetUsages,
     ) -> Handle<Mesh> {
-        let create =
-            || (piece.geometry.clone(), world.resource_mut::<Assets<Mesh>>().add(mesh::build(piece, extras, usage)));
-        self.meshes.entry((Arc::as_ptr(&piece.geometry).addr(), extras)).or_insert_with(create).1.clone()
+        let create = || {
+            (submesh.geometry.clone(), world.resource_mut::<Assets<Mesh>>().add(mesh::build(submesh, extras, usage)))
+        };
+        self.meshes.entry((Arc::as_ptr(&submesh.geometry).addr(), extras)).or_insert_with(create).1.clone()
     }
 
     /// Drops the assets that only this cache still holds.

@@ -5,31 +5,31 @@ use std::collections::BTreeSet;
 use bevy::prelude::*;
 
 use super::gpu_assets::GpuAssets;
-use super::scene::Stage;
-use super::update::Options;
+use super::scene::SceneSync;
+use super::update::SyncOptions;
 use crate::material::PhongMaterial;
 use crate::resolve::ResolvedScene;
 
-pub(crate) struct DryStage {
+pub(crate) struct HeadlessSync {
     pub(super) world: World,
     root: Entity,
-    stage: Stage,
+    sync: SceneSync,
 }
 
-impl Default for DryStage {
+impl Default for HeadlessSync {
     fn default() -> Self {
         let mut world = World::new();
         world.init_resource::<GpuAssets>();
         world.init_resource::<Assets<Mesh>>();
         world.init_resource::<Assets<Image>>();
         world.init_resource::<Assets<PhongMaterial>>();
-        Self { root: world.spawn(Transform::default()).id(), world, stage: Stage::default() }
+        Self { root: world.spawn(Transform::default()).id(), world, sync: SceneSync::default() }
     }
 }
 
-impl DryStage {
+impl HeadlessSync {
     pub(crate) fn follow(&mut self, resolved: &ResolvedScene) {
-        let options = Options { corners: false, light_range: 1.0, layers: None };
-        self.stage.update(&mut self.world, self.root, resolved, &options, &BTreeSet::new());
+        let options = SyncOptions { corners: false, light_range: 1.0, layers: None };
+        self.sync.update(&mut self.world, self.root, resolved, &options, &BTreeSet::new());
     }
 }

@@ -12,19 +12,17 @@ use bevy::render::render_resource::{
 use bevy::render::renderer::RenderDevice;
 
 use super::changes::is_in_use;
-use crate::material::PhongMaterial;
-use crate::scene::Slot;
 use crate::texture::sky::Sky;
 use crate::texture::{Encoding, Level, Texture};
 
 /// What the GPU can hold.
 #[derive(Clone, Copy)]
-pub(crate) struct Abilities {
+pub(crate) struct GpuLimits {
     features: WgpuFeatures,
     longest: u32,
 }
 
-impl Abilities {
+impl GpuLimits {
     pub(crate) fn of(world: &World) -> Self {
         world.get_resource::<RenderDevice>().map_or(
             Self { features: WgpuFeatures::all(), longest: u32::MAX },
@@ -80,7 +78,7 @@ pub(super) struct ImageAssets {
 }
 
 fn add_image<'a>(world: &mut World, levels: impl Iterator<Item = &'a Level>, layers: u32) -> Handle<Image> {
-    let image = Abilities::of(world).image(levels, layers);
+    let image = GpuLimits::of(world).image(levels, layers);
     world.resource_mut::<Assets<Image>>().add(image)
 }
 

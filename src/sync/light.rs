@@ -8,21 +8,21 @@ use bevy::light::CascadeShadowConfig;
 use bevy::prelude::*;
 
 use super::changes::{set_marker, take_changes};
-use super::update::Options;
+use super::update::SyncOptions;
 use crate::material::bevy_internals::view_group::{IS_WEBGL2, NEAR_SHARE};
 use crate::material::lights::gather::{TextbookRange, WideCone};
 use crate::material::{FittedShadow, TextbookFalloff};
 use crate::scene::{Light, LightKind, Scene};
 
-/// Past this half-angle a flat shadow map has too few texels in its middle.
-const WIDEST_SPOT_DEGREES: f32 = 65.0;
+/// The widest half-angle of a spot light with a flat shadow map. Past this half-angle a flat shadow map has too few texels in its middle.
+const MAX_SPOT_DEGREES: f32 = 65.0;
 /// See [`NEAR_SHARE`] for why it can be this small, and why not under WebGL2.
 const SHADOW_NEAR: f32 = 1e-5;
 
 /// The components of a light's entity.
 #[derive(Clone, Default)]
-pub(super) struct Lamp {
-    sun: Option<DirectionalLight>,
+pub(super) struct LightComponents {
+    directional: Option<DirectionalLight>,
     point: Option<PointLight>,
     spot: Option<SpotLight>,
     area: Option<RectLight>,
@@ -32,15 +32,15 @@ pub(super) struct Lamp {
     layers: Option<RenderLayers>,
 }
 
-impl Lamp {
-    pub(super) fn of(light: &Light, scene: &Scene, options: &Options, is_shared: bool) -> Self {
+impl LightComponents {
+    pub(super) fn of(light: &Light, scene: &Scene, options: &SyncOptions, is_shared: bool) -> Self {
         let scale = scene.camera.position.distance(scene.camera.target);
         let shadow_map_near_z = if IS_WEBGL2 { SHADOW_NEAR.max(NEAR_SHARE * scale) } else { SHADOW_NEAR };
         // At the default exposure, these lux make a white surface as bright as the intensity says.
         let lux = light.intensity * PI / Exposure::default().exposure();
         let (color, shadow_maps_enabled) =
             (LinearRgba::from_vec3(light.color).into(), light.shadows && scene.shadows.enabled);
-        // For a game's other materials. The editor has none, and shows a lamp's shadow map also while it is out of view.
+        // For a game's other materials. The editor has none, and shows a local light's shadow map also while it is out of view.
         let range = light.range.filter(|_| is_shared).map_or(options.light_range, |range| range.max(SHADOW_NEAR));
         let point = PointLight {
             color,
@@ -51,7 +51,7 @@ impl Lamp {
             shadow_map_near_z,
             ..default()
         };
-        let mut lamp = Self {
+        let mut components = Self {
             falloff: Some(light.attenuation.into()),
             range: light.range,
             layers: options.layers.clone(),
@@ -60,7 +60,7 @@ impl Lamp {
         match light.kind {
             LightKind::Directional => {
                 let shadow_normal_bias = light.shadow_bias * DirectionalLight::DEFAULT_SHADOW_NORMAL_BIAS;
-                lamp.sun = Some(DirectionalLight {
+                components.directional = Some(DirectionalLight {
                     color,
                     illuminance: lux,
                     shadow_maps_enabled,
@@ -68,13 +68,13 @@ impl Lamp {
                     ..default()
                 });
             }
-            LightKind::Point => lamp.point = Some(point),
-            LightKind::Spot { inner, outer } if outer > WIDEST_SPOT_DEGREES => {
-                (lamp.point, lamp.cone) =
+            LightKind::Point => components.point = Some(point),
+            LightKind::Spot { inner, outer } if outer > MAX_SPOT_DEGREES => {
+                (components.point, components.cone) =
                     (Some(point), Some(WideCone { inner: inner.to_radians(), outer: outer.to_radians() }));
             }
             LightKind::Spot { inner, outer } => {
-                lamp.spot = Some(SpotLight {
+                components.spot = Some(SpotLight {
                     color,
                     intensity: point.intensity,
                     range,
@@ -87,19 +87,19 @@ impl Lamp {
                 })
             }
             LightKind::Area { width, height } => {
-                lamp.point =
+                components.point =
                     shadow_maps_enabled.then_some(PointLight { intensity: 0.0, range: options.light_range, ..point });
-                lamp.area = Some(RectLight { color, intensity: PI * lux, range, width, height });
+                components.area = Some(RectLight { color, intensity: PI * lux, range, width, height });
             }
         }
-        lamp
+        components
     }
 
     pub(super) fn insert(&self, entity: &mut EntityWorldMut) {
-        if let Some(sun) = self.sun {
+        if let Some(directional) = self.directional {
             // The bounds are fitted in each frame.
             entity.insert((
-                sun,
+                directional,
                 CascadeShadowConfig { bounds: vec![1.0], overlap_proportion: 0.0, minimum_distance: 0.0 },
                 FittedShadow,
             ));
@@ -115,13 +115,19 @@ impl Lamp {
 
     /// Whether it has the same components.
     pub(super) fn is_like(&self, other: &Self) -> bool {
-        let parts = |lamp: &Self| {
-            [lamp.sun.is_some(), lamp.point.is_some(), lamp.spot.is_some(), lamp.area.is_some(), lamp.cone.is_some()]
+        let parts = |components: &Self| {
+            [
+                components.directional.is_some(),
+                components.point.is_some(),
+                components.spot.is_some(),
+                components.area.is_some(),
+                components.cone.is_some(),
+            ]
         };
         parts(self) == parts(other)
     }
 
-    /// Writes only the values that differ from those of a like lamp.
+    /// Writes only the values that differ from those of a like local light.
     pub(super) fn amend(&self, old: &Self, entity: &mut EntityWorldMut) {
         macro_rules! amend {
         ($part:ident: $component:ty; $($field:ident),*) => {
@@ -130,7 +136,7 @@ impl Lamp {
             }
         };
     }
-        amend!(sun: DirectionalLight; color, illuminance, shadow_maps_enabled, shadow_normal_bias);
+        amend!(directional: DirectionalLight; color, illuminance, shadow_maps_enabled, shadow_normal_bias);
         amend!(point: PointLight; color, intensity, range, shadow_maps_enabled, shadow_normal_bias, shadow_map_near_z);
         amend!(spot: SpotLight; color, intensity, range, shadow_maps_enabled, shadow_normal_bias, shadow_map_near_z,
             inner_angle, outer_angle);

@@ -9,9 +9,9 @@ use bevy::prelude::*;
 
 use super::changes::is_in_use;
 use super::images::ImageAssets;
-use crate::assets::{Library, alpha_use};
+use crate::assets::{AssetCache, alpha_use};
 use crate::material::PhongMaterial;
-use crate::scene::{ColorSpace, Mapping, Material, Slot, digest};
+use crate::scene::{ColorSpace, Mapping, Material, Slot, hash_of};
 use crate::texture::{AlphaUse, Texture};
 
 /// Names one material of one synced scene. Its assets serve nothing else, so they can be changed in place.
@@ -27,7 +27,7 @@ impl Owner {
 /// What a material's asset depends on beside the material.
 #[derive(Clone, Copy)]
 pub(super) struct MaterialUse {
-    /// Without one, the asset is shared by all that use the material alike.
+    /// The asset's owner. Without one, the asset is shared by all that use the material alike.
     pub(super) owner: Option<Owner>,
     pub(super) mapping: Mapping,
     pub(super) is_mirrored: bool,
@@ -47,16 +47,16 @@ struct MaterialKey {
 
 /// A material, its use and its textures.
 struct Inputs<'a> {
-    library: &'a Library,
+    assets: &'a AssetCache,
     material: &'a Arc<Material>,
     usage: MaterialUse,
     textures: [Option<Arc<Texture>>; Slot::ALL.len()],
 }
 
 impl<'a> Inputs<'a> {
-    fn new(library: &'a Library, material: &'a Arc<Material>, usage: MaterialUse) -> Self {
-        let textures = Slot::ALL.map(|slot| library.prepared_texture(material, slot, usage.color_space));
-        Self { library, material, usage, textures }
+    fn new(assets: &'a AssetCache, material: &'a Arc<Material>, usage: MaterialUse) -> Self {
+        let textures = Slot::ALL.map(|slot| assets.prepared_texture(material, slot, usage.color_space));
+        Self { assets, material, usage, textures }
     }
 
     fn key(&self) -> MaterialKey {
@@ -65,13 +65,13 @@ impl<'a> Inputs<'a> {
             owner,
             material: Arc::as_ptr(self.material).addr(),
             textures: self.textures.iter().flatten().map(|texture| Arc::as_ptr(texture).addr()).collect(),
-            of_mesh: (digest(&mapping), is_mirrored, is_globe),
+            of_mesh: (hash_of(&mapping), is_mirrored, is_globe),
         }
     }
 
     fn asset(&self, world: &mut World, images: &mut ImageAssets) -> PhongMaterial {
         let upload = |slot: Slot| Some(images.texture(world, self.textures[slot as usize].as_ref()?));
-        let mut phong = phong_material(self.library, self.material, upload);
+        let mut phong = phong_material(self.assets, self.material, upload);
         (phong.mapping, phong.mirrored) = (self.usage.mapping, self.usage.is_mirrored);
         phong.slots.hints_mut().is_globe = self.usage.is_globe;
         phong
@@ -90,9 +90,9 @@ struct Entry {
 #[derive(Default)]
 pub(crate) struct MaterialAssets(HashMap<MaterialKey, Entry>);
 
-/// A document's material as Bevy draws it. `upload` gives the image of a slot's [`Library::prepared_texture`].
+/// A document's material as Bevy draws it. `upload` gives the image of a slot's [`AssetCache::prepared_texture`].
 pub(crate) fn phong_material(
-    library: &Library,
+    assets: &AssetCache,
     material: &Material,
     mut upload: impl FnMut(Slot) -> Option<Handle<Image>>,
 ) -> PhongMaterial {
@@ -103,7 +103,7 @@ pub(crate) fn phong_material(
     let weighted = weighted.filter_map(image).collect();
     let covers = |slot: &Slot| {
         matches!(alpha_use(material, *slot), AlphaUse::Covers(_))
-            && library.drawn_texture(material, *slot).is_some_and(|texture| texture.has_clear_texels())
+            && assets.drawn_texture(material, *slot).is_some_and(|texture| texture.has_clear_texels())
     };
     let covering = [Slot::Alpha, Slot::Diffuse].into_iter().find(covers).and_then(image);
     let hints = phong.slots.hints_mut();
@@ -117,12 +117,12 @@ impl MaterialAssets {
     pub(super) fn get_or_add(
         &mut self,
         (world, images): (&mut World, &mut ImageAssets),
-        (library, material): (&Library, &Arc<Material>),
+        (assets, material): (&AssetCache, &Arc<Material>),
         usage: MaterialUse,
         keeps_changes: bool,
         earlier: Option<&Handle<PhongMaterial>>,
     ) -> Handle<PhongMaterial> {
-        let inputs = Inputs::new(library, material, usage);
+        let inputs = Inputs::new(assets, material, usage);
         let key = inputs.key();
         if let Some(known) = self.0.get(&key) {
             return known.handle.clone();
@@ -137,22 +137,22 @@ impl MaterialAssets {
     /// Keeps what a game has changed in the earlier asset, and where it can that asset itself.
     fn add(
         &mut self,
-        assets: &mut Assets<PhongMaterial>,
+        materials: &mut Assets<PhongMaterial>,
         key: &MaterialKey,
         new: PhongMaterial,
         earlier: Option<&Handle<PhongMaterial>>,
     ) -> Handle<PhongMaterial> {
         let entry = earlier.and_then(|earlier| self.0.iter().find(|(_, entry)| entry.handle == *earlier));
-        let Some((old_key, Entry { as_made: Some(old), handle, .. })) = entry else { return assets.add(new) };
-        let mut amended = assets.get(handle).unwrap_or(old).clone();
+        let Some((old_key, Entry { as_made: Some(old), handle, .. })) = entry else { return materials.add(new) };
+        let mut amended = materials.get(handle).unwrap_or(old).clone();
         amended.take_changes(old, &new);
         if old_key.of_mesh != key.of_mesh {
-            return assets.add(amended);
+            return materials.add(amended);
         }
         let (old_key, handle) = (old_key.clone(), handle.clone());
         self.0.remove(&old_key);
         // The handle is strong, so its asset cannot be gone.
-        assets.insert(&handle, amended).unwrap_or_default();
+        materials.insert(&handle, amended).unwrap_or_default();
         handle
     }
 
@@ -161,7 +161,7 @@ impl MaterialAssets {
     pub(super) fn change_in_place(
         &mut self,
         (world, images): (&mut World, &mut ImageAssets),
-        library: &Library,
+        assets: &AssetCache,
         changes: &HashMap<Owner, [&Arc<Material>; 2]>,
     ) {
         if changes.is_empty() {
@@ -174,7 +174,7 @@ impl MaterialAssets {
         let outdated: Vec<_> = self.0.extract_if(|_, entry| new_version(entry).is_some()).collect();
         for (_, entry) in outdated {
             let Some(material) = new_version(&entry) else { continue };
-            let inputs = Inputs::new(library, material, entry.usage);
+            let inputs = Inputs::new(assets, material, entry.usage);
             let phong = inputs.asset(world, images);
             world.resource_mut::<Assets<PhongMaterial>>().insert(&entry.handle, phong).unwrap_or_default();
             self.0.insert(inputs.key(), Entry { source: material.clone(), ..entry });

@@ -12,7 +12,7 @@ use super::changes::set_marker;
 use super::gpu_assets::GpuAssets;
 use super::materials::{MaterialUse, Owner};
 use super::update::{Inherited, Update};
-use crate::assets::{Library, Piece, Shape};
+use crate::assets::{AssetCache, MeshData, Submesh};
 use crate::material::PhongMaterial;
 use crate::material::api::mesh::Extras;
 use crate::material::pipeline::inspection::Inspection;
@@ -31,18 +31,18 @@ pub(super) struct MaterialNeeds {
 }
 
 impl MaterialNeeds {
-    pub(super) fn of(library: &Library, material: &Material) -> Self {
+    pub(super) fn of(assets: &AssetCache, material: &Material) -> Self {
         Self {
             shading: material.shading,
             normal_map: material.active_map(Slot::Normal).map(|map| map.second_uvs),
-            displacement: material.active_displacement().map(|_| library.displacement_reach(material)),
+            displacement: material.active_displacement().map(|_| assets.displacement_reach(material)),
             reflection: material.reflection.filter(|own| own.enabled).map_or(ReflectionOf::Sky, |own| own.of),
         }
     }
 }
 
-/// What a piece's entity was given.
-pub(super) struct Dress {
+/// What a submesh's entity was given.
+pub(super) struct MeshComponents {
     mesh: Handle<Mesh>,
     material: Handle<PhongMaterial>,
     material_name: Option<String>,
@@ -56,7 +56,7 @@ pub(super) struct Dress {
 }
 
 /// All components that a submesh's entity may get.
-pub(super) type Dressing = (
+pub(super) type AllMeshComponents = (
     Mesh3d,
     MeshMaterial3d<PhongMaterial>,
     Aabb,
@@ -68,44 +68,44 @@ pub(super) type Dressing = (
     MeshFlats,
 );
 
-impl Dress {
+impl MeshComponents {
     pub(super) fn of(
         update: &mut Update,
-        (mesh, shape, piece): (&MeshInstance, &Shape, &Piece),
+        (mesh, mesh_data, submesh): (&MeshInstance, &MeshData, &Submesh),
         (inherited, tag): (Inherited, u32),
         old: Option<&Self>,
     ) -> Self {
-        let material = shape.material(piece, mesh, update.scene);
-        let piece = piece.for_material(material, &mesh.mapping);
-        let needs = MaterialNeeds::of(update.library, material);
+        let material = mesh_data.material(submesh, mesh, update.scene);
+        let submesh = submesh.for_material(material, &mesh.mapping);
+        let needs = MaterialNeeds::of(update.assets, material);
         let (welds, is_shared) = (needs.displacement.is_some(), update.is_shared());
         let extras = Extras {
             welds,
             corners: update.options.corners || needs.shading == Shading::Flat,
             uv_gradients: welds && needs.shading == Shading::Gouraud,
-            stored_colors: update.scene.color_space == ColorSpace::Stored && !piece.geometry.colors.is_empty(),
+            stored_colors: update.scene.color_space == ColorSpace::Stored && !submesh.geometry.colors.is_empty(),
         };
-        let bounds = piece.bounds.grown(needs.displacement.unwrap_or(0.0));
+        let bounds = submesh.bounds.grown(needs.displacement.unwrap_or(0.0));
         let material_name = mesh.material.clone().filter(|name| update.scene.materials.contains_key(name));
         let usage = MaterialUse {
             owner: material_name.as_ref().filter(|_| !is_shared).map(|name| Owner::new(update.root, name)),
-            mapping: shape.mapping(piece, &mesh.mapping),
+            mapping: mesh_data.mapping(submesh, &mesh.mapping),
             is_mirrored: inherited.is_mirrored,
-            is_globe: piece.is_globe(material),
+            is_globe: submesh.is_globe(material),
             color_space: update.scene.color_space,
         };
         let kept_in = if is_shared { RenderAssetUsages::all() } else { RenderAssetUsages::RENDER_WORLD };
-        let handle = update.assets.mesh(update.world, piece, extras, kept_in);
-        let GpuAssets { materials, images, .. } = update.assets;
+        let handle = update.gpu_assets.mesh(update.world, submesh, extras, kept_in);
+        let GpuAssets { materials, images, .. } = update.gpu_assets;
 
         let earlier =
             old.filter(|old| material_name.is_some() && old.material_name == material_name).map(|old| &old.material);
         Self {
-            flats: (needs.reflection == ReflectionOf::Plane).then(|| MeshFlats(handle.id(), piece.flats().clone())),
+            flats: (needs.reflection == ReflectionOf::Plane).then(|| MeshFlats(handle.id(), submesh.flats().clone())),
             mesh: handle,
             material: materials.get_or_add(
                 (update.world, images),
-                (update.library, material),
+                (update.assets, material),
                 usage,
                 is_shared,
                 earlier,
@@ -116,12 +116,12 @@ impl Dress {
             casts_shadows: mesh.cast_shadows,
             receives_shadows: mesh.receive_shadows,
             layers: update.options.layers.clone(),
-            // A draw has one mirror picture.
+            // A draw has one reflection texture.
             is_apart: needs.reflection != ReflectionOf::Sky,
         }
     }
 
-    pub(super) fn put_on(&self, entity: &mut EntityWorldMut, old: Option<&Self>) {
+    pub(super) fn apply(&self, entity: &mut EntityWorldMut, old: Option<&Self>) {
         macro_rules! is_new {
             ($field:ident) => {
                 old.is_none_or(|old| old.$field != self.$field)
@@ -134,8 +134,8 @@ impl Dress {
             entity.insert(self.bounds);
         }
         // A material that the game has put in its place stays until the file names another.
-        let worn = entity.get::<MeshMaterial3d<PhongMaterial>>().map(|worn| worn.id());
-        if is_new!(material_name) || (is_new!(material) && worn == old.map(|old| old.material.id())) {
+        let assigned = entity.get::<MeshMaterial3d<PhongMaterial>>().map(|assigned| assigned.id());
+        if is_new!(material_name) || (is_new!(material) && assigned == old.map(|old| old.material.id())) {
             entity.insert(MeshMaterial3d(self.material.clone()));
         }
         if is_new!(tag) {

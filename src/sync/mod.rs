@@ -17,7 +17,7 @@ mod update;
 
 pub(crate) use gpu_assets::GpuAssets;
 #[cfg(feature = "editor")]
-pub(crate) use headless::DryStage;
+pub(crate) use headless::HeadlessSync;
 pub(crate) use materials::phong_material;
-pub(crate) use scene::Stage;
-pub(crate) use update::{Options, Ownership};
+pub(crate) use scene::SceneSync;
+pub(crate) use update::{Ownership, SyncOptions};

@@ -5,24 +5,24 @@ use std::sync::{Arc, LazyLock};
 use bevy::prelude::*;
 
 use super::changes::{despawn, take_changes};
-use super::light::Lamp;
-use super::mesh_components::{Dress, Dressing};
+use super::light::LightComponents;
+use super::mesh_components::{AllMeshComponents, MeshComponents};
 use super::update::{Inherited, Ownership, Update};
-use crate::assets::Shape;
+use crate::assets::MeshData;
 use crate::material::pipeline::inspection::Inspection;
 use crate::scene::{MeshInstance, Node};
 
 /// A node's entities, and what they were made from.
-pub(super) struct Staged {
+pub(super) struct NodeEntities {
     pub(super) node: Arc<Node>,
     pub(super) entity: Entity,
     pub(super) inherited: Inherited,
-    shape: Option<Arc<Shape>>,
-    /// The entity of each piece; for a single piece, the node's own.
-    pieces: Vec<(Entity, Option<Dress>)>,
-    /// Pieces are tagged from here up, so that the probe can tell whose fragment it got.
+    mesh_data: Option<Arc<MeshData>>,
+    /// The entity of each submesh; for a single submesh, the node's own.
+    submeshes: Vec<(Entity, Option<MeshComponents>)>,
+    /// Submeshs are tagged from here up, so that the probe can tell whose fragment it got.
     first_tag: u32,
-    pub(super) light: Option<(Entity, Lamp)>,
+    pub(super) light: Option<(Entity, LightComponents)>,
     /// The update that last saw the node.
     pub(super) seen: u32,
 }
@@ -31,7 +31,7 @@ fn transform(node: &Node) -> Transform {
     Transform { translation: node.transform.translation, rotation: node.transform.quat(), scale: node.transform.scale }
 }
 
-impl Staged {
+impl NodeEntities {
     pub(super) fn spawn(world: &mut World, inherited: Inherited) -> Self {
         static BLANK: LazyLock<Arc<Node>> = LazyLock::new(Arc::default);
         let entity = world
@@ -41,17 +41,17 @@ impl Staged {
             node: BLANK.clone(),
             entity,
             inherited,
-            shape: None,
-            pieces: Vec::new(),
+            mesh_data: None,
+            submeshes: Vec::new(),
             first_tag: 0,
             light: None,
             seen: 0,
         }
     }
 
-    pub(super) fn piece_with(&self, tag: u32) -> Option<usize> {
+    pub(super) fn submesh_with(&self, tag: u32) -> Option<usize> {
         Some((tag & !Inspection::SELECTED).wrapping_sub(self.first_tag) as usize)
-            .filter(|piece| *piece < self.pieces.len())
+            .filter(|submesh| *submesh < self.submeshes.len())
     }
 
     pub(super) fn follow(&mut self, update: &mut Update, node: &Arc<Node>, own: Inherited, next_tag: &mut u32) {
@@ -68,13 +68,13 @@ impl Staged {
         }
         let old = (!is_same).then(|| std::mem::replace(&mut self.node, node.clone()));
         if let Some(old) = &old {
-            self.stage_own(update.world, old);
+            self.sync_node(update.world, old);
         }
         if redoes_mesh {
-            self.stage_mesh(update, next_tag);
+            self.sync_mesh(update, next_tag);
         }
         if redoes_light {
-            self.stage_light(update);
+            self.sync_light(update);
         }
         // Last, so that the game's hooks and observers find the entity whole.
         if let Ownership::Shared { set_components } = update.ownership
@@ -84,7 +84,7 @@ impl Staged {
         }
     }
 
-    fn stage_own(&self, world: &mut World, old: &Node) {
+    fn sync_node(&self, world: &mut World, old: &Node) {
         let node = &self.node;
         if old.label() != node.label() {
             for entity in [self.entity].into_iter().chain(self.light.as_ref().map(|(light, _)| *light)) {
@@ -102,9 +102,10 @@ impl Staged {
         }
     }
 
-    fn stage_light(&mut self, update: &mut Update) {
-        let lamp = self.node.light.map(|light| Lamp::of(&light, update.scene, update.options, update.is_shared()));
-        if let (Some((entity, old)), Some(new)) = (&mut self.light, &lamp)
+    fn sync_light(&mut self, update: &mut Update) {
+        let components =
+            self.node.light.map(|light| LightComponents::of(&light, update.scene, update.options, update.is_shared()));
+        if let (Some((entity, old)), Some(new)) = (&mut self.light, &components)
             && update.is_shared()
             && old.is_like(new)
         {
@@ -114,37 +115,39 @@ impl Staged {
         }
         // Each kind has other components, and state in the render world that goes with them.
         self.light.take().into_iter().for_each(|(light, _)| despawn(update.world, light));
-        self.light = lamp.map(|lamp| {
+        self.light = components.map(|components| {
             let mut entity = update.world.spawn((Name::new(self.node.label().to_owned()), ChildOf(self.entity)));
-            lamp.insert(&mut entity);
-            (entity.id(), lamp)
+            components.insert(&mut entity);
+            (entity.id(), components)
         });
     }
 
-    fn stage_mesh(&mut self, update: &mut Update, next_tag: &mut u32) {
-        self.shape = self.node.mesh.as_ref().map(|mesh| update.library.shape(mesh));
-        let count = self.shape.as_ref().map_or(0, |shape| shape.pieces.len());
-        if count != self.pieces.len() {
-            for (piece, _) in self.pieces.drain(..) {
-                match piece == self.entity {
-                    true => drop(update.world.entity_mut(piece).remove::<Dressing>()),
-                    false => despawn(update.world, piece),
+    fn sync_mesh(&mut self, update: &mut Update, next_tag: &mut u32) {
+        self.mesh_data = self.node.mesh.as_ref().map(|mesh| update.assets.mesh_data(mesh));
+        let count = self.mesh_data.as_ref().map_or(0, |mesh_data| mesh_data.submeshes.len());
+        if count != self.submeshes.len() {
+            for (submesh, _) in self.submeshes.drain(..) {
+                match submesh == self.entity {
+                    true => drop(update.world.entity_mut(submesh).remove::<AllMeshComponents>()),
+                    false => despawn(update.world, submesh),
                 }
             }
             let entity =
                 |_| (if count == 1 { self.entity } else { update.world.spawn(ChildOf(self.entity)).id() }, None);
-            self.pieces = (0..count).map(entity).collect();
+            self.submeshes = (0..count).map(entity).collect();
             self.first_tag = std::mem::replace(next_tag, (*next_tag + count as u32) & !Inspection::SELECTED);
         }
-        let (Some(mesh), Some(shape)) = (&self.node.mesh, &self.shape) else { return };
-        for ((piece, (entity, old)), tag) in shape.pieces.iter().zip(&mut self.pieces).zip(self.first_tag..) {
-            let dress = Dress::of(update, (mesh, shape, piece), (self.inherited, tag), old.as_ref());
+        let (Some(mesh), Some(mesh_data)) = (&self.node.mesh, &self.mesh_data) else { return };
+        for ((submesh, (entity, old)), tag) in mesh_data.submeshes.iter().zip(&mut self.submeshes).zip(self.first_tag..)
+        {
+            let components =
+                MeshComponents::of(update, (mesh, mesh_data, submesh), (self.inherited, tag), old.as_ref());
             update
                 .world
                 .get_entity_mut(*entity)
                 .into_iter()
-                .for_each(|mut entity| dress.put_on(&mut entity, old.as_ref()));
-            *old = Some(dress);
+                .for_each(|mut entity| components.apply(&mut entity, old.as_ref()));
+            *old = Some(components);
         }
     }
 }

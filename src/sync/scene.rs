@@ -10,18 +10,18 @@ use super::changes::despawn;
 use super::gpu_assets::GpuAssets;
 use super::materials::Owner;
 use super::mesh_components::MaterialNeeds;
-use super::node_entities::Staged;
-use super::update::{Inherited, Options, Ownership, Update};
+use super::node_entities::NodeEntities;
+use super::update::{Inherited, Ownership, SyncOptions, Update};
 use crate::material::bevy_internals::view_group::IS_WEBGL2;
 use crate::resolve::{ResolvedNode, ResolvedScene};
 use crate::scene::{Node, NodeId, Scene};
 
 /// The entities of one document below one root.
 #[derive(Component, Default)]
-pub(crate) struct Stage {
+pub(crate) struct SceneSync {
     ownership: Ownership,
-    nodes: HashMap<NodeId, Staged>,
-    shown: Option<(ResolvedScene, Options)>,
+    nodes: HashMap<NodeId, NodeEntities>,
+    shown: Option<(ResolvedScene, SyncOptions)>,
     selection: BTreeSet<NodeId>,
     updates: u32,
     next_tag: u32,
@@ -36,18 +36,18 @@ fn changed_materials<'a>(old: &'a Scene, new: &'a Scene) -> BTreeSet<&'a str> {
 
 /// Changes the assets of the materials whose users can keep all their components, however many those are.
 fn change_materials_in_place(update: &mut Update, old: &Scene) {
-    let Update { world, assets, root, scene, library, changed_materials, .. } = update;
+    let Update { world, gpu_assets, root, scene, assets, changed_materials, .. } = update;
     let mut changes = HashMap::new();
     changed_materials.retain(|name| {
         let Some((old, new)) = old.materials.get(*name).zip(scene.materials.get(*name)) else { return true };
-        let affects_meshes = MaterialNeeds::of(library, old) != MaterialNeeds::of(library, new);
+        let affects_meshes = MaterialNeeds::of(assets, old) != MaterialNeeds::of(assets, new);
         changes.extend((!affects_meshes).then(|| (Owner::new(*root, name), [old, new])));
         affects_meshes
     });
-    assets.materials.change_in_place((world, &mut assets.images), library, &changes);
+    gpu_assets.materials.change_in_place((world, &mut gpu_assets.images), assets, &changes);
 }
 
-impl Stage {
+impl SceneSync {
     pub(crate) fn new(ownership: Ownership) -> Self {
         Self { ownership, ..default() }
     }
@@ -58,7 +58,7 @@ impl Stage {
         world: &mut World,
         root: Entity,
         resolved: &ResolvedScene,
-        options: &Options,
+        options: &SyncOptions,
         selection: &BTreeSet<NodeId>,
     ) {
         let before = self.shown.replace((resolved.clone(), options.clone()));
@@ -67,18 +67,18 @@ impl Stage {
         if !is_same_selection {
             self.selection.clone_from(selection);
         }
-        world.resource_scope(|world, assets: Mut<GpuAssets>| {
+        world.resource_scope(|world, gpu_assets: Mut<GpuAssets>| {
             let (scene, old_scene) = (resolved.scene(), old.scene());
             let mut update = Update {
                 world,
-                assets: assets.into_inner(),
+                gpu_assets: gpu_assets.into_inner(),
                 root,
                 scene,
-                library: resolved.library(),
+                assets: resolved.assets(),
                 options,
                 ownership: self.ownership,
                 selection,
-                redoes_meshes: !Arc::ptr_eq(old.library(), resolved.library())
+                redoes_meshes: !Arc::ptr_eq(old.assets(), resolved.assets())
                     || old_options != options
                     || old_scene.color_space != scene.color_space,
                 // Under WebGL2 a local light's near plane goes by the camera's distance.
@@ -102,7 +102,7 @@ impl Stage {
     }
 
     pub(crate) fn clear(&mut self, world: &mut World) {
-        self.nodes.drain().for_each(|(_, staged)| despawn(world, staged.entity));
+        self.nodes.drain().for_each(|(_, entities)| despawn(world, entities.entity));
         self.shown = None;
     }
 
@@ -113,9 +113,9 @@ impl Stage {
     fn visit_edited<'a>(&mut self, update: &mut Update, edited: impl Iterator<Item = &'a ResolvedNode>) {
         let is_root_mirrored = Self::is_root_mirrored(update);
         for resolved in edited {
-            if let Some(staged) = self.nodes.get_mut(&resolved.node.id()) {
-                let own = Inherited { is_mirrored: is_root_mirrored != resolved.is_mirrored, ..staged.inherited };
-                staged.follow(update, &resolved.node, own, &mut self.next_tag);
+            if let Some(entities) = self.nodes.get_mut(&resolved.node.id()) {
+                let own = Inherited { is_mirrored: is_root_mirrored != resolved.is_mirrored, ..entities.inherited };
+                entities.follow(update, &resolved.node, own, &mut self.next_tag);
             }
         }
     }
@@ -142,19 +142,19 @@ impl Stage {
                 )
             });
             if passed_on.is_none() {
-                self.nodes.entry(node.id()).and_modify(|staged| staged.seen = self.updates);
+                self.nodes.entry(node.id()).and_modify(|entities| entities.seen = self.updates);
             }
             ancestors.push((resolved.descendants().end, passed_on));
         }
-        let removed = self.nodes.extract_if(|_, staged| staged.seen != self.updates);
-        removed.for_each(|(_, staged)| despawn(update.world, staged.entity));
+        let removed = self.nodes.extract_if(|_, entities| entities.seen != self.updates);
+        removed.for_each(|(_, entities)| despawn(update.world, entities.entity));
     }
 
     /// Updates one node. Returns what its children inherit, unless a game has despawned it.
     fn visit(&mut self, update: &mut Update, node: &Arc<Node>, mut own: Inherited) -> Option<Inherited> {
         let is_despawned =
             |update: &Update, entity: Entity| update.is_shared() && update.world.get_entity(entity).is_err();
-        if let Some(gone) = self.nodes.get(&node.id()).filter(|staged| is_despawned(update, staged.entity)) {
+        if let Some(gone) = self.nodes.get(&node.id()).filter(|entities| is_despawned(update, entities.entity)) {
             // What a game has despawned stays away until the file changes it.
             if !own.is_revived && gone.node.without_children() == node.without_children() {
                 return None;
@@ -162,11 +162,11 @@ impl Stage {
             self.nodes.remove(&node.id());
             own.is_revived = true;
         }
-        let staged = self.nodes.entry(node.id()).or_insert_with(|| Staged::spawn(update.world, own));
-        staged.seen = self.updates;
-        staged.follow(update, node, own, &mut self.next_tag);
+        let entities = self.nodes.entry(node.id()).or_insert_with(|| NodeEntities::spawn(update.world, own));
+        entities.seen = self.updates;
+        entities.follow(update, node, own, &mut self.next_tag);
         // A game's observer may have despawned it just now.
-        (!is_despawned(update, staged.entity)).then_some(Inherited { parent: staged.entity, ..own })
+        (!is_despawned(update, entities.entity)).then_some(Inherited { parent: entities.entity, ..own })
     }
 
     /// The scene that the entities show.
@@ -175,18 +175,18 @@ impl Stage {
     }
 
     /// The options of the last update.
-    pub(crate) fn options(&self) -> Option<&Options> {
+    pub(crate) fn options(&self) -> Option<&SyncOptions> {
         self.shown.as_ref().map(|(_, options)| options)
     }
 
     #[cfg(feature = "inspector")]
     pub(crate) fn entity_of(&self, node: NodeId) -> Option<Entity> {
-        self.nodes.get(&node).map(|staged| staged.entity)
+        self.nodes.get(&node).map(|entities| entities.entity)
     }
 
-    /// The node and the number of the piece that has a tag.
+    /// The node and the number of the submesh that has a tag.
     pub(crate) fn tagged(&self, tag: u32) -> Option<(NodeId, usize)> {
-        self.nodes.iter().find_map(|(id, staged)| Some((*id, staged.piece_with(tag)?)))
+        self.nodes.iter().find_map(|(id, entities)| Some((*id, entities.submesh_with(tag)?)))
     }
 
     pub(crate) fn light_of(&self, node: NodeId) -> Option<Entity> {
@@ -194,7 +194,7 @@ impl Stage {
     }
 
     pub(crate) fn node_of_light(&self, light: Entity) -> Option<&Arc<Node>> {
-        let has_light = |staged: &&Staged| staged.light.as_ref().is_some_and(|(own, _)| *own == light);
-        self.nodes.values().find(has_light).map(|staged| &staged.node)
+        let has_light = |entities: &&NodeEntities| entities.light.as_ref().is_some_and(|(own, _)| *own == light);
+        self.nodes.values().find(has_light).map(|entities| &entities.node)
     }
 }

@@ -5,20 +5,20 @@ use std::sync::Arc;
 use bevy::prelude::*;
 
 use super::*;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::material::PhongMaterial;
 use crate::resolve::ResolvedScene;
 use crate::scene::{Scene, tree};
 
 /// What the entities are after following each of the scenes in turn.
-pub(crate) fn staged(scenes: Vec<Arc<Scene>>, library: Arc<Library>) -> Vec<String> {
-    let mut stage = DryStage::default();
-    let mut resolved = ResolvedScene::new(Scene::default(), library);
+pub(crate) fn entities(scenes: Vec<Arc<Scene>>, assets: Arc<AssetCache>) -> Vec<String> {
+    let mut sync = HeadlessSync::default();
+    let mut resolved = ResolvedScene::new(Scene::default(), assets);
     for scene in &scenes {
         resolved = resolved.with_scene(scene.clone());
-        stage.follow(&resolved);
+        sync.follow(&resolved);
     }
-    let mut world = stage.world;
+    let mut world = sync.world;
     let nodes =
         tree::all(&scenes.last().unwrap().nodes).map(|node| 1 + usize::from(node.light.is_some())).sum::<usize>();
     let mut all: Vec<String> =
@@ -65,14 +65,14 @@ fn describe(world: &World, entity: Entity) -> String {
 fn an_edit_of_a_shared_material_changes_its_asset_and_no_entity() {
     let text =
         "Scene(version: 1, materials: {\"m\": ()}, nodes: [(mesh: (material: \"m\")), (mesh: (material: \"m\"))])";
-    let first = ResolvedScene::new(Scene::from_ron(text.as_bytes()).unwrap(), Library::default());
+    let first = ResolvedScene::new(Scene::from_ron(text.as_bytes()).unwrap(), AssetCache::default());
     let edited = first.edited(|scene| Arc::make_mut(scene.materials.get_mut("m").unwrap()).shininess = 7.0);
-    let mut stage = DryStage::default();
+    let mut sync = HeadlessSync::default();
     let [before, after, undone] = [&first, &edited, &first].map(|scene| {
-        stage.follow(scene);
-        let mut query = stage.world.query::<&MeshMaterial3d<PhongMaterial>>();
-        let assets = stage.world.resource::<Assets<PhongMaterial>>();
-        Vec::from_iter(query.iter(&stage.world).map(|own| (own.id(), assets.get(own).unwrap().shininess)))
+        sync.follow(scene);
+        let mut query = sync.world.query::<&MeshMaterial3d<PhongMaterial>>();
+        let assets = sync.world.resource::<Assets<PhongMaterial>>();
+        Vec::from_iter(query.iter(&sync.world).map(|own| (own.id(), assets.get(own).unwrap().shininess)))
     });
     let asset = before[0].0;
     assert_eq!([before, after, undone], [32.0, 7.0, 32.0].map(|shininess| vec![(asset, shininess); 2]));

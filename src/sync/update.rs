@@ -6,16 +6,16 @@ use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 
 use super::gpu_assets::GpuAssets;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::scene::components::Components;
 use crate::scene::{Node, NodeId, Scene};
 
-/// What a stage is drawn with, apart from the document.
+/// What a scene's entities are made with, apart from the document.
 #[derive(Clone, PartialEq)]
-pub(crate) struct Options {
+pub(crate) struct SyncOptions {
     /// Draws every mesh with a vertex for each corner.
     pub(crate) corners: bool,
-    /// Past this distance Bevy draws nothing into a lamp's shadow map.
+    /// The distance past which Bevy draws nothing into a local light's shadow map.
     pub(crate) light_range: f32,
     pub(crate) layers: Option<RenderLayers>,
 }
@@ -36,11 +36,11 @@ pub(crate) enum Ownership {
 /// All that the nodes need during one update.
 pub(super) struct Update<'a> {
     pub(super) world: &'a mut World,
-    pub(super) assets: &'a mut GpuAssets,
+    pub(super) gpu_assets: &'a mut GpuAssets,
     pub(super) root: Entity,
     pub(super) scene: &'a Scene,
-    pub(super) library: &'a Library,
-    pub(super) options: &'a Options,
+    pub(super) assets: &'a AssetCache,
+    pub(super) options: &'a SyncOptions,
     pub(super) ownership: Ownership,
     pub(super) selection: &'a BTreeSet<NodeId>,
     /// Whether something changed that any mesh may depend on.

@@ -6,16 +6,16 @@ use image::DynamicImage;
 use super::texels::{Encoding, Level, Usage};
 
 impl Level {
-    pub(crate) fn from_picture(picture: DynamicImage, usage: Usage) -> Self {
-        let size = UVec2::new(picture.width(), picture.height());
-        let channel_bytes = picture.color().bytes_per_pixel() / picture.color().channel_count();
+    pub(crate) fn from_image(image: DynamicImage, usage: Usage) -> Self {
+        let size = UVec2::new(image.width(), image.height());
+        let channel_bytes = image.color().bytes_per_pixel() / image.color().channel_count();
         match (usage, channel_bytes) {
-            (Usage::FineHeights, _) => super::heights::from_colors(picture, 1024),
-            (Usage::CoarseHeights, _) => super::heights::from_colors(picture, 256),
-            (Usage::Color, 1 | 2) => Self { size, encoding: Encoding::Srgb8, bytes: picture.into_rgba8().into_raw() },
-            (Usage::Normal, 1) => Self { size, encoding: Encoding::Rgba8, bytes: picture.into_rgba8().into_raw() },
+            (Usage::FineHeights, _) => super::heights::from_colors(image, 1024),
+            (Usage::CoarseHeights, _) => super::heights::from_colors(image, 256),
+            (Usage::Color, 1 | 2) => Self { size, encoding: Encoding::Srgb8, bytes: image.into_rgba8().into_raw() },
+            (Usage::Normal, 1) => Self { size, encoding: Encoding::Rgba8, bytes: image.into_rgba8().into_raw() },
             (_, 1 | 2) => {
-                let (channels, bytes) = (usize::from(picture.color().channel_count()), picture.as_bytes());
+                let (channels, bytes) = (usize::from(image.color().channel_count()), image.as_bytes());
                 let read = |at: UVec2, channel: usize| {
                     let at = (at.y as usize * size.x as usize + at.x as usize) * channels + channel;
                     match channel_bytes {
@@ -28,15 +28,13 @@ impl Level {
                     Usage::Normal => Self::from_fn(size, Encoding::Rgba16, |at| {
                         Vec4::new(read(at, 0), read(at, green), read(at, 2 * green), 1.0)
                     }),
-                    Usage::Alpha if !picture.color().has_alpha() => {
-                        Self::from_fn(size, Encoding::Grey16, |_| Vec4::ONE)
-                    }
+                    Usage::Alpha if !image.color().has_alpha() => Self::from_fn(size, Encoding::Grey16, |_| Vec4::ONE),
                     Usage::Alpha => Self::from_fn(size, Encoding::Grey16, |at| Vec4::splat(read(at, channels - 1))),
                     _ => Self::from_fn(size, Encoding::Grey16, |at| Vec4::splat(read(at, 0))),
                 }
             }
             _ => {
-                let floats = picture.into_rgba32f();
+                let floats = image.into_rgba32f();
                 let texel = |at: UVec2| Vec4::from(floats.get_pixel(at.x, at.y).0);
                 match usage {
                     Usage::Color => Self::from_fn(size, Encoding::RgbaHalf, |at| texel(at).max(Vec4::ZERO)),

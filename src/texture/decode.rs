@@ -1,4 +1,4 @@
-//! Picture files, told apart by their content.
+//! Image files, told apart by their content.
 
 #[cfg(any(feature = "dds", feature = "ktx2"))]
 mod blocks;
@@ -16,49 +16,49 @@ use common::decode_as;
 
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
-use super::PictureError;
+use super::ImageError;
 use crate::scene::text;
 
 pub(crate) const EXTENSIONS: [&str; 12] =
     ["png", "jpg", "jpeg", "tga", "bmp", "tif", "tiff", "webp", "hdr", "exr", "dds", "ktx2"];
 const KTX2_SIGNATURE: &[u8] = b"\xabKTX 20\xbb";
 
-/// Decodes a picture with straight alpha. `upright` applies its EXIF rotation.
-pub(crate) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, PictureError> {
+/// Decodes an image with straight alpha. `upright` applies its EXIF rotation.
+pub(crate) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, ImageError> {
     if let Some(cause) = text::stand_in(bytes) {
-        return Err(PictureError::StandIn(cause));
+        return Err(ImageError::StandIn(cause));
     }
     match image::guess_format(bytes) {
         #[cfg(any(feature = "exr", not(phongsmith_lean)))]
         Ok(ImageFormat::OpenExr) => exr_file::decode(bytes),
         #[cfg(not(any(feature = "exr", not(phongsmith_lean))))]
-        Ok(ImageFormat::OpenExr) => Err(PictureError::MissingFeature("exr")),
+        Ok(ImageFormat::OpenExr) => Err(ImageError::MissingFeature("exr")),
         #[cfg(any(feature = "tiff", not(phongsmith_lean)))]
         Ok(ImageFormat::Tiff) => tiff_file::decode(bytes, upright),
         #[cfg(not(any(feature = "tiff", not(phongsmith_lean))))]
-        Ok(ImageFormat::Tiff) => Err(PictureError::MissingFeature("tiff")),
+        Ok(ImageFormat::Tiff) => Err(ImageError::MissingFeature("tiff")),
         Ok(
             format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp | ImageFormat::WebP | ImageFormat::Hdr),
         ) => decode_as(bytes, format, upright),
         #[cfg(feature = "dds")]
         Ok(ImageFormat::Dds) => blocks::decode_dds(bytes),
         #[cfg(not(feature = "dds"))]
-        Ok(ImageFormat::Dds) => Err(PictureError::MissingFeature("dds")),
+        Ok(ImageFormat::Dds) => Err(ImageError::MissingFeature("dds")),
         #[cfg(feature = "ktx2")]
         _ if bytes.starts_with(KTX2_SIGNATURE) => ktx2_file::decode(bytes),
         #[cfg(not(feature = "ktx2"))]
-        _ if bytes.starts_with(KTX2_SIGNATURE) => Err(PictureError::MissingFeature("ktx2")),
+        _ if bytes.starts_with(KTX2_SIGNATURE) => Err(ImageError::MissingFeature("ktx2")),
         _ if bytes.starts_with(b"#?RGBE") => {
             decode_as(&[b"#?RADIANCE", &bytes[6..]].concat(), ImageFormat::Hdr, upright)
         }
         // TGA has no signature, and its header can look like an icon's.
         _ if matches!(bytes, [_, 0 | 1, 1..=3 | 9..=11, ..]) => decode_tga(bytes),
-        _ => Err(PictureError::UnknownFormat),
+        _ => Err(ImageError::UnknownFormat),
     }
 }
 
 /// Many writers fill in a TGA's count of alpha bits without regard to its pixels, which `image` refuses.
-fn decode_tga(bytes: &[u8]) -> Result<DynamicImage, PictureError> {
+fn decode_tga(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
     const DESCRIPTOR: usize = 17;
     decode_as(bytes, ImageFormat::Tga, false).or_else(|refusal| {
         let with_alpha_bits = |count: u8| {
@@ -70,7 +70,7 @@ fn decode_tga(bytes: &[u8]) -> Result<DynamicImage, PictureError> {
     })
 }
 
-/// False when the header rules alpha out, which spares decoding the picture.
+/// False when the header rules alpha out, which spares decoding the image.
 pub(crate) fn may_have_alpha(bytes: &[u8]) -> bool {
     match image::guess_format(bytes) {
         Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::WebP)) => {
@@ -82,8 +82,8 @@ pub(crate) fn may_have_alpha(bytes: &[u8]) -> bool {
 }
 
 /// Whether the pixels are unit vectors that mostly face out, as a tangent-space normal map's are.
-pub(crate) fn looks_like_normals(picture: &DynamicImage) -> bool {
-    let sample = picture.resize_exact(32, 32, image::imageops::Nearest).into_rgb32f();
+pub(crate) fn looks_like_normals(image: &DynamicImage) -> bool {
+    let sample = image.resize_exact(32, 32, image::imageops::Nearest).into_rgb32f();
     let is_normal = |pixel: &&image::Rgb<f32>| {
         let vector = glam::Vec3::from(pixel.0) * 2.0 - 1.0;
         (vector.length() - 1.0).abs() < 0.25 && vector.z > 0.3 && vector.z - vector.x.min(vector.y) > 0.1
@@ -91,9 +91,9 @@ pub(crate) fn looks_like_normals(picture: &DynamicImage) -> bool {
     sample.pixels().filter(is_normal).count() * 4 > sample.pixels().count() * 3
 }
 
-pub(crate) fn encode_png(picture: &DynamicImage) -> Result<Vec<u8>, PictureError> {
+pub(crate) fn encode_png(image: &DynamicImage) -> Result<Vec<u8>, ImageError> {
     let mut bytes = Cursor::new(Vec::new());
-    picture.write_to(&mut bytes, ImageFormat::Png).map_err(PictureError::codec)?;
+    image.write_to(&mut bytes, ImageFormat::Png).map_err(ImageError::codec)?;
     Ok(bytes.into_inner())
 }
 

@@ -8,7 +8,7 @@ use image::DynamicImage;
 
 use super::texels::{Encoding, Level};
 
-/// About this many texels decide the common colour and the range.
+/// The number of texels, roughly, that decide the common colour and the range.
 const SAMPLES: u32 = 1 << 16;
 /// This share of the texels lies above the deepest level.
 const PERCENTILE: f32 = 0.95;
@@ -36,8 +36,8 @@ fn blurred(level: &Level, step: UVec2) -> Level {
 }
 
 /// Heights from 0 to 1, with the common colour at 1, in at most `max_side` texels a side.
-pub(super) fn from_colors(picture: DynamicImage, max_side: u32) -> Level {
-    let colors = picture.into_rgba8();
+pub(super) fn from_colors(image: DynamicImage, max_side: u32) -> Level {
+    let colors = image.into_rgba8();
     let size = UVec2::from(colors.dimensions());
     let color = |at: UVec2| Vec4::from(colors[(at.x, at.y)].0.map(f32::from)) / 255.0;
     let stride = (size.element_product() / SAMPLES).isqrt().max(1) as usize;

@@ -1,4 +1,4 @@
-//! Mip chains for pictures of any size.
+//! Mip chains for images of any size.
 
 use glam::{UVec2, Vec4};
 
@@ -6,7 +6,7 @@ use super::Texture;
 use super::texels::Level;
 
 /// The source texels under one texel of the next level along an axis: the first, and each one's share.
-/// An odd side shares texels out by area, so that no row is dropped and the picture does not shift.
+/// An odd side shares texels out by area, so that no row is dropped and the image does not shift.
 fn covered(index: u32, source: u32) -> (u32, [f32; 3]) {
     let half = (source / 2) as f32;
     match source {

@@ -1,4 +1,4 @@
-//! Pictures on the CPU: decoding, mips, generated patterns and skies.
+//! Images on the CPU: decoding, mips, generated patterns and skies.
 
 pub(crate) mod color;
 mod conversion;
@@ -13,6 +13,6 @@ mod skyscapes;
 pub(crate) mod solid;
 mod texels;
 
-pub(crate) use error::PictureError;
+pub(crate) use error::ImageError;
 pub(crate) use prepared::{AlphaUse, Preparation, Texture};
 pub(crate) use texels::{Encoding, Level, Usage};

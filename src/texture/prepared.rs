@@ -1,4 +1,4 @@
-//! Versions of a texture that a GPU's plain filtering turns into the right colours and the right cut-outs.
+//! Versions of a texture that a GPU's plain filtering turns into the right colours and the right alpha masks.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
@@ -12,7 +12,7 @@ pub(crate) enum AlphaUse {
     Ignored,
     /// Colours are multiplied by alpha, so that filtering weights them by it. The shader divides again.
     Weights,
-    /// As `Weights`, and each mip's alpha is the share of texels whose own is at least this byte. A grey map's value
+    /// Colours are weighted by alpha, and each mip's alpha is the share of texels whose own is at least this byte. A grey map's value
     /// counts as its alpha.
     Covers(u8),
 }
@@ -31,7 +31,7 @@ pub(super) struct Versions {
     made: Mutex<Vec<(Preparation, Weak<Texture>)>>,
 }
 
-/// A picture with all its mips, the largest first.
+/// An image with all its mips, the largest first.
 #[derive(Debug)]
 pub(crate) struct Texture {
     pub(crate) levels: Vec<Level>,

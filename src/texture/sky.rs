@@ -8,14 +8,14 @@ use image::DynamicImage;
 
 use super::color::to_srgb;
 use super::texels::Level;
-use super::{Encoding, PictureError, Usage, skyscapes};
+use super::{Encoding, ImageError, Usage, skyscapes};
 use crate::geometry::projection::cube_side;
 use crate::scene::{Filter, SkySource, Wrap};
 
-const LARGEST_SIDE: u32 = 2048;
+const MAX_SIDE: u32 = 2048;
 /// Mips this small are blurred across the cube's edges; larger ones are only halved.
 const BLURRED_SIDE: u32 = 64;
-/// The OpenGL face table: each face's outward direction, and those of its picture's right and down.
+/// The OpenGL face table: each face's outward direction, and those of its image's right and down.
 pub(crate) const FACES: [[Vec3; 3]; 6] = [
     [Vec3::X, Vec3::NEG_Z, Vec3::NEG_Y],
     [Vec3::NEG_X, Vec3::Z, Vec3::NEG_Y],
@@ -68,21 +68,21 @@ fn next_level(faces: &[Level; 6]) -> [Level; 6] {
 }
 
 /// Cuts a strip or a cross into its faces.
-fn cut(picture: &DynamicImage) -> Result<Vec<DynamicImage>, PictureError> {
-    let (width, height) = (picture.width(), picture.height());
+fn cut(image: &DynamicImage) -> Result<Vec<DynamicImage>, ImageError> {
+    let (width, height) = (image.width(), image.height());
     let (columns, cells) = match () {
         () if width == 6 * height => (6, [0, 1, 2, 3, 4, 5].map(|face| (face, 0))),
         () if height == 6 * width => (1, [0, 1, 2, 3, 4, 5].map(|face| (0, face))),
         () if width / 4 == height / 3 && width >= 4 => (4, [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (3, 1)]),
         () if width / 3 == height / 4 && width >= 3 => (3, [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (1, 3)]),
         () => {
-            return Err(PictureError::NotASky(format!(
+            return Err(ImageError::NotASky(format!(
                 "{width}x{height} is neither a strip (6:1 or 1:6) nor a cross (4:3 or 3:4)"
             )));
         }
     };
     let side = width / columns;
-    let mut faces = cells.map(|(column, row)| picture.crop_imm(column * side, row * side, side, side)).to_vec();
+    let mut faces = cells.map(|(column, row)| image.crop_imm(column * side, row * side, side, side)).to_vec();
     if columns == 3 {
         // An upright cross reaches its last face over the bottom, so that face is upside down.
         faces[5] = faces[5].rotate180();
@@ -91,34 +91,32 @@ fn cut(picture: &DynamicImage) -> Result<Vec<DynamicImage>, PictureError> {
 }
 
 impl Sky {
-    /// Makes the sky from the pictures that its source names, in order.
-    pub(crate) fn new(source: &SkySource, pictures: Vec<DynamicImage>) -> Result<Self, PictureError> {
-        let pictures = match (source, pictures.first()) {
-            (SkySource::CubeImage(_), Some(picture)) => cut(picture)?,
-            _ => pictures,
+    /// Makes the sky from the images that its source names, in order.
+    pub(crate) fn new(source: &SkySource, images: Vec<DynamicImage>) -> Result<Self, ImageError> {
+        let images = match (source, images.first()) {
+            (SkySource::CubeImage(_), Some(image)) => cut(image)?,
+            _ => images,
         };
-        let pictures: Vec<Level> =
-            pictures.into_iter().map(|picture| Level::from_picture(picture, Usage::Color)).collect();
-        // Resampling blurs, so small pictures get more texels than they have.
-        let side_for = |texels: u32| texels.max((2 * texels).min(512)).next_power_of_two().min(LARGEST_SIDE);
+        let images: Vec<Level> = images.into_iter().map(|image| Level::from_image(image, Usage::Color)).collect();
+        // Resampling blurs, so small images get more texels than they have.
+        let side_for = |texels: u32| texels.max((2 * texels).min(512)).next_power_of_two().min(MAX_SIDE);
         let built_in = |color: fn(Vec3) -> Vec3| cube(256, |direction| color(direction).extend(1.0));
-        let first = match (source, pictures.as_slice()) {
+        let first = match (source, images.as_slice()) {
             (SkySource::Day, _) => built_in(skyscapes::day),
             (SkySource::Sunset, _) => built_in(skyscapes::sunset),
             (SkySource::Studio, _) => built_in(skyscapes::studio),
-            (SkySource::Panorama(_), [picture]) => cube(side_for(picture.size.x / 4), |d| {
+            (SkySource::Panorama(_), [image]) => cube(side_for(image.size.x / 4), |d| {
                 let uv = vec2(d.x.atan2(-d.z) / TAU + 0.5, 1.0 - d.y.clamp(-1.0, 1.0).acos() / PI);
-                bilinear(picture, uv, (Wrap::Repeat, Wrap::Clamp))
+                bilinear(image, uv, (Wrap::Repeat, Wrap::Clamp))
             }),
-            (SkySource::MirrorBall(_), [picture]) => cube(side_for(picture.size.x / 3), |direction| {
-                bilinear(picture, (direction + Vec3::Z).normalize_or(Vec3::X).truncate() / 2.0 + 0.5, CLAMP)
+            (SkySource::MirrorBall(_), [image]) => cube(side_for(image.size.x / 3), |direction| {
+                bilinear(image, (direction + Vec3::Z).normalize_or(Vec3::X).truncate() / 2.0 + 0.5, CLAMP)
             }),
             (_, faces) => {
                 let count = faces.len();
-                let faces: &[Level; 6] = faces
-                    .try_into()
-                    .map_err(|_| PictureError::NotASky(format!("a sky needs six faces, not {count}")))?;
-                cube(faces[0].size.x.next_power_of_two().min(LARGEST_SIDE), |direction| look_up(faces, direction))
+                let faces: &[Level; 6] =
+                    faces.try_into().map_err(|_| ImageError::NotASky(format!("a sky needs six faces, not {count}")))?;
+                cube(faces[0].size.x.next_power_of_two().min(MAX_SIDE), |direction| look_up(faces, direction))
             }
         };
         Ok(Self::with_mips(first))
@@ -181,7 +179,7 @@ mod tests {
             )
         };
         let whole = SkySource::CubeImage(String::new());
-        for (source, picture) in [
+        for (source, image) in [
             (SkySource::Panorama(String::new()), painted(128, 64, panorama)),
             (SkySource::MirrorBall(String::new()), painted(128, 128, ball)),
             (whole.clone(), painted(128, 96, |at| folded(at, vec2(4.0, 3.0)))),
@@ -189,8 +187,8 @@ mod tests {
             (whole.clone(), painted(192, 32, |at| in_cross(at.x * 6.0, vec2((at.x * 6.0).fract(), at.y)))),
             (whole.clone(), painted(32, 192, |at| in_cross(at.y * 6.0, vec2(at.x, (at.y * 6.0).fract())))),
         ] {
-            let size = (picture.width(), picture.height());
-            let sky = Sky::new(&source, vec![picture]).unwrap();
+            let size = (image.width(), image.height());
+            let sky = Sky::new(&source, vec![image]).unwrap();
             for [out, right, down] in FACES {
                 let direction = (out + right * 0.6 + down * 0.3).normalize();
                 assert!(

@@ -8,7 +8,7 @@ use super::color::{byte_to_linear, linear_to_byte, to_byte};
 use crate::geometry::parallel::*;
 use crate::scene::{Filter, Map, Slot, SlotData, Wrap};
 
-/// What a slot reads from a picture. One file used in two ways makes two textures.
+/// What a slot reads from an image. One file used in two ways makes two textures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Usage {
     Color,
@@ -43,7 +43,7 @@ pub(crate) enum Encoding {
     Rgba8,
     Rgba16,
     RgbaHalf,
-    /// Also for 8-bit heights: filtering 8-bit texels rounds the result, which shows as steps in bump maps.
+    /// One channel of 16 bits, also for 8-bit heights: filtering 8-bit texels rounds the result, which shows as steps in bump maps.
     Grey16,
     GreyFloat,
 }
@@ -154,8 +154,8 @@ impl Level {
             .sum()
     }
 
-    /// The level as a picture that a PNG can hold.
-    pub(crate) fn to_picture(&self) -> DynamicImage {
+    /// The level as an image that a PNG can hold.
+    pub(crate) fn to_image(&self) -> DynamicImage {
         let (UVec2 { x: width, y: height }, texel) = (self.size, |x, y| self.texel(UVec2::new(x, y)));
         let word = |unit: f32| (unit * 65535.0 + 0.5) as u16;
         match self.encoding {
@@ -170,7 +170,7 @@ impl Level {
         }
     }
 
-    /// A texel as the bytes that show it as a picture viewer would.
+    /// A texel as the bytes that show it as an image viewer would.
     pub(crate) fn shown(&self, texel: Vec4) -> [u8; 4] {
         let mut bytes = [0; 4];
         let is_color = matches!(self.encoding, Encoding::Srgb8 | Encoding::RgbaHalf);

@@ -7,19 +7,19 @@ use glam::UVec2;
 use super::bake_state::{BakeJob, BakeSettings};
 use super::document::Selection;
 use super::edit::{Edit, Target};
-use super::error::Failure;
-use super::event::Topic;
+use super::error::EditorError;
+use super::event::PanelKind;
 use super::uv::{UvAction, UvJob};
 use super::view::ViewAction;
 use crate::material::pipeline::inspection::View;
-use crate::renderer::image_export::Film;
+use crate::renderer::image_export::ImageExport;
 use crate::scene::{NodeId, SkySource, Slot, Viewpoint};
 use crate::{formats, texture};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Action {
     Edit(Edit),
-    /// Edits of one name form one step of the history until this.
+    /// Ends the gesture, so that the next edit starts a new undo step.
     EndGesture,
     CancelGesture,
     Undo,
@@ -28,7 +28,7 @@ pub(crate) enum Action {
     GoToStep(usize),
     Cut,
     Copy,
-    /// With the text on the system's clipboard, if that is known.
+    /// Pastes objects, with the text on the system's clipboard, if that is known.
     Paste(Option<String>),
     BeginRename,
     Select(Select),
@@ -38,13 +38,13 @@ pub(crate) enum Action {
     Bake(BakeJob),
     SetBakeSettings(BakeSettings),
     File(FileAction),
-    /// To the question that is being asked.
+    /// Answers the prompt that is open.
     Answer(Answer),
-    Reveal(Topic),
-    /// These topics are in sight now.
-    Attend(BTreeSet<Topic>),
+    Reveal(PanelKind),
+    /// Says which kinds of panel are in sight now.
+    Attend(BTreeSet<PanelKind>),
     Say(String),
-    Report(Failure),
+    Report(EditorError),
     ClearFailures,
     /// Stops the job whose progress is shown.
     CancelJob,
@@ -79,12 +79,12 @@ pub(crate) enum FileAction {
     Save,
     /// Asks for a path. The answer is [`Self::Chosen`].
     Choose(Purpose),
-    /// None if the user cancelled.
+    /// The path that was asked for. None if the user cancelled.
     Chosen(Option<String>),
     /// Files that were dropped where no view took them.
     Drop(Vec<String>),
-    /// Pictures for an object's slots, or without one for the selection's.
-    DropPictures(Vec<String>, Option<NodeId>),
+    /// Textures for an object's slots, or without one for the selection's.
+    DropTextures(Vec<String>, Option<NodeId>),
     RetryFailed,
 }
 
@@ -93,15 +93,15 @@ pub(crate) enum FileAction {
 pub(crate) enum Purpose {
     Open,
     Import,
-    /// With what is to follow.
+    /// Saving under a name, with what is to follow.
     SaveAs(Option<Closing>),
-    /// With the extension.
+    /// An export, with the extension.
     Export(&'static str),
     Collect,
     /// Where maps go while the scene has no file.
     BakeFolder(BakeJob),
     RenderImage(RenderOptions),
-    /// A picture for the split view.
+    /// A texture for the split view.
     Reference,
     Relink,
     /// The folder for an archive. With `opens`, what it holds replaces the open scene.
@@ -111,11 +111,11 @@ pub(crate) enum Purpose {
     },
     LoadMaterial,
     SaveMaterial(String),
-    Picture(Target, Slot),
-    /// With the kind of sky that the picture is.
+    Texture(Target, Slot),
+    /// A sky's image, with the kind of sky that the texture is.
     Sky(SkySource),
     Model(NodeId),
-    /// With the picture's side.
+    /// An image of the UV layout, with the texture's side.
     UvLayout(u32),
 }
 
@@ -126,8 +126,8 @@ pub(crate) struct RenderOptions {
     pub(crate) multisampled: bool,
     pub(crate) view: View,
     pub(crate) is_transparent: bool,
-    pub(crate) film: Film,
-    /// One of `film::ENDINGS`.
+    pub(crate) image_export: ImageExport,
+    /// One of `image_export::ENDINGS`.
     pub(crate) ending: &'static str,
 }
 
@@ -137,7 +137,7 @@ pub(crate) enum Wanted {
         extensions: Vec<&'static str>,
     },
     Folder,
-    /// With the ending that its name must have.
+    /// A file to write, with the ending that its name must have.
     NewFile(&'static str),
 }
 
@@ -146,7 +146,7 @@ impl Purpose {
     pub(crate) fn describe(&self) -> (&'static str, Wanted) {
         let file = |kind, extensions: &[&'static str]| Wanted::File { kind, extensions: extensions.to_vec() };
         let models = file("Models", &formats::EXTENSIONS);
-        let pictures = file("Pictures", &texture::decode::EXTENSIONS);
+        let images = file("Pictures", &texture::decode::EXTENSIONS);
         match self {
             Self::Open => ("Open", file("Scenes and models", &[&["ron", "zip"], &formats::EXTENSIONS[..]].concat())),
             Self::Import => ("Import a model", file("Models", &[&["zip"], &formats::EXTENSIONS[..]].concat())),
@@ -156,14 +156,14 @@ impl Purpose {
             Self::Collect => ("Choose where to make the scene's folder", Wanted::Folder),
             Self::BakeFolder(_) => ("Choose where to keep the baked maps", Wanted::Folder),
             Self::RenderImage(options) => ("Save the image", Wanted::NewFile(options.ending)),
-            Self::Reference => ("Choose a picture to compare with", pictures),
+            Self::Reference => ("Choose a texture to compare with", images),
             Self::Unpack { .. } => ("Choose where to unpack it", Wanted::Folder),
             Self::Relink => ("Choose a folder to search", Wanted::Folder),
             Self::LoadMaterial => ("Load a material", file("Materials", &["ron"])),
             Self::SaveMaterial(_) => ("Save the material", Wanted::NewFile("material.ron")),
-            Self::Picture(..) => ("Choose a picture", pictures),
-            Self::Sky(SkySource::Faces(_)) => ("Choose any of the six faces", pictures),
-            Self::Sky(_) => ("Choose the sky's picture", pictures),
+            Self::Texture(..) => ("Choose a texture", images),
+            Self::Sky(SkySource::Faces(_)) => ("Choose any of the six faces", images),
+            Self::Sky(_) => ("Choose the sky's texture", images),
             Self::UvLayout(_) => ("Save the UV layout", Wanted::NewFile("png")),
         }
     }
@@ -172,7 +172,7 @@ impl Purpose {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct ImportOptions {
     pub(crate) is_z_up: bool,
-    /// None scales it to fit the view, and stands it on the ground there.
+    /// The model's scale. None scales it to fit the view, and stands it on the ground there.
     pub(crate) scale: Option<f32>,
     /// Multiplies the scale by the length of the file's unit in metres, where it states one.
     pub(crate) uses_own_unit: bool,
@@ -186,7 +186,7 @@ impl Default for ImportOptions {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Answer {
-    /// Save, overwrite, reload, recover or quit, by the question.
+    /// Save, overwrite, reload, recover or quit, by the prompt.
     Yes,
     /// Discard the work, or save it elsewhere.
     Otherwise,

@@ -5,11 +5,11 @@ use std::path::Path;
 use super::action::{Action, Answer, Closing, FileAction, Purpose, Select};
 use super::document::{Selection, materials, nodes};
 use super::edit::Edit;
-use super::error::Failure;
-use super::event::{Event, Topic};
+use super::error::EditorError;
+use super::event::{Event, PanelKind};
 use super::jobs::{JobKind, Waker};
 use super::open_scene::OpenScene;
-use super::prompt::Question;
+use super::prompt::Prompt;
 use super::state::Workspace;
 use super::view::{Tool, ViewAction};
 use super::{baking, file_requests, import_export, loading, recovery, reload, scene_file, texture_drops, unwrapping};
@@ -22,7 +22,7 @@ impl Workspace {
         let mut workspace = Self::empty(state_folder, wake);
         let first = file.map_or(Closing::OpenExample(0), |file| Closing::OpenPath(whole_path(file)));
         scene_file::close_unasked(&mut workspace, first);
-        workspace.questions.extend(recovery::orphans(state_folder).into_iter().map(Question::Recover));
+        workspace.prompts.extend(recovery::orphans(state_folder).into_iter().map(Prompt::Recover));
         workspace
     }
 
@@ -47,14 +47,14 @@ impl Workspace {
         loading::load_what_is_lacking(self);
         loading::load_saved_scene(self);
         if !self.open.document.is_in_gesture() {
-            loading::take_survey(self, reload::watch_files);
+            loading::update_statistics(self, reload::watch_files);
         }
         self.open.view.follow(self.open.document.scene().camera);
-        if self.is_in_sight(Topic::UvLayout) {
+        if self.is_in_sight(PanelKind::UvLayout) {
             self.open.uv.follow(&self.open.document);
         }
-        if matches!(self.questions.last(), Some(Question::Writing)) && !self.is_writing() {
-            self.questions.pop();
+        if matches!(self.prompts.last(), Some(Prompt::Writing)) && !self.is_writing() {
+            self.prompts.pop();
             scene_file::quit(self);
         }
         if !self.has_quit {
@@ -69,14 +69,14 @@ fn finish_jobs(workspace: &mut Workspace) {
     while let Some((kind, outcome)) = workspace.jobs.next_outcome(|kind| !waits || kind == JobKind::Load) {
         match outcome {
             Ok(finish) => finish(workspace),
-            Err(Failure::Cancelled) => workspace.notices.say(Failure::Cancelled.to_string()),
-            Err(failure) if kind == JobKind::Reload => workspace.notices.report(Failure::Reload(failure.into())),
+            Err(EditorError::Cancelled) => workspace.notices.say(EditorError::Cancelled.to_string()),
+            Err(failure) if kind == JobKind::Reload => workspace.notices.report(EditorError::Reload(failure.into())),
             Err(failure) => workspace.fail(failure),
         }
     }
 }
 
-fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
+fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError> {
     let Workspace { open: OpenScene { document, view, .. }, notices, events, .. } = workspace;
     match action {
         Action::Edit(edit) => {
@@ -98,12 +98,12 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
         Action::Paste(text) => paste(workspace, text.as_deref())?,
         Action::BeginRename => {
             events.extend(document.selection.primary.map(Event::Rename));
-            events.push(Event::Reveal(Topic::Tree));
+            events.push(Event::Reveal(PanelKind::Tree));
         }
         Action::Select(select) => choose(workspace, select),
         Action::View(action) => {
             if matches!(action, ViewAction::UseTool(Tool::PROBE) | ViewAction::ProbePixel(_)) {
-                events.push(Event::Reveal(Topic::Probe));
+                events.push(Event::Reveal(PanelKind::Probe));
             }
             view.apply(action, document);
         }
@@ -113,8 +113,8 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
         Action::SetBakeSettings(settings) => workspace.open.baking.settings = settings,
         Action::File(action) => use_files(workspace, action)?,
         Action::Answer(answer) => take_answer(workspace, answer)?,
-        Action::Reveal(topic) => events.push(Event::Reveal(topic)),
-        Action::Attend(topics) => workspace.in_sight = topics,
+        Action::Reveal(kind) => events.push(Event::Reveal(kind)),
+        Action::Attend(panel_kinds) => workspace.in_sight = panel_kinds,
         Action::Say(message) => notices.say(message),
         Action::Report(failure) => notices.report(failure),
         Action::ClearFailures => notices.failures.clear(),
@@ -131,7 +131,7 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), Failure> {
 fn choose(workspace: &mut Workspace, select: Select) {
     let scene = workspace.scene().clone();
     // A filter that is out of sight would leave the user wondering.
-    let is_filtered = workspace.is_in_sight(Topic::Tree);
+    let is_filtered = workspace.is_in_sight(PanelKind::Tree);
     let selection = &mut workspace.open.document.selection;
     workspace.open.view.inspected_material = None;
     match select {
@@ -156,7 +156,7 @@ fn copy(workspace: &mut Workspace) {
     workspace.clipboard = Some(clip);
 }
 
-fn paste(workspace: &mut Workspace, text: Option<&str>) -> Result<(), Failure> {
+fn paste(workspace: &mut Workspace, text: Option<&str>) -> Result<(), EditorError> {
     let pasted = text.and_then(|text| Scene::from_ron(text.as_bytes()).ok());
     match pasted.or_else(|| workspace.clipboard.clone()) {
         Some(clip) => {
@@ -167,7 +167,7 @@ fn paste(workspace: &mut Workspace, text: Option<&str>) -> Result<(), Failure> {
     Ok(())
 }
 
-fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), Failure> {
+fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), EditorError> {
     match action {
         FileAction::Close(closing) => scene_file::close(workspace, closing),
         FileAction::Save => scene_file::save(workspace, None),
@@ -178,30 +178,30 @@ fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), Failur
             }
         }
         FileAction::Drop(files) => file_requests::drop_files(workspace, files)?,
-        FileAction::DropPictures(pictures, on) => texture_drops::drop_pictures(workspace, pictures, on)?,
+        FileAction::DropTextures(images, on) => texture_drops::drop_textures(workspace, images, on)?,
         FileAction::RetryFailed => loading::retry_failed(workspace),
     }
     Ok(())
 }
 
-fn take_answer(workspace: &mut Workspace, answer: Answer) -> Result<(), Failure> {
-    let Some(question) = workspace.questions.pop() else { return Ok(()) };
-    match (question, answer) {
-        (Question::Unsaved(then), Answer::Yes) => scene_file::save(workspace, Some(then)),
-        (Question::Unsaved(then), Answer::Otherwise) => scene_file::close_unasked(workspace, then),
-        (Question::Overwrite(then), Answer::Yes) => {
+fn take_answer(workspace: &mut Workspace, answer: Answer) -> Result<(), EditorError> {
+    let Some(prompt) = workspace.prompts.pop() else { return Ok(()) };
+    match (prompt, answer) {
+        (Prompt::Unsaved(then), Answer::Yes) => scene_file::save(workspace, Some(then)),
+        (Prompt::Unsaved(then), Answer::Otherwise) => scene_file::close_unasked(workspace, then),
+        (Prompt::Overwrite(then), Answer::Yes) => {
             if let Some(path) = workspace.open.document.path.clone() {
                 scene_file::save_to(workspace, path, then);
             }
         }
-        (Question::Overwrite(then), Answer::Otherwise) => workspace.wanted_path = Some(Purpose::SaveAs(then)),
-        (Question::Replace(purpose, path), Answer::Yes) => file_requests::use_path(workspace, purpose, path)?,
-        (Question::Replace(purpose, _), Answer::Otherwise) => workspace.wanted_path = Some(purpose),
-        (Question::Reload, Answer::Yes) => reload::reload_scene(workspace),
-        (Question::Writing, Answer::Yes) => scene_file::quit(workspace),
-        (Question::Recover(orphan), Answer::Yes) => scene_file::recover(workspace, orphan),
-        (Question::Recover(orphan), Answer::Otherwise) => orphan.remove(),
-        (Question::Import(path), Answer::Import(options)) => import_export::import(workspace, path, options),
+        (Prompt::Overwrite(then), Answer::Otherwise) => workspace.wanted_path = Some(Purpose::SaveAs(then)),
+        (Prompt::Replace(purpose, path), Answer::Yes) => file_requests::use_path(workspace, purpose, path)?,
+        (Prompt::Replace(purpose, _), Answer::Otherwise) => workspace.wanted_path = Some(purpose),
+        (Prompt::Reload, Answer::Yes) => reload::reload_scene(workspace),
+        (Prompt::Writing, Answer::Yes) => scene_file::quit(workspace),
+        (Prompt::Recover(orphan), Answer::Yes) => scene_file::recover(workspace, orphan),
+        (Prompt::Recover(orphan), Answer::Otherwise) => orphan.remove(),
+        (Prompt::Import(path), Answer::Import(options)) => import_export::import(workspace, path, options),
         _ => {}
     }
     Ok(())

@@ -1,19 +1,17 @@
 //! What is done with a ZIP file: it is unpacked, and what it held is opened, imported or put on the selection.
 
 use super::action::Closing;
-use super::document::materials;
-use super::edit::{Edit, Target};
-use super::error::Failure;
+use super::error::EditorError;
 use super::jobs::JobKind;
-use super::prompt::Question;
+use super::prompt::Prompt;
 use super::state::Workspace;
 use super::{scene_file, texture_drops};
 use crate::formats::{self, Progress};
-use crate::io::texture_names::{is_picture, sort_into_slots, without_slot};
+use crate::io::texture_names::{is_image, sort_into_slots};
 use crate::io::unpack::{self, Unpacked};
 use crate::scene::paths;
 
-/// With `opens`, its scene or model replaces the open scene.
+/// Unpacks an archive. With `opens`, its scene or model replaces the open scene.
 pub(super) fn unpack(workspace: &mut Workspace, archive: String, parent: String, opens: bool) {
     let work = move |progress: &Progress| Ok(unpack::unpack(&archive, &parent, progress)?);
     workspace.jobs.spawn(JobKind::Write, work, move |workspace, unpacked| {
@@ -23,10 +21,10 @@ pub(super) fn unpack(workspace: &mut Workspace, archive: String, parent: String,
     });
 }
 
-fn use_contents(workspace: &mut Workspace, unpacked: Unpacked, opens: bool) -> Result<(), Failure> {
+fn use_contents(workspace: &mut Workspace, unpacked: Unpacked, opens: bool) -> Result<(), EditorError> {
     let Unpacked { folder, files, skipped, .. } = unpacked;
     for warning in skipped {
-        workspace.notices.report(Failure::LeftOut(warning));
+        workspace.notices.report(EditorError::LeftOut(warning));
     }
     let scene = files.iter().find(|path| path.to_lowercase().ends_with(".scene.ron"));
     let model =
@@ -41,16 +39,16 @@ fn use_contents(workspace: &mut Workspace, unpacked: Unpacked, opens: bool) -> R
     match (scene, model) {
         (Some(path), _) => scene_file::close(workspace, Closing::OpenPath(path.clone())),
         (None, Some(path)) if opens => scene_file::close(workspace, Closing::OpenPath(path.clone())),
-        (None, Some(path)) => workspace.questions.push(Question::Import(path.clone())),
+        (None, Some(path)) => workspace.prompts.push(Prompt::Import(path.clone())),
         (None, None) => {
-            let pictures: Vec<String> = files.into_iter().filter(|path| is_picture(path)).collect();
-            if sort_into_slots(pictures.clone()).0.is_empty() {
-                return Err(Failure::NothingUsable(folder));
+            let images: Vec<String> = files.into_iter().filter(|path| is_image(path)).collect();
+            if sort_into_slots(images.clone()).0.is_empty() {
+                return Err(EditorError::NothingUsable(folder));
             }
-            match texture_drops::fill_selection(workspace, pictures) {
-                Err(Failure::NowhereToDrop) => workspace
+            match texture_drops::fill_selection(workspace, images) {
+                Err(EditorError::NowhereToDrop) => workspace
                     .notices
-                    .say(format!("Unpacked to {folder}. Drop that folder on an object to use its pictures")),
+                    .say(format!("Unpacked to {folder}. Drop that folder on an object to use its textures")),
                 outcome => outcome?
                     .into_iter()
                     .for_each(|remark| workspace.notices.say(format!("Unpacked to {folder}. {remark}"))),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::bake::unwrapping::Atlas;
-use crate::bake::{MapKind, USUAL_TRIANGLES};
+use crate::bake::{DEFAULT_TRIANGLES, MapKind};
 use crate::scene::NodeId;
 
 /// Unwrapping, baking and exporting share these.
@@ -13,7 +13,7 @@ pub(crate) struct BakeSettings {
     /// The node to bake from, in place of the object itself.
     pub(crate) detailed: Option<NodeId>,
     pub(crate) distance: Option<f32>,
-    /// For game-ready objects.
+    /// The triangle budget for game-ready objects.
     pub(crate) triangles: u32,
     pub(crate) bakes_exports: bool,
 }
@@ -24,7 +24,7 @@ impl Default for BakeSettings {
             atlas: Atlas::default(),
             detailed: None,
             distance: None,
-            triangles: USUAL_TRIANGLES,
+            triangles: DEFAULT_TRIANGLES,
             bakes_exports: true,
         }
     }
@@ -47,7 +47,7 @@ pub(crate) struct BakedMap {
 #[derive(Default)]
 pub(crate) struct Baking {
     pub(crate) settings: BakeSettings,
-    /// Those of the last job.
+    /// The maps of the last job.
     pub(crate) maps: Arc<Vec<BakedMap>>,
     /// Where maps go while the scene has no file.
     pub(super) folder: Option<String>,

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use super::action::Purpose;
 use super::bake_state::{BakeJob, BakeSettings, BakedMap};
 use super::comparison::Comparison;
-use super::error::Failure;
-use super::event::{Event, Topic};
+use super::error::EditorError;
+use super::event::{Event, PanelKind};
 use super::jobs::JobKind;
 use super::state::Workspace;
-use crate::bake::{BakeError, Baked, Detailed, Order, Outcome, bake_into_slots, game_ready};
+use crate::bake::{BakeError, BakeOutcome, BakeRequest, Baked, Detailed, bake_into_slots, game_ready};
 use crate::formats::Progress;
 use crate::io::platform::files;
 use crate::io::transaction::Transaction;
@@ -39,12 +39,12 @@ impl Workspace {
     }
 }
 
-pub(super) fn start_in(workspace: &mut Workspace, job: BakeJob, folder: String) -> Result<(), Failure> {
+pub(super) fn start_in(workspace: &mut Workspace, job: BakeJob, folder: String) -> Result<(), EditorError> {
     workspace.open.baking.folder = Some(folder);
     start(workspace, job)
 }
 
-pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Failure> {
+pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), EditorError> {
     let ids = match job {
         BakeJob::Map(_) => workspace.bake_targets(),
         BakeJob::GameReady => workspace.selected_meshes(),
@@ -52,7 +52,7 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Failu
     if ids.is_empty() {
         return Err(BakeError::NoMesh.into());
     } else if workspace.jobs.is_running(JobKind::Mesh) {
-        return Err(Failure::Busy);
+        return Err(EditorError::Busy);
     }
     let beside = workspace.open.document.path.as_deref().map(paths::folder);
     let Some(folder) = beside.or(workspace.open.baking.folder.as_deref()) else {
@@ -67,12 +67,13 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Failu
 
         let BakeSettings { atlas, distance, triangles, .. } = settings;
         let detailed = settings.detailed.filter(|id| !ids.contains(id) && before.node(*id).is_some());
-        let orders = ids.iter().map(|id| Order { node: *id, atlas, detailed: detailed.map(Detailed::Node), distance });
+        let requests =
+            ids.iter().map(|id| BakeRequest { node: *id, atlas, detailed: detailed.map(Detailed::Node), distance });
         let outcomes = match job {
-            BakeJob::Map(kind) => bake_into_slots(&before, kind, orders, &stem, progress)?,
+            BakeJob::Map(kind) => bake_into_slots(&before, kind, requests, &stem, progress)?,
             BakeJob::GameReady => game_ready(&before, &ids, (triangles, atlas), &stem, progress)?,
         };
-        progress.begin("Saving the maps".to_owned()).map_err(|_| Failure::Cancelled)?;
+        progress.begin("Saving the maps".to_owned()).map_err(|_| EditorError::Cancelled)?;
         outcomes.iter().try_for_each(|outcome| outcome.write(&mut transaction))?;
         let maps = outcomes.iter().flat_map(|outcome| &outcome.maps).map(shown).collect();
         Ok((before, outcomes, maps, transaction))
@@ -103,11 +104,11 @@ fn shown((path, baked): &(String, Baked)) -> BakedMap {
 fn install(
     workspace: &mut Workspace,
     job: BakeJob,
-    outcomes: &[Outcome],
+    outcomes: &[BakeOutcome],
     maps: Vec<BakedMap>,
     files: Transaction,
-) -> Result<(), Failure> {
-    let is_as_it_was = |outcome: &Outcome| {
+) -> Result<(), EditorError> {
+    let is_as_it_was = |outcome: &BakeOutcome| {
         workspace
             .open
             .document
@@ -115,7 +116,7 @@ fn install(
             .is_some_and(|(node, _)| node.mesh.as_ref() == Some(&outcome.before))
     };
     if !outcomes.iter().all(is_as_it_was) {
-        return Err(Failure::MeshChanged);
+        return Err(EditorError::MeshChanged);
     }
     let step = match job {
         BakeJob::Map(kind) => format!("Bake {} map", kind.name()),
@@ -123,15 +124,15 @@ fn install(
     };
     let mut baked = Scene::clone(workspace.scene());
     outcomes.iter().for_each(|outcome| outcome.install(&mut baked));
-    baked.check_depth().map_err(|cause| Failure::Step { step: step.clone(), cause })?;
+    baked.check_depth().map_err(|cause| EditorError::Step { step: step.clone(), cause })?;
     files.commit()?;
     workspace.open.document.step(&step, |scene, _| *scene = baked)?;
     workspace.open.baking.maps = Arc::new(maps);
-    workspace.events.push(Event::Reveal(Topic::Baking));
+    workspace.events.push(Event::Reveal(PanelKind::Baking));
     let names: Vec<&str> = workspace.open.baking.maps.iter().map(|map| paths::file_name(&map.path)).collect();
     workspace.notices.say(format!("Saved {}", names.join(", ")));
     for warning in outcomes.iter().flat_map(|outcome| &outcome.warnings) {
-        workspace.notices.report(Failure::LeftOut(warning.clone()));
+        workspace.notices.report(EditorError::LeftOut(warning.clone()));
     }
     Ok(())
 }

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 
 use super::document::Document;
 use super::{Action, Edit, Select, Target, Workspace};
-use crate::assets::Library;
 use crate::formats::{FileError, Progress};
 use crate::geometry::{Ray, UvLayout};
 use crate::io::open::{open, whole_path};
@@ -15,8 +14,8 @@ use crate::io::save;
 use crate::io::transaction::Transaction;
 use crate::resolve::ResolvedScene;
 use crate::resolve::picking::pick;
-use crate::scene::{Material, Pose, Scene, UvProjection, tree};
-use crate::sync::DryStage;
+use crate::scene::{Material, Pose, UvProjection, tree};
+use crate::sync::HeadlessSync;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum BenchmarkError {
@@ -61,7 +60,7 @@ fn rim<T: Ord>(triangles: &[([glam::Vec3; 3], [glam::Vec2; 3])], name: impl Fn(g
 fn rate_layout(resolved: &ResolvedScene) -> [f32; 2] {
     let mut triangles = Vec::new();
     resolved.objects().for_each(|object| {
-        triangles.extend(object.shape().geometries().flat_map(|geometry| geometry.mapped_triangles(&geometry.uvs)))
+        triangles.extend(object.mesh_data().geometries().flat_map(|geometry| geometry.mapped_triangles(&geometry.uvs)))
     });
     let quality = crate::geometry::uv_quality::Quality::of(triangles.iter().copied());
     let area: f32 = triangles.iter().map(|([a, b, c], _)| (*b - *a).cross(*c - *a).length() / 2.0).sum();
@@ -75,13 +74,13 @@ fn rate_layout(resolved: &ResolvedScene) -> [f32; 2] {
 /// material. Or undoing the first of these.
 fn edit_node(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
     let mut workspace = Workspace::new(&file.with_extension("state"), Some(file), Arc::new(|| ()));
-    let mut stage = DryStage::default();
+    let mut sync = HeadlessSync::default();
     let mut act = |workspace: &mut Workspace, action: Action| {
         let start = Instant::now();
         workspace.apply(action);
         workspace.apply(Action::EndGesture);
         workspace.update();
-        workspace.open.drawable.iter().for_each(|drawn| stage.follow(drawn));
+        workspace.open.drawable.iter().for_each(|drawn| sync.follow(drawn));
         let time = start.elapsed();
         while !workspace.jobs.is_idle() {
             std::thread::sleep(Duration::from_millis(1));
@@ -119,11 +118,11 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
         return edit_node(row, file);
     }
     let (path, progress) = (whole_path(file), Progress::default());
-    let (scene, mut library) = open(&path, files(), &progress)?;
-    library.load(&scene, files(), &progress);
+    let (scene, mut assets) = open(&path, files(), &progress)?;
+    assets.load(&scene, files(), &progress);
     let meshes: Vec<_> = tree::all(&scene.nodes).filter_map(|node| Some((node.id(), node.mesh.clone()?))).collect();
     let (id, mesh) = meshes.get(meshes.len() / 2).ok_or(BenchmarkError::NoMesh)?;
-    let resolved = ResolvedScene::new(scene.clone(), library.clone());
+    let resolved = ResolvedScene::new(scene.clone(), assets.clone());
     match row {
         "open" => median(5, |_| open(&path, files(), &progress).map(drop)),
         "save" => median(5, |_| {
@@ -134,8 +133,9 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
         "efficiency" => Ok(rate_layout(&resolved)[0].into()),
         "seams" => Ok(rate_layout(&resolved)[1].into()),
         "project" => {
-            let (shape, mapping) = (library.base_shape(&mesh.source), UvProjection::Spherical.into());
-            let project = || UvLayout::projected(&shape.pieces[0].geometry, &mapping).joined(shape.geometries());
+            let (mesh_data, mapping) = (assets.base_mesh(&mesh.source), UvProjection::Spherical.into());
+            let project =
+                || UvLayout::projected(&mesh_data.submeshes[0].geometry, &mapping).joined(mesh_data.geometries());
             median(9, |_| {
                 std::hint::black_box(project());
                 Ok(())
@@ -147,7 +147,7 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
             Ok(())
         }),
         "drag" => {
-            let (mut document, mut stage) = (Document::new(scene, library, "", None), DryStage::default());
+            let (mut document, mut sync) = (Document::new(scene, assets, "", None), HeadlessSync::default());
             median(101, |value| {
                 document.edit("Drag", |scene, _| {
                     scene.materials.values_mut().for_each(|material| Arc::make_mut(material).shininess = value)
@@ -155,7 +155,7 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
                 document.edit_node("Drag", *id, |node| {
                     node.mesh.iter_mut().for_each(|mesh| mesh.mapping.projector.translation.x = value)
                 });
-                stage.follow(document.resolved());
+                sync.follow(document.resolved());
                 Ok(())
             })
         }

@@ -11,12 +11,12 @@ use crate::formats::{FileError, WriteError};
 use crate::io::{platform, save};
 use crate::scene::{Node, Scene, Value, Viewpoint, tree};
 
-const MOST_KEPT: usize = 100;
+const MAX_KEPT: usize = 100;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Bookmark {
     view: Viewpoint,
-    /// If the scene's camera has been changed since, the view is that camera's.
+    /// The scene's camera at that time. If the scene's camera has been changed since, the view is that camera's.
     scene_camera: Viewpoint,
     /// The route and the name of each selected node, the primary one last.
     selected: Vec<(Vec<usize>, String)>,
@@ -50,7 +50,7 @@ impl Bookmark {
         if self.scene_camera == scene.camera && self.view.check().is_ok() { self.view } else { scene.camera }
     }
 
-    /// Those of the selected nodes that still stand where they stood.
+    /// The selected nodes that still stand where they stood.
     pub(super) fn selection_in(&self, scene: &Scene) -> Selection {
         let find = |(route, name): &(Vec<usize>, String)| {
             let node = tree::along(&scene.nodes, route).nth(route.len().checked_sub(1)?)?;
@@ -60,7 +60,7 @@ impl Bookmark {
     }
 }
 
-/// By the scene's path, newest first. The file is read for each use, as other editors write it too.
+/// The bookmarks by the scene's path, newest first. The file is read for each use, as other editors write it too.
 pub(super) struct Bookmarks(PathBuf);
 
 impl Bookmarks {
@@ -81,7 +81,7 @@ impl Bookmarks {
         let mut all = self.all();
         all.retain(|(known, _)| known != path);
         all.insert(0, (path.to_owned(), bookmark));
-        all.truncate(MOST_KEPT);
+        all.truncate(MAX_KEPT);
         let own_path = self.0.to_string_lossy();
         let text = ron::to_string(&all).map_err(|error| WriteError::System(error.to_string()).of_file(&own_path))?;
         save::write_with_folder(&self.0, text.as_bytes())

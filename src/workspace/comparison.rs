@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::document::{height_maps, materials};
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::scene::{Bump, Displacement, Highlight, Material, Scene, Shading, Slot, tree};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,13 +14,13 @@ pub(crate) enum Comparison {
     BumpDisplacement,
     AffineCorrect,
     NowSaved,
-    NowPicture,
-    /// Around making objects game-ready.
+    NowImage,
+    /// The scene before and after making objects game-ready.
     BeforeNow,
 }
 
 impl Comparison {
-    /// Those that need no file to be chosen.
+    /// The comparisons that need no file to be chosen.
     pub(crate) const ALL: [Self; 6] = [
         Self::GouraudSmooth,
         Self::FlatSmooth,
@@ -40,7 +40,7 @@ impl Comparison {
             Self::AffineCorrect => ["Affine", "Perspective-correct"],
             Self::NowSaved => ["Now", "Saved file"],
             Self::BeforeNow => ["Before", "Now"],
-            Self::NowPicture => ["Now", "Picture file"],
+            Self::NowImage => ["Now", "Image file"],
         }
     }
 
@@ -61,11 +61,11 @@ impl Comparison {
                 material.displacement =
                     material.bump.take().map(|Bump { map, height }| Displacement { map, height, midlevel: 0.5 });
             }
-            Self::BumpDisplacement | Self::NowSaved | Self::NowPicture | Self::BeforeNow => {}
+            Self::BumpDisplacement | Self::NowSaved | Self::NowImage | Self::BeforeNow => {}
         }
     }
 
-    pub(crate) fn side(self, scene: &Scene, library: &Library, is_left: bool) -> Scene {
+    pub(crate) fn side(self, scene: &Scene, assets: &AssetCache, is_left: bool) -> Scene {
         let mut side = scene.clone();
         // Meshes with the default material take part too.
         let plain = materials::add(&mut side, "default", Material::default());
@@ -77,7 +77,7 @@ impl Comparison {
                 && !is_left
                 && let Some(map) = material.and_then(|material| material.active_map(Slot::Bump))
             {
-                height_maps::subdivide_for(map, mesh, library);
+                height_maps::subdivide_for(map, mesh, assets);
             }
             mesh.material = mesh.material.take().or(is_primitive.then(|| plain.clone()));
         });

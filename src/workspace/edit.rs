@@ -7,7 +7,7 @@ use glam::Affine3A;
 use super::document::nodes::{self, Destination};
 use super::document::switches::Switch;
 use super::document::{Document, Selection, density, height_maps, materials};
-use super::error::Failure;
+use super::error::EditorError;
 use super::view::ViewState;
 use crate::scene::{
     LightKind, MapSource, Material, MeshSource, Node, NodeId, Pose, Preset, Scene, SkySource, Slot, Value, tree,
@@ -24,8 +24,9 @@ impl Target {
     /// A single selected object stands for its material, which spares several walks of the tree.
     fn narrowed(self, document: &Document) -> Self {
         let is_single = self == Self::Selection && document.selection.ids.len() == 1;
-        let worn = document.primary().filter(|_| is_single).and_then(|(node, _)| node.mesh.as_ref()?.material.clone());
-        worn.filter(|name| document.scene().materials.contains_key(name)).map_or(self, Self::Material)
+        let assigned =
+            document.primary().filter(|_| is_single).and_then(|(node, _)| node.mesh.as_ref()?.material.clone());
+        assigned.filter(|name| document.scene().materials.contains_key(name)).map_or(self, Self::Material)
     }
 
     fn material_names(&self, scene: &mut Scene, selection: &Selection) -> BTreeSet<String> {
@@ -52,7 +53,7 @@ impl MaterialChoice {
     }
 }
 
-/// Those with a `step` are parts of a gesture of that name. Each of the others is a whole step of the history.
+/// A change of the scene. Those with a `step` are parts of a gesture of that name. Each of the others is a whole step of the history.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Edit {
     /// The fields that differ go to each selected node that has them.
@@ -67,7 +68,7 @@ pub(crate) enum Edit {
         before: Box<Material>,
         after: Box<Material>,
     },
-    /// All but the materials and the nodes.
+    /// Replaces all but the materials and the nodes.
     Settings {
         step: String,
         settings: Box<Scene>,
@@ -97,7 +98,7 @@ pub(crate) enum Edit {
     SetModel(NodeId, String),
     /// Replaces a node's model by nodes for its parts, or gives a single part its material.
     Unpack(NodeId),
-    /// To one object, or without it to the selection.
+    /// Assigns a material to one object, or without it to the selection.
     GiveMaterial(MaterialChoice, Option<NodeId>),
     NewMaterial {
         for_selection: bool,
@@ -111,12 +112,12 @@ pub(crate) enum Edit {
     MakeUnique(String),
     Switch(Switch, bool),
     SwitchOnMap(Target, Slot),
-    SetPictures(Target, Vec<(Slot, String)>),
+    SetTextures(Target, Vec<(Slot, String)>),
 }
 
 impl Edit {
-    pub(super) fn apply(self, document: &mut Document, view: &mut ViewState) -> Result<(), Failure> {
-        let library = document.library().clone();
+    pub(super) fn apply(self, document: &mut Document, view: &mut ViewState) -> Result<(), EditorError> {
+        let assets = document.assets().clone();
         let camera = view.camera;
         match self {
             Self::Nodes { step, before, after } => {
@@ -124,13 +125,13 @@ impl Edit {
                 if projection(&before) != projection(&after) {
                     view.checkered.extend(&document.selection.ids);
                 }
-                let fits_each = document.selection.ids.len() > 1 && nodes::was_fitted(&library, &before, &after);
+                let fits_each = document.selection.ids.len() > 1 && nodes::was_fitted(&assets, &before, &after);
                 document.edit_nodes(&step, &document.selection.ids.clone(), |node| {
                     nodes::merge(node, &before, &after);
                     if let Some(mesh) = node.mesh.as_mut().filter(|mesh| fits_each && !mesh.mapping.is_fixed_in_world())
                     {
                         mesh.mapping.projector =
-                            nodes::fitted_projector(&library, &mesh.source, &mesh.mapping, Affine3A::IDENTITY);
+                            nodes::fitted_projector(&assets, &mesh.source, &mesh.mapping, Affine3A::IDENTITY);
                     }
                     nodes::share_projector(node, &before, &after);
                 });
@@ -149,7 +150,7 @@ impl Edit {
                 document.edit_nodes(&step, &poses.keys().copied().collect(), place);
             }
             Self::Density(texels) => {
-                document.edit("Density", |scene, selection| density::set(scene, selection, &library, texels))
+                document.edit("Density", |scene, selection| density::set(scene, selection, &assets, texels))
             }
             Self::Rename(id, name) => document.step_node("Rename", id, |node| node.name = name)?,
             Self::SetVisible(id, visible) => document.step_node(showing(visible), id, |node| node.visible = visible)?,
@@ -196,7 +197,7 @@ impl Edit {
                 }
             })?,
             Self::Unpack(id) => {
-                document.step("Make materials editable", |scene, _| nodes::unpack(scene, &library, id))?
+                document.step("Make materials editable", |scene, _| nodes::unpack(scene, &assets, id))?
             }
             Self::GiveMaterial(choice, to) => {
                 document.step(&format!("Assign {}", choice.name()), |scene, selection| {
@@ -240,10 +241,10 @@ impl Edit {
             Self::SwitchOnMap(target, slot) => {
                 fill_slots(document, &format!("{} map on", slot.title()), &target, vec![(slot, None)])?;
             }
-            Self::SetPictures(target, pictures) => {
-                let slots: Vec<&str> = pictures.iter().map(|(slot, _)| slot.name()).collect();
+            Self::SetTextures(target, images) => {
+                let slots: Vec<&str> = images.iter().map(|(slot, _)| slot.name()).collect();
                 let step = format!("Set {} map", slots.join(", "));
-                let sources = pictures.into_iter().map(|(slot, path)| (slot, Some(MapSource::File(path)))).collect();
+                let sources = images.into_iter().map(|(slot, path)| (slot, Some(MapSource::File(path)))).collect();
                 fill_slots(document, &step, &target, sources)?;
             }
         }
@@ -273,7 +274,7 @@ fn inspect_new(
     view: &mut ViewState,
     step: &str,
     change: impl FnOnce(&mut Scene) -> String,
-) -> Result<(), Failure> {
+) -> Result<(), EditorError> {
     document.step(step, |scene, selection| {
         view.inspected_material = Some(change(scene));
         *selection = Selection::default();
@@ -286,8 +287,8 @@ fn fill_slots(
     step: &str,
     target: &Target,
     sources: Vec<(Slot, Option<MapSource>)>,
-) -> Result<(), Failure> {
-    let library = document.library().clone();
+) -> Result<(), EditorError> {
+    let assets = document.assets().clone();
     document.step(step, |scene, selection| {
         let users = match target {
             Target::Selection => materials::targets(scene, selection),
@@ -295,7 +296,7 @@ fn fill_slots(
         };
         let names = target.material_names(scene, selection);
         for (slot, source) in sources {
-            height_maps::fill(scene, &library, (&names, &users), slot, source.as_ref());
+            height_maps::fill(scene, &assets, (&names, &users), slot, source.as_ref());
         }
     })?;
     Ok(())

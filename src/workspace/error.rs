@@ -7,7 +7,7 @@ use crate::renderer::RenderError;
 use crate::scene::SceneError;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub(crate) enum Failure {
+pub(crate) enum EditorError {
     #[error("Cancelled")]
     Cancelled,
     #[error(transparent)]
@@ -18,13 +18,13 @@ pub(crate) enum Failure {
     #[error("{step}: {cause}")]
     Step { step: String, cause: SceneError },
     #[error("{0}; the last good version stays")]
-    Reload(Box<Failure>),
+    Reload(Box<EditorError>),
     #[error("no recovery copy can be kept: {0}")]
     Recovery(FileError),
     #[error("{0}; the defaults are used")]
     Preferences(FileError),
     #[error("{path}: {cause}")]
-    Picture { path: String, cause: RenderError },
+    Image { path: String, cause: RenderError },
     #[error(transparent)]
     Gpu(#[from] RenderError),
     #[error("the GPU was lost, so the editor started again. The scene is as it was, without its history")]
@@ -34,9 +34,9 @@ pub(crate) enum Failure {
     LeftOut(String),
     #[error("{0}: the other five faces were not found. Name them px, nx, py, ny, pz and nz, or posx, negx and so on")]
     MissingFaces(String),
-    #[error("Drop pictures on an object or on a map slot, or select an object first")]
+    #[error("Drop textures on an object or on a map slot, or select an object first")]
     NowhereToDrop,
-    #[error("{0}: this is not a scene, a material, a model, a picture or a ZIP file")]
+    #[error("{0}: this is not a scene, a material, a model, a texture or a ZIP file")]
     UnknownFile(String),
     #[error(transparent)]
     Baking(BakeError),
@@ -46,11 +46,11 @@ pub(crate) enum Failure {
     MeshChanged,
     #[error("{0}: no object is selected")]
     NoLayout(String),
-    #[error("{0}: the archive was unpacked here, but holds no scene, model or picture that can be read")]
+    #[error("{0}: the archive was unpacked here, but holds no scene, model or texture that can be read")]
     NothingUsable(String),
 }
 
-impl Failure {
+impl EditorError {
     /// The file that it is about.
     pub(super) fn path(&self) -> Option<&str> {
         match self {
@@ -61,7 +61,7 @@ impl Failure {
     }
 }
 
-impl From<FileError> for Failure {
+impl From<FileError> for EditorError {
     fn from(error: FileError) -> Self {
         match error {
             FileError::Read { cause: ReadError::Cancelled, .. } => Self::Cancelled,
@@ -70,13 +70,13 @@ impl From<FileError> for Failure {
     }
 }
 
-impl From<BakeError> for Failure {
+impl From<BakeError> for EditorError {
     fn from(error: BakeError) -> Self {
         if error == BakeError::Cancelled { Self::Cancelled } else { Self::Baking(error) }
     }
 }
 
-impl From<StepRefused> for Failure {
+impl From<StepRefused> for EditorError {
     fn from(StepRefused { step, cause }: StepRefused) -> Self {
         Self::Step { step, cause }
     }

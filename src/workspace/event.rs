@@ -2,12 +2,12 @@
 
 use std::sync::mpsc::Sender;
 
-use crate::renderer::{RenderError, Shot};
+use crate::renderer::{RenderError, RenderRequest};
 use crate::scene::NodeId;
 
 /// Something that a view may show. The workspace prepares it only while one does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Topic {
+pub(crate) enum PanelKind {
     Tree,
     UvLayout,
     Baking,
@@ -16,9 +16,9 @@ pub(crate) enum Topic {
     Problems,
 }
 
-/// A picture that a job waits for.
-pub(crate) struct PictureOrder {
-    pub(crate) shot: Shot,
+/// An image that a job waits for.
+pub(crate) struct ImageRequest {
+    pub(crate) request: RenderRequest,
     pub(crate) reply: Sender<Result<image::RgbaImage, RenderError>>,
 }
 
@@ -27,12 +27,12 @@ pub(crate) enum Event {
     Replaced,
     /// A file was opened or saved.
     Used(String),
-    Reveal(Topic),
+    Reveal(PanelKind),
     /// The user wants to type this node's name.
     Rename(NodeId),
-    /// For the system's clipboard.
+    /// Text for the system's clipboard.
     Copied(String),
-    Draw(PictureOrder),
+    Draw(ImageRequest),
     ShaderChanged {
         name: String,
         source: String,

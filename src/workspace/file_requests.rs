@@ -1,17 +1,16 @@
 //! What is done with a path that the user chose or dropped.
 
 use super::action::{Closing, Purpose, Wanted};
-use super::document::materials;
-use super::edit::{Edit, Target};
-use super::error::Failure;
-use super::prompt::Question;
+use super::edit::Edit;
+use super::error::EditorError;
+use super::prompt::Prompt;
 use super::state::Workspace;
 use super::{archives, baking, import_export, rendering, scene_file, texture_drops};
-use crate::formats::{self, Files};
+use crate::formats;
 use crate::io::open::is_scene_path;
 use crate::io::platform::files;
-use crate::io::texture_names::{is_picture, sibling_faces, sort_into_slots, without_slot};
-use crate::scene::{NodeId, SkySource, paths};
+use crate::io::texture_names::{is_image, sibling_faces};
+use crate::scene::{SkySource, paths};
 
 /// `pot` and `pot.ron` both become `pot.scene.ron`. A dialog puts what is typed before the last dot of its suggestion.
 fn completed(path: &str, ending: &str) -> String {
@@ -24,7 +23,7 @@ fn completed(path: &str, ending: &str) -> String {
     format!("{}.{ending}", stem.trim_end_matches('.'))
 }
 
-pub(super) fn take_path(workspace: &mut Workspace, purpose: Purpose, path: String) -> Result<(), Failure> {
+pub(super) fn take_path(workspace: &mut Workspace, purpose: Purpose, path: String) -> Result<(), EditorError> {
     let (_, Wanted::NewFile(ending)) = purpose.describe() else { return use_path(workspace, purpose, path) };
     let whole = completed(&path, ending);
     // An existing file that was picked by its name is meant as it is, so a scene called `old.ron` can be saved over.
@@ -32,21 +31,21 @@ pub(super) fn take_path(workspace: &mut Workspace, purpose: Purpose, path: Strin
     if is_picked || whole == path {
         use_path(workspace, purpose, path)
     } else if files().exists(&whole) {
-        workspace.questions.push(Question::Replace(purpose, whole));
+        workspace.prompts.push(Prompt::Replace(purpose, whole));
         Ok(())
     } else {
         use_path(workspace, purpose, whole)
     }
 }
 
-pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String) -> Result<(), Failure> {
+pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String) -> Result<(), EditorError> {
     match purpose {
         Purpose::Open => scene_file::open(workspace, path),
         Purpose::Import if formats::is_archive(&path) => {
             workspace.wanted_path = Some(Purpose::Unpack { archive: path, opens: false })
         }
         Purpose::Unpack { archive, opens } => archives::unpack(workspace, archive, path, opens),
-        Purpose::Import => workspace.questions.push(Question::Import(path)),
+        Purpose::Import => workspace.prompts.push(Prompt::Import(path)),
         Purpose::SaveAs(then) => scene_file::save_to(workspace, path, then),
         Purpose::Export(_) => import_export::export(workspace, path),
         Purpose::Collect => import_export::collect(workspace, &path),
@@ -56,52 +55,52 @@ pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String
         Purpose::Relink => import_export::relink(workspace, path),
         Purpose::LoadMaterial => import_export::load_material(workspace, &path)?,
         Purpose::SaveMaterial(name) => import_export::save_material(workspace, &name, &path)?,
-        Purpose::Picture(target, slot) => edit(workspace, Edit::SetPictures(target, vec![(slot, path)]))?,
+        Purpose::Texture(target, slot) => edit(workspace, Edit::SetTextures(target, vec![(slot, path)]))?,
         Purpose::Sky(kind) => set_sky(workspace, kind, &path)?,
         Purpose::Model(id) => edit(workspace, Edit::SetModel(id, path))?,
         Purpose::UvLayout(side) => {
-            let picture = workspace.open.uv.layout_picture(side).ok_or_else(|| Failure::NoLayout(path.clone()))?;
-            import_export::write_picture(workspace, path, picture);
+            let image = workspace.open.uv.layout_image(side).ok_or_else(|| EditorError::NoLayout(path.clone()))?;
+            import_export::write_image(workspace, path, image);
         }
     }
     Ok(())
 }
 
-fn edit(workspace: &mut Workspace, edit: Edit) -> Result<(), Failure> {
+fn edit(workspace: &mut Workspace, edit: Edit) -> Result<(), EditorError> {
     edit.apply(&mut workspace.open.document, &mut workspace.open.view)
 }
 
-fn set_sky(workspace: &mut Workspace, mut source: SkySource, path: &str) -> Result<(), Failure> {
+fn set_sky(workspace: &mut Workspace, mut source: SkySource, path: &str) -> Result<(), EditorError> {
     match &mut source {
         SkySource::Faces(faces) => {
-            *faces = sibling_faces(path).ok_or_else(|| Failure::MissingFaces(path.to_owned()))?
+            *faces = sibling_faces(path).ok_or_else(|| EditorError::MissingFaces(path.to_owned()))?
         }
         other => other.paths_mut().fill(path.to_owned()),
     }
     edit(workspace, Edit::SetSky(source))
 }
 
-pub(super) fn drop_files(workspace: &mut Workspace, files: Vec<String>) -> Result<(), Failure> {
+pub(super) fn drop_files(workspace: &mut Workspace, files: Vec<String>) -> Result<(), EditorError> {
     let is_model = |path: &String| formats::is_model(path);
     // A model is often dropped together with its side files.
     let has_model = files.iter().any(is_model);
-    let (pictures, others): (Vec<String>, Vec<String>) = files.into_iter().partition(|path| is_picture(path));
+    let (images, others): (Vec<String>, Vec<String>) = files.into_iter().partition(|path| is_image(path));
     let mut outcome =
-        if pictures.is_empty() || has_model { Ok(()) } else { texture_drops::drop_pictures(workspace, pictures, None) };
+        if images.is_empty() || has_model { Ok(()) } else { texture_drops::drop_textures(workspace, images, None) };
     for path in others {
         if is_model(&path) {
-            workspace.questions.push(Question::Import(path));
+            workspace.prompts.push(Prompt::Import(path));
         } else if formats::is_archive(&path) && workspace.wanted_path.is_none() {
             workspace.wanted_path = Some(Purpose::Unpack { archive: path, opens: false });
         } else if formats::is_archive(&path) {
             outcome =
-                outcome.and(Err(Failure::LeftOut(format!("{path} was not unpacked; drop one archive at a time"))));
+                outcome.and(Err(EditorError::LeftOut(format!("{path} was not unpacked; drop one archive at a time"))));
         } else if path.to_lowercase().ends_with(".material.ron") {
             outcome = outcome.and(import_export::load_material(workspace, &path));
         } else if is_scene_path(&path) {
             scene_file::close(workspace, Closing::OpenPath(path));
         } else if !has_model {
-            outcome = outcome.and(Err(Failure::UnknownFile(path)));
+            outcome = outcome.and(Err(EditorError::UnknownFile(path)));
         }
     }
     outcome

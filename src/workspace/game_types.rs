@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::formats::{Files, ReadError};
+use crate::formats::ReadError;
 use crate::io::platform::files;
 use crate::scene::components::{GameTypes, TYPES_FILE, find_type};
 use crate::scene::{Scene, paths, ron_text, text, tree};

@@ -1,4 +1,4 @@
-//! Files that come into the scene or go out of it: models, materials, pictures and exports.
+//! Files that come into the scene or go out of it: models, materials, textures and exports.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -8,13 +8,13 @@ use glam::Vec3;
 use super::action::ImportOptions;
 use super::comparison::Comparison;
 use super::document::{materials, nodes};
-use super::error::Failure;
-use super::event::{Event, Topic};
+use super::error::EditorError;
+use super::event::{Event, PanelKind};
 use super::jobs::JobKind;
 use super::state::Workspace;
 use super::view::Reference;
-use crate::assets::Library;
-use crate::formats::{Files, Model, Progress, ReadError, WriteError};
+use crate::assets::AssetCache;
+use crate::formats::{Model, Progress, ReadError, WriteError};
 use crate::geometry::Bounds;
 use crate::io::platform::files;
 use crate::io::{open, save};
@@ -27,7 +27,7 @@ const SEARCH_DEPTH: usize = 6;
 
 struct Imported {
     model: Arc<Model>,
-    library: Library,
+    assets: AssetCache,
     bounds: Bounds,
 }
 
@@ -43,19 +43,19 @@ fn placement(options: ImportOptions, bounds: Bounds, camera: &Viewpoint) -> Pose
 }
 
 pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOptions) {
-    let mut library = Library::clone(workspace.library());
+    let mut assets = AssetCache::clone(workspace.assets());
     let name = paths::stem(&path).to_owned();
     let disk = workspace.open.watcher.disk.clone();
     let read = move |progress: &Progress| {
-        let model = library.read_model(&path, &disk, progress).map_err(|cause| cause.of_file(&path))?;
-        library.load(&model.scene, &disk, progress);
-        let bounds = measure(&ResolvedScene::new(model.scene.clone(), library.clone())).1.or_unit();
-        progress.reach(1.0).map_err(|_| Failure::Cancelled)?;
-        Ok(Imported { model, library, bounds })
+        let model = assets.read_model(&path, &disk, progress).map_err(|cause| cause.of_file(&path))?;
+        assets.load(&model.scene, &disk, progress);
+        let bounds = measure(&ResolvedScene::new(model.scene.clone(), assets.clone())).1.or_unit();
+        progress.reach(1.0).map_err(|_| EditorError::Cancelled)?;
+        Ok(Imported { model, assets, bounds })
     };
-    workspace.jobs.spawn(JobKind::Other, read, move |workspace, Imported { model, mut library, bounds }| {
-        library.absorb(Library::clone(workspace.library()));
-        workspace.open.document.set_library(library.clone());
+    workspace.jobs.spawn(JobKind::Other, read, move |workspace, Imported { model, mut assets, bounds }| {
+        assets.absorb(AssetCache::clone(workspace.assets()));
+        workspace.open.document.set_assets(assets.clone());
         let unit = model.metres_per_unit.filter(|_| options.uses_own_unit).unwrap_or(1.0);
         let options = ImportOptions { scale: options.scale.map(|scale| scale * unit), ..options };
         let transform = placement(options, bounds, &workspace.open.view.camera);
@@ -69,8 +69,8 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
             if tree::all(&scene.nodes).all(|node| node.mesh.is_none()) {
                 scene.camera = view;
             }
-            let mut adopted = open::adopt_model(&library, &model, scene);
-            // Its lamps are to light it as before, at its new size.
+            let mut adopted = open::adopt_model(&assets, &model, scene);
+            // Its local lights are to light it as before, at its new size.
             tree::edit_where(&mut adopted, &|node| node.light.is_some(), &mut |node| {
                 if let Some(light) = &mut node.light {
                     light.attenuation.linear /= transform.scale.x;
@@ -91,7 +91,7 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
     });
 }
 
-pub(super) fn load_material(workspace: &mut Workspace, path: &str) -> Result<(), Failure> {
+pub(super) fn load_material(workspace: &mut Workspace, path: &str) -> Result<(), EditorError> {
     let read = || -> Result<Material, ReadError> { Ok(Material::read_at(path, &files().read(path)?)?) };
     let material = read().map_err(|cause| cause.of_file(path))?;
     workspace.open.document.step("Load material", |scene, selection| {
@@ -101,7 +101,7 @@ pub(super) fn load_material(workspace: &mut Workspace, path: &str) -> Result<(),
     Ok(())
 }
 
-pub(super) fn save_material(workspace: &mut Workspace, name: &str, path: &str) -> Result<(), Failure> {
+pub(super) fn save_material(workspace: &mut Workspace, name: &str, path: &str) -> Result<(), EditorError> {
     let mut material =
         workspace.scene().materials.get(name).map(|material| Material::clone(material)).unwrap_or_default();
     material.rewrite_paths(&|whole| paths::relative(paths::folder(path), whole));
@@ -117,13 +117,13 @@ pub(super) fn save_material(workspace: &mut Workspace, name: &str, path: &str) -
 fn with_loaded<T: Send + 'static>(
     workspace: &mut Workspace,
     step: &'static str,
-    work: impl FnOnce(ResolvedScene, &Progress) -> Result<T, Failure> + Send + 'static,
+    work: impl FnOnce(ResolvedScene, &Progress) -> Result<T, EditorError> + Send + 'static,
     finish: impl FnOnce(&mut Workspace, T) + Send + 'static,
 ) {
     let snapshot = workspace.resolved().clone();
     let load_and_work = move |progress: &Progress| {
         let loaded = snapshot.loaded(files(), progress);
-        progress.begin(step.to_owned()).map_err(|_| Failure::Cancelled)?;
+        progress.begin(step.to_owned()).map_err(|_| EditorError::Cancelled)?;
         work(loaded, progress)
     };
     workspace.jobs.spawn(JobKind::Write, load_and_work, finish);
@@ -137,15 +137,15 @@ pub(super) fn export(workspace: &mut Workspace, path: String) {
     let write = move |resolved, progress: &Progress| {
         let mut transaction = save::protecting_scene(&resolved, own_file.as_deref());
         let lost = crate::export::export(&resolved, &path, bake_size, &mut transaction, progress)?;
-        progress.reach(1.0).map_err(|_| Failure::Cancelled)?;
+        progress.reach(1.0).map_err(|_| EditorError::Cancelled)?;
         Ok(transaction.commit().map(|()| lost)?)
     };
     with_loaded(workspace, "Exporting", write, |workspace, lost| {
         if !lost.is_empty() {
-            workspace.events.push(Event::Reveal(Topic::Problems));
+            workspace.events.push(Event::Reveal(PanelKind::Problems));
         }
         for warning in lost {
-            workspace.notices.report(Failure::LeftOut(warning));
+            workspace.notices.report(EditorError::LeftOut(warning));
         }
         workspace.notices.say(message);
     });
@@ -160,36 +160,36 @@ pub(super) fn collect(workspace: &mut Workspace, parent: &str) {
     with_loaded(workspace, "Copying", copy, |workspace, path| workspace.notices.say(format!("Collected as {path}")));
 }
 
-/// Reads a picture, and shows it in the split view.
+/// Reads a texture, and shows it in the split view.
 pub(super) fn compare_with(workspace: &mut Workspace, path: String) {
     let name = paths::file_name(&path).to_owned();
     workspace.jobs.spawn(
         JobKind::Other,
-        move |_| Ok(open::read_picture(&path)?),
+        move |_| Ok(open::read_image(&path)?),
         |workspace, pixels| {
             workspace.open.view.reference = Some(Arc::new(Reference { name, pixels }));
-            workspace.open.view.comparison = Some(Comparison::NowPicture);
+            workspace.open.view.comparison = Some(Comparison::NowImage);
         },
     );
 }
 
-pub(super) fn write_picture(workspace: &mut Workspace, path: String, picture: image::RgbaImage) {
+pub(super) fn write_image(workspace: &mut Workspace, path: String, image: image::RgbaImage) {
     let message = format!("Saved {}", paths::file_name(&path));
     let mut transaction = workspace.transaction();
     let write = move |_: &Progress| {
-        save::write_png(&mut transaction, &path, &picture.into())?;
+        save::write_png(&mut transaction, &path, &image.into())?;
         Ok(transaction.commit()?)
     };
     workspace.jobs.spawn(JobKind::Write, write, |workspace, ()| workspace.notices.say(message));
 }
 
 /// The files in and below a folder by their names in lower case, the nearest first.
-fn files_below(folder: String, progress: &Progress) -> Result<BTreeMap<String, Vec<String>>, Failure> {
+fn files_below(folder: String, progress: &Progress) -> Result<BTreeMap<String, Vec<String>>, EditorError> {
     let mut found: BTreeMap<String, Vec<String>> = BTreeMap::new();
     let mut level = vec![folder];
     for _ in 0..SEARCH_DEPTH {
         for folder in std::mem::take(&mut level) {
-            progress.begin(format!("Searching {}", paths::file_name(&folder))).map_err(|_| Failure::Cancelled)?;
+            progress.begin(format!("Searching {}", paths::file_name(&folder))).map_err(|_| EditorError::Cancelled)?;
             for name in files().list(&folder) {
                 let path = paths::join(&folder, &name);
                 if files().exists(&path) {
@@ -203,7 +203,7 @@ fn files_below(folder: String, progress: &Progress) -> Result<BTreeMap<String, V
     Ok(found)
 }
 
-/// Of the files with the missing one's name, the one whose folders are named most like its own.
+/// The file with the missing one's name whose folders are named most like its own.
 fn best_match<'a>(missing: &str, found: &'a BTreeMap<String, Vec<String>>) -> Option<&'a String> {
     let shared_ending = |other: &&String| {
         missing.rsplit('/').zip(other.rsplit('/')).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
@@ -213,7 +213,7 @@ fn best_match<'a>(missing: &str, found: &'a BTreeMap<String, Vec<String>>) -> Op
 
 /// Points every missing file at one of its name in or below a folder.
 pub(super) fn relink(workspace: &mut Workspace, folder: String) {
-    let missing = workspace.open.survey.missing_files.clone();
+    let missing = workspace.open.statistics.missing_files.clone();
     let search = |progress: &Progress| files_below(folder, progress);
     workspace.jobs.spawn(JobKind::Other, search, move |workspace, found| {
         let moved: BTreeMap<&str, &String> =

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
 use std::time::Instant;
 
-use super::error::Failure;
+use super::error::EditorError;
 use crate::formats::{Progress, contain_panics};
 use crate::io::platform;
 
@@ -16,7 +16,7 @@ pub(super) enum JobKind {
     /// Reads what the open scene refers to.
     Load,
     /// Counts triangles and gathers warnings.
-    Survey,
+    Statistics,
     /// Opens a scene in place of this one.
     Open,
     Reload,
@@ -28,7 +28,7 @@ pub(super) enum JobKind {
 }
 
 /// What is left to do on the owner's thread, or why the work failed.
-pub(super) type Outcome<Owner> = Result<Box<dyn FnOnce(&mut Owner) + Send>, Failure>;
+pub(super) type Outcome<Owner> = Result<Box<dyn FnOnce(&mut Owner) + Send>, EditorError>;
 
 struct Job<Owner> {
     kind: JobKind,
@@ -60,7 +60,7 @@ impl<Owner: 'static> Jobs<Owner> {
     pub(super) fn spawn<T: Send + 'static>(
         &mut self,
         kind: JobKind,
-        work: impl FnOnce(&Progress) -> Result<T, Failure> + Send + 'static,
+        work: impl FnOnce(&Progress) -> Result<T, EditorError> + Send + 'static,
         finish: impl FnOnce(&mut Owner, T) + Send + 'static,
     ) -> Arc<Progress> {
         let progress = Arc::<Progress>::default();
@@ -100,7 +100,7 @@ impl<Owner: 'static> Jobs<Owner> {
 
     /// The job that the user waits for, and since when.
     pub(crate) fn foremost(&self) -> Option<(&Progress, Instant)> {
-        let job = self.running.iter().find(|job| job.kind != JobKind::Survey)?;
+        let job = self.running.iter().find(|job| job.kind != JobKind::Statistics)?;
         Some((&job.progress, job.started))
     }
 
@@ -114,7 +114,7 @@ impl<Owner: 'static> Jobs<Owner> {
             let outcome = match job.received.take().map_or_else(|| job.outcome.try_recv(), Ok) {
                 Ok(outcome) => outcome,
                 Err(TryRecvError::Empty) => continue,
-                Err(TryRecvError::Disconnected) => Err(Failure::Cancelled),
+                Err(TryRecvError::Disconnected) => Err(EditorError::Cancelled),
             };
             return Some((self.running.remove(index).kind, outcome));
         }

@@ -5,29 +5,29 @@ use std::sync::Arc;
 use super::checker;
 use super::comparison::Comparison;
 use super::jobs::JobKind;
-use super::open_scene::{Shown, Survey};
+use super::open_scene::{Shown, Statistics};
 use super::state::Workspace;
 use super::view::Projector;
-use crate::assets::Library;
-use crate::formats::{Files, Progress};
+use crate::assets::AssetCache;
+use crate::formats::Progress;
 use crate::io::platform::files;
 use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::checked_triangle_count;
+use crate::scene::Scene;
 use crate::scene::text::complain;
-use crate::scene::{Scene, tree};
 
 /// Whether something is still to be read. Of the nodes, only those count that differ from a `loaded` version's.
 fn lacks_files(resolved: &ResolvedScene, loaded: Option<&ResolvedScene>) -> bool {
-    let (scene, library) = (resolved.scene(), resolved.library());
-    let loaded = loaded.filter(|loaded| Arc::ptr_eq(loaded.library(), library));
+    let (scene, assets) = (resolved.scene(), resolved.assets());
+    let loaded = loaded.filter(|loaded| Arc::ptr_eq(loaded.assets(), assets));
     let Some(edited) = loaded.and_then(|loaded| resolved.edited_since(loaded)) else {
-        return library.lacks(scene);
+        return assets.lacks(scene);
     };
     let nodes = edited.map(|own| Arc::new(own.node.without_children())).collect();
-    library.lacks(&Scene { nodes, materials: scene.materials.clone(), ..scene.settings() })
+    assets.lacks(&Scene { nodes, materials: scene.materials.clone(), ..scene.settings() })
 }
 
-fn shown_snapshot(workspace: &mut Workspace) -> ResolvedScene {
+fn shown_scene(workspace: &mut Workspace) -> ResolvedScene {
     let now = workspace.resolved().clone();
     let mut checkered = workspace.open.view.checkered.clone();
     if workspace.open.view.edited_projector == Some(Projector::Object) {
@@ -40,7 +40,7 @@ fn shown_snapshot(workspace: &mut Workspace) -> ResolvedScene {
 }
 
 pub(super) fn load_what_is_lacking(workspace: &mut Workspace) {
-    let now = shown_snapshot(workspace);
+    let now = shown_scene(workspace);
     if workspace.open.drawable.as_ref() == Some(&now) {
         return;
     }
@@ -50,10 +50,10 @@ pub(super) fn load_what_is_lacking(workspace: &mut Workspace) {
         let disk = workspace.open.watcher.disk.clone();
         let load = move |progress: &Progress| Ok(now.loaded(&disk, progress));
         workspace.jobs.spawn(JobKind::Load, load, |workspace, loaded| {
-            let mut library = Library::clone(workspace.library());
-            library.absorb(Library::clone(loaded.library()));
-            library.trim(shown_snapshot(workspace).scene());
-            workspace.open.document.set_library(library);
+            let mut assets = AssetCache::clone(workspace.assets());
+            assets.absorb(AssetCache::clone(loaded.assets()));
+            assets.trim(shown_scene(workspace).scene());
+            workspace.open.document.set_assets(assets);
             // While a pattern's slider is dragged, the scene is always a step ahead of what is loaded.
             workspace.open.drawable = Some(loaded);
         });
@@ -74,39 +74,41 @@ pub(super) fn load_saved_scene(workspace: &mut Workspace) {
     });
 }
 
-fn survey(snapshot: ResolvedScene, path: Option<String>) -> Survey {
-    let (scene, library) = (snapshot.scene(), snapshot.library());
+fn statistics(snapshot: ResolvedScene, path: Option<String>) -> Statistics {
+    let (scene, assets) = (snapshot.scene(), snapshot.assets());
     let mut warnings = crate::resolve::warnings(&snapshot);
-    warnings.extend(checked_triangle_count(scene, library).err().map(|limit| limit.to_string()));
+    warnings.extend(checked_triangle_count(scene, assets).err().map(|limit| limit.to_string()));
     let (game_types, of_components) = path.map(|path| super::game_types::find(scene, &path)).unwrap_or_default();
     warnings.extend(of_components);
-    let triangles = snapshot.objects().map(|object| library.subdivided_count(object.mesh)).sum();
+    let triangles = snapshot.objects().map(|object| assets.subdivided_count(object.mesh)).sum();
     let missing_files = scene.paths().into_iter().filter(|path| !files().exists(path)).map(str::to_owned).collect();
-    Survey { triangles, warnings, missing_files, game_types, of: Some(snapshot) }
+    Statistics { triangles, warnings, missing_files, game_types, of: Some(snapshot) }
 }
 
-/// `then` runs when the survey is in.
-pub(super) fn take_survey(workspace: &mut Workspace, then: fn(&mut Workspace)) {
+/// `then` runs when the statistics are in.
+pub(super) fn update_statistics(workspace: &mut Workspace, then: fn(&mut Workspace)) {
     let Some(drawable) = workspace.open.drawable.clone() else { return };
-    if workspace.open.survey.of.as_ref() == Some(&drawable) || workspace.jobs.is_running(JobKind::Survey) {
+    if workspace.open.statistics.of.as_ref() == Some(&drawable) || workspace.jobs.is_running(JobKind::Statistics) {
         return;
     }
-    let finish = move |workspace: &mut Workspace, survey: Survey| {
-        for warning in survey.warnings.iter().filter(|warning| !workspace.open.survey.warnings.contains(warning)) {
+    let finish = move |workspace: &mut Workspace, statistics: Statistics| {
+        for warning in
+            statistics.warnings.iter().filter(|warning| !workspace.open.statistics.warnings.contains(warning))
+        {
             complain("warning", warning);
         }
-        workspace.open.survey = survey;
+        workspace.open.statistics = statistics;
         then(workspace);
     };
     let path = workspace.open.document.path.clone();
-    workspace.jobs.spawn(JobKind::Survey, |_| Ok(survey(drawable, path)), finish);
+    workspace.jobs.spawn(JobKind::Statistics, |_| Ok(statistics(drawable, path)), finish);
 }
 
 /// Forgets the files that failed, so that they are read again.
 pub(super) fn retry_failed(workspace: &mut Workspace) {
-    let mut library = Library::clone(workspace.library());
-    for (path, _) in workspace.library().files().into_iter().filter(|(_, is_good)| !is_good) {
-        library.forget(path);
+    let mut assets = AssetCache::clone(workspace.assets());
+    for (path, _) in workspace.assets().files().into_iter().filter(|(_, is_good)| !is_good) {
+        assets.forget(path);
     }
-    workspace.open.document.set_library(library);
+    workspace.open.document.set_assets(assets);
 }

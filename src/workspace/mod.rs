@@ -1,4 +1,4 @@
-//! All that the editor does, without egui: the document and its history, files, background jobs and questions.
+//! All that the editor does, without egui: the document and its history, files, background jobs and prompts.
 //!
 //! A view reads the [`Workspace`], sends it an [`Action`] and follows its [`Event`]s. Nothing else changes it.
 
@@ -43,10 +43,10 @@ pub(crate) use bake_state::{BakeJob, BakeSettings, BakedMap};
 pub(crate) use comparison::Comparison;
 pub(crate) use document::switches::Switch;
 pub(crate) use edit::{Edit, MaterialChoice, Target};
-pub(crate) use error::Failure;
-pub(crate) use event::{Event, PictureOrder, Topic};
+pub(crate) use error::EditorError;
+pub(crate) use event::{Event, ImageRequest, PanelKind};
 pub(crate) use examples::EXAMPLES;
-pub(crate) use prompt::Question;
+pub(crate) use prompt::Prompt;
 
 pub(crate) use state::Workspace;
 pub(crate) use view::{Projector, Reference, Snap, Tool, ViewAction, ViewState};

@@ -1,14 +1,14 @@
 //! What the user is told without being stopped.
 
-use super::error::Failure;
+use super::error::EditorError;
 use crate::scene::text::complain;
 
 #[derive(Default)]
 pub(crate) struct Notices {
     /// The outcome of the last action, for the status bar.
     pub(crate) message: String,
-    /// Those that belong to no state of the scene, newest last.
-    pub(crate) failures: Vec<Failure>,
+    /// The errors that belong to no state of the scene, newest last.
+    pub(crate) failures: Vec<EditorError>,
 }
 
 impl Notices {
@@ -17,7 +17,7 @@ impl Notices {
     }
 
     /// Lists a failure under Problems and on standard error.
-    pub(super) fn report(&mut self, failure: Failure) {
+    pub(super) fn report(&mut self, failure: EditorError) {
         self.say(failure.to_string());
         if !self.failures.contains(&failure) {
             complain("warning", &failure);

@@ -14,9 +14,9 @@ use crate::scene::{NodeId, Scene};
 
 /// What is known of the scene as a whole. It is gathered on another thread and may lag behind.
 #[derive(Default)]
-pub(crate) struct Survey {
+pub(crate) struct Statistics {
     pub(super) of: Option<ResolvedScene>,
-    /// Of the visible nodes.
+    /// The triangles of the visible nodes.
     pub(crate) triangles: u64,
     pub(super) warnings: Vec<String>,
     pub(crate) missing_files: Vec<String>,
@@ -29,7 +29,7 @@ pub(super) struct Saved {
     pub(super) scene: Arc<Scene>,
     /// The scene file as it was then on disk.
     pub(super) stamp: Option<Stamp>,
-    /// With its files, which the open scene may no longer use. Read only for the split view.
+    /// The saved scene with its files, which the open scene may no longer use. Read only for the split view.
     pub(super) loaded: Option<ResolvedScene>,
     pub(super) is_asked_for: bool,
 }
@@ -48,7 +48,7 @@ pub(crate) struct OpenScene {
     pub(crate) view: ViewState,
     pub(crate) uv: UvEditing,
     pub(crate) baking: Baking,
-    pub(crate) survey: Survey,
+    pub(crate) statistics: Statistics,
     /// The latest version of the document for which everything is loaded. This is what is drawn.
     pub(crate) drawable: Option<ResolvedScene>,
     pub(super) shown: Shown,
@@ -64,7 +64,7 @@ impl OpenScene {
             view: previous.map(|previous| previous.view.for_scene(scene.camera)).unwrap_or_default(),
             baking: previous.map(|previous| previous.baking.for_next_scene()).unwrap_or_default(),
             uv: UvEditing::default(),
-            survey: Survey::default(),
+            statistics: Statistics::default(),
             drawable: None,
             shown: Shown::default(),
             saved: Saved { scene, stamp, ..Saved::default() },

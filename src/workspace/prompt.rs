@@ -1,12 +1,12 @@
 //! What the workspace must know from the user before it goes on.
 
 use super::action::{Answer, Closing, ImportOptions, Purpose};
-use super::error::Failure;
+use super::error::EditorError;
 use super::recovery::Orphan;
 use crate::scene::paths;
 
-pub(crate) enum Question {
-    Failure(Failure),
+pub(crate) enum Prompt {
+    EditorError(EditorError),
     Unsaved(Closing),
     /// The file changed on disk since it was read. With what is to follow the save.
     Overwrite(Option<Closing>),
@@ -27,7 +27,7 @@ pub(crate) struct Wording {
     pub(crate) answers: Vec<(&'static str, Answer)>,
 }
 
-impl Question {
+impl Prompt {
     /// `name` is the open scene's.
     pub(crate) fn wording(&self, name: &str) -> Wording {
         use Answer::{No, Otherwise, Yes};
@@ -37,7 +37,7 @@ impl Question {
             answers: answers.to_vec(),
         };
         match self {
-            Self::Failure(failure) => worded("That did not work", failure.to_string(), &[("OK", No)]),
+            Self::EditorError(failure) => worded("That did not work", failure.to_string(), &[("OK", No)]),
             Self::Unsaved(_) => worded(
                 "Save your changes?",
                 format!("{name} has changes that are not saved."),

@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime};
 
 use super::bookmarks::Bookmark;
 use super::document::{Document, Selection};
-use super::error::Failure;
+use super::error::EditorError;
 use crate::formats::{FileError, ReadError, Stamp, WriteError};
 use crate::io::lock::{Lock, remove_with_lock};
 use crate::io::platform::{self, files};
@@ -51,7 +51,7 @@ struct Shared {
     error: Mutex<Option<FileError>>,
 }
 
-/// For a panic hook, which can reach nothing else.
+/// The copies of all editors in this process, for a panic hook, which can reach nothing else.
 static RUNNING: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
 
 fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
@@ -62,7 +62,7 @@ fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
 pub(crate) fn write_now() {
     let is_writer = platform::is_within(WRITER);
     for shared in locked(&RUNNING).iter().filter_map(Weak::upgrade).filter(|_| !is_writer) {
-        shared.write().unwrap_or_else(|error| complain("error", &Failure::Recovery(error)));
+        shared.write().unwrap_or_else(|error| complain("error", &EditorError::Recovery(error)));
     }
 }
 
@@ -133,14 +133,14 @@ impl Recovery {
         self.shared.write()
     }
 
-    /// For when the user has chosen to quit.
+    /// Removes the copy, for when the user has chosen to quit.
     pub(crate) fn discard(&self) {
         *locked(&self.shared.pending) = Some(None);
         self.write().unwrap_or_default();
     }
 
-    pub(super) fn take_failure(&self) -> Option<Failure> {
-        locked(&self.shared.error).take().map(Failure::Recovery)
+    pub(super) fn take_failure(&self) -> Option<EditorError> {
+        locked(&self.shared.error).take().map(EditorError::Recovery)
     }
 }
 

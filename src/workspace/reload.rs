@@ -1,4 +1,4 @@
-//! Taking over what other programs changed: the scene file, its models and pictures, and the shaders of a checkout.
+//! Taking over what other programs changed: the scene file, its models and textures, and the shaders of a checkout.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -8,9 +8,9 @@ use super::document::model_materials;
 use super::event::Event;
 use super::jobs::JobKind;
 use super::open_scene::Saved;
-use super::prompt::Question;
+use super::prompt::Prompt;
 use super::state::Workspace;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::{Files, Progress, ReadError};
 use crate::io::open;
 use crate::io::platform::{self, files};
@@ -26,7 +26,7 @@ fn shader_files() -> Vec<String> {
 }
 
 pub(super) fn watch_files(workspace: &mut Workspace) {
-    let mut paths: BTreeSet<String> = workspace.library().files().into_keys().map(str::to_owned).collect();
+    let mut paths: BTreeSet<String> = workspace.assets().files().into_keys().map(str::to_owned).collect();
     paths.extend(workspace.open.document.path.clone());
     for path in shader_files() {
         workspace.open.watcher.disk.note(&path);
@@ -61,38 +61,38 @@ fn reload_shader(workspace: &mut Workspace, path: &str) {
 fn offer_reload(workspace: &mut Workspace) {
     if !workspace.open.document.is_modified() {
         reload_scene(workspace);
-    } else if !workspace.questions.iter().any(|question| matches!(question, Question::Reload)) {
-        workspace.questions.push(Question::Reload);
+    } else if !workspace.prompts.iter().any(|prompt| matches!(prompt, Prompt::Reload)) {
+        workspace.prompts.push(Prompt::Reload);
     }
 }
 
 fn read_scene(
     path: &str,
-    known: &Library,
+    known: &AssetCache,
     files: &dyn Files,
     progress: &Progress,
-) -> Result<(Scene, Library), ReadError> {
+) -> Result<(Scene, AssetCache), ReadError> {
     let scene = Scene::read_at(path, &files.read(path)?)?;
-    let mut library = known.clone();
-    library.load(&scene, files, progress);
-    checked_triangle_count(&scene, &library)?;
-    Ok((scene, library))
+    let mut assets = known.clone();
+    assets.load(&scene, files, progress);
+    checked_triangle_count(&scene, &assets)?;
+    Ok((scene, assets))
 }
 
 pub(super) fn reload_scene(workspace: &mut Workspace) {
     let Some(path) = workspace.open.document.path.clone() else { return };
-    let (before, library) = (workspace.scene().clone(), workspace.library().clone());
+    let (before, assets) = (workspace.scene().clone(), workspace.assets().clone());
     let disk = workspace.open.watcher.disk.clone();
     let read = move |progress: &Progress| {
         let stamp = files().stamp(&path);
-        let (scene, library) = read_scene(&path, &library, &disk, progress).map_err(|cause| cause.of_file(&path))?;
-        Ok((scene, library, stamp))
+        let (scene, assets) = read_scene(&path, &assets, &disk, progress).map_err(|cause| cause.of_file(&path))?;
+        Ok((scene, assets, stamp))
     };
-    workspace.jobs.spawn(JobKind::Reload, read, move |workspace, (read, library, stamp)| {
+    workspace.jobs.spawn(JobKind::Reload, read, move |workspace, (read, assets, stamp)| {
         if !Arc::ptr_eq(&before, workspace.scene()) {
             return offer_reload(workspace);
         }
-        workspace.open.document.reload("Reload the scene", library, |scene| *scene = read.as_heir_of(&before));
+        workspace.open.document.reload("Reload the scene", assets, |scene| *scene = read.reconciled_with(&before));
         workspace.open.document.set_saved(true);
         workspace.open.saved = Saved { scene: workspace.scene().clone(), stamp, ..Saved::default() };
         workspace.notices.say("Reloaded the scene");
@@ -100,28 +100,25 @@ pub(super) fn reload_scene(workspace: &mut Workspace) {
 }
 
 fn reload_file(workspace: &mut Workspace, path: String) {
-    let (scene, before) = (workspace.scene().clone(), workspace.library().clone());
+    let (scene, before) = (workspace.scene().clone(), workspace.assets().clone());
     let name = paths::file_name(&path).to_owned();
     let disk = workspace.open.watcher.disk.clone();
     let read = move |progress: &Progress| {
-        let mut library = Library::clone(&before);
-        library.forget(&path);
-        library.load(&scene, &disk, progress);
+        let mut assets = AssetCache::clone(&before);
+        assets.forget(&path);
+        assets.load(&scene, &disk, progress);
         // A file that was good and now is not has most likely been caught half-written.
         for (file, _) in before.files().into_iter().filter(|(_, was_good)| *was_good) {
-            if let Some(cause) = library.failure(file) {
+            if let Some(cause) = assets.failure(file) {
                 return Err(cause.of_file(file).into());
             }
         }
-        Ok(library)
+        Ok(assets)
     };
-    workspace.jobs.spawn(JobKind::Reload, read, move |workspace, library| {
-        let before = workspace.library().clone();
+    workspace.jobs.spawn(JobKind::Reload, read, move |workspace, assets| {
+        let before = workspace.assets().clone();
         let step = format!("Reload {name}");
-        workspace
-            .open
-            .document
-            .reload(&step, library.clone(), |scene| model_materials::follow(scene, &before, &library));
+        workspace.open.document.reload(&step, assets.clone(), |scene| model_materials::follow(scene, &before, &assets));
         workspace.notices.say(format!("Reloaded {name}"));
     });
 }

@@ -7,18 +7,17 @@ use glam::{Vec3, vec3};
 use super::action::{Closing, Purpose};
 use super::bookmarks::Bookmark;
 use super::document::{Document, nodes};
-use super::error::Failure;
+use super::error::EditorError;
 use super::event::Event;
 use super::examples::EXAMPLES;
 use super::jobs::JobKind;
 use super::open_scene::{OpenScene, Saved};
-use super::prompt::Question;
+use super::prompt::Prompt;
 use super::recovery::Orphan;
 use super::reload;
 use super::state::Workspace;
-use super::uv::UvEditing;
 use super::watcher::{NotedDisk, Watcher};
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::{FileError, Progress, ReadError, Stamp};
 use crate::io::platform::files;
 use crate::io::{open, save};
@@ -35,7 +34,7 @@ struct Opened {
 
 impl Opened {
     fn unsaved(scene: Scene, name: &str) -> Self {
-        let document = Document::new(scene, Library::default(), name, None);
+        let document = Document::new(scene, AssetCache::default(), name, None);
         Self { document, stamp: None, disk: NotedDisk::default(), bookmark: None }
     }
 }
@@ -44,7 +43,7 @@ fn replace_document(workspace: &mut Workspace, opened: Opened) {
     let Opened { document, stamp, disk, bookmark } = opened;
     // The others' results are for the old scene.
     workspace.jobs.abandon(|kind| kind != JobKind::Write);
-    workspace.questions.retain(|question| !matches!(question, Question::Reload));
+    workspace.prompts.retain(|prompt| !matches!(prompt, Prompt::Reload));
     let watcher = Watcher::new(disk, workspace.wake.clone());
     let mut open = OpenScene::new(document, stamp, watcher, Some(&workspace.open));
     if let Some(bookmark) = bookmark {
@@ -52,7 +51,10 @@ fn replace_document(workspace: &mut Workspace, opened: Opened) {
         open.document.selection = bookmark.selection_in(open.document.scene());
     }
     workspace.open = open;
-    workspace.notices.failures.retain(|failure| matches!(failure, Failure::Restarted | Failure::Preferences(_)));
+    workspace
+        .notices
+        .failures
+        .retain(|failure| matches!(failure, EditorError::Restarted | EditorError::Preferences(_)));
     workspace.events.push(Event::Replaced);
 }
 
@@ -70,8 +72,8 @@ fn keep_bookmark(workspace: &mut Workspace) {
 pub(super) fn close(workspace: &mut Workspace, closing: Closing) {
     if !workspace.open.document.is_modified() {
         close_unasked(workspace, closing);
-    } else if !workspace.questions.iter().any(|question| matches!(question, Question::Unsaved(_))) {
-        workspace.questions.push(Question::Unsaved(closing));
+    } else if !workspace.prompts.iter().any(|prompt| matches!(prompt, Prompt::Unsaved(_))) {
+        workspace.prompts.push(Prompt::Unsaved(closing));
     }
 }
 
@@ -89,8 +91,8 @@ pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
             }
         }
         Closing::Quit if workspace.is_writing() => {
-            workspace.questions.retain(|question| !matches!(question, Question::Writing));
-            workspace.questions.push(Question::Writing);
+            workspace.prompts.retain(|prompt| !matches!(prompt, Prompt::Writing));
+            workspace.prompts.push(Prompt::Writing);
         }
         Closing::Quit => quit(workspace),
     }
@@ -123,14 +125,9 @@ pub(super) fn open(workspace: &mut Workspace, path: String) {
     let read = move |progress: &Progress| {
         let disk = NotedDisk::default();
         let stamp = files().stamp(&path);
-        let (scene, library) = open::open(&path, &disk, progress)?;
+        let (scene, assets) = open::open(&path, &disk, progress)?;
         let own_path = open::is_scene_path(&path).then(|| path.clone());
-        Ok(Opened {
-            document: Document::new(scene, library, paths::stem(&path), own_path),
-            stamp,
-            disk,
-            bookmark: None,
-        })
+        Ok(Opened { document: Document::new(scene, assets, paths::stem(&path), own_path), stamp, disk, bookmark: None })
     };
     workspace.jobs.spawn(JobKind::Open, read, move |workspace, opened| {
         if workspace.open.document.is_modified() && before != *workspace.scene() {
@@ -148,7 +145,7 @@ pub(super) fn recover(workspace: &mut Workspace, orphan: Orphan) {
         Ok(read) => read,
         Err(error) => return workspace.fail(error.into()),
     };
-    let mut document = Document::new(scene, Library::default(), &orphan.name, orphan.origin.clone());
+    let mut document = Document::new(scene, AssetCache::default(), &orphan.name, orphan.origin.clone());
     document.set_saved(false);
     let disk = NotedDisk::default();
     if let Some(origin) = &orphan.origin {
@@ -161,17 +158,17 @@ pub(super) fn recover(workspace: &mut Workspace, orphan: Orphan) {
         orphan.remove();
     }
     // Any others are offered at the next start, as recovering one would close this one.
-    workspace.questions.retain(|question| !matches!(question, Question::Recover(_)));
+    workspace.prompts.retain(|prompt| !matches!(prompt, Prompt::Recover(_)));
 }
 
 pub(super) fn resume(workspace: &mut Workspace, process: u32) {
-    let is_its_copy = |question: &Question| matches!(question, Question::Recover(orphan) if orphan.is_from(process));
-    if let Some(index) = workspace.questions.iter().rposition(is_its_copy)
-        && let Question::Recover(orphan) = workspace.questions.remove(index)
+    let is_its_copy = |prompt: &Prompt| matches!(prompt, Prompt::Recover(orphan) if orphan.is_from(process));
+    if let Some(index) = workspace.prompts.iter().rposition(is_its_copy)
+        && let Prompt::Recover(orphan) = workspace.prompts.remove(index)
     {
         recover(workspace, orphan);
     }
-    workspace.notices.report(Failure::Restarted);
+    workspace.notices.report(EditorError::Restarted);
 }
 
 /// Saves, asking for a name or about a changed file if need be, and goes on to `then` if that went well.
@@ -181,7 +178,7 @@ pub(super) fn save(workspace: &mut Workspace, then: Option<Closing>) {
         return;
     };
     if files().stamp(&path).is_some_and(|now| Some(now) != workspace.open.saved.stamp) {
-        workspace.questions.push(Question::Overwrite(then));
+        workspace.prompts.push(Prompt::Overwrite(then));
     } else {
         save_to(workspace, path, then);
     }

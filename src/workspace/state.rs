@@ -6,26 +6,22 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::action::Purpose;
-use super::bake_state::Baking;
 use super::bookmarks::Bookmarks;
 use super::checker;
 use super::document::Document;
-use super::error::Failure;
-use super::event::{Event, PictureOrder, Topic};
+use super::error::EditorError;
+use super::event::{Event, ImageRequest, PanelKind};
 use super::jobs::{JobKind, Jobs, Waker};
 use super::notices::Notices;
 use super::open_scene::OpenScene;
-use super::prompt::Question;
+use super::prompt::Prompt;
 use super::recovery::Recovery;
-use super::uv::UvEditing;
-use super::view::ViewState;
 use super::watcher::{NotedDisk, Watcher};
-use crate::assets::Library;
-use crate::formats::Stamp;
+use crate::assets::AssetCache;
 use crate::io::save;
 use crate::io::transaction::Transaction;
 use crate::resolve::ResolvedScene;
-use crate::scene::{MeshInstance, NodeId, Scene};
+use crate::scene::{MeshInstance, Scene};
 
 /// Views get it by shared reference, so only [`Self::apply`] and [`Self::update`] change it.
 pub(crate) struct Workspace {
@@ -33,15 +29,15 @@ pub(crate) struct Workspace {
     pub(crate) notices: Notices,
     pub(crate) jobs: Jobs<Self>,
     /// The last is being asked.
-    pub(crate) questions: Vec<Question>,
-    /// Set while the user is to choose a path.
+    pub(crate) prompts: Vec<Prompt>,
+    /// What the user is to choose a path for, while that is being asked.
     pub(crate) wanted_path: Option<Purpose>,
     pub(crate) has_quit: bool,
-    pub(crate) in_sight: BTreeSet<Topic>,
+    pub(crate) in_sight: BTreeSet<PanelKind>,
 
     pub(super) clipboard: Option<Scene>,
-    /// From jobs to the events.
-    pub(super) picture_orders: (Sender<PictureOrder>, Receiver<PictureOrder>),
+    /// The channel for render requests from jobs to the events.
+    pub(super) image_requests: (Sender<ImageRequest>, Receiver<ImageRequest>),
     pub(super) events: Vec<Event>,
     pub(super) recovery: Recovery,
     pub(super) bookmarks: Bookmarks,
@@ -51,19 +47,19 @@ pub(crate) struct Workspace {
 
 impl Workspace {
     pub(super) fn empty(state_folder: &Path, wake: Waker) -> Self {
-        let document = Document::new(Scene::default(), Library::default(), "Untitled", None);
+        let document = Document::new(Scene::default(), AssetCache::default(), "Untitled", None);
         Self {
             open: OpenScene::new(document, None, Watcher::new(NotedDisk::default(), wake.clone()), None),
             notices: Notices::default(),
             jobs: Jobs::new(wake.clone()),
 
-            questions: Vec::new(),
+            prompts: Vec::new(),
             wanted_path: None,
             has_quit: false,
             in_sight: BTreeSet::new(),
 
             clipboard: None,
-            picture_orders: channel(),
+            image_requests: channel(),
             events: Vec::new(),
             recovery: Recovery::new(state_folder),
             bookmarks: Bookmarks::new(state_folder),
@@ -76,8 +72,8 @@ impl Workspace {
         self.open.document.scene()
     }
 
-    pub(crate) fn library(&self) -> &Arc<Library> {
-        self.open.document.library()
+    pub(crate) fn assets(&self) -> &Arc<AssetCache> {
+        self.open.document.assets()
     }
 
     pub(crate) fn resolved(&self) -> &ResolvedScene {
@@ -90,24 +86,24 @@ impl Workspace {
     }
 
     /// The saved scene with its files, once the split view has asked for it.
-    pub(crate) fn saved_snapshot(&self) -> Option<&ResolvedScene> {
+    pub(crate) fn saved_scene(&self) -> Option<&ResolvedScene> {
         self.open.saved.loaded.as_ref()
     }
 
-    pub(crate) fn is_in_sight(&self, topic: Topic) -> bool {
-        self.in_sight.contains(&topic)
+    pub(crate) fn is_in_sight(&self, kind: PanelKind) -> bool {
+        self.in_sight.contains(&kind)
     }
 
     pub(crate) fn is_marking_seams(&self) -> bool {
-        self.open.uv.marks_seams && self.open.uv.sheet.is_some() && self.is_in_sight(Topic::UvLayout)
+        self.open.uv.marks_seams && self.open.uv.edited.is_some() && self.is_in_sight(PanelKind::UvLayout)
     }
 
     pub(crate) fn could_show_checker(&self, mesh: &MeshInstance) -> bool {
-        checker::could_show(mesh, self.scene(), self.library())
+        checker::could_show(mesh, self.scene(), self.assets())
     }
 
     pub(crate) fn problems(&self) -> impl Iterator<Item = String> {
-        self.notices.failures.iter().map(Failure::to_string).chain(self.open.survey.warnings.iter().cloned())
+        self.notices.failures.iter().map(EditorError::to_string).chain(self.open.statistics.warnings.iter().cloned())
     }
 
     /// Whether a file that the user asked for is still to be written.
@@ -116,14 +112,14 @@ impl Workspace {
     }
 
     pub(crate) fn take_events(&mut self) -> Vec<Event> {
-        self.events.extend(self.picture_orders.1.try_iter().map(Event::Draw));
+        self.events.extend(self.image_requests.1.try_iter().map(Event::Draw));
         std::mem::take(&mut self.events)
     }
 
-    /// Reports the failure of something that the user asked for, in a question that must be dismissed.
-    pub(super) fn fail(&mut self, failure: Failure) {
-        self.questions.retain(|question| !matches!(question, Question::Writing));
-        self.questions.push(Question::Failure(failure.clone()));
+    /// Reports the failure of something that the user asked for, in a prompt that must be dismissed.
+    pub(super) fn fail(&mut self, failure: EditorError) {
+        self.prompts.retain(|prompt| !matches!(prompt, Prompt::Writing));
+        self.prompts.push(Prompt::EditorError(failure.clone()));
         self.notices.report(failure);
     }
 }

@@ -14,8 +14,8 @@ use crate::resolve::statistics::loose_bounds;
 use crate::scene::{Lens, Mapping, MeshInstance, Node, NodeId, Scene, Viewpoint};
 
 const RADIANS_PER_POINT: f32 = 0.007;
-/// Just short of straight up or down, where the camera's heading would be lost.
-const STEEPEST: f32 = 1.57;
+/// The steepest pitch: just short of straight up or down, where the camera's heading would be lost.
+const MAX_PITCH: f32 = 1.57;
 
 /// A viewport tool, by its name. The viewport defines the tools, and these are the ones that other code asks about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ impl Tool {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Projector {
     Object,
-    /// That of its material's layer.
+    /// The projector of its material's layer.
     Layer,
 }
 
@@ -61,7 +61,7 @@ impl Projector {
     }
 }
 
-/// A picture from a file, for the split view.
+/// A texture from a file, for the split view.
 #[derive(Debug)]
 pub(crate) struct Reference {
     pub(crate) name: String,
@@ -94,17 +94,17 @@ impl Default for Snap {
 pub(crate) enum ViewAction {
     /// The 3D view's size in points, and how many pixels a point has.
     Resize(Vec2, f32),
-    /// By a way of the pointer, in points.
+    /// Orbits by a movement of the pointer, in points.
     Orbit(Vec2),
     Pan(Vec2),
     Zoom(f32),
-    /// From a direction.
+    /// Looks from a direction.
     LookFrom(Vec3),
     FrameSelected,
     FrameAll,
     TogglePerspective,
     LookThroughCamera,
-    /// Through a camera that a model brought.
+    /// Looks through a camera that a model brought.
     LookThrough(Viewpoint),
     UseTool(Tool),
     ToggleProjector(Projector),
@@ -115,7 +115,7 @@ pub(crate) enum ViewAction {
     SetSnap(Snap),
     DrawAs(View),
     Compare(Option<Comparison>),
-    /// On the selected objects, while they have no picture.
+    /// Shows or hides the checker on the selected objects, while they have no texture.
     ShowChecker(bool),
     ProbePixel(UVec2),
     ProbeLight(usize),
@@ -131,7 +131,7 @@ pub(crate) struct ViewState {
     pub(crate) pixels_per_point: f32,
     pub(crate) tool: Tool,
     pub(crate) edited_projector: Option<Projector>,
-    /// In lower case. The outliner lists, and Select all selects, only the nodes whose names hold it.
+    /// The outliner's search text, in lower case. The outliner lists, and Select all selects, only the nodes whose names hold it.
     pub(crate) node_filter: String,
     pub(crate) is_local: bool,
     pub(crate) snap: Snap,
@@ -140,7 +140,7 @@ pub(crate) struct ViewState {
     pub(crate) reference: Option<std::sync::Arc<Reference>>,
     /// The scene before objects were last made game-ready.
     pub(crate) before: Option<ResolvedScene>,
-    /// The nodes whose mapping the user has changed. They show a checker until they have a picture.
+    /// The nodes whose mapping the user has changed. They show a checker until they have a texture.
     pub(crate) checkered: BTreeSet<NodeId>,
     /// The material that is inspected while no object is selected.
     pub(crate) inspected_material: Option<String>,
@@ -239,7 +239,7 @@ impl ViewState {
             back.y.clamp(-1.0, 1.0).asin() + by.y * RADIANS_PER_POINT,
         );
         self.look_from(
-            Quat::from_rotation_y(heading) * Quat::from_rotation_x(-height.clamp(-STEEPEST, STEEPEST)) * Vec3::Z,
+            Quat::from_rotation_y(heading) * Quat::from_rotation_x(-height.clamp(-MAX_PITCH, MAX_PITCH)) * Vec3::Z,
         );
     }
 

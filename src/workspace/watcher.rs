@@ -103,17 +103,17 @@ mod tests {
     fn changes_just_before_and_after_watching_begins_are_reported() {
         let folder = tempfile::tempdir().unwrap();
         let names = ["a.png", "b.ron", "c.obj"];
-        let [picture, scene, model] = names.map(|name| folder.path().join(name).to_string_lossy().into_owned());
+        let [image, scene, model] = names.map(|name| folder.path().join(name).to_string_lossy().into_owned());
         let mut watcher = Watcher::new(NotedDisk::default(), Arc::new(|| ()));
         for read in [&scene, &model] {
             std::fs::write(read, "old").unwrap();
             watcher.disk.read(read).unwrap();
         }
         std::fs::write(&scene, "newer").unwrap();
-        watcher.watch([picture.clone(), scene.clone(), model].into());
-        std::fs::write(&picture, "new").unwrap();
+        watcher.watch([image.clone(), scene.clone(), model].into());
+        std::fs::write(&image, "new").unwrap();
         let mut changed = [(); 2].map(|()| watcher.changes.recv_timeout(Duration::from_secs(40)).unwrap());
         changed.sort();
-        assert_eq!((changed, watcher.next_change()), ([picture, scene], None));
+        assert_eq!((changed, watcher.next_change()), ([image, scene], None));
     }
 }

@@ -9,16 +9,16 @@ use crate::bake::MapKind;
 use crate::bake::unwrapping::Atlas;
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
+use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::inspector::Form;
 use crate::inspector::widgets::{POSITIVE, name_widget};
 use crate::scene::{Node, NodeId, paths, tree};
-use crate::workspace::{Action, BakeJob, BakeSettings, BakedMap, Topic, Workspace};
+use crate::workspace::{Action, BakeJob, BakeSettings, BakedMap, PanelKind, Workspace};
 
 const SIZES: [(u32, &str); 7] =
     [(128, "128"), (256, "256"), (512, "512"), (1024, "1024"), (2048, "2048"), (4096, "4096"), (8192, "8192")];
 /// The list of nodes to bake from is at most this long.
-const MOST_SOURCES: usize = 500;
+const MAX_SOURCES: usize = 500;
 
 #[derive(Default)]
 pub(super) struct BakePanel {
@@ -27,10 +27,10 @@ pub(super) struct BakePanel {
 
 pub(super) fn atlas_rows(form: &mut Form, atlas: &mut Atlas) {
     let title = |size: &u32| SIZES.iter().find(|(known, _)| known == size).map_or("", |(_, title)| *title);
-    let tip = "The side of a baked picture in texels, for unwrapping, baking and exporting alike";
+    let tip = "The side of a baked texture in texels, for unwrapping, baking and exporting alike";
     form.choice("Map size", tip, &mut atlas.size, SIZES.map(|(size, _)| size).into(), title);
     let tip = "Texels between islands, and by which a baked island is grown";
-    form.count("Padding", tip, &mut atlas.padding, Atlas::default().padding, 0..=Atlas::MOST_PADDING);
+    form.count("Padding", tip, &mut atlas.padding, Atlas::default().padding, 0..=Atlas::MAX_PADDING);
 }
 
 fn source_row(form: &mut Form, workspace: &Workspace, detailed: &mut Option<NodeId>) {
@@ -44,7 +44,7 @@ fn source_row(form: &mut Form, workspace: &Workspace, detailed: &mut Option<Node
             ui.selectable_value(detailed, None, ITSELF);
             let could_serve =
                 |node: &&Arc<Node>| targets != [node.id()] && (node.mesh.is_some() || !node.children.is_empty());
-            for node in tree::all(&workspace.scene().nodes).filter(could_serve).take(MOST_SOURCES) {
+            for node in tree::all(&workspace.scene().nodes).filter(could_serve).take(MAX_SOURCES) {
                 name_widget(
                     &ui.selectable_value(detailed, Some(node.id()), node.label()),
                     &format!("From {}", node.label()),
@@ -122,7 +122,10 @@ impl BakePanel {
 
 impl Panel for BakePanel {
     fn info(&self) -> PanelInfo {
-        PanelInfo { key: Some(egui::Key::B), ..PanelInfo::new("Bake", "Bake", Place::Right).showing(Topic::Baking) }
+        PanelInfo {
+            key: Some(egui::Key::B),
+            ..PanelInfo::new("Bake", "Bake", DockPlace::Right).showing(PanelKind::Baking)
+        }
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
@@ -131,7 +134,7 @@ impl Panel for BakePanel {
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             Form::show(ui, |form| {
                 atlas_rows(form, &mut settings.atlas);
-                let tip = "Bakes what GLB or OBJ cannot hold into pictures. Without it, that is left out and listed";
+                let tip = "Bakes what GLB or OBJ cannot hold into textures. Without it, that is left out and listed";
                 form.toggle("Bake when exporting", tip, &mut settings.bakes_exports);
                 form.section("Game-ready", true, |form| game_ready_rows(form, context, &mut settings));
                 form.section("One map", true, |form| map_rows(form, context, &mut settings));

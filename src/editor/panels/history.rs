@@ -4,7 +4,7 @@ use egui::{Button, RichText, ScrollArea, Ui};
 
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
+use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::inspector::widgets::name_widget;
 use crate::workspace::Action;
 
@@ -12,7 +12,7 @@ pub(super) struct History;
 
 impl Panel for History {
     fn info(&self) -> PanelInfo {
-        PanelInfo::new("History", "History", Place::Left)
+        PanelInfo::new("History", "History", DockPlace::Left)
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {

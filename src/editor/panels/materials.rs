@@ -1,4 +1,4 @@
-//! The library: thumbnails of the scene's materials and of the presets.
+//! The materials panel: thumbnails of the scene's materials and of the presets.
 
 use std::sync::{Arc, LazyLock};
 
@@ -7,7 +7,7 @@ use egui_phosphor::regular as icon;
 
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
+use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::editor::{material_menu, theme};
 use crate::inspector::widgets::{empty_state, icon_button};
 use crate::scene::{Material, Preset};
@@ -24,7 +24,7 @@ pub(super) struct Materials {
 struct Tile<'a> {
     choice: MaterialChoice,
     material: &'a Arc<Material>,
-    /// None for a preset.
+    /// The number of objects that use it. None for a preset.
     users: Option<usize>,
     is_current: bool,
 }
@@ -58,7 +58,7 @@ fn scene_tiles(workspace: &Workspace) -> Vec<Tile<'_>> {
 
 impl Panel for Materials {
     fn info(&self) -> PanelInfo {
-        PanelInfo::new("Materials", "Materials", Place::Left)
+        PanelInfo::new("Materials", "Materials", DockPlace::Left)
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
@@ -102,12 +102,12 @@ impl Tile<'_> {
         let square = Rect::from_min_size(rect.min, egui::Vec2::splat(TILE.x));
         let painter = ui.painter();
         painter.rect_filled(square, 3.0, Color32::from_gray(52));
-        if let Some(picture) = context.previews.thumbnail(context.workspace, context.painter, &key, self.material) {
-            painter.image(picture, square, theme::WHOLE, Color32::WHITE);
+        if let Some(image) = context.previews.thumbnail(context.workspace, context.renderer, &key, self.material) {
+            painter.image(image, square, theme::WHOLE, Color32::WHITE);
             if let Some(pointer) = ui.ctx().pointer_interact_pos().filter(|_| tile.dragged()) {
                 let above = ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, tile.id));
                 let carried = Rect::from_min_size(pointer + vec2(8.0, 8.0), vec2(40.0, 40.0));
-                above.image(picture, carried, theme::WHOLE, Color32::WHITE);
+                above.image(image, carried, theme::WHOLE, Color32::WHITE);
             }
         }
         if self.is_current || tile.hovered() {

@@ -9,13 +9,13 @@ use egui_phosphor::regular as icon;
 
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
+use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::editor::{menus, theme};
 use crate::inspector::widgets::{empty_state, name_widget, text_field};
 use crate::scene::{Node, NodeId, Scene, tree};
 use crate::workspace::document::Selection;
 use crate::workspace::document::nodes::Destination;
-use crate::workspace::{Action, Edit, Event, FileAction, MaterialChoice, Select, Topic, ViewAction, ViewState};
+use crate::workspace::{Action, Edit, Event, FileAction, MaterialChoice, PanelKind, Select, ViewAction, ViewState};
 
 const ROW_HEIGHT: f32 = 20.0;
 const INDENT: f32 = 12.0;
@@ -144,7 +144,7 @@ impl Outliner {
 
 impl Panel for Outliner {
     fn info(&self) -> PanelInfo {
-        PanelInfo::new("Outliner", "Outliner", Place::Left).showing(Topic::Tree)
+        PanelInfo::new("Outliner", "Outliner", DockPlace::Left).showing(PanelKind::Tree)
     }
 
     fn follow(&mut self, event: &Event) {
@@ -242,9 +242,9 @@ fn show_row_menu(ui: &mut Ui, context: &mut Context) {
 fn drop_on_row(ui: &Ui, row: &Response, context: &mut Context, id: NodeId) {
     let rect = row.rect;
     let stroke = Stroke::new(2.0, theme::SELECTED);
-    let pictures = context.drops.take_pictures(ui, rect);
-    if !pictures.is_empty() {
-        context.send(FileAction::DropPictures(pictures, Some(id)));
+    let images = context.drops.take_textures(ui, rect);
+    if !images.is_empty() {
+        context.send(FileAction::DropTextures(images, Some(id)));
     }
     if row.dnd_hover_payload::<MaterialChoice>().is_some() {
         ui.painter().rect_stroke(rect, 2.0, stroke, StrokeKind::Inside);

@@ -5,11 +5,11 @@ use egui_phosphor::regular as icon;
 
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
+use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::inspector::widgets::empty_state;
-use crate::workspace::{Action, FileAction, Purpose, Topic};
+use crate::workspace::{Action, FileAction, PanelKind, Purpose};
 
-const MOST_SHOWN: usize = 200;
+const MAX_SHOWN: usize = 200;
 
 pub(super) struct Problems;
 
@@ -17,11 +17,11 @@ fn show_remedies(ui: &mut Ui, context: &mut Context) {
     let workspace = context.workspace;
     let mut button =
         |is_offered: bool, text: &str, tip: &str| is_offered && ui.button(text).on_hover_text(tip).clicked();
-    let has_missing = !workspace.open.survey.missing_files.is_empty();
+    let has_missing = !workspace.open.statistics.missing_files.is_empty();
     if button(has_missing, "Find missing files…", "Search a folder for all the missing files") {
         context.send(Purpose::Relink);
     }
-    let has_failed = workspace.library().files().values().any(|is_good| !is_good);
+    let has_failed = workspace.assets().files().values().any(|is_good| !is_good);
     if button(has_failed, "Try again", "Read the files that failed or were cancelled once more") {
         context.send(FileAction::RetryFailed);
     }
@@ -32,7 +32,7 @@ fn show_remedies(ui: &mut Ui, context: &mut Context) {
 
 impl Panel for Problems {
     fn info(&self) -> PanelInfo {
-        PanelInfo::new("Problems", "Problems", Place::Below).showing(Topic::Problems)
+        PanelInfo::new("Problems", "Problems", DockPlace::Below).showing(PanelKind::Problems)
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
@@ -45,14 +45,14 @@ impl Panel for Problems {
         }
         ui.horizontal(|ui| show_remedies(ui, context));
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            for problem in problems.iter().take(MOST_SHOWN) {
+            for problem in problems.iter().take(MAX_SHOWN) {
                 ui.horizontal_top(|ui| {
                     ui.colored_label(ui.visuals().warn_fg_color, icon::WARNING);
                     ui.add(Label::new(problem).wrap().selectable(true));
                 });
             }
-            if problems.len() > MOST_SHOWN {
-                ui.weak(format!("and {} more", problems.len() - MOST_SHOWN));
+            if problems.len() > MAX_SHOWN {
+                ui.weak(format!("and {} more", problems.len() - MAX_SHOWN));
             }
         });
     }

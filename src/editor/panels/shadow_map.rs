@@ -6,13 +6,13 @@ use egui::{Image, Ui, vec2};
 
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
-use crate::editor::render_client::{Canvas, Order};
+use crate::editor::panel_info::{DockPlace, PanelInfo};
+use crate::editor::render_client::{FrameRequest, FrameTarget};
 use crate::inspector::widgets::{empty_state, name_widget};
-use crate::renderer::{Outline, Shot};
+use crate::renderer::{Outline, RenderRequest};
 use crate::scene::text::two_digits;
 use crate::scene::{Node, NodeId, Scene, tree};
-use crate::workspace::Topic;
+use crate::workspace::PanelKind;
 
 #[derive(Default)]
 pub(super) struct ShadowMap {
@@ -43,7 +43,7 @@ impl ShadowMap {
 
 impl Panel for ShadowMap {
     fn info(&self) -> PanelInfo {
-        PanelInfo::new("ShadowMap", "Shadow map", Place::Below).showing(Topic::ShadowMap)
+        PanelInfo::new("ShadowMap", "Shadow map", DockPlace::Below).showing(PanelKind::ShadowMap)
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
@@ -53,15 +53,15 @@ impl Panel for ShadowMap {
         if self.light.is_none() {
             return empty_state(ui, "No light casts a shadow. Select one and switch on Shadows in the inspector.");
         }
-        let painted = context.painter.painted(&Canvas::ShadowMap);
-        let frustum = painted.and_then(|painted| painted.picture.frustum.as_ref());
+        let cached = context.renderer.cached(&FrameTarget::ShadowMap);
+        let frustum = cached.and_then(|cached| cached.image.frustum.as_ref());
         ui.horizontal_top(|ui| {
-            if let Some((painted, frustum)) = painted.zip(frustum) {
+            if let Some((cached, frustum)) = cached.zip(frustum) {
                 let aspect = frustum.cells().x / frustum.cells().y;
                 let height = ui.available_height().min((ui.available_width() - 200.0) / aspect).max(32.0);
                 name_widget(
-                    &ui.add(Image::new((painted.texture(), vec2(height * aspect, height)))),
-                    "Shadow map picture",
+                    &ui.add(Image::new((cached.texture(), vec2(height * aspect, height)))),
+                    "Shadow map texture",
                 );
             }
             ui.vertical(|ui| {
@@ -83,7 +83,7 @@ impl Panel for ShadowMap {
                         "Its cascades, the finest on the left. The spaces that they cover are drawn in the viewport."
                     }
                     Some(_) => "The space that it covers is drawn in the viewport.",
-                    None if painted.is_some() => "This light is past the limit of shadow maps.",
+                    None if cached.is_some() => "This light is past the limit of shadow maps.",
                     None => "Drawing…",
                 });
                 let cascades = frustum.map_or(&[][..], |frustum| &frustum.cascades);
@@ -99,17 +99,24 @@ impl Panel for ShadowMap {
         });
     }
 
-    fn order_pictures(&mut self, context: &mut Context) {
+    fn request_frames(&mut self, context: &mut Context) {
         let workspace = context.workspace;
         let (Some(resolved), Some(light)) = (workspace.open.drawable.clone(), self.light) else {
-            return context.painter.give_up(&Canvas::ShadowMap);
+            return context.renderer.give_up(&FrameTarget::ShadowMap);
         };
-        // A sun's map is fitted to what the camera sees, so this shot has the viewport's shape.
+        // A sun's map is fitted to what the camera sees, so this request has the viewport's shape.
         let size =
             (workspace.open.view.pixels().as_vec2().normalize_or_zero() * 1024.0).as_uvec2().max(glam::UVec2::ONE);
-        // The same selection as the viewport's leaves the stage as it is.
+        // The same selection as the viewport's leaves the entities as they are.
         let outline = Some(Outline { nodes: workspace.open.document.selection.ids.clone(), width: 0 });
-        let shot = Shot { resolved, size, outline, shadow_map_of: Some(light), stays_on_gpu: true, ..Shot::default() };
-        context.painter.want(Canvas::ShadowMap, Order::new(shot, workspace.open.view.camera));
+        let request = RenderRequest {
+            resolved,
+            size,
+            outline,
+            shadow_map_of: Some(light),
+            stays_on_gpu: true,
+            ..RenderRequest::default()
+        };
+        context.renderer.want(FrameTarget::ShadowMap, FrameRequest::new(request, workspace.open.view.camera));
     }
 }

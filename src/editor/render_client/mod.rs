@@ -1,9 +1,9 @@
-//! Pictures for the panels, drawn on another thread. Each panel says what it wants, and keeps showing its last picture
+//! Frames for the panels, drawn on another thread. Each panel says what it wants, and keeps showing its last frame
 //! until a newer one comes.
 
 mod cache;
 mod request;
 mod thread;
 
-pub(super) use cache::{Painted, Painter};
-pub(super) use request::{Canvas, Order};
+pub(super) use cache::{CachedFrame, RenderClient};
+pub(super) use request::{FrameRequest, FrameTarget};

@@ -1,37 +1,35 @@
-//! What a picture is to show, and who it is for.
+//! What a frame is to show, and who it is for.
 
-use std::sync::Arc;
-
-use crate::renderer::Shot;
+use crate::renderer::RenderRequest;
 use crate::scene::{Scene, Viewpoint};
 
-/// Who a picture is for, the most urgent first.
+/// Who a frame is for, the most urgent first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::editor) enum Canvas {
+pub(in crate::editor) enum FrameTarget {
     Viewport,
     Comparison,
     ShadowMap,
-    TestPicture,
+    TestImage,
     File(u64),
     Thumbnail(String),
 }
 
-/// A shot from a camera other than the scene's own, and perhaps with smaller shadow maps.
+/// A request from a camera other than the scene's own, and perhaps with smaller shadow maps.
 #[derive(Clone, PartialEq)]
-pub(in crate::editor) struct Order {
-    pub(in crate::editor) shot: Shot,
+pub(in crate::editor) struct FrameRequest {
+    pub(in crate::editor) request: RenderRequest,
     pub(in crate::editor) camera: Viewpoint,
     pub(in crate::editor) shadow_size: u32,
 }
 
-impl Order {
-    pub(in crate::editor) fn new(shot: Shot, camera: Viewpoint) -> Self {
-        Self { shadow_size: shot.scene().shadows.size, shot, camera }
+impl FrameRequest {
+    pub(in crate::editor) fn new(request: RenderRequest, camera: Viewpoint) -> Self {
+        Self { shadow_size: request.scene().shadows.size, request, camera }
     }
 
-    pub(super) fn to_shot(&self) -> Shot {
-        let mut scene = Scene { camera: self.camera, ..Scene::clone(self.shot.scene()) };
+    pub(super) fn to_render_request(&self) -> RenderRequest {
+        let mut scene = Scene { camera: self.camera, ..Scene::clone(self.request.scene()) };
         scene.shadows.size = self.shadow_size;
-        Shot { resolved: self.shot.resolved.with_scene(scene), ..self.shot.clone() }
+        RenderRequest { resolved: self.request.resolved.with_scene(scene), ..self.request.clone() }
     }
 }

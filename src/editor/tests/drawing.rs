@@ -3,7 +3,7 @@ use egui::vec2;
 use egui_kittest::kittest::by;
 
 use super::*;
-use crate::editor::render_client::Canvas;
+use crate::editor::render_client::FrameTarget;
 use crate::texture::color::{to_byte, to_srgb};
 
 #[test]
@@ -23,7 +23,7 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
     user.see("Shadow map picture");
     user.command("compare saved");
     user.see("Divider");
-    user.wait("the other side", |user| user.editor().lent.painter.painted(&Canvas::Comparison).is_some());
+    user.wait("the other side", |user| user.editor().services.renderer.cached(&FrameTarget::Comparison).is_some());
     user.key(Modifiers::NONE, Key::F12);
     user.set("Width", "64");
     user.set("Height", "64");
@@ -62,37 +62,37 @@ fn render_image_takes_a_view_and_a_number_of_samples() {
     user.click("Render…");
     user.pick("out.png");
     user.wait("the picture", |user| user.path("out.png").exists());
-    let picture = image::open(user.path("out.png")).unwrap().into_rgb8();
-    let (front, background) = (picture[(32, 32)], picture[(0, 0)]);
+    let image = image::open(user.path("out.png")).unwrap().into_rgb8();
+    let (front, background) = (image[(32, 32)], image[(0, 0)]);
     assert!(front[0].abs_diff(128) <= 1 && front[1].abs_diff(128) <= 1 && front[2] == 255, "{front:?}");
-    assert!(picture.pixels().all(|pixel| pixel[2] == 255 || *pixel == background), "an edge is smooth");
+    assert!(image.pixels().all(|pixel| pixel[2] == 255 || *pixel == background), "an edge is smooth");
 }
 
-fn wait_for_picture(user: &mut User) -> u64 {
+fn wait_for_frame(user: &mut User) -> u64 {
     user.wait("the picture", |user| {
         let status = by().predicate(|node| node.label().is_some_and(|label| label.starts_with("Idle after")));
-        user.harness.query(status).is_some() && user.editor().lent.painter.viewport_frames > 0
+        user.harness.query(status).is_some() && user.editor().services.renderer.viewport_frames > 0
     });
-    user.editor().lent.painter.viewport_frames
+    user.editor().services.renderer.viewport_frames
 }
 
 #[test]
 fn orbiting_and_selecting_read_nothing_back_and_an_idle_editor_draws_nothing() {
     let mut user = User::open_with(TWO_BOXES, true);
-    let gpu = user.editor().lent.painter.gpu.clone().unwrap();
-    let first = wait_for_picture(&mut user);
+    let gpu = user.editor().services.renderer.gpu.clone().unwrap();
+    let first = wait_for_frame(&mut user);
     user.click("Object A");
     user.key(Modifiers::NONE, Key::Q);
     let before = user.workspace().open.view.camera;
     user.drag("3D view", vec2(120.0, 30.0));
-    let last = wait_for_picture(&mut user);
+    let last = wait_for_frame(&mut user);
     let camera = user.workspace().open.view.camera;
     assert!(last > first && camera != before);
-    assert_eq!(user.editor().lent.painter.painted(&Canvas::Viewport).unwrap().order.camera, camera);
+    assert_eq!(user.editor().services.renderer.cached(&FrameTarget::Viewport).unwrap().frame_request.camera, camera);
     assert_eq!(gpu.readbacks(), 0);
     user.harness.run_steps(10);
-    assert!(!user.editor().lent.painter.is_behind(&Canvas::Viewport));
-    assert_eq!(user.editor().lent.painter.viewport_frames, last);
+    assert!(!user.editor().services.renderer.is_behind(&FrameTarget::Viewport));
+    assert_eq!(user.editor().services.renderer.viewport_frames, last);
 
     user.key(Modifiers::NONE, Key::I);
     user.click("3D view");
@@ -103,15 +103,15 @@ fn orbiting_and_selecting_read_nothing_back_and_an_idle_editor_draws_nothing() {
 #[test]
 fn menus_work_while_the_renderer_is_held_up() {
     let mut user = User::open_with(TWO_BOXES, true);
-    let gpu = user.editor().lent.painter.gpu.clone().unwrap();
-    let frames = wait_for_picture(&mut user);
+    let gpu = user.editor().services.renderer.gpu.clone().unwrap();
+    let frames = wait_for_frame(&mut user);
     let turn = gpu.take_turn();
     user.click("Add");
     user.click("Add: Torus");
     user.see("Object Torus");
-    assert_eq!(user.editor().lent.painter.viewport_frames, frames);
+    assert_eq!(user.editor().services.renderer.viewport_frames, frames);
     drop(turn);
-    assert!(wait_for_picture(&mut user) > frames);
+    assert!(wait_for_frame(&mut user) > frames);
 }
 
 #[test]
@@ -121,8 +121,8 @@ fn about_judges_the_test_picture_and_a_lost_gpu_is_a_problem_that_keeps_the_work
     user.see("Back end");
     user.wait("the verdict", |user| user.harness.query_by_label("right").is_some());
     user.click("Close");
-    wait_for_picture(&mut user);
-    user.editor().lent.painter.gpu.as_ref().unwrap().destroy();
+    wait_for_frame(&mut user);
+    user.editor().services.renderer.gpu.as_ref().unwrap().destroy();
     user.set("Exposure", "2");
     user.click("Show problems");
     user.see("the GPU was lost");

@@ -9,7 +9,7 @@ fn the_layout_and_the_theme_persist() {
     user.click("Object A");
     let mut next = User::start(user.folder.clone(), false);
     assert!(next.find("Problems tab").is_some() && next.harness.ctx.theme() == egui::Theme::Light);
-    assert_eq!(next.editor().lent.preferences.recent, [whole_path(&user.path("a.scene.ron"))]);
+    assert_eq!(next.editor().services.preferences.recent, [whole_path(&user.path("a.scene.ron"))]);
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn preferences_of_the_first_release_open_and_an_unknown_panel_is_dropped() {
     std::fs::create_dir_all(user.path("state")).unwrap();
     std::fs::write(user.path("state/preferences.ron"), text).unwrap();
     let mut next = User::start(user.folder.clone(), false);
-    let preferences = &next.editor().lent.preferences;
+    let preferences = &next.editor().services.preferences;
     let open: Vec<&str> = preferences.layout.iter_all_tabs().map(|(_, id)| id.0).collect();
     assert_eq!((preferences.shows_grid, open), (false, vec!["ShadowMap", "Viewport"]));
 }

@@ -66,7 +66,7 @@ impl User {
     }
 
     fn workspace(&mut self) -> &mut Workspace {
-        &mut self.editor().lent.workspace
+        &mut self.editor().services.workspace
     }
 
     fn send(&mut self, request: impl Into<Request>) {

@@ -127,7 +127,7 @@ fn the_uv_panel_applies_selects_and_moves() {
     );
     let span = |user: &mut User| {
         let mesh = user.node("A").mesh.clone().unwrap();
-        let layout = user.workspace().library().edited_layout(&mesh, mesh.uvs.as_ref().unwrap());
+        let layout = user.workspace().assets().edited_layout(&mesh, mesh.uvs.as_ref().unwrap());
         let (min, max) = crate::geometry::uv_tools::extent(layout.points);
         [min.x, min.y, max.x, max.y].map(|edge| (edge * 1e3).round() / 1e3)
     };
@@ -152,7 +152,7 @@ fn the_uv_panel_applies_selects_and_moves() {
 #[test]
 fn every_command_runs_with_and_without_a_selection() {
     let mut user = User::open(TWO_BOXES);
-    let commands = user.editor().lent.commands.commands();
+    let commands = user.editor().services.commands.commands();
     let commands: Vec<_> = commands.into_iter().map(|command| (command.request.clone(), command.can_run)).collect();
     for (request, can_run) in commands.into_iter().filter(|(request, _)| *request != Closing::Quit.into()) {
         for selection in [Select::Only(Selection::default()), Select::All] {
@@ -163,7 +163,7 @@ fn every_command_runs_with_and_without_a_selection() {
             user.settle();
             assert_eq!(user.workspace().problems().collect::<Vec<_>>(), [""; 0], "{request:?}");
             user.editor().prompts = Default::default();
-            user.workspace().questions.clear();
+            user.workspace().prompts.clear();
             user.workspace().wanted_path = None;
             user.workspace().open.document.set_saved(true);
         }
@@ -173,7 +173,7 @@ fn every_command_runs_with_and_without_a_selection() {
 #[test]
 fn no_two_commands_share_a_key() {
     let mut user = User::open("");
-    let menus = &user.editor().lent.commands;
+    let menus = &user.editor().services.commands;
     for command in menus.commands() {
         for key in &command.keys {
             assert_eq!(menus.command_on(key.modifiers, key.logical_key).unwrap().title(), command.title());

@@ -1,4 +1,4 @@
-//! Orders the viewport's pictures, smaller while things move on a slow driver, and shows them.
+//! Requests the viewport's frames, smaller while things move on a slow driver, and shows them.
 
 use std::time::{Duration, Instant};
 
@@ -7,33 +7,33 @@ use egui::{Align2, Color32, Rect, Ui};
 use super::screen::caption;
 use super::split::Split;
 use crate::editor::context::Context;
-use crate::editor::render_client::{Canvas, Order};
+use crate::editor::render_client::{FrameRequest, FrameTarget};
 use crate::editor::theme;
-use crate::renderer::{Outline, Shot, StageSlot};
-use crate::workspace::Topic;
+use crate::renderer::{Outline, RenderRequest, SceneSlot};
+use crate::workspace::PanelKind;
 
-/// What a picture may take while things move. The window's own drawing takes the rest of a frame.
+/// What a frame may take while things move. The window's own drawing takes the rest of a frame.
 const BUDGET: f32 = 0.03;
-/// How long after the camera last moved the picture is sharpened.
+/// How long after the camera last moved the frame is sharpened.
 const SETTLING: Duration = Duration::from_millis(250);
 /// The shares of the full size that a draft can have. There are few, as each needs textures of its own.
 const SCALES: [f32; 6] = [0.25, 0.32, 0.42, 0.55, 0.75, 1.0];
 
 #[derive(Default)]
-pub(super) struct Pace {
+pub(super) struct DynamicResolution {
     moved: Option<Instant>,
-    /// A position in `SCALES`. It is the lowest until a picture has been timed, which one that compiles never is.
+    /// A position in `SCALES`. It is the lowest until a frame has been timed, which one that compiles never is.
     fineness: usize,
     is_draft: bool,
     frames_seen: u64,
 }
 
-impl Pace {
+impl DynamicResolution {
     pub(super) fn note_motion(&mut self) {
         self.moved = Some(Instant::now());
     }
 
-    /// Goes by the time that a picture of some share of the full size took, as if time went with the area.
+    /// Goes by the time that a frame of some share of the full size took, as if time went with the area.
     fn learn(&mut self, time: Duration, scale: f32) {
         let affordable = scale * (BUDGET / time.as_secs_f32().max(1e-6)).sqrt();
         // Anything near the budget is left alone, so that the size does not flicker.
@@ -42,14 +42,17 @@ impl Pace {
         }
     }
 
-    /// The share of the full size that the next picture has, if it is a draft.
+    /// The share of the full size that the next frame has, if it is a draft.
     fn next_draft(&mut self, context: &mut Context, stays_sharp: bool) -> Option<f32> {
-        let frames = context.painter.viewport_frames;
+        let frames = context.renderer.viewport_frames;
         if std::mem::replace(&mut self.frames_seen, frames) != frames
-            && let Some(painted) = context.painter.painted(&Canvas::Viewport)
-            && let Some(time) = painted.picture.time
+            && let Some(cached) = context.renderer.cached(&FrameTarget::Viewport)
+            && let Some(time) = cached.image.time
         {
-            self.learn(time, painted.order.shot.size.y as f32 / context.workspace.open.view.pixels().y as f32);
+            self.learn(
+                time,
+                cached.frame_request.request.size.y as f32 / context.workspace.open.view.pixels().y as f32,
+            );
         }
         let unsettled = self.moved.and_then(|moved| SETTLING.checked_sub(moved.elapsed()));
         if let Some(wait) = unsettled {
@@ -63,19 +66,19 @@ impl Pace {
     }
 }
 
-pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
+pub(super) fn request_frame(context: &mut Context, resolution: &mut DynamicResolution, split: &mut Split) {
     let workspace = context.workspace;
     let view = &workspace.open.view;
     let Some(drawable) = &workspace.open.drawable else { return };
-    let is_probed = |pixel: &glam::UVec2| workspace.is_in_sight(Topic::Probe) && pixel.cmplt(view.pixels()).all();
+    let is_probed = |pixel: &glam::UVec2| workspace.is_in_sight(PanelKind::Probe) && pixel.cmplt(view.pixels()).all();
     let probed_pixel = view.probed_pixel.filter(is_probed);
     let (full_shadow, shows_grid) = (drawable.scene().shadows.size, context.preferences.shows_grid);
-    let times_passes = context.painter.times_passes;
-    let order_of = |resolved, slot, probed_pixel: Option<glam::UVec2>, draft: Option<f32>| {
+    let times_passes = context.renderer.times_passes;
+    let request_of = |resolved, slot, probed_pixel: Option<glam::UVec2>, draft: Option<f32>| {
         let scale = draft.unwrap_or(1.0);
         let draft_shadow = 1 << ((full_shadow as f32 * scale) as u32).max(full_shadow.min(256)).max(1).ilog2();
         let outline_width = 2 * ((view.pixels_per_point * scale).round() as u32).max(1);
-        let shot = Shot {
+        let request = RenderRequest {
             resolved,
             slot,
             size: (view.pixels().as_vec2() * scale).ceil().as_uvec2(),
@@ -91,41 +94,48 @@ pub(super) fn order(context: &mut Context, pace: &mut Pace, split: &mut Split) {
             stays_on_gpu: probed_pixel.is_none(),
             times_passes,
         };
-        Order { shot, camera: view.camera, shadow_size: if draft.is_some() { draft_shadow } else { full_shadow } }
+        FrameRequest {
+            request,
+            camera: view.camera,
+            shadow_size: if draft.is_some() { draft_shadow } else { full_shadow },
+        }
     };
     let (main, other) = match split.sides(workspace, drawable) {
         Some([left, right]) => (left, Some(right)),
         None => (drawable.clone(), None),
     };
-    // A picture that was slow to come is not followed by a draft of the same view.
-    let sharp = order_of(main.clone(), StageSlot::Main, probed_pixel, None);
-    let is_shown_sharp = context.painter.painted(&Canvas::Viewport).is_some_and(|painted| painted.order == sharp);
-    let draft = pace.next_draft(context, probed_pixel.is_some() || is_shown_sharp);
+    // A frame that was slow to come is not followed by a draft of the same view.
+    let sharp = request_of(main.clone(), SceneSlot::Main, probed_pixel, None);
+    let is_shown_sharp =
+        context.renderer.cached(&FrameTarget::Viewport).is_some_and(|cached| cached.frame_request == sharp);
+    let draft = resolution.next_draft(context, probed_pixel.is_some() || is_shown_sharp);
     match other {
-        Some(right) => context.painter.want(Canvas::Comparison, order_of(right, StageSlot::Comparison, None, draft)),
-        None => context.painter.give_up(&Canvas::Comparison),
+        Some(right) => {
+            context.renderer.want(FrameTarget::Comparison, request_of(right, SceneSlot::Comparison, None, draft))
+        }
+        None => context.renderer.give_up(&FrameTarget::Comparison),
     }
-    context.painter.want(Canvas::Viewport, order_of(main, StageSlot::Main, probed_pixel, draft));
+    context.renderer.want(FrameTarget::Viewport, request_of(main, SceneSlot::Main, probed_pixel, draft));
 }
 
 pub(super) fn show(ui: &Ui, rect: Rect, context: &Context, split: &Split) {
-    let painted = context.painter.painted(&Canvas::Viewport);
-    if let Some(painted) = painted {
-        // A picture from before a resize keeps its shape. Its vertical angle is still right.
-        let size = painted.order.shot.size.as_vec2();
+    let cached = context.renderer.cached(&FrameTarget::Viewport);
+    if let Some(cached) = cached {
+        // A frame from before a resize keeps its shape. Its vertical angle is still right.
+        let size = cached.frame_request.request.size.as_vec2();
         let width = rect.height() * size.x / size.y;
         let is_stale = (width / rect.width() - 1.0).abs() > 0.03;
         let area =
             if is_stale { Rect::from_center_size(rect.center(), egui::vec2(width, rect.height())) } else { rect };
-        ui.painter().image(painted.texture(), area, theme::WHOLE, Color32::WHITE);
-        if let Some(other) = context.painter.painted(&Canvas::Comparison) {
+        ui.painter().image(cached.texture(), area, theme::WHOLE, Color32::WHITE);
+        if let Some(other) = context.renderer.cached(&FrameTarget::Comparison) {
             let right = ui.painter().with_clip_rect(rect.with_min_x(split.divider_x(rect)));
             right.image(other.texture(), area, theme::WHOLE, Color32::WHITE);
         }
     }
-    if let Some(error) = context.painter.error(&Canvas::Viewport) {
-        caption(ui, rect.center(), Align2::CENTER_CENTER, &format!("The picture could not be drawn: {error}"));
-    } else if painted.is_none() {
+    if let Some(error) = context.renderer.error(&FrameTarget::Viewport) {
+        caption(ui, rect.center(), Align2::CENTER_CENTER, &format!("The frame could not be drawn: {error}"));
+    } else if cached.is_none() {
         caption(ui, rect.center(), Align2::CENTER_CENTER, "Preparing the shaders…");
     }
 }
@@ -137,10 +147,10 @@ mod tests {
     #[test]
     fn the_first_draft_is_the_smallest_and_its_time_decides_the_next() {
         for (milliseconds, next) in [(1, 1.0), (6, 0.55), (30, 0.25), (900, 0.25)] {
-            let mut pace = Pace::default();
-            assert_eq!(SCALES[pace.fineness], 0.25);
-            pace.learn(Duration::from_millis(milliseconds), 0.25);
-            assert_eq!(SCALES[pace.fineness], next, "after {milliseconds} ms");
+            let mut resolution = DynamicResolution::default();
+            assert_eq!(SCALES[resolution.fineness], 0.25);
+            resolution.learn(Duration::from_millis(milliseconds), 0.25);
+            assert_eq!(SCALES[resolution.fineness], next, "after {milliseconds} ms");
         }
     }
 }

@@ -18,7 +18,7 @@ const REACH: f32 = 8.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Handle {
     Axis(usize),
-    /// By the axis that it leaves out.
+    /// A plane, by the axis that it leaves out.
     Plane(usize),
     /// Moves or turns in the view's plane, or scales evenly.
     Middle,
@@ -28,9 +28,9 @@ pub(super) enum Handle {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Change {
     Move(Vec3),
-    /// About an axis through the pivot, in radians.
+    /// A rotation about an axis through the pivot, in radians.
     Rotate(Vec3, f32),
-    /// Along the gizmo's axes.
+    /// Factors along the gizmo's axes.
     Scale(Vec3),
 }
 

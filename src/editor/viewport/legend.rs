@@ -4,7 +4,7 @@ use egui::{Align2, Color32, Rect, Sense, Stroke, StrokeKind, Ui, vec2};
 
 use super::screen::caption;
 use crate::editor::context::Context;
-use crate::editor::render_client::Canvas;
+use crate::editor::render_client::FrameTarget;
 use crate::editor::theme::heat_color;
 use crate::inspector::widgets::name_widget;
 use crate::material::pipeline::inspection::View;
@@ -17,7 +17,7 @@ pub(super) fn show(ui: &Ui, rect: Rect, context: &Context) {
     let words = caption(ui, rect.left_bottom() + vec2(12.0, -10.0), Align2::LEFT_BOTTOM, view.legend());
     name_widget(&ui.interact(words, ui.id().with("legend"), Sense::hover()), view.legend());
     let depths =
-        context.painter.painted(&Canvas::Viewport).map_or(glam::Vec2::ZERO, |painted| painted.picture.depth_range);
+        context.renderer.cached(&FrameTarget::Viewport).map_or(glam::Vec2::ZERO, |cached| cached.image.depth_range);
     let grey = |level: f32| Color32::from_gray((255.0 * level) as u8);
     let keys: Vec<(Color32, String)> = match view {
         View::MipLevel => (0..=4)

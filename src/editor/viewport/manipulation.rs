@@ -17,15 +17,15 @@ use crate::workspace::{Action, Edit, Projector, Target, Tool, Workspace};
 const AIM_DISTANCE: f32 = 130.0;
 
 /// A gizmo with the poses that it moves.
-struct Grip {
+struct GizmoTarget {
     gizmo: Gizmo,
-    /// By node, each with its parent's `world_from_object`.
+    /// The poses by node, each with its parent's `world_from_object`.
     poses: BTreeMap<NodeId, (Pose, Affine3A)>,
     projector: Option<Projector>,
 }
 
 struct GizmoDrag {
-    grip: Grip,
+    grip: GizmoTarget,
     handle: Handle,
     start: Pos2,
     last: Pos2,
@@ -75,7 +75,7 @@ fn changed(pose: Pose, world_from_parent: Affine3A, gizmo: &Gizmo, change: Chang
     if crate::scene::Value::check(&result).is_ok() { result } else { pose }
 }
 
-impl Grip {
+impl GizmoTarget {
     fn of_selection(workspace: &Workspace) -> Option<Self> {
         let (document, view) = (&workspace.open.document, &workspace.open.view);
         let (primary, world_from_object) = document.primary().filter(|_| view.tool.transforms())?;
@@ -106,7 +106,7 @@ impl Grip {
 
 impl GizmoDrag {
     fn follow(&mut self, screen: &Screen, context: &mut Context, pointer: Pos2) {
-        let Grip { gizmo, poses, projector } = &self.grip;
+        let GizmoTarget { gizmo, poses, projector } = &self.grip;
         let Some(middle) = screen.project(gizmo.pivot).filter(|_| pointer != self.last) else { return };
         let (from, to) = (self.last - middle, pointer - middle);
         self.swept += (from.x * to.y - from.y * to.x).atan2(from.dot(to));
@@ -165,8 +165,8 @@ fn aim(id: NodeId, screen: &Screen, workspace: &Workspace, pointer: Pos2) -> Opt
     let radians = Vec3::new(ahead.y.asin(), (-ahead.x).atan2(-ahead.z), 0.0);
     let rotation = (radians.map(f32::to_degrees) * 100.0).round() / 100.0;
     let poses = [(id, Pose { rotation, ..node.transform })].into();
-    let has_turned = rotation.is_finite() && rotation != node.transform.rotation;
-    has_turned.then(|| Edit::Poses { step: "Aim light".to_owned(), poses, of_projectors: false })
+    let has_rotated = rotation.is_finite() && rotation != node.transform.rotation;
+    has_rotated.then(|| Edit::Poses { step: "Aim light".to_owned(), poses, of_projectors: false })
 }
 
 impl Manipulation {
@@ -176,7 +176,7 @@ impl Manipulation {
             ui.input(|input| input.pointer.press_origin()).filter(|_| response.is_pointer_button_down_on());
         let grabbed_at = pressed_at.or(response.hover_pos());
         let aimed = show_aim_handle(ui, screen, context.workspace, grabbed_at);
-        let grip = Grip::of_selection(context.workspace);
+        let grip = GizmoTarget::of_selection(context.workspace);
         let handle = grip.as_ref().zip(grabbed_at).and_then(|(grip, at)| grip.gizmo.handle_at(screen, at));
         let lit = match &self.drag {
             Some(Drag::Gizmo(drag)) => Some(drag.handle),

@@ -1,4 +1,4 @@
-//! The 3D view: its picture, what is drawn over it, and the pointer in it.
+//! The 3D view: its frame, what is drawn over it, and the pointer in it.
 
 mod axes;
 mod frames;

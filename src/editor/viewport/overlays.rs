@@ -1,6 +1,4 @@
-//! What is drawn over the picture: lights, the projector, selected faces and the probe's vectors.
-
-use std::sync::Arc;
+//! What is drawn over the frame: lights, the projector, selected faces and the probe's vectors.
 
 use egui::{Align2, Color32, FontId, Stroke, Ui, vec2};
 use glam::{Affine3A, Mat3A};
@@ -8,12 +6,12 @@ use glam::{Affine3A, Mat3A};
 use super::pen::Pen;
 use super::screen::{Screen, caption, mark};
 use crate::editor::context::Context;
-use crate::editor::render_client::Canvas;
+use crate::editor::render_client::FrameTarget;
 use crate::editor::theme;
 use crate::renderer::Probe;
 use crate::resolve::ResolvedNode;
-use crate::scene::{LightKind, Node, Scene};
-use crate::workspace::{Projector, Topic, Workspace};
+use crate::scene::{LightKind, Node};
+use crate::workspace::{PanelKind, Projector, Workspace};
 
 pub(super) const ICON_RADIUS: f32 = 12.0;
 
@@ -33,18 +31,18 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
             let text = "This mapping has no projector. Choose Planar, Cylindrical, Spherical or Cube.";
             caption(ui, screen.rect.left_top() + vec2(12.0, 10.0), Align2::LEFT_TOP, text);
         }
-        if workspace.is_in_sight(Topic::UvLayout) {
+        if workspace.is_in_sight(PanelKind::UvLayout) {
             show_selected_faces(ui, screen, workspace, matrix);
             show_seams(ui, screen, workspace, matrix);
         }
     }
-    let picture_of = |canvas| context.painter.painted(&canvas).map(|painted| &painted.picture);
-    if let Some(frustum) = picture_of(Canvas::ShadowMap).and_then(|picture| picture.frustum.as_ref()) {
+    let image_of = |target| context.renderer.cached(&target).map(|cached| &cached.image);
+    if let Some(frustum) = image_of(FrameTarget::ShadowMap).and_then(|image| image.frustum.as_ref()) {
         for corners in &frustum.boxes {
             Pen::new(ui, screen, Affine3A::IDENTITY, (1.5, theme::HOVERED)).cuboid(*corners);
         }
     }
-    if let Some(probe) = picture_of(Canvas::Viewport).and_then(|picture| picture.probe.as_ref()) {
+    if let Some(probe) = image_of(FrameTarget::Viewport).and_then(|image| image.probe.as_ref()) {
         Pen::new(ui, screen, Affine3A::IDENTITY, (1.0, Color32::WHITE))
             .path([0, 1, 2, 0].map(|corner| probe.corners[corner]));
         show_vectors(ui, screen, probe, workspace.open.view.probed_light);
@@ -95,12 +93,12 @@ fn show_selected_faces(ui: &Ui, screen: &Screen, workspace: &Workspace, world_fr
 }
 
 fn show_seams(ui: &Ui, screen: &Screen, workspace: &Workspace, world_from_object: Affine3A) {
-    let Some(sheet) = &workspace.open.uv.sheet else { return };
+    let Some(edited) = &workspace.open.uv.edited else { return };
     let on_screen = |edge: u32| {
-        let [a, b, c] = sheet.edge(edge)?.map(|corner| screen.project(world_from_object.transform_point3(corner)));
+        let [a, b, c] = edited.edge(edge)?.map(|corner| screen.project(world_from_object.transform_point3(corner)));
         Some([a?, b?, c?])
     };
-    for corners @ [from, to, _] in sheet.marks.seams.0.iter().filter_map(|edge| on_screen(*edge)) {
+    for corners @ [from, to, _] in edited.marks.seams.0.iter().filter_map(|edge| on_screen(*edge)) {
         let strength = if faces_eye(corners, world_from_object) { 1.0 } else { 0.3 };
         ui.painter().line_segment([from, to], Stroke::new(2.5, theme::SEAM.gamma_multiply(strength)));
     }

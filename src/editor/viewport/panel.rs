@@ -1,31 +1,30 @@
 //! Puts the viewport's parts together, and decides which of them has the pointer.
 
-use egui::{Pos2, Response, Sense, Ui};
+use egui::{Response, Sense, Ui};
 use glam::Vec2;
 
-use super::frames::{self, Pace};
-use super::manipulation::Manipulation;
+use super::frames::{self, DynamicResolution};
 use super::screen::Screen;
 use super::split::Split;
 use super::tool::{ToolInput, ViewportTool};
 use super::{axes, legend, navigation, overlays, picking, toolbar, tools};
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
-use crate::editor::render_client::Canvas;
+use crate::editor::panel_info::{DockPlace, PanelInfo};
+use crate::editor::render_client::FrameTarget;
 use crate::geometry::Eye;
 use crate::inspector::widgets::name_widget;
-use crate::workspace::{Event, Tool, ViewAction};
+use crate::workspace::{Event, ViewAction};
 
 pub(in crate::editor) struct Viewport {
-    pace: Pace,
+    resolution: DynamicResolution,
     split: Split,
     tools: Vec<Box<dyn ViewportTool>>,
 }
 
 impl Default for Viewport {
     fn default() -> Self {
-        Self { pace: Pace::default(), split: Split::default(), tools: tools::all() }
+        Self { resolution: DynamicResolution::default(), split: Split::default(), tools: tools::all() }
     }
 }
 
@@ -39,7 +38,7 @@ impl Viewport {
             has_left_button = !tool.show(ToolInput { ui, response, screen }, context);
         }
         for action in navigation::moves(response, has_left_button) {
-            self.pace.note_motion();
+            self.resolution.note_motion();
             context.send(action);
         }
         picking::take_drops(ui, response, screen, context);
@@ -48,7 +47,7 @@ impl Viewport {
 
 impl Panel for Viewport {
     fn info(&self) -> PanelInfo {
-        PanelInfo::new("Viewport", "Viewport", Place::Centre)
+        PanelInfo::new("Viewport", "Viewport", DockPlace::Centre)
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
@@ -62,8 +61,9 @@ impl Panel for Viewport {
             context.send(ViewAction::Resize(size, ui.pixels_per_point()));
         }
 
-        // Overlays and picking go by the picture that is on show, which may be a frame behind.
-        let camera = context.painter.painted(&Canvas::Viewport).map_or(view.camera, |painted| painted.order.camera);
+        // Overlays and picking go by the frame that is on show, which may be a frame behind.
+        let camera =
+            context.renderer.cached(&FrameTarget::Viewport).map_or(view.camera, |cached| cached.frame_request.camera);
         let screen = Screen { rect, eye: Eye::new(&camera, size) };
         let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(rect));
         ui.shrink_clip_rect(rect);
@@ -77,8 +77,8 @@ impl Panel for Viewport {
         }
     }
 
-    fn order_pictures(&mut self, context: &mut Context) {
-        frames::order(context, &mut self.pace, &mut self.split);
+    fn request_frames(&mut self, context: &mut Context) {
+        frames::request_frame(context, &mut self.resolution, &mut self.split);
     }
 
     fn follow(&mut self, event: &Event) {

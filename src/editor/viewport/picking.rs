@@ -2,20 +2,16 @@
 
 use std::sync::Arc;
 
-use egui::{PointerButton, Pos2, Rect, Response, Ui};
-use glam::{Vec2, Vec3};
+use egui::{Pos2, Response, Ui};
+use glam::Vec3;
 
 use super::overlays;
 use super::screen::Screen;
 use crate::editor::context::Context;
-use crate::editor::theme;
-use crate::resolve::ResolvedNode;
 use crate::resolve::picking::{Hit, pick};
-use crate::scene::{Lens, NodeId, tree};
+use crate::scene::{Lens, NodeId};
 use crate::sync::camera::orthographic_reach;
-use crate::workspace::document::Selection;
-use crate::workspace::uv::UvAction;
-use crate::workspace::{Action, Edit, FileAction, MaterialChoice, Select, Topic, ViewAction, Workspace};
+use crate::workspace::{Action, Edit, FileAction, MaterialChoice, Workspace};
 
 pub(super) fn hit_at(workspace: &Workspace, screen: &Screen, at: Pos2) -> Option<Hit> {
     let mut ray = screen.ray(at);
@@ -50,8 +46,8 @@ pub(super) fn take_drops(ui: &Ui, response: &Response, screen: &Screen, context:
             None => context.send(Action::Say("Drop a material on an object".to_owned())),
         }
     }
-    let pictures = context.drops.take_pictures(ui, screen.rect);
-    if !pictures.is_empty() {
-        context.send(FileAction::DropPictures(pictures, under_pointer()));
+    let images = context.drops.take_textures(ui, screen.rect);
+    if !images.is_empty() {
+        context.send(FileAction::DropTextures(images, under_pointer()));
     }
 }

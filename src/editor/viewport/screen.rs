@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 use crate::geometry::{Eye, Ray};
 use crate::inspector::widgets::name_widget;
 
-/// The viewport's place in the window with the camera of the picture in it.
+/// The viewport's place in the window with the camera of the frame in it.
 #[derive(Clone, Copy)]
 pub(super) struct Screen {
     pub(super) rect: Rect,
@@ -36,7 +36,7 @@ impl Screen {
     }
 }
 
-/// Light text on a dark plate, which reads on any picture.
+/// Light text on a dark plate, which reads on any frame.
 pub(super) fn caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str) -> Rect {
     let galley =
         ui.painter().layout(text.to_owned(), FontId::proportional(13.0), Color32::WHITE, ui.clip_rect().width() - 32.0);

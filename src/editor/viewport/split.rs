@@ -1,4 +1,4 @@
-//! The split view: two settings of the scene, or the scene and a picture, on either side of a divider.
+//! The split view: two settings of the scene, or the scene and an image, on either side of a divider.
 
 use std::sync::Arc;
 
@@ -32,30 +32,30 @@ impl Split {
 
     /// The left and the right one.
     pub(super) fn sides(&mut self, workspace: &Workspace, now: &ResolvedScene) -> Option<[ResolvedScene; 2]> {
-        let comparison = workspace.open.view.comparison.filter(|comparison| *comparison != Comparison::NowPicture)?;
+        let comparison = workspace.open.view.comparison.filter(|comparison| *comparison != Comparison::NowImage)?;
         if comparison == Comparison::NowSaved {
-            return Some([now.clone(), workspace.saved_snapshot()?.clone()]);
+            return Some([now.clone(), workspace.saved_scene()?.clone()]);
         }
         if comparison == Comparison::BeforeNow {
             return Some([workspace.open.view.before.clone()?, now.clone()]);
         }
         self.sides.take_if(|sides| sides.comparison != comparison || sides.made_from != *now);
-        let side = |is_left| now.with_scene(comparison.side(now.scene(), now.library(), is_left));
+        let side = |is_left| now.with_scene(comparison.side(now.scene(), now.assets(), is_left));
         let make = || Sides { comparison, made_from: now.clone(), left_and_right: [true, false].map(side) };
         Some(self.sides.get_or_insert_with(make).left_and_right.clone())
     }
 
-    /// The picture fills the view's height, as the lens's angle is a vertical one.
+    /// The image fills the view's height, as the lens's angle is a vertical one.
     fn show_reference(&mut self, ui: &Ui, rect: Rect, reference: &Arc<Reference>) {
         self.reference.take_if(|(known, _)| !Arc::ptr_eq(known, reference));
         let (_, texture) = self.reference.get_or_insert_with(|| {
             let longest = ui.input(|input| input.max_texture_side) as u32;
-            let mut picture = image::DynamicImage::from(reference.pixels.clone());
-            if picture.width().max(picture.height()) > longest {
-                picture = picture.thumbnail(longest, longest);
+            let mut image = image::DynamicImage::from(reference.pixels.clone());
+            if image.width().max(image.height()) > longest {
+                image = image.thumbnail(longest, longest);
             }
-            let size = [picture.width() as usize, picture.height() as usize];
-            let pixels = egui::ColorImage::from_rgba_unmultiplied(size, picture.as_bytes());
+            let size = [image.width() as usize, image.height() as usize];
+            let pixels = egui::ColorImage::from_rgba_unmultiplied(size, image.as_bytes());
             (reference.clone(), ui.ctx().load_texture("reference", pixels, egui::TextureOptions::LINEAR))
         });
         let area = Rect::from_center_size(rect.center(), vec2(texture.aspect_ratio(), 1.0) * rect.height());
@@ -66,7 +66,7 @@ impl Split {
     }
 
     pub(super) fn show(&mut self, ui: &Ui, rect: Rect, comparison: Comparison, reference: Option<&Arc<Reference>>) {
-        let reference = reference.filter(|_| comparison == Comparison::NowPicture);
+        let reference = reference.filter(|_| comparison == Comparison::NowImage);
         if let Some(reference) = reference {
             self.show_reference(ui, rect, reference);
         }

@@ -25,7 +25,7 @@ pub(super) struct ToolInput<'a> {
 
 /// A way of using the pointer in the viewport. It keeps its own state, which ends when another scene is opened.
 pub(super) trait ViewportTool {
-    /// Its button; none if a panel switches it on.
+    /// The tool's button; none if a panel switches it on.
     fn button(&self) -> Option<ToolButton>;
 
     fn is_active(&self, workspace: &Workspace) -> bool {

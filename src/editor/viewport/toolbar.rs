@@ -13,7 +13,7 @@ use crate::editor::request::Request;
 use crate::inspector::Form;
 use crate::inspector::widgets::name_widget;
 use crate::material::pipeline::inspection::View;
-use crate::workspace::{Comparison, Projector, Purpose, Snap, Tool, ViewAction};
+use crate::workspace::{Comparison, Projector, Purpose, Snap, ViewAction};
 
 fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewAction, tip: &str) {
     let Some(command) = context.commands.command(&action.into()) else { return };

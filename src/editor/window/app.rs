@@ -13,13 +13,13 @@ use bevy::window::{PresentMode, WindowCloseRequested, WindowResizeConstraints};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings};
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
 
-use super::shared_gpu::{self, ShownPictures};
+use super::shared_gpu::{self, ShownFrames};
 use super::{input, waking, widget_map};
 use crate::editor::preferences;
 use crate::editor::shell::Shell;
 use crate::formats::{Panicked, contain_panics, is_containing_panics};
 use crate::renderer::{self, Gpu, GpuChoice, RenderError};
-use crate::workspace::{Action, Closing, Failure, recovery};
+use crate::workspace::{Action, Closing, EditorError, recovery};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum WindowError {
@@ -29,7 +29,7 @@ pub(crate) enum WindowError {
     Start(Panicked),
     #[error(transparent)]
     Gpu(#[from] RenderError),
-    /// With the scene file that was open.
+    /// The GPU was lost, with the scene file that was open.
     #[error("{cause}. Unsaved work will be offered at the next start")]
     GpuLost { cause: RenderError, file: Option<String> },
 }
@@ -41,7 +41,7 @@ pub(crate) struct WindowOptions {
     /// The process that lost its GPU, and whose work this one takes over.
     pub(crate) resumes: Option<u32>,
     pub(crate) widget_map: Option<PathBuf>,
-    /// For tests: the device is destroyed once this file exists.
+    /// A file whose appearance destroys the device, for tests.
     pub(crate) lose_gpu_on: Option<PathBuf>,
 }
 
@@ -110,7 +110,7 @@ fn create_app(gpu: &Gpu) -> App {
     app
 }
 
-/// Only a window can tell whether the GPU can present, and Bevy has none before its first frame.
+/// Checks that the GPU can present. Only a window can tell whether the GPU can present, and Bevy has none before its first frame.
 fn check_display(
     window: Single<Entity, With<Window>>,
     running: NonSend<Running>,
@@ -171,7 +171,7 @@ fn take_window_events(
     let Running { shell: Some(shell), options, .. } = &mut *running else { return };
     for drop in drops.read() {
         if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
-            shell.lent.drops.add(path_buf);
+            shell.services.drops.add(path_buf);
         }
     }
     let wants_to_quit = closings.read().count() > 0;
@@ -184,8 +184,8 @@ fn take_window_events(
         gpu.destroy();
     }
     let own_thread = std::thread::current().id();
-    if let Err(failure) = gpu.take_faults(|thread| thread == own_thread).map_err(Failure::Gpu)
-        && !shell.lent.workspace.notices.failures.contains(&failure)
+    if let Err(failure) = gpu.take_faults(|thread| thread == own_thread).map_err(EditorError::Gpu)
+        && !shell.services.workspace.notices.failures.contains(&failure)
     {
         shell.apply(Action::Report(failure).into());
     }
@@ -194,7 +194,7 @@ fn take_window_events(
 fn show(
     mut running: NonSendMut<Running>,
     mut window: Single<&mut Window>,
-    mut pictures: ResMut<ShownPictures>,
+    mut images: ResMut<ShownFrames>,
     mut has_fonts: Local<bool>,
 ) {
     let Some(shell) = &mut running.shell else { return };
@@ -202,20 +202,20 @@ fn show(
     if !std::mem::replace(&mut *has_fonts, true) {
         return;
     }
-    let egui = shell.lent.egui.clone();
+    let egui = shell.services.egui.clone();
     let builder = egui::UiBuilder::new().layer_id(egui::LayerId::background()).max_rect(egui.viewport_rect());
-    pictures.0 = shell.lent.painter.textures();
+    images.0 = shell.services.renderer.textures();
     shell.show(&mut egui::Ui::new(egui, "editor".into(), builder));
-    pictures.0.extend(shell.lent.painter.textures());
-    pictures.0.sort_by_key(|picture| picture.number);
-    pictures.0.dedup_by_key(|picture| picture.number);
+    images.0.extend(shell.services.renderer.textures());
+    images.0.sort_by_key(|image| image.number);
+    images.0.dedup_by_key(|image| image.number);
     if window.title != shell.title() {
         window.title = shell.title();
     }
 }
 
 fn end_if_over(mut running: NonSendMut<Running>, gpu: Res<Gpu>, mut exit: MessageWriter<AppExit>) {
-    let Some(workspace) = running.shell.as_ref().map(|shell| &shell.lent.workspace) else { return };
+    let Some(workspace) = running.shell.as_ref().map(|shell| &shell.services.workspace) else { return };
     running.open_file.borrow_mut().clone_from(&workspace.open.document.path);
     if workspace.has_quit {
         exit.write(AppExit::Success);

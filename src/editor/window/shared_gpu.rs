@@ -13,20 +13,20 @@ use bevy::render::{Render, RenderApp, RenderSystems};
 use bevy_egui::render::EguiPipeline;
 use bevy_egui::render::systems::{EguiTextureBindGroups, EguiTextureId, queue_bind_groups_system};
 
-use crate::renderer::{Gpu, PictureTexture};
+use crate::renderer::{FrameTexture, Gpu};
 
 /// A surface that has gone stale is made anew in one of the frames after a resize.
 const RESIZE_AFTERMATH: Duration = Duration::from_millis(500);
 
-/// The pictures that egui may name in this frame. Holding one keeps the renderer from drawing into it again.
+/// The frames that egui may name in this frame. Holding one keeps the renderer from drawing into it again.
 #[derive(Resource, Clone, Default, ExtractResource)]
-pub(super) struct ShownPictures(pub(super) Vec<Arc<PictureTexture>>);
+pub(super) struct ShownFrames(pub(super) Vec<Arc<FrameTexture>>);
 
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 struct WindowFrame;
 
-fn bind_pictures(
-    pictures: Res<ShownPictures>,
+fn bind_textures(
+    images: Res<ShownFrames>,
     device: Res<RenderDevice>,
     (pipeline, cache): (Res<EguiPipeline>, Res<PipelineCache>),
     mut groups: ResMut<EguiTextureBindGroups>,
@@ -35,18 +35,17 @@ fn bind_pictures(
     let smooth = SamplerDescriptor { mag_filter: FilterMode::Linear, min_filter: FilterMode::Linear, ..default() };
     let sampler = &*sampler.get_or_insert_with(|| device.create_sampler(&smooth));
     let layout = cache.get_bind_group_layout(&pipeline.texture_bind_group_layout);
-    for picture in &pictures.0 {
-        let group =
-            device.create_bind_group("picture", &layout, &BindGroupEntries::sequential((&picture.view, sampler)));
-        groups.0.insert(EguiTextureId::User(picture.number), (group, None));
+    for image in &images.0 {
+        let group = device.create_bind_group("picture", &layout, &BindGroupEntries::sequential((&image.view, sampler)));
+        groups.0.insert(EguiTextureId::User(image.number), (group, None));
     }
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<ShownPictures>().add_plugins(ExtractResourcePlugin::<ShownPictures>::default());
+    app.init_resource::<ShownFrames>().add_plugins(ExtractResourcePlugin::<ShownFrames>::default());
     let gpu = app.world().resource::<Gpu>().clone();
     let render_app = app.sub_app_mut(RenderApp);
-    render_app.add_systems(Render, bind_pictures.in_set(RenderSystems::Queue).after(queue_bind_groups_system));
+    render_app.add_systems(Render, bind_textures.in_set(RenderSystems::Queue).after(queue_bind_groups_system));
     let Some(bevys_frame) = render_app.update_schedule.replace(WindowFrame.intern()) else { return };
     let mut resized: Option<Instant> = None;
     render_app.add_systems(WindowFrame, move |world: &mut World| {

@@ -22,13 +22,13 @@ fn below<'a>(element: Xml<'a>, name: &str) -> Option<Xml<'a>> {
     element.descendants().find(|found| found.name() == name)
 }
 
-/// The set of coordinates that a binding gives to the material's diffuse picture.
+/// The set of coordinates that a binding gives to the material's diffuse texture.
 pub(super) fn diffuse_uv_set<'a>(material: Xml<'a>, binding: Xml<'a>, ids: &Ids<'a>) -> Option<&'a str> {
     let symbol = Effect::of(material, ids)?.shader.at("diffuse/texture")?.attribute("texcoord")?;
     binding.all("bind_vertex_input").find(|input| input.attribute("semantic") == Some(symbol))?.attribute("input_set")
 }
 
-pub(super) fn read<'a>(material: Xml<'a>, ids: &Ids<'a>, relief_unit: f32, import: &mut Import) -> Material {
+pub(super) fn read<'a>(material: Xml<'a>, ids: &Ids<'a>, height_unit: f32, import: &mut Import) -> Material {
     let Some(effect) = Effect::of(material, ids) else {
         import.model.warn("materials without a common profile are plain grey");
         return Material::default();
@@ -36,7 +36,7 @@ pub(super) fn read<'a>(material: Xml<'a>, ids: &Ids<'a>, relief_unit: f32, impor
     let mut material = effect.coefficients(import);
     effect.add_transparency(&mut material, import);
     if let Some(map) = below(effect.whole, "bump").and_then(|bump| effect.map(bump, import)) {
-        import.set_relief(&mut material, map, 1.0, relief_unit);
+        import.set_bump_or_normal_map(&mut material, map, 1.0, height_unit);
     }
     if effect.shader.at("reflective/texture").is_some() {
         import.model.warn("reflection maps were skipped");
@@ -81,13 +81,13 @@ impl<'a, 'b> Effect<'a, 'b> {
             .map(str::trim)
             .filter(|uri| !uri.is_empty())
         else {
-            import.model.warn(format!("the picture {id:?} names no file, and was skipped"));
+            import.model.warn(format!("the texture {id:?} names no file, and was skipped"));
             return None;
         };
         let uri = uri.trim_start_matches("file://");
         let unescaped = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
         let written = if import.find(&unescaped).is_none() && import.find(uri).is_some() { uri } else { &unescaped };
-        let map = import.picture_file(paths::folder(import.path), written);
+        let map = import.image_file(paths::folder(import.path), written);
         let wrap = |axis: &str| match sampler.and_then(|sampler| sampler.at(axis)?.text()).map(str::trim) {
             Some("MIRROR") => Wrap::Mirror,
             Some("CLAMP" | "BORDER") => Wrap::Clamp,

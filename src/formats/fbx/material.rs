@@ -29,8 +29,8 @@ pub(super) fn uv_set(texture: &ufbx::Texture, material: &ufbx::Material, scene: 
 
 /// Fills in the materials, which are there by name already.
 pub(super) fn read_all(scene: &ufbx::Scene, added: &[(String, [usize; 2])], import: &mut Import) {
-    let relief_unit = import.model.relief_unit();
-    // Saved scenes count the embedded pictures in the order in which these slots name them, so they come first.
+    let height_unit = import.model.height_unit();
+    // Saved scenes count the embedded textures in the order in which these slots name them, so they come first.
     for source in &scene.materials {
         let (classic, pbr) = (&source.fbx, &source.pbr);
         let slots: [&[&MaterialMap]; 8] = [
@@ -49,7 +49,7 @@ pub(super) fn read_all(scene: &ufbx::Scene, added: &[(String, [usize; 2])], impo
     }
     for (source, (name, uv_sets)) in scene.materials.as_ref().iter().zip(added) {
         let double_sided = import.material_mut(name).double_sided;
-        let material = Reader { scene, source, second_set: uv_sets[1], import }.material(relief_unit);
+        let material = Reader { scene, source, second_set: uv_sets[1], import }.material(height_unit);
         *import.material_mut(name) = Material { double_sided, ..material };
     }
 }
@@ -59,11 +59,11 @@ fn texture_of<'a>(choices: &[&'a MaterialMap]) -> Option<&'a ufbx::Texture> {
 }
 
 fn embedded_number(file: &ufbx::Texture, import: &mut Import) -> Option<usize> {
-    let pictures = &mut import.model.pictures;
-    let known = pictures.iter().position(|known| **known == *file.content);
+    let images = &mut import.model.images;
+    let known = images.iter().position(|known| **known == *file.content);
     if known.is_none() && file.content.size > 0 {
-        pictures.push(file.content.to_vec());
-        return Some(pictures.len() - 1);
+        images.push(file.content.to_vec());
+        return Some(images.len() - 1);
     }
     known
 }
@@ -72,7 +72,7 @@ fn number(map: &MaterialMap) -> Option<f32> {
     map.has_value.then_some(map.value_vec4.x as f32)
 }
 
-/// A picture replaces its colour in FBX, where ours multiplies it.
+/// A texture replaces its colour in FBX, where ours multiplies it.
 fn color(color: &MaterialMap, factor: &MaterialMap) -> Option<Vec3> {
     let value = DVec3::new(color.value_vec4.x, color.value_vec4.y, color.value_vec4.z).as_vec3();
     let value = if color.texture.is_some() { Vec3::ONE } else { value };
@@ -90,12 +90,12 @@ impl Reader<'_, '_> {
     fn file_map(&mut self, texture: &ufbx::Texture) -> Option<Map> {
         let file = texture.file_textures.first()?;
         let map = match embedded_number(file, self.import) {
-            Some(index) => self.import.embedded_picture(index),
+            Some(index) => self.import.embedded_image(index),
             None => {
                 let written =
                     [&*file.relative_filename, &*file.absolute_filename].into_iter().filter(|path| !path.is_empty());
                 let best = written.clone().find(|path| self.import.find(path).is_some()).or(written.clone().next())?;
-                self.import.picture_file(paths::folder(self.import.path), best)
+                self.import.image_file(paths::folder(self.import.path), best)
             }
         };
         let placed = if texture.type_ == ufbx::TextureType::Layered { file } else { texture };
@@ -146,7 +146,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    /// A picture replaces the number.
+    /// A texture replaces the number.
     fn varying(&mut self, source: &MaterialMap, default: f32) -> Varying {
         match self.map(&[source]) {
             Some(map) => Varying { factor: 1.0, map: Some((map, Channel::Red)) },
@@ -204,7 +204,7 @@ impl Reader<'_, '_> {
         }
     }
 
-    fn material(mut self, relief_unit: f32) -> Material {
+    fn material(mut self, height_unit: f32) -> Material {
         let (classic, pbr) = (&self.source.fbx, &self.source.pbr);
         let mut material = Material::default();
         let base = color(&pbr.base_color, &pbr.base_factor).or(color(&classic.diffuse_color, &classic.diffuse_factor));
@@ -220,11 +220,11 @@ impl Reader<'_, '_> {
         let multiplier = number(&classic.bump_factor).filter(|factor| *factor != 0.0).unwrap_or(1.0);
         for map in [self.map(&[&classic.normal_map, &pbr.normal_map]), self.map(&[&classic.bump])].into_iter().flatten()
         {
-            self.import.set_relief(&mut material, map, multiplier, relief_unit);
+            self.import.set_bump_or_normal_map(&mut material, map, multiplier, height_unit);
         }
         if let Some(map) = self.map(&[&classic.displacement, &pbr.displacement_map]) {
             let displacement = material.displacement.get_or_insert_default();
-            (displacement.map, displacement.height) = (map, relief_unit);
+            (displacement.map, displacement.height) = (map, height_unit);
         }
         material
     }

@@ -10,7 +10,7 @@ use crate::formats::{ReadError, malformed};
 use crate::scene::limits;
 
 /// Far above what the codec reaches on a flat, even grid, yet a small file cannot claim gigabytes.
-const MOST_FACES_PER_BYTE: u64 = 4096;
+const MAX_FACES_PER_BYTE: u64 = 4096;
 
 pub(super) struct Unpacked<'a> {
     mesh: Mesh,
@@ -19,13 +19,13 @@ pub(super) struct Unpacked<'a> {
 }
 
 impl<'a> Unpacked<'a> {
-    /// None if the primitive is not compressed.
+    /// Decompresses a primitive. None if the primitive is not compressed.
     pub(super) fn of(primitive: &'a Value, data: &Data) -> Result<Option<Self>, ReadError> {
         let packing = &primitive["extensions"][DRACO];
         let Some(view) = number_of(&packing["bufferView"]) else { return Ok(None) };
         let bytes = data.view(Index::new(view as u32))?;
         let mut allowed = DecodeLimits::default();
-        allowed.max_faces = limits::MESH_TRIANGLES.min(MOST_FACES_PER_BYTE * bytes.len() as u64);
+        allowed.max_faces = limits::MESH_TRIANGLES.min(MAX_FACES_PER_BYTE * bytes.len() as u64);
         allowed.max_points = 3 * allowed.max_faces;
         allowed.max_decoded_bytes = limits::FILE_BYTES;
         let mut mesh = Mesh::new();
@@ -39,7 +39,7 @@ impl<'a> Unpacked<'a> {
         self.mesh.faces().iter().flatten().map(|point| point.0).collect()
     }
 
-    /// None if the attribute is not among the compressed ones. Components that it lacks are 1.
+    /// An attribute's values. None if the attribute is not among the compressed ones. Components that it lacks are 1.
     pub(super) fn floats<const N: usize, T: From<[f32; N]>>(&self, name: &str, is_normalized: bool) -> Option<Vec<T>> {
         let attribute = self.mesh.attribute_by_unique_id(number_of(&self.ids[name])? as u32)?;
         let width = usize::from(attribute.num_components()).clamp(1, N);

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::document::UNDERSTOOD;
 use super::own_values::EXTRAS_KEY;
-use super::textures::{own_picture_name, top_left_shift};
+use super::textures::{own_image_name, top_left_shift};
 use super::{light, material};
 use crate::formats::{Model, Part, WriteError};
 use crate::scene::{
@@ -33,10 +33,10 @@ struct Writer {
 /// The bytes of a GLB file, and what other tools will not see of the model. Its maps must be embedded PNG or JPEG.
 pub(crate) fn write(model: &Model) -> Result<(Vec<u8>, Vec<String>), WriteError> {
     let mut writer = Writer { lit_distances: model.lit_distances.clone(), ..Writer::default() };
-    for (index, picture) in model.pictures.iter().enumerate() {
-        let view = writer.view(picture, None);
-        let kind = if picture.starts_with(b"\x89PNG") { "image/png" } else { "image/jpeg" };
-        writer.add("images", json!({"name": own_picture_name(index), "bufferView": view, "mimeType": kind}));
+    for (index, image) in model.images.iter().enumerate() {
+        let view = writer.view(image, None);
+        let kind = if image.starts_with(b"\x89PNG") { "image/png" } else { "image/jpeg" };
+        writer.add("images", json!({"name": own_image_name(index), "bufferView": view, "mimeType": kind}));
     }
     let mut materials = BTreeMap::new();
     for (name, material) in &model.scene.materials {
@@ -193,7 +193,8 @@ impl Writer {
             (flips_green, "flipped green"),
             (material.affine, "affine mapping"),
             (
-                material.reflection.is_some_and(|mirror| mirror.enabled && mirror.masked) && metal_roughness.is_none(),
+                material.reflection.is_some_and(|reflection| reflection.enabled && reflection.masked)
+                    && metal_roughness.is_none(),
                 "the masked reflection",
             ),
             (material.colored_glow && written["extensions"]["KHR_materials_unlit"].is_null(), "the coloured glow"),

@@ -13,10 +13,10 @@ const LUMENS_PER_WATT: f32 = 683.0;
 /// The lux or candela of an intensity of 1. Under it a white surface is white in Blender.
 const UNIT: f32 = LUMENS_PER_WATT * PI;
 
-/// In `extras`: the distance that a lamp was matched at.
+/// The key in `extras` for the distance that a local light was matched at.
 pub(super) const DISTANCE_KEY: &str = "phongsmithDistance";
 
-/// What other programs see of a light. A lamp that does not follow the inverse square is as bright at `distance`.
+/// What other programs see of a light. A local light that does not follow the inverse square is as bright at `distance`.
 pub(super) fn standard_values(light: &Light, distance: f32) -> Value {
     let peak = light.color.max_element().max(1.0);
     let falloff = light.attenuation;

@@ -34,7 +34,7 @@ pub(super) struct Added {
     pub(super) uv_sets: [usize; 2],
 }
 
-/// Adds the file's pictures and materials.
+/// Adds the file's textures and materials.
 pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<Added>, ReadError> {
     let textures = Textures::read(data, import)?;
     let sources = list(&data.document.raw["materials"]);
@@ -56,11 +56,13 @@ pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<Added>, R
 
 /// What other programs see of a material, apart from its maps.
 pub(super) fn standard_values(material: &Material, has_metal_roughness: bool) -> Value {
-    let mirror = material.reflection.filter(|reflection| reflection.enabled && !reflection.masked);
+    let reflected = material.reflection.filter(|reflection| reflection.enabled && !reflection.masked);
     let (metal, roughness) = material.metal_and_roughness(None);
     let (base, emissive) = match material.is_unlit() {
         true => (material.emissive, Vec3::ZERO),
-        false => (material.diffuse.lerp(mirror.map_or(Vec3::ONE, |mirror| mirror.tint), metal), material.emissive),
+        false => {
+            (material.diffuse.lerp(reflected.map_or(Vec3::ONE, |reflected| reflected.tint), metal), material.emissive)
+        }
     };
     let glow = emissive.max_element().max(1.0);
     let mut written = json!({
@@ -105,7 +107,7 @@ fn is_unchanged(material: &Material, found: &Value, textures: &Textures) -> bool
         && own_values::agree(&standard_values(material, has_own), found, &places)
 }
 
-/// Points the maps of an exported material at this file's pictures.
+/// Points the maps of an exported material at this file's textures.
 fn relinked(mut material: Material, source: &Value, textures: &Textures, import: &mut Import) -> Material {
     let mut have_moved = false;
     for (slot, pointer) in SHARED_SLOTS {
@@ -121,10 +123,10 @@ fn relinked(mut material: Material, source: &Value, textures: &Textures, import:
     for slot in Slot::ALL.into_iter().filter(|slot| SHARED_SLOTS.iter().all(|(shared, _)| shared != slot)) {
         let Some(MapSource::Embedded { index, .. }) = material.map(slot).map(|map| &map.source) else { continue };
         match textures.exported(*index as usize, have_moved) {
-            Some(picture) => material.map_entry(slot).source = picture.source.clone(),
+            Some(image) => material.map_entry(slot).source = image.source.clone(),
             None => {
                 import.model.warn(format!(
-                    "a {} map was skipped, as another program dropped or renumbered its picture",
+                    "a {} map was skipped, as another program dropped or renumbered its texture",
                     slot.name()
                 ));
                 material.clear_map(slot);

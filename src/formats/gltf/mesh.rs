@@ -23,7 +23,7 @@ pub(super) struct Primitive<'a> {
 }
 
 impl<'a> Primitive<'a> {
-    /// None for points and lines.
+    /// Reads a primitive. None for points and lines.
     pub(super) fn new(source: &'a Value, data: &'a Data<'a>) -> Result<Option<Self>, ReadError> {
         let mode = number_of(&source["mode"]).unwrap_or(TRIANGLES);
         if !(TRIANGLES..=FAN).contains(&mode) || source["attributes"]["POSITION"].is_null() {
@@ -67,7 +67,7 @@ impl<'a> Primitive<'a> {
         }
     }
 
-    /// None when the vertices are to be taken in their order.
+    /// The indices. None when the vertices are to be taken in their order.
     fn indices(&self) -> Result<Option<Vec<u32>>, ReadError> {
         #[cfg(feature = "draco")]
         if let Some(unpacked) = &self.unpacked {

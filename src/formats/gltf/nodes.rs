@@ -18,12 +18,12 @@ use crate::geometry::{Geometry, normals};
 use crate::scene::{Lens, Node, Pose, limits};
 
 /// Nodes below this depth become siblings. That leaves room for their instances and parts, and for a parent.
-const DEEPEST_KEPT: usize = limits::NODE_DEPTH - 8;
+const MAX_KEPT_DEPTH: usize = limits::NODE_DEPTH - 8;
 
 /// A node of the shown scene.
 struct Reached {
     index: usize,
-    /// Its place in the list, where parents come first.
+    /// The parent's index in the list, where parents come first.
     parent: Option<usize>,
     depth: usize,
     transform: Pose,
@@ -51,7 +51,7 @@ fn top_nodes(document: &Document, import: &mut Import) -> Result<Vec<Index<json:
     Ok(shown.nodes.clone())
 }
 
-/// Without recursion, as a chain of joints may be thousands long.
+/// Lists the nodes below the top ones. Without recursion, as a chain of joints may be thousands long.
 fn reach(document: &Document, top: &[Index<json::Node>]) -> Result<Vec<Reached>, ReadError> {
     let nodes = &document.root.nodes;
     let mut is_reached = vec![false; nodes.len()];
@@ -64,7 +64,7 @@ fn reach(document: &Document, top: &[Index<json::Node>]) -> Result<Vec<Reached>,
         }
         let mut transform = pose(source);
         let world_from_node = parent.map_or(Affine3A::IDENTITY, |at| reached[at].world_from_node) * transform.matrix();
-        if let Some(deepest) = parent.map(|at| &reached[at]).filter(|parent| parent.depth == DEEPEST_KEPT) {
+        if let Some(deepest) = parent.map(|at| &reached[at]).filter(|parent| parent.depth == MAX_KEPT_DEPTH) {
             transform = Pose::from_matrix(deepest.transform.matrix() * transform.matrix());
             parent = deepest.parent;
         }

@@ -1,4 +1,4 @@
-//! A glTF file's pictures, and the references to them.
+//! A glTF file's textures, and the references to them.
 
 use ::gltf::json::Index;
 use glam::Vec2;
@@ -13,8 +13,8 @@ use crate::scene::{Filter, Map, Wrap, paths, uv_transform};
 const NEAREST: u64 = 9728;
 const LINEAR: u64 = 9729;
 
-/// What an export calls a picture, so that it is found again after another program has renumbered it.
-pub(super) fn own_picture_name(index: usize) -> String {
+/// What an export calls a texture, so that it is found again after another program has renumbered it.
+pub(super) fn own_image_name(index: usize) -> String {
     format!("phongsmith_{index}")
 }
 
@@ -31,7 +31,7 @@ pub(super) fn uv_set(reference: &Value) -> usize {
 }
 
 impl<'a> Textures<'a> {
-    /// Adds the file's pictures to the model.
+    /// Adds the file's textures to the model.
     pub(super) fn read(data: &'a Data, import: &mut Import) -> Result<Self, ReadError> {
         let raw = &data.document.raw;
         let mut images = Vec::new();
@@ -41,28 +41,28 @@ impl<'a> Textures<'a> {
                 None => resolve(image["uri"].as_str().unwrap_or("data:,"), import)?,
             };
             let (map, bytes) = match source {
-                Uri::Data(bytes) => (import.embedded_picture(index), bytes),
-                Uri::File(path) => (import.picture_file(paths::folder(import.path), &path), Vec::new()),
+                Uri::Data(bytes) => (import.embedded_image(index), bytes),
+                Uri::File(path) => (import.image_file(paths::folder(import.path), &path), Vec::new()),
             };
             images.push(map);
-            import.model.pictures.push(bytes);
+            import.model.images.push(bytes);
         }
         Ok(Self { raw, images })
     }
 
-    /// The picture that an export wrote under this number. The first release named none, so there the number stands
-    /// unless the pictures are known to have moved.
+    /// The texture that an export wrote under this number. The first release named none, so there the number stands
+    /// unless the textures are known to have moved.
     pub(super) fn exported(&self, index: usize, have_moved: bool) -> Option<&Map> {
         let names = || list(&self.raw["images"]).iter().map(|image| image["name"].as_str().unwrap_or_default());
         let by_number = (!have_moved && names().all(str::is_empty)).then_some(index);
-        self.images.get(names().position(|name| name == own_picture_name(index)).or(by_number)?)
+        self.images.get(names().position(|name| name == own_image_name(index)).or(by_number)?)
     }
 
-    /// Whether a reference leads to a picture that an export wrote.
+    /// Whether a reference leads to a texture that an export wrote.
     pub(super) fn is_exported(&self, reference: &Value) -> bool {
         let image =
             number_of(&reference["index"]).and_then(|texture| number_of(&self.raw["textures"][texture]["source"]));
-        image.is_some_and(|image| self.raw["images"][image]["name"] == own_picture_name(image))
+        image.is_some_and(|image| self.raw["images"][image]["name"] == own_image_name(image))
     }
 
     /// `second_set` is the set of coordinates that the mesh keeps as its second.

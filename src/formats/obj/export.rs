@@ -1,4 +1,4 @@
-//! Writes OBJ with its MTL file and pictures.
+//! Writes OBJ with its MTL file and textures.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Write};
@@ -38,9 +38,9 @@ fn triple(vector: Vec3) -> String {
 pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
     let stem = safe_name(stem);
     let mut written = Written::default();
-    for (index, picture) in model.pictures.iter().enumerate() {
-        let extension = if picture.starts_with(b"\x89PNG") { "png" } else { "jpg" };
-        written.side_files.push((format!("{stem}.map{index}.{extension}"), picture.clone()));
+    for (index, image) in model.images.iter().enumerate() {
+        let extension = if image.starts_with(b"\x89PNG") { "png" } else { "jpg" };
+        written.side_files.push((format!("{stem}.map{index}.{extension}"), image.clone()));
     }
     let mut placed = Vec::new();
     tree::visit_visible(&model.scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
@@ -49,8 +49,8 @@ pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
     let bounds = placed
         .iter()
         .fold(Bounds::EMPTY, |all, (_, part, matrix)| all.union(part.geometry.bounds().transformed(*matrix)));
-    let relief_unit = (0.01 * bounds.or_unit().size().max_element()).max(1e-20);
-    let mut mtl = format!("{OWN_HEADER}{relief_unit}\n");
+    let height_unit = (0.01 * bounds.or_unit().size().max_element()).max(1e-20);
+    let mut mtl = format!("{OWN_HEADER}{height_unit}\n");
     let (mut names, mut taken) = (BTreeMap::<&str, String>::new(), BTreeSet::new());
     for (name, material) in &model.scene.materials {
         let safe = safe_name(&text::unique_name(name, |candidate| taken.contains(&safe_name(candidate))));
@@ -60,7 +60,7 @@ pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
         let users = placed.iter().filter(|(_, part, _)| part.material == *name);
         let scales: Vec<f32> = users.map(|(_, _, matrix)| matrix.matrix3.determinant().abs().cbrt()).collect();
         let scale = scales.first().copied().filter(|scale| *scale > 0.0).unwrap_or(1.0);
-        let mut lost = write_material(&mut mtl, material, &written.side_files, relief_unit / scale)?;
+        let mut lost = write_material(&mut mtl, material, &written.side_files, height_unit / scale)?;
         if material.bump.is_some() && scales.iter().any(|other| (other / scale - 1.0).abs() > 0.01) {
             lost.push("a bump height for each size of object".to_owned());
         }
@@ -119,8 +119,8 @@ pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
 fn write_material(
     mtl: &mut String,
     material: &Material,
-    pictures: &[(String, Vec<u8>)],
-    relief_unit: f32,
+    images: &[(String, Vec<u8>)],
+    height_unit: f32,
 ) -> Result<Vec<String>, fmt::Error> {
     for (keyword, color) in
         [("Ka", material.ambient), ("Kd", material.diffuse), ("Ks", material.specular), ("Ke", material.emissive)]
@@ -143,7 +143,7 @@ fn write_material(
     ];
     let mut lost: Vec<String> =
         traits.into_iter().filter(|(present, _)| *present).map(|(_, what)| what.to_owned()).collect();
-    // Readers take a diffuse map's alpha only when `map_d` names the picture again.
+    // Readers take a diffuse map's alpha only when `map_d` names the texture again.
     let own_alpha =
         material.diffuse_map.as_ref().filter(|_| material.alpha_map.is_none()).map(|map| (Slot::Alpha, map));
     let glow = material.diffuse_map.as_ref().filter(|_| material.colored_glow && material.emissive_map.is_none());
@@ -157,7 +157,7 @@ fn write_material(
             Slot::Alpha => "map_d".to_owned(),
             Slot::Occlusion => "map_ao".to_owned(),
             Slot::Bump => {
-                format!("bump -bm {}", material.bump.as_ref().map_or(1.0, |bump| bump.height / relief_unit))
+                format!("bump -bm {}", material.bump.as_ref().map_or(1.0, |bump| bump.height / height_unit))
             }
             Slot::Normal => format!("norm -bm {}", material.normal.as_ref().map_or(1.0, |normal| normal.strength)),
             Slot::Layer | Slot::Displacement | Slot::Light => String::new(),
@@ -176,7 +176,7 @@ fn write_material(
         } else {
             String::new()
         };
-        writeln!(mtl, "{keyword}{options}{} {}", if clamps { " -clamp on" } else { "" }, pictures[*index as usize].0)?;
+        writeln!(mtl, "{keyword}{options}{} {}", if clamps { " -clamp on" } else { "" }, images[*index as usize].0)?;
     }
     writeln!(mtl)?;
     Ok(lost)

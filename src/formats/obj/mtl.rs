@@ -22,9 +22,9 @@ pub(super) fn tidy_name(name: &str) -> String {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Writer {
-    /// Its numbers are meant as they stand.
+    /// This program, whose numbers are meant as they stand.
     Phongsmith,
-    /// It writes a PBR material in Phong's keywords.
+    /// Blender, which writes a PBR material in Phong's keywords.
     Blender,
     Other,
 }
@@ -52,9 +52,9 @@ pub(super) fn read(path: &str, text: &str, import: &mut Import) -> Vec<(String, 
         None if first_line.starts_with("# Blender") => Writer::Blender,
         None => Writer::Other,
     };
-    let relief_unit = own_unit.unwrap_or_else(|| import.model.relief_unit());
+    let height_unit = own_unit.unwrap_or_else(|| import.model.height_unit());
     let read_block =
-        |(name, statements)| (name, Block { path, text, statements, writer, import }.material(relief_unit));
+        |(name, statements)| (name, Block { path, text, statements, writer, import }.material(height_unit));
     blocks.into_iter().map(read_block).collect()
 }
 
@@ -141,8 +141,8 @@ impl Block<'_, '_> {
         let value = |option, index, default: f32| word(option, index).and_then(number::parse_f32).unwrap_or(default);
         let pair = |option, default: Vec2| Vec2::new(value(option, 0, default.x), value(option, 1, default.y));
         let wrap = if word("-clamp", 0) == Some("on") { Wrap::Clamp } else { Wrap::Repeat };
-        let picture = self.import.picture_file(paths::folder(self.path), file);
-        let (scale, offset) = (pair("-s", Vec2::ONE) * picture.scale, pair("-o", Vec2::ZERO) * picture.scale);
+        let image = self.import.image_file(paths::folder(self.path), file);
+        let (scale, offset) = (pair("-s", Vec2::ONE) * image.scale, pair("-o", Vec2::ZERO) * image.scale);
         let channel = word("-imfchan", 0).map(|letter| match letter {
             "g" => Channel::Green,
             "b" => Channel::Blue,
@@ -150,11 +150,11 @@ impl Block<'_, '_> {
             "l" => Channel::Luminance,
             _ => Channel::Red,
         });
-        let map = Map { scale, offset, wrap: (wrap, wrap), ..picture };
+        let map = Map { scale, offset, wrap: (wrap, wrap), ..image };
         Some(MapStatement { map, multiplier: value("-bm", 0, 1.0), base_and_gain: pair("-mm", Vec2::Y), channel })
     }
 
-    /// With the channel that `-imfchan` names as its grey.
+    /// A one-channel map, with the channel that `-imfchan` names as its grey.
     fn grey_map(&mut self, keywords: &[&str]) -> Option<MapStatement> {
         let mut statement = self.map(keywords)?;
         if let Some(channel) = statement.channel {
@@ -169,7 +169,7 @@ impl Block<'_, '_> {
         Varying { factor: 1.0, map: Some((statement.map, statement.channel.unwrap_or(Channel::Red))) }
     }
 
-    fn material(mut self, relief_unit: f32) -> Material {
+    fn material(mut self, height_unit: f32) -> Material {
         let mut material = Material::default();
         for (slot, keyword) in [(Slot::Diffuse, "map_kd"), (Slot::Specular, "map_ks"), (Slot::Emissive, "map_ke")] {
             if let Some(statement) = self.map(&[keyword]) {
@@ -195,7 +195,7 @@ impl Block<'_, '_> {
             }
         }
         self.read_alpha(&mut material, model);
-        self.read_relief(&mut material, relief_unit);
+        self.read_heights(&mut material, height_unit);
         material.occlusion_map = self.grey_map(&["map_ao"]).map(|statement| statement.map);
         // The diffuse map serves the ambient term too. A different ambient map is a baked light map in practice.
         if let Some(ambient) = self.map(&["map_ka"])
@@ -258,18 +258,18 @@ impl Block<'_, '_> {
         }
     }
 
-    fn read_relief(&mut self, material: &mut Material, relief_unit: f32) {
+    fn read_heights(&mut self, material: &mut Material, height_unit: f32) {
         if let Some(statement) = self.map(&["norm", "map_norm", "map_kn", "map_normal"]) {
             *material.map_entry(Slot::Normal) = statement.map;
             material.normal.get_or_insert_default().strength = statement.multiplier;
         }
         if let Some(statement) = self.grey_map(&["bump", "map_bump"]) {
-            self.import.set_relief(material, statement.map, statement.multiplier, relief_unit);
+            self.import.set_bump_or_normal_map(material, statement.map, statement.multiplier, height_unit);
         }
         if let Some(MapStatement { map, multiplier, base_and_gain, .. }) = self.grey_map(&["disp", "map_disp"]) {
             let displacement = material.displacement.get_or_insert_default();
             displacement.map = map;
-            displacement.height = multiplier * base_and_gain.y * relief_unit;
+            displacement.height = multiplier * base_and_gain.y * height_unit;
             displacement.midlevel = if base_and_gain.y == 0.0 { 0.0 } else { -base_and_gain.x / base_and_gain.y };
         }
     }

@@ -21,7 +21,7 @@ pub(super) struct Run {
 
 pub(super) struct Object {
     pub(super) name: String,
-    /// By the material's name, in the order of first use.
+    /// The faces by the material's name, in the order of first use.
     pub(super) parts: Vec<(Option<String>, Vec<Run>)>,
     /// The lowest and highest vertex that its faces use.
     vertices: Option<(u32, u32)>,

@@ -6,7 +6,7 @@ use crate::formats::model::{Reading, check_triangle_count};
 use crate::formats::{Progress, ReadError, malformed, number};
 use crate::geometry::parallel::*;
 
-/// In place of an index that a corner lacks.
+/// The value in place of an index that a corner lacks.
 pub(super) const ABSENT: u32 = u32::MAX;
 const CHUNK_BYTES: usize = if cfg!(test) { 64 } else { 1 << 20 };
 /// Statements that the specification defines and that change nothing in polygons.
@@ -34,7 +34,7 @@ pub(super) enum Setting {
 #[derive(Default)]
 pub(super) struct Lists {
     pub(super) positions: Vec<DVec3>,
-    /// As far as the last vertex that has one, as written. NaN where one has none.
+    /// The vertex colours as far as the last vertex that has one, as written. NaN where one has none.
     pub(super) colors: Vec<Vec4>,
     /// ZBrush writes colours in comments, in the order of the vertices.
     pub(super) painted: Vec<Vec4>,
@@ -43,7 +43,7 @@ pub(super) struct Lists {
     pub(super) corners: Vec<Corner>,
     /// The number of corners of each face. Points and lines are faces of one corner.
     pub(super) faces: Vec<u32>,
-    /// Each with the number of faces before it.
+    /// The settings, each with the number of faces before it.
     pub(super) settings: Vec<(usize, Setting)>,
     pub(super) warnings: Vec<&'static str>,
     /// The first coordinate that is NaN or infinite. It does no harm unless a face uses it.
@@ -186,7 +186,7 @@ impl Counts {
     }
 }
 
-/// Also with a decimal comma or a typographic minus. It may be NaN or infinite.
+/// Parses a number, also with a decimal comma or a typographic minus. It may be NaN or infinite.
 #[inline]
 fn float(word: &str) -> Option<f64> {
     fast_float2::parse(word).ok().or_else(|| number::parse(word.trim_end_matches(',')))

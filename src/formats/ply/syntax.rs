@@ -45,7 +45,7 @@ impl Kind {
 pub(super) struct Property {
     pub(super) name: String,
     pub(super) kind: Kind,
-    /// For a list, the type of its length.
+    /// The type of a list's length.
     pub(super) length: Option<Kind>,
 }
 
@@ -100,7 +100,7 @@ impl Element {
 pub(super) struct Header {
     pub(super) elements: Vec<Element>,
     /// The textures that comments name.
-    pub(super) pictures: Vec<String>,
+    pub(super) images: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -179,7 +179,7 @@ impl Header {
             ["property", "list", length, kind, name] => add(name, kind, Some(length))?,
             ["property", kind, name] => add(name, kind, None)?,
             ["comment", keyword @ "texturefile", _, ..] => {
-                self.pictures.extend(lower.find(keyword).map(|at| line[at + keyword.len()..].trim().to_owned()));
+                self.images.extend(lower.find(keyword).map(|at| line[at + keyword.len()..].trim().to_owned()));
             }
             ["format" | "element" | "property", ..] => return Err(malformed!("{:?} is not understood", line.trim())),
             _ => {}

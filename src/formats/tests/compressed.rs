@@ -1,4 +1,4 @@
-//! A card of 2x1, packed by the reference encoders. Its picture's quarters are red, green, blue and half-clear white.
+//! A card of 2x1, packed by the reference encoders. Its texture's quarters are red, green, blue and half-clear white.
 
 use super::*;
 use crate::texture::decode::decode;
@@ -9,10 +9,10 @@ const BASISU: &[u8] = include_bytes!("../../../fuzz/seeds/compressed/basisu.glb"
 
 #[track_caller]
 fn assert_quarters(file: &[u8], tolerance: u8) {
-    let picture = decode(file, true).unwrap().into_rgba8();
+    let image = decode(file, true).unwrap().into_rgba8();
     let wanted = [[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [255, 255, 255, 128]];
     for (at, wanted) in [(1, 1), (6, 1), (1, 6), (6, 6)].into_iter().zip(wanted) {
-        let got = picture[at].0;
+        let got = image[at].0;
         assert!(got.iter().zip(wanted).all(|(got, wanted)| got.abs_diff(wanted) <= tolerance), "{at:?}: {got:?}");
     }
 }
@@ -42,5 +42,5 @@ fn a_texture_that_has_only_a_basis_source_is_found() {
     let model = one("a.glb", BASISU);
     let source = &first_material(&model).map(Slot::Diffuse).unwrap().source;
     assert!(matches!(source, MapSource::Embedded { index: 0, .. }));
-    assert_quarters(&model.pictures[0], 1);
+    assert_quarters(&model.images[0], 1);
 }

@@ -2,7 +2,7 @@ use base64::Engine;
 use serde_json::{Value, json};
 
 use super::*;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::scene::Scene;
 
 /// A unit square whose positions are interleaved with its coordinates, drawn as a strip without indices.
@@ -50,10 +50,10 @@ const SCENE: &str = r#"Scene(version: 1,
     nodes: [(name: "Top", transform: (translation: (1, 2, 3)), children: [(mesh: (material: "odd \"name\"\n")), (light: (kind: Area(width: 2), attenuation: (linear: 0.5)))])])"#;
 
 fn baked() -> Model {
-    let (scene, mut library) = (Scene::from_ron(SCENE.as_bytes()).unwrap(), Library::default());
-    library.load(&scene, &Disk, &Progress::default());
+    let (scene, mut assets) = (Scene::from_ron(SCENE.as_bytes()).unwrap(), AssetCache::default());
+    assets.load(&scene, &Disk, &Progress::default());
     crate::export::model_of(
-        &crate::resolve::ResolvedScene::new(scene, library),
+        &crate::resolve::ResolvedScene::new(scene, assets),
         crate::export::Format::Glb,
         None,
         &Progress::default(),
@@ -193,15 +193,15 @@ fn morph_weights_instances_and_a_third_uv_set_apply_and_the_released_part_stays(
 #[test]
 fn roughness_metal_and_occlusion_become_maps_texel_by_texel() {
     let texels = image::RgbImage::from_fn(2, 1, |x, _| image::Rgb(if x == 0 { [0, 102, 255] } else { [255, 204, 0] }));
-    let (mut root, picture) = (sample(), encode_png(&texels.into()).unwrap());
+    let (mut root, image) = (sample(), encode_png(&texels.into()).unwrap());
     root["materials"][0] = json!({"pbrMetallicRoughness": {"metallicRoughnessTexture": {"index": 0}}, "occlusionTexture": {"index": 0, "strength": 0.5}});
     let text = root.to_string();
-    let files = [("a.gltf", text.as_bytes()), ("a b.png", &picture)];
+    let files = [("a.gltf", text.as_bytes()), ("a b.png", &image)];
     let model = read(&files).unwrap();
     let material = first_material(&model);
     let texels = |slot: Slot, channel: usize| {
-        let picture = model.picture(&material.map(slot).unwrap().source, &memory(&files)).unwrap().into_rgba32f();
-        Vec2::new(picture[(0, 0)][channel], picture[(1, 0)][channel])
+        let image = model.image(&material.map(slot).unwrap().source, &memory(&files)).unwrap().into_rgba32f();
+        Vec2::new(image[(0, 0)][channel], image[(1, 0)][channel])
     };
     let exponents = Vec2::new(0.4, 0.8).map(|roughness| 2.0 / roughness.powi(4) - 2.0);
     assert!((texels(Slot::Gloss, 0) * material.shininess).abs_diff_eq(exponents, 0.02));

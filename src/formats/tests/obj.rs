@@ -2,9 +2,9 @@ use super::*;
 
 pub(super) const QUAD: &str = "mtllib a.mtl\nv 0 0 0\nv 1.5 0 0\nv 1.5 1 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nusemtl paint\nf 1/1 2/2 3/3 4/4\n";
 
-fn with_mtl(statements: &str, pictures: &[(&str, &[u8])]) -> Model {
+fn with_mtl(statements: &str, images: &[(&str, &[u8])]) -> Model {
     let mtl = format!("newmtl paint\n{statements}\n");
-    read(&[&[("a.obj", QUAD.as_bytes()), ("a.mtl", mtl.as_bytes())], pictures].concat()).unwrap()
+    read(&[&[("a.obj", QUAD.as_bytes()), ("a.mtl", mtl.as_bytes())], images].concat()).unwrap()
 }
 
 #[test]
@@ -162,8 +162,8 @@ fn udim_tiles_lie_side_by_side() {
     ];
     let model = read(&files).unwrap();
     let map = first_material(&model).diffuse_map.as_ref().unwrap();
-    let picture = model.picture(&map.source, &memory(&files)).unwrap().into_rgb8();
-    assert_eq!((map.scale, picture[(0, 0)].0, picture[(3, 1)].0), (Vec2::new(0.5, 1.0), [255, 0, 0], [0, 255, 0]));
+    let image = model.image(&map.source, &memory(&files)).unwrap().into_rgb8();
+    assert_eq!((map.scale, image[(0, 0)].0, image[(3, 1)].0), (Vec2::new(0.5, 1.0), [255, 0, 0], [0, 255, 0]));
 }
 
 /// Saved UV edits fit the triangles of the first release's reader.

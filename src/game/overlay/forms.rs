@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use egui::{ComboBox, Response, ScrollArea, Ui};
 
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::geometry::projection::fitted;
 use crate::inspector::map::MapHost;
 use crate::inspector::mapping::{projection_rows, uv_transform_rows};
@@ -17,7 +17,7 @@ use crate::scene::first_map::fill_slot;
 use crate::scene::{Map, Mapping, Material, MeshInstance, Node, Scene, Slot, text, tree};
 
 /// The list of nodes is at most this long; the others can be clicked.
-const MOST_LISTED: usize = 500;
+const MAX_LISTED: usize = 500;
 
 /// Remembers the slot that was ticked.
 #[derive(Default)]
@@ -32,7 +32,7 @@ impl MapHost for Ticked {
 
     fn use_heading(&mut self, _: &Ui, _: Slot, _: &Response) {}
 
-    fn add_picture_rows(&mut self, _: &mut Form, _: Slot, _: &Map) {}
+    fn add_texture_rows(&mut self, _: &mut Form, _: Slot, _: &Map) {}
 }
 
 pub(super) fn node_at<'a>(scene: &'a Scene, route: &[usize]) -> Option<&'a Arc<Node>> {
@@ -41,11 +41,13 @@ pub(super) fn node_at<'a>(scene: &'a Scene, route: &[usize]) -> Option<&'a Arc<N
 }
 
 /// A mesh's material and size. None if it has several materials.
-pub(super) fn sole_material(scene: &Scene, library: &Library, mesh: &MeshInstance) -> Option<(Material, f32)> {
-    let shape = library.base_shape(&mesh.source);
-    let mut materials = shape.pieces.iter().map(|piece| shape.material(piece, mesh, scene));
+pub(super) fn sole_material(scene: &Scene, assets: &AssetCache, mesh: &MeshInstance) -> Option<(Material, f32)> {
+    let mesh_data = assets.base_mesh(&mesh.source);
+    let mut materials = mesh_data.submeshes.iter().map(|submesh| mesh_data.material(submesh, mesh, scene));
     let first = materials.next()?;
-    materials.all(|other| other == first).then(|| (Material::clone(first), shape.bounds.or_unit().size().max_element()))
+    materials
+        .all(|other| other == first)
+        .then(|| (Material::clone(first), mesh_data.bounds.or_unit().size().max_element()))
 }
 
 /// The scene with `node` in the place of `before`. An object that had no material of its own gets one.
@@ -65,22 +67,22 @@ pub(super) fn with_material(scene: &Scene, before: &Node, mut node: Node, materi
 /// Returns the material, if it was changed.
 fn mesh_sections(
     form: &mut Form,
-    (scene, library): (&Scene, &Library),
+    (scene, assets): (&Scene, &AssetCache),
     mesh: &mut MeshInstance,
     place: glam::Affine3A,
 ) -> Option<Material> {
-    let shape = library.base_shape(&mesh.source);
+    let mesh_data = assets.base_mesh(&mesh.source);
     form.section("Mapping", false, |form| {
         let fit = |mapping: &Mapping| {
             let space_from_object = mapping.space_from_object(place);
-            fitted(mapping, shape.positions().map(|position| space_from_object.transform_point3(position)))
+            fitted(mapping, mesh_data.positions().map(|position| space_from_object.transform_point3(position)))
         };
         let mapping = &mut mesh.mapping;
         projection_rows(form, mapping, fit);
         uv_transform_rows(form, &mut mapping.scale, &mut mapping.rotation, &mut mapping.offset);
     });
-    let Some((before, size)) = sole_material(scene, library, mesh) else {
-        if !shape.pieces.is_empty() {
+    let Some((before, size)) = sole_material(scene, assets, mesh) else {
+        if !mesh_data.submeshes.is_empty() {
             form.remark("The model has several materials. Make them editable in the editor first.");
         }
         return None;
@@ -95,7 +97,7 @@ fn mesh_sections(
 /// `route` leads to the node, and the user may choose another. Returns the scene, if it was changed.
 pub(super) fn show(
     ui: &mut Ui,
-    (scene, library): (&Scene, &Library),
+    (scene, assets): (&Scene, &AssetCache),
     route: &mut Vec<usize>,
     types: &GameTypes,
 ) -> Option<Scene> {
@@ -103,7 +105,7 @@ pub(super) fn show(
     let title = before.map_or("Click an object, or choose it here", |(node, _)| node.label());
     let list = ComboBox::from_id_salt("node").selected_text(title).width(ui.available_width()).show_ui(ui, |ui| {
         for node in
-            tree::all(&scene.nodes).take(MOST_LISTED).filter(|node| ui.selectable_label(false, node.label()).clicked())
+            tree::all(&scene.nodes).take(MAX_LISTED).filter(|node| ui.selectable_label(false, node.label()).clicked())
         {
             *route = tree::route(&scene.nodes, node.id()).unwrap_or_default();
         }
@@ -115,7 +117,7 @@ pub(super) fn show(
     ScrollArea::vertical().show(ui, |ui| {
         Form::show(ui, |form| {
             form.section("Transform", false, |form| form.pose(&mut node.transform, size));
-            material = node.mesh.as_mut().and_then(|mesh| mesh_sections(form, (scene, library), mesh, place));
+            material = node.mesh.as_mut().and_then(|mesh| mesh_sections(form, (scene, assets), mesh, place));
             inspector::node::sections(form, &mut node, NodeContext { size, game_types: types, triangle_count: None });
         })
     });
@@ -136,7 +138,7 @@ mod tests {
     fn a_ticked_map_gives_a_plain_object_a_material_of_its_own() {
         let scene = Scene::from_ron(b"Scene(version: 1, nodes: [(children: [(name: \"A\", mesh: ())])])").unwrap();
         let forms = |ui: &mut Ui, scene: &mut Scene| {
-            if let Some(edited) = show(ui, (scene, &Library::default()), &mut vec![0, 0], &GameTypes::new()) {
+            if let Some(edited) = show(ui, (scene, &AssetCache::default()), &mut vec![0, 0], &GameTypes::new()) {
                 *scene = edited;
             }
         };

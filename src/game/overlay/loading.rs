@@ -1,4 +1,4 @@
-//! Reads what an edit needs without holding up the game: patterns, and pictures that are dropped on the window.
+//! Reads what an edit needs without holding up the game: patterns, and textures that are dropped on the window.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,18 +8,18 @@ use bevy::tasks::futures::check_ready;
 use bevy::tasks::{IoTaskPool, Task};
 
 use super::forms::{node_at, sole_material, with_material};
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::ReadError;
 use crate::game::PhongScene;
 use crate::game::asset_files::AssetFiles;
-use crate::io::texture_names::{is_picture, sort_into_slots, without_slot};
+use crate::io::texture_names::{is_image, sort_into_slots, without_slot};
 use crate::resolve::ResolvedScene;
 use crate::scene::first_map::fill_slot;
 use crate::scene::{MapSource, Scene, Slot, paths, tree};
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(super) enum Refusal {
-    #[error("Click the object that the picture is for, and drop it again")]
+    #[error("Click the object that the texture is for, and drop it again")]
     NoObject,
     #[error("The model has several materials. Make them editable in the editor first")]
     SeveralMaterials,
@@ -29,16 +29,16 @@ pub(super) enum Refusal {
     Unreadable(String, ReadError),
 }
 
-/// Pictures for the slots of one object.
+/// Textures for the slots of one object.
 #[derive(Default)]
 pub(super) struct Dropped {
     route: Vec<usize>,
-    pictures: Vec<(Slot, String)>,
+    images: Vec<(Slot, String)>,
     left_over: Vec<String>,
 }
 
 impl Dropped {
-    /// None if no file is a picture. With no object chosen, they are for the scene's only one.
+    /// Sorts dropped files into slots. None if no file is a texture. With no object chosen, they are for the scene's only one.
     pub(super) fn of(
         files: &[PathBuf],
         assets: &Path,
@@ -49,25 +49,25 @@ impl Dropped {
             let inside = file.strip_prefix(assets).map_err(|_| Refusal::Outside(file.display().to_string()))?;
             Ok(paths::join("", &paths::from_system(inside)))
         };
-        let pictures = files.iter().filter(|file| is_picture(&file.to_string_lossy())).map(within);
-        let (pictures, left_over) = sort_into_slots(pictures.collect::<Result<_, Refusal>>()?);
+        let images = files.iter().filter(|file| is_image(&file.to_string_lossy())).map(within);
+        let (images, left_over) = sort_into_slots(images.collect::<Result<_, Refusal>>()?);
         let objects: Vec<_> = tree::all(&scene.nodes).filter(|node| node.mesh.is_some()).take(2).collect();
         let route = match objects[..] {
-            _ if pictures.is_empty() && left_over.is_empty() => return Ok(None),
+            _ if images.is_empty() && left_over.is_empty() => return Ok(None),
             [only] => tree::route(&scene.nodes, only.id()).unwrap_or_default(),
             _ => route.to_vec(),
         };
-        Ok(Some(Self { route, pictures, left_over }))
+        Ok(Some(Self { route, images, left_over }))
     }
 
-    fn applied(&self, scene: &Scene, library: &Library) -> Result<Scene, Refusal> {
-        if self.pictures.is_empty() {
+    fn applied(&self, scene: &Scene, assets: &AssetCache) -> Result<Scene, Refusal> {
+        if self.images.is_empty() {
             return Ok(scene.clone());
         }
         let node = node_at(scene, &self.route).ok_or(Refusal::NoObject)?;
         let mesh = node.mesh.as_ref().ok_or(Refusal::NoObject)?;
-        let (mut material, size) = sole_material(scene, library, mesh).ok_or(Refusal::SeveralMaterials)?;
-        for (slot, path) in &self.pictures {
+        let (mut material, size) = sole_material(scene, assets, mesh).ok_or(Refusal::SeveralMaterials)?;
+        for (slot, path) in &self.images {
             fill_slot(&mut material, *slot, Some(MapSource::File(path.clone())), size);
         }
         with_material(scene, node, node.without_children(), Some(material)).ok_or(Refusal::NoObject)
@@ -77,7 +77,7 @@ impl Dropped {
 pub(super) struct Loading {
     scene: Handle<PhongScene>,
     dropped: Dropped,
-    task: Task<Result<Library, ReadError>>,
+    task: Task<Result<AssetCache, ReadError>>,
 }
 
 impl Loading {
@@ -86,34 +86,38 @@ impl Loading {
         dropped: Dropped,
         server: &AssetServer,
     ) -> Result<Self, Refusal> {
-        let wanted = Arc::new(dropped.applied(asset.resolved.scene(), asset.resolved.library())?);
-        let (mut library, server) = (Library::clone(asset.resolved.library()), server.clone());
-        dropped.pictures.iter().for_each(|(_, path)| library.forget(path));
+        let wanted = Arc::new(dropped.applied(asset.resolved.scene(), asset.resolved.assets())?);
+        let (mut assets, server) = (AssetCache::clone(asset.resolved.assets()), server.clone());
+        dropped.images.iter().for_each(|(_, path)| assets.forget(path));
         let source = handle.path().map(|path| path.source().clone_owned()).unwrap_or_default();
         let task =
-            IoTaskPool::get().spawn(async move { AssetFiles::new(&server, source).complete(library, &wanted).await });
+            IoTaskPool::get().spawn(async move { AssetFiles::new(&server, source).complete(assets, &wanted).await });
         Ok(Self { scene: handle.clone(), dropped, task })
     }
 
-    /// Once all has come, changes the scene and returns what to tell the user. A bad picture changes nothing.
+    /// Once all has come, changes the scene and returns what to tell the user. A bad texture changes nothing.
     pub(super) fn finish(&mut self, scenes: &mut Assets<PhongScene>) -> Option<Result<Option<String>, Refusal>> {
         let loaded = check_ready(&mut self.task)?;
         let Some(mut asset) = scenes.get_mut(&self.scene) else { return Some(Ok(None)) };
         Some(self.take_in(loaded, &mut asset))
     }
 
-    fn take_in(&self, loaded: Result<Library, ReadError>, asset: &mut PhongScene) -> Result<Option<String>, Refusal> {
+    fn take_in(
+        &self,
+        loaded: Result<AssetCache, ReadError>,
+        asset: &mut PhongScene,
+    ) -> Result<Option<String>, Refusal> {
         let loaded = loaded.map_err(|cause| Refusal::Unreadable("The scene".to_owned(), cause))?;
-        let mut library = Library::clone(asset.resolved.library());
-        for (_, path) in &self.dropped.pictures {
+        let mut assets = AssetCache::clone(asset.resolved.assets());
+        for (_, path) in &self.dropped.images {
             loaded.failure(path).map_or(Ok(()), |cause| Err(Refusal::Unreadable(path.clone(), cause)))?;
-            library.forget(path);
+            assets.forget(path);
         }
-        library.absorb(loaded);
-        let scene = self.dropped.applied(asset.resolved.scene(), &library)?;
-        library.trim(&scene);
-        asset.resolved = ResolvedScene::new(scene, library);
-        let slots: Vec<&str> = self.dropped.pictures.iter().map(|(slot, _)| slot.name()).collect();
+        assets.absorb(loaded);
+        let scene = self.dropped.applied(asset.resolved.scene(), &assets)?;
+        assets.trim(&scene);
+        asset.resolved = ResolvedScene::new(scene, assets);
+        let slots: Vec<&str> = self.dropped.images.iter().map(|(slot, _)| slot.name()).collect();
         let filled = (!slots.is_empty()).then(|| format!("New maps: {}", slots.join(", ")));
         Ok(without_slot(&self.dropped.left_over).or(filled))
     }
@@ -128,16 +132,16 @@ mod tests {
         let dropped_on = |nodes: &str, route: &[usize], file: &str| {
             let scene = Scene::from_ron(format!("Scene(version: 1, nodes: [{nodes}])").as_bytes()).unwrap();
             let dropped = Dropped::of(&[file.into()], "game/assets".as_ref(), &scene, route)?;
-            dropped.map(|dropped| dropped.applied(&scene, &Library::default())).transpose()
+            dropped.map(|dropped| dropped.applied(&scene, &AssetCache::default())).transpose()
         };
         let (one, two) = ("(name: \"A\", mesh: ())", "(name: \"A\", mesh: ()), (name: \"B\", mesh: ())");
-        let picture = "game/assets/maps/wall_normal.png";
+        let image = "game/assets/maps/wall_normal.png";
         for (nodes, route, name) in [(one, &[][..], "A"), (two, &[1], "B")] {
-            let scene = dropped_on(nodes, route, picture).unwrap().unwrap();
+            let scene = dropped_on(nodes, route, image).unwrap().unwrap();
             let map = scene.materials[name].map(Slot::Normal).unwrap();
             assert_eq!((scene.materials.len(), map.source.path()), (1, Some("maps/wall_normal.png")));
         }
-        assert_eq!(dropped_on(two, &[], picture).err(), Some(Refusal::NoObject));
+        assert_eq!(dropped_on(two, &[], image).err(), Some(Refusal::NoObject));
         assert_eq!(dropped_on(one, &[], "home/a.png").err(), Some(Refusal::Outside("home/a.png".to_owned())));
         assert!(dropped_on(one, &[], "home/notes.txt").unwrap().is_none());
     }

@@ -6,7 +6,6 @@ mod picking;
 mod saving;
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
@@ -19,7 +18,7 @@ use super::{PhongScene, PhongSceneRoot};
 use crate::scene::components::GameTypes;
 
 /// Shows the editor's forms for the object of a scene that is clicked, and saves the scene back to its file; a
-/// browser downloads it. A picture from the assets folder that is dropped on the window becomes a map. Add it
+/// browser downloads it. A texture from the assets folder that is dropped on the window becomes a map. Add it
 /// after [`PhongsmithPlugin`](crate::PhongsmithPlugin). It adds `bevy_egui`'s plugin unless the game has.
 #[derive(Default)]
 pub struct PhongInspectorPlugin;
@@ -29,7 +28,7 @@ struct Overlay {
     /// Where the default asset source keeps its files.
     folder: PathBuf,
     target: Option<Target>,
-    /// None until the first frame, by when the game has registered them.
+    /// The game's component types. None until the first frame, by when the game has registered them.
     types: Option<GameTypes>,
     /// Whether an edit may have asked for a pattern that is not made yet.
     is_edited: bool,
@@ -95,7 +94,7 @@ fn load(
     overlay.is_edited = false;
     let begun = Dropped::of(&std::mem::take(&mut overlay.dropped), &overlay.folder, asset.resolved.scene(), &route)
         .and_then(|dropped| {
-            let dropped = dropped.or(asset.resolved.library().lacks(asset.resolved.scene()).then(Dropped::default));
+            let dropped = dropped.or(asset.resolved.assets().lacks(asset.resolved.scene()).then(Dropped::default));
             dropped.map(|dropped| Loading::begin((handle, asset), dropped, &server)).transpose()
         });
     match begun {
@@ -133,7 +132,7 @@ fn show(
             ui.add(egui::Label::new(&overlay.message).wrap());
         });
         let types = overlay.types.get_or_insert_default();
-        edited = forms::show(ui, (asset.resolved.scene(), asset.resolved.library()), &mut route, types);
+        edited = forms::show(ui, (asset.resolved.scene(), asset.resolved.assets()), &mut route, types);
     });
     overlay.target = Some(Target { root, route });
     if let Some(scene) = edited

@@ -1,7 +1,5 @@
 //! Finds the node under the pointer, where the game has put its entity.
 
-use std::sync::Arc;
-
 use bevy::camera::RenderTarget;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
@@ -9,8 +7,8 @@ use bevy::prelude::*;
 use crate::geometry::Ray;
 use crate::resolve::ResolvedObject;
 use crate::resolve::picking::pick;
-use crate::scene::{Node, Pose, Scene, tree};
-use crate::sync::Stage;
+use crate::scene::tree;
+use crate::sync::SceneSync;
 
 /// A node by its place in the tree, which a reload keeps.
 pub(super) struct Target {
@@ -21,7 +19,7 @@ pub(super) struct Target {
 #[derive(SystemParam)]
 pub(super) struct Picker<'w, 's> {
     cameras: Query<'w, 's, (&'static Camera, &'static GlobalTransform, &'static RenderTarget), With<Camera3d>>,
-    stages: Query<'w, 's, (Entity, &'static Stage)>,
+    synced: Query<'w, 's, (Entity, &'static SceneSync)>,
     places: Query<'w, 's, (&'static GlobalTransform, &'static InheritedVisibility)>,
 }
 
@@ -38,17 +36,17 @@ impl Picker<'_, '_> {
 
     pub(super) fn pick(&self, pixel: Vec2) -> Option<Target> {
         let ray = self.ray(pixel)?;
-        let hit_in = |(root, stage): (Entity, &Stage)| {
-            let resolved = stage.shown()?;
+        let hit_in = |(root, sync): (Entity, &SceneSync)| {
+            let resolved = sync.shown()?;
             let placed = |object| {
                 let ResolvedObject { node, .. } = object;
-                let (place, is_shown) = self.places.get(stage.entity_of(node.id())?).ok()?;
+                let (place, is_shown) = self.places.get(sync.entity_of(node.id())?).ok()?;
                 is_shown.get().then(|| ResolvedObject { world_from_object: place.affine(), ..object })
             };
             let hit = pick(resolved.nodes().filter_map(|node| resolved.object_of(node)).filter_map(placed), ray)?;
             let scene = resolved.scene();
             Some((hit.distance, Target { root, route: tree::route(&scene.nodes, hit.node)? }))
         };
-        self.stages.iter().filter_map(hit_in).min_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, target)| target)
+        self.synced.iter().filter_map(hit_in).min_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, target)| target)
     }
 }

@@ -6,11 +6,11 @@ use std::collections::BinaryHeap;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::topology::Net;
+use super::topology::Topology;
 use crate::geometry::sets::Sets;
 
 /// Added to the difference of two normals, so that on a flat surface size and shape decide.
-const LEAST_BEND: f32 = 0.2;
+const MIN_BEND: f32 = 0.2;
 /// The width of the band in which a border is smoothed, over the root of the region's area.
 const BAND: f32 = 0.09;
 /// An edge whose faces' normals have a lower cosine is a crease.
@@ -33,16 +33,16 @@ fn cost(a: Region, b: Region, length: f32, least_flatness: f32) -> Option<f32> {
     let weight = a.area * b.area / area;
     let bend = (a.facing / a.area).distance_squared(b.facing / b.area);
     ((a.facing + b.facing).length() >= least_flatness * area)
-        .then(|| weight * weight.sqrt() * (bend + LEAST_BEND) / (length * length).max(1e-30))
+        .then(|| weight * weight.sqrt() * (bend + MIN_BEND) / (length * length).max(1e-30))
 }
 
 /// Joins the cheapest pairs, round after round, until none may be joined. Returns each face's region.
-pub(super) fn regions(net: &Net, least_flatness: f32) -> Vec<u32> {
+pub(super) fn regions(topology: &Topology, least_flatness: f32) -> Vec<u32> {
     // A face without area counts as flat, and joins any neighbour.
     let region = |facing: Vec3| Region { facing, area: facing.length().max(1e-18) };
-    let mut regions: Vec<Region> = net.0.iter().map(|face| region(face.facing())).collect();
+    let mut regions: Vec<Region> = topology.0.iter().map(|face| region(face.facing())).collect();
     let mut borders = Vec::new();
-    for (index, face) in net.0.iter().enumerate() {
+    for (index, face) in topology.0.iter().enumerate() {
         for edge in 0..3 {
             let other = face.neighbour(edge).filter(|other| *other > index);
             borders.extend(other.map(|other| Border(index as u32, other as u32, face.edge_length(edge))));
@@ -120,8 +120,8 @@ impl Front {
 }
 
 /// Takes a band from the edge of each region, and lets the regions grow back. They meet in smoother lines, or at creases.
-pub(super) fn smooth(net: &Net, labels: &mut [u32]) {
-    let faces = &net.0;
+pub(super) fn smooth(topology: &Topology, labels: &mut [u32]) {
+    let faces = &topology.0;
     let centers: Vec<Vec3> = faces.iter().map(|face| face.center()).collect();
     let normals: Vec<Vec3> = faces.iter().map(|face| face.facing().normalize_or_zero()).collect();
     let neighbours = |face: usize| (0..3).filter_map(move |edge| faces[face].neighbour(edge));

@@ -1,33 +1,33 @@
-//! Lays a net flat, as rigidly as possible (Liu et al. 2008): it turns each triangle to fit, solves for the points that
+//! Lays a mesh flat, as rigidly as possible (Liu et al. 2008): it turns each triangle to fit, solves for the points that
 //! fit those turns best, and repeats.
 
 use glam::{DVec2, Vec2, Vec3};
 
 use super::clusters::Front;
 use super::solver::{Matrix, Solver};
-use super::topology::{Face, Net, OPEN};
+use super::topology::{Face, OPEN, Topology};
 
 /// A sliver is taken to be this high, as a share of its longest side, which keeps the system well conditioned.
-const LEAST_HEIGHT: f64 = 1e-3;
+const MIN_HEIGHT: f64 = 1e-3;
 /// Far stiffer than any triangle.
 const PIN_WEIGHT: f64 = 1e9;
 const UNTANGLING_ROUNDS: usize = 8;
 
 /// A triangle's true shape in a plane of its own.
-struct Shape {
+struct TriangleShape {
     corners: [DVec2; 3],
     /// The gradient of each corner's weight, times the area.
     pulls: [DVec2; 3],
     area: f64,
 }
 
-impl Shape {
+impl TriangleShape {
     fn of(face: &Face) -> Self {
         let [a, b, c] = face.corners.map(Vec3::as_dvec3);
         let longest = a.distance(b).max(b.distance(c)).max(c.distance(a)).max(1e-12);
-        let base = a.distance(b).max(LEAST_HEIGHT * longest);
+        let base = a.distance(b).max(MIN_HEIGHT * longest);
         let along = (c - a).dot((b - a).normalize_or_zero());
-        let height = (c.distance_squared(a) - along * along).max(0.0).sqrt().max(LEAST_HEIGHT * longest);
+        let height = (c.distance_squared(a) - along * along).max(0.0).sqrt().max(MIN_HEIGHT * longest);
         let corners = [DVec2::ZERO, DVec2::new(base, 0.0), DVec2::new(along, height)];
         let pull = |corner: usize| (corners[(corner + 2) % 3] - corners[(corner + 1) % 3]).perp() / 2.0;
         Self { corners, pulls: [pull(0), pull(1), pull(2)], area: base * height / 2.0 }
@@ -47,9 +47,9 @@ impl Shape {
     }
 }
 
-/// The turns that unfold the net outwards from the face nearest to its middle.
-fn unfolding(net: &Net, shapes: &[Shape]) -> Vec<DVec2> {
-    let centers: Vec<Vec3> = net.0.iter().map(Face::center).collect();
+/// The turns that unfold the mesh outwards from the face nearest to its middle.
+fn unfolding(topology: &Topology, shapes: &[TriangleShape]) -> Vec<DVec2> {
+    let centers: Vec<Vec3> = topology.0.iter().map(Face::center).collect();
     let middle = centers.iter().sum::<Vec3>() / centers.len() as f32;
     let distance = |face: &usize| centers[*face].distance_squared(middle);
     let first = (0..centers.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(0);
@@ -57,7 +57,7 @@ fn unfolding(net: &Net, shapes: &[Shape]) -> Vec<DVec2> {
     front.offer(first, 0.0);
     while let Some((face, distance)) = front.nearest() {
         let mut sum = DVec2::ZERO;
-        for (edge, other) in net.0[face].across.into_iter().enumerate().filter(|(_, other)| *other != OPEN) {
+        for (edge, other) in topology.0[face].across.into_iter().enumerate().filter(|(_, other)| *other != OPEN) {
             let (neighbour, own) = (other as usize / 3, shapes[face].edge(edge));
             let laid = -turns[neighbour].rotate(shapes[neighbour].edge(other as usize % 3));
             sum += DVec2::new(own.dot(laid), own.perp_dot(laid));
@@ -68,15 +68,15 @@ fn unfolding(net: &Net, shapes: &[Shape]) -> Vec<DVec2> {
     turns
 }
 
-/// Gives a net that hangs together the coordinates of its true size. `pins` are corners that keep theirs; with
+/// Gives a mesh that hangs together the coordinates of its true size. `pins` are corners that keep theirs; with
 /// `goes_on`, it starts from those that it has.
-pub(super) fn flatten(net: &mut Net, pins: &[usize], goes_on: bool, rounds: usize) {
-    let (corners, count) = net.points();
+pub(super) fn flatten(topology: &mut Topology, pins: &[usize], goes_on: bool, rounds: usize) {
+    let (corners, count) = topology.points();
     let triangles: &[[u32; 3]] = corners.as_chunks().0;
-    let shapes: Vec<Shape> = net.0.iter().map(Shape::of).collect();
+    let shapes: Vec<TriangleShape> = topology.0.iter().map(TriangleShape::of).collect();
     let (mut counts, mut places, mut points) = (vec![0; count], vec![Vec3::ZERO; count], vec![DVec2::ZERO; count]);
     for (corner, point) in corners.iter().enumerate() {
-        let (face, point) = (&net.0[corner / 3], *point as usize);
+        let (face, point) = (&topology.0[corner / 3], *point as usize);
         counts[point] += 2;
         (places[point], points[point]) = (face.corners[corner % 3], face.uvs[corner % 3].as_dvec2());
     }
@@ -88,7 +88,7 @@ pub(super) fn flatten(net: &mut Net, pins: &[usize], goes_on: bool, rounds: usiz
             matrix.add(triangle[corner], triangle[next], shape.pulls[corner].dot(shape.pulls[next]) / shape.area);
         }
     }
-    // Without pins, one point is held so that the net cannot drift.
+    // Without pins, one point is held so that the mesh cannot drift.
     let held = if pins.is_empty() { &[0] } else { pins };
     let held: Vec<(usize, DVec2)> =
         held.iter().map(|corner| corners[*corner] as usize).map(|point| (point, points[point])).collect();
@@ -96,7 +96,7 @@ pub(super) fn flatten(net: &mut Net, pins: &[usize], goes_on: bool, rounds: usiz
     let solver = Solver::new(&matrix, &places);
 
     let at = |points: &[DVec2], [a, b, c]: [u32; 3]| [points[a as usize], points[b as usize], points[c as usize]];
-    let first_turns = if goes_on { Vec::new() } else { unfolding(net, &shapes) };
+    let first_turns = if goes_on { Vec::new() } else { unfolding(topology, &shapes) };
     for round in 0..rounds {
         let mut sides = vec![DVec2::ZERO; count];
         for (face, (shape, triangle)) in shapes.iter().zip(triangles).enumerate() {
@@ -129,15 +129,15 @@ pub(super) fn flatten(net: &mut Net, pins: &[usize], goes_on: bool, rounds: usiz
         }
     }
     held.iter().filter(|_| !pins.is_empty()).for_each(|(point, place)| points[*point] = *place);
-    for (face, triangle) in net.0.iter_mut().zip(triangles) {
+    for (face, triangle) in topology.0.iter_mut().zip(triangles) {
         face.uvs = at(&points, *triangle).map(DVec2::as_vec2);
     }
 }
 
 /// Whether two open edges cross.
-pub(super) fn overlaps_itself(net: &Net) -> bool {
+pub(super) fn overlaps_itself(topology: &Topology) -> bool {
     let mut edges: Vec<[Vec2; 2]> = Vec::new();
-    for face in &net.0 {
+    for face in &topology.0 {
         for edge in (0..3).filter(|edge| face.across[*edge] == OPEN) {
             let (a, b) = (face.uvs[edge], face.uvs[(edge + 1) % 3]);
             edges.push(if a.x <= b.x { [a, b] } else { [b, a] });

@@ -16,7 +16,7 @@ use clusters::Front;
 use glam::{Mat3A, Vec2, Vec3};
 use pack::{Chart, Rules};
 use rayon::prelude::*;
-use topology::{Face, Net, OPEN};
+use topology::{Face, OPEN, Topology};
 
 use super::uv_quality::Stretch;
 use super::{Bounds, Geometry, UvLayout, weld};
@@ -25,22 +25,22 @@ use super::{Bounds, Geometry, UvLayout, weld};
 const PACKING_CUTS: f32 = 1.5;
 const RELAXING_ROUNDS: usize = 30;
 /// The chosen faces keep clear of the others if that leaves them this share of the size that they could have.
-const LEAST_ROOM: f32 = 0.25;
+const MIN_ROOM: f32 = 0.25;
 
 /// Hears the share of the work that is done, and says whether to go on.
 pub(crate) type Advance<'a> = &'a (dyn Fn(f32) -> bool + Sync);
 
 /// The triangles of some meshes, in their order.
 pub(crate) struct Unwrapper {
-    /// Within about a unit of the origin.
+    /// The positions, within about a unit of the origin.
     positions: Vec<Vec3>,
     /// Vertices at one place are one.
     triangles: Vec<[u32; 3]>,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Order<'a> {
-    /// Between charts, as a share of the square's side.
+pub(crate) struct UnwrapOptions<'a> {
+    /// The gap between charts, as a share of the square's side.
     pub(crate) gap: f32,
     /// Edges that must be cut, each as 3 · triangle + the corner at which it begins.
     pub(crate) seams: &'a [u32],
@@ -59,8 +59,8 @@ fn uvs_of(layout: &UvLayout) -> Vec<[Vec2; 3]> {
     (0..layout.triangles().len()).map(|face| layout.triangle(face)).collect()
 }
 
-fn charts_of(nets: Vec<Net>) -> Vec<Chart> {
-    nets.into_par_iter().map(Chart::new).collect()
+fn charts_of(topologies: Vec<Topology>) -> Vec<Chart> {
+    topologies.into_par_iter().map(Chart::new).collect()
 }
 
 impl Unwrapper {
@@ -98,43 +98,44 @@ impl Unwrapper {
         a == b || b == c || c == a
     }
 
-    /// One net for each island of some faces of a layout.
-    fn islands(&self, layout: &UvLayout, is_meant: impl Fn(usize) -> bool) -> Vec<Net> {
+    /// One topology for each island of some faces of a layout.
+    fn islands(&self, layout: &UvLayout, is_meant: impl Fn(usize) -> bool) -> Vec<Topology> {
         let faces =
             (0..self.triangles.len()).filter(|face| is_meant(*face)).map(|face| self.face(face, layout.triangle(face)));
-        let net = Net::joined(faces.collect(), |face| layout.triangles()[face.id as usize]);
+        let topology = Topology::joined(faces.collect(), |face| layout.triangles()[face.id as usize]);
         let islands = layout.islands();
         let labels: Vec<u32> =
-            net.0.iter().map(|face| islands[layout.corners[3 * face.id as usize] as usize]).collect();
-        net.grouped(&labels, islands.len())
+            topology.0.iter().map(|face| islands[layout.corners[3 * face.id as usize] as usize]).collect();
+        topology.grouped(&labels, islands.len())
     }
 
-    /// None if it was told to stop.
-    pub(crate) fn unwrap(&self, order: Order, advance: Advance) -> Option<Packed> {
+    /// Makes a layout. None if it was told to stop.
+    pub(crate) fn unwrap(&self, order: UnwrapOptions, advance: Advance) -> Option<Packed> {
         let count = self.triangles.len();
         let is_chosen = |face: usize| order.chosen.is_none_or(|(_, chosen)| chosen[face]);
         let sound = (0..count).filter(|face| is_chosen(*face) && !self.is_collapsed(*face));
         let faces: Vec<Face> = sound.map(|face| self.face(face, [Vec2::ZERO; 3])).collect();
-        let mut net = Net::joined(faces, |face| self.triangles[face.id as usize]);
+        let mut topology = Topology::joined(faces, |face| self.triangles[face.id as usize]);
         for seam in order.seams {
-            if let Ok(face) = net.0.binary_search_by_key(&(seam / 3), |face| face.id) {
-                net.cut(3 * face + *seam as usize % 3);
+            if let Ok(face) = topology.0.binary_search_by_key(&(seam / 3), |face| face.id) {
+                topology.cut(3 * face + *seam as usize % 3);
             }
         }
         let (done, follows_seams) = (AtomicUsize::new(0), !order.seams.is_empty());
-        let on_faces =
-            |more: usize| advance(0.7 * (done.fetch_add(more, Ordering::Relaxed) + more) as f32 / net.0.len() as f32);
-        let charts = charts_of(charts::charts(&net, follows_seams, &on_faces)?);
+        let on_faces = |more: usize| {
+            advance(0.7 * (done.fetch_add(more, Ordering::Relaxed) + more) as f32 / topology.0.len() as f32)
+        };
+        let charts = charts_of(charts::charts(&topology, follows_seams, &on_faces)?);
 
-        let cut_length = if follows_seams { 0.0 } else { PACKING_CUTS * net.area().sqrt() };
-        let rules = Rules { gap: order.gap, may_turn: true, cut_length };
+        let cut_length = if follows_seams { 0.0 } else { PACKING_CUTS * topology.area().sqrt() };
+        let rules = Rules { gap: order.gap, may_rotate: true, cut_length };
         let pack_around = |fixed: &[Chart]| pack::pack(&charts, fixed, rules, &|share| advance(0.7 + 0.3 * share));
         let (mut placed, gap) = if charts.is_empty() { (Vec::new(), order.gap) } else { pack_around(&[])? };
         let mut uvs = order.chosen.map_or_else(|| vec![[Vec2::ZERO; 3]; count], |(layout, _)| uvs_of(layout));
         if let Some((layout, _)) = order.chosen {
             let area = |faces: &[Face]| faces.iter().map(Face::flat_area).sum::<f32>();
             let clear = pack_around(&charts_of(self.islands(layout, |face| !is_chosen(face)))).map(|(faces, _)| faces);
-            placed = clear.filter(|clear| area(clear) >= LEAST_ROOM.powi(2) * area(&placed)).unwrap_or(placed);
+            placed = clear.filter(|clear| area(clear) >= MIN_ROOM.powi(2) * area(&placed)).unwrap_or(placed);
         }
         let mut at_vertex = vec![None; self.positions.len()];
         for face in placed {
@@ -152,9 +153,9 @@ impl Unwrapper {
     }
 
     /// Moves and scales a layout's islands, all by one factor, and perhaps turns them.
-    pub(crate) fn pack(&self, layout: &UvLayout, gap: f32, may_turn: bool, advance: Advance) -> Option<Packed> {
+    pub(crate) fn pack(&self, layout: &UvLayout, gap: f32, may_rotate: bool, advance: Advance) -> Option<Packed> {
         let charts = charts_of(self.islands(layout, |_| true));
-        let (placed, gap) = pack::pack(&charts, &[], Rules { gap, may_turn, cut_length: 0.0 }, advance)?;
+        let (placed, gap) = pack::pack(&charts, &[], Rules { gap, may_rotate, cut_length: 0.0 }, advance)?;
         let mut packed = layout.clone();
         for face in placed {
             for (point, uv) in layout.triangles()[face.id as usize].into_iter().zip(face.uvs) {
@@ -173,14 +174,15 @@ impl Unwrapper {
         pins.iter().for_each(|corner| is_pinned[layout.corners[*corner as usize] as usize] = true);
         let is_relaxed =
             |face: usize| is_meant[islands[layout.corners[3 * face] as usize] as usize] && !self.is_collapsed(face);
-        let nets: Vec<Net> = self.islands(layout, is_relaxed).iter().flat_map(|island| island.parts(|_| ())).collect();
-        let (mut relaxed, count) = (layout.clone(), nets.len());
-        for (index, mut net) in nets.into_iter().enumerate() {
+        let topologies: Vec<Topology> =
+            self.islands(layout, is_relaxed).iter().flat_map(|island| island.parts(|_| ())).collect();
+        let (mut relaxed, count) = (layout.clone(), topologies.len());
+        for (index, mut topology) in topologies.into_iter().enumerate() {
             advance(index as f32 / count as f32).then_some(())?;
-            let points: Vec<u32> = net.0.iter().flat_map(|face| layout.triangles()[face.id as usize]).collect();
+            let points: Vec<u32> = topology.0.iter().flat_map(|face| layout.triangles()[face.id as usize]).collect();
             let pins: Vec<usize> = (0..points.len()).filter(|corner| is_pinned[points[*corner] as usize]).collect();
-            relax(&mut net, &pins);
-            let uvs = net.0.iter().flat_map(|face| face.uvs);
+            relax(&mut topology, &pins);
+            let uvs = topology.0.iter().flat_map(|face| face.uvs);
             points
                 .iter()
                 .zip(uvs)
@@ -218,18 +220,19 @@ impl Unwrapper {
     }
 }
 
-fn relax(net: &mut Net, pins: &[usize]) {
-    let mean = |net: &Net| net.0.iter().flat_map(|face| face.uvs).sum::<Vec2>() / (3 * net.0.len()) as f32;
-    let (center, signed) = (mean(net), net.0.iter().map(Face::flat_area).sum::<f32>());
-    let unsigned: f32 = net.0.iter().map(|face| face.flat_area().abs()).sum();
+fn relax(topology: &mut Topology, pins: &[usize]) {
+    let mean =
+        |topology: &Topology| topology.0.iter().flat_map(|face| face.uvs).sum::<Vec2>() / (3 * topology.0.len()) as f32;
+    let (center, signed) = (mean(topology), topology.0.iter().map(Face::flat_area).sum::<f32>());
+    let unsigned: f32 = topology.0.iter().map(|face| face.flat_area().abs()).sum();
     // A mirrored island stays mirrored.
     let hand = Vec2::new(signed.signum(), 1.0);
-    let scale = Stretch::of(net.0.iter().map(|face| (face.corners, face.uvs))).true_scale();
-    for face in &mut net.0 {
+    let scale = Stretch::of(topology.0.iter().map(|face| (face.corners, face.uvs))).true_scale();
+    for face in &mut topology.0 {
         (face.corners, face.uvs) = (face.corners.map(|corner| corner / scale), face.uvs.map(|uv| uv * hand));
     }
     // A layout that is folded over is no guide.
-    flatten::flatten(net, pins, signed.abs() > 0.8 * unsigned, RELAXING_ROUNDS);
-    let shift = if pins.is_empty() { center - mean(net) * hand } else { Vec2::ZERO };
-    net.0.iter_mut().for_each(|face| face.uvs = face.uvs.map(|uv| uv * hand + shift));
+    flatten::flatten(topology, pins, signed.abs() > 0.8 * unsigned, RELAXING_ROUNDS);
+    let shift = if pins.is_empty() { center - mean(topology) * hand } else { Vec2::ZERO };
+    topology.0.iter_mut().for_each(|face| face.uvs = face.uvs.map(|uv| uv * hand + shift));
 }

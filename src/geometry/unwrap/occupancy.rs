@@ -57,13 +57,13 @@ pub(super) fn mask(outline: &[[Vec2; 2]], cell_from_uv: Affine2, margin: f32, si
 }
 
 #[derive(Clone)]
-pub(super) struct Board {
+pub(super) struct OccupancyGrid {
     pub(super) side: i32,
     /// The free stretches of each row, from left to right.
     free: Vec<Vec<(i32, i32)>>,
 }
 
-impl Board {
+impl OccupancyGrid {
     pub(super) fn new(side: i32) -> Self {
         Self { side, free: vec![vec![(0, side)]; side as usize] }
     }

@@ -16,7 +16,7 @@ pub(super) struct Matrix {
 }
 
 impl Matrix {
-    /// With room for so many entries beside the diagonal in each row, all of which must then be added.
+    /// A matrix with room for so many entries beside the diagonal in each row, all of which must then be added.
     pub(super) fn new(counts: &[u32]) -> Self {
         let mut total = 0;
         let end = |count: &u32| {

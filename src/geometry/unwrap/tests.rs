@@ -11,8 +11,8 @@ fn unwrapper(geometry: &Geometry) -> Unwrapper {
     Unwrapper::new([(geometry, Mat3A::IDENTITY, 0)])
 }
 
-fn unwrapped(geometry: &Geometry, order: Order) -> UvLayout {
-    unwrapper(geometry).unwrap(Order { gap: GAP, ..order }, &|_| true).unwrap().0.joined([geometry])
+fn unwrapped(geometry: &Geometry, order: UnwrapOptions) -> UvLayout {
+    unwrapper(geometry).unwrap(UnwrapOptions { gap: GAP, ..order }, &|_| true).unwrap().0.joined([geometry])
 }
 
 fn quality(geometry: &Geometry, layout: &UvLayout) -> Quality {
@@ -41,13 +41,13 @@ fn primitive(name: &str) -> Geometry {
 #[test]
 fn every_primitive_unwraps_at_any_size_and_always_alike() {
     for name in ["Plane", "Cuboid", "Sphere", "Cylinder", "Cone", "Torus", "Icosahedron"] {
-        let layout = unwrapped(&primitive(name), Order::default());
+        let layout = unwrapped(&primitive(name), UnwrapOptions::default());
         assert_sound(&primitive(name), &layout, 0.55);
-        assert_eq!(unwrapped(&primitive(name), Order::default()).points, layout.points);
+        assert_eq!(unwrapped(&primitive(name), UnwrapOptions::default()).points, layout.points);
     }
     for size in [1e-6, 1e9] {
         let ball = primitive("Sphere").transformed(Affine3A::from_scale(Vec3::splat(size)));
-        assert_sound(&ball, &unwrapped(&ball, Order::default()), 0.55);
+        assert_sound(&ball, &unwrapped(&ball, UnwrapOptions::default()), 0.55);
     }
 }
 
@@ -64,8 +64,10 @@ fn a_scan_with_noise_holes_fins_slivers_and_crumbs_unwraps() {
         scan.positions.extend([from * 1.1, from.midpoint(to), from * 2.0, to * 2.0, from * 2.1]);
         scan.indices.extend([[a, b, new], [a, a, c], [a, b, new + 1], [c, b, a], [new + 2, new + 3, new + 4]].concat());
     }
-    let quality =
-        quality(&scan, &unwrapper(&scan).unwrap(Order { gap: 0.004, ..Order::default() }, &|_| true).unwrap().0);
+    let quality = quality(
+        &scan,
+        &unwrapper(&scan).unwrap(UnwrapOptions { gap: 0.004, ..UnwrapOptions::default() }, &|_| true).unwrap().0,
+    );
     assert!(quality.is_unique() && quality.stretch < 1.05 && quality.coverage > 0.5, "{quality:?}");
 }
 
@@ -73,9 +75,10 @@ fn a_scan_with_noise_holes_fins_slivers_and_crumbs_unwraps() {
 fn too_many_pieces_for_the_gap_get_a_smaller_one() {
     let positions = (0..3000).flat_map(|at| [Vec3::ZERO, Vec3::X, Vec3::Y].map(|corner| corner + Vec3::Z * at as f32));
     let soup = Geometry { positions: positions.collect(), indices: (0..9000).collect(), ..Geometry::default() };
-    let (layout, gap) = unwrapper(&soup).unwrap(Order { gap: 0.05, ..Order::default() }, &|_| true).unwrap();
+    let (layout, gap) =
+        unwrapper(&soup).unwrap(UnwrapOptions { gap: 0.05, ..UnwrapOptions::default() }, &|_| true).unwrap();
     assert!(gap < 0.01 && quality(&soup, &layout).is_unique() && quality(&soup, &layout).coverage > 0.1);
-    assert!(unwrapper(&soup).unwrap(Order::default(), &|_| false).is_none());
+    assert!(unwrapper(&soup).unwrap(UnwrapOptions::default(), &|_| false).is_none());
 }
 
 /// A cylinder without its caps.
@@ -93,7 +96,7 @@ fn a_tube_with_one_seam_unrolls_in_one_piece() {
         tube.indices.iter().position(is_there).unwrap() as u32
     };
     let seams = unwrapper(&tube).path(corner_at(0.5), corner_at(-0.5));
-    let layout = unwrapped(&tube, Order { seams: &seams, ..Order::default() });
+    let layout = unwrapped(&tube, UnwrapOptions { seams: &seams, ..UnwrapOptions::default() });
     assert_eq!((seams.len(), island_count(&layout)), (1, 1));
     assert!(quality(&tube, &layout).stretch < 1.0001);
 }
@@ -101,9 +104,9 @@ fn a_tube_with_one_seam_unrolls_in_one_piece() {
 #[test]
 fn chosen_faces_find_room_beside_the_others_which_stay() {
     let cube = primitive("Cuboid");
-    let before = unwrapped(&cube, Order::default());
+    let before = unwrapped(&cube, UnwrapOptions::default());
     let chosen: Vec<bool> = (0..12).map(|face| face < 4).collect();
-    let after = unwrapped(&cube, Order { chosen: Some((&before, &chosen)), ..Order::default() });
+    let after = unwrapped(&cube, UnwrapOptions { chosen: Some((&before, &chosen)), ..UnwrapOptions::default() });
     assert!((4..12).all(|face| after.triangle(face) == before.triangle(face)) && quality(&cube, &after).is_unique());
 }
 
@@ -125,12 +128,12 @@ fn packing_puts_an_island_into_the_hole_of_a_ring() {
 
 #[test]
 fn relaxing_undoes_a_stretch_and_leaves_pins_alone() {
-    let sheet = primitive("Plane").subdivided(3);
-    let points = sheet.uvs.iter().map(|uv| Vec2::new(uv.x * uv.x + 0.3 * uv.x, uv.y)).collect();
-    let bent = UvLayout { points, corners: sheet.indices.clone() }.joined([&sheet]);
+    let edited = primitive("Plane").subdivided(3);
+    let points = edited.uvs.iter().map(|uv| Vec2::new(uv.x * uv.x + 0.3 * uv.x, uv.y)).collect();
+    let bent = UvLayout { points, corners: edited.indices.clone() }.joined([&edited]);
     let relaxed =
-        |pins: &[u32]| unwrapper(&sheet).relax(&bent, &vec![true; bent.points.len()], pins, &|_| true).unwrap();
-    assert!(quality(&sheet, &bent).stretch > 1.1 && quality(&sheet, &relaxed(&[])).stretch < 1.0001);
+        |pins: &[u32]| unwrapper(&edited).relax(&bent, &vec![true; bent.points.len()], pins, &|_| true).unwrap();
+    assert!(quality(&edited, &bent).stretch > 1.1 && quality(&edited, &relaxed(&[])).stretch < 1.0001);
     let held = relaxed(&[0, 200]);
     assert!(
         [0, 200]
@@ -138,5 +141,5 @@ fn relaxing_undoes_a_stretch_and_leaves_pins_alone() {
             .map(|corner| bent.corners[*corner] as usize)
             .all(|point| held.points[point] == bent.points[point])
     );
-    assert!(quality(&sheet, &held).stretch < 1.03);
+    assert!(quality(&edited, &held).stretch < 1.03);
 }

@@ -5,16 +5,16 @@ use rayon::prelude::*;
 
 use crate::geometry::sets::Sets;
 
-/// In place of a neighbour.
+/// The value in place of a neighbour.
 pub(super) const OPEN: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
 pub(super) struct Face {
-    /// Its number in the mesh.
+    /// The face's index in the mesh.
     pub(super) id: u32,
     pub(super) corners: [Vec3; 3],
     pub(super) uvs: [Vec2; 3],
-    /// For the edge from each corner to the next: the same edge of the neighbour, as 3 · face + corner.
+    /// The neighbour's edge across the edge from each corner to the next, as 3 · face + corner.
     pub(super) across: [u32; 3],
 }
 
@@ -45,9 +45,9 @@ impl Face {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Net(pub(super) Vec<Face>);
+pub(super) struct Topology(pub(super) Vec<Face>);
 
-impl Net {
+impl Topology {
     /// Joins faces whose corners have the same names. An edge stays open unless just two faces run along it, one each
     /// way, so what is not a manifold or not evenly wound is cut there.
     pub(super) fn joined(mut faces: Vec<Face>, names: impl Fn(&Face) -> [u32; 3]) -> Self {
@@ -95,7 +95,7 @@ impl Net {
         self.0.iter().map(open).sum()
     }
 
-    /// One net for each label below `count` that some face has.
+    /// One topology for each label below `count` that some face has.
     pub(super) fn grouped(&self, labels: &[u32], count: usize) -> Vec<Self> {
         let mut sizes = vec![0; count];
         let number = |label: &u32| {

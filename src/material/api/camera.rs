@@ -7,7 +7,7 @@ use bevy::render::extract_component::ExtractComponent;
 #[derive(Component, ExtractComponent, Clone, Copy)]
 pub(crate) struct EmissiveGain(pub(crate) f32);
 
-/// What this camera's mirrors show where there is no sky, if that is not its clear colour.
+/// What this camera's reflections show where there is no sky, if that is not its clear colour.
 #[derive(Component, ExtractComponent, Clone, Copy, Debug)]
 pub(crate) struct Backdrop(pub(crate) LinearRgba);
 

@@ -42,7 +42,7 @@ pub struct PhongMaterial {
     pub alpha_mode: AlphaMode,
     /// Draws and lights the back too.
     pub double_sided: bool,
-    /// Set this for entities with a negative scale, as Bevy does not turn their culling round.
+    /// Reverses the culling. Set it for entities with a negative scale, as Bevy does not do that.
     pub mirrored: bool,
     /// Multiplies the diffuse map by the mesh's colours.
     pub vertex_colors: bool,
@@ -65,16 +65,16 @@ pub struct PhongMaterial {
     /// Multiplies the highlight and the reflection.
     #[dependency]
     pub specular_map: Option<Handle<Image>>,
-    /// Its red multiplies shininess. Load this and the maps below that hold no colours with `is_srgb` off.
+    /// A texture whose red multiplies shininess. Load this and the maps below that hold no colours with `is_srgb` off.
     #[dependency]
     pub gloss_map: Option<Handle<Image>>,
     /// Multiplies emissive.
     #[dependency]
     pub emissive_map: Option<Handle<Image>>,
-    /// Its red multiplies alpha.
+    /// A texture whose red multiplies alpha.
     #[dependency]
     pub alpha_map: Option<Handle<Image>>,
-    /// Its red is a height that tilts the normal. Costs four reads.
+    /// A texture whose red is a height that tilts the normal. Costs four reads.
     #[dependency]
     pub bump_map: Option<Handle<Image>>,
     /// The height of white in the bump map, in object units.
@@ -84,21 +84,21 @@ pub struct PhongMaterial {
     pub normal_map: Option<Handle<Image>>,
     /// Multiplies the normal map's tilt.
     pub normal_strength: f32,
-    /// For normal maps made for DirectX.
+    /// Flips the normal map's green, for normal maps made for DirectX.
     pub flip_green: bool,
-    /// Its red is a height that moves the vertices. A mesh with hard edges or UV seams opens along them.
+    /// A texture whose red is a height that moves the vertices. A mesh with hard edges or UV seams opens along them.
     #[dependency]
     pub displacement_map: Option<Handle<Image>>,
-    /// From black to white in the displacement map, in object units.
+    /// The height from black to white in the displacement map, in object units.
     pub displacement_height: f32,
     /// The texel of the displacement map that stays in place.
     pub displacement_midlevel: f32,
-    /// The share of ambient and diffuse that the mirror image replaces. That is the camera's
+    /// The share of ambient and diffuse that the reflection replaces. That is the camera's
     /// [`PhongSky`](crate::PhongSky), unless [`SlotSettings::set_reflection_of`] asks for the scene.
     pub reflection: Option<f32>,
     /// Multiplies the reflection.
     pub reflection_tint: Color,
-    /// From 0, a mirror, to 1. Needs a sky with mips.
+    /// The reflection's blur, from 0 to 1. Needs a sky with mips.
     pub reflection_blur: f32,
     /// How each map is read: `material.slots[Slot::Bump].scale = Vec2::splat(4.0)`.
     #[dependency]
@@ -125,8 +125,8 @@ impl From<Color> for PhongMaterial {
 
 impl From<Handle<Image>> for PhongMaterial {
     /// A white material with this diffuse map.
-    fn from(picture: Handle<Image>) -> Self {
-        Self { diffuse_map: Some(picture), ..Color::WHITE.into() }
+    fn from(texture: Handle<Image>) -> Self {
+        Self { diffuse_map: Some(texture), ..Color::WHITE.into() }
     }
 }
 
@@ -137,17 +137,17 @@ impl From<Preset> for PhongMaterial {
 }
 
 impl PhongMaterial {
-    /// The material of a document. `image` supplies the picture of each map that is switched on.
+    /// The material of a document. `image` supplies the texture of each map that is switched on.
     pub(crate) fn of(source: &scene::Material, mut image: impl FnMut(Slot, &Map) -> Option<Handle<Image>>) -> Self {
         let color = |rgb: Vec3| Color::from(LinearRgba::from_vec3(rgb));
-        let mut picture = |slot| {
+        let mut texture = |slot| {
             source
                 .active_map(slot)
                 .filter(|map| !matches!(map.source, MapSource::Solid { .. }))
                 .and_then(|map| image(slot, map))
         };
         let (layer, normal) = (source.layer.clone().unwrap_or_default(), source.normal.clone().unwrap_or_default());
-        let (displacement, mirror) =
+        let (displacement, reflection) =
             (source.displacement.clone().unwrap_or_default(), source.reflection.unwrap_or_default());
         Self {
             shading: source.shading,
@@ -167,27 +167,27 @@ impl PhongMaterial {
             vertex_colors: source.vertex_colors,
             affine: source.affine,
             mapping: Mapping::default(),
-            diffuse_map: picture(Slot::Diffuse),
-            layer_map: picture(Slot::Layer),
+            diffuse_map: texture(Slot::Diffuse),
+            layer_map: texture(Slot::Layer),
             layer_blend: layer.blend,
             layer_opacity: layer.opacity,
             layer_mapping: layer.mapping,
-            specular_map: picture(Slot::Specular),
-            gloss_map: picture(Slot::Gloss),
-            emissive_map: picture(Slot::Emissive),
-            alpha_map: picture(Slot::Alpha),
-            bump_map: picture(Slot::Bump),
+            specular_map: texture(Slot::Specular),
+            gloss_map: texture(Slot::Gloss),
+            emissive_map: texture(Slot::Emissive),
+            alpha_map: texture(Slot::Alpha),
+            bump_map: texture(Slot::Bump),
             bump_height: source.bump.clone().unwrap_or_default().height,
-            normal_map: picture(Slot::Normal),
+            normal_map: texture(Slot::Normal),
             normal_strength: normal.strength,
             flip_green: normal.flip_green,
-            displacement_map: picture(Slot::Displacement),
+            displacement_map: texture(Slot::Displacement),
             displacement_height: displacement.height,
             displacement_midlevel: displacement.midlevel,
-            reflection: source.reflection.filter(|mirror| mirror.enabled).map(|mirror| mirror.strength),
-            reflection_tint: color(mirror.tint),
-            reflection_blur: mirror.blur,
-            slots: SlotSettings::of(source, picture),
+            reflection: source.reflection.filter(|reflection| reflection.enabled).map(|reflection| reflection.strength),
+            reflection_tint: color(reflection.tint),
+            reflection_blur: reflection.blur,
+            slots: SlotSettings::of(source, texture),
         }
     }
 
@@ -232,7 +232,7 @@ impl PhongMaterial {
         self.layer_mapping.as_ref().filter(|_| slot == Slot::Layer).unwrap_or(&self.mapping)
     }
 
-    /// Whether the slot's picture is wrapped around a globe.
+    /// Whether the slot's texture is wrapped around a globe.
     pub(crate) fn is_polar(&self, slot: Slot) -> bool {
         let has_poles = match self.mapping_of(slot).projection {
             UvProjection::Mesh => self.slots.hints().is_globe,
@@ -241,13 +241,13 @@ impl PhongMaterial {
         has_poles && self.image(slot).is_some() && (!self.slots[slot].second_uvs || slot == Slot::Displacement)
     }
 
-    /// The kind of picture that it needs of the scene.
-    pub(crate) fn mirror(&self) -> Option<ReflectionOf> {
+    /// The kind of texture that it needs of the scene.
+    pub(crate) fn reflection(&self) -> Option<ReflectionOf> {
         Some(self.slots.reflection_of()).filter(|shown| self.reflection.is_some() && *shown != ReflectionOf::Sky)
     }
 
     /// Whether its fragments are blended in the order of their depths.
-    pub(crate) fn is_glass(&self) -> bool {
+    pub(crate) fn is_transparent(&self) -> bool {
         self.alpha_mode == AlphaMode::Blend && !self.slots.hints().is_guide
     }
 

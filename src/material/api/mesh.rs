@@ -6,7 +6,7 @@ use bevy::mesh::{Indices, MeshVertexAttribute, PrimitiveTopology, VertexFormat};
 use bevy::prelude::*;
 
 use super::material::PhongMaterial;
-use crate::assets::Piece;
+use crate::assets::Submesh;
 use crate::geometry::Geometry;
 use crate::scene::Slot;
 use crate::texture::color::to_srgb;
@@ -56,8 +56,8 @@ fn uv_gradients(geometry: &Geometry) -> (Vec<Vec3>, Vec<Vec3>) {
     sums.into_iter().map(|(u, v, area): (_, _, f32)| (u / area.max(1e-30), v / area.max(1e-30))).unzip()
 }
 
-pub(crate) fn build(piece: &Piece, extras: Extras, usage: RenderAssetUsages) -> Mesh {
-    let geometry = &piece.geometry;
+pub(crate) fn build(submesh: &Submesh, extras: Extras, usage: RenderAssetUsages) -> Mesh {
+    let geometry = &submesh.geometry;
     let mut mesh = Mesh::new(PrimitiveTopology::TriangleList, usage)
         .with_inserted_indices(Indices::U32(geometry.indices.clone()))
         .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, geometry.positions.clone())
@@ -80,8 +80,8 @@ pub(crate) fn build(piece: &Piece, extras: Extras, usage: RenderAssetUsages) -> 
         mesh.insert_attribute(Mesh::ATTRIBUTE_COLOR, stored.collect::<Vec<_>>());
     }
     if extras.welds {
-        mesh.insert_attribute(WELD_DIRECTION, piece.welds().directions.clone());
-        mesh.insert_attribute(WELD_UV, piece.welds().uvs.clone());
+        mesh.insert_attribute(WELD_DIRECTION, submesh.welds().directions.clone());
+        mesh.insert_attribute(WELD_UV, submesh.welds().uvs.clone());
     }
     if extras.uv_gradients {
         let (u, v) = uv_gradients(geometry);

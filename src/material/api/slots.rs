@@ -42,30 +42,30 @@ struct Additions {
 /// What the plugin knows of the materials that it makes itself.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
 pub(crate) struct Hints {
-    /// The pictures whose colours are multiplied by alpha. They are named, as a game may put others in their slots.
+    /// The textures whose colours are multiplied by alpha. They are named, as a game may put others in their slots.
     pub(crate) weighted: Vec<(Slot, AssetId<Image>)>,
-    /// A picture whose mips hold covered shares, and its slot.
+    /// A texture whose mips hold covered shares, and its slot.
     pub(crate) covering: Option<(Slot, AssetId<Image>)>,
     /// Whether the mesh's own coordinates end in poles.
     pub(crate) is_globe: bool,
-    /// A guide in the editor, which no mirror shows and which is not worth ordering at each pixel.
+    /// A guide in the editor, which no reflection shows and which is not worth ordering at each pixel.
     pub(crate) is_guide: bool,
 }
 
 impl SlotSettings {
     pub(crate) fn of(source: &scene::Material, mut image: impl FnMut(Slot) -> Option<Handle<Image>>) -> Self {
-        let mirror = source.reflection.unwrap_or_default();
+        let reflection = source.reflection.unwrap_or_default();
         let mut slots = Self(
             Slot::ALL.map(|slot| source.active_map(slot).map(MapSettings::of).unwrap_or_default()),
             Additions {
                 images: std::array::from_fn(|index| image(Slot::ALL[FIRST_ADDED_SLOT + index])),
                 is_glow_colored: source.colored_glow,
-                is_reflection_masked: mirror.masked,
-                reflection_fresnel: mirror.fresnel,
+                is_reflection_masked: reflection.masked,
+                reflection_fresnel: reflection.fresnel,
                 ..default()
             },
         );
-        slots.set_reflection_of(mirror.of);
+        slots.set_reflection_of(reflection.of);
         slots
     }
 
@@ -98,7 +98,7 @@ impl SlotSettings {
         }
     }
 
-    /// Whether [`PhongsmithPlugin`](crate::PhongsmithPlugin) adds mips to the material's uncompressed pictures.
+    /// Whether [`PhongsmithPlugin`](crate::PhongsmithPlugin) adds mips to the material's uncompressed textures.
     pub fn makes_mips(&self) -> bool {
         self.1.makes_mips
     }
@@ -138,24 +138,24 @@ impl SlotSettings {
         self.1.reflection_fresnel = fresnel;
     }
 
-    /// The picture whose red multiplies the ambient term.
+    /// The texture whose red multiplies the ambient term.
     pub fn occlusion_map(&self) -> Option<&Handle<Image>> {
         self.image(Slot::Occlusion)
     }
 
     /// Sets [`Self::occlusion_map`]. Load it with `is_srgb` off.
-    pub fn set_occlusion_map(&mut self, picture: Option<Handle<Image>>) {
-        self.1.images[Slot::Occlusion as usize - FIRST_ADDED_SLOT] = picture;
+    pub fn set_occlusion_map(&mut self, image: Option<Handle<Image>>) {
+        self.1.images[Slot::Occlusion as usize - FIRST_ADDED_SLOT] = image;
     }
 
-    /// The picture that adds to the ambient light. At 1 and the default exposure, a white surface is white.
+    /// The texture that adds to the ambient light. At 1 and the default exposure, a white surface is white.
     pub fn light_map(&self) -> Option<&Handle<Image>> {
         self.image(Slot::Light)
     }
 
     /// Sets [`Self::light_map`].
-    pub fn set_light_map(&mut self, picture: Option<Handle<Image>>) {
-        self.1.images[Slot::Light as usize - FIRST_ADDED_SLOT] = picture;
+    pub fn set_light_map(&mut self, image: Option<Handle<Image>>) {
+        self.1.images[Slot::Light as usize - FIRST_ADDED_SLOT] = image;
     }
 
     /// Whether the diffuse map and the mesh's colours multiply emissive too.
@@ -207,7 +207,7 @@ pub struct MapSettings {
     pub sampler: Option<MapSampler>,
     /// The colour outside for [`Wrap::Border`].
     pub border: LinearRgba,
-    /// Tiling, after the mapping's. The origin is the picture's bottom left.
+    /// Tiling, after the mapping's. The origin is the texture's bottom left.
     pub scale: Vec2,
     /// Turns the coordinates anticlockwise, in degrees.
     pub rotation: f32,
@@ -226,7 +226,7 @@ pub struct MapSampler {
     pub wrap: (Wrap, Wrap),
     /// How texels are blended.
     pub filter: Filter,
-    /// From 1 to 16; only trilinear filtering uses it.
+    /// The most samples of anisotropic filtering, from 1 to 16; only trilinear filtering uses it.
     pub anisotropy: u16,
 }
 

@@ -17,64 +17,64 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 
 use crate::material::api::material::PhongMaterial;
-use crate::material::bindings::layout::{Seating, TABLE_BINDING};
-use crate::material::bindings::material::{Parts, PictureSources, uniform_bytes};
+use crate::material::bindings::layout::{BindingLayout, TABLE_BINDING};
+use crate::material::bindings::material::{Parts, TextureSources, uniform_bytes};
 use crate::material::bindings::uniform::Coefficients;
 
 /// WebGPU's default limit for a uniform. Some devices allow only a quarter of it.
-const MOST_TABLE_BYTES: u64 = 1 << 16;
+const MAX_TABLE_BYTES: u64 = 1 << 16;
 const ROW_BYTES: u64 = Coefficients::SHADER_SIZE.get();
-/// Reading a row costs a software driver a fifth of its frame, so in a family this small each keeps a group of its own.
-const MOST_APART: usize = 16;
+/// Reading a row costs a software driver a fifth of its frame, so in a batch this small each keeps a group of its own.
+const MAX_UNBATCHED: usize = 16;
 
-/// What all materials of a family have in common.
+/// What all materials of a batch have in common.
 #[derive(PartialEq, Eq, Hash)]
-struct Likeness {
-    seating: Seating,
+struct BatchKey {
+    binding_layout: BindingLayout,
     numbers: Vec<u8>,
     textures: Vec<TextureViewId>,
     samplers: Vec<SamplerId>,
-    /// A draw has one mirror picture, so a mirror is a family of its own.
-    mirror: Option<UntypedAssetId>,
+    /// A draw has one reflection texture, so a reflective material is a batch of its own.
+    reflection: Option<UntypedAssetId>,
 }
 
 #[derive(Default)]
-struct Family {
+struct Batch {
     size: usize,
-    /// By the number of their table.
+    /// The bind groups, by the number of their table.
     groups: HashMap<usize, MaterialBindGroupIndex>,
 }
 
 /// A material stays of its kind and in its row for life, so that a change compiles nothing and moves no mesh's row.
 #[derive(Clone, Copy)]
-enum Home {
-    Apart(MaterialBindGroupIndex),
-    /// Counted through all tables.
+enum Storage {
+    OwnGroup(MaterialBindGroupIndex),
+    /// A row, counted through all tables.
     Row(usize),
 }
 
 #[derive(Resource, Default)]
-pub(super) struct Families {
+pub(super) struct Batches {
     tables: Vec<Buffer>,
     free_rows: BTreeSet<usize>,
-    families: HashMap<Arc<Likeness>, Family>,
-    likenesses: HashMap<UntypedAssetId, Arc<Likeness>>,
-    homes: HashMap<UntypedAssetId, Home>,
+    batches: HashMap<Arc<BatchKey>, Batch>,
+    batch_keys: HashMap<UntypedAssetId, Arc<BatchKey>>,
+    storage: HashMap<UntypedAssetId, Storage>,
 }
 
 /// What a material's objects are to be drawn with.
 pub(super) struct Bound {
     pub(crate) binding: MaterialBindingId,
-    pub(crate) seating: Seating,
+    pub(crate) binding_layout: BindingLayout,
     pub(crate) table_rows: usize,
 }
 
 #[derive(SystemParam)]
 pub(super) struct Binder<'w> {
-    families: ResMut<'w, Families>,
+    batches: ResMut<'w, Batches>,
     bindings: ResMut<'w, RenderMaterialBindings>,
     allocators: ResMut<'w, MaterialBindGroupAllocators>,
-    pictures: PictureSources<'w>,
+    textures: TextureSources<'w>,
     pipelines: Res<'w, PipelineCache>,
     device: Res<'w, RenderDevice>,
     queue: Res<'w, RenderQueue>,
@@ -82,67 +82,71 @@ pub(super) struct Binder<'w> {
 
 impl Binder<'_> {
     fn table_rows(&self) -> usize {
-        (self.device.limits().max_uniform_buffer_binding_size.min(MOST_TABLE_BYTES) / ROW_BYTES) as usize
+        (self.device.limits().max_uniform_buffer_binding_size.min(MAX_TABLE_BYTES) / ROW_BYTES) as usize
     }
 
-    /// For the materials that Bevy has just prepared. All join their families first, so that the sizes are known.
+    /// Binds the materials that Bevy has just prepared. All join their batches first, so that the sizes are known.
     pub(crate) fn bind(&mut self, materials: &[(UntypedAssetId, Arc<PhongMaterial>)]) -> Vec<Bound> {
         let parts: Vec<Parts> = materials.iter().map(|(id, material)| self.join(*id, material)).collect();
-        materials.iter().zip(parts).map(|((id, material), parts)| self.house(*id, material, &parts)).collect()
+        materials.iter().zip(parts).map(|((id, material), parts)| self.store(*id, material, &parts)).collect()
     }
 
     fn join(&mut self, id: UntypedAssetId, material: &PhongMaterial) -> Parts {
-        let parts = self.pictures.parts_of(material);
-        let likeness = Arc::new(Likeness {
-            seating: parts.seating,
+        let parts = self.textures.parts_of(material);
+        let batch_key = Arc::new(BatchKey {
+            binding_layout: parts.binding_layout,
             numbers: parts.numbers.clone(),
             textures: parts.textures.iter().map(|(_, view)| view.id()).collect(),
             samplers: parts.samplers.iter().map(Sampler::id).collect(),
-            mirror: material.mirror().map(|_| id),
+            reflection: material.reflection().map(|_| id),
         });
-        self.families.families.entry(likeness.clone()).or_default().size += 1;
-        if let Some(earlier) = self.families.likenesses.insert(id, likeness) {
+        self.batches.batches.entry(batch_key.clone()).or_default().size += 1;
+        if let Some(earlier) = self.batches.batch_keys.insert(id, batch_key) {
             self.leave(&earlier);
         }
         parts
     }
 
-    fn house(&mut self, id: UntypedAssetId, material: &PhongMaterial, parts: &Parts) -> Bound {
+    fn store(&mut self, id: UntypedAssetId, material: &PhongMaterial, parts: &Parts) -> Bound {
         let coefficients = uniform_bytes(&Coefficients::of(material));
-        let likeness = self.families.likenesses[&id].clone();
-        let row = match self.families.homes.get(&id).copied() {
-            Some(Home::Row(row)) => Some(row),
-            Some(Home::Apart(earlier)) => {
+        let batch_key = self.batches.batch_keys[&id].clone();
+        let row = match self.batches.storage.get(&id).copied() {
+            Some(Storage::Row(row)) => Some(row),
+            Some(Storage::OwnGroup(earlier)) => {
                 self.free_group(earlier);
                 None
             }
-            None => (self.families.families[&likeness].size > MOST_APART).then(|| self.take_free_row()),
+            None => (self.batches.batches[&batch_key].size > MAX_UNBATCHED).then(|| self.take_free_row()),
         };
         let Some(row) = row else {
             let group = self.create_group(parts, &self.uniform(&coefficients));
-            self.families.homes.insert(id, Home::Apart(group));
-            return Bound { binding: MaterialBindingId { group, ..default() }, seating: parts.seating, table_rows: 1 };
+            self.batches.storage.insert(id, Storage::OwnGroup(group));
+            return Bound {
+                binding: MaterialBindingId { group, ..default() },
+                binding_layout: parts.binding_layout,
+                table_rows: 1,
+            };
         };
-        self.families.homes.insert(id, Home::Row(row));
+        self.batches.storage.insert(id, Storage::Row(row));
         let table_rows = self.table_rows();
         let (number, slot) = (row / table_rows, MaterialBindGroupSlot((row % table_rows) as u32));
-        let table = self.families.tables[number].clone();
+        let table = self.batches.tables[number].clone();
         self.queue.write_buffer(&table, u64::from(slot.0) * ROW_BYTES, &coefficients);
-        let known = self.families.families[&likeness].groups.get(&number).copied();
+        let known = self.batches.batches[&batch_key].groups.get(&number).copied();
         let group = known.unwrap_or_else(|| self.create_group(parts, &table));
-        self.families.families.entry(likeness).or_default().groups.insert(number, group);
+        self.batches.batches.entry(batch_key).or_default().groups.insert(number, group);
         self.bindings.entry(id).and_modify(|own| own.slot = slot);
-        Bound { binding: MaterialBindingId { group, slot }, seating: parts.seating, table_rows }
+        Bound { binding: MaterialBindingId { group, slot }, binding_layout: parts.binding_layout, table_rows }
     }
 
     fn take_free_row(&mut self) -> usize {
-        if let Some(row) = self.families.free_rows.pop_first() {
+        if let Some(row) = self.batches.free_rows.pop_first() {
             return row;
         }
         let rows = self.table_rows();
-        let first = self.families.tables.len() * rows;
-        self.families.free_rows.extend(first + 1..first + rows);
-        self.families.tables.push(self.device.create_buffer(&BufferDescriptor {
+        let first = self.batches.tables.len() * rows;
+        self.batches.free_rows.extend(first + 1..first + rows);
+        self.batches.tables.push(self.device.create_buffer(&BufferDescriptor {
             label: Some("phong_coefficients"),
             size: rows as u64 * ROW_BYTES,
             usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
@@ -164,10 +168,11 @@ impl Binder<'_> {
         let numbers = self.uniform(&parts.numbers);
         let uniforms = [(0, numbers.as_entire_binding()), (TABLE_BINDING, table.as_entire_binding())].into_iter();
         let textures = parts.textures.iter().map(|(binding, view)| (*binding, view.into_binding()));
-        let samplers = (0..).map(Seating::sampler_binding).zip(parts.samplers.iter().map(IntoBinding::into_binding));
+        let samplers =
+            (0..).map(BindingLayout::sampler_binding).zip(parts.samplers.iter().map(IntoBinding::into_binding));
         let entry = |(binding, resource)| BindGroupEntry { binding, resource };
         let entries: Vec<BindGroupEntry> = uniforms.chain(textures).chain(samplers).map(entry).collect();
-        let layout = self.pipelines.get_bind_group_layout(&parts.seating.layout());
+        let layout = self.pipelines.get_bind_group_layout(&parts.binding_layout.layout());
         let bind_group = self.device.create_bind_group(PhongMaterial::label(), &layout, &entries);
         let prepared = PreparedBindGroup { bindings: BindingResources(Vec::new()), bind_group };
         self.allocator().map(|allocator| allocator.allocate_prepared(prepared).group).unwrap_or_default()
@@ -178,23 +183,23 @@ impl Binder<'_> {
         self.allocator().into_iter().for_each(|allocator| allocator.free(MaterialBindingId { group, ..default() }));
     }
 
-    fn leave(&mut self, likeness: &Likeness) {
-        let Some(family) = self.families.families.get_mut(likeness) else { return };
-        family.size -= 1;
-        if family.size == 0 {
-            let groups = std::mem::take(&mut family.groups);
-            self.families.families.remove(likeness);
+    fn leave(&mut self, batch_key: &BatchKey) {
+        let Some(batch) = self.batches.batches.get_mut(batch_key) else { return };
+        batch.size -= 1;
+        if batch.size == 0 {
+            let groups = std::mem::take(&mut batch.groups);
+            self.batches.batches.remove(batch_key);
             groups.into_values().for_each(|group| self.free_group(group));
         }
     }
 
     fn forget(&mut self, id: UntypedAssetId) {
-        if let Some(likeness) = self.families.likenesses.remove(&id) {
-            self.leave(&likeness);
+        if let Some(batch_key) = self.batches.batch_keys.remove(&id) {
+            self.leave(&batch_key);
         }
-        match self.families.homes.remove(&id) {
-            Some(Home::Apart(group)) => self.free_group(group),
-            Some(Home::Row(row)) => self.families.free_rows.extend([row]),
+        match self.batches.storage.remove(&id) {
+            Some(Storage::OwnGroup(group)) => self.free_group(group),
+            Some(Storage::Row(row)) => self.batches.free_rows.extend([row]),
             None => {}
         }
     }
@@ -211,15 +216,15 @@ pub(super) fn free_outdated(changes: Res<ExtractedAssets<MeshMaterial3d<PhongMat
     changes.removed.iter().for_each(|id| binder.forget(id.untyped()));
 }
 
-/// When it batches on the CPU, Bevy looks up each mesh's material before it has taken in the frame's new ones. Those
+/// Gives meshes their materials' bindings. When it batches on the CPU, Bevy looks up each mesh's material before it has taken in the frame's new ones. Those
 /// would all read the first row, and blended neighbours would be drawn with the first one's group.
-pub(super) fn tell_meshes_their_materials(
-    (meshes, worn): (Res<RenderMeshInstances>, Res<RenderMaterialInstances>),
+pub(super) fn assign_mesh_bindings(
+    (meshes, assigned): (Res<RenderMeshInstances>, Res<RenderMaterialInstances>),
     bindings: Res<RenderMaterialBindings>,
 ) {
     let RenderMeshInstances::CpuBuilding(meshes) = &*meshes else { return };
     for (entity, mesh) in meshes.iter() {
-        if let Some(binding) = worn.instances.get(entity).and_then(|worn| bindings.get(&worn.asset_id)) {
+        if let Some(binding) = assigned.instances.get(entity).and_then(|assigned| bindings.get(&assigned.asset_id)) {
             mesh.set_material_bindings_index(*binding);
         }
     }

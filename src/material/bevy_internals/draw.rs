@@ -26,17 +26,17 @@ use bevy::render::texture::GpuImage;
 use bevy::render::view::ExtractedView;
 use bevy::render::{Render, RenderStartup, RenderSystems};
 
-use super::batching::{self, Binder, Bound, Families};
+use super::batching::{self, Batches, Binder, Bound};
 use super::frame::{Frame, WantedContents};
 use super::slice::DrawSlice;
 use super::view_group;
 use crate::material::api::material::PhongMaterial;
 use crate::material::bindings::frame_group::Contents;
 use crate::material::lights::gather::GatheredLights;
-use crate::material::lights::probes::Surroundings;
+use crate::material::lights::probes::LightProbes;
 use crate::material::pipeline::inspection::Inspection;
 use crate::material::pipeline::key::{FrameKey, PhongKey, Unbound};
-use crate::material::pipeline::variants::{LightPattern, Occasion, Tailoring};
+use crate::material::pipeline::variants::{CompileMode, LightPattern, ShaderVariants};
 use crate::material::roles::Roles;
 use crate::material::sky::components::PhongSkyLight;
 use crate::material::transparency::{FragmentLists, Plan, coverage};
@@ -46,7 +46,7 @@ use crate::scene::{Slot, limits};
 #[derive(Resource, Default)]
 pub(crate) struct LeftOut {
     pub(crate) maps: HashMap<UntypedAssetId, Vec<Slot>>,
-    /// The materials whose maps leave no texture for the grid of lamps.
+    /// The materials whose maps leave no texture for the light grid.
     without_grid: HashSet<UntypedAssetId>,
     has_many_lights: bool,
 }
@@ -98,7 +98,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
     }
 }
 
-/// While it is present, only the draws of these pipelines and meshes are made, each with another pipeline.
+/// Replacements for pipelines. While it is present, only the draws of these pipelines and meshes are made, each with another pipeline.
 #[derive(Resource, Default)]
 pub(crate) struct PipelineOverrides(
     pub(crate) HashMap<(CachedRenderPipelineId, AssetId<Mesh>), CachedRenderPipelineId>,
@@ -108,7 +108,8 @@ pub(crate) struct PipelineOverrides(
 struct SetPhongPipeline;
 
 impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
-    type Param = (SRes<PipelineCache>, SRes<Tailoring>, Option<SRes<PipelineOverrides>>, SRes<RenderMeshInstances>);
+    type Param =
+        (SRes<PipelineCache>, SRes<ShaderVariants>, Option<SRes<PipelineOverrides>>, SRes<RenderMeshInstances>);
     type ViewQuery = ();
     type ItemQuery = ();
 
@@ -116,7 +117,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
         item: &P,
         (): (),
         _: Option<()>,
-        (cache, tailoring, overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
+        (cache, variants, overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
         let (cache, own) = (cache.into_inner(), item.cached_pipeline());
@@ -125,7 +126,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
             Some(overrides) => {
                 meshes.mesh_asset_id(item.main_entity()).and_then(|mesh| ready(*overrides.0.get(&(own, mesh))?))
             }
-            None => tailoring.copy_of(own).and_then(ready).or(ready(own)),
+            None => variants.copy_of(own).and_then(ready).or(ready(own)),
         };
         let Some(pipeline) = pipeline else { return RenderCommandResult::Skip };
         pass.set_render_pipeline(pipeline);
@@ -154,27 +155,27 @@ struct Phases<'w> {
 }
 
 #[derive(SystemParam)]
-struct FrameFacts<'w, 's> {
+struct FrameInputs<'w, 's> {
     lights: Res<'w, GatheredLights>,
     inspection: Res<'w, Inspection>,
-    tailoring: Res<'w, Tailoring>,
+    variants: Res<'w, ShaderVariants>,
     device: Res<'w, RenderDevice>,
-    surroundings: Res<'w, Surroundings>,
+    light_probes: Res<'w, LightProbes>,
     roles: Res<'w, Roles>,
     lists: Option<Res<'w, FragmentLists>>,
     sky_lights: Query<'w, 's, &'static PhongSkyLight, With<ExtractedView>>,
 }
 
-impl FrameFacts<'_, '_> {
-    /// As a rule it does not depend on the lights, so that adding one never makes a frame wait for a pipeline.
+impl FrameInputs<'_, '_> {
+    /// The frame's part of the pipeline key. As a rule it does not depend on the lights, so that adding one never makes a frame wait for a pipeline.
     fn key(&self) -> FrameKey {
         FrameKey {
-            lights: (self.tailoring.occasion == Occasion::AtOnce).then(|| LightPattern::of(&self.lights)),
-            has_glass_shadows: self.roles.has_glass_shadows,
+            lights: (self.variants.compile_mode == CompileMode::Immediately).then(|| LightPattern::of(&self.lights)),
+            has_transparent_shadows: self.roles.has_transparent_shadows,
             has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),
             can_list: self.lists.is_some(),
-            surroundings: self.surroundings.counts(),
-            most_textures: self.device.limits().max_sampled_textures_per_shader_stage.min(64) as u8,
+            light_probes: self.light_probes.counts(),
+            max_textures: self.device.limits().max_sampled_textures_per_shader_stage.min(64) as u8,
             view: self.inspection.view,
             probes: self.inspection.probed_pixel.is_some(),
             masks_per_sample: self.inspection.keeps_alpha,
@@ -184,13 +185,13 @@ impl FrameFacts<'_, '_> {
 
 fn amend_materials(
     mut materials: ResMut<ErasedRenderAssets<PreparedMaterial>>,
-    (facts, mut wanted_contents): (FrameFacts, ResMut<WantedContents>),
+    (inputs, mut wanted_contents): (FrameInputs, ResMut<WantedContents>),
     phases: Phases,
     (mut binder, mut left_out): (Binder, ResMut<LeftOut>),
     (views, mut dirty): (Query<&ExtractedView, With<Camera3d>>, ResMut<DirtySpecializations>),
     mut last: Local<FrameKey>,
 ) {
-    let frame = facts.key();
+    let frame = inputs.key();
     let has_changed = std::mem::replace(&mut *last, frame) != frame;
     if has_changed {
         dirty.views.extend(views.iter().map(|view| view.retained_view_entity));
@@ -215,11 +216,11 @@ fn amend_materials(
         let is_masked = matches!(old.alpha_mode, AlphaMode::Mask(_));
         key.frame = FrameKey { masks_per_sample: frame.masks_per_sample && is_masked, ..frame };
         if let Some(Unbound(source)) = key.unbound.take()
-            && let Some(Bound { binding, seating, table_rows }) = bound.next()
+            && let Some(Bound { binding, binding_layout, table_rows }) = bound.next()
         {
             material.binding = binding;
             key.table_rows = table_rows as u32;
-            let slots = key.seat(&source, seating);
+            let slots = key.set_layout(&source, binding_layout);
             left_out.without_grid.remove(&id);
             left_out.without_grid.extend((key.spare_textures() == 0).then_some(id));
             left_out.maps.remove(&id);
@@ -233,7 +234,7 @@ fn amend_materials(
             wanted_contents.0.push(contents);
         }
         *old = Arc::new(MaterialProperties {
-            material_layout: Some(key.seating.layout()),
+            material_layout: Some(key.binding_layout.layout()),
             material_key: ErasedMaterialKey::new(key),
             draw_functions: old
                 .draw_functions
@@ -244,7 +245,7 @@ fn amend_materials(
             ..**old
         });
     }
-    left_out.has_many_lights = facts.lights.0.len() > limits::LIGHTS;
+    left_out.has_many_lights = inputs.lights.0.len() > limits::LIGHTS;
     if left_out.short_of_lights().next().is_some() {
         warn_once!("a PhongMaterial has so many maps that this GPU has room for only {} of its lights", limits::LIGHTS);
     }
@@ -252,12 +253,12 @@ fn amend_materials(
 
 pub(crate) fn plugin(render_app: &mut App) {
     let prepare_materials = prepare_erased_assets::<MeshMaterial3d<PhongMaterial>>;
-    // Coming after the pictures, it also lets a material whose picture is new be ready in the same frame.
+    // Coming after the textures, it also lets a material whose texture is new be ready in the same frame.
     let make_room = batching::free_outdated.after(prepare_assets::<GpuImage>).before(prepare_materials);
-    let amend = (amend_materials, batching::tell_meshes_their_materials).chain().after(prepare_materials);
+    let amend = (amend_materials, batching::assign_mesh_bindings).chain().after(prepare_materials);
     render_app
         .init_resource::<LeftOut>()
-        .add_systems(RenderStartup, |mut commands: Commands| commands.insert_resource(Families::default()))
+        .add_systems(RenderStartup, |mut commands: Commands| commands.insert_resource(Batches::default()))
         .add_render_command::<Shadow, DrawPhongShadow>()
         .add_render_command::<Opaque3d, DrawPhong>()
         .add_render_command::<AlphaMask3d, DrawPhong>()

@@ -7,7 +7,6 @@ use bevy::ecs::query::QueryData;
 use bevy::pbr::{ScreenSpaceAmbientOcclusionResources, ViewLightEntities, ViewShadowBindings};
 use bevy::prelude::*;
 use bevy::render::camera::ExtractedCamera;
-use bevy::render::extract_component::ExtractComponent;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
@@ -21,10 +20,10 @@ use crate::material::api::camera::{Backdrop, EmissiveGain};
 use crate::material::bindings::frame_group::{Contents, Groups, Sources};
 use crate::material::bindings::material::uniform_bytes;
 use crate::material::lights::gather::{GRID_LAYERS, GatheredLights, LightUniform};
-use crate::material::lights::grid::{self, GridUniform, LampGrid};
-use crate::material::lights::probes::{self, MOST_PROBES, ProbeUniform, Surroundings};
+use crate::material::lights::grid::{self, GridUniform, LightGrid};
+use crate::material::lights::probes::{self, LightProbes, MAX_PROBES, ProbeUniform};
 use crate::material::pipeline::inspection::Inspection;
-use crate::material::reflections::MirrorPictures;
+use crate::material::reflections::ReflectionTextures;
 use crate::material::resample::{Job, Resampler};
 use crate::material::roles::Roles;
 use crate::material::sky::components::{PhongSky, PhongSkyLight};
@@ -55,7 +54,7 @@ struct FrameUniform {
     is_capture: f32,
     probed_pixel: Vec2,
     depth_range: Vec2,
-    probes: [ProbeUniform; MOST_PROBES],
+    probes: [ProbeUniform; MAX_PROBES],
     shadows: [ShadowUniform; limits::SHADOW_LIGHTS],
     lights: [LightUniform; limits::LIGHTS],
 }
@@ -98,10 +97,10 @@ impl SkyUniform {
 #[derive(Component)]
 pub(crate) struct Frame {
     pub(crate) view_group: BindGroup,
-    /// Under Bevy's order-independent transparency.
+    /// The view bind group under Bevy's order-independent transparency.
     pub(super) view_group_with_lists: Option<BindGroup>,
     pub(crate) groups: Groups,
-    /// The entities that it leaves out: guides, and the mirrors whose picture it is.
+    /// The entities that it leaves out: guides, and the reflectors whose texture it is.
     pub(crate) unseen: EntityHashSet,
     pub(crate) is_capture: bool,
     pub(crate) has_sky: bool,
@@ -154,17 +153,17 @@ type Extras<'w> = (
     Option<Res<'w, ProbeBuffer>>,
     Option<Res<'w, FragmentLists>>,
     Res<'w, WantedContents>,
-    Res<'w, MirrorPictures>,
+    Res<'w, ReflectionTextures>,
     Res<'w, Roles>,
-    Res<'w, Surroundings>,
-    Res<'w, LampGrid>,
+    Res<'w, LightProbes>,
+    Res<'w, LightGrid>,
 );
 
 fn prepare_frames(
     mut commands: Commands,
     views: Query<CameraView>,
     (lights, shadows, view_sources): (Res<GatheredLights>, ShadowSources, ViewSources),
-    (inspection, probe, lists, wanted, mirrors, roles, surroundings, grid): Extras,
+    (inspection, probe, lists, wanted, reflectors, roles, light_probes, grid): Extras,
     (images, fallback, clear_color, resampler): (
         Res<RenderAssets<GpuImage>>,
         Res<FallbackImage>,
@@ -182,13 +181,13 @@ fn prepare_frames(
         let eye = view.world_from_view.translation();
         let sky_image = sky_image(sky, &images);
         let main_entity = view.retained_view_entity.main_entity.id();
-        let captured = mirrors.taken_by(main_entity).map(|(picture, _)| picture);
+        let captured = reflectors.taken_by(main_entity).map(|(image, _)| image);
         let backdrop = Backdrop::or_clear_color(backdrop, camera.clear_color, &clear_color);
         let sky_light = sky_light.map_or(0.0, |light| light.0);
         let occlusion = occlusion.map(|own| &own.screen_space_ambient_occlusion_texture.default_view);
-        let surroundings = surroundings.seen_by((main_entity, eye), occlusion, (&images, &fallback));
+        let light_probes = light_probes.seen_by((main_entity, eye), occlusion, (&images, &fallback));
         let mut numbers = FrameUniform {
-            probes: surroundings.numbers,
+            probes: light_probes.numbers,
             sky: SkyUniform::new(view, sky_image.and(sky), camera.exposure, backdrop, sky_light),
             is_capture: captured.is_some().into(),
             shadowed_count: lights.0.iter().filter(|light| light.shadow_bias.is_some()).count() as f32,
@@ -244,8 +243,8 @@ fn prepare_frames(
             ],
             probe: probe.as_ref().filter(|_| inspection.probed_pixel.is_some()).map(|probe| &probe.0),
             lists: lists.as_deref(),
-            surroundings,
-            lamps: grid.view(),
+            light_probes,
+            local_lights: grid.view(),
             fallback: &fallback,
             zeros,
             device: &device,
@@ -254,8 +253,8 @@ fn prepare_frames(
         commands.entity(entity).insert(Frame {
             view_group,
             view_group_with_lists: view_sources.bind_group(entity, uniform, true),
-            groups: Groups::new(&sources, &wanted.0, &mirrors.seen_by(main_entity)),
-            unseen: captured.into_iter().flat_map(|own| own.mirrors.iter().chain(&roles.guides)).copied().collect(),
+            groups: Groups::new(&sources, &wanted.0, &reflectors.seen_by(main_entity)),
+            unseen: captured.into_iter().flat_map(|own| own.reflectors.iter().chain(&roles.guides)).copied().collect(),
             is_capture: captured.is_some(),
             has_sky: sky_image.is_some(),
             shadow_maps,
@@ -266,8 +265,8 @@ fn prepare_frames(
 pub(crate) fn plugin(render_app: &mut App) {
     render_app
         .init_resource::<WantedContents>()
-        .init_resource::<Surroundings>()
-        .init_resource::<LampGrid>()
+        .init_resource::<LightProbes>()
+        .init_resource::<LightGrid>()
         .add_systems(Render, grid::prepare.in_set(RenderSystems::PrepareResources))
         .add_systems(ExtractSchedule, probes::extract)
         .add_systems(RenderStartup, (create_resources, Resampler::create))

@@ -14,12 +14,12 @@ use bevy::render::view::ExtractedView;
 
 use crate::material::lights::gather::{DIRECTIONAL, GatheredLight};
 
-pub(crate) const MOST_CASCADES: usize = 4;
+pub(crate) const MAX_CASCADES: usize = 4;
 
 /// The `Shadow` of `shaders/frame.wgsl`.
 #[derive(ShaderType, Clone, Copy, Default)]
 pub(super) struct ShadowUniform {
-    clip_from_eye: [Mat4; MOST_CASCADES],
+    clip_from_eye: [Mat4; MAX_CASCADES],
     far_bounds: Vec4,
     texels: Vec4,
     layer: f32,
@@ -30,7 +30,7 @@ pub(super) struct ShadowUniform {
 }
 
 impl ShadowUniform {
-    /// For a light that has no map in this view.
+    /// The uniform for a light that has no map in this view.
     pub(super) fn absent() -> Self {
         Self { layer: -1.0, near: 1.0, texels: Vec4::ONE, inverse_size: 1.0, overlap: 1.0, ..default() }
     }
@@ -55,7 +55,7 @@ impl ShadowMap {
     pub(super) fn uniform(&self, eye: Vec3, bias: f32) -> ShadowUniform {
         let far_bound = |cascade| self.far_bounds.get(cascade).or(self.far_bounds.last()).copied().unwrap_or(0.0);
         let mut uniform = ShadowUniform {
-            clip_from_eye: [Mat4::ZERO; MOST_CASCADES],
+            clip_from_eye: [Mat4::ZERO; MAX_CASCADES],
             far_bounds: Vec4::from(std::array::from_fn(far_bound)),
             texels: Vec4::splat(2.0 / self.size as f32),
             layer: self.layer as f32,
@@ -64,7 +64,7 @@ impl ShadowMap {
             inverse_size: 1.0 / self.size as f32,
             overlap: self.overlap.max(1e-6),
         };
-        for (cascade, (world_from_view, clip_from_view)) in self.views.iter().take(MOST_CASCADES).enumerate() {
+        for (cascade, (world_from_view, clip_from_view)) in self.views.iter().take(MAX_CASCADES).enumerate() {
             let eye_from_view =
                 Affine3A { translation: world_from_view.translation - Vec3A::from(eye), ..*world_from_view };
             uniform.clip_from_eye[cascade] = *clip_from_view * eye_from_view.inverse();
@@ -76,15 +76,15 @@ impl ShadowMap {
 
 #[derive(SystemParam)]
 pub(super) struct ShadowSources<'w, 's> {
-    lamps: Query<'w, 's, &'static ExtractedPointLight>,
-    suns: Query<'w, 's, &'static ExtractedDirectionalLight>,
+    local_lights: Query<'w, 's, &'static ExtractedPointLight>,
+    directional_lights: Query<'w, 's, &'static ExtractedDirectionalLight>,
     shadow_views: Query<'w, 's, (&'static ExtractedView, &'static LightEntity)>,
-    lamp_order: Res<'w, GlobalClusterableObjectMeta>,
+    light_order: Res<'w, GlobalClusterableObjectMeta>,
 }
 
 impl ShadowSources<'_, '_> {
     /// Follows the layout of Bevy's `prepare_lights`: the flat array holds this view's cascades in the order of its
-    /// shadow views, and ends with the spot lights; lamps are numbered with points before spots, casters first.
+    /// shadow views, and ends with the spot lights; local lights are numbered with points before spots, casters first.
     /// Those that the arrays have no room for get no map.
     pub(crate) fn find(
         &self,
@@ -112,22 +112,25 @@ impl ShadowSources<'_, '_> {
                 .filter_map(own)
                 .map(|(view, _)| (view.world_from_view.affine(), view.clip_from_view))
                 .collect();
-            let config = &self.suns.get(light.render_entity).ok()?.cascade_shadow_config;
+            let config = &self.directional_lights.get(light.render_entity).ok()?.cascade_shadow_config;
             (map.far_bounds, map.overlap) = (config.bounds.clone(), config.overlap_proportion);
             map.far_bounds.truncate(map.views.len());
             return Some(map);
         }
-        let lamp = self.lamps.get(light.render_entity).ok().filter(|lamp| lamp.shadow_maps_enabled)?;
-        let number = *self.lamp_order.entity_to_index.get(&light.render_entity)? as u32;
-        map.near = lamp.shadow_map_near_z;
-        if let Some((_, outer)) = lamp.spot_light_angles {
-            let count =
-                |is_counted: fn(&&ExtractedPointLight) -> bool| self.lamps.iter().filter(is_counted).count() as u32;
+        let local_light =
+            self.local_lights.get(light.render_entity).ok().filter(|local_light| local_light.shadow_maps_enabled)?;
+        let number = *self.light_order.entity_to_index.get(&light.render_entity)? as u32;
+        map.near = local_light.shadow_map_near_z;
+        if let Some((_, outer)) = local_light.spot_light_angles {
+            let count = |is_counted: fn(&&ExtractedPointLight) -> bool| {
+                self.local_lights.iter().filter(is_counted).count() as u32
+            };
             let own = number.checked_sub(count(|other| other.spot_light_angles.is_none()))?;
             let room = flat.depth_or_array_layers().saturating_sub(cascades.lights.len() as u32);
             let granted = count(|other| other.spot_light_angles.is_some() && other.shadow_maps_enabled).min(room);
             map.layer = (own < granted).then(|| flat.depth_or_array_layers() - granted + own)?;
-            map.views = vec![(spot_light_world_from_view(&lamp.transform), spot_light_clip_from_view(outer, map.near))];
+            map.views =
+                vec![(spot_light_world_from_view(&local_light.transform), spot_light_clip_from_view(outer, map.near))];
         } else {
             map.layer = (number < maps.point_light_depth_texture.depth_or_array_layers() / 6).then_some(number)?;
             map.size = maps.point_light_depth_texture.width();
@@ -136,12 +139,18 @@ impl ShadowSources<'_, '_> {
     }
 }
 
-/// Bevy points a lamp's shadow pass at the new texture only when the lamp has changed, though any other lamp, or a
+/// Bevy points a local light's shadow pass at the new texture only when the local light has changed, though any other local light, or a
 /// change of size, makes it take a new texture.
-pub(crate) fn refresh_lamps(
+pub(crate) fn refresh_local_lights(
     mut points: Query<(&PointLight, &mut CubemapVisibleEntities)>,
     mut spots: Query<(&SpotLight, &mut VisibleMeshEntities)>,
 ) {
-    points.iter_mut().filter(|(lamp, _)| lamp.shadow_maps_enabled).for_each(|(_, mut seen)| seen.set_changed());
-    spots.iter_mut().filter(|(lamp, _)| lamp.shadow_maps_enabled).for_each(|(_, mut seen)| seen.set_changed());
+    points
+        .iter_mut()
+        .filter(|(local_light, _)| local_light.shadow_maps_enabled)
+        .for_each(|(_, mut seen)| seen.set_changed());
+    spots
+        .iter_mut()
+        .filter(|(local_light, _)| local_light.shadow_maps_enabled)
+        .for_each(|(_, mut seen)| seen.set_changed());
 }

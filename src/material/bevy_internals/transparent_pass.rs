@@ -45,7 +45,7 @@ fn begin<'a>(
     pass
 }
 
-/// Records one step of a view's plan. With `resolves`, the picture is made from its samples afterwards.
+/// Records one step of a view's plan. With `resolves`, the frame is made from its samples afterwards.
 pub(crate) fn encode(world: &World, view: Entity, step: &Step, resolves: bool, encoder: &mut CommandEncoder) -> Result {
     let entity = world.entity(view);
     let parts = entity.get_components::<(&ExtractedCamera, &ExtractedView, &ViewTarget, &ViewDepthTexture, &Plan)>();

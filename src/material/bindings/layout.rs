@@ -1,6 +1,6 @@
-//! Which of a material's pictures are bound, and through which samplers.
+//! Which of a material's textures are bound, and through which samplers.
 //!
-//! A shader stage may have as few as 16 textures and 16 samplers. So only the pictures that are read get a place, equal
+//! A shader stage may have as few as 16 textures and 16 samplers. So only the textures that are read get a place, equal
 //! samplers are bound once, and what still does not fit is left out.
 
 use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
@@ -10,7 +10,7 @@ use bevy::render::settings::WgpuLimits;
 use crate::scene::Slot;
 
 /// The fragment stage's textures that are not the material's: two shadow arrays, a tone mapping table, the sky and
-/// its light. A mirror has its picture too.
+/// its light. A reflection of the scene has its texture too.
 const OTHER_TEXTURES: u32 = 5;
 /// One for each of the first four, and one that reads a shadow map's depth.
 const OTHER_SAMPLERS: u32 = 5;
@@ -19,37 +19,38 @@ pub(crate) const TABLE_BINDING: u32 = 15;
 const FIRST_SAMPLER: u32 = 16;
 const _: () = assert!(Slot::ALL.len() < TABLE_BINDING as usize);
 
-/// The number of each bound picture's sampler, by slot.
+/// The number of each bound texture's sampler, by slot.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Seating([Option<u8>; Slot::ALL.len()]);
+pub(crate) struct BindingLayout([Option<u8>; Slot::ALL.len()]);
 
-impl Seating {
-    /// Seats the slots that have a sampler, as far as the limits allow. Also returns the samplers to bind, in order.
+impl BindingLayout {
+    /// Binds the slots that have a sampler, as far as the limits allow. Also returns the samplers to bind, in order.
     pub(crate) fn new<S: PartialEq>(
         sampler_of: impl Fn(Slot) -> Option<S>,
-        has_mirror: bool,
+        has_reflection_texture: bool,
         limits: &WgpuLimits,
     ) -> (Self, Vec<S>) {
-        let mut free_textures =
-            limits.max_sampled_textures_per_shader_stage.saturating_sub(OTHER_TEXTURES + u32::from(has_mirror));
-        let most_samplers = limits.max_samplers_per_shader_stage.saturating_sub(OTHER_SAMPLERS) as usize;
-        let mut seating = Self::default();
+        let mut free_textures = limits
+            .max_sampled_textures_per_shader_stage
+            .saturating_sub(OTHER_TEXTURES + u32::from(has_reflection_texture));
+        let max_samplers = limits.max_samplers_per_shader_stage.saturating_sub(OTHER_SAMPLERS) as usize;
+        let mut binding_layout = Self::default();
         let mut samplers = Vec::new();
         let mut by_priority = Slot::ALL;
         by_priority.sort_by_key(|slot| slot.info().priority);
         for slot in by_priority {
             let Some(sampler) = sampler_of(slot) else { continue };
             let number = samplers.iter().position(|known| *known == sampler).unwrap_or(samplers.len());
-            if free_textures == 0 || number >= most_samplers {
+            if free_textures == 0 || number >= max_samplers {
                 continue;
             }
             if number == samplers.len() {
                 samplers.push(sampler);
             }
             free_textures -= 1;
-            seating.0[slot as usize] = Some(number as u8);
+            binding_layout.0[slot as usize] = Some(number as u8);
         }
-        (seating, samplers)
+        (binding_layout, samplers)
     }
 
     pub(crate) fn sampler(&self, slot: Slot) -> Option<u8> {
@@ -57,8 +58,10 @@ impl Seating {
     }
 
     /// How many more textures its fragments could read. One is held back for Bevy's lightmap.
-    pub(crate) fn spare_textures(&self, has_mirror: bool, limit: u8) -> u8 {
-        limit.saturating_sub(OTHER_TEXTURES as u8 + 1 + u8::from(has_mirror) + self.0.iter().flatten().count() as u8)
+    pub(crate) fn spare_textures(&self, has_reflection_texture: bool, limit: u8) -> u8 {
+        limit.saturating_sub(
+            OTHER_TEXTURES as u8 + 1 + u8::from(has_reflection_texture) + self.0.iter().flatten().count() as u8,
+        )
     }
 
     pub(super) fn texture_binding(slot: Slot) -> u32 {
@@ -98,12 +101,12 @@ mod tests {
         layouts.iter().flat_map(|layout| &layout.entries).filter(|entry| is_wanted(&entry.ty)).count() as u32
     }
 
-    fn textures_and_samplers(seating: Seating) -> [u32; 2] {
+    fn textures_and_samplers(binding_layout: BindingLayout) -> [u32; 2] {
         let all = frame_group::Contents { probes: true, lists: true, ..default() };
         let layouts = [
             view_group::layout(false, bevy::render::render_resource::BufferBindingType::Uniform),
             all.layout(),
-            seating.layout(),
+            binding_layout.layout(),
         ];
         [
             count(&layouts, |kind| matches!(kind, BindingType::Texture { .. })),
@@ -113,20 +116,21 @@ mod tests {
 
     #[test]
     fn all_maps_fit_the_default_limits() {
-        assert_eq!(textures_and_samplers(Seating::default()), [OTHER_TEXTURES, OTHER_SAMPLERS]);
-        let (apart, _) = Seating::new(Some, false, &WgpuLimits::default());
+        assert_eq!(textures_and_samplers(BindingLayout::default()), [OTHER_TEXTURES, OTHER_SAMPLERS]);
+        let (apart, _) = BindingLayout::new(Some, false, &WgpuLimits::default());
         assert!(Slot::ALL.into_iter().all(|slot| apart.sampler(slot).is_some()));
         let [textures, samplers] = textures_and_samplers(apart);
         assert!(textures <= 16 && samplers <= 16, "{textures} textures and {samplers} samplers");
-        let (in_a_mirror, _) = Seating::new(Some, true, &WgpuLimits::default());
-        assert!(Slot::ALL.into_iter().all(|slot| in_a_mirror.sampler(slot).is_some() == (slot != Slot::Gloss)));
+        let (in_a_reflection, _) = BindingLayout::new(Some, true, &WgpuLimits::default());
+        assert!(Slot::ALL.into_iter().all(|slot| in_a_reflection.sampler(slot).is_some() == (slot != Slot::Gloss)));
     }
 
     #[test]
     fn equal_samplers_are_shared_and_the_least_important_maps_give_way() {
         let limits = WgpuLimits { max_samplers_per_shader_stage: OTHER_SAMPLERS + 2, ..default() };
-        assert_eq!(textures_and_samplers(Seating::new(|_| Some(()), false, &limits).0)[1], OTHER_SAMPLERS + 1);
-        let (seating, samplers) = Seating::new(|slot| (slot != Slot::Displacement).then_some(slot), false, &limits);
-        assert_eq!((samplers, seating.sampler(Slot::Gloss)), (vec![Slot::Diffuse, Slot::Alpha], None));
+        assert_eq!(textures_and_samplers(BindingLayout::new(|_| Some(()), false, &limits).0)[1], OTHER_SAMPLERS + 1);
+        let (binding_layout, samplers) =
+            BindingLayout::new(|slot| (slot != Slot::Displacement).then_some(slot), false, &limits);
+        assert_eq!((samplers, binding_layout.sampler(Slot::Gloss)), (vec![Slot::Diffuse, Slot::Alpha], None));
     }
 }

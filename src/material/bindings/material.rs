@@ -11,7 +11,7 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::GpuImage;
 
-use super::layout::Seating;
+use super::layout::BindingLayout;
 use super::uniform;
 use crate::material::api::material::PhongMaterial;
 use crate::material::api::slots::MapSampler;
@@ -52,7 +52,7 @@ impl Samplers {
 
 /// Public only because Bevy's trait names it; nothing in it is.
 #[derive(SystemParam)]
-pub struct PictureSources<'w> {
+pub struct TextureSources<'w> {
     images: Res<'w, RenderAssets<GpuImage>>,
     samplers: Res<'w, Samplers>,
     device: Res<'w, RenderDevice>,
@@ -60,14 +60,14 @@ pub struct PictureSources<'w> {
 
 /// All of a material's bind group but its coefficients.
 pub(crate) struct Parts {
-    pub(crate) seating: Seating,
+    pub(crate) binding_layout: BindingLayout,
     pub(crate) numbers: Vec<u8>,
-    /// Each with its binding.
+    /// The textures, each with its binding.
     pub(crate) textures: Vec<(u32, TextureView)>,
     pub(crate) samplers: Vec<Sampler>,
 }
 
-impl PictureSources<'_> {
+impl TextureSources<'_> {
     fn image(&self, material: &PhongMaterial, slot: Slot) -> Option<&GpuImage> {
         self.images.get(material.image(slot)?)
     }
@@ -81,14 +81,14 @@ impl PictureSources<'_> {
         };
         let samplers = Slot::ALL.map(sampler_of);
         let id_of = |slot: Slot| samplers[slot as usize].as_ref().map(Sampler::id);
-        let (seating, ids) = Seating::new(id_of, material.mirror().is_some(), &self.device.limits());
+        let (binding_layout, ids) = BindingLayout::new(id_of, material.reflection().is_some(), &self.device.limits());
         let with_id = |id| samplers.iter().flatten().find(|sampler| sampler.id() == id).cloned();
         let texture_of = |slot: Slot| {
-            let image = seating.sampler(slot).and(images[slot as usize])?;
-            Some((Seating::texture_binding(slot), image.texture_view.clone()))
+            let image = binding_layout.sampler(slot).and(images[slot as usize])?;
+            Some((BindingLayout::texture_binding(slot), image.texture_view.clone()))
         };
         Parts {
-            seating,
+            binding_layout,
             numbers: uniform_bytes(&uniform::Material::of(material, &images)),
             textures: Slot::ALL.into_iter().filter_map(texture_of).collect(),
             samplers: ids.into_iter().filter_map(with_id).collect(),
@@ -106,7 +106,7 @@ pub(crate) fn uniform_bytes<T: ShaderType + encase::internal::WriteInto>(value: 
 
 impl AsBindGroup for PhongMaterial {
     type Data = PhongKey;
-    type Param = PictureSources<'static>;
+    type Param = TextureSources<'static>;
 
     fn label() -> &'static str {
         "phong_material"
@@ -116,7 +116,7 @@ impl AsBindGroup for PhongMaterial {
         PhongKey::of(self)
     }
 
-    /// Only waits for the pictures. `families` makes the real group, as it needs to know which asset this is.
+    /// Waits for the textures. `batching` makes the real group, as it needs to know which asset this is.
     fn as_bind_group(
         &self,
         _: &BindGroupLayoutDescriptor,
@@ -143,8 +143,8 @@ impl AsBindGroup for PhongMaterial {
         Err(AsBindGroupError::CreateBindGroupDirectly)
     }
 
-    /// That of a material without pictures. `draw` gives each material its own.
+    /// The layout of a material without textures. `draw` gives each material its own.
     fn bind_group_layout_entries(_: &RenderDevice, _: bool) -> Vec<BindGroupLayoutEntry> {
-        Seating::default().layout().entries
+        BindingLayout::default().layout().entries
     }
 }

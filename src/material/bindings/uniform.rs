@@ -8,7 +8,7 @@ use bevy::render::texture::GpuImage;
 use crate::material::api::material::PhongMaterial;
 use crate::scene::{self, Filter, Slot, SlotData, UvProjection, pole_rows, uv_transform};
 
-/// The picture in each slot.
+/// The texture in each slot.
 pub(super) type SlotImages<'a> = [Option<&'a GpuImage>; Slot::ALL.len()];
 
 #[derive(ShaderType)]

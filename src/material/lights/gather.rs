@@ -64,14 +64,14 @@ const MANY_MAPS: u8 = 8;
 
 /// A point or spot light as the light grid holds it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct GridLamp {
+pub(super) struct GridLight {
     pub(crate) position: Vec3,
     pub(crate) reach: f32,
-    /// Without the position, which takes the first three.
+    /// The packed values, without the position, which takes the first three.
     pub(super) words: [u32; 16],
 }
 
-pub(super) const MOST_LAMPS: usize = 1 << 17;
+pub(super) const MAX_GRID_LIGHTS: usize = 1 << 17;
 
 pub(crate) struct GatheredLight {
     pub(crate) entity: Entity,
@@ -104,8 +104,8 @@ impl GatheredLight {
             && self.transform.translation().is_finite()
     }
 
-    /// Without a range, it reaches as far as it gives more than `unseen`.
-    pub(super) fn in_grid(&self, unseen: f32) -> GridLamp {
+    /// The light as the grid holds it. Without a range, it reaches as far as it gives more than `unseen`.
+    pub(super) fn in_grid(&self, unseen: f32) -> GridLight {
         let dimming = self.radiance.abs().max_element() / unseen;
         let seen_to = match self.falloff {
             Some(TextbookFalloff { constant, linear: linear @ 0.0.., quadratic: quadratic @ 0.0.. }) => {
@@ -125,7 +125,7 @@ impl GatheredLight {
         words[7] = u32::from(self.kind)
             | (self.layers.bits()[0] as u32) << 2
             | u32::from(self.affects_lightmapped_diffuse) << 31;
-        GridLamp { position: own.position, reach: self.range.abs().min(seen_to), words }
+        GridLight { position: own.position, reach: self.range.abs().min(seen_to), words }
     }
 
     pub(crate) fn uniform(&self, eye: Vec3, exposure: f32) -> LightUniform {
@@ -193,7 +193,7 @@ struct AnyLight {
 }
 
 fn gather(item: AnyLightItem) -> Option<GatheredLight> {
-    let (sun, point, spot, rectangle) = item.light;
+    let (directional, point, spot, rectangle) = item.light;
     let point_shadow = point
         .filter(|light| light.shadow_maps_enabled)
         .map(|light| light.shadow_normal_bias / PointLight::DEFAULT_SHADOW_NORMAL_BIAS);
@@ -206,7 +206,7 @@ fn gather(item: AnyLightItem) -> Option<GatheredLight> {
         layers: item.layers.cloned().unwrap_or_default(),
         transform: *item.transform,
         radiance: Vec3::ZERO,
-        affects_lightmapped_diffuse: sun.is_none_or(|sun| sun.affects_lightmapped_mesh_diffuse)
+        affects_lightmapped_diffuse: directional.is_none_or(|directional| directional.affects_lightmapped_mesh_diffuse)
             && point.is_none_or(|point| point.affects_lightmapped_mesh_diffuse)
             && spot.is_none_or(|spot| spot.affects_lightmapped_mesh_diffuse),
         falloff: item.falloff.copied(),
@@ -214,13 +214,14 @@ fn gather(item: AnyLightItem) -> Option<GatheredLight> {
         cone: Vec2::ZERO,
         size: Vec2::ZERO,
     };
-    let (color, strength) = if let Some(sun) = sun {
+    let (color, strength) = if let Some(directional) = directional {
         light.kind = DIRECTIONAL;
-        light.shadow_bias =
-            sun.shadow_maps_enabled.then_some(sun.shadow_normal_bias / DirectionalLight::DEFAULT_SHADOW_NORMAL_BIAS);
+        light.shadow_bias = directional
+            .shadow_maps_enabled
+            .then_some(directional.shadow_normal_bias / DirectionalLight::DEFAULT_SHADOW_NORMAL_BIAS);
         light.has_many_maps =
-            sun.shadow_maps_enabled && item.cascades.is_some_and(|cascades| cascades.bounds.len() > 1);
-        (sun.color, sun.illuminance)
+            directional.shadow_maps_enabled && item.cascades.is_some_and(|cascades| cascades.bounds.len() > 1);
+        (directional.color, directional.illuminance)
     } else if let Some(rectangle) = rectangle {
         // A rectangle has no shadow map in Bevy, so it borrows that of a point light on the same entity.
         (light.kind, light.range, light.size) = (AREA, rectangle.range, Vec2::new(rectangle.width, rectangle.height));
@@ -256,11 +257,11 @@ fn extract_lights(mut gathered: ResMut<GatheredLights>, lights: Extract<Query<An
         list.sort_by_key(GatheredLight::fits_grid);
     }
     let (count, outside) = (gathered.0.len(), gathered.count_outside_grid());
-    gathered.0.truncate(outside + MOST_LAMPS);
+    gathered.0.truncate(outside + MAX_GRID_LIGHTS);
     gathered.0.drain(limits::LIGHTS.min(outside)..outside);
     if lacks_shadows || gathered.0.len() < count {
         warn_once!(
-            "PhongMaterial takes the shadows of {} lights, and the light of {} suns and rectangles and {MOST_LAMPS} other lamps",
+            "PhongMaterial takes the shadows of {} lights, and the light of {} directional and area lights and {MAX_GRID_LIGHTS} others",
             limits::SHADOW_LIGHTS,
             limits::LIGHTS
         );

@@ -1,4 +1,4 @@
-//! The light that Bevy's environment maps, irradiance volumes and ambient occlusion give, for `shaders/surroundings.wgsl`.
+//! The light that Bevy's environment maps, irradiance volumes and ambient occlusion give, for `shaders/light_probes.wgsl`.
 //!
 //! Bevy binds its probes in arrays that cannot share a group with our uniforms, so the nearest few are bound singly.
 
@@ -14,12 +14,12 @@ use bevy::render::render_resource::*;
 use bevy::render::texture::{FallbackImage, GpuImage};
 
 /// The first is the camera's own.
-const MOST_MAPS: usize = 5;
-const MOST_VOLUMES: usize = 4;
-pub(crate) const MOST_PROBES: usize = MOST_MAPS + MOST_VOLUMES;
+const MAX_MAPS: usize = 5;
+const MAX_VOLUMES: usize = 4;
+pub(crate) const MAX_PROBES: usize = MAX_MAPS + MAX_VOLUMES;
 const OCCLUSION: u32 = 10;
 const FIRST_MAP: u32 = 11;
-const FIRST_VOLUME: u32 = FIRST_MAP + 2 * MOST_MAPS as u32;
+const FIRST_VOLUME: u32 = FIRST_MAP + 2 * MAX_MAPS as u32;
 
 /// How many of each a pipeline reads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -30,7 +30,7 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
-    /// As many as fit in some textures. The farthest probes give way first, and the camera's map last.
+    /// The counts reduced to as many as fit in some textures. The farthest probes give way first, and the camera's map last.
     pub(crate) fn within(mut self, textures: u8) -> Self {
         while u8::from(self.has_occlusion) + 2 * self.maps + self.volumes > textures {
             match self {
@@ -70,7 +70,7 @@ impl Counts {
         Self {
             has_occlusion: count(OCCLUSION..FIRST_MAP) > 0,
             maps: count(FIRST_MAP..FIRST_VOLUME) / 2,
-            volumes: count(FIRST_VOLUME..FIRST_VOLUME + MOST_VOLUMES as u32),
+            volumes: count(FIRST_VOLUME..FIRST_VOLUME + MAX_VOLUMES as u32),
         }
     }
 }
@@ -108,7 +108,7 @@ pub(crate) struct ProbeUniform {
 }
 
 #[derive(Resource, Default)]
-pub(crate) struct Surroundings {
+pub(crate) struct LightProbes {
     of_cameras: HashMap<Entity, Probe>,
     maps: Vec<Probe>,
     volumes: Vec<Probe>,
@@ -117,8 +117,8 @@ pub(crate) struct Surroundings {
 
 /// What one camera has of them.
 pub(crate) struct Seen<'a> {
-    pub(crate) numbers: [ProbeUniform; MOST_PROBES],
-    /// By binding, from that of the occlusion.
+    pub(crate) numbers: [ProbeUniform; MAX_PROBES],
+    /// The textures by binding, from that of the occlusion.
     views: Vec<&'a TextureView>,
 }
 
@@ -141,13 +141,13 @@ fn nearest(probes: &[Probe], eye: Vec3) -> impl Iterator<Item = Option<&Probe>> 
     sorted.into_iter().map(|(_, probe)| Some(probe)).chain(std::iter::repeat(None))
 }
 
-impl Surroundings {
+impl LightProbes {
     pub(crate) fn counts(&self) -> Counts {
         let has_maps = !(self.of_cameras.is_empty() && self.maps.is_empty());
         Counts {
             has_occlusion: self.has_occlusion,
-            maps: (usize::from(has_maps) + self.maps.len()).min(MOST_MAPS) as u8,
-            volumes: self.volumes.len().min(MOST_VOLUMES) as u8,
+            maps: (usize::from(has_maps) + self.maps.len()).min(MAX_MAPS) as u8,
+            volumes: self.volumes.len().min(MAX_VOLUMES) as u8,
         }
     }
 
@@ -158,9 +158,9 @@ impl Surroundings {
         (images, fallback): (&'a RenderAssets<GpuImage>, &'a FallbackImage),
     ) -> Seen<'a> {
         let mut seen = Seen { numbers: default(), views: vec![occlusion.unwrap_or(&fallback.d2.texture_view)] };
-        let maps = [self.of_cameras.get(&camera)].into_iter().chain(nearest(&self.maps, eye)).take(MOST_MAPS);
-        for (index, probe) in maps.chain(nearest(&self.volumes, eye)).take(MOST_PROBES).enumerate() {
-            let (blank, count) = if index < MOST_MAPS { (&fallback.cube, 2) } else { (&fallback.d3, 1) };
+        let maps = [self.of_cameras.get(&camera)].into_iter().chain(nearest(&self.maps, eye)).take(MAX_MAPS);
+        for (index, probe) in maps.chain(nearest(&self.volumes, eye)).take(MAX_PROBES).enumerate() {
+            let (blank, count) = if index < MAX_MAPS { (&fallback.cube, 2) } else { (&fallback.d3, 1) };
             let loaded =
                 probe.and_then(|probe| Some((probe, [images.get(probe.images[0])?, images.get(probe.images[1])?])));
             seen.views.extend(
@@ -194,11 +194,11 @@ type Placed = (
 type Viewer = (Entity, Option<&'static EnvironmentMapLight>, Has<ScreenSpaceAmbientOcclusion>);
 
 pub(crate) fn extract(
-    mut gathered: ResMut<Surroundings>,
+    mut gathered: ResMut<LightProbes>,
     cameras: Extract<Query<Viewer, With<Camera3d>>>,
     probes: Extract<Query<Placed>>,
 ) {
-    *gathered = Surroundings::default();
+    *gathered = LightProbes::default();
     for (camera, map, has_occlusion) in &cameras {
         gathered.has_occlusion |= has_occlusion;
         gathered.of_cameras.extend(map.map(|map| (camera, Probe::of_map(map, Affine3A::IDENTITY, Vec3::ZERO))));
@@ -221,7 +221,7 @@ mod tests {
 
     #[test]
     fn what_is_bound_fits_and_can_be_told_from_its_layout() {
-        let all = Counts { has_occlusion: true, maps: MOST_MAPS as u8, volumes: MOST_VOLUMES as u8 };
+        let all = Counts { has_occlusion: true, maps: MAX_MAPS as u8, volumes: MAX_VOLUMES as u8 };
         for textures in 0..16 {
             let entries: Vec<_> = all.within(textures).layout_entries().collect();
             assert!((textures.saturating_sub(1)..=textures).contains(&(entries.len() as u8)), "{textures}");

@@ -13,7 +13,7 @@ use super::variants::LightPattern;
 use crate::material::api::material::PhongMaterial;
 use crate::material::api::mesh;
 use crate::material::bindings::frame_group;
-use crate::material::bindings::layout::Seating;
+use crate::material::bindings::layout::BindingLayout;
 use crate::material::lights::probes::Counts;
 use crate::scene::{
     CubeFace, CubeLayout, Highlight, LayerBlend, Mapping, ReflectionOf, Shading, Slot, UvProjection, Wrap,
@@ -22,15 +22,15 @@ use crate::scene::{
 /// The part of the key that is the same for all materials.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct FrameKey {
-    /// If the shader is made for just these.
+    /// The lights, if the shader is a variant for just these.
     pub(crate) lights: Option<LightPattern>,
-    pub(crate) has_glass_shadows: bool,
+    pub(crate) has_transparent_shadows: bool,
     pub(crate) has_sky_light: bool,
     /// Whether the device can list blended fragments.
     pub(crate) can_list: bool,
-    pub(crate) surroundings: Counts,
+    pub(crate) light_probes: Counts,
     /// The device's, for one stage.
-    pub(crate) most_textures: u8,
+    pub(crate) max_textures: u8,
     pub(crate) view: View,
     pub(crate) probes: bool,
     /// Whether an alpha mask is tested at each sample. Alpha to coverage is cheaper, but leaves the alpha of edges too low.
@@ -70,16 +70,16 @@ pub struct PhongKey {
     vertex_colors: bool,
     affine: bool,
     reflects: bool,
-    mirror: Option<ReflectionOf>,
+    reflection: Option<ReflectionOf>,
     covering: Option<Slot>,
-    is_glass: bool,
+    is_transparent: bool,
     masks_reflection: bool,
-    colors_glow: bool,
+    colors_emissive: bool,
     translucent: bool,
     additive: bool,
     pub(crate) unbound: Option<Unbound>,
     pub(crate) table_rows: u32,
-    pub(crate) seating: Seating,
+    pub(crate) binding_layout: BindingLayout,
     pub(crate) frame: FrameKey,
 }
 
@@ -150,43 +150,49 @@ impl PhongKey {
             vertex_colors: material.vertex_colors,
             affine: material.affine,
             reflects: material.reflection.is_some(),
-            mirror: material.mirror(),
+            reflection: material.reflection(),
             covering: hints.covering.filter(|(slot, own)| image(*slot) == Some(*own)).map(|(slot, _)| slot),
-            is_glass: material.is_glass(),
+            is_transparent: material.is_transparent(),
             masks_reflection: material.slots.is_reflection_masked(),
-            colors_glow: material.slots.is_glow_colored(),
+            colors_emissive: material.slots.is_glow_colored(),
             translucent: !matches!(material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask(_)),
             additive: material.alpha_mode == AlphaMode::Add,
             unbound: Some(Unbound(Arc::new(material.clone()))),
             table_rows: 1,
-            seating: Seating::default(),
+            binding_layout: BindingLayout::default(),
             frame: FrameKey::default(),
         }
     }
 
-    /// Takes the seating of the material's pictures. Returns the slots that got no seat, and are no longer read.
-    pub(crate) fn seat(&mut self, material: &PhongMaterial, seating: Seating) -> Vec<Slot> {
-        let is_left_out = |slot: &Slot| material.read_image(*slot).is_some() && seating.sampler(*slot).is_none();
+    /// Takes the binding layout of the material's textures. Returns the slots that got no binding, and are no longer read.
+    pub(crate) fn set_layout(&mut self, material: &PhongMaterial, binding_layout: BindingLayout) -> Vec<Slot> {
+        let is_left_out = |slot: &Slot| material.read_image(*slot).is_some() && binding_layout.sampler(*slot).is_none();
         let left_out: Vec<Slot> = Slot::ALL.into_iter().filter(is_left_out).collect();
         for slot in &left_out {
             self.maps[*slot as usize] = 0;
         }
-        self.seating = seating;
+        self.binding_layout = binding_layout;
         left_out
     }
 
-    /// Without one, it cannot read the grid of lamps.
+    /// The number of free texture bindings. Without one, it cannot read the light grid.
     pub(crate) fn spare_textures(&self) -> u8 {
-        self.seating.spare_textures(self.mirror.is_some(), self.frame.most_textures)
+        self.binding_layout.spare_textures(self.reflection.is_some(), self.frame.max_textures)
     }
 
     /// What its pipelines need in the frame's bind group.
     pub(crate) fn frame_contents(&self) -> frame_group::Contents {
-        let lists = self.is_glass && self.frame.can_list && self.frame.view != View::Overdraw;
+        let lists = self.is_transparent && self.frame.can_list && self.frame.view != View::Overdraw;
         let spare = self.spare_textures();
-        let lamps = self.frame.lights.is_none_or(|lights| lights.has_grid_lamps) && spare > 0;
-        let surroundings = self.frame.surroundings.within(spare - u8::from(lamps));
-        frame_group::Contents { probes: self.frame.probes, lists, mirror: self.mirror, surroundings, lamps }
+        let local_lights = self.frame.lights.is_none_or(|lights| lights.has_grid_lights) && spare > 0;
+        let light_probes = self.frame.light_probes.within(spare - u8::from(local_lights));
+        frame_group::Contents {
+            probes: self.frame.probes,
+            lists,
+            reflection: self.reflection,
+            light_probes,
+            local_lights,
+        }
     }
 
     fn has(&self, slot: Slot) -> bool {
@@ -217,10 +223,10 @@ impl PhongKey {
             mapping,
             vertex_colors: self.vertex_colors && cuts,
             reflects: false,
-            mirror: None,
-            is_glass: false,
+            reflection: None,
+            is_transparent: false,
             masks_reflection: false,
-            colors_glow: false,
+            colors_emissive: false,
             frame: FrameKey::default(),
             ..self
         }
@@ -272,7 +278,7 @@ impl PhongKey {
         let shading = if has("HAS_NORMALS") || self.shading == Shading::Flat { self.shading } else { Shading::Faceted };
         let displaced_normal = self.has(Slot::Displacement) && shading == Shading::Smooth;
         let frame = &self.frame;
-        let has_relief = displaced_normal || self.has(Slot::Bump) || self.has(Slot::Normal);
+        let perturbs_normals = displaced_normal || self.has(Slot::Bump) || self.has(Slot::Normal);
         let has_solids = self.maps.iter().any(|code| code >> PATTERN_SHIFT != 0);
         let projects = (self.mapping != MESH_UVS && self.maps.iter().any(|code| *code != 0))
             || (self.layer_mapping != MESH_UVS && self.has(Slot::Layer));
@@ -284,7 +290,7 @@ impl PhongKey {
         // Gouraud shading of both sides leaves no interpolant for a second copy of the coordinates.
         let lights_back = shading == Shading::Gouraud && self.double_sided;
         let covers = |slot| self.covering == Some(slot) && self.has(slot);
-        let frame_group::Contents { lists, surroundings, lamps, .. } = self.frame_contents();
+        let frame_group::Contents { lists, light_probes, local_lights, .. } = self.frame_contents();
         let flags = [
             ("INNER_UVS", keeps_inside && !lights_back),
             ("CENTROID_UVS", keeps_inside && lights_back && !self.affine),
@@ -295,23 +301,23 @@ impl PhongKey {
             ("MASK_PER_SAMPLE", is_multisampled && pass.cuts && frame.masks_per_sample),
             ("LISTED", lists && !pass.has_bevys_oit),
             ("LISTS_SAMPLES", lists && is_multisampled && !pass.has_bevys_oit),
-            ("CASTS_GLASS_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
-            ("GLASS_SHADOWS", frame.has_glass_shadows),
+            ("CASTS_TRANSPARENT_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
+            ("TRANSPARENT_SHADOWS", frame.has_transparent_shadows),
             ("SKY_LIGHT", frame.has_sky_light),
-            ("LAMP_GRID", lamps),
-            ("SCREEN_OCCLUSION", surroundings.has_occlusion),
-            ("PROBE_LIGHT", surroundings.maps + surroundings.volumes > 0),
-            ("MIRRORS_SCENE", self.mirror == Some(ReflectionOf::Scene)),
-            ("MIRRORS_PLANE", self.mirror == Some(ReflectionOf::Plane)),
+            ("LIGHT_GRID", local_lights),
+            ("SCREEN_OCCLUSION", light_probes.has_occlusion),
+            ("PROBE_LIGHT", light_probes.maps + light_probes.volumes > 0),
+            ("REFLECTS_SCENE", self.reflection == Some(ReflectionOf::Scene)),
+            ("REFLECTS_PLANE", self.reflection == Some(ReflectionOf::Plane)),
             ("READS_UVS", has("HAS_UVS") || has("HAS_SECOND_UVS")),
-            ("READS_OBJECT_SPACE", has_relief || has_solids || projects || is_inspected),
+            ("READS_OBJECT_SPACE", perturbs_normals || has_solids || projects || is_inspected),
             ("GOURAUD_BACK", lights_back),
             ("GOURAUD", shading == Shading::Gouraud),
             ("FACETED", matches!(shading, Shading::Faceted | Shading::Flat)),
             ("FLAT", shading == Shading::Flat && has("HAS_CORNERS")),
             ("BLINN", self.highlight == Highlight::Blinn),
             ("DISPLACED_NORMAL", displaced_normal),
-            ("RELIEF", has_relief),
+            ("PERTURBS_NORMALS", perturbs_normals),
             ("SOLID_TEXTURES", has_solids),
             ("SEAMLESS", !keeps_inside && mappings.clone().all(|code| code & !IN_WORLD <= PLANAR)),
             ("LAYER_MULTIPLY", self.layer_blend == LayerBlend::Multiply),
@@ -320,7 +326,7 @@ impl PhongKey {
             ("AFFINE", self.affine),
             ("REFLECTION", self.reflects),
             ("MASKED_REFLECTION", self.masks_reflection),
-            ("COLORED_GLOW", self.colors_glow),
+            ("COLORED_EMISSIVE", self.colors_emissive),
             ("TRANSLUCENT", self.translucent),
             ("ADDITIVE", self.additive),
             ("AREA_LIGHTS", true),
@@ -332,13 +338,13 @@ impl PhongKey {
             ("VIEW".to_owned(), frame.view as u8),
             ("INVERTED_VIEW".to_owned(), pass.is_inverted.into()),
             ("SAMPLES".to_owned(), pass.samples),
-            ("ENVIRONMENT_MAPS".to_owned(), surroundings.maps),
-            ("VOLUMES".to_owned(), surroundings.volumes),
+            ("ENVIRONMENT_MAPS".to_owned(), light_probes.maps),
+            ("VOLUMES".to_owned(), light_probes.volumes),
         ];
         for slot in Slot::ALL.into_iter().filter(|slot| self.has(*slot)) {
             let name = slot.name().to_uppercase();
             numbers.push((format!("{name}_MAP"), self.maps[slot as usize]));
-            if let Some(sampler) = self.seating.sampler(slot) {
+            if let Some(sampler) = self.binding_layout.sampler(slot) {
                 numbers.push((format!("{name}_SAMPLER"), sampler));
             }
         }
@@ -348,7 +354,7 @@ impl PhongKey {
         let flags = flags.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| name.into());
         let numbers = numbers.into_iter().map(|(name, number)| ShaderDefVal::UInt(name, number.into()));
         let mut all = flags.chain(numbers).chain([ShaderDefVal::UInt("TABLE_ROWS".into(), self.table_rows)]).collect();
-        frame.lights.into_iter().for_each(|lights| lights.tailor(&mut all));
+        frame.lights.into_iter().for_each(|lights| lights.specialize(&mut all));
         all
     }
 }

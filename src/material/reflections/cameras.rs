@@ -1,4 +1,4 @@
-//! The cameras that take the mirrors' pictures.
+//! The cameras that capture the reflection textures.
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -18,19 +18,19 @@ use bevy::pbr::AtmosphereSettings;
 use bevy::prelude::*;
 
 use super::changes::{Contents, Revisions};
-use super::requests::{Subject, Wish, wishes};
+use super::requests::{CaptureRequest, Subject, requests};
 use crate::material::api::camera::{Backdrop, EmissiveGain};
 use crate::material::bevy_internals::view_group::NEAR_SHARE;
-use crate::material::hash::{digest, digest_numbers};
+use crate::material::hash::{hash_numbers, hash_of};
 use crate::material::pipeline::inspection::{Inspection, View};
 use crate::material::roles::Roles;
 use crate::material::sky::components::{PhongSky, PhongSkyLight};
 use crate::scene::{ReflectionOf, limits};
 use crate::texture::sky::FACES;
 
-/// Cubes are kept while their mirrors are out of view, up to this many in all.
-const MOST_KEPT: usize = 2 * limits::SCENE_MIRRORS;
-/// What lies in a mirror's plane would flicker in and out of its picture, so this share of the eye's height is cut too.
+/// Cubes are kept while their reflectors are out of view, up to this many in all.
+const MAX_KEPT: usize = 2 * limits::SCENE_REFLECTIONS;
+/// What lies in a reflector's plane would flicker in and out of its texture, so this share of the eye's height is cut too.
 const CLEARANCE: f32 = 1e-4;
 /// Bevy tests a `VisibilityRange` for only this many cameras, and hides the object from all others.
 const MAX_RANGE_VIEWS: usize = 32;
@@ -38,12 +38,12 @@ const MAX_RANGE_VIEWS: usize = 32;
 #[derive(Component)]
 pub(crate) struct CaptureCamera;
 
-/// The digest of what a picture shows, and the size of the shadow maps that it was drawn with.
+/// The hash of what a texture shows, and the size of the shadow maps that it was drawn with.
 type Drawn = (u64, usize);
 
 pub(super) struct Capture {
-    pub(super) wish: Wish,
-    /// One for each layer of the picture.
+    pub(super) request: CaptureRequest,
+    /// One for each layer of the texture.
     pub(super) cameras: Vec<Entity>,
     pub(super) is_in_view: bool,
     drawn: Option<Drawn>,
@@ -54,11 +54,11 @@ pub(super) struct Capture {
 #[derive(Resource, Default)]
 pub(crate) struct Captures {
     pub(super) list: Vec<Capture>,
-    /// The render world sets it when a picture was drawn with a pipeline missing.
+    /// The render world sets it when a texture was drawn with a pipeline missing.
     pub(super) was_incomplete: Arc<AtomicBool>,
-    /// Whether some mirror in view shows only the sky, for want of a picture.
+    /// Whether some reflection in view shows only the sky, for want of a texture.
     pub(crate) is_over_limit: bool,
-    /// How many pictures were ever taken.
+    /// How many textures were ever taken.
     pub(crate) taken: u64,
     cameras_made: isize,
 }
@@ -77,7 +77,7 @@ pub(super) fn show_cameras(mut commands: Commands, cameras: Query<Entity, (With<
     }
 }
 
-/// The viewer's own lens, with left and right exchanged and the mirror as its near plane (Lengyel 2005).
+/// The viewer's own lens, with left and right exchanged and the reflector as its near plane (Lengyel 2005).
 #[derive(Clone, Debug)]
 struct MirroredLens {
     clip_from_view: Mat4,
@@ -104,7 +104,7 @@ impl CameraProjection for MirroredLens {
     }
 }
 
-/// Exchanging left and right undoes the mirror's change of handedness, so triangles keep their winding.
+/// Exchanging left and right undoes the reflection's change of handedness, so triangles keep their winding.
 fn behind_plane(plane: Vec4, place: &GlobalTransform, lens: Mat4, viewers: &Projection) -> (Transform, Projection) {
     let (normal, height) = (plane.xyz(), plane.dot(place.translation().extend(1.0)));
     let turn =
@@ -123,13 +123,13 @@ fn behind_plane(plane: Vec4, place: &GlobalTransform, lens: Mat4, viewers: &Proj
     (pose, Projection::custom(MirroredLens { clip_from_view: rows.transpose(), viewers: viewers.clone() }))
 }
 
-/// Where each of a picture's cameras stands, and its lens.
-fn stances(world: &World, wish: &Wish) -> Option<Vec<(Transform, Projection)>> {
-    let viewers = world.get::<Projection>(wish.viewer)?;
-    Some(match wish.subject {
+/// Where each of a texture's cameras stands, and its lens.
+fn stances(world: &World, request: &CaptureRequest) -> Option<Vec<(Transform, Projection)>> {
+    let viewers = world.get::<Projection>(request.viewer)?;
+    Some(match request.subject {
         Subject::Plane(plane) => {
-            let lens = world.get::<Camera>(wish.viewer)?.clip_from_view();
-            vec![behind_plane(plane, world.get(wish.viewer)?, lens, viewers)]
+            let lens = world.get::<Camera>(request.viewer)?.clip_from_view();
+            vec![behind_plane(plane, world.get(request.viewer)?, lens, viewers)]
         }
         Subject::Cube { center, radius } => {
             let near = (radius * 10.0 * NEAR_SHARE).max(1e-9);
@@ -152,40 +152,40 @@ fn stances(world: &World, wish: &Wish) -> Option<Vec<(Transform, Projection)>> {
 type Insertion = Box<dyn Fn(&mut EntityWorldMut)>;
 
 /// All of a viewer's settings that change what things look like.
-struct Look {
+struct CameraSettings {
     parts: Vec<Insertion>,
-    digest: u64,
+    hash_of: u64,
 }
 
-impl Look {
+impl CameraSettings {
     fn of(world: &World, viewer: Entity) -> Self {
         let (own, revisions) = (world.entity(viewer), world.resource::<Revisions>());
-        let mut look = Self { parts: Vec::new(), digest: 0 };
+        let mut settings = Self { parts: Vec::new(), hash_of: 0 };
         let sky = own.get::<PhongSky>().map(|sky| PhongSky { visible: true, blur: 0.0, ..sky.clone() });
-        look.add(sky.clone(), |sky| (revisions.of(&sky.image), sky.rotation, sky.intensity));
-        look.add(own.get::<Skybox>().filter(|_| sky.is_none()).cloned(), |sky| {
+        settings.add(sky.clone(), |sky| (revisions.of(&sky.image), sky.rotation, sky.intensity));
+        settings.add(own.get::<Skybox>().filter(|_| sky.is_none()).cloned(), |sky| {
             (sky.image.as_ref().map(|image| revisions.of(image)), sky.rotation, sky.brightness)
         });
-        look.add(own.get::<EnvironmentMapLight>().cloned(), |light| {
+        settings.add(own.get::<EnvironmentMapLight>().cloned(), |light| {
             (revisions.of(&light.specular_map), light.intensity)
         });
-        look.add(own.get::<AtmosphereSettings>().cloned(), |_| ());
-        look.add(own.get::<Exposure>().copied(), Exposure::exposure);
-        look.add(own.get::<EmissiveGain>().copied(), |gain| gain.0);
-        look.add(own.get::<ClusterConfig>().copied(), |_| ());
-        look.add(own.get::<PhongSkyLight>().copied(), Clone::clone);
-        look.add(own.get::<AmbientLight>().cloned(), Clone::clone);
-        look.add(own.get::<DistanceFog>().cloned(), Clone::clone);
-        look.add(own.get::<RenderLayers>().cloned(), Clone::clone);
-        look.add(own.get::<ShadowFilteringMethod>().copied(), Clone::clone);
+        settings.add(own.get::<AtmosphereSettings>().cloned(), |_| ());
+        settings.add(own.get::<Exposure>().copied(), Exposure::exposure);
+        settings.add(own.get::<EmissiveGain>().copied(), |gain| gain.0);
+        settings.add(own.get::<ClusterConfig>().copied(), |_| ());
+        settings.add(own.get::<PhongSkyLight>().copied(), Clone::clone);
+        settings.add(own.get::<AmbientLight>().cloned(), Clone::clone);
+        settings.add(own.get::<DistanceFog>().cloned(), Clone::clone);
+        settings.add(own.get::<RenderLayers>().cloned(), Clone::clone);
+        settings.add(own.get::<ShadowFilteringMethod>().copied(), Clone::clone);
         let clear_color = own.get::<Camera>().map(|camera| camera.clear_color).unwrap_or_default();
-        look.add(Some(Backdrop::or_clear_color(own.get(), clear_color, world.resource())), Clone::clone);
-        look.digest = digest((look.digest, format!("{:?}", world.get_resource::<GlobalAmbientLight>())));
-        look
+        settings.add(Some(Backdrop::or_clear_color(own.get(), clear_color, world.resource())), Clone::clone);
+        settings.hash_of = hash_of((settings.hash_of, format!("{:?}", world.get_resource::<GlobalAmbientLight>())));
+        settings
     }
 
     fn add<C: Component + Clone, D: Debug>(&mut self, part: Option<C>, essence: impl FnOnce(&C) -> D) {
-        self.digest = digest((self.digest, format!("{:?}", part.as_ref().map(essence))));
+        self.hash_of = hash_of((self.hash_of, format!("{:?}", part.as_ref().map(essence))));
         self.parts.push(Box::new(move |camera| {
             match part.clone() {
                 Some(part) => camera.insert(part),
@@ -196,7 +196,7 @@ impl Look {
 }
 
 impl Capture {
-    fn spawn(world: &mut World, wish: Wish, cameras_made: &mut isize) -> Self {
+    fn spawn(world: &mut World, request: CaptureRequest, cameras_made: &mut isize) -> Self {
         let mut spawn = || {
             *cameras_made += 1;
             // With no output and no clear colour, Bevy still gives a camera its main texture.
@@ -208,7 +208,7 @@ impl Capture {
                 msaa_writeback: MsaaWriteback::Off,
                 ..default()
             };
-            let target = RenderTarget::None { size: wish.size };
+            let target = RenderTarget::None { size: request.size };
             world
                 .spawn((
                     CaptureCamera,
@@ -222,28 +222,36 @@ impl Capture {
                 .insert(Disabled)
                 .id()
         };
-        let count = if matches!(wish.subject, Subject::Plane(_)) { 1 } else { FACES.len() };
-        Self { cameras: (0..count).map(|_| spawn()).collect(), wish, is_in_view: true, drawn: None, turn: 0 }
+        let count = if matches!(request.subject, Subject::Plane(_)) { 1 } else { FACES.len() };
+        Self { cameras: (0..count).map(|_| spawn()).collect(), request, is_in_view: true, drawn: None, turn: 0 }
     }
 
-    /// Has the cameras draw in this frame, unless the picture would be no better or there is no room for them.
+    /// Has the cameras draw in this frame, unless the texture would be no better or there is no room for them.
     /// Returns whether they do.
-    fn follow(&mut self, world: &mut World, wish: Wish, look: &Look, contents: u64, has_room: bool) -> bool {
+    fn follow(
+        &mut self,
+        world: &mut World,
+        request: CaptureRequest,
+        settings: &CameraSettings,
+        contents: u64,
+        has_room: bool,
+    ) -> bool {
         self.is_in_view = true;
-        let Some(stances) = stances(world, &wish) else { return false };
-        let is_flat = matches!(wish.subject, Subject::Plane(_));
-        let msaa = world.get::<Msaa>(wish.viewer).copied().filter(|_| is_flat && !wish.is_coarse).unwrap_or(Msaa::Off);
+        let Some(stances) = stances(world, &request) else { return false };
+        let is_flat = matches!(request.subject, Subject::Plane(_));
+        let msaa =
+            world.get::<Msaa>(request.viewer).copied().filter(|_| is_flat && !request.is_coarse).unwrap_or(Msaa::Off);
         let (pose, lens) = &stances[0];
-        let numbers =
-            [pose.to_matrix(), lens.get_clip_from_view()].map(|matrix| digest_numbers(&matrix.to_cols_array()));
-        let shown = digest((contents, look.digest, numbers, &wish.mirrors, wish.has_mips, msaa.samples()));
+        let numbers = [pose.to_matrix(), lens.get_clip_from_view()].map(|matrix| hash_numbers(&matrix.to_cols_array()));
+        let shown =
+            hash_of((contents, settings.hash_of, numbers, &request.reflectors, request.has_mips, msaa.samples()));
         let shadow_size = world.resource::<DirectionalLightShadowMap>().size;
         let is_as_good = |(old, old_shadows): Drawn| old == shown && old_shadows >= shadow_size;
-        if self.drawn.is_some_and(is_as_good) && self.wish.size.cmpge(wish.size).all() {
+        if self.drawn.is_some_and(is_as_good) && self.request.size.cmpge(request.size).all() {
             return false;
         }
         if !has_room {
-            // Until its first turn, the mirror shows the sky.
+            // Until its first turn, the reflection shows the sky.
             self.is_in_view = self.turn > 0;
             return false;
         }
@@ -252,15 +260,15 @@ impl Capture {
             if let Some(mut camera) = entity.get_mut::<Camera>() {
                 camera.is_active = true;
                 // Bevy has already done this for the frame.
-                let target_info = Some(RenderTargetInfo { physical_size: wish.size, scale_factor: 1.0 });
+                let target_info = Some(RenderTargetInfo { physical_size: request.size, scale_factor: 1.0 });
                 camera.computed =
                     ComputedCameraValues { clip_from_view: lens.get_clip_from_view(), target_info, ..default() };
             }
             entity.remove::<Disabled>();
-            entity.insert((pose, GlobalTransform::from(pose), lens, RenderTarget::None { size: wish.size }, msaa));
-            look.parts.iter().for_each(|insert| insert(&mut entity));
+            entity.insert((pose, GlobalTransform::from(pose), lens, RenderTarget::None { size: request.size }, msaa));
+            settings.parts.iter().for_each(|insert| insert(&mut entity));
         }
-        (self.wish, self.drawn) = (wish, Some((shown, shadow_size)));
+        (self.request, self.drawn) = (request, Some((shown, shadow_size)));
         true
     }
 }
@@ -289,46 +297,49 @@ pub(super) fn update_captures(
     }
 
     let roles = world.resource::<Roles>().clone();
-    let shows_mirrors = matches!(world.resource::<Inspection>().view, View::Shaded | View::Reflection);
-    let active = viewers.iter(world).filter(|(_, camera)| camera.is_active && shows_mirrors);
-    let wished: Vec<_> = active.filter_map(|(viewer, _)| wishes(world, viewer, &roles.mirrors)).collect();
-    captures.is_over_limit = wished.iter().any(|(_, is_over_limit)| *is_over_limit);
+    let shows_reflections = matches!(world.resource::<Inspection>().view, View::Shaded | View::Reflection);
+    let active = viewers.iter(world).filter(|(_, camera)| camera.is_active && shows_reflections);
+    let requested: Vec<_> = active.filter_map(|(viewer, _)| requests(world, viewer, &roles.reflectors)).collect();
+    captures.is_over_limit = requested.iter().any(|(_, is_over_limit)| *is_over_limit);
     if captures.is_over_limit {
-        warn_once!("too many mirrors are in view, so the smallest show only the sky");
+        warn_once!("too many reflective objects are in view, so the smallest show only the sky");
     }
     let has_ranges = ranged.iter(world).next().is_some();
     let mut room =
         if has_ranges { MAX_RANGE_VIEWS.saturating_sub(range_views.iter(world).count()) } else { usize::MAX };
-    let (mut looks, mut due) = (Vec::new(), Vec::new());
-    for (wishes, _) in wished.into_iter().filter(|(wishes, _)| !wishes.is_empty()) {
-        looks.push(Look::of(world, wishes[0].viewer));
-        for wish in wishes {
-            let name = |wish: &Wish| (wish.viewer, wish.mirrors[0], wish.of());
-            let index = captures.list.iter().position(|known| name(&known.wish) == name(&wish)).unwrap_or_else(|| {
-                captures.list.push(Capture::spawn(world, wish.clone(), &mut captures.cameras_made));
-                captures.list.len() - 1
-            });
-            due.push((index, wish, looks.len() - 1));
+    let (mut all_settings, mut due) = (Vec::new(), Vec::new());
+    for (requests, _) in requested.into_iter().filter(|(requests, _)| !requests.is_empty()) {
+        all_settings.push(CameraSettings::of(world, requests[0].viewer));
+        for request in requests {
+            let name = |request: &CaptureRequest| (request.viewer, request.reflectors[0], request.of());
+            let index =
+                captures.list.iter().position(|known| name(&known.request) == name(&request)).unwrap_or_else(|| {
+                    captures.list.push(Capture::spawn(world, request.clone(), &mut captures.cameras_made));
+                    captures.list.len() - 1
+                });
+            due.push((index, request, all_settings.len() - 1));
         }
     }
-    // A flat mirror would slide if it lagged behind the eye. The cubes take turns where there is no room for all.
-    due.sort_by_key(|(index, wish, _)| (wish.of() != ReflectionOf::Plane, captures.list[*index].turn));
+    // A planar reflection would slide if it lagged behind the eye. The cubes take turns where there is no room for all.
+    due.sort_by_key(|(index, request, _)| (request.of() != ReflectionOf::Plane, captures.list[*index].turn));
     let mut sum = None;
-    for (index, wish, look) in due {
+    for (index, request, settings) in due {
         let contents = contents.get(world)?;
         let all = *sum.get_or_insert_with(|| contents.sum(&roles.guides));
-        let seen = wish.mirrors.iter().fold(all, |seen, mirror| seen.wrapping_sub(contents.unseen_part(*mirror)));
+        let seen =
+            request.reflectors.iter().fold(all, |seen, reflector| seen.wrapping_sub(contents.unseen_part(*reflector)));
         let capture = &mut captures.list[index];
-        if capture.follow(world, wish, &looks[look], seen, capture.cameras.len() <= room) {
+        if capture.follow(world, request, &all_settings[settings], seen, capture.cameras.len() <= room) {
             captures.taken += 1;
             (capture.turn, room) = (captures.taken, room - capture.cameras.len());
         }
     }
 
-    let is_crowded = captures.list.len() > MOST_KEPT;
+    let is_crowded = captures.list.len() > MAX_KEPT;
     let exists = |entity: Entity| world.get_entity(entity).is_ok();
-    let is_spent = |Capture { wish, is_in_view, cameras, .. }: &mut Capture| {
-        let may_return = matches!(wish.subject, Subject::Cube { .. }) && exists(wish.viewer) && exists(wish.mirrors[0]);
+    let is_spent = |Capture { request, is_in_view, cameras, .. }: &mut Capture| {
+        let may_return =
+            matches!(request.subject, Subject::Cube { .. }) && exists(request.viewer) && exists(request.reflectors[0]);
         !cameras.iter().all(|camera| exists(*camera)) || !(*is_in_view || (may_return && !is_crowded))
     };
     let spent: Vec<Capture> = captures.list.extract_if(.., is_spent).collect();

@@ -1,4 +1,4 @@
-//! A digest of all that a mirror could show. It goes by values, as the editor writes many components anew each frame.
+//! A hash of all that a reflection could show. It goes by values, as the editor writes many components anew each frame.
 
 use bevy::asset::{UntypedAssetId, VisitAssetDependencies};
 use bevy::ecs::query::QueryData;
@@ -11,7 +11,7 @@ use bevy::prelude::*;
 
 use crate::material::api::material::PhongMaterial;
 use crate::material::gpu_writes::is_writable_by_gpu;
-use crate::material::hash::{digest, digest_numbers};
+use crate::material::hash::{hash_numbers, hash_of};
 use crate::material::lights::gather::{TextbookFalloff, TextbookRange, WideCone};
 use crate::scene::Slot;
 
@@ -22,13 +22,13 @@ pub(super) struct Revisions(HashMap<UntypedAssetId, u32>);
 impl Revisions {
     pub(super) fn of(&self, asset: impl Into<UntypedAssetId>) -> u64 {
         let id = asset.into();
-        digest((id, self.0.get(&id)))
+        hash_of((id, self.0.get(&id)))
     }
 
-    fn with_pictures<A: Asset>(&self, id: AssetId<A>, assets: &Assets<A>) -> u64 {
+    fn with_textures<A: Asset>(&self, id: AssetId<A>, assets: &Assets<A>) -> u64 {
         let mut all = self.of(id);
         if let Some(asset) = assets.get(id) {
-            VisitAssetDependencies::visit_dependencies(asset, &mut |picture| all = digest((all, self.of(picture))));
+            VisitAssetDependencies::visit_dependencies(asset, &mut |image| all = hash_of((all, self.of(image))));
         }
         all
     }
@@ -88,37 +88,49 @@ pub(super) struct Contents<'w, 's> {
     revisions: Res<'w, Revisions>,
 }
 
-fn digest_place(place: &GlobalTransform) -> u64 {
-    digest_numbers(&place.affine().to_cols_array())
+fn hash_transform(place: &GlobalTransform) -> u64 {
+    hash_numbers(&place.affine().to_cols_array())
 }
 
-fn digest_light(ShiningItem { light: (sun, point, spot, area), place, falloff, cone, range, .. }: ShiningItem) -> u64 {
+fn hash_light(
+    ShiningItem { light: (directional, point, spot, area), place, falloff, cone, range, .. }: ShiningItem,
+) -> u64 {
     let shine = |color: Color, has_shadows: bool, numbers: &[f32]| {
-        (digest_numbers(&color.to_linear().to_f32_array()), has_shadows, digest_numbers(numbers))
+        (hash_numbers(&color.to_linear().to_f32_array()), has_shadows, hash_numbers(numbers))
     };
-    digest((
-        digest_place(place),
-        sun.map(|sun| shine(sun.color, sun.shadow_maps_enabled, &[sun.illuminance, sun.shadow_normal_bias])),
-        point.map(|lamp| {
-            shine(lamp.color, lamp.shadow_maps_enabled, &[lamp.intensity, lamp.range, lamp.shadow_normal_bias])
+    hash_of((
+        hash_transform(place),
+        directional.map(|directional| {
+            shine(
+                directional.color,
+                directional.shadow_maps_enabled,
+                &[directional.illuminance, directional.shadow_normal_bias],
+            )
+        }),
+        point.map(|local_light| {
+            shine(
+                local_light.color,
+                local_light.shadow_maps_enabled,
+                &[local_light.intensity, local_light.range, local_light.shadow_normal_bias],
+            )
         }),
         spot.map(|spot| {
             let numbers = [spot.intensity, spot.range, spot.shadow_normal_bias, spot.inner_angle, spot.outer_angle];
             shine(spot.color, spot.shadow_maps_enabled, &numbers)
         }),
         area.map(|area| shine(area.color, false, &[area.intensity, area.range, area.width, area.height])),
-        falloff.map(|falloff| digest_numbers(&[falloff.constant, falloff.linear, falloff.quadratic])),
+        falloff.map(|falloff| hash_numbers(&[falloff.constant, falloff.linear, falloff.quadratic])),
         range.map(|range| range.0.to_bits()),
-        cone.map(|cone| digest_numbers(&[cone.inner, cone.outer])),
+        cone.map(|cone| hash_numbers(&[cone.inner, cone.outer])),
     ))
 }
 
 impl Contents<'_, '_> {
     fn paint(&self, drawn: &DrawnItem) -> u64 {
-        digest((
+        hash_of((
             drawn.entity,
-            drawn.phong.map(|handle| self.revisions.with_pictures(handle.id(), &self.phong)),
-            drawn.standard.map(|handle| self.revisions.with_pictures(handle.id(), &self.standard)),
+            drawn.phong.map(|handle| self.revisions.with_textures(handle.id(), &self.phong)),
+            drawn.standard.map(|handle| self.revisions.with_textures(handle.id(), &self.standard)),
         ))
     }
 
@@ -126,23 +138,23 @@ impl Contents<'_, '_> {
     pub(super) fn sum(&self, guides: &[Entity]) -> u64 {
         let mesh = |drawn: DrawnItem| {
             let joints = drawn.skin.iter().flat_map(|skin| self.places.iter_many(&skin.joints));
-            let pose = joints.fold(digest_place(drawn.place), |pose, joint| digest((pose, digest_place(joint))));
-            digest((drawn.entity, pose, self.revisions.of(drawn.mesh.id()), drawn.shadows))
+            let pose = joints.fold(hash_transform(drawn.place), |pose, joint| hash_of((pose, hash_transform(joint))));
+            hash_of((drawn.entity, pose, self.revisions.of(drawn.mesh.id()), drawn.shadows))
                 .wrapping_add(self.paint(&drawn))
         };
         let meshes = self.meshes.iter().filter(|drawn| drawn.is_shown.get() && !guides.contains(&drawn.entity));
-        let lights = self.lights.iter().filter(|light| light.is_shown.get()).map(digest_light);
-        let morphs = self.morphs.iter().map(|morph| digest_numbers(morph.weights()));
+        let lights = self.lights.iter().filter(|light| light.is_shown.get()).map(hash_light);
+        let morphs = self.morphs.iter().map(|morph| hash_numbers(morph.weights()));
         let atmospheres = self.atmospheres.iter().map(|(air, place)| {
             let numbers = [air.ground_albedo.to_array(), [air.inner_radius, air.outer_radius, 0.0]];
-            digest((digest_numbers(numbers.as_flattened()), digest_place(place), air.medium.id()))
+            hash_of((hash_numbers(numbers.as_flattened()), hash_transform(place), air.medium.id()))
         });
         meshes.map(mesh).chain(lights).chain(morphs).chain(atmospheres).fold(0, u64::wrapping_add)
     }
 
-    /// A mirror's part in that sum which its own picture does not show: its material, unless that shapes its shadow.
-    pub(super) fn unseen_part(&self, mirror: Entity) -> u64 {
-        let Ok(drawn) = self.meshes.get(mirror) else { return 0 };
+    /// A reflector's part in that sum which its own texture does not show: its material, unless that shapes its shadow.
+    pub(super) fn unseen_part(&self, reflector: Entity) -> u64 {
+        let Ok(drawn) = self.meshes.get(reflector) else { return 0 };
         let is_plain = |material: &PhongMaterial| {
             material.alpha_mode == AlphaMode::Opaque && !material.has_map(Slot::Displacement)
         };

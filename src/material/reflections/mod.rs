@@ -1,7 +1,7 @@
-//! Mirrors that show the scene.
+//! Cube map and planar reflections of the scene.
 //!
-//! Each picture is taken by Bevy cameras of its own, so it holds every material with its shadows: six for a cube, and
-//! one behind the plane for a flat mirror. They run only in frames in which what they show has changed.
+//! Each texture is taken by Bevy cameras of its own, so it holds every material with its shadows: six for a cube, and
+//! one behind the plane for a planar reflection. They run only in frames in which what they show has changed.
 
 mod cameras;
 mod changes;
@@ -16,14 +16,14 @@ use bevy::prelude::*;
 use bevy::render::RenderApp;
 pub(crate) use cameras::{CaptureCamera, Captures};
 pub(crate) use requests::MeshFlats;
-pub(super) use textures::{MirrorPicture, MirrorPictures};
+pub(super) use textures::{ReflectionTexture, ReflectionTextures};
 
 use super::api::material::PhongMaterial;
 use super::roles::{Roles, find_roles};
 
 pub(super) fn plugin(app: &mut App) {
-    let has_mirrors =
-        |roles: Res<Roles>, captures: Res<Captures>| !roles.mirrors.is_empty() || !captures.list.is_empty();
+    let has_reflectors =
+        |roles: Res<Roles>, captures: Res<Captures>| !roles.reflectors.is_empty() || !captures.list.is_empty();
     let systems = (
         changes::count::<Mesh>,
         changes::count::<Image>,
@@ -35,7 +35,7 @@ pub(super) fn plugin(app: &mut App) {
     );
     let systems = systems
         .chain()
-        .run_if(has_mirrors)
+        .run_if(has_reflectors)
         .after(find_roles)
         .after(AssetEventSystems)
         .after(CameraUpdateSystems)

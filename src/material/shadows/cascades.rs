@@ -11,7 +11,7 @@ use bevy::math::Affine3A;
 use bevy::prelude::*;
 
 use crate::geometry::Bounds;
-use crate::material::bevy_internals::shadow_maps::MOST_CASCADES;
+use crate::material::bevy_internals::shadow_maps::MAX_CASCADES;
 use crate::material::bevy_internals::view_group::IS_WEBGL2;
 use crate::material::reflections::CaptureCamera;
 
@@ -24,7 +24,7 @@ const EYE_HEIGHT: f32 = 1.5;
 /// The last share of a cascade, in which it fades into the next.
 const OVERLAP: f32 = 0.15;
 
-/// On a directional light whose cascades are chosen here.
+/// Marks a directional light whose cascades are chosen here.
 #[derive(Component)]
 pub(crate) struct FittedShadow;
 
@@ -69,7 +69,7 @@ fn splits(nearest: f32, shadowed_width: f32, projection: &Projection) -> Vec<f32
     if !excess.is_finite() || excess < 1.5 || IS_WEBGL2 {
         return Vec::new();
     }
-    let count = (round_up(excess).log(GROWTH) - 0.01).ceil().clamp(1.0, (MOST_CASCADES - 1) as f32);
+    let count = (round_up(excess).log(GROWTH) - 0.01).ceil().clamp(1.0, (MAX_CASCADES - 1) as f32);
     (0..count as u8).map(|index| first * round_up(excess).powf(f32::from(index) / count)).collect()
 }
 

@@ -12,7 +12,7 @@ use bevy::render::extract_resource::ExtractResource;
 
 use crate::material::api::material::PhongMaterial;
 use crate::material::gpu_writes::is_writable_by_gpu;
-use crate::material::hash::digest;
+use crate::material::hash::hash_of;
 use crate::scene::Slot;
 
 /// Counts the frames in which a shadow may have changed.
@@ -28,7 +28,7 @@ type Altered = Or<(
     Changed<MeshTag>,
 )>;
 /// What can move with no sign that we know of: a pose, a level of detail, or a game's own shader.
-type Restless = Or<(
+type AlwaysChanging = Or<(
     With<SkinnedMesh>,
     With<MeshMorphWeights>,
     With<VisibilityRange>,
@@ -40,16 +40,16 @@ pub(crate) struct Entities<'w, 's> {
     /// Bevy marks a `Mesh3d` as changed with its material, so the handles are compared.
     all: Query<'w, 's, (Entity, &'static Mesh3d), Casts>,
     altered: Query<'w, 's, (), (Casts, Altered)>,
-    restless: Query<'w, 's, (), (Casts, Restless)>,
+    always_changing: Query<'w, 's, (), (Casts, AlwaysChanging)>,
     freed: RemovedComponents<'w, 's, RenderLayers>,
     last_sum: Local<'s, u64>,
 }
 
 impl Entities<'_, '_> {
     fn have_changed(&mut self) -> bool {
-        let sum = self.all.iter().map(|(entity, mesh)| digest((entity, mesh.id()))).fold(0, u64::wrapping_add);
+        let sum = self.all.iter().map(|(entity, mesh)| hash_of((entity, mesh.id()))).fold(0, u64::wrapping_add);
         let are_others = std::mem::replace(&mut *self.last_sum, sum) != sum;
-        self.freed.read().count() > 0 || are_others || !self.restless.is_empty() || !self.altered.is_empty()
+        self.freed.read().count() > 0 || are_others || !self.always_changing.is_empty() || !self.altered.is_empty()
     }
 }
 
@@ -58,11 +58,11 @@ pub(crate) struct Materials<'w, 's> {
     phong: (Res<'w, Assets<PhongMaterial>>, MessageReader<'w, 's, AssetEvent<PhongMaterial>>),
     standard: (Res<'w, Assets<StandardMaterial>>, MessageReader<'w, 's, AssetEvent<StandardMaterial>>),
     images: (Res<'w, Assets<Image>>, MessageReader<'w, 's, AssetEvent<Image>>),
-    worn: Query<'w, 's, (Entity, &'static MeshMaterial3d<PhongMaterial>), Casts>,
+    assigned: Query<'w, 's, (Entity, &'static MeshMaterial3d<PhongMaterial>), Casts>,
     swapped: Query<'w, 's, (), (Casts, Changed<MeshMaterial3d<PhongMaterial>>)>,
-    /// Of who wears which of the shaping ones. Any other material can take another's place unnoticed.
-    wearers_digest: Local<'s, u64>,
-    /// Those that cut or move their surface, and so shape its shadow.
+    /// Hash of (entity, material) for alpha-masked and displaced materials. Any other material can take another's place unnoticed.
+    users_hash: Local<'s, u64>,
+    /// The materials that cut or move their surface, and so shape its shadow.
     shaping: Local<'s, HashSet<bevy::asset::UntypedAssetId>>,
 }
 
@@ -83,9 +83,9 @@ impl Materials<'_, '_> {
             have_changed |= self.phong.0.get(id).is_some_and(shapes) && self.shaping.insert(id.untyped());
         }
         if may_be_swapped {
-            let wearers = self.worn.iter().filter(|(_, worn)| self.shaping.contains(&worn.id().untyped()));
-            let sum = wearers.map(|(entity, worn)| digest((entity, worn.id()))).fold(0, u64::wrapping_add);
-            have_changed |= std::mem::replace(&mut *self.wearers_digest, sum) != sum;
+            let users = self.assigned.iter().filter(|(_, assigned)| self.shaping.contains(&assigned.id().untyped()));
+            let sum = users.map(|(entity, assigned)| hash_of((entity, assigned.id()))).fold(0, u64::wrapping_add);
+            have_changed |= std::mem::replace(&mut *self.users_hash, sum) != sum;
         }
         for id in self.standard.1.read().filter_map(id_in) {
             // Which side it culls counts too.
@@ -110,16 +110,16 @@ impl Materials<'_, '_> {
 
 #[derive(SystemParam)]
 pub(crate) struct Lights<'w, 's> {
-    suns: Query<'w, 's, &'static DirectionalLight>,
+    directional_lights: Query<'w, 's, &'static DirectionalLight>,
     points: Query<'w, 's, &'static PointLight>,
     spots: Query<'w, 's, &'static SpotLight>,
 }
 
 impl Lights<'_, '_> {
     fn cast_shadows(&self) -> bool {
-        self.suns.iter().any(|sun| sun.shadow_maps_enabled)
-            || self.points.iter().any(|lamp| lamp.shadow_maps_enabled)
-            || self.spots.iter().any(|lamp| lamp.shadow_maps_enabled)
+        self.directional_lights.iter().any(|directional| directional.shadow_maps_enabled)
+            || self.points.iter().any(|local_light| local_light.shadow_maps_enabled)
+            || self.spots.iter().any(|local_light| local_light.shadow_maps_enabled)
     }
 }
 
@@ -128,7 +128,7 @@ pub(crate) fn watch(
     (lights, mut entities, mut materials): (Lights, Entities, Materials),
     mut meshes: MessageReader<AssetEvent<Mesh>>,
 ) {
-    // Without a shadow there is no map to keep, and the entities need no look.
+    // Without a shadow there is no map to keep, and the entities need no check.
     let may_have_moved = !lights.cast_shadows() || entities.have_changed();
     // Each must read its events, so none is cut short.
     if may_have_moved | materials.have_changed() | (meshes.read().filter_map(id_in).count() > 0) {

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy::render::extract_component::ExtractComponent;
 
-/// On a camera: the sky that [`PhongMaterial`](crate::PhongMaterial)s reflect. Build it with `..default()`.
+/// The sky that [`PhongMaterial`](crate::PhongMaterial)s reflect, as a camera's component. Build it with `..default()`.
 #[derive(Component, ExtractComponent, Clone, Debug, Reflect)]
 #[reflect(Component, Default)]
 pub struct PhongSky {
@@ -11,7 +11,7 @@ pub struct PhongSky {
     pub image: Handle<Image>,
     /// Turns the sky.
     pub rotation: Quat,
-    /// At 1 and the default exposure, the picture shows as it is.
+    /// Multiplies the sky. At 1 and the default exposure, the texture shows as it is.
     pub intensity: f32,
     /// Whether it is also drawn as the background.
     pub visible: bool,
@@ -25,7 +25,7 @@ impl Default for PhongSky {
     }
 }
 
-/// On a camera with a [`PhongSky`]: how much that sky adds to the ambient light of a
+/// A camera's component that says how much its [`PhongSky`] adds to the ambient light of a
 /// [`PhongMaterial`](crate::PhongMaterial). At 1, a plain white sky adds 1. The sky needs mips.
 #[derive(Component, ExtractComponent, Clone, Copy, Debug, Reflect)]
 #[reflect(Component)]

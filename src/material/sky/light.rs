@@ -5,17 +5,17 @@ use bevy::prelude::*;
 use bevy::render::render_resource::{PipelineCache, TextureView};
 use bevy::render::renderer::{RenderContext, RenderDevice};
 
-use crate::material::resample::{Canvas, Job, Resampler, part_of};
+use crate::material::resample::{Job, MipChain, Resampler, part_of};
 
 /// A cosine's lobe is so wide that this many texels hold it to a few parts in a thousand.
 const SIDE: u32 = 16;
-const MOST_KEPT: usize = 8;
+const MAX_KEPT: usize = 8;
 
 struct Entry {
     sky: bevy::render::render_resource::TextureViewId,
-    /// Until the light is drawn.
+    /// The sky's texture, until the light is drawn.
     source: Option<TextureView>,
-    light: Canvas,
+    light: MipChain,
 }
 
 /// The latest first.
@@ -29,11 +29,11 @@ impl SkyLights {
             None => Entry {
                 sky: sky.id(),
                 source: Some(sky.clone()),
-                light: Canvas::new(UVec2::splat(SIDE), true, 1, device),
+                light: MipChain::new(UVec2::splat(SIDE), true, 1, device),
             },
         };
         self.0.insert(0, entry);
-        self.0.truncate(MOST_KEPT);
+        self.0.truncate(MAX_KEPT);
         self.0[0].light.view.clone()
     }
 }

@@ -16,7 +16,7 @@ use crate::material::bindings::frame_group::Contents;
 use crate::material::pipeline::inspection::Inspection;
 use crate::material::pipeline::shaders;
 
-/// Between the opaque and the blended surfaces.
+/// The pass between the opaque and the blended surfaces.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct SkyPass;
 

@@ -1,4 +1,4 @@
-//! The buffers of `shaders/lists.wgsl`, which all views use in turn.
+//! The buffers of `shaders/oit_lists.wgsl`, which all views use in turn.
 
 use bevy::prelude::*;
 use bevy::render::render_resource::binding_types::storage_buffer_sized;
@@ -10,13 +10,13 @@ const HEAD_BYTES: u64 = 8;
 const ENTRY_BYTES: u64 = 20;
 /// Room for this many fragments to a pixel, on average over a strip. Any more are blended behind the rest, unordered.
 const LAYERS: u32 = 8;
-const LEAST_ENTRIES: u32 = 1 << 20;
-const MOST_ENTRIES: u32 = 1 << 22;
-pub(super) const STRIP_PIXELS: u32 = MOST_ENTRIES / LAYERS;
+const MIN_ENTRIES: u32 = 1 << 20;
+const MAX_ENTRIES: u32 = 1 << 22;
+pub(super) const STRIP_PIXELS: u32 = MAX_ENTRIES / LAYERS;
 /// The mesh's, the probe's and these two.
 const STORAGE_BUFFERS: u32 = 4;
 
-/// Absent on a device whose fragments cannot write to memory. There glass is sorted by object.
+/// Absent on a device whose fragments cannot write to memory. There transparent surfaces are sorted by object.
 #[derive(Resource)]
 pub(crate) struct FragmentLists {
     heads: Buffer,
@@ -44,7 +44,7 @@ impl FragmentLists {
 
     /// Grows the buffers to hold a strip.
     pub(super) fn reserve(&mut self, pixels: u32, device: &RenderDevice) {
-        let capacity = (pixels * LAYERS).next_power_of_two().max(LEAST_ENTRIES);
+        let capacity = (pixels * LAYERS).next_power_of_two().max(MIN_ENTRIES);
         if capacity > self.capacity {
             *self = Self::new(capacity, device);
         }

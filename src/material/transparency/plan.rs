@@ -18,10 +18,10 @@ use super::coverage;
 use super::lists::{self, FragmentLists, STRIP_PIXELS};
 use crate::material::pipeline::inspection::{Inspection, View};
 use crate::material::pipeline::shaders;
-use crate::material::roles::{Body, Roles};
+use crate::material::roles::{PlacedBounds, Roles};
 
-/// Each group costs two passes. Glass behind the nearest groups is sorted by object.
-const MOST_GROUPS: usize = 8;
+/// Each group costs two passes. Transparent objects behind the nearest groups are sorted by object.
+const MAX_GROUPS: usize = 8;
 
 /// The items of the blended phase that one draw covers.
 pub(crate) type Batch = Range<usize>;
@@ -37,17 +37,17 @@ pub(crate) enum Step {
     Blend(URect),
 }
 
-/// How a view that shows glass draws its blended phase.
+/// How a view with transparent surfaces draws its blended phase.
 #[derive(Component)]
 pub(crate) struct Plan {
     pub(crate) steps: Vec<Step>,
     pub(crate) pipeline: CachedRenderPipelineId,
     pub(crate) groups: [BindGroup; 2],
-    /// Under multisampling.
+    /// The coverage target, under multisampling.
     pub(crate) coverage: Option<TextureView>,
 }
 
-/// Where glass may be drawn.
+/// The area and the depths in which a transparent object may be drawn.
 #[derive(Clone, Copy, Debug)]
 struct Reach {
     pixels: URect,
@@ -56,15 +56,15 @@ struct Reach {
 }
 
 impl Reach {
-    fn of(body: &Body, view: &ExtractedView, view_from_world: Mat4) -> Self {
+    fn of(placed: &PlacedBounds, view: &ExtractedView, view_from_world: Mat4) -> Self {
         let (origin, size) = (view.viewport.xy(), view.viewport.zw());
-        let extent = body.extent(view.clip_from_view * view_from_world);
+        let extent = placed.extent(view.clip_from_view * view_from_world);
         let pixels = extent.map_or(URect::EMPTY, |extent| URect {
             min: origin + (extent.min * size.as_vec2() - 1.0).as_uvec2(),
             max: origin + (extent.max * size.as_vec2() + 2.0).as_uvec2().min(size),
         });
-        let view_from_object = bevy::math::Affine3A::from_mat4(view_from_world) * body.world_from_object;
-        let in_view = body.bounds.map(|bounds| bounds.transformed(view_from_object));
+        let view_from_object = bevy::math::Affine3A::from_mat4(view_from_world) * placed.world_from_object;
+        let in_view = placed.bounds.map(|bounds| bounds.transformed(view_from_object));
         Self {
             pixels,
             depths: in_view.map_or(Vec2::new(f32::MIN, f32::MAX), |bounds| -Vec2::new(bounds.max.z, bounds.min.z)),
@@ -77,15 +77,15 @@ impl Reach {
     }
 }
 
-/// Glass that is listed together, after the other blended things that lie behind or amid it.
+/// Transparent objects that are listed together, after the other blended things that lie behind or amid them.
 struct Group {
     others: Vec<Batch>,
-    glass: Vec<Batch>,
+    transparent: Vec<Batch>,
     reach: Reach,
 }
 
-/// `batches` come from back to front, with a reach if they are glass. Other materials keep their place in that order
-/// wherever the glass on either side of them is apart in depth.
+/// `batches` come from back to front, with a reach if they use OIT. Other materials keep their place in that order
+/// wherever the OIT objects on either side of them are apart in depth.
 fn steps(batches: impl Iterator<Item = (Batch, Option<Reach>)>) -> Vec<Step> {
     let mut groups: Vec<Group> = Vec::new();
     let mut others = Vec::new();
@@ -94,34 +94,34 @@ fn steps(batches: impl Iterator<Item = (Batch, Option<Reach>)>) -> Vec<Step> {
             others.push(batch);
             continue;
         };
-        let mut group = Group { others: std::mem::take(&mut others), glass: vec![batch], reach };
+        let mut group = Group { others: std::mem::take(&mut others), transparent: vec![batch], reach };
         while let Some(mut behind) =
             groups.pop_if(|behind| group.others.is_empty() || behind.reach.depths.x < group.reach.depths.y)
         {
             behind.others.append(&mut group.others);
-            behind.glass.append(&mut group.glass);
+            behind.transparent.append(&mut group.transparent);
             group = Group { reach: behind.reach.union(group.reach), ..behind };
         }
         groups.push(group);
     }
-    let first_listed = groups.len().saturating_sub(MOST_GROUPS);
+    let first_listed = groups.len().saturating_sub(MAX_GROUPS);
     let mut steps = Vec::new();
     let mut plain = Vec::new();
-    for (index, Group { others, mut glass, reach }) in groups.into_iter().enumerate() {
+    for (index, Group { others, mut transparent, reach }) in groups.into_iter().enumerate() {
         plain.extend(others);
         if index < first_listed || reach.pixels.is_empty() {
-            plain.extend(glass);
+            plain.extend(transparent);
             continue;
         }
         steps.extend((!plain.is_empty()).then(|| Step::Draw(std::mem::take(&mut plain), None)));
         // The nearest come first, so that what finds no room is what is seen least.
-        glass.reverse();
+        transparent.reverse();
         let URect { min, max } = reach.pixels;
         let rows = (STRIP_PIXELS / reach.pixels.width()).max(1);
         steps.push(Step::ClearCoverage);
         for top in (min.y..max.y).step_by(rows as usize) {
             let strip = URect::new(min.x, top, max.x, max.y.min(top + rows));
-            steps.extend([Step::Open(strip), Step::Draw(glass.clone(), Some(strip)), Step::Blend(strip)]);
+            steps.extend([Step::Open(strip), Step::Draw(transparent.clone(), Some(strip)), Step::Blend(strip)]);
         }
     }
     plain.extend(others);
@@ -154,7 +154,7 @@ impl Target {
     }
 
     fn pipeline(self) -> RenderPipelineDescriptor {
-        let shader = shaders::handle("blend");
+        let shader = shaders::handle("oit_resolve");
         let shader_defs = vec![ShaderDefVal::UInt("SAMPLES".into(), self.samples)];
         let target = ColorTargetState {
             format: self.format,
@@ -173,7 +173,7 @@ impl Target {
 }
 
 pub(super) fn make_depth_readable(roles: Res<Roles>, mut cameras: Query<&mut Camera3d>) {
-    if !roles.glass.is_empty() {
+    if !roles.transparent.is_empty() {
         for mut camera in &mut cameras {
             camera.depth_texture_usages.0 |= TextureUsages::TEXTURE_BINDING.bits();
         }
@@ -192,17 +192,18 @@ pub(super) fn make_plans(
     for view in &planned {
         commands.entity(view).remove::<Plan>();
     }
-    if roles.glass.is_empty() || inspection.view == View::Overdraw {
+    if roles.transparent.is_empty() || inspection.view == View::Overdraw {
         return;
     }
-    let bodies: HashMap<Entity, &Body> = roles.glass.iter().map(|body| (body.entity, body)).collect();
+    let bodies: HashMap<Entity, &PlacedBounds> =
+        roles.transparent.iter().map(|placed| (placed.entity, placed)).collect();
     let mut wanted = Vec::new();
     for (entity, view, depth, msaa) in &views {
         let Some(phase) = phases.get(&view.retained_view_entity) else { continue };
         let view_from_world = view.world_from_view.to_matrix().inverse();
         let reach = |index: usize| {
-            let body = bodies.get(&phase.items.get_index(index)?.1.main_entity().id())?;
-            Some(Reach::of(body, view, view_from_world))
+            let placed = bodies.get(&phase.items.get_index(index)?.1.main_entity().id())?;
+            Some(Reach::of(placed, view, view_from_world))
         };
         let steps = steps(batches(phase).map(|batch| (batch.clone(), batch.filter_map(reach).reduce(Reach::union))));
         let pixels =
@@ -232,7 +233,7 @@ pub(super) fn make_plans(
 mod tests {
     use super::*;
 
-    /// The draws, by their items' numbers, for objects that are glass if they have depths.
+    /// The draws, by their items' numbers, for objects that use OIT if they have depths.
     fn draws(objects: &[Option<[f32; 2]>]) -> Vec<Vec<usize>> {
         let reach = |depths: [f32; 2]| Reach { pixels: URect::new(0, 0, 8, 8), depths: depths.into() };
         let starts = |step| match step {

@@ -5,12 +5,12 @@ use image::RgbaImage;
 
 use crate::formats::WriteError;
 use crate::scene::paths;
-use crate::texture::PictureError;
+use crate::texture::ImageError;
 
-/// In hundredths of a second. Browsers slow a GIF whose frames are shorter than 2.
+/// The duration of one revolution, in hundredths of a second. Browsers slow a GIF whose frames are shorter than 2.
 const WHOLE_TURN: u32 = 400;
 const FRAME_TIMES: std::ops::RangeInclusive<u32> = 2..=25;
-/// From 1, the best colours, to 30.
+/// The encoder's speed, from 1, the best colours, to 30.
 const GIF_SPEED: i32 = 10;
 
 pub(super) enum Animation<'a> {
@@ -19,7 +19,7 @@ pub(super) enum Animation<'a> {
 }
 
 fn refusal(error: impl std::fmt::Display) -> WriteError {
-    PictureError::codec(error).into()
+    ImageError::codec(error).into()
 }
 
 impl<'a> Animation<'a> {
@@ -37,16 +37,16 @@ impl<'a> Animation<'a> {
         Ok(Self::Png(Box::new(encoder.write_header().map_err(refusal)?)))
     }
 
-    pub(super) fn add(&mut self, mut picture: RgbaImage) -> Result<(), WriteError> {
+    pub(super) fn add(&mut self, mut image: RgbaImage) -> Result<(), WriteError> {
         match self {
-            Self::Png(writer) => writer.write_image_data(&picture).map_err(refusal),
+            Self::Png(writer) => writer.write_image_data(&image).map_err(refusal),
             Self::Gif(encoder, delay) => {
                 // A GIF's pixel is either clear or opaque, and only one of its colours is clear.
-                for pixel in picture.pixels_mut().filter(|pixel| pixel[3] < 128) {
+                for pixel in image.pixels_mut().filter(|pixel| pixel[3] < 128) {
                     pixel.0 = [0; 4];
                 }
-                let (width, height) = (picture.width() as u16, picture.height() as u16);
-                let frame = gif::Frame::from_rgba_speed(width, height, &mut picture, GIF_SPEED);
+                let (width, height) = (image.width() as u16, image.height() as u16);
+                let frame = gif::Frame::from_rgba_speed(width, height, &mut image, GIF_SPEED);
                 encoder
                     .write_frame(&gif::Frame { delay: *delay, dispose: gif::DisposalMethod::Background, ..frame })
                     .map_err(refusal)

@@ -1,9 +1,7 @@
-//! Pictures for files: supersampled, one alone or all round the target.
+//! Images for files: supersampled, one alone or all round the target.
 
 mod animation;
 mod shrink;
-
-use std::sync::Arc;
 
 use animation::Animation;
 use glam::Quat;
@@ -11,7 +9,7 @@ use image::{DynamicImage, RgbaImage};
 
 use super::camera::color_space;
 use super::error::RenderError;
-use super::request::Shot;
+use super::request::RenderRequest;
 use crate::formats::{FileError, Progress, ReadError, WriteError};
 use crate::io::save;
 use crate::io::transaction::Transaction;
@@ -19,19 +17,19 @@ use crate::scene::{Scene, paths};
 
 pub(crate) const ENDINGS: [&str; 3] = ["png", "apng", "gif"];
 pub(crate) const MAX_SIDE: u32 = 16_384;
-pub(crate) const MOST_SCALE: u32 = 8;
-pub(crate) const MOST_VIEWS: u32 = 3600;
+pub(crate) const MAX_SCALE: u32 = 8;
+pub(crate) const MAX_VIEWS: u32 = 3600;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Film {
-    /// The picture is drawn this many times as wide and high, and shrunk.
+pub(crate) struct ImageExport {
+    /// The image is drawn this many times as wide and high, and shrunk.
     pub(crate) scale: u32,
     /// How many views there are around the target.
     pub(crate) turntable: Option<u32>,
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum FilmError {
+pub(crate) enum ImageExportError {
     #[error(transparent)]
     Drawing(#[from] RenderError),
     #[error(transparent)]
@@ -44,27 +42,27 @@ fn numbered(path: &str, number: u32) -> String {
     format!("{stem}_{number:04}.{ending}")
 }
 
-/// The shot with its eye carried anticlockwise, as seen from above, around the target.
-fn turned(shot: &Shot, share_of_a_turn: f32) -> Shot {
-    let mut scene = Scene::clone(shot.scene());
+/// The request with its eye carried anticlockwise, as seen from above, around the target.
+fn turned(request: &RenderRequest, share_of_a_turn: f32) -> RenderRequest {
+    let mut scene = Scene::clone(request.scene());
     let camera = &mut scene.camera;
     if share_of_a_turn > 0.0 {
         let turn = Quat::from_rotation_y(share_of_a_turn * std::f32::consts::TAU);
         camera.position = camera.target + turn * (camera.position - camera.target);
     }
-    Shot { resolved: shot.resolved.with_scene(scene), ..shot.clone() }
+    RenderRequest { resolved: request.resolved.with_scene(scene), ..request.clone() }
 }
 
-impl Film {
+impl ImageExport {
     /// Has `draw` take each view, and writes what the path's ending asks for. Returns the names written.
-    pub(crate) fn shoot(
+    pub(crate) fn write(
         self,
-        shot: &Shot,
+        request: &RenderRequest,
         path: &str,
         mut transaction: Transaction,
         progress: &Progress,
-        mut draw: impl FnMut(Shot) -> Result<RgbaImage, RenderError>,
-    ) -> Result<String, FilmError> {
+        mut draw: impl FnMut(RenderRequest) -> Result<RgbaImage, RenderError>,
+    ) -> Result<String, ImageExportError> {
         let count = self.turntable.unwrap_or(1);
         let cancelled = |cause: ReadError| cause.of_file(path);
         let unwritable = |cause: WriteError| cause.of_file(path);
@@ -73,21 +71,24 @@ impl Film {
         let path_of = |view: u32| if is_numbered { numbered(path, view + 1) } else { path.to_owned() };
         (0..count).try_for_each(|view| transaction.check(&path_of(view)))?;
         let mut bytes = Vec::new();
-        let mut animation =
-            is_animated.then(|| Animation::new(path, shot.size, count, &mut bytes)).transpose().map_err(unwritable)?;
+        let mut animation = is_animated
+            .then(|| Animation::new(path, request.size, count, &mut bytes))
+            .transpose()
+            .map_err(unwritable)?;
         for view in 0..count {
             let step = if count > 1 { format!("Drawing view {} of {count}", view + 1) } else { "Drawing".to_owned() };
             progress.begin(step).and_then(|()| progress.reach(view as f32 / count as f32)).map_err(cancelled)?;
-            let large = draw(Shot { size: shot.size * self.scale, ..turned(shot, view as f32 / count as f32) })?;
+            let large =
+                draw(RenderRequest { size: request.size * self.scale, ..turned(request, view as f32 / count as f32) })?;
             progress.reach((view + 1) as f32 / count as f32).map_err(cancelled)?;
-            let picture = shrink::shrunk(large, self.scale, color_space(shot));
+            let image = shrink::shrunk(large, self.scale, color_space(request));
             if let Some(animation) = &mut animation {
-                animation.add(picture).map_err(unwritable)?;
+                animation.add(image).map_err(unwritable)?;
                 continue;
             }
-            let picture = DynamicImage::from(picture);
-            let picture = if shot.is_transparent { picture } else { picture.into_rgb8().into() };
-            save::write_png(&mut transaction, &path_of(view), &picture)?;
+            let image = DynamicImage::from(image);
+            let image = if request.is_transparent { image } else { image.into_rgb8().into() };
+            save::write_png(&mut transaction, &path_of(view), &image)?;
         }
         animation.map(Animation::finish).transpose().map_err(unwritable)?;
         if is_animated {

@@ -6,12 +6,12 @@ use image::RgbaImage;
 use crate::scene::ColorSpace;
 use crate::texture::{Encoding, Level};
 
-pub(super) fn shrunk(picture: RgbaImage, factor: u32, space: ColorSpace) -> RgbaImage {
+pub(super) fn shrunk(image: RgbaImage, factor: u32, space: ColorSpace) -> RgbaImage {
     if factor == 1 {
-        return picture;
+        return image;
     }
     let encoding = if space == ColorSpace::Stored { Encoding::Rgba8 } else { Encoding::Srgb8 };
-    let large = Level { size: picture.dimensions().into(), encoding, bytes: picture.into_raw() };
+    let large = Level { size: image.dimensions().into(), encoding, bytes: image.into_raw() };
     let small = Level::from_fn(large.size / factor, encoding, |at| {
         let block =
             (0..factor * factor).map(|index| large.texel(at * factor + UVec2::new(index % factor, index / factor)));

@@ -7,11 +7,11 @@ use super::report::{LevelRead, LightFactors, LightTerms, Probe, Surface, Texel};
 use crate::material::bevy_internals::frame::Frame;
 use crate::material::lights::gather::GatheredLights;
 use crate::renderer::error::RenderError;
-use crate::renderer::request::Shot;
+use crate::renderer::request::RenderRequest;
 use crate::resolve::ResolvedObject;
 use crate::resolve::displacement::displaced;
-use crate::scene::{Alpha, Filter, LightKind, Map, Shading, Slot, tree};
-use crate::sync::Stage;
+use crate::scene::{Alpha, Filter, LightKind, Map, Shading, Slot};
+use crate::sync::SceneSync;
 use crate::texture::Texture;
 
 /// Which texels the shader's coordinates and level stand for. A GPU does not report them.
@@ -40,13 +40,13 @@ fn level_reads(texture: &Texture, map: &Map, uv: Vec2, mip_level: f32) -> Vec<Le
 pub(in crate::renderer) fn read(
     world: &World,
     view: Entity,
-    shot: &Shot,
-    stage: &Stage,
+    request: &RenderRequest,
+    sync: &SceneSync,
 ) -> Result<Option<Probe>, RenderError> {
     let fragments = pass::fragments(world)?;
     let frame = world.get::<Frame>(view).ok_or(RenderError::NothingDrawn)?;
     let mut explained =
-        fragments.iter().filter_map(|fragment| explain(fragment, shot, stage, (world.resource(), frame)));
+        fragments.iter().filter_map(|fragment| explain(fragment, request, sync, (world.resource(), frame)));
     let Some(nearest) = explained.next() else { return Ok(None) };
     let (mut surfaces, mut left) = (Vec::new(), 1.0);
     for Probe { name, depth, color, alpha, .. } in [nearest.clone()].into_iter().chain(explained) {
@@ -61,25 +61,26 @@ pub(in crate::renderer) fn read(
 
 fn explain(
     fragment: &Fragment,
-    shot: &Shot,
-    stage: &Stage,
+    request: &RenderRequest,
+    sync: &SceneSync,
     (gathered, frame): (&GatheredLights, &Frame),
 ) -> Option<Probe> {
     let triangle = fragment.triangle;
-    let (id, piece) = stage.tagged(fragment.tag)?;
-    let ResolvedObject { node, mesh, world_from_object, .. } = shot.resolved.object(id)?;
-    let shape = shot.library().shape(mesh);
-    let piece = shape.pieces.get(piece)?;
-    let material = shape.material(piece, mesh, shot.scene());
+    let (id, submesh) = sync.tagged(fragment.tag)?;
+    let ResolvedObject { node, mesh, world_from_object, .. } = request.resolved.object(id)?;
+    let mesh_data = request.assets().mesh_data(mesh);
+    let submesh = mesh_data.submeshes.get(submesh)?;
+    let material = mesh_data.material(submesh, mesh, request.scene());
 
-    let positions = displaced(shot.library(), piece, &shape.mapping(piece, &mesh.mapping), material, world_from_object);
+    let positions =
+        displaced(request.assets(), submesh, &mesh_data.mapping(submesh, &mesh.mapping), material, world_from_object);
 
     let light = |(index, recorded): (usize, &RecordedLight)| {
         let node = gathered
             .0
             .get(index)
             .filter(|_| index < crate::scene::limits::LIGHTS)
-            .and_then(|light| stage.node_of_light(light.entity));
+            .and_then(|light| sync.node_of_light(light.entity));
         let is_area =
             node.and_then(|node| node.light).is_some_and(|light| matches!(light.kind, LightKind::Area { .. }));
         let factors = LightFactors {
@@ -103,7 +104,7 @@ fn explain(
         LightTerms {
             cascade: ends.map(|ends| (1 + ends.iter().filter(|end| **end <= fragment.depth).count(), ends.len())),
             name: node
-                .map_or(if is_gouraud { "Lights summed at the vertices" } else { "The other lamps" }, |node| {
+                .map_or(if is_gouraud { "Lights summed at the vertices" } else { "The other lights" }, |node| {
                     node.label()
                 })
                 .to_owned(),
@@ -114,19 +115,23 @@ fn explain(
         }
     };
     let watched = Slot::ALL.into_iter().filter(|slot| *slot != Slot::Layer).find_map(|slot| {
-        Some((slot, shot.library().prepared_texture(material, slot, shot.scene().color_space)?, material.map(slot)?))
+        Some((
+            slot,
+            request.assets().prepared_texture(material, slot, request.scene().color_space)?,
+            material.map(slot)?,
+        ))
     });
     let lights = fragment.lights.iter().chain([&fragment.summed_lights]).enumerate();
     Some(Probe {
         name: node.label().to_owned(),
         triangle,
-        corners: piece
+        corners: submesh
             .geometry
             .triangles()
             .get(triangle as usize)?
             .map(|vertex| world_from_object.transform_point3(positions[vertex as usize])),
         barycentric: fragment.weights,
-        position: fragment.from_eye + shot.scene().camera.position,
+        position: fragment.from_eye + request.scene().camera.position,
         normal: fragment.normal,
         to_eye: fragment.to_eye,
         depth: fragment.depth,
@@ -145,7 +150,7 @@ fn explain(
         baked_light: fragment.baked_light.xyz(),
         reflection: material.reflection.filter(|mirror| mirror.enabled).map(|mirror| (mirror.of, fragment.mirrored)),
         surfaces: Vec::new(),
-        color_space: shot.scene().color_space,
+        color_space: request.scene().color_space,
         is_mapped_in_world: mesh.mapping.is_fixed_in_world(),
     })
 }

@@ -18,8 +18,8 @@ use crate::renderer::readback;
 use crate::renderer::selection_mask::draw_all_phases;
 use crate::scene::limits;
 
-const MOST_FRAGMENTS: usize = 128;
-const BUFFER_BYTES: u64 = (16 + MOST_FRAGMENTS * size_of::<Fragment>()) as u64;
+const MAX_FRAGMENTS: usize = 128;
+const BUFFER_BYTES: u64 = (16 + MAX_FRAGMENTS * size_of::<Fragment>()) as u64;
 
 /// The `Fragment` of `shaders/record.wgsl`, with the values that `shaders/phong.wgsl` records by name.
 #[derive(Clone, Copy, Pod, Zeroable)]

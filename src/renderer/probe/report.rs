@@ -8,16 +8,16 @@ use crate::scene::{ColorSpace, ReflectionOf, Slot};
 #[derive(Clone, Debug)]
 pub(crate) struct LightTerms {
     pub(crate) name: String,
-    /// None where the factors were evaluated at the vertices.
+    /// The factors of the formula. None where the factors were evaluated at the vertices.
     pub(crate) factors: Option<LightFactors>,
     pub(crate) shadow: f32,
-    /// Which of a sun's shadow maps was read, from 1, and how many it has.
+    /// Which of a directional light's shadow maps was read, from 1, and how many it has.
     pub(crate) cascade: Option<(usize, usize)>,
     pub(crate) diffuse: Vec3,
     pub(crate) specular: Vec3,
 }
 
-/// For an area light, these are of its centre.
+/// The factors of one light's terms. For an area light, these are of its centre.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LightFactors {
     pub(crate) to_light: Vec3,
@@ -31,7 +31,7 @@ pub(crate) struct LightFactors {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Texel {
-    /// From the level's top left; none outside a border.
+    /// The position from the level's top left; none outside a border.
     pub(crate) place: Option<UVec2>,
     pub(crate) value: Vec4,
     pub(crate) shown: [u8; 4],
@@ -54,7 +54,7 @@ pub(crate) struct Surface {
     pub(crate) depth: f32,
     pub(crate) color: Vec3,
     pub(crate) alpha: f32,
-    /// Its alpha times 1 − alpha of each in front of it.
+    /// The surface's share of the pixel: its alpha times 1 − alpha of each in front of it.
     pub(crate) share: f32,
 }
 
@@ -69,19 +69,19 @@ pub(crate) struct Probe {
     pub(crate) position: Vec3,
     pub(crate) normal: Vec3,
     pub(crate) to_eye: Vec3,
-    /// Along the view, and as the depth buffer holds it.
+    /// The depth along the view, and as the depth buffer holds it.
     pub(crate) depth: f32,
     pub(crate) buffer_depth: f32,
     pub(crate) uv: Vec2,
     pub(crate) mip_level: f32,
-    /// The material's first picture, and what was read from it.
+    /// The material's first frame, and what was read from it.
     pub(crate) reads: Option<(Slot, Vec<LevelRead>)>,
     pub(crate) is_blinn: bool,
     pub(crate) shininess: f32,
     pub(crate) color: Vec3,
     /// 1 unless the surface is blended.
     pub(crate) alpha: f32,
-    /// In the order of [`Self::TERMS`].
+    /// The terms, in the order of [`Self::TERMS`].
     pub(crate) terms: [Vec3; 5],
     pub(crate) lights: Vec<LightTerms>,
     /// What the sky adds to the ambient light.

@@ -3,8 +3,8 @@ use crate::texture::color::byte_to_linear;
 
 const UNLIT: &str = "ambient: (0, 0, 0), diffuse: (0, 0, 0), specular: (0, 0, 0),";
 
-fn both_samplings(shot: Shot) -> [Picture; 2] {
-    [false, true].map(|multisampled| draw(&Shot { multisampled, ..shot.clone() }))
+fn both_samplings(request: RenderRequest) -> [RenderedFrame; 2] {
+    [false, true].map(|multisampled| draw(&RenderRequest { multisampled, ..request.clone() }))
 }
 
 fn glass(name: &str, color: Vec3, opacity: f32) -> String {
@@ -17,9 +17,9 @@ fn pane(material: &str, z: f32, degrees: f32) -> String {
     )
 }
 
-fn crossing() -> Shot {
+fn crossing() -> RenderRequest {
     let materials = glass("red", Vec3::X, 0.6) + &glass("blue", Vec3::Z, 0.6);
-    shot(&format!(
+    request(&format!(
         "{FRONT} background: (0, 1, 0), materials: {{{materials}}}, nodes: [{}{}]",
         pane("red", 0.0, 40.0),
         pane("blue", 0.0, -40.0)
@@ -32,8 +32,8 @@ fn crossed_color(at: Vec2) -> Option<Vec3> {
 
 #[test]
 fn crossing_panes_mix_in_their_order_on_each_side() {
-    both_samplings(crossing()).iter().for_each(|picture| assert_colors(picture, 1, crossed_color));
-    let probe = draw(&Shot { probed_pixel: Some(uvec2(10, 30)), ..crossing() }).probe.unwrap();
+    both_samplings(crossing()).iter().for_each(|image| assert_colors(image, 1, crossed_color));
+    let probe = draw(&RenderRequest { probed_pixel: Some(uvec2(10, 30)), ..crossing() }).probe.unwrap();
     let shares: Vec<_> =
         probe.surfaces.iter().map(|surface| (surface.name.as_str(), (100.0 * surface.share).round())).collect();
     assert_eq!(shares, [("red", 60.0), ("blue", 24.0)]);
@@ -41,7 +41,7 @@ fn crossing_panes_mix_in_their_order_on_each_side() {
 
 #[test]
 fn a_picture_of_several_strips_has_no_line_between_them() {
-    assert_colors(&draw(&Shot { size: uvec2(900, 900), multisampled: true, ..crossing() }), 1, crossed_color);
+    assert_colors(&draw(&RenderRequest { size: uvec2(900, 900), multisampled: true, ..crossing() }), 1, crossed_color);
 }
 
 #[test]
@@ -57,20 +57,20 @@ fn twenty_layers_of_one_mesh_mix_from_the_back_whatever_their_order_in_it() {
     let folder = tempfile::tempdir().unwrap();
     let path = crate::io::open::whole_path(&folder.path().join("stack.obj"));
     std::fs::write(&path, depths.map(square).collect::<String>()).unwrap();
-    let stack = shot(&format!(
+    let stack = request(&format!(
         "{FRONT} background: (0, 0, 0), materials: {{\"m\": ({GLOWING} colored_glow: true, alpha: Blend, opacity: 0.2)}},
         nodes: [(mesh: (source: File(path: {path:?}), material: \"m\"))]"
     ));
     let wanted = (0..20).fold(Vec3::ZERO, |behind, depth| behind.lerp(color(depth), 0.2));
-    both_samplings(stack).iter().for_each(|picture| assert_colors(picture, 1, |_| Some(wanted)));
+    both_samplings(stack).iter().for_each(|image| assert_colors(image, 1, |_| Some(wanted)));
 }
 
 #[test]
 fn a_wall_hides_the_glass_behind_it_and_not_the_glass_upon_it() {
     let materials = glass("red", Vec3::X, 0.5) + &glass("blue", Vec3::Z, 0.5) + &format!("\"wall\": ({UNLIT})");
     let nodes = pane("wall", 0.0, 20.0) + &pane("red", 0.0, 20.0) + &pane("blue", -0.2, 20.0);
-    for picture in both_samplings(shot(&format!("{FRONT} materials: {{{materials}}}, nodes: [{nodes}]"))) {
-        assert_colors(&picture, 1, |_| Some(Vec3::X / 2.0));
+    for image in both_samplings(request(&format!("{FRONT} materials: {{{materials}}}, nodes: [{nodes}]"))) {
+        assert_colors(&image, 1, |_| Some(Vec3::X / 2.0));
     }
 }
 
@@ -83,15 +83,15 @@ fn the_colour_under_clear_texels_never_shows() {
     for material in materials.into_iter().chain([format!("layer: (map: {map})")]) {
         let scene = wall(&format!("{GLOWING} colored_glow: true, {material}"), "", "") + "background: (1, 1, 1)";
         for side in [50, 300] {
-            for picture in both_samplings(Shot { size: UVec2::splat(side), ..shot(&scene) }) {
-                assert_colors(&picture, 3, |_| Some(Vec3::ONE));
+            for image in both_samplings(RenderRequest { size: UVec2::splat(side), ..request(&scene) }) {
+                assert_colors(&image, 3, |_| Some(Vec3::ONE));
             }
         }
     }
 }
 
-fn mean_red(picture: &Picture) -> f32 {
-    picture.pixels.pixels().map(|pixel| byte_to_linear(pixel[0])).sum::<f32>() / picture.pixels.pixels().len() as f32
+fn mean_red(image: &RenderedFrame) -> f32 {
+    image.pixels.pixels().map(|pixel| byte_to_linear(pixel[0])).sum::<f32>() / image.pixels.pixels().len() as f32
 }
 
 #[test]
@@ -102,12 +102,12 @@ fn a_cut_out_keeps_its_share_in_the_distance_also_when_its_alpha_is_soft() {
     for map in ["diffuse_map: (", "alpha_map: (from_alpha: true,"] {
         for cutoff in [0.25, 0.75] {
             let material = format!("{GLOWING} alpha: Mask(cutoff: {cutoff}), {map} source: File({path:?}))");
-            let scene = shot(&(wall(&material, "", "") + "background: (0, 0, 0)"));
-            for picture in [24, 100]
+            let scene = request(&(wall(&material, "", "") + "background: (0, 0, 0)"));
+            for image in [24, 100]
                 .into_iter()
-                .flat_map(|side| both_samplings(Shot { size: UVec2::splat(side), ..scene.clone() }))
+                .flat_map(|side| both_samplings(RenderRequest { size: UVec2::splat(side), ..scene.clone() }))
             {
-                assert!((mean_red(&picture) - (1.0 - cutoff)).abs() < 0.04, "{material}: {}", mean_red(&picture));
+                assert!((mean_red(&image) - (1.0 - cutoff)).abs() < 0.04, "{material}: {}", mean_red(&image));
             }
         }
     }
@@ -117,10 +117,11 @@ fn a_cut_out_keeps_its_share_in_the_distance_also_when_its_alpha_is_soft() {
 fn a_cut_out_has_a_smooth_edge() {
     let (_file, path) = painted(64, |uv| Vec3::splat(0.5 + 0.2 * (uv.x - 0.5) - 0.05 * (uv.y - 0.5)));
     let material = format!("{GLOWING} alpha: Mask(), alpha_map: (source: File({path:?}))");
-    let picture = draw(&Shot { multisampled: true, ..shot(&(wall(&material, "", "") + "background: (0, 0, 0)")) });
+    let image =
+        draw(&RenderRequest { multisampled: true, ..request(&(wall(&material, "", "") + "background: (0, 0, 0)")) });
     // The edge is x = y / 4, so each row's covered length is known to a fraction of a pixel.
     for y in 4..SIDE - 4 {
-        let covered: f32 = (4..SIDE - 4).map(|x| byte_to_linear(picture.pixels[(x, y)][0])).sum();
+        let covered: f32 = (4..SIDE - 4).map(|x| byte_to_linear(image.pixels[(x, y)][0])).sum();
         assert!((covered - (28.0 - (31.5 - y as f32) / 4.0)).abs() < 0.2, "row {y}: {covered}");
     }
 }
@@ -138,7 +139,7 @@ fn glass_lets_an_even_share_of_each_kind_of_light_through() {
                 .replace("materials: {", &format!("materials: {{{}", glass("glass", Vec3::ZERO, opacity)));
             let scene =
                 scene.replace("height: 2)", "height: 2), near: 0") + &format!("shadows: (size: 512, filter: {filter})");
-            assert_colors(&draw(&shot(&scene)), 3, |_| Some(Vec3::splat((1.0 - opacity).powi(panes))));
+            assert_colors(&draw(&request(&scene)), 3, |_| Some(Vec3::splat((1.0 - opacity).powi(panes))));
         }
     }
 }
@@ -147,9 +148,10 @@ fn glass_lets_an_even_share_of_each_kind_of_light_through() {
 fn a_transparent_picture_has_the_glass_with_its_own_colour_and_alpha() {
     let scene = wall(&format!("{UNLIT} emissive: (1, 0.5, 0), alpha: Blend, opacity: 0.6"), "", "")
         .replace("height: 2", "height: 4");
-    let picture = draw(&Shot { is_transparent: true, multisampled: true, ..shot(&(scene + "environment: ()")) });
-    assert_eq!([picture.pixels[(2, 2)][3], picture.pixels[(32, 32)][3]], [0, 153]);
-    assert_colors(&picture, 1, |at| (at.abs().max_element() < 0.5).then_some(vec3(1.0, 0.5, 0.0)));
+    let image =
+        draw(&RenderRequest { is_transparent: true, multisampled: true, ..request(&(scene + "environment: ()")) });
+    assert_eq!([image.pixels[(2, 2)][3], image.pixels[(32, 32)][3]], [0, 153]);
+    assert_colors(&image, 1, |at| (at.abs().max_element() < 0.5).then_some(vec3(1.0, 0.5, 0.0)));
 }
 
 #[test]
@@ -159,8 +161,8 @@ fn panes_in_one_plane_mix_alike_in_either_order() {
     let wanted = vec3(2.0, 0.0, 1.0) / 3.0 * 0.875 + Vec3::Y * 0.125;
     for names in [["red", "blue"], ["blue", "red"]] {
         let nodes = names.map(|name| pane(name, 0.0, 20.0)).concat();
-        let scene = shot(&format!("{FRONT} background: (0, 1, 0), materials: {{{materials}}}, nodes: [{nodes}]"));
-        both_samplings(scene).iter().for_each(|picture| assert_colors(picture, 1, |_| Some(wanted)));
+        let scene = request(&format!("{FRONT} background: (0, 1, 0), materials: {{{materials}}}, nodes: [{nodes}]"));
+        both_samplings(scene).iter().for_each(|image| assert_colors(image, 1, |_| Some(wanted)));
     }
 }
 
@@ -168,19 +170,19 @@ fn panes_in_one_plane_mix_alike_in_either_order() {
 fn the_edge_of_glass_is_smooth_and_the_edge_between_its_triangles_does_not_show() {
     let scene = wall(&format!("{UNLIT} emissive: (1, 1, 1), alpha: Blend, opacity: 0.5"), "", "")
         .replace("rotation: (90, 0, 0)", "translation: (0.515625, 0, 0), rotation: (90, 0, 0)");
-    let picture = draw(&Shot { multisampled: true, ..shot(&(scene + "background: (0, 0, 0)")) });
+    let image = draw(&RenderRequest { multisampled: true, ..request(&(scene + "background: (0, 0, 0)")) });
     // The left edge runs through the centres of column 16.
     let covered = |x: f32| ((x + 0.484375) * 32.0 + 0.5).clamp(0.0, 1.0);
-    assert_colors(&picture, 1, |at| Some(Vec3::splat(0.5 * covered(at.x))));
+    assert_colors(&image, 1, |at| Some(Vec3::splat(0.5 * covered(at.x))));
 }
 
 #[test]
 fn a_cut_outs_smooth_edge_is_in_the_alpha_of_a_transparent_picture() {
     let (_file, path) = painted(64, |uv| Vec3::splat(0.5 + 0.2 * (uv.x - 0.5) - 0.05 * (uv.y - 0.5)));
     let material = format!("{GLOWING} alpha: Mask(), alpha_map: (source: File({path:?}))");
-    let picture = draw(&Shot { multisampled: true, is_transparent: true, ..shot(&wall(&material, "", "")) });
+    let image = draw(&RenderRequest { multisampled: true, is_transparent: true, ..request(&wall(&material, "", "")) });
     for y in 4..SIDE - 4 {
-        let covered: f32 = (4..SIDE - 4).map(|x| f32::from(picture.pixels[(x, y)][3]) / 255.0).sum();
+        let covered: f32 = (4..SIDE - 4).map(|x| f32::from(image.pixels[(x, y)][3]) / 255.0).sum();
         assert!((covered - (28.0 - (31.5 - y as f32) / 4.0)).abs() < 0.2, "row {y}: {covered}");
     }
 }

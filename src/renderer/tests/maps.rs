@@ -11,8 +11,8 @@ fn uv_at(at: Vec2) -> Vec2 {
     at / 2.0 + 0.5
 }
 
-fn normals(fields: &str) -> Picture {
-    draw(&Shot { view: View::Normal, ..shot(fields) })
+fn normals(fields: &str) -> RenderedFrame {
+    draw(&RenderRequest { view: View::Normal, ..request(fields) })
 }
 
 fn encoded(normal: Vec3) -> Vec3 {
@@ -41,7 +41,7 @@ fn the_shaders_projections_are_those_of_the_cpu() {
             on_ball(at)
                 .map(|point| Vec2::from([0, 1].map(|axis| projector.read(point, point, Vec2::ZERO, |uv| uv[axis]))))
         };
-        let picture = draw(&shot(&ball(
+        let image = draw(&request(&ball(
             &format!("{GLOWING} emissive_map: (source: File({path:?}), filter: Bilinear)"),
             &format!("mapping: {mapping}"),
             "",
@@ -51,7 +51,7 @@ fn the_shaders_projections_are_those_of_the_cpu() {
                 .iter()
                 .all(|step| uv(at + step * 0.01).is_some_and(|near| near.distance(*here) < 0.02))
         };
-        assert_colors(&picture, 2, |at| {
+        assert_colors(&image, 2, |at| {
             uv(at).filter(|here| is_calm(at, here) && here.min_element() > 0.05).map(|uv| uv.extend(0.0))
         });
     }
@@ -60,24 +60,24 @@ fn the_shaders_projections_are_those_of_the_cpu() {
 #[test]
 fn screen_mapping_follows_the_picture() {
     let (_file, path) = ramp();
-    let picture = draw(&shot(&ball(
+    let image = draw(&request(&ball(
         &format!("{GLOWING} emissive_map: (source: File({path:?}))"),
         "mapping: (projection: Screen)",
         "",
     )));
-    assert_colors(&picture, 1, |at| on_ball(at).map(|_| uv_at(at).extend(0.0)));
+    assert_colors(&image, 1, |at| on_ball(at).map(|_| uv_at(at).extend(0.0)));
 }
 
 #[test]
 fn a_seam_shows_no_line() {
     // With the GPU's own derivatives, the pixels on the seam would read the smallest mip.
     let (_file, path) = painted(64, |uv| Vec3::splat(to_srgb(0.5 + 0.4 * (TAU * uv.x).cos())));
-    let picture = draw(&shot(&ball(
+    let image = draw(&request(&ball(
         &format!("{GLOWING} emissive_map: (source: File({path:?}))"),
         "mapping: (projection: Spherical, projector: (rotation: (0, 182, 0)))",
         "",
     )));
-    assert_colors(&picture, 2, |at| {
+    assert_colors(&image, 2, |at| {
         on_ball(at)
             .filter(|point| point.y.abs() < 0.7)
             .map(|point| Vec3::splat(0.5 + 0.4 * (point.x.atan2(point.z) - 2f32.to_radians()).cos()))
@@ -98,7 +98,7 @@ fn each_axis_wraps_in_its_own_way() {
         let map = format!(
             "(source: File({path:?}), filter: Bilinear, wrap: ({along_u}, {along_v}), border: (0, 0, 1, 1), scale: (2, 2), offset: (-0.5, -0.5))"
         );
-        assert_colors(&draw(&shot(&wall(&format!("{GLOWING} emissive_map: {map}"), "", ""))), 2, |at| {
+        assert_colors(&draw(&request(&wall(&format!("{GLOWING} emissive_map: {map}"), "", ""))), 2, |at| {
             Some(wrap_u(at.x + 0.5).zip(wrap_v(at.y + 0.5)).map_or(Vec3::Z, |(u, v)| vec3(u, v, 0.0)))
         });
     }
@@ -108,7 +108,7 @@ fn each_axis_wraps_in_its_own_way() {
 fn filters_magnify_and_minify_as_named() {
     let (_file, path) = painted(2, |uv| Vec3::splat(uv.x.round()));
     let filtered = |fields: &str| {
-        draw(&shot(&wall(&format!("{GLOWING} emissive_map: (source: File({path:?}), {fields})"), "", "")))
+        draw(&request(&wall(&format!("{GLOWING} emissive_map: (source: File({path:?}), {fields})"), "", "")))
     };
     assert_colors(&filtered("filter: Nearest"), 0, |at| Some(Vec3::splat(uv_at(at).x.round())));
     assert_colors(&filtered("filter: Bilinear, wrap: (Clamp, Clamp)"), 2, |at| {
@@ -116,10 +116,10 @@ fn filters_magnify_and_minify_as_named() {
     });
     assert_colors(&filtered("scale: (301, 301)"), 1, |_| Some(Vec3::splat(0.5)));
     // Stripes that are wide across and squeezed along: only an anisotropic filter keeps them.
-    let contrast = |picture: Picture| picture.pixels.get_pixel(48, 32)[0].abs_diff(picture.pixels.get_pixel(16, 32)[0]);
+    let contrast = |image: RenderedFrame| image.pixels.get_pixel(48, 32)[0].abs_diff(image.pixels.get_pixel(16, 32)[0]);
     let (_stripes, path) = painted(64, |uv| Vec3::splat(uv.x.round()));
     let squeezed = |anisotropy: u32| {
-        draw(&shot(&wall(
+        draw(&request(&wall(
             &format!("{GLOWING} emissive_map: (source: File({path:?}), scale: (1, 64), anisotropy: {anisotropy})"),
             "",
             "",
@@ -134,7 +134,7 @@ fn one_file_is_colour_in_one_slot_and_data_in_another() {
     let material = format!(
         "{GLOWING} alpha: Blend, opacity: 0.8, emissive_map: (source: File({path:?})), alpha_map: (source: File({path:?}))"
     );
-    assert_colors(&draw(&shot(&wall(&material, "", ""))), 1, |_| {
+    assert_colors(&draw(&request(&wall(&material, "", ""))), 1, |_| {
         Some(Vec3::splat(0.4 * crate::texture::color::to_linear(0.5) + 0.6 * 0.02))
     });
 }
@@ -146,8 +146,8 @@ fn specular_and_gloss_maps_shape_the_highlight() {
     let material = format!(
         "ambient: (0, 0, 0), diffuse: (0, 0, 0), specular: (1, 1, 1), shininess: 8, specular_map: (source: File({path:?})), gloss_map: (source: File({gloss:?}))"
     );
-    let picture = draw(&shot(&wall(&material, "", "(transform: (rotation: (0, 30, 0)), light: ())")));
-    assert_colors(&picture, 2, |at| {
+    let image = draw(&request(&wall(&material, "", "(transform: (rotation: (0, 30, 0)), light: ())")));
+    assert_colors(&image, 2, |at| {
         (at.abs().max_element() < 0.9)
             .then(|| uv_at(at).extend(0.0) * 30f32.to_radians().cos().powf((8.0 * uv_at(at).y).max(1.0)))
     });
@@ -161,12 +161,12 @@ fn occlusion_dims_only_ambient_and_a_coloured_glow_takes_the_diffuse_map() {
     let occluded = format!(
         "ambient: (1, 0, 0), diffuse: (0, 0.5, 0), specular: (0, 0, 0), occlusion_map: (source: File({grey:?}))"
     );
-    let mut lit = shot(&wall(&occluded, "", "(light: ())"));
+    let mut lit = request(&wall(&occluded, "", "(light: ())"));
     lit.resolved = lit.resolved.edited(|scene| scene.ambient = Vec3::ONE);
     assert_colors(&draw(&lit), 2, |at| inside(at).then(|| vec3(uv_at(at).y, 0.5, 0.0)));
     let glowing =
         format!("ambient: (0, 0, 0), emissive: (1, 0.5, 1), colored_glow: true, diffuse_map: (source: File({ramp:?}))");
-    assert_colors(&draw(&shot(&wall(&glowing, "", ""))), 2, |at| {
+    assert_colors(&draw(&request(&wall(&glowing, "", ""))), 2, |at| {
         inside(at).then(|| uv_at(at).extend(0.0) * vec3(1.0, 0.5, 1.0))
     });
 }
@@ -178,7 +178,7 @@ fn a_masked_reflection_takes_its_share_from_the_specular_alpha() {
     let material = format!(
         "ambient: (0, 1, 0), specular_map: (source: File({mask:?})), reflection: (strength: 0.5, masked: true)"
     );
-    let mut mirror = shot(&(wall(&material, "", "") + &format!("environment: (source: Panorama({sky:?}))")));
+    let mut mirror = request(&(wall(&material, "", "") + &format!("environment: (source: Panorama({sky:?}))")));
     mirror.resolved = mirror.resolved.edited(|scene| scene.ambient = Vec3::ONE);
     assert_colors(&draw(&mirror), 2, |at| (at.abs().max_element() < 0.9).then_some(vec3(0.2, 0.8, 0.0)));
 }
@@ -189,7 +189,7 @@ fn a_reflection_rises_towards_the_rim_by_schlicks_formula() {
     for fresnel in [0.0, 0.5, 1.0] {
         let material = format!("ambient: (0, 1, 0), reflection: (strength: 0.04, fresnel: {fresnel})");
         let scene = ball(&material, "", "") + &format!("ambient: (1, 1, 1), environment: (source: Panorama({sky:?}))");
-        assert_colors(&draw(&shot(&scene)), 2, |at| {
+        assert_colors(&draw(&request(&scene)), 2, |at| {
             let mirrored = 0.04 + fresnel * 0.96 * (1.0 - on_ball(at)?.z).powi(5);
             Some(vec3(mirrored, 1.0 - mirrored, 0.0))
         });
@@ -233,12 +233,12 @@ fn normal_maps_follow_u_and_v() {
         assert_data(&normals(&scene), 1, |_| Some(encoded(wanted.extend(1.0))));
     }
     // A blended cube: each side tilts along its own u and v, and the results are mixed by the sides' weights.
-    let picture = normals(&ball(
+    let image = normals(&ball(
         &format!("normal: (map: (source: File({path:?})))"),
         "mapping: (projection: Cube(blend: 1))",
         "",
     ));
-    assert_data(&picture, 2, |at| {
+    assert_data(&image, 2, |at| {
         let normal = on_ball(at).filter(|normal| normal.min_element() > 0.1)?;
         let side = |axis: usize| {
             let (along_u, along_v) = crate::geometry::projection::CUBE_SIDES[2 * axis];
@@ -260,8 +260,8 @@ fn displacement_moves_the_surface_and_is_lit_by_its_slope() {
         let scene =
             wall(&material, "subdivisions: 3", "(light: ())").replace("height: 2)", "height: 2), near: 4, far: 6");
         let inside = |at: Vec2| at.x.abs() < 0.7;
-        assert_colors(&draw(&shot(&scene)), 1, |at| inside(at).then(|| Vec3::splat(vec2(0.75, 1.0).normalize().y)));
-        assert_data(&draw(&Shot { view: View::Depth, ..shot(&scene) }), 1, |at| {
+        assert_colors(&draw(&request(&scene)), 1, |at| inside(at).then(|| Vec3::splat(vec2(0.75, 1.0).normalize().y)));
+        assert_data(&draw(&RenderRequest { view: View::Depth, ..request(&scene) }), 1, |at| {
             inside(at).then(|| Vec3::splat(0.5 + 0.75 * at.x / 2.0))
         });
     }
@@ -273,7 +273,7 @@ fn a_displaced_sphere_stays_closed_across_its_seam() {
     let material =
         format!("{GLOWING} displacement: (map: (source: File({path:?}), wrap: (Clamp, Clamp)), height: 0.5)");
     let scene = ball(&material, "", "").replace("(0, 0, 5)", "(1, 0, -5)");
-    assert_colors(&draw(&shot(&scene)), 0, |at| on_ball(at).map(|_| Vec3::ONE));
+    assert_colors(&draw(&request(&scene)), 0, |at| on_ball(at).map(|_| Vec3::ONE));
 }
 
 #[test]
@@ -284,9 +284,11 @@ fn solid_textures_colour_and_bump_without_uvs() {
             pattern.name()
         );
         let value = |at: Vec2| solid_value(pattern, vec3(at.x, 0.0, -at.y) * 1.5, 0.7);
-        assert_colors(&draw(&shot(&wall(&format!("{GLOWING} emissive_map: (source: {source})"), "", ""))), 2, |at| {
-            Some(vec3(0.1, 0.2, 1.0).lerp(vec3(1.0, 0.6, 0.1), value(at)))
-        });
+        assert_colors(
+            &draw(&request(&wall(&format!("{GLOWING} emissive_map: (source: {source})"), "", ""))),
+            2,
+            |at| Some(vec3(0.1, 0.2, 1.0).lerp(vec3(1.0, 0.6, 0.1), value(at))),
+        );
         assert_data(&normals(&wall(&format!("bump: (map: (source: {source}), height: 0.05)"), "", "")), 2, |at| {
             let [ahead, behind] = [1e-3, -1e-3].map(|step| {
                 vec2(value(at + Vec2::X * step) - value(at), value(at + Vec2::Y * step) - value(at)) / step
@@ -310,12 +312,12 @@ fn a_layer_mixes_multiplies_or_adds_with_its_own_mapping() {
         let layer = format!(
             "(map: (source: File({path:?}), wrap: (Border, Border), border: (0, 0, 0, 0)), blend: {blend}, opacity: 0.5, mapping: (projection: Planar, projector: (rotation: (-90, 0, 0))))"
         );
-        let picture = draw(&shot(&wall(
+        let image = draw(&request(&wall(
             &format!("{MATTE} diffuse_map: (source: Checker(cells: 1, low: (0.2, 0.4, 0.6))), layer: {layer}"),
             "",
             "(light: ())",
         )));
-        assert_colors(&picture, 2, |at| match at.abs().max_element() {
+        assert_colors(&image, 2, |at| match at.abs().max_element() {
             ..0.45 => Some(base.lerp(combined(base, (at + 0.5).extend(0.0)), 0.5)),
             0.55.. => Some(base),
             _ => None,
@@ -333,7 +335,7 @@ fn affine_mapping_is_linear_on_the_screen() {
              materials: {{\"m\": ({GLOWING} affine: {is_affine}, emissive_map: (source: File({path:?}), filter: Bilinear, scale: (0, 1), offset: (0.5, 0)))}}"
         );
         let v = |y: f32| if is_affine { (y + 1.0) * 1.5 } else { (-1.0 / y - 1.0) / 2.0 };
-        assert_colors(&draw(&shot(&scene)), 2, |at| {
+        assert_colors(&draw(&request(&scene)), 2, |at| {
             (at.x.abs() < 0.3 && (-0.9..-0.37).contains(&at.y)).then(|| vec3(0.5, v(at.y), 0.0))
         });
     }
@@ -349,12 +351,12 @@ fn a_mirror_shows_the_turned_sky_and_blur_averages_it() {
         )
     };
     let (_file, path) = painted(128, |uv| (0.4 + 0.3 * direction(uv)).map(to_srgb));
-    let picture = draw(&shot(
+    let image = draw(&request(
         &(ball("ambient: (0, 0, 0), reflection: (strength: 0.8, tint: (1, 0.5, 1))", "", "")
             + &format!("environment: (source: Panorama({path:?}), rotation: 90, intensity: 1.2)")),
     ));
     let sky = |d: Vec3| 1.2 * (0.4 + 0.3 * vec3(-d.z, d.y, d.x));
-    assert_colors(&picture, 2, |at| {
+    assert_colors(&image, 2, |at| {
         on_ball(at)
             .map(|normal| 0.8 * vec3(1.0, 0.5, 1.0) * sky(Vec3::NEG_Z.reflect(normal)))
             .or((at.length() > 1.05).then(|| sky(Vec3::NEG_Z)))
@@ -363,13 +365,13 @@ fn a_mirror_shows_the_turned_sky_and_blur_averages_it() {
     let (_stripes, stripes) = painted(256, |uv| Vec3::splat((uv.x * 32.0).floor() % 2.0));
     let blurred = ball("ambient: (0, 0, 0), reflection: (strength: 1, blur: 0.8)", "", "")
         + &format!("environment: (source: Panorama({stripes:?}), blur: 0.8)");
-    assert_colors(&draw(&shot(&blurred)), 4, |_| Some(Vec3::splat(0.5)));
+    assert_colors(&draw(&request(&blurred)), 4, |_| Some(Vec3::splat(0.5)));
 }
 
 #[test]
 fn a_light_map_adds_to_the_ambient_light_and_follows_the_exposure() {
     let (_file, path) = ramp();
     let material = format!("ambient: (0.5, 0.25, 1), light_map: (source: File({path:?}), wrap: (Clamp, Clamp))");
-    let picture = draw(&shot(&(wall(&material, "", "") + "ambient: (0.1, 0.1, 0.1), exposure: 1")));
-    assert_colors(&picture, 2, |at| Some(2.0 * vec3(0.5, 0.25, 1.0) * ((at / 2.0 + 0.5).extend(0.0) + 0.1)));
+    let image = draw(&request(&(wall(&material, "", "") + "ambient: (0.1, 0.1, 0.1), exposure: 1")));
+    assert_colors(&image, 2, |at| Some(2.0 * vec3(0.5, 0.25, 1.0) * ((at / 2.0 + 0.5).extend(0.0) + 0.1)));
 }

@@ -1,4 +1,4 @@
-//! Pictures against formulas. Most scenes show a wall that fills the picture from −1 to 1 in X and Y, seen along −Z.
+//! Frames against formulas. Most scenes show a wall that fills the frame from −1 to 1 in X and Y, seen along −Z.
 
 mod alpha;
 mod counts;
@@ -20,7 +20,7 @@ use std::sync::{Arc, LazyLock};
 use bevy::prelude::*;
 
 use super::*;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::{Disk, Progress};
 use crate::material::pipeline::inspection::View;
 use crate::material::pipeline::shaders;
@@ -33,7 +33,7 @@ const FRONT: &str = "camera: (position: (0, 0, 5), target: (0, 0, 0), lens: Orth
 const GLOWING: &str = "emissive: (1, 1, 1), ambient: (0, 0, 0), diffuse: (0, 0, 0), specular: (0, 0, 0),";
 const MATTE: &str = "ambient: (0, 0, 0), diffuse: (1, 1, 1), specular: (0, 0, 0),";
 
-/// Runs on the one renderer that all tests share, which also shows that no shot leaves anything behind for the next.
+/// Runs on the one renderer that all tests share, which also shows that no request leaves anything behind for the next.
 fn with_renderer<T: Send + 'static>(work: impl FnOnce(&mut Renderer) -> T + Send + 'static) -> T {
     type Work = Box<dyn FnOnce(&mut Option<Renderer>) + Send>;
     static QUEUE: LazyLock<Sender<Work>> = LazyLock::new(|| {
@@ -57,22 +57,22 @@ fn with_renderer<T: Send + 'static>(work: impl FnOnce(&mut Renderer) -> T + Send
     result.recv().unwrap().unwrap_or_else(|panic| resume_unwind(panic))
 }
 
-fn shot_of(scene: Scene) -> Shot {
-    let mut library = Library::default();
-    library.load(&scene, &Disk, &Progress::default());
-    Shot { resolved: ResolvedScene::new(scene, library), size: UVec2::splat(SIDE), ..Shot::default() }
+fn request_of(scene: Scene) -> RenderRequest {
+    let mut assets = AssetCache::default();
+    assets.load(&scene, &Disk, &Progress::default());
+    RenderRequest { resolved: ResolvedScene::new(scene, assets), size: UVec2::splat(SIDE), ..RenderRequest::default() }
 }
 
-fn shot(fields: &str) -> Shot {
-    shot_of(
+fn request(fields: &str) -> RenderRequest {
+    request_of(
         Scene::from_ron(format!("Scene(version: 1, {fields})").as_bytes())
             .unwrap_or_else(|error| panic!("{error} in {fields}")),
     )
 }
 
-fn draw(shot: &Shot) -> Picture {
-    let shot = shot.clone();
-    with_renderer(move |renderer| renderer.render(&shot)).unwrap()
+fn draw(request: &RenderRequest) -> RenderedFrame {
+    let request = request.clone();
+    with_renderer(move |renderer| renderer.render(&request)).unwrap()
 }
 
 /// The wall with a material, more fields for its mesh, and more nodes. Its own Y is the world's Z, and its Z is −Y.
@@ -82,15 +82,15 @@ fn wall(material: &str, mesh: &str, nodes: &str) -> String {
     )
 }
 
-/// Saves a picture for the length of a test, and gives its path.
-fn saved(picture: impl Into<image::DynamicImage>) -> (tempfile::TempPath, String) {
+/// Saves a frame for the length of a test, and gives its path.
+fn saved(image: impl Into<image::DynamicImage>) -> (tempfile::TempPath, String) {
     let file = tempfile::Builder::new().suffix(".png").tempfile().unwrap().into_temp_path();
-    picture.into().save(&file).unwrap();
+    image.into().save(&file).unwrap();
     let path = crate::io::open::whole_path(&file);
     (file, path)
 }
 
-/// A 16-bit picture whose texels are given by their coordinates, with v going up.
+/// A 16-bit frame whose texels are given by their coordinates, with v going up.
 fn painted(side: u32, texel: impl Fn(Vec2) -> Vec3) -> (tempfile::TempPath, String) {
     let uv = |x: u32, y: u32| (vec2(x as f32, (side - 1 - y) as f32) + 0.5) / side as f32;
     saved(image::ImageBuffer::from_fn(side, side, |x, y| {
@@ -98,17 +98,17 @@ fn painted(side: u32, texel: impl Fn(Vec2) -> Vec3) -> (tempfile::TempPath, Stri
     }))
 }
 
-/// A colour picture that reads as (u, v, 0).
+/// A colour frame that reads as (u, v, 0).
 fn ramp() -> (tempfile::TempPath, String) {
     painted(256, |uv| uv.extend(0.0).map(to_srgb))
 }
 
 /// Compares the bytes of each pixel for which `wanted` has an answer. It gets the pixel's centre in −1…1, Y up.
 #[track_caller]
-fn assert_bytes(picture: &Picture, tolerance: u8, wanted: impl Fn(Vec2) -> Option<[u8; 3]>) {
+fn assert_bytes(image: &RenderedFrame, tolerance: u8, wanted: impl Fn(Vec2) -> Option<[u8; 3]>) {
     let mut compared = 0;
-    for (x, y, pixel) in picture.pixels.enumerate_pixels() {
-        let at = ((vec2(x as f32, y as f32) + 0.5) / UVec2::from(picture.pixels.dimensions()).as_vec2() * 2.0 - 1.0)
+    for (x, y, pixel) in image.pixels.enumerate_pixels() {
+        let at = ((vec2(x as f32, y as f32) + 0.5) / UVec2::from(image.pixels.dimensions()).as_vec2() * 2.0 - 1.0)
             * vec2(1.0, -1.0);
         let Some(wanted) = wanted(at) else { continue };
         assert!(
@@ -123,16 +123,16 @@ fn assert_bytes(picture: &Picture, tolerance: u8, wanted: impl Fn(Vec2) -> Optio
 
 /// As `assert_bytes`, for linear colours.
 #[track_caller]
-fn assert_colors(picture: &Picture, tolerance: u8, wanted: impl Fn(Vec2) -> Option<Vec3>) {
-    assert_bytes(picture, tolerance, |at| {
+fn assert_colors(image: &RenderedFrame, tolerance: u8, wanted: impl Fn(Vec2) -> Option<Vec3>) {
+    assert_bytes(image, tolerance, |at| {
         wanted(at).map(|color| color.to_array().map(|channel| to_byte(to_srgb(channel))))
     });
 }
 
 /// As `assert_bytes`, for the views that store values as they are.
 #[track_caller]
-fn assert_data(picture: &Picture, tolerance: u8, wanted: impl Fn(Vec2) -> Option<Vec3>) {
-    assert_bytes(picture, tolerance, |at| wanted(at).map(|values| values.to_array().map(to_byte)));
+fn assert_data(image: &RenderedFrame, tolerance: u8, wanted: impl Fn(Vec2) -> Option<Vec3>) {
+    assert_bytes(image, tolerance, |at| wanted(at).map(|values| values.to_array().map(to_byte)));
 }
 
 /// The point of the unit sphere that is seen at a place, away from its rim.

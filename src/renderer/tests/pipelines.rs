@@ -23,7 +23,7 @@ const MATERIALS: [(&str, &str); 12] = [
 ];
 
 /// A scene for each of the materials, on meshes with and without UVs and colours. The models are kept in `folder`.
-pub(super) fn covering_shots(folder: &std::path::Path) -> Vec<Shot> {
+pub(super) fn covering_requests(folder: &std::path::Path) -> Vec<RenderRequest> {
     let corners = "v -0.3 -0.3 0 C\nv 0.3 -0.3 0 C\nv 0.3 0.3 0 C\nv -0.3 0.3 0 C\n";
     let models = [
         corners.replace('C', "") + "f 1 2 3 4\n",
@@ -39,7 +39,7 @@ pub(super) fn covering_shots(folder: &std::path::Path) -> Vec<Shot> {
         )
     };
     let nodes: String = models.iter().enumerate().map(node).collect();
-    let mut shots = Vec::new();
+    let mut requests = Vec::new();
     for (material, projection) in MATERIALS {
         let scene = wall(
             MATTE,
@@ -48,18 +48,18 @@ pub(super) fn covering_shots(folder: &std::path::Path) -> Vec<Shot> {
                 + "(transform: (rotation: (0, 45, 0)), light: (shadows: true))"),
         );
         let scene = scene.replace("materials: {", &format!("environment: (source: Studio), shadows: (size: 256), materials: {{\"t\": (emissive: (0, 0, 90), {material}), "));
-        shots.push(shot(&scene));
+        requests.push(request(&scene));
     }
-    shots
+    requests
 }
 
 #[test]
 fn every_key_value_draws_in_the_main_and_shadow_passes_with_and_without_uvs_and_colours() {
     let folder = tempfile::tempdir().unwrap();
-    for (shot, (material, projection)) in covering_shots(folder.path()).iter().zip(MATERIALS) {
-        let picture = draw(shot);
+    for (request, (material, projection)) in covering_requests(folder.path()).iter().zip(MATERIALS) {
+        let image = draw(request);
         for y in [16, 48] {
-            let ([.., blue, _], shadowed) = (picture.pixels.get_pixel(48, y).0, picture.pixels.get_pixel(15, y).0);
+            let ([.., blue, _], shadowed) = (image.pixels.get_pixel(48, y).0, image.pixels.get_pixel(15, y).0);
             assert!(
                 blue == 255 && shadowed == [0, 0, 0, 255],
                 "{material} {projection} in row {y}: {blue}, {shadowed:?}"
@@ -78,42 +78,44 @@ fn uploads(renderer: &mut Renderer) -> (usize, Vec<AssetId<Mesh>>) {
 
 #[test]
 fn dragging_a_coefficient_or_a_projector_uploads_no_mesh_and_compiles_no_pipeline() {
-    let first = shot(&ball(
+    let first = request(&ball(
         &format!("{MATTE} displacement: (height: 0)"),
         "mapping: (projection: Planar)",
         "(light: (shadows: true))",
     ));
-    let (before, after, pictures) = with_renderer(move |renderer| {
+    let (before, after, images) = with_renderer(move |renderer| {
         renderer.render(&first).unwrap();
         let (before, mut scene) = (uploads(renderer), Scene::clone(first.scene()));
-        let pictures = [0.2, 0.4, 0.6].map(|value| {
+        let images = [0.2, 0.4, 0.6].map(|value| {
             let material = Arc::make_mut(scene.materials.get_mut("m").unwrap());
             (material.diffuse, material.shininess) = (Vec3::splat(value), value);
             Arc::make_mut(&mut scene.nodes[0]).mesh.as_mut().unwrap().mapping.projector.translation.x = value;
             (
                 value,
-                renderer.render(&Shot { resolved: first.resolved.with_scene(scene.clone()), ..first.clone() }).unwrap(),
+                renderer
+                    .render(&RenderRequest { resolved: first.resolved.with_scene(scene.clone()), ..first.clone() })
+                    .unwrap(),
             )
         });
-        (before, uploads(renderer), pictures)
+        (before, uploads(renderer), images)
     });
     assert_eq!(before, after);
-    // Each change shows in the very next picture.
-    pictures.iter().for_each(|(value, picture)| {
-        assert_colors(picture, 1, |at| on_ball(at).map(|normal| Vec3::splat(value * normal.z)))
+    // Each change shows in the very next frame.
+    images.iter().for_each(|(value, image)| {
+        assert_colors(image, 1, |at| on_ball(at).map(|normal| Vec3::splat(value * normal.z)))
     });
 }
 
 #[test]
 fn a_shader_error_is_reported_and_mending_it_brings_the_picture_back() {
-    let shot = shot(&wall(GLOWING, "", ""));
+    let request = request(&wall(GLOWING, "", ""));
     let source = shaders::SOURCES.iter().find(|(name, _)| *name == "lighting").unwrap().1;
     let (broken, mended) = with_renderer(move |renderer| {
-        renderer.render(&shot).unwrap();
+        renderer.render(&request).unwrap();
         renderer.replace_shader("lighting", source.replace("return max(", "return mux("));
-        let broken = renderer.render(&shot).err().map(|error| error.to_string());
+        let broken = renderer.render(&request).err().map(|error| error.to_string());
         renderer.replace_shader("lighting", source.to_owned());
-        (broken, renderer.render(&shot))
+        (broken, renderer.render(&request))
     });
     assert!(broken.as_ref().is_some_and(|error| error.contains("mux") && error.contains("lighting")), "{broken:?}");
     assert_colors(&mended.unwrap(), 0, |_| Some(Vec3::ONE));

@@ -16,12 +16,13 @@ fn terms_add_up_to_the_pixel_and_weights_rebuild_the_position() {
     {
         let mut scene = Scene::from_ron(&std::fs::read(&entry).unwrap()).unwrap();
         (scene.tone_mapping, scene.shadows.size) = (ToneMapping::Off, 256);
-        let (shot, mut hits) = (Shot { size: UVec2::new(96, 60), ..shot_of(scene) }, 0);
+        let (request, mut hits) = (RenderRequest { size: UVec2::new(96, 60), ..request_of(scene) }, 0);
         // Drawn without the probe, so that the probe cannot agree only with itself.
-        let plain = draw(&shot).pixels;
+        let plain = draw(&request).pixels;
         for pixel in std::iter::repeat_with(|| UVec2::new(random.u32(20..76), random.u32(8..45))).take(200) {
-            let Some(probe) =
-                draw(&Shot { probed_pixel: Some(pixel), ..shot.clone() }).probe.filter(|probe| probe.alpha == 1.0)
+            let Some(probe) = draw(&RenderRequest { probed_pixel: Some(pixel), ..request.clone() })
+                .probe
+                .filter(|probe| probe.alpha == 1.0)
             else {
                 continue;
             };
@@ -55,9 +56,11 @@ fn the_probes_numbers_are_the_formulas() {
     let path = crate::io::open::whole_path(file.path());
     let material =
         format!("diffuse: (1, 1, 1), shininess: 4, diffuse_map: (source: File({path:?}), scale: (0.75, 0.75))");
-    let lamp = "(name: \"Lamp\", transform: (translation: (0, 0, 1)), light: (kind: Point, attenuation: (constant: 0, quadratic: 2)))";
+    let local_light = "(name: \"Lamp\", transform: (translation: (0, 0, 1)), light: (kind: Point, attenuation: (constant: 0, quadratic: 2)))";
     let probe =
-        draw(&Shot { probed_pixel: Some(UVec2::new(48, 20)), ..shot(&wall(&material, "", lamp)) }).probe.unwrap();
+        draw(&RenderRequest { probed_pixel: Some(UVec2::new(48, 20)), ..request(&wall(&material, "", local_light)) })
+            .probe
+            .unwrap();
     let point = Vec3::new(48.5 / 32.0 - 1.0, 1.0 - 20.5 / 32.0, 0.0);
     let (way, factors) = (Vec3::Z - point, probe.lights[0].factors.unwrap());
     assert!(
@@ -92,16 +95,16 @@ fn the_three_fills_cover_the_pixels_that_the_gpu_does() {
             corners.map(|corner| format!("v {} {} {}\n", corner.x, corner.y, corner.z)).concat() + "f 1 2 3\n",
         )
         .unwrap();
-        let shot = shot(&format!(
+        let request = request(&format!(
             "materials: {{\"m\": ({GLOWING} double_sided: true)}}, nodes: [(mesh: (source: File(path: {path:?}), material: \"m\"))]"
         ));
-        let drawn: BTreeSet<[i32; 2]> = draw(&shot)
+        let drawn: BTreeSet<[i32; 2]> = draw(&request)
             .pixels
             .enumerate_pixels()
             .filter(|(.., pixel)| pixel[0] == 255)
             .map(|(x, y, _)| [x as i32, y as i32])
             .collect();
-        let triangle = ScreenTriangle::new(corners, &shot.scene().camera, shot.size).unwrap();
+        let triangle = ScreenTriangle::new(corners, &request.scene().camera, request.size).unwrap();
         // The GPU rounds corners to 1/256 of a pixel, so a centre that near to an edge is a tie.
         let is_tie = |pixel: &[i32; 2]| {
             let length = |edge: usize| triangle.corners[(edge + 1) % 3].distance(triangle.corners[(edge + 2) % 3]);

@@ -27,12 +27,14 @@ fn sign_color(on_mirror: Vec2) -> Option<Vec3> {
 fn a_flat_mirror_shows_what_is_before_it_and_not_what_is_behind() {
     let behind = "(transform: (translation: (-0.5, 0, -1)), mesh: (source: Sphere(), material: \"red\")),";
     let scene = with_red(wall(&mirror("Plane"), "", &(sign(2.0) + behind)));
-    assert_colors(&draw(&Shot { multisampled: true, ..shot(&scene) }), 1, sign_color);
-    assert_colors(&draw(&Shot { view: View::Reflection, ..shot(&scene) }), 1, sign_color);
+    assert_colors(&draw(&RenderRequest { multisampled: true, ..request(&scene) }), 1, sign_color);
+    assert_colors(&draw(&RenderRequest { view: View::Reflection, ..request(&scene) }), 1, sign_color);
     // From 5 away the mirror just fills this lens, and the sign's image is 7 away.
     let lens = format!("Perspective(fov: {})", 2.0 * 0.2f32.atan().to_degrees());
-    assert_colors(&draw(&shot(&scene.replace("Orthographic(height: 2)", &lens))), 1, |at| sign_color(at * 7.0 / 5.0));
-    let probe = draw(&Shot { probed_pixel: Some(uvec2(48, 24)), ..shot(&scene) }).probe.unwrap();
+    assert_colors(&draw(&request(&scene.replace("Orthographic(height: 2)", &lens))), 1, |at| {
+        sign_color(at * 7.0 / 5.0)
+    });
+    let probe = draw(&RenderRequest { probed_pixel: Some(uvec2(48, 24)), ..request(&scene) }).probe.unwrap();
     assert_eq!((probe.reflection, probe.terms[4]), (Some((crate::scene::ReflectionOf::Plane, 1.0)), Vec3::X));
 }
 
@@ -42,12 +44,12 @@ fn a_mirror_in_a_mirror_shows_the_background() {
         "(transform: (translation: (0, 0, 3), rotation: (-90, 0, 0)), mesh: (source: Plane(), material: \"tinted\")),";
     let tinted = format!("materials: {{\"tinted\": ({}),", mirror("Scene, tint: (1, 1, 0.5)"));
     let scene = with_red(wall(&mirror("Plane"), "", facing)).replace("materials: {", &tinted);
-    assert_colors(&draw(&shot(&scene)), 1, |_| Some(Vec3::Z / 4.0));
+    assert_colors(&draw(&request(&scene)), 1, |_| Some(Vec3::Z / 4.0));
 }
 
 #[test]
 fn a_ball_shows_each_direction_as_seen_from_its_centre() {
-    // A wall 10 before it, with the picture (u, v, 0) over ±8.
+    // A wall 10 before it, with the frame (u, v, 0) over ±8.
     let (_file, path) = ramp();
     let far_wall = "(transform: (translation: (0, 0, 10), rotation: (90, 0, 0)), mesh: (source: Plane(size: (16, 16)), material: \"ramp\")),";
     let ramp =
@@ -55,7 +57,7 @@ fn a_ball_shows_each_direction_as_seen_from_its_centre() {
     let scene = ball(&mirror("Scene"), "", far_wall)
         .replace("materials: {", &ramp)
         .replace("height: 2)", "height: 2), near: 0");
-    assert_colors(&draw(&Shot { size: UVec2::splat(128), ..shot(&scene) }), 3, |at| {
+    assert_colors(&draw(&RenderRequest { size: UVec2::splat(128), ..request(&scene) }), 3, |at| {
         let ray = Vec3::NEG_Z.reflect(on_ball(at)?);
         let on_wall = ray.truncate() * 10.0 / ray.z;
         (ray.z > 0.0 && on_wall.abs().max_element() < 6.0).then(|| (on_wall / 16.0 + 0.5).extend(0.0))
@@ -65,16 +67,16 @@ fn a_ball_shows_each_direction_as_seen_from_its_centre() {
 #[test]
 fn pictures_are_taken_again_only_when_what_they_show_has_changed() {
     for (of, follows_eye) in [("Scene", 0), ("Plane", 1)] {
-        let first = shot(&with_red(wall(&mirror(of), "", &sign(2.0))));
+        let first = request(&with_red(wall(&mirror(of), "", &sign(2.0))));
         let changed = |change: fn(&mut Scene)| {
             let mut scene = Scene::clone(first.scene());
             change(&mut scene);
-            Shot { resolved: first.resolved.with_scene(scene), ..first.clone() }
+            RenderRequest { resolved: first.resolved.with_scene(scene), ..first.clone() }
         };
         let selected = Some(Outline { nodes: [first.scene().nodes[1].id()].into(), width: 2 });
         let changes = [
             (first.clone(), 0),
-            (Shot { outline: selected, shows_grid: true, ..first.clone() }, 0),
+            (RenderRequest { outline: selected, shows_grid: true, ..first.clone() }, 0),
             (changed(|scene| scene.camera.position.x = 1.0), follows_eye),
             (changed(|scene| Arc::make_mut(&mut scene.nodes[1]).transform.translation.y = 0.0), 1),
             (changed(|scene| Arc::make_mut(scene.materials.get_mut("red").unwrap()).emissive.y = 1.0), 1),
@@ -83,8 +85,8 @@ fn pictures_are_taken_again_only_when_what_they_show_has_changed() {
         for (index, (next, wanted)) in changes.into_iter().enumerate() {
             let first = first.clone();
             let taken = with_renderer(move |renderer| {
-                let [before, after] = [first, next].map(|shot| {
-                    renderer.render(&shot).unwrap();
+                let [before, after] = [first, next].map(|request| {
+                    renderer.render(&request).unwrap();
                     renderer.app.world().resource::<Captures>().taken
                 });
                 after - before
@@ -102,8 +104,8 @@ fn a_sky_lights_by_its_cosine_weighted_mean_turned_with_it() {
         let sky = format!(
             "ambient: (0.1, 0, 0), environment: (source: Panorama({path:?}), light: 0.4, intensity: 2, rotation: {degrees})"
         );
-        let scene = shot(&(ball("ambient: (1, 1, 0.5)", "", "") + &sky));
-        assert_data(&Picture { pixels: linear(draw(&scene).pixels), ..draw(&scene) }, 4, |at| {
+        let scene = request(&(ball("ambient: (1, 1, 0.5)", "", "") + &sky));
+        assert_data(&RenderedFrame { pixels: linear(draw(&scene).pixels), ..draw(&scene) }, 4, |at| {
             Some((0.1 * Vec3::X + 0.4 * (1.0 + on_ball(at)?.dot(bright))) * vec3(1.0, 1.0, 0.5))
         });
     }

@@ -10,8 +10,8 @@ fn share(at: Vec2, middle: Vec2, half: f32) -> Option<f32> {
     (outside.abs() > 0.04).then_some(f32::from(outside > 0.0))
 }
 
-fn shadow_view(fields: &str) -> Picture {
-    draw(&Shot { view: View::Shadow, ..shot(fields) })
+fn shadow_view(fields: &str) -> RenderedFrame {
+    draw(&RenderRequest { view: View::Shadow, ..request(fields) })
 }
 
 #[test]
@@ -50,10 +50,10 @@ fn eight_of_sixty_four_lights_keep_their_own_shadows() {
             index < 8
         )
     };
-    let picture = draw(&shot(
+    let image = draw(&request(
         &(wall(MATTE, "", &(SQUARE.to_owned() + &(0..64).map(light).collect::<String>())) + "shadows: (size: 1024)"),
     ));
-    assert_colors(&picture, 1, |at| {
+    assert_colors(&image, 1, |at| {
         let arriving = |index: usize| (place(index) - at).extend(1.5).normalize().z;
         let shadowed: Option<f32> =
             (0..8).map(|index| Some(0.1 * arriving(index) * share(at, place(index) * -0.5, 0.375)?)).sum();
@@ -98,8 +98,8 @@ fn a_ball_shows_no_acne_on_its_lit_side() {
         "(transform: (rotation: (0, 60, 0)), light: (shadows: true))",
         "(transform: (translation: (5.2, 0, 3)), light: (kind: Point, shadows: true))",
     ] {
-        let picture = shadow_view(&ball(MATTE, "", light));
-        assert_data(&picture, 0, |at| {
+        let image = shadow_view(&ball(MATTE, "", light));
+        assert_data(&image, 0, |at| {
             on_ball(at).filter(|point| point.dot(Vec3::new(0.866, 0.0, 0.5)) > 0.25).map(|_| Vec3::ONE)
         });
     }
@@ -108,14 +108,14 @@ fn a_ball_shows_no_acne_on_its_lit_side() {
 #[test]
 fn an_area_lights_penumbra_is_as_wide_as_geometry_says() {
     // Half-way between the light and the wall, the square's edge spreads over the light's own width of 0.4.
-    let picture = shadow_view(&wall(
+    let image = shadow_view(&wall(
         MATTE,
         "",
         &format!(
             "{SQUARE} (transform: (translation: (0, 0, 1)), light: (kind: Area(width: 0.4, height: 0.4), shadows: true))"
         ),
     ));
-    assert_data(&picture, 32, |at| (at.y.abs() < 0.1).then(|| Vec3::splat(((at.x.abs() - 0.3) / 0.4).clamp(0.0, 1.0))));
+    assert_data(&image, 32, |at| (at.y.abs() < 0.1).then(|| Vec3::splat(((at.x.abs() - 0.3) / 0.4).clamp(0.0, 1.0))));
 }
 
 #[test]
@@ -125,21 +125,26 @@ fn the_shadow_map_view_shows_the_caster_nearer_than_the_wall() {
         ("(transform: (translation: (0, 0, 1.5)), light: (kind: Spot(), shadows: true))", false),
         ("(transform: (translation: (0, 0, 1.5)), light: (kind: Point, shadows: true))", true),
     ] {
-        let shot = shot(&wall(MATTE, "", &format!("{SQUARE}{light}")));
-        let picture = draw(&Shot { shadow_map_of: Some(shot.scene().nodes[2].id()), size: UVec2::splat(120), ..shot });
+        let request = request(&wall(MATTE, "", &format!("{SQUARE}{light}")));
+        let image = draw(&RenderRequest {
+            shadow_map_of: Some(request.scene().nodes[2].id()),
+            size: UVec2::splat(120),
+            ..request
+        });
         // A cube's face towards −Z is the middle one of its lower row.
         let [middle, aside] = if is_cube { [(60, 90), (69, 90)] } else { [(60, 60), (1, 60)] }
-            .map(|(x, y)| picture.pixels.get_pixel(x, y)[0]);
+            .map(|(x, y)| image.pixels.get_pixel(x, y)[0]);
         assert!(middle > aside && aside > 0, "{light}: {middle} and {aside}");
-        assert_eq!(picture.frustum.unwrap().is_cube, is_cube);
+        assert_eq!(image.frustum.unwrap().is_cube, is_cube);
     }
 }
 
 #[test]
 fn the_shadow_map_view_spreads_a_suns_depths_from_white_to_dark_grey() {
-    let shot = shot(&wall(MATTE, "", &format!("{SQUARE} (light: (shadows: true))")));
-    let picture = draw(&Shot { shadow_map_of: Some(shot.scene().nodes[2].id()), size: UVec2::splat(120), ..shot });
-    let [caster, wall] = [60, 1].map(|x| f32::from(picture.pixels.get_pixel(x, 60)[0]) / 255.0);
+    let request = request(&wall(MATTE, "", &format!("{SQUARE} (light: (shadows: true))")));
+    let image =
+        draw(&RenderRequest { shadow_map_of: Some(request.scene().nodes[2].id()), size: UVec2::splat(120), ..request });
+    let [caster, wall] = [60, 1].map(|x| f32::from(image.pixels.get_pixel(x, 60)[0]) / 255.0);
     assert!(caster > 0.99 && (wall - 0.15).abs() < 0.03, "{caster} and {wall}");
 }
 

@@ -1,7 +1,7 @@
 use super::*;
 
-fn probe_at(shot: &Shot, pixel: UVec2) -> Probe {
-    draw(&Shot { probed_pixel: Some(pixel), ..shot.clone() }).probe.unwrap()
+fn probe_at(request: &RenderRequest, pixel: UVec2) -> Probe {
+    draw(&RenderRequest { probed_pixel: Some(pixel), ..request.clone() }).probe.unwrap()
 }
 
 #[test]
@@ -11,7 +11,7 @@ fn a_normal_map_keeps_its_angle_under_any_scale_and_with_two_channels() {
         let (_file, path) = painted(4, |_| (wanted / 2.0 + 0.5).with_z(blue));
         let scene = wall(&format!("normal: (map: (source: File({path:?})))"), "", "")
             .replace("(90, 0, 0)", &format!("(90, 0, 0), scale: {scale}"));
-        let normal = probe_at(&shot(&scene), uvec2(30, 20)).normal;
+        let normal = probe_at(&request(&scene), uvec2(30, 20)).normal;
         assert!(normal.abs_diff_eq(wanted, 2e-3), "{scale}: {normal}");
     }
 }
@@ -25,7 +25,7 @@ fn several_samples_read_nothing_beyond_a_triangles_own_coordinates() {
     );
     let scene = wall(&format!("{GLOWING} {map}"), "", "")
         .replace(FRONT, "camera: (position: (2, 1.5, 2)), background: (0, 1, 0),");
-    assert_colors(&draw(&Shot { multisampled: true, ..shot(&scene) }), 0, |_| Some(Vec3::Y));
+    assert_colors(&draw(&RenderRequest { multisampled: true, ..request(&scene) }), 0, |_| Some(Vec3::Y));
 }
 
 #[test]
@@ -34,7 +34,7 @@ fn each_pole_takes_its_height_from_its_own_edge_of_the_picture() {
     for projection in ["Mesh", "Spherical"] {
         let material = format!("{GLOWING} displacement: (map: (source: File({path:?})), height: -0.5)");
         let globe =
-            shot(&(ball(&material, &format!("mapping: (projection: {projection})"), "") + "background: (0, 0, 0)"));
+            request(&(ball(&material, &format!("mapping: (projection: {projection})"), "") + "background: (0, 0, 0)"));
         assert_colors(&draw(&globe), 0, |at| {
             let inside = if at.y > 0.0 { 0.5 } else { 1.0 } - at.length();
             (at.y.abs() > 0.25 && inside.abs() > 0.02).then(|| Vec3::splat(f32::from(inside > 0.0)))
@@ -49,7 +49,7 @@ fn each_pole_takes_its_height_from_its_own_edge_of_the_picture() {
 #[test]
 fn an_orthographic_view_shows_what_is_behind_the_eye() {
     assert_colors(
-        &draw(&shot(&wall(GLOWING, "", "").replace("(rotation", "(translation: (0, 0, 40), rotation"))),
+        &draw(&request(&wall(GLOWING, "", "").replace("(rotation", "(translation: (0, 0, 40), rotation"))),
         0,
         |_| Some(Vec3::ONE),
     );
@@ -66,7 +66,7 @@ fn blocks_that_are_turned_and_stretched_share_a_projection_in_the_world() {
         };
         let blocks = block("translation: (-1, 0, 0), scale: (2, 3, 1)")
             + &block("translation: (1, 0, 1), rotation: (0, 90, 0), scale: (0.5, 4, 3)");
-        let scene = shot(&format!(
+        let scene = request(&format!(
             "{FRONT} materials: {{\"m\": ({GLOWING} emissive_map: (source: File({path:?})))}}, nodes: [{blocks}]"
         ));
         assert_colors(&draw(&scene), 2, |at| Some((at / 2.5 + 0.5).extend(0.0)));
@@ -87,7 +87,7 @@ fn stored_values_are_lit_filtered_and_blended_as_they_are() {
         format!("{MATTE} alpha: Blend, opacity: 0.5, diffuse_map: (source: File({path:?}), wrap: (Clamp, Clamp))");
     let scene = wall(&material, "", "(transform: (rotation: (0, 60, 0)), light: ())")
         + "color_space: Stored, background: (0.8, 0, 0.2)";
-    assert_data(&draw(&Shot { multisampled: true, ..shot(&scene) }), 2, |at| {
+    assert_data(&draw(&RenderRequest { multisampled: true, ..request(&scene) }), 2, |at| {
         let texel = (40.0 + 200.0 * (at.x + 0.5).clamp(0.0, 1.0)) / 255.0;
         Some(vec3(0.8, 0.0, 0.2).lerp(Vec3::splat(0.5 * texel), 0.5))
     });
@@ -97,17 +97,17 @@ fn stored_values_are_lit_filtered_and_blended_as_they_are() {
 fn a_coarse_ball_does_not_shadow_its_own_lit_side() {
     let lit = |shadows: bool| {
         let sun = format!("(transform: (rotation: (-25, 75, 0)), light: (shadows: {shadows}))");
-        draw(&shot(&ball(MATTE, "", &sun).replace("sectors: 128, rings: 64", "sectors: 10, rings: 5"))).pixels
+        draw(&request(&ball(MATTE, "", &sun).replace("sectors: 128, rings: 64", "sectors: 10, rings: 5"))).pixels
     };
     assert!(lit(true).iter().zip(lit(false).iter()).all(|(on, off)| on.abs_diff(*off) < 12));
 }
 
 /// A post on a plain a kilometre wide, under a sun at 45° from +X. Its shadow ends at x = −2.1.
-fn plain(eye: Vec3, target: Vec3) -> Shot {
+fn plain(eye: Vec3, target: Vec3) -> RenderRequest {
     let houses = [-400, 400]
         .map(|x| format!("(transform: (translation: ({x}, 4, -400)), mesh: (source: Cuboid(size: (10, 8, 10)))),"))
         .concat();
-    shot(&format!(
+    request(&format!(
         "camera: (position: {:?}, target: {:?}), materials: {{\"m\": ({MATTE})}}, nodes: [{houses}
         (mesh: (source: Plane(size: (1000, 1000)), material: \"m\")),
         (transform: (translation: (0, 1, 0)), mesh: (source: Cuboid(size: (0.2, 2, 0.2)))),
@@ -120,7 +120,8 @@ fn plain(eye: Vec3, target: Vec3) -> Shot {
 #[test]
 fn a_near_shadow_in_a_wide_scene_is_sharp_and_stays_still_as_the_camera_moves() {
     let share_at = |eye: Vec3, z: f32| {
-        let probe = probe_at(&Shot { size: UVec2::splat(63), ..plain(eye, vec3(-1.0, 0.0, z)) }, uvec2(31, 31));
+        let probe =
+            probe_at(&RenderRequest { size: UVec2::splat(63), ..plain(eye, vec3(-1.0, 0.0, z)) }, uvec2(31, 31));
         assert_eq!(probe.lights[0].cascade, Some((1, 4)));
         probe.lights[0].shadow
     };
@@ -132,6 +133,6 @@ fn a_near_shadow_in_a_wide_scene_is_sharp_and_stays_still_as_the_camera_moves() 
         assert!((share_at(eye + step, 0.1) - on_edge).abs() < 0.02, "{step}");
     }
     let scene = plain(eye, Vec3::ZERO);
-    let maps = draw(&Shot { shadow_map_of: Some(scene.scene().nodes[4].id()), ..scene }).frustum.unwrap();
+    let maps = draw(&RenderRequest { shadow_map_of: Some(scene.scene().nodes[4].id()), ..scene }).frustum.unwrap();
     assert!(maps.boxes.len() == 4 && maps.cascades.is_sorted_by(|a, b| a.0 < b.0 && a.1 < b.1));
 }

@@ -7,14 +7,14 @@ use naga::back::{glsl, hlsl, msl};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{Expression, Module, Statement, TypeInner};
 
-use super::pipelines::covering_shots;
+use super::pipelines::covering_requests;
 use super::*;
 
 /// What Bevy defines there.
 const WEBGL2_DEFINITIONS: [&str; 4] =
     ["WEBGL2", "NO_ARRAY_TEXTURES_SUPPORT", "NO_CUBE_ARRAY_TEXTURES_SUPPORT", "SIXTEEN_BYTE_ALIGNMENT"];
 /// The shaders of the editor's own passes, and of the lists of glass.
-const NOT_IN_WEBGL2: [&str; 4] = ["blend", "finish", "selection", "shadow_map"];
+const NOT_IN_WEBGL2: [&str; 4] = ["oit_resolve", "finish", "selection", "shadow_map"];
 const NEEDS_STORAGE: [&str; 3] = ["LISTED", "LISTS_SAMPLES", "PROBE"];
 
 /// Each of our shaders that the renderer has a pipeline for, with its definitions.
@@ -102,36 +102,38 @@ fn the_check_for_fxc_finds_what_it_refuses() {
 #[test]
 fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
     let folder = tempfile::tempdir().unwrap();
-    let covering = covering_shots(folder.path());
+    let covering = covering_requests(folder.path());
     let modules = with_renderer(move |renderer| {
         let first = covering[0].clone();
-        let mut shots = covering.clone();
-        shots.extend(
+        let mut requests = covering.clone();
+        requests.extend(
             <View as clap::ValueEnum>::value_variants()
                 .iter()
-                .map(|view| Shot { view: *view, ..shot(&wall("", "", "")) }),
+                .map(|view| RenderRequest { view: *view, ..request(&wall("", "", "")) }),
         );
-        shots.extend(covering[..4].iter().map(|shot| Shot { probed_pixel: Some(UVec2::ONE), ..shot.clone() }));
-        let lamps = "(light: (kind: Area(), shadows: true)), (light: (kind: Spot(), shadows: true)),".repeat(5);
-        shots.push(shot(&(wall("", "", &lamps) + "shadows: (size: 16, filter: Hard)")));
+        requests.extend(
+            covering[..4].iter().map(|request| RenderRequest { probed_pixel: Some(UVec2::ONE), ..request.clone() }),
+        );
+        let local_lights = "(light: (kind: Area(), shadows: true)), (light: (kind: Spot(), shadows: true)),".repeat(5);
+        requests.push(request(&(wall("", "", &local_lights) + "shadows: (size: 16, filter: Hard)")));
         let more = [
             "alpha: Blend, reflection: (of: Plane, blur: 0.1)",
             "alpha: Mask(), alpha_map: (source: Checker()), reflection: (of: Scene)",
         ];
-        shots.extend(more.map(|material| {
-            let lamp = "(transform: (translation: (0, 0, 2)), light: (kind: Point, shadows: true))";
+        requests.extend(more.map(|material| {
+            let local_light = "(transform: (translation: (0, 0, 2)), light: (kind: Point, shadows: true))";
             let layer = "layer: (mapping: (projection: Cube(), space: World)),";
-            Shot {
+            RenderRequest {
                 multisampled: true,
-                ..shot(&(wall(&format!("{layer} {material}"), "", lamp) + "environment: (light: 1)"))
+                ..request(&(wall(&format!("{layer} {material}"), "", local_light) + "environment: (light: 1)"))
             }
         }));
-        shots.push(Shot { is_transparent: true, ..shots.last().unwrap().clone() });
+        requests.push(RenderRequest { is_transparent: true, ..requests.last().unwrap().clone() });
         let outline = Some(Outline { nodes: [first.scene().nodes[0].id()].into(), width: 2 });
         let sun = first.scene().nodes.last().unwrap().id();
-        shots.push(Shot { shadow_map_of: Some(sun), outline, ..first });
-        for shot in &shots {
-            renderer.render(shot).unwrap();
+        requests.push(RenderRequest { shadow_map_of: Some(sun), outline, ..first });
+        for request in &requests {
+            renderer.render(request).unwrap();
         }
         // What a game's camera may add.
         let effects = (DepthPrepass, NormalPrepass, MotionVectorPrepass, DistanceFog::default());
@@ -148,10 +150,10 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
         "LISTS_SAMPLES",
         "ALPHA_COVERAGE",
         "MASK_PER_SAMPLE",
-        "MIRRORS_PLANE",
-        "MIRRORS_SCENE",
+        "REFLECTS_PLANE",
+        "REFLECTS_SCENE",
         "SKY_LIGHT",
-        "GLASS_SHADOWS",
+        "TRANSPARENT_SHADOWS",
         "WORLD_MAPPING",
         "INNER_UVS",
     ];

@@ -2,8 +2,8 @@ use glam::vec3;
 
 use super::*;
 
-fn viewed(view: View, fields: &str) -> Picture {
-    draw(&Shot { view, ..shot(fields) })
+fn viewed(view: View, fields: &str) -> RenderedFrame {
+    draw(&RenderRequest { view, ..request(fields) })
 }
 
 fn heat(value: f32) -> Vec3 {
@@ -37,23 +37,23 @@ fn geometry_views_have_their_formulas_values() {
 fn the_wireframe_follows_displacement() {
     let raised = wall("displacement: (map: (source: Checker(cells: 1)), height: -1, midlevel: 1)", "", "")
         .replace("Orthographic(height: 2)", "Perspective(fov: 53.13)");
-    // At a distance of 4 instead of 5, the wall reaches to a half of the picture instead of 0.4.
-    let picture = viewed(View::Wireframe, &raised);
+    // At a distance of 4 instead of 5, the wall reaches to a half of the frame instead of 0.4.
+    let image = viewed(View::Wireframe, &raised);
     assert!(
-        picture.pixels.get_pixel(47, 32)[0] > 150
-            && picture.pixels.get_pixel(44, 32)[0] < 90
-            && picture.pixels.get_pixel(49, 32)[0] == 0
+        image.pixels.get_pixel(47, 32)[0] > 150
+            && image.pixels.get_pixel(44, 32)[0] < 90
+            && image.pixels.get_pixel(49, 32)[0] == 0
     );
 }
 
 #[test]
 fn the_mip_level_is_the_logarithm_of_the_footprint() {
     for tiling in [0.1f32, 0.5, 1.5] {
-        let picture = viewed(
+        let image = viewed(
             View::MipLevel,
             &wall(&format!("diffuse_map: (source: Checker(), scale: ({tiling}, 0.01))"), "", ""),
         );
-        assert_data(&picture, 1, |_| Some(heat((tiling * 512.0 / SIDE as f32).log2().max(0.0) / 4.0)));
+        assert_data(&image, 1, |_| Some(heat((tiling * 512.0 / SIDE as f32).log2().max(0.0) / 4.0)));
     }
 }
 
@@ -64,8 +64,8 @@ fn overdraw_counts_hidden_fragments() {
             "(transform: (translation: (0, 0, -{depth}), rotation: (90, 0, 0)), mesh: (source: Plane(size: ({size}, 2)))),"
         )
     };
-    let picture = viewed(View::Overdraw, &wall("", "", &(behind(1.0, 1.0) + &behind(2.0, 0.5))));
-    assert_colors(&picture, 1, |at| {
+    let image = viewed(View::Overdraw, &wall("", "", &(behind(1.0, 1.0) + &behind(2.0, 0.5))));
+    assert_colors(&image, 1, |at| {
         Some(Vec3::splat((1.0 + f32::from(at.x.abs() < 0.5) + f32::from(at.x.abs() < 0.25)) / 8.0))
     });
 }
@@ -88,10 +88,12 @@ fn term_views_show_one_term_each() {
 
 #[test]
 fn the_selection_is_outlined_and_nothing_else_changes() {
-    let plain = shot(&wall(GLOWING, "", "").replace("Plane()", "Plane(size: (1, 1))"));
-    let picture =
-        draw(&Shot { outline: Some(Outline { nodes: [plain.scene().nodes[0].id()].into(), width: 2 }), ..plain });
-    assert_bytes(&picture, 0, |at| match at.abs().max_element() * 32.0 {
+    let plain = request(&wall(GLOWING, "", "").replace("Plane()", "Plane(size: (1, 1))"));
+    let image = draw(&RenderRequest {
+        outline: Some(Outline { nodes: [plain.scene().nodes[0].id()].into(), width: 2 }),
+        ..plain
+    });
+    assert_bytes(&image, 0, |at| match at.abs().max_element() * 32.0 {
         ..16.0 => Some([255; 3]),
         ..18.0 => (at.abs().min_element() < 0.5).then_some([255, 160, 40]),
         _ => Some([39; 3]),
@@ -101,18 +103,19 @@ fn the_selection_is_outlined_and_nothing_else_changes() {
 #[test]
 fn the_outline_leaves_out_an_object_in_front_of_the_selection_and_a_probed_picture() {
     let front = "(transform: (translation: (0, 0, 1)), mesh: (source: Cuboid(size: (0.5, 0.5, 0.5)), material: \"m\"))";
-    let plain = shot(&wall(GLOWING, "", front).replace("Plane()", "Plane(size: (1, 1))"));
-    let outlined = Shot { outline: Some(Outline { nodes: [plain.scene().nodes[0].id()].into(), width: 2 }), ..plain };
+    let plain = request(&wall(GLOWING, "", front).replace("Plane()", "Plane(size: (1, 1))"));
+    let outlined =
+        RenderRequest { outline: Some(Outline { nodes: [plain.scene().nodes[0].id()].into(), width: 2 }), ..plain };
     let is_inside = |at: Vec2| at.abs().max_element() < 0.5;
     assert_bytes(&draw(&outlined), 0, |at| is_inside(at).then_some([255; 3]));
-    let probed = draw(&Shot { probed_pixel: Some(uvec2(15, 32)), ..outlined });
+    let probed = draw(&RenderRequest { probed_pixel: Some(uvec2(15, 32)), ..outlined });
     assert_bytes(&probed, 0, |at| Some(if is_inside(at) { [255; 3] } else { [39; 3] }));
 }
 
 #[test]
 fn a_grid_line_that_passes_behind_the_eye_is_drawn() {
-    let plain = shot("camera: (position: (0, 2.4, 7), target: (0, 1.1, 0)), background: (0, 0, 0),");
-    let pixels = draw(&Shot { shows_grid: true, ..plain }).pixels;
+    let plain = request("camera: (position: (0, 2.4, 7), target: (0, 1.1, 0)), background: (0, 0, 0),");
+    let pixels = draw(&RenderRequest { shows_grid: true, ..plain }).pixels;
     let (middle, height) = (pixels.width() / 2, pixels.height());
     // The blue z axis runs straight down from the horizon.
     let is_blue = |x: u32, y: u32| pixels[(x, y)][2] > pixels[(x, y)][1].saturating_add(10);

@@ -10,21 +10,21 @@ use ktx2::{Format, Header, LevelIndex, SupercompressionScheme};
 
 use super::blocks;
 use super::common::check_size;
-use crate::texture::PictureError;
+use crate::texture::ImageError;
 
-pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, PictureError> {
+pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
     // The crate's `Reader` also parses the format's descriptor, which is not needed here and can make it panic.
-    let (header, rest) = bytes.split_first_chunk().ok_or(PictureError::CutShort)?;
-    let header = Header::from_bytes(header).map_err(PictureError::codec)?;
+    let (header, rest) = bytes.split_first_chunk().ok_or(ImageError::CutShort)?;
+    let header = Header::from_bytes(header).map_err(ImageError::codec)?;
     let (width, height) = (header.pixel_width, header.pixel_height.max(1));
     check_size(width.into(), height.into())?;
     // No format has more than 16 bytes to a texel or to a block.
     let most_bytes = 16 * u64::from(width) * u64::from(height);
-    let level = LevelIndex::from_bytes(rest.first_chunk().ok_or(PictureError::CutShort)?);
+    let level = LevelIndex::from_bytes(rest.first_chunk().ok_or(ImageError::CutShort)?);
     let [start, length] = [level.byte_offset, level.byte_length].map(|number| number.try_into().unwrap_or(usize::MAX));
-    let stored = bytes.get(start..).and_then(|rest| rest.get(..length)).ok_or(PictureError::CutShort)?;
+    let stored = bytes.get(start..).and_then(|rest| rest.get(..length)).ok_or(ImageError::CutShort)?;
     if level.uncompressed_byte_length > (64 * most_bytes).min(crate::scene::limits::FILE_BYTES) {
-        return Err(PictureError::codec("it claims more data than its size allows"));
+        return Err(ImageError::codec("it claims more data than its size allows"));
     }
     let is_rgb = matches!(header.format, Some(Format::R8G8B8_UNORM | Format::R8G8B8_SRGB));
     let layout = header.format.and_then(layout_of);
@@ -36,28 +36,28 @@ pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, PictureError> {
     let data = match header.supercompression_scheme {
         None => Cow::Borrowed(stored),
         Some(SupercompressionScheme::Zstandard) => {
-            let stream = ruzstd::decoding::StreamingDecoder::new(stored).map_err(PictureError::codec)?;
+            let stream = ruzstd::decoding::StreamingDecoder::new(stored).map_err(ImageError::codec)?;
             let mut data = Vec::new();
-            stream.take(most_bytes).read_to_end(&mut data).map_err(PictureError::codec)?;
+            stream.take(most_bytes).read_to_end(&mut data).map_err(ImageError::codec)?;
             Cow::Owned(data)
         }
         Some(other) => {
-            return Err(PictureError::codec(format_args!("its supercompression, {other:?}, is not supported")));
+            return Err(ImageError::codec(format_args!("its supercompression, {other:?}, is not supported")));
         }
     };
     match layout {
         Some(layout) => blocks::decode(width, height, layout, &data),
         None => {
-            let texels = data.get(..3 * width as usize * height as usize).ok_or(PictureError::CutShort)?;
-            RgbImage::from_raw(width, height, texels.to_vec()).map(Into::into).ok_or(PictureError::CutShort)
+            let texels = data.get(..3 * width as usize * height as usize).ok_or(ImageError::CutShort)?;
+            RgbImage::from_raw(width, height, texels.to_vec()).map(Into::into).ok_or(ImageError::CutShort)
         }
     }
 }
 
-fn transcode(bytes: &[u8], width: u32, height: u32, format: Option<Format>) -> Result<DynamicImage, PictureError> {
+fn transcode(bytes: &[u8], width: u32, height: u32, format: Option<Format>) -> Result<DynamicImage, ImageError> {
     let refusal = |error: basisu::Error| match format {
-        Some(format) => PictureError::codec(format_args!("its pixel format, {format:?}, is not supported")),
-        None => PictureError::codec(format_args!("its Basis Universal data cannot be read: {error:?}")),
+        Some(format) => ImageError::codec(format_args!("its pixel format, {format:?}, is not supported")),
+        None => ImageError::codec(format_args!("its Basis Universal data cannot be read: {error:?}")),
     };
     let file = Transcoder::new(bytes).map_err(refusal)?;
     let (target, layout) = match file.supports(TargetFormat::Rgba32) {

@@ -5,14 +5,14 @@ use super::*;
 use crate::texture::texels::Level;
 use crate::texture::{Texture, Usage};
 
-fn encoded(picture: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
+fn encoded(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
-    picture.into().write_to(&mut bytes, format).unwrap();
+    image.into().write_to(&mut bytes, format).unwrap();
     bytes.into_inner()
 }
 
 fn first_texel(bytes: &[u8], usage: Usage) -> glam::Vec4 {
-    Level::from_picture(decode(bytes, true).unwrap(), usage).texel(UVec2::ZERO)
+    Level::from_image(decode(bytes, true).unwrap(), usage).texel(UVec2::ZERO)
 }
 
 fn grey_exr(value: f32) -> Vec<u8> {
@@ -50,7 +50,7 @@ fn heights_keep_their_precision() {
 
 #[test]
 fn a_very_bright_sun_stays_finite_and_grey_stays_grey() {
-    let texture = Texture::from(Level::from_picture(decode(&grey_exr(100_000.0), true).unwrap(), Usage::Color));
+    let texture = Texture::from(Level::from_image(decode(&grey_exr(100_000.0), true).unwrap(), Usage::Color));
     let texel = texture.levels[1].texel(UVec2::ZERO);
     assert!(texel.is_finite() && texel.x > 60_000.0 && texel.x == texel.z);
 }
@@ -59,9 +59,9 @@ fn a_very_bright_sun_stays_finite_and_grey_stays_grey() {
 fn associated_alpha_is_undone() {
     let mut bytes = Cursor::new(Vec::new());
     let mut encoder = tiff::encoder::TiffEncoder::new(&mut bytes).unwrap();
-    let mut picture = encoder.new_image::<tiff::encoder::colortype::RGBA8>(1, 1).unwrap();
-    picture.encoder().write_tag(tiff::tags::Tag::ExtraSamples, 1u16).unwrap();
-    picture.write_data(&[51, 17, 0, 51]).unwrap();
+    let mut image = encoder.new_image::<tiff::encoder::colortype::RGBA8>(1, 1).unwrap();
+    image.encoder().write_tag(tiff::tags::Tag::ExtraSamples, 1u16).unwrap();
+    image.write_data(&[51, 17, 0, 51]).unwrap();
     assert_eq!(decode(bytes.get_ref(), true).unwrap().get_pixel(0, 0).0, [255, 85, 0, 51]);
 }
 
@@ -152,7 +152,7 @@ fn a_dds_block_is_unpacked_and_a_huge_claim_is_refused() {
     };
     assert_eq!(second_pixel(&written(&file)), [0, 0, 255, 255]);
     (file.header.width, file.header.height) = (1 << 20, 1 << 20);
-    assert!(matches!(decode(&written(&file), true), Err(PictureError::TooLarge { .. })));
+    assert!(matches!(decode(&written(&file), true), Err(ImageError::TooLarge { .. })));
 }
 
 #[test]
@@ -164,7 +164,7 @@ fn a_plain_ktx2_is_read_and_a_huge_claim_is_refused() {
         [KTX2_SIGNATURE, b"\r\n\x1a\n", bytemuck::cast_slice(&words), &[0, 0, 0, 0, 30, 160, 60, 200]].concat()
     };
     assert_eq!(second_pixel(&file(2)), [30, 160, 60, 200]);
-    assert!(matches!(decode(&file(1 << 30), true), Err(PictureError::TooLarge { .. })));
+    assert!(matches!(decode(&file(1 << 30), true), Err(ImageError::TooLarge { .. })));
 }
 
 #[test]

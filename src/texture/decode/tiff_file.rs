@@ -7,26 +7,26 @@ use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
 use super::common::{check_size, decode_as, unpremultiply};
-use crate::texture::PictureError;
+use crate::texture::ImageError;
 
 const BLACK_IS_ZERO: u16 = 1;
 const RGB: u16 = 2;
 const PALETTE: u16 = 3;
 
-pub(super) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, PictureError> {
-    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(PictureError::codec)?;
-    let (width, height) = decoder.dimensions().map_err(PictureError::codec)?;
+pub(super) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, ImageError> {
+    let mut decoder = Decoder::new(Cursor::new(bytes)).map_err(ImageError::codec)?;
+    let (width, height) = decoder.dimensions().map_err(ImageError::codec)?;
     check_size(width.into(), height.into())?;
     let is_associated = first_value(&mut decoder, Tag::ExtraSamples) == Some(1);
-    let picture = match first_value(&mut decoder, Tag::SampleFormat) {
-        Some(2) => from_samples(bytes).ok_or_else(|| PictureError::codec("its signed samples cannot be read"))?,
+    let image = match first_value(&mut decoder, Tag::SampleFormat) {
+        Some(2) => from_samples(bytes).ok_or_else(|| ImageError::codec("its signed samples cannot be read"))?,
         _ => decode_as(bytes, ImageFormat::Tiff, upright).or_else(|refusal| from_samples(bytes).ok_or(refusal))?,
     };
     if !is_associated {
-        return Ok(picture);
+        return Ok(image);
     }
-    let is_float = picture.color() == image::ColorType::Rgba32F;
-    let mut floats = picture.into_rgba32f();
+    let is_float = image.color() == image::ColorType::Rgba32F;
+    let mut floats = image.into_rgba32f();
     unpremultiply(&mut floats);
     Ok(if is_float { floats.into() } else { DynamicImage::from(floats).into_rgba16().into() })
 }
@@ -49,7 +49,7 @@ fn with_indices_as_greys(bytes: &[u8]) -> Option<Vec<u8>> {
     Some(mended)
 }
 
-/// From 0 to 1 over the type's whole range, or as they are if they are floats.
+/// The samples from 0 to 1 over the type's whole range, or as they are if they are floats.
 fn unit_samples(samples: DecodingResult, bits: usize, row_length: usize) -> Option<Vec<f32>> {
     fn over<T: Into<f64>>(values: Vec<T>, least: T, most: T) -> Vec<f32> {
         let (least, most) = (least.into(), most.into());
@@ -104,10 +104,10 @@ fn from_samples(bytes: &[u8]) -> Option<DynamicImage> {
         Rgba([rgb[0], rgb[1], rgb[2], samples.get(if kind == RGB { 3 } else { 1 }).copied().unwrap_or(1.0)])
     };
     let texels = samples.chunks_exact(channels).flat_map(|samples| pixel(samples).0).collect();
-    let picture = DynamicImage::from(Rgba32FImage::from_raw(width, height, texels)?);
+    let image = DynamicImage::from(Rgba32FImage::from_raw(width, height, texels)?);
     Some(match bits {
-        _ if is_float => picture,
-        ..=8 => picture.into_rgba8().into(),
-        _ => picture.into_rgba16().into(),
+        _ if is_float => image,
+        ..=8 => image.into_rgba8().into(),
+        _ => image.into_rgba16().into(),
     })
 }

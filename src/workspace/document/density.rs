@@ -4,7 +4,7 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use super::nodes;
 use super::selection::Selection;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::geometry::projection::coverage;
 use crate::scene::{CubeFace, CubeLayout, Mapping, MeshInstance, Scene, Slot, UvProjection, tree};
 
@@ -19,17 +19,17 @@ fn projector_size(mapping: &Mapping, world_from_object: Affine3A) -> Vec3 {
 
 /// The length in the world that the mapping's u and v from 0 to 1 cover, before tiling. For a cube there is one for each
 /// side that the object shows, the largest side first. It is never empty.
-pub(crate) fn covered_lengths(library: &Library, mesh: &MeshInstance, world_from_object: Affine3A) -> Vec<Vec2> {
-    let shape =
-        if library.fitting_uvs(mesh).is_some() { library.shape(mesh) } else { library.base_shape(&mesh.source) };
-    let mapping = shape.pieces.first().map_or(mesh.mapping, |piece| shape.mapping(piece, &mesh.mapping));
+pub(crate) fn covered_lengths(assets: &AssetCache, mesh: &MeshInstance, world_from_object: Affine3A) -> Vec<Vec2> {
+    let mesh_data =
+        if assets.fitting_uvs(mesh).is_some() { assets.mesh_data(mesh) } else { assets.base_mesh(&mesh.source) };
+    let mapping = mesh_data.submeshes.first().map_or(mesh.mapping, |submesh| mesh_data.mapping(submesh, &mesh.mapping));
     let size = projector_size(&mapping, world_from_object);
     let lengths = coverage(&mapping, size);
     if lengths.len() < 3 {
-        return if lengths.is_empty() { vec![shape.length_per_uv(world_from_object)] } else { lengths };
+        return if lengths.is_empty() { vec![mesh_data.length_per_uv(world_from_object)] } else { lengths };
     }
     let projector_from_object = mapping.projector.inverse_matrix() * mapping.space_from_object(world_from_object);
-    let extent = shape.bounds.or_unit().transformed(projector_from_object).size() * size;
+    let extent = mesh_data.bounds.or_unit().transformed(projector_from_object).size() * size;
     let mut sides: Vec<(f32, Vec2)> =
         [extent.y * extent.z, extent.x * extent.z, extent.x * extent.y].into_iter().zip(lengths).collect();
     sides.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -38,18 +38,22 @@ pub(crate) fn covered_lengths(library: &Library, mesh: &MeshInstance, world_from
 }
 
 /// The size of the first texture of the mesh's first material, times that map's own tiling.
-fn texture_size(scene: &Scene, library: &Library, mesh: &MeshInstance) -> Option<Vec2> {
-    let shape = library.base_shape(&mesh.source);
-    let material = shape.material(shape.pieces.first()?, mesh, scene);
-    let size_of =
-        |slot| Some(library.drawn_texture(material, slot)?.size().as_vec2() * material.map(slot)?.scale.abs());
+fn texture_size(scene: &Scene, assets: &AssetCache, mesh: &MeshInstance) -> Option<Vec2> {
+    let mesh_data = assets.base_mesh(&mesh.source);
+    let material = mesh_data.material(mesh_data.submeshes.first()?, mesh, scene);
+    let size_of = |slot| Some(assets.drawn_texture(material, slot)?.size().as_vec2() * material.map(slot)?.scale.abs());
     Slot::ALL.into_iter().find_map(size_of)
 }
 
 /// The density along u and v at a tiling of 1, in the order of [`covered_lengths`]. None without a texture.
-pub(crate) fn per_tiling(scene: &Scene, library: &Library, mesh: &MeshInstance, place: Affine3A) -> Option<Vec<Vec2>> {
-    let texels = texture_size(scene, library, mesh)?;
-    Some(covered_lengths(library, mesh, place).iter().map(|lengths| texels / lengths.max(Vec2::splat(1e-12))).collect())
+pub(crate) fn per_tiling(
+    scene: &Scene,
+    assets: &AssetCache,
+    mesh: &MeshInstance,
+    place: Affine3A,
+) -> Option<Vec<Vec2>> {
+    let texels = texture_size(scene, assets, mesh)?;
+    Some(covered_lengths(assets, mesh, place).iter().map(|lengths| texels / lengths.max(Vec2::splat(1e-12))).collect())
 }
 
 /// Makes a cube that repeats its texture equally long on all sides in the world, so that no side is squeezed.
@@ -64,16 +68,15 @@ pub(crate) fn even_out_cube(mapping: &mut Mapping, world_from_object: Affine3A) 
 }
 
 /// Gives each selected mesh that has a texture this density, with square texels.
-pub(crate) fn set(scene: &mut Scene, selection: &Selection, library: &Library, density: f32) {
+pub(crate) fn set(scene: &mut Scene, selection: &Selection, assets: &AssetCache, density: f32) {
     let (places, before) = (nodes::places(scene, selection), scene.clone());
     tree::edit_where(&mut scene.nodes, &|node| selection.holds(node), &mut |node| {
         let place = places[&node.id()];
-        let Some(mesh) = node.mesh.as_mut().filter(|mesh| texture_size(&before, library, mesh).is_some()) else {
+        let Some(mesh) = node.mesh.as_mut().filter(|mesh| texture_size(&before, assets, mesh).is_some()) else {
             return;
         };
         even_out_cube(&mut mesh.mapping, place);
-        let tiling =
-            per_tiling(&before, library, mesh, place).map(|own| density / own[0] * mesh.mapping.scale.signum());
+        let tiling = per_tiling(&before, assets, mesh, place).map(|own| density / own[0] * mesh.mapping.scale.signum());
         mesh.mapping.scale = tiling.filter(|tiling| tiling.is_finite()).unwrap_or(mesh.mapping.scale);
     });
 }

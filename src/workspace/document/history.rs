@@ -8,10 +8,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use glam::Affine3A;
 
 use super::patch::{Patch, Side};
-use super::pool::Spares;
+use super::pool::ScenePool;
 use super::selection::Selection;
 use super::switches::{Additions, Switch};
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::resolve::ResolvedScene;
 use crate::scene::{Node, NodeId, Scene, SceneError, tree};
 
@@ -57,20 +57,20 @@ pub(crate) struct Document {
     /// How many of the steps are applied.
     done: usize,
     gesture: Option<Gesture>,
-    /// Set after a cancel, so that the rest of the drag does nothing.
+    /// Whether the gesture was cancelled, so that the rest of the drag does nothing.
     ignores_edits: bool,
     revision: Revision,
     saved: Option<Revision>,
-    spares: Spares,
-    /// To the node that was last looked for, which as a rule is the next too.
+    pool: ScenePool,
+    /// The route to the node that was last looked for, which as a rule is the next too.
     last_route: RefCell<Vec<usize>>,
 }
 
 impl Document {
-    pub(crate) fn new(scene: Scene, library: Library, name: &str, path: Option<String>) -> Self {
+    pub(crate) fn new(scene: Scene, assets: AssetCache, name: &str, path: Option<String>) -> Self {
         let revision = fresh_revision();
         Self {
-            resolved: ResolvedScene::new(scene, library),
+            resolved: ResolvedScene::new(scene, assets),
             selection: Selection::default(),
             path,
             name: name.to_owned(),
@@ -81,7 +81,7 @@ impl Document {
             ignores_edits: false,
             revision,
             saved: Some(revision),
-            spares: Spares::default(),
+            pool: ScenePool::default(),
             last_route: RefCell::default(),
         }
     }
@@ -90,8 +90,8 @@ impl Document {
         self.resolved.scene()
     }
 
-    pub(crate) fn library(&self) -> &Arc<Library> {
-        self.resolved.library()
+    pub(crate) fn assets(&self) -> &Arc<AssetCache> {
+        self.resolved.assets()
     }
 
     pub(crate) fn resolved(&self) -> &ResolvedScene {
@@ -99,14 +99,14 @@ impl Document {
     }
 
     /// Replaces the assets, which are no part of the history.
-    pub(crate) fn set_library(&mut self, library: Library) {
-        self.resolved = self.resolved.with_library(library);
+    pub(crate) fn set_assets(&mut self, assets: AssetCache) {
+        self.resolved = self.resolved.with_assets(assets);
     }
 
     /// Changes the scene. Edits of one name form one step until [`Self::end_gesture`].
     pub(crate) fn edit(&mut self, name: &str, change: impl FnOnce(&mut Scene, &mut Selection)) {
         if self.begin_gesture(name) {
-            let mut scene = self.spares.copy_of(self.resolved.scene());
+            let mut scene = self.pool.copy_of(self.resolved.scene());
             change(&mut scene, &mut self.selection);
             self.replace_scene(scene);
         }
@@ -127,7 +127,7 @@ impl Document {
 
     /// Always at a new address, as others tell by that that the scene has changed.
     fn replace_scene(&mut self, scene: Scene) {
-        self.spares.keep(self.resolved.scene().clone());
+        self.pool.keep(self.resolved.scene().clone());
         self.resolved = self.resolved.with_scene(scene);
     }
 
@@ -188,7 +188,7 @@ impl Document {
 
     /// Takes over files that were read again. Their contents stay out of the history, so this is a step only if
     /// `change` alters the scene.
-    pub(crate) fn reload(&mut self, name: &str, library: Library, change: impl FnOnce(&mut Scene)) {
+    pub(crate) fn reload(&mut self, name: &str, assets: AssetCache, change: impl FnOnce(&mut Scene)) {
         self.end_gesture();
         self.edit(name, |scene, selection| {
             change(scene);
@@ -199,7 +199,7 @@ impl Document {
                 .partition(|id| Some(*id) == primary);
             *selection = rest.into_iter().chain(last).collect();
         });
-        self.set_library(library);
+        self.set_assets(assets);
         self.record();
     }
 
@@ -214,7 +214,7 @@ impl Document {
     /// Undoes or redoes until `done` steps are applied.
     pub(crate) fn go_to(&mut self, done: usize) {
         self.end_gesture();
-        let mut scene = self.spares.copy_of(self.resolved.scene());
+        let mut scene = self.pool.copy_of(self.resolved.scene());
         while self.done != done.min(self.steps.len()) {
             let (step, side) = if done > self.done {
                 self.done += 1;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::materials;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::scene::{Material, MeshSource, Node, NodeId, Scene, tree};
 
 /// Nodes that share a material of the scene, and are to have the same values after the reload.
@@ -17,7 +17,7 @@ struct Users {
 }
 
 /// The material of a node's part in the old and in the new model.
-fn part_materials<'a>(node: &Node, before: &'a Library, after: &'a Library) -> Option<[&'a Arc<Material>; 2]> {
+fn part_materials<'a>(node: &Node, before: &'a AssetCache, after: &'a AssetCache) -> Option<[&'a Arc<Material>; 2]> {
     let MeshSource::File { path, part } = &node.mesh.as_ref()?.source else { return None };
     let (old, new) = (before.model(path)?, after.model(path)?);
     let old_name = &old.part_named(part)?.material;
@@ -27,7 +27,7 @@ fn part_materials<'a>(node: &Node, before: &'a Library, after: &'a Library) -> O
 
 /// Gives each part whose material is still as its model had it the values that the model has now. A material whose
 /// users no longer agree is split.
-pub(crate) fn follow(scene: &mut Scene, before: &Library, after: &Library) {
+pub(crate) fn follow(scene: &mut Scene, before: &AssetCache, after: &AssetCache) {
     let mut users_by_name: BTreeMap<String, Vec<Users>> = BTreeMap::new();
     for node in tree::all(&scene.nodes) {
         let Some(name) = node.mesh.as_ref().and_then(|mesh| mesh.material.as_ref()) else { continue };

@@ -8,7 +8,7 @@ use glam::{Affine3A, Vec3, vec3};
 
 use super::materials;
 use super::selection::Selection;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::geometry::Bounds;
 use crate::geometry::projection::fitted;
 use crate::io::open::adopt_model;
@@ -23,7 +23,7 @@ pub(crate) fn bounds(resolved: &ResolvedScene, selection: &Selection) -> Bounds 
     for root in selection.outermost(resolved.scene()).iter().filter_map(|(node, _)| resolved.node(node.id())) {
         let objects = resolved.objects_from(root).filter(|_| root.node.visible);
         let own = objects
-            .map(|object| object.base_shape().bounds.transformed(object.world_from_object))
+            .map(|object| object.base_mesh().bounds.transformed(object.world_from_object))
             .fold(Bounds::EMPTY, Bounds::union);
         all = all.union(if own.is_empty() { Bounds::around([root.world_from_object.translation.into()]) } else { own });
     }
@@ -42,25 +42,25 @@ pub(crate) fn places(scene: &Scene, selection: &Selection) -> BTreeMap<NodeId, A
 }
 
 /// The projector that just encloses a mesh.
-pub(crate) fn fitted_projector(library: &Library, source: &MeshSource, mapping: &Mapping, place: Affine3A) -> Pose {
-    let (shape, space_from_object) = (library.base_shape(source), mapping.space_from_object(place));
-    fitted(mapping, shape.positions().map(|position| space_from_object.transform_point3(position)))
+pub(crate) fn fitted_projector(assets: &AssetCache, source: &MeshSource, mapping: &Mapping, place: Affine3A) -> Pose {
+    let (mesh_data, space_from_object) = (assets.base_mesh(source), mapping.space_from_object(place));
+    fitted(mapping, mesh_data.positions().map(|position| space_from_object.transform_point3(position)))
 }
 
 /// Whether an edit fitted a mesh's projector in its own space. Other selected meshes then get one that fits them.
-pub(crate) fn was_fitted(library: &Library, before: &Node, after: &Node) -> bool {
+pub(crate) fn was_fitted(assets: &AssetCache, before: &Node, after: &Node) -> bool {
     let Some((old, new)) = before.mesh.as_ref().zip(after.mesh.as_ref()) else { return false };
     let mapping = &new.mapping;
     mapping.projection.has_projector()
         && !mapping.is_fixed_in_world()
         && (old.mapping.projection.name(), old.mapping.projector) != (mapping.projection.name(), mapping.projector)
-        && mapping.projector == fitted_projector(library, &new.source, mapping, Affine3A::IDENTITY)
+        && mapping.projector == fitted_projector(assets, &new.source, mapping, Affine3A::IDENTITY)
 }
 
 /// Hands out names that no node of a scene has.
 struct FreeNames {
     taken: BTreeSet<String>,
-    /// For each stem. Counting from 2 for each of thousands of copies would freeze the window.
+    /// The numbers not yet tried for each stem. Counting from 2 for each of thousands of copies would freeze the window.
     untried: BTreeMap<String, RangeFrom<u32>>,
 }
 
@@ -103,9 +103,9 @@ pub(crate) fn add_primitive(
     } else {
         source
     };
-    let own = before.library().base_shape(&source).bounds;
+    let own = before.assets().base_mesh(&source).bounds;
     let taken: Vec<Bounds> =
-        before.objects().map(|object| object.base_shape().bounds.transformed(object.world_from_object)).collect();
+        before.objects().map(|object| object.base_mesh().bounds.transformed(object.world_from_object)).collect();
     let is_free = |at: &Vec3| {
         let placed = own.transformed(Affine3A::from_translation(*at));
         taken.iter().all(|other| placed.intersection(*other).size().min_element() <= 1e-3)
@@ -276,10 +276,10 @@ pub(crate) fn place(node: &mut Node, pose: Pose, of_projector: bool) {
 }
 
 /// Replaces a node's model by nodes for its parts, or gives a single part its material.
-pub(crate) fn unpack(scene: &mut Scene, library: &Library, id: NodeId) {
+pub(crate) fn unpack(scene: &mut Scene, assets: &AssetCache, id: NodeId) {
     let node = tree::all(&scene.nodes).find(|node| node.id() == id);
-    let Some(model) = node.and_then(|node| library.model(node.model_path()?)) else { return };
-    let parts = adopt_model(library, model, scene);
+    let Some(model) = node.and_then(|node| assets.model(node.model_path()?)) else { return };
+    let parts = adopt_model(assets, model, scene);
     let Some(node) = tree::find_mut(&mut scene.nodes, id) else { return };
     let Some(mesh) = node.mesh.take() else { return };
     match tree::all(&parts).filter_map(|part| part.mesh.as_ref()).find(|part| part.source == mesh.source) {
@@ -288,7 +288,7 @@ pub(crate) fn unpack(scene: &mut Scene, library: &Library, id: NodeId) {
     }
 }
 
-/// Objects that are fixed in the world together get one mapping, and so one unbroken picture.
+/// Objects that are fixed in the world together get one mapping, and so one unbroken texture.
 pub(crate) fn share_projector(node: &mut Node, before: &Node, after: &Node) {
     let in_world =
         |node: &Node| node.mesh.as_ref().map(|mesh| mesh.mapping).filter(|mapping| mapping.is_fixed_in_world());

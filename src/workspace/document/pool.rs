@@ -5,18 +5,18 @@ use std::sync::Arc;
 
 use crate::scene::{Node, Scene, tree};
 
-/// The viewport, the survey and the recovery copy may each still hold an earlier state.
-const MOST_KEPT: usize = 4;
+/// The viewport, the statistics and the recovery copy may each still hold an earlier state.
+const MAX_KEPT: usize = 4;
 /// A shorter list is cheap to copy.
 const LONG_LIST: usize = if cfg!(test) { 2 } else { 1000 };
 
 #[derive(Default)]
-pub(super) struct Spares(Vec<Arc<Scene>>);
+pub(super) struct ScenePool(Vec<Arc<Scene>>);
 
-impl Spares {
+impl ScenePool {
     pub(super) fn keep(&mut self, earlier: Arc<Scene>) {
         self.0.insert(0, earlier);
-        self.0.truncate(MOST_KEPT);
+        self.0.truncate(MAX_KEPT);
     }
 
     pub(super) fn copy_of(&mut self, scene: &Scene) -> Scene {
@@ -58,14 +58,14 @@ mod tests {
         let first = Arc::new(Scene { nodes: vec![Arc::new(group)], ..Scene::default() });
         let mut second = Scene::clone(&first);
         Arc::make_mut(&mut tree::children_mut(&mut second.nodes, &[0])[3]).name = "Edited".to_owned();
-        let (list, mut spares) = (first.nodes[0].children.as_ptr(), Spares::default());
+        let (list, mut pool) = (first.nodes[0].children.as_ptr(), ScenePool::default());
 
-        spares.keep(first.clone());
-        assert_eq!(spares.copy_of(&second), second);
+        pool.keep(first.clone());
+        assert_eq!(pool.copy_of(&second), second);
         assert_eq!(first.nodes[0].children[3].name, "");
 
         drop(first);
-        let copy = spares.copy_of(&second);
+        let copy = pool.copy_of(&second);
         assert_eq!((copy.nodes[0].children.as_ptr(), copy.nodes[0].id()), (list, second.nodes[0].id()));
         assert!(tree::differing(&copy.nodes[0].children, &second.nodes[0].children).is_empty());
     }

@@ -7,7 +7,6 @@ use glam::Vec3;
 
 use super::selection::Selection;
 use super::{height_maps, materials, nodes};
-use crate::assets::Library;
 use crate::resolve::ResolvedScene;
 use crate::scene::{
     Environment, LightKind, Material, MeshInstance, Node, NodeId, Reflection, ReflectionOf, Scene, Slot, tree,
@@ -73,7 +72,7 @@ impl Switch {
             Self::Displacement => material.active_map(Slot::Displacement).is_some(),
             Self::Environment => {
                 let has_image = |of| of != ReflectionOf::Sky || scene.environment.is_some();
-                material.reflection.is_some_and(|mirror| mirror.enabled && has_image(mirror.of))
+                material.reflection.is_some_and(|reflection| reflection.enabled && has_image(reflection.of))
             }
             Self::Shadows => {
                 scene.shadows.enabled && (mesh.cast_shadows || mesh.receive_shadows) && has_shadow_light(scene)
@@ -106,10 +105,12 @@ fn has_shadow_light(scene: &Scene) -> bool {
 }
 
 /// A plane if all the objects are flat, and otherwise the scene around each.
-fn suitable_mirror(resolved: &ResolvedScene, objects: &Selection) -> ReflectionOf {
+fn suitable_reflection_of(resolved: &ResolvedScene, objects: &Selection) -> ReflectionOf {
     let mut flatness = Vec::new();
     for object in resolved.objects().filter(|object| objects.holds(object.node)) {
-        flatness.extend(object.base_shape().pieces.iter().map(|piece| piece.flats().is_flat(object.world_from_object)));
+        flatness.extend(
+            object.base_mesh().submeshes.iter().map(|submesh| submesh.flats().is_flat(object.world_from_object)),
+        );
     }
     if !flatness.is_empty() && !flatness.contains(&false) { ReflectionOf::Plane } else { ReflectionOf::Scene }
 }
@@ -133,9 +134,9 @@ impl Additions {
         let (before, targets) = (scene.clone(), materials::targets(scene, selection));
         let names = if switch == Switch::Shadows { BTreeSet::new() } else { materials::of_selection(scene, selection) };
         match switch.slot() {
-            Some(slot) => height_maps::fill(scene, resolved.library(), (&names, &targets), slot, None),
+            Some(slot) => height_maps::fill(scene, resolved.assets(), (&names, &targets), slot, None),
             None if switch == Switch::Environment => {
-                self.add_reflection(scene, &names, suitable_mirror(resolved, &targets))
+                self.add_reflection(scene, &names, suitable_reflection_of(resolved, &targets))
             }
             None => self.add_shadows(scene, &targets),
         }

@@ -4,14 +4,14 @@ use glam::{Affine3A, Vec3};
 
 use super::nodes::Destination;
 use super::*;
-use crate::assets::Library;
+use crate::assets::AssetCache;
 use crate::formats::{Disk, Progress};
 use crate::scene::{LightKind, MeshSource, NodeId, Pose, Scene, tree};
 
 fn document(text: &str) -> Document {
     Document::new(
         Scene::from_ron(format!("Scene(version: 1, {text})").as_bytes()).unwrap(),
-        Library::default(),
+        AssetCache::default(),
         "test",
         None,
     )
@@ -176,12 +176,12 @@ fn random_edits_undo_to_the_first_bytes_and_redo_to_the_last() {
             shown.push(document.scene().clone());
         }
         let fresh = Scene::from_ron(texts.last().unwrap().as_bytes()).unwrap();
-        let mut library = Library::default();
-        library.load(&fresh, &Disk, &Progress::default());
-        let library = Arc::new(library);
+        let mut assets = AssetCache::default();
+        assets.load(&fresh, &Disk, &Progress::default());
+        let assets = Arc::new(assets);
         assert_eq!(
-            crate::sync::tests::staged(shown, library.clone()),
-            crate::sync::tests::staged(vec![Arc::new(fresh)], library),
+            crate::sync::tests::entities(shown, assets.clone()),
+            crate::sync::tests::entities(vec![Arc::new(fresh)], assets),
             "seed {seed}"
         );
     }

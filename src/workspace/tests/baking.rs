@@ -4,39 +4,39 @@ use super::*;
 use crate::bake::MapKind;
 use crate::bake::unwrapping::Atlas;
 use crate::geometry::uv_quality::Quality;
-use crate::workspace::uv::{Grain, Sheet, UvAction, UvJob};
+use crate::workspace::uv::{EditedLayout, SelectionMode, UvAction, UvJob};
 
 fn desk(source: &str) -> Desk {
     let mut desk = Desk::open(&format!("nodes: [(name: \"A\", mesh: (source: {source}))]"));
     let settings = BakeSettings { atlas: Atlas { size: 64, padding: 1 }, triangles: 60, ..BakeSettings::default() };
     desk.act(Action::SetBakeSettings(settings));
-    desk.act(Action::Attend([Topic::UvLayout].into()));
+    desk.act(Action::Attend([PanelKind::UvLayout].into()));
     desk.select("A");
     desk
 }
 
-fn sheet(desk: &Desk) -> Sheet {
-    desk.workspace.open.uv.sheet.clone().unwrap()
+fn edited(desk: &Desk) -> EditedLayout {
+    desk.workspace.open.uv.edited.clone().unwrap()
 }
 
-fn quality(sheet: &Sheet) -> Quality {
-    Quality::of(sheet.triangles().enumerate().map(|(face, corners)| (corners, sheet.layout.triangle(face))))
+fn quality(edited: &EditedLayout) -> Quality {
+    Quality::of(edited.triangles().enumerate().map(|(face, corners)| (corners, edited.layout.triangle(face))))
 }
 
-fn island_count(sheet: &Sheet) -> usize {
-    sheet.layout.islands().into_iter().collect::<std::collections::BTreeSet<_>>().len()
+fn island_count(edited: &EditedLayout) -> usize {
+    edited.layout.islands().into_iter().collect::<std::collections::BTreeSet<_>>().len()
 }
 
 #[test]
 fn unwrapping_cuts_a_marked_seam_and_is_saved_and_undone() {
     let mut desk = desk("Plane()");
     desk.act(Action::RunUv(UvJob::Unwrap));
-    assert_eq!(island_count(&sheet(&desk)), 1);
+    assert_eq!(island_count(&edited(&desk)), 1);
     // The diagonal runs through the middle.
     let mark = Action::Uv(UvAction::MarkSeam { triangle: 0, point: Vec3::ZERO, goes_on: false });
     desk.act(mark.clone());
     desk.act(Action::RunUv(UvJob::Unwrap));
-    assert!(island_count(&sheet(&desk)) == 2 && quality(&sheet(&desk)).is_unique());
+    assert!(island_count(&edited(&desk)) == 2 && quality(&edited(&desk)).is_unique());
     desk.act(Action::File(FileAction::Save));
     assert_eq!(Desk::start(desk.folder.clone(), "a.scene.ron").text(), desk.text());
     desk.act(mark);
@@ -48,11 +48,11 @@ fn unwrapping_cuts_a_marked_seam_and_is_saved_and_undone() {
 #[test]
 fn unwrapping_a_selection_leaves_the_other_faces() {
     let mut desk = desk("Cuboid()");
-    let before = sheet(&desk).layout;
-    desk.act(Action::Uv(UvAction::SetGrain(Grain::Face)));
+    let before = edited(&desk).layout;
+    desk.act(Action::Uv(UvAction::SetMode(SelectionMode::Face)));
     desk.act(Action::Uv(UvAction::ChooseTriangle { triangle: 0, adds: false }));
     desk.act(Action::RunUv(UvJob::Unwrap));
-    let after = sheet(&desk).layout;
+    let after = edited(&desk).layout;
     assert!(
         after.triangle(0) != before.triangle(0) && (1..12).all(|face| after.triangle(face) == before.triangle(face))
     );
@@ -63,12 +63,12 @@ fn relaxing_takes_the_stretch_out_and_leaves_a_pin() {
     let mut desk = desk("Plane()");
     desk.act(Action::Uv(UvAction::SelectAll(true)));
     desk.act(Action::Uv(UvAction::Transform { step: "Squash", change: Affine2::from_scale(Vec2::new(1.0, 0.25)) }));
-    desk.act(Action::Uv(UvAction::SetGrain(Grain::Vertex)));
+    desk.act(Action::Uv(UvAction::SetMode(SelectionMode::Vertex)));
     desk.act(Action::Uv(UvAction::Choose { item: Some(0), adds: false }));
     desk.act(Action::Uv(UvAction::Pin(true)));
-    let before = sheet(&desk);
+    let before = edited(&desk);
     desk.act(Action::RunUv(UvJob::Relax));
-    let after = sheet(&desk);
+    let after = edited(&desk);
     assert!(quality(&before).stretch > 1.4 && quality(&after).stretch < 1.01);
     assert!(after.layout.points[0].abs_diff_eq(before.layout.points[0], 1e-3));
 }
@@ -93,7 +93,7 @@ fn game_ready_shows_both_and_asks_an_untitled_scene_for_a_folder() {
     desk.act(Action::Bake(BakeJob::GameReady));
     assert_eq!(desk.workspace.wanted_path, Some(Purpose::BakeFolder(BakeJob::GameReady)));
     desk.act(Action::File(FileAction::Chosen(Some(whole_path(desk.folder.path())))));
-    assert!(desk.workspace.open.survey.triangles <= 72 && !desk.node("A original").visible);
+    assert!(desk.workspace.open.statistics.triangles <= 72 && !desk.node("A original").visible);
     assert_eq!(desk.workspace.open.view.comparison, Some(Comparison::BeforeNow));
     assert_eq!(desk.workspace.problems().collect::<Vec<_>>(), [""; 0]);
 }
@@ -104,7 +104,7 @@ fn a_result_for_a_mesh_that_has_changed_is_not_used() {
     desk.workspace.apply(Action::RunUv(UvJob::Unwrap));
     desk.edit(desk.node_edit(|node| node.mesh.as_mut().unwrap().detail = 0.5).unwrap());
     assert!(desk.node("A").mesh.as_ref().unwrap().uvs.is_none());
-    assert_eq!(desk.workspace.notices.failures, [Failure::MeshChanged]);
+    assert_eq!(desk.workspace.notices.failures, [EditorError::MeshChanged]);
 }
 
 #[test]
@@ -113,7 +113,7 @@ fn a_bake_that_is_refused_leaves_no_file() {
         let mut desk = desk("Sphere()");
         desk.workspace.apply(Action::Bake(job));
         desk.edit(desk.node_edit(|node| node.mesh.as_mut().unwrap().detail = 0.5).unwrap());
-        assert_eq!(desk.workspace.notices.failures, [Failure::MeshChanged]);
+        assert_eq!(desk.workspace.notices.failures, [EditorError::MeshChanged]);
         let names = std::fs::read_dir(desk.folder.path()).unwrap().map(|entry| entry.unwrap().file_name());
         assert_eq!(names.filter(|name| name != "state").collect::<Vec<_>>(), ["a.scene.ron"]);
     }

@@ -2,7 +2,7 @@ use glam::{Affine2, Vec2};
 
 use super::*;
 use crate::scene::{MapSource, MappingSpace, ReflectionOf, Slot, UvProjection};
-use crate::workspace::uv::{Grain, UvAction};
+use crate::workspace::uv::{SelectionMode, UvAction};
 
 fn project(desk: &mut Desk, projection: UvProjection) {
     desk.edit(desk.node_edit(|node| node.mesh.as_mut().unwrap().mapping.projection = projection).unwrap());
@@ -48,8 +48,8 @@ fn an_applied_projection_and_moved_islands_stay_short_and_reopen_the_same() {
     let mut desk = Desk::open("nodes: [(name: \"A\", mesh: (source: Torus(sectors: 125, rings: 100)))]");
     let points = |desk: &mut Desk| {
         desk.select("A");
-        desk.act(Action::Attend([Topic::UvLayout].into()));
-        let layout = &desk.workspace.open.uv.sheet.as_ref().unwrap().layout;
+        desk.act(Action::Attend([PanelKind::UvLayout].into()));
+        let layout = &desk.workspace.open.uv.edited.as_ref().unwrap().layout;
         layout.corners.iter().map(|point| layout.points[*point as usize]).collect::<Vec<_>>()
     };
     desk.select("A");
@@ -60,9 +60,9 @@ fn an_applied_projection_and_moved_islands_stay_short_and_reopen_the_same() {
     desk.act(Action::Uv(UvAction::Choose { item: Some(0), adds: false }));
     desk.act(Action::Uv(UvAction::Transform { step: "Move", change: Affine2::from_translation(Vec2::X) }));
     assert!(points(&mut desk)[0].abs_diff_eq(projected[0] + Vec2::X, 1e-5));
-    desk.act(Action::RunUv(crate::workspace::uv::UvJob::Pack { may_turn: true }));
+    desk.act(Action::RunUv(crate::workspace::uv::UvJob::Pack { may_rotate: true }));
     assert!(desk.text().len() < 4_000, "{}", desk.text().len());
-    desk.act(Action::Uv(UvAction::SetGrain(Grain::Vertex)));
+    desk.act(Action::Uv(UvAction::SetMode(SelectionMode::Vertex)));
     desk.act(Action::Uv(UvAction::Choose { item: Some(7), adds: false }));
     desk.act(Action::Uv(UvAction::Transform { step: "Move", change: Affine2::from_translation(Vec2::Y * 0.1) }));
     assert!(desk.text().len() < 4_200, "{}", desk.text().len());

@@ -15,9 +15,7 @@ fn a_name_without_its_ending_gets_it_and_asks_before_replacing() {
         assert!(!std::fs::exists(desk.path(typed)).unwrap());
     }
     assert_eq!(desk.workspace.open.document.path, Some(desk.path("pot.scene.ron")));
-    assert!(
-        matches!(&desk.workspace.questions[..], [Question::Replace(_, path)] if *path == desk.path("pot.scene.ron"))
-    );
+    assert!(matches!(&desk.workspace.prompts[..], [Prompt::Replace(_, path)] if *path == desk.path("pot.scene.ron")));
 }
 
 #[test]
@@ -42,13 +40,13 @@ fn unsaved_work_is_recovered_with_its_view_but_not_while_its_editor_runs() {
         desk.edit(Edit::Rename(desk.node("B").id(), "kept".to_owned()));
         desk.act(Action::View(ViewAction::Zoom(2.0)));
         desk.workspace.recovery.write().unwrap();
-        assert!(Desk::start(desk.folder.clone(), "a.scene.ron").workspace.questions.is_empty());
+        assert!(Desk::start(desk.folder.clone(), "a.scene.ron").workspace.prompts.is_empty());
         let (folder, camera) = (desk.folder.clone(), desk.workspace.open.view.camera);
         desk.workspace.recovery = recovery::Recovery::new(&folder.path().join("elsewhere"));
         desk.wait("the lock to go", |_| !recovery::orphans(&folder.path().join("state")).is_empty());
 
         let mut next = Desk::start(folder, "a.scene.ron");
-        assert!(matches!(next.workspace.questions[..], [Question::Recover(_)]));
+        assert!(matches!(next.workspace.prompts[..], [Prompt::Recover(_)]));
         next.act(answer);
         assert_eq!(next.workspace.open.document.selection.primary, Some(next.node("kept").id()));
         assert!(next.workspace.open.view.camera == camera && next.workspace.open.document.is_modified());
@@ -60,8 +58,8 @@ fn a_picture_that_changes_during_its_first_load_is_read_again() {
     let mut desk = Desk::open(TWO);
     desk.write_png("wall.png", 4);
     desk.select("A");
-    let pictures = vec![(Slot::Diffuse, desk.path("wall.png"))];
-    desk.workspace.apply(Action::Edit(Edit::SetPictures(Target::Selection, pictures)));
+    let images = vec![(Slot::Diffuse, desk.path("wall.png"))];
+    desk.workspace.apply(Action::Edit(Edit::SetTextures(Target::Selection, images)));
     desk.workspace.update();
     // The job has read the file, and its result is not taken in yet.
     let (_, loaded) = loop {
@@ -73,7 +71,7 @@ fn a_picture_that_changes_during_its_first_load_is_read_again() {
     loaded.ok().unwrap()(&mut desk.workspace);
     let side = |workspace: &Workspace| {
         let material = workspace.scene().materials.values().next().unwrap();
-        workspace.library().drawn_texture(material, Slot::Diffuse).unwrap().size().x
+        workspace.assets().drawn_texture(material, Slot::Diffuse).unwrap().size().x
     };
     assert_eq!(side(&desk.workspace), 4);
     desk.wait("the second picture", |workspace| side(workspace) == 64);
@@ -83,7 +81,7 @@ fn a_picture_that_changes_during_its_first_load_is_read_again() {
 fn hold_job(
     desk: &mut Desk,
     kind: JobKind,
-) -> (std::sync::mpsc::Sender<Result<(), Failure>>, Arc<crate::formats::Progress>) {
+) -> (std::sync::mpsc::Sender<Result<(), EditorError>>, Arc<crate::formats::Progress>) {
     let (release, released) = std::sync::mpsc::channel();
     (release, desk.workspace.jobs.spawn(kind, move |_| released.recv().unwrap_or(Ok(())), |_, ()| ()))
 }
@@ -95,12 +93,12 @@ fn quitting_waits_for_a_file_and_is_called_off_if_it_fails() {
         let (release, _) = hold_job(&mut desk, JobKind::Write);
         desk.workspace.apply(Action::File(FileAction::Close(Closing::Quit)));
         desk.workspace.update();
-        assert_eq!(desk.workspace.questions[0].wording("").title, "A file is still being written");
+        assert_eq!(desk.workspace.prompts[0].wording("").title, "A file is still being written");
         assert!(!desk.workspace.has_quit);
         release.send(outcome.clone()).unwrap();
         desk.settle();
         if outcome.is_err() {
-            assert!(matches!(desk.workspace.questions[..], [Question::Failure(_)]));
+            assert!(matches!(desk.workspace.prompts[..], [Prompt::EditorError(_)]));
             desk.act(Action::Answer(Answer::No));
         }
         assert_eq!(desk.workspace.has_quit, outcome.is_ok());

@@ -6,7 +6,7 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use super::*;
 use crate::scene::{LightKind, Material, MeshSource, Pose, Preset, SkySource, Slot, UvProjection};
 use crate::workspace::document::nodes::Destination;
-use crate::workspace::uv::{Grain, UvAction, UvJob};
+use crate::workspace::uv::{SelectionMode, UvAction, UvJob};
 
 const START: &str = "materials: {\"m\": ()}, nodes: [(name: \"A\", mesh: (material: \"m\")), (light: ()),
     (transform: (scale: (2, -1, 0)), children: [(mesh: (source: File(path: \"quad.obj\")))])]";
@@ -60,7 +60,7 @@ fn edit(rng: &mut Rng, desk: &Desk) -> Option<Edit> {
         16 => Edit::RenameMaterial { old: name?, new: word },
         17 => Edit::Switch(one(rng, Switch::ALL)?, rng.bool()),
         18 => Edit::SwitchOnMap(target, slot),
-        19 => Edit::SetPictures(target, vec![(slot, desk.path(one(rng, ["wall.png", "absent.png"])?))]),
+        19 => Edit::SetTextures(target, vec![(slot, desk.path(one(rng, ["wall.png", "absent.png"])?))]),
         20 => Edit::Poses { step: "Move".to_owned(), poses: [(id?, pose(rng))].into(), of_projectors: rng.bool() },
         21 | 22 => {
             let projection = one(rng, UvProjection::variants())?;
@@ -83,7 +83,7 @@ fn edit(rng: &mut Rng, desk: &Desk) -> Option<Edit> {
 fn uv_action(rng: &mut Rng) -> Option<UvAction> {
     let change = Affine2::from_scale_angle_translation(point(rng), number(rng), point(rng));
     let actions = [
-        UvAction::SetGrain(one(rng, [Grain::Vertex, Grain::Face, Grain::Island])?),
+        UvAction::SetMode(one(rng, [SelectionMode::Vertex, SelectionMode::Face, SelectionMode::Island])?),
         UvAction::SelectAll(rng.bool()),
         UvAction::Choose { item: Some(rng.usize(..20)), adds: rng.bool() },
         UvAction::ChooseBox { min: point(rng), max: Vec2::ONE, adds: rng.bool() },
@@ -119,7 +119,7 @@ fn action(rng: &mut Rng, desk: &Desk) -> Option<Action> {
     ];
     Some(match rng.u8(..40) {
         0..14 => Action::Edit(edit(rng, desk)?),
-        14 => Action::RunUv(one(rng, [UvJob::Unwrap, UvJob::Pack { may_turn: true }, UvJob::Relax])?),
+        14 => Action::RunUv(one(rng, [UvJob::Unwrap, UvJob::Pack { may_rotate: true }, UvJob::Relax])?),
         15..22 => Action::Uv(uv_action(rng)?),
         22..25 => Action::Select(Select::Only(Selection::from_iter(id))),
         25 => Action::Select(one(rng, [Select::All, Select::Toggle(id?)])?),
@@ -135,7 +135,7 @@ fn action(rng: &mut Rng, desk: &Desk) -> Option<Action> {
             scale: rng.bool().then_some(1.0),
             uses_own_unit: true,
         })),
-        _ => Action::Attend([Topic::UvLayout].into_iter().filter(|_| rng.bool()).collect()),
+        _ => Action::Attend([PanelKind::UvLayout].into_iter().filter(|_| rng.bool()).collect()),
     })
 }
 
@@ -170,7 +170,7 @@ fn random_actions_can_all_be_undone_and_what_they_make_reopens() {
             }
         }
         desk.act(Action::EndGesture);
-        let has_panicked = |failure: &Failure| matches!(failure, Failure::Panicked(_));
+        let has_panicked = |failure: &EditorError| matches!(failure, EditorError::Panicked(_));
         assert!(!desk.workspace.notices.failures.iter().any(has_panicked), "{:?}", desk.workspace.notices.failures);
         let (last, steps) = (desk.text(), desk.workspace.open.document.steps_done());
         assert!(steps > 20, "only {steps} steps");

@@ -61,12 +61,12 @@ fn a_texture_that_is_saved_elsewhere_leaves_redo_alone_and_its_old_version_is_fr
     let mut desk = Desk::open("nodes: [(name: \"A\", mesh: ())]");
     desk.write_png("wall.png", 4);
     desk.select("A");
-    desk.edit(Edit::SetPictures(Target::Selection, vec![(Slot::Diffuse, desk.path("wall.png"))]));
+    desk.edit(Edit::SetTextures(Target::Selection, vec![(Slot::Diffuse, desk.path("wall.png"))]));
     desk.edit(Edit::Rename(desk.node("A").id(), "B".to_owned()));
     desk.act(Action::Undo);
     let texture = |workspace: &Workspace| {
         let material = workspace.scene().materials.values().next().unwrap();
-        workspace.library().drawn_texture(material, Slot::Diffuse).unwrap().clone()
+        workspace.assets().drawn_texture(material, Slot::Diffuse).unwrap().clone()
     };
     let first = Arc::downgrade(&texture(&desk.workspace));
     desk.write_png("wall.png", 8);

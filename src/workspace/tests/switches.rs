@@ -102,7 +102,7 @@ fn density_is_that_of_each_walls_broad_side_under_a_cube_in_the_world() {
         let (workspace, node) = (&desk.workspace, desk.node(name));
         let place = nodes::places(workspace.scene(), &workspace.open.document.selection)[&node.id()];
         let mesh = node.mesh.as_ref().unwrap();
-        let sides = density::per_tiling(workspace.scene(), workspace.library(), mesh, place).unwrap();
+        let sides = density::per_tiling(workspace.scene(), workspace.assets(), mesh, place).unwrap();
         sides.into_iter().map(|side| side * mesh.mapping.scale).collect()
     };
     // The map tiles twice, so 800 texels lie along each side of the projector.

@@ -2,7 +2,7 @@
 
 use glam::{Affine2, Vec2};
 
-use super::edited_layout::Sheet;
+use super::edited_layout::EditedLayout;
 use super::selection::UvSelection;
 use crate::geometry::UvLayout;
 use crate::geometry::uv_tools::about;
@@ -10,11 +10,11 @@ use crate::workspace::document::Document;
 use crate::workspace::view::{Tool, ViewState};
 
 /// A denser layout takes longer than a frame to write into the scene, so that waits for the end of the drag.
-const MOST_LIVE_FACES: usize = if cfg!(test) { 1000 } else { 100_000 };
+const MAX_LIVE_FACES: usize = if cfg!(test) { 1000 } else { 100_000 };
 
-/// The sheet before a drag, and the points that move.
+/// The layout before a drag, and the points that move.
 pub(super) struct Held {
-    pub(super) sheet: Sheet,
+    pub(super) edited: EditedLayout,
     points: Vec<bool>,
     extent: (Vec2, Vec2),
     /// The change that the scene does not have yet, with its step's name.
@@ -22,9 +22,9 @@ pub(super) struct Held {
 }
 
 impl Held {
-    /// None if nothing is selected.
-    pub(super) fn new(sheet: Sheet, selection: &UvSelection) -> Option<Self> {
-        Some(Self { sheet, extent: selection.extent?, points: selection.points.clone(), unwritten: None })
+    /// Begins a drag. None if nothing is selected.
+    pub(super) fn new(edited: EditedLayout, selection: &UvSelection) -> Option<Self> {
+        Some(Self { edited, extent: selection.extent?, points: selection.points.clone(), unwritten: None })
     }
 
     pub(super) fn drag(
@@ -54,16 +54,16 @@ impl Held {
         if change.is_finite() && document.begin_gesture(&step) {
             self.unwritten = Some((step, about(middle, change)));
         }
-        if self.sheet.layout.triangles().len() <= MOST_LIVE_FACES {
+        if self.edited.layout.triangles().len() <= MAX_LIVE_FACES {
             self.write(document);
         }
     }
 
     pub(super) fn write(&mut self, document: &mut Document) {
         if let Some((step, change)) = self.unwritten.take() {
-            let mut layout = UvLayout::clone(&self.sheet.layout);
+            let mut layout = UvLayout::clone(&self.edited.layout);
             layout.transform(&self.points, change);
-            self.sheet.write(&step, layout, document);
+            self.edited.write(&step, layout, document);
         }
     }
 }

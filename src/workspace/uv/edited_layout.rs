@@ -4,19 +4,19 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Vec3};
 
-use crate::assets::{Library, Shape};
+use crate::assets::{AssetCache, MeshData};
 use crate::geometry::{UvLayout, UvMoves};
 use crate::scene::{EditedUvs, MeshInstance, MeshSource, NodeId, Numbers, UvMarks, UvProjection, UvRecipe};
 use crate::workspace::document::Document;
 
 #[derive(Clone)]
-pub(crate) struct Sheet {
+pub(crate) struct EditedLayout {
     pub(crate) node: NodeId,
     pub(crate) mesh: MeshInstance,
     /// Where the object was when the layout was made, if that matters.
     space_from_object: Affine3A,
     /// The triangles that the layout is for, and their level of subdivision.
-    pub(crate) shape: Arc<Shape>,
+    pub(crate) mesh_data: Arc<MeshData>,
     pub(super) level: u32,
     pub(crate) layout: Arc<UvLayout>,
     /// Whether it comes from a projection, or from a cube that stands in for missing coordinates.
@@ -25,35 +25,37 @@ pub(crate) struct Sheet {
     pub(crate) is_stale: bool,
     pub(crate) marks: UvMarks,
     /// The triangles that marks and unwrapping are for: those of the layout if that can be edited, or else the fewest.
-    pub(in crate::workspace) marked_shape: Arc<Shape>,
+    pub(in crate::workspace) marked_mesh: Arc<MeshData>,
     /// What edits are told as moves of, for as long as they can be.
     recipe: Option<UvRecipe>,
     islands: Arc<OnceLock<Vec<u32>>>,
 }
 
-fn plain_shape(mesh: &MeshInstance, level: u32, library: &Library) -> Arc<Shape> {
-    library.shape(&MeshInstance { subdivisions: level, uvs: None, second_uvs: None, ..mesh.clone() })
+fn plain_mesh(mesh: &MeshInstance, level: u32, assets: &AssetCache) -> Arc<MeshData> {
+    assets.mesh_data(&MeshInstance { subdivisions: level, uvs: None, second_uvs: None, ..mesh.clone() })
 }
 
-impl Sheet {
-    pub(super) fn of(node: NodeId, mesh: &MeshInstance, world_from_object: Affine3A, library: &Library) -> Self {
+impl EditedLayout {
+    pub(super) fn of(node: NodeId, mesh: &MeshInstance, world_from_object: Affine3A, assets: &AssetCache) -> Self {
         let space_from_object = mesh.mapping.space_from_object(world_from_object);
-        let edits = library.fitting_uvs(mesh);
-        let base = library.unrefined_shape(mesh);
+        let edits = assets.fitting_uvs(mesh);
+        let base = assets.unsubdivided_mesh(mesh);
         let lacks_uvs = edits.is_none() && base.geometries().any(|geometry| geometry.uvs.is_empty());
         let is_live = mesh.mapping.projection != UvProjection::Mesh || lacks_uvs;
         let level = if is_live { mesh.subdivisions } else { edits.map_or(0, |edits| edits.subdivisions) };
-        let shape = plain_shape(mesh, level, library);
+        let mesh_data = plain_mesh(mesh, level, assets);
         // A primitive may be resized later, and keeps the coordinates that it has now.
         let primitive = Some(mesh.source.clone()).filter(|source| !matches!(source, MeshSource::File { .. }));
         let fresh_recipe = Some(UvRecipe { mapping: mesh.mapping, shape: primitive, ..UvRecipe::default() });
         // A recipe does not know the object's place.
         let fresh_recipe = fresh_recipe.filter(|_| !mesh.mapping.is_fixed_in_world());
         let (layout, recipe) = match edits {
-            _ if is_live => (shape.projected(&mesh.mapping, world_from_object), fresh_recipe),
-            None => (shape.projected(&mesh.mapping, world_from_object).joined(shape.geometries()), fresh_recipe),
+            _ if is_live => (mesh_data.projected(&mesh.mapping, world_from_object), fresh_recipe),
+            None => {
+                (mesh_data.projected(&mesh.mapping, world_from_object).joined(mesh_data.geometries()), fresh_recipe)
+            }
             Some(edits) => {
-                let mut layout = library.edited_layout(mesh, edits);
+                let mut layout = assets.edited_layout(mesh, edits);
                 let tiling = mesh.mapping.uv_transform();
                 for point in &mut layout.points {
                     *point = tiling.transform_point2(*point);
@@ -64,12 +66,12 @@ impl Sheet {
         let is_stale = mesh.uvs.is_some() && edits.is_none();
         let marked_level = if is_live { 0 } else { level };
         Self {
-            marks: library.fitting_marks(mesh, marked_level),
-            marked_shape: plain_shape(mesh, marked_level, library),
+            marks: assets.fitting_marks(mesh, marked_level),
+            marked_mesh: plain_mesh(mesh, marked_level, assets),
             node,
             mesh: mesh.clone(),
             space_from_object,
-            shape,
+            mesh_data,
             level,
             layout: Arc::new(layout),
             is_live,
@@ -84,32 +86,32 @@ impl Sheet {
         node: NodeId,
         mesh: &MeshInstance,
         world_from_object: Affine3A,
-        library: &Library,
+        assets: &AssetCache,
     ) -> bool {
         self.node == node
             && self.mesh == *mesh
             && self.space_from_object == mesh.mapping.space_from_object(world_from_object)
-            && Arc::ptr_eq(&self.shape, &plain_shape(mesh, self.level, library))
+            && Arc::ptr_eq(&self.mesh_data, &plain_mesh(mesh, self.level, assets))
     }
 
     pub(crate) fn is_editable(&self) -> bool {
-        !self.is_live && !self.is_stale && !self.shape.is_placeholder
+        !self.is_live && !self.is_stale && !self.mesh_data.is_placeholder
     }
 
     pub(crate) fn can_be_applied(&self) -> bool {
-        self.is_live && self.mesh.mapping.projection != UvProjection::Screen && !self.shape.is_placeholder
+        self.is_live && self.mesh.mapping.projection != UvProjection::Screen && !self.mesh_data.is_placeholder
     }
 
-    /// In the object's space.
+    /// The triangles, in the object's space.
     pub(crate) fn triangles(&self) -> impl Iterator<Item = [Vec3; 3]> {
-        self.shape
+        self.mesh_data
             .geometries()
             .flat_map(|geometry| geometry.triangles().iter().map(|triangle| geometry.corners(*triangle)))
     }
 
-    /// As [`Self::triangles`], but only the faces that are listed, in rising order.
+    /// The triangles of the faces that are listed, in rising order.
     pub(super) fn triangles_of(&self, faces: impl Iterator<Item = usize>) -> impl Iterator<Item = [Vec3; 3]> {
-        let (mut geometries, mut first) = (self.shape.geometries().peekable(), 0);
+        let (mut geometries, mut first) = (self.mesh_data.geometries().peekable(), 0);
         faces.map_while(move |face| {
             while let Some(passed) = geometries.next_if(|geometry| face >= first + geometry.triangle_count()) {
                 first += passed.triangle_count();
@@ -118,7 +120,7 @@ impl Sheet {
         })
     }
 
-    /// For each face, the lowest point of its island.
+    /// The lowest point of each face's island.
     pub(super) fn islands(&self) -> &[u32] {
         self.islands.get_or_init(|| {
             let of_points = self.layout.islands();
@@ -126,13 +128,13 @@ impl Sheet {
         })
     }
 
-    fn as_moves(&self, layout: &UvLayout, library: &Library) -> Option<UvRecipe> {
+    fn as_moves(&self, layout: &UvLayout, assets: &AssetCache) -> Option<UvRecipe> {
         let recipe = self.recipe.as_ref()?;
-        let unmoved = library.unmoved_layout(&self.mesh, self.level, recipe);
+        let unmoved = assets.unmoved_layout(&self.mesh, self.level, recipe);
         Some(recipe.with_moves(&UvMoves::between(&unmoved, layout, &recipe.moves())?))
     }
 
-    /// For a layout of the marked triangles that no recipe tells.
+    /// Writes a layout of the marked triangles that no recipe describes.
     pub(in crate::workspace) fn write_whole(&self, step: &str, layout: UvLayout, document: &mut Document) {
         Self { level: self.marks.subdivisions, recipe: None, ..self.clone() }.write(step, layout, document);
     }
@@ -143,9 +145,9 @@ impl Sheet {
             return;
         }
         let mut uvs = EditedUvs {
-            fingerprint: document.library().fingerprint(&self.mesh),
+            fingerprint: document.assets().fingerprint(&self.mesh),
             subdivisions: self.level,
-            recipe: self.as_moves(&layout, document.library()),
+            recipe: self.as_moves(&layout, document.assets()),
             ..EditedUvs::default()
         };
         if uvs.recipe.is_none() {

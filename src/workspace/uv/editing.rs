@@ -3,8 +3,8 @@
 use glam::{Affine2, UVec2, Vec2, Vec3, Vec4};
 
 use super::dragging::Held;
-use super::edited_layout::Sheet;
-use super::selection::{Grain, UvSelection};
+use super::edited_layout::EditedLayout;
+use super::selection::{SelectionMode, UvSelection};
 use crate::geometry::projection::fitted_to_faces;
 use crate::geometry::uv_drawing::Pen;
 use crate::geometry::uv_tools::{about, box_to_box};
@@ -14,13 +14,13 @@ use crate::workspace::document::Document;
 use crate::workspace::view::ViewState;
 
 /// The viewport marks no more of the selected faces than this.
-const MOST_PATCHES: usize = 20_000;
+const MAX_PATCHES: usize = 20_000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum UvAction {
-    SetGrain(Grain),
+    SetMode(SelectionMode),
     SelectAll(bool),
-    /// A point or a face, by the grain.
+    /// A point or a face, by the selection mode.
     Choose {
         item: Option<usize>,
         adds: bool,
@@ -48,7 +48,7 @@ pub(crate) enum UvAction {
     },
     /// Ends the drag.
     Release,
-    /// About the selection's middle.
+    /// Transforms the selected points about the selection's middle.
     Transform {
         step: &'static str,
         change: Affine2,
@@ -59,7 +59,7 @@ pub(crate) enum UvAction {
     Detach,
     /// Whether clicks in the viewport mark seams.
     MarkSeams(bool),
-    /// At a point of a drawn triangle, in the object's space. With `goes_on`, along the way from the last one.
+    /// Marks a seam at a point of a drawn triangle, in the object's space. With `goes_on`, along the way from the last one.
     MarkSeam {
         triangle: usize,
         point: Vec3,
@@ -79,7 +79,7 @@ pub(crate) enum UvJob {
     /// The selected faces, or without any the whole mesh.
     Unwrap,
     Pack {
-        may_turn: bool,
+        may_rotate: bool,
     },
     /// The islands that have something selected, or without any all.
     Relax,
@@ -87,8 +87,8 @@ pub(crate) enum UvJob {
 
 #[derive(Default)]
 pub(crate) struct UvEditing {
-    /// That of the primary object, while the layout is in sight.
-    pub(crate) sheet: Option<Sheet>,
+    /// The layout of the primary object, while it is in sight.
+    pub(crate) edited: Option<EditedLayout>,
     pub(crate) selection: UvSelection,
     pub(crate) marks_seams: bool,
     /// The corner nearest to the last click that marked a seam.
@@ -97,32 +97,32 @@ pub(crate) struct UvEditing {
 }
 
 impl UvEditing {
-    /// Makes the sheet anew if the primary object's mesh has changed.
+    /// Makes the layout anew if the primary object's mesh has changed.
     pub(in crate::workspace) fn follow(&mut self, document: &Document) {
         if let Some(held) = self.held.as_mut().filter(|_| !document.is_in_gesture()) {
             held.unwritten = None;
         }
-        let old = self.sheet.take();
+        let old = self.edited.take();
         let Some((node, _)) = document.primary() else { return };
         let Some(mesh) = &node.mesh else { return };
         let place = document.primary().map(|(_, matrix)| matrix).unwrap_or_default();
-        if old.as_ref().is_some_and(|old| old.is_of(node.id(), mesh, place, document.library())) {
-            self.sheet = old;
+        if old.as_ref().is_some_and(|old| old.is_of(node.id(), mesh, place, document.assets())) {
+            self.edited = old;
             return;
         }
-        let sheet = Sheet::of(node.id(), mesh, place, document.library());
-        self.seam_end.take_if(|_| old.as_ref().is_none_or(|old| old.node != sheet.node));
+        let edited = EditedLayout::of(node.id(), mesh, place, document.assets());
+        self.seam_end.take_if(|_| old.as_ref().is_none_or(|old| old.node != edited.node));
         let has_same_faces =
-            |old: Sheet| old.node == sheet.node && old.layout.corners.len() == sheet.layout.corners.len();
-        if !sheet.is_editable() || !old.is_some_and(has_same_faces) {
-            self.selection.fill(false, &sheet.layout);
+            |old: EditedLayout| old.node == edited.node && old.layout.corners.len() == edited.layout.corners.len();
+        if !edited.is_editable() || !old.is_some_and(has_same_faces) {
+            self.selection.fill(false, &edited.layout);
         } else {
-            self.selection.fit(&sheet.layout);
+            self.selection.fit(&edited.layout);
         }
-        self.sheet = Some(sheet);
+        self.edited = Some(edited);
     }
 
-    /// How a drag has moved the selected points, if the sheet does not show that yet.
+    /// How a drag has moved the selected points, if the layout does not show that yet.
     pub(crate) fn unwritten_drag(&self) -> Option<Affine2> {
         self.held.as_ref()?.unwritten.as_ref().map(|(_, change)| *change)
     }
@@ -130,13 +130,16 @@ impl UvEditing {
     /// The corners of each `step`th face that is selected, in the object's space.
     fn selected_faces(&self, step: usize) -> impl Iterator<Item = [Vec3; 3]> {
         let faces = move || (0..self.selection.faces.len()).step_by(step).filter(|face| self.selection.faces[*face]);
-        self.sheet.iter().filter(|_| self.selection.face_count > 0).flat_map(move |sheet| sheet.triangles_of(faces()))
+        self.edited
+            .iter()
+            .filter(|_| self.selection.face_count > 0)
+            .flat_map(move |edited| edited.triangles_of(faces()))
     }
 
     /// The selected faces. Of very many, a sample that is enlarged to cover as much.
     pub(crate) fn selected_patches(&self) -> impl Iterator<Item = [Vec3; 3]> {
         // An odd step takes both triangles of a grid's squares in turn.
-        let step = self.selection.face_count.div_ceil(MOST_PATCHES) | 1;
+        let step = self.selection.face_count.div_ceil(MAX_PATCHES) | 1;
         let growth = (step as f32).sqrt();
         self.selected_faces(step).map(move |[a, b, c]| {
             let middle = (a + b + c) / 3.0;
@@ -145,11 +148,11 @@ impl UvEditing {
     }
 
     /// The unit square's edges on a clear ground, to paint on.
-    pub(in crate::workspace) fn layout_picture(&self, side: u32) -> Option<image::RgbaImage> {
+    pub(in crate::workspace) fn layout_image(&self, side: u32) -> Option<image::RgbaImage> {
         let last = side as f32 - 1.0;
         let pixel_from_uv =
             Affine2::from_scale_angle_translation(Vec2::new(last, -last), 0.0, Vec2::new(0.5, last + 0.5));
-        let layout = &self.sheet.as_ref()?.layout;
+        let layout = &self.edited.as_ref()?.layout;
         let points = (layout.points.len(), |point: usize| pixel_from_uv.transform_point2(layout.points[point]));
         let inks =
             uv_drawing::draw(layout.triangles(), points, UVec2::splat(side), |_| Pen { inside: 0x100, edge: 0x200 });
@@ -159,51 +162,51 @@ impl UvEditing {
 
     pub(in crate::workspace) fn apply(&mut self, action: UvAction, document: &mut Document, view: &ViewState) {
         self.follow(document);
-        let Some(sheet) = self.sheet.clone() else { return };
+        let Some(edited) = self.edited.clone() else { return };
         match action {
-            UvAction::Apply if sheet.can_be_applied() => {
-                let layout = UvLayout::clone(&sheet.layout).joined(sheet.shape.geometries());
-                sheet.write("Apply projection", layout, document);
+            UvAction::Apply if edited.can_be_applied() => {
+                let layout = UvLayout::clone(&edited.layout).joined(edited.mesh_data.geometries());
+                edited.write("Apply projection", layout, document);
             }
-            UvAction::Discard => document.edit_node("Discard UV edits", sheet.node, |node| {
+            UvAction::Discard => document.edit_node("Discard UV edits", edited.node, |node| {
                 if let Some(mesh) = &mut node.mesh {
                     mesh.uvs = None;
                 }
             }),
             UvAction::MarkSeams(is_on) => (self.marks_seams, self.seam_end) = (is_on, None),
-            UvAction::MarkSeam { triangle, point, goes_on } if !sheet.shape.is_placeholder => {
-                self.seam_end = sheet.mark_seam(triangle, point, self.seam_end.filter(|_| goes_on), document);
+            UvAction::MarkSeam { triangle, point, goes_on } if !edited.mesh_data.is_placeholder => {
+                self.seam_end = edited.mark_seam(triangle, point, self.seam_end.filter(|_| goes_on), document);
             }
-            UvAction::ClearSeams => sheet.clear_seams(document),
-            _ if !sheet.is_editable() => {}
-            UvAction::Pin(is_pinned) => sheet.pin(&self.selection.points, is_pinned, document),
-            UvAction::SetGrain(grain) => self.selection.set_grain(grain, &sheet.layout),
-            UvAction::SelectAll(is_selected) => self.selection.fill(is_selected, &sheet.layout),
-            UvAction::Choose { item, adds } => self.selection.choose_item(&sheet, item, adds),
-            UvAction::ChooseBox { min, max, adds } => self.selection.choose_box(&sheet, min, max, adds),
+            UvAction::ClearSeams => edited.clear_seams(document),
+            _ if !edited.is_editable() => {}
+            UvAction::Pin(is_pinned) => edited.pin(&self.selection.points, is_pinned, document),
+            UvAction::SetMode(mode) => self.selection.set_mode(mode, &edited.layout),
+            UvAction::SelectAll(is_selected) => self.selection.fill(is_selected, &edited.layout),
+            UvAction::Choose { item, adds } => self.selection.choose_item(&edited, item, adds),
+            UvAction::ChooseBox { min, max, adds } => self.selection.choose_box(&edited, min, max, adds),
             UvAction::ChooseTriangle { triangle, adds } => {
                 // Subdivision turns triangle t into 4t to 4t + 3.
-                let chosen = triangle >> (2 * sheet.mesh.subdivisions.saturating_sub(sheet.level));
-                self.selection.choose_faces(&sheet, &[chosen], adds);
+                let chosen = triangle >> (2 * edited.mesh.subdivisions.saturating_sub(edited.level));
+                self.selection.choose_faces(&edited, &[chosen], adds);
             }
-            UvAction::Grab => self.held = Held::new(sheet, &self.selection),
+            UvAction::Grab => self.held = Held::new(edited, &self.selection),
             UvAction::Drag { start, now, grid } => {
-                if let Some(held) = self.held.as_mut().filter(|held| held.sheet.node == sheet.node) {
+                if let Some(held) = self.held.as_mut().filter(|held| held.edited.node == edited.node) {
                     held.drag([start, now], grid, view, document);
                 }
             }
             UvAction::Release => self.held.take().into_iter().for_each(|mut held| held.write(document)),
             edit => {
-                if let Some((step, layout)) = self.edited(&sheet, edit) {
-                    sheet.write(step, layout, document);
+                if let Some((step, layout)) = self.after_edit(&edited, edit) {
+                    edited.write(step, layout, document);
                 }
             }
         }
     }
 
     /// The step's name and the new layout.
-    fn edited(&mut self, sheet: &Sheet, action: UvAction) -> Option<(&'static str, UvLayout)> {
-        let mut layout = UvLayout::clone(&sheet.layout);
+    fn after_edit(&mut self, edited: &EditedLayout, action: UvAction) -> Option<(&'static str, UvLayout)> {
+        let mut layout = UvLayout::clone(&edited.layout);
         let UvSelection { points, faces, extent, .. } = &self.selection;
         let step = match action {
             UvAction::Transform { step, change } => {
@@ -222,11 +225,11 @@ impl UvEditing {
             }
             UvAction::Project(projection) => {
                 let chosen: Vec<[Vec3; 3]> = self.selected_faces(1).collect();
-                let mut mapping = Mapping { projector: sheet.mesh.mapping.projector, ..projection.into() };
+                let mut mapping = Mapping { projector: edited.mesh.mapping.projector, ..projection.into() };
                 mapping.projector = fitted_to_faces(&mapping, &chosen);
                 layout = layout
-                    .with_faces_of(sheet.shape.projected(&mapping, glam::Affine3A::IDENTITY), faces)
-                    .joined(sheet.shape.geometries());
+                    .with_faces_of(edited.mesh_data.projected(&mapping, glam::Affine3A::IDENTITY), faces)
+                    .joined(edited.mesh_data.geometries());
                 "Project faces"
             }
             UvAction::FitToRectangle(edges) => {

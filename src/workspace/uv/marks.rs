@@ -2,15 +2,15 @@
 
 use glam::{Mat3A, Vec3};
 
-use super::edited_layout::Sheet;
+use super::edited_layout::EditedLayout;
 use crate::scene::UvMarks;
 use crate::workspace::document::Document;
 
-impl Sheet {
+impl EditedLayout {
     /// An edge's start and end, and the third corner of its triangle, in the object's space.
     pub(crate) fn edge(&self, edge: u32) -> Option<[Vec3; 3]> {
         let mut face = edge as usize / 3;
-        for geometry in self.marked_shape.geometries() {
+        for geometry in self.marked_mesh.geometries() {
             if let Some(triangle) = geometry.triangles().get(face) {
                 let mut corners = geometry.corners(*triangle);
                 corners.rotate_left(edge as usize % 3);
@@ -26,7 +26,7 @@ impl Sheet {
         ends.is_some_and(|([a, b, _], [c, d, _])| (a, b) == (c, d) || (a, b) == (d, c))
     }
 
-    /// Of a drawn triangle's three edges or corners, the one with the least `distance`.
+    /// The one of a drawn triangle's three edges or corners with the least `distance`.
     fn nearest(&self, triangle: usize, distance: impl Fn([Vec3; 3]) -> f32) -> Option<u32> {
         // Subdivision turns triangle t into 4t to 4t + 3.
         let first = 3 * (triangle >> (2 * self.mesh.subdivisions.saturating_sub(self.marks.subdivisions))) as u32;
@@ -46,7 +46,7 @@ impl Sheet {
         let mut seams = self.marks.seams.0.to_vec();
         let corner = self.nearest(triangle, |[start, ..]| start.distance(point))?;
         if let Some(from) = from.filter(|from| self.edge(*from).is_some()) {
-            let way = self.marked_shape.unwrapper(Mat3A::IDENTITY).path(from, corner);
+            let way = self.marked_mesh.unwrapper(Mat3A::IDENTITY).path(from, corner);
             seams.retain(|seam| !way.iter().any(|edge| self.has_ends_of(*seam, *edge)));
             seams.extend(way);
         } else {

@@ -6,6 +6,6 @@ mod editing;
 mod marks;
 mod selection;
 
-pub(crate) use edited_layout::Sheet;
+pub(crate) use edited_layout::EditedLayout;
 pub(crate) use editing::{UvAction, UvEditing, UvJob};
-pub(crate) use selection::Grain;
+pub(crate) use selection::SelectionMode;

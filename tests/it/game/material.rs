@@ -211,7 +211,7 @@ fn a_lamp_keeps_its_shadow_when_another_one_comes() {
     let mut game = dark_game();
     game.world().spawn(camera());
     spawn(&mut game, Rectangle::from_length(4.0), matte(), ());
-    // Halfway between the lamp and the wall's middle.
+    // Halfway between the local light and the wall's middle.
     spawn(&mut game, Rectangle::from_length(0.2), matte(), Transform::from_xyz(0.5, 0.0, 1.0));
     let lamp = |intensity: f32| PointLight { intensity, shadow_maps_enabled: true, ..default() };
     game.world().spawn((lamp(40_000.0), Transform::from_xyz(1.0, 0.0, 2.0)));

@@ -1,4 +1,4 @@
-//! The library in a Bevy app with Bevy's own defaults, drawing into a picture.
+//! The library in a Bevy app with Bevy's own defaults, drawing into an image.
 
 #[expect(dead_code, reason = "its main opens a window")]
 #[path = "../../../examples/convert_gltf.rs"]
@@ -23,6 +23,7 @@ use std::time::{Duration, Instant};
 
 use bevy::camera::RenderTarget;
 use bevy::prelude::*;
+use bevy::render::error_handler::RenderErrorHandler;
 use bevy::render::render_resource::{CachedPipelineState, PipelineCache, TextureFormat};
 use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy::render::{Render, RenderApp, RenderSystems};
@@ -86,6 +87,7 @@ impl Game {
         let seen = pipelines.clone();
         let look = move |cache: Res<PipelineCache>| seen.lock().unwrap().look_at(&cache);
         app.sub_app_mut(RenderApp).add_systems(Render, look.in_set(RenderSystems::Cleanup));
+        app.insert_resource(RenderErrorHandler(|error, _, _| panic!("the GPU refused something: {error:?}")));
         app.finish();
         app.cleanup();
         Self { app, target, pipelines }
@@ -104,7 +106,7 @@ impl Game {
         let start = Instant::now();
         loop {
             self.app.update();
-            assert_eq!(self.app.should_exit(), None, "the GPU refused something");
+            assert_eq!(self.app.should_exit(), None);
             if is_done(self) {
                 return;
             }
@@ -112,7 +114,7 @@ impl Game {
         }
     }
 
-    /// The picture, once all pipelines have been ready for some frames.
+    /// The image, once all pipelines have been ready for some frames.
     #[track_caller]
     pub(crate) fn picture(&mut self) -> image::RgbImage {
         self.pipelines.lock().unwrap().ready_for = 0;
@@ -130,9 +132,10 @@ impl Game {
         taken.lock().unwrap().take().unwrap().try_into_dynamic().unwrap().into_rgb8()
     }
 
-    /// The pixel at which the one camera sees a point.
+    /// The pixel at which the game's camera sees a point.
     fn at(&mut self, picture: &image::RgbImage, point: Vec3) -> [u8; 3] {
-        let (camera, place) = self.world().query::<(&Camera, &GlobalTransform)>().single(self.app.world()).unwrap();
+        let mut cameras = self.world().query::<(&Camera, &GlobalTransform)>();
+        let (camera, place) = cameras.iter(self.app.world()).max_by_key(|(camera, _)| camera.order).unwrap();
         let pixel = camera.world_to_viewport(place, point).unwrap();
         picture[(pixel.x as u32, pixel.y as u32)].0
     }
@@ -146,7 +149,10 @@ fn the_scene_example_equals_the_programs_render() {
         Folder::new().copy_from("assets").render("showcase.scene.ron", &format!("--size 160x100 --samples {samples}"))
     };
     // With several samples, a few pixels of leaves behind leaves depend on the order in which they are drawn.
-    assert!(differing(&game.picture(), &rendered(4), 1) < 0.001);
+    let (a, b) = (game.picture(), rendered(4));
+    a.save("/tmp/t/a.png").unwrap();
+    b.save("/tmp/t/b.png").unwrap();
+    assert!(differing(&a, &b, 1) < 0.001);
     *game
         .world()
         .query_filtered::<&mut Msaa, With<phongsmith::PhongSceneLook>>()

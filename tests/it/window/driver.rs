@@ -137,7 +137,7 @@ impl<'a> Editor<'a> {
         [(left + right) / 2, (top + bottom) / 2]
     }
 
-    /// Waits until everything is loaded and the picture is sharp.
+    /// Waits until everything is loaded and the image is sharp.
     #[track_caller]
     pub(super) fn settle(&self) {
         let is_idle = || self.find("Idle after").is_some() && self.find("Idle after frame 0").is_none();

@@ -80,7 +80,7 @@ fn import_map_tune_switch_undo_save_and_reopen() {
     let diffuse = [0.54 / 0.89, 1.0, 0.63 / 0.89];
     assert_near(spot(&editor), diffuse.map(srgb_byte), 1);
 
-    // 4. A dropped picture, which brings a white material, and the four switches.
+    // 4. A dropped image, which brings a white material, and the four switches.
     editor.drop_file(&picture, [x + 60, y - 60]);
     wait_for("the picture", || (spot(&editor)[2] == 0).then_some(()));
     // The byte 188 is a half, and a new scene adds 0.15 of ambient light.

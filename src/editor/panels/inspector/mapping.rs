@@ -1,4 +1,4 @@
-//! An object's mapping, with the rows that need its shape or its picture.
+//! An object's mapping, with the rows that need its shape or its texture.
 
 use egui::Button;
 use egui_phosphor::regular as icon;
@@ -24,7 +24,7 @@ pub(super) struct Object<'a> {
 
 impl Object<'_> {
     fn fit(&self, context: &Context, mapping: &Mapping) -> Pose {
-        nodes::fitted_projector(context.workspace.library(), &self.mesh.source, mapping, self.world_from_object)
+        nodes::fitted_projector(context.workspace.assets(), &self.mesh.source, mapping, self.world_from_object)
     }
 
     /// The rows that choose and place a projection, be it the object's or its layer's.
@@ -76,16 +76,16 @@ impl Object<'_> {
 
 pub(super) fn sections(form: &mut Form, context: &mut Context, mapping: &mut Mapping, object: Object) {
     let (workspace, Object { mesh, world_from_object, .. }) = (context.workspace, object);
-    let library = workspace.library();
-    let shape = library.base_shape(&mesh.source);
+    let assets = workspace.assets();
+    let mesh_data = assets.base_mesh(&mesh.source);
     form.section("Mapping", true, |form| {
         object.projection_rows(form, context, mapping, Projector::Object);
-        let lacks_uvs = library.fitting_uvs(mesh).is_none() && shape.geometries().any(|own| own.uvs.is_empty());
+        let lacks_uvs = assets.fitting_uvs(mesh).is_none() && mesh_data.geometries().any(|own| own.uvs.is_empty());
         if mapping.projection == UvProjection::Mesh && lacks_uvs {
             form.remark("The mesh has no UVs of its own, so a fitted cube stands in.");
         }
         uv_transform_rows(form, &mut mapping.scale, &mut mapping.rotation, &mut mapping.offset);
-        if let Some(sides) = density::per_tiling(workspace.scene(), library, mesh, world_from_object) {
+        if let Some(sides) = density::per_tiling(workspace.scene(), assets, mesh, world_from_object) {
             density_rows(form, context, mapping, &sides);
         }
     });
@@ -97,19 +97,19 @@ pub(super) fn sections(form: &mut Form, context: &mut Context, mapping: &mut Map
                 mapping.projector = object.fit(context, mapping);
                 form.note("Align projector");
             }
-            form.about("Projector", |form| form.pose(&mut mapping.projector, shape.bounds.or_unit().radius()));
+            form.about("Projector", |form| form.pose(&mut mapping.projector, mesh_data.bounds.or_unit().radius()));
         });
     }
 }
 
 /// Returns whether the projector was turned.
 fn align_row(form: &mut Form, mapping: &mut Mapping, object_from_view: Affine3A) -> bool {
-    let along = "Turns the projector's axis along this axis of the object, and fits it";
+    let along = "Rotates the projector's axis along this axis of the object, and fits it";
     let buttons = [
         (Some(Vec3::X), "X", along),
         (Some(Vec3::Y), "Y", along),
         (Some(Vec3::Z), "Z", along),
-        (None, "View", "Makes the picture face the camera, and fits it"),
+        (None, "View", "Makes the texture face the camera, and fits it"),
     ];
     let Some(axis) = form.buttons("Align to", &buttons) else { return false };
     if let Some(axis) = axis {

@@ -1,4 +1,4 @@
-//! The parts of a map's form that need its picture: the thumbnail, the mips, and choosing or dropping a file.
+//! The parts of a map's form that need its texture: the thumbnail, the mips, and choosing or dropping a file.
 
 use egui::{Align, Image, Label, Layout, Response, RichText, Ui, vec2};
 use egui_phosphor::regular as icon;
@@ -15,7 +15,7 @@ use crate::workspace::{Edit, Projector, Purpose, Switch, Target};
 pub(super) struct Maps<'a, 'b> {
     pub(super) context: &'a mut Context<'b>,
     pub(super) target: Target,
-    /// None for a material that is inspected alone.
+    /// The object that has the material. None for a material that is inspected alone.
     pub(super) object: Option<Object<'a>>,
 }
 
@@ -25,17 +25,17 @@ impl Maps<'_, '_> {
         Switch::ALL.into_iter().find(|switch| switch.slot() == Some(slot) && self.target == Target::Selection)
     }
 
-    /// A thumbnail with the picture's name and size, from right to left.
+    /// A thumbnail with the texture's name and size, from right to left.
     fn show_summary(&mut self, ui: &mut Ui, slot: Slot, map: &Map) {
         let name =
             if let MapSource::File(path) = &map.source { paths::file_name(path) } else { source_title(&map.source) };
-        let text = match self.context.workspace.library().texture(slot, map) {
+        let text = match self.context.workspace.assets().texture(slot, map) {
             Some(Ok(texture)) => {
                 let previews = &mut self.context.previews;
                 let size = texture.size();
                 ui.add(Image::new((previews.within(ui.ctx(), texture, 48), vec2(20.0, 20.0)))).on_hover_ui(|ui| {
-                    let shape = vec2(size.x as f32, size.y as f32) / size.max_element() as f32;
-                    ui.image((previews.within(ui.ctx(), texture, 256), shape * 220.0));
+                    let mesh_data = vec2(size.x as f32, size.y as f32) / size.max_element() as f32;
+                    ui.image((previews.within(ui.ctx(), texture, 256), mesh_data * 220.0));
                     ui.label(map.source.path().unwrap_or(name));
                 });
                 let is_solid = matches!(map.source, MapSource::Solid { .. });
@@ -50,8 +50,8 @@ impl Maps<'_, '_> {
 
 impl MapHost for Maps<'_, '_> {
     fn fill_heading(&mut self, ui: &mut Ui, slot: Slot, map: Option<&Map>) {
-        if icon_button(ui, icon::FOLDER_OPEN, &format!("Choose a picture for the {} map", slot.name())).clicked() {
-            self.context.send(Purpose::Picture(self.target.clone(), slot));
+        if icon_button(ui, icon::FOLDER_OPEN, &format!("Choose a texture for the {} map", slot.name())).clicked() {
+            self.context.send(Purpose::Texture(self.target.clone(), slot));
         }
         if let Some(map) = map {
             self.show_summary(ui, slot, map);
@@ -59,8 +59,8 @@ impl MapHost for Maps<'_, '_> {
     }
 
     fn use_heading(&mut self, ui: &Ui, slot: Slot, heading: &Response) {
-        if let Some(path) = self.context.drops.take_pictures(ui, heading.rect).pop() {
-            self.context.send(Edit::SetPictures(self.target.clone(), vec![(slot, path)]));
+        if let Some(path) = self.context.drops.take_textures(ui, heading.rect).pop() {
+            self.context.send(Edit::SetTextures(self.target.clone(), vec![(slot, path)]));
         }
     }
 
@@ -81,14 +81,14 @@ impl MapHost for Maps<'_, '_> {
         }
     }
 
-    fn add_picture_rows(&mut self, form: &mut Form, slot: Slot, map: &Map) {
-        let Some(Ok(texture)) = self.context.workspace.library().texture(slot, map) else { return };
+    fn add_texture_rows(&mut self, form: &mut Form, slot: Slot, map: &Map) {
+        let Some(Ok(texture)) = self.context.workspace.assets().texture(slot, map) else { return };
         form.section("Mip chain", false, |form| {
             form.ui.horizontal_wrapped(|ui| {
                 for (index, size) in texture.levels.iter().map(|level| level.size).enumerate() {
-                    let picture = self.context.previews.within(ui.ctx(), texture, size.max_element().min(128));
+                    let image = self.context.previews.within(ui.ctx(), texture, size.max_element().min(128));
                     ui.allocate_ui_with_layout(vec2(64.0, 80.0), Layout::top_down(Align::Center), |ui| {
-                        ui.image((picture, vec2(size.x as f32, size.y as f32) * 60.0 / size.max_element() as f32));
+                        ui.image((image, vec2(size.x as f32, size.y as f32) * 60.0 / size.max_element() as f32));
                         ui.label(RichText::new(format!("{index}: {}×{}", size.x, size.y)).size(9.5));
                     });
                 }

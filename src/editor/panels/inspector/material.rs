@@ -44,8 +44,8 @@ pub(super) fn inspect_named(ui: &mut Ui, context: &mut Context, name: &str, mate
 
 /// The object's material. For a model that draws with its own, there is none, and a way to edit those is shown.
 fn editable(ui: &mut Ui, context: &mut Context, Object { id, mesh, .. }: Object) -> Option<Arc<Material>> {
-    let (scene, library) = (context.workspace.scene(), context.workspace.library());
-    let is_model = matches!(&mesh.source, MeshSource::File { path, .. } if library.model(path).is_some());
+    let (scene, assets) = (context.workspace.scene(), context.workspace.assets());
+    let is_model = matches!(&mesh.source, MeshSource::File { path, .. } if assets.model(path).is_some());
     if mesh.material.is_some() || !is_model {
         return Some(mesh.material.as_ref().and_then(|name| scene.materials.get(name)).cloned().unwrap_or_default());
     }
@@ -70,7 +70,7 @@ pub(super) fn show_surface(ui: &mut Ui, context: &mut Context, object: Object) {
 /// The maps, the reflection and the transparency.
 pub(super) fn show_maps(ui: &mut Ui, context: &mut Context, object: Object) {
     let Some(material) = editable(ui, context, object) else { return };
-    let size = context.workspace.library().base_shape(&object.mesh.source).bounds.or_unit().size().max_element();
+    let size = context.workspace.assets().base_mesh(&object.mesh.source).bounds.or_unit().size().max_element();
     let has_sky = context.workspace.scene().environment.is_some();
     edit(ui, context, Target::Selection, &material, |form, context, edited| {
         let mut host = Maps { context, target: Target::Selection, object: Some(object) };
@@ -118,9 +118,11 @@ fn switch_rows(form: &mut Form, context: &mut Context, mesh: &MeshInstance, mate
         form.ui.columns(2, |columns| {
             for (ui, switch) in columns.iter_mut().zip(pair) {
                 let tip = match switch {
-                    Switch::Bump => "Relief that only tilts the normals. It follows the texture, if there is one",
-                    Switch::Displacement => "Relief that moves the vertices. It follows the texture, if there is one",
-                    Switch::Environment => "Mirrors the scene and its sky",
+                    Switch::Bump => "A height map that only tilts the normals. It follows the texture, if there is one",
+                    Switch::Displacement => {
+                        "A height map that moves the vertices. It follows the texture, if there is one"
+                    }
+                    Switch::Environment => "Reflects the scene and its sky",
                     Switch::Shadows => "Casts and receives shadows",
                 };
                 let mut is_on = switch.is_on(context.workspace.scene(), mesh, material);

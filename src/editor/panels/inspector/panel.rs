@@ -7,9 +7,9 @@ use super::mapping::{self, Object};
 use super::material;
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
+use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::inspector::node::NodeContext;
-use crate::inspector::scene::Wish;
+use crate::inspector::scene::SceneRequest;
 use crate::inspector::widgets::{segments, text_field};
 use crate::inspector::{self, Form};
 use crate::scene::{MeshInstance, Node};
@@ -31,7 +31,7 @@ pub(in crate::editor::panels) struct Inspector {
 
 impl Panel for Inspector {
     fn info(&self) -> PanelInfo {
-        PanelInfo::new("Inspector", "Inspector", Place::Right)
+        PanelInfo::new("Inspector", "Inspector", DockPlace::Right)
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
@@ -108,8 +108,8 @@ impl Inspector {
 /// The node's mesh, its light and the game's components. `size` is a typical length of the scene.
 fn object_sections(form: &mut Form, context: &mut Context, node: &mut Node, size: f32) {
     let workspace = context.workspace;
-    let count = |mesh: &MeshInstance| workspace.library().subdivided_count(mesh);
-    let game_types = &workspace.open.survey.game_types;
+    let count = |mesh: &MeshInstance| workspace.assets().subdivided_count(mesh);
+    let game_types = &workspace.open.statistics.game_types;
     if inspector::node::sections(form, node, NodeContext { size, game_types, triangle_count: Some(&count) }) {
         context.send(Purpose::Model(node.id()));
     }
@@ -118,17 +118,17 @@ fn object_sections(form: &mut Form, context: &mut Context, node: &mut Node, size
 fn inspect_scene(ui: &mut Ui, context: &mut Context) {
     ui.weak("Select an object to edit it. These are the scene's own settings.");
     let mut settings = context.workspace.scene().settings();
-    let mut wish = None;
+    let mut request = None;
     let step = Form::show(ui, |form| {
-        wish = inspector::scene::sections(form, &mut settings, context.workspace.open.view.distance())
+        request = inspector::scene::sections(form, &mut settings, context.workspace.open.view.distance())
     });
     if let Some(step) = step {
         context.send(Edit::Settings { step, settings: settings.into() });
     }
-    match wish {
-        Some(Wish::SkyFiles(kind)) => context.send(Purpose::Sky(kind)),
-        Some(Wish::UseView) => context.send(Edit::SetCameraToView),
-        Some(Wish::GoToCamera) => context.send(ViewAction::LookThroughCamera),
+    match request {
+        Some(SceneRequest::SkyFiles(kind)) => context.send(Purpose::Sky(kind)),
+        Some(SceneRequest::UseView) => context.send(Edit::SetCameraToView),
+        Some(SceneRequest::GoToCamera) => context.send(ViewAction::LookThroughCamera),
         None => {}
     }
 }

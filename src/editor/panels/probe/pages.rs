@@ -60,7 +60,7 @@ pub(super) fn texture_page(ui: &mut Ui, probe: &Probe) {
         if probe.is_mapped_in_world {
             fact(ui, "Projector", "The coordinates come from the point's place in the world", "Fixed in the world");
         }
-        let Some((slot, reads)) = &probe.reads else { return fact(ui, "Texels", "", "The material has no picture") };
+        let Some((slot, reads)) = &probe.reads else { return fact(ui, "Texels", "", "The material has no texture") };
         fact(
             ui,
             "Mip level",

@@ -6,11 +6,11 @@ use super::pages;
 use super::pixel_grid::PixelGrid;
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
-use crate::editor::render_client::Canvas;
+use crate::editor::panel_info::{DockPlace, PanelInfo};
+use crate::editor::render_client::FrameTarget;
 use crate::geometry::raster::ScreenTriangle;
 use crate::inspector::widgets::empty_state;
-use crate::workspace::{Tool, Topic, ViewAction};
+use crate::workspace::{PanelKind, Tool, ViewAction};
 
 #[derive(Default)]
 pub(in crate::editor::panels) struct ProbePanel {
@@ -28,7 +28,7 @@ enum Page {
 
 impl Panel for ProbePanel {
     fn info(&self) -> PanelInfo {
-        PanelInfo::new("Probe", "Probe", Place::Below).showing(Topic::Probe)
+        PanelInfo::new("Probe", "Probe", DockPlace::Below).showing(PanelKind::Probe)
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
@@ -41,22 +41,25 @@ impl Panel for ProbePanel {
 impl ProbePanel {
     fn explain(&mut self, ui: &mut Ui, context: &Context) -> Option<ViewAction> {
         let view = &context.workspace.open.view;
-        let painted = context.painter.painted(&Canvas::Viewport).filter(|_| view.probed_pixel.is_some());
-        let Some((painted, pixel)) = painted.and_then(|painted| Some((painted, painted.order.shot.probed_pixel?)))
+        let cached = context.renderer.cached(&FrameTarget::Viewport).filter(|_| view.probed_pixel.is_some());
+        let Some((cached, pixel)) =
+            cached.and_then(|cached| Some((cached, cached.frame_request.request.probed_pixel?)))
         else {
             empty_state(ui, "Click a pixel in the viewport with the probe tool to see how it is made.");
             let takes_tool =
                 view.tool != Tool::PROBE && ui.vertical_centered(|ui| ui.button("Use the probe tool").clicked()).inner;
             return takes_tool.then_some(ViewAction::UseTool(Tool::PROBE));
         };
-        let (order, picture) = (&painted.order, &painted.picture);
-        let on_screen =
-            picture.probe.as_ref().and_then(|probe| ScreenTriangle::new(probe.corners, &order.camera, order.shot.size));
+        let (frame_request, image) = (&cached.frame_request, &cached.image);
+        let on_screen = image
+            .probe
+            .as_ref()
+            .and_then(|probe| ScreenTriangle::new(probe.corners, &frame_request.camera, frame_request.request.size));
         let grid = egui::Panel::left("pixel grid")
             .frame(Frame::NONE.inner_margin(Margin { right: 6, ..Margin::ZERO }))
             .exact_size(ui.available_width() * 0.45)
             .resizable(false)
-            .show(ui, |ui| self.grid.show(ui, &picture.pixels, pixel, on_screen));
+            .show(ui, |ui| self.grid.show(ui, &image.pixels, pixel, on_screen));
         let mut action = grid.inner.map(ViewAction::ProbePixel);
         Frame::NONE.inner_margin(Margin { left: 6, ..Margin::ZERO }).show(ui, |ui| {
             ui.horizontal(|ui| {
@@ -67,7 +70,7 @@ impl ProbePanel {
                     action = Some(ViewAction::StopProbing);
                 }
             });
-            let Some(probe) = &picture.probe else {
+            let Some(probe) = &image.probe else {
                 ui.label(format!("Pixel {}, {} shows the background.", pixel.x, pixel.y));
                 return;
             };
@@ -76,7 +79,7 @@ impl ProbePanel {
             ScrollArea::both().auto_shrink(false).show(ui, |ui| match self.page {
                 Page::Triangle => pages::triangle_page(ui, probe, on_screen, pixel),
                 Page::Texture => pages::texture_page(ui, probe),
-                Page::Lighting => pages::lighting_page(ui, probe, &mut light, picture.pixels[(pixel.x, pixel.y)].0),
+                Page::Lighting => pages::lighting_page(ui, probe, &mut light, image.pixels[(pixel.x, pixel.y)].0),
             });
             if light != view.probed_light {
                 action = Some(ViewAction::ProbeLight(light));

@@ -84,7 +84,7 @@ impl PixelGrid {
     pub(super) fn show(
         &mut self,
         ui: &mut Ui,
-        picture: &image::RgbaImage,
+        image: &image::RgbaImage,
         pixel: UVec2,
         triangle: Option<ScreenTriangle>,
     ) -> Option<UVec2> {
@@ -120,12 +120,12 @@ impl PixelGrid {
 
         let (first, last) = (
             pixel_at(rect.min).max(IVec2::ZERO),
-            pixel_at(rect.max).min(UVec2::from(picture.dimensions()).as_ivec2() - 1),
+            pixel_at(rect.max).min(UVec2::from(image.dimensions()).as_ivec2() - 1),
         );
         let mut mesh = egui::Mesh::default();
         for at in (first.y..=last.y).flat_map(|y| (first.x..=last.x).map(move |x| IVec2::new(x, y))) {
             let ([red, green, blue, _], square) =
-                (picture.get_pixel(at.x as u32, at.y as u32).0, run(at.y, &(at.x..at.x + 1)));
+                (image.get_pixel(at.x as u32, at.y as u32).0, run(at.y, &(at.x..at.x + 1)));
             mesh.add_colored_rect(square.shrink(0.5), Color32::from_rgb(red, green, blue));
             let is_covered = self.fill.is_none() && triangle.is_some_and(|triangle| triangle.covers(at));
             let (size, color) = if is_covered {

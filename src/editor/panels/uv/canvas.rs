@@ -9,11 +9,11 @@ use crate::geometry::UvLayout;
 use crate::geometry::uv_tools::extent;
 use crate::workspace::Select;
 use crate::workspace::document::Selection;
-use crate::workspace::uv::{Grain, Sheet, UvAction};
+use crate::workspace::uv::{EditedLayout, SelectionMode, UvAction};
 
 const PICK_RADIUS: f32 = 8.0;
 
-/// Each with the place where it began.
+/// A kind of drag, each with the place where it began.
 #[derive(Clone, Copy)]
 enum Drag {
     Box(Pos2),
@@ -22,7 +22,7 @@ enum Drag {
 
 #[derive(Default)]
 pub(super) struct UvCanvas {
-    /// From the unit square's middle, and in powers of two from the size at which it fits.
+    /// The pan and the zoom: from the unit square's middle, and in powers of two from the size at which it fits.
     offset: Vec2,
     zoom: f32,
     drag: Option<Drag>,
@@ -65,25 +65,25 @@ impl UvCanvas {
         ui: &Ui,
         response: &Response,
         context: &mut Context,
-        sheet: &Sheet,
+        edited: &EditedLayout,
         grid: u32,
     ) {
         if response.hovered() {
-            explain_pointer(context, sheet);
+            explain_pointer(context, edited);
         }
-        let Some(pointer) = response.interact_pointer_pos().filter(|_| sheet.is_editable()) else { return };
+        let Some(pointer) = response.interact_pointer_pos().filter(|_| edited.is_editable()) else { return };
         let (selection, view) = (&context.workspace.open.uv.selection, &context.workspace.open.view);
         let uv_from_screen = self.screen_from_uv(response.rect).inverse();
         let uv_at = |at: Pos2| uv_from_screen.transform_point2(from_egui(at));
         let item_at =
-            |at: Pos2| selection.item_at(&sheet.layout, uv_at(at), PICK_RADIUS * uv_from_screen.matrix2.x_axis.x);
+            |at: Pos2| selection.item_at(&edited.layout, uv_at(at), PICK_RADIUS * uv_from_screen.matrix2.x_axis.x);
         let (modifiers, origin) = ui.input(|input| (input.modifiers, input.pointer.press_origin()));
         if response.clicked() {
             context.send(UvAction::Choose { item: item_at(pointer), adds: modifiers.shift || modifiers.command });
         }
         if let Some(start) = origin.filter(|_| response.drag_started_by(PointerButton::Primary)) {
             // An island is taken hold of at once. Faces lie side by side, so a drag over unselected ones draws a box.
-            let can_be_held = |item: &usize| selection.holds(*item) || selection.grain != Grain::Face;
+            let can_be_held = |item: &usize| selection.holds(*item) || selection.mode != SelectionMode::Face;
             let grabbed = item_at(start).filter(|_| !modifiers.shift && view.tool.transforms()).filter(can_be_held);
             self.drag = Some(Drag::Box(start));
             if let Some(item) = grabbed {
@@ -114,9 +114,9 @@ impl UvCanvas {
     }
 }
 
-fn explain_pointer(context: &mut Context, sheet: &Sheet) {
+fn explain_pointer(context: &mut Context, edited: &EditedLayout) {
     let output = &mut context.output;
-    if sheet.is_editable() {
+    if edited.is_editable() {
         output.hint = "Click or box to select; Shift adds. Drag the selection to move, rotate or scale it (W, E, R). \
             Right drag pans";
         output.redirections.push((Select::All.into(), UvAction::SelectAll(true).into()));

@@ -1,4 +1,4 @@
-//! Draws the layout over its picture.
+//! Draws the layout over its texture.
 
 use std::sync::{Arc, LazyLock};
 
@@ -13,12 +13,12 @@ use crate::inspector::widgets::name_widget;
 use crate::scene::{MapSource, Slot};
 use crate::texture::{Texture, Usage, patterns};
 use crate::workspace::Workspace;
-use crate::workspace::uv::{Grain, Sheet};
+use crate::workspace::uv::{EditedLayout, SelectionMode};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Backdrop {
     #[default]
-    Picture,
+    Texture,
     Checker,
     Stretch,
 }
@@ -36,29 +36,37 @@ fn place(screen_from_uv: Affine2, uv: Vec2) -> Pos2 {
 }
 
 impl Drawing {
-    pub(super) fn show(&mut self, ui: &Ui, context: &mut Context, sheet: &Sheet, rect: Rect, screen_from_uv: Affine2) {
-        self.show_backdrop(ui, context, sheet, rect, screen_from_uv);
+    pub(super) fn show(
+        &mut self,
+        ui: &Ui,
+        context: &mut Context,
+        edited: &EditedLayout,
+        rect: Rect,
+        screen_from_uv: Affine2,
+    ) {
+        self.show_backdrop(ui, context, edited, rect, screen_from_uv);
         let editing = &context.workspace.open.uv;
         let pixel_from_screen =
             Affine2::from_scale(Vec2::splat(ui.pixels_per_point())) * Affine2::from_translation(-from_egui(rect.min));
         let size = pixel_from_screen.transform_point2(from_egui(rect.max)).round().as_uvec2().max(UVec2::ONE);
         let filling =
             Filling { shows_stretch: self.backdrop == Backdrop::Stretch, shows_overlaps: self.shows_overlaps };
-        let lines = self.lines.texture(ui.ctx(), (editing, sheet), filling, (pixel_from_screen * screen_from_uv, size));
+        let lines =
+            self.lines.texture(ui.ctx(), (editing, edited), filling, (pixel_from_screen * screen_from_uv, size));
         ui.painter().image(lines, rect, theme::WHOLE, Color32::WHITE);
-        let placed = placer(editing, &sheet.layout, screen_from_uv);
+        let placed = placer(editing, &edited.layout, screen_from_uv);
         let on_screen = |point: usize| Pos2::from(placed(point).to_array());
-        if editing.selection.grain == Grain::Vertex && sheet.is_editable() {
+        if editing.selection.mode == SelectionMode::Vertex && edited.is_editable() {
             show_points(ui, &editing.selection.points, rect, on_screen);
         }
-        for corner in sheet.marks.pins.0.iter().filter(|_| sheet.is_editable()).take(20_000) {
-            let pinned = on_screen(sheet.layout.corners[*corner as usize] as usize);
+        for corner in edited.marks.pins.0.iter().filter(|_| edited.is_editable()).take(20_000) {
+            let pinned = on_screen(edited.layout.corners[*corner as usize] as usize);
             ui.painter().circle_stroke(pinned, 4.5, Stroke::new(1.5, theme::SEAM));
         }
     }
 
     /// The texture, and the way from the layout's coordinates to its own.
-    fn picture<'a>(&self, workspace: &'a Workspace, sheet: &Sheet) -> Option<(&'a Arc<Texture>, Affine2)> {
+    fn image<'a>(&self, workspace: &'a Workspace, edited: &EditedLayout) -> Option<(&'a Arc<Texture>, Affine2)> {
         static CHECKER: LazyLock<Arc<Texture>> = LazyLock::new(|| {
             let source = MapSource::Checker { cells: 16, low: Vec3::splat(0.1), high: Vec3::splat(0.89) };
             Arc::new(patterns::generate(&source, Usage::Color))
@@ -66,21 +74,29 @@ impl Drawing {
         match self.backdrop {
             Backdrop::Stretch => None,
             Backdrop::Checker => Some((&CHECKER, Affine2::IDENTITY)),
-            Backdrop::Picture => {
-                let material = sheet.shape.material(sheet.shape.pieces.first()?, &sheet.mesh, workspace.scene());
+            Backdrop::Texture => {
+                let material =
+                    edited.mesh_data.material(edited.mesh_data.submeshes.first()?, &edited.mesh, workspace.scene());
                 let of = |slot| {
-                    Some((workspace.library().drawn_texture(material, slot)?, material.map(slot)?.uv_transform()))
+                    Some((workspace.assets().drawn_texture(material, slot)?, material.map(slot)?.uv_transform()))
                 };
-                let is_checkered = workspace.open.view.checkered.contains(&sheet.node);
+                let is_checkered = workspace.open.view.checkered.contains(&edited.node);
                 Slot::ALL.into_iter().find_map(of).or(is_checkered.then(|| (&*CHECKER, Affine2::IDENTITY)))
             }
         }
     }
 
-    fn show_backdrop(&self, ui: &Ui, context: &mut Context, sheet: &Sheet, rect: Rect, screen_from_uv: Affine2) {
+    fn show_backdrop(
+        &self,
+        ui: &Ui,
+        context: &mut Context,
+        edited: &EditedLayout,
+        rect: Rect,
+        screen_from_uv: Affine2,
+    ) {
         let square = Rect::from_two_pos(place(screen_from_uv, Vec2::ZERO), place(screen_from_uv, Vec2::ONE));
         ui.painter().rect_filled(rect, 0.0, Color32::from_gray(24));
-        if let Some((texture, map_from_uv)) = self.picture(context.workspace, sheet) {
+        if let Some((texture, map_from_uv)) = self.image(context.workspace, edited) {
             let mut mesh = egui::Mesh::with_texture(context.previews.within(ui.ctx(), texture, 1024));
             if self.is_tiled {
                 mesh.add_rect_with_uv(rect, Rect::ZERO, Color32::from_gray(85));
@@ -99,7 +115,7 @@ impl Drawing {
     }
 }
 
-/// Of a dense layout, only the selected ones.
+/// Draws the points. Of a dense layout, only the selected ones.
 fn show_points(ui: &Ui, is_chosen: &[bool], rect: Rect, on_screen: impl Fn(usize) -> Pos2) {
     let is_sparse = is_chosen.len() < 4000;
     let shown = is_chosen.iter().enumerate().filter(|(_, is_chosen)| **is_chosen || is_sparse);

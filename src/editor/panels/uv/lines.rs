@@ -1,4 +1,4 @@
-//! The picture of a layout's faces, which is kept until something in it changes.
+//! The texture of a layout's faces, which is kept until something in it changes.
 
 use std::sync::{Arc, LazyLock};
 
@@ -9,7 +9,7 @@ use crate::editor::theme;
 use crate::geometry::projection::stretch;
 use crate::geometry::uv_drawing::{self, Ink, Pen};
 use crate::geometry::{UvLayout, uv_quality};
-use crate::workspace::uv::{Sheet, UvEditing};
+use crate::workspace::uv::{EditedLayout, UvEditing};
 
 // The later one covers the earlier.
 const CHOSEN_INSIDE: Ink = 0x100;
@@ -43,11 +43,11 @@ pub(super) struct Filling {
 }
 
 impl Filling {
-    /// For each face; empty if there is nothing to show.
-    fn inks(self, sheet: &Sheet) -> Vec<Ink> {
-        let layout = &sheet.layout;
+    /// The fill for each face; empty if there is nothing to show.
+    fn inks(self, edited: &EditedLayout) -> Vec<Ink> {
+        let layout = &edited.layout;
         let heat = |(face, corners)| HEAT | (255.0 * stretch(corners, layout.triangle(face)).clamp(0.0, 1.0)) as Ink;
-        let mut inks: Vec<Ink> = sheet.triangles().take_while(|_| self.shows_stretch).enumerate().map(heat).collect();
+        let mut inks: Vec<Ink> = edited.triangles().take_while(|_| self.shows_stretch).enumerate().map(heat).collect();
         if self.shows_overlaps {
             inks.resize(layout.triangles().len(), 0);
             let overlaps = uv_quality::overlapping((0..inks.len()).map(|face| layout.triangle(face)));
@@ -57,7 +57,7 @@ impl Filling {
     }
 }
 
-/// Places each point of the sheet's layout where a drag has it.
+/// Places each point of the layout's layout where a drag has it.
 pub(super) fn placer<'a>(
     editing: &'a UvEditing,
     layout: &'a UvLayout,
@@ -68,7 +68,7 @@ pub(super) fn placer<'a>(
     move |point| ways[usize::from(is_chosen[point])].transform_point2(layout.points[point])
 }
 
-/// All else that decides the picture.
+/// All else that decides the texture.
 #[derive(Clone, Copy, PartialEq)]
 struct Look {
     selection_revision: u64,
@@ -89,12 +89,12 @@ impl Lines {
     pub(super) fn texture(
         &mut self,
         egui: &egui::Context,
-        (editing, sheet): (&UvEditing, &Sheet),
+        (editing, edited): (&UvEditing, &EditedLayout),
         filling: Filling,
         (pixel_from_uv, size): (Affine2, UVec2),
     ) -> TextureId {
-        if !Arc::ptr_eq(&self.layout, &sheet.layout) || self.filling != filling {
-            *self = Self { layout: sheet.layout.clone(), filling, insides: filling.inks(sheet), drawn: None };
+        if !Arc::ptr_eq(&self.layout, &edited.layout) || self.filling != filling {
+            *self = Self { layout: edited.layout.clone(), filling, insides: filling.inks(edited), drawn: None };
         }
         let look = Look {
             selection_revision: editing.selection.revision,
@@ -105,11 +105,11 @@ impl Lines {
         if let Some((_, texture)) = self.drawn.as_ref().filter(|(drawn, _)| *drawn == look) {
             return texture.id();
         }
-        let texture = egui.load_texture("uv layout", self.picture(editing, look), TextureOptions::NEAREST);
+        let texture = egui.load_texture("uv layout", self.image(editing, look), TextureOptions::NEAREST);
         self.drawn.insert((look, texture)).1.id()
     }
 
-    fn picture(&self, editing: &UvEditing, look: Look) -> ColorImage {
+    fn image(&self, editing: &UvEditing, look: Look) -> ColorImage {
         let (is_chosen, insides) = (editing.selection.faces.as_slice(), self.insides.as_slice());
         let plain_edge = if self.filling.shows_stretch { DARK_EDGE } else { EDGE };
         let pen = |face: usize| match (is_chosen[face], if face < insides.len() { insides[face] } else { 0 }) {

@@ -1,4 +1,4 @@
-//! The UV panel: the selected object's layout over its picture, live under a projection and editable once applied.
+//! The UV panel: the selected object's layout over its texture, live under a projection and editable once applied.
 
 mod canvas;
 mod drawing;

@@ -9,13 +9,13 @@ use super::tools::Tools;
 use super::unwrapping::Unwrapping;
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
-use crate::editor::panel_info::{PanelInfo, Place};
+use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::inspector::Form;
 use crate::inspector::widgets::{empty_state, icon_button, name_widget};
 use crate::material::pipeline::inspection::View;
 use crate::scene::NodeId;
-use crate::workspace::uv::Sheet;
-use crate::workspace::{Topic, ViewAction};
+use crate::workspace::uv::EditedLayout;
+use crate::workspace::{PanelKind, ViewAction};
 
 #[derive(Default)]
 pub(in crate::editor::panels) struct UvPanel {
@@ -28,10 +28,10 @@ pub(in crate::editor::panels) struct UvPanel {
 }
 
 impl UvPanel {
-    fn show_display_row(&mut self, ui: &mut Ui, context: &mut Context, sheet: &Sheet) {
+    fn show_display_row(&mut self, ui: &mut Ui, context: &mut Context, edited: &EditedLayout) {
         ui.spacing_mut().item_spacing.x = 2.0;
         for (backdrop, view, title) in [
-            (Backdrop::Picture, View::Shaded, "Picture"),
+            (Backdrop::Texture, View::Shaded, "Picture"),
             (Backdrop::Checker, View::Checker, "Checker"),
             (Backdrop::Stretch, View::Stretch, "Stretch"),
         ] {
@@ -42,34 +42,37 @@ impl UvPanel {
             }
         }
         ui.toggle_value(&mut self.drawing.is_tiled, "Tile")
-            .on_hover_text("Repeats the picture outside the unit square");
+            .on_hover_text("Repeats the texture outside the unit square");
         if icon_button(ui, icon::CORNERS_OUT, "Frame the layout").clicked() {
-            self.canvas.frame(&sheet.layout);
+            self.canvas.frame(&edited.layout);
         }
     }
 }
 
 impl Panel for UvPanel {
     fn info(&self) -> PanelInfo {
-        PanelInfo { key: Some(egui::Key::U), ..PanelInfo::new("Uv", "UV", Place::Below).showing(Topic::UvLayout) }
+        PanelInfo {
+            key: Some(egui::Key::U),
+            ..PanelInfo::new("Uv", "UV", DockPlace::Below).showing(PanelKind::UvLayout)
+        }
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
-        let Some(sheet) = &context.workspace.open.uv.sheet else {
-            return empty_state(ui, "Select an object to see how its picture lies on it.");
+        let Some(edited) = &context.workspace.open.uv.edited else {
+            return empty_state(ui, "Select an object to see how its texture lies on it.");
         };
-        if self.framed.replace(sheet.node) != Some(sheet.node) {
-            self.canvas.frame(&sheet.layout);
+        if self.framed.replace(edited.node) != Some(edited.node) {
+            self.canvas.frame(&edited.layout);
         }
         let side = egui::Panel::right("uv tools").frame(Frame::NONE.inner_margin(Margin { left: 6, ..Margin::ZERO }));
         side.exact_size(268.0).resizable(false).show(ui, |ui| {
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-                ui.horizontal(|ui| self.show_display_row(ui, context, sheet));
+                ui.horizontal(|ui| self.show_display_row(ui, context, edited));
                 Form::show(ui, |form| {
-                    self.unwrapping.show_figures(form, context, sheet);
+                    self.unwrapping.show_figures(form, context, edited);
                     form.toggle("Show overlaps", "Fills the faces that share texels", &mut self.drawing.shows_overlaps);
-                    self.unwrapping.show(form, context, sheet);
-                    self.tools.show(form, context, sheet);
+                    self.unwrapping.show(form, context, edited);
+                    self.tools.show(form, context, edited);
                 });
             });
         });
@@ -78,7 +81,7 @@ impl Panel for UvPanel {
         name_widget(&response, "UV view");
         ui.shrink_clip_rect(rect);
         self.canvas.navigate(&response);
-        self.drawing.show(ui, context, sheet, rect, self.canvas.screen_from_uv(rect));
-        self.canvas.follow_pointer(ui, &response, context, sheet, self.tools.grid);
+        self.drawing.show(ui, context, edited, rect, self.canvas.screen_from_uv(rect));
+        self.canvas.follow_pointer(ui, &response, context, edited, self.tools.grid);
     }
 }

@@ -7,20 +7,20 @@ use crate::editor::context::Context;
 use crate::inspector::Form;
 use crate::scene::UvProjection;
 use crate::workspace::Purpose;
-use crate::workspace::uv::{Grain, Sheet, UvAction};
+use crate::workspace::uv::{EditedLayout, SelectionMode, UvAction};
 
 pub(super) struct Tools {
     /// Snapping goes to this many steps across the unit square.
     pub(super) grid: u32,
-    picture_side: (u32, &'static str),
+    image_side: (u32, &'static str),
     angle: f32,
     /// Left, bottom, right and top.
     rectangle: Vec4,
 }
 
-const PICTURE_SIDES: [(u32, &str); 4] = [(512, "512"), (1024, "1024"), (2048, "2048"), (4096, "4096")];
+const IMAGE_SIDES: [(u32, &str); 4] = [(512, "512"), (1024, "1024"), (2048, "2048"), (4096, "4096")];
 const DEFAULT: Tools =
-    Tools { grid: 16, picture_side: PICTURE_SIDES[2], angle: 15.0, rectangle: Vec4::new(0.0, 0.0, 0.5, 0.5) };
+    Tools { grid: 16, image_side: IMAGE_SIDES[2], angle: 15.0, rectangle: Vec4::new(0.0, 0.0, 0.5, 0.5) };
 
 impl Default for Tools {
     fn default() -> Self {
@@ -28,11 +28,13 @@ impl Default for Tools {
     }
 }
 
-fn show_grains(ui: &mut Ui, context: &mut Context) {
+fn show_modes(ui: &mut Ui, context: &mut Context) {
     ui.spacing_mut().item_spacing.x = 2.0;
-    for (grain, title) in [(Grain::Vertex, "Vertices"), (Grain::Face, "Faces"), (Grain::Island, "Islands")] {
-        if ui.selectable_label(context.workspace.open.uv.selection.grain == grain, title).clicked() {
-            context.send(UvAction::SetGrain(grain));
+    for (mode, title) in
+        [(SelectionMode::Vertex, "Vertices"), (SelectionMode::Face, "Faces"), (SelectionMode::Island, "Islands")]
+    {
+        if ui.selectable_label(context.workspace.open.uv.selection.mode == mode, title).clicked() {
+            context.send(UvAction::SetMode(mode));
         }
     }
     for (title, is_selected) in [("All", true), ("None", false)] {
@@ -43,14 +45,14 @@ fn show_grains(ui: &mut Ui, context: &mut Context) {
 }
 
 impl Tools {
-    pub(super) fn show(&mut self, form: &mut Form, context: &mut Context, sheet: &Sheet) {
-        if sheet.is_stale {
+    pub(super) fn show(&mut self, form: &mut Form, context: &mut Context, edited: &EditedLayout) {
+        if edited.is_stale {
             form.remark(
                 "The mesh has changed, so its UV edits no longer fit. They are kept, and apply again if it changes back.",
             );
-        } else if sheet.is_live {
+        } else if edited.is_live {
             form.remark("The layout follows the projector. Apply it to edit vertices, faces and islands.");
-            let apply = form.ui.add_enabled(sheet.can_be_applied(), egui::Button::new("Apply"));
+            let apply = form.ui.add_enabled(edited.can_be_applied(), egui::Button::new("Apply"));
             let tip = "Turns the projection into the object's own UVs. The model's file stays as it is";
             if apply.on_hover_text(tip).clicked() {
                 context.send(UvAction::Apply);
@@ -58,21 +60,15 @@ impl Tools {
         } else {
             self.editing_rows(form, context);
         }
-        form.choice(
-            "PNG size",
-            "Of the exported layout",
-            &mut self.picture_side,
-            PICTURE_SIDES.into(),
-            |(_, title)| title,
-        );
+        form.choice("PNG size", "Of the exported layout", &mut self.image_side, IMAGE_SIDES.into(), |(_, title)| title);
         form.ui.horizontal(|ui| {
             let tip = "Saves the unit square's edges as a PNG to paint on";
             if ui.button("Export layout…").on_hover_text(tip).clicked() {
-                let (side, _) = self.picture_side;
+                let (side, _) = self.image_side;
                 context.send(Purpose::UvLayout(side));
             }
             let tip = "Goes back to the mesh's own UVs";
-            if sheet.mesh.uvs.is_some() && ui.button("Discard edits").on_hover_text(tip).clicked() {
+            if edited.mesh.uvs.is_some() && ui.button("Discard edits").on_hover_text(tip).clicked() {
                 context.send(UvAction::Discard);
             }
         });
@@ -80,7 +76,7 @@ impl Tools {
 
     fn editing_rows(&mut self, form: &mut Form, context: &mut Context) {
         let selection = &context.workspace.open.uv.selection;
-        form.ui.horizontal(|ui| show_grains(ui, context));
+        form.ui.horizontal(|ui| show_modes(ui, context));
         if let Some((min, max)) = selection.extent {
             if let Some((step, change)) = self.transform_rows(form, min, max) {
                 context.send(UvAction::Transform { step, change });
@@ -107,11 +103,11 @@ impl Tools {
         let (mut new_middle, mut new_size) = (middle, size);
         form.vector("Centre", "The u and v of the selection's middle", &mut new_middle, middle, 0.002);
         form.vector("Extent", "The selection's width and height", &mut new_size, size, 0.002);
-        let tip = "For the Turn button, anticlockwise in degrees";
+        let tip = "For the Rotate button, anticlockwise in degrees";
         form.number("Angle", tip, &mut self.angle, DEFAULT.angle, 0.5, -360.0..=360.0);
         let quarter_turn = Affine2::from_cols(Vec2::Y, Vec2::NEG_X, Vec2::ZERO);
         let buttons = [
-            (("Rotate UVs", Affine2::from_angle(self.angle.to_radians())), "Turn", "By the angle"),
+            (("Rotate UVs", Affine2::from_angle(self.angle.to_radians())), "Rotate", "By the angle"),
             (("Rotate UVs", quarter_turn), "90°", "A quarter turn anticlockwise"),
             (("Flip UVs", Affine2::from_scale(Vec2::new(-1.0, 1.0))), "Flip U", "Left to right"),
             (("Flip UVs", Affine2::from_scale(Vec2::new(1.0, -1.0))), "Flip V", "Top to bottom"),

@@ -8,7 +8,7 @@ use crate::geometry::UvLayout;
 use crate::geometry::uv_quality::Quality;
 use crate::inspector::Form;
 use crate::workspace::Action;
-use crate::workspace::uv::{Sheet, UvAction, UvJob};
+use crate::workspace::uv::{EditedLayout, UvAction, UvJob};
 
 #[derive(Default)]
 pub(super) struct Unwrapping {
@@ -17,36 +17,36 @@ pub(super) struct Unwrapping {
     figures: Option<(Arc<UvLayout>, String)>,
 }
 
-fn figures(sheet: &Sheet) -> String {
+fn figures(edited: &EditedLayout) -> String {
     let quality =
-        Quality::of(sheet.triangles().enumerate().map(|(face, corners)| (corners, sheet.layout.triangle(face))));
+        Quality::of(edited.triangles().enumerate().map(|(face, corners)| (corners, edited.layout.triangle(face))));
     let Quality { coverage, overlap, stretch, leaves_square } = quality;
     let outside = if leaves_square { " · leaves the square" } else { "" };
     format!("Covers {:.0}% · stretch {stretch:.2} · overlaps {:.1}%{outside}", 100.0 * coverage, 100.0 * overlap)
 }
 
 impl Unwrapping {
-    pub(super) fn show_figures(&mut self, form: &mut Form, context: &Context, sheet: &Sheet) {
+    pub(super) fn show_figures(&mut self, form: &mut Form, context: &Context, edited: &EditedLayout) {
         let may_wait = context.workspace.open.document.is_in_gesture();
-        self.figures.take_if(|(layout, _)| !may_wait && !Arc::ptr_eq(layout, &sheet.layout));
-        let (_, text) = self.figures.get_or_insert_with(|| (sheet.layout.clone(), figures(sheet)));
+        self.figures.take_if(|(layout, _)| !may_wait && !Arc::ptr_eq(layout, &edited.layout));
+        let (_, text) = self.figures.get_or_insert_with(|| (edited.layout.clone(), figures(edited)));
         form.ui.small(&*text).on_hover_text(
             "The share of the unit square that is used, the mean stretch (1 is none), and the share of the used part \
             that several faces lie on",
         );
     }
 
-    pub(super) fn show(&mut self, form: &mut Form, context: &mut Context, sheet: &Sheet) {
+    pub(super) fn show(&mut self, form: &mut Form, context: &mut Context, edited: &EditedLayout) {
         let workspace = context.workspace;
         form.ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
-            let pack = UvJob::Pack { may_turn: !self.keeps_upright };
+            let pack = UvJob::Pack { may_rotate: !self.keeps_upright };
             for (job, text, tip) in [
                 (UvJob::Unwrap, "Unwrap", "Cuts, flattens and packs the selected faces, or without any the whole mesh"),
                 (pack, "Pack islands", "Lays all islands out in the unit square by their outlines, at one scale"),
                 (UvJob::Relax, "Relax", "Takes the stretch out of the selected islands, or of all. Pinned points stay"),
             ] {
-                let can_run = sheet.is_editable() || (job == UvJob::Unwrap && !sheet.shape.is_placeholder);
+                let can_run = edited.is_editable() || (job == UvJob::Unwrap && !edited.mesh_data.is_placeholder);
                 if ui.add_enabled(can_run, egui::Button::new(text)).on_hover_text(tip).clicked() {
                     context.send(job);
                 }
@@ -58,11 +58,11 @@ impl Unwrapping {
             if ui.selectable_label(workspace.open.uv.marks_seams, "Mark seams").on_hover_text(tip).clicked() {
                 context.send(UvAction::MarkSeams(!workspace.open.uv.marks_seams));
             }
-            let (has_seams, has_pins) = (!sheet.marks.seams.0.is_empty(), !sheet.marks.pins.0.is_empty());
+            let (has_seams, has_pins) = (!edited.marks.seams.0.is_empty(), !edited.marks.pins.0.is_empty());
             for (action, can_run, text, tip) in [
                 (UvAction::ClearSeams, has_seams, "Clear seams", "Unwrap then chooses all cuts itself"),
-                (UvAction::Pin(true), sheet.is_editable(), "Pin", "Relax leaves the selected points where they are"),
-                (UvAction::Pin(false), sheet.is_editable() && has_pins, "Unpin", "Frees the selected points"),
+                (UvAction::Pin(true), edited.is_editable(), "Pin", "Relax leaves the selected points where they are"),
+                (UvAction::Pin(false), edited.is_editable() && has_pins, "Unpin", "Frees the selected points"),
             ] {
                 if ui.add_enabled(can_run, egui::Button::new(text)).on_hover_text(tip).clicked() {
                     context.send(action);
@@ -77,7 +77,7 @@ impl Unwrapping {
             }
             form.toggle(
                 "Keep islands upright",
-                "Pack islands then moves them without turning them",
+                "Pack islands then moves them without rotating them",
                 &mut self.keeps_upright,
             );
         });

@@ -13,7 +13,7 @@ use crate::editor::viewport::tool::{ToolButton, ToolInput, ViewportTool};
 use crate::resolve::ResolvedNode;
 use crate::workspace::document::Selection;
 use crate::workspace::uv::UvAction;
-use crate::workspace::{Select, Tool, Topic, Workspace};
+use crate::workspace::{PanelKind, Select, Tool, Workspace};
 
 #[derive(Default)]
 pub(super) struct SelectTool {
@@ -27,9 +27,13 @@ fn click(screen: &Screen, context: &mut Context, pointer: Pos2, adds: bool) {
     let workspace = context.workspace;
     let light = light_at(workspace, screen, pointer);
     let hit = hit_at(workspace, screen, pointer).filter(|_| light.is_none());
-    let sheet =
-        workspace.open.uv.sheet.as_ref().filter(|sheet| workspace.is_in_sight(Topic::UvLayout) && sheet.is_editable());
-    if let Some(hit) = hit.filter(|hit| sheet.is_some_and(|sheet| sheet.node == hit.node)) {
+    let edited = workspace
+        .open
+        .uv
+        .edited
+        .as_ref()
+        .filter(|edited| workspace.is_in_sight(PanelKind::UvLayout) && edited.is_editable());
+    if let Some(hit) = hit.filter(|hit| edited.is_some_and(|edited| edited.node == hit.node)) {
         return context.send(UvAction::ChooseTriangle { triangle: hit.triangle, adds });
     }
     match light.or(hit.map(|hit| hit.node)) {
@@ -43,7 +47,7 @@ fn click(screen: &Screen, context: &mut Context, pointer: Pos2, adds: bool) {
 fn add_boxed(selection: &mut Selection, workspace: &Workspace, screen: &Screen, area: Rect) {
     for ResolvedNode { node, world_from_object, .. } in workspace.resolved().nodes().filter(|own| own.is_visible) {
         let middle = match &node.mesh {
-            Some(mesh) => workspace.library().base_shape(&mesh.source).bounds.center(),
+            Some(mesh) => workspace.assets().base_mesh(&mesh.source).bounds.center(),
             None if node.light.is_some() => Vec3::ZERO,
             None => continue,
         };

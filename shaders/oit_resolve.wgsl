@@ -1,5 +1,5 @@
 // Blends the listed fragments of each sample in the order of their depths. Depth is reversed: larger is nearer.
-#import phongsmith::internal::lists::{COVERAGE_BITS, Entry, SLOPE_SCALE, entries, head_of, heads, is_in_strip}
+#import phongsmith::internal::oit_lists::{COVERAGE_BITS, Entry, SLOPE_SCALE, entries, head_of, heads, is_in_strip}
 
 #if SAMPLES > 1
 @group(0) @binding(0) var opaque_depths: texture_multisampled_2d<f32>;
@@ -9,8 +9,8 @@
 #endif
 
 // Behind this many surfaces, or this little light, nothing more is seen.
-const MOST_SURFACES: u32 = 256u;
-const LEAST_LIGHT: f32 = 0.001;
+const MAX_SURFACES: u32 = 256u;
+const MIN_LIGHT: f32 = 0.001;
 
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
@@ -89,7 +89,7 @@ fn blended(clip: vec4<f32>, index: u32) -> vec4<f32> {
     let covering = covering_fragments(vec2<i32>(clip.xy), index);
     var sum = vec4(0.0);
     var span = vec2(3e38);
-    for (var surface = 0u; surface < MOST_SURFACES; surface++) {
+    for (var surface = 0u; surface < MAX_SURFACES; surface++) {
         var level = Level(vec4(0.0), 1.0, vec4(0.0), 0.0);
         var next = vec2(-1.0, 0.0);
         var link = first;
@@ -109,7 +109,7 @@ fn blended(clip: vec4<f32>, index: u32) -> vec4<f32> {
             link = entry.link >> 8u;
         }
         sum += (1.0 - sum.a) * color_of(level);
-        if next.x < 0.0 || sum.a > 1.0 - LEAST_LIGHT {
+        if next.x < 0.0 || sum.a > 1.0 - MIN_LIGHT {
             break;
         }
         span = vec2(next.x - next.y, span.x);

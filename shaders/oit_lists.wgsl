@@ -1,5 +1,5 @@
-// A list of blended fragments for each pixel of a strip of the picture. `src/material/blending/` says how it is used.
-#define_import_path phongsmith::internal::lists
+// A list of blended fragments for each pixel of a strip of the frame. `src/material/blending/` says how it is used.
+#define_import_path phongsmith::internal::oit_lists
 
 struct Head {
     // The pixel's latest entry, counted from 1.

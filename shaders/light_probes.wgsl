@@ -1,6 +1,6 @@
 // The light of Bevy's environment maps, irradiance volumes, lightmaps and ambient occlusion, by Bevy's own rules.
-// `src/material/surroundings.rs` binds them.
-#define_import_path phongsmith::internal::surroundings
+// `src/material/lights/probes.rs` binds them.
+#define_import_path phongsmith::internal::light_probes
 
 #import phongsmith::internal::frame::{frame, sky_sampler}
 
