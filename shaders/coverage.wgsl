@@ -46,8 +46,9 @@ fn share_of(samples: u32) -> f32 {
     return f32(count) / f32(SAMPLE_COUNT);
 }
 
-// A transparent surface fills `alpha` of each block of 4x4 texels, and `shadow.wgsl` averages just such a block. There are five orders
-// of filling, from orthogonal Latin squares, so that the light behind two panes is the product of their shares.
+// A transparent surface fills `alpha` of each block of 4x4 texels, and `shadow.wgsl` averages just such a block. There
+// are five orders of filling, from orthogonal Latin squares, so that the light behind two panes is the product of their
+// shares.
 fn blocks_light(alpha: f32, pixel: vec2<f32>, pane: u32) -> bool {
     let cell = vec2<u32>(pixel) & vec2(3u);
     let order = pane % 5u;

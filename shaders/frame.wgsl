@@ -1,4 +1,4 @@
-// What one camera sees the scene by: its lights, shadow maps and sky. `src/material/frame.rs` fills it.
+// What one camera sees the scene by: its lights, shadow maps and sky. `src/material/bevy_internals/frame.rs` fills it.
 // Positions are relative to the eye, which keeps their precision far from the origin.
 #define_import_path phongsmith::internal::frame
 
@@ -69,7 +69,7 @@ struct Probe {
     last_level: f32,
 }
 
-// See `GridUniform` in src/material/lamp_grid.rs.
+// See `GridUniform` in src/material/lights/grid.rs.
 struct Grid {
     eye: vec3<f32>,
     inverse_cell: f32,
@@ -103,7 +103,8 @@ struct Frame {
 @group(1) @binding(3) var depth_sampler: sampler;
 @group(1) @binding(4) var sky_light_texture: texture_cube<f32>;
 
-// At a reflector's rim the direction turns fastest. Averaged that widely, a small bright local light would light the whole rim.
+// At a reflector's rim the direction turns fastest. Averaged that widely, a small bright local light would light the
+// whole rim.
 const MAX_PIXEL_WIDTH: f32 = 0.03;
 
 // The angle to average a reflection over: what the pixel covers, or what `blur` asks for.

@@ -1,4 +1,4 @@
-// The local lights that `src/material/lamp_grid.rs` has sorted into cells.
+// The local lights that `src/material/lights/grid.rs` has sorted into cells.
 #define_import_path phongsmith::internal::light_grid
 
 #import phongsmith::internal::frame::{frame, Light, KIND, SPOT}
@@ -15,7 +15,8 @@ fn grid_word(index: u32) -> u32 {
     return select(pair.x, pair.y, (index & 1u) != 0u);
 }
 
-// Two runs of words, each as its start and its length: the local lights that reach everywhere, and those of a point's cell.
+// Two runs of words, each as its start and its length: the local lights that reach everywhere, and those of a point's
+// cell.
 fn lights_near(from_eye: vec3<f32>) -> vec4<u32> {
     let place = (from_eye + frame.grid.eye) * frame.grid.inverse_cell;
     let at = min(vec3<u32>(max(place, vec3(0.0))), frame.grid.cells - 1u);

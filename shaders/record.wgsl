@@ -1,4 +1,4 @@
-// Where the probe's numbers go. `src/renderer/probe.rs` reads them.
+// Where the probe's numbers go. `src/renderer/probe/pass.rs` reads them.
 #define_import_path phongsmith::internal::record
 
 struct Fragment {

@@ -1,4 +1,4 @@
-// The debug views. `VIEW` is a position in `View` in `src/material/inspection.rs`.
+// The debug views. `VIEW` is a position in `View` in `src/material/pipeline/inspection.rs`.
 #define_import_path phongsmith::internal::views
 
 #import bevy_pbr::mesh_view_bindings::view

@@ -22,8 +22,8 @@ use crate::texture::Encoding;
 
 /// Rays start this far off the surface, as a share of the object's size.
 const CLEARANCE: f32 = 1e-4;
-/// The number of sample rays. Without a distance, this many rays measure how far apart two meshes are, and the rest reach this many times as far
-/// as nearly all of those did.
+/// The number of sample rays. Without a distance, this many rays measure how far apart two meshes are, and the rest
+/// reach this many times as far as nearly all of those did.
 const SAMPLE_RAYS: usize = 20_000;
 const SPARE_REACH: f32 = 2.0;
 pub(super) const FLAT_NORMAL: Vec4 = Vec4::new(0.5, 0.5, 1.0, 1.0);

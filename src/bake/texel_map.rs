@@ -125,7 +125,8 @@ impl TexelMap {
         })
     }
 
-    /// `shade` gets each surface point and its texel's place. Where it gives nothing, the texel is missed and takes `blank`.
+    /// `shade` gets each surface point and its texel's place. Where it gives nothing, the texel is missed and takes
+    /// `blank`.
     pub(crate) fn paint(
         &self,
         blank: Vec4,

@@ -62,7 +62,8 @@ impl Tracer {
         SurfacePoint { triangle: self.tree.primitive_indices[leaf] as usize, weights, steps: [Vec3::ZERO; 2] }
     }
 
-    /// The nearest hit along a line, either way: its signed distance, and its surface point. `steps` span the texel in the world.
+    /// The nearest hit along a line, either way: its signed distance, and its surface point. `steps` span the texel in
+    /// the world.
     pub(super) fn nearest(
         &self,
         origin: Vec3,

@@ -22,7 +22,8 @@ const THUMBNAIL_SIDE: u32 = 96;
 
 #[derive(Default)]
 pub(super) struct Previews {
-    /// The uploaded mip levels, by the texture's address, which the weak pointer keeps from being used again, and the level.
+    /// The uploaded mip levels, by the texture's address, which the weak pointer keeps from being used again, and the
+    /// level.
     levels: BTreeMap<(usize, usize), (Weak<Texture>, TextureHandle)>,
     /// The material that each thumbnail was requested for, and the addresses of its textures.
     materials: BTreeMap<String, (Arc<Material>, Vec<usize>)>,

@@ -193,7 +193,8 @@ impl<'a> Import<'a> {
         }
     }
 
-    /// Whether to read as today. A reader asks where it makes other parts, names or triangles than the first release did.
+    /// Whether to read as today. A reader asks where it makes other parts, names or triangles than the first release
+    /// did.
     pub(super) fn takes_new_way(&mut self) -> bool {
         self.differs_from_release = true;
         self.reading == Reading::Current

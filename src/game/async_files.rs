@@ -104,7 +104,8 @@ mod threads {
 
     use super::*;
 
-    /// The loaders' threads. Not rayon's common pool, where waiting for a file would hold up the game's own work. None in a browser.
+    /// The loaders' threads. Not rayon's common pool, where waiting for a file would hold up the game's own work. None
+    /// in a browser.
     pub(super) static POOL: LazyLock<Option<ThreadPool>> =
         LazyLock::new(|| ThreadPoolBuilder::new().thread_name(|index| format!("phongsmith {index}")).build().ok());
 

@@ -131,8 +131,8 @@ pub(crate) fn game_types(registry: &TypeRegistry) -> GameTypes {
         .collect()
 }
 
-/// A list of the game's reflected components. Saved as `game.types.ron` in or above a scene's folder, it gives the editor
-/// forms for them.
+/// A list of the game's reflected components. Saved as `game.types.ron` in or above a scene's folder, it gives the
+/// editor forms for them.
 ///
 /// ```no_run
 /// # use bevy::prelude::*;

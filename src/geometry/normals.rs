@@ -8,7 +8,8 @@ use super::weld::{self, Splitter};
 
 /// Faces that meet at a sharper angle keep their own normals. Below 45°, so that a chamfer stays crisp.
 pub(crate) const CREASE_DEGREES: f32 = 40.0;
-/// The most faces at one position that are all compared. Past this many faces at one place, only neighbours in the list are compared, which keeps the time linear.
+/// The most faces at one position that are all compared. Past this many faces at one place, only neighbours in the list
+/// are compared, which keeps the time linear.
 const MAX_COMPARED: usize = 128;
 
 /// Whether the mesh has a usable normal for each vertex.

@@ -13,8 +13,8 @@ const STUCK: f32 = 1.1;
 const CREASE_DEGREES: f32 = 65.0;
 
 impl Geometry {
-    /// The mesh with about a share of the triangles. Seams and open edges keep their course; with `holds_edges`, every vertex too, so
-    /// that another mesh still meets it there.
+    /// The mesh with about a share of the triangles. Seams and open edges keep their course; with `holds_edges`, every
+    /// vertex too, so that another mesh still meets it there.
     pub(crate) fn simplified(&self, share: f32, holds_edges: bool) -> Self {
         let wanted = ((self.triangle_count() as f64 * f64::from(share)).round() as usize).max(1);
         let with_normals = self.collapsed(wanted, true, holds_edges);
@@ -113,5 +113,19 @@ mod tests {
         let light = hill.simplified(0.25, false);
         let checksum = light.indices.iter().fold(0u32, |sum, index| sum.wrapping_mul(31).wrapping_add(*index));
         assert_eq!((light.triangle_count(), checksum), (128, 2_980_000_339));
+    }
+
+    #[test]
+    fn so_is_the_result_with_seams_colours_and_held_edges() {
+        // Only exact arithmetic shapes it, so that it is the same on every system.
+        let mut block = primitives::cuboid(Vec3::ONE).subdivided(4);
+        block.positions.iter_mut().for_each(|at| *at *= 1.5 - at.length_squared() + 0.25 * at.x * at.y);
+        block.colors = block.positions.iter().map(|at| (*at * *at).extend(1.0)).collect();
+        let results = [(0.2, false), (0.02, false), (0.3, true)].map(|(share, holds_edges)| {
+            let light = block.simplified(share, holds_edges);
+            let words = light.indices.iter().flat_map(|index| weld::bits(light.positions[*index as usize]));
+            (light.triangle_count(), words.fold(0u32, |sum, word| sum.wrapping_mul(31).wrapping_add(word)))
+        });
+        assert_eq!(results, [(0, 0); 3]);
     }
 }

@@ -44,7 +44,8 @@ fn best_fit(pairs: &[(Vec2, Vec2)]) -> Affine2 {
 }
 
 impl UvMoves {
-    /// The moves from one layout to another. None if the layouts are cut differently, or differ in too many single points to gain anything.
+    /// The moves from one layout to another. None if the layouts are cut differently, or differ in too many single
+    /// points to gain anything.
     /// `earlier` holds transforms worth trying, for an island of which only some points have moved since.
     pub(crate) fn between(from: &UvLayout, to: &UvLayout, earlier: &Self) -> Option<Self> {
         if from.corners != to.corners || from.points.len() != to.points.len() {

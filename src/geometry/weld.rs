@@ -96,7 +96,8 @@ pub(crate) const MAX_MITRE: f32 = 2.0;
 
 /// What keeps a displaced surface closed: vertices at one place read the same texel and move the same way.
 pub(crate) struct Welds {
-    /// The direction in which each vertex is displaced. At a hard edge this is the mitre, so that each face moves by the full height.
+    /// The direction in which each vertex is displaced. At a hard edge this is the mitre, so that each face moves by
+    /// the full height.
     pub(crate) directions: Vec<Vec3>,
     pub(crate) uvs: Vec<Vec2>,
     /// Whether the top or bottom edge of the texture is drawn together into one place, as on a globe.

@@ -12,7 +12,8 @@ use crate::resolve::statistics::checked_triangle_count;
 use crate::scene::{Node, Scene, UvProjection, paths, text, tree};
 use crate::texture::{Level, Usage, decode};
 
-/// A path as scenes hold it: whole, with `/`, and with the links in its folder resolved so that `..` means what it says.
+/// A path as scenes hold it: whole, with `/`, and with the links in its folder resolved so that `..` means what it
+/// says.
 pub(crate) fn whole_path(path: &Path) -> String {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let resolved = absolute

@@ -1,7 +1,7 @@
 //! The files and the background threads of the platform that the editor runs on.
 //!
-//! The editor reads only through [`files`], writes only through a `Transaction`, and starts work only through [`spawn`],
-//! so another platform, such as a browser, has just these to replace.
+//! The editor reads only through [`files`], writes only through a `Transaction`, and starts work only through
+//! [`spawn`], so another platform, such as a browser, has just these to replace.
 
 use std::io;
 use std::thread::{Builder, JoinHandle};

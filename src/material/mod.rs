@@ -2,8 +2,8 @@
 //!
 //! The material is an ordinary Bevy `Material` with one difference. Bevy's lights are visible to the fragment stage
 //! only and have no room for the textbook's falloff, so each camera gets a bind group of ours, with the lights and its
-//! sky, in place of Bevy's group of light probes, and a view group with only what our shaders read. `bevy_internals` arranges
-//! that, and is the folder to read first when Bevy is upgraded.
+//! sky, in place of Bevy's group of light probes, and a view group with only what our shaders read. `bevy_internals`
+//! arranges that, and is the folder to read first when Bevy is upgraded.
 
 pub(crate) mod api;
 pub(crate) mod bevy_internals;

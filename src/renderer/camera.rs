@@ -1,4 +1,5 @@
-//! A scene's camera settings as a request has them: some leave out the sky and the background, or show data that must not be altered.
+//! A scene's camera settings as a request has them: some leave out the sky and the background, or show data that must
+//! not be altered.
 
 use bevy::prelude::*;
 

@@ -125,7 +125,8 @@ impl GpuChoice {
                 (features & USEFUL_FEATURES, limits)
             }
         };
-        // Without storage textures Bevy leaves out its atmosphere and ambient occlusion, whose pipelines slow the start.
+        // Without storage textures Bevy leaves out its atmosphere and ambient occlusion, whose pipelines slow the
+        // start.
         limits.max_storage_textures_per_shader_stage = 0;
         for (limit, ceiling) in [
             (&mut limits.max_sampled_textures_per_shader_stage, self.ceilings.textures),

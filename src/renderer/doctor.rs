@@ -20,8 +20,8 @@ const SIDE: u32 = 96;
 /// The largest allowed error, in steps of 255.
 const TOLERANCE: u8 = 4;
 
-/// A checked wall from −1 to 1, seen straight on, under a directional light 45° to the right. A card outside the image shadows the
-/// wall's top left quarter, and a ball with a highlight floats at the bottom left, where it casts none.
+/// A checked wall from −1 to 1, seen straight on, under a directional light 45° to the right. A card outside the image
+/// shadows the wall's top left quarter, and a ball with a highlight floats at the bottom left, where it casts none.
 const KNOWN_SCENE: &str = r#"Scene(version: 1, ambient: (0.1, 0.1, 0.1), shadows: (size: 512),
     camera: (position: (0, 0, 5), target: (0, 0, 0), lens: Orthographic(height: 2)),
     materials: {

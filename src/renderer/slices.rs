@@ -42,14 +42,16 @@ const CAUTIOUS_SLICES: u32 = 16;
 const PIXELS_PER_STRIP_AND_TRIANGLE: u64 = 4;
 /// Fewer triangles than this are not worth a piece of a shadow map.
 const MIN_SHADOW_TRIANGLES: u64 = 20_000;
-/// A driver that sorts triangles into tiles holds all those of a piece in memory, and others reset a GPU that takes seconds.
+/// A driver that sorts triangles into tiles holds all those of a piece in memory, and others reset a GPU that takes
+/// seconds.
 const LONE_SLICE_TRIANGLES: u64 = 200_000;
 
 /// Present while frames are to be cut.
 #[derive(Resource)]
 pub(super) struct Slicing {
     slices: u32,
-    /// The number of pipelines before this frame. Some drivers finish compiling a pipeline only when it first draws, so a frame with new ones is cut too.
+    /// The number of pipelines before this frame. Some drivers finish compiling a pipeline only when it first draws, so
+    /// a frame with new ones is cut too.
     known_pipelines: usize,
     pixels: u64,
     microseconds_given_away: AtomicU64,

@@ -13,7 +13,8 @@ use crate::scene::{Light, MeshInstance, Node, NodeId, Scene, tree};
 
 /// A document with its assets, and its nodes as a flat list.
 ///
-/// It never changes, is cheap to clone, and is compared by address. The list is made at its first use, and clones share it.
+/// It never changes, is cheap to clone, and is compared by address. The list is made at its first use, and clones share
+/// it.
 #[derive(Clone, Default)]
 pub(crate) struct ResolvedScene {
     scene: Arc<Scene>,
@@ -100,8 +101,8 @@ impl ResolvedScene {
         std::iter::successors(at(start), move |sibling| at(sibling.descendants().end))
     }
 
-    /// The nodes that were edited, or whose mirroring has changed, since an earlier version. None if the tree has another
-    /// structure, or the two are unrelated.
+    /// The nodes that were edited, or whose mirroring has changed, since an earlier version. None if the tree has
+    /// another structure, or the two are unrelated.
     pub(crate) fn edited_since<'a>(&'a self, earlier: &'a Self) -> Option<impl Iterator<Item = &'a ResolvedNode>> {
         self.list().edited_since(earlier.list())
     }

@@ -36,8 +36,9 @@ pub(crate) fn takes_matching_heights(material: &Material, slot: Slot) -> bool {
         && material.active_map(Slot::Diffuse).is_some()
 }
 
-/// Fills a bump or displacement slot with heights that lie as the diffuse map does: those of the other of the two slots,
-/// or else `file`, or else the diffuse map's own. `tile` is the length that the texture covers once, in object units.
+/// Fills a bump or displacement slot with heights that lie as the diffuse map does: those of the other of the two
+/// slots, or else `file`, or else the diffuse map's own. `tile` is the length that the texture covers once, in object
+/// units.
 pub(crate) fn fill_matching_heights(material: &mut Material, slot: Slot, file: Option<String>, tile: f32) {
     let Some(diffuse) = material.diffuse_map.clone() else { return };
     let other = material.map(if slot == Slot::Bump { Slot::Displacement } else { Slot::Bump });

@@ -95,7 +95,8 @@ choice! {
         Cube {
             /// What picks the side.
             by: CubeFace = CubeFace::Normal,
-            /// The width of the blend between sides. Above 0, the sides fade into each other, at three times the texture reads.
+            /// The width of the blend between sides. Above 0, the sides fade into each other, at three times the
+            /// texture reads.
             blend: f32 = 0.0 => 0.0..=1.0,
             /// Whether the sides share the texture.
             layout: CubeLayout = CubeLayout::Repeat,

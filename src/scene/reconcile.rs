@@ -20,8 +20,8 @@ struct Traits {
 
 type Key = fn(&Traits) -> Option<[u64; 4]>;
 
-/// The keys that nodes are matched by, from the surest match to the weakest: unchanged, moved in the tree, edited, moved and edited, renamed, and renamed and
-/// edited in two ways.
+/// The keys that nodes are matched by, from the surest match to the weakest: unchanged, moved in the tree, edited,
+/// moved and edited, renamed, and renamed and edited in two ways.
 const KEYS: [Key; 7] = [
     |own| Some([own.path, own.kind, own.pose, own.look]),
     |own| Some([own.name?, own.kind, own.pose, own.look]),
@@ -90,7 +90,8 @@ fn inherited<'a>(nodes: &[Arc<Node>], matches: &mut impl Iterator<Item = Option<
 }
 
 impl Scene {
-    /// The same scene, in which nodes have the ids of their earlier selves and all that is unchanged has its old address.
+    /// The same scene, in which nodes have the ids of their earlier selves and all that is unchanged has its old
+    /// address.
     pub(crate) fn reconciled_with(&self, old: &Self) -> Self {
         let mut reconciled = self.clone();
         reconciled.nodes = inherited(&self.nodes, &mut matches(&self.nodes, &old.nodes).into_iter());

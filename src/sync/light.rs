@@ -14,7 +14,8 @@ use crate::material::lights::gather::{TextbookRange, WideCone};
 use crate::material::{FittedShadow, TextbookFalloff};
 use crate::scene::{Light, LightKind, Scene};
 
-/// The widest half-angle of a spot light with a flat shadow map. Past this half-angle a flat shadow map has too few texels in its middle.
+/// The widest half-angle of a spot light with a flat shadow map. Past this half-angle a flat shadow map has too few
+/// texels in its middle.
 const MAX_SPOT_DEGREES: f32 = 65.0;
 /// See [`NEAR_SHARE`] for why it can be this small, and why not under WebGL2.
 const SHADOW_NEAR: f32 = 1e-5;
@@ -40,7 +41,8 @@ impl LightComponents {
         let lux = light.intensity * PI / Exposure::default().exposure();
         let (color, shadow_maps_enabled) =
             (LinearRgba::from_vec3(light.color).into(), light.shadows && scene.shadows.enabled);
-        // For a game's other materials. The editor has none, and shows a local light's shadow map also while it is out of view.
+        // For a game's other materials. The editor has none, and shows a local light's shadow map also while it is out
+        // of view.
         let range = light.range.filter(|_| is_shared).map_or(options.light_range, |range| range.max(SHADOW_NEAR));
         let point = PointLight {
             color,

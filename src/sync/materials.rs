@@ -156,8 +156,8 @@ impl MaterialAssets {
         handle
     }
 
-    /// Gives the assets of some owners their materials' new values, so that no entity needs another handle. Each pair is a
-    /// material before and after.
+    /// Gives the assets of some owners their materials' new values, so that no entity needs another handle. Each pair
+    /// is a material before and after.
     pub(super) fn change_in_place(
         &mut self,
         (world, images): (&mut World, &mut ImageAssets),

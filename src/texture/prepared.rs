@@ -12,8 +12,8 @@ pub(crate) enum AlphaUse {
     Ignored,
     /// Colours are multiplied by alpha, so that filtering weights them by it. The shader divides again.
     Weights,
-    /// Colours are weighted by alpha, and each mip's alpha is the share of texels whose own is at least this byte. A grey map's value
-    /// counts as its alpha.
+    /// Colours are weighted by alpha, and each mip's alpha is the share of texels whose own is at least this byte. A
+    /// grey map's value counts as its alpha.
     Covers(u8),
 }
 

@@ -43,7 +43,8 @@ pub(crate) enum Encoding {
     Rgba8,
     Rgba16,
     RgbaHalf,
-    /// One channel of 16 bits, also for 8-bit heights: filtering 8-bit texels rounds the result, which shows as steps in bump maps.
+    /// One channel of 16 bits, also for 8-bit heights: filtering 8-bit texels rounds the result, which shows as steps
+    /// in bump maps.
     Grey16,
     GreyFloat,
 }

@@ -53,7 +53,8 @@ impl MaterialChoice {
     }
 }
 
-/// A change of the scene. Those with a `step` are parts of a gesture of that name. Each of the others is a whole step of the history.
+/// A change of the scene. Those with a `step` are parts of a gesture of that name. Each of the others is a whole step
+/// of the history.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Edit {
     /// The fields that differ go to each selected node that has them.

@@ -131,7 +131,8 @@ pub(crate) struct ViewState {
     pub(crate) pixels_per_point: f32,
     pub(crate) tool: Tool,
     pub(crate) edited_projector: Option<Projector>,
-    /// The outliner's search text, in lower case. The outliner lists, and Select all selects, only the nodes whose names hold it.
+    /// The outliner's search text, in lower case. The outliner lists, and Select all selects, only the nodes whose
+    /// names hold it.
     pub(crate) node_filter: String,
     pub(crate) is_local: bool,
     pub(crate) snap: Snap,

@@ -35,6 +35,7 @@ pub(super) trait ViewportTool {
     /// What the status bar says while the pointer is over the viewport.
     fn hint(&self) -> &'static str;
 
-    /// Draws its handles and follows the pointer. Returns whether it takes a drag of the left button, which otherwise orbits.
+    /// Draws its handles and follows the pointer. Returns whether it takes a drag of the left button, which otherwise
+    /// orbits.
     fn show(&mut self, input: ToolInput, context: &mut Context) -> bool;
 }

@@ -110,7 +110,8 @@ fn create_app(gpu: &Gpu) -> App {
     app
 }
 
-/// Checks that the GPU can present. Only a window can tell whether the GPU can present, and Bevy has none before its first frame.
+/// Checks that the GPU can present. Only a window can tell whether the GPU can present, and Bevy has none before its
+/// first frame.
 fn check_display(
     window: Single<Entity, With<Window>>,
     running: NonSend<Running>,

@@ -28,7 +28,8 @@ const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"
 const TYPED: [&str; 7] = ["accessors", "buffers", "bufferViews", "nodes", "scene", "scenes", "skins"];
 
 pub(super) struct Document<'a> {
-    /// The whole file. As plain JSON, references look alike in every slot and extension, and an unknown value spoils nothing else.
+    /// The whole file. As plain JSON, references look alike in every slot and extension, and an unknown value spoils
+    /// nothing else.
     pub(super) raw: Value,
     pub(super) root: Root,
     pub(super) binary: Option<&'a [u8]>,

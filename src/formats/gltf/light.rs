@@ -16,7 +16,8 @@ const UNIT: f32 = LUMENS_PER_WATT * PI;
 /// The key in `extras` for the distance that a local light was matched at.
 pub(super) const DISTANCE_KEY: &str = "phongsmithDistance";
 
-/// What other programs see of a light. A local light that does not follow the inverse square is as bright at `distance`.
+/// What other programs see of a light. A local light that does not follow the inverse square is as bright at
+/// `distance`.
 pub(super) fn standard_values(light: &Light, distance: f32) -> Value {
     let peak = light.color.max_element().max(1.0);
     let falloff = light.attenuation;

@@ -38,7 +38,8 @@ pub(super) struct Dropped {
 }
 
 impl Dropped {
-    /// Sorts dropped files into slots. None if no file is a texture. With no object chosen, they are for the scene's only one.
+    /// Sorts dropped files into slots. None if no file is a texture. With no object chosen, they are for the scene's
+    /// only one.
     pub(super) fn of(
         files: &[PathBuf],
         assets: &Path,

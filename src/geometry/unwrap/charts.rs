@@ -21,7 +21,8 @@ const MAX_REFLECTED: f32 = 0.002;
 /// The most attempts at smaller charts. Past this the regions are single faces.
 const MAX_TRIES: u32 = 8;
 
-/// The sum of the angles that its inner points lack or have beyond a whole turn. It is 0 for all that is rolled from paper.
+/// The sum of the angles that its inner points lack or have beyond a whole turn. It is 0 for all that is rolled from
+/// paper.
 fn curvature(topology: &Topology) -> f32 {
     let (corners, count) = topology.points();
     let (mut angles, mut is_inner) = (vec![0.0; count], vec![true; count]);

@@ -119,7 +119,8 @@ impl Front {
     }
 }
 
-/// Takes a band from the edge of each region, and lets the regions grow back. They meet in smoother lines, or at creases.
+/// Takes a band from the edge of each region, and lets the regions grow back. They meet in smoother lines, or at
+/// creases.
 pub(super) fn smooth(topology: &Topology, labels: &mut [u32]) {
     let faces = &topology.0;
     let centers: Vec<Vec3> = faces.iter().map(|face| face.center()).collect();

@@ -1,5 +1,5 @@
-//! Lays a mesh flat, as rigidly as possible (Liu et al. 2008): it turns each triangle to fit, solves for the points that
-//! fit those turns best, and repeats.
+//! Lays a mesh flat, as rigidly as possible (Liu et al. 2008): it turns each triangle to fit, solves for the points
+//! that fit those turns best, and repeats.
 
 use glam::{DVec2, Vec2, Vec3};
 

@@ -14,7 +14,8 @@ const BOXY: f32 = 0.9;
 const TURNS: u32 = 12;
 /// The fewest cells along a side of the square.
 const MIN_CELLS: f32 = 512.0;
-/// The size of a large layout. Past this many charts each is tried in two turns only, and the search for its place goes on from the last one's.
+/// The size of a large layout. Past this many charts each is tried in two turns only, and the search for its place goes
+/// on from the last one's.
 const CROWD: usize = 400;
 /// The search for the scale ends when it is known to this share.
 const PRECISION: f32 = 0.006;

@@ -25,7 +25,8 @@ pub(crate) const V_GRADIENT: MeshVertexAttribute =
     MeshVertexAttribute::new("Phong_VGradient", FIRST_ID + 4, VertexFormat::Float32x3);
 
 /// Gives each triangle of a triangle list its own three vertices, which [`Shading::Flat`](crate::scene::Shading::Flat)
-/// needs to find the triangle's centroid. Call it before the mesh is added to `Assets<Mesh>`, and not on one that morphs.
+/// needs to find the triangle's centroid. Call it before the mesh is added to `Assets<Mesh>`, and not on one that
+/// morphs.
 pub fn split_triangles(mesh: &mut Mesh) {
     mesh.duplicate_vertices();
     mesh.insert_attribute(CORNER, (0..mesh.count_vertices() as u32).collect::<Vec<_>>());

@@ -1,4 +1,5 @@
-//! Gives each material its bind group. Many that differ only in their coefficients share one, and so are drawn together.
+//! Gives each material its bind group. Many that differ only in their coefficients share one, and so are drawn
+//! together.
 //!
 //! Each of those has a row in a table of coefficients. Bevy hands the row to the shader, as it does a bindless
 //! material's slot. Tables are uniforms, so this needs no feature of the device and works under WebGL2.
@@ -216,8 +217,9 @@ pub(super) fn free_outdated(changes: Res<ExtractedAssets<MeshMaterial3d<PhongMat
     changes.removed.iter().for_each(|id| binder.forget(id.untyped()));
 }
 
-/// Gives meshes their materials' bindings. When it batches on the CPU, Bevy looks up each mesh's material before it has taken in the frame's new ones. Those
-/// would all read the first row, and blended neighbours would be drawn with the first one's group.
+/// Gives meshes their materials' bindings. When it batches on the CPU, Bevy looks up each mesh's material before it has
+/// taken in the frame's new ones. Those would all read the first row, and blended neighbours would be drawn with the
+/// first one's group.
 pub(super) fn assign_mesh_bindings(
     (meshes, assigned): (Res<RenderMeshInstances>, Res<RenderMaterialInstances>),
     bindings: Res<RenderMaterialBindings>,

@@ -98,7 +98,8 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
     }
 }
 
-/// Replacements for pipelines. While it is present, only the draws of these pipelines and meshes are made, each with another pipeline.
+/// Replacements for pipelines. While it is present, only the draws of these pipelines and meshes are made, each with
+/// another pipeline.
 #[derive(Resource, Default)]
 pub(crate) struct PipelineOverrides(
     pub(crate) HashMap<(CachedRenderPipelineId, AssetId<Mesh>), CachedRenderPipelineId>,
@@ -167,7 +168,8 @@ struct FrameInputs<'w, 's> {
 }
 
 impl FrameInputs<'_, '_> {
-    /// The frame's part of the pipeline key. As a rule it does not depend on the lights, so that adding one never makes a frame wait for a pipeline.
+    /// The frame's part of the pipeline key. As a rule it does not depend on the lights, so that adding one never makes
+    /// a frame wait for a pipeline.
     fn key(&self) -> FrameKey {
         FrameKey {
             lights: (self.variants.compile_mode == CompileMode::Immediately).then(|| LightPattern::of(&self.lights)),

@@ -1,5 +1,5 @@
-//! All that depends on how Bevy's PBR renderer works inside: its prepared materials, its view bindings, the order of its
-//! shadow maps and its render phases. Any release of Bevy may change these.
+//! All that depends on how Bevy's PBR renderer works inside: its prepared materials, its view bindings, the order of
+//! its shadow maps and its render phases. Any release of Bevy may change these.
 
 pub(super) mod batching;
 pub(super) mod directional_light_limit;

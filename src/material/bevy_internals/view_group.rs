@@ -45,8 +45,8 @@ const LISTS: [u32; 5] = [26, 27, 28, 29, 30];
 
 /// Bevy's own `webgl` feature cannot be asked for from here, but it shows in this limit.
 pub(crate) const IS_WEBGL2: bool = MAX_CASCADES_PER_LIGHT == 1;
-/// A near plane's share of the distance that matters. Depth is a reversed float, so a very near plane costs no precision;
-/// but WebGL2 first maps depth from −1 to 1, which loses the small numbers.
+/// A near plane's share of the distance that matters. Depth is a reversed float, so a very near plane costs no
+/// precision; but WebGL2 first maps depth from −1 to 1, which loses the small numbers.
 pub(crate) const NEAR_SHARE: f32 = if IS_WEBGL2 { 5e-3 } else { 1e-4 };
 
 pub(super) fn has_lists(layout: &BindGroupLayoutDescriptor) -> bool {

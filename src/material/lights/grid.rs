@@ -17,7 +17,8 @@ const MAX_WORDS: usize = 4 * 2048 * 2048;
 
 const CELLS_PER_LIGHT: f32 = 48.0;
 const MAX_CELLS: f32 = 262_144.0;
-/// Half the step from black to the darkest grey of an 8-bit texture. All local lights together give less past their reach.
+/// Half the step from black to the darkest grey of an 8-bit texture. All local lights together give less past their
+/// reach.
 const UNSEEN: f32 = 0.5 / 255.0 / 12.92;
 /// A local light that reaches this many times as far as most is read everywhere, and does not stretch the grid.
 const FAR_REACHING: f32 = 16.0;

@@ -1,4 +1,5 @@
-//! The light that Bevy's environment maps, irradiance volumes and ambient occlusion give, for `shaders/light_probes.wgsl`.
+//! The light that Bevy's environment maps, irradiance volumes and ambient occlusion give, for
+//! `shaders/light_probes.wgsl`.
 //!
 //! Bevy binds its probes in arrays that cannot share a group with our uniforms, so the nearest few are bound singly.
 
@@ -30,7 +31,8 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
-    /// The counts reduced to as many as fit in some textures. The farthest probes give way first, and the camera's map last.
+    /// The counts reduced to as many as fit in some textures. The farthest probes give way first, and the camera's map
+    /// last.
     pub(crate) fn within(mut self, textures: u8) -> Self {
         while u8::from(self.has_occlusion) + 2 * self.maps + self.volumes > textures {
             match self {

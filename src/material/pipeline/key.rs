@@ -33,7 +33,8 @@ pub(crate) struct FrameKey {
     pub(crate) max_textures: u8,
     pub(crate) view: View,
     pub(crate) probes: bool,
-    /// Whether an alpha mask is tested at each sample. Alpha to coverage is cheaper, but leaves the alpha of edges too low.
+    /// Whether an alpha mask is tested at each sample. Alpha to coverage is cheaper, but leaves the alpha of edges too
+    /// low.
     pub(crate) masks_per_sample: bool,
 }
 
@@ -164,7 +165,8 @@ impl PhongKey {
         }
     }
 
-    /// Takes the binding layout of the material's textures. Returns the slots that got no binding, and are no longer read.
+    /// Takes the binding layout of the material's textures. Returns the slots that got no binding, and are no longer
+    /// read.
     pub(crate) fn set_layout(&mut self, material: &PhongMaterial, binding_layout: BindingLayout) -> Vec<Slot> {
         let is_left_out = |slot: &Slot| material.read_image(*slot).is_some() && binding_layout.sampler(*slot).is_none();
         let left_out: Vec<Slot> = Slot::ALL.into_iter().filter(is_left_out).collect();

@@ -30,7 +30,8 @@ use crate::texture::sky::FACES;
 
 /// Cubes are kept while their reflectors are out of view, up to this many in all.
 const MAX_KEPT: usize = 2 * limits::SCENE_REFLECTIONS;
-/// What lies in a reflector's plane would flicker in and out of its texture, so this share of the eye's height is cut too.
+/// What lies in a reflector's plane would flicker in and out of its texture, so this share of the eye's height is cut
+/// too.
 const CLEARANCE: f32 = 1e-4;
 /// Bevy tests a `VisibilityRange` for only this many cameras, and hides the object from all others.
 const MAX_RANGE_VIEWS: usize = 32;

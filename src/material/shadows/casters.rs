@@ -60,7 +60,8 @@ pub(crate) struct Materials<'w, 's> {
     images: (Res<'w, Assets<Image>>, MessageReader<'w, 's, AssetEvent<Image>>),
     assigned: Query<'w, 's, (Entity, &'static MeshMaterial3d<PhongMaterial>), Casts>,
     swapped: Query<'w, 's, (), (Casts, Changed<MeshMaterial3d<PhongMaterial>>)>,
-    /// Hash of (entity, material) for alpha-masked and displaced materials. Any other material can take another's place unnoticed.
+    /// Hash of (entity, material) for alpha-masked and displaced materials. Any other material can take another's place
+    /// unnoticed.
     users_hash: Local<'s, u64>,
     /// The materials that cut or move their surface, and so shape its shadow.
     shaping: Local<'s, HashSet<bevy::asset::UntypedAssetId>>,

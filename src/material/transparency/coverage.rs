@@ -8,7 +8,8 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::TextureCache;
 
-/// The target's format. Its sums are exact, and every GPU can blend and multisample it. `COVERAGE_BITS` in `shaders/oit_lists.wgsl` is its size.
+/// The target's format. Its sums are exact, and every GPU can blend and multisample it. `COVERAGE_BITS` in
+/// `shaders/oit_lists.wgsl` is its size.
 const FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 /// The depth test decides the coverage too, so a surface that lies on an opaque one must pass in spite of rounding.
 const DEPTH_BIAS: DepthBiasState = DepthBiasState { constant: 8, slope_scale: 0.02, clamp: 0.0 };

@@ -1,8 +1,9 @@
 //! Order-independent transparency (OIT) that works with multisampling.
 //!
 //! Bevy sorts blended objects by their centres, and its own order-independent transparency rules out multisampling.
-//! Here transparent surfaces are drawn into a list for each pixel (`shaders/oit_lists.wgsl`), and a second pass blends each list by depth
-//! (`shaders/oit_resolve.wgsl`). A large frame is done in strips, so that the lists take a bounded amount of memory.
+//! Here transparent surfaces are drawn into a list for each pixel (`shaders/oit_lists.wgsl`), and a second pass blends
+//! each list by depth (`shaders/oit_resolve.wgsl`). A large frame is done in strips, so that the lists take a bounded
+//! amount of memory.
 
 pub(super) mod coverage;
 pub(super) mod lists;

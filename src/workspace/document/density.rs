@@ -17,8 +17,8 @@ fn projector_size(mapping: &Mapping, world_from_object: Affine3A) -> Vec3 {
     Vec3::from([0, 1, 2].map(|axis| axes.col(axis).length()))
 }
 
-/// The length in the world that the mapping's u and v from 0 to 1 cover, before tiling. For a cube there is one for each
-/// side that the object shows, the largest side first. It is never empty.
+/// The length in the world that the mapping's u and v from 0 to 1 cover, before tiling. For a cube there is one for
+/// each side that the object shows, the largest side first. It is never empty.
 pub(crate) fn covered_lengths(assets: &AssetCache, mesh: &MeshInstance, world_from_object: Affine3A) -> Vec<Vec2> {
     let mesh_data =
         if assets.fitting_uvs(mesh).is_some() { assets.mesh_data(mesh) } else { assets.base_mesh(&mesh.source) };

@@ -60,7 +60,8 @@ pub(crate) fn was_fitted(assets: &AssetCache, before: &Node, after: &Node) -> bo
 /// Hands out names that no node of a scene has.
 struct FreeNames {
     taken: BTreeSet<String>,
-    /// The numbers not yet tried for each stem. Counting from 2 for each of thousands of copies would freeze the window.
+    /// The numbers not yet tried for each stem. Counting from 2 for each of thousands of copies would freeze the
+    /// window.
     untried: BTreeMap<String, RangeFrom<u32>>,
 }
 

@@ -59,7 +59,8 @@ pub(crate) enum UvAction {
     Detach,
     /// Whether clicks in the viewport mark seams.
     MarkSeams(bool),
-    /// Marks a seam at a point of a drawn triangle, in the object's space. With `goes_on`, along the way from the last one.
+    /// Marks a seam at a point of a drawn triangle, in the object's space. With `goes_on`, along the way from the last
+    /// one.
     MarkSeam {
         triangle: usize,
         point: Vec3,

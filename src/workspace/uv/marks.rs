@@ -34,8 +34,8 @@ impl EditedLayout {
         measured.min_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(edge, _)| edge)
     }
 
-    /// Marks or clears the edge nearest to a point, or marks the shortest way there from a corner. Returns the corner at
-    /// which a way would go on.
+    /// Marks or clears the edge nearest to a point, or marks the shortest way there from a corner. Returns the corner
+    /// at which a way would go on.
     pub(super) fn mark_seam(
         &self,
         triangle: usize,

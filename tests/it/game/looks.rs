@@ -1,8 +1,11 @@
 use bevy::camera::ScalingMode;
 use bevy::camera::visibility::{RenderLayers, VisibilityRange};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::light::Atmosphere;
+use bevy::light::atmosphere::ScatteringMedium;
 use bevy::mesh::VertexAttributeValues;
 use bevy::mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes};
+use bevy::pbr::AtmosphereSettings;
 use phongsmith::scene::ReflectionOf;
 use phongsmith::{PhongMaterial, PhongPlugin};
 
@@ -148,4 +151,23 @@ fn a_mirror_follows_a_texture_that_the_gpu_writes() {
         game.world().entity_mut(painter).insert((camera, RenderTarget::from(texture.clone())));
         assert_near(game.picture()[(80, 50)].0, color.to_f32_array_no_alpha().map(srgb_byte), 1);
     }
+}
+
+#[test]
+fn a_mirror_shows_the_cameras_atmosphere() {
+    let mut game = Game::new("assets".as_ref(), PhongPlugin);
+    let world = game.world();
+    world.insert_resource(ClearColor(Color::BLACK));
+    let medium = world.add_asset(ScatteringMedium::default());
+    world.spawn(Atmosphere::earth(medium));
+    world.spawn((DirectionalLight::default(), Transform::from_rotation(Quat::from_rotation_x(-1.5))));
+    let looking_up = Transform::from_xyz(0.0, 2.0, 0.0).with_rotation(Quat::from_rotation_x(0.6));
+    world.spawn((Camera3d::default(), AtmosphereSettings::default(), Tonemapping::None, Msaa::Off, looking_up));
+    let sky = game.picture()[(80, 50)].0;
+    // The sun is nearly overhead, so the sky behind the eye is as the one ahead.
+    let mut mirror = PhongMaterial { reflection: Some(1.0), ..glowing(LinearRgba::BLACK, 1.0) };
+    mirror.slots.set_reflection_of(ReflectionOf::Plane);
+    square(&mut game, 20.0, mirror, Transform::from_xyz(0.0, 2.0, -3.0));
+    assert!(sky[2] > 40 && sky[2] > sky[0], "{sky:?}");
+    assert_near(game.picture()[(80, 50)].0, sky, 8);
 }

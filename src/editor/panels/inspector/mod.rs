@@ -1,4 +1,5 @@
-//! The inspector. Each section edits a copy of the primary object, and what changed in it goes to all that are selected.
+//! The inspector. Each section edits a copy of the primary object, and what changed in it goes to all that are
+//! selected.
 
 mod mapping;
 mod maps;
