@@ -1,4 +1,4 @@
-// A list of blended fragments for each pixel of a strip of the frame. `src/material/blending/` says how it is used.
+// A list of blended fragments for each pixel of a strip of the frame. `src/material/transparency/` says how it is used.
 #define_import_path phongsmith::internal::oit_lists
 
 struct Head {

@@ -1,4 +1,4 @@
-// What a reflecting surface shows. `src/material/reflector/` takes the textures.
+// What a reflecting surface shows. `src/material/reflections/` draws the textures.
 #define_import_path phongsmith::internal::reflection
 
 #import bevy_pbr::mesh_view_bindings::view

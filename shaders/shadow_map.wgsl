@@ -1,6 +1,6 @@
 // Shows a shadow map: the nearest depth white, the farthest dark grey, and black where nothing was drawn.
 
-struct Shown {
+struct ShadowMapView {
     first_layer: f32,
     // Columns and rows.
     cells: vec2<f32>,
@@ -11,7 +11,7 @@ struct Shown {
 }
 
 @group(0) @binding(0) var maps: texture_depth_2d_array;
-@group(0) @binding(1) var<uniform> shown: Shown;
+@group(0) @binding(1) var<uniform> shown: ShadowMapView;
 
 struct Corner {
     @builtin(position) clip: vec4<f32>,
@@ -48,8 +48,8 @@ fn fragment(in: Corner) -> @location(0) vec4<f32> {
     let layer = shown.first_layer + floor(at.x) + shown.cells.x * floor(at.y);
     let depth = textureLoad(maps, vec2<i32>(fract(at) * vec2<f32>(textureDimensions(maps))), i32(layer), 0);
     let cascade = min(i32(at.x), 3);
-    let to_sun = (depth - in.farthest[cascade]) / (in.nearest[cascade] - in.farthest[cascade]);
-    let to_light_source = (shown.distances.y - shown.near / depth) / (shown.distances.y - shown.distances.x);
-    let nearness = select(to_sun, to_light_source, shown.near > 0.0);
+    let directional = (depth - in.farthest[cascade]) / (in.nearest[cascade] - in.farthest[cascade]);
+    let local = (shown.distances.y - shown.near / depth) / (shown.distances.y - shown.distances.x);
+    let nearness = select(directional, local, shown.near > 0.0);
     return vec4(vec3(select(0.0, pow(0.15 + 0.85 * saturate(nearness), 2.2), depth > 0.0)), 1.0);
 }

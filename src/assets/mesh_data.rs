@@ -181,14 +181,14 @@ fn fnv(words: impl Iterator<Item = u32>) -> u64 {
 }
 
 /// What a mesh is made from, by address, and the hash of how.
-type Key = (usize, u64);
+type MeshKey = (usize, u64);
 
 #[derive(Default)]
-pub(super) struct Cache(Mutex<HashMap<Key, Arc<OnceLock<Arc<MeshData>>>>>);
+pub(super) struct Cache(Mutex<HashMap<MeshKey, Arc<OnceLock<Arc<MeshData>>>>>);
 
 impl Cache {
     /// Other meshes can be looked up while one is being made.
-    pub(super) fn get_or_make(&self, key: Key, make: impl FnOnce() -> MeshData) -> Arc<MeshData> {
+    pub(super) fn get_or_make(&self, key: MeshKey, make: impl FnOnce() -> MeshData) -> Arc<MeshData> {
         let slot = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
         slot.get_or_init(|| Arc::new(make())).clone()
     }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::baked::Baked;
 use super::error::BakeError;
-use super::lighting::{Lights, Receiver, SkyRays};
+use super::lighting::{BakeLights, Receiver, SkyRays};
 use super::mesh_set::{MeshSet, Part};
 use super::objects::{find_object, mesh_set_of};
 use super::request::{BakeRequest, Detailed, MapKind};
@@ -245,7 +245,7 @@ impl<'a> Baker<'a> {
             ))
         };
         if kind == MapKind::Light {
-            let lights = Lights::of(self.resolved, self.origin, self.object.mesh.receive_shadows);
+            let lights = BakeLights::of(self.resolved, self.origin, self.object.mesh.receive_shadows);
             let shade = |point: SurfacePoint, _| Some(lights.diffuse(tracer, receiver(point)?.0).extend(1.0));
             let mut buffer = self.texel_map.paint(Vec4::W, true, self.progress, shade)?;
             buffer.mend_missed();

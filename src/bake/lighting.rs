@@ -48,9 +48,9 @@ impl SkyRays {
 }
 
 /// A scene's lights, with their places from an origin.
-pub(super) struct Lights(Vec<(Light, Affine3A)>);
+pub(super) struct BakeLights(Vec<(Light, Affine3A)>);
 
-impl Lights {
+impl BakeLights {
     pub(super) fn of(resolved: &ResolvedScene, origin: Vec3, takes_shadows: bool) -> Self {
         let shadows = takes_shadows && resolved.scene().shadows.enabled;
         let placed = resolved.lights().map(|(own, light)| {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::arguments::{Bake, GameReady, Rework, Unwrap};
-use super::commands::{Opened, open, print, warn, with_progress};
+use super::commands::{OpenedInput, open, print, warn, with_progress};
 use super::error::CommandError;
 use crate::bake::unwrapping::{painted_for_old_layout, unwrapped};
 use crate::bake::{BakeError, BakeRequest, Detailed, MapKind, bake_map};
@@ -25,7 +25,7 @@ fn listed<'a>(nodes: impl Iterator<Item = &'a Arc<Node>>) -> String {
     if names.is_empty() { "none".to_owned() } else { names.join(", ") }
 }
 
-impl Opened {
+impl OpenedInput {
     fn named(&self, cause: BakeError) -> CommandError {
         match cause {
             BakeError::File(error) => error.into(),
@@ -69,7 +69,7 @@ impl Opened {
 }
 
 /// The file, and the path to write.
-fn open_for(rework: &Rework) -> Result<(Opened, String), CommandError> {
+fn open_for(rework: &Rework) -> Result<(OpenedInput, String), CommandError> {
     let output = whole_path(&rework.output);
     Ok((open(&rework.input.file)?.meant_for(&output), output))
 }
@@ -113,7 +113,7 @@ pub(super) fn bake(options: &Bake) -> Result<(), CommandError> {
     };
     let mut transaction = opened.transaction();
     from_file.iter().for_each(|file| transaction.protect(file.transaction()));
-    let is_baked_again = Opened::holds_baked_map(*only, options.map, &output)
+    let is_baked_again = OpenedInput::holds_baked_map(*only, options.map, &output)
         && from_file.as_ref().is_none_or(|file| !file.transaction().is_input(&output));
     if !is_baked_again {
         transaction.check(&output)?;

@@ -61,13 +61,13 @@ pub(super) fn with_progress<T>(work: impl FnOnce(&Progress) -> T) -> T {
     })
 }
 
-pub(super) struct Opened {
+pub(super) struct OpenedInput {
     pub(super) path: String,
     pub(super) resolved: ResolvedScene,
     warnings: Vec<String>,
 }
 
-impl Opened {
+impl OpenedInput {
     /// Prepares the scene for an output. From one model to another, the studio stays out.
     pub(super) fn meant_for(mut self, output: &str) -> Self {
         let assets = self.resolved.assets();
@@ -105,13 +105,13 @@ impl Opened {
     }
 }
 
-pub(super) fn open(file: &Path) -> Result<Opened, FileError> {
+pub(super) fn open(file: &Path) -> Result<OpenedInput, FileError> {
     let path = whole_path(file);
     let (scene, assets) = with_progress(|progress| open::open(&path, &Disk, progress))?;
     let resolved = ResolvedScene::new(scene, assets);
     let warnings = crate::resolve::warnings(&resolved);
     warn(&warnings);
-    Ok(Opened { path, resolved, warnings })
+    Ok(OpenedInput { path, resolved, warnings })
 }
 
 /// Reads the file while the GPU starts. A fault in the file is reported first.
@@ -124,7 +124,7 @@ fn open_for_drawing(file: &Path, size: UVec2, choice: &GpuChoice) -> Result<(Ren
             Err(_) => (renderer, open(file)),
         }
     });
-    let Opened { resolved, .. } = opened?;
+    let OpenedInput { resolved, .. } = opened?;
     Ok((renderer?, RenderRequest { resolved, size, ..RenderRequest::default() }))
 }
 
@@ -209,7 +209,7 @@ pub(super) fn doctor(choice: &GpuChoice) -> Result<(), CommandError> {
 }
 
 pub(super) fn info(file: &Path, json: bool) -> Result<(), CommandError> {
-    let Opened { resolved, warnings, .. } = open(file)?;
+    let OpenedInput { resolved, warnings, .. } = open(file)?;
     print(&report::format(&report::info(&resolved, &warnings), json))
 }
 
@@ -220,6 +220,6 @@ pub(super) fn convert(file: &Path, output: &Path, bake_size: Option<u32>) -> Res
 }
 
 pub(super) fn collect(file: &Path, folder: &Path) -> Result<(), CommandError> {
-    let Opened { path, resolved, .. } = open(file)?;
+    let OpenedInput { path, resolved, .. } = open(file)?;
     print(&crate::io::collect::collect(&resolved, paths::stem(&path), &whole_path(folder))?)
 }

@@ -23,7 +23,7 @@ struct Setup {
     stem: String,
 }
 
-enum Dialog {
+enum FileChooser {
     System { answer: Receiver<Option<PathBuf>>, opened: Instant },
     Own(Box<FileDialog>),
 }
@@ -49,16 +49,16 @@ impl Setup {
         }
     }
 
-    fn open_system(self, egui: egui::Context) -> Dialog {
+    fn open_system(self, egui: egui::Context) -> FileChooser {
         let (sender, answer) = channel();
         platform::spawn_or_warn("file dialog", move || {
             sender.send(self.ask_system()).unwrap_or_default();
             egui.request_repaint();
         });
-        Dialog::System { answer, opened: Instant::now() }
+        FileChooser::System { answer, opened: Instant::now() }
     }
 
-    fn open_own(self) -> Dialog {
+    fn open_own(self) -> FileChooser {
         let mut dialog = FileDialog::new()
             .title(self.title)
             .initial_directory(self.folder)
@@ -76,14 +76,14 @@ impl Setup {
                 dialog.save_file();
             }
         }
-        Dialog::Own(Box::new(dialog))
+        FileChooser::Own(Box::new(dialog))
     }
 }
 
 /// Shows a dialog for as long as the workspace wants a path.
 #[derive(Default)]
 pub(super) struct Chooser {
-    dialog: Option<Dialog>,
+    dialog: Option<FileChooser>,
     last_folder: Option<String>,
 }
 
@@ -109,7 +109,7 @@ impl Chooser {
             None => self.setup(purpose, context).open_own(),
         };
         let chosen = match &mut dialog {
-            Dialog::System { answer, opened } => match answer.try_recv() {
+            FileChooser::System { answer, opened } => match answer.try_recv() {
                 Err(TryRecvError::Empty) => return self.dialog = Some(dialog),
                 Ok(None) | Err(_) if opened.elapsed() < TOO_QUICK => {
                     context.egui.request_repaint();
@@ -117,7 +117,7 @@ impl Chooser {
                 }
                 answer => answer.ok().flatten(),
             },
-            Dialog::Own(own) => match own.update(context.egui).state() {
+            FileChooser::Own(own) => match own.update(context.egui).state() {
                 DialogState::Open => return self.dialog = Some(dialog),
                 DialogState::Picked(path) => Some(path.clone()),
                 _ => None,

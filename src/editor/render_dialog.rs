@@ -15,7 +15,7 @@ use crate::workspace::{RenderOptions, Workspace};
 const DEFAULT_VIEWS: u32 = 48;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Eye {
+enum CameraChoice {
     View,
     Scene,
     Other(Viewpoint),
@@ -24,7 +24,7 @@ enum Eye {
 /// The dialog for rendering an image. It stays as it was left, for the next image.
 pub(super) struct RenderDialog {
     options: RenderOptions,
-    eye: Eye,
+    eye: CameraChoice,
     /// The view mode. Without one, the viewport's.
     view: Option<View>,
 }
@@ -40,7 +40,7 @@ impl Default for RenderDialog {
             image_export: ImageExport { scale: 1, turntable: None },
             ending: "png",
         };
-        Self { options, eye: Eye::View, view: None }
+        Self { options, eye: CameraChoice::View, view: None }
     }
 }
 
@@ -54,9 +54,9 @@ fn camera_rows(form: &mut Form, camera: &mut Viewpoint) {
 impl RenderDialog {
     fn camera(&self, workspace: &Workspace) -> Viewpoint {
         match self.eye {
-            Eye::View => workspace.open.view.camera,
-            Eye::Scene => workspace.scene().camera,
-            Eye::Other(camera) => camera,
+            CameraChoice::View => workspace.open.view.camera,
+            CameraChoice::Scene => workspace.scene().camera,
+            CameraChoice::Other(camera) => camera,
         }
     }
 
@@ -129,12 +129,12 @@ impl RenderDialog {
             ui.end_row();
             ui.label("Camera");
             ui.horizontal(|ui| {
-                ui.radio_value(&mut self.eye, Eye::View, "This view");
-                ui.radio_value(&mut self.eye, Eye::Scene, "The scene's camera");
-                ui.radio_value(&mut self.eye, Eye::Other(camera), "Another");
+                ui.radio_value(&mut self.eye, CameraChoice::View, "This view");
+                ui.radio_value(&mut self.eye, CameraChoice::Scene, "The scene's camera");
+                ui.radio_value(&mut self.eye, CameraChoice::Other(camera), "Another");
             });
         });
-        if let Eye::Other(camera) = &mut self.eye {
+        if let CameraChoice::Other(camera) = &mut self.eye {
             Form::show(ui, |form| form.about("Image camera", |form| camera_rows(form, camera)));
         }
     }

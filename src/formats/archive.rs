@@ -7,7 +7,7 @@ use zip::ZipArchive;
 use super::{OverLimit, ReadError, check_file_size, malformed};
 use crate::scene::limits;
 
-pub(crate) struct Entry {
+pub(crate) struct ArchiveEntry {
     /// The name as the archive gives it, with `/`. It may well point outside any folder.
     pub(crate) name: String,
     pub(crate) is_link: bool,
@@ -18,7 +18,7 @@ pub(crate) struct Entry {
 pub(crate) struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
     /// The entries, without the folders.
-    pub(crate) entries: Vec<Entry>,
+    pub(crate) entries: Vec<ArchiveEntry>,
 }
 
 fn broken(error: impl std::fmt::Display) -> ReadError {
@@ -36,7 +36,7 @@ impl<'a> Archive<'a> {
             let file = zip.by_index_raw(index).map_err(broken)?;
             let name = file.name().map_err(broken)?.replace('\\', "/");
             if !name.ends_with('/') {
-                entries.push(Entry { name, is_link: file.is_symlink(), index, size: file.size() });
+                entries.push(ArchiveEntry { name, is_link: file.is_symlink(), index, size: file.size() });
             }
         }
         let archive = Self { zip, entries };
@@ -54,7 +54,7 @@ impl<'a> Archive<'a> {
 
     /// Unpacks one of `entries`, and no more than it claims to hold.
     pub(crate) fn unpack(&mut self, entry: usize, to: &mut impl Write) -> Result<(), ReadError> {
-        let Entry { name, index, size, .. } = &self.entries[entry];
+        let ArchiveEntry { name, index, size, .. } = &self.entries[entry];
         let file = self.zip.by_index(*index).map_err(|error| broken(error).within(name))?;
         match std::io::copy(&mut file.take(size + 1), to) {
             Ok(count) if count == *size => Ok(()),
@@ -65,8 +65,9 @@ impl<'a> Archive<'a> {
 
     /// A file's bytes by its name, in any case.
     pub(super) fn read(&mut self, name: &str) -> Result<Vec<u8>, ReadError> {
-        let is_meant =
-            |entry: &Entry| entry.name.trim_start_matches('/').eq_ignore_ascii_case(name.trim_start_matches('/'));
+        let is_meant = |entry: &ArchiveEntry| {
+            entry.name.trim_start_matches('/').eq_ignore_ascii_case(name.trim_start_matches('/'))
+        };
         let entry = self.entries.iter().position(is_meant).ok_or_else(|| ReadError::NotFound.within(name))?;
         check_file_size(self.entries[entry].size)?;
         let mut bytes = Vec::new();

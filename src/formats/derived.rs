@@ -33,7 +33,7 @@ impl Model {
         let Some(recipe) = self.recipe(source) else {
             return Ok(decode::decode(&self.image_bytes(source, files)?, false)?);
         };
-        let mut inputs = Inputs(Vec::new());
+        let mut inputs = SourceImages(Vec::new());
         for source in recipe.sources() {
             if inputs.get(source).is_none() {
                 let image =
@@ -46,7 +46,7 @@ impl Model {
     }
 }
 
-struct Inputs<'a>(Vec<(&'a MapSource, DynamicImage)>);
+struct SourceImages<'a>(Vec<(&'a MapSource, DynamicImage)>);
 
 /// The nearest texel, as it is written.
 fn texel(image: &DynamicImage, at: UVec2, size: UVec2) -> Vec4 {
@@ -55,7 +55,7 @@ fn texel(image: &DynamicImage, at: UVec2, size: UVec2) -> Vec4 {
     Vec4::from(image.get_pixel(place.x, place.y).0.map(f32::from)) / 255.0
 }
 
-impl Inputs<'_> {
+impl SourceImages<'_> {
     fn get(&self, wanted: &MapSource) -> Option<&DynamicImage> {
         self.0.iter().find(|(source, _)| *source == wanted).map(|(_, image)| image)
     }
@@ -104,7 +104,7 @@ impl Derived {
         if fits { image } else { image.thumbnail(most.x, most.y) }
     }
 
-    fn make(&self, inputs: &Inputs) -> DynamicImage {
+    fn make(&self, inputs: &SourceImages) -> DynamicImage {
         let size = inputs.size();
         match self {
             Self::Grey { source, channel, low, high } => {

@@ -47,9 +47,9 @@ fn read_hierarchy(scene: &ufbx::Scene, import: &mut Import) -> Result<Vec<(Strin
     let mut materials = Vec::new();
     for source in &scene.materials {
         let used = source.textures.iter().map(|used| material::uv_set(&used.texture, source, scene)).collect();
-        materials.push((import.add_material(&source.element.name, Material::default()), import.seat_uv_sets(used)));
+        materials.push((import.add_material(&source.element.name, Material::default()), import.choose_uv_sets(used)));
     }
-    let mut reader = Reader { scene, import, materials, meshes: HashMap::new() };
+    let mut reader = NodeReader { scene, import, materials, meshes: HashMap::new() };
     let mut nodes = match reader.node(&scene.root_node, Affine3A::IDENTITY)? {
         Some(root) if root.transform != Pose::default() => {
             vec![Arc::new(Node { name: paths::stem(reader.import.path).to_owned(), ..root })]
@@ -73,7 +73,7 @@ fn read_hierarchy(scene: &ufbx::Scene, import: &mut Import) -> Result<Vec<(Strin
     Ok(reader.materials)
 }
 
-struct Reader<'a, 'b> {
+struct NodeReader<'a, 'b> {
     scene: &'a ufbx::Scene,
     import: &'a mut Import<'b>,
     materials: Vec<(String, [usize; 2])>,
@@ -81,7 +81,7 @@ struct Reader<'a, 'b> {
     meshes: HashMap<(u32, Vec<u32>), Vec<Node>>,
 }
 
-impl Reader<'_, '_> {
+impl NodeReader<'_, '_> {
     /// Reads a node. None when nothing in or below the node is drawn or lights, as with bones.
     fn node(&mut self, source: &ufbx::Node, world_from_parent: Affine3A) -> Result<Option<Node>, ReadError> {
         let ufbx::Transform { translation, rotation, scale } = source.local_transform;

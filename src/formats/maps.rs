@@ -176,7 +176,7 @@ impl Import<'_> {
     }
 
     /// Makes a material see-through, as far as it transmits light.
-    pub(super) fn imitate_glass(
+    pub(super) fn approximate_transmission(
         &mut self,
         material: &mut Material,
         base: Vec3,
@@ -187,7 +187,7 @@ impl Import<'_> {
             return;
         }
         let roughnesses = self.samples(&mut roughness);
-        let opacity = Material::opacity_of_glass(
+        let opacity = Material::opacity_for_transmission(
             transmission.factor,
             base,
             roughnesses.iter().sum::<f32>() / roughnesses.len() as f32,
@@ -207,23 +207,23 @@ impl Import<'_> {
     }
 
     /// Which two sets of coordinates a mesh keeps so that a material finds those it reads: the first two if possible.
-    pub(super) fn seat_uv_sets(&mut self, used: Vec<usize>) -> [usize; 2] {
-        let mut seats = [0, 1];
+    pub(super) fn choose_uv_sets(&mut self, used: Vec<usize>) -> [usize; 2] {
+        let mut kept = [0, 1];
         for set in &used {
-            match [1, 0].into_iter().find(|set_layout| !used.contains(&seats[*set_layout])) {
-                _ if seats.contains(set) => {}
-                Some(set_layout) => seats[set_layout] = *set,
+            match [1, 0].into_iter().find(|place| !used.contains(&kept[*place])) {
+                _ if kept.contains(set) => {}
+                Some(place) => kept[place] = *set,
                 None => self
                     .model
                     .warn("a material reads more than two sets of coordinates; the first stands in for the rest"),
             }
         }
-        seats
+        kept
     }
 
-    /// The sets that this reading keeps, of those that were seated.
-    pub(super) fn uv_sets(&mut self, seated: [usize; 2]) -> [usize; 2] {
-        if seated != [0, 1] && self.takes_new_way() { seated } else { [0, 1] }
+    /// The sets that this reading keeps, of those that were chosen.
+    pub(super) fn uv_sets(&mut self, chosen: [usize; 2]) -> [usize; 2] {
+        if chosen != [0, 1] && self.takes_new_way() { chosen } else { [0, 1] }
     }
 }
 

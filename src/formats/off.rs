@@ -24,9 +24,9 @@ fn whole(value: f64) -> Result<usize, ReadError> {
 }
 
 /// Each line that is not empty, with its number and without its comment.
-struct Lines<I>(I);
+struct NumberedLines<I>(I);
 
-impl<'a, I: Iterator<Item = (usize, &'a str)>> Lines<I> {
+impl<'a, I: Iterator<Item = (usize, &'a str)>> NumberedLines<I> {
     /// Passes the next line's numbers to `take`, and names the line in any error.
     fn read<T>(&mut self, take: impl FnOnce(&[f64]) -> Result<T, ReadError>) -> Result<T, ReadError> {
         let (index, line) = self.0.next().ok_or_else(|| malformed!("the file ends too early"))?;
@@ -46,7 +46,8 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     if rest.contains("BINARY") || flags.contains(['4', 'n']) {
         return Err(ReadError::Unsupported("only OFF files in text and in three dimensions can be read".to_owned()));
     }
-    let mut lines = Lines(Some((first_index, rest)).filter(|_| !rest.trim().is_empty()).into_iter().chain(lines));
+    let mut lines =
+        NumberedLines(Some((first_index, rest)).filter(|_| !rest.trim().is_empty()).into_iter().chain(lines));
     let (vertex_count, face_count) = lines.read(|numbers| match numbers {
         [vertices, faces, ..] => Ok((whole(*vertices)?, whole(*faces)?)),
         _ => Err(malformed!("the counts of vertices and faces are missing")),

@@ -31,7 +31,7 @@ struct Placement {
 }
 
 #[derive(Clone)]
-struct Object {
+struct ObjectResource {
     name: String,
     parts: Vec<Node>,
     components: Vec<Placement>,
@@ -41,7 +41,7 @@ struct ThreeMfReader<'a, 'b> {
     archive: Archive<'a>,
     import: &'a mut Import<'b>,
     read_files: Vec<String>,
-    objects: BTreeMap<(String, String), Object>,
+    objects: BTreeMap<(String, String), ObjectResource>,
     /// The material for triangles with colours of their own.
     white: Option<String>,
     node_count: usize,
@@ -160,7 +160,7 @@ impl ThreeMfReader<'_, '_> {
                     let components = resource.all("components").flat_map(|list| list.all("component"));
                     let components =
                         components.map(|component| placement(component, file)).collect::<Result<_, _>>()?;
-                    self.objects.insert((file.to_owned(), id.to_owned()), Object { name, parts, components });
+                    self.objects.insert((file.to_owned(), id.to_owned()), ObjectResource { name, parts, components });
                 }
                 "metadata" => {}
                 other => self.import.model.warn(format!("`{other}` resources were skipped")),

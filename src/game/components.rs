@@ -8,7 +8,7 @@ use crate::scene::components::{Components, GameType, GameTypes, RonValue};
 use crate::scene::{Node, SceneError, ron_text};
 
 #[derive(Debug, thiserror::Error)]
-enum Refusal {
+enum ComponentError {
     #[error("the game has registered no such type")]
     Unknown,
     #[error("its type lacks `#[reflect(Component)]`")]
@@ -19,23 +19,30 @@ enum Refusal {
     Incomplete,
 }
 
-fn find<'a>(registry: &'a TypeRegistry, name: &str) -> Result<(&'a TypeRegistration, &'a ReflectComponent), Refusal> {
+fn find<'a>(
+    registry: &'a TypeRegistry,
+    name: &str,
+) -> Result<(&'a TypeRegistration, &'a ReflectComponent), ComponentError> {
     let kind = registry
         .get_with_type_path(name)
         .or_else(|| registry.get_with_short_type_path(name))
-        .ok_or(Refusal::Unknown)?;
-    Ok((kind, kind.data().ok_or(Refusal::NoComponent)?))
+        .ok_or(ComponentError::Unknown)?;
+    Ok((kind, kind.data().ok_or(ComponentError::NoComponent)?))
 }
 
 /// A whole value of the type. Bevy panics on inserting anything less.
-fn read(registry: &TypeRegistry, kind: &TypeRegistration, value: &RonValue) -> Result<Box<dyn Reflect>, Refusal> {
+fn read(
+    registry: &TypeRegistry,
+    kind: &TypeRegistration,
+    value: &RonValue,
+) -> Result<Box<dyn Reflect>, ComponentError> {
     let partial = ron_text::options().from_str_seed(value.text(), TypedReflectDeserializer::new(kind, registry));
-    let partial = partial.map_err(|error| Refusal::Unreadable(error.code.to_string()))?;
+    let partial = partial.map_err(|error| ComponentError::Unreadable(error.code.to_string()))?;
     if let Some(whole) = kind.data::<ReflectFromReflect>().and_then(|maker| maker.from_reflect(&*partial)) {
         return Ok(whole);
     }
-    let mut whole = kind.data::<ReflectDefault>().ok_or(Refusal::Incomplete)?.default();
-    whole.try_apply(&*partial).map_err(|error| Refusal::Unreadable(error.to_string()))?;
+    let mut whole = kind.data::<ReflectDefault>().ok_or(ComponentError::Incomplete)?.default();
+    whole.try_apply(&*partial).map_err(|error| ComponentError::Unreadable(error.to_string()))?;
     Ok(whole)
 }
 
@@ -61,7 +68,7 @@ fn set(
     name: &str,
     (old, new): (Option<&RonValue>, &RonValue),
     registry: &TypeRegistry,
-) -> Result<(), Refusal> {
+) -> Result<(), ComponentError> {
     let (kind, component) = find(registry, name)?;
     let (old, new) = (old.and_then(|old| read(registry, kind, old).ok()), read(registry, kind, new)?);
     let id = component.register_component(world);

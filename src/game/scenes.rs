@@ -24,7 +24,7 @@ pub struct PhongsmithPlugin;
 /// A reload writes only the values that the file has changed, so entities keep all that the game gave them.
 #[derive(Component, Clone, Debug, Default, Reflect)]
 #[reflect(Component, Default)]
-#[require(Transform, Visibility, Source, SceneSync = SceneSync::new(Ownership::Shared { set_components: components::follow }))]
+#[require(Transform, Visibility, SceneSource, SceneSync = SceneSync::new(Ownership::Shared { set_components: components::follow }))]
 pub struct PhongSceneRoot(pub Handle<PhongScene>);
 
 /// Gives a camera a scene's view, ambient light, background, sky, shadow settings, exposure and tone mapping, once
@@ -64,22 +64,22 @@ impl PhongNodes<'_, '_> {
 
 /// A scene as its asset held it.
 #[derive(Clone)]
-struct Loaded {
+struct LoadedScene {
     asset: AssetId<PhongScene>,
     resolved: ResolvedScene,
 }
 
-impl Loaded {
+impl LoadedScene {
     fn of(handle: &Handle<PhongScene>, asset: &PhongScene) -> Self {
         Self { asset: handle.id(), resolved: asset.resolved.clone() }
     }
 }
 
 #[derive(Component, Default)]
-struct Source(Option<Loaded>);
+struct SceneSource(Option<LoadedScene>);
 
 #[derive(Component, Default)]
-struct AppliedCameraSettings(Option<Loaded>);
+struct AppliedCameraSettings(Option<LoadedScene>);
 
 impl Plugin for PhongsmithPlugin {
     fn build(&self, app: &mut App) {
@@ -119,7 +119,7 @@ fn clear_sync(removed: On<Remove, PhongSceneRoot>, mut commands: Commands) {
     commands.queue(move |world: &mut World| with_sync(world, root, SceneSync::clear));
 }
 
-type Root = (Entity, &'static PhongSceneRoot, &'static SceneSync, &'static Source, Option<&'static RenderLayers>);
+type Root = (Entity, &'static PhongSceneRoot, &'static SceneSync, &'static SceneSource, Option<&'static RenderLayers>);
 
 fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
     let scenes = world.resource::<Assets<PhongScene>>();
@@ -127,7 +127,7 @@ fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
         Entity,
         &PhongSceneRoot,
         &SceneSync,
-        &Source,
+        &SceneSource,
         Option<&RenderLayers>,
     )| {
         let asset = scenes.get(&handle.0)?;
@@ -136,7 +136,7 @@ fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
         let is_shown = before.is_some_and(|(before, shown)| {
             Arc::ptr_eq(before.resolved.scene(), asset.resolved.scene()) && *shown == options
         });
-        (!is_shown).then(|| (root, Loaded::of(&handle.0, asset), options, before.is_some()))
+        (!is_shown).then(|| (root, LoadedScene::of(&handle.0, asset), options, before.is_some()))
     };
     for (root, loaded, options, is_reload) in roots.iter(world).filter_map(outdated).collect::<Vec<_>>() {
         with_sync(world, root, |sync, world| {
@@ -147,7 +147,7 @@ fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
             let reconciled = sync.shown().map(|old| new.with_scene(new.scene().reconciled_with(old.scene())));
             sync.update(world, root, reconciled.as_ref().unwrap_or(new), &options, &BTreeSet::new());
         });
-        if let Some(mut source) = world.get_mut::<Source>(root) {
+        if let Some(mut source) = world.get_mut::<SceneSource>(root) {
             source.0 = Some(loaded);
             world.trigger(PhongSceneReady { entity: root, is_reload });
         }
@@ -164,7 +164,7 @@ fn apply_camera_settings(
             (scenes.get(&handle.0)?, applied.0.as_ref().filter(|before| before.asset == handle.0.id()));
         before
             .is_none_or(|before| !Arc::ptr_eq(before.resolved.scene(), asset.resolved.scene()))
-            .then(|| (camera, Loaded::of(&handle.0, asset), before.cloned()))
+            .then(|| (camera, LoadedScene::of(&handle.0, asset), before.cloned()))
     };
     for (camera, now, before) in cameras.iter(world).filter_map(outdated).collect::<Vec<_>>() {
         camera::apply(world, camera, &now.resolved, before.as_ref().map(|before| &before.resolved));

@@ -16,7 +16,7 @@ const FLAT_SHARE: f32 = 0.3;
 
 /// Triangles that face one way.
 #[derive(Clone, Copy, Debug, Default)]
-struct Side {
+struct Facing {
     /// The sum of their normals times their areas.
     facing: Vec3,
     center: Vec3,
@@ -24,7 +24,7 @@ struct Side {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Flats {
-    largest: Vec<Side>,
+    largest: Vec<Facing>,
     /// The `facing` of every side.
     all: Vec<Vec3>,
 }
@@ -39,11 +39,11 @@ impl Flats {
             let sum = sums.entry((normal.as_vec3() / NORMAL_STEP).round().as_ivec3().to_array()).or_default();
             *sum = (sum.0 + facing, sum.1 + (a + b + c) / 3.0 * facing.length(), sum.2 + facing.length());
         }
-        let side = |(facing, moment, area): (glam::DVec3, glam::DVec3, f64)| Side {
+        let side = |(facing, moment, area): (glam::DVec3, glam::DVec3, f64)| Facing {
             facing: facing.as_vec3(),
             center: (moment / area).as_vec3(),
         };
-        let mut sides: Vec<Side> = sums.into_values().map(side).collect();
+        let mut sides: Vec<Facing> = sums.into_values().map(side).collect();
         sides.sort_by(|a, b| b.facing.length().total_cmp(&a.facing.length()));
         let all = sides.iter().map(|side| side.facing).collect();
         sides.truncate(MAX_SIDES);
@@ -54,8 +54,8 @@ impl Flats {
     pub(crate) fn of_box(bounds: Bounds) -> Self {
         let size = bounds.size();
         let areas = Vec3::new(size.y * size.z, size.z * size.x, size.x * size.y);
-        let side = |way: Vec3| Side { facing: way * areas, center: bounds.center() + way * size / 2.0 };
-        let largest: Vec<Side> = Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).map(side).collect();
+        let side = |way: Vec3| Facing { facing: way * areas, center: bounds.center() + way * size / 2.0 };
+        let largest: Vec<Facing> = Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).map(side).collect();
         Self { all: largest.iter().map(|side| side.facing).collect(), largest }
     }
 
@@ -70,7 +70,7 @@ impl Flats {
     /// `eye` is a point with a w of 1, or for parallel rays the direction to the eye with a w of 0.
     pub(crate) fn plane_facing(&self, world_from_object: Affine3A, eye: Vec4) -> Option<Vec4> {
         let turn = normal_matrix(world_from_object.matrix3);
-        let placed = |side: &Side| {
+        let placed = |side: &Facing| {
             let facing = turn * side.facing;
             let normal = facing.try_normalize()?;
             Some((normal.extend(-normal.dot(world_from_object.transform_point3(side.center))), facing.length()))

@@ -63,7 +63,7 @@ fn averaged(geometry: &Geometry, smoothing: Smoothing, given: &[Vec3]) -> Geomet
         Smoothing::Creased(degrees) => (degrees, &[][..]),
         Smoothing::Groups(groups) => (CREASE_DEGREES, groups),
     };
-    let least_cosine = crease_degrees.to_radians().cos();
+    let min_cosine = crease_degrees.to_radians().cos();
     let group_of = |corner: usize| groups.get(corner / 3).copied().unwrap_or(0);
     let normal_at = |corner: usize| {
         if let Some(normal) = given.get(geometry.indices[corner] as usize).and_then(|normal| normal.try_normalize()) {
@@ -76,7 +76,7 @@ fn averaged(geometry: &Geometry, smoothing: Smoothing, given: &[Vec3]) -> Geomet
         let kin = fan.into_iter().flatten().map(|other| *other as usize).filter(|other| group_of(*other) == group);
         let weighted = kin.map(|other| (faces[other / 3], other % 3));
         let smooth =
-            weighted.filter(|((normal, _), _)| group != 0 || own == Vec3::ZERO || normal.dot(own) >= least_cosine);
+            weighted.filter(|((normal, _), _)| group != 0 || own == Vec3::ZERO || normal.dot(own) >= min_cosine);
         smooth.map(|((normal, weights), at)| normal * weights[at]).sum::<Vec3>().normalize_or(own.normalize_or(Vec3::Y))
     };
     let normals: Vec<Vec3> = (0..geometry.indices.len()).into_par_iter().map(normal_at).collect();

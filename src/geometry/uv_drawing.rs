@@ -163,7 +163,7 @@ mod tests {
     }
 
     #[test]
-    fn lines_hide_little_of_the_picture_at_any_density_and_sparse_ones_are_solid() {
+    fn lines_hide_little_of_the_texture_at_any_density_and_sparse_ones_are_solid() {
         for sectors in [4, 32, 128, 512] {
             let inks = grid(sectors, Vec2::ZERO, |_| Pen { inside: 0, edge: 0 });
             let hidden = inks.iter().map(|ink| f32::from(*ink) / 255.0).sum::<f32>() / 65536.0;

@@ -135,7 +135,7 @@ mod tests {
     }
 
     #[test]
-    fn pictures_find_their_slots_by_name() {
+    fn textures_find_their_slots_by_name() {
         let names = [
             "Metal_Plate_NormalGL.png",
             "plate.jpg",

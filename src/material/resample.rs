@@ -12,7 +12,7 @@ use super::pipeline::shaders;
 const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Job {
+pub(super) enum ResampleJob {
     Halve,
     /// WebGL2 cannot read one face as a flat texture.
     HalveCube,
@@ -42,14 +42,14 @@ impl MipChain {
         Self { view: texture.create_view(&TextureViewDescriptor { dimension, ..default() }), texture }
     }
 
-    pub(super) fn halving(&self) -> Job {
-        if self.texture.depth_or_array_layers() == 1 { Job::Halve } else { Job::HalveCube }
+    pub(super) fn halving(&self) -> ResampleJob {
+        if self.texture.depth_or_array_layers() == 1 { ResampleJob::Halve } else { ResampleJob::HalveCube }
     }
 
     /// One mip of all layers.
     pub(super) fn level(&self, level: u32) -> TextureView {
         self.texture.create_view(&TextureViewDescriptor {
-            dimension: (self.halving() == Job::HalveCube).then_some(TextureViewDimension::Cube),
+            dimension: (self.halving() == ResampleJob::HalveCube).then_some(TextureViewDimension::Cube),
             base_mip_level: level,
             mip_level_count: Some(1),
             ..default()
@@ -76,7 +76,7 @@ pub(super) struct Resampler {
     pipelines: [OnceLock<CachedRenderPipelineId>; 3],
 }
 
-impl Job {
+impl ResampleJob {
     fn layout(self) -> BindGroupLayoutDescriptor {
         let kind = TextureSampleType::Float { filterable: true };
         let source = if self == Self::Halve { texture_2d(kind) } else { texture_cube(kind) };
@@ -100,13 +100,13 @@ impl Resampler {
     }
 
     /// Call it before drawing begins, so that the pipeline can be ready in the same frame.
-    pub(super) fn ask_for(&self, job: Job, cache: &PipelineCache) -> CachedRenderPipelineId {
+    pub(super) fn ask_for(&self, job: ResampleJob, cache: &PipelineCache) -> CachedRenderPipelineId {
         *self.pipelines[job as usize].get_or_init(|| {
             let shader = shaders::handle("resample");
             let shader_defs = match job {
-                Job::Halve => Vec::new(),
-                Job::HalveCube => vec!["FROM_CUBE".into()],
-                Job::SkyLight => vec!["FROM_CUBE".into(), "SKY_LIGHT".into()],
+                ResampleJob::Halve => Vec::new(),
+                ResampleJob::HalveCube => vec!["FROM_CUBE".into()],
+                ResampleJob::SkyLight => vec!["FROM_CUBE".into(), "SKY_LIGHT".into()],
             };
             cache.queue_render_pipeline(RenderPipelineDescriptor {
                 label: Some("phong_resample".into()),
@@ -121,7 +121,7 @@ impl Resampler {
     /// Draws one layer of a target. Returns whether the pipeline was ready.
     pub(super) fn run(
         &self,
-        job: Job,
+        job: ResampleJob,
         (source, target, layer): (&TextureView, &TextureView, u32),
         (device, cache): (&RenderDevice, &PipelineCache),
         encoder: &mut CommandEncoder,

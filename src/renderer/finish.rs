@@ -77,7 +77,7 @@ impl Finisher {
             return free.clone();
         }
         let texture = gpu.device().create_texture(&TextureDescriptor {
-            label: Some("picture"),
+            label: Some("frame"),
             size,
             mip_level_count: 1,
             sample_count: 1,

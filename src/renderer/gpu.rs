@@ -30,13 +30,13 @@ struct Faults {
 }
 
 #[derive(Default)]
-struct Shared {
+struct GpuState {
     faults: Mutex<Faults>,
     readbacks: AtomicU64,
     turn: Mutex<()>,
 }
 
-impl Shared {
+impl GpuState {
     fn faults(&self) -> MutexGuard<'_, Faults> {
         self.faults.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -59,7 +59,7 @@ pub(crate) struct Gpu {
     resources: RenderResources,
     /// All that could have been chosen, as `--adapter` numbers them.
     adapters: Vec<String>,
-    shared: Arc<Shared>,
+    shared: Arc<GpuState>,
 }
 
 impl Gpu {

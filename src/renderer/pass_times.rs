@@ -23,9 +23,9 @@ const MAX_MARKS: u32 = 1024;
 const NAMES: [&str; 5] = ["shadow maps", "reflections", "opaque surfaces", "sky and transparency", "tone mapping"];
 
 #[derive(Clone, Copy, PartialEq)]
-enum Pass {
+enum TimedPass {
     Shadows,
-    Mirrors,
+    Reflections,
     Opaque,
     Blended,
     ToneMapping,
@@ -70,7 +70,7 @@ impl fmt::Display for PassTimes {
 
 /// Present while passes are timed. Each mark has the pass that ends there, or none at the start of a view.
 #[derive(Resource)]
-struct Marks(wgpu::QuerySet, Vec<Option<Pass>>);
+struct Marks(wgpu::QuerySet, Vec<Option<TimedPass>>);
 
 /// Has the next frame timed, if the GPU can.
 pub(super) fn begin(world: &mut World, gpu: &Gpu) {
@@ -102,10 +102,10 @@ pub(super) fn end(world: &mut World, gpu: &Gpu) -> Result<Option<PassTimes>, Ren
     Ok(Some(times))
 }
 
-fn mark(world: &mut World, pass: Option<Pass>) {
+fn mark(world: &mut World, pass: Option<TimedPass>) {
     let pass = match world.get::<Frame>(world.resource::<CurrentView>().0) {
-        None => pass.map(|_| Pass::Shadows),
-        Some(frame) if frame.is_capture && pass != Some(Pass::Shadows) => pass.map(|_| Pass::Mirrors),
+        None => pass.map(|_| TimedPass::Shadows),
+        Some(frame) if frame.is_capture && pass != Some(TimedPass::Shadows) => pass.map(|_| TimedPass::Reflections),
         Some(_) => pass,
     };
     let mut encoder = world.resource::<Gpu>().device().create_command_encoder(&default());
@@ -122,13 +122,13 @@ pub(super) fn plugin(app: &mut App) {
     let end_of = |pass| (ApplyDeferred, move |world: &mut World| mark(world, pass)).chain();
     let marks = (
         end_of(None).before(CacheShadows),
-        end_of(Some(Pass::Shadows))
+        end_of(Some(TimedPass::Shadows))
             .after(per_view_shadow_pass::<LATE_SHADOW_PASS>)
             .after(shared_shadow_pass::<LATE_SHADOW_PASS>)
             .before(Core3dSystems::MainPass),
-        end_of(Some(Pass::Opaque)).in_set(Core3dSystems::MainPass).after(main_opaque_pass_3d).before(SkyPass),
-        end_of(Some(Pass::Blended)).after(Core3dSystems::MainPass).before(Core3dSystems::PostProcess),
-        end_of(Some(Pass::ToneMapping)).after(Core3dSystems::PostProcess),
+        end_of(Some(TimedPass::Opaque)).in_set(Core3dSystems::MainPass).after(main_opaque_pass_3d).before(SkyPass),
+        end_of(Some(TimedPass::Blended)).after(Core3dSystems::MainPass).before(Core3dSystems::PostProcess),
+        end_of(Some(TimedPass::ToneMapping)).after(Core3dSystems::PostProcess),
     );
     app.sub_app_mut(RenderApp).add_systems(Core3d, marks.run_if(resource_exists::<Marks>));
 }

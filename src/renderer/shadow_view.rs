@@ -45,11 +45,11 @@ fn cells(views: usize) -> Vec2 {
 
 /// The light's entity, and the distances that a local light's map shows as white and as dark.
 #[derive(Resource, ExtractResource, Clone, Default)]
-struct Request(Option<(Entity, Vec2)>);
+struct ShadowViewRequest(Option<(Entity, Vec2)>);
 
-/// The `Shown` of `shaders/shadow_map.wgsl`.
+/// The `ShadowMapView` of `shaders/shadow_map.wgsl`.
 #[derive(ShaderType)]
-struct Shown {
+struct ShadowMapView {
     first_layer: f32,
     cells: Vec2,
     near: f32,
@@ -69,7 +69,7 @@ fn reach(request: &RenderRequest, light: NodeId) -> (Vec3, Vec2) {
 }
 
 pub(super) fn ask_for(world: &mut World, sync: &SceneSync, request: &RenderRequest) {
-    world.insert_resource(Request(
+    world.insert_resource(ShadowViewRequest(
         request.shadow_map_of.map(|node| (sync.light_of(node).unwrap_or(Entity::PLACEHOLDER), reach(request, node).1)),
     ));
 }
@@ -116,7 +116,7 @@ fn queue_pipeline(mut commands: Commands, cache: Res<PipelineCache>) {
 
 fn draw(
     view: ViewQuery<(&ViewTarget, &ViewShadowBindings, &Frame)>,
-    (shown_map, pipeline): (Res<Request>, Option<Res<ShadowViewPipeline>>),
+    (shown_map, pipeline): (Res<ShadowViewRequest>, Option<Res<ShadowViewPipeline>>),
     cache: Res<PipelineCache>,
     mut context: RenderContext,
 ) {
@@ -135,8 +135,12 @@ fn draw(
     };
     let maps =
         texture.create_view(&TextureViewDescriptor { dimension: Some(TextureViewDimension::D2Array), ..default() });
-    let shown =
-        Shown { first_layer: (map.layer * layers) as f32, cells: cells(map.views.len()), near: map.near, distances };
+    let shown = ShadowMapView {
+        first_layer: (map.layer * layers) as f32,
+        cells: cells(map.views.len()),
+        near: map.near,
+        distances,
+    };
     let device = context.render_device();
     let uniform = device.create_buffer_with_data(&BufferInitDescriptor {
         label: None,
@@ -158,10 +162,10 @@ fn draw(
 }
 
 pub(super) fn plugin(app: &mut App) {
-    let is_first_use = |shown_map: Res<Request>, pipeline: Option<Res<ShadowViewPipeline>>| {
+    let is_first_use = |shown_map: Res<ShadowViewRequest>, pipeline: Option<Res<ShadowViewPipeline>>| {
         shown_map.0.is_some() && pipeline.is_none()
     };
-    app.init_resource::<Request>().add_plugins(ExtractResourcePlugin::<Request>::default());
+    app.init_resource::<ShadowViewRequest>().add_plugins(ExtractResourcePlugin::<ShadowViewRequest>::default());
     app.sub_app_mut(RenderApp)
         .add_systems(Render, queue_pipeline.run_if(is_first_use).in_set(RenderSystems::Prepare))
         .add_systems(Core3d, draw.in_set(Core3dSystems::PostProcess));

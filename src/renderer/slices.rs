@@ -100,7 +100,7 @@ fn send(world: &World, encoder: CommandEncoder) {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Pass<'a> {
+enum SlicedPass<'a> {
     Shadow,
     Opaque,
     Blended,
@@ -108,26 +108,28 @@ enum Pass<'a> {
     Planned(&'a Step),
 }
 
-fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) -> Result {
+fn draw_phases(world: &World, view: Entity, pass: SlicedPass, strip: Option<URect>) -> Result {
     let gpu = world.resource::<Gpu>();
     let mut encoder = gpu.device().create_command_encoder(&default());
-    if let Pass::Planned(step) = pass {
+    if let SlicedPass::Planned(step) = pass {
         transparent_pass::encode(world, view, step, false, &mut encoder)?;
         send(world, encoder);
         return Ok(());
     }
     let key = &world.get::<ExtractedView>(view).ok_or("a view is missing")?.retained_view_entity;
-    let color = world.get::<ViewTarget>(view).filter(|_| pass != Pass::Shadow);
+    let color = world.get::<ViewTarget>(view).filter(|_| pass != SlicedPass::Shadow);
     // Bevy's pass resolves the samples, once.
     let color =
         [color.map(|target| RenderPassColorAttachment { resolve_target: None, ..target.get_color_attachment() })];
     let depth = match pass {
-        Pass::Shadow => world.get::<ShadowView>(view).map(|view| view.depth_attachment.get_attachment(StoreOp::Store)),
+        SlicedPass::Shadow => {
+            world.get::<ShadowView>(view).map(|view| view.depth_attachment.get_attachment(StoreOp::Store))
+        }
         _ => world.get::<ViewDepthTexture>(view).map(|depth| depth.get_attachment(StoreOp::Store)),
     };
     let descriptor = RenderPassDescriptor {
         label: Some("slice"),
-        color_attachments: if pass == Pass::Shadow { &[] } else { &color },
+        color_attachments: if pass == SlicedPass::Shadow { &[] } else { &color },
         depth_stencil_attachment: depth,
         ..default()
     };
@@ -136,12 +138,12 @@ fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) ->
         drawing.set_scissor_rect(strip.min.x, strip.min.y, strip.width(), strip.height());
     }
     match pass {
-        Pass::Shadow => {
+        SlicedPass::Shadow => {
             if let Some(phase) = world.resource::<ViewBinnedRenderPhases<Shadow>>().get(key) {
                 phase.render(&mut drawing, world, view)?;
             }
         }
-        Pass::Opaque => {
+        SlicedPass::Opaque => {
             if let Some(phase) = world.resource::<ViewBinnedRenderPhases<Opaque3d>>().get(key) {
                 phase.render(&mut drawing, world, view)?;
             }
@@ -149,7 +151,7 @@ fn draw_phases(world: &World, view: Entity, pass: Pass, strip: Option<URect>) ->
                 phase.render(&mut drawing, world, view)?;
             }
         }
-        Pass::Blended | Pass::Planned(_) => {
+        SlicedPass::Blended | SlicedPass::Planned(_) => {
             if let Some(phase) = world.resource::<ViewSortedRenderPhases<Transparent3d>>().get(key) {
                 phase.render(&mut drawing, world, view)?;
             }
@@ -177,10 +179,10 @@ fn send_earlier_passes(world: &mut World) {
     world.resource::<Gpu>().wait().unwrap_or_default();
 }
 
-fn draw_in_slices(world: &mut World, view: Entity, pass: Pass) -> Result {
+fn draw_in_slices(world: &mut World, view: Entity, pass: SlicedPass) -> Result {
     let Some((mut slices, has_new_pipelines)) = cutting(world, view) else { return Ok(()) };
     // The shadow maps of local lights are views of their own, with no frame.
-    if pass != Pass::Shadow && world.get::<ViewTarget>(view).is_none() {
+    if pass != SlicedPass::Shadow && world.get::<ViewTarget>(view).is_none() {
         return Ok(());
     }
     send_earlier_passes(world);
@@ -194,9 +196,9 @@ fn draw_in_slices(world: &mut World, view: Entity, pass: Pass) -> Result {
     }
     let size = world.get::<ExtractedView>(view).map_or(UVec2::ONE, |view| view.viewport.zw());
     let mut strips = 1;
-    if pass == Pass::Shadow {
+    if pass == SlicedPass::Shadow {
         slices = slices.min(1 + triangles / MIN_SHADOW_TRIANGLES);
-    } else if pass == Pass::Opaque && world.get::<Msaa>(view).is_none_or(|msaa| *msaa == Msaa::Off) {
+    } else if pass == SlicedPass::Opaque && world.get::<Msaa>(view).is_none_or(|msaa| *msaa == Msaa::Off) {
         // With multisampling, some drivers part two strips in the middle of a row, which would show as a line.
         let pixels = u64::from(size.x) * u64::from(size.y);
         strips = (pixels / (PIXELS_PER_STRIP_AND_TRIANGLE * (triangles + 1))).clamp(1, slices.min(size.y.into()));
@@ -230,29 +232,29 @@ fn slice_shadows(world: &mut World) -> Result {
         let is_due =
             world.get::<ExtractedView>(view).is_some_and(|view| phases.contains_key(&view.retained_view_entity));
         if is_due && world.get::<ShadowView>(view).is_some() {
-            draw_in_slices(world, view, Pass::Shadow)?;
+            draw_in_slices(world, view, SlicedPass::Shadow)?;
         }
     }
     Ok(())
 }
 
 fn slice_opaque(world: &mut World) -> Result {
-    draw_in_slices(world, world.resource::<CurrentView>().0, Pass::Opaque)
+    draw_in_slices(world, world.resource::<CurrentView>().0, SlicedPass::Opaque)
 }
 
 fn slice_blended(world: &mut World) -> Result {
     let view = world.resource::<CurrentView>().0;
     let is_cut = cutting(world, view).is_some();
     let Some(mut plan) = world.get_mut::<Plan>(view).filter(|_| is_cut) else {
-        return draw_in_slices(world, view, Pass::Blended);
+        return draw_in_slices(world, view, SlicedPass::Blended);
     };
     // An empty draw is left, with which the plan's own pass resolves the samples.
     for step in std::mem::replace(&mut plan.steps, vec![Step::Draw(Vec::new(), None)]) {
         if matches!(step, Step::Draw(..)) {
-            draw_in_slices(world, view, Pass::Planned(&step))?;
+            draw_in_slices(world, view, SlicedPass::Planned(&step))?;
         } else {
             send_earlier_passes(world);
-            draw_phases(world, view, Pass::Planned(&step), None)?;
+            draw_phases(world, view, SlicedPass::Planned(&step), None)?;
         }
     }
     Ok(())
@@ -287,7 +289,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_slow_picture_has_the_next_one_cut_unless_that_is_a_draft_of_few_triangles() {
+    fn a_slow_frame_has_the_next_one_cut_unless_that_is_a_draft_of_few_triangles() {
         let slices = |expected, is_draft| {
             Slicing::beside_window(expected, &RenderRequest { is_draft, ..RenderRequest::default() }, 0).slices
         };

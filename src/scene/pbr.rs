@@ -91,7 +91,7 @@ impl Material {
     }
 
     /// Lets a share of what is behind show through, as glass does. Rough or dark glass hides more.
-    pub(crate) fn opacity_of_glass(transmission: f32, base: Vec3, roughness: f32) -> f32 {
+    pub(crate) fn opacity_for_transmission(transmission: f32, base: Vec3, roughness: f32) -> f32 {
         let clearness = (0.85 - 0.45 * roughness.clamp(0.0, 1.0)) * (0.5 + base.saturate().element_sum() / 6.0);
         1.0 - transmission.clamp(0.0, 1.0) * clearness
     }

@@ -36,10 +36,10 @@ pub enum Preset {
 }
 
 /// A preset with its name, its ambient, diffuse and specular colours, and its shininess.
-type Row = (Preset, &'static str, [f32; 3], [f32; 3], [f32; 3], f32);
+type PresetRow = (Preset, &'static str, [f32; 3], [f32; 3], [f32; 3], f32);
 
 #[rustfmt::skip]
-const TABLE: [Row; 24] = [
+const TABLE: [PresetRow; 24] = [
     (Preset::Emerald, "emerald", [0.0215, 0.1745, 0.0215], [0.07568, 0.61424, 0.07568], [0.633, 0.727811, 0.633], 76.8),
     (Preset::Jade, "jade", [0.135, 0.2225, 0.1575], [0.54, 0.89, 0.63], [0.316228, 0.316228, 0.316228], 12.8),
     (Preset::Obsidian, "obsidian", [0.05375, 0.05, 0.06625], [0.18275, 0.17, 0.22525], [0.332741, 0.328634, 0.346435], 38.4),

@@ -18,11 +18,11 @@ struct Traits {
     look: u64,
 }
 
-type Key = fn(&Traits) -> Option<[u64; 4]>;
+type MatchKey = fn(&Traits) -> Option<[u64; 4]>;
 
 /// The keys that nodes are matched by, from the surest match to the weakest: unchanged, moved in the tree, edited,
 /// moved and edited, renamed, and renamed and edited in two ways.
-const KEYS: [Key; 7] = [
+const KEYS: [MatchKey; 7] = [
     |own| Some([own.path, own.kind, own.pose, own.look]),
     |own| Some([own.name?, own.kind, own.pose, own.look]),
     |own| Some([own.path, 0, 0, 0]),

@@ -46,14 +46,14 @@ struct MaterialKey {
 }
 
 /// A material, its use and its textures.
-struct Inputs<'a> {
+struct MaterialInputs<'a> {
     assets: &'a AssetCache,
     material: &'a Arc<Material>,
     usage: MaterialUse,
     textures: [Option<Arc<Texture>>; Slot::ALL.len()],
 }
 
-impl<'a> Inputs<'a> {
+impl<'a> MaterialInputs<'a> {
     fn new(assets: &'a AssetCache, material: &'a Arc<Material>, usage: MaterialUse) -> Self {
         let textures = Slot::ALL.map(|slot| assets.prepared_texture(material, slot, usage.color_space));
         Self { assets, material, usage, textures }
@@ -78,7 +78,7 @@ impl<'a> Inputs<'a> {
     }
 }
 
-struct Entry {
+struct MaterialEntry {
     source: Arc<Material>,
     usage: MaterialUse,
     /// The asset as it was made, where a game may change it.
@@ -88,7 +88,7 @@ struct Entry {
 
 /// The material assets that were made, by what they were made from.
 #[derive(Default)]
-pub(crate) struct MaterialAssets(HashMap<MaterialKey, Entry>);
+pub(crate) struct MaterialAssets(HashMap<MaterialKey, MaterialEntry>);
 
 /// A document's material as Bevy draws it. `upload` gives the image of a slot's [`AssetCache::prepared_texture`].
 pub(crate) fn phong_material(
@@ -122,7 +122,7 @@ impl MaterialAssets {
         keeps_changes: bool,
         earlier: Option<&Handle<PhongMaterial>>,
     ) -> Handle<PhongMaterial> {
-        let inputs = Inputs::new(assets, material, usage);
+        let inputs = MaterialInputs::new(assets, material, usage);
         let key = inputs.key();
         if let Some(known) = self.0.get(&key) {
             return known.handle.clone();
@@ -130,7 +130,7 @@ impl MaterialAssets {
         let phong = inputs.asset(world, images);
         let as_made = keeps_changes.then(|| Box::new(phong.clone()));
         let handle = self.add(&mut world.resource_mut(), &key, phong, earlier.filter(|_| keeps_changes));
-        self.0.insert(key, Entry { source: material.clone(), usage, as_made, handle: handle.clone() });
+        self.0.insert(key, MaterialEntry { source: material.clone(), usage, as_made, handle: handle.clone() });
         handle
     }
 
@@ -143,7 +143,9 @@ impl MaterialAssets {
         earlier: Option<&Handle<PhongMaterial>>,
     ) -> Handle<PhongMaterial> {
         let entry = earlier.and_then(|earlier| self.0.iter().find(|(_, entry)| entry.handle == *earlier));
-        let Some((old_key, Entry { as_made: Some(old), handle, .. })) = entry else { return materials.add(new) };
+        let Some((old_key, MaterialEntry { as_made: Some(old), handle, .. })) = entry else {
+            return materials.add(new);
+        };
         let mut amended = materials.get(handle).unwrap_or(old).clone();
         amended.take_changes(old, &new);
         if old_key.of_mesh != key.of_mesh {
@@ -167,17 +169,17 @@ impl MaterialAssets {
         if changes.is_empty() {
             return;
         }
-        let new_version = |entry: &Entry| {
+        let new_version = |entry: &MaterialEntry| {
             let [old, new] = changes.get(&entry.usage.owner?)?;
             (Arc::ptr_eq(old, &entry.source) && is_in_use(&entry.handle)).then_some(*new)
         };
         let outdated: Vec<_> = self.0.extract_if(|_, entry| new_version(entry).is_some()).collect();
         for (_, entry) in outdated {
             let Some(material) = new_version(&entry) else { continue };
-            let inputs = Inputs::new(assets, material, entry.usage);
+            let inputs = MaterialInputs::new(assets, material, entry.usage);
             let phong = inputs.asset(world, images);
             world.resource_mut::<Assets<PhongMaterial>>().insert(&entry.handle, phong).unwrap_or_default();
-            self.0.insert(inputs.key(), Entry { source: material.clone(), ..entry });
+            self.0.insert(inputs.key(), MaterialEntry { source: material.clone(), ..entry });
         }
     }
 

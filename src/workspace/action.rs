@@ -146,7 +146,7 @@ impl Purpose {
     pub(crate) fn describe(&self) -> (&'static str, Wanted) {
         let file = |kind, extensions: &[&'static str]| Wanted::File { kind, extensions: extensions.to_vec() };
         let models = file("Models", &formats::EXTENSIONS);
-        let images = file("Pictures", &texture::decode::EXTENSIONS);
+        let images = file("Images", &texture::decode::EXTENSIONS);
         match self {
             Self::Open => ("Open", file("Scenes and models", &[&["ron", "zip"], &formats::EXTENSIONS[..]].concat())),
             Self::Import => ("Import a model", file("Models", &[&["zip"], &formats::EXTENSIONS[..]].concat())),

@@ -42,7 +42,7 @@ impl Work {
     }
 }
 
-struct Shared {
+struct RecoveryState {
     copy: PathBuf,
     /// What the copy should hold, if that has changed: unsaved work, or none.
     pending: Mutex<Option<Option<Work>>>,
@@ -52,7 +52,7 @@ struct Shared {
 }
 
 /// The copies of all editors in this process, for a panic hook, which can reach nothing else.
-static RUNNING: Mutex<Vec<Weak<Shared>>> = Mutex::new(Vec::new());
+static RUNNING: Mutex<Vec<Weak<RecoveryState>>> = Mutex::new(Vec::new());
 
 fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -66,7 +66,7 @@ pub(crate) fn write_now() {
     }
 }
 
-impl Shared {
+impl RecoveryState {
     fn write(&self) -> Result<(), FileError> {
         let mut lock = locked(&self.lock);
         let Some(pending) = locked(&self.pending).take() else { return Ok(()) };
@@ -84,7 +84,7 @@ impl Shared {
 }
 
 pub(crate) struct Recovery {
-    shared: Arc<Shared>,
+    shared: Arc<RecoveryState>,
     kept: Option<Work>,
 }
 
@@ -92,8 +92,12 @@ impl Recovery {
     pub(super) fn new(state_folder: &Path) -> Self {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
         let copy = state_folder.join("recovery").join(format!("{now}-{}.ron", std::process::id()));
-        let shared =
-            Arc::new(Shared { copy, pending: Mutex::default(), lock: Mutex::default(), error: Mutex::default() });
+        let shared = Arc::new(RecoveryState {
+            copy,
+            pending: Mutex::default(),
+            lock: Mutex::default(),
+            error: Mutex::default(),
+        });
         let weak = Arc::downgrade(&shared);
         locked(&RUNNING).push(weak.clone());
         let keep_writing = move || {

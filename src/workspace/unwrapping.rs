@@ -11,7 +11,7 @@ use crate::formats::Progress;
 use crate::geometry::UvLayout;
 use crate::geometry::unwrap::UnwrapOptions;
 
-struct Task {
+struct UnwrapTask {
     job: UvJob,
     edited: EditedLayout,
     turn: Mat3A,
@@ -30,7 +30,7 @@ impl UvJob {
     }
 }
 
-impl Task {
+impl UnwrapTask {
     /// The layout, and the gap that there was room for.
     fn run(&self, progress: &Progress) -> Option<(UvLayout, f32)> {
         progress.begin(self.job.step().to_owned()).ok()?;
@@ -72,9 +72,9 @@ pub(super) fn start(workspace: &mut Workspace, job: UvJob) -> Result<(), EditorE
     let turn = if place.matrix3.determinant().is_normal() { place.matrix3 } else { Mat3A::IDENTITY };
     let scrambled =
         workspace.resolved().object(node.id()).and_then(painted_for_old_layout).filter(|_| job == UvJob::Unwrap);
-    let task = Task { job, edited, turn, atlas, faces, points };
+    let task = UnwrapTask { job, edited, turn, atlas, faces, points };
     let work = move |progress: &Progress| Ok((task.run(progress).ok_or(EditorError::Cancelled)?, task));
-    workspace.jobs.spawn(JobKind::Mesh, work, move |workspace, ((layout, gap), Task { edited, faces, .. })| {
+    workspace.jobs.spawn(JobKind::Mesh, work, move |workspace, ((layout, gap), UnwrapTask { edited, faces, .. })| {
         if workspace.open.document.locate(edited.node).is_none_or(|(node, _)| node.mesh.as_ref() != Some(&edited.mesh))
         {
             return workspace.fail(EditorError::MeshChanged);

@@ -13,8 +13,7 @@ fn scene(material: &str, mesh: &str) -> String {
 fn unlike(folder: &Folder, exported: &str, view: &str, margin: u32) -> f32 {
     folder.write("back.ron", scene("", &format!("source: File(path: {exported:?})")));
     let [live, back] = ["live.ron", "back.ron"].map(|file| folder.render(file, &format!("--size 80x80 --view {view}")));
-    let inside =
-        |picture| image::imageops::crop_imm(picture, margin, margin, 80 - 2 * margin, 80 - 2 * margin).to_image();
+    let inside = |image| image::imageops::crop_imm(image, margin, margin, 80 - 2 * margin, 80 - 2 * margin).to_image();
     differing(&inside(&live), &inside(&back), 20)
 }
 
@@ -44,12 +43,12 @@ fn what_a_format_cannot_hold_is_baked_unless_that_is_refused() {
 }
 
 #[test]
-fn a_picture_that_needs_no_baking_is_passed_on_untouched() {
+fn a_texture_that_needs_no_baking_is_passed_on_untouched() {
     let folder = Folder::new();
-    let picture = std::fs::read(folder.write_png("paint.png", [9, 99, 199])).unwrap();
+    let image = std::fs::read(folder.write_png("paint.png", [9, 99, 199])).unwrap();
     folder.write("live.ron", scene("diffuse_map: (source: File(\"paint.png\"), scale: (3, 2))", "material: \"m\""));
     folder.run("convert live.ron -o out.glb");
-    assert!(std::fs::read(folder.path("out.glb")).unwrap().windows(picture.len()).any(|bytes| bytes == picture));
+    assert!(std::fs::read(folder.path("out.glb")).unwrap().windows(image.len()).any(|bytes| bytes == image));
 }
 
 #[test]
@@ -88,7 +87,7 @@ fn baking_names_what_stands_in_its_way() {
 }
 
 #[test]
-fn a_lamp_without_falloff_is_exported_as_bright_as_it_is_on_the_nearest_object_and_read_back() {
+fn a_light_without_falloff_is_exported_as_bright_as_it_is_on_the_nearest_object_and_read_back() {
     let folder = Folder::new();
     let lamp = "(transform: (translation: (0, 10, 0)), light: (kind: Point))";
     folder.write("a.ron", format!("Scene(version: 1, nodes: [(mesh: (source: Plane(size: (0.01, 0.01)))), {lamp}])"));

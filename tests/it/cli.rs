@@ -15,9 +15,9 @@ fn quad_scene(folder: &Folder) {
 fn render_info_and_probe_agree_with_the_formula() {
     let folder = Folder::new();
     quad_scene(&folder);
-    let picture = folder.render("a.scene.ron", "--size 40x20");
-    assert_near(picture[(20, 10)].0, [0.25, 0.0, 0.25].map(srgb_byte), 1);
-    assert_near(picture[(2, 10)].0, [0, 255, 0], 0);
+    let image = folder.render("a.scene.ron", "--size 40x20");
+    assert_near(image[(20, 10)].0, [0.25, 0.0, 0.25].map(srgb_byte), 1);
+    assert_near(image[(2, 10)].0, [0, 255, 0], 0);
     assert_near(folder.render("a.scene.ron", "--size 40x20 --view normal --samples 1")[(20, 10)].0, [128, 128, 255], 1);
 
     let info = folder.json("info a.scene.ron");
@@ -178,7 +178,7 @@ fn an_interrupted_save_always_leaves_a_whole_file() {
 const TWO_FACES: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nusemtl a\nf 1/1 2/1 3/1\nusemtl b\nf 1/1 3/1 2/1\n";
 
 #[test]
-fn collect_keeps_pictures_of_one_name_apart() {
+fn collect_keeps_textures_of_one_name_apart() {
     let folder = Folder::new();
     let originals = [folder.write_png("wood/color.png", [255, 0, 0]), folder.write_png("metal/color.png", [0, 255, 0])];
     folder.write("m/m.mtl", "newmtl a\nmap_Kd ../wood/color.png\nnewmtl b\nmap_Kd ../metal/color.png\n");
@@ -278,12 +278,12 @@ fn render_takes_another_camera_a_clear_background_a_scale_and_a_turntable() {
 }
 
 #[test]
-fn compare_tells_where_and_by_how_much_pictures_differ() {
+fn compare_tells_where_and_by_how_much_images_differ() {
     let folder = Folder::new();
-    let mut picture = image::RgbImage::from_pixel(10, 4, image::Rgb([100; 3]));
-    picture.save(folder.path("a.png")).unwrap();
-    (picture[(2, 1)], picture[(7, 3)]) = (image::Rgb([100, 102, 100]), image::Rgb([90, 100, 100]));
-    picture.save(folder.path("b.png")).unwrap();
+    let mut image = image::RgbImage::from_pixel(10, 4, image::Rgb([100; 3]));
+    image.save(folder.path("a.png")).unwrap();
+    (image[(2, 1)], image[(7, 3)]) = (image::Rgb([100, 102, 100]), image::Rgb([90, 100, 100]));
+    image.save(folder.path("b.png")).unwrap();
     let report = folder.json("compare a.png b.png -o d.png");
     assert_eq!(report["region"], serde_json::json!({"min": [2, 1], "max": [7, 3]}));
     assert_eq!(report["largest_at"]["pixel"], serde_json::json!([7, 3]));

@@ -104,7 +104,7 @@ impl Panel for ShadowMap {
         let (Some(resolved), Some(light)) = (workspace.open.drawable.clone(), self.light) else {
             return context.renderer.give_up(&FrameTarget::ShadowMap);
         };
-        // A sun's map is fitted to what the camera sees, so this request has the viewport's shape.
+        // A directional light's map is fitted to what the camera sees, so this request has the viewport's shape.
         let size =
             (workspace.open.view.pixels().as_vec2().normalize_or_zero() * 1024.0).as_uvec2().max(glam::UVec2::ONE);
         // The same selection as the viewport's leaves the entities as they are.

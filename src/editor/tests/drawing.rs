@@ -115,7 +115,7 @@ fn menus_work_while_the_renderer_is_held_up() {
 }
 
 #[test]
-fn about_judges_the_test_picture_and_a_lost_gpu_is_a_problem_that_keeps_the_work() {
+fn about_judges_the_test_image_and_a_lost_gpu_is_a_problem_that_keeps_the_work() {
     let mut user = User::open_with(TWO_BOXES, true);
     user.command("about");
     user.see("Back end");

@@ -28,7 +28,7 @@ fn problems_lists_missing_files_and_relinks_a_folder_at_a_time() {
 }
 
 #[test]
-fn a_picture_reloads_also_after_being_caught_half_written_and_that_is_no_step_to_undo() {
+fn an_image_reloads_also_after_being_caught_half_written_and_that_is_no_step_to_undo() {
     let mut user = User::open(PAINTED);
     write_png(&user, "a.png", 4);
     user.wait("the first picture", |user| image_side(user) == Some(4));

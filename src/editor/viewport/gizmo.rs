@@ -42,7 +42,7 @@ pub(super) struct Gizmo {
 }
 
 /// A handle's outline on the screen.
-struct Outline {
+struct HandleShape {
     handle: Handle,
     points: Vec<Pos2>,
 }
@@ -60,14 +60,14 @@ impl Gizmo {
         self.frame * Vec3::AXES[index % 3]
     }
 
-    fn outlines(&self, screen: &Screen) -> Vec<Outline> {
+    fn outlines(&self, screen: &Screen) -> Vec<HandleShape> {
         let Some(middle) = screen.project(self.pivot) else { return Vec::new() };
         let (length, ahead) = (screen.length_at(self.pivot, SIZE), screen.ray(middle).direction);
-        let outline = |handle, offsets: Vec<Vec3>| Outline {
+        let outline = |handle, offsets: Vec<Vec3>| HandleShape {
             handle,
             points: offsets.into_iter().filter_map(|offset| screen.project(self.pivot + offset * length)).collect(),
         };
-        let circle = |radius: f32| Outline {
+        let circle = |radius: f32| HandleShape {
             handle: Handle::Middle,
             points: (0..=48).map(|step| middle + radius * egui::Vec2::angled(TAU * step as f32 / 48.0)).collect(),
         };
@@ -101,7 +101,7 @@ impl Gizmo {
     }
 
     pub(super) fn handle_at(&self, screen: &Screen, pointer: Pos2) -> Option<Handle> {
-        let distance = |outline: &Outline| {
+        let distance = |outline: &HandleShape| {
             outline
                 .points
                 .windows(2)
@@ -117,7 +117,9 @@ impl Gizmo {
     }
 
     pub(super) fn draw(&self, ui: &Ui, screen: &Screen, lit: Option<Handle>) {
-        for Outline { handle, points } in self.outlines(screen).into_iter().filter(|outline| outline.points.len() > 1) {
+        for HandleShape { handle, points } in
+            self.outlines(screen).into_iter().filter(|outline| outline.points.len() > 1)
+        {
             let (color, name) = match handle {
                 Handle::Axis(index) => (AXES[index], ["X", "Y", "Z"][index]),
                 Handle::Plane(index) => (AXES[index], ["YZ", "ZX", "XY"][index]),

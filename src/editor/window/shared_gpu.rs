@@ -36,7 +36,7 @@ fn bind_textures(
     let sampler = &*sampler.get_or_insert_with(|| device.create_sampler(&smooth));
     let layout = cache.get_bind_group_layout(&pipeline.texture_bind_group_layout);
     for image in &images.0 {
-        let group = device.create_bind_group("picture", &layout, &BindGroupEntries::sequential((&image.view, sampler)));
+        let group = device.create_bind_group("frame", &layout, &BindGroupEntries::sequential((&image.view, sampler)));
         groups.0.insert(EguiTextureId::User(image.number), (group, None));
     }
 }

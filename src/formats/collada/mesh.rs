@@ -17,7 +17,7 @@ fn count(element: Xml, attribute: &str) -> Option<usize> {
     element.attribute(attribute)?.trim().parse::<u32>().ok().map(|count| count as usize)
 }
 
-struct Source {
+struct DataSource {
     numbers: Vec<f64>,
     offset: usize,
     stride: usize,
@@ -25,7 +25,7 @@ struct Source {
     columns: Vec<usize>,
 }
 
-impl Source {
+impl DataSource {
     fn read(source: Xml, ids: &Ids) -> Self {
         let accessor = source.at("technique_common/accessor");
         let array = source.at("float_array").or(accessor.and_then(|accessor| ids.target(accessor, "source")));
@@ -51,14 +51,14 @@ impl Source {
     }
 }
 
-struct Input<'a> {
+struct VertexInput<'a> {
     semantic: &'a str,
     set: Option<&'a str>,
     offset: usize,
-    source: Rc<Source>,
+    source: Rc<DataSource>,
 }
 
-impl Input<'_> {
+impl VertexInput<'_> {
     fn floats<const N: usize>(&self, indices: &[usize]) -> Option<[f32; N]> {
         let values = self.source.element::<N>(indices[self.offset], 1.0)?.map(|value| value as f32);
         values.iter().all(|value| value.is_finite()).then_some(values)
@@ -79,7 +79,7 @@ pub(super) fn read<'a>(
         import.model.warn("splines and other geometry that is no mesh were skipped");
         return Ok((Vec3::ZERO, Vec::new()));
     };
-    let mut sources: BTreeMap<usize, Rc<Source>> = BTreeMap::new();
+    let mut sources: BTreeMap<usize, Rc<DataSource>> = BTreeMap::new();
     let mut input = |element: Xml<'a>, offset: usize| {
         let wanted = element.attribute("source")?.trim_start_matches('#');
         let source = mesh
@@ -87,8 +87,8 @@ pub(super) fn read<'a>(
             .find(|source| source.attribute("id") == Some(wanted))
             .or(ids.of_kind(wanted, "source"))?;
         let source =
-            sources.entry(source.id().get_usize()).or_insert_with(|| Rc::new(Source::read(source, ids))).clone();
-        Some(Input { semantic: element.attribute("semantic")?, set: element.attribute("set"), offset, source })
+            sources.entry(source.id().get_usize()).or_insert_with(|| Rc::new(DataSource::read(source, ids))).clone();
+        Some(VertexInput { semantic: element.attribute("semantic")?, set: element.attribute("set"), offset, source })
     };
     let of_vertices: Vec<Xml> = mesh.all("vertices").flat_map(|vertices| vertices.all("input")).collect();
     let points = of_vertices.iter().filter_map(|element| input(*element, 0)).find(|input| input.semantic == "POSITION");
@@ -136,7 +136,7 @@ fn indices(element: Xml) -> Result<Vec<usize>, ReadError> {
 /// `width` indices make a corner.
 fn add_list(
     list: Xml,
-    inputs: &[Input],
+    inputs: &[VertexInput],
     width: usize,
     polygons: &mut Polygons,
     import: &mut Import,

@@ -49,7 +49,7 @@ pub(super) fn read_all(scene: &ufbx::Scene, added: &[(String, [usize; 2])], impo
     }
     for (source, (name, uv_sets)) in scene.materials.as_ref().iter().zip(added) {
         let double_sided = import.material_mut(name).double_sided;
-        let material = Reader { scene, source, second_set: uv_sets[1], import }.material(height_unit);
+        let material = MaterialReader { scene, source, second_set: uv_sets[1], import }.material(height_unit);
         *import.material_mut(name) = Material { double_sided, ..material };
     }
 }
@@ -79,14 +79,14 @@ fn color(color: &MaterialMap, factor: &MaterialMap) -> Option<Vec3> {
     (color.has_value || color.texture.is_some()).then(|| value * number(factor).unwrap_or(1.0))
 }
 
-struct Reader<'a, 'b> {
+struct MaterialReader<'a, 'b> {
     scene: &'a ufbx::Scene,
     source: &'a ufbx::Material,
     second_set: usize,
     import: &'a mut Import<'b>,
 }
 
-impl Reader<'_, '_> {
+impl MaterialReader<'_, '_> {
     fn file_map(&mut self, texture: &ufbx::Texture) -> Option<Map> {
         let file = texture.file_textures.first()?;
         let map = match embedded_number(file, self.import) {
@@ -167,7 +167,7 @@ impl Reader<'_, '_> {
         material.occlusion_map = self.map(&[&pbr.ambient_occlusion]);
         if self.source.shader_type != ShaderType::BlenderPhong && material.alpha_map.is_none() {
             let transmission = self.varying(&pbr.transmission_factor, 0.0);
-            self.import.imitate_glass(material, base, transmission, roughness);
+            self.import.approximate_transmission(material, base, transmission, roughness);
         }
     }
 

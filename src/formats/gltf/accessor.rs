@@ -44,7 +44,7 @@ impl Data<'_> {
     }
 
     /// An accessor without a view is all zeros. It goes with others that have data, so the file's size bounds it.
-    fn most_implied_elements(&self) -> u64 {
+    fn max_implied_elements(&self) -> u64 {
         let held: usize = self.buffers.iter().map(|buffer| buffer.len()).sum();
         (65_536 + 64 * held as u64).min(limits::MESH_TRIANGLES)
     }
@@ -93,7 +93,7 @@ impl Data<'_> {
                     .elements(view, accessor.byte_offset.map_or(0, |offset| offset.0), count, width * kind.size())?
                     .map(element)
                     .collect(),
-                None if count > self.most_implied_elements() => {
+                None if count > self.max_implied_elements() => {
                     return Err(malformed!("it claims {count} elements and has no data"));
                 }
                 None => (0..count).map(|_| convert([0.0; N])).collect(),

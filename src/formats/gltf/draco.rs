@@ -12,13 +12,13 @@ use crate::scene::limits;
 /// Far above what the codec reaches on a flat, even grid, yet a small file cannot claim gigabytes.
 const MAX_FACES_PER_BYTE: u64 = 4096;
 
-pub(super) struct Unpacked<'a> {
+pub(super) struct DecodedPrimitive<'a> {
     mesh: Mesh,
     /// Draco's number for each attribute, by its name.
     ids: &'a Value,
 }
 
-impl<'a> Unpacked<'a> {
+impl<'a> DecodedPrimitive<'a> {
     /// Decompresses a primitive. None if the primitive is not compressed.
     pub(super) fn of(primitive: &'a Value, data: &Data) -> Result<Option<Self>, ReadError> {
         let packing = &primitive["extensions"][DRACO];

@@ -197,7 +197,7 @@ impl Writer {
                     && metal_roughness.is_none(),
                 "the masked reflection",
             ),
-            (material.colored_glow && written["extensions"]["KHR_materials_unlit"].is_null(), "the coloured glow"),
+            (material.colored_glow && written["extensions"]["KHR_materials_unlit"].is_null(), "the coloured emission"),
         ];
         lost.extend(traits.into_iter().filter(|(present, _)| *present).map(|(_, what)| what.to_owned()));
         if !lost.is_empty() {

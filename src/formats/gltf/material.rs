@@ -42,7 +42,8 @@ pub(super) fn read_all(data: &Data, import: &mut Import) -> Result<Vec<Added>, R
     for source in sources {
         import.progress.reach(added.len() as f32 / sources.len() as f32)?;
         let pointers = SHARED_SLOTS.map(|(_, pointer)| pointer).into_iter().chain(OTHER_REFERENCES);
-        let uv_sets = import.seat_uv_sets(pointers.filter_map(|pointer| source.pointer(pointer)).map(uv_set).collect());
+        let uv_sets =
+            import.choose_uv_sets(pointers.filter_map(|pointer| source.pointer(pointer)).map(uv_set).collect());
         let map = |reference: &Value| textures.map(reference, uv_sets[1]);
         let exact = own_values::read(source, import).filter(|exact| is_unchanged(exact, source, &textures));
         let phong = match exact {
@@ -64,22 +65,22 @@ pub(super) fn standard_values(material: &Material, has_metal_roughness: bool) ->
             (material.diffuse.lerp(reflected.map_or(Vec3::ONE, |reflected| reflected.tint), metal), material.emissive)
         }
     };
-    let glow = emissive.max_element().max(1.0);
+    let strength = emissive.max_element().max(1.0);
     let mut written = json!({
         "pbrMetallicRoughness": {
             "baseColorFactor": base.extend(material.opacity).saturate(),
             "metallicFactor": if has_metal_roughness { 1.0 } else { metal },
             "roughnessFactor": if has_metal_roughness { 1.0 } else { roughness.clamp(0.0, 1.0) },
         },
-        "emissiveFactor": (emissive / glow).saturate(),
+        "emissiveFactor": (emissive / strength).saturate(),
         "doubleSided": material.double_sided,
         "alphaMode": material.alpha.name().to_uppercase(),
     });
     if let Alpha::Mask { cutoff } = material.alpha {
         written["alphaCutoff"] = json!(cutoff.max(0.0));
     }
-    if glow > 1.0 {
-        written["extensions"] = json!({"KHR_materials_emissive_strength": {"emissiveStrength": glow}});
+    if strength > 1.0 {
+        written["extensions"] = json!({"KHR_materials_emissive_strength": {"emissiveStrength": strength}});
     } else if material.is_unlit() {
         written["extensions"] = json!({"KHR_materials_unlit": {}});
     }
@@ -160,8 +161,8 @@ fn nearest_phong(source: &Value, map: impl Fn(&Value) -> Option<Map>, import: &m
         let [ambient, diffuse, specular] = [Vec3::ZERO; 3];
         return Material { emissive: base, colored_glow: true, ambient, diffuse, specular, ..material };
     }
-    let glow = number(&extensions["KHR_materials_emissive_strength"]["emissiveStrength"], 1.0);
-    material.emissive = color(&source["emissiveFactor"], 0.0) * glow;
+    let strength = number(&extensions["KHR_materials_emissive_strength"]["emissiveStrength"], 1.0);
+    material.emissive = color(&source["emissiveFactor"], 0.0) * strength;
     material.emissive_map = map(&source["emissiveTexture"]);
     let strength = number(&source["normalTexture"]["scale"], 1.0);
     material.normal = map(&source["normalTexture"]).map(|map| NormalMap { map, strength, flip_green: false });
@@ -180,13 +181,14 @@ fn nearest_phong(source: &Value, map: impl Fn(&Value) -> Option<Map>, import: &m
         map: map(&pbr["metallicRoughnessTexture"]).map(|map| (map, channel)),
     };
     let (metal, roughness) = (varying("metallicFactor", Channel::Blue), varying("roughnessFactor", Channel::Green));
-    let glass = &extensions["KHR_materials_transmission"];
+    let extension = &extensions["KHR_materials_transmission"];
     let transmission = Varying {
         // Metal lets no light through.
-        factor: number(&glass["transmissionFactor"], 0.0) * if metal.map.is_some() { 1.0 } else { 1.0 - metal.factor },
-        map: map(&glass["transmissionTexture"]).map(|map| (map, Channel::Red)),
+        factor: number(&extension["transmissionFactor"], 0.0)
+            * if metal.map.is_some() { 1.0 } else { 1.0 - metal.factor },
+        map: map(&extension["transmissionTexture"]).map(|map| (map, Channel::Red)),
     };
     import.imitate_pbr(&mut material, base, metal, roughness.clone());
-    import.imitate_glass(&mut material, base, transmission, roughness);
+    import.approximate_transmission(&mut material, base, transmission, roughness);
     material
 }

@@ -19,7 +19,7 @@ pub(super) struct Primitive<'a> {
     source: &'a Value,
     mode: usize,
     #[cfg(feature = "draco")]
-    unpacked: Option<super::draco::Unpacked<'a>>,
+    unpacked: Option<super::draco::DecodedPrimitive<'a>>,
 }
 
 impl<'a> Primitive<'a> {
@@ -34,7 +34,7 @@ impl<'a> Primitive<'a> {
             source,
             mode,
             #[cfg(feature = "draco")]
-            unpacked: super::draco::Unpacked::of(source, data)?,
+            unpacked: super::draco::DecodedPrimitive::of(source, data)?,
         }))
     }
 

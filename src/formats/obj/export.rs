@@ -146,8 +146,9 @@ fn write_material(
     // Readers take a diffuse map's alpha only when `map_d` names the texture again.
     let own_alpha =
         material.diffuse_map.as_ref().filter(|_| material.alpha_map.is_none()).map(|map| (Slot::Alpha, map));
-    let glow = material.diffuse_map.as_ref().filter(|_| material.colored_glow && material.emissive_map.is_none());
-    let implied = own_alpha.into_iter().chain(glow.map(|map| (Slot::Emissive, map)));
+    let emissive_map =
+        material.diffuse_map.as_ref().filter(|_| material.colored_glow && material.emissive_map.is_none());
+    let implied = own_alpha.into_iter().chain(emissive_map.map(|map| (Slot::Emissive, map)));
     for (slot, map) in material.maps().chain(implied).filter(|(slot, _)| *slot != Slot::Alpha || !is_opaque) {
         let keyword = match slot {
             Slot::Diffuse => "map_Kd".to_owned(),

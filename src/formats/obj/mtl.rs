@@ -21,7 +21,7 @@ pub(super) fn tidy_name(name: &str) -> String {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Writer {
+enum Exporter {
     /// This program, whose numbers are meant as they stand.
     Phongsmith,
     /// Blender, which writes a PBR material in Phong's keywords.
@@ -48,9 +48,9 @@ pub(super) fn read(path: &str, text: &str, import: &mut Import) -> Vec<(String, 
     let first_line = text.trim_start().lines().next().unwrap_or_default();
     let own_unit = first_line.strip_prefix(OWN_HEADER).and_then(number::parse_f32);
     let writer = match own_unit {
-        Some(_) => Writer::Phongsmith,
-        None if first_line.starts_with("# Blender") => Writer::Blender,
-        None => Writer::Other,
+        Some(_) => Exporter::Phongsmith,
+        None if first_line.starts_with("# Blender") => Exporter::Blender,
+        None => Exporter::Other,
     };
     let height_unit = own_unit.unwrap_or_else(|| import.model.height_unit());
     let read_block =
@@ -62,7 +62,7 @@ struct Block<'a, 'b> {
     path: &'a str,
     text: &'a str,
     statements: Statements<'a>,
-    writer: Writer,
+    writer: Exporter,
     import: &'a mut Import<'b>,
 }
 
@@ -75,7 +75,7 @@ struct MapStatement {
 }
 
 /// How many arguments an option takes at most; none for a word that is no option.
-fn most_arguments(word: &str) -> Option<usize> {
+fn max_arguments(word: &str) -> Option<usize> {
     match word.to_ascii_lowercase().as_str() {
         "-s" | "-o" | "-t" => Some(3),
         "-mm" => Some(2),
@@ -93,7 +93,7 @@ fn split_options(statement: &str) -> (&str, BTreeMap<String, Vec<&str>>) {
     while let Some(word) = words.next() {
         left -= 1;
         let kept_for_name = usize::from(name.is_none());
-        let Some(most) = most_arguments(word).filter(|_| left > kept_for_name) else {
+        let Some(most) = max_arguments(word).filter(|_| left > kept_for_name) else {
             let at = word.as_ptr().addr() - statement.as_ptr().addr();
             name = Some(name.map_or(at, |name| name.start)..at + word.len());
             continue;
@@ -186,11 +186,11 @@ impl Block<'_, '_> {
         let model = self.number("illum").map_or(2, |model| model as u32);
         let names_roughness = self.statements.get("map_ns").is_some_and(|name| name.to_lowercase().contains("rough"));
         let is_pbr = ["pr", "pm", "map_pr", "map_pm"].iter().any(|keyword| self.statements.contains_key(*keyword));
-        if self.writer == Writer::Blender || (self.writer == Writer::Other && (is_pbr || names_roughness)) {
+        if self.writer == Exporter::Blender || (self.writer == Exporter::Other && (is_pbr || names_roughness)) {
             self.read_as_pbr(&mut material, exponent, model, has_specular);
         } else {
             material.gloss_map = self.grey_map(&["map_ns"]).map(|statement| statement.map);
-            if self.writer == Writer::Other {
+            if self.writer == Exporter::Other {
                 mend(&mut material, model);
             }
         }
@@ -213,7 +213,7 @@ impl Block<'_, '_> {
 
     /// Blender writes Ns = 1000·(1 − roughness)², the metal as Ka under `illum 3`, and Ks = 0.5 for a usual highlight.
     fn read_as_pbr(&mut self, material: &mut Material, exponent: Option<f32>, model: u32, has_specular: bool) {
-        let is_blender = self.writer == Writer::Blender;
+        let is_blender = self.writer == Exporter::Blender;
         let stated_metal = if is_blender && matches!(model, 3 | 6) { material.ambient.x } else { 0.0 };
         let stated_metal = self.number("pm").unwrap_or(stated_metal);
         let stated_roughness = exponent.map_or(0.5, |exponent| 1.0 - (exponent / 1000.0).clamp(0.0, 1.0).sqrt());
@@ -248,7 +248,7 @@ impl Block<'_, '_> {
                 material.alpha = Alpha::Blend;
             }
             Some(statement) => self.import.set_alpha_map(material, statement.map),
-            None if self.writer == Writer::Phongsmith => {}
+            None if self.writer == Exporter::Phongsmith => {}
             None => self.import.use_diffuse_alpha(material),
         }
         if let Some(cutoff) = self.number("cutoff") {

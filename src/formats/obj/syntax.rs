@@ -169,9 +169,9 @@ impl<'a> Iterator for Words<'a> {
 
 /// How many positions, coordinates and normals.
 #[derive(Clone, Copy, Default)]
-struct Counts([usize; 3]);
+struct ElementCounts([usize; 3]);
 
-impl Counts {
+impl ElementCounts {
     fn of(chunk: &str, reading: Reading) -> Self {
         let mut counts = Self::default();
         for statement in statements(chunk, reading) {
@@ -210,8 +210,8 @@ fn index(word: &[u8], so_far: usize, total: usize) -> Option<u32> {
 struct ChunkReader<'a> {
     text: &'a str,
     reading: Reading,
-    before: Counts,
-    total: Counts,
+    before: ElementCounts,
+    total: ElementCounts,
     lists: Lists,
 }
 
@@ -365,14 +365,14 @@ impl ChunkReader<'_> {
 
 pub(super) fn read(text: &str, reading: Reading, progress: &Progress) -> Result<Lists, ReadError> {
     let chunks = chunks(text);
-    let counts: Vec<Counts> = chunks.par_iter().map(|chunk| Counts::of(chunk, reading)).collect();
-    let mut total = Counts::default();
+    let counts: Vec<ElementCounts> = chunks.par_iter().map(|chunk| ElementCounts::of(chunk, reading)).collect();
+    let mut total = ElementCounts::default();
     let mut starts = Vec::new();
     for own in counts {
         starts.push(total);
-        total = Counts([0, 1, 2].map(|list| total.0[list] + own.0[list]));
+        total = ElementCounts([0, 1, 2].map(|list| total.0[list] + own.0[list]));
     }
-    let read_chunk = |(chunk, before): (&&str, &Counts)| {
+    let read_chunk = |(chunk, before): (&&str, &ElementCounts)| {
         let mut reader = ChunkReader { text, reading, before: *before, total, lists: Lists::default() };
         statements(chunk, reader.reading)
             .try_for_each(|statement| reader.read_statement(statement))

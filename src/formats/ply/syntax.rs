@@ -104,7 +104,7 @@ pub(super) struct Header {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Layout {
+enum Encoding {
     Text,
     LittleEndian,
     BigEndian,
@@ -138,12 +138,11 @@ impl Header {
         at += if bytes[at..].starts_with(b"\r\n") && bytes[end - 1] != b'\r' { 2 } else { 1 };
         let at = at.min(bytes.len());
 
-        let least_bytes = |property: &Property| {
-            if layout == Layout::Text { 1 } else { property.length.unwrap_or(property.kind).bytes() as u64 }
+        let min_bytes = |property: &Property| {
+            if layout == Encoding::Text { 1 } else { property.length.unwrap_or(property.kind).bytes() as u64 }
         };
         for element in &header.elements {
-            if element.count.saturating_mul(element.properties.iter().map(least_bytes).sum())
-                > (bytes.len() - at) as u64
+            if element.count.saturating_mul(element.properties.iter().map(min_bytes).sum()) > (bytes.len() - at) as u64
             {
                 return Err(malformed!(
                     "the header promises {} `{}` elements, more than the file has room for",
@@ -155,7 +154,7 @@ impl Header {
         Ok((header, Values { bytes, at, layout }))
     }
 
-    fn read_line(&mut self, line: &str, layout: &mut Option<Layout>) -> Result<(), ReadError> {
+    fn read_line(&mut self, line: &str, layout: &mut Option<Encoding>) -> Result<(), ReadError> {
         let lower = line.to_ascii_lowercase();
         let mut add = |name: &str, kind: &str, length: Option<&str>| {
             let property = Property {
@@ -169,9 +168,9 @@ impl Header {
                 .ok_or_else(|| malformed!("a property comes before any element"))
         };
         match lower.split_whitespace().collect::<Vec<_>>()[..] {
-            ["format", "ascii", ..] => *layout = Some(Layout::Text),
-            ["format", "binary_little_endian", ..] => *layout = Some(Layout::LittleEndian),
-            ["format", "binary_big_endian", ..] => *layout = Some(Layout::BigEndian),
+            ["format", "ascii", ..] => *layout = Some(Encoding::Text),
+            ["format", "binary_little_endian", ..] => *layout = Some(Encoding::LittleEndian),
+            ["format", "binary_big_endian", ..] => *layout = Some(Encoding::BigEndian),
             ["element", name, count] => {
                 let count = count.parse().map_err(|_| malformed!("{count:?} is not a count"))?;
                 self.elements.push(Element { name: name.to_owned(), count, properties: Vec::new() });
@@ -191,20 +190,20 @@ impl Header {
 pub(super) struct Values<'a> {
     bytes: &'a [u8],
     at: usize,
-    layout: Layout,
+    layout: Encoding,
 }
 
 impl Values<'_> {
     fn place(&self) -> String {
         match self.layout {
-            Layout::Text => format!("line {}, ", text::decode(&self.bytes[..self.at]).lines().count()),
+            Encoding::Text => format!("line {}, ", text::decode(&self.bytes[..self.at]).lines().count()),
             _ => String::new(),
         }
     }
 
     fn next(&mut self, kind: Kind) -> Result<f64, ReadError> {
         let ends = || malformed!("the file ends too early");
-        if self.layout == Layout::Text {
+        if self.layout == Encoding::Text {
             self.at += self.bytes[self.at..].iter().position(|byte| !byte.is_ascii_whitespace()).ok_or_else(ends)?;
             let word = self.bytes[self.at..].split(u8::is_ascii_whitespace).next().unwrap_or_default();
             self.at += word.len();
@@ -217,8 +216,11 @@ impl Values<'_> {
         let bytes = self.bytes.get(self.at..self.at + kind.bytes()).ok_or_else(ends)?;
         self.at += bytes.len();
         let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-        let bits =
-            if self.layout == Layout::BigEndian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
+        let bits = if self.layout == Encoding::BigEndian {
+            bytes.iter().fold(0, append)
+        } else {
+            bytes.iter().rfold(0, append)
+        };
         Ok(match kind {
             Kind::Unsigned(_) => bits as f64,
             Kind::Signed(size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,

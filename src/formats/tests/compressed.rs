@@ -31,7 +31,7 @@ fn packed_meshes_keep_their_positions_normals_and_coordinates() {
 }
 
 #[test]
-fn basis_pictures_decode_in_both_codecs() {
+fn basis_textures_decode_in_both_codecs() {
     assert_quarters(include_bytes!("../../../fuzz/seeds/picture/uastc.ktx2"), 1);
     assert_quarters(include_bytes!("../../../fuzz/seeds/picture/uastc-zstd.ktx2"), 1);
     assert_quarters(include_bytes!("../../../fuzz/seeds/picture/etc1s.ktx2"), 8);

@@ -73,7 +73,7 @@ fn every_coefficient_and_map_carries_over() {
 }
 
 #[test]
-fn pictures_are_found_wherever_they_went() {
+fn textures_are_found_wherever_they_went() {
     for (written, actual) in [
         (".\\maps\\w.png", "maps/w.png"),
         ("MAPS/W.PNG", "maps/w.png"),

@@ -114,7 +114,7 @@ fn stl_colours_follow_either_convention_and_keywords_in_names_are_names() {
 }
 
 #[test]
-fn ply_takes_several_pictures_wide_numbers_and_floats_to_255() {
+fn ply_takes_several_textures_wide_numbers_and_floats_to_255() {
     let text = "ply\nformat ascii 1.0\ncomment before end_header\nelement vertex 3\nproperty int64 x\nproperty float y\nproperty float z\n\
         property float red\nproperty float green\nproperty float blue\nelement face 2\nproperty list uchar uint64 vertex_indices\n\
         property int texnumber\nend_header\n0 0 0 255 0 0\n1 0 0 255 0 0\n0 1 0 255 0 0\n3 0 1 2 1\n3 0 2 1 0\n";

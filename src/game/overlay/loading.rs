@@ -18,7 +18,7 @@ use crate::scene::first_map::fill_slot;
 use crate::scene::{MapSource, Scene, Slot, paths, tree};
 
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub(super) enum Refusal {
+pub(super) enum DropError {
     #[error("Click the object that the texture is for, and drop it again")]
     NoObject,
     #[error("The model has several materials. Make them editable in the editor first")]
@@ -45,13 +45,13 @@ impl Dropped {
         assets: &Path,
         scene: &Scene,
         route: &[usize],
-    ) -> Result<Option<Self>, Refusal> {
+    ) -> Result<Option<Self>, DropError> {
         let within = |file: &PathBuf| {
-            let inside = file.strip_prefix(assets).map_err(|_| Refusal::Outside(file.display().to_string()))?;
+            let inside = file.strip_prefix(assets).map_err(|_| DropError::Outside(file.display().to_string()))?;
             Ok(paths::join("", &paths::from_system(inside)))
         };
         let images = files.iter().filter(|file| is_image(&file.to_string_lossy())).map(within);
-        let (images, left_over) = sort_into_slots(images.collect::<Result<_, Refusal>>()?);
+        let (images, left_over) = sort_into_slots(images.collect::<Result<_, DropError>>()?);
         let objects: Vec<_> = tree::all(&scene.nodes).filter(|node| node.mesh.is_some()).take(2).collect();
         let route = match objects[..] {
             _ if images.is_empty() && left_over.is_empty() => return Ok(None),
@@ -61,17 +61,17 @@ impl Dropped {
         Ok(Some(Self { route, images, left_over }))
     }
 
-    fn applied(&self, scene: &Scene, assets: &AssetCache) -> Result<Scene, Refusal> {
+    fn applied(&self, scene: &Scene, assets: &AssetCache) -> Result<Scene, DropError> {
         if self.images.is_empty() {
             return Ok(scene.clone());
         }
-        let node = node_at(scene, &self.route).ok_or(Refusal::NoObject)?;
-        let mesh = node.mesh.as_ref().ok_or(Refusal::NoObject)?;
-        let (mut material, size) = sole_material(scene, assets, mesh).ok_or(Refusal::SeveralMaterials)?;
+        let node = node_at(scene, &self.route).ok_or(DropError::NoObject)?;
+        let mesh = node.mesh.as_ref().ok_or(DropError::NoObject)?;
+        let (mut material, size) = sole_material(scene, assets, mesh).ok_or(DropError::SeveralMaterials)?;
         for (slot, path) in &self.images {
             fill_slot(&mut material, *slot, Some(MapSource::File(path.clone())), size);
         }
-        with_material(scene, node, node.without_children(), Some(material)).ok_or(Refusal::NoObject)
+        with_material(scene, node, node.without_children(), Some(material)).ok_or(DropError::NoObject)
     }
 }
 
@@ -86,7 +86,7 @@ impl Loading {
         (handle, asset): (&Handle<PhongScene>, &PhongScene),
         dropped: Dropped,
         server: &AssetServer,
-    ) -> Result<Self, Refusal> {
+    ) -> Result<Self, DropError> {
         let wanted = Arc::new(dropped.applied(asset.resolved.scene(), asset.resolved.assets())?);
         let (mut assets, server) = (AssetCache::clone(asset.resolved.assets()), server.clone());
         dropped.images.iter().for_each(|(_, path)| assets.forget(path));
@@ -97,7 +97,7 @@ impl Loading {
     }
 
     /// Once all has come, changes the scene and returns what to tell the user. A bad texture changes nothing.
-    pub(super) fn finish(&mut self, scenes: &mut Assets<PhongScene>) -> Option<Result<Option<String>, Refusal>> {
+    pub(super) fn finish(&mut self, scenes: &mut Assets<PhongScene>) -> Option<Result<Option<String>, DropError>> {
         let loaded = check_ready(&mut self.task)?;
         let Some(mut asset) = scenes.get_mut(&self.scene) else { return Some(Ok(None)) };
         Some(self.take_in(loaded, &mut asset))
@@ -107,11 +107,11 @@ impl Loading {
         &self,
         loaded: Result<AssetCache, ReadError>,
         asset: &mut PhongScene,
-    ) -> Result<Option<String>, Refusal> {
-        let loaded = loaded.map_err(|cause| Refusal::Unreadable("The scene".to_owned(), cause))?;
+    ) -> Result<Option<String>, DropError> {
+        let loaded = loaded.map_err(|cause| DropError::Unreadable("The scene".to_owned(), cause))?;
         let mut assets = AssetCache::clone(asset.resolved.assets());
         for (_, path) in &self.dropped.images {
-            loaded.failure(path).map_or(Ok(()), |cause| Err(Refusal::Unreadable(path.clone(), cause)))?;
+            loaded.failure(path).map_or(Ok(()), |cause| Err(DropError::Unreadable(path.clone(), cause)))?;
             assets.forget(path);
         }
         assets.absorb(loaded);
@@ -129,7 +129,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn dropped_pictures_go_to_the_chosen_object_or_the_only_one() {
+    fn dropped_textures_go_to_the_chosen_object_or_the_only_one() {
         let dropped_on = |nodes: &str, route: &[usize], file: &str| {
             let scene = Scene::from_ron(format!("Scene(version: 1, nodes: [{nodes}])").as_bytes()).unwrap();
             let dropped = Dropped::of(&[file.into()], "game/assets".as_ref(), &scene, route)?;
@@ -142,8 +142,8 @@ mod tests {
             let map = scene.materials[name].map(Slot::Normal).unwrap();
             assert_eq!((scene.materials.len(), map.source.path()), (1, Some("maps/wall_normal.png")));
         }
-        assert_eq!(dropped_on(two, &[], image).err(), Some(Refusal::NoObject));
-        assert_eq!(dropped_on(one, &[], "home/a.png").err(), Some(Refusal::Outside("home/a.png".to_owned())));
+        assert_eq!(dropped_on(two, &[], image).err(), Some(DropError::NoObject));
+        assert_eq!(dropped_on(one, &[], "home/a.png").err(), Some(DropError::Outside("home/a.png".to_owned())));
         assert!(dropped_on(one, &[], "home/notes.txt").unwrap().is_none());
     }
 }

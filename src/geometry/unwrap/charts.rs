@@ -17,7 +17,7 @@ const ROUNDS: usize = 6;
 const ROUNDS_FOR_SEAMS: usize = 40;
 const MAX_STRETCH_FOR_SEAMS: f32 = 2.0;
 /// Triangles that stay turned over are cut out, if they are at most this share of the area.
-const MAX_REFLECTED: f32 = 0.002;
+const MAX_FLIPPED_SHARE: f32 = 0.002;
 /// The most attempts at smaller charts. Past this the regions are single faces.
 const MAX_TRIES: u32 = 8;
 
@@ -42,14 +42,14 @@ fn curvature(topology: &Topology) -> f32 {
 }
 
 /// The mesh laid flat, or the mesh back if that would stretch it too far or fold it.
-fn try_flat(mut topology: Topology, most_stretch: f32, rounds: usize) -> Result<Vec<Topology>, Topology> {
+fn try_flat(mut topology: Topology, max_stretch: f32, rounds: usize) -> Result<Vec<Topology>, Topology> {
     flatten(&mut topology, &[], false, rounds);
     let area = topology.area();
     let is_mirrored = |face: &Face| face.flat_area() < 0.0 && face.facing().length() > 1e-9 * area;
     let mirrored: f32 = topology.0.iter().filter(|face| is_mirrored(face)).map(|face| face.facing().length()).sum();
     let stretch =
         Stretch::of(topology.0.iter().filter(|face| face.flat_area() > 0.0).map(|face| (face.corners, face.uvs)));
-    let is_sound = stretch.mean() <= most_stretch && mirrored <= MAX_REFLECTED * area && !overlaps_itself(&topology);
+    let is_sound = stretch.mean() <= max_stretch && mirrored <= MAX_FLIPPED_SHARE * area && !overlaps_itself(&topology);
     let is_finite = topology.0.iter().all(|face| face.flat_area().is_finite());
     if topology.0.len() > 1 && !(is_finite && (is_sound || area == 0.0)) {
         return Err(topology);

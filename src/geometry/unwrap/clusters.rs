@@ -27,17 +27,17 @@ struct Region {
 struct Border(u32, u32, f32);
 
 /// What joining costs, by Ward's measure on the normals, over the border that it removes. None if the mean of the
-/// normals would be shorter than `least_flatness`: that is 1 for a plane, 0.64 for half a tube and 0.5 for half a ball.
-fn cost(a: Region, b: Region, length: f32, least_flatness: f32) -> Option<f32> {
+/// normals would be shorter than `min_flatness`: that is 1 for a plane, 0.64 for half a tube and 0.5 for half a ball.
+fn cost(a: Region, b: Region, length: f32, min_flatness: f32) -> Option<f32> {
     let area = a.area + b.area;
     let weight = a.area * b.area / area;
     let bend = (a.facing / a.area).distance_squared(b.facing / b.area);
-    ((a.facing + b.facing).length() >= least_flatness * area)
+    ((a.facing + b.facing).length() >= min_flatness * area)
         .then(|| weight * weight.sqrt() * (bend + MIN_BEND) / (length * length).max(1e-30))
 }
 
 /// Joins the cheapest pairs, round after round, until none may be joined. Returns each face's region.
-pub(super) fn regions(topology: &Topology, least_flatness: f32) -> Vec<u32> {
+pub(super) fn regions(topology: &Topology, min_flatness: f32) -> Vec<u32> {
     // A face without area counts as flat, and joins any neighbour.
     let region = |facing: Vec3| Region { facing, area: facing.length().max(1e-18) };
     let mut regions: Vec<Region> = topology.0.iter().map(|face| region(face.facing())).collect();
@@ -52,7 +52,7 @@ pub(super) fn regions(topology: &Topology, least_flatness: f32) -> Vec<u32> {
     let mut last_joined = vec![0; regions.len()];
     for round in 1u32.. {
         let offer = |(index, Border(a, b, length)): (usize, &Border)| {
-            let cost = cost(regions[*a as usize], regions[*b as usize], *length, least_flatness)?;
+            let cost = cost(regions[*a as usize], regions[*b as usize], *length, min_flatness)?;
             Some(u64::from(cost.to_bits()) << 32 | index as u64)
         };
         let mut offers: Vec<u64> = borders.iter().enumerate().filter_map(offer).collect();

@@ -20,14 +20,14 @@ pub(super) use take_all_changes;
 
 /// [`MapSettings`] for each [`Slot`], and the settings for which `PhongMaterial` has no field.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
-pub struct SlotSettings([MapSettings; Slot::ALL.len()], Additions);
+pub struct SlotSettings([MapSettings; Slot::ALL.len()], ExtraFields);
 
 /// The first slot for whose image `PhongMaterial` has no field.
 const FIRST_ADDED_SLOT: usize = Slot::Occlusion as usize;
 
 /// A program may write out every field of a `PhongMaterial`, so a new one would break it.
 #[derive(Clone, Debug, Default, PartialEq, Reflect)]
-struct Additions {
+struct ExtraFields {
     /// The images of the slots from [`FIRST_ADDED_SLOT`] on.
     images: [Option<Handle<Image>>; Slot::ALL.len() - FIRST_ADDED_SLOT],
     is_glow_colored: bool,
@@ -57,7 +57,7 @@ impl SlotSettings {
         let reflection = source.reflection.unwrap_or_default();
         let mut slots = Self(
             Slot::ALL.map(|slot| source.active_map(slot).map(MapSettings::of).unwrap_or_default()),
-            Additions {
+            ExtraFields {
                 images: std::array::from_fn(|index| image(Slot::ALL[FIRST_ADDED_SLOT + index])),
                 is_glow_colored: source.colored_glow,
                 is_reflection_masked: reflection.masked,
@@ -90,7 +90,7 @@ impl SlotSettings {
             }
         }
         Slot::ALL.into_iter().for_each(|slot| take(&mut self[slot], &old[slot], &new[slot]));
-        take_all_changes!(Additions, self.1, old.1, &new.1;
+        take_all_changes!(ExtraFields, self.1, old.1, &new.1;
     is_glow_colored, is_reflection_masked, reflection_fresnel, reflection_of, makes_mips,
     lightmap_exposure, hints; except images);
         for ((own, old), new) in self.1.images.iter_mut().zip(&old.1.images).zip(&new.1.images) {

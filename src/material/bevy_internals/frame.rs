@@ -24,7 +24,7 @@ use crate::material::lights::grid::{self, GridUniform, LightGrid};
 use crate::material::lights::probes::{self, LightProbes, MAX_PROBES, ProbeUniform};
 use crate::material::pipeline::inspection::Inspection;
 use crate::material::reflections::ReflectionTextures;
-use crate::material::resample::{Job, Resampler};
+use crate::material::resample::{ResampleJob, Resampler};
 use crate::material::roles::Roles;
 use crate::material::sky::components::{PhongSky, PhongSkyLight};
 use crate::material::sky::light::SkyLights;
@@ -148,7 +148,7 @@ fn sky_image<'a>(sky: Option<&PhongSky>, images: &'a RenderAssets<GpuImage>) -> 
     Some(image)
 }
 
-type Extras<'w> = (
+type ViewInputs<'w> = (
     Res<'w, Inspection>,
     Option<Res<'w, ProbeBuffer>>,
     Option<Res<'w, FragmentLists>>,
@@ -163,7 +163,7 @@ fn prepare_frames(
     mut commands: Commands,
     views: Query<CameraView>,
     (lights, shadows, view_sources): (Res<GatheredLights>, ShadowSources, ViewSources),
-    (inspection, probe, lists, wanted, reflectors, roles, light_probes, grid): Extras,
+    (inspection, probe, lists, wanted, reflectors, roles, light_probes, grid): ViewInputs,
     (images, fallback, clear_color, resampler): (
         Res<RenderAssets<GpuImage>>,
         Res<FallbackImage>,
@@ -230,7 +230,7 @@ fn prepare_frames(
         };
 
         let light_view = sky_image.filter(|_| sky_light > 0.0).map(|sky| {
-            resampler.ask_for(Job::SkyLight, &pipelines);
+            resampler.ask_for(ResampleJob::SkyLight, &pipelines);
             sky_lights.of(&sky.texture_view, &device)
         });
         let sources = Sources {

@@ -10,7 +10,7 @@ use bevy::render::view::{ExtractedView, ViewDepthTexture, ViewTarget};
 
 use crate::material::transparency::coverage;
 use crate::material::transparency::lists::FragmentLists;
-use crate::material::transparency::plan::{Batch, Plan, Step};
+use crate::material::transparency::plan::{PhaseItems, Plan, Step};
 
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct BlendPass;
@@ -66,7 +66,7 @@ pub(crate) fn encode(world: &World, view: Entity, step: &Step, resolves: bool, e
         Step::Draw(batches, strip) => {
             let phases = world.resource::<ViewSortedRenderPhases<Transparent3d>>();
             let Some(phase) = phases.get(&extracted.retained_view_entity) else { return Ok(()) };
-            let has_coverage = |batch: &Batch| {
+            let has_coverage = |batch: &PhaseItems| {
                 phase.items.get_index(batch.start).is_some_and(|(_, item)| coverage::is_written(item.pipeline, cache))
             };
             // A pass takes only pipelines that have just its targets.

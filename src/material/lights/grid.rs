@@ -39,14 +39,14 @@ pub(crate) struct GridUniform {
 }
 
 #[derive(Default)]
-struct Layout {
+struct CellLayout {
     origin: Vec3,
     cell: f32,
     cells: UVec3,
     words: Vec<u32>,
 }
 
-impl Layout {
+impl CellLayout {
     /// Calls `visit` with the number of each cell that a local light reaches, counted from 1.
     fn visit_cells(&self, local_light: &GridLight, mut visit: impl FnMut(usize)) {
         let (at, reach) = ((local_light.position - self.origin) / self.cell, local_light.reach / self.cell);
@@ -84,8 +84,8 @@ impl Layout {
                 .map(|local_light| (2.0 * local_light.reach / cell + 2.0).powi(3))
                 .sum::<f32>()
         };
-        let most_cells = (CELLS_PER_LIGHT * local_lights.len() as f32).clamp(1.0, MAX_CELLS);
-        while cells(layout.cell).element_product() > most_cells || entries(layout.cell) > MAX_WORDS as f32 / 2.0 {
+        let max_cells = (CELLS_PER_LIGHT * local_lights.len() as f32).clamp(1.0, MAX_CELLS);
+        while cells(layout.cell).element_product() > max_cells || entries(layout.cell) > MAX_WORDS as f32 / 2.0 {
             layout.cell *= 1.2;
         }
         layout.cells = cells(layout.cell).as_uvec3();
@@ -123,7 +123,7 @@ impl Layout {
 #[derive(Resource, Default)]
 pub(crate) struct LightGrid {
     local_lights: Vec<GridLight>,
-    layout: Layout,
+    layout: CellLayout,
     texture: Option<(Texture, TextureView)>,
 }
 
@@ -133,7 +133,7 @@ impl LightGrid {
     }
 
     pub(crate) fn uniform(&self, eye: Vec3, exposure: f32, layers: u32) -> GridUniform {
-        let Layout { origin, cell, cells, .. } = self.layout;
+        let CellLayout { origin, cell, cells, .. } = self.layout;
         GridUniform {
             eye: eye - origin,
             inverse_cell: cell.recip(),
@@ -159,7 +159,7 @@ pub(crate) fn prepare(
     if local_lights == grid.local_lights && grid.texture.is_some() {
         return;
     }
-    (grid.layout, grid.local_lights) = (Layout::of(&local_lights), local_lights);
+    (grid.layout, grid.local_lights) = (CellLayout::of(&local_lights), local_lights);
     let mut words = std::mem::take(&mut grid.layout.words);
     let size = Extent3d { width: WIDTH, height: (words.len() as u32).div_ceil(4 * WIDTH), depth_or_array_layers: 1 };
     words.resize((4 * WIDTH * size.height) as usize, 0);
@@ -187,14 +187,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_point_reads_every_lamp_that_reaches_it_and_few_others() {
+    fn a_point_reads_every_light_that_reaches_it_and_few_others() {
         let mut random = fastrand::Rng::with_seed(1);
         let mut place = || Vec3::new(100.0, 3.0, 100.0) * Vec3::from([(); 3].map(|()| random.f32()));
         let mut local_lights: Vec<GridLight> =
             (0..1000).map(|_| GridLight { position: place(), reach: 1.0 + place().y, words: [0; 16] }).collect();
         (local_lights[7].reach, local_lights[8].position.x) = (f32::INFINITY, f32::MAX);
-        assert_eq!(Layout::of(&[GridLight { reach: f32::MAX, ..local_lights[0] }]).cells.min_element(), 1);
-        let Layout { origin, cell, cells, words } = Layout::of(&local_lights);
+        assert_eq!(CellLayout::of(&[GridLight { reach: f32::MAX, ..local_lights[0] }]).cells.min_element(), 1);
+        let CellLayout { origin, cell, cells, words } = CellLayout::of(&local_lights);
         let list = |cell: u32| &words[words[16_000 + cell as usize] as usize..words[16_001 + cell as usize] as usize];
         let mut read = 0;
         for point in (0..500).map(|_| place()) {

@@ -77,7 +77,7 @@ impl Counts {
     }
 }
 
-struct Probe {
+struct GatheredProbe {
     world_from_box: Affine3A,
     falloff: Vec3,
     intensity: f32,
@@ -86,7 +86,7 @@ struct Probe {
     images: [AssetId<Image>; 2],
 }
 
-impl Probe {
+impl GatheredProbe {
     fn of_map(map: &EnvironmentMapLight, place: Affine3A, falloff: Vec3) -> Self {
         Self {
             world_from_box: place * Affine3A::from_quat(map.rotation),
@@ -111,9 +111,9 @@ pub(crate) struct ProbeUniform {
 
 #[derive(Resource, Default)]
 pub(crate) struct LightProbes {
-    of_cameras: HashMap<Entity, Probe>,
-    maps: Vec<Probe>,
-    volumes: Vec<Probe>,
+    of_cameras: HashMap<Entity, GatheredProbe>,
+    maps: Vec<GatheredProbe>,
+    volumes: Vec<GatheredProbe>,
     has_occlusion: bool,
 }
 
@@ -133,12 +133,12 @@ impl<'a> Seen<'a> {
     }
 }
 
-fn nearest(probes: &[Probe], eye: Vec3) -> impl Iterator<Item = Option<&Probe>> {
-    let distance = |probe: &Probe| {
+fn nearest(probes: &[GatheredProbe], eye: Vec3) -> impl Iterator<Item = Option<&GatheredProbe>> {
+    let distance = |probe: &GatheredProbe| {
         let inside = probe.world_from_box.inverse().transform_point3(eye).clamp(Vec3::splat(-0.5), Vec3::splat(0.5));
         probe.world_from_box.transform_point3(inside).distance(eye)
     };
-    let mut sorted: Vec<(f32, &Probe)> = probes.iter().map(|probe| (distance(probe), probe)).collect();
+    let mut sorted: Vec<(f32, &GatheredProbe)> = probes.iter().map(|probe| (distance(probe), probe)).collect();
     sorted.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     sorted.into_iter().map(|(_, probe)| Some(probe)).chain(std::iter::repeat(None))
 }
@@ -203,11 +203,11 @@ pub(crate) fn extract(
     *gathered = LightProbes::default();
     for (camera, map, has_occlusion) in &cameras {
         gathered.has_occlusion |= has_occlusion;
-        gathered.of_cameras.extend(map.map(|map| (camera, Probe::of_map(map, Affine3A::IDENTITY, Vec3::ZERO))));
+        gathered.of_cameras.extend(map.map(|map| (camera, GatheredProbe::of_map(map, Affine3A::IDENTITY, Vec3::ZERO))));
     }
     for (probe, place, _, (map, volume)) in probes.iter().filter(|(_, _, is_shown, _)| is_shown.get()) {
-        gathered.maps.extend(map.map(|map| Probe::of_map(map, place.affine(), probe.falloff)));
-        gathered.volumes.extend(volume.map(|volume| Probe {
+        gathered.maps.extend(map.map(|map| GatheredProbe::of_map(map, place.affine(), probe.falloff)));
+        gathered.volumes.extend(volume.map(|volume| GatheredProbe {
             world_from_box: place.affine(),
             falloff: probe.falloff,
             intensity: volume.intensity,

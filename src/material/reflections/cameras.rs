@@ -17,7 +17,7 @@ use bevy::light::{DirectionalLightShadowMap, ShadowFilteringMethod, Skybox};
 use bevy::pbr::AtmosphereSettings;
 use bevy::prelude::*;
 
-use super::changes::{Contents, Revisions};
+use super::changes::{ReflectedContents, Revisions};
 use super::requests::{CaptureRequest, Subject, requests};
 use crate::material::api::camera::{Backdrop, EmissiveGain};
 use crate::material::bevy_internals::view_group::NEAR_SHARE;
@@ -40,14 +40,14 @@ const MAX_RANGE_VIEWS: usize = 32;
 pub(crate) struct CaptureCamera;
 
 /// The hash of what a texture shows, and the size of the shadow maps that it was drawn with.
-type Drawn = (u64, usize);
+type DrawnState = (u64, usize);
 
 pub(super) struct Capture {
     pub(super) request: CaptureRequest,
     /// One for each layer of the texture.
     pub(super) cameras: Vec<Entity>,
     pub(super) is_in_view: bool,
-    drawn: Option<Drawn>,
+    drawn: Option<DrawnState>,
     /// The value of [`Captures::taken`] after it was last drawn, and 0 before that.
     turn: u64,
 }
@@ -247,7 +247,7 @@ impl Capture {
         let shown =
             hash_of((contents, settings.hash_of, numbers, &request.reflectors, request.has_mips, msaa.samples()));
         let shadow_size = world.resource::<DirectionalLightShadowMap>().size;
-        let is_as_good = |(old, old_shadows): Drawn| old == shown && old_shadows >= shadow_size;
+        let is_as_good = |(old, old_shadows): DrawnState| old == shown && old_shadows >= shadow_size;
         if self.drawn.is_some_and(is_as_good) && self.request.size.cmpge(request.size).all() {
             return false;
         }
@@ -281,7 +281,7 @@ type RangeViews = QueryState<(), Or<(With<Camera>, With<ShadowLodOrigin>)>>;
 pub(super) fn update_captures(
     world: &mut World,
     viewers: &mut Viewers,
-    contents: &mut SystemState<Contents>,
+    contents: &mut SystemState<ReflectedContents>,
     (ranged, range_views): (&mut QueryState<(), With<VisibilityRange>>, &mut RangeViews),
 ) -> Result {
     let mut captures = std::mem::take(&mut *world.resource_mut::<Captures>());

@@ -77,7 +77,7 @@ struct Shining {
 }
 
 #[derive(SystemParam)]
-pub(super) struct Contents<'w, 's> {
+pub(super) struct ReflectedContents<'w, 's> {
     meshes: Query<'w, 's, Drawn>,
     lights: Query<'w, 's, Shining>,
     places: Query<'w, 's, &'static GlobalTransform>,
@@ -125,7 +125,7 @@ fn hash_light(
     ))
 }
 
-impl Contents<'_, '_> {
+impl ReflectedContents<'_, '_> {
     fn paint(&self, drawn: &DrawnItem) -> u64 {
         hash_of((
             drawn.entity,

@@ -5,13 +5,13 @@ use bevy::prelude::*;
 use bevy::render::render_resource::{PipelineCache, TextureView};
 use bevy::render::renderer::{RenderContext, RenderDevice};
 
-use crate::material::resample::{Job, MipChain, Resampler, part_of};
+use crate::material::resample::{MipChain, ResampleJob, Resampler, part_of};
 
 /// A cosine's lobe is so wide that this many texels hold it to a few parts in a thousand.
 const SIDE: u32 = 16;
 const MAX_KEPT: usize = 8;
 
-struct Entry {
+struct SkyLightEntry {
     sky: bevy::render::render_resource::TextureViewId,
     /// The sky's texture, until the light is drawn.
     source: Option<TextureView>,
@@ -20,13 +20,13 @@ struct Entry {
 
 /// The latest first.
 #[derive(Resource, Default)]
-pub(crate) struct SkyLights(Vec<Entry>);
+pub(crate) struct SkyLights(Vec<SkyLightEntry>);
 
 impl SkyLights {
     pub(crate) fn of(&mut self, sky: &TextureView, device: &RenderDevice) -> TextureView {
         let entry = match self.0.iter().position(|entry| entry.sky == sky.id()) {
             Some(index) => self.0.remove(index),
-            None => Entry {
+            None => SkyLightEntry {
                 sky: sky.id(),
                 source: Some(sky.clone()),
                 light: MipChain::new(UVec2::splat(SIDE), true, 1, device),
@@ -43,11 +43,11 @@ fn draw(
     (resampler, device, cache): (Res<Resampler>, Res<RenderDevice>, Res<PipelineCache>),
     mut context: RenderContext,
 ) {
-    for Entry { source, light, .. } in &mut lights.0 {
+    for SkyLightEntry { source, light, .. } in &mut lights.0 {
         source.take_if(|sky| {
             (0..6).all(|face| {
                 let work = (&*sky, &part_of(&light.texture, face, 0), face);
-                resampler.run(Job::SkyLight, work, (&device, &cache), context.command_encoder())
+                resampler.run(ResampleJob::SkyLight, work, (&device, &cache), context.command_encoder())
             })
         });
     }

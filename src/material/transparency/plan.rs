@@ -24,7 +24,7 @@ use crate::material::roles::{PlacedBounds, Roles};
 const MAX_GROUPS: usize = 8;
 
 /// The items of the blended phase that one draw covers.
-pub(crate) type Batch = Range<usize>;
+pub(crate) type PhaseItems = Range<usize>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Step {
@@ -33,7 +33,7 @@ pub(crate) enum Step {
     /// Empties the lists for a strip.
     Open(URect),
     /// Draws in this order, and only around the strip if there is one.
-    Draw(Vec<Batch>, Option<URect>),
+    Draw(Vec<PhaseItems>, Option<URect>),
     Blend(URect),
 }
 
@@ -79,14 +79,14 @@ impl Reach {
 
 /// Transparent objects that are listed together, after the other blended things that lie behind or amid them.
 struct Group {
-    others: Vec<Batch>,
-    transparent: Vec<Batch>,
+    others: Vec<PhaseItems>,
+    transparent: Vec<PhaseItems>,
     reach: Reach,
 }
 
 /// `batches` come from back to front, with a reach if they use OIT. Other materials keep their place in that order
 /// wherever the OIT objects on either side of them are apart in depth.
-fn steps(batches: impl Iterator<Item = (Batch, Option<Reach>)>) -> Vec<Step> {
+fn steps(batches: impl Iterator<Item = (PhaseItems, Option<Reach>)>) -> Vec<Step> {
     let mut groups: Vec<Group> = Vec::new();
     let mut others = Vec::new();
     for (batch, reach) in batches {
@@ -129,7 +129,7 @@ fn steps(batches: impl Iterator<Item = (Batch, Option<Reach>)>) -> Vec<Step> {
     steps
 }
 
-fn batches(phase: &SortedRenderPhase<Transparent3d>) -> impl Iterator<Item = Batch> {
+fn batches(phase: &SortedRenderPhase<Transparent3d>) -> impl Iterator<Item = PhaseItems> {
     let at = |start: usize| Some(start..start + phase.items.get_index(start)?.1.batch_range().len().max(1));
     std::iter::successors(at(0), move |batch| at(batch.end))
 }

@@ -40,7 +40,7 @@ fn crossing_panes_mix_in_their_order_on_each_side() {
 }
 
 #[test]
-fn a_picture_of_several_strips_has_no_line_between_them() {
+fn an_image_of_several_strips_has_no_line_between_them() {
     assert_colors(&draw(&RenderRequest { size: uvec2(900, 900), multisampled: true, ..crossing() }), 1, crossed_color);
 }
 
@@ -95,7 +95,7 @@ fn mean_red(image: &RenderedFrame) -> f32 {
 }
 
 #[test]
-fn a_cut_out_keeps_its_share_in_the_distance_also_when_its_alpha_is_soft() {
+fn an_alpha_mask_keeps_its_share_in_the_distance_also_when_its_alpha_is_soft() {
     // Alpha rises from 0 to 1 over every 16 texels, so a cutoff keeps 1 − cutoff of them.
     let (_file, path) =
         saved(image::RgbaImage::from_fn(512, 512, |x, _| image::Rgba([255, 255, 255, (x % 16 * 16 + 8) as u8])));
@@ -114,7 +114,7 @@ fn a_cut_out_keeps_its_share_in_the_distance_also_when_its_alpha_is_soft() {
 }
 
 #[test]
-fn a_cut_out_has_a_smooth_edge() {
+fn an_alpha_mask_has_a_smooth_edge() {
     let (_file, path) = painted(64, |uv| Vec3::splat(0.5 + 0.2 * (uv.x - 0.5) - 0.05 * (uv.y - 0.5)));
     let material = format!("{GLOWING} alpha: Mask(), alpha_map: (source: File({path:?}))");
     let image =
@@ -145,7 +145,7 @@ fn glass_lets_an_even_share_of_each_kind_of_light_through() {
 }
 
 #[test]
-fn a_transparent_picture_has_the_glass_with_its_own_colour_and_alpha() {
+fn a_transparent_image_has_the_glass_with_its_own_colour_and_alpha() {
     let scene = wall(&format!("{UNLIT} emissive: (1, 0.5, 0), alpha: Blend, opacity: 0.6"), "", "")
         .replace("height: 2", "height: 4");
     let image =
@@ -177,7 +177,7 @@ fn the_edge_of_glass_is_smooth_and_the_edge_between_its_triangles_does_not_show(
 }
 
 #[test]
-fn a_cut_outs_smooth_edge_is_in_the_alpha_of_a_transparent_picture() {
+fn an_alpha_masks_smooth_edge_is_in_the_alpha_of_a_transparent_image() {
     let (_file, path) = painted(64, |uv| Vec3::splat(0.5 + 0.2 * (uv.x - 0.5) - 0.05 * (uv.y - 0.5)));
     let material = format!("{GLOWING} alpha: Mask(), alpha_map: (source: File({path:?}))");
     let image = draw(&RenderRequest { multisampled: true, is_transparent: true, ..request(&wall(&material, "", "")) });

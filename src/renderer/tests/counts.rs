@@ -135,7 +135,7 @@ fn a_shadow_map_is_drawn_again_only_when_what_it_shows_has_changed() {
 }
 
 #[test]
-fn a_new_lamp_compiles_nothing_and_a_tailored_shader_gives_the_same_picture() {
+fn a_new_light_compiles_nothing_and_a_shader_variant_gives_the_same_image() {
     let local_light = "(transform: (translation: (0, 0, 1)), light: (kind: Point, intensity: 0.05, attenuation: (constant: 1, linear: 0, quadratic: 0))),";
     on_own_device(default(), true, |renderer, _| {
         renderer.render(&request(&wall(MATTE, "", ""))).unwrap();

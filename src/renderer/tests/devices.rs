@@ -58,7 +58,7 @@ fn maps_that_do_not_fit_are_left_out_by_name_and_the_rest_is_drawn() {
 }
 
 #[test]
-fn a_refused_pipeline_fails_every_picture_that_needs_it_and_no_other_and_a_lost_device_fails_all() {
+fn a_refused_pipeline_fails_every_image_that_needs_it_and_no_other_and_a_lost_device_fails_all() {
     on_own_device(Ceilings { interpolants: Some(6), ..default() }, false, |renderer, gpu| {
         let needy = request(&wall("bump: ()", "", ""));
         let first = renderer.render(&needy).err();
@@ -72,7 +72,7 @@ fn a_refused_pipeline_fails_every_picture_that_needs_it_and_no_other_and_a_lost_
 }
 
 #[test]
-fn a_frame_in_pieces_is_the_same_picture_and_stays_on_the_gpu() {
+fn a_frame_in_pieces_is_the_same_image_and_stays_on_the_gpu() {
     let scene = "materials: {\"glass\": (alpha: Blend, opacity: 0.5), \"leaf\": (alpha: Mask(), alpha_map: ())},
         environment: (source: Studio), shadows: (size: 256), camera: (position: (0, 0.4, 3)),
         nodes: [(transform: (translation: (0, -0.5, 0)), mesh: (source: Plane(size: (4, 4)))),
@@ -106,7 +106,7 @@ fn a_frame_in_pieces_is_the_same_picture_and_stays_on_the_gpu() {
 }
 
 #[test]
-fn the_doctor_passes_the_known_picture_and_no_spoilt_one() {
+fn the_doctor_passes_the_known_image_and_no_spoilt_one() {
     let known = doctor::test_request();
     assert_eq!(doctor::Verdict::of(&draw(&known).pixels), doctor::Verdict::Right);
     let mut unshadowed = Scene::clone(known.scene());

@@ -103,7 +103,7 @@ fn backs_are_lit_from_their_own_side_also_when_mirrored() {
 }
 
 #[test]
-fn hundreds_of_lamps_shine_each_within_its_range_and_the_probe_accounts_for_all() {
+fn hundreds_of_lights_shine_each_within_its_range_and_the_probe_accounts_for_all() {
     let places = (0..225).map(|index| vec3((index % 15) as f32 - 7.0, (index / 15) as f32 - 7.0, 0.7) / 7.0);
     let local_lights: Vec<(Vec3, f32)> = places.zip([0.25, 0.3, 0.4].into_iter().cycle()).collect();
     let written = |(at, range): &(Vec3, f32)| {

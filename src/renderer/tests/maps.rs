@@ -58,7 +58,7 @@ fn the_shaders_projections_are_those_of_the_cpu() {
 }
 
 #[test]
-fn screen_mapping_follows_the_picture() {
+fn screen_mapping_follows_the_image() {
     let (_file, path) = ramp();
     let image = draw(&request(&ball(
         &format!("{GLOWING} emissive_map: (source: File({path:?}))"),
@@ -154,7 +154,7 @@ fn specular_and_gloss_maps_shape_the_highlight() {
 }
 
 #[test]
-fn occlusion_dims_only_ambient_and_a_coloured_glow_takes_the_diffuse_map() {
+fn occlusion_dims_only_ambient_and_a_coloured_emission_takes_the_diffuse_map() {
     let (_ramp, ramp) = ramp();
     let (_grey, grey) = painted(256, |uv| Vec3::splat(uv.y));
     let inside = |at: Vec2| at.abs().max_element() < 0.9;

@@ -107,7 +107,7 @@ fn dragging_a_coefficient_or_a_projector_uploads_no_mesh_and_compiles_no_pipelin
 }
 
 #[test]
-fn a_shader_error_is_reported_and_mending_it_brings_the_picture_back() {
+fn a_shader_error_is_reported_and_mending_it_brings_the_frame_back() {
     let request = request(&wall(GLOWING, "", ""));
     let source = shaders::SOURCES.iter().find(|(name, _)| *name == "lighting").unwrap().1;
     let (broken, mended) = with_renderer(move |renderer| {

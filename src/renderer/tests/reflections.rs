@@ -65,7 +65,7 @@ fn a_ball_shows_each_direction_as_seen_from_its_centre() {
 }
 
 #[test]
-fn pictures_are_taken_again_only_when_what_they_show_has_changed() {
+fn reflections_are_drawn_again_only_when_what_they_show_has_changed() {
     for (of, follows_eye) in [("Scene", 0), ("Plane", 1)] {
         let first = request(&with_red(wall(&mirror(of), "", &sign(2.0))));
         let changed = |change: fn(&mut Scene)| {

@@ -75,7 +75,7 @@ fn casting_and_receiving_can_be_switched_off() {
 }
 
 #[test]
-fn cut_out_and_displaced_surfaces_cast_their_true_shadow() {
+fn masked_and_displaced_surfaces_cast_their_true_shadow() {
     let with_caster = |material: &str| {
         let caster = SQUARE.replace("0.5)))", "0.5)), material: \"c\", subdivisions: 1)");
         wall(MATTE, "", &format!("{caster} (transform: (rotation: (0, 45, 0)), light: (shadows: true))"))

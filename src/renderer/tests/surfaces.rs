@@ -29,7 +29,7 @@ fn several_samples_read_nothing_beyond_a_triangles_own_coordinates() {
 }
 
 #[test]
-fn each_pole_takes_its_height_from_its_own_edge_of_the_picture() {
+fn each_pole_takes_its_height_from_its_own_edge_of_the_texture() {
     let (_file, path) = painted(16, |uv| Vec3::splat(f32::from(uv.y > 0.5)));
     for projection in ["Mesh", "Spherical"] {
         let material = format!("{GLOWING} displacement: (map: (source: File({path:?})), height: -0.5)");

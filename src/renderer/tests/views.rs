@@ -101,7 +101,7 @@ fn the_selection_is_outlined_and_nothing_else_changes() {
 }
 
 #[test]
-fn the_outline_leaves_out_an_object_in_front_of_the_selection_and_a_probed_picture() {
+fn the_outline_leaves_out_an_object_in_front_of_the_selection_and_a_probed_image() {
     let front = "(transform: (translation: (0, 0, 1)), mesh: (source: Cuboid(size: (0.5, 0.5, 0.5)), material: \"m\"))";
     let plain = request(&wall(GLOWING, "", front).replace("Plane()", "Plane(size: (1, 1))"));
     let outlined =

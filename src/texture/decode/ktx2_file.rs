@@ -19,11 +19,11 @@ pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
     let (width, height) = (header.pixel_width, header.pixel_height.max(1));
     check_size(width.into(), height.into())?;
     // No format has more than 16 bytes to a texel or to a block.
-    let most_bytes = 16 * u64::from(width) * u64::from(height);
+    let max_bytes = 16 * u64::from(width) * u64::from(height);
     let level = LevelIndex::from_bytes(rest.first_chunk().ok_or(ImageError::CutShort)?);
     let [start, length] = [level.byte_offset, level.byte_length].map(|number| number.try_into().unwrap_or(usize::MAX));
     let stored = bytes.get(start..).and_then(|rest| rest.get(..length)).ok_or(ImageError::CutShort)?;
-    if level.uncompressed_byte_length > (64 * most_bytes).min(crate::scene::limits::FILE_BYTES) {
+    if level.uncompressed_byte_length > (64 * max_bytes).min(crate::scene::limits::FILE_BYTES) {
         return Err(ImageError::codec("it claims more data than its size allows"));
     }
     let is_rgb = matches!(header.format, Some(Format::R8G8B8_UNORM | Format::R8G8B8_SRGB));
@@ -38,7 +38,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<DynamicImage, ImageError> {
         Some(SupercompressionScheme::Zstandard) => {
             let stream = ruzstd::decoding::StreamingDecoder::new(stored).map_err(ImageError::codec)?;
             let mut data = Vec::new();
-            stream.take(most_bytes).read_to_end(&mut data).map_err(ImageError::codec)?;
+            stream.take(max_bytes).read_to_end(&mut data).map_err(ImageError::codec)?;
             Cow::Owned(data)
         }
         Some(other) => {

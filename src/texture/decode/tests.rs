@@ -83,7 +83,7 @@ fn normal_maps_are_told_from_height_maps() {
 }
 
 #[test]
-fn an_oversized_picture_is_refused_by_its_header() {
+fn an_oversized_texture_is_refused_by_its_header() {
     let mut tga = encoded(RgbImage::new(1, 1), ImageFormat::Tga);
     tga[12..16].fill(255);
     assert!(decode(&tga, true).unwrap_err().to_string().contains("over the limit"));

@@ -26,11 +26,11 @@ impl Side {
 pub(super) struct Patch {
     settings: Option<Box<[Scene; 2]>>,
     materials: Vec<(String, [Option<Arc<Material>>; 2])>,
-    nodes: Vec<Change>,
+    nodes: Vec<NodeChange>,
 }
 
 /// A change to a list of nodes. `at` counts in the list as the earlier changes left it.
-enum Change {
+enum NodeChange {
     /// The node is there on side `present_on` only.
     Presence {
         at: usize,
@@ -40,11 +40,11 @@ enum Change {
     Within {
         at: usize,
         own: Option<Box<[Node; 2]>>,
-        children: Vec<Change>,
+        children: Vec<NodeChange>,
     },
 }
 
-fn differences(before: &[Arc<Node>], after: &[Arc<Node>]) -> Vec<Change> {
+fn differences(before: &[Arc<Node>], after: &[Arc<Node>]) -> Vec<NodeChange> {
     let (mut changes, mut from, mut at) = (Vec::new(), 0, 0);
     // The new nodes that are still to be matched; gathered only once the lists stop lining up.
     let mut unmatched: Option<HashSet<NodeId>> = None;
@@ -56,7 +56,7 @@ fn differences(before: &[Arc<Node>], after: &[Arc<Node>]) -> Vec<Change> {
             let own =
                 Some([old.without_children(), new.without_children()]).filter(|[old, new]| old != new).map(Box::new);
             let children = differences(&old.children, &new.children);
-            changes.extend((own.is_some() || !children.is_empty()).then_some(Change::Within { at, own, children }));
+            changes.extend((own.is_some() || !children.is_empty()).then_some(NodeChange::Within { at, own, children }));
             from += 1;
             at += 1;
             continue;
@@ -65,23 +65,23 @@ fn differences(before: &[Arc<Node>], after: &[Arc<Node>]) -> Vec<Change> {
         // A node that moved is taken out in one place and put in at the other.
         let next_lines_up = before.get(from + 1).zip(new).is_some_and(|(next, new)| next.id() == new.id());
         if let Some(old) = old.filter(|old| new.is_none() || next_lines_up || !news.contains(&old.id())) {
-            changes.push(Change::Presence { at, node: old.clone(), present_on: Side::Before });
+            changes.push(NodeChange::Presence { at, node: old.clone(), present_on: Side::Before });
             from += 1;
         } else if let Some(new) = new {
             news.remove(&new.id());
-            changes.push(Change::Presence { at, node: new.clone(), present_on: Side::After });
+            changes.push(NodeChange::Presence { at, node: new.clone(), present_on: Side::After });
             at += 1;
         }
     }
     changes
 }
 
-fn apply(changes: &[Change], nodes: &mut Vec<Arc<Node>>, side: Side) {
+fn apply(changes: &[NodeChange], nodes: &mut Vec<Arc<Node>>, side: Side) {
     for index in 0..changes.len() {
         match &changes[if side == Side::After { index } else { changes.len() - 1 - index }] {
-            Change::Presence { at, node, present_on } if *present_on == side => nodes.insert(*at, node.clone()),
-            Change::Presence { at, .. } => drop(nodes.remove(*at)),
-            Change::Within { at, own, children } => {
+            NodeChange::Presence { at, node, present_on } if *present_on == side => nodes.insert(*at, node.clone()),
+            NodeChange::Presence { at, .. } => drop(nodes.remove(*at)),
+            NodeChange::Within { at, own, children } => {
                 let node = Arc::make_mut(&mut nodes[*at]);
                 if let Some(own) = own {
                     *node = Node { children: std::mem::take(&mut node.children), ..side.of(own).clone() };
@@ -125,10 +125,10 @@ impl Patch {
     /// How many nodes it holds, apart from those below an added or removed one.
     #[cfg(test)]
     pub(super) fn size(&self) -> usize {
-        fn count(changes: &[Change]) -> usize {
+        fn count(changes: &[NodeChange]) -> usize {
             changes
                 .iter()
-                .map(|change| if let Change::Within { children, .. } = change { 1 + count(children) } else { 1 })
+                .map(|change| if let NodeChange::Within { children, .. } = change { 1 + count(children) } else { 1 })
                 .sum()
         }
         count(&self.nodes)

@@ -92,7 +92,7 @@ pub(crate) struct Additions {
     enabled_shadow_maps: bool,
     /// The light that was given a shadow.
     shadowed_light: Option<NodeId>,
-    sun: Option<Arc<Node>>,
+    light_node: Option<Arc<Node>>,
 }
 
 fn meshes_of(scene: &Scene, is_meant: impl Fn(NodeId) -> bool) -> impl Iterator<Item = (NodeId, &MeshInstance)> {
@@ -180,7 +180,7 @@ impl Additions {
                     &mut Selection::default(),
                     [nodes::new_light(LightKind::Directional, Vec3::ZERO, 4.0)],
                 );
-                self.sun = scene.nodes.last().cloned();
+                self.light_node = scene.nodes.last().cloned();
             }
         }
     }
@@ -214,8 +214,8 @@ impl Additions {
         if let Some(light) = self.shadowed_light.and_then(|id| tree::find_mut(&mut scene.nodes, id)?.light.as_mut()) {
             light.shadows = false;
         }
-        if let Some(sun) = &self.sun {
-            scene.nodes.retain(|node| node.id() != sun.id() || node != sun);
+        if let Some(light_node) = &self.light_node {
+            scene.nodes.retain(|node| node.id() != light_node.id() || node != light_node);
         }
     }
 

@@ -9,7 +9,7 @@ fn project(desk: &mut Desk, projection: UvProjection) {
 }
 
 #[test]
-fn a_projection_shows_a_checker_until_there_is_a_picture_and_it_is_never_saved() {
+fn a_projection_shows_a_checker_until_there_is_a_texture_and_it_is_never_saved() {
     let mut desk = Desk::open(
         "materials: {\"m\": ()}, nodes: [(name: \"A\", mesh: (material: \"m\")), (mesh: (material: \"m\"))]",
     );
@@ -107,7 +107,7 @@ fn objects_that_are_fixed_in_the_world_together_get_one_mapping() {
 }
 
 #[test]
-fn a_new_lamp_falls_off_and_a_new_sun_does_not() {
+fn a_new_point_light_falls_off_and_a_directional_one_does_not() {
     let mut desk = Desk::open("nodes: [(mesh: ())]");
     for (kind, falls_off) in [(crate::scene::LightKind::Point, true), (crate::scene::LightKind::Directional, false)] {
         desk.edit(Edit::AddLight(kind));

@@ -54,7 +54,7 @@ fn unsaved_work_is_recovered_with_its_view_but_not_while_its_editor_runs() {
 }
 
 #[test]
-fn a_picture_that_changes_during_its_first_load_is_read_again() {
+fn a_texture_that_changes_during_its_first_load_is_read_again() {
     let mut desk = Desk::open(TWO);
     desk.write_png("wall.png", 4);
     desk.select("A");

@@ -62,11 +62,11 @@ fn a_matte_surface_returns_its_share_of_the_environment_a_probe_a_volume_and_a_l
     let card = spawn(&mut game, card, baked, Transform::from_xyz(1.2, 0.0, 0.1));
     let image = filled(&mut game, (1, 1), TextureDimension::D2, [0, 255, 51, 255]);
     game.world().entity_mut(card).insert(Lightmap { image, ..default() });
-    let picture = game.picture();
+    let frame = game.frame();
     for (x, wanted) in
         [(-1.2, [0.5, 0.0, 0.0]), (-0.4, [0.0, 0.5, 0.0]), (0.4, [0.0, 0.0, 0.5]), (1.2, [0.5, 0.5, 0.1])]
     {
-        assert_near(game.at(&picture, Vec3::X * x), wanted.map(srgb_byte), 2);
+        assert_near(game.at(&frame, Vec3::X * x), wanted.map(srgb_byte), 2);
     }
 }
 
@@ -93,8 +93,8 @@ fn ambient_occlusion_darkens_a_crease_as_it_does_in_a_standard_material() {
                     .insert(MeshMaterial3d(material));
             }
         }
-        let picture = game.picture();
-        [78, 20].map(|x| (30..70).map(|y| f32::from(picture[(x, y)][0])).sum::<f32>() / 40.0)
+        let frame = game.frame();
+        [78, 20].map(|x| (30..70).map(|y| f32::from(frame[(x, y)][0])).sum::<f32>() / 40.0)
     };
     let ([deep, open], [standard_deep, _]) = (crease(false), crease(true));
     assert!(deep < open - 8.0 && (deep - standard_deep).abs() < 4.0, "{deep} {open} {standard_deep}");
@@ -110,9 +110,9 @@ fn under_bevys_order_independent_transparency_crossing_panes_mix_by_depth() {
         let glass = PhongMaterial { emissive, ..matte(Color::BLACK.with_alpha(0.5)) };
         spawn(&mut game, Rectangle::new(3.0, 3.0), glass, Transform::from_rotation(Quat::from_rotation_y(turn)));
     }
-    let picture = game.picture();
-    assert_near(game.at(&picture, Vec3::NEG_X), [0.5, 0.0, 0.25].map(srgb_byte), 2);
-    assert_near(game.at(&picture, Vec3::X), [0.25, 0.0, 0.5].map(srgb_byte), 2);
+    let frame = game.frame();
+    assert_near(game.at(&frame, Vec3::NEG_X), [0.5, 0.0, 0.25].map(srgb_byte), 2);
+    assert_near(game.at(&frame, Vec3::X), [0.25, 0.0, 0.5].map(srgb_byte), 2);
 }
 
 #[test]
@@ -128,8 +128,8 @@ fn a_light_that_is_baked_into_a_lightmap_does_not_count_twice() {
         let sun = DirectionalLight { color: color.into(), illuminance, affects_lightmapped_mesh_diffuse, ..default() };
         game.world().spawn(sun);
     }
-    let picture = game.picture();
+    let frame = game.frame();
     for (x, wanted) in [(-1.0, [0.0, 0.0, 0.5]), (1.0, [0.5, 0.0, 0.5])] {
-        assert_near(game.at(&picture, Vec3::X * x), wanted.map(srgb_byte), 1);
+        assert_near(game.at(&frame, Vec3::X * x), wanted.map(srgb_byte), 1);
     }
 }

@@ -52,9 +52,9 @@ fn glass_is_ordered_at_each_pixel_and_keeps_its_place_among_other_materials() {
     }
     square(&mut game, 3.0, unlit(LinearRgba::BLACK.with_alpha(0.5)), Transform::from_xyz(0.0, 0.0, 2.0));
     square(&mut game, 3.0, glowing(LinearRgba::WHITE, 0.2), Transform::from_xyz(0.0, 0.0, 3.0));
-    let picture = game.picture();
+    let frame = game.frame();
     for (x, panes) in [(-1.0, [0.5, 0.25, 0.25]), (1.0, [0.25, 0.25, 0.5])] {
-        assert_near(game.at(&picture, Vec3::X * x), panes.map(|value| srgb_byte(0.2 + 0.8 * 0.5 * value)), 2);
+        assert_near(game.at(&frame, Vec3::X * x), panes.map(|value| srgb_byte(0.2 + 0.8 * 0.5 * value)), 2);
     }
 }
 
@@ -68,14 +68,14 @@ fn a_mirror_follows_any_material_and_its_cameras_stay_out_of_the_games_way() {
     let behind_the_eye = Transform::from_xyz(1.0, 0.0, 7.0).with_rotation(Quat::from_rotation_y(std::f32::consts::PI));
     let sign = square(&mut game, 0.5, unlit(LinearRgba::RED), behind_the_eye);
     let seen = |game: &mut Game| {
-        let picture = game.picture();
-        [30, 130].map(|x| picture[(x, 50)].0)
+        let frame = game.frame();
+        [30, 130].map(|x| frame[(x, 50)].0)
     };
     assert_eq!(seen(&mut game), [[0, 255, 0], [255, 0, 0]]);
     game.world().get_mut::<Transform>(sign).unwrap().translation.x = -1.0;
     assert_eq!(seen(&mut game), [[255, 0, 0], [0, 255, 0]]);
     game.world().despawn(mirror);
-    game.picture();
+    game.frame();
     assert_eq!(game.count::<Camera>(), 1);
 }
 
@@ -94,9 +94,9 @@ fn a_visibility_range_fades_phong_and_standard_materials_alike() {
             let range = VisibilityRange { start_margin: 0.0..0.0, end_margin: end_margin.clone(), use_aabb: false };
             game.world().entity_mut(entity).insert(range);
         }
-        let picture = game.picture();
+        let frame = game.frame();
         for left in [24, 104] {
-            let shown = (0..32 * 32).filter(|at| picture[(left + at % 32, 34 + at / 32)][0] > 128).count();
+            let shown = (0..32 * 32).filter(|at| frame[(left + at % 32, 34 + at / 32)][0] > 128).count();
             assert!((shown as f32 / 1024.0 - (1.0 - faded)).abs() < 0.07, "{shown} at {left} for {faded}");
         }
     }
@@ -114,8 +114,8 @@ fn skinned_glass_is_ordered_wherever_its_joints_take_it() {
     let material = MeshMaterial3d::<PhongMaterial>(world.add_asset(glowing(LinearRgba::RED, 0.5)));
     let mesh = Mesh3d(world.add_asset(mesh));
     world.spawn((mesh, material, SkinnedMesh { inverse_bindposes, joints }));
-    let picture = game.picture();
-    assert_near(game.at(&picture, Vec3::new(1.0, 0.5, 0.0)), [0.5, 0.5, 0.0].map(srgb_byte), 1);
+    let frame = game.frame();
+    assert_near(game.at(&frame, Vec3::new(1.0, 0.5, 0.0)), [0.5, 0.5, 0.0].map(srgb_byte), 1);
 }
 
 #[test]
@@ -131,8 +131,8 @@ fn every_one_of_many_mirrors_shows_an_object_with_a_visibility_range() {
     let behind_the_eye = Transform::from_xyz(0.0, 0.0, 7.0).with_rotation(Quat::from_rotation_y(std::f32::consts::PI));
     let sign = square(&mut game, 8.0, unlit(LinearRgba::RED), behind_the_eye);
     game.world().entity_mut(sign).insert(VisibilityRange::abrupt(0.0, 100.0));
-    let picture = game.picture();
-    assert_eq!(places.map(|place| game.at(&picture, place)), [[255, 0, 0]; 7]);
+    let frame = game.frame();
+    assert_eq!(places.map(|place| game.at(&frame, place)), [[255, 0, 0]; 7]);
 }
 
 #[test]
@@ -149,7 +149,7 @@ fn a_mirror_follows_a_texture_that_the_gpu_writes() {
     for color in [LinearRgba::RED, LinearRgba::BLUE] {
         let camera = Camera { order: -100_000, clear_color: Color::from(color).into(), ..default() };
         game.world().entity_mut(painter).insert((camera, RenderTarget::from(texture.clone())));
-        assert_near(game.picture()[(80, 50)].0, color.to_f32_array_no_alpha().map(srgb_byte), 1);
+        assert_near(game.frame()[(80, 50)].0, color.to_f32_array_no_alpha().map(srgb_byte), 1);
     }
 }
 
@@ -163,11 +163,11 @@ fn a_mirror_shows_the_cameras_atmosphere() {
     world.spawn((DirectionalLight::default(), Transform::from_rotation(Quat::from_rotation_x(-1.5))));
     let looking_up = Transform::from_xyz(0.0, 2.0, 0.0).with_rotation(Quat::from_rotation_x(0.6));
     world.spawn((Camera3d::default(), AtmosphereSettings::default(), Tonemapping::None, Msaa::Off, looking_up));
-    let sky = game.picture()[(80, 50)].0;
+    let sky = game.frame()[(80, 50)].0;
     // The sun is nearly overhead, so the sky behind the eye is as the one ahead.
     let mut mirror = PhongMaterial { reflection: Some(1.0), ..glowing(LinearRgba::BLACK, 1.0) };
     mirror.slots.set_reflection_of(ReflectionOf::Plane);
     square(&mut game, 20.0, mirror, Transform::from_xyz(0.0, 2.0, -3.0));
     assert!(sky[2] > 40 && sky[2] > sky[0], "{sky:?}");
-    assert_near(game.picture()[(80, 50)].0, sky, 8);
+    assert_near(game.frame()[(80, 50)].0, sky, 8);
 }

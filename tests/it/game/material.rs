@@ -61,7 +61,7 @@ fn the_cameras_settings_are_respected() {
     let mut seen_with = |settings: &dyn Fn(&mut EntityWorldMut)| {
         let mut camera = game.world().spawn(camera());
         settings(&mut camera);
-        let (camera, pixel) = (camera.id(), game.picture()[(80, 50)].0);
+        let (camera, pixel) = (camera.id(), game.frame()[(80, 50)].0);
         game.world().despawn(camera);
         pixel
     };
@@ -88,7 +88,7 @@ fn the_cameras_settings_are_respected() {
 }
 
 #[test]
-fn bevys_lamps_are_as_bright_as_on_a_standard_material() {
+fn bevys_lights_are_as_bright_as_on_a_standard_material() {
     let mut game = dark_game();
     game.world().spawn(camera());
     spawn(&mut game, Rectangle::new(1.6, 2.0), matte(), Transform::from_xyz(-0.8, 0.0, 0.0));
@@ -106,10 +106,10 @@ fn bevys_lamps_are_as_bright_as_on_a_standard_material() {
         SpotLight { intensity: 80_000.0, inner_angle: 0.1, outer_angle: 0.5, ..default() },
         Transform::from_xyz(0.0, -0.3, 2.0),
     ));
-    let picture = game.picture();
+    let frame = game.frame();
     for (x, y) in [(70, 20), (75, 65), (50, 60), (20, 40)] {
-        assert!(picture[(x, y)][0] > 60);
-        assert_near(picture[(x, y)].0, picture[(159 - x, y)].0, 2);
+        assert!(frame[(x, y)][0] > 60);
+        assert_near(frame[(x, y)].0, frame[(159 - x, y)].0, 2);
     }
 }
 
@@ -133,9 +133,9 @@ fn each_camera_sees_its_own_layers_lights() {
             RenderLayers::layer(layer),
         ));
     }
-    let picture = game.picture();
-    assert_near(picture[(40, 50)].0, bytes(lit(600.0)), 1);
-    assert_near(picture[(120, 50)].0, bytes(lit(2400.0)), 1);
+    let frame = game.frame();
+    assert_near(frame[(40, 50)].0, bytes(lit(600.0)), 1);
+    assert_near(frame[(120, 50)].0, bytes(lit(2400.0)), 1);
 }
 
 #[test]
@@ -161,9 +161,9 @@ fn skinned_morphed_and_displaced_meshes_are_drawn_where_they_went() {
     let displaced = PhongMaterial { displacement_map: Some(Handle::default()), displacement_height: -9.0, ..matte() };
     spawn(&mut game, square(), displaced, Transform::from_xyz(0.0, 0.6, 9.0));
 
-    let picture = game.picture();
+    let frame = game.frame();
     for (x, y, lux) in [(-1.0, 0.0, 1000.0), (1.0, 0.0, 2000.0), (0.0, 0.6, 2000.0), (0.0, 0.0, 0.0)] {
-        assert_near(game.at(&picture, Vec3::new(x, y, 0.0)), bytes(lit(lux)), 1);
+        assert_near(game.at(&frame, Vec3::new(x, y, 0.0)), bytes(lit(lux)), 1);
     }
 }
 
@@ -179,9 +179,9 @@ fn a_crowd_of_materials_keeps_its_colours_through_changes_swaps_and_removals() {
     };
     let tiles: Vec<Entity> = colors.iter().enumerate().map(tile).collect();
     let check = |game: &mut Game, colors: &[Vec3]| {
-        let picture = game.picture();
+        let frame = game.frame();
         for (index, color) in colors.iter().enumerate() {
-            assert_near(game.at(&picture, place(index)), bytes(*color), 1);
+            assert_near(game.at(&frame, place(index)), bytes(*color), 1);
         }
     };
     check(&mut game, &colors);
@@ -207,7 +207,7 @@ fn a_crowd_of_materials_keeps_its_colours_through_changes_swaps_and_removals() {
 }
 
 #[test]
-fn a_lamp_keeps_its_shadow_when_another_one_comes() {
+fn a_light_keeps_its_shadow_when_another_one_comes() {
     let mut game = dark_game();
     game.world().spawn(camera());
     spawn(&mut game, Rectangle::from_length(4.0), matte(), ());
@@ -216,9 +216,9 @@ fn a_lamp_keeps_its_shadow_when_another_one_comes() {
     let lamp = |intensity: f32| PointLight { intensity, shadow_maps_enabled: true, ..default() };
     game.world().spawn((lamp(40_000.0), Transform::from_xyz(1.0, 0.0, 2.0)));
     for _ in 0..2 {
-        let picture = game.picture();
-        assert_eq!(game.at(&picture, Vec3::ZERO), [0; 3]);
-        assert_near(game.at(&picture, Vec3::X), bytes(lit(40_000.0 / (4.0 * PI) / 4.0)), 1);
+        let frame = game.frame();
+        assert_eq!(game.at(&frame, Vec3::ZERO), [0; 3]);
+        assert_near(game.at(&frame, Vec3::X), bytes(lit(40_000.0 / (4.0 * PI) / 4.0)), 1);
         game.world().spawn((lamp(0.0), Transform::from_xyz(-1.0, 0.0, 2.0)));
     }
 }

@@ -116,7 +116,7 @@ impl Game {
 
     /// The image, once all pipelines have been ready for some frames.
     #[track_caller]
-    pub(crate) fn picture(&mut self) -> image::RgbImage {
+    pub(crate) fn frame(&mut self) -> image::RgbImage {
         self.pipelines.lock().unwrap().ready_for = 0;
         self.run_until(|game| {
             let pipelines = game.pipelines.lock().unwrap();
@@ -133,11 +133,11 @@ impl Game {
     }
 
     /// The pixel at which the game's camera sees a point.
-    fn at(&mut self, picture: &image::RgbImage, point: Vec3) -> [u8; 3] {
+    fn at(&mut self, frame: &image::RgbImage, point: Vec3) -> [u8; 3] {
         let mut cameras = self.world().query::<(&Camera, &GlobalTransform)>();
         let (camera, place) = cameras.iter(self.app.world()).max_by_key(|(camera, _)| camera.order).unwrap();
         let pixel = camera.world_to_viewport(place, point).unwrap();
-        picture[(pixel.x as u32, pixel.y as u32)].0
+        frame[(pixel.x as u32, pixel.y as u32)].0
     }
 }
 
@@ -149,23 +149,20 @@ fn the_scene_example_equals_the_programs_render() {
         Folder::new().copy_from("assets").render("showcase.scene.ron", &format!("--size 160x100 --samples {samples}"))
     };
     // With several samples, a few pixels of leaves behind leaves depend on the order in which they are drawn.
-    let (a, b) = (game.picture(), rendered(4));
-    a.save("/tmp/t/a.png").unwrap();
-    b.save("/tmp/t/b.png").unwrap();
-    assert!(differing(&a, &b, 1) < 0.001);
+    assert!(differing(&game.frame(), &rendered(4), 1) < 0.001);
     *game
         .world()
         .query_filtered::<&mut Msaa, With<phongsmith::PhongSceneLook>>()
         .single_mut(game.app.world_mut())
         .unwrap() = Msaa::Off;
-    assert_eq!(differing(&game.picture(), &rendered(1), 1), 0.0);
+    assert_eq!(differing(&game.frame(), &rendered(1), 1), 0.0);
 }
 
 #[test]
 fn in_the_material_example_matte_surfaces_match_and_each_shadows_the_other() {
     let mut game = Game::new("assets".as_ref(), material_example::game);
-    let picture = game.picture();
-    let [phong, standard] = [-1.5, 1.5].map(|x| [0.0, 1.2].map(|z| game.at(&picture, Vec3::new(x, 0.0, z))));
+    let frame = game.frame();
+    let [phong, standard] = [-1.5, 1.5].map(|x| [0.0, 1.2].map(|z| game.at(&frame, Vec3::new(x, 0.0, z))));
     assert_near(phong[1], standard[1], 4);
     assert_near(phong[0], standard[0], 6);
     assert!(phong[0][0] < phong[1][0] / 2 && standard[0][0] < standard[1][0] / 2, "{phong:?} {standard:?}");
@@ -175,8 +172,8 @@ fn in_the_material_example_matte_surfaces_match_and_each_shadows_the_other() {
 fn the_gltf_example_draws_only_with_phong() {
     let mut game = Game::new("assets".as_ref(), convert_gltf_example::game);
     game.run_until(|game| game.count::<MeshMaterial3d<phongsmith::PhongMaterial>>() == 1);
-    let picture = game.picture();
-    let [red, green, blue] = game.at(&picture, Vec3::new(0.0, 0.2, 0.5));
+    let frame = game.frame();
+    let [red, green, blue] = game.at(&frame, Vec3::new(0.0, 0.2, 0.5));
     assert!(
         green > blue && blue > red + 30 && game.count::<MeshMaterial3d<StandardMaterial>>() == 0,
         "{red} {green} {blue}"
@@ -186,9 +183,9 @@ fn the_gltf_example_draws_only_with_phong() {
 #[test]
 fn the_custom_shader_example_imports_our_functions() {
     let mut game = Game::new("assets".as_ref(), custom_shader_example::game);
-    let picture = game.picture();
+    let frame = game.frame();
     for (degrees, stripe) in [(-15f32, 1.0), (15.0, 0.0)] {
         let (sin, cos) = degrees.to_radians().sin_cos();
-        assert_near(game.at(&picture, Vec3::new(sin, 0.0, cos)), [stripe, cos.powi(8), 0.2].map(srgb_byte), 4);
+        assert_near(game.at(&frame, Vec3::new(sin, 0.0, cos)), [stripe, cos.powi(8), 0.2].map(srgb_byte), 4);
     }
 }

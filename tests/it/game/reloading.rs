@@ -112,7 +112,7 @@ fn the_games_components_are_spawned_amended_and_removed_and_unknown_ones_warned_
 }
 
 #[test]
-fn a_material_file_loads_with_its_maps_and_reloads_and_a_games_picture_gets_mips_if_asked() {
+fn a_material_file_loads_with_its_maps_and_reloads_and_a_games_texture_gets_mips_if_asked() {
     let folder = Folder::new();
     folder.write_png("art/a.png", [200, 40, 0]);
     let text = |shininess: u32| {
@@ -122,11 +122,11 @@ fn a_material_file_loads_with_its_maps_and_reloads_and_a_games_picture_gets_mips
     };
     folder.write("art/a.material.ron", text(5));
     let mut game = Game::new(&folder.path(""), PhongsmithPlugin);
-    let (handle, picture): (Handle<PhongMaterial>, Handle<Image>) =
+    let (handle, frame): (Handle<PhongMaterial>, Handle<Image>) =
         (game.world().load_asset("art/a.material.ron"), game.world().load_asset("art/a.png"));
     let material = |game: &mut Game| game.world().resource::<Assets<PhongMaterial>>().get(&handle).cloned();
-    let facts = |game: &mut Game, picture: &Handle<Image>| {
-        let descriptor = &game.world().resource::<Assets<Image>>().get(picture)?.texture_descriptor;
+    let facts = |game: &mut Game, frame: &Handle<Image>| {
+        let descriptor = &game.world().resource::<Assets<Image>>().get(frame)?.texture_descriptor;
         Some((descriptor.format.is_srgb(), descriptor.mip_level_count))
     };
     game.run_until(|game| material(game).is_some());
@@ -136,10 +136,10 @@ fn a_material_file_loads_with_its_maps_and_reloads_and_a_games_picture_gets_mips
         [Some((true, 3)), Some((false, 3))]
     );
     folder.write("art/a.material.ron", text(9));
-    game.run_until(|game| material(game).unwrap().shininess == 9.0 && facts(game, &picture) == Some((true, 1)));
+    game.run_until(|game| material(game).unwrap().shininess == 9.0 && facts(game, &frame) == Some((true, 1)));
 
-    let mut own = PhongMaterial::from(picture.clone());
+    let mut own = PhongMaterial::from(frame.clone());
     own.slots.set_makes_mips(true);
     let _own: Handle<PhongMaterial> = game.world().add_asset(own);
-    game.run_until(|game| facts(game, &picture) == Some((true, 3)));
+    game.run_until(|game| facts(game, &frame) == Some((true, 3)));
 }

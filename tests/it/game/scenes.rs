@@ -12,7 +12,7 @@ fn a_scene_spawns_many_times_reloads_with_its_files_and_frees_everything() {
     folder.write("level/a.scene.ron", format!("Scene(version: 1, {FRONT}, background: (0, 0, 1), nodes: [{node}])"));
     let mut game = Game::new(&folder.path(""), PhongsmithPlugin);
     let camera = game.world().spawn(Camera3d::default()).id();
-    game.picture();
+    game.frame();
     let assets = |game: &mut Game| {
         [
             game.world().resource::<Assets<Mesh>>().len(),
@@ -35,10 +35,10 @@ fn a_scene_spawns_many_times_reloads_with_its_files_and_frees_everything() {
     );
 
     game.world().entity_mut(camera).insert(PhongSceneLook(scene.clone()));
-    let picture = game.picture();
-    assert_eq!([30, 80, 130].map(|x| picture[(x, 50)].0), [[200, 40, 0], [0, 0, 255], [200, 40, 0]]);
+    let frame = game.frame();
+    assert_eq!([30, 80, 130].map(|x| frame[(x, 50)].0), [[200, 40, 0], [0, 0, 255], [200, 40, 0]]);
     folder.write_png("level/textures/glow.png", [0, 90, 30]);
-    game.run_until(|game| game.picture()[(30, 50)].0 == [0, 90, 30]);
+    game.run_until(|game| game.frame()[(30, 50)].0 == [0, 90, 30]);
 
     game.world().despawn(roots[0]);
     game.world().entity_mut(roots[1]).remove::<PhongSceneRoot>();
@@ -56,11 +56,11 @@ fn a_model_loads_as_the_scene_that_the_program_makes_of_it() {
     game.world().spawn(phongsmith::PhongSceneLook(scene));
     game.run_until(|game| game.count::<Mesh3d>() > 0);
     let rendered = Folder::new().copy_from("assets").render("ring.glb", "--size 160x100 --samples 4");
-    assert_eq!(differing(&game.picture(), &rendered, 1), 0.0);
+    assert_eq!(differing(&game.frame(), &rendered, 1), 0.0);
 }
 
 #[test]
-fn a_lamps_range_holds_for_the_games_own_materials_too() {
+fn a_lights_range_holds_for_the_games_own_materials_too() {
     let folder = Folder::new();
     let lamp = "(transform: (translation: (0, 0, 0.6)), light: (kind: Point, range: 1))";
     folder.write("a.scene.ron", format!("Scene(version: 1, {FRONT}, ambient: (0, 0, 0), nodes: [{lamp}])"));
@@ -73,8 +73,8 @@ fn a_lamps_range_holds_for_the_games_own_materials_too() {
     world.spawn(PhongSceneRoot(scene.clone()));
     world.spawn(PhongSceneLook(scene));
     game.run_until(|game| game.count::<PointLight>() == 1);
-    let picture = game.picture();
+    let frame = game.frame();
     // The range ends 0.8 from the wall's middle.
-    assert!(game.at(&picture, Vec3::X * 0.6)[0] > 100);
-    assert_eq!(game.at(&picture, Vec3::X * 0.85), [0; 3]);
+    assert!(game.at(&frame, Vec3::X * 0.6)[0] > 100);
+    assert_eq!(game.at(&frame, Vec3::X * 0.85), [0; 3]);
 }

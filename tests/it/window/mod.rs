@@ -30,7 +30,7 @@ fn import_map_tune_switch_undo_save_and_reopen() {
     folder.write("quad.obj", QUAD);
     folder.write("quad.mtl", "newmtl paint\nKa 0.5 0.5 0.5\nKd 0.5 0.5 0.5\n");
     folder.write("broken.ron", "Scene(version: 1,\nnodez: [])");
-    let picture = folder.write_png("wall_diffuse.png", [255, 188, 0]);
+    let image = folder.write_png("wall_diffuse.png", [255, 188, 0]);
     let ridges = |x: u32, _| image::Luma([if x % 4 < 2 { 0u8 } else { 255 }]);
     image::GrayImage::from_fn(64, 64, ridges).save(folder.path("wall_height.png")).unwrap();
     let mut editor = Editor::start(&folder, &[]);
@@ -81,7 +81,7 @@ fn import_map_tune_switch_undo_save_and_reopen() {
     assert_near(spot(&editor), diffuse.map(srgb_byte), 1);
 
     // 4. A dropped image, which brings a white material, and the four switches.
-    editor.drop_file(&picture, [x + 60, y - 60]);
+    editor.drop_file(&image, [x + 60, y - 60]);
     wait_for("the picture", || (spot(&editor)[2] == 0).then_some(()));
     // The byte 188 is a half, and a new scene adds 0.15 of ambient light.
     assert_near(spot(&editor), [1.0, 0.503 * 1.15, 0.0].map(srgb_byte), 1);
@@ -271,8 +271,8 @@ fn on_a_2x_display_the_viewport_is_sharp_and_the_pointer_hits_what_it_shows() {
         editor.resize(2560, height);
         let row: Vec<u8> = (150..280)
             .map({
-                let picture = editor.viewport();
-                move |x| picture[(x, 60)][0]
+                let image = editor.viewport();
+                move |x| image[(x, 60)][0]
             })
             .collect();
         let [_, top, _, bottom] = editor.find("3D view").unwrap();

@@ -15,7 +15,7 @@ const PICK_RADIUS: f32 = 8.0;
 
 /// A kind of drag, each with the place where it began.
 #[derive(Clone, Copy)]
-enum Drag {
+enum UvDrag {
     Box(Pos2),
     Points(Vec2),
 }
@@ -25,7 +25,7 @@ pub(super) struct UvCanvas {
     /// The pan and the zoom: from the unit square's middle, and in powers of two from the size at which it fits.
     offset: Vec2,
     zoom: f32,
-    drag: Option<Drag>,
+    drag: Option<UvDrag>,
 }
 
 pub(super) fn from_egui(point: Pos2) -> Vec2 {
@@ -85,23 +85,23 @@ impl UvCanvas {
             // An island is taken hold of at once. Faces lie side by side, so a drag over unselected ones draws a box.
             let can_be_held = |item: &usize| selection.holds(*item) || selection.mode != SelectionMode::Face;
             let grabbed = item_at(start).filter(|_| !modifiers.shift && view.tool.transforms()).filter(can_be_held);
-            self.drag = Some(Drag::Box(start));
+            self.drag = Some(UvDrag::Box(start));
             if let Some(item) = grabbed {
                 if !selection.holds(item) {
                     context.send(UvAction::Choose { item: grabbed, adds: false });
                 }
                 context.send(UvAction::Grab);
-                self.drag = Some(Drag::Points(uv_at(start)));
+                self.drag = Some(UvDrag::Points(uv_at(start)));
             }
         }
         let has_moved = response.drag_delta() != egui::Vec2::ZERO || response.drag_started() || response.drag_stopped();
         match self.drag {
-            Some(Drag::Box(start)) if response.drag_stopped() => {
+            Some(UvDrag::Box(start)) if response.drag_stopped() => {
                 let (min, max) = extent([uv_at(start), uv_at(pointer)]);
                 context.send(UvAction::ChooseBox { min, max, adds: modifiers.shift });
             }
-            Some(Drag::Box(start)) => theme::selection_box(ui, Rect::from_two_pos(start, pointer)),
-            Some(Drag::Points(start)) if has_moved => {
+            Some(UvDrag::Box(start)) => theme::selection_box(ui, Rect::from_two_pos(start, pointer)),
+            Some(UvDrag::Points(start)) if has_moved => {
                 let snaps = view.snap.is_on != modifiers.command;
                 context.send(UvAction::Drag { start, now: uv_at(pointer), grid: snaps.then_some(grid) });
                 if response.drag_stopped() {

@@ -16,7 +16,7 @@ use crate::workspace::Workspace;
 use crate::workspace::uv::{EditedLayout, SelectionMode};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Backdrop {
+pub(super) enum UvBackground {
     #[default]
     Texture,
     Checker,
@@ -25,7 +25,7 @@ pub(super) enum Backdrop {
 
 #[derive(Default)]
 pub(super) struct Drawing {
-    pub(super) backdrop: Backdrop,
+    pub(super) backdrop: UvBackground,
     pub(super) is_tiled: bool,
     pub(super) shows_overlaps: bool,
     lines: Lines,
@@ -50,7 +50,7 @@ impl Drawing {
             Affine2::from_scale(Vec2::splat(ui.pixels_per_point())) * Affine2::from_translation(-from_egui(rect.min));
         let size = pixel_from_screen.transform_point2(from_egui(rect.max)).round().as_uvec2().max(UVec2::ONE);
         let filling =
-            Filling { shows_stretch: self.backdrop == Backdrop::Stretch, shows_overlaps: self.shows_overlaps };
+            Filling { shows_stretch: self.backdrop == UvBackground::Stretch, shows_overlaps: self.shows_overlaps };
         let lines =
             self.lines.texture(ui.ctx(), (editing, edited), filling, (pixel_from_screen * screen_from_uv, size));
         ui.painter().image(lines, rect, theme::WHOLE, Color32::WHITE);
@@ -72,9 +72,9 @@ impl Drawing {
             Arc::new(patterns::generate(&source, Usage::Color))
         });
         match self.backdrop {
-            Backdrop::Stretch => None,
-            Backdrop::Checker => Some((&CHECKER, Affine2::IDENTITY)),
-            Backdrop::Texture => {
+            UvBackground::Stretch => None,
+            UvBackground::Checker => Some((&CHECKER, Affine2::IDENTITY)),
+            UvBackground::Texture => {
                 let material =
                     edited.mesh_data.material(edited.mesh_data.submeshes.first()?, &edited.mesh, workspace.scene());
                 let of = |slot| {

@@ -4,7 +4,7 @@ use egui::{Frame, Margin, ScrollArea, Ui};
 use egui_phosphor::regular as icon;
 
 use super::canvas::UvCanvas;
-use super::drawing::{Backdrop, Drawing};
+use super::drawing::{Drawing, UvBackground};
 use super::tools::Tools;
 use super::unwrapping::Unwrapping;
 use crate::editor::context::Context;
@@ -31,9 +31,9 @@ impl UvPanel {
     fn show_display_row(&mut self, ui: &mut Ui, context: &mut Context, edited: &EditedLayout) {
         ui.spacing_mut().item_spacing.x = 2.0;
         for (backdrop, view, title) in [
-            (Backdrop::Texture, View::Shaded, "Picture"),
-            (Backdrop::Checker, View::Checker, "Checker"),
-            (Backdrop::Stretch, View::Stretch, "Stretch"),
+            (UvBackground::Texture, View::Shaded, "Texture"),
+            (UvBackground::Checker, View::Checker, "Checker"),
+            (UvBackground::Stretch, View::Stretch, "Stretch"),
         ] {
             let button = ui.selectable_value(&mut self.drawing.backdrop, backdrop, title);
             name_widget(&button, &format!("Show {}", title.to_lowercase()));
