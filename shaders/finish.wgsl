@@ -1,4 +1,4 @@
-// Turns a frame into a frame: clamped, sRGB-encoded, with the selection outlined.
+// Makes the finished frame from the main texture: clamped, sRGB-encoded, with the selection outlined.
 
 struct Finish {
     // In pixels; 0 for none.

@@ -46,7 +46,7 @@ struct Shadow {
 }
 
 struct Sky {
-    // The direction through a point of the texture is ahead + x·right + y·up.
+    // The direction through a point of the frame is ahead + x·right + y·up.
     right: vec3<f32>,
     intensity: f32,
     up: vec3<f32>,
@@ -103,7 +103,7 @@ struct Frame {
 @group(1) @binding(3) var depth_sampler: sampler;
 @group(1) @binding(4) var sky_light_texture: texture_cube<f32>;
 
-// At a reflector's rim the direction turns fastest. Averaged that widely, a small bright local light would light the
+// At a reflector's rim the direction turns fastest. Averaged that widely, a small bright light would light the
 // whole rim.
 const MAX_PIXEL_WIDTH: f32 = 0.03;
 

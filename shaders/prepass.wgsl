@@ -25,7 +25,7 @@ fn vertex(in: Vertex) -> Interpolants {
 }
 #endif
 
-// The normal, unless the fragment is cut out.
+// The normal, unless the fragment is discarded.
 fn kept_normal(in: Varyings, is_front: bool) -> vec3<f32> {
 #ifdef READS_SURFACE
     let surface = surface_of(in, is_front);

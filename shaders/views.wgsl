@@ -17,7 +17,7 @@ struct Terms {
     shadow: f32,
 }
 
-// Undoes the target's sRGB encoding, so that a byte of the texture is the value times 255.
+// Undoes the target's sRGB encoding, so that a byte of the frame is the value times 255.
 fn as_data(value: vec3<f32>) -> vec3<f32> {
     let v = saturate(value);
     return select(pow((v + 0.055) / 1.055, vec3(2.4)), v / 12.92, v <= vec3(0.04045));

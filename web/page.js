@@ -4,7 +4,7 @@ import { examples, needsWebGpu, programBytes } from "./build.js";
 
 const OPENED = /\.(ron|glb|gltf|obj|stl|ply|off)$/i;
 const PICTURE = /\.(png|jpe?g|webp|tga|bmp|hdr)$/i;
-const HINT = "Drag to orbit, click an object to edit it, or drop a model or a picture.";
+const HINT = "Drag to orbit, click an object to edit it, or drop a model or a texture.";
 
 /** @type {(id: string) => any} */
 const element = (id) => document.getElementById(id);

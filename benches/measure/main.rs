@@ -120,7 +120,7 @@ fn frame() -> Outcome {
     allocator::tune(Workload::Command);
     let ours = || number_after("median frame:", &mut reference_frames());
     for (lamps, work) in
-        [(0, "a frame of the reference scene"), (120, "with 120 small lamps"), (1000, "with 1,000 small lamps")]
+        [(0, "a frame of the reference scene"), (120, "with 120 small lights"), (1000, "with 1,000 small lights")]
     {
         reference::write_scene(lamps)?;
         compare(work, ours, "StandardMaterial", reference::standard_frame)?;

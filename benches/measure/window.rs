@@ -10,8 +10,8 @@ use crate::{Outcome, PROGRAM, SHOWCASE, print_row, run_process};
 fn progress() -> Option<(f64, f64, bool)> {
     let map: serde_json::Value = serde_json::from_slice(&std::fs::read("widgets.json").ok()?).ok()?;
     let mut labels = map["widgets"].as_array()?.iter().filter_map(|widget| widget["label"].as_str());
-    let (state, pictures) = labels.find_map(|label| label.split_once(" after frame "))?;
-    Some((map["frame"].as_f64()?, pictures.parse().ok()?, state == "Idle"))
+    let (state, frames) = labels.find_map(|label| label.split_once(" after frame "))?;
+    Some((map["frame"].as_f64()?, frames.parse().ok()?, state == "Idle"))
 }
 
 /// The process's time on all cores, in Linux's hundredths of a second.
@@ -30,7 +30,7 @@ fn start() -> Outcome<(Child, f64)> {
         .env("MESA_SHADER_CACHE_DIR", std::env::current_dir()?)
         .env_remove("CARGO_MANIFEST_DIR")
         .spawn()?;
-    while progress().is_none_or(|(_, pictures, _)| pictures == 0.0) && start.elapsed() < Duration::from_secs(120) {
+    while progress().is_none_or(|(_, frames, _)| frames == 0.0) && start.elapsed() < Duration::from_secs(120) {
         sleep(Duration::from_millis(20));
     }
     Ok((editor, start.elapsed().as_secs_f64() * 1e3))
@@ -47,7 +47,7 @@ fn watch(process: u32, ours: f64) -> Outcome {
     sleep(Duration::from_secs(30));
     Command::new(PROGRAM).args(["convert", SHOWCASE, "-o", "showcase.glb"]).output()?;
     let peer = || run_process("f3d", "showcase.glb --output=peer.png --resolution=1280,720");
-    print_row("from the start to the first picture", "ms", ours, Some(("f3d", peer().and(peer())?[0])));
+    print_row("from the start to the first frame", "ms", ours, Some(("f3d", peer().and(peer())?[0])));
     while !now()?.2 {
         sleep(Duration::from_secs(3));
     }
@@ -62,7 +62,7 @@ fn watch(process: u32, ours: f64) -> Outcome {
     xdotool(&sweep(2))?;
     let (before, start) = (now()?, Instant::now());
     xdotool(&(sweep(-2) + &sweep(2)))?;
-    print_row("orbiting the showcase, pictures", "/s", (now()?.1 - before.1) / start.elapsed().as_secs_f64(), None);
+    print_row("orbiting the showcase, frames", "/s", (now()?.1 - before.1) / start.elapsed().as_secs_f64(), None);
     Ok(xdotool("mouseup 1").map(drop)?)
 }
 
@@ -71,7 +71,7 @@ pub(crate) fn measure() -> Outcome {
     // The driver writes its cache on a thread of its own.
     sleep(Duration::from_secs(2));
     stop(editor)?;
-    print_row("the first picture, with no shader cache", "ms", time, None);
+    print_row("the first frame, with no shader cache", "ms", time, None);
     let (editor, time) = start()?;
     watch(editor.id(), time).and(stop(editor))
 }

@@ -152,10 +152,10 @@ fn view() -> Menu {
         Command::new(label, ViewAction::Compare(comparison)).on_if(move |now, _| now.open.view.comparison == comparison)
     };
     let comparisons = [None].into_iter().chain(Comparison::ALL.map(Some)).map(comparing);
-    let with_texture = Command::new("Now | Texture file…", Purpose::Reference)
+    let with_image = Command::new("Now | Image file…", Purpose::Reference)
         .on_if(|now, _| now.open.view.comparison == Some(Comparison::NowImage));
     let with_before = comparing(Some(Comparison::BeforeNow)).only_if(|now| now.open.view.before.is_some());
-    let comparisons = comparisons.chain([with_before, with_texture]);
+    let comparisons = comparisons.chain([with_before, with_image]);
     let frame_selected = Command::new("Frame selected", ViewAction::FrameSelected).only_if(has_selection);
     let orthographic = Command::new("Orthographic", ViewAction::TogglePerspective)
         .on_if(|now, _| matches!(now.open.view.camera.lens, Lens::Orthographic { .. }));

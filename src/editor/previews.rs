@@ -1,4 +1,4 @@
-//! Small textures of textures and materials.
+//! Thumbnails of textures and materials.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, Weak};
@@ -96,7 +96,7 @@ fn ball_scene(material: &Arc<Material>) -> Scene {
 }
 
 impl Previews {
-    /// A material's texture, which lags behind a drag. `key` tells its thumbnail from the others.
+    /// A material's thumbnail, which lags behind a drag. `key` tells it from the others.
     pub(super) fn thumbnail(
         &mut self,
         workspace: &Workspace,

@@ -131,7 +131,7 @@ impl Exporter<'_> {
         mesh_data.submeshes.iter().enumerate().filter(|_| !mesh_data.is_placeholder).map(bake).collect()
     }
 
-    /// The material without the maps that are off or missing. OBJ has no turned textures, so there a transform that
+    /// The material without the maps that are off or missing. OBJ has no rotated textures, so there a transform that
     /// all maps share is taken out of them, and returned.
     fn effective(&self, material: &Material) -> (Material, Affine2) {
         let mut effective = material.clone();

@@ -53,7 +53,7 @@ impl ExportedSubmesh<'_> {
         let own_mapping = self.material.layer.as_ref().and_then(|layer| layer.mapping).filter(|_| slot == Slot::Layer);
         let is_mapped = map.second_uvs || (self.holds_mapping && own_mapping.is_none_or(|own| own == *self.mapping));
         let fits = match self.format {
-            // Other programs do not turn the tangents with the texture.
+            // Other programs do not rotate the tangents with the texture.
             Format::Glb => slot != Slot::Normal || (map.rotation == 0.0 && map.scale.min_element() > 0.0),
             Format::Obj => {
                 !map.second_uvs && map.rotation == 0.0 && map.wrap.0 == map.wrap.1 && map.wrap.0 != Wrap::Mirror

@@ -155,7 +155,7 @@ impl NodeReader<'_, '_> {
             }
         };
         let unit = self.import.model.metres_per_unit.unwrap_or(1.0);
-        // Blender writes watts: for a sun on a square metre, and for a local light into all directions.
+        // Blender writes watts: for a directional light on a square metre, and for a local light into all directions.
         let (share, [constant, linear, quadratic]) = match source.decay {
             _ if material::is_from_blender(self.scene) && kind == LightKind::Directional => (1.0 / PI, [1.0, 0.0, 0.0]),
             _ if material::is_from_blender(self.scene) => (0.25 / PI / PI, [0.0, 0.0, unit * unit]),

@@ -1,11 +1,11 @@
-//! Between a camera's texture and the world.
+//! Between a camera's image and the world.
 
 use glam::{Quat, Vec2, Vec3, vec2};
 
 use super::Ray;
 use crate::scene::{Lens, Viewpoint};
 
-/// A camera with the size of its texture. Places in the texture count from its top left.
+/// A camera with the size of its image. Places in the image count from its top left.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Eye {
     position: Vec3,
@@ -24,7 +24,7 @@ impl Eye {
         (point - self.position).dot(self.rotation * Vec3::NEG_Z)
     }
 
-    /// How much of the world one unit of the texture covers at a depth.
+    /// How much of the world one unit of the image covers at a depth.
     pub(crate) fn scale_at(&self, depth: f32) -> f32 {
         match self.lens {
             Lens::Perspective { fov } => 2.0 * depth * (fov / 2.0).to_radians().tan() / self.size.y,

@@ -1,4 +1,4 @@
-//! Draws a layout into a texture. On the CPU, as a hundred thousand triangles would be too many shapes for egui.
+//! Draws a layout into an image. On the CPU, as a hundred thousand triangles would be too many shapes for egui.
 
 use glam::{IVec2, UVec2, Vec2};
 
@@ -8,7 +8,7 @@ use super::uv_quality::visit_rows;
 
 /// Lines together may hide this share of what lies under them.
 const MAX_HIDDEN: f32 = 0.22;
-/// Each part of the faces is drawn into a texture of its own.
+/// Each part of the faces is drawn into an image of its own.
 const MAX_PARTS: usize = 4;
 /// The length in pixels from which a line is worth a test that may spare it.
 const LONG_LINE: f32 = 32.0;
@@ -58,7 +58,7 @@ impl Paper {
         if way.abs().max_element() > LONG_LINE && self.repeats_last_long_line([from, to], ink) {
             return;
         }
-        // Only the part inside the texture is walked, however far the view is zoomed in.
+        // Only the part inside the image is walked, however far the view is zoomed in.
         let (low, high) = (-from / way, (size - from) / way);
         let (start, end) = (low.min(high).max_element().max(0.0), low.max(high).min_element().min(1.0));
         let steps = (way.abs().max_element() * (end - start)).ceil().min(size.element_sum());
@@ -126,7 +126,7 @@ pub(crate) fn draw(
     pixels.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, pixels)| {
         for (point, pixel) in (chunk * CHUNK..).zip(pixels) {
             let at = place(point);
-            // A cast alone would round −0.5 into the texture.
+            // A cast alone would round −0.5 into the image.
             *pixel = [((at.x + 1.0) as i16).saturating_sub(1), ((at.y + 1.0) as i16).saturating_sub(1)];
         }
     });
@@ -155,7 +155,7 @@ mod tests {
     use super::*;
     use crate::geometry::{UvLayout, primitives};
 
-    /// The unit square fills 256 pixels from `corner`, in a texture of as many.
+    /// The unit square fills 256 pixels from `corner`, in an image of as many.
     fn grid(sectors: u32, corner: Vec2, pen: impl Fn([Vec2; 3]) -> Pen + Sync) -> Vec<Ink> {
         let layout = UvLayout::projected(&primitives::sphere(1.0, sectors, sectors), &Default::default());
         let points = (layout.points.len(), |point: usize| corner + layout.points[point] * 256.0);

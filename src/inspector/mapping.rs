@@ -14,7 +14,7 @@ fn tip(projection: UvProjection) -> &'static str {
         UvProjection::Cylindrical { .. } => "Wrapped around the projector's Y, like a label",
         UvProjection::Spherical => "By longitude and latitude, like a globe",
         UvProjection::Cube { .. } => "Flat from each of six sides",
-        UvProjection::Screen => "Fixed to the texture, not to the object",
+        UvProjection::Screen => "Fixed to the screen, not to the object",
     }
 }
 

@@ -74,7 +74,7 @@ pub(crate) fn sections(form: &mut Form, scene: &mut Scene, distance: f32) -> Opt
         form.color("Ambient", tip, &mut scene.ambient, Vec3::splat(0.1));
         let tip = "The colour behind everything, unless a sky covers it";
         form.color("Background", tip, &mut scene.background, Vec3::splat(0.02));
-        form.slider("Exposure", "Brightens the texture by this many stops", &mut scene.exposure, 0.0, -8.0..=8.0);
+        form.slider("Exposure", "Brightens the image by this many stops", &mut scene.exposure, 0.0, -8.0..=8.0);
         let tip = "Brings colours above 1 into range, as an HDR sky needs. Off, they are clamped and pixels follow \
             the formulas";
         form.choice("Tone map", tip, &mut scene.tone_mapping, ToneMapping::variants(), ToneMapping::name);
@@ -131,7 +131,7 @@ pub(crate) fn lens_rows(form: &mut Form, lens: &mut Lens) {
             form.slider("Angle", "The vertical field of view, in degrees", fov, 45.0, 1.0..=179.0)
         }
         Lens::Orthographic { height } => {
-            form.number("Height", "Of the texture, in scene units", height, 4.0, *height / 200.0, 1e-9..=1e12)
+            form.number("Height", "Of the view, in scene units", height, 4.0, *height / 200.0, 1e-9..=1e12)
         }
     }
 }
@@ -145,7 +145,7 @@ fn camera_rows(form: &mut Form, camera: &mut Viewpoint, distance: f32, request: 
         *request = Some(if uses_view { SceneRequest::UseView } else { SceneRequest::GoToCamera });
     }
     form.vector("Position", "The eye", &mut camera.position, Viewpoint::default().position, distance / 300.0);
-    form.vector("Target", "The point in the middle of the texture", &mut camera.target, Vec3::ZERO, distance / 300.0);
+    form.vector("Target", "The point in the middle of the view", &mut camera.target, Vec3::ZERO, distance / 300.0);
     lens_rows(form, &mut camera.lens);
     plane_row(form, "Near plane", &mut camera.near, 0.8 * distance);
     plane_row(form, "Far plane", &mut camera.far, 1.2 * distance);

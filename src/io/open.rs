@@ -64,7 +64,7 @@ impl Scene {
     }
 }
 
-/// A texture from disk, in 8 bits of sRGB.
+/// An image from disk, in 8 bits of sRGB.
 pub(crate) fn read_image(path: &str) -> Result<image::RgbaImage, FileError> {
     let read = || -> Result<image::RgbaImage, ReadError> {
         let image = decode::decode(&files().read(path)?, true)?;

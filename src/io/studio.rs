@@ -32,7 +32,7 @@ pub(crate) fn studio_lights(bounds: Bounds) -> Vec<Arc<Node>> {
     ]
 }
 
-/// The camera, turned as it is, moved so that the box just fits a texture that is `aspect` times as wide as high.
+/// The camera, turned as it is, moved so that the box just fits an image that is `aspect` times as wide as high.
 pub(crate) fn framing(camera: &Viewpoint, bounds: Bounds, aspect: f32) -> Viewpoint {
     let bounds = if bounds.radius() > 0.0 { bounds.or_unit() } else { bounds.grown(0.5).or_unit() };
     let corners = bounds.corners().map(|corner| camera.rotation().inverse() * (corner - bounds.center()));
@@ -79,7 +79,7 @@ fn own_light(resolved: &ResolvedScene) -> Option<f32> {
         }
         let matrix = object.world_from_object;
         for geometry in object.base_mesh().geometries() {
-            // The middles of triangles, as a floor's corners may be far from its local light.
+            // The middles of triangles, as a floor's corners may be far from its light.
             for triangle in geometry.triangles().iter().step_by(geometry.triangle_count() / SAMPLES_OF_A_MESH + 1) {
                 let position = matrix.transform_point3(geometry.corners(*triangle).iter().sum::<Vec3>() / 3.0);
                 let normal =

@@ -320,7 +320,7 @@ impl Renderer {
         Ok(depth_range)
     }
 
-    /// Uploads the first request's meshes and frames beforehand, so that their staging copies are gone when drawing
+    /// Uploads the first request's meshes and textures beforehand, so that their staging copies are gone when drawing
     /// needs the most memory.
     fn switch_camera_on(&mut self) -> Result<(), RenderError> {
         if self.app.world().get::<Camera>(self.camera).is_some_and(|camera| camera.is_active) {

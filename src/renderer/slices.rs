@@ -167,7 +167,7 @@ fn cutting(world: &World, view: Entity) -> Option<(u64, bool)> {
     let slicing = world.get_resource::<Slicing>()?;
     let has_new_pipelines = world.resource::<PipelineCache>().pipelines().count() > slicing.known_pipelines;
     let slices = u64::from(if has_new_pipelines { slicing.slices.max(CAUTIOUS_SLICES) } else { slicing.slices });
-    // A reflection's frame may be much smaller than the request.
+    // A reflection's texture may be much smaller than the request.
     let pixels = world.get::<ExtractedView>(view)?.viewport.zw().as_u64vec2().element_product();
     let own = if world.get::<ViewTarget>(view).is_some() { (slices * pixels).div_ceil(slicing.pixels) } else { slices };
     (slices > 1).then_some((own.clamp(1, slices), has_new_pipelines))
@@ -181,7 +181,7 @@ fn send_earlier_passes(world: &mut World) {
 
 fn draw_in_slices(world: &mut World, view: Entity, pass: SlicedPass) -> Result {
     let Some((mut slices, has_new_pipelines)) = cutting(world, view) else { return Ok(()) };
-    // The shadow maps of local lights are views of their own, with no frame.
+    // The shadow maps of local lights are views of their own, with no colour target.
     if pass != SlicedPass::Shadow && world.get::<ViewTarget>(view).is_none() {
         return Ok(());
     }

@@ -27,7 +27,7 @@ impl View {
                 ("Normal", "The lit normal in world space, after bump: red, green and blue are (X, Y, Z + 1) / 2")
             }
             Self::Uv => ("UV", "Red is the fraction of u, green that of v"),
-            Self::MipLevel => ("Mip level", "Of each material's first frame; grey has none"),
+            Self::MipLevel => ("Mip level", "Of each material's first texture; grey has none"),
             Self::Overdraw => ("Overdraw", "Each fragment, hidden or not, adds 1/8 of white"),
             Self::Ambient => ("Ambient", "The ambient term alone"),
             Self::Diffuse => ("Diffuse", "The diffuse term alone"),

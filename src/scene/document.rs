@@ -45,7 +45,7 @@ record! {
         pub shadows: Shadows = Shadows::default(),
         /// The sky, which is the background and shows in reflections.
         pub environment: Option<Environment> = None,
-        /// Brightens the texture by this many stops.
+        /// Brightens the image by this many stops.
         pub exposure: f32 = 0.0 => -20.0..=20.0,
         /// How colours above 1 are brought into range.
         pub tone_mapping: ToneMapping = ToneMapping::Off,
@@ -103,7 +103,7 @@ record! {
     pub struct Viewpoint {
         /// The eye.
         pub position: Vec3 = Vec3::new(0.0, 2.0, 5.0),
-        /// The point in the middle of the texture.
+        /// The point in the middle of the image.
         pub target: Vec3 = Vec3::ZERO,
         /// Perspective or parallel.
         pub lens: Lens = Lens::Perspective { fov: 45.0 },
@@ -134,7 +134,7 @@ choice! {
         },
         /// Rays are parallel.
         Orthographic {
-            /// The height of the texture in scene units.
+            /// The height of the image in scene units.
             height: f32 = 4.0 => 1e-9..=1e12,
         },
     }

@@ -101,7 +101,7 @@ choice! {
             /// Whether the sides share the texture.
             layout: CubeLayout = CubeLayout::Repeat,
         },
-        /// The pixel's place in the texture.
+        /// The pixel's place on the screen.
         Screen,
     }
 }

@@ -117,7 +117,7 @@ fn set_tone_mapping(camera: &mut EntityWorldMut, scene: &Scene) {
     camera.insert((tone_mapping, DebandDither::Disabled));
     // As a pass of its own, tone mapping covers the sky and blended surfaces too.
     set_marker(camera, (tone_mapping != Tonemapping::None).then_some(Hdr));
-    // In that space the texture is not encoded, and Bevy clears it with the colour's sRGB numbers.
+    // In that space the frame is not encoded, and Bevy clears it with the colour's sRGB numbers.
     set_marker(camera, is_stored.then_some(CompositingSpace::Srgb));
 }
 

@@ -129,7 +129,7 @@ impl LightComponents {
         parts(self) == parts(other)
     }
 
-    /// Writes only the values that differ from those of a like local light.
+    /// Writes only the values that differ from those of a light of the same kind.
     pub(super) fn amend(&self, old: &Self, entity: &mut EntityWorldMut) {
         macro_rules! amend {
         ($part:ident: $component:ty; $($field:ident),*) => {

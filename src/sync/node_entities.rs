@@ -20,7 +20,7 @@ pub(super) struct NodeEntities {
     mesh_data: Option<Arc<MeshData>>,
     /// The entity of each submesh; for a single submesh, the node's own.
     submeshes: Vec<(Entity, Option<MeshComponents>)>,
-    /// Submeshs are tagged from here up, so that the probe can tell whose fragment it got.
+    /// Submeshes are tagged from here up, so that the probe can tell whose fragment it got.
     first_tag: u32,
     pub(super) light: Option<(Entity, LightComponents)>,
     /// The update that last saw the node.

@@ -1,4 +1,4 @@
-//! Describes a stage's entities, for tests that compare two ways of getting to a scene.
+//! Describes a synced scene's entities, for tests that compare two ways of getting to a scene.
 
 use std::sync::Arc;
 

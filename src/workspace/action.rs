@@ -101,7 +101,7 @@ pub(crate) enum Purpose {
     /// Where maps go while the scene has no file.
     BakeFolder(BakeJob),
     RenderImage(RenderOptions),
-    /// A texture for the split view.
+    /// An image for the split view.
     Reference,
     Relink,
     /// The folder for an archive. With `opens`, what it holds replaces the open scene.
@@ -112,10 +112,10 @@ pub(crate) enum Purpose {
     LoadMaterial,
     SaveMaterial(String),
     Texture(Target, Slot),
-    /// A sky's image, with the kind of sky that the texture is.
+    /// A sky's texture, with the kind of sky that it is.
     Sky(SkySource),
     Model(NodeId),
-    /// An image of the UV layout, with the texture's side.
+    /// An image of the UV layout, with its side in pixels.
     UvLayout(u32),
 }
 
@@ -156,7 +156,7 @@ impl Purpose {
             Self::Collect => ("Choose where to make the scene's folder", Wanted::Folder),
             Self::BakeFolder(_) => ("Choose where to keep the baked maps", Wanted::Folder),
             Self::RenderImage(options) => ("Save the image", Wanted::NewFile(options.ending)),
-            Self::Reference => ("Choose a texture to compare with", images),
+            Self::Reference => ("Choose an image to compare with", images),
             Self::Unpack { .. } => ("Choose where to unpack it", Wanted::Folder),
             Self::Relink => ("Choose a folder to search", Wanted::Folder),
             Self::LoadMaterial => ("Load a material", file("Materials", &["ron"])),

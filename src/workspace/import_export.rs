@@ -70,7 +70,7 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
                 scene.camera = view;
             }
             let mut adopted = open::adopt_model(&assets, &model, scene);
-            // Its local lights are to light it as before, at its new size.
+            // Its lights are to light it as before, at its new size.
             tree::edit_where(&mut adopted, &|node| node.light.is_some(), &mut |node| {
                 if let Some(light) = &mut node.light {
                     light.attenuation.linear /= transform.scale.x;
@@ -160,7 +160,7 @@ pub(super) fn collect(workspace: &mut Workspace, parent: &str) {
     with_loaded(workspace, "Copying", copy, |workspace, path| workspace.notices.say(format!("Collected as {path}")));
 }
 
-/// Reads a texture, and shows it in the split view.
+/// Reads an image, and shows it in the split view.
 pub(super) fn compare_with(workspace: &mut Workspace, path: String) {
     let name = paths::file_name(&path).to_owned();
     workspace.jobs.spawn(

@@ -61,7 +61,7 @@ impl Projector {
     }
 }
 
-/// A texture from a file, for the split view.
+/// An image from a file, for the split view.
 #[derive(Debug)]
 pub(crate) struct Reference {
     pub(crate) name: String,

@@ -19,7 +19,7 @@ fn assert_lit(folder: &Folder) {
 fn doctor_names_the_gpu_and_takes_a_choice() {
     let folder = Folder::new();
     let (report, _) = folder.run("doctor --adapter 1");
-    for line in ["Adapter: ", "Driver: ", "Back end: ", "Samplers in a stage: ", "Test picture: right"] {
+    for line in ["Adapter: ", "Driver: ", "Back end: ", "Samplers in a stage: ", "Test image: right"] {
         assert!(report.contains(line), "{report}");
     }
     let absent = if cfg!(target_os = "macos") { "dx12" } else { "metal" };

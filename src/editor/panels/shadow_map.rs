@@ -59,10 +59,7 @@ impl Panel for ShadowMap {
             if let Some((cached, frustum)) = cached.zip(frustum) {
                 let aspect = frustum.cells().x / frustum.cells().y;
                 let height = ui.available_height().min((ui.available_width() - 200.0) / aspect).max(32.0);
-                name_widget(
-                    &ui.add(Image::new((cached.texture(), vec2(height * aspect, height)))),
-                    "Shadow map texture",
-                );
+                name_widget(&ui.add(Image::new((cached.texture(), vec2(height * aspect, height)))), "Shadow map image");
             }
             ui.vertical(|ui| {
                 ui.horizontal_wrapped(|ui| {

@@ -20,7 +20,7 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
     user.harness.query_all_by_label_contains("Fill: ").last().unwrap().click();
     user.click("Step forward");
     user.command("panel shadow map");
-    user.see("Shadow map picture");
+    user.see("Shadow map image");
     user.command("compare saved");
     user.see("Divider");
     user.wait("the other side", |user| user.editor().services.renderer.cached(&FrameTarget::Comparison).is_some());
@@ -29,7 +29,7 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
     user.set("Height", "64");
     user.click("Render…");
     user.pick("out.png");
-    user.wait("the picture", |user| user.path("out.png").exists());
+    user.wait("the image", |user| user.path("out.png").exists());
     // The ambient term, and the light's share of diffuse and specular.
     let wanted = to_byte(to_srgb(0.8 * 0.1 + 0.4 * (0.8 + 0.2)));
     let pixel = image::open(user.path("out.png")).unwrap().into_rgb8()[(32, 32)].0;
@@ -43,9 +43,9 @@ fn the_probe_the_shadow_map_the_split_and_render_image_draw() {
     user.pick("turn.png");
     user.wait("the views", |user| user.workspace().notices.message == "Saved turn_0001.png to turn_0002.png");
     assert!(image::open(user.path("turn_0002.png")).unwrap().color().has_alpha());
-    user.command("compare picture file");
+    user.command("compare image file");
     user.pick("out.png");
-    user.wait("the picture", |user| {
+    user.wait("the image", |user| {
         user.workspace().open.view.reference.as_ref().is_some_and(|shown| shown.name == "out.png")
     });
     user.see("Divider");
@@ -61,7 +61,7 @@ fn render_image_takes_a_view_and_a_number_of_samples() {
     user.choose("Image view", crate::material::pipeline::inspection::View::Normal.label());
     user.click("Render…");
     user.pick("out.png");
-    user.wait("the picture", |user| user.path("out.png").exists());
+    user.wait("the image", |user| user.path("out.png").exists());
     let image = image::open(user.path("out.png")).unwrap().into_rgb8();
     let (front, background) = (image[(32, 32)], image[(0, 0)]);
     assert!(front[0].abs_diff(128) <= 1 && front[1].abs_diff(128) <= 1 && front[2] == 255, "{front:?}");
@@ -69,7 +69,7 @@ fn render_image_takes_a_view_and_a_number_of_samples() {
 }
 
 fn wait_for_frame(user: &mut User) -> u64 {
-    user.wait("the picture", |user| {
+    user.wait("the image", |user| {
         let status = by().predicate(|node| node.label().is_some_and(|label| label.starts_with("Idle after")));
         user.harness.query(status).is_some() && user.editor().services.renderer.viewport_frames > 0
     });

@@ -31,13 +31,13 @@ fn problems_lists_missing_files_and_relinks_a_folder_at_a_time() {
 fn an_image_reloads_also_after_being_caught_half_written_and_that_is_no_step_to_undo() {
     let mut user = User::open(PAINTED);
     write_png(&user, "a.png", 4);
-    user.wait("the first picture", |user| image_side(user) == Some(4));
+    user.wait("the first texture", |user| image_side(user) == Some(4));
     write_png(&user, "draft.png", 8);
     std::fs::write(user.path("a.png"), &std::fs::read(user.path("draft.png")).unwrap()[..40]).unwrap();
     user.see("the last good version stays");
     assert_eq!(image_side(&mut user), Some(4));
     std::fs::rename(user.path("draft.png"), user.path("a.png")).unwrap();
-    user.wait("the second picture", |user| image_side(user) == Some(8));
+    user.wait("the second texture", |user| image_side(user) == Some(8));
     assert_eq!(user.steps(), [""; 0]);
 }
 

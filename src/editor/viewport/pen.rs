@@ -79,7 +79,7 @@ impl<'a> Pen<'a> {
             }
             _ => {
                 self.rectangle(1.0, 1.0);
-                // A tick marks the frame's top, and an arrow the way that it is thrown.
+                // A tick marks the texture's top, and an arrow the way that it is thrown.
                 self.path([vec3(-0.06, 0.5, 0.0), vec3(0.0, 0.58, 0.0), vec3(0.06, 0.5, 0.0)]);
                 return self.path([Vec3::Z * 0.5, Vec3::ZERO, vec3(0.0, 0.03, 0.08)]);
             }

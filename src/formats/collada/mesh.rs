@@ -68,7 +68,7 @@ impl VertexInput<'_> {
 /// A material's symbol, and its triangles.
 type Piece<'a> = (&'a str, Geometry);
 
-/// The local origin, and the pieces. `uv_sets` has the set that a symbol's texture reads.
+/// The local origin, and the parts. `uv_sets` has the set that a symbol's texture reads.
 pub(super) fn read<'a>(
     geometry: Xml<'a>,
     ids: &Ids<'a>,

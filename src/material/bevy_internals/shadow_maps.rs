@@ -139,8 +139,8 @@ impl ShadowSources<'_, '_> {
     }
 }
 
-/// Bevy points a local light's shadow pass at the new texture only when the local light has changed, though any other
-/// local light, or a change of size, makes it take a new texture.
+/// Bevy points a local light's shadow pass at the new texture only when that light has changed, though any other
+/// light, or a change of size, makes it take a new texture.
 pub(crate) fn refresh_local_lights(
     mut points: Query<(&PointLight, &mut CubemapVisibleEntities)>,
     mut spots: Query<(&SpotLight, &mut VisibleMeshEntities)>,

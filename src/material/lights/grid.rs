@@ -17,7 +17,7 @@ const MAX_WORDS: usize = 4 * 2048 * 2048;
 
 const CELLS_PER_LIGHT: f32 = 48.0;
 const MAX_CELLS: f32 = 262_144.0;
-/// Half the step from black to the darkest grey of an 8-bit texture. All local lights together give less past their
+/// Half the step from black to the darkest grey of an 8-bit image. All local lights together give less past their
 /// reach.
 const UNSEEN: f32 = 0.5 / 255.0 / 12.92;
 /// A local light that reaches this many times as far as most is read everywhere, and does not stretch the grid.
@@ -48,8 +48,8 @@ struct CellLayout {
 
 impl CellLayout {
     /// Calls `visit` with the number of each cell that a local light reaches, counted from 1.
-    fn visit_cells(&self, local_light: &GridLight, mut visit: impl FnMut(usize)) {
-        let (at, reach) = ((local_light.position - self.origin) / self.cell, local_light.reach / self.cell);
+    fn visit_cells(&self, light: &GridLight, mut visit: impl FnMut(usize)) {
+        let (at, reach) = ((light.position - self.origin) / self.cell, light.reach / self.cell);
         let [low, high] = [at - reach, at + reach].map(|corner| corner.as_uvec3().min(self.cells - 1));
         for (z, y) in (low.z..=high.z).flat_map(|z| (low.y..=high.y).map(move |y| (z, y))) {
             for x in low.x..=high.x {
@@ -63,26 +63,22 @@ impl CellLayout {
 
     fn of(local_lights: &[GridLight]) -> Self {
         let mut reaches: Vec<f32> =
-            local_lights.iter().map(|local_light| local_light.reach).filter(|reach| reach.is_finite()).collect();
+            local_lights.iter().map(|light| light.reach).filter(|reach| reach.is_finite()).collect();
         reaches.sort_by(f32::total_cmp);
         let usual = reaches.get(reaches.len() / 2).copied().unwrap_or(1.0).max(1e-9);
-        let is_local = |local_light: &&GridLight| {
-            local_light.reach <= FAR_REACHING * usual
-                && local_light.position.abs().max_element() + local_light.reach < FARTHEST
+        let is_local = |light: &&GridLight| {
+            light.reach <= FAR_REACHING * usual && light.position.abs().max_element() + light.reach < FARTHEST
         };
-        let corners = local_lights.iter().filter(is_local).flat_map(|local_light| {
-            [local_light.position - local_light.reach, local_light.position + local_light.reach]
-        });
+        let corners = local_lights
+            .iter()
+            .filter(is_local)
+            .flat_map(|light| [light.position - light.reach, light.position + light.reach]);
         let bounds = Bounds::around(corners).or_unit();
         let mut layout =
             Self { origin: bounds.min, cell: (usual / 2.0).max(bounds.size().max_element() / MAX_CELLS), ..default() };
         let cells = |cell: f32| (bounds.size() / cell).ceil().max(Vec3::ONE);
         let entries = |cell: f32| {
-            local_lights
-                .iter()
-                .filter(is_local)
-                .map(|local_light| (2.0 * local_light.reach / cell + 2.0).powi(3))
-                .sum::<f32>()
+            local_lights.iter().filter(is_local).map(|light| (2.0 * light.reach / cell + 2.0).powi(3)).sum::<f32>()
         };
         let max_cells = (CELLS_PER_LIGHT * local_lights.len() as f32).clamp(1.0, MAX_CELLS);
         while cells(layout.cell).element_product() > max_cells || entries(layout.cell) > MAX_WORDS as f32 / 2.0 {
@@ -92,16 +88,10 @@ impl CellLayout {
 
         let mut listed: Vec<(usize, u32)> = Vec::new();
         let mut words = Vec::new();
-        for (number, local_light) in (0..).zip(local_lights) {
-            words.extend(
-                (local_light.position - layout.origin)
-                    .to_array()
-                    .map(f32::to_bits)
-                    .iter()
-                    .chain(&local_light.words[3..]),
-            );
-            if is_local(&local_light) {
-                layout.visit_cells(local_light, |cell| listed.push((cell, number)))
+        for (number, light) in (0..).zip(local_lights) {
+            words.extend((light.position - layout.origin).to_array().map(f32::to_bits).iter().chain(&light.words[3..]));
+            if is_local(&light) {
+                layout.visit_cells(light, |cell| listed.push((cell, number)))
             } else {
                 listed.push((0, number))
             }
@@ -155,7 +145,7 @@ pub(crate) fn prepare(
     let (grid, crowd) = (grid.into_inner(), &lights.0[lights.count_outside_grid()..]);
     let exposure = cameras.iter().map(|camera| camera.exposure).fold(0.0, f32::max);
     let local_lights: Vec<GridLight> =
-        crowd.iter().map(|local_light| local_light.in_grid(UNSEEN / crowd.len() as f32 / exposure)).collect();
+        crowd.iter().map(|light| light.in_grid(UNSEEN / crowd.len() as f32 / exposure)).collect();
     if local_lights == grid.local_lights && grid.texture.is_some() {
         return;
     }
@@ -200,8 +190,11 @@ mod tests {
         for point in (0..500).map(|_| place()) {
             let at = ((point - origin) / cell).as_uvec3().min(cells - 1);
             let near = [list(0), list(1 + (at.z * cells.y + at.y) * cells.x + at.x)].concat();
-            assert!((0..).zip(&local_lights).all(|(number, local_light)| near.contains(&number)
-                || local_light.position.distance(point) > local_light.reach));
+            assert!(
+                (0..)
+                    .zip(&local_lights)
+                    .all(|(number, light)| near.contains(&number) || light.position.distance(point) > light.reach)
+            );
             read += near.len();
         }
         assert!(read < 500 * 8, "{read}");

@@ -1,6 +1,6 @@
 //! Shader variants for just the frame's lights, which spares them loops and branches.
 //!
-//! The pipeline that Bevy makes for a material takes any lights, so a new local light never waits for a compiler. Once
+//! The pipeline that Bevy makes for a material takes any lights, so a new light never waits for a compiler. Once
 //! the lights have settled, a variant of it is compiled for them, and draws in its place when it is ready.
 
 use std::sync::{Mutex, PoisonError};

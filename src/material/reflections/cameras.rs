@@ -59,7 +59,7 @@ pub(crate) struct Captures {
     pub(super) was_incomplete: Arc<AtomicBool>,
     /// Whether some reflection in view shows only the sky, for want of a texture.
     pub(crate) is_over_limit: bool,
-    /// How many textures were ever taken.
+    /// How many textures were ever drawn.
     pub(crate) taken: u64,
     cameras_made: isize,
 }
@@ -155,13 +155,13 @@ type Insertion = Box<dyn Fn(&mut EntityWorldMut)>;
 /// All of a viewer's settings that change what things look like.
 struct CameraSettings {
     parts: Vec<Insertion>,
-    hash_of: u64,
+    hash: u64,
 }
 
 impl CameraSettings {
     fn of(world: &World, viewer: Entity) -> Self {
         let (own, revisions) = (world.entity(viewer), world.resource::<Revisions>());
-        let mut settings = Self { parts: Vec::new(), hash_of: 0 };
+        let mut settings = Self { parts: Vec::new(), hash: 0 };
         let sky = own.get::<PhongSky>().map(|sky| PhongSky { visible: true, blur: 0.0, ..sky.clone() });
         settings.add(sky.clone(), |sky| (revisions.of(&sky.image), sky.rotation, sky.intensity));
         settings.add(own.get::<Skybox>().filter(|_| sky.is_none()).cloned(), |sky| {
@@ -181,12 +181,12 @@ impl CameraSettings {
         settings.add(own.get::<ShadowFilteringMethod>().copied(), Clone::clone);
         let clear_color = own.get::<Camera>().map(|camera| camera.clear_color).unwrap_or_default();
         settings.add(Some(Backdrop::or_clear_color(own.get(), clear_color, world.resource())), Clone::clone);
-        settings.hash_of = hash_of((settings.hash_of, format!("{:?}", world.get_resource::<GlobalAmbientLight>())));
+        settings.hash = hash_of((settings.hash, format!("{:?}", world.get_resource::<GlobalAmbientLight>())));
         settings
     }
 
     fn add<C: Component + Clone, D: Debug>(&mut self, part: Option<C>, essence: impl FnOnce(&C) -> D) {
-        self.hash_of = hash_of((self.hash_of, format!("{:?}", part.as_ref().map(essence))));
+        self.hash = hash_of((self.hash, format!("{:?}", part.as_ref().map(essence))));
         self.parts.push(Box::new(move |camera| {
             match part.clone() {
                 Some(part) => camera.insert(part),
@@ -244,8 +244,7 @@ impl Capture {
             world.get::<Msaa>(request.viewer).copied().filter(|_| is_flat && !request.is_coarse).unwrap_or(Msaa::Off);
         let (pose, lens) = &stances[0];
         let numbers = [pose.to_matrix(), lens.get_clip_from_view()].map(|matrix| hash_numbers(&matrix.to_cols_array()));
-        let shown =
-            hash_of((contents, settings.hash_of, numbers, &request.reflectors, request.has_mips, msaa.samples()));
+        let shown = hash_of((contents, settings.hash, numbers, &request.reflectors, request.has_mips, msaa.samples()));
         let shadow_size = world.resource::<DirectionalLightShadowMap>().size;
         let is_as_good = |(old, old_shadows): DrawnState| old == shown && old_shadows >= shadow_size;
         if self.drawn.is_some_and(is_as_good) && self.request.size.cmpge(request.size).all() {

@@ -107,12 +107,8 @@ fn hash_light(
                 &[directional.illuminance, directional.shadow_normal_bias],
             )
         }),
-        point.map(|local_light| {
-            shine(
-                local_light.color,
-                local_light.shadow_maps_enabled,
-                &[local_light.intensity, local_light.range, local_light.shadow_normal_bias],
-            )
+        point.map(|light| {
+            shine(light.color, light.shadow_maps_enabled, &[light.intensity, light.range, light.shadow_normal_bias])
         }),
         spot.map(|spot| {
             let numbers = [spot.intensity, spot.range, spot.shadow_normal_bias, spot.inner_angle, spot.outer_angle];

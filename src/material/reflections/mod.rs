@@ -1,6 +1,6 @@
 //! Cube map and planar reflections of the scene.
 //!
-//! Each texture is taken by Bevy cameras of its own, so it holds every material with its shadows: six for a cube, and
+//! Each texture is drawn by Bevy cameras of its own, so it holds every material with its shadows: six for a cube, and
 //! one behind the plane for a planar reflection. They run only in frames in which what they show has changed.
 
 mod cameras;

@@ -119,8 +119,8 @@ pub(crate) struct Lights<'w, 's> {
 impl Lights<'_, '_> {
     fn cast_shadows(&self) -> bool {
         self.directional_lights.iter().any(|directional| directional.shadow_maps_enabled)
-            || self.points.iter().any(|local_light| local_light.shadow_maps_enabled)
-            || self.spots.iter().any(|local_light| local_light.shadow_maps_enabled)
+            || self.points.iter().any(|light| light.shadow_maps_enabled)
+            || self.spots.iter().any(|light| light.shadow_maps_enabled)
     }
 }
 

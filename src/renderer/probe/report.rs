@@ -74,7 +74,7 @@ pub(crate) struct Probe {
     pub(crate) buffer_depth: f32,
     pub(crate) uv: Vec2,
     pub(crate) mip_level: f32,
-    /// The material's first frame, and what was read from it.
+    /// The material's first texture, and what was read from it.
     pub(crate) reads: Option<(Slot, Vec<LevelRead>)>,
     pub(crate) is_blinn: bool,
     pub(crate) shininess: f32,

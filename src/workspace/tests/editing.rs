@@ -29,17 +29,17 @@ fn a_projection_shows_a_checker_until_there_is_a_texture_and_it_is_never_saved()
 }
 
 #[test]
-fn relief_starts_at_the_same_small_share_of_an_object_of_any_size() {
+fn displacement_starts_at_the_same_small_share_of_an_object_of_any_size() {
     for size in [0.002, 1.0, 750.0] {
         let mut desk = Desk::open(&format!("nodes: [(name: \"A\", mesh: (source: Sphere(radius: {})))]", size / 2.0));
         desk.select("A");
         desk.edit(Edit::Switch(Switch::Bump, true));
         desk.edit(Edit::Switch(Switch::Displacement, true));
         let material = desk.workspace.scene().materials.values().next().unwrap();
-        let (bump, relief) = (material.bump.as_ref().unwrap(), material.displacement.as_ref().unwrap());
-        assert!((0.005..0.01).contains(&(bump.height / size)) && (0.015..0.03).contains(&(relief.height / size)));
-        let MapSource::Solid { scale, .. } = relief.map.source else { panic!("a picture has seams") };
-        assert!((6.0..8.0).contains(&(scale * size)) && relief.midlevel == 0.5);
+        let (bump, displacement) = (material.bump.as_ref().unwrap(), material.displacement.as_ref().unwrap());
+        assert!((0.005..0.01).contains(&(bump.height / size)) && (0.015..0.03).contains(&(displacement.height / size)));
+        let MapSource::Solid { scale, .. } = displacement.map.source else { panic!("a texture has seams") };
+        assert!((6.0..8.0).contains(&(scale * size)) && displacement.midlevel == 0.5);
     }
 }
 

@@ -74,7 +74,7 @@ fn a_texture_that_changes_during_its_first_load_is_read_again() {
         workspace.assets().drawn_texture(material, Slot::Diffuse).unwrap().size().x
     };
     assert_eq!(side(&desk.workspace), 4);
-    desk.wait("the second picture", |workspace| side(workspace) == 64);
+    desk.wait("the second texture", |workspace| side(workspace) == 64);
 }
 
 /// Starts a job that ends with whatever is sent to it.

@@ -27,7 +27,7 @@ fn a_scene_spawns_many_times_reloads_with_its_files_and_frees_everything() {
         [-1.0, 1.0].map(|x| game.world().spawn((PhongSceneRoot(scene.clone()), Transform::from_xyz(x, 0.0, 0.0))).id());
     game.run_until(|game| game.count::<Mesh3d>() == 2);
     assert_eq!(game.world().query::<&Name>().iter(game.app.world()).filter(|name| name.as_str() == "Sign").count(), 2);
-    assert_eq!(assets(&mut game), before.map(|count| count + 1), "the two share their mesh, picture and material");
+    assert_eq!(assets(&mut game), before.map(|count| count + 1), "the two share their mesh, texture and material");
     assert_eq!(
         game.world().get::<Transform>(camera),
         Some(&Transform::IDENTITY),

@@ -82,23 +82,20 @@ fn import_map_tune_switch_undo_save_and_reopen() {
 
     // 4. A dropped image, which brings a white material, and the four switches.
     editor.drop_file(&image, [x + 60, y - 60]);
-    wait_for("the picture", || (spot(&editor)[2] == 0).then_some(()));
+    wait_for("the frame", || (spot(&editor)[2] == 0).then_some(()));
     // The byte 188 is a half, and a new scene adds 0.15 of ambient light.
     assert_near(spot(&editor), [1.0, 0.503 * 1.15, 0.0].map(srgb_byte), 1);
-    let mut pictures = vec![editor.viewport()];
+    let mut frames = vec![editor.viewport()];
     for switch in ["Bump", "Displacement", "Environment"] {
         editor.click(switch);
-        pictures.push(editor.viewport());
-        assert!(
-            differing(&pictures[pictures.len() - 1], &pictures[pictures.len() - 2], 2) > 0.05,
-            "{switch} shows nothing"
-        );
+        frames.push(editor.viewport());
+        assert!(differing(&frames[frames.len() - 1], &frames[frames.len() - 2], 2) > 0.05, "{switch} shows nothing");
     }
     editor.click("Shadows");
 
     // 5. Undo, redo, save, a file that cannot be read, quit and reopen.
     editor.keys("ctrl+z ctrl+z ctrl+z ctrl+z");
-    assert_eq!(differing(&editor.viewport(), &pictures[0], 0), 0.0);
+    assert_eq!(differing(&editor.viewport(), &frames[0], 0), 0.0);
     editor.keys("ctrl+shift+z ctrl+y ctrl+y ctrl+y Escape");
     editor.click("Camera Use this view");
     assert_eq!(editor.title(), "Untitled* - Phongsmith");

@@ -139,7 +139,7 @@ pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, show
             };
             fact(
                 ui,
-                "mirrors",
+                "reflects",
                 "r is the share of ambient and diffuse that this replaces",
                 format!("{shown}, r = {strength:.2}"),
             );

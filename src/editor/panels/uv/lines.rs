@@ -1,4 +1,4 @@
-//! The texture of a layout's faces, which is kept until something in it changes.
+//! The image of a layout's faces, which is kept until something in it changes.
 
 use std::sync::{Arc, LazyLock};
 
@@ -68,7 +68,7 @@ pub(super) fn placer<'a>(
     move |point| ways[usize::from(is_chosen[point])].transform_point2(layout.points[point])
 }
 
-/// All else that decides the texture.
+/// All else that decides the image.
 #[derive(Clone, Copy, PartialEq)]
 struct Look {
     selection_revision: u64,
