@@ -1,4 +1,4 @@
-//! A stage in a world that draws nothing, for tests and benchmarks.
+//! A synced scene in a world that draws nothing, for tests and benchmarks.
 
 use std::collections::BTreeSet;
 
