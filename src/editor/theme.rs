@@ -9,6 +9,7 @@ use super::system_fonts::SystemFonts;
 use crate::scene::LightKind;
 use crate::texture::color::to_byte;
 
+pub(super) const PANEL: Color32 = Color32::from_rgb(36, 38, 42);
 pub(super) const SELECTED: Color32 = Color32::from_rgb(255, 160, 40);
 pub(super) const HOVERED: Color32 = Color32::from_rgb(255, 235, 120);
 pub(super) const SEAM: Color32 = Color32::from_rgb(255, 80, 200);
@@ -39,7 +40,7 @@ pub(super) fn install(context: &Context) {
     });
     context.style_mut_of(Theme::Dark, |style| {
         let visuals = &mut style.visuals;
-        visuals.panel_fill = Color32::from_rgb(36, 38, 42);
+        visuals.panel_fill = PANEL;
         visuals.window_fill = visuals.panel_fill;
         visuals.extreme_bg_color = Color32::from_rgb(22, 23, 26);
         visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(200);

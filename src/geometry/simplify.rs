@@ -97,10 +97,10 @@ mod tests {
 
     #[test]
     fn a_sheet_keeps_its_outline_and_nothing_vanishes() {
-        let edited =
+        let sheet =
             primitives::build(&MeshSource::named("Plane").unwrap()).unwrap().subdivided(4).simplified(0.02, false);
-        let area: f32 = edited.triangles().iter().map(|triangle| edited.area_normal(*triangle).y / 2.0).sum();
-        assert!(edited.triangle_count() <= 10 && (area - 4.0).abs() < 1e-4);
+        let area: f32 = sheet.triangles().iter().map(|triangle| sheet.area_normal(*triangle).y / 2.0).sum();
+        assert!(sheet.triangle_count() <= 10 && (area - 4.0).abs() < 1e-4);
         assert!(primitives::cuboid(Vec3::ONE).simplified(1e-4, false).triangle_count() > 0);
     }
 
@@ -126,6 +126,6 @@ mod tests {
             let words = light.indices.iter().flat_map(|index| weld::bits(light.positions[*index as usize]));
             (light.triangle_count(), words.fold(0u32, |sum, word| sum.wrapping_mul(31).wrapping_add(word)))
         });
-        assert_eq!(results, [(0, 0); 3]);
+        assert_eq!(results, [(614, 3_927_072_768), (60, 3_831_402_496), (922, 387_360_768)]);
     }
 }

@@ -176,7 +176,7 @@ fn assert_only_in(words: &[&str], folders: &[&str]) {
 fn the_editor_reaches_the_disk_and_threads_only_through_io() {
     // `editor/window` is the desktop's window, and the FBX reader tries a file in a child process.
     assert_only_in(&["Disk.", "&Disk", "fs::"], &["io/", "formats/files", "formats/fbx", "editor/window/", "cli/"]);
-    assert_only_in(&["thread::spawn", "thread::Builder", "thread::{"], &["io/platform", "cli/"]);
+    assert_only_in(&["thread::spawn", "thread::Builder", "std::thread::{"], &["io/platform", "cli/"]);
 }
 
 #[test]

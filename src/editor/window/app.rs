@@ -14,7 +14,7 @@ use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSetting
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
 
 use super::shared_gpu::{self, ShownFrames};
-use super::{input, waking, widget_map};
+use super::{first_frame, input, waking, widget_map};
 use crate::editor::preferences;
 use crate::editor::shell::Shell;
 use crate::formats::{Panicked, contain_panics, is_containing_panics};
@@ -98,7 +98,8 @@ fn create_app(gpu: &Gpu) -> App {
     let asleep = UpdateMode::reactive_low_power(Duration::from_secs(24 * 3600));
     let mut app = App::new();
     app.insert_resource(gpu.clone())
-        .add_plugins((plugins, EguiPlugin { bindless_mode_array_size: None }, input::plugin, shared_gpu::plugin))
+        .add_plugins((plugins, EguiPlugin { bindless_mode_array_size: None }))
+        .add_plugins((input::plugin, shared_gpu::plugin, first_frame::plugin))
         .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
         .add_systems(Startup, |mut commands: Commands| {
             commands.spawn((Camera2d, Msaa::Off, Tonemapping::None, DebandDither::Disabled));
@@ -110,8 +111,7 @@ fn create_app(gpu: &Gpu) -> App {
     app
 }
 
-/// Checks that the GPU can present. Only a window can tell whether the GPU can present, and Bevy has none before its
-/// first frame.
+/// Checks that the GPU can present. Only a window can tell, and Bevy has none before its first frame.
 fn check_display(
     window: Single<Entity, With<Window>>,
     running: NonSend<Running>,

@@ -13,9 +13,10 @@ use super::*;
 /// What Bevy defines there.
 const WEBGL2_DEFINITIONS: [&str; 4] =
     ["WEBGL2", "NO_ARRAY_TEXTURES_SUPPORT", "NO_CUBE_ARRAY_TEXTURES_SUPPORT", "SIXTEEN_BYTE_ALIGNMENT"];
-/// The shaders of the editor's own passes, and of the lists of glass.
+/// The shaders of the editor's own passes, and of the OIT lists.
 const NOT_IN_WEBGL2: [&str; 4] = ["oit_resolve", "finish", "selection", "shadow_map"];
-const NEEDS_STORAGE: [&str; 3] = ["LISTED", "LISTS_SAMPLES", "PROBE"];
+/// The first two need storage buffers, and only the program's own renderer asks for the others.
+const NEVER_SET_IN_WEBGL2: [&str; 4] = ["LISTED", "LISTS_SAMPLES", "PROBE", "MASK_PER_SAMPLE"];
 
 /// Each of our shaders that the renderer has a pipeline for, with its definitions.
 fn composed(renderer: &Renderer, is_webgl2: bool) -> Vec<(Vec<ShaderDefVal>, Arc<Module>)> {
@@ -41,7 +42,7 @@ fn composed(renderer: &Renderer, is_webgl2: bool) -> Vec<(Vec<ShaderDefVal>, Arc
         {
             let mut definitions = descriptor.vertex.shader_defs.clone();
             if is_webgl2 {
-                definitions.retain(|own| NEEDS_STORAGE.iter().all(|name| *own != (*name).into()));
+                definitions.retain(|own| NEVER_SET_IN_WEBGL2.iter().all(|name| *own != (*name).into()));
                 definitions.push(ShaderDefVal::UInt("PER_OBJECT_BUFFER_BATCH_SIZE".into(), 64));
             }
             let module = cache.get(0, descriptor.vertex.shader.id(), &definitions).unwrap();

@@ -10,7 +10,7 @@ use crate::assets::AssetCache;
 use crate::io::platform::files;
 use crate::io::texture_names::matching_height_file;
 use crate::scene::first_map::{fill_matching_heights, fill_slot, takes_matching_heights};
-use crate::scene::{Map, MapSource, MeshInstance, Scene, Slot, tree};
+use crate::scene::{Map, MapSource, MeshInstance, Scene, Slot, UvProjection, tree};
 
 /// A displaced mesh is subdivided until it has this many triangles. A texture has finer detail than the built-in hills.
 const TRIANGLES_FOR_SOLID: u64 = 16_000;
@@ -22,17 +22,22 @@ fn size_of(meshes: &[(&MeshInstance, Affine3A)], assets: &AssetCache) -> f32 {
     sizes.filter(|size| size.is_normal()).reduce(f32::max).unwrap_or(1.0)
 }
 
-/// The length that a map covers once, in the units of a height on the mesh.
+/// The length that a map's heights are a share of, in the mesh's units. It is mostly that which the map covers once.
 fn tile_length(assets: &AssetCache, (mesh, place): (&MeshInstance, Affine3A), map: &Map, slot: Slot) -> Option<f32> {
     if matches!(map.source, MapSource::Solid { .. }) {
         return None;
     }
     let in_world = density::covered_lengths(assets, mesh, place)[0] / (mesh.mapping.scale * map.scale).abs();
     let scales = Vec3::from([0, 1, 2].map(|axis| place.matrix3.col(axis).length()));
-    let sides = assets.base_mesh(&mesh.source).bounds.or_unit().size() * scales;
+    let size = assets.base_mesh(&mesh.source).bounds.or_unit().size();
     // A stretched object scales its heights too. Bumps suit its broad side, and displacement must not tear its ends.
-    let scale = if slot == Slot::Bump { scales[sides.min_position()] } else { scales.max_element() };
-    Some(in_world.element_product().sqrt() / scale).filter(|length| length.is_normal())
+    let scale = if slot == Slot::Bump { scales[(size * scales).min_position()] } else { scales.max_element() };
+    let mut length = in_world.element_product().sqrt() / scale;
+    // A texture that is longer than its mesh is an atlas. What is painted there, such as lips or horns, is thin.
+    if slot == Slot::Displacement && mesh.mapping.projection == UvProjection::Mesh {
+        length = length.min(size.max_element().powi(2) / length);
+    }
+    Some(length).filter(|length| length.is_normal())
 }
 
 /// Switches on a slot of some materials for their `users`, with `source` or else with what suits each material.

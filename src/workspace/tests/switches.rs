@@ -80,6 +80,17 @@ fn heights_come_from_a_matching_file_or_else_from_the_diffuse_texture_and_lie_as
 }
 
 #[test]
+fn displacement_grows_with_a_tile_but_not_with_an_atlas_that_is_longer_than_the_mesh() {
+    let [small_tile, whole_side, atlas] = [1.0, 0.5, 0.125].map(|tiling| {
+        let node = format!("(name: \"A\", mesh: (material: \"m\", mapping: (scale: ({tiling}, {tiling}))))");
+        let mut desk = textured(&node, &[]);
+        desk.edit(Edit::Switch(Switch::Displacement, true));
+        material(&desk).displacement.as_ref().unwrap().height
+    });
+    assert_eq!([small_tile, atlas], [whole_side / 2.0, whole_side / 4.0]);
+}
+
+#[test]
 fn a_textured_surface_gets_a_faint_reflection_and_a_metal_a_strong_one() {
     let mut desk = textured("(name: \"A\", mesh: (material: \"m\"))", &[]);
     desk.edit(Edit::Switch(Switch::Environment, true));

@@ -146,9 +146,9 @@ fn a_mirror_follows_a_texture_that_the_gpu_writes() {
     let behind_the_eye = Transform::from_xyz(0.0, 0.0, 7.0).with_rotation(Quat::from_rotation_y(std::f32::consts::PI));
     square(&mut game, 1.0, screen, behind_the_eye);
     let painter = game.world().spawn((Camera3d::default(), Tonemapping::None, RenderLayers::none())).id();
+    game.world().entity_mut(painter).insert((Camera { order: -1, ..default() }, RenderTarget::from(texture)));
     for color in [LinearRgba::RED, LinearRgba::BLUE] {
-        let camera = Camera { order: -100_000, clear_color: Color::from(color).into(), ..default() };
-        game.world().entity_mut(painter).insert((camera, RenderTarget::from(texture.clone())));
+        game.world().get_mut::<Camera>(painter).unwrap().clear_color = Color::from(color).into();
         assert_near(game.frame()[(80, 50)].0, color.to_f32_array_no_alpha().map(srgb_byte), 1);
     }
 }

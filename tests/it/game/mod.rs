@@ -145,17 +145,20 @@ impl Game {
 fn the_scene_example_equals_the_programs_render() {
     let mut game = Game::new("assets".as_ref(), scene_example::game);
     game.run_until(|game| game.count::<Mesh3d>() > 0);
-    let rendered = |samples: u8| {
-        Folder::new().copy_from("assets").render("showcase.scene.ron", &format!("--size 160x100 --samples {samples}"))
-    };
-    // With several samples, a few pixels of leaves behind leaves depend on the order in which they are drawn.
-    assert!(differing(&game.frame(), &rendered(4), 1) < 0.001);
-    *game
-        .world()
-        .query_filtered::<&mut Msaa, With<phongsmith::PhongSceneLook>>()
-        .single_mut(game.app.world_mut())
-        .unwrap() = Msaa::Off;
-    assert_eq!(differing(&game.frame(), &rendered(1), 1), 0.0);
+    let folder = Folder::new();
+    folder.copy_from("assets");
+    // Where two alpha masks overlap, the samples that lavapipe keeps depend on which of them is drawn first.
+    let mut names = game.world().query::<(Entity, &Name)>();
+    let (leaves, _) = names.iter(game.world()).find(|(_, name)| name.as_str() == "Inner leaves").unwrap();
+    game.world().entity_mut(leaves).insert(Visibility::Hidden);
+    let hidden = folder.read("showcase.scene.ron").replace("\"Inner leaves\",", "\"Inner leaves\", visible: false,");
+    folder.write("hidden.scene.ron", hidden);
+    assert_eq!(differing(&game.frame(), &folder.render("hidden.scene.ron", "--size 160x100 --samples 4"), 1), 0.0);
+
+    game.world().entity_mut(leaves).insert(Visibility::Inherited);
+    let mut cameras = game.world().query_filtered::<&mut Msaa, With<phongsmith::PhongSceneLook>>();
+    *cameras.single_mut(game.world()).unwrap() = Msaa::Off;
+    assert_eq!(differing(&game.frame(), &folder.render("showcase.scene.ron", "--size 160x100 --samples 1"), 1), 0.0);
 }
 
 #[test]

@@ -85,6 +85,10 @@ fn import_map_tune_switch_undo_save_and_reopen() {
     wait_for("the frame", || (spot(&editor)[2] == 0).then_some(()));
     // The byte 188 is a half, and a new scene adds 0.15 of ambient light.
     assert_near(spot(&editor), [1.0, 0.503 * 1.15, 0.0].map(srgb_byte), 1);
+    // Light from straight ahead would hardly show a slope.
+    editor.click("Object Sun");
+    editor.set("Rotation Y", "45");
+    editor.click("Object quad");
     let mut frames = vec![editor.viewport()];
     for switch in ["Bump", "Displacement", "Environment"] {
         editor.click(switch);
