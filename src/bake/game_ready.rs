@@ -54,7 +54,7 @@ fn one_game_ready(
     let detail = (f64::from(triangles) / count as f64).clamp(1e-6, 1.0) as f32;
     let mut mesh = MeshInstance { detail, subdivisions: 0, uvs: None, second_uvs: None, ..object.mesh.clone() };
     mesh.drop_projection();
-    // Holding the shape keeps it from being made again.
+    // Holding the mesh data keeps it from being made again.
     let _light = assets.unsubdivided_mesh(&mesh);
     let (mut layouts, warning) = unwrapped(assets, &[(&mesh, object.world_from_object.matrix3)], atlas, progress)?;
     mesh.uvs = layouts.pop().map(|layout| assets.edits_of(&mesh, 0, layout));

@@ -94,7 +94,7 @@ impl BakeOutcome {
     }
 }
 
-/// Bakes one map for each order. The files will be named after `stem`, which is a path without its ending.
+/// Bakes one map for each request. The files will be named after `stem`, which is a path without its ending.
 pub(crate) fn bake_into_slots<'a>(
     resolved: &ResolvedScene,
     kind: MapKind,

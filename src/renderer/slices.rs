@@ -1,7 +1,7 @@
-//! Sends a heavy frame to the GPU in short pieces.
+//! Sends a heavy frame to the GPU in short slices.
 //!
 //! A device has one queue, so the window's frame waits for all that was submitted before it. Here each pass is cut into
-//! strips of pixels and spans of triangles, and each piece is waited for before the next is sent. Bevy's own passes
+//! strips of pixels and spans of triangles, and each slice is waited for before the next is sent. Bevy's own passes
 //! follow and draw nothing. The frame is the same, as every pixel still gets its triangles in order.
 
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -29,20 +29,20 @@ use crate::material::sky::pass::SkyPass;
 use crate::material::transparency::{Plan, Step};
 use crate::resolve::statistics::checked_triangle_count;
 
-/// What one piece should take.
+/// What one slice should take.
 const SLICE_TIME: Duration = Duration::from_millis(40);
 /// Cutting costs time of its own, so a frame this short goes whole.
 const WHOLE_TIME: Duration = Duration::from_millis(100);
-/// During a drag the window draws between any two pieces, which would make a draft several times as slow.
+/// During a drag the window draws between any two slices, which would make a draft several times as slow.
 const WHOLE_DRAFT_TIME: Duration = Duration::from_millis(600);
 const MAX_SLICES: u32 = 48;
 /// The number of slices for a frame whose time cannot be guessed.
 const CAUTIOUS_SLICES: u32 = 16;
 /// Each strip places all vertices anew, so there is one only for this many pixels to a triangle.
 const PIXELS_PER_STRIP_AND_TRIANGLE: u64 = 4;
-/// Fewer triangles than this are not worth a piece of a shadow map.
+/// Fewer triangles than this are not worth a slice of a shadow map.
 const MIN_SHADOW_TRIANGLES: u64 = 20_000;
-/// A driver that sorts triangles into tiles holds all those of a piece in memory, and others reset a GPU that takes
+/// A driver that sorts triangles into tiles holds all those of a slice in memory, and others reset a GPU that takes
 /// seconds.
 const LONE_SLICE_TRIANGLES: u64 = 200_000;
 
@@ -80,7 +80,7 @@ impl Slicing {
         Self { slices: slices_by_triangles(request), ..Self::beside_window(None, request, usize::MAX) }
     }
 
-    /// How long the pieces waited for the window's frames. Counted as the frame's own time, it would have the next
+    /// How long the slices waited for the window's frames. Counted as the frame's own time, it would have the next
     /// frame cut finer, and so wait longer still.
     pub(super) fn time_given_away(&self) -> Duration {
         Duration::from_micros(self.microseconds_given_away.load(Ordering::Relaxed))
@@ -162,7 +162,7 @@ fn draw_phases(world: &World, view: Entity, pass: SlicedPass, strip: Option<URec
     Ok(())
 }
 
-/// How many pieces a view's passes are cut into, and whether there are new pipelines. None if they go whole.
+/// How many slices a view's passes are cut into, and whether there are new pipelines. None if they go whole.
 fn cutting(world: &World, view: Entity) -> Option<(u64, bool)> {
     let slicing = world.get_resource::<Slicing>()?;
     let has_new_pipelines = world.resource::<PipelineCache>().pipelines().count() > slicing.known_pipelines;
@@ -268,7 +268,7 @@ fn end_slicing(world: &mut World) {
 pub(super) fn plugin(app: &mut App) {
     let directional_lights = per_view_shadow_pass::<EARLY_SHADOW_PASS>;
     let local_lights = shared_shadow_pass::<EARLY_SHADOW_PASS>;
-    // Earlier passes hand over their commands only at `ApplyDeferred`, and must be sent before the pieces.
+    // Earlier passes hand over their commands only at `ApplyDeferred`, and must be sent before the slices.
     let in_main_pass = (
         (end_slicing, draw_mask).chain().before(probe_pass),
         (ApplyDeferred, slice_opaque).chain().after(probe_pass).before(main_opaque_pass_3d),

@@ -10,7 +10,7 @@ use crate::scene::MapSource;
 
 const SIDE: u32 = 512;
 /// How high a pattern's bumps are taken to be, as a share of its width, when it serves as a normal map.
-const PERTURBS_NORMALS: f32 = 0.012;
+const NORMAL_MAP_HEIGHT: f32 = 0.012;
 
 /// Rows of the 3x5 glyphs for A to I and 1 to 9, as octal digits from the top.
 const LETTERS: [u16; 9] = [0o25755, 0o65656, 0o34443, 0o65556, 0o74647, 0o74644, 0o34553, 0o55755, 0o72227];
@@ -60,12 +60,12 @@ fn evaluate(source: &MapSource, uv: Vec2) -> (Vec3, f32) {
             let at = uv * counts + Vec2::X * ((uv.y * counts.y).floor() % 2.0 / 2.0);
             let inset = ((0.5 - (at.fract() - 0.5).abs()) * counts.y / counts).min_element() - mortar / 2.0;
             let rise = (inset / 0.07 + 0.3).clamp(0.0, 1.0);
-            let (rise, mode) = (rise * rise * (3.0 - 2.0 * rise), clouds(uv, 24, 2, 0));
+            let (rise, grain) = (rise * rise * (3.0 - 2.0 * rise), clouds(uv, 24, 2, 0));
             let own = lattice_gradient((at % counts).as_ivec2().extend(0));
             let brick = high * (1.0 + 0.3 * own.x + 0.08 * own);
             (
-                low.lerp(brick, (2.0 * rise).min(1.0)) * (1.0 + 0.4 * mode),
-                (rise * (0.85 + 0.08 * own.y) + 0.1 * mode).max(0.0),
+                low.lerp(brick, (2.0 * rise).min(1.0)) * (1.0 + 0.4 * grain),
+                (rise * (0.85 + 0.08 * own.y) + 0.1 * grain).max(0.0),
             )
         }
         MapSource::Solid { pattern, scale, turbulence, low, high } => {
@@ -95,7 +95,7 @@ pub(crate) fn generate(source: &MapSource, usage: Usage) -> Texture {
                 let rise = |step: UVec2| {
                     heights.texel((texel + step) % size).x - heights.texel((texel + size - step) % size).x
                 };
-                let slope = vec2(rise(UVec2::X), -rise(UVec2::Y)) * (PERTURBS_NORMALS * side as f32 / 2.0);
+                let slope = vec2(rise(UVec2::X), -rise(UVec2::Y)) * (NORMAL_MAP_HEIGHT * side as f32 / 2.0);
                 ((-slope).extend(1.0).normalize() * 0.5 + 0.5).extend(1.0)
             })
         }

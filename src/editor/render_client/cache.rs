@@ -27,7 +27,7 @@ pub(in crate::editor) struct RenderClient {
     pub(in crate::editor) gpu: Option<Gpu>,
     thread: Option<RenderThread>,
     wanted: BTreeMap<FrameTarget, FrameRequest>,
-    /// The canvases whose last order is still to be answered.
+    /// The targets whose last request is still to be answered.
     owed: BTreeSet<FrameTarget>,
     cached: BTreeMap<FrameTarget, CachedFrame>,
     errors: BTreeMap<FrameTarget, RenderError>,

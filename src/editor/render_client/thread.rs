@@ -17,7 +17,7 @@ const REST: Duration = Duration::from_millis(700);
 
 #[derive(Default)]
 pub(super) struct Inbox {
-    /// A newer order replaces one that still waits.
+    /// A newer request replaces one that still waits.
     pub(super) requests: BTreeMap<FrameTarget, FrameRequest>,
     /// Edited sources by name.
     pub(super) shaders: Vec<(String, String)>,
@@ -79,10 +79,10 @@ impl Server {
     }
 
     fn compile_next_variant(&mut self) {
-        let next = self.without_variants.as_mut().and_then(|(request, fittings)| Some((fittings.pop()?, request)));
+        let next = self.without_variants.as_mut().and_then(|(request, variants)| Some((variants.pop()?, request)));
         match next
             .zip(self.renderer.as_mut())
-            .map(|((fitting, request), renderer)| renderer.specialize(fitting, request))
+            .map(|((variant, request), renderer)| renderer.specialize(variant, request))
         {
             Some(Ok(())) => {}
             None => self.without_variants = None,

@@ -128,12 +128,12 @@ fn packing_puts_an_island_into_the_hole_of_a_ring() {
 
 #[test]
 fn relaxing_undoes_a_stretch_and_leaves_pins_alone() {
-    let edited = primitive("Plane").subdivided(3);
-    let points = edited.uvs.iter().map(|uv| Vec2::new(uv.x * uv.x + 0.3 * uv.x, uv.y)).collect();
-    let bent = UvLayout { points, corners: edited.indices.clone() }.joined([&edited]);
+    let sheet = primitive("Plane").subdivided(3);
+    let points = sheet.uvs.iter().map(|uv| Vec2::new(uv.x * uv.x + 0.3 * uv.x, uv.y)).collect();
+    let bent = UvLayout { points, corners: sheet.indices.clone() }.joined([&sheet]);
     let relaxed =
-        |pins: &[u32]| unwrapper(&edited).relax(&bent, &vec![true; bent.points.len()], pins, &|_| true).unwrap();
-    assert!(quality(&edited, &bent).stretch > 1.1 && quality(&edited, &relaxed(&[])).stretch < 1.0001);
+        |pins: &[u32]| unwrapper(&sheet).relax(&bent, &vec![true; bent.points.len()], pins, &|_| true).unwrap();
+    assert!(quality(&sheet, &bent).stretch > 1.1 && quality(&sheet, &relaxed(&[])).stretch < 1.0001);
     let held = relaxed(&[0, 200]);
     assert!(
         [0, 200]
@@ -141,5 +141,5 @@ fn relaxing_undoes_a_stretch_and_leaves_pins_alone() {
             .map(|corner| bent.corners[*corner] as usize)
             .all(|point| held.points[point] == bent.points[point])
     );
-    assert!(quality(&edited, &held).stretch < 1.03);
+    assert!(quality(&sheet, &held).stretch < 1.03);
 }

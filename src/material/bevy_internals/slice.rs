@@ -1,4 +1,4 @@
-//! Draws only a part of a pass, so that the editor can send a heavy frame to the GPU in short pieces.
+//! Draws only a part of a pass, so that the editor can send a heavy frame to the GPU in short slices.
 //! A game has no [`Slice`], and then this is Bevy's `DrawMesh`.
 
 use std::ops::Range;
