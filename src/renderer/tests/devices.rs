@@ -72,7 +72,7 @@ fn a_refused_pipeline_fails_every_image_that_needs_it_and_no_other_and_a_lost_de
 }
 
 #[test]
-fn a_frame_in_pieces_is_the_same_image_and_stays_on_the_gpu() {
+fn a_frame_in_slices_is_the_same_image_and_stays_on_the_gpu() {
     let scene = "materials: {\"glass\": (alpha: Blend, opacity: 0.5), \"leaf\": (alpha: Mask(), alpha_map: ())},
         environment: (source: Studio), shadows: (size: 256), camera: (position: (0, 0.4, 3)),
         nodes: [(transform: (translation: (0, -0.5, 0)), mesh: (source: Plane(size: (4, 4)))),

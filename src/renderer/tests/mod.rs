@@ -82,7 +82,7 @@ fn wall(material: &str, mesh: &str, nodes: &str) -> String {
     )
 }
 
-/// Saves a frame for the length of a test, and gives its path.
+/// Saves a texture for the length of a test, and gives its path.
 fn saved(image: impl Into<image::DynamicImage>) -> (tempfile::TempPath, String) {
     let file = tempfile::Builder::new().suffix(".png").tempfile().unwrap().into_temp_path();
     image.into().save(&file).unwrap();
@@ -90,7 +90,7 @@ fn saved(image: impl Into<image::DynamicImage>) -> (tempfile::TempPath, String) 
     (file, path)
 }
 
-/// A 16-bit frame whose texels are given by their coordinates, with v going up.
+/// A 16-bit texture whose texels are given by their coordinates, with v going up.
 fn painted(side: u32, texel: impl Fn(Vec2) -> Vec3) -> (tempfile::TempPath, String) {
     let uv = |x: u32, y: u32| (vec2(x as f32, (side - 1 - y) as f32) + 0.5) / side as f32;
     saved(image::ImageBuffer::from_fn(side, side, |x, y| {
@@ -98,7 +98,7 @@ fn painted(side: u32, texel: impl Fn(Vec2) -> Vec3) -> (tempfile::TempPath, Stri
     }))
 }
 
-/// A colour frame that reads as (u, v, 0).
+/// A colour texture that reads as (u, v, 0).
 fn ramp() -> (tempfile::TempPath, String) {
     painted(256, |uv| uv.extend(0.0).map(to_srgb))
 }

@@ -49,7 +49,7 @@ fn a_mirror_in_a_mirror_shows_the_background() {
 
 #[test]
 fn a_ball_shows_each_direction_as_seen_from_its_centre() {
-    // A wall 10 before it, with the frame (u, v, 0) over ±8.
+    // A wall 10 before it, with the texture (u, v, 0) over ±8.
     let (_file, path) = ramp();
     let far_wall = "(transform: (translation: (0, 0, 10), rotation: (90, 0, 0)), mesh: (source: Plane(size: (16, 16)), material: \"ramp\")),";
     let ramp =
