@@ -12,6 +12,9 @@ const SHADOWED: u32 = 4u;
 // A directional light has several maps, or a spot light has a cube of them.
 const MANY_MAPS: u32 = 8u;
 
+// The share of Bevy's ambient light that a white `StandardMaterial` returns. `sync/camera.rs` divides by it.
+const AMBIENT_SHARE: f32 = 0.4524;
+
 struct Light {
     position: vec3<f32>,
     code: f32,

@@ -1,7 +1,7 @@
 // The main pass: the shading formula of docs/materials.md.
 #import bevy_pbr::mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT
 #import bevy_pbr::mesh_view_bindings as bevy_view
-#import phongsmith::internal::frame::{frame, sky_light}
+#import phongsmith::internal::frame::{frame, sky_light, AMBIENT_SHARE}
 #import phongsmith::internal::illumination::{Illumination, Receiver, VertexLight, illumination_at, interpolated_illumination, light_vertex}
 #import phongsmith::internal::material::{coefficients_in, material}
 #import phongsmith::internal::surface::{Surface, surface_of}
@@ -45,8 +45,6 @@
 #import bevy_core_pipeline::tonemapping::{screen_space_dither, tone_mapping}
 #endif
 
-// The share of Bevy's ambient light that a white `StandardMaterial` returns. `sync/camera.rs` divides by it.
-const AMBIENT_SHARE: f32 = 0.4524;
 // Of Bevy's camera: 2^−9.7 / 1.2.
 const DEFAULT_EXPOSURE: f32 = 0.00100190788;
 

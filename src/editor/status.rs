@@ -38,6 +38,10 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context, last: &Output) {
         }
         ui.separator();
         ui.weak(format!("{} triangles", thousands(workspace.open.statistics.triangles)));
+        if let count @ 1.. = context.renderer.missing_pipelines(&FrameTarget::Viewport) {
+            ui.separator();
+            ui.label(format!("Compiling shaders: {count} left"));
+        }
         show_progress(ui, context);
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             if !workspace.notices.message.is_empty() {

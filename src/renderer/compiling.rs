@@ -1,4 +1,4 @@
-//! Compiles a frame's new pipelines side by side, and holds the frame until they are ready.
+//! Compiles a frame's new pipelines side by side, and holds the frame for those that it draws with.
 
 use std::time::Duration;
 
@@ -9,6 +9,8 @@ use bevy::shader::ShaderCacheError;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism};
 
 use super::error::RenderError;
+use super::refinement::{Admission, admit_variants};
+use crate::material::pipeline::variants::ShaderVariants;
 
 /// Bevy translates one shader at a time, so more threads would only wait for that.
 const MAX_THREADS: usize = 8;
@@ -20,24 +22,30 @@ pub(super) fn start_threads() {
     AsyncComputeTaskPool::get_or_init(|| threads.thread_name("compiler".to_owned()).stack_size(16 << 20).build());
 }
 
-fn compile(mut cache: ResMut<PipelineCache>) {
+/// The states of all pipelines but those that are held back.
+fn needed<'a>(cache: &'a PipelineCache, variants: &ShaderVariants) -> impl Iterator<Item = &'a CachedPipelineState> {
+    cache.pipelines().enumerate().filter(|(index, _)| !variants.is_held_back(*index)).map(|(_, own)| &own.state)
+}
+
+fn compile(mut cache: ResMut<PipelineCache>, variants: Res<ShaderVariants>) {
     cache.process_queue();
     let is_busy =
         |state: &CachedPipelineState| matches!(state, CachedPipelineState::Creating(task) if !task.is_finished());
-    while cache.pipelines().any(|pipeline| is_busy(&pipeline.state)) {
+    while needed(&cache, &variants).any(is_busy) {
         std::thread::sleep(POLL_PAUSE);
     }
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.sub_app_mut(RenderApp).add_systems(Render, compile.after(RenderSystems::Prepare).before(RenderSystems::Render));
+    let systems = (admit_variants, compile).chain().after(RenderSystems::Prepare).before(RenderSystems::Render);
+    app.sub_app_mut(RenderApp).init_resource::<Admission>().add_systems(Render, systems);
 }
 
 /// Whether the last frame had all its pipelines. Bevy only logs a shader's error, so they are searched for one.
-pub(super) fn has_all_pipelines(pipelines: &PipelineCache) -> Result<bool, RenderError> {
+pub(super) fn has_all_pipelines(render_world: &World) -> Result<bool, RenderError> {
     let mut has_all = true;
-    for pipeline in pipelines.pipelines() {
-        match &pipeline.state {
+    for state in needed(render_world.resource(), render_world.resource()) {
+        match state {
             CachedPipelineState::Ok(_) => {}
             CachedPipelineState::Err(ShaderCacheError::ProcessShaderError(error)) => {
                 // Bevy does not export the type of the error's source, whose first string is the module or file.

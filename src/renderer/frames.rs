@@ -20,6 +20,7 @@ use super::gpu::Gpu;
 use super::grid::Grid;
 use super::pass_times::{self, PassTimes};
 use super::probe::{self, Probe};
+use super::refinement::{Admission, Refinement};
 use super::request::{RenderRequest, SceneSlot};
 use super::selection_mask::OutlinesSelection;
 use super::shadow_view::{self, LightFrustum};
@@ -29,7 +30,7 @@ use crate::formats::contain_panics;
 use crate::material::bevy_internals::draw::LeftOut;
 use crate::material::pipeline::inspection::{Inspection, View};
 use crate::material::pipeline::shaders;
-use crate::material::pipeline::variants::{CompileMode, ShaderVariants, VariantKey};
+use crate::material::pipeline::variants::{CompileMode, ShaderVariants};
 use crate::material::reflections::Captures;
 use crate::material::shadows::casters::CasterChanges;
 use crate::scene::{ColorSpace, Scene, limits};
@@ -52,6 +53,8 @@ pub(crate) struct RenderedFrame {
     pub(crate) time: Option<Duration>,
     /// The time of each pass, if the request asked for them and the GPU can tell.
     pub(crate) pass_times: Option<PassTimes>,
+    /// How many pipelines the frame had to do without. It is finished if there are none.
+    pub(crate) missing_pipelines: usize,
     /// What this GPU had no room for.
     pub(crate) warnings: Vec<String>,
 }
@@ -75,6 +78,8 @@ struct SyncedScene {
     entity: Entity,
     sync: SceneSync,
     timing: Option<Timing>,
+    /// What its last frame took, compiling included.
+    last_time: Option<Duration>,
 }
 
 pub(crate) struct Renderer {
@@ -104,6 +109,7 @@ impl Renderer {
                 entity: world.spawn((Transform::default(), Visibility::Hidden)).id(),
                 sync: SceneSync::default(),
                 timing: None,
+                last_time: None,
             });
             let mut renderer = Self {
                 grid: Grid::spawn(world),
@@ -128,10 +134,48 @@ impl Renderer {
         self.first_refusal = None;
     }
 
+    /// Draws the finished frame, however long its pipelines take to compile.
     pub(crate) fn render(&mut self, request: &RenderRequest) -> Result<RenderedFrame, RenderError> {
+        self.render_admitting(request, None)
+    }
+
+    /// Draws a frame with the shaders that are there, and the fallback for the others. Only a renderer beside a window
+    /// has a fallback.
+    pub(crate) fn render_at_once(
+        &mut self,
+        request: &RenderRequest,
+    ) -> Result<(RenderedFrame, Refinement), RenderError> {
+        let (frame, mut refinement) = (self.render_admitting(request, Some(0))?, Refinement::default());
+        refinement.missing.clone_from(&self.render_world().resource::<Admission>().missing);
+        Ok((frame, refinement))
+    }
+
+    /// Draws a request again with more of its shaders. None while those are still compiling.
+    pub(crate) fn refine(
+        &mut self,
+        request: &RenderRequest,
+        refinement: &mut Refinement,
+    ) -> Result<Option<RenderedFrame>, RenderError> {
+        let is_ready = || Ok::<_, RenderError>(refinement.compile(self.app.sub_app_mut(RenderApp).world_mut()));
+        if !contain_panics(is_ready)? {
+            return Ok(None);
+        }
+        let start = Instant::now();
+        let frame = self.render_admitting(request, Some(refinement.step_variants))?;
+        refinement.learn(start.elapsed());
+        refinement.missing.clone_from(&self.render_world().resource::<Admission>().missing);
+        Ok(Some(frame))
+    }
+
+    /// `allowance` limits the shader variants that the frame may draw with for the first time.
+    fn render_admitting(
+        &mut self,
+        request: &RenderRequest,
+        allowance: Option<usize>,
+    ) -> Result<RenderedFrame, RenderError> {
         let gpu = self.gpu.clone();
         let _turn = gpu.take_turn();
-        let image = contain_panics(|| self.take(request));
+        let image = contain_panics(|| self.take(request, allowance));
         if image.is_err() {
             // Only a poll tells of a device that was destroyed; the loss is among the faults then.
             gpu.wait().unwrap_or_default();
@@ -156,20 +200,6 @@ impl Renderer {
         Ok(FrameTimes { whole, cpu, passes: pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu)? })
     }
 
-    /// The pipelines of the last frame that could have a variant for its lights.
-    pub(crate) fn without_variants(&self) -> Vec<VariantKey> {
-        self.render_world().resource::<ShaderVariants>().wanted()
-    }
-
-    /// Compiles one. Some drivers finish that only at its first draw, so the request is drawn with it, very small.
-    pub(crate) fn specialize(&mut self, variant: VariantKey, request: &RenderRequest) -> Result<(), RenderError> {
-        let world = self.app.sub_app_mut(RenderApp).world_mut();
-        world.resource_scope(|world, mut variants: Mut<ShaderVariants>| variants.queue(variant, world.resource()));
-        let size = (request.size / 16).max(UVec2::ONE);
-        let probed_pixel = request.probed_pixel.map(|_| UVec2::ZERO);
-        self.render(&RenderRequest { size, probed_pixel, times_passes: false, ..request.clone() }).map(drop)
-    }
-
     pub(super) fn render_world(&self) -> &World {
         self.app.sub_app(RenderApp).world()
     }
@@ -182,21 +212,26 @@ impl Renderer {
         self.gpu.take_faults(|thread| Some(thread) != self.window)
     }
 
-    fn take(&mut self, request: &RenderRequest) -> Result<RenderedFrame, RenderError> {
+    fn take(&mut self, request: &RenderRequest, allowance: Option<usize>) -> Result<RenderedFrame, RenderError> {
         let start = Instant::now();
         let pipelines = self.pipeline_count();
         let depth_range = self.arrange(request)?;
         self.switch_camera_on()?;
-        let slicing = match self.window {
-            Some(_) => Slicing::beside_window(self.expected_time(request), request, pipelines),
-            None => Slicing::by_triangles(request),
-        };
-        self.app.sub_app_mut(RenderApp).insert_resource(slicing);
+        let slicing = self.slicing(request, allowance, pipelines);
+        let admission = Admission { allowance: allowance.unwrap_or(usize::MAX), missing: Vec::new() };
+        self.app.sub_app_mut(RenderApp).insert_resource(slicing).insert_resource(admission);
         if request.times_passes {
             pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
         }
         let drawn = self.draw_when_ready();
         let pass_times = pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
+        let missing_pipelines = self.render_world().resource::<Admission>().missing.len();
+        if missing_pipelines > 0 {
+            self.app.world().resource::<Captures>().invalidate();
+        }
+        if self.render_world().resource::<ShaderVariants>().has_only_fallbacks {
+            self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
+        }
         let pass_times = drawn.and(pass_times)?;
 
         let view = self.app.world().get::<RenderEntity>(self.camera).ok_or(RenderError::NothingDrawn)?.id();
@@ -217,6 +252,8 @@ impl Renderer {
             return Err(RenderError::NothingDrawn);
         }
         let waited = world.get_resource::<Slicing>().map_or(Duration::ZERO, Slicing::time_given_away);
+        let time = start.elapsed().saturating_sub(waited);
+        let is_typical = pipelines == self.pipeline_count() && missing_pipelines == 0 && allowance.unwrap_or(0) == 0;
         let sync = &self.synced[request.slot as usize].sync;
         let image = RenderedFrame {
             texture,
@@ -226,9 +263,11 @@ impl Renderer {
             depth_range,
             pass_times,
             warnings: self.warnings(request.scene()),
-            time: (pipelines == self.pipeline_count()).then(|| start.elapsed().saturating_sub(waited)),
+            missing_pipelines,
+            time: is_typical.then_some(time),
         };
-        if let Some(time) = image.time {
+        self.synced[request.slot as usize].last_time = Some(time);
+        if is_typical {
             let assets = Arc::as_ptr(request.assets()).addr();
             self.synced[request.slot as usize].timing =
                 Some(Timing { time, pixels: request.size.element_product(), assets });
@@ -236,6 +275,17 @@ impl Renderer {
         self.app.world_mut().resource_mut::<GpuAssets>().sweep();
         request.assets().sweep_meshes();
         Ok(image)
+    }
+
+    /// A frame that may be unfinished is cut only once frames have been slow, as cutting throttles a GPU.
+    fn slicing(&self, request: &RenderRequest, allowance: Option<usize>, pipelines: usize) -> Slicing {
+        let (expected, last) = (self.expected_time(request), self.synced[request.slot as usize].last_time);
+        match (self.window, allowance, last) {
+            (Some(_), None, _) => Slicing::beside_window(expected, request, pipelines),
+            (Some(_), Some(0), Some(_)) => Slicing::beside_window(expected.or(last), request, usize::MAX),
+            (Some(_), Some(_), Some(_)) => Slicing::beside_window(last, request, usize::MAX),
+            _ => Slicing::by_triangles(request),
+        }
     }
 
     fn expected_time(&self, request: &RenderRequest) -> Option<Duration> {
@@ -340,7 +390,7 @@ impl Renderer {
         loop {
             self.app.update();
             let faults = self.take_faults();
-            let has_all = compiling::has_all_pipelines(self.render_world().resource())?;
+            let has_all = compiling::has_all_pipelines(self.render_world())?;
             faults?;
             if has_all {
                 return Ok(());

@@ -16,7 +16,7 @@ use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::loose_bounds;
 use crate::scene::{ColorSpace, Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
 
-/// The share of Bevy's ambient light that a white surface returns, as in `shaders/phong.wgsl`.
+/// The share of Bevy's ambient light that a white surface returns, as in `shaders/frame.wgsl`.
 const AMBIENT_SHARE: f32 = 0.4524;
 
 /// Bevy's perspective has no far plane; it only culls whole objects there.

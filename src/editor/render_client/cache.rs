@@ -87,8 +87,14 @@ impl RenderClient {
         self.errors.get(target)
     }
 
+    /// Whether a newer or more finished frame is to come.
     pub(in crate::editor) fn is_behind(&self, target: &FrameTarget) -> bool {
-        self.owed.contains(target)
+        self.owed.contains(target) || self.missing_pipelines(target) > 0
+    }
+
+    /// How many pipelines are still being compiled for the frame that is shown.
+    pub(in crate::editor) fn missing_pipelines(&self, target: &FrameTarget) -> usize {
+        self.cached(target).filter(|_| self.error(target).is_none()).map_or(0, |cached| cached.image.missing_pipelines)
     }
 
     pub(in crate::editor) fn problems(&self) -> BTreeSet<String> {

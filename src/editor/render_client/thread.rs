@@ -4,16 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::thread::ThreadId;
-
 use std::time::Duration;
 
 use super::request::{FrameRequest, FrameTarget};
 use crate::io::platform;
-use crate::material::pipeline::variants::VariantKey;
-use crate::renderer::{Gpu, RenderError, RenderRequest, RenderedFrame, Renderer};
+use crate::renderer::{Gpu, Refinement, RenderError, RenderRequest, RenderedFrame, Renderer};
 
-/// How long no frame must be asked for before a shader variant is compiled.
-const REST: Duration = Duration::from_millis(700);
+/// How often an unfinished frame asks whether more of its shaders have been compiled.
+const POLL_PAUSE: Duration = Duration::from_millis(4);
 
 #[derive(Default)]
 pub(super) struct Inbox {
@@ -36,6 +34,13 @@ pub(super) struct Delivery {
     pub(super) image: Result<RenderedFrame, RenderError>,
 }
 
+/// The viewport's last frame, while it lacks some of its shaders.
+struct Unfinished {
+    frame_request: FrameRequest,
+    request: RenderRequest,
+    refinement: Refinement,
+}
+
 struct Server {
     gpu: Gpu,
     window: ThreadId,
@@ -43,59 +48,67 @@ struct Server {
     shaders: Vec<(String, String)>,
     /// How many of the shaders the renderer has.
     shaders_given: usize,
-    /// The last frame of the viewport, if some of its shader variants are not compiled yet.
-    without_variants: Option<(RenderRequest, Vec<VariantKey>)>,
+    unfinished: Option<Unfinished>,
 }
 
 impl Server {
     fn serve(mut self, mailbox: &Mailbox, deliveries: &Sender<Delivery>, egui: &egui::Context) {
         let is_quiet = |inbox: &mut Inbox| inbox.requests.is_empty() && !inbox.is_closed;
-        let lock = || mailbox.inbox.lock().unwrap_or_else(PoisonError::into_inner);
         // It starts while the scene loads. If it fails, it is tried again for the first frame, which tells why.
         self.renderer = Renderer::new(&self.gpu, Some(self.window)).ok();
         loop {
-            let mut rest = REST;
-            while self.without_variants.is_some()
-                && mailbox.has_mail.wait_timeout_while(lock(), rest, is_quiet).is_ok_and(|(_, wait)| wait.timed_out())
-            {
-                self.compile_next_variant();
-                rest = Duration::ZERO;
+            let inbox = mailbox.inbox.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut inbox = if self.unfinished.is_some() {
+                let waited = mailbox.has_mail.wait_timeout_while(inbox, POLL_PAUSE, is_quiet);
+                waited.unwrap_or_else(PoisonError::into_inner).0
+            } else {
+                mailbox.has_mail.wait_while(inbox, is_quiet).unwrap_or_else(PoisonError::into_inner)
+            };
+            if inbox.is_closed {
+                return;
             }
-            let waited = mailbox.has_mail.wait_while(lock(), is_quiet);
-            let mut inbox = waited.unwrap_or_else(PoisonError::into_inner);
-            let Some((target, frame_request)) = inbox.requests.pop_first().filter(|_| !inbox.is_closed) else { return };
+            let next = inbox.requests.pop_first();
             self.shaders.append(&mut inbox.shaders);
             drop(inbox);
-            let request = frame_request.to_render_request();
-            let image = self.draw(&request);
-            if target == FrameTarget::Viewport {
-                self.without_variants =
-                    self.renderer.as_ref().filter(|_| image.is_ok()).map(|own| (request, own.without_variants()));
-            }
-            if deliveries.send(Delivery { target, frame_request, image }).is_ok() {
+            let delivery = match next {
+                Some((target, frame_request)) => Some(self.answer(target, frame_request)),
+                None => self.refine(),
+            };
+            if delivery.is_some_and(|delivery| deliveries.send(delivery).is_ok()) {
                 egui.request_repaint();
             }
         }
     }
 
-    fn compile_next_variant(&mut self) {
-        let next = self.without_variants.as_mut().and_then(|(request, variants)| Some((variants.pop()?, request)));
-        match next
-            .zip(self.renderer.as_mut())
-            .map(|((variant, request), renderer)| renderer.specialize(variant, request))
-        {
-            Some(Ok(())) => {}
-            None => self.without_variants = None,
-            // A new renderer draws with the general shaders, and reports whatever is wrong with those too.
-            Some(Err(_)) => self.discard_renderer(),
-        }
+    /// The viewport gets a frame at once. All others wait for their shaders, as does the probe, which reads theirs.
+    fn answer(&mut self, target: FrameTarget, frame_request: FrameRequest) -> Delivery {
+        let (request, is_viewport) = (frame_request.to_render_request(), target == FrameTarget::Viewport);
+        self.unfinished.take_if(|_| is_viewport);
+        let image = if is_viewport && request.probed_pixel.is_none() {
+            self.draw(|renderer| renderer.render_at_once(&request)).map(|(image, refinement)| {
+                let frame_request = frame_request.clone();
+                self.unfinished = (!refinement.is_done()).then_some(Unfinished { frame_request, request, refinement });
+                image
+            })
+        } else {
+            self.draw(|renderer| renderer.render(&request))
+        };
+        Delivery { target, frame_request, image }
     }
 
-    fn discard_renderer(&mut self) {
-        (self.renderer, self.shaders_given, self.without_variants) = (None, 0, None);
+    /// The viewport's frame with more of its shaders, once those are compiled.
+    fn refine(&mut self) -> Option<Delivery> {
+        let mut unfinished = self.unfinished.take()?;
+        let Unfinished { frame_request, request, refinement } = &mut unfinished;
+        let image = self.draw(|renderer| renderer.refine(request, refinement));
+        let goes_on = image.is_ok() && !refinement.is_done();
+        let deliver = |image| Delivery { target: FrameTarget::Viewport, frame_request: frame_request.clone(), image };
+        let delivery = image.transpose().map(deliver);
+        self.unfinished = goes_on.then_some(unfinished);
+        delivery
     }
 
-    fn draw(&mut self, request: &RenderRequest) -> Result<RenderedFrame, RenderError> {
+    fn draw<T>(&mut self, work: impl FnOnce(&mut Renderer) -> Result<T, RenderError>) -> Result<T, RenderError> {
         if let Some(loss) = self.gpu.loss() {
             return Err(loss);
         }
@@ -107,14 +120,15 @@ impl Server {
             renderer.replace_shader(name, source.clone());
         }
         self.shaders_given = self.shaders.len();
-        let image = renderer.render(request);
+        let outcome = work(&mut renderer);
         // After either, the renderer holds textures that were never made, or is half way through a frame.
-        if matches!(image, Err(RenderError::Panicked(_) | RenderError::OutOfMemory)) {
-            self.discard_renderer();
+        if matches!(outcome, Err(RenderError::Panicked(_) | RenderError::OutOfMemory)) {
+            self.shaders_given = 0;
+            self.unfinished.iter_mut().for_each(|unfinished| unfinished.refinement = Refinement::default());
         } else {
             self.renderer = Some(renderer);
         }
-        image
+        outcome
     }
 }
 
@@ -132,7 +146,7 @@ impl RenderThread {
         let window = std::thread::current().id();
         let served = mailbox.clone();
         let serve = move || {
-            Server { gpu, window, renderer: None, shaders: Vec::new(), shaders_given: 0, without_variants: None }
+            Server { gpu, window, renderer: None, shaders: Vec::new(), shaders_given: 0, unfinished: None }
                 .serve(&served, &sender, &egui);
         };
         let handle = platform::spawn("renderer", serve);

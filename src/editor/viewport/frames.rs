@@ -136,7 +136,7 @@ pub(super) fn show(ui: &Ui, rect: Rect, context: &Context, split: &Split) {
     if let Some(error) = context.renderer.error(&FrameTarget::Viewport) {
         caption(ui, rect.center(), Align2::CENTER_CENTER, &format!("The frame could not be drawn: {error}"));
     } else if cached.is_none() {
-        caption(ui, rect.center(), Align2::CENTER_CENTER, "Preparing the shaders…");
+        caption(ui, rect.center(), Align2::CENTER_CENTER, "Loading…");
     }
 }
 

@@ -111,12 +111,12 @@ struct SetPhongPipeline;
 impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
     type Param =
         (SRes<PipelineCache>, SRes<ShaderVariants>, Option<SRes<PipelineOverrides>>, SRes<RenderMeshInstances>);
-    type ViewQuery = ();
+    type ViewQuery = Read<Frame>;
     type ItemQuery = ();
 
     fn render<'w>(
         item: &P,
-        (): (),
+        frame: &'w Frame,
         _: Option<()>,
         (cache, variants, overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
@@ -127,6 +127,10 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
             Some(overrides) => {
                 meshes.mesh_asset_id(item.main_entity()).and_then(|mesh| ready(*overrides.0.get(&(own, mesh))?))
             }
+            // A reflection is not worth the fallback's pipelines, and shows an object once its variant is there.
+            None if frame.is_capture && variants.compile_mode == CompileMode::OnRequest => {
+                variants.copy_of(own).and_then(ready)
+            }
             None => variants.copy_of(own).and_then(ready).or(ready(own)),
         };
         let Some(pipeline) = pipeline else { return RenderCommandResult::Skip };
@@ -135,10 +139,30 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
     }
 }
 
+/// Skips a shadow map's draws in a frame that does not read it.
+struct SkipIfUnread;
+
+impl<P: PhaseItem> RenderCommand<P> for SkipIfUnread {
+    type Param = SRes<ShaderVariants>;
+    type ViewQuery = ();
+    type ItemQuery = ();
+
+    fn render<'w>(
+        _: &P,
+        (): (),
+        _: Option<()>,
+        variants: SystemParamItem<'w, '_, Self::Param>,
+        _: &mut TrackedRenderPass<'w>,
+    ) -> RenderCommandResult {
+        if variants.has_only_fallbacks { RenderCommandResult::Skip } else { RenderCommandResult::Success }
+    }
+}
+
 type DrawPhong =
     (SetFrame, SetPhongPipeline, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, DrawSlice);
 
 type DrawPhongShadow = (
+    SkipIfUnread,
     SetItemPipeline,
     SetPrepassViewBindGroup<0>,
     SetPrepassViewEmptyBindGroup<1>,
@@ -173,6 +197,7 @@ impl FrameInputs<'_, '_> {
     fn key(&self) -> FrameKey {
         FrameKey {
             lights: (self.variants.compile_mode == CompileMode::Immediately).then(|| LightPattern::of(&self.lights)),
+            compile_mode: self.variants.compile_mode,
             has_transparent_shadows: self.roles.has_transparent_shadows,
             has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),
             can_list: self.lists.is_some(),

@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use bevy::shader::ShaderDefVal;
 
 use super::inspection::View;
-use super::variants::LightPattern;
+use super::variants::{CompileMode, LightPattern};
 use crate::material::api::material::PhongMaterial;
 use crate::material::api::mesh;
 use crate::material::bindings::frame_group;
@@ -24,6 +24,7 @@ use crate::scene::{
 pub(crate) struct FrameKey {
     /// The lights, if the shader is a variant for just these.
     pub(crate) lights: Option<LightPattern>,
+    pub(crate) compile_mode: CompileMode,
     pub(crate) has_transparent_shadows: bool,
     pub(crate) has_sky_light: bool,
     /// Whether the device can list blended fragments.

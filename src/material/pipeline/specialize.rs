@@ -4,11 +4,12 @@ use bevy::mesh::MeshVertexBufferLayoutRef;
 use bevy::pbr::{MaterialPipeline, MaterialPipelineKey, MeshPipelineKey};
 use bevy::prelude::*;
 use bevy::render::render_resource::*;
-use bevy::shader::ShaderRef;
+use bevy::shader::{ShaderDefVal, ShaderRef};
 
 use super::inspection::View;
 use super::key::Pass;
 use super::shaders;
+use super::variants::CompileMode;
 use crate::material::api::material::PhongMaterial;
 use crate::material::bevy_internals::view_group;
 use crate::material::transparency;
@@ -78,6 +79,12 @@ impl Material for PhongMaterial {
             // Our view group has no depth for Bevy's lists to test early. They are tested when they are resolved.
             descriptor.vertex.shader_defs.retain(|definition| *definition != "DEPTH_PREPASS".into());
         }
+        if key.frame.compile_mode != CompileMode::Background {
+            drop_view_definitions(&mut descriptor.vertex.shader_defs);
+        }
+        if key.frame.compile_mode == CompileMode::OnRequest {
+            shaders::assign(descriptor, "fallback");
+        }
         let locations: Vec<_> =
             attributes.iter().map(|(_, attribute, location)| attribute.at_shader_location(*location)).collect();
         descriptor.vertex.buffers = vec![layout.0.get_layout(&locations)?];
@@ -107,6 +114,15 @@ impl Material for PhongMaterial {
         }
         Ok(())
     }
+}
+
+/// Outside games no shader maps tones or asks for the kind of projection. Without Bevy's definitions for those, a view
+/// and its reflections share their shader modules.
+fn drop_view_definitions(definitions: &mut Vec<ShaderDefVal>) {
+    definitions.retain(|definition| {
+        let (ShaderDefVal::Bool(name, _) | ShaderDefVal::Int(name, _) | ShaderDefVal::UInt(name, _)) = definition;
+        !name.starts_with("TONEMAP") && !name.starts_with("VIEW_PROJECTION")
+    });
 }
 
 /// An alpha mask gives its covered share as alpha. Blending that keeps an opaque target opaque.

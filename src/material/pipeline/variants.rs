@@ -1,16 +1,17 @@
 //! Shader variants for just the frame's lights, which spares them loops and branches.
 //!
-//! The pipeline that Bevy makes for a material takes any lights, so a new light never waits for a compiler. Once
-//! the lights have settled, a variant of it is compiled for them, and draws in its place when it is ready.
+//! A variant is a copy of the pipeline that Bevy makes for a material, and draws in its place. In a game, Bevy's pipeline
+//! takes any lights, so a new light never makes an object vanish. In the editor, it has the fallback shader.
 
 use std::sync::{Mutex, PoisonError};
 
-use bevy::platform::collections::HashMap;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 use bevy::render::render_resource::{CachedPipelineState, CachedRenderPipelineId, PipelineCache};
 use bevy::render::{Render, RenderSystems};
 use bevy::shader::ShaderDefVal;
 
+use super::shaders;
 use crate::material::lights::gather::{AREA, GatheredLights};
 
 /// The most lights that get code of their own.
@@ -19,7 +20,7 @@ const UNROLLED_LIGHTS: usize = 8;
 const SETTLING_FRAMES: u32 = 3;
 /// A pipeline that an object waits for is never behind more copies than this.
 const MAX_AT_ONCE: usize = 8;
-/// Bevy never frees a pipeline.
+/// The most variants of a game, as Bevy never frees a pipeline.
 const MAX_COPIES: usize = 1024;
 /// Whether pipelines compile in the background. Elsewhere Bevy compiles within the frame.
 const COMPILES_IN_BACKGROUND: bool = !cfg!(any(target_arch = "wasm32", target_os = "macos"));
@@ -61,18 +62,18 @@ impl LightPattern {
 }
 
 /// The moment at which shader variants are compiled.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum CompileMode {
     /// A few at a time while a game runs.
     #[default]
     Background,
-    /// The editor has it done while it rests.
+    /// The editor asks for them, and draws with the fallback shader meanwhile.
     OnRequest,
     /// A command draws one set of lights, and has no use for the general shader.
     Immediately,
 }
 
-/// A general pipeline, and the lights that it drew.
+/// One of Bevy's pipelines, and the lights that it drew.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct VariantKey(CachedRenderPipelineId, LightPattern);
 
@@ -83,35 +84,53 @@ pub(crate) struct ShaderVariants {
     settled_frames: u32,
     copies: HashMap<VariantKey, CachedRenderPipelineId>,
     newest: Option<CachedRenderPipelineId>,
-    /// What the last frame drew with, that has no copy.
+    /// The variants that are not to be drawn with yet.
+    pub(crate) held_back: HashSet<CachedRenderPipelineId>,
+    /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
+    pub(crate) has_only_fallbacks: bool,
+    /// What a game's last frame drew with, that has no copy.
     wanted: Mutex<Vec<VariantKey>>,
 }
 
 impl ShaderVariants {
-    pub(crate) fn wanted(&self) -> Vec<VariantKey> {
-        self.wanted.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    /// Names a pipeline's variant for the frame's lights.
+    pub(crate) fn key(&self, bevys: CachedRenderPipelineId) -> VariantKey {
+        VariantKey(bevys, self.pattern)
     }
 
-    pub(crate) fn queue(&mut self, variant: VariantKey, cache: &PipelineCache) {
-        let VariantKey(general, pattern) = variant;
-        self.copies.entry(variant).or_insert_with(|| {
-            let mut descriptor = cache.get_render_pipeline_descriptor(general).clone();
+    /// A variant's pipeline, if it was ever queued.
+    pub(crate) fn pipeline(&self, variant: VariantKey) -> Option<CachedRenderPipelineId> {
+        self.copies.get(&variant).copied()
+    }
+
+    /// Has a variant compiled, unless that was done before.
+    pub(crate) fn queue(&mut self, variant: VariantKey, cache: &PipelineCache) -> CachedRenderPipelineId {
+        let VariantKey(bevys, pattern) = variant;
+        *self.copies.entry(variant).or_insert_with(|| {
+            let mut descriptor = cache.get_render_pipeline_descriptor(bevys).clone();
+            shaders::assign(&mut descriptor, "phong");
             pattern.specialize(&mut descriptor.vertex.shader_defs);
             descriptor.fragment.iter_mut().for_each(|fragment| pattern.specialize(&mut fragment.shader_defs));
             *self.newest.insert(cache.queue_render_pipeline(descriptor))
-        });
+        })
     }
 
-    pub(crate) fn copy_of(&self, general: CachedRenderPipelineId) -> Option<CachedRenderPipelineId> {
-        let variant = VariantKey(general, self.pattern);
-        let copy = self.copies.get(&variant).copied();
-        if copy.is_none() && self.compile_mode != CompileMode::Immediately && self.copies.len() < MAX_COPIES {
+    /// Whether the pipeline at this position in Bevy's cache is held back.
+    pub(crate) fn is_held_back(&self, index: usize) -> bool {
+        self.held_back.contains(&CachedRenderPipelineId::new(index))
+    }
+
+    /// The variant that is to draw in a pipeline's place.
+    pub(crate) fn copy_of(&self, bevys: CachedRenderPipelineId) -> Option<CachedRenderPipelineId> {
+        let variant = self.key(bevys);
+        let copy = self.pipeline(variant);
+        if copy.is_none() && self.compile_mode == CompileMode::Background && self.copies.len() < MAX_COPIES {
             let mut wanted = self.wanted.lock().unwrap_or_else(PoisonError::into_inner);
             if !wanted.contains(&variant) {
                 wanted.push(variant);
             }
         }
-        copy
+        copy.filter(|copy| !self.held_back.contains(copy))
     }
 }
 
@@ -128,7 +147,9 @@ fn follow_lights(mut variants: ResMut<ShaderVariants>, lights: Res<GatheredLight
         && variants.compile_mode == CompileMode::Background
         && variants.settled_frames >= SETTLING_FRAMES;
     if is_due && !is_busy {
-        wanted.into_iter().take(MAX_AT_ONCE).for_each(|variant| variants.queue(variant, &cache));
+        for variant in wanted.into_iter().take(MAX_AT_ONCE) {
+            variants.queue(variant, &cache);
+        }
     }
 }
 

@@ -64,6 +64,13 @@ pub(crate) struct Captures {
     cameras_made: isize,
 }
 
+impl Captures {
+    /// Has all textures drawn again in the next frame.
+    pub(crate) fn invalidate(&self) {
+        self.was_incomplete.store(true, Ordering::Relaxed);
+    }
+}
+
 /// A game's query for its one camera must not find these too, so they exist only late in each frame.
 pub(super) fn hide_cameras(mut commands: Commands, cameras: Query<Entity, With<CaptureCamera>>) {
     for camera in &cameras {
@@ -239,9 +246,8 @@ impl Capture {
     ) -> bool {
         self.is_in_view = true;
         let Some(stances) = stances(world, &request) else { return false };
-        let is_flat = matches!(request.subject, Subject::Plane(_));
-        let msaa =
-            world.get::<Msaa>(request.viewer).copied().filter(|_| is_flat && !request.is_coarse).unwrap_or(Msaa::Off);
+        // With one number of samples, all reflections share their pipelines.
+        let msaa = world.get::<Msaa>(request.viewer).copied().unwrap_or(Msaa::Off);
         let (pose, lens) = &stances[0];
         let numbers = [pose.to_matrix(), lens.get_clip_from_view()].map(|matrix| hash_numbers(&matrix.to_cols_array()));
         let shown = hash_of((contents, settings.hash, numbers, &request.reflectors, request.has_mips, msaa.samples()));

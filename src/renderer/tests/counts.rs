@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use bevy::render::RenderApp;
+use bevy::render::render_resource::{PipelineCache, PipelineDescriptor};
 
 use super::devices::on_own_device;
 use super::*;
@@ -134,22 +135,78 @@ fn a_shadow_map_is_drawn_again_only_when_what_it_shows_has_changed() {
     }
 }
 
-#[test]
-fn a_new_light_compiles_nothing_and_a_shader_variant_gives_the_same_image() {
-    let local_light = "(transform: (translation: (0, 0, 1)), light: (kind: Point, intensity: 0.05, attenuation: (constant: 1, linear: 0, quadratic: 0))),";
-    on_own_device(default(), true, |renderer, _| {
-        renderer.render(&request(&wall(MATTE, "", ""))).unwrap();
-        for count in [1, 2, 12] {
-            let (lit, pipelines) = (request(&wall(MATTE, "", &local_light.repeat(count))), renderer.pipeline_count());
-            let wanted = |at: Vec2| Some(Vec3::splat(0.05 * count as f32 / at.extend(1.0).length()));
-            assert_colors(&renderer.render(&lit).unwrap(), 1, wanted);
-            assert_eq!(renderer.pipeline_count(), pipelines);
+/// The pipelines with the real shader, all of which must be for just the lights at hand.
+fn real_pipelines(renderer: &Renderer) -> usize {
+    let all = renderer.render_world().resource::<PipelineCache>().pipelines();
+    let real = all.filter_map(|pipeline| match &pipeline.descriptor {
+        PipelineDescriptor::RenderPipelineDescriptor(own) if own.vertex.shader == shaders::handle("phong") => Some(own),
+        _ => None,
+    });
+    real.inspect(|own| assert!(!own.vertex.shader_defs.contains(&"AREA_LIGHTS".into()), "the general shader")).count()
+}
 
-            let [variant] = renderer.without_variants()[..] else { panic!("the wall has one pipeline") };
-            renderer.specialize(variant, &lit).unwrap();
-            assert_colors(&renderer.render(&lit).unwrap(), 1, wanted);
-            assert_eq!((renderer.pipeline_count(), renderer.without_variants().len()), (pipelines + 1, 0));
+fn refined(renderer: &mut Renderer, request: &RenderRequest, mut steps: Refinement) -> RenderedFrame {
+    loop {
+        match renderer.refine(request, &mut steps).unwrap() {
+            Some(frame) if steps.is_done() => return frame,
+            _ => std::thread::sleep(std::time::Duration::from_millis(2)),
         }
+    }
+}
+
+#[test]
+fn a_new_light_shows_at_once_without_a_new_pipeline_and_its_highlight_follows() {
+    let light = "(transform: (translation: (0, 0, 1)), light: (kind: Point, intensity: 0.05, attenuation: (constant: 1, linear: 0, quadratic: 0))),";
+    let shiny = "ambient: (0, 0, 0), diffuse: (1, 1, 0), specular: (0, 0, 1), shininess: 1,";
+    on_own_device(default(), true, |renderer, _| {
+        renderer.render_at_once(&request(&wall(shiny, "", ""))).unwrap();
+        assert_eq!(real_pipelines(renderer), 0);
+        for (variants, count) in [1, 2, 12].into_iter().enumerate() {
+            let (lit, pipelines) = (request(&wall(shiny, "", &light.repeat(count))), renderer.pipeline_count());
+            // Seen straight on, R·V is N·L.
+            let cosine = |at: Vec2| 0.05 / at.extend(1.0).length();
+            let (frame, steps) = renderer.render_at_once(&lit).unwrap();
+            assert_colors(&frame, 1, |at| Some(vec3(1.0, 1.0, 0.0) * count.min(8) as f32 * cosine(at)));
+            assert_eq!((renderer.pipeline_count(), frame.missing_pipelines), (pipelines, 1));
+
+            assert_colors(&refined(renderer, &lit, steps), 1, |at| Some(Vec3::splat(count as f32 * cosine(at))));
+            assert_eq!(real_pipelines(renderer), variants + 1);
+            assert_eq!(renderer.render_at_once(&lit).unwrap().0.missing_pipelines, 0);
+        }
+    });
+}
+
+#[test]
+fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_image() {
+    let scene = Scene::from_ron(include_bytes!("../../../assets/showcase.scene.ron")).unwrap();
+    let materials = scene.materials.len();
+    let showcase = RenderRequest { size: uvec2(160, 100), multisampled: true, ..request_of(scene) };
+    on_own_device(default(), true, |renderer, _| {
+        let (rough, steps) = renderer.render_at_once(&showcase).unwrap();
+        assert_eq!(real_pipelines(renderer), 0);
+        let finished = refined(renderer, &showcase, steps).pixels;
+        // One for the view and one for all reflections.
+        assert!(real_pipelines(renderer) <= 2 * materials, "{}", real_pipelines(renderer));
+        let differing = |other: &image::RgbaImage, by: u8| {
+            let pairs = finished.pixels().zip(other.pixels());
+            pairs.filter(|(a, b)| (0..3).any(|channel| a[channel].abs_diff(b[channel]) > by)).count()
+        };
+        assert_eq!(differing(&renderer.render(&showcase).unwrap().pixels, 0), 0);
+        assert!(differing(&rough.pixels, 60) < 160 * 100 / 8, "{}", differing(&rough.pixels, 60));
+    });
+}
+
+#[test]
+fn the_fallback_draws_every_kind_of_material() {
+    let folder = tempfile::tempdir().unwrap();
+    on_own_device(default(), true, |renderer, _| {
+        for request in super::pipelines::covering_requests(folder.path()) {
+            assert!(renderer.render_at_once(&request).unwrap().0.missing_pipelines > 0);
+        }
+        let (_file, path) = ramp();
+        let textured = format!("{MATTE} diffuse_map: (source: File({path:?}))");
+        let (frame, _) = renderer.render_at_once(&request(&wall(&textured, "", "(light: ())"))).unwrap();
+        assert_colors(&frame, 2, |at| (at.abs().max_element() < 0.9).then(|| (at / 2.0 + 0.5).extend(0.0)));
     });
 }
 

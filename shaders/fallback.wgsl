@@ -1,0 +1,167 @@
+// What the editor draws with until a material's own shader is compiled: its colours, diffuse light and the sky.
+// It must stay small and import little, as a frame does wait for this one.
+#import bevy_pbr::{mesh_bindings::mesh, mesh_view_bindings as bevy_view}
+#import bevy_render::maths::affine3_to_square
+#import phongsmith::lighting::falloff
+#import phongsmith::internal::chart::{Chart, Place, chart_at, transformed, unit}
+#import phongsmith::internal::frame::{frame, sky_color, sky_light, AMBIENT_SHARE, DIRECTIONAL, KIND, POINT}
+#import phongsmith::internal::material::{
+    Map, coefficients_in, material, diffuse_texture, alpha_texture,
+    map_0_sampler, map_1_sampler, map_2_sampler, map_3_sampler, map_4_sampler,
+    map_5_sampler, map_6_sampler, map_7_sampler, map_8_sampler, map_9_sampler, map_10_sampler,
+}
+#import phongsmith::internal::matrices::{normal_matrix, rotation_of}
+#ifdef LISTED
+#import phongsmith::internal::oit_lists::after_listing
+#endif
+
+// Further lights wait for the real shader.
+const MAX_LIGHTS: f32 = 8.0;
+
+struct Vertex {
+    @builtin(instance_index) instance: u32,
+    @location(0) position: vec3<f32>,
+#ifdef HAS_NORMALS
+    @location(1) normal: vec3<f32>,
+#endif
+#ifdef HAS_UVS
+    @location(2) uv: vec2<f32>,
+#endif
+#ifdef HAS_COLORS
+    @location(5) color: vec4<f32>,
+#endif
+}
+
+struct Interpolants {
+    @builtin(position) clip: vec4<f32>,
+    // With u.
+    @location(0) from_eye: vec4<f32>,
+    // With v.
+    @location(1) object_position: vec4<f32>,
+    @location(2) normal: vec3<f32>,
+    @location(3) object_normal: vec3<f32>,
+    @location(4) color: vec4<f32>,
+    // The instance, and its material's row.
+    @location(5) @interpolate(flat) instance_data: vec2<u32>,
+}
+
+struct Output {
+    @location(0) color: vec4<f32>,
+#ifdef LISTS_SAMPLES
+    @location(1) coverage: vec4<f32>,
+#endif
+}
+
+@vertex
+fn vertex(in: Vertex) -> Interpolants {
+    var out: Interpolants;
+    var uv = vec2(0.0);
+    out.object_normal = vec3(0.0, 1.0, 0.0);
+    out.color = vec4(1.0);
+#ifdef HAS_NORMALS
+    out.object_normal = in.normal;
+#endif
+#ifdef HAS_UVS
+    uv = vec2(in.uv.x, 1.0 - in.uv.y);
+#endif
+#ifdef HAS_COLORS
+    out.color = in.color;
+#endif
+    let world_from_object = affine3_to_square(mesh[in.instance].world_from_local);
+    let rotation = rotation_of(world_from_object);
+    let from_eye = rotation * in.position + (world_from_object[3].xyz - bevy_view::view.world_position);
+    out.clip = bevy_view::view.clip_from_view * vec4(rotation_of(bevy_view::view.view_from_world) * from_eye, 1.0);
+    out.from_eye = vec4(from_eye, uv.x);
+    out.object_position = vec4(in.position, uv.y);
+    out.normal = normal_matrix(rotation) * out.object_normal;
+    out.instance_data = vec2(in.instance, mesh[in.instance].material_and_lightmap_bind_group_slot);
+    return out;
+}
+
+// Where a map is read, with v going down.
+fn map_uv(map: Map, in: Interpolants) -> vec2<f32> {
+    var place: Place;
+    place.position = in.object_position.xyz;
+    place.normal = in.object_normal;
+    place.own.uv = vec2(in.from_eye.w, in.object_position.w);
+    place.screen.uv = vec2(0.0, 1.0) + in.clip.xy * vec2(1.0, -1.0) / bevy_view::view.viewport.zw;
+#ifdef WORLD_MAPPING
+    place.world_from_object = affine3_to_square(mesh[in.instance_data.x].world_from_local);
+#endif
+    let uv = transformed(chart_at(material.mapping, #{MAPPING}u, place), map.transform).uv;
+    return vec2(uv.x, 1.0 - uv.y);
+}
+
+// Without shadows, and with a hard edge to every cone.
+fn diffuse_light(from_eye: vec3<f32>, normal: vec3<f32>) -> vec3<f32> {
+    var sum = vec3(0.0);
+    for (var index = 0u; index < u32(min(frame.light_count, MAX_LIGHTS)); index++) {
+        let light = frame.lights[index];
+        let kind = u32(light.code) & KIND;
+        let way = select(light.position - from_eye, -light.ahead, kind == DIRECTIONAL);
+        let to_light = unit(way);
+        let is_in_range = dot(way, way) * abs(light.inverse_range_squared) < 1.0;
+        let is_in_cone = kind == POINT || -dot(to_light, light.ahead) > light.cos_outer;
+        let fading = select(falloff(light.attenuation, length(way)) * f32(is_in_range && is_in_cone), 1.0, kind == DIRECTIONAL);
+        sum += light.color * fading * max(dot(normal, to_light), 0.0);
+    }
+    return sum;
+}
+
+@fragment
+fn fragment(in: Interpolants) -> Output {
+    var out: Output;
+    let own = coefficients_in(in.instance_data.y);
+    let depth_slopes = vec2(dpdx(in.clip.z), dpdy(in.clip.z));
+    let facet = cross(dpdy(in.from_eye.xyz), dpdx(in.from_eye.xyz));
+#ifdef FACETED
+    let normal = unit(facet);
+#else ifdef DOUBLE_SIDED
+    let normal = unit(select(in.normal, -in.normal, dot(in.normal, facet) < 0.0));
+#else
+    let normal = unit(in.normal);
+#endif
+
+    var albedo = in.color;
+#ifdef DIFFUSE_SAMPLER
+    albedo *= textureSample(diffuse_texture, map_#{DIFFUSE_SAMPLER}_sampler, map_uv(material.diffuse_map, in));
+#else ifdef DIFFUSE_MAP
+    albedo *= vec4(mix(material.diffuse_map.low, material.diffuse_map.high, 0.5), 1.0);
+#endif
+    var alpha = own.opacity * albedo.a;
+#ifdef ALPHA_SAMPLER
+    alpha *= textureSample(alpha_texture, map_#{ALPHA_SAMPLER}_sampler, map_uv(material.alpha_map, in)).r;
+#endif
+#ifdef MAY_DISCARD
+    if alpha < material.cutoff {
+        discard;
+    }
+#endif
+
+    var all_around = AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
+#ifdef SKY_LIGHT
+    all_around += sky_light(normal);
+#endif
+    var color = albedo.rgb * (own.ambient * all_around + own.diffuse * diffuse_light(in.from_eye.xyz, normal));
+#ifdef REFLECTION
+    let reflected = sky_color(reflect(unit(in.from_eye.xyz), normal), 0.02 + material.blur * material.blur);
+    color = mix(color, material.tint * reflected, material.reflection * frame.sky.is_there);
+#endif
+#ifdef COLORED_EMISSIVE
+    color += own.emissive * frame.emissive_gain * albedo.rgb;
+#else
+    color += own.emissive * frame.emissive_gain;
+#endif
+    out.color = vec4(clamp(color, vec3(0.0), vec3(65000.0)), 1.0);
+#ifdef TRANSLUCENT
+    out.color.a = saturate(alpha);
+#endif
+#ifdef LISTED
+    let remainder = after_listing(out.color, in.clip, depth_slopes);
+    out.color = remainder.color;
+#ifdef LISTS_SAMPLES
+    out.coverage = remainder.coverage;
+#endif
+#endif
+    return out;
+}
