@@ -20,8 +20,8 @@ fn cpu_ticks(process: u32) -> Outcome<f64> {
     Ok(status.split(' ').skip(13).take(2).map(str::parse::<f64>).sum::<Result<_, _>>()?)
 }
 
-/// Starts the editor, and tells the milliseconds until its first image.
-fn start() -> Outcome<(Child, f64)> {
+/// Starts the editor, and tells the milliseconds until its first frame and until the finished one.
+fn start() -> Outcome<(Child, [f64; 2])> {
     std::fs::remove_file("widgets.json").unwrap_or_default();
     let start = Instant::now();
     let editor = Command::new(PROGRAM)
@@ -30,10 +30,14 @@ fn start() -> Outcome<(Child, f64)> {
         .env("MESA_SHADER_CACHE_DIR", std::env::current_dir()?)
         .env_remove("CARGO_MANIFEST_DIR")
         .spawn()?;
-    while progress().is_none_or(|(_, frames, _)| frames == 0.0) && start.elapsed() < Duration::from_secs(120) {
-        sleep(Duration::from_millis(20));
-    }
-    Ok((editor, start.elapsed().as_secs_f64() * 1e3))
+    let times = [false, true].map(|must_be_finished| {
+        let is_there = |(_, frames, is_idle): (f64, f64, bool)| frames > 0.0 && (is_idle || !must_be_finished);
+        while !progress().is_some_and(is_there) && start.elapsed() < Duration::from_secs(120) {
+            sleep(Duration::from_millis(20));
+        }
+        start.elapsed().as_secs_f64() * 1e3
+    });
+    Ok((editor, times))
 }
 
 fn stop(mut editor: Child) -> Outcome {
@@ -41,13 +45,15 @@ fn stop(mut editor: Child) -> Outcome {
     Ok(editor.wait().map(drop)?)
 }
 
-fn watch(process: u32, ours: f64) -> Outcome {
+fn watch(process: u32, [first, finished]: [f64; 2]) -> Outcome {
     let now = || progress().ok_or("the editor did not start");
-    // Shaders are tailored meanwhile.
-    sleep(Duration::from_secs(30));
+    // Thumbnails are drawn meanwhile.
+    sleep(Duration::from_secs(10));
     Command::new(PROGRAM).args(["convert", SHOWCASE, "-o", "showcase.glb"]).output()?;
     let peer = || run_process("f3d", "showcase.glb --output=peer.png --resolution=1280,720");
-    print_row("from the start to the first frame", "ms", ours, Some(("f3d", peer().and(peer())?[0])));
+    let peer = Some(("f3d", peer().and(peer())?[0]));
+    print_row("from the start to the first frame", "ms", first, peer);
+    print_row("to the finished one", "ms", finished, peer);
     while !now()?.2 {
         sleep(Duration::from_secs(3));
     }
@@ -67,11 +73,12 @@ fn watch(process: u32, ours: f64) -> Outcome {
 }
 
 pub(crate) fn measure() -> Outcome {
-    let (editor, time) = start()?;
+    let (editor, [first, finished]) = start()?;
     // The driver writes its cache on a thread of its own.
     sleep(Duration::from_secs(2));
     stop(editor)?;
-    print_row("the first frame, with no shader cache", "ms", time, None);
-    let (editor, time) = start()?;
-    watch(editor.id(), time).and(stop(editor))
+    print_row("the first frame, with no shader cache", "ms", first, None);
+    print_row("the finished one", "ms", finished, None);
+    let (editor, times) = start()?;
+    watch(editor.id(), times).and(stop(editor))
 }

@@ -216,6 +216,9 @@ impl Renderer {
         let start = Instant::now();
         let pipelines = self.pipeline_count();
         let depth_range = self.arrange(request)?;
+        // The very first frame lacks all its shaders, and the steps that follow it draw the reflections.
+        let is_first = self.synced.iter().all(|synced| synced.last_time.is_none());
+        self.app.world_mut().resource_mut::<Captures>().is_paused = is_first && allowance == Some(0);
         self.switch_camera_on()?;
         let slicing = self.slicing(request, allowance, pipelines);
         let admission = Admission { allowance: allowance.unwrap_or(usize::MAX), missing: Vec::new() };
