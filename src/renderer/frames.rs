@@ -25,15 +25,16 @@ use super::request::{RenderRequest, SceneSlot};
 use super::selection_mask::OutlinesSelection;
 use super::shadow_view::{self, LightFrustum};
 use super::slices::Slicing;
+use super::timing::Timing;
+use super::warnings::warnings;
 use super::{app, camera, compiling, readback, views};
 use crate::formats::contain_panics;
-use crate::material::bevy_internals::draw::LeftOut;
 use crate::material::pipeline::inspection::{Inspection, View};
 use crate::material::pipeline::shaders;
 use crate::material::pipeline::variants::{CompileMode, ShaderVariants};
 use crate::material::reflections::Captures;
 use crate::material::shadows::casters::CasterChanges;
-use crate::scene::{ColorSpace, Scene, limits};
+use crate::scene::ColorSpace;
 use crate::sync::{GpuAssets, SceneSync, SyncOptions};
 
 /// Pipelines compile within an update, so only a shader import that never comes takes this long.
@@ -66,20 +67,10 @@ pub(crate) struct FrameTimes {
     pub(crate) passes: Option<PassTimes>,
 }
 
-/// The last timed frame of a scene, from which the next one's time is guessed.
-struct Timing {
-    time: Duration,
-    pixels: u32,
-    /// The address of the files. Other files may be any amount of work.
-    assets: usize,
-}
-
 struct SyncedScene {
     entity: Entity,
     sync: SceneSync,
-    timing: Option<Timing>,
-    /// What its last frame took, compiling included.
-    last_time: Option<Duration>,
+    timing: Timing,
 }
 
 pub(crate) struct Renderer {
@@ -108,8 +99,7 @@ impl Renderer {
             let synced = SceneSlot::ALL.map(|_| SyncedScene {
                 entity: world.spawn((Transform::default(), Visibility::Hidden)).id(),
                 sync: SceneSync::default(),
-                timing: None,
-                last_time: None,
+                timing: Timing::default(),
             });
             let mut renderer = Self {
                 grid: Grid::spawn(world),
@@ -150,14 +140,15 @@ impl Renderer {
         Ok((frame, refinement))
     }
 
-    /// Draws a request again with more of its shaders. None while those are still compiling.
+    /// Draws a request again with more of its shaders. None while those are still compiling, and for a draft,
+    /// as a step would stall the drag.
     pub(crate) fn refine(
         &mut self,
         request: &RenderRequest,
         refinement: &mut Refinement,
     ) -> Result<Option<RenderedFrame>, RenderError> {
         let is_ready = || Ok::<_, RenderError>(refinement.compile(self.app.sub_app_mut(RenderApp).world_mut()));
-        if !contain_panics(is_ready)? {
+        if !contain_panics(is_ready)? || request.is_draft {
             return Ok(None);
         }
         let start = Instant::now();
@@ -217,10 +208,13 @@ impl Renderer {
         let pipelines = self.pipeline_count();
         let depth_range = self.arrange(request)?;
         // The very first frame lacks all its shaders, and the steps that follow it draw the reflections.
-        let is_first = self.synced.iter().all(|synced| synced.last_time.is_none());
+        let is_first = !self.synced.iter().any(|synced| synced.timing.has_frames());
         self.app.world_mut().resource_mut::<Captures>().is_paused = is_first && allowance == Some(0);
         self.switch_camera_on()?;
-        let slicing = self.slicing(request, allowance, pipelines);
+        let slicing = match self.window {
+            Some(_) => self.synced[request.slot as usize].timing.slicing(request, allowance, pipelines),
+            None => Slicing::by_triangles(request),
+        };
         let admission = Admission { allowance: allowance.unwrap_or(usize::MAX), missing: Vec::new() };
         self.app.sub_app_mut(RenderApp).insert_resource(slicing).insert_resource(admission);
         if request.times_passes {
@@ -265,65 +259,14 @@ impl Renderer {
             frustum: shadow_view::frustum(world, view, sync, request),
             depth_range,
             pass_times,
-            warnings: self.warnings(request.scene()),
+            warnings: warnings(self.app.world(), world, request.scene()),
             missing_pipelines,
             time: is_typical.then_some(time),
         };
-        self.synced[request.slot as usize].last_time = Some(time);
-        if is_typical {
-            let assets = Arc::as_ptr(request.assets()).addr();
-            self.synced[request.slot as usize].timing =
-                Some(Timing { time, pixels: request.size.element_product(), assets });
-        }
+        self.synced[request.slot as usize].timing.record(request, time, is_typical);
         self.app.world_mut().resource_mut::<GpuAssets>().sweep();
         request.assets().sweep_meshes();
         Ok(image)
-    }
-
-    /// A frame that may be unfinished is cut only once frames have been slow, as cutting throttles a GPU.
-    fn slicing(&self, request: &RenderRequest, allowance: Option<usize>, pipelines: usize) -> Slicing {
-        let (expected, last) = (self.expected_time(request), self.synced[request.slot as usize].last_time);
-        match (self.window, allowance, last) {
-            (Some(_), None, _) => Slicing::beside_window(expected, request, pipelines),
-            (Some(_), Some(0), Some(_)) => Slicing::beside_window(expected.or(last), request, usize::MAX),
-            (Some(_), Some(_), Some(_)) => Slicing::beside_window(last, request, usize::MAX),
-            _ => Slicing::by_triangles(request),
-        }
-    }
-
-    fn expected_time(&self, request: &RenderRequest) -> Option<Duration> {
-        let last = self.synced[request.slot as usize].timing.as_ref()?;
-        let growth = request.size.element_product() as f32 / last.pixels as f32;
-        let is_alike = last.assets == Arc::as_ptr(request.assets()).addr() || request.slot == SceneSlot::Thumbnail;
-        // A smaller frame has as many vertices, so it saves less than its share.
-        is_alike.then(|| last.time.mul_f32(growth.max(growth.sqrt())))
-    }
-
-    fn warnings(&self, scene: &Scene) -> Vec<String> {
-        let gpu_assets = self.app.world().resource::<GpuAssets>();
-        let whose = |id: bevy::asset::UntypedAssetId| {
-            let material = gpu_assets.materials.source_of(id.typed())?;
-            let name = scene.materials.iter().find(|(_, own)| Arc::ptr_eq(own, material)).map(|(name, _)| name);
-            Some(name.map_or("a model's own material".to_owned(), |name| format!("materials[{name:?}]")))
-        };
-        let (mut warnings, left_out) = (BTreeSet::new(), self.render_world().resource::<LeftOut>());
-        for (whose, slots) in left_out.maps.iter().filter_map(|(id, slots)| Some((whose(*id)?, slots))) {
-            for slot in slots {
-                warnings
-                    .insert(format!("{whose}: this GPU has no room for the {} map, so it is left out", slot.name()));
-            }
-        }
-        for whose in left_out.short_of_lights().filter_map(whose) {
-            warnings.insert(format!("{whose}: with this many maps, only the first {} lights reach it", limits::LIGHTS));
-        }
-        if self.app.world().resource::<Captures>().is_over_limit {
-            warnings.insert(format!(
-                "only {} scene reflections and {} reflection planes in view show the scene; the smallest show the sky",
-                limits::SCENE_REFLECTIONS,
-                limits::REFLECTION_PLANES
-            ));
-        }
-        warnings.into_iter().collect()
     }
 
     /// Brings the entities in step with the request. Returns the depth view's range.

@@ -24,7 +24,9 @@ mod shadow_view;
 mod slices;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod views;
+mod warnings;
 
 pub(crate) use app::{plugins, run_single_threaded};
 pub(crate) use choice::{Backend, Ceilings, GpuChoice};

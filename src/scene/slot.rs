@@ -1,7 +1,8 @@
 //! The table of a material's texture slots, from which loading, binding, the forms and dropped files all work.
 //!
-//! A new slot is a row here, a field of `Material`, its entries in `shaders/material.wgsl`, and its term in
-//! `shaders/surface.wgsl`. A row's position is its index in the uniform and its texture's binding.
+//! A new slot is a row here, a field of `Material`, its entries in `shaders/material.wgsl`, its term in
+//! `shaders/surface.wgsl`, and its MTL keyword in `formats/obj/export.rs`. A row's position is its index in the uniform
+//! and its texture's binding.
 
 use bevy::reflect::Reflect;
 

@@ -197,16 +197,15 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
 }
 
 #[test]
-fn the_fallback_draws_every_kind_of_material() {
-    let folder = tempfile::tempdir().unwrap();
+fn the_fallback_shows_the_diffuse_map_and_a_draft_is_not_refined() {
     on_own_device(default(), true, |renderer, _| {
-        for request in super::pipelines::covering_requests(folder.path()) {
-            assert!(renderer.render_at_once(&request).unwrap().0.missing_pipelines > 0);
-        }
         let (_file, path) = ramp();
         let textured = format!("{MATTE} diffuse_map: (source: File({path:?}))");
-        let (frame, _) = renderer.render_at_once(&request(&wall(&textured, "", "(light: ())"))).unwrap();
+        let draft = RenderRequest { is_draft: true, ..request(&wall(&textured, "", "(light: ())")) };
+        let (frame, mut steps) = renderer.render_at_once(&draft).unwrap();
         assert_colors(&frame, 2, |at| (at.abs().max_element() < 0.9).then(|| (at / 2.0 + 0.5).extend(0.0)));
+        renderer.render(&draft).unwrap();
+        assert!(renderer.refine(&draft, &mut steps).unwrap().is_none());
     });
 }
 

@@ -93,6 +93,26 @@ fn glsl_es(module: &Module, entry: &naga::EntryPoint) -> Result<String, glsl::Er
     Ok(text)
 }
 
+fn assert_translate_to_msl_and_hlsl(modules: &[(Vec<ShaderDefVal>, Arc<Module>)]) {
+    for (definitions, module) in modules {
+        let validate = |capabilities| Validator::new(ValidationFlags::all(), capabilities).validate(module).unwrap();
+        let info = validate(msl::supported_capabilities());
+        let metal = msl::Options { lang_version: (2, 2), ..default() };
+        let (text, entries) = msl::write_string(module, &info, &metal, &default()).unwrap();
+        assert!(entries.entry_point_names.iter().all(Result::is_ok) && text.contains("vertex"), "{definitions:?}");
+
+        // naga writes SPIR-V for it that Vulkan does not allow.
+        assert!(!text.contains("sample_mask"), "{definitions:?}");
+
+        let info = validate(hlsl::supported_capabilities());
+        let fxc = hlsl::Options { shader_model: hlsl::ShaderModel::V5_1, ..default() };
+        let mut text = String::new();
+        let entries = hlsl::Writer::new(&mut text, &fxc, &default()).write(module, &info, None).unwrap();
+        assert!(entries.entry_point_names.iter().all(Result::is_ok) && text.contains("SV_Position"), "{definitions:?}");
+        assert!(!stores_to_a_varying_component(module, &info), "{definitions:?}");
+    }
+}
+
 #[test]
 fn the_check_for_fxc_finds_what_it_refuses() {
     let module = naga::front::wgsl::parse_str("fn f(i: u32) { var v = vec2(0.0); if i < 2u { v[i] = 1.0; } }").unwrap();
@@ -161,23 +181,7 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
     for name in covered.into_iter().chain(looks) {
         assert!(modules.iter().any(|(definitions, _)| definitions.contains(&name.into())), "no pipeline has {name}");
     }
-    for (definitions, module) in &modules {
-        let validate = |capabilities| Validator::new(ValidationFlags::all(), capabilities).validate(module).unwrap();
-        let info = validate(msl::supported_capabilities());
-        let metal = msl::Options { lang_version: (2, 2), ..default() };
-        let (text, entries) = msl::write_string(module, &info, &metal, &default()).unwrap();
-        assert!(entries.entry_point_names.iter().all(Result::is_ok) && text.contains("vertex"), "{definitions:?}");
-
-        // naga writes SPIR-V for it that Vulkan does not allow.
-        assert!(!text.contains("sample_mask"), "{definitions:?}");
-
-        let info = validate(hlsl::supported_capabilities());
-        let fxc = hlsl::Options { shader_model: hlsl::ShaderModel::V5_1, ..default() };
-        let mut text = String::new();
-        let entries = hlsl::Writer::new(&mut text, &fxc, &default()).write(module, &info, None).unwrap();
-        assert!(entries.entry_point_names.iter().all(Result::is_ok) && text.contains("SV_Position"), "{definitions:?}");
-        assert!(!stores_to_a_varying_component(module, &info), "{definitions:?}");
-    }
+    assert_translate_to_msl_and_hlsl(&modules);
     for (definitions, module) in &for_webgl2 {
         for entry in &module.entry_points {
             let text = glsl_es(module, entry).unwrap_or_else(|error| panic!("{error}: {definitions:?}"));
@@ -187,4 +191,20 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
             }
         }
     }
+}
+
+#[test]
+fn the_fallback_draws_every_kind_of_material_and_translates() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut requests = covering_requests(folder.path());
+    let reflective = wall("alpha: Blend, reflection: ()", "mapping: (projection: Cube(), space: World)", "");
+    requests.push(RenderRequest { multisampled: true, ..request(&(reflective + "environment: (light: 1)")) });
+    let modules = super::devices::on_own_device(default(), true, |renderer, _| {
+        for request in &requests {
+            assert!(renderer.render_at_once(request).unwrap().0.missing_pipelines > 0);
+        }
+        composed(renderer, false)
+    });
+    assert!(modules.iter().any(|(definitions, _)| definitions.contains(&"LISTS_SAMPLES".into())));
+    assert_translate_to_msl_and_hlsl(&modules);
 }

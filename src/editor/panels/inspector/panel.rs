@@ -13,7 +13,7 @@ use crate::inspector::scene::SceneRequest;
 use crate::inspector::widgets::{segments, text_field};
 use crate::inspector::{self, Form};
 use crate::scene::{MeshInstance, Node};
-use crate::workspace::{Edit, Purpose, ViewAction};
+use crate::workspace::{Edit, PanelKind, Purpose, ViewAction};
 
 /// The pages of a mesh's inspector.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
@@ -88,8 +88,14 @@ impl Inspector {
         scrolled(ui, object.map(|_| self.tab), |ui| {
             let changed = Form::show(ui, |form| match (object, after.mesh.as_mut(), self.tab) {
                 (Some(object), Some(mesh), Tab::Surface) => {
-                    material::show_surface(form.ui, context, object);
-                    mapping::sections(form, context, &mut mesh.mapping, object);
+                    // Beside the UV panel the inspector is low, and the mapping is what it is there for.
+                    if workspace.is_in_sight(PanelKind::UvLayout) {
+                        mapping::sections(form, context, &mut mesh.mapping, object);
+                        material::show_surface(form.ui, context, object);
+                    } else {
+                        material::show_surface(form.ui, context, object);
+                        mapping::sections(form, context, &mut mesh.mapping, object);
+                    }
                 }
                 (Some(object), _, Tab::Maps) => material::show_maps(form.ui, context, object),
                 _ => object_sections(form, context, &mut after, size),
