@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::mesh_data;
-use crate::formats::{self, Derived, Files, Model, Progress, ReadError, contain_panics, malformed};
+use crate::formats::{self, Derived, Files, Model, Part, Progress, ReadError, contain_panics, malformed};
 use crate::geometry::parallel::*;
-use crate::scene::{Map, MapSource, Material, Scene, SkySource, Slot, hash_of, limits, paths, tree};
+use crate::scene::{
+    Map, MapSource, Material, MeshInstance, MeshSource, Scene, SkySource, Slot, hash_of, limits, paths, tree,
+};
 use crate::texture::sky::Sky;
 use crate::texture::{Level, Texture, Usage, decode, patterns};
 
@@ -34,6 +36,8 @@ struct TextureEntry {
 #[derive(Clone, Default)]
 pub(crate) struct AssetCache {
     models: BTreeMap<String, Loaded<Model>>,
+    /// Models as the first release read them. One is read only if a scene names a part that today's reading lacks.
+    old_readings: BTreeMap<String, Loaded<Model>>,
     textures: BTreeMap<TextureKey, TextureEntry>,
     skies: BTreeMap<u64, (SkySource, Loaded<Sky>)>,
     pub(super) meshes: Arc<mesh_data::Cache>,
@@ -42,6 +46,41 @@ pub(crate) struct AssetCache {
 impl AssetCache {
     pub(crate) fn model(&self, path: &str) -> Option<&Arc<Model>> {
         self.models.get(path)?.as_ref().ok()
+    }
+
+    pub(super) fn old_reading(&self, path: &str) -> Option<&Arc<Model>> {
+        self.old_readings.get(path)?.as_ref().ok()
+    }
+
+    /// The reading of a model that a part's name is from.
+    pub(super) fn reading_with(&self, path: &str, part: &str) -> Option<&Arc<Model>> {
+        let model = self.model(path)?;
+        let is_old = |old: &&Arc<Model>| !model.parts.contains_key(part) && old.parts.contains_key(part);
+        Some(self.old_reading(path).filter(is_old).unwrap_or(model))
+    }
+
+    /// A model's part, by the name that this or an earlier release gave it.
+    pub(crate) fn part(&self, path: &str, name: &str) -> Option<&Part> {
+        self.reading_with(path, name)?.part_named(name)
+    }
+
+    /// A model's material, by the name that this or an earlier release gave it.
+    pub(crate) fn model_material(&self, path: &str, name: &str) -> Option<&Arc<Material>> {
+        [self.model(path), self.old_reading(path)].into_iter().find_map(|model| model?.scene.materials.get(name))
+    }
+
+    /// The models whose old reading is still to be read: a mesh names a missing part, or has UV edits for the whole.
+    fn lacking_old_readings<'a>(&self, scene: &'a Scene) -> BTreeSet<&'a str> {
+        if self.models().all(|model| model.part_suffix.is_none()) {
+            return BTreeSet::new();
+        }
+        let lacking = |mesh: &'a MeshInstance| {
+            let MeshSource::File { path, part } = &mesh.source else { return None };
+            let model = self.model(path).filter(|model| model.part_suffix.is_some())?;
+            let is_missed = if part.is_empty() { mesh.uvs.is_some() } else { !model.parts.contains_key(part) };
+            (is_missed && !self.old_readings.contains_key(path)).then_some(path.as_str())
+        };
+        tree::all(&scene.nodes).filter_map(|node| lacking(node.mesh.as_ref()?)).collect()
     }
 
     /// A map's texture, or why it could not be read. None until the map has been loaded.
@@ -68,8 +107,7 @@ impl AssetCache {
         let models: BTreeSet<&str> = plain.filter_map(|node| node.model_path()).collect();
         let own = models
             .into_iter()
-            .filter_map(|path| self.model(path))
-            .flat_map(|model| [Some(&**model), model.as_released.as_deref()])
+            .flat_map(|path| [self.model(path), self.old_reading(path)])
             .flatten()
             .flat_map(|model| model.scene.materials.values());
         scene.materials.values().chain(own)
@@ -85,6 +123,7 @@ impl AssetCache {
     /// Whether the scene refers to anything that has not been tried yet.
     pub(crate) fn lacks(&self, scene: &Scene) -> bool {
         Self::model_paths(scene).iter().any(|path| !self.models.contains_key(*path))
+            || !self.lacking_old_readings(scene).is_empty()
             || self.maps(scene).keys().any(|key| !self.textures.contains_key(key))
             || scene.environment.iter().any(|sky| !self.skies.contains_key(&hash_of(&sky.source)))
     }
@@ -94,6 +133,10 @@ impl AssetCache {
             Self::model_paths(scene).into_iter().filter(|path| !self.models.contains_key(*path)).collect();
         let read = |path: &str| (path.to_owned(), formats::read_model(path, files, progress).map(Arc::new));
         self.models.extend(paths.into_par_iter().map(read).collect::<Vec<_>>());
+        for path in self.lacking_old_readings(scene) {
+            let old = formats::read_model_as_released(path, files, progress);
+            self.old_readings.insert(path.to_owned(), old.map(Arc::new));
+        }
     }
 
     /// Reads all that it lacks. What fails, or is cancelled, is kept as an error and shows in the warnings.
@@ -159,6 +202,7 @@ impl AssetCache {
         let (models, textures): (_, BTreeSet<TextureKey>) =
             (Self::model_paths(scene), self.maps(scene).into_keys().collect());
         self.models.retain(|path, _| models.contains(path.as_str()));
+        self.old_readings.retain(|path, _| models.contains(path.as_str()));
         self.textures.retain(|key, _| textures.contains(key));
         self.skies.retain(|_, (source, _)| scene.environment.as_ref().is_some_and(|sky| sky.source == *source));
     }
@@ -170,6 +214,7 @@ impl AssetCache {
         };
         let models: Vec<String> =
             self.models.extract_if(.., |path, model| is_stale(path, model)).map(|(path, _)| path).collect();
+        self.old_readings.retain(|path, _| !models.contains(path));
         self.textures.retain(|_, entry| {
             entry.source.path().is_none_or(|path| path != file && !models.iter().any(|model| model == path))
         });
@@ -179,9 +224,10 @@ impl AssetCache {
     /// Takes over what another cache has and this one lacks.
     pub(crate) fn absorb(&mut self, mut other: Self) {
         other.models.append(&mut self.models);
+        other.old_readings.append(&mut self.old_readings);
         other.textures.append(&mut self.textures);
         other.skies.append(&mut self.skies);
-        (self.models, self.textures, self.skies) = (other.models, other.textures, other.skies);
+        *self = Self { meshes: self.meshes.clone(), ..other };
     }
 
     /// Why a file, or something inside it, could not be read.

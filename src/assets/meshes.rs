@@ -15,7 +15,7 @@ use crate::scene::{Material, MeshInstance, MeshSource, hash_of, limits, tree};
 const WHOLE_AS_RELEASED: &str = " ";
 
 /// All of a model's visible parts in the model's own space, merged where they share a material.
-fn whole_model(model: &Model, with_materials: &Model) -> Vec<Submesh> {
+fn whole_model(model: &Model, material_named: impl Fn(&str) -> Option<Arc<Material>>) -> Vec<Submesh> {
     let mut groups: BTreeMap<_, Vec<(&Arc<Geometry>, Affine3A)>> = BTreeMap::new();
     tree::visit_visible(&model.scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
         if let Some(part) = model.part_of(node) {
@@ -29,32 +29,26 @@ fn whole_model(model: &Model, with_materials: &Model) -> Vec<Submesh> {
             all
         })),
     };
-    groups
-        .iter()
-        .map(|((material, _), instances)| {
-            Submesh::new(merged(instances), with_materials.material_named(material).cloned())
-        })
-        .collect()
+    groups.iter().map(|((material, _), instances)| Submesh::new(merged(instances), material_named(material))).collect()
 }
 
 impl AssetCache {
     /// The triangles of a source as it stands.
     pub(crate) fn base_mesh(&self, source: &MeshSource) -> Arc<MeshData> {
-        let (model, part) = match source {
-            MeshSource::File { path, part } => (self.model(path), part.as_str()),
-            _ => (None, ""),
+        let (model, path, part) = match source {
+            MeshSource::File { path, part } if part == WHOLE_AS_RELEASED => (self.old_reading(path), path.as_str(), ""),
+            MeshSource::File { path, part } => (self.reading_with(path, part), path.as_str(), part.as_str()),
+            _ => (None, "", ""),
         };
+        let material_named = |name: &str| self.model_material(path, name).cloned();
         self.meshes.get_or_make((model.map_or(0, |model| Arc::as_ptr(model).addr()), hash_of(source)), || {
             let submeshes = match model {
                 Some(model) if part.is_empty() => {
-                    (model.triangle_count() <= limits::MESH_TRIANGLES).then(|| whole_model(model, model))
+                    (model.triangle_count() <= limits::MESH_TRIANGLES).then(|| whole_model(model, material_named))
                 }
-                Some(model) if part == WHOLE_AS_RELEASED => {
-                    model.as_released.as_ref().map(|then| whole_model(then, model))
-                }
-                Some(model) => model.part_named(part).map(|part| {
-                    vec![Submesh::new(part.geometry.clone(), model.material_named(&part.material).cloned())]
-                }),
+                Some(model) => model
+                    .part_named(part)
+                    .map(|part| vec![Submesh::new(part.geometry.clone(), material_named(&part.material))]),
                 None => primitives::build(source).map(|geometry| {
                     let is_sphere = matches!(source, MeshSource::Sphere { .. });
                     vec![Submesh::new(Arc::new(geometry), None).on_sphere(is_sphere)]
@@ -77,7 +71,7 @@ impl AssetCache {
     pub(crate) fn source_of(&self, mesh: &MeshInstance) -> MeshSource {
         if let (MeshSource::File { path, part }, Some(uvs)) = (&mesh.source, &mesh.uvs)
             && part.is_empty()
-            && self.model(path).is_some_and(|model| model.as_released.is_some())
+            && self.old_reading(path).is_some()
         {
             let released = MeshSource::File { path: path.clone(), part: WHOLE_AS_RELEASED.to_owned() };
             let fits = |source: &MeshSource| self.base_mesh(source).fingerprint(source) == uvs.fingerprint;

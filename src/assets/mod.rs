@@ -3,6 +3,8 @@
 mod cache;
 mod mesh_data;
 mod meshes;
+#[cfg(test)]
+mod tests;
 mod textures;
 mod uv_edits;
 

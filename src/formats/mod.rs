@@ -38,5 +38,5 @@ pub(crate) use error::{FileError, OverLimit, Panicked, ReadError, WriteError, ma
 pub(crate) use files::{Disk, Files, Stamp, check_file_size, find_file};
 pub(crate) use model::{Model, Part};
 pub(crate) use progress::{Progress, contain_panics, is_containing_panics};
-pub(crate) use reading::{EXTENSIONS, is_archive, is_model, read_model};
+pub(crate) use reading::{EXTENSIONS, is_archive, is_model, read_model, read_model_as_released};
 pub(crate) use recipe::Derived;

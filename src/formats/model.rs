@@ -9,9 +9,7 @@ use glam::{DVec3, Vec3};
 use super::recipe::Derived;
 use super::{Files, OverLimit, Progress, ReadError, find_file, malformed};
 use crate::geometry::{Bounds, Geometry, normals, weld};
-use crate::scene::{
-    Material, MeshInstance, MeshSource, Node, Pose, Scene, Value, Viewpoint, limits, paths, text, tree,
-};
+use crate::scene::{Material, MeshInstance, MeshSource, Node, Pose, Scene, Value, Viewpoint, limits, paths, tree};
 
 const MAX_WARNINGS: usize = 200;
 
@@ -42,8 +40,8 @@ pub(crate) struct Model {
     pub(crate) cameras: Vec<(String, Viewpoint)>,
     /// The length of its unit, where the file says.
     pub(crate) metres_per_unit: Option<f32>,
-    /// The model as the first release read it, where that differs. Scenes saved then name its parts.
-    pub(crate) as_released: Option<Box<Model>>,
+    /// What the names of its parts end in, if the first release read other parts or triangles.
+    pub(crate) part_suffix: Option<String>,
 }
 
 /// Far above the numbers of a file's own textures, so that neither moves the other.
@@ -64,39 +62,22 @@ impl Model {
         }
     }
 
-    /// A part by the name that this or an earlier release gave it.
+    /// A part by its name, with or without the suffix.
     pub(crate) fn part_named(&self, name: &str) -> Option<&Part> {
-        self.parts.get(name).or_else(|| self.as_released.as_ref()?.part_named(name))
+        self.parts.get(name).or_else(|| self.parts.get(&format!("{name}{}", self.part_suffix.as_ref()?)))
     }
 
-    /// A material by the name that this or an earlier release gave it.
-    pub(crate) fn material_named(&self, name: &str) -> Option<&Arc<Material>> {
-        self.scene.materials.get(name).or_else(|| self.as_released.as_ref()?.material_named(name))
-    }
-
-    /// Keeps the earlier reading, and renames our parts where one of its names would come to mean other triangles.
-    pub(super) fn keep_released(&mut self, released: Self) {
-        fn corners(part: &Part) -> impl Iterator<Item = Vec3> {
-            part.geometry.indices.iter().map(|index| part.geometry.positions[*index as usize])
-        }
-        let mut renamed = BTreeMap::new();
-        for (name, then) in &released.parts {
-            if self.parts.get(name).is_some_and(|now| !corners(now).eq(corners(then))) {
-                let free =
-                    text::unique_name(name, |name| self.parts.contains_key(name) || released.parts.contains_key(name));
-                let part = self.parts.remove(name);
-                self.parts.extend(part.map(|part| (free.clone(), part)));
-                renamed.insert(name, free);
-            }
-        }
+    /// Gives all parts names that the first release did not, so that none of its names comes to mean other triangles.
+    fn add_part_suffix(&mut self) {
+        let mut suffixes = (2..).map(|number| format!("@{number}"));
+        let suffix = suffixes.find(|suffix| !self.parts.keys().any(|name| name.ends_with(suffix))).unwrap_or_default();
+        self.parts = std::mem::take(&mut self.parts).into_iter().map(|(name, part)| (name + &suffix, part)).collect();
         tree::edit_where(&mut self.scene.nodes, &|node| node.mesh.is_some(), &mut |node| {
             if let Some(MeshSource::File { part, .. }) = node.mesh.as_mut().map(|mesh| &mut mesh.source) {
-                *part = renamed.get(part).unwrap_or(part).clone();
+                part.push_str(&suffix);
             }
         });
-        let mut released = Self { images: Vec::new(), ..released };
-        released.scene.materials.retain(|name, _| !self.scene.materials.contains_key(name));
-        self.as_released = Some(Box::new(released));
+        self.part_suffix = Some(suffix);
     }
 
     /// The triangles of every instance.
@@ -312,7 +293,10 @@ impl<'a> Import<'a> {
     }
 
     pub(super) fn finish(self) -> Result<Model, ReadError> {
-        let model = self.model;
+        let mut model = self.model;
+        if self.differs_from_release && self.reading == Reading::Current {
+            model.add_part_suffix();
+        }
         match model.triangle_count() {
             0 => return Err(ReadError::NoTriangles { skipped: model.warnings }),
             count if count > limits::SCENE_TRIANGLES => return Err(OverLimit::Instances.into()),

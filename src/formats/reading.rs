@@ -17,19 +17,16 @@ pub(crate) fn is_archive(path: &str) -> bool {
 
 /// Reads the model at `path` with its side files. An error gives the cause; the caller names the file.
 pub(crate) fn read_model(path: &str, files: &dyn Files, progress: &Progress) -> Result<Model, ReadError> {
-    progress.begin(format!("Reading {}", paths::file_name(path)))?;
-    let (mut model, differs_from_release) = read_once(Import::new(path, files, progress, Reading::Current))?;
-    // What the release could not read, no saved scene can name.
-    if differs_from_release
-        && let Ok((released, _)) = read_once(Import::new(path, files, progress, Reading::AsReleased))
-    {
-        model.keep_released(released);
-    }
-    progress.reach(1.0)?;
-    Ok(model)
+    read(Import::new(path, files, progress, Reading::Current))
 }
 
-fn read_once(mut import: Import) -> Result<(Model, bool), ReadError> {
+/// Reads a model with the first release's parts, names and triangles, for a scene that was saved then.
+pub(crate) fn read_model_as_released(path: &str, files: &dyn Files, progress: &Progress) -> Result<Model, ReadError> {
+    Ok(Model { images: Vec::new(), ..read(Import::new(path, files, progress, Reading::AsReleased))? })
+}
+
+fn read(mut import: Import) -> Result<Model, ReadError> {
+    import.progress.begin(format!("Reading {}", paths::file_name(import.path)))?;
     let bytes = import.files.read(import.path)?;
     if let Some(cause) = text::stand_in(&bytes) {
         return Err(ReadError::StandIn(cause));
@@ -54,8 +51,8 @@ fn read_once(mut import: Import) -> Result<(Model, bool), ReadError> {
             "off" => super::off::read(&bytes, &mut import)?,
             other => return Err(ReadError::Unsupported(unreadable(other))),
         }
-        let differs_from_release = import.differs_from_release;
-        Ok((import.finish()?, differs_from_release))
+        import.progress.reach(1.0)?;
+        import.finish()
     })
 }
 

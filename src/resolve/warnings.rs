@@ -33,7 +33,8 @@ pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
 
 fn mesh_warning(ResolvedObject { node, mesh, assets, .. }: ResolvedObject) -> Option<String> {
     if let MeshSource::File { path, part } = &mesh.source
-        && assets.model(path)?.part_named(part).is_none()
+        && assets.model(path).is_some()
+        && assets.part(path, part).is_none()
         && !part.is_empty()
     {
         return Some(format!("{path}: it has no part named {part:?}"));

@@ -79,8 +79,7 @@ fn only_the_finest_level_of_detail_is_drawn() {
     let text = SAMPLE
         .replace("Objects: {", "Objects: {\n Model: 8, \"Model::Levels\", \"LodGroup\" {\n}\n NodeAttribute: 9, \"NodeAttribute::\", \"LodGroup\" {\n}")
         .replace(" C: \"OO\", 2, 0\n C: \"OO\", 3, 2", " C: \"OO\", 8, 0\n C: \"OO\", 9, 8\n C: \"OO\", 2, 8\n C: \"OO\", 3, 8");
-    let model = one("a.fbx", text);
-    assert_eq!((placed(&model).len(), placed(model.as_released.as_ref().unwrap()).len()), (1, 2));
+    assert_eq!((placed(&one("a.fbx", &text)).len(), placed(&as_released("a.fbx", &text)).len()), (1, 2));
 }
 
 #[test]

@@ -175,19 +175,21 @@ fn what_the_specification_allows_opens_and_version_one_is_named() {
 
 #[test]
 fn morph_weights_instances_and_a_third_uv_set_apply_and_the_released_part_stays() {
+    let mut text = String::new();
     let model = changed(|root| {
         root["meshes"][0]["weights"] = json!([0.5]);
         root["meshes"][0]["primitives"][0]["targets"] = json!([{"POSITION": 0}]);
         root["meshes"][0]["primitives"][0]["attributes"] = json!({"POSITION": 0, "TEXCOORD_2": 1});
         root["materials"][0]["pbrMetallicRoughness"]["baseColorTexture"]["texCoord"] = json!(2);
         root["nodes"][0]["extensions"] = json!({"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": 0}}});
+        text = root.to_string();
     });
     let model = model.unwrap();
     assert_eq!((model.triangle_count(), bounds(&model).max), (8, Vec3::new(2.5, 2.5, 0.0)));
     assert!(
         first_material(&model).diffuse_map.as_ref().unwrap().second_uvs && placed(&model)[0].second_uvs[1] == Vec2::X
     );
-    assert_eq!(model.part_named("a").unwrap().geometry.bounds().max, Vec3::new(1.0, 1.0, 0.0));
+    assert_eq!(as_released("a.gltf", text).parts["a"].geometry.bounds().max, Vec3::new(1.0, 1.0, 0.0));
 }
 
 #[test]

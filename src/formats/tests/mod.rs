@@ -52,6 +52,10 @@ fn one(name: &str, bytes: impl AsRef<[u8]>) -> Model {
     read(&[(name, bytes.as_ref())]).unwrap()
 }
 
+fn as_released(name: &str, bytes: impl AsRef<[u8]>) -> Model {
+    read_model_as_released(&format!("/m/{name}"), &memory(&[(name, bytes.as_ref())]), &Progress::default()).unwrap()
+}
+
 fn refusal(name: &str, bytes: impl AsRef<[u8]>) -> String {
     read(&[(name, bytes.as_ref())]).unwrap_err()
 }

@@ -136,9 +136,9 @@ fn a_bad_attribute_spoils_only_its_corner() {
 
 #[test]
 fn a_hash_in_a_name_splits_parts_and_the_released_part_stays() {
-    let model = one("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nusemtl M #1\nf 1 2 3\nusemtl M #2\nf 2 4 3\n");
-    assert_eq!(model.parts.keys().collect::<Vec<_>>(), ["M #1", "M #2"]);
-    assert_eq!(model.part_named("a").unwrap().geometry.triangle_count(), 2);
+    let text = "v 0 0 0\nv 1 0 0\nv 0 1 0\nv 1 1 0\nusemtl M #1\nf 1 2 3\nusemtl M #2\nf 2 4 3\n";
+    assert_eq!(one("a.obj", text).parts.keys().collect::<Vec<_>>(), ["M #1@2", "M #2@2"]);
+    assert_eq!(as_released("a.obj", text).parts["a"].geometry.triangle_count(), 2);
 }
 
 #[test]

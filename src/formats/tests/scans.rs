@@ -119,15 +119,15 @@ fn ply_takes_several_textures_wide_numbers_and_floats_to_255() {
         property float red\nproperty float green\nproperty float blue\nelement face 2\nproperty list uchar uint64 vertex_indices\n\
         property int texnumber\nend_header\n0 0 0 255 0 0\n1 0 0 255 0 0\n0 1 0 255 0 0\n3 0 1 2 1\n3 0 2 1 0\n";
     assert_eq!(placed(&one("a.ply", text))[0].colors[0].truncate(), Vec3::X);
-    let model =
-        one("a.ply", text.replace("comment before", "comment TextureFile p.png\ncomment TextureFile q.png\ncomment"));
-    let of_second = &model.parts["a q"];
+    let text = text.replace("comment before", "comment TextureFile p.png\ncomment TextureFile q.png\ncomment");
+    let model = one("a.ply", &text);
+    let of_second = model.part_named("a q").unwrap();
     assert_eq!(
         model.scene.materials[&of_second.material].diffuse_map.as_ref().unwrap().source.path(),
         Some("/m/q.png")
     );
     assert_eq!(of_second.geometry.area_normal(of_second.geometry.triangles()[0]), Vec3::Z);
-    assert_eq!(model.part_named("a").unwrap().geometry.triangle_count(), 2);
+    assert_eq!(as_released("a.ply", text).parts["a"].geometry.triangle_count(), 2);
 }
 
 #[test]

@@ -19,10 +19,9 @@ struct Users {
 /// The material of a node's part in the old and in the new model.
 fn part_materials<'a>(node: &Node, before: &'a AssetCache, after: &'a AssetCache) -> Option<[&'a Arc<Material>; 2]> {
     let MeshSource::File { path, part } = &node.mesh.as_ref()?.source else { return None };
-    let (old, new) = (before.model(path)?, after.model(path)?);
-    let old_name = &old.part_named(part)?.material;
-    let new_name = new.part_named(part).map_or(old_name, |part| &part.material);
-    Some([old.material_named(old_name)?, new.material_named(new_name)?])
+    let old_name = &before.part(path, part)?.material;
+    let new_name = after.part(path, part).map_or(old_name, |part| &part.material);
+    Some([before.model_material(path, old_name)?, after.model_material(path, new_name)?])
 }
 
 /// Gives each part whose material is still as its model had it the values that the model has now. A material whose
