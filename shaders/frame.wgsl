@@ -93,6 +93,8 @@ struct Frame {
     emissive_gain: f32,
     // 1 while a reflection texture is drawn.
     is_capture: f32,
+    // 1 where a float target stands in for one of 8 bits, which clamps each sample.
+    max_color: f32,
     probed_pixel: vec2<f32>,
     depth_range: vec2<f32>,
     probes: array<Probe, 9>,

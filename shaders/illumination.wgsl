@@ -204,11 +204,8 @@ fn illumination_at(at: Receiver) -> Illumination {
     add_light(&sum, 7u, #{LIGHT_CODE_H}u, at);
 #endif
 #else
-    for (var index = 0u; index < u32(frame.shadowed_count); index++) {
+    for (var index = 0u; index < listed_count(); index++) {
         add_light(&sum, index, u32(frame.lights[index].code), at);
-    }
-    for (var index = u32(frame.shadowed_count); index < listed_count(); index++) {
-        add_light(&sum, index, u32(frame.lights[index].code) & KIND, at);
     }
 #endif
 #ifdef LIGHT_GRID

@@ -117,6 +117,9 @@ fn finished(given: vec4<f32>, in: Varyings) -> vec4<f32> {
     color = vec4(pow(max(encoded, vec3(0.0)), vec3(2.2)), color.a);
 #endif
 #endif
+#ifndef TRANSLUCENT
+    color = vec4(min(color.rgb, vec3(frame.max_color)), color.a);
+#endif
 #ifdef ADDITIVE
     color = vec4(color.rgb * color.a, 0.0);
 #else ifdef BLEND_MULTIPLY

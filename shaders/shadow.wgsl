@@ -9,12 +9,15 @@
 #import phongsmith::projection::cube_side
 #import phongsmith::internal::frame::{frame, depth_sampler, DIRECTIONAL, SPOT, AREA, KIND, MANY_MAPS}
 
-// How many texels the filter reaches from its centre, diagonally.
+// The filter's reads along each axis, and how many texels it reaches from its centre, diagonally.
 #ifdef TRANSPARENT_SHADOWS
+const READS: u32 = 3u;
 const REACH: f32 = 3.6;
 #else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
+const READS: u32 = 1u;
 const REACH: f32 = 1.5;
 #else
+const READS: u32 = 2u;
 const REACH: f32 = 2.9;
 #endif
 
@@ -27,11 +30,20 @@ fn lifted(index: u32, at: vec3<f32>, normal: vec4<f32>, to_light: vec3<f32>, tex
     return at + (normal.xyz * REACH * sine + to_light * 0.7) * texel * frame.shadows[index].bias + normal.xyz * bulge;
 }
 
-// Three bilinear reads along an axis that average just four texels' width: their places, and their weights.
-fn box_reads(at: f32, inverse_size: f32) -> mat2x3<f32> {
+// Bilinear reads along one axis: their places, and their weights. Three of them average just four texels' width, as
+// the dither of transparent shadows needs. Otherwise two average three texels' width, or one reads a hard edge.
+fn filter_reads(at: f32, inverse_size: f32) -> mat2x3<f32> {
+#ifdef TRANSPARENT_SHADOWS
     let start = at / inverse_size - 2.0;
     let rest = fract(start);
     return mat2x3((floor(start) + 0.5 + vec3(1.0 / (2.0 - rest), 2.5, 4.0)) * inverse_size, vec3(2.0 - rest, 2.0, rest) / 4.0);
+#else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
+    return mat2x3(vec3(at), vec3(1.0));
+#else
+    let start = at / inverse_size - 1.5;
+    let rest = fract(start);
+    return mat2x3((floor(start) + 0.5 + vec3(1.0 / (2.0 - rest), 2.0 + rest / (1.0 + rest), 0.0)) * inverse_size, vec3(2.0 - rest, 1.0 + rest, 0.0) / 3.0);
+#endif
 }
 
 fn compare_flat(uv: vec2<f32>, layer: i32, depth: f32) -> f32 {
@@ -42,49 +54,17 @@ fn compare_flat(uv: vec2<f32>, layer: i32, depth: f32) -> f32 {
 #endif
 }
 
-fn compare_three(us: vec3<f32>, v: f32, layer: i32, depth: f32) -> vec3<f32> {
-    return vec3(compare_flat(vec2(us.x, v), layer, depth), compare_flat(vec2(us.y, v), layer, depth), compare_flat(vec2(us.z, v), layer, depth));
-}
-
-fn compare_nine(u: mat2x3<f32>, v: mat2x3<f32>, layer: i32, depth: f32) -> f32 {
-    let rows = mat3x3(compare_three(u[0], v[0].x, layer, depth), compare_three(u[0], v[0].y, layer, depth), compare_three(u[0], v[0].z, layer, depth));
-    return dot(rows * v[1], u[1]);
-}
-
 fn flat_shadow(index: u32, clip: vec4<f32>, layer: f32) -> f32 {
     let at = clip.xyz / clip.w;
-    let uv = at.xy * vec2(0.5, -0.5) + 0.5;
-    let texel = frame.shadows[index].inverse_size;
-#ifdef TRANSPARENT_SHADOWS
-    let lit = compare_nine(box_reads(uv.x, texel), box_reads(uv.y, texel), i32(layer), at.z);
-#else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
-    let lit = compare_flat(uv, i32(layer), at.z);
-#else
-    let around = vec3(-texel, 0.0, texel);
-    let lit = compare_nine(mat2x3(uv.x + around, vec3(1.0 / 3.0)), mat2x3(uv.y + around, vec3(1.0 / 3.0)), i32(layer), at.z);
-#endif
-    return select(1.0, lit, max(abs(at.x), abs(at.y)) < 1.0 && at.z > 0.0 && clip.w > 0.0);
-}
-
-fn cascade_shadow(index: u32, cascade: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
-    let point = lifted(index, at, normal, -frame.lights[index].ahead, frame.shadows[index].texels[cascade]);
-    return flat_shadow(index, frame.shadows[index].clip_from_eye[cascade] * vec4(point, 1.0), frame.shadows[index].layer + f32(cascade));
-}
-
-fn directional_shadow(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
-    if (code & MANY_MAPS) == 0u {
-        return cascade_shadow(index, 0u, at, normal);
-    }
-    let depth = -dot(at, view.world_from_view[2].xyz);
-    let bounds = frame.shadows[index].far_bounds;
-    let passed = u32(dot(step(bounds, vec4(depth)), vec4(1.0)));
-    let own = min(passed, 3u);
-    let fade = saturate((depth / bounds[own] - 1.0) / frame.shadows[index].overlap + 1.0) * f32(bounds[own] < bounds.w);
+    let u = filter_reads(0.5 + 0.5 * at.x, frame.shadows[index].inverse_size);
+    let v = filter_reads(0.5 - 0.5 * at.y, frame.shadows[index].inverse_size);
     var lit = 0.0;
-    for (var next = 0u; next <= u32(fade > 0.0); next++) {
-        lit += select(1.0 - fade, fade, next == 1u) * cascade_shadow(index, own + next, at, normal);
+    for (var read = 0u; read < READS * READS; read++) {
+        let column = read % READS;
+        let row = read / READS;
+        lit += u[1][column] * v[1][row] * compare_flat(vec2(u[0][column], v[0][row]), i32(layer), at.z);
     }
-    return select(1.0, lit, passed < 4u);
+    return select(1.0, lit, max(abs(at.x), abs(at.y)) < 1.0 && at.z > 0.0 && clip.w > 0.0);
 }
 
 fn major_axis(v: vec3<f32>) -> f32 {
@@ -100,25 +80,32 @@ fn compare_cube(index: u32, from_light: vec3<f32>) -> f32 {
 #endif
 }
 
-fn compare_cube_row(index: u32, start: vec3<f32>, across: vec3<f32>, u: mat2x3<f32>) -> f32 {
-    return dot(vec3(compare_cube(index, start + across * u[0].x), compare_cube(index, start + across * u[0].y), compare_cube(index, start + across * u[0].z)), u[1]);
-}
-
-// The mean of 4x4 texels of the cube's face.
-fn cube_box_shadow(index: u32, from_light: vec3<f32>) -> f32 {
+fn cube_shadow(index: u32, from_light: vec3<f32>, to_light: vec3<f32>, texel: f32) -> f32 {
+    var lit = 0.0;
+#ifdef TRANSPARENT_SHADOWS
+    // The mean of 4x4 texels of the cube's face.
     let width = 2.0 * major_axis(from_light);
     let axis = abs(cube_side(from_light));
-    let u = box_reads(dot(from_light, axis.yzx) / width + 0.5, frame.shadows[index].inverse_size);
-    let v = box_reads(dot(from_light, axis.zxy) / width + 0.5, frame.shadows[index].inverse_size);
-    let across = axis.yzx * width;
-    let along = axis.zxy * width;
-    let corner = from_light * axis - 0.5 * (across + along);
-    let rows = vec3(
-        compare_cube_row(index, corner + along * v[0].x, across, u),
-        compare_cube_row(index, corner + along * v[0].y, across, u),
-        compare_cube_row(index, corner + along * v[0].z, across, u),
-    );
-    return dot(rows, v[1]);
+    let u = filter_reads(dot(from_light, axis.yzx) / width + 0.5, frame.shadows[index].inverse_size);
+    let v = filter_reads(dot(from_light, axis.zxy) / width + 0.5, frame.shadows[index].inverse_size);
+    for (var read = 0u; read < READS * READS; read++) {
+        let column = read % READS;
+        let row = read / READS;
+        let across = axis.yzx * (u[0][column] - 0.5) + axis.zxy * (v[0][row] - 0.5);
+        lit += u[1][column] * v[1][row] * compare_cube(index, from_light * axis + across * width);
+    }
+#else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
+    lit = compare_cube(index, from_light);
+#else
+    // The middle, and a texel to each side.
+    let across = normalize(cross(to_light, vec3(0.31, 0.52, 0.79))) * texel;
+    let along = cross(to_light, across);
+    for (var read = 0u; read < 5u; read++) {
+        let step = select(across, along, read > 2u) * f32(read > 0u) * (2.0 * f32(read & 1u) - 1.0);
+        lit += compare_cube(index, from_light + step) / 5.0;
+    }
+#endif
+    return lit;
 }
 
 // Point `tap` of `count` on Vogel's spiral, which covers the unit disc evenly.
@@ -161,39 +148,49 @@ fn area_shadow(index: u32, from_light: vec3<f32>, normal: vec3<f32>) -> f32 {
     return lit / 48.0;
 }
 
-fn local_light_shadow(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
-    let position = frame.lights[index].position;
-    let to_light = normalize(position - at);
-    let texel = frame.shadows[index].texels.x * distance(position, at);
-    let point = lifted(index, at, normal, to_light, texel);
-    if (code & (KIND | MANY_MAPS)) == SPOT {
-        return flat_shadow(index, frame.shadows[index].clip_from_eye[0] * vec4(point, 1.0), frame.shadows[index].layer);
+// The cascades that a point lies in.
+struct Cascades {
+    first: u32,
+    // The weight of the next one.
+    fade: f32,
+    is_beyond: bool,
+}
+
+fn cascades_at(index: u32, code: u32, at: vec3<f32>) -> Cascades {
+    if (code & (KIND | MANY_MAPS)) != (DIRECTIONAL | MANY_MAPS) {
+        return Cascades(0u, 0.0, false);
     }
-    let from_light = point - position;
+    let depth = -dot(at, view.world_from_view[2].xyz);
+    let bounds = frame.shadows[index].far_bounds;
+    let passed = u32(dot(step(bounds, vec4(depth)), vec4(1.0)));
+    let own = min(passed, 3u);
+    let fade = saturate((depth / bounds[own] - 1.0) / frame.shadows[index].overlap + 1.0) * f32(bounds[own] < bounds.w);
+    return Cascades(own, fade, passed == 4u);
+}
+
+fn map_shadow(index: u32, code: u32, cascade: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
+    let is_directional = (code & KIND) == DIRECTIONAL;
+    let position = frame.lights[index].position;
+    let to_light = select(normalize(position - at), -frame.lights[index].ahead, is_directional);
+    let texel = frame.shadows[index].texels[cascade] * select(distance(position, at), 1.0, is_directional);
+    let point = lifted(index, at, normal, to_light, texel);
+    if is_directional || (code & (KIND | MANY_MAPS)) == SPOT {
+        return flat_shadow(index, frame.shadows[index].clip_from_eye[cascade] * vec4(point, 1.0), frame.shadows[index].layer + f32(cascade));
+    }
 #ifdef AREA_LIGHTS
     if (code & KIND) == AREA {
-        return area_shadow(index, from_light, normal.xyz);
+        return area_shadow(index, point - position, normal.xyz);
     }
 #endif
-#ifdef TRANSPARENT_SHADOWS
-    return cube_box_shadow(index, from_light);
-#else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
-    return compare_cube(index, from_light);
-#else
-    let across = normalize(cross(to_light, vec3(0.31, 0.52, 0.79))) * texel;
-    let along = cross(to_light, across);
-    let ring = compare_cube(index, from_light + across) + compare_cube(index, from_light - across) + compare_cube(index, from_light + along) + compare_cube(index, from_light - along);
-    return (ring + compare_cube(index, from_light)) / 5.0;
-#endif
+    return cube_shadow(index, point - position, to_light, texel);
 }
 
 // The share of light `index` that reaches a point: 1 in full light.
 fn shadow_at(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
-    var lit: f32;
-    if (code & KIND) == DIRECTIONAL {
-        lit = directional_shadow(index, code, at, normal);
-    } else {
-        lit = local_light_shadow(index, code, at, normal);
+    let cascades = cascades_at(index, code, at);
+    var lit = 0.0;
+    for (var next = 0u; next <= u32(cascades.fade > 0.0); next++) {
+        lit += select(1.0 - cascades.fade, cascades.fade, next == 1u) * map_shadow(index, code, cascades.first + next, at, normal);
     }
-    return select(1.0, lit, frame.shadows[index].layer >= 0.0);
+    return select(1.0, lit, !cascades.is_beyond && frame.shadows[index].layer >= 0.0);
 }

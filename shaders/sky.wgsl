@@ -15,5 +15,5 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
 @fragment
 fn fragment(in: Corner) -> @location(0) vec4<f32> {
     let direction = normalize(in.direction);
-    return vec4(sky_color(direction, spread(direction, frame.sky.blur)), 1.0);
+    return vec4(min(sky_color(direction, spread(direction, frame.sky.blur)), vec3(frame.max_color)), 1.0);
 }

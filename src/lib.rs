@@ -39,6 +39,9 @@ mod bake;
 #[cfg(feature = "editor")]
 mod export;
 
+#[cfg(feature = "editor")]
+mod preview;
+
 mod material;
 
 mod sync;

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Vec2, Vec3, Vec4};
+use glam::{Affine3A, Vec3, Vec4};
 
-use super::surface::{MaterialSampler, SurfaceSample, UvFootprint};
+use super::surface::{MaterialSampler, SurfaceSample, mixed, normal_on};
 use super::texel_map::SurfacePoint;
 use crate::geometry::{Bounds, Geometry};
 use crate::resolve::ResolvedObject;
 use crate::resolve::displacement::displaced;
-use crate::scene::Shading;
 
 /// The triangles of one material.
 pub(crate) struct Part {
@@ -19,14 +18,6 @@ pub(crate) struct Part {
     /// The vertices in the world, but from an origin nearby, which keeps their precision.
     pub(super) positions: Vec<Vec3>,
     pub(super) casts_shadows: bool,
-}
-
-fn mixed<T: Copy + std::ops::Mul<f32, Output = T> + std::ops::Add<Output = T>>(
-    list: &[T],
-    [a, b, c]: [u32; 3],
-    weights: Vec3,
-) -> T {
-    list[a as usize] * weights.x + list[b as usize] * weights.y + list[c as usize] * weights.z
 }
 
 impl Part {
@@ -44,14 +35,12 @@ impl Part {
     }
 
     fn own_normal(&self, point: SurfacePoint) -> Vec3 {
-        let triangle = self.geometry.triangles()[point.triangle];
-        let facet = || self.geometry.area_normal(triangle).normalize_or(Vec3::Y);
-        let is_faceted = matches!(self.surface.material.shading, Shading::Faceted | Shading::Flat);
-        if is_faceted {
-            facet()
-        } else {
-            mixed(&self.geometry.normals, triangle, point.weights).try_normalize().unwrap_or_else(facet)
-        }
+        normal_on(
+            &self.geometry,
+            self.geometry.triangles()[point.triangle],
+            point.weights,
+            self.surface.material.shading,
+        )
     }
 
     /// The normal in the world, without bump or displacement.
@@ -70,24 +59,7 @@ impl Part {
     }
 
     pub(crate) fn place(&self, point: SurfacePoint) -> SurfaceSample {
-        let Geometry { positions, uvs, second_uvs, colors, tangents, .. } = &*self.geometry;
-        let triangle = self.geometry.triangles()[point.triangle];
-        let chart = |uvs: &[Vec2]| {
-            (!uvs.is_empty()).then(|| UvFootprint {
-                uv: mixed(uvs, triangle, point.weights),
-                steps: point.steps.map(|step| mixed(uvs, triangle, step)),
-            })
-        };
-        let [a, b, c] = self.geometry.corners(triangle);
-        SurfaceSample {
-            position: mixed(positions, triangle, point.weights),
-            steps: point.steps.map(|step| (b - a) * step.y + (c - a) * step.z),
-            normal: self.own_normal(point),
-            tangent: (!tangents.is_empty()).then(|| mixed(tangents, triangle, point.weights)),
-            own: chart(uvs).unwrap_or(UvFootprint { uv: Vec2::ZERO, steps: [Vec2::ZERO; 2] }),
-            second: chart(second_uvs),
-            color: if colors.is_empty() { Vec4::ONE } else { mixed(colors, triangle, point.weights) },
-        }
+        SurfaceSample::on(&self.geometry, self.surface.material.shading, point.triangle, point.weights, point.steps)
     }
 
     /// A normal in the world as a normal map on these triangles holds it, from 0 to 1.

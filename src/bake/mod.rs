@@ -24,5 +24,5 @@ pub(crate) use game_ready::{DEFAULT_TRIANGLES, game_ready};
 pub(crate) use install::{BakeOutcome, bake_into_slots};
 pub(crate) use mesh_set::Part;
 pub(crate) use request::{BakeRequest, Detailed, MapKind};
-pub(crate) use surface::MaterialSampler;
+pub(crate) use surface::{MaterialSampler, SurfaceSample};
 pub(crate) use texel_map::{SurfacePoint, TexelMap};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Affine2, Affine3A, Mat3A, Vec2, Vec3, Vec4};
 
 use crate::assets::AssetCache;
+use crate::geometry::Geometry;
 use crate::geometry::projection::{Projector, normal_matrix};
 use crate::scene::{
     Alpha, Filter, LayerBlend, Map, MapSource, Mapping, Material, Shading, Slot, UvProjection, pole_rows,
@@ -31,13 +32,52 @@ impl UvFootprint {
 /// A point of the undisplaced surface, in object space.
 #[derive(Clone, Copy)]
 pub(crate) struct SurfaceSample {
-    pub(super) position: Vec3,
+    pub(crate) position: Vec3,
     pub(super) steps: [Vec3; 2],
-    pub(super) normal: Vec3,
+    pub(crate) normal: Vec3,
     pub(super) tangent: Option<Vec4>,
     pub(super) own: UvFootprint,
     pub(super) second: Option<UvFootprint>,
     pub(crate) color: Vec4,
+}
+
+pub(super) fn mixed<T: Copy + std::ops::Mul<f32, Output = T> + std::ops::Add<Output = T>>(
+    list: &[T],
+    [a, b, c]: [u32; 3],
+    weights: Vec3,
+) -> T {
+    list[a as usize] * weights.x + list[b as usize] * weights.y + list[c as usize] * weights.z
+}
+
+/// The normal that a point of a triangle is shaded with, in object space and without any map.
+pub(super) fn normal_on(geometry: &Geometry, triangle: [u32; 3], weights: Vec3, shading: Shading) -> Vec3 {
+    let is_smooth = !matches!(shading, Shading::Faceted | Shading::Flat);
+    let smooth = is_smooth.then(|| mixed(&geometry.normals, triangle, weights).try_normalize()).flatten();
+    smooth.unwrap_or_else(|| geometry.area_normal(triangle).normalize_or(Vec3::Y))
+}
+
+impl SurfaceSample {
+    /// The point of a triangle that has some weights, which change by `steps` from one texel or pixel to the next.
+    pub(crate) fn on(geometry: &Geometry, shading: Shading, triangle: usize, weights: Vec3, steps: [Vec3; 2]) -> Self {
+        let Geometry { positions, uvs, second_uvs, colors, tangents, .. } = geometry;
+        let triangle = geometry.triangles()[triangle];
+        let chart = |uvs: &[Vec2]| {
+            (!uvs.is_empty()).then(|| UvFootprint {
+                uv: mixed(uvs, triangle, weights),
+                steps: steps.map(|step| mixed(uvs, triangle, step)),
+            })
+        };
+        let [a, b, c] = geometry.corners(triangle);
+        Self {
+            position: mixed(positions, triangle, weights),
+            steps: steps.map(|step| (b - a) * step.y + (c - a) * step.z),
+            normal: normal_on(geometry, triangle, weights, shading),
+            tangent: (!tangents.is_empty()).then(|| mixed(tangents, triangle, weights)),
+            own: chart(uvs).unwrap_or(UvFootprint { uv: Vec2::ZERO, steps: [Vec2::ZERO; 2] }),
+            second: chart(second_uvs),
+            color: if colors.is_empty() { Vec4::ONE } else { mixed(colors, triangle, weights) },
+        }
+    }
 }
 
 struct MapReader {
@@ -84,7 +124,7 @@ pub(crate) struct MaterialSampler {
     layer_projector: Projector,
     is_projected: bool,
     pub(super) turn: Mat3A,
-    pub(super) world_from_normal: Mat3A,
+    pub(crate) world_from_normal: Mat3A,
 }
 
 impl MaterialSampler {
@@ -189,13 +229,13 @@ impl MaterialSampler {
     }
 
     /// The formula's T, and alpha without the opacity.
-    pub(super) fn albedo(&self, place: &SurfaceSample) -> Vec4 {
+    pub(crate) fn albedo(&self, place: &SurfaceSample) -> Vec4 {
         let tint = if self.material.vertex_colors { place.color } else { Vec4::ONE };
         self.painted(place) * tint * Vec4::ONE.with_w(self.read(Slot::Alpha, place).x)
     }
 
     /// The share of light that passes.
-    pub(super) fn clearness(&self, place: &SurfaceSample) -> f32 {
+    pub(crate) fn clearness(&self, place: &SurfaceSample) -> f32 {
         let alpha = self.albedo(place).w * self.material.opacity;
         match self.material.alpha {
             Alpha::Opaque => 0.0,

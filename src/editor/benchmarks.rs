@@ -7,7 +7,7 @@ use egui::{Event, Modifiers, PointerButton, Pos2, RawInput, Rect, vec2};
 
 use super::panel_info::PanelId;
 use super::request::ShellAction;
-use super::shell::Shell;
+use super::shell::{EarlyStart, Shell};
 use crate::scene::tree;
 use crate::workspace::Select;
 use crate::workspace::benchmarks::{BenchmarkError, median_milliseconds};
@@ -60,8 +60,11 @@ impl Editor {
 pub(crate) fn measure(file: &Path, drags: bool) -> Result<f64, BenchmarkError> {
     let egui = egui::Context::default();
     egui.enable_accesskit();
-    let mut editor =
-        Editor { shell: Shell::new(&egui, &file.with_extension("state"), Some(file), None), egui, square: None };
+    let mut editor = Editor {
+        shell: Shell::new(&egui, EarlyStart::new(&file.with_extension("state"), Some(file))),
+        egui,
+        square: None,
+    };
     editor.settle();
     let model = tree::all(&editor.shell.services.workspace.scene().nodes).find(|node| node.model_path().is_some());
     let selection = [model.ok_or(BenchmarkError::NoMesh)?.id()].into_iter().collect();

@@ -1,6 +1,7 @@
 //! One frame of the editor: it lets each part draw, applies what they ask for, and passes on what has happened.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use egui::{Key, Modifiers, Ui};
 
@@ -17,7 +18,7 @@ use super::render_client::{FrameTarget, RenderClient};
 use super::request::{Request, ShellAction};
 use super::{command_table, menus, panels, status, theme};
 use crate::renderer::Gpu;
-use crate::workspace::{Action, EditorError, Event, FileAction, PanelKind, ViewAction, Workspace};
+use crate::workspace::{Action, EditorError, Event, FileAction, PanelKind, ViewAction, Waker, Workspace};
 
 /// What the shell lends to all that draws.
 pub(super) struct Services {
@@ -50,12 +51,39 @@ pub(super) struct Shell {
     had_popup: bool,
 }
 
+/// The work that can begin before there is a window: reading the scene's files, and starting the renderer.
+pub(super) struct EarlyStart {
+    egui: Arc<OnceLock<egui::Context>>,
+    workspace: Workspace,
+    renderer: RenderClient,
+    state_folder: PathBuf,
+}
+
+impl EarlyStart {
+    pub(super) fn new(state_folder: &Path, file: Option<&Path>) -> Self {
+        let egui = Arc::default();
+        let mut workspace = Workspace::new(state_folder, file, waker(&egui));
+        workspace.update();
+        Self { egui, workspace, renderer: RenderClient::default(), state_folder: state_folder.to_owned() }
+    }
+
+    pub(super) fn with_gpu(self, gpu: Option<Gpu>) -> Self {
+        Self { renderer: RenderClient::new(gpu, waker(&self.egui)), ..self }
+    }
+}
+
+/// Work that ends before there is a context is taken in by the first frame.
+fn waker(egui: &Arc<OnceLock<egui::Context>>) -> Waker {
+    let egui = egui.clone();
+    Arc::new(move || egui.get().into_iter().for_each(egui::Context::request_repaint))
+}
+
 impl Shell {
-    pub(super) fn new(egui: &egui::Context, state_folder: &Path, file: Option<&Path>, gpu: Option<Gpu>) -> Self {
+    pub(super) fn new(egui: &egui::Context, start: EarlyStart) -> Self {
         theme::install(egui);
-        let woken = egui.clone();
-        let mut workspace = Workspace::new(state_folder, file, std::sync::Arc::new(move || woken.request_repaint()));
-        let preferences_file = PreferencesFile::new(state_folder);
+        let EarlyStart { egui: woken, mut workspace, renderer, state_folder } = start;
+        woken.get_or_init(|| egui.clone());
+        let preferences_file = PreferencesFile::new(&state_folder);
         let mut preferences = preferences_file.read().unwrap_or_else(|error| {
             workspace.apply(Action::Report(EditorError::Preferences(error)));
             Preferences::default()
@@ -69,7 +97,7 @@ impl Shell {
             workspace,
             preferences,
             commands: command_table::build(&dock.infos().collect::<Vec<_>>()),
-            renderer: RenderClient::new(egui, gpu),
+            renderer,
             drops: Drops::default(),
             previews: Previews::default(),
             output: Output::default(),
@@ -93,6 +121,7 @@ impl Shell {
     pub(super) fn show(&mut self, ui: &mut Ui) {
         let last = std::mem::take(&mut self.services.output);
         self.services.renderer.receive();
+        self.services.renderer.update_first_preview(&self.services.egui);
         self.follow_keys(&last.redirections);
         self.update_workspace();
 
@@ -106,6 +135,7 @@ impl Shell {
 
         self.apply_requests();
         self.dock.request_frames(&mut self.services.context());
+        self.services.renderer.update_first_preview(&self.services.egui);
         self.was_typing = self.services.egui.text_edit_focused();
         self.had_popup = self.services.egui.any_popup_open();
         self.services.preferences.snap = self.services.workspace.open.view.snap;

@@ -41,6 +41,9 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context, last: &Output) {
         if let count @ 1.. = context.renderer.missing_pipelines(&FrameTarget::Viewport) {
             ui.separator();
             ui.label(format!("Compiling shaders: {count} left"));
+        } else if context.renderer.first_preview().is_some() {
+            ui.separator();
+            ui.label("Compiling shaders");
         }
         show_progress(ui, context);
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

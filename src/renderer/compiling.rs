@@ -9,8 +9,8 @@ use bevy::shader::ShaderCacheError;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism};
 
 use super::error::RenderError;
-use super::refinement::{Admission, admit_variants};
-use crate::material::pipeline::variants::ShaderVariants;
+use super::refinement::{WarmUp, choose_pipelines};
+use crate::material::pipeline::fallback::Fallbacks;
 
 /// Bevy translates one shader at a time, so more threads would only wait for that.
 const MAX_THREADS: usize = 8;
@@ -22,23 +22,23 @@ pub(super) fn start_threads() {
     AsyncComputeTaskPool::get_or_init(|| threads.thread_name("compiler".to_owned()).stack_size(16 << 20).build());
 }
 
-/// The states of all pipelines but those that are held back.
-fn needed<'a>(cache: &'a PipelineCache, variants: &ShaderVariants) -> impl Iterator<Item = &'a CachedPipelineState> {
-    cache.pipelines().enumerate().filter(|(index, _)| !variants.is_held_back(*index)).map(|(_, own)| &own.state)
+/// The states of all pipelines but those that are pending.
+fn needed<'a>(cache: &'a PipelineCache, fallbacks: &Fallbacks) -> impl Iterator<Item = &'a CachedPipelineState> {
+    cache.pipelines().enumerate().filter(|(index, _)| !fallbacks.is_pending(*index)).map(|(_, own)| &own.state)
 }
 
-fn compile(mut cache: ResMut<PipelineCache>, variants: Res<ShaderVariants>) {
+fn compile(mut cache: ResMut<PipelineCache>, fallbacks: Res<Fallbacks>) {
     cache.process_queue();
     let is_busy =
         |state: &CachedPipelineState| matches!(state, CachedPipelineState::Creating(task) if !task.is_finished());
-    while needed(&cache, &variants).any(is_busy) {
+    while needed(&cache, &fallbacks).any(is_busy) {
         std::thread::sleep(POLL_PAUSE);
     }
 }
 
 pub(super) fn plugin(app: &mut App) {
-    let systems = (admit_variants, compile).chain().after(RenderSystems::Prepare).before(RenderSystems::Render);
-    app.sub_app_mut(RenderApp).init_resource::<Admission>().add_systems(Render, systems);
+    let systems = (choose_pipelines, compile).chain().after(RenderSystems::Prepare).before(RenderSystems::Render);
+    app.sub_app_mut(RenderApp).init_resource::<WarmUp>().add_systems(Render, systems);
 }
 
 /// Whether the last frame had all its pipelines. Bevy only logs a shader's error, so they are searched for one.

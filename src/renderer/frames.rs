@@ -20,7 +20,7 @@ use super::gpu::Gpu;
 use super::grid::Grid;
 use super::pass_times::{self, PassTimes};
 use super::probe::{self, Probe};
-use super::refinement::{Admission, Refinement};
+use super::refinement::{Budget, Refinement, WarmUp};
 use super::request::{RenderRequest, SceneSlot};
 use super::selection_mask::OutlinesSelection;
 use super::shadow_view::{self, LightFrustum};
@@ -29,12 +29,13 @@ use super::timing::Timing;
 use super::warnings::warnings;
 use super::{app, camera, compiling, readback, views};
 use crate::formats::contain_panics;
+use crate::material::pipeline::fallback::Fallbacks;
 use crate::material::pipeline::inspection::{Inspection, View};
 use crate::material::pipeline::shaders;
 use crate::material::pipeline::variants::{CompileMode, ShaderVariants};
 use crate::material::reflections::Captures;
 use crate::material::shadows::casters::CasterChanges;
-use crate::scene::ColorSpace;
+use crate::scene::{ColorSpace, ToneMapping};
 use crate::sync::{GpuAssets, SceneSync, SyncOptions};
 
 /// Pipelines compile within an update, so only a shader import that never comes takes this long.
@@ -92,7 +93,7 @@ impl Renderer {
         contain_panics(|| {
             let mut app = app::create(gpu);
             app.sub_app_mut(RenderApp).world_mut().resource_mut::<ShaderVariants>().compile_mode =
-                if window.is_some() { CompileMode::OnRequest } else { CompileMode::Immediately };
+                if window.is_some() { CompileMode::Looped } else { CompileMode::Unrolled };
             let world = app.world_mut();
             let camera = Camera { is_active: false, ..default() };
             let camera = world.spawn((Camera3d::default(), camera, ClusterConfig::None, ShadowLodOrigin)).id();
@@ -126,17 +127,16 @@ impl Renderer {
 
     /// Draws the finished frame, however long its pipelines take to compile.
     pub(crate) fn render(&mut self, request: &RenderRequest) -> Result<RenderedFrame, RenderError> {
-        self.render_admitting(request, None)
+        self.render_within(request, Budget::Unlimited)
     }
 
-    /// Draws a frame with the shaders that are there, and the fallback for the others. Only a renderer beside a window
-    /// has a fallback.
+    /// Draws a frame with the shaders that are there, and the fallback for the others.
     pub(crate) fn render_at_once(
         &mut self,
         request: &RenderRequest,
     ) -> Result<(RenderedFrame, Refinement), RenderError> {
-        let (frame, mut refinement) = (self.render_admitting(request, Some(0))?, Refinement::default());
-        refinement.missing.clone_from(&self.render_world().resource::<Admission>().missing);
+        let (frame, mut refinement) = (self.render_within(request, Budget::Pipelines(0))?, Refinement::default());
+        refinement.missing.clone_from(&self.render_world().resource::<WarmUp>().missing);
         Ok((frame, refinement))
     }
 
@@ -147,26 +147,22 @@ impl Renderer {
         request: &RenderRequest,
         refinement: &mut Refinement,
     ) -> Result<Option<RenderedFrame>, RenderError> {
-        let is_ready = || Ok::<_, RenderError>(refinement.compile(self.app.sub_app_mut(RenderApp).world_mut()));
+        let mut cache = self.app.sub_app_mut(RenderApp).world_mut().resource_mut::<PipelineCache>();
+        let is_ready = || Ok::<_, RenderError>(refinement.is_step_ready(&mut cache));
         if !contain_panics(is_ready)? || request.is_draft {
             return Ok(None);
         }
         let start = Instant::now();
-        let frame = self.render_admitting(request, Some(refinement.step_variants))?;
+        let frame = self.render_within(request, Budget::Pipelines(refinement.step_pipelines))?;
         refinement.learn(start.elapsed());
-        refinement.missing.clone_from(&self.render_world().resource::<Admission>().missing);
+        refinement.missing.clone_from(&self.render_world().resource::<WarmUp>().missing);
         Ok(Some(frame))
     }
 
-    /// `allowance` limits the shader variants that the frame may draw with for the first time.
-    fn render_admitting(
-        &mut self,
-        request: &RenderRequest,
-        allowance: Option<usize>,
-    ) -> Result<RenderedFrame, RenderError> {
+    fn render_within(&mut self, request: &RenderRequest, budget: Budget) -> Result<RenderedFrame, RenderError> {
         let gpu = self.gpu.clone();
         let _turn = gpu.take_turn();
-        let image = contain_panics(|| self.take(request, allowance));
+        let image = contain_panics(|| self.take(request, budget));
         if image.is_err() {
             // Only a poll tells of a device that was destroyed; the loss is among the faults then.
             gpu.wait().unwrap_or_default();
@@ -203,30 +199,26 @@ impl Renderer {
         self.gpu.take_faults(|thread| Some(thread) != self.window)
     }
 
-    fn take(&mut self, request: &RenderRequest, allowance: Option<usize>) -> Result<RenderedFrame, RenderError> {
+    fn take(&mut self, request: &RenderRequest, budget: Budget) -> Result<RenderedFrame, RenderError> {
         let start = Instant::now();
         let pipelines = self.pipeline_count();
         let depth_range = self.arrange(request)?;
-        // The very first frame lacks all its shaders, and the steps that follow it draw the reflections.
-        let is_first = !self.synced.iter().any(|synced| synced.timing.has_frames());
-        self.app.world_mut().resource_mut::<Captures>().is_paused = is_first && allowance == Some(0);
         self.switch_camera_on()?;
         let slicing = match self.window {
-            Some(_) => self.synced[request.slot as usize].timing.slicing(request, allowance, pipelines),
+            Some(_) => self.synced[request.slot as usize].timing.slicing(request, budget, pipelines),
             None => Slicing::by_triangles(request),
         };
-        let admission = Admission { allowance: allowance.unwrap_or(usize::MAX), missing: Vec::new() };
-        self.app.sub_app_mut(RenderApp).insert_resource(slicing).insert_resource(admission);
+        self.app.sub_app_mut(RenderApp).insert_resource(slicing).world_mut().resource_mut::<WarmUp>().budget = budget;
         if request.times_passes {
             pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
         }
         let drawn = self.draw_when_ready();
         let pass_times = pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
-        let missing_pipelines = self.render_world().resource::<Admission>().missing.len();
+        let missing_pipelines = self.render_world().resource::<WarmUp>().missing.len();
         if missing_pipelines > 0 {
             self.app.world().resource::<Captures>().invalidate();
         }
-        if self.render_world().resource::<ShaderVariants>().has_only_fallbacks {
+        if self.render_world().resource::<Fallbacks>().draw_everything {
             self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
         }
         let pass_times = drawn.and(pass_times)?;
@@ -250,7 +242,9 @@ impl Renderer {
         }
         let waited = world.get_resource::<Slicing>().map_or(Duration::ZERO, Slicing::time_given_away);
         let time = start.elapsed().saturating_sub(waited);
-        let is_typical = pipelines == self.pipeline_count() && missing_pipelines == 0 && allowance.unwrap_or(0) == 0;
+        let is_typical = pipelines == self.pipeline_count()
+            && missing_pipelines == 0
+            && matches!(budget, Budget::Unlimited | Budget::Pipelines(0));
         let sync = &self.synced[request.slot as usize].sync;
         let image = RenderedFrame {
             texture,
@@ -277,11 +271,13 @@ impl Renderer {
         }
         let world = self.app.world_mut();
         let depth_range = if request.view == View::Depth { views::depth_range(&request.resolved) } else { Vec2::ZERO };
+        let shares_pipelines = self.window.is_some() && camera::can_share_pipelines(request);
         let inspection = Inspection {
             view: request.view,
             depth_range,
             probed_pixel: request.probed_pixel,
             keeps_alpha: request.is_transparent,
+            clamps_colors: shares_pipelines && request.scene().tone_mapping == ToneMapping::Off,
         };
         world.insert_resource(inspection);
 
@@ -306,6 +302,9 @@ impl Renderer {
         };
 
         camera::apply_camera_settings(world, self.camera, request);
+        if shares_pipelines {
+            camera::share_pipelines(&mut world.entity_mut(self.camera));
+        }
         if self.size != request.size {
             self.size = request.size;
             let target = world.resource_mut::<Assets<Image>>().add(target_image(request.size));

@@ -1,8 +1,7 @@
 //! Lets the editor's frames come before their shaders do.
 //!
-//! There, Bevy's pipeline for a material has the fallback shader, and the real one is a variant of it. A variant
-//! compiles in the background and is held back until a frame admits it. Some drivers finish compiling a pipeline only
-//! at its first draw, so a frame admits only as many as it can afford.
+//! A new pipeline compiles in the background, and the fallback shader draws in its place until a frame takes it into
+//! use. Some drivers finish compiling a pipeline only at its first draw, so a frame takes only as many as it can afford.
 
 use std::time::Duration;
 
@@ -14,32 +13,42 @@ use bevy::render::render_resource::{CachedPipelineState, CachedRenderPipelineId,
 use bevy::render::view::ExtractedView;
 
 use crate::material::bevy_internals::frame::Frame;
-use crate::material::pipeline::variants::{CompileMode, ShaderVariants, VariantKey};
+use crate::material::pipeline::fallback::Fallbacks;
 
-/// What one step of refining may take, and so the longest that the viewport does not answer.
+/// The time that the steps of refining are sized for.
 const STEP_TIME: Duration = Duration::from_millis(1000);
-const FIRST_STEP_VARIANTS: usize = 4;
-const MAX_STEP_VARIANTS: usize = 256;
+const FIRST_STEP_PIPELINES: usize = 4;
+const MAX_STEP_PIPELINES: usize = 256;
 
-/// The render world's side: how many variants the frame may admit, and which it had to do without.
+/// How many pipelines a frame may draw with for the first time.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Budget {
+    /// The frame waits for all.
+    #[default]
+    Unlimited,
+    Pipelines(usize),
+}
+
+/// The render world's record of which pipelines have been drawn with.
 #[derive(Resource, Default)]
-pub(super) struct Admission {
-    pub(super) allowance: usize,
-    /// Those of the main view come before those of reflections.
-    pub(super) missing: Vec<VariantKey>,
+pub(super) struct WarmUp {
+    pub(super) budget: Budget,
+    warm: HashSet<CachedRenderPipelineId>,
+    /// What the last frame had to do without. Those of the main view come before those of reflections.
+    pub(super) missing: Vec<CachedRenderPipelineId>,
 }
 
 /// The steps from a frame with fallbacks to the finished one.
 pub(crate) struct Refinement {
-    pub(super) missing: Vec<VariantKey>,
-    /// How many variants the next step admits.
-    pub(super) step_variants: usize,
+    pub(super) missing: Vec<CachedRenderPipelineId>,
+    /// How many pipelines the next step takes into use.
+    pub(super) step_pipelines: usize,
     shortest_step: Duration,
 }
 
 impl Default for Refinement {
     fn default() -> Self {
-        Self { missing: Vec::new(), step_variants: FIRST_STEP_VARIANTS, shortest_step: Duration::MAX }
+        Self { missing: Vec::new(), step_pipelines: FIRST_STEP_PIPELINES, shortest_step: Duration::MAX }
     }
 }
 
@@ -52,29 +61,16 @@ impl Refinement {
     pub(super) fn learn(&mut self, time: Duration) {
         self.shortest_step = self.shortest_step.min(time);
         let affordable = STEP_TIME.max(2 * self.shortest_step).div_duration_f32(time);
-        self.step_variants = ((self.step_variants as f32 * affordable).ceil() as usize).clamp(1, MAX_STEP_VARIANTS);
+        self.step_pipelines = ((self.step_pipelines as f32 * affordable).ceil() as usize).clamp(1, MAX_STEP_PIPELINES);
     }
 
-    /// Has all missing variants compiled in the background. Returns whether those of the next step are.
-    pub(super) fn compile(&self, render_world: &mut World) -> bool {
-        render_world.resource_scope(|world, mut cache: Mut<PipelineCache>| {
-            let mut variants = world.resource_mut::<ShaderVariants>();
-            let mut pipelines = Vec::new();
-            for variant in &self.missing {
-                let known = variants.pipeline(*variant);
-                pipelines.push(known.unwrap_or_else(|| variants.queue(*variant, &cache)));
-                if known.is_none() {
-                    variants.held_back.extend(pipelines.last());
-                    // Bevy starts the pipelines that it finds waiting in no fixed order.
-                    cache.process_queue();
-                }
-            }
-            cache.process_queue();
-            let is_compiling = |id: &CachedRenderPipelineId| {
-                matches!(cache.get_render_pipeline_state(*id), CachedPipelineState::Creating(_))
-            };
-            !pipelines.iter().take(self.step_variants).any(is_compiling)
-        })
+    /// Whether the pipelines of the next step are compiled.
+    pub(super) fn is_step_ready(&self, cache: &mut PipelineCache) -> bool {
+        cache.process_queue();
+        let is_compiling = |id: &CachedRenderPipelineId| {
+            matches!(cache.get_render_pipeline_state(*id), CachedPipelineState::Creating(_))
+        };
+        !self.missing.iter().take(self.step_pipelines).any(is_compiling)
     }
 }
 
@@ -84,36 +80,44 @@ fn batch_keys<P: BinnedPhaseItem>(phase: Option<&BinnedRenderPhase<P>>) -> impl 
     keys.map(|(batch, _)| batch)
 }
 
-/// Finds the variants that the frame's draws lack, and admits as many as are allowed.
-pub(super) fn admit_variants(
-    (mut admission, mut variants, mut cache): (ResMut<Admission>, ResMut<ShaderVariants>, ResMut<PipelineCache>),
+/// Finds the frame's new pipelines, takes as many into use as its budget allows, and gives the others their fallbacks.
+pub(super) fn choose_pipelines(
+    (warm_up, mut fallbacks, mut cache): (ResMut<WarmUp>, ResMut<Fallbacks>, ResMut<PipelineCache>),
     views: Query<(&ExtractedView, &Frame)>,
     (opaque, masked): (Res<ViewBinnedRenderPhases<Opaque3d>>, Res<ViewBinnedRenderPhases<AlphaMask3d>>),
     blended: Res<ViewSortedRenderPhases<Transparent3d>>,
 ) {
-    if variants.compile_mode != CompileMode::OnRequest {
-        return;
-    }
+    let WarmUp { budget, warm, missing } = warm_up.into_inner();
     // A pipeline that was queued in this frame has no descriptor to ask for before this.
     cache.process_queue();
-    let (mut used, mut seen) = (Vec::new(), HashSet::new());
-    for (view, _) in views.iter().sort_by_key::<&Frame, _>(|frame| frame.is_capture) {
+    missing.clear();
+    let mut used = HashSet::new();
+    for (view, frame) in views.iter().sort_by_key::<&Frame, _>(|frame| frame.is_capture) {
         let view = &view.retained_view_entity;
         let pipelines = batch_keys(opaque.get(view))
             .map(|key| key.pipeline)
             .chain(batch_keys(masked.get(view)).map(|key| key.pipeline))
             .chain(blended.get(view).into_iter().flat_map(|phase| phase.items.values()).map(|item| item.pipeline));
-        used.extend(pipelines.filter(|pipeline| seen.insert(*pipeline)));
+        for pipeline in pipelines {
+            if !used.insert(pipeline) || warm.contains(&pipeline) {
+                continue;
+            }
+            if *budget == Budget::Pipelines(0) {
+                missing.push(pipeline);
+                fallbacks.pending.insert(pipeline);
+                if !frame.is_capture {
+                    fallbacks.queue(pipeline, &cache);
+                }
+                continue;
+            }
+            if let Budget::Pipelines(left) = budget {
+                *left -= 1;
+            }
+            warm.insert(pipeline);
+            fallbacks.pending.remove(&pipeline);
+        }
     }
-    let mut missing: Vec<VariantKey> =
-        used.iter().filter(|own| variants.copy_of(**own).is_none()).map(|own| variants.key(*own)).collect();
-    for variant in missing.drain(..admission.allowance.min(missing.len())) {
-        let pipeline = variants.queue(variant, &cache);
-        variants.held_back.remove(&pipeline);
-        admission.allowance -= 1;
-    }
-    variants.has_only_fallbacks = !used.is_empty() && missing.len() == used.len();
-    admission.missing = missing;
+    fallbacks.draw_everything = !used.is_empty() && missing.len() == used.len();
 }
 
 #[cfg(test)]
@@ -125,7 +129,7 @@ mod tests {
         for (milliseconds, wanted) in [([125, 250], 128), ([500, 2000], 4), ([4000, 4000], 16)] {
             let mut refinement = Refinement::default();
             milliseconds.map(Duration::from_millis).into_iter().for_each(|time| refinement.learn(time));
-            assert_eq!(refinement.step_variants, wanted, "{milliseconds:?}");
+            assert_eq!(refinement.step_pipelines, wanted, "{milliseconds:?}");
         }
     }
 }

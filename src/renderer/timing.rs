@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::refinement::Budget;
 use super::request::{RenderRequest, SceneSlot};
 use super::slices::Slicing;
 
@@ -22,10 +23,6 @@ pub(super) struct Timing {
 }
 
 impl Timing {
-    pub(super) fn has_frames(&self) -> bool {
-        self.last.is_some()
-    }
-
     pub(super) fn record(&mut self, request: &RenderRequest, time: Duration, is_typical: bool) {
         self.last = Some(time);
         if is_typical {
@@ -42,14 +39,16 @@ impl Timing {
         is_alike.then(|| typical.time.mul_f32(growth.max(growth.sqrt())))
     }
 
-    /// A frame with an `allowance` of shader variants is cut only once frames have been slow, as cutting throttles a
-    /// GPU. One that waits for all is also cut if it has more than the `known_pipelines`.
-    pub(super) fn slicing(&self, request: &RenderRequest, allowance: Option<usize>, known_pipelines: usize) -> Slicing {
-        match (allowance, self.last) {
-            (None, _) => Slicing::beside_window(self.expected(request), request, known_pipelines),
-            (Some(_), None) => Slicing::by_triangles(request),
-            (Some(0), last) => Slicing::beside_window(self.expected(request).or(last), request, usize::MAX),
-            (Some(_), last) => Slicing::beside_window(last, request, usize::MAX),
+    /// A frame with a budget of pipelines is cut only once frames have been slow, as cutting throttles a GPU. One that
+    /// waits for all is also cut if it has more than the `known_pipelines`.
+    pub(super) fn slicing(&self, request: &RenderRequest, budget: Budget, known_pipelines: usize) -> Slicing {
+        match (budget, self.last) {
+            (Budget::Unlimited, _) => Slicing::beside_window(self.expected(request), request, known_pipelines),
+            (_, None) => Slicing::by_triangles(request),
+            (Budget::Pipelines(0), last) => {
+                Slicing::beside_window(self.expected(request).or(last), request, usize::MAX)
+            }
+            (_, last) => Slicing::beside_window(last, request, usize::MAX),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Images that the program makes itself.
 
 use bevy::color::{ColorToComponents, Hsla, LinearRgba};
-use glam::{IVec3, UVec2, Vec2, Vec3, Vec4, vec2};
+use glam::{UVec2, Vec2, Vec3, Vec4, vec2};
 
-use super::solid::{lattice_gradient, lattice_noise, solid_value};
+use super::solid::{NoisePlane, lattice_gradient, solid_value};
 use super::texels::Level;
 use super::{Encoding, Texture, Usage};
 use crate::scene::MapSource;
@@ -16,19 +16,26 @@ const NORMAL_MAP_HEIGHT: f32 = 0.012;
 const LETTERS: [u16; 9] = [0o25755, 0o65656, 0o34443, 0o65556, 0o74647, 0o74644, 0o34553, 0o55755, 0o72227];
 const DIGITS: [u16; 9] = [0o26227, 0o61247, 0o61216, 0o55711, 0o74616, 0o34757, 0o71222, 0o75757, 0o75716];
 
-fn clouds(uv: Vec2, cells: u32, octaves: u32, seed: u32) -> f32 {
-    let octave = |level: u32| {
-        let period = (cells << level) as i32;
-        let wrap = |cell: IVec3| {
-            IVec3::new(
-                cell.x.rem_euclid(period),
-                cell.y.rem_euclid(period),
-                cell.z.wrapping_add(seed.wrapping_mul(16).wrapping_add(2 * level) as i32),
-            )
+/// Octaves of noise that tile, each with twice the cells and half the weight of the last.
+struct Clouds(Vec<(f32, NoisePlane)>);
+
+impl Clouds {
+    fn of(source: &MapSource) -> Self {
+        let (cells, octaves, seed) = match *source {
+            MapSource::Noise { cells, octaves, seed, .. } => (cells, octaves, seed),
+            MapSource::Bricks { .. } => (24, 2, 0),
+            _ => (0, 0, 0),
         };
-        lattice_noise((uv * period as f32).extend(0.37), wrap) / (1 << level) as f32
-    };
-    (0..octaves).map(octave).sum()
+        let octave = |level: u32| {
+            let (period, layer) = (cells << level, seed.wrapping_mul(16).wrapping_add(2 * level));
+            (period as f32, NoisePlane::new(0, period as i32, layer as i32, 0.37))
+        };
+        Self((0..octaves).map(octave).collect())
+    }
+
+    fn at(&self, uv: Vec2) -> f32 {
+        self.0.iter().map(|(period, plane)| plane.at(uv * *period) * self.0[0].0 / period).sum()
+    }
 }
 
 fn uv_grid(uv: Vec2, cells: u32) -> (Vec3, f32) {
@@ -47,20 +54,18 @@ fn uv_grid(uv: Vec2, cells: u32) -> (Vec3, f32) {
 }
 
 /// The colour and the height of a pattern at `uv` in 0…1.
-fn evaluate(source: &MapSource, uv: Vec2) -> (Vec3, f32) {
+fn evaluate(source: &MapSource, clouds: &Clouds, uv: Vec2) -> (Vec3, f32) {
     let between = |low: Vec3, high: Vec3, height: f32| (low.lerp(high, height), height);
     match *source {
         MapSource::Checker { cells, low, high } => between(low, high, (uv * cells as f32).floor().element_sum() % 2.0),
         MapSource::UvGrid { cells } => uv_grid(uv, cells),
-        MapSource::Noise { cells, octaves, seed, low, high } => {
-            between(low, high, (0.5 + clouds(uv, cells, octaves, seed)).clamp(0.0, 1.0))
-        }
+        MapSource::Noise { low, high, .. } => between(low, high, (0.5 + clouds.at(uv)).clamp(0.0, 1.0)),
         MapSource::Bricks { courses, columns, mortar, low, high } => {
             let counts = vec2(columns as f32, 2.0 * courses as f32);
             let at = uv * counts + Vec2::X * ((uv.y * counts.y).floor() % 2.0 / 2.0);
             let inset = ((0.5 - (at.fract() - 0.5).abs()) * counts.y / counts).min_element() - mortar / 2.0;
             let rise = (inset / 0.07 + 0.3).clamp(0.0, 1.0);
-            let (rise, grain) = (rise * rise * (3.0 - 2.0 * rise), clouds(uv, 24, 2, 0));
+            let (rise, grain) = (rise * rise * (3.0 - 2.0 * rise), clouds.at(uv));
             let own = lattice_gradient((at % counts).as_ivec2().extend(0));
             let brick = high * (1.0 + 0.3 * own.x + 0.08 * own);
             (
@@ -83,8 +88,10 @@ pub(crate) fn generate(source: &MapSource, usage: Usage) -> Texture {
         MapSource::Solid { .. } => 96,
         _ => SIDE,
     };
-    let size = UVec2::splat(side);
-    let at = |texel: UVec2| evaluate(source, (vec2(texel.x as f32, (side - 1 - texel.y) as f32) + 0.5) / side as f32);
+    let (size, clouds) = (UVec2::splat(side), Clouds::of(source));
+    let at = |texel: UVec2| {
+        evaluate(source, &clouds, (vec2(texel.x as f32, (side - 1 - texel.y) as f32) + 0.5) / side as f32)
+    };
     let heights = || Level::from_fn(size, Encoding::Grey16, |texel| Vec4::splat(at(texel).1));
     Texture::from(match usage {
         Usage::Color => Level::from_fn(size, Encoding::Srgb8, |texel| at(texel).0.extend(1.0)),
@@ -124,7 +131,7 @@ mod tests {
     fn noise_and_bricks_tile() {
         for source in ["Noise", "Bricks"].map(|name| MapSource::named(name).unwrap()) {
             for along in [0.03, 0.31, 0.77] {
-                let height = |u, v| evaluate(&source, vec2(u, v)).1;
+                let height = |u, v| evaluate(&source, &Clouds::of(&source), vec2(u, v)).1;
                 assert!((height(0.0, along) - height(0.999_999, along)).abs() < 0.01, "{source:?}");
                 assert!((height(along, 0.0) - height(along, 0.999_999)).abs() < 0.01, "{source:?}");
             }

@@ -127,6 +127,12 @@ impl Sky {
         Self { levels: levels.collect(), encoded: OnceLock::new() }
     }
 
+    /// The colour in a direction, from the largest mip with at most `side` texels along a face.
+    pub(crate) fn color(&self, direction: Vec3, side: u32) -> Vec3 {
+        let faces = self.levels.iter().find(|faces| faces[0].size.x <= side);
+        faces.map_or(Vec3::ZERO, |faces| look_up(faces, direction).truncate())
+    }
+
     /// The sky in the values that an sRGB file stores.
     pub(crate) fn encoded(&self) -> &Arc<Self> {
         let encode = |face: &Level| Level::from_fn(face.size, face.encoding, |at| face.texel(at).map(to_srgb));

@@ -1,8 +1,18 @@
 //! The built-in skies, as colours by direction.
 
+use std::sync::LazyLock;
+
 use glam::{Vec3, Vec3Swizzles, vec3};
 
-use super::solid::noise;
+use super::solid::NoisePlane;
+
+/// The clouds' octaves, by their frequencies.
+static CLOUDS: LazyLock<[(f32, NoisePlane); 4]> = LazyLock::new(|| {
+    [1.0, 2.1, 4.3, 8.9].map(|detail: f32| {
+        let (reach, z) = ((6.0 * detail).ceil() as i32, 4.3 * detail);
+        (detail, NoisePlane::new(-reach, 2 * reach + 1, z as i32, z.fract()))
+    })
+});
 
 fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     let t = ((value - from) / (to - from)).clamp(0.0, 1.0);
@@ -27,8 +37,8 @@ impl Outdoors {
         let air = self.horizon.lerp(self.zenith, direction.y.powf(0.45));
         let glare =
             0.25 * facing.powi(24) * smoothstep(0.0, 0.05, direction.y) + 12.0 * smoothstep(0.999, 0.9996, facing);
-        let ceiling = (direction.xz() * 1.4 / (direction.y + 0.25)).extend(4.3);
-        let vapour: f32 = [1.0, 2.1, 4.3, 8.9].into_iter().map(|detail| noise(ceiling * detail) / detail).sum();
+        let ceiling = direction.xz() * 1.4 / (direction.y + 0.25);
+        let vapour: f32 = CLOUDS.iter().map(|(detail, plane)| plane.at(ceiling * *detail) / detail).sum();
         let cover = 0.9 * smoothstep(0.0, 0.4, vapour) * smoothstep(0.02, 0.2, direction.y);
         air.lerp(self.cloud, cover) + self.sun * glare
     }

@@ -46,6 +46,7 @@ pub(crate) use edit::{Edit, MaterialChoice, Target};
 pub(crate) use error::EditorError;
 pub(crate) use event::{Event, ImageRequest, PanelKind};
 pub(crate) use examples::EXAMPLES;
+pub(crate) use jobs::Waker;
 pub(crate) use prompt::Prompt;
 
 pub(crate) use state::Workspace;

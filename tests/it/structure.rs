@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::*;
 
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "scene",
     "geometry",
     "texture",
@@ -14,6 +14,7 @@ const LAYERS: [&str; 17] = [
     "io",
     "bake",
     "export",
+    "preview",
     "material",
     "sync",
     "renderer",

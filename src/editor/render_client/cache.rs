@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use egui::TextureId;
 
+use super::first_preview::FirstPreview;
 use super::request::{FrameRequest, FrameTarget};
 use super::thread::{Delivery, RenderThread};
 use crate::renderer::{FrameTexture, Gpu, RenderError, RenderedFrame};
 use crate::scene::text::complain;
-use crate::workspace::ImageRequest;
+use crate::workspace::{ImageRequest, Waker};
 
 pub(in crate::editor) struct CachedFrame {
     pub(in crate::editor) frame_request: FrameRequest,
@@ -31,6 +32,7 @@ pub(in crate::editor) struct RenderClient {
     owed: BTreeSet<FrameTarget>,
     cached: BTreeMap<FrameTarget, CachedFrame>,
     errors: BTreeMap<FrameTarget, RenderError>,
+    first_preview: FirstPreview,
     /// What jobs wait for, by the number of its target.
     for_jobs: BTreeMap<u64, ImageRequest>,
     /// How many frames of the viewport were drawn.
@@ -41,9 +43,9 @@ pub(in crate::editor) struct RenderClient {
 
 impl RenderClient {
     /// Starts the render thread. Without a GPU no frame ever comes.
-    pub(in crate::editor) fn new(egui: &egui::Context, gpu: Option<Gpu>) -> Self {
+    pub(in crate::editor) fn new(gpu: Option<Gpu>, wake: Waker) -> Self {
         let mut renderer = Self { gpu: gpu.clone(), ..Self::default() };
-        match gpu.map(|gpu| RenderThread::start(gpu, egui.clone())).transpose() {
+        match gpu.map(|gpu| RenderThread::start(gpu, wake)).transpose() {
             Ok(thread) => renderer.thread = thread,
             Err(error) => renderer.errors.extend([(FrameTarget::Viewport, error)]),
         }
@@ -80,6 +82,19 @@ impl RenderClient {
 
     pub(in crate::editor) fn cached(&self, target: &FrameTarget) -> Option<&CachedFrame> {
         self.cached.get(target)
+    }
+
+    /// A preview of what the viewport wants, until the GPU has drawn its first frame.
+    pub(in crate::editor) fn first_preview(&self) -> Option<TextureId> {
+        self.first_preview.texture.as_ref().map(egui::TextureHandle::id)
+    }
+
+    /// Keeps that preview up to date.
+    pub(in crate::editor) fn update_first_preview(&mut self, egui: &egui::Context) {
+        match self.wanted.get(&FrameTarget::Viewport).filter(|_| self.viewport_frames == 0) {
+            Some(wanted) => self.first_preview.follow(egui, wanted),
+            None => self.first_preview = FirstPreview::default(),
+        }
     }
 
     /// Why the last frame could not be drawn.

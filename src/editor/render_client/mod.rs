@@ -2,6 +2,7 @@
 //! until a newer one comes.
 
 mod cache;
+mod first_preview;
 mod request;
 mod thread;
 

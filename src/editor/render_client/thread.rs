@@ -8,7 +8,9 @@ use std::time::Duration;
 
 use super::request::{FrameRequest, FrameTarget};
 use crate::io::platform;
+use crate::preview;
 use crate::renderer::{Gpu, Refinement, RenderError, RenderRequest, RenderedFrame, Renderer};
+use crate::workspace::Waker;
 
 /// How often an unfinished frame asks whether more of its shaders have been compiled.
 const POLL_PAUSE: Duration = Duration::from_millis(4);
@@ -49,16 +51,17 @@ struct Server {
     /// How many of the shaders the renderer has.
     shaders_given: usize,
     unfinished: Option<Unfinished>,
+    has_drawn_viewport: bool,
 }
 
 impl Server {
-    fn serve(mut self, mailbox: &Mailbox, deliveries: &Sender<Delivery>, egui: &egui::Context) {
+    fn serve(mut self, mailbox: &Mailbox, deliveries: &Sender<Delivery>, wake: &Waker) {
         let is_quiet = |inbox: &mut Inbox| inbox.requests.is_empty() && !inbox.is_closed;
         // It starts while the scene loads. If it fails, it is tried again for the first frame, which tells why.
         self.renderer = Renderer::new(&self.gpu, Some(self.window)).ok();
         loop {
             let inbox = mailbox.inbox.lock().unwrap_or_else(PoisonError::into_inner);
-            let mut inbox = if self.unfinished.is_some() {
+            let mut inbox = if self.unfinished.as_ref().is_some_and(|unfinished| !unfinished.request.is_draft) {
                 let waited = mailbox.has_mail.wait_timeout_while(inbox, POLL_PAUSE, is_quiet);
                 waited.unwrap_or_else(PoisonError::into_inner).0
             } else {
@@ -75,16 +78,19 @@ impl Server {
                 None => self.refine(),
             };
             if delivery.is_some_and(|delivery| deliveries.send(delivery).is_ok()) {
-                egui.request_repaint();
+                wake();
             }
         }
     }
 
-    /// The viewport gets a frame at once. All others wait for their shaders, as does the probe, which reads theirs.
+    /// The viewport gets a frame at once, unless a preview stands in for its first. All others wait for their shaders,
+    /// as does the probe, which reads theirs.
     fn answer(&mut self, target: FrameTarget, frame_request: FrameRequest) -> Delivery {
         let (request, is_viewport) = (frame_request.to_render_request(), target == FrameTarget::Viewport);
         self.unfinished.take_if(|_| is_viewport);
-        let image = if is_viewport && request.probed_pixel.is_none() {
+        let has_preview = !self.has_drawn_viewport && preview::is_quick(&request.resolved);
+        self.has_drawn_viewport |= is_viewport;
+        let image = if is_viewport && !has_preview && request.probed_pixel.is_none() {
             self.draw(|renderer| renderer.render_at_once(&request)).map(|(image, refinement)| {
                 let frame_request = frame_request.clone();
                 self.unfinished = (!refinement.is_done()).then_some(Unfinished { frame_request, request, refinement });
@@ -140,14 +146,22 @@ pub(super) struct RenderThread {
 
 impl RenderThread {
     /// Call it on the window's thread.
-    pub(super) fn start(gpu: Gpu, egui: egui::Context) -> Result<Self, RenderError> {
+    pub(super) fn start(gpu: Gpu, wake: Waker) -> Result<Self, RenderError> {
         let mailbox = Arc::<Mailbox>::default();
         let (sender, deliveries) = channel();
         let window = std::thread::current().id();
         let served = mailbox.clone();
         let serve = move || {
-            Server { gpu, window, renderer: None, shaders: Vec::new(), shaders_given: 0, unfinished: None }
-                .serve(&served, &sender, &egui);
+            Server {
+                gpu,
+                window,
+                renderer: None,
+                shaders: Vec::new(),
+                shaders_given: 0,
+                unfinished: None,
+                has_drawn_viewport: false,
+            }
+            .serve(&served, &sender, &wake);
         };
         let handle = platform::spawn("renderer", serve);
         Ok(Self { mailbox, deliveries, handle: Some(handle.map_err(|error| RenderError::Start(error.to_string()))?) })

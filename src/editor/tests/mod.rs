@@ -16,7 +16,7 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::request::Request;
-use super::shell::Shell;
+use super::shell::{EarlyStart, Shell};
 use crate::io::open::whole_path;
 use crate::renderer::{Gpu, GpuChoice};
 use crate::scene::{Node, Scene, tree};
@@ -52,7 +52,8 @@ impl User {
             Some(editor) => editor.show(ui),
             None => {
                 let gpu = draws.then(|| Gpu::open(&GpuChoice { probes: true, ..GpuChoice::default() }).unwrap());
-                *editor = Some(Shell::new(ui.ctx(), &home.join("state"), Some(&home.join("a.scene.ron")), gpu));
+                let start = EarlyStart::new(&home.join("state"), Some(&home.join("a.scene.ron")));
+                *editor = Some(Shell::new(ui.ctx(), start.with_gpu(gpu)));
             }
         };
         let harness = Harness::builder().with_size([1280.0, 1400.0]).with_step_dt(0.25).build_ui_state(show, None);

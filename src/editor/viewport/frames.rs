@@ -132,10 +132,12 @@ pub(super) fn show(ui: &Ui, rect: Rect, context: &Context, split: &Split) {
             let right = ui.painter().with_clip_rect(rect.with_min_x(split.divider_x(rect)));
             right.image(other.texture(), area, theme::WHOLE, Color32::WHITE);
         }
+    } else if let Some(preview) = context.renderer.first_preview() {
+        ui.painter().image(preview, rect, theme::WHOLE, Color32::WHITE);
     }
     if let Some(error) = context.renderer.error(&FrameTarget::Viewport) {
         caption(ui, rect.center(), Align2::CENTER_CENTER, &format!("The frame could not be drawn: {error}"));
-    } else if cached.is_none() {
+    } else if cached.is_none() && context.renderer.first_preview().is_none() {
         caption(ui, rect.center(), Align2::CENTER_CENTER, "Loading…");
     }
 }

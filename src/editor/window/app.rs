@@ -16,7 +16,7 @@ use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
 use super::shared_gpu::{self, ShownFrames};
 use super::{first_frame, input, waking, widget_map};
 use crate::editor::preferences;
-use crate::editor::shell::Shell;
+use crate::editor::shell::{EarlyStart, Shell};
 use crate::formats::{Panicked, contain_panics, is_containing_panics};
 use crate::renderer::{self, Gpu, GpuChoice, RenderError};
 use crate::workspace::{Action, Closing, EditorError, recovery};
@@ -47,6 +47,7 @@ pub(crate) struct WindowOptions {
 
 /// The shell is made in the first frame, when there is an egui context for it.
 struct Running {
+    start: Option<EarlyStart>,
     shell: Option<Shell>,
     options: WindowOptions,
     open_file: Rc<RefCell<Option<String>>>,
@@ -68,10 +69,12 @@ pub(crate) fn run(options: WindowOptions) -> Result<(), WindowError> {
             recovery::write_now();
         }
     }));
+    let start = EarlyStart::new(&preferences::state_folder(), options.file.as_deref());
     let gpu = Gpu::open(&options.gpu)?;
+    let start = Some(start.with_gpu(Some(gpu.clone())));
     let mut app = contain_panics(|| Ok(create_app(&gpu))).map_err(WindowError::Start)?;
     let open_file = Rc::<RefCell<_>>::default();
-    app.insert_non_send(Running { shell: None, options, open_file: open_file.clone() });
+    app.insert_non_send(Running { start, shell: None, options, open_file: open_file.clone() });
     // Bevy panics if the device is lost in the middle of its frame.
     let ending = catch_unwind(AssertUnwindSafe(|| app.run()));
     match (ending, gpu.loss()) {
@@ -137,14 +140,10 @@ fn start_shell(
     mut running: NonSendMut<Running>,
     proxy: Res<EventLoopProxyWrapper>,
     gpu: Res<Gpu>,
-    mut has_started: Local<bool>,
 ) -> Result {
-    if *has_started || gpu.loss().is_some() {
-        return Ok(());
-    }
     let egui = contexts.ctx_mut()?;
-    *has_started = true;
-    let Running { shell, options, .. } = &mut *running;
+    let Running { start, shell, options, .. } = &mut *running;
+    let Some(start) = start.take_if(|_| gpu.loss().is_none()) else { return Ok(()) };
     waking::wake_on_request(egui, &proxy);
     egui.set_os(egui::os::OperatingSystem::from_target_os());
     egui.add_plugin(input::SleepWhenIdle::default());
@@ -154,8 +153,7 @@ fn start_shell(
     }
     #[cfg(target_os = "macos")]
     super::macos::intercept_quitting(egui);
-    let shell =
-        shell.insert(Shell::new(egui, &preferences::state_folder(), options.file.as_deref(), Some(gpu.clone())));
+    let shell = shell.insert(Shell::new(egui, start));
     if let Some(process) = options.resumes {
         shell.apply(Action::Resume(process).into());
     }

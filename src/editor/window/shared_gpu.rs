@@ -52,7 +52,8 @@ pub(super) fn plugin(app: &mut App) {
         if world.resource::<ExtractedWindows>().values().any(|window| window.size_changed) {
             resized = Some(Instant::now());
         }
-        let _turn = resized.filter(|at| at.elapsed() < RESIZE_AFTERMATH).map(|_| gpu.take_turn());
+        let is_new = world.resource::<ExtractedWindows>().values().any(|window| window.needs_initial_present);
+        let _turn = (is_new || resized.is_some_and(|at| at.elapsed() < RESIZE_AFTERMATH)).then(|| gpu.take_turn());
         if gpu.loss().is_none() {
             world.run_schedule(bevys_frame);
         }

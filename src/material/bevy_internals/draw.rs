@@ -34,6 +34,7 @@ use crate::material::api::material::PhongMaterial;
 use crate::material::bindings::frame_group::Contents;
 use crate::material::lights::gather::GatheredLights;
 use crate::material::lights::probes::LightProbes;
+use crate::material::pipeline::fallback::Fallbacks;
 use crate::material::pipeline::inspection::Inspection;
 use crate::material::pipeline::key::{FrameKey, PhongKey, Unbound};
 use crate::material::pipeline::variants::{CompileMode, LightPattern, ShaderVariants};
@@ -105,12 +106,16 @@ pub(crate) struct PipelineOverrides(
     pub(crate) HashMap<(CachedRenderPipelineId, AssetId<Mesh>), CachedRenderPipelineId>,
 );
 
-/// Sets the item's pipeline, or the variant that draws in its place.
+/// Sets the item's pipeline, or the variant or fallback that draws in its place.
 struct SetPhongPipeline;
 
 impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
-    type Param =
-        (SRes<PipelineCache>, SRes<ShaderVariants>, Option<SRes<PipelineOverrides>>, SRes<RenderMeshInstances>);
+    type Param = (
+        SRes<PipelineCache>,
+        (SRes<ShaderVariants>, SRes<Fallbacks>),
+        Option<SRes<PipelineOverrides>>,
+        SRes<RenderMeshInstances>,
+    );
     type ViewQuery = Read<Frame>;
     type ItemQuery = ();
 
@@ -118,7 +123,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
         item: &P,
         frame: &'w Frame,
         _: Option<()>,
-        (cache, variants, overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
+        (cache, (variants, fallbacks), overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
         let (cache, own) = (cache.into_inner(), item.cached_pipeline());
@@ -127,10 +132,8 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
             Some(overrides) => {
                 meshes.mesh_asset_id(item.main_entity()).and_then(|mesh| ready(*overrides.0.get(&(own, mesh))?))
             }
-            // A reflection is not worth the fallback's pipelines, and shows an object once its variant is there.
-            None if frame.is_capture && variants.compile_mode == CompileMode::OnRequest => {
-                variants.copy_of(own).and_then(ready)
-            }
+            // A reflection shows an object only once its own shader is there.
+            None if fallbacks.pending.contains(&own) => fallbacks.of(own).filter(|_| !frame.is_capture).and_then(ready),
             None => variants.copy_of(own).and_then(ready).or(ready(own)),
         };
         let Some(pipeline) = pipeline else { return RenderCommandResult::Skip };
@@ -143,7 +146,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
 struct SkipIfUnread;
 
 impl<P: PhaseItem> RenderCommand<P> for SkipIfUnread {
-    type Param = SRes<ShaderVariants>;
+    type Param = SRes<Fallbacks>;
     type ViewQuery = ();
     type ItemQuery = ();
 
@@ -151,10 +154,10 @@ impl<P: PhaseItem> RenderCommand<P> for SkipIfUnread {
         _: &P,
         (): (),
         _: Option<()>,
-        variants: SystemParamItem<'w, '_, Self::Param>,
+        fallbacks: SystemParamItem<'w, '_, Self::Param>,
         _: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
-        if variants.has_only_fallbacks { RenderCommandResult::Skip } else { RenderCommandResult::Success }
+        if fallbacks.draw_everything { RenderCommandResult::Skip } else { RenderCommandResult::Success }
     }
 }
 
@@ -196,7 +199,11 @@ impl FrameInputs<'_, '_> {
     /// a frame wait for a pipeline.
     fn key(&self) -> FrameKey {
         FrameKey {
-            lights: (self.variants.compile_mode == CompileMode::Immediately).then(|| LightPattern::of(&self.lights)),
+            lights: match self.variants.compile_mode {
+                CompileMode::Background => None,
+                CompileMode::Looped => Some(LightPattern::of(&self.lights).looped()),
+                CompileMode::Unrolled => Some(LightPattern::of(&self.lights)),
+            },
             compile_mode: self.variants.compile_mode,
             has_transparent_shadows: self.roles.has_transparent_shadows,
             has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),

@@ -33,6 +33,8 @@ pub(crate) struct Inspection {
     pub(crate) probed_pixel: Option<UVec2>,
     /// Whether the frame's alpha must be its exact coverage.
     pub(crate) keeps_alpha: bool,
+    /// Whether the main view clamps colours to 1, although its target could hold more.
+    pub(crate) clamps_colors: bool,
 }
 
 impl Inspection {

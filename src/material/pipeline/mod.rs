@@ -1,5 +1,6 @@
 //! Pipeline keys, shader definitions and shader variants.
 
+pub(crate) mod fallback;
 pub(crate) mod inspection;
 pub(super) mod key;
 pub(crate) mod shaders;

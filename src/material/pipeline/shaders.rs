@@ -2,7 +2,6 @@
 
 use bevy::asset::uuid::Uuid;
 use bevy::prelude::*;
-use bevy::render::render_resource::RenderPipelineDescriptor;
 
 macro_rules! sources {
     ($($name:literal),* $(,)?) => {
@@ -46,12 +45,6 @@ pub(crate) const SOURCES: [(&str, &str); 29] = sources![
 pub(crate) fn handle(name: &str) -> Handle<Shader> {
     let index = SOURCES.iter().take_while(|(known, _)| *known != name).count();
     Uuid::from_u128(0x7b1f_52c4_9d0e_4a63_8f27_c5d1_3e90_a600 + index as u128).into()
-}
-
-/// Gives both stages of a pipeline the shader of this name.
-pub(super) fn assign(descriptor: &mut RenderPipelineDescriptor, name: &str) {
-    descriptor.vertex.shader = handle(name);
-    descriptor.fragment.iter_mut().for_each(|fragment| fragment.shader = handle(name));
 }
 
 pub(crate) fn set(shaders: &mut Assets<Shader>, name: &str, source: String) {

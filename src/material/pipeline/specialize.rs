@@ -82,9 +82,6 @@ impl Material for PhongMaterial {
         if key.frame.compile_mode != CompileMode::Background {
             drop_view_definitions(&mut descriptor.vertex.shader_defs);
         }
-        if key.frame.compile_mode == CompileMode::OnRequest {
-            shaders::assign(descriptor, "fallback");
-        }
         let locations: Vec<_> =
             attributes.iter().map(|(_, attribute, location)| attribute.at_shader_location(*location)).collect();
         descriptor.vertex.buffers = vec![layout.0.get_layout(&locations)?];

@@ -1,17 +1,16 @@
 //! Shader variants for just the frame's lights, which spares them loops and branches.
 //!
-//! A variant is a copy of the pipeline that Bevy makes for a material, and draws in its place. In a game, Bevy's pipeline
-//! takes any lights, so a new light never makes an object vanish. In the editor, it has the fallback shader.
+//! In a game, Bevy's pipeline for a material takes any lights, so a new light never makes an object vanish. A variant is
+//! a copy of that pipeline, which compiles in the background and then draws in its place.
 
 use std::sync::{Mutex, PoisonError};
 
-use bevy::platform::collections::{HashMap, HashSet};
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::render_resource::{CachedPipelineState, CachedRenderPipelineId, PipelineCache};
 use bevy::render::{Render, RenderSystems};
 use bevy::shader::ShaderDefVal;
 
-use super::shaders;
 use crate::material::lights::gather::{AREA, GatheredLights};
 
 /// The most lights that get code of their own.
@@ -45,6 +44,11 @@ impl LightPattern {
         }
     }
 
+    /// The pattern of a shader that loops over any number of lights, and leaves out only the kinds that are absent.
+    pub(crate) fn looped(self) -> Self {
+        Self { few: None, ..self }
+    }
+
     /// Turns the definitions of a shader for any lights into those for these.
     pub(super) fn specialize(self, definitions: &mut Vec<ShaderDefVal>) {
         for (name, is_needed) in [("AREA_LIGHTS", self.has_area_lights), ("LIGHT_GRID", self.has_grid_lights)] {
@@ -61,21 +65,21 @@ impl LightPattern {
     }
 }
 
-/// The moment at which shader variants are compiled.
+/// How shaders are fitted to the lights.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum CompileMode {
-    /// A few at a time while a game runs.
+    /// A game starts with the general shader, and compiles a few variants at a time.
     #[default]
     Background,
-    /// The editor asks for them, and draws with the fallback shader meanwhile.
-    OnRequest,
-    /// A command draws one set of lights, and has no use for the general shader.
-    Immediately,
+    /// The editor loops over the lights, so that adding one compiles nothing.
+    Looped,
+    /// A command draws one set of lights, with shaders for just those.
+    Unrolled,
 }
 
 /// One of Bevy's pipelines, and the lights that it drew.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct VariantKey(CachedRenderPipelineId, LightPattern);
+struct VariantKey(CachedRenderPipelineId, LightPattern);
 
 #[derive(Resource, Default)]
 pub(crate) struct ShaderVariants {
@@ -84,53 +88,33 @@ pub(crate) struct ShaderVariants {
     settled_frames: u32,
     copies: HashMap<VariantKey, CachedRenderPipelineId>,
     newest: Option<CachedRenderPipelineId>,
-    /// The variants that are not to be drawn with yet.
-    pub(crate) held_back: HashSet<CachedRenderPipelineId>,
-    /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
-    pub(crate) has_only_fallbacks: bool,
-    /// What a game's last frame drew with, that has no copy.
+    /// What the last frame drew with, that has no copy.
     wanted: Mutex<Vec<VariantKey>>,
 }
 
 impl ShaderVariants {
-    /// Names a pipeline's variant for the frame's lights.
-    pub(crate) fn key(&self, bevys: CachedRenderPipelineId) -> VariantKey {
-        VariantKey(bevys, self.pattern)
-    }
-
-    /// A variant's pipeline, if it was ever queued.
-    pub(crate) fn pipeline(&self, variant: VariantKey) -> Option<CachedRenderPipelineId> {
-        self.copies.get(&variant).copied()
-    }
-
     /// Has a variant compiled, unless that was done before.
-    pub(crate) fn queue(&mut self, variant: VariantKey, cache: &PipelineCache) -> CachedRenderPipelineId {
+    fn queue(&mut self, variant: VariantKey, cache: &PipelineCache) {
         let VariantKey(bevys, pattern) = variant;
-        *self.copies.entry(variant).or_insert_with(|| {
+        self.copies.entry(variant).or_insert_with(|| {
             let mut descriptor = cache.get_render_pipeline_descriptor(bevys).clone();
-            shaders::assign(&mut descriptor, "phong");
             pattern.specialize(&mut descriptor.vertex.shader_defs);
             descriptor.fragment.iter_mut().for_each(|fragment| pattern.specialize(&mut fragment.shader_defs));
             *self.newest.insert(cache.queue_render_pipeline(descriptor))
-        })
-    }
-
-    /// Whether the pipeline at this position in Bevy's cache is held back.
-    pub(crate) fn is_held_back(&self, index: usize) -> bool {
-        self.held_back.contains(&CachedRenderPipelineId::new(index))
+        });
     }
 
     /// The variant that is to draw in a pipeline's place.
     pub(crate) fn copy_of(&self, bevys: CachedRenderPipelineId) -> Option<CachedRenderPipelineId> {
-        let variant = self.key(bevys);
-        let copy = self.pipeline(variant);
+        let variant = VariantKey(bevys, self.pattern);
+        let copy = self.copies.get(&variant).copied();
         if copy.is_none() && self.compile_mode == CompileMode::Background && self.copies.len() < MAX_COPIES {
             let mut wanted = self.wanted.lock().unwrap_or_else(PoisonError::into_inner);
             if !wanted.contains(&variant) {
                 wanted.push(variant);
             }
         }
-        copy.filter(|copy| !self.held_back.contains(copy))
+        copy
     }
 }
 
@@ -143,9 +127,7 @@ fn follow_lights(mut variants: ResMut<ShaderVariants>, lights: Res<GatheredLight
         let state = cache.get_render_pipeline_state(newest);
         matches!(state, CachedPipelineState::Queued | CachedPipelineState::Creating(_))
     });
-    let is_due = COMPILES_IN_BACKGROUND
-        && variants.compile_mode == CompileMode::Background
-        && variants.settled_frames >= SETTLING_FRAMES;
+    let is_due = COMPILES_IN_BACKGROUND && variants.settled_frames >= SETTLING_FRAMES;
     if is_due && !is_busy {
         for variant in wanted.into_iter().take(MAX_AT_ONCE) {
             variants.queue(variant, &cache);
@@ -156,5 +138,6 @@ fn follow_lights(mut variants: ResMut<ShaderVariants>, lights: Res<GatheredLight
 pub(crate) fn plugin(render_app: &mut App) {
     render_app
         .init_resource::<ShaderVariants>()
+        .init_resource::<super::fallback::Fallbacks>()
         .add_systems(Render, follow_lights.in_set(RenderSystems::PrepareAssets));
 }

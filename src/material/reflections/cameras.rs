@@ -57,8 +57,6 @@ pub(crate) struct Captures {
     pub(super) list: Vec<Capture>,
     /// The render world sets it when a texture was drawn with a pipeline missing.
     pub(super) was_incomplete: Arc<AtomicBool>,
-    /// While it is set, all reflections show the sky.
-    pub(crate) is_paused: bool,
     /// Whether some reflection in view shows only the sky, for want of a texture.
     pub(crate) is_over_limit: bool,
     /// How many textures were ever drawn.
@@ -306,8 +304,7 @@ pub(super) fn update_captures(
     }
 
     let roles = world.resource::<Roles>().clone();
-    let shows_reflections =
-        !captures.is_paused && matches!(world.resource::<Inspection>().view, View::Shaded | View::Reflection);
+    let shows_reflections = matches!(world.resource::<Inspection>().view, View::Shaded | View::Reflection);
     let active = viewers.iter(world).filter(|(_, camera)| camera.is_active && shows_reflections);
     let requested: Vec<_> = active.filter_map(|(viewer, _)| requests(world, viewer, &roles.reflectors)).collect();
     captures.is_over_limit = requested.iter().any(|(_, is_over_limit)| *is_over_limit);

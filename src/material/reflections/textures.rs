@@ -13,7 +13,7 @@ use bevy::render::view::{ExtractedView, ViewTarget};
 use super::cameras::Captures;
 use super::requests::Subject;
 use crate::material::api::camera::Backdrop;
-use crate::material::pipeline::variants::ShaderVariants;
+use crate::material::pipeline::fallback::Fallbacks;
 use crate::material::resample::{MipChain, Resampler, part_of};
 use crate::scene::ReflectionOf;
 
@@ -106,7 +106,7 @@ fn keep(
     view: ViewQuery<(&ExtractedView, &ViewTarget)>,
     images: Res<ReflectionTextures>,
     (device, cache, resampler): (Res<RenderDevice>, Res<PipelineCache>, Res<Resampler>),
-    variants: Res<ShaderVariants>,
+    fallbacks: Res<Fallbacks>,
     mut context: RenderContext,
 ) {
     let (view, target) = view.into_inner();
@@ -126,7 +126,7 @@ fn keep(
     // A pipeline counts as waiting for one more frame after it is made.
     let is_missing =
         |id: usize| cache.pipelines().nth(id).is_some_and(|own| !matches!(own.state, CachedPipelineState::Ok(_)));
-    if cache.waiting_pipelines().filter(|id| !variants.is_held_back(*id)).any(is_missing) {
+    if cache.waiting_pipelines().filter(|id| !fallbacks.is_pending(*id)).any(is_missing) {
         images.was_incomplete.store(true, Ordering::Relaxed);
     }
 }

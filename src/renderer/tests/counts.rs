@@ -135,7 +135,7 @@ fn a_shadow_map_is_drawn_again_only_when_what_it_shows_has_changed() {
     }
 }
 
-/// The pipelines with the real shader, all of which must be for just the lights at hand.
+/// The pipelines with the real shader, none of which may be the general one.
 fn real_pipelines(renderer: &Renderer) -> usize {
     let all = renderer.render_world().resource::<PipelineCache>().pipelines();
     let real = all.filter_map(|pipeline| match &pipeline.descriptor {
@@ -155,24 +155,28 @@ fn refined(renderer: &mut Renderer, request: &RenderRequest, mut steps: Refineme
 }
 
 #[test]
-fn a_new_light_shows_at_once_without_a_new_pipeline_and_its_highlight_follows() {
+fn a_new_material_shows_at_once_and_a_new_light_compiles_nothing() {
     let light = "(transform: (translation: (0, 0, 1)), light: (kind: Point, intensity: 0.05, attenuation: (constant: 1, linear: 0, quadratic: 0))),";
     let shiny = "ambient: (0, 0, 0), diffuse: (1, 1, 0), specular: (0, 0, 1), shininess: 1,";
+    // Seen straight on, R·V is N·L.
+    let cosine = |at: Vec2| 0.05 / at.extend(1.0).length();
     on_own_device(default(), true, |renderer, _| {
-        renderer.render_at_once(&request(&wall(shiny, "", ""))).unwrap();
-        assert_eq!(real_pipelines(renderer), 0);
-        for (variants, count) in [1, 2, 12].into_iter().enumerate() {
-            let (lit, pipelines) = (request(&wall(shiny, "", &light.repeat(count))), renderer.pipeline_count());
-            // Seen straight on, R·V is N·L.
-            let cosine = |at: Vec2| 0.05 / at.extend(1.0).length();
-            let (frame, steps) = renderer.render_at_once(&lit).unwrap();
-            assert_colors(&frame, 1, |at| Some(vec3(1.0, 1.0, 0.0) * count.min(8) as f32 * cosine(at)));
-            assert_eq!((renderer.pipeline_count(), frame.missing_pipelines), (pipelines, 1));
-
-            assert_colors(&refined(renderer, &lit, steps), 1, |at| Some(Vec3::splat(count as f32 * cosine(at))));
-            assert_eq!(real_pipelines(renderer), variants + 1);
-            assert_eq!(renderer.render_at_once(&lit).unwrap().0.missing_pipelines, 0);
+        // Past eight, local lights go into the grid, which takes another pipeline.
+        for (count, is_new, pipelines) in [(1, true, 1), (2, false, 1), (8, false, 1), (12, true, 2)] {
+            let lit = request(&wall(shiny, "", &light.repeat(count)));
+            let (mut frame, steps) = renderer.render_at_once(&lit).unwrap();
+            assert_eq!(frame.missing_pipelines, usize::from(is_new));
+            if is_new {
+                assert_colors(&frame, 1, |at| Some(vec3(1.0, 1.0, 0.0) * count.min(8) as f32 * cosine(at)));
+                frame = refined(renderer, &lit, steps);
+            }
+            assert_colors(&frame, 1, |at| Some(Vec3::splat(count as f32 * cosine(at))));
+            assert_eq!(real_pipelines(renderer), pipelines);
         }
+        let shadowed = request(&wall(shiny, "", &light.replace("kind:", "shadows: true, kind:")));
+        let (frame, _) = renderer.render_at_once(&shadowed).unwrap();
+        assert_colors(&frame, 1, |at| Some(Vec3::splat(cosine(at))));
+        assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (0, 2));
     });
 }
 
@@ -183,15 +187,18 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
     let showcase = RenderRequest { size: uvec2(160, 100), multisampled: true, ..request_of(scene) };
     on_own_device(default(), true, |renderer, _| {
         let (rough, steps) = renderer.render_at_once(&showcase).unwrap();
-        assert_eq!(real_pipelines(renderer), 0);
+        assert_eq!(rough.missing_pipelines, real_pipelines(renderer));
         let finished = refined(renderer, &showcase, steps).pixels;
-        // One for the view and one for all reflections.
-        assert!(real_pipelines(renderer) <= 2 * materials, "{}", real_pipelines(renderer));
+        // The view and all reflections share them.
+        assert!(real_pipelines(renderer) <= materials, "{}", real_pipelines(renderer));
         let differing = |other: &image::RgbaImage, by: u8| {
             let pairs = finished.pixels().zip(other.pixels());
             pairs.filter(|(a, b)| (0..3).any(|channel| a[channel].abs_diff(b[channel]) > by)).count()
         };
         assert_eq!(differing(&renderer.render(&showcase).unwrap().pixels, 0), 0);
+        assert!(differing(&draw(&showcase).pixels, 3) < 160 * 100 / 100, "unlike a command's");
+        let preview = crate::preview::render(&showcase.resolved, &showcase.scene().camera, showcase.size);
+        assert!(differing(&preview, 60) < 160 * 100 / 6, "{}", differing(&preview, 60));
         assert!(differing(&rough.pixels, 60) < 160 * 100 / 8, "{}", differing(&rough.pixels, 60));
     });
 }

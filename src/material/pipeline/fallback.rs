@@ -1,0 +1,37 @@
+//! Pipelines with the small fallback shader, which draw in the editor while a material's own is being compiled.
+
+use bevy::platform::collections::{HashMap, HashSet};
+use bevy::prelude::*;
+use bevy::render::render_resource::{CachedRenderPipelineId, PipelineCache};
+
+use super::shaders;
+
+#[derive(Resource, Default)]
+pub(crate) struct Fallbacks {
+    /// The pipelines that are not to be drawn with yet. A game has none.
+    pub(crate) pending: HashSet<CachedRenderPipelineId>,
+    /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
+    pub(crate) draw_everything: bool,
+    by_pipeline: HashMap<CachedRenderPipelineId, CachedRenderPipelineId>,
+}
+
+impl Fallbacks {
+    /// Has a pipeline's fallback compiled, unless that was done before.
+    pub(crate) fn queue(&mut self, pipeline: CachedRenderPipelineId, cache: &PipelineCache) {
+        self.by_pipeline.entry(pipeline).or_insert_with(|| {
+            let mut descriptor = cache.get_render_pipeline_descriptor(pipeline).clone();
+            descriptor.vertex.shader = shaders::handle("fallback");
+            descriptor.fragment.iter_mut().for_each(|fragment| fragment.shader = shaders::handle("fallback"));
+            cache.queue_render_pipeline(descriptor)
+        });
+    }
+
+    pub(crate) fn of(&self, pipeline: CachedRenderPipelineId) -> Option<CachedRenderPipelineId> {
+        self.by_pipeline.get(&pipeline).copied()
+    }
+
+    /// Whether the pipeline at this position in Bevy's cache is pending.
+    pub(crate) fn is_pending(&self, index: usize) -> bool {
+        self.pending.contains(&CachedRenderPipelineId::new(index))
+    }
+}
