@@ -4,6 +4,7 @@
 #import bevy_render::maths::affine3_to_square
 #import phongsmith::lighting::falloff
 #import phongsmith::internal::chart::{Chart, Place, chart_at, transformed, unit}
+#import phongsmith::internal::fog::in_plain_fog
 #import phongsmith::internal::frame::{frame, sky_color, sky_light, AMBIENT_SHARE, DIRECTIONAL, KIND, POINT}
 #import phongsmith::internal::material::{
     Map, coefficients_in, material, diffuse_texture, alpha_texture,
@@ -152,7 +153,7 @@ fn fragment(in: Interpolants) -> Output {
 #else
     color += own.emissive * frame.emissive_gain;
 #endif
-    out.color = vec4(clamp(color, vec3(0.0), vec3(65000.0)), 1.0);
+    out.color = vec4(clamp(in_plain_fog(color, length(in.from_eye.xyz)), vec3(0.0), vec3(65000.0)), 1.0);
 #ifdef TRANSLUCENT
     out.color.a = saturate(alpha);
 #endif

@@ -38,7 +38,9 @@
 #ifdef VISIBILITY_RANGE_DITHER
 #import bevy_pbr::pbr_functions::visibility_range_dither
 #endif
-#ifdef DISTANCE_FOG
+#ifdef PLAIN_FOG
+#import phongsmith::internal::fog::in_plain_fog
+#else ifdef DISTANCE_FOG
 #import bevy_pbr::pbr_functions::apply_fog
 #endif
 #ifdef TONEMAP_IN_SHADER
@@ -107,7 +109,9 @@ fn lit_by_bevy(in: Varyings, surface: Surface, albedo: vec3<f32>, occlusion: vec
 // What Bevy does to any material's colour.
 fn finished(given: vec4<f32>, in: Varyings) -> vec4<f32> {
     var color = given;
-#ifdef DISTANCE_FOG
+#ifdef PLAIN_FOG
+    color = vec4(in_plain_fog(color.rgb, length(in.from_eye)), color.a);
+#else ifdef DISTANCE_FOG
     color = apply_fog(bevy_view::fog, color, in.from_eye + bevy_view::view.world_position, bevy_view::view.world_position, in.clip.xy);
 #endif
 #ifdef TONEMAP_IN_SHADER

@@ -1,10 +1,12 @@
 //! The cache of models, textures and skies.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::mesh_data;
-use crate::formats::{self, Derived, Files, Model, Part, Progress, ReadError, contain_panics, malformed};
+use super::prefab::{self, Prefabs, Source, content_hash};
+use crate::formats::{self, Derived, Files, Model, OverLimit, Part, Progress, ReadError, contain_panics, malformed};
 use crate::geometry::parallel::*;
 use crate::scene::{
     Map, MapSource, Material, MeshInstance, MeshSource, Scene, SkySource, Slot, hash_of, limits, paths, tree,
@@ -27,6 +29,8 @@ impl TextureKey {
 #[derive(Clone)]
 struct TextureEntry {
     source: MapSource,
+    /// The hash of the file's bytes, or of how the texture is made.
+    content: u64,
     texture: Loaded<Texture>,
     was_scaled_down: bool,
 }
@@ -40,6 +44,7 @@ pub(crate) struct AssetCache {
     old_readings: BTreeMap<String, Loaded<Model>>,
     textures: BTreeMap<TextureKey, TextureEntry>,
     skies: BTreeMap<u64, (SkySource, Loaded<Sky>)>,
+    pub(crate) prefabs: Prefabs,
     pub(super) meshes: Arc<mesh_data::Cache>,
 }
 
@@ -88,6 +93,16 @@ impl AssetCache {
         self.textures.get(&TextureKey::of(slot, map)).map(|entry| &entry.texture)
     }
 
+    /// What tells a texture from those with other contents.
+    pub(super) fn texture_content(&self, slot: Slot, map: &Map) -> Option<u64> {
+        self.textures.get(&TextureKey::of(slot, map)).filter(|entry| entry.texture.is_ok()).map(|entry| entry.content)
+    }
+
+    /// The scene with its instances up to date, as far as their sources are read.
+    pub(crate) fn expanded<'a>(&self, scene: &'a Scene) -> Cow<'a, Scene> {
+        prefab::expand(scene, None, &self.prefabs).map_or(Cow::Borrowed(scene), Cow::Owned)
+    }
+
     pub(crate) fn sky(&self, source: &SkySource) -> Option<&Arc<Sky>> {
         self.skies.get(&hash_of(source))?.1.as_ref().ok()
     }
@@ -95,6 +110,7 @@ impl AssetCache {
     pub(crate) fn model_paths(scene: &Scene) -> BTreeSet<&str> {
         let maps = scene.materials.values().flat_map(|material| material.maps());
         let holders = maps
+            .chain(decal_maps(scene))
             .filter(|(_, map)| matches!(map.source, MapSource::Embedded { .. }))
             .filter_map(|(_, map)| map.source.path());
         tree::all(&scene.nodes).filter_map(|node| node.model_path()).chain(holders).collect()
@@ -116,23 +132,52 @@ impl AssetCache {
     fn maps<'a>(&'a self, scene: &'a Scene) -> BTreeMap<TextureKey, &'a Map> {
         self.materials(scene)
             .flat_map(|material| material.maps())
+            .chain(decal_maps(scene))
             .map(|(slot, map)| (TextureKey::of(slot, map), map))
             .collect()
     }
 
-    /// Whether the scene refers to anything that has not been tried yet.
+    /// Whether an expanded scene refers to anything that has not been tried yet.
     pub(crate) fn lacks(&self, scene: &Scene) -> bool {
-        Self::model_paths(scene).iter().any(|path| !self.models.contains_key(*path))
+        !self.prefabs.unread(scene).is_empty()
+            || Self::model_paths(scene).iter().any(|path| !self.models.contains_key(*path))
             || !self.lacking_old_readings(scene).is_empty()
             || self.maps(scene).keys().any(|key| !self.textures.contains_key(key))
             || scene.environment.iter().any(|sky| !self.skies.contains_key(&hash_of(&sky.source)))
     }
 
-    pub(crate) fn load_models(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
-        let paths: Vec<&str> =
-            Self::model_paths(scene).into_iter().filter(|path| !self.models.contains_key(*path)).collect();
+    fn read_models<'a>(&mut self, paths: impl Iterator<Item = &'a str>, files: &dyn Files, progress: &Progress) {
+        let paths: Vec<&str> = paths.filter(|path| !self.models.contains_key(*path)).collect();
         let read = |path: &str| (path.to_owned(), formats::read_model(path, files, progress).map(Arc::new));
         self.models.extend(paths.into_par_iter().map(read).collect::<Vec<_>>());
+    }
+
+    /// Reads the sources of a scene's instances, and those of theirs.
+    pub(crate) fn load_sources(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
+        while let paths @ [_, ..] = &self.prefabs.unread(scene)[..] {
+            let (paths, excess) =
+                paths.split_at(limits::SOURCES.saturating_sub(self.prefabs.files().count()).min(paths.len()));
+            self.read_models(paths.iter().map(String::as_str).filter(|path| formats::is_model(path)), files, progress);
+            let read = |path: &String| match self.models.get(path).filter(|_| formats::is_model(path)) {
+                Some(model) => model.as_deref().map(Source::of_model).map_err(ReadError::clone),
+                None => {
+                    progress.begin(format!("Reading {}", paths::file_name(path)))?;
+                    Ok(Source::of_scene(Scene::read_at(path, &files.read(path)?)?))
+                }
+            };
+            // Reading a scene recurses as deep as it nests, and this thread has the stack for that.
+            let sources: Vec<_> = paths.iter().map(|path| (path.clone(), read(path))).collect();
+            self.prefabs.add(
+                sources.into_iter().chain(excess.iter().map(|path| (path.clone(), Err(OverLimit::Sources.into())))),
+            );
+        }
+        self.prefabs.build();
+    }
+
+    pub(crate) fn load_models(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
+        self.load_sources(scene, files, progress);
+        let scene = &*self.expanded(scene);
+        self.read_models(Self::model_paths(scene).into_iter(), files, progress);
         for path in self.lacking_old_readings(scene) {
             let old = formats::read_model_as_released(path, files, progress);
             self.old_readings.insert(path.to_owned(), old.map(Arc::new));
@@ -141,6 +186,8 @@ impl AssetCache {
 
     /// Reads all that it lacks. What fails, or is cancelled, is kept as an error and shows in the warnings.
     pub(crate) fn load(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
+        self.load_sources(scene, files, progress);
+        let scene = &*self.expanded(scene);
         self.load_models(scene, files, progress);
         let maps: Vec<(TextureKey, &Map)> =
             self.maps(scene).into_iter().filter(|(key, _)| !self.textures.contains_key(key)).collect();
@@ -150,7 +197,7 @@ impl AssetCache {
             .map(|sky| &sky.source)
             .filter(|source| !self.skies.contains_key(&hash_of(*source)));
         let (textures, sky): (Vec<_>, _) = join(
-            || maps.into_par_iter().map(|(key, map)| (key, self.load_texture(map, key.1, files, progress))).collect(),
+            || self.load_textures(maps, files, progress),
             || {
                 sky.map(|source| {
                     (hash_of(source), (source.clone(), contain_panics(|| load_sky(source, files, progress))))
@@ -178,7 +225,42 @@ impl AssetCache {
         self.model(source.path()?)?.recipe(source)
     }
 
-    fn load_texture(&self, map: &Map, usage: Usage, files: &dyn Files, progress: &Progress) -> TextureEntry {
+    /// Textures with equal bytes are decoded and held once.
+    fn load_textures(
+        &self,
+        maps: Vec<(TextureKey, &Map)>,
+        files: &dyn Files,
+        progress: &Progress,
+    ) -> Vec<(TextureKey, TextureEntry)> {
+        let content_of = |map: &Map| match self.image_bytes(&map.source, files) {
+            Some(Ok(bytes)) => content_hash(&bytes),
+            _ => hash_of(&map.source),
+        };
+        let maps: Vec<_> =
+            maps.into_par_iter().map(|(key, map)| (key, map, TextureKey(content_of(map), key.1, key.2))).collect();
+        let mut known: BTreeMap<TextureKey, TextureEntry> =
+            self.textures.iter().map(|(key, entry)| (TextureKey(entry.content, key.1, key.2), entry.clone())).collect();
+        known.retain(|_, entry| entry.texture.is_ok());
+        let new: BTreeMap<TextureKey, &Map> = maps
+            .iter()
+            .filter(|(.., content)| !known.contains_key(content))
+            .map(|(_, map, content)| (*content, *map))
+            .collect();
+        let load = |(content, map): (TextureKey, &Map)| (content, self.load_texture(map, content, files, progress));
+        known.extend(new.into_par_iter().map(load).collect::<Vec<_>>());
+        let entry = |(key, map, content): (TextureKey, &Map, TextureKey)| {
+            (key, TextureEntry { source: map.source.clone(), ..known[&content].clone() })
+        };
+        maps.into_iter().map(entry).collect()
+    }
+
+    fn load_texture(
+        &self,
+        map: &Map,
+        TextureKey(content, usage, _): TextureKey,
+        files: &dyn Files,
+        progress: &Progress,
+    ) -> TextureEntry {
         let mut was_scaled_down = false;
         let texture: Result<Texture, ReadError> = contain_panics(|| {
             map.source.path().map_or(Ok(()), |path| progress.begin(format!("Decoding {}", paths::file_name(path))))?;
@@ -194,13 +276,17 @@ impl AssetCache {
             texture.levels.retain(|level| level.size.max_element() <= limits::TEXTURE_SIDE);
             Ok(texture)
         });
-        TextureEntry { source: map.source.clone(), texture: texture.map(Arc::new), was_scaled_down }
+        TextureEntry { source: map.source.clone(), content, texture: texture.map(Arc::new), was_scaled_down }
     }
 
     /// Drops what the scene no longer refers to.
     pub(crate) fn trim(&mut self, scene: &Scene) {
-        let (models, textures): (_, BTreeSet<TextureKey>) =
+        let scene = &*self.expanded(scene);
+        let sources: BTreeSet<String> = self.prefabs.reached_from(scene).into_iter().map(str::to_owned).collect();
+        let (mut models, textures): (_, BTreeSet<TextureKey>) =
             (Self::model_paths(scene), self.maps(scene).into_keys().collect());
+        models.extend(sources.iter().map(String::as_str));
+        self.prefabs.retain(|path| sources.contains(path));
         self.models.retain(|path, _| models.contains(path.as_str()));
         self.old_readings.retain(|path, _| models.contains(path.as_str()));
         self.textures.retain(|key, _| textures.contains(key));
@@ -215,6 +301,7 @@ impl AssetCache {
         let models: Vec<String> =
             self.models.extract_if(.., |path, model| is_stale(path, model)).map(|(path, _)| path).collect();
         self.old_readings.retain(|path, _| !models.contains(path));
+        self.prefabs.retain(|path| path != file && !models.iter().any(|model| model == path));
         self.textures.retain(|_, entry| {
             entry.source.path().is_none_or(|path| path != file && !models.iter().any(|model| model == path))
         });
@@ -227,7 +314,8 @@ impl AssetCache {
         other.old_readings.append(&mut self.old_readings);
         other.textures.append(&mut self.textures);
         other.skies.append(&mut self.skies);
-        *self = Self { meshes: self.meshes.clone(), ..other };
+        self.prefabs.absorb(std::mem::take(&mut other.prefabs));
+        *self = Self { meshes: self.meshes.clone(), prefabs: std::mem::take(&mut self.prefabs), ..other };
     }
 
     /// Why a file, or something inside it, could not be read.
@@ -240,7 +328,8 @@ impl AssetCache {
             ReadError::Within { place, cause } if place == file => &**cause,
             other => other,
         });
-        of_model.or(of_texture).or(of_sky).cloned()
+        let of_source = self.prefabs.files().find(|(path, _)| *path == file).and_then(|(_, cause)| cause);
+        of_model.or(of_source).or(of_texture).or(of_sky).cloned()
     }
 
     /// Reads a model afresh and keeps it.
@@ -263,7 +352,7 @@ impl AssetCache {
 
     /// What was skipped or failed while the scene's files were read.
     pub(crate) fn load_warnings(&self, scene: &Scene) -> BTreeSet<String> {
-        let mut warnings = BTreeSet::new();
+        let mut warnings = self.prefabs.warnings(scene);
         for (path, model) in
             Self::model_paths(scene).into_iter().filter_map(|path| Some((path, self.models.get(path)?)))
         {
@@ -302,8 +391,14 @@ impl AssetCache {
             .skies
             .values()
             .flat_map(|(source, sky)| source.paths().iter().map(|path| (path.as_str(), sky.is_ok())));
-        sides.chain(images).chain(skies).chain(models).collect()
+        let sources = self.prefabs.files().map(|(path, failure)| (path, failure.is_none()));
+        sides.chain(sources).chain(images).chain(skies).chain(models).collect()
     }
+}
+
+/// A decal's map is read as a diffuse one.
+pub(super) fn decal_maps(scene: &Scene) -> impl Iterator<Item = (Slot, &Map)> {
+    tree::all(&scene.nodes).filter_map(|node| Some((Slot::Diffuse, &node.decal.as_ref()?.map)))
 }
 
 fn load_sky(source: &SkySource, files: &dyn Files, progress: &Progress) -> Loaded<Sky> {

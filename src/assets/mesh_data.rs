@@ -7,7 +7,7 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use crate::formats::Model;
 use crate::geometry::weld::Welds;
-use crate::geometry::{Bounds, Flats, Geometry, projection};
+use crate::geometry::{Bounds, Flats, Geometry, projection, run_bounds};
 use crate::scene::{EditedUvs, Mapping, MappingSpace, Material, MeshInstance, MeshSource, Scene, Slot, UvProjection};
 
 /// The triangles of a mesh that share a material.
@@ -16,8 +16,11 @@ pub(crate) struct Submesh {
     pub(crate) bounds: Bounds,
     /// The material that its model gives it.
     own_material: Option<Arc<Material>>,
+    /// The name by which a mesh gives it another material.
+    pub(crate) slot: Option<String>,
     welds: OnceLock<Welds>,
     flats: OnceLock<Arc<Flats>>,
+    run_bounds: OnceLock<Vec<Bounds>>,
     pub(super) is_sphere: bool,
     with_tangents: OnceLock<Box<Submesh>>,
 }
@@ -28,8 +31,10 @@ impl Submesh {
             bounds: geometry.bounds(),
             geometry,
             own_material,
+            slot: None,
             welds: OnceLock::new(),
             flats: OnceLock::new(),
+            run_bounds: OnceLock::new(),
             is_sphere: false,
             with_tangents: OnceLock::new(),
         }
@@ -37,6 +42,10 @@ impl Submesh {
 
     pub(crate) fn welds(&self) -> &Welds {
         self.welds.get_or_init(|| Welds::of(&self.geometry))
+    }
+
+    pub(crate) fn run_bounds(&self) -> &[Bounds] {
+        self.run_bounds.get_or_init(|| run_bounds(&self.geometry.positions, self.geometry.triangles()))
     }
 
     /// The same triangles, with tangents if they have coordinates.
@@ -62,8 +71,21 @@ impl Submesh {
         Self { is_sphere, ..self }
     }
 
+    pub(super) fn in_slot(self, slot: Option<&str>) -> Self {
+        Self { slot: slot.map(str::to_owned), ..self }
+    }
+
+    /// The name of its material in a mesh, if the mesh gives it one.
+    pub(crate) fn material_name<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a String> {
+        self.slot.as_ref().and_then(|slot| mesh.materials.get(slot)).or(mesh.material.as_ref())
+    }
+
     pub(super) fn with_geometry(&self, geometry: Geometry) -> Self {
-        Self { is_sphere: self.is_sphere, ..Self::new(Arc::new(geometry), self.own_material.clone()) }
+        Self {
+            is_sphere: self.is_sphere,
+            slot: self.slot.clone(),
+            ..Self::new(Arc::new(geometry), self.own_material.clone())
+        }
     }
 
     pub(crate) fn flats(&self) -> &Arc<Flats> {
@@ -93,6 +115,11 @@ impl MeshData {
     pub(super) fn new(submeshes: Vec<Submesh>, is_placeholder: bool, origin: Origin) -> Self {
         let bounds = submeshes.iter().fold(Bounds::EMPTY, |bounds, submesh| bounds.union(submesh.bounds));
         Self { submeshes, bounds, is_placeholder, _origin: origin, fingerprint: OnceLock::new() }
+    }
+
+    /// Triangles that no cache holds, with their own material.
+    pub(crate) fn loose(geometry: Geometry, material: Material) -> Self {
+        Self::new(vec![Submesh::new(Arc::new(geometry), Some(Arc::new(material)))], false, Default::default())
     }
 
     pub(crate) fn triangle_count(&self) -> u64 {
@@ -157,11 +184,22 @@ impl MeshData {
         scene: &'a Scene,
     ) -> &'a Arc<Material> {
         static DEFAULT: LazyLock<Arc<Material>> = LazyLock::new(Arc::default);
-        let named = mesh.material.as_ref().filter(|_| !self.is_placeholder);
+        let named = submesh.material_name(mesh).filter(|_| !self.is_placeholder);
         named.map_or(submesh.own_material.as_ref(), |name| scene.materials.get(name)).unwrap_or(&DEFAULT)
     }
 
-    /// The mapping that a submesh is drawn with: a fitted cube where it has no coordinates of its own to use.
+    /// The material and the mapping that a submesh is drawn with. A material's own mapping comes before the mesh's.
+    pub(crate) fn look<'a>(
+        &self,
+        submesh: &'a Submesh,
+        mesh: &MeshInstance,
+        scene: &'a Scene,
+    ) -> (&'a Arc<Material>, Mapping) {
+        let material = self.material(submesh, mesh, scene);
+        (material, self.mapping(submesh, material.mapping.as_ref().unwrap_or(&mesh.mapping)))
+    }
+
+    /// What a mapping comes to on a submesh: a fitted cube where it has no coordinates of its own to use.
     pub(crate) fn mapping(&self, submesh: &Submesh, mapping: &Mapping) -> Mapping {
         if mapping.projection != UvProjection::Mesh || !submesh.geometry.uvs.is_empty() {
             return *mapping;

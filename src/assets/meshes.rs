@@ -8,7 +8,7 @@ use glam::{Affine3A, Vec3};
 use super::cache::AssetCache;
 use super::mesh_data::{MeshData, Submesh};
 use crate::formats::Model;
-use crate::geometry::{Geometry, primitives};
+use crate::geometry::{Geometry, blocks, primitives};
 use crate::scene::{Material, MeshInstance, MeshSource, hash_of, limits, tree};
 
 /// Stands for a whole model as the first release read it. Names are trimmed, so no part has this one.
@@ -29,7 +29,28 @@ fn whole_model(model: &Model, material_named: impl Fn(&str) -> Option<Arc<Materi
             all
         })),
     };
-    groups.iter().map(|((material, _), instances)| Submesh::new(merged(instances), material_named(material))).collect()
+    groups
+        .iter()
+        .map(|((material, _), instances)| {
+            Submesh::new(merged(instances), material_named(material)).in_slot(Some(material))
+        })
+        .collect()
+}
+
+/// A submesh for each run of a shape's triangles that share a side. The triangles keep their order, which UV edits go by.
+fn split_by_side(submesh: &Submesh, source: &MeshSource) -> Vec<Submesh> {
+    let geometry = &submesh.geometry;
+    let slot_of = |triangle: &[u32; 3]| {
+        blocks::slot_of(source, geometry.area_normal(*triangle), geometry.corners(*triangle).iter().sum::<Vec3>() / 3.0)
+    };
+    let side = |run: &[[u32; 3]]| {
+        let (first, last) =
+            run.iter().flatten().fold((u32::MAX, 0), |(first, last), own| (first.min(*own), last.max(*own)));
+        let part =
+            geometry.gathered(&Vec::from_iter(first..=last), run.iter().flatten().map(|own| own - first).collect());
+        submesh.with_geometry(part.without_unused_vertices()).in_slot(slot_of(&run[0]))
+    };
+    geometry.triangles().chunk_by(|a, b| slot_of(a) == slot_of(b)).map(side).collect()
 }
 
 impl AssetCache {
@@ -46,9 +67,12 @@ impl AssetCache {
                 Some(model) if part.is_empty() => {
                     (model.triangle_count() <= limits::MESH_TRIANGLES).then(|| whole_model(model, material_named))
                 }
-                Some(model) => model
-                    .part_named(part)
-                    .map(|part| vec![Submesh::new(part.geometry.clone(), material_named(&part.material))]),
+                Some(model) => model.part_named(part).map(|part| {
+                    vec![
+                        Submesh::new(part.geometry.clone(), material_named(&part.material))
+                            .in_slot(Some(&part.material)),
+                    ]
+                }),
                 None => primitives::build(source).map(|geometry| {
                     let is_sphere = matches!(source, MeshSource::Sphere { .. });
                     vec![Submesh::new(Arc::new(geometry), None).on_sphere(is_sphere)]
@@ -101,8 +125,20 @@ impl AssetCache {
         self.simplified_mesh(&self.source_of(mesh), mesh.detail)
     }
 
-    /// The triangles that a node draws: simplified, subdivided within the limit, and with its UV edits.
+    /// The triangles that a node draws. A shape whose sides have different materials has a submesh for each.
     pub(crate) fn mesh_data(&self, mesh: &MeshInstance) -> Arc<MeshData> {
+        let whole = self.refined_mesh(mesh);
+        if mesh.materials.is_empty() || blocks::slots(&mesh.source).is_empty() {
+            return whole;
+        }
+        self.meshes.get_or_make((Arc::as_ptr(&whole).addr(), hash_of(&"by side".to_owned())), || {
+            let sides = whole.submeshes.iter().flat_map(|submesh| split_by_side(submesh, &mesh.source));
+            MeshData::new(sides.collect(), false, (None, Some(whole.clone()), [None, None]))
+        })
+    }
+
+    /// A mesh simplified, subdivided within the limit, and with its UV edits.
+    fn refined_mesh(&self, mesh: &MeshInstance) -> Arc<MeshData> {
         let base = self.unsubdivided_mesh(mesh);
         if base.is_placeholder || (mesh.subdivisions == 0 && mesh.uvs.is_none() && mesh.second_uvs.is_none()) {
             return base;

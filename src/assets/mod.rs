@@ -1,8 +1,9 @@
-//! Loads and caches what a scene refers to: models, textures and skies, and the mesh data made from them.
+//! Loads and caches what a scene refers to: models, prefabs, textures and skies, and the mesh data made from them.
 
 mod cache;
 mod mesh_data;
 mod meshes;
+pub(crate) mod prefab;
 #[cfg(test)]
 mod tests;
 mod textures;

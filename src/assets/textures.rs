@@ -1,9 +1,9 @@
 //! The textures that a material's slots are drawn with.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 
-use super::cache::AssetCache;
+use super::cache::{AssetCache, decal_maps};
 use crate::geometry::weld::MAX_MITRE;
 use crate::scene::{Alpha, ColorSpace, Map, MapSource, Material, Scene, Slot, hash_of};
 use crate::texture::{AlphaUse, Encoding, Preparation, Texture, Usage, patterns};
@@ -47,13 +47,22 @@ impl AssetCache {
         let maps = self
             .materials(scene)
             .flat_map(|material| material.maps())
+            .chain(decal_maps(scene))
             .filter(|(_, map)| map.enabled && !matches!(map.source, MapSource::Solid { .. }));
-        let read = maps.filter(|(slot, map)| matches!(self.texture(*slot, map), Some(Ok(_))));
+        let maps = Vec::from_iter(maps).into_iter();
+        let contents: BTreeMap<u64, u64> = maps
+            .clone()
+            .filter_map(|(slot, map)| Some((hash_of(&map.source), self.texture_content(slot, map)?)))
+            .collect();
+        let read = maps.filter(|(_, map)| contents.contains_key(&hash_of(&map.source)));
         let originals = |(_, map): (Slot, &Map)| match self.recipe(&map.source) {
             Some(recipe) => recipe.sources().into_iter().map(hash_of).collect(),
             None => vec![hash_of(&map.source)],
         };
-        read.flat_map(originals).collect::<BTreeSet<_>>().len()
+        read.flat_map(originals)
+            .map(|source| contents.get(&source).copied().unwrap_or(source))
+            .collect::<BTreeSet<_>>()
+            .len()
     }
 }
 

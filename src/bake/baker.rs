@@ -15,7 +15,7 @@ use super::tracer::Tracer;
 use crate::assets::{AssetCache, MeshData};
 use crate::formats::Progress;
 use crate::geometry::uv_quality::Quality;
-use crate::resolve::{ResolvedObject, ResolvedScene};
+use crate::resolve::{ResolvedObject, ResolvedScene, decals};
 use crate::scene::text::two_digits;
 use crate::scene::{MeshInstance, NodeId, Slot};
 use crate::texture::Encoding;
@@ -67,7 +67,7 @@ impl<'a> Baker<'a> {
         let (node, mesh_data) = (object.node, object.mesh_data());
         let origin = object.world_from_object.transform_point3(mesh_data.bounds.center());
         let mut target = MeshSet::default();
-        target.add(object, origin, true);
+        target.add(object, origin, true, &decals::targets(resolved, [object].into_iter()));
         let geometries = target.parts.iter().map(|part| &part.geometry);
         let uvs =
             geometries.flat_map(|mesh| mesh.mapped_triangles(if in_second_set { &mesh.second_uvs } else { &mesh.uvs }));
@@ -90,7 +90,7 @@ impl<'a> Baker<'a> {
                 Some(objects)
             }
         };
-        let detailed = objects.map(|objects| mesh_set_of(objects.into_iter(), origin)).transpose()?;
+        let detailed = objects.map(|objects| mesh_set_of(resolved, objects.into_iter(), origin)).transpose()?;
         if detailed.as_ref().is_some_and(|meshes| meshes.triangle_count() == 0) {
             return Err(BakeError::NoMesh);
         }
@@ -220,10 +220,10 @@ impl<'a> Baker<'a> {
         // Rays leave the surface that is drawn, which displacement may have moved.
         let mut drawn = MeshSet::default();
         if self.detailed.is_none() {
-            drawn.add(self.object, self.origin, false);
+            drawn.add(self.object, self.origin, false, &[]);
         }
         let others = self.resolved.objects().filter(|other| surroundings && !self.own_nodes.contains(&other.node.id()));
-        let mut all = mesh_set_of(others, self.origin)?;
+        let mut all = mesh_set_of(self.resolved, others, self.origin)?;
         let has_others = all.triangle_count() > 0;
         self.detailed
             .as_ref()

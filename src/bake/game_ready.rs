@@ -83,7 +83,8 @@ fn one_game_ready(
     let first = *materials.first().ok_or(BakeError::NoMesh)?;
     let is_mixed = materials.iter().any(|other| *other != first);
     let any_has = |slot: Slot| materials.iter().any(|material| material.active_map(slot).is_some());
-    let mut material = Material { shading: Shading::Smooth, vertex_colors: false, ..Material::clone(first) };
+    let mut material =
+        Material { shading: Shading::Smooth, vertex_colors: false, mapping: None, ..Material::clone(first) };
     Slot::ALL.into_iter().for_each(|slot| material.clear_map(slot));
     if is_mixed {
         (material.diffuse, material.ambient, material.opacity) = (Vec3::ONE, Vec3::ONE, 1.0);

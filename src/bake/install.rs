@@ -78,14 +78,15 @@ impl BakeOutcome {
         let name_of = |node: &Node| node.mesh.as_ref().and_then(|mesh| mesh.material.clone());
         let is_shared =
             |name: &String| tree::all(&scene.nodes).filter(|node| name_of(node).as_ref() == Some(name)).count() > 1;
-        let own = name_of(&old).filter(|name| !self.keeps_original && !is_shared(name));
+        let own = name_of(&old).filter(|name| !self.keeps_original && !old.is_inherited() && !is_shared(name));
         let name = own.unwrap_or_else(|| {
             text::unique_name(&format!("{} baked", old.label()), |name| scene.materials.contains_key(name))
         });
         scene.materials.insert(name.clone(), Arc::new(self.material.clone()));
         if let Some(node) = tree::find_mut(&mut scene.nodes, self.node) {
-            node.mesh = Some(MeshInstance { material: Some(name), ..self.mesh.clone() });
-            if self.keeps_original {
+            node.mesh = Some(MeshInstance { material: Some(name), materials: Default::default(), ..self.mesh.clone() });
+            // The original of an instance's part stays in its source.
+            if self.keeps_original && !old.is_inherited() {
                 // As a child it stays in the object's place, to be baked from again.
                 let name = format!("{} original", old.label());
                 node.children.push(Arc::new(Node { name, visible: false, mesh: old.mesh.clone(), ..Node::default() }));

@@ -8,6 +8,7 @@ use super::surface::{MaterialSampler, SurfaceSample, mixed, normal_on};
 use super::texel_map::SurfacePoint;
 use crate::geometry::{Bounds, Geometry};
 use crate::resolve::ResolvedObject;
+use crate::resolve::decals::DecalTarget;
 use crate::resolve::displacement::displaced;
 
 /// The triangles of one material.
@@ -89,12 +90,12 @@ impl MeshSet {
         ResolvedObject { assets, scene, mesh, world_from_object: place, .. }: ResolvedObject,
         origin: Vec3,
         is_target: bool,
+        decals: &[DecalTarget],
     ) {
         let mesh_data = assets.mesh_data(mesh);
         let nearby = Affine3A { translation: place.translation - glam::Vec3A::from(origin), ..place };
         for submesh in mesh_data.submeshes.iter().filter(|_| !mesh_data.is_placeholder) {
-            let (material, mapping) =
-                (mesh_data.material(submesh, mesh, scene), mesh_data.mapping(submesh, &mesh.mapping));
+            let (material, mapping) = mesh_data.look(submesh, mesh, scene);
             let submesh = if is_target { submesh.with_tangents() } else { submesh.for_material(material, &mapping) };
             let positions = if is_target {
                 submesh.geometry.positions.as_slice().into()
@@ -103,7 +104,8 @@ impl MeshSet {
             };
             self.push(Arc::new(Part {
                 geometry: submesh.geometry.clone(),
-                surface: MaterialSampler::new(assets, material, &mapping, submesh.is_globe(material), place),
+                surface: MaterialSampler::new(assets, material, &mapping, submesh.is_globe(material), place)
+                    .with_decals(assets, decals),
                 positions: positions.iter().map(|position| nearby.transform_point3(*position)).collect(),
                 casts_shadows: mesh.cast_shadows,
             }));

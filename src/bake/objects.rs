@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::error::BakeError;
 use super::mesh_set::MeshSet;
 use crate::formats::OverLimit;
-use crate::resolve::{ResolvedObject, ResolvedScene};
+use crate::resolve::{ResolvedObject, ResolvedScene, decals};
 use crate::scene::{NodeId, limits};
 
 /// A node's object, unless it has no mesh or its model is missing.
@@ -17,7 +17,9 @@ pub(super) fn find_object(resolved: &ResolvedScene, id: NodeId) -> Result<Resolv
     Ok(object)
 }
 
+/// The objects take the decals of `resolved`.
 pub(super) fn mesh_set_of<'a>(
+    resolved: &'a ResolvedScene,
     objects: impl Iterator<Item = ResolvedObject<'a>> + Clone,
     origin: Vec3,
 ) -> Result<MeshSet, BakeError> {
@@ -27,6 +29,6 @@ pub(super) fn mesh_set_of<'a>(
         return Err(OverLimit::Baked.into());
     }
     let mut meshes = MeshSet::default();
-    objects.for_each(|object| meshes.add(object, origin, false));
+    objects.for_each(|object| meshes.add(object, origin, false, &decals::targets(resolved, [object].into_iter())));
     Ok(meshes)
 }

@@ -7,6 +7,7 @@ use glam::{Affine2, Affine3A, Mat3A, Vec2, Vec3, Vec4};
 use crate::assets::AssetCache;
 use crate::geometry::Geometry;
 use crate::geometry::projection::{Projector, normal_matrix};
+use crate::resolve::decals::DecalTarget;
 use crate::scene::{
     Alpha, Filter, LayerBlend, Map, MapSource, Mapping, Material, Shading, Slot, UvProjection, pole_rows,
 };
@@ -123,6 +124,8 @@ pub(crate) struct MaterialSampler {
     projector: Projector,
     layer_projector: Projector,
     is_projected: bool,
+    /// The decals on it, the lowest first, each with the transform into its box.
+    decals: Vec<(Affine3A, MaterialSampler)>,
     pub(super) turn: Mat3A,
     pub(crate) world_from_normal: Mat3A,
 }
@@ -166,9 +169,35 @@ impl MaterialSampler {
             projector: Projector::new(mapping, place),
             layer_projector: Projector::new(&layer_mapping, place),
             is_projected: mapping.projection != UvProjection::Mesh,
+            decals: Vec::new(),
             turn,
             world_from_normal: normal_matrix(turn),
         }
+    }
+
+    pub(super) fn with_decals(self, assets: &AssetCache, decals: &[DecalTarget]) -> Self {
+        let sampler = |target: &DecalTarget| {
+            let map = Map { second_uvs: false, ..target.map.clone() };
+            let material = Arc::new(Material { diffuse_map: Some(map), alpha: Alpha::Blend, ..Material::default() });
+            (target.box_from_object, Self::new(assets, &material, &Mapping::default(), false, Affine3A::IDENTITY))
+        };
+        Self { decals: decals.iter().map(sampler).collect(), ..self }
+    }
+
+    fn under_decals(&self, place: &SurfaceSample, mut color: Vec3) -> Vec3 {
+        for (box_from_object, decal) in &self.decals {
+            let in_box = box_from_object.transform_point3(place.position);
+            let towards = box_from_object.inverse().transform_vector3(Vec3::Z).normalize_or_zero();
+            if in_box.abs().max_element() <= 0.5 && (place.normal.dot(towards) > 0.02 || self.material.double_sided) {
+                let steps = place.steps.map(|step| box_from_object.transform_vector3(step).truncate());
+                let texel = decal.read(
+                    Slot::Diffuse,
+                    &SurfaceSample { own: UvFootprint { uv: in_box.truncate() + 0.5, steps }, ..*place },
+                );
+                color = color.lerp(texel.truncate(), texel.w);
+            }
+        }
+        color
     }
 
     pub(crate) fn has(&self, slot: Slot) -> bool {
@@ -231,7 +260,8 @@ impl MaterialSampler {
     /// The formula's T, and alpha without the opacity.
     pub(crate) fn albedo(&self, place: &SurfaceSample) -> Vec4 {
         let tint = if self.material.vertex_colors { place.color } else { Vec4::ONE };
-        self.painted(place) * tint * Vec4::ONE.with_w(self.read(Slot::Alpha, place).x)
+        let own = self.painted(place) * tint;
+        self.under_decals(place, own.truncate()).extend(own.w * self.read(Slot::Alpha, place).x)
     }
 
     /// The share of light that passes.

@@ -8,12 +8,12 @@ use super::commands::{OpenedInput, open, print, warn, with_progress};
 use super::error::CommandError;
 use crate::bake::unwrapping::{painted_for_old_layout, unwrapped};
 use crate::bake::{BakeError, BakeRequest, Detailed, MapKind, bake_map};
-use crate::formats::Disk;
+use crate::formats::{Disk, ReadError};
 use crate::io::open::{is_scene_path, whole_path};
 use crate::io::save;
 use crate::io::temporary::Temporary;
 use crate::io::transaction::{Transaction, is_same_file};
-use crate::resolve::ResolvedObject;
+use crate::resolve::{ResolvedObject, ResolvedScene, overrides};
 use crate::scene::{Map, MeshInstance, Node, NodeId, Scene, paths, tree};
 
 /// An error lists this many names.
@@ -31,6 +31,12 @@ impl OpenedInput {
             BakeError::File(error) => error.into(),
             cause => CommandError::Baking { file: self.path.clone(), cause },
         }
+    }
+
+    /// The scene after an edit, which becomes overrides where it is inside instances.
+    fn with_edits(&self, scene: Scene) -> Result<ResolvedScene, CommandError> {
+        let edited = overrides::with_edits(&self.resolved, scene, &BTreeSet::new());
+        Ok(edited.map_err(|cause| ReadError::from(cause).of_file(&self.path))?)
     }
 
     /// Whether a file is the mesh's map of some kind already, and serves no other purpose in the scene.
@@ -93,7 +99,7 @@ pub(super) fn unwrap(options: &Unwrap) -> Result<(), CommandError> {
                 .for_each(|node| node.mesh = Some(mesh.clone()));
         }
     }
-    opened.resolved = opened.resolved.with_scene(scene);
+    opened.resolved = opened.with_edits(scene)?;
     Ok(opened.write(&output, Some(atlas.size), transaction)?)
 }
 
@@ -152,7 +158,7 @@ pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
         outcome.write(&mut transaction)?;
         outcome.install(&mut scene);
     }
-    let baked = opened.resolved.with_scene(scene);
+    let baked = opened.with_edits(scene)?;
     opened.resolved = if scratch.is_some() {
         std::mem::replace(&mut transaction, save::protecting_scene(&baked, Some(&opened.path))).commit()?;
         let is_original =

@@ -9,6 +9,7 @@ use egui_file_dialog::{DialogState, FileDialog, Filter};
 use super::context::Context;
 use crate::io::open::whole_path;
 use crate::io::platform;
+use crate::scene::expanded::material_label;
 use crate::scene::paths;
 use crate::workspace::{FileAction, Purpose, Wanted};
 
@@ -95,7 +96,12 @@ impl Chooser {
         // Windows' dialog takes only backslashes.
         let folder = known.map(|folder| PathBuf::from(folder.replace('/', std::path::MAIN_SEPARATOR_STR)));
         let folder = folder.filter(|folder| folder.is_dir()).or_else(|| std::env::current_dir().ok());
-        let name = if let Purpose::SaveMaterial(name) = purpose { name } else { &document.name };
+        let primary = document.primary();
+        let name = match (purpose, &primary) {
+            (Purpose::SaveMaterial(name), _) => material_label(name),
+            (Purpose::Prefab | Purpose::ExportSelection(_), Some((node, _))) => node.label(),
+            _ => &document.name,
+        };
         let (title, wanted) = purpose.describe();
         Setup { title, wanted, folder: folder.unwrap_or_default(), stem: paths::portable_name(name) }
     }

@@ -12,12 +12,13 @@ use super::viewport::tool::ToolButton;
 use super::viewport::tools;
 use crate::bake::MapKind;
 use crate::material::pipeline::inspection::View;
-use crate::scene::{Lens, LightKind, MeshSource};
+use crate::scene::{Lens, LightKind, MeshSource, Node};
 use crate::workspace::document::Selection;
+use crate::workspace::document::arranging::{Arrangement, Edge, Origin, has_free_origin};
 use crate::workspace::uv::UvJob;
 use crate::workspace::{
-    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, PanelKind, Projector, Purpose, Select,
-    ViewAction, Workspace,
+    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, LevelEdit, PanelKind, Pivot, Projector, Purpose,
+    Select, SnapMode, ViewAction, Workspace,
 };
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -40,9 +41,17 @@ fn has_selection(workspace: &Workspace) -> bool {
     workspace.open.document.selection.primary.is_some()
 }
 
+fn primary_is(workspace: &Workspace, test: fn(&Node) -> bool) -> bool {
+    workspace.open.document.primary().is_some_and(|(node, _)| test(&node))
+}
+
 fn file() -> Menu {
     let examples =
         EXAMPLES.iter().enumerate().map(|(index, (title, _))| Command::new(*title, Closing::OpenExample(index)));
+    let part = |ending: &'static str| {
+        let command = Command::new(format!("As {}…", ending.to_uppercase()), Purpose::ExportSelection(ending));
+        command.about("Export selection").only_if(has_selection)
+    };
     menu!["File";
         Command::new("New", Closing::New).key(CTRL, Key::N),
         Command::new("Open…", Closing::Open).key(CTRL, Key::O),
@@ -59,6 +68,7 @@ fn file() -> Menu {
         Entry::Separator,
         Command::new("Export GLB…", Purpose::Export("glb")),
         Command::new("Export OBJ…", Purpose::Export("obj")),
+        Entry::Menu(Menu { title: "Export selection", entries: vec![part("glb").into(), part("obj").into()] }),
         Command::new("Render image…", Dialog::RenderImage).key(PLAIN, Key::F12),
         Entry::Separator,
         Command::new("Quit", Closing::Quit).key(CTRL, Key::Q),
@@ -79,7 +89,9 @@ fn edit() -> Menu {
         Entry::Separator,
         Command::new("Rename", Action::BeginRename).key(PLAIN, Key::F2).only_if(has_selection),
         Command::new("Group", Edit::Group).key(CTRL, Key::G).only_if(has_selection),
+        Command::new("Ungroup", LevelEdit::Ungroup).key(CTRL_SHIFT, Key::G).only_if(|now| primary_is(now, Node::is_group)),
         Command::new("Hide or show", Edit::ToggleVisible).key(PLAIN, Key::H).only_if(has_selection),
+        Command::new("Lock or unlock", LevelEdit::ToggleLocked).key(PLAIN, Key::L).only_if(has_selection),
         Entry::Separator,
         Command::new("Select all", Select::All).key(CTRL, Key::A),
         Command::new("Select none", Select::Only(Selection::default())).key(PLAIN, Key::Escape),
@@ -96,14 +108,55 @@ fn tools() -> Menu {
             .on_if(move |now, _| now.open.view.tool == tool)
     };
     let switch = |label: &str, action: ViewAction, key| Command::new(label, action).key(PLAIN, key);
+    let snapping = |mode: SnapMode| {
+        let command = Command::new(mode.label(), ViewAction::SnapTo(mode));
+        let command = if mode == SnapMode::Vertex { command.key(PLAIN, Key::V) } else { command };
+        command.on_if(move |now, _| now.open.view.snap.mode == mode)
+    };
+    let pivot = |own: Pivot| {
+        Command::new(own.label(), ViewAction::SetPivot(own)).on_if(move |now, _| now.open.view.pivot == own)
+    };
     let mut menu = menu!["Tools";
         Entry::Separator,
         switch("Edit projector", ViewAction::ToggleProjector(Projector::Object), Key::P).on_if(|now, _| now.open.view.edited_projector == Some(Projector::Object)),
         switch("Local axes", ViewAction::ToggleLocal, Key::T).on_if(|now, _| now.open.view.is_local),
         switch("Snap", ViewAction::ToggleSnap, Key::Y).on_if(|now, _| now.open.view.snap.is_on),
+        Entry::Menu(list("Snap to", "Snap to", SnapMode::ALL.map(snapping))),
+        Entry::Menu(list("Pivot", "Pivot", Pivot::ALL.map(pivot))),
+        Command::new("Move only the origin", ViewAction::ToggleOriginOnly).on_if(|now, _| now.open.view.moves_origin_only),
     ];
     menu.entries.splice(..0, tools::buttons().map(tool).map(Entry::from));
     menu
+}
+
+fn object() -> Menu {
+    let has_several = |now: &Workspace| now.open.document.selection.ids.len() > 1;
+    let is_in_instance = |now: &Workspace| {
+        now.open.document.selection.primary.is_some_and(|id| now.resolved().instance_of(id).is_some())
+    };
+    let edges = [["Left", "Middle in X", "Right"], ["Bottom", "Middle in Y", "Top"], ["Back", "Middle in Z", "Front"]];
+    let align = |(axis, labels): (usize, [&'static str; 3])| {
+        let command = move |(label, edge)| Command::new(label, Arrangement::Align(axis, edge)).only_if(has_several);
+        labels.into_iter().zip([Edge::Low, Edge::Middle, Edge::High]).map(command)
+    };
+    let distribute = |(axis, label)| Command::new(label, Arrangement::Distribute(axis)).only_if(has_several);
+    let origins = [("To the centre", Origin::Centre), ("To the base", Origin::Base), ("To the world's", Origin::World)];
+    let origin = |(label, origin)| {
+        Command::new(label, Arrangement::MoveOrigin(origin)).only_if(|now| primary_is(now, has_free_origin))
+    };
+    menu!["Object";
+        Command::new("Make prefab…", Purpose::Prefab).key(CTRL, Key::K).only_if(has_selection),
+        Command::new("Open the prefab", Closing::OpenSelectedSource).key(PLAIN, Key::O).only_if(|now| now.selected_source().is_some()),
+        Command::new("Back from the prefab", Closing::Back).key(SHIFT, Key::O).only_if(|now| !now.outer_scenes.is_empty()),
+        Command::new("Unpack the instance", LevelEdit::Unpack).only_if(is_in_instance),
+        Entry::Separator,
+        Command::new("Repeat the last step", LevelEdit::Repeat).key(SHIFT, Key::R).only_if(has_selection),
+        Command::new("Drop to the floor", Arrangement::DropToFloor).key(PLAIN, Key::End).only_if(has_selection),
+        Command::new("Array…", Dialog::Array).key(SHIFT, Key::A).only_if(has_selection),
+        Entry::Menu(list("Align with the last selected", "Align", edges.into_iter().enumerate().flat_map(align))),
+        Entry::Menu(list("Distribute", "Distribute", ["Along X", "Along Y", "Along Z"].into_iter().enumerate().map(distribute))),
+        Entry::Menu(list("Move the origin", "Move the origin", origins.map(origin))),
+    ]
 }
 
 fn bake() -> Menu {
@@ -129,6 +182,7 @@ fn add() -> Menu {
     menu.entries.extend(list("", "Add", LightKind::variants().into_iter().map(light)).entries);
     menu.entries.push(Entry::Separator);
     menu.entries.push(Command::new("Empty group", Edit::AddGroup).about("Add").into());
+    menu.entries.push(Command::new("Decal…", Purpose::NewDecal(None)).about("Add").into());
     menu.entries.push(Command::new("Model…", Purpose::Import).about("Add").into());
     menu
 }
@@ -159,9 +213,12 @@ fn view() -> Menu {
     let frame_selected = Command::new("Frame selected", ViewAction::FrameSelected).only_if(has_selection);
     let orthographic = Command::new("Orthographic", ViewAction::TogglePerspective)
         .on_if(|now, _| matches!(now.open.view.camera.lens, Lens::Orthographic { .. }));
+    let isolate = Command::new("Isolate the selection", ViewAction::ToggleIsolation)
+        .only_if(|now| has_selection(now) || now.open.view.isolated_from.is_some());
     menu!["View";
         frame_selected.key(PLAIN, Key::F).key(PLAIN, Key::Period),
         Command::new("Frame all", ViewAction::FrameAll).key(PLAIN, Key::Home).key(SHIFT, Key::F),
+        isolate.key(PLAIN, Key::Slash).key(SHIFT, Key::H).on_if(|now, _| now.open.view.isolated_from.is_some()),
         Entry::Menu(list("Look from", "View", sides)),
         orthographic.key(PLAIN, Key::Num5),
         Entry::Separator,
@@ -170,6 +227,7 @@ fn view() -> Menu {
         Command::new("Save view as the scene's camera", Edit::SetCameraToView),
         Entry::Separator,
         Command::new("Grid", ShellAction::ToggleGrid).on_if(|_, preferences| preferences.shows_grid),
+        Command::new("Right drag pans", ShellAction::ToggleRightDrag).on_if(|_, preferences| preferences.right_drag_pans),
         Entry::Menu(list("Draw as", "View", View::value_variants().iter().map(drawing))),
         Entry::Menu(list("Split view", "Compare", comparisons)),
     ]
@@ -188,7 +246,7 @@ fn window(panels: &[PanelInfo]) -> Menu {
     menu!["Window";
         layout(ReadyLayout::Scene, Key::F5),
         layout(ReadyLayout::Uv, Key::F6),
-        layout(ReadyLayout::Study, Key::F7),
+        layout(ReadyLayout::Study, Key::F7), layout(ReadyLayout::Level, Key::F8),
         Entry::Separator,
         Entry::Menu(list("Panels", "Panel", panels.iter().filter(|info| info.place != DockPlace::Centre).map(showing))),
         Command::new("Fill the window with a panel", ShellAction::ToggleFill(None)).key(SHIFT, Key::Space),
@@ -210,5 +268,8 @@ fn help() -> Menu {
 
 /// The menu bar.
 pub(super) fn build(panels: &[PanelInfo]) -> Menu {
-    Menu { title: "", entries: [file(), edit(), add(), bake(), view(), window(panels), help()].map(Entry::Menu).into() }
+    Menu {
+        title: "",
+        entries: [file(), edit(), add(), object(), bake(), view(), window(panels), help()].map(Entry::Menu).into(),
+    }
 }

@@ -3,15 +3,22 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use egui::{Rect, Ui};
+use egui::{DragAndDrop, Rect, Ui};
 
 use crate::io::open::whole_path;
 use crate::io::platform::files;
 use crate::io::texture_names::is_image;
 use crate::scene::paths;
+use crate::workspace::project::AssetKind;
 
 /// The pointer's place is not reported while files are dragged, so a drop waits this long for it to be known again.
 const SETTLING: Duration = Duration::from_millis(150);
+
+/// An asset on its way out of the asset browser.
+pub(super) struct DraggedAsset {
+    pub(super) path: String,
+    pub(super) kind: AssetKind,
+}
 
 #[derive(Default)]
 pub(super) struct Drops {
@@ -34,8 +41,14 @@ impl Drops {
         self.last_arrival = Some(Instant::now());
     }
 
-    /// The textures that were just dropped, if that was on `rect`.
+    /// The textures that were just dropped, from the desktop or the asset browser, if that was on `rect`.
     pub(super) fn take_textures(&mut self, ui: &Ui, rect: Rect) -> Vec<String> {
+        let is_released = ui.input(|input| input.pointer.any_released()) && ui.rect_contains_pointer(rect);
+        let asset = DragAndDrop::payload::<DraggedAsset>(ui.ctx()).filter(|asset| is_released && is_image(&asset.path));
+        if let Some(asset) = asset {
+            DragAndDrop::clear_payload(ui.ctx());
+            return vec![asset.path.clone()];
+        }
         let is_here = self.is_due && ui.rect_contains_pointer(rect);
         self.paths.extract_if(.., |path| is_here && is_image(path)).collect()
     }

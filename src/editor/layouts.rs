@@ -11,6 +11,7 @@ pub(super) enum ReadyLayout {
     Scene,
     Uv,
     Study,
+    Level,
 }
 
 fn tabs<const N: usize>(ids: [&'static str; N]) -> Vec<PanelId> {
@@ -18,13 +19,14 @@ fn tabs<const N: usize>(ids: [&'static str; N]) -> Vec<PanelId> {
 }
 
 impl ReadyLayout {
-    pub(super) const ALL: [Self; 3] = [Self::Scene, Self::Uv, Self::Study];
+    pub(super) const ALL: [Self; 4] = [Self::Scene, Self::Uv, Self::Study, Self::Level];
 
     pub(super) fn title(self) -> &'static str {
         match self {
             Self::Scene => "Scene",
             Self::Uv => "UV",
             Self::Study => "Study",
+            Self::Level => "Level",
         }
     }
 
@@ -36,6 +38,12 @@ impl ReadyLayout {
                 let [rest, _] = tree.split_right(NodeIndex::root(), 0.755, tabs(["Inspector"]));
                 let [_, left] = tree.split_left(rest, 0.225, tabs(["Outliner"]));
                 tree.split_below(left, 0.5, tabs(["Materials", "History"]));
+            }
+            Self::Level => {
+                let [rest, right] =
+                    tree.split_right(NodeIndex::root(), 0.755, tabs(["Outliner", "Materials", "History"]));
+                tree.split_below(right, 0.36, tabs(["Inspector"]));
+                tree.split_below(rest, 0.69, tabs(["Assets"]));
             }
             Self::Uv => {
                 let [left, _] = tree.split_right(NodeIndex::root(), 0.41, tabs(["Uv"]));

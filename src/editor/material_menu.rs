@@ -4,6 +4,7 @@ use egui::Ui;
 
 use super::context::Context;
 use super::request::Request;
+use crate::scene::expanded::is_inherited_material;
 use crate::workspace::{Edit, Purpose, Select};
 
 pub(super) fn show(ui: &mut Ui, context: &mut Context, name: &str) {
@@ -15,7 +16,9 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context, name: &str) {
         ("Delete material", Edit::DeleteMaterial(name.to_owned()).into()),
     ];
     for (label, request) in items {
-        if ui.button(label).clicked() {
+        // Only its source can delete an inherited material.
+        let is_allowed = !(is_inherited_material(name) && label.starts_with("Delete"));
+        if ui.add_enabled(is_allowed, egui::Button::new(label)).clicked() {
             context.send(request);
         }
     }

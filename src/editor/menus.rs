@@ -1,15 +1,17 @@
 //! Commands as the items of menus.
 
 use egui::{Button, Ui};
+use egui_phosphor::regular as icon;
 
 use super::command::{Command, Entry, Menu};
 use super::context::Context;
 use super::layouts::ReadyLayout;
-use super::request::{Request, ShellAction};
+use super::request::{Dialog, Request, ShellAction};
 use crate::inspector::widgets::name_widget;
 use crate::io::studio::model_cameras;
 use crate::scene::paths;
-use crate::workspace::{Closing, ViewAction};
+use crate::workspace::document::arranging::Arrangement;
+use crate::workspace::{Action, Closing, Edit, LevelEdit, Purpose, ViewAction};
 
 fn show_command(ui: &mut Ui, context: &mut Context, command: &Command) -> egui::Response {
     let is_on = (command.is_on)(context.workspace, context.preferences);
@@ -29,6 +31,21 @@ pub(super) fn show_items(ui: &mut Ui, context: &mut Context, requests: impl Into
     for command in requests.into_iter().filter_map(|request| commands.command(&request.into())) {
         show_command(ui, context, command);
     }
+}
+
+/// The context menu of the selected objects.
+pub(super) fn show_object_menu(ui: &mut Ui, context: &mut Context) {
+    show_items(ui, context, [Action::Cut, Action::Copy, Action::Paste(None)]);
+    show_items(ui, context, [Edit::Duplicate, Edit::Delete]);
+    ui.separator();
+    show_items(ui, context, [Action::BeginRename, Action::Edit(Edit::Group), Action::Level(LevelEdit::Ungroup)]);
+    show_items(ui, context, [Action::Edit(Edit::ToggleVisible), Action::Level(LevelEdit::ToggleLocked)]);
+    show_items(ui, context, [ViewAction::ToggleIsolation, ViewAction::FrameSelected]);
+    ui.separator();
+    let prefabs: [Request; 3] = [Purpose::Prefab.into(), Closing::OpenSelectedSource.into(), LevelEdit::Unpack.into()];
+    show_items(ui, context, prefabs);
+    show_items(ui, context, [Request::from(Arrangement::DropToFloor), Dialog::Array.into()]);
+    ui.menu_button("Export selection", |ui| show_items(ui, context, ["glb", "obj"].map(Purpose::ExportSelection)));
 }
 
 fn show_recent_files(ui: &mut Ui, context: &mut Context) {
@@ -84,6 +101,15 @@ pub(super) fn show_bar(ui: &mut Ui, context: &mut Context) {
             name_widget(&button, &format!("{} layout", ready.title()));
             if button.clicked() {
                 context.send(ShellAction::UseLayout(ready));
+            }
+        }
+        if let Some(outer) = context.workspace.outer_scenes.last() {
+            ui.add_space(24.0);
+            let back = Button::new(format!("{} Back to {}", icon::ARROW_LEFT, outer.document.name)).selected(true);
+            let back = ui.add(back).on_hover_text("This is a prefab. Its instances follow when it is saved");
+            name_widget(&back, "Back from the prefab");
+            if back.clicked() {
+                context.send(Closing::Back);
             }
         }
     });

@@ -3,6 +3,7 @@
 //! A panel reads the workspace through its `Context` and sends requests. The `Shell` applies them after all have drawn.
 
 mod about;
+mod array_dialog;
 pub(crate) mod benchmarks;
 mod chooser;
 mod command;

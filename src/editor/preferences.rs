@@ -17,6 +17,9 @@ pub(super) struct Preferences {
     pub(super) is_light: bool,
     pub(super) scale: f32,
     pub(super) shows_grid: bool,
+    /// Whether a right drag pans instead of looking around, until a key for flying is pressed.
+    pub(super) right_drag_pans: bool,
+    pub(super) project_folder: Option<String>,
     pub(super) snap: Snap,
     pub(super) recent: Vec<String>,
     pub(super) layout: Layout,
@@ -28,6 +31,8 @@ impl Default for Preferences {
             is_light: false,
             scale: 1.0,
             shows_grid: true,
+            right_drag_pans: false,
+            project_folder: None,
             snap: Snap::default(),
             recent: Vec::new(),
             layout: ReadyLayout::Scene.build(),

@@ -4,17 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock, Weak};
 
 use egui::{ColorImage, Context, TextureHandle, TextureId, TextureOptions};
-use glam::{UVec2, Vec3, vec2, vec3};
+use glam::{UVec2, vec3};
 
 use super::render_client::{CachedFrame, FrameRequest, FrameTarget, RenderClient};
 use crate::assets::AssetCache;
 use crate::formats::Progress;
-use crate::geometry::Bounds;
 use crate::io::platform::files;
 use crate::io::studio;
 use crate::renderer::{RenderRequest, SceneSlot};
 use crate::resolve::ResolvedScene;
-use crate::scene::{Environment, Lens, Mapping, Material, MeshInstance, MeshSource, Node, Scene, SkySource, Viewpoint};
+use crate::scene::{Environment, Lens, Material, Scene, SkySource, Viewpoint};
 use crate::texture::Texture;
 use crate::workspace::Workspace;
 
@@ -61,40 +60,6 @@ impl Previews {
     }
 }
 
-/// A lit ball. Only one that reflects gets a sky, which takes a moment to make.
-fn ball_scene(material: &Arc<Material>) -> Scene {
-    let displaces = material.active_displacement();
-    let mut shown = Material::clone(material);
-    // Heights are in the object's units, and the ball's are not those of the material's users.
-    if let Some(displacement) = &mut shown.displacement {
-        displacement.height = displacement.height.clamp(-0.1, 0.1);
-    }
-    if let Some(bump) = &mut shown.bump {
-        bump.height = bump.height.clamp(-0.03, 0.03);
-    }
-    let mapping = Mapping { scale: vec2(2.0, 1.0), ..Mapping::default() };
-    let ball = MeshSource::Sphere { radius: 0.5, sectors: 32, rings: 16 };
-    let mesh = MeshInstance {
-        material: Some(String::new()),
-        mapping,
-        subdivisions: u32::from(displaces.is_some()),
-        ..ball.into()
-    };
-    let mut scene = Scene { ambient: Vec3::splat(0.2), background: Vec3::splat(0.035), ..Scene::default() };
-    scene.shadows.enabled = false;
-    scene.environment = material.reflection.is_some_and(|mirror| mirror.enabled).then(|| Environment {
-        source: SkySource::Studio,
-        visible: false,
-        ..Environment::default()
-    });
-    // The ball is alone, so the sky is all that it could reflect.
-    shown.reflection.iter_mut().for_each(|mirror| mirror.of = crate::scene::ReflectionOf::Sky);
-    scene.materials.insert(String::new(), Arc::new(shown));
-    scene.nodes = studio::studio_lights(Bounds::UNIT);
-    scene.nodes.push(Arc::new(Node { mesh: Some(mesh), ..Node::default() }));
-    scene
-}
-
 impl Previews {
     /// A material's thumbnail, which lags behind a drag. `key` tells it from the others.
     pub(super) fn thumbnail(
@@ -119,7 +84,7 @@ impl Previews {
             && !renderer.is_behind(&FrameTarget::Viewport)
             && renderer.cached(&FrameTarget::Viewport).is_some();
         if let Some(wanted) = wanted.filter(|wanted| is_quiet && self.materials.get(key) != Some(wanted)) {
-            let (scene, mut assets) = (ball_scene(material), AssetCache::clone(assets));
+            let (scene, mut assets) = (studio::ball_scene(material), AssetCache::clone(assets));
             if scene.environment.is_some() {
                 assets.absorb(STUDIO.clone());
             }

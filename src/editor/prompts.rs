@@ -3,6 +3,7 @@
 use egui::{Button, Grid, Key, Modal, Modifiers, ScrollArea, Ui};
 
 use super::about::About;
+use super::array_dialog::ArrayDialog;
 use super::context::{Context, with_key_names};
 use super::palette::Palette;
 use super::render_client::FrameTarget;
@@ -11,10 +12,13 @@ use super::request::Dialog;
 use crate::inspector::widgets::{drag_value, name_widget};
 use crate::workspace::{Action, Answer, ImportOptions, Prompt, Purpose};
 
-const MOUSE: [(&str, &str); 8] = [
+const MOUSE: [(&str, &str); 11] = [
     ("Select", "Click; Shift or Ctrl adds. Ctrl+drag selects a box"),
+    ("Go into a group or an instance", "Double-click"),
     ("Orbit", "Left or middle drag, or two fingers"),
-    ("Pan", "Right drag, or Shift with any of the above"),
+    ("Pan", "Shift with any of the above, or with a right drag"),
+    ("Fly", "Hold the right button with W, A, S, D, Q and E. The wheel sets the speed"),
+    ("Duplicate while dragging", "Hold Alt"),
     ("Zoom", "Wheel or pinch"),
     ("Snap while dragging", "Hold Ctrl"),
     ("Cancel a drag", "Escape"),
@@ -75,6 +79,13 @@ fn import_rows(ui: &mut Ui, options: &mut ImportOptions) {
                 name_widget(&ui.add(field), "Import scale");
             }
         });
+        ui.end_row();
+        ui.label("Add it as");
+        ui.horizontal(|ui| {
+            ui.selectable_value(&mut options.is_unpacked, false, "An instance").on_hover_text("It follows its file");
+            let unpacked = ui.selectable_value(&mut options.is_unpacked, true, "Separate objects");
+            unpacked.on_hover_text("Its parts and materials become the scene's own");
+        });
     });
 }
 
@@ -98,6 +109,7 @@ fn help_rows(ui: &mut Ui, context: &Context) {
 enum OpenDialog {
     Palette(Palette),
     RenderImage,
+    Array(ArrayDialog),
     Help,
     About(Box<About>),
 }
@@ -114,6 +126,14 @@ impl OpenDialog {
                     context.send(Purpose::RenderImage(image.options(context.workspace)));
                 }
                 renders.is_none()
+            }),
+            Self::Array(dialog) => modal(context.egui, "array", |ui| {
+                let array = dialog.show(ui, context.workspace);
+                let makes = answer(ui, &[("Make copies", true), ("Cancel", false)], takes_keys);
+                if makes == Some(true) {
+                    context.send(array);
+                }
+                makes.is_none()
             }),
             Self::Help => modal(context.egui, "help", |ui| {
                 help_rows(ui, context);
@@ -149,6 +169,7 @@ impl Prompts {
         self.dialog = Some(match dialog {
             Dialog::Palette => OpenDialog::Palette(Palette::default()),
             Dialog::RenderImage => OpenDialog::RenderImage,
+            Dialog::Array => OpenDialog::Array(ArrayDialog::default()),
             Dialog::Help => OpenDialog::Help,
             Dialog::About => OpenDialog::About(Box::new(About::new())),
         });

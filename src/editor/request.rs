@@ -2,8 +2,10 @@
 
 use super::layouts::ReadyLayout;
 use super::panel_info::PanelId;
+use crate::workspace::document::arranging::Arrangement;
+use crate::workspace::project::ProjectAction;
 use crate::workspace::uv::{UvAction, UvJob};
-use crate::workspace::{Action, BakeJob, Closing, Edit, FileAction, Purpose, Select, ViewAction};
+use crate::workspace::{Action, BakeJob, Closing, Edit, FileAction, LevelEdit, Purpose, Select, ViewAction};
 
 /// What concerns only the window.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +16,7 @@ pub(super) enum ShellAction {
     UseLayout(ReadyLayout),
     ToggleGrid,
     ToggleTheme,
+    ToggleRightDrag,
     /// Scales the interface by this many steps; 0 resets it.
     ScaleInterface(i8),
     Open(Dialog),
@@ -23,6 +26,7 @@ pub(super) enum ShellAction {
 pub(super) enum Dialog {
     Palette,
     RenderImage,
+    Array,
     Help,
     About,
 }
@@ -48,6 +52,9 @@ requests! {
     ShellAction => Self::Shell,
     Dialog => |dialog| Self::Shell(ShellAction::Open(dialog)),
     Edit => |edit| Self::Workspace(Action::Edit(edit)),
+    LevelEdit => |edit| Self::Workspace(Action::Level(edit)),
+    Arrangement => |arrangement| Self::from(LevelEdit::Arrange(arrangement)),
+    ProjectAction => |action| Self::Workspace(Action::Project(action)),
     Select => |select| Self::Workspace(Action::Select(select)),
     ViewAction => |action| Self::Workspace(Action::View(action)),
     UvAction => |action| Self::Workspace(Action::Uv(action)),

@@ -18,6 +18,7 @@ use super::render_client::{FrameTarget, RenderClient};
 use super::request::{Request, ShellAction};
 use super::{command_table, menus, panels, status, theme};
 use crate::renderer::Gpu;
+use crate::workspace::project::ProjectAction;
 use crate::workspace::{Action, EditorError, Event, FileAction, PanelKind, ViewAction, Waker, Workspace};
 
 /// What the shell lends to all that draws.
@@ -89,6 +90,7 @@ impl Shell {
             Preferences::default()
         });
         workspace.apply(Action::View(ViewAction::SetSnap(preferences.snap)));
+        workspace.apply(Action::Project(ProjectAction::UseFolder(preferences.project_folder.clone())));
         let dock = Dock::new(panels::all());
         dock.mend(&mut preferences.layout);
         theme::apply(egui, &preferences);
@@ -139,6 +141,7 @@ impl Shell {
         self.was_typing = self.services.egui.text_edit_focused();
         self.had_popup = self.services.egui.any_popup_open();
         self.services.preferences.snap = self.services.workspace.open.view.snap;
+        self.services.preferences.project_folder.clone_from(&self.services.workspace.project.chosen_folder);
         // The layout holds the panels' sizes, which change all through a resize of the window.
         let may_have_changed = ui.input(|input| input.pointer.any_released() || input.events.iter().any(is_key));
         if (may_have_changed || self.services.workspace.has_quit)
@@ -185,6 +188,7 @@ impl Shell {
             ShellAction::ToggleFill(id) => self.dock.toggle_fill(id),
             ShellAction::UseLayout(ready) => self.dock.use_layout(&mut preferences.layout, ready),
             ShellAction::ToggleGrid => preferences.shows_grid ^= true,
+            ShellAction::ToggleRightDrag => preferences.right_drag_pans ^= true,
             ShellAction::ToggleTheme => preferences.is_light ^= true,
             ShellAction::ScaleInterface(0) => preferences.set_scale(1.0),
             ShellAction::ScaleInterface(steps) => preferences.set_scale(preferences.scale + 0.125 * f32::from(steps)),
@@ -246,6 +250,8 @@ fn is_key(event: &egui::Event) -> bool {
 
 fn pressed_keys(egui: &egui::Context) -> Vec<(Modifiers, Key)> {
     let pressed = |event: &egui::Event| match event {
+        // A key that is still held after flying must not pick a tool.
+        egui::Event::Key { repeat: true, modifiers, .. } if modifiers.is_none() => None,
         egui::Event::Key { key, modifiers, pressed: true, .. } => Some((*modifiers, *key)),
         _ => None,
     };

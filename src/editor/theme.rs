@@ -12,6 +12,8 @@ use crate::texture::color::to_byte;
 pub(super) const PANEL: Color32 = Color32::from_rgb(36, 38, 42);
 pub(super) const SELECTED: Color32 = Color32::from_rgb(255, 160, 40);
 pub(super) const HOVERED: Color32 = Color32::from_rgb(255, 235, 120);
+/// What comes from an instance's source.
+pub(super) const INHERITED: Color32 = Color32::from_rgb(95, 160, 235);
 pub(super) const SEAM: Color32 = Color32::from_rgb(255, 80, 200);
 pub(super) const PROJECTOR: Color32 = Color32::from_rgb(70, 220, 230);
 
@@ -90,3 +92,14 @@ pub(super) fn selection_box(ui: &egui::Ui, area: egui::Rect) {
 
 /// All of a texture, in its own coordinates.
 pub(super) const WHOLE: egui::Rect = egui::Rect::from_min_max(egui::Pos2::ZERO, egui::pos2(1.0, 1.0));
+
+pub(super) fn node_icon(node: &crate::scene::Node) -> &'static str {
+    use egui_phosphor::regular as icon;
+    match node.light {
+        Some(light) => light_icon(light.kind),
+        None if node.instance.is_some() => icon::PACKAGE,
+        None if node.mesh.is_some() => icon::CUBE,
+        None if node.decal.is_some() => icon::STICKER,
+        None => icon::FOLDER_SIMPLE,
+    }
+}

@@ -8,13 +8,15 @@ use glam::{Affine2, Affine3A};
 use super::Format;
 use super::baking::{BakedSubmesh, OutputTexture, bake_for_export};
 use super::plan::{ExportedSubmesh, Output, mapping_fault};
-use crate::assets::{AssetCache, Submesh, TextureKey};
+use crate::assets::{AssetCache, MeshData, Submesh, TextureKey};
 use crate::formats::{Model, Part, Progress, ReadError};
 use crate::geometry::projection::Projector;
 use crate::geometry::{Bounds, Geometry, UvLayout, normals};
 use crate::io::platform::files;
+use crate::resolve::decals::{self, DecalSurface};
 use crate::resolve::displacement::displaced;
 use crate::resolve::{ResolvedNode, ResolvedScene};
+use crate::scene::expanded::material_label;
 use crate::scene::{
     ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, NormalMap, ReflectionOf,
     Shading, Slot, UvProjection, hash_of, text,
@@ -30,6 +32,8 @@ struct Exporter<'a> {
     format: Format,
     bake_size: Option<u32>,
     progress: &'a Progress,
+    /// The surfaces of the decals on each object.
+    decals: &'a BTreeMap<NodeId, Vec<DecalSurface>>,
     model: Model,
     /// Names of what is baked already: by the mesh's hash, the submesh, and as much of its place as matters.
     parts: BTreeMap<(u64, usize, [u32; 12]), String>,
@@ -47,11 +51,19 @@ pub(crate) fn model_of(
 ) -> Result<Model, ReadError> {
     let (model, parts, materials, images) = Default::default();
     let (scene, assets) = (resolved.scene(), resolved.assets());
-    let mut exporter = Exporter { resolved, assets, format, bake_size, progress, model, parts, materials, images };
+    let mut decals: BTreeMap<NodeId, Vec<DecalSurface>> = BTreeMap::new();
+    for target in decals::targets(resolved, resolved.objects()) {
+        decals.entry(target.object.node.id()).or_default().extend(target.surfaces(false));
+    }
+    let mut exporter =
+        Exporter { resolved, assets, format, bake_size, progress, decals: &decals, model, parts, materials, images };
     exporter.model.scene.nodes = exporter.nodes(None)?;
     exporter.model.lit_distances = lit_distances(resolved);
     if scene.environment.is_some() {
         exporter.model.warn("the sky is not exported");
+    }
+    if scene.fog.is_some() {
+        exporter.model.warn("the fog is not exported");
     }
     if scene.color_space == ColorSpace::Stored {
         exporter.model.warn("other programs will light it in linear values");
@@ -100,11 +112,27 @@ impl Exporter<'_> {
         }
         let bake = |child: &ResolvedNode| {
             let (node, place) = (&child.node, child.world_from_object);
-            let mut baked = Node { mesh: None, children: self.nodes(Some(child))?, ..node.without_children() };
-            let mut meshes =
-                node.mesh.as_ref().map(|mesh| self.meshes(node, mesh, place)).transpose()?.unwrap_or_default();
+            let name = if node.instance.is_some() { node.label() } else { &node.name }.to_owned();
+            let mut baked = Node {
+                name,
+                mesh: None,
+                decal: None,
+                instance: None,
+                inherited: Default::default(),
+                children: self.nodes(Some(child))?,
+                ..node.without_children()
+            };
+            let mut meshes = node
+                .mesh
+                .as_ref()
+                .map(|mesh| self.meshes(node, (mesh, &self.assets.mesh_data(mesh), hash_of(mesh)), place))
+                .transpose()?
+                .unwrap_or_default();
             if meshes.len() == 1 {
                 baked.mesh = meshes.pop();
+            }
+            for DecalSurface { mesh, mesh_data } in self.decals.get(&node.id()).into_iter().flatten() {
+                meshes.extend(self.meshes(node, (mesh, mesh_data, Arc::as_ptr(mesh_data).addr() as u64), place)?);
             }
             let child = |mesh| Arc::new(Node { name: node.name.clone(), mesh: Some(mesh), ..Node::default() });
             baked.children.extend(meshes.into_iter().map(child));
@@ -113,12 +141,16 @@ impl Exporter<'_> {
         resolved.children(parent).filter(|child| child.is_visible).map(bake).collect()
     }
 
-    fn meshes(&mut self, node: &Node, mesh: &MeshInstance, place: Affine3A) -> Result<Vec<MeshInstance>, ReadError> {
-        let mesh_data = self.assets.mesh_data(mesh);
+    /// Meshes with one `hash` share their parts.
+    fn meshes(
+        &mut self,
+        node: &Node,
+        (mesh, mesh_data, hash): (&MeshInstance, &MeshData, u64),
+        place: Affine3A,
+    ) -> Result<Vec<MeshInstance>, ReadError> {
         let bake = |(index, submesh): (usize, &Submesh)| {
-            let (material, mapping) =
-                (mesh_data.material(submesh, mesh, self.resolved.scene()), mesh_data.mapping(submesh, &mesh.mapping));
-            let key = (hash_of(mesh), index, telling_place(material, &mapping, place));
+            let (material, mapping) = mesh_data.look(submesh, mesh, self.resolved.scene());
+            let key = (hash, index, telling_place(material, &mapping, place));
             if !self.parts.contains_key(&key) {
                 self.progress.begin(format!("Baking {}", node.label()))?;
                 let part = self.part((node, mesh), submesh, material, &mapping, place)?;
@@ -194,7 +226,7 @@ impl Exporter<'_> {
         }
 
         let size = self.bake_size.filter(|_| mapping.projection != UvProjection::Screen);
-        let mut exported = Material { displacement: None, ..material.clone() };
+        let mut exported = Material { displacement: None, mapping: None, ..material.clone() };
         let mut metal_roughness = None;
         if let Some(size) = size {
             geometry.uvs.iter_mut().for_each(|uv| *uv = shared.transform_point2(*uv));
@@ -229,7 +261,12 @@ impl Exporter<'_> {
                 }
             }
         }
-        let material = self.material(mesh.material.as_deref(), source, exported, metal_roughness);
+        let material = self.material(
+            submesh.material_name(mesh).map(|name| material_label(name)),
+            source,
+            exported,
+            metal_roughness,
+        );
         Ok(Part { geometry: Arc::new(geometry), material })
     }
 

@@ -33,6 +33,8 @@ pub(crate) enum OverLimit {
     Depth,
     #[error("its instances add up to more than the limit of {} nodes", thousands(limits::MODEL_NODES as u64))]
     Nodes,
+    #[error("the scene has instances of more than the limit of {} files", thousands(limits::SOURCES as u64))]
+    Sources,
     #[error("it holds more than the limit of {} files", thousands(limits::ARCHIVE_FILES as u64))]
     ArchiveFiles,
     #[error("it would unpack to {} MiB, over the limit of {} MiB for an archive of its size", .claimed >> 20, .most >> 20)]

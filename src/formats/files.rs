@@ -8,10 +8,10 @@ use super::error::{OverLimit, ReadError};
 use crate::scene::{limits, paths, text};
 
 /// A file's time of change and its length, which tell its versions apart.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Stamp {
     pub(crate) changed: SystemTime,
-    length: u64,
+    pub(crate) length: u64,
 }
 
 /// A place that files are read from.

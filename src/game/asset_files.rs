@@ -76,7 +76,7 @@ impl<'a, 'b> AssetFiles<'a, 'b> {
         // Fetched first and in two steps, no texture is decoded twice where the work has to be repeated.
         let known = assets.files();
         let new: Vec<String> =
-            scene.paths().into_iter().filter(|path| !known.contains_key(*path)).map(str::to_owned).collect();
+            scene.paths().into_iter().filter(|path| !known.contains_key(&**path)).map(Into::into).collect();
         for path in new {
             self.fetch(Request::File(path)).await;
         }

@@ -28,7 +28,7 @@ pub struct PhongScene {
 }
 
 impl PhongScene {
-    /// The document. Its paths start at the asset source's root.
+    /// The document, with the nodes and materials that its instances show. Its paths start at the asset source's root.
     pub fn document(&self) -> &Scene {
         self.resolved.scene()
     }
@@ -120,14 +120,16 @@ impl AssetLoader for Loader {
             open_model(path.clone(), &mut files).await.map_err(refusal)?
         } else {
             let scene = Scene::read_at(&path, &bytes)?;
-            let assets = self.unchanged(&asset, &scene, &mut files).await;
+            let mut assets = self.unchanged(&asset, &scene, &mut files).await;
+            assets.prefabs.set_root(&path);
             (scene, assets)
         };
         let scene = Arc::new(scene);
         let assets = Arc::new(files.complete(assets, &scene).await.map_err(refusal)?);
         self.remember(asset, &assets, files.stamps);
-        checked_triangle_count(&scene, &assets).map_err(refusal)?;
-        let resolved = ResolvedScene::new(scene.clone(), assets);
+        let resolved = ResolvedScene::new(scene, assets);
+        let scene = resolved.scene();
+        checked_triangle_count(scene, resolved.assets()).map_err(refusal)?;
         let mut warnings = resolve::warnings(&resolved);
         let types = self.types.read();
         warnings.extend(tree::all(&scene.nodes).flat_map(|node| components::faults(node, &types)));

@@ -1,7 +1,9 @@
 //! Triangles on the CPU: primitives, normals, subdivision, projections and ray picking.
 
 mod angle;
+pub(crate) mod blocks;
 mod bounds;
+mod clip;
 mod eye;
 mod flats;
 pub(crate) mod normals;
@@ -27,7 +29,7 @@ pub(crate) mod weld;
 pub(crate) use bounds::Bounds;
 pub(crate) use eye::Eye;
 pub(crate) use flats::Flats;
-pub(crate) use ray::Ray;
+pub(crate) use ray::{Ray, run_bounds};
 pub(crate) use triangles::Geometry;
 pub(crate) use uv_layout::UvLayout;
 pub(crate) use uv_moves::UvMoves;

@@ -4,7 +4,7 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Vec2, Vec3, vec2, vec3};
 
-use super::{Geometry, UvLayout, normals};
+use super::{Geometry, UvLayout, blocks, normals};
 use crate::scene::{MeshSource, UvProjection};
 
 /// The triangles of a source, unless it is a file.
@@ -21,6 +21,9 @@ pub(crate) fn build(source: &MeshSource) -> Option<Geometry> {
             (vec2(radius, 0.0) + normal * tube, normal)
         }),
         MeshSource::Icosahedron { radius } => icosahedron(radius),
+        MeshSource::Ramp { size } => blocks::ramp(size),
+        MeshSource::Stairs { size, steps } => blocks::stairs(size, steps),
+        MeshSource::Arch { size, thickness, sectors } => blocks::arch(size, thickness, sectors),
     })
 }
 

@@ -2,8 +2,11 @@
 
 use glam::{Affine3A, Vec3};
 
+use super::Bounds;
 use super::parallel::*;
-use super::{Bounds, CHUNK};
+
+/// The triangles that share a box.
+const RUN: usize = 128;
 
 /// Distances are in lengths of `direction`, so they stay the same when the ray is transformed.
 #[derive(Clone, Copy, Debug)]
@@ -31,9 +34,14 @@ impl Ray {
     }
 
     pub(crate) fn meets(self, bounds: Bounds) -> bool {
+        self.entry(bounds).is_some()
+    }
+
+    /// The distance at which it enters a box; 0 if it starts inside.
+    pub(crate) fn entry(self, bounds: Bounds) -> Option<f32> {
         let bounds = bounds.grown(bounds.radius() * 1e-4);
         let (low, high) = ((bounds.min - self.origin) / self.direction, (bounds.max - self.origin) / self.direction);
-        low.min(high).max_element().max(0.0) <= low.max(high).min_element()
+        Some(low.min(high).max_element().max(0.0)).filter(|entry| *entry <= low.max(high).min_element())
     }
 
     /// Where it crosses a plane, unless it runs along it.
@@ -62,25 +70,28 @@ impl Ray {
         })
     }
 
-    /// The distance and index of the first triangle hit.
-    pub(crate) fn first_hit(self, positions: &[Vec3], triangles: &[[u32; 3]], backs_too: bool) -> Option<(f32, usize)> {
+    /// The distance and index of the first triangle hit. `runs` are the boxes that [`run_bounds`] gives.
+    pub(crate) fn first_hit(
+        self,
+        positions: &[Vec3],
+        triangles: &[[u32; 3]],
+        runs: &[Bounds],
+        backs_too: bool,
+    ) -> Option<(f32, usize)> {
         let distance_to = |[a, b, c]: [u32; 3]| {
             let hit = self.crossing([positions[a as usize], positions[b as usize], positions[c as usize]], 1e-6)?;
             (hit.distance > 0.0 && (backs_too || hit.is_front)).then_some(hit.distance)
         };
-        let hits_in = |(chunk, some): (usize, &[[u32; 3]])| {
-            let mut hits = Vec::new();
-            for (index, triangle) in (chunk * CHUNK..).zip(some) {
-                if let Some(distance) = distance_to(*triangle) {
-                    hits.push((distance, index));
-                }
-            }
-            hits
-        };
-        triangles
-            .par_chunks(CHUNK)
-            .enumerate()
-            .flat_map_iter(hits_in)
-            .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
+        let met = triangles.chunks(RUN).zip(runs).enumerate().filter(|(_, (_, bounds))| self.meets(**bounds));
+        let hits = met.flat_map(|(run, (some, _))| (run * RUN..).zip(some));
+        let hits = hits.filter_map(|(index, triangle)| Some((distance_to(*triangle)?, index)));
+        hits.min_by(|a, b| a.0.total_cmp(&b.0))
     }
+}
+
+/// A box around each run of triangles. Neighbours in a file are as a rule neighbours in space, so a ray meets few of
+/// the boxes, and they cost a hundredth of a tree to make.
+pub(crate) fn run_bounds(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Bounds> {
+    let around = |run: &[[u32; 3]]| Bounds::around(run.as_flattened().iter().map(|vertex| positions[*vertex as usize]));
+    triangles.par_chunks(RUN).map(around).collect()
 }

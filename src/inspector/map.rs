@@ -107,7 +107,7 @@ fn pattern_rows(form: &mut Form, source: &mut MapSource, has_colors: bool) {
 }
 
 /// `has_own_mapping` is for a layer, whose mapping has shown the same three fields of tiling just above.
-fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot, has_own_mapping: bool) {
+pub(super) fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot, has_own_mapping: bool) {
     form.row(
         "Wrap",
         "What lies outside the texture along u and along v",

@@ -4,7 +4,10 @@ use glam::Vec3;
 
 use super::form::Form;
 use super::map::{MapHost, slot_rows};
-use crate::scene::{Alpha, Highlight, Material, Preset, ReflectionOf, Shading, Slot};
+use super::mapping::{projection_rows, uv_transform_rows};
+use crate::scene::{
+    Alpha, Highlight, Mapping, MappingSpace, Material, Preset, ReflectionOf, Shading, Slot, UvProjection,
+};
 
 pub(crate) fn coefficient_rows(form: &mut Form, material: &mut Material) {
     let default = Material::default();
@@ -83,6 +86,29 @@ fn surface_rows(form: &mut Form, material: &mut Material) {
     );
 }
 
+fn mapping_rows(form: &mut Form, mapping: &mut Option<Mapping>) {
+    let mut is_on = mapping.is_some();
+    let tip = "Maps the material in the world, in place of each object's mapping, so it has one density on all of them";
+    form.toggle("On", tip, &mut is_on);
+    let in_world = Mapping { space: MappingSpace::World, ..UvProjection::CUBE.into() };
+    *mapping = is_on.then(|| mapping.unwrap_or(in_world));
+    let Some(mapping) = mapping else { return };
+    projection_rows(form, mapping, |own| own.projector);
+    let mut side = mapping.projector.scale.x;
+    form.number(
+        "Tile size",
+        "The length that the texture covers once, in scene units",
+        &mut side,
+        1.0,
+        0.01,
+        1e-6..=1e9,
+    );
+    if side != mapping.projector.scale.x {
+        mapping.projector.scale = Vec3::splat(side);
+    }
+    uv_transform_rows(form, &mut mapping.scale, &mut mapping.rotation, &mut mapping.offset);
+}
+
 fn reflection_rows(form: &mut Form, material: &mut Material, has_sky: bool) {
     let mut is_on = material.reflection.is_some_and(|reflection| reflection.enabled);
     form.toggle("On", "Reflects the sky or the scene", &mut is_on);
@@ -123,6 +149,9 @@ pub(crate) fn detail_sections(
         for slot in Slot::ALL {
             slot_rows(form, material, slot, size, host);
         }
+    });
+    form.section("Own mapping", material.mapping.is_some(), |form| {
+        form.about("Own mapping", |form| mapping_rows(form, &mut material.mapping))
     });
     form.section("Reflection", material.reflection.is_some(), |form| {
         form.about("Reflection", |form| reflection_rows(form, material, has_sky));

@@ -1,7 +1,7 @@
 //! The form for a mesh's shape, simplification and subdivision.
 
 use egui::{Button, ComboBox};
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, vec3};
 
 use super::form::Form;
 use super::widgets::{POSITIVE, name_widget};
@@ -14,10 +14,22 @@ fn shape_rows(form: &mut Form, source: &mut MeshSource) {
     };
     let sector_row =
         |form: &mut Form, sectors: &mut u32| form.count("Sectors", "Steps around the Y axis", sectors, 48, 3..=512);
+    let size_row =
+        |form: &mut Form, size: &mut Vec3, default| form.vector("Size", "Along X, Y and Z", size, default, 0.01);
     match source {
         MeshSource::File { .. } => {}
         MeshSource::Plane { size } => form.vector("Size", "Along X and Z", size, Vec2::splat(2.0), 0.02),
-        MeshSource::Cuboid { size } => form.vector("Size", "Along X, Y and Z", size, Vec3::ONE, 0.01),
+        MeshSource::Cuboid { size } => size_row(form, size, Vec3::ONE),
+        MeshSource::Ramp { size } => size_row(form, size, vec3(1.0, 1.0, 2.0)),
+        MeshSource::Stairs { size, steps } => {
+            size_row(form, size, vec3(1.0, 1.0, 2.0));
+            form.count("Steps", "They rise towards −Z", steps, 6, 1..=512);
+        }
+        MeshSource::Arch { size, thickness, sectors } => {
+            size_row(form, size, vec3(2.0, 2.5, 0.5));
+            length(form, "Thickness", thickness, 0.3);
+            form.count("Sectors", "Steps along the round top", sectors, 16, 2..=512);
+        }
         MeshSource::Icosahedron { radius } => length(form, "Radius", radius, 0.5),
         MeshSource::Sphere { radius, sectors, rings } => {
             length(form, "Radius", radius, 0.5);

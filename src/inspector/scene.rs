@@ -1,11 +1,13 @@
-//! The form for the scene as a whole: its light, sky, shadows and camera.
+//! The form for the scene as a whole: its light, sky, fog, shadows and camera.
 
 use glam::Vec3;
 
 use super::form::Form;
 use super::widgets::{ANY, POSITIVE, name_widget, number_field};
+use crate::scene::text::two_digits;
 use crate::scene::{
-    ColorSpace, Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint, paths,
+    ColorSpace, Environment, Fog, FogFalloff, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint,
+    paths,
 };
 
 /// What the user asked for that the form cannot do.
@@ -83,11 +85,51 @@ pub(crate) fn sections(form: &mut Form, scene: &mut Scene, distance: f32) -> Opt
         form.choice("Colour space", tip, &mut scene.color_space, ColorSpace::variants(), ColorSpace::name);
     });
     form.section("Sky", true, |form| form.about("Sky", |form| sky_rows(form, &mut scene.environment, &mut request)));
+    form.section("Fog", true, |form| {
+        form.about("Fog", |form| fog_rows(form, &mut scene.fog, scene.background, distance))
+    });
     form.section("Shadows", true, |form| shadow_rows(form, &mut scene.shadows));
     form.section("Camera", true, |form| {
         form.about("Camera", |form| camera_rows(form, &mut scene.camera, distance, &mut request));
     });
     request
+}
+
+/// New fog has the background's colour, and is plain to see at `distance`.
+fn fog_rows(form: &mut Form, fog: &mut Option<Fog>, background: Vec3, distance: f32) {
+    let (start, end, density) = (two_digits(distance / 2.0), two_digits(3.0 * distance), two_digits(0.4 / distance));
+    let kinds = [
+        FogFalloff::Linear { start, end },
+        FogFalloff::Exponential { density },
+        FogFalloff::ExponentialSquared { density },
+    ];
+    let mut falloff = fog.map(|fog| fog.falloff);
+    let title = |falloff: &Option<FogFalloff>| match falloff {
+        None => "None",
+        Some(FogFalloff::ExponentialSquared { .. }) => "Exponential squared",
+        Some(other) => other.name(),
+    };
+    let choices = [None].into_iter().chain(kinds.map(Some)).collect();
+    form.choice("Falloff", "How the fog grows with the distance from the eye", &mut falloff, choices, title);
+    *fog = falloff.map(|falloff| Fog { color: fog.map_or(background, |fog| fog.color), falloff });
+    let Some(Fog { color, falloff }) = fog else { return };
+    form.color("Colour", "What far surfaces become. The background stays as it is", color, background);
+    match falloff {
+        FogFalloff::Linear { start: near, end: far } => {
+            form.number("Start", "Where the fog begins", near, *near, distance / 200.0, POSITIVE);
+            form.number("End", "Where it hides everything", far, *far, distance / 200.0, POSITIVE);
+        }
+        FogFalloff::Exponential { density: own } | FogFalloff::ExponentialSquared { density: own } => {
+            form.number(
+                "Density",
+                "The inverse of the distance at which 37% is left",
+                own,
+                *own,
+                density / 100.0,
+                POSITIVE,
+            );
+        }
+    }
 }
 
 fn sky_rows(form: &mut Form, environment: &mut Option<Environment>, request: &mut Option<SceneRequest>) {

@@ -1,14 +1,15 @@
 //! Copying a scene with all that it uses into one folder.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use super::open::whole_path;
 use super::save::scene_text;
 use super::transaction::Transaction;
-use crate::assets::AssetCache;
-use crate::formats::{Disk, FileError, Files, WriteError};
+use crate::formats::{self, Disk, FileError, Files, Progress, WriteError};
 use crate::resolve::ResolvedScene;
-use crate::scene::{paths, text};
+use crate::scene::{Scene, paths, text};
 
 /// Where a copied model, which was in `folder`, finds each of its files. Those below it stay where they were. It seeks
 /// any other by the end of its path, so that gets as many of its folders as tell it from the rest.
@@ -51,33 +52,51 @@ pub(crate) fn collect(resolved: &ResolvedScene, name: &str, folder: &str) -> Res
         free
     };
 
-    let mut copies: Vec<(&str, String)> = Vec::new();
-    for (path, model) in AssetCache::model_paths(scene).into_iter().filter_map(|path| Some((path, assets.model(path)?)))
-    {
-        let home = free_place("models", paths::stem(path), "");
-        let files = [path].into_iter().chain(model.side_files.iter().map(String::as_str)).chain(model.scene.paths());
-        copies.extend(
-            places(paths::folder(path), files.collect())
-                .into_iter()
-                .map(|(file, place)| (file, format!("{home}/{place}"))),
-        );
+    let sources = assets.prefabs.reached_from(scene);
+    let prefabs: Vec<(&str, &Scene)> = sources
+        .iter()
+        .filter(|path| !formats::is_model(path))
+        .filter_map(|path| Some((*path, &**assets.prefabs.document(path)?)))
+        .collect();
+    let documents = prefabs.iter().map(|(_, document)| *document).chain([scene]);
+    let named: BTreeSet<Cow<str>> = documents.flat_map(Scene::paths).filter(|path| Disk.exists(path)).collect();
+
+    let mut copies: BTreeSet<(String, String)> = BTreeSet::new();
+    for path in named.iter().filter(|path| formats::is_model(path)) {
+        // An override may have left a model unread.
+        let read = || formats::read_model(path, &Disk, &Progress::default()).ok().map(Arc::new);
+        let Some(model) = assets.model(path).cloned().or_else(read) else { continue };
+        let (home, inner) = (free_place("models", paths::stem(path), ""), model.scene.paths());
+        let files = [&**path]
+            .into_iter()
+            .chain(model.side_files.iter().map(String::as_str))
+            .chain(inner.iter().map(|path| &**path));
+        let placed = places(paths::folder(path), files.collect()).into_iter();
+        copies.extend(placed.map(|(file, place)| (file.to_owned(), format!("{home}/{place}"))));
     }
-    let mut moved: BTreeMap<&str, String> = copies.iter().cloned().collect();
-    for path in scene.paths().into_iter().filter(|path| Disk.exists(path)) {
-        moved.entry(path).or_insert_with(|| {
+    let mut moved: BTreeMap<String, String> = copies.iter().cloned().collect();
+    moved.extend(
+        prefabs.iter().map(|(path, _)| ((*path).to_owned(), free_place("prefabs", paths::stem(path), ".scene.ron"))),
+    );
+    for path in named.iter().map(|path| path.to_string()) {
+        moved.entry(path).or_insert_with_key(|path| {
             let copy = free_place("textures", paths::stem(path), &format!(".{}", paths::extension(path)));
-            copies.push((path, copy.clone()));
+            copies.insert((path.clone(), copy.clone()));
             copy
         });
     }
-    for (from, to) in copies.into_iter().collect::<BTreeSet<_>>().iter().filter(|(from, _)| Disk.exists(from)) {
+    for (from, to) in copies.iter().filter(|(from, _)| Disk.exists(from)) {
         transaction.create_folder(paths::folder(to))?;
         transaction.copy(from, to)?;
     }
-    let mut scene = scene.clone();
-    scene.rewrite_paths(&|path| {
-        moved.get(path).filter(|_| Disk.exists(path)).cloned().unwrap_or_else(|| path.to_owned())
-    });
-    transaction.write(&scene_path, scene_text(&scene, &scene_path)?.as_bytes())?;
+    for (path, scene) in prefabs.iter().map(|(path, document)| (&moved[*path], *document)).chain([(&scene_path, scene)])
+    {
+        let mut scene = scene.clone();
+        scene.rewrite_paths(&|path| {
+            moved.get(path).filter(|_| Disk.exists(path)).cloned().unwrap_or_else(|| path.to_owned())
+        });
+        transaction.create_folder(paths::folder(path))?;
+        transaction.write(path, scene_text(&scene, path)?.as_bytes())?;
+    }
     transaction.commit().map(|()| scene_path.clone())
 }

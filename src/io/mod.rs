@@ -3,6 +3,8 @@
 #[cfg(feature = "editor")]
 pub(crate) mod collect;
 #[cfg(feature = "editor")]
+pub(crate) mod folders;
+#[cfg(feature = "editor")]
 pub(crate) mod lock;
 pub(crate) mod open;
 pub(crate) mod platform;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::platform::files;
 use super::studio::set_up_studio;
-use crate::assets::AssetCache;
+use crate::assets::{AssetCache, prefab};
 use crate::formats::{self, FileError, Files, Model, Progress, ReadError};
 use crate::resolve::statistics::checked_triangle_count;
 use crate::scene::{Node, Scene, UvProjection, paths, text, tree};
@@ -37,6 +37,11 @@ pub(crate) fn open(path: &str, files: &dyn Files, progress: &Progress) -> Result
             true => Scene::read_at(path, &files.read(path)?)?,
             false => assets.read_model(path, files, progress).map(|model| studio_scene(&assets, &model))?,
         };
+        if is_scene_path(path) {
+            assets.prefabs.set_root(path);
+        }
+        assets.load_sources(&scene, files, progress);
+        let scene = prefab::expand(&scene, None, &assets.prefabs).unwrap_or(scene);
         assets.load(&scene, files, progress);
         progress.reach(1.0)?;
         checked_triangle_count(&scene, &assets)?;
@@ -56,9 +61,15 @@ impl Scene {
         }
         let mut nodes: Vec<Arc<Node>> = other.nodes.iter().map(|node| Arc::new(node.duplicate())).collect();
         tree::edit_where(&mut nodes, &|node| node.mesh.is_some(), &mut |node| {
-            for name in node.mesh.iter_mut().flat_map(|mesh| &mut mesh.material) {
+            for name in node.mesh.iter_mut().flat_map(|mesh| mesh.material_names_mut()) {
                 *name = renamed.get(name).unwrap_or(name).clone();
             }
+        });
+        tree::edit_where(&mut nodes, &|node| node.instance.is_some(), &mut |node| {
+            let overrides = node.instance.iter_mut().flat_map(|instance| &mut instance.overrides);
+            overrides.for_each(|own| {
+                own.rename_materials(|name| renamed.get(&name.to_owned()).map_or(name, String::as_str).to_owned())
+            });
         });
         nodes
     }

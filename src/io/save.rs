@@ -16,7 +16,7 @@ const MAX_SEARCHED_FOLDERS: usize = 50;
 pub(crate) fn protecting_scene(resolved: &ResolvedScene, own_file: Option<&str>) -> Transaction {
     let (mut inputs, assets) = (resolved.scene().paths(), resolved.assets());
     inputs.extend(assets.models().flat_map(|model| model.scene.paths()));
-    inputs.extend(assets.files().into_keys().chain(own_file));
+    inputs.extend(assets.files().into_keys().chain(own_file).map(Into::into));
     Transaction::protecting(inputs)
 }
 
@@ -55,7 +55,7 @@ pub(crate) fn scene_text(scene: &Scene, path: &str) -> Result<String, FileError>
     let folder = paths::folder(path);
     let steps_out = |asset: &str| paths::relative(folder, asset).matches("../").count();
     let links =
-        if scene.paths().into_iter().any(|asset| steps_out(asset) > 0) { links_near(folder) } else { Vec::new() };
+        if scene.paths().into_iter().any(|asset| steps_out(&asset) > 0) { links_near(folder) } else { Vec::new() };
     let mut scene = scene.clone();
     scene.rewrite_paths(&|asset| {
         let through = |(link, target): &(String, String)| {

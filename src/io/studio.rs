@@ -1,14 +1,17 @@
-//! A model on its own as a scene: lit, exposed and framed.
+//! A model or a material on its own as a scene: lit, exposed and framed.
 
 use std::sync::Arc;
 
-use glam::{Affine3A, Vec3, vec3};
+use glam::{Affine3A, Vec3, vec2, vec3};
 
 use crate::assets::AssetCache;
 use crate::geometry::Bounds;
 use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::{loose_bounds, measure};
-use crate::scene::{Lens, Light, LightKind, Node, Pose, Scene, Viewpoint};
+use crate::scene::{
+    Environment, Lens, Light, LightKind, Mapping, Material, MeshInstance, MeshSource, Node, Pose, ReflectionOf, Scene,
+    SkySource, Viewpoint,
+};
 
 /// Light within this range shows a model neither black nor white.
 const FAIR_LIGHT: std::ops::RangeInclusive<f32> = 0.4..=2.0;
@@ -30,6 +33,40 @@ pub(crate) fn studio_lights(bounds: Bounds) -> Vec<Arc<Node>> {
         light("Fill light", vec3(-8.0, 72.0, 0.0), vec3(0.86, 0.92, 1.0), 0.3),
         light("Rim light", vec3(-25.0, -150.0, 0.0), Vec3::ONE, 0.35),
     ]
+}
+
+/// A lit ball. Only one that reflects gets a sky, which takes a moment to make.
+pub(crate) fn ball_scene(material: &Material) -> Scene {
+    let displaces = material.active_displacement();
+    let mut shown = material.clone();
+    // Heights are in the object's units, and the ball's are not those of the material's users.
+    if let Some(displacement) = &mut shown.displacement {
+        displacement.height = displacement.height.clamp(-0.1, 0.1);
+    }
+    if let Some(bump) = &mut shown.bump {
+        bump.height = bump.height.clamp(-0.03, 0.03);
+    }
+    let mapping = Mapping { scale: vec2(2.0, 1.0), ..Mapping::default() };
+    let ball = MeshSource::Sphere { radius: 0.5, sectors: 32, rings: 16 };
+    let mesh = MeshInstance {
+        material: Some(String::new()),
+        mapping,
+        subdivisions: u32::from(displaces.is_some()),
+        ..ball.into()
+    };
+    let mut scene = Scene { ambient: Vec3::splat(0.2), background: Vec3::splat(0.035), ..Scene::default() };
+    scene.shadows.enabled = false;
+    scene.environment = material.reflection.is_some_and(|mirror| mirror.enabled).then(|| Environment {
+        source: SkySource::Studio,
+        visible: false,
+        ..Environment::default()
+    });
+    // The ball is alone, so the sky is all that it could reflect.
+    shown.reflection.iter_mut().for_each(|mirror| mirror.of = ReflectionOf::Sky);
+    scene.materials.insert(String::new(), Arc::new(shown));
+    scene.nodes = studio_lights(Bounds::UNIT);
+    scene.nodes.push(Arc::new(Node { mesh: Some(mesh), ..Node::default() }));
+    scene
 }
 
 /// The camera, turned as it is, moved so that the box just fits an image that is `aspect` times as wide as high.

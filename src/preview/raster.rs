@@ -72,8 +72,7 @@ impl<'a> Surface<'a> {
         projection: &Projection,
     ) -> Self {
         let ResolvedObject { mesh, world_from_object, scene, assets, .. } = *object;
-        let material = mesh_data.material(submesh, mesh, scene);
-        let mapping = mesh_data.mapping(submesh, &mesh.mapping);
+        let (material, mapping) = mesh_data.look(submesh, mesh, scene);
         let view_from_object = projection.view_from_world * world_from_object;
         let project = |position: &Vec3| projection.project(view_from_object.transform_point3(*position));
         Self {

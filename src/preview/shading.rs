@@ -35,6 +35,7 @@ pub(super) struct Lighting<'a> {
     scene: &'a Scene,
     sky: Option<(&'a Environment, &'a Sky, Quat)>,
     lights: Vec<PlacedLight>,
+    eye: Vec3,
 }
 
 impl<'a> Lighting<'a> {
@@ -52,7 +53,7 @@ impl<'a> Lighting<'a> {
         let sky = scene.environment.as_ref().and_then(|own| {
             Some((own, &**resolved.assets().sky(&own.source)?, Quat::from_rotation_y(-own.rotation.to_radians())))
         });
-        Self { scene, sky, lights }
+        Self { scene, sky, lights, eye: camera.position }
     }
 
     /// The sky in a direction, from the mip that has at most `side` texels along a face.
@@ -85,6 +86,7 @@ impl<'a> Lighting<'a> {
             color = color.lerp(reflection.tint * reflected, reflection.strength);
         }
         let emissive = material.emissive * sampler.read(Slot::Emissive, &place).truncate();
-        color + if material.colored_glow { emissive * albedo } else { emissive }
+        color += if material.colored_glow { emissive * albedo } else { emissive };
+        self.scene.fog.map_or(color, |fog| fog.color.lerp(color, fog.falloff.share_left(point.distance(self.eye))))
     }
 }

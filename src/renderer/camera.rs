@@ -18,12 +18,13 @@ pub(super) fn color_space(request: &RenderRequest) -> ColorSpace {
 
 pub(super) fn apply_camera_settings(world: &mut World, camera: Entity, request: &RenderRequest) {
     let shows_data = request.view != View::Shaded || request.shadow_map_of.is_some();
+    world.entity_mut(camera).remove::<DistanceFog>();
     if !shows_data && !request.is_transparent {
         return camera::apply(world, camera, &request.resolved, None);
     }
     let mut plain = Scene { color_space: color_space(request), ..Scene::clone(request.scene()) };
     if shows_data {
-        plain.tone_mapping = ToneMapping::Off;
+        (plain.tone_mapping, plain.fog) = (ToneMapping::Off, None);
     }
     if let Some(sky) = &mut plain.environment {
         sky.visible = false;

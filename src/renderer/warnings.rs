@@ -15,7 +15,11 @@ pub(super) fn warnings(world: &World, render_world: &World, scene: &Scene) -> Ve
     let gpu_assets = world.resource::<GpuAssets>();
     let whose = |id: bevy::asset::UntypedAssetId| {
         let material = gpu_assets.materials.source_of(id.typed())?;
-        let name = scene.materials.iter().find(|(_, own)| Arc::ptr_eq(own, material)).map(|(name, _)| name);
+        let name = scene
+            .materials
+            .iter()
+            .find(|(_, own)| Arc::ptr_eq(own, material))
+            .map(|(name, _)| crate::scene::expanded::material_label(name));
         Some(name.map_or("a model's own material".to_owned(), |name| format!("materials[{name:?}]")))
     };
     let (mut warnings, left_out) = (BTreeSet::new(), render_world.resource::<LeftOut>());

@@ -3,13 +3,17 @@
 //! The document is a tree of local transforms and names. [`ResolvedScene`] works out what follows from it once, for all
 //! readers, and after an edit again only for the nodes that the edit reaches.
 
-#[cfg(feature = "inspector")]
+pub(crate) mod decals;
 pub(crate) mod displacement;
 mod node_list;
+#[cfg(feature = "inspector")]
+pub(crate) mod overrides;
 #[cfg(feature = "inspector")]
 pub(crate) mod picking;
 mod scene;
 pub(crate) mod statistics;
+#[cfg(feature = "editor")]
+pub(crate) mod surfaces;
 #[cfg(test)]
 mod tests;
 mod warnings;

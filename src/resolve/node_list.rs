@@ -30,6 +30,10 @@ impl ResolvedNode {
         self.descendants.start as usize..self.descendants.end as usize
     }
 
+    pub(super) fn parent(&self) -> Option<usize> {
+        self.parent.map(|index| index as usize)
+    }
+
     fn new(node: &Arc<Node>, parent: Option<&Self>, descendants: Range<u32>) -> Self {
         let (matrix, mirrors) = (node.transform.matrix(), node.transform.scale.signum().element_product() < 0.0);
         Self {
@@ -43,11 +47,15 @@ impl ResolvedNode {
     }
 }
 
+fn is_marker(node: &Node) -> bool {
+    node.light.is_some() || node.decal.is_some() || (node.mesh.is_none() && node.children.is_empty())
+}
+
 /// The part of a list that stays the same while the tree keeps its structure.
 #[derive(Default)]
 struct Index {
     by_id: HashMap<NodeId, u32>,
-    lights: Vec<u32>,
+    markers: Vec<u32>,
 }
 
 /// All nodes of a scene, each before its descendants.
@@ -64,8 +72,8 @@ impl NodeList {
         let numbered = || list.iter().map(|resolved| &resolved.node).zip(0..);
         let mut by_id = HashMap::with_capacity(list.len());
         by_id.extend(numbered().map(|(node, index)| (node.id(), index)));
-        let lights = numbered().filter(|(node, _)| node.light.is_some()).map(|(_, index)| index).collect();
-        Self { index: Arc::new(Index { by_id, lights }), ..list }
+        let markers = numbered().filter(|(node, _)| is_marker(node)).map(|(_, index)| index).collect();
+        Self { index: Arc::new(Index { by_id, markers }), ..list }
     }
 
     fn append(&mut self, nodes: &[Arc<Node>], parent: Option<usize>) {
@@ -85,11 +93,11 @@ impl NodeList {
     }
 
     /// The list after nodes were edited in place. Each pair is a node before and after, and parents come first.
-    /// None if a node has gained or lost a light, which changes the index.
+    /// None if a node has become a marker or ceased to be one, which changes the index.
     pub(super) fn edited(&self, edits: &[[&Arc<Node>; 2]]) -> Option<Self> {
         let mut list = self.clone();
         for [old, new] in edits {
-            let index = self.index_of(new.id()).filter(|_| old.light.is_some() == new.light.is_some())?;
+            let index = self.index_of(new.id()).filter(|_| is_marker(old) == is_marker(new))?;
             list.get_mut(index).node = Arc::clone(new);
         }
         let mut refreshed_until = 0;
@@ -138,7 +146,7 @@ impl NodeList {
         self.chunks.iter().flat_map(|chunk| chunk.iter())
     }
 
-    pub(super) fn lights(&self) -> impl Iterator<Item = &ResolvedNode> {
-        self.index.lights.iter().map(|index| self.get(*index as usize))
+    pub(super) fn markers(&self) -> impl Iterator<Item = &ResolvedNode> {
+        self.index.markers.iter().map(|index| self.get(*index as usize))
     }
 }

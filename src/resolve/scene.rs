@@ -6,12 +6,12 @@ use std::sync::{Arc, OnceLock};
 use glam::Affine3A;
 
 use super::node_list::{NodeList, ResolvedNode};
-use crate::assets::{AssetCache, MeshData};
+use crate::assets::{AssetCache, MeshData, prefab};
 use crate::formats::{Files, Progress};
 use crate::geometry::Bounds;
-use crate::scene::{Light, MeshInstance, Node, NodeId, Scene, tree};
+use crate::scene::{Decal, Light, MeshInstance, Node, NodeId, Scene, tree};
 
-/// A document with its assets, and its nodes as a flat list.
+/// A document with its assets and its instances expanded, and its nodes as a flat list.
 ///
 /// It never changes, is cheap to clone, and is compared by address. The list is made at its first use, and clones share
 /// it.
@@ -40,7 +40,9 @@ impl PartialEq for ResolvedScene {
 
 impl ResolvedScene {
     pub(crate) fn new(scene: impl Into<Arc<Scene>>, assets: impl Into<Arc<AssetCache>>) -> Self {
-        Self { scene: scene.into(), assets: assets.into(), nodes: Arc::default() }
+        let (scene, assets): (Arc<Scene>, Arc<AssetCache>) = (scene.into(), assets.into());
+        let scene = prefab::expand(&scene, None, &assets.prefabs).map_or(scene, Arc::new);
+        Self { scene, assets, nodes: Arc::default() }
     }
 
     pub(crate) fn scene(&self) -> &Arc<Scene> {
@@ -71,14 +73,30 @@ impl ResolvedScene {
     }
 
     pub(crate) fn with_assets(&self, assets: impl Into<Arc<AssetCache>>) -> Self {
-        Self { assets: assets.into(), ..self.clone() }
+        Self { assets: assets.into(), ..self.clone() }.with_any_scene(self.scene.clone())
+    }
+
+    /// Any version of the document, whose instances may be collapsed or out of date.
+    pub(crate) fn with_any_scene(&self, scene: impl Into<Arc<Scene>>) -> Self {
+        let scene = scene.into();
+        match prefab::expand(&scene, None, &self.assets.prefabs) {
+            None if Arc::ptr_eq(&scene, &self.scene) => self.clone(),
+            expanded => self.with_scene(expanded.map_or(scene, Arc::new)),
+        }
+    }
+
+    /// A changed copy of this document, in which instances may have been added or have other overrides.
+    pub(crate) fn with_changed_scene(&self, scene: Scene) -> Self {
+        self.with_scene(prefab::expand(&scene, Some(&self.scene), &self.assets.prefabs).unwrap_or(scene))
     }
 
     /// The same document with all its files read.
     pub(crate) fn loaded(&self, files: &dyn Files, progress: &Progress) -> Self {
         let mut assets = AssetCache::clone(&self.assets);
-        assets.load(&self.scene, files, progress);
-        self.with_assets(assets)
+        assets.load_sources(&self.scene, files, progress);
+        let expanded = self.with_assets(assets.clone());
+        assets.load(&expanded.scene, files, progress);
+        expanded.with_assets(assets)
     }
 
     fn list(&self) -> &NodeList {
@@ -101,6 +119,22 @@ impl ResolvedScene {
         std::iter::successors(at(start), move |sibling| at(sibling.descendants().end))
     }
 
+    /// A node and those above it, the innermost first.
+    pub(crate) fn with_ancestors<'a>(&'a self, node: &'a ResolvedNode) -> impl Iterator<Item = &'a ResolvedNode> {
+        std::iter::successors(Some(node), |own| own.parent().map(|index| self.list().get(index)))
+    }
+
+    /// The instance that a node is, or is a part of.
+    pub(crate) fn instance_of(&self, id: NodeId) -> Option<&ResolvedNode> {
+        let owner = self.with_ancestors(self.node(id)?).find(|own| !own.node.is_inherited());
+        owner.filter(|own| own.node.instance.is_some())
+    }
+
+    /// Whether a node, or one above it, is locked.
+    pub(crate) fn is_locked(&self, id: NodeId) -> bool {
+        self.node(id).is_some_and(|own| self.with_ancestors(own).any(|own| own.node.locked))
+    }
+
     /// The nodes that were edited, or whose mirroring has changed, since an earlier version. None if the tree has
     /// another structure, or the two are unrelated.
     pub(crate) fn edited_since<'a>(&'a self, earlier: &'a Self) -> Option<impl Iterator<Item = &'a ResolvedNode>> {
@@ -109,7 +143,17 @@ impl ResolvedScene {
 
     /// The visible lights.
     pub(crate) fn lights(&self) -> impl Iterator<Item = (&ResolvedNode, Light)> {
-        self.list().lights().filter(|own| own.is_visible).filter_map(|own| Some((own, own.node.light?)))
+        self.markers().filter_map(|own| Some((own, own.node.light?)))
+    }
+
+    /// The visible decals.
+    pub(crate) fn decals(&self) -> impl Iterator<Item = (&ResolvedNode, &Decal)> {
+        self.markers().filter_map(|own| Some((own, own.node.decal.as_deref()?)))
+    }
+
+    /// The visible nodes that only an icon shows: lights, decals and empty nodes.
+    pub(crate) fn markers(&self) -> impl Iterator<Item = &ResolvedNode> {
+        self.list().markers().filter(|own| own.is_visible)
     }
 
     /// A node's object, if it has a mesh.
@@ -153,7 +197,7 @@ impl ResolvedObject<'_> {
 
     /// A box around it in its own space, with room for displacement.
     pub(crate) fn local_bounds(&self) -> Bounds {
-        let mesh_data = self.base_mesh();
+        let mesh_data = if self.mesh.materials.is_empty() { self.base_mesh() } else { self.mesh_data() };
         mesh_data.submeshes.iter().fold(Bounds::EMPTY, |bounds, submesh| {
             let reach = self.assets.displacement_reach(mesh_data.material(submesh, self.mesh, self.scene));
             bounds.union(submesh.bounds.grown(reach))

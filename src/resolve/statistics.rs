@@ -32,6 +32,7 @@ pub(crate) fn measure(resolved: &ResolvedScene) -> (u64, Bounds) {
 /// The triangles of all nodes after subdivision, or the limit that they are over. It reads the document, so that
 /// it can refuse one before anything is made from it.
 pub(crate) fn checked_triangle_count(scene: &Scene, assets: &AssetCache) -> Result<u64, OverLimit> {
+    assets.prefabs.check_size(scene)?;
     let mut total = 0;
     for (node, mesh) in tree::all(&scene.nodes).filter_map(|node| Some((node, node.mesh.as_ref()?))) {
         let count = assets.subdivided_count(mesh);

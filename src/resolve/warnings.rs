@@ -1,6 +1,7 @@
 //! What is wrong with a scene as a whole.
 
 use super::scene::{ResolvedObject, ResolvedScene};
+use crate::geometry::blocks;
 use crate::scene::{ColorSpace, LightKind, MapSource, MeshSource, Slot, ToneMapping, limits};
 
 /// Lists all that was skipped, is missing or is over a limit: each thing once, in a fixed order.
@@ -38,6 +39,19 @@ fn mesh_warning(ResolvedObject { node, mesh, assets, .. }: ResolvedObject) -> Op
         && !part.is_empty()
     {
         return Some(format!("{path}: it has no part named {part:?}"));
+    }
+    if !mesh.materials.is_empty() {
+        let mesh_data = assets.base_mesh(&mesh.source);
+        let mut slots = blocks::slots(&mesh.source).to_vec();
+        slots.extend(mesh_data.submeshes.iter().filter_map(|submesh| submesh.slot.as_deref()));
+        if let Some(slot) =
+            mesh.materials.keys().find(|slot| !mesh_data.is_placeholder && !slots.contains(&slot.as_str()))
+        {
+            return Some(format!(
+                "{:?}: mesh.materials: it has no slot {slot:?}; its slots are {slots:?}",
+                node.label()
+            ));
+        }
     }
     let is_stale = (mesh.uvs.is_some() && assets.fitting_uvs(mesh).is_none())
         || (mesh.second_uvs.is_some() && assets.fitting_second_uvs(mesh).is_none());

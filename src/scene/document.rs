@@ -9,7 +9,7 @@ use glam::{Mat3, Quat, Vec3};
 use serde::de::{self, Deserializer, MapAccess};
 use serde::{Deserialize, Serialize};
 
-use super::{Material, Node, Value};
+use super::{Fog, Material, Node, Value};
 
 /// The version of the file format.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,6 +23,8 @@ impl Version {
         Self(0)
     }
 }
+
+no_fields!(Version);
 
 impl Value for Version {
     const ALWAYS_WRITTEN: bool = true;
@@ -45,6 +47,8 @@ record! {
         pub shadows: Shadows = Shadows::default(),
         /// The sky, which is the background and shows in reflections.
         pub environment: Option<Environment> = None,
+        /// Fog over all surfaces.
+        pub fog: Option<Fog> = None,
         /// Brightens the image by this many stops.
         pub exposure: f32 = 0.0 => -20.0..=20.0,
         /// How colours above 1 are brought into range.

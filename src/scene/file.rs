@@ -1,11 +1,12 @@
 //! Scenes and materials as files: reading, writing, and the paths in them.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::document::Version;
 use super::ron_text::{SceneError, read, too_deep, write};
-use super::{Material, MeshSource, Node, Scene, limits, paths, text, tree};
+use super::{Material, MeshSource, Node, Scene, expanded, limits, paths, text, tree};
 
 /// The version that a text claims, found without parsing what a newer format may have added.
 fn claimed_version(text: &str) -> Option<u32> {
@@ -46,7 +47,7 @@ impl Scene {
     /// Writes the scene with its defaults left out. Equal scenes give equal text.
     pub fn to_ron(&self) -> Result<String, SceneError> {
         self.check_depth()?;
-        write("Scene", self)
+        write("Scene", &expanded::collapsed(self))
     }
 
     pub(crate) fn check_depth(&self) -> Result<(), SceneError> {
@@ -72,10 +73,17 @@ impl Scene {
         fn search(scene: &Scene, nodes: &[Arc<Node>], route: &mut Vec<usize>, warnings: &mut Vec<String>) {
             for (index, node) in nodes.iter().enumerate() {
                 route.push(index);
-                let name = node.mesh.as_ref().and_then(|mesh| mesh.material.as_ref());
-                if let Some(name) = name.filter(|name| !scene.materials.contains_key(*name)) {
+                let names = node.mesh.iter().flat_map(|mesh| mesh.material_names());
+                for name in names.filter(|name| !scene.materials.contains_key(*name)) {
                     let place = tree::place(route);
-                    let meant = text::nearest(name, scene.materials.keys().map(String::as_str));
+                    let meant = text::nearest(
+                        name,
+                        scene
+                            .materials
+                            .keys()
+                            .map(String::as_str)
+                            .filter(|name| !expanded::is_inherited_material(name)),
+                    );
                     let hint = meant.map_or(String::new(), |meant| format!("; did you mean {meant:?}?"));
                     warnings.push(format!("{place}.mesh.material: no material is named {name:?}{hint}"));
                 }
@@ -108,29 +116,45 @@ impl Material {
 }
 
 impl Scene {
-    /// Rewrites every path. Nodes and materials that stay the same stay shared with earlier clones.
+    /// Rewrites every path that its file holds. Nodes and materials that stay the same stay shared with earlier clones.
     pub(crate) fn rewrite_paths(&mut self, change: &impl Fn(&str) -> String) {
         for path in self.environment.iter_mut().flat_map(|sky| sky.source.paths_mut()) {
             rewrite(path, change);
         }
-        for material in self.materials.values_mut() {
+        for (_, material) in self.materials.iter_mut().filter(|(name, _)| !expanded::is_inherited_material(name)) {
             if material.maps().filter_map(|(_, map)| map.source.path()).any(|path| change(path) != path) {
                 Arc::make_mut(material).rewrite_paths(change);
             }
         }
-        let moves = |node: &Node| node.model_path().is_some_and(|path| change(path) != path);
+        let moves = |node: &Node| !node.is_inherited() && node_paths(node).any(|path| change(&path) != path);
         tree::edit_where(&mut self.nodes, &moves, &mut |node| {
             if let Some(MeshSource::File { path, .. }) = node.mesh.as_mut().map(|mesh| &mut mesh.source) {
                 rewrite(path, change);
             }
+            node.decal
+                .iter_mut()
+                .filter_map(|decal| decal.map.source.path_mut())
+                .for_each(|path| rewrite(path, change));
+            node.instance.iter_mut().for_each(|instance| instance.rewrite_paths(change));
         });
     }
 
-    /// Every file that the scene names.
-    pub(crate) fn paths(&self) -> BTreeSet<&str> {
+    /// Every file that the scene's own file names.
+    pub(crate) fn paths(&self) -> BTreeSet<Cow<'_, str>> {
         let skies = self.environment.iter().flat_map(|sky| sky.source.paths()).map(String::as_str);
-        let maps =
-            self.materials.values().flat_map(|material| material.maps()).filter_map(|(_, map)| map.source.path());
-        skies.chain(maps).chain(tree::all(&self.nodes).filter_map(|node| node.model_path())).collect()
+        let own = self.materials.iter().filter(|(name, _)| !expanded::is_inherited_material(name));
+        let maps = own.flat_map(|(_, material)| material.maps()).filter_map(|(_, map)| map.source.path());
+        skies
+            .chain(maps)
+            .map(Cow::Borrowed)
+            .chain(tree::all_own(&self.nodes).flat_map(|node| node_paths(node)))
+            .collect()
     }
+}
+
+fn node_paths(node: &Node) -> impl Iterator<Item = Cow<'_, str>> {
+    let decal = node.decal.as_ref().and_then(|decal| decal.map.source.path());
+    let source = node.instance.as_ref().map(|instance| instance.source.as_str());
+    let in_overrides = node.instance.iter().flat_map(|instance| instance.override_paths());
+    [node.model_path(), decal, source].into_iter().flatten().map(Cow::Borrowed).chain(in_overrides.map(Cow::Owned))
 }

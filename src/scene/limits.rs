@@ -10,7 +10,7 @@ pub(crate) const IMAGE_PIXELS: u64 = 1 << 28;
 /// The longest side of a texture on desktop GPUs. Longer textures are scaled down.
 pub(crate) const TEXTURE_SIDE: u32 = 16_384;
 pub(crate) const NODE_DEPTH: usize = 128;
-/// Nodes that a model's instances may add up to.
+/// Nodes that the instances of a model, or those of a scene, may add up to.
 pub(crate) const MODEL_NODES: usize = 1_000_000;
 pub(crate) const ARCHIVE_FILES: usize = 10_000;
 pub(crate) const ARCHIVE_BYTES: u64 = 4 << 30;
@@ -23,3 +23,5 @@ pub(crate) const SHADOW_LIGHTS: usize = 8;
 /// The most reflections in one view that get a texture of their own. Those in one plane count once.
 pub(crate) const SCENE_REFLECTIONS: usize = 16;
 pub(crate) const REFLECTION_PLANES: usize = 8;
+/// The scenes and models that one scene may have instances of, nested ones included.
+pub(crate) const SOURCES: usize = 10_000;

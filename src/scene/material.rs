@@ -58,6 +58,8 @@ record! {
         pub displacement: Option<Displacement> = None,
         /// Reflects the sky or the scene.
         pub reflection: Option<Reflection> = None,
+        /// Takes the place of the mapping of every mesh that has this material.
+        pub mapping: Option<Mapping> = None,
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a node draws.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::hash::{DefaultHasher, Hash};
 use std::str::FromStr;
@@ -18,6 +19,8 @@ record! {
         pub source: MeshSource = MeshSource::Cuboid { size: Vec3::ONE },
         /// A name among the scene's materials; without it, a model's own materials or the default one.
         pub material: Option<String> = None,
+        /// Other materials for some faces, by slot: a side of a shape such as `top`, or a model's own material name.
+        pub materials: BTreeMap<String, String> = BTreeMap::new(),
         /// How the surface gets its texture coordinates.
         pub mapping: Mapping = Mapping::default(),
         /// The share of the triangles that it is simplified to, before it is subdivided.
@@ -32,6 +35,17 @@ record! {
         /// Made before any subdivision.
         pub(crate) second_uvs: Option<EditedUvs> = None,
         pub(crate) marks: Option<UvMarks> = None,
+    }
+}
+
+impl MeshInstance {
+    /// The names of all its materials.
+    pub(crate) fn material_names(&self) -> impl Iterator<Item = &String> {
+        self.material.iter().chain(self.materials.values())
+    }
+
+    pub(crate) fn material_names_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.material.iter_mut().chain(self.materials.values_mut())
     }
 }
 
@@ -104,6 +118,39 @@ choice! {
             /// The distance from the centre to a corner.
             radius: f32 = 0.5,
         },
+        /// A wedge that rises towards −Z.
+        Ramp {
+            /// The size along X, Y and Z.
+            size: Vec3 = Vec3::new(1.0, 1.0, 2.0),
+        },
+        /// Solid steps that rise towards −Z.
+        Stairs {
+            /// The size along X, Y and Z.
+            size: Vec3 = Vec3::new(1.0, 1.0, 2.0),
+            /// The number of steps.
+            steps: u32 = 6 => 1..=2048,
+        },
+        /// A wall with a round-topped opening through it along Z.
+        Arch {
+            /// The size along X, Y and Z.
+            size: Vec3 = Vec3::new(2.0, 2.5, 0.5),
+            /// What is left of the wall beside and above the opening.
+            thickness: f32 = 0.3,
+            /// Steps along the round top.
+            sectors: u32 = 16 => 2..=2048,
+        },
+    }
+}
+
+impl MeshSource {
+    /// The size of a shape that is a box's.
+    pub(crate) fn box_size_mut(&mut self) -> Option<&mut Vec3> {
+        match self {
+            Self::Cuboid { size } | Self::Ramp { size } | Self::Stairs { size, .. } | Self::Arch { size, .. } => {
+                Some(size)
+            }
+            _ => None,
+        }
     }
 }
 
@@ -162,6 +209,8 @@ impl<T: PartialEq> PartialEq for Numbers<T> {
         Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
     }
 }
+
+whole_fields!([T] Numbers<T>);
 
 impl<T: Value> Value for Numbers<T> {
     fn check(&self) -> Result<(), Fault> {

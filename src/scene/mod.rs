@@ -3,12 +3,18 @@
 //! Angles are degrees, colours are linear RGB and Y is up. `docs/scene-format.md` describes the file.
 
 #[macro_use]
-mod schema;
+mod macros;
+#[macro_use]
+pub(crate) mod fields;
 
 pub(crate) mod components;
+mod decal;
 mod document;
+pub(crate) mod expanded;
 mod file;
 pub(crate) mod first_map;
+mod fog;
+pub(crate) mod instance;
 mod light;
 pub(crate) mod limits;
 mod map;
@@ -16,17 +22,23 @@ mod mapping;
 mod material;
 mod mesh;
 mod node;
+pub(crate) mod node_path;
 pub(crate) mod paths;
 mod pbr;
 mod pose;
 mod presets;
 mod reconcile;
 pub(crate) mod ron_text;
+mod ron_value;
+mod schema;
 mod slot;
 pub(crate) mod text;
 pub(crate) mod tree;
 
+pub(crate) use decal::Decal;
 pub use document::{ColorSpace, Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint};
+pub use fog::{Fog, FogFalloff};
+pub(crate) use instance::{Instance, Override};
 pub use light::{Attenuation, Light, LightKind};
 pub use map::{Filter, Map, MapSource, SolidPattern, Wrap};
 pub use mapping::{CubeFace, CubeLayout, Mapping, MappingSpace, UvProjection};
@@ -37,7 +49,7 @@ pub use material::{
 pub(crate) use mesh::{EditedUvs, Numbers, UvMarks, UvRecipe};
 pub use mesh::{MeshInstance, MeshSource};
 pub use node::Node;
-pub(crate) use node::NodeId;
+pub(crate) use node::{Inherited, NodeId};
 pub use pose::Pose;
 pub use presets::Preset;
 pub use ron_text::SceneError;

@@ -1,13 +1,14 @@
 //! The nodes of a scene.
 
 use std::hash::DefaultHasher;
+use std::num::NonZeroU64;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde::Serialize;
 
 use super::components::Components;
-use super::{Light, MeshInstance, MeshSource, Pose, Value};
+use super::{Decal, Instance, Light, MeshInstance, MeshSource, Pose, Value};
 
 /// Names a node through edits, undo and redo. Never saved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
@@ -17,6 +18,12 @@ impl NodeId {
     pub(crate) fn fresh() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(1);
         Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+
+    /// The id of an inherited child, which is the same each time that its instance is expanded. No fresh id has its
+    /// top bit.
+    pub(crate) fn child(self, key: u64) -> Self {
+        Self(super::schema::hash_of(&(self.0, key)) | 1 << 63)
     }
 }
 
@@ -34,21 +41,47 @@ impl Value for Identity {
     fn hash_into(&self, _: &mut DefaultHasher) {}
 }
 
+no_fields!(Identity);
+
+/// Marks a node that comes from an instance's source, with a hash of what the instance was expanded from. Never saved.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(crate) struct Inherited(pub(crate) Option<NonZeroU64>);
+
+impl PartialEq for Inherited {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Value for Inherited {
+    fn hash_into(&self, _: &mut DefaultHasher) {}
+}
+
+no_fields!(Inherited);
+
 record! {
     /// A place in the scene that may hold a mesh, a light and further nodes.
     pub struct Node {
         #[serde(skip)]
         pub(crate) identity: Identity = Identity(NodeId::fresh()),
+        #[serde(skip)]
+        pub(crate) inherited: Inherited = Inherited(None),
         /// Shown in the outliner; becomes the entity's `Name`.
         pub name: String = String::new(),
+        /// Unique in its file. Overrides find the node by it after a rename.
+        pub(crate) id: String = String::new(),
         /// Relative to the parent.
         pub transform: Pose = Pose::default(),
         /// Whether the node is shown. Off, the node and its children are neither drawn nor lighting.
         pub visible: bool = true,
+        /// Whether the viewport leaves it and its children alone.
+        pub(crate) locked: bool = false,
         /// What is drawn here.
         pub mesh: Option<MeshInstance> = None,
         /// A light that shines along the node's −Z.
         pub light: Option<Light> = None,
+        pub(crate) decal: Option<Box<Decal>> = None,
+        pub(crate) instance: Option<Box<Instance>> = None,
         pub(crate) components: Components = Components::new(),
         /// Nodes that move with this one.
         pub children: Vec<Arc<Node>> = Vec::new(),
@@ -60,38 +93,64 @@ impl Node {
         self.identity.0
     }
 
+    /// Whether it comes from the source of an instance above it.
+    pub(crate) fn is_inherited(&self) -> bool {
+        self.inherited.0.is_some()
+    }
+
+    /// Its instance, unless that is a nested one, which belongs to another file.
+    pub(crate) fn own_instance(&self) -> Option<&Instance> {
+        self.instance.as_deref().filter(|_| !self.is_inherited())
+    }
+
     /// The name, or a word for what an unnamed node holds.
     pub(crate) fn label(&self) -> &str {
-        match (&self.mesh, &self.light) {
+        match (&self.mesh, &self.light, &self.instance) {
             _ if !self.name.is_empty() => &self.name,
-            (Some(mesh), _) => mesh.source.name(),
-            (_, Some(light)) => light.kind.name(),
+            (Some(mesh), ..) => mesh.source.name(),
+            (_, Some(light), _) => light.kind.name(),
+            (.., Some(instance)) => super::paths::short_name(&instance.source),
+            _ if self.decal.is_some() => "Decal",
             _ => "Group",
         }
     }
 
-    /// A copy in which every node has a new id.
+    /// Whether it holds nothing but children.
+    pub(crate) fn is_group(&self) -> bool {
+        self.mesh.is_none() && self.light.is_none() && self.decal.is_none() && self.instance.is_none()
+    }
+
+    /// A copy in which every node has a new id. An instance is left to be expanded again, and a copy of a part of one
+    /// is plain nodes.
     pub(crate) fn duplicate(&self) -> Self {
-        let children = self.children.iter().map(|child| Arc::new(child.duplicate())).collect();
-        Self { identity: Identity(NodeId::fresh()), children, ..self.without_children() }
+        let kept = self.children.iter().filter(|child| self.is_inherited() || !child.is_inherited());
+        Self {
+            identity: Identity(NodeId::fresh()),
+            inherited: Inherited(None),
+            id: String::new(),
+            instance: self.instance.clone().filter(|_| !self.is_inherited()),
+            children: kept.map(|child| Arc::new(child.duplicate())).collect(),
+            ..self.without_children()
+        }
     }
 
     pub(crate) fn without_children(&self) -> Self {
-        let Self { identity, name, transform, visible, mesh, light, components, children: _ } = self;
         Self {
-            identity: *identity,
-            name: name.clone(),
-            transform: *transform,
-            visible: *visible,
-            mesh: mesh.clone(),
-            light: *light,
-            components: components.clone(),
+            name: self.name.clone(),
+            id: self.id.clone(),
+            mesh: self.mesh.clone(),
+            decal: self.decal.clone(),
+            instance: self.instance.clone(),
+            components: self.components.clone(),
             children: Vec::new(),
+            ..*self
         }
     }
-}
 
-impl Node {
+    pub(crate) fn set_id(&mut self, id: NodeId) {
+        self.identity = Identity(id);
+    }
+
     pub(crate) fn model_path(&self) -> Option<&str> {
         match &self.mesh.as_ref()?.source {
             MeshSource::File { path, .. } => Some(path),

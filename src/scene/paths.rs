@@ -119,6 +119,11 @@ pub(crate) fn stem(path: &str) -> &str {
     stem.trim_end_matches(".scene").trim_end_matches(".material")
 }
 
+/// The file name up to its first dot, so `wall` for `wall.gltf.glb`.
+pub(crate) fn short_name(path: &str) -> &str {
+    file_name(path).split('.').find(|word| !word.is_empty()).unwrap_or_default()
+}
+
 /// The extension in lower case.
 pub(crate) fn extension(path: &str) -> String {
     file_name(path).rsplit_once('.').map_or(String::new(), |(_, extension)| extension.to_ascii_lowercase())

@@ -1,4 +1,4 @@
-//! Tells which nodes of a scene that was read again are those of the one before. A file holds no ids, so it goes by
+//! Tells which nodes of a scene that was read again are those of the one before. Few nodes have ids in a file, so it goes by
 //! names, places in the tree and contents.
 
 use std::collections::VecDeque;
@@ -10,6 +10,7 @@ use super::{Node, Scene, hash_of};
 
 /// Hashes of what a node may have in common with its earlier self.
 struct Traits {
+    id: Option<u64>,
     name: Option<u64>,
     path: u64,
     slot: u64,
@@ -20,9 +21,10 @@ struct Traits {
 
 type MatchKey = fn(&Traits) -> Option<[u64; 4]>;
 
-/// The keys that nodes are matched by, from the surest match to the weakest: unchanged, moved in the tree, edited,
+/// The keys that nodes are matched by, from the surest match to the weakest: by id, unchanged, moved in the tree, edited,
 /// moved and edited, renamed, and renamed and edited in two ways.
-const KEYS: [MatchKey; 7] = [
+const KEYS: [MatchKey; 8] = [
+    |own| Some([own.id?, 0, 0, 0]),
     |own| Some([own.path, own.kind, own.pose, own.look]),
     |own| Some([own.name?, own.kind, own.pose, own.look]),
     |own| Some([own.path, 0, 0, 0]),
@@ -38,10 +40,11 @@ fn list<'a>(nodes: &'a [Arc<Node>], (path, slot): (u64, u64), listed: &mut Vec<(
         let mesh = node.mesh.as_ref();
         let kind = (mesh.map(|mesh| mesh.source.clone()), node.light.map(|light| light.kind.name().to_owned()));
         let own = Traits {
+            id: (!node.id.is_empty()).then(|| hash_of(&node.id)),
             name: (!node.name.is_empty()).then(|| hash_of(&node.name)),
             path: hash_of(&(path, node.label().to_owned())),
             slot: hash_of(&(slot, index)),
-            kind: hash_of(&kind),
+            kind: hash_of(&(kind, node.instance.as_ref().map(|instance| instance.source.clone()))),
             pose: hash_of(&node.transform),
             look: hash_of(&(mesh.map(|mesh| mesh.material.clone()), node.light)),
         };
@@ -79,7 +82,10 @@ fn inherited<'a>(nodes: &[Arc<Node>], matches: &mut impl Iterator<Item = Option<
             own.identity = Node::default().identity;
             return Arc::new(Node { children, ..own });
         };
-        if own == old.without_children() && children.iter().map(Arc::as_ptr).eq(old.children.iter().map(Arc::as_ptr)) {
+        if own == old.without_children()
+            && own.inherited.0 == old.inherited.0
+            && children.iter().map(Arc::as_ptr).eq(old.children.iter().map(Arc::as_ptr))
+        {
             return old.clone();
         }
         // Long lists are cached by their address.

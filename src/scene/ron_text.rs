@@ -79,7 +79,8 @@ fn escape_typed_paths(text: &str) -> String {
         result.push_str(before);
         depth = depth_in_components(depth, before);
         // A comma leads to a string only in a sky's list of faces, and before a material's name, which a colon follows.
-        let leads_to_path = ["(", "[", ",", "path:", "model:"].iter().any(|lead| before.trim_end().ends_with(lead));
+        let leads_to_path =
+            ["(", "[", ",", "path:", "model:", "source:"].iter().any(|lead| before.trim_end().ends_with(lead));
         let is_path =
             depth == 0 && leads_to_path && token.starts_with('"') && !from[length..].trim_start().starts_with(':');
         match is_path && !["\\\\", "\\\"", "\\'", "\\u{"].iter().any(|escape| token.contains(escape)) {

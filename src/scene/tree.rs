@@ -8,12 +8,29 @@ use super::{Node, NodeId};
 
 /// Every node, parents first.
 pub(crate) fn all(nodes: &[Arc<Node>]) -> impl Iterator<Item = &Arc<Node>> {
+    walk(nodes, |children| children)
+}
+
+/// Every node that is not inherited, parents first.
+pub(crate) fn all_own(nodes: &[Arc<Node>]) -> impl Iterator<Item = &Arc<Node>> {
+    walk(nodes, own)
+}
+
+/// The children that are not inherited. They come first.
+pub(crate) fn own(children: &[Arc<Node>]) -> &[Arc<Node>] {
+    match children.last() {
+        Some(last) if last.is_inherited() => &children[..children.partition_point(|child| !child.is_inherited())],
+        _ => children,
+    }
+}
+
+fn walk(nodes: &[Arc<Node>], entered: fn(&[Arc<Node>]) -> &[Arc<Node>]) -> impl Iterator<Item = &Arc<Node>> {
     let mut levels = vec![nodes.iter()];
     std::iter::from_fn(move || {
         loop {
             match levels.last_mut()?.next() {
                 Some(node) => {
-                    levels.push(node.children.iter());
+                    levels.push(entered(&node.children).iter());
                     return Some(node);
                 }
                 None => drop(levels.pop()),
@@ -35,8 +52,9 @@ pub(crate) fn visit_visible<'a>(
     }
 }
 
+/// The depth of the nodes that a file holds.
 pub(crate) fn depth(nodes: &[Arc<Node>]) -> usize {
-    nodes.iter().map(|node| 1 + depth(&node.children)).max().unwrap_or(0)
+    nodes.iter().map(|node| 1 + depth(own(&node.children))).max().unwrap_or(0)
 }
 
 /// The index at each level on the way to a node.

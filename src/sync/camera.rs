@@ -1,4 +1,4 @@
-//! Gives a camera a scene's view, ambient light, sky, shadow settings and tone mapping.
+//! Gives a camera a scene's view, ambient light, sky, fog, shadow settings and tone mapping.
 
 use bevy::camera::{CameraProjection, CompositingSpace, Exposure, Hdr, ScalingMode, SubCameraView};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
@@ -14,7 +14,7 @@ use crate::material::bevy_internals::view_group::NEAR_SHARE;
 use crate::material::{PhongSky, PhongSkyLight};
 use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::loose_bounds;
-use crate::scene::{ColorSpace, Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
+use crate::scene::{self, ColorSpace, Fog, Lens, Scene, ShadowFilter, ToneMapping, Viewpoint};
 
 /// The share of Bevy's ambient light that a white surface returns, as in `shaders/frame.wgsl`.
 const AMBIENT_SHARE: f32 = 0.4524;
@@ -121,6 +121,16 @@ fn set_tone_mapping(camera: &mut EntityWorldMut, scene: &Scene) {
     set_marker(camera, is_stored.then_some(CompositingSpace::Srgb));
 }
 
+/// Bevy mixes its fog in after the exposure, so the colour gets that too.
+fn distance_fog(fog: Fog, exposure: f32) -> DistanceFog {
+    let falloff = match fog.falloff.ordered() {
+        scene::FogFalloff::Linear { start, end } => FogFalloff::Linear { start, end },
+        scene::FogFalloff::Exponential { density } => FogFalloff::Exponential { density },
+        scene::FogFalloff::ExponentialSquared { density } => FogFalloff::ExponentialSquared { density },
+    };
+    DistanceFog { color: LinearRgba::from_vec3(fog.color * exposure.exp2()).into(), falloff, ..default() }
+}
+
 fn set_background(camera: &mut EntityWorldMut, scene: &Scene) {
     let (background, is_stored) = (scene.background * scene.exposure.exp2(), scene.color_space == ColorSpace::Stored);
     set_marker(camera, is_stored.then_some(Backdrop(LinearRgba::from_vec3(background))));
@@ -167,6 +177,11 @@ pub(crate) fn apply(world: &mut World, camera: Entity, resolved: &ResolvedScene,
             Exposure { ev100: Exposure::default().ev100 - scene.exposure },
             EmissiveGain(scene.exposure.exp2()),
         ));
+    }
+    // A game's own fog stays where the scene has none.
+    let had_fog = before.is_some_and(|(old, _)| old.fog.is_some());
+    if (had_fog || scene.fog.is_some()) && is_new!(fog, exposure) {
+        set_marker(&mut camera, scene.fog.map(|fog| distance_fog(fog, scene.exposure)));
     }
     if is_new!(shadows.filter) {
         let is_hard = scene.shadows.filter == ShadowFilter::Hard;

@@ -17,7 +17,8 @@ use crate::material::PhongMaterial;
 use crate::material::api::mesh::Extras;
 use crate::material::pipeline::inspection::Inspection;
 use crate::material::reflections::MeshFlats;
-use crate::scene::{ColorSpace, Material, MeshInstance, ReflectionOf, Shading, Slot};
+use crate::scene::expanded::material_label;
+use crate::scene::{ColorSpace, Mapping, Material, MeshInstance, ReflectionOf, Shading, Slot};
 
 /// All that a mesh's components take from its material, apart from the asset.
 #[derive(PartialEq)]
@@ -28,6 +29,7 @@ pub(super) struct MaterialNeeds {
     /// How far displacement moves vertices, if there is any.
     displacement: Option<f32>,
     reflection: ReflectionOf,
+    mapping: Option<Mapping>,
 }
 
 impl MaterialNeeds {
@@ -37,6 +39,7 @@ impl MaterialNeeds {
             normal_map: material.active_map(Slot::Normal).map(|map| map.second_uvs),
             displacement: material.active_displacement().map(|_| assets.displacement_reach(material)),
             reflection: material.reflection.filter(|own| own.enabled).map_or(ReflectionOf::Sky, |own| own.of),
+            mapping: material.mapping,
         }
     }
 }
@@ -75,8 +78,8 @@ impl MeshComponents {
         (inherited, tag): (Inherited, u32),
         old: Option<&Self>,
     ) -> Self {
-        let material = mesh_data.material(submesh, mesh, update.scene);
-        let submesh = submesh.for_material(material, &mesh.mapping);
+        let (material, mapping) = mesh_data.look(submesh, mesh, update.scene);
+        let submesh = submesh.for_material(material, &mapping);
         let needs = MaterialNeeds::of(update.assets, material);
         let (welds, is_shared) = (needs.displacement.is_some(), update.is_shared());
         let extras = Extras {
@@ -86,10 +89,12 @@ impl MeshComponents {
             stored_colors: update.scene.color_space == ColorSpace::Stored && !submesh.geometry.colors.is_empty(),
         };
         let bounds = submesh.bounds.grown(needs.displacement.unwrap_or(0.0));
-        let material_name = mesh.material.clone().filter(|name| update.scene.materials.contains_key(name));
+        let material_name =
+            submesh.material_name(mesh).cloned().filter(|name| update.scene.materials.contains_key(name));
+        let label = material_name.as_deref().map(|name| material_label(name).to_owned());
         let usage = MaterialUse {
             owner: material_name.as_ref().filter(|_| !is_shared).map(|name| Owner::new(update.root, name)),
-            mapping: mesh_data.mapping(submesh, &mesh.mapping),
+            mapping,
             is_mirrored: inherited.is_mirrored,
             is_globe: submesh.is_globe(material),
             color_space: update.scene.color_space,
@@ -98,8 +103,9 @@ impl MeshComponents {
         let handle = update.gpu_assets.mesh(update.world, submesh, extras, kept_in);
         let GpuAssets { materials, images, .. } = update.gpu_assets;
 
-        let earlier =
-            old.filter(|old| material_name.is_some() && old.material_name == material_name).map(|old| &old.material);
+        let earlier = old
+            .filter(|old| label.is_some() && label == material_name && old.material_name == label)
+            .map(|old| &old.material);
         Self {
             flats: (needs.reflection == ReflectionOf::Plane).then(|| MeshFlats(handle.id(), submesh.flats().clone())),
             mesh: handle,
@@ -110,7 +116,8 @@ impl MeshComponents {
                 is_shared,
                 earlier,
             ),
-            material_name,
+            // An inherited material's name changes with its values.
+            material_name: label,
             bounds: Aabb::from_min_max(bounds.min, bounds.max),
             tag: tag | if inherited.is_selected { Inspection::SELECTED } else { 0 },
             casts_shadows: mesh.cast_shadows,

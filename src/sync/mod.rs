@@ -2,6 +2,7 @@
 
 pub(crate) mod camera;
 mod changes;
+mod decals;
 mod gpu_assets;
 #[cfg(feature = "editor")]
 mod headless;

@@ -57,7 +57,7 @@ impl NodeEntities {
     pub(super) fn follow(&mut self, update: &mut Update, node: &Arc<Node>, own: Inherited, next_tag: &mut u32) {
         let (is_same, before) = (Arc::ptr_eq(&self.node, node), std::mem::replace(&mut self.inherited, own));
         let uses_changed_material =
-            |mesh: &MeshInstance| mesh.material.as_deref().is_some_and(|name| update.changed_materials.contains(name));
+            |mesh: &MeshInstance| mesh.material_names().any(|name| update.changed_materials.contains(name.as_str()));
         let redoes_mesh = update.redoes_meshes
             || (before.is_mirrored, before.is_selected) != (own.is_mirrored, own.is_selected)
             || node.mesh.as_ref().is_some_and(uses_changed_material)

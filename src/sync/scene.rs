@@ -7,13 +7,16 @@ use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
 use super::changes::despawn;
+use super::decals::DecalEntities;
 use super::gpu_assets::GpuAssets;
 use super::materials::Owner;
 use super::mesh_components::MaterialNeeds;
 use super::node_entities::NodeEntities;
 use super::update::{Inherited, Ownership, SyncOptions, Update};
 use crate::material::bevy_internals::view_group::IS_WEBGL2;
+use crate::resolve::decals::DecalSurface;
 use crate::resolve::{ResolvedNode, ResolvedScene};
+use crate::scene::expanded::is_inherited_material;
 use crate::scene::{Node, NodeId, Scene};
 
 /// The entities of one document below one root.
@@ -21,6 +24,7 @@ use crate::scene::{Node, NodeId, Scene};
 pub(crate) struct SceneSync {
     ownership: Ownership,
     nodes: HashMap<NodeId, NodeEntities>,
+    decals: DecalEntities,
     shown: Option<(ResolvedScene, SyncOptions)>,
     selection: BTreeSet<NodeId>,
     updates: u32,
@@ -29,8 +33,11 @@ pub(crate) struct SceneSync {
 
 /// The names of the materials that were added, removed or changed.
 fn changed_materials<'a>(old: &'a Scene, new: &'a Scene) -> BTreeSet<&'a str> {
-    let is_changed =
-        |name: &&String| old.materials.get(*name).map(Arc::as_ptr) != new.materials.get(*name).map(Arc::as_ptr);
+    let is_changed = |name: &&String| match (old.materials.get(*name), new.materials.get(*name)) {
+        (Some(old), Some(new)) => !Arc::ptr_eq(old, new),
+        // An inherited one comes and goes with the nodes that name it.
+        _ => !is_inherited_material(name),
+    };
     old.materials.keys().chain(new.materials.keys()).filter(is_changed).map(String::as_str).collect()
 }
 
@@ -98,12 +105,18 @@ impl SceneSync {
                 Some(edited) => self.visit_edited(&mut update, edited),
                 None => self.visit_all(&mut update, resolved),
             }
+            let is_as_it_was = may_skip_nodes
+                && resolved.edited_since(old).is_some_and(|mut edited| edited.next().is_none())
+                && changed_materials(old_scene, scene).is_empty();
+            if !is_as_it_was {
+                self.decals.follow(&mut update, resolved, &self.nodes, &mut self.next_tag);
+            }
         });
     }
 
     pub(crate) fn clear(&mut self, world: &mut World) {
         self.nodes.drain().for_each(|(_, entities)| despawn(world, entities.entity));
-        self.shown = None;
+        (self.shown, self.decals) = Default::default();
     }
 
     fn is_root_mirrored(update: &Update) -> bool {
@@ -187,6 +200,11 @@ impl SceneSync {
     /// The node and the number of the submesh that has a tag.
     pub(crate) fn tagged(&self, tag: u32) -> Option<(NodeId, usize)> {
         self.nodes.iter().find_map(|(id, entities)| Some((*id, entities.submesh_with(tag)?)))
+    }
+
+    /// The decal, the object and the decal's surface on it that have a tag.
+    pub(crate) fn tagged_decal(&self, tag: u32) -> Option<((NodeId, NodeId), &DecalSurface)> {
+        self.decals.tagged(tag)
     }
 
     pub(crate) fn light_of(&self, node: NodeId) -> Option<Entity> {

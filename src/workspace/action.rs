@@ -9,16 +9,20 @@ use super::document::Selection;
 use super::edit::{Edit, Target};
 use super::error::EditorError;
 use super::event::PanelKind;
+use super::level_edit::LevelEdit;
+use super::project::ProjectAction;
 use super::uv::{UvAction, UvJob};
 use super::view::ViewAction;
 use crate::material::pipeline::inspection::View;
 use crate::renderer::image_export::ImageExport;
-use crate::scene::{NodeId, SkySource, Slot, Viewpoint};
+use crate::scene::{NodeId, Pose, SkySource, Slot, Viewpoint};
 use crate::{formats, texture};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Action {
     Edit(Edit),
+    Level(LevelEdit),
+    Project(ProjectAction),
     /// Ends the gesture, so that the next edit starts a new undo step.
     EndGesture,
     CancelGesture,
@@ -69,6 +73,12 @@ pub(crate) enum Closing {
     /// Asks for the file.
     Open,
     OpenPath(String),
+    /// Opens a prefab, and keeps the open scene to go back to.
+    OpenSource(String),
+    /// Opens the source of the primary node's instance.
+    OpenSelectedSource,
+    /// Goes back to the scene from which a prefab was opened.
+    Back,
     OpenExample(usize),
     Quit,
 }
@@ -85,6 +95,16 @@ pub(crate) enum FileAction {
     Drop(Vec<String>),
     /// Textures for an object's slots, or without one for the selection's.
     DropTextures(Vec<String>, Option<NodeId>),
+    /// A material's file, for an object or for the faces in one of its slots.
+    DropMaterial {
+        path: String,
+        on: NodeId,
+        slot: Option<String>,
+    },
+    /// Puts a texture's file on a surface, in its own proportions.
+    AddDecal(String, Pose),
+    /// Writes an instance's overrides into its source.
+    ApplyToSource(NodeId),
     RetryFailed,
 }
 
@@ -97,7 +117,16 @@ pub(crate) enum Purpose {
     SaveAs(Option<Closing>),
     /// An export, with the extension.
     Export(&'static str),
+    ExportSelection(&'static str),
     Collect,
+    /// The file for a prefab of the selection.
+    Prefab,
+    /// Another source for an instance.
+    Source(NodeId),
+    /// The texture for new decals, with the place of the first.
+    NewDecal(Option<Pose>),
+    DecalTexture(NodeId),
+    ProjectFolder,
     /// Where maps go while the scene has no file.
     BakeFolder(BakeJob),
     RenderImage(RenderOptions),
@@ -153,6 +182,13 @@ impl Purpose {
             Self::Model(_) => ("Choose a model", models),
             Self::SaveAs(_) => ("Save the scene", Wanted::NewFile("scene.ron")),
             Self::Export(extension) => ("Export the scene", Wanted::NewFile(extension)),
+            Self::ExportSelection(extension) => ("Export the selection", Wanted::NewFile(extension)),
+            Self::Prefab => ("Save the prefab", Wanted::NewFile("scene.ron")),
+            Self::Source(_) => {
+                ("Choose a source", file("Scenes and models", &[&["ron"], &formats::EXTENSIONS[..]].concat()))
+            }
+            Self::NewDecal(_) | Self::DecalTexture(_) => ("Choose the decal's texture", images),
+            Self::ProjectFolder => ("Choose the project's folder", Wanted::Folder),
             Self::Collect => ("Choose where to make the scene's folder", Wanted::Folder),
             Self::BakeFolder(_) => ("Choose where to keep the baked maps", Wanted::Folder),
             Self::RenderImage(options) => ("Save the image", Wanted::NewFile(options.ending)),
@@ -176,11 +212,13 @@ pub(crate) struct ImportOptions {
     pub(crate) scale: Option<f32>,
     /// Multiplies the scale by the length of the file's unit in metres, where it states one.
     pub(crate) uses_own_unit: bool,
+    /// Copies the model's parts and materials into the scene, in place of an instance.
+    pub(crate) is_unpacked: bool,
 }
 
 impl Default for ImportOptions {
     fn default() -> Self {
-        Self { is_z_up: false, scale: Some(1.0), uses_own_unit: true }
+        Self { is_z_up: false, scale: Some(1.0), uses_own_unit: true, is_unpacked: false }
     }
 }
 

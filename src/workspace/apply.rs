@@ -12,8 +12,12 @@ use super::open_scene::OpenScene;
 use super::prompt::Prompt;
 use super::state::Workspace;
 use super::view::{Tool, ViewAction};
-use super::{baking, file_requests, import_export, loading, recovery, reload, scene_file, texture_drops, unwrapping};
+use super::{
+    baking, file_requests, import_export, loading, prefabs, project_files, recovery, reload, scene_file, texture_drops,
+    unwrapping,
+};
 use crate::io::open::whole_path;
+use crate::scene::expanded::is_inherited_material;
 use crate::scene::{Scene, tree};
 
 impl Workspace {
@@ -27,8 +31,11 @@ impl Workspace {
     }
 
     pub(crate) fn apply(&mut self, action: Action) {
-        if let Err(failure) = dispatch(self, action) {
-            self.fail(failure);
+        let outcome = dispatch(self, action);
+        match outcome.and(self.open.document.take_refusal().map_err(EditorError::from)) {
+            Err(harmless @ EditorError::NothingToRepeat) => self.notices.say(harmless.to_string()),
+            Err(failure) => self.fail(failure),
+            Ok(()) => {}
         }
         self.open.view.follow(self.open.document.scene().camera);
         if self.open.document.selection.primary.is_some() {
@@ -43,6 +50,7 @@ impl Workspace {
         if let Some(failure) = self.recovery.take_failure() {
             self.notices.report(failure);
         }
+        project_files::follow_folder(self);
         reload::follow_files(self);
         loading::load_what_is_lacking(self);
         loading::load_saved_scene(self);
@@ -85,6 +93,8 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError
             }
             edit.apply(document, view)?;
         }
+        Action::Level(edit) => edit.apply(document)?,
+        Action::Project(action) => project_files::apply(workspace, action)?,
         Action::EndGesture => document.end_gesture(),
         Action::CancelGesture => document.cancel_gesture(),
         Action::Undo => document.undo(),
@@ -136,12 +146,15 @@ fn choose(workspace: &mut Workspace, select: Select) {
     workspace.open.view.inspected_material = None;
     match select {
         Select::All => {
-            let listed = tree::all(&scene.nodes).filter(|node| !is_filtered || workspace.open.view.passes_filter(node));
+            let listed =
+                tree::all_own(&scene.nodes).filter(|node| !is_filtered || workspace.open.view.passes_filter(node));
             *selection = listed.map(|node| node.id()).collect();
         }
         Select::Only(chosen) => *selection = chosen,
         Select::Toggle(id) => selection.toggle(id),
         Select::UsersOf(name) => *selection = materials::users(&scene, &name),
+        // An edit of an inherited material is an override in the instances that are selected.
+        Select::Material(name) if is_inherited_material(&name) => *selection = materials::users(&scene, &name),
         Select::Material(name) => {
             *selection = Selection::default();
             workspace.open.view.inspected_material = Some(name);
@@ -179,6 +192,9 @@ fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), Editor
         }
         FileAction::Drop(files) => file_requests::drop_files(workspace, files)?,
         FileAction::DropTextures(images, on) => texture_drops::drop_textures(workspace, images, on)?,
+        FileAction::DropMaterial { path, on, slot } => import_export::drop_material(workspace, &path, on, slot)?,
+        FileAction::AddDecal(path, pose) => texture_drops::add_decal(workspace, path, Some(pose))?,
+        FileAction::ApplyToSource(id) => prefabs::apply_to_source(workspace, id)?,
         FileAction::RetryFailed => loading::retry_failed(workspace),
     }
     Ok(())

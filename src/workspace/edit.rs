@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use std::sync::Arc;
+
 use glam::Affine3A;
 
 use super::document::nodes::{self, Destination};
@@ -9,6 +11,7 @@ use super::document::switches::Switch;
 use super::document::{Document, Selection, density, height_maps, materials};
 use super::error::EditorError;
 use super::view::ViewState;
+use crate::scene::expanded::{is_inherited_material, material_label};
 use crate::scene::{
     LightKind, MapSource, Material, MeshSource, Node, NodeId, Pose, Preset, Scene, SkySource, Slot, Value, tree,
 };
@@ -42,12 +45,14 @@ pub(crate) enum MaterialChoice {
     Named(String),
     /// Becomes a material of the scene, unless the scene has it already.
     Preset(Preset),
+    /// Likewise, for a material from a file, with its name.
+    Loaded(String, Arc<Material>),
 }
 
 impl MaterialChoice {
     pub(crate) fn name(&self) -> &str {
         match self {
-            Self::Named(name) => name,
+            Self::Named(name) | Self::Loaded(name, _) => material_label(name),
             Self::Preset(preset) => preset.name(),
         }
     }
@@ -101,6 +106,8 @@ pub(crate) enum Edit {
     Unpack(NodeId),
     /// Assigns a material to one object, or without it to the selection.
     GiveMaterial(MaterialChoice, Option<NodeId>),
+    /// Assigns a material to the faces of an object that are in a slot.
+    GiveFaces(MaterialChoice, NodeId, String),
     NewMaterial {
         for_selection: bool,
     },
@@ -203,9 +210,14 @@ impl Edit {
             Self::GiveMaterial(choice, to) => {
                 document.step(&format!("Assign {}", choice.name()), |scene, selection| {
                     let to = to.map_or_else(|| selection.clone(), |id| [id].into_iter().collect());
-                    give(scene, &to, &choice);
+                    own_name(scene, &choice).into_iter().for_each(|name| materials::assign(scene, &to, &name));
                 })?
             }
+            Self::GiveFaces(choice, id, slot) => document.step(&format!("Assign {}", choice.name()), |scene, _| {
+                let name = own_name(scene, &choice);
+                let mesh = tree::find_mut(&mut scene.nodes, id).and_then(|node| node.mesh.as_mut());
+                mesh.into_iter().zip(name).for_each(|(mesh, name)| drop(mesh.materials.insert(slot.clone(), name)));
+            })?,
             Self::NewMaterial { for_selection: true } => document.step("New material", |scene, selection| {
                 let name = materials::add(scene, "Material", Material::default());
                 materials::assign(scene, selection, &name);
@@ -219,6 +231,8 @@ impl Edit {
                 let copy = scene.materials.get(&name).map(|material| Material::clone(material)).unwrap_or_default();
                 materials::add(scene, &name, copy)
             })?,
+            // Only its source can rename or delete a material that is inherited.
+            Self::RenameMaterial { old: name, .. } | Self::DeleteMaterial(name) if is_inherited_material(&name) => {}
             Self::RenameMaterial { old, new } => {
                 inspect_new(document, view, "Rename material", |scene| materials::rename(scene, &old, &new))?;
             }
@@ -257,16 +271,15 @@ fn showing(visible: bool) -> &'static str {
     if visible { "Show" } else { "Hide" }
 }
 
-fn give(scene: &mut Scene, to: &Selection, choice: &MaterialChoice) {
-    let known = scene.materials.get(choice.name());
-    let name = match choice {
-        MaterialChoice::Preset(preset) if known.is_none_or(|known| **known != (*preset).into()) => {
-            materials::add(scene, preset.name(), (*preset).into())
-        }
-        _ if known.is_none() => return,
-        _ => choice.name().to_owned(),
+/// The name that a chosen material has in the scene.
+fn own_name(scene: &mut Scene, choice: &MaterialChoice) -> Option<String> {
+    let material = match choice {
+        MaterialChoice::Named(name) => return scene.materials.contains_key(name).then(|| name.clone()),
+        MaterialChoice::Preset(preset) => (*preset).into(),
+        MaterialChoice::Loaded(_, material) => Material::clone(material),
     };
-    materials::assign(scene, to, &name);
+    let is_known = scene.materials.get(choice.name()).is_some_and(|known| **known == material);
+    Some(if is_known { choice.name().to_owned() } else { materials::add(scene, choice.name(), material) })
 }
 
 /// A step that gives a material's name, after which that material is inspected.

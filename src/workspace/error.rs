@@ -44,6 +44,12 @@ pub(crate) enum EditorError {
     Busy,
     #[error("The mesh was changed or deleted meanwhile, so the result was not put into the scene")]
     MeshChanged,
+    #[error("{0}: a scene cannot hold an instance of itself")]
+    HoldsItself(String),
+    #[error("Only a step that moved, rotated, scaled or duplicated the selection can be repeated")]
+    NothingToRepeat,
+    #[error("{0:?} cannot be the name of a file or a folder")]
+    BadName(String),
     #[error("{0}: no object is selected")]
     NoLayout(String),
     #[error("{0}: the archive was unpacked here, but holds no scene, model or texture that can be read")]

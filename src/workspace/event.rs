@@ -9,6 +9,7 @@ use crate::scene::NodeId;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum PanelKind {
     Tree,
+    Assets,
     UvLayout,
     Baking,
     Probe,

@@ -3,9 +3,10 @@
 use super::action::{Closing, Purpose, Wanted};
 use super::edit::Edit;
 use super::error::EditorError;
+use super::level_edit::LevelEdit;
 use super::prompt::Prompt;
 use super::state::Workspace;
-use super::{archives, baking, import_export, rendering, scene_file, texture_drops};
+use super::{archives, baking, import_export, prefabs, rendering, scene_file, texture_drops};
 use crate::formats;
 use crate::io::open::is_scene_path;
 use crate::io::platform::files;
@@ -47,7 +48,13 @@ pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String
         Purpose::Unpack { archive, opens } => archives::unpack(workspace, archive, path, opens),
         Purpose::Import => workspace.prompts.push(Prompt::Import(path)),
         Purpose::SaveAs(then) => scene_file::save_to(workspace, path, then),
-        Purpose::Export(_) => import_export::export(workspace, path),
+        Purpose::Export(_) => import_export::export(workspace, path, false),
+        Purpose::ExportSelection(_) => import_export::export(workspace, path, true),
+        Purpose::Prefab => prefabs::make(workspace, path)?,
+        Purpose::Source(id) => LevelEdit::SetSource(id, path).apply(&mut workspace.open.document)?,
+        Purpose::NewDecal(place) => texture_drops::add_decal(workspace, path, place)?,
+        Purpose::DecalTexture(id) => LevelEdit::SetDecalTexture(id, path).apply(&mut workspace.open.document)?,
+        Purpose::ProjectFolder => workspace.project.chosen_folder = Some(path),
         Purpose::Collect => import_export::collect(workspace, &path),
         Purpose::RenderImage(options) => rendering::render_image(workspace, path, options),
         Purpose::BakeFolder(job) => baking::start_in(workspace, job, path)?,

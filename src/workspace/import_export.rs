@@ -7,7 +7,8 @@ use glam::Vec3;
 
 use super::action::ImportOptions;
 use super::comparison::Comparison;
-use super::document::{materials, nodes};
+use super::document::{instances, materials, nodes};
+use super::edit::{Edit, MaterialChoice};
 use super::error::EditorError;
 use super::event::{Event, PanelKind};
 use super::jobs::JobKind;
@@ -20,7 +21,7 @@ use crate::io::platform::files;
 use crate::io::{open, save};
 use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::measure;
-use crate::scene::{Material, Node, Pose, Viewpoint, paths, ron_text, text, tree};
+use crate::scene::{Material, Node, NodeId, Pose, Scene, Viewpoint, paths, ron_text, text, tree};
 
 /// How many folders deep missing files are searched for.
 const SEARCH_DEPTH: usize = 6;
@@ -44,11 +45,12 @@ fn placement(options: ImportOptions, bounds: Bounds, camera: &Viewpoint) -> Pose
 
 pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOptions) {
     let mut assets = AssetCache::clone(workspace.assets());
-    let name = paths::stem(&path).to_owned();
+    let (name, instance) = (paths::stem(&path).to_owned(), instances::instance_node(&path, NodeId::fresh()));
+    let lone = Scene { nodes: vec![Arc::new(instance.clone())], ..Scene::default() };
     let disk = workspace.open.watcher.disk.clone();
     let read = move |progress: &Progress| {
         let model = assets.read_model(&path, &disk, progress).map_err(|cause| cause.of_file(&path))?;
-        assets.load(&model.scene, &disk, progress);
+        assets.load(if options.is_unpacked { &model.scene } else { &lone }, &disk, progress);
         let bounds = measure(&ResolvedScene::new(model.scene.clone(), assets.clone())).1.or_unit();
         progress.reach(1.0).map_err(|_| EditorError::Cancelled)?;
         Ok(Imported { model, assets, bounds })
@@ -64,36 +66,64 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
         } else {
             workspace.open.view.camera
         };
-        let added = workspace.open.document.step(&format!("Import {name}"), |scene, selection| {
+        let (document, step) = (&mut workspace.open.document, format!("Import {name}"));
+        document.end_gesture();
+        document.edit(&step, |scene, selection| {
             // Renders and games look through the scene's camera, which has had nothing to be aimed at so far.
             if tree::all(&scene.nodes).all(|node| node.mesh.is_none()) {
                 scene.camera = view;
             }
-            let mut adopted = open::adopt_model(&assets, &model, scene);
-            // Its lights are to light it as before, at its new size.
-            tree::edit_where(&mut adopted, &|node| node.light.is_some(), &mut |node| {
-                if let Some(light) = &mut node.light {
-                    light.attenuation.linear /= transform.scale.x;
-                    light.attenuation.quadratic /= transform.scale.x.powi(2);
-                    light.range = light.range.map(|range| range * transform.scale.x);
-                }
-            });
-            let root = match &adopted[..] {
-                [only] if only.transform == Pose::default() => Node { name, transform, ..Node::clone(only) },
-                children => Node { name, transform, children: children.to_vec(), ..Node::default() },
+            let root = match options.is_unpacked.then(|| open::adopt_model(&assets, &model, scene)).as_deref() {
+                None => instance,
+                Some([only]) if only.transform == Pose::default() => Node::clone(only),
+                Some(children) => Node { children: children.to_vec(), ..Node::default() },
             };
-            nodes::add(scene, selection, [root]);
+            nodes::add(scene, selection, [Node { name, transform, ..root }]);
         });
-        match added {
+        // An instance has its lights only once it has been added.
+        document.selection.primary.into_iter().for_each(|id| document.edit_node(&step, id, scale_lights));
+        match document.finish_step(&step) {
             Err(refused) => workspace.fail(refused.into()),
             Ok(()) => workspace.open.view.camera = view,
         }
     });
 }
 
-pub(super) fn load_material(workspace: &mut Workspace, path: &str) -> Result<(), EditorError> {
+/// Makes the lights of a scaled model light it as before.
+fn scale_lights(root: &mut Node) {
+    let scale = root.transform.scale.x;
+    let mut rescale = |node: &mut Node| {
+        if let Some(light) = &mut node.light {
+            light.attenuation.linear /= scale;
+            light.attenuation.quadratic /= scale.powi(2);
+            light.range = light.range.map(|range| range * scale);
+        }
+    };
+    rescale(root);
+    tree::edit_where(&mut root.children, &|node| node.light.is_some(), &mut rescale);
+}
+
+fn read_material(path: &str) -> Result<Material, EditorError> {
     let read = || -> Result<Material, ReadError> { Ok(Material::read_at(path, &files().read(path)?)?) };
-    let material = read().map_err(|cause| cause.of_file(path))?;
+    Ok(read().map_err(|cause| cause.of_file(path))?)
+}
+
+pub(super) fn drop_material(
+    workspace: &mut Workspace,
+    path: &str,
+    on: NodeId,
+    slot: Option<String>,
+) -> Result<(), EditorError> {
+    let choice = MaterialChoice::Loaded(paths::stem(path).to_owned(), read_material(path)?.into());
+    let edit = match slot {
+        Some(slot) => Edit::GiveFaces(choice, on, slot),
+        None => Edit::GiveMaterial(choice, Some(on)),
+    };
+    edit.apply(&mut workspace.open.document, &mut workspace.open.view)
+}
+
+pub(super) fn load_material(workspace: &mut Workspace, path: &str) -> Result<(), EditorError> {
+    let material = read_material(path)?;
     workspace.open.document.step("Load material", |scene, selection| {
         let name = materials::add(scene, paths::stem(path), material);
         materials::assign(scene, selection, &name);
@@ -129,13 +159,17 @@ fn with_loaded<T: Send + 'static>(
     workspace.jobs.spawn(JobKind::Write, load_and_work, finish);
 }
 
-pub(super) fn export(workspace: &mut Workspace, path: String) {
+pub(super) fn export(workspace: &mut Workspace, path: String, is_selection_only: bool) {
+    let part = is_selection_only.then(|| nodes::copied(workspace.scene(), &workspace.open.document.selection));
     let message = format!("Exported {}", paths::file_name(&path));
     let settings = workspace.open.baking.settings;
     let bake_size = settings.bakes_exports.then_some(settings.atlas.size);
     let own_file = workspace.open.document.path.clone();
-    let write = move |resolved, progress: &Progress| {
+    let write = move |mut resolved: ResolvedScene, progress: &Progress| {
         let mut transaction = save::protecting_scene(&resolved, own_file.as_deref());
+        if let Some(Scene { nodes, materials, .. }) = part {
+            resolved = resolved.with_any_scene(Scene { nodes, materials, ..resolved.scene().settings() });
+        }
         let lost = crate::export::export(&resolved, &path, bake_size, &mut transaction, progress)?;
         progress.reach(1.0).map_err(|_| EditorError::Cancelled)?;
         Ok(transaction.commit().map(|()| lost)?)

@@ -65,10 +65,11 @@ pub(super) fn load_saved_scene(workspace: &mut Workspace) {
         return;
     }
     workspace.open.saved.is_asked_for = true;
-    let saved = workspace.resolved().with_scene(workspace.open.saved.scene.clone());
+    let scene = workspace.open.saved.scene.clone();
+    let saved = workspace.resolved().with_any_scene(scene.clone());
     let load = move |progress: &Progress| Ok(saved.loaded(files(), progress));
-    workspace.jobs.spawn(JobKind::Other, load, |workspace, loaded| {
-        if Arc::ptr_eq(loaded.scene(), &workspace.open.saved.scene) {
+    workspace.jobs.spawn(JobKind::Other, load, move |workspace, loaded| {
+        if Arc::ptr_eq(&scene, &workspace.open.saved.scene) {
             workspace.open.saved.loaded = Some(loaded);
         }
     });
@@ -81,7 +82,7 @@ fn statistics(snapshot: ResolvedScene, path: Option<String>) -> Statistics {
     let (game_types, of_components) = path.map(|path| super::game_types::find(scene, &path)).unwrap_or_default();
     warnings.extend(of_components);
     let triangles = snapshot.objects().map(|object| assets.subdivided_count(object.mesh)).sum();
-    let missing_files = scene.paths().into_iter().filter(|path| !files().exists(path)).map(str::to_owned).collect();
+    let missing_files = scene.paths().into_iter().filter(|path| !files().exists(path)).map(String::from).collect();
     Statistics { triangles, warnings, missing_files, game_types, of: Some(snapshot) }
 }
 

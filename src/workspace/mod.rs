@@ -20,15 +20,20 @@ mod file_requests;
 mod game_types;
 mod import_export;
 mod jobs;
+mod level_edit;
 mod loading;
 mod notices;
 mod open_scene;
+mod prefabs;
+pub(crate) mod project;
+mod project_files;
 mod prompt;
 pub(crate) mod recovery;
 mod reload;
 mod rendering;
 mod scene_file;
 
+mod snap;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -47,7 +52,9 @@ pub(crate) use error::EditorError;
 pub(crate) use event::{Event, ImageRequest, PanelKind};
 pub(crate) use examples::EXAMPLES;
 pub(crate) use jobs::Waker;
+pub(crate) use level_edit::LevelEdit;
 pub(crate) use prompt::Prompt;
+pub(crate) use snap::{Pivot, Snap, SnapMode};
 
 pub(crate) use state::Workspace;
-pub(crate) use view::{Projector, Reference, Snap, Tool, ViewAction, ViewState};
+pub(crate) use view::{Projector, Reference, Tool, ViewAction, ViewState};

@@ -75,7 +75,7 @@ fn read_scene(
     let scene = Scene::read_at(path, &files.read(path)?)?;
     let mut assets = known.clone();
     assets.load(&scene, files, progress);
-    checked_triangle_count(&scene, &assets)?;
+    checked_triangle_count(&assets.expanded(&scene), &assets)?;
     Ok((scene, assets))
 }
 
@@ -92,7 +92,7 @@ pub(super) fn reload_scene(workspace: &mut Workspace) {
         if !Arc::ptr_eq(&before, workspace.scene()) {
             return offer_reload(workspace);
         }
-        workspace.open.document.reload("Reload the scene", assets, |scene| *scene = read.reconciled_with(&before));
+        workspace.open.document.reload("Reload the scene", assets, |scene| *scene = read.reconciled_with(scene));
         workspace.open.document.set_saved(true);
         workspace.open.saved = Saved { scene: workspace.scene().clone(), stamp, ..Saved::default() };
         workspace.notices.say("Reloaded the scene");

@@ -22,7 +22,7 @@ use crate::formats::{FileError, Progress, ReadError, Stamp};
 use crate::io::platform::files;
 use crate::io::{open, save};
 use crate::resolve::ResolvedScene;
-use crate::scene::{LightKind, Scene, Viewpoint, paths};
+use crate::scene::{LightKind, Scene, Viewpoint, node_path, paths};
 
 /// A document with what is known of where it came from.
 struct Opened {
@@ -30,32 +30,38 @@ struct Opened {
     stamp: Option<Stamp>,
     disk: NotedDisk,
     bookmark: Option<Bookmark>,
+    /// Whether it is a prefab of the open scene, which is kept to go back to.
+    is_source: bool,
 }
 
 impl Opened {
     fn unsaved(scene: Scene, name: &str) -> Self {
         let document = Document::new(scene, AssetCache::default(), name, None);
-        Self { document, stamp: None, disk: NotedDisk::default(), bookmark: None }
+        Self { document, stamp: None, disk: NotedDisk::default(), bookmark: None, is_source: false }
     }
 }
 
 fn replace_document(workspace: &mut Workspace, opened: Opened) {
-    let Opened { document, stamp, disk, bookmark } = opened;
-    // The others' results are for the old scene.
-    workspace.jobs.abandon(|kind| kind != JobKind::Write);
-    workspace.prompts.retain(|prompt| !matches!(prompt, Prompt::Reload));
+    let Opened { document, stamp, disk, bookmark, is_source } = opened;
     let watcher = Watcher::new(disk, workspace.wake.clone());
     let mut open = OpenScene::new(document, stamp, watcher, Some(&workspace.open));
     if let Some(bookmark) = bookmark {
         open.view.camera = bookmark.view_in(open.document.scene());
         open.document.selection = bookmark.selection_in(open.document.scene());
     }
-    workspace.open = open;
-    workspace
-        .notices
-        .failures
-        .retain(|failure| matches!(failure, EditorError::Restarted | EditorError::Preferences(_)));
+    let outer = switch_to(workspace, open);
+    if is_source { workspace.outer_scenes.push(outer) } else { workspace.outer_scenes.clear() }
+}
+
+/// Returns the scene that was open.
+fn switch_to(workspace: &mut Workspace, open: OpenScene) -> OpenScene {
+    // The others' results are for the old scene.
+    workspace.jobs.abandon(|kind| kind != JobKind::Write);
+    workspace.prompts.retain(|prompt| !matches!(prompt, Prompt::Reload));
+    let failures = &mut workspace.notices.failures;
+    failures.retain(|failure| matches!(failure, EditorError::Restarted | EditorError::Preferences(_)));
     workspace.events.push(Event::Replaced);
+    std::mem::replace(&mut workspace.open, open)
 }
 
 fn keep_bookmark(workspace: &mut Workspace) {
@@ -83,6 +89,18 @@ pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
         Closing::New => replace_document(workspace, Opened::unsaved(empty_scene(), "Untitled")),
         Closing::Open => workspace.wanted_path = Some(Purpose::Open),
         Closing::OpenPath(path) => open(workspace, path),
+        Closing::OpenSource(path) => start_opening(workspace, path, true),
+        Closing::OpenSelectedSource => {
+            if let Some(path) = workspace.selected_source().map(str::to_owned) {
+                start_opening(workspace, path, true);
+            }
+        }
+        // Its watcher has gone on meanwhile, and so reports what was saved.
+        Closing::Back => {
+            if let Some(outer) = workspace.outer_scenes.pop() {
+                switch_to(workspace, outer);
+            }
+        }
         Closing::OpenExample(index) => {
             let (title, text) = EXAMPLES[index];
             match Scene::from_ron(text.as_bytes()) {
@@ -119,20 +137,34 @@ pub(super) fn open(workspace: &mut Workspace, path: String) {
         workspace.wanted_path = Some(Purpose::Unpack { archive: path, opens: true });
         return;
     }
+    start_opening(workspace, path, false);
+}
+
+fn start_opening(workspace: &mut Workspace, path: String, is_source: bool) {
     workspace.jobs.abandon(|kind| kind == JobKind::Open);
     let before = workspace.scene().clone();
     let opened_path = path.clone();
     let read = move |progress: &Progress| {
         let disk = NotedDisk::default();
         let stamp = files().stamp(&path);
-        let (scene, assets) = open::open(&path, &disk, progress)?;
+        let (mut scene, assets) = open::open(&path, &disk, progress)?;
+        if is_source {
+            // The ids that overrides know the nodes by get saved, and so outlast a rename.
+            node_path::fill_ids(&mut scene.nodes);
+        }
         let own_path = open::is_scene_path(&path).then(|| path.clone());
-        Ok(Opened { document: Document::new(scene, assets, paths::stem(&path), own_path), stamp, disk, bookmark: None })
+        Ok(Opened {
+            document: Document::new(scene, assets, paths::stem(&path), own_path),
+            stamp,
+            disk,
+            bookmark: None,
+            is_source,
+        })
     };
     workspace.jobs.spawn(JobKind::Open, read, move |workspace, opened| {
         if workspace.open.document.is_modified() && before != *workspace.scene() {
             // The user went on working while the file was being read.
-            return close(workspace, Closing::OpenPath(opened_path));
+            return close(workspace, if is_source { Closing::OpenSource } else { Closing::OpenPath }(opened_path));
         }
         let bookmark = workspace.bookmarks.of(&opened_path);
         replace_document(workspace, Opened { bookmark, ..opened });
@@ -149,10 +181,11 @@ pub(super) fn recover(workspace: &mut Workspace, orphan: Orphan) {
     document.set_saved(false);
     let disk = NotedDisk::default();
     if let Some(origin) = &orphan.origin {
+        document.set_path(origin);
         disk.note(origin);
     }
     // If the file has changed since, the first save asks.
-    replace_document(workspace, Opened { document, stamp: orphan.origin_stamp(), disk, bookmark });
+    replace_document(workspace, Opened { document, stamp: orphan.origin_stamp(), disk, bookmark, is_source: false });
     workspace.recovery.keep(&workspace.open.document, workspace.open.view.camera);
     if workspace.recovery.write().is_ok() {
         orphan.remove();
@@ -198,8 +231,7 @@ pub(super) fn save_to(workspace: &mut Workspace, path: String, then: Option<Clos
         return workspace.fail(error.into());
     }
     workspace.open.document.set_saved(true);
-    workspace.open.document.name = paths::stem(&path).to_owned();
-    workspace.open.document.path = Some(path.clone());
+    workspace.open.document.set_path(&path);
     workspace.open.saved = Saved { scene, stamp: files().stamp(&path), ..Saved::default() };
     workspace.notices.say(format!("Saved {}", paths::file_name(&path)));
     workspace.events.push(Event::Used(path));

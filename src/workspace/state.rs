@@ -14,10 +14,12 @@ use super::event::{Event, ImageRequest, PanelKind};
 use super::jobs::{JobKind, Jobs, Waker};
 use super::notices::Notices;
 use super::open_scene::OpenScene;
+use super::project::Project;
 use super::prompt::Prompt;
 use super::recovery::Recovery;
 use super::watcher::{NotedDisk, Watcher};
 use crate::assets::AssetCache;
+use crate::io::open::is_scene_path;
 use crate::io::save;
 use crate::io::transaction::Transaction;
 use crate::resolve::ResolvedScene;
@@ -26,6 +28,9 @@ use crate::scene::{MeshInstance, Scene};
 /// Views get it by shared reference, so only [`Self::apply`] and [`Self::update`] change it.
 pub(crate) struct Workspace {
     pub(crate) open: OpenScene,
+    /// The scenes from which prefabs were opened, the outermost first.
+    pub(crate) outer_scenes: Vec<OpenScene>,
+    pub(crate) project: Project,
     pub(crate) notices: Notices,
     pub(crate) jobs: Jobs<Self>,
     /// The last is being asked.
@@ -50,6 +55,8 @@ impl Workspace {
         let document = Document::new(Scene::default(), AssetCache::default(), "Untitled", None);
         Self {
             open: OpenScene::new(document, None, Watcher::new(NotedDisk::default(), wake.clone()), None),
+            outer_scenes: Vec::new(),
+            project: Project::new(state_folder, wake.clone()),
             notices: Notices::default(),
             jobs: Jobs::new(wake.clone()),
 
@@ -88,6 +95,12 @@ impl Workspace {
     /// The saved scene with its files, once the split view has asked for it.
     pub(crate) fn saved_scene(&self) -> Option<&ResolvedScene> {
         self.open.saved.loaded.as_ref()
+    }
+
+    /// The scene that the primary node is an instance of, or is a part of.
+    pub(crate) fn selected_source(&self) -> Option<&str> {
+        let owner = self.resolved().instance_of(self.open.document.selection.primary?)?;
+        Some(owner.node.instance.as_ref()?.source.as_str()).filter(|source| is_scene_path(source))
     }
 
     pub(crate) fn is_in_sight(&self, kind: PanelKind) -> bool {

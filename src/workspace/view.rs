@@ -6,6 +6,7 @@ use glam::{Quat, UVec2, Vec2, Vec3};
 
 use super::comparison::Comparison;
 use super::document::{Document, nodes};
+use super::snap::{Pivot, Snap, SnapMode};
 use crate::geometry::{Bounds, Eye};
 use crate::io::studio::framing;
 use crate::material::pipeline::inspection::View;
@@ -14,6 +15,8 @@ use crate::resolve::statistics::loose_bounds;
 use crate::scene::{Lens, Mapping, MeshInstance, Node, NodeId, Scene, Viewpoint};
 
 const RADIANS_PER_POINT: f32 = 0.007;
+/// Looking around sweeps the whole image, so it is slower than orbiting.
+const LOOK_SPEED: f32 = 0.5;
 /// The steepest pitch: just short of straight up or down, where the camera's heading would be lost.
 const MAX_PITCH: f32 = 1.57;
 
@@ -31,6 +34,7 @@ impl Tool {
     pub(crate) const MOVE: Self = Self("Move");
     pub(crate) const ROTATE: Self = Self("Rotate");
     pub(crate) const SCALE: Self = Self("Scale");
+    pub(crate) const DECAL: Self = Self("Decal");
     pub(crate) const PROBE: Self = Self("Probe");
 
     pub(crate) fn label(self) -> &'static str {
@@ -68,28 +72,6 @@ pub(crate) struct Reference {
     pub(crate) pixels: image::RgbaImage,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-#[serde(default)]
-pub(crate) struct Snap {
-    pub(crate) is_on: bool,
-    pub(crate) length: f32,
-    pub(crate) degrees: f32,
-    pub(crate) factor: f32,
-}
-
-impl Snap {
-    /// Whether all steps are above 0, which those of an edited file need not be.
-    pub(crate) fn is_valid(&self) -> bool {
-        [self.length, self.degrees, self.factor].iter().all(|step| step.is_normal() && *step > 0.0)
-    }
-}
-
-impl Default for Snap {
-    fn default() -> Self {
-        Self { is_on: false, length: 0.25, degrees: 15.0, factor: 0.1 }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ViewAction {
     /// The 3D view's size in points, and how many pixels a point has.
@@ -98,6 +80,12 @@ pub(crate) enum ViewAction {
     Orbit(Vec2),
     Pan(Vec2),
     Zoom(f32),
+    /// Turns the eye where it stands, by a movement of the pointer.
+    LookAround(Vec2),
+    /// Flies right, up and back, each for this many seconds.
+    Fly(Vec3),
+    /// Multiplies the speed of flying.
+    ScaleSpeed(f32),
     /// Looks from a direction.
     LookFrom(Vec3),
     FrameSelected,
@@ -113,6 +101,13 @@ pub(crate) enum ViewAction {
     ToggleLocal,
     ToggleSnap,
     SetSnap(Snap),
+    /// Switches snapping on, in a mode.
+    SnapTo(SnapMode),
+    SetPivot(Pivot),
+    /// Makes the gizmo move a group's origin alone, or the whole group again.
+    ToggleOriginOnly,
+    /// Hides all meshes outside the selection, or shows them again.
+    ToggleIsolation,
     DrawAs(View),
     Compare(Option<Comparison>),
     /// Shows or hides the checker on the selected objects, while they have no texture.
@@ -136,6 +131,14 @@ pub(crate) struct ViewState {
     pub(crate) node_filter: String,
     pub(crate) is_local: bool,
     pub(crate) snap: Snap,
+    pub(crate) pivot: Pivot,
+    pub(crate) moves_origin_only: bool,
+    /// The speed of flying, in powers of two. At 0 the eye reaches its target in two seconds.
+    speed: f32,
+    /// The meshes that isolating has hidden, while it is on. Those that are added later show.
+    pub(crate) isolated_from: Option<std::sync::Arc<BTreeSet<NodeId>>>,
+    /// The texture that the decal tool puts on surfaces.
+    pub(crate) decal_texture: Option<String>,
     pub(crate) drawn_as: View,
     pub(crate) comparison: Option<Comparison>,
     pub(crate) reference: Option<std::sync::Arc<Reference>>,
@@ -170,6 +173,7 @@ impl ViewState {
             tool,
             is_local,
             snap,
+            pivot: self.pivot,
             drawn_as,
             comparison: self.comparison.filter(|comparison| *comparison != Comparison::BeforeNow),
             reference: self.reference.clone(),
@@ -189,6 +193,24 @@ impl ViewState {
             ViewAction::Orbit(by) => self.orbit(by),
             ViewAction::Pan(by) => self.pan(by),
             ViewAction::Zoom(factor) => self.zoom(factor),
+            ViewAction::LookAround(by) => {
+                let eye = self.camera.position;
+                self.orbit(by * LOOK_SPEED);
+                self.shift(eye - self.camera.position);
+            }
+            ViewAction::Fly(seconds) => self.fly(seconds),
+            ViewAction::ScaleSpeed(factor) => self.speed = (self.speed + factor.log2()).clamp(-10.0, 10.0),
+            ViewAction::SnapTo(mode) => (self.snap.is_on, self.snap.mode) = (true, mode),
+            ViewAction::SetPivot(pivot) => self.pivot = pivot,
+            ViewAction::ToggleOriginOnly => self.moves_origin_only ^= true,
+            ViewAction::ToggleIsolation if self.isolated_from.is_some() => self.isolated_from = None,
+            ViewAction::ToggleIsolation => {
+                let resolved = document.resolved();
+                let meshes = resolved.nodes().filter(|own| own.node.mesh.is_some());
+                let others =
+                    meshes.filter(|own| !resolved.with_ancestors(own).any(|own| document.selection.holds(&own.node)));
+                self.isolated_from = Some(std::sync::Arc::new(others.map(|own| own.node.id()).collect()));
+            }
             ViewAction::LookFrom(direction) => self.look_from(direction),
             ViewAction::FrameSelected => self.frame(nodes::bounds(document.resolved(), &document.selection)),
             ViewAction::FrameAll => self.frame(loose_bounds(document.resolved())),
@@ -248,8 +270,26 @@ impl ViewState {
         let shift = self.camera.rotation()
             * Vec3::new(-by.x, by.y, 0.0)
             * Eye::new(&self.camera, self.size.max(Vec2::ONE)).scale_at(self.distance());
-        self.camera.position += shift;
-        self.camera.target += shift;
+        self.shift(shift);
+    }
+
+    fn shift(&mut self, by: Vec3) {
+        self.camera.position += by;
+        self.camera.target += by;
+    }
+
+    /// In scene units a second.
+    pub(crate) fn flying_speed(&self) -> f32 {
+        self.distance() * self.speed.exp2() / 2.0
+    }
+
+    fn fly(&mut self, seconds: Vec3) {
+        self.shift((self.camera.rotation() * seconds.with_y(0.0) + Vec3::Y * seconds.y) * self.flying_speed());
+    }
+
+    /// Whether isolating has hidden a mesh.
+    pub(crate) fn hides(&self, id: NodeId) -> bool {
+        self.isolated_from.as_ref().is_some_and(|hidden| hidden.contains(&id))
     }
 
     fn zoom(&mut self, factor: f32) {

@@ -10,6 +10,7 @@ use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::editor::{material_menu, theme};
 use crate::inspector::widgets::{empty_state, icon_button};
+use crate::scene::expanded::is_inherited_material;
 use crate::scene::{Material, Preset};
 use crate::workspace::document::materials;
 use crate::workspace::{Edit, MaterialChoice, Purpose, Select, Workspace};
@@ -95,10 +96,13 @@ impl Panel for Materials {
 impl Tile<'_> {
     fn show(&self, ui: &mut Ui, context: &mut Context) -> Response {
         let name = self.choice.name();
-        let key = format!("{} {name}", if self.users.is_some() { "Material" } else { "Preset" });
+        let label = format!("{} {name}", if self.users.is_some() { "Material" } else { "Preset" });
+        // Several inherited materials may show one name.
+        let key =
+            if let MaterialChoice::Named(whole) = &self.choice { format!("Material {whole}") } else { label.clone() };
         let (_, rect) = ui.allocate_space(TILE);
         let tile = ui.interact(rect, egui::Id::new(&key), Sense::click_and_drag());
-        tile.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, true, &key));
+        tile.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, true, &label));
         let square = Rect::from_min_size(rect.min, egui::Vec2::splat(TILE.x));
         let painter = ui.painter();
         painter.rect_filled(square, 3.0, Color32::from_gray(52));
@@ -116,7 +120,9 @@ impl Tile<'_> {
         }
         let truncated = Some(egui::TextWrapMode::Truncate);
         let label = egui::WidgetText::from(name).into_galley(ui, truncated, TILE.x, egui::TextStyle::Small);
-        painter.galley(square.center_bottom() + vec2(-label.size().x / 2.0, 1.0), label, ui.visuals().text_color());
+        let is_inherited = matches!(&self.choice, MaterialChoice::Named(whole) if is_inherited_material(whole));
+        let color = if is_inherited { theme::INHERITED } else { ui.visuals().text_color() };
+        painter.galley(square.center_bottom() + vec2(-label.size().x / 2.0, 1.0), label, color);
         let Some(users) = self.users else { return tile.on_hover_text(name) };
         let corner = square.right_top() + vec2(-4.0, 2.0);
         painter.text(corner, Align2::RIGHT_TOP, users, FontId::proportional(11.0), Color32::from_gray(210));
@@ -133,9 +139,7 @@ impl Tile<'_> {
             MaterialChoice::Named(_) => {
                 context.output.hint = "Drag onto an object; click to edit; right-click for more"
             }
-            MaterialChoice::Preset(_) => {
-                context.output.hint = "Drag onto an object, or click to give it to the selection"
-            }
+            _ => context.output.hint = "Drag onto an object, or click to give it to the selection",
         }
         tile.context_menu(|ui| {
             let has_selection = context.workspace.open.document.selection.primary.is_some();

@@ -1,5 +1,6 @@
 //! The dockable panels. A new one is a file here and a line in [`all`].
 
+mod assets;
 mod bake;
 mod history;
 mod inspector;
@@ -18,6 +19,7 @@ pub(super) fn all() -> Vec<Box<dyn Panel>> {
         Box::<outliner::Outliner>::default(),
         Box::new(inspector::Inspector::default()),
         Box::<materials::Materials>::default(),
+        Box::<assets::AssetBrowser>::default(),
         Box::new(history::History),
         Box::<uv::UvPanel>::default(),
         Box::<bake::BakePanel>::default(),

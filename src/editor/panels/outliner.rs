@@ -15,7 +15,7 @@ use crate::inspector::widgets::{empty_state, name_widget, text_field};
 use crate::scene::{Node, NodeId, Scene, tree};
 use crate::workspace::document::Selection;
 use crate::workspace::document::nodes::Destination;
-use crate::workspace::{Action, Edit, Event, FileAction, MaterialChoice, PanelKind, Select, ViewAction, ViewState};
+use crate::workspace::{Edit, Event, FileAction, LevelEdit, MaterialChoice, PanelKind, Select, ViewAction, ViewState};
 
 const ROW_HEIGHT: f32 = 20.0;
 const INDENT: f32 = 12.0;
@@ -23,7 +23,8 @@ const INDENT: f32 = 12.0;
 #[derive(Default)]
 pub(super) struct Outliner {
     search: String,
-    collapsed: BTreeSet<NodeId>,
+    /// The nodes that are not as they start: instances start folded, and others unfolded.
+    toggled: BTreeSet<NodeId>,
     /// The node whose name is being typed.
     renamed: Option<NodeId>,
     /// The primary node when it was last brought into sight.
@@ -39,6 +40,16 @@ struct Row<'a> {
 struct DraggedNodes(Selection);
 
 impl Outliner {
+    fn is_folded(&self, node: &Node) -> bool {
+        node.instance.is_some() != self.toggled.contains(&node.id())
+    }
+
+    fn toggle(&mut self, id: NodeId) {
+        if !self.toggled.remove(&id) {
+            self.toggled.insert(id);
+        }
+    }
+
     /// A search lists the matches without their tree.
     fn list<'a>(
         &self,
@@ -53,7 +64,7 @@ impl Outliner {
             if view.passes_filter(node) {
                 rows.push(Row { node, depth, is_shown });
             }
-            if !node.children.is_empty() && (!search.is_empty() || !self.collapsed.contains(&node.id())) {
+            if !node.children.is_empty() && (!search.is_empty() || !self.is_folded(node)) {
                 self.list(&node.children, view, (depth + usize::from(search.is_empty()), is_shown), rows);
             }
         }
@@ -65,7 +76,9 @@ impl Outliner {
         self.revealed = primary;
         let route = tree::route(&scene.nodes, id?)?;
         for parent in tree::along(&scene.nodes, &route[..route.len() - 1]) {
-            self.collapsed.remove(&parent.id());
+            if self.is_folded(parent) {
+                self.toggle(parent.id());
+            }
         }
         id
     }
@@ -84,7 +97,8 @@ impl Outliner {
         } else if row.hovered() {
             ui.painter().rect_filled(rect, 2.0, visuals.widgets.inactive.weak_bg_fill);
         }
-        let color = if is_selected { visuals.selection.stroke.color } else { visuals.text_color() };
+        let unselected = if node.is_inherited() { theme::INHERITED } else { visuals.text_color() };
+        let color = if is_selected { visuals.selection.stroke.color } else { unselected };
         let color = color.gamma_multiply(if is_shown { 1.0 } else { 0.5 });
         let left = rect.left() + (depth as f32 * INDENT).min(rect.width() / 2.0);
         let symbol = |x: f32, text: &str| {
@@ -97,16 +111,23 @@ impl Outliner {
             name_widget(&button, &format!("{verb} {}", node.label()));
             button.clicked()
         };
-        let caret = if self.collapsed.contains(&id) { icon::CARET_RIGHT } else { icon::CARET_DOWN };
-        if !node.children.is_empty() && is_clicked(symbol(left, caret), "Fold") && !self.collapsed.remove(&id) {
-            self.collapsed.insert(id);
+        let caret = if self.is_folded(node) { icon::CARET_RIGHT } else { icon::CARET_DOWN };
+        if !node.children.is_empty() && is_clicked(symbol(left, caret), "Fold") {
+            self.toggle(id);
         }
-        symbol(left + 15.0, node_icon(node));
+        symbol(left + 15.0, theme::node_icon(node));
+        if node.own_instance().is_some_and(|instance| !instance.overrides.is_empty()) {
+            ui.painter().circle_filled(pos2(left + 30.0, rect.top() + 5.0), 2.5, theme::SELECTED);
+        }
+        let (lock, verb) = if node.locked { (icon::LOCK_SIMPLE, "Unlock") } else { (icon::LOCK_SIMPLE_OPEN, "Lock") };
+        if (node.locked || row.contains_pointer()) && is_clicked(symbol(rect.right() - 41.0, lock), verb) {
+            context.send(LevelEdit::SetLocked(id, !node.locked));
+        }
         let (eye, verb) = if node.visible { (icon::EYE, "Hide") } else { (icon::EYE_SLASH, "Show") };
         if is_clicked(symbol(rect.right() - 24.0, eye), verb) {
             context.send(Edit::SetVisible(id, !node.visible));
         }
-        let name_area = Rect::from_x_y_ranges(left + 34.0..=rect.right() - 26.0, rect.y_range());
+        let name_area = Rect::from_x_y_ranges(left + 34.0..=rect.right() - 42.0, rect.y_range());
         if self.renamed == Some(id) {
             self.show_name_field(&mut ui.new_child(egui::UiBuilder::new().max_rect(name_area)), context, node);
         } else {
@@ -183,7 +204,7 @@ impl Panel for Outliner {
             for index in in_sight {
                 let response = self.show_row(ui, context, &rows[index]);
                 select_by_row(&response, context, &rows, index);
-                response.context_menu(|ui| show_row_menu(ui, context));
+                response.context_menu(|ui| menus::show_object_menu(ui, context));
                 drop_on_row(ui, &response, context, rows[index].node.id());
             }
         });
@@ -196,14 +217,6 @@ impl Panel for Outliner {
         if background.contains_pointer() {
             context.output.hint = "Drag to reorder or to change the parent; double-click to rename";
         }
-    }
-}
-
-fn node_icon(node: &Node) -> &'static str {
-    match node.light {
-        Some(light) => theme::light_icon(light.kind),
-        None if node.mesh.is_some() => icon::CUBE,
-        None => icon::FOLDER_SIMPLE,
     }
 }
 
@@ -229,14 +242,6 @@ fn select_by_row(row: &Response, context: &mut Context, rows: &[Row], index: usi
         row.dnd_set_drag_payload(DraggedNodes(selection.clone()));
     }
     context.send(Select::Only(selection));
-}
-
-fn show_row_menu(ui: &mut Ui, context: &mut Context) {
-    menus::show_items(ui, context, [Action::Cut, Action::Copy, Action::Paste(None)]);
-    menus::show_items(ui, context, [Edit::Duplicate, Edit::Delete]);
-    ui.separator();
-    menus::show_items(ui, context, [Action::BeginRename, Action::Edit(Edit::Group), Action::Edit(Edit::ToggleVisible)]);
-    menus::show_items(ui, context, [ViewAction::FrameSelected]);
 }
 
 fn drop_on_row(ui: &Ui, row: &Response, context: &mut Context, id: NodeId) {

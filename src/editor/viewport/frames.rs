@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use egui::{Align2, Color32, Rect, Ui};
 
+use super::isolation::Isolation;
 use super::screen::caption;
 use super::split::Split;
 use crate::editor::context::Context;
@@ -66,10 +67,16 @@ impl DynamicResolution {
     }
 }
 
-pub(super) fn request_frame(context: &mut Context, resolution: &mut DynamicResolution, split: &mut Split) {
+pub(super) fn request_frame(
+    context: &mut Context,
+    resolution: &mut DynamicResolution,
+    split: &mut Split,
+    isolation: &mut Isolation,
+) {
     let workspace = context.workspace;
     let view = &workspace.open.view;
     let Some(drawable) = &workspace.open.drawable else { return };
+    let drawable = &isolation.shown(drawable, view.isolated_from.as_ref());
     let is_probed = |pixel: &glam::UVec2| workspace.is_in_sight(PanelKind::Probe) && pixel.cmplt(view.pixels()).all();
     let probed_pixel = view.probed_pixel.filter(is_probed);
     let (full_shadow, shows_grid) = (drawable.scene().shadows.size, context.preferences.shows_grid);

@@ -173,7 +173,7 @@ impl Gizmo {
         Some(self.frame.inverse() * (point - self.pivot) * Self::mask(handle))
     }
 
-    fn mask(handle: Handle) -> Vec3 {
+    pub(super) fn mask(handle: Handle) -> Vec3 {
         match handle {
             Handle::Axis(index) => Vec3::AXES[index],
             Handle::Plane(index) => Vec3::ONE - Vec3::AXES[index],

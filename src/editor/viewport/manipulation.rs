@@ -2,19 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use egui::{Color32, PointerButton, Pos2, Response, Shape, Stroke, Ui};
+use egui::{PointerButton, Pos2};
 use glam::{Affine3A, Quat, Vec3};
 
+use super::aiming::{aim, show_aim_handle};
 use super::gizmo::{Change, Gizmo, Handle};
-use super::picking::hit_at;
-use super::screen::{Screen, mark};
+use super::picking::ray_at;
+use super::snapping;
+use super::tool::ToolInput;
 use crate::editor::context::Context;
-use crate::editor::theme;
-use crate::scene::{LightKind, Material, NodeId, Pose, tree};
-use crate::workspace::{Action, Edit, Projector, Target, Tool, Workspace};
-
-/// How far in front of a light its aiming handle is, in points.
-const AIM_DISTANCE: f32 = 130.0;
+use crate::resolve::ResolvedScene;
+use crate::resolve::picking::pick;
+use crate::resolve::surfaces::Surfaces;
+use crate::scene::{Material, NodeId, Pose, tree};
+use crate::workspace::document::arranging::{self, has_free_origin};
+use crate::workspace::document::nodes;
+use crate::workspace::{Action, Edit, LevelEdit, Pivot, Projector, Snap, SnapMode, Target, Tool, Workspace};
 
 /// A gizmo with the poses that it moves.
 struct GizmoTarget {
@@ -22,6 +25,11 @@ struct GizmoTarget {
     /// The poses by node, each with its parent's `world_from_object`.
     poses: BTreeMap<NodeId, (Pose, Affine3A)>,
     projector: Option<Projector>,
+    /// The primary node's origin and its Y axis, which snapping goes by.
+    anchor: (Vec3, Vec3),
+    /// Whether each pose rotates and scales about its own origin.
+    is_individual: bool,
+    moves_origins: bool,
 }
 
 struct GizmoDrag {
@@ -31,6 +39,15 @@ struct GizmoDrag {
     last: Pos2,
     /// How far the pointer has gone round the pivot.
     swept: f32,
+    /// The point that goes to a surface or a vertex.
+    held: Vec3,
+    /// The scene before anything moved.
+    before: ResolvedScene,
+    duplicates: bool,
+    /// Whether the grip is still to pass to the copies.
+    awaits_copies: bool,
+    /// Gathered when snapping first needs them.
+    surfaces: Option<Surfaces>,
 }
 
 enum Drag {
@@ -91,43 +108,148 @@ impl GizmoTarget {
             Some(mapping) => [(primary.id(), (mapping.projector, mapping.world_from_space(world_from_object)))].into(),
             None => {
                 let outermost = document.selection.outermost(document.scene()).into_iter();
-                outermost.map(|(node, parent)| (node.id(), (node.transform, parent))).collect()
+                let free = outermost.filter(|(node, _)| !document.resolved().is_locked(node.id()));
+                free.map(|(node, parent)| (node.id(), (node.transform, parent))).collect()
             }
         };
-        let places = poses.values().map(|(pose, parent)| parent.transform_point3(pose.translation));
-        let pivot = places.sum::<Vec3>() / poses.len() as f32;
         let (pose, parent) = poses.get(&primary.id()).or(poses.values().next())?;
+        let anchor = (
+            parent.transform_point3(pose.translation),
+            parent.transform_vector3(pose.quat() * Vec3::Y).normalize_or(Vec3::Y),
+        );
+        let places = poses.values().map(|(pose, parent)| parent.transform_point3(pose.translation));
+        let bounds = || nodes::bounds(document.resolved(), &document.selection);
+        let moves_origins = view.moves_origin_only && mapping.is_none() && has_free_origin(&primary);
+        let pivot = match if mapping.is_some() || moves_origins { Pivot::Origins } else { view.pivot } {
+            Pivot::Origins | Pivot::Individual => places.sum::<Vec3>() / poses.len() as f32,
+            Pivot::Primary => anchor.0,
+            Pivot::Centre => bounds().center(),
+            Pivot::Base => Some(bounds()).map(|bounds| bounds.center().with_y(bounds.min.y))?,
+        };
         // Scaling along the world's axes would shear a turned object, which a pose cannot hold.
         let is_local = view.is_local || view.tool == Tool::SCALE;
         let frame = if is_local { Pose::from_matrix(*parent).quat() * pose.quat() } else { Quat::IDENTITY };
-        Some(Self { gizmo: Gizmo { tool: view.tool, pivot, frame }, poses, projector: mapping.and(projector) })
+        let (gizmo, is_individual) = (Gizmo { tool: view.tool, pivot, frame }, view.pivot == Pivot::Individual);
+        Some(Self { gizmo, poses, projector: mapping.and(projector), anchor, is_individual, moves_origins })
     }
 }
 
 impl GizmoDrag {
-    fn follow(&mut self, screen: &Screen, context: &mut Context, pointer: Pos2) {
-        let GizmoTarget { gizmo, poses, projector } = &self.grip;
-        let Some(middle) = screen.project(gizmo.pivot).filter(|_| pointer != self.last) else { return };
+    fn step(&self) -> String {
+        let GizmoTarget { gizmo, projector, moves_origins, .. } = &self.grip;
+        let what = if projector.is_some() {
+            " projector"
+        } else if *moves_origins {
+            " origin"
+        } else {
+            ""
+        };
+        format!("{}{what}{}", gizmo.tool.label(), if self.duplicates { " a copy" } else { "" })
+    }
+
+    /// The tilt and then the shift that take the held point to what is under the pointer.
+    fn snapped_move(
+        &mut self,
+        mode: SnapMode,
+        input: ToolInput,
+        workspace: &Workspace,
+        pointer: Pos2,
+    ) -> Option<(Quat, Vec3)> {
+        let GizmoTarget { poses, anchor: (_, up), moves_origins, .. } = &self.grip;
+        let moved = poses.keys().copied().filter(|_| !moves_origins);
+        let surfaces = self.surfaces.get_or_insert_with(|| snapping::surfaces(workspace, moved.clone()));
+        let ray = ray_at(workspace, input.screen, pointer);
+        if mode == SnapMode::Vertex {
+            let vertex = surfaces.vertex(ray)?;
+            snapping::show_vertex(input.ui, input.screen, vertex);
+            return Some((Quat::IDENTITY, vertex - self.held));
+        }
+        let contact = surfaces.contact(ray)?;
+        let (tilt, away) = match mode {
+            SnapMode::Slope => (Quat::from_rotation_arc(*up, contact.normal), contact.normal),
+            _ => (Quat::IDENTITY, snapping::away_from(contact)),
+        };
+        // The objects are measured where they were when the drag began.
+        let reach = nodes::reach(&self.before, moved, self.held, tilt.inverse() * -away);
+        Some((tilt, contact.point + away * reach - self.held))
+    }
+
+    /// What the drag has done so far: a tilt about the held point, and then a change.
+    fn change(&mut self, input: ToolInput, context: &Context, pointer: Pos2) -> Option<(Quat, Change)> {
+        let (gizmo, snap) = (self.grip.gizmo, snapping::current(context));
+        let along_handle = |shift: Vec3| gizmo.frame * (gizmo.frame.inverse() * shift * Gizmo::mask(self.handle));
+        let plain = |snap| gizmo.change(input.screen, self.handle, [self.start, pointer], self.swept, snap);
+        let is_snapped_move =
+            |snap: &Snap| gizmo.tool == Tool::MOVE && snap.mode != SnapMode::Step && self.grip.projector.is_none();
+        let (Some(snap), Some(Change::Move(free))) = (snap.filter(is_snapped_move), plain(None)) else {
+            return plain(snap).map(|change| (Quat::IDENTITY, change));
+        };
+        if snap.mode == SnapMode::Grid {
+            let from = gizmo.frame.inverse() * self.grip.anchor.0;
+            let to = (from + gizmo.frame.inverse() * free).map(|length| snap.on_grid(length));
+            return Some((Quat::IDENTITY, Change::Move(along_handle(gizmo.frame * (to - from)))));
+        }
+        let (tilt, shift) =
+            self.snapped_move(snap.mode, input, context.workspace, pointer).unwrap_or((Quat::IDENTITY, free));
+        Some((tilt, Change::Move(gizmo.frame * (gizmo.frame.inverse() * shift * Gizmo::mask(self.handle)))))
+    }
+
+    fn follow(&mut self, input: ToolInput, context: &mut Context, pointer: Pos2) {
+        if std::mem::take(&mut self.awaits_copies)
+            && let Some(copies) = GizmoTarget::of_selection(context.workspace)
+        {
+            (self.grip.poses, self.before) = (copies.poses, context.workspace.resolved().clone());
+        }
+        let Some(middle) = input.screen.project(self.grip.gizmo.pivot).filter(|_| pointer != self.last) else { return };
         let (from, to) = (self.last - middle, pointer - middle);
         self.swept += (from.x * to.y - from.y * to.x).atan2(from.dot(to));
         self.last = pointer;
-        let snap = context.workspace.open.view.snap;
-        let snap = (snap.is_on != context.egui.input(|input| input.modifiers.command)).then_some(snap);
-        let Some(change) = gizmo.change(screen, self.handle, [self.start, pointer], self.swept, snap) else { return };
+        let Some((tilt, change)) = self.change(input, context, pointer) else { return };
         context.send(Action::Say(match change {
             Change::Move(shift) => format!("Move by {:.3}, {:.3}, {:.3}", shift.x, shift.y, shift.z),
             Change::Rotate(_, angle) => format!("Rotate by {:.1}°", angle.to_degrees()),
             Change::Scale(factors) => format!("Scale by {:.3}, {:.3}, {:.3}", factors.x, factors.y, factors.z),
         }));
-        let step = format!("{}{}", gizmo.tool.label(), if projector.is_some() { " projector" } else { "" });
-        let poses: BTreeMap<NodeId, Pose> =
-            poses.iter().map(|(id, (pose, parent))| (*id, changed(*pose, *parent, gizmo, change))).collect();
-        let edit = match (projector, poses.first_key_value()) {
-            (Some(Projector::Layer), Some((id, pose))) => place_layer(context.workspace, *id, *pose, step),
-            _ => Some(Edit::Poses { step, poses, of_projectors: projector.is_some() }),
+        let (GizmoTarget { gizmo, poses, projector, is_individual, moves_origins, .. }, step) =
+            (&self.grip, self.step());
+        let is_exact =
+            snapping::current(context).is_some_and(|snap| snap.mode != SnapMode::Step) && projector.is_none();
+        let new_pose = |pose: Pose, parent: Affine3A| match change {
+            Change::Move(shift) if is_exact => {
+                let movement = Affine3A::from_rotation_translation(tilt, self.held + shift)
+                    * Affine3A::from_translation(-self.held);
+                arranging::moved(pose, parent, movement)
+            }
+            _ if *is_individual => {
+                changed(pose, parent, &Gizmo { pivot: parent.transform_point3(pose.translation), ..*gizmo }, change)
+            }
+            _ => changed(pose, parent, gizmo, change),
         };
-        edit.into_iter().for_each(|edit| context.send(edit));
+        let poses: BTreeMap<NodeId, Pose> =
+            poses.iter().map(|(id, (pose, parent))| (*id, new_pose(*pose, *parent))).collect();
+        match (projector, poses.first_key_value()) {
+            (Some(Projector::Layer), Some((id, pose))) => {
+                place_layer(context.workspace, *id, *pose, step).into_iter().for_each(|edit| context.send(edit));
+            }
+            _ if *moves_origins => context.send(LevelEdit::Origins { step, poses }),
+            _ => context.send(Edit::Poses { step, poses, of_projectors: projector.is_some() }),
+        }
     }
+}
+
+/// The point by which a selected object under the pointer would be dragged, where snapping allows that.
+fn body_grip(grip: &GizmoTarget, input: ToolInput, context: &Context, at: Pos2) -> Option<Vec3> {
+    let is_moving = grip.gizmo.tool == Tool::MOVE && grip.projector.is_none() && !grip.moves_origins;
+    let snap =
+        Some(context.workspace.open.view.snap).filter(|snap| is_moving && snap.is_on && snap.mode.needs_surfaces())?;
+    let (resolved, ray) = (context.workspace.resolved(), ray_at(context.workspace, input.screen, at));
+    let roots = grip.poses.keys().filter_map(|id| resolved.node(*id));
+    let hit = pick(roots.flat_map(|root| resolved.objects_from(root)), ray)?;
+    if snap.mode != SnapMode::Vertex {
+        return Some(grip.anchor.0);
+    }
+    snapping::show_vertex(input.ui, input.screen, hit.corner_near(ray));
+    Some(hit.corner_near(ray))
 }
 
 /// The edit that moves the projector of a node's layer, which its material holds.
@@ -139,39 +261,10 @@ fn place_layer(workspace: &Workspace, id: NodeId, pose: Pose, step: String) -> O
     Some(Edit::Material { step, target: Target::Material(name), before, after })
 }
 
-/// Draws the selected light's aiming handle. Returns the light if the pointer is on that.
-fn show_aim_handle(ui: &Ui, screen: &Screen, workspace: &Workspace, pointer: Option<Pos2>) -> Option<NodeId> {
-    let (node, matrix) = workspace.open.document.primary()?;
-    node.light.filter(|light| light.kind != LightKind::Point)?;
-    let from = Vec3::from(matrix.translation);
-    let to = from + matrix.transform_vector3(Vec3::NEG_Z).normalize_or_zero() * screen.length_at(from, AIM_DISTANCE);
-    let (start, end) = (screen.project(from)?, screen.project(to)?);
-    let is_hovered = pointer.is_some_and(|pointer| pointer.distance(end) < 10.0);
-    ui.painter().add(Shape::dashed_line(&[start, end], Stroke::new(1.0, theme::SELECTED), 4.0, 4.0));
-    ui.painter().circle(end, 6.0, if is_hovered { theme::HOVERED } else { theme::SELECTED }, (1.0, Color32::BLACK));
-    mark(ui, end, "aim", "Aim handle");
-    is_hovered.then(|| node.id())
-}
-
-/// Turns a light towards the surface under the pointer, or else the ground.
-fn aim(id: NodeId, screen: &Screen, workspace: &Workspace, pointer: Pos2) -> Option<Edit> {
-    let (node, world_from_parent) = workspace.open.document.locate(id)?;
-    let ray = screen.ray(pointer);
-    let from = world_from_parent.transform_point3(node.transform.translation);
-    let surface = hit_at(workspace, screen, pointer).map(|hit| ray.at(hit.distance));
-    let ground = ray.on_plane(Vec3::ZERO, Vec3::Y).filter(|point| screen.project(*point).is_some());
-    let target = surface.or(ground).or(ray.on_plane(from, ray.direction))?;
-    let ahead = world_from_parent.inverse().transform_vector3(target - from).try_normalize()?;
-    let radians = Vec3::new(ahead.y.asin(), (-ahead.x).atan2(-ahead.z), 0.0);
-    let rotation = (radians.map(f32::to_degrees) * 100.0).round() / 100.0;
-    let poses = [(id, Pose { rotation, ..node.transform })].into();
-    let has_rotated = rotation.is_finite() && rotation != node.transform.rotation;
-    has_rotated.then(|| Edit::Poses { step: "Aim light".to_owned(), poses, of_projectors: false })
-}
-
 impl Manipulation {
     /// Draws the handles and follows a drag of one. Returns whether the pointer is theirs.
-    pub(super) fn show(&mut self, ui: &Ui, response: &Response, screen: &Screen, context: &mut Context) -> bool {
+    pub(super) fn show(&mut self, input: ToolInput, context: &mut Context) -> bool {
+        let ToolInput { ui, response, screen } = input;
         let pressed_at =
             ui.input(|input| input.pointer.press_origin()).filter(|_| response.is_pointer_button_down_on());
         let grabbed_at = pressed_at.or(response.hover_pos());
@@ -185,10 +278,37 @@ impl Manipulation {
         if let Some(grip) = &grip {
             grip.gizmo.draw(ui, screen, lit);
         }
+        let is_free = handle.is_none() && self.drag.is_none();
+        let held = grip
+            .as_ref()
+            .zip(grabbed_at)
+            .filter(|_| is_free)
+            .and_then(|(grip, at)| body_grip(grip, input, context, at));
         if let Some(start) = grabbed_at.filter(|_| response.drag_started_by(PointerButton::Primary)) {
-            let by_gizmo =
-                grip.zip(handle).map(|(grip, handle)| GizmoDrag { grip, handle, start, last: start, swept: 0.0 });
+            let by_gizmo = grip.zip(handle.or(held.map(|_| Handle::Middle))).map(|(grip, handle)| {
+                let duplicates =
+                    ui.input(|input| input.modifiers.alt) && grip.projector.is_none() && !grip.moves_origins;
+                let (held, before) = (held.unwrap_or(grip.anchor.0), context.workspace.resolved().clone());
+                GizmoDrag {
+                    grip,
+                    handle,
+                    start,
+                    last: start,
+                    swept: 0.0,
+                    held,
+                    before,
+                    duplicates,
+                    awaits_copies: duplicates,
+                    surfaces: None,
+                }
+            });
             self.drag = aimed.map(Drag::Aim).or(by_gizmo.map(|drag| Drag::Gizmo(drag.into())));
+            if let Some(Drag::Gizmo(drag)) = &self.drag
+                && drag.duplicates
+            {
+                context.send(LevelEdit::Copy { step: drag.step() });
+                return true;
+            }
         }
         let Some((mut drag, pointer)) = self.drag.take().zip(response.interact_pointer_pos()) else {
             if aimed.is_some() {
@@ -198,7 +318,7 @@ impl Manipulation {
         };
         context.output.hint = "Hold Ctrl to snap. Escape cancels";
         match &mut drag {
-            Drag::Gizmo(drag) => drag.follow(screen, context, pointer),
+            Drag::Gizmo(drag) => drag.follow(input, context, pointer),
             Drag::Aim(id) => {
                 if let Some(edit) =
                     aim(*id, screen, context.workspace, pointer).filter(|_| response.drag_delta() != egui::Vec2::ZERO)

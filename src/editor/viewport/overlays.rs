@@ -1,25 +1,18 @@
-//! What is drawn over the frame: lights, the projector, selected faces and the probe's vectors.
+//! What is drawn over the frame: the projector, selected faces and the probe's vectors.
 
 use egui::{Align2, Color32, FontId, Stroke, Ui, vec2};
-use glam::{Affine3A, Mat3A};
+use glam::Affine3A;
 
 use super::pen::Pen;
-use super::screen::{Screen, caption, mark};
+use super::screen::{Screen, caption};
 use crate::editor::context::Context;
 use crate::editor::render_client::FrameTarget;
 use crate::editor::theme;
 use crate::renderer::Probe;
-use crate::resolve::ResolvedNode;
-use crate::scene::{LightKind, Node};
 use crate::workspace::{PanelKind, Projector, Workspace};
-
-pub(super) const ICON_RADIUS: f32 = 12.0;
 
 pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
     let workspace = context.workspace;
-    for (ResolvedNode { node, world_from_object, .. }, _) in workspace.resolved().lights() {
-        show_light(ui, screen, node, *world_from_object, workspace.open.document.selection.holds(node));
-    }
     if let Some((node, matrix)) = workspace.open.document.primary()
         && let Some(mesh) = &node.mesh
     {
@@ -47,26 +40,23 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
             .path([0, 1, 2, 0].map(|corner| probe.corners[corner]));
         show_vectors(ui, screen, probe, workspace.open.view.probed_light);
     }
-    let is_empty = workspace.scene().nodes.iter().all(|node| node.mesh.is_none() && node.children.is_empty());
+    if workspace.open.view.isolated_from.is_some() {
+        caption(
+            ui,
+            screen.rect.center_top() + vec2(0.0, 10.0),
+            Align2::CENTER_TOP,
+            "Isolated. Press / to show the rest",
+        );
+    }
+    let is_empty = workspace
+        .scene()
+        .nodes
+        .iter()
+        .all(|node| node.mesh.is_none() && node.instance.is_none() && node.children.is_empty());
     if is_empty && workspace.jobs.is_idle() {
         let text = "Add an object from the Add menu, or drop a model here.";
         caption(ui, screen.rect.center_bottom() - vec2(0.0, 40.0), Align2::CENTER_BOTTOM, text);
     }
-}
-
-fn show_light(ui: &Ui, screen: &Screen, node: &Node, matrix: Affine3A, is_selected: bool) {
-    let (Some(light), Some(at)) = (node.light, screen.project(matrix.translation.into())) else { return };
-    let color = if is_selected { theme::SELECTED } else { Color32::from_rgb(255, 235, 180) };
-    let size = screen.length_at(matrix.translation.into(), if is_selected { 110.0 } else { 55.0 });
-    let [x, y, z] = [0, 1, 2].map(|axis| matrix.matrix3.col(axis).normalize_or_zero() * size);
-    let resized = Affine3A { matrix3: Mat3A::from_cols(x, y, z), ..matrix };
-    Pen::new(ui, screen, resized, (1.0, color.gamma_multiply(0.7))).light(light.kind);
-    if let LightKind::Area { width, height } = light.kind {
-        Pen::new(ui, screen, matrix, (1.5, color)).rectangle(width, height);
-    }
-    ui.painter().circle_filled(at, ICON_RADIUS, Color32::from_black_alpha(150));
-    ui.painter().text(at, Align2::CENTER_CENTER, theme::light_icon(light.kind), FontId::proportional(16.0), color);
-    mark(ui, at, node.id(), &format!("Icon of {}", node.label()));
 }
 
 /// What looks away is drawn fainter, as there is no depth test here.

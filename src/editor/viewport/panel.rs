@@ -1,14 +1,18 @@
 //! Puts the viewport's parts together, and decides which of them has the pointer.
 
-use egui::{Response, Sense, Ui};
+use egui::{Popup, Rect, Response, Sense, SetOpenCommand, Ui};
 use glam::Vec2;
 
+use super::dropping::Dropping;
 use super::frames::{self, DynamicResolution};
+use super::isolation::Isolation;
+use super::navigation::Navigation;
 use super::screen::Screen;
 use super::split::Split;
 use super::tool::{ToolInput, ViewportTool};
-use super::{axes, legend, navigation, overlays, picking, toolbar, tools};
+use super::{axes, legend, markers, overlays, toolbar, tools};
 use crate::editor::context::Context;
+use crate::editor::menus;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::editor::render_client::FrameTarget;
@@ -19,12 +23,22 @@ use crate::workspace::{Event, ViewAction};
 pub(in crate::editor) struct Viewport {
     resolution: DynamicResolution,
     split: Split,
+    isolation: Isolation,
+    navigation: Navigation,
+    dropping: Dropping,
     tools: Vec<Box<dyn ViewportTool>>,
 }
 
 impl Default for Viewport {
     fn default() -> Self {
-        Self { resolution: DynamicResolution::default(), split: Split::default(), tools: tools::all() }
+        Self {
+            resolution: DynamicResolution::default(),
+            split: Split::default(),
+            isolation: Isolation::default(),
+            navigation: Navigation::default(),
+            dropping: Dropping::default(),
+            tools: tools::all(),
+        }
     }
 }
 
@@ -37,11 +51,17 @@ impl Viewport {
             }
             has_left_button = !tool.show(ToolInput { ui, response, screen }, context);
         }
-        for action in navigation::moves(response, has_left_button) {
+        for action in self.navigation.moves(response, has_left_button, context) {
             self.resolution.note_motion();
             context.send(action);
         }
-        picking::take_drops(ui, response, screen, context);
+        self.dropping.follow(ToolInput { ui, response, screen }, context);
+        let opens_menu = response.secondary_clicked() && !self.navigation.has_flown;
+        if let Some(pointer) = response.interact_pointer_pos().filter(|_| opens_menu) {
+            tools::select_for_menu(screen, context, pointer);
+        }
+        let command = (opens_menu || response.clicked()).then_some(SetOpenCommand::Bool(opens_menu));
+        Popup::context_menu(response).open_memory(command).show(|ui| menus::show_object_menu(ui, context));
     }
 }
 
@@ -52,7 +72,9 @@ impl Panel for Viewport {
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
         let view = &context.workspace.open.view;
-        egui::Frame::new().inner_margin(4).show(ui, |ui| ui.horizontal_wrapped(|ui| toolbar::show(ui, context)));
+        egui::Frame::new().inner_margin(4).show(ui, |ui| {
+            ui.horizontal_wrapped(|ui| toolbar::show(ui, context));
+        });
         let rect = egui::emath::GuiRounding::round_to_pixels(ui.available_rect_before_wrap(), ui.pixels_per_point());
         let response = ui.allocate_rect(rect, Sense::click_and_drag());
         name_widget(&response, "3D view");
@@ -68,17 +90,24 @@ impl Panel for Viewport {
         let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(rect));
         ui.shrink_clip_rect(rect);
         frames::show(ui, rect, context, &self.split);
+        markers::show(ui, &screen, context.workspace);
         overlays::show(ui, &screen, context);
         legend::show(ui, rect, context);
         self.follow_pointer(ui, &response, &screen, context);
         axes::show(ui, &screen, context);
+        if let Some(tool) = self.tools.iter_mut().rfind(|tool| tool.is_active(context.workspace) && tool.has_options())
+        {
+            let corner = Rect::from_min_size(rect.min + egui::vec2(8.0, 8.0), egui::vec2(250.0, rect.height() - 16.0));
+            let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(corner));
+            egui::Frame::popup(ui.style()).show(ui, |ui| tool.show_options(ui, context));
+        }
         if let Some(comparison) = view.comparison {
             self.split.show(ui, rect, comparison, view.reference.as_ref());
         }
     }
 
     fn request_frames(&mut self, context: &mut Context) {
-        frames::request_frame(context, &mut self.resolution, &mut self.split);
+        frames::request_frame(context, &mut self.resolution, &mut self.split, &mut self.isolation);
     }
 
     fn follow(&mut self, event: &Event) {

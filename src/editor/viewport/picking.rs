@@ -1,53 +1,70 @@
-//! Finding, and dropping onto, what is under the pointer.
+//! Finds what is under the pointer.
 
-use std::sync::Arc;
-
-use egui::{Pos2, Response, Ui};
+use egui::Pos2;
 use glam::Vec3;
 
-use super::overlays;
+use super::markers::ICON_RADIUS;
 use super::screen::Screen;
-use crate::editor::context::Context;
+use crate::geometry::Ray;
 use crate::resolve::picking::{Hit, pick};
 use crate::scene::{Lens, NodeId};
 use crate::sync::camera::orthographic_reach;
-use crate::workspace::{Action, Edit, FileAction, MaterialChoice, Workspace};
+use crate::workspace::Workspace;
 
-pub(super) fn hit_at(workspace: &Workspace, screen: &Screen, at: Pos2) -> Option<Hit> {
-    let mut ray = screen.ray(at);
+/// How far along a ray the drawn part of the view begins.
+fn start_of(workspace: &Workspace, screen: &Screen, ray: Ray) -> f32 {
     // What the near plane cuts away cannot be picked.
     let camera = &workspace.open.view.camera;
     let nearest = || match camera.lens {
         Lens::Orthographic { .. } => -orthographic_reach(camera, workspace.resolved()),
         Lens::Perspective { .. } => 0.0,
     };
-    let skipped = camera.near.unwrap_or_else(nearest) / ray.direction.dot(screen.eye.rotation * Vec3::NEG_Z);
-    ray.origin = ray.at(skipped);
-    let hit = pick(workspace.resolved().objects(), ray)?;
+    camera.near.unwrap_or_else(nearest) / ray.direction.dot(screen.eye.rotation * Vec3::NEG_Z)
+}
+
+/// The ray through a place, from where the view begins.
+pub(super) fn ray_at(workspace: &Workspace, screen: &Screen, at: Pos2) -> Ray {
+    let ray = screen.ray(at);
+    Ray { origin: ray.at(start_of(workspace, screen, ray)), ..ray }
+}
+
+/// The nearest surface of the wanted objects. Its distance is along the screen's own ray.
+pub(super) fn hit_among(
+    workspace: &Workspace,
+    screen: &Screen,
+    at: Pos2,
+    is_wanted: impl Fn(NodeId) -> bool,
+) -> Option<Hit> {
+    let ray = screen.ray(at);
+    let skipped = start_of(workspace, screen, ray);
+    let objects = workspace.resolved().objects();
+    let shown = objects.filter(|object| !workspace.open.view.hides(object.node.id()) && is_wanted(object.node.id()));
+    let hit = pick(shown, Ray { origin: ray.at(skipped), ..ray })?;
     Some(Hit { distance: hit.distance + skipped, ..hit })
 }
 
-/// The light whose icon is at a place.
-pub(super) fn light_at(workspace: &Workspace, screen: &Screen, at: Pos2) -> Option<NodeId> {
-    let lights = workspace.resolved().lights();
-    let placed = lights.filter_map(|(own, _)| {
+pub(super) fn hit_at(workspace: &Workspace, screen: &Screen, at: Pos2) -> Option<Hit> {
+    hit_among(workspace, screen, at, |_| true)
+}
+
+/// The light, decal or empty node whose icon is at a place, unless it is locked.
+pub(super) fn marker_at(workspace: &Workspace, screen: &Screen, at: Pos2) -> Option<NodeId> {
+    let placed = workspace.resolved().markers().filter_map(|own| {
         Some((own.node.id(), screen.project(own.world_from_object.translation.into())?.distance(at)))
     });
-    let near = placed.filter(|(_, distance)| *distance <= overlays::ICON_RADIUS);
+    let near = placed.filter(|(id, distance)| *distance <= ICON_RADIUS && !workspace.resolved().is_locked(*id));
     near.min_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(id, _)| id)
 }
 
-pub(super) fn take_drops(ui: &Ui, response: &Response, screen: &Screen, context: &mut Context) {
-    let workspace = context.workspace;
-    let under_pointer = || hit_at(workspace, screen, ui.ctx().pointer_latest_pos()?).map(|hit| hit.node);
-    if let Some(choice) = response.dnd_release_payload::<MaterialChoice>() {
-        match under_pointer() {
-            Some(id) => context.send(Edit::GiveMaterial(Arc::unwrap_or_clone(choice), Some(id))),
-            None => context.send(Action::Say("Drop a material on an object".to_owned())),
-        }
-    }
-    let images = context.drops.take_textures(ui, screen.rect);
-    if !images.is_empty() {
-        context.send(FileAction::DropTextures(images, under_pointer()));
-    }
+/// The outermost group or instance around a node that the user has not gone into, or else the node. Those around the
+/// primary node count as entered, and with `goes_in` so does that itself.
+pub(super) fn whole_of(workspace: &Workspace, id: NodeId, goes_in: bool) -> NodeId {
+    let resolved = workspace.resolved();
+    let chain = |id: Option<NodeId>| {
+        id.and_then(|id| resolved.node(id)).into_iter().flat_map(|own| resolved.with_ancestors(own))
+    };
+    let entered = chain(workspace.open.document.selection.primary).skip(usize::from(!goes_in));
+    let entered: Vec<NodeId> = entered.map(|own| own.node.id()).collect();
+    let closed = chain(Some(id)).filter(|own| own.node.mesh.is_none() && !entered.contains(&own.node.id()));
+    closed.last().map_or(id, |own| own.node.id())
 }

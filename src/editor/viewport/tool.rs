@@ -35,6 +35,13 @@ pub(super) trait ViewportTool {
     /// What the status bar says while the pointer is over the viewport.
     fn hint(&self) -> &'static str;
 
+    /// Whether it has settings, which show in a corner of the viewport.
+    fn has_options(&self) -> bool {
+        false
+    }
+
+    fn show_options(&mut self, _ui: &mut Ui, _context: &mut Context) {}
+
     /// Draws its handles and follows the pointer. Returns whether it takes a drag of the left button, which otherwise
     /// orbits.
     fn show(&mut self, input: ToolInput, context: &mut Context) -> bool;

@@ -13,7 +13,7 @@ use crate::editor::request::Request;
 use crate::inspector::Form;
 use crate::inspector::widgets::name_widget;
 use crate::material::pipeline::inspection::View;
-use crate::workspace::{Comparison, Projector, Purpose, Snap, ViewAction};
+use crate::workspace::{Comparison, Pivot, Projector, Purpose, Snap, SnapMode, ViewAction};
 
 fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewAction, tip: &str) {
     let Some(command) = context.commands.command(&action.into()) else { return };
@@ -30,8 +30,22 @@ fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewActio
 fn show_snap_steps(ui: &mut Ui, context: &mut Context) {
     ui.set_width(200.0);
     let (mut snap, default) = (context.workspace.open.view.snap, Snap::default());
+    for mode in SnapMode::ALL {
+        let choice = ui.radio(snap.mode == mode, mode.label());
+        name_widget(&choice, &format!("Snap mode {}", mode.label()));
+        if choice.clicked() {
+            context.send(ViewAction::SnapTo(mode));
+        }
+    }
     let changed = Form::show(ui, |form| {
-        form.number("Move step", "In scene units", &mut snap.length, default.length, 0.01, 1e-6..=1e6);
+        form.number(
+            "Move step",
+            "The size of the grid, in scene units",
+            &mut snap.length,
+            default.length,
+            0.01,
+            1e-6..=1e6,
+        );
         form.number("Rotate step", "In degrees", &mut snap.degrees, default.degrees, 0.5, 0.01..=180.0);
         form.number("Scale step", "As a factor", &mut snap.factor, default.factor, 0.01, 0.001..=10.0);
     });
@@ -52,7 +66,10 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context) {
     tool_button(ui, context, icon::MAGNET, ViewAction::ToggleSnap, "Holding Ctrl during a drag does the opposite");
     let stays_open = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     let (steps, _) = MenuButton::new(icon::CARET_DOWN).config(stays_open).ui(ui, |ui| show_snap_steps(ui, context));
-    name_widget(&steps.on_hover_text("The steps of snapping"), "Snap steps");
+    name_widget(&steps.on_hover_text("What objects snap to, and the steps"), "Snap steps");
+    let pivots = Pivot::ALL.map(ViewAction::SetPivot).into_iter().chain([ViewAction::ToggleOriginOnly]);
+    let pivot = ui.menu_button(format!("Pivot {}", icon::CARET_DOWN), |ui| menus::show_items(ui, context, pivots));
+    name_widget(&pivot.response.on_hover_text("What the selection rotates and scales about"), "Pivot mode");
     ui.separator();
     let tip = "Show the selected object's projector, and give it the gizmo";
     tool_button(ui, context, "Projector", ViewAction::ToggleProjector(Projector::Object), tip);

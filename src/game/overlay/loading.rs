@@ -13,7 +13,7 @@ use crate::formats::ReadError;
 use crate::game::PhongScene;
 use crate::game::asset_files::AssetFiles;
 use crate::io::texture_names::{is_image, sort_into_slots, without_slot};
-use crate::resolve::ResolvedScene;
+use crate::resolve::overrides;
 use crate::scene::first_map::fill_slot;
 use crate::scene::{MapSource, Scene, Slot, paths, tree};
 
@@ -116,8 +116,11 @@ impl Loading {
         }
         assets.absorb(loaded);
         let scene = self.dropped.applied(asset.resolved.scene(), &assets)?;
-        assets.trim(&scene);
-        asset.resolved = ResolvedScene::new(scene, assets);
+        let chosen = node_at(&scene, &self.dropped.route).map(|node| node.id()).into_iter().collect();
+        let edited = overrides::with_edits(&asset.resolved, scene, &chosen);
+        let edited = edited.map_err(|cause| DropError::Unreadable("The scene".to_owned(), cause.into()))?;
+        assets.trim(edited.scene());
+        asset.resolved = edited.with_assets(assets);
         let slots: Vec<&str> = self.dropped.images.iter().map(|(slot, _)| slot.name()).collect();
         let filled = (!slots.is_empty()).then(|| format!("New maps: {}", slots.join(", ")));
         Ok(without_slot(&self.dropped.left_over).or(filled))

@@ -15,6 +15,7 @@ use picking::{Picker, Target};
 
 use super::components::game_types;
 use super::{PhongScene, PhongSceneRoot};
+use crate::resolve::overrides;
 use crate::scene::components::GameTypes;
 
 /// Shows the editor's forms for the object of a scene that is clicked, and saves the scene back to its file; a
@@ -138,7 +139,18 @@ fn show(
     if let Some(scene) = edited
         && let Some(mut asset) = scenes.get_mut(handle)
     {
-        (asset.resolved, overlay.is_edited) = (asset.resolved.with_scene(scene), true);
-        "Not saved yet".clone_into(&mut overlay.message);
+        let chosen = overlay
+            .target
+            .iter()
+            .filter_map(|target| forms::node_at(&scene, &target.route))
+            .map(|node| node.id())
+            .collect();
+        overlay.message = match overrides::with_edits(&asset.resolved, scene, &chosen) {
+            Ok(edited) => {
+                (asset.resolved, overlay.is_edited) = (edited, true);
+                "Not saved yet".to_owned()
+            }
+            Err(refusal) => refusal.to_string(),
+        };
     }
 }

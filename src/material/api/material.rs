@@ -166,7 +166,7 @@ impl PhongMaterial {
             mirrored: false,
             vertex_colors: source.vertex_colors,
             affine: source.affine,
-            mapping: Mapping::default(),
+            mapping: source.mapping.unwrap_or_default(),
             diffuse_map: texture(Slot::Diffuse),
             layer_map: texture(Slot::Layer),
             layer_blend: layer.blend,

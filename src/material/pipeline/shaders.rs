@@ -9,11 +9,12 @@ macro_rules! sources {
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 29] = sources![
+pub(crate) const SOURCES: [(&str, &str); 30] = sources![
     "chart",
     "coverage",
     "fallback",
     "finish",
+    "fog",
     "frame",
     "illumination",
     "light_grid",

@@ -81,6 +81,9 @@ impl Material for PhongMaterial {
         }
         if key.frame.compile_mode != CompileMode::Background {
             drop_view_definitions(&mut descriptor.vertex.shader_defs);
+            // Only a game's fog can have a glow around the sun.
+            let has_fog = descriptor.vertex.shader_defs.contains(&"DISTANCE_FOG".into());
+            descriptor.vertex.shader_defs.extend(has_fog.then(|| "PLAIN_FOG".into()));
         }
         let locations: Vec<_> =
             attributes.iter().map(|(_, attribute, location)| attribute.at_shader_location(*location)).collect();

@@ -66,14 +66,16 @@ fn explain(
     (gathered, frame): (&GatheredLights, &Frame),
 ) -> Option<Probe> {
     let triangle = fragment.triangle;
-    let (id, submesh) = sync.tagged(fragment.tag)?;
-    let ResolvedObject { node, mesh, world_from_object, .. } = request.resolved.object(id)?;
-    let mesh_data = request.assets().mesh_data(mesh);
+    let decal = sync.tagged_decal(fragment.tag);
+    let (id, submesh) = decal.map(|((_, object), _)| (object, 0)).or_else(|| sync.tagged(fragment.tag))?;
+    let object @ ResolvedObject { world_from_object, .. } = request.resolved.object(id)?;
+    let (node, mesh, mesh_data) = match decal {
+        Some(((id, _), surface)) => (&request.resolved.node(id)?.node, &surface.mesh, surface.mesh_data.clone()),
+        None => (object.node, object.mesh, object.mesh_data()),
+    };
     let submesh = mesh_data.submeshes.get(submesh)?;
-    let material = mesh_data.material(submesh, mesh, request.scene());
-
-    let positions =
-        displaced(request.assets(), submesh, &mesh_data.mapping(submesh, &mesh.mapping), material, world_from_object);
+    let (material, mapping) = mesh_data.look(submesh, mesh, request.scene());
+    let positions = displaced(request.assets(), submesh, &mapping, material, world_from_object);
 
     let light = |(index, recorded): (usize, &RecordedLight)| {
         let node = gathered
@@ -151,6 +153,6 @@ fn explain(
         reflection: material.reflection.filter(|mirror| mirror.enabled).map(|mirror| (mirror.of, fragment.mirrored)),
         surfaces: Vec::new(),
         color_space: request.scene().color_space,
-        is_mapped_in_world: mesh.mapping.is_fixed_in_world(),
+        is_mapped_in_world: mapping.is_fixed_in_world(),
     })
 }

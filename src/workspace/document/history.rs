@@ -12,10 +12,11 @@ use super::pool::ScenePool;
 use super::selection::Selection;
 use super::switches::{Additions, Switch};
 use crate::assets::AssetCache;
-use crate::resolve::ResolvedScene;
-use crate::scene::{Node, NodeId, Scene, SceneError, tree};
+use crate::resolve::{ResolvedScene, overrides};
+use crate::scene::expanded::collapsed;
+use crate::scene::{Node, NodeId, Scene, SceneError, paths, tree};
 
-/// A step that was not taken, as its result could not be saved.
+/// A step that was not taken, as its result could not be saved or shown.
 #[derive(Debug)]
 pub(crate) struct StepRefused {
     pub(crate) step: String,
@@ -59,6 +60,7 @@ pub(crate) struct Document {
     gesture: Option<Gesture>,
     /// Whether the gesture was cancelled, so that the rest of the drag does nothing.
     ignores_edits: bool,
+    refusal: Option<StepRefused>,
     revision: Revision,
     saved: Option<Revision>,
     pool: ScenePool,
@@ -79,6 +81,7 @@ impl Document {
             done: 0,
             gesture: None,
             ignores_edits: false,
+            refusal: None,
             revision,
             saved: Some(revision),
             pool: ScenePool::default(),
@@ -103,13 +106,33 @@ impl Document {
         self.resolved = self.resolved.with_assets(assets);
     }
 
+    /// Gives it another file, of which it can then hold no instance.
+    pub(crate) fn set_path(&mut self, path: &str) {
+        if !self.assets().prefabs.has_root(path) {
+            let mut assets = AssetCache::clone(self.assets());
+            assets.prefabs.set_root(path);
+            self.set_assets(assets);
+        }
+        (self.name, self.path) = (paths::stem(path).to_owned(), Some(path.to_owned()));
+    }
+
     /// Changes the scene. Edits of one name form one step until [`Self::end_gesture`].
     pub(crate) fn edit(&mut self, name: &str, change: impl FnOnce(&mut Scene, &mut Selection)) {
         if self.begin_gesture(name) {
             let mut scene = self.pool.copy_of(self.resolved.scene());
             change(&mut scene, &mut self.selection);
-            self.replace_scene(scene);
+            match overrides::with_edits(&self.resolved, scene, &self.selection.ids) {
+                Ok(edited) => self.replace(edited),
+                Err(cause) => self.refusal = Some(StepRefused { step: name.to_owned(), cause }),
+            }
         }
+    }
+
+    /// Why an edit since the last call was not made. Its gesture is cancelled.
+    pub(crate) fn take_refusal(&mut self) -> Result<(), StepRefused> {
+        let Some(refusal) = self.refusal.take() else { return Ok(()) };
+        self.cancel_gesture();
+        Err(refusal)
     }
 
     /// Begins or goes on with the gesture of that name. False if it was cancelled.
@@ -126,9 +149,9 @@ impl Document {
     }
 
     /// Always at a new address, as others tell by that that the scene has changed.
-    fn replace_scene(&mut self, scene: Scene) {
+    fn replace(&mut self, resolved: ResolvedScene) {
         self.pool.keep(self.resolved.scene().clone());
-        self.resolved = self.resolved.with_scene(scene);
+        self.resolved = resolved;
     }
 
     /// Makes one whole step, unless the result could not be saved.
@@ -139,10 +162,16 @@ impl Document {
     ) -> Result<(), StepRefused> {
         self.end_gesture();
         self.edit(name, change);
-        let checked = self.scene().check_depth().map_err(|cause| StepRefused { step: name.to_owned(), cause });
-        if checked.is_err() {
-            self.cancel_gesture();
+        self.finish_step(name)
+    }
+
+    /// Makes a step of the gesture's edits, unless their result could not be saved.
+    pub(crate) fn finish_step(&mut self, name: &str) -> Result<(), StepRefused> {
+        let size = self.assets().prefabs.check_size(self.scene()).map_err(|limit| SceneError(limit.to_string()));
+        if let Err(cause) = self.scene().check_depth().and(size) {
+            self.refusal = Some(StepRefused { step: name.to_owned(), cause });
         }
+        let checked = self.take_refusal();
         self.end_gesture();
         checked
     }
@@ -168,7 +197,7 @@ impl Document {
 
     pub(crate) fn cancel_gesture(&mut self) {
         if let Some(gesture) = self.gesture.take() {
-            self.resolved = self.resolved.with_scene(gesture.before);
+            self.resolved = self.resolved.with_any_scene(gesture.before);
             self.selection = gesture.selection;
             self.ignores_edits = true;
         }
@@ -187,20 +216,27 @@ impl Document {
     }
 
     /// Takes over files that were read again. Their contents stay out of the history, so this is a step only if
-    /// `change` alters the scene.
+    /// `change` alters the scene, which it gets without what is inherited.
     pub(crate) fn reload(&mut self, name: &str, assets: AssetCache, change: impl FnOnce(&mut Scene)) {
         self.end_gesture();
-        self.edit(name, |scene, selection| {
-            change(scene);
-            let primary = selection.primary;
-            let (last, rest): (Vec<_>, Vec<_>) = tree::all(&scene.nodes)
-                .filter(|node| selection.holds(node))
-                .map(|node| node.id())
-                .partition(|id| Some(*id) == primary);
-            *selection = rest.into_iter().chain(last).collect();
-        });
-        self.set_assets(assets);
+        self.begin_gesture(name);
+        let own = collapsed(self.scene());
+        let mut changed = own.clone();
+        change(&mut changed);
+        // Instances that stay as they are keep their nodes, and so their entities.
+        let mut scene = Scene::clone(self.scene());
+        Patch::between(&own, &changed).apply(&mut scene, Side::After);
+        self.resolved = self.resolved.with_scene(scene).with_assets(assets);
+        let is_there = |id: &NodeId| self.resolved.node(*id).is_some();
+        self.selection = self.selection.ids.iter().copied().chain(self.selection.primary).filter(is_there).collect();
         self.record();
+    }
+
+    /// The scene and the selection before the last step, and the selection after it.
+    pub(super) fn before_last_step(&self) -> Option<(ResolvedScene, &[Selection; 2])> {
+        let (step, mut scene) = (self.steps.get(self.done.checked_sub(1)?)?, Scene::clone(self.scene()));
+        step.patch.apply(&mut scene, Side::Before);
+        Some((self.resolved.with_changed_scene(scene), &step.selections))
     }
 
     pub(crate) fn step_names(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -227,7 +263,7 @@ impl Document {
             self.selection = side.of(&step.selections).clone();
             self.revision = *side.of(&step.revisions);
         }
-        self.replace_scene(scene);
+        self.replace(self.resolved.with_changed_scene(scene));
     }
 
     pub(crate) fn undo(&mut self) {

@@ -4,28 +4,56 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::selection::Selection;
+use crate::scene::expanded::material_label;
 use crate::scene::{Material, Node, Scene, first_map, text, tree};
 
 fn name_of(node: &Node) -> Option<&str> {
     node.mesh.as_ref()?.material.as_deref()
 }
 
+/// The materials of a node's mesh and of its faces.
+fn names_of(node: &Node) -> impl Iterator<Item = &str> {
+    node.mesh.iter().flat_map(|mesh| mesh.material_names()).map(String::as_str)
+}
+
 /// Adds a material under a name of its own, which it returns.
 pub(crate) fn add(scene: &mut Scene, name: &str, material: Material) -> String {
-    let name = text::unique_name(name, |name| scene.materials.contains_key(name));
+    let name = text::unique_name(material_label(name), |name| scene.materials.contains_key(name));
     scene.materials.insert(name.clone(), Arc::new(material));
     name
 }
 
 pub(crate) fn user_counts(scene: &Scene) -> BTreeMap<&str, usize> {
-    tree::all(&scene.nodes).filter_map(|node| name_of(node)).fold(BTreeMap::new(), |mut counts, name| {
-        *counts.entry(name).or_default() += 1;
-        counts
-    })
+    tree::all(&scene.nodes).flat_map(|node| BTreeSet::from_iter(names_of(node))).fold(
+        BTreeMap::new(),
+        |mut counts, name| {
+            *counts.entry(name).or_default() += 1;
+            counts
+        },
+    )
 }
 
 pub(crate) fn users(scene: &Scene, name: &str) -> Selection {
-    tree::all(&scene.nodes).filter(|node| name_of(node) == Some(name)).map(|node| node.id()).collect()
+    users_among(&scene.nodes, name)
+}
+
+pub(crate) fn users_among(nodes: &[Arc<Node>], name: &str) -> Selection {
+    tree::all(nodes).filter(|node| names_of(node).any(|own| own == name)).map(|node| node.id()).collect()
+}
+
+/// Puts another material, or none, wherever the wanted nodes have `old`.
+fn replace(scene: &mut Scene, wanted: impl Fn(&Node) -> bool, old: &str, new: Option<&str>) {
+    let wanted = |node: &Node| names_of(node).any(|name| name == old) && wanted(node);
+    tree::edit_where(&mut scene.nodes, &wanted, &mut |node| {
+        let Some(mesh) = &mut node.mesh else { return };
+        match new {
+            Some(new) => mesh.material_names_mut().filter(|name| *name == old).for_each(|name| new.clone_into(name)),
+            None => {
+                mesh.material.take_if(|name| name == old);
+                mesh.materials.retain(|_, name| name != old);
+            }
+        }
+    });
 }
 
 fn set_where(scene: &mut Scene, wanted: impl Fn(&Node) -> bool, name: Option<&str>) {
@@ -66,20 +94,20 @@ pub(crate) fn rename(scene: &mut Scene, old: &str, wanted: &str) -> String {
     let Some(material) = scene.materials.remove(old) else { return old.to_owned() };
     let new =
         add(scene, Some(wanted.trim()).filter(|name| !name.is_empty()).unwrap_or(old), Arc::unwrap_or_clone(material));
-    set_where(scene, |node| name_of(node) == Some(old), Some(&new));
+    replace(scene, |_| true, old, Some(&new));
     new
 }
 
 pub(crate) fn delete(scene: &mut Scene, name: &str) {
     scene.materials.remove(name);
-    set_where(scene, |node| name_of(node) == Some(name), None);
+    replace(scene, |_| true, name, None);
 }
 
 /// Gives the selected users of a material a copy of it.
 pub(crate) fn make_unique(scene: &mut Scene, selection: &Selection, name: &str) {
     let copy =
         add(scene, name, scene.materials.get(name).map(|material| Material::clone(material)).unwrap_or_default());
-    set_where(scene, |node| selection.holds(node) && name_of(node) == Some(name), Some(&copy));
+    replace(scene, |node| selection.holds(node), name, Some(&copy));
 }
 
 /// The names of the selected meshes' materials. Meshes that have none get one first, but a model that draws with its

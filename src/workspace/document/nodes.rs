@@ -12,22 +12,40 @@ use crate::assets::AssetCache;
 use crate::geometry::Bounds;
 use crate::geometry::projection::fitted;
 use crate::io::open::adopt_model;
-use crate::resolve::ResolvedScene;
+use crate::resolve::{ResolvedNode, ResolvedScene};
+use crate::scene::expanded::{adopt_borrowed_materials, collapsed_node};
 use crate::scene::{
-    Light, LightKind, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, Pose, Scene, Value, text, tree,
+    Light, LightKind, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, Override, Pose, Scene, Value, text,
+    tree,
 };
 
 /// A box around the selected nodes and all that is visible below them. A node that draws nothing counts as its origin.
 pub(crate) fn bounds(resolved: &ResolvedScene, selection: &Selection) -> Bounds {
-    let mut all = Bounds::EMPTY;
-    for root in selection.outermost(resolved.scene()).iter().filter_map(|(node, _)| resolved.node(node.id())) {
-        let objects = resolved.objects_from(root).filter(|_| root.node.visible);
-        let own = objects
-            .map(|object| object.base_mesh().bounds.transformed(object.world_from_object))
-            .fold(Bounds::EMPTY, Bounds::union);
-        all = all.union(if own.is_empty() { Bounds::around([root.world_from_object.translation.into()]) } else { own });
-    }
-    all
+    let outermost = selection.outermost(resolved.scene());
+    let roots = outermost.iter().filter_map(|(node, _)| resolved.node(node.id()));
+    roots.map(|root| node_bounds(resolved, root)).fold(Bounds::EMPTY, Bounds::union)
+}
+
+/// As [`bounds`], for one node.
+pub(crate) fn node_bounds(resolved: &ResolvedScene, root: &ResolvedNode) -> Bounds {
+    let objects = resolved.objects_from(root).filter(|_| root.node.visible);
+    let boxes = objects.map(|object| object.base_mesh().bounds.transformed(object.world_from_object));
+    let own = boxes.fold(Bounds::EMPTY, Bounds::union);
+    if own.is_empty() { Bounds::around([root.world_from_object.translation.into()]) } else { own }
+}
+
+/// How far the objects at and below some nodes reach from a point in a direction. It is 0 if they draw nothing.
+pub(crate) fn reach(
+    resolved: &ResolvedScene,
+    ids: impl IntoIterator<Item = NodeId>,
+    from: Vec3,
+    direction: Vec3,
+) -> f32 {
+    let objects = ids.into_iter().filter_map(|id| resolved.node(id)).flat_map(|root| resolved.objects_from(root));
+    let corners = objects.flat_map(|object| {
+        object.base_mesh().bounds.or_unit().corners().map(|corner| object.world_from_object.transform_point3(corner))
+    });
+    corners.map(|corner| (corner - from).dot(direction)).reduce(f32::max).unwrap_or(0.0)
 }
 
 /// The `world_from_object` of each selected node.
@@ -58,7 +76,7 @@ pub(crate) fn was_fitted(assets: &AssetCache, before: &Node, after: &Node) -> bo
 }
 
 /// Hands out names that no node of a scene has.
-struct FreeNames {
+pub(super) struct FreeNames {
     taken: BTreeSet<String>,
     /// The numbers not yet tried for each stem. Counting from 2 for each of thousands of copies would freeze the
     /// window.
@@ -66,11 +84,11 @@ struct FreeNames {
 }
 
 impl FreeNames {
-    fn of(scene: &Scene) -> Self {
-        Self { taken: tree::all(&scene.nodes).map(|node| node.name.clone()).collect(), untried: BTreeMap::new() }
+    pub(super) fn of(scene: &Scene) -> Self {
+        Self { taken: tree::all_own(&scene.nodes).map(|node| node.name.clone()).collect(), untried: BTreeMap::new() }
     }
 
-    fn rename(&mut self, mut node: Node) -> Arc<Node> {
+    pub(super) fn rename(&mut self, mut node: Node) -> Arc<Node> {
         node.name = node.label().to_owned();
         if self.taken.contains(&node.name) {
             let stem = text::without_number(&node.name);
@@ -136,9 +154,11 @@ pub(crate) fn new_light(kind: LightKind, target: Vec3, distance: f32) -> Node {
     Node { name, transform, light: Some(light), ..Node::default() }
 }
 
+/// A part of an instance is hidden instead, as its source still has it.
 pub(crate) fn delete(scene: &mut Scene, selection: &mut Selection) {
     let gone = std::mem::take(selection);
-    tree::remove_where(&mut scene.nodes, &|node| gone.holds(node));
+    tree::remove_where(&mut scene.nodes, &|node| gone.holds(node) && !node.is_inherited());
+    tree::edit_where(&mut scene.nodes, &|node| gone.holds(node), &mut |node| node.visible = false);
 }
 
 /// Puts a copy after each selected node, and selects the copies.
@@ -176,7 +196,7 @@ pub(crate) enum Destination {
 }
 
 /// The node with the transform that keeps it where it is under another parent.
-fn rehung(node: &Arc<Node>, world_from_old: Affine3A, world_from_new: Affine3A) -> Arc<Node> {
+pub(super) fn rehung(node: &Arc<Node>, world_from_old: Affine3A, world_from_new: Affine3A) -> Arc<Node> {
     let new_from_old = world_from_new.inverse() * world_from_old;
     if world_from_old == world_from_new || !new_from_old.is_finite() {
         return node.clone();
@@ -229,17 +249,34 @@ pub(crate) fn group(scene: &mut Scene, selection: &mut Selection) {
     *selection = [group.id()].into_iter().collect();
 }
 
-/// The selected nodes at their place in the world, with the materials that they use.
-pub(crate) fn copied(scene: &Scene, selection: &Selection) -> Scene {
-    let nodes: Vec<Arc<Node>> =
-        selection.outermost(scene).iter().map(|(node, parent)| rehung(node, *parent, Affine3A::IDENTITY)).collect();
-    let used =
-        tree::all(&nodes).filter_map(|node| scene.materials.get_key_value(node.mesh.as_ref()?.material.as_ref()?));
-    Scene {
-        materials: used.map(|(name, material)| (name.clone(), material.clone())).collect(),
-        nodes,
-        ..Scene::default()
+/// Puts the children of the selected groups in their place, and selects them.
+pub(crate) fn ungroup(scene: &mut Scene, selection: &mut Selection) {
+    let groups: Vec<_> = selection.outermost(scene).into_iter().filter(|(node, _)| node.is_group()).collect();
+    if !groups.is_empty() {
+        *selection = groups.iter().flat_map(|(group, _)| &group.children).map(|child| child.id()).collect();
     }
+    for (group, _) in groups {
+        let mut route = tree::route(&scene.nodes, group.id()).unwrap_or_default();
+        let Some(index) = route.pop() else { continue };
+        let children = group.children.iter().map(|child| rehung(child, group.transform.matrix(), Affine3A::IDENTITY));
+        tree::children_mut(&mut scene.nodes, &route).splice(index..=index, children);
+    }
+}
+
+/// The selected nodes at their place in the world, with the materials that they use, and nothing inherited.
+pub(crate) fn copied(scene: &Scene, selection: &Selection) -> Scene {
+    let own = |node: &Arc<Node>| if node.is_inherited() { Arc::new(node.duplicate()) } else { collapsed_node(node) };
+    let outermost = selection.outermost(scene);
+    let nodes = outermost.iter().map(|(node, parent)| rehung(&own(node), *parent, Affine3A::IDENTITY)).collect();
+    let mut clip = Scene { materials: scene.materials.clone(), nodes, ..Scene::default() };
+    adopt_borrowed_materials(&mut clip);
+    let mut used = BTreeSet::new();
+    for node in tree::all(&clip.nodes) {
+        used.extend(node.mesh.iter().flat_map(|mesh| mesh.material_names()).cloned());
+        used.extend(node.instance.iter().flat_map(|instance| &instance.overrides).flat_map(Override::material_names));
+    }
+    clip.materials.retain(|name, _| used.contains(name));
+    clip
 }
 
 pub(crate) fn paste(scene: &mut Scene, selection: &mut Selection, clip: &Scene) {
@@ -262,6 +299,9 @@ pub(crate) fn merge(node: &mut Node, before: &Node, after: &Node) {
         if !is_alike {
             mesh.source = own_source;
         }
+    }
+    if node.decal.is_some() {
+        node.decal.merge(&before.decal, &after.decal);
     }
     if node.light.is_some() {
         node.light.merge(&before.light, &after.light);

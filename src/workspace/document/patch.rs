@@ -1,10 +1,11 @@
-//! The difference between two scenes. Its size follows the edit and not the scene.
+//! The difference between two scenes, without what is inherited. Its size follows the edit and not the scene.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bevy::platform::collections::HashSet;
 
+use crate::scene::expanded::{collapsed_node, is_inherited_material};
 use crate::scene::{Material, Node, NodeId, Scene, tree};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -55,7 +56,7 @@ fn differences(before: &[Arc<Node>], after: &[Arc<Node>]) -> Vec<NodeChange> {
         if let Some((old, new)) = old.zip(new).filter(|(old, new)| old.id() == new.id()) {
             let own =
                 Some([old.without_children(), new.without_children()]).filter(|[old, new]| old != new).map(Box::new);
-            let children = differences(&old.children, &new.children);
+            let children = differences(tree::own(&old.children), tree::own(&new.children));
             changes.extend((own.is_some() || !children.is_empty()).then_some(NodeChange::Within { at, own, children }));
             from += 1;
             at += 1;
@@ -65,11 +66,11 @@ fn differences(before: &[Arc<Node>], after: &[Arc<Node>]) -> Vec<NodeChange> {
         // A node that moved is taken out in one place and put in at the other.
         let next_lines_up = before.get(from + 1).zip(new).is_some_and(|(next, new)| next.id() == new.id());
         if let Some(old) = old.filter(|old| new.is_none() || next_lines_up || !news.contains(&old.id())) {
-            changes.push(NodeChange::Presence { at, node: old.clone(), present_on: Side::Before });
+            changes.push(NodeChange::Presence { at, node: collapsed_node(old), present_on: Side::Before });
             from += 1;
         } else if let Some(new) = new {
             news.remove(&new.id());
-            changes.push(NodeChange::Presence { at, node: new.clone(), present_on: Side::After });
+            changes.push(NodeChange::Presence { at, node: collapsed_node(new), present_on: Side::After });
             at += 1;
         }
     }
@@ -95,7 +96,8 @@ fn apply(changes: &[NodeChange], nodes: &mut Vec<Arc<Node>>, side: Side) {
 impl Patch {
     pub(super) fn between(before: &Scene, after: &Scene) -> Self {
         let names: BTreeSet<&String> = before.materials.keys().chain(after.materials.keys()).collect();
-        let sides = names.into_iter().map(|name| (name, [before, after].map(|scene| scene.materials.get(name))));
+        let own = names.into_iter().filter(|name| !is_inherited_material(name));
+        let sides = own.map(|name| (name, [before, after].map(|scene| scene.materials.get(name))));
         let changed = sides.filter(|(_, [old, new])| old.map(Arc::as_ptr) != new.map(Arc::as_ptr) && old != new);
         Self {
             settings: Some([before.settings(), after.settings()]).filter(|[old, new]| old != new).map(Box::new),

@@ -127,6 +127,6 @@ fn a_bake_covers_the_whole_selection_in_one_step_also_where_names_are_equal() {
     desk.act(Action::Select(Select::All));
     desk.act(Action::Bake(BakeJob::Map(MapKind::Occlusion)));
     let paths = desk.workspace.scene().paths();
-    assert!(paths.len() == 2 && paths.iter().all(|path| std::fs::exists(path).unwrap()), "{paths:?}");
+    assert!(paths.len() == 2 && paths.iter().all(|path| std::fs::exists(&**path).unwrap()), "{paths:?}");
     assert_eq!(desk.workspace.open.document.step_names().len(), 3);
 }

@@ -134,6 +134,7 @@ fn action(rng: &mut Rng, desk: &Desk) -> Option<Action> {
             is_z_up: rng.bool(),
             scale: rng.bool().then_some(1.0),
             uses_own_unit: true,
+            is_unpacked: rng.bool(),
         })),
         _ => Action::Attend([PanelKind::UvLayout].into_iter().filter(|_| rng.bool()).collect()),
     })

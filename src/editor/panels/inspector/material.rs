@@ -2,19 +2,20 @@
 
 use std::sync::Arc;
 
-use egui::{ComboBox, Ui};
+use egui::{ComboBox, RichText, Ui};
 use egui_phosphor::regular as icon;
 
 use super::mapping::Object;
 use super::maps::Maps;
 use crate::editor::context::Context;
-use crate::editor::material_menu;
+use crate::editor::{material_menu, theme};
 use crate::inspector::Form;
 use crate::inspector::material::{coefficient_rows, detail_sections};
 use crate::inspector::widgets::{name_widget, text_field};
-use crate::scene::{Material, MeshInstance, MeshSource};
+use crate::scene::expanded::{is_inherited_material, material_label};
+use crate::scene::{Material, MeshInstance, MeshSource, Node};
 use crate::workspace::document::materials;
-use crate::workspace::{Edit, MaterialChoice, Switch, Target};
+use crate::workspace::{Edit, MaterialChoice, Select, Switch, Target};
 
 /// Shows rows for a copy of the material, and sends the fields that they change.
 fn edit(
@@ -62,6 +63,7 @@ pub(super) fn show_surface(ui: &mut Ui, context: &mut Context, object: Object) {
     let Some(material) = editable(ui, context, object) else { return };
     edit(ui, context, Target::Selection, &material, |form, context, edited| {
         material_row(form, context, object.mesh);
+        face_rows(form, context, object.mesh);
         switch_rows(form, context, object.mesh, &material);
         coefficient_rows(form, edited);
     });
@@ -80,7 +82,9 @@ pub(super) fn show_maps(ui: &mut Ui, context: &mut Context, object: Object) {
 
 fn list_materials(ui: &mut Ui, context: &mut Context, current: Option<&str>) {
     for name in context.workspace.scene().materials.keys() {
-        if ui.selectable_label(current == Some(name), name).clicked() {
+        let label = RichText::new(material_label(name));
+        let label = if is_inherited_material(name) { label.color(theme::INHERITED) } else { label };
+        if ui.selectable_label(current == Some(name), label).clicked() {
             context.send(Edit::GiveMaterial(MaterialChoice::Named(name.clone()), None));
         }
     }
@@ -95,7 +99,7 @@ fn material_row(form: &mut Form, context: &mut Context, mesh: &MeshInstance) {
         current.and_then(|name| materials::user_counts(context.workspace.scene()).get(name).copied()).unwrap_or(0);
     form.row("Material", "Objects that share a material change together", &mut (), None, |ui, label, (), width| {
         let list = ui.allocate_ui([width - if users > 1 { 68.0 } else { 26.0 }, 18.0].into(), |ui| {
-            let list = ComboBox::from_id_salt(label).selected_text(current.unwrap_or("None")).truncate();
+            let list = ComboBox::from_id_salt(label).selected_text(current.map_or("None", material_label)).truncate();
             list.width(ui.available_width()).height(400.0).show_ui(ui, |ui| list_materials(ui, context, current))
         });
         name_widget(&list.inner.response, label);
@@ -111,6 +115,27 @@ fn material_row(form: &mut Form, context: &mut Context, mesh: &MeshInstance) {
         let menu = ui.menu_button(icon::DOTS_THREE, |ui| material_menu::show(ui, context, name));
         name_widget(&menu.response, "Material menu");
     });
+}
+
+/// The materials that single faces have.
+fn face_rows(form: &mut Form, context: &mut Context, mesh: &MeshInstance) {
+    for (slot, name) in &mesh.materials {
+        let buttons = [
+            (true, material_label(name), "Edit this face's material"),
+            (false, icon::X, "Give the face the object's material"),
+        ];
+        match form.buttons(&format!("Face {slot}"), &buttons) {
+            Some(true) => context.send(Select::Material(name.clone())),
+            Some(false) => {
+                let mut bare = mesh.clone();
+                bare.materials.remove(slot);
+                let [before, after] =
+                    [mesh.clone(), bare].map(|mesh| Node { mesh: Some(mesh), ..Node::default() }.into());
+                context.send(Edit::Nodes { step: "Face material".to_owned(), before, after });
+            }
+            None => {}
+        }
+    }
 }
 
 fn switch_rows(form: &mut Form, context: &mut Context, mesh: &MeshInstance, material: &Material) {

@@ -4,7 +4,7 @@ use egui::{ScrollArea, Ui};
 use glam::Affine3A;
 
 use super::mapping::{self, Object};
-use super::material;
+use super::{instance, material};
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
@@ -13,7 +13,7 @@ use crate::inspector::scene::SceneRequest;
 use crate::inspector::widgets::{segments, text_field};
 use crate::inspector::{self, Form};
 use crate::scene::{MeshInstance, Node};
-use crate::workspace::{Edit, PanelKind, Purpose, ViewAction};
+use crate::workspace::{Edit, PanelKind, Purpose, Select, ViewAction};
 
 /// The pages of a mesh's inspector.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
@@ -77,6 +77,13 @@ impl Inspector {
         if let count @ 2.. = workspace.open.document.selection.ids.len() {
             ui.weak(format!("Changes go to all {count} selected objects."));
         }
+        if let Some(owner) = workspace.resolved().instance_of(node.id()).filter(|_| node.is_inherited()) {
+            let count: usize = owner.node.instance.iter().flat_map(|own| &own.overrides).map(|own| own.set.len()).sum();
+            let link = ui.link(format!("In the instance {}. Overrides: {count}", owner.node.label()));
+            if link.on_hover_text("Edits here change this instance alone. Click to select it and see them").clicked() {
+                context.send(Select::Only([owner.node.id()].into_iter().collect()));
+            }
+        }
         let size = workspace.open.view.distance() / 5.0;
         let before = node.without_children();
         let mut after = before.clone();
@@ -88,6 +95,12 @@ impl Inspector {
         scrolled(ui, object.map(|_| self.tab), |ui| {
             let changed = Form::show(ui, |form| match (object, after.mesh.as_mut(), self.tab) {
                 (Some(object), Some(mesh), Tab::Surface) => {
+                    let own = mesh.material.as_ref().and_then(|name| workspace.scene().materials.get(name));
+                    if own.is_some_and(|own| own.mapping.is_some()) {
+                        form.remark(
+                            "The material has a mapping of its own, under Maps. It is used in place of the object's.",
+                        );
+                    }
                     // Beside the UV panel the inspector is low, and the mapping is what it is there for.
                     if workspace.is_in_sight(PanelKind::UvLayout) {
                         mapping::sections(form, context, &mut mesh.mapping, object);
@@ -98,12 +111,15 @@ impl Inspector {
                     }
                 }
                 (Some(object), _, Tab::Maps) => material::show_maps(form.ui, context, object),
-                _ => object_sections(form, context, &mut after, size),
+                _ => {
+                    if object.is_none() {
+                        instance::material_buttons(form, context, node);
+                    }
+                    instance::section(form, context, node.id());
+                    object_sections(form, context, &mut after, size);
+                }
             });
             step = step.take().or(changed);
-            if node.mesh.is_none() && node.light.is_none() {
-                ui.weak("A group. Select one of its parts to edit a mapping or a material.");
-            }
         });
         if let Some(step) = step {
             context.send(Edit::Nodes { step, before: before.into(), after: after.into() });
@@ -117,7 +133,7 @@ fn object_sections(form: &mut Form, context: &mut Context, node: &mut Node, size
     let count = |mesh: &MeshInstance| workspace.assets().subdivided_count(mesh);
     let game_types = &workspace.open.statistics.game_types;
     if inspector::node::sections(form, node, NodeContext { size, game_types, triangle_count: Some(&count) }) {
-        context.send(Purpose::Model(node.id()));
+        context.send(if node.model_path().is_some() { Purpose::Model } else { Purpose::DecalTexture }(node.id()));
     }
 }
 

@@ -21,7 +21,7 @@ impl ViewportTool for ProbeTool {
     }
 
     fn hint(&self) -> &'static str {
-        "Click a pixel to see how it is made. Middle drag orbits, right drag pans, the wheel zooms"
+        "Click a pixel to see how it is made. Middle drag orbits, with Shift it pans, the wheel zooms"
     }
 
     fn show(&mut self, ToolInput { response, screen, .. }: ToolInput, context: &mut Context) -> bool {

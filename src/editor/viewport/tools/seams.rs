@@ -2,7 +2,7 @@
 
 use super::select::SelectTool;
 use crate::editor::context::Context;
-use crate::editor::viewport::picking::{hit_at, light_at};
+use crate::editor::viewport::picking::{hit_at, marker_at};
 use crate::editor::viewport::tool::{ToolButton, ToolInput, ViewportTool};
 use crate::workspace::Workspace;
 use crate::workspace::uv::UvAction;
@@ -16,7 +16,7 @@ pub(super) struct SeamTool {
 fn clicked_seam(ToolInput { ui, response, screen }: ToolInput, workspace: &Workspace) -> Option<UvAction> {
     let pointer = response
         .interact_pointer_pos()
-        .filter(|at| response.clicked() && light_at(workspace, screen, *at).is_none())?;
+        .filter(|at| response.clicked() && marker_at(workspace, screen, *at).is_none())?;
     let (node, world_from_object) = workspace.open.document.primary()?;
     let hit = hit_at(workspace, screen, pointer).filter(|hit| hit.node == node.id())?;
     let point = world_from_object.inverse().transform_point3(screen.ray(pointer).at(hit.distance));

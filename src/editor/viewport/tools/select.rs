@@ -7,10 +7,12 @@ use glam::Vec3;
 use crate::editor::context::Context;
 use crate::editor::theme;
 use crate::editor::viewport::manipulation::Manipulation;
-use crate::editor::viewport::picking::{hit_at, light_at};
+use crate::editor::viewport::picking::{hit_among, marker_at, whole_of};
 use crate::editor::viewport::screen::Screen;
 use crate::editor::viewport::tool::{ToolButton, ToolInput, ViewportTool};
 use crate::resolve::ResolvedNode;
+use crate::resolve::picking::Hit;
+use crate::scene::NodeId;
 use crate::workspace::document::Selection;
 use crate::workspace::uv::UvAction;
 use crate::workspace::{PanelKind, Select, Tool, Workspace};
@@ -21,12 +23,28 @@ pub(super) struct SelectTool {
     manipulation: Manipulation,
     /// Where a box selection began.
     box_start: Option<Pos2>,
+    last_click: Option<Pos2>,
 }
 
-fn click(screen: &Screen, context: &mut Context, pointer: Pos2, adds: bool) {
+/// The unlocked node at a place, and the surface there unless it is a marker.
+fn node_at(workspace: &Workspace, screen: &Screen, pointer: Pos2) -> Option<(NodeId, Option<Hit>)> {
+    let surface = || hit_among(workspace, screen, pointer, |id| !workspace.resolved().is_locked(id));
+    marker_at(workspace, screen, pointer).map(|id| (id, None)).or_else(|| surface().map(|hit| (hit.node, Some(hit))))
+}
+
+/// Selects what a right click is on, unless that is a part of the selection.
+pub(in crate::editor::viewport) fn select_for_menu(screen: &Screen, context: &mut Context, pointer: Pos2) {
     let workspace = context.workspace;
-    let light = light_at(workspace, screen, pointer);
-    let hit = hit_at(workspace, screen, pointer).filter(|_| light.is_none());
+    let whole = node_at(workspace, screen, pointer).map(|(id, _)| whole_of(workspace, id, false));
+    if let Some(id) = whole.filter(|id| !workspace.open.document.selection.ids.contains(id)) {
+        context.send(Select::Only([id].into_iter().collect()));
+    }
+}
+
+fn click(screen: &Screen, context: &mut Context, pointer: Pos2, adds: bool, goes_in: bool) {
+    let workspace = context.workspace;
+    let found = node_at(workspace, screen, pointer);
+    let hit = found.and_then(|(_, hit)| hit);
     let edited = workspace
         .open
         .uv
@@ -36,23 +54,26 @@ fn click(screen: &Screen, context: &mut Context, pointer: Pos2, adds: bool) {
     if let Some(hit) = hit.filter(|hit| edited.is_some_and(|edited| edited.node == hit.node)) {
         return context.send(UvAction::ChooseTriangle { triangle: hit.triangle, adds });
     }
-    match light.or(hit.map(|hit| hit.node)) {
+    match found.map(|(id, _)| whole_of(workspace, id, goes_in && !adds)) {
         Some(id) if adds => context.send(Select::Toggle(id)),
         None if adds => {}
         picked => context.send(Select::Only(picked.into_iter().collect())),
     }
 }
 
-/// Adds the meshes and lights whose middles are in the box.
+/// Adds the objects whose middles are in the box, with the groups and instances that they are in.
 fn add_boxed(selection: &mut Selection, workspace: &Workspace, screen: &Screen, area: Rect) {
     for ResolvedNode { node, world_from_object, .. } in workspace.resolved().nodes().filter(|own| own.is_visible) {
         let middle = match &node.mesh {
             Some(mesh) => workspace.assets().base_mesh(&mesh.source).bounds.center(),
-            None if node.light.is_some() => Vec3::ZERO,
+            None if node.light.is_some() || node.children.is_empty() => Vec3::ZERO,
             None => continue,
         };
-        if screen.project(world_from_object.transform_point3(middle)).is_some_and(|at| area.contains(at)) {
-            selection.add(node.id());
+        if screen.project(world_from_object.transform_point3(middle)).is_some_and(|at| area.contains(at))
+            && !workspace.resolved().is_locked(node.id())
+            && !workspace.open.view.hides(node.id())
+        {
+            selection.add(whole_of(workspace, node.id(), false));
         }
     }
 }
@@ -63,7 +84,10 @@ impl SelectTool {
         let Some(pointer) = response.interact_pointer_pos() else { return false };
         let modifiers = ui.input(|input| input.modifiers);
         if response.clicked() {
-            click(screen, context, pointer, modifiers.shift || modifiers.command);
+            // egui counts any two quick clicks as a double one, wherever they are.
+            let is_again = self.last_click.replace(pointer).is_some_and(|last| last.distance(pointer) < 6.0);
+            let goes_in = is_again && (response.double_clicked() || response.triple_clicked());
+            click(screen, context, pointer, modifiers.shift || modifiers.command, goes_in);
         }
         if response.drag_started_by(PointerButton::Primary) && modifiers.command {
             self.box_start = ui.input(|input| input.pointer.press_origin());
@@ -88,10 +112,10 @@ impl ViewportTool for SelectTool {
     }
 
     fn hint(&self) -> &'static str {
-        "Click to select. Drag orbits, right drag pans, the wheel zooms. F frames the selection"
+        "Click selects, a double click goes in. Drag orbits, Shift+drag pans, the right button with WASD flies. F frames"
     }
 
     fn show(&mut self, input: ToolInput, context: &mut Context) -> bool {
-        self.manipulation.show(input.ui, input.response, input.screen, context) || self.select(input, context)
+        self.manipulation.show(input, context) || self.select(input, context)
     }
 }

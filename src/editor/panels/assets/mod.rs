@@ -1,0 +1,6 @@
+//! The asset browser.
+
+mod panel;
+mod tile;
+
+pub(super) use panel::AssetBrowser;

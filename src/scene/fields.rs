@@ -1,0 +1,161 @@
+//! A document value's fields by their paths, such as `light.intensity`. Overrides are written in these.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3, Vec4};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::ron_text;
+use super::ron_value::RonValue;
+use super::schema::Fault;
+
+/// Values by the paths of their fields. A field comes before the fields inside it.
+pub(crate) type FieldValues = BTreeMap<String, RonValue>;
+
+pub(crate) trait Fields {
+    /// Sets the field at a path. The empty path is the whole value.
+    fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault>;
+
+    /// Adds the fields that differ from `base`. `path` leads to this value.
+    fn differences(&self, base: &Self, path: &str, found: &mut FieldValues);
+}
+
+pub(crate) fn differences<T: Fields>(value: &T, base: &T) -> FieldValues {
+    let mut found = FieldValues::new();
+    value.differences(base, "", &mut found);
+    found
+}
+
+/// Whether one path is the other, or leads into it.
+pub(crate) fn is_within(path: &str, outer: &str) -> bool {
+    path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+pub(super) fn first_step(path: &str) -> (&str, &str) {
+    path.split_once('.').unwrap_or((path, ""))
+}
+
+pub(super) fn joined(path: &str, field: &str) -> String {
+    if path.is_empty() { field.to_owned() } else { format!("{path}.{field}") }
+}
+
+pub(super) fn set_whole<T: DeserializeOwned>(own: &mut T, path: &str, value: &RonValue) -> Result<(), Fault> {
+    if !path.is_empty() {
+        return Err(Fault::new(format!("there is no field `{}`", first_step(path).0)));
+    }
+    *own = ron_text::options().from_str(value.text()).map_err(|error| Fault::new(error.code.to_string()))?;
+    Ok(())
+}
+
+pub(super) fn note_whole<T: Serialize + PartialEq>(own: &T, base: &T, path: &str, found: &mut FieldValues) {
+    if own != base {
+        found.extend(RonValue::of(own).map(|value| (path.to_owned(), value)));
+    }
+}
+
+/// Implements [`Fields`] for a type that is set and compared only as a whole.
+macro_rules! whole_fields {
+    ($([$($generics:tt)*] $type:ty),* $(,)?) => {$(
+        impl<$($generics)*> $crate::scene::fields::Fields for $type
+        where
+            Self: serde::Serialize + serde::de::DeserializeOwned + PartialEq,
+        {
+            #[inline]
+            fn set_field(&mut self, path: &str, value: &$crate::scene::ron_value::RonValue) -> Result<(), $crate::scene::schema::Fault> {
+                $crate::scene::fields::set_whole(self, path, value)
+            }
+
+            #[inline]
+            fn differences(&self, base: &Self, path: &str, found: &mut $crate::scene::fields::FieldValues) {
+                $crate::scene::fields::note_whole(self, base, path, found);
+            }
+        }
+    )*};
+}
+whole_fields!([] bool, [] u32, [] u64, [] f32, [] String, [] RonValue, [A, B] (A, B), [T] Vec<T>, [T] Arc<T>);
+
+macro_rules! vector_fields {
+    ($($type:ty),*) => {$(
+        impl Fields for $type {
+            fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault> {
+                let axis = ["x", "y", "z", "w"].iter().position(|name| *name == path);
+                match axis.and_then(|axis| self.as_mut().get_mut(axis)) {
+                    Some(number) => set_whole(number, "", value),
+                    None => set_whole(self, path, value),
+                }
+            }
+
+            fn differences(&self, base: &Self, path: &str, found: &mut FieldValues) {
+                note_whole(self, base, path, found);
+            }
+        }
+    )*};
+}
+vector_fields!(Vec2, Vec3, Vec4);
+
+impl<T: Fields> Fields for Box<T> {
+    fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault> {
+        T::set_field(self, path, value)
+    }
+
+    fn differences(&self, base: &Self, path: &str, found: &mut FieldValues) {
+        T::differences(self, base, path, found);
+    }
+}
+
+impl<T: Fields + Serialize + DeserializeOwned + PartialEq> Fields for Option<T> {
+    fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault> {
+        match self {
+            _ if path.is_empty() => set_whole(self, path, value),
+            Some(own) => own.set_field(path, value),
+            None => Err(Fault::new("there is none")),
+        }
+    }
+
+    fn differences(&self, base: &Self, path: &str, found: &mut FieldValues) {
+        match (self, base) {
+            (Some(own), Some(base)) => own.differences(base, path, found),
+            _ => note_whole(self, base, path, found),
+        }
+    }
+}
+
+/// The rest of a path is a key, which may hold dots.
+impl<T: Serialize + DeserializeOwned + PartialEq> Fields for BTreeMap<String, T> {
+    fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault> {
+        if path.is_empty() {
+            return set_whole(self, path, value);
+        }
+        let item = ron_text::options().from_str(value.text()).map_err(|error| Fault::new(error.code.to_string()))?;
+        self.insert(path.to_owned(), item);
+        Ok(())
+    }
+
+    fn differences(&self, base: &Self, path: &str, found: &mut FieldValues) {
+        if self.contains_key("") || base.keys().any(|key| !self.contains_key(key)) {
+            return note_whole(self, base, path, found);
+        }
+        for (key, item) in self.iter().filter(|(key, item)| base.get(*key) != Some(item)) {
+            found.extend(RonValue::of(item).map(|value| (joined(path, key), value)));
+        }
+    }
+}
+
+/// Implements [`Fields`] for a type that no file holds.
+macro_rules! no_fields {
+    ($type:ty) => {
+        impl $crate::scene::fields::Fields for $type {
+            fn set_field(
+                &mut self,
+                _: &str,
+                _: &$crate::scene::ron_value::RonValue,
+            ) -> Result<(), $crate::scene::schema::Fault> {
+                Err($crate::scene::schema::Fault::new("there is no such field"))
+            }
+
+            fn differences(&self, _: &Self, _: &str, _: &mut $crate::scene::fields::FieldValues) {}
+        }
+    };
+}
