@@ -86,6 +86,7 @@ pub fn run_program() -> std::process::ExitCode {
 pub fn measure_for_benchmark(row: &str, file: &std::path::Path) -> Result<f64, String> {
     let time = match row {
         "uv-click" | "uv-drag" => editor::benchmarks::measure(file, row == "uv-drag"),
+        "assets" => editor::benchmarks::measure_assets(file),
         _ => workspace::benchmarks::measure(row, file),
     };
     time.map_err(|error| error.to_string())

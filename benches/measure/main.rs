@@ -5,6 +5,7 @@ mod allocator;
 mod baking;
 mod crowd;
 mod inputs;
+mod levels;
 mod reference;
 mod window;
 
@@ -176,7 +177,7 @@ fn main() -> Outcome {
     std::env::set_current_dir(&folder)?;
     inputs::torus("torus.obj", 500)?;
     inputs::torus("small.obj", 16)?;
-    let rows: [(&str, &dyn Fn() -> Outcome); 10] = [
+    let rows: [(&str, &dyn Fn() -> Outcome); 11] = [
         ("frame", &frame),
         ("three", &three),
         ("crowd", &crowd::measure),
@@ -186,6 +187,7 @@ fn main() -> Outcome {
         ("unwrapping", &|| baking::unwrapping(&models)),
         ("baking", &baking::baking),
         ("editing", &editing),
+        ("levels", &levels::measure),
         ("window", &window::measure),
     ];
     if let Some(unknown) = wanted.iter().find(|name| rows.iter().all(|row| row.0 != *name)) {

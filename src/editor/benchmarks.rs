@@ -21,6 +21,15 @@ struct Editor {
 }
 
 impl Editor {
+    fn open(file: &Path) -> Self {
+        let egui = egui::Context::default();
+        egui.enable_accesskit();
+        let shell = Shell::new(&egui, EarlyStart::new(&file.with_extension("state"), Some(file)));
+        let mut editor = Self { shell, egui, square: None };
+        editor.settle();
+        editor
+    }
+
     fn frame(&mut self, event: Option<Event>) -> Duration {
         let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, vec2(1920.0, 1080.0)));
         let input = RawInput { screen_rect, events: event.into_iter().collect(), ..RawInput::default() };
@@ -58,14 +67,7 @@ impl Editor {
 /// Times the UV panel: the frame of a click that selects an island and the next, which shows it; or one frame of
 /// dragging that island. In milliseconds.
 pub(crate) fn measure(file: &Path, drags: bool) -> Result<f64, BenchmarkError> {
-    let egui = egui::Context::default();
-    egui.enable_accesskit();
-    let mut editor = Editor {
-        shell: Shell::new(&egui, EarlyStart::new(&file.with_extension("state"), Some(file))),
-        egui,
-        square: None,
-    };
-    editor.settle();
+    let mut editor = Editor::open(file);
     let model = tree::all(&editor.shell.services.workspace.scene().nodes).find(|node| node.model_path().is_some());
     let selection = [model.ok_or(BenchmarkError::NoMesh)?.id()].into_iter().collect();
     editor.shell.apply(Select::Only(selection).into());
@@ -94,4 +96,17 @@ pub(crate) fn measure(file: &Path, drags: bool) -> Result<f64, BenchmarkError> {
             .ok_or(BenchmarkError::NotShown("a drag"))?;
     }
     Ok(median_milliseconds(times))
+}
+
+/// The longest frame in the two seconds after the asset browser is opened beside a scene, in milliseconds.
+pub(crate) fn measure_assets(file: &Path) -> Result<f64, BenchmarkError> {
+    let mut editor = Editor::open(file);
+    editor.shell.apply(ShellAction::ShowPanel(PanelId("Assets")).into());
+    let frame = |_| {
+        std::thread::sleep(Duration::from_millis(16));
+        editor.frame(None)
+    };
+    let longest = (0..120).map(frame).max().unwrap_or_default();
+    let listing = editor.shell.services.workspace.project.listing.as_ref();
+    listing.map(|_| longest.as_secs_f64() * 1e3).ok_or(BenchmarkError::NotShown("the folder"))
 }

@@ -56,7 +56,7 @@ fn file() -> Menu {
         Command::new("New", Closing::New).key(CTRL, Key::N),
         Command::new("Open…", Closing::Open).key(CTRL, Key::O),
         Entry::RecentFiles,
-        Entry::Menu(list("Examples", "Example", examples)),
+        Entry::Menu(list("Examples", "Example", examples.chain([Command::new("Dungeon from a kit", Closing::OpenLevelExample)]))),
         Entry::Separator,
         Command::new("Save", FileAction::Save).key(CTRL, Key::S),
         Command::new("Save as…", Purpose::SaveAs(None)).key(CTRL_SHIFT, Key::S),
@@ -218,7 +218,7 @@ fn view() -> Menu {
     menu!["View";
         frame_selected.key(PLAIN, Key::F).key(PLAIN, Key::Period),
         Command::new("Frame all", ViewAction::FrameAll).key(PLAIN, Key::Home).key(SHIFT, Key::F),
-        isolate.key(PLAIN, Key::Slash).key(SHIFT, Key::H).on_if(|now, _| now.open.view.isolated_from.is_some()),
+        isolate.key(SHIFT, Key::H).key(PLAIN, Key::Slash).on_if(|now, _| now.open.view.isolated_from.is_some()),
         Entry::Menu(list("Look from", "View", sides)),
         orthographic.key(PLAIN, Key::Num5),
         Entry::Separator,

@@ -154,6 +154,9 @@ pub(super) fn sampler_rows(form: &mut Form, map: &mut Map, slot: Slot, has_own_m
     if is_grey && !(may_derive && map.from_colors) {
         form.toggle("From alpha", "Reads the texture's alpha instead of its red", &mut map.from_alpha);
     }
+}
+
+fn coordinate_row(form: &mut Form, map: &mut Map, slot: Slot) {
     if slot != Slot::Displacement {
         form.toggle(
             "Second UVs",
@@ -264,6 +267,7 @@ fn map_rows(form: &mut Form, material: &mut Material, slot: Slot, size: f32, hos
     let map = material.map_entry(slot);
     if !matches!(map.source, MapSource::Solid { .. }) {
         sampler_rows(form, map, slot, has_own_mapping);
+        coordinate_row(form, map, slot);
         host.add_texture_rows(form, slot, map);
     }
 }

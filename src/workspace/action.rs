@@ -80,6 +80,8 @@ pub(crate) enum Closing {
     /// Goes back to the scene from which a prefab was opened.
     Back,
     OpenExample(usize),
+    /// The example that is made of prefabs, and so needs files.
+    OpenLevelExample,
     Quit,
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::document::Document;
-use super::{Action, Edit, Select, Target, Workspace};
+use super::{Action, Edit, FileAction, Select, Target, Workspace};
 use crate::formats::{FileError, Progress};
 use crate::geometry::{Ray, UvLayout};
 use crate::io::open::{open, whole_path};
@@ -14,6 +14,7 @@ use crate::io::save;
 use crate::io::transaction::Transaction;
 use crate::resolve::ResolvedScene;
 use crate::resolve::picking::pick;
+use crate::resolve::surfaces::Surfaces;
 use crate::scene::{Material, Pose, UvProjection, tree};
 use crate::sync::HeadlessSync;
 
@@ -70,25 +71,67 @@ fn rate_layout(resolved: &ResolvedScene) -> [f32; 2] {
     [quality.coverage / quality.stretch.powi(2), cuts / 2.0 / area.sqrt()]
 }
 
+/// Times an action up to the entities that follow it, and then waits for the jobs that it has started.
+fn timed(workspace: &mut Workspace, sync: &mut HeadlessSync, action: Action) -> Duration {
+    let start = Instant::now();
+    workspace.apply(action);
+    workspace.apply(Action::EndGesture);
+    workspace.update();
+    workspace.open.drawable.iter().for_each(|drawn| sync.follow(drawn));
+    let time = start.elapsed();
+    while !workspace.jobs.is_idle() {
+        std::thread::sleep(Duration::from_millis(1));
+        workspace.update();
+    }
+    time
+}
+
+fn opened(file: &Path) -> (Workspace, HeadlessSync) {
+    let mut workspace = Workspace::new(&file.with_extension("state"), Some(file), Arc::new(|| ()));
+    let mut sync = HeadlessSync::default();
+    for _ in 0..2 {
+        timed(&mut workspace, &mut sync, Action::EndGesture);
+    }
+    (workspace, sync)
+}
+
+/// Moves a part of the first instance, and times saving that into the prefab, which all its instances follow.
+fn edit_prefab(file: &Path) -> Result<f64, BenchmarkError> {
+    let (mut workspace, mut sync) = opened(file);
+    let instance = workspace.scene().nodes.first().ok_or(BenchmarkError::NoMesh)?.clone();
+    let part = instance.children.first().ok_or(BenchmarkError::NoMesh)?.id();
+    let apply = |number: u8| {
+        let poses = [(part, Pose::at(glam::Vec3::Y * f32::from(number)))].into();
+        timed(
+            &mut workspace,
+            &mut sync,
+            Action::Edit(Edit::Poses { step: String::new(), poses, of_projectors: false }),
+        );
+        timed(&mut workspace, &mut sync, Action::File(FileAction::ApplyToSource(instance.id())))
+    };
+    Ok(median_milliseconds((1..=15).map(apply).collect()))
+}
+
+/// A step of dragging the first node over the others, to a vertex and then to a surface.
+fn snap(file: &Path) -> Result<f64, BenchmarkError> {
+    let (mut workspace, mut sync) = opened(file);
+    let id = workspace.scene().nodes.first().ok_or(BenchmarkError::NoMesh)?.id();
+    let surfaces = Surfaces::without(workspace.resolved(), &[id].into());
+    let step = |number: u8| {
+        let (start, direction) = (Instant::now(), glam::Vec3::new(0.3, -1.0, f32::from(number) / 200.0));
+        let ray = Ray { origin: glam::Vec3::new(-0.2, 4.0, 0.0), direction };
+        let point = surfaces.vertex(ray).and(surfaces.contact(ray))?.point;
+        let edit = Edit::Poses { step: String::new(), poses: [(id, Pose::at(point))].into(), of_projectors: false };
+        Some(start.elapsed() + timed(&mut workspace, &mut sync, Action::Edit(edit)))
+    };
+    (0..15).map(step).collect::<Option<_>>().map(median_milliseconds).ok_or(BenchmarkError::NotShown("a surface"))
+}
+
 /// An edit of the middle node, with the entities that follow: by the gizmo, by a field of the inspector, or of its
 /// material. Or undoing the first of these.
 fn edit_node(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
-    let mut workspace = Workspace::new(&file.with_extension("state"), Some(file), Arc::new(|| ()));
-    let mut sync = HeadlessSync::default();
-    let mut act = |workspace: &mut Workspace, action: Action| {
-        let start = Instant::now();
-        workspace.apply(action);
-        workspace.apply(Action::EndGesture);
-        workspace.update();
-        workspace.open.drawable.iter().for_each(|drawn| sync.follow(drawn));
-        let time = start.elapsed();
-        while !workspace.jobs.is_idle() {
-            std::thread::sleep(Duration::from_millis(1));
-            workspace.update();
-        }
-        time
-    };
-    act(&mut workspace, Action::EndGesture);
+    let (mut workspace, mut sync) = opened(file);
+    let mut act = |workspace: &mut Workspace, action: Action| timed(workspace, &mut sync, action);
     let nodes = &workspace.scene().nodes;
     let node = nodes.get(nodes.len() / 2).ok_or(BenchmarkError::NoMesh)?.without_children();
     let id = node.id();
@@ -114,8 +157,11 @@ fn edit_node(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
 }
 
 pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
-    if matches!(row, "edit" | "edit-field" | "edit-material" | "undo") {
-        return edit_node(row, file);
+    match row {
+        "edit" | "edit-field" | "edit-material" | "undo" => return edit_node(row, file),
+        "edit-prefab" => return edit_prefab(file),
+        "snap" => return snap(file),
+        _ => {}
     }
     let (path, progress) = (whole_path(file), Progress::default());
     let (scene, mut assets) = open(&path, files(), &progress)?;

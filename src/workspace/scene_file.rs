@@ -8,8 +8,8 @@ use super::action::{Closing, Purpose};
 use super::bookmarks::Bookmark;
 use super::document::{Document, nodes};
 use super::error::EditorError;
-use super::event::Event;
-use super::examples::EXAMPLES;
+use super::event::{Event, PanelKind};
+use super::examples::{self, EXAMPLES};
 use super::jobs::JobKind;
 use super::open_scene::{OpenScene, Saved};
 use super::prompt::Prompt;
@@ -108,6 +108,13 @@ pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
                 Err(error) => workspace.fail(ReadError::from(error).of_file(title).into()),
             }
         }
+        Closing::OpenLevelExample => match examples::write_level(&workspace.state_folder.join("example level")) {
+            Ok(path) => {
+                workspace.events.push(Event::Reveal(PanelKind::Assets));
+                open(workspace, path);
+            }
+            Err(error) => workspace.fail(error.into()),
+        },
         Closing::Quit if workspace.is_writing() => {
             workspace.prompts.retain(|prompt| !matches!(prompt, Prompt::Writing));
             workspace.prompts.push(Prompt::Writing);

@@ -1,7 +1,7 @@
 //! The workspace's parts, and what a view may read of them.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
@@ -46,6 +46,7 @@ pub(crate) struct Workspace {
     pub(super) events: Vec<Event>,
     pub(super) recovery: Recovery,
     pub(super) bookmarks: Bookmarks,
+    pub(super) state_folder: PathBuf,
 
     pub(super) wake: Waker,
 }
@@ -70,6 +71,7 @@ impl Workspace {
             events: Vec::new(),
             recovery: Recovery::new(state_folder),
             bookmarks: Bookmarks::new(state_folder),
+            state_folder: state_folder.to_owned(),
 
             wake,
         }

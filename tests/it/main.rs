@@ -75,7 +75,9 @@ impl Folder {
 
     fn copy_from(&self, folder: impl AsRef<Path>) -> &Self {
         for entry in std::fs::read_dir(folder).unwrap().map(Result::unwrap) {
-            std::fs::copy(entry.path(), self.0.path().join(entry.file_name())).unwrap();
+            if entry.path().is_file() {
+                std::fs::copy(entry.path(), self.0.path().join(entry.file_name())).unwrap();
+            }
         }
         self
     }

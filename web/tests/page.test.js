@@ -53,7 +53,9 @@ const lamp = (kind, shadows = true) =>
   `(transform: (translation: (1, 4, 1), rotation: (-80, 30, 0)), light: (kind: ${kind}, intensity: 0.5, shadows: ${shadows})),`;
 
 // Of its four lights, WebGL2 gives only two a shadow.
-const examples = readdirSync(path.join(site, "assets")).filter((name) => isWebGpu || name !== "shadows.scene.ron");
+const examples = readdirSync(path.join(site, "assets")).filter(
+  (name) => name.endsWith(".scene.ron") && (isWebGpu || name !== "shadows.scene.ron"),
+);
 
 test("the examples look as they do natively", (t) =>
   withPage("bare&scene=samplers", SMALL, async (page) => {

@@ -4,6 +4,7 @@ mod drawing;
 mod files;
 mod inspector;
 mod layouts;
+mod levels;
 mod panels;
 mod uv;
 

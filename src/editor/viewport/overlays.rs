@@ -41,12 +41,7 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
         show_vectors(ui, screen, probe, workspace.open.view.probed_light);
     }
     if workspace.open.view.isolated_from.is_some() {
-        caption(
-            ui,
-            screen.rect.center_top() + vec2(0.0, 10.0),
-            Align2::CENTER_TOP,
-            "Isolated. Press / to show the rest",
-        );
+        caption(ui, screen.rect.center_top() + vec2(0.0, 10.0), Align2::CENTER_TOP, "Isolated. Shift+H shows the rest");
     }
     let is_empty = workspace
         .scene()

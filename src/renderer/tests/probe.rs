@@ -12,9 +12,9 @@ fn terms_add_up_to_the_pixel_and_weights_rebuild_the_position() {
     for entry in std::fs::read_dir("assets")
         .unwrap()
         .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().unwrap() == "ron")
+        .filter(|path| path.extension().is_some_and(|ending| ending == "ron"))
     {
-        let mut scene = Scene::from_ron(&std::fs::read(&entry).unwrap()).unwrap();
+        let mut scene = Scene::read_at(&crate::io::open::whole_path(&entry), &std::fs::read(&entry).unwrap()).unwrap();
         (scene.tone_mapping, scene.shadows.size) = (ToneMapping::Off, 256);
         let (request, mut hits) = (RenderRequest { size: UVec2::new(96, 60), ..request_of(scene) }, 0);
         // Drawn without the probe, so that the probe cannot agree only with itself.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
 
+use super::arranging::moved;
 use super::nodes::{self, FreeNames, rehung};
 use super::selection::Selection;
 use crate::assets::AssetCache;
@@ -96,7 +97,9 @@ pub(crate) fn prefab_of(resolved: &ResolvedScene, selection: &Selection) -> (Sce
         [only] => std::mem::take(&mut Arc::make_mut(only).transform),
         several => {
             let base = Pose::at((bounds.center().with_y(bounds.min.y) * 1e3).round() / 1e3);
-            several.iter_mut().for_each(|node| *node = rehung(node, Affine3A::IDENTITY, base.matrix()));
+            for node in several.iter_mut().map(Arc::make_mut) {
+                node.transform = moved(node.transform, Affine3A::IDENTITY, base.inverse_matrix());
+            }
             base
         }
     };

@@ -3,6 +3,9 @@
 mod baking;
 mod editing;
 mod files;
+mod instances;
+mod placing;
+mod project;
 mod random;
 mod reloading;
 mod several;
@@ -37,6 +40,21 @@ impl Desk {
 
     fn path(&self, name: &str) -> String {
         whole_path(&self.folder.path().join(name))
+    }
+
+    fn write_scene(&self, name: &str, fields: &str) {
+        std::fs::write(self.path(name), format!("Scene(version: 1, {fields})")).unwrap();
+    }
+
+    fn level(&mut self, edit: LevelEdit) {
+        self.act(Action::Level(edit));
+    }
+
+    /// Where the nodes of a name, with or without a number, are in the world.
+    fn places(&self, name: &str) -> Vec<[f32; 3]> {
+        let named =
+            self.workspace.resolved().nodes().filter(|own| crate::scene::text::without_number(&own.node.name) == name);
+        named.map(|own| ((own.world_from_object.translation * 1e3).round() / 1e3).to_array()).collect()
     }
 
     fn write_png(&self, name: &str, side: u32) {

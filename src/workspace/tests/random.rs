@@ -1,15 +1,20 @@
 //! Thousands of random actions. A failure names its seed.
 
 use fastrand::Rng;
-use glam::{Affine2, Vec2, Vec3, Vec4};
+use glam::{Affine2, UVec3, Vec2, Vec3, Vec4};
 
 use super::*;
-use crate::scene::{LightKind, Material, MeshSource, Pose, Preset, SkySource, Slot, UvProjection};
+use crate::scene::{LightKind, MapSource, Material, MeshSource, NodeId, Pose, Preset, SkySource, Slot, UvProjection};
+use crate::workspace::document::arranging::{Arrangement, Edge, Origin};
+use crate::workspace::document::instances::Overridden;
 use crate::workspace::document::nodes::Destination;
 use crate::workspace::uv::{SelectionMode, UvAction, UvJob};
 
-const START: &str = "materials: {\"m\": ()}, nodes: [(name: \"A\", mesh: (material: \"m\")), (light: ()),
+const START: &str = "materials: {\"m\": ()}, nodes: [(name: \"A\", mesh: (material: \"m\")), (light: ()), (instance: (source: \"post.scene.ron\")),
     (transform: (scale: (2, -1, 0)), children: [(mesh: (source: File(path: \"quad.obj\")))])]";
+
+const POST: &str = r#"Scene(version: 1, materials: {"m": (shininess: 5)}, nodes: [(mesh: (material: "m"), children: [(light: ())]),
+    (instance: (source: "quad.obj"))])"#;
 
 fn one<T>(rng: &mut Rng, items: impl IntoIterator<Item = T>) -> Option<T> {
     let mut items: Vec<T> = items.into_iter().collect();
@@ -80,6 +85,36 @@ fn edit(rng: &mut Rng, desk: &Desk) -> Option<Edit> {
     })
 }
 
+fn level_edit(rng: &mut Rng, desk: &Desk) -> Option<LevelEdit> {
+    let ids: Vec<NodeId> = tree::all(&desk.workspace.scene().nodes).map(|node| node.id()).collect();
+    let (id, axis, has_room) = (*one(rng, &ids)?, rng.usize(..3), ids.len() < 25);
+    let source = desk.path(one(rng, ["quad.obj", "post.scene.ron", "post.scene.ron", "absent.scene.ron"])?);
+    let arrangements = [
+        Arrangement::DropToFloor,
+        Arrangement::Align(axis, one(rng, [Edge::Low, Edge::Middle, Edge::High])?),
+        Arrangement::Distribute(axis),
+        Arrangement::MoveOrigin(one(rng, [Origin::Centre, Origin::Base, Origin::World])?),
+    ];
+    Some(match rng.u8(if has_room { 0..18 } else { 7..18 }) {
+        0 | 1 => LevelEdit::Place { id: NodeId::fresh(), source, pose: Some(pose(rng)) },
+        2 => LevelEdit::Copy { step: "Move".to_owned() },
+        3 => LevelEdit::Scatter { group: NodeId::fresh(), copies: vec![(id, pose(rng))] },
+        4 => LevelEdit::Arrange(Arrangement::Array { counts: UVec3::new(2, 1, 1), spacing: pose(rng).translation }),
+        5 => LevelEdit::Repeat,
+        6 => LevelEdit::AddDecal(MapSource::File(desk.path("wall.png")), pose(rng)),
+        7 | 8 => LevelEdit::Arrange(one(rng, arrangements)?),
+        9 => LevelEdit::Origins { step: "Move origin".to_owned(), poses: [(id, pose(rng))].into() },
+        10 => LevelEdit::Resize { id, size: pose(rng).scale.abs(), pose: pose(rng) },
+        11 => LevelEdit::Ungroup,
+        12 => one(rng, [LevelEdit::ToggleLocked, LevelEdit::SetLocked(id, true)])?,
+        13 => LevelEdit::Revert(id, one(rng, [Overridden::All, Overridden::Field(0, "visible".to_owned())])?),
+        14 => LevelEdit::Unpack,
+        15 => LevelEdit::SetSource(id, source),
+        16 => LevelEdit::SetDecalTexture(id, desk.path("absent.png")),
+        _ => LevelEdit::Place { id: NodeId::fresh(), source, pose: None },
+    })
+}
+
 fn uv_action(rng: &mut Rng) -> Option<UvAction> {
     let change = Affine2::from_scale_angle_translation(point(rng), number(rng), point(rng));
     let actions = [
@@ -117,7 +152,13 @@ fn action(rng: &mut Rng, desk: &Desk) -> Option<Action> {
         ViewAction::ToggleProjector(Projector::Object),
         ViewAction::UseTool(one(rng, [Tool("Select"), Tool::MOVE, Tool::ROTATE, Tool::SCALE, Tool::PROBE])?),
     ];
-    Some(match rng.u8(..40) {
+    Some(match rng.u8(..50) {
+        40..48 => Action::Level(level_edit(rng, desk)?),
+        48 => Action::Edit(Edit::GiveFaces(MaterialChoice::Preset(one(rng, Preset::all())?), id?, "top".to_owned())),
+        49 => Action::View(one(
+            rng,
+            [ViewAction::ToggleIsolation, ViewAction::LookAround(Vec2::ONE), ViewAction::Fly(Vec3::ONE)],
+        )?),
         0..14 => Action::Edit(edit(rng, desk)?),
         14 => Action::RunUv(one(rng, [UvJob::Unwrap, UvJob::Pack { may_rotate: true }, UvJob::Relax])?),
         15..22 => Action::Uv(uv_action(rng)?),
@@ -160,6 +201,7 @@ fn random_actions_can_all_be_undone_and_what_they_make_reopens() {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("a.scene.ron"), format!("Scene(version: 1, {START})")).unwrap();
         std::fs::write(folder.path().join("quad.obj"), "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n").unwrap();
+        std::fs::write(folder.path().join("post.scene.ron"), POST).unwrap();
         let mut desk = Desk::start(Arc::new(folder), "a.scene.ron");
         desk.write_png("wall.png", 4);
         let first = desk.text();
@@ -176,7 +218,9 @@ fn random_actions_can_all_be_undone_and_what_they_make_reopens() {
         let (last, steps) = (desk.text(), desk.workspace.open.document.steps_done());
         assert!(steps > 20, "only {steps} steps");
         desk.choose(Purpose::SaveAs(None), "last");
-        assert_eq!(Desk::start(desk.folder.clone(), "last.scene.ron").text(), last);
+        let reopened = Desk::start(desk.folder.clone(), "last.scene.ron");
+        assert_eq!(reopened.text(), last);
+        assert!(reopened.workspace.scene().nodes == desk.workspace.scene().nodes, "the instances show the same");
         for _ in 0..steps {
             desk.workspace.apply(Action::Undo);
         }

@@ -17,7 +17,7 @@ fn export(desk: &Desk, name: &str, [left, right]: [&str; 2]) {
 fn import(desk: &mut Desk, name: &str) {
     export(desk, name, ["0.5 0.5 0.5"; 2]);
     desk.choose(Purpose::Import, &format!("{name}.obj"));
-    desk.act(Action::Answer(Answer::Import(ImportOptions::default())));
+    desk.act(Action::Answer(Answer::Import(ImportOptions { is_unpacked: true, ..ImportOptions::default() })));
 }
 
 fn reexport(desk: &mut Desk, name: &str, colors: [&str; 2]) {

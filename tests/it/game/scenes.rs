@@ -78,3 +78,30 @@ fn a_lights_range_holds_for_the_games_own_materials_too() {
     assert!(game.at(&frame, Vec3::X * 0.6)[0] > 100);
     assert_eq!(game.at(&frame, Vec3::X * 0.85), [0; 3]);
 }
+
+#[test]
+fn instances_follow_their_source_in_a_game_and_keep_their_overrides() {
+    let folder = Folder::new();
+    let sign = |glow: &str| {
+        format!(
+            "Scene(version: 1, materials: {{\"m\": (ambient: (0, 0, 0), emissive: {glow})}}, nodes: [(mesh: (material: \"m\"))])"
+        )
+    };
+    folder.write("props/sign.scene.ron", sign("(1, 0, 0)"));
+    let node = |x: i8, overrides: &str| {
+        format!(
+            "(transform: (translation: ({x}, 0, 0)), instance: (source: \"props/sign.scene.ron\", overrides: [{overrides}])),"
+        )
+    };
+    let nodes = node(-1, "") + &node(1, "(material: \"m\", set: {\"emissive\": (0, 1, 0)})");
+    folder.write("a.scene.ron", format!("Scene(version: 1, {FRONT}, nodes: [{nodes}])"));
+    let mut game = Game::new(&folder.path(""), PhongsmithPlugin);
+    let scene: Handle<PhongScene> = game.world().load_asset("a.scene.ron");
+    game.world().spawn(PhongSceneRoot(scene.clone()));
+    game.world().spawn(PhongSceneLook(scene));
+    let colors = |game: &mut Game| [30, 130].map(|x| game.frame()[(x, 50)].0);
+    game.run_until(|game| game.count::<Mesh3d>() == 2);
+    assert_eq!(colors(&mut game), [[255, 0, 0], [0, 255, 0]]);
+    folder.write("props/sign.scene.ron", sign("(0, 0, 1)"));
+    game.run_until(|game| colors(game) == [[0, 0, 255], [0, 255, 0]]);
+}

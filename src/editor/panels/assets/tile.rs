@@ -76,7 +76,8 @@ impl Tiles {
     fn show_name(&mut self, ui: &mut Ui, context: &mut Context, asset: &Asset, area: Rect) {
         let name = paths::file_name(&asset.path);
         if self.renamed.as_ref() != Some(&asset.path) {
-            let text = egui::WidgetText::from(if asset.kind == AssetKind::Folder { name } else { paths::stem(name) });
+            let text =
+                egui::WidgetText::from(if asset.kind == AssetKind::Folder { name } else { paths::short_name(name) });
             let text = text.into_galley(ui, Some(egui::TextWrapMode::Truncate), TILE.x, egui::TextStyle::Small);
             return ui.painter().galley(
                 area.center_top() - vec2(text.size().x / 2.0, 0.0),

@@ -13,7 +13,6 @@ use crate::editor::viewport::pen::Pen;
 use crate::editor::viewport::picking::ray_at;
 use crate::editor::viewport::snapping::{self, WALL};
 use crate::editor::viewport::tool::{ToolButton, ToolInput, ViewportTool};
-use crate::geometry::Ray;
 use crate::inspector::Form;
 use crate::resolve::ResolvedScene;
 use crate::resolve::surfaces::{Contact, Surfaces};
@@ -86,7 +85,8 @@ fn width_of_selection(workspace: &Workspace) -> Option<f32> {
 }
 
 impl Stroke {
-    fn of_selection(workspace: &Workspace) -> Self {
+    /// `earlier` are the groups of the strokes that it keeps its distance from.
+    fn of_selection(workspace: &Workspace, earlier: &[NodeId]) -> Self {
         let outermost = workspace.open.document.selection.outermost(workspace.scene()).into_iter();
         let originals = outermost.map(|(node, parent)| {
             let pose = Pose::from_matrix(parent * node.transform.matrix());
@@ -96,16 +96,22 @@ impl Stroke {
                 depth: nodes::reach(workspace.resolved(), [node.id()], pose.translation, Vec3::NEG_Y),
             }
         });
-        Self { group: NodeId::fresh(), originals: originals.collect(), placed: Vec::new(), last_dab: None }
+        let resolved = workspace.resolved();
+        let copies =
+            earlier.iter().filter_map(|id| resolved.node(*id)).flat_map(|group| resolved.children(Some(group)));
+        let bases =
+            copies.map(|copy| nodes::node_bounds(resolved, copy)).map(|bounds| bounds.center().with_y(bounds.min.y));
+        Self { group: NodeId::fresh(), originals: originals.collect(), placed: bases.collect(), last_dab: None }
     }
 
-    /// The copies of one dab. `random` gives numbers from 0 to below 1.
+    /// The copies of one dab. `seen_at` gives the surface that the eye sees towards a point, so that nothing lands inside
+    /// a wall. `random` gives numbers from 0 to below 1.
     fn dab(
         &mut self,
         brush: Brush,
         width: f32,
         middle: Contact,
-        surfaces: &Surfaces,
+        seen_at: impl Fn(Vec3) -> Option<Contact>,
         mut random: impl FnMut() -> f32,
     ) -> Vec<(NodeId, Pose)> {
         let (radius, spacing, mut copies) = (brush.radius * width, brush.spacing * width, Vec::new());
@@ -116,11 +122,11 @@ impl Stroke {
         let (across, along) = middle.normal.any_orthonormal_pair();
         for _ in 0..(3.0 * (radius / spacing).powi(2)).clamp(1.0, MAX_TRIES) as u32 {
             let offset = Vec2::from_angle(TAU * random()) * radius * random().sqrt();
-            let origin = middle.point + across * offset.x + along * offset.y + middle.normal * radius / 2.0;
+            let aim = middle.point + across * offset.x + along * offset.y;
             let is_on_brush = |contact: &Contact| {
-                contact.point.distance(origin) <= radius && (brush.follows_slope || contact.normal.y >= WALL)
+                contact.point.distance(aim) <= radius / 2.0 && (brush.follows_slope || contact.normal.y >= WALL)
             };
-            let contact = surfaces.contact(Ray { origin, direction: -middle.normal }).filter(is_on_brush);
+            let contact = seen_at(aim).filter(is_on_brush);
             let Some(contact) =
                 contact.filter(|contact| self.placed.iter().all(|other| other.distance(contact.point) >= spacing))
             else {
@@ -199,7 +205,8 @@ impl ViewportTool for ScatterTool {
             self.surfaces = Some((workspace.resolved().clone(), snapping::surfaces(workspace, left_out)));
         }
         if response.drag_started_by(PointerButton::Primary) {
-            self.groups.push(self.stroke.insert(Stroke::of_selection(workspace)).group);
+            let stroke = self.stroke.insert(Stroke::of_selection(workspace, &self.groups));
+            self.groups.push(stroke.group);
         }
         let Some(((_, surfaces), pointer)) = self.surfaces.as_ref().zip(response.hover_pos()) else { return true };
         let Some(middle) = surfaces.contact(ray_at(workspace, screen, pointer)) else { return true };
@@ -212,7 +219,8 @@ impl ViewportTool for ScatterTool {
                 self.draws += 1;
                 (hash_of(&self.draws) >> 40) as f32 / (1 << 24) as f32
             };
-            let copies = stroke.dab(self.brush, width, middle, surfaces, random);
+            let seen_at = |point: Vec3| surfaces.contact(ray_at(workspace, screen, screen.project(point)?));
+            let copies = stroke.dab(self.brush, width, middle, seen_at, random);
             if !copies.is_empty() {
                 context.send(LevelEdit::Scatter { group: stroke.group, copies });
             }

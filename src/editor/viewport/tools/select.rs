@@ -17,13 +17,17 @@ use crate::workspace::document::Selection;
 use crate::workspace::uv::UvAction;
 use crate::workspace::{PanelKind, Select, Tool, Workspace};
 
+/// In seconds. egui's own is too short where the first click starts a slow frame.
+const DOUBLE_CLICK: f64 = 0.9;
+
 #[derive(Default)]
 pub(super) struct SelectTool {
     /// The handles of the selection.
     manipulation: Manipulation,
     /// Where a box selection began.
     box_start: Option<Pos2>,
-    last_click: Option<Pos2>,
+    /// Where and when.
+    last_click: Option<(Pos2, f64)>,
 }
 
 /// The unlocked node at a place, and the surface there unless it is a marker.
@@ -84,9 +88,9 @@ impl SelectTool {
         let Some(pointer) = response.interact_pointer_pos() else { return false };
         let modifiers = ui.input(|input| input.modifiers);
         if response.clicked() {
-            // egui counts any two quick clicks as a double one, wherever they are.
-            let is_again = self.last_click.replace(pointer).is_some_and(|last| last.distance(pointer) < 6.0);
-            let goes_in = is_again && (response.double_clicked() || response.triple_clicked());
+            let now = ui.input(|input| input.time);
+            let is_again = |(place, time): (Pos2, f64)| place.distance(pointer) < 6.0 && now - time < DOUBLE_CLICK;
+            let goes_in = self.last_click.replace((pointer, now)).is_some_and(is_again);
             click(screen, context, pointer, modifiers.shift || modifiers.command, goes_in);
         }
         if response.drag_started_by(PointerButton::Primary) && modifiers.command {
