@@ -64,6 +64,7 @@ pub(super) fn probe(request: &RenderRequest, image: &RenderedFrame, pixel: UVec2
         "terms": Probe::TERMS.into_iter().zip(probe.terms).map(|(name, term)| (name.to_owned(), json!(term))).collect::<Map<_, _>>(),
         "color_space": probe.color_space.name(),
         "light_map": probe.baked_light,
+        "fog": probe.fog.map(|(color, share)| json!({"color": color, "share": share})),
         "sky_light": probe.sky_light,
         "reflection": probe.reflection.map(|(of, strength)| json!({"of": of.name(), "strength": strength})),
         "surfaces": probe.surfaces.iter().map(|surface| json!({"node": surface.name, "depth": surface.depth, "color": surface.color, "alpha": surface.alpha, "share": surface.share})).collect::<Vec<_>>(),

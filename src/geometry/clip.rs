@@ -37,47 +37,51 @@ fn clipped(corners: [Vec3; 3]) -> Vec<Corner> {
     polygon
 }
 
-impl Geometry {
-    /// What lies in a unit box and faces its +Z, with the vertices at `positions`. With `backs_too`, a triangle that
-    /// faces away is turned over.
-    pub(crate) fn within_box(&self, positions: &[Vec3], box_from_object: Affine3A, backs_too: bool) -> Self {
-        let towards = box_from_object.inverse().transform_vector3(Vec3::Z).normalize_or_zero();
-        let clip_all = |triangles: &[[u32; 3]]| {
-            let mut result = Self::default();
-            for triangle in triangles {
-                let corners @ [a, b, c] = triangle.map(|vertex| positions[vertex as usize]);
-                let in_box @ [p, q, r] = corners.map(|corner| box_from_object.transform_point3(corner));
-                if p.min(q).min(r).max_element() > 0.5 || p.max(q).max(r).min_element() < -0.5 {
-                    continue;
-                }
-                let cosine = (b - a).cross(c - a).normalize_or_zero().dot(towards);
-                if cosine > MIN_COSINE || (backs_too && cosine < -MIN_COSINE) {
-                    result.append(&self.polygon(*triangle, corners, clipped(in_box), cosine < 0.0));
-                }
+/// What lies in a unit box and faces its +Z, with the vertices at `positions`. With `backs_too`, a triangle that
+/// faces away is turned over.
+pub(crate) fn within_box(whole: &Geometry, positions: &[Vec3], box_from_object: Affine3A, backs_too: bool) -> Geometry {
+    let towards = box_from_object.inverse().transform_vector3(Vec3::Z).normalize_or_zero();
+    let clip_all = |triangles: &[[u32; 3]]| {
+        let mut result = Geometry::default();
+        for triangle in triangles {
+            let corners @ [a, b, c] = triangle.map(|vertex| positions[vertex as usize]);
+            let in_box @ [p, q, r] = corners.map(|corner| box_from_object.transform_point3(corner));
+            if p.min(q).min(r).max_element() > 0.5 || p.max(q).max(r).min_element() < -0.5 {
+                continue;
             }
-            result
-        };
-        let mut all = Self::default();
-        self.triangles().par_chunks(CHUNK).map(clip_all).collect::<Vec<_>>().iter().for_each(|some| all.append(some));
-        all
-    }
-
-    /// A polygon within one of its triangles.
-    fn polygon(&self, triangle: [u32; 3], corners: [Vec3; 3], mut polygon: Vec<Corner>, is_turned: bool) -> Self {
-        if is_turned {
-            polygon.reverse();
+            let cosine = (b - a).cross(c - a).normalize_or_zero().dot(towards);
+            if cosine > MIN_COSINE || (backs_too && cosine < -MIN_COSINE) {
+                result.append(&piece(whole, *triangle, corners, clipped(in_box), cosine < 0.0));
+            }
         }
-        let mut result = Self::default();
-        for_each_list!(list of result, own of self, if !own.is_empty() {
-            let [a, b, c] = triangle.map(|vertex| own[vertex as usize]);
-            list.extend(polygon.iter().map(|Corner { weights, .. }| a * weights.x + b * weights.y + c * weights.z));
-        });
-        result.positions = polygon
-            .iter()
-            .map(|corner| glam::Mat3::from_cols(corners[0], corners[1], corners[2]) * corner.weights)
-            .collect();
-        result.normals.iter_mut().filter(|_| is_turned).for_each(|normal| *normal = -*normal);
-        result.indices = (2..polygon.len() as u32).flat_map(|last| [0, last - 1, last]).collect();
         result
+    };
+    let mut all = Geometry::default();
+    whole.triangles().par_chunks(CHUNK).map(clip_all).collect::<Vec<_>>().iter().for_each(|some| all.append(some));
+    all
+}
+
+/// A polygon within one of its triangles.
+fn piece(
+    whole: &Geometry,
+    triangle: [u32; 3],
+    corners: [Vec3; 3],
+    mut polygon: Vec<Corner>,
+    is_turned: bool,
+) -> Geometry {
+    if is_turned {
+        polygon.reverse();
     }
+    let mut result = Geometry::default();
+    for_each_list!(list of result, own of whole, if !own.is_empty() {
+        let [a, b, c] = triangle.map(|vertex| own[vertex as usize]);
+        list.extend(polygon.iter().map(|Corner { weights, .. }| a * weights.x + b * weights.y + c * weights.z));
+    });
+    result.positions = polygon
+        .iter()
+        .map(|corner| glam::Mat3::from_cols(corners[0], corners[1], corners[2]) * corner.weights)
+        .collect();
+    result.normals.iter_mut().filter(|_| is_turned).for_each(|normal| *normal = -*normal);
+    result.indices = (2..polygon.len() as u32).flat_map(|last| [0, last - 1, last]).collect();
+    result
 }

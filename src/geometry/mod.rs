@@ -3,7 +3,7 @@
 mod angle;
 pub(crate) mod blocks;
 mod bounds;
-mod clip;
+pub(crate) mod clip;
 mod eye;
 mod flats;
 pub(crate) mod normals;

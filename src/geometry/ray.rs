@@ -5,6 +5,8 @@ use glam::{Affine3A, Vec3};
 use super::Bounds;
 use super::parallel::*;
 
+/// Triangles are taken to be this much larger, so that a ray from afar does not slip between two.
+const OVERLAP: f32 = 1e-4;
 /// The triangles that share a box.
 const RUN: usize = 128;
 
@@ -79,7 +81,7 @@ impl Ray {
         backs_too: bool,
     ) -> Option<(f32, usize)> {
         let distance_to = |[a, b, c]: [u32; 3]| {
-            let hit = self.crossing([positions[a as usize], positions[b as usize], positions[c as usize]], 1e-6)?;
+            let hit = self.crossing([positions[a as usize], positions[b as usize], positions[c as usize]], OVERLAP)?;
             (hit.distance > 0.0 && (backs_too || hit.is_front)).then_some(hit.distance)
         };
         let met = triangles.chunks(RUN).zip(runs).enumerate().filter(|(_, (_, bounds))| self.meets(**bounds));

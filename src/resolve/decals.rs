@@ -11,7 +11,7 @@ use glam::{Affine3A, Vec3};
 use super::displacement::displaced;
 use super::scene::{ResolvedObject, ResolvedScene};
 use crate::assets::MeshData;
-use crate::geometry::Bounds;
+use crate::geometry::{Bounds, clip};
 use crate::scene::{Alpha, Bump, Map, Mapping, Material, MeshInstance, NodeId, Shading, Slot, Wrap, hash_of};
 
 /// A decal lies this share of its width above the surface, and as much above each earlier one that it overlaps. Less
@@ -107,7 +107,8 @@ impl DecalTarget<'_> {
             let (receiver, mapping) = mesh_data.look(submesh, mesh, scene);
             let submesh = submesh.for_material(receiver, &mapping);
             let positions = displaced(assets, submesh, &mapping, receiver, world_from_object);
-            let mut geometry = submesh.geometry.within_box(&positions, self.box_from_object, receiver.double_sided);
+            let mut geometry =
+                clip::within_box(&submesh.geometry, &positions, self.box_from_object, receiver.double_sided);
             if geometry.indices.is_empty() {
                 continue;
             }

@@ -115,15 +115,15 @@ fn a_drag_snaps_to_the_grid_a_surface_or_a_vertex_and_alt_copies() {
 fn a_dragged_face_leaves_the_far_one_in_place_and_one_face_takes_a_material() {
     let mut user = above(TABLE);
     user.click("Object Table");
-    user.key(Modifiers::NONE, Key::B);
+    user.key(Modifiers::NONE, Key::K);
     drag_in_view(&mut user, [1.0, 0.0], [-1.0, 0.5]);
     assert_at(&mut user, "Table", vec3(1.0, 0.5, 0.0));
     let source = user.node("Table").mesh.clone().unwrap().source;
     assert!(matches!(source, MeshSource::Cuboid { size } if size.abs_diff_eq(vec3(4.0, 1.0, 2.0), 0.02)), "{source:?}");
     user.click("Presets");
-    let (from, to) = (user.see("Preset Gold").center(), on_screen(&mut user, 2.0, 0.5));
+    let (from, to) = (user.see("Preset jade").center(), on_screen(&mut user, 2.0, 0.5));
     drag_between(&mut user, from, to, Modifiers::SHIFT);
-    assert_eq!(user.node("Table").mesh.clone().unwrap().materials, [("top".to_owned(), "Gold".to_owned())].into());
+    assert_eq!(user.node("Table").mesh.clone().unwrap().materials, [("top".to_owned(), "jade".to_owned())].into());
 }
 
 #[test]

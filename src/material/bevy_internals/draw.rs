@@ -34,7 +34,7 @@ use crate::material::api::material::PhongMaterial;
 use crate::material::bindings::frame_group::Contents;
 use crate::material::lights::gather::GatheredLights;
 use crate::material::lights::probes::LightProbes;
-use crate::material::pipeline::fallback::Fallbacks;
+use crate::material::pipeline::fallback::{Fallbacks, is_described};
 use crate::material::pipeline::inspection::Inspection;
 use crate::material::pipeline::key::{FrameKey, PhongKey, Unbound};
 use crate::material::pipeline::variants::{CompileMode, LightPattern, ShaderVariants};
@@ -76,9 +76,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
     ) -> RenderCommandResult {
         let (entity, pipeline) = (item.main_entity().id(), item.cached_pipeline());
         // Only a plan's passes have the coverage target.
-        if pipelines.get_render_pipeline(pipeline).is_none()
-            || (coverage::is_written(pipeline, &pipelines) && !has_plan)
-        {
+        if !is_described(pipeline, &pipelines) || (coverage::is_written(pipeline, &pipelines) && !has_plan) {
             return RenderCommandResult::Skip;
         }
         let layouts = &pipelines.get_render_pipeline_descriptor(pipeline).layout;

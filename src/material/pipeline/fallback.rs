@@ -35,3 +35,8 @@ impl Fallbacks {
         self.pending.contains(&CachedRenderPipelineId::new(index))
     }
 }
+
+/// Whether the cache has a pipeline's descriptor. That is enough to draw with its fallback.
+pub(crate) fn is_described(pipeline: CachedRenderPipelineId, cache: &PipelineCache) -> bool {
+    pipeline.id() < cache.pipelines().count()
+}

@@ -8,6 +8,8 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
 use bevy::render::texture::TextureCache;
 
+use crate::material::pipeline::fallback::is_described;
+
 /// The target's format. Its sums are exact, and every GPU can blend and multisample it. `COVERAGE_BITS` in
 /// `shaders/oit_lists.wgsl` is its size.
 const FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
@@ -26,10 +28,10 @@ pub(in crate::material) fn add_target(descriptor: &mut RenderPipelineDescriptor)
     }
 }
 
-/// Whether a pipeline is ready and has this target.
+/// Whether a pipeline has this target.
 pub(in crate::material) fn is_written(pipeline: CachedRenderPipelineId, cache: &PipelineCache) -> bool {
     let fragment = || cache.get_render_pipeline_descriptor(pipeline).fragment.as_ref();
-    cache.get_render_pipeline(pipeline).is_some() && fragment().is_some_and(|fragment| fragment.targets.len() == 2)
+    is_described(pipeline, cache) && fragment().is_some_and(|fragment| fragment.targets.len() == 2)
 }
 
 /// A target that goes with a multisampled depth texture.

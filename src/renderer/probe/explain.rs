@@ -124,6 +124,9 @@ fn explain(
         ))
     });
     let lights = fragment.lights.iter().chain([&fragment.summed_lights]).enumerate();
+    let exposed = request.scene().exposure.exp2();
+    let fog =
+        request.scene().fog.map(|fog| (fog.color * exposed, 1.0 - fog.falloff.share_left(fragment.from_eye.length())));
     Some(Probe {
         name: node.label().to_owned(),
         triangle,
@@ -144,7 +147,8 @@ fn explain(
             .map(|(slot, texture, map)| (slot, level_reads(&texture, map, fragment.watched_uv, fragment.mip_level))),
         is_blinn: material.highlight == crate::scene::Highlight::Blinn,
         shininess: fragment.shininess.max(1.0),
-        color: fragment.color,
+        color: fog.map_or(fragment.color, |(color, share)| fragment.color.lerp(color, share)),
+        fog,
         alpha: if material.alpha == Alpha::Blend { fragment.alpha.clamp(0.0, 1.0) } else { 1.0 },
         terms: fragment.terms.map(Vec4::truncate),
         lights: lights.filter(|(_, light)| light.is_recorded > 0.0).map(light).collect(),

@@ -78,7 +78,10 @@ pub(crate) struct Probe {
     pub(crate) reads: Option<(Slot, Vec<LevelRead>)>,
     pub(crate) is_blinn: bool,
     pub(crate) shininess: f32,
+    /// The sum of the terms, after any fog.
     pub(crate) color: Vec3,
+    /// The fog's colour, and its share of the surface's.
+    pub(crate) fog: Option<(Vec3, f32)>,
     /// 1 unless the surface is blended.
     pub(crate) alpha: f32,
     /// The terms, in the order of [`Self::TERMS`].

@@ -27,6 +27,7 @@ fn terms_add_up_to_the_pixel_and_weights_rebuild_the_position() {
                 continue;
             };
             let (sum, shown) = (probe.terms.iter().sum::<Vec3>(), plain.get_pixel(pixel.x, pixel.y));
+            let sum = probe.fog.map_or(sum, |(fog, share)| sum.lerp(fog, share));
             assert!(
                 (0..3).all(|channel| to_byte(to_srgb(sum[channel])).abs_diff(shown[channel]) <= 1),
                 "{entry:?} {pixel}: {sum} for {shown:?}"

@@ -52,9 +52,13 @@ pub(crate) fn moved(pose: Pose, world_from_parent: Affine3A, movement: Affine3A)
     let matrix = world_from_parent.inverse() * movement * world_from_parent * pose.matrix();
     let is_shift = movement.matrix3.abs_diff_eq(glam::Mat3A::IDENTITY, 1e-6);
     let mut result = if is_shift { pose } else { Pose::from_matrix(matrix) };
-    // Six digits of the position drop the noise of the matrices.
-    let scale = 10f64.powf(5.0 - f64::from(matrix.translation.abs().max_element().max(1e-9)).log10().floor());
-    result.translation = ((Vec3::from(matrix.translation).as_dvec3() * scale).round() / scale + 0.0).as_vec3();
+    // A number that is within the matrices' noise of what it was, or of one with six digits, becomes that.
+    let (exact, largest) = (Vec3::from(matrix.translation), matrix.translation.abs().max_element().max(1e-9));
+    let scale = 10f64.powf(5.0 - f64::from(largest).log10().floor());
+    let is_near = |other: Vec3| (other - exact).abs().cmple(Vec3::splat(1e-6 * largest));
+    let short = ((exact.as_dvec3() * scale).round() / scale + 0.0).as_vec3();
+    result.translation =
+        Vec3::select(is_near(pose.translation), pose.translation, Vec3::select(is_near(short), short, exact));
     if result.check().is_ok() { result } else { pose }
 }
 

@@ -258,7 +258,10 @@ pub(crate) fn ungroup(scene: &mut Scene, selection: &mut Selection) {
     for (group, _) in groups {
         let mut route = tree::route(&scene.nodes, group.id()).unwrap_or_default();
         let Some(index) = route.pop() else { continue };
-        let children = group.children.iter().map(|child| rehung(child, group.transform.matrix(), Affine3A::IDENTITY));
+        let children = group.children.iter().map(|child| {
+            let own = Node { visible: child.visible && group.visible, ..Node::clone(child) };
+            rehung(&Arc::new(own), group.transform.matrix(), Affine3A::IDENTITY)
+        });
         tree::children_mut(&mut scene.nodes, &route).splice(index..=index, children);
     }
 }

@@ -162,8 +162,10 @@ fn a_scenes_material_on_a_part_follows_a_rename_and_goes_along_with_a_copy() {
 #[test]
 fn an_imported_model_follows_its_file_and_equal_materials_are_one() {
     let mut desk = Desk::open("");
+    std::fs::write(desk.path("kit.mtl"), "newmtl stone\nKd 0.5 0.5 0.5\n").unwrap();
     for name in ["a.obj", "b.obj"] {
-        std::fs::write(desk.path(name), "o One\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n").unwrap();
+        std::fs::write(desk.path(name), "mtllib kit.mtl\nusemtl stone\no One\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+            .unwrap();
         desk.choose(Purpose::Import, name);
         desk.act(Action::Answer(Answer::Import(ImportOptions::default())));
     }
@@ -171,6 +173,39 @@ fn an_imported_model_follows_its_file_and_equal_materials_are_one() {
     std::fs::write(desk.path("b.obj"), "o One\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\no Two\nf 3 2 1\n").unwrap();
     desk.wait("the new part", |workspace| workspace.open.statistics.triangles == 3);
     assert_eq!((desk.places("Two"), desk.workspace.open.document.steps_done()), (vec![Vec3::ZERO.to_array()], 2));
+}
+
+#[test]
+fn a_part_of_a_model_is_mapped_textured_and_baked_as_any_object_and_reopens_the_same() {
+    let mut desk = Desk::open("nodes: [(light: ())]");
+    desk.write_png("wall.png", 4);
+    std::fs::write(desk.path("quad.obj"), "o Face\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n").unwrap();
+    desk.choose(Purpose::Import, "quad.obj");
+    desk.act(Action::Answer(Answer::Import(ImportOptions::default())));
+    desk.select("Face");
+    let look = |desk: &Desk| {
+        let object = desk.workspace.resolved().objects().next().unwrap();
+        (object.mesh.clone(), object.scene.materials[object.mesh.material.as_ref().unwrap()].clone())
+    };
+    let mut settings = desk.workspace.open.baking.settings;
+    settings.atlas.size = 64;
+    desk.act(Action::SetBakeSettings(settings));
+    let planar =
+        desk.node_edit(|node| node.mesh.as_mut().unwrap().mapping.projection = crate::scene::UvProjection::Planar);
+    for action in [
+        Action::Edit(planar.unwrap()),
+        Action::File(FileAction::Drop(vec![desk.path("wall.png")])),
+        Action::Edit(Edit::Switch(Switch::Displacement, true)),
+        Action::Edit(Edit::Switch(Switch::Displacement, false)),
+        Action::RunUv(uv::UvJob::Unwrap),
+        Action::Bake(BakeJob::GameReady),
+    ] {
+        let before = look(&desk);
+        desk.act(action.clone());
+        desk.act(Action::File(FileAction::Save));
+        assert!(look(&desk) != before && desk.node("Face").is_inherited(), "{action:?}");
+        assert_eq!(look(&Desk::start(desk.folder.clone(), "a.scene.ron")), look(&desk), "{action:?}");
+    }
 }
 
 #[test]

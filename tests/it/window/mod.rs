@@ -44,6 +44,7 @@ fn import_map_tune_switch_undo_save_and_reopen() {
     editor.click("Import model…");
     editor.click("🗋 quad.obj");
     editor.keys("Return");
+    editor.click("Separate objects");
     editor.click("Import");
     editor.middle("Object quad");
     editor.click("Add");

@@ -107,6 +107,9 @@ pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, show
         for (index, (name, term)) in Probe::TERMS.into_iter().zip(probe.terms).enumerate() {
             color_fact(ui, &format!("{} {name}", if index == 0 { "  " } else { "+" }), term, probe.color_space);
         }
+        if let Some((color, share)) = probe.fog {
+            color_fact(ui, &format!("{:.0}% fog", 100.0 * share), color, probe.color_space);
+        }
         color_fact(ui, "= colour", probe.color, probe.color_space);
         let blended = if probe.alpha < 1.0 { format!(", blended at {:.2}", probe.alpha) } else { String::new() };
         fact(

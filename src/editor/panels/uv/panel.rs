@@ -59,7 +59,10 @@ impl Panel for UvPanel {
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
         let Some(edited) = &context.workspace.open.uv.edited else {
-            return empty_state(ui, "Select an object to see how its texture lies on it.");
+            return empty_state(
+                ui,
+                "Select a mesh to see how its texture lies on it. A double click goes into a group or an instance.",
+            );
         };
         if self.framed.replace(edited.node) != Some(edited.node) {
             self.canvas.frame(&edited.layout);

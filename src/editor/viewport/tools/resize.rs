@@ -111,7 +111,7 @@ impl Block {
 impl ViewportTool for ResizeTool {
     fn button(&self) -> Option<ToolButton> {
         let tip = "Drag a face of a cuboid, a ramp, stairs or an arch";
-        Some(ToolButton { tool: Tool("Resize"), icon: icon::BOUNDING_BOX, tip, keys: &[Key::B] })
+        Some(ToolButton { tool: Tool("Resize"), icon: icon::BOUNDING_BOX, tip, keys: &[Key::K] })
     }
 
     fn hint(&self) -> &'static str {
