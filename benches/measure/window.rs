@@ -11,7 +11,9 @@ fn progress() -> Option<(f64, f64, bool)> {
     let map: serde_json::Value = serde_json::from_slice(&std::fs::read("widgets.json").ok()?).ok()?;
     let mut labels = map["widgets"].as_array()?.iter().filter_map(|widget| widget["label"].as_str());
     let (state, frames) = labels.find_map(|label| label.split_once(" after frame "))?;
-    Some((map["frame"].as_f64()?, frames.parse().ok()?, state == "Idle"))
+    // The status bar says so while the preview is on show.
+    let has_preview = map["widgets"].as_array()?.iter().any(|widget| widget["label"] == "Compiling shaders");
+    Some((map["frame"].as_f64()?, frames.parse::<f64>().ok()? + f64::from(has_preview), state == "Idle"))
 }
 
 /// The process's time on all cores, in Linux's hundredths of a second.

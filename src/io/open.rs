@@ -33,7 +33,7 @@ pub(crate) fn is_scene_path(path: &str) -> bool {
 pub(crate) fn open(path: &str, files: &dyn Files, progress: &Progress) -> Result<(Scene, AssetCache), FileError> {
     let read = || {
         let mut assets = AssetCache::default();
-        let scene = match is_scene_path(path) {
+        let mut scene = match is_scene_path(path) {
             true => Scene::read_at(path, &files.read(path)?)?,
             false => assets.read_model(path, files, progress).map(|model| studio_scene(&assets, &model))?,
         };
@@ -41,7 +41,7 @@ pub(crate) fn open(path: &str, files: &dyn Files, progress: &Progress) -> Result
             assets.prefabs.set_root(path);
         }
         assets.load_sources(&scene, files, progress);
-        let scene = prefab::expand(&scene, None, &assets.prefabs).unwrap_or(scene);
+        prefab::expand_in_place(&mut scene, &assets.prefabs);
         assets.load(&scene, files, progress);
         progress.reach(1.0)?;
         checked_triangle_count(&scene, &assets)?;

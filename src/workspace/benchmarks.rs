@@ -12,6 +12,7 @@ use crate::io::open::{open, whole_path};
 use crate::io::platform::files;
 use crate::io::save;
 use crate::io::transaction::Transaction;
+use crate::renderer::pass_times::thread_time;
 use crate::resolve::ResolvedScene;
 use crate::resolve::picking::pick;
 use crate::resolve::surfaces::Surfaces;
@@ -107,9 +108,14 @@ fn edit_prefab(file: &Path) -> Result<f64, BenchmarkError> {
             &mut sync,
             Action::Edit(Edit::Poses { step: String::new(), poses, of_projectors: false }),
         );
-        timed(&mut workspace, &mut sync, Action::File(FileAction::ApplyToSource(instance.id())))
+        // The thread's own time leaves out the wait for the disk.
+        let start = thread_time();
+        workspace.apply(Action::File(FileAction::ApplyToSource(instance.id())));
+        workspace.update();
+        workspace.open.drawable.iter().for_each(|drawn| sync.follow(drawn));
+        Some(thread_time()? - start?)
     };
-    Ok(median_milliseconds((1..=15).map(apply).collect()))
+    (1..=15).map(apply).collect::<Option<_>>().map(median_milliseconds).ok_or(BenchmarkError::NotShown("its CPU time"))
 }
 
 /// A step of dragging the first node over the others, to a vertex and then to a surface.

@@ -97,7 +97,9 @@ pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
         }
         // Its watcher has gone on meanwhile, and so reports what was saved.
         Closing::Back => {
-            if let Some(outer) = workspace.outer_scenes.pop() {
+            if let Some(mut outer) = workspace.outer_scenes.pop() {
+                // The outliner starts afresh.
+                outer.view.node_filter.clear();
                 switch_to(workspace, outer);
             }
         }

@@ -44,6 +44,18 @@ pub(crate) fn expand(scene: &Scene, earlier: Option<&Scene>, prefabs: &Prefabs) 
     has_changed.then(|| Scene { nodes: nodes.unwrap_or_else(|| scene.nodes.clone()), materials, ..scene.settings() })
 }
 
+/// As [`expand`], for a scene that was just read. It needs no memory for a second version.
+pub(crate) fn expand_in_place(scene: &mut Scene, prefabs: &Prefabs) {
+    if !prefabs.is_empty() && prefabs.check_size(scene).is_ok() {
+        let mut expansion = Expansion { prefabs, materials: BTreeMap::new(), room: limits::MODEL_NODES as u64 };
+        tree::edit_where(&mut scene.nodes, &|node| node.own_instance().is_some(), &mut |node| {
+            let inherited = node.instance.as_ref().and_then(|instance| expansion.instance(node.id(), instance, &[]));
+            node.children = [std::mem::take(&mut node.children), inherited.unwrap_or_default()].concat();
+        });
+        scene.materials.append(&mut expansion.materials);
+    }
+}
+
 impl Expansion<'_> {
     /// A list of a file's own nodes, if any of them changes.
     fn list(&mut self, nodes: &[Arc<Node>], earlier: &[Arc<Node>]) -> Option<Vec<Arc<Node>>> {

@@ -8,6 +8,6 @@ mod expansion;
 mod store;
 
 pub(crate) use contents::{Contents, Prefab, set_fields};
-pub(crate) use expansion::expand;
+pub(crate) use expansion::{expand, expand_in_place};
 pub(super) use store::content_hash;
 pub(crate) use store::{Prefabs, Source};

@@ -27,6 +27,8 @@ const MAX_TABLE_BYTES: u64 = 1 << 16;
 const ROW_BYTES: u64 = Coefficients::SHADER_SIZE.get();
 /// Reading a row costs a software driver a fifth of its frame, so in a batch this small each keeps a group of its own.
 const MAX_UNBATCHED: usize = 16;
+/// Among more materials than this the draws cost more than that, so any two that can share a group do.
+const MANY_MATERIALS: usize = 256;
 
 /// What all materials of a batch have in common.
 #[derive(PartialEq, Eq, Hash)]
@@ -117,7 +119,10 @@ impl Binder<'_> {
                 self.free_group(earlier);
                 None
             }
-            None => (self.batches.batches[&batch_key].size > MAX_UNBATCHED).then(|| self.take_free_row()),
+            None => {
+                let most_alone = if self.batches.batch_keys.len() > MANY_MATERIALS { 1 } else { MAX_UNBATCHED };
+                (self.batches.batches[&batch_key].size > most_alone).then(|| self.take_free_row())
+            }
         };
         let Some(row) = row else {
             let group = self.create_group(parts, &self.uniform(&coefficients));
