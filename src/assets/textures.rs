@@ -5,7 +5,8 @@ use std::sync::{Arc, LazyLock};
 
 use super::cache::{AssetCache, decal_maps};
 use crate::geometry::weld::MAX_MITRE;
-use crate::scene::{Alpha, ColorSpace, Map, MapSource, Material, Scene, Slot, hash_of};
+use crate::scene::expanded::is_inherited_material;
+use crate::scene::{Alpha, ColorSpace, MapSource, Material, Scene, Slot, hash_of};
 use crate::texture::{AlphaUse, Encoding, Preparation, Texture, Usage, patterns};
 
 impl AssetCache {
@@ -43,26 +44,32 @@ impl AssetCache {
     }
 
     /// How many distinct textures the materials use and could read.
+    ///
+    /// Those of instances and decals count once if their bytes are equal. The scene's own materials count each file, as
+    /// programs have been told since the first release.
     pub(crate) fn texture_count(&self, scene: &Scene) -> usize {
-        let maps = self
-            .materials(scene)
-            .flat_map(|material| material.maps())
-            .chain(decal_maps(scene))
-            .filter(|(_, map)| map.enabled && !matches!(map.source, MapSource::Solid { .. }));
-        let maps = Vec::from_iter(maps).into_iter();
-        let contents: BTreeMap<u64, u64> = maps
-            .clone()
-            .filter_map(|(slot, map)| Some((hash_of(&map.source), self.texture_content(slot, map)?)))
-            .collect();
-        let read = maps.filter(|(_, map)| contents.contains_key(&hash_of(&map.source)));
-        let originals = |(_, map): (Slot, &Map)| match self.recipe(&map.source) {
-            Some(recipe) => recipe.sources().into_iter().map(hash_of).collect(),
-            None => vec![hash_of(&map.source)],
-        };
-        read.flat_map(originals)
-            .map(|source| contents.get(&source).copied().unwrap_or(source))
-            .collect::<BTreeSet<_>>()
-            .len()
+        let inherited = scene.materials.iter().filter(|(name, _)| is_inherited_material(name));
+        let inherited: BTreeSet<_> = inherited.map(|(_, material)| Arc::as_ptr(material)).collect();
+        let maps = self.materials(scene).flat_map(|material| {
+            let is_own = !inherited.contains(&Arc::as_ptr(material));
+            material.maps().map(move |map| (map, is_own))
+        });
+        // The contents by the source, of the scene's own materials and of the rest.
+        let (mut own, mut others) = (BTreeMap::new(), BTreeMap::new());
+        for ((slot, map), is_own) in maps.chain(decal_maps(scene).map(|map| (map, false))) {
+            let is_used = map.enabled && !matches!(map.source, MapSource::Solid { .. });
+            let Some(content) = self.texture_content(slot, map).filter(|_| is_used) else { continue };
+            let counted = if is_own { &mut own } else { &mut others };
+            match self.recipe(&map.source) {
+                None => drop(counted.insert(hash_of(&map.source), content)),
+                Some(recipe) => recipe.sources().into_iter().map(hash_of).for_each(|source| {
+                    counted.entry(source).or_insert(source);
+                }),
+            }
+        }
+        let known: BTreeSet<&u64> = own.keys().chain(own.values()).collect();
+        let further = others.iter().filter(|(source, content)| !known.contains(source) && !known.contains(content));
+        own.len() + further.map(|(_, content)| content).collect::<BTreeSet<_>>().len()
     }
 }
 

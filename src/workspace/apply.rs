@@ -13,8 +13,8 @@ use super::prompt::Prompt;
 use super::state::Workspace;
 use super::view::{Tool, ViewAction};
 use super::{
-    baking, file_requests, import_export, loading, prefabs, project_files, recovery, reload, scene_file, texture_drops,
-    unwrapping,
+    baking, file_requests, import_export, level_edit, loading, prefabs, project_files, recovery, reload, scene_file,
+    texture_drops, unwrapping,
 };
 use crate::io::open::whole_path;
 use crate::scene::expanded::is_inherited_material;
@@ -50,6 +50,7 @@ impl Workspace {
         if let Some(failure) = self.recovery.take_failure() {
             self.notices.report(failure);
         }
+        level_edit::apply_late_unit(&mut self.open.document);
         project_files::follow_folder(self);
         reload::follow_files(self);
         loading::load_what_is_lacking(self);

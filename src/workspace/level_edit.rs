@@ -60,6 +60,10 @@ fn locking(locked: bool) -> &'static str {
 
 fn place(document: &mut Document, id: NodeId, source: &str, pose: Option<Pose>) {
     let step = format!("Place {}", paths::short_name(source));
+    let model = document.assets().model(source);
+    let unit = model.and_then(|model| model.metres_per_unit).unwrap_or(1.0);
+    let pose = pose.map(|pose| Pose { scale: pose.scale * unit, ..pose });
+    document.placed_unread = (model.is_none() && crate::formats::is_model(source)).then_some(id);
     match (document.resolved().node(id).is_some(), pose) {
         (true, Some(pose)) => document.edit_node(&step, id, |node| node.transform = pose),
         (false, Some(transform)) => document.edit(&step, |scene, selection| {
@@ -70,6 +74,19 @@ fn place(document: &mut Document, id: NodeId, source: &str, pose: Option<Pose>) 
             nodes::delete(scene, selection);
         }),
         (false, None) => {}
+    }
+}
+
+/// Scales an instance that was placed before its model, and so the model's unit, had been read.
+pub(super) fn apply_late_unit(document: &mut Document) {
+    let Some(id) = document.placed_unread.filter(|_| !document.is_in_gesture()) else { return };
+    let source = document.resolved().node(id).and_then(|own| own.node.own_instance()).map(|own| &own.source);
+    let Some(model) = source.and_then(|source| document.assets().model(source)) else { return };
+    let unit = model.metres_per_unit.unwrap_or(1.0);
+    document.placed_unread = None;
+    if unit != 1.0 {
+        document.edit_node("Use the model's unit", id, |node| node.transform.scale *= unit);
+        document.end_gesture();
     }
 }
 

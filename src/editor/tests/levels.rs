@@ -4,8 +4,8 @@ use super::*;
 use crate::scene::MeshSource;
 use crate::workspace::{SnapMode, ViewAction};
 
-/// Seen straight from above, with 8 units from the top of the view to its bottom.
-const ABOVE: &str = "camera: (position: (0, 20, 0), target: (0, 0, 0), lens: Orthographic(height: 8))";
+/// Seen straight from above, with 16 units from the top of the view to its bottom.
+const ABOVE: &str = "camera: (position: (0, 20, 0), target: (0, 0, 0), lens: Orthographic(height: 16))";
 const TABLE: &str =
     r#"(name: "Table", transform: (translation: (2, 0.5, 0)), mesh: (source: Cuboid(size: (2, 1, 2))))"#;
 
@@ -15,7 +15,9 @@ fn above(nodes: &str) -> User {
 
 fn on_screen(user: &mut User, x: f32, z: f32) -> Pos2 {
     let view = user.see("3D view");
-    view.center() + Vec2::new(x, z) * view.height() / 8.0
+    let place = view.center() + Vec2::new(x, z) * view.height() / 16.0;
+    assert!(view.contains(place));
+    place
 }
 
 fn button(user: &mut User, pos: Pos2, pressed: bool, modifiers: Modifiers) {

@@ -135,7 +135,15 @@ impl Dropping {
             surfaces: snapping::surfaces(context.workspace, []),
         });
         let pose = pose_at(placing, self.turns, screen, context, pointer);
-        if context.workspace.resolved().node(placing.id).is_none_or(|own| own.node.transform != pose) {
+        let is_newly_read = context.workspace.open.document.placed_unread.is_some()
+            && context.workspace.assets().model(&placing.source).is_some();
+        if is_newly_read
+            || context
+                .workspace
+                .resolved()
+                .node(placing.id)
+                .is_none_or(|own| Pose { scale: pose.scale, ..own.node.transform } != pose)
+        {
             context.send(LevelEdit::Place { id: placing.id, source: placing.source.clone(), pose: Some(pose) });
         }
     }

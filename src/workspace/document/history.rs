@@ -54,6 +54,8 @@ pub(crate) struct Document {
     pub(crate) name: String,
     /// What ticking each switch has added since the scene was opened.
     pub(crate) added_by_switches: [Additions; Switch::ALL.len()],
+    /// The instance that was last placed, while its model is still to be read.
+    pub(crate) placed_unread: Option<NodeId>,
     pub(super) steps: Vec<Step>,
     /// How many of the steps are applied.
     done: usize,
@@ -77,6 +79,7 @@ impl Document {
             path,
             name: name.to_owned(),
             added_by_switches: Default::default(),
+            placed_unread: None,
             steps: Vec::new(),
             done: 0,
             gesture: None,

@@ -209,6 +209,31 @@ fn a_part_of_a_model_is_mapped_textured_and_baked_as_any_object_and_reopens_the_
 }
 
 #[test]
+fn equal_textures_of_different_sources_are_held_and_counted_once() {
+    let desk = Desk::open("");
+    let material = |name: &str| format!(r#""{name}": (diffuse_map: (source: File("{name}.png"))),"#);
+    for name in ["b", "c"] {
+        desk.write_png(&format!("{name}.png"), 4);
+        desk.write_scene(
+            &format!("{name}.scene.ron"),
+            &format!(r#"materials: {{{}}}, nodes: [(mesh: (material: "{name}"))]"#, material(name)),
+        );
+    }
+    for (own, count) in [(String::new(), 1), (material("b") + &material("c"), 2)] {
+        let nodes = r#"nodes: [(instance: (source: "b.scene.ron")), (instance: (source: "c.scene.ron"))]"#;
+        desk.write_scene("a.scene.ron", &format!("materials: {{{own}}}, {nodes}"));
+        let opened = Desk::start(desk.folder.clone(), "a.scene.ron");
+        let (scene, assets) = (opened.workspace.scene(), opened.workspace.assets());
+        let held = scene
+            .materials
+            .values()
+            .map(|material| assets.drawn_texture(material, crate::scene::Slot::Diffuse).unwrap());
+        assert_eq!(held.map(Arc::as_ptr).collect::<std::collections::BTreeSet<_>>().len(), 1);
+        assert_eq!(assets.texture_count(scene), count);
+    }
+}
+
+#[test]
 fn the_example_level_opens_with_its_kit() {
     let mut desk = Desk::open("");
     desk.act(Action::File(FileAction::Close(Closing::OpenLevelExample)));

@@ -79,6 +79,22 @@ fn an_asset_that_is_dragged_in_and_out_again_leaves_no_step() {
 }
 
 #[test]
+fn a_placed_model_gets_its_unit_whether_or_not_it_has_been_read() {
+    let mut desk = Desk::open("");
+    let model = r#"<model unit="centimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02"><resources><object id="1"><mesh>
+        <vertices><vertex x="0" y="0" z="0"/><vertex x="1" y="0" z="0"/><vertex x="0" y="1" z="0"/></vertices>
+        <triangles><triangle v1="0" v2="1" v3="2"/></triangles></mesh></object></resources><build><item objectid="1"/></build></model>"#;
+    let mut zip = zip::ZipWriter::new(std::fs::File::create(desk.path("part.3mf")).unwrap());
+    zip.start_file("3D/3dmodel.model", zip::write::SimpleFileOptions::default()).unwrap();
+    std::io::Write::write_all(&mut zip, model.as_bytes()).unwrap();
+    zip.finish().unwrap();
+    for id in [NodeId::fresh(), NodeId::fresh()] {
+        desk.level(LevelEdit::Place { id, source: desk.path("part.3mf"), pose: Some(Pose::default()) });
+        assert_eq!(desk.workspace.resolved().node(id).unwrap().node.transform.scale, Vec3::splat(0.01));
+    }
+}
+
+#[test]
 fn looking_around_keeps_the_eye_and_flying_goes_where_it_looks() {
     let mut desk = Desk::open("camera: (position: (0, 0, 4), target: (0, 0, 0))");
     desk.act(Action::View(ViewAction::LookAround(Vec2::X * 100.0)));

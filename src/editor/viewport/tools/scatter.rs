@@ -16,7 +16,7 @@ use crate::editor::viewport::tool::{ToolButton, ToolInput, ViewportTool};
 use crate::inspector::Form;
 use crate::resolve::ResolvedScene;
 use crate::resolve::surfaces::{Contact, Surfaces};
-use crate::scene::{NodeId, Pose, hash_of, text};
+use crate::scene::{NodeId, Pose, hash_of};
 use crate::workspace::document::nodes;
 use crate::workspace::{LevelEdit, Tool, Workspace};
 
@@ -136,7 +136,9 @@ impl Stroke {
                 continue;
             };
             let up = if brush.follows_slope { contact.normal } else { Vec3::Y };
-            let size = text::two_digits(brush.sizes.x + (brush.sizes.y - brush.sizes.x) * random());
+            let size = ((brush.sizes.x + (brush.sizes.y - brush.sizes.x) * random()).clamp(0.01, 100.0) * 100.0)
+                .round()
+                / 100.0;
             let turn = Quat::from_rotation_y(((2.0 * random() - 1.0) * brush.turn).round().to_radians());
             let translation = ((contact.point + up * original.depth * size) * 1e4).round() / 1e4;
             let mut pose = Pose { translation, scale: original.pose.scale * size, ..Pose::default() };
