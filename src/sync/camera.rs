@@ -121,6 +121,10 @@ fn set_tone_mapping(camera: &mut EntityWorldMut, scene: &Scene) {
     set_marker(camera, is_stored.then_some(CompositingSpace::Srgb));
 }
 
+/// Marks a camera whose fog is a scene's.
+#[derive(Component)]
+struct SceneFog;
+
 /// Bevy mixes its fog in after the exposure, so the colour gets that too.
 fn distance_fog(fog: Fog, exposure: f32) -> DistanceFog {
     let falloff = match fog.falloff.ordered() {
@@ -178,10 +182,10 @@ pub(crate) fn apply(world: &mut World, camera: Entity, resolved: &ResolvedScene,
             EmissiveGain(scene.exposure.exp2()),
         ));
     }
-    // A game's own fog stays where the scene has none.
-    let had_fog = before.is_some_and(|(old, _)| old.fog.is_some());
-    if (had_fog || scene.fog.is_some()) && is_new!(fog, exposure) {
+    // A game's own fog stays where the scene has none, but an earlier scene's goes.
+    if (camera.contains::<SceneFog>() || scene.fog.is_some()) && is_new!(fog, exposure) {
         set_marker(&mut camera, scene.fog.map(|fog| distance_fog(fog, scene.exposure)));
+        set_marker(&mut camera, scene.fog.map(|_| SceneFog));
     }
     if is_new!(shadows.filter) {
         let is_hard = scene.shadows.filter == ShadowFilter::Hard;
