@@ -65,8 +65,10 @@ fn vertex(in: Vertex) -> Interpolants {
 #ifdef HAS_UVS
     uv = vec2(in.uv.x, 1.0 - in.uv.y);
 #endif
+#ifdef READS_COLORS
 #ifdef HAS_COLORS
     out.color = in.color;
+#endif
 #endif
     let world_from_object = affine3_to_square(mesh[in.instance].world_from_local);
     let rotation = rotation_of(world_from_object);

@@ -1,4 +1,5 @@
 // Makes the finished frame from the main texture: clamped, sRGB-encoded, with the selection outlined.
+#import phongsmith::internal::srgb::srgb_from_linear
 
 struct Finish {
     // In pixels; 0 for none.
@@ -28,11 +29,6 @@ fn selected_at(pixel: vec2<i32>) -> f32 {
 fn selected_around(pixel: vec2<i32>, step: vec2<i32>) -> f32 {
     let turned = vec2(-step.y, step.x);
     return max(max(selected_at(pixel + step), selected_at(pixel - step)), max(selected_at(pixel + turned), selected_at(pixel - turned)));
-}
-
-// IEC 61966-2-1.
-fn srgb_from_linear(color: vec3<f32>) -> vec3<f32> {
-    return select(1.055 * pow(color, vec3(1.0 / 2.4)) - 0.055, 12.92 * color, color <= vec3(0.0031308));
 }
 
 @fragment

@@ -10,6 +10,9 @@
 #ifdef PROBE
 #import phongsmith::internal::record::record_light
 #endif
+#ifdef LIGHT_HOOK
+#import phongsmith::internal::hooks::{HookLight, hooked_surface, light_hook}
+#endif
 
 // What the lights are evaluated for. Positions are relative to the eye.
 struct Receiver {
@@ -70,14 +73,23 @@ fn local_light_factors(light: Light, kind: u32, position: vec3<f32>, at: Receive
     return ray_factors(light, at, way * inverse, fading, in_cone);
 }
 
-// The mean over a grid of points, as many as it takes for their highlights to merge.
-fn area_factors(light: Light, at: Receiver) -> Factors {
+// An area light is the mean over a grid of points, as many as it takes for their highlights to merge.
+fn area_counts(light: Light, at: Receiver) -> vec2<f32> {
     let per_length = max(8.0, sqrt(at.shininess)) / distance(light.position, at.position);
-    let counts = clamp(ceil(vec2(length(light.across), length(light.along)) * per_length), vec2(4.0), vec2(20.0));
+    return clamp(ceil(vec2(length(light.across), length(light.along)) * per_length), vec2(4.0), vec2(20.0));
+}
+
+// `index` is that of the point, plus a half.
+fn area_point_factors(light: Light, counts: vec2<f32>, index: f32, at: Receiver) -> Factors {
+    let cell = vec2(fract(index / counts.x), (floor(index / counts.x) + 0.5) / counts.y) - 0.5;
+    return local_light_factors(light, AREA, light.position + light.across * cell.x + light.along * cell.y, at);
+}
+
+fn area_factors(light: Light, at: Receiver) -> Factors {
+    let counts = area_counts(light, at);
     var sum = vec2(0.0);
     for (var index = 0.5; index < counts.x * counts.y; index += 1.0) {
-        let cell = vec2(fract(index / counts.x), (floor(index / counts.x) + 0.5) / counts.y) - 0.5;
-        let point = local_light_factors(light, AREA, light.position + light.across * cell.x + light.along * cell.y, at);
+        let point = area_point_factors(light, counts, index, at);
         sum += vec2(point.diffuse, point.specular);
     }
     var factors = local_light_factors(light, AREA, light.position, at);
@@ -105,30 +117,73 @@ struct Illumination {
     shadow: f32,
 }
 
-fn add_factors(sum: ptr<function, Illumination>, index: u32, code: u32, factors: Factors, at: Receiver) {
+// One light's diffuse and specular light, as the columns of a matrix.
+fn plain_lighting(color: vec3<f32>, lit: f32, factors: Factors) -> mat2x3<f32> {
+    return mat2x3(color * (lit * factors.diffuse), color * (lit * factors.specular));
+}
+
+#ifdef LIGHT_HOOK
+// The hook gets and gives light before the exposure.
+fn hooked_lighting(light: Light, lit: f32, factors: Factors, at: Receiver) -> mat2x3<f32> {
+    var s = hooked_surface;
+    s.to_eye = at.to_eye;
+    let reaching = factors.fading * factors.in_cone;
+    let given = light_hook(s, HookLight(factors.to_light, light.color / frame.emissive_gain, reaching, lit));
+    let reaches = reaching > 0.0 && any(light.color != vec3(0.0));
+    var diffuse = select(vec3(0.0), given.diffuse, reaches);
+#ifdef LIGHTMAP
+    diffuse *= light.lights_lightmapped;
+#endif
+    return mat2x3(diffuse, select(vec3(0.0), given.specular, reaches)) * frame.emissive_gain;
+}
+#endif
+
+fn lighting_of(light: Light, code: u32, lit: f32, factors: Factors, at: Receiver) -> mat2x3<f32> {
+#ifdef LIGHT_HOOK
+#ifdef AREA_LIGHTS
+    if (code & KIND) == AREA {
+        let counts = area_counts(light, at);
+        var sum: mat2x3<f32>;
+        for (var index = 0.5; index < counts.x * counts.y; index += 1.0) {
+            sum += hooked_lighting(light, lit, area_point_factors(light, counts, index, at), at);
+        }
+        return sum * (1.0 / (counts.x * counts.y));
+    }
+#endif
+    return hooked_lighting(light, lit, factors, at);
+#else
+    return plain_lighting(light.color, lit, factors);
+#endif
+}
+
+// The share of a light that its shadow leaves, which is added to the sum's too.
+fn add_shadow(sum: ptr<function, Illumination>, index: u32, code: u32, at: Receiver) -> f32 {
     var lit = 1.0;
     if (code & SHADOWED) != 0u {
         lit = mix(1.0, shadow_at(index, code, at.shadow_position, at.shadow_normal), at.takes_shadows);
         (*sum).shadow += lit;
     }
-    add_lit(sum, index, frame.lights[index].color, lit, factors);
+    return lit;
 }
 
-fn add_lit(sum: ptr<function, Illumination>, index: u32, color: vec3<f32>, lit: f32, factors: Factors) {
-    (*sum).diffuse += color * (lit * factors.diffuse);
-    (*sum).specular += color * (lit * factors.specular);
+fn add_lighting(sum: ptr<function, Illumination>, index: u32, lighting: mat2x3<f32>, lit: f32, factors: Factors) {
+    (*sum).diffuse += lighting[0];
+    (*sum).specular += lighting[1];
 #ifdef PROBE
     record_light(index, mat4x4(
         vec4(factors.to_light, factors.n_dot_l),
         vec4(factors.cosine, factors.power, factors.fading, factors.in_cone),
-        vec4(color * (lit * factors.diffuse), lit),
-        vec4(color * (lit * factors.specular), 1.0),
+        vec4(lighting[0], lit),
+        vec4(lighting[1], 1.0),
     ));
 #endif
 }
 
 fn add_light(sum: ptr<function, Illumination>, index: u32, code: u32, at: Receiver) {
-    add_factors(sum, index, code, light_factors(frame.lights[index], code, at), at);
+    let light = frame.lights[index];
+    let factors = light_factors(light, code, at);
+    let lit = add_shadow(sum, index, code, at);
+    add_lighting(sum, index, lighting_of(light, code, lit, factors, at), lit, factors);
 }
 
 // How many lights are read from the frame's own list.
@@ -143,13 +198,14 @@ fn listed_count() -> u32 {
 #ifdef LIGHT_GRID
 // What a light of the grid gives a point.
 struct GridContribution {
-    color: vec3<f32>,
+    lighting: mat2x3<f32>,
     factors: Factors,
 }
 
 fn grid_contribution(number: u32, place: vec4<f32>, at: Receiver) -> GridContribution {
     let local_light = grid_light(number, place);
-    return GridContribution(local_light.color, local_light_factors(local_light, select(POINT, SPOT, local_light.code == f32(SPOT)), local_light.position, at));
+    let factors = local_light_factors(local_light, select(POINT, SPOT, local_light.code == f32(SPOT)), local_light.position, at);
+    return GridContribution(lighting_of(local_light, POINT, 1.0, factors, at), factors);
 }
 
 fn add_grid_lights(sum: ptr<function, Illumination>, at: Receiver) {
@@ -162,12 +218,12 @@ fn add_grid_lights(sum: ptr<function, Illumination>, at: Receiver) {
             continue;
         }
         let local_light = grid_contribution(number, place, at);
-        add_lit(sum, min(listed_count() + number, 128u), local_light.color, 1.0, local_light.factors);
+        add_lighting(sum, min(listed_count() + number, 128u), local_light.lighting, 1.0, local_light.factors);
 #ifdef PROBE
         // The probe has no room for each of these, and gets their sum.
         if listed_count() + number >= 128u {
-            unnamed.diffuse += local_light.color * local_light.factors.diffuse;
-            unnamed.specular += local_light.color * local_light.factors.specular;
+            unnamed.diffuse += local_light.lighting[0];
+            unnamed.specular += local_light.lighting[1];
             record_light(128u, mat4x4(vec4(0.0), vec4(0.0), vec4(unnamed.diffuse, 1.0), vec4(unnamed.specular, 1.0)));
         }
 #endif
@@ -228,14 +284,23 @@ fn light_vertex(at: Receiver) -> VertexLight {
     for (var index = 0u; index < listed_count(); index++) {
         let light = frame.lights[index];
         let factors = light_factors(light, u32(light.code), at);
+        let lighting = lighting_of(light, u32(light.code), 1.0, factors, at);
         if index < min(u32(frame.shadowed_count), 4u) {
             // DirectX's FXC cannot assign to a component by a variable index.
             let own = vec4<f32>(vec4(index) == vec4(0u, 1u, 2u, 3u));
-            sum.shadowed_diffuse += own * factors.diffuse;
-            sum.shadowed_specular += own * factors.specular;
+#ifdef LIGHT_HOOK
+            // What the shadow takes from the hook's result, as multiples of the light's colour. The rest always stays.
+            let taken = light.color * (lighting - lighting_of(light, u32(light.code), 0.0, factors, at)) / max(dot(light.color, light.color), 1e-20);
+            sum.diffuse += lighting[0] - light.color * taken.x;
+            sum.specular += lighting[1] - light.color * taken.y;
+#else
+            let taken = vec2(factors.diffuse, factors.specular);
+#endif
+            sum.shadowed_diffuse += own * taken.x;
+            sum.shadowed_specular += own * taken.y;
         } else {
-            sum.diffuse += light.color * factors.diffuse;
-            sum.specular += light.color * factors.specular;
+            sum.diffuse += lighting[0];
+            sum.specular += lighting[1];
         }
     }
 #ifdef LIGHT_GRID
@@ -243,8 +308,8 @@ fn light_vertex(at: Receiver) -> VertexLight {
     for (var index = 0u; index < runs.y + runs.w; index++) {
         let number = grid_light_number(runs, index);
         let local_light = grid_contribution(number, grid_light_position(number), at);
-        sum.diffuse += local_light.color * local_light.factors.diffuse;
-        sum.specular += local_light.color * local_light.factors.specular;
+        sum.diffuse += local_light.lighting[0];
+        sum.specular += local_light.lighting[1];
     }
 #endif
     return sum;
@@ -256,7 +321,8 @@ fn interpolated_illumination(given: VertexLight, at: Receiver) -> Illumination {
     for (var index = 0u; index < min(u32(frame.shadowed_count), 4u); index++) {
         factors.diffuse = given.shadowed_diffuse[index];
         factors.specular = given.shadowed_specular[index];
-        add_factors(&sum, index, u32(frame.lights[index].code), factors, at);
+        let lit = add_shadow(&sum, index, u32(frame.lights[index].code), at);
+        add_lighting(&sum, index, plain_lighting(frame.lights[index].color, lit, factors), lit, factors);
     }
 #ifdef PROBE
     record_light(128u, mat4x4(vec4(0.0), vec4(0.0), vec4(given.diffuse, 1.0), vec4(given.specular, 1.0)));

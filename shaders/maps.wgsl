@@ -136,7 +136,7 @@ fn read_slope(image: texture_2d<f32>, reader: sampler, map: Map, code: u32, base
 fn read_normal(image: texture_2d<f32>, reader: sampler, map: Map, code: u32, base: Chart, place: Place) -> vec3<f32> {
     var chart = map_chart(map, code, base, place);
     let texel = 2.0 * texel_at(image, reader, map, code, chart).xyz - 1.0;
-    let tilt = (texel.xy - map.off_centre) * material.normal_scale.xy;
+    let tilt = (texel.xy - map.off_centre) * material.normal_scale;
     // No normal points straight into the surface, so a blue of 0 is a map with two channels.
     let rise = select(texel.z, sqrt(saturate(1.0 - dot(texel.xy, texel.xy))), texel.z < -0.9);
     var dx = place.dx;

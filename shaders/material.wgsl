@@ -63,7 +63,11 @@ struct Material {
     cutoff: f32,
     layer_opacity: f32,
     // The strength for x and for y, which is negative when green is flipped.
-    normal_scale: vec4<f32>,
+    normal_scale: vec2<f32>,
+    // The height of the retro look's image, in its own pixels.
+    snap_lines: f32,
+    // The colour, and in w the width.
+    outline: vec4<f32>,
     watched: Watched,
     mapping: Mapping,
     layer_mapping: Mapping,
@@ -78,6 +82,11 @@ struct Material {
     displacement_map: Map,
     occlusion_map: Map,
     light_map: Map,
+#ifdef HOOKS
+    shader_maps: array<Map, 4>,
+    shader_map_codes: vec4<u32>,
+    parameters: array<vec4<f32>, 32>,
+#endif
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> material: Material;

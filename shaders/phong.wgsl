@@ -7,6 +7,12 @@
 #import phongsmith::internal::surface::{Surface, surface_of}
 #import phongsmith::internal::varyings::{Interpolants, Varyings, fade_level, received, sent}
 #import phongsmith::internal::vertex::{Vertex, placed, to_eye}
+#ifdef HOOKS
+#import phongsmith::internal::hooks::{HookSurface, HookTerms, clock, given_surface, hooked_surface, start_hooks}
+#endif
+#ifdef COMPOSE_HOOK
+#import phongsmith::internal::hooks::compose_hook
+#endif
 #ifdef REFLECTION
 #import phongsmith::internal::reflection::{has_reflection, reflected_color, schlick}
 #endif
@@ -55,6 +61,15 @@ fn vertex(in: Vertex) -> Interpolants {
     var out = placed(in);
 #ifdef GOURAUD
     var at = Receiver(out.from_eye, normalize(out.normal), to_eye(out.from_eye), coefficients_in(out.instance_data.y).shininess, vec3(0.0), vec4(0.0), 0.0);
+#ifdef LIGHT_HOOK
+    // A vertex has no maps read, so the hook gets the bare coefficients.
+    let own = coefficients_in(out.instance_data.y);
+    start_hooks(own, out.object_position, clock.x);
+    hooked_surface = HookSurface(
+        out.from_eye + bevy_view::view.world_position, out.uvs.xy, at.to_eye, vec2(0.0), at.normal,
+        own.shininess, own.opacity, own.emissive, own.ambient, own.diffuse, own.specular,
+    );
+#endif
     let front = light_vertex(at);
     out.diffuse = front.diffuse;
     out.specular = front.specular;
@@ -62,6 +77,9 @@ fn vertex(in: Vertex) -> Interpolants {
     out.shadowed_specular = front.shadowed_specular;
 #ifdef DOUBLE_SIDED
     at.normal = -at.normal;
+#ifdef LIGHT_HOOK
+    hooked_surface.normal = at.normal;
+#endif
     let back = light_vertex(at);
     out.back_diffuse = back.diffuse;
     out.back_specular = back.specular;
@@ -74,7 +92,9 @@ fn vertex(in: Vertex) -> Interpolants {
 
 fn illuminated(in: Varyings, surface: Surface) -> Illumination {
     let at = Receiver(surface.lit_at, surface.normal, to_eye(surface.lit_at), surface.shininess, in.from_eye, vec4(surface.plain_normal, surface.bulge), f32((in.instance_data.y & MESH_FLAGS_SHADOW_RECEIVER_BIT) != 0u));
-#ifdef GOURAUD
+#ifdef HULL
+    return Illumination();
+#else ifdef GOURAUD
     var given = VertexLight(in.diffuse, in.specular, in.shadowed_diffuse, in.shadowed_specular);
     if surface.is_back {
         given = VertexLight(in.back_diffuse, in.back_specular, in.back_shadowed_diffuse, in.back_shadowed_specular);
@@ -132,6 +152,21 @@ fn finished(given: vec4<f32>, in: Varyings) -> vec4<f32> {
     return color;
 }
 
+#ifdef PROBE
+#ifdef HOOKS
+// Its members in their order, in seven values.
+fn record_surface(first: u32, s: HookSurface) {
+    record_value(first, vec4(s.position, s.uv.x));
+    record_value(first + 1u, vec4(s.uv.y, s.to_eye));
+    record_value(first + 2u, vec4(s.pixel, s.normal.xy));
+    record_value(first + 3u, vec4(s.normal.z, s.shininess, s.alpha, s.emissive.x));
+    record_value(first + 4u, vec4(s.emissive.yz, s.ambient.xy));
+    record_value(first + 5u, vec4(s.ambient.z, s.diffuse));
+    record_value(first + 6u, vec4(s.specular, 0.0));
+}
+#endif
+#endif
+
 struct Output {
     @location(0) color: vec4<f32>,
 #ifdef LISTS_SAMPLES
@@ -158,7 +193,7 @@ fn fragment(
 #ifdef REFLECTION
     mirrored = schlick(material.reflection, material.fresnel, dot(surface.normal, eye)) * surface.reflection_mask * has_reflection();
     let image = reflected_color(in.from_eye, reflect(-eye, surface.normal), surface.plain_normal, material.blur);
-    reflection = mirrored * material.tint * surface.shine * image;
+    reflection = mirrored * material.tint * surface.reflection_tint * image;
 #endif
 #ifdef MAY_DISCARD
     let covered = covered_samples(surface, in);
@@ -200,8 +235,16 @@ fn fragment(
     let ambient = surface.own.ambient * albedo * occlusion * all_around + lit_by_bevy(in, surface, albedo, occlusion);
     let diffuse = surface.own.diffuse * albedo * light.diffuse;
     let specular = surface.own.specular * surface.shine * light.specular;
+#ifdef COMPOSE_HOOK
+    // The hook gets and gives light before the exposure.
+    let unexposed = 1.0 / frame.emissive_gain;
+    let terms = HookTerms(emissive * unexposed, ambient * unexposed, diffuse * unexposed, specular * unexposed, reflection * unexposed);
+    let sum = compose_hook(hooked_surface, terms) * frame.emissive_gain;
+#else
+    let sum = emissive + ambient + diffuse + specular + reflection;
+#endif
     // Half floats end at 65504, and tone mapping turns infinity into black.
-    var color = vec4(clamp(emissive + ambient + diffuse + specular + reflection, vec3(0.0), vec3(65000.0)), 1.0);
+    var color = vec4(clamp(sum, vec3(0.0), vec3(65000.0)), 1.0);
 #ifdef TRANSLUCENT
     color.a = saturate(surface.alpha);
 #endif
@@ -223,6 +266,10 @@ fn fragment(
     record_value(12u, vec4(surface.own.specular * surface.shine, 0.0));
     record_value(13u, vec4(from_sky, mirrored));
     record_value(14u, vec4(surface.baked_light, 0.0));
+#ifdef HOOKS
+    record_surface(15u, given_surface);
+    record_surface(22u, hooked_surface);
+#endif
 #endif
 #if VIEW != 0
     let shadow = select(1.0, light.shadow / frame.shadowed_count, frame.shadowed_count > 0.0);

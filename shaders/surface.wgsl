@@ -14,6 +14,12 @@
 }
 #import phongsmith::internal::varyings::Varyings
 #import phongsmith::internal::vertex::to_eye
+#ifdef HOOKS
+#import phongsmith::internal::hooks::{HookSurface, clock, given_surface, hooked_surface, start_hooks}
+#endif
+#ifdef SURFACE_HOOK
+#import phongsmith::internal::hooks::surface_hook
+#endif
 
 struct Texels {
     diffuse: vec4<f32>,
@@ -154,6 +160,8 @@ struct Surface {
     emitted: vec3<f32>,
     occlusion: f32,
     reflection_mask: f32,
+    // S again, which the surface hook leaves to the reflection.
+    reflection_tint: vec3<f32>,
     baked_light: vec3<f32>,
     shininess: f32,
     alpha: f32,
@@ -203,6 +211,38 @@ fn centroid_of(in: Varyings) -> vec3<f32> {
     return in.from_eye + dpdx(in.from_eye) * pixels.x + dpdy(in.from_eye) * pixels.y;
 }
 
+#ifdef HOOKS
+// Makes the surface that the hooks get, and takes over what the surface hook changes in it.
+fn hooked(given: Surface, in: Varyings) -> Surface {
+    var surface = given;
+    let own = given.own;
+    start_hooks(own, given.place.position, clock.x);
+    given_surface = HookSurface(
+        in.from_eye + view.world_position, chart_at(material.mapping, #{MAPPING}u, given.place).uv,
+        to_eye(in.from_eye), in.clip.xy - view.viewport.xy, given.normal, given.shininess, given.alpha,
+        own.emissive * given.emitted, own.ambient * given.albedo, own.diffuse * given.albedo, own.specular * given.shine,
+    );
+    hooked_surface = given_surface;
+#ifdef SURFACE_HOOK
+    let s = surface_hook(given_surface);
+    surface.normal = unit(s.normal);
+    hooked_surface = HookSurface(
+        given_surface.position, given_surface.uv, given_surface.to_eye, given_surface.pixel,
+        surface.normal, s.shininess, s.alpha, s.emissive, s.ambient, s.diffuse, s.specular,
+    );
+    surface.own = Coefficients(s.emissive, s.ambient, s.diffuse, own.opacity, s.specular, own.shininess);
+    surface.albedo = vec3(1.0);
+    surface.shine = vec3(1.0);
+    surface.emitted = vec3(1.0);
+    surface.shininess = s.shininess;
+    surface.alpha = s.alpha;
+    // The covered shares in the mips know nothing of the hook.
+    surface.farness *= f32(s.alpha == given.alpha);
+#endif
+    return surface;
+}
+#endif
+
 fn surface_of(in: Varyings, is_front: bool) -> Surface {
     var surface: Surface;
     surface.own = coefficients_in(in.instance_data.y);
@@ -216,10 +256,11 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
     surface.albedo = with_layer(surface.albedo, surface.place);
 #endif
     surface.shine = texels.specular.rgb;
+    surface.reflection_tint = surface.shine;
     surface.emitted = texels.emissive;
     surface.shininess = surface.own.shininess * texels.gloss;
     var opacity = surface.own.opacity;
-#ifdef HAS_COLORS
+#ifdef READS_COLORS
     surface.albedo *= in.color.rgb;
     opacity *= in.color.a;
 #endif
@@ -263,6 +304,13 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
 #ifdef DISPLACEMENT_MAP
     surface.plain_normal = seen_facet;
     surface.bulge = 0.0;
+#endif
+#ifdef HOOKS
+    surface = hooked(surface, in);
+#endif
+#ifdef HULL
+    surface.own = Coefficients(material.outline.rgb, vec3(0.0), vec3(0.0), 1.0, vec3(0.0), 1.0);
+    surface.emitted = vec3(1.0);
 #endif
     return surface;
 }

@@ -70,7 +70,7 @@ struct Interpolants {
     // With the second weight.
     @location(4) object_normal: vec4<f32>,
 #endif
-#ifdef HAS_COLORS
+#ifdef READS_COLORS
     @location(5) color: vec4<f32>,
 #endif
 #ifdef PERTURBS_NORMALS
@@ -140,7 +140,7 @@ fn sent(in: Varyings) -> Interpolants {
     out.object_position = in.object_position * w;
     out.object_normal = vec4(in.object_normal, in.weights.y);
 #endif
-#ifdef HAS_COLORS
+#ifdef READS_COLORS
     out.color = in.color;
 #endif
 #ifdef PERTURBS_NORMALS
@@ -187,7 +187,7 @@ fn received(in: Interpolants) -> Varyings {
     out.object_normal = in.object_normal.xyz;
     out.weights.y = in.object_normal.w;
 #endif
-#ifdef HAS_COLORS
+#ifdef READS_COLORS
     out.color = in.color;
 #endif
 #ifdef FACETED

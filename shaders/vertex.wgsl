@@ -1,9 +1,9 @@
-// The vertex stage of every pass: morphing, displacement, skinning and projection.
+// The vertex stage of every pass: morphing, displacement, the vertex hook, skinning and projection.
 #define_import_path phongsmith::internal::vertex
 
 #import bevy_pbr::{mesh_bindings::mesh, mesh_view_bindings::view, mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT}
 #import bevy_render::maths::affine3_to_square
-#import phongsmith::internal::material::ROW
+#import phongsmith::internal::material::{ROW, coefficients_in, material}
 #import phongsmith::internal::matrices::{is_mirroring, normal_matrix, rotation_of}
 #import phongsmith::internal::varyings::Varyings
 #ifdef VISIBILITY_RANGE_DITHER
@@ -18,7 +18,10 @@
 #ifdef DISPLACEMENT_MAP
 #import phongsmith::internal::chart::{Chart, Place, BLENDED, blend_at, chart_at}
 #import phongsmith::internal::maps::{read_height, read_slope, solid_at, solid_slope}
-#import phongsmith::internal::material::{material, displacement_texture, map_0_sampler}
+#import phongsmith::internal::material::{displacement_texture, map_0_sampler}
+#endif
+#ifdef VERTEX_HOOK
+#import phongsmith::internal::hooks::{HookVertex, clock, start_hooks, vertex_hook}
 #endif
 
 struct Vertex {
@@ -107,6 +110,22 @@ fn to_eye(from_eye: vec3<f32>) -> vec3<f32> {
     return normalize(select(-from_eye, view.world_from_view[2].xyz, is_orthographic));
 }
 
+#ifdef VERTEX_HOOK
+fn hooked(in: Vertex, given: HookVertex, seconds: f32) -> HookVertex {
+    start_hooks(coefficients_in(mesh[in.instance].material_and_lightmap_bind_group_slot), in.position, seconds);
+    return vertex_hook(given);
+}
+#endif
+
+// Moves a vertex to the nearest corner of the retro look's pixels, which start at the top left.
+fn snapped(clip: vec4<f32>) -> vec4<f32> {
+    let pixel_size = max(floor(view.viewport.w / material.snap_lines + 0.5), 1.0);
+    let scale = vec2(0.5, -0.5) * view.viewport.zw / pixel_size;
+    let corner = vec2(-1.0, 1.0);
+    let moved = round((clip.xy / clip.w - corner) * scale) / scale + corner;
+    return vec4(select(clip.xy, moved * clip.w, clip.w > 0.0), clip.zw);
+}
+
 fn placed(in: Vertex) -> Varyings {
     var out: Varyings;
     var position = in.position;
@@ -162,6 +181,22 @@ fn placed(in: Vertex) -> Varyings {
     normal -= relief.xyz * length(normal);
 #endif
 
+#ifdef VERTEX_HOOK
+    let given = HookVertex(position, normal * inverseSqrt(max(dot(normal, normal), 1e-36)), out.uvs.xy, out.color);
+#ifdef MOTION_VECTOR_PREPASS
+    let before = hooked(in, given, clock.y);
+#endif
+    let changed = hooked(in, given, clock.x);
+#ifdef MOTION_VECTOR_PREPASS
+    morphed_before += before.position - changed.position;
+#endif
+    position = changed.position;
+    out.object_normal += changed.normal * length(normal) - normal;
+    normal = changed.normal * length(normal);
+    out.uvs = vec4(changed.uv, out.uvs.zw);
+    out.color = changed.color;
+#endif
+
 #ifdef SKINNED
     let world_from_object = skinning::skin_model(in.joints, in.joint_weights, in.instance);
 #else
@@ -169,7 +204,20 @@ fn placed(in: Vertex) -> Varyings {
 #endif
     let turn = rotation_of(world_from_object);
     out.from_eye = turn * position + (world_from_object[3].xyz - view.world_position);
+#ifdef HULL
+#ifdef HAS_WELDS
+    let outward = in.weld_direction;
+#else
+    let outward = normalize(normal);
+#endif
+    // Without the object's scale, so that the line is as wide on every side.
+    let lengths = max(vec3(length(turn[0]), length(turn[1]), length(turn[2])), vec3(1e-20));
+    out.from_eye += turn * (outward / lengths) * material.outline.w;
+#endif
     out.clip = view.clip_from_view * vec4(rotation_of(view.view_from_world) * out.from_eye, 1.0);
+#ifdef SNAPS
+    out.clip = snapped(out.clip);
+#endif
 
     let world_from_normal = normal_matrix(turn);
     out.normal = world_from_normal * normal;

@@ -5,6 +5,7 @@
 #import phongsmith::internal::chart::{Chart, chart_at, transformed}
 #import phongsmith::internal::frame::frame
 #import phongsmith::internal::material::material
+#import phongsmith::internal::srgb::linear_from_srgb
 #import phongsmith::internal::surface::Surface
 #import phongsmith::internal::varyings::Varyings
 
@@ -19,8 +20,7 @@ struct Terms {
 
 // Undoes the target's sRGB encoding, so that a byte of the frame is the value times 255.
 fn as_data(value: vec3<f32>) -> vec3<f32> {
-    let v = saturate(value);
-    return select(pow((v + 0.055) / 1.055, vec3(2.4)), v / 12.92, v <= vec3(0.04045));
+    return linear_from_srgb(saturate(value));
 }
 
 // Blue at 0, green at 0.5 and red at 1.

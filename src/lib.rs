@@ -25,6 +25,8 @@ mod geometry;
 
 mod texture;
 
+mod shader;
+
 mod formats;
 
 mod assets;
@@ -69,8 +71,8 @@ pub use game::{
     PhongNodes, PhongScene, PhongSceneLook, PhongSceneReady, PhongSceneRoot, PhongsmithPlugin, component_types,
 };
 pub use material::{
-    ConvertToPhong, MapSampler, MapSettings, PhongMaterial, PhongPlugin, PhongSky, PhongSkyLight, SlotSettings,
-    SolidTexture, TextbookFalloff, split_triangles,
+    ConvertToPhong, MapSampler, MapSettings, PhongMaterial, PhongPlugin, PhongShader, PhongSky, PhongSkyLight,
+    ShaderValue, SlotSettings, SolidTexture, TextbookFalloff, UnknownParameter, split_triangles,
 };
 
 /// The `phongsmith` program's entry point. It is not part of the library's interface.

@@ -6,10 +6,12 @@ use std::sync::Arc;
 
 use super::mesh_data;
 use super::prefab::{self, Prefabs, Source, content_hash};
+use super::shaders::Shaders;
 use crate::formats::{self, Derived, Files, Model, OverLimit, Part, Progress, ReadError, contain_panics, malformed};
 use crate::geometry::parallel::*;
 use crate::scene::{
-    Map, MapSource, Material, MeshInstance, MeshSource, Scene, SkySource, Slot, hash_of, limits, paths, tree,
+    Map, MapSource, Material, MaterialShader, MeshInstance, MeshSource, Scene, ShaderMap, SkySource, Slot, hash_of,
+    limits, paths, tree,
 };
 use crate::texture::sky::Sky;
 use crate::texture::{Level, Texture, Usage, decode, patterns};
@@ -23,6 +25,10 @@ pub(crate) struct TextureKey(u64, pub(crate) Usage, bool);
 impl TextureKey {
     pub(crate) fn of(slot: Slot, map: &Map) -> Self {
         Self(hash_of(&map.source), Usage::of(slot, map), map.upright)
+    }
+
+    pub(crate) fn of_shader(declared: &ShaderMap, map: &Map) -> Self {
+        Self(hash_of(&map.source), if declared.is_color { Usage::Color } else { Usage::Data }, map.upright)
     }
 }
 
@@ -45,10 +51,17 @@ pub(crate) struct AssetCache {
     textures: BTreeMap<TextureKey, TextureEntry>,
     skies: BTreeMap<u64, (SkySource, Loaded<Sky>)>,
     pub(crate) prefabs: Prefabs,
+    pub(crate) shaders: Shaders,
     pub(super) meshes: Arc<mesh_data::Cache>,
 }
 
 impl AssetCache {
+    /// A cache that has nothing but the last good versions of some shaders.
+    pub(crate) fn with_shaders(mut shaders: Shaders) -> Self {
+        shaders.forget_all();
+        Self { shaders, ..Self::default() }
+    }
+
     pub(crate) fn model(&self, path: &str) -> Option<&Arc<Model>> {
         self.models.get(path)?.as_ref().ok()
     }
@@ -90,7 +103,11 @@ impl AssetCache {
 
     /// A map's texture, or why it could not be read. None until the map has been loaded.
     pub(crate) fn texture(&self, slot: Slot, map: &Map) -> Option<&Loaded<Texture>> {
-        self.textures.get(&TextureKey::of(slot, map)).map(|entry| &entry.texture)
+        self.texture_by_key(TextureKey::of(slot, map))
+    }
+
+    pub(crate) fn texture_by_key(&self, key: TextureKey) -> Option<&Loaded<Texture>> {
+        self.textures.get(&key).map(|entry| &entry.texture)
     }
 
     /// What tells a texture from those with other contents.
@@ -108,11 +125,10 @@ impl AssetCache {
     }
 
     pub(crate) fn model_paths(scene: &Scene) -> BTreeSet<&str> {
-        let maps = scene.materials.values().flat_map(|material| material.maps());
-        let holders = maps
-            .chain(decal_maps(scene))
-            .filter(|(_, map)| matches!(map.source, MapSource::Embedded { .. }))
-            .filter_map(|(_, map)| map.source.path());
+        let maps = scene.materials.values().flat_map(|material| material.maps()).chain(decal_maps(scene));
+        let maps = maps.map(|(_, map)| map).chain(shaders(scene).flat_map(|shader| shader.maps.values()));
+        let holders =
+            maps.filter(|map| matches!(map.source, MapSource::Embedded { .. })).filter_map(|map| map.source.path());
         tree::all(&scene.nodes).filter_map(|node| node.model_path()).chain(holders).collect()
     }
 
@@ -134,7 +150,14 @@ impl AssetCache {
             .flat_map(|material| material.maps())
             .chain(decal_maps(scene))
             .map(|(slot, map)| (TextureKey::of(slot, map), map))
+            .chain(shaders(scene).flat_map(|shader| self.shader_maps(shader)))
             .collect()
+    }
+
+    /// The maps of a shader that its file declares, which also says how they are decoded.
+    fn shader_maps<'a>(&'a self, shader: &'a MaterialShader) -> impl Iterator<Item = (TextureKey, &'a Map)> {
+        let declared = self.shaders.program(&shader.source).into_iter().flat_map(|program| &program.interface.maps);
+        declared.filter_map(|own| shader.maps.get(&own.name).map(|map| (TextureKey::of_shader(own, map), map)))
     }
 
     /// Whether an expanded scene refers to anything that has not been tried yet.
@@ -142,6 +165,7 @@ impl AssetCache {
         !self.prefabs.unread(scene).is_empty()
             || Self::model_paths(scene).iter().any(|path| !self.models.contains_key(*path))
             || !self.lacking_old_readings(scene).is_empty()
+            || shaders(scene).any(|shader| self.shaders.lacks(&shader.source))
             || self.maps(scene).keys().any(|key| !self.textures.contains_key(key))
             || scene.environment.iter().any(|sky| !self.skies.contains_key(&hash_of(&sky.source)))
     }
@@ -174,10 +198,12 @@ impl AssetCache {
         self.prefabs.build();
     }
 
+    /// Reads all that says which textures there are: sources, models and shaders.
     pub(crate) fn load_models(&mut self, scene: &Scene, files: &dyn Files, progress: &Progress) {
         self.load_sources(scene, files, progress);
         let scene = &*self.expanded(scene);
         self.read_models(Self::model_paths(scene).into_iter(), files, progress);
+        shaders(scene).for_each(|shader| self.shaders.load(&shader.source, files));
         for path in self.lacking_old_readings(scene) {
             let old = formats::read_model_as_released(path, files, progress);
             self.old_readings.insert(path.to_owned(), old.map(Arc::new));
@@ -290,6 +316,7 @@ impl AssetCache {
         self.models.retain(|path, _| models.contains(path.as_str()));
         self.old_readings.retain(|path, _| models.contains(path.as_str()));
         self.textures.retain(|key, _| textures.contains(key));
+        self.shaders.retain(|path| shaders(scene).any(|shader| shader.source == path));
         self.skies.retain(|_, (source, _)| scene.environment.as_ref().is_some_and(|sky| sky.source == *source));
     }
 
@@ -305,6 +332,7 @@ impl AssetCache {
         self.textures.retain(|_, entry| {
             entry.source.path().is_none_or(|path| path != file && !models.iter().any(|model| model == path))
         });
+        self.shaders.forget(file);
         self.skies.retain(|_, (source, _)| !source.paths().iter().any(|path| path == file));
     }
 
@@ -315,7 +343,9 @@ impl AssetCache {
         other.textures.append(&mut self.textures);
         other.skies.append(&mut self.skies);
         self.prefabs.absorb(std::mem::take(&mut other.prefabs));
-        *self = Self { meshes: self.meshes.clone(), prefabs: std::mem::take(&mut self.prefabs), ..other };
+        self.shaders.absorb(std::mem::take(&mut other.shaders));
+        let Self { meshes, prefabs, shaders, .. } = std::mem::take(self);
+        *self = Self { meshes, prefabs, shaders, ..other };
     }
 
     /// Why a file, or something inside it, could not be read.
@@ -374,6 +404,8 @@ impl AssetCache {
                 cause.map(|cause| format!("{}{number}: {cause}", entry.source.path().unwrap_or(entry.source.name()))),
             );
         }
+        warnings
+            .extend(shaders(scene).filter(|shader| shader.enabled).flat_map(|shader| self.shaders.warnings(shader)));
         let sky = scene.environment.as_ref().and_then(|sky| self.skies.get(&hash_of(&sky.source)));
         if let Some((_, Err(cause))) = sky {
             warnings.insert(cause.to_string());
@@ -392,8 +424,13 @@ impl AssetCache {
             .values()
             .flat_map(|(source, sky)| source.paths().iter().map(|path| (path.as_str(), sky.is_ok())));
         let sources = self.prefabs.files().map(|(path, failure)| (path, failure.is_none()));
-        sides.chain(sources).chain(images).chain(skies).chain(models).collect()
+        sides.chain(sources).chain(images).chain(skies).chain(self.shaders.files()).chain(models).collect()
     }
+}
+
+/// The shaders of a scene's materials, whether switched on or off.
+fn shaders(scene: &Scene) -> impl Iterator<Item = &MaterialShader> {
+    scene.materials.values().filter_map(|material| material.shader.as_deref())
 }
 
 /// A decal's map is read as a diffuse one.

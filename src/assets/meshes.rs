@@ -78,14 +78,8 @@ impl AssetCache {
                     vec![Submesh::new(Arc::new(geometry), None).on_sphere(is_sphere)]
                 }),
             };
-            let placeholder = || {
-                let magenta = Material {
-                    emissive: Vec3::new(0.4, 0.0, 0.4),
-                    diffuse: Vec3::new(0.6, 0.0, 0.6),
-                    ..Material::default()
-                };
-                vec![Submesh::new(Arc::new(primitives::cuboid(Vec3::ONE)), Some(Arc::new(magenta)))]
-            };
+            let placeholder =
+                || vec![Submesh::new(Arc::new(primitives::cuboid(Vec3::ONE)), Some(Arc::new(Material::placeholder())))];
             let is_placeholder = submeshes.is_none();
             MeshData::new(submeshes.unwrap_or_else(placeholder), is_placeholder, (model.cloned(), None, [None, None]))
         })

@@ -3,23 +3,41 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 
-use super::cache::{AssetCache, decal_maps};
+use super::cache::{AssetCache, TextureKey, decal_maps};
 use crate::geometry::weld::MAX_MITRE;
 use crate::scene::expanded::is_inherited_material;
-use crate::scene::{Alpha, ColorSpace, MapSource, Material, Scene, Slot, hash_of};
+use crate::scene::{Alpha, ColorSpace, Map, MapSource, Material, Scene, ShaderMap, Slot, hash_of};
 use crate::texture::{AlphaUse, Encoding, Preparation, Texture, Usage, patterns};
 
 impl AssetCache {
     /// The texture that a slot is drawn with, which is a placeholder if its file is missing.
     pub(crate) fn drawn_texture(&self, material: &Material, slot: Slot) -> Option<&Arc<Texture>> {
+        let map = material.active_map(slot).filter(|map| !matches!(map.source, MapSource::Solid { .. }))?;
+        Some(self.texture_or_placeholder(TextureKey::of(slot, map)))
+    }
+
+    fn texture_or_placeholder(&self, key: TextureKey) -> &Arc<Texture> {
         static PLACEHOLDERS: LazyLock<[Arc<Texture>; Usage::ALL.len()]> =
             LazyLock::new(|| Usage::ALL.map(|usage| Arc::new(patterns::placeholder(usage))));
-        let map = material.active_map(slot).filter(|map| !matches!(map.source, MapSource::Solid { .. }))?;
-        Some(
-            self.texture(slot, map)
-                .and_then(|texture| texture.as_ref().ok())
-                .unwrap_or_else(|| &PLACEHOLDERS[Usage::of(slot, map) as usize]),
-        )
+        self.texture_by_key(key)
+            .and_then(|texture| texture.as_ref().ok())
+            .unwrap_or_else(|| &PLACEHOLDERS[key.1 as usize])
+    }
+
+    /// The texture of each map that a material's shader declares, if the material gives it one.
+    pub(crate) fn shader_textures<'a>(&'a self, material: &'a Material) -> Vec<Option<(&'a Map, &'a Arc<Texture>)>> {
+        let Some((shader, program)) = self.shaders.of(material) else { return Vec::new() };
+        let is_read = |map: &&Map| map.enabled && !matches!(map.source, MapSource::Solid { .. });
+        let texture = |declared: &ShaderMap| {
+            let map = shader.maps.get(&declared.name).filter(is_read)?;
+            Some((map, self.texture_or_placeholder(TextureKey::of_shader(declared, map))))
+        };
+        program.interface.maps.iter().map(texture).collect()
+    }
+
+    /// How far displacement and the vertex hook can move a vertex, in object units.
+    pub(crate) fn reach(&self, material: &Material) -> f32 {
+        self.displacement_reach(material) + material.active_shader().map_or(0.0, |shader| shader.cull_margin)
     }
 
     /// The version of [`Self::drawn_texture`] that the GPU filters.
@@ -69,7 +87,11 @@ impl AssetCache {
         }
         let known: BTreeSet<&u64> = own.keys().chain(own.values()).collect();
         let further = others.iter().filter(|(source, content)| !known.contains(source) && !known.contains(content));
-        own.len() + further.map(|(_, content)| content).collect::<BTreeSet<_>>().len()
+        let of_shaders = scene.materials.values().flat_map(|material| self.shader_textures(material)).flatten();
+        let of_shaders = of_shaders.map(|(map, _)| hash_of(&map.source)).filter(|source| !known.contains(source));
+        of_shaders.collect::<BTreeSet<_>>().len()
+            + own.len()
+            + further.map(|(_, content)| content).collect::<BTreeSet<_>>().len()
     }
 }
 

@@ -1,5 +1,7 @@
 //! Bakes one object's maps, from itself or from a detailed one.
 
+use std::collections::BTreeSet;
+
 use glam::{UVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
@@ -15,7 +17,9 @@ use super::tracer::Tracer;
 use crate::assets::{AssetCache, MeshData};
 use crate::formats::Progress;
 use crate::geometry::uv_quality::Quality;
+use crate::resolve::hooks::lost_in_baking;
 use crate::resolve::{ResolvedObject, ResolvedScene, decals};
+use crate::scene::paths;
 use crate::scene::text::two_digits;
 use crate::scene::{MeshInstance, NodeId, Slot};
 use crate::texture::Encoding;
@@ -94,10 +98,18 @@ impl<'a> Baker<'a> {
         if detailed.as_ref().is_some_and(|meshes| meshes.triangle_count() == 0) {
             return Err(BakeError::NoMesh);
         }
+        let shaders = target.parts.iter().filter_map(|part| resolved.assets().shaders.of(&part.surface.material));
+        let losses = shaders.flat_map(|(shader, program)| {
+            lost_in_baking(program, resolved.time())
+                .into_iter()
+                .map(|loss| format!("{}: {loss}", paths::file_name(&shader.source)))
+        });
+        let warnings =
+            (!quality.is_unique()).then_some(warning).into_iter().chain(losses.collect::<BTreeSet<_>>()).collect();
         let mut baker = Self {
             size: (2.0 * target.bounds().radius()).max(f32::MIN_POSITIVE),
             detailed: detailed.map(Tracer::new),
-            warnings: Vec::from_iter((!quality.is_unique()).then_some(warning)),
+            warnings,
             reach: 0.0,
             resolved,
             object,

@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::baker::Baker;
 use super::error::BakeError;
-use super::install::{BakeOutcome, Stems, atlas_map, free_path};
+use super::install::{BakeOutcome, Stems, atlas_map, free_path, leave_shaders_live};
 use super::objects::find_object;
 use super::request::{BakeRequest, Detailed, MapKind};
 use super::unwrapping::{Atlas, unwrapped};
@@ -64,6 +64,7 @@ fn one_game_ready(
     let materials: Vec<&Arc<Material>> =
         mesh_data.submeshes.iter().map(|submesh| mesh_data.material(submesh, object.mesh, scene)).collect();
     let mut pair = Scene { nodes: Vec::new(), ..scene.clone() };
+    let unbaked = leave_shaders_live(&mut pair, assets, materials.iter().copied(), node);
     let plain = crate::scene::text::unique_name("plain", |name| scene.materials.contains_key(name));
     pair.materials.insert(plain.clone(), Arc::default());
     let [light, original] = [MeshInstance { material: Some(plain), ..mesh.clone() }, object.mesh.clone()];
@@ -130,7 +131,7 @@ fn one_game_ready(
             100.0 * normals.missed_share()
         )
     });
-    let warnings = [warning, held_back, lost, missed].into_iter().flatten().collect();
+    let warnings = [warning, held_back, lost, missed, unbaked].into_iter().flatten().collect();
     Ok(BakeOutcome {
         node: id,
         before: object.mesh.clone(),

@@ -10,6 +10,7 @@ use super::error::BakeError;
 use super::objects::find_object;
 use super::request::{BakeRequest, MapKind};
 use super::unwrapping::unwrapped;
+use crate::assets::AssetCache;
 use crate::formats::{FileError, Progress};
 use crate::io::platform::files;
 use crate::io::transaction::Transaction;
@@ -17,6 +18,7 @@ use crate::resolve::{ResolvedObject, ResolvedScene};
 use crate::scene::{
     Displacement, Map, MapSource, Material, MeshInstance, Node, NodeId, NormalMap, Scene, Slot, Wrap, paths, text, tree,
 };
+use crate::shader::Hook;
 
 /// What baking has made of an object. Nothing is written or changed yet.
 pub(crate) struct BakeOutcome {
@@ -107,6 +109,25 @@ pub(crate) fn bake_into_slots<'a>(
     requests.map(|request| bake_into_slot(resolved, kind, request, &mut stems, progress)).collect()
 }
 
+/// Switches shaders off in a scene that is baked from, as they will run on the baked maps. Returns a warning if one of
+/// `materials` has a hook that the maps then lack.
+pub(super) fn leave_shaders_live<'a>(
+    scene: &mut Scene,
+    assets: &AssetCache,
+    materials: impl IntoIterator<Item = &'a Arc<Material>>,
+    node: &Node,
+) -> Option<String> {
+    for material in scene.materials.values_mut().filter(|material| material.shader.is_some()) {
+        Arc::make_mut(material).shader = None;
+    }
+    let shapes = |material: &Arc<Material>| {
+        [Hook::Vertex, Hook::Surface].iter().any(|hook| assets.shaders.has_hook(material, *hook))
+    };
+    materials.into_iter().any(shapes).then(|| {
+        format!("{:?}: its shader is not baked into the maps but goes on running, and reads the new UVs", node.label())
+    })
+}
+
 fn bake_into_slot(
     resolved: &ResolvedScene,
     kind: MapKind,
@@ -130,6 +151,9 @@ fn bake_into_slot(
     }
     let mut prepared = scene.clone();
     tree::find_mut(&mut prepared.nodes, request.node).ok_or(BakeError::NoMesh)?.mesh = Some(mesh.clone());
+    if !kind.is_of_scene() {
+        warnings.extend(leave_shaders_live(&mut prepared, assets, [first], node));
+    }
     let baked = bake_map(&resolved.with_scene(prepared), kind, request, progress)?;
 
     let is_bright = kind == MapKind::Light && baked.is_over_white();

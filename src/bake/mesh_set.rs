@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3, Vec4};
 
-use super::surface::{MaterialSampler, SurfaceSample, mixed, normal_on};
 use super::texel_map::SurfacePoint;
 use crate::geometry::{Bounds, Geometry};
 use crate::resolve::ResolvedObject;
 use crate::resolve::decals::DecalTarget;
 use crate::resolve::displacement::displaced;
+use crate::resolve::sampler::MaterialSampler;
+use crate::resolve::surface_sample::{SurfaceSample, mixed, normal_on};
 
 /// The triangles of one material.
 pub(crate) struct Part {
@@ -85,13 +86,8 @@ pub(super) struct MeshSet {
 
 impl MeshSet {
     /// A `target` gets tangents whatever its material, and keeps its vertices where they are before displacement.
-    pub(super) fn add(
-        &mut self,
-        ResolvedObject { assets, scene, mesh, world_from_object: place, .. }: ResolvedObject,
-        origin: Vec3,
-        is_target: bool,
-        decals: &[DecalTarget],
-    ) {
+    pub(super) fn add(&mut self, object: ResolvedObject, origin: Vec3, is_target: bool, decals: &[DecalTarget]) {
+        let ResolvedObject { assets, scene, mesh, world_from_object: place, .. } = object;
         let mesh_data = assets.mesh_data(mesh);
         let nearby = Affine3A { translation: place.translation - glam::Vec3A::from(origin), ..place };
         for submesh in mesh_data.submeshes.iter().filter(|_| !mesh_data.is_placeholder) {
@@ -100,12 +96,13 @@ impl MeshSet {
             let positions = if is_target {
                 submesh.geometry.positions.as_slice().into()
             } else {
-                displaced(assets, submesh, &mapping, material, place)
+                displaced(object, submesh, &mapping, material)
             };
             self.push(Arc::new(Part {
                 geometry: submesh.geometry.clone(),
-                surface: MaterialSampler::new(assets, material, &mapping, submesh.is_globe(material), place)
-                    .with_decals(assets, decals),
+                surface: object
+                    .sampler(submesh, &mapping, material)
+                    .with_decals(assets, decals.iter().map(|decal| (decal.box_from_object, decal.map))),
                 positions: positions.iter().map(|position| nearby.transform_point3(*position)).collect(),
                 casts_shadows: mesh.cast_shadows,
             }));

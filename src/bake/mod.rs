@@ -9,7 +9,6 @@ mod lighting;
 mod mesh_set;
 mod objects;
 mod request;
-mod surface;
 #[cfg(test)]
 mod tests;
 mod texel_buffer;
@@ -24,5 +23,4 @@ pub(crate) use game_ready::{DEFAULT_TRIANGLES, game_ready};
 pub(crate) use install::{BakeOutcome, bake_into_slots};
 pub(crate) use mesh_set::Part;
 pub(crate) use request::{BakeRequest, Detailed, MapKind};
-pub(crate) use surface::{MaterialSampler, SurfaceSample};
 pub(crate) use texel_map::{SurfacePoint, TexelMap};

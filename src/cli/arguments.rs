@@ -9,7 +9,7 @@ use crate::bake::unwrapping::Atlas;
 use crate::bake::{DEFAULT_TRIANGLES, MapKind};
 use crate::material::pipeline::inspection::View;
 use crate::renderer::{Backend, Ceilings, GpuChoice, image_export};
-use crate::scene::paths;
+use crate::scene::{limits, paths};
 
 const CONVERTED: [&str; 3] = ["ron", "glb", "obj"];
 const AFTER_HELP: &str = "\
@@ -43,6 +43,9 @@ pub(super) struct Arguments {
     /// The scene that it had open
     #[arg(long, hide = true)]
     pub(super) resume_file: Option<PathBuf>,
+    /// A shader that may have lost the GPU
+    #[arg(long, hide = true)]
+    pub(super) resume_without: Vec<String>,
     /// Use the adapter with this number, as the best one cannot draw to the display
     #[arg(long, hide = true)]
     pub(super) present_on: Option<usize>,
@@ -60,6 +63,13 @@ pub(super) struct Input {
     /// A scene or a model
     #[arg(value_hint = ValueHint::FilePath)]
     pub(super) file: PathBuf,
+}
+
+#[derive(Args)]
+pub(super) struct Moment {
+    /// The time on the scene's clock
+    #[arg(long, value_name = "SECONDS", default_value = "0", allow_hyphen_values = true, value_parser = seconds)]
+    pub(super) at: f32,
 }
 
 #[derive(Args)]
@@ -98,6 +108,8 @@ pub(super) enum Command {
     Info {
         #[command(flatten)]
         input: Input,
+        #[command(flatten)]
+        moment: Moment,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
@@ -115,6 +127,8 @@ pub(super) enum Command {
         /// Bake nothing, and list what the format cannot hold
         #[arg(long, conflicts_with = "size")]
         no_bake: bool,
+        #[command(flatten)]
+        moment: Moment,
     },
     /// Give meshes a new UV layout; needs no GPU
     Unwrap(Unwrap),
@@ -140,6 +154,8 @@ pub(super) enum Command {
         /// The image's size
         #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = pair('x', 1))]
         size: UVec2,
+        #[command(flatten)]
+        moment: Moment,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
@@ -189,6 +205,14 @@ pub(super) struct Render {
     /// Draw N views around the target, as OUT_0001.png and so on, or as one animated file
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(image_export::MAX_VIEWS)))]
     pub(super) turntable: Option<u32>,
+    #[command(flatten)]
+    pub(super) moment: Moment,
+    /// Draw N frames of the scene's motion, as OUT_0001.png and so on, or as one animated file
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(image_export::MAX_VIEWS)))]
+    pub(super) frames: Option<u32>,
+    /// How many of those there are in a second
+    #[arg(long, value_name = "F", requires = "frames", default_value_t = image_export::DEFAULT_FPS, value_parser = frame_rate)]
+    pub(super) fps: f32,
     /// Draw N more frames and print their median time
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub(super) time: Option<u32>,
@@ -297,6 +321,18 @@ enum BadValue {
     Angle,
     #[error("expected a length above 0")]
     Length,
+    #[error("expected seconds from -1000000 to 1000000")]
+    Seconds,
+    #[error("expected a frame rate from 0.1 to 240")]
+    FrameRate,
+}
+
+fn seconds(text: &str) -> Result<f32, BadValue> {
+    text.trim().parse().ok().filter(|seconds| limits::SECONDS.contains(seconds)).ok_or(BadValue::Seconds)
+}
+
+fn frame_rate(text: &str) -> Result<f32, BadValue> {
+    text.trim().parse().ok().filter(|rate| image_export::FRAME_RATES.contains(rate)).ok_or(BadValue::FrameRate)
 }
 
 fn side() -> clap::builder::RangedI64ValueParser<u32> {

@@ -157,7 +157,13 @@ pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), Command
         is_transparent: options.transparent,
         ..request
     };
-    let image_export = ImageExport { scale: options.scale, turntable: options.turntable };
+    let image_export = ImageExport {
+        scale: options.scale,
+        turntable: options.turntable,
+        frames: options.frames,
+        fps: options.fps,
+        start: options.moment.at,
+    };
     let mut warnings = BTreeSet::new();
     let transaction = save::protecting_scene(&request.resolved, Some(&whole_path(file)));
     let written = with_progress(|progress| {
@@ -191,11 +197,12 @@ pub(super) fn probe(
     file: &Path,
     pixel: UVec2,
     size: UVec2,
+    time: f32,
     json: bool,
     choice: &GpuChoice,
 ) -> Result<(), CommandError> {
     let (mut renderer, request) = open_for_drawing(file, size, choice)?;
-    let request = RenderRequest { probed_pixel: Some(pixel), ..request };
+    let request = RenderRequest { probed_pixel: Some(pixel), resolved: request.resolved.at(time), ..request };
     let image = draw(&mut renderer, &request, file)?;
     print(&report::format(&report::probe(&request, &image, pixel), json))
 }
@@ -208,14 +215,17 @@ pub(super) fn doctor(choice: &GpuChoice) -> Result<(), CommandError> {
     if verdict == Verdict::Right { Ok(()) } else { Err(CommandError::TestImage(verdict)) }
 }
 
-pub(super) fn info(file: &Path, json: bool) -> Result<(), CommandError> {
+pub(super) fn info(file: &Path, time: f32, json: bool) -> Result<(), CommandError> {
     let OpenedInput { resolved, warnings, .. } = open(file)?;
-    print(&report::format(&report::info(&resolved, &warnings), json))
+    print(&report::format(&report::info(&resolved.at(time), &warnings), json))
 }
 
-pub(super) fn convert(file: &Path, output: &Path, bake_size: Option<u32>) -> Result<(), CommandError> {
+pub(super) fn convert(file: &Path, output: &Path, bake_size: Option<u32>, time: f32) -> Result<(), CommandError> {
     let output = whole_path(output);
-    let opened = open(file)?.meant_for(&output);
+    let mut opened = open(file)?.meant_for(&output);
+    if !open::is_scene_path(&output) {
+        opened.resolved = opened.resolved.at(time);
+    }
     Ok(opened.write(&output, bake_size, opened.transaction())?)
 }
 

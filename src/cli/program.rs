@@ -16,6 +16,7 @@ use crate::formats::{Panicked, contain_panics, fbx, is_containing_panics};
 use crate::io::temporary;
 use crate::renderer::{GpuChoice, RenderError};
 use crate::scene::text::complain;
+use crate::workspace::Resumption;
 
 /// Parsers recurse as deep as a file nests, and Windows gives the main thread only 1 MB.
 const STACK_BYTES: usize = 16 << 20;
@@ -29,9 +30,9 @@ fn wrong_call(kind: ErrorKind, message: String) -> ! {
 fn run_command(command: Command, gpu: GpuChoice) -> Result<(), CommandError> {
     match command {
         Command::Render(options) => commands::render(&options, &gpu),
-        Command::Info { input, json } => commands::info(&input.file, json),
-        Command::Convert { input, output, size, no_bake } => {
-            commands::convert(&input.file, &output, (!no_bake).then_some(size))
+        Command::Info { input, moment, json } => commands::info(&input.file, moment.at, json),
+        Command::Convert { input, output, size, no_bake, moment } => {
+            commands::convert(&input.file, &output, (!no_bake).then_some(size), moment.at)
         }
         Command::Unwrap(options) => baking::unwrap(&options),
         Command::Bake(options) => baking::bake(&options),
@@ -41,8 +42,8 @@ fn run_command(command: Command, gpu: GpuChoice) -> Result<(), CommandError> {
             let message = format!("the pixel {},{} is outside an image of {}x{}", pixel.x, pixel.y, size.x, size.y);
             wrong_call(ErrorKind::ValueValidation, message)
         }
-        Command::Probe { input, pixel, size, json } => {
-            commands::probe(&input.file, pixel, size, json, &GpuChoice { probes: true, ..gpu })
+        Command::Probe { input, pixel, size, moment, json } => {
+            commands::probe(&input.file, pixel, size, moment.at, json, &GpuChoice { probes: true, ..gpu })
         }
         Command::Compare(options) => commands::print(&super::compare::run(&options)?),
         Command::Doctor => commands::doctor(&gpu),
@@ -66,18 +67,22 @@ fn start_again(flags: impl IntoIterator<Item = String>, replaced: &str) -> std::
 }
 
 fn run_editor(arguments: Arguments) -> Result<(), CommandError> {
-    let Arguments { file, widget_map, lose_gpu_on, resume, resume_file, present_on, gpu, .. } = arguments;
+    let Arguments { file, widget_map, lose_gpu_on, resume, resume_file, resume_without, present_on, gpu, .. } =
+        arguments;
     let mut gpu = GpuChoice { probes: true, ..gpu.choice() };
     gpu.adapter = present_on.map(|number| number.to_string()).or(gpu.adapter);
     let start = Instant::now();
-    let ending =
-        editor::run(WindowOptions { file: resume_file.or(file), gpu, resumes: resume, widget_map, lose_gpu_on });
+    let (file, switched_off) = (resume_file.or(file), resume_without);
+    let ending = editor::run(WindowOptions { file, gpu, resumes: resume, switched_off, widget_map, lose_gpu_on });
     // The user may have quit while a job was writing. Its thread must not go on.
     std::mem::forget(temporary::remove_all());
     let restart = match &ending {
-        Err(WindowError::GpuLost { file, .. }) if resume.is_none() || start.elapsed() > STEADY_RUN => {
+        Err(WindowError::GpuLost { resumption: Resumption { file, shaders, has_new_suspect }, .. })
+            if resume.is_none() || *has_new_suspect || start.elapsed() > STEADY_RUN =>
+        {
             let file = file.iter().map(|file| format!("--resume-file={file}"));
-            Some(start_again(file.chain([format!("--resume={}", std::process::id())]), "--resume"))
+            let shaders = shaders.iter().map(|path| format!("--resume-without={path}"));
+            Some(start_again(file.chain(shaders).chain([format!("--resume={}", std::process::id())]), "--resume"))
         }
         Err(WindowError::Gpu(RenderError::CannotPresent { other: Some(other), .. })) if present_on.is_none() => {
             Some(start_again([format!("--present-on={other}")], "--present-on"))

@@ -47,7 +47,13 @@ pub(super) fn probe(request: &RenderRequest, image: &RenderedFrame, pixel: UVec2
         json!({"name": light.name, "factors": factors, "shadow": light.shadow, "cascade": light.cascade.map(|(number, _)| number), "diffuse": light.diffuse, "specular": light.specular})
     };
     let on_screen = ScreenTriangle::new(probe.corners, &request.scene().camera, request.size);
+    let values = |list: &[(&str, Vec<f32>)]| -> Map<_, _> {
+        let value = |numbers: &[f32]| if let [only] = numbers { json!(only) } else { json!(numbers) };
+        list.iter().map(|(name, numbers)| ((*name).to_owned(), value(numbers))).collect()
+    };
+    let hooks = probe.hooks.iter().map(|call| json!({"hook": call.hook.name(), "for": call.subject, "got": values(&call.got), "gave": values(&call.gave)}));
     json!({
+        "hooks": hooks.collect::<Vec<_>>(),
         "node": probe.name,
         "triangle": probe.triangle,
         "corners": probe.corners,
@@ -56,7 +62,7 @@ pub(super) fn probe(request: &RenderRequest, image: &RenderedFrame, pixel: UVec2
         "depth": probe.depth,
         "uv": probe.uv,
         "barycentric": probe.barycentric,
-        "screen_barycentric": on_screen.map(|triangle| triangle.weights(pixel.as_ivec2()).as_vec3()),
+        "screen_barycentric": on_screen.map(|triangle| triangle.weights(request.sampled_pixel().unwrap_or(pixel).as_ivec2()).as_vec3()),
         "mip_level": probe.mip_level,
         "color": probe.color,
         "alpha": probe.alpha,

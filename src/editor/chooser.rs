@@ -11,6 +11,7 @@ use crate::io::open::whole_path;
 use crate::io::platform;
 use crate::scene::expanded::material_label;
 use crate::scene::paths;
+use crate::workspace::starters::STARTERS;
 use crate::workspace::{FileAction, Purpose, Wanted};
 
 /// No person cancels this fast: the desktop has no dialog to show.
@@ -99,6 +100,7 @@ impl Chooser {
         let primary = document.primary();
         let name = match (purpose, &primary) {
             (Purpose::SaveMaterial(name), _) => material_label(name),
+            (Purpose::NewShader(_, starter), _) => paths::stem(STARTERS[*starter].file),
             (Purpose::Prefab | Purpose::ExportSelection(_), Some((node, _))) => node.label(),
             _ => &document.name,
         };

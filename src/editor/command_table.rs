@@ -17,8 +17,8 @@ use crate::workspace::document::Selection;
 use crate::workspace::document::arranging::{Arrangement, Edge, Origin, has_free_origin};
 use crate::workspace::uv::UvJob;
 use crate::workspace::{
-    Action, BakeJob, Closing, Comparison, EXAMPLES, Edit, FileAction, LevelEdit, PanelKind, Pivot, Projector, Purpose,
-    Select, SnapMode, ViewAction, Workspace,
+    Action, BakeJob, ClockAction, Closing, Comparison, EXAMPLES, Edit, FileAction, LevelEdit, PanelKind, Pivot,
+    Projector, Purpose, Select, SnapMode, ViewAction, Workspace,
 };
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -56,7 +56,7 @@ fn file() -> Menu {
         Command::new("New", Closing::New).key(CTRL, Key::N),
         Command::new("Open…", Closing::Open).key(CTRL, Key::O),
         Entry::RecentFiles,
-        Entry::Menu(list("Examples", "Example", examples.chain([Command::new("Dungeon from a kit", Closing::OpenLevelExample)]))),
+        Entry::Menu(list("Examples", "Example", examples.chain([Command::new("Dungeon from a kit", Closing::OpenLevelExample), Command::new("Shaders", Closing::OpenShaderExample)]))),
         Entry::Separator,
         Command::new("Save", FileAction::Save).key(CTRL, Key::S),
         Command::new("Save as…", Purpose::SaveAs(None)).key(CTRL_SHIFT, Key::S),
@@ -226,6 +226,10 @@ fn view() -> Menu {
         Entry::ModelCameras,
         Command::new("Save view as the scene's camera", Edit::SetCameraToView),
         Entry::Separator,
+        Command::new("Play or pause", ViewAction::Clock(ClockAction::TogglePlaying)).key(PLAIN, Key::Space).on_if(|now, _| now.open.view.clock.is_playing()),
+        Command::new("Next frame", ViewAction::Clock(ClockAction::Step(1))).key(PLAIN, Key::CloseBracket),
+        Command::new("Previous frame", ViewAction::Clock(ClockAction::Step(-1))).key(PLAIN, Key::OpenBracket),
+        Entry::Separator,
         Command::new("Grid", ShellAction::ToggleGrid).on_if(|_, preferences| preferences.shows_grid),
         Command::new("Right drag pans", ShellAction::ToggleRightDrag).on_if(|_, preferences| preferences.right_drag_pans),
         Entry::Menu(list("Draw as", "View", View::value_variants().iter().map(drawing))),
@@ -246,7 +250,7 @@ fn window(panels: &[PanelInfo]) -> Menu {
     menu!["Window";
         layout(ReadyLayout::Scene, Key::F5),
         layout(ReadyLayout::Uv, Key::F6),
-        layout(ReadyLayout::Study, Key::F7), layout(ReadyLayout::Level, Key::F8),
+        layout(ReadyLayout::Study, Key::F7), layout(ReadyLayout::Level, Key::F8), layout(ReadyLayout::Shader, Key::F9),
         Entry::Separator,
         Entry::Menu(list("Panels", "Panel", panels.iter().filter(|info| info.place != DockPlace::Centre).map(showing))),
         Command::new("Fill the window with a panel", ShellAction::ToggleFill(None)).key(SHIFT, Key::Space),

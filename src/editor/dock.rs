@@ -65,9 +65,11 @@ impl Dock {
         let Some(info) = self.info(id) else { return };
         self.filling.take_if(|filling| *filling != id);
         if layout.find_tab(&id).is_none() {
-            // The UV panel needs more room than any corner has. A layout that the user has changed is left alone.
+            // The UV and Shader panels need more room than any corner has. A layout that the user has changed is left alone.
             if info.kind == Some(PanelKind::UvLayout) && ReadyLayout::of(layout).is_some() {
                 *layout = ReadyLayout::Uv.build();
+            } else if info.kind == Some(PanelKind::Shader) && ReadyLayout::of(layout).is_some() {
+                *layout = ReadyLayout::Shader.build();
             } else {
                 self.open(layout, info);
             }
@@ -117,6 +119,10 @@ impl Dock {
             .show_leaf_collapse_buttons(false)
             .show_leaf_close_all_buttons(false)
             .show_inside(ui, &mut Tabs { dock: self, context });
+    }
+
+    pub(super) fn update(&mut self, context: &mut Context, is_last_frame: bool) {
+        self.panels.iter_mut().for_each(|panel| panel.update(context, is_last_frame));
     }
 
     pub(super) fn request_frames(&mut self, context: &mut Context) {

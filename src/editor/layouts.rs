@@ -12,6 +12,7 @@ pub(super) enum ReadyLayout {
     Uv,
     Study,
     Level,
+    Shader,
 }
 
 fn tabs<const N: usize>(ids: [&'static str; N]) -> Vec<PanelId> {
@@ -19,7 +20,7 @@ fn tabs<const N: usize>(ids: [&'static str; N]) -> Vec<PanelId> {
 }
 
 impl ReadyLayout {
-    pub(super) const ALL: [Self; 4] = [Self::Scene, Self::Uv, Self::Study, Self::Level];
+    pub(super) const ALL: [Self; 5] = [Self::Scene, Self::Uv, Self::Study, Self::Level, Self::Shader];
 
     pub(super) fn title(self) -> &'static str {
         match self {
@@ -27,6 +28,7 @@ impl ReadyLayout {
             Self::Uv => "UV",
             Self::Study => "Study",
             Self::Level => "Level",
+            Self::Shader => "Shader",
         }
     }
 
@@ -47,6 +49,11 @@ impl ReadyLayout {
             }
             Self::Uv => {
                 let [left, _] = tree.split_right(NodeIndex::root(), 0.41, tabs(["Uv"]));
+                let [_, below] = tree.split_below(left, 0.56, tabs(["Inspector", "Materials", "History"]));
+                tree.split_left(below, 0.36, tabs(["Outliner"]));
+            }
+            Self::Shader => {
+                let [left, _] = tree.split_right(NodeIndex::root(), 0.44, tabs(["Shader"]));
                 let [_, below] = tree.split_below(left, 0.56, tabs(["Inspector", "Materials", "History"]));
                 tree.split_left(below, 0.36, tabs(["Outliner"]));
             }

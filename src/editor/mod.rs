@@ -25,11 +25,13 @@ mod render_client;
 mod render_dialog;
 mod request;
 mod shell;
+mod starter_menu;
 mod status;
 mod system_fonts;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod transport;
 mod viewport;
 mod window;
 

@@ -15,5 +15,8 @@ pub(super) trait Panel {
     /// Called while the panel is in sight, after the frame's requests are applied, so frames show the newest state.
     fn request_frames(&mut self, _context: &mut Context) {}
 
+    /// Called in every frame, whether the panel is in sight or not.
+    fn update(&mut self, _context: &mut Context, _is_last_frame: bool) {}
+
     fn follow(&mut self, _event: &Event) {}
 }

@@ -13,6 +13,7 @@ use crate::scene::Viewpoint;
 use crate::workspace::{RenderOptions, Workspace};
 
 const DEFAULT_VIEWS: u32 = 48;
+const DEFAULT_SECONDS: f32 = 2.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum CameraChoice {
@@ -37,7 +38,7 @@ impl Default for RenderDialog {
             multisampled: true,
             view: View::Shaded,
             is_transparent: false,
-            image_export: ImageExport { scale: 1, turntable: None },
+            image_export: ImageExport::default(),
             ending: "png",
         };
         Self { options, eye: CameraChoice::View, view: None }
@@ -62,7 +63,8 @@ impl RenderDialog {
 
     pub(super) fn options(&self, workspace: &Workspace) -> RenderOptions {
         let view = self.view.unwrap_or(workspace.open.view.drawn_as);
-        RenderOptions { camera: self.camera(workspace), view, ..self.options }
+        let image_export = ImageExport { start: workspace.open.view.clock.time, ..self.options.image_export };
+        RenderOptions { camera: self.camera(workspace), view, image_export, ..self.options }
     }
 
     pub(super) fn show(&mut self, ui: &mut Ui, workspace: &Workspace) {
@@ -119,9 +121,27 @@ impl RenderDialog {
                 }
             });
             ui.end_row();
+            ui.label("Motion");
+            ui.horizontal(|ui| {
+                let mut moves = image_export.frames.is_some();
+                ui.checkbox(&mut moves, "Animation").on_hover_text("Frames from the clock's present time on");
+                let length = workspace.open.view.clock.loop_length.unwrap_or(DEFAULT_SECONDS);
+                let frames = ((length * image_export.fps).round() as u32).clamp(1, image_export::MAX_VIEWS);
+                image_export.frames = moves.then(|| image_export.frames.unwrap_or(frames));
+                if let Some(count) = &mut image_export.frames {
+                    name_widget(
+                        &ui.add(drag_value(count).range(1..=image_export::MAX_VIEWS).suffix(" frames")),
+                        "Number of frames",
+                    );
+                    let rate = drag_value(&mut image_export.fps).range(image_export::FRAME_RATES).suffix(" a second");
+                    name_widget(&ui.add(rate), "Frame rate");
+                }
+            });
+            ui.end_row();
             ui.label("Format");
             ui.horizontal(|ui| {
-                let png = if image_export.turntable.is_some() { "Numbered PNGs" } else { "PNG" };
+                let png =
+                    if image_export.frames.or(image_export.turntable).is_some() { "Numbered PNGs" } else { "PNG" };
                 for (own, label) in image_export::ENDINGS.into_iter().zip([png, "APNG", "GIF"]) {
                     ui.selectable_value(ending, own, label);
                 }

@@ -135,6 +135,8 @@ impl Shell {
         self.chooser.show(&mut self.services.context());
         self.prompts.show(&mut self.services.context(), self.was_typing);
 
+        let has_quit = self.services.workspace.has_quit;
+        self.dock.update(&mut self.services.context(), has_quit);
         self.apply_requests();
         self.dock.request_frames(&mut self.services.context());
         self.services.renderer.update_first_preview(&self.services.egui);

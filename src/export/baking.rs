@@ -8,11 +8,14 @@ use image::DynamicImage;
 use super::Format;
 use super::plan::{ExportedSubmesh, Output, Step, Way};
 use crate::assets::{AssetCache, Submesh};
-use crate::bake::{MaterialSampler, Part, SurfacePoint, TexelMap};
+use crate::bake::{Part, SurfacePoint, TexelMap};
 use crate::formats::{Progress, ReadError};
 use crate::geometry::Geometry;
 use crate::geometry::unwrap::{UnwrapOptions, Unwrapper};
 use crate::geometry::uv_quality::Quality;
+use crate::resolve::ResolvedObject;
+use crate::resolve::hooks::CpuShader;
+use crate::resolve::sampler::MaterialSampler;
 use crate::scene::{Alpha, Map, Mapping, Material, Slot, UvProjection, Wrap};
 use crate::texture::Encoding;
 
@@ -35,6 +38,8 @@ pub(super) struct BakedSubmesh {
     pub(super) geometry: Geometry,
     /// The textures, each with the slots that it was made from.
     pub(super) images: Vec<(Output, Vec<Slot>, OutputTexture)>,
+    /// Whether the surface hook did not end.
+    pub(super) has_given_up: bool,
 }
 
 /// One texture's texels. `frames` has the tangents that a normal map is for.
@@ -49,6 +54,15 @@ fn paint(
     let (surface, takes) = (&source.surface, |slot: Slot| step.inputs.contains(&slot));
     let shade = |point: SurfacePoint, _| {
         let place = source.place(point);
+        let is_color = step.is_hooked && step.output != Output::Slot(Slot::Normal);
+        if let Some(hooked) = is_color.then(|| surface.hooked(&place)).flatten() {
+            return Some(match step.output {
+                Output::Slot(Slot::Emissive) => hooked.emissive.extend(1.0),
+                Output::Slot(Slot::Specular) => hooked.specular.extend(surface.read(Slot::Specular, &place).w),
+                Output::Slot(Slot::Alpha) => Vec4::splat(hooked.alpha),
+                _ => hooked.diffuse.extend(hooked.alpha),
+            });
+        }
         Some(match step.output {
             Output::Slot(Slot::Normal) => frames.encoded(point, surface.normal(&place)),
             Output::Slot(Slot::Diffuse) => {
@@ -92,7 +106,7 @@ fn tile(
     size: Vec2,
     progress: &Progress,
 ) -> Result<DynamicImage, ReadError> {
-    let (mut plain, mut texels) = (material.clone(), UVec2::ONE);
+    let (mut plain, mut texels) = (Material { shader: None, ..material.clone() }, UVec2::ONE);
     for (slot, map) in material.maps() {
         if step.inputs.contains(&slot) {
             *plain.map_entry(slot) =
@@ -141,13 +155,14 @@ fn atlas_of(
 
 /// `size` is that of the textures in an atlas.
 pub(super) fn bake_for_export(
-    assets: &AssetCache,
+    object: ResolvedObject,
     (submesh, material): (&Submesh, &Arc<Material>),
     exported_submesh: &ExportedSubmesh,
     size: u32,
     progress: &Progress,
 ) -> Result<BakedSubmesh, ReadError> {
     let ExportedSubmesh { format, mapping, place, .. } = *exported_submesh;
+    let assets = object.assets;
     let is_in_atlas = |step: &Step| step.way == Way::Atlas;
     let mut steps = exported_submesh.steps(format == Format::Obj);
     let (mut geometry, mut texel_map) = (exported_submesh.geometry.clone(), None);
@@ -182,10 +197,7 @@ pub(super) fn bake_for_export(
 
     let atlas = texel_map.map(|texel_map| {
         let submesh = submesh.for_material(material, mapping);
-        let source = Part::unplaced(
-            submesh.geometry.clone(),
-            MaterialSampler::new(assets, material, mapping, submesh.is_globe(material), place),
-        );
+        let source = Part::unplaced(submesh.geometry.clone(), object.sampler(submesh, mapping, material));
         let frames = Part::unplaced(
             Arc::new(geometry.clone()),
             MaterialSampler::new(assets, &Arc::default(), mapping, false, place),
@@ -209,5 +221,7 @@ pub(super) fn bake_for_export(
         };
         images.push((step.output, step.inputs, image));
     }
-    Ok(BakedSubmesh { geometry, images })
+    let shader = atlas.as_ref().and_then(|(_, source, _)| source.surface.shader.as_ref());
+    let has_given_up = !exported_submesh.hooked_slots.is_empty() && shader.is_some_and(CpuShader::has_given_up);
+    Ok(BakedSubmesh { geometry, images, has_given_up })
 }

@@ -15,11 +15,12 @@ use crate::geometry::{Bounds, Geometry, UvLayout, normals};
 use crate::io::platform::files;
 use crate::resolve::decals::{self, DecalSurface};
 use crate::resolve::displacement::displaced;
-use crate::resolve::{ResolvedNode, ResolvedScene};
+use crate::resolve::hooks::lost_in_baking;
+use crate::resolve::{ResolvedNode, ResolvedObject, ResolvedScene};
 use crate::scene::expanded::material_label;
 use crate::scene::{
     ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, NormalMap, ReflectionOf,
-    Shading, Slot, UvProjection, hash_of, text,
+    Shading, Slot, UvProjection, hash_of, paths, text,
 };
 use crate::texture::{Usage, decode};
 
@@ -65,6 +66,9 @@ pub(crate) fn model_of(
     if scene.fog.is_some() {
         exporter.model.warn("the fog is not exported");
     }
+    if scene.bloom.is_some() || scene.retro.is_some() {
+        exporter.model.warn("bloom and the retro look are not exported");
+    }
     if scene.color_space == ColorSpace::Stored {
         exporter.model.warn("other programs will light it in linear values");
     }
@@ -94,7 +98,7 @@ fn lit_distances(resolved: &ResolvedScene) -> BTreeMap<NodeId, f32> {
 fn telling_place(material: &Material, mapping: &Mapping, place: Affine3A) -> [u32; 12] {
     let mut mappings = material.layer.iter().filter_map(|layer| layer.mapping).chain([*mapping]);
     let lengths = glam::Vec3::from(glam::Vec3::AXES.map(|axis| place.transform_vector3(axis).length()));
-    let place = if mappings.any(|mapping| mapping.is_fixed_in_world()) {
+    let place = if material.active_shader().is_some() || mappings.any(|mapping| mapping.is_fixed_in_world()) {
         place
     } else if material.active_map(Slot::Bump).is_some() {
         Affine3A::from_scale((100.0 * lengths / lengths.max_element()).round())
@@ -111,7 +115,7 @@ impl Exporter<'_> {
             self.model.warn("hidden nodes are not exported");
         }
         let bake = |child: &ResolvedNode| {
-            let (node, place) = (&child.node, child.world_from_object);
+            let node = &child.node;
             let name = if node.instance.is_some() { node.label() } else { &node.name }.to_owned();
             let mut baked = Node {
                 name,
@@ -122,17 +126,22 @@ impl Exporter<'_> {
                 children: self.nodes(Some(child))?,
                 ..node.without_children()
             };
-            let mut meshes = node
-                .mesh
-                .as_ref()
-                .map(|mesh| self.meshes(node, (mesh, &self.assets.mesh_data(mesh), hash_of(mesh)), place))
+            let object = resolved.object_of(child);
+            let mut meshes = object
+                .map(|object| self.meshes(object, &object.mesh_data(), hash_of(object.mesh)))
                 .transpose()?
                 .unwrap_or_default();
             if meshes.len() == 1 {
                 baked.mesh = meshes.pop();
             }
-            for DecalSurface { mesh, mesh_data } in self.decals.get(&node.id()).into_iter().flatten() {
-                meshes.extend(self.meshes(node, (mesh, mesh_data, Arc::as_ptr(mesh_data).addr() as u64), place)?);
+            for (DecalSurface { mesh, mesh_data }, object) in
+                self.decals.get(&node.id()).into_iter().flatten().zip(object.into_iter().cycle())
+            {
+                meshes.extend(self.meshes(
+                    ResolvedObject { mesh, ..object },
+                    mesh_data,
+                    Arc::as_ptr(mesh_data).addr() as u64,
+                )?);
             }
             let child = |mesh| Arc::new(Node { name: node.name.clone(), mesh: Some(mesh), ..Node::default() });
             baked.children.extend(meshes.into_iter().map(child));
@@ -144,16 +153,17 @@ impl Exporter<'_> {
     /// Meshes with one `hash` share their parts.
     fn meshes(
         &mut self,
-        node: &Node,
-        (mesh, mesh_data, hash): (&MeshInstance, &MeshData, u64),
-        place: Affine3A,
+        object: ResolvedObject,
+        mesh_data: &MeshData,
+        hash: u64,
     ) -> Result<Vec<MeshInstance>, ReadError> {
+        let ResolvedObject { node, mesh, world_from_object: place, .. } = object;
         let bake = |(index, submesh): (usize, &Submesh)| {
             let (material, mapping) = mesh_data.look(submesh, mesh, self.resolved.scene());
             let key = (hash, index, telling_place(material, &mapping, place));
             if !self.parts.contains_key(&key) {
                 self.progress.begin(format!("Baking {}", node.label()))?;
-                let part = self.part((node, mesh), submesh, material, &mapping, place)?;
+                let part = self.part(object, submesh, material, &mapping)?;
                 let name = format!("{} {}", node.label(), self.parts.len() + 1);
                 self.model.parts.insert(name.clone(), part);
                 self.parts.insert(key, name);
@@ -194,14 +204,15 @@ impl Exporter<'_> {
 
     fn part(
         &mut self,
-        (node, mesh): (&Node, &MeshInstance),
+        object: ResolvedObject,
         submesh: &Submesh,
         source: &Arc<Material>,
         mapping: &Mapping,
-        place: Affine3A,
     ) -> Result<Part, ReadError> {
+        let ResolvedObject { node, mesh, world_from_object: place, .. } = object;
         let (material, shared) = self.effective(source);
-        let positions = displaced(self.assets, submesh, mapping, source, place).into_owned();
+        let positions = displaced(object, submesh, mapping, source).into_owned();
+        let is_moved = positions != submesh.geometry.positions;
         let mut geometry = Geometry { positions, ..Geometry::clone(&submesh.geometry) };
         let mut fault = None;
         if mapping.projection != UvProjection::Mesh || mapping.uv_transform() != Affine2::IDENTITY {
@@ -215,7 +226,7 @@ impl Exporter<'_> {
         }
         if matches!(material.shading, Shading::Flat | Shading::Faceted) {
             geometry = normals::computed(&Geometry { tangents: Vec::new(), ..geometry }, 0.0);
-        } else if material.active_displacement().is_some() {
+        } else if material.active_displacement().is_some() || is_moved {
             geometry = normals::computed(&Geometry { tangents: Vec::new(), ..geometry }, DISPLACED_CREASE_DEGREES);
         }
         if !material.vertex_colors {
@@ -226,7 +237,9 @@ impl Exporter<'_> {
         }
 
         let size = self.bake_size.filter(|_| mapping.projection != UvProjection::Screen);
-        let mut exported = Material { displacement: None, mapping: None, ..material.clone() };
+        let mut exported =
+            Material { displacement: None, mapping: None, shader: None, outline: None, ..material.clone() };
+        let hooked_slots = self.hooked_slots(node, source, size.is_some());
         let mut metal_roughness = None;
         if let Some(size) = size {
             geometry.uvs.iter_mut().for_each(|uv| *uv = shared.transform_point2(*uv));
@@ -238,11 +251,16 @@ impl Exporter<'_> {
                 holds_mapping: fault.is_none(),
                 has_map_transform_in_uvs: shared != Affine2::IDENTITY,
                 place,
+                hooked_slots: &hooked_slots,
             };
-            let BakedSubmesh { geometry: baked, images } =
-                bake_for_export(self.assets, (submesh, source), &exported_submesh, size, self.progress)?;
+            let BakedSubmesh { geometry: baked, images, has_given_up } =
+                bake_for_export(object, (submesh, source), &exported_submesh, size, self.progress)?;
             geometry = baked;
             metal_roughness = self.replace_maps(&mut exported, images);
+            take_hook_as_baked(&mut exported, &mut geometry, &hooked_slots);
+            if has_given_up {
+                self.model.warn(format!("{:?}: its shader loops too long to be baked", node.label()));
+            }
         } else {
             fault.into_iter().for_each(|fault| self.model.warn(format!("{:?}: {fault}", node.label())));
             if material
@@ -268,6 +286,21 @@ impl Exporter<'_> {
             metal_roughness,
         );
         Ok(Part { geometry: Arc::new(geometry), material })
+    }
+
+    /// The slots into which a material's surface hook is baked. Warns of what is lost of its shader and its outline.
+    fn hooked_slots(&mut self, node: &Node, material: &Material, bakes: bool) -> Vec<Slot> {
+        if material.outline.is_some() {
+            self.model.warn("outlines are not exported");
+        }
+        let Some((shader, program)) = self.assets.shaders.of(material) else { return Vec::new() };
+        let slots = if program.interpreter.is_some() { program.changed_slots() } else { Vec::new() };
+        let unbaked =
+            (!bakes && !slots.is_empty()).then(|| format!("its `surface` hook is lost on {:?}", node.label()));
+        for loss in lost_in_baking(program, self.resolved.time()).into_iter().chain(unbaked) {
+            self.model.warn(format!("{}: {loss}", paths::file_name(&shader.source)));
+        }
+        slots
     }
 
     /// Returns the metal and roughness map, which has no slot.
@@ -366,6 +399,21 @@ impl Exporter<'_> {
             self.images.insert(key, index);
         }
         Some(embedded_at(self.images[&key], map))
+    }
+}
+
+/// The surface hook's results have the coefficients and the vertex colours multiplied in.
+fn take_hook_as_baked(material: &mut Material, geometry: &mut Geometry, slots: &[Slot]) {
+    for slot in slots {
+        match slot {
+            Slot::Diffuse => {
+                (material.ambient, material.diffuse, material.opacity) = (glam::Vec3::ONE, glam::Vec3::ONE, 1.0);
+                geometry.colors.clear();
+            }
+            Slot::Emissive => (material.emissive, material.colored_glow) = (glam::Vec3::ONE, false),
+            Slot::Specular => material.specular = glam::Vec3::ONE,
+            _ => {}
+        }
     }
 }
 

@@ -32,6 +32,8 @@ pub(super) struct Step {
     /// The slots that it is made from, the leading one first.
     pub(super) inputs: Vec<Slot>,
     pub(super) way: Way,
+    /// Whether it holds what the surface hook gives.
+    pub(super) is_hooked: bool,
 }
 
 /// An object whose material is to be exported.
@@ -46,6 +48,8 @@ pub(super) struct ExportedSubmesh<'a> {
     /// Whether they also hold a transform that was taken out of the material's maps.
     pub(super) has_map_transform_in_uvs: bool,
     pub(super) place: Affine3A,
+    /// The slots that hold what the material's surface hook gives.
+    pub(super) hooked_slots: &'a [Slot],
 }
 
 impl ExportedSubmesh<'_> {
@@ -107,7 +111,7 @@ impl ExportedSubmesh<'_> {
         } else {
             Way::Tile(Vec2::ONE)
         };
-        Some(Step { output, inputs: maps.into_iter().map(|(slot, _)| slot).collect(), way })
+        Some(Step { output, inputs: maps.into_iter().map(|(slot, _)| slot).collect(), way, is_hooked: false })
     }
 
     /// `keeps_bump` is for MTL, which holds a bump map as long as the layout stays.
@@ -136,7 +140,22 @@ impl ExportedSubmesh<'_> {
         ];
         let plain = [Slot::Specular, Slot::Gloss, Slot::Occlusion, Slot::Light]
             .map(|slot| alone(slot, slot != Slot::Light || is_glb));
-        steps.into_iter().chain(plain).flatten().collect()
+        let is_hooked = |output: Output| match output {
+            // MTL has alpha in a map of its own.
+            Output::Slot(Slot::Alpha) => self.hooked_slots.contains(&Slot::Diffuse),
+            Output::Slot(Slot::Bump) => self.hooked_slots.contains(&Slot::Normal),
+            Output::Slot(slot) => self.hooked_slots.contains(&slot),
+            Output::MetalRoughness => false,
+        };
+        let alpha = (!is_glb && is_cut && is_hooked(Output::Slot(Slot::Alpha))).then_some(&Slot::Alpha);
+        let hooked = self.hooked_slots.iter().chain(alpha);
+        let hooked = hooked.map(|slot| Step {
+            output: Output::Slot(*slot),
+            inputs: vec![*slot],
+            way: Way::Atlas,
+            is_hooked: true,
+        });
+        steps.into_iter().chain(plain).flatten().filter(|step| !is_hooked(step.output)).chain(hooked).collect()
     }
 }
 

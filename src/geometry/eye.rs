@@ -39,6 +39,12 @@ impl Eye {
         (scale > 0.0).then(|| self.size / 2.0 + vec2(in_view.x, -in_view.y) / scale).filter(|at| at.is_finite())
     }
 
+    /// A point moved across the view to the nearest corner of a grid over the image, as `shaders/vertex.wgsl` does.
+    pub(crate) fn snapped(&self, point: Vec3, cell: f32) -> Vec3 {
+        let shift = self.project(point).map_or(Vec2::ZERO, |at| (at / cell).round() * cell - at);
+        point + self.rotation * (shift * vec2(1.0, -1.0) * self.scale_at(self.depth(point))).extend(0.0)
+    }
+
     /// A segment's ends, cut short where it passes behind the eye.
     pub(crate) fn project_segment(&self, a: Vec3, b: Vec3) -> Option<[Vec2; 2]> {
         let (near, far) = if self.depth(a) < self.depth(b) { (a, b) } else { (b, a) };

@@ -29,7 +29,7 @@ pub(crate) mod weld;
 pub(crate) use bounds::Bounds;
 pub(crate) use eye::Eye;
 pub(crate) use flats::Flats;
-pub(crate) use ray::{Ray, run_bounds};
+pub(crate) use ray::{Crossing, Ray, run_bounds};
 pub(crate) use triangles::Geometry;
 pub(crate) use uv_layout::UvLayout;
 pub(crate) use uv_moves::UvMoves;

@@ -72,21 +72,22 @@ impl Ray {
         })
     }
 
-    /// The distance and index of the first triangle hit. `runs` are the boxes that [`run_bounds`] gives.
+    /// The distance and index of the first triangle that is hit where `is_there` says so. That gets the index and the
+    /// crossing. `runs` are the boxes that [`run_bounds`] gives.
     pub(crate) fn first_hit(
         self,
         positions: &[Vec3],
         triangles: &[[u32; 3]],
         runs: &[Bounds],
-        backs_too: bool,
+        is_there: impl Fn(usize, &Crossing) -> bool,
     ) -> Option<(f32, usize)> {
-        let distance_to = |[a, b, c]: [u32; 3]| {
+        let distance_to = |index: usize, [a, b, c]: [u32; 3]| {
             let hit = self.crossing([positions[a as usize], positions[b as usize], positions[c as usize]], OVERLAP)?;
-            (hit.distance > 0.0 && (backs_too || hit.is_front)).then_some(hit.distance)
+            (hit.distance > 0.0 && is_there(index, &hit)).then_some(hit.distance)
         };
         let met = triangles.chunks(RUN).zip(runs).enumerate().filter(|(_, (_, bounds))| self.meets(**bounds));
         let hits = met.flat_map(|(run, (some, _))| (run * RUN..).zip(some));
-        let hits = hits.filter_map(|(index, triangle)| Some((distance_to(*triangle)?, index)));
+        let hits = hits.filter_map(|(index, triangle)| Some((distance_to(index, *triangle)?, index)));
         hits.min_by(|a, b| a.0.total_cmp(&b.0))
     }
 }

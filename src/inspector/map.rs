@@ -8,7 +8,8 @@ use super::form::Form;
 use super::mapping::{projection_rows, uv_transform_rows};
 use super::widgets::{ANY, POSITIVE, choice_field, name_widget};
 use crate::scene::{
-    Filter, LayerBlend, Map, MapSource, Mapping, Material, Pose, Slot, SlotData, SolidPattern, UvProjection, Wrap,
+    Filter, LayerBlend, Map, MapSource, Mapping, Material, MaterialShader, Pose, ShaderInterface, ShaderMap, Slot,
+    SlotData, SolidPattern, UvProjection, Wrap, paths,
 };
 
 /// What a map's form leaves to the program that shows it, which has the textures.
@@ -34,6 +35,17 @@ pub(crate) trait MapHost {
 
     /// Rows below those of the sampler.
     fn add_texture_rows(&mut self, form: &mut Form, slot: Slot, map: &Map);
+
+    /// What a shader's file declares, once it has been read without a mistake.
+    fn shader_interface(&self, path: &str) -> Option<ShaderInterface>;
+
+    /// The rows that name, choose and remove a material's shader.
+    fn shader_file_rows(&mut self, form: &mut Form, shader: &mut Option<Box<MaterialShader>>) {
+        form.remark(shader.as_ref().map_or("The material has none.", |shader| paths::file_name(&shader.source)));
+    }
+
+    /// Fills the rest of the heading of a map that a shader declares, from right to left.
+    fn fill_shader_map_heading(&mut self, _ui: &mut Ui, _declared: &ShaderMap, _map: Option<&Map>) {}
 }
 
 /// A projector around an object of this size at the origin.
@@ -252,6 +264,46 @@ pub(super) fn slot_rows(form: &mut Form, material: &mut Material, slot: Slot, si
         if state.is_open() && material.map(slot).is_some() {
             map_rows(form, material, slot, size, host);
             removal_row(form, material, slot);
+            form.ui.separator();
+        }
+    });
+}
+
+/// A heading with the switch of a map that a shader declares, and its rows below.
+pub(super) fn shader_map_rows(
+    form: &mut Form,
+    label: &str,
+    declared: &ShaderMap,
+    map: &mut Option<Map>,
+    host: &mut dyn MapHost,
+) {
+    let name = format!("{label} map");
+    form.about(&name, |form| {
+        let mut state = CollapsingState::load_with_default_open(form.ui.ctx(), form.ui.id(), false);
+        let was_on = map.as_ref().is_some_and(|map| map.enabled);
+        let mut is_on = was_on;
+        form.ui.horizontal(|ui| {
+            ui.add_enabled_ui(map.is_some(), |ui| {
+                name_widget(&state.show_toggle_button(ui, paint_default_icon), &format!("{name} settings"));
+            });
+            let tip = format!("{} Without a texture it reads as white.", declared.description);
+            name_widget(&ui.checkbox(&mut is_on, label).on_hover_text(tip.trim()), &name);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                host.fill_shader_map_heading(ui, declared, map.as_ref())
+            });
+        });
+        if is_on != was_on {
+            state.set_open(state.is_open() || map.is_none());
+            map.get_or_insert_default().enabled = is_on;
+            form.note(if is_on { "on" } else { "off" });
+        }
+        state.store(form.ui.ctx());
+        if let Some(map) = map.as_mut().filter(|_| state.is_open()) {
+            // The normal slot's sources are all but the solid ones.
+            let tip = "A pattern that the program makes. For a file, use the folder button or drop it on the row";
+            form.choice("Source", tip, &mut map.source, generated_sources(Slot::Normal), source_title);
+            pattern_rows(form, &mut map.source, true);
+            sampler_rows(form, map, Slot::Diffuse, false);
             form.ui.separator();
         }
     });

@@ -13,6 +13,7 @@ pub(crate) mod material;
 pub(crate) mod mesh;
 pub(crate) mod node;
 pub(crate) mod scene;
+pub(crate) mod shader;
 pub(crate) mod widgets;
 
 pub(crate) use form::Form;

@@ -1,4 +1,4 @@
-//! The form for the scene as a whole: its light, sky, fog, shadows and camera.
+//! The form for the scene as a whole: its light, sky, fog, effects, shadows and camera.
 
 use glam::Vec3;
 
@@ -6,8 +6,8 @@ use super::form::Form;
 use super::widgets::{ANY, POSITIVE, name_widget, number_field};
 use crate::scene::text::two_digits;
 use crate::scene::{
-    ColorSpace, Environment, Fog, FogFalloff, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint,
-    paths,
+    Bloom, ColorSpace, Environment, Fog, FogFalloff, Lens, Retro, Scene, ShadowFilter, Shadows, SkySource, ToneMapping,
+    Viewpoint, paths,
 };
 
 /// What the user asked for that the form cannot do.
@@ -88,11 +88,57 @@ pub(crate) fn sections(form: &mut Form, scene: &mut Scene, distance: f32) -> Opt
     form.section("Fog", true, |form| {
         form.about("Fog", |form| fog_rows(form, &mut scene.fog, scene.background, distance))
     });
+    form.section("Bloom", scene.bloom.is_some(), |form| form.about("Bloom", |form| bloom_rows(form, &mut scene.bloom)));
+    form.section("Retro look", scene.retro.is_some(), |form| {
+        form.about("Retro", |form| retro_rows(form, &mut scene.retro))
+    });
     form.section("Shadows", true, |form| shadow_rows(form, &mut scene.shadows));
     form.section("Camera", true, |form| {
         form.about("Camera", |form| camera_rows(form, &mut scene.camera, distance, &mut request));
     });
     request
+}
+
+/// A check box that makes or drops some settings.
+fn switched<'a, T: Default>(form: &mut Form, tip: &str, settings: &'a mut Option<T>) -> Option<&'a mut T> {
+    let mut is_on = settings.is_some();
+    form.toggle("On", tip, &mut is_on);
+    *settings = is_on.then(|| settings.take().unwrap_or_default());
+    settings.as_mut()
+}
+
+fn bloom_rows(form: &mut Form, bloom: &mut Option<Bloom>) {
+    let Some(bloom) = switched(form, "A glow around bright things", bloom) else { return };
+    form.slider(
+        "Intensity",
+        "The share of the light that is scattered",
+        &mut bloom.intensity,
+        Bloom::default().intensity,
+        0.0..=1.0,
+    );
+    let tip = "Above 0, only what is brighter glows. At 1, only what is brighter than white";
+    form.slider("Threshold", tip, &mut bloom.threshold, 0.0, 0.0..=4.0);
+}
+
+fn retro_rows(form: &mut Form, retro: &mut Option<Retro>) {
+    let Some(retro) = switched(form, "Large pixels, snapped vertices and few colours", retro) else { return };
+    let default = Retro::default();
+    form.count("Lines", "About how many pixels the image is high", &mut retro.lines, default.lines, 8..=4096);
+    form.count(
+        "Levels",
+        "How many values each of red, green and blue can have",
+        &mut retro.levels,
+        default.levels,
+        2..=256,
+    );
+    form.slider(
+        "Dither",
+        "An ordered pattern that stands for the colours between",
+        &mut retro.dither,
+        default.dither,
+        0.0..=1.0,
+    );
+    form.toggle("Snap vertices", "Vertices jump from pixel to pixel, as on early consoles", &mut retro.snap_vertices);
 }
 
 /// New fog has the background's colour, and is plain to see at `distance`.

@@ -80,7 +80,8 @@ pub(crate) fn collect(resolved: &ResolvedScene, name: &str, folder: &str) -> Res
     );
     for path in named.iter().map(|path| path.to_string()) {
         moved.entry(path).or_insert_with_key(|path| {
-            let copy = free_place("textures", paths::stem(path), &format!(".{}", paths::extension(path)));
+            let kind = if paths::extension(path) == "wgsl" { "shaders" } else { "textures" };
+            let copy = free_place(kind, paths::stem(path), &format!(".{}", paths::extension(path)));
             copies.insert((path.clone(), copy.clone()));
             copy
         });

@@ -8,22 +8,27 @@
 pub(crate) mod api;
 pub(crate) mod bevy_internals;
 pub(crate) mod bindings;
+pub(crate) mod clock;
 mod gpu_writes;
 mod hash;
 pub(crate) mod lights;
+mod outline;
 pub(crate) mod pipeline;
 mod plugin;
 pub(crate) mod reflections;
 mod resample;
+pub(crate) mod retro;
 mod roles;
 pub(crate) mod shadows;
 pub(crate) mod sky;
 pub(crate) mod transparency;
 
 pub use api::convert::ConvertToPhong;
+pub use api::map_settings::{MapSampler, MapSettings, SolidTexture};
 pub use api::material::PhongMaterial;
 pub use api::mesh::split_triangles;
-pub use api::slots::{MapSampler, MapSettings, SlotSettings, SolidTexture};
+pub use api::shader::{PhongShader, ShaderValue, UnknownParameter};
+pub use api::slots::SlotSettings;
 pub use lights::gather::TextbookFalloff;
 pub use plugin::PhongPlugin;
 pub(crate) use shadows::cascades::FittedShadow;

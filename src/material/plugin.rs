@@ -15,11 +15,11 @@ use super::bevy_internals::{directional_light_limit, draw, frame, shadow_cache, 
 use super::bindings::material;
 use super::lights::gather;
 use super::lights::gather::TextbookFalloff;
-use super::pipeline::{inspection, shaders, variants};
+use super::pipeline::{hooks, inspection, shaders, variants};
 use super::shadows::{cascades, casters};
 use super::sky::components::{PhongSky, PhongSkyLight};
 use super::sky::{light, pass};
-use super::{reflections, roles, transparency};
+use super::{clock, outline, reflections, retro, roles, transparency};
 
 /// Draws [`PhongMaterial`]. [`PhongsmithPlugin`](crate::PhongsmithPlugin) includes it.
 #[derive(Default)]
@@ -37,6 +37,8 @@ impl Plugin for PhongPlugin {
             ExtractResourcePlugin::<roles::Roles>::default(),
             ExtractResourcePlugin::<casters::CasterChanges>::default(),
             reflections::plugin,
+            clock::plugin,
+            retro::plugin,
             ExtractResourcePlugin::<inspection::Inspection>::default(),
         ))
         .init_resource::<inspection::Inspection>()
@@ -51,8 +53,14 @@ impl Plugin for PhongPlugin {
         .add_systems(
             PostUpdate,
             (
-                (convert::convert_materials, mesh::keep_displaced_meshes_visible)
+                (
+                    convert::convert_materials,
+                    outline::update_hulls,
+                    hooks::add_shaders,
+                    mesh::keep_displaced_meshes_visible,
+                )
                     .chain()
+                    .before(TransformSystems::Propagate)
                     .before(bevy::asset::AssetEventSystems)
                     .before(VisibilitySystems::CalculateBounds),
                 roles::find_roles

@@ -4,9 +4,10 @@ use glam::{Affine3A, Mat3A, UVec2, Vec2, Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use crate::assets::{MeshData, Submesh};
-use crate::bake::{MaterialSampler, SurfaceSample};
 use crate::geometry::Geometry;
 use crate::resolve::ResolvedObject;
+use crate::resolve::sampler::MaterialSampler;
+use crate::resolve::surface_sample::SurfaceSample;
 use crate::scene::{Alpha, Lens, Viewpoint};
 
 /// From the world to (x·w, y·w, w, depth), where x and y are pixels from the top left.

@@ -24,7 +24,7 @@ pub(super) fn apply_camera_settings(world: &mut World, camera: Entity, request: 
     }
     let mut plain = Scene { color_space: color_space(request), ..Scene::clone(request.scene()) };
     if shows_data {
-        (plain.tone_mapping, plain.fog) = (ToneMapping::Off, None);
+        (plain.tone_mapping, plain.fog, plain.bloom, plain.retro) = (ToneMapping::Off, None, None, None);
     }
     if let Some(sky) = &mut plain.environment {
         sky.visible = false;

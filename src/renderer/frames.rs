@@ -29,6 +29,7 @@ use super::timing::Timing;
 use super::warnings::warnings;
 use super::{app, camera, compiling, readback, views};
 use crate::formats::contain_panics;
+use crate::material::clock::ShaderClock;
 use crate::material::pipeline::fallback::Fallbacks;
 use crate::material::pipeline::inspection::{Inspection, View};
 use crate::material::pipeline::shaders;
@@ -275,11 +276,14 @@ impl Renderer {
         let inspection = Inspection {
             view: request.view,
             depth_range,
-            probed_pixel: request.probed_pixel,
+            probed_pixel: request.sampled_pixel(),
             keeps_alpha: request.is_transparent,
-            clamps_colors: shares_pipelines && request.scene().tone_mapping == ToneMapping::Off,
+            clamps_colors: shares_pipelines
+                && request.scene().tone_mapping == ToneMapping::Off
+                && request.scene().bloom.is_none(),
         };
         world.insert_resource(inspection);
+        world.resource_mut::<ShaderClock>().fixed = Some(request.resolved.time());
 
         for (slot, root) in SceneSlot::ALL.into_iter().zip(&self.synced) {
             if let Some(mut visibility) = world.get_mut::<Visibility>(root.entity) {

@@ -61,6 +61,12 @@ impl RenderRequest {
         self.resolved.assets()
     }
 
+    /// The pixel whose colour the probed one shows. That is another only under the retro look.
+    pub(crate) fn sampled_pixel(&self) -> Option<UVec2> {
+        let (pixel, retro) = (self.probed_pixel?, self.scene().retro.filter(|_| self.view == View::Shaded));
+        Some(retro.map_or(pixel, |retro| retro.sampled(pixel.as_vec2(), self.size.as_vec2()).as_uvec2()))
+    }
+
     /// The outline, unless it is empty or would cover pixels that the probe shows.
     pub(super) fn drawn_outline(&self) -> Option<&Outline> {
         self.outline.as_ref().filter(|outline| !outline.nodes.is_empty() && self.probed_pixel.is_none())

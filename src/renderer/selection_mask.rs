@@ -52,7 +52,8 @@ fn extract(
 
 /// The pipeline with the vertex inputs and bindings of one that shades.
 fn silhouette_pipeline(mut descriptor: RenderPipelineDescriptor) -> RenderPipelineDescriptor {
-    let (shader, shader_defs) = (shaders::handle("selection"), descriptor.vertex.shader_defs.clone());
+    let (shader, shader_defs) =
+        (shaders::beside(&descriptor.vertex.shader, "selection"), descriptor.vertex.shader_defs.clone());
     descriptor.vertex.shader = shader.clone();
     RenderPipelineDescriptor {
         label: Some("phong_selection".into()),

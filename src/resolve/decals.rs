@@ -98,7 +98,7 @@ impl DecalTarget<'_> {
 
     /// Its surfaces. With `keeps_maps` they have the receiver's bump, specular and other maps too.
     pub(crate) fn surfaces(&self, keeps_maps: bool) -> Vec<DecalSurface> {
-        let ResolvedObject { mesh, scene, assets, world_from_object, .. } = self.object;
+        let ResolvedObject { mesh, scene, world_from_object, .. } = self.object;
         let (mesh_data, mut surfaces) = (self.object.mesh_data(), Vec::new());
         // Along the projection the decal stays where it is, and triangles that met still do.
         let towards = self.box_from_object.inverse().transform_vector3(Vec3::Z);
@@ -106,7 +106,7 @@ impl DecalTarget<'_> {
         for submesh in mesh_data.submeshes.iter().filter(|_| !mesh_data.is_placeholder && lift.is_finite()) {
             let (receiver, mapping) = mesh_data.look(submesh, mesh, scene);
             let submesh = submesh.for_material(receiver, &mapping);
-            let positions = displaced(assets, submesh, &mapping, receiver, world_from_object);
+            let positions = displaced(self.object, submesh, &mapping, receiver);
             let mut geometry =
                 clip::within_box(&submesh.geometry, &positions, self.box_from_object, receiver.double_sided);
             if geometry.indices.is_empty() {

@@ -1,17 +1,69 @@
-//! Displacement on the CPU, for picking, the probe and export. It matches `displaced` in `shaders/vertex.wgsl`.
+//! Displacement and the vertex hook on the CPU, for picking, the probe and export. It matches `placed` in `shaders/vertex.wgsl`.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use glam::{Affine3A, Vec2, Vec3};
+use glam::{Affine3A, Vec2, Vec3, Vec4};
 
+use super::sampler::MaterialSampler;
+use super::scene::ResolvedObject;
 use crate::assets::{AssetCache, Submesh};
 use crate::geometry::parallel::*;
 use crate::geometry::projection::Projector;
 use crate::scene::{MapSource, Mapping, Material, Slot, UvProjection, pole_rows};
+use crate::shader::{Hook, HookVertex};
 use crate::texture::solid::solid_value;
 
-/// A submesh's vertices where they are drawn.
+/// The positions of a submesh's vertices after displacement and the vertex hook.
 pub(crate) fn displaced<'a>(
+    object: ResolvedObject,
+    submesh: &'a Submesh,
+    mapping: &Mapping,
+    material: &Arc<Material>,
+) -> Cow<'a, [Vec3]> {
+    let positions = raised(object.assets, submesh, mapping, material, object.world_from_object);
+    let Some(hook) = VertexHook::new(object, submesh, mapping, material) else { return positions };
+    let moved = |(vertex, position): (usize, &Vec3)| hook.run(vertex, *position)[1].position;
+    positions.par_iter().enumerate().map(moved).collect::<Vec<_>>().into()
+}
+
+/// What the vertex hook gets and gives at some vertices. Empty if there is no such hook.
+pub(crate) fn hooked_vertices(
+    object: ResolvedObject,
+    submesh: &Submesh,
+    mapping: &Mapping,
+    material: &Arc<Material>,
+    vertices: impl Iterator<Item = usize>,
+) -> Vec<[HookVertex; 2]> {
+    let Some(hook) = VertexHook::new(object, submesh, mapping, material) else { return Vec::new() };
+    let positions = raised(object.assets, submesh, mapping, material, object.world_from_object);
+    vertices.map(|vertex| hook.run(vertex, positions[vertex])).collect()
+}
+
+struct VertexHook<'a>(MaterialSampler, &'a Submesh);
+
+impl<'a> VertexHook<'a> {
+    fn new(object: ResolvedObject, submesh: &'a Submesh, mapping: &Mapping, material: &Arc<Material>) -> Option<Self> {
+        object
+            .assets
+            .shaders
+            .has_hook(material, Hook::Vertex)
+            .then(|| Self(object.sampler(submesh, mapping, material), submesh))
+    }
+
+    fn run(&self, vertex: usize, position: Vec3) -> [HookVertex; 2] {
+        let geometry = &self.1.geometry;
+        let given = HookVertex {
+            position,
+            normal: geometry.normals[vertex].normalize_or_zero(),
+            uv: geometry.uvs.get(vertex).copied().unwrap_or_default(),
+            color: geometry.colors.get(vertex).copied().unwrap_or(Vec4::ONE),
+        };
+        [given, self.0.hooked_vertex(given).unwrap_or(given)]
+    }
+}
+
+fn raised<'a>(
     assets: &AssetCache,
     submesh: &'a Submesh,
     mapping: &Mapping,

@@ -5,13 +5,17 @@
 
 pub(crate) mod decals;
 pub(crate) mod displacement;
+pub(crate) mod hooks;
+mod map_reader;
 mod node_list;
 #[cfg(feature = "inspector")]
 pub(crate) mod overrides;
 #[cfg(feature = "inspector")]
 pub(crate) mod picking;
+pub(crate) mod sampler;
 mod scene;
 pub(crate) mod statistics;
+pub(crate) mod surface_sample;
 #[cfg(feature = "editor")]
 pub(crate) mod surfaces;
 #[cfg(test)]

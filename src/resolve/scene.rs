@@ -6,10 +6,11 @@ use std::sync::{Arc, OnceLock};
 use glam::Affine3A;
 
 use super::node_list::{NodeList, ResolvedNode};
-use crate::assets::{AssetCache, MeshData, prefab};
+use super::sampler::MaterialSampler;
+use crate::assets::{AssetCache, MeshData, Submesh, prefab};
 use crate::formats::{Files, Progress};
 use crate::geometry::Bounds;
-use crate::scene::{Decal, Light, MeshInstance, Node, NodeId, Scene, tree};
+use crate::scene::{Decal, Light, Mapping, Material, MeshInstance, Node, NodeId, Scene, tree};
 
 /// A document with its assets and its instances expanded, and its nodes as a flat list.
 ///
@@ -20,6 +21,8 @@ pub(crate) struct ResolvedScene {
     scene: Arc<Scene>,
     assets: Arc<AssetCache>,
     nodes: Arc<OnceLock<NodeList>>,
+    /// The scene's clock, in seconds.
+    time: f32,
 }
 
 /// A node's mesh at its place in the world.
@@ -30,11 +33,12 @@ pub(crate) struct ResolvedObject<'a> {
     pub(crate) world_from_object: Affine3A,
     pub(crate) scene: &'a Scene,
     pub(crate) assets: &'a AssetCache,
+    pub(crate) time: f32,
 }
 
 impl PartialEq for ResolvedScene {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.scene, &other.scene) && Arc::ptr_eq(&self.assets, &other.assets)
+        Arc::ptr_eq(&self.scene, &other.scene) && Arc::ptr_eq(&self.assets, &other.assets) && self.time == other.time
     }
 }
 
@@ -42,7 +46,7 @@ impl ResolvedScene {
     pub(crate) fn new(scene: impl Into<Arc<Scene>>, assets: impl Into<Arc<AssetCache>>) -> Self {
         let (scene, assets): (Arc<Scene>, Arc<AssetCache>) = (scene.into(), assets.into());
         let scene = prefab::expand(&scene, None, &assets.prefabs).map_or(scene, Arc::new);
-        Self { scene, assets, nodes: Arc::default() }
+        Self { scene, assets, nodes: Arc::default(), time: 0.0 }
     }
 
     pub(crate) fn scene(&self) -> &Arc<Scene> {
@@ -51,6 +55,21 @@ impl ResolvedScene {
 
     pub(crate) fn assets(&self) -> &Arc<AssetCache> {
         &self.assets
+    }
+
+    pub(crate) fn time(&self) -> f32 {
+        self.time
+    }
+
+    /// Whether anything in it changes with the time.
+    pub(crate) fn is_animated(&self) -> bool {
+        let mut shaders = self.scene.materials.values().filter_map(|material| self.assets.shaders.of(material));
+        shaders.any(|(_, program)| program.reads_time())
+    }
+
+    /// The scene as it is at a time.
+    pub(crate) fn at(&self, time: f32) -> Self {
+        Self { time: if self.is_animated() { time } else { 0.0 }, ..self.clone() }
     }
 
     /// Another version of the document with the same assets. If the tree has kept its structure, only the nodes that
@@ -62,7 +81,7 @@ impl ResolvedScene {
             Some(edits) => Arc::new(self.list().edited(&edits).map(OnceLock::from).unwrap_or_default()),
             None => Arc::default(),
         };
-        Self { scene, assets: self.assets.clone(), nodes }
+        Self { scene, assets: self.assets.clone(), nodes, time: self.time }
     }
 
     /// A changed copy of the document with the same assets.
@@ -159,8 +178,15 @@ impl ResolvedScene {
     /// A node's object, if it has a mesh.
     pub(crate) fn object_of<'a>(&'a self, resolved: &'a ResolvedNode) -> Option<ResolvedObject<'a>> {
         let ResolvedNode { node, world_from_object, .. } = resolved;
-        let (scene, assets) = (&*self.scene, &*self.assets);
-        Some(ResolvedObject { node, mesh: node.mesh.as_ref()?, world_from_object: *world_from_object, scene, assets })
+        let (scene, assets, time) = (&*self.scene, &*self.assets, self.time);
+        Some(ResolvedObject {
+            node,
+            mesh: node.mesh.as_ref()?,
+            world_from_object: *world_from_object,
+            scene,
+            assets,
+            time,
+        })
     }
 
     /// The object of a node, visible or not.
@@ -195,11 +221,17 @@ impl ResolvedObject<'_> {
         self.assets.base_mesh(&self.mesh.source)
     }
 
+    /// A material on one of its submeshes, for the CPU.
+    pub(crate) fn sampler(&self, submesh: &Submesh, mapping: &Mapping, material: &Arc<Material>) -> MaterialSampler {
+        let is_globe = submesh.is_globe(material);
+        MaterialSampler::new(self.assets, material, mapping, is_globe, self.world_from_object).at(self.time)
+    }
+
     /// A box around it in its own space, with room for displacement.
     pub(crate) fn local_bounds(&self) -> Bounds {
         let mesh_data = if self.mesh.materials.is_empty() { self.base_mesh() } else { self.mesh_data() };
         mesh_data.submeshes.iter().fold(Bounds::EMPTY, |bounds, submesh| {
-            let reach = self.assets.displacement_reach(mesh_data.material(submesh, self.mesh, self.scene));
+            let reach = self.assets.reach(mesh_data.material(submesh, self.mesh, self.scene));
             bounds.union(submesh.bounds.grown(reach))
         })
     }

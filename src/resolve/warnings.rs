@@ -29,6 +29,11 @@ pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
     if scene.color_space == ColorSpace::Stored && scene.tone_mapping != ToneMapping::Off {
         warnings.insert("tone_mapping has no effect while color_space is Stored".to_owned());
     }
+    if scene.bloom != scene.active_bloom() {
+        warnings.insert("bloom has no effect while color_space is Stored".to_owned());
+    } else if scene.bloom.is_some() && !cfg!(feature = "bloom") {
+        warnings.insert("bloom needs phongsmith's cargo feature `bloom`".to_owned());
+    }
     warnings.into_iter().collect()
 }
 

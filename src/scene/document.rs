@@ -9,7 +9,7 @@ use glam::{Mat3, Quat, Vec3};
 use serde::de::{self, Deserializer, MapAccess};
 use serde::{Deserialize, Serialize};
 
-use super::{Fog, Material, Node, Value};
+use super::{Bloom, Fog, Material, Node, Retro, Value};
 
 /// The version of the file format.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -55,6 +55,10 @@ record! {
         pub tone_mapping: ToneMapping = ToneMapping::Off,
         /// Whether light is summed in linear values, or in those that files store.
         pub color_space: ColorSpace = ColorSpace::Linear,
+        /// A glow around bright things.
+        pub bloom: Option<Bloom> = None,
+        /// The look of an early console.
+        pub retro: Option<Retro> = None,
         /// The materials that nodes refer to by name.
         #[serde(deserialize_with = "distinct_materials")]
         pub materials: BTreeMap<String, Arc<Material>> = BTreeMap::new(),
@@ -67,6 +71,16 @@ impl Scene {
     /// A copy without materials and nodes.
     pub(crate) fn settings(&self) -> Self {
         Self { materials: BTreeMap::new(), nodes: Vec::new(), environment: self.environment.clone(), ..*self }
+    }
+
+    /// The bloom, unless the colour space rules it out.
+    pub(crate) fn active_bloom(&self) -> Option<Bloom> {
+        self.bloom.filter(|_| self.color_space == ColorSpace::Linear)
+    }
+
+    /// The lines of the grid that vertices snap to, if they do.
+    pub(crate) fn snap_lines(&self) -> Option<u32> {
+        self.retro.filter(|retro| retro.snap_vertices).map(|retro| retro.lines)
     }
 
     /// Takes over all but the materials and nodes.
@@ -185,7 +199,7 @@ choice! {
 
 choice! {
     /// The values that lighting, filtering and blending work on.
-    #[derive(Copy)]
+    #[derive(Copy, Eq, Hash)]
     pub enum ColorSpace {
         /// Textures are decoded from sRGB, and the result is encoded.
         Linear,

@@ -112,6 +112,16 @@ impl Material {
         for slot in self.maps().map(|(slot, _)| slot).collect::<Vec<_>>() {
             self.map_entry(slot).source.path_mut().into_iter().for_each(|path| rewrite(path, change));
         }
+        if let Some(shader) = &mut self.shader {
+            let of_maps = shader.maps.values_mut().filter_map(|map| map.source.path_mut());
+            of_maps.chain([&mut shader.source]).for_each(|path| rewrite(path, change));
+        }
+    }
+
+    /// Every file that it names.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &str> {
+        let maps = self.maps().map(|(_, map)| map).chain(self.shader.iter().flat_map(|shader| shader.maps.values()));
+        maps.filter_map(|map| map.source.path()).chain(self.shader.iter().map(|shader| shader.source.as_str()))
     }
 }
 
@@ -122,7 +132,7 @@ impl Scene {
             rewrite(path, change);
         }
         for (_, material) in self.materials.iter_mut().filter(|(name, _)| !expanded::is_inherited_material(name)) {
-            if material.maps().filter_map(|(_, map)| map.source.path()).any(|path| change(path) != path) {
+            if material.paths().any(|path| change(path) != path) {
                 Arc::make_mut(material).rewrite_paths(change);
             }
         }
@@ -143,7 +153,7 @@ impl Scene {
     pub(crate) fn paths(&self) -> BTreeSet<Cow<'_, str>> {
         let skies = self.environment.iter().flat_map(|sky| sky.source.paths()).map(String::as_str);
         let own = self.materials.iter().filter(|(name, _)| !expanded::is_inherited_material(name));
-        let maps = own.flat_map(|(_, material)| material.maps()).filter_map(|(_, map)| map.source.path());
+        let maps = own.flat_map(|(_, material)| material.paths());
         skies
             .chain(maps)
             .map(Cow::Borrowed)

@@ -28,13 +28,13 @@ record! {
 /// The places and the values of the strings in some RON text that are paths of files.
 fn path_literals(field: &str, text: &str) -> Vec<(std::ops::Range<usize>, String)> {
     let (mut found, mut end) = (Vec::new(), 0);
-    let is_path_field = field.ends_with("source.path") || field.ends_with("source.model");
+    let is_path_field = ["source.path", "source.model", "shader.source"].iter().any(|end| field.ends_with(end));
     while let Some(start) = text[end..].find('"').map(|at| end + at).filter(|_| !field.starts_with("components")) {
         let mut is_escaped = true;
         let closes = |byte: u8| (!is_escaped && byte == b'"', is_escaped = !is_escaped && byte == b'\\').0;
         end = text[start..].bytes().position(closes).map_or(text.len(), |at| start + at + 1);
         let before: String = text[..start].split_whitespace().collect();
-        if is_path_field || ["File(", "path:", "model:"].iter().any(|lead| before.ends_with(lead)) {
+        if is_path_field || ["File(", "path:", "model:", "source:"].iter().any(|lead| before.ends_with(lead)) {
             found.extend(ron::from_str::<String>(&text[start..end]).ok().map(|path| (start..end, path)));
         }
     }

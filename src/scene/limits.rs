@@ -25,3 +25,9 @@ pub(crate) const SCENE_REFLECTIONS: usize = 16;
 pub(crate) const REFLECTION_PLANES: usize = 8;
 /// The scenes and models that one scene may have instances of, nested ones included.
 pub(crate) const SOURCES: usize = 10_000;
+pub(crate) const SHADER_BYTES: usize = 64 << 10;
+pub(crate) const SHADER_PARAMETERS: usize = 32;
+/// The maps that a shader may declare. It can read the material's too.
+pub(crate) const SHADER_MAPS: usize = 4;
+/// The times on a scene's clock.
+pub(crate) const SECONDS: std::ops::RangeInclusive<f32> = -1e6..=1e6;

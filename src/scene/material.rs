@@ -3,7 +3,7 @@
 use bevy::reflect::Reflect;
 use glam::Vec3;
 
-use super::{Map, Mapping};
+use super::{Map, Mapping, MaterialShader, Outline};
 
 record! {
     /// Phong coefficients and maps. `docs/materials.md` gives the formula.
@@ -60,10 +60,22 @@ record! {
         pub reflection: Option<Reflection> = None,
         /// Takes the place of the mapping of every mesh that has this material.
         pub mapping: Option<Mapping> = None,
+        /// A line around the silhouette.
+        pub outline: Option<Outline> = None,
+        pub(crate) shader: Option<Box<MaterialShader>> = None,
     }
 }
 
 impl Material {
+    /// What stands in for a model that is missing, or for a shader that has never been right.
+    pub(crate) fn placeholder() -> Self {
+        Self { emissive: Vec3::new(0.4, 0.0, 0.4), diffuse: Vec3::new(0.6, 0.0, 0.6), ..Self::default() }
+    }
+
+    pub(crate) fn active_shader(&self) -> Option<&MaterialShader> {
+        self.shader.as_deref().filter(|shader| shader.enabled)
+    }
+
     pub(crate) fn active_displacement(&self) -> Option<&Displacement> {
         self.displacement.as_ref().filter(|displacement| displacement.map.enabled)
     }

@@ -1,4 +1,4 @@
-//! Gives a camera a scene's view, ambient light, sky, fog, shadow settings and tone mapping.
+//! Gives a camera a scene's view, ambient light, sky, fog, shadow settings, effects and tone mapping.
 
 use bevy::camera::{CameraProjection, CompositingSpace, Exposure, Hdr, ScalingMode, SubCameraView};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
@@ -11,6 +11,7 @@ use super::gpu_assets::GpuAssets;
 use crate::assets::AssetCache;
 use crate::material::api::camera::{Backdrop, EmissiveGain};
 use crate::material::bevy_internals::view_group::NEAR_SHARE;
+use crate::material::retro::RetroLook;
 use crate::material::{PhongSky, PhongSkyLight};
 use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::loose_bounds;
@@ -116,7 +117,7 @@ fn set_tone_mapping(camera: &mut EntityWorldMut, scene: &Scene) {
     };
     camera.insert((tone_mapping, DebandDither::Disabled));
     // As a pass of its own, tone mapping covers the sky and blended surfaces too.
-    set_marker(camera, (tone_mapping != Tonemapping::None).then_some(Hdr));
+    set_marker(camera, (tone_mapping != Tonemapping::None || scene.active_bloom().is_some()).then_some(Hdr));
     // In that space the frame is not encoded, and Bevy clears it with the colour's sRGB numbers.
     set_marker(camera, is_stored.then_some(CompositingSpace::Srgb));
 }
@@ -191,7 +192,15 @@ pub(crate) fn apply(world: &mut World, camera: Entity, resolved: &ResolvedScene,
         let is_hard = scene.shadows.filter == ShadowFilter::Hard;
         camera.insert(if is_hard { ShadowFilteringMethod::Hardware2x2 } else { ShadowFilteringMethod::Gaussian });
     }
-    if is_new!(tone_mapping, color_space) {
+    if is_new!(retro, color_space) {
+        let is_linear = scene.color_space == ColorSpace::Linear;
+        set_marker(&mut camera, scene.retro.map(|settings| RetroLook { settings, is_linear }));
+    }
+    #[cfg(feature = "bloom")]
+    if is_new!(bloom, color_space) {
+        super::bloom::set_bloom(&mut camera, scene.active_bloom());
+    }
+    if is_new!(tone_mapping, color_space, bloom) {
         set_tone_mapping(&mut camera, scene);
     }
     if is_new!(background, exposure, color_space) {

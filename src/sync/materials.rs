@@ -10,9 +10,9 @@ use bevy::prelude::*;
 use super::changes::is_in_use;
 use super::images::ImageAssets;
 use crate::assets::{AssetCache, alpha_use};
-use crate::material::PhongMaterial;
-use crate::scene::{ColorSpace, Mapping, Material, Slot, hash_of};
-use crate::texture::{AlphaUse, Texture};
+use crate::material::{MapSettings, PhongMaterial, PhongShader};
+use crate::scene::{ColorSpace, Map, Mapping, Material, ShaderMap, Slot, hash_of};
+use crate::texture::{AlphaUse, Preparation, Texture};
 
 /// Names one material of one synced scene. Its assets serve nothing else, so they can be changed in place.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -33,14 +33,18 @@ pub(super) struct MaterialUse {
     pub(super) is_mirrored: bool,
     pub(super) is_globe: bool,
     pub(super) color_space: ColorSpace,
+    pub(super) snap_lines: Option<u32>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct MaterialKey {
     owner: Option<Owner>,
-    /// The addresses of the material and of its textures.
+    /// The addresses of the material, of its textures, and of its shader or a placeholder for that.
     material: usize,
     textures: Vec<usize>,
+    shader: (Option<usize>, bool),
+    snap_lines: Option<u32>,
+    color_space: ColorSpace,
     /// The hash of the mapping, and whether the mesh is mirrored and a globe.
     of_mesh: (u64, bool, bool),
 }
@@ -60,20 +64,35 @@ impl<'a> MaterialInputs<'a> {
     }
 
     fn key(&self) -> MaterialKey {
-        let MaterialUse { owner, mapping, is_mirrored, is_globe, color_space: _ } = self.usage;
+        let MaterialUse { owner, mapping, is_mirrored, is_globe, color_space, snap_lines } = self.usage;
+        let of_shader = self.assets.shader_textures(self.material).into_iter().flatten().map(|(_, texture)| texture);
+        let shaders = &self.assets.shaders;
         MaterialKey {
             owner,
             material: Arc::as_ptr(self.material).addr(),
-            textures: self.textures.iter().flatten().map(|texture| Arc::as_ptr(texture).addr()).collect(),
+            textures: self
+                .textures
+                .iter()
+                .flatten()
+                .chain(of_shader)
+                .map(|texture| Arc::as_ptr(texture).addr())
+                .collect(),
+            shader: (
+                shaders.of(self.material).map(|(_, program)| Arc::as_ptr(program).addr()),
+                shaders.has_failed(self.material),
+            ),
+            snap_lines,
+            color_space,
             of_mesh: (hash_of(&mapping), is_mirrored, is_globe),
         }
     }
 
     fn asset(&self, world: &mut World, images: &mut ImageAssets) -> PhongMaterial {
-        let upload = |slot: Slot| Some(images.texture(world, self.textures[slot as usize].as_ref()?));
-        let mut phong = phong_material(self.assets, self.material, upload);
+        let upload = |_: &str, texture: &Arc<Texture>| images.texture(world, texture);
+        let mut phong = phong_material(self.assets, self.material, self.usage.color_space, upload);
         (phong.mapping, phong.mirrored) = (self.usage.mapping, self.usage.is_mirrored);
-        phong.slots.hints_mut().is_globe = self.usage.is_globe;
+        let hints = phong.slots.hints_mut();
+        (hints.is_globe, hints.snap_lines) = (self.usage.is_globe, self.usage.snap_lines);
         phong
     }
 }
@@ -90,13 +109,32 @@ struct MaterialEntry {
 #[derive(Default)]
 pub(crate) struct MaterialAssets(HashMap<MaterialKey, MaterialEntry>);
 
-/// A document's material as Bevy draws it. `upload` gives the image of a slot's [`AssetCache::prepared_texture`].
+/// A document's material as Bevy draws it. `upload` makes the image of a texture, and gets the name of its map.
 pub(crate) fn phong_material(
     assets: &AssetCache,
     material: &Material,
-    mut upload: impl FnMut(Slot) -> Option<Handle<Image>>,
+    space: ColorSpace,
+    mut upload: impl FnMut(&str, &Arc<Texture>) -> Handle<Image>,
 ) -> PhongMaterial {
-    let mut phong = PhongMaterial::of(material, |slot, _| upload(slot));
+    if assets.shaders.has_failed(material) {
+        return PhongMaterial::of(
+            &Material { double_sided: material.double_sided, ..Material::placeholder() },
+            |_, _| None,
+        );
+    }
+    let mut phong = PhongMaterial::of(material, |slot, _| {
+        Some(upload(slot.name(), &assets.prepared_texture(material, slot, space)?))
+    });
+    phong.slots.set_shader(assets.shaders.of(material).map(|(shader, program)| {
+        let map = |(declared, own): (&ShaderMap, Option<(&Map, &Arc<Texture>)>)| {
+            let Some((map, texture)) = own else { return (None, MapSettings::default()) };
+            let keeps_stored_values = space == ColorSpace::Stored && map.source.path().is_some();
+            let texture = texture.prepared(Preparation { keeps_stored_values, alpha: AlphaUse::Ignored });
+            (Some(upload(&format!("shader/{}", declared.name), &texture)), MapSettings::of(map))
+        };
+        let maps = program.interface.maps.iter().zip(assets.shader_textures(material)).map(map).collect();
+        PhongShader { program: program.clone(), values: shader.values(&program.interface), maps }
+    }));
     let image = |slot: Slot| Some((slot, phong.image(slot)?.id()));
     let weighted =
         [Slot::Diffuse, Slot::Layer].into_iter().filter(|slot| alpha_use(material, *slot) != AlphaUse::Ignored);

@@ -26,8 +26,10 @@ pub(super) struct MaterialNeeds {
     shading: Shading,
     /// Whether a normal map reads the second coordinates, if there is one. It decides on tangents.
     normal_map: Option<bool>,
-    /// How far displacement moves vertices, if there is any.
-    displacement: Option<f32>,
+    is_displaced: bool,
+    has_outline: bool,
+    /// How far vertices may move.
+    reach: f32,
     reflection: ReflectionOf,
     mapping: Option<Mapping>,
 }
@@ -37,7 +39,9 @@ impl MaterialNeeds {
         Self {
             shading: material.shading,
             normal_map: material.active_map(Slot::Normal).map(|map| map.second_uvs),
-            displacement: material.active_displacement().map(|_| assets.displacement_reach(material)),
+            is_displaced: material.active_displacement().is_some(),
+            has_outline: material.outline.is_some(),
+            reach: assets.reach(material),
             reflection: material.reflection.filter(|own| own.enabled).map_or(ReflectionOf::Sky, |own| own.of),
             mapping: material.mapping,
         }
@@ -81,14 +85,14 @@ impl MeshComponents {
         let (material, mapping) = mesh_data.look(submesh, mesh, update.scene);
         let submesh = submesh.for_material(material, &mapping);
         let needs = MaterialNeeds::of(update.assets, material);
-        let (welds, is_shared) = (needs.displacement.is_some(), update.is_shared());
+        let is_shared = update.is_shared();
         let extras = Extras {
-            welds,
+            welds: needs.is_displaced || needs.has_outline,
             corners: update.options.corners || needs.shading == Shading::Flat,
-            uv_gradients: welds && needs.shading == Shading::Gouraud,
+            uv_gradients: needs.is_displaced && needs.shading == Shading::Gouraud,
             stored_colors: update.scene.color_space == ColorSpace::Stored && !submesh.geometry.colors.is_empty(),
         };
-        let bounds = submesh.bounds.grown(needs.displacement.unwrap_or(0.0));
+        let bounds = submesh.bounds.grown(needs.reach);
         let material_name =
             submesh.material_name(mesh).cloned().filter(|name| update.scene.materials.contains_key(name));
         let label = material_name.as_deref().map(|name| material_label(name).to_owned());
@@ -98,6 +102,7 @@ impl MeshComponents {
             is_mirrored: inherited.is_mirrored,
             is_globe: submesh.is_globe(material),
             color_space: update.scene.color_space,
+            snap_lines: update.scene.snap_lines(),
         };
         let kept_in = if is_shared { RenderAssetUsages::all() } else { RenderAssetUsages::RENDER_WORLD };
         let handle = update.gpu_assets.mesh(update.world, submesh, extras, kept_in);

@@ -1,5 +1,7 @@
 //! Keeps Bevy entities and assets in step with a resolved scene, in the editor and in a game alike.
 
+#[cfg(feature = "bloom")]
+mod bloom;
 pub(crate) mod camera;
 mod changes;
 mod decals;

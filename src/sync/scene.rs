@@ -87,7 +87,8 @@ impl SceneSync {
                 selection,
                 redoes_meshes: !Arc::ptr_eq(old.assets(), resolved.assets())
                     || old_options != options
-                    || old_scene.color_space != scene.color_space,
+                    || old_scene.color_space != scene.color_space
+                    || old_scene.snap_lines() != scene.snap_lines(),
                 // Under WebGL2 a local light's near plane goes by the camera's distance.
                 redoes_lights: old_scene.shadows != scene.shadows
                     || old_options != options

@@ -13,7 +13,12 @@ impl Level {
             (Usage::FineHeights, _) => super::heights::from_colors(image, 1024),
             (Usage::CoarseHeights, _) => super::heights::from_colors(image, 256),
             (Usage::Color, 1 | 2) => Self { size, encoding: Encoding::Srgb8, bytes: image.into_rgba8().into_raw() },
-            (Usage::Normal, 1) => Self { size, encoding: Encoding::Rgba8, bytes: image.into_rgba8().into_raw() },
+            (Usage::Normal | Usage::Data, 1) => {
+                Self { size, encoding: Encoding::Rgba8, bytes: image.into_rgba8().into_raw() }
+            }
+            (Usage::Data, 2) => {
+                Self { size, encoding: Encoding::Rgba16, bytes: bytemuck::cast_slice(&image.into_rgba16()).to_vec() }
+            }
             (_, 1 | 2) => {
                 let (channels, bytes) = (usize::from(image.color().channel_count()), image.as_bytes());
                 let read = |at: UVec2, channel: usize| {
@@ -39,6 +44,7 @@ impl Level {
                 match usage {
                     Usage::Color => Self::from_fn(size, Encoding::RgbaHalf, |at| texel(at).max(Vec4::ZERO)),
                     Usage::Normal => Self::from_fn(size, Encoding::Rgba16, texel),
+                    Usage::Data => Self::from_fn(size, Encoding::RgbaHalf, texel),
                     Usage::Alpha => Self::from_fn(size, Encoding::GreyFloat, |at| Vec4::splat(texel(at).w)),
                     _ => Self::from_fn(size, Encoding::GreyFloat, texel),
                 }

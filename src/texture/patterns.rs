@@ -95,6 +95,7 @@ pub(crate) fn generate(source: &MapSource, usage: Usage) -> Texture {
     let heights = || Level::from_fn(size, Encoding::Grey16, |texel| Vec4::splat(at(texel).1));
     Texture::from(match usage {
         Usage::Color => Level::from_fn(size, Encoding::Srgb8, |texel| at(texel).0.extend(1.0)),
+        Usage::Data => Level::from_fn(size, Encoding::Rgba16, |texel| at(texel).0.extend(1.0)),
         Usage::Red | Usage::Alpha | Usage::FineHeights | Usage::CoarseHeights => heights(),
         Usage::Normal => {
             let heights = heights();
@@ -118,7 +119,7 @@ pub(crate) fn placeholder(usage: Usage) -> Texture {
             Usage::Color if (texel / 8).element_sum().is_multiple_of(2) => Vec4::new(1.0, 0.0, 1.0, 1.0),
             Usage::Color => Vec4::new(0.1, 0.1, 0.1, 1.0),
             Usage::Normal => Vec4::new(0.5, 0.5, 1.0, 1.0),
-            Usage::Red | Usage::Alpha | Usage::FineHeights | Usage::CoarseHeights => Vec4::ONE,
+            Usage::Red | Usage::Alpha | Usage::FineHeights | Usage::CoarseHeights | Usage::Data => Vec4::ONE,
         },
     ))
 }

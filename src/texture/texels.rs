@@ -19,11 +19,13 @@ pub(crate) enum Usage {
     FineHeights,
     /// The same, smooth enough for a mesh's vertices to follow.
     CoarseHeights,
+    /// All four channels as they are, for a material's own shader.
+    Data,
 }
 
 impl Usage {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Color, Self::Normal, Self::Red, Self::Alpha, Self::FineHeights, Self::CoarseHeights];
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Color, Self::Normal, Self::Red, Self::Alpha, Self::FineHeights, Self::CoarseHeights, Self::Data];
 
     pub(crate) fn of(slot: Slot, map: &Map) -> Self {
         match slot.info().data {

@@ -39,6 +39,7 @@ pub(crate) enum Action {
     View(ViewAction),
     Uv(UvAction),
     RunUv(UvJob),
+    Shader(ShaderAction),
     Bake(BakeJob),
     SetBakeSettings(BakeSettings),
     File(FileAction),
@@ -66,6 +67,18 @@ pub(crate) enum Select {
     UsersOf(String),
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ShaderAction {
+    /// Copies the starter with this number.
+    New(Target, usize),
+    /// Saves a file's new text.
+    Write { path: String, text: String },
+    /// Gives a map that the shader declares a texture's file.
+    SetMap { target: Target, name: String, path: String },
+    /// Keeps some files from being drawn with, until they change.
+    SwitchOff(Vec<String>),
+}
+
 /// What takes the open scene away, and so asks about unsaved work first.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Closing {
@@ -82,6 +95,8 @@ pub(crate) enum Closing {
     OpenExample(usize),
     /// The example that is made of prefabs, and so needs files.
     OpenLevelExample,
+    /// The example that shows the starters.
+    OpenShaderExample,
     Quit,
 }
 
@@ -143,6 +158,11 @@ pub(crate) enum Purpose {
     LoadMaterial,
     SaveMaterial(String),
     Texture(Target, Slot),
+    Shader(Target),
+    /// The file for a copy of a starter.
+    NewShader(Target, usize),
+    /// The texture for a map that a shader declares.
+    ShaderMap(Target, String),
     /// A sky's texture, with the kind of sky that it is.
     Sky(SkySource),
     Model(NodeId),
@@ -199,7 +219,9 @@ impl Purpose {
             Self::Relink => ("Choose a folder to search", Wanted::Folder),
             Self::LoadMaterial => ("Load a material", file("Materials", &["ron"])),
             Self::SaveMaterial(_) => ("Save the material", Wanted::NewFile("material.ron")),
-            Self::Texture(..) => ("Choose a texture", images),
+            Self::Texture(..) | Self::ShaderMap(..) => ("Choose a texture", images),
+            Self::Shader(_) => ("Choose a shader", file("WGSL files", &["wgsl"])),
+            Self::NewShader(..) => ("Save the new shader", Wanted::NewFile("wgsl")),
             Self::Sky(SkySource::Faces(_)) => ("Choose any of the six faces", images),
             Self::Sky(_) => ("Choose the sky's texture", images),
             Self::UvLayout(_) => ("Save the UV layout", Wanted::NewFile("png")),

@@ -14,7 +14,7 @@ use super::state::Workspace;
 use super::view::{Tool, ViewAction};
 use super::{
     baking, file_requests, import_export, level_edit, loading, prefabs, project_files, recovery, reload, scene_file,
-    texture_drops, unwrapping,
+    shaders, texture_drops, unwrapping,
 };
 use crate::io::open::whole_path;
 use crate::scene::expanded::is_inherited_material;
@@ -53,6 +53,7 @@ impl Workspace {
         level_edit::apply_late_unit(&mut self.open.document);
         project_files::follow_folder(self);
         reload::follow_files(self);
+        shaders::keep_switched_off(self);
         loading::load_what_is_lacking(self);
         loading::load_saved_scene(self);
         if !self.open.document.is_in_gesture() {
@@ -120,6 +121,7 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError
         }
         Action::Uv(action) => workspace.open.uv.apply(action, &mut workspace.open.document, &workspace.open.view),
         Action::RunUv(job) => unwrapping::start(workspace, job)?,
+        Action::Shader(action) => shaders::apply(workspace, action)?,
         Action::Bake(job) => baking::start(workspace, job)?,
         Action::SetBakeSettings(settings) => workspace.open.baking.settings = settings,
         Action::File(action) => use_files(workspace, action)?,

@@ -11,6 +11,8 @@ pub(crate) enum Comparison {
     GouraudSmooth,
     FlatSmooth,
     PhongBlinn,
+    /// Without and with the materials' own shaders.
+    PhongShader,
     BumpDisplacement,
     AffineCorrect,
     NowSaved,
@@ -21,10 +23,11 @@ pub(crate) enum Comparison {
 
 impl Comparison {
     /// The comparisons that need no file to be chosen.
-    pub(crate) const ALL: [Self; 6] = [
+    pub(crate) const ALL: [Self; 7] = [
         Self::GouraudSmooth,
         Self::FlatSmooth,
         Self::PhongBlinn,
+        Self::PhongShader,
         Self::BumpDisplacement,
         Self::AffineCorrect,
         Self::NowSaved,
@@ -36,6 +39,7 @@ impl Comparison {
             Self::GouraudSmooth => ["Gouraud", "Smooth"],
             Self::FlatSmooth => ["Flat", "Smooth"],
             Self::PhongBlinn => ["Phong", "Blinn"],
+            Self::PhongShader => ["Phong", "Shader"],
             Self::BumpDisplacement => ["Bump", "Displacement"],
             Self::AffineCorrect => ["Affine", "Perspective-correct"],
             Self::NowSaved => ["Now", "Saved file"],
@@ -49,6 +53,7 @@ impl Comparison {
             Self::GouraudSmooth => material.shading = if is_left { Shading::Gouraud } else { Shading::Smooth },
             Self::FlatSmooth => material.shading = if is_left { Shading::Flat } else { Shading::Smooth },
             Self::PhongBlinn => material.highlight = if is_left { Highlight::Phong } else { Highlight::Blinn },
+            Self::PhongShader => material.shader.iter_mut().for_each(|shader| shader.enabled &= !is_left),
             Self::AffineCorrect => material.affine = is_left,
             Self::BumpDisplacement if is_left => {
                 if let Some(Displacement { map, height, .. }) =

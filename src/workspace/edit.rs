@@ -32,7 +32,7 @@ impl Target {
         assigned.filter(|name| document.scene().materials.contains_key(name)).map_or(self, Self::Material)
     }
 
-    fn material_names(&self, scene: &mut Scene, selection: &Selection) -> BTreeSet<String> {
+    pub(super) fn material_names(&self, scene: &mut Scene, selection: &Selection) -> BTreeSet<String> {
         match self {
             Self::Selection => materials::of_selection(scene, selection),
             Self::Material(name) => scene.materials.contains_key(name).then(|| name.clone()).into_iter().collect(),

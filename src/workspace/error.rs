@@ -36,7 +36,9 @@ pub(crate) enum EditorError {
     MissingFaces(String),
     #[error("Drop textures on an object or on a map slot, or select an object first")]
     NowhereToDrop,
-    #[error("{0}: this is not a scene, a material, a model, a texture or a ZIP file")]
+    #[error("{0}: select an object first, whose material is to get this shader")]
+    NoMaterial(String),
+    #[error("{0}: this is not a scene, a material, a model, a texture, a shader or a ZIP file")]
     UnknownFile(String),
     #[error(transparent)]
     Baking(BakeError),

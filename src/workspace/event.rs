@@ -14,6 +14,7 @@ pub(crate) enum PanelKind {
     Baking,
     Probe,
     ShadowMap,
+    Shader,
     Problems,
 }
 

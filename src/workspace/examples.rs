@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::starters::{self, STARTERS};
 use crate::formats::FileError;
 use crate::io::open::whole_path;
 use crate::io::platform::files;
@@ -47,10 +48,22 @@ const LEVEL: [(&str, &str); 9] = named_files![
     "kit/wall"
 ];
 
-/// Writes the example level's files into a folder, except those that it has. Returns the level's path.
-pub(super) fn write_level(folder: &Path) -> Result<String, FileError> {
-    for (name, text) in LEVEL.into_iter().filter(|(name, _)| !files().exists(&whole_path(&folder.join(name)))) {
-        save::write_with_folder(&folder.join(name), text.as_bytes())?;
+/// Writes files into a folder, except those that it has. Returns the first one's path.
+fn write_missing(folder: &Path, named: &[(&str, &[u8])]) -> Result<String, FileError> {
+    for (name, bytes) in named.iter().filter(|(name, _)| !files().exists(&whole_path(&folder.join(name)))) {
+        save::write_with_folder(&folder.join(name), bytes)?;
     }
-    Ok(whole_path(&folder.join(LEVEL[0].0)))
+    Ok(whole_path(&folder.join(named[0].0)))
+}
+
+/// Writes the example level's files into a folder. Returns the level's path.
+pub(super) fn write_level(folder: &Path) -> Result<String, FileError> {
+    write_missing(folder, &LEVEL.map(|(name, text)| (name, text.as_bytes())))
+}
+
+/// Writes the scene that shows the starters into a folder, with its files. Returns its path.
+pub(super) fn write_starters(folder: &Path) -> Result<String, FileError> {
+    let shaders = STARTERS.iter().map(|starter| (starter.file, starter.text.as_bytes()));
+    let all = [("starters.scene.ron", starters::SCENE.as_bytes())].into_iter().chain(shaders).chain(starters::TEXTURES);
+    write_missing(folder, &all.collect::<Vec<_>>())
 }

@@ -6,7 +6,7 @@ use super::error::EditorError;
 use super::level_edit::LevelEdit;
 use super::prompt::Prompt;
 use super::state::Workspace;
-use super::{archives, baking, import_export, prefabs, rendering, scene_file, texture_drops};
+use super::{archives, baking, import_export, prefabs, rendering, scene_file, shaders, texture_drops};
 use crate::formats;
 use crate::io::open::is_scene_path;
 use crate::io::platform::files;
@@ -63,6 +63,9 @@ pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String
         Purpose::LoadMaterial => import_export::load_material(workspace, &path)?,
         Purpose::SaveMaterial(name) => import_export::save_material(workspace, &name, &path)?,
         Purpose::Texture(target, slot) => edit(workspace, Edit::SetTextures(target, vec![(slot, path)]))?,
+        Purpose::Shader(target) => shaders::assign(workspace, &target, &path)?,
+        Purpose::NewShader(target, starter) => shaders::copy_starter(workspace, &target, starter, path)?,
+        Purpose::ShaderMap(target, name) => shaders::set_map(workspace, &target, &name, &path)?,
         Purpose::Sky(kind) => set_sky(workspace, kind, &path)?,
         Purpose::Model(id) => edit(workspace, Edit::SetModel(id, path))?,
         Purpose::UvLayout(side) => {
@@ -104,6 +107,10 @@ pub(super) fn drop_files(workspace: &mut Workspace, files: Vec<String>) -> Resul
                 outcome.and(Err(EditorError::LeftOut(format!("{path} was not unpacked; drop one archive at a time"))));
         } else if path.to_lowercase().ends_with(".material.ron") {
             outcome = outcome.and(import_export::load_material(workspace, &path));
+        } else if paths::extension(&path) == "wgsl" {
+            let target =
+                workspace.inspected_material().map(|(target, _)| target).ok_or(EditorError::NoMaterial(path.clone()));
+            outcome = outcome.and(target.and_then(|target| shaders::assign(workspace, &target, &path)));
         } else if is_scene_path(&path) {
             scene_file::close(workspace, Closing::OpenPath(path));
         } else if !has_model {

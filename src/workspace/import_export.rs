@@ -164,13 +164,13 @@ pub(super) fn export(workspace: &mut Workspace, path: String, is_selection_only:
     let message = format!("Exported {}", paths::file_name(&path));
     let settings = workspace.open.baking.settings;
     let bake_size = settings.bakes_exports.then_some(settings.atlas.size);
-    let own_file = workspace.open.document.path.clone();
+    let (own_file, time) = (workspace.open.document.path.clone(), workspace.open.view.clock.time);
     let write = move |mut resolved: ResolvedScene, progress: &Progress| {
         let mut transaction = save::protecting_scene(&resolved, own_file.as_deref());
         if let Some(Scene { nodes, materials, .. }) = part {
             resolved = resolved.with_any_scene(Scene { nodes, materials, ..resolved.scene().settings() });
         }
-        let lost = crate::export::export(&resolved, &path, bake_size, &mut transaction, progress)?;
+        let lost = crate::export::export(&resolved.at(time), &path, bake_size, &mut transaction, progress)?;
         progress.reach(1.0).map_err(|_| EditorError::Cancelled)?;
         Ok(transaction.commit().map(|()| lost)?)
     };

@@ -107,6 +107,7 @@ pub(super) fn update_statistics(workspace: &mut Workspace, then: fn(&mut Workspa
 
 /// Forgets the files that failed, so that they are read again.
 pub(super) fn retry_failed(workspace: &mut Workspace) {
+    workspace.switched_off_shaders.clear();
     let mut assets = AssetCache::clone(workspace.assets());
     for (path, _) in workspace.assets().files().into_iter().filter(|(_, is_good)| !is_good) {
         assets.forget(path);

@@ -10,6 +10,7 @@ mod baking;
 pub(crate) mod benchmarks;
 mod bookmarks;
 mod checker;
+mod clock;
 mod comparison;
 pub(crate) mod document;
 mod edit;
@@ -32,8 +33,9 @@ pub(crate) mod recovery;
 mod reload;
 mod rendering;
 mod scene_file;
-
+mod shaders;
 mod snap;
+pub(crate) mod starters;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -43,8 +45,11 @@ pub(crate) mod uv;
 mod view;
 mod watcher;
 
-pub(crate) use action::{Action, Answer, Closing, FileAction, ImportOptions, Purpose, RenderOptions, Select, Wanted};
+pub(crate) use action::{
+    Action, Answer, Closing, FileAction, ImportOptions, Purpose, RenderOptions, Select, ShaderAction, Wanted,
+};
 pub(crate) use bake_state::{BakeJob, BakeSettings, BakedMap};
+pub(crate) use clock::ClockAction;
 pub(crate) use comparison::Comparison;
 pub(crate) use document::switches::Switch;
 pub(crate) use edit::{Edit, MaterialChoice, Target};
@@ -54,6 +59,7 @@ pub(crate) use examples::EXAMPLES;
 pub(crate) use jobs::Waker;
 pub(crate) use level_edit::LevelEdit;
 pub(crate) use prompt::Prompt;
+pub(crate) use shaders::Resumption;
 pub(crate) use snap::{Pivot, Snap, SnapMode};
 
 pub(crate) use state::Workspace;

@@ -1,5 +1,6 @@
 //! All that belongs to the open scene. Opening another replaces it whole, so nothing can leak from one to the next.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -51,6 +52,10 @@ pub(crate) struct OpenScene {
     pub(crate) statistics: Statistics,
     /// The latest version of the document for which everything is loaded. This is what is drawn.
     pub(crate) drawable: Option<ResolvedScene>,
+    /// The shader whose file has changed last.
+    pub(super) edited_shader: Option<String>,
+    /// A version of the document and a time, with the first as it is at that time.
+    pub(super) posed: RefCell<(ResolvedScene, f32, ResolvedScene)>,
     pub(super) shown: Shown,
     pub(super) saved: Saved,
     pub(super) watcher: Watcher,
@@ -66,6 +71,8 @@ impl OpenScene {
             uv: UvEditing::default(),
             statistics: Statistics::default(),
             drawable: None,
+            edited_shader: None,
+            posed: RefCell::default(),
             shown: Shown::default(),
             saved: Saved { scene, stamp, ..Saved::default() },
             document,

@@ -1,4 +1,4 @@
-//! Taking over what other programs changed: the scene file, its models and textures, and the shaders of a checkout.
+//! Taking over what other programs changed: the scene file, its models, textures and shaders, and those of a checkout.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -41,7 +41,7 @@ pub(super) fn follow_files(workspace: &mut Workspace) {
         && let Some(path) = workspace.open.watcher.next_change()
     {
         workspace.notices.failures.retain(|failure| failure.path() != Some(&path));
-        if paths::extension(&path) == "wgsl" {
+        if shader_files().contains(&path) {
             reload_shader(workspace, &path);
         } else if workspace.open.document.path.as_ref() != Some(&path) {
             reload_file(workspace, path);
@@ -99,7 +99,11 @@ pub(super) fn reload_scene(workspace: &mut Workspace) {
     });
 }
 
-fn reload_file(workspace: &mut Workspace, path: String) {
+pub(super) fn reload_file(workspace: &mut Workspace, path: String) {
+    if workspace.assets().shaders.file(&path).is_some() {
+        workspace.switched_off_shaders.remove(&path);
+        workspace.open.edited_shader = Some(path.clone());
+    }
     let (scene, before) = (workspace.scene().clone(), workspace.assets().clone());
     let name = paths::file_name(&path).to_owned();
     let disk = workspace.open.watcher.disk.clone();

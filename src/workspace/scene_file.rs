@@ -117,6 +117,10 @@ pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
             }
             Err(error) => workspace.fail(error.into()),
         },
+        Closing::OpenShaderExample => match examples::write_starters(&workspace.state_folder.join("example shaders")) {
+            Ok(path) => open(workspace, path),
+            Err(error) => workspace.fail(error.into()),
+        },
         Closing::Quit if workspace.is_writing() => {
             workspace.prompts.retain(|prompt| !matches!(prompt, Prompt::Writing));
             workspace.prompts.push(Prompt::Writing);

@@ -8,7 +8,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use super::action::Purpose;
 use super::bookmarks::Bookmarks;
 use super::checker;
-use super::document::Document;
+use super::document::{Document, nodes};
+use super::edit::Target;
 use super::error::EditorError;
 use super::event::{Event, ImageRequest, PanelKind};
 use super::jobs::{JobKind, Jobs, Waker};
@@ -23,7 +24,7 @@ use crate::io::open::is_scene_path;
 use crate::io::save;
 use crate::io::transaction::Transaction;
 use crate::resolve::ResolvedScene;
-use crate::scene::{MeshInstance, Scene};
+use crate::scene::{Material, MeshInstance, Scene, tree};
 
 /// Views get it by shared reference, so only [`Self::apply`] and [`Self::update`] change it.
 pub(crate) struct Workspace {
@@ -40,6 +41,8 @@ pub(crate) struct Workspace {
     pub(crate) has_quit: bool,
     pub(crate) in_sight: BTreeSet<PanelKind>,
 
+    /// The shaders that may have lost an earlier process its GPU.
+    pub(super) switched_off_shaders: BTreeSet<String>,
     pub(super) clipboard: Option<Scene>,
     /// The channel for render requests from jobs to the events.
     pub(super) image_requests: (Sender<ImageRequest>, Receiver<ImageRequest>),
@@ -66,6 +69,7 @@ impl Workspace {
             has_quit: false,
             in_sight: BTreeSet::new(),
 
+            switched_off_shaders: BTreeSet::new(),
             clipboard: None,
             image_requests: channel(),
             events: Vec::new(),
@@ -87,6 +91,31 @@ impl Workspace {
 
     pub(crate) fn resolved(&self) -> &ResolvedScene {
         self.open.document.resolved()
+    }
+
+    /// The document as it is at the clock's time.
+    pub(crate) fn posed(&self) -> ResolvedScene {
+        let (resolved, time, mut known) = (self.resolved(), self.open.view.clock.time, self.open.posed.borrow_mut());
+        if known.0 != *resolved || known.1 != time {
+            *known = (resolved.clone(), time, resolved.at(time));
+        }
+        known.2.clone()
+    }
+
+    /// The material that the inspector shows, and the target that edits it.
+    pub(crate) fn inspected_material(&self) -> Option<(Target, Arc<Material>)> {
+        let named = |name: &String| self.scene().materials.get(name).cloned();
+        let Some((node, _)) = self.open.document.primary() else {
+            let name = self.open.view.inspected_material.as_ref()?;
+            return Some((Target::Material(name.clone()), named(name)?));
+        };
+        let mesh = tree::all(std::slice::from_ref(&node)).find_map(|own| own.mesh.as_ref())?;
+        Some((Target::Selection, mesh.material.as_ref().and_then(named).unwrap_or_default()))
+    }
+
+    /// The longest side of the selection in the scene, or 1.
+    pub(crate) fn inspected_size(&self) -> f32 {
+        nodes::bounds(self.resolved(), &self.open.document.selection).or_unit().size().max_element()
     }
 
     /// A transaction that protects the scene's file and all that the scene reads.

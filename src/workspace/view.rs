@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use glam::{Quat, UVec2, Vec2, Vec3};
 
+use super::clock::{Clock, ClockAction};
 use super::comparison::Comparison;
 use super::document::{Document, nodes};
 use super::snap::{Pivot, Snap, SnapMode};
@@ -115,6 +116,7 @@ pub(crate) enum ViewAction {
     ProbePixel(UVec2),
     ProbeLight(usize),
     StopProbing,
+    Clock(ClockAction),
 }
 
 #[derive(Default)]
@@ -124,6 +126,7 @@ pub(crate) struct ViewState {
     scene_camera: Viewpoint,
     pub(crate) size: Vec2,
     pub(crate) pixels_per_point: f32,
+    pub(crate) clock: Clock,
     pub(crate) tool: Tool,
     pub(crate) edited_projector: Option<Projector>,
     /// The outliner's search text, in lower case. The outliner lists, and Select all selects, only the nodes whose
@@ -231,6 +234,7 @@ impl ViewState {
             ViewAction::ShowChecker(false) => self.checkered.retain(|id| !document.selection.ids.contains(id)),
             ViewAction::ProbePixel(pixel) => self.probed_pixel = Some(pixel),
             ViewAction::ProbeLight(light) => self.probed_light = light,
+            ViewAction::Clock(action) => self.clock.apply(action),
             ViewAction::StopProbing => {
                 self.probed_pixel = None;
                 self.tool = Tool::default();

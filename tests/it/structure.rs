@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::*;
 
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 19] = [
     "scene",
     "geometry",
     "texture",
+    "shader",
     "formats",
     "assets",
     "resolve",

@@ -8,6 +8,7 @@ mod materials;
 mod outliner;
 mod probe;
 mod problems;
+mod shader;
 mod shadow_map;
 mod uv;
 
@@ -23,6 +24,7 @@ pub(super) fn all() -> Vec<Box<dyn Panel>> {
         Box::new(history::History),
         Box::<uv::UvPanel>::default(),
         Box::<bake::BakePanel>::default(),
+        Box::<shader::ShaderPanel>::default(),
         Box::<probe::ProbePanel>::default(),
         Box::<shadow_map::ShadowMap>::default(),
         Box::new(problems::Problems),

@@ -27,6 +27,8 @@ pub(super) struct DynamicResolution {
     fineness: usize,
     is_draft: bool,
     frames_seen: u64,
+    /// The scene's time in the last request.
+    time: f32,
 }
 
 impl DynamicResolution {
@@ -81,6 +83,11 @@ pub(super) fn request_frame(
     let probed_pixel = view.probed_pixel.filter(is_probed);
     let (full_shadow, shows_grid) = (drawable.scene().shadows.size, context.preferences.shows_grid);
     let times_passes = context.renderer.times_passes;
+    // A scene that stands still is not drawn again as the clock runs.
+    let time = if drawable.is_animated() { view.clock.time } else { 0.0 };
+    if std::mem::replace(&mut resolution.time, time) != time {
+        resolution.note_motion();
+    }
     let request_of = |resolved, slot, probed_pixel: Option<glam::UVec2>, draft: Option<f32>| {
         let scale = draft.unwrap_or(1.0);
         let draft_shadow = 1 << ((full_shadow as f32 * scale) as u32).max(full_shadow.min(256)).max(1).ilog2();
@@ -104,6 +111,7 @@ pub(super) fn request_frame(
         FrameRequest {
             request,
             camera: view.camera,
+            time,
             shadow_size: if draft.is_some() { draft_shadow } else { full_shadow },
         }
     };

@@ -18,7 +18,7 @@ use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::editor::render_client::FrameTarget;
 use crate::geometry::Eye;
 use crate::inspector::widgets::name_widget;
-use crate::workspace::{Event, ViewAction};
+use crate::workspace::{ClockAction, Event, ViewAction};
 
 pub(in crate::editor) struct Viewport {
     resolution: DynamicResolution,
@@ -103,6 +103,13 @@ impl Panel for Viewport {
         }
         if let Some(comparison) = view.comparison {
             self.split.show(ui, rect, comparison, view.reference.as_ref());
+        }
+    }
+
+    /// The clock waits for each frame and for its shaders, so a slow driver skips frames and lags in nothing.
+    fn update(&mut self, context: &mut Context, _: bool) {
+        if context.workspace.open.view.clock.is_playing() && !context.renderer.is_behind(&FrameTarget::Viewport) {
+            context.send(ViewAction::Clock(ClockAction::Tick));
         }
     }
 

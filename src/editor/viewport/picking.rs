@@ -1,12 +1,13 @@
 //! Finds what is under the pointer.
 
 use egui::Pos2;
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 use super::markers::ICON_RADIUS;
 use super::screen::Screen;
 use crate::geometry::Ray;
-use crate::resolve::picking::{Hit, pick};
+use crate::material::pipeline::inspection::View;
+use crate::resolve::picking::{Hit, Snapping, pick_snapped};
 use crate::scene::{Lens, NodeId};
 use crate::sync::camera::orthographic_reach;
 use crate::workspace::Workspace;
@@ -35,11 +36,19 @@ pub(super) fn hit_among(
     at: Pos2,
     is_wanted: impl Fn(NodeId) -> bool,
 ) -> Option<Hit> {
-    let ray = screen.ray(at);
+    let (posed, view) = (workspace.posed(), &workspace.open.view);
+    let retro = posed.scene().retro.filter(|_| view.drawn_as == View::Shaded);
+    // The retro look shows, over each of its large pixels, what is at the centre of that.
+    let (size, scale) = (view.pixels().as_vec2(), view.pixels_per_point.max(f32::MIN_POSITIVE));
+    let place = Vec2::new(at.x - screen.rect.left(), at.y - screen.rect.top());
+    let ray = screen.eye.ray(retro.map_or(place, |retro| retro.sampled(place * scale, size) / scale));
+    let snapped =
+        &|point: Vec3| retro.map_or(point, |retro| screen.eye.snapped(point, retro.pixel_size(size.y) / scale));
+    let snapping = retro.filter(|retro| retro.snap_vertices).map(|_| Snapping { snapped });
     let skipped = start_of(workspace, screen, ray);
-    let objects = workspace.resolved().objects();
+    let objects = posed.objects();
     let shown = objects.filter(|object| !workspace.open.view.hides(object.node.id()) && is_wanted(object.node.id()));
-    let hit = pick(shown, Ray { origin: ray.at(skipped), ..ray })?;
+    let hit = pick_snapped(shown, Ray { origin: ray.at(skipped), ..ray }, snapping)?;
     Some(Hit { distance: hit.distance + skipped, ..hit })
 }
 
@@ -49,7 +58,8 @@ pub(super) fn hit_at(workspace: &Workspace, screen: &Screen, at: Pos2) -> Option
 
 /// The light, decal or empty node whose icon is at a place, unless it is locked.
 pub(super) fn marker_at(workspace: &Workspace, screen: &Screen, at: Pos2) -> Option<NodeId> {
-    let placed = workspace.resolved().markers().filter_map(|own| {
+    let posed = workspace.posed();
+    let placed = posed.markers().filter_map(|own| {
         Some((own.node.id(), screen.project(own.world_from_object.translation.into())?.distance(at)))
     });
     let near = placed.filter(|(id, distance)| *distance <= ICON_RADIUS && !workspace.resolved().is_locked(*id));

@@ -8,8 +8,8 @@ use egui_phosphor::regular as icon;
 use super::tool::ToolButton;
 use super::tools;
 use crate::editor::context::{Context, with_key_names};
-use crate::editor::menus;
 use crate::editor::request::Request;
+use crate::editor::{menus, transport};
 use crate::inspector::Form;
 use crate::inspector::widgets::name_widget;
 use crate::material::pipeline::inspection::View;
@@ -86,4 +86,8 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context) {
     let comparisons = comparisons.map(Request::from).chain([Purpose::Reference.into()]);
     let split = ui.menu_button(format!("Split {}", icon::CARET_DOWN), |ui| menus::show_items(ui, context, comparisons));
     name_widget(&split.response.on_hover_text("Compare two settings side by side"), "Split mode");
+    if context.workspace.resolved().is_animated() || context.workspace.open.view.clock.is_playing() {
+        ui.separator();
+        transport::show(ui, context, "");
+    }
 }

@@ -19,7 +19,7 @@ use crate::editor::preferences;
 use crate::editor::shell::{EarlyStart, Shell};
 use crate::formats::{Panicked, contain_panics, is_containing_panics};
 use crate::renderer::{self, Gpu, GpuChoice, RenderError};
-use crate::workspace::{Action, Closing, EditorError, recovery};
+use crate::workspace::{Action, Closing, EditorError, Resumption, ShaderAction, recovery};
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum WindowError {
@@ -29,9 +29,8 @@ pub(crate) enum WindowError {
     Start(Panicked),
     #[error(transparent)]
     Gpu(#[from] RenderError),
-    /// The GPU was lost, with the scene file that was open.
     #[error("{cause}. Unsaved work will be offered at the next start")]
-    GpuLost { cause: RenderError, file: Option<String> },
+    GpuLost { cause: RenderError, resumption: Resumption },
 }
 
 #[derive(Default)]
@@ -40,6 +39,8 @@ pub(crate) struct WindowOptions {
     pub(crate) gpu: GpuChoice,
     /// The process that lost its GPU, and whose work this one takes over.
     pub(crate) resumes: Option<u32>,
+    /// The shaders that may have lost it.
+    pub(crate) switched_off: Vec<String>,
     pub(crate) widget_map: Option<PathBuf>,
     /// A file whose appearance destroys the device, for tests.
     pub(crate) lose_gpu_on: Option<PathBuf>,
@@ -50,7 +51,7 @@ struct Running {
     start: Option<EarlyStart>,
     shell: Option<Shell>,
     options: WindowOptions,
-    open_file: Rc<RefCell<Option<String>>>,
+    resumption: Rc<RefCell<Resumption>>,
 }
 
 fn has_display() -> bool {
@@ -73,14 +74,14 @@ pub(crate) fn run(options: WindowOptions) -> Result<(), WindowError> {
     let gpu = Gpu::open(&options.gpu)?;
     let start = Some(start.with_gpu(Some(gpu.clone())));
     let mut app = contain_panics(|| Ok(create_app(&gpu))).map_err(WindowError::Start)?;
-    let open_file = Rc::<RefCell<_>>::default();
-    app.insert_non_send(Running { start, shell: None, options, open_file: open_file.clone() });
+    let resumption = Rc::<RefCell<_>>::default();
+    app.insert_non_send(Running { start, shell: None, options, resumption: resumption.clone() });
     // Bevy panics if the device is lost in the middle of its frame.
     let ending = catch_unwind(AssertUnwindSafe(|| app.run()));
     match (ending, gpu.loss()) {
         (Ok(AppExit::Success), _) | (Ok(_), None) => Ok(()),
         (_, Some(cause @ (RenderError::CannotPresent { .. } | RenderError::Start(_)))) => Err(cause.into()),
-        (_, Some(cause)) => Err(WindowError::GpuLost { cause, file: open_file.take() }),
+        (_, Some(cause)) => Err(WindowError::GpuLost { cause, resumption: resumption.take() }),
         (Err(panic), None) => resume_unwind(panic),
     }
 }
@@ -155,6 +156,7 @@ fn start_shell(
     super::macos::intercept_quitting(egui);
     let shell = shell.insert(Shell::new(egui, start));
     if let Some(process) = options.resumes {
+        shell.apply(Action::Shader(ShaderAction::SwitchOff(std::mem::take(&mut options.switched_off))).into());
         shell.apply(Action::Resume(process).into());
     }
     egui.request_repaint();
@@ -215,7 +217,7 @@ fn show(
 
 fn end_if_over(mut running: NonSendMut<Running>, gpu: Res<Gpu>, mut exit: MessageWriter<AppExit>) {
     let Some(workspace) = running.shell.as_ref().map(|shell| &shell.services.workspace) else { return };
-    running.open_file.borrow_mut().clone_from(&workspace.open.document.path);
+    running.resumption.replace(Resumption::of(workspace));
     if workspace.has_quit {
         exit.write(AppExit::Success);
     } else if gpu.loss().is_some() {

@@ -14,16 +14,19 @@ use crate::inspector::widgets::name_widget;
 use crate::inspector::{self, Form};
 use crate::scene::components::GameTypes;
 use crate::scene::first_map::fill_slot;
-use crate::scene::{Map, Mapping, Material, MeshInstance, Node, Scene, Slot, text, tree};
+use crate::scene::{Map, Mapping, Material, MeshInstance, Node, Scene, ShaderInterface, Slot, text, tree};
 
 /// The list of nodes is at most this long; the others can be clicked.
 const MAX_LISTED: usize = 500;
 
 /// Remembers the slot that was ticked.
-#[derive(Default)]
-struct Ticked(Option<Slot>);
+struct Ticked<'a>(Option<Slot>, &'a AssetCache);
 
-impl MapHost for Ticked {
+impl MapHost for Ticked<'_> {
+    fn shader_interface(&self, path: &str) -> Option<ShaderInterface> {
+        self.1.shaders.program(path).map(|program| program.interface.clone())
+    }
+
     fn switch_on(&mut self, slot: Slot) {
         self.0 = Some(slot);
     }
@@ -87,8 +90,14 @@ fn mesh_sections(
         }
         return None;
     };
-    let (mut material, mut ticked) = (before.clone(), Ticked::default());
+    let (mut material, mut ticked) = (before.clone(), Ticked(None, assets));
     form.section("Material", true, |form| coefficient_rows(form, &mut material));
+    inspector::shader::sections(
+        form,
+        &mut material,
+        size * place.transform_vector3(glam::Vec3::X).length(),
+        &mut ticked,
+    );
     detail_sections(form, &mut material, size, scene.environment.is_some(), &mut ticked);
     ticked.0.into_iter().for_each(|slot| fill_slot(&mut material, slot, None, size));
     (material != before).then_some(material)

@@ -5,6 +5,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 
 use crate::geometry::Ray;
+use crate::material::clock::ShaderClock;
 use crate::resolve::ResolvedObject;
 use crate::resolve::picking::pick;
 use crate::scene::tree;
@@ -21,6 +22,7 @@ pub(super) struct Picker<'w, 's> {
     cameras: Query<'w, 's, (&'static Camera, &'static GlobalTransform, &'static RenderTarget), With<Camera3d>>,
     synced: Query<'w, 's, (Entity, &'static SceneSync)>,
     places: Query<'w, 's, (&'static GlobalTransform, &'static InheritedVisibility)>,
+    clock: Res<'w, ShaderClock>,
 }
 
 impl Picker<'_, '_> {
@@ -41,7 +43,11 @@ impl Picker<'_, '_> {
             let placed = |object| {
                 let ResolvedObject { node, .. } = object;
                 let (place, is_shown) = self.places.get(sync.entity_of(node.id())?).ok()?;
-                is_shown.get().then(|| ResolvedObject { world_from_object: place.affine(), ..object })
+                is_shown.get().then(|| ResolvedObject {
+                    world_from_object: place.affine(),
+                    time: self.clock.now,
+                    ..object
+                })
             };
             let hit = pick(resolved.nodes().filter_map(|node| resolved.object_of(node)).filter_map(placed), ray)?;
             let scene = resolved.scene();

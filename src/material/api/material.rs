@@ -7,6 +7,7 @@ use super::slots::{SlotSettings, take_all_changes};
 use crate::scene::{
     self, Alpha, Highlight, LayerBlend, Map, MapSource, Mapping, Preset, ReflectionOf, Shading, Slot, UvProjection,
 };
+use crate::shader::Hook;
 
 /// The textbook's Phong material, lit by Bevy's own lights and shadow maps.
 ///
@@ -249,6 +250,23 @@ impl PhongMaterial {
     /// Whether its fragments are blended in the order of their depths.
     pub(crate) fn is_transparent(&self) -> bool {
         self.alpha_mode == AlphaMode::Blend && !self.slots.hints().is_guide
+    }
+
+    pub(crate) fn has_hook(&self, hook: Hook) -> bool {
+        self.slots.shader().is_some_and(|shader| shader.program.has(hook))
+    }
+
+    pub(crate) fn reads_time(&self) -> bool {
+        self.slots.shader().is_some_and(|shader| shader.program.reads_time())
+    }
+
+    pub(crate) fn moves_vertices(&self) -> bool {
+        self.has_map(Slot::Displacement) || self.has_hook(Hook::Vertex)
+    }
+
+    /// Whether it cuts or moves its surface, and so shapes its shadow.
+    pub(crate) fn shapes_shadow(&self) -> bool {
+        self.alpha_mode != AlphaMode::Opaque || self.moves_vertices()
     }
 
     pub(crate) fn has_map(&self, slot: Slot) -> bool {

@@ -8,7 +8,6 @@ use bevy::prelude::*;
 use super::material::PhongMaterial;
 use crate::assets::Submesh;
 use crate::geometry::Geometry;
-use crate::scene::Slot;
 use crate::texture::color::to_srgb;
 
 const FIRST_ID: u64 = 0x7068_6f6e_6700;
@@ -112,7 +111,7 @@ pub(crate) fn keep_displaced_meshes_visible(
     for (entity, material, was_displaced, is_never_culled) in
         meshes.iter().filter(|(_, material, ..)| materials.is_changed() || material.is_changed())
     {
-        let is_displaced = materials.get(&material.0).is_some_and(|material| material.has_map(Slot::Displacement));
+        let is_displaced = materials.get(&material.0).is_some_and(PhongMaterial::moves_vertices);
         if is_displaced && !is_never_culled {
             commands.entity(entity).try_insert((Displaced, NoFrustumCulling));
         } else if was_displaced && !is_displaced {

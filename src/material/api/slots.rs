@@ -5,7 +5,9 @@ use std::ops::{Index, IndexMut};
 use bevy::asset::{UntypedAssetId, VisitAssetDependencies};
 use bevy::prelude::*;
 
-use crate::scene::{self, Filter, Map, MapSource, ReflectionOf, Slot, SolidPattern, Wrap};
+use super::map_settings::MapSettings;
+use super::shader::PhongShader;
+use crate::scene::{self, Outline, ReflectionOf, Slot};
 
 /// Gives `own` the fields of `new` that differ from those of `old`. It does not compile unless every field is named.
 macro_rules! take_all_changes {
@@ -36,6 +38,9 @@ struct ExtraFields {
     reflection_of: Option<ReflectionOf>,
     makes_mips: bool,
     lightmap_exposure: Option<f32>,
+    /// The colour, and in w the width.
+    outline: Option<Vec4>,
+    shader: Option<PhongShader>,
     hints: Hints,
 }
 
@@ -50,6 +55,10 @@ pub(crate) struct Hints {
     pub(crate) is_globe: bool,
     /// A guide in the editor, which no reflection shows and which is not worth ordering at each pixel.
     pub(crate) is_guide: bool,
+    /// Whether it draws the outline of the material that it is a copy of.
+    pub(crate) is_hull: bool,
+    /// The height in pixels of the retro look's image, if vertices snap to those.
+    pub(crate) snap_lines: Option<u32>,
 }
 
 impl SlotSettings {
@@ -66,6 +75,7 @@ impl SlotSettings {
             },
         );
         slots.set_reflection_of(reflection.of);
+        slots.set_outline(source.outline);
         slots
     }
 
@@ -92,10 +102,40 @@ impl SlotSettings {
         Slot::ALL.into_iter().for_each(|slot| take(&mut self[slot], &old[slot], &new[slot]));
         take_all_changes!(ExtraFields, self.1, old.1, &new.1;
     is_glow_colored, is_reflection_masked, reflection_fresnel, reflection_of, makes_mips,
-    lightmap_exposure, hints; except images);
+    lightmap_exposure, outline, hints; except images, shader);
+        match (&mut self.1.shader, &old.1.shader, &new.1.shader) {
+            (Some(own), Some(old), Some(new)) => *own = own.with_changes(old, new),
+            (own, old, new) => take(own, old, new),
+        }
         for ((own, old), new) in self.1.images.iter_mut().zip(&old.1.images).zip(&new.1.images) {
             take(own, old, new);
         }
+    }
+
+    /// The material's own shader, if its file names one.
+    pub fn shader(&self) -> Option<&PhongShader> {
+        self.1.shader.as_ref()
+    }
+
+    /// [`Self::shader`], to set its parameters.
+    pub fn shader_mut(&mut self) -> Option<&mut PhongShader> {
+        self.1.shader.as_mut()
+    }
+
+    /// Sets [`Self::shader`], such as to that of another material.
+    pub fn set_shader(&mut self, shader: Option<PhongShader>) {
+        self.1.shader = shader;
+    }
+
+    /// The line around the silhouette.
+    pub fn outline(&self) -> Option<Outline> {
+        self.1.outline.map(|own| Outline { color: own.xyz(), width: own.w })
+    }
+
+    /// Sets [`Self::outline`]. Each entity with the material gets a child that draws the mesh again. On a mesh that is
+    /// not from a scene, the line has gaps at hard edges.
+    pub fn set_outline(&mut self, outline: Option<Outline>) {
+        self.1.outline = outline.filter(|own| own.width > 0.0).map(|own| own.color.extend(own.width));
     }
 
     /// Whether [`PhongsmithPlugin`](crate::PhongsmithPlugin) adds mips to the material's uncompressed textures.
@@ -182,6 +222,7 @@ impl SlotSettings {
 impl VisitAssetDependencies for SlotSettings {
     fn visit_dependencies(&self, visit: &mut impl FnMut(UntypedAssetId)) {
         self.1.images.iter().for_each(|image| image.visit_dependencies(visit));
+        self.1.shader.iter().flat_map(PhongShader::images).for_each(|image| image.visit_dependencies(visit));
     }
 }
 
@@ -196,107 +237,5 @@ impl Index<Slot> for SlotSettings {
 impl IndexMut<Slot> for SlotSettings {
     fn index_mut(&mut self, slot: Slot) -> &mut MapSettings {
         &mut self.0[slot as usize]
-    }
-}
-
-/// How one map is read.
-#[derive(Clone, Debug, PartialEq, Reflect)]
-#[non_exhaustive]
-pub struct MapSettings {
-    /// Replaces the image's own sampler.
-    pub sampler: Option<MapSampler>,
-    /// The colour outside for [`Wrap::Border`].
-    pub border: LinearRgba,
-    /// Tiling, after the mapping's. The origin is the texture's bottom left.
-    pub scale: Vec2,
-    /// Turns the coordinates anticlockwise, in degrees.
-    pub rotation: f32,
-    /// Added last.
-    pub offset: Vec2,
-    /// Reads `Mesh::ATTRIBUTE_UV_1`, bypassing the mapping.
-    pub second_uvs: bool,
-    /// Takes the place of the image.
-    pub solid: Option<SolidTexture>,
-}
-
-/// Wrapping and filtering for one map. Build it with `..default()`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Reflect)]
-pub struct MapSampler {
-    /// What lies outside 0…1 along u and v.
-    pub wrap: (Wrap, Wrap),
-    /// How texels are blended.
-    pub filter: Filter,
-    /// The most samples of anisotropic filtering, from 1 to 16; only trilinear filtering uses it.
-    pub anisotropy: u16,
-}
-
-/// A pattern through the object's space. It costs about as much as ten texture reads. Build it with `..default()`.
-#[derive(Clone, Copy, Debug, PartialEq, Reflect)]
-pub struct SolidTexture {
-    /// The formula.
-    pub pattern: SolidPattern,
-    /// Features in one object unit.
-    pub scale: f32,
-    /// How far noise bends the veins or rings.
-    pub turbulence: f32,
-    /// The colour at 0. Maps that hold no colours take the pattern's value itself.
-    pub low: LinearRgba,
-    /// The colour at 1.
-    pub high: LinearRgba,
-}
-
-impl Default for SolidTexture {
-    fn default() -> Self {
-        Self {
-            pattern: SolidPattern::Marble,
-            scale: 3.0,
-            turbulence: 1.0,
-            low: LinearRgba::BLACK,
-            high: LinearRgba::WHITE,
-        }
-    }
-}
-
-impl Default for MapSampler {
-    fn default() -> Self {
-        Self::of(&Map::default())
-    }
-}
-
-impl MapSampler {
-    fn of(map: &Map) -> Self {
-        Self { wrap: map.wrap, filter: map.filter, anisotropy: map.anisotropy as u16 }
-    }
-}
-
-impl Default for MapSettings {
-    fn default() -> Self {
-        let plain = Self::of(&Map::default());
-        Self { sampler: None, ..plain }
-    }
-}
-
-impl MapSettings {
-    fn of(map: &Map) -> Self {
-        let solid = match map.source {
-            MapSource::Solid { pattern, scale, turbulence, low, high } => Some(SolidTexture {
-                pattern,
-                scale,
-                turbulence,
-                low: LinearRgba::from_vec3(low),
-                high: LinearRgba::from_vec3(high),
-            }),
-            _ => None,
-        };
-        let Map { scale, rotation, offset, second_uvs, .. } = *map;
-        Self {
-            sampler: Some(MapSampler::of(map)),
-            border: LinearRgba::from_vec4(map.border),
-            scale,
-            rotation,
-            offset,
-            second_uvs,
-            solid,
-        }
     }
 }

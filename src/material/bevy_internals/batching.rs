@@ -18,9 +18,10 @@ use bevy::render::render_resource::*;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 
 use crate::material::api::material::PhongMaterial;
-use crate::material::bindings::layout::{BindingLayout, TABLE_BINDING};
+use crate::material::bindings::layout::{BindingLayout, CLOCK_BINDING, TABLE_BINDING};
 use crate::material::bindings::material::{Parts, TextureSources, uniform_bytes};
 use crate::material::bindings::uniform::Coefficients;
+use crate::material::clock::ClockBuffer;
 
 /// WebGPU's default limit for a uniform. Some devices allow only a quarter of it.
 const MAX_TABLE_BYTES: u64 = 1 << 16;
@@ -78,6 +79,7 @@ pub(super) struct Binder<'w> {
     bindings: ResMut<'w, RenderMaterialBindings>,
     allocators: ResMut<'w, MaterialBindGroupAllocators>,
     textures: TextureSources<'w>,
+    clock: Res<'w, ClockBuffer>,
     pipelines: Res<'w, PipelineCache>,
     device: Res<'w, RenderDevice>,
     queue: Res<'w, RenderQueue>,
@@ -100,7 +102,7 @@ impl Binder<'_> {
             binding_layout: parts.binding_layout,
             numbers: parts.numbers.clone(),
             textures: parts.textures.iter().map(|(_, view)| view.id()).collect(),
-            samplers: parts.samplers.iter().map(Sampler::id).collect(),
+            samplers: parts.samplers.iter().map(|(_, sampler)| sampler.id()).collect(),
             reflection: material.reflection().map(|_| id),
         });
         self.batches.batches.entry(batch_key.clone()).or_default().size += 1;
@@ -174,10 +176,10 @@ impl Binder<'_> {
         let numbers = self.uniform(&parts.numbers);
         let uniforms = [(0, numbers.as_entire_binding()), (TABLE_BINDING, table.as_entire_binding())].into_iter();
         let textures = parts.textures.iter().map(|(binding, view)| (*binding, view.into_binding()));
-        let samplers =
-            (0..).map(BindingLayout::sampler_binding).zip(parts.samplers.iter().map(IntoBinding::into_binding));
+        let samplers = parts.samplers.iter().map(|(binding, sampler)| (*binding, sampler.into_binding()));
+        let clock = parts.binding_layout.shader.map(|_| (CLOCK_BINDING, self.clock.0.as_entire_binding()));
         let entry = |(binding, resource)| BindGroupEntry { binding, resource };
-        let entries: Vec<BindGroupEntry> = uniforms.chain(textures).chain(samplers).map(entry).collect();
+        let entries: Vec<BindGroupEntry> = uniforms.chain(clock).chain(textures).chain(samplers).map(entry).collect();
         let layout = self.pipelines.get_bind_group_layout(&parts.binding_layout.layout());
         let bind_group = self.device.create_bind_group(PhongMaterial::label(), &layout, &entries);
         let prepared = PreparedBindGroup { bindings: BindingResources(Vec::new()), bind_group };

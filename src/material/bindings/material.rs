@@ -9,12 +9,13 @@ use bevy::prelude::*;
 use bevy::render::render_asset::RenderAssets;
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
-use bevy::render::texture::GpuImage;
+use bevy::render::texture::{FallbackImage, GpuImage};
 
-use super::layout::BindingLayout;
+use super::layout::{BindingLayout, ShaderBindings};
 use super::uniform;
+use crate::material::api::map_settings::{MapSampler, MapSettings};
 use crate::material::api::material::PhongMaterial;
-use crate::material::api::slots::MapSampler;
+use crate::material::api::shader::PhongShader;
 use crate::material::pipeline::key::PhongKey;
 use crate::scene::{Filter, Slot, Wrap};
 
@@ -55,6 +56,7 @@ impl Samplers {
 pub struct TextureSources<'w> {
     images: Res<'w, RenderAssets<GpuImage>>,
     samplers: Res<'w, Samplers>,
+    fallback: Res<'w, FallbackImage>,
     device: Res<'w, RenderDevice>,
 }
 
@@ -62,9 +64,9 @@ pub struct TextureSources<'w> {
 pub(crate) struct Parts {
     pub(crate) binding_layout: BindingLayout,
     pub(crate) numbers: Vec<u8>,
-    /// The textures, each with its binding.
+    /// The textures and the samplers, each with its binding.
     pub(crate) textures: Vec<(u32, TextureView)>,
-    pub(crate) samplers: Vec<Sampler>,
+    pub(crate) samplers: Vec<(u32, Sampler)>,
 }
 
 impl TextureSources<'_> {
@@ -72,27 +74,46 @@ impl TextureSources<'_> {
         self.images.get(material.image(slot)?)
     }
 
+    fn sampler(&self, image: &GpuImage, settings: &MapSettings) -> Sampler {
+        settings.sampler.map_or_else(|| image.sampler.clone(), |own| self.samplers.get(own, &self.device))
+    }
+
+    fn add_shader(&self, parts: &mut Parts, shader: &PhongShader) {
+        parts.numbers.extend(uniform_bytes(&uniform::ShaderNumbers::of(shader)));
+        for (index, (image, settings)) in shader.maps.iter().enumerate() {
+            let image = image.as_ref().and_then(|image| self.images.get(image)).unwrap_or(&self.fallback.d2);
+            let [of_texture, of_sampler] = BindingLayout::shader_map_bindings(index);
+            parts.textures.push((of_texture, image.texture_view.clone()));
+            parts.samplers.push((of_sampler, self.sampler(image, settings)));
+        }
+    }
+
     pub(crate) fn parts_of(&self, material: &PhongMaterial) -> Parts {
         let images = Slot::ALL.map(|slot| self.image(material, slot));
         let sampler_of = |slot: Slot| {
             let image = images[slot as usize].filter(|_| material.reads(slot))?;
-            let chosen = material.slots[slot].sampler.map(|settings| self.samplers.get(settings, &self.device));
-            Some(chosen.unwrap_or_else(|| image.sampler.clone()))
+            Some(self.sampler(image, &material.slots[slot]))
         };
         let samplers = Slot::ALL.map(sampler_of);
         let id_of = |slot: Slot| samplers[slot as usize].as_ref().map(Sampler::id);
-        let (binding_layout, ids) = BindingLayout::new(id_of, material.reflection().is_some(), &self.device.limits());
+        let shader = material.slots.shader();
+        let of_shader = shader
+            .map(|own| ShaderBindings { maps: own.maps.len() as u8, reads_in_vertices: own.reads_maps_in_vertices() });
+        let (binding_layout, ids) =
+            BindingLayout::new(id_of, material.reflection().is_some(), of_shader, &self.device.limits());
         let with_id = |id| samplers.iter().flatten().find(|sampler| sampler.id() == id).cloned();
         let texture_of = |slot: Slot| {
             let image = binding_layout.sampler(slot).and(images[slot as usize])?;
             Some((BindingLayout::texture_binding(slot), image.texture_view.clone()))
         };
-        Parts {
+        let mut parts = Parts {
             binding_layout,
             numbers: uniform_bytes(&uniform::Material::of(material, &images)),
             textures: Slot::ALL.into_iter().filter_map(texture_of).collect(),
-            samplers: ids.into_iter().filter_map(with_id).collect(),
-        }
+            samplers: (0..).map(BindingLayout::sampler_binding).zip(ids.into_iter().filter_map(with_id)).collect(),
+        };
+        shader.into_iter().for_each(|shader| self.add_shader(&mut parts, shader));
+        parts
     }
 }
 
@@ -124,7 +145,13 @@ impl AsBindGroup for PhongMaterial {
         pipelines: &PipelineCache,
         sources: &mut SystemParamItem<'_, '_, Self::Param>,
     ) -> Result<PreparedBindGroup, AsBindGroupError> {
-        if Slot::ALL.into_iter().any(|slot| self.image(slot).is_some() && sources.image(self, slot).is_none()) {
+        let of_shader = self.slots.shader().into_iter().flat_map(PhongShader::images);
+        if Slot::ALL
+            .into_iter()
+            .filter_map(|slot| self.image(slot))
+            .chain(of_shader)
+            .any(|image| sources.images.get(image).is_none())
+        {
             return Err(AsBindGroupError::RetryNextUpdate);
         }
         let empty = pipelines.get_bind_group_layout(&BindGroupLayoutDescriptor::new(Self::label(), &[]));

@@ -5,8 +5,10 @@ use bevy::prelude::*;
 use bevy::render::render_resource::{ShaderType, TextureFormat};
 use bevy::render::texture::GpuImage;
 
+use crate::material::api::map_settings::MapSettings;
 use crate::material::api::material::PhongMaterial;
-use crate::scene::{self, Filter, Slot, SlotData, UvProjection, pole_rows, uv_transform};
+use crate::material::api::shader::PhongShader;
+use crate::scene::{self, Filter, Slot, SlotData, UvProjection, limits, pole_rows, uv_transform};
 
 /// The texture in each slot.
 pub(super) type SlotImages<'a> = [Option<&'a GpuImage>; Slot::ALL.len()];
@@ -39,21 +41,27 @@ struct Map {
 
 impl Map {
     fn of(material: &PhongMaterial, slot: Slot, images: &SlotImages) -> Self {
-        let settings = &material.slots[slot];
-        let solid = settings.solid.unwrap_or_default();
-        let holds_colors = slot.info().data != SlotData::Factor;
         let format = images[slot as usize].map(|image| image.texture_descriptor.format);
         Self {
-            transform: map_transform(material, slot).into(),
+            off_centre: if format == Some(TextureFormat::Rgba8Unorm) { 1.0 / 255.0 } else { 0.0 },
+            poles: pole_rows(map_transform(&material.slots[slot]) * material.mapping_of(slot).uv_transform())
+                .unwrap_or_default(),
+            ..Self::new(&material.slots[slot], slot.info().data != SlotData::Factor)
+        }
+    }
+
+    fn new(settings: &MapSettings, holds_colors: bool) -> Self {
+        let solid = settings.solid.unwrap_or_default();
+        Self {
+            transform: map_transform(settings).into(),
             border: settings.border.to_vec4(),
             low: if holds_colors { solid.low.to_vec3() } else { Vec3::ZERO },
             frequency: solid.scale,
             high: if holds_colors { solid.high.to_vec3() } else { Vec3::ONE },
             turbulence: solid.turbulence,
             is_filtered: settings.sampler.is_none_or(|sampler| !sampler.filter.is_blocky()).into(),
-            off_centre: if format == Some(TextureFormat::Rgba8Unorm) { 1.0 / 255.0 } else { 0.0 },
-            poles: pole_rows(map_transform(material, slot) * material.mapping_of(slot).uv_transform())
-                .unwrap_or_default(),
+            off_centre: 0.0,
+            poles: Vec2::ZERO,
             anisotropy: settings
                 .sampler
                 .filter(|sampler| sampler.filter == Filter::Trilinear)
@@ -63,8 +71,7 @@ impl Map {
     }
 }
 
-fn map_transform(material: &PhongMaterial, slot: Slot) -> Affine2 {
-    let settings = &material.slots[slot];
+fn map_transform(settings: &MapSettings) -> Affine2 {
     uv_transform(settings.scale, settings.rotation, settings.offset)
 }
 
@@ -104,7 +111,7 @@ impl Watched {
             let Some(image) = image.filter(|_| slot != Slot::Layer) else { continue };
             let has_mips = material.slots[slot].sampler.is_none_or(|sampler| sampler.filter.has_mips());
             return Self {
-                transform: map_transform(material, slot).into(),
+                transform: map_transform(&material.slots[slot]).into(),
                 size: image.size_2d().as_vec2(),
                 last_level: if has_mips { (image.texture_descriptor.mip_level_count - 1) as f32 } else { 0.0 },
             };
@@ -152,7 +159,9 @@ pub(crate) struct Material {
     lightmap_exposure: f32,
     cutoff: f32,
     layer_opacity: f32,
-    normal_scale: Vec4,
+    normal_scale: Vec2,
+    snap_lines: f32,
+    outline: Vec4,
     watched: Watched,
     mapping: Mapping,
     layer_mapping: Mapping,
@@ -177,11 +186,32 @@ impl Material {
             displacement_height: material.displacement_height,
             midlevel: material.displacement_midlevel,
             lightmap_exposure: material.slots.lightmap_exposure(),
-            normal_scale: Vec4::new(1.0, green, 0.0, 0.0) * material.normal_strength,
+            normal_scale: Vec2::new(1.0, green) * material.normal_strength,
+            snap_lines: material.slots.hints().snap_lines.unwrap_or(0) as f32,
+            outline: material.slots.outline().map_or(Vec4::ZERO, |own| own.color.extend(own.width)),
             watched: Watched::of(material, images),
             mapping: (&material.mapping).into(),
             layer_mapping: material.mapping_of(Slot::Layer).into(),
             maps: Slot::ALL.map(|slot| Map::of(material, slot, images)),
+        }
+    }
+}
+
+/// The members that `Material` has at its end under `HOOKS`.
+#[derive(ShaderType)]
+pub(super) struct ShaderNumbers {
+    shader_maps: [Map; limits::SHADER_MAPS],
+    shader_map_codes: UVec4,
+    parameters: [Vec4; limits::SHADER_PARAMETERS],
+}
+
+impl ShaderNumbers {
+    pub(super) fn of(shader: &PhongShader) -> Self {
+        let settings = |index: usize| shader.maps.get(index).map(|(_, own)| own.clone()).unwrap_or_default();
+        Self {
+            shader_maps: std::array::from_fn(|index| Map::new(&settings(index), true)),
+            shader_map_codes: UVec4::from_array(std::array::from_fn(|index| settings(index).border_code().into())),
+            parameters: std::array::from_fn(|index| shader.values.get(index).copied().unwrap_or_default()),
         }
     }
 }

@@ -15,9 +15,8 @@ use crate::material::api::mesh;
 use crate::material::bindings::frame_group;
 use crate::material::bindings::layout::BindingLayout;
 use crate::material::lights::probes::Counts;
-use crate::scene::{
-    CubeFace, CubeLayout, Highlight, LayerBlend, Mapping, ReflectionOf, Shading, Slot, UvProjection, Wrap,
-};
+use crate::scene::{CubeFace, CubeLayout, Highlight, LayerBlend, Mapping, ReflectionOf, Shading, Slot, UvProjection};
+use crate::shader::Hook;
 
 /// The part of the key that is the same for all materials.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -57,6 +56,13 @@ impl Hash for Unbound {
     }
 }
 
+/// What a pipeline runs of a material's own shader.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct HookKey {
+    program_id: u64,
+    hooks: [bool; Hook::ALL.len()],
+}
+
 /// Public only because Bevy's `Material` trait names it; nothing in it is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PhongKey {
@@ -79,6 +85,9 @@ pub struct PhongKey {
     colors_emissive: bool,
     translucent: bool,
     additive: bool,
+    hooks: Option<HookKey>,
+    is_hull: bool,
+    snaps: bool,
     pub(crate) unbound: Option<Unbound>,
     pub(crate) table_rows: u32,
     pub(crate) binding_layout: BindingLayout,
@@ -126,19 +135,12 @@ impl PhongKey {
         let image = |slot: Slot| material.image(slot).map(Handle::id);
         let map_code = |slot: Slot| {
             let settings = &material.slots[slot];
-            let (u, v) = settings.sampler.unwrap_or_default().wrap;
             let second_uvs = SECOND_UVS * u8::from(settings.second_uvs && slot != Slot::Displacement);
             let pattern = settings.solid.map_or(0, |solid| solid.pattern as u8 + 1) << PATTERN_SHIFT;
             let weighted =
                 WEIGHTED * u8::from(image(slot).is_some_and(|image| hints.weighted.contains(&(slot, image))));
             let polar = POLAR * u8::from(material.is_polar(slot));
-            u8::from(material.reads(slot))
-                * (1 | u8::from(u == Wrap::Border) << 1
-                    | u8::from(v == Wrap::Border) << 2
-                    | second_uvs
-                    | weighted
-                    | polar
-                    | pattern)
+            u8::from(material.reads(slot)) * (1 | settings.border_code() | second_uvs | weighted | polar | pattern)
         };
         Self {
             shading: material.shading,
@@ -159,6 +161,15 @@ impl PhongKey {
             colors_emissive: material.slots.is_glow_colored(),
             translucent: !matches!(material.alpha_mode, AlphaMode::Opaque | AlphaMode::Mask(_)),
             additive: material.alpha_mode == AlphaMode::Add,
+            hooks: material.slots.shader().map(|shader| HookKey {
+                program_id: shader.program.id,
+                // An outline takes no light.
+                hooks: Hook::ALL.map(|hook| {
+                    shader.program.has(hook) && (!hints.is_hull || matches!(hook, Hook::Vertex | Hook::Surface))
+                }),
+            }),
+            is_hull: hints.is_hull,
+            snaps: hints.snap_lines.is_some(),
             unbound: Some(Unbound(Arc::new(material.clone()))),
             table_rows: 1,
             binding_layout: BindingLayout::default(),
@@ -202,12 +213,31 @@ impl PhongKey {
         self.maps[slot as usize] != 0
     }
 
+    fn runs(&self, hook: Hook) -> bool {
+        self.hooks.is_some_and(|own| own.hooks[hook as usize])
+    }
+
+    /// The id of the material's own shader, or 0.
+    pub(super) fn program_id(&self) -> u64 {
+        self.hooks.map_or(0, |own| own.program_id)
+    }
+
+    /// Whether anything needs texture coordinates: a map, or a hook.
+    fn is_mapped(&self) -> bool {
+        self.hooks.is_some() || self.maps.iter().any(|code| *code != 0)
+    }
+
     /// The key with only what a pass needs that draws no colours, so that many materials share its pipelines.
     pub(super) fn for_prepass(mut self, pass: MeshPipelineKey) -> Self {
         let (cuts, has_normals) =
             (pass.contains(MeshPipelineKey::MAY_DISCARD), pass.contains(MeshPipelineKey::NORMAL_PREPASS));
+        let hooks = [self.runs(Hook::Vertex), self.runs(Hook::Surface) && (cuts || has_normals), false, false];
+        self.hooks = self.hooks.filter(|_| hooks.contains(&true)).map(|own| HookKey { hooks, ..own });
+        let is_hooked = self.hooks.is_some();
         for (slot, code) in Slot::ALL.into_iter().zip(&mut self.maps) {
             *code *= u8::from(match slot {
+                // A hook may read any of them.
+                _ if is_hooked => true,
                 Slot::Displacement => true,
                 Slot::Diffuse | Slot::Alpha => cuts,
                 Slot::Bump | Slot::Normal => has_normals,
@@ -219,17 +249,17 @@ impl PhongKey {
         } else {
             Shading::Smooth
         };
-        let mapping = if self.maps.iter().any(|code| *code != 0) { self.mapping } else { MESH_UVS };
+        let mapping = if self.is_mapped() { self.mapping } else { MESH_UVS };
         Self {
             shading,
             highlight: Highlight::Phong,
             mapping,
-            vertex_colors: self.vertex_colors && cuts,
+            vertex_colors: self.vertex_colors && (cuts || is_hooked),
             reflects: false,
             reflection: None,
             is_transparent: false,
             masks_reflection: false,
-            colors_emissive: false,
+            colors_emissive: self.colors_emissive && is_hooked,
             frame: FrameKey::default(),
             ..self
         }
@@ -244,7 +274,7 @@ impl PhongKey {
     ) -> Vec<(&'static str, MeshVertexAttribute, u32)> {
         let (displaces, inspects) =
             (self.has(Slot::Displacement), self.frame.view != View::Shaded || self.frame.probes);
-        let has_maps = self.maps.iter().any(|code| *code != 0);
+        let has_maps = self.is_mapped();
         // Without a second set, a map that asks for it reads the first, past the mapping.
         let reads_first_set = match self.maps[Slot::Normal as usize] & SECOND_UVS {
             0 => self.mapping == MESH_UVS,
@@ -253,7 +283,7 @@ impl PhongKey {
         let follows_tangents = self.has(Slot::Normal) && reads_first_set;
         let wanted = [
             ("HAS_POSITIONS", Mesh::ATTRIBUTE_POSITION, true),
-            ("HAS_NORMALS", Mesh::ATTRIBUTE_NORMAL, needs_normals || has_maps),
+            ("HAS_NORMALS", Mesh::ATTRIBUTE_NORMAL, needs_normals || has_maps || self.is_hull),
             ("HAS_UVS", Mesh::ATTRIBUTE_UV_0, has_maps || inspects),
             (
                 "HAS_SECOND_UVS",
@@ -261,11 +291,11 @@ impl PhongKey {
                 is_lightmapped || self.maps.iter().any(|code| code & SECOND_UVS != 0),
             ),
             ("TANGENT_FRAME", Mesh::ATTRIBUTE_TANGENT, follows_tangents),
-            ("HAS_COLORS", Mesh::ATTRIBUTE_COLOR, self.vertex_colors),
+            ("HAS_COLORS", Mesh::ATTRIBUTE_COLOR, self.vertex_colors || self.runs(Hook::Vertex)),
             ("HAS_JOINTS", Mesh::ATTRIBUTE_JOINT_INDEX, is_skinned),
             ("HAS_JOINTS", Mesh::ATTRIBUTE_JOINT_WEIGHT, is_skinned),
-            ("HAS_WELDS", mesh::WELD_DIRECTION, displaces),
-            ("HAS_WELDS", mesh::WELD_UV, displaces),
+            ("HAS_WELDS", mesh::WELD_DIRECTION, displaces || self.is_hull),
+            ("HAS_WELDS", mesh::WELD_UV, displaces || self.is_hull),
             ("HAS_CORNERS", mesh::CORNER, self.shading == Shading::Flat || inspects),
             ("HAS_UV_GRADIENTS", mesh::U_GRADIENT, displaces && self.shading == Shading::Gouraud),
             ("HAS_UV_GRADIENTS", mesh::V_GRADIENT, displaces && self.shading == Shading::Gouraud),
@@ -283,8 +313,8 @@ impl PhongKey {
         let frame = &self.frame;
         let perturbs_normals = displaced_normal || self.has(Slot::Bump) || self.has(Slot::Normal);
         let has_solids = self.maps.iter().any(|code| code >> PATTERN_SHIFT != 0);
-        let projects = (self.mapping != MESH_UVS && self.maps.iter().any(|code| *code != 0))
-            || (self.layer_mapping != MESH_UVS && self.has(Slot::Layer));
+        let projects =
+            (self.mapping != MESH_UVS && self.is_mapped()) || (self.layer_mapping != MESH_UVS && self.has(Slot::Layer));
         let is_inspected = frame.probes || frame.view != View::Shaded;
         let mappings = [Some(self.mapping), self.has(Slot::Layer).then_some(self.layer_mapping)].into_iter().flatten();
         let is_multisampled = pass.samples > 1 && !pass.is_prepass;
@@ -313,6 +343,14 @@ impl PhongKey {
             ("REFLECTS_SCENE", self.reflection == Some(ReflectionOf::Scene)),
             ("REFLECTS_PLANE", self.reflection == Some(ReflectionOf::Plane)),
             ("READS_UVS", has("HAS_UVS") || has("HAS_SECOND_UVS")),
+            ("READS_COLORS", self.vertex_colors && (has("HAS_COLORS") || self.runs(Hook::Vertex))),
+            ("HOOKS", self.hooks.is_some()),
+            ("VERTEX_HOOK", self.runs(Hook::Vertex)),
+            ("SURFACE_HOOK", self.runs(Hook::Surface)),
+            ("LIGHT_HOOK", self.runs(Hook::Light)),
+            ("COMPOSE_HOOK", self.runs(Hook::Compose)),
+            ("HULL", self.is_hull),
+            ("SNAPS", self.snaps && !pass.is_shadow),
             ("READS_OBJECT_SPACE", perturbs_normals || has_solids || projects || is_inspected),
             ("GOURAUD_BACK", lights_back),
             ("GOURAUD", shading == Shading::Gouraud),

@@ -1,6 +1,7 @@
 //! Pipeline keys, shader definitions and shader variants.
 
 pub(crate) mod fallback;
+pub(super) mod hooks;
 pub(crate) mod inspection;
 pub(super) mod key;
 pub(crate) mod shaders;

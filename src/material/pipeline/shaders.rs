@@ -3,19 +3,23 @@
 use bevy::asset::uuid::Uuid;
 use bevy::prelude::*;
 
+/// The UUID of the first module. The others' count up from it.
+const UUID: (u64, u64) = (0x7b1f_52c4_9d0e_4a63, 0x8f27_c5d1_3e90_a600);
+
 macro_rules! sources {
     ($($name:literal),* $(,)?) => {
         [$(($name, include_str!(concat!("../../../shaders/", $name, ".wgsl")))),*]
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 30] = sources![
+pub(crate) const SOURCES: [(&str, &str); 33] = sources![
     "chart",
     "coverage",
     "fallback",
     "finish",
     "fog",
     "frame",
+    "hooks",
     "illumination",
     "light_grid",
     "light_probes",
@@ -31,11 +35,13 @@ pub(crate) const SOURCES: [(&str, &str); 30] = sources![
     "record",
     "reflection",
     "resample",
+    "retro",
     "selection",
     "shadow",
     "shadow_map",
     "sky",
     "solid",
+    "srgb",
     "surface",
     "varyings",
     "vertex",
@@ -44,13 +50,29 @@ pub(crate) const SOURCES: [(&str, &str); 30] = sources![
 
 /// The handle of `shaders/{name}.wgsl`.
 pub(crate) fn handle(name: &str) -> Handle<Shader> {
+    hooked_handle(name, 0)
+}
+
+/// The handle of a module's copy for a material's own shader, by that shader's id. With 0, the module's own.
+pub(crate) fn hooked_handle(name: &str, program: u64) -> Handle<Shader> {
     let index = SOURCES.iter().take_while(|(known, _)| *known != name).count();
-    Uuid::from_u128(0x7b1f_52c4_9d0e_4a63_8f27_c5d1_3e90_a600 + index as u128).into()
+    Uuid::from_u64_pair(UUID.0 ^ program, UUID.1 + index as u64).into()
+}
+
+/// The module of some name that has the same hooks as another.
+pub(crate) fn beside(other: &Handle<Shader>, name: &str) -> Handle<Shader> {
+    let Handle::Uuid(uuid, _) = other else { return handle(name) };
+    hooked_handle(name, uuid.as_u64_pair().0 ^ UUID.0)
 }
 
 pub(crate) fn set(shaders: &mut Assets<Shader>, name: &str, source: String) {
+    set_hooked(shaders, name, 0, source);
+}
+
+pub(super) fn set_hooked(shaders: &mut Assets<Shader>, name: &str, program: u64, source: String) {
+    let path = if program == 0 { format!("shaders/{name}.wgsl") } else { format!("shaders/{program:x}/{name}.wgsl") };
     // Inserting under a UUID cannot fail.
-    shaders.insert(&handle(name), Shader::from_wgsl(source, format!("shaders/{name}.wgsl"))).ok();
+    shaders.insert(&hooked_handle(name, program), Shader::from_wgsl(source, path)).ok();
 }
 
 pub(crate) fn register(app: &mut App) {

@@ -94,7 +94,10 @@ impl Material for PhongMaterial {
             Face::Front
         });
         descriptor.label = Some("phong".into());
+        descriptor.vertex.shader =
+            shaders::hooked_handle(if is_prepass { "prepass" } else { "phong" }, key.program_id());
         if let Some(fragment) = &mut descriptor.fragment {
+            fragment.shader = descriptor.vertex.shader.clone();
             // With equal definitions both stages come from one compiled module.
             fragment.shader_defs.clone_from(&descriptor.vertex.shader_defs);
         }

@@ -10,10 +10,10 @@ use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
 use crate::material::api::material::PhongMaterial;
+use crate::material::clock::ShaderClock;
 use crate::material::gpu_writes::is_writable_by_gpu;
 use crate::material::hash::{hash_numbers, hash_of};
 use crate::material::lights::gather::{TextbookFalloff, TextbookRange, WideCone};
-use crate::scene::Slot;
 
 /// How often each asset has changed.
 #[derive(Resource, Default)]
@@ -86,6 +86,7 @@ pub(super) struct ReflectedContents<'w, 's> {
     phong: Res<'w, Assets<PhongMaterial>>,
     standard: Res<'w, Assets<StandardMaterial>>,
     revisions: Res<'w, Revisions>,
+    clock: Res<'w, ShaderClock>,
 }
 
 fn hash_transform(place: &GlobalTransform) -> u64 {
@@ -123,8 +124,10 @@ fn hash_light(
 
 impl ReflectedContents<'_, '_> {
     fn paint(&self, drawn: &DrawnItem) -> u64 {
+        let reads_time = drawn.phong.and_then(|handle| self.phong.get(handle)).is_some_and(PhongMaterial::reads_time);
         hash_of((
             drawn.entity,
+            reads_time.then(|| self.clock.now.to_bits()),
             drawn.phong.map(|handle| self.revisions.with_textures(handle.id(), &self.phong)),
             drawn.standard.map(|handle| self.revisions.with_textures(handle.id(), &self.standard)),
         ))
@@ -151,9 +154,7 @@ impl ReflectedContents<'_, '_> {
     /// A reflector's part in that sum which its own texture does not show: its material, unless that shapes its shadow.
     pub(super) fn unseen_part(&self, reflector: Entity) -> u64 {
         let Ok(drawn) = self.meshes.get(reflector) else { return 0 };
-        let is_plain = |material: &PhongMaterial| {
-            material.alpha_mode == AlphaMode::Opaque && !material.has_map(Slot::Displacement)
-        };
+        let is_plain = |material: &PhongMaterial| !material.shapes_shadow();
         if drawn.phong.and_then(|handle| self.phong.get(handle)).is_some_and(is_plain) { self.paint(&drawn) } else { 0 }
     }
 }

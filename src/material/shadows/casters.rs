@@ -11,9 +11,12 @@ use bevy::prelude::*;
 use bevy::render::extract_resource::ExtractResource;
 
 use crate::material::api::material::PhongMaterial;
+use crate::material::api::shader::PhongShader;
+use crate::material::clock::ShaderClock;
 use crate::material::gpu_writes::is_writable_by_gpu;
 use crate::material::hash::hash_of;
 use crate::scene::Slot;
+use crate::shader::Hook;
 
 /// Counts the frames in which a shadow may have changed.
 #[derive(Resource, ExtractResource, Clone, Copy, Default)]
@@ -58,6 +61,7 @@ pub(crate) struct Materials<'w, 's> {
     phong: (Res<'w, Assets<PhongMaterial>>, MessageReader<'w, 's, AssetEvent<PhongMaterial>>),
     standard: (Res<'w, Assets<StandardMaterial>>, MessageReader<'w, 's, AssetEvent<StandardMaterial>>),
     images: (Res<'w, Assets<Image>>, MessageReader<'w, 's, AssetEvent<Image>>),
+    clock: Res<'w, ShaderClock>,
     assigned: Query<'w, 's, (Entity, &'static MeshMaterial3d<PhongMaterial>), Casts>,
     swapped: Query<'w, 's, (), (Casts, Changed<MeshMaterial3d<PhongMaterial>>)>,
     /// Hash of (entity, material) for alpha-masked and displaced materials. Any other material can take another's place
@@ -79,9 +83,9 @@ impl Materials<'_, '_> {
         let mut have_changed = self.images.1.read().filter_map(id_in).count() > 0 && !self.shaping.is_empty();
         let may_be_swapped = !self.phong.1.is_empty() || !self.swapped.is_empty();
         for id in self.phong.1.read().filter_map(id_in) {
-            let shapes = |own: &PhongMaterial| own.alpha_mode != AlphaMode::Opaque || own.has_map(Slot::Displacement);
             have_changed |= self.shaping.remove(&id.untyped());
-            have_changed |= self.phong.0.get(id).is_some_and(shapes) && self.shaping.insert(id.untyped());
+            have_changed |=
+                self.phong.0.get(id).is_some_and(PhongMaterial::shapes_shadow) && self.shaping.insert(id.untyped());
         }
         if may_be_swapped {
             let users = self.assigned.iter().filter(|(_, assigned)| self.shaping.contains(&assigned.id().untyped()));
@@ -96,16 +100,24 @@ impl Materials<'_, '_> {
                 false => self.shaping.remove(&id.untyped()),
             };
         }
-        have_changed || self.shaping.iter().any(|id| self.is_shaped_by_gpu(*id))
+        have_changed || self.shaping.iter().any(|id| self.has_new_shape(*id))
     }
 
-    /// Whether the GPU may write a texture that cuts or moves the material's surface.
-    fn is_shaped_by_gpu(&self, id: bevy::asset::UntypedAssetId) -> bool {
+    /// Whether what cuts or moves a material's surface may have changed by itself: the time, or a texture that the GPU
+    /// writes.
+    fn has_new_shape(&self, id: bevy::asset::UntypedAssetId) -> bool {
         let phong = id.try_typed().ok().and_then(|id: AssetId<PhongMaterial>| self.phong.0.get(id));
         let standard = id.try_typed().ok().and_then(|id: AssetId<StandardMaterial>| self.standard.0.get(id));
         let of_phong = [Slot::Diffuse, Slot::Alpha, Slot::Displacement].map(|slot| phong?.image(slot));
         let textures = of_phong.into_iter().chain([standard.and_then(|own| own.base_color_texture.as_ref())]);
-        textures.filter_map(|texture| self.images.0.get(texture?)).any(is_writable_by_gpu)
+        let shader = phong.and_then(|phong| phong.slots.shader());
+        let is_timed = phong.zip(shader).is_some_and(|(phong, PhongShader { program, .. })| {
+            program.hook_reads_time(Hook::Vertex)
+                || (program.hook_reads_time(Hook::Surface) && phong.alpha_mode != AlphaMode::Opaque)
+        });
+        let textures = textures.flatten().chain(shader.into_iter().flat_map(PhongShader::images));
+        (is_timed && self.clock.has_moved())
+            || textures.filter_map(|own| self.images.0.get(own)).any(is_writable_by_gpu)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 
+use super::hooks;
 use super::pass::{self, Fragment, RecordedLight};
 use super::report::{LevelRead, LightFactors, LightTerms, Probe, Surface, Texel};
 use crate::material::bevy_internals::frame::Frame;
@@ -9,8 +10,9 @@ use crate::material::lights::gather::GatheredLights;
 use crate::renderer::error::RenderError;
 use crate::renderer::request::RenderRequest;
 use crate::resolve::ResolvedObject;
-use crate::resolve::displacement::displaced;
+use crate::resolve::displacement::{displaced, hooked_vertices};
 use crate::scene::{Alpha, Filter, LightKind, Map, Shading, Slot};
+use crate::shader::Hook;
 use crate::sync::SceneSync;
 use crate::texture::Texture;
 
@@ -75,7 +77,8 @@ fn explain(
     };
     let submesh = mesh_data.submeshes.get(submesh)?;
     let (material, mapping) = mesh_data.look(submesh, mesh, request.scene());
-    let positions = displaced(request.assets(), submesh, &mapping, material, world_from_object);
+    let positions = displaced(object, submesh, &mapping, material);
+    let corners = *submesh.geometry.triangles().get(triangle as usize)?;
 
     let light = |(index, recorded): (usize, &RecordedLight)| {
         let node = gathered
@@ -127,14 +130,24 @@ fn explain(
     let exposed = request.scene().exposure.exp2();
     let fog =
         request.scene().fog.map(|fog| (fog.color * exposed, 1.0 - fog.falloff.share_left(fragment.from_eye.length())));
+    let has = |hook: Hook| request.assets().shaders.has_hook(material, hook);
+    let hooked_corners =
+        hooked_vertices(object, submesh, &mapping, material, corners.into_iter().map(|own| own as usize));
+    let mut calls: Vec<_> = hooks::of_vertices(hooked_corners).collect();
+    calls.extend(has(Hook::Surface).then(|| hooks::of_surface(fragment)));
+    if has(Hook::Light) && material.shading != Shading::Gouraud {
+        let recorded = gathered.0.iter().zip(&fragment.lights).filter(|(_, own)| own.is_recorded > 0.0);
+        calls.extend(recorded.filter_map(|(light, own)| {
+            let node = sync.node_of_light(light.entity)?;
+            node.light.map(|light| hooks::of_light(node.label(), light.color * light.intensity, own, exposed))
+        }));
+    }
+    calls.extend(has(Hook::Compose).then(|| hooks::of_compose(fragment, exposed)));
     Some(Probe {
+        hooks: calls,
         name: node.label().to_owned(),
         triangle,
-        corners: submesh
-            .geometry
-            .triangles()
-            .get(triangle as usize)?
-            .map(|vertex| world_from_object.transform_point3(positions[vertex as usize])),
+        corners: corners.map(|vertex| world_from_object.transform_point3(positions[vertex as usize])),
         barycentric: fragment.weights,
         position: fragment.from_eye + request.scene().camera.position,
         normal: fragment.normal,

@@ -1,6 +1,7 @@
 //! Explains one pixel with the numbers that the real fragment shader computed for it.
 
 mod explain;
+mod hooks;
 mod pass;
 mod report;
 

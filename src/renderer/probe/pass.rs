@@ -47,6 +47,8 @@ pub(super) struct Fragment {
     pub(super) sky_light: Vec3,
     pub(super) mirrored: f32,
     pub(super) baked_light: Vec4,
+    /// The surface before and after the surface hook, each with a spare number.
+    pub(super) surfaces: [[f32; 28]; 2],
     pub(super) lights: [RecordedLight; limits::LIGHTS],
     pub(super) summed_lights: RecordedLight,
 }

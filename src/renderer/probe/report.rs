@@ -3,6 +3,7 @@
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use crate::scene::{ColorSpace, ReflectionOf, Slot};
+use crate::shader::Hook;
 
 /// One light's part in the pixel.
 #[derive(Clone, Debug)]
@@ -58,6 +59,17 @@ pub(crate) struct Surface {
     pub(crate) share: f32,
 }
 
+/// What one call of a hook got and gave.
+#[derive(Clone, Debug)]
+pub(crate) struct HookCall {
+    pub(crate) hook: Hook,
+    /// The corner or the light that it ran for.
+    pub(crate) subject: Option<String>,
+    /// Values by the names that the shader knows them by.
+    pub(crate) got: Vec<(&'static str, Vec<f32>)>,
+    pub(crate) gave: Vec<(&'static str, Vec<f32>)>,
+}
+
 /// The nearest fragment at a pixel. Vectors are in world space and colours linear.
 #[derive(Clone, Debug)]
 pub(crate) struct Probe {
@@ -97,6 +109,7 @@ pub(crate) struct Probe {
     pub(crate) surfaces: Vec<Surface>,
     pub(crate) color_space: ColorSpace,
     pub(crate) is_mapped_in_world: bool,
+    pub(crate) hooks: Vec<HookCall>,
 }
 
 impl Probe {

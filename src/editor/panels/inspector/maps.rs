@@ -4,13 +4,16 @@ use egui::{Align, Image, Label, Layout, Response, RichText, Ui, vec2};
 use egui_phosphor::regular as icon;
 
 use super::mapping::Object;
+use crate::assets::{Loaded, TextureKey};
 use crate::editor::context::Context;
+use crate::editor::starter_menu;
 use crate::inspector::Form;
 use crate::inspector::map::{MapHost, enclosing, source_title};
 use crate::inspector::mapping::projection_rows;
 use crate::inspector::widgets::icon_button;
-use crate::scene::{Map, MapSource, Mapping, Slot, paths};
-use crate::workspace::{Edit, Projector, Purpose, Switch, Target};
+use crate::scene::{Map, MapSource, Mapping, MaterialShader, ShaderInterface, ShaderMap, Slot, paths};
+use crate::texture::Texture;
+use crate::workspace::{Action, Edit, PanelKind, Projector, Purpose, ShaderAction, Switch, Target};
 
 pub(super) struct Maps<'a, 'b> {
     pub(super) context: &'a mut Context<'b>,
@@ -26,10 +29,10 @@ impl Maps<'_, '_> {
     }
 
     /// A thumbnail with the texture's name and size, from right to left.
-    fn show_summary(&mut self, ui: &mut Ui, slot: Slot, map: &Map) {
+    fn show_summary(&mut self, ui: &mut Ui, texture: Option<&Loaded<Texture>>, map: &Map) {
         let name =
             if let MapSource::File(path) = &map.source { paths::file_name(path) } else { source_title(&map.source) };
-        let text = match self.context.workspace.assets().texture(slot, map) {
+        let text = match texture {
             Some(Ok(texture)) => {
                 let previews = &mut self.context.previews;
                 let size = texture.size();
@@ -54,7 +57,7 @@ impl MapHost for Maps<'_, '_> {
             self.context.send(Purpose::Texture(self.target.clone(), slot));
         }
         if let Some(map) = map {
-            self.show_summary(ui, slot, map);
+            self.show_summary(ui, self.context.workspace.assets().texture(slot, map), map);
         }
     }
 
@@ -78,6 +81,52 @@ impl MapHost for Maps<'_, '_> {
         match self.object {
             Some(object) => object.projection_rows(form, self.context, mapping, Projector::Layer),
             None => projection_rows(form, mapping, |_| enclosing(size)),
+        }
+    }
+
+    fn shader_interface(&self, path: &str) -> Option<ShaderInterface> {
+        self.context.workspace.assets().shaders.program(path).map(|program| program.interface.clone())
+    }
+
+    fn shader_file_rows(&mut self, form: &mut Form, shader: &mut Option<Box<MaterialShader>>) {
+        form.ui.horizontal(|ui| {
+            starter_menu::show_button(ui, self.context, &self.target);
+            if ui.button("Open…").on_hover_text("Use a WGSL file that you have").clicked() {
+                self.context.send(Purpose::Shader(self.target.clone()));
+            }
+        });
+        let Some(path) = shader.as_ref().map(|shader| shader.source.clone()) else {
+            return form.remark("A shader is a few lines of WGSL that change how this material is drawn.");
+        };
+        let buttons =
+            [(true, paths::file_name(&path), "Edit it"), (false, icon::X, "Take the shader off the material")];
+        match form.buttons("File", &buttons) {
+            Some(true) => self.context.send(Action::Reveal(PanelKind::Shader)),
+            Some(false) => {
+                *shader = None;
+                form.note("Remove");
+            }
+            None => {}
+        }
+        if let Some(error) = self.context.workspace.assets().shaders.file(&path).and_then(|file| file.error.as_ref()) {
+            let text = RichText::new(error.in_file(paths::file_name(&path))).small();
+            form.ui.colored_label(form.ui.visuals().warn_fg_color, text);
+        }
+    }
+
+    fn fill_shader_map_heading(&mut self, ui: &mut Ui, declared: &ShaderMap, map: Option<&Map>) {
+        let (target, name) = (self.target.clone(), declared.name.clone());
+        if icon_button(ui, icon::FOLDER_OPEN, &format!("Choose a texture for the {name} map")).clicked() {
+            self.context.send(Purpose::ShaderMap(target, name));
+        } else if let Some(path) = self.context.drops.take_textures(ui, ui.max_rect()).pop() {
+            self.context.send(Action::Shader(ShaderAction::SetMap { target, name, path }));
+        }
+        if let Some(map) = map {
+            self.show_summary(
+                ui,
+                self.context.workspace.assets().texture_by_key(TextureKey::of_shader(declared, map)),
+                map,
+            );
         }
     }
 

@@ -9,9 +9,9 @@ use super::mapping::Object;
 use super::maps::Maps;
 use crate::editor::context::Context;
 use crate::editor::{material_menu, theme};
-use crate::inspector::Form;
 use crate::inspector::material::{coefficient_rows, detail_sections};
 use crate::inspector::widgets::{name_widget, text_field};
+use crate::inspector::{Form, shader};
 use crate::scene::expanded::{is_inherited_material, material_label};
 use crate::scene::{Material, MeshInstance, MeshSource, Node};
 use crate::workspace::document::materials;
@@ -36,7 +36,9 @@ pub(super) fn inspect_named(ui: &mut Ui, context: &mut Context, name: &str, mate
     let (target, has_sky) = (Target::Material(name.to_owned()), context.workspace.scene().environment.is_some());
     edit(ui, context, target.clone(), material, |form, context, edited| {
         coefficient_rows(form, edited);
-        detail_sections(form, edited, 1.0, has_sky, &mut Maps { context, target, object: None });
+        let mut host = Maps { context, target, object: None };
+        detail_sections(form, edited, 1.0, has_sky, &mut host);
+        shader::sections(form, edited, 1.0, &mut host);
     });
     if let Some(new) = typed {
         context.send(Edit::RenameMaterial { old: name.to_owned(), new });
@@ -77,6 +79,14 @@ pub(super) fn show_maps(ui: &mut Ui, context: &mut Context, object: Object) {
     edit(ui, context, Target::Selection, &material, |form, context, edited| {
         let mut host = Maps { context, target: Target::Selection, object: Some(object) };
         detail_sections(form, edited, size, has_sky, &mut host);
+    });
+}
+
+/// The material's own shader, and its outline.
+pub(super) fn show_shader(ui: &mut Ui, context: &mut Context, object: Object) {
+    let (Some(material), size) = (editable(ui, context, object), context.workspace.inspected_size()) else { return };
+    edit(ui, context, Target::Selection, &material, |form, context, edited| {
+        shader::sections(form, edited, size, &mut Maps { context, target: Target::Selection, object: Some(object) });
     });
 }
 

@@ -13,7 +13,7 @@ use crate::inspector::scene::SceneRequest;
 use crate::inspector::widgets::{segments, text_field};
 use crate::inspector::{self, Form};
 use crate::scene::{MeshInstance, Node};
-use crate::workspace::{Edit, PanelKind, Purpose, Select, ViewAction};
+use crate::workspace::{Edit, Event, PanelKind, Purpose, Select, ViewAction};
 
 /// The pages of a mesh's inspector.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
@@ -21,6 +21,7 @@ enum Tab {
     #[default]
     Surface,
     Maps,
+    Shader,
     Object,
 }
 
@@ -32,6 +33,12 @@ pub(in crate::editor::panels) struct Inspector {
 impl Panel for Inspector {
     fn info(&self) -> PanelInfo {
         PanelInfo::new("Inspector", "Inspector", DockPlace::Right)
+    }
+
+    fn follow(&mut self, event: &Event) {
+        if matches!(event, Event::Reveal(PanelKind::Shader)) {
+            self.tab = Tab::Shader;
+        }
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
@@ -62,7 +69,7 @@ fn scrolled(ui: &mut Ui, page: impl egui::AsIdSalt, contents: impl FnOnce(&mut U
 
 impl Inspector {
     fn show_tabs(&mut self, ui: &mut Ui) {
-        let tabs = [(Tab::Surface, "Surface"), (Tab::Maps, "Maps"), (Tab::Object, "Object")];
+        let tabs = [(Tab::Surface, "Surface"), (Tab::Maps, "Maps"), (Tab::Shader, "Shader"), (Tab::Object, "Object")];
         let items = tabs.map(|(tab, title)| (tab, title, format!("{title} page"), tab == self.tab));
         let width = ui.available_width() - 2.0;
         self.tab = ui.horizontal(|ui| segments(ui, width, &items)).inner.unwrap_or(self.tab);
@@ -111,6 +118,7 @@ impl Inspector {
                     }
                 }
                 (Some(object), _, Tab::Maps) => material::show_maps(form.ui, context, object),
+                (Some(object), _, Tab::Shader) => material::show_shader(form.ui, context, object),
                 _ => {
                     if object.is_none() {
                         instance::material_buttons(form, context, node);

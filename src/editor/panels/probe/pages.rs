@@ -7,6 +7,7 @@ use crate::geometry::raster::ScreenTriangle;
 use crate::inspector::widgets::name_widget;
 use crate::renderer::Probe;
 use crate::scene::{ColorSpace, ReflectionOf};
+use crate::shader::Hook;
 use crate::texture::color::{linear_to_byte, to_byte};
 
 fn numbers<const N: usize>(values: impl Into<[f32; N]>) -> RichText {
@@ -87,6 +88,30 @@ pub(super) fn texture_page(ui: &mut Ui, probe: &Probe) {
     });
 }
 
+pub(super) fn hook_page(ui: &mut Ui, probe: &Probe) {
+    if probe.hooks.is_empty() {
+        ui.weak("The material has no shader of its own.");
+    }
+    for (index, call) in probe.hooks.iter().enumerate() {
+        ui.strong(
+            call.subject.iter().fold(call.hook.name().to_owned(), |name, subject| format!("{name}, for {subject}")),
+        );
+        Grid::new(("hook", index)).spacing([8.0, 1.0]).min_row_height(15.0).show(ui, |ui| {
+            let changed = call.gave.iter().filter(|value| !call.got.contains(value));
+            for (verb, (name, values)) in
+                call.got.iter().map(|own| ("got", own)).chain(changed.map(|own| ("gave", own)))
+            {
+                let text: Vec<String> = values.iter().map(|value| format!("{value:.3}")).collect();
+                let text = RichText::new(text.join(" ")).monospace().size(11.5);
+                ui.weak(format!("{verb} {name}"));
+                ui.label(if verb == "gave" { text.strong() } else { text });
+                ui.end_row();
+            }
+        });
+        ui.separator();
+    }
+}
+
 fn surface_rows(ui: &mut Ui, probe: &Probe) {
     ui.separator();
     ui.label("Mixed here, from the front:")
@@ -106,6 +131,9 @@ pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, show
     Grid::new("terms").spacing([8.0, 1.0]).min_row_height(15.0).show(ui, |ui| {
         for (index, (name, term)) in Probe::TERMS.into_iter().zip(probe.terms).enumerate() {
             color_fact(ui, &format!("{} {name}", if index == 0 { "  " } else { "+" }), term, probe.color_space);
+        }
+        if probe.hooks.iter().any(|call| call.hook == Hook::Compose) {
+            fact(ui, "compose", "The Hooks page has what it got and gave", "takes the place of the sum");
         }
         if let Some((color, share)) = probe.fog {
             color_fact(ui, &format!("{:.0}% fog", 100.0 * share), color, probe.color_space);

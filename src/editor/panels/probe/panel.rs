@@ -24,6 +24,7 @@ enum Page {
     Texture,
     #[default]
     Lighting,
+    Hooks,
 }
 
 impl Panel for ProbePanel {
@@ -66,6 +67,9 @@ impl ProbePanel {
                 ui.selectable_value(&mut self.page, Page::Triangle, "Triangle");
                 ui.selectable_value(&mut self.page, Page::Texture, "Texture");
                 ui.selectable_value(&mut self.page, Page::Lighting, "Lighting");
+                if image.probe.as_ref().is_some_and(|probe| !probe.hooks.is_empty()) || self.page == Page::Hooks {
+                    ui.selectable_value(&mut self.page, Page::Hooks, "Hooks");
+                }
                 if ui.button("Stop probing").clicked() {
                     action = Some(ViewAction::StopProbing);
                 }
@@ -77,8 +81,11 @@ impl ProbePanel {
             ui.strong(format!("Pixel {}, {}: {}, triangle {}", pixel.x, pixel.y, probe.name, probe.triangle));
             let mut light = view.probed_light;
             ScrollArea::both().auto_shrink(false).show(ui, |ui| match self.page {
-                Page::Triangle => pages::triangle_page(ui, probe, on_screen, pixel),
+                Page::Triangle => {
+                    pages::triangle_page(ui, probe, on_screen, frame_request.request.sampled_pixel().unwrap_or(pixel))
+                }
                 Page::Texture => pages::texture_page(ui, probe),
+                Page::Hooks => pages::hook_page(ui, probe),
                 Page::Lighting => pages::lighting_page(ui, probe, &mut light, image.pixels[(pixel.x, pixel.y)].0),
             });
             if light != view.probed_light {

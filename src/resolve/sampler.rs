@@ -1,122 +1,20 @@
-//! A material's maps on the CPU. It matches `shaders/surface.wgsl` and `shaders/maps.wgsl`.
+//! A material's maps and shader on the CPU. It matches `shaders/surface.wgsl`.
 
 use std::sync::Arc;
 
 use glam::{Affine2, Affine3A, Mat3A, Vec2, Vec3, Vec4};
 
+use super::hooks::CpuShader;
+use super::map_reader::MapReader;
+use super::surface_sample::{SurfaceSample, UvFootprint};
 use crate::assets::AssetCache;
-use crate::geometry::Geometry;
 use crate::geometry::projection::{Projector, normal_matrix};
-use crate::resolve::decals::DecalTarget;
-use crate::scene::{
-    Alpha, Filter, LayerBlend, Map, MapSource, Mapping, Material, Shading, Slot, UvProjection, pole_rows,
-};
-use crate::texture::solid::solid_value;
-use crate::texture::{AlphaUse, Preparation, Texture};
+use crate::scene::{Alpha, LayerBlend, Map, MapSource, Mapping, Material, Shading, Slot, UvProjection, pole_rows};
+use crate::shader::{Hook, HookSurface, HookVertex};
+use crate::texture::{AlphaUse, Preparation};
 
 /// A solid texture's slope is taken over this share of one of its features.
 const SOLID_STEP: f32 = 2e-3;
-
-/// Coordinates, and their change from one texel of the baked texture to the next along x and y.
-#[derive(Clone, Copy)]
-pub(crate) struct UvFootprint {
-    pub(super) uv: Vec2,
-    pub(super) steps: [Vec2; 2],
-}
-
-impl UvFootprint {
-    fn transformed(self, by: Affine2) -> Self {
-        Self { uv: by.transform_point2(self.uv), steps: self.steps.map(|step| by.transform_vector2(step)) }
-    }
-}
-
-/// A point of the undisplaced surface, in object space.
-#[derive(Clone, Copy)]
-pub(crate) struct SurfaceSample {
-    pub(crate) position: Vec3,
-    pub(super) steps: [Vec3; 2],
-    pub(crate) normal: Vec3,
-    pub(super) tangent: Option<Vec4>,
-    pub(super) own: UvFootprint,
-    pub(super) second: Option<UvFootprint>,
-    pub(crate) color: Vec4,
-}
-
-pub(super) fn mixed<T: Copy + std::ops::Mul<f32, Output = T> + std::ops::Add<Output = T>>(
-    list: &[T],
-    [a, b, c]: [u32; 3],
-    weights: Vec3,
-) -> T {
-    list[a as usize] * weights.x + list[b as usize] * weights.y + list[c as usize] * weights.z
-}
-
-/// The normal that a point of a triangle is shaded with, in object space and without any map.
-pub(super) fn normal_on(geometry: &Geometry, triangle: [u32; 3], weights: Vec3, shading: Shading) -> Vec3 {
-    let is_smooth = !matches!(shading, Shading::Faceted | Shading::Flat);
-    let smooth = is_smooth.then(|| mixed(&geometry.normals, triangle, weights).try_normalize()).flatten();
-    smooth.unwrap_or_else(|| geometry.area_normal(triangle).normalize_or(Vec3::Y))
-}
-
-impl SurfaceSample {
-    /// The point of a triangle that has some weights, which change by `steps` from one texel or pixel to the next.
-    pub(crate) fn on(geometry: &Geometry, shading: Shading, triangle: usize, weights: Vec3, steps: [Vec3; 2]) -> Self {
-        let Geometry { positions, uvs, second_uvs, colors, tangents, .. } = geometry;
-        let triangle = geometry.triangles()[triangle];
-        let chart = |uvs: &[Vec2]| {
-            (!uvs.is_empty()).then(|| UvFootprint {
-                uv: mixed(uvs, triangle, weights),
-                steps: steps.map(|step| mixed(uvs, triangle, step)),
-            })
-        };
-        let [a, b, c] = geometry.corners(triangle);
-        Self {
-            position: mixed(positions, triangle, weights),
-            steps: steps.map(|step| (b - a) * step.y + (c - a) * step.z),
-            normal: normal_on(geometry, triangle, weights, shading),
-            tangent: (!tangents.is_empty()).then(|| mixed(tangents, triangle, weights)),
-            own: chart(uvs).unwrap_or(UvFootprint { uv: Vec2::ZERO, steps: [Vec2::ZERO; 2] }),
-            second: chart(second_uvs),
-            color: if colors.is_empty() { Vec4::ONE } else { mixed(colors, triangle, weights) },
-        }
-    }
-}
-
-struct MapReader {
-    map: Map,
-    transform: Affine2,
-    /// The texture. None for a solid texture.
-    texture: Option<Arc<Texture>>,
-    is_weighted: bool,
-    poles: Option<Vec2>,
-}
-
-impl MapReader {
-    fn texel(&self, texture: &Texture, mut chart: UvFootprint) -> Vec4 {
-        let size = texture.size().as_vec2();
-        if let Some(poles) = self.poles.filter(|poles| poles.y > poles.x) {
-            let narrowing =
-                (12.0 * (chart.uv.y - poles.x).min(poles.y - chart.uv.y) / (poles.y - poles.x)).clamp(0.0, 1.0);
-            let margin = (0.5 / size.y).min((poles.y - poles.x) / 2.0);
-            chart.uv.y = chart.uv.y.max(poles.x + margin).min(poles.y - margin);
-            chart.steps = chart.steps.map(|step| step * Vec2::new(narrowing, 1.0));
-        }
-        let Map { filter, wrap, border, .. } = self.map;
-        let border = if self.is_weighted { border.with_w(1.0) * border.w } else { border };
-        let footprint = (chart.steps[0] * size).length().max((chart.steps[1] * size).length());
-        let level =
-            if filter.has_mips() { footprint.max(1.0).log2().min(texture.levels.len() as f32 - 1.0) } else { 0.0 };
-        let read = |level: usize, filter: Filter| texture.levels[level].sample(chart.uv, filter, wrap, border);
-        if level < 0.01 {
-            return read(0, filter);
-        }
-        read(level as usize, Filter::Bilinear).lerp(read(level.ceil() as usize, Filter::Bilinear), level.fract())
-    }
-
-    fn solid(&self, position: Vec3) -> Option<f32> {
-        let MapSource::Solid { pattern, scale, turbulence, .. } = self.map.source else { return None };
-        Some(solid_value(pattern, position * scale, turbulence))
-    }
-}
 
 pub(crate) struct MaterialSampler {
     pub(crate) material: Arc<Material>,
@@ -126,7 +24,9 @@ pub(crate) struct MaterialSampler {
     is_projected: bool,
     /// The decals on it, the lowest first, each with the transform into its box.
     decals: Vec<(Affine3A, MaterialSampler)>,
-    pub(super) turn: Mat3A,
+    pub(crate) shader: Option<CpuShader>,
+    world_from_object: Affine3A,
+    pub(crate) turn: Mat3A,
     pub(crate) world_from_normal: Mat3A,
 }
 
@@ -170,18 +70,31 @@ impl MaterialSampler {
             layer_projector: Projector::new(&layer_mapping, place),
             is_projected: mapping.projection != UvProjection::Mesh,
             decals: Vec::new(),
+            shader: CpuShader::new(assets, material),
+            world_from_object: place,
             turn,
             world_from_normal: normal_matrix(turn),
         }
     }
 
-    pub(super) fn with_decals(self, assets: &AssetCache, decals: &[DecalTarget]) -> Self {
-        let sampler = |target: &DecalTarget| {
-            let map = Map { second_uvs: false, ..target.map.clone() };
+    /// Sets the time that its shader reads.
+    pub(crate) fn at(mut self, time: f32) -> Self {
+        self.shader.iter_mut().for_each(|shader| shader.time = time);
+        self
+    }
+
+    /// Each decal is the transform into its box, and its map.
+    pub(crate) fn with_decals<'a>(
+        self,
+        assets: &AssetCache,
+        decals: impl Iterator<Item = (Affine3A, &'a Map)>,
+    ) -> Self {
+        let sampler = |(box_from_object, map): (Affine3A, &Map)| {
+            let map = Map { second_uvs: false, ..map.clone() };
             let material = Arc::new(Material { diffuse_map: Some(map), alpha: Alpha::Blend, ..Material::default() });
-            (target.box_from_object, Self::new(assets, &material, &Mapping::default(), false, Affine3A::IDENTITY))
+            (box_from_object, Self::new(assets, &material, &Mapping::default(), false, Affine3A::IDENTITY))
         };
-        Self { decals: decals.iter().map(sampler).collect(), ..self }
+        Self { decals: decals.map(sampler).collect(), ..self }
     }
 
     fn under_decals(&self, place: &SurfaceSample, mut color: Vec3) -> Vec3 {
@@ -231,17 +144,8 @@ impl MaterialSampler {
     /// A slot's texel with straight alpha; all 1 if it has no map.
     pub(crate) fn read(&self, slot: Slot, place: &SurfaceSample) -> Vec4 {
         let Some(reader) = &self.readers[slot as usize] else { return Vec4::ONE };
-        let Some(texture) = &reader.texture else {
-            let value = reader.solid(place.position).unwrap_or(1.0);
-            let holds_colors = crate::texture::Usage::of(slot, &reader.map) == crate::texture::Usage::Color;
-            return match reader.map.source {
-                MapSource::Solid { low, high, .. } if holds_colors => low.lerp(high, value),
-                _ => Vec3::splat(value),
-            }
-            .extend(1.0);
-        };
-        let texel = self.on_charts(slot, reader, place, |chart| reader.texel(texture, chart));
-        if reader.is_weighted { (texel / texel.w.max(1e-6)).with_w(texel.w) } else { texel }
+        let Some(texture) = &reader.texture else { return reader.solid_color(slot, place.position) };
+        reader.straight(self.on_charts(slot, reader, place, |chart| reader.texel(texture, chart)))
     }
 
     /// The formula's T without the vertex colour, and the diffuse map's alpha.
@@ -257,11 +161,58 @@ impl MaterialSampler {
         base.lerp(blended, over.w * layer.opacity).with_w(base.w)
     }
 
-    /// The formula's T, and alpha without the opacity.
-    pub(crate) fn albedo(&self, place: &SurfaceSample) -> Vec4 {
+    fn mapped_albedo(&self, place: &SurfaceSample) -> Vec4 {
         let tint = if self.material.vertex_colors { place.color } else { Vec4::ONE };
-        let own = self.painted(place) * tint;
-        self.under_decals(place, own.truncate()).extend(own.w * self.read(Slot::Alpha, place).x)
+        self.painted(place) * tint * Vec4::ONE.with_w(self.read(Slot::Alpha, place).x)
+    }
+
+    /// The formula's T, and alpha without the opacity. Under a surface hook, what would give its result.
+    pub(crate) fn albedo(&self, place: &SurfaceSample) -> Vec4 {
+        let factors = self.material.diffuse.extend(self.material.opacity).max(Vec4::splat(1e-6));
+        let hooked = self.hooked(place).map(|surface| surface.diffuse.extend(surface.alpha) / factors);
+        let own = hooked.unwrap_or_else(|| self.mapped_albedo(place));
+        self.under_decals(place, own.truncate()).extend(own.w)
+    }
+
+    /// A slot's texel as a shader reads it: at any coordinates, or for a solid texture at a position.
+    fn read_at(&self, slot: Slot, uv: Vec2, position: Vec3) -> Vec4 {
+        let own = UvFootprint { uv, steps: [Vec2::ZERO; 2] };
+        match &self.readers[slot as usize] {
+            Some(reader @ MapReader { texture: Some(texture), .. }) => {
+                reader.straight(reader.texel(texture, own.transformed(reader.transform)))
+            }
+            Some(reader) => reader.solid_color(slot, position),
+            None => Vec4::ONE,
+        }
+    }
+
+    /// What the vertex hook makes of a vertex, if there is one and it can be run.
+    pub(crate) fn hooked_vertex(&self, given: HookVertex) -> Option<HookVertex> {
+        self.shader.as_ref()?.vertex(given, &|slot, uv| self.read_at(slot, uv, given.position))
+    }
+
+    /// What the surface hook makes of a point that is seen head-on, if there is one and it can be run.
+    pub(crate) fn hooked(&self, place: &SurfaceSample) -> Option<HookSurface> {
+        let shader = self.shader.as_ref().filter(|shader| shader.program.has(Hook::Surface))?;
+        let (material, albedo, normal) = (&self.material, self.mapped_albedo(place), self.mapped_normal(place));
+        let color = |slot: Slot| self.read(slot, place).truncate();
+        let side = self.projector.sides(place.position, place.normal).max_by(|(_, a), (_, b)| a.total_cmp(b));
+        let given = HookSurface {
+            position: self.world_from_object.transform_point3(place.position),
+            uv: self.projector.uv(place.position, side.and_then(|(side, _)| side), place.own.uv),
+            to_eye: normal,
+            pixel: Vec2::ZERO,
+            normal,
+            shininess: material.shininess * color(Slot::Gloss).x,
+            alpha: material.opacity * albedo.w,
+            emissive: material.emissive
+                * color(Slot::Emissive)
+                * if material.colored_glow { albedo.truncate() } else { Vec3::ONE },
+            ambient: material.ambient * albedo.truncate(),
+            diffuse: material.diffuse * albedo.truncate(),
+            specular: material.specular * color(Slot::Specular),
+        };
+        shader.surface(given, &|slot, uv| self.read_at(slot, uv, place.position))
     }
 
     /// The share of light that passes.
@@ -283,7 +234,7 @@ impl MaterialSampler {
     }
 
     /// The height of bump and displacement together, in object units.
-    pub(super) fn height(&self, place: &SurfaceSample) -> f32 {
+    pub(crate) fn height(&self, place: &SurfaceSample) -> f32 {
         self.height_maps().map(|(slot, height, midlevel)| (self.read(slot, place).x - midlevel) * height).sum()
     }
 
@@ -308,7 +259,7 @@ impl MaterialSampler {
     }
 
     /// The normal map's normal, in object space.
-    fn mapped_normal(&self, place: &SurfaceSample) -> Option<Vec3> {
+    fn normal_from_map(&self, place: &SurfaceSample) -> Option<Vec3> {
         let (reader, settings) = (self.readers[Slot::Normal as usize].as_ref()?, self.material.normal.as_ref()?);
         let texture = reader.texture.as_ref()?;
         let off_centre = if texture.levels[0].encoding == crate::texture::Encoding::Rgba8 { 1.0 / 255.0 } else { 0.0 };
@@ -339,8 +290,14 @@ impl MaterialSampler {
 
     /// The normal that is lit, in the world.
     pub(crate) fn normal(&self, place: &SurfaceSample) -> Vec3 {
+        let is_hooked = self.shader.as_ref().is_some_and(|shader| shader.program.changes("normal"));
+        let hooked = is_hooked.then(|| self.hooked(place)?.normal.try_normalize()).flatten();
+        hooked.unwrap_or_else(|| self.mapped_normal(place))
+    }
+
+    fn mapped_normal(&self, place: &SurfaceSample) -> Vec3 {
         let lights_fragments = matches!(self.material.shading, Shading::Smooth | Shading::Faceted);
-        let mut normal = self.mapped_normal(place).filter(|_| lights_fragments).unwrap_or(place.normal);
+        let mut normal = self.normal_from_map(place).filter(|_| lights_fragments).unwrap_or(place.normal);
         for (slot, height, _) in self.height_maps().filter(|(slot, ..)| lights_fragments || *slot == Slot::Displacement)
         {
             normal -= height

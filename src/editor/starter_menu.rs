@@ -1,0 +1,55 @@
+//! The starters for a new shader, each with its thumbnail.
+
+use egui::{Button, ColorImage, Image, Rect, TextureHandle, TextureOptions, Ui, pos2, vec2};
+
+use super::context::Context;
+use crate::inspector::widgets::name_widget;
+use crate::workspace::starters::{STARTERS, THUMBNAIL_GRID, THUMBNAILS};
+use crate::workspace::{Action, ShaderAction, Target};
+
+const SIDE: f32 = 78.0;
+
+fn thumbnails(egui: &egui::Context) -> TextureHandle {
+    let id = egui::Id::new("starter thumbnails");
+    egui.data(|data| data.get_temp(id)).unwrap_or_else(|| {
+        let sheet = image::load_from_memory(THUMBNAILS).unwrap_or_default().into_rgb8();
+        let image = ColorImage::from_rgb([sheet.width() as usize, sheet.height() as usize], &sheet);
+        let texture = egui.load_texture("starters", image, TextureOptions::LINEAR);
+        egui.data_mut(|data| data.insert_temp(id, texture.clone()));
+        texture
+    })
+}
+
+/// Shows as many side by side as there is room for.
+pub(super) fn show(ui: &mut Ui, context: &mut Context, target: &Target) {
+    let (sheet, [columns, rows]) = (thumbnails(ui.ctx()), THUMBNAIL_GRID);
+    let cell = vec2(1.0 / columns as f32, 1.0 / rows as f32);
+    let in_a_row = ((ui.available_width() / (SIDE + 10.0)) as usize).max(1);
+    egui::Grid::new("starters").spacing([4.0, 4.0]).show(ui, |ui| {
+        for (index, starter) in STARTERS.iter().enumerate() {
+            let corner = pos2((index % columns) as f32 * cell.x, (index / columns) as f32 * cell.y);
+            let image = Image::new((sheet.id(), vec2(SIDE, SIDE))).uv(Rect::from_min_size(corner, cell));
+            ui.vertical(|ui| {
+                ui.spacing_mut().button_padding = vec2(1.0, 1.0);
+                let button = ui.add(Button::image(image)).on_hover_text(starter.summary());
+                name_widget(&button, &format!("Starter {}", starter.title));
+                ui.small(starter.title);
+                if button.clicked() {
+                    context.send(Action::Shader(ShaderAction::New(target.clone(), index)));
+                }
+            });
+            if (index + 1) % in_a_row == 0 {
+                ui.end_row();
+            }
+        }
+    });
+}
+
+/// A button that opens them.
+pub(super) fn show_button(ui: &mut Ui, context: &mut Context, target: &Target) {
+    let menu = ui.menu_button("New shader", |ui| {
+        ui.set_width(THUMBNAIL_GRID[0] as f32 * (SIDE + 10.0));
+        show(ui, context, target);
+    });
+    menu.response.on_hover_text("Copies a starter into a file beside the scene, for this material");
+}
