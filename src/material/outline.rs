@@ -73,7 +73,8 @@ pub(super) fn update_hulls(
     mut commands: Commands,
     mut materials: ResMut<Assets<PhongMaterial>>,
     owners: Query<Owner, Without<Hull>>,
-    (outlined, hulls): (Query<(Entity, &Outlined)>, Query<&MeshMaterial3d<PhongMaterial>, With<Hull>>),
+    outlined: Query<(Entity, &Outlined)>,
+    hulls: Query<&MeshMaterial3d<PhongMaterial>, With<Hull>>,
     mut hull_materials: Local<HullMaterials>,
 ) {
     if materials.is_changed() {

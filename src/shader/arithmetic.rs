@@ -87,7 +87,7 @@ fn widened(word: u32, is_signed: bool) -> i64 {
 fn of_integers(function: Math, words: [u32; 3], is_signed: bool) -> Option<u32> {
     let [x, y, z] = words.map(|word| widened(word, is_signed));
     Some(match function {
-        Math::Abs => x.abs() as u32,
+        Math::Abs => x.unsigned_abs() as u32,
         Math::Min => x.min(y) as u32,
         Math::Max => x.max(y) as u32,
         Math::Clamp => x.max(y).min(z) as u32,

@@ -82,6 +82,20 @@ test("each kind of light casts its shadow, and many lamps shine", (t) =>
     }
   }));
 
+test("every starter shader draws, and so do the outline and the retro look", () =>
+  withPage("bare&scene=samplers", SMALL, async (page) => {
+    const starters = path.resolve("assets/shaders");
+    // The page's clock runs, so each copy gets a time of its own that stands still.
+    const still = (name) => {
+      const content = readFileSync(path.join(starters, name));
+      return written(name, name.endsWith(".wgsl") ? `${content}\nconst time = 0.6;\n` : content);
+    };
+    const names = readdirSync(starters).filter((name) => /\.(wgsl|png)$/.test(name));
+    await dropAndShow(page, ["starters.scene.ron", ...names].map(still));
+    const retro = wall(lamp("Directional", false)).replace("ambient:", "retro: (lines: 54, levels: 16), ambient:");
+    await dropAndShow(page, [written("retro.scene.ron", retro)]);
+  }));
+
 test("lights that get no shadow map shine without one", { skip: isWebGpu }, () =>
   withPage("bare&scene=samplers", SMALL, async (page) => {
     await stateOf(page);

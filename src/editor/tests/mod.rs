@@ -6,6 +6,7 @@ mod inspector;
 mod layouts;
 mod levels;
 mod panels;
+mod shaders;
 mod uv;
 
 use std::path::PathBuf;

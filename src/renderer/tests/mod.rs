@@ -3,6 +3,7 @@
 mod alpha;
 mod counts;
 mod devices;
+mod hooks;
 mod levels;
 mod lighting;
 mod maps;

@@ -20,6 +20,16 @@ const NEVER_SET_IN_WEBGL2: [&str; 4] = ["LISTED", "LISTS_SAMPLES", "PROBE", "MAS
 
 /// Each of our shaders that the renderer has a pipeline for, with its definitions.
 fn composed(renderer: &Renderer, is_webgl2: bool) -> Vec<(Vec<ShaderDefVal>, Arc<Module>)> {
+    let names = shaders::SOURCES.iter().map(|(name, _)| *name);
+    let ours: Vec<_> = names.filter(|name| !is_webgl2 || !NOT_IN_WEBGL2.contains(name)).map(shaders::handle).collect();
+    composed_where(renderer, is_webgl2, |shader| ours.contains(shader))
+}
+
+fn composed_where(
+    renderer: &Renderer,
+    is_webgl2: bool,
+    is_wanted: impl Fn(&Handle<Shader>) -> bool,
+) -> Vec<(Vec<ShaderDefVal>, Arc<Module>)> {
     let mut cache = ShaderCache::new((), wgpu::Features::empty(), wgpu::DownlevelFlags::all(), |(), source, _| {
         let ShaderCacheSource::Naga(module) = source else { panic!("Bevy composes to naga's form") };
         Ok(module)
@@ -32,13 +42,11 @@ fn composed(renderer: &Renderer, is_webgl2: bool) -> Vec<(Vec<ShaderDefVal>, Arc
         shader.shader_defs.extend(WEBGL2_DEFINITIONS.iter().filter(|_| is_webgl2).map(|name| (*name).into()));
         cache.set_shader(id, shader);
     }
-    let names = shaders::SOURCES.iter().map(|(name, _)| *name);
-    let ours: Vec<_> = names.filter(|name| !is_webgl2 || !NOT_IN_WEBGL2.contains(name)).map(shaders::handle).collect();
-    let mut modules = Vec::new();
+    let (mut modules, mut seen) = (Vec::new(), std::collections::HashSet::new());
     for pipeline in renderer.render_world().resource::<PipelineCache>().pipelines() {
         if let PipelineDescriptor::RenderPipelineDescriptor(descriptor) = &pipeline.descriptor
-            && ours.contains(&descriptor.vertex.shader)
-            && modules.iter().all(|(known, _)| *known != descriptor.vertex.shader_defs || Vec::len(known) < 2)
+            && is_wanted(&descriptor.vertex.shader)
+            && seen.insert((descriptor.vertex.shader.id(), descriptor.vertex.shader_defs.clone()))
         {
             let mut definitions = descriptor.vertex.shader_defs.clone();
             if is_webgl2 {
@@ -113,6 +121,18 @@ fn assert_translate_to_msl_and_hlsl(modules: &[(Vec<ShaderDefVal>, Arc<Module>)]
     }
 }
 
+fn assert_translate_to_glsl_es(modules: &[(Vec<ShaderDefVal>, Arc<Module>)]) {
+    for (definitions, module) in modules {
+        for entry in &module.entry_points {
+            let text = glsl_es(module, entry).unwrap_or_else(|error| panic!("{error}: {definitions:?}"));
+            // naga writes these without complaint, and a browser refuses them.
+            for word in ["#extension", "noperspective", "gl_SampleMask", "bitCount", "textureQueryLevels"] {
+                assert!(!text.contains(word), "{word}: {definitions:?}");
+            }
+        }
+    }
+}
+
 #[test]
 fn the_check_for_fxc_finds_what_it_refuses() {
     let module = naga::front::wgsl::parse_str("fn f(i: u32) { var v = vec2(0.0); if i < 2u { v[i] = 1.0; } }").unwrap();
@@ -182,15 +202,32 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
         assert!(modules.iter().any(|(definitions, _)| definitions.contains(&name.into())), "no pipeline has {name}");
     }
     assert_translate_to_msl_and_hlsl(&modules);
-    for (definitions, module) in &for_webgl2 {
-        for entry in &module.entry_points {
-            let text = glsl_es(module, entry).unwrap_or_else(|error| panic!("{error}: {definitions:?}"));
-            // naga writes these without complaint, and a browser refuses them.
-            for word in ["#extension", "noperspective", "gl_SampleMask", "bitCount", "textureQueryLevels"] {
-                assert!(!text.contains(word), "{word}: {definitions:?}");
-            }
+    assert_translate_to_glsl_es(&for_webgl2);
+}
+
+#[test]
+fn every_starter_translates_to_msl_hlsl_and_glsl_es() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/shaders/");
+    let text = std::fs::read_to_string(format!("{folder}starters.scene.ron")).unwrap();
+    let text = ["source: \"", "File(\""]
+        .iter()
+        .fold(text, |text, before| text.replace(before, &format!("{before}{}", folder.replace('\\', "/"))));
+    let request = request_of(Scene::from_ron(text.as_bytes()).unwrap());
+    let program_of =
+        |material: &Arc<crate::scene::Material>| request.resolved.assets().shaders.of(material).unwrap().1.id;
+    let programs: Vec<u64> = request.scene().materials.values().map(program_of).collect();
+    assert_eq!(programs.len(), crate::workspace::starters::STARTERS.len());
+    with_renderer(move |renderer| {
+        renderer.render(&request).unwrap();
+        let shaders = renderer.app.world().resource::<Assets<Shader>>();
+        for program in programs {
+            let is_its = |shader: &Handle<Shader>| shaders.get(shader).unwrap().path.contains(&format!("{program:x}"));
+            let [native, for_webgl2] = [false, true].map(|is_webgl2| composed_where(renderer, is_webgl2, is_its));
+            assert!(!native.is_empty());
+            assert_translate_to_msl_and_hlsl(&native);
+            assert_translate_to_glsl_es(&for_webgl2);
         }
-    }
+    });
 }
 
 #[test]

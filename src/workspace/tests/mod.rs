@@ -9,6 +9,7 @@ mod project;
 mod random;
 mod reloading;
 mod several;
+mod shaders;
 mod switches;
 
 use std::sync::Arc;
