@@ -74,6 +74,8 @@ pub use material::{
     ConvertToPhong, MapSampler, MapSettings, PhongMaterial, PhongPlugin, PhongShader, PhongSky, PhongSkyLight,
     ShaderValue, SlotSettings, SolidTexture, TextbookFalloff, UnknownParameter, split_triangles,
 };
+#[cfg(feature = "animation")]
+pub use sync::PhongClips;
 
 /// The `phongsmith` program's entry point. It is not part of the library's interface.
 #[cfg(feature = "editor")]
@@ -97,4 +99,6 @@ pub fn measure_for_benchmark(row: &str, file: &std::path::Path) -> Result<f64, S
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/games.md")]
+#[doc = include_str!("../docs/shaders.md")]
+#[doc = include_str!("../docs/animation.md")]
 struct ManualSamples;

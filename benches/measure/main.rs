@@ -3,6 +3,7 @@
 #[path = "../../src/cli/allocator.rs"]
 mod allocator;
 mod baking;
+mod characters;
 mod crowd;
 mod inputs;
 mod levels;
@@ -20,6 +21,11 @@ type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_phongsmith");
 const SHOWCASE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/showcase.scene.ron");
+const UNCHANGING_HOOKS: &str = "
+fn vertex(v: Vertex) -> Vertex { return v; }
+fn surface(s: Surface) -> Surface { return s; }
+fn light(s: Surface, l: Light) -> Lighting { return phong(s, l); }
+fn compose(s: Surface, t: Terms) -> vec3f { return t.emissive + t.ambient + t.diffuse + t.specular + t.reflection; }";
 const BLENDER_SCRIPT: &str = "
 import bpy, time
 bpy.ops.wm.obj_import(filepath='torus.obj')
@@ -129,6 +135,18 @@ fn frame() -> Outcome {
     Ok(())
 }
 
+fn hooks() -> Outcome {
+    reference::write_scene(0)?;
+    std::fs::write("same.wgsl", UNCHANGING_HOOKS)?;
+    let plain = std::fs::read_to_string("reference.scene.ron")?;
+    let hooked = plain.replace("highlight:", "shader: (source: \"same.wgsl\"), highlight:");
+    let frames = |scene: &str| {
+        std::fs::write("reference.scene.ron", scene)?;
+        number_after("median frame:", &mut reference_frames())
+    };
+    compare("that frame with hooks that change nothing", || frames(&hooked), "no shader", || frames(&plain))
+}
+
 fn loading() -> Outcome {
     race("info, 1,000,000 triangles", "info torus.obj", "assimp", "info torus.obj -r", 5)?;
     run_process(PROGRAM, "convert small.obj -o small.glb")?;
@@ -171,16 +189,20 @@ fn editing() -> Outcome {
 
 fn main() -> Outcome {
     let arguments = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
-    let (models, wanted): (Vec<String>, Vec<String>) = arguments.partition(|argument| argument.ends_with(".obj"));
+    let (models, wanted): (Vec<String>, Vec<String>) = arguments.partition(|argument| argument.contains('.'));
     let models = models.iter().map(std::fs::canonicalize).collect::<Result<Vec<_>, _>>()?;
+    let (characters, models): (Vec<_>, Vec<_>) =
+        models.into_iter().partition(|path| path.extension() == Some("glb".as_ref()));
     let folder = tempfile::tempdir()?;
     std::env::set_current_dir(&folder)?;
     inputs::torus("torus.obj", 500)?;
     inputs::torus("small.obj", 16)?;
-    let rows: [(&str, &dyn Fn() -> Outcome); 11] = [
+    let rows: [(&str, &dyn Fn() -> Outcome); 13] = [
         ("frame", &frame),
         ("three", &three),
+        ("hooks", &hooks),
         ("crowd", &crowd::measure),
+        ("characters", &|| characters::measure(&characters)),
         ("large", &large),
         ("loading", &loading),
         ("projection", &projection),

@@ -7,7 +7,7 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use crate::formats::Model;
 use crate::geometry::weld::Welds;
-use crate::geometry::{Bounds, Flats, Geometry, projection, run_bounds};
+use crate::geometry::{Bounds, Flats, Geometry, PoseBounds, projection, run_bounds};
 use crate::scene::{EditedUvs, Mapping, MappingSpace, Material, MeshInstance, MeshSource, Scene, Slot, UvProjection};
 
 /// The triangles of a mesh that share a material.
@@ -21,6 +21,7 @@ pub(crate) struct Submesh {
     welds: OnceLock<Welds>,
     flats: OnceLock<Arc<Flats>>,
     run_bounds: OnceLock<Vec<Bounds>>,
+    pose_bounds: OnceLock<PoseBounds>,
     pub(super) is_sphere: bool,
     with_tangents: OnceLock<Box<Submesh>>,
 }
@@ -35,6 +36,7 @@ impl Submesh {
             welds: OnceLock::new(),
             flats: OnceLock::new(),
             run_bounds: OnceLock::new(),
+            pose_bounds: OnceLock::new(),
             is_sphere: false,
             with_tangents: OnceLock::new(),
         }
@@ -46,6 +48,10 @@ impl Submesh {
 
     pub(crate) fn run_bounds(&self) -> &[Bounds] {
         self.run_bounds.get_or_init(|| run_bounds(&self.geometry.positions, self.geometry.triangles()))
+    }
+
+    pub(crate) fn pose_bounds(&self) -> &PoseBounds {
+        self.pose_bounds.get_or_init(|| PoseBounds::of(&self.geometry))
     }
 
     /// The same triangles, with tangents if they have coordinates.
@@ -80,11 +86,11 @@ impl Submesh {
         self.slot.as_ref().and_then(|slot| mesh.materials.get(slot)).or(mesh.material.as_ref())
     }
 
-    pub(super) fn with_geometry(&self, geometry: Geometry) -> Self {
+    pub(super) fn with_geometry(&self, geometry: impl Into<Arc<Geometry>>) -> Self {
         Self {
             is_sphere: self.is_sphere,
             slot: self.slot.clone(),
-            ..Self::new(Arc::new(geometry), self.own_material.clone())
+            ..Self::new(geometry.into(), self.own_material.clone())
         }
     }
 
@@ -115,6 +121,11 @@ impl MeshData {
     pub(super) fn new(submeshes: Vec<Submesh>, is_placeholder: bool, origin: Origin) -> Self {
         let bounds = submeshes.iter().fold(Bounds::EMPTY, |bounds, submesh| bounds.union(submesh.bounds));
         Self { submeshes, bounds, is_placeholder, _origin: origin, fingerprint: OnceLock::new() }
+    }
+
+    /// Makes the UV edits with a fingerprint fit it.
+    pub(super) fn fitting(self, fingerprint: u64) -> Self {
+        Self { fingerprint: fingerprint.into(), ..self }
     }
 
     /// Triangles that no cache holds, with their own material.

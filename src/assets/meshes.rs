@@ -1,5 +1,6 @@
 //! Makes the mesh data of a node: from a primitive or a model, simplified, subdivided and with its UV edits.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -9,10 +10,13 @@ use super::cache::AssetCache;
 use super::mesh_data::{MeshData, Submesh};
 use crate::formats::Model;
 use crate::geometry::{Geometry, blocks, primitives};
-use crate::scene::{Material, MeshInstance, MeshSource, hash_of, limits, tree};
+use crate::scene::{Material, MeshInstance, MeshSource, Node, hash_of, limits, tree};
 
 /// Stands for a whole model as the first release read it. Names are trimmed, so no part has this one.
 const WHOLE_AS_RELEASED: &str = " ";
+
+/// Goes before a part's name to mean its bind pose. No name begins with it either.
+const BIND_POSE: char = '\t';
 
 /// All of a model's visible parts in the model's own space, merged where they share a material.
 fn whole_model(model: &Model, material_named: impl Fn(&str) -> Option<Arc<Material>>) -> Vec<Submesh> {
@@ -56,6 +60,11 @@ fn split_by_side(submesh: &Submesh, source: &MeshSource) -> Vec<Submesh> {
 impl AssetCache {
     /// The triangles of a source as it stands.
     pub(crate) fn base_mesh(&self, source: &MeshSource) -> Arc<MeshData> {
+        if let MeshSource::File { path, part } = source
+            && let Some(part) = part.strip_prefix(BIND_POSE)
+        {
+            return self.bind_pose(path, part);
+        }
         let (model, path, part) = match source {
             MeshSource::File { path, part } if part == WHOLE_AS_RELEASED => (self.old_reading(path), path.as_str(), ""),
             MeshSource::File { path, part } => (self.reading_with(path, part), path.as_str(), part.as_str()),
@@ -83,6 +92,29 @@ impl AssetCache {
             let is_placeholder = submeshes.is_none();
             MeshData::new(submeshes.unwrap_or_else(placeholder), is_placeholder, (model.cloned(), None, [None, None]))
         })
+    }
+
+    fn bind_pose(&self, path: &str, part: &str) -> Arc<MeshData> {
+        let source = MeshSource::File { path: path.to_owned(), part: part.to_owned() };
+        let still = self.base_mesh(&source);
+        let Some(geometry) = self.part(path, part).and_then(|part| part.bind_pose.clone()) else { return still };
+        self.meshes.get_or_make((Arc::as_ptr(&still).addr(), hash_of(&BIND_POSE.to_string())), || {
+            let submeshes = still.submeshes.iter().map(|submesh| submesh.with_geometry(geometry.clone())).collect();
+            // UV edits are made on the still part, which has the same triangles.
+            MeshData::new(submeshes, false, (None, Some(still.clone()), [None, None]))
+                .fitting(still.fingerprint(&source))
+        })
+    }
+
+    /// A node's mesh as it is drawn: in its bind pose, if the node deforms it.
+    pub(crate) fn drawn_mesh(node: &Node) -> Option<Cow<'_, MeshInstance>> {
+        let mut mesh = Cow::Borrowed(node.mesh.as_ref()?);
+        if node.deformation().is_some()
+            && let MeshSource::File { part, .. } = &mut mesh.to_mut().source
+        {
+            part.insert(0, BIND_POSE);
+        }
+        Some(mesh)
     }
 
     /// A mesh's source; or, if its UV edits were made for a whole model as the first release read it, that reading.
@@ -144,7 +176,11 @@ impl AssetCache {
                 second.as_ref().map(|layout| layout.corners.iter().map(|point| layout.points[*point as usize]));
             let levels = (0..=mesh.subdivisions)
                 .rev()
-                .find(|levels| base.triangle_count() << (2 * levels) <= limits::MESH_TRIANGLES)
+                .filter(|levels| base.triangle_count() << (2 * levels) <= limits::MESH_TRIANGLES)
+                .find(|levels| {
+                    base.geometries()
+                        .all(|own| limits::can_morph(own.morph_targets().len(), own.positions.len() << (2 * levels)))
+                })
                 .unwrap_or(0);
             let edits = self.fitting_uvs(mesh);
             let edited_level = edits.map_or(0, |uvs| uvs.subdivisions);

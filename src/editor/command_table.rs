@@ -251,6 +251,7 @@ fn window(panels: &[PanelInfo]) -> Menu {
         layout(ReadyLayout::Scene, Key::F5),
         layout(ReadyLayout::Uv, Key::F6),
         layout(ReadyLayout::Study, Key::F7), layout(ReadyLayout::Level, Key::F8), layout(ReadyLayout::Shader, Key::F9),
+        layout(ReadyLayout::Animation, Key::F10),
         Entry::Separator,
         Entry::Menu(list("Panels", "Panel", panels.iter().filter(|info| info.place != DockPlace::Centre).map(showing))),
         Command::new("Fill the window with a panel", ShellAction::ToggleFill(None)).key(SHIFT, Key::Space),

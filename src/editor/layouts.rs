@@ -13,6 +13,7 @@ pub(super) enum ReadyLayout {
     Study,
     Level,
     Shader,
+    Animation,
 }
 
 fn tabs<const N: usize>(ids: [&'static str; N]) -> Vec<PanelId> {
@@ -20,7 +21,7 @@ fn tabs<const N: usize>(ids: [&'static str; N]) -> Vec<PanelId> {
 }
 
 impl ReadyLayout {
-    pub(super) const ALL: [Self; 5] = [Self::Scene, Self::Uv, Self::Study, Self::Level, Self::Shader];
+    pub(super) const ALL: [Self; 6] = [Self::Scene, Self::Uv, Self::Study, Self::Level, Self::Shader, Self::Animation];
 
     pub(super) fn title(self) -> &'static str {
         match self {
@@ -29,6 +30,7 @@ impl ReadyLayout {
             Self::Study => "Study",
             Self::Level => "Level",
             Self::Shader => "Shader",
+            Self::Animation => "Animation",
         }
     }
 
@@ -56,6 +58,12 @@ impl ReadyLayout {
                 let [left, _] = tree.split_right(NodeIndex::root(), 0.44, tabs(["Shader"]));
                 let [_, below] = tree.split_below(left, 0.56, tabs(["Inspector", "Materials", "History"]));
                 tree.split_left(below, 0.36, tabs(["Outliner"]));
+            }
+            Self::Animation => {
+                let [rest, right] =
+                    tree.split_right(NodeIndex::root(), 0.755, tabs(["Outliner", "Materials", "History"]));
+                tree.split_below(right, 0.3, tabs(["Inspector"]));
+                tree.split_below(rest, 0.74, tabs(["Timeline"]));
             }
             Self::Study => {
                 let [rest, right] = tree.split_right(NodeIndex::root(), 0.755, tabs(["Inspector", "History"]));

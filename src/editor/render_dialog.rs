@@ -10,6 +10,7 @@ use crate::inspector::widgets::{choice_field, drag_value, name_widget};
 use crate::material::pipeline::inspection::View;
 use crate::renderer::image_export::{self, ImageExport};
 use crate::scene::Viewpoint;
+use crate::workspace::motion::scene_length;
 use crate::workspace::{RenderOptions, Workspace};
 
 const DEFAULT_VIEWS: u32 = 48;
@@ -125,7 +126,8 @@ impl RenderDialog {
             ui.horizontal(|ui| {
                 let mut moves = image_export.frames.is_some();
                 ui.checkbox(&mut moves, "Animation").on_hover_text("Frames from the clock's present time on");
-                let length = workspace.open.view.clock.loop_length.unwrap_or(DEFAULT_SECONDS);
+                let length =
+                    Some(scene_length(workspace.resolved())).filter(|own| *own > 0.0).unwrap_or(DEFAULT_SECONDS);
                 let frames = ((length * image_export.fps).round() as u32).clamp(1, image_export::MAX_VIEWS);
                 image_export.frames = moves.then(|| image_export.frames.unwrap_or(frames));
                 if let Some(count) = &mut image_export.frames {

@@ -2,6 +2,7 @@
 
 mod baking;
 mod model;
+mod motion;
 mod plan;
 
 use crate::io::platform::files;

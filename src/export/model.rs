@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use glam::{Affine2, Affine3A};
 
-use super::Format;
 use super::baking::{BakedSubmesh, OutputTexture, bake_for_export};
 use super::plan::{ExportedSubmesh, Output, mapping_fault};
+use super::{Format, motion};
 use crate::assets::{AssetCache, MeshData, Submesh, TextureKey};
 use crate::formats::{Model, Part, Progress, ReadError};
 use crate::geometry::projection::Projector;
@@ -16,11 +16,12 @@ use crate::io::platform::files;
 use crate::resolve::decals::{self, DecalSurface};
 use crate::resolve::displacement::displaced;
 use crate::resolve::hooks::lost_in_baking;
+use crate::resolve::posing::Rigs;
 use crate::resolve::{ResolvedNode, ResolvedObject, ResolvedScene};
 use crate::scene::expanded::material_label;
 use crate::scene::{
-    ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, NormalMap, ReflectionOf,
-    Shading, Slot, UvProjection, hash_of, paths, text,
+    ColorSpace, Map, MapSource, Mapping, Material, MeshInstance, MeshSource, Node, NodeId, NormalMap, Pose,
+    ReflectionOf, Shading, Slot, UvProjection, hash_of, paths, text,
 };
 use crate::texture::{Usage, decode};
 
@@ -51,6 +52,7 @@ pub(crate) fn model_of(
     progress: &Progress,
 ) -> Result<Model, ReadError> {
     let (model, parts, materials, images) = Default::default();
+    let resolved = &if format == Format::Glb { resolved.posed(resolved.time(), Rigs::All) } else { resolved.clone() };
     let (scene, assets) = (resolved.scene(), resolved.assets());
     let mut decals: BTreeMap<NodeId, Vec<DecalSurface>> = BTreeMap::new();
     for target in decals::targets(resolved, resolved.objects()) {
@@ -60,6 +62,10 @@ pub(crate) fn model_of(
         Exporter { resolved, assets, format, bake_size, progress, decals: &decals, model, parts, materials, images };
     exporter.model.scene.nodes = exporter.nodes(None)?;
     exporter.model.lit_distances = lit_distances(resolved);
+    if format == Format::Glb {
+        motion::add(&mut exporter.model, resolved);
+    }
+    motion::losses(resolved, format == Format::Glb).into_iter().for_each(|loss| exporter.model.warn(loss));
     if scene.environment.is_some() {
         exporter.model.warn("the sky is not exported");
     }
@@ -123,12 +129,23 @@ impl Exporter<'_> {
                 decal: None,
                 instance: None,
                 inherited: Default::default(),
+                rigging: Default::default(),
+                transform: node
+                    .rigging
+                    .get()
+                    .attachment
+                    .map_or(node.transform, |joint| Pose::from_matrix(joint * node.transform.matrix())),
                 children: self.nodes(Some(child))?,
                 ..node.without_children()
             };
-            let object = resolved.object_of(child);
+            // A GLB gets the bind pose, and an OBJ each object's own.
+            let is_glb = self.format == Format::Glb;
+            let object = resolved
+                .object_of(child)
+                .map(|own| ResolvedObject { deformation: own.deformation.filter(|_| !is_glb), ..own });
+            let pose = node.deformation().map(|own| if is_glb { 0 } else { std::ptr::from_ref(own).addr() });
             let mut meshes = object
-                .map(|object| self.meshes(object, &object.mesh_data(), hash_of(object.mesh)))
+                .map(|object| self.meshes(object, &object.mesh_data(), hash_of(&(hash_of(object.mesh), pose))))
                 .transpose()?
                 .unwrap_or_default();
             if meshes.len() == 1 {
@@ -212,8 +229,10 @@ impl Exporter<'_> {
         let ResolvedObject { node, mesh, world_from_object: place, .. } = object;
         let (material, shared) = self.effective(source);
         let positions = displaced(object, submesh, mapping, source).into_owned();
-        let is_moved = positions != submesh.geometry.positions;
-        let mut geometry = Geometry { positions, ..Geometry::clone(&submesh.geometry) };
+        let posed = object.deformation.map(|own| submesh.geometry.posed(&own.joints, &own.weights));
+        let posed = posed.unwrap_or_else(|| Geometry::clone(&submesh.geometry));
+        let is_moved = positions != posed.positions;
+        let mut geometry = Geometry { positions, ..posed };
         let mut fault = None;
         if mapping.projection != UvProjection::Mesh || mapping.uv_transform() != Affine2::IDENTITY {
             let projector = Projector::new(mapping, place);
@@ -237,8 +256,14 @@ impl Exporter<'_> {
         }
 
         let size = self.bake_size.filter(|_| mapping.projection != UvProjection::Screen);
-        let mut exported =
-            Material { displacement: None, mapping: None, shader: None, outline: None, ..material.clone() };
+        let mut exported = Material {
+            displacement: None,
+            mapping: None,
+            shader: None,
+            outline: None,
+            tracks: Vec::new(),
+            ..material.clone()
+        };
         let hooked_slots = self.hooked_slots(node, source, size.is_some());
         let mut metal_roughness = None;
         if let Some(size) = size {
@@ -285,7 +310,7 @@ impl Exporter<'_> {
             exported,
             metal_roughness,
         );
-        Ok(Part { geometry: Arc::new(geometry), material })
+        Ok(Part { geometry: Arc::new(geometry), material, bind_pose: None })
     }
 
     /// The slots into which a material's surface hook is baked. Warns of what is lost of its shader and its outline.

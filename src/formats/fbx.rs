@@ -3,6 +3,7 @@
 mod load;
 mod material;
 mod mesh;
+mod rig;
 pub(crate) mod trial;
 
 use std::f32::consts::PI;
@@ -14,6 +15,7 @@ use mesh::vector;
 
 use super::model::{Import, Reading, attach_parts};
 use super::{Disk, Progress, ReadError};
+use crate::scene::rigging::Rigged;
 use crate::scene::{Attenuation, Lens, Light, LightKind, Material, Node, Pose, paths, tree};
 
 pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), ReadError> {
@@ -21,7 +23,7 @@ pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), ReadError>
     if load::is_cut_text(&bytes) {
         import.model.warn("the file is cut short, so parts of it may be missing");
     }
-    let scene = load::load(bytes, import.progress).map_err(|cause| cause.within("not a readable FBX file"))?;
+    let scene = load::load(bytes, import).map_err(|cause| cause.within("not a readable FBX file"))?;
     let materials = read_hierarchy(&scene, import)?;
     material::read_all(&scene, &materials, import);
     Ok(())
@@ -30,8 +32,9 @@ pub(super) fn read(bytes: Vec<u8>, import: &mut Import) -> Result<(), ReadError>
 /// Runs all the C code that reading the file would, for the trial.
 pub(crate) fn try_reading(bytes: Vec<u8>) -> Result<(), ReadError> {
     let progress = Progress::default();
-    let scene = load::load(bytes, &progress)?;
-    read_hierarchy(&scene, &mut Import::new("", &Disk, &progress, Reading::AsReleased)).map(drop)
+    let mut import = Import::new("", &Disk, &progress, Reading::AsReleased);
+    let scene = load::load(bytes, &mut import)?;
+    read_hierarchy(&scene, &mut import).map(drop)
 }
 
 /// Returns our name for each of the file's materials, and the sets of coordinates that its meshes keep.
@@ -39,9 +42,7 @@ fn read_hierarchy(scene: &ufbx::Scene, import: &mut Import) -> Result<Vec<(Strin
     if scene.nurbs_surfaces.count > 0 {
         import.model.warn("NURBS surfaces were skipped");
     }
-    if scene.skin_deformers.count + scene.blend_deformers.count > 0 {
-        import.model.warn("skinning and blend shapes were skipped; the rest pose is shown");
-    }
+    rig::read_clips(scene, import);
     import.model.metres_per_unit =
         Some(scene.settings.unit_meters as f32).filter(|unit| unit.is_normal() && *unit > 0.0);
     let mut materials = Vec::new();
@@ -51,10 +52,10 @@ fn read_hierarchy(scene: &ufbx::Scene, import: &mut Import) -> Result<Vec<(Strin
     }
     let mut reader = NodeReader { scene, import, materials, meshes: HashMap::new() };
     let mut nodes = match reader.node(&scene.root_node, Affine3A::IDENTITY)? {
-        Some(root) if root.transform != Pose::default() => {
+        root if root.transform != Pose::default() => {
             vec![Arc::new(Node { name: paths::stem(reader.import.path).to_owned(), ..root })]
         }
-        root => root.map(|root| root.children).unwrap_or_default(),
+        root => root.children,
     };
     // Old exporters leave meshes without a node, or hide all nodes and show them by animation.
     if !tree::all(&nodes).any(|node| node.mesh.is_some()) {
@@ -82,8 +83,7 @@ struct NodeReader<'a, 'b> {
 }
 
 impl NodeReader<'_, '_> {
-    /// Reads a node. None when nothing in or below the node is drawn or lights, as with bones.
-    fn node(&mut self, source: &ufbx::Node, world_from_parent: Affine3A) -> Result<Option<Node>, ReadError> {
+    fn node(&mut self, source: &ufbx::Node, world_from_parent: Affine3A) -> Result<Node, ReadError> {
         let ufbx::Transform { translation, rotation, scale } = source.local_transform;
         let mut transform =
             Pose { translation: vector(translation).as_vec3(), scale: vector(scale).as_vec3(), ..Pose::default() };
@@ -91,8 +91,12 @@ impl NodeReader<'_, '_> {
         let world_from_node = world_from_parent * transform.matrix();
         let mut node =
             Node { name: source.element.name.to_string(), transform, visible: source.visible, ..Node::default() };
+        node.rigging = Rigged::target(source.element.typed_id);
         if let Some(mesh) = &source.mesh {
-            let parts = self.parts(mesh, &node.name, &source.materials)?;
+            let mut parts = self.parts(mesh, &node.name, &source.materials)?;
+            if rig::is_deformed(mesh) {
+                rig::rig_parts(&mut parts, mesh, source);
+            }
             attach_parts(&mut node, &parts);
         }
         if let Some(light) = source.light.as_ref().filter(|light| light.cast_light) {
@@ -114,11 +118,9 @@ impl NodeReader<'_, '_> {
         }
         for (level, child) in source.children.as_ref().iter().enumerate() {
             let child = self.node(child, world_from_node)?;
-            node.children.extend(
-                child.map(|child| Arc::new(Node { visible: child.visible && !(has_levels && level > 0), ..child })),
-            );
+            node.children.push(Arc::new(Node { visible: child.visible && !(has_levels && level > 0), ..child }));
         }
-        Ok((node.mesh.is_some() || !node.children.is_empty()).then_some(node))
+        Ok(node)
     }
 
     fn parts(

@@ -2,11 +2,14 @@
 //! some broken ones, so indices and ranges are checked here as they are used.
 
 mod accessor;
+mod clips;
 mod document;
 #[cfg(feature = "draco")]
 mod draco;
 #[cfg(feature = "editor")]
 pub(crate) mod export;
+#[cfg(feature = "editor")]
+mod export_rig;
 mod light;
 mod material;
 mod mesh;
@@ -19,14 +22,11 @@ mod textures;
 use super::model::Import;
 use super::{ReadError, malformed};
 use accessor::Data;
-use document::{Document, Uri, list};
+use document::{Document, Uri};
 
 pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     let document = Document::parse(bytes)?;
     document.check_extensions(import)?;
-    if !list(&document.raw["animations"]).is_empty() {
-        import.model.warn("animations were skipped");
-    }
     let mut data = Data { document: &document, buffers: Vec::new(), unpacked_views: Default::default() };
     for (index, buffer) in document.root.buffers.iter().enumerate() {
         let is_fallback = document::meshopt_of(&document.raw["buffers"][index])["fallback"] == true;
@@ -45,5 +45,6 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     meshopt::unpack_views(&mut data, import.progress)?;
     let materials = material::read_all(&data, import)?;
     import.model.scene.nodes = nodes::read_all(&data, materials, import)?;
+    clips::read_all(&data, import);
     Ok(())
 }

@@ -26,6 +26,7 @@ mod progress;
 mod reading;
 mod recipe;
 #[cfg(feature = "stl")]
+pub(crate) mod rig;
 mod stl;
 #[cfg(test)]
 mod tests;

@@ -7,8 +7,10 @@ use bevy::platform::collections::HashMap;
 use glam::{DVec3, Vec3};
 
 use super::recipe::Derived;
+use super::rig::{Clip, Rig, Room};
 use super::{Files, OverLimit, Progress, ReadError, find_file, malformed};
 use crate::geometry::{Bounds, Geometry, normals, weld};
+use crate::scene::rigging::unrigged;
 use crate::scene::{Material, MeshInstance, MeshSource, Node, Pose, Scene, Value, Viewpoint, limits, paths, tree};
 
 const MAX_WARNINGS: usize = 200;
@@ -18,6 +20,8 @@ const MAX_WARNINGS: usize = 200;
 pub(crate) struct Part {
     pub(crate) geometry: Arc<Geometry>,
     pub(crate) material: String,
+    /// The same triangles before any skinning or morphing, with what those need.
+    pub(crate) bind_pose: Option<Arc<Geometry>>,
 }
 
 #[derive(Debug, Default)]
@@ -25,6 +29,8 @@ pub(crate) struct Model {
     /// The hierarchy, lights and materials. Each mesh in it names one of `parts`.
     pub(crate) scene: Scene,
     pub(crate) parts: BTreeMap<String, Part>,
+    /// None unless it has clips, a skin or morph targets.
+    pub(crate) rig: Option<Arc<Rig>>,
     /// Texture files inside the model, which `MapSource::Embedded` counts.
     pub(crate) images: Vec<Vec<u8>>,
     /// glTF's metallic-roughness texture of some materials, by name. Only export uses it.
@@ -78,6 +84,32 @@ impl Model {
             }
         });
         self.part_suffix = Some(suffix);
+    }
+
+    /// Leaves the nodes that draw or light in the scene. If anything can move, the rig gets all of them.
+    fn split_off_rig(&mut self, clips: Vec<Clip>) {
+        let Some(last) = tree::all(&self.scene.nodes).filter_map(|node| node.rigging.get().target).max() else {
+            return;
+        };
+        let still = unrigged(&self.scene.nodes);
+        let mut nodes = std::mem::replace(&mut self.scene.nodes, still);
+        if clips.is_empty() && self.parts.values().all(|part| part.bind_pose.is_none()) {
+            return;
+        }
+        if tree::depth(&nodes) >= limits::RIG_DEPTH || nodes.check().is_err() {
+            return self
+                .warn("skins and clips were skipped: the joints nest too deeply, or one has no finite transform");
+        }
+        let is_still = |node: &Node| self.part_of(node).is_some_and(|part| part.bind_pose.is_none());
+        tree::edit_where(&mut nodes, &is_still, &mut |node| {
+            let rigging = node.rigging.edit();
+            (rigging.skin, rigging.morphs) = (None, None);
+        });
+        // A joint that the file hides must still move its vertices.
+        let is_bare =
+            |node: &Node| !node.visible && tree::all(&node.children).all(|own| own.is_group()) && node.is_group();
+        tree::edit_where(&mut nodes, &is_bare, &mut |node| node.visible = true);
+        self.rig = Some(Arc::new(Rig { nodes, target_count: last + 1, clips }));
     }
 
     /// The triangles of every instance.
@@ -144,6 +176,27 @@ impl Names {
     }
 }
 
+/// A part's triangles, checked, and with all that drawing needs.
+fn mended(geometry: Geometry, origin: Vec3) -> Result<Geometry, ReadError> {
+    check_triangle_count(geometry.triangle_count() as u64)?;
+    if let Some(index) = geometry.indices.iter().find(|index| **index as usize >= geometry.positions.len()) {
+        return Err(malformed!("a face uses vertex {index}, but there are only {}", geometry.positions.len()));
+    }
+    let mut geometry = geometry.without_unused_vertices();
+    let mut points = geometry.positions.iter().chain(geometry.morphs.iter().flatten());
+    if !origin.is_finite() || !points.all(|point| point.is_finite()) {
+        return Err(malformed!("a vertex position is not a finite number"));
+    }
+    for uv in geometry.uvs.iter_mut().chain(&mut geometry.second_uvs).filter(|uv| !uv.is_finite()) {
+        *uv = Default::default();
+    }
+    let mut geometry = normals::completed(geometry, normals::Smoothing::Creased(normals::CREASE_DEGREES));
+    for normal in &mut geometry.normals {
+        *normal = normal.normalize();
+    }
+    Ok(geometry)
+}
+
 /// A model while it is being read.
 pub(super) struct Import<'a> {
     pub(super) path: &'a str,
@@ -153,6 +206,9 @@ pub(super) struct Import<'a> {
     /// Whether the reader has made other parts, names or triangles than the first release did.
     pub(super) differs_from_release: bool,
     pub(super) files: &'a dyn Files,
+    pub(super) room: Room,
+    clips: Vec<Clip>,
+    clip_names: Names,
     part_names: Names,
     material_names: Names,
     default_material: Option<String>,
@@ -168,6 +224,9 @@ impl<'a> Import<'a> {
             reading,
             differs_from_release: false,
             files,
+            room: Room::default(),
+            clips: Vec::new(),
+            clip_names: Names::default(),
             part_names,
             material_names,
             default_material: None,
@@ -216,21 +275,7 @@ impl<'a> Import<'a> {
         if geometry.indices.is_empty() {
             return Ok(None);
         }
-        check_triangle_count(geometry.triangle_count() as u64)?;
-        if let Some(index) = geometry.indices.iter().find(|index| **index as usize >= geometry.positions.len()) {
-            return Err(malformed!("a face uses vertex {index}, but there are only {}", geometry.positions.len()));
-        }
-        let mut geometry = geometry.without_unused_vertices();
-        if !origin.is_finite() || !geometry.positions.iter().all(|position| position.is_finite()) {
-            return Err(malformed!("a vertex position is not a finite number"));
-        }
-        for uv in geometry.uvs.iter_mut().chain(&mut geometry.second_uvs).filter(|uv| !uv.is_finite()) {
-            *uv = Default::default();
-        }
-        let mut geometry = normals::completed(geometry, normals::Smoothing::Creased(normals::CREASE_DEGREES));
-        for normal in &mut geometry.normals {
-            *normal = normal.normalize();
-        }
+        let geometry = mended(geometry, origin)?;
         self.progress.reach(1.0)?;
 
         let material = material.or_else(|| self.default_material.clone()).unwrap_or_else(|| {
@@ -240,8 +285,33 @@ impl<'a> Import<'a> {
         let name = self.part_names.claim(name, paths::stem(self.path));
         let source = MeshSource::File { path: self.path.to_owned(), part: name.clone() };
         let mesh = MeshInstance { material: Some(material.clone()), ..source.into() };
-        self.model.parts.insert(name.clone(), Part { geometry: Arc::new(geometry), material });
+        self.model.parts.insert(name.clone(), Part { geometry: Arc::new(geometry), material, bind_pose: None });
         Ok(Some(Node { name, transform: Pose::at(origin), mesh: Some(mesh), ..Node::default() }))
+    }
+
+    /// Gives the part of a node from [`Self::add_part`] its bind pose. Without one it stays still.
+    pub(super) fn set_bind_pose(&mut self, node: &Node, geometry: Result<Geometry, ReadError>) {
+        match geometry.and_then(|geometry| mended(geometry, Vec3::ZERO)) {
+            Ok(own) => self
+                .model
+                .parts
+                .get_mut(&node.name)
+                .into_iter()
+                .zip([own])
+                .for_each(|(part, own)| part.bind_pose = Some(Arc::new(own))),
+            Err(cause) => {
+                self.model.warn(format!("the skin and morph targets of {:?} were skipped: {cause}", node.name))
+            }
+        }
+    }
+
+    /// Adds a clip under a name of its own, or warns of one that could not be read.
+    pub(super) fn add_clip(&mut self, name: &str, clip: Result<Clip, ReadError>) {
+        match clip {
+            Ok(clip) if clip.channels.is_empty() => {}
+            Ok(clip) => self.clips.push(Clip { name: self.clip_names.claim(name, "Clip"), ..clip }),
+            Err(cause) => self.model.warn(format!("the clip {name:?} was skipped: {cause}")),
+        }
     }
 
     /// Adds an object's triangles, by material. Several parts are told apart by their materials' names.
@@ -297,6 +367,7 @@ impl<'a> Import<'a> {
         if self.differs_from_release && self.reading == Reading::Current {
             model.add_part_suffix();
         }
+        model.split_off_rig(self.clips);
         match model.triangle_count() {
             0 => return Err(ReadError::NoTriangles { skipped: model.warnings }),
             count if count > limits::SCENE_TRIANGLES => return Err(OverLimit::Instances.into()),
@@ -313,11 +384,17 @@ pub(super) fn attach_parts(node: &mut Node, parts: &[Node]) {
     match parts {
         [only] if only.transform == Pose::default() => {
             node.mesh = only.mesh.clone();
+            if let Some(own) = &only.rigging.0 {
+                let rigging = node.rigging.edit();
+                (rigging.skin, rigging.morphs) = (own.skin.clone(), own.morphs.clone());
+            }
             if node.name.is_empty() {
                 node.name = only.name.clone();
             }
         }
-        _ => node.children.extend(parts.iter().map(|part| Arc::new(part.duplicate()))),
+        _ => node
+            .children
+            .extend(parts.iter().map(|part| Arc::new(Node { rigging: part.rigging.clone(), ..part.duplicate() }))),
     }
 }
 

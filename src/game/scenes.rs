@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use bevy::camera::visibility::RenderLayers;
 use bevy::ecs::system::SystemParam;
@@ -75,8 +76,15 @@ impl LoadedScene {
     }
 }
 
+/// The scene that a root shows.
 #[derive(Component, Default)]
-struct SceneSource(Option<LoadedScene>);
+struct SceneSource {
+    loaded: Option<LoadedScene>,
+    /// Bevy's time when it was spawned, which is the scene's 0.
+    start: Duration,
+    /// Whether it has tracks, clips or attached nodes.
+    moves: bool,
+}
 
 #[derive(Component, Default)]
 struct AppliedCameraSettings(Option<LoadedScene>);
@@ -96,7 +104,10 @@ impl Plugin for PhongsmithPlugin {
             .add_systems(PostUpdate, mipmaps::make_mips.before(bevy::asset::AssetEventSystems))
             .add_systems(
                 SpawnScene,
-                (spawn_scenes, apply_camera_settings, |mut gpu_assets: ResMut<GpuAssets>| gpu_assets.sweep()).chain(),
+                (spawn_scenes, play_scenes, apply_camera_settings, |mut gpu_assets: ResMut<GpuAssets>| {
+                    gpu_assets.sweep()
+                })
+                    .chain(),
             );
     }
 
@@ -132,7 +143,7 @@ fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
     )| {
         let asset = scenes.get(&handle.0)?;
         let options = SyncOptions { corners: false, light_range: asset.light_range, layers: layers.cloned() };
-        let before = source.0.as_ref().filter(|before| before.asset == handle.0.id()).zip(sync.options());
+        let before = source.loaded.as_ref().filter(|before| before.asset == handle.0.id()).zip(sync.options());
         let is_shown = before.is_some_and(|(before, shown)| {
             Arc::ptr_eq(before.resolved.scene(), asset.resolved.scene()) && *shown == options
         });
@@ -145,12 +156,26 @@ fn spawn_scenes(world: &mut World, roots: &mut QueryState<Root>) {
             }
             let new = &loaded.resolved;
             let reconciled = sync.shown().map(|old| new.with_scene(new.scene().reconciled_with(old.scene())));
-            sync.update(world, root, reconciled.as_ref().unwrap_or(new), &options, &BTreeSet::new());
+            sync.update(world, root, &reconciled.as_ref().unwrap_or(new).at(0.0), &options, &BTreeSet::new());
         });
+        let now = elapsed(world);
         if let Some(mut source) = world.get_mut::<SceneSource>(root) {
-            source.0 = Some(loaded);
+            let start = if is_reload { source.start } else { now };
+            *source = SceneSource { start, moves: loaded.resolved.needs_posing(), loaded: Some(loaded) };
             world.trigger(PhongSceneReady { entity: root, is_reload });
         }
+    }
+}
+
+fn elapsed(world: &World) -> Duration {
+    world.get_resource::<Time>().map(Time::elapsed).unwrap_or_default()
+}
+
+fn play_scenes(world: &mut World, roots: &mut QueryState<(Entity, &SceneSource), With<PhongSceneRoot>>) {
+    let moving = roots.iter(world).filter(|(_, source)| source.moves);
+    for (root, start) in moving.map(|(root, source)| (root, source.start)).collect::<Vec<_>>() {
+        let time = elapsed(world).saturating_sub(start).as_secs_f32();
+        with_sync(world, root, |sync, world| sync.play(world, root, time));
     }
 }
 

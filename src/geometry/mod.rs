@@ -4,6 +4,7 @@ mod angle;
 pub(crate) mod blocks;
 mod bounds;
 pub(crate) mod clip;
+mod deformation;
 mod eye;
 mod flats;
 pub(crate) mod normals;
@@ -27,6 +28,7 @@ pub(crate) mod uv_tools;
 pub(crate) mod weld;
 
 pub(crate) use bounds::Bounds;
+pub(crate) use deformation::{Influences, PoseBounds};
 pub(crate) use eye::Eye;
 pub(crate) use flats::Flats;
 pub(crate) use ray::{Crossing, Ray, run_bounds};

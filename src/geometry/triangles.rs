@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Vec2, Vec3, Vec4};
 
-use super::Bounds;
+use super::{Bounds, Influences};
 
 /// An indexed triangle mesh. Every list but `indices` has one entry for each position, or none at all.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -17,22 +17,32 @@ pub(crate) struct Geometry {
     pub(crate) colors: Vec<Vec4>,
     /// The tangents, along rising u; rising v is w · normal × tangent.
     pub(crate) tangents: Vec<Vec4>,
+    pub(crate) influences: Vec<Influences>,
+    /// Two lists for each morph target: the shifts of the positions, and those of the normals.
+    pub(crate) morphs: Vec<Vec<Vec3>>,
     pub(crate) indices: Vec<u32>,
 }
 
 /// Runs the body for each per-vertex list, which differ in type.
 macro_rules! for_each_list {
     ($list:ident of $geometry:expr, $body:expr) => {
-        for_each_list!(@ [positions normals uvs second_uvs colors tangents] $list $geometry, $body)
+        for_each_list!(@ [positions normals uvs second_uvs colors tangents influences] $list $geometry, $body);
     };
     ($list:ident of $geometry:expr, $other:ident of $source:expr, $body:expr) => {
-        for_each_list!(@ [positions normals uvs second_uvs colors tangents] $list $geometry, $other $source, $body)
+        for_each_list!(@ [positions normals uvs second_uvs colors tangents influences] $list $geometry, $other $source, $body);
     };
     (@ [$($field:ident)*] $list:ident $geometry:expr, $other:ident $source:expr, $body:expr) => {
         $({ let ($list, $other) = (&mut $geometry.$field, &$source.$field); $body; })*
+        $geometry.morphs.resize($source.morphs.len(), Vec::new());
+        for ($list, $other) in $geometry.morphs.iter_mut().zip(&$source.morphs) {
+            $body;
+        }
     };
     (@ [$($field:ident)*] $list:ident $geometry:expr, $body:expr) => {
         $({ let $list = &mut $geometry.$field; $body; })*
+        for $list in &mut $geometry.morphs {
+            $body;
+        }
     };
 }
 pub(super) use for_each_list;

@@ -10,6 +10,7 @@ use egui_phosphor::regular as icon;
 use glam::Vec3;
 
 use super::color;
+use super::key_marks::{KeyMarks, MARK_WIDTH};
 use super::widgets::{ANY, AXES, NUMBER_WIDTH, POSITIVE, choice_field, drag_value, name_widget, number_field, slider};
 use crate::scene::Pose;
 
@@ -21,13 +22,23 @@ pub(crate) struct Form<'a> {
     changed: &'a mut Option<String>,
     /// Goes before each row's label in the names of widgets and steps, such as `Bump`.
     topic: &'a str,
+    pub(super) marks: Option<&'a KeyMarks>,
 }
 
 impl<'a> Form<'a> {
     /// Shows rows, and returns the name of the one that changed.
     pub(crate) fn show(ui: &mut Ui, rows: impl FnOnce(&mut Form)) -> Option<String> {
+        Self::show_with_marks(ui, None, rows)
+    }
+
+    /// As [`Self::show`], with a mark beside each field that can have keys.
+    pub(crate) fn show_with_marks(
+        ui: &mut Ui,
+        marks: Option<&KeyMarks>,
+        rows: impl FnOnce(&mut Form),
+    ) -> Option<String> {
         let mut changed = None;
-        rows(&mut Form { ui, changed: &mut changed, topic: "" });
+        rows(&mut Form { ui, changed: &mut changed, topic: "", marks });
         changed
     }
 
@@ -41,13 +52,14 @@ impl<'a> Form<'a> {
     }
 
     pub(crate) fn about(&mut self, topic: &str, rows: impl FnOnce(&mut Form)) {
-        self.ui.push_id(topic, |ui| rows(&mut Form { ui, changed: self.changed, topic }));
+        self.ui.push_id(topic, |ui| rows(&mut Form { ui, changed: self.changed, topic, marks: self.marks }));
     }
 
     pub(crate) fn section(&mut self, title: &str, is_open: bool, rows: impl FnOnce(&mut Form)) {
         let header = CollapsingHeader::new(RichText::new(title).strong()).default_open(is_open).show_background(true);
-        let section =
-            header.show_unindented(self.ui, |ui| rows(&mut Form { ui, changed: self.changed, topic: self.topic }));
+        let section = header.show_unindented(self.ui, |ui| {
+            rows(&mut Form { ui, changed: self.changed, topic: self.topic, marks: self.marks })
+        });
         name_widget(&section.header_response, &format!("{} section", self.name(title)));
     }
 
@@ -61,8 +73,17 @@ impl<'a> Form<'a> {
         fill: impl FnOnce(&mut Ui, &str, &mut T, f32),
     ) {
         let (name, before) = (self.name(label), value.clone());
+        // A mark takes half of its room from the label.
+        let mark_width = if self.marks.is_some() { MARK_WIDTH + 2.0 } else { 0.0 };
+        let label_width = LABEL_WIDTH - mark_width / 2.0;
         let row = self.ui.horizontal(|ui| {
-            let size = vec2(LABEL_WIDTH, ui.spacing().interact_size.y);
+            let gap = ui.spacing().item_spacing.x;
+            if let Some(marks) = self.marks {
+                ui.spacing_mut().item_spacing.x = 2.0;
+                marks.show(ui, value, &name);
+                ui.spacing_mut().item_spacing.x = gap;
+            }
+            let size = vec2(label_width, ui.spacing().interact_size.y);
             ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
                 ui.set_min_size(size);
                 name_widget(&ui.add(Label::new(label).wrap()), &format!("{name} label"));
@@ -85,7 +106,7 @@ impl<'a> Form<'a> {
         // On the label, where it covers nothing that the pointer is about to use.
         self.ui
             .interact(
-                row.response.rect.with_max_x(row.response.rect.left() + LABEL_WIDTH),
+                row.response.rect.translate(vec2(mark_width, 0.0)).with_max_x(row.response.rect.left() + LABEL_WIDTH),
                 row.response.id.with(&name),
                 Sense::hover(),
             )

@@ -6,6 +6,7 @@ mod arithmetic;
 mod color;
 pub(crate) mod components;
 mod form;
+pub(crate) mod key_marks;
 pub(crate) mod light;
 pub(crate) mod map;
 pub(crate) mod mapping;

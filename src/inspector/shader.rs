@@ -4,6 +4,7 @@ use egui::Checkbox;
 use glam::{Vec3, Vec4};
 
 use super::form::Form;
+use super::key_marks::KeyMarks;
 use super::map::{MapHost, shader_map_rows};
 use super::widgets::{ANY, POSITIVE, drag_value, name_widget, number_field};
 use crate::scene::text::two_digits;
@@ -13,6 +14,12 @@ use crate::scene::{Material, MaterialShader, Outline, Parameter, ParameterKind};
 fn label_of(name: &str) -> String {
     let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// Gives the row of a copy the parameter's mark. Returns whether the parameter has a track.
+fn stand_in<T>(form: &Form, copy: &T, parameter: &Parameter, value: Vec4) -> bool {
+    let path = format!("shader.parameters.{}", parameter.name);
+    form.marks.is_some_and(|marks| marks.stand_in(copy, path, parameter.written(value)))
 }
 
 fn parameter_rows(form: &mut Form, parameter: &Parameter, value: &mut Vec4) {
@@ -27,6 +34,7 @@ fn parameter_rows(form: &mut Form, parameter: &Parameter, value: &mut Vec4) {
         }),
         _ if parameter.is_color => {
             let mut color = value.truncate();
+            stand_in(form, &color, parameter, *value);
             form.color(&label, tip, &mut color, default.truncate());
             *value = color.extend(value.w);
             if count == 4 {
@@ -63,8 +71,10 @@ fn shader_rows(form: &mut Form, shader: &mut MaterialShader, host: &mut dyn MapH
     for parameter in &interface.parameters {
         let before = shader.value_of(parameter);
         let mut value = before;
+        let is_tracked = stand_in(form, &value, parameter, value);
         parameter_rows(form, parameter, &mut value);
-        if value == parameter.default && value != before {
+        form.marks.into_iter().for_each(KeyMarks::forget_copy);
+        if value == parameter.default && value != before && !is_tracked {
             shader.parameters.remove(&parameter.name);
         } else if value != before {
             shader.parameters.insert(parameter.name.clone(), parameter.written(value));

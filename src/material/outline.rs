@@ -3,7 +3,7 @@
 //! The hull's material is a copy of the object's, so it follows displacement, the vertex hook and an alpha mask.
 
 use bevy::camera::primitives::Aabb;
-use bevy::camera::visibility::{NoAutoAabb, RenderLayers, VisibilityRange};
+use bevy::camera::visibility::{NoAutoAabb, NoFrustumCulling, RenderLayers, VisibilityRange};
 use bevy::ecs::query::QueryData;
 use bevy::light::{NotShadowCaster, NotShadowReceiver};
 use bevy::mesh::MeshTag;
@@ -41,13 +41,16 @@ pub(super) struct Owner {
     layers: Option<Ref<'static, RenderLayers>>,
     range: Option<Ref<'static, VisibilityRange>>,
     skin: Option<Ref<'static, SkinnedMesh>>,
+    is_unbounded: Option<Ref<'static, NoFrustumCulling>>,
     morph: Option<Ref<'static, MeshMorphWeights>>,
 }
 
-/// Gives a hull a component of its entity's, if that is new to it.
+/// Gives a hull a component of its entity's, if that is new to it. With another mesh, all are.
 fn follow<C: Component + Clone>(hull: &mut EntityCommands, own: Option<Ref<C>>, is_new: bool) {
-    if let Some(own) = own.filter(|own| is_new || own.is_changed()) {
-        hull.try_insert(C::clone(&own));
+    match own {
+        Some(own) if is_new || own.is_changed() => drop(hull.try_insert(C::clone(&own))),
+        None if is_new => drop(hull.try_remove::<C>()),
+        _ => {}
     }
 }
 
@@ -98,7 +101,7 @@ pub(super) fn update_hulls(
             commands.entity(owner.entity).try_insert(Outlined(hull));
             hull
         });
-        let (mut hull, is_new) = (commands.entity(hull), known.is_none());
+        let (mut hull, is_new) = (commands.entity(hull), known.is_none() || owner.mesh.is_changed());
         if known.is_none_or(|(_, known)| known != material.id()) {
             hull.try_insert(MeshMaterial3d(material.clone()));
         }
@@ -109,5 +112,6 @@ pub(super) fn update_hulls(
         follow(&mut hull, owner.range, is_new);
         follow(&mut hull, owner.skin, is_new);
         follow(&mut hull, owner.morph, is_new);
+        follow(&mut hull, owner.is_unbounded, is_new);
     }
 }

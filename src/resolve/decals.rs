@@ -49,7 +49,7 @@ pub(crate) fn targets<'a>(
         placed.extend(box_from_world.is_finite().then_some((own.node.id(), &decal.map, box_from_world, bounds, lift)));
     }
     let mut targets = Vec::new();
-    for object in objects.take(if placed.is_empty() { 0 } else { usize::MAX }) {
+    for object in objects.take(if placed.is_empty() { 0 } else { usize::MAX }).filter(|own| own.deformation.is_none()) {
         let own = object.local_bounds().transformed(object.world_from_object);
         for (decal, map, box_from_world, _, lift) in
             placed.iter().filter(|(.., bounds, _)| !own.intersection(*bounds).is_empty())

@@ -1,4 +1,4 @@
-//! Displacement and the vertex hook on the CPU, for picking, the probe and export. It matches `placed` in `shaders/vertex.wgsl`.
+//! Morphing, displacement, the vertex hook and skinning on the CPU, for picking, the probe and export. It matches `placed` in `shaders/vertex.wgsl`.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -14,17 +14,35 @@ use crate::scene::{MapSource, Mapping, Material, Slot, UvProjection, pole_rows};
 use crate::shader::{Hook, HookVertex};
 use crate::texture::solid::solid_value;
 
-/// The positions of a submesh's vertices after displacement and the vertex hook.
+/// The positions of a submesh's vertices as they are drawn.
 pub(crate) fn displaced<'a>(
     object: ResolvedObject,
     submesh: &'a Submesh,
     mapping: &Mapping,
     material: &Arc<Material>,
 ) -> Cow<'a, [Vec3]> {
-    let positions = raised(object.assets, submesh, mapping, material, object.world_from_object);
-    let Some(hook) = VertexHook::new(object, submesh, mapping, material) else { return positions };
-    let moved = |(vertex, position): (usize, &Vec3)| hook.run(vertex, *position)[1].position;
-    positions.par_iter().enumerate().map(moved).collect::<Vec<_>>().into()
+    let mut positions = before_the_hook(object, submesh, mapping, material);
+    if let Some(hook) = VertexHook::new(object, submesh, mapping, material) {
+        let moved = |(vertex, position): (usize, &Vec3)| hook.run(vertex, *position)[1].position;
+        positions = positions.par_iter().enumerate().map(moved).collect::<Vec<_>>().into();
+    }
+    if let Some(deformation) = object.deformation {
+        submesh.geometry.skin(positions.to_mut(), &deformation.joints);
+    }
+    positions
+}
+
+fn before_the_hook<'a>(
+    object: ResolvedObject,
+    submesh: &'a Submesh,
+    mapping: &Mapping,
+    material: &Material,
+) -> Cow<'a, [Vec3]> {
+    let mut positions = raised(object.assets, submesh, mapping, material, object.world_from_object);
+    if let Some(deformation) = object.deformation {
+        submesh.geometry.morph(positions.to_mut(), 0, &deformation.weights);
+    }
+    positions
 }
 
 /// What the vertex hook gets and gives at some vertices. Empty if there is no such hook.
@@ -36,7 +54,7 @@ pub(crate) fn hooked_vertices(
     vertices: impl Iterator<Item = usize>,
 ) -> Vec<[HookVertex; 2]> {
     let Some(hook) = VertexHook::new(object, submesh, mapping, material) else { return Vec::new() };
-    let positions = raised(object.assets, submesh, mapping, material, object.world_from_object);
+    let positions = before_the_hook(object, submesh, mapping, material);
     vertices.map(|vertex| hook.run(vertex, positions[vertex])).collect()
 }
 

@@ -12,6 +12,7 @@ mod node_list;
 pub(crate) mod overrides;
 #[cfg(feature = "inspector")]
 pub(crate) mod picking;
+pub(crate) mod posing;
 pub(crate) mod sampler;
 mod scene;
 pub(crate) mod statistics;

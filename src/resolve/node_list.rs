@@ -38,7 +38,9 @@ impl ResolvedNode {
         let (matrix, mirrors) = (node.transform.matrix(), node.transform.scale.signum().element_product() < 0.0);
         Self {
             node: node.clone(),
-            world_from_object: parent.map_or(Affine3A::IDENTITY, |parent| parent.world_from_object) * matrix,
+            world_from_object: node
+                .world_from_holder(parent.map_or(Affine3A::IDENTITY, |parent| parent.world_from_object))
+                * matrix,
             is_visible: node.visible && parent.is_none_or(|parent| parent.is_visible),
             is_mirrored: mirrors != parent.is_some_and(|parent| parent.is_mirrored),
             parent: parent.map(|parent| parent.descendants.start - 1),
@@ -48,7 +50,8 @@ impl ResolvedNode {
 }
 
 fn is_marker(node: &Node) -> bool {
-    node.light.is_some() || node.decal.is_some() || (node.mesh.is_none() && node.children.is_empty())
+    let is_empty = node.mesh.is_none() && node.children.is_empty() && node.rigging.get().target.is_none();
+    node.light.is_some() || node.decal.is_some() || is_empty
 }
 
 /// The part of a list that stays the same while the tree keeps its structure.
@@ -56,6 +59,7 @@ fn is_marker(node: &Node) -> bool {
 struct Index {
     by_id: HashMap<NodeId, u32>,
     markers: Vec<u32>,
+    moving: Vec<u32>,
 }
 
 /// All nodes of a scene, each before its descendants.
@@ -73,7 +77,8 @@ impl NodeList {
         let mut by_id = HashMap::with_capacity(list.len());
         by_id.extend(numbered().map(|(node, index)| (node.id(), index)));
         let markers = numbered().filter(|(node, _)| is_marker(node)).map(|(_, index)| index).collect();
-        Self { index: Arc::new(Index { by_id, markers }), ..list }
+        let moving = numbered().filter(|(node, _)| node.moves()).map(|(_, index)| index).collect();
+        Self { index: Arc::new(Index { by_id, markers, moving }), ..list }
     }
 
     fn append(&mut self, nodes: &[Arc<Node>], parent: Option<usize>) {
@@ -93,15 +98,17 @@ impl NodeList {
     }
 
     /// The list after nodes were edited in place. Each pair is a node before and after, and parents come first.
-    /// None if a node has become a marker or ceased to be one, which changes the index.
+    /// None if a node has begun or ceased to be a marker or to move, which changes the index.
     pub(super) fn edited(&self, edits: &[[&Arc<Node>; 2]]) -> Option<Self> {
         let mut list = self.clone();
         for [old, new] in edits {
-            let index = self.index_of(new.id()).filter(|_| is_marker(old) == is_marker(new))?;
+            let index =
+                self.index_of(new.id()).filter(|_| (is_marker(old), old.moves()) == (is_marker(new), new.moves()))?;
             list.get_mut(index).node = Arc::clone(new);
         }
         let mut refreshed_until = 0;
-        for [_, new] in edits.iter().filter(|[old, new]| (old.transform, old.visible) != (new.transform, new.visible)) {
+        let passed_on = |node: &Node| (node.transform, node.visible, node.rigging.get().attachment);
+        for [_, new] in edits.iter().filter(|[old, new]| passed_on(old) != passed_on(new)) {
             let index = self.index_of(new.id())?;
             let end = self.get(index).descendants().end;
             (index.max(refreshed_until)..end).for_each(|index| list.refresh(index));
@@ -144,6 +151,10 @@ impl NodeList {
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &ResolvedNode> + Clone {
         self.chunks.iter().flat_map(|chunk| chunk.iter())
+    }
+
+    pub(super) fn moving(&self) -> impl Iterator<Item = &ResolvedNode> {
+        self.index.moving.iter().map(|index| self.get(*index as usize))
     }
 
     pub(super) fn markers(&self) -> impl Iterator<Item = &ResolvedNode> {

@@ -6,10 +6,12 @@ use std::sync::{Arc, OnceLock};
 use glam::Affine3A;
 
 use super::node_list::{NodeList, ResolvedNode};
+use super::posing::{self, Rigs};
 use super::sampler::MaterialSampler;
 use crate::assets::{AssetCache, MeshData, Submesh, prefab};
 use crate::formats::{Files, Progress};
 use crate::geometry::Bounds;
+use crate::scene::rigging::Deformation;
 use crate::scene::{Decal, Light, Mapping, Material, MeshInstance, Node, NodeId, Scene, tree};
 
 /// A document with its assets and its instances expanded, and its nodes as a flat list.
@@ -34,6 +36,8 @@ pub(crate) struct ResolvedObject<'a> {
     pub(crate) scene: &'a Scene,
     pub(crate) assets: &'a AssetCache,
     pub(crate) time: f32,
+    /// What moves its vertices from the bind pose.
+    pub(crate) deformation: Option<&'a Deformation>,
 }
 
 impl PartialEq for ResolvedScene {
@@ -64,12 +68,32 @@ impl ResolvedScene {
     /// Whether anything in it changes with the time.
     pub(crate) fn is_animated(&self) -> bool {
         let mut shaders = self.scene.materials.values().filter_map(|material| self.assets.shaders.of(material));
-        shaders.any(|(_, program)| program.reads_time())
+        self.needs_posing() || shaders.any(|(_, program)| program.reads_time())
     }
 
-    /// The scene as it is at a time.
+    /// Whether [`Self::at`] changes any node or material.
+    pub(crate) fn needs_posing(&self) -> bool {
+        self.moving_nodes().next().is_some()
+            || self.scene.materials.values().any(|material| !material.tracks.is_empty())
+    }
+
+    /// The nodes that have an animation, tracks or a joint.
+    pub(crate) fn moving_nodes(&self) -> impl Iterator<Item = &ResolvedNode> {
+        self.list().moving()
+    }
+
+    /// The scene as it is at a time. Until then, models stand still and tracks have no effect.
     pub(crate) fn at(&self, time: f32) -> Self {
-        Self { time: if self.is_animated() { time } else { 0.0 }, ..self.clone() }
+        self.posed(time, Rigs::Used)
+    }
+
+    /// As [`Self::at`], with a choice of rigs.
+    pub(crate) fn posed(&self, time: f32, rigs: Rigs) -> Self {
+        let posed = match rigs == Rigs::All || self.needs_posing() {
+            true => self.edited(|scene| posing::pose(scene, &self.assets, time, rigs)),
+            false => self.clone(),
+        };
+        Self { time: if self.is_animated() { time } else { 0.0 }, ..posed }
     }
 
     /// Another version of the document with the same assets. If the tree has kept its structure, only the nodes that
@@ -186,6 +210,7 @@ impl ResolvedScene {
             scene,
             assets,
             time,
+            deformation: node.deformation(),
         })
     }
 
@@ -211,9 +236,10 @@ impl ResolvedScene {
 }
 
 impl ResolvedObject<'_> {
-    /// The triangles that it draws.
+    /// The triangles that it draws, before its deformation.
     pub(crate) fn mesh_data(&self) -> Arc<MeshData> {
-        self.assets.mesh_data(self.mesh)
+        let deformed = self.node.deformation().and_then(|_| AssetCache::drawn_mesh(self.node));
+        self.assets.mesh_data(deformed.as_deref().unwrap_or(self.mesh))
     }
 
     /// The triangles of its source, before simplifying, subdividing and UV edits.
@@ -229,10 +255,13 @@ impl ResolvedObject<'_> {
 
     /// A box around it in its own space, with room for displacement.
     pub(crate) fn local_bounds(&self) -> Bounds {
-        let mesh_data = if self.mesh.materials.is_empty() { self.base_mesh() } else { self.mesh_data() };
+        let is_plain = self.mesh.materials.is_empty() && self.deformation.is_none();
+        let mesh_data = if is_plain { self.base_mesh() } else { self.mesh_data() };
         mesh_data.submeshes.iter().fold(Bounds::EMPTY, |bounds, submesh| {
             let reach = self.assets.reach(mesh_data.material(submesh, self.mesh, self.scene));
-            bounds.union(submesh.bounds.grown(reach))
+            bounds.union(self.deformation.map_or(submesh.bounds.grown(reach), |own| {
+                submesh.pose_bounds().posed(submesh.bounds, reach, &own.joints, &own.weights)
+            }))
         })
     }
 }

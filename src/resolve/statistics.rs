@@ -16,11 +16,15 @@ pub(crate) fn loose_bounds(resolved: &ResolvedScene) -> Bounds {
 pub(crate) fn measure(resolved: &ResolvedScene) -> (u64, Bounds) {
     let (mut triangles, mut bounds) = (0, Bounds::EMPTY);
     for object in resolved.objects() {
-        let (mesh_data, matrix) =
-            (object.assets.simplified_mesh(&object.mesh.source, object.mesh.detail), object.world_from_object);
+        let Some(mesh) = AssetCache::drawn_mesh(object.node) else { continue };
+        let (mesh_data, matrix) = (object.assets.simplified_mesh(&mesh.source, mesh.detail), object.world_from_object);
         if !mesh_data.is_placeholder {
             triangles += mesh_data.triangle_count();
-            if bounds.union(mesh_data.bounds.transformed(matrix)) != bounds {
+            if let Some(own) = object.deformation {
+                let posed =
+                    mesh_data.geometries().flat_map(|geometry| geometry.posed(&own.joints, &own.weights).positions);
+                bounds = bounds.union(Bounds::around(posed.map(|position| matrix.transform_point3(position))));
+            } else if bounds.union(mesh_data.bounds.transformed(matrix)) != bounds {
                 bounds = bounds
                     .union(Bounds::around(mesh_data.positions().map(|position| matrix.transform_point3(position))));
             }

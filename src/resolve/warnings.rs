@@ -1,7 +1,10 @@
 //! What is wrong with a scene as a whole.
 
+use super::posing;
 use super::scene::{ResolvedObject, ResolvedScene};
 use crate::geometry::blocks;
+use crate::scene::expanded::material_label;
+use crate::scene::tracks::Tracked;
 use crate::scene::{ColorSpace, LightKind, MapSource, MeshSource, Slot, ToneMapping, limits};
 
 /// Lists all that was skipped, is missing or is over a limit: each thing once, in a fixed order.
@@ -10,6 +13,14 @@ pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
     let mut warnings = resolved.assets().load_warnings(scene);
     warnings.extend(scene.node_warnings());
     warnings.extend(resolved.objects().filter_map(mesh_warning));
+    for own in resolved.moving_nodes() {
+        let parent = resolved.with_ancestors(own).nth(1).map(|parent| &*parent.node);
+        warnings.extend(posing::faults(&own.node, parent, resolved.assets()));
+    }
+    for (name, material) in scene.materials.iter().filter(|(_, material)| !material.tracks.is_empty()) {
+        let name = material_label(name);
+        warnings.extend(material.track_faults().into_iter().map(|fault| format!("materials[{name:?}]: {fault}")));
+    }
     for (name, _) in scene.materials.iter().filter(|(_, material)| {
         material.map(Slot::Normal).is_some_and(|map| matches!(map.source, MapSource::Solid { .. }))
     }) {

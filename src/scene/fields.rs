@@ -7,6 +7,7 @@ use glam::{Vec2, Vec3, Vec4};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::ParameterValue;
 use super::ron_text;
 use super::ron_value::RonValue;
 use super::schema::Fault;
@@ -20,6 +21,22 @@ pub(crate) trait Fields {
 
     /// Adds the fields that differ from `base`. `path` leads to this value.
     fn differences(&self, base: &Self, path: &str, found: &mut FieldValues);
+
+    /// Adds the numbers and vectors in it. `path` leads to this value.
+    fn list_numbers(&self, _path: &str, _found: &mut Vec<NumberField>) {}
+}
+
+/// A number, a vector or a colour in a value.
+pub(crate) struct NumberField {
+    pub(crate) path: String,
+    pub(crate) value: ParameterValue,
+    /// Where it is in memory, by which a form knows which field a row edits.
+    pub(crate) address: usize,
+}
+
+fn note_numbers<T>(own: &T, numbers: &[f32], path: &str, found: &mut Vec<NumberField>) {
+    let field = |value| NumberField { path: path.to_owned(), value, address: std::ptr::from_ref(own).addr() };
+    found.extend(ParameterValue::of_numbers(numbers).map(field));
 }
 
 pub(crate) fn differences<T: Fields>(value: &T, base: &T) -> FieldValues {
@@ -74,7 +91,26 @@ macro_rules! whole_fields {
         }
     )*};
 }
-whole_fields!([] bool, [] u32, [] u64, [] f32, [] String, [] RonValue, [A, B] (A, B), [T] Vec<T>, [T] Arc<T>);
+whole_fields!([] bool, [] u64, [] String, [] RonValue, [A, B] (A, B), [T] Vec<T>, [T] Arc<T>);
+
+macro_rules! number_fields {
+    ($($type:ty),*) => {$(
+        impl Fields for $type {
+            fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault> {
+                set_whole(self, path, value)
+            }
+
+            fn differences(&self, base: &Self, path: &str, found: &mut FieldValues) {
+                note_whole(self, base, path, found);
+            }
+
+            fn list_numbers(&self, path: &str, found: &mut Vec<NumberField>) {
+                note_numbers(self, &[f64::from(*self) as f32], path, found);
+            }
+        }
+    )*};
+}
+number_fields!(f32, u32);
 
 macro_rules! vector_fields {
     ($($type:ty),*) => {$(
@@ -90,6 +126,10 @@ macro_rules! vector_fields {
             fn differences(&self, base: &Self, path: &str, found: &mut FieldValues) {
                 note_whole(self, base, path, found);
             }
+
+            fn list_numbers(&self, path: &str, found: &mut Vec<NumberField>) {
+                note_numbers(self, &self.to_array(), path, found);
+            }
         }
     )*};
 }
@@ -102,6 +142,10 @@ impl<T: Fields> Fields for Box<T> {
 
     fn differences(&self, base: &Self, path: &str, found: &mut FieldValues) {
         T::differences(self, base, path, found);
+    }
+
+    fn list_numbers(&self, path: &str, found: &mut Vec<NumberField>) {
+        T::list_numbers(self, path, found);
     }
 }
 
@@ -119,6 +163,10 @@ impl<T: Fields + Serialize + DeserializeOwned + PartialEq> Fields for Option<T> 
             (Some(own), Some(base)) => own.differences(base, path, found),
             _ => note_whole(self, base, path, found),
         }
+    }
+
+    fn list_numbers(&self, path: &str, found: &mut Vec<NumberField>) {
+        self.iter().for_each(|own| own.list_numbers(path, found));
     }
 }
 
@@ -139,6 +187,16 @@ impl<T: Serialize + DeserializeOwned + PartialEq> Fields for BTreeMap<String, T>
         }
         for (key, item) in self.iter().filter(|(key, item)| base.get(*key) != Some(item)) {
             found.extend(RonValue::of(item).map(|value| (joined(path, key), value)));
+        }
+    }
+
+    fn list_numbers(&self, path: &str, found: &mut Vec<NumberField>) {
+        for (key, item) in self {
+            if let Some(Ok(ParameterValue::Numbers(numbers, count))) =
+                RonValue::of(item).map(|own| ron::from_str(own.text()))
+            {
+                note_numbers(item, &numbers.to_array()[..count], &joined(path, key), found);
+            }
         }
     }
 }

@@ -31,3 +31,16 @@ pub(crate) const SHADER_PARAMETERS: usize = 32;
 pub(crate) const SHADER_MAPS: usize = 4;
 /// The times on a scene's clock.
 pub(crate) const SECONDS: std::ops::RangeInclusive<f32> = -1e6..=1e6;
+pub(crate) const TRACK_KEYS: usize = 100_000;
+/// The joints of one skin.
+pub(crate) const JOINTS: usize = 4096;
+/// The depth of a model's joints. It leaves room for the nodes around an instance.
+pub(crate) const RIG_DEPTH: usize = NODE_DEPTH - 16;
+pub(crate) const MORPH_TARGETS: usize = 256;
+/// The numbers in all of a model's clips and morph targets.
+pub(crate) const RIG_NUMBERS: u64 = 256_000_000;
+
+/// Whether a GPU can hold a mesh's morph targets: in one buffer of 128 MB, or in a texture 2048 texels wide.
+pub(crate) fn can_morph(targets: usize, vertices: usize) -> bool {
+    targets == 0 || (targets <= MORPH_TARGETS && vertices <= 400_000 && targets * vertices <= 2_500_000)
+}

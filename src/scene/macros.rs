@@ -10,6 +10,17 @@ macro_rules! check_field {
     };
 }
 
+/// Lists the numbers in one field.
+macro_rules! list_field {
+    ($field:ident, $value:expr, $path:expr, $found:expr) => {
+        $crate::scene::fields::Fields::list_numbers(
+            $value,
+            &$crate::scene::fields::joined($path, stringify!($field)),
+            $found,
+        )
+    };
+}
+
 /// Declares a struct whose fields read `name: Type = default` or `name: Type = default => range`.
 macro_rules! record {
     (
@@ -79,6 +90,11 @@ macro_rules! record {
                     let path = $crate::scene::fields::joined(path, stringify!($field));
                     $crate::scene::fields::Fields::differences(&self.$field, &base.$field, &path, found);
                 })*
+            }
+
+            #[inline]
+            fn list_numbers(&self, path: &str, found: &mut Vec<$crate::scene::fields::NumberField>) {
+                $(list_field!($field, &self.$field, path, found);)*
             }
         }
     };
@@ -175,6 +191,15 @@ macro_rules! choice {
             #[inline]
             fn differences(&self, base: &Self, path: &str, found: &mut $crate::scene::fields::FieldValues) {
                 $crate::scene::fields::note_whole(self, base, path, found);
+            }
+
+            #[inline]
+            fn list_numbers(&self, _path: &str, _found: &mut Vec<$crate::scene::fields::NumberField>) {
+                match self {
+                    $(Self::$variant { $($($field,)*)? .. } => {
+                        $($(list_field!($field, $field, _path, _found);)*)?
+                    })*
+                }
             }
         }
 

@@ -63,6 +63,7 @@ record! {
         /// A line around the silhouette.
         pub outline: Option<Outline> = None,
         pub(crate) shader: Option<Box<MaterialShader>> = None,
+        pub(crate) tracks: Vec<super::tracks::Track> = Vec::new(),
     }
 }
 

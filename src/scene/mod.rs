@@ -29,12 +29,14 @@ mod pbr;
 mod pose;
 mod presets;
 mod reconcile;
+pub(crate) mod rigging;
 pub(crate) mod ron_text;
 mod ron_value;
 mod schema;
 mod shader;
 mod slot;
 pub(crate) mod text;
+pub(crate) mod tracks;
 pub(crate) mod tree;
 
 pub(crate) use decal::Decal;

@@ -5,9 +5,12 @@ use std::num::NonZeroU64;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use glam::Affine3A;
 use serde::Serialize;
 
 use super::components::Components;
+use super::rigging::{Animation, Deformation, Rigged};
+use super::tracks::Track;
 use super::{Decal, Instance, Light, MeshInstance, MeshSource, Pose, Value};
 
 /// Names a node through edits, undo and redo. Never saved.
@@ -66,6 +69,8 @@ record! {
         pub(crate) identity: Identity = Identity(NodeId::fresh()),
         #[serde(skip)]
         pub(crate) inherited: Inherited = Inherited(None),
+        #[serde(skip)]
+        pub(crate) rigging: Rigged = Rigged(None),
         /// Shown in the outliner; becomes the entity's `Name`.
         pub name: String = String::new(),
         /// Unique in its file. Overrides find the node by it after a rename.
@@ -82,6 +87,10 @@ record! {
         pub light: Option<Light> = None,
         pub(crate) decal: Option<Box<Decal>> = None,
         pub(crate) instance: Option<Box<Instance>> = None,
+        pub(crate) animation: Option<Box<Animation>> = None,
+        /// A joint of the instance that is its parent. Its transform is then relative to that joint.
+        pub(crate) joint: String = String::new(),
+        pub(crate) tracks: Vec<Track> = Vec::new(),
         pub(crate) components: Components = Components::new(),
         /// Nodes that move with this one.
         pub children: Vec<Arc<Node>> = Vec::new(),
@@ -127,7 +136,9 @@ impl Node {
         Self {
             identity: Identity(NodeId::fresh()),
             inherited: Inherited(None),
+            rigging: Rigged(None),
             id: String::new(),
+            animation: self.animation.clone().filter(|_| !self.is_inherited()),
             instance: self.instance.clone().filter(|_| !self.is_inherited()),
             children: kept.map(|child| Arc::new(child.duplicate())).collect(),
             ..self.without_children()
@@ -141,10 +152,29 @@ impl Node {
             mesh: self.mesh.clone(),
             decal: self.decal.clone(),
             instance: self.instance.clone(),
+            rigging: self.rigging.clone(),
+            animation: self.animation.clone(),
+            joint: self.joint.clone(),
+            tracks: self.tracks.clone(),
             components: self.components.clone(),
             children: Vec::new(),
             ..*self
         }
+    }
+
+    /// Whether posing has anything to do for it.
+    pub(crate) fn moves(&self) -> bool {
+        self.animation.is_some() || !self.tracks.is_empty() || !self.joint.is_empty()
+    }
+
+    /// The pose of its mesh, in a posed scene.
+    pub(crate) fn deformation(&self) -> Option<&Deformation> {
+        self.rigging.get().deformation.as_deref()
+    }
+
+    /// The space that its transform is in: its parent's, or in a posed scene that of the joint that it is attached to.
+    pub(crate) fn world_from_holder(&self, world_from_parent: Affine3A) -> Affine3A {
+        self.rigging.get().attachment.map_or(world_from_parent, |joint| world_from_parent * joint)
     }
 
     pub(crate) fn set_id(&mut self, id: NodeId) {

@@ -84,6 +84,8 @@ fn inherited<'a>(nodes: &[Arc<Node>], matches: &mut impl Iterator<Item = Option<
         };
         if own == old.without_children()
             && own.inherited.0 == old.inherited.0
+            && own.rigging.0.is_none()
+            && old.rigging.0.is_none()
             && children.iter().map(Arc::as_ptr).eq(old.children.iter().map(Arc::as_ptr))
         {
             return old.clone();

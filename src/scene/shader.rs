@@ -38,7 +38,7 @@ impl MaterialShader {
     }
 }
 
-/// A `bool`, a number or a vector, as a scene gives it to a shader's parameter.
+/// A `bool`, a number or a vector, as a scene gives it to a shader's parameter or to a key.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum ParameterValue {
     Bool(bool),
@@ -52,6 +52,13 @@ impl ParameterValue {
         let mut all = Vec4::ZERO;
         all.as_mut().get_mut(..numbers.len())?.copy_from_slice(numbers);
         (!numbers.is_empty()).then_some(Self::Numbers(all, numbers.len()))
+    }
+
+    pub(crate) fn numbers(self) -> Vec4 {
+        match self {
+            Self::Bool(value) => Vec4::X * f32::from(value),
+            Self::Numbers(numbers, _) => numbers,
+        }
     }
 }
 

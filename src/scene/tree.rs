@@ -105,7 +105,8 @@ pub(crate) fn along<'a>(nodes: &'a [Arc<Node>], route: &[usize]) -> impl Iterato
 
 /// The `world_from_object` at the end of a route.
 pub(crate) fn matrix_along(nodes: &[Arc<Node>], route: &[usize]) -> Affine3A {
-    along(nodes, route).fold(Affine3A::IDENTITY, |matrix, node| matrix * node.transform.matrix())
+    along(nodes, route)
+        .fold(Affine3A::IDENTITY, |matrix, node| node.world_from_holder(matrix) * node.transform.matrix())
 }
 
 /// The children of the node at the end of a route; for an empty route, `nodes` itself.

@@ -48,7 +48,7 @@ impl DecalEntities {
                 let tag = std::mem::replace(next_tag, (*next_tag + 1) & !Inspection::SELECTED);
                 let parts = (&surface.mesh, &*surface.mesh_data, &surface.mesh_data.submeshes[0]);
                 let inherited = super::update::Inherited { is_selected: false, ..object.inherited };
-                let components = MeshComponents::of(update, parts, (inherited, tag), None);
+                let components = MeshComponents::of(update, parts, (inherited, tag, &Default::default()), None);
                 let mut entity = update.world.spawn(ChildOf(object.entity));
                 components.apply(&mut entity, None);
                 (surface, entity.id(), tag)

@@ -9,6 +9,7 @@ use bevy::prelude::*;
 use super::changes::is_in_use;
 use super::images::ImageAssets;
 use super::materials::MaterialAssets;
+use super::rigs::SkinAssets;
 use crate::assets::Submesh;
 use crate::geometry::Geometry;
 use crate::material::api::mesh::{self, Extras};
@@ -19,6 +20,9 @@ pub(crate) struct GpuAssets {
     meshes: HashMap<(usize, Extras), (Arc<Geometry>, Handle<Mesh>)>,
     pub(super) images: ImageAssets,
     pub(crate) materials: MaterialAssets,
+    pub(super) skins: SkinAssets,
+    #[cfg(feature = "animation")]
+    pub(super) graphs: super::players::GraphAssets,
 }
 
 impl GpuAssets {
@@ -40,5 +44,8 @@ impl GpuAssets {
         self.materials.sweep();
         self.meshes.retain(|_, (_, handle)| is_in_use(handle));
         self.images.sweep();
+        self.skins.sweep();
+        #[cfg(feature = "animation")]
+        self.graphs.sweep();
     }
 }

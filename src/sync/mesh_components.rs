@@ -2,9 +2,11 @@
 
 use bevy::asset::RenderAssetUsages;
 use bevy::camera::primitives::Aabb;
-use bevy::camera::visibility::{NoAutoAabb, RenderLayers};
+use bevy::camera::visibility::{DynamicSkinnedMeshBounds, NoAutoAabb, NoFrustumCulling, RenderLayers};
 use bevy::light::{NotShadowCaster, NotShadowReceiver};
 use bevy::mesh::MeshTag;
+use bevy::mesh::morph::MeshMorphWeights;
+use bevy::mesh::skinning::SkinnedMesh;
 use bevy::prelude::*;
 use bevy::render::batching::NoAutomaticBatching;
 
@@ -14,10 +16,11 @@ use super::materials::{MaterialUse, Owner};
 use super::update::{Inherited, Update};
 use crate::assets::{AssetCache, MeshData, Submesh};
 use crate::material::PhongMaterial;
-use crate::material::api::mesh::Extras;
+use crate::material::api::mesh::{Deformers, Extras};
 use crate::material::pipeline::inspection::Inspection;
 use crate::material::reflections::MeshFlats;
 use crate::scene::expanded::material_label;
+use crate::scene::rigging::Rigging;
 use crate::scene::{ColorSpace, Mapping, Material, MeshInstance, ReflectionOf, Shading, Slot};
 
 /// All that a mesh's components take from its material, apart from the asset.
@@ -60,6 +63,17 @@ pub(super) struct MeshComponents {
     layers: Option<RenderLayers>,
     is_apart: bool,
     flats: Option<MeshFlats>,
+    pub(super) deformers: Deformers,
+    culling: Culling,
+}
+
+/// The box by which a mesh is culled.
+#[derive(Clone, Copy, PartialEq)]
+enum Culling {
+    Fixed,
+    /// Bevy's, around the joints. It knows nothing of morph targets, displacement or an outline.
+    Skinned,
+    Never,
 }
 
 /// All components that a submesh's entity may get.
@@ -73,22 +87,26 @@ pub(super) type AllMeshComponents = (
     NotShadowReceiver,
     NoAutomaticBatching,
     MeshFlats,
+    (SkinnedMesh, MeshMorphWeights, DynamicSkinnedMeshBounds, NoFrustumCulling),
 );
 
 impl MeshComponents {
     pub(super) fn of(
         update: &mut Update,
         (mesh, mesh_data, submesh): (&MeshInstance, &MeshData, &Submesh),
-        (inherited, tag): (Inherited, u32),
+        (inherited, tag, rigging): (Inherited, u32, &Rigging),
         old: Option<&Self>,
     ) -> Self {
         let (material, mapping) = mesh_data.look(submesh, mesh, update.scene);
         let submesh = submesh.for_material(material, &mapping);
         let needs = MaterialNeeds::of(update.assets, material);
         let is_shared = update.is_shared();
+        let corners = update.options.corners || needs.shading == Shading::Flat;
+        let deformers = Deformers::of(&submesh.geometry, rigging, corners);
         let extras = Extras {
+            deformers,
             welds: needs.is_displaced || needs.has_outline,
-            corners: update.options.corners || needs.shading == Shading::Flat,
+            corners,
             uv_gradients: needs.is_displaced && needs.shading == Shading::Gouraud,
             stored_colors: update.scene.color_space == ColorSpace::Stored && !submesh.geometry.colors.is_empty(),
         };
@@ -130,6 +148,12 @@ impl MeshComponents {
             layers: update.options.layers.clone(),
             // A draw has one reflection texture.
             is_apart: needs.reflection != ReflectionOf::Sky,
+            deformers,
+            culling: match deformers {
+                Deformers { skin: false, morphs: false } => Culling::Fixed,
+                Deformers { morphs: false, .. } if is_shared && needs.reach == 0.0 => Culling::Skinned,
+                _ => Culling::Never,
+            },
         }
     }
 
@@ -141,6 +165,13 @@ impl MeshComponents {
         }
         if is_new!(mesh) {
             entity.insert((Mesh3d(self.mesh.clone()), NoAutoAabb));
+        }
+        if old.is_some_and(|old| old.deformers != self.deformers) {
+            entity.remove::<(SkinnedMesh, MeshMorphWeights)>();
+        }
+        if old.map_or(Culling::Fixed, |old| old.culling) != self.culling {
+            set_marker(entity, (self.culling == Culling::Skinned).then_some(DynamicSkinnedMeshBounds));
+            set_marker(entity, (self.culling == Culling::Never).then_some(NoFrustumCulling));
         }
         if is_new!(mesh) || is_new!(bounds) {
             entity.insert(self.bounds);

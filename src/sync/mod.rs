@@ -13,6 +13,9 @@ mod light;
 mod materials;
 mod mesh_components;
 mod node_entities;
+#[cfg(feature = "animation")]
+mod players;
+mod rigs;
 mod scene;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -22,5 +25,7 @@ pub(crate) use gpu_assets::GpuAssets;
 #[cfg(feature = "editor")]
 pub(crate) use headless::HeadlessSync;
 pub(crate) use materials::phong_material;
+#[cfg(feature = "animation")]
+pub use players::PhongClips;
 pub(crate) use scene::SceneSync;
 pub(crate) use update::{Ownership, SyncOptions};

@@ -8,7 +8,8 @@ use super::changes::{despawn, take_changes};
 use super::light::LightComponents;
 use super::mesh_components::{AllMeshComponents, MeshComponents};
 use super::update::{Inherited, Ownership, Update};
-use crate::assets::MeshData;
+use crate::assets::{AssetCache, MeshData};
+use crate::material::api::mesh::Deformers;
 use crate::material::pipeline::inspection::Inspection;
 use crate::scene::{MeshInstance, Node};
 
@@ -54,6 +55,10 @@ impl NodeEntities {
             .filter(|submesh| *submesh < self.submeshes.len())
     }
 
+    pub(super) fn deformed_submeshes(&self) -> impl Iterator<Item = (Entity, Deformers)> {
+        self.submeshes.iter().filter_map(|(entity, components)| Some((*entity, components.as_ref()?.deformers)))
+    }
+
     pub(super) fn follow(&mut self, update: &mut Update, node: &Arc<Node>, own: Inherited, next_tag: &mut u32) {
         let (is_same, before) = (Arc::ptr_eq(&self.node, node), std::mem::replace(&mut self.inherited, own));
         let uses_changed_material =
@@ -61,6 +66,7 @@ impl NodeEntities {
         let redoes_mesh = update.redoes_meshes
             || (before.is_mirrored, before.is_selected) != (own.is_mirrored, own.is_selected)
             || node.mesh.as_ref().is_some_and(uses_changed_material)
+            || self.node.deformation().is_some() != node.deformation().is_some()
             || (!is_same && self.node.mesh != node.mesh);
         let redoes_light = update.redoes_lights || (!is_same && self.node.light != node.light);
         if before.parent != own.parent {
@@ -123,7 +129,7 @@ impl NodeEntities {
     }
 
     fn sync_mesh(&mut self, update: &mut Update, next_tag: &mut u32) {
-        self.mesh_data = self.node.mesh.as_ref().map(|mesh| update.assets.mesh_data(mesh));
+        self.mesh_data = AssetCache::drawn_mesh(&self.node).map(|mesh| update.assets.mesh_data(&mesh));
         let count = self.mesh_data.as_ref().map_or(0, |mesh_data| mesh_data.submeshes.len());
         if count != self.submeshes.len() {
             for (submesh, _) in self.submeshes.drain(..) {
@@ -140,8 +146,12 @@ impl NodeEntities {
         let (Some(mesh), Some(mesh_data)) = (&self.node.mesh, &self.mesh_data) else { return };
         for ((submesh, (entity, old)), tag) in mesh_data.submeshes.iter().zip(&mut self.submeshes).zip(self.first_tag..)
         {
-            let components =
-                MeshComponents::of(update, (mesh, mesh_data, submesh), (self.inherited, tag), old.as_ref());
+            let components = MeshComponents::of(
+                update,
+                (mesh, mesh_data, submesh),
+                (self.inherited, tag, self.node.rigging.get()),
+                old.as_ref(),
+            );
             update
                 .world
                 .get_entity_mut(*entity)

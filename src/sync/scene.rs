@@ -12,9 +12,11 @@ use super::gpu_assets::GpuAssets;
 use super::materials::Owner;
 use super::mesh_components::MaterialNeeds;
 use super::node_entities::NodeEntities;
+use super::rigs::RigEntities;
 use super::update::{Inherited, Ownership, SyncOptions, Update};
 use crate::material::bevy_internals::view_group::IS_WEBGL2;
 use crate::resolve::decals::DecalSurface;
+use crate::resolve::posing::Rigs;
 use crate::resolve::{ResolvedNode, ResolvedScene};
 use crate::scene::expanded::is_inherited_material;
 use crate::scene::{Node, NodeId, Scene};
@@ -25,6 +27,9 @@ pub(crate) struct SceneSync {
     ownership: Ownership,
     nodes: HashMap<NodeId, NodeEntities>,
     decals: DecalEntities,
+    rigs: RigEntities,
+    /// Which rigs have moved, while an update only takes the scene on in time.
+    playing: Option<Rigs>,
     shown: Option<(ResolvedScene, SyncOptions)>,
     selection: BTreeSet<NodeId>,
     updates: u32,
@@ -96,14 +101,18 @@ impl SceneSync {
                 changed_materials: changed_materials(old_scene, scene),
             };
             // A game may have changed any entity, so there all are visited.
-            let may_skip_nodes = before.is_some() && !update.is_shared() && !update.redoes_meshes;
-            if may_skip_nodes {
+            let may_skip_nodes =
+                before.is_some() && (!update.is_shared() || self.playing.is_some()) && !update.redoes_meshes;
+            if may_skip_nodes && !update.is_shared() {
                 change_materials_in_place(&mut update, old_scene);
             }
             let is_local =
                 may_skip_nodes && is_same_selection && !update.redoes_lights && update.changed_materials.is_empty();
             match resolved.edited_since(old).filter(|_| is_local) {
-                Some(edited) => self.visit_edited(&mut update, edited),
+                Some(edited) => {
+                    self.visit_edited(&mut update, edited);
+                    self.follow_rigs(&mut update, resolved);
+                }
                 None => self.visit_all(&mut update, resolved),
             }
             let is_as_it_was = may_skip_nodes
@@ -115,9 +124,31 @@ impl SceneSync {
         });
     }
 
+    /// Takes a game's scene on to a time.
+    pub(crate) fn play(&mut self, world: &mut World, root: Entity, time: f32) {
+        let Some((shown, options)) = self.shown.clone() else { return };
+        #[cfg(feature = "animation")]
+        let rigs = if super::players::has_players(world) { Rigs::Left } else { Rigs::Used };
+        #[cfg(not(feature = "animation"))]
+        let rigs = Rigs::Used;
+        let moves = |node: &Node| !node.tracks.is_empty() || (rigs == Rigs::Used && node.animation.is_some());
+        let mut materials = shown.scene().materials.values();
+        if shown.moving_nodes().any(|own| moves(&own.node)) || materials.any(|material| !material.tracks.is_empty()) {
+            self.playing = Some(rigs);
+            self.update(world, root, &shown.posed(time, rigs), &options, &BTreeSet::new());
+            self.playing = None;
+        }
+    }
+
+    fn follow_rigs(&mut self, update: &mut Update, resolved: &ResolvedScene) {
+        if self.playing != Some(Rigs::Left) {
+            self.rigs.follow(update, resolved, &self.nodes);
+        }
+    }
+
     pub(crate) fn clear(&mut self, world: &mut World) {
         self.nodes.drain().for_each(|(_, entities)| despawn(world, entities.entity));
-        (self.shown, self.decals) = Default::default();
+        (self.shown, self.decals, self.rigs) = Default::default();
     }
 
     fn is_root_mirrored(update: &Update) -> bool {
@@ -127,7 +158,9 @@ impl SceneSync {
     fn visit_edited<'a>(&mut self, update: &mut Update, edited: impl Iterator<Item = &'a ResolvedNode>) {
         let is_root_mirrored = Self::is_root_mirrored(update);
         for resolved in edited {
-            if let Some(entities) = self.nodes.get_mut(&resolved.node.id()) {
+            if let Some(entities) = self.nodes.get_mut(&resolved.node.id())
+                && update.world.get_entity(entities.entity).is_ok()
+            {
                 let own = Inherited { is_mirrored: is_root_mirrored != resolved.is_mirrored, ..entities.inherited };
                 entities.follow(update, &resolved.node, own, &mut self.next_tag);
             }
@@ -160,6 +193,7 @@ impl SceneSync {
             }
             ancestors.push((resolved.descendants().end, passed_on));
         }
+        self.follow_rigs(update, scene);
         let removed = self.nodes.extract_if(|_, entities| entities.seen != self.updates);
         removed.for_each(|(_, entities)| despawn(update.world, entities.entity));
     }
@@ -170,7 +204,7 @@ impl SceneSync {
             |update: &Update, entity: Entity| update.is_shared() && update.world.get_entity(entity).is_err();
         if let Some(gone) = self.nodes.get(&node.id()).filter(|entities| is_despawned(update, entities.entity)) {
             // What a game has despawned stays away until the file changes it.
-            if !own.is_revived && gone.node.without_children() == node.without_children() {
+            if self.playing.is_some() || (!own.is_revived && gone.node.without_children() == node.without_children()) {
                 return None;
             }
             self.nodes.remove(&node.id());

@@ -118,6 +118,7 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError
                 events.push(Event::Reveal(PanelKind::Probe));
             }
             view.apply(action, document);
+            document.time = view.clock.time;
         }
         Action::Uv(action) => workspace.open.uv.apply(action, &mut workspace.open.document, &workspace.open.view),
         Action::RunUv(job) => unwrapping::start(workspace, job)?,

@@ -10,8 +10,10 @@ use super::document::nodes::{self, Destination};
 use super::document::switches::Switch;
 use super::document::{Document, Selection, density, height_maps, materials};
 use super::error::EditorError;
+use super::motion::MotionEdit;
 use super::view::ViewState;
 use crate::scene::expanded::{is_inherited_material, material_label};
+use crate::scene::tracks::Tracked;
 use crate::scene::{
     LightKind, MapSource, Material, MeshSource, Node, NodeId, Pose, Preset, Scene, SkySource, Slot, Value, tree,
 };
@@ -86,6 +88,7 @@ pub(crate) enum Edit {
     },
     /// Texels along one unit of the scene, for each selected mesh. It is a part of a gesture.
     Density(f32),
+    Motion(MotionEdit),
     Rename(NodeId, String),
     SetVisible(NodeId, bool),
     ToggleVisible,
@@ -126,7 +129,7 @@ pub(crate) enum Edit {
 impl Edit {
     pub(super) fn apply(self, document: &mut Document, view: &mut ViewState) -> Result<(), EditorError> {
         let assets = document.assets().clone();
-        let camera = view.camera;
+        let (camera, time) = (view.camera, document.time);
         match self {
             Self::Nodes { step, before, after } => {
                 let projection = |node: &Node| node.mesh.as_ref().map(|mesh| mesh.mapping.projection);
@@ -135,7 +138,7 @@ impl Edit {
                 }
                 let fits_each = document.selection.ids.len() > 1 && nodes::was_fitted(&assets, &before, &after);
                 document.edit_nodes(&step, &document.selection.ids.clone(), |node| {
-                    nodes::merge(node, &before, &after);
+                    node.edit_at(time, |node| nodes::merge(node, &before, &after));
                     if let Some(mesh) = node.mesh.as_mut().filter(|mesh| fits_each && !mesh.mapping.is_fixed_in_world())
                     {
                         mesh.mapping.projector =
@@ -148,18 +151,22 @@ impl Edit {
                 let target = target.narrowed(document);
                 document.edit(&step, |scene, selection| {
                     for name in target.material_names(scene, selection) {
-                        materials::edit(scene, &name, |material| material.merge(&before, &after));
+                        materials::edit(scene, &name, |material| {
+                            material.edit_at(time, |own| own.merge(&before, &after))
+                        });
                     }
                 });
             }
             Self::Settings { step, settings } => document.edit(&step, |scene, _| scene.take_settings(&settings)),
             Self::Poses { step, poses, of_projectors } => {
-                let place = |node: &mut Node| nodes::place(node, poses[&node.id()], of_projectors);
+                let place =
+                    |node: &mut Node| node.edit_at(time, |node| nodes::place(node, poses[&node.id()], of_projectors));
                 document.edit_nodes(&step, &poses.keys().copied().collect(), place);
             }
             Self::Density(texels) => {
                 document.edit("Density", |scene, selection| density::set(scene, selection, &assets, texels))
             }
+            Self::Motion(edit) => edit.apply(document)?,
             Self::Rename(id, name) => document.step_node("Rename", id, |node| node.name = name)?,
             Self::SetVisible(id, visible) => document.step_node(showing(visible), id, |node| node.visible = visible)?,
             Self::ToggleVisible => {

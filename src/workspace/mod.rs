@@ -23,6 +23,7 @@ mod import_export;
 mod jobs;
 mod level_edit;
 mod loading;
+pub(crate) mod motion;
 mod notices;
 mod open_scene;
 mod prefabs;
@@ -49,7 +50,7 @@ pub(crate) use action::{
     Action, Answer, Closing, FileAction, ImportOptions, Purpose, RenderOptions, Select, ShaderAction, Wanted,
 };
 pub(crate) use bake_state::{BakeJob, BakeSettings, BakedMap};
-pub(crate) use clock::ClockAction;
+pub(crate) use clock::{Clock, ClockAction};
 pub(crate) use comparison::Comparison;
 pub(crate) use document::switches::Switch;
 pub(crate) use edit::{Edit, MaterialChoice, Target};

@@ -1,6 +1,5 @@
 //! All that belongs to the open scene. Opening another replaces it whole, so nothing can leak from one to the next.
 
-use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -54,8 +53,6 @@ pub(crate) struct OpenScene {
     pub(crate) drawable: Option<ResolvedScene>,
     /// The shader whose file has changed last.
     pub(super) edited_shader: Option<String>,
-    /// A version of the document and a time, with the first as it is at that time.
-    pub(super) posed: RefCell<(ResolvedScene, f32, ResolvedScene)>,
     pub(super) shown: Shown,
     pub(super) saved: Saved,
     pub(super) watcher: Watcher,
@@ -72,7 +69,6 @@ impl OpenScene {
             statistics: Statistics::default(),
             drawable: None,
             edited_shader: None,
-            posed: RefCell::default(),
             shown: Shown::default(),
             saved: Saved { scene, stamp, ..Saved::default() },
             document,

@@ -95,11 +95,7 @@ impl Workspace {
 
     /// The document as it is at the clock's time.
     pub(crate) fn posed(&self) -> ResolvedScene {
-        let (resolved, time, mut known) = (self.resolved(), self.open.view.clock.time, self.open.posed.borrow_mut());
-        if known.0 != *resolved || known.1 != time {
-            *known = (resolved.clone(), time, resolved.at(time));
-        }
-        known.2.clone()
+        self.open.document.posed()
     }
 
     /// The material that the inspector shows, and the target that edits it.

@@ -215,8 +215,8 @@ impl ViewState {
                 self.isolated_from = Some(std::sync::Arc::new(others.map(|own| own.node.id()).collect()));
             }
             ViewAction::LookFrom(direction) => self.look_from(direction),
-            ViewAction::FrameSelected => self.frame(nodes::bounds(document.resolved(), &document.selection)),
-            ViewAction::FrameAll => self.frame(loose_bounds(document.resolved())),
+            ViewAction::FrameSelected => self.frame(nodes::bounds(&document.posed(), &document.selection)),
+            ViewAction::FrameAll => self.frame(loose_bounds(&document.posed())),
             ViewAction::TogglePerspective => self.toggle_perspective(scene.camera.lens),
             ViewAction::LookThroughCamera => self.camera = scene.camera,
             ViewAction::LookThrough(camera) => self.camera = camera,

@@ -7,6 +7,7 @@ mod compatibility;
 mod docs;
 mod game;
 mod gpu;
+mod motion;
 mod structure;
 #[cfg(target_os = "linux")]
 mod window;

@@ -25,9 +25,10 @@ impl Source {
     }
 
     pub(crate) fn of_model(model: &Model) -> Self {
+        let nodes = model.rig.as_ref().map_or(&model.scene.nodes, |rig| &rig.nodes).clone();
         Self {
             images: model.images.iter().map(|bytes| content_hash(bytes)).collect(),
-            ..Self::of_scene(model.scene.clone())
+            ..Self::of_scene(Scene { nodes, ..model.scene.clone() })
         }
     }
 }

@@ -10,6 +10,7 @@ mod probe;
 mod problems;
 mod shader;
 mod shadow_map;
+mod timeline;
 mod uv;
 
 use super::panel::Panel;
@@ -25,6 +26,7 @@ pub(super) fn all() -> Vec<Box<dyn Panel>> {
         Box::<uv::UvPanel>::default(),
         Box::<bake::BakePanel>::default(),
         Box::<shader::ShaderPanel>::default(),
+        Box::<timeline::Timeline>::default(),
         Box::<probe::ProbePanel>::default(),
         Box::<shadow_map::ShadowMap>::default(),
         Box::new(problems::Problems),

@@ -107,7 +107,7 @@ impl GizmoTarget {
             }
             Some(mapping) => [(primary.id(), (mapping.projector, mapping.world_from_space(world_from_object)))].into(),
             None => {
-                let outermost = document.selection.outermost(document.scene()).into_iter();
+                let outermost = document.selection.outermost(document.posed().scene()).into_iter();
                 let free = outermost.filter(|(node, _)| !document.resolved().is_locked(node.id()));
                 free.map(|(node, parent)| (node.id(), (node.transform, parent))).collect()
             }
@@ -118,7 +118,7 @@ impl GizmoTarget {
             parent.transform_vector3(pose.quat() * Vec3::Y).normalize_or(Vec3::Y),
         );
         let places = poses.values().map(|(pose, parent)| parent.transform_point3(pose.translation));
-        let bounds = || nodes::bounds(document.resolved(), &document.selection);
+        let bounds = || nodes::bounds(&document.posed(), &document.selection);
         let moves_origins = view.moves_origin_only && mapping.is_none() && has_free_origin(&primary);
         let pivot = match if mapping.is_some() || moves_origins { Pivot::Origins } else { view.pivot } {
             Pivot::Origins | Pivot::Individual => places.sum::<Vec3>() / poses.len() as f32,

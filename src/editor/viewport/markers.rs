@@ -16,7 +16,7 @@ pub(super) const ICON_RADIUS: f32 = 12.0;
 const PLAIN: Color32 = Color32::from_gray(215);
 
 pub(super) fn show(ui: &Ui, screen: &Screen, workspace: &Workspace) {
-    for own in workspace.resolved().markers() {
+    for own in workspace.posed().markers() {
         show_marker(ui, screen, own, workspace.open.document.selection.holds(&own.node));
     }
     show_camera(ui, screen, &workspace.scene().camera, &workspace.open.view.camera);

@@ -2,6 +2,7 @@
 
 use std::io::{Cursor, Read};
 
+use crate::formats::model::Import;
 use crate::formats::{Progress, ReadError};
 use crate::scene::limits;
 
@@ -28,8 +29,21 @@ pub(super) fn is_cut_text(bytes: &[u8]) -> bool {
         && bytes.split(|byte| b"\r\n".contains(byte)).map(change_of_depth).sum::<i64>() > 0
 }
 
-/// Parses with progress. A file that claims more than its bytes could hold runs into a memory limit.
-pub(super) fn load(bytes: Vec<u8>, progress: &Progress) -> Result<ufbx::SceneRoot, ReadError> {
+/// Parses with progress. If the file's animation is what cannot be read, the rest still is.
+pub(super) fn load(bytes: Vec<u8>, import: &mut Import) -> Result<ufbx::SceneRoot, ReadError> {
+    // These are the names of keys in versions 7 and 6. Only a file with keys pays for the copy.
+    let is_keys = |word: &[u8]| word[0] == b'K' && (word.starts_with(b"KeyTime") || word == b"KeyCount");
+    if !bytes.windows(8).any(is_keys) {
+        return parse(bytes, import.progress, false);
+    }
+    parse(bytes.clone(), import.progress, true).or_else(|cause| {
+        import.model.warn(format!("the clips were skipped: {cause}"));
+        parse(bytes, import.progress, false)
+    })
+}
+
+/// A file that claims more than its bytes could hold runs into a memory limit.
+fn parse(bytes: Vec<u8>, progress: &Progress, reads_keys: bool) -> Result<ufbx::SceneRoot, ReadError> {
     let size = bytes.len();
     let report = |read: &ufbx::Progress| match progress.reach(read.bytes_read as f32 / size as f32) {
         Ok(()) => ufbx::ProgressResult::Continue,
@@ -47,8 +61,7 @@ pub(super) fn load(bytes: Vec<u8>, progress: &Progress) -> Result<ufbx::SceneRoo
         file_size_estimate: size as u64,
         read_buffer_size: 1 << 16,
         node_depth_limit: limits::NODE_DEPTH as u32,
-        ignore_animation: true,
-        skip_skin_vertices: true,
+        ignore_animation: !reads_keys,
         file_format: ufbx::FileFormat::Fbx,
         target_axes: ufbx::CoordinateAxes::right_handed_y_up(),
         // These two express pivots and unusual inheritance as plain nodes.

@@ -2,6 +2,7 @@
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
+use super::rig;
 use crate::formats::model::{Import, check_triangle_count, local_origin};
 use crate::formats::{ReadError, malformed};
 use crate::geometry::Geometry;
@@ -36,23 +37,23 @@ pub(super) fn add_parts(
             .as_ref()
             .filter(|_| parts.len() > 1)
             .map_or(name.to_owned(), |material| format!("{name} {material}"));
-        nodes.extend(import.add_part(
-            &name,
-            geometry(mesh, part, uv_sets, origin, &mut splitter)?,
-            material,
-            origin,
-        )?);
+        let (geometry, sources) = geometry(mesh, part, uv_sets, origin, &mut splitter)?;
+        let bind_pose = rig::is_deformed(mesh).then(|| rig::bind_pose(mesh, &sources, geometry.clone(), import));
+        let node = import.add_part(&name, geometry, material, origin)?;
+        node.iter().zip(bind_pose).for_each(|(node, own)| import.set_bind_pose(node, own));
+        nodes.extend(node);
     }
     Ok(nodes)
 }
 
+/// A part's triangles, and the mesh's number for each of their vertices.
 fn geometry(
     mesh: &ufbx::Mesh,
     part: &ufbx::MeshPart,
     uv_sets: [usize; 2],
     origin: Vec3,
     splitter: &mut Splitter<[u32; 4]>,
-) -> Result<Geometry, ReadError> {
+) -> Result<(Geometry, Vec<u32>), ReadError> {
     let [uvs, second_uvs] = uv_sets.map(|set| mesh.uv_sets.get(set).map(|set| &set.vertex_uv));
     let uvs = uvs.unwrap_or(&mesh.vertex_uv);
     let lists: [&[u32]; 4] = [
@@ -104,7 +105,7 @@ fn geometry(
         let encoded = DVec3::new(color.x, color.y, color.z).as_vec3() / if in_bytes { 255.0 } else { 1.0 };
         encoded.map(to_linear).extend(color.w.min(1.0) as f32)
     };
-    Ok(Geometry {
+    let geometry = Geometry {
         positions: sources
             .iter()
             .map(|index| (vector(mesh.vertex_position.values[*index as usize]) - origin.as_dvec3()).as_vec3())
@@ -113,7 +114,8 @@ fn geometry(
         uvs: gather(&keys, 1, &uvs.values, Vec2::ZERO, uv),
         second_uvs: gather(&keys, 2, second_uvs.map_or(&[], |uvs| &uvs.values), Vec2::ZERO, uv),
         colors: gather(&keys, 3, &mesh.vertex_color.values, Vec4::ONE, color),
-        tangents: Vec::new(),
         indices,
-    })
+        ..Geometry::default()
+    };
+    Ok((geometry, sources))
 }

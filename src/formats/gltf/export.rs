@@ -10,23 +10,26 @@ use super::own_values::EXTRAS_KEY;
 use super::textures::{own_image_name, top_left_shift};
 use super::{light, material};
 use crate::formats::{Model, Part, WriteError};
+use crate::scene::rigging::Rigging;
 use crate::scene::{
     Filter, Light, LightKind, Map, MapSource, Material, MeshSource, Node, Shading, Slot, Wrap, ron_text,
 };
 
-const FLOAT: u32 = 5126;
+pub(super) const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
-const VERTICES: u32 = 34962;
+pub(super) const VERTICES: u32 = 34962;
 const INDICES: u32 = 34963;
 
 #[derive(Default)]
-struct Writer {
+pub(super) struct Writer {
     /// The top-level lists by name. glTF forbids empty ones, so each appears with its first item.
-    lists: BTreeMap<&'static str, Vec<Value>>,
+    pub(super) lists: BTreeMap<&'static str, Vec<Value>>,
     binary: Vec<u8>,
     lights: Vec<Value>,
     lit_distances: BTreeMap<crate::scene::NodeId, f32>,
     meshes: BTreeMap<String, usize>,
+    /// The nodes that have a rigging, by their numbers.
+    rigged: Vec<(usize, Rigging)>,
     lost: Vec<String>,
 }
 
@@ -47,6 +50,8 @@ pub(crate) fn write(model: &Model) -> Result<(Vec<u8>, Vec<String>), WriteError>
         writer.meshes.insert(name.clone(), mesh);
     }
     let nodes = model.scene.nodes.iter().map(|node| writer.node(node)).collect::<Result<Vec<_>, _>>()?;
+    let rigged = std::mem::take(&mut writer.rigged);
+    model.rig.iter().for_each(|rig| writer.rig(rig, &rigged));
     writer.add("scenes", json!({"nodes": nodes}));
     writer.add("buffers", json!({"byteLength": writer.binary.len()}));
 
@@ -77,13 +82,13 @@ fn extras<T: serde::Serialize + crate::scene::Value>(value: &T) -> Result<Value,
 }
 
 impl Writer {
-    fn add(&mut self, list: &'static str, item: Value) -> usize {
+    pub(super) fn add(&mut self, list: &'static str, item: Value) -> usize {
         let list = self.lists.entry(list).or_default();
         list.push(item);
         list.len() - 1
     }
 
-    fn view(&mut self, bytes: &[u8], target: Option<u32>) -> usize {
+    pub(super) fn view(&mut self, bytes: &[u8], target: Option<u32>) -> usize {
         let mut view = json!({"buffer": 0, "byteOffset": self.binary.len(), "byteLength": bytes.len()});
         target.into_iter().for_each(|target| view["target"] = json!(target));
         self.binary.extend_from_slice(bytes);
@@ -91,7 +96,7 @@ impl Writer {
         self.add("bufferViews", view)
     }
 
-    fn accessor<T: bytemuck::Pod>(&mut self, values: &[T], target: u32) -> Value {
+    pub(super) fn accessor<T: bytemuck::Pod>(&mut self, values: &[T], target: u32) -> Value {
         let view = self.view(bytemuck::cast_slice(values), Some(target));
         let shape = ["SCALAR", "VEC2", "VEC3", "VEC4"][size_of::<T>() / 4 - 1];
         json!({"bufferView": view, "count": values.len(), "type": shape, "componentType": if target == INDICES { UNSIGNED_INT } else { FLOAT }})
@@ -131,6 +136,7 @@ impl Writer {
         let indices = self.accessor(&geometry.indices, INDICES);
         let mut primitive = json!({"attributes": attributes, "indices": self.add("accessors", indices)});
         material.into_iter().for_each(|material| primitive["material"] = json!(material));
+        self.deformers(&mut primitive, geometry);
         self.add("meshes", json!({"name": name, "primitives": [primitive]}))
     }
 
@@ -235,6 +241,8 @@ impl Writer {
             written["children"] =
                 json!(node.children.iter().map(|child| self.node(child)).collect::<Result<Vec<_>, _>>()?);
         }
-        Ok(self.add("nodes", written))
+        let index = self.add("nodes", written);
+        self.rigged.extend(node.rigging.0.as_deref().map(|rigging| (index, rigging.clone())));
+        Ok(index)
     }
 }

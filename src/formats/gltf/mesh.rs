@@ -7,8 +7,9 @@ use serde_json::Value;
 use super::accessor::Data;
 use super::document::{list, number_of};
 use crate::formats::model::check_triangle_count;
+use crate::formats::rig::Room;
 use crate::formats::{ReadError, malformed};
-use crate::geometry::Geometry;
+use crate::geometry::{Geometry, Influences};
 
 const TRIANGLES: usize = 4;
 const STRIP: usize = 5;
@@ -118,6 +119,7 @@ impl<'a> Primitive<'a> {
             tangents: self.by_vertex::<4, Vec4>("TANGENT", count)?,
             positions,
             indices: self.triangles(order),
+            ..Geometry::default()
         })
     }
 
@@ -134,6 +136,38 @@ impl<'a> Primitive<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Gives a geometry the first `count` morph targets. Those that the primitive lacks move nothing.
+    pub(super) fn add_morphs(&self, count: usize, geometry: &mut Geometry, room: &mut Room) -> Result<(), ReadError> {
+        let vertices = geometry.positions.len();
+        room.take_morphs(count, vertices)?;
+        for (target, name) in (0..count).flat_map(|at| ["POSITION", "NORMAL"].map(|name| (at, name))) {
+            let shifts = self.plain::<3, Vec3>(&self.source["targets"][target][name])?;
+            if !shifts.is_empty() && shifts.len() != vertices {
+                return Err(malformed!("a morph target has {} elements for {vertices} vertices", shifts.len()));
+            }
+            geometry.morphs.push(shifts);
+        }
+        Ok(())
+    }
+
+    /// The joints of each vertex. One that has none gets the number `joint_count`.
+    pub(super) fn influences(&self, joint_count: usize, vertices: usize) -> Result<Vec<Influences>, ReadError> {
+        let mut sets = Vec::new();
+        for set in 0..2 {
+            let [joints, weights] =
+                ["JOINTS", "WEIGHTS"].map(|name| self.by_vertex::<4, [f32; 4]>(&format!("{name}_{set}"), vertices));
+            sets.push((joints?, weights?));
+        }
+        let of_vertex = |vertex: usize| {
+            let given =
+                sets.iter().filter_map(|(joints, weights)| Some(joints.get(vertex)?.iter().zip(weights.get(vertex)?)));
+            let known = given.flatten().filter(|(joint, _)| (**joint as usize) < joint_count);
+            Influences::strongest(known.map(|(joint, weight)| (*joint as u16, *weight)))
+                .unwrap_or(Influences::only(joint_count as u16))
+        };
+        Ok((0..vertices).map(of_vertex).collect())
     }
 
     /// Moves the vertices by the joints' `world_from_mesh`. Returns which of them are mirrored by that.

@@ -8,6 +8,7 @@ use glam::{Affine3A, Mat4, Quat, Vec3};
 use serde_json::Value;
 
 use super::accessor::Data;
+use super::clips::mesh_target;
 use super::document::{Document, item, list, number, number_of};
 use super::light;
 use super::material::Added;
@@ -15,6 +16,7 @@ use super::mesh::Primitive;
 use crate::formats::model::{Import, Reading, attach_parts};
 use crate::formats::{OverLimit, ReadError, malformed};
 use crate::geometry::{Geometry, normals};
+use crate::scene::rigging::{Rigged, Skin};
 use crate::scene::{Lens, Node, Pose, limits};
 
 /// Nodes below this depth become siblings. That leaves room for their instances and parts, and for a parent.
@@ -88,6 +90,7 @@ pub(super) fn read_all(data: &Data, materials: Vec<Added>, import: &mut Import) 
         let source = &document.raw["nodes"][place.index];
         let mut node = Node {
             transform: place.transform,
+            rigging: Rigged::target(place.index as u32),
             light: light::of_node(source, document, reader.import),
             ..named_node(source)
         };
@@ -97,13 +100,11 @@ pub(super) fn read_all(data: &Data, materials: Vec<Added>, import: &mut Import) 
         reader.add_camera(source, place.world_from_node);
         nodes.push(node);
     }
-    // Children are finished before their parents, and nodes that draw and light nothing, as joints, are dropped.
+    // Children are finished before their parents.
     let mut children = vec![Vec::new(); reached.len() + 1];
     for (at, mut node) in nodes.into_iter().enumerate().rev() {
         node.children.extend(std::mem::take(&mut children[at]).into_iter().rev());
-        if node.mesh.is_some() || node.light.is_some() || !node.children.is_empty() {
-            children[reached[at].parent.unwrap_or(reached.len())].push(Arc::new(node));
-        }
+        children[reached[at].parent.unwrap_or(reached.len())].push(Arc::new(node));
     }
     let mut top = children.pop().unwrap_or_default();
     top.reverse();
@@ -111,12 +112,12 @@ pub(super) fn read_all(data: &Data, materials: Vec<Added>, import: &mut Import) 
     // A skinned mesh follows its joints alone.
     let placed: BTreeMap<usize, Affine3A> = reached.iter().map(|place| (place.index, place.world_from_node)).collect();
     for place in reached.iter().filter(is_skinned) {
-        let joints = document.root.nodes[place.index].skin.map(|skin| joints(data, skin, &placed)).transpose()?;
+        let target = mesh_target(data, place.index);
+        let skin = document.root.nodes[place.index].skin.map(|own| skin(data, own, target, &placed)).transpose()?;
         let source = &document.raw["nodes"][place.index];
-        let mut node = named_node(source);
-        reader.add_mesh(&mut node, source, joints.as_deref())?;
+        let mut node = Node { rigging: Rigged::target(target), ..named_node(source) };
+        reader.add_mesh(&mut node, source, skin.as_ref())?;
         top.push(Arc::new(node));
-        reader.import.model.warn("skinning was skipped; the rest pose is shown");
     }
     Ok(top)
 }
@@ -125,16 +126,37 @@ fn named_node(source: &Value) -> Node {
     Node { name: source["name"].as_str().unwrap_or_default().to_owned(), ..Node::default() }
 }
 
-/// The `world_from_mesh` that each joint gives in the rest pose.
-fn joints(data: &Data, index: Index<json::Skin>, placed: &BTreeMap<usize, Affine3A>) -> Result<Vec<Mat4>, ReadError> {
+struct ReadSkin {
+    /// The `world_from_mesh` that each joint gives in the rest pose.
+    at_rest: Vec<Mat4>,
+    skin: Skin,
+    /// The mesh's own node, which holds the vertices that have no joint.
+    own_target: u32,
+}
+
+fn skin(
+    data: &Data,
+    index: Index<json::Skin>,
+    own_target: u32,
+    placed: &BTreeMap<usize, Affine3A>,
+) -> Result<ReadSkin, ReadError> {
     let skin = item(&data.document.root.skins, index, "skins")?;
     let inverse_binds: Vec<[f32; 16]> =
         skin.inverse_bind_matrices.map_or(Ok(Vec::new()), |matrices| data.floats(matrices))?;
+    let inverse_bind = |at: usize| inverse_binds.get(at).map_or(Mat4::IDENTITY, Mat4::from_cols_array);
     let joint = |(at, node): (usize, &Index<json::Node>)| {
-        let world_from_joint = placed.get(&node.value()).copied().unwrap_or(Affine3A::IDENTITY);
-        world_from_joint * inverse_binds.get(at).map_or(Mat4::IDENTITY, Mat4::from_cols_array)
+        placed.get(&node.value()).copied().unwrap_or(Affine3A::IDENTITY) * inverse_bind(at)
     };
-    Ok(skin.joints.iter().enumerate().map(joint).collect())
+    let target =
+        |node: &Index<json::Node>| if placed.contains_key(&node.value()) { node.value() as u32 } else { own_target };
+    Ok(ReadSkin {
+        at_rest: skin.joints.iter().enumerate().map(joint).collect(),
+        skin: Skin {
+            joints: skin.joints.iter().map(target).collect(),
+            inverse_binds: (0..skin.joints.len()).map(|at| Affine3A::from_mat4(inverse_bind(at))).collect(),
+        },
+        own_target,
+    })
 }
 
 struct Reader<'a, 'b> {
@@ -163,8 +185,9 @@ impl Reader<'_, '_> {
         );
     }
 
-    fn add_mesh(&mut self, node: &mut Node, source: &Value, joints: Option<&[Mat4]>) -> Result<(), ReadError> {
-        let parts = self.parts(source, joints)?;
+    fn add_mesh(&mut self, node: &mut Node, source: &Value, skin: Option<&ReadSkin>) -> Result<(), ReadError> {
+        let mut parts = self.parts(source, skin.map(|skin| &skin.at_rest[..]))?;
+        self.rig_parts(&mut parts, (source, node.rigging.get().target), skin)?;
         let attributes = &source["extensions"]["EXT_mesh_gpu_instancing"]["attributes"];
         if !attributes.is_object() || !self.import.takes_new_way() {
             attach_parts(node, &parts);
@@ -177,6 +200,55 @@ impl Reader<'_, '_> {
             node.children.push(Arc::new(instance));
         }
         Ok(())
+    }
+
+    /// Ties the parts of a node's mesh to their joints and their weights.
+    fn rig_parts(
+        &self,
+        parts: &mut [Node],
+        (node, target): (&Value, Option<u32>),
+        skin: Option<&ReadSkin>,
+    ) -> Result<(), ReadError> {
+        let Some((_, mesh)) = self.data.document.named("meshes", &node["mesh"])? else { return Ok(()) };
+        let given = node.get("weights").unwrap_or(&mesh["weights"]);
+        let weights: Arc<[f32]> = (0..target_count(mesh)).map(|at| number(&given[at], 0.0)).collect();
+        let skin = skin.map(|ReadSkin { skin, own_target, .. }| {
+            let geometries = parts.iter().filter_map(|part| self.import.model.part_of(part)?.bind_pose.as_ref());
+            let is_loose =
+                geometries.flat_map(|own| &own.influences).any(|own| usize::from(own.joints[0]) == skin.joints.len());
+            Arc::new(Skin {
+                joints: skin.joints.iter().copied().chain(is_loose.then_some(*own_target)).collect(),
+                inverse_binds: skin
+                    .inverse_binds
+                    .iter()
+                    .copied()
+                    .chain(is_loose.then_some(Affine3A::IDENTITY))
+                    .collect(),
+            })
+        });
+        for rigging in
+            parts.iter_mut().filter(|_| skin.is_some() || !weights.is_empty()).map(|part| part.rigging.edit())
+        {
+            rigging.skin.clone_from(&skin);
+            rigging.morphs = target.filter(|_| !weights.is_empty()).map(|target| (target, weights.clone()));
+        }
+        Ok(())
+    }
+
+    fn bind_pose(
+        &mut self,
+        primitive: &Primitive,
+        mut geometry: Geometry,
+        (targets, joints): (usize, Option<usize>),
+    ) -> Result<Geometry, ReadError> {
+        primitive.add_morphs(targets, &mut geometry, &mut self.import.room)?;
+        if let Some(count) = joints {
+            if count >= limits::JOINTS {
+                return Err(malformed!("a skin must have fewer than {} joints", limits::JOINTS));
+            }
+            geometry.influences = primitive.influences(count, geometry.positions.len())?;
+        }
+        self.posed(primitive, geometry, &[], None)
     }
 
     fn instance_poses(&mut self, attributes: &Value, part_count: usize) -> Result<Vec<Pose>, ReadError> {
@@ -214,18 +286,19 @@ impl Reader<'_, '_> {
                 self.import.model.warn("points and lines were skipped");
                 continue;
             };
-            if !list(&source["targets"]).is_empty() {
-                self.import.model.warn("morph targets were skipped; their default weights are applied");
-            }
             let material = self
                 .data
                 .document
                 .named("materials", &source["material"])?
                 .map(|(index, _)| self.materials[index].clone());
             let uv_sets = self.import.uv_sets(material.as_ref().map_or([0, 1], |material| material.uv_sets));
-            let geometry = self.posed(&primitive, primitive.geometry(uv_sets)?, &weights, joints)?;
+            let (geometry, deformers) = (primitive.geometry(uv_sets)?, (target_count(mesh), joints.map(<[Mat4]>::len)));
+            let bind_pose = (deformers != (0, None)).then(|| self.bind_pose(&primitive, geometry.clone(), deformers));
+            let geometry = self.posed(&primitive, geometry, &weights, joints)?;
             let part = self.import.add_part(name, geometry, material.map(|material| material.name), Vec3::ZERO);
-            parts.extend(part.map_err(|cause| cause.within(format!("meshes[{index}]")))?);
+            let part = part.map_err(|cause| cause.within(format!("meshes[{index}]")))?;
+            part.iter().zip(bind_pose).for_each(|(part, own)| self.import.set_bind_pose(part, own));
+            parts.extend(part);
         }
         if joints.is_none() {
             self.meshes.insert(key, parts.clone());
@@ -258,6 +331,11 @@ impl Reader<'_, '_> {
         }
         Ok(geometry)
     }
+}
+
+/// The number of a mesh's morph targets.
+fn target_count(mesh: &Value) -> usize {
+    list(&mesh["primitives"]).iter().map(|primitive| list(&primitive["targets"]).len()).max().unwrap_or(0)
 }
 
 fn pose_of(shift: Option<&[f32; 3]>, turn: Option<&[f32; 4]>, scale: Option<&[f32; 3]>) -> Pose {

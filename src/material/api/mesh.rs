@@ -2,12 +2,15 @@
 
 use bevy::asset::RenderAssetUsages;
 use bevy::camera::visibility::{NoAutoAabb, NoFrustumCulling};
-use bevy::mesh::{Indices, MeshVertexAttribute, PrimitiveTopology, VertexFormat};
+use bevy::mesh::morph::MorphAttributes;
+use bevy::mesh::{Indices, MeshVertexAttribute, PrimitiveTopology, VertexAttributeValues, VertexFormat};
 use bevy::prelude::*;
 
 use super::material::PhongMaterial;
 use crate::assets::Submesh;
 use crate::geometry::Geometry;
+use crate::scene::limits;
+use crate::scene::rigging::Rigging;
 use crate::texture::color::to_srgb;
 
 const FIRST_ID: u64 = 0x7068_6f6e_6700;
@@ -39,6 +42,36 @@ pub(crate) struct Extras {
     pub(crate) uv_gradients: bool,
     /// Colours as an sRGB file stores them.
     pub(crate) stored_colors: bool,
+    pub(crate) deformers: Deformers,
+}
+
+/// Which of a geometry's ways to move a mesh is built with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Deformers {
+    pub(crate) skin: bool,
+    pub(crate) morphs: bool,
+}
+
+impl Deformers {
+    /// Those that a geometry and its node both have. `corners` is as in [`Extras`].
+    pub(crate) fn of(geometry: &Geometry, rigging: &Rigging, corners: bool) -> Self {
+        let targets = geometry.morph_targets().len();
+        let vertices = if corners { geometry.indices.len() } else { geometry.positions.len() };
+        let has_weights = rigging.morphs.as_ref().is_some_and(|(_, weights)| weights.len() == targets);
+        Self {
+            skin: rigging.skin.is_some() && !geometry.influences.is_empty(),
+            morphs: has_weights && limits::can_morph(targets, vertices),
+        }
+    }
+}
+
+fn morph_targets(geometry: &Geometry, corners: bool) -> Vec<MorphAttributes> {
+    let order = if corners { geometry.indices.clone() } else { (0..geometry.positions.len() as u32).collect() };
+    let shifts = |target: &[Vec<Vec3>; 2], vertex: u32| {
+        let [position, normal] = target.each_ref().map(|list| list.get(vertex as usize).copied().unwrap_or_default());
+        MorphAttributes::new(position, normal, Vec3::ZERO)
+    };
+    geometry.morph_targets().iter().flat_map(|target| order.iter().map(move |vertex| shifts(target, *vertex))).collect()
 }
 
 /// The gradients of u and of v along the surface at each vertex, averaged by area.
@@ -88,8 +121,19 @@ pub(crate) fn build(submesh: &Submesh, extras: Extras, usage: RenderAssetUsages)
         mesh.insert_attribute(U_GRADIENT, u);
         mesh.insert_attribute(V_GRADIENT, v);
     }
+    if extras.deformers.skin {
+        let (joints, weights): (_, Vec<[f32; 4]>) =
+            geometry.influences.iter().map(|own| (own.joints, own.weights())).unzip();
+        mesh.insert_attribute(Mesh::ATTRIBUTE_JOINT_INDEX, VertexAttributeValues::Uint16x4(joints));
+        mesh.insert_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT, weights);
+        // Without these, Bevy keeps the entity's own box.
+        mesh.generate_skinned_mesh_bounds().unwrap_or_default();
+    }
     if extras.corners {
         split_triangles(&mut mesh);
+    }
+    if extras.deformers.morphs {
+        mesh.set_morph_targets(morph_targets(geometry, extras.corners));
     }
     mesh
 }

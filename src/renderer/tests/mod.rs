@@ -7,6 +7,7 @@ mod hooks;
 mod levels;
 mod lighting;
 mod maps;
+mod motion;
 mod pipelines;
 mod probe;
 mod reflections;

@@ -48,6 +48,10 @@ struct Gesture {
 
 pub(crate) struct Document {
     resolved: ResolvedScene,
+    /// The clock's time, at which nodes are located and keys are set.
+    pub(crate) time: f32,
+    /// The version and the time that were last posed, and the result.
+    posed: RefCell<Option<(ResolvedScene, f32, ResolvedScene)>>,
     pub(crate) selection: Selection,
     /// Where it is saved.
     pub(crate) path: Option<String>,
@@ -75,6 +79,8 @@ impl Document {
         let revision = fresh_revision();
         Self {
             resolved: ResolvedScene::new(scene, assets),
+            time: 0.0,
+            posed: RefCell::default(),
             selection: Selection::default(),
             path,
             name: name.to_owned(),
@@ -102,6 +108,16 @@ impl Document {
 
     pub(crate) fn resolved(&self) -> &ResolvedScene {
         &self.resolved
+    }
+
+    /// The scene as it is at the clock's time.
+    pub(crate) fn posed(&self) -> ResolvedScene {
+        let known = self.posed.take().filter(|(of, time, _)| *of == self.resolved && *time == self.time);
+        let posed = known.map_or_else(|| self.resolved.at(self.time), |(.., posed)| posed);
+        if self.resolved.needs_posing() {
+            self.posed.replace(Some((self.resolved.clone(), self.time, posed.clone())));
+        }
+        posed
     }
 
     /// Replaces the assets, which are no part of the history.
@@ -297,13 +313,13 @@ impl Document {
         Some(last.clone())
     }
 
-    /// A node with its parent's `world_from_object`.
+    /// A node at the clock's time, with the space that its transform is in.
     pub(crate) fn locate(&self, id: NodeId) -> Option<(Arc<Node>, Affine3A)> {
         let route = self.route(id)?;
-        Some((
-            tree::along(&self.scene().nodes, &route).last()?.clone(),
-            tree::matrix_along(&self.scene().nodes, &route[..route.len() - 1]),
-        ))
+        let moves = tree::along(&self.scene().nodes, &route).any(|node| node.moves());
+        let scene = if moves { self.posed().scene().clone() } else { self.scene().clone() };
+        let node = tree::along(&scene.nodes, &route).last()?;
+        Some((node.clone(), node.world_from_holder(tree::matrix_along(&scene.nodes, &route[..route.len() - 1]))))
     }
 
     /// The primary node with its own `world_from_object`.

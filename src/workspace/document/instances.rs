@@ -12,6 +12,7 @@ use crate::assets::prefab::{Prefab, set_fields};
 use crate::geometry::Bounds;
 use crate::io::studio::framing;
 use crate::resolve::ResolvedScene;
+use crate::scene::rigging::unrigged;
 use crate::scene::{
     Environment, Instance, Node, NodeId, Override, Pose, Scene, SkySource, Viewpoint, node_path, paths, text, tree,
 };
@@ -78,10 +79,12 @@ pub(crate) fn unpack(scene: &mut Scene, assets: &AssetCache, instances: &[Arc<No
     for node in instances {
         let Some(instance) = node.own_instance() else { continue };
         let Some(prefab) = assets.prefabs.prefab(&instance.source) else { continue };
-        let (document, _) = applied(prefab, instance, scene);
+        let (mut document, _) = applied(prefab, instance, scene);
+        document.nodes = unrigged(&document.nodes);
         let parts = scene.adopt(&document);
         let Some(unpacked) = tree::find_mut(&mut scene.nodes, node.id()) else { continue };
         (unpacked.name, unpacked.instance) = (node.label().to_owned(), None);
+        unpacked.animation = None;
         unpacked.children.retain(|child| !child.is_inherited());
         unpacked.children.extend(parts);
     }
@@ -106,6 +109,7 @@ pub(crate) fn prefab_of(resolved: &ResolvedScene, selection: &Selection) -> (Sce
     if let [only] = &prefab.nodes[..]
         && only.is_group()
         && only.components.is_empty()
+        && only.tracks.is_empty()
         && !only.children.is_empty()
     {
         prefab.nodes = only.children.clone();

@@ -290,6 +290,10 @@ pub(crate) fn paste(scene: &mut Scene, selection: &mut Selection, clip: &Scene) 
 /// Gives a node the fields that differ between `before` and `after`, where it has them.
 pub(crate) fn merge(node: &mut Node, before: &Node, after: &Node) {
     node.transform.merge(&before.transform, &after.transform);
+    if node.instance.is_some() {
+        node.animation.merge(&before.animation, &after.animation);
+    }
+    node.joint.merge(&before.joint, &after.joint);
     Value::merge(&mut node.components, &before.components, &after.components);
     if let (Some(mesh), Some(before), Some(after)) = (&mut node.mesh, &before.mesh, &after.mesh) {
         let own_source = mesh.source.clone();

@@ -46,6 +46,7 @@ impl Selection {
             found: &mut Vec<(Arc<Node>, Affine3A)>,
         ) {
             for node in nodes {
+                let world_from_parent = node.world_from_holder(world_from_parent);
                 if selection.holds(node) {
                     found.push((node.clone(), world_from_parent));
                 } else if !node.children.is_empty() {

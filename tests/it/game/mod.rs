@@ -12,6 +12,7 @@ mod material;
 #[expect(dead_code, reason = "its main opens a window")]
 #[path = "../../../examples/material.rs"]
 mod material_example;
+mod motion;
 mod reloading;
 #[expect(dead_code, reason = "its main opens a window")]
 #[path = "../../../examples/scene.rs"]

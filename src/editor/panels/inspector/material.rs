@@ -9,10 +9,12 @@ use super::mapping::Object;
 use super::maps::Maps;
 use crate::editor::context::Context;
 use crate::editor::{material_menu, theme};
+use crate::inspector::key_marks::KeyMarks;
 use crate::inspector::material::{coefficient_rows, detail_sections};
 use crate::inspector::widgets::{name_widget, text_field};
 use crate::inspector::{Form, shader};
 use crate::scene::expanded::{is_inherited_material, material_label};
+use crate::scene::tracks::Tracked;
 use crate::scene::{Material, MeshInstance, MeshSource, Node};
 use crate::workspace::document::materials;
 use crate::workspace::{Edit, MaterialChoice, Select, Switch, Target};
@@ -25,9 +27,16 @@ fn edit(
     before: &Material,
     rows: impl FnOnce(&mut Form, &mut Context, &mut Material),
 ) {
+    let (mut before, time) = (before.clone(), context.workspace.open.document.time);
+    before.apply_tracks(time);
     let mut after = before.clone();
-    if let Some(step) = Form::show(ui, |form| rows(form, context, &mut after)) {
-        context.send(Edit::Material { step, target, before: before.clone().into(), after: after.into() });
+    let marks = KeyMarks::of(&after, time);
+    let mut step = Form::show_with_marks(ui, Some(&marks), |form| rows(form, context, &mut after));
+    if let Some(tracks) = marks.changed_tracks() {
+        (step, after.tracks) = (Some("Key".to_owned()), tracks);
+    }
+    if let Some(step) = step {
+        context.send(Edit::Material { step, target, before: before.into(), after: after.into() });
     }
 }
 

@@ -8,11 +8,14 @@ use super::{instance, material};
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
+use crate::editor::panels::timeline::clips;
+use crate::inspector::key_marks::KeyMarks;
 use crate::inspector::node::NodeContext;
 use crate::inspector::scene::SceneRequest;
 use crate::inspector::widgets::{segments, text_field};
 use crate::inspector::{self, Form};
 use crate::scene::{MeshInstance, Node};
+use crate::workspace::motion::MotionEdit;
 use crate::workspace::{Edit, Event, PanelKind, Purpose, Select, ViewAction};
 
 /// The pages of a mesh's inspector.
@@ -94,41 +97,47 @@ impl Inspector {
         let size = workspace.open.view.distance() / 5.0;
         let before = node.without_children();
         let mut after = before.clone();
-        let mut step = Form::show(ui, |form| form.pose(&mut after.transform, size));
+        let marks = KeyMarks::of(&after, workspace.open.document.time);
+        let mut step = Form::show_with_marks(ui, Some(&marks), |form| form.pose(&mut after.transform, size));
         let object = node.mesh.as_ref().map(|mesh| Object { id: node.id(), mesh, world_from_object });
         if object.is_some() {
             self.show_tabs(ui);
         }
         scrolled(ui, object.map(|_| self.tab), |ui| {
-            let changed = Form::show(ui, |form| match (object, after.mesh.as_mut(), self.tab) {
-                (Some(object), Some(mesh), Tab::Surface) => {
-                    let own = mesh.material.as_ref().and_then(|name| workspace.scene().materials.get(name));
-                    if own.is_some_and(|own| own.mapping.is_some()) {
-                        form.remark(
+            let changed =
+                Form::show_with_marks(ui, Some(&marks), |form| match (object, after.mesh.as_mut(), self.tab) {
+                    (Some(object), Some(mesh), Tab::Surface) => {
+                        let own = mesh.material.as_ref().and_then(|name| workspace.scene().materials.get(name));
+                        if own.is_some_and(|own| own.mapping.is_some()) {
+                            form.remark(
                             "The material has a mapping of its own, under Maps. It is used in place of the object's.",
                         );
+                        }
+                        // Beside the UV panel the inspector is low, and the mapping is what it is there for.
+                        if workspace.is_in_sight(PanelKind::UvLayout) {
+                            mapping::sections(form, context, &mut mesh.mapping, object);
+                            material::show_surface(form.ui, context, object);
+                        } else {
+                            material::show_surface(form.ui, context, object);
+                            mapping::sections(form, context, &mut mesh.mapping, object);
+                        }
                     }
-                    // Beside the UV panel the inspector is low, and the mapping is what it is there for.
-                    if workspace.is_in_sight(PanelKind::UvLayout) {
-                        mapping::sections(form, context, &mut mesh.mapping, object);
-                        material::show_surface(form.ui, context, object);
-                    } else {
-                        material::show_surface(form.ui, context, object);
-                        mapping::sections(form, context, &mut mesh.mapping, object);
+                    (Some(object), _, Tab::Maps) => material::show_maps(form.ui, context, object),
+                    (Some(object), _, Tab::Shader) => material::show_shader(form.ui, context, object),
+                    _ => {
+                        if object.is_none() {
+                            instance::material_buttons(form, context, node);
+                        }
+                        clips::sections(form, context, &mut after);
+                        instance::section(form, context, node.id());
+                        object_sections(form, context, &mut after, size);
                     }
-                }
-                (Some(object), _, Tab::Maps) => material::show_maps(form.ui, context, object),
-                (Some(object), _, Tab::Shader) => material::show_shader(form.ui, context, object),
-                _ => {
-                    if object.is_none() {
-                        instance::material_buttons(form, context, node);
-                    }
-                    instance::section(form, context, node.id());
-                    object_sections(form, context, &mut after, size);
-                }
-            });
+                });
             step = step.take().or(changed);
         });
+        if let Some(tracks) = marks.changed_tracks() {
+            context.send(Edit::Motion(MotionEdit::Tracks { step: "Key".to_owned(), node: node.id(), tracks }));
+        }
         if let Some(step) = step {
             context.send(Edit::Nodes { step, before: before.into(), after: after.into() });
         }

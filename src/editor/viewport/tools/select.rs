@@ -67,7 +67,7 @@ fn click(screen: &Screen, context: &mut Context, pointer: Pos2, adds: bool, goes
 
 /// Adds the objects whose middles are in the box, with the groups and instances that they are in.
 fn add_boxed(selection: &mut Selection, workspace: &Workspace, screen: &Screen, area: Rect) {
-    for ResolvedNode { node, world_from_object, .. } in workspace.resolved().nodes().filter(|own| own.is_visible) {
+    for ResolvedNode { node, world_from_object, .. } in workspace.posed().nodes().filter(|own| own.is_visible) {
         let middle = match &node.mesh {
             Some(mesh) => workspace.assets().base_mesh(&mesh.source).bounds.center(),
             None if node.light.is_some() || node.children.is_empty() => Vec3::ZERO,
