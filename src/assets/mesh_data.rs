@@ -21,7 +21,7 @@ pub(crate) struct Submesh {
     welds: OnceLock<Welds>,
     flats: OnceLock<Arc<Flats>>,
     run_bounds: OnceLock<Vec<Bounds>>,
-    pose_bounds: OnceLock<PoseBounds>,
+    pose_bounds: OnceLock<Arc<PoseBounds>>,
     pub(super) is_sphere: bool,
     with_tangents: OnceLock<Box<Submesh>>,
 }
@@ -50,8 +50,8 @@ impl Submesh {
         self.run_bounds.get_or_init(|| run_bounds(&self.geometry.positions, self.geometry.triangles()))
     }
 
-    pub(crate) fn pose_bounds(&self) -> &PoseBounds {
-        self.pose_bounds.get_or_init(|| PoseBounds::of(&self.geometry))
+    pub(crate) fn pose_bounds(&self) -> &Arc<PoseBounds> {
+        self.pose_bounds.get_or_init(|| Arc::new(PoseBounds::of(&self.geometry)))
     }
 
     /// The same triangles, with tangents if they have coordinates.

@@ -10,8 +10,8 @@ use crate::resolve::posing::{joint_named, model_nodes, rig_of};
 use crate::scene::expanded::material_label;
 use crate::scene::fields::is_within;
 use crate::scene::rigging::{Rigged, Rigging, Skin};
-use crate::scene::tracks::{Interpolation, Track, Tracked};
-use crate::scene::{Node, NodeId, text, tree};
+use crate::scene::tracks::{Interpolation, Track};
+use crate::scene::{Node, NodeId, Tracked, text, tree};
 
 /// Tracks interpolate angles, which glTF cannot, so they are sampled this often in a second.
 const SAMPLE_RATE: f32 = 30.0;

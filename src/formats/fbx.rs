@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use bevy::platform::collections::HashMap;
 use glam::{Affine3A, DQuat, Quat, Vec3};
-use mesh::vector;
+use load::vector;
 
 use super::model::{Import, Reading, attach_parts};
 use super::{Disk, Progress, ReadError};

@@ -10,7 +10,6 @@ use super::recipe::Derived;
 use super::rig::{Clip, Rig, Room};
 use super::{Files, OverLimit, Progress, ReadError, find_file, malformed};
 use crate::geometry::{Bounds, Geometry, normals, weld};
-use crate::scene::rigging::unrigged;
 use crate::scene::{Material, MeshInstance, MeshSource, Node, Pose, Scene, Value, Viewpoint, limits, paths, tree};
 
 const MAX_WARNINGS: usize = 200;
@@ -91,7 +90,7 @@ impl Model {
         let Some(last) = tree::all(&self.scene.nodes).filter_map(|node| node.rigging.get().target).max() else {
             return;
         };
-        let still = unrigged(&self.scene.nodes);
+        let still = tree::unrigged(&self.scene.nodes);
         let mut nodes = std::mem::replace(&mut self.scene.nodes, still);
         if clips.is_empty() && self.parts.values().all(|part| part.bind_pose.is_none()) {
             return;

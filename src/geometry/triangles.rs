@@ -116,4 +116,34 @@ impl Geometry {
         self.indices.extend(other.indices.iter().map(|index| index + first));
         for_each_list!(list of self, more of other, list.extend_from_slice(more));
     }
+
+    /// The shifts of the positions and of the normals, for each target.
+    pub(crate) fn morph_targets(&self) -> &[[Vec<Vec3>; 2]] {
+        self.morphs.as_chunks().0
+    }
+
+    /// Adds the morph targets' shifts to positions (list 0) or to normals (list 1).
+    pub(crate) fn morph(&self, values: &mut [Vec3], list: usize, weights: &[f32]) {
+        for (target, weight) in self.morph_targets().iter().zip(weights).filter(|(_, weight)| **weight != 0.0) {
+            values.iter_mut().zip(&target[list]).for_each(|(value, shift)| *value += *shift * *weight);
+        }
+    }
+
+    pub(crate) fn skin(&self, positions: &mut [Vec3], joints: &[Affine3A]) {
+        for (position, influences) in positions.iter_mut().zip(&self.influences) {
+            *position = influences.blend(joints).transform_point3(*position);
+        }
+    }
+
+    /// A copy in a pose, as plain triangles without tangents.
+    pub(crate) fn posed(&self, joints: &[Affine3A], weights: &[f32]) -> Self {
+        let mut posed = Self { tangents: Vec::new(), influences: Vec::new(), morphs: Vec::new(), ..self.clone() };
+        self.morph(&mut posed.positions, 0, weights);
+        self.morph(&mut posed.normals, 1, weights);
+        self.skin(&mut posed.positions, joints);
+        for (normal, influences) in posed.normals.iter_mut().zip(&self.influences) {
+            *normal = (influences.blend(joints).matrix3.inverse().transpose() * *normal).normalize_or(*normal);
+        }
+        posed
+    }
 }

@@ -6,8 +6,9 @@ use egui::{Color32, Painter, Pos2, Sense, Shape, Stroke, Ui, vec2};
 
 use super::widgets::name_widget;
 use crate::scene::ParameterValue;
+use crate::scene::Tracked;
 use crate::scene::fields::NumberField;
-use crate::scene::tracks::{Track, Tracked, toggle_key};
+use crate::scene::tracks::{Track, toggle_key};
 
 pub(super) const MARK_WIDTH: f32 = 9.0;
 pub(crate) const KEY_COLOR: Color32 = Color32::from_rgb(235, 175, 50);

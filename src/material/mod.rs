@@ -15,6 +15,7 @@ pub(crate) mod lights;
 mod outline;
 pub(crate) mod pipeline;
 mod plugin;
+pub(crate) mod posed_bounds;
 pub(crate) mod reflections;
 mod resample;
 pub(crate) mod retro;

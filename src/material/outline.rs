@@ -13,6 +13,7 @@ use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
 use super::api::material::PhongMaterial;
+use super::posed_bounds::PosedBounds;
 use crate::scene::Shading;
 
 /// The hull of an entity whose material has an outline.
@@ -42,6 +43,7 @@ pub(super) struct Owner {
     range: Option<Ref<'static, VisibilityRange>>,
     skin: Option<Ref<'static, SkinnedMesh>>,
     is_unbounded: Option<Ref<'static, NoFrustumCulling>>,
+    posed_bounds: Option<Ref<'static, PosedBounds>>,
     morph: Option<Ref<'static, MeshMorphWeights>>,
 }
 
@@ -111,6 +113,7 @@ pub(super) fn update_hulls(
         follow(&mut hull, owner.layers, is_new);
         follow(&mut hull, owner.range, is_new);
         follow(&mut hull, owner.skin, is_new);
+        follow(&mut hull, owner.posed_bounds, is_new);
         follow(&mut hull, owner.morph, is_new);
         follow(&mut hull, owner.is_unbounded, is_new);
     }

@@ -63,6 +63,9 @@ impl Plugin for PhongPlugin {
                     .before(TransformSystems::Propagate)
                     .before(bevy::asset::AssetEventSystems)
                     .before(VisibilitySystems::CalculateBounds),
+                super::posed_bounds::follow_poses
+                    .after(TransformSystems::Propagate)
+                    .in_set(VisibilitySystems::CalculateBounds),
                 roles::find_roles
                     .after(VisibilitySystems::CalculateBounds)
                     .after(VisibilitySystems::VisibilityPropagate),

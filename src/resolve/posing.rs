@@ -7,8 +7,7 @@ use glam::Affine3A;
 use crate::assets::AssetCache;
 use crate::formats::rig::{Channel, Property, Rig};
 use crate::scene::rigging::Deformation;
-use crate::scene::tracks::Tracked;
-use crate::scene::{Node, Scene, tree};
+use crate::scene::{Node, Scene, Tracked, tree};
 
 /// Which rigs a pose reaches.
 #[derive(Clone, Copy, PartialEq)]

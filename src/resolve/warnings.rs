@@ -4,8 +4,7 @@ use super::posing;
 use super::scene::{ResolvedObject, ResolvedScene};
 use crate::geometry::blocks;
 use crate::scene::expanded::material_label;
-use crate::scene::tracks::Tracked;
-use crate::scene::{ColorSpace, LightKind, MapSource, MeshSource, Slot, ToneMapping, limits};
+use crate::scene::{ColorSpace, LightKind, MapSource, MeshSource, Slot, ToneMapping, Tracked, limits};
 
 /// Lists all that was skipped, is missing or is over a limit: each thing once, in a fixed order.
 pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {

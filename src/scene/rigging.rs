@@ -7,7 +7,7 @@ use glam::Affine3A;
 use serde::{Serialize, Serializer};
 
 use super::tracks::Repeat;
-use super::{Node, Value, limits};
+use super::{Value, limits};
 
 record! {
     /// The clip that an instance of a model plays.
@@ -95,12 +95,3 @@ impl Value for Rigged {
 }
 
 no_fields!(Rigged);
-
-/// Some nodes without their rigging, and without the joints that hold nothing.
-pub(crate) fn unrigged(nodes: &[Arc<Node>]) -> Vec<Arc<Node>> {
-    let plain = |node: &Arc<Node>| {
-        let own = Node { rigging: Rigged::default(), children: unrigged(&node.children), ..node.without_children() };
-        (node.rigging.get().target.is_none() || !own.is_group() || !own.children.is_empty()).then(|| Arc::new(own))
-    };
-    nodes.iter().filter_map(plain).collect()
-}

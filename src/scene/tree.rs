@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::Affine3A;
 
+use super::rigging::Rigged;
 use super::{Node, NodeId};
 
 /// Every node, parents first.
@@ -146,4 +147,13 @@ pub(crate) fn remove_where(nodes: &mut Vec<Arc<Node>>, wanted: &impl Fn(&Node) -
     for node in nodes.iter_mut().filter(|node| any(&node.children, wanted)) {
         remove_where(&mut Arc::make_mut(node).children, wanted);
     }
+}
+
+/// Some nodes without their rigging, and without the joints that hold nothing.
+pub(crate) fn unrigged(nodes: &[Arc<Node>]) -> Vec<Arc<Node>> {
+    let plain = |node: &Arc<Node>| {
+        let own = Node { rigging: Rigged::default(), children: unrigged(&node.children), ..node.without_children() };
+        (node.rigging.get().target.is_none() || !own.is_group() || !own.children.is_empty()).then(|| Arc::new(own))
+    };
+    nodes.iter().filter_map(plain).collect()
 }

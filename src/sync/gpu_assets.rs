@@ -9,7 +9,7 @@ use bevy::prelude::*;
 use super::changes::is_in_use;
 use super::images::ImageAssets;
 use super::materials::MaterialAssets;
-use super::rigs::SkinAssets;
+use super::skins::SkinAssets;
 use crate::assets::Submesh;
 use crate::geometry::Geometry;
 use crate::material::api::mesh::{self, Extras};
@@ -22,7 +22,7 @@ pub(crate) struct GpuAssets {
     pub(crate) materials: MaterialAssets,
     pub(super) skins: SkinAssets,
     #[cfg(feature = "animation")]
-    pub(super) graphs: super::players::GraphAssets,
+    pub(super) graphs: super::clips::GraphAssets,
 }
 
 impl GpuAssets {

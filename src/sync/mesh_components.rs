@@ -2,7 +2,7 @@
 
 use bevy::asset::RenderAssetUsages;
 use bevy::camera::primitives::Aabb;
-use bevy::camera::visibility::{DynamicSkinnedMeshBounds, NoAutoAabb, NoFrustumCulling, RenderLayers};
+use bevy::camera::visibility::{NoAutoAabb, RenderLayers};
 use bevy::light::{NotShadowCaster, NotShadowReceiver};
 use bevy::mesh::MeshTag;
 use bevy::mesh::morph::MeshMorphWeights;
@@ -18,6 +18,7 @@ use crate::assets::{AssetCache, MeshData, Submesh};
 use crate::material::PhongMaterial;
 use crate::material::api::mesh::{Deformers, Extras};
 use crate::material::pipeline::inspection::Inspection;
+use crate::material::posed_bounds::PosedBounds;
 use crate::material::reflections::MeshFlats;
 use crate::scene::expanded::material_label;
 use crate::scene::rigging::Rigging;
@@ -64,16 +65,7 @@ pub(super) struct MeshComponents {
     is_apart: bool,
     flats: Option<MeshFlats>,
     pub(super) deformers: Deformers,
-    culling: Culling,
-}
-
-/// The box by which a mesh is culled.
-#[derive(Clone, Copy, PartialEq)]
-enum Culling {
-    Fixed,
-    /// Bevy's, around the joints. It knows nothing of morph targets, displacement or an outline.
-    Skinned,
-    Never,
+    posed_bounds: Option<PosedBounds>,
 }
 
 /// All components that a submesh's entity may get.
@@ -87,7 +79,7 @@ pub(super) type AllMeshComponents = (
     NotShadowReceiver,
     NoAutomaticBatching,
     MeshFlats,
-    (SkinnedMesh, MeshMorphWeights, DynamicSkinnedMeshBounds, NoFrustumCulling),
+    (SkinnedMesh, MeshMorphWeights, PosedBounds),
 );
 
 impl MeshComponents {
@@ -149,11 +141,11 @@ impl MeshComponents {
             // A draw has one reflection texture.
             is_apart: needs.reflection != ReflectionOf::Sky,
             deformers,
-            culling: match deformers {
-                Deformers { skin: false, morphs: false } => Culling::Fixed,
-                Deformers { morphs: false, .. } if is_shared && needs.reach == 0.0 => Culling::Skinned,
-                _ => Culling::Never,
-            },
+            posed_bounds: (deformers != Deformers::default()).then(|| PosedBounds {
+                parts: submesh.pose_bounds().clone(),
+                whole: submesh.bounds,
+                margin: needs.reach,
+            }),
         }
     }
 
@@ -169,9 +161,8 @@ impl MeshComponents {
         if old.is_some_and(|old| old.deformers != self.deformers) {
             entity.remove::<(SkinnedMesh, MeshMorphWeights)>();
         }
-        if old.map_or(Culling::Fixed, |old| old.culling) != self.culling {
-            set_marker(entity, (self.culling == Culling::Skinned).then_some(DynamicSkinnedMeshBounds));
-            set_marker(entity, (self.culling == Culling::Never).then_some(NoFrustumCulling));
+        if self.posed_bounds.is_some() || old.is_some_and(|old| old.posed_bounds.is_some()) {
+            set_marker(entity, self.posed_bounds.clone());
         }
         if is_new!(mesh) || is_new!(bounds) {
             entity.insert(self.bounds);

@@ -4,6 +4,8 @@
 mod bloom;
 pub(crate) mod camera;
 mod changes;
+#[cfg(feature = "animation")]
+mod clips;
 mod decals;
 mod gpu_assets;
 #[cfg(feature = "editor")]
@@ -17,15 +19,16 @@ mod node_entities;
 mod players;
 mod rigs;
 mod scene;
+mod skins;
 #[cfg(test)]
 pub(crate) mod tests;
 mod update;
 
+#[cfg(feature = "animation")]
+pub use clips::PhongClips;
 pub(crate) use gpu_assets::GpuAssets;
 #[cfg(feature = "editor")]
 pub(crate) use headless::HeadlessSync;
 pub(crate) use materials::phong_material;
-#[cfg(feature = "animation")]
-pub use players::PhongClips;
 pub(crate) use scene::SceneSync;
 pub(crate) use update::{Ownership, SyncOptions};

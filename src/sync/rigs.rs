@@ -4,36 +4,16 @@
 use std::sync::Arc;
 
 use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
-use bevy::mesh::skinning::{SkinnedMesh, SkinnedMeshInverseBindposes};
+use bevy::mesh::skinning::SkinnedMesh;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
-use super::changes::is_in_use;
 use super::node_entities::NodeEntities;
 use super::update::Update;
 use crate::formats::rig::Rig;
 use crate::resolve::ResolvedScene;
 use crate::resolve::posing::{joint_named, model_nodes, rig_of};
-use crate::scene::rigging::Skin;
 use crate::scene::{Node, NodeId};
-
-/// The asset of each skin, by its address.
-#[derive(Default)]
-pub(super) struct SkinAssets(HashMap<usize, (Arc<Skin>, Handle<SkinnedMeshInverseBindposes>)>);
-
-impl SkinAssets {
-    fn get_or_add(&mut self, world: &mut World, skin: &Arc<Skin>) -> Handle<SkinnedMeshInverseBindposes> {
-        let create = || {
-            let matrices: Vec<Mat4> = skin.inverse_binds.iter().map(|matrix| Mat4::from(*matrix)).collect();
-            (skin.clone(), world.get_resource_or_init::<Assets<SkinnedMeshInverseBindposes>>().add(matrices))
-        };
-        self.0.entry(Arc::as_ptr(skin).addr()).or_insert_with(create).1.clone()
-    }
-
-    pub(super) fn sweep(&mut self) {
-        self.0.retain(|_, (_, handle)| is_in_use(handle));
-    }
-}
 
 type Nodes = HashMap<NodeId, NodeEntities>;
 

@@ -6,11 +6,12 @@ use glam::UVec2;
 
 use super::bake_state::{BakeJob, BakeSettings};
 use super::document::Selection;
-use super::edit::{Edit, Target};
+use super::edit::Edit;
 use super::error::EditorError;
 use super::event::PanelKind;
 use super::level_edit::LevelEdit;
 use super::project::ProjectAction;
+use super::target::Target;
 use super::uv::{UvAction, UvJob};
 use super::view::ViewAction;
 use crate::material::pipeline::inspection::View;

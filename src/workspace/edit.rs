@@ -1,6 +1,6 @@
 //! Changes of the scene, as values.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use std::sync::Arc;
 
@@ -11,36 +11,13 @@ use super::document::switches::Switch;
 use super::document::{Document, Selection, density, height_maps, materials};
 use super::error::EditorError;
 use super::motion::MotionEdit;
+use super::target::Target;
 use super::view::ViewState;
 use crate::scene::expanded::{is_inherited_material, material_label};
-use crate::scene::tracks::Tracked;
 use crate::scene::{
-    LightKind, MapSource, Material, MeshSource, Node, NodeId, Pose, Preset, Scene, SkySource, Slot, Value, tree,
+    LightKind, MapSource, Material, MeshSource, Node, NodeId, Pose, Preset, Scene, SkySource, Slot, Tracked, Value,
+    tree,
 };
-
-/// Whose material an edit is for.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Target {
-    Selection,
-    Material(String),
-}
-
-impl Target {
-    /// A single selected object stands for its material, which spares several walks of the tree.
-    fn narrowed(self, document: &Document) -> Self {
-        let is_single = self == Self::Selection && document.selection.ids.len() == 1;
-        let assigned =
-            document.primary().filter(|_| is_single).and_then(|(node, _)| node.mesh.as_ref()?.material.clone());
-        assigned.filter(|name| document.scene().materials.contains_key(name)).map_or(self, Self::Material)
-    }
-
-    pub(super) fn material_names(&self, scene: &mut Scene, selection: &Selection) -> BTreeSet<String> {
-        match self {
-            Self::Selection => materials::of_selection(scene, selection),
-            Self::Material(name) => scene.materials.contains_key(name).then(|| name.clone()).into_iter().collect(),
-        }
-    }
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum MaterialChoice {

@@ -38,6 +38,7 @@ mod shaders;
 mod snap;
 pub(crate) mod starters;
 mod state;
+mod target;
 #[cfg(test)]
 mod tests;
 mod texture_drops;
@@ -53,7 +54,7 @@ pub(crate) use bake_state::{BakeJob, BakeSettings, BakedMap};
 pub(crate) use clock::{Clock, ClockAction};
 pub(crate) use comparison::Comparison;
 pub(crate) use document::switches::Switch;
-pub(crate) use edit::{Edit, MaterialChoice, Target};
+pub(crate) use edit::{Edit, MaterialChoice};
 pub(crate) use error::EditorError;
 pub(crate) use event::{Event, ImageRequest, PanelKind};
 pub(crate) use examples::EXAMPLES;
@@ -64,4 +65,5 @@ pub(crate) use shaders::Resumption;
 pub(crate) use snap::{Pivot, Snap, SnapMode};
 
 pub(crate) use state::Workspace;
+pub(crate) use target::Target;
 pub(crate) use view::{Projector, Reference, Tool, ViewAction, ViewState};

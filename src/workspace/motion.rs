@@ -6,13 +6,13 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use super::document::nodes::{self, Destination};
 use super::document::{Document, Selection, instances, materials};
-use super::edit::Target;
 use super::error::EditorError;
+use super::target::Target;
 use crate::resolve::ResolvedScene;
 use crate::resolve::posing::rig_of;
 use crate::scene::rigging::Animation;
-use crate::scene::tracks::{Interpolation, Track, Tracked};
-use crate::scene::{LightKind, Material, Node, NodeId, ParameterValue, Pose, Scene, tree};
+use crate::scene::tracks::{Interpolation, Track};
+use crate::scene::{LightKind, Material, Node, NodeId, ParameterValue, Pose, Scene, Tracked, tree};
 
 /// The seconds that a whole turn takes.
 const TURN_SECONDS: f32 = 8.0;

@@ -4,13 +4,13 @@ use std::collections::BTreeSet;
 
 use super::action::{Purpose, ShaderAction};
 use super::document::materials;
-use super::edit::Target;
 use super::error::EditorError;
 use super::event::{Event, PanelKind};
 use super::jobs::JobKind;
 use super::reload;
 use super::starters::{STARTERS, TEXTURES};
 use super::state::Workspace;
+use super::target::Target;
 use crate::assets::AssetCache;
 use crate::io::platform::files;
 use crate::io::transaction::Transaction;

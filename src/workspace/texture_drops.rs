@@ -5,11 +5,12 @@ use std::io::Cursor;
 use glam::Vec2;
 
 use super::document::materials;
-use super::edit::{Edit, Target};
+use super::edit::Edit;
 use super::error::EditorError;
 use super::level_edit::LevelEdit;
 use super::open_scene::OpenScene;
 use super::state::Workspace;
+use super::target::Target;
 use crate::io::platform::files;
 use crate::io::texture_names::{sort_into_slots, without_slot};
 use crate::scene::{MapSource, NodeId, Pose, SkySource, paths};

@@ -14,11 +14,17 @@ fn a_shader_is_written_in_the_panel_and_its_parameter_is_set_in_the_inspector() 
     user.click("Starter Empty");
     type_shader(&mut user, "\nfn compose(s: Surface, t: Terms) -> vec3f { return glow; }");
     user.see("Line 2: ");
+    type_shader(&mut user, "  fn a() {");
+    user.settle();
+    user.key(Modifiers::NONE, Key::Enter);
+    user.wait("the indentation", |user| {
+        std::fs::read_to_string(user.path("empty.wgsl")).unwrap() == "  fn a() {\n      "
+    });
     let mended =
         "struct Parameters { glow: f32 }\nfn compose(s: Surface, t: Terms) -> vec3f { return vec3(parameters.glow); }";
     type_shader(&mut user, mended);
     user.see("Hooks: compose");
     assert_eq!(std::fs::read_to_string(user.path("empty.wgsl")).unwrap(), mended);
-    user.set("Shader: Glow", "0.5");
+    user.set("Shader glow", "0.5");
     assert!(user.scene().to_ron().unwrap().contains("\"glow\": 0.5"));
 }

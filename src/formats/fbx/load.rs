@@ -2,9 +2,15 @@
 
 use std::io::{Cursor, Read};
 
+use glam::DVec3;
+
 use crate::formats::model::Import;
 use crate::formats::{Progress, ReadError};
 use crate::scene::limits;
+
+pub(super) fn vector(v: ufbx::Vec3) -> DVec3 {
+    DVec3::new(v.x, v.y, v.z)
+}
 
 /// Frees the bytes once they are read: ufbx needs the most memory after that, while it builds its scene.
 struct ReadOnce(Cursor<Vec<u8>>);

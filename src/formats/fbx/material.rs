@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec2, Vec3};
 use ufbx::{MaterialMap, ShaderType};
 
-use super::mesh::vector;
+use super::load::vector;
 use crate::formats::maps::Varying;
 use crate::formats::model::{Import, mend_blacks};
 use crate::formats::recipe::Channel;

@@ -2,6 +2,7 @@
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
+use super::load::vector;
 use super::rig;
 use crate::formats::model::{Import, check_triangle_count, local_origin};
 use crate::formats::{ReadError, malformed};
@@ -9,10 +10,6 @@ use crate::geometry::Geometry;
 use crate::geometry::weld::Splitter;
 use crate::scene::Node;
 use crate::texture::color::to_linear;
-
-pub(super) fn vector(v: ufbx::Vec3) -> DVec3 {
-    DVec3::new(v.x, v.y, v.z)
-}
 
 /// Adds a part for each of the mesh's materials. `material` gives the name of the one in a slot, and the
 /// two sets of coordinates that it needs.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::platform::collections::HashMap;
 use glam::{Affine3A, Vec3};
 
-use super::mesh::vector;
+use super::load::vector;
 use crate::formats::model::Import;
 use crate::formats::rig::{Channel, Clip, Property, Room, Spline};
 use crate::formats::{ReadError, malformed};

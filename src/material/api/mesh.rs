@@ -126,8 +126,6 @@ pub(crate) fn build(submesh: &Submesh, extras: Extras, usage: RenderAssetUsages)
             geometry.influences.iter().map(|own| (own.joints, own.weights())).unzip();
         mesh.insert_attribute(Mesh::ATTRIBUTE_JOINT_INDEX, VertexAttributeValues::Uint16x4(joints));
         mesh.insert_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT, weights);
-        // Without these, Bevy keeps the entity's own box.
-        mesh.generate_skinned_mesh_bounds().unwrap_or_default();
     }
     if extras.corners {
         split_triangles(&mut mesh);

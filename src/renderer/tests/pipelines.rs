@@ -69,7 +69,7 @@ fn every_key_value_draws_in_the_main_and_shadow_passes_with_and_without_uvs_and_
 }
 
 /// The pipelines so far, and the meshes that there are.
-pub(super) fn uploads(renderer: &mut Renderer) -> (usize, Vec<AssetId<Mesh>>) {
+pub(super) fn uploads(renderer: &mut Renderer) -> (usize, std::collections::BTreeSet<AssetId<Mesh>>) {
     (
         renderer.pipeline_count(),
         renderer.app.world_mut().query::<&Mesh3d>().iter(renderer.app.world()).map(|mesh| mesh.id()).collect(),

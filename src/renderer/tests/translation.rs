@@ -11,8 +11,13 @@ use super::pipelines::covering_requests;
 use super::*;
 
 /// What Bevy defines there.
-const WEBGL2_DEFINITIONS: [&str; 4] =
-    ["WEBGL2", "NO_ARRAY_TEXTURES_SUPPORT", "NO_CUBE_ARRAY_TEXTURES_SUPPORT", "SIXTEEN_BYTE_ALIGNMENT"];
+const WEBGL2_DEFINITIONS: [&str; 5] = [
+    "WEBGL2",
+    "SKINS_USE_UNIFORM_BUFFERS",
+    "NO_ARRAY_TEXTURES_SUPPORT",
+    "NO_CUBE_ARRAY_TEXTURES_SUPPORT",
+    "SIXTEEN_BYTE_ALIGNMENT",
+];
 /// The shaders of the editor's own passes, and of the OIT lists.
 const NOT_IN_WEBGL2: [&str; 4] = ["oit_resolve", "finish", "selection", "shadow_map"];
 /// The first two need storage buffers, and only the program's own renderer asks for the others.
@@ -212,7 +217,7 @@ fn every_starter_translates_to_msl_hlsl_and_glsl_es() {
     let text = ["source: \"", "File(\""]
         .iter()
         .fold(text, |text, before| text.replace(before, &format!("{before}{}", folder.replace('\\', "/"))));
-    let request = request_of(Scene::from_ron(text.as_bytes()).unwrap());
+    let request = RenderRequest { size: uvec2(160, 96), ..request_of(Scene::from_ron(text.as_bytes()).unwrap()) };
     let program_of =
         |material: &Arc<crate::scene::Material>| request.resolved.assets().shaders.of(material).unwrap().1.id;
     let programs: Vec<u64> = request.scene().materials.values().map(program_of).collect();

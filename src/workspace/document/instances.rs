@@ -12,7 +12,6 @@ use crate::assets::prefab::{Prefab, set_fields};
 use crate::geometry::Bounds;
 use crate::io::studio::framing;
 use crate::resolve::ResolvedScene;
-use crate::scene::rigging::unrigged;
 use crate::scene::{
     Environment, Instance, Node, NodeId, Override, Pose, Scene, SkySource, Viewpoint, node_path, paths, text, tree,
 };
@@ -80,7 +79,7 @@ pub(crate) fn unpack(scene: &mut Scene, assets: &AssetCache, instances: &[Arc<No
         let Some(instance) = node.own_instance() else { continue };
         let Some(prefab) = assets.prefabs.prefab(&instance.source) else { continue };
         let (mut document, _) = applied(prefab, instance, scene);
-        document.nodes = unrigged(&document.nodes);
+        document.nodes = tree::unrigged(&document.nodes);
         let parts = scene.adopt(&document);
         let Some(unpacked) = tree::find_mut(&mut scene.nodes, node.id()) else { continue };
         (unpacked.name, unpacked.instance) = (node.label().to_owned(), None);

@@ -14,8 +14,7 @@ use crate::inspector::material::{coefficient_rows, detail_sections};
 use crate::inspector::widgets::{name_widget, text_field};
 use crate::inspector::{Form, shader};
 use crate::scene::expanded::{is_inherited_material, material_label};
-use crate::scene::tracks::Tracked;
-use crate::scene::{Material, MeshInstance, MeshSource, Node};
+use crate::scene::{Material, MeshInstance, MeshSource, Node, Tracked};
 use crate::workspace::document::materials;
 use crate::workspace::{Edit, MaterialChoice, Select, Switch, Target};
 

@@ -28,6 +28,8 @@ pub(in crate::editor::panels) struct ShaderPanel {
     shows_reference: bool,
     /// Whether the line of the mistake is to be scrolled to.
     goes_to_error: bool,
+    /// What Enter types, while the text has the keys.
+    new_line: Option<String>,
 }
 
 impl Default for ShaderPanel {
@@ -39,6 +41,7 @@ impl Default for ShaderPanel {
             draft: None,
             shows_reference: false,
             goes_to_error: false,
+            new_line: None,
         }
     }
 }
@@ -87,7 +90,7 @@ impl ShaderPanel {
     fn show_state(&mut self, ui: &mut Ui, context: &Context, path: &str, file: &ShaderFile) {
         let shaders = &context.workspace.assets().shaders;
         let warning =
-            |text: String| RichText::new(format!("{} {text}", icon::WARNING)).color(ui.visuals().error_fg_color);
+            |text: String| RichText::new(format!("{} {text}", icon::WARNING)).color(ui.visuals().warn_fg_color);
         let text = match &file.error {
             _ if self.draft.as_ref().is_some_and(|draft| !draft.is_applied()) => {
                 RichText::new("It is saved as you pause.").weak()
@@ -119,7 +122,10 @@ impl ShaderPanel {
         let editor = CodeEditor::default().id_source(&draft.path).with_theme(theme).with_fontsize(12.5).with_rows(rows);
         let mut editor = editor.with_clickable_links(false).vscroll(false);
         ScrollArea::vertical().id_salt(&draft.path).auto_shrink(false).show(ui, |ui| {
+            self.new_line.iter().for_each(|text| ui.input_mut(|input| replace_enter(&mut input.events, text)));
             let (output, _) = editor.show(ui, &mut draft.text, &self.syntax);
+            let cursor = output.cursor_range.filter(|_| output.response.has_focus());
+            self.new_line = cursor.map(|cursor| new_line(draft.text.chars().take(cursor.primary.index.0).collect()));
             name_widget(&output.response, "Shader text");
             let line_of = |row: usize| {
                 let rect = output.galley.rows.get(row)?.rect().translate(output.galley_pos.to_vec2());
@@ -143,6 +149,21 @@ impl ShaderPanel {
                 }
             }
         });
+    }
+}
+
+/// A line break with the indentation that goes on from the text before the cursor.
+fn new_line(before: String) -> String {
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    let deeper = if line.trim_end().ends_with('{') { "    " } else { "" };
+    format!("\n{}{deeper}", &line[..line.len() - line.trim_start().len()])
+}
+
+fn replace_enter(events: &mut [egui::Event], text: &str) {
+    for event in
+        events.iter_mut().filter(|event| matches!(event, egui::Event::Key { key: Key::Enter, pressed: true, .. }))
+    {
+        *event = egui::Event::Paste(text.to_owned());
     }
 }
 
