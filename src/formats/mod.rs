@@ -25,8 +25,8 @@ mod polygons;
 mod progress;
 mod reading;
 mod recipe;
-#[cfg(feature = "stl")]
 pub(crate) mod rig;
+#[cfg(feature = "stl")]
 mod stl;
 #[cfg(test)]
 mod tests;

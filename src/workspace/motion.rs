@@ -84,7 +84,11 @@ fn orbit(scene: &mut Scene, selection: &mut Selection, posed: &ResolvedScene) {
     if lights.ids.is_empty() {
         nodes::add(scene, &mut lights, [nodes::new_light(LightKind::Point, bounds.center(), 2.0 * bounds.radius())]);
     }
-    let mut pivot = Node { name: "Orbit".to_owned(), transform: Pose::at(bounds.center()), ..Node::default() };
+    let mut pivot = Node {
+        name: "Orbit".to_owned(),
+        transform: Pose::at((bounds.center() * 1e3).round() / 1e3),
+        ..Node::default()
+    };
     spin(&mut pivot);
     let id = pivot.id();
     nodes::add(scene, selection, [pivot]);
