@@ -62,8 +62,25 @@ fn ours() -> Outcome<[f64; 2]> {
     Ok([opening, frame(&mut app)?])
 }
 
+/// Bevy spawns a glTF scene by reflection, and this build does not register types by itself.
+fn register_scene_types(app: &mut App) {
+    use bevy::animation::{AnimatedBy, AnimationTargetId};
+    use bevy::camera::primitives::Aabb;
+    use bevy::camera::visibility::{DynamicSkinnedMeshBounds, VisibilityClass};
+    use bevy::gltf::{GltfMaterialName, GltfMeshName, GltfSceneName};
+    use bevy::mesh::skinning::SkinnedMesh;
+
+    app.register_type::<(Name, ChildOf, Children, Transform, GlobalTransform, TransformTreeChanged)>()
+        .register_type::<(Visibility, InheritedVisibility, ViewVisibility, VisibilityClass, Aabb)>()
+        .register_type::<(Mesh3d, MeshMaterial3d<StandardMaterial>, SkinnedMesh, DynamicSkinnedMeshBounds)>()
+        .register_type::<(AnimationPlayer, AnimatedBy, AnimationTargetId)>()
+        .register_type::<(GltfSceneName, GltfMeshName, GltfMaterialName)>();
+}
+
 fn theirs() -> Outcome<[f64; 2]> {
-    let (mut app, start) = (reference::windowless_game()?, Instant::now());
+    let mut app = reference::windowless_game()?;
+    register_scene_types(&mut app);
+    let start = Instant::now();
     let model = load::<Gltf>(&mut app, "character.glb")?;
     let opening = start.elapsed().as_secs_f64() * 1e3;
     let model = app.world().resource::<Assets<Gltf>>().get(&model).ok_or("the model is gone")?;
