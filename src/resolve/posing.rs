@@ -37,7 +37,8 @@ pub(crate) fn model_nodes<'a>(instance: &'a Node, rig: &Rig) -> impl Iterator<It
 
 /// The joint of an instance's model that has a name.
 pub(crate) fn joint_named<'a>(instance: &'a Node, rig: &Rig, name: &str) -> Option<&'a Arc<Node>> {
-    model_nodes(instance, rig).find(|node| !name.is_empty() && node.name == name && node.rigging.get().target.is_some())
+    let name = Some(name).filter(|name| !name.is_empty())?;
+    model_nodes(instance, rig).find(|node| node.name == name && node.rigging.get().target.is_some())
 }
 
 /// One rig while it is posed. The lists are by target.

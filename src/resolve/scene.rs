@@ -162,9 +162,13 @@ impl ResolvedScene {
         std::iter::successors(at(start), move |sibling| at(sibling.descendants().end))
     }
 
+    pub(crate) fn parent_of(&self, node: &ResolvedNode) -> Option<&ResolvedNode> {
+        node.parent().map(|index| self.list().get(index))
+    }
+
     /// A node and those above it, the innermost first.
     pub(crate) fn with_ancestors<'a>(&'a self, node: &'a ResolvedNode) -> impl Iterator<Item = &'a ResolvedNode> {
-        std::iter::successors(Some(node), |own| own.parent().map(|index| self.list().get(index)))
+        std::iter::successors(Some(node), |own| self.parent_of(own))
     }
 
     /// The instance that a node is, or is a part of.

@@ -13,7 +13,7 @@ pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
     warnings.extend(scene.node_warnings());
     warnings.extend(resolved.objects().filter_map(mesh_warning));
     for own in resolved.moving_nodes() {
-        let parent = resolved.with_ancestors(own).nth(1).map(|parent| &*parent.node);
+        let parent = resolved.parent_of(own).map(|parent| &*parent.node);
         warnings.extend(posing::faults(&own.node, parent, resolved.assets()));
     }
     for (name, material) in scene.materials.iter().filter(|(_, material)| !material.tracks.is_empty()) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bevy::mesh::morph::{MeshMorphWeights, MorphWeights};
 use bevy::mesh::skinning::SkinnedMesh;
-use bevy::platform::collections::HashMap;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 
 use super::node_entities::NodeEntities;
@@ -20,7 +20,7 @@ type Nodes = HashMap<NodeId, NodeEntities>;
 #[derive(Default)]
 pub(super) struct RigEntities {
     /// The nodes whose entities hang on a joint's.
-    attached: Vec<NodeId>,
+    attached: HashSet<NodeId>,
     #[cfg(feature = "animation")]
     players: super::players::Players,
 }
@@ -76,11 +76,11 @@ impl RigEntities {
         let earlier = std::mem::take(&mut self.attached);
         for own in resolved.moving_nodes() {
             let (node, Some(entities)) = (&own.node, nodes.get(&own.node.id())) else { continue };
-            let parent = resolved.with_ancestors(own).nth(1).map(|parent| &parent.node);
+            let parent = resolved.parent_of(own).map(|parent| &parent.node);
             let joint = parent.and_then(|parent| joint_named(parent, rig_of(parent, update.assets)?, &node.joint));
             if let Some(joint) = joint.and_then(|joint| nodes.get(&joint.id())) {
                 set_parent(update.world, entities.entity, joint.entity);
-                self.attached.push(node.id());
+                self.attached.insert(node.id());
             }
             let Some(rig) = rig_of(node, update.assets).filter(|_| node.animation.is_some()) else { continue };
             let targets = targets(update, node, rig, nodes);
@@ -90,7 +90,7 @@ impl RigEntities {
             #[cfg(feature = "animation")]
             self.players.follow(update, (node, entities.entity), rig, &targets);
         }
-        for entities in earlier.iter().filter(|id| !self.attached.contains(id)).filter_map(|id| nodes.get(id)) {
+        for entities in earlier.difference(&self.attached).filter_map(|id| nodes.get(id)) {
             set_parent(update.world, entities.entity, entities.inherited.parent);
         }
         #[cfg(feature = "animation")]

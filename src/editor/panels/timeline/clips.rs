@@ -71,7 +71,7 @@ pub(in crate::editor::panels) fn sections(form: &mut Form, context: &Context, no
             form.choice("Repeat", "Once holds the end", &mut animation.repeat, Repeat::variants(), Repeat::name);
         });
     }
-    let parent = resolved.node(node.id()).and_then(|own| resolved.with_ancestors(own).nth(1)).map(|own| &own.node);
+    let parent = resolved.node(node.id()).and_then(|own| resolved.parent_of(own)).map(|own| &own.node);
     let Some((parent, rig)) = parent.filter(|_| !node.is_inherited()).and_then(|own| Some((own, rig_of(own, assets)?)))
     else {
         if !node.joint.is_empty() && form.button("Joint", "Detach", "Its parent has no such joint") {
