@@ -2,6 +2,7 @@
 
 use glam::{UVec2, Vec4};
 use image::DynamicImage;
+use image::metadata::CicpTransferCharacteristics;
 
 use super::texels::{Encoding, Level, Usage};
 
@@ -12,6 +13,10 @@ impl Level {
         match (usage, channel_bytes) {
             (Usage::FineHeights, _) => super::heights::from_colors(image, 1024),
             (Usage::CoarseHeights, _) => super::heights::from_colors(image, 256),
+            (Usage::Color, 1 | 2) if image.color_space().transfer == CicpTransferCharacteristics::Linear => {
+                let words = image.into_rgba16();
+                Self::from_fn(size, Encoding::Srgb8, |at| Vec4::from(words[(at.x, at.y)].0.map(f32::from)) / 65535.0)
+            }
             (Usage::Color, 1 | 2) => Self { size, encoding: Encoding::Srgb8, bytes: image.into_rgba8().into_raw() },
             (Usage::Normal | Usage::Data, 1) => {
                 Self { size, encoding: Encoding::Rgba8, bytes: image.into_rgba8().into_raw() }

@@ -3,10 +3,16 @@
 #[cfg(any(feature = "dds", feature = "ktx2"))]
 mod blocks;
 mod common;
+#[cfg(feature = "dds")]
+mod dds_file;
 #[cfg(any(feature = "exr", not(phongsmith_lean)))]
 mod exr_file;
 #[cfg(feature = "ktx2")]
 mod ktx2_file;
+#[cfg(feature = "ktx2")]
+mod ktx2_metadata;
+#[cfg(any(feature = "dds", feature = "ktx2"))]
+mod plain;
 #[cfg(any(feature = "tiff", not(phongsmith_lean)))]
 mod tiff_file;
 
@@ -41,7 +47,7 @@ pub(crate) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, ImageE
             format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp | ImageFormat::WebP | ImageFormat::Hdr),
         ) => decode_as(bytes, format, upright),
         #[cfg(feature = "dds")]
-        Ok(ImageFormat::Dds) => blocks::decode_dds(bytes),
+        Ok(ImageFormat::Dds) => dds_file::decode(bytes),
         #[cfg(not(feature = "dds"))]
         Ok(ImageFormat::Dds) => Err(ImageError::MissingFeature("dds")),
         #[cfg(feature = "ktx2")]

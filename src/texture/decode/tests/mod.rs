@@ -1,3 +1,6 @@
+mod dds;
+mod ktx2;
+
 use glam::UVec2;
 use image::{GenericImageView, ImageEncoder, Luma, Rgb, RgbImage};
 
@@ -135,48 +138,4 @@ fn a_tga_palette_with_alpha_bits_and_an_exr_with_passes() {
         .to_buffered(&mut bytes)
         .unwrap();
     assert_eq!(second_pixel(bytes.get_ref()), [255, 0, 0, 255]);
-}
-
-#[test]
-fn a_dds_block_is_unpacked_and_a_huge_claim_is_refused() {
-    use image_dds::ddsfile::{D3DFormat, Dds, NewD3dParams};
-    let parameters =
-        NewD3dParams { height: 4, width: 4, depth: None, format: D3DFormat::DXT1, mipmap_levels: None, caps2: None };
-    let mut file = Dds::new_d3d(parameters).unwrap();
-    // Red and blue as 5:6:5, and two bits for each texel.
-    file.data = vec![0x00, 0xf8, 0x1f, 0x00, 0b0100, 0, 0, 0];
-    let written = |file: &Dds| {
-        let mut bytes = Vec::new();
-        file.write(&mut bytes).unwrap();
-        bytes
-    };
-    assert_eq!(second_pixel(&written(&file)), [0, 0, 255, 255]);
-    (file.header.width, file.header.height) = (1 << 20, 1 << 20);
-    assert!(matches!(decode(&written(&file), true), Err(ImageError::TooLarge { .. })));
-}
-
-#[test]
-fn a_plain_ktx2_is_read_and_a_huge_claim_is_refused() {
-    let file = |width: u32| {
-        let header = [37, 1, width, 1, 0, 0, 1, 1, 0];
-        let (index, level, description) = ([104, 4, 0, 0, 0, 0, 0, 0], [108, 0, 8, 0, 8, 0], [4]);
-        let words = [&header[..], &index, &level, &description].concat();
-        [KTX2_SIGNATURE, b"\r\n\x1a\n", bytemuck::cast_slice(&words), &[0, 0, 0, 0, 30, 160, 60, 200]].concat()
-    };
-    assert_eq!(second_pixel(&file(2)), [30, 160, 60, 200]);
-    assert!(matches!(decode(&file(1 << 30), true), Err(ImageError::TooLarge { .. })));
-}
-
-#[test]
-fn damage_to_the_parts_of_a_ktx2_that_are_not_needed_does_no_harm() {
-    let sound = include_bytes!("../../../fuzz/seeds/picture/uastc.ktx2");
-    let word = |at: usize| u32::from_le_bytes(sound[at..at + 4].try_into().unwrap()) as usize;
-    // The keys end within the padding of their first entry.
-    let (mut damaged, keys) = (sound.to_vec(), word(56));
-    damaged[60..64].copy_from_slice(&9u32.to_le_bytes());
-    damaged[keys..keys + 4].copy_from_slice(&5u32.to_le_bytes());
-    assert_eq!(decode(&damaged, true).unwrap(), decode(sound, true).unwrap());
-    // A block of 256 texels.
-    damaged[word(48) + 16] = 255;
-    drop(decode(&damaged, true));
 }
