@@ -1,8 +1,12 @@
 //! Triangles on the CPU: primitives, normals, subdivision, projections and ray picking.
 
+pub(crate) mod adjacency;
 mod angle;
+pub(crate) mod back_to_back;
 pub(crate) mod blocks;
 mod bounds;
+#[cfg(feature = "editor")]
+pub(crate) mod budget;
 pub(crate) mod clip;
 mod eye;
 mod flats;
@@ -25,6 +29,7 @@ pub(crate) mod uv_drawing;
 mod uv_layout;
 mod uv_moves;
 pub(crate) mod uv_quality;
+mod uv_seams;
 pub(crate) mod uv_tools;
 pub(crate) mod weld;
 

@@ -49,16 +49,7 @@ fn averaged(geometry: &Geometry, smoothing: Smoothing, given: &[Vec3]) -> Geomet
     };
     let faces: Vec<(Vec3, [f32; 3])> = geometry.triangles().par_iter().map(face).collect();
 
-    let place_of = |corner: usize| places[geometry.indices[corner] as usize] as usize;
-    let mut starts = vec![0; places.len() + 1];
-    (0..geometry.indices.len()).for_each(|corner| starts[place_of(corner)] += 1);
-    (1..starts.len()).for_each(|place| starts[place] += starts[place - 1]);
-    let mut corners_by_place = vec![0; geometry.indices.len()];
-    for corner in (0..geometry.indices.len()).rev() {
-        starts[place_of(corner)] -= 1;
-        corners_by_place[starts[place_of(corner)] as usize] = corner as u32;
-    }
-
+    let fans = weld::Fans::new(&geometry.indices, &places);
     let (crease_degrees, groups) = match smoothing {
         Smoothing::Creased(degrees) => (degrees, &[][..]),
         Smoothing::Groups(groups) => (CREASE_DEGREES, groups),
@@ -69,7 +60,7 @@ fn averaged(geometry: &Geometry, smoothing: Smoothing, given: &[Vec3]) -> Geomet
         if let Some(normal) = given.get(geometry.indices[corner] as usize).and_then(|normal| normal.try_normalize()) {
             return normal;
         }
-        let fan = &corners_by_place[starts[place_of(corner)] as usize..starts[place_of(corner) + 1] as usize];
+        let fan = fans.at(places[geometry.indices[corner] as usize]);
         let fan = fan.chunks(MAX_COMPARED).nth(fan.partition_point(|other| (*other as usize) < corner) / MAX_COMPARED);
         let own = faces[corner / 3].0;
         let group = group_of(corner);

@@ -27,6 +27,19 @@ pub(crate) fn build(source: &MeshSource) -> Option<Geometry> {
     })
 }
 
+/// The triangles of a source that can have many, counted without making them.
+pub(crate) fn triangle_count(source: &MeshSource) -> Option<u64> {
+    Some(u64::from(match *source {
+        MeshSource::Sphere { sectors, rings, .. } => 2 * sectors * (rings - 1),
+        MeshSource::Torus { sectors, rings, .. } => 2 * sectors * rings,
+        MeshSource::Cylinder { sectors, .. } => 4 * sectors,
+        MeshSource::Cone { sectors, .. } => 2 * sectors,
+        MeshSource::Stairs { steps, .. } => 8 * steps + 4,
+        MeshSource::Arch { sectors, .. } => 4 * sectors + 24,
+        _ => return None,
+    }))
+}
+
 fn quad(center: Vec3, along_u: Vec3, along_v: Vec3, size: Vec3) -> Geometry {
     let uvs = vec![Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
     Geometry {
@@ -118,6 +131,10 @@ mod tests {
     fn faces_wind_with_their_normals_and_uvs_are_not_mirrored() {
         for source in MeshSource::variants() {
             let Some(geometry) = build(&source) else { continue };
+            assert!(
+                triangle_count(&source).is_none_or(|count| count == geometry.triangle_count() as u64),
+                "{source:?}"
+            );
             for triangle in geometry.triangles() {
                 assert!(
                     geometry.area_normal(*triangle).dot(geometry.normals[triangle[0] as usize]) > 0.0,

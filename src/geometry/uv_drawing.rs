@@ -115,6 +115,13 @@ impl Paper {
     }
 }
 
+/// Draws lines, whose ends are in pixels, over an image that [`draw`] gave.
+pub(crate) fn draw_lines(inks: Vec<Ink>, size: UVec2, lines: impl Iterator<Item = [Vec2; 2]>, ink: Ink) -> Vec<Ink> {
+    let mut paper = Paper { size, inks, last_long_line: Default::default() };
+    lines.for_each(|[from, to]| paper.line(from, to, ink));
+    paper.inks
+}
+
 /// `place` gives each of the `point_count` points in pixels, and `pen` each face's inks. Returns the rows from the top.
 pub(crate) fn draw(
     triangles: &[[u32; 3]],

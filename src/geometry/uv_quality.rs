@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{UVec2, Vec2, Vec3};
 
 /// Coverage and overlap are counted on a texture of this side.
-const SIDE: u32 = 512;
+pub(crate) const SIDE: u32 = 512;
 
 /// Sums over triangles for Sander's L² stretch.
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,27 +57,29 @@ pub(crate) fn visit_rows(mut corners: [Vec2; 3], size: UVec2, mut visit: impl Fn
     }
 }
 
-/// The texels of the counting texture that a triangle covers.
-fn visit_texels(uvs: [Vec2; 3], mut visit: impl FnMut(Range<usize>)) {
-    visit_rows(uvs.map(|uv| uv * SIDE as f32), UVec2::splat(SIDE), |row, columns| {
-        visit((row * SIDE + columns.start) as usize..(row * SIDE + columns.end) as usize)
+/// The texels of a square texture that a triangle covers.
+fn visit_texels(uvs: [Vec2; 3], side: u32, mut visit: impl FnMut(Range<usize>)) {
+    visit_rows(uvs.map(|uv| uv * side as f32), UVec2::splat(side), |row, columns| {
+        visit((row * side + columns.start) as usize..(row * side + columns.end) as usize)
     });
 }
 
-fn count_hits(hits: &mut [u8], uvs: [Vec2; 3]) {
-    visit_texels(uvs, |texels| hits[texels].iter_mut().for_each(|count| *count = count.saturating_add(1)));
+fn count_hits(hits: &mut [u8], uvs: [Vec2; 3], side: u32) {
+    visit_texels(uvs, side, |texels| hits[texels].iter_mut().for_each(|count| *count = count.saturating_add(1)));
 }
 
-/// Whether each triangle shares a part of the unit square with another.
-pub(crate) fn overlapping(triangles: impl Iterator<Item = [Vec2; 3]> + Clone) -> Vec<bool> {
-    let mut hits = vec![0u8; (SIDE * SIDE) as usize];
-    triangles.clone().for_each(|uvs| count_hits(&mut hits, uvs));
+/// Whether each triangle shares a texel of the unit square with another, on a texture of some side.
+pub(crate) fn overlapping(triangles: impl Iterator<Item = [Vec2; 3]> + Clone, side: u32) -> Vec<bool> {
+    let mut hits = vec![0u8; (side * side) as usize];
+    triangles.clone().for_each(|uvs| count_hits(&mut hits, uvs, side));
+    // Without an early exit, this looks at many texels at a time.
+    let is_any_shared = hits.iter().fold(0, |all, count| all | count) > 1;
     let is_shared = |uvs: [Vec2; 3]| {
         let mut is_shared = false;
-        visit_texels(uvs, |texels| is_shared |= hits[texels].iter().any(|count| *count > 1));
+        visit_texels(uvs, side, |texels| is_shared |= hits[texels].iter().any(|count| *count > 1));
         is_shared
     };
-    triangles.map(is_shared).collect()
+    triangles.map(|uvs| is_any_shared && is_shared(uvs)).collect()
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -95,7 +97,7 @@ impl Quality {
         let (mut hits, mut leaves_square) = (vec![0u8; (SIDE * SIDE) as usize], false);
         let stretch = Stretch::of(triangles.inspect(|(_, uvs)| {
             leaves_square |= uvs.iter().any(|uv| (*uv - 0.5).abs().max_element() > 0.501);
-            count_hits(&mut hits, *uvs);
+            count_hits(&mut hits, *uvs, SIDE);
         }));
         let [once, twice] = [1, 2].map(|least| hits.iter().filter(|count| **count >= least).count() as f32);
         Self {

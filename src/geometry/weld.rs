@@ -50,6 +50,39 @@ pub(crate) fn places(positions: &[Vec3]) -> Vec<u32> {
     first_equal(positions.len(), |vertex| bits(positions[vertex]))
 }
 
+/// Some triangles with each vertex replaced by the first at its position.
+pub(crate) fn welded_triangles(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<[u32; 3]> {
+    let places = places(positions);
+    triangles.iter().map(|triangle| triangle.map(|vertex| places[vertex as usize])).collect()
+}
+
+/// The triangle corners at each place.
+pub(super) struct Fans {
+    starts: Vec<u32>,
+    corners: Vec<u32>,
+}
+
+impl Fans {
+    /// `places` has each vertex's, as [`places`] gives them.
+    pub(super) fn new(indices: &[u32], places: &[u32]) -> Self {
+        let place_of = |corner: usize| places[indices[corner] as usize] as usize;
+        let mut starts = vec![0; places.len() + 1];
+        (0..indices.len()).for_each(|corner| starts[place_of(corner)] += 1);
+        (1..starts.len()).for_each(|place| starts[place] += starts[place - 1]);
+        let mut corners = vec![0; indices.len()];
+        for corner in (0..indices.len()).rev() {
+            starts[place_of(corner)] -= 1;
+            corners[starts[place_of(corner)] as usize] = corner as u32;
+        }
+        Self { starts, corners }
+    }
+
+    /// The corners at a place, in rising order.
+    pub(super) fn at(&self, place: u32) -> &[u32] {
+        &self.corners[self.starts[place as usize] as usize..self.starts[place as usize + 1] as usize]
+    }
+}
+
 /// Gives corners the same vertex when their source vertex and their key agree.
 ///
 /// Most sources are used with one key, so the first key of each is kept in a list and only the rest are hashed.

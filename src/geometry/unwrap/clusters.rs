@@ -50,6 +50,7 @@ pub(super) fn regions(topology: &Topology, min_flatness: f32) -> Vec<u32> {
     }
     let mut sets = Sets::new(regions.len());
     let mut last_joined = vec![0; regions.len()];
+    let mut is_stalled = false;
     for round in 1u32.. {
         let offer = |(index, Border(a, b, length)): (usize, &Border)| {
             let cost = cost(regions[*a as usize], regions[*b as usize], *length, min_flatness)?;
@@ -62,16 +63,25 @@ pub(super) fn regions(topology: &Topology, min_flatness: f32) -> Vec<u32> {
         offers.par_sort_unstable();
         // The last choices shape the charts, so they are made a few at a time.
         let taken = 1 + offers.len() / if offers.len() > 2000 { 2 } else { 10 };
+        let mut joined = 0;
         for offer in &offers[..taken.min(offers.len())] {
-            let Border(a, b, _) = borders[*offer as u32 as usize];
-            let (a, b) = (a as usize, b as usize);
-            if last_joined[a] != round && last_joined[b] != round {
+            let Border(a, b, length) = borders[*offer as u32 as usize];
+            let (a, b) = (sets.find(a).min(sets.find(b)) as usize, sets.find(a).max(sets.find(b)) as usize);
+            let is_free = match [a, b].map(|region| last_joined[region] == round) {
+                [false, false] => true,
+                [true, true] => false,
+                _ => is_stalled && cost(regions[a], regions[b], length, min_flatness).is_some(),
+            };
+            if is_free {
+                joined += 1;
                 (last_joined[a], last_joined[b]) = (round, round);
                 regions[a] =
                     Region { facing: regions[a].facing + regions[b].facing, area: regions[a].area + regions[b].area };
                 sets.join(a as u32, b as u32);
             }
         }
+        // One region among thousands that border only on it would take a round for each.
+        is_stalled = 100 * joined < taken;
         borders.retain_mut(|border| {
             let (a, b) = (sets.find(border.0), sets.find(border.1));
             (border.0, border.1) = (a.min(b), a.max(b));

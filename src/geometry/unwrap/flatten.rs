@@ -1,16 +1,17 @@
 //! Lays a mesh flat, as rigidly as possible (Liu et al. 2008): it turns each triangle to fit, solves for the points
 //! that fit those turns best, and repeats.
 
-use glam::{DVec2, Vec2, Vec3};
+use glam::{DVec2, Vec3};
 
 use super::clusters::Front;
 use super::solver::{Matrix, Solver};
 use super::topology::{Face, OPEN, Topology};
 
-/// A sliver is taken to be this high, as a share of its longest side, which keeps the system well conditioned.
-const MIN_HEIGHT: f64 = 1e-3;
+/// A sliver is taken to be this high, as a share of its longest side, which keeps the system well conditioned. A fan of
+/// thinner ones would wind over itself.
+const MIN_HEIGHT: f64 = 1e-5;
 /// Far stiffer than any triangle.
-const PIN_WEIGHT: f64 = 1e9;
+const PIN_WEIGHT: f64 = 1e11;
 const UNTANGLING_ROUNDS: usize = 8;
 
 /// A triangle's true shape in a plane of its own.
@@ -69,8 +70,8 @@ fn unfolding(topology: &Topology, shapes: &[TriangleShape]) -> Vec<DVec2> {
 }
 
 /// Gives a mesh that hangs together the coordinates of its true size. `pins` are corners that keep theirs; with
-/// `goes_on`, it starts from those that it has.
-pub(super) fn flatten(topology: &mut Topology, pins: &[usize], goes_on: bool, rounds: usize) {
+/// `goes_on`, it starts from those that it has. `scales` may give each face another size.
+pub(super) fn flatten(topology: &mut Topology, pins: &[usize], goes_on: bool, rounds: usize, scales: &[f64]) {
     let (corners, count) = topology.points();
     let triangles: &[[u32; 3]] = corners.as_chunks().0;
     let shapes: Vec<TriangleShape> = topology.0.iter().map(TriangleShape::of).collect();
@@ -101,6 +102,7 @@ pub(super) fn flatten(topology: &mut Topology, pins: &[usize], goes_on: bool, ro
         let mut sides = vec![DVec2::ZERO; count];
         for (face, (shape, triangle)) in shapes.iter().zip(triangles).enumerate() {
             let turn = if round == 0 && !goes_on { first_turns[face] } else { shape.turn_to(at(&points, *triangle)) };
+            let turn = turn * scales.get(face).unwrap_or(&1.0);
             for corner in 0..3 {
                 sides[triangle[corner] as usize] += turn.rotate(shape.pulls[corner]);
             }
@@ -116,11 +118,13 @@ pub(super) fn flatten(topology: &mut Topology, pins: &[usize], goes_on: bool, ro
         (b - a).perp_dot(c - a) <= 0.0
     };
     for _ in 0..UNTANGLING_ROUNDS {
-        let tangled: Vec<u32> =
+        let mut tangled: Vec<u32> =
             triangles.iter().filter(|triangle| is_over(&points, **triangle)).flatten().copied().collect();
         if tangled.is_empty() {
             break;
         }
+        tangled.sort_unstable();
+        tangled.dedup();
         for point in tangled {
             let neighbours = matrix.row(point);
             let mean =
@@ -132,25 +136,4 @@ pub(super) fn flatten(topology: &mut Topology, pins: &[usize], goes_on: bool, ro
     for (face, triangle) in topology.0.iter_mut().zip(triangles) {
         face.uvs = at(&points, *triangle).map(DVec2::as_vec2);
     }
-}
-
-/// Whether two open edges cross.
-pub(super) fn overlaps_itself(topology: &Topology) -> bool {
-    let mut edges: Vec<[Vec2; 2]> = Vec::new();
-    for face in &topology.0 {
-        for edge in (0..3).filter(|edge| face.across[*edge] == OPEN) {
-            let (a, b) = (face.uvs[edge], face.uvs[(edge + 1) % 3]);
-            edges.push(if a.x <= b.x { [a, b] } else { [b, a] });
-        }
-    }
-    edges.sort_unstable_by(|a, b| a[0].x.total_cmp(&b[0].x));
-    // The two sides of a slit in a flat place lie on each other, up to rounding.
-    let straddles = |[a, b]: [Vec2; 2], [c, d]: [Vec2; 2]| {
-        let (first, second) = ((b - a).perp_dot(c - a), (b - a).perp_dot(d - a));
-        first * second < 0.0 && first.abs().min(second.abs()) > 1e-3 * a.distance_squared(b)
-    };
-    edges.iter().enumerate().any(|(index, edge)| {
-        let mut near = edges[index + 1..].iter().take_while(|other| other[0].x < edge[1].x);
-        near.any(|other| straddles(*edge, *other) && straddles(*other, *edge))
-    })
 }

@@ -4,6 +4,7 @@ mod charts;
 mod clusters;
 mod flatten;
 mod occupancy;
+mod overlaps;
 mod pack;
 mod solver;
 #[cfg(test)]
@@ -18,6 +19,7 @@ use pack::{Chart, Rules};
 use rayon::prelude::*;
 use topology::{Face, OPEN, Topology};
 
+use super::adjacency::{Adjacency, Welded, next_corner};
 use super::uv_quality::Stretch;
 use super::{Bounds, Geometry, UvLayout, weld};
 
@@ -26,6 +28,8 @@ const PACKING_CUTS: f32 = 1.5;
 const RELAXING_ROUNDS: usize = 30;
 /// The chosen faces keep clear of the others if that leaves them this share of the size that they could have.
 const MIN_ROOM: f32 = 0.25;
+/// An edge is hard where the normals on its two sides have a lower cosine.
+const HARD_EDGE: f32 = 0.75;
 
 /// Hears the share of the work that is done, and says whether to go on.
 pub(crate) type Advance<'a> = &'a (dyn Fn(f32) -> bool + Sync);
@@ -36,6 +40,8 @@ pub(crate) struct Unwrapper {
     positions: Vec<Vec3>,
     /// Vertices at one place are one.
     triangles: Vec<[u32; 3]>,
+    /// Each corner's normal.
+    normals: Vec<Vec3>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -67,7 +73,11 @@ impl Unwrapper {
     /// Each mesh comes with the turn and scale that it is seen at, and a number. Those of one number may hang together.
     pub(crate) fn new<'a>(meshes: impl IntoIterator<Item = (&'a Geometry, Mat3A, usize)>) -> Self {
         let (mut positions, mut owners, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
+        let mut normals = Vec::new();
         for (geometry, turn, owner) in meshes {
+            let normal =
+                |vertex: &u32| geometry.normals.get(*vertex as usize).map_or(Vec3::Y, |own| own.normalize_or(Vec3::Y));
+            normals.extend(geometry.indices.iter().map(normal));
             let first = positions.len() as u32;
             triangles.extend(geometry.triangles().iter().map(|triangle| triangle.map(|vertex| first + vertex)));
             positions.extend(geometry.positions.iter().map(|position| turn * *position));
@@ -80,7 +90,7 @@ impl Unwrapper {
         let bounds = Bounds::around(positions.iter().copied()).or_unit();
         let (center, radius) = (bounds.center(), bounds.radius().max(f32::MIN_POSITIVE));
         positions.iter_mut().for_each(|position| *position = (*position - center) / radius);
-        Self { positions, triangles }
+        Self { positions, triangles, normals }
     }
 
     fn face(&self, id: usize, uvs: [Vec2; 3]) -> Face {
@@ -109,13 +119,40 @@ impl Unwrapper {
         topology.grouped(&labels, islands.len())
     }
 
+    /// Opens the hard edges that part the surface into pieces of more than a share of its area. A normal map jumps at
+    /// such an edge, and filtering across it would show a line.
+    fn cut_hard_edges(&self, topology: &mut Topology, min_share: f32) {
+        let faces = &topology.0;
+        let adjacency = Adjacency(faces.iter().flat_map(|face| face.across).collect());
+        let normal = |corner: u32| self.normals[3 * faces[corner as usize / 3].id as usize + corner as usize % 3];
+        let is_soft = |a: u32, b: u32| {
+            normal(a).dot(normal(next_corner(b))).max(normal(b).dot(normal(next_corner(a)))) > HARD_EDGE
+        };
+        let (shells, count) = adjacency.shells(is_soft);
+        let mut areas = vec![0.0; count];
+        faces.iter().zip(&shells).for_each(|(face, shell)| areas[*shell as usize] += face.facing().length());
+        let min_area = min_share * topology.area();
+        for (edge, other) in adjacency.pairs() {
+            let [own, theirs] = [edge, other].map(|edge| shells[edge as usize / 3] as usize);
+            if own < theirs && areas[own].min(areas[theirs]) > min_area {
+                topology.cut(edge as usize);
+            }
+        }
+    }
+
     /// Makes a layout. None if it was told to stop.
     pub(crate) fn unwrap(&self, order: UnwrapOptions, advance: Advance) -> Option<Packed> {
         let count = self.triangles.len();
         let is_chosen = |face: usize| order.chosen.is_none_or(|(_, chosen)| chosen[face]);
         let sound = (0..count).filter(|face| is_chosen(*face) && !self.is_collapsed(*face));
-        let faces: Vec<Face> = sound.map(|face| self.face(face, [Vec2::ZERO; 3])).collect();
-        let mut topology = Topology::joined(faces, |face| self.triangles[face.id as usize]);
+        let (sound, triangles): (Vec<usize>, Vec<[u32; 3]>) = sound.map(|face| (face, self.triangles[face])).unzip();
+        let Adjacency(across) = Welded { positions: &self.positions, triangles: &triangles }.adjacency();
+        let face = |(id, across): (usize, &[u32; 3])| Face { across: *across, ..self.face(id, [Vec2::ZERO; 3]) };
+        let mut topology = Topology(sound.into_iter().zip(across.as_chunks().0).map(face).collect());
+        if order.seams.is_empty() {
+            // A piece that is smaller than the gaps around it would cost more texels than it has.
+            self.cut_hard_edges(&mut topology, (4.0 * order.gap).powi(2));
+        }
         for seam in order.seams {
             if let Ok(face) = topology.0.binary_search_by_key(&(seam / 3), |face| face.id) {
                 topology.cut(3 * face + *seam as usize % 3);
@@ -232,7 +269,7 @@ fn relax(topology: &mut Topology, pins: &[usize]) {
         (face.corners, face.uvs) = (face.corners.map(|corner| corner / scale), face.uvs.map(|uv| uv * hand));
     }
     // A layout that is folded over is no guide.
-    flatten::flatten(topology, pins, signed.abs() > 0.8 * unsigned, RELAXING_ROUNDS);
+    flatten::flatten(topology, pins, signed.abs() > 0.8 * unsigned, RELAXING_ROUNDS, &[]);
     let shift = if pins.is_empty() { center - mean(topology) * hand } else { Vec2::ZERO };
     topology.0.iter_mut().for_each(|face| face.uvs = face.uvs.map(|uv| uv * hand + shift));
 }

@@ -6,6 +6,8 @@ use glam::{DVec2, Vec3};
 
 /// Fewer unknowns than this are not worth dividing.
 const LEAF: usize = 12;
+/// An unknown with more entries in its row is the middle of a fan.
+const HUB: usize = 200;
 const NONE: u32 = u32::MAX;
 
 /// A row may name a column several times, and the entries then add up.
@@ -51,16 +53,25 @@ impl Matrix {
         let (axis, half) = ((max - min).max_position(), unknowns.len() / 2);
         unknowns.select_nth_unstable_by(half, |a, b| places[*a as usize][axis].total_cmp(&places[*b as usize][axis]));
         unknowns[half..].iter().for_each(|unknown| is_beyond[*unknown as usize] = true);
+        // Of two that are joined across the cut, one must come last. The middle of a fan serves for all its neighbours.
+        let is_hub = |unknown: u32| self.row(unknown).len() > HUB;
         let mut apart = 0;
         for index in 0..half {
-            if !self.row(unknowns[index]).iter().any(|(other, _)| is_beyond[*other as usize]) {
+            let own = unknowns[index];
+            if !self.row(own).iter().any(|(other, _)| is_beyond[*other as usize] && (is_hub(own) || !is_hub(*other))) {
                 unknowns.swap(apart, index);
                 apart += 1;
             }
         }
         unknowns[half..].iter().for_each(|unknown| is_beyond[*unknown as usize] = false);
         unknowns[apart..].rotate_left(half - apart);
-        let end = unknowns.len() - (half - apart);
+        let mut end = unknowns.len() - (half - apart);
+        for index in (apart..end).rev() {
+            if is_hub(unknowns[index]) {
+                end -= 1;
+                unknowns.swap(index, end);
+            }
+        }
         self.dissect(&mut unknowns[..apart], places, is_beyond);
         self.dissect(&mut unknowns[apart..end], places, is_beyond);
     }

@@ -143,3 +143,55 @@ fn relaxing_undoes_a_stretch_and_leaves_pins_alone() {
     );
     assert!(quality(&sheet, &held).stretch < 1.03);
 }
+
+#[test]
+fn both_sides_of_a_sheet_get_whole_charts() {
+    let mut both = primitive("Plane").subdivided(3);
+    both.indices.extend(both.indices.clone().into_iter().rev());
+    let layout = unwrapped(&both, UnwrapOptions::default());
+    assert!(island_count(&layout) <= 4 && quality(&both, &layout).is_unique(), "{}", island_count(&layout));
+}
+
+#[test]
+fn a_flap_over_a_hole_does_not_cover_its_chart() {
+    let plate = [(-1.0, -1.0), (1.0, -1.0), (1.0, 0.0), (1.0, 1.0), (-1.0, 1.0), (-1.0, 0.0), (-0.6, 0.0), (0.6, 0.0)];
+    let positions = plate.iter().map(|(x, y)| vec3(*x, *y, 0.0)).chain([vec3(0.0, -0.5, 0.02)]).collect();
+    let indices = vec![0, 1, 7, 0, 7, 6, 1, 2, 7, 0, 6, 5, 6, 8, 3, 8, 7, 3, 6, 3, 4, 7, 2, 3, 5, 6, 4];
+    let mesh = Geometry { positions, indices, ..Geometry::default() };
+    assert_eq!(quality(&mesh, &unwrapped(&mesh, UnwrapOptions::default())).overlap, 0.0);
+}
+
+#[test]
+fn a_seam_that_ends_inside_opens_a_slit_on_flat_ground_and_on_a_saddle() {
+    for bend in [0.0, 0.5] {
+        let mut sheet = primitive("Plane").subdivided(4);
+        sheet.positions.iter_mut().for_each(|at| at.y = bend * at.x * at.z);
+        let corner_at =
+            |x: f32| sheet.indices.iter().position(|own| sheet.positions[*own as usize] == Vec3::X * x).unwrap() as u32;
+        let seams = unwrapper(&sheet).path(corner_at(1.0), corner_at(0.0));
+        let layout = unwrapped(&sheet, UnwrapOptions { seams: &seams, ..UnwrapOptions::default() });
+        assert_eq!((island_count(&layout), layout.points.len()), (1, 17 * 17 + seams.len()), "{bend}");
+        let quality = quality(&sheet, &layout);
+        assert!(quality.overlap == 0.0 && quality.stretch < 1.1, "{bend}: {quality:?}");
+    }
+}
+
+#[test]
+fn hard_edges_are_cut() {
+    let cube = primitive("Cuboid");
+    let layout = unwrapped(&cube, UnwrapOptions::default());
+    let islands = layout.islands();
+    let side_of = |corner: usize| cube.normals[cube.indices[corner] as usize];
+    let island_of = |corner: usize| islands[layout.corners[corner] as usize];
+    assert!((0..36).all(|a| (0..36).all(|b| island_of(a) != island_of(b) || side_of(a) == side_of(b))));
+}
+
+#[test]
+fn a_fan_of_slivers_stays_in_a_few_charts() {
+    let count = 20_000;
+    let rim = (0..count).map(|step| Vec2::from_angle(std::f32::consts::TAU * step as f32 / count as f32).extend(0.0));
+    let indices = (0..count).flat_map(|step| [0, step + 1, (step + 1) % count + 1]).collect();
+    let cone = Geometry { positions: [Vec3::Z].into_iter().chain(rim).collect(), indices, ..Geometry::default() };
+    let layout = unwrapped(&cone, UnwrapOptions::default());
+    assert!(island_count(&layout) < 20 && quality(&cone, &layout).is_unique(), "{}", island_count(&layout));
+}

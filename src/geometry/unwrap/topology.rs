@@ -1,12 +1,10 @@
 //! Triangles that know their neighbours: the form in which a mesh is cut, flattened and packed.
 
 use glam::{Vec2, Vec3};
-use rayon::prelude::*;
 
+pub(super) use crate::geometry::adjacency::OPEN;
+use crate::geometry::adjacency::visit_edges;
 use crate::geometry::sets::Sets;
-
-/// The value in place of a neighbour.
-pub(super) const OPEN: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
 pub(super) struct Face {
@@ -51,27 +49,15 @@ impl Topology {
     /// Joins faces whose corners have the same names. An edge stays open unless just two faces run along it, one each
     /// way, so what is not a manifold or not evenly wound is cut there.
     pub(super) fn joined(mut faces: Vec<Face>, names: impl Fn(&Face) -> [u32; 3]) -> Self {
-        let mut edges = Vec::with_capacity(3 * faces.len());
-        for (index, face) in faces.iter().enumerate() {
-            let names = names(face);
-            for edge in 0..3 {
-                let (from, to) = (names[edge], names[(edge + 1) % 3]);
-                edges.push((
-                    u64::from(from.min(to)) << 32 | u64::from(from.max(to)),
-                    (3 * index + edge) as u32,
-                    from < to,
-                ));
-            }
-        }
-        edges.par_sort_unstable_by_key(|edge| edge.0);
-        for run in edges.chunk_by(|a, b| a.0 == b.0) {
-            if let [(_, first, is_rising), (_, second, is_also_rising)] = *run
-                && is_rising != is_also_rising
+        let triangles: Vec<[u32; 3]> = faces.iter().map(names).collect();
+        visit_edges(&triangles, |edges| {
+            if let [first, second] = *edges
+                && triangles.as_flattened()[first as usize] != triangles.as_flattened()[second as usize]
             {
                 faces[first as usize / 3].across[first as usize % 3] = second;
                 faces[second as usize / 3].across[second as usize % 3] = first;
             }
-        }
+        });
         Self(faces)
     }
 
