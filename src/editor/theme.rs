@@ -15,6 +15,8 @@ pub(super) const HOVERED: Color32 = Color32::from_rgb(255, 235, 120);
 /// What comes from an instance's source.
 pub(super) const INHERITED: Color32 = Color32::from_rgb(95, 160, 235);
 pub(super) const SEAM: Color32 = Color32::from_rgb(255, 80, 200);
+/// The outline of an island in a UV layout.
+pub(super) const ISLAND: Color32 = Color32::from_rgb(110, 255, 130);
 pub(super) const PROJECTOR: Color32 = Color32::from_rgb(70, 220, 230);
 
 pub(super) fn install(context: &Context) {

@@ -8,7 +8,7 @@ use super::selection::{SelectionMode, UvSelection};
 use crate::geometry::projection::fitted_to_faces;
 use crate::geometry::uv_drawing::Pen;
 use crate::geometry::uv_tools::{about, box_to_box};
-use crate::geometry::{UvLayout, uv_drawing};
+use crate::geometry::{UvLayout, uv_drawing, weld};
 use crate::scene::{Mapping, UvProjection};
 use crate::workspace::document::Document;
 use crate::workspace::view::ViewState;
@@ -57,6 +57,7 @@ pub(crate) enum UvAction {
         grid: u32,
     },
     Detach,
+    Stitch,
     /// Whether clicks in the viewport mark seams.
     MarkSeams(bool),
     /// Marks a seam at a point of a drawn triangle, in the object's space. With `goes_on`, along the way from the last
@@ -223,6 +224,12 @@ impl UvEditing {
             UvAction::Detach => {
                 layout.detach(faces);
                 "Detach faces"
+            }
+            UvAction::Stitch => {
+                let corners: Vec<Vec3> = edited.triangles().flatten().collect();
+                layout.stitch(weld::places(&corners).as_chunks().0, faces).then_some(())?;
+                layout = layout.joined(edited.mesh_data.geometries());
+                "Stitch islands"
             }
             UvAction::Project(projection) => {
                 let chosen: Vec<[Vec3; 3]> = self.selected_faces(1).collect();

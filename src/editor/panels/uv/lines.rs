@@ -17,7 +17,9 @@ const HEAT: Ink = 0x200;
 const OVERLAP: Ink = 0x300;
 const EDGE: Ink = 0x400;
 const DARK_EDGE: Ink = 0x500;
-const CHOSEN_EDGE: Ink = 0x600;
+const OUTLINE: Ink = 0x600;
+const CHOSEN_EDGE: Ink = 0x700;
+const CHOSEN_OUTLINE: Ink = CHOSEN_EDGE | 0xff;
 
 static PALETTE: LazyLock<Vec<Color32>> = LazyLock::new(|| {
     let color = |ink: Ink| {
@@ -28,11 +30,12 @@ static PALETTE: LazyLock<Vec<Color32>> = LazyLock::new(|| {
             OVERLAP => theme::SEAM.gamma_multiply(0.7),
             EDGE => Color32::WHITE.gamma_multiply(level),
             DARK_EDGE => Color32::BLACK.gamma_multiply(level),
+            OUTLINE => theme::ISLAND,
             CHOSEN_EDGE => theme::SELECTED.gamma_multiply(level.max(0.6)),
             _ => Color32::TRANSPARENT,
         }
     };
-    (0..=CHOSEN_EDGE | 0xff).map(color).collect()
+    (0..=CHOSEN_OUTLINE).map(color).collect()
 });
 
 /// What the faces are filled with, whether they are selected or not.
@@ -50,7 +53,7 @@ impl Filling {
         let mut inks: Vec<Ink> = edited.triangles().take_while(|_| self.shows_stretch).enumerate().map(heat).collect();
         if self.shows_overlaps {
             inks.resize(layout.triangles().len(), 0);
-            let overlaps = uv_quality::overlapping((0..inks.len()).map(|face| layout.triangle(face)));
+            let overlaps = uv_quality::overlapping((0..inks.len()).map(|face| layout.triangle(face)), uv_quality::SIDE);
             inks.iter_mut().zip(overlaps).filter(|(_, overlaps)| *overlaps).for_each(|(ink, _)| *ink = OVERLAP);
         }
         inks
@@ -82,6 +85,7 @@ pub(super) struct Lines {
     layout: Arc<UvLayout>,
     filling: Filling,
     insides: Vec<Ink>,
+    outline: Vec<[u32; 2]>,
     drawn: Option<(Look, TextureHandle)>,
 }
 
@@ -94,7 +98,10 @@ impl Lines {
         (pixel_from_uv, size): (Affine2, UVec2),
     ) -> TextureId {
         if !Arc::ptr_eq(&self.layout, &edited.layout) || self.filling != filling {
-            *self = Self { layout: edited.layout.clone(), filling, insides: filling.inks(edited), drawn: None };
+            let has_same_edges = self.layout.corners == edited.layout.corners;
+            let outline = if has_same_edges { std::mem::take(&mut self.outline) } else { edited.layout.outline() };
+            *self =
+                Self { layout: edited.layout.clone(), filling, insides: filling.inks(edited), outline, drawn: None };
         }
         let look = Look {
             selection_revision: editing.selection.revision,
@@ -117,8 +124,16 @@ impl Lines {
             (true, inside) => Pen { inside, edge: CHOSEN_EDGE },
             (false, inside) => Pen { inside, edge: plain_edge },
         };
-        let points = (self.layout.points.len(), placer(editing, &self.layout, look.pixel_from_uv));
-        let (inks, palette) = (uv_drawing::draw(self.layout.triangles(), points, look.size, pen), PALETTE.as_slice());
+        let place = placer(editing, &self.layout, look.pixel_from_uv);
+        let mut inks = uv_drawing::draw(self.layout.triangles(), (self.layout.points.len(), &place), look.size, pen);
+        for (ink, is_chosen) in [(OUTLINE, false), (CHOSEN_OUTLINE, true)] {
+            let edges = self
+                .outline
+                .iter()
+                .filter(|ends| ends.iter().all(|end| editing.selection.points[*end as usize]) == is_chosen);
+            inks = uv_drawing::draw_lines(inks, look.size, edges.map(|ends| ends.map(|end| place(end as usize))), ink);
+        }
+        let palette = PALETTE.as_slice();
         ColorImage::new(look.size.as_usizevec2().to_array(), inks.iter().map(|ink| palette[*ink as usize]).collect())
     }
 }

@@ -85,6 +85,7 @@ impl Tools {
             let buttons = [
                 (&UvAction::Snap { grid: self.grid }, "Snap", "Moves each selected vertex to the grid"),
                 (&UvAction::Detach, "Detach", "Tears the selected faces loose from their neighbours"),
+                (&UvAction::Stitch, "Stitch", "Joins the selected islands to their neighbours on the mesh"),
             ];
             if let Some(action) = form.buttons("", &buttons) {
                 context.send(action.clone());
