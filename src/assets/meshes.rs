@@ -21,7 +21,10 @@ const BIND_POSE: char = '\t';
 /// All of a model's visible parts in the model's own space, merged where they share a material.
 fn whole_model(model: &Model, material_named: impl Fn(&str) -> Option<Arc<Material>>) -> Vec<Submesh> {
     let mut groups: BTreeMap<_, Vec<(&Arc<Geometry>, Affine3A)>> = BTreeMap::new();
-    tree::visit_visible(&model.scene.nodes, Affine3A::IDENTITY, &mut |node, matrix| {
+    // Scenes that the releases saved have turned such a model upright themselves.
+    let nodes =
+        model.scene.nodes.first().filter(|_| model.has_upright_root).map_or(&model.scene.nodes, |root| &root.children);
+    tree::visit_visible(nodes, Affine3A::IDENTITY, &mut |node, matrix| {
         if let Some(part) = model.part_of(node) {
             groups.entry((&part.material, part.geometry.lists())).or_default().push((&part.geometry, matrix));
         }
@@ -213,7 +216,7 @@ impl AssetCache {
             MeshSource::File { path, part } if part.is_empty() => {
                 self.model(path).map_or(0, |model| model.triangle_count())
             }
-            source => self.base_mesh(source).triangle_count(),
+            source => primitives::triangle_count(source).unwrap_or_else(|| self.base_mesh(source).triangle_count()),
         };
         ((count as f64 * f64::from(mesh.detail)).round() as u64) << (2 * mesh.subdivisions)
     }

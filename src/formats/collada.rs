@@ -3,14 +3,16 @@
 mod effect;
 mod ids;
 mod mesh;
+mod parameters;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use glam::{Affine3A, Mat4, Vec3};
+use glam::{Affine3A, Mat3, Mat4, Vec3};
 use ids::{Ids, Xml, scalar, vector};
+use mesh::UvSets;
 
-use super::model::{Import, attach_parts};
+use super::model::{Import, Part, attach_parts};
 use super::xml::{self, Element};
 use super::{OverLimit, ReadError, malformed};
 use crate::scene::{Attenuation, Lens, Light, LightKind, Material, Node, Pose, limits, paths, text};
@@ -36,7 +38,8 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
         ids: &ids,
         import,
         unit: transform.scale.x,
-        materials: Vec::new(),
+        materials: BTreeMap::new(),
+        bound_colors: BTreeSet::new(),
         meshes: BTreeMap::new(),
         node_count: 0,
     };
@@ -49,13 +52,7 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
             children.extend(reader.parts(geometry, geometry)?.into_iter().map(Arc::new));
         }
     }
-    let materials = reader.materials;
-    let height_unit = import.model.height_unit();
-    for (source, name) in materials {
-        let is_open = import.material_mut(&name).double_sided;
-        let material = effect::read(source, &ids, height_unit, import);
-        *import.material_mut(&name) = Material { double_sided: is_open || material.double_sided, ..material };
-    }
+    reader.read_materials();
     import.model.scene.nodes = match transform == Pose::default() {
         true => children,
         false => {
@@ -85,16 +82,27 @@ fn label<'a>(element: Xml<'a>) -> &'a str {
     element.attribute("name").or(element.attribute("id")).unwrap_or_default()
 }
 
-/// Our material for each of a geometry's symbols.
-type Bindings<'a> = Vec<(&'a str, String)>;
+/// RenderMan's skew, as COLLADA takes it over: points shift parallel to `along`, so that `turned` turns by the angle.
+fn skew(degrees: f32, turned: Vec3, along: Vec3) -> Option<Affine3A> {
+    let along = along.try_normalize()?;
+    let across = turned.reject_from_normalized(along).try_normalize()?;
+    let slope = turned.dot(along) / turned.dot(across);
+    let shift = along * ((slope.atan() + degrees.to_radians()).tan() - slope);
+    Some(Affine3A::from_mat3(Mat3::IDENTITY + Mat3::from_cols(shift * across.x, shift * across.y, shift * across.z)))
+}
+
+/// For each of a geometry's symbols, our material and the sets of coordinates that it reads.
+type Bindings<'a> = BTreeMap<&'a str, (String, UvSets<'a>)>;
 
 struct ColladaReader<'a, 'b, 'c> {
     ids: &'a Ids<'a>,
     import: &'c mut Import<'b>,
     /// The length of the unit, in metres.
     unit: f32,
-    /// The materials in use, with our names for them.
-    materials: Vec<(Xml<'a>, String)>,
+    /// The materials in use by their place in the file, with our names for them.
+    materials: BTreeMap<usize, (Xml<'a>, String)>,
+    /// Our names of the materials to which a binding gives the vertex colours.
+    bound_colors: BTreeSet<String>,
     /// The parts made for a geometry with a list of materials, which its instances share.
     meshes: BTreeMap<(usize, Bindings<'a>), Vec<Node>>,
     node_count: usize,
@@ -119,10 +127,8 @@ impl<'a> ColladaReader<'a, '_, '_> {
                         .map_or(Affine3A::IDENTITY, |axis| Affine3A::from_axis_angle(axis, numbers[3].to_radians())),
                 ),
                 ("lookat", 9) => Some(Affine3A::look_at_rh(triple(0), triple(3), triple(6)).inverse()),
-                ("skew", _) => {
-                    self.import.model.warn("skews were skipped");
-                    continue;
-                }
+                ("skew", 7) if !self.import.takes_new_way() => continue,
+                ("skew", 7) => Some(skew(numbers[0], triple(1), triple(4)).unwrap_or_default()),
                 _ => None,
             };
             whole *= read
@@ -147,8 +153,7 @@ impl<'a> ColladaReader<'a, '_, '_> {
         }
         let transform = self.transform(source)?;
         let world_from_node = world_from_parent * transform;
-        let mut node =
-            Node { name: label(source).to_owned(), transform: Pose::from_matrix(transform), ..Node::default() };
+        let mut node = Node { name: label(source).to_owned(), ..Node::default() };
         let (mut parts, mut children) = (Vec::new(), Vec::new());
         for child in source.children() {
             let target = self.ids.target(child, "url");
@@ -173,7 +178,8 @@ impl<'a> ColladaReader<'a, '_, '_> {
         self.node_count += parts.len();
         attach_parts(&mut node, &parts);
         node.children.extend(children);
-        Ok((node.mesh.is_some() || node.light.is_some() || !node.children.is_empty()).then(|| Arc::new(node)))
+        let is_needed = node.mesh.is_some() || node.light.is_some() || !node.children.is_empty();
+        Ok(is_needed.then(|| Arc::new(self.import.placed(node, transform))))
     }
 
     /// A skinned or morphed mesh, as it was bound.
@@ -186,36 +192,52 @@ impl<'a> ColladaReader<'a, '_, '_> {
             let deformer = source.at("skin").or(source.at("morph"));
             source = deformer.and_then(|deformer| self.ids.target(deformer, "source")).unwrap_or(source);
         }
-        let place = |part: Node| Node { transform: Pose::from_matrix(bound * part.transform.matrix()), ..part };
-        Ok(self.parts(source, instance)?.into_iter().map(place).collect())
+        let parts = self.parts(source, instance)?;
+        Ok(parts.iter().map(|part| self.import.placed(part.clone(), bound * part.transform.matrix())).collect())
     }
 
     fn material_name(&mut self, source: Xml<'a>) -> String {
-        if let Some((_, name)) = self.materials.iter().find(|(known, _)| *known == source) {
-            return name.clone();
+        let add = || (source, self.import.add_material(label(source), Material::default()));
+        self.materials.entry(source.id().get_usize()).or_insert_with(add).1.clone()
+    }
+
+    /// Fills in the materials that the parts have named.
+    fn read_materials(self) {
+        let height_unit = self.import.model.height_unit();
+        let has_varied_colors = |part: &&Part| part.geometry.colors.windows(2).any(|pair| pair[0] != pair[1]);
+        let painted: BTreeSet<String> =
+            self.import.model.parts.values().filter(has_varied_colors).map(|part| part.material.clone()).collect();
+        for (source, name) in self.materials.into_values() {
+            let mut material = effect::read(source, self.ids, height_unit, self.import);
+            material.double_sided |= self.import.material_mut(&name).double_sided;
+            // The common profile reads no vertex colours, but scanners pair theirs with a plain grey material.
+            let is_plain = material.diffuse_map.is_none() && material.diffuse == Vec3::splat(material.diffuse.x);
+            material.vertex_colors = self.bound_colors.contains(&name) || is_plain && painted.contains(&name);
+            *self.import.material_mut(&name) = material;
         }
-        let name = self.import.add_material(label(source), Material::default());
-        self.materials.push((source, name.clone()));
-        name
     }
 
     fn parts(&mut self, geometry: Xml<'a>, instance: Xml<'a>) -> Result<Vec<Node>, ReadError> {
-        let (mut names, mut uv_sets) = (Vec::new(), BTreeMap::new());
+        let mut bindings = Bindings::new();
         for binding in instance.descendants().filter(|binding| binding.name() == "instance_material") {
             let Some((symbol, material)) = binding.attribute("symbol").zip(self.ids.target(binding, "target")) else {
                 continue;
             };
-            names.push((symbol, self.material_name(material)));
-            uv_sets.extend(effect::diffuse_uv_set(material, binding, self.ids).map(|set| (symbol, set)));
+            let name = self.material_name(material);
+            if binding.all("bind_vertex_input").any(|input| input.attribute("input_semantic") == Some("COLOR")) {
+                self.bound_colors.insert(name.clone());
+            }
+            bindings.entry(symbol).or_insert((name, effect::uv_sets(material, binding, self.ids)));
         }
-        let key = (geometry.id().get_usize(), names);
+        let uv_sets = bindings.iter().map(|(symbol, (_, sets))| (*symbol, *sets)).collect();
+        let key = (geometry.id().get_usize(), bindings);
         if let Some(parts) = self.meshes.get(&key) {
             return Ok(parts.clone());
         }
         let (origin, pieces) = mesh::read(geometry, self.ids, &uv_sets, self.import)?;
         let mut parts = Vec::new();
         for (symbol, triangles) in pieces {
-            let bound = key.1.iter().find(|(known, _)| *known == symbol).map(|(_, name)| name.clone());
+            let bound = key.1.get(symbol).map(|(name, _)| name.clone());
             // Old exporters bind nothing, and name the material itself.
             let unbound = self.ids.named(symbol).filter(|material| material.name() == "material");
             parts.push((bound.or_else(|| unbound.map(|material| self.material_name(material))), triangles));

@@ -104,7 +104,7 @@ fn find_in_any_case(files: &dyn Files, folder: &str, relative: &str) -> Option<S
 }
 
 /// Finds a file that a model in `folder` names: as written, then ignoring case, then by the end of its path beside
-/// the model, then by its name in `textures/`.
+/// the model, then by its name in `textures/`, or in `materials/textures/` as robot models have it.
 pub(crate) fn find_file(files: &dyn Files, folder: &str, written: &str) -> Option<String> {
     let written = written.replace('\\', "/");
     // Asking whether a path with two leading slashes exists would contact another machine on Windows.
@@ -112,8 +112,8 @@ pub(crate) fn find_file(files: &dyn Files, folder: &str, written: &str) -> Optio
         Some(paths::join(folder, &written)).filter(|path| !written.starts_with("//") && files.exists(path));
     as_written.or_else(|| {
         let tails = written.match_indices('/').map(|(slash, _)| written[slash + 1..].to_owned());
-        let in_textures =
-            ["textures", "../textures"].map(|textures| format!("{textures}/{}", paths::file_name(&written)));
+        let in_textures = ["textures", "../textures", "materials/textures", "../materials/textures"]
+            .map(|textures| format!("{textures}/{}", paths::file_name(&written)));
         [written.clone()]
             .into_iter()
             .chain(tails)

@@ -26,6 +26,8 @@ mod progress;
 mod reading;
 mod recipe;
 pub(crate) mod rig;
+mod shear;
+mod sides;
 #[cfg(feature = "stl")]
 mod stl;
 #[cfg(test)]

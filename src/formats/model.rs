@@ -45,6 +45,8 @@ pub(crate) struct Model {
     pub(crate) cameras: Vec<(String, Viewpoint)>,
     /// The length of its unit, where the file says.
     pub(crate) metres_per_unit: Option<f32>,
+    /// Whether its one top node only rotates it upright, which a scene that shows it as one mesh goes without.
+    pub(crate) has_upright_root: bool,
     /// What the names of its parts end in, if the first release read other parts or triangles.
     pub(crate) part_suffix: Option<String>,
 }
@@ -204,6 +206,8 @@ pub(super) struct Import<'a> {
     pub(super) reading: Reading,
     /// Whether the reader has made other parts, names or triangles than the first release did.
     pub(super) differs_from_release: bool,
+    /// Whether the format cannot say which materials are double-sided.
+    pub(super) guesses_sides: bool,
     pub(super) files: &'a dyn Files,
     pub(super) room: Room,
     clips: Vec<Clip>,
@@ -222,6 +226,7 @@ impl<'a> Import<'a> {
             model: Model::default(),
             reading,
             differs_from_release: false,
+            guesses_sides: false,
             files,
             room: Room::default(),
             clips: Vec::new(),
@@ -347,6 +352,7 @@ impl<'a> Import<'a> {
     /// Makes the materials of one object's parts double-sided unless the object is closed and evenly wound.
     /// For formats that cannot say.
     pub(super) fn show_backs_if_open(&mut self, nodes: &[Node]) {
+        self.guesses_sides = true;
         let parts: Vec<Part> = nodes.iter().filter_map(|node| self.model.part_of(node)).cloned().collect();
         if !weld::is_solid(parts.iter().map(|part| &*part.geometry)) {
             for part in parts {

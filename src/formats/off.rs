@@ -1,10 +1,13 @@
 //! Geomview's Object File Format, as text.
 
+use std::str::SplitWhitespace;
+
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use super::model::{Import, check_triangle_count, local_origin};
 use super::polygons::{Corner, Polygons};
 use super::{ReadError, malformed, number};
+use crate::geometry::Geometry;
 use crate::scene::text;
 use crate::texture::color::to_linear;
 
@@ -23,21 +26,70 @@ fn whole(value: f64) -> Result<usize, ReadError> {
     }
 }
 
-/// Each line that is not empty, with its number and without its comment.
-struct NumberedLines<I>(I);
+/// The lines that are not empty, each with its index and without its comment.
+struct Records<'a, I> {
+    lines: I,
+    /// The numbers to a vertex, if vertices do not have a line each.
+    vertex_length: Option<usize>,
+    /// What is left of the line that was last begun.
+    rest: (usize, SplitWhitespace<'a>),
+}
 
-impl<'a, I: Iterator<Item = (usize, &'a str)>> NumberedLines<I> {
-    /// Passes the next line's numbers to `take`, and names the line in any error.
-    fn read<T>(&mut self, take: impl FnOnce(&[f64]) -> Result<T, ReadError>) -> Result<T, ReadError> {
-        let (index, line) = self.0.next().ok_or_else(|| malformed!("the file ends too early"))?;
-        let parse = |word: &str| number::parse(word).ok_or_else(|| malformed!("{word:?} is not a finite number"));
-        let numbers: Result<Vec<f64>, _> = line.split_whitespace().map(parse).collect();
-        numbers.and_then(|numbers| take(&numbers)).map_err(|cause| cause.within(format!("line {}", index + 1)))
+impl<'a, I: Iterator<Item = (usize, &'a str)>> Records<'a, I> {
+    /// Adds so many numbers, from any lines; or without a count, the rest of the line.
+    fn fill(&mut self, numbers: &mut Vec<f64>, count: Option<usize>) -> Result<(), ReadError> {
+        let wanted = count.map_or(usize::MAX, |count| numbers.len().saturating_add(count));
+        while numbers.len() < wanted {
+            match self.rest.1.next() {
+                Some(word) => {
+                    numbers.push(number::parse(word).ok_or_else(|| malformed!("{word:?} is not a finite number"))?)
+                }
+                None if count.is_none() => break,
+                None => {
+                    let (index, line) = self.lines.next().ok_or_else(|| malformed!("the file ends too early"))?;
+                    self.rest = (index, line.split_whitespace());
+                }
+            }
+        }
+        Ok(())
     }
+
+    /// Passes the next record's numbers to `take`, and names the line in any error.
+    fn read<T>(&mut self, kind: Record, take: impl FnOnce(&[f64]) -> Result<T, ReadError>) -> Result<T, ReadError> {
+        let mut numbers = Vec::new();
+        let filled = self.fill(&mut numbers, Some(1)).and_then(|()| match (kind, self.vertex_length) {
+            (_, None) => self.fill(&mut numbers, None),
+            (Record::Counts, _) => self.fill(&mut numbers, Some(2)),
+            (Record::Vertex, Some(length)) => self.fill(&mut numbers, Some(length - 1)),
+            // Only the end of the line tells whether a colour follows.
+            (Record::Face, _) => {
+                let size = whole(numbers[0])?;
+                self.fill(&mut numbers, Some(size)).and_then(|()| self.fill(&mut numbers, None))
+            }
+        });
+        filled.and_then(|()| take(&numbers)).map_err(|cause| cause.within(format!("line {}", self.rest.0 + 1)))
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Record {
+    Counts,
+    Vertex,
+    Face,
 }
 
 pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     let text = text::decode(bytes);
+    // The format lets vertices share and span lines. Writers that keep to one each also add and drop numbers.
+    let by_lines = geometry(&text, false, import);
+    let (geometry, origin) = by_lines.or_else(|cause| geometry(&text, true, import).map_err(|_| cause))?;
+    let node = import.add_part("", geometry, None, origin)?;
+    import.add_object(node.into_iter().collect());
+    Ok(())
+}
+
+/// The triangles, and their local origin.
+fn geometry(text: &str, is_free_format: bool, import: &mut Import) -> Result<(Geometry, Vec3), ReadError> {
     let content = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
     let mut lines = content.enumerate().filter(|(_, line)| !line.is_empty());
     // The keyword is optional, and the counts may follow it without a break.
@@ -46,9 +98,16 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     if rest.contains("BINARY") || flags.contains(['4', 'n']) {
         return Err(ReadError::Unsupported("only OFF files in text and in three dimensions can be read".to_owned()));
     }
-    let mut lines =
-        NumberedLines(Some((first_index, rest)).filter(|_| !rest.trim().is_empty()).into_iter().chain(lines));
-    let (vertex_count, face_count) = lines.read(|numbers| match numbers {
+    let length: usize = [("", 3), ("N", 3), ("C", 4), ("ST", 2)]
+        .map(|(flag, count)| count * usize::from(flags.contains(flag)))
+        .iter()
+        .sum();
+    let mut records = Records {
+        lines,
+        vertex_length: is_free_format.then_some(length),
+        rest: (first_index, rest.split_whitespace()),
+    };
+    let (vertex_count, face_count) = records.read(Record::Counts, |numbers| match numbers {
         [vertices, faces, ..] => Ok((whole(*vertices)?, whole(*faces)?)),
         _ => Err(malformed!("the counts of vertices and faces are missing")),
     })?;
@@ -56,7 +115,7 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
 
     let (mut positions, mut vertices, mut channels) = (Vec::new(), Vec::new(), Vec::new());
     for position in 0..vertex_count {
-        lines.read(|numbers| {
+        records.read(Record::Vertex, |numbers| {
             let too_few = || malformed!("a vertex has too few numbers");
             let (point, mut rest) = numbers.split_first_chunk::<3>().ok_or_else(too_few)?;
             let mut vertex = Corner { position, ..Corner::default() };
@@ -85,7 +144,7 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
         if face % 65_536 == 0 {
             import.progress.reach(face as f32 / face_count as f32)?;
         }
-        lines.read(|numbers| {
+        records.read(Record::Face, |numbers| {
             let listed = numbers.split_first().map(|(size, rest)| whole(*size).map(|size| rest.split_at_checked(size)));
             let (indices, channels) =
                 listed.transpose()?.flatten().ok_or_else(|| malformed!("a face has too few numbers"))?;
@@ -101,7 +160,5 @@ pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
             polygons.add(&indices.iter().map(corner).collect::<Result<Vec<_>, ReadError>>()?)
         })?;
     }
-    let node = import.add_part("", polygons.finish(), None, origin)?;
-    import.add_object(node.into_iter().collect());
-    Ok(())
+    Ok((polygons.finish(), origin))
 }

@@ -40,7 +40,7 @@ impl<'a> Polygons<'a> {
         Self { positions, origin, geometry: Geometry::default(), known: HashMap::new() }
     }
 
-    pub(super) fn add(&mut self, corners: &[Corner]) -> Result<(), ReadError> {
+    fn points(&self, corners: &[Corner]) -> Result<Vec<DVec3>, ReadError> {
         let place = |corner: &Corner| {
             let missing =
                 || malformed!("a face uses vertex {}, but there are only {}", corner.position, self.positions.len());
@@ -50,13 +50,49 @@ impl<'a> Polygons<'a> {
         if !points.iter().all(|point| point.is_finite()) {
             return Err(malformed!("a vertex position is not a finite number"));
         }
-        let mut order = Vec::new();
+        Ok(points)
+    }
+
+    pub(super) fn add(&mut self, corners: &[Corner]) -> Result<(), ReadError> {
+        let (points, mut order) = (self.points(corners)?, Vec::new());
         polygon::triangulate(&points, &mut order);
+        self.add_triangles(corners, &points, order)
+    }
+
+    /// Adds a polygon whose first ring is its outline, and whose other rings are holes.
+    #[cfg(feature = "collada")]
+    pub(super) fn add_with_holes(&mut self, rings: &[Vec<Corner>]) -> Result<(), ReadError> {
+        let Some((outline, holes)) = rings.split_first().filter(|(outline, _)| outline.len() > 2) else {
+            return Ok(());
+        };
+        let (mut corners, mut starts) = (outline.clone(), Vec::new());
+        for hole in holes.iter().filter(|hole| hole.len() > 2) {
+            starts.push(corners.len() as u32);
+            corners.extend(hole);
+        }
+        let points = self.points(&corners)?;
+        let facing = |a: usize, b: usize, c: usize| (points[b] - points[a]).cross(points[c] - points[a]);
+        let normal = (2..outline.len()).map(|last| facing(0, last - 1, last)).sum::<DVec3>().normalize_or(DVec3::Z);
+        let (across, along) = normal.any_orthonormal_pair();
+        let flat = points.iter().map(|point| [across, along].map(|axis| axis.dot(*point - points[0])));
+        let mut order: Vec<u32> = Vec::new();
+        earcut::Earcut::new().earcut(flat, &starts, &mut order);
+        for [a, b, c] in order.as_chunks_mut().0 {
+            if facing(*a as usize, *b as usize, *c as usize).dot(normal) < 0.0 {
+                std::mem::swap(b, c);
+            }
+        }
+        self.add_triangles(&corners, &points, order)
+    }
+
+    /// `order` has three indices into `corners` and their `points` for each triangle.
+    fn add_triangles(&mut self, corners: &[Corner], points: &[DVec3], order: Vec<u32>) -> Result<(), ReadError> {
+        check_triangle_count((self.geometry.triangle_count() + order.len() / 3) as u64)?;
         for at in order {
             let vertex = self.vertex(corners[at as usize], points[at as usize]);
             self.geometry.indices.push(vertex);
         }
-        check_triangle_count(self.geometry.triangle_count() as u64)
+        Ok(())
     }
 
     fn vertex(&mut self, corner: Corner, point: DVec3) -> u32 {

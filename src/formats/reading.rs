@@ -51,6 +51,9 @@ fn read(mut import: Import) -> Result<Model, ReadError> {
             "off" => super::off::read(&bytes, &mut import)?,
             other => return Err(ReadError::Unsupported(unreadable(other))),
         }
+        if import.guesses_sides {
+            import.make_backed_faces_one_sided()?;
+        }
         import.progress.reach(1.0)?;
         import.finish()
     })

@@ -1,17 +1,20 @@
 //! The 3D Manufacturing Format: its core, the colours and textures of its materials extension, and the further model
-//! files of its production extension. Its axes and unit stay, as an STL file's do.
+//! files of its production extension. It is rotated so that Y is up, and its unit stays.
 
-use std::collections::BTreeMap;
+mod slicers;
+
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use glam::{Affine3A, DVec3, Vec2, Vec3, Vec4};
+use slicers::Modifiers;
 
 use super::archive::Archive;
 use super::model::{Import, attach_parts, local_origin};
 use super::polygons::{Corner, Polygons};
 use super::xml::{self, Element};
 use super::{OverLimit, ReadError, malformed, number};
-use crate::scene::{Alpha, Filter, Map, Material, Node, Pose, Wrap, limits, text};
+use crate::scene::{Alpha, Filter, Map, Material, Node, Pose, Wrap, limits, paths, text};
 use crate::texture::color::to_linear;
 
 type Xml<'a> = roxmltree::Node<'a, 'a>;
@@ -27,7 +30,7 @@ enum Properties {
 #[derive(Clone)]
 struct Placement {
     object: (String, String),
-    transform: Pose,
+    transform: Affine3A,
 }
 
 #[derive(Clone)]
@@ -40,7 +43,8 @@ struct ObjectResource {
 struct ThreeMfReader<'a, 'b> {
     archive: Archive<'a>,
     import: &'a mut Import<'b>,
-    read_files: Vec<String>,
+    modifiers: Modifiers,
+    read_files: BTreeSet<String>,
     objects: BTreeMap<(String, String), ObjectResource>,
     /// The material for triangles with colours of their own.
     white: Option<String>,
@@ -50,12 +54,14 @@ struct ThreeMfReader<'a, 'b> {
 pub(super) fn read(bytes: &[u8], import: &mut Import) -> Result<(), ReadError> {
     let mut archive = Archive::open(bytes)?;
     let main = main_file(&mut archive).unwrap_or_else(|| "/3D/3dmodel.model".to_owned());
-    let mut reader =
-        ThreeMfReader { archive, import, read_files: Vec::new(), objects: BTreeMap::new(), white: None, node_count: 0 };
-    for item in reader.read_file(&main)? {
-        let node = reader.node(&item, 1)?;
-        reader.import.model.scene.nodes.push(Arc::new(node));
-    }
+    let (modifiers, (read_files, objects)) = (Modifiers::of(&mut archive), Default::default());
+    let mut reader = ThreeMfReader { archive, import, modifiers, read_files, objects, white: None, node_count: 0 };
+    let items = reader.read_file(&main)?;
+    let children = items.iter().map(|item| reader.node(item, 2).map(Arc::new)).collect::<Result<_, _>>()?;
+    // The specification has +Z towards the top.
+    let transform = Pose { rotation: Vec3::X * -90.0, ..Pose::default() };
+    let root = Node { name: paths::stem(import.path).to_owned(), transform, children, ..Node::default() };
+    (import.model.scene.nodes, import.model.has_upright_root) = (vec![Arc::new(root)], true);
     Ok(())
 }
 
@@ -90,8 +96,8 @@ fn placement(element: Xml, file: &str) -> Result<Placement, ReadError> {
         <[f32; 12]>::try_from(text.split_whitespace().map(number::parse_f32).collect::<Option<Vec<_>>>()?).ok()
     };
     let transform = match attribute(element, "transform") {
-        Some(_) => Pose::from_matrix(Affine3A::from_cols_array(&required(element, "transform", matrix)?)),
-        None => Pose::default(),
+        Some(_) => Affine3A::from_cols_array(&required(element, "transform", matrix)?),
+        None => Affine3A::IDENTITY,
     };
     let id = required(element, "objectid", |id| Some(id.to_owned()))?;
     Ok(Placement { object: (attribute(element, "path").unwrap_or(file).to_owned(), id), transform })
@@ -114,17 +120,24 @@ impl ThreeMfReader<'_, '_> {
         } else if self.node_count > limits::MODEL_NODES {
             return Err(OverLimit::Nodes.into());
         }
-        let mut node = Node { name: object.name, transform: placement.transform, ..Node::default() };
+        let mut node = Node { name: object.name, ..Node::default() };
         attach_parts(&mut node, &object.parts);
         for component in &object.components {
-            node.children.push(Arc::new(self.node(component, depth + 1)?));
+            if !(self.modifiers.has_component(id, &component.object.1) && self.skips_modifier()) {
+                node.children.push(Arc::new(self.node(component, depth + 1)?));
+            }
         }
-        Ok(node)
+        Ok(self.import.placed(node, placement.transform))
+    }
+
+    fn skips_modifier(&mut self) -> bool {
+        self.import.model.warn("a slicer's modifiers and negative volumes were skipped");
+        self.import.takes_new_way()
     }
 
     /// Takes in a model file's objects, and returns those that it builds.
     fn read_file(&mut self, file: &str) -> Result<Vec<Placement>, ReadError> {
-        self.read_files.push(file.to_owned());
+        self.read_files.insert(file.to_owned());
         let bytes = self.archive.read(file)?;
         let text = text::decode(&bytes);
         xml::parse(&text)
@@ -241,7 +254,11 @@ impl ThreeMfReader<'_, '_> {
             .collect::<Result<Vec<_>, ReadError>>()?;
         let origin = local_origin(positions.iter().copied());
         let mut by_material: BTreeMap<Option<String>, Polygons> = BTreeMap::new();
-        for triangle in mesh.all("triangles").flat_map(|list| list.all("triangle")) {
+        let id = attribute(object, "id").unwrap_or_default();
+        for (index, triangle) in mesh.all("triangles").flat_map(|list| list.all("triangle")).enumerate() {
+            if self.modifiers.has_triangle(id, index) && self.skips_modifier() {
+                continue;
+            }
             let group = attribute(triangle, "pid").or(attribute(object, "pid")).and_then(|id| properties.get(id));
             let entry = |name: &str| {
                 let written = attribute(triangle, name).or(attribute(triangle, "p1")).or(attribute(object, "pindex"));

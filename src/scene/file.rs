@@ -8,6 +8,9 @@ use super::document::Version;
 use super::ron_text::{SceneError, read, too_deep, write};
 use super::{Material, MeshSource, Node, Scene, expanded, limits, paths, text, tree};
 
+/// Only so many unknown names get a suggestion, as each is compared with all known ones.
+const MAX_HINTS: usize = 20;
+
 /// The version that a text claims, found without parsing what a newer format may have added.
 fn claimed_version(text: &str) -> Option<u32> {
     text.match_indices("version").find_map(|(at, word)| {
@@ -76,14 +79,9 @@ impl Scene {
                 let names = node.mesh.iter().flat_map(|mesh| mesh.material_names());
                 for name in names.filter(|name| !scene.materials.contains_key(*name)) {
                     let place = tree::place(route);
-                    let meant = text::nearest(
-                        name,
-                        scene
-                            .materials
-                            .keys()
-                            .map(String::as_str)
-                            .filter(|name| !expanded::is_inherited_material(name)),
-                    );
+                    let own = scene.materials.keys().filter(|name| !expanded::is_inherited_material(name));
+                    let meant =
+                        (warnings.len() < MAX_HINTS).then(|| text::nearest(name, own.map(String::as_str))).flatten();
                     let hint = meant.map_or(String::new(), |meant| format!("; did you mean {meant:?}?"));
                     warnings.push(format!("{place}.mesh.material: no material is named {name:?}{hint}"));
                 }

@@ -3,6 +3,8 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::ids::{Ids, Xml, scalar, vector};
+use super::mesh::UvSets;
+use super::parameters::{Effect, below};
 use crate::formats::model::{Import, mend_blacks};
 use crate::formats::recipe::Channel;
 use crate::formats::xml::Element;
@@ -11,21 +13,40 @@ use crate::texture::color::to_linear;
 
 const LUMINANCE: Vec3 = Vec3::new(0.212_671, 0.715_16, 0.072_169);
 
-struct Effect<'a, 'b> {
-    whole: Xml<'a>,
-    /// The element that names the formula, as `phong`.
-    shader: Xml<'a>,
-    ids: &'b Ids<'a>,
+/// The sets of coordinates that a binding gives to a material's textures.
+pub(super) fn uv_sets<'a>(material: Xml<'a>, binding: Xml<'a>, ids: &Ids<'a>) -> UvSets<'a> {
+    let set_of = |symbol: &str| {
+        binding
+            .all("bind_vertex_input")
+            .find(|input| input.attribute("semantic") == Some(symbol))?
+            .attribute("input_set")
+    };
+    let mut symbols = Effect::of(material, ids).map(|effect| effect.uv_symbols()).unwrap_or_default().into_iter();
+    let first = symbols.next().and_then(set_of);
+    UvSets { first, second: symbols.next().map(|symbol| set_of(symbol).or(first)) }
 }
 
-fn below<'a>(element: Xml<'a>, name: &str) -> Option<Xml<'a>> {
-    element.descendants().find(|found| found.name() == name)
+/// The bytes that an image holds as hexadecimal digits, in place of naming a file.
+fn embedded_bytes(image: Xml) -> Option<Vec<u8>> {
+    let text = image.at("data").or(image.at("init_from/hex"))?.text()?;
+    let digits: Vec<u8> = text.chars().filter_map(|digit| Some(digit.to_digit(16)? as u8)).collect();
+    Some(digits.chunks_exact(2).map(|pair| pair[0] << 4 | pair[1]).collect())
 }
 
-/// The set of coordinates that a binding gives to the material's diffuse texture.
-pub(super) fn diffuse_uv_set<'a>(material: Xml<'a>, binding: Xml<'a>, ids: &Ids<'a>) -> Option<&'a str> {
-    let symbol = Effect::of(material, ids)?.shader.at("diffuse/texture")?.attribute("texcoord")?;
-    binding.all("bind_vertex_input").find(|input| input.attribute("semantic") == Some(symbol))?.attribute("input_set")
+/// The map of an image's file or bytes.
+fn image_map(image: Xml, import: &mut Import) -> Option<Map> {
+    if let Some(bytes) = embedded_bytes(image) {
+        let images = &mut import.model.images;
+        let index = images.iter().position(|known| *known == bytes).unwrap_or(images.len());
+        images.extend((index == images.len()).then_some(bytes));
+        return Some(import.embedded_image(index));
+    }
+    let origin = image.at("init_from")?;
+    let uri = origin.at("ref").unwrap_or(origin).text().map(str::trim).filter(|uri| !uri.is_empty())?;
+    let uri = uri.trim_start_matches("file://");
+    let unescaped = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
+    let written = if import.find(&unescaped).is_none() && import.find(uri).is_some() { uri } else { &unescaped };
+    Some(import.image_file(paths::folder(import.path), written))
 }
 
 pub(super) fn read<'a>(material: Xml<'a>, ids: &Ids<'a>, height_unit: f32, import: &mut Import) -> Material {
@@ -44,50 +65,25 @@ pub(super) fn read<'a>(material: Xml<'a>, ids: &Ids<'a>, height_unit: f32, impor
     material
 }
 
-impl<'a, 'b> Effect<'a, 'b> {
-    fn of(material: Xml<'a>, ids: &'b Ids<'a>) -> Option<Self> {
-        let whole = ids.target(material.at("instance_effect")?, "url")?;
-        let is_shader = |element: &Xml| matches!(element.name(), "constant" | "lambert" | "phong" | "blinn");
-        Some(Self { whole, shader: whole.at("profile_COMMON/technique")?.children().find(is_shader)?, ids })
-    }
-
-    fn parameter(&self, sid: &str) -> Option<Xml<'a>> {
-        self.whole.descendants().find(|found| found.name() == "newparam" && found.attribute("sid") == Some(sid.trim()))
-    }
-
-    /// The element that holds a setting's numbers, in place or in a parameter.
-    fn value(&self, name: &str) -> Option<Xml<'a>> {
-        let setting = self.shader.at(name)?;
-        let holder =
-            setting.at("param").and_then(|reference| self.parameter(reference.attribute("ref")?)).unwrap_or(setting);
-        holder.children().find(|value| value.name() == "color" || value.name().starts_with("float"))
-    }
-
-    fn is_from(&self, program: &str) -> bool {
-        let tool = self.whole.document().root_element().at("asset/contributor/authoring_tool");
-        tool.and_then(|tool| tool.text()).is_some_and(|tool| tool.contains(program))
+impl<'a> Effect<'a, '_> {
+    /// The first two symbols by which its textures ask for coordinates, that of the diffuse one first.
+    fn uv_symbols(&self) -> Vec<&'a str> {
+        let is_texture = |element: &Xml| element.name() == "texture";
+        let all = self.shader.descendants().chain(self.whole.descendants()).filter(is_texture);
+        let textures = self.shader.at("diffuse/texture").into_iter().chain(all);
+        let mut symbols = textures.filter_map(|texture| texture.attribute("texcoord"));
+        let first = symbols.next();
+        first.into_iter().chain(symbols.find(|other| Some(*other) != first)).collect()
     }
 
     fn map(&self, setting: Xml<'a>, import: &mut Import) -> Option<Map> {
         let texture = setting.at("texture")?;
         let reference = texture.attribute("texture")?;
-        let sampler = self.parameter(reference).and_then(|parameter| parameter.at("sampler2D"));
-        let surface = sampler.and_then(|sampler| self.parameter(sampler.at("source")?.text()?));
-        let id = surface.and_then(|surface| below(surface, "init_from")?.text());
-        let id = id.or(sampler.and_then(|sampler| sampler.at("instance_image")?.attribute("url"))).unwrap_or(reference);
-        let origin = self.ids.of_kind(id, "image").and_then(|image| image.at("init_from"));
-        let Some(uri) = origin
-            .and_then(|origin| origin.at("ref").unwrap_or(origin).text())
-            .map(str::trim)
-            .filter(|uri| !uri.is_empty())
-        else {
+        let (sampler, (id, image)) = (self.sampler(reference), self.image(reference));
+        let Some(map) = image.and_then(|image| image_map(image, import)) else {
             import.model.warn(format!("the texture {id:?} names no file, and was skipped"));
             return None;
         };
-        let uri = uri.trim_start_matches("file://");
-        let unescaped = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
-        let written = if import.find(&unescaped).is_none() && import.find(uri).is_some() { uri } else { &unescaped };
-        let map = import.image_file(paths::folder(import.path), written);
         let wrap = |axis: &str| match sampler.and_then(|sampler| sampler.at(axis)?.text()).map(str::trim) {
             Some("MIRROR") => Wrap::Mirror,
             Some("CLAMP" | "BORDER") => Wrap::Clamp,
@@ -99,6 +95,7 @@ impl<'a, 'b> Effect<'a, 'b> {
         };
         Some(Map {
             wrap: (wrap("wrap_s"), wrap("wrap_t")),
+            second_uvs: self.uv_symbols().get(1).is_some_and(|second| texture.attribute("texcoord") == Some(second)),
             scale: pair(["repeatU", "repeatV"], 1.0) * map.scale,
             offset: pair(["offsetU", "offsetV"], 0.0) * map.scale,
             ..map
@@ -144,31 +141,47 @@ impl<'a, 'b> Effect<'a, 'b> {
                 *material.map_entry(slot) = map;
             }
         }
+        if material.diffuse_map.is_none() && self.shader.at("diffuse/texture").is_some() {
+            material.diffuse = Material::default().diffuse;
+        }
         mend_blacks(&mut material);
         material
     }
 
+    /// The opacity is alpha or luminance times the factor, or for the modes that end in `ZERO` one minus that.
     fn add_transparency(&self, material: &mut Material, import: &mut Import) {
         let setting = self.shader.at("transparent");
-        let factor = self.value("transparency").and_then(scalar).unwrap_or(1.0);
-        let color = self.value("transparent").and_then(vector);
         let mode = setting.and_then(|setting| setting.attribute("opaque")).unwrap_or("A_ONE");
-        if let Some(map) = setting.and_then(|setting| self.map(setting, import)) {
-            if mode == "RGB_ZERO" && material.diffuse_map.as_ref().is_none_or(|diffuse| diffuse.source != map.source) {
-                material.alpha_map = Some(import.grey_map(map, Channel::Luminance, [1.0, 1.0 - factor]));
-                material.alpha = Alpha::Blend;
-            } else {
-                import.set_alpha_map(material, map);
-            }
-            return;
+        let mut factor = self.value("transparency").and_then(scalar).unwrap_or(1.0);
+        if ["SketchUp 5.", "SketchUp 6.", "SketchUp 7.0"].iter().any(|version| self.is_from(version)) {
+            factor = self.value("transparency").and_then(scalar).map_or(1.0, |inverted| 1.0 - inverted);
         }
-        let color = color.unwrap_or(Vec4::ONE);
+        let mut color = self.value("transparent").and_then(vector).unwrap_or(Vec4::ONE);
+        if let Some(map) = setting.and_then(|setting| self.map(setting, import)) {
+            // Exporters that repeat the diffuse texture here mean its alpha, in any mode.
+            let is_diffuse = material.diffuse_map.as_ref().is_some_and(|diffuse| diffuse.source == map.source);
+            let channel = if mode.starts_with("RGB") { Channel::Luminance } else { Channel::Alpha };
+            if mode != "A_ONE" && !is_diffuse {
+                let factor = if factor > 0.0 { factor } else { 1.0 };
+                let range = if mode.ends_with("ZERO") { [1.0, 1.0 - factor] } else { [0.0, factor] };
+                (material.alpha_map, material.alpha) = (Some(import.grey_map(map, channel, range)), Alpha::Blend);
+                return;
+            }
+            import.set_alpha_map(material, map);
+            if mode != "A_ONE" {
+                return;
+            }
+            color = Vec4::ONE;
+        }
         let share = factor * if mode.starts_with("RGB") { color.truncate().dot(LUMINANCE) } else { color.w };
         let opacity = if mode.ends_with("ZERO") { 1.0 - share } else { share };
         // Exporters disagree on which end is opaque, and none means a material to be invisible.
         if opacity > 0.001 && opacity < 0.999 {
             (material.opacity, material.alpha) = (opacity, Alpha::Blend);
         }
-        import.use_diffuse_alpha(material);
+        // SketchUp leaves a cut-out to the diffuse texture's alpha, which by the specification does not count.
+        if self.is_from("SketchUp") {
+            import.use_diffuse_alpha(material);
+        }
     }
 }

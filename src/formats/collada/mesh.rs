@@ -6,7 +6,7 @@ use std::rc::Rc;
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use super::ids::{Ids, Xml};
-use crate::formats::model::{Import, local_origin};
+use crate::formats::model::{Import, check_triangle_count, local_origin};
 use crate::formats::polygons::{Corner, Polygons};
 use crate::formats::xml::Element;
 use crate::formats::{ReadError, malformed};
@@ -65,14 +65,35 @@ impl VertexInput<'_> {
     }
 }
 
+/// The `set` attributes of the coordinates that a material reads. Without one, the list's order decides.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct UvSets<'a> {
+    pub(super) first: Option<&'a str>,
+    /// None if all its textures read the first.
+    pub(super) second: Option<Option<&'a str>>,
+}
+
+impl UvSets<'_> {
+    /// The inputs of the first and the second coordinates.
+    fn choose<'a, 'b>(self, inputs: &'a [VertexInput<'b>], import: &mut Import) -> [Option<&'a VertexInput<'b>>; 2] {
+        let all = || inputs.iter().filter(|input| input.semantic == "TEXCOORD");
+        let named = |set: Option<&str>| all().find(|input| set.is_some() && input.set == set);
+        let first = named(self.first).or(all().next());
+        let next = all().find(|input| first.is_some_and(|first| !std::ptr::eq(*input, first)));
+        let second = self.second.map_or(next, |set| named(set).or(first));
+        let differs = next.is_some_and(|next| second.is_some_and(|second| !std::ptr::eq(next, second)));
+        [first, if differs && import.takes_new_way() { second } else { next }]
+    }
+}
+
 /// A material's symbol, and its triangles.
 type Piece<'a> = (&'a str, Geometry);
 
-/// The local origin, and the parts. `uv_sets` has the set that a symbol's texture reads.
+/// The local origin, and the parts. `uv_sets` has the sets that a symbol's textures read.
 pub(super) fn read<'a>(
     geometry: Xml<'a>,
     ids: &Ids<'a>,
-    uv_sets: &BTreeMap<&str, &str>,
+    uv_sets: &BTreeMap<&str, UvSets>,
     import: &mut Import,
 ) -> Result<(Vec3, Vec<Piece<'a>>), ReadError> {
     let Some(mesh) = geometry.at("mesh") else {
@@ -80,12 +101,13 @@ pub(super) fn read<'a>(
         return Ok((Vec3::ZERO, Vec::new()));
     };
     let mut sources: BTreeMap<usize, Rc<DataSource>> = BTreeMap::new();
+    let mut own_sources: BTreeMap<&str, Xml> = BTreeMap::new();
+    for source in mesh.all("source") {
+        own_sources.entry(source.attribute("id").unwrap_or_default()).or_insert(source);
+    }
     let mut input = |element: Xml<'a>, offset: usize| {
         let wanted = element.attribute("source")?.trim_start_matches('#');
-        let source = mesh
-            .all("source")
-            .find(|source| source.attribute("id") == Some(wanted))
-            .or(ids.of_kind(wanted, "source"))?;
+        let source = own_sources.get(wanted).copied().or(ids.of_kind(wanted, "source"))?;
         let source =
             sources.entry(source.id().get_usize()).or_insert_with(|| Rc::new(DataSource::read(source, ids))).clone();
         Some(VertexInput { semantic: element.attribute("semantic")?, set: element.attribute("set"), offset, source })
@@ -115,9 +137,9 @@ pub(super) fn read<'a>(
             }
         }
         let symbol = list.attribute("material").unwrap_or_default();
-        inputs.sort_by_key(|input| input.set != uv_sets.get(symbol).copied() && uv_sets.contains_key(symbol));
+        let uvs = uv_sets.get(symbol).copied().unwrap_or_default().choose(&inputs, import);
         let polygons = by_symbol.entry(symbol).or_insert_with(|| Polygons::new(&positions, origin));
-        add_list(list, &inputs, width, polygons, import).map_err(|cause| list.fault(cause))?;
+        add_list(list, &inputs, uvs, width, polygons, import).map_err(|cause| list.fault(cause))?;
     }
     let pieces = by_symbol.into_iter().map(|(symbol, polygons)| (symbol, polygons.finish()));
     Ok((origin, pieces.filter(|(_, geometry)| !geometry.indices.is_empty()).collect()))
@@ -137,13 +159,14 @@ fn indices(element: Xml) -> Result<Vec<usize>, ReadError> {
 fn add_list(
     list: Xml,
     inputs: &[VertexInput],
+    [uv, second_uv]: [Option<&VertexInput>; 2],
     width: usize,
     polygons: &mut Polygons,
     import: &mut Import,
 ) -> Result<(), ReadError> {
-    let nth = |semantic: &str, number: usize| inputs.iter().filter(|input| input.semantic == semantic).nth(number);
-    let position = nth("POSITION", 0).ok_or_else(|| malformed!("the faces have no `VERTEX` input"))?;
-    let [normal, uv, second_uv, color] = [nth("NORMAL", 0), nth("TEXCOORD", 0), nth("TEXCOORD", 1), nth("COLOR", 0)];
+    let input_of = |semantic: &str| inputs.iter().find(|input| input.semantic == semantic);
+    let position = input_of("POSITION").ok_or_else(|| malformed!("the faces have no `VERTEX` input"))?;
+    let [normal, color] = ["NORMAL", "COLOR"].map(input_of);
     let corner = |indices: &[usize]| Corner {
         position: indices[position.offset],
         normal: normal.and_then(|input| input.floats(indices)).map(Vec3::from),
@@ -154,17 +177,19 @@ fn add_list(
             .map(Vec4::from)
             .map(|color| color.truncate().map(to_linear).extend(color.w)),
     };
-    if list.at("ph").is_some() {
-        import.model.warn("holes in polygons were filled");
+    let corners_in = |run: Xml| indices(run).map(|all| all.chunks_exact(width).map(corner).collect::<Vec<Corner>>());
+    let sizes = list.at("vcount").filter(|_| list.name() == "polylist").map(indices).transpose()?;
+    if let Some(sizes) = &sizes {
+        check_triangle_count(sizes.iter().fold(0, |sum: u64, size| sum.saturating_add(size.saturating_sub(2) as u64)))?;
     }
-    for run in list.all("p").chain(list.all("ph").filter_map(|holed| holed.at("p"))) {
-        let corners: Vec<Corner> = indices(run)?.chunks_exact(width).map(corner).collect();
-        match (list.name(), list.at("vcount")) {
-            ("polylist", Some(sizes)) => {
+    for run in list.all("p") {
+        let corners = corners_in(run)?;
+        match (list.name(), &sizes) {
+            (_, Some(sizes)) => {
                 let mut rest = &corners[..];
-                for size in indices(sizes)? {
+                for size in sizes {
                     let (polygon, after) =
-                        rest.split_at_checked(size).ok_or_else(|| malformed!("`p` is shorter than `vcount` says"))?;
+                        rest.split_at_checked(*size).ok_or_else(|| malformed!("`p` is shorter than `vcount` says"))?;
                     polygons.add(polygon)?;
                     rest = after;
                 }
@@ -179,6 +204,15 @@ fn add_list(
                 corners.windows(2).skip(1).try_for_each(|at| polygons.add(&[corners[0], at[0], at[1]]))?
             }
             _ => corners.chunks_exact(3).try_for_each(|triangle| polygons.add(triangle))?,
+        }
+    }
+    for holed in list.all("ph") {
+        let rings: Vec<_> =
+            holed.at("p").into_iter().chain(holed.all("h")).map(corners_in).collect::<Result<_, _>>()?;
+        if rings.len() > 1 && import.takes_new_way() {
+            polygons.add_with_holes(&rings)?;
+        } else if let Some(outline) = rings.first() {
+            polygons.add(outline)?;
         }
     }
     Ok(())

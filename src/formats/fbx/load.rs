@@ -73,7 +73,8 @@ fn parse(bytes: Vec<u8>, progress: &Progress, reads_keys: bool) -> Result<ufbx::
         // These two express pivots and unusual inheritance as plain nodes.
         geometry_transform_handling: ufbx::GeometryTransformHandling::HelperNodes,
         inherit_mode_handling: ufbx::InheritModeHandling::HelperNodes,
-        index_error_handling: ufbx::IndexErrorHandling::AbortLoading,
+        // A corner may lack a UV, a normal or a colour. One without a position is refused later.
+        index_error_handling: ufbx::IndexErrorHandling::NoIndex,
         use_blender_pbr_material: true,
         ..Default::default()
     };

@@ -102,3 +102,16 @@ fn a_file_that_is_cut_inside_a_block_says_so() {
         assert!(told.contains("cut short"), "after {length} bytes: {told}");
     }
 }
+
+#[test]
+fn a_corner_may_lack_its_uv_but_not_its_position() {
+    let uvs = r#"LayerElementUV: 0 { MappingInformationType: "ByPolygonVertex"
+        ReferenceInformationType: "IndexToDirect"
+        UV: *2 { a: 0.25,0.75 }
+        UVIndex: *4 { a: 0,0,-1,-1 }
+    }
+    PolygonVertexIndex"#;
+    let model = one("a.fbx", SAMPLE.replace("PolygonVertexIndex", uvs));
+    assert_eq!((model.triangle_count(), placed(&model)[0].uvs.iter().sum::<Vec2>()), (4, Vec2::new(0.5, 1.5)));
+    assert!(refusal("a.fbx", SAMPLE.replace("0,1,2,-4", "0,1,9,-4")).contains("damaged"));
+}

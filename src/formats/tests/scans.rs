@@ -135,3 +135,10 @@ fn a_solid_that_begins_within_a_facet_is_refused() {
     let text = "solid a\nvertex 0 0 0\nvertex 1 0 0\nsolid b\nvertex 0 1 0\nendloop\nendsolid\n";
     assert_eq!(refusal("a.stl", text), "line 4: a solid begins in the middle of a facet");
 }
+
+#[test]
+fn off_vertices_may_share_and_span_lines() {
+    for text in ["OFF\n3 1 0\n0 0 0  2 0 0  0 1 0\n3 0 1 2\n", "OFF 3\n1 0 0 0\n0 2 0 0 0\n1\n0 3 0\n1 2 255 0 0\n"] {
+        assert_eq!(area(&one("a.off", text)), (1.0, Vec3::Z), "{text}");
+    }
+}
