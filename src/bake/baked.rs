@@ -1,6 +1,6 @@
 //! A baked map, and its file.
 
-use glam::UVec2;
+use glam::{UVec2, Vec4};
 use image::DynamicImage;
 
 use crate::formats::{FileError, WriteError};
@@ -8,6 +8,9 @@ use crate::scene::paths;
 use crate::scene::text::thousands;
 use crate::texture::{ImageError, Level, decode};
 
+const JPEG_QUALITY: u8 = 88;
+
+#[derive(Clone)]
 pub(crate) struct Baked {
     pub(crate) level: Level,
     pub(super) has_alpha: bool,
@@ -21,7 +24,7 @@ pub(crate) struct Baked {
 }
 
 impl Baked {
-    /// The bytes of a PNG file, or by the path's ending of one that keeps values above 1.
+    /// The bytes of a PNG file, or by the path's ending of a JPEG file or of one that keeps values above 1.
     pub(crate) fn encoded(&self, path: &str) -> Result<Vec<u8>, FileError> {
         let UVec2 { x: width, y: height } = self.level.size;
         let texel = |x: u32, y: u32| self.level.texel(UVec2::new(x, y));
@@ -42,6 +45,10 @@ impl Baked {
                     image::Rgb32FImage::from_fn(width, height, |x, y| image::Rgb(texel(x, y).truncate().into()));
                 image.write_to(&mut bytes, image::ImageFormat::Hdr).map_err(ImageError::codec)
             }
+            "jpg" => {
+                let mut encoder = image::codecs::jpeg::JpegEncoder::new_with_quality(&mut bytes, JPEG_QUALITY);
+                encoder.encode_image(&self.image().into_rgb8()).map_err(ImageError::codec)
+            }
             _ => decode::encode_png(&self.image()).map(|png| *bytes.get_mut() = png),
         };
         written.map(|()| bytes.into_inner()).map_err(|cause| WriteError::from(cause).of_file(path))
@@ -50,6 +57,13 @@ impl Baked {
     pub(super) fn is_over_white(&self) -> bool {
         let Level { encoding, bytes, .. } = &self.level;
         bytes.chunks_exact(encoding.texel_bytes()).any(|texel| encoding.read(texel).max_element() > 1.0)
+    }
+
+    /// Whether all but a few texels are within a tolerance of one value.
+    pub(super) fn is_all(&self, value: Vec4, tolerance: f32) -> bool {
+        let Level { encoding, bytes, .. } = &self.level;
+        let texels = bytes.chunks_exact(encoding.texel_bytes()).map(|texel| encoding.read(texel));
+        500 * texels.filter(|texel| !texel.abs_diff_eq(value, tolerance)).count() <= self.painted
     }
 
     fn image(&self) -> DynamicImage {

@@ -12,6 +12,10 @@ pub(crate) enum BakeError {
     NoUvs(String),
     #[error("{0:?} has several materials; make them editable first, and bake each part")]
     SeveralMaterials(String),
+    #[error("{0:?} has no area")]
+    NoArea(String),
+    #[error("{0:?} has a skin or morph targets, which a simplified mesh would lose")]
+    Deformed(String),
     #[error(transparent)]
     TooLarge(#[from] OverLimit),
     #[error(transparent)]

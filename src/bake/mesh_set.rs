@@ -20,12 +20,31 @@ pub(crate) struct Part {
     /// The vertices in the world, but from an origin nearby, which keeps their precision.
     pub(super) positions: Vec<Vec3>,
     pub(super) casts_shadows: bool,
+    /// One for each triangle where a light mesh is baked from the one that it was made of, and else none.
+    pub(super) origins: Vec<TriangleOrigin>,
+}
+
+/// What ties the triangles of a simplified mesh to those of its original.
+#[derive(Clone, Copy)]
+pub(super) struct TriangleOrigin {
+    /// The connected part that it is in. A ray from one mesh can hit only the same shell of the other.
+    pub(super) shell: u32,
+    /// Whether it is wound against the simplified mesh.
+    pub(super) is_turned: bool,
 }
 
 impl Part {
     /// A part for reading its maps, where its place in the world does not matter.
     pub(crate) fn unplaced(geometry: Arc<Geometry>, surface: MaterialSampler) -> Self {
-        Self { geometry, surface, positions: Vec::new(), casts_shadows: false }
+        Self { geometry, surface, positions: Vec::new(), casts_shadows: false, origins: Vec::new() }
+    }
+
+    /// A part whose vertices are at some `positions` in object space, and are kept from an `origin` in the world.
+    pub(super) fn placed(geometry: Arc<Geometry>, positions: &[Vec3], surface: MaterialSampler, origin: Vec3) -> Self {
+        let place = surface.world_from_object;
+        let nearby = Affine3A { translation: place.translation - glam::Vec3A::from(origin), ..place };
+        let positions = positions.iter().map(|position| nearby.transform_point3(*position)).collect();
+        Self { positions, ..Self::unplaced(geometry, surface) }
     }
 
     pub(super) fn corners(&self, triangle: usize) -> [Vec3; 3] {
@@ -34,6 +53,17 @@ impl Part {
 
     pub(super) fn position(&self, point: SurfacePoint) -> Vec3 {
         mixed(&self.positions, self.geometry.triangles()[point.triangle], point.weights)
+    }
+
+    /// Whether a triangle's normals point out of its back, as its corners are wound in the world.
+    pub(super) fn has_normals_at_back(&self, triangle: usize) -> bool {
+        let triangle = self.geometry.triangles()[triangle];
+        let opposes = self.geometry.area_normal(triangle).dot(mixed(&self.geometry.normals, triangle, Vec3::ONE)) < 0.0;
+        opposes != self.is_mirrored()
+    }
+
+    pub(super) fn is_mirrored(&self) -> bool {
+        self.surface.turn.determinant() < 0.0
     }
 
     fn own_normal(&self, point: SurfacePoint) -> Vec3 {
@@ -51,13 +81,14 @@ impl Part {
     }
 
     /// The point on the smooth surface that the normals describe, where that lies above the triangle (Hanika 2021).
-    pub(super) fn smooth_position(&self, point: SurfacePoint) -> Vec3 {
+    /// A `side` of −1 takes the normals as reversed.
+    pub(super) fn smooth_position(&self, point: SurfacePoint, side: f32) -> Vec3 {
         let (at, triangle) = (self.position(point), self.geometry.triangles()[point.triangle]);
         let above = |vertex: u32| {
             let normal = (self.surface.world_from_normal * self.geometry.normals[vertex as usize]).normalize_or_zero();
-            (self.positions[vertex as usize] - at).dot(normal).max(0.0)
+            (self.positions[vertex as usize] - at).dot(side * normal).max(0.0)
         };
-        at + self.smooth_normal(point) * Vec3::from(triangle.map(above)).dot(point.weights)
+        at + side * self.smooth_normal(point) * Vec3::from(triangle.map(above)).dot(point.weights)
     }
 
     pub(crate) fn place(&self, point: SurfacePoint) -> SurfaceSample {
@@ -87,9 +118,8 @@ pub(super) struct MeshSet {
 impl MeshSet {
     /// A `target` gets tangents whatever its material, and keeps its vertices where they are before displacement.
     pub(super) fn add(&mut self, object: ResolvedObject, origin: Vec3, is_target: bool, decals: &[DecalTarget]) {
-        let ResolvedObject { assets, scene, mesh, world_from_object: place, .. } = object;
+        let ResolvedObject { assets, scene, mesh, .. } = object;
         let mesh_data = assets.mesh_data(mesh);
-        let nearby = Affine3A { translation: place.translation - glam::Vec3A::from(origin), ..place };
         for submesh in mesh_data.submeshes.iter().filter(|_| !mesh_data.is_placeholder) {
             let (material, mapping) = mesh_data.look(submesh, mesh, scene);
             let submesh = if is_target { submesh.with_tangents() } else { submesh.for_material(material, &mapping) };
@@ -98,14 +128,17 @@ impl MeshSet {
             } else {
                 displaced(object, submesh, &mapping, material)
             };
-            self.push(Arc::new(Part {
-                geometry: submesh.geometry.clone(),
-                surface: object
-                    .sampler(submesh, &mapping, material)
-                    .with_decals(assets, decals.iter().map(|decal| (decal.box_from_object, decal.map))),
-                positions: positions.iter().map(|position| nearby.transform_point3(*position)).collect(),
-                casts_shadows: mesh.cast_shadows,
-            }));
+            let decals = decals.iter().map(|decal| (decal.box_from_object, decal.map));
+            let surface = object.sampler(submesh, &mapping, material).with_decals(assets, decals);
+            let part = Part::placed(submesh.geometry.clone(), &positions, surface, origin);
+            self.push(Arc::new(Part { casts_shadows: mesh.cast_shadows, ..part }));
+        }
+    }
+
+    /// Gives the triangles of the parts their origins, in order.
+    pub(super) fn set_origins(&mut self, mut origins: impl Iterator<Item = TriangleOrigin>) {
+        for part in self.parts.iter_mut().filter_map(Arc::get_mut) {
+            part.origins = origins.by_ref().take(part.geometry.triangle_count()).collect();
         }
     }
 
@@ -124,8 +157,13 @@ impl MeshSet {
 
     /// A surface point's part, and the surface point within that.
     pub(super) fn find(&self, point: SurfacePoint) -> (&Part, SurfacePoint) {
-        let index = self.ends.partition_point(|end| *end <= point.triangle);
+        let index = self.index_of(point);
         let part = &self.parts[index];
         (part, SurfacePoint { triangle: point.triangle + part.geometry.triangle_count() - self.ends[index], ..point })
+    }
+
+    /// The index of a surface point's part.
+    pub(super) fn index_of(&self, point: SurfacePoint) -> usize {
+        self.ends.partition_point(|end| *end <= point.triangle)
     }
 }

@@ -6,9 +6,8 @@ use super::unwrapping::Atlas;
 use super::*;
 use crate::assets::AssetCache;
 use crate::formats::{Disk, Progress};
-use crate::io::open::whole_path;
 use crate::resolve::ResolvedScene;
-use crate::scene::{NodeId, Scene, Slot, tree};
+use crate::scene::{NodeId, Scene, tree};
 
 const ATLAS: Atlas = Atlas { size: 32, padding: 2 };
 /// From −1 to 1, facing +Y.
@@ -146,29 +145,41 @@ fn a_light_map_gets_a_second_layout_where_the_first_overlaps_and_shared_material
     assert_eq!(outcome.maps[0].0, "/none/a.low.light.png");
 }
 
-#[test]
-fn a_game_ready_object_is_light_and_unwrapped_and_the_same_each_time() {
-    let folder = tempfile::tempdir().unwrap();
-    let (stem, ball) =
-        (whole_path(&folder.path().join("a")), "(name: \"low\", mesh: (source: Sphere(), material: \"m\"))");
-    let mut bench = Bench::new("diffuse_map: (source: Solid())", &format!("{ball}, {ball}"));
-    let ids: Vec<NodeId> = bench.0.nodes.iter().map(|node| node.id()).collect();
-    let make = |progress: &Progress| game_ready(&bench.resolved(), &ids, (400, ATLAS), &stem, progress);
-    let [first, second] = [(); 2].map(|()| make(&Progress::default()).unwrap());
-    let bytes = |all: &[BakeOutcome]| {
-        Vec::from_iter(all.iter().flat_map(|one| &one.maps).map(|(path, map)| map.encoded(path).unwrap()))
-    };
-    assert_eq!(bytes(&first), bytes(&second));
-    assert_ne!(first[0].maps[0].0, first[1].maps[0].0);
-    let cancelled = Progress::default();
-    cancelled.cancel();
-    assert_eq!(make(&cancelled).err(), Some(BakeError::Cancelled));
+/// The floor's twin, at a height and rotated about X.
+fn sheet(height: f32, degrees: f32, material: &str) -> String {
+    format!(
+        "(transform: (translation: (0, {height}, 0), rotation: ({degrees}, 0, 0)), mesh: (source: Plane(size: (3, 3)), material: {material:?}))"
+    )
+}
 
-    first[0].install(&mut bench.0);
-    let mesh = bench.0.nodes[0].mesh.as_ref().unwrap();
-    let mesh_data = bench.1.mesh_data(mesh);
-    assert!((180..=220).contains(&mesh_data.triangle_count()) && mesh_data.quality(false).is_unique());
-    let slots: Vec<Slot> = bench.0.materials[mesh.material.as_ref().unwrap()].maps().map(|(slot, _)| slot).collect();
-    assert_eq!(slots, [Slot::Diffuse, Slot::Normal, Slot::Occlusion]);
-    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
+#[test]
+fn rays_pass_the_far_side_of_a_thin_wall_and_take_a_mesh_that_is_inside_out() {
+    let red = "diffuse_map: (source: Checker(low: (1, 0, 0), high: (1, 0, 0)))";
+    let wall = format!("{}, {}", sheet(0.02, 180.0, "plain"), sheet(0.05, 0.0, "m"));
+    for detailed in [wall, sheet(0.05, 180.0, "m")] {
+        let bench = Bench::new(red, &format!("{FLOOR}, (name: \"high\", children: [{detailed}])"));
+        assert_floor(&bench.bake(MapKind::Color, None), 0.01, |_| Some(Vec3::X));
+        assert_floor(&bench.bake(MapKind::Normal, None), 0.01, |_| Some(vec3(0.5, 0.5, 1.0)));
+        assert_floor(&bench.bake(MapKind::Height, Some(0.1)), 0.01, |_| Some(Vec3::splat(0.75)));
+    }
+}
+
+#[test]
+fn a_missed_texel_takes_the_value_of_its_neighbours() {
+    let small = "(name: \"high\", transform: (translation: (0, 0.05, 0)), mesh: (source: Plane(size: (1, 1))))";
+    let baked = Bench::new("", &format!("{FLOOR}, {small}")).bake(MapKind::Height, Some(0.1));
+    assert_eq!(baked.missed.len(), 768);
+    assert_floor(&baked, 0.01, |_| Some(Vec3::splat(0.75)));
+}
+
+#[test]
+fn rays_fan_out_around_a_hard_edge() {
+    let cube = "(name: \"low\", mesh: (material: \"m\"))";
+    let bench = Bench::new(
+        "",
+        &format!("{cube}, (name: \"high\", mesh: (source: Sphere(radius: 0.7, sectors: 128, rings: 64)))"),
+    );
+    let baked = bench.bake(MapKind::Normal, Some(0.5));
+    // The rays of a cube then go through its centre, and each side shows the same.
+    assert_floor(&baked, 0.02, |at| Some((vec3(at.x, -at.z, 1.0).normalize() + 1.0) / 2.0));
 }

@@ -35,9 +35,13 @@ impl TexelBuffer {
         (count > 0.0).then(|| sum / count)
     }
 
-    /// Has the missed texels count as bare, so that growing fills them from their neighbours.
+    /// Fills the missed texels from the nearest painted ones of their own chart.
     pub(super) fn mend_missed(&mut self) {
-        self.missed.iter().for_each(|index| self.is_painted[*index as usize] = false);
+        if !self.missed.is_empty() {
+            let in_charts = self.is_painted.clone();
+            self.missed.iter().for_each(|index| self.is_painted[*index as usize] = false);
+            self.spread(u32::MAX, |index| in_charts[index]);
+        }
     }
 
     /// Averages each texel with its eight neighbours.
@@ -53,15 +57,24 @@ impl TexelBuffer {
 
     /// Grows the charts by some texels, so that filtering and mips find their own colours around them.
     pub(crate) fn grow(&mut self, texels: u32) {
-        let mut rim: Vec<usize> = (0..self.texels.len()).filter(|index| !self.is_painted[*index]).collect();
-        for _ in 0..texels {
+        self.spread(texels, |_| true);
+    }
+
+    /// Paints the bare texels that are wanted from their neighbours, a ring at a time.
+    fn spread(&mut self, rings: u32, is_wanted: impl Fn(usize) -> bool) {
+        let mut rim: Vec<usize> =
+            (0..self.texels.len()).filter(|index| !self.is_painted[*index] && is_wanted(*index)).collect();
+        for _ in 0..rings {
+            if rim.is_empty() {
+                break;
+            }
             let grown: Vec<(usize, Vec4)> =
                 rim.par_iter().filter_map(|index| Some((*index, self.mean_around(*index)?))).collect();
             grown.iter().for_each(|(index, value)| (self.texels[*index], self.is_painted[*index]) = (*value, true));
             let next = grown
                 .iter()
                 .flat_map(|(index, _)| AROUND.iter().filter_map(|step| neighbour(self.size, *index, *step)));
-            rim = next.filter(|index| !self.is_painted[*index]).collect();
+            rim = next.filter(|index| !self.is_painted[*index] && is_wanted(*index)).collect();
             rim.sort_unstable();
             rim.dedup();
         }

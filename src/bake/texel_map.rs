@@ -126,7 +126,7 @@ impl TexelMap {
     }
 
     /// `shade` gets each surface point and its texel's place. Where it gives nothing, the texel is missed and takes
-    /// `blank`.
+    /// its neighbours' value, or without any `blank`.
     pub(crate) fn paint(
         &self,
         blank: Vec4,
@@ -157,17 +157,15 @@ impl TexelMap {
             })?;
             self.by_rows(&mut texels, (progress, first_share, 1.0), |index, texel| {
                 if is_on_edge[index] {
-                    *texel = (*texel
-                        + MORE_SAMPLES.iter().map(|offset| sample(index, *offset).unwrap_or(blank)).sum::<Vec4>())
-                        / 5.0;
+                    let more = MORE_SAMPLES.iter().filter_map(|offset| sample(index, *offset));
+                    let (sum, count) = more.fold((*texel, 1.0), |(sum, count), value| (sum + value, count + 1.0));
+                    *texel = sum / count;
                 }
             })?;
         }
-        Ok(TexelBuffer {
-            size: self.size,
-            texels,
-            is_painted: self.owners.iter().map(|owner| *owner != NOBODY).collect(),
-            missed,
-        })
+        let is_painted = self.owners.iter().map(|owner| *owner != NOBODY).collect();
+        let mut buffer = TexelBuffer { size: self.size, texels, is_painted, missed };
+        buffer.mend_missed();
+        Ok(buffer)
     }
 }

@@ -9,6 +9,7 @@ use obvhs::{Boundable, BvhBuildParams};
 
 use super::mesh_set::{MeshSet, Part};
 use super::texel_map::SurfacePoint;
+use crate::geometry::Crossing;
 use crate::scene::Alpha;
 
 /// Triangles are taken to be this much larger, so that no ray slips between two.
@@ -28,11 +29,23 @@ impl Boundable for Triangle {
 }
 
 impl Triangle {
-    /// The distance, from either side, and the corners' weights.
+    /// Where a line crosses it, from either side.
     #[inline]
-    fn hit(&self, origin: Vec3, direction: Vec3) -> Option<(f32, Vec3)> {
-        crate::geometry::Ray { origin, direction }.crossing(self.0, OVERLAP).map(|hit| (hit.distance, hit.weights))
+    fn hit(&self, origin: Vec3, direction: Vec3) -> Option<Crossing> {
+        crate::geometry::Ray { origin, direction }.crossing(self.0, OVERLAP)
     }
+}
+
+/// Where a line meets the meshes.
+#[derive(Clone, Copy)]
+pub(super) struct Hit<'a> {
+    /// Negative behind the line's origin.
+    pub(super) distance: f32,
+    pub(super) part: &'a Part,
+    /// Within the part.
+    pub(super) point: SurfacePoint,
+    /// Whether the line enters by the triangle's front, as its corners are wound in the world.
+    pub(super) is_front: bool,
 }
 
 pub(super) struct Tracer {
@@ -62,31 +75,36 @@ impl Tracer {
         SurfacePoint { triangle: self.tree.primitive_indices[leaf] as usize, weights, steps: [Vec3::ZERO; 2] }
     }
 
-    /// The nearest hit along a line, either way: its signed distance, and its surface point. `steps` span the texel in
-    /// the world.
+    /// The nearest hit that counts along a line, either way. `steps` span the texel in the world.
     pub(super) fn nearest(
         &self,
         origin: Vec3,
         direction: Vec3,
         reach: f32,
         steps: [Vec3; 2],
-    ) -> Option<(f32, SurfacePoint)> {
-        let mut best: Option<(f32, usize, Vec3)> = None;
+        counts: impl Fn(&Hit) -> bool,
+    ) -> Option<Hit<'_>> {
+        let mut best: Option<(usize, Hit)> = None;
         for way in [direction, -direction] {
-            let reach = best.map_or(reach, |(distance, ..)| distance.abs());
+            let reach = best.map_or(reach, |(_, hit)| hit.distance.abs());
             self.tree.ray_traverse(ray(origin, way, reach), &mut RayHit::none(), |_, leaf| {
                 // A hit behind the origin counts too, so that a surface through the origin is never missed.
-                let Some((distance, weights)) = self.triangles[leaf].hit(origin, direction) else {
+                let crossing = self.triangles[leaf].hit(origin, direction);
+                let is_nearer =
+                    |own: &Crossing| own.distance.abs() <= best.map_or(reach, |(_, hit)| hit.distance.abs());
+                let Some(Crossing { distance, weights, is_front }) = crossing.filter(is_nearer) else {
                     return f32::INFINITY;
                 };
-                if distance.abs() > best.map_or(reach, |(known, ..)| known.abs()) {
+                let (part, point) = self.meshes.find(self.point(leaf, weights));
+                let hit = Hit { distance, part, point, is_front };
+                if !counts(&hit) {
                     return f32::INFINITY;
                 }
-                best = Some((distance, leaf, weights));
+                best = Some((leaf, hit));
                 distance.abs()
             });
         }
-        let (distance, leaf, weights) = best?;
+        let (leaf, hit) = best?;
         let [a, b, c] = self.triangles[leaf].0;
         let normal = (b - a).cross(c - a);
         let dual = normal / normal.length_squared();
@@ -94,17 +112,16 @@ impl Tracer {
             let (u, v) = (step.cross(c - a).dot(dual), (b - a).cross(step).dot(dual));
             Some(Vec3::new(-u - v, u, v)).filter(|weights| weights.is_finite()).unwrap_or_default()
         };
-        Some((distance, SurfacePoint { steps: steps.map(in_weights), ..self.point(leaf, weights) }))
+        Some(Hit { point: SurfacePoint { steps: steps.map(in_weights), ..hit.point }, ..hit })
     }
 
     /// The share of light that comes along a ray. With `is_shadow_ray`, only what casts shadows is in its way.
     pub(super) fn clearness(&self, origin: Vec3, direction: Vec3, reach: f32, is_shadow_ray: bool) -> f32 {
         let (mut left, mut last) = (1.0, f32::NAN);
         let is_missed = self.tree.ray_traverse_miss(ray(origin, direction, reach), |_, leaf| {
-            let hit = self.triangles[leaf]
-                .hit(origin, direction)
-                .filter(|(distance, _)| *distance > 0.0 && *distance < reach);
-            let Some((distance, weights)) = hit else { return f32::INFINITY };
+            let hit =
+                self.triangles[leaf].hit(origin, direction).filter(|hit| hit.distance > 0.0 && hit.distance < reach);
+            let Some(Crossing { distance, weights, .. }) = hit else { return f32::INFINITY };
             let (part, point) = self.meshes.find(self.point(leaf, weights));
             let material = &part.surface.material;
             if is_shadow_ray && !part.casts_shadows {

@@ -71,7 +71,7 @@ pub(crate) fn painted_for_old_layout(object: ResolvedObject) -> Option<String> {
         maps.any(|(_, map)| map.enabled && matches!(map.source, MapSource::File(_) | MapSource::Embedded { .. }));
     is_painted.then(|| {
         format!(
-            "{:?}: its textures were laid out for the old UVs; making it game-ready bakes them into new ones",
+            "{:?}: its textures were laid out for the old UVs; bake the colour from a copy to carry them over",
             node.label()
         )
     })

@@ -1,6 +1,6 @@
 //! The commands that unwrap and bake.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::arguments::{Bake, GameReady, Rework, Unwrap};
@@ -14,7 +14,7 @@ use crate::io::save;
 use crate::io::temporary::Temporary;
 use crate::io::transaction::{Transaction, is_same_file};
 use crate::resolve::{ResolvedObject, ResolvedScene, overrides};
-use crate::scene::{Map, MeshInstance, Node, NodeId, Scene, paths, tree};
+use crate::scene::{Map, MeshInstance, Node, NodeId, Scene, hash_of, paths, tree};
 
 /// An error lists this many names.
 const MAX_NAMES: usize = 12;
@@ -84,6 +84,7 @@ pub(super) fn unwrap(options: &Unwrap) -> Result<(), CommandError> {
     let (mut opened, output) = open_for(&options.rework)?;
     let (found, mut scene) = (opened.objects(options.rework.node.as_deref())?, Scene::clone(opened.resolved.scene()));
     let (atlas, transaction) = (options.rework.atlas.atlas(), opened.transaction_for(&output)?);
+    let mut edited = BTreeMap::new();
     for group in found.chunks(if options.separately { 1 } else { found.len() }) {
         let meshes: Vec<_> = group.iter().map(|found| (found.mesh, found.world_from_object.matrix3)).collect();
         let unwrapped = with_progress(|progress| unwrapped(opened.resolved.assets(), &meshes, atlas, progress));
@@ -94,11 +95,12 @@ pub(super) fn unwrap(options: &Unwrap) -> Result<(), CommandError> {
             let mut mesh =
                 MeshInstance { uvs: Some(found.assets.edits_of(found.mesh, 0, layout)), ..found.mesh.clone() };
             mesh.drop_projection();
-            tree::find_mut(&mut scene.nodes, found.node.id())
-                .into_iter()
-                .for_each(|node| node.mesh = Some(mesh.clone()));
+            edited.insert(found.node.id(), mesh);
         }
     }
+    tree::edit_where(&mut scene.nodes, &|node| edited.contains_key(&node.id()), &mut |node| {
+        node.mesh = edited.get(&node.id()).cloned();
+    });
     opened.resolved = opened.with_edits(scene)?;
     Ok(opened.write(&output, Some(atlas.size), transaction)?)
 }
@@ -142,7 +144,7 @@ pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
     let (mut opened, output) = open_for(&options.rework)?;
     let (found, mut scene) = (opened.objects(options.rework.node.as_deref())?, Scene::clone(opened.resolved.scene()));
     let mut transaction = opened.transaction_for(&output)?;
-    // A model takes its maps with it, so only a scene needs their files to stay.
+    // A model takes its meshes and maps with it, so only a scene needs their files to stay.
     let make_scratch = || Temporary::hidden_in(&std::env::temp_dir(), |path| std::fs::create_dir(path));
     let scratch = (!is_scene_path(&output)).then(make_scratch).transpose();
     let scratch = scratch.map_err(|error| CommandError::NoScratch(output.clone(), error))?;
@@ -153,7 +155,8 @@ pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
     let made = with_progress(|progress| {
         crate::bake::game_ready(&opened.resolved, &ids, (options.triangles, atlas), &stem, progress)
     });
-    for outcome in made.map_err(|cause| opened.named(cause))? {
+    let outcomes = made.map_err(|cause| opened.named(cause))?;
+    for outcome in &outcomes {
         warn(&Vec::from_iter(outcome.warnings.iter().map(|text| format!("{}: {text}", opened.path))));
         outcome.write(&mut transaction)?;
         outcome.install(&mut scene);
@@ -161,12 +164,14 @@ pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {
     let baked = opened.with_edits(scene)?;
     opened.resolved = if scratch.is_some() {
         std::mem::replace(&mut transaction, save::protecting_scene(&baked, Some(&opened.path))).commit()?;
+        let meshes: BTreeSet<u64> = found.iter().map(|found| hash_of(found.mesh)).collect();
         let is_original =
-            |node: &Node| !node.visible && found.iter().any(|found| node.mesh.as_ref() == Some(found.mesh));
+            |node: &Node| !node.visible && node.mesh.as_ref().is_some_and(|mesh| meshes.contains(&hash_of(mesh)));
         let exported = baked.edited(|scene| tree::remove_where(&mut scene.nodes, &is_original));
         with_progress(|progress| exported.loaded(&Disk, progress))
     } else {
         baked
     };
-    Ok(opened.write(&output, Some(atlas.size), transaction)?)
+    opened.write(&output, Some(atlas.size), transaction)?;
+    outcomes.iter().filter_map(|outcome| outcome.report.as_deref()).try_for_each(print)
 }

@@ -25,7 +25,7 @@ pub(crate) struct MaterialSampler {
     /// The decals on it, the lowest first, each with the transform into its box.
     decals: Vec<(Affine3A, MaterialSampler)>,
     pub(crate) shader: Option<CpuShader>,
-    world_from_object: Affine3A,
+    pub(crate) world_from_object: Affine3A,
     pub(crate) turn: Mat3A,
     pub(crate) world_from_normal: Mat3A,
 }

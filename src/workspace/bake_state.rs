@@ -49,6 +49,8 @@ pub(crate) struct Baking {
     pub(crate) settings: BakeSettings,
     /// The maps of the last job.
     pub(crate) maps: Arc<Vec<BakedMap>>,
+    /// What the last job gained and lost, for each object.
+    pub(crate) reports: Vec<String>,
     /// Where maps go while the scene has no file.
     pub(super) folder: Option<String>,
 }

@@ -80,7 +80,7 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Edito
     };
     workspace.jobs.spawn(JobKind::Mesh, work, move |workspace, (before, outcomes, maps, transaction)| {
         match install(workspace, job, &outcomes, maps, transaction) {
-            Ok(()) if job == BakeJob::GameReady => {
+            Ok(()) if job == BakeJob::GameReady && outcomes.iter().any(|outcome| !outcome.meshes.is_empty()) => {
                 (workspace.open.view.before, workspace.open.view.comparison) =
                     (Some(before), Some(Comparison::BeforeNow));
             }
@@ -108,14 +108,8 @@ fn install(
     maps: Vec<BakedMap>,
     files: Transaction,
 ) -> Result<(), EditorError> {
-    let is_as_it_was = |outcome: &BakeOutcome| {
-        workspace
-            .open
-            .document
-            .locate(outcome.node)
-            .is_some_and(|(node, _)| node.mesh.as_ref() == Some(&outcome.before))
-    };
-    if !outcomes.iter().all(is_as_it_was) {
+    let mut changes = outcomes.iter().flat_map(|outcome| &outcome.meshes);
+    if !changes.all(|(id, change)| workspace.resolved().object(*id).is_some_and(|own| *own.mesh == change.before)) {
         return Err(EditorError::MeshChanged);
     }
     let step = match job {
@@ -130,7 +124,9 @@ fn install(
     workspace.open.baking.maps = Arc::new(maps);
     workspace.events.push(Event::Reveal(PanelKind::Baking));
     let names: Vec<&str> = workspace.open.baking.maps.iter().map(|map| paths::file_name(&map.path)).collect();
-    workspace.notices.say(format!("Saved {}", names.join(", ")));
+    let saved = format!("Saved {}", names.join(", "));
+    workspace.open.baking.reports = outcomes.iter().filter_map(|outcome| outcome.report.clone()).collect();
+    workspace.notices.say(workspace.open.baking.reports.first().cloned().unwrap_or(saved));
     for warning in outcomes.iter().flat_map(|outcome| &outcome.warnings) {
         workspace.notices.report(EditorError::LeftOut(warning.clone()));
     }

@@ -94,6 +94,7 @@ fn game_ready_rows(form: &mut Form, context: &mut Context, settings: &mut BakeSe
     if button.on_hover_text(tip).on_disabled_hover_text("Select an object first").clicked() {
         context.send(BakeJob::GameReady);
     }
+    context.workspace.open.baking.reports.iter().for_each(|report| form.remark(report));
 }
 
 impl BakePanel {

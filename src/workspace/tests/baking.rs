@@ -95,7 +95,9 @@ fn game_ready_shows_both_and_asks_an_untitled_scene_for_a_folder() {
     desk.act(Action::File(FileAction::Chosen(Some(whole_path(desk.folder.path())))));
     assert!(desk.workspace.open.statistics.triangles <= 72 && !desk.node("A original").visible);
     assert_eq!(desk.workspace.open.view.comparison, Some(Comparison::BeforeNow));
-    assert_eq!(desk.workspace.problems().collect::<Vec<_>>(), [""; 0]);
+    // So few triangles do not make a round ball.
+    let problems: Vec<_> = desk.workspace.problems().collect();
+    assert!(problems.len() == 1 && problems[0].contains("different from the original"), "{problems:?}");
 }
 
 #[test]

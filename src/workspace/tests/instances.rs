@@ -188,7 +188,7 @@ fn a_part_of_a_model_is_mapped_textured_and_baked_as_any_object_and_reopens_the_
         (object.mesh.clone(), object.scene.materials[object.mesh.material.as_ref().unwrap()].clone())
     };
     let mut settings = desk.workspace.open.baking.settings;
-    settings.atlas.size = 64;
+    (settings.atlas.size, settings.triangles) = (64, 100);
     desk.act(Action::SetBakeSettings(settings));
     let planar =
         desk.node_edit(|node| node.mesh.as_mut().unwrap().mapping.projection = crate::scene::UvProjection::Planar);
@@ -196,7 +196,6 @@ fn a_part_of_a_model_is_mapped_textured_and_baked_as_any_object_and_reopens_the_
         Action::Edit(planar.unwrap()),
         Action::File(FileAction::Drop(vec![desk.path("wall.png")])),
         Action::Edit(Edit::Switch(Switch::Displacement, true)),
-        Action::Edit(Edit::Switch(Switch::Displacement, false)),
         Action::RunUv(uv::UvJob::Unwrap),
         Action::Bake(BakeJob::GameReady),
     ] {
