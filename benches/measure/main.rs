@@ -5,6 +5,7 @@ mod allocator;
 mod baking;
 mod characters;
 mod crowd;
+mod growth;
 mod inputs;
 mod levels;
 mod reference;
@@ -57,8 +58,9 @@ fn run_process(program: &str, arguments: &str) -> Outcome<[f64; 2]> {
     command.args(["-f", "%M", "-o", "memory", program]).args(arguments.split(' ')).stdout(Stdio::null());
     // Blender would find relative paths from there.
     command.env_remove("PWD");
-    if !command.status()?.success() {
-        return Err(format!("{program} {arguments} failed").into());
+    let output = command.output()?;
+    if !output.status.success() {
+        return Err(format!("{program} {arguments} failed: {}", String::from_utf8_lossy(&output.stderr)).into());
     }
     Ok([start.elapsed().as_secs_f64() * 1e3, std::fs::read_to_string("memory")?.trim().parse::<f64>()? / 1024.0])
 }
@@ -197,7 +199,7 @@ fn main() -> Outcome {
     std::env::set_current_dir(&folder)?;
     inputs::torus("torus.obj", 500)?;
     inputs::torus("small.obj", 16)?;
-    let rows: [(&str, &dyn Fn() -> Outcome); 13] = [
+    let rows: [(&str, &dyn Fn() -> Outcome); 14] = [
         ("frame", &frame),
         ("three", &three),
         ("hooks", &hooks),
@@ -208,6 +210,7 @@ fn main() -> Outcome {
         ("projection", &projection),
         ("unwrapping", &|| baking::unwrapping(&models)),
         ("baking", &baking::baking),
+        ("growth", &growth::measure),
         ("editing", &editing),
         ("levels", &levels::measure),
         ("window", &window::measure),
