@@ -60,9 +60,11 @@ pub(super) fn resized(atlas: Atlas, size: u32) -> Atlas {
     Atlas { size, padding: (atlas.padding * size / atlas.size).max(atlas.padding.min(2)) }
 }
 
-/// The maps that have any effect, but for occlusion. `material_of` has the index in `materials` for each part of the baker's target.
+/// The maps that have any effect, but for occlusion. The normal map has the baker's size, and the others `color_size`.
+/// `material_of` has the index in `materials` for each part of the baker's target.
 pub(super) fn surface_maps(
-    baker: &Baker,
+    baker: &mut Baker,
+    color_size: u32,
     (materials, material_of): (&[Merged], &[usize]),
     progress: &Progress,
 ) -> Result<Vec<(Slot, Baked)>, BakeError> {
@@ -70,6 +72,7 @@ pub(super) fn surface_maps(
     begin(Slot::Normal)?;
     let mut maps =
         Vec::from_iter(Some((Slot::Normal, baker.normals()?)).filter(|(_, map)| !map.is_all(FLAT_NORMAL, FLAT)));
+    baker.resize(color_size);
     for slot in CARRIED.into_iter().filter(|slot| materials.iter().any(|material| material.needs(*slot))) {
         begin(slot)?;
         let readers: Vec<_> = materials.iter().map(|material| material.reader(slot)).collect();

@@ -74,6 +74,7 @@ type Materials = (Vec<Merged>, Vec<usize>);
 struct Attempt {
     outcome: BakeOutcome,
     difference: f32,
+    size: u32,
     /// A warning if the charts had too little room.
     crowded: Option<String>,
 }
@@ -202,12 +203,12 @@ impl Object<'_> {
         meshes
     }
 
-    /// To fit into `most_bytes` it gives up exact colours, and then occlusion that the original lacked. That is not even
-    /// baked without `adds_occlusion`.
+    /// To fit into `most_bytes` it gives up exact colours, and then occlusion that the original lacked. If the atlas
+    /// `is_reduced`, that is not even baked, and colours get twice its size, as they cost few bytes and show most.
     fn attempt(
         &self,
         (materials, atlas): (&Materials, Atlas),
-        (most_bytes, adds_occlusion): (u64, bool),
+        (most_bytes, is_reduced): (u64, bool),
         progress: &Progress,
     ) -> Result<Attempt, BakeError> {
         let meshes: Vec<LightMesh> = self.members.iter().flat_map(Member::light_meshes).collect();
@@ -216,11 +217,12 @@ impl Object<'_> {
         let [light, detailed] = self.mesh_sets(&geometries);
         let baker = Baker::new((light, false), Some(detailed), atlas, None, progress);
         let mut baker = baker.ok_or_else(|| BakeError::NoArea(self.name.clone()))?;
-        let mut maps = surface_maps(&baker, (&materials.0, &materials.1), progress)?;
+        let color_size = if is_reduced { 2 * atlas.size } else { atlas.size };
+        let mut maps = surface_maps(&mut baker, color_size, (&materials.0, &materials.1), progress)?;
         let had_occlusion =
             self.originals().flat_map(Original::looks).any(|(_, own, _)| own.active_map(Slot::Occlusion).is_some());
         let lean = self.outcome(&geometries, materials, maps.clone(), true)?;
-        if had_occlusion || (adds_occlusion && size_of_files(&lean) < most_bytes) {
+        if had_occlusion || (!is_reduced && size_of_files(&lean) < most_bytes) {
             maps.extend(occlusion_map(&mut baker, atlas.size, progress)?.map(|map| (Slot::Occlusion, map)));
         }
         let mut outcome = self.outcome(&geometries, materials, maps.clone(), false)?;
@@ -236,7 +238,8 @@ impl Object<'_> {
             (baker.transfer.detailed.as_ref().ok_or(BakeError::NoMesh)?, self.read_back(&outcome, progress));
         progress.reach(0.5)?;
         let difference = difference([before, &Tracer::new(after)], before.meshes.bounds());
-        Ok(Attempt { difference, crowded: atlas.shortfall(gap).filter(|_| !outcome.maps.is_empty()), outcome })
+        let crowded = atlas.shortfall(gap).filter(|_| !outcome.maps.is_empty());
+        Ok(Attempt { outcome, difference, size: atlas.size, crowded })
     }
 
     /// The attempt with the largest atlas whose files fit, if halving the atlas can achieve that and hardly shows.
@@ -246,13 +249,13 @@ impl Object<'_> {
         most_bytes: u64,
         progress: &Progress,
     ) -> Result<Attempt, BakeError> {
-        let mut best = self.attempt((materials, atlas), (most_bytes, true), progress)?;
+        let mut best = self.attempt((materials, atlas), (most_bytes, false), progress)?;
         let most_difference = best.difference + THRIFTY_DIFFERENCE;
         // A compressed original may be smaller than the bare mesh.
         let can_fit = size_of_files(&best.outcome) - size_of_maps(&best.outcome) < most_bytes;
         while can_fit && size_of_files(&best.outcome) > most_bytes && atlas.size / 2 >= THRIFTY_SIDE {
             atlas = resized(atlas, atlas.size / 2);
-            let smaller = self.attempt((materials, atlas), (most_bytes, false), progress)?;
+            let smaller = self.attempt((materials, atlas), (most_bytes, true), progress)?;
             if smaller.difference > most_difference || smaller.crowded.is_some() {
                 break;
             }
@@ -271,7 +274,8 @@ impl Object<'_> {
         }));
         let (atlas, bytes_before) = (fitted_atlas(most, self.originals()), bytes_of(self.originals()));
         let most_bytes = bytes_before.unwrap_or(u64::MAX);
-        let Attempt { mut outcome, difference, crowded } = self.fitted((&materials, atlas), most_bytes, progress)?;
+        let Attempt { mut outcome, difference, size, crowded } =
+            self.fitted((&materials, atlas), most_bytes, progress)?;
         let name = &self.name;
         let counts = [
             self.originals().map(|own| own.mesh_data.triangle_count()).sum(),
@@ -282,8 +286,9 @@ impl Object<'_> {
             kilobytes(size_of_files(&outcome)),
             bytes_before.map_or(String::new(), |before| format!(" for {}", kilobytes(before)))
         );
+        let atlas = if outcome.maps.is_empty() { "no maps".to_owned() } else { format!("an atlas of {size}²") };
         outcome.report = Some(format!(
-            "{name:?}: {} triangles for {}, {sizes}, {:.1}% different",
+            "{name:?}: {} triangles for {}, {atlas}, {sizes}, {:.1}% different",
             thousands(counts[1]),
             thousands(counts[0]),
             100.0 * difference
