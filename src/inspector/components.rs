@@ -4,8 +4,9 @@ use egui::{ComboBox, Ui};
 use egui_phosphor::regular as icon;
 
 use super::form::Form;
+use super::key_marks::KeyMarks;
 use super::widgets::{ANY, drag_value, icon_button, name_widget, number_field, text_field};
-use crate::scene::components::{Components, GameType, GameTypes, RonValue, find_type};
+use crate::scene::components::{Components, GameType, GameTypes, RonValue, find_type, numbers_of};
 
 /// Text that is not RON stays in the field, with what is wrong, and out of the scene.
 fn checked_text(ui: &mut Ui, name: &str, value: &mut RonValue) {
@@ -66,13 +67,16 @@ fn widget(
     }
 }
 
+/// `path` is the field's in a track. Returns whether it has one, or is about to.
 fn value_row(
     form: &mut Form,
-    label: &str,
+    (label, path): (&str, String),
     value: &mut RonValue,
     default: Option<&RonValue>,
     choices: Option<&Vec<String>>,
-) {
+) -> bool {
+    let marked = form.marks.zip(numbers_of(value));
+    let is_tracked = marked.is_some_and(|(marks, numbers)| marks.stand_in(value, path.clone(), numbers));
     form.row(label, "", value, default.cloned(), |ui, name, value, width| {
         let default = default.map(RonValue::text).or(choices.map(|_| ""));
         match default.and_then(|default| widget(ui, name, (value.text(), default), choices, width)) {
@@ -81,22 +85,30 @@ fn value_row(
             None => checked_text(ui, name, value),
         }
     });
+    form.marks.into_iter().for_each(KeyMarks::forget_copy);
+    let is_clicked = form.marks.is_some_and(|marks| marks.was_clicked(&path));
+    if is_clicked {
+        form.note("Key");
+    }
+    is_tracked || is_clicked
 }
 
-fn rows(form: &mut Form, value: &mut RonValue, known: Option<&GameType>) {
+fn rows(form: &mut Form, path: &str, value: &mut RonValue, known: Option<&GameType>) {
     let default = known.and_then(|known| known.default.as_ref());
     let choices = |field: &str| known.and_then(|known| known.choices.get(field));
     let Some((mut fields, defaults)) = value.fields().zip(default.and_then(RonValue::fields)) else {
-        return value_row(form, "Value", value, default, choices(""));
+        value_row(form, ("Value", format!("components.{path}")), value, default, choices(""));
+        return;
     };
     let before = fields.clone();
     for (name, default) in &defaults {
         let at = fields.iter().position(|(own, _)| own == name);
         let mut field = at.map_or(default, |at| &fields[at].1).clone();
-        value_row(form, name, &mut field, Some(default), choices(name));
+        let names = (name.as_str(), format!("components.{path}.{name}"));
+        let is_tracked = value_row(form, names, &mut field, Some(default), choices(name));
         match at {
             Some(at) => fields[at].1 = field,
-            None => fields.extend((field != *default).then(|| (name.clone(), field))),
+            None => fields.extend((is_tracked || field != *default).then(|| (name.clone(), field))),
         }
     }
     if let Some(changed) = (fields != before).then(|| RonValue::of_fields(&fields).ok()).flatten() {
@@ -124,7 +136,7 @@ pub(crate) fn section(form: &mut Form, components: &mut Components, types: &Game
                 is_kept = !icon_button(ui, icon::TRASH, &format!("Remove {name}")).clicked();
                 ui.strong(name).on_hover_text(path);
             });
-            form.about(name, |form| rows(form, value, find_type(types, path)));
+            form.about(name, |form| rows(form, path, value, find_type(types, path)));
             if !is_kept {
                 form.note("Remove component");
             }

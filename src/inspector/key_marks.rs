@@ -7,7 +7,7 @@ use egui::{Color32, Painter, Pos2, Sense, Shape, Stroke, Ui, vec2};
 use super::widgets::name_widget;
 use crate::scene::ParameterValue;
 use crate::scene::Tracked;
-use crate::scene::fields::NumberField;
+use crate::scene::fields::{Fields, NumberField};
 use crate::scene::tracks::{Track, toggle_key};
 
 pub(super) const MARK_WIDTH: f32 = 9.0;
@@ -46,6 +46,16 @@ impl KeyMarks {
         self.forget_copy();
         self.fields.borrow_mut().push(NumberField { path, value, address });
         is_tracked
+    }
+
+    /// As [`Self::stand_in`], for all the fields of a copy.
+    pub(super) fn stand_in_for_all(&self, copy: &impl Fields, path: &str) {
+        self.forget_copy();
+        copy.list_numbers(path, &mut self.fields.borrow_mut());
+    }
+
+    pub(super) fn was_clicked(&self, path: &str) -> bool {
+        self.clicked.borrow().as_ref().is_some_and(|(own, _)| own == path)
     }
 
     /// Ends what [`Self::stand_in`] began.

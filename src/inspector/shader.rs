@@ -82,7 +82,11 @@ fn shader_rows(form: &mut Form, shader: &mut MaterialShader, host: &mut dyn MapH
     }
     for declared in &interface.maps {
         let mut map = shader.maps.remove(&declared.name);
+        form.marks.zip(map.as_ref()).into_iter().for_each(|(marks, map)| {
+            marks.stand_in_for_all(map, &format!("shader.maps.{}", declared.name));
+        });
         shader_map_rows(form, &label_of(&declared.name), declared, &mut map, host);
+        form.marks.into_iter().for_each(KeyMarks::forget_copy);
         shader.maps.extend(map.map(|map| (declared.name.clone(), map)));
     }
     let tip =

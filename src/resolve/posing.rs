@@ -12,7 +12,7 @@ use crate::scene::{Node, Scene, Tracked, tree};
 /// Which rigs a pose reaches.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Rigs {
-    /// None, as Bevy's `AnimationPlayer` moves them.
+    /// Only those whose `animation` has keys, as Bevy's `AnimationPlayer` moves the others.
     Left,
     /// Those of the instances that have an animation, or something attached.
     Used,
@@ -131,12 +131,11 @@ pub(super) fn pose(scene: &mut Scene, assets: &AssetCache, time: f32, rigs: Rigs
     tree::edit_where(&mut scene.nodes, &|node| !node.tracks.is_empty(), &mut |node| node.apply_tracks(time));
     let deforms = |node: &Node| rigs == Rigs::All || node.animation.is_some();
     let is_used = |node: &Node| deforms(node) || node.children.iter().any(|child| !child.joint.is_empty());
-    let is_posed = |node: &Node| node.instance.is_some() && is_used(node) && rig_of(node, assets).is_some();
-    if rigs != Rigs::Left {
-        tree::edit_where(&mut scene.nodes, &is_posed, &mut |node| {
-            rig_of(node, assets).into_iter().for_each(|rig| pose_instance(node, rig, time, deforms(node)));
-        });
-    }
+    let is_wanted = |node: &Node| if rigs == Rigs::Left { node.has_track_in("animation") } else { is_used(node) };
+    let is_posed = |node: &Node| node.instance.is_some() && is_wanted(node) && rig_of(node, assets).is_some();
+    tree::edit_where(&mut scene.nodes, &is_posed, &mut |node| {
+        rig_of(node, assets).into_iter().for_each(|rig| pose_instance(node, rig, time, deforms(node)));
+    });
 }
 
 /// What is wrong with a node's animation, joint and tracks.

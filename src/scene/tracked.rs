@@ -2,18 +2,17 @@
 
 use glam::Vec4;
 
+use super::components::{self, Components};
 use super::fields::{Fields, NumberField, is_within};
 use super::ron_value::RonValue;
 use super::schema::{Fault, Value};
 use super::tracks::Track;
 use super::{Material, Node, ParameterValue};
 
-/// Whether a field can change from frame to frame. A generated texture or a mesh would have to be made again.
+/// Whether a number is a quantity. The others identify something: the mesh that UV edits fit, or a model's texture.
 fn can_have_keys(field: &str) -> bool {
-    let is_fixed = |outer: &str| is_within(field, outer);
-    let fixed =
-        ["components", "animation", "mesh.detail", "mesh.subdivisions", "mesh.uvs", "mesh.second_uvs", "mesh.marks"];
-    !fixed.into_iter().any(is_fixed) && !field.split('.').rev().skip(1).any(|step| step == "source")
+    let is_of_uv_edits = ["mesh.uvs", "mesh.second_uvs", "mesh.marks"].iter().any(|outer| is_within(field, outer));
+    !is_of_uv_edits && !field.ends_with(".source.index")
 }
 
 /// A node or a material.
@@ -27,11 +26,31 @@ pub(crate) trait Tracked: Fields + Value {
         work(self)
     }
 
+    /// A game's components on it.
+    fn components(&self) -> Option<&Components> {
+        None
+    }
+
+    fn components_mut(&mut self) -> Option<&mut Components> {
+        None
+    }
+
+    /// Whether a field, or one inside it, has a track.
+    fn has_track_in(&self, outer: &str) -> bool {
+        self.tracks().iter().any(|track| is_within(&track.field, outer))
+    }
+
+    /// Whether a track changes what a texture is generated from.
+    fn has_pattern_tracks(&self) -> bool {
+        self.tracks().iter().any(|track| track.field.contains(".source.") && !is_within(&track.field, "mesh"))
+    }
+
     /// All fields that can have keys.
     fn number_fields(&self) -> Vec<NumberField> {
         let mut found = Vec::new();
         self.list_numbers("", &mut found);
-        found.retain(|field| can_have_keys(&field.path));
+        found.retain(|field| can_have_keys(&field.path) && !is_within(&field.path, "components"));
+        found.extend(self.components().into_iter().flat_map(components::number_fields));
         found
     }
 
@@ -49,6 +68,9 @@ pub(crate) trait Tracked: Fields + Value {
     fn set_number(&mut self, path: &str, value: ParameterValue) -> Result<(), Fault> {
         if !can_have_keys(path) {
             return Err(Fault::new("it cannot have keys"));
+        }
+        if let Some((components, path)) = self.components_mut().zip(path.strip_prefix("components.")) {
+            return components::set_number(components, path, value);
         }
         self.alone(|own| {
             let mut changed = own.clone();
@@ -110,6 +132,14 @@ impl Tracked for Node {
         &mut self.tracks
     }
 
+    fn components(&self) -> Option<&Components> {
+        Some(&self.components)
+    }
+
+    fn components_mut(&mut self) -> Option<&mut Components> {
+        Some(&mut self.components)
+    }
+
     fn alone<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
         let children = std::mem::take(&mut self.children);
         let result = work(self);
@@ -160,7 +190,9 @@ mod tests {
             ("light.color", "1", "light.color"),
             ("transform.spin", "1", "no field `spin`"),
             ("decal.map.offset", "(1, 1)", "there is none"),
-            ("mesh.subdivisions", "3", "cannot have keys"),
+            ("mesh.subdivisions", "30", "outside"),
+            ("mesh.uvs.subdivisions", "3", "cannot have keys"),
+            ("components.Loot.coins", "3", "no component"),
         ] {
             let before = node(&format!("mesh: (), light: (), tracks: [(field: {field:?}, keys: [(0, {value})])]"));
             let mut after = before.clone();
@@ -173,6 +205,40 @@ mod tests {
             let text = format!("Scene(version: 1, nodes: [(tracks: [(keys: [{keys}])])])");
             assert!(Scene::from_ron(text.as_bytes()).unwrap_err().to_string().contains(words), "{keys}");
         }
+    }
+
+    #[test]
+    fn a_shape_a_pattern_and_a_games_component_can_have_keys() {
+        let tracks = [
+            ("mesh.source.radius", "1", "3"),
+            ("mesh.source.sectors", "4", "9"),
+            ("decal.map.source.high", "(0, 0, 0)", "(1, 0.5, 0)"),
+            ("components.game::Loot.coins", "0", "9"),
+            ("components.game::Loot.at.y", "0", "1"),
+            ("components.Speed", "1", "2"),
+        ];
+        let tracks = tracks.map(|(field, from, to)| format!("(field: {field:?}, keys: [(0, {from}), (4, {to})]),"));
+        let mut own = node(&format!(
+            "mesh: (source: Sphere()), decal: (map: (source: Checker())), tracks: [{}],
+            components: {{\"game::Loot\": (coins: 7, at: (1.0, 2.0), kind: Gold), \"Speed\": (5.0)}}",
+            tracks.concat()
+        ));
+        assert_eq!(own.track_faults(), [""; 0]);
+        own.apply_tracks(1.0);
+        assert_eq!(own.components["game::Loot"].text(), "(coins: 2, at: (1.0, 0.25), kind: Gold)");
+        assert_eq!(own.components["Speed"].text(), "(1.25)");
+        let number = |path: &str| own.number(path).unwrap().numbers().x;
+        let paths = ["mesh.source.radius", "mesh.source.sectors", "decal.map.source.high.y", "components.Speed"];
+        assert_eq!(paths.map(number), [1.5, 5.0, 0.125, 1.25]);
+    }
+
+    #[test]
+    fn the_map_of_a_shader_can_have_keys() {
+        let text =
+            "(shader: (maps: {\"ramp\": ()}), tracks: [(field: \"shader.maps.ramp.offset\", keys: [(0, (1, 2))])])";
+        let mut material = Material::read_at("a.material.ron", text.as_bytes()).unwrap();
+        material.apply_tracks(0.0);
+        assert_eq!(material.number("shader.maps.ramp.offset"), ParameterValue::of_numbers(&[1.0, 2.0]));
     }
 
     #[test]

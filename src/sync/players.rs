@@ -9,9 +9,9 @@ use bevy::prelude::*;
 use super::clips::{PhongClips, target_id};
 use super::update::Update;
 use crate::formats::rig::Rig;
-use crate::scene::Node;
 use crate::scene::rigging::Animation;
 use crate::scene::tracks::Repeat;
+use crate::scene::{Node, Tracked};
 
 /// Whether the app has Bevy's `AnimationPlugin`.
 pub(crate) fn has_players(world: &World) -> bool {
@@ -35,6 +35,7 @@ impl Players {
         targets: &HashMap<u32, Entity>,
     ) {
         let is_played = update.is_shared() && has_players(update.world) && update.world.get_entity(entity).is_ok();
+        let is_played = is_played && !instance.has_track_in("animation");
         let Some(animation) = instance.animation.as_deref().filter(|_| is_played) else { return };
         self.kept.insert(entity, (rig.clone(), animation.clone()));
         for (target, own) in targets {

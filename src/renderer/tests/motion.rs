@@ -49,3 +49,15 @@ fn a_shadow_follows_the_pose_and_a_light_its_track() {
         });
     }
 }
+
+#[test]
+fn keys_change_a_shape() {
+    let track = "tracks: [(field: \"mesh.source.radius\", keys: [(0, 0.2), (2, 1)])]";
+    let nodes = format!("nodes: [(mesh: (source: Sphere(), material: \"m\"), {track})]");
+    let first = request(&format!("{FRONT} background: (0, 0, 0), materials: {{\"m\": ({GLOWING})}}, {nodes}"));
+    for (time, radius) in [(0.5, 0.4), (1.5, 0.8)] {
+        let image = draw(&RenderRequest { resolved: first.resolved.at(time), ..first.clone() });
+        let wanted = |at: Vec2| Vec3::splat((at.length() < radius).into());
+        assert_colors(&image, 1, |at| ((at.length() - radius).abs() > 0.04).then(|| wanted(at)));
+    }
+}
