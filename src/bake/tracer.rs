@@ -1,15 +1,15 @@
 //! Traces rays against a set of meshes.
 
 use glam::Vec3;
+use obvhs::BvhBuildParams;
 use obvhs::aabb::Aabb;
 use obvhs::bvh2::Bvh2;
 use obvhs::bvh2::builder::build_bvh2;
 use obvhs::ray::{Ray, RayHit};
-use obvhs::{Boundable, BvhBuildParams};
 
 use super::mesh_set::{MeshSet, Part};
 use super::texel_map::SurfacePoint;
-use crate::geometry::Crossing;
+use crate::geometry::{Bounds, Crossing};
 use crate::scene::Alpha;
 
 /// Triangles are taken to be this much larger, so that no ray slips between two.
@@ -17,18 +17,39 @@ const OVERLAP: f32 = 1e-4;
 /// Less light than this counts as none.
 const DARK: f32 = 0.002;
 
+/// A sliver gets a box for each of at most this many slices, and all slivers together at most so many more boxes.
+const MAX_SLICES: usize = 32;
+const MAX_EXTRA_BOXES: usize = 1 << 20;
+/// A triangle gets one more slice for each time that its box's sides are this much larger than it.
+const WASTE_PER_SLICE: f32 = 64.0;
+
 struct Triangle([Vec3; 3]);
 
-impl Boundable for Triangle {
-    fn aabb(&self) -> Aabb {
-        let [a, b, c] = self.0;
-        let (min, max) = (a.min(b).min(c), a.max(b).max(c));
-        let margin = OVERLAP * (max - min).max_element();
-        Aabb::new((min - margin).to_array().into(), (max + margin).to_array().into())
-    }
+fn box_around(points: &[Vec3]) -> Aabb {
+    let Bounds { min, max } = Bounds::around(points.iter().copied());
+    let margin = OVERLAP * (max - min).max_element();
+    Aabb::new((min - margin).to_array().into(), (max + margin).to_array().into())
 }
 
 impl Triangle {
+    /// How many boxes it should have. One around a slanted sliver would overlap those of all its neighbours.
+    fn slice_count(&self) -> usize {
+        let ([a, b, c], size) = (self.0, Bounds::around(self.0).size());
+        let waste = size.dot(Vec3::new(size.y, size.z, size.x)) / (b - a).cross(c - a).length().max(f32::MIN_POSITIVE);
+        ((waste / WASTE_PER_SLICE) as usize).clamp(1, MAX_SLICES)
+    }
+
+    /// The boxes of slices that lie along its shortest edge.
+    fn boxes(&self, count: usize) -> impl Iterator<Item = Aabb> {
+        let opposite = |corner: &usize| self.0[(corner + 1) % 3].distance_squared(self.0[(corner + 2) % 3]);
+        let tip = (0..3).min_by(|a, b| opposite(a).total_cmp(&opposite(b))).unwrap_or(0);
+        let (tip, b, c) = (self.0[tip], self.0[(tip + 1) % 3], self.0[(tip + 2) % 3]);
+        (0..count).map(move |slice| {
+            let (from, to) = (slice as f32 / count as f32, (slice + 1) as f32 / count as f32);
+            box_around(&[tip.lerp(b, from), tip.lerp(c, from), tip.lerp(b, to), tip.lerp(c, to)])
+        })
+    }
+
     /// Where a line crosses it, from either side.
     #[inline]
     fn hit(&self, origin: Vec3, direction: Vec3) -> Option<Crossing> {
@@ -61,14 +82,57 @@ fn ray(origin: Vec3, direction: Vec3, reach: f32) -> Ray {
 
 impl Tracer {
     pub(super) fn new(meshes: MeshSet) -> Self {
-        let of_part = |part: &std::sync::Arc<Part>| {
-            let part = part.clone();
-            (0..part.geometry.triangle_count()).map(move |triangle| Triangle(part.corners(triangle)))
-        };
-        let all: Vec<Triangle> = meshes.parts.iter().flat_map(of_part).collect();
-        let tree = build_bvh2(&all, BvhBuildParams::fastest_build(), &mut Default::default());
+        Self::built(meshes, BvhBuildParams::fastest_build())
+    }
+
+    /// A tracer for many rays to each triangle, which repay a better tree.
+    pub(super) fn thorough(meshes: MeshSet) -> Self {
+        Self::built(meshes, BvhBuildParams { max_prims_per_leaf: 2, ..BvhBuildParams::medium_build() })
+    }
+
+    fn built(meshes: MeshSet, settings: BvhBuildParams) -> Self {
+        let (mut all, mut counts) = (Vec::new(), Vec::new());
+        for part in &meshes.parts {
+            // A ray must meet a transparent triangle only once.
+            let may_slice = part.surface.material.alpha == Alpha::Opaque;
+            for triangle in (0..part.geometry.triangle_count()).map(|index| Triangle(part.corners(index))) {
+                counts.push(if may_slice { triangle.slice_count() } else { 1 });
+                all.push(triangle);
+            }
+        }
+        let thinning = (counts.iter().sum::<usize>() - all.len()).div_ceil(MAX_EXTRA_BOXES).max(1);
+        let (mut boxes, mut owners) = (Vec::with_capacity(all.len()), Vec::with_capacity(all.len()));
+        for ((triangle, count), index) in all.iter().zip(counts).zip(0..) {
+            match count.div_ceil(thinning) {
+                1 => boxes.push(box_around(&triangle.0)),
+                count => boxes.extend(triangle.boxes(count)),
+            }
+            owners.resize(boxes.len(), index);
+        }
+        let mut tree = build_bvh2(&boxes, settings, &mut Default::default());
+        tree.primitive_indices.iter_mut().for_each(|index| *index = owners[*index as usize]);
         let triangles = tree.primitive_indices.iter().map(|index| Triangle(all[*index as usize].0)).collect();
         Self { meshes, tree, triangles }
+    }
+
+    /// The first triangle along a ray that `stops` it, as its number in the meshes, and where it is crossed.
+    #[inline]
+    pub(super) fn first(
+        &self,
+        (origin, direction, reach): (Vec3, Vec3, f32),
+        mut stops: impl FnMut(u32, &Crossing) -> bool,
+    ) -> Option<(u32, Crossing)> {
+        let mut first = None;
+        self.tree.ray_traverse(ray(origin, direction, reach), &mut RayHit::none(), |ray, leaf| {
+            let Some(crossing) = self.triangles[leaf].hit(origin, direction) else { return f32::INFINITY };
+            let (triangle, distance) = (self.tree.primitive_indices[leaf], crossing.distance);
+            if !(distance > 0.0 && distance < ray.tmax && stops(triangle, &crossing)) {
+                return f32::INFINITY;
+            }
+            first = Some((triangle, crossing));
+            distance
+        });
+        first
     }
 
     fn point(&self, leaf: usize, weights: Vec3) -> SurfacePoint {

@@ -36,7 +36,7 @@ pub(super) fn bytes_of<'a>(originals: impl Iterator<Item = &'a Original<'a>>) ->
     Some(paths.into_iter().filter_map(|path| files().stamp(path)).map(|stamp| stamp.length).sum())
 }
 
-/// The light meshes of one object, on their way into files.
+/// The low-poly meshes of one object, on their way into files.
 pub(super) struct MeshFiles<'a> {
     stem: &'a str,
     /// By path. The first has all meshes of one material, as a node can show one part or a whole file.

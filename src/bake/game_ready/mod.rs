@@ -2,7 +2,7 @@
 
 mod comparison;
 mod files;
-mod light_meshes;
+mod low_poly;
 mod maps;
 mod materials;
 mod object;

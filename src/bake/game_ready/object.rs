@@ -1,4 +1,4 @@
-//! Makes the simplified meshes of one object into a light one, with one atlas.
+//! Makes the simplified meshes of one object into a low-poly one, with one atlas.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use super::comparison::difference;
 use super::files::{MeshFiles, Unwritten, bytes_of};
-use super::light_meshes::{self, LightMesh, with_shared_vertices};
+use super::low_poly::{self, LowPolyMesh, with_shared_vertices};
 use super::maps::{fitted_atlas, occlusion_map, resized, surface_maps};
 use super::materials::{self, CARRIED, Merged};
 use super::originals::Original;
@@ -45,7 +45,7 @@ impl Member<'_> {
         self.simplified.iter().map(|own| own.triangles.len() as u64).sum()
     }
 
-    fn light_meshes(&self) -> impl Iterator<Item = LightMesh<'_>> {
+    fn low_poly_meshes(&self) -> impl Iterator<Item = LowPolyMesh<'_>> {
         let all = self.original.looks().zip(&self.original.positions).zip(self.simplified);
         all.map(|(((submesh, material, _), positions), simplified)| {
             let geometry = &submesh.geometry;
@@ -55,7 +55,7 @@ impl Member<'_> {
                 && material.shading == Shading::Smooth;
             let (normals, turn) =
                 (is_as_it_was.then_some(&geometry.normals[..]), self.original.object.world_from_object.matrix3);
-            LightMesh { simplified, positions, normals, turn }
+            LowPolyMesh { simplified, positions, normals, turn }
         })
     }
 }
@@ -71,7 +71,7 @@ pub(super) struct Object<'a> {
 type Materials = (Vec<Merged>, Vec<usize>);
 
 /// The result with one size of atlas.
-struct Attempt {
+struct Candidate {
     outcome: BakeOutcome,
     difference: f32,
     size: u32,
@@ -102,33 +102,33 @@ impl Object<'_> {
         first.object.world_from_object.transform_point3(first.mesh_data.bounds.center())
     }
 
-    /// The light meshes and the originals, each at the place of its first node.
+    /// The low-poly meshes and the originals, each at the place of its first node.
     fn mesh_sets(&self, geometries: &[Geometry]) -> [MeshSet; 2] {
-        let (mut light, mut detailed, mut geometries) = (MeshSet::default(), MeshSet::default(), geometries.iter());
+        let (mut low_poly, mut detailed, mut geometries) = (MeshSet::default(), MeshSet::default(), geometries.iter());
         for Member { original, simplified } in &self.members {
             let ResolvedObject { assets, world_from_object: place, .. } = original.object;
             detailed.add(original.object, self.origin(), false, &[]);
             for geometry in geometries.by_ref().take(simplified.len()) {
                 let surface = MaterialSampler::new(assets, &Arc::default(), &Mapping::default(), false, place);
                 let geometry = Arc::new(geometry.with_tangents());
-                light.push(Arc::new(Part::placed(geometry.clone(), &geometry.positions, surface, self.origin())));
+                low_poly.push(Arc::new(Part::placed(geometry.clone(), &geometry.positions, surface, self.origin())));
             }
         }
         // Each submesh numbers its shells by itself.
-        let (mut light_origins, mut detailed_origins, mut first) = (Vec::new(), Vec::new(), 0);
+        let (mut low_origins, mut detailed_origins, mut first) = (Vec::new(), Vec::new(), 0);
         for own in self.members.iter().flat_map(|member| member.simplified) {
             let lowest = own.original_shells.iter().copied().min().unwrap_or(0);
             let origin =
                 |shell: u32, is_turned: bool| TriangleOrigin { shell: first + shell.saturating_sub(lowest), is_turned };
-            light_origins.extend(own.shells.iter().map(|shell| origin(*shell, false)));
+            low_origins.extend(own.shells.iter().map(|shell| origin(*shell, false)));
             detailed_origins.extend(
                 own.original_shells.iter().zip(&own.is_turned).map(|(shell, is_turned)| origin(*shell, *is_turned)),
             );
             first += own.original_shells.len() as u32;
         }
-        light.set_origins(light_origins.into_iter());
+        low_poly.set_origins(low_origins.into_iter());
         detailed.set_origins(detailed_origins.into_iter());
-        [light, detailed]
+        [low_poly, detailed]
     }
 
     /// Its meshes, materials and files with some maps. With `is_lossy`, those of colours are JPEG files.
@@ -169,8 +169,8 @@ impl Object<'_> {
                 by_material.entry(name_of(*material)).or_default().append(bare.as_ref().unwrap_or(geometry));
             }
             let before @ MeshInstance { cast_shadows, receive_shadows, .. } = original.object.mesh;
-            let light = files.add(original.object.node.label(), by_material);
-            let after = MeshInstance { cast_shadows: *cast_shadows, receive_shadows: *receive_shadows, ..light };
+            let low_poly = files.add(original.object.node.label(), by_material);
+            let after = MeshInstance { cast_shadows: *cast_shadows, receive_shadows: *receive_shadows, ..low_poly };
             let change = || MeshChange { before: before.clone(), after: after.clone() };
             outcome.meshes.extend(original.nodes.iter().map(|id| (*id, change())));
         }
@@ -205,17 +205,17 @@ impl Object<'_> {
 
     /// To fit into `most_bytes` it gives up exact colours, and then occlusion that the original lacked. If the atlas
     /// `is_reduced`, that is not even baked, and colours get twice its size, as they cost few bytes and show most.
-    fn attempt(
+    fn candidate(
         &self,
         (materials, atlas): (&Materials, Atlas),
         (most_bytes, is_reduced): (u64, bool),
         progress: &Progress,
-    ) -> Result<Attempt, BakeError> {
-        let meshes: Vec<LightMesh> = self.members.iter().flat_map(Member::light_meshes).collect();
-        let (geometries, gap) = light_meshes::unwrapped(&meshes, atlas.gap(), progress)?;
+    ) -> Result<Candidate, BakeError> {
+        let meshes: Vec<LowPolyMesh> = self.members.iter().flat_map(Member::low_poly_meshes).collect();
+        let (geometries, gap) = low_poly::unwrapped(&meshes, atlas.gap(), progress)?;
         progress.begin("Preparing to bake".to_owned())?;
-        let [light, detailed] = self.mesh_sets(&geometries);
-        let baker = Baker::new((light, false), Some(detailed), atlas, None, progress);
+        let [low_poly, detailed] = self.mesh_sets(&geometries);
+        let baker = Baker::new((low_poly, false), Some(detailed), atlas, None, progress);
         let mut baker = baker.ok_or_else(|| BakeError::NoArea(self.name.clone()))?;
         let color_size = if is_reduced { 2 * atlas.size } else { atlas.size };
         let mut maps = surface_maps(&mut baker, color_size, (&materials.0, &materials.1), progress)?;
@@ -239,29 +239,50 @@ impl Object<'_> {
         progress.reach(0.5)?;
         let difference = difference([before, &Tracer::new(after)], before.meshes.bounds());
         let crowded = atlas.shortfall(gap).filter(|_| !outcome.maps.is_empty());
-        Ok(Attempt { outcome, difference, size: atlas.size, crowded })
+        Ok(Candidate { outcome, difference, size: atlas.size, crowded })
     }
 
-    /// The attempt with the largest atlas whose files fit, if halving the atlas can achieve that and hardly shows.
+    /// The candidate with the largest atlas whose files fit, if halving the atlas can achieve that and hardly shows.
     fn fitted(
         &self,
         (materials, mut atlas): (&Materials, Atlas),
         most_bytes: u64,
         progress: &Progress,
-    ) -> Result<Attempt, BakeError> {
-        let mut best = self.attempt((materials, atlas), (most_bytes, false), progress)?;
+    ) -> Result<Candidate, BakeError> {
+        let mut best = self.candidate((materials, atlas), (most_bytes, false), progress)?;
         let most_difference = best.difference + THRIFTY_DIFFERENCE;
         // A compressed original may be smaller than the bare mesh.
         let can_fit = size_of_files(&best.outcome) - size_of_maps(&best.outcome) < most_bytes;
         while can_fit && size_of_files(&best.outcome) > most_bytes && atlas.size / 2 >= THRIFTY_SIDE {
             atlas = resized(atlas, atlas.size / 2);
-            let smaller = self.attempt((materials, atlas), (most_bytes, true), progress)?;
+            let smaller = self.candidate((materials, atlas), (most_bytes, true), progress)?;
             if smaller.difference > most_difference || smaller.crowded.is_some() {
                 break;
             }
             best = smaller;
         }
         Ok(best)
+    }
+
+    /// The object simplified by `detail`, which keeps its textures and needs no new file, with the triangles that are
+    /// left. None if a mesh has UV edits, which would no longer fit.
+    fn by_detail(&self) -> Option<(Candidate, u64)> {
+        let (mut outcome, mut triangles) = (BakeOutcome::default(), 0);
+        let (mut before, mut after) = (MeshSet::default(), MeshSet::default());
+        for member @ Member { original, .. } in &self.members {
+            let mesh = Some(original.object.mesh).filter(|mesh| mesh.uvs.is_none() && mesh.second_uvs.is_none())?;
+            let share = member.triangles_left() as f32 / original.mesh_data.triangle_count() as f32;
+            let simplified = MeshInstance { detail: (mesh.detail * share).max(1e-6), ..mesh.clone() };
+            let object = ResolvedObject { mesh: &simplified, ..original.object };
+            triangles += object.mesh_data().triangle_count();
+            before.add(original.object, self.origin(), false, &[]);
+            after.add(object, self.origin(), false, &[]);
+            let change = || MeshChange { before: mesh.clone(), after: simplified.clone() };
+            outcome.meshes.extend(original.nodes.iter().map(|id| (*id, change())));
+        }
+        let (bounds, before) = (before.bounds(), Tracer::new(before));
+        let difference = difference([&before, &Tracer::new(after)], bounds);
+        Some((Candidate { outcome, difference, size: 0, crowded: None }, triangles))
     }
 
     /// `scene` has the materials with their shaders, which the originals' scene lacks.
@@ -274,21 +295,24 @@ impl Object<'_> {
         }));
         let (atlas, bytes_before) = (fitted_atlas(most, self.originals()), bytes_of(self.originals()));
         let most_bytes = bytes_before.unwrap_or(u64::MAX);
-        let Attempt { mut outcome, difference, size, crowded } =
-            self.fitted((&materials, atlas), most_bytes, progress)?;
-        let name = &self.name;
-        let counts = [
-            self.originals().map(|own| own.mesh_data.triangle_count()).sum(),
-            self.members.iter().map(Member::triangles_left).sum(),
-        ];
+        let baked = self.fitted((&materials, atlas), most_bytes, progress)?;
+        let by_detail = (size_of_files(&baked.outcome) > most_bytes).then(|| self.by_detail()).flatten();
+        let (Candidate { mut outcome, difference, size, crowded }, triangles) =
+            by_detail.unwrap_or_else(|| (baked, self.members.iter().map(Member::triangles_left).sum()));
+        let (name, counts) =
+            (&self.name, [self.originals().map(|own| own.mesh_data.triangle_count()).sum(), triangles]);
         let sizes = format!(
             "{}{}",
             kilobytes(size_of_files(&outcome)),
             bytes_before.map_or(String::new(), |before| format!(" for {}", kilobytes(before)))
         );
-        let atlas = if outcome.maps.is_empty() { "no maps".to_owned() } else { format!("an atlas of {size}²") };
+        let files = match (outcome.files.is_empty(), outcome.maps.is_empty()) {
+            (true, _) => "by Detail alone, as new files would be larger than its own".to_owned(),
+            (_, true) => format!("no maps, {sizes}"),
+            _ => format!("an atlas of {size}², {sizes}"),
+        };
         outcome.report = Some(format!(
-            "{name:?}: {} triangles for {}, {atlas}, {sizes}, {:.1}% different",
+            "{name:?}: {} triangles for {}, {files}, {:.1}% different",
             thousands(counts[1]),
             thousands(counts[0]),
             100.0 * difference

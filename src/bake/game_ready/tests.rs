@@ -96,7 +96,7 @@ fn ball(face: impl Fn(Vec3, [u32; 3]) -> String) -> String {
 }
 
 #[test]
-fn copies_share_one_light_mesh_and_material_that_are_the_same_each_time() {
+fn copies_share_one_low_poly_mesh_and_material_that_are_the_same_each_time() {
     let copy = |x: u32| format!("(transform: (translation: ({x}, 0, 0)), mesh: (source: Sphere(), material: \"m\")),");
     let fields =
         format!("materials: {{\"m\": (diffuse_map: (source: Solid()))}}, nodes: [{}]", [0, 2, 4].map(copy).concat());
@@ -175,7 +175,7 @@ fn displaced_ground_keeps_its_hills_and_flat_ground_needs_no_map() {
 }
 
 #[test]
-fn a_light_object_is_left_alone_a_useless_one_is_skipped_and_a_poor_result_is_told() {
+fn a_low_poly_object_is_left_alone_a_useless_one_is_skipped_and_a_poor_result_is_told() {
     let flattened = "(name: \"flat\", transform: (scale: (0, 0, 0)), mesh: ())";
     let light = made(&[], &format!("nodes: [(mesh: ()), {flattened}]"), 100);
     assert!(light.outcomes.iter().all(|outcome| outcome.meshes.is_empty() && outcome.files.is_empty()));
@@ -186,6 +186,15 @@ fn a_light_object_is_left_alone_a_useless_one_is_skipped_and_a_poor_result_is_to
         "{:?}",
         poor.warnings()
     );
+}
+
+#[test]
+fn a_model_that_is_smaller_than_any_new_file_is_simplified_by_its_detail() {
+    let points = (0..25).map(|index| format!("v {} {} 0\n", index % 5, index / 5));
+    let quads = (1..20).filter(|first| first % 5 != 0).map(|a| format!("f {a} {} {} {}\n", a + 1, a + 6, a + 5));
+    let made = made(&[("a.obj", &points.chain(quads).collect::<String>())], MODEL, 16);
+    assert!(made.outcomes.iter().all(|outcome| outcome.files.is_empty()) && made.warnings().is_empty());
+    assert!(made.triangle_count() <= 16 && made.scene.objects().all(|object| object.mesh.detail < 1.0));
 }
 
 #[test]

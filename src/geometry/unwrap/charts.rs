@@ -17,7 +17,7 @@ const MAX_TRIES: u32 = 8;
 
 /// How hard a mesh is tried to be laid flat, and what counts as a success.
 #[derive(Clone, Copy)]
-struct Standard {
+struct Tolerances {
     rounds: usize,
     max_stretch: f32,
     /// Faces that overlap or stay turned over are cut out, if they are at most this share of the area.
@@ -25,9 +25,10 @@ struct Standard {
     opens_slits: bool,
 }
 
-const FOR_REGIONS: Standard = Standard { rounds: 6, max_stretch: 1.03, max_faulty_share: 0.002, opens_slits: false };
+const FOR_REGIONS: Tolerances =
+    Tolerances { rounds: 6, max_stretch: 1.03, max_faulty_share: 0.002, opens_slits: false };
 /// A mesh that the user has cut may be far more curved than a region, and should stay in one piece.
-const FOR_SEAMS: Standard = Standard { rounds: 40, max_stretch: 2.0, max_faulty_share: 0.2, opens_slits: true };
+const FOR_SEAMS: Tolerances = Tolerances { rounds: 40, max_stretch: 2.0, max_faulty_share: 0.2, opens_slits: true };
 
 /// Hears of each finished face, and says whether to go on.
 type OnFaces<'a> = &'a (dyn Fn(usize) -> bool + Sync);
@@ -52,18 +53,18 @@ fn curvature(topology: &Topology) -> f32 {
         .sum()
 }
 
-/// Lays a mesh flat at its true size. Returns which faces overlap or are turned over, or none if it fails the standard.
-fn try_flat(topology: &mut Topology, standard: Standard) -> Option<Vec<bool>> {
-    flatten(topology, &[], false, standard.rounds, &[]);
+/// Lays a mesh flat at its true size. Returns which faces overlap or are turned over, or none if it fails the tolerances.
+fn try_flat(topology: &mut Topology, tolerances: Tolerances) -> Option<Vec<bool>> {
+    flatten(topology, &[], false, tolerances.rounds, &[]);
     let stretch = |topology: &Topology| {
         Stretch::of(topology.0.iter().filter(|face| face.flat_area() > 0.0).map(|face| (face.corners, face.uvs)))
     };
     let (area, is_finite) = (topology.area(), topology.0.iter().all(|face| face.flat_area().is_finite()));
     let mut is_faulty = vec![false; topology.0.len()];
     if topology.0.len() > 1 && (area > 0.0 || !is_finite) {
-        if !is_finite || stretch(topology).mean() > standard.max_stretch {
+        if !is_finite || stretch(topology).mean() > tolerances.max_stretch {
             return None;
-        } else if standard.opens_slits {
+        } else if tolerances.opens_slits {
             open_slits(topology);
         }
         let is_mirrored = |face: &Face| face.flat_area() < 0.0 && face.facing().length() > 1e-9 * area;
@@ -74,7 +75,7 @@ fn try_flat(topology: &mut Topology, standard: Standard) -> Option<Vec<bool>> {
             .map(|(face, overlaps)| overlaps || is_mirrored(face))
             .collect();
         let faulty = topology.0.iter().zip(&is_faulty).filter(|(_, is_faulty)| **is_faulty);
-        if faulty.map(|(face, _)| face.facing().length()).sum::<f32>() > standard.max_faulty_share * area {
+        if faulty.map(|(face, _)| face.facing().length()).sum::<f32>() > tolerances.max_faulty_share * area {
             return None;
         }
     }
@@ -89,8 +90,8 @@ fn each(parts: Vec<Topology>, lay: impl Fn(Topology) -> Option<Vec<Topology>> + 
 }
 
 /// The charts of a mesh that hangs together: itself if it lies flat, and else smaller ones.
-fn laid(mut part: Topology, standard: Standard, tries: u32, advance: OnFaces) -> Option<Vec<Topology>> {
-    let Some(is_faulty) = try_flat(&mut part, standard) else {
+fn laid(mut part: Topology, tolerances: Tolerances, tries: u32, advance: OnFaces) -> Option<Vec<Topology>> {
+    let Some(is_faulty) = try_flat(&mut part, tolerances) else {
         return advance(0).then(|| divided(&part, tries, advance))?;
     };
     advance(is_faulty.iter().filter(|is_faulty| !**is_faulty).count()).then_some(())?;

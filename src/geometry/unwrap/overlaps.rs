@@ -19,6 +19,12 @@ const ROUNDS: usize = 8;
 
 /// Whether each face shares a place with another.
 pub(super) fn overlapping(chart: &Topology) -> Vec<bool> {
+    let mut overlaps = overlapping_on_grid(chart);
+    crossing(chart).into_iter().for_each(|face| overlaps[face] = true);
+    overlaps
+}
+
+fn overlapping_on_grid(chart: &Topology) -> Vec<bool> {
     let (min, max) = extent(chart.0.iter().flat_map(|face| face.uvs));
     let side = (CELLS_PER_FACE * (chart.0.len() as f32).sqrt()).clamp(CELLS[0], CELLS[1]);
     // An odd ratio keeps the cells' centres off the edges of regular meshes, where rounding decides.
@@ -68,7 +74,6 @@ pub(super) fn open_slits(chart: &mut Topology) {
     let mut scales = vec![1.0; chart.0.len()];
     for attempt in 0..ATTEMPTS {
         let mut is_in_band: Vec<bool> = overlapping(chart).iter().zip(touching(chart)).map(|(a, b)| a | b).collect();
-        crossing(chart).into_iter().for_each(|face| is_in_band[face] = true);
         if !is_in_band.contains(&true) {
             return;
         }
@@ -83,5 +88,23 @@ pub(super) fn open_slits(chart: &mut Topology) {
             .filter(|(_, is_in_band)| *is_in_band)
             .for_each(|(scale, _)| *scale *= SHRINKING);
         flatten(chart, &[], true, ROUNDS, &scales);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::vec2;
+
+    use super::*;
+    use crate::geometry::unwrap::topology::Face;
+
+    #[test]
+    fn an_overlap_far_smaller_than_a_cell_is_found() {
+        let face = |uvs: [Vec2; 3]| Face { id: 0, corners: uvs.map(|uv| uv.extend(0.0)), uvs, across: [OPEN; 3] };
+        for (tip, overlaps) in [(0.9999, true), (1.0001, false)] {
+            let left = face([vec2(0.0, 0.0), vec2(1.0, -1.0), vec2(1.0, 1.0)]);
+            let right = face([vec2(tip, 0.3), vec2(2.0, 0.0), vec2(2.0, 1.0)]);
+            assert_eq!(overlapping(&Topology(vec![left, right])), [overlaps; 2]);
+        }
     }
 }

@@ -15,7 +15,7 @@ const CREASE: f32 = 0.6;
 const SHARP: f32 = -0.3;
 
 /// A submesh on its way from the simplifier.
-pub(super) struct LightMesh<'a> {
+pub(super) struct LowPolyMesh<'a> {
     pub(super) simplified: &'a Simplified,
     pub(super) positions: &'a [Vec3],
     /// The original's normals, if they still describe the shape.
@@ -41,7 +41,7 @@ fn set_normals(shell: &mut Geometry) {
         mesh.adjacency().corner_means(is_smooth, weighted).into_iter().map(|own| own.normalize_or(Vec3::Y)).collect();
 }
 
-impl LightMesh<'_> {
+impl LowPolyMesh<'_> {
     /// A mesh for each shell, with three vertices to a triangle.
     fn shells(&self) -> Vec<Geometry> {
         let mut triangles = self.simplified.triangles.iter();
@@ -75,19 +75,19 @@ pub(super) fn with_shared_vertices(mesh: Geometry) -> Geometry {
 
 /// The meshes with coordinates in one square, and the gap between their charts that there was room for.
 pub(super) fn unwrapped(
-    meshes: &[LightMesh],
+    meshes: &[LowPolyMesh],
     gap: f32,
     progress: &Progress,
 ) -> Result<(Vec<Geometry>, f32), BakeError> {
     progress.begin("Unwrapping".to_owned())?;
-    let all: Vec<Vec<Geometry>> = meshes.iter().map(LightMesh::shells).collect();
+    let all: Vec<Vec<Geometry>> = meshes.iter().map(LowPolyMesh::shells).collect();
     let turned = all.iter().zip(meshes).flat_map(|(shells, mesh)| shells.iter().map(|shell| (shell, mesh.turn)));
     let unwrapper = Unwrapper::new(turned.enumerate().map(|(owner, (shell, turn))| (shell, turn, owner)));
     let packed =
         unwrapper.unwrap(UnwrapOptions { gap, ..UnwrapOptions::default() }, &|share| progress.reach(share).is_ok());
     let (layout, gap) = packed.ok_or(BakeError::Cancelled)?;
     let mut uvs = layout.points.into_iter();
-    let join = |(shells, mesh): (Vec<Geometry>, &LightMesh)| {
+    let join = |(shells, mesh): (Vec<Geometry>, &LowPolyMesh)| {
         let mut whole = Geometry::default();
         for mut shell in shells {
             shell.uvs = uvs.by_ref().take(shell.indices.len()).collect();
