@@ -12,6 +12,9 @@
     map_5_sampler, map_6_sampler, map_7_sampler, map_8_sampler, map_9_sampler, map_10_sampler,
 }
 #import phongsmith::internal::matrices::{normal_matrix, rotation_of}
+#ifdef BAKED_LIGHTMAP
+#import phongsmith::internal::baked_light::{lightmap_light, lightmap_place}
+#endif
 #ifdef LISTED
 #import phongsmith::internal::oit_lists::after_listing
 #endif
@@ -27,6 +30,9 @@ struct Vertex {
 #endif
 #ifdef HAS_UVS
     @location(2) uv: vec2<f32>,
+#endif
+#ifdef BAKED_LIGHTMAP
+    @location(3) second_uv: vec2<f32>,
 #endif
 #ifdef HAS_COLORS
     @location(5) color: vec4<f32>,
@@ -44,6 +50,9 @@ struct Interpolants {
     @location(4) color: vec4<f32>,
     // The instance, and its material's row.
     @location(5) @interpolate(flat) instance_data: vec2<u32>,
+#ifdef BAKED_LIGHTMAP
+    @location(6) lightmap_place: vec2<f32>,
+#endif
 }
 
 struct Output {
@@ -78,6 +87,9 @@ fn vertex(in: Vertex) -> Interpolants {
     out.object_position = vec4(in.position, uv.y);
     out.normal = normal_matrix(rotation) * out.object_normal;
     out.instance_data = vec2(in.instance, mesh[in.instance].material_and_lightmap_bind_group_slot);
+#ifdef BAKED_LIGHTMAP
+    out.lightmap_place = lightmap_place(in.instance, vec2(in.second_uv.x, 1.0 - in.second_uv.y), false);
+#endif
     return out;
 }
 
@@ -145,7 +157,13 @@ fn fragment(in: Interpolants) -> Output {
 #ifdef SKY_LIGHT
     all_around += sky_light(normal);
 #endif
-    var color = albedo.rgb * (own.ambient * all_around + own.diffuse * diffuse_light(in.from_eye.xyz, normal));
+    var direct = diffuse_light(in.from_eye.xyz, normal);
+#ifdef BAKED_LIGHTMAP
+    let baked = lightmap_light(in.instance_data.x, in.lightmap_place, vec3(0.0));
+    all_around += baked.indirect * bevy_view::view.exposure;
+    direct += baked.direct * bevy_view::view.exposure;
+#endif
+    var color = albedo.rgb * (own.ambient * all_around + own.diffuse * direct);
 #ifdef REFLECTION
     let reflected = sky_color(reflect(unit(in.from_eye.xyz), normal), 0.02 + material.blur * material.blur);
     color = mix(color, material.tint * reflected, material.reflection * frame.sky.is_there);

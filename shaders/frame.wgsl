@@ -70,6 +70,8 @@ struct Probe {
     is_there: f32,
     lights_lightmapped: f32,
     last_level: f32,
+    // 1 for a scene's own baked probes, whose alpha is the share of direct light.
+    is_baked: f32,
 }
 
 // See `GridUniform` in src/material/lights/grid.rs.

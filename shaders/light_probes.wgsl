@@ -2,6 +2,7 @@
 // `src/material/lights/probes.rs` binds them.
 #define_import_path phongsmith::internal::light_probes
 
+#import phongsmith::internal::baked_light::BakedLight
 #import phongsmith::internal::frame::{frame, sky_sampler}
 
 const FIRST_VOLUME: u32 = 5u;
@@ -63,6 +64,8 @@ struct Indirect {
     diffuse: vec3<f32>,
     specular: vec3<f32>,
     weight: f32,
+    // The light of a scene's own probes, which is no part of `diffuse`.
+    baked: BakedLight,
 }
 
 fn weight_in(index: u32, at: Facing) -> f32 {
@@ -99,11 +102,20 @@ fn add_volume(sum: ptr<function, Indirect>, index: u32, voxels: texture_3d<f32>,
     let size = max(floor(whole / vec3(1.0, 2.0, 3.0)), vec3(1.0));
     let inside = (frame.probes[index].box_from_eye * vec4(at.from_eye, 1.0)).xyz + 0.5;
     let first = clamp(inside * size, vec3(0.5), size - 0.5) / whole;
+    var light = vec3(0.0);
+    var direct = vec3(0.0);
     for (var axis = 0; axis < 3; axis++) {
         let place = first + vec3(0.0, 0.5 * f32(at.normal[axis] < 0.0), f32(axis) / 3.0);
         let share = weight * diffuse_gain(index) * at.normal[axis] * at.normal[axis];
-        (*sum).diffuse += share * textureSampleLevel(voxels, sky_sampler, place, 0.0).rgb;
+        let side = textureSampleLevel(voxels, sky_sampler, place, 0.0);
+        light += share * side.rgb;
+        direct += share * side.rgb * side.a;
     }
+    let is_baked = frame.probes[index].is_baked;
+    (*sum).diffuse += (1.0 - is_baked) * light;
+    (*sum).baked.indirect += is_baked * (light - direct);
+    (*sum).baked.direct += is_baked * direct;
+    (*sum).baked.coverage += is_baked * weight;
     (*sum).weight += weight;
 }
 
@@ -138,6 +150,8 @@ fn indirect_light(at: Facing) -> Indirect {
 #if VOLUMES > 3
     add_volume(&volumes, FIRST_VOLUME + 3u, volume_d, at);
 #endif
-    let diffuse = select(maps.diffuse / max(maps.weight, 1e-6), volumes.diffuse / max(volumes.weight, 1e-6), volumes.weight > 0.0);
-    return Indirect(diffuse, maps.specular / max(maps.weight, 1e-6), 1.0);
+    let each = 1.0 / max(volumes.weight, 1e-6);
+    let diffuse = select(maps.diffuse / max(maps.weight, 1e-6), volumes.diffuse * each, volumes.weight > 0.0);
+    let baked = BakedLight(volumes.baked.indirect * each, volumes.baked.direct * each, volumes.baked.coverage * each);
+    return Indirect(diffuse, maps.specular / max(maps.weight, 1e-6), 1.0, baked);
 }

@@ -1,6 +1,7 @@
 // The main pass: the shading formula of docs/materials.md.
 #import bevy_pbr::mesh_types::MESH_FLAGS_SHADOW_RECEIVER_BIT
 #import bevy_pbr::mesh_view_bindings as bevy_view
+#import phongsmith::internal::baked_light::BakedLight
 #import phongsmith::internal::frame::{frame, sky_light, AMBIENT_SHARE}
 #import phongsmith::internal::illumination::{Illumination, Receiver, VertexLight, illumination_at, interpolated_illumination, light_vertex}
 #import phongsmith::internal::material::{coefficients_in, material}
@@ -25,7 +26,9 @@
 #ifdef SCREEN_OCCLUSION
 #import phongsmith::internal::light_probes::screen_occlusion
 #endif
-#ifdef LIGHTMAP
+#ifdef BAKED_LIGHTMAP
+#import phongsmith::internal::baked_light::{lightmap_light, lightmap_place}
+#else ifdef LIGHTMAP
 #import bevy_pbr::lightmap::lightmap
 #endif
 #ifdef OIT_ENABLED
@@ -105,9 +108,15 @@ fn illuminated(in: Varyings, surface: Surface) -> Illumination {
 #endif
 }
 
-// What the surface returns of Bevy's probes and lightmap.
-fn lit_by_bevy(in: Varyings, surface: Surface, albedo: vec3<f32>, occlusion: vec3<f32>) -> vec3<f32> {
-    var returned = vec3(0.0);
+// The light of probes and lightmaps, before exposure.
+struct Prepared {
+    // What the surface returns of a game's own.
+    returned: vec3<f32>,
+    baked: BakedLight,
+}
+
+fn prepared_light(in: Varyings, surface: Surface, albedo: vec3<f32>, occlusion: vec3<f32>) -> Prepared {
+    var out: Prepared;
 #ifdef PROBE_LIGHT
 #ifdef BLINN
     let exponent = surface.shininess;
@@ -118,12 +127,16 @@ fn lit_by_bevy(in: Varyings, surface: Surface, albedo: vec3<f32>, occlusion: vec
     let light = indirect_light(Facing(in.from_eye, surface.normal, mirrored, pow(2.0 / (exponent + 2.0), 0.25)));
     // The highlight, summed over an even surrounding.
     let lobe = 8.0 / (exponent + 8.0);
-    returned = occlusion * (surface.own.diffuse * albedo * light.diffuse + surface.own.specular * surface.shine * lobe * light.specular);
+    out.returned = occlusion * (surface.own.diffuse * albedo * light.diffuse + surface.own.specular * surface.shine * lobe * light.specular);
+    out.baked = light.baked;
 #endif
-#ifdef LIGHTMAP
-    returned += surface.own.diffuse * albedo * lightmap(vec2(in.uvs.z, 1.0 - in.uvs.w), material.lightmap_exposure, in.instance_data.x / 2u);
+#ifdef BAKED_LIGHTMAP
+    let instance = in.instance_data.x / 2u;
+    out.baked = lightmap_light(instance, lightmap_place(instance, in.inner_uvs.zw, surface.is_back), surface.normal - surface.plain_normal);
+#else ifdef LIGHTMAP
+    out.returned += surface.own.diffuse * albedo * lightmap(vec2(in.uvs.z, 1.0 - in.uvs.w), material.lightmap_exposure, in.instance_data.x / 2u);
 #endif
-    return returned * bevy_view::view.exposure;
+    return out;
 }
 
 // What Bevy does to any material's colour.
@@ -216,24 +229,27 @@ fn fragment(
     let light = illuminated(in, surface);
     let albedo = (1.0 - mirrored) * surface.albedo;
     let emissive = surface.own.emissive * surface.emitted * frame.emissive_gain;
+    var occlusion = vec3(surface.occlusion);
+#ifdef SCREEN_OCCLUSION
+    occlusion = min(occlusion, screen_occlusion(in.clip.xy, surface.own.diffuse * albedo));
+#endif
+    let prepared = prepared_light(in, surface, albedo, occlusion);
+    let bounced = prepared.baked.indirect * bevy_view::view.exposure;
+    let baked_direct = prepared.baked.direct * bevy_view::view.exposure;
     var from_sky = vec3(0.0);
 #ifdef SKY_LIGHT
-    from_sky = sky_light(surface.normal);
+    from_sky = sky_light(surface.normal) * (1.0 - prepared.baked.coverage);
 #endif
     var all_around = AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
 #ifdef LIGHTMAP
     all_around *= f32(bevy_view::lights.ambient_light_affects_lightmapped_meshes != 0u);
 #endif
-    all_around += from_sky;
+    all_around += from_sky + bounced;
 #ifdef LIGHT_MAP
     all_around += surface.baked_light * bevy_view::view.exposure / DEFAULT_EXPOSURE;
 #endif
-    var occlusion = vec3(surface.occlusion);
-#ifdef SCREEN_OCCLUSION
-    occlusion = min(occlusion, screen_occlusion(in.clip.xy, surface.own.diffuse * albedo));
-#endif
-    let ambient = surface.own.ambient * albedo * occlusion * all_around + lit_by_bevy(in, surface, albedo, occlusion);
-    let diffuse = surface.own.diffuse * albedo * light.diffuse;
+    let ambient = surface.own.ambient * albedo * occlusion * all_around + prepared.returned * bevy_view::view.exposure;
+    let diffuse = surface.own.diffuse * albedo * (light.diffuse + baked_direct);
     let specular = surface.own.specular * surface.shine * light.specular;
 #ifdef COMPOSE_HOOK
     // The hook gets and gives light before the exposure.
@@ -266,14 +282,21 @@ fn fragment(
     record_value(12u, vec4(surface.own.specular * surface.shine, 0.0));
     record_value(13u, vec4(from_sky, mirrored));
     record_value(14u, vec4(surface.baked_light, 0.0));
+    record_value(15u, vec4(bounced, prepared.baked.coverage));
+#ifdef BAKED_LIGHTMAP
+    record_value(16u, vec4(baked_direct, 1.0));
+#else
+    record_value(16u, vec4(baked_direct, 0.0));
+#endif
+    record_value(17u, vec4(surface.own.ambient * albedo * occlusion * bounced + surface.own.diffuse * albedo * baked_direct, 0.0));
 #ifdef HOOKS
-    record_surface(15u, given_surface);
-    record_surface(22u, hooked_surface);
+    record_surface(18u, given_surface);
+    record_surface(25u, hooked_surface);
 #endif
 #endif
 #if VIEW != 0
     let shadow = select(1.0, light.shadow / frame.shadowed_count, frame.shadowed_count > 0.0);
-    let shown = viewed(in, surface, Terms(emissive, ambient, diffuse, specular, reflection, shadow), eye);
+    let shown = viewed(in, surface, Terms(emissive, ambient, diffuse, specular, reflection, shadow, bounced + baked_direct), eye);
     color = vec4(select(shown, color.rgb, frame.is_capture > 0.0), color.a);
 #endif
     out.color = finished(color, in);

@@ -8,6 +8,10 @@
 #import phongsmith::internal::srgb::linear_from_srgb
 #import phongsmith::internal::surface::Surface
 #import phongsmith::internal::varyings::Varyings
+#ifdef BAKED_LIGHTMAP
+#import bevy_pbr::lightmap::lightmap_size
+#import phongsmith::internal::baked_light::{lightmap_place, lightmap_slot}
+#endif
 
 struct Terms {
     emissive: vec3<f32>,
@@ -16,6 +20,7 @@ struct Terms {
     specular: vec3<f32>,
     reflection: vec3<f32>,
     shadow: f32,
+    baked: vec3<f32>,
 }
 
 // Undoes the target's sRGB encoding, so that a byte of the frame is the value times 255.
@@ -52,6 +57,18 @@ fn stretch(chart: Chart, surface: Surface) -> f32 {
     return select(1.0, 2.0 * minus / (sqrt(sum + 2.0 * product) + minus), size > 0.0);
 }
 
+// A square for each texel of the lightmap, and blue where there is none.
+fn lightmap_texels(in: Varyings, surface: Surface) -> vec3<f32> {
+#ifdef BAKED_LIGHTMAP
+    let instance = in.instance_data.x / 2u;
+    let size = vec2<f32>(lightmap_size(lightmap_slot(instance)));
+    let cell = floor(lightmap_place(instance, in.inner_uvs.zw, surface.is_back) * size);
+    return vec3(0.35 + 1.2 * fract((cell.x + cell.y) / 2.0));
+#else
+    return vec3(0.2, 0.4, 0.9);
+#endif
+}
+
 fn viewed(in: Varyings, surface: Surface, terms: Terms, to_eye: vec3<f32>) -> vec3<f32> {
     let chart = chart_at(material.mapping, #{MAPPING}u, surface.place);
     let facing = 0.35 + 0.65 * abs(dot(surface.plain_normal, to_eye));
@@ -82,6 +99,16 @@ fn viewed(in: Varyings, surface: Surface, terms: Terms, to_eye: vec3<f32>) -> ve
     return as_data(vec3(terms.shadow));
 #else if VIEW == 13
     return as_data(heat(stretch(chart, surface)));
+#else if VIEW == 15
+    return terms.baked;
+#else if VIEW == 16
+    return as_data(facing * lightmap_texels(in, surface));
+#else if VIEW == 17
+#ifdef BAKED_LIGHTMAP
+    return facing * vec3(0.01, 0.014, 0.024);
+#else
+    return terms.baked;
+#endif
 #else
     let cell = floor(chart.uv * 16.0);
     return as_data(vec3(facing * (0.35 + 1.2 * fract((cell.x + cell.y) / 2.0))));

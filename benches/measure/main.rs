@@ -8,6 +8,7 @@ mod crowd;
 mod growth;
 mod inputs;
 mod levels;
+mod light;
 mod reference;
 mod window;
 
@@ -89,7 +90,7 @@ fn number_after(word: &str, command: &mut Command) -> Outcome<f64> {
     let output = command.output()?;
     let text = String::from_utf8([output.stdout, output.stderr].concat())?;
     let number = text.split(word).nth(1).and_then(|rest| rest.split_whitespace().next());
-    Ok(number.ok_or(format!("{command:?} did not print {word:?}, but {text}"))?.parse()?)
+    Ok(number.ok_or(format!("{command:?} did not print {word:?}, but {text}"))?.trim_end_matches(',').parse()?)
 }
 
 fn reference_frames() -> Command {
@@ -199,7 +200,7 @@ fn main() -> Outcome {
     std::env::set_current_dir(&folder)?;
     inputs::torus("torus.obj", 500)?;
     inputs::torus("small.obj", 16)?;
-    let rows: [(&str, &dyn Fn() -> Outcome); 14] = [
+    let rows: [(&str, &dyn Fn() -> Outcome); 15] = [
         ("frame", &frame),
         ("three", &three),
         ("hooks", &hooks),
@@ -210,6 +211,7 @@ fn main() -> Outcome {
         ("projection", &projection),
         ("unwrapping", &|| baking::unwrapping(&models)),
         ("baking", &baking::baking),
+        ("light", &light::measure),
         ("growth", &growth::measure),
         ("editing", &editing),
         ("levels", &levels::measure),

@@ -51,6 +51,7 @@ fn read_model(extension: &str, bytes: &[u8]) {
 // The fuzzer's panic hook aborts, so a panic that the readers would contain is found too.
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match FORMAT.as_str() {
     "scene" => drop(scene::Scene::from_ron(bytes)),
+    "lightmap" => drop(formats::baked_light::file::read_payload(bytes)),
     "collada" => read_model("dae", bytes),
     "picture" => drop(texture::decode::decode(bytes, true)),
     "compressed" => read_model("glb", bytes),

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::mesh_data;
 use super::prefab::{self, Prefabs, Source, content_hash};
 use super::shaders::Shaders;
+use crate::formats::baked_light::{self, BakedLight};
 use crate::formats::{self, Derived, Files, Model, OverLimit, Part, Progress, ReadError, contain_panics, malformed};
 use crate::geometry::parallel::*;
 use crate::scene::{
@@ -50,6 +51,9 @@ pub(crate) struct AssetCache {
     old_readings: BTreeMap<String, Loaded<Model>>,
     textures: BTreeMap<TextureKey, TextureEntry>,
     skies: BTreeMap<u64, (SkySource, Loaded<Sky>)>,
+    baked_lights: BTreeMap<String, Loaded<BakedLight>>,
+    /// An unfinished bake, which is drawn in place of the scene's own.
+    pub(crate) baked_light_preview: Option<Arc<BakedLight>>,
     pub(crate) prefabs: Prefabs,
     pub(crate) shaders: Shaders,
     pub(super) meshes: Arc<mesh_data::Cache>,
@@ -124,6 +128,11 @@ impl AssetCache {
         self.skies.get(&hash_of(source))?.1.as_ref().ok()
     }
 
+    pub(crate) fn baked_light(&self, scene: &Scene) -> Option<&Arc<BakedLight>> {
+        let own = || self.baked_lights.get(scene.baked_light.as_ref()?)?.as_ref().ok();
+        self.baked_light_preview.as_ref().or_else(own)
+    }
+
     pub(crate) fn model_paths(scene: &Scene) -> BTreeSet<&str> {
         let maps = scene.materials.values().flat_map(|material| material.maps()).chain(decal_maps(scene));
         let maps = maps.map(|(_, map)| map).chain(shaders(scene).flat_map(|shader| shader.maps.values()));
@@ -168,6 +177,7 @@ impl AssetCache {
             || shaders(scene).any(|shader| self.shaders.lacks(&shader.source))
             || self.maps(scene).keys().any(|key| !self.textures.contains_key(key))
             || scene.environment.iter().any(|sky| !self.skies.contains_key(&hash_of(&sky.source)))
+            || scene.baked_light.iter().any(|path| !self.baked_lights.contains_key(path))
     }
 
     fn read_models<'a>(&mut self, paths: impl Iterator<Item = &'a str>, files: &dyn Files, progress: &Progress) {
@@ -232,6 +242,31 @@ impl AssetCache {
         );
         self.textures.extend(textures);
         self.skies.extend(sky);
+        if let Some(path) = scene.baked_light.as_ref().filter(|path| !self.baked_lights.contains_key(*path)) {
+            let read = contain_panics(|| baked_light::file::read(&files.read(path)?));
+            self.baked_lights.insert(path.clone(), read.map(Arc::new));
+        }
+    }
+
+    /// The cache with the patterns that a posed scene's tracks have changed, in place of their earlier versions. None if
+    /// it has them all.
+    pub(crate) fn with_patterns(&self, scene: &Scene) -> Option<Self> {
+        let maps = self.maps(scene);
+        let is_new = |(key, map): &(&TextureKey, &&Map)| {
+            let is_generated = map.source.path().is_none() && !matches!(map.source, MapSource::Solid { .. });
+            is_generated && !self.textures.contains_key(key)
+        };
+        let generate = |(key, map): (&TextureKey, &&Map)| {
+            let (source, texture) = (map.source.clone(), Ok(Arc::new(patterns::generate(&map.source, key.1))));
+            (*key, TextureEntry { content: hash_of(&source), source, texture, was_scaled_down: false })
+        };
+        let new: Vec<_> = maps.iter().filter(is_new).map(generate).collect();
+        (!new.is_empty()).then(|| {
+            let mut assets = self.clone();
+            assets.textures.retain(|key, _| maps.contains_key(key));
+            assets.textures.extend(new);
+            assets
+        })
     }
 
     /// The bytes of the file that a map names.
@@ -318,6 +353,7 @@ impl AssetCache {
         self.textures.retain(|key, _| textures.contains(key));
         self.shaders.retain(|path| shaders(scene).any(|shader| shader.source == path));
         self.skies.retain(|_, (source, _)| scene.environment.as_ref().is_some_and(|sky| sky.source == *source));
+        self.baked_lights.retain(|path, _| scene.baked_light.as_ref() == Some(path));
     }
 
     /// Drops all that came from one file, so that the next load reads it again.
@@ -333,6 +369,7 @@ impl AssetCache {
             entry.source.path().is_none_or(|path| path != file && !models.iter().any(|model| model == path))
         });
         self.shaders.forget(file);
+        self.baked_lights.remove(file);
         self.skies.retain(|_, (source, _)| !source.paths().iter().any(|path| path == file));
     }
 
@@ -342,10 +379,11 @@ impl AssetCache {
         other.old_readings.append(&mut self.old_readings);
         other.textures.append(&mut self.textures);
         other.skies.append(&mut self.skies);
+        other.baked_lights.append(&mut self.baked_lights);
         self.prefabs.absorb(std::mem::take(&mut other.prefabs));
         self.shaders.absorb(std::mem::take(&mut other.shaders));
-        let Self { meshes, prefabs, shaders, .. } = std::mem::take(self);
-        *self = Self { meshes, prefabs, shaders, ..other };
+        let Self { meshes, prefabs, shaders, baked_light_preview, .. } = std::mem::take(self);
+        *self = Self { meshes, prefabs, shaders, baked_light_preview, ..other };
     }
 
     /// Why a file, or something inside it, could not be read.
@@ -359,7 +397,8 @@ impl AssetCache {
             other => other,
         });
         let of_source = self.prefabs.files().find(|(path, _)| *path == file).and_then(|(_, cause)| cause);
-        of_model.or(of_source).or(of_texture).or(of_sky).cloned()
+        let of_light = self.baked_lights.get(file).and_then(|baked| baked.as_ref().err());
+        of_model.or(of_source).or(of_texture).or(of_sky).or(of_light).cloned()
     }
 
     /// Reads a model afresh and keeps it.
@@ -410,6 +449,11 @@ impl AssetCache {
         if let Some((_, Err(cause))) = sky {
             warnings.insert(cause.to_string());
         }
+        if let Some((path, Err(cause))) =
+            scene.baked_light.as_ref().and_then(|own| self.baked_lights.get_key_value(own))
+        {
+            warnings.insert(format!("{path}: {cause}; the scene is drawn without its baked light"));
+        }
         warnings
     }
 
@@ -424,7 +468,8 @@ impl AssetCache {
             .values()
             .flat_map(|(source, sky)| source.paths().iter().map(|path| (path.as_str(), sky.is_ok())));
         let sources = self.prefabs.files().map(|(path, failure)| (path, failure.is_none()));
-        sides.chain(sources).chain(images).chain(skies).chain(self.shaders.files()).chain(models).collect()
+        let baked = self.baked_lights.iter().map(|(path, baked)| (path.as_str(), baked.is_ok()));
+        sides.chain(sources).chain(images).chain(skies).chain(baked).chain(self.shaders.files()).chain(models).collect()
     }
 }
 

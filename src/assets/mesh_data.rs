@@ -225,7 +225,8 @@ impl MeshData {
     }
 }
 
-fn fnv(words: impl Iterator<Item = u32>) -> u64 {
+/// FNV-1a over 32-bit words: a hash that is the same in every release, and so may be saved.
+pub(crate) fn fnv(words: impl Iterator<Item = u32>) -> u64 {
     words.fold(0xcbf2_9ce4_8422_2325, |hash, word| (hash ^ u64::from(word)).wrapping_mul(0x0100_0000_01b3))
 }
 

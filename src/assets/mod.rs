@@ -11,6 +11,6 @@ mod textures;
 mod uv_edits;
 
 pub(crate) use cache::{AssetCache, Loaded, TextureKey};
-pub(crate) use mesh_data::{MeshData, Submesh};
+pub(crate) use mesh_data::{MeshData, Submesh, fnv};
 pub(crate) use shaders::{ShaderFile, Shaders};
 pub(crate) use textures::alpha_use;

@@ -40,12 +40,6 @@ impl UvRecipe {
     }
 }
 
-impl<T> FromIterator<T> for Numbers<T> {
-    fn from_iter<I: IntoIterator<Item = T>>(numbers: I) -> Self {
-        Self(Arc::new(numbers.into_iter().collect()))
-    }
-}
-
 impl AssetCache {
     /// The mesh's UV edits, if they were made for the triangles that it has now.
     pub(crate) fn fitting_uvs<'a>(&self, mesh: &'a MeshInstance) -> Option<&'a EditedUvs> {

@@ -20,7 +20,7 @@ pub(crate) struct Part {
     /// The vertices in the world, but from an origin nearby, which keeps their precision.
     pub(super) positions: Vec<Vec3>,
     pub(super) casts_shadows: bool,
-    /// One for each triangle where a light mesh is baked from the one that it was made of, and else none.
+    /// One for each triangle where a low-poly mesh is baked from the one that it was made of, and else none.
     pub(super) origins: Vec<TriangleOrigin>,
 }
 

@@ -1,9 +1,10 @@
-//! Bakes what an object shows into textures in its own coordinates, on the CPU.
+//! Bakes what an object shows into textures in its own coordinates, and a scene's light into lightmaps, on the CPU.
 
 mod baked;
 mod baker;
 mod error;
 mod game_ready;
+mod light;
 mod lighting;
 mod mesh_set;
 mod objects;
@@ -22,6 +23,7 @@ pub(crate) mod unwrapping;
 pub(crate) use baked::Baked;
 pub(crate) use error::BakeError;
 pub(crate) use game_ready::{DEFAULT_TRIANGLES, game_ready};
+pub(crate) use light::{LightOutcome, LightQuality, LightSettings, bake_light};
 pub(crate) use mesh_set::Part;
 pub(crate) use one_map::bake_map;
 pub(crate) use outcome::BakeOutcome;

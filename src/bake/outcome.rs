@@ -58,7 +58,7 @@ impl BakeOutcome {
         }
         tree::edit_where(&mut scene.nodes, &|node| self.meshes.contains_key(&node.id()), &mut |node| {
             let mut mesh = self.meshes[&node.id()].after.clone();
-            mesh.material_names_mut().for_each(|name| *name = names[&*name].clone());
+            mesh.material_names_mut().for_each(|name| *name = names.get(&*name).unwrap_or(name).clone());
             // The original of an instance's part stays in its source.
             if self.keeps_originals && !node.is_inherited() {
                 // As a child it stays in the object's place, to be baked from again.

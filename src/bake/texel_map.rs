@@ -107,6 +107,12 @@ impl TexelMap {
             .collect()
     }
 
+    /// For each texel, the surface point at an offset from its centre, if it shows any.
+    pub(super) fn points(&self, offset: Vec2) -> impl IndexedParallelIterator<Item = Option<SurfacePoint>> {
+        let point = move |(index, owner): (usize, &u32)| (*owner != NOBODY).then(|| self.point(index, offset));
+        self.owners.par_iter().with_min_len(1024).enumerate().map(point)
+    }
+
     /// Calls `paint` for each row, on all cores.
     fn by_rows<T: Send>(
         &self,

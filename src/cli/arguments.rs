@@ -6,7 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 use glam::{UVec2, Vec3};
 
 use crate::bake::unwrapping::Atlas;
-use crate::bake::{DEFAULT_TRIANGLES, MapKind};
+use crate::bake::{DEFAULT_TRIANGLES, LightQuality, MapKind};
 use crate::material::pipeline::inspection::View;
 use crate::renderer::{Backend, Ceilings, GpuChoice, image_export};
 use crate::scene::{limits, paths};
@@ -134,6 +134,8 @@ pub(super) enum Command {
     Unwrap(Unwrap),
     /// Bake a map in one object's UVs; needs no GPU
     Bake(Bake),
+    /// Bake the scene's light into lightmaps and probes; needs no GPU
+    BakeLight(BakeLight),
     /// Simplify and unwrap meshes, and bake what they lose into maps; needs no GPU
     GameReady(GameReady),
     /// Copy a scene and all that it uses into one portable folder
@@ -288,6 +290,21 @@ pub(super) struct Bake {
     /// How far rays go; without it, that is chosen from the meshes
     #[arg(long, value_name = "D", value_parser = length)]
     pub(super) distance: Option<f32>,
+}
+
+#[derive(Args)]
+pub(super) struct BakeLight {
+    #[command(flatten)]
+    pub(super) input: Input,
+    /// The scene to write, which may be FILE. Its baked light goes into a folder beside it
+    #[arg(short, long, value_name = "OUT.scene.ron", value_parser = ending_in(&["ron"]))]
+    pub(super) output: PathBuf,
+    /// The side of a texel, in the scene's units; without it, that is chosen from the scene's size
+    #[arg(long, value_name = "SIZE", value_parser = length)]
+    pub(super) texel: Option<f32>,
+    /// How much time to spend
+    #[arg(long, default_value = "normal")]
+    pub(super) quality: LightQuality,
 }
 
 #[derive(Args)]

@@ -3,16 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::arguments::{Bake, GameReady, Rework, Unwrap};
+use super::arguments::{Bake, BakeLight, GameReady, Rework, Unwrap};
 use super::commands::{OpenedInput, open, print, warn, with_progress};
 use super::error::CommandError;
 use crate::bake::unwrapping::{painted_for_old_layout, unwrapped};
-use crate::bake::{BakeError, BakeRequest, Detailed, MapKind, bake_map};
+use crate::bake::{BakeError, BakeRequest, Detailed, LightSettings, MapKind, bake_map};
 use crate::formats::{Disk, ReadError};
 use crate::io::open::{is_scene_path, whole_path};
-use crate::io::save;
 use crate::io::temporary::Temporary;
 use crate::io::transaction::{Transaction, is_same_file};
+use crate::io::{baked_light, save};
 use crate::resolve::{ResolvedObject, ResolvedScene, overrides};
 use crate::scene::{Map, MeshInstance, Node, NodeId, Scene, hash_of, paths, tree};
 
@@ -138,6 +138,21 @@ pub(super) fn bake(options: &Bake) -> Result<(), CommandError> {
     write(&mut transaction, &output, &baked.encoded(&output)?)?;
     transaction.commit()?;
     baked.distance.map_or(Ok(()), |distance| print(&format!("distance: {distance}")))
+}
+
+pub(super) fn bake_light(options: &BakeLight) -> Result<(), CommandError> {
+    let (mut opened, output) = (open(&options.input.file)?, whole_path(&options.output));
+    let mut transaction = opened.transaction_for(&output)?;
+    let settings = LightSettings { texel_size: options.texel, quality: options.quality };
+    let baked = with_progress(|progress| crate::bake::bake_light(&opened.resolved, settings, progress, None));
+    let outcome = baked.map_err(|cause| opened.named(cause))?;
+    warn(&Vec::from_iter(outcome.warnings.iter().map(|text| format!("{}: {text}", opened.path))));
+    let stem = paths::join(paths::folder(&output), paths::stem(&output));
+    let (path, bytes) = baked_light::write(&mut transaction, &stem, &outcome.baked)?;
+    opened.resolved = opened.resolved.edited(|scene| scene.baked_light = Some(path.clone()));
+    opened.write(&output, None, transaction)?;
+    baked_light::remove_earlier(&path, &[]);
+    print(&outcome.report(bytes))
 }
 
 pub(super) fn game_ready(options: &GameReady) -> Result<(), CommandError> {

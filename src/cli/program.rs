@@ -36,6 +36,7 @@ fn run_command(command: Command, gpu: GpuChoice) -> Result<(), CommandError> {
         }
         Command::Unwrap(options) => baking::unwrap(&options),
         Command::Bake(options) => baking::bake(&options),
+        Command::BakeLight(options) => baking::bake_light(&options),
         Command::GameReady(options) => baking::game_ready(&options),
         Command::Collect { input, output } => commands::collect(&input.file, &output),
         Command::Probe { pixel, size, .. } if pixel.cmpge(size).any() => {

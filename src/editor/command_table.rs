@@ -56,7 +56,7 @@ fn file() -> Menu {
         Command::new("New", Closing::New).key(CTRL, Key::N),
         Command::new("Open…", Closing::Open).key(CTRL, Key::O),
         Entry::RecentFiles,
-        Entry::Menu(list("Examples", "Example", examples.chain([Command::new("Dungeon from a kit", Closing::OpenLevelExample), Command::new("Shaders", Closing::OpenShaderExample)]))),
+        Entry::Menu(list("Examples", "Example", examples.chain([Command::new("Dungeon from a kit", Closing::OpenLevelExample), Command::new("Baked room", Closing::OpenBakedExample), Command::new("Shaders", Closing::OpenShaderExample)]))),
         Entry::Separator,
         Command::new("Save", FileAction::Save).key(CTRL, Key::S),
         Command::new("Save as…", Purpose::SaveAs(None)).key(CTRL_SHIFT, Key::S),
@@ -166,6 +166,9 @@ fn bake() -> Menu {
             .only_if(|now| !now.selected_meshes().is_empty())
     };
     menu!["Bake";
+        Command::new("Bake light", BakeJob::Light).key(SHIFT, Key::B).only_if(|now| now.resolved().objects().next().is_some()),
+        Command::new("Remove baked light", Action::RemoveBakedLight).only_if(|now| now.scene().baked_light.is_some()),
+        Entry::Separator,
         Command::new("Unwrap", UvJob::Unwrap).key(SHIFT, Key::U).only_if(has_mesh),
         Entry::Menu(list("Bake a map", "Bake", MapKind::value_variants().iter().map(map))),
         Command::new("Make game-ready", BakeJob::GameReady).only_if(|now| !now.selected_meshes().is_empty()),

@@ -69,6 +69,9 @@ pub(crate) fn model_of(
     if scene.environment.is_some() {
         exporter.model.warn("the sky is not exported");
     }
+    if scene.baked_light.is_some() {
+        exporter.model.warn("the baked light is not exported");
+    }
     if scene.fog.is_some() {
         exporter.model.warn("the fog is not exported");
     }

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "3mf")]
 pub(crate) mod archive;
+pub(crate) mod baked_light;
 #[cfg(feature = "collada")]
 mod collada;
 mod derived;

@@ -23,7 +23,11 @@ impl Progress {
     /// Tells how much of the step is done, from 0 to 1. Fails once the work is cancelled.
     pub(crate) fn reach(&self, share: f32) -> Result<(), ReadError> {
         self.step.lock().unwrap_or_else(PoisonError::into_inner).1 = share;
-        if self.cancelled.load(Ordering::Relaxed) { Err(ReadError::Cancelled) } else { Ok(()) }
+        if self.is_cancelled() { Err(ReadError::Cancelled) } else { Ok(()) }
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
     }
 
     pub(crate) fn step(&self) -> (String, f32) {

@@ -13,7 +13,7 @@ use super::material_loader::{self, MaterialLoader};
 use super::{components, mipmaps};
 use crate::material::PhongPlugin;
 use crate::resolve::ResolvedScene;
-use crate::sync::{GpuAssets, Ownership, SceneSync, SyncOptions, camera};
+use crate::sync::{GpuAssets, Ownership, SceneSync, SyncOptions, camera, lightmaps};
 
 /// Loads Phongsmith's scenes and materials, spawns the scenes, and draws [`PhongMaterial`](crate::PhongMaterial).
 #[derive(Default)]
@@ -101,6 +101,7 @@ impl Plugin for PhongsmithPlugin {
             .register_type::<PhongSceneRoot>()
             .register_type::<PhongSceneLook>()
             .add_observer(clear_sync)
+            .add_systems(First, lightmaps::insert_waiting)
             .add_systems(PostUpdate, mipmaps::make_mips.before(bevy::asset::AssetEventSystems))
             .add_systems(
                 SpawnScene,

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::form::Form;
 use super::widgets::POSITIVE;
-use crate::scene::{Light, LightKind};
+use crate::scene::{Light, LightBake, LightKind};
 
 /// `size` is a typical length of the scene, which sets how fast numbers are dragged.
 pub(crate) fn section(form: &mut Form, light: &mut Light, size: f32) {
@@ -70,6 +70,12 @@ pub(crate) fn section(form: &mut Form, light: &mut Light, size: f32) {
                 1.0,
                 0.0..=10.0,
             );
+        }
+        let tip = "What Bake light takes of it: its bounces, its direct light and shadow too, or nothing";
+        form.choice("Baked", tip, &mut light.bake, LightBake::variants(), LightBake::name);
+        if light.bake == LightBake::All && light.shadows && !matches!(light.kind, LightKind::Area { .. }) {
+            let speed = if light.kind == LightKind::Directional { 0.001 } else { size / 500.0 };
+            form.number("Light radius", "Softens its baked shadow", &mut light.radius, 0.0, speed, POSITIVE);
         }
     });
 }

@@ -71,6 +71,7 @@ pub(crate) fn section(form: &mut Form, mesh: &mut MeshInstance, triangles: u64) 
         subdivision_row(form, &mut mesh.subdivisions, kept(triangles, mesh.detail));
         form.toggle("Cast shadows", "Draws the object into shadow maps", &mut mesh.cast_shadows);
         form.toggle("Receive shadows", "Lets shadows fall on the object", &mut mesh.receive_shadows);
+        form.toggle("Static", "Bake light gives it a lightmap. Without this, the probes light it", &mut mesh.r#static);
     });
     wants_file
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::baked_light;
 use super::open::whole_path;
 use super::save::scene_text;
 use super::transaction::Transaction;
@@ -80,8 +81,12 @@ pub(crate) fn collect(resolved: &ResolvedScene, name: &str, folder: &str) -> Res
     );
     for path in named.iter().map(|path| path.to_string()) {
         moved.entry(path).or_insert_with_key(|path| {
-            let kind = if paths::extension(path) == "wgsl" { "shaders" } else { "textures" };
-            let copy = free_place(kind, paths::stem(path), &format!(".{}", paths::extension(path)));
+            let kind = match paths::extension(path).as_str() {
+                "wgsl" => "shaders".to_owned(),
+                formats::baked_light::file::EXTENSION => baked_light::folder_name(name),
+                _ => "textures".to_owned(),
+            };
+            let copy = free_place(&kind, paths::stem(path), &format!(".{}", paths::extension(path)));
             copies.insert((path.clone(), copy.clone()));
             copy
         });

@@ -1,6 +1,8 @@
 //! Opening and saving scenes, and all else that touches the disk.
 
 #[cfg(feature = "editor")]
+pub(crate) mod baked_light;
+#[cfg(feature = "editor")]
 pub(crate) mod collect;
 #[cfg(feature = "editor")]
 pub(crate) mod folders;

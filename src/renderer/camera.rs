@@ -11,8 +11,16 @@ use crate::scene::{ColorSpace, ReflectionOf, Scene, ToneMapping};
 use crate::sync::camera;
 
 pub(super) fn color_space(request: &RenderRequest) -> ColorSpace {
-    let shows_light =
-        matches!(request.view, View::Shaded | View::Ambient | View::Diffuse | View::Specular | View::Reflection);
+    let shows_light = matches!(
+        request.view,
+        View::Shaded
+            | View::Ambient
+            | View::Diffuse
+            | View::Specular
+            | View::Reflection
+            | View::BakedLight
+            | View::LightProbes
+    );
     if shows_light && request.shadow_map_of.is_none() { request.scene().color_space } else { ColorSpace::Linear }
 }
 

@@ -20,6 +20,7 @@ use super::gpu::Gpu;
 use super::grid::Grid;
 use super::pass_times::{self, PassTimes};
 use super::probe::{self, Probe};
+use super::probe_markers::ProbeMarkers;
 use super::refinement::{Budget, Refinement, WarmUp};
 use super::request::{RenderRequest, SceneSlot};
 use super::selection_mask::OutlinesSelection;
@@ -37,6 +38,7 @@ use crate::material::pipeline::variants::{CompileMode, ShaderVariants};
 use crate::material::reflections::Captures;
 use crate::material::shadows::casters::CasterChanges;
 use crate::scene::{ColorSpace, ToneMapping};
+use crate::sync::lightmaps::{self, NextLightmap};
 use crate::sync::{GpuAssets, SceneSync, SyncOptions};
 
 /// Pipelines compile within an update, so only a shader import that never comes takes this long.
@@ -83,6 +85,7 @@ pub(crate) struct Renderer {
     window: Option<ThreadId>,
     synced: [SyncedScene; SceneSlot::ALL.len()],
     grid: Grid,
+    probe_markers: ProbeMarkers,
     finisher: Finisher,
     size: UVec2,
     /// The first refusal. A refused pipeline stays in Bevy's cache, and later frames only hear that it is invalid.
@@ -105,6 +108,7 @@ impl Renderer {
             });
             let mut renderer = Self {
                 grid: Grid::spawn(world),
+                probe_markers: ProbeMarkers::default(),
                 app,
                 camera,
                 gpu: gpu.clone(),
@@ -297,6 +301,8 @@ impl Renderer {
         sync.update(world, *entity, &request.resolved, &options, selection);
         let shows_grid = request.shows_grid && request.view == View::Shaded && request.probed_pixel.is_none();
         self.grid.place(world, shows_grid.then_some(&request.scene().camera));
+        let baked = request.assets().baked_light(request.scene());
+        self.probe_markers.show(world, baked.filter(|_| request.view == View::LightProbes));
         shadow_view::ask_for(world, sync, request);
 
         let mut camera = world.entity_mut(self.camera);
@@ -320,17 +326,27 @@ impl Renderer {
     }
 
     /// Uploads the first request's meshes and textures beforehand, so that their staging copies are gone when drawing
-    /// needs the most memory.
+    /// needs the most memory. New lightmaps need such an update without a camera too.
     fn switch_camera_on(&mut self) -> Result<(), RenderError> {
-        if self.app.world().get::<Camera>(self.camera).is_some_and(|camera| camera.is_active) {
+        let mut waiting = self.app.world_mut().query_filtered::<Entity, With<NextLightmap>>();
+        let has_new_lightmaps = waiting.iter(self.app.world()).next().is_some();
+        if !has_new_lightmaps && self.app.world().get::<Camera>(self.camera).is_some_and(|camera| camera.is_active) {
             return Ok(());
         }
+        self.set_camera_active(false);
         self.app.update();
-        self.gpu.wait()?;
+        self.set_camera_active(true);
+        let world = self.app.world_mut();
+        lightmaps::insert_waiting(world, &mut waiting);
+        world.resource_mut::<CasterChanges>().0 += 1;
+        world.resource::<Captures>().invalidate();
+        self.gpu.wait()
+    }
+
+    fn set_camera_active(&mut self, is_active: bool) {
         if let Some(mut camera) = self.app.world_mut().get_mut::<Camera>(self.camera) {
-            camera.is_active = true;
+            camera.is_active = is_active;
         }
-        Ok(())
     }
 
     /// Updates until a frame was drawn with nothing missing, which as a rule is the first.

@@ -16,6 +16,7 @@ mod grid;
 pub(crate) mod image_export;
 pub(crate) mod pass_times;
 pub(crate) mod probe;
+mod probe_markers;
 mod readback;
 mod refinement;
 mod request;

@@ -36,6 +36,9 @@ impl View {
             Self::Shadow => ("Shadow", "The share of the shadow-casting lights that reaches each point"),
             Self::Stretch => ("UV stretch", "How far the mapping turns squares into rectangles"),
             Self::Checker => ("UV checker", "16 squares for each unit of u and v"),
+            Self::BakedLight => ("Baked light", "The light of the lightmaps and probes alone, on white"),
+            Self::LightmapTexels => ("Lightmap texels", "A square for each texel; blue has no lightmap"),
+            Self::LightProbes => ("Light probes", "Each probe that is not buried, and the objects that probes light"),
         }
     }
 }

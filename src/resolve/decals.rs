@@ -85,6 +85,11 @@ fn decal_material(receiver: &Material, map: &Map, keeps: impl Fn(&Map) -> bool, 
 }
 
 impl DecalTarget<'_> {
+    /// The same target, with other settings for its object's mesh.
+    pub(crate) fn on_mesh<'a>(&'a self, mesh: &'a MeshInstance) -> DecalTarget<'a> {
+        DecalTarget { object: ResolvedObject { mesh, ..self.object }, ..*self }
+    }
+
     /// A hash of all that its surfaces depend on, but for the files' contents.
     pub(crate) fn hash(&self) -> u64 {
         let ResolvedObject { mesh, scene, world_from_object, .. } = self.object;

@@ -3,6 +3,7 @@
 //! The document is a tree of local transforms and names. [`ResolvedScene`] works out what follows from it once, for all
 //! readers, and after an edit again only for the nodes that the edit reaches.
 
+pub(crate) mod baked_light;
 pub(crate) mod decals;
 pub(crate) mod displacement;
 pub(crate) mod hooks;
@@ -15,6 +16,7 @@ pub(crate) mod picking;
 pub(crate) mod posing;
 pub(crate) mod sampler;
 mod scene;
+pub(crate) mod signatures;
 pub(crate) mod statistics;
 pub(crate) mod surface_sample;
 #[cfg(feature = "editor")]

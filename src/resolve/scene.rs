@@ -12,7 +12,7 @@ use crate::assets::{AssetCache, MeshData, Submesh, prefab};
 use crate::formats::{Files, Progress};
 use crate::geometry::Bounds;
 use crate::scene::rigging::Deformation;
-use crate::scene::{Decal, Light, Mapping, Material, MeshInstance, Node, NodeId, Scene, tree};
+use crate::scene::{Decal, Light, Mapping, Material, MeshInstance, Node, NodeId, Scene, Tracked, tree};
 
 /// A document with its assets and its instances expanded, and its nodes as a flat list.
 ///
@@ -93,7 +93,14 @@ impl ResolvedScene {
             true => self.edited(|scene| posing::pose(scene, &self.assets, time, rigs)),
             false => self.clone(),
         };
-        Self { time: if self.is_animated() { time } else { 0.0 }, ..posed }
+        let has_pattern_tracks = self.scene.materials.values().any(|material| material.has_pattern_tracks())
+            || self.moving_nodes().any(|own| own.node.has_pattern_tracks());
+        let assets = has_pattern_tracks.then(|| self.assets.with_patterns(&posed.scene)).flatten();
+        Self {
+            time: if self.is_animated() { time } else { 0.0 },
+            assets: assets.map_or_else(|| self.assets.clone(), Arc::new),
+            ..posed
+        }
     }
 
     /// Another version of the document with the same assets. If the tree has kept its structure, only the nodes that

@@ -1,10 +1,11 @@
 //! What is wrong with a scene as a whole.
 
+use super::baked_light::BakeMatch;
 use super::posing;
 use super::scene::{ResolvedObject, ResolvedScene};
 use crate::geometry::blocks;
 use crate::scene::expanded::material_label;
-use crate::scene::{ColorSpace, LightKind, MapSource, MeshSource, Slot, ToneMapping, Tracked, limits};
+use crate::scene::{ColorSpace, LightKind, MapSource, MeshSource, NodeId, Slot, ToneMapping, Tracked, limits};
 
 /// Lists all that was skipped, is missing or is over a limit: each thing once, in a fixed order.
 pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
@@ -26,9 +27,15 @@ pub(crate) fn warnings(resolved: &ResolvedScene) -> Vec<String> {
         warnings.insert(format!("materials[{name:?}].normal: a solid texture holds no normals; use it as a bump map"));
     }
 
+    let bake = BakeMatch::of(resolved);
+    if let Some(change) = bake.as_ref().and_then(|bake| bake.change.as_ref()) {
+        warnings.insert(format!("the baked light is out of date, as {change}; bake it again"));
+    }
+    let is_live = |id: NodeId| bake.as_ref().is_none_or(|bake| !bake.baked_lights.contains(&id));
+    let live = || resolved.lights().filter(|(own, _)| is_live(own.node.id()));
     let is_global = |kind: LightKind| matches!(kind, LightKind::Directional | LightKind::Area { .. });
-    let lights = resolved.lights().filter(|(_, light)| is_global(light.kind)).count();
-    let casters = resolved.lights().filter(|(_, light)| scene.shadows.enabled && light.shadows).count();
+    let lights = live().filter(|(_, light)| is_global(light.kind)).count();
+    let casters = live().filter(|(_, light)| scene.shadows.enabled && light.shadows).count();
     if lights > limits::LIGHTS {
         warnings
             .insert(format!("the scene has {lights} directional and area lights, but only {} shine", limits::LIGHTS));

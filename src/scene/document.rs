@@ -59,6 +59,8 @@ record! {
         pub bloom: Option<Bloom> = None,
         /// The look of an early console.
         pub retro: Option<Retro> = None,
+        /// The file with its lightmaps and probes.
+        pub(crate) baked_light: Option<String> = None,
         /// The materials that nodes refer to by name.
         #[serde(deserialize_with = "distinct_materials")]
         pub materials: BTreeMap<String, Arc<Material>> = BTreeMap::new(),
@@ -70,7 +72,8 @@ record! {
 impl Scene {
     /// A copy without materials and nodes.
     pub(crate) fn settings(&self) -> Self {
-        Self { materials: BTreeMap::new(), nodes: Vec::new(), environment: self.environment.clone(), ..*self }
+        let (environment, baked_light) = (self.environment.clone(), self.baked_light.clone());
+        Self { materials: BTreeMap::new(), nodes: Vec::new(), environment, baked_light, ..*self }
     }
 
     /// The bloom, unless the colour space rules it out.

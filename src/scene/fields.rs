@@ -50,6 +50,11 @@ pub(crate) fn is_within(path: &str, outer: &str) -> bool {
     path.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
+/// `static` for `r#static`.
+pub(crate) const fn without_raw_prefix(name: &str) -> &str {
+    if let [b'r', b'#', ..] = name.as_bytes() { name.split_at(2).1 } else { name }
+}
+
 pub(super) fn first_step(path: &str) -> (&str, &str) {
     path.split_once('.').unwrap_or((path, ""))
 }
@@ -170,11 +175,16 @@ impl<T: Fields + Serialize + DeserializeOwned + PartialEq> Fields for Option<T> 
     }
 }
 
-/// The rest of a path is a key, which may hold dots.
-impl<T: Serialize + DeserializeOwned + PartialEq> Fields for BTreeMap<String, T> {
+/// The rest of a path is a key, which may hold dots; or a key without any, and a field of its item.
+impl<T: Fields + Serialize + DeserializeOwned + PartialEq> Fields for BTreeMap<String, T> {
     fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault> {
         if path.is_empty() {
             return set_whole(self, path, value);
+        }
+        let (key, rest) = first_step(path);
+        let is_field = !rest.is_empty() && !self.contains_key(path);
+        if is_field && self.get_mut(key).is_some_and(|item| item.set_field(rest, value).is_ok()) {
+            return Ok(());
         }
         let item = ron_text::options().from_str(value.text()).map_err(|error| Fault::new(error.code.to_string()))?;
         self.insert(path.to_owned(), item);
@@ -191,12 +201,27 @@ impl<T: Serialize + DeserializeOwned + PartialEq> Fields for BTreeMap<String, T>
     }
 
     fn list_numbers(&self, path: &str, found: &mut Vec<NumberField>) {
-        for (key, item) in self {
-            if let Some(Ok(ParameterValue::Numbers(numbers, count))) =
-                RonValue::of(item).map(|own| ron::from_str(own.text()))
-            {
-                note_numbers(item, &numbers.to_array()[..count], &joined(path, key), found);
+        self.iter().for_each(|(key, item)| item.list_numbers(&joined(path, key), found));
+    }
+}
+
+impl Fields for ParameterValue {
+    fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault> {
+        match self {
+            Self::Numbers(numbers, count) if ["x", "y", "z", "w"][..*count].contains(&path) => {
+                numbers.set_field(path, value)
             }
+            _ => set_whole(self, path, value),
+        }
+    }
+
+    fn differences(&self, base: &Self, path: &str, found: &mut FieldValues) {
+        note_whole(self, base, path, found);
+    }
+
+    fn list_numbers(&self, path: &str, found: &mut Vec<NumberField>) {
+        if let Self::Numbers(numbers, count) = self {
+            note_numbers(self, &numbers.to_array()[..*count], path, found);
         }
     }
 }

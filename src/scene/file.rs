@@ -126,7 +126,7 @@ impl Material {
 impl Scene {
     /// Rewrites every path that its file holds. Nodes and materials that stay the same stay shared with earlier clones.
     pub(crate) fn rewrite_paths(&mut self, change: &impl Fn(&str) -> String) {
-        for path in self.environment.iter_mut().flat_map(|sky| sky.source.paths_mut()) {
+        for path in self.environment.iter_mut().flat_map(|sky| sky.source.paths_mut()).chain(&mut self.baked_light) {
             rewrite(path, change);
         }
         for (_, material) in self.materials.iter_mut().filter(|(name, _)| !expanded::is_inherited_material(name)) {
@@ -153,6 +153,7 @@ impl Scene {
         let own = self.materials.iter().filter(|(name, _)| !expanded::is_inherited_material(name));
         let maps = own.flat_map(|(_, material)| material.paths());
         skies
+            .chain(self.baked_light.as_deref())
             .chain(maps)
             .map(Cow::Borrowed)
             .chain(tree::all_own(&self.nodes).flat_map(|node| node_paths(node)))

@@ -22,6 +22,22 @@ record! {
         /// Multiplies the offset that keeps surfaces from shadowing themselves. Too little gives stripes, too
         /// much detaches shadows.
         pub shadow_bias: f32 = 1.0 => 0.0..=100.0,
+        pub(crate) bake: LightBake = LightBake::Indirect,
+        /// Softens a baked shadow. For a directional light, it is the radius at a distance of 1.
+        pub(crate) radius: f32 = 0.0 => 0.0..=1e12,
+    }
+}
+
+choice! {
+    /// How much of a light is baked.
+    #[derive(Copy)]
+    pub enum LightBake {
+        /// Its bounces. Its direct light stays live.
+        Indirect,
+        /// Its direct diffuse light and its shadow too, so that it costs nothing.
+        All,
+        /// Nothing.
+        Off,
     }
 }
 

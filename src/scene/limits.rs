@@ -39,6 +39,14 @@ pub(crate) const RIG_DEPTH: usize = NODE_DEPTH - 16;
 pub(crate) const MORPH_TARGETS: usize = 256;
 /// The numbers in all of a model's clips and morph targets.
 pub(crate) const RIG_NUMBERS: u64 = 256_000_000;
+/// The area of the static surfaces, in texels of their lightmaps.
+pub(crate) const LIGHTMAP_TEXELS: u64 = 8_000_000;
+/// The texels of all of a scene's lightmaps, with the gaps between their charts.
+pub(crate) const ATLAS_TEXELS: u64 = 64_000_000;
+/// The size of one lightmap. With its three layers it fits a texture of 4096 texels.
+pub(crate) const ATLAS_SIZE: glam::UVec2 = glam::UVec2::new(2048, 1364);
+/// The light probes along each axis. Three times as many fit the smallest 3D textures of WebGL2.
+pub(crate) const PROBES_PER_AXIS: u32 = 84;
 
 /// Whether a GPU can hold a mesh's morph targets: in one buffer of 128 MB, or in a texture 2048 texels wide.
 pub(crate) fn can_morph(targets: usize, vertices: usize) -> bool {

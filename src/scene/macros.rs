@@ -1,12 +1,19 @@
 //! Declares document types once and derives what the file format needs from that declaration: defaults, a writer
 //! that leaves them out, range checks that name their place, cache keys, field-by-field merging and field paths.
 
+/// A field's name as the file spells it.
+macro_rules! field_name {
+    ($field:ident) => {
+        const { $crate::scene::fields::without_raw_prefix(stringify!($field)) }
+    };
+}
+
 /// Checks one field, which may have a range.
 macro_rules! check_field {
     ($field:ident, $value:expr $(, $range:expr)?) => {
         $crate::scene::Value::check($value)
             $(.and_then(|()| $crate::scene::schema::in_range($value, $range)))?
-            .map_err(|fault| fault.within(stringify!($field)))?
+            .map_err(|fault| fault.within(field_name!($field)))?
     };
 }
 
@@ -15,7 +22,7 @@ macro_rules! list_field {
     ($field:ident, $value:expr, $path:expr, $found:expr) => {
         $crate::scene::fields::Fields::list_numbers(
             $value,
-            &$crate::scene::fields::joined($path, stringify!($field)),
+            &$crate::scene::fields::joined($path, field_name!($field)),
             $found,
         )
     };
@@ -50,7 +57,7 @@ macro_rules! record {
                 let count = [$($field),*].iter().filter(|written| **written).count();
                 let mut fields = serializer.serialize_struct(stringify!($name), count)?;
                 $(if $field {
-                    fields.serialize_field(stringify!($field), &self.$field)?;
+                    fields.serialize_field(field_name!($field), &self.$field)?;
                 })*
                 fields.end()
             }
@@ -79,7 +86,7 @@ macro_rules! record {
                 value: &$crate::scene::ron_value::RonValue,
             ) -> Result<(), $crate::scene::schema::Fault> {
                 match $crate::scene::fields::first_step(path) {
-                    $((stringify!($field), rest) => $crate::scene::fields::Fields::set_field(&mut self.$field, rest, value),)*
+                    $((name, rest) if name == field_name!($field) => $crate::scene::fields::Fields::set_field(&mut self.$field, rest, value),)*
                     _ => $crate::scene::fields::set_whole(self, path, value),
                 }
             }
@@ -87,7 +94,7 @@ macro_rules! record {
             #[inline]
             fn differences(&self, base: &Self, path: &str, found: &mut $crate::scene::fields::FieldValues) {
                 $(if self.$field != base.$field {
-                    let path = $crate::scene::fields::joined(path, stringify!($field));
+                    let path = $crate::scene::fields::joined(path, field_name!($field));
                     $crate::scene::fields::Fields::differences(&self.$field, &base.$field, &path, found);
                 })*
             }

@@ -31,6 +31,8 @@ record! {
         pub cast_shadows: bool = true,
         /// Whether shadows fall on it.
         pub receive_shadows: bool = true,
+        /// Whether it takes part in baking light. Off, it is lit by the probes.
+        pub(crate) r#static: bool = true,
         pub(crate) uvs: Option<EditedUvs> = None,
         /// Made before any subdivision.
         pub(crate) second_uvs: Option<EditedUvs> = None,
@@ -207,6 +209,12 @@ pub(crate) struct Numbers<T>(pub(crate) Arc<Vec<T>>);
 impl<T: PartialEq> PartialEq for Numbers<T> {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
+    }
+}
+
+impl<T> FromIterator<T> for Numbers<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(numbers: I) -> Self {
+        Self(Arc::new(numbers.into_iter().collect()))
     }
 }
 

@@ -46,6 +46,7 @@ pub use document::{ColorSpace, Environment, Lens, Scene, ShadowFilter, Shadows, 
 pub use effects::{Bloom, Outline, Retro};
 pub use fog::{Fog, FogFalloff};
 pub(crate) use instance::{Instance, Override};
+pub(crate) use light::LightBake;
 pub use light::{Attenuation, Light, LightKind};
 pub use map::{Filter, Map, MapSource, SolidPattern, Wrap};
 pub use mapping::{CubeFace, CubeLayout, Mapping, MappingSpace, UvProjection};

@@ -23,11 +23,13 @@ pub(crate) struct GpuLimits {
 }
 
 impl GpuLimits {
+    pub(super) const NONE: Self = Self { features: WgpuFeatures::all(), longest: u32::MAX };
+
     pub(crate) fn of(world: &World) -> Self {
-        world.get_resource::<RenderDevice>().map_or(
-            Self { features: WgpuFeatures::all(), longest: u32::MAX },
-            |device| Self { features: device.features(), longest: device.limits().max_texture_dimension_2d },
-        )
+        world.get_resource::<RenderDevice>().map_or(Self::NONE, |device| Self {
+            features: device.features(),
+            longest: device.limits().max_texture_dimension_2d,
+        })
     }
 
     /// `levels` lists each mip's layers in turn.

@@ -34,6 +34,7 @@ pub(super) struct MaterialUse {
     pub(super) is_globe: bool,
     pub(super) color_space: ColorSpace,
     pub(super) snap_lines: Option<u32>,
+    pub(super) lightmap_layers: u8,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -45,8 +46,8 @@ struct MaterialKey {
     shader: (Option<usize>, bool),
     snap_lines: Option<u32>,
     color_space: ColorSpace,
-    /// The hash of the mapping, and whether the mesh is mirrored and a globe.
-    of_mesh: (u64, bool, bool),
+    /// The hash of the mapping, whether the mesh is mirrored and a globe, and its lightmap's layers.
+    of_mesh: (u64, bool, bool, u8),
 }
 
 /// A material, its use and its textures.
@@ -64,7 +65,8 @@ impl<'a> MaterialInputs<'a> {
     }
 
     fn key(&self) -> MaterialKey {
-        let MaterialUse { owner, mapping, is_mirrored, is_globe, color_space, snap_lines } = self.usage;
+        let MaterialUse { owner, mapping, is_mirrored, is_globe, color_space, snap_lines, lightmap_layers } =
+            self.usage;
         let of_shader = self.assets.shader_textures(self.material).into_iter().flatten().map(|(_, texture)| texture);
         let shaders = &self.assets.shaders;
         MaterialKey {
@@ -83,7 +85,7 @@ impl<'a> MaterialInputs<'a> {
             ),
             snap_lines,
             color_space,
-            of_mesh: (hash_of(&mapping), is_mirrored, is_globe),
+            of_mesh: (hash_of(&mapping), is_mirrored, is_globe, lightmap_layers),
         }
     }
 
@@ -93,6 +95,7 @@ impl<'a> MaterialInputs<'a> {
         (phong.mapping, phong.mirrored) = (self.usage.mapping, self.usage.is_mirrored);
         let hints = phong.slots.hints_mut();
         (hints.is_globe, hints.snap_lines) = (self.usage.is_globe, self.usage.snap_lines);
+        hints.lightmap_layers = self.usage.lightmap_layers;
         phong
     }
 }

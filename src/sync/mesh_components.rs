@@ -7,11 +7,13 @@ use bevy::light::{NotShadowCaster, NotShadowReceiver};
 use bevy::mesh::MeshTag;
 use bevy::mesh::morph::MeshMorphWeights;
 use bevy::mesh::skinning::SkinnedMesh;
+use bevy::pbr::Lightmap;
 use bevy::prelude::*;
 use bevy::render::batching::NoAutomaticBatching;
 
 use super::changes::set_marker;
 use super::gpu_assets::GpuAssets;
+use super::lightmaps::{self, NextLightmap, ObjectLightmap};
 use super::materials::{MaterialUse, Owner};
 use super::update::{Inherited, Update};
 use crate::assets::{AssetCache, MeshData, Submesh};
@@ -66,6 +68,7 @@ pub(super) struct MeshComponents {
     flats: Option<MeshFlats>,
     pub(super) deformers: Deformers,
     posed_bounds: Option<PosedBounds>,
+    lightmap: Option<ObjectLightmap>,
 }
 
 /// All components that a submesh's entity may get.
@@ -80,6 +83,7 @@ pub(super) type AllMeshComponents = (
     NoAutomaticBatching,
     MeshFlats,
     (SkinnedMesh, MeshMorphWeights, PosedBounds),
+    (Lightmap, NextLightmap),
 );
 
 impl MeshComponents {
@@ -87,6 +91,7 @@ impl MeshComponents {
         update: &mut Update,
         (mesh, mesh_data, submesh): (&MeshInstance, &MeshData, &Submesh),
         (inherited, tag, rigging): (Inherited, u32, &Rigging),
+        lightmap: Option<&ObjectLightmap>,
         old: Option<&Self>,
     ) -> Self {
         let (material, mapping) = mesh_data.look(submesh, mesh, update.scene);
@@ -113,6 +118,7 @@ impl MeshComponents {
             is_globe: submesh.is_globe(material),
             color_space: update.scene.color_space,
             snap_lines: update.scene.snap_lines(),
+            lightmap_layers: lightmap.map_or(0, |own| own.layers),
         };
         let kept_in = if is_shared { RenderAssetUsages::all() } else { RenderAssetUsages::RENDER_WORLD };
         let handle = update.gpu_assets.mesh(update.world, submesh, extras, kept_in);
@@ -138,8 +144,9 @@ impl MeshComponents {
             casts_shadows: mesh.cast_shadows,
             receives_shadows: mesh.receive_shadows,
             layers: update.options.layers.clone(),
-            // A draw has one reflection texture.
-            is_apart: needs.reflection != ReflectionOf::Sky,
+            // A draw has one reflection texture. It has one lightmap too, which Bevy overlooks when it batches on the CPU.
+            is_apart: needs.reflection != ReflectionOf::Sky || lightmap.is_some_and(|own| own.tile.atlas > 0),
+            lightmap: lightmap.cloned(),
             deformers,
             posed_bounds: (deformers != Deformers::default()).then(|| PosedBounds {
                 parts: submesh.pose_bounds().clone(),
@@ -186,6 +193,9 @@ impl MeshComponents {
         }
         if is_new!(is_apart) {
             set_marker(entity, self.is_apart.then_some(NoAutomaticBatching));
+        }
+        if old.and_then(|old| old.lightmap.as_ref()) != self.lightmap.as_ref() {
+            lightmaps::set(entity, self.lightmap.as_ref(), old.is_none());
         }
         set_marker(entity, self.flats.clone());
     }

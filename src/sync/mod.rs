@@ -1,5 +1,6 @@
 //! Keeps Bevy entities and assets in step with a resolved scene, in the editor and in a game alike.
 
+mod baked_light;
 #[cfg(feature = "bloom")]
 mod bloom;
 pub(crate) mod camera;
@@ -12,6 +13,7 @@ mod gpu_assets;
 mod headless;
 pub(crate) mod images;
 mod light;
+pub(crate) mod lightmaps;
 mod materials;
 mod mesh_components;
 mod node_entities;

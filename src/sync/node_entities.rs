@@ -6,6 +6,7 @@ use bevy::prelude::*;
 
 use super::changes::{despawn, take_changes};
 use super::light::LightComponents;
+use super::lightmaps::ObjectLightmap;
 use super::mesh_components::{AllMeshComponents, MeshComponents};
 use super::update::{Inherited, Ownership, Update};
 use crate::assets::{AssetCache, MeshData};
@@ -19,6 +20,8 @@ pub(super) struct NodeEntities {
     pub(super) entity: Entity,
     pub(super) inherited: Inherited,
     mesh_data: Option<Arc<MeshData>>,
+    pub(super) lightmap: Option<ObjectLightmap>,
+    is_light_baked: bool,
     /// The entity of each submesh; for a single submesh, the node's own.
     submeshes: Vec<(Entity, Option<MeshComponents>)>,
     /// Submeshes are tagged from here up, so that the probe can tell whose fragment it got.
@@ -43,6 +46,8 @@ impl NodeEntities {
             entity,
             inherited,
             mesh_data: None,
+            lightmap: None,
+            is_light_baked: false,
             submeshes: Vec::new(),
             first_tag: 0,
             light: None,
@@ -63,12 +68,17 @@ impl NodeEntities {
         let (is_same, before) = (Arc::ptr_eq(&self.node, node), std::mem::replace(&mut self.inherited, own));
         let uses_changed_material =
             |mesh: &MeshInstance| mesh.material_names().any(|name| update.changed_materials.contains(name.as_str()));
+        let (lightmap, is_light_baked) = (update.baked.lightmap(node.id()), update.baked.holds_light(node.id()));
         let redoes_mesh = update.redoes_meshes
+            || self.lightmap != lightmap
             || (before.is_mirrored, before.is_selected) != (own.is_mirrored, own.is_selected)
             || node.mesh.as_ref().is_some_and(uses_changed_material)
             || self.node.deformation().is_some() != node.deformation().is_some()
             || (!is_same && self.node.mesh != node.mesh);
-        let redoes_light = update.redoes_lights || (!is_same && self.node.light != node.light);
+        let redoes_light = update.redoes_lights
+            || self.is_light_baked != is_light_baked
+            || (!is_same && self.node.light != node.light);
+        (self.lightmap, self.is_light_baked) = (lightmap, is_light_baked);
         if before.parent != own.parent {
             update.world.entity_mut(self.entity).insert(ChildOf(own.parent));
         }
@@ -109,8 +119,11 @@ impl NodeEntities {
     }
 
     fn sync_light(&mut self, update: &mut Update) {
-        let components =
-            self.node.light.map(|light| LightComponents::of(&light, update.scene, update.options, update.is_shared()));
+        let components = self
+            .node
+            .light
+            .filter(|_| !self.is_light_baked)
+            .map(|light| LightComponents::of(&light, update.scene, update.options, update.is_shared()));
         if let (Some((entity, old)), Some(new)) = (&mut self.light, &components)
             && update.is_shared()
             && old.is_like(new)
@@ -129,7 +142,10 @@ impl NodeEntities {
     }
 
     fn sync_mesh(&mut self, update: &mut Update, next_tag: &mut u32) {
-        self.mesh_data = AssetCache::drawn_mesh(&self.node).map(|mesh| update.assets.mesh_data(&mesh));
+        self.mesh_data = AssetCache::drawn_mesh(&self.node).map(|mesh| match &self.lightmap {
+            Some(lightmap) => update.assets.mesh_data(&lightmap.mapped(&mesh)),
+            None => update.assets.mesh_data(&mesh),
+        });
         let count = self.mesh_data.as_ref().map_or(0, |mesh_data| mesh_data.submeshes.len());
         if count != self.submeshes.len() {
             for (submesh, _) in self.submeshes.drain(..) {
@@ -150,6 +166,7 @@ impl NodeEntities {
                 update,
                 (mesh, mesh_data, submesh),
                 (self.inherited, tag, self.node.rigging.get()),
+                self.lightmap.as_ref(),
                 old.as_ref(),
             );
             update

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
+use super::baked_light::BakedEntities;
 use super::changes::despawn;
 use super::decals::DecalEntities;
 use super::gpu_assets::GpuAssets;
@@ -15,11 +16,12 @@ use super::node_entities::NodeEntities;
 use super::rigs::RigEntities;
 use super::update::{Inherited, Ownership, SyncOptions, Update};
 use crate::material::bevy_internals::view_group::IS_WEBGL2;
+use crate::resolve::baked_light::BakeMatch;
 use crate::resolve::decals::DecalSurface;
 use crate::resolve::posing::Rigs;
 use crate::resolve::{ResolvedNode, ResolvedScene};
 use crate::scene::expanded::is_inherited_material;
-use crate::scene::{Node, NodeId, Scene};
+use crate::scene::{Node, NodeId, Scene, Tracked};
 
 /// The entities of one document below one root.
 #[derive(Component, Default)]
@@ -28,6 +30,7 @@ pub(crate) struct SceneSync {
     nodes: HashMap<NodeId, NodeEntities>,
     decals: DecalEntities,
     rigs: RigEntities,
+    baked: BakedEntities,
     /// Which rigs have moved, while an update only takes the scene on in time.
     playing: Option<Rigs>,
     shown: Option<(ResolvedScene, SyncOptions)>,
@@ -79,6 +82,9 @@ impl SceneSync {
         if !is_same_selection {
             self.selection.clone_from(selection);
         }
+        let mut baked = std::mem::take(&mut self.baked);
+        let keeps_bake = before.is_some() && (self.playing.is_some() || BakeMatch::holds_for_both(old, resolved));
+        let is_rebaked = !keeps_bake && baked.follow(world, root, resolved);
         world.resource_scope(|world, gpu_assets: Mut<GpuAssets>| {
             let (scene, old_scene) = (resolved.scene(), old.scene());
             let mut update = Update {
@@ -87,6 +93,7 @@ impl SceneSync {
                 root,
                 scene,
                 assets: resolved.assets(),
+                baked: &baked,
                 options,
                 ownership: self.ownership,
                 selection,
@@ -106,8 +113,11 @@ impl SceneSync {
             if may_skip_nodes && !update.is_shared() {
                 change_materials_in_place(&mut update, old_scene);
             }
-            let is_local =
-                may_skip_nodes && is_same_selection && !update.redoes_lights && update.changed_materials.is_empty();
+            let is_local = may_skip_nodes
+                && !is_rebaked
+                && is_same_selection
+                && !update.redoes_lights
+                && update.changed_materials.is_empty();
             match resolved.edited_since(old).filter(|_| is_local) {
                 Some(edited) => {
                     self.visit_edited(&mut update, edited);
@@ -116,12 +126,14 @@ impl SceneSync {
                 None => self.visit_all(&mut update, resolved),
             }
             let is_as_it_was = may_skip_nodes
+                && !is_rebaked
                 && resolved.edited_since(old).is_some_and(|mut edited| edited.next().is_none())
                 && changed_materials(old_scene, scene).is_empty();
             if !is_as_it_was {
                 self.decals.follow(&mut update, resolved, &self.nodes, &mut self.next_tag);
             }
         });
+        self.baked = baked;
     }
 
     /// Takes a game's scene on to a time.
@@ -137,17 +149,21 @@ impl SceneSync {
             self.playing = Some(rigs);
             self.update(world, root, &shown.posed(time, rigs), &options, &BTreeSet::new());
             self.playing = None;
+            if shown.moving_nodes().any(|own| own.node.has_track_in("mesh")) {
+                shown.assets().sweep_meshes();
+            }
         }
     }
 
     fn follow_rigs(&mut self, update: &mut Update, resolved: &ResolvedScene) {
-        if self.playing != Some(Rigs::Left) {
+        if self.playing != Some(Rigs::Left) || resolved.moving_nodes().any(|own| own.node.has_track_in("animation")) {
             self.rigs.follow(update, resolved, &self.nodes);
         }
     }
 
     pub(crate) fn clear(&mut self, world: &mut World) {
         self.nodes.drain().for_each(|(_, entities)| despawn(world, entities.entity));
+        self.baked.clear(world);
         (self.shown, self.decals, self.rigs) = Default::default();
     }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 
+use super::baked_light::BakedEntities;
 use super::gpu_assets::GpuAssets;
 use crate::assets::AssetCache;
 use crate::scene::components::Components;
@@ -40,6 +41,7 @@ pub(super) struct Update<'a> {
     pub(super) root: Entity,
     pub(super) scene: &'a Scene,
     pub(super) assets: &'a AssetCache,
+    pub(super) baked: &'a BakedEntities,
     pub(super) options: &'a SyncOptions,
     pub(super) ownership: Ownership,
     pub(super) selection: &'a BTreeSet<NodeId>,

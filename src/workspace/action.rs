@@ -42,6 +42,7 @@ pub(crate) enum Action {
     RunUv(UvJob),
     Shader(ShaderAction),
     Bake(BakeJob),
+    RemoveBakedLight,
     SetBakeSettings(BakeSettings),
     File(FileAction),
     /// Answers the prompt that is open.
@@ -96,6 +97,8 @@ pub(crate) enum Closing {
     OpenExample(usize),
     /// The example that is made of prefabs, and so needs files.
     OpenLevelExample,
+    /// The example that comes with its lightmaps.
+    OpenBakedExample,
     /// The example that shows the starters.
     OpenShaderExample,
     Quit,

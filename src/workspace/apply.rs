@@ -13,8 +13,8 @@ use super::prompt::Prompt;
 use super::state::Workspace;
 use super::view::{Tool, ViewAction};
 use super::{
-    baking, file_requests, import_export, level_edit, loading, prefabs, project_files, recovery, reload, scene_file,
-    shaders, texture_drops, unwrapping,
+    baking, file_requests, import_export, level_edit, light_baking, loading, prefabs, project_files, recovery, reload,
+    scene_file, shaders, texture_drops, unwrapping,
 };
 use crate::io::open::whole_path;
 use crate::scene::expanded::is_inherited_material;
@@ -54,6 +54,7 @@ impl Workspace {
         project_files::follow_folder(self);
         reload::follow_files(self);
         shaders::keep_switched_off(self);
+        light_baking::show_preview(self);
         loading::load_what_is_lacking(self);
         loading::load_saved_scene(self);
         if !self.open.document.is_in_gesture() {
@@ -124,6 +125,10 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError
         Action::RunUv(job) => unwrapping::start(workspace, job)?,
         Action::Shader(action) => shaders::apply(workspace, action)?,
         Action::Bake(job) => baking::start(workspace, job)?,
+        Action::RemoveBakedLight => {
+            document.step("Remove baked light", |scene, _| scene.baked_light = None)?;
+            workspace.open.baking.light_report = None;
+        }
         Action::SetBakeSettings(settings) => workspace.open.baking.settings = settings,
         Action::File(action) => use_files(workspace, action)?,
         Action::Answer(answer) => take_answer(workspace, answer)?,

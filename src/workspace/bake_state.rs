@@ -1,9 +1,11 @@
 //! The settings for baking, and what was baked last.
 
 use std::sync::Arc;
+use std::sync::mpsc::Receiver;
 
 use crate::bake::unwrapping::Atlas;
-use crate::bake::{DEFAULT_TRIANGLES, MapKind};
+use crate::bake::{DEFAULT_TRIANGLES, LightSettings, MapKind};
+use crate::formats::baked_light::BakedLight;
 use crate::scene::NodeId;
 
 /// Unwrapping, baking and exporting share these.
@@ -16,6 +18,7 @@ pub(crate) struct BakeSettings {
     /// The triangle budget for game-ready objects.
     pub(crate) triangles: u32,
     pub(crate) bakes_exports: bool,
+    pub(crate) light: LightSettings,
 }
 
 impl Default for BakeSettings {
@@ -26,6 +29,7 @@ impl Default for BakeSettings {
             distance: None,
             triangles: DEFAULT_TRIANGLES,
             bakes_exports: true,
+            light: LightSettings::default(),
         }
     }
 }
@@ -34,6 +38,7 @@ impl Default for BakeSettings {
 pub(crate) enum BakeJob {
     Map(MapKind),
     GameReady,
+    Light,
 }
 
 /// What the user is shown of a map that was baked.
@@ -51,6 +56,10 @@ pub(crate) struct Baking {
     pub(crate) maps: Arc<Vec<BakedMap>>,
     /// What the last job gained and lost, for each object.
     pub(crate) reports: Vec<String>,
+    /// What the last bake of light made.
+    pub(crate) light_report: Option<String>,
+    /// While light is being baked: where its previews come from, and the last of them.
+    pub(super) light_previews: Option<(Receiver<BakedLight>, Option<Arc<BakedLight>>)>,
     /// Where maps go while the scene has no file.
     pub(super) folder: Option<String>,
 }
@@ -58,6 +67,7 @@ pub(crate) struct Baking {
 impl Baking {
     /// The state for another scene, with the settings that do not depend on the scene.
     pub(super) fn for_next_scene(&self) -> Self {
-        Self { settings: BakeSettings { detailed: None, distance: None, ..self.settings }, ..Self::default() }
+        let light = LightSettings { texel_size: None, ..self.settings.light };
+        Self { settings: BakeSettings { detailed: None, distance: None, light, ..self.settings }, ..Self::default() }
     }
 }

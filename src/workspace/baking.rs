@@ -9,11 +9,13 @@ use super::comparison::Comparison;
 use super::error::EditorError;
 use super::event::{Event, PanelKind};
 use super::jobs::JobKind;
+use super::light_baking;
 use super::state::Workspace;
-use crate::bake::{BakeError, BakeOutcome, BakeRequest, Baked, Detailed, bake_into_slots, game_ready};
+use crate::bake::{BakeError, BakeOutcome, BakeRequest, Baked, Detailed, MapKind, bake_into_slots, game_ready};
 use crate::formats::Progress;
 use crate::io::platform::files;
 use crate::io::transaction::Transaction;
+use crate::resolve::signatures;
 use crate::scene::{NodeId, Scene, paths, tree};
 
 const PREVIEW_SIDE: u32 = 512;
@@ -48,8 +50,11 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Edito
     let ids = match job {
         BakeJob::Map(_) => workspace.bake_targets(),
         BakeJob::GameReady => workspace.selected_meshes(),
+        BakeJob::Light => Vec::from_iter(signatures::static_objects(workspace.resolved()).map(|own| own.node.id())),
     };
-    if ids.is_empty() {
+    if ids.is_empty() && job == BakeJob::Light {
+        return Err(BakeError::NothingStatic.into());
+    } else if ids.is_empty() {
         return Err(BakeError::NoMesh.into());
     } else if workspace.jobs.is_running(JobKind::Mesh) {
         return Err(EditorError::Busy);
@@ -60,6 +65,14 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Edito
         return Ok(());
     };
     let stem = paths::join(folder, &paths::portable_name(&workspace.open.document.name));
+    let kind = match job {
+        BakeJob::Map(kind) => Some(kind),
+        BakeJob::GameReady => None,
+        BakeJob::Light => {
+            light_baking::start(workspace, stem);
+            return Ok(());
+        }
+    };
     let (snapshot, settings) = (workspace.resolved().clone(), workspace.open.baking.settings);
     let mut transaction = workspace.transaction();
     let work = move |progress: &Progress| {
@@ -69,9 +82,9 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Edito
         let detailed = settings.detailed.filter(|id| !ids.contains(id) && before.node(*id).is_some());
         let requests =
             ids.iter().map(|id| BakeRequest { node: *id, atlas, detailed: detailed.map(Detailed::Node), distance });
-        let outcomes = match job {
-            BakeJob::Map(kind) => bake_into_slots(&before, kind, requests, &stem, progress)?,
-            BakeJob::GameReady => game_ready(&before, &ids, (triangles, atlas), &stem, progress)?,
+        let outcomes = match kind {
+            Some(kind) => bake_into_slots(&before, kind, requests, &stem, progress)?,
+            None => game_ready(&before, &ids, (triangles, atlas), &stem, progress)?,
         };
         progress.begin("Saving the maps".to_owned()).map_err(|_| EditorError::Cancelled)?;
         outcomes.iter().try_for_each(|outcome| outcome.write(&mut transaction))?;
@@ -79,7 +92,7 @@ pub(super) fn start(workspace: &mut Workspace, job: BakeJob) -> Result<(), Edito
         Ok((before, outcomes, maps, transaction))
     };
     workspace.jobs.spawn(JobKind::Mesh, work, move |workspace, (before, outcomes, maps, transaction)| {
-        match install(workspace, job, &outcomes, maps, transaction) {
+        match install(workspace, kind, &outcomes, maps, transaction) {
             Ok(()) if job == BakeJob::GameReady && outcomes.iter().any(|outcome| !outcome.meshes.is_empty()) => {
                 (workspace.open.view.before, workspace.open.view.comparison) =
                     (Some(before), Some(Comparison::BeforeNow));
@@ -103,7 +116,7 @@ fn shown((path, baked): &(String, Baked)) -> BakedMap {
 /// The files are put in place only once nothing can refuse the result.
 fn install(
     workspace: &mut Workspace,
-    job: BakeJob,
+    kind: Option<MapKind>,
     outcomes: &[BakeOutcome],
     maps: Vec<BakedMap>,
     files: Transaction,
@@ -112,10 +125,7 @@ fn install(
     if !changes.all(|(id, change)| workspace.resolved().object(*id).is_some_and(|own| *own.mesh == change.before)) {
         return Err(EditorError::MeshChanged);
     }
-    let step = match job {
-        BakeJob::Map(kind) => format!("Bake {} map", kind.name()),
-        BakeJob::GameReady => "Make game-ready".to_owned(),
-    };
+    let step = kind.map_or("Make game-ready".to_owned(), |kind| format!("Bake {} map", kind.name()));
     let mut baked = Scene::clone(workspace.scene());
     outcomes.iter().for_each(|outcome| outcome.install(&mut baked));
     baked.check_depth().map_err(|cause| EditorError::Step { step: step.clone(), cause })?;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::document::Document;
 use super::{Action, Edit, FileAction, Select, Target, Workspace};
+use crate::bake::{LightQuality, LightSettings, bake_light};
 use crate::formats::{FileError, Progress};
 use crate::geometry::{Ray, UvLayout};
 use crate::io::open::{open, whole_path};
@@ -133,6 +134,18 @@ fn snap(file: &Path) -> Result<f64, BenchmarkError> {
     (0..15).map(step).collect::<Option<_>>().map(median_milliseconds).ok_or(BenchmarkError::NotShown("a surface"))
 }
 
+/// The time until a draft of the scene's baked light gives its first preview.
+fn light_preview(file: &Path) -> Result<f64, BenchmarkError> {
+    let (workspace, settings) = (opened(file).0, LightSettings { texel_size: None, quality: LightQuality::Draft });
+    let time = |_| {
+        let (start, first) = (Instant::now(), std::cell::OnceCell::new());
+        let preview = |_| first.set(start.elapsed()).unwrap_or_default();
+        bake_light(workspace.resolved(), settings, &Progress::default(), Some(&preview)).ok()?;
+        first.into_inner()
+    };
+    (0..3).map(time).collect::<Option<_>>().map(median_milliseconds).ok_or(BenchmarkError::NotShown("a preview"))
+}
+
 /// An edit of the middle node, with the entities that follow: by the gizmo, by a field of the inspector, or of its
 /// material. Or undoing the first of these.
 fn edit_node(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
@@ -167,6 +180,7 @@ pub(crate) fn measure(row: &str, file: &Path) -> Result<f64, BenchmarkError> {
         "edit" | "edit-field" | "edit-material" | "undo" => return edit_node(row, file),
         "edit-prefab" => return edit_prefab(file),
         "snap" => return snap(file),
+        "light-preview" => return light_preview(file),
         _ => {}
     }
     let (path, progress) = (whole_path(file), Progress::default());

@@ -61,6 +61,13 @@ pub(super) fn write_level(folder: &Path) -> Result<String, FileError> {
     write_missing(folder, &LEVEL.map(|(name, text)| (name, text.as_bytes())))
 }
 
+/// Writes the room with baked light into a folder. Returns its path.
+pub(super) fn write_baked_room(folder: &Path) -> Result<String, FileError> {
+    let scene: &[u8] = include_bytes!("../../assets/baked-room.scene.ron");
+    let light: &[u8] = include_bytes!("../../assets/baked-room.light/example.lightmap");
+    write_missing(folder, &[("baked-room.scene.ron", scene), ("baked-room.light/example.lightmap", light)])
+}
+
 /// Writes the scene that shows the starters into a folder, with its files. Returns its path.
 pub(super) fn write_starters(folder: &Path) -> Result<String, FileError> {
     let shaders = STARTERS.iter().map(|starter| (starter.file, starter.text.as_bytes()));

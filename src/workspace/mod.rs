@@ -22,6 +22,7 @@ mod game_types;
 mod import_export;
 mod jobs;
 mod level_edit;
+mod light_baking;
 mod loading;
 pub(crate) mod motion;
 mod notices;

@@ -117,6 +117,10 @@ pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
             }
             Err(error) => workspace.fail(error.into()),
         },
+        Closing::OpenBakedExample => match examples::write_baked_room(&workspace.state_folder.join("example room")) {
+            Ok(path) => open(workspace, path),
+            Err(error) => workspace.fail(error.into()),
+        },
         Closing::OpenShaderExample => match examples::write_starters(&workspace.state_folder.join("example shaders")) {
             Ok(path) => open(workspace, path),
             Err(error) => workspace.fail(error.into()),

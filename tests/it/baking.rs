@@ -100,3 +100,34 @@ fn a_light_without_falloff_is_exported_as_bright_as_it_is_on_the_nearest_object_
     folder.run("convert a.glb -o b.ron");
     assert!(!folder.read("b.ron").contains("quadratic"));
 }
+
+#[test]
+fn baked_light_is_drawn_probed_collected_and_replaced_and_a_damaged_file_is_a_warning() {
+    let folder = Folder::new();
+    folder.write("a.scene.ron", glowing_room(""));
+    let names = || {
+        let entries = std::fs::read_dir(folder.path("b.light")).unwrap();
+        Vec::from_iter(entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()))
+    };
+    assert!(folder.run("bake-light a.scene.ron -o b.scene.ron --texel 0.2").0.starts_with("6 objects in 1 lightmap,"));
+    let rough = names();
+    folder.run("bake-light b.scene.ron -o b.scene.ron --texel 0.1");
+    assert!(names().len() == 1 && names() != rough);
+
+    folder.run("collect b.scene.ron -o whole");
+    let image = folder.render("whole/b.scene.ron", "--size 32x32");
+    image.pixels().for_each(|pixel| assert_near(pixel.0, [srgb_byte(0.4); 3], 4));
+    let baked = &folder.json("probe b.scene.ron --size 32x32 --pixel 16,16")["baked_light"];
+    assert!(baked["from"] == "lightmap" && (baked["share"].as_f64().unwrap() - 0.5).abs() < 0.02, "{baked}");
+
+    folder.write(&format!("b.light/{}", names()[0]), b"Phongsmith light\x01 cut short");
+    let warnings = folder.run("render b.scene.ron -o out.png --size 8x8").1;
+    assert!(warnings.contains(&names()[0]) && warnings.contains("damaged"), "{warnings}");
+
+    let refusal = folder.call("bake-light a.scene.ron -o c.scene.ron --texel 0.0001");
+    let words = String::from_utf8(refusal.stderr).unwrap();
+    assert!(words.contains("a.scene.ron") && words.contains("would fit"), "{words}");
+    assert!(
+        refusal.status.code() == Some(1) && !folder.path("c.scene.ron").exists() && !folder.path("c.light").exists()
+    );
+}

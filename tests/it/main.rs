@@ -107,3 +107,16 @@ fn differing(a: &image::RgbImage, b: &image::RgbImage, tolerance: u8) -> f32 {
 /// A square from −1 to 1 that faces +Z, with the material `paint` of `quad.mtl`.
 const QUAD: &str = "mtllib quad.mtl\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nusemtl paint\nf 1/1 2/2 3/3 4/4\n";
 const FRONT: &str = "camera: (position: (0, 0, 5), target: (0, 0, 0), lens: Orthographic(height: 2))";
+
+/// A closed room from −1 to 1 with more nodes. Its walls glow with 0.2 and return half, so all light in it is 0.4.
+fn glowing_room(nodes: &str) -> String {
+    let wall = |turn: &str| {
+        let plane = "(transform: (translation: (0, -1, 0)), mesh: (source: Plane(), material: \"m\"))";
+        format!("(transform: (rotation: ({turn})), children: [{plane}]),")
+    };
+    let walls = ["0, 0, 0", "90, 0, 0", "180, 0, 0", "270, 0, 0", "0, 0, 90", "0, 0, 270"].map(wall).concat();
+    format!(
+        "Scene(version: 1, camera: (position: (0, 0, 0.9)), ambient: (0, 0, 0), nodes: [{walls} {nodes}],
+            materials: {{\"m\": (emissive: (0.2, 0.2, 0.2), ambient: (0.5, 0.5, 0.5), diffuse: (0.5, 0.5, 0.5))}})"
+    )
+}

@@ -1,12 +1,12 @@
-//! The Bake panel: the settings, a button for each map, and what was baked last.
+//! The Bake panel: the settings, a button for light and for each map, and what was baked last.
 
 use std::sync::Arc;
 
 use clap::ValueEnum;
 use egui::{ColorImage, ComboBox, ScrollArea, TextureHandle, TextureOptions, Ui};
 
-use crate::bake::MapKind;
 use crate::bake::unwrapping::Atlas;
+use crate::bake::{LightQuality, LightSettings, MapKind};
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
@@ -97,6 +97,32 @@ fn game_ready_rows(form: &mut Form, context: &mut Context, settings: &mut BakeSe
     context.workspace.open.baking.reports.iter().for_each(|report| form.remark(report));
 }
 
+fn light_rows(form: &mut Form, context: &mut Context, settings: &mut LightSettings) {
+    let workspace = context.workspace;
+    let tip = "How many rays each texel gets, and how many texels there are";
+    form.choice("Quality", tip, &mut settings.quality, LightQuality::value_variants().to_vec(), |own| own.title());
+    let mut is_chosen = settings.texel_size.is_none();
+    form.toggle("Choose the texel size", "Goes by the scene's area and its number of objects", &mut is_chosen);
+    let usual = workspace.assets().baked_light(workspace.scene()).map_or(0.1, |baked| baked.header.texel_size);
+    settings.texel_size = (!is_chosen).then(|| settings.texel_size.unwrap_or(usual));
+    if let Some(size) = &mut settings.texel_size {
+        let speed = *size / 100.0;
+        form.number("Texel size", "The side of a lightmap's texel, in the scene's units", size, usual, speed, POSITIVE);
+    }
+    form.ui.horizontal_wrapped(|ui| {
+        let tip = "Bakes the sky, emissive surfaces and all bounces into lightmaps and probes";
+        if ui.button("Bake light").on_hover_text(tip).clicked() {
+            context.send(BakeJob::Light);
+        }
+        let remove = ui.add_enabled(workspace.scene().baked_light.is_some(), egui::Button::new("Remove"));
+        name_widget(&remove, "Remove baked light");
+        if remove.clicked() {
+            context.send(Action::RemoveBakedLight);
+        }
+    });
+    workspace.open.baking.light_report.iter().for_each(|report| form.remark(report));
+}
+
 impl BakePanel {
     fn show_maps(&mut self, ui: &mut Ui, maps: &Arc<Vec<BakedMap>>) {
         if !Arc::ptr_eq(&self.previews.0, maps) {
@@ -134,9 +160,13 @@ impl Panel for BakePanel {
         let mut settings = baking.settings;
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             Form::show(ui, |form| {
-                atlas_rows(form, &mut settings.atlas);
-                let tip = "Bakes what GLB or OBJ cannot hold into textures. Without it, that is left out and listed";
-                form.toggle("Bake when exporting", tip, &mut settings.bakes_exports);
+                form.section("Lightmaps", true, |form| light_rows(form, context, &mut settings.light));
+                form.section("Baked maps", true, |form| {
+                    atlas_rows(form, &mut settings.atlas);
+                    let tip =
+                        "Bakes what GLB or OBJ cannot hold into textures. Without it, that is left out and listed";
+                    form.toggle("Bake when exporting", tip, &mut settings.bakes_exports);
+                });
                 form.section("Game-ready", true, |form| game_ready_rows(form, context, &mut settings));
                 form.section("One map", true, |form| map_rows(form, context, &mut settings));
             });

@@ -168,7 +168,10 @@ fn every_command_runs_with_and_without_a_selection() {
             user.workspace().open.document.set_saved(true);
         }
         // With a file of its own, the scene would be baked without a question.
-        if [Closing::OpenLevelExample, Closing::OpenShaderExample].map(Request::from).contains(&request) {
+        if [Closing::OpenLevelExample, Closing::OpenShaderExample, Closing::OpenBakedExample]
+            .map(Request::from)
+            .contains(&request)
+        {
             user.send(Closing::OpenExample(crate::workspace::EXAMPLES.len() - 1));
         }
     }

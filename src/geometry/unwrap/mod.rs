@@ -42,7 +42,12 @@ pub(crate) struct Unwrapper {
     triangles: Vec<[u32; 3]>,
     /// Each corner's normal.
     normals: Vec<Vec3>,
+    /// What the positions were divided by.
+    radius: f32,
 }
+
+/// The faces of a chart, each with its index and its corners.
+pub(crate) type FlatChart = Vec<(u32, [Vec2; 3])>;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct UnwrapOptions<'a> {
@@ -90,7 +95,7 @@ impl Unwrapper {
         let bounds = Bounds::around(positions.iter().copied()).or_unit();
         let (center, radius) = (bounds.center(), bounds.radius().max(f32::MIN_POSITIVE));
         positions.iter_mut().for_each(|position| *position = (*position - center) / radius);
-        Self { positions, triangles, normals }
+        Self { positions, triangles, normals, radius }
     }
 
     fn face(&self, id: usize, uvs: [Vec2; 3]) -> Face {
@@ -140,15 +145,30 @@ impl Unwrapper {
         }
     }
 
+    /// Some of the faces, joined where they meet. Collapsed ones are left out.
+    fn topology(&self, is_chosen: impl Fn(usize) -> bool) -> Topology {
+        let sound = (0..self.triangles.len()).filter(|face| is_chosen(*face) && !self.is_collapsed(*face));
+        let (sound, triangles): (Vec<usize>, Vec<[u32; 3]>) = sound.map(|face| (face, self.triangles[face])).unzip();
+        let Adjacency(across) = Welded { positions: &self.positions, triangles: &triangles }.adjacency();
+        let face = |(id, across): (usize, &[u32; 3])| Face { across: *across, ..self.face(id, [Vec2::ZERO; 3]) };
+        Topology(sound.into_iter().zip(across.as_chunks().0).map(face).collect())
+    }
+
+    /// The charts at their true size and in their smallest boxes, not yet packed. Hard edges are cut around all pieces
+    /// of more than `min_area`. None if `goes_on` says to stop.
+    pub(crate) fn flat_charts(&self, min_area: f32, goes_on: &(dyn Fn() -> bool + Sync)) -> Option<Vec<FlatChart>> {
+        let mut topology = self.topology(|_| true);
+        let min_share = min_area / (topology.area() * self.radius * self.radius);
+        self.cut_hard_edges(&mut topology, min_share);
+        let charts = charts_of(charts::charts(&topology, false, &|_| goes_on())?);
+        Some(charts.iter().map(|chart| chart.upright_faces(self.radius).collect()).collect())
+    }
+
     /// Makes a layout. None if it was told to stop.
     pub(crate) fn unwrap(&self, order: UnwrapOptions, advance: Advance) -> Option<Packed> {
         let count = self.triangles.len();
         let is_chosen = |face: usize| order.chosen.is_none_or(|(_, chosen)| chosen[face]);
-        let sound = (0..count).filter(|face| is_chosen(*face) && !self.is_collapsed(*face));
-        let (sound, triangles): (Vec<usize>, Vec<[u32; 3]>) = sound.map(|face| (face, self.triangles[face])).unzip();
-        let Adjacency(across) = Welded { positions: &self.positions, triangles: &triangles }.adjacency();
-        let face = |(id, across): (usize, &[u32; 3])| Face { across: *across, ..self.face(id, [Vec2::ZERO; 3]) };
-        let mut topology = Topology(sound.into_iter().zip(across.as_chunks().0).map(face).collect());
+        let mut topology = self.topology(is_chosen);
         if order.seams.is_empty() {
             // A piece that is smaller than the gaps around it would cost more texels than it has.
             self.cut_hard_edges(&mut topology, (4.0 * order.gap).powi(2));

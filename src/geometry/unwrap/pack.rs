@@ -75,6 +75,12 @@ impl Chart {
         Self { topology, outline, area, center, upright, halves: OnceLock::new() }
     }
 
+    /// Each face's index and corners when the chart lies in its smallest box, at some scale.
+    pub(super) fn upright_faces(&self, scale: f32) -> impl Iterator<Item = (u32, [Vec2; 3])> {
+        let turn = Mat2::from_angle(self.upright.0) * scale;
+        self.topology.0.iter().map(move |face| (face.id, face.uvs.map(|uv| turn * uv)))
+    }
+
     fn halves(&self) -> &(Vec<Chart>, f32) {
         self.halves.get_or_init(|| {
             let along = Vec2::from_angle(-self.upright.0);

@@ -59,6 +59,8 @@ pub(crate) struct Hints {
     pub(crate) is_hull: bool,
     /// The height in pixels of the retro look's image, if vertices snap to those.
     pub(crate) snap_lines: Option<u32>,
+    /// The layers of its entities' lightmaps, if a scene's bake made those. Otherwise 0.
+    pub(crate) lightmap_layers: u8,
 }
 
 impl SlotSettings {

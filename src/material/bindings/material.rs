@@ -99,8 +99,10 @@ impl TextureSources<'_> {
         let shader = material.slots.shader();
         let of_shader = shader
             .map(|own| ShaderBindings { maps: own.maps.len() as u8, reads_in_vertices: own.reads_maps_in_vertices() });
-        let (binding_layout, ids) =
-            BindingLayout::new(id_of, material.reflection().is_some(), of_shader, &self.device.limits());
+        let (mut limits, for_lightmap) = (self.device.limits(), u32::from(material.slots.hints().lightmap_layers > 0));
+        limits.max_sampled_textures_per_shader_stage -= for_lightmap;
+        limits.max_samplers_per_shader_stage -= for_lightmap;
+        let (binding_layout, ids) = BindingLayout::new(id_of, material.reflection().is_some(), of_shader, &limits);
         let with_id = |id| samplers.iter().flatten().find(|sampler| sampler.id() == id).cloned();
         let texture_of = |slot: Slot| {
             let image = binding_layout.sampler(slot).and(images[slot as usize])?;

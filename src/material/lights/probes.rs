@@ -77,11 +77,17 @@ impl Counts {
     }
 }
 
+/// Marks the `IrradianceVolume` of a scene's baked light. It lights the ambient term in place of the sky, and the alpha
+/// of its voxels is the share that is direct light.
+#[derive(Component)]
+pub(crate) struct BakedProbes;
+
 struct GatheredProbe {
     world_from_box: Affine3A,
     falloff: Vec3,
     intensity: f32,
     lights_lightmapped: bool,
+    is_baked: bool,
     /// The diffuse and the specular map, or the voxels twice.
     images: [AssetId<Image>; 2],
 }
@@ -93,6 +99,7 @@ impl GatheredProbe {
             falloff,
             intensity: map.intensity,
             lights_lightmapped: map.affects_lightmapped_mesh_diffuse,
+            is_baked: false,
             images: [map.diffuse_map.id(), map.specular_map.id()],
         }
     }
@@ -107,6 +114,7 @@ pub(crate) struct ProbeUniform {
     is_there: f32,
     lights_lightmapped: f32,
     last_level: f32,
+    is_baked: f32,
 }
 
 #[derive(Resource, Default)]
@@ -180,6 +188,7 @@ impl LightProbes {
                     is_there: 1.0,
                     lights_lightmapped: probe.lights_lightmapped.into(),
                     last_level: (specular.texture.mip_level_count() - 1) as f32,
+                    is_baked: probe.is_baked.into(),
                 };
             }
         }
@@ -192,6 +201,7 @@ type Placed = (
     &'static GlobalTransform,
     &'static InheritedVisibility,
     AnyOf<(&'static EnvironmentMapLight, &'static IrradianceVolume)>,
+    Has<BakedProbes>,
 );
 type Viewer = (Entity, Option<&'static EnvironmentMapLight>, Has<ScreenSpaceAmbientOcclusion>);
 
@@ -205,13 +215,14 @@ pub(crate) fn extract(
         gathered.has_occlusion |= has_occlusion;
         gathered.of_cameras.extend(map.map(|map| (camera, GatheredProbe::of_map(map, Affine3A::IDENTITY, Vec3::ZERO))));
     }
-    for (probe, place, _, (map, volume)) in probes.iter().filter(|(_, _, is_shown, _)| is_shown.get()) {
+    for (probe, place, _, (map, volume), is_baked) in probes.iter().filter(|(_, _, is_shown, ..)| is_shown.get()) {
         gathered.maps.extend(map.map(|map| GatheredProbe::of_map(map, place.affine(), probe.falloff)));
         gathered.volumes.extend(volume.map(|volume| GatheredProbe {
             world_from_box: place.affine(),
             falloff: probe.falloff,
             intensity: volume.intensity,
             lights_lightmapped: volume.affects_lightmapped_meshes,
+            is_baked,
             images: [volume.voxels.id(); 2],
         }));
     }

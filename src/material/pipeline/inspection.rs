@@ -23,6 +23,9 @@ pub(crate) enum View {
     Shadow,
     Stretch,
     Checker,
+    BakedLight,
+    LightmapTexels,
+    LightProbes,
 }
 
 #[derive(Resource, ExtractResource, Clone, Copy, Debug, Default, PartialEq)]

@@ -88,6 +88,7 @@ pub struct PhongKey {
     hooks: Option<HookKey>,
     is_hull: bool,
     snaps: bool,
+    lightmap_layers: u8,
     pub(crate) unbound: Option<Unbound>,
     pub(crate) table_rows: u32,
     pub(crate) binding_layout: BindingLayout,
@@ -126,6 +127,7 @@ pub(super) struct Pass {
     pub(super) is_inverted: bool,
     pub(crate) cuts: bool,
     pub(super) has_bevys_oit: bool,
+    pub(super) is_lightmapped: bool,
     pub(crate) samples: u8,
 }
 
@@ -170,6 +172,7 @@ impl PhongKey {
             }),
             is_hull: hints.is_hull,
             snaps: hints.snap_lines.is_some(),
+            lightmap_layers: hints.lightmap_layers,
             unbound: Some(Unbound(Arc::new(material.clone()))),
             table_rows: 1,
             binding_layout: BindingLayout::default(),
@@ -259,6 +262,7 @@ impl PhongKey {
             reflection: None,
             is_transparent: false,
             masks_reflection: false,
+            lightmap_layers: 0,
             colors_emissive: self.colors_emissive && is_hooked,
             frame: FrameKey::default(),
             ..self
@@ -319,12 +323,17 @@ impl PhongKey {
         let mappings = [Some(self.mapping), self.has(Slot::Layer).then_some(self.layer_mapping)].into_iter().flatten();
         let is_multisampled = pass.samples > 1 && !pass.is_prepass;
         let reads_own_uvs = mappings.clone().any(|code| code == MESH_UVS) || has("HAS_SECOND_UVS");
-        let keeps_inside = is_multisampled && has("HAS_UVS") && reads_own_uvs;
+        let is_baked = pass.is_lightmapped && self.lightmap_layers > 0 && has("HAS_SECOND_UVS");
+        let keeps_inside = is_multisampled && (is_baked || (has("HAS_UVS") && reads_own_uvs));
         // Gouraud shading of both sides leaves no interpolant for a second copy of the coordinates.
         let lights_back = shading == Shading::Gouraud && self.double_sided;
         let covers = |slot| self.covering == Some(slot) && self.has(slot);
         let frame_group::Contents { lists, light_probes, local_lights, .. } = self.frame_contents();
+        // As in Bevy, a baked lightmap leaves no diffuse light to the volumes.
+        let volumes = if is_baked { 0 } else { light_probes.volumes };
         let flags = [
+            ("BAKED_LIGHTMAP", is_baked),
+            ("BAKED_GRADIENT", is_baked && (perturbs_normals || self.runs(Hook::Surface))),
             ("INNER_UVS", keeps_inside && !lights_back),
             ("CENTROID_UVS", keeps_inside && lights_back && !self.affine),
             ("WORLD_MAPPING", mappings.clone().any(|code| code & IN_WORLD != 0)),
@@ -336,10 +345,10 @@ impl PhongKey {
             ("LISTS_SAMPLES", lists && is_multisampled && !pass.has_bevys_oit),
             ("CASTS_TRANSPARENT_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
             ("TRANSPARENT_SHADOWS", frame.has_transparent_shadows),
-            ("SKY_LIGHT", frame.has_sky_light),
+            ("SKY_LIGHT", frame.has_sky_light && !is_baked),
             ("LIGHT_GRID", local_lights),
             ("SCREEN_OCCLUSION", light_probes.has_occlusion),
-            ("PROBE_LIGHT", light_probes.maps + light_probes.volumes > 0),
+            ("PROBE_LIGHT", light_probes.maps + volumes > 0),
             ("REFLECTS_SCENE", self.reflection == Some(ReflectionOf::Scene)),
             ("REFLECTS_PLANE", self.reflection == Some(ReflectionOf::Plane)),
             ("READS_UVS", has("HAS_UVS") || has("HAS_SECOND_UVS")),
@@ -380,7 +389,8 @@ impl PhongKey {
             ("INVERTED_VIEW".to_owned(), pass.is_inverted.into()),
             ("SAMPLES".to_owned(), pass.samples),
             ("ENVIRONMENT_MAPS".to_owned(), light_probes.maps),
-            ("VOLUMES".to_owned(), light_probes.volumes),
+            ("VOLUMES".to_owned(), volumes),
+            ("LIGHTMAP_LAYERS".to_owned(), self.lightmap_layers * u8::from(is_baked)),
         ];
         for slot in Slot::ALL.into_iter().filter(|slot| self.has(*slot)) {
             let name = slot.name().to_uppercase();

@@ -12,7 +12,8 @@ macro_rules! sources {
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 33] = sources![
+pub(crate) const SOURCES: [(&str, &str); 34] = sources![
+    "baked_light",
     "chart",
     "coverage",
     "fallback",

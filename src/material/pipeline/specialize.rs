@@ -45,6 +45,7 @@ impl Material for PhongMaterial {
         let pass = key.mesh_key;
         let is_defined = |name: &str| descriptor.vertex.shader_defs.contains(&name.into());
         let is_prepass = is_defined("PREPASS_PIPELINE");
+        let is_lightmapped = is_defined("LIGHTMAP") && !is_prepass;
         let is_blended_by_bevy = is_defined("OIT_ENABLED");
         // Of the passes that draw no colours, only those of shadow maps have a projection in their key.
         let is_shadow = is_prepass && pass.intersects(MeshPipelineKey::VIEW_PROJECTION_RESERVED_BITS);
@@ -52,7 +53,7 @@ impl Material for PhongMaterial {
         let attributes = key.attributes(
             layout,
             !is_prepass || pass.contains(MeshPipelineKey::NORMAL_PREPASS),
-            (is_defined("SKINNED"), is_defined("LIGHTMAP") && !is_prepass),
+            (is_defined("SKINNED"), is_lightmapped),
         );
         let is_inverted = pass.contains(MeshPipelineKey::INVERT_CULLING);
 
@@ -63,6 +64,7 @@ impl Material for PhongMaterial {
             is_inverted,
             cuts,
             has_bevys_oit: is_blended_by_bevy,
+            is_lightmapped,
             samples: descriptor.multisample.count as u8,
         };
         let mut definitions = key.definitions(|wanted| attributes.iter().any(|(name, ..)| *name == wanted), purpose);

@@ -3,9 +3,10 @@
 use bevy::asset::{UntypedAssetId, VisitAssetDependencies};
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
-use bevy::light::{Atmosphere, NotShadowCaster, NotShadowReceiver};
+use bevy::light::{Atmosphere, IrradianceVolume, NotShadowCaster, NotShadowReceiver};
 use bevy::mesh::morph::MorphWeights;
 use bevy::mesh::skinning::SkinnedMesh;
+use bevy::pbr::Lightmap;
 use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 
@@ -63,6 +64,7 @@ struct Drawn {
     phong: Option<&'static MeshMaterial3d<PhongMaterial>>,
     standard: Option<&'static MeshMaterial3d<StandardMaterial>>,
     skin: Option<&'static SkinnedMesh>,
+    lightmap: Option<&'static Lightmap>,
     shadows: (Has<NotShadowCaster>, Has<NotShadowReceiver>),
 }
 
@@ -83,6 +85,7 @@ pub(super) struct ReflectedContents<'w, 's> {
     places: Query<'w, 's, &'static GlobalTransform>,
     morphs: Query<'w, 's, &'static MorphWeights>,
     atmospheres: Query<'w, 's, (&'static Atmosphere, &'static GlobalTransform)>,
+    volumes: Query<'w, 's, (&'static IrradianceVolume, &'static GlobalTransform)>,
     phong: Res<'w, Assets<PhongMaterial>>,
     standard: Res<'w, Assets<StandardMaterial>>,
     revisions: Res<'w, Revisions>,
@@ -138,7 +141,8 @@ impl ReflectedContents<'_, '_> {
         let mesh = |drawn: DrawnItem| {
             let joints = drawn.skin.iter().flat_map(|skin| self.places.iter_many(&skin.joints));
             let pose = joints.fold(hash_transform(drawn.place), |pose, joint| hash_of((pose, hash_transform(joint))));
-            hash_of((drawn.entity, pose, self.revisions.of(drawn.mesh.id()), drawn.shadows))
+            let lightmap = drawn.lightmap.map(|own| self.revisions.of(own.image.id()));
+            hash_of((drawn.entity, pose, self.revisions.of(drawn.mesh.id()), drawn.shadows, lightmap))
                 .wrapping_add(self.paint(&drawn))
         };
         let meshes = self.meshes.iter().filter(|drawn| drawn.is_shown.get() && !guides.contains(&drawn.entity));
@@ -148,7 +152,10 @@ impl ReflectedContents<'_, '_> {
             let numbers = [air.ground_albedo.to_array(), [air.inner_radius, air.outer_radius, 0.0]];
             hash_of((hash_numbers(numbers.as_flattened()), hash_transform(place), air.medium.id()))
         });
-        meshes.map(mesh).chain(lights).chain(morphs).chain(atmospheres).fold(0, u64::wrapping_add)
+        let volumes = self.volumes.iter().map(|(volume, place)| {
+            hash_of((self.revisions.of(volume.voxels.id()), volume.intensity.to_bits(), hash_transform(place)))
+        });
+        meshes.map(mesh).chain(lights).chain(morphs).chain(atmospheres).chain(volumes).fold(0, u64::wrapping_add)
     }
 
     /// A reflector's part in that sum which its own texture does not show: its material, unless that shapes its shadow.

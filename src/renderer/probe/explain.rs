@@ -4,7 +4,7 @@ use bevy::prelude::*;
 
 use super::hooks;
 use super::pass::{self, Fragment, RecordedLight};
-use super::report::{LevelRead, LightFactors, LightTerms, Probe, Surface, Texel};
+use super::report::{BakedTerms, LevelRead, LightFactors, LightTerms, Probe, Surface, Texel};
 use crate::material::bevy_internals::frame::Frame;
 use crate::material::lights::gather::GatheredLights;
 use crate::renderer::error::RenderError;
@@ -166,7 +166,14 @@ fn explain(
         terms: fragment.terms.map(Vec4::truncate),
         lights: lights.filter(|(_, light)| light.is_recorded > 0.0).map(light).collect(),
         sky_light: fragment.sky_light,
-        baked_light: fragment.baked_light.xyz(),
+        light_map: fragment.light_map.xyz(),
+        baked_light: (fragment.baked_coverage > 0.0).then(|| BakedTerms {
+            is_lightmap: fragment.has_lightmap > 0.0,
+            indirect: fragment.baked_indirect,
+            direct: fragment.baked_direct,
+            color: fragment.baked_color.xyz(),
+            share: fragment.baked_color.element_sum() / fragment.terms.iter().sum::<Vec4>().element_sum().max(1e-12),
+        }),
         reflection: material.reflection.filter(|mirror| mirror.enabled).map(|mirror| (mirror.of, fragment.mirrored)),
         surfaces: Vec::new(),
         color_space: request.scene().color_space,

@@ -46,7 +46,12 @@ pub(super) struct Fragment {
     pub(super) specular_color: Vec4,
     pub(super) sky_light: Vec3,
     pub(super) mirrored: f32,
-    pub(super) baked_light: Vec4,
+    pub(super) light_map: Vec4,
+    pub(super) baked_indirect: Vec3,
+    pub(super) baked_coverage: f32,
+    pub(super) baked_direct: Vec3,
+    pub(super) has_lightmap: f32,
+    pub(super) baked_color: Vec4,
     /// The surface before and after the surface hook, each with a spare number.
     pub(super) surfaces: [[f32; 28]; 2],
     pub(super) lights: [RecordedLight; limits::LIGHTS],

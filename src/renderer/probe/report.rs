@@ -59,6 +59,26 @@ pub(crate) struct Surface {
     pub(crate) share: f32,
 }
 
+/// The part of the scene's baked light in the pixel.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BakedTerms {
+    /// Whether it comes from a lightmap, and not from the probes.
+    pub(crate) is_lightmap: bool,
+    /// The formula's B, which the ambient term gets.
+    pub(crate) indirect: Vec3,
+    /// The light of the lights that are baked in full, which the diffuse term gets.
+    pub(crate) direct: Vec3,
+    /// What both add to the colour, and their share of the sum of the terms.
+    pub(crate) color: Vec3,
+    pub(crate) share: f32,
+}
+
+impl BakedTerms {
+    pub(crate) fn source(&self) -> &'static str {
+        if self.is_lightmap { "lightmap" } else { "probes" }
+    }
+}
+
 /// What one call of a hook got and gave.
 #[derive(Clone, Debug)]
 pub(crate) struct HookCall {
@@ -102,7 +122,8 @@ pub(crate) struct Probe {
     /// What the sky adds to the ambient light.
     pub(crate) sky_light: Vec3,
     /// What the light map adds to it.
-    pub(crate) baked_light: Vec3,
+    pub(crate) light_map: Vec3,
+    pub(crate) baked_light: Option<BakedTerms>,
     /// What it reflects, and the formula's r.
     pub(crate) reflection: Option<(ReflectionOf, f32)>,
     /// This fragment and those seen through it, up to the first that is opaque.

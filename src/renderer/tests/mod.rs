@@ -1,6 +1,7 @@
 //! Frames against formulas. Most scenes show a wall that fills the frame from −1 to 1 in X and Y, seen along −Z.
 
 mod alpha;
+mod baked_light;
 mod counts;
 mod devices;
 mod hooks;

@@ -262,6 +262,11 @@ impl Document {
         self.steps.iter().map(|step| step.name.as_str())
     }
 
+    /// The files of baked light that undo or redo could bring back.
+    pub(crate) fn baked_lights_in_history(&self) -> impl Iterator<Item = &str> {
+        self.steps.iter().flat_map(|step| step.patch.baked_lights())
+    }
+
     pub(crate) fn steps_done(&self) -> usize {
         self.done
     }

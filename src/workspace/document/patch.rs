@@ -110,6 +110,11 @@ impl Patch {
         self.settings.is_none() && self.materials.is_empty() && self.nodes.is_empty()
     }
 
+    /// The files of baked light that either side names.
+    pub(super) fn baked_lights(&self) -> impl Iterator<Item = &str> {
+        self.settings.iter().flat_map(|sides| sides.iter()).filter_map(|scene| scene.baked_light.as_deref())
+    }
+
     /// Takes the scene from the other side to `side`.
     pub(super) fn apply(&self, scene: &mut Scene, side: Side) {
         if let Some(settings) = &self.settings {

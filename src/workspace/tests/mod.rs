@@ -4,6 +4,7 @@ mod baking;
 mod editing;
 mod files;
 mod instances;
+mod light_baking;
 mod placing;
 mod project;
 mod random;

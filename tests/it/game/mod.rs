@@ -1,5 +1,6 @@
 //! The library in a Bevy app with Bevy's own defaults, drawing into an image.
 
+mod baked_light;
 #[expect(dead_code, reason = "its main opens a window")]
 #[path = "../../../examples/convert_gltf.rs"]
 mod convert_gltf_example;

@@ -159,8 +159,26 @@ pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, show
                 numbers(probe.sky_light),
             );
         }
-        if probe.baked_light != Vec3::ZERO {
-            fact(ui, "light map", "It adds to the scene's ambient light", numbers(probe.baked_light));
+        if probe.light_map != Vec3::ZERO {
+            fact(ui, "light map", "It adds to the scene's ambient light", numbers(probe.light_map));
+        }
+        if let Some(baked) = probe.baked_light {
+            let share = format!("{:.0}% of the colour, from the {}", 100.0 * baked.share, baked.source());
+            fact(ui, "baked light", "Its part in the ambient and diffuse terms", share);
+            fact(
+                ui,
+                "baked B",
+                "From the sky and from surfaces. It adds to the scene's ambient light",
+                numbers(baked.indirect),
+            );
+            if baked.direct != Vec3::ZERO {
+                fact(
+                    ui,
+                    "baked direct",
+                    "From the lights that are baked in full. It adds to the diffuse light",
+                    numbers(baked.direct),
+                );
+            }
         }
         if let Some((of, strength)) = probe.reflection {
             let shown = match of {
