@@ -51,7 +51,7 @@ struct Interpolants {
     // The instance, and its material's row.
     @location(5) @interpolate(flat) instance_data: vec2<u32>,
 #ifdef BAKED_LIGHTMAP
-    @location(6) lightmap_place: vec2<f32>,
+    @location(6) place_in_lightmap: vec2<f32>,
 #endif
 }
 
@@ -88,7 +88,7 @@ fn vertex(in: Vertex) -> Interpolants {
     out.normal = normal_matrix(rotation) * out.object_normal;
     out.instance_data = vec2(in.instance, mesh[in.instance].material_and_lightmap_bind_group_slot);
 #ifdef BAKED_LIGHTMAP
-    out.lightmap_place = lightmap_place(in.instance, vec2(in.second_uv.x, 1.0 - in.second_uv.y), false);
+    out.place_in_lightmap = lightmap_place(in.instance, vec2(in.second_uv.x, 1.0 - in.second_uv.y), false);
 #endif
     return out;
 }
@@ -159,7 +159,7 @@ fn fragment(in: Interpolants) -> Output {
 #endif
     var direct = diffuse_light(in.from_eye.xyz, normal);
 #ifdef BAKED_LIGHTMAP
-    let baked = lightmap_light(in.instance_data.x, in.lightmap_place, vec3(0.0));
+    let baked = lightmap_light(in.instance_data.x, in.place_in_lightmap, vec3(0.0));
     all_around += baked.indirect * bevy_view::view.exposure;
     direct += baked.direct * bevy_view::view.exposure;
 #endif

@@ -72,7 +72,7 @@ const ROWS: [Row; 9] = [
     ("objects, exported", "convert in.obj -o out.glb", 2000, objects),
     ("triangles of a fan, unwrapped", "unwrap in.obj -o out.obj", 5000, cone),
     ("objects, unwrapped", "unwrap in.obj -o out.ron", 2000, objects),
-    ("triangles of a fan, made game-ready", "game-ready in.obj -o out.glb --size 128 --triangles 500", 2000, cone),
+    ("triangles of a fan, made game-ready", "game-ready in.obj -o out.glb --size 128", 10_000, cone),
     ("copies, made game-ready", "game-ready in.ron -o out.glb --size 128", 2000, balls),
 ];
 

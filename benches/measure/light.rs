@@ -22,8 +22,8 @@ const BOXES: [(Triple, Triple, f32, Triple); 7] = [
 const LAMP: &str = "(transform: (translation: (0, 1.55, 0.25)),
     light: (kind: Point, intensity: 7.5, attenuation: (constant: 0, quadratic: 25), shadows: true))";
 
-/// Path-traces the bounced light as the reference. Then it bakes that light with ever more samples, until the view of the
-/// lightmap is as near to the reference as `ours.png`.
+/// Path-traces the bounced light as the reference. Then it bakes that light with ever more samples, and tells the last
+/// bake whose view is farther from the reference than `ours.png`.
 const CYCLES_SCRIPT: &str = "
 import bpy, math, numpy, time
 bpy.ops.wm.read_factory_settings(use_empty=True)
@@ -68,21 +68,23 @@ def view(layer, samples):
     bpy.ops.render.render(write_still=True)
     return read(scene.render.filepath)
 
-reference = view('DiffInd', 8192)
+reference = view('DiffInd', 4096)
 error = lambda image: numpy.abs(image - reference).mean()
 ours = error(read(f'{FOLDER}/ours.png'))
-shown = bpy.data.materials.new('')
-shown.use_nodes = True
-node = shown.node_tree.nodes.new('ShaderNodeTexImage')
-node.image = lightmap
-shown.node_tree.links.new(node.outputs[0], shown.node_tree.nodes['Material Output'].inputs[0])
+
+def show(name):
+    for tree in (material.node_tree for material in room.data.materials):
+        tree.links.new(tree.nodes[name].outputs[0], tree.nodes['Material Output'].inputs[0])
+
 bpy.ops.object.select_all(action='DESELECT')
 room.select_set(True)
 bpy.context.view_layer.objects.active = room
-for samples in 8, 16, 32, 64, 128, 256, 512:
-    cycles.samples, scene.view_layers[0].material_override, start = samples, None, time.perf_counter()
+for samples in 8, 32, 128:
+    show('Diffuse BSDF')
+    cycles.samples, start = samples, time.perf_counter()
     bpy.ops.object.bake(type='DIFFUSE', pass_filter={'INDIRECT'}, margin=2)
-    took, scene.view_layers[0].material_override = time.perf_counter() - start, shown
+    took = time.perf_counter() - start
+    show('Image Texture')
     theirs = error(view('Image', 1))
     if theirs <= ours:
         break

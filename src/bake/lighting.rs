@@ -75,6 +75,14 @@ impl PlacedLight {
         range.is_none_or(|range| middle.distance(center) < range.abs() + radius + middle.distance(corner))
     }
 
+    /// The most brightness that it may give within a sphere.
+    pub(super) fn most_within(&self, center: Vec3, radius: f32) -> f32 {
+        let (middle, corner) = (self.point(Vec2::splat(0.5)), self.point(Vec2::ZERO));
+        let distance = (middle.distance(center) - radius - middle.distance(corner)).max(0.0);
+        let falloff = if self.light.kind == LightKind::Directional { 1.0 } else { self.light.falloff(distance) };
+        falloff * (self.light.color * self.light.intensity).abs().element_sum()
+    }
+
     /// Its position; for an area light, the point that is at `within` from 0 to 1 along its sides.
     fn point(&self, within: Vec2) -> Vec3 {
         match self.light.kind {

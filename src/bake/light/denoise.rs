@@ -3,6 +3,7 @@
 //! So it crosses seams but no walls. As in irradiance caching (Ward 1988), it reaches only a share of the way to the
 //! surfaces that a texel sees, as light changes no faster than that.
 
+use glam::Vec4;
 use rayon::prelude::*;
 
 use super::gather::Gathered;
@@ -12,6 +13,8 @@ use super::texels::{NONE, Texel};
 
 /// The share of the mean distance to other surfaces that the filter reaches, with one ray. More rays need less.
 const REACH: f32 = 0.6;
+/// The light of a small emissive surface changes faster than that of walls, so it counts as this many times as near.
+const GLOW_NEARNESS: f32 = 2.5;
 /// The distances in texels at which it reads, and how often at each.
 const STEPS: [(f32, u32); 4] = [(1.0, 2), (2.0, 2), (4.0, 2), (8.0, 1)];
 /// Next neighbours are mixed if their normals have a higher cosine, and farther ones if above the second.
@@ -57,9 +60,10 @@ pub(super) fn denoised(gathered: &[Gathered], rays: u32, texels: &[Texel], links
     let mut light: Vec<LightSum> = gathered.iter().map(|own| own.light * (rays as f32).recip()).collect();
     let reach_of = |(index, texel): (usize, &Texel)| {
         let around = links[index].iter().filter_map(|link| gathered.get(*link as usize / 4));
-        let (sum, count) =
-            around.fold((gathered[index].nearness, 1.0), |(sum, count), own| (sum + own.nearness, count + 1.0));
-        REACH * (rays as f32).powf(0.75) * count / (sum * texel.size)
+        let parts = |own: &Gathered| Vec4::new(own.nearness, rays as f32, own.glow_nearness, own.light.brightness());
+        let sum = around.fold(parts(&gathered[index]), |sum, own| sum + parts(own));
+        let nearness = (sum.x / sum.y).max(GLOW_NEARNESS * sum.z / sum.w);
+        REACH * (rays as f32).powf(-0.25) / (nearness * texel.size)
     };
     let reaches: Vec<f32> = texels.par_iter().with_min_len(CHUNK).enumerate().map(reach_of).collect();
     let mut far = links.to_vec();

@@ -4,6 +4,7 @@ use glam::{Vec2, Vec3, Vec3A};
 
 use super::gather::Gatherer;
 use super::light_sum::LightSum;
+use super::sampling::Distribution;
 use crate::bake::lighting::{Arrival, PlacedLight};
 use crate::bake::tracer::Tracer;
 use crate::geometry::Bounds;
@@ -14,6 +15,8 @@ use crate::scene::{LightBake, LightKind};
 const FIRST_RAYS: u32 = 4;
 /// A light that gives less than this is not worth a second ray.
 const FAINT: f32 = 0.004;
+/// A texel samples this many of the lights that only bounce. The bounces average the noise out.
+const LIVE_LIGHTS: u32 = 4;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct DirectLight {
@@ -25,6 +28,14 @@ pub(super) struct DirectLight {
 
 /// The lights that take part in a bake.
 pub(super) struct Lamps(Vec<PlacedLight>);
+
+/// The lights that may reach some points.
+pub(super) struct NearLamps<'a> {
+    baked: Vec<&'a PlacedLight>,
+    live: Vec<&'a PlacedLight>,
+    /// Picks among the live ones by what they may give, if there are many.
+    picks: Option<Distribution>,
+}
 
 /// How a point samples its shadows.
 #[derive(Clone, Copy)]
@@ -48,9 +59,13 @@ impl Lamps {
     }
 
     /// Those that may reach into a box.
-    pub(super) fn near(&self, bounds: Bounds) -> impl Iterator<Item = &PlacedLight> {
+    pub(super) fn near(&self, bounds: Bounds) -> NearLamps<'_> {
         let (center, radius) = (bounds.center(), bounds.size().length() / 2.0);
-        self.0.iter().filter(move |own| own.reaches(center, radius))
+        let near = self.0.iter().filter(|own| own.reaches(center, radius));
+        let (baked, live): (Vec<_>, Vec<_>) = near.partition(|own| own.light.bake == LightBake::All);
+        let most = live.iter().map(|own| own.most_within(center, radius));
+        let picks = (live.len() > LIVE_LIGHTS as usize).then(|| Distribution::new(most)).flatten();
+        NearLamps { baked, live, picks }
     }
 }
 
@@ -87,15 +102,30 @@ fn light_of(placed: &PlacedLight, at: Gatherer, shadows: Shadows) -> LightSum {
     sum * (taken as f32).recip()
 }
 
-pub(super) fn direct_light(lights: &[&PlacedLight], at: Gatherer, shadows: Shadows) -> DirectLight {
-    let mut sum = DirectLight::default();
-    for (placed, number) in lights.iter().zip(5..) {
-        let own = light_of(placed, Gatherer { sampler: at.sampler.other(number), ..at }, shadows);
-        match placed.light.bake {
-            _ if !own.color.is_finite() => {}
-            LightBake::All => sum.baked += own,
-            _ => sum.live += own.color,
-        }
+impl NearLamps<'_> {
+    pub(super) fn is_empty(&self) -> bool {
+        self.baked.is_empty() && self.live.is_empty()
     }
-    sum
+
+    /// The light of those that are baked in full.
+    pub(super) fn baked_light(&self, at: Gatherer, shadows: Shadows) -> LightSum {
+        let each =
+            self.baked.iter().zip(5..).map(|(placed, number)| {
+                light_of(placed, Gatherer { sampler: at.sampler.other(number), ..at }, shadows)
+            });
+        each.filter(|own| own.color.is_finite()).fold(LightSum::default(), |sum, own| sum + own)
+    }
+
+    pub(super) fn direct_light(&self, at: Gatherer, shadows: Shadows) -> DirectLight {
+        let of = |index: usize| Some(light_of(self.live[index], at, shadows).color).filter(|own| own.is_finite());
+        let picked = |picks: &Distribution, sample: u32| {
+            let (index, _) = picks.pick(at.sampler.point(sample, LIVE_LIGHTS).x);
+            Some(of(index)? / (LIVE_LIGHTS as f32 * picks.probability(index)))
+        };
+        let live = match &self.picks {
+            Some(picks) => (0..LIVE_LIGHTS).filter_map(|sample| picked(picks, sample)).sum(),
+            None => (0..self.live.len()).filter_map(of).sum(),
+        };
+        DirectLight { baked: self.baked_light(at, shadows), live }
+    }
 }

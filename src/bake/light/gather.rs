@@ -31,6 +31,8 @@ pub(super) struct Gathered {
     pub(super) light: LightSum,
     /// The sum of the inverse distances of the surfaces that were met.
     pub(super) nearness: f32,
+    /// The same for emissive surfaces, each times the brightness that it gives.
+    pub(super) glow_nearness: f32,
     /// How many met the inside of something.
     pub(super) insides: u32,
 }
@@ -86,7 +88,9 @@ impl<'a> Sources<'a> {
                         Some(seen) if emission != Vec3A::ZERO => self.emitters.density(seen, direction, end),
                         _ => 0.0,
                     };
-                    reflected(ray, end.texel) + emission * cosine_weight(way.z, density)
+                    let glow = emission * cosine_weight(way.z, density);
+                    sum.glow_nearness += glow.element_sum() / end.distance;
+                    reflected(ray, end.texel) + glow
                 }
                 None => {
                     let Some((color, density)) = self.sky.as_ref().map(|sky| sky.look(direction)) else { continue };
@@ -108,7 +112,9 @@ impl<'a> Sources<'a> {
             if let Some(seen) = emitters
                 && let Some(aim) = self.emitters.aim(self.surfaces, seen, at.start, for_emitters.point(ray, count))
             {
-                sum.light += self.aimed(at, aim, for_emitters.bits(ray));
+                let (distance, glow) = (aim.distance, self.aimed(at, aim, for_emitters.bits(ray)));
+                sum.glow_nearness += glow.brightness() / distance;
+                sum.light += glow;
             }
         }
         // Light from all around is the same for any normal nearby.

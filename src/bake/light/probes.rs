@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use glam::{IVec3, UVec2, UVec3, Vec3, Vec3A};
 use rayon::prelude::*;
 
-use super::direct::{Shadows, direct_light};
+use super::direct::Shadows;
 use super::gather::Gatherer;
 use super::plan::Plan;
 use super::sampling::Sampler;
@@ -14,7 +14,7 @@ use crate::bake::error::BakeError;
 use crate::formats::baked_light::{HdrImage, ProbeGrid, Probes};
 use crate::geometry::Bounds;
 use crate::resolve::{ResolvedObject, ResolvedScene};
-use crate::scene::{LightBake, limits};
+use crate::scene::limits;
 
 /// The texels of the lightmaps for each probe.
 const TEXELS_PER_PROBE: f32 = 64.0;
@@ -91,16 +91,16 @@ pub(super) fn bake(
         let start = grid.position(probe) - sources.surfaces.origin;
         let (bounds, mut insides) = (Bounds::around([start]), 0);
         let emitters = sources.emitters.seen_from(bounds);
-        let lights = Vec::from_iter(transport.lamps.near(bounds).filter(|own| own.light.bake == LightBake::All));
+        let lights = transport.lamps.near(bounds);
         let shadows = Shadows { tracer: Some(&sources.surfaces.tracer), patch: [Vec3::ZERO; 2], rays: SHADOW_RAYS };
         // All probes take the same rays, so that their errors are alike and what moves among them does not flicker.
         let cube = SIDES.map(|normal| {
             let at = Gatherer { start, normal, sampler: Sampler::new(UVec2::ZERO, 0) };
             let seen = |_, end: u32| reflected.get(end as usize).copied().unwrap_or_default();
             let (gathered, direct) =
-                (sources.gather(at, (0..rays, rays), emitters.as_ref(), seen), direct_light(&lights, at, shadows));
+                (sources.gather(at, (0..rays, rays), emitters.as_ref(), seen), lights.baked_light(at, shadows));
             insides += gathered.insides;
-            [gathered.light.color / rays as f32 + direct.baked.color, direct.baked.color]
+            [gathered.light.color / rays as f32 + direct.color, direct.color]
         });
         Ok(Some(cube).filter(|_| (insides as f32) < BURIED * (6 * rays) as f32))
     };

@@ -91,6 +91,19 @@ fn a_glowing_ball_lights_the_floor_by_its_solid_angle() {
 }
 
 #[test]
+fn many_weak_lights_bounce_as_much_as_one_strong() {
+    // All that a point light gives off is 4π, and the 24 square units of wall return half of it again and again.
+    let lamp = |share: f32| {
+        format!("(light: (kind: Point, intensity: {}, attenuation: (constant: 0, quadratic: 10))),", 2.0 * share)
+    };
+    let room = resolved("diffuse: (0.5, 0.5, 0.5)", &(shell(0.1) + &lamp(0.05).repeat(8) + &lamp(0.6)));
+    let found = light_on(&room, &baked(&room), 0);
+    let inside = Vec::from_iter(found.iter().filter(|(point, _)| is_in_room(*point)).map(|(_, light)| *light));
+    let (mean, wanted) = (inside.iter().sum::<f32>() / inside.len() as f32, 0.2 * 4.0 * std::f32::consts::PI / 24.0);
+    assert!((mean / wanted - 1.0).abs() < 0.05, "{mean} for {wanted}");
+}
+
+#[test]
 fn a_sun_leaks_through_no_thin_wall() {
     let sun = "(transform: (rotation: (-50, 30, 0)), light: (intensity: 5, shadows: true, bake: All))";
     let room = resolved("", &(shell(0.01) + sun));

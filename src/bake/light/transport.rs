@@ -9,7 +9,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use glam::{Vec3, Vec3A};
 use rayon::prelude::*;
 
-use super::direct::{DirectLight, Lamps, Shadows, direct_light};
+use super::denoise;
+use super::direct::{DirectLight, Lamps, Shadows};
 use super::gather::{Gathered, Gatherer, Sources};
 use super::neighbours::Neighbours;
 use super::texels::{NONE, Texel};
@@ -24,6 +25,8 @@ const BATCH: usize = 64;
 /// Bouncing ends when it adds less than this share of the light, but not before it can have reached far corners.
 const SETTLED: f64 = 0.001;
 const BOUNCES: Range<u32> = 8..200;
+/// How often the settled light is mixed with its neighbours' before the final gather reads it.
+const SMOOTHINGS: u32 = 2;
 /// The share of a texel's side over which its shadow rays start.
 const PATCH: f32 = 0.9;
 
@@ -68,7 +71,7 @@ impl Transport<'_> {
         let surfaces = self.sources.surfaces;
         let mut all = vec![DirectLight::default(); surfaces.texels.len()];
         self.by_batches(&mut all, 0.0..1.0, |first, bounds, values| {
-            let lights: Vec<_> = self.lamps.near(bounds).collect();
+            let lights = self.lamps.near(bounds);
             for (index, value) in (first..).zip(values).filter(|_| !lights.is_empty()) {
                 let texel = &surfaces.texels[index];
                 // The patch must stay on a flat surface, and on this side of all walls.
@@ -81,7 +84,7 @@ impl Transport<'_> {
                     patch: if is_free { texel.steps.map(|step| PATCH * step) } else { [Vec3::ZERO; 2] },
                     rays,
                 };
-                *value = direct_light(&lights, self.gatherer(texel, 0), shadows);
+                *value = lights.direct_light(self.gatherer(texel, 0), shadows);
             }
         })?;
         Ok(all)
@@ -135,6 +138,15 @@ impl Transport<'_> {
             }
         }
         gathered.iter_mut().enumerate().for_each(|(index, own)| own.light.color += passed_on(&reflected, index));
+
+        // A texel in a corner sees few others, so their noise would not average out.
+        let mut smooth = Vec::from_iter(gathered.iter().map(|own| own.light * (KEPT_RAYS as f32).recip()));
+        (0..SMOOTHINGS).for_each(|_| denoise::soften(&mut smooth, &surfaces.texels, &self.neighbours.links, 1.0));
+        for (index, value) in reflected.iter_mut().enumerate() {
+            let arriving = smooth[index].color + direct[index].baked.color + direct[index].live;
+            *value = surfaces.finishes[index].albedo * arriving.max(Vec3A::ZERO);
+        }
+        self.neighbours.stop_leaks(&mut reflected, |color| color.element_sum());
         Ok(Bounced { gathered, reflected })
     }
 
@@ -152,6 +164,7 @@ impl Transport<'_> {
                 let seen = |_, end: u32| reflected.get(end as usize).copied().unwrap_or_default();
                 let more = self.sources.gather(self.gatherer(texel, 2), (rays.clone(), count), emitters.as_ref(), seen);
                 (sum.light, sum.nearness) = (sum.light + more.light, sum.nearness + more.nearness);
+                sum.glow_nearness += more.glow_nearness;
             }
         })
     }

@@ -16,10 +16,14 @@ pub(crate) struct HdrImage {
     codes: Vec<[u16; 3]>,
 }
 
+/// Unlike `clamp`, it turns NaN into 0.
+fn within_range(value: f32) -> f32 {
+    if value > 0.0 { value.min(MAX_VALUE) } else { 0.0 }
+}
+
 #[cfg(feature = "editor")]
 fn code_of(value: f32) -> u16 {
-    let value = if value > 0.0 { value.min(MAX_VALUE) } else { 0.0 };
-    (f16::from_f32(value + BIAS).to_bits() + (1 << (DROPPED_BITS - 1))) >> DROPPED_BITS
+    (f16::from_f32(within_range(value) + BIAS).to_bits() + (1 << (DROPPED_BITS - 1))) >> DROPPED_BITS
 }
 
 /// What a texel's left, upper and upper left neighbours suggest for one of its channels.
@@ -42,7 +46,7 @@ impl HdrImage {
     }
 
     pub(crate) fn get(&self, at: UVec2) -> Vec3 {
-        let value = |code: u16| (f16::from_bits(code << DROPPED_BITS).to_f32() - BIAS).max(0.0).min(MAX_VALUE);
+        let value = |code: u16| within_range(f16::from_bits(code << DROPPED_BITS).to_f32() - BIAS);
         let [red, green, blue] = self.codes[(at.y * self.size.x + at.x) as usize];
         Vec3::new(value(red), value(green), value(blue))
     }

@@ -23,7 +23,7 @@ fn lit_as(request: &RenderRequest, source: &RenderRequest) -> RenderRequest {
     RenderRequest { resolved: request.resolved.with_assets(assets), ..request.clone() }
 }
 
-fn baked(fields: &str) -> RenderRequest {
+pub(super) fn baked(fields: &str) -> RenderRequest {
     lit_as(&unlit(fields), &unlit(fields))
 }
 
