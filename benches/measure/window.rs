@@ -1,4 +1,4 @@
-//! The real window on the showcase scene: at rest, and while it is orbited.
+//! The real window on the showcase scene: as it starts, after edits, at rest, and while it is orbited.
 
 use std::process::{Child, Command};
 use std::thread::sleep;
@@ -28,7 +28,7 @@ fn start() -> Outcome<(Child, [f64; 2])> {
     let start = Instant::now();
     let editor = Command::new(PROGRAM)
         .args(["--widget-map", "widgets.json"])
-        .env("XDG_STATE_HOME", std::env::current_dir()?)
+        .env("XDG_STATE_HOME", tempfile::tempdir_in(std::env::current_dir()?)?.keep())
         .env("MESA_SHADER_CACHE_DIR", std::env::current_dir()?)
         .env_remove("CARGO_MANIFEST_DIR")
         .spawn()?;
@@ -45,6 +45,60 @@ fn start() -> Outcome<(Child, [f64; 2])> {
 fn stop(mut editor: Child) -> Outcome {
     editor.kill()?;
     Ok(editor.wait().map(drop)?)
+}
+
+fn xdotool(words: &str) -> Outcome {
+    Ok(Command::new("xdotool").args(words.split_whitespace()).status().map(drop)?)
+}
+
+/// Waits until the editor has nothing left to do, thumbnails included.
+fn rest(process: u32) -> Outcome {
+    let mut ticks = -9.0;
+    while cpu_ticks(process)? > ticks + 5.0 {
+        ticks = cpu_ticks(process)?;
+        sleep(Duration::from_secs(1));
+    }
+    Ok(())
+}
+
+fn point_at(label: &str) -> Outcome {
+    let map: serde_json::Value = serde_json::from_slice(&std::fs::read("widgets.json")?)?;
+    let widget = map["widgets"].as_array().into_iter().flatten().find(|widget| widget["label"] == label);
+    let rect: [f64; 4] = serde_json::from_value(widget.ok_or(format!("the window has no {label}"))?["rect"].clone())?;
+    xdotool(&format!("mousemove {:.0} {:.0} sleep 0.3", rect[0].midpoint(rect[2]), rect[1].midpoint(rect[3])))
+}
+
+/// Times the viewport's first frame after some input, and its finished one.
+fn time_input(process: u32, work: &str, input: &str) -> Outcome {
+    rest(process)?;
+    let (frames, start) = (progress().ok_or("the editor did not start")?.1, Instant::now());
+    xdotool(input)?;
+    for (what, must_be_finished) in [(work, false), ("  finished", true)] {
+        let is_there = |(_, now, is_idle): (f64, f64, bool)| now > frames && (is_idle || !must_be_finished);
+        while !progress().is_some_and(is_there) && start.elapsed() < Duration::from_secs(60) {
+            sleep(Duration::from_millis(20));
+        }
+        print_row(what, "ms", start.elapsed().as_secs_f64() * 1e3, None);
+    }
+    Ok(())
+}
+
+/// Edits that need shaders which the driver has never seen.
+fn edit(process: u32) -> Outcome {
+    xdotool("search --name Phongsmith windowfocus")?;
+    point_at("Object Can")?;
+    xdotool("click 1")?;
+    rest(process)?;
+    point_at("Bump")?;
+    time_input(process, "ticking a map, with no shader cache", "click 1")?;
+    for kind in ["point", "area"] {
+        xdotool("key ctrl+p sleep 1")?;
+        Command::new("xdotool").args(["type", &format!("add {kind} light")]).status()?;
+        time_input(process, &format!("adding the first {kind} light"), "key Return")?;
+        xdotool("key ctrl+z")?;
+        rest(process)?;
+    }
+    Ok(())
 }
 
 fn watch(process: u32, [first, finished]: [f64; 2]) -> Outcome {
@@ -64,23 +118,20 @@ fn watch(process: u32, [first, finished]: [f64; 2]) -> Outcome {
     print_row("idle, of a core", "%", (cpu_ticks(process)? - ticks) / 10.0, None);
     print_row("idle, frames in 10 s", "", now()?.0 - before.0, None);
 
-    let xdotool = |words: &str| Command::new("xdotool").args(words.split_whitespace()).status();
     xdotool("mousemove 420 200 sleep 0.3 mousedown 1")?;
     let sweep = |pixels: i32| format!("mousemove_relative -- {pixels} 0 sleep 0.012 ").repeat(200);
     xdotool(&sweep(2))?;
     let (before, start) = (now()?, Instant::now());
     xdotool(&(sweep(-2) + &sweep(2)))?;
     print_row("orbiting the showcase, frames", "/s", (now()?.1 - before.1) / start.elapsed().as_secs_f64(), None);
-    Ok(xdotool("mouseup 1").map(drop)?)
+    xdotool("mouseup 1")
 }
 
 pub(crate) fn measure() -> Outcome {
     let (editor, [first, finished]) = start()?;
-    // The driver writes its cache on a thread of its own.
-    sleep(Duration::from_secs(2));
-    stop(editor)?;
     print_row("the first frame, with no shader cache", "ms", first, None);
     print_row("the finished one", "ms", finished, None);
+    edit(editor.id()).and(stop(editor))?;
     let (editor, times) = start()?;
     watch(editor.id(), times).and(stop(editor))
 }

@@ -44,9 +44,9 @@ impl LightPattern {
         }
     }
 
-    /// The pattern of a shader that loops over any number of lights, and leaves out only the kinds that are absent.
+    /// The pattern of a shader that loops over lights of any kind, and leaves out only the grid while that is empty.
     pub(crate) fn looped(self) -> Self {
-        Self { few: None, ..self }
+        Self { few: None, has_area_lights: true, ..self }
     }
 
     /// Turns the definitions of a shader for any lights into those for these.

@@ -135,14 +135,14 @@ fn a_shadow_map_is_drawn_again_only_when_what_it_shows_has_changed() {
     }
 }
 
-/// The pipelines with the real shader, none of which may be the general one.
+/// The pipelines with the real shader.
 fn real_pipelines(renderer: &Renderer) -> usize {
     let all = renderer.render_world().resource::<PipelineCache>().pipelines();
     let real = all.filter_map(|pipeline| match &pipeline.descriptor {
         PipelineDescriptor::RenderPipelineDescriptor(own) if own.vertex.shader == shaders::handle("phong") => Some(own),
         _ => None,
     });
-    real.inspect(|own| assert!(!own.vertex.shader_defs.contains(&"AREA_LIGHTS".into()), "the general shader")).count()
+    real.count()
 }
 
 fn refined(renderer: &mut Renderer, request: &RenderRequest, mut steps: Refinement) -> RenderedFrame {
@@ -177,6 +177,11 @@ fn a_new_material_shows_at_once_and_a_new_light_compiles_nothing() {
         let (frame, _) = renderer.render_at_once(&shadowed).unwrap();
         assert_colors(&frame, 1, |at| Some(Vec3::splat(cosine(at))));
         assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (0, 2));
+        for kind in ["Spot()", "Area()", "Directional"] {
+            let (frame, _) =
+                renderer.render_at_once(&request(&wall(shiny, "", &light.replace("Point", kind)))).unwrap();
+            assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (0, 2), "{kind}");
+        }
     });
 }
 
@@ -213,6 +218,16 @@ fn the_fallback_shows_the_diffuse_map_and_a_draft_is_not_refined() {
         assert_colors(&frame, 2, |at| (at.abs().max_element() < 0.9).then(|| (at / 2.0 + 0.5).extend(0.0)));
         renderer.render(&draft).unwrap();
         assert!(renderer.refine(&draft, &mut steps).unwrap().is_none());
+    });
+}
+
+#[test]
+fn the_fallback_shows_a_lightmap() {
+    on_own_device(default(), true, |renderer, _| {
+        let request = super::baked_light::baked(&wall(MATTE, "", "(light: (intensity: 0.3, bake: All))"));
+        let (frame, _) = renderer.render_at_once(&request).unwrap();
+        assert_eq!(frame.missing_pipelines, 1);
+        assert_colors(&frame, 1, |_| Some(Vec3::splat(0.3)));
     });
 }
 
