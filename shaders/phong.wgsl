@@ -42,6 +42,7 @@
 #endif
 #ifdef PROBE
 #import phongsmith::internal::chart::{chart_at, transformed}
+#import phongsmith::internal::corners::{corners_of, record_corners}
 #import phongsmith::internal::record::{begin_record, record_value}
 #endif
 #ifdef VISIBILITY_RANGE_DITHER
@@ -200,6 +201,9 @@ fn fragment(
     let in = received(interpolants);
     let depth_slopes = vec2(dpdx(in.clip.z), dpdy(in.clip.z));
     let surface = surface_of(in, is_front);
+#ifdef PROBE
+    let corners = corners_of(in, surface);
+#endif
     let eye = to_eye(in.from_eye);
     var mirrored = 0.0;
     var reflection = vec3(0.0);
@@ -227,7 +231,17 @@ fn fragment(
 #endif
 
     let light = illuminated(in, surface);
-    let albedo = (1.0 - mirrored) * surface.albedo;
+#ifdef ADDITIVE_REFLECTION
+    let unreflected = 1.0;
+#else
+    let unreflected = 1.0 - mirrored;
+#endif
+    let albedo = unreflected * surface.albedo;
+#ifdef UNTEXTURED_AMBIENT
+    let ambient_color = surface.own.ambient * unreflected;
+#else
+    let ambient_color = surface.own.ambient * albedo;
+#endif
     let emissive = surface.own.emissive * surface.emitted * frame.emissive_gain;
     var occlusion = vec3(surface.occlusion);
 #ifdef SCREEN_OCCLUSION
@@ -248,7 +262,7 @@ fn fragment(
 #ifdef LIGHT_MAP
     all_around += surface.baked_light * bevy_view::view.exposure / DEFAULT_EXPOSURE;
 #endif
-    let ambient = surface.own.ambient * albedo * occlusion * all_around + prepared.returned * bevy_view::view.exposure;
+    let ambient = ambient_color * occlusion * all_around + prepared.returned * bevy_view::view.exposure;
     let diffuse = surface.own.diffuse * albedo * (light.diffuse + baked_direct);
     let specular = surface.own.specular * surface.shine * light.specular;
 #ifdef COMPOSE_HOOK
@@ -288,7 +302,8 @@ fn fragment(
 #else
     record_value(16u, vec4(baked_direct, 0.0));
 #endif
-    record_value(17u, vec4(surface.own.ambient * albedo * occlusion * bounced + surface.own.diffuse * albedo * baked_direct, 0.0));
+    record_value(17u, vec4(ambient_color * occlusion * bounced + surface.own.diffuse * albedo * baked_direct, 0.0));
+    record_corners(32u, corners, in, all_around);
 #ifdef HOOKS
     record_surface(18u, given_surface);
     record_surface(25u, hooked_surface);

@@ -3,7 +3,7 @@
 
 struct Fragment {
     instance_data: vec4<u32>,
-    values: array<vec4<f32>, 32>,
+    values: array<vec4<f32>, 38>,
     // Four for each light, and last for the sum of the others, or of those at the vertices.
     lights: array<vec4<f32>, 516>,
 }
@@ -26,6 +26,10 @@ fn begin_record(is_probed: bool, instance_data: vec4<u32>) {
             fragments.list[taken].instance_data = instance_data;
         }
     }
+}
+
+fn is_recording() -> bool {
+    return ticket != 0u;
 }
 
 fn record_value(index: u32, value: vec4<f32>) {

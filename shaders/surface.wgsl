@@ -216,11 +216,16 @@ fn centroid_of(in: Varyings) -> vec3<f32> {
 fn hooked(given: Surface, in: Varyings) -> Surface {
     var surface = given;
     let own = given.own;
+#ifdef UNTEXTURED_AMBIENT
+    let ambient = own.ambient;
+#else
+    let ambient = own.ambient * given.albedo;
+#endif
     start_hooks(own, given.place.position, clock.x);
     given_surface = HookSurface(
         in.from_eye + view.world_position, chart_at(material.mapping, #{MAPPING}u, given.place).uv,
         to_eye(in.from_eye), in.clip.xy - view.viewport.xy, given.normal, given.shininess, given.alpha,
-        own.emissive * given.emitted, own.ambient * given.albedo, own.diffuse * given.albedo, own.specular * given.shine,
+        own.emissive * given.emitted, ambient, own.diffuse * given.albedo, own.specular * given.shine,
     );
     hooked_surface = given_surface;
 #ifdef SURFACE_HOOK

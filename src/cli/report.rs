@@ -52,7 +52,11 @@ pub(super) fn probe(request: &RenderRequest, image: &RenderedFrame, pixel: UVec2
         list.iter().map(|(name, numbers)| ((*name).to_owned(), value(numbers))).collect()
     };
     let hooks = probe.hooks.iter().map(|call| json!({"hook": call.hook.name(), "for": call.subject, "got": values(&call.got), "gave": values(&call.gave)}));
+    let vertices = probe.vertices.map(|own| json!({"object": own.object, "view": own.view, "clip": own.clip, "ndc": own.ndc, "pixel": own.pixel, "normal": own.normal, "uv": own.uv, "color": own.color}));
+    let hidden = probe.hidden.iter().map(|own| json!({"node": own.name, "depth": own.depth, "color": own.color}));
     json!({
+        "vertices": vertices,
+        "hidden": hidden.collect::<Vec<_>>(),
         "hooks": hooks.collect::<Vec<_>>(),
         "node": probe.name,
         "triangle": probe.triangle,

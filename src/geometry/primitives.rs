@@ -24,6 +24,14 @@ pub(crate) fn build(source: &MeshSource) -> Option<Geometry> {
         MeshSource::Ramp { size } => blocks::ramp(size),
         MeshSource::Stairs { size, steps } => blocks::stairs(size, steps),
         MeshSource::Arch { size, thickness, sectors } => blocks::arch(size, thickness, sectors),
+        MeshSource::Triangle { corners: [a, b, c], colors } => Geometry {
+            positions: vec![a, b, c],
+            normals: vec![(b - a).cross(c - a).normalize_or(Vec3::Z); 3],
+            uvs: vec![Vec2::ZERO, Vec2::X, vec2(0.5, 1.0)],
+            colors: colors.map(|color| color.extend(1.0)).to_vec(),
+            indices: vec![0, 1, 2],
+            ..Geometry::default()
+        },
     })
 }
 

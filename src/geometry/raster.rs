@@ -1,9 +1,12 @@
-//! A triangle on the pixel grid, and the three classic ways to fill it. The probe shows them; nothing is drawn so.
+//! A triangle on the pixel grid, and the classic ways to fill and outline it. The probe shows them; nothing is drawn so.
 
 use glam::{DVec2, DVec3, IVec2, UVec2, Vec3};
 
 use super::Eye;
 use crate::scene::Viewpoint;
+
+/// A corner that is nearly beside the eye lands far outside the image. A line is not followed further than this.
+const MAX_LINE_STEPS: i64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Fill {
@@ -13,6 +16,8 @@ pub(crate) enum Fill {
     Halves,
     /// Tests the three edge functions at every pixel of the bounding box (Pineda 1988).
     EdgeFunctions,
+    /// Draws only the edges, with whole numbers (Bresenham 1965).
+    Bresenham,
 }
 
 /// One step of a fill: a run of pixels in a row, and what is done with them.
@@ -39,6 +44,11 @@ pub(crate) enum Action {
         is_upper_half: Option<bool>,
     },
     Test(DVec3),
+    /// A pixel of an edge. If the error is above 0, the next one also steps along the line's shorter axis.
+    Line {
+        edge: usize,
+        error: i64,
+    },
 }
 
 /// Corners in pixels from the top left, where a pixel's centre is at a half.
@@ -109,6 +119,31 @@ impl ScreenTriangle {
         rows.zip(std::iter::successors(Some(first), move |x| Some(x + slope))).map(move |(row, x)| (row, x, slope))
     }
 
+    /// The pixels of Bresenham's line between the pixels of an edge's ends, as far as they are in the image.
+    fn line(&self, edge: usize) -> impl Iterator<Item = Step> {
+        let (from, to) = self.edge(edge);
+        let [from, to] = [from, to].map(|end| end.floor().as_ivec2().as_i64vec2());
+        let (lengths, signs, size) = ((to - from).abs(), (to - from).signum(), self.size.as_i64vec2());
+        let (long, short) = if lengths.x >= lengths.y { (0, 1) } else { (1, 0) };
+        let (mut at, mut error) = (from, 2 * lengths[short] - lengths[long]);
+        (0..=lengths[long].min(MAX_LINE_STEPS)).filter_map(move |_| {
+            let (pixel, action) = (at, Action::Line { edge, error });
+            if error > 0 {
+                at[short] += signs[short];
+                error -= 2 * lengths[long];
+            }
+            at[long] += signs[long];
+            error += 2 * lengths[short];
+            let is_inside = pixel.min_element() >= 0 && pixel.cmplt(size).all();
+            is_inside.then(|| Step {
+                row: pixel.y as i32,
+                columns: pixel.x as i32..pixel.x as i32 + 1,
+                fills: true,
+                action,
+            })
+        })
+    }
+
     pub(crate) fn steps(&self, fill: Fill) -> Vec<Step> {
         let mut sorted = self.corners;
         sorted.sort_by(|a, b| a.y.total_cmp(&b.y));
@@ -130,6 +165,7 @@ impl ScreenTriangle {
                 }
                 steps.extend(crossings.into_iter().map(|(row, ends)| self.span(row, ends, None)));
             }
+            Fill::Bresenham => steps.extend([2, 0, 1].into_iter().flat_map(|edge| self.line(edge))),
             Fill::Halves => {
                 let cut = top.lerp(bottom, (middle.y - top.y) / (bottom.y - top.y)).with_y(middle.y);
                 for (tip, is_upper) in [(top, true), (bottom, false)] {
@@ -158,5 +194,23 @@ impl ScreenTriangle {
             }
         }
         steps
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bresenhams_line_has_the_nearest_pixel_at_each_step_of_its_longer_axis() {
+        let corners = [IVec2::new(2, 3), IVec2::new(19, 9), IVec2::new(6, 30)];
+        let triangle = ScreenTriangle { corners: corners.map(|at| at.as_dvec2() + 0.3), size: IVec2::splat(32) };
+        for edge in 0..3 {
+            let (from, to) = (corners[(edge + 1) % 3], corners[(edge + 2) % 3]);
+            let count = (to - from).abs().max_element();
+            let exact = |step: i32| from.as_dvec2().lerp(to.as_dvec2(), f64::from(step) / f64::from(count));
+            let drawn = triangle.line(edge).map(|step| IVec2::new(step.columns.start, step.row));
+            assert_eq!(Vec::from_iter(drawn), Vec::from_iter((0..=count).map(|step| exact(step).round().as_ivec2())));
+        }
     }
 }

@@ -78,6 +78,8 @@ fn surface_rows(form: &mut Form, material: &mut Material) {
         "Multiplies emissive by the diffuse map and the mesh's colours too",
         &mut material.colored_glow,
     );
+    let tip = "Multiplies ambient by the diffuse map and the mesh's colours. Many assignments do not";
+    form.toggle("Textured ambient", tip, &mut material.textured_ambient);
     form.toggle("Vertex colours", "Multiplies the diffuse map by the mesh's own colours", &mut material.vertex_colors);
     form.toggle(
         "Affine mapping",
@@ -126,6 +128,11 @@ fn reflection_rows(form: &mut Form, material: &mut Material, has_sky: bool) {
     form.color("Tint", "Multiplies the reflection", &mut reflection.tint, Vec3::ONE);
     form.slider("Blur", "From a mirror to brushed metal", &mut reflection.blur, 0.0, 0.0..=1.0);
     form.toggle("Masked", "Multiplies the strength by the specular map's alpha", &mut reflection.masked);
+    form.toggle(
+        "Additive",
+        "Takes nothing from ambient and diffuse, as in Whitted's ray tracer",
+        &mut reflection.additive,
+    );
     if !has_sky && reflection.of == ReflectionOf::Sky {
         form.remark("The scene has no sky to reflect. Select nothing to choose one.");
     }

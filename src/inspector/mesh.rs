@@ -30,6 +30,14 @@ fn shape_rows(form: &mut Form, source: &mut MeshSource) {
             length(form, "Thickness", thickness, 0.3);
             form.count("Sectors", "Steps along the round top", sectors, 16, 2..=512);
         }
+        MeshSource::Triangle { corners, colors } => {
+            let defaults = [vec3(-0.5, -0.5, 0.0), vec3(0.5, -0.5, 0.0), vec3(0.0, 0.5, 0.0)];
+            for (index, name) in ["A", "B", "C"].into_iter().enumerate() {
+                let tip = "The corners run anticlockwise as seen from the front";
+                form.vector(&format!("Corner {name}"), tip, &mut corners[index], defaults[index], 0.01);
+                form.color(&format!("Colour {name}"), "Its vertex colour", &mut colors[index], Vec3::AXES[index]);
+            }
+        }
         MeshSource::Icosahedron { radius } => length(form, "Radius", radius, 0.5),
         MeshSource::Sphere { radius, sectors, rings } => {
             length(form, "Radius", radius, 0.5);

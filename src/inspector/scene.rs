@@ -234,6 +234,7 @@ fn camera_rows(form: &mut Form, camera: &mut Viewpoint, distance: f32, request: 
     }
     form.vector("Position", "The eye", &mut camera.position, Viewpoint::default().position, distance / 300.0);
     form.vector("Target", "The point in the middle of the view", &mut camera.target, Vec3::ZERO, distance / 300.0);
+    form.vector("Up", "The direction that points up in the view", &mut camera.up, Vec3::Y, 0.01);
     lens_rows(form, &mut camera.lens);
     plane_row(form, "Near plane", &mut camera.near, 0.8 * distance);
     plane_row(form, "Far plane", &mut camera.far, 1.2 * distance);

@@ -79,11 +79,12 @@ impl<'a> Lighting<'a> {
         let from_sky = from_sky.and_then(|(own, ..)| Some(own.light * self.sky_color(normal, 2)?));
         let ambient = self.scene.ambient + from_sky.unwrap_or_default();
         let albedo = sampler.albedo(&place).truncate();
-        let mut color = albedo * (material.ambient * ambient + material.diffuse * direct);
+        let ambient = material.ambient * ambient * if material.textured_ambient { albedo } else { Vec3::ONE };
+        let mut color = ambient + albedo * material.diffuse * direct;
         if let Some(reflection) = material.reflection.filter(|reflection| reflection.enabled)
             && let Some(reflected) = self.sky_color(direction.reflect(normal), 32)
         {
-            color = color.lerp(reflection.tint * reflected, reflection.strength);
+            color += reflection.strength * (reflection.tint * reflected - color * f32::from(!reflection.additive));
         }
         let emissive = material.emissive * sampler.read(Slot::Emissive, &place).truncate();
         color += if material.colored_glow { emissive * albedo } else { emissive };

@@ -208,7 +208,7 @@ impl MaterialSampler {
             emissive: material.emissive
                 * color(Slot::Emissive)
                 * if material.colored_glow { albedo.truncate() } else { Vec3::ONE },
-            ambient: material.ambient * albedo.truncate(),
+            ambient: material.ambient * if material.textured_ambient { albedo.truncate() } else { Vec3::ONE },
             diffuse: material.diffuse * albedo.truncate(),
             specular: material.specular * color(Slot::Specular),
         };

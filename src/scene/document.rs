@@ -119,13 +119,15 @@ fn distinct_materials<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<St
 }
 
 record! {
-    /// A camera whose up is +Y.
+    /// A camera.
     #[derive(Copy)]
     pub struct Viewpoint {
         /// The eye.
         pub position: Vec3 = Vec3::new(0.0, 2.0, 5.0),
         /// The point in the middle of the image.
         pub target: Vec3 = Vec3::ZERO,
+        /// The direction that points up in the image.
+        pub up: Vec3 = Vec3::Y,
         /// Perspective or parallel.
         pub lens: Lens = Lens::Perspective { fov: 45.0 },
         /// The distance of the near plane; without it, the plane follows the scene.
@@ -136,10 +138,15 @@ record! {
 }
 
 impl Viewpoint {
-    /// The turn from view space, which looks along −Z. Straight up or down, +X stays to the right.
+    /// The shortest turn from +Y to the camera's up.
+    pub(crate) fn tilt(&self) -> Quat {
+        Quat::from_rotation_arc(Vec3::Y, self.up.normalize_or(Vec3::Y))
+    }
+
+    /// The turn from view space, which looks along −Z. Straight up or down, the tilted +X stays to the right.
     pub(crate) fn rotation(&self) -> Quat {
         let back = (self.position - self.target).normalize_or(Vec3::Z);
-        let right = Vec3::Y.cross(back).normalize_or(Vec3::X);
+        let right = self.up.normalize_or(Vec3::Y).cross(back).normalize_or(self.tilt() * Vec3::X);
         Quat::from_mat3(&Mat3::from_cols(right, back.cross(right), back)).normalize()
     }
 }

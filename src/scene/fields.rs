@@ -140,6 +140,27 @@ macro_rules! vector_fields {
 }
 vector_fields!(Vec2, Vec3, Vec4);
 
+/// A triangle's corners are `a`, `b` and `c`.
+const CORNERS: [&str; 3] = ["a", "b", "c"];
+
+impl Fields for [Vec3; 3] {
+    fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault> {
+        let (name, rest) = first_step(path);
+        match CORNERS.iter().position(|own| *own == name) {
+            Some(corner) => self[corner].set_field(rest, value),
+            None => set_whole(self, path, value),
+        }
+    }
+
+    fn differences(&self, base: &Self, path: &str, found: &mut FieldValues) {
+        note_whole(self, base, path, found);
+    }
+
+    fn list_numbers(&self, path: &str, found: &mut Vec<NumberField>) {
+        self.iter().zip(CORNERS).for_each(|(own, name)| own.list_numbers(&joined(path, name), found));
+    }
+}
+
 impl<T: Fields> Fields for Box<T> {
     fn set_field(&mut self, path: &str, value: &RonValue) -> Result<(), Fault> {
         T::set_field(self, path, value)

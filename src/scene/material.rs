@@ -34,6 +34,8 @@ record! {
         pub affine: bool = false,
         /// Multiplies emissive by the diffuse map and the mesh's colours too, as in an unlit material.
         pub colored_glow: bool = false,
+        /// Multiplies ambient by the diffuse map and the mesh's colours. Many assignments do not.
+        pub textured_ambient: bool = true,
         /// Multiplies ambient and diffuse.
         pub diffuse_map: Option<Map> = None,
         /// A second texture over the diffuse map.
@@ -176,6 +178,8 @@ record! {
         pub blur: f32 = 0.0,
         /// Multiplies the strength by the specular map's alpha, so that only parts of the surface reflect.
         pub masked: bool = false,
+        /// Adds the reflection without taking its share from ambient and diffuse, as Whitted's ray tracer does.
+        pub additive: bool = false,
     }
 }
 

@@ -141,6 +141,13 @@ choice! {
             /// Steps along the round top.
             sectors: u32 = 16 => 2..=2048,
         },
+        /// One triangle with a colour at each corner.
+        Triangle {
+            /// The corners, anticlockwise as seen from the front.
+            corners: [Vec3; 3] = [Vec3::new(-0.5, -0.5, 0.0), Vec3::new(0.5, -0.5, 0.0), Vec3::new(0.0, 0.5, 0.0)],
+            /// The linear colour of each corner.
+            colors: [Vec3; 3] = Vec3::AXES,
+        },
     }
 }
 

@@ -125,6 +125,20 @@ impl<A: Value, B: Value> Value for (A, B) {
     }
 }
 
+impl Value for [Vec3; 3] {
+    fn check(&self) -> Result<(), Fault> {
+        self.iter().try_for_each(Value::check)
+    }
+
+    fn hash_into(&self, hasher: &mut DefaultHasher) {
+        self.iter().for_each(|vector| vector.hash_into(hasher));
+    }
+
+    fn merge(&mut self, before: &Self, after: &Self) {
+        (0..3).for_each(|index| self[index].merge(&before[index], &after[index]));
+    }
+}
+
 impl<T: Value> Value for Option<T> {
     fn check(&self) -> Result<(), Fault> {
         self.iter().try_for_each(Value::check)

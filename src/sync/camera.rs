@@ -167,7 +167,7 @@ pub(crate) fn apply(world: &mut World, camera: Entity, resolved: &ResolvedScene,
         set_shadow_size(world, scene.shadows.size);
     }
     let mut camera = world.entity_mut(camera);
-    if is_new!(camera.position, camera.target) {
+    if is_new!(camera.position, camera.target, camera.up) {
         camera.insert(Transform::from_translation(scene.camera.position).with_rotation(scene.camera.rotation()));
     }
     if is_new!(camera) {

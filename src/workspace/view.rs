@@ -249,7 +249,7 @@ impl ViewState {
     /// Takes over whatever was edited in the scene's own camera.
     pub(super) fn follow(&mut self, camera: Viewpoint) {
         let before = std::mem::replace(&mut self.scene_camera, camera);
-        if (before.position, before.target) != (camera.position, camera.target) {
+        if (before.position, before.target, before.up) != (camera.position, camera.target, camera.up) {
             self.camera = camera;
         } else if before.lens != camera.lens {
             self.camera.lens = camera.lens;
@@ -259,14 +259,17 @@ impl ViewState {
     }
 
     fn orbit(&mut self, by: Vec2) {
-        let rotation = self.camera.rotation();
+        let tilt = self.camera.tilt();
+        let rotation = tilt.inverse() * self.camera.rotation();
         let (right, back) = (rotation * Vec3::X, rotation * Vec3::Z);
         let (heading, height) = (
             (-right.z).atan2(right.x) - by.x * RADIANS_PER_POINT,
             back.y.clamp(-1.0, 1.0).asin() + by.y * RADIANS_PER_POINT,
         );
         self.look_from(
-            Quat::from_rotation_y(heading) * Quat::from_rotation_x(-height.clamp(-MAX_PITCH, MAX_PITCH)) * Vec3::Z,
+            tilt * Quat::from_rotation_y(heading)
+                * Quat::from_rotation_x(-height.clamp(-MAX_PITCH, MAX_PITCH))
+                * Vec3::Z,
         );
     }
 
@@ -288,7 +291,10 @@ impl ViewState {
     }
 
     fn fly(&mut self, seconds: Vec3) {
-        self.shift((self.camera.rotation() * seconds.with_y(0.0) + Vec3::Y * seconds.y) * self.flying_speed());
+        self.shift(
+            (self.camera.rotation() * seconds.with_y(0.0) + self.camera.tilt() * Vec3::Y * seconds.y)
+                * self.flying_speed(),
+        );
     }
 
     /// Whether isolating has hidden a mesh.

@@ -198,6 +198,8 @@ impl Writer {
             (has_border, "border wrap"),
             (flips_green, "flipped green"),
             (material.affine, "affine mapping"),
+            (!material.textured_ambient, "the untextured ambient"),
+            (material.reflection.is_some_and(|own| own.enabled && own.additive), "the additive reflection"),
             (
                 material.reflection.is_some_and(|reflection| reflection.enabled && reflection.masked)
                     && metal_roughness.is_none(),

@@ -138,6 +138,7 @@ fn write_material(
         (matches!(material.shading, Shading::Flat | Shading::Gouraud), "the shading mode"),
         (material.highlight != Highlight::Phong, "the Blinn highlight"),
         (material.reflection.is_some_and(|reflection| reflection.enabled), "the reflection"),
+        (!material.textured_ambient, "the untextured ambient"),
         (material.normal.as_ref().is_some_and(|normal| normal.flip_green), "flipped green"),
         (material.affine, "affine mapping"),
     ];

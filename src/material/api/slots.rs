@@ -34,6 +34,8 @@ struct ExtraFields {
     images: [Option<Handle<Image>>; Slot::ALL.len() - FIRST_ADDED_SLOT],
     is_glow_colored: bool,
     is_reflection_masked: bool,
+    is_reflection_additive: bool,
+    is_ambient_untextured: bool,
     reflection_fresnel: f32,
     reflection_of: Option<ReflectionOf>,
     makes_mips: bool,
@@ -72,6 +74,8 @@ impl SlotSettings {
                 images: std::array::from_fn(|index| image(Slot::ALL[FIRST_ADDED_SLOT + index])),
                 is_glow_colored: source.colored_glow,
                 is_reflection_masked: reflection.masked,
+                is_reflection_additive: reflection.additive,
+                is_ambient_untextured: !source.textured_ambient,
                 reflection_fresnel: reflection.fresnel,
                 ..default()
             },
@@ -104,7 +108,7 @@ impl SlotSettings {
         Slot::ALL.into_iter().for_each(|slot| take(&mut self[slot], &old[slot], &new[slot]));
         take_all_changes!(ExtraFields, self.1, old.1, &new.1;
     is_glow_colored, is_reflection_masked, reflection_fresnel, reflection_of, makes_mips,
-    lightmap_exposure, outline, hints; except images, shader);
+    is_reflection_additive, is_ambient_untextured, lightmap_exposure, outline, hints; except images, shader);
         match (&mut self.1.shader, &old.1.shader, &new.1.shader) {
             (Some(own), Some(old), Some(new)) => *own = own.with_changes(old, new),
             (own, old, new) => take(own, old, new),
@@ -218,6 +222,16 @@ impl SlotSettings {
     /// Sets [`Self::is_reflection_masked`].
     pub fn set_reflection_masked(&mut self, is_masked: bool) {
         self.1.is_reflection_masked = is_masked;
+    }
+
+    /// Whether the reflection is added without taking its share from ambient and diffuse.
+    pub(crate) fn is_reflection_additive(&self) -> bool {
+        self.1.is_reflection_additive
+    }
+
+    /// Whether the diffuse map and the mesh's colours leave ambient alone.
+    pub(crate) fn is_ambient_untextured(&self) -> bool {
+        self.1.is_ambient_untextured
     }
 }
 

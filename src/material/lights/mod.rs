@@ -2,4 +2,4 @@
 
 pub(crate) mod gather;
 pub(super) mod grid;
-pub(super) mod probes;
+pub(crate) mod probes;

@@ -12,9 +12,10 @@ macro_rules! sources {
     };
 }
 
-pub(crate) const SOURCES: [(&str, &str); 34] = sources![
+pub(crate) const SOURCES: [(&str, &str); 35] = sources![
     "baked_light",
     "chart",
+    "corners",
     "coverage",
     "fallback",
     "finish",

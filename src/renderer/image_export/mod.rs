@@ -60,7 +60,7 @@ fn turned(request: &RenderRequest, share_of_a_turn: f32, time: f32) -> RenderReq
     let mut scene = Scene::clone(request.scene());
     let camera = &mut scene.camera;
     if share_of_a_turn > 0.0 {
-        let turn = Quat::from_rotation_y(share_of_a_turn * std::f32::consts::TAU);
+        let turn = Quat::from_axis_angle(camera.tilt() * glam::Vec3::Y, share_of_a_turn * std::f32::consts::TAU);
         camera.position = camera.target + turn * (camera.position - camera.target);
     }
     RenderRequest { resolved: request.resolved.with_scene(scene).at(time), ..request.clone() }

@@ -1,10 +1,11 @@
 //! Joins a fragment's numbers with the document that they came from.
 
 use bevy::prelude::*;
+use bevy::render::view::ExtractedView;
 
 use super::hooks;
 use super::pass::{self, Fragment, RecordedLight};
-use super::report::{BakedTerms, LevelRead, LightFactors, LightTerms, Probe, Surface, Texel};
+use super::report::{BakedTerms, LevelRead, LightFactors, LightTerms, Probe, Surface, Texel, Vertex};
 use crate::material::bevy_internals::frame::Frame;
 use crate::material::lights::gather::GatheredLights;
 use crate::renderer::error::RenderError;
@@ -47,25 +48,25 @@ pub(in crate::renderer) fn read(
 ) -> Result<Option<Probe>, RenderError> {
     let fragments = pass::fragments(world)?;
     let frame = world.get::<Frame>(view).ok_or(RenderError::NothingDrawn)?;
-    let mut explained =
-        fragments.iter().filter_map(|fragment| explain(fragment, request, sync, (world.resource(), frame)));
+    let clip_from_view = world.get::<ExtractedView>(view).ok_or(RenderError::NothingDrawn)?.clip_from_view;
+    let mut explained = fragments
+        .iter()
+        .filter_map(|fragment| explain(fragment, request, sync, (world.resource(), frame, clip_from_view)));
     let Some(nearest) = explained.next() else { return Ok(None) };
-    let (mut surfaces, mut left) = (Vec::new(), 1.0);
+    let (mut surfaces, mut hidden, mut left) = (Vec::new(), Vec::new(), 1.0);
     for Probe { name, depth, color, alpha, .. } in [nearest.clone()].into_iter().chain(explained) {
-        surfaces.push(Surface { name, depth, color, alpha, share: left * alpha });
+        let list = if left > 0.0 { &mut surfaces } else { &mut hidden };
+        list.push(Surface { name, depth, color, alpha, share: left * alpha });
         left *= 1.0 - alpha;
-        if left <= 0.0 {
-            break;
-        }
     }
-    Ok(Some(Probe { surfaces, ..nearest }))
+    Ok(Some(Probe { surfaces, hidden, ..nearest }))
 }
 
 fn explain(
     fragment: &Fragment,
     request: &RenderRequest,
     sync: &SceneSync,
-    (gathered, frame): (&GatheredLights, &Frame),
+    (gathered, frame, clip_from_view): (&GatheredLights, &Frame, Mat4),
 ) -> Option<Probe> {
     let triangle = fragment.triangle;
     let decal = sync.tagged_decal(fragment.tag);
@@ -143,7 +144,19 @@ fn explain(
         }));
     }
     calls.extend(has(Hook::Compose).then(|| hooks::of_compose(fragment, exposed)));
+    let vertex = |corner: usize| {
+        let (index, camera) = (corners[corner] as usize, &request.scene().camera);
+        let view =
+            camera.rotation().inverse() * (world_from_object.transform_point3(positions[index]) - camera.position);
+        let (clip, [normal, color]) = (clip_from_view * view.extend(1.0), fragment.corners[corner].map(Vec4::truncate));
+        let ndc = clip.xyz() / clip.w;
+        let pixel = (ndc.xy() * vec2(0.5, -0.5) + 0.5) * request.size.as_vec2();
+        let uv = submesh.geometry.uvs.get(index).copied().unwrap_or_default();
+        Vertex { object: positions[index], view, clip, ndc, pixel, normal, uv, color }
+    };
     Some(Probe {
+        vertices: [0, 1, 2].map(vertex),
+        hidden: Vec::new(),
         hooks: calls,
         name: node.label().to_owned(),
         triangle,

@@ -54,6 +54,8 @@ pub(super) struct Fragment {
     pub(super) baked_color: Vec4,
     /// The surface before and after the surface hook, each with a spare number.
     pub(super) surfaces: [[f32; 28]; 2],
+    /// The normal and the lit colour of each corner.
+    pub(super) corners: [[Vec4; 2]; 3],
     pub(super) lights: [RecordedLight; limits::LIGHTS],
     pub(super) summed_lights: RecordedLight,
 }

@@ -48,7 +48,24 @@ pub(crate) struct LevelRead {
     pub(crate) texels: [Texel; 4],
 }
 
-/// One of the fragments that mix at a pixel.
+/// A corner of the probed triangle, on its way from the mesh to the image.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Vertex {
+    /// In the object's space, after displacement.
+    pub(crate) object: Vec3,
+    pub(crate) view: Vec3,
+    pub(crate) clip: Vec4,
+    pub(crate) ndc: Vec3,
+    /// From the image's top left.
+    pub(crate) pixel: Vec2,
+    pub(crate) normal: Vec3,
+    /// The mesh's own, before any projection.
+    pub(crate) uv: Vec2,
+    /// Lit without maps or shadows.
+    pub(crate) color: Vec3,
+}
+
+/// One of the fragments at a pixel.
 #[derive(Clone, Debug)]
 pub(crate) struct Surface {
     pub(crate) name: String,
@@ -96,6 +113,7 @@ pub(crate) struct Probe {
     pub(crate) name: String,
     pub(crate) triangle: u32,
     pub(crate) corners: [Vec3; 3],
+    pub(crate) vertices: [Vertex; 3],
     /// Perspective-correct.
     pub(crate) barycentric: Vec3,
     pub(crate) position: Vec3,
@@ -128,6 +146,8 @@ pub(crate) struct Probe {
     pub(crate) reflection: Option<(ReflectionOf, f32)>,
     /// This fragment and those seen through it, up to the first that is opaque.
     pub(crate) surfaces: Vec<Surface>,
+    /// The fragments behind those, which lost the depth test.
+    pub(crate) hidden: Vec<Surface>,
     pub(crate) color_space: ColorSpace,
     pub(crate) is_mapped_in_world: bool,
     pub(crate) hooks: Vec<HookCall>,

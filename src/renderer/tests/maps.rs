@@ -375,3 +375,29 @@ fn a_light_map_adds_to_the_ambient_light_and_follows_the_exposure() {
     let image = draw(&request(&(wall(&material, "", "") + "ambient: (0.1, 0.1, 0.1), exposure: 1")));
     assert_colors(&image, 2, |at| Some(2.0 * vec3(0.5, 0.25, 1.0) * ((at / 2.0 + 0.5).extend(0.0) + 0.1)));
 }
+
+#[test]
+fn ambient_can_leave_the_texture_out_and_a_reflection_can_add() {
+    let (_file, path) = ramp();
+    let (_sky_file, sky) = painted(8, |_| Vec3::Z);
+    let material = format!(
+        "ambient: (0.2, 0.2, 0.2), diffuse: (0.5, 0.5, 0.5), specular: (0, 0, 0), diffuse_map: (source: File({path:?})),
+            textured_ambient: false, reflection: (strength: 0.25, additive: true)"
+    );
+    let fields = format!("ambient: (1, 1, 1), environment: (source: Panorama({sky:?}))");
+    let image = draw(&request(&(wall(&material, "", "(light: ())") + &fields)));
+    assert_colors(&image, 1, |at| Some(0.2 + 0.5 * (at / 2.0 + 0.5).extend(0.0) + 0.25 * Vec3::Z));
+}
+
+#[test]
+fn a_triangle_mixes_its_colours_and_the_cameras_up_turns_the_image() {
+    let triangle = "source: Triangle(corners: ((-1, -1, 0), (1, -1, 0), (-1, 1, 0))), material: \"m\"";
+    let image = draw(&request(&format!(
+        "{} materials: {{\"m\": ({MATTE})}}, nodes: [(mesh: ({triangle})), (light: ())]",
+        FRONT.replace("target:", "up: (2, 0, 0), target:")
+    )));
+    assert_colors(&image, 1, |at| {
+        let shares = vec2(at.y, -at.x) / 2.0 + 0.5;
+        (shares.element_sum() < 0.95).then(|| vec3(1.0 - shares.element_sum(), shares.x, shares.y))
+    });
+}

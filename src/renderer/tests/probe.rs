@@ -120,3 +120,28 @@ fn the_three_fills_cover_the_pixels_that_the_gpu_does() {
         }
     }
 }
+
+#[test]
+fn each_corner_is_followed_to_its_pixel_and_lit_and_what_lost_the_depth_test_is_listed() {
+    let corners = [vec3(-1.0, -1.0, 0.5), vec3(1.0, -1.0, 0.0), vec3(0.0, 1.0, -1.0)];
+    let triangle = "source: Triangle(corners: ((-1, -1, 0.5), (1, -1, 0), (0, 1, -1))), material: \"m\"";
+    let behind = |z: i32| format!("(name: \"{z}\", transform: (translation: (0, 0, {z})), mesh: ()),");
+    let nodes =
+        [behind(-4), format!("(transform: (translation: (0, 0, 1)), mesh: ({triangle})),"), behind(-2)].concat();
+    let request = request(&format!(
+        "camera: (position: (0, 0, 4), lens: Perspective(fov: 90)), materials: {{\"m\": ({MATTE})}},
+            nodes: [{nodes} (transform: (translation: (0, 1, 3)), light: (kind: Point, shadows: true))]"
+    ));
+    let probe = draw(&RenderRequest { probed_pixel: Some(UVec2::splat(32)), ..request }).probe.unwrap();
+    let normal = (corners[1] - corners[0]).cross(corners[2] - corners[0]).normalize();
+    for ((vertex, corner), color) in probe.vertices.iter().zip(corners).zip(Vec3::AXES) {
+        let pixel = 32.0 + 32.0 * vec2(corner.x, -corner.y) / (3.0 - corner.z);
+        let lit = color * normal.dot((vec3(0.0, 1.0, 2.0) - corner).normalize());
+        assert!(vertex.object == corner && vertex.pixel.abs_diff_eq(pixel, 1e-3), "{vertex:?}");
+        assert!(vertex.normal.abs_diff_eq(normal, 1e-3) && vertex.color.abs_diff_eq(lit, 2e-3), "{vertex:?}");
+    }
+    assert_eq!(
+        Vec::from_iter(probe.hidden.iter().map(|own| (&*own.name, own.depth.floor()))),
+        [("-2", 5.0), ("-4", 7.0)]
+    );
+}

@@ -1,7 +1,7 @@
 //! The probe's numbers.
 
 use egui::{Color32, Grid, RichText, Ui};
-use glam::{UVec2, Vec3};
+use glam::{Mat3, UVec2, Vec3};
 
 use crate::geometry::raster::ScreenTriangle;
 use crate::inspector::widgets::name_widget;
@@ -52,6 +52,37 @@ pub(super) fn triangle_page(ui: &mut Ui, probe: &Probe, on_screen: Option<Screen
         fact(ui, "Position", "The corners times the correct weights", numbers(probe.position));
         let tip = "Along the view, and as the depth buffer holds it: 1 at the near plane";
         fact(ui, "Depth", tip, format!("{:.4}, stored as {:.3e}", probe.depth, probe.buffer_depth));
+        for hidden in &probe.hidden {
+            let tip = "A fragment at this pixel that lost the depth test. The nearest comes first";
+            fact(ui, "Hidden", tip, format!("{:.4}, {}", hidden.depth, hidden.name));
+        }
+    });
+}
+
+pub(super) fn corner_page(ui: &mut Ui, probe: &Probe) {
+    let lit = "Lit as fixed-function OpenGL lights a vertex: without maps or shadows";
+    Grid::new("corners").spacing([8.0, 1.0]).min_row_height(15.0).show(ui, |ui| {
+        for (index, (name, own)) in ["A", "B", "C"].into_iter().zip(probe.vertices).enumerate() {
+            ui.strong(format!("Corner {name}"));
+            ui.label(format!("with the weight {:.3}", probe.barycentric[index]));
+            ui.end_row();
+            fact(ui, "object", "In the mesh's own space, after displacement", numbers(own.object));
+            fact(ui, "world", "After the node's transform", numbers(probe.corners[index]));
+            fact(ui, "view", "From the eye, which looks along −Z", numbers(own.view));
+            fact(ui, "clip", "After the projection matrix", numbers(own.clip));
+            fact(ui, "NDC", "Divided by w. Depth runs from 1 at the near plane to 0", numbers(own.ndc));
+            fact(ui, "pixel", "From the image's top left", numbers(own.pixel));
+            fact(ui, "normal", "In the world", numbers(own.normal));
+            fact(ui, "UV", "The mesh's own, before any projection", numbers(own.uv));
+            fact(ui, "colour", lit, numbers(own.color));
+        }
+        let ([a, b, c], weights) = (probe.vertices, probe.barycentric);
+        ui.strong("Weighted sum");
+        ui.end_row();
+        let normal = Mat3::from_cols(a.normal, b.normal, c.normal) * weights;
+        fact(ui, "normal", "Phong shading normalises this, and lights it", numbers(normal));
+        fact(ui, "UV", "", numbers(a.uv * weights.x + b.uv * weights.y + c.uv * weights.z));
+        fact(ui, "colour", "Gouraud shading shows this", numbers(Mat3::from_cols(a.color, b.color, c.color) * weights));
     });
 }
 

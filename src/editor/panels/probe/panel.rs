@@ -20,6 +20,7 @@ pub(in crate::editor::panels) struct ProbePanel {
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Page {
+    Corners,
     Triangle,
     Texture,
     #[default]
@@ -63,7 +64,8 @@ impl ProbePanel {
             .show(ui, |ui| self.grid.show(ui, &image.pixels, pixel, on_screen));
         let mut action = grid.inner.map(ViewAction::ProbePixel);
         Frame::NONE.inner_margin(Margin { left: 6, ..Margin::ZERO }).show(ui, |ui| {
-            ui.horizontal(|ui| {
+            ui.horizontal_wrapped(|ui| {
+                ui.selectable_value(&mut self.page, Page::Corners, "Corners");
                 ui.selectable_value(&mut self.page, Page::Triangle, "Triangle");
                 ui.selectable_value(&mut self.page, Page::Texture, "Texture");
                 ui.selectable_value(&mut self.page, Page::Lighting, "Lighting");
@@ -84,6 +86,7 @@ impl ProbePanel {
                 Page::Triangle => {
                     pages::triangle_page(ui, probe, on_screen, frame_request.request.sampled_pixel().unwrap_or(pixel))
                 }
+                Page::Corners => pages::corner_page(ui, probe),
                 Page::Texture => pages::texture_page(ui, probe),
                 Page::Hooks => pages::hook_page(ui, probe),
                 Page::Lighting => pages::lighting_page(ui, probe, &mut light, image.pixels[(pixel.x, pixel.y)].0),

@@ -25,6 +25,7 @@ fn fill_title(fill: &Option<Fill>) -> &'static str {
         Some(Fill::Scanline) => "DDA and spans",
         Some(Fill::Halves) => "Two halves",
         Some(Fill::EdgeFunctions) => "Edge functions",
+        Some(Fill::Bresenham) => "Bresenham's line",
     }
 }
 
@@ -37,6 +38,10 @@ fn describe(step: &Step) -> String {
             let half =
                 is_upper_half.map_or("Row", |is_upper| if is_upper { "Upper half, row" } else { "Lower half, row" });
             format!("{half} {}: from {left:.2} to {right:.2}, {} pixels", step.row, step.columns.len())
+        }
+        Action::Line { edge, error } => {
+            let next = if error > 0 { "diagonally" } else { "straight" };
+            format!("Edge {}: the error is {error}, so on {next}", ["BC", "CA", "AB"][edge])
         }
         Action::Test(values) => format!(
             "{:.1}, {:.1}, {:.1}: {}",
@@ -51,7 +56,8 @@ fn describe(step: &Step) -> String {
 impl PixelGrid {
     fn show_controls(&mut self, ui: &mut Ui, triangle: ScreenTriangle) {
         ui.horizontal(|ui| {
-            let fills = vec![None, Some(Fill::Scanline), Some(Fill::Halves), Some(Fill::EdgeFunctions)];
+            let fills =
+                vec![None, Some(Fill::Scanline), Some(Fill::Halves), Some(Fill::EdgeFunctions), Some(Fill::Bresenham)];
             choice_field(ui, "Fill", &mut self.fill, fills, fill_title, 120.0);
             let wanted = self.fill.map(|fill| (fill, triangle.corners));
             if std::mem::replace(&mut self.made_for, wanted) != wanted {
