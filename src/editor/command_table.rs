@@ -218,6 +218,16 @@ fn view() -> Menu {
         .on_if(|now, _| matches!(now.open.view.camera.lens, Lens::Orthographic { .. }));
     let isolate = Command::new("Isolate the selection", ViewAction::ToggleIsolation)
         .only_if(|now| has_selection(now) || now.open.view.isolated_from.is_some());
+    let step = |label: &str, steps: isize, key: Key| {
+        Command::new(label, Action::StepViews(steps)).key(PLAIN, key).only_if(|now| !now.scene().views.is_empty())
+    };
+    let present = Command::new("Present", ViewAction::TogglePresenting).on_if(|now, _| now.open.view.is_presenting);
+    let named = [
+        Command::new("Add this view", Action::SaveView(None)),
+        step("Next view", 1, Key::PageDown),
+        step("Previous view", -1, Key::PageUp),
+        present.key(PLAIN, Key::F11),
+    ];
     menu!["View";
         frame_selected.key(PLAIN, Key::F).key(PLAIN, Key::Period),
         Command::new("Frame all", ViewAction::FrameAll).key(PLAIN, Key::Home).key(SHIFT, Key::F),
@@ -228,6 +238,7 @@ fn view() -> Menu {
         Command::new("Go to the scene's camera", ViewAction::LookThroughCamera).key(PLAIN, Key::Num0),
         Entry::ModelCameras,
         Command::new("Save view as the scene's camera", Edit::SetCameraToView),
+        Entry::Menu(list("Named views", "Views", named)),
         Entry::Separator,
         Command::new("Play or pause", ViewAction::Clock(ClockAction::TogglePlaying)).key(PLAIN, Key::Space).on_if(|now, _| now.open.view.clock.is_playing()),
         Command::new("Next frame", ViewAction::Clock(ClockAction::Step(1))).key(PLAIN, Key::CloseBracket),

@@ -7,7 +7,7 @@ use egui_dock::{DockArea, DockState, NodeIndex, NodePath, TabViewer};
 use egui_phosphor::regular as icon;
 
 use super::context::Context;
-use super::layouts::{Layout, ReadyLayout};
+use super::layouts::{Layout, ReadyLayout, presenting};
 use super::panel::Panel;
 use super::panel_info::{DockPlace, PanelId, PanelInfo};
 use super::request::ShellAction;
@@ -113,9 +113,14 @@ impl Dock {
         let mut style = egui_dock::Style::from_egui(ui.style());
         style.separator.extra = 90.0;
         let mut alone = self.filling.map(|id| DockState::new(vec![id]));
+        let view = &context.workspace.open.view;
+        if view.is_presenting {
+            alone = Some(presenting(view.probed_pixel.is_some()));
+        }
+        let is_docked = alone.is_none();
         DockArea::new(alone.as_mut().unwrap_or(layout))
             .style(style)
-            .draggable_tabs(self.filling.is_none())
+            .draggable_tabs(is_docked)
             .show_leaf_collapse_buttons(false)
             .show_leaf_close_all_buttons(false)
             .show_inside(ui, &mut Tabs { dock: self, context });

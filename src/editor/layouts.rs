@@ -20,6 +20,15 @@ fn tabs<const N: usize>(ids: [&'static str; N]) -> Vec<PanelId> {
     ids.map(PanelId).to_vec()
 }
 
+/// The viewport alone, or over the probe.
+pub(super) fn presenting(has_probe: bool) -> Layout {
+    let mut layout = DockState::new(tabs(["Viewport"]));
+    if has_probe {
+        layout.main_surface_mut().split_below(NodeIndex::root(), 0.6, tabs(["Probe"]));
+    }
+    layout
+}
+
 impl ReadyLayout {
     pub(super) const ALL: [Self; 6] = [Self::Scene, Self::Uv, Self::Study, Self::Level, Self::Shader, Self::Animation];
 

@@ -201,6 +201,26 @@ impl<'a> Form<'a> {
         });
     }
 
+    /// A text of one or more lines. It changes when the typing ends, so that it is one edit.
+    pub(crate) fn text(&mut self, label: &str, tip: &str, value: &mut String, lines: usize) {
+        self.row(label, tip, value, None, |ui, name, value, width| {
+            let id = ui.id().with(name);
+            let mut typed: String = ui.data(|data| data.get_temp(id)).unwrap_or_else(|| value.clone());
+            let field =
+                if lines > 1 { egui::TextEdit::multiline(&mut typed) } else { egui::TextEdit::singleline(&mut typed) };
+            let field = ui.add(field.desired_rows(lines).desired_width(width - 8.0));
+            name_widget(&field, name);
+            if field.has_focus() {
+                ui.data_mut(|data| data.insert_temp(id, typed));
+                return;
+            }
+            ui.data_mut(|data| data.remove::<String>(id));
+            if field.lost_focus() {
+                *value = typed;
+            }
+        });
+    }
+
     pub(crate) fn toggle(&mut self, label: &str, tip: &str, value: &mut bool) {
         let response = self.ui.checkbox(value, label).on_hover_text(tip);
         name_widget(&response, &self.name(label));

@@ -33,6 +33,9 @@ pub(crate) fn sections(form: &mut Form, node: &mut Node, context: NodeContext) -
             map::sampler_rows(form, &mut decal.map, Slot::Diffuse, false);
         });
     }
+    form.section("Label", !node.label.is_empty(), |form| {
+        form.text("Text", "The editor's viewport shows it under the object", &mut node.label, 1);
+    });
     components::section(form, &mut node.components, context.game_types);
     asks_for_model || asks_for_texture
 }

@@ -61,6 +61,9 @@ record! {
         pub retro: Option<Retro> = None,
         /// The file with its lightmaps and probes.
         pub(crate) baked_light: Option<String> = None,
+        /// What the editor says over the scene.
+        pub(crate) note: String = String::new(),
+        pub(crate) views: Vec<NamedView> = Vec::new(),
         /// The materials that nodes refer to by name.
         #[serde(deserialize_with = "distinct_materials")]
         pub materials: BTreeMap<String, Arc<Material>> = BTreeMap::new(),
@@ -73,7 +76,8 @@ impl Scene {
     /// A copy without materials and nodes.
     pub(crate) fn settings(&self) -> Self {
         let (environment, baked_light) = (self.environment.clone(), self.baked_light.clone());
-        Self { materials: BTreeMap::new(), nodes: Vec::new(), environment, baked_light, ..*self }
+        let (note, views) = (self.note.clone(), self.views.clone());
+        Self { materials: BTreeMap::new(), nodes: Vec::new(), environment, baked_light, note, views, ..*self }
     }
 
     /// The bloom, unless the colour space rules it out.
@@ -134,6 +138,23 @@ record! {
         pub near: Option<f32> = None,
         /// The distance of the far plane; without it, the plane follows the scene.
         pub far: Option<f32> = None,
+    }
+}
+
+record! {
+    /// A way of looking at the scene that the editor can return to.
+    pub(crate) struct NamedView {
+        pub(crate) name: String = String::new(),
+        /// Takes the place of the scene's note.
+        pub(crate) note: String = String::new(),
+        /// Without one, the scene's own.
+        pub(crate) camera: Option<Viewpoint> = None,
+        /// A debug view, as `render --view` names it.
+        pub(crate) view: Option<String> = None,
+        /// The split view's comparison.
+        pub(crate) split: Option<String> = None,
+        /// The probed place, right of and above the image's middle, in halves of its height.
+        pub(crate) probe: Option<glam::Vec2> = None,
     }
 }
 

@@ -42,6 +42,8 @@ pub(crate) mod tracks;
 pub(crate) mod tree;
 
 pub(crate) use decal::Decal;
+#[cfg(feature = "editor")]
+pub(crate) use document::NamedView;
 pub use document::{ColorSpace, Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint};
 pub use effects::{Bloom, Outline, Retro};
 pub use fog::{Fog, FogFalloff};

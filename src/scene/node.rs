@@ -75,6 +75,8 @@ record! {
         pub name: String = String::new(),
         /// Unique in its file. Overrides find the node by it after a rename.
         pub(crate) id: String = String::new(),
+        /// Text that the editor shows under it.
+        pub(crate) label: String = String::new(),
         /// Relative to the parent.
         pub transform: Pose = Pose::default(),
         /// Whether the node is shown. Off, the node and its children are neither drawn nor lighting.
@@ -148,6 +150,7 @@ impl Node {
     pub(crate) fn without_children(&self) -> Self {
         Self {
             name: self.name.clone(),
+            label: self.label.clone(),
             id: self.id.clone(),
             mesh: self.mesh.clone(),
             decal: self.decal.clone(),

@@ -43,6 +43,12 @@ pub(crate) enum Action {
     Shader(ShaderAction),
     Bake(BakeJob),
     RemoveBakedLight,
+    /// Goes to one of the scene's named views.
+    ShowView(usize),
+    /// Goes so many views on from the last, and around at the end.
+    StepViews(isize),
+    /// Saves the viewport into a named view, or as a new one.
+    SaveView(Option<usize>),
     SetBakeSettings(BakeSettings),
     File(FileAction),
     /// Answers the prompt that is open.

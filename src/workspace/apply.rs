@@ -13,12 +13,12 @@ use super::prompt::Prompt;
 use super::state::Workspace;
 use super::view::{Tool, ViewAction};
 use super::{
-    baking, file_requests, import_export, level_edit, light_baking, loading, prefabs, project_files, recovery, reload,
-    scene_file, shaders, texture_drops, unwrapping,
+    baking, file_requests, import_export, level_edit, light_baking, loading, named_views, prefabs, project_files,
+    recovery, reload, scene_file, shaders, texture_drops, unwrapping,
 };
 use crate::io::open::whole_path;
 use crate::scene::expanded::is_inherited_material;
-use crate::scene::{Scene, tree};
+use crate::scene::{NamedView, Scene, tree};
 
 impl Workspace {
     /// Starts on a file, or on the showcase, and offers any work that another editor left unsaved.
@@ -128,6 +128,26 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError
         Action::RemoveBakedLight => {
             document.step("Remove baked light", |scene, _| scene.baked_light = None)?;
             workspace.open.baking.light_report = None;
+        }
+        Action::ShowView(index) => {
+            let shown = named_views::show(view, document.scene(), index);
+            events.extend(view.probed_pixel.map(|_| Event::Reveal(PanelKind::Probe)));
+            shown?;
+        }
+        Action::StepViews(steps) => {
+            let count = document.scene().views.len().max(1) as isize;
+            let next = view.named_view.map_or(steps.min(0), |last| last as isize + steps).rem_euclid(count);
+            workspace.apply(Action::ShowView(next as usize));
+        }
+        Action::SaveView(index) => {
+            let count = document.scene().views.len();
+            let index = index.filter(|index| *index < count).unwrap_or(count);
+            document.step("Save view", |scene, _| {
+                let new = NamedView { name: format!("View {}", count + 1), ..NamedView::default() };
+                scene.views.extend((index == count).then_some(new));
+                scene.views[index] = named_views::captured(view, scene.views[index].clone());
+            })?;
+            view.named_view = Some(index);
         }
         Action::SetBakeSettings(settings) => workspace.open.baking.settings = settings,
         Action::File(action) => use_files(workspace, action)?,

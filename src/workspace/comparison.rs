@@ -48,6 +48,11 @@ impl Comparison {
         }
     }
 
+    /// Its name in a scene file.
+    pub(crate) fn name(self) -> String {
+        format!("{self:?}")
+    }
+
     fn set(self, material: &mut Material, is_left: bool) {
         match self {
             Self::GouraudSmooth => material.shading = if is_left { Shading::Gouraud } else { Shading::Smooth },

@@ -25,6 +25,7 @@ mod level_edit;
 mod light_baking;
 mod loading;
 pub(crate) mod motion;
+mod named_views;
 mod notices;
 mod open_scene;
 mod prefabs;

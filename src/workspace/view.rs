@@ -116,6 +116,7 @@ pub(crate) enum ViewAction {
     ProbePixel(UVec2),
     ProbeLight(usize),
     StopProbing,
+    TogglePresenting,
     Clock(ClockAction),
 }
 
@@ -154,11 +155,30 @@ pub(crate) struct ViewState {
     pub(crate) probed_pixel: Option<UVec2>,
     /// The light whose vectors are drawn at the probed pixel.
     pub(crate) probed_light: usize,
+    /// Where a named view has put the probe. It stays there while the viewport changes its size.
+    held_probe: Option<Vec2>,
+    /// The scene's view that was last gone to.
+    pub(crate) named_view: Option<usize>,
+    /// Whether the viewport fills the window, with large text.
+    pub(crate) is_presenting: bool,
 }
 
 impl ViewState {
     pub(crate) fn pixels(&self) -> UVec2 {
         (self.size * self.pixels_per_point).round().as_uvec2().max(UVec2::ONE)
+    }
+
+    /// The probed pixel, right of and above the middle, in halves of the height.
+    pub(super) fn probed_place(&self) -> Option<Vec2> {
+        let half = self.pixels().as_vec2() / 2.0;
+        self.probed_pixel.map(|pixel| (pixel.as_vec2() + 0.5 - half) / Vec2::new(half.y, -half.y))
+    }
+
+    /// Undoes [`Self::probed_place`].
+    pub(super) fn probe_at(&mut self, place: Option<Vec2>) {
+        let half = self.pixels().as_vec2() / 2.0;
+        self.held_probe = place;
+        self.probed_pixel = place.map(|place| (half + place * Vec2::new(half.y, -half.y)).as_uvec2());
     }
 
     pub(crate) fn passes_filter(&self, node: &Node) -> bool {
@@ -177,6 +197,7 @@ impl ViewState {
             is_local,
             snap,
             pivot: self.pivot,
+            is_presenting: self.is_presenting,
             drawn_as,
             comparison: self.comparison.filter(|comparison| *comparison != Comparison::BeforeNow),
             reference: self.reference.clone(),
@@ -192,6 +213,9 @@ impl ViewState {
             ViewAction::Resize(size, pixels_per_point) => {
                 self.size = size;
                 self.pixels_per_point = pixels_per_point;
+                if self.held_probe.is_some() {
+                    self.probe_at(self.held_probe);
+                }
             }
             ViewAction::Orbit(by) => self.orbit(by),
             ViewAction::Pan(by) => self.pan(by),
@@ -232,11 +256,12 @@ impl ViewState {
             ViewAction::Compare(comparison) => self.comparison = comparison,
             ViewAction::ShowChecker(true) => self.checkered.extend(&document.selection.ids),
             ViewAction::ShowChecker(false) => self.checkered.retain(|id| !document.selection.ids.contains(id)),
-            ViewAction::ProbePixel(pixel) => self.probed_pixel = Some(pixel),
+            ViewAction::ProbePixel(pixel) => (self.probed_pixel, self.held_probe) = (Some(pixel), None),
+            ViewAction::TogglePresenting => self.is_presenting ^= true,
             ViewAction::ProbeLight(light) => self.probed_light = light,
             ViewAction::Clock(action) => self.clock.apply(action),
             ViewAction::StopProbing => {
-                self.probed_pixel = None;
+                self.probe_at(None);
                 self.tool = Tool::default();
             }
         }

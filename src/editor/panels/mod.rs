@@ -12,6 +12,7 @@ mod shader;
 mod shadow_map;
 mod timeline;
 mod uv;
+mod views;
 
 use super::panel::Panel;
 
@@ -23,6 +24,7 @@ pub(super) fn all() -> Vec<Box<dyn Panel>> {
         Box::<materials::Materials>::default(),
         Box::<assets::AssetBrowser>::default(),
         Box::new(history::History),
+        Box::new(views::Views),
         Box::<uv::UvPanel>::default(),
         Box::<bake::BakePanel>::default(),
         Box::<shader::ShaderPanel>::default(),

@@ -10,6 +10,7 @@ mod legend;
 mod manipulation;
 mod markers;
 mod navigation;
+mod notes;
 mod overlays;
 mod panel;
 mod pen;

@@ -10,7 +10,7 @@ use super::navigation::Navigation;
 use super::screen::Screen;
 use super::split::Split;
 use super::tool::{ToolInput, ViewportTool};
-use super::{axes, legend, markers, overlays, toolbar, tools};
+use super::{axes, legend, markers, notes, overlays, toolbar, tools};
 use crate::editor::context::Context;
 use crate::editor::menus;
 use crate::editor::panel::Panel;
@@ -92,6 +92,7 @@ impl Panel for Viewport {
         frames::show(ui, rect, context, &self.split);
         markers::show(ui, &screen, context.workspace);
         overlays::show(ui, &screen, context);
+        notes::show(ui, &screen, context.workspace);
         legend::show(ui, rect, context);
         self.follow_pointer(ui, &response, &screen, context);
         axes::show(ui, &screen, context);

@@ -38,8 +38,12 @@ impl Screen {
 
 /// Light text on a dark plate, which reads on any frame.
 pub(super) fn caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str) -> Rect {
+    sized_caption(ui, at, anchor, text, 13.0)
+}
+
+pub(super) fn sized_caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str, size: f32) -> Rect {
     let galley =
-        ui.painter().layout(text.to_owned(), FontId::proportional(13.0), Color32::WHITE, ui.clip_rect().width() - 32.0);
+        ui.painter().layout(text.to_owned(), FontId::proportional(size), Color32::WHITE, ui.clip_rect().width() - 32.0);
     let rect = anchor.anchor_size(at, galley.size());
     ui.painter().rect_filled(rect.expand2(vec2(5.0, 3.0)), 3.0, Color32::from_black_alpha(170));
     ui.painter().galley(rect.min, galley, Color32::WHITE);

@@ -1,0 +1,48 @@
+//! The scene's own words over the frame: its note, and the labels of its objects.
+
+use egui::{Align2, Pos2, Rect, Ui, vec2};
+
+use super::screen::{Screen, mark, sized_caption};
+use crate::resolve::{ResolvedNode, ResolvedScene};
+use crate::workspace::Workspace;
+
+/// The most labels that are shown at once, and the most characters of any text.
+const MAX_LABELS: usize = 200;
+const MAX_CHARACTERS: usize = 1000;
+
+/// The middle of the lower edge of a node's mesh on the screen, or else its origin.
+fn foot(screen: &Screen, resolved: &ResolvedScene, own: &ResolvedNode) -> Option<Pos2> {
+    let origin = screen.project(own.world_from_object.translation.into())?;
+    let corners = resolved.object_of(own).into_iter().flat_map(|object| object.local_bounds().corners());
+    let places = corners.filter_map(|corner| screen.project(own.world_from_object.transform_point3(corner)));
+    let area = places.fold(Rect::NOTHING, |area, at| area.union(Rect::from_pos(at)));
+    Some(if area.is_finite() { area.center_bottom() } else { origin })
+}
+
+pub(super) fn show(ui: &Ui, screen: &Screen, workspace: &Workspace) {
+    let (view, posed) = (&workspace.open.view, workspace.posed());
+    let write = |at: Pos2, anchor: Align2, text: &str| {
+        let text: String = text.chars().take(MAX_CHARACTERS).collect();
+        let area = sized_caption(ui, at, anchor, &text, if view.is_presenting { 24.0 } else { 14.0 });
+        mark(ui, area.center(), (&text, at.x.to_bits(), at.y.to_bits()), &format!("Text {text}"));
+    };
+    let labelled =
+        posed.nodes().filter(|own| own.is_visible && !own.node.label.is_empty() && !view.hides(own.node.id()));
+    let placed = labelled.filter_map(|own| Some((foot(screen, &posed, own)?, own)));
+    for (at, own) in placed.filter(|(at, _)| screen.rect.contains(*at)).take(MAX_LABELS) {
+        write(at + vec2(0.0, 4.0), Align2::CENTER_TOP, &own.node.label);
+    }
+
+    let scene = workspace.scene();
+    let named = view.named_view.and_then(|index| Some((index + 1, scene.views.get(index)?)));
+    let title = named.map(|(number, own)| format!("{number} of {}: {}", scene.views.len(), own.name));
+    let note = named.map(|(_, own)| &own.note).filter(|note| !note.is_empty()).unwrap_or(&scene.note);
+    let lines = Vec::from_iter(title.iter().chain([note]).map(String::as_str).filter(|line| !line.is_empty()));
+    if !lines.is_empty() {
+        write(screen.rect.center_bottom() - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, &lines.join("\n"));
+    }
+    if view.is_presenting {
+        let keys = "Page Down and Page Up step through the views. F11 ends";
+        sized_caption(ui, screen.rect.left_top() + vec2(12.0, 10.0), Align2::LEFT_TOP, keys, 11.0);
+    }
+}
