@@ -99,6 +99,8 @@ struct Frame {
     max_color: f32,
     probed_pixel: vec2<f32>,
     depth_range: vec2<f32>,
+    // The planes of the frustum overlay, each positive inside.
+    frustum: array<vec4<f32>, 6>,
     probes: array<Probe, 9>,
     shadows: array<Shadow, 8>,
     lights: array<Light, 128>,

@@ -29,6 +29,7 @@ struct Watched {
     transform: UvTransform,
     size: vec2<f32>,
     last_level: f32,
+    anisotropy: f32,
 }
 
 struct Mapping {

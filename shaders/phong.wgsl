@@ -38,7 +38,7 @@
 #import phongsmith::internal::oit_lists::after_listing
 #endif
 #ifdef INSPECTED
-#import phongsmith::internal::views::{Terms, mip_level, view_depth, viewed}
+#import phongsmith::internal::views::{Terms, mip_level, overlaid, view_depth, viewed}
 #endif
 #ifdef PROBE
 #import phongsmith::internal::chart::{chart_at, transformed}
@@ -284,7 +284,9 @@ fn fragment(
     record_value(0u, vec4(in.from_eye, view_depth(in.from_eye)));
     record_value(1u, vec4(surface.normal, surface.shininess));
     record_value(2u, vec4(eye, mip_level(chart)));
-    record_value(3u, vec4(chart.uv, transformed(chart, material.watched.transform).uv));
+    let watched = transformed(chart, material.watched.transform);
+    record_value(3u, vec4(chart.uv, watched.uv));
+    record_value(46u, vec4(watched.dx, watched.dy));
     record_value(4u, vec4(in.weights, in.clip.z));
     record_value(5u, vec4(color.rgb, surface.alpha));
     record_value(6u, vec4(emissive, 0.0));
@@ -313,6 +315,9 @@ fn fragment(
     let shadow = select(1.0, light.shadow / frame.shadowed_count, frame.shadowed_count > 0.0);
     let shown = viewed(in, surface, Terms(emissive, ambient, diffuse, specular, reflection, shadow, bounced + baked_direct), eye);
     color = vec4(select(shown, color.rgb, frame.is_capture > 0.0), color.a);
+#endif
+#ifdef OVERLAID
+    color = vec4(overlaid(color.rgb, in), color.a);
 #endif
     out.color = finished(color, in);
 #ifdef ALPHA_COVERAGE

@@ -3,7 +3,7 @@
 
 struct Fragment {
     instance_data: vec4<u32>,
-    values: array<vec4<f32>, 38>,
+    values: array<vec4<f32>, 47>,
     // Four for each light, and last for the sum of the others, or of those at the vertices.
     lights: array<vec4<f32>, 516>,
 }

@@ -8,6 +8,9 @@
 }
 #import phongsmith::projection::cube_side
 #import phongsmith::internal::frame::{frame, depth_sampler, DIRECTIONAL, SPOT, AREA, KIND, MANY_MAPS}
+#ifdef PROBE
+#import phongsmith::internal::record::{is_recording, record_value}
+#endif
 
 // The filter's reads along each axis, and how many texels it reaches from its centre, diagonally.
 #ifdef TRANSPARENT_SHADOWS
@@ -168,12 +171,39 @@ fn cascades_at(index: u32, code: u32, at: vec3<f32>) -> Cascades {
     return Cascades(own, fade, passed == 4u);
 }
 
+#ifdef PROBE
+// Records the point's depth, the depth in the texel that it falls on, and how much nearer to the light that is.
+fn record_depths(index: u32, code: u32, cascade: u32, point: vec3<f32>) {
+    let layer = frame.shadows[index].layer;
+    let is_directional = (code & KIND) == DIRECTIONAL;
+    if is_directional || (code & (KIND | MANY_MAPS)) == SPOT {
+        let clip_from_eye = frame.shadows[index].clip_from_eye[cascade];
+        let clip = clip_from_eye * vec4(point, 1.0);
+        let at = clip.xyz / clip.w;
+        let stored = textureSampleLevel(directional_shadow_textures, depth_sampler, 0.5 + vec2(0.5, -0.5) * at.xy, i32(layer) + i32(cascade), 0i);
+        let gap = select(clip.w - clip.z / max(stored, 1e-30), (stored - at.z) / length(transpose(clip_from_eye)[2].xyz), is_directional);
+        record_value(38u + index, vec4(at.z, stored, gap, f32(max(abs(at.x), abs(at.y)) < 1.0 && at.z > 0.0 && clip.w > 0.0)));
+    } else {
+        let from_light = point - frame.lights[index].position;
+        let near = frame.shadows[index].near;
+        let stored = textureSampleLevel(point_shadow_textures, depth_sampler, from_light * vec3(1.0, 1.0, -1.0), i32(layer), 0i);
+        record_value(38u + index, vec4(near / major_axis(from_light), stored, major_axis(from_light) - near / max(stored, 1e-30), 1.0));
+    }
+}
+#endif
+
 fn map_shadow(index: u32, code: u32, cascade: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
     let is_directional = (code & KIND) == DIRECTIONAL;
     let position = frame.lights[index].position;
     let to_light = select(normalize(position - at), -frame.lights[index].ahead, is_directional);
     let texel = frame.shadows[index].texels[cascade] * select(distance(position, at), 1.0, is_directional);
     let point = lifted(index, at, normal, to_light, texel);
+#ifdef PROBE
+    let cascades = cascades_at(index, code, at);
+    if is_recording() && cascade == cascades.first && !cascades.is_beyond && frame.shadows[index].layer >= 0.0 {
+        record_depths(index, code, cascade, point);
+    }
+#endif
     if is_directional || (code & (KIND | MANY_MAPS)) == SPOT {
         return flat_shadow(index, frame.shadows[index].clip_from_eye[cascade] * vec4(point, 1.0), frame.shadows[index].layer + f32(cascade));
     }

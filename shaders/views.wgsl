@@ -38,10 +38,12 @@ fn view_depth(from_eye: vec3<f32>) -> f32 {
     return -dot(from_eye, view.world_from_view[2].xyz);
 }
 
+// Vulkan's formula: anisotropic filtering takes several samples along the footprint, each from a finer level.
 fn mip_level(chart: Chart) -> f32 {
     let read = transformed(chart, material.watched.transform);
-    let footprint = max(length(read.dx * material.watched.size), length(read.dy * material.watched.size));
-    return min(log2(max(footprint, 1.0)), material.watched.last_level);
+    let sides = vec2(length(read.dx * material.watched.size), length(read.dy * material.watched.size));
+    let covered = max(min(sides.x, sides.y), max(sides.x, sides.y) / material.watched.anisotropy);
+    return min(log2(max(covered, 1.0)), material.watched.last_level);
 }
 
 // `stretch` in `src/geometry/projection.rs`.
@@ -69,12 +71,34 @@ fn lightmap_texels(in: Varyings, surface: Surface) -> vec3<f32> {
 #endif
 }
 
+// 1 on a triangle's edge, falling to 0 a pixel away.
+fn on_edge(weights: vec3<f32>) -> f32 {
+    let pixels = weights / max(fwidth(weights), vec3(1e-12));
+    return 1.0 - saturate(min(pixels.x, min(pixels.y, pixels.z)));
+}
+
+// A colour under the editor's overlays.
+fn overlaid(given: vec3<f32>, in: Varyings) -> vec3<f32> {
+    var color = given;
+    let brightness = saturate(dot(given, vec3(0.2126, 0.7152, 0.0722)));
+#ifdef FRUSTUM_OVERLAY
+    var inside = 1.0;
+    for (var plane = 0u; plane < 6u; plane++) {
+        inside = min(inside, dot(frame.frustum[plane], vec4(in.from_eye, 1.0)));
+    }
+    color = select(color, vec3(0.03 + 0.3 * brightness, 0.07 * brightness, 0.07 * brightness), inside < 0.0);
+#endif
+#ifdef WIREFRAME_OVERLAY
+    color = mix(color, vec3(select(0.0, 0.25, brightness < 0.02)), on_edge(in.weights));
+#endif
+    return select(color, given, frame.is_capture > 0.0);
+}
+
 fn viewed(in: Varyings, surface: Surface, terms: Terms, to_eye: vec3<f32>) -> vec3<f32> {
     let chart = chart_at(material.mapping, #{MAPPING}u, surface.place);
     let facing = 0.35 + 0.65 * abs(dot(surface.plain_normal, to_eye));
 #if VIEW == 1
-    let pixels = in.weights / max(fwidth(in.weights), vec3(1e-12));
-    return as_data(vec3(mix(1.0, 0.3 * facing, saturate(min(pixels.x, min(pixels.y, pixels.z))))));
+    return as_data(vec3(mix(0.3 * facing, 1.0, on_edge(in.weights))));
 #else if VIEW == 2
     return as_data(in.weights);
 #else if VIEW == 3

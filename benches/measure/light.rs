@@ -23,7 +23,7 @@ const LAMP: &str = "(transform: (translation: (0, 1.55, 0.25)),
     light: (kind: Point, intensity: 7.5, attenuation: (constant: 0, quadratic: 25), shadows: true))";
 
 /// Path-traces the bounced light as the reference. Then it bakes that light with ever more samples, and tells the last
-/// bake whose view is farther from the reference than `ours.png`.
+/// bake whose view is farther from the reference than `ours.png`, or else the first.
 const CYCLES_SCRIPT: &str = "
 import bpy, math, numpy, time
 bpy.ops.wm.read_factory_settings(use_empty=True)
@@ -79,6 +79,7 @@ def show(name):
 bpy.ops.object.select_all(action='DESELECT')
 room.select_set(True)
 bpy.context.view_layer.objects.active = room
+short = None
 for samples in 8, 32, 128:
     show('Diffuse BSDF')
     cycles.samples, start = samples, time.perf_counter()
@@ -87,6 +88,7 @@ for samples in 8, 32, 128:
     show('Image Texture')
     theirs = error(view('Image', 1))
     if theirs <= ours:
+        short = short or (took, theirs, samples)
         break
     short = took, theirs, samples
 print('figures:', 1000 * short[0], short[1], short[2], ours)";

@@ -44,7 +44,8 @@ pub(super) fn probe(request: &RenderRequest, image: &RenderedFrame, pixel: UVec2
     };
     let light = |light: &crate::renderer::probe::LightTerms| {
         let factors = light.factors.map(|f| json!({"to_light": f.to_light, "n_dot_l": f.n_dot_l, "cosine": f.cosine, "power": f.power, "falloff": f.falloff, "cone": f.cone}));
-        json!({"name": light.name, "factors": factors, "shadow": light.shadow, "cascade": light.cascade.map(|(number, _)| number), "diffuse": light.diffuse, "specular": light.specular})
+        let test = light.shadow_test.map(|own| json!({"depth": own.depth, "map_depth": own.map_depth, "gap": own.gap}));
+        json!({"name": light.name, "factors": factors, "shadow": light.shadow, "shadow_test": test, "cascade": light.cascade.map(|(number, _)| number), "diffuse": light.diffuse, "specular": light.specular})
     };
     let on_screen = ScreenTriangle::new(probe.corners, &request.scene().camera, request.size);
     let values = |list: &[(&str, Vec<f32>)]| -> Map<_, _> {
@@ -68,6 +69,7 @@ pub(super) fn probe(request: &RenderRequest, image: &RenderedFrame, pixel: UVec2
         "barycentric": probe.barycentric,
         "screen_barycentric": on_screen.map(|triangle| triangle.weights(request.sampled_pixel().unwrap_or(pixel).as_ivec2()).as_vec3()),
         "mip_level": probe.mip_level,
+        "footprint": probe.footprint.as_ref().map(|own| own.sides),
         "color": probe.color,
         "alpha": probe.alpha,
         "pixel": [red, green, blue],

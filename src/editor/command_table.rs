@@ -17,8 +17,8 @@ use crate::workspace::document::Selection;
 use crate::workspace::document::arranging::{Arrangement, Edge, Origin, has_free_origin};
 use crate::workspace::uv::UvJob;
 use crate::workspace::{
-    Action, BakeJob, ClockAction, Closing, Comparison, EXAMPLES, Edit, FileAction, LevelEdit, PanelKind, Pivot,
-    Projector, Purpose, Select, SnapMode, ViewAction, Workspace,
+    Action, BakeJob, ClockAction, Closing, Comparison, EXAMPLES, Edit, FileAction, LevelEdit, Overlay, PanelKind,
+    Pivot, Projector, Purpose, Select, SnapMode, ViewAction, Workspace,
 };
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -46,8 +46,7 @@ fn primary_is(workspace: &Workspace, test: fn(&Node) -> bool) -> bool {
 }
 
 fn file() -> Menu {
-    let examples =
-        EXAMPLES.iter().enumerate().map(|(index, (title, _))| Command::new(*title, Closing::OpenExample(index)));
+    let examples = EXAMPLES.iter().enumerate().map(|(index, own)| Command::new(own.title, Closing::OpenExample(index)));
     let part = |ending: &'static str| {
         let command = Command::new(format!("As {}…", ending.to_uppercase()), Purpose::ExportSelection(ending));
         command.about("Export selection").only_if(has_selection)
@@ -56,7 +55,8 @@ fn file() -> Menu {
         Command::new("New", Closing::New).key(CTRL, Key::N),
         Command::new("Open…", Closing::Open).key(CTRL, Key::O),
         Entry::RecentFiles,
-        Entry::Menu(list("Examples", "Example", examples.chain([Command::new("Dungeon from a kit", Closing::OpenLevelExample), Command::new("Baked room", Closing::OpenBakedExample), Command::new("Shaders", Closing::OpenShaderExample)]))),
+        Command::new("Gallery of examples…", Dialog::Gallery).key(CTRL, Key::E),
+        Entry::Menu(list("Examples", "Example", examples)),
         Entry::Separator,
         Command::new("Save", FileAction::Save).key(CTRL, Key::S),
         Command::new("Save as…", Purpose::SaveAs(None)).key(CTRL_SHIFT, Key::S),
@@ -222,6 +222,12 @@ fn view() -> Menu {
         Command::new(label, Action::StepViews(steps)).key(PLAIN, key).only_if(|now| !now.scene().views.is_empty())
     };
     let present = Command::new("Present", ViewAction::TogglePresenting).on_if(|now, _| now.open.view.is_presenting);
+    let overlay = |own: Overlay| {
+        Command::new(own.label(), ViewAction::ToggleOverlay(own))
+            .on_if(move |now, _| now.open.view.overlays.contains(&own))
+    };
+    let pin =
+        Command::new("Pin the probe", ViewAction::ToggleProbePin).only_if(|now| now.open.view.probed_pixel.is_some());
     let named = [
         Command::new("Add this view", Action::SaveView(None)),
         step("Next view", 1, Key::PageDown),
@@ -247,7 +253,9 @@ fn view() -> Menu {
         Command::new("Grid", ShellAction::ToggleGrid).on_if(|_, preferences| preferences.shows_grid),
         Command::new("Right drag pans", ShellAction::ToggleRightDrag).on_if(|_, preferences| preferences.right_drag_pans),
         Entry::Menu(list("Draw as", "View", View::value_variants().iter().map(drawing))),
+        Entry::Menu(list("Overlays", "Overlay", Overlay::ALL.map(overlay))),
         Entry::Menu(list("Split view", "Compare", comparisons)),
+        pin.key(SHIFT, Key::I).on_if(|now, _| now.open.view.probe_pin.is_some()),
     ]
 }
 
@@ -279,6 +287,7 @@ fn window(panels: &[PanelInfo]) -> Menu {
 
 fn help() -> Menu {
     menu!["Help";
+        Command::new("Manual", ShellAction::OpenManual).key(SHIFT, Key::F1),
         Command::new("Mouse and keys", Dialog::Help).key(PLAIN, Key::F1),
         Command::new("Command palette…", Dialog::Palette).key(CTRL, Key::P).key(CTRL_SHIFT, Key::P).key(PLAIN, Key::F3),
         Command::new("About", Dialog::About),

@@ -19,6 +19,8 @@ pub(super) struct Preferences {
     pub(super) shows_grid: bool,
     /// Whether a right drag pans instead of looking around, until a key for flying is pressed.
     pub(super) right_drag_pans: bool,
+    /// Whether the showcase points to the gallery. It does until that has been opened or declined.
+    pub(super) offers_examples: bool,
     pub(super) project_folder: Option<String>,
     pub(super) snap: Snap,
     pub(super) recent: Vec<String>,
@@ -32,6 +34,7 @@ impl Default for Preferences {
             scale: 1.0,
             shows_grid: true,
             right_drag_pans: false,
+            offers_examples: true,
             project_folder: None,
             snap: Snap::default(),
             recent: Vec::new(),

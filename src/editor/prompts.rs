@@ -5,6 +5,7 @@ use egui::{Button, Grid, Key, Modal, Modifiers, ScrollArea, Ui};
 use super::about::About;
 use super::array_dialog::ArrayDialog;
 use super::context::{Context, with_key_names};
+use super::gallery;
 use super::palette::Palette;
 use super::render_client::FrameTarget;
 use super::render_dialog::RenderDialog;
@@ -110,6 +111,7 @@ enum OpenDialog {
     Palette(Palette),
     RenderImage,
     Array(ArrayDialog),
+    Gallery,
     Help,
     About(Box<About>),
 }
@@ -134,6 +136,10 @@ impl OpenDialog {
                     context.send(array);
                 }
                 makes.is_none()
+            }),
+            Self::Gallery => modal(context.egui, "gallery", |ui| {
+                let is_chosen = gallery::show(ui, context);
+                answer(ui, &[("Close", ())], takes_keys).is_none() && !is_chosen
             }),
             Self::Help => modal(context.egui, "help", |ui| {
                 help_rows(ui, context);
@@ -170,6 +176,7 @@ impl Prompts {
             Dialog::Palette => OpenDialog::Palette(Palette::default()),
             Dialog::RenderImage => OpenDialog::RenderImage,
             Dialog::Array => OpenDialog::Array(ArrayDialog::default()),
+            Dialog::Gallery => OpenDialog::Gallery,
             Dialog::Help => OpenDialog::Help,
             Dialog::About => OpenDialog::About(Box::new(About::new())),
         });

@@ -20,6 +20,9 @@ pub(super) enum ShellAction {
     /// Scales the interface by this many steps; 0 resets it.
     ScaleInterface(i8),
     Open(Dialog),
+    OpenManual,
+    /// Stops offering the examples at a start.
+    DeclineExamples,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +30,7 @@ pub(super) enum Dialog {
     Palette,
     RenderImage,
     Array,
+    Gallery,
     Help,
     About,
 }

@@ -11,11 +11,12 @@ use super::context::{Context, Output};
 use super::dock::Dock;
 use super::drops::Drops;
 use super::layouts::Layout;
+use super::manual::ManualWindow;
 use super::preferences::{Preferences, PreferencesFile};
 use super::previews::Previews;
 use super::prompts::Prompts;
 use super::render_client::{FrameTarget, RenderClient};
-use super::request::{Request, ShellAction};
+use super::request::{Dialog, Request, ShellAction};
 use super::{command_table, menus, panels, status, theme};
 use crate::renderer::Gpu;
 use crate::workspace::project::ProjectAction;
@@ -45,6 +46,8 @@ pub(super) struct Shell {
     pub(super) prompts: Prompts,
     dock: Dock,
     chooser: Chooser,
+    /// It is read when first opened.
+    manual: Option<ManualWindow>,
     preferences_file: PreferencesFile,
     /// Whether a text field had the keys in the last frame; Escape takes them away before the shell sees it.
     was_typing: bool,
@@ -109,6 +112,7 @@ impl Shell {
             prompts: Prompts::default(),
             dock,
             chooser: Chooser::default(),
+            manual: None,
             preferences_file,
             was_typing: false,
             had_popup: false,
@@ -132,6 +136,7 @@ impl Shell {
         let mut layout = std::mem::replace(&mut self.services.preferences.layout, Layout::new(Vec::new()));
         self.dock.show(ui, &mut layout, &mut self.services.context());
         self.services.preferences.layout = layout;
+        self.manual.iter_mut().for_each(|manual| manual.show(ui.ctx()));
         self.chooser.show(&mut self.services.context());
         self.prompts.show(&mut self.services.context(), self.was_typing);
 
@@ -194,7 +199,12 @@ impl Shell {
             ShellAction::ToggleTheme => preferences.is_light ^= true,
             ShellAction::ScaleInterface(0) => preferences.set_scale(1.0),
             ShellAction::ScaleInterface(steps) => preferences.set_scale(preferences.scale + 0.125 * f32::from(steps)),
-            ShellAction::Open(dialog) => self.prompts.open(dialog),
+            ShellAction::Open(dialog) => {
+                preferences.offers_examples &= dialog != Dialog::Gallery;
+                self.prompts.open(dialog);
+            }
+            ShellAction::OpenManual => self.manual.get_or_insert_with(ManualWindow::new).is_open = true,
+            ShellAction::DeclineExamples => preferences.offers_examples = false,
         }
         theme::apply(egui, preferences);
     }
@@ -211,7 +221,7 @@ impl Shell {
                 }
                 Event::Used(path) => preferences.remember(&path),
                 Event::Copied(text) => egui.copy_text(text),
-                Event::Draw(frame_request) => renderer.draw_for_job(frame_request),
+                Event::Draw(frame_request) => renderer.draw_for_job(*frame_request),
                 Event::ShaderChanged { name, source } => renderer.replace_shader(name, source),
                 Event::Reveal(_) | Event::Rename(_) => {}
             }

@@ -1,34 +1,22 @@
 //! The starters for a new shader, each with its thumbnail.
 
-use egui::{Button, ColorImage, Image, Rect, TextureHandle, TextureOptions, Ui, pos2, vec2};
+use egui::{Button, Ui, vec2};
 
 use super::context::Context;
+use super::embedded_image::{texture, thumbnail};
 use crate::inspector::widgets::name_widget;
 use crate::workspace::starters::{STARTERS, THUMBNAIL_GRID, THUMBNAILS};
 use crate::workspace::{Action, ShaderAction, Target};
 
 const SIDE: f32 = 78.0;
 
-fn thumbnails(egui: &egui::Context) -> TextureHandle {
-    let id = egui::Id::new("starter thumbnails");
-    egui.data(|data| data.get_temp(id)).unwrap_or_else(|| {
-        let sheet = image::load_from_memory(THUMBNAILS).unwrap_or_default().into_rgb8();
-        let image = ColorImage::from_rgb([sheet.width() as usize, sheet.height() as usize], &sheet);
-        let texture = egui.load_texture("starters", image, TextureOptions::LINEAR);
-        egui.data_mut(|data| data.insert_temp(id, texture.clone()));
-        texture
-    })
-}
-
 /// Shows as many side by side as there is room for.
 pub(super) fn show(ui: &mut Ui, context: &mut Context, target: &Target) {
-    let (sheet, [columns, rows]) = (thumbnails(ui.ctx()), THUMBNAIL_GRID);
-    let cell = vec2(1.0 / columns as f32, 1.0 / rows as f32);
+    let sheet = texture(ui.ctx(), "starters", THUMBNAILS);
     let in_a_row = ((ui.available_width() / (SIDE + 10.0)) as usize).max(1);
     egui::Grid::new("starters").spacing([4.0, 4.0]).show(ui, |ui| {
         for (index, starter) in STARTERS.iter().enumerate() {
-            let corner = pos2((index % columns) as f32 * cell.x, (index / columns) as f32 * cell.y);
-            let image = Image::new((sheet.id(), vec2(SIDE, SIDE))).uv(Rect::from_min_size(corner, cell));
+            let image = thumbnail(&sheet, THUMBNAIL_GRID, index, vec2(SIDE, SIDE));
             ui.vertical(|ui| {
                 ui.spacing_mut().button_padding = vec2(1.0, 1.0);
                 let button = ui.add(Button::image(image)).on_hover_text(starter.summary());

@@ -10,6 +10,8 @@ pub(crate) mod budget;
 pub(crate) mod clip;
 mod eye;
 mod flats;
+#[cfg(feature = "editor")]
+pub(crate) mod frustum;
 mod influences;
 pub(crate) mod normals;
 pub(crate) mod parallel;

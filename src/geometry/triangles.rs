@@ -135,15 +135,19 @@ impl Geometry {
         }
     }
 
+    pub(crate) fn pose_normals(&self, normals: &mut [Vec3], joints: &[Affine3A], weights: &[f32]) {
+        self.morph(normals, 1, weights);
+        for (normal, influences) in normals.iter_mut().zip(&self.influences) {
+            *normal = (influences.blend(joints).matrix3.inverse().transpose() * *normal).normalize_or(*normal);
+        }
+    }
+
     /// A copy in a pose, as plain triangles without tangents.
     pub(crate) fn posed(&self, joints: &[Affine3A], weights: &[f32]) -> Self {
         let mut posed = Self { tangents: Vec::new(), influences: Vec::new(), morphs: Vec::new(), ..self.clone() };
         self.morph(&mut posed.positions, 0, weights);
-        self.morph(&mut posed.normals, 1, weights);
         self.skin(&mut posed.positions, joints);
-        for (normal, influences) in posed.normals.iter_mut().zip(&self.influences) {
-            *normal = (influences.blend(joints).matrix3.inverse().transpose() * *normal).normalize_or(*normal);
-        }
+        self.pose_normals(&mut posed.normals, joints, weights);
         posed
     }
 }

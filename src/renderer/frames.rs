@@ -18,6 +18,7 @@ use super::error::RenderError;
 use super::finish::{Finish, Finisher, FrameTexture};
 use super::gpu::Gpu;
 use super::grid::Grid;
+use super::normal_lines::NormalLines;
 use super::pass_times::{self, PassTimes};
 use super::probe::{self, Probe};
 use super::probe_markers::ProbeMarkers;
@@ -86,6 +87,7 @@ pub(crate) struct Renderer {
     synced: [SyncedScene; SceneSlot::ALL.len()],
     grid: Grid,
     probe_markers: ProbeMarkers,
+    normal_lines: NormalLines,
     finisher: Finisher,
     size: UVec2,
     /// The first refusal. A refused pipeline stays in Bevy's cache, and later frames only hear that it is invalid.
@@ -109,6 +111,7 @@ impl Renderer {
             let mut renderer = Self {
                 grid: Grid::spawn(world),
                 probe_markers: ProbeMarkers::default(),
+                normal_lines: NormalLines::default(),
                 app,
                 camera,
                 gpu: gpu.clone(),
@@ -258,7 +261,10 @@ impl Renderer {
             frustum: shadow_view::frustum(world, view, sync, request),
             depth_range,
             pass_times,
-            warnings: warnings(self.app.world(), world, request.scene()),
+            warnings: warnings(self.app.world(), world, request.scene())
+                .into_iter()
+                .chain(self.normal_lines.warning())
+                .collect(),
             missing_pipelines,
             time: is_typical.then_some(time),
         };
@@ -279,6 +285,7 @@ impl Renderer {
         let shares_pipelines = self.window.is_some() && camera::can_share_pipelines(request);
         let inspection = Inspection {
             view: request.view,
+            overlays: if request.probed_pixel.is_some() { default() } else { request.overlays },
             depth_range,
             probed_pixel: request.sampled_pixel(),
             keeps_alpha: request.is_transparent,
@@ -303,6 +310,7 @@ impl Renderer {
         self.grid.place(world, shows_grid.then_some(&request.scene().camera));
         let baked = request.assets().baked_light(request.scene());
         self.probe_markers.show(world, baked.filter(|_| request.view == View::LightProbes));
+        self.normal_lines.follow(world, request);
         shadow_view::ask_for(world, sync, request);
 
         let mut camera = world.entity_mut(self.camera);

@@ -14,6 +14,7 @@ mod frames;
 mod gpu;
 mod grid;
 pub(crate) mod image_export;
+mod normal_lines;
 pub(crate) mod pass_times;
 pub(crate) mod probe;
 mod probe_markers;

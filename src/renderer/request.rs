@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use crate::assets::AssetCache;
-use crate::material::pipeline::inspection::View;
+use crate::material::pipeline::inspection::{ShaderOverlays, View};
 use crate::resolve::ResolvedScene;
 use crate::scene::{NodeId, Scene};
 
@@ -17,10 +17,12 @@ pub(crate) enum SceneSlot {
     Main,
     Comparison,
     Thumbnail,
+    /// The scene as a pinned probe sees it.
+    Probe,
 }
 
 impl SceneSlot {
-    pub(super) const ALL: [Self; 3] = [Self::Main, Self::Comparison, Self::Thumbnail];
+    pub(super) const ALL: [Self; 4] = [Self::Main, Self::Comparison, Self::Thumbnail, Self::Probe];
 }
 
 #[derive(Clone, PartialEq)]
@@ -44,6 +46,9 @@ pub(crate) struct RenderRequest {
     /// The selection's outline. None outside the editor.
     pub(crate) outline: Option<Outline>,
     pub(crate) shows_grid: bool,
+    pub(crate) shows_normals: bool,
+    pub(crate) overlays: ShaderOverlays,
+    /// While there is one, no grid, outline or overlay is drawn.
     pub(crate) probed_pixel: Option<UVec2>,
     /// Shows this light's shadow map in place of the scene.
     pub(crate) shadow_map_of: Option<NodeId>,
@@ -84,6 +89,8 @@ impl PartialEq for RenderRequest {
             && self.is_transparent == other.is_transparent
             && self.outline == other.outline
             && self.shows_grid == other.shows_grid
+            && self.shows_normals == other.shows_normals
+            && self.overlays == other.overlays
             && self.probed_pixel == other.probed_pixel
             && self.shadow_map_of == other.shadow_map_of
             && self.stays_on_gpu == other.stays_on_gpu

@@ -155,6 +155,9 @@ record! {
         pub(crate) split: Option<String> = None,
         /// The probed place, right of and above the image's middle, in halves of its height.
         pub(crate) probe: Option<glam::Vec2> = None,
+        /// The camera whose image that place is in, if the probe is pinned.
+        pub(crate) probe_camera: Option<Viewpoint> = None,
+        pub(crate) overlays: Vec<String> = Vec::new(),
     }
 }
 

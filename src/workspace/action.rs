@@ -100,13 +100,8 @@ pub(crate) enum Closing {
     OpenSelectedSource,
     /// Goes back to the scene from which a prefab was opened.
     Back,
+    /// Opens one of `EXAMPLES`.
     OpenExample(usize),
-    /// The example that is made of prefabs, and so needs files.
-    OpenLevelExample,
-    /// The example that comes with its lightmaps.
-    OpenBakedExample,
-    /// The example that shows the starters.
-    OpenShaderExample,
     Quit,
 }
 

@@ -130,7 +130,7 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError
             workspace.open.baking.light_report = None;
         }
         Action::ShowView(index) => {
-            let shown = named_views::show(view, document.scene(), index);
+            let shown = named_views::show(view, &document.posed(), index);
             events.extend(view.probed_pixel.map(|_| Event::Reveal(PanelKind::Probe)));
             shown?;
         }
@@ -140,12 +140,12 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError
             workspace.apply(Action::ShowView(next as usize));
         }
         Action::SaveView(index) => {
-            let count = document.scene().views.len();
+            let (count, posed) = (document.scene().views.len(), document.posed());
             let index = index.filter(|index| *index < count).unwrap_or(count);
             document.step("Save view", |scene, _| {
                 let new = NamedView { name: format!("View {}", count + 1), ..NamedView::default() };
                 scene.views.extend((index == count).then_some(new));
-                scene.views[index] = named_views::captured(view, scene.views[index].clone());
+                scene.views[index] = named_views::captured(view, &posed, scene.views[index].clone());
             })?;
             view.named_view = Some(index);
         }

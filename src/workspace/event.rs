@@ -34,7 +34,7 @@ pub(crate) enum Event {
     Rename(NodeId),
     /// Text for the system's clipboard.
     Copied(String),
-    Draw(ImageRequest),
+    Draw(Box<ImageRequest>),
     ShaderChanged {
         name: String,
         source: String,

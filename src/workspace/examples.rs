@@ -8,26 +8,61 @@ use crate::io::open::whole_path;
 use crate::io::platform::files;
 use crate::io::save;
 
-macro_rules! examples {
-    ($($title:literal: $file:literal),* $(,)?) => {
-        [$(($title, include_str!(concat!("../../assets/", $file, ".scene.ron")))),*]
+/// A lesson of the course that the gallery shows.
+pub(crate) struct Example {
+    pub(crate) title: &'static str,
+    pub(crate) summary: &'static str,
+    pub(super) source: Source,
+}
+
+/// A scene's text, or one of the scenes that name files. Those are written to the state folder.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Source {
+    Text(&'static str),
+    Starters,
+    Level,
+    BakedRoom,
+}
+
+macro_rules! text {
+    ($file:literal) => {
+        Source::Text(include_str!(concat!("../../assets/", $file, ".scene.ron")))
     };
 }
 
-/// The titles and texts of those that name no files. The editor starts on the first.
-pub(crate) const EXAMPLES: [(&str, &str); 11] = examples![
-    "Showcase": "showcase",
-    "Shading modes": "shading",
-    "Lights": "lights",
-    "Shadows": "shadows",
-    "Samplers": "samplers",
-    "Maps": "maps",
-    "Displacement": "displacement",
-    "Projections": "projections",
-    "Environment": "environment",
-    "Generated and solid textures": "patterns",
-    "Layers": "layers",
+const fn example(title: &'static str, summary: &'static str, source: Source) -> Example {
+    Example { title, summary, source }
+}
+
+/// The editor starts on the first. `scripts/pictures` makes their thumbnails in this order.
+pub(crate) const EXAMPLES: [Example; 18] = [
+    example("Showcase", "Most features in one scene", text!("showcase")),
+    example("The three terms", "Ambient + diffuse + specular", text!("terms")),
+    example("The exponent", "How shininess sizes a highlight", text!("exponent")),
+    example("Presets", "The 24 classic OpenGL materials", text!("presets")),
+    example("Shading modes", "Flat, faceted, Gouraud and smooth", text!("shading")),
+    example("Lights", "Directional, point, spot and area", text!("lights")),
+    example("Projections", "Four ways to wrap one shape", text!("projections")),
+    example("Magnification", "A texel larger than a pixel", text!("magnification")),
+    example("Minification", "Aliasing, mips and anisotropy", text!("minification")),
+    example("Maps", "One pattern in each slot", text!("maps")),
+    example("Bump and displacement", "Tilting normals, moving vertices", text!("displacement")),
+    example("Reflections", "Of the sky, the scene and a plane", text!("reflections")),
+    example("Shadow maps", "Depths as the light sees them", text!("shadows")),
+    example("The pipeline", "From a triangle to a pixel", text!("pipeline")),
+    example("Shaders", "A material's own WGSL", Source::Starters),
+    example("Dungeon from a kit", "A level made of prefabs", Source::Level),
+    example("Motion", "Keys on transforms and materials", text!("motion")),
+    example("Baked room", "Bounced light and probes", Source::BakedRoom),
 ];
+
+impl Example {
+    /// Its place in `EXAMPLES`.
+    #[cfg(test)]
+    pub(crate) fn number(title: &str) -> usize {
+        EXAMPLES.iter().position(|own| own.title == title).unwrap()
+    }
+}
 
 macro_rules! named_files {
     ($($file:literal),* $(,)?) => {

@@ -9,14 +9,14 @@ use super::bookmarks::Bookmark;
 use super::document::{Document, nodes};
 use super::error::EditorError;
 use super::event::{Event, PanelKind};
-use super::examples::{self, EXAMPLES};
+use super::examples::{self, EXAMPLES, Example, Source};
 use super::jobs::JobKind;
 use super::open_scene::{OpenScene, Saved};
 use super::prompt::Prompt;
 use super::recovery::Orphan;
-use super::reload;
 use super::state::Workspace;
 use super::watcher::{NotedDisk, Watcher};
+use super::{named_views, reload};
 use crate::assets::AssetCache;
 use crate::formats::{FileError, Progress, ReadError, Stamp};
 use crate::io::platform::files;
@@ -104,33 +104,35 @@ pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
             }
         }
         Closing::OpenExample(index) => {
-            let (title, text) = EXAMPLES[index];
-            match Scene::from_ron(text.as_bytes()) {
-                Ok(scene) => replace_document(workspace, Opened::unsaved(scene, title)),
-                Err(error) => workspace.fail(ReadError::from(error).of_file(title).into()),
+            if let Err(error) = open_example(workspace, &EXAMPLES[index]) {
+                workspace.fail(error);
             }
         }
-        Closing::OpenLevelExample => match examples::write_level(&workspace.state_folder.join("example level")) {
-            Ok(path) => {
-                workspace.events.push(Event::Reveal(PanelKind::Assets));
-                open(workspace, path);
-            }
-            Err(error) => workspace.fail(error.into()),
-        },
-        Closing::OpenBakedExample => match examples::write_baked_room(&workspace.state_folder.join("example room")) {
-            Ok(path) => open(workspace, path),
-            Err(error) => workspace.fail(error.into()),
-        },
-        Closing::OpenShaderExample => match examples::write_starters(&workspace.state_folder.join("example shaders")) {
-            Ok(path) => open(workspace, path),
-            Err(error) => workspace.fail(error.into()),
-        },
         Closing::Quit if workspace.is_writing() => {
             workspace.prompts.retain(|prompt| !matches!(prompt, Prompt::Writing));
             workspace.prompts.push(Prompt::Writing);
         }
         Closing::Quit => quit(workspace),
     }
+}
+
+fn open_example(workspace: &mut Workspace, example: &Example) -> Result<(), EditorError> {
+    match example.source {
+        Source::Text(text) => {
+            let scene =
+                Scene::from_ron(text.as_bytes()).map_err(|error| ReadError::from(error).of_file(example.title))?;
+            replace_document(workspace, Opened::unsaved(scene, example.title));
+            let OpenScene { view, document, .. } = &mut workspace.open;
+            return named_views::show(view, &document.posed(), 0);
+        }
+        Source::Level => {
+            workspace.events.push(Event::Reveal(PanelKind::Assets));
+            open(workspace, examples::write_level(&workspace.state_folder.join("example level"))?);
+        }
+        Source::BakedRoom => open(workspace, examples::write_baked_room(&workspace.state_folder.join("example room"))?),
+        Source::Starters => open(workspace, examples::write_starters(&workspace.state_folder.join("example shaders"))?),
+    }
+    Ok(())
 }
 
 pub(super) fn quit(workspace: &mut Workspace) {

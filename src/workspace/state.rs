@@ -152,7 +152,7 @@ impl Workspace {
     }
 
     pub(crate) fn take_events(&mut self) -> Vec<Event> {
-        self.events.extend(self.image_requests.1.try_iter().map(Event::Draw));
+        self.events.extend(self.image_requests.1.try_iter().map(Box::new).map(Event::Draw));
         std::mem::take(&mut self.events)
     }
 

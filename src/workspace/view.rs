@@ -7,6 +7,8 @@ use glam::{Quat, UVec2, Vec2, Vec3};
 use super::clock::{Clock, ClockAction};
 use super::comparison::Comparison;
 use super::document::{Document, nodes};
+use super::overlay::Overlay;
+use super::probe_pin::{ProbePin, pixel_at, place_of};
 use super::snap::{Pivot, Snap, SnapMode};
 use crate::geometry::{Bounds, Eye};
 use crate::io::studio::framing;
@@ -20,6 +22,8 @@ const RADIANS_PER_POINT: f32 = 0.007;
 const LOOK_SPEED: f32 = 0.5;
 /// The steepest pitch: just short of straight up or down, where the camera's heading would be lost.
 const MAX_PITCH: f32 = 1.57;
+/// The orbit that shows an eye's rays from the side, in points.
+const SIDESTEP: Vec2 = Vec2::new(-150.0, 20.0);
 
 /// A viewport tool, by its name. The viewport defines the tools, and these are the ones that other code asks about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,11 +114,14 @@ pub(crate) enum ViewAction {
     /// Hides all meshes outside the selection, or shows them again.
     ToggleIsolation,
     DrawAs(View),
+    ToggleOverlay(Overlay),
     Compare(Option<Comparison>),
     /// Shows or hides the checker on the selected objects, while they have no texture.
     ShowChecker(bool),
     ProbePixel(UVec2),
     ProbeLight(usize),
+    /// Pins the probe and looks at it from the side, or goes back to its eye.
+    ToggleProbePin,
     StopProbing,
     TogglePresenting,
     Clock(ClockAction),
@@ -144,6 +151,7 @@ pub(crate) struct ViewState {
     /// The texture that the decal tool puts on surfaces.
     pub(crate) decal_texture: Option<String>,
     pub(crate) drawn_as: View,
+    pub(crate) overlays: BTreeSet<Overlay>,
     pub(crate) comparison: Option<Comparison>,
     pub(crate) reference: Option<std::sync::Arc<Reference>>,
     /// The scene before objects were last made game-ready.
@@ -153,6 +161,8 @@ pub(crate) struct ViewState {
     /// The material that is inspected while no object is selected.
     pub(crate) inspected_material: Option<String>,
     pub(crate) probed_pixel: Option<UVec2>,
+    /// While there is one, it decides which pixel is probed.
+    pub(crate) probe_pin: Option<ProbePin>,
     /// The light whose vectors are drawn at the probed pixel.
     pub(crate) probed_light: usize,
     /// Where a named view has put the probe. It stays there while the viewport changes its size.
@@ -169,16 +179,50 @@ impl ViewState {
     }
 
     /// The probed pixel, right of and above the middle, in halves of the height.
-    pub(super) fn probed_place(&self) -> Option<Vec2> {
-        let half = self.pixels().as_vec2() / 2.0;
-        self.probed_pixel.map(|pixel| (pixel.as_vec2() + 0.5 - half) / Vec2::new(half.y, -half.y))
+    pub(super) fn probed_place(&self, posed: &ResolvedScene) -> Option<Vec2> {
+        match &self.probe_pin {
+            Some(pin) => pin.place(posed),
+            None => self.probed_pixel.map(|pixel| place_of(pixel, self.pixels())),
+        }
     }
 
-    /// Undoes [`Self::probed_place`].
+    /// Undoes [`Self::probed_place`]. A place outside the image gets its nearest pixel.
     pub(super) fn probe_at(&mut self, place: Option<Vec2>) {
-        let half = self.pixels().as_vec2() / 2.0;
+        let size = self.pixels();
+        let reach = place_of(UVec2::ZERO, size).abs();
         self.held_probe = place;
-        self.probed_pixel = place.map(|place| (half + place * Vec2::new(half.y, -half.y)).as_uvec2());
+        self.probed_pixel = place.and_then(|place| pixel_at(place.clamp(-reach, reach), size));
+    }
+
+    /// A pinned probe moves to what its own eye sees at the pixel.
+    fn probe_pixel(&mut self, pixel: UVec2, posed: &ResolvedScene) {
+        (self.probed_pixel, self.held_probe) = (Some(pixel), None);
+        let place = place_of(pixel, self.pixels());
+        self.probe_pin = self.probe_pin.map(|pin| ProbePin::new(pin.camera, place, posed).unwrap_or(pin));
+    }
+
+    fn toggle_probe_pin(&mut self, posed: &ResolvedScene) {
+        let place = self.probed_place(posed);
+        if let Some(pin) = self.probe_pin.take() {
+            self.camera = pin.camera;
+            return self.probe_at(place);
+        }
+        self.probe_pin = place.and_then(|place| ProbePin::new(self.camera, place, posed));
+        if let Some(point) = self.probe_pin.and_then(|pin| pin.position(posed)) {
+            self.camera.target = point;
+            self.orbit(SIDESTEP);
+        }
+    }
+
+    /// A frustum cannot be seen from its own eye, so the view then steps aside.
+    fn toggle_overlay(&mut self, overlay: Overlay, camera: Viewpoint) {
+        let is_new = !self.overlays.remove(&overlay) && self.overlays.insert(overlay);
+        let is_at_eye = self.camera.position.distance(camera.position) < 0.2 * self.distance();
+        if is_new && overlay == Overlay::Frustum && is_at_eye {
+            self.camera = Viewpoint { target: camera.target.lerp(camera.position, 0.35), ..camera };
+            self.orbit(SIDESTEP);
+            self.zoom(0.3);
+        }
     }
 
     pub(crate) fn passes_filter(&self, node: &Node) -> bool {
@@ -187,8 +231,8 @@ impl ViewState {
 
     /// The view of another scene, with the settings that do not depend on the scene.
     pub(super) fn for_scene(&self, camera: Viewpoint) -> Self {
-        let Self { size, pixels_per_point, tool, is_local, snap, drawn_as, probed_pixel, probed_light, .. } = *self;
-        Self {
+        let Self { size, pixels_per_point, tool, is_local, snap, pivot, is_presenting, .. } = *self;
+        let plain = Self {
             camera,
             scene_camera: camera,
             size,
@@ -196,14 +240,22 @@ impl ViewState {
             tool,
             is_local,
             snap,
-            pivot: self.pivot,
-            is_presenting: self.is_presenting,
-            drawn_as,
-            comparison: self.comparison.filter(|comparison| *comparison != Comparison::BeforeNow),
+            pivot,
+            is_presenting,
             reference: self.reference.clone(),
-            probed_pixel,
-            probed_light,
             ..Self::default()
+        };
+        // What a named view has set belongs to its scene.
+        if self.named_view.is_some() {
+            return plain;
+        }
+        Self {
+            drawn_as: self.drawn_as,
+            overlays: self.overlays.clone(),
+            comparison: self.comparison.filter(|comparison| *comparison != Comparison::BeforeNow),
+            probed_pixel: self.probed_pixel,
+            probed_light: self.probed_light,
+            ..plain
         }
     }
 
@@ -256,12 +308,15 @@ impl ViewState {
             ViewAction::Compare(comparison) => self.comparison = comparison,
             ViewAction::ShowChecker(true) => self.checkered.extend(&document.selection.ids),
             ViewAction::ShowChecker(false) => self.checkered.retain(|id| !document.selection.ids.contains(id)),
-            ViewAction::ProbePixel(pixel) => (self.probed_pixel, self.held_probe) = (Some(pixel), None),
+            ViewAction::ProbePixel(pixel) => self.probe_pixel(pixel, &document.posed()),
+            ViewAction::ToggleProbePin => self.toggle_probe_pin(&document.posed()),
+            ViewAction::ToggleOverlay(overlay) => self.toggle_overlay(overlay, scene.camera),
             ViewAction::TogglePresenting => self.is_presenting ^= true,
             ViewAction::ProbeLight(light) => self.probed_light = light,
             ViewAction::Clock(action) => self.clock.apply(action),
             ViewAction::StopProbing => {
                 self.probe_at(None);
+                self.probe_pin = None;
                 self.tool = Tool::default();
             }
         }
@@ -271,9 +326,13 @@ impl ViewState {
         self.camera.position.distance(self.camera.target).max(1e-6)
     }
 
-    /// Takes over whatever was edited in the scene's own camera.
+    /// Takes over whatever was edited in the scene's own camera, unless that is being watched from outside.
     pub(super) fn follow(&mut self, camera: Viewpoint) {
         let before = std::mem::replace(&mut self.scene_camera, camera);
+        if self.overlays.contains(&Overlay::Frustum) {
+            (self.camera.near, self.camera.far) = (None, None);
+            return;
+        }
         if (before.position, before.target, before.up) != (camera.position, camera.target, camera.up) {
             self.camera = camera;
         } else if before.lens != camera.lens {

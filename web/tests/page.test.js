@@ -52,13 +52,11 @@ const wall = (more) => `Scene(version: 1, camera: (position: (0, 3, 5)), ambient
 const lamp = (kind, shadows = true) =>
   `(transform: (translation: (1, 4, 1), rotation: (-80, 30, 0)), light: (kind: ${kind}, intensity: 0.5, shadows: ${shadows})),`;
 
-// Of its four lights, WebGL2 gives only two a shadow.
-const examples = readdirSync(path.join(site, "assets")).filter(
-  (name) => name.endsWith(".scene.ron") && (isWebGpu || name !== "shadows.scene.ron"),
-);
+// The page's clock runs, so what moves has no one image to compare.
+const examples = readdirSync(path.join(site, "assets")).filter((name) => name.endsWith(".scene.ron") && name !== "motion.scene.ron");
 
 test("the examples look as they do natively", (t) =>
-  withPage("bare&scene=samplers", SMALL, async (page) => {
+  withPage("bare&scene=magnification", SMALL, async (page) => {
     await stateOf(page);
     for (const name of examples) {
       await page.select("#examples", name);
@@ -67,7 +65,7 @@ test("the examples look as they do natively", (t) =>
   }));
 
 test("each kind of light casts its shadow, and many lamps shine", (t) =>
-  withPage("bare&scene=samplers", SMALL, async (page) => {
+  withPage("bare&scene=magnification", SMALL, async (page) => {
     const small = (index) =>
       `(transform: (translation: (${(index % 15) * 0.4 - 3}, 0.1, ${Math.floor(index / 15) * 0.4 - 3})), light: (kind: Point, range: 0.4, intensity: 0.3, shadows: false)),`;
     const cases = {
@@ -83,7 +81,7 @@ test("each kind of light casts its shadow, and many lamps shine", (t) =>
   }));
 
 test("every starter shader draws, and so do the outline and the retro look", () =>
-  withPage("bare&scene=samplers", SMALL, async (page) => {
+  withPage("bare&scene=magnification", SMALL, async (page) => {
     const starters = path.resolve("assets/shaders");
     // The page's clock runs, so each copy gets a time of its own that stands still.
     const still = (name) => {
@@ -97,7 +95,7 @@ test("every starter shader draws, and so do the outline and the retro look", () 
   }));
 
 test("lights that get no shadow map shine without one", { skip: isWebGpu }, () =>
-  withPage("bare&scene=samplers", SMALL, async (page) => {
+  withPage("bare&scene=magnification", SMALL, async (page) => {
     await stateOf(page);
     const lights = (spotCasts) => wall(lamp("Directional") + lamp("Spot()", spotCasts));
     await drop(page, [written("two.scene.ron", lights(true))]);
@@ -105,7 +103,7 @@ test("lights that get no shadow map shine without one", { skip: isWebGpu }, () =
   }));
 
 test("dropped models open with their side files, and a bad one is named", () =>
-  withPage("bare&scene=samplers", SMALL, async (page) => {
+  withPage("bare&scene=magnification", SMALL, async (page) => {
     phongsmith("render", path.join(site, "assets/lights.scene.ron"), "-o", path.join(scratch, "Paint #1.png"), "--size", "64x64");
     const model = written("my tile.obj", "mtllib t.mtl\nv -1 -1 0\nv 1 -1 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt .5 1\nusemtl A\nf 1/1 2/2 3/3");
     await dropAndShow(page, [model, written("t.mtl", "newmtl A\nKd 1 1 1\nmap_Kd Paint #1.png"), path.join(scratch, "Paint #1.png")]);
@@ -116,12 +114,12 @@ test("dropped models open with their side files, and a bad one is named", () =>
   }));
 
 test("a drag orbits, and a dropped picture is in the downloaded scene", () =>
-  withPage("scene=samplers", LARGE, async (page) => {
+  withPage("scene=magnification", LARGE, async (page) => {
     await stateOf(page);
     await drop(page, [written("ball.scene.ron", "Scene(version: 1, ambient: (1, 1, 1), nodes: [(name: \"Ball\", mesh: ())])")]);
     assert.equal(await stateOf(page), "shown");
     const plain = await photograph(page, "plain");
-    phongsmith("render", path.join(site, "assets/samplers.scene.ron"), "-o", path.join(scratch, "wood.png"), "--size", "64x64");
+    phongsmith("render", path.join(site, "assets/magnification.scene.ron"), "-o", path.join(scratch, "wood.png"), "--size", "64x64");
     await drop(page, [path.join(scratch, "wood.png")]);
     const painted = await photograph(page, "painted");
     assert.ok(differing(plain, painted) > 0.005);
@@ -146,7 +144,7 @@ test("the progress of loading is shown", async () => {
     const note = () => window.notices.add(document.getElementById("notice")?.textContent);
     new MutationObserver(note).observe(document, { childList: true, subtree: true });
   };
-  const page = await visit(browser, "bare&scene=samplers", SMALL, watch);
+  const page = await visit(browser, "bare&scene=magnification", SMALL, watch);
   await stateOf(page);
   const notices = await page.evaluate(() => [...window.notices]).finally(() => page.close());
   assert.ok(notices.filter((notice) => /^Loading \d+ of \d+ MB$/.test(notice)).length > 1, notices.join());

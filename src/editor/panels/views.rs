@@ -33,7 +33,7 @@ fn view_rows(form: &mut Form, context: &mut Context, views: &mut Vec<NamedView>,
     form.text("View note", "Takes the place of the scene's note", &mut views[index].note, 3);
     let mut next = None;
     let buttons = form.ui.horizontal_wrapped(|ui| {
-        if ui.button("Update").on_hover_text("Takes the viewport's camera, view, split and probe").clicked() {
+        if ui.button("Update").on_hover_text("Takes the viewport's camera, view, overlays, split and probe").clicked() {
             context.send(Action::SaveView(Some(index)));
         }
         [ui.add_enabled(index > 0, Button::new("Move up")).clicked(), ui.button("Delete view").clicked()]
@@ -63,7 +63,11 @@ impl Panel for Views {
             Form::show(ui, |form| {
                 form.text("Note", "The viewport shows it over the scene", &mut settings.note, 3);
                 form.ui.horizontal_wrapped(|ui| {
-                    if ui.button("Add this view").on_hover_text("Saves the camera, view, split and probe").clicked() {
+                    if ui
+                        .button("Add this view")
+                        .on_hover_text("Saves the camera, view, overlays, split and probe")
+                        .clicked()
+                    {
                         context.send(Action::SaveView(None));
                     }
                     if ui.button("Present").on_hover_text("Fills the window (F11). Page Down steps on").clicked() {

@@ -84,6 +84,11 @@ impl RenderClient {
         self.cached.get(target)
     }
 
+    /// The frame that has the probe's numbers, if there are any.
+    pub(in crate::editor) fn probed(&self) -> Option<&CachedFrame> {
+        self.cached(&FrameTarget::Probe).or(self.cached(&FrameTarget::Viewport))
+    }
+
     /// A preview of what the viewport wants, until the GPU has drawn its first frame.
     pub(in crate::editor) fn first_preview(&self) -> Option<TextureId> {
         self.first_preview.texture.as_ref().map(egui::TextureHandle::id)

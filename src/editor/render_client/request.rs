@@ -7,6 +7,8 @@ use crate::scene::{Scene, Viewpoint};
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::editor) enum FrameTarget {
     Viewport,
+    /// What a pinned probe's eye sees.
+    Probe,
     Comparison,
     ShadowMap,
     TestImage,

@@ -7,6 +7,7 @@ mod layouts;
 mod levels;
 mod panels;
 mod shaders;
+mod teaching;
 mod timeline;
 mod uv;
 

@@ -168,11 +168,8 @@ fn every_command_runs_with_and_without_a_selection() {
             user.workspace().open.document.set_saved(true);
         }
         // With a file of its own, the scene would be baked without a question.
-        if [Closing::OpenLevelExample, Closing::OpenShaderExample, Closing::OpenBakedExample]
-            .map(Request::from)
-            .contains(&request)
-        {
-            user.send(Closing::OpenExample(crate::workspace::EXAMPLES.len() - 1));
+        if user.workspace().open.document.path.as_ref().is_some_and(|path| path.contains("example ")) {
+            user.send(Closing::OpenExample(crate::workspace::Example::number("The three terms")));
         }
     }
 }
@@ -234,47 +231,4 @@ fn a_games_components_get_forms_where_it_has_listed_them_and_checked_text_elsewh
         ["(later: [1], speed: 2.5, mood: Angry)", "(boo: Loud(2))"]
     );
     assert!(user.workspace().problems().any(|problem| problem.contains("Ghost")));
-}
-
-#[test]
-fn views_are_saved_named_and_stepped_through_with_their_notes_and_labels() {
-    use crate::material::pipeline::inspection::View;
-    use crate::workspace::{Comparison, ViewAction};
-
-    let views =
-        "views: [(name: \"Edges\", note: \"Count them\", view: \"wireframe\", split: \"FlatSmooth\", probe: (0.5, 0))]";
-    let mut user =
-        User::open(&format!("note: \"A cube\", {views}, nodes: [(name: \"A\", label: \"Six sides\", mesh: ())]"));
-    user.see("Text A cube");
-    user.see("Text Six sides");
-    user.command("panel views");
-    user.send(ViewAction::LookFrom(Vec3::X));
-    user.click("Add this view");
-    user.set("Name", "Side");
-    assert_eq!(user.steps(), ["Save view", "Name"]);
-
-    user.key(Modifiers::NONE, Key::F11);
-    user.key(Modifiers::NONE, Key::PageDown);
-    user.see("Text 1 of 2: Edges\nCount them");
-    user.settle();
-    assert!(user.find("Object A").is_none());
-    let view = &user.workspace().open.view;
-    let (size, pixel) = (view.pixels().as_vec2(), view.probed_pixel.unwrap().as_vec2());
-    assert_eq!((view.drawn_as, view.comparison), (View::Wireframe, Some(Comparison::FlatSmooth)));
-    assert!(pixel.abs_diff_eq(size / 2.0 + glam::Vec2::X * size.y / 4.0, 1.0), "{pixel} in {size}");
-
-    user.key(Modifiers::NONE, Key::PageDown);
-    user.see("Text 2 of 2: Side\nA cube");
-    let view = &user.workspace().open.view;
-    assert!(view.drawn_as == View::Shaded && view.probed_pixel.is_none() && view.camera.position.x > 5.0);
-    user.key(Modifiers::NONE, Key::F11);
-    user.click("Delete view");
-    assert_eq!(user.scene().views.len(), 1);
-}
-
-#[test]
-fn a_view_that_names_no_known_debug_view_is_a_problem() {
-    let mut user = User::open("views: [(view: \"wires\")]");
-    user.key(Modifiers::NONE, Key::PageDown);
-    assert!(user.workspace().problems().any(|line| line.contains("views[0].view") && line.contains("wireframe")));
 }

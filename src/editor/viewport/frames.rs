@@ -10,8 +10,10 @@ use super::split::Split;
 use crate::editor::context::Context;
 use crate::editor::render_client::{FrameRequest, FrameTarget};
 use crate::editor::theme;
+use crate::geometry::frustum::Frustum;
+use crate::material::pipeline::inspection::ShaderOverlays;
 use crate::renderer::{Outline, RenderRequest, SceneSlot};
-use crate::workspace::PanelKind;
+use crate::workspace::{Overlay, PanelKind};
 
 /// What a frame may take while things move. The window's own drawing takes the rest of a frame.
 const BUDGET: f32 = 0.03;
@@ -80,7 +82,12 @@ pub(super) fn request_frame(
     let Some(drawable) = &workspace.open.drawable else { return };
     let drawable = &isolation.shown(drawable, view.isolated_from.as_ref());
     let is_probed = |pixel: &glam::UVec2| workspace.is_in_sight(PanelKind::Probe) && pixel.cmplt(view.pixels()).all();
-    let probed_pixel = view.probed_pixel.filter(is_probed);
+    let probed_pixel = view.probed_pixel.filter(|pixel| is_probed(pixel) && view.probe_pin.is_none());
+    let overlays = ShaderOverlays {
+        has_wireframe: view.overlays.contains(&Overlay::Wireframe),
+        frustum: (view.overlays.contains(&Overlay::Frustum))
+            .then(|| Frustum::new(&drawable.scene().camera, view.size.max(glam::Vec2::ONE)).planes()),
+    };
     let (full_shadow, shows_grid) = (drawable.scene().shadows.size, context.preferences.shows_grid);
     let times_passes = context.renderer.times_passes;
     // A scene that stands still is not drawn again as the clock runs.
@@ -103,6 +110,8 @@ pub(super) fn request_frame(
             is_transparent: false,
             outline: Some(Outline { nodes: workspace.open.document.selection.ids.clone(), width: outline_width }),
             shows_grid,
+            shows_normals: view.overlays.contains(&Overlay::Normals),
+            overlays,
             probed_pixel,
             shadow_map_of: None,
             stays_on_gpu: probed_pixel.is_none(),
@@ -119,6 +128,13 @@ pub(super) fn request_frame(
         Some([left, right]) => (left, Some(right)),
         None => (drawable.clone(), None),
     };
+    match view.probe_pin.and_then(|pin| Some((pin.camera, pin.pixel(&workspace.posed(), view.pixels())?))) {
+        Some((camera, pixel)) => {
+            let request = request_of(main.clone(), SceneSlot::Probe, Some(pixel), None);
+            context.renderer.want(FrameTarget::Probe, FrameRequest { camera, ..request });
+        }
+        None => context.renderer.give_up(&FrameTarget::Probe),
+    }
     // A frame that was slow to come is not followed by a draft of the same view.
     let sharp = request_of(main.clone(), SceneSlot::Main, probed_pixel, None);
     let is_shown_sharp =

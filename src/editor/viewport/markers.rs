@@ -19,7 +19,11 @@ pub(super) fn show(ui: &Ui, screen: &Screen, workspace: &Workspace) {
     for own in workspace.posed().markers() {
         show_marker(ui, screen, own, workspace.open.document.selection.holds(&own.node));
     }
-    show_camera(ui, screen, &workspace.scene().camera, &workspace.open.view.camera);
+    let view = &workspace.open.view;
+    show_camera(ui, screen, (&workspace.scene().camera, "the scene's camera"), &view.camera);
+    if let Some(pin) = view.probe_pin.filter(|pin| pin.camera != workspace.scene().camera) {
+        show_camera(ui, screen, (&pin.camera, "the probe's eye"), &view.camera);
+    }
 }
 
 fn show_icon(ui: &Ui, at: egui::Pos2, symbol: &str, color: Color32) {
@@ -55,7 +59,7 @@ fn show_marker(ui: &Ui, screen: &Screen, own: &ResolvedNode, is_selected: bool) 
 }
 
 /// A small pyramid of view. There is none while the view is from about the same place.
-fn show_camera(ui: &Ui, screen: &Screen, camera: &Viewpoint, view: &Viewpoint) {
+fn show_camera(ui: &Ui, screen: &Screen, (camera, name): (&Viewpoint, &str), view: &Viewpoint) {
     let is_apart = camera.position.distance(view.position) > 0.2 * camera.position.distance(camera.target);
     let Some(at) = screen.project(camera.position).filter(|_| is_apart) else { return };
     let size = Vec3::splat(screen.length_at(camera.position, 45.0));
@@ -67,5 +71,5 @@ fn show_camera(ui: &Ui, screen: &Screen, camera: &Viewpoint, view: &Viewpoint) {
     pen.path(corners);
     corners[1..].iter().for_each(|corner| pen.path([Vec3::ZERO, *corner]));
     show_icon(ui, at, icon::VIDEO_CAMERA, PLAIN);
-    mark(ui, at, "camera", "Icon of the scene's camera");
+    mark(ui, at, name, &format!("Icon of {name}"));
 }

@@ -3,6 +3,7 @@
 use egui::{Align2, Pos2, Rect, Ui, vec2};
 
 use super::screen::{Screen, mark, sized_caption};
+use crate::material::pipeline::inspection::View;
 use crate::resolve::{ResolvedNode, ResolvedScene};
 use crate::workspace::Workspace;
 
@@ -39,7 +40,9 @@ pub(super) fn show(ui: &Ui, screen: &Screen, workspace: &Workspace) {
     let note = named.map(|(_, own)| &own.note).filter(|note| !note.is_empty()).unwrap_or(&scene.note);
     let lines = Vec::from_iter(title.iter().chain([note]).map(String::as_str).filter(|line| !line.is_empty()));
     if !lines.is_empty() {
-        write(screen.rect.center_bottom() - vec2(0.0, 12.0), Align2::CENTER_BOTTOM, &lines.join("\n"));
+        // A debug view has its legend there.
+        let margin = if view.drawn_as == View::Shaded { 12.0 } else { 64.0 };
+        write(screen.rect.center_bottom() - vec2(0.0, margin), Align2::CENTER_BOTTOM, &lines.join("\n"));
     }
     if view.is_presenting {
         let keys = "Page Down and Page Up step through the views. F11 ends";

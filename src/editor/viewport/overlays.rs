@@ -1,4 +1,4 @@
-//! What is drawn over the frame: the projector, selected faces and the probe's vectors.
+//! What is drawn over the frame: projectors, frustums, selected faces and the probe's vectors.
 
 use egui::{Align2, Color32, FontId, Stroke, Ui, vec2};
 use glam::Affine3A;
@@ -8,8 +8,13 @@ use super::screen::{Screen, caption};
 use crate::editor::context::Context;
 use crate::editor::render_client::FrameTarget;
 use crate::editor::theme;
+use crate::geometry::frustum::Frustum;
 use crate::renderer::Probe;
-use crate::workspace::{PanelKind, Projector, Workspace};
+use crate::scene::Viewpoint;
+use crate::workspace::{Overlay, PanelKind, Projector, Workspace};
+
+/// The most projectors that the overlay draws.
+const MAX_PROJECTORS: usize = 200;
 
 pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
     let workspace = context.workspace;
@@ -35,10 +40,21 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
             Pen::new(ui, screen, Affine3A::IDENTITY, (1.5, theme::HOVERED)).cuboid(*corners);
         }
     }
-    if let Some(probe) = image_of(FrameTarget::Viewport).and_then(|image| image.probe.as_ref()) {
+    let view = &workspace.open.view;
+    if view.overlays.contains(&Overlay::Projectors) {
+        show_projectors(ui, screen, workspace);
+    }
+    if view.overlays.contains(&Overlay::Frustum) {
+        show_frustum(ui, screen, &workspace.scene().camera);
+    }
+    if let Some(probe) = context.renderer.probed().and_then(|cached| cached.image.probe.as_ref()) {
+        if let Some(pin) = view.probe_pin {
+            let eye = probe.position + probe.to_eye * pin.camera.position.distance(probe.position);
+            Pen::new(ui, screen, Affine3A::IDENTITY, (1.0, Color32::from_white_alpha(90))).path([probe.position, eye]);
+        }
         Pen::new(ui, screen, Affine3A::IDENTITY, (1.0, Color32::WHITE))
             .path([0, 1, 2, 0].map(|corner| probe.corners[corner]));
-        show_vectors(ui, screen, probe, workspace.open.view.probed_light);
+        show_vectors(ui, screen, probe, view.probed_light, if view.probe_pin.is_some() { 130.0 } else { 85.0 });
     }
     if workspace.open.view.isolated_from.is_some() {
         caption(ui, screen.rect.center_top() + vec2(0.0, 10.0), Align2::CENTER_TOP, "Isolated. Shift+H shows the rest");
@@ -51,6 +67,35 @@ pub(super) fn show(ui: &Ui, screen: &Screen, context: &Context) {
     if is_empty && workspace.jobs.is_idle() {
         let text = "Add an object from the Add menu, or drop a model here.";
         caption(ui, screen.rect.center_bottom() - vec2(0.0, 40.0), Align2::CENTER_BOTTOM, text);
+    }
+}
+
+fn show_projectors(ui: &Ui, screen: &Screen, workspace: &Workspace) {
+    let posed = workspace.posed();
+    let projected = posed.objects().filter(|object| object.mesh.mapping.projection.has_projector());
+    for object in projected.filter(|object| !workspace.open.view.hides(object.node.id())).take(MAX_PROJECTORS) {
+        let mapping = &object.mesh.mapping;
+        let place = mapping.world_from_space(object.world_from_object) * mapping.projector.matrix();
+        Pen::new(ui, screen, place, (1.2, theme::PROJECTOR)).projector(mapping);
+    }
+}
+
+/// Without a far plane it is drawn to twice the target's distance, and left open.
+fn show_frustum(ui: &Ui, screen: &Screen, camera: &Viewpoint) {
+    let frustum = Frustum::new(camera, glam::Vec2::new(screen.rect.width(), screen.rect.height()));
+    let end = camera.far.unwrap_or(2.0 * camera.position.distance(camera.target));
+    let [at_eye, near, far] = [0.0, camera.near.unwrap_or(0.0), end].map(|depth| frustum.section(depth));
+    let pen = |strength: f32| Pen::new(ui, screen, Affine3A::IDENTITY, (1.5, theme::HOVERED.gamma_multiply(strength)));
+    for corner in 0..4 {
+        pen(0.3).path([at_eye[corner], near[corner]]);
+        pen(1.0).path([near[corner], far[corner]]);
+    }
+    for (name, depth, section) in [("near", camera.near, near), ("far", camera.far, far)] {
+        let Some(depth) = depth else { continue };
+        pen(1.0).path([0, 1, 2, 3, 0].map(|corner| section[corner]));
+        if let Some(at) = screen.project(section[2].midpoint(section[3])) {
+            caption(ui, at - vec2(0.0, 6.0), Align2::CENTER_BOTTOM, &format!("{name} {depth:.2}"));
+        }
     }
 }
 
@@ -93,7 +138,7 @@ fn show_seams(ui: &Ui, screen: &Screen, workspace: &Workspace, world_from_object
 }
 
 /// N and V, and L, R and H of one light.
-fn show_vectors(ui: &Ui, screen: &Screen, probe: &Probe, light: usize) {
+fn show_vectors(ui: &Ui, screen: &Screen, probe: &Probe, light: usize, points: f32) {
     let mut vectors = vec![("N", probe.normal, Color32::from_rgb(110, 160, 255)), ("V", probe.to_eye, Color32::WHITE)];
     if let Some(factors) = probe.lights.get(light).or(probe.lights.first()).and_then(|light| light.factors) {
         let to_light = factors.to_light;
@@ -103,7 +148,7 @@ fn show_vectors(ui: &Ui, screen: &Screen, probe: &Probe, light: usize) {
     }
     let Some(from) = screen.project(probe.position) else { return };
     for (name, direction, color) in vectors {
-        let Some(to) = screen.project(probe.position + direction * screen.length_at(probe.position, 85.0)) else {
+        let Some(to) = screen.project(probe.position + direction * screen.length_at(probe.position, points)) else {
             continue;
         };
         ui.painter().line_segment([from, to], Stroke::new(4.0, Color32::from_black_alpha(140)));

@@ -12,10 +12,10 @@ use super::split::Split;
 use super::tool::{ToolInput, ViewportTool};
 use super::{axes, legend, markers, notes, overlays, toolbar, tools};
 use crate::editor::context::Context;
-use crate::editor::menus;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::editor::render_client::FrameTarget;
+use crate::editor::{gallery, menus};
 use crate::geometry::Eye;
 use crate::inspector::widgets::name_widget;
 use crate::workspace::{ClockAction, Event, ViewAction};
@@ -105,6 +105,7 @@ impl Panel for Viewport {
         if let Some(comparison) = view.comparison {
             self.split.show(ui, rect, comparison, view.reference.as_ref());
         }
+        gallery::show_offer(ui, rect, context);
     }
 
     /// The clock waits for each frame and for its shaders, so a slow driver skips frames and lags in nothing.

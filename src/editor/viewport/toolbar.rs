@@ -13,7 +13,7 @@ use crate::editor::{menus, transport};
 use crate::inspector::Form;
 use crate::inspector::widgets::name_widget;
 use crate::material::pipeline::inspection::View;
-use crate::workspace::{Comparison, Pivot, Projector, Purpose, Snap, SnapMode, ViewAction};
+use crate::workspace::{Comparison, Overlay, Pivot, Projector, Purpose, Snap, SnapMode, ViewAction};
 
 fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewAction, tip: &str) {
     let Some(command) = context.commands.command(&action.into()) else { return };
@@ -78,6 +78,10 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context) {
     let title = format!("{} {}", context.workspace.open.view.drawn_as.label(), icon::CARET_DOWN);
     let view = ui.menu_button(title, |ui| menus::show_items(ui, context, views));
     name_widget(&view.response.on_hover_text("What is drawn"), "View mode");
+    let overlays = Overlay::ALL.map(ViewAction::ToggleOverlay);
+    let overlays =
+        ui.menu_button(format!("Overlays {}", icon::CARET_DOWN), |ui| menus::show_items(ui, context, overlays));
+    name_widget(&overlays.response.on_hover_text("What is drawn over it"), "Overlay choice");
     let comparisons = [None]
         .into_iter()
         .chain(Comparison::ALL.map(Some))

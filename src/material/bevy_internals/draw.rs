@@ -210,6 +210,8 @@ impl FrameInputs<'_, '_> {
             max_textures: self.device.limits().max_sampled_textures_per_shader_stage.min(64) as u8,
             view: self.inspection.view,
             probes: self.inspection.probed_pixel.is_some(),
+            overlays_wireframe: self.inspection.overlays.has_wireframe,
+            overlays_frustum: self.inspection.overlays.frustum.is_some(),
             masks_per_sample: self.inspection.keeps_alpha,
         }
     }

@@ -55,6 +55,7 @@ struct FrameUniform {
     max_color: f32,
     probed_pixel: Vec2,
     depth_range: Vec2,
+    frustum: [Vec4; 6],
     probes: [ProbeUniform; MAX_PROBES],
     shadows: [ShadowUniform; limits::SHADOW_LIGHTS],
     lights: [LightUniform; limits::LIGHTS],
@@ -202,6 +203,7 @@ fn prepare_frames(
                 .filter(|_| captured.is_none())
                 .map_or(Vec2::NEG_ONE, |at| at.as_vec2()),
             depth_range: inspection.depth_range,
+            frustum: inspection.overlays.frustum.unwrap_or_default().map(|own| own.with_w(own.dot(eye.extend(1.0)))),
             shadows: [ShadowUniform::absent(); limits::SHADOW_LIGHTS],
             lights: [LightUniform::default(); limits::LIGHTS],
         };

@@ -62,13 +62,14 @@ impl Map {
             is_filtered: settings.sampler.is_none_or(|sampler| !sampler.filter.is_blocky()).into(),
             off_centre: 0.0,
             poles: Vec2::ZERO,
-            anisotropy: settings
-                .sampler
-                .filter(|sampler| sampler.filter == Filter::Trilinear)
-                .map_or(1, |sampler| sampler.anisotropy.clamp(1, 16))
-                .into(),
+            anisotropy: anisotropy(settings),
         }
     }
+}
+
+fn anisotropy(settings: &MapSettings) -> f32 {
+    let trilinear = settings.sampler.filter(|sampler| sampler.filter == Filter::Trilinear);
+    trilinear.map_or(1, |sampler| sampler.anisotropy.clamp(1, 16)).into()
 }
 
 fn map_transform(settings: &MapSettings) -> Affine2 {
@@ -103,6 +104,7 @@ struct Watched {
     transform: UvTransform,
     size: Vec2,
     last_level: f32,
+    anisotropy: f32,
 }
 
 impl Watched {
@@ -114,9 +116,10 @@ impl Watched {
                 transform: map_transform(&material.slots[slot]).into(),
                 size: image.size_2d().as_vec2(),
                 last_level: if has_mips { (image.texture_descriptor.mip_level_count - 1) as f32 } else { 0.0 },
+                anisotropy: anisotropy(&material.slots[slot]),
             };
         }
-        Self { transform: Affine2::IDENTITY.into(), size: Vec2::ZERO, last_level: 0.0 }
+        Self { transform: Affine2::IDENTITY.into(), size: Vec2::ZERO, last_level: 0.0, anisotropy: 1.0 }
     }
 }
 

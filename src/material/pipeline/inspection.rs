@@ -28,9 +28,18 @@ pub(crate) enum View {
     LightProbes,
 }
 
+/// What the shaders draw over a view.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct ShaderOverlays {
+    pub(crate) has_wireframe: bool,
+    /// Planes in the world, each positive inside. What lies outside any of them is tinted.
+    pub(crate) frustum: Option<[Vec4; 6]>,
+}
+
 #[derive(Resource, ExtractResource, Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Inspection {
     pub(crate) view: View,
+    pub(crate) overlays: ShaderOverlays,
     /// The distances that the depth view shows as white and black.
     pub(crate) depth_range: Vec2,
     pub(crate) probed_pixel: Option<UVec2>,
@@ -46,6 +55,8 @@ impl Inspection {
 
     /// Whether meshes must be drawn with a vertex for each corner.
     pub(crate) fn needs_corners(&self) -> bool {
-        self.probed_pixel.is_some() || matches!(self.view, View::Wireframe | View::Barycentric)
+        self.probed_pixel.is_some()
+            || self.overlays.has_wireframe
+            || matches!(self.view, View::Wireframe | View::Barycentric)
     }
 }

@@ -33,9 +33,22 @@ pub(crate) struct FrameKey {
     pub(crate) max_textures: u8,
     pub(crate) view: View,
     pub(crate) probes: bool,
+    pub(crate) overlays_wireframe: bool,
+    pub(crate) overlays_frustum: bool,
     /// Whether an alpha mask is tested at each sample. Alpha to coverage is cheaper, but leaves the alpha of edges too
     /// low.
     pub(crate) masks_per_sample: bool,
+}
+
+impl FrameKey {
+    fn is_overlaid(&self) -> bool {
+        self.overlays_wireframe || self.overlays_frustum
+    }
+
+    /// Whether the shader needs more of a mesh than shading it takes.
+    fn is_inspected(&self) -> bool {
+        self.probes || self.view != View::Shaded || self.is_overlaid()
+    }
 }
 
 /// A material on its way from Bevy to `draw`, which has the device and the images to bind it with.
@@ -282,8 +295,7 @@ impl PhongKey {
         needs_normals: bool,
         (is_skinned, is_lightmapped): (bool, bool),
     ) -> Vec<(&'static str, MeshVertexAttribute, u32)> {
-        let (displaces, inspects) =
-            (self.has(Slot::Displacement), self.frame.view != View::Shaded || self.frame.probes);
+        let (displaces, inspects) = (self.has(Slot::Displacement), self.frame.is_inspected());
         let has_maps = self.is_mapped();
         // Without a second set, a map that asks for it reads the first, past the mapping.
         let reads_first_set = match self.maps[Slot::Normal as usize] & SECOND_UVS {
@@ -325,7 +337,7 @@ impl PhongKey {
         let has_solids = self.maps.iter().any(|code| code >> PATTERN_SHIFT != 0);
         let projects =
             (self.mapping != MESH_UVS && self.is_mapped()) || (self.layer_mapping != MESH_UVS && self.has(Slot::Layer));
-        let is_inspected = frame.probes || frame.view != View::Shaded;
+        let is_inspected = frame.is_inspected();
         let mappings = [Some(self.mapping), self.has(Slot::Layer).then_some(self.layer_mapping)].into_iter().flatten();
         let is_multisampled = pass.samples > 1 && !pass.is_prepass;
         let reads_own_uvs = mappings.clone().any(|code| code == MESH_UVS) || has("HAS_SECOND_UVS");
@@ -390,6 +402,9 @@ impl PhongKey {
             ("AREA_LIGHTS", true),
             ("PROBE", frame.probes),
             ("INSPECTED", is_inspected),
+            ("OVERLAID", frame.is_overlaid()),
+            ("WIREFRAME_OVERLAY", frame.overlays_wireframe && has("HAS_CORNERS")),
+            ("FRUSTUM_OVERLAY", frame.overlays_frustum),
         ];
         let mut numbers = vec![
             ("MAPPING".to_owned(), self.mapping),

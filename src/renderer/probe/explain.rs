@@ -5,40 +5,17 @@ use bevy::render::view::ExtractedView;
 
 use super::hooks;
 use super::pass::{self, Fragment, RecordedLight};
-use super::report::{BakedTerms, LevelRead, LightFactors, LightTerms, Probe, Surface, Texel, Vertex};
+use super::report::{BakedTerms, LightFactors, LightTerms, Probe, ShadowTest, Surface, Vertex};
+use super::texels::{footprint, level_reads};
 use crate::material::bevy_internals::frame::Frame;
 use crate::material::lights::gather::GatheredLights;
 use crate::renderer::error::RenderError;
 use crate::renderer::request::RenderRequest;
 use crate::resolve::ResolvedObject;
 use crate::resolve::displacement::{displaced, hooked_vertices};
-use crate::scene::{Alpha, Filter, LightKind, Map, Shading, Slot};
+use crate::scene::{Alpha, LightKind, Shading, Slot};
 use crate::shader::Hook;
 use crate::sync::SceneSync;
-use crate::texture::Texture;
-
-/// Which texels the shader's coordinates and level stand for. A GPU does not report them.
-fn level_reads(texture: &Texture, map: &Map, uv: Vec2, mip_level: f32) -> Vec<LevelRead> {
-    let (first, rest) = (mip_level as usize, mip_level.fract());
-    let levels = [(first, 1.0 - rest), (first + 1, rest)]
-        .into_iter()
-        .filter(|(level, share)| *share > 0.0 && (*level == 0 || map.filter.has_mips()));
-    let filter = if mip_level > 0.0 && map.filter.has_mips() { Filter::Trilinear } else { map.filter };
-    let read = |(index, share): (usize, f32)| {
-        let level = texture.levels.get(index)?;
-        let texel = |(place, weight): (Option<UVec2>, f32)| {
-            let value = place.map_or(map.border, |at| level.texel(at));
-            Texel { place, value, shown: level.shown(value), weight }
-        };
-        Some(LevelRead {
-            level: index,
-            size: level.size,
-            share,
-            texels: level.footprint(uv, filter, map.wrap).map(texel),
-        })
-    };
-    levels.filter_map(read).collect()
-}
 
 pub(in crate::renderer) fn read(
     world: &World,
@@ -107,7 +84,13 @@ fn explain(
         });
         let ends = map.map(|map| &map.far_bounds).filter(|ends| !ends.is_empty());
         let is_gouraud = material.shading == Shading::Gouraud;
+        let test = fragment.shadow_tests.get(index).filter(|test| test.is_recorded > 0.0 && mesh.receive_shadows);
         LightTerms {
+            shadow_test: test.map(|test| ShadowTest {
+                depth: test.depth,
+                map_depth: test.map_depth,
+                gap: (test.map_depth > 0.0).then_some(test.gap),
+            }),
             cascade: ends.map(|ends| (1 + ends.iter().filter(|end| **end <= fragment.depth).count(), ends.len())),
             name: node
                 .map_or(if is_gouraud { "Lights summed at the vertices" } else { "The other lights" }, |node| {
@@ -169,6 +152,9 @@ fn explain(
         buffer_depth: fragment.buffer_depth,
         uv: fragment.uv,
         mip_level: fragment.mip_level,
+        footprint: watched
+            .as_ref()
+            .and_then(|(_, texture, map)| footprint(texture, map, fragment.watched_uv, fragment.watched_steps)),
         reads: watched
             .map(|(slot, texture, map)| (slot, level_reads(&texture, map, fragment.watched_uv, fragment.mip_level))),
         is_blinn: material.highlight == crate::scene::Highlight::Blinn,

@@ -4,7 +4,8 @@ mod explain;
 mod hooks;
 mod pass;
 mod report;
+mod texels;
 
 pub(super) use explain::read;
 pub(super) use pass::{plugin, probe_pass};
-pub(crate) use report::{LightTerms, Probe};
+pub(crate) use report::{Footprint, LightTerms, Probe};

@@ -56,6 +56,9 @@ pub(super) struct Fragment {
     pub(super) surfaces: [[f32; 28]; 2],
     /// The normal and the lit colour of each corner.
     pub(super) corners: [[Vec4; 2]; 3],
+    pub(super) shadow_tests: [RecordedShadowTest; limits::SHADOW_LIGHTS],
+    /// How `watched_uv` changes to the next pixel on the right, and below.
+    pub(super) watched_steps: [Vec2; 2],
     pub(super) lights: [RecordedLight; limits::LIGHTS],
     pub(super) summed_lights: RecordedLight,
 }
@@ -72,6 +75,15 @@ pub(super) struct RecordedLight {
     pub(super) diffuse: Vec3,
     pub(super) shadow: f32,
     pub(super) specular: Vec3,
+    pub(super) is_recorded: f32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct RecordedShadowTest {
+    pub(super) depth: f32,
+    pub(super) map_depth: f32,
+    pub(super) gap: f32,
     pub(super) is_recorded: f32,
 }
 

@@ -14,8 +14,20 @@ pub(crate) struct LightTerms {
     pub(crate) shadow: f32,
     /// Which of a directional light's shadow maps was read, from 1, and how many it has.
     pub(crate) cascade: Option<(usize, usize)>,
+    /// None where no shadow map covers the point.
+    pub(crate) shadow_test: Option<ShadowTest>,
     pub(crate) diffuse: Vec3,
     pub(crate) specular: Vec3,
+}
+
+/// The comparison in the middle of the shadow filter. Depths are 1 at the light's near plane, and fall with distance.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ShadowTest {
+    /// The point's, after the bias has lifted it.
+    pub(crate) depth: f32,
+    pub(crate) map_depth: f32,
+    /// How much nearer to the light the map's surface is, along the map's axis. None if the texel is empty.
+    pub(crate) gap: Option<f32>,
 }
 
 /// The factors of one light's terms. For an area light, these are of its centre.
@@ -46,6 +58,19 @@ pub(crate) struct LevelRead {
     pub(crate) size: UVec2,
     pub(crate) share: f32,
     pub(crate) texels: [Texel; 4],
+}
+
+/// The parallelogram that the pixel covers on a texture, with the texels around it.
+#[derive(Clone, Debug)]
+pub(crate) struct Footprint {
+    /// Its two sides in texels of level 0, with y going down.
+    pub(crate) sides: [Vec2; 2],
+    /// The level that `texels` are from. It is the finest at which the footprint fits them.
+    pub(crate) level: usize,
+    /// A square of texels, in rows from the top.
+    pub(crate) texels: Vec<[u8; 4]>,
+    /// Its corners, in those texels from their top left.
+    pub(crate) corners: [Vec2; 4],
 }
 
 /// A corner of the probed triangle, on its way from the mesh to the image.
@@ -126,6 +151,7 @@ pub(crate) struct Probe {
     pub(crate) mip_level: f32,
     /// The material's first texture, and what was read from it.
     pub(crate) reads: Option<(Slot, Vec<LevelRead>)>,
+    pub(crate) footprint: Option<Footprint>,
     pub(crate) is_blinn: bool,
     pub(crate) shininess: f32,
     /// The sum of the terms, after any fog.

@@ -9,6 +9,7 @@ mod levels;
 mod lighting;
 mod maps;
 mod motion;
+mod overlays;
 mod pipelines;
 mod probe;
 mod reflections;

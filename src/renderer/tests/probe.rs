@@ -4,7 +4,7 @@ use glam::IVec2;
 
 use super::*;
 use crate::geometry::raster::{Fill, ScreenTriangle};
-use crate::scene::ToneMapping;
+use crate::scene::{ColorSpace, ToneMapping};
 
 #[test]
 fn terms_add_up_to_the_pixel_and_weights_rebuild_the_position() {
@@ -15,7 +15,7 @@ fn terms_add_up_to_the_pixel_and_weights_rebuild_the_position() {
         .filter(|path| path.extension().is_some_and(|ending| ending == "ron"))
     {
         let mut scene = Scene::read_at(&crate::io::open::whole_path(&entry), &std::fs::read(&entry).unwrap()).unwrap();
-        (scene.tone_mapping, scene.shadows.size) = (ToneMapping::Off, 256);
+        (scene.tone_mapping, scene.color_space, scene.shadows.size) = (ToneMapping::Off, ColorSpace::Linear, 256);
         let (request, mut hits) = (RenderRequest { size: UVec2::new(96, 60), ..request_of(scene) }, 0);
         // Drawn without the probe, so that the probe cannot agree only with itself.
         let plain = draw(&request).pixels;
@@ -144,4 +144,41 @@ fn each_corner_is_followed_to_its_pixel_and_lit_and_what_lost_the_depth_test_is_
         Vec::from_iter(probe.hidden.iter().map(|own| (&*own.name, own.depth.floor()))),
         [("-2", 5.0), ("-4", 7.0)]
     );
+}
+
+#[test]
+fn the_shadow_test_finds_the_caster_at_its_distance_under_each_kind_of_light() {
+    let caster = "(transform: (translation: (0.5, 0, 1), rotation: (90, 0, 0)), mesh: (source: Plane(size: (1, 1))))";
+    for kind in ["Directional", "Point", "Spot()"] {
+        let light =
+            format!("(transform: (translation: (0, 0, 3)), light: (kind: {kind}, shadows: true, shadow_bias: 0))");
+        // The eye is between the caster and the wall.
+        let scene = wall(MATTE, "", &format!("{caster}, {light}"))
+            .replace("(0, 0, 5), target: (0, 0, 0),", "(0, 0, 0.5), target: (0, 0, 0), near: 0,");
+        let [lit, shadowed] = [16, 48].map(|x| {
+            let probe = draw(&RenderRequest { probed_pixel: Some(UVec2::new(x, 32)), ..request(&scene) }).probe;
+            probe.unwrap().lights[0].shadow_test.unwrap()
+        });
+        assert!(lit.gap.is_none_or(|gap| gap.abs() < 0.01), "{kind}: {lit:?}");
+        assert!(
+            shadowed.map_depth > shadowed.depth && (shadowed.gap.unwrap() - 1.0).abs() < 0.01,
+            "{kind}: {shadowed:?}"
+        );
+    }
+}
+
+#[test]
+fn the_footprint_is_the_pixel_in_texels_and_anisotropy_lowers_the_mip_level() {
+    // A pixel covers 1/64 of 512 texels, times the scale.
+    for (anisotropy, covered) in [(1, 16.0f32), (4, 4.0), (16, 2.0)] {
+        let map = format!("diffuse_map: (source: Checker(), scale: (2, 0.25), anisotropy: {anisotropy})");
+        let request = RenderRequest { probed_pixel: Some(UVec2::new(20, 20)), ..request(&wall(&map, "", "")) };
+        let probe = draw(&request).probe.unwrap();
+        let footprint = probe.footprint.unwrap();
+        assert!((probe.mip_level - covered.log2()).abs() < 1e-3, "{} at {anisotropy}", probe.mip_level);
+        assert!(footprint.sides[0].abs_diff_eq(vec2(16.0, 0.0), 0.01), "{:?}", footprint.sides);
+        assert!(footprint.sides[1].abs_diff_eq(vec2(0.0, 2.0), 0.01), "{:?}", footprint.sides);
+        let side = footprint.texels.len().isqrt() as f32;
+        assert!(footprint.corners.iter().all(|at| at.min_element() > 0.0 && at.max_element() < side));
+    }
 }

@@ -9,6 +9,7 @@ use naga::{Expression, Module, Statement, TypeInner};
 
 use super::pipelines::covering_requests;
 use super::*;
+use crate::material::pipeline::inspection::ShaderOverlays;
 
 /// What Bevy defines there.
 const WEBGL2_DEFINITIONS: [&str; 5] = [
@@ -160,6 +161,8 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
         requests.extend(
             covering[..4].iter().map(|request| RenderRequest { probed_pixel: Some(UVec2::ONE), ..request.clone() }),
         );
+        let overlays = ShaderOverlays { has_wireframe: true, frustum: Some([Vec4::W; 6]) };
+        requests.push(RenderRequest { overlays, ..request(&wall("", "", "")) });
         let local_lights = "(light: (kind: Area(), shadows: true)), (light: (kind: Spot(), shadows: true)),".repeat(5);
         requests.push(request(&(wall("", "", &local_lights) + "shadows: (size: 16, filter: Hard)")));
         let more = [

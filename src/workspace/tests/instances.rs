@@ -235,6 +235,8 @@ fn equal_textures_of_different_sources_are_held_and_counted_once() {
 #[test]
 fn the_example_level_opens_with_its_kit() {
     let mut desk = Desk::open("");
-    desk.act(Action::File(FileAction::Close(Closing::OpenLevelExample)));
+    desk.act(Action::File(FileAction::Close(Closing::OpenExample(crate::workspace::Example::number(
+        "Dungeon from a kit",
+    )))));
     assert_eq!((desk.places("Flame").len(), desk.workspace.problems().collect::<Vec<_>>()), (3, vec![]));
 }

@@ -80,7 +80,7 @@ fn a_cancelled_bake_changes_nothing() {
 #[test]
 fn the_example_room_has_a_bake_that_fits_it() {
     let mut desk = desk();
-    desk.act(Action::File(FileAction::Close(Closing::OpenBakedExample)));
+    desk.act(Action::File(FileAction::Close(Closing::OpenExample(crate::workspace::Example::number("Baked room")))));
     assert!(is_lit(&desk));
     assert_eq!(crate::resolve::warnings(desk.workspace.resolved()), [""; 0]);
 }

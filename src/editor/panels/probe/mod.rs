@@ -1,5 +1,6 @@
 //! Explains the probed pixel, from its triangle to its colour.
 
+mod footprint;
 mod pages;
 mod panel;
 mod pixel_grid;

@@ -3,6 +3,7 @@
 use egui::{Color32, Grid, RichText, Ui};
 use glam::{Mat3, UVec2, Vec3};
 
+use super::footprint;
 use crate::geometry::raster::ScreenTriangle;
 use crate::inspector::widgets::name_widget;
 use crate::renderer::Probe;
@@ -87,6 +88,9 @@ pub(super) fn corner_page(ui: &mut Ui, probe: &Probe) {
 }
 
 pub(super) fn texture_page(ui: &mut Ui, probe: &Probe) {
+    if let Some(own) = &probe.footprint {
+        footprint::show(ui, own);
+    }
     Grid::new("texture").show(ui, |ui| {
         fact(ui, "UV", "After the mapping; v goes up", numbers(probe.uv));
         if probe.is_mapped_in_world {
@@ -96,7 +100,7 @@ pub(super) fn texture_page(ui: &mut Ui, probe: &Probe) {
         fact(
             ui,
             "Mip level",
-            "log₂ of the texels that one pixel covers",
+            "log₂ of the footprint's longer side, over the samples that anisotropic filtering takes along it",
             format!("{:.2} of the {} map", probe.mip_level, slot.name()),
         );
         for read in reads {
@@ -252,6 +256,18 @@ pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, show
             None => {
                 ui.label(format!("Lit at the vertices and interpolated.    shadow = {:.2}", light.shadow));
             }
+        }
+        if let Some(test) = light.shadow_test {
+            let found = match test.gap {
+                Some(gap) if gap > 0.0 => format!("a surface {gap:.3} nearer to the light"),
+                Some(_) => "nothing nearer to the light".to_owned(),
+                None => "an empty texel".to_owned(),
+            };
+            let text = format!("Shadow test: depth {:.4}, in the map {:.4}, {found}", test.depth, test.map_depth);
+            ui.add(egui::Label::new(text).wrap()).on_hover_text(
+                "Depths are 1 at the light's near plane, and fall with distance. The shadow factor is the mean of \
+                several such tests around the point",
+            );
         }
         if let Some((number, count @ 2..)) = light.cascade {
             ui.weak(format!("The shadow is from cascade {number} of {count}."));

@@ -7,7 +7,6 @@ use super::pixel_grid::PixelGrid;
 use crate::editor::context::Context;
 use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
-use crate::editor::render_client::FrameTarget;
 use crate::geometry::raster::ScreenTriangle;
 use crate::inspector::widgets::empty_state;
 use crate::workspace::{PanelKind, Tool, ViewAction};
@@ -43,10 +42,17 @@ impl Panel for ProbePanel {
 impl ProbePanel {
     fn explain(&mut self, ui: &mut Ui, context: &Context) -> Option<ViewAction> {
         let view = &context.workspace.open.view;
-        let cached = context.renderer.cached(&FrameTarget::Viewport).filter(|_| view.probed_pixel.is_some());
+        let cached = context.renderer.probed().filter(|_| view.probed_pixel.is_some());
         let Some((cached, pixel)) =
             cached.and_then(|cached| Some((cached, cached.frame_request.request.probed_pixel?)))
         else {
+            if view.probe_pin.is_some() {
+                empty_state(ui, "The pinned point is out of its eye's sight.");
+                return ui
+                    .vertical_centered(|ui| ui.button("Unpin").clicked())
+                    .inner
+                    .then_some(ViewAction::ToggleProbePin);
+            }
             empty_state(ui, "Click a pixel in the viewport with the probe tool to see how it is made.");
             let takes_tool =
                 view.tool != Tool::PROBE && ui.vertical_centered(|ui| ui.button("Use the probe tool").clicked()).inner;
@@ -71,6 +77,15 @@ impl ProbePanel {
                 ui.selectable_value(&mut self.page, Page::Lighting, "Lighting");
                 if image.probe.as_ref().is_some_and(|probe| !probe.hooks.is_empty()) || self.page == Page::Hooks {
                     ui.selectable_value(&mut self.page, Page::Hooks, "Hooks");
+                }
+                let is_pinned = view.probe_pin.is_some();
+                let pin =
+                    ui.add_enabled(is_pinned || image.probe.is_some(), egui::Button::new("Pin").selected(is_pinned));
+                if pin
+                    .on_hover_text("Keeps the point and the eye, to see the vectors from the side (Shift+I)")
+                    .clicked()
+                {
+                    action = Some(ViewAction::ToggleProbePin);
                 }
                 if ui.button("Stop probing").clicked() {
                     action = Some(ViewAction::StopProbing);

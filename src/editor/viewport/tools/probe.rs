@@ -25,6 +25,10 @@ impl ViewportTool for ProbeTool {
     }
 
     fn show(&mut self, ToolInput { response, screen, .. }: ToolInput, context: &mut Context) -> bool {
+        if context.workspace.open.view.probe_pin.is_some() {
+            context.output.hint = "The probe is pinned, and a drag orbits it. Shift+I goes back to its eye";
+            return false;
+        }
         let is_pressed = response.clicked() || response.dragged_by(PointerButton::Primary);
         if let Some(at) = response.interact_pointer_pos().filter(|_| is_pressed) {
             let at = (at - screen.rect.min) * context.egui.pixels_per_point();
