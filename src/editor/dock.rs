@@ -20,11 +20,13 @@ pub(super) struct Dock {
     filling: Option<PanelId>,
     in_sight: Vec<PanelId>,
     last_hovered: Option<PanelId>,
+    /// The panels that an event opened, and that one may therefore close.
+    revealed: BTreeSet<PanelKind>,
 }
 
 impl Dock {
     pub(super) fn new(panels: Vec<Box<dyn Panel>>) -> Self {
-        Self { panels, filling: None, in_sight: Vec::new(), last_hovered: None }
+        Self { panels, filling: None, in_sight: Vec::new(), last_hovered: None, revealed: BTreeSet::new() }
     }
 
     pub(super) fn infos(&self) -> impl Iterator<Item = PanelInfo> {
@@ -53,6 +55,7 @@ impl Dock {
 
     pub(super) fn use_layout(&mut self, layout: &mut Layout, ready: ReadyLayout) {
         self.filling = None;
+        self.revealed.clear();
         *layout = ready.build();
     }
 
@@ -101,10 +104,15 @@ impl Dock {
         for panel in &mut self.panels {
             panel.follow(event);
         }
-        let Event::Reveal(kind) = event else { return };
-        let shower = self.infos().find(|info| info.kind == Some(*kind));
-        if let Some(info) = shower {
+        let (Event::Reveal(kind) | Event::Conceal(kind)) = event else { return };
+        let Some(info) = self.infos().find(|info| info.kind == Some(*kind)) else { return };
+        let tab = layout.find_tab(&info.id);
+        if matches!(event, Event::Reveal(_)) {
+            self.revealed.extend(tab.is_none().then_some(*kind));
             self.raise(layout, info.id);
+        } else if let Some(tab) = tab.filter(|_| self.revealed.remove(kind)) {
+            layout.remove_tab(tab);
+            self.filling.take_if(|filling| *filling == info.id);
         }
     }
 

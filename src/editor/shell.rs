@@ -223,7 +223,7 @@ impl Shell {
                 Event::Copied(text) => egui.copy_text(text),
                 Event::Draw(frame_request) => renderer.draw_for_job(*frame_request),
                 Event::ShaderChanged { name, source } => renderer.replace_shader(name, source),
-                Event::Reveal(_) | Event::Rename(_) => {}
+                Event::Reveal(_) | Event::Conceal(_) | Event::Rename(_) => {}
             }
         }
     }

@@ -23,7 +23,8 @@ pub(super) fn show(ui: &mut Ui, context: &mut Context, last: &Output) {
         let renderer = &context.renderer;
         let time = renderer.cached(&FrameTarget::Viewport).and_then(|cached| cached.image.time);
         let drawn = ui.weak(time.map_or("ready".to_owned(), |time| format!("{} ms", time.as_millis())));
-        let is_busy = !workspace.jobs.is_idle() || renderer.is_behind(&FrameTarget::Viewport) || last.is_draft;
+        let is_drawing = [FrameTarget::Viewport, FrameTarget::Probe].iter().any(|target| renderer.is_behind(target));
+        let is_busy = !workspace.jobs.is_idle() || is_drawing || last.is_draft;
         let state = if is_busy { "Busy" } else { "Idle" };
         name_widget(&drawn, &format!("{state} after frame {}", renderer.viewport_frames));
         let passes = renderer.cached(&FrameTarget::Viewport).and_then(|cached| cached.image.pass_times);

@@ -131,7 +131,10 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError
         }
         Action::ShowView(index) => {
             let shown = named_views::show(view, &document.posed(), index);
-            events.extend(view.probed_pixel.map(|_| Event::Reveal(PanelKind::Probe)));
+            events.push(match view.is_probing() {
+                true => Event::Reveal(PanelKind::Probe),
+                false => Event::Conceal(PanelKind::Probe),
+            });
             shown?;
         }
         Action::StepViews(steps) => {

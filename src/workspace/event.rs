@@ -30,6 +30,8 @@ pub(crate) enum Event {
     /// A file was opened or saved.
     Used(String),
     Reveal(PanelKind),
+    /// What was revealed has nothing more to show.
+    Conceal(PanelKind),
     /// The user wants to type this node's name.
     Rename(NodeId),
     /// Text for the system's clipboard.

@@ -61,6 +61,7 @@ fn switch_to(workspace: &mut Workspace, open: OpenScene) -> OpenScene {
     let failures = &mut workspace.notices.failures;
     failures.retain(|failure| matches!(failure, EditorError::Restarted | EditorError::Preferences(_)));
     workspace.events.push(Event::Replaced);
+    workspace.events.extend((!open.view.is_probing()).then_some(Event::Conceal(PanelKind::Probe)));
     std::mem::replace(&mut workspace.open, open)
 }
 

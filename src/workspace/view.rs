@@ -178,6 +178,10 @@ impl ViewState {
         (self.size * self.pixels_per_point).round().as_uvec2().max(UVec2::ONE)
     }
 
+    pub(super) fn is_probing(&self) -> bool {
+        self.probed_pixel.is_some() || self.tool == Tool::PROBE
+    }
+
     /// The probed pixel, right of and above the middle, in halves of the height.
     pub(super) fn probed_place(&self, posed: &ResolvedScene) -> Option<Vec2> {
         match &self.probe_pin {

@@ -89,6 +89,11 @@ impl RenderClient {
         self.cached(&FrameTarget::Probe).or(self.cached(&FrameTarget::Viewport))
     }
 
+    /// Whether either frame that may have them is still to come.
+    pub(in crate::editor) fn is_probe_behind(&self) -> bool {
+        self.is_behind(&FrameTarget::Probe) || self.is_behind(&FrameTarget::Viewport)
+    }
+
     /// A preview of what the viewport wants, until the GPU has drawn its first frame.
     pub(in crate::editor) fn first_preview(&self) -> Option<TextureId> {
         self.first_preview.texture.as_ref().map(egui::TextureHandle::id)

@@ -39,6 +39,27 @@ fn views_are_saved_named_and_stepped_through_with_their_notes_and_labels() {
 }
 
 #[test]
+fn a_view_without_a_probe_closes_the_probe_panel_unless_the_user_opened_it() {
+    let mut user = User::open("views: [(probe: (0, 0)), ()], nodes: [(mesh: ())]");
+    user.key(Modifiers::NONE, Key::PageDown);
+    user.see("Probe tab");
+    user.key(Modifiers::NONE, Key::PageDown);
+    user.settle();
+    assert!(user.find("Probe tab").is_none());
+    user.command("panel probe");
+    user.key(Modifiers::NONE, Key::PageDown);
+    user.key(Modifiers::NONE, Key::PageDown);
+    user.see("Probe tab");
+}
+
+#[test]
+fn a_label_that_would_cover_another_is_left_out() {
+    let mut user = User::open("nodes: [(label: \"First\"), (label: \"Second\")]");
+    user.see("Text First");
+    assert!(user.find("Text Second").is_none());
+}
+
+#[test]
 fn a_view_that_names_no_known_debug_view_is_a_problem() {
     let mut user = User::open("views: [(view: \"wires\")]");
     user.key(Modifiers::NONE, Key::PageDown);

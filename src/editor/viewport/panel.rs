@@ -92,8 +92,8 @@ impl Panel for Viewport {
         frames::show(ui, rect, context, &self.split);
         markers::show(ui, &screen, context.workspace);
         overlays::show(ui, &screen, context);
-        notes::show(ui, &screen, context.workspace);
-        legend::show(ui, rect, context);
+        let above_note = notes::show(ui, &screen, context.workspace);
+        legend::show(ui, above_note, context);
         self.follow_pointer(ui, &response, &screen, context);
         axes::show(ui, &screen, context);
         if let Some(tool) = self.tools.iter_mut().rfind(|tool| tool.is_active(context.workspace) && tool.has_options())

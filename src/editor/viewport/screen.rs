@@ -1,6 +1,8 @@
 //! Between the world and the window.
 
-use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Ui, vec2};
+use std::sync::Arc;
+
+use egui::{Align2, Color32, FontId, Galley, Pos2, Rect, Sense, Ui, vec2};
 use glam::{Vec2, Vec3};
 
 use crate::geometry::{Eye, Ray};
@@ -38,16 +40,32 @@ impl Screen {
 
 /// Light text on a dark plate, which reads on any frame.
 pub(super) fn caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str) -> Rect {
-    sized_caption(ui, at, anchor, text, 13.0)
+    Caption::new(ui, at, anchor, text, 13.0).paint(ui)
 }
 
-pub(super) fn sized_caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str, size: f32) -> Rect {
-    let galley =
-        ui.painter().layout(text.to_owned(), FontId::proportional(size), Color32::WHITE, ui.clip_rect().width() - 32.0);
-    let rect = anchor.anchor_size(at, galley.size());
-    ui.painter().rect_filled(rect.expand2(vec2(5.0, 3.0)), 3.0, Color32::from_black_alpha(170));
-    ui.painter().galley(rect.min, galley, Color32::WHITE);
-    rect
+/// A caption that is laid out, so that its place is known before it is painted.
+pub(super) struct Caption {
+    galley: Arc<Galley>,
+    rect: Rect,
+}
+
+impl Caption {
+    pub(super) fn new(ui: &Ui, at: Pos2, anchor: Align2, text: &str, size: f32) -> Self {
+        let width = ui.clip_rect().width() - 32.0;
+        let galley = ui.painter().layout(text.to_owned(), FontId::proportional(size), Color32::WHITE, width);
+        Self { rect: anchor.anchor_size(at, galley.size()), galley }
+    }
+
+    pub(super) fn plate(&self) -> Rect {
+        self.rect.expand2(vec2(5.0, 3.0))
+    }
+
+    /// Returns the area of the text.
+    pub(super) fn paint(self, ui: &Ui) -> Rect {
+        ui.painter().rect_filled(self.plate(), 3.0, Color32::from_black_alpha(215));
+        ui.painter().galley(self.rect.min, self.galley, Color32::WHITE);
+        self.rect
+    }
 }
 
 /// Names a place for screen readers and tests.

@@ -6,12 +6,13 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Duration;
 
+use bevy::asset::AssetEventSystems;
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::pbr::PbrPlugin;
 use bevy::prelude::*;
 use bevy::window::{PresentMode, WindowCloseRequested, WindowResizeConstraints};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WINIT_WINDOWS, WinitSettings};
-use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass};
+use bevy_egui::{EguiContexts, EguiPlugin, EguiPostUpdateSet, EguiPrimaryContextPass};
 
 use super::shared_gpu::{self, ShownFrames};
 use super::{first_frame, input, waking, widget_map};
@@ -105,6 +106,8 @@ fn create_app(gpu: &Gpu) -> App {
         .add_plugins((plugins, EguiPlugin { bindless_mode_array_size: None }))
         .add_plugins((input::plugin, shared_gpu::plugin, first_frame::plugin))
         .insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
+        // Otherwise new glyphs reach the GPU a frame late, and an idle editor draws no next frame.
+        .configure_sets(PostUpdate, EguiPostUpdateSet::PostProcessOutput.before(AssetEventSystems))
         .add_systems(Startup, |mut commands: Commands| {
             commands.spawn((Camera2d, Msaa::Off, Tonemapping::None, DebandDither::Disabled));
         })

@@ -46,6 +46,10 @@ impl ProbePanel {
         let Some((cached, pixel)) =
             cached.and_then(|cached| Some((cached, cached.frame_request.request.probed_pixel?)))
         else {
+            if view.probed_pixel.is_some() && context.renderer.is_probe_behind() {
+                empty_state(ui, "Reading the pixel…");
+                return None;
+            }
             if view.probe_pin.is_some() {
                 empty_state(ui, "The pinned point is out of its eye's sight.");
                 return ui
