@@ -118,6 +118,8 @@ pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
 }
 
 fn open_example(workspace: &mut Workspace, example: &Example) -> Result<(), EditorError> {
+    let is_level = example.source == Source::Level;
+    workspace.events.push(if is_level { Event::Reveal } else { Event::Conceal }(PanelKind::Assets));
     match example.source {
         Source::Text(text) => {
             let scene =
@@ -126,10 +128,7 @@ fn open_example(workspace: &mut Workspace, example: &Example) -> Result<(), Edit
             let OpenScene { view, document, .. } = &mut workspace.open;
             return named_views::show(view, &document.posed(), 0);
         }
-        Source::Level => {
-            workspace.events.push(Event::Reveal(PanelKind::Assets));
-            open(workspace, examples::write_level(&workspace.state_folder.join("example level"))?);
-        }
+        Source::Level => open(workspace, examples::write_level(&workspace.state_folder.join("example level"))?),
         Source::BakedRoom => open(workspace, examples::write_baked_room(&workspace.state_folder.join("example room"))?),
         Source::Starters => open(workspace, examples::write_starters(&workspace.state_folder.join("example shaders"))?),
     }

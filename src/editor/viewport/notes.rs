@@ -3,17 +3,26 @@
 use egui::{Align2, Pos2, Rect, Ui, vec2};
 
 use super::screen::{Caption, Screen, mark};
-use crate::resolve::{ResolvedNode, ResolvedScene};
+use crate::geometry::Bounds;
+use crate::resolve::{ResolvedNode, ResolvedObject, ResolvedScene};
 use crate::workspace::Workspace;
 
 /// The most labels that are shown at once, and the most characters of any text.
 const MAX_LABELS: usize = 200;
 const MAX_CHARACTERS: usize = 1000;
 
+/// A still mesh's bounds leave out the room for displacement and shaders, which is mostly empty.
+fn visible_bounds(object: &ResolvedObject) -> Bounds {
+    match object.deformation {
+        Some(_) => object.local_bounds(),
+        None => object.base_mesh().submeshes.iter().fold(Bounds::EMPTY, |all, submesh| all.union(submesh.bounds)),
+    }
+}
+
 /// The middle of the lower edge of a node's mesh on the screen, or else its origin.
 fn foot(screen: &Screen, resolved: &ResolvedScene, own: &ResolvedNode) -> Option<Pos2> {
     let origin = screen.project(own.world_from_object.translation.into())?;
-    let corners = resolved.object_of(own).into_iter().flat_map(|object| object.local_bounds().corners());
+    let corners = resolved.object_of(own).into_iter().flat_map(|object| visible_bounds(&object).corners());
     let places = corners.filter_map(|corner| screen.project(own.world_from_object.transform_point3(corner)));
     let area = places.fold(Rect::NOTHING, |area, at| area.union(Rect::from_pos(at)));
     Some(if area.is_finite() { area.center_bottom() } else { origin })

@@ -148,7 +148,9 @@ fn each_corner_is_followed_to_its_pixel_and_lit_and_what_lost_the_depth_test_is_
 
 #[test]
 fn the_shadow_test_finds_the_caster_at_its_distance_under_each_kind_of_light() {
-    let caster = "(transform: (translation: (0.5, 0, 1), rotation: (90, 0, 0)), mesh: (source: Plane(size: (1, 1))))";
+    // A sun's map covers only the casters, so a second one stretches it over the lit point.
+    let caster = "(transform: (translation: (0.5, 0, 1), rotation: (90, 0, 0)), mesh: (source: Plane(size: (1, 1)))),
+        (transform: (translation: (-0.9, 0.4, 1), rotation: (90, 0, 0)), mesh: (source: Plane(size: (0.1, 0.1))))";
     for kind in ["Directional", "Point", "Spot()"] {
         let light =
             format!("(transform: (translation: (0, 0, 3)), light: (kind: {kind}, shadows: true, shadow_bias: 0))");

@@ -258,12 +258,16 @@ pub(super) fn lighting_page(ui: &mut Ui, probe: &Probe, chosen: &mut usize, show
             }
         }
         if let Some(test) = light.shadow_test {
+            // A point light's near plane is so close that its depths are tiny.
+            let shown =
+                |value: f32| if value > 0.0 && value < 0.01 { format!("{value:.3e}") } else { format!("{value:.4}") };
             let found = match test.gap {
-                Some(gap) if gap > 0.0 => format!("a surface {gap:.3} nearer to the light"),
+                Some(gap) if gap > 0.0 => format!("a surface {} nearer to the light", shown(gap)),
                 Some(_) => "nothing nearer to the light".to_owned(),
                 None => "an empty texel".to_owned(),
             };
-            let text = format!("Shadow test: depth {:.4}, in the map {:.4}, {found}", test.depth, test.map_depth);
+            let text =
+                format!("Shadow test: depth {}, in the map {}, {found}", shown(test.depth), shown(test.map_depth));
             ui.add(egui::Label::new(text).wrap()).on_hover_text(
                 "Depths are 1 at the light's near plane, and fall with distance. The shadow factor is the mean of \
                 several such tests around the point",
