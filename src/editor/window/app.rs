@@ -143,6 +143,7 @@ fn start_shell(
     mut contexts: EguiContexts,
     mut running: NonSendMut<Running>,
     proxy: Res<EventLoopProxyWrapper>,
+    time: Res<Time<Real>>,
     gpu: Res<Gpu>,
 ) -> Result {
     let egui = contexts.ctx_mut()?;
@@ -150,6 +151,7 @@ fn start_shell(
     let Some(start) = start.take_if(|_| gpu.loss().is_none()) else { return Ok(()) };
     waking::wake_on_request(egui, &proxy);
     egui.set_os(egui::os::OperatingSystem::from_target_os());
+    egui.add_plugin(input::PresentTime(time.startup()));
     egui.add_plugin(input::SleepWhenIdle::default());
     egui.add_plugin(input::TypeBeforeEnter::default());
     if let Some(path) = options.widget_map.take() {

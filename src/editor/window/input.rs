@@ -1,6 +1,7 @@
 //! Mends what bevy_egui passes on to egui.
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
 use bevy::input::keyboard::{Key, KeyboardInput};
 use bevy::prelude::*;
@@ -20,6 +21,20 @@ impl egui::Plugin for SleepWhenIdle {
             egui::Event::ModifiersChanged(now) => std::mem::replace(&mut self.0, *now) != *now,
             _ => true,
         });
+    }
+}
+
+/// Gives egui the time since an instant. Bevy's time is that of the last frame's end, so a press that wakes the editor
+/// would seem to have been held for the whole sleep, and make no click.
+pub(super) struct PresentTime(pub(super) Instant);
+
+impl egui::Plugin for PresentTime {
+    fn debug_name(&self) -> &'static str {
+        "present time"
+    }
+
+    fn input_hook(&mut self, _: &egui::Context, input: &mut egui::RawInput) {
+        input.time = Some(self.0.elapsed().as_secs_f64());
     }
 }
 
@@ -88,6 +103,14 @@ pub(super) fn plugin(app: &mut App) {
 #[cfg(test)]
 mod tests {
     use egui::{Event, Key, Modifiers, Plugin, RawInput};
+
+    #[test]
+    fn the_frame_after_a_sleep_has_the_present_time() {
+        let start = std::time::Instant::now() - std::time::Duration::from_secs(5);
+        let mut input = RawInput { time: Some(1.0), ..RawInput::default() };
+        super::PresentTime(start).input_hook(&egui::Context::default(), &mut input);
+        assert!(input.time.unwrap() >= 5.0);
+    }
 
     #[test]
     fn enter_waits_a_frame_after_typing_and_only_then() {
