@@ -90,7 +90,7 @@ fn edit(process: u32) -> Outcome {
     xdotool("click 1")?;
     rest(process)?;
     point_at("Bump")?;
-    time_input(process, "ticking a map, with no shader cache", "click 1")?;
+    time_input(process, "ticking a map, with no shader cache", "mousedown 1 sleep 0.05 mouseup 1")?;
     for kind in ["point", "area"] {
         xdotool("key ctrl+p sleep 1")?;
         Command::new("xdotool").args(["type", &format!("add {kind} light")]).status()?;
