@@ -96,6 +96,19 @@ fn a_pinned_probe_keeps_its_eye_and_follows_its_point() {
 }
 
 #[test]
+fn another_scene_starts_on_the_probes_lighting_page() {
+    let mut user = User::open_with(TWO_BOXES, true);
+    user.key(Modifiers::NONE, Key::I);
+    user.click("3D view");
+    user.click("Corners");
+    user.see("Weighted sum");
+    user.send(Closing::OpenExample(EXAMPLES.iter().position(|own| own.title == "The three terms").unwrap()));
+    user.settle();
+    user.send(Action::ShowView(1));
+    user.see("= colour");
+}
+
+#[test]
 fn the_frustum_is_seen_from_outside_and_is_kept_by_a_named_view() {
     let mut user = User::open("camera: (position: (0, 0, 5), near: 4, far: 6), nodes: [(mesh: ())]");
     user.command("overlay frustum");

@@ -92,6 +92,9 @@ impl Panel for Viewport {
         frames::show(ui, rect, context, &self.split);
         markers::show(ui, &screen, context.workspace);
         overlays::show(ui, &screen, context);
+        if let Some(comparison) = view.comparison {
+            self.split.show(ui, rect, comparison, view.reference.as_ref());
+        }
         let above_note = notes::show(ui, &screen, context.workspace);
         legend::show(ui, above_note, context);
         self.follow_pointer(ui, &response, &screen, context);
@@ -102,8 +105,8 @@ impl Panel for Viewport {
             let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(corner));
             egui::Frame::popup(ui.style()).show(ui, |ui| tool.show_options(ui, context));
         }
-        if let Some(comparison) = view.comparison {
-            self.split.show(ui, rect, comparison, view.reference.as_ref());
+        if view.comparison.is_some() {
+            self.split.follow_pointer(ui, rect);
         }
         gallery::show_offer(ui, rect, context);
     }

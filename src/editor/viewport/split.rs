@@ -65,21 +65,27 @@ impl Split {
         right.image(id, area, theme::WHOLE, Color32::WHITE);
     }
 
-    pub(super) fn show(&mut self, ui: &Ui, rect: Rect, comparison: Comparison, reference: Option<&Arc<Reference>>) {
-        let reference = reference.filter(|_| comparison == Comparison::NowImage);
-        if let Some(reference) = reference {
-            self.show_reference(ui, rect, reference);
-        }
-        let top = egui::pos2(self.divider_x(rect), rect.top());
-        let grip = Rect::from_x_y_ranges(top.x - 6.0..=top.x + 6.0, rect.y_range());
+    /// Call it after the tools, whose handles it wins over.
+    pub(super) fn follow_pointer(&mut self, ui: &Ui, rect: Rect) {
+        let x = self.divider_x(rect);
+        let grip = Rect::from_x_y_ranges(x - 6.0..=x + 6.0, rect.y_range());
         let divider =
             ui.interact(grip, ui.id().with("divider"), Sense::drag()).on_hover_cursor(CursorIcon::ResizeHorizontal);
         name_widget(&divider, "Divider");
         if let Some(pointer) = divider.interact_pointer_pos() {
             self.offset = ((pointer.x - rect.center().x) / rect.width()).clamp(-0.49, 0.49);
         }
+    }
+
+    pub(super) fn show(&mut self, ui: &Ui, rect: Rect, comparison: Comparison, reference: Option<&Arc<Reference>>) {
+        let reference = reference.filter(|_| comparison == Comparison::NowImage);
+        if let Some(reference) = reference {
+            self.show_reference(ui, rect, reference);
+        }
+        let top = egui::pos2(self.divider_x(rect), rect.top());
         ui.painter().vline(top.x, rect.y_range(), Stroke::new(2.0, Color32::WHITE));
-        ui.painter().circle(grip.center(), 7.0, Color32::from_gray(40), Stroke::new(2.0, Color32::WHITE));
+        let middle = egui::pos2(top.x, rect.center().y);
+        ui.painter().circle(middle, 7.0, Color32::from_gray(40), Stroke::new(2.0, Color32::WHITE));
         let [left, right] = comparison.labels();
         caption(ui, top + vec2(-10.0, 10.0), Align2::RIGHT_TOP, left);
         caption(ui, top + vec2(10.0, 10.0), Align2::LEFT_TOP, reference.map_or(right, |reference| &reference.name));

@@ -9,7 +9,7 @@ use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::geometry::raster::ScreenTriangle;
 use crate::inspector::widgets::empty_state;
-use crate::workspace::{PanelKind, Tool, ViewAction};
+use crate::workspace::{Event, PanelKind, Tool, ViewAction};
 
 #[derive(Default)]
 pub(in crate::editor::panels) struct ProbePanel {
@@ -35,6 +35,12 @@ impl Panel for ProbePanel {
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
         if let Some(action) = self.explain(ui, context) {
             context.send(action);
+        }
+    }
+
+    fn follow(&mut self, event: &Event) {
+        if matches!(event, Event::Replaced) {
+            self.page = Page::default();
         }
     }
 }
