@@ -12,6 +12,7 @@ use std::time::Duration;
 use bevy::asset::AssetMetaCheck;
 use bevy::core_pipeline::tonemapping::Tonemapping;
 use bevy::prelude::*;
+use bevy::window::RequestRedraw;
 use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::EguiPlugin;
 use phongsmith::{PhongScene, PhongSceneLook, PhongSceneRoot, PhongsmithPlugin};
@@ -32,7 +33,7 @@ fn main() -> AppExit {
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: Some(window), ..default() })
         .set(AssetPlugin { meta_check: AssetMetaCheck::Never, ..default() });
-    // Nothing moves by itself, so a laptop's fan can rest.
+    // A still scene is seldom drawn, so a laptop's fan can rest.
     let pace = UpdateMode::reactive_low_power(Duration::from_millis(200));
     let mut app = App::new();
     #[cfg(target_arch = "wasm32")]
@@ -42,7 +43,7 @@ fn main() -> AppExit {
         .init_resource::<Opened>()
         .add_message::<Open>()
         .add_systems(Startup, |mut commands: Commands| _ = commands.spawn((Camera3d::default(), Tonemapping::None)))
-        .add_systems(Update, (load, show).chain());
+        .add_systems(Update, (load, show, keep_playing).chain());
     #[cfg(target_arch = "wasm32")]
     app.add_plugins(page::plugin);
     #[cfg(not(target_arch = "wasm32"))]
@@ -70,5 +71,15 @@ fn show(
         roots.iter().for_each(|root| commands.entity(root).despawn());
         commands.spawn(PhongSceneRoot(handle.clone()));
         commands.entity(*camera).insert(PhongSceneLook(handle));
+    }
+}
+
+fn keep_playing(
+    roots: Query<&PhongSceneRoot>,
+    scenes: Res<Assets<PhongScene>>,
+    mut redraw: MessageWriter<RequestRedraw>,
+) {
+    if roots.iter().filter_map(|PhongSceneRoot(handle)| scenes.get(handle)).any(PhongScene::is_animated) {
+        redraw.write(RequestRedraw);
     }
 }

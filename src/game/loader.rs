@@ -33,6 +33,11 @@ impl PhongScene {
         self.resolved.scene()
     }
 
+    /// Whether anything in it changes with the time. An app that draws only on demand has to keep drawing such a scene.
+    pub fn is_animated(&self) -> bool {
+        self.resolved.is_animated()
+    }
+
     /// What was missing or skipped. The loader has logged these too.
     pub fn warnings(&self) -> &[String] {
         &self.warnings

@@ -94,6 +94,22 @@ test("every starter shader draws, and so do the outline and the retro look", () 
     await dropAndShow(page, [written("retro.scene.ron", retro)]);
   }));
 
+test("a clip and a key pose a scene, and the Motion example moves", () =>
+  withPage("bare&scene=motion", SMALL, async (page) => {
+    assert.equal(await stateOf(page), "shown");
+    const changes = new Set();
+    for (let tries = 0; tries < 200 && changes.size < 8; tries++) {
+      await page.evaluate(() => new Promise(requestAnimationFrame));
+      changes.add(await page.screenshot({ path: path.join(scratch, "motion.png"), encoding: "base64" }));
+    }
+    assert.equal(changes.size, 8);
+
+    const held = `Scene(version: 1, camera: (position: (0, 0, 5), target: (0, 0, 0), lens: Orthographic(height: 2)), ambient: (1, 1, 1),
+      nodes: [(instance: (source: "arm.gltf"), animation: (speed: 0, start: 1.9)),
+              (mesh: (), tracks: [(field: "transform.translation.x", keys: [(0, -1.5)])])])`;
+    await dropAndShow(page, [written("held.scene.ron", held), path.resolve("tests/arm.gltf")]);
+  }));
+
 test("lights that get no shadow map shine without one", { skip: isWebGpu }, () =>
   withPage("bare&scene=magnification", SMALL, async (page) => {
     await stateOf(page);

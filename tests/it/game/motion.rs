@@ -42,3 +42,16 @@ fn clips_and_tracks_play_and_the_game_takes_over() {
     pass(&mut game, 4);
     assert_eq!(place_of(&mut game, "Ring"), vec3(0.625, -0.25, 0.0));
 }
+
+#[test]
+fn a_scene_says_whether_it_is_animated() {
+    let folder = Folder::new();
+    let mut game = Game::new(&folder.path(""), PhongsmithPlugin);
+    let lift = "tracks: [(field: \"transform.translation.y\", keys: [(0, 0), (4, 4)])]";
+    for (name, fields, is_animated) in [("still.scene.ron", "", false), ("lift.scene.ron", lift, true)] {
+        folder.write(name, format!("Scene(version: 1, nodes: [(mesh: (), {fields})])"));
+        let scene: Handle<PhongScene> = game.world().load_asset(name);
+        game.run_until(|game| game.world().resource::<Assets<PhongScene>>().contains(&scene));
+        assert_eq!(game.world().resource::<Assets<PhongScene>>().get(&scene).unwrap().is_animated(), is_animated);
+    }
+}
