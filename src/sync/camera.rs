@@ -4,7 +4,8 @@ use bevy::camera::{CameraProjection, CompositingSpace, Exposure, Hdr, ScalingMod
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::light::{DirectionalLightShadowMap, PointLightShadowMap, ShadowFilteringMethod};
 use bevy::prelude::*;
-use bevy::render::renderer::RenderDevice;
+use bevy::render::render_resource::DownlevelFlags;
+use bevy::render::renderer::{RenderAdapter, RenderDevice};
 
 use super::changes::set_marker;
 use super::gpu_assets::GpuAssets;
@@ -107,6 +108,12 @@ fn set_shadow_size(world: &mut World, wanted: u32) {
     }
 }
 
+/// Whether a texture can be viewed in a second format, which WebGL2 does not allow.
+fn has_view_formats(world: &World) -> bool {
+    let adapter = world.get_resource::<RenderAdapter>();
+    adapter.is_none_or(|adapter| adapter.get_downlevel_capabilities().flags.contains(DownlevelFlags::VIEW_FORMATS))
+}
+
 fn set_tone_mapping(camera: &mut EntityWorldMut, scene: &Scene) {
     let is_stored = scene.color_space == ColorSpace::Stored;
     let tone_mapping = match if is_stored { ToneMapping::Off } else { scene.tone_mapping } {
@@ -117,7 +124,10 @@ fn set_tone_mapping(camera: &mut EntityWorldMut, scene: &Scene) {
     };
     camera.insert((tone_mapping, DebandDither::Disabled));
     // As a pass of its own, tone mapping covers the sky and blended surfaces too.
-    set_marker(camera, (tone_mapping != Tonemapping::None || scene.active_bloom().is_some()).then_some(Hdr));
+    let has_effects = tone_mapping != Tonemapping::None || scene.active_bloom().is_some();
+    // Bevy asks for an sRGB view of every unencoded 8-bit frame, but of no float one.
+    let needs_floats = is_stored && !has_view_formats(camera.world());
+    set_marker(camera, (has_effects || needs_floats).then_some(Hdr));
     // In that space the frame is not encoded, and Bevy clears it with the colour's sRGB numbers.
     set_marker(camera, is_stored.then_some(CompositingSpace::Srgb));
 }

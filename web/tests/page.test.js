@@ -94,6 +94,15 @@ test("every starter shader draws, and so do the outline and the retro look", () 
     await dropAndShow(page, [written("retro.scene.ron", retro)]);
   }));
 
+test("the stored colour space blends and reflects, and takes the retro look", () =>
+  withPage("bare&scene=magnification", SMALL, async (page) => {
+    const materials = `materials: {"glass": (diffuse: (0.9, 0.2, 0.2), opacity: 0.5, alpha: Blend), "mirror": (reflection: (of: Scene)), `;
+    const balls = `(transform: (translation: (-1.2, 1, 1)), mesh: (material: "glass")), (transform: (translation: (1.2, 1, 1)), mesh: (material: "mirror")),`;
+    const stored = wall(balls + lamp("Directional")).replace("materials: {", `color_space: Stored, background: (0.2, 0.4, 0.6), ${materials}`);
+    await dropAndShow(page, [written("stored.scene.ron", stored)]);
+    await dropAndShow(page, [written("stored-retro.scene.ron", stored.replace("ambient:", "retro: (lines: 54, levels: 16), ambient:"))]);
+  }));
+
 test("a clip and a key pose a scene, and the Motion example moves", () =>
   withPage("bare&scene=motion", SMALL, async (page) => {
     assert.equal(await stateOf(page), "shown");
