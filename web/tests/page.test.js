@@ -109,14 +109,14 @@ test("a clip and a key pose a scene, and the Motion example moves", () =>
     const changes = new Set();
     for (let tries = 0; tries < 200 && changes.size < 8; tries++) {
       await page.evaluate(() => new Promise(requestAnimationFrame));
-      changes.add(await page.screenshot({ path: path.join(scratch, "motion.png"), encoding: "base64" }));
+      changes.add(Buffer.from(await page.screenshot({ path: path.join(scratch, "motion.png") })).toString("base64"));
     }
     assert.equal(changes.size, 8);
 
     const held = `Scene(version: 1, camera: (position: (0, 0, 5), target: (0, 0, 0), lens: Orthographic(height: 2)), ambient: (1, 1, 1),
       nodes: [(instance: (source: "arm.gltf"), animation: (speed: 0, start: 1.9)),
               (mesh: (), tracks: [(field: "transform.translation.x", keys: [(0, -1.5)])])])`;
-    await dropAndShow(page, [written("held.scene.ron", held), path.resolve("tests/arm.gltf")]);
+    await dropAndShow(page, [written("held.scene.ron", held), written("arm.gltf", readFileSync("tests/arm.gltf"))]);
   }));
 
 test("lights that get no shadow map shine without one", { skip: isWebGpu }, () =>
