@@ -1,5 +1,5 @@
 // Makes the finished frame from the main texture: clamped, sRGB-encoded, with the selection outlined.
-#import phongsmith::internal::srgb::srgb_from_linear
+#import phongsmith::internal::srgb::{linear_from_srgb, srgb_from_linear}
 
 struct Finish {
     // In pixels; 0 for none.
@@ -8,6 +8,8 @@ struct Finish {
     encodes: u32,
     // 1 if the frame's alpha is its coverage, by which its colours are multiplied.
     keeps_alpha: u32,
+    // WebGL2 takes a uniform only in multiples of 16 bytes.
+    padding: u32,
 }
 
 @group(0) @binding(0) var source: texture_2d<f32>;
@@ -41,5 +43,10 @@ fn fragment(@builtin(position) clip: vec4<f32>) -> @location(0) vec4<f32> {
     }
     let alpha = select(1.0, saturate(color.a), finish.keeps_alpha == 1u);
     let own = saturate(color.rgb / max(alpha, 1e-6));
-    return select(vec4(select(own, srgb_from_linear(own), finish.encodes == 1u), alpha), OUTLINE, nearby > selected_at(pixel));
+    let encoded = select(vec4(select(own, srgb_from_linear(own), finish.encodes == 1u), alpha), OUTLINE, nearby > selected_at(pixel));
+#ifdef SRGB_TARGET
+    return vec4(linear_from_srgb(encoded.rgb), encoded.a);
+#else
+    return encoded;
+#endif
 }

@@ -19,6 +19,8 @@
 #![cfg_attr(not(feature = "editor"), allow(dead_code, unused, reason = "used by the editor or by a model format"))]
 
 // Each module uses only those above it.
+mod system;
+
 pub mod scene;
 
 mod geometry;
@@ -35,20 +37,20 @@ mod resolve;
 
 mod io;
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 mod bake;
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 mod export;
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 mod preview;
 
 mod material;
 
 mod sync;
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 mod renderer;
 
 #[cfg(feature = "inspector")]
@@ -56,10 +58,10 @@ mod inspector;
 
 mod game;
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 mod workspace;
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 mod editor;
 
 #[cfg(feature = "editor")]
@@ -82,6 +84,13 @@ pub use sync::PhongClips;
 #[doc(hidden)]
 pub fn run_program() -> std::process::ExitCode {
     cli::run()
+}
+
+/// The page's entry point. It is not part of the library's interface.
+#[cfg(all(target_arch = "wasm32", feature = "web-editor"))]
+#[doc(hidden)]
+pub fn run_in_browser() {
+    editor::browser::run();
 }
 
 /// Times one row of `scripts/bench`, in milliseconds. It is not part of the library's interface.

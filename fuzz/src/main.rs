@@ -12,6 +12,8 @@ mod formats;
 mod geometry;
 #[path = "../../src/scene/mod.rs"]
 mod scene;
+#[path = "../../src/system/mod.rs"]
+mod system;
 #[path = "../../src/texture/mod.rs"]
 mod texture;
 

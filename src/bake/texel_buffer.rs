@@ -1,8 +1,8 @@
 //! A texture that is painted only where there are charts.
 
 use glam::{IVec2, UVec2, Vec4};
-use rayon::prelude::*;
 
+use crate::geometry::parallel::*;
 use crate::texture::{Encoding, Level};
 
 /// The four that share a side come first.

@@ -3,10 +3,10 @@
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
-use rayon::prelude::*;
 
 use super::texel_buffer::{AROUND, TexelBuffer, neighbour};
 use crate::formats::{Progress, ReadError};
+use crate::geometry::parallel::*;
 use crate::geometry::uv_quality::visit_rows;
 
 const NOBODY: u32 = u32::MAX;

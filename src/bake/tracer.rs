@@ -4,7 +4,9 @@ use glam::Vec3;
 use obvhs::BvhBuildParams;
 use obvhs::aabb::Aabb;
 use obvhs::bvh2::Bvh2;
-use obvhs::bvh2::builder::build_bvh2;
+use obvhs::bvh2::leaf_collapser::collapse;
+use obvhs::bvh2::reinsertion::ReinsertionOptimizer;
+use obvhs::ploc::PlocBuilder;
 use obvhs::ray::{Ray, RayHit};
 
 use super::mesh_set::{MeshSet, Part};
@@ -80,6 +82,18 @@ fn ray(origin: Vec3, direction: Vec3, reach: f32) -> Ray {
     Ray::new(origin.to_array().into(), direction.to_array().into(), 0.0, reach)
 }
 
+/// Builds the tree step by step, as the library's `build_bvh2` reads a clock that a browser lacks.
+fn tree_of(boxes: &[Aabb], settings: BvhBuildParams) -> Bvh2 {
+    let BvhBuildParams { ploc_search_distance: reach, sort_precision, reinsertion_batch_ratio: share, .. } = settings;
+    let (mut builder, indices) = (PlocBuilder::with_capacity(boxes.len()), (0..boxes.len() as u32).collect());
+    let mut tree = builder.build(reach, boxes, indices, sort_precision, settings.search_depth_threshold);
+    let mut optimizer = ReinsertionOptimizer::default();
+    optimizer.run(&mut tree, share, None);
+    collapse(&mut tree, settings.max_prims_per_leaf, settings.collapse_traversal_cost);
+    optimizer.run(&mut tree, share * settings.post_collapse_reinsertion_batch_ratio_multiplier, None);
+    tree
+}
+
 impl Tracer {
     pub(super) fn new(meshes: MeshSet) -> Self {
         Self::built(meshes, BvhBuildParams::fastest_build())
@@ -109,7 +123,7 @@ impl Tracer {
             }
             owners.resize(boxes.len(), index);
         }
-        let mut tree = build_bvh2(&boxes, settings, &mut Default::default());
+        let mut tree = tree_of(&boxes, settings);
         tree.primitive_indices.iter_mut().for_each(|index| *index = owners[*index as usize]);
         let triangles = tree.primitive_indices.iter().map(|index| Triangle(all[*index as usize].0)).collect();
         Self { meshes, tree, triangles }

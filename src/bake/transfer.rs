@@ -1,12 +1,12 @@
 //! Finds the point of a detailed mesh that each point of a target shows.
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::mesh_set::MeshSet;
 use super::texel_map::SurfacePoint;
 use super::tracer::{Hit, Tracer};
 use crate::geometry::adjacency::Welded;
+use crate::geometry::parallel::*;
 use crate::geometry::weld;
 use crate::scene::text::two_digits;
 

@@ -3,7 +3,9 @@
 use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::preferences::Preferences;
+use super::render_client::RenderClient;
 use super::request::Request;
+use crate::renderer::Ability;
 use crate::workspace::Workspace;
 
 type IsOn = Box<dyn Fn(&Workspace, &Preferences) -> bool>;
@@ -16,6 +18,7 @@ pub(super) struct Command {
     /// The first is the one that menus show.
     pub(super) keys: Vec<KeyboardShortcut>,
     pub(super) can_run: fn(&Workspace) -> bool,
+    need: Option<Ability>,
     /// Whether it is a switch or a choice that is on.
     pub(super) is_on: IsOn,
 }
@@ -23,7 +26,15 @@ pub(super) struct Command {
 impl Command {
     pub(super) fn new(label: impl Into<String>, request: impl Into<Request>) -> Self {
         let (label, request) = (label.into(), request.into());
-        Self { category: "", label, request, keys: Vec::new(), can_run: |_| true, is_on: Box::new(|_, _| false) }
+        Self {
+            category: "",
+            label,
+            request,
+            keys: Vec::new(),
+            can_run: |_| true,
+            need: None,
+            is_on: Box::new(|_, _| false),
+        }
     }
 
     pub(super) fn about(self, category: &'static str) -> Self {
@@ -37,6 +48,15 @@ impl Command {
 
     pub(super) fn only_if(self, can_run: fn(&Workspace) -> bool) -> Self {
         Self { can_run, ..self }
+    }
+
+    pub(super) fn needing(self, need: impl Into<Option<Ability>>) -> Self {
+        Self { need: need.into(), ..self }
+    }
+
+    /// Why this browser cannot run it, if it cannot.
+    pub(super) fn obstacle(&self, renderer: &RenderClient) -> Option<&'static str> {
+        renderer.obstacle_to(self.need?)
     }
 
     pub(super) fn on_if(self, is_on: impl Fn(&Workspace, &Preferences) -> bool + 'static) -> Self {

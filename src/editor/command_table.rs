@@ -12,13 +12,15 @@ use super::viewport::tool::ToolButton;
 use super::viewport::tools;
 use crate::bake::MapKind;
 use crate::material::pipeline::inspection::View;
+use crate::renderer::Ability;
 use crate::scene::{Lens, LightKind, MeshSource, Node};
+use crate::system::{BROWSER_PROJECT, IS_BROWSER};
 use crate::workspace::document::Selection;
 use crate::workspace::document::arranging::{Arrangement, Edge, Origin, has_free_origin};
 use crate::workspace::uv::UvJob;
 use crate::workspace::{
     Action, BakeJob, ClockAction, Closing, Comparison, EXAMPLES, Edit, FileAction, LevelEdit, Overlay, PanelKind,
-    Pivot, Projector, Purpose, Select, SnapMode, ViewAction, Workspace,
+    Pivot, Projector, Purpose, Select, SnapMode, Tool, ViewAction, Workspace,
 };
 
 const PLAIN: Modifiers = Modifiers::NONE;
@@ -51,8 +53,9 @@ fn file() -> Menu {
         let command = Command::new(format!("As {}…", ending.to_uppercase()), Purpose::ExportSelection(ending));
         command.about("Export selection").only_if(has_selection)
     };
-    menu!["File";
-        Command::new("New", Closing::New).key(CTRL, Key::N),
+    let mut menu = menu!["File";
+        // A browser keeps Ctrl+N for itself.
+        Command::new("New", Closing::New).key(if IS_BROWSER { Modifiers::ALT } else { CTRL }, Key::N),
         Command::new("Open…", Closing::Open).key(CTRL, Key::O),
         Entry::RecentFiles,
         Command::new("Gallery of examples…", Dialog::Gallery).key(CTRL, Key::E),
@@ -69,10 +72,19 @@ fn file() -> Menu {
         Command::new("Export GLB…", Purpose::Export("glb")),
         Command::new("Export OBJ…", Purpose::Export("obj")),
         Entry::Menu(Menu { title: "Export selection", entries: vec![part("glb").into(), part("obj").into()] }),
-        Command::new("Render image…", Dialog::RenderImage).key(PLAIN, Key::F12),
+        Command::new("Render image…", Dialog::RenderImage).key(PLAIN, Key::F12).needing(Ability::Readback),
         Entry::Separator,
-        Command::new("Quit", Closing::Quit).key(CTRL, Key::Q),
-    ]
+    ];
+    let in_browser = [
+        Command::new("Project files…", Dialog::ProjectFiles),
+        Command::new("Download project", Purpose::ProjectArchive(BROWSER_PROJECT.to_owned())),
+        Command::new("Share as a link…", Purpose::Link),
+    ];
+    match IS_BROWSER {
+        true => menu.entries.extend(in_browser.map(Entry::from)),
+        false => menu.entries.push(Command::new("Quit", Closing::Quit).key(CTRL, Key::Q).into()),
+    }
+    menu
 }
 
 fn edit() -> Menu {
@@ -103,6 +115,7 @@ fn edit() -> Menu {
 fn tools() -> Menu {
     let tool = |ToolButton { tool, keys, .. }| {
         let command = Command::new(tool.label(), ViewAction::UseTool(tool)).about("Tool");
+        let command = command.needing((tool == Tool::PROBE).then_some(Ability::Probe));
         keys.iter()
             .fold(command, |command, key| command.key(PLAIN, *key))
             .on_if(move |now, _| now.open.view.tool == tool)

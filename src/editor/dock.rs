@@ -134,6 +134,14 @@ impl Dock {
             .show_inside(ui, &mut Tabs { dock: self, context });
     }
 
+    /// Shows the centre's panel alone, without its tab.
+    pub(super) fn show_centre(&mut self, ui: &mut Ui, context: &mut Context) {
+        self.in_sight.clear();
+        if let Some(mut centre) = self.centre() {
+            Tabs { dock: self, context }.ui(ui, &mut centre);
+        }
+    }
+
     pub(super) fn update(&mut self, context: &mut Context, is_last_frame: bool) {
         self.panels.iter_mut().for_each(|panel| panel.update(context, is_last_frame));
     }

@@ -1,11 +1,14 @@
 //! Files that are dropped on the window. The panel under the pointer may take the textures among them.
 
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use bevy::platform::time::Instant;
 use egui::{DragAndDrop, Rect, Ui};
 
-use crate::io::open::whole_path;
+use crate::formats::is_model;
+use crate::io::folders;
+use crate::io::open::{is_scene_path, whole_path};
 use crate::io::platform::files;
 use crate::io::texture_names::is_image;
 use crate::scene::paths;
@@ -32,7 +35,7 @@ impl Drops {
     /// A folder stands for the textures in it.
     pub(super) fn add(&mut self, path: &Path) {
         let whole = whole_path(path);
-        if path.is_dir() {
+        if folders::is_folder(path) {
             let inside = files().list(&whole).into_iter().map(|name| paths::join(&whole, &name));
             self.paths.extend(inside.filter(|path| is_image(path)));
         } else {
@@ -49,8 +52,15 @@ impl Drops {
             DragAndDrop::clear_payload(ui.ctx());
             return vec![asset.path.clone()];
         }
-        let is_here = self.is_due && ui.rect_contains_pointer(rect);
+        // Textures that come with a model or a scene are for that.
+        let are_alone = !self.paths.iter().any(|path| is_model(path) || is_scene_path(path));
+        let is_here = self.is_due && are_alone && ui.rect_contains_pointer(rect);
         self.paths.extract_if(.., |path| is_here && is_image(path)).collect()
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    pub(super) fn is_waiting(&self) -> bool {
+        self.last_arrival.is_some()
     }
 
     /// What no panel took. Call it once a frame, after the panels.

@@ -13,10 +13,18 @@ use crate::scene::paths;
 use crate::workspace::document::arranging::Arrangement;
 use crate::workspace::{Action, Closing, Edit, LevelEdit, Purpose, ViewAction};
 
+/// Adds a command's button, which is greyed out while that cannot run.
+pub(super) fn add_button(ui: &mut Ui, context: &Context, command: &Command, button: Button) -> egui::Response {
+    match command.obstacle(context.renderer) {
+        Some(reason) => ui.add_enabled(false, button).on_disabled_hover_text(reason),
+        None => ui.add_enabled((command.can_run)(context.workspace), button),
+    }
+}
+
 fn show_command(ui: &mut Ui, context: &mut Context, command: &Command) -> egui::Response {
     let is_on = (command.is_on)(context.workspace, context.preferences);
     let button = Button::new(&command.label).shortcut_text(command.key_text(ui.ctx())).selected(is_on);
-    let response = ui.add_enabled((command.can_run)(context.workspace), button);
+    let response = add_button(ui, context, command, button);
     name_widget(&response, &command.title());
     if response.clicked() {
         ui.close();

@@ -4,7 +4,10 @@
 
 mod about;
 mod array_dialog;
+#[cfg(feature = "editor")]
 pub(crate) mod benchmarks;
+#[cfg(target_arch = "wasm32")]
+pub(crate) mod browser;
 mod chooser;
 mod command;
 mod command_table;
@@ -23,6 +26,7 @@ mod panel_info;
 mod panels;
 mod preferences;
 mod previews;
+mod project_dialog;
 mod prompts;
 mod render_client;
 mod render_dialog;
@@ -30,6 +34,7 @@ mod request;
 mod shell;
 mod starter_menu;
 mod status;
+#[cfg(feature = "editor")]
 mod system_fonts;
 #[cfg(test)]
 mod tests;
@@ -38,4 +43,5 @@ mod transport;
 mod viewport;
 mod window;
 
+#[cfg(feature = "editor")]
 pub(crate) use window::{WindowError, WindowOptions, run};

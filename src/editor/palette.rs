@@ -18,7 +18,8 @@ fn matching<'a>(context: &Context<'a>, query: &str) -> Vec<&'a Command> {
     let mut found = context.commands.commands();
     found.retain(|command| {
         let title = command.title().to_lowercase();
-        (command.can_run)(context.workspace) && query.split_whitespace().all(|word| title.contains(word))
+        let can_run = (command.can_run)(context.workspace) && command.obstacle(context.renderer).is_none();
+        can_run && query.split_whitespace().all(|word| title.contains(word))
     });
     if !query.is_empty() {
         found.sort_by_key(|command| command.title().len());

@@ -25,6 +25,9 @@ pub(super) struct Preferences {
     pub(super) snap: Snap,
     pub(super) recent: Vec<String>,
     pub(super) layout: Layout,
+    /// Whether there is only the scene's image, as in a frame of another page.
+    #[serde(skip)]
+    pub(super) is_bare: bool,
 }
 
 impl Default for Preferences {
@@ -39,6 +42,7 @@ impl Default for Preferences {
             snap: Snap::default(),
             recent: Vec::new(),
             layout: ReadyLayout::Scene.build(),
+            is_bare: false,
         }
     }
 }
@@ -56,6 +60,7 @@ impl Preferences {
 }
 
 /// The user's folder for preferences, working views and recovery copies.
+#[cfg(feature = "editor")]
 pub(super) fn state_folder() -> PathBuf {
     dirs::state_dir().or_else(dirs::data_local_dir).unwrap_or_else(std::env::temp_dir).join("phongsmith")
 }

@@ -5,11 +5,11 @@ use egui::{Button, Grid, Key, Modal, Modifiers, ScrollArea, Ui};
 use super::about::About;
 use super::array_dialog::ArrayDialog;
 use super::context::{Context, with_key_names};
-use super::gallery;
 use super::palette::Palette;
 use super::render_client::FrameTarget;
 use super::render_dialog::RenderDialog;
 use super::request::Dialog;
+use super::{gallery, project_dialog};
 use crate::inspector::widgets::{drag_value, name_widget};
 use crate::workspace::{Action, Answer, ImportOptions, Prompt, Purpose};
 
@@ -28,7 +28,7 @@ const MOUSE: [(&str, &str); 11] = [
 ];
 
 /// A row of buttons. Enter gives the first and Escape the last.
-fn answer<T: Copy>(ui: &mut Ui, buttons: &[(&str, T)], takes_keys: bool) -> Option<T> {
+pub(super) fn answer<T: Copy>(ui: &mut Ui, buttons: &[(&str, T)], takes_keys: bool) -> Option<T> {
     ui.add_space(8.0);
     let takes_keys = takes_keys && !ui.ctx().any_popup_open() && ui.memory(|memory| memory.focused().is_none());
     let pressed = |key| takes_keys && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
@@ -45,7 +45,7 @@ fn answer<T: Copy>(ui: &mut Ui, buttons: &[(&str, T)], takes_keys: bool) -> Opti
     chosen.map(|(_, value)| *value)
 }
 
-fn modal<T>(egui: &egui::Context, id: impl egui::AsId, contents: impl FnOnce(&mut Ui) -> T) -> T {
+pub(super) fn modal<T>(egui: &egui::Context, id: impl egui::AsId, contents: impl FnOnce(&mut Ui) -> T) -> T {
     let shown = Modal::new(egui::Id::new(id)).show(egui, |ui| {
         ui.set_max_width(480.0);
         contents(ui)
@@ -112,6 +112,7 @@ enum OpenDialog {
     RenderImage,
     Array(ArrayDialog),
     Gallery,
+    ProjectFiles,
     Help,
     About(Box<About>),
 }
@@ -140,6 +141,10 @@ impl OpenDialog {
             Self::Gallery => modal(context.egui, "gallery", |ui| {
                 let is_chosen = gallery::show(ui, context);
                 answer(ui, &[("Close", ())], takes_keys).is_none() && !is_chosen
+            }),
+            Self::ProjectFiles => modal(context.egui, "project files", |ui| {
+                project_dialog::show(ui, context);
+                answer(ui, &[("Close", ())], takes_keys).is_none()
             }),
             Self::Help => modal(context.egui, "help", |ui| {
                 help_rows(ui, context);
@@ -177,6 +182,7 @@ impl Prompts {
             Dialog::RenderImage => OpenDialog::RenderImage,
             Dialog::Array => OpenDialog::Array(ArrayDialog::default()),
             Dialog::Gallery => OpenDialog::Gallery,
+            Dialog::ProjectFiles => OpenDialog::ProjectFiles,
             Dialog::Help => OpenDialog::Help,
             Dialog::About => OpenDialog::About(Box::new(About::new())),
         });

@@ -31,6 +31,7 @@ pub(super) enum Dialog {
     RenderImage,
     Array,
     Gallery,
+    ProjectFiles,
     Help,
     About,
 }

@@ -124,6 +124,12 @@ impl Shell {
         format!("{}{} - Phongsmith", document.name, if document.is_modified() { "*" } else { "" })
     }
 
+    /// Whether a sharper frame is yet to be requested.
+    #[cfg(target_arch = "wasm32")]
+    pub(super) fn is_draft(&self) -> bool {
+        self.services.output.is_draft
+    }
+
     pub(super) fn show(&mut self, ui: &mut Ui) {
         let last = std::mem::take(&mut self.services.output);
         self.services.renderer.receive();
@@ -131,11 +137,11 @@ impl Shell {
         self.follow_keys(&last.redirections);
         self.update_workspace();
 
-        egui::Panel::top("menus").show(ui, |ui| menus::show_bar(ui, &mut self.services.context()));
-        egui::Panel::bottom("status").show(ui, |ui| status::show(ui, &mut self.services.context(), &last));
-        let mut layout = std::mem::replace(&mut self.services.preferences.layout, Layout::new(Vec::new()));
-        self.dock.show(ui, &mut layout, &mut self.services.context());
-        self.services.preferences.layout = layout;
+        if self.services.preferences.is_bare {
+            self.dock.show_centre(ui, &mut self.services.context());
+        } else {
+            self.show_panels(ui, &last);
+        }
         self.manual.iter_mut().for_each(|manual| manual.show(ui.ctx()));
         self.chooser.show(&mut self.services.context());
         self.prompts.show(&mut self.services.context(), self.was_typing);
@@ -156,6 +162,14 @@ impl Shell {
         {
             self.apply(Action::Report(error.into()).into());
         }
+    }
+
+    fn show_panels(&mut self, ui: &mut Ui, last: &Output) {
+        egui::Panel::top("menus").show(ui, |ui| menus::show_bar(ui, &mut self.services.context()));
+        egui::Panel::bottom("status").show(ui, |ui| status::show(ui, &mut self.services.context(), last));
+        let mut layout = std::mem::replace(&mut self.services.preferences.layout, Layout::new(Vec::new()));
+        self.dock.show(ui, &mut layout, &mut self.services.context());
+        self.services.preferences.layout = layout;
     }
 
     fn apply_requests(&mut self) {
@@ -210,7 +224,7 @@ impl Shell {
     }
 
     fn update_workspace(&mut self) {
-        let Services { egui, workspace, preferences, renderer, previews, .. } = &mut self.services;
+        let Services { egui, workspace, preferences, renderer, previews, drops, .. } = &mut self.services;
         workspace.update();
         for event in workspace.take_events() {
             self.dock.follow(&mut preferences.layout, &event);
@@ -220,6 +234,10 @@ impl Shell {
                     *previews = Previews::default();
                 }
                 Event::Used(path) => preferences.remember(&path),
+                Event::Dropped(paths) => {
+                    paths.iter().for_each(|path| drops.add(Path::new(path)));
+                    egui.request_repaint();
+                }
                 Event::Copied(text) => egui.copy_text(text),
                 Event::Draw(frame_request) => renderer.draw_for_job(*frame_request),
                 Event::ShaderChanged { name, source } => renderer.replace_shader(name, source),
@@ -240,13 +258,16 @@ impl Shell {
             return;
         }
         for (modifiers, key) in pressed_keys(&egui) {
-            let Services { workspace, commands, .. } = &self.services;
+            let Services { workspace, commands, preferences, renderer, .. } = &self.services;
             let has_dialog =
                 self.prompts.has_dialog() || !workspace.prompts.is_empty() || workspace.wanted_path.is_some();
-            if has_dialog || self.was_typing || (key == Key::Escape && self.had_popup) {
+            if has_dialog || preferences.is_bare || self.was_typing || (key == Key::Escape && self.had_popup) {
                 continue;
             }
-            if let Some(command) = commands.command_on(modifiers, key).filter(|command| (command.can_run)(workspace)) {
+            let command = commands.command_on(modifiers, key).filter(|command| (command.can_run)(workspace));
+            if let Some(reason) = command.and_then(|command| command.obstacle(renderer)) {
+                self.apply(Action::Say(reason.to_owned()).into());
+            } else if let Some(command) = command {
                 let redirection = redirections.iter().find(|(from, _)| *from == command.request);
                 let request = redirection.map_or(&command.request, |(_, to)| to).clone();
                 self.apply(Action::Say(String::new()).into());

@@ -5,7 +5,6 @@ use egui_phosphor::regular as icon;
 use glam::Vec3;
 
 use super::preferences::Preferences;
-use super::system_fonts::SystemFonts;
 use crate::scene::LightKind;
 use crate::texture::color::to_byte;
 
@@ -25,7 +24,8 @@ pub(super) fn install(context: &Context) {
     // The default monospace font has the arrows and mathematical signs that the proportional one lacks.
     fonts.families.entry(FontFamily::Proportional).or_default().push("Hack".to_owned());
     context.set_fonts(fonts);
-    context.add_plugin(SystemFonts::default());
+    #[cfg(feature = "editor")]
+    context.add_plugin(super::system_fonts::SystemFonts::default());
     context.options_mut(|options| options.zoom_with_keyboard = false);
     context.all_styles_mut(|style| {
         style.spacing.item_spacing = vec2(5.0, 4.0);

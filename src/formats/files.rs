@@ -1,11 +1,11 @@
 //! Where scenes, models and textures get their files: the disk in the editor, Bevy's assets in a game.
 
-use std::fs;
 use std::io::Read;
 use std::time::SystemTime;
 
 use super::error::{OverLimit, ReadError};
 use crate::scene::{limits, paths, text};
+use crate::system::fs;
 
 /// A file's time of change and its length, which tell its versions apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,9 +6,9 @@ mod clips;
 mod document;
 #[cfg(feature = "draco")]
 mod draco;
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 pub(crate) mod export;
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 mod export_rig;
 mod light;
 mod material;

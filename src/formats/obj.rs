@@ -1,6 +1,6 @@
 //! Wavefront OBJ. Written here because the Rust readers are strict, use one core, and fan out concave polygons.
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 pub(crate) mod export;
 mod mtl;
 mod objects;

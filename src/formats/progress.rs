@@ -26,7 +26,9 @@ impl Progress {
         if self.is_cancelled() { Err(ReadError::Cancelled) } else { Ok(()) }
     }
 
+    /// In a browser, this is also where long work lets the page draw. So call it with no lock held.
     pub(crate) fn is_cancelled(&self) -> bool {
+        crate::system::yield_now();
         self.cancelled.load(Ordering::Relaxed)
     }
 

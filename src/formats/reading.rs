@@ -63,6 +63,10 @@ fn unreadable(extension: &str) -> String {
     let feature = match extension {
         "glb" => "gltf",
         "dae" => "collada",
+        "fbx" if crate::system::IS_BROWSER => {
+            return "a browser cannot read FBX files. Export it as glTF, or convert it with the desktop's program"
+                .to_owned();
+        }
         "zip" => return "this is an archive; open it in the editor, or unpack it first".to_owned(),
         known if EXTENSIONS.contains(&known) => known,
         _ => return format!("the name ends in none of .ron, .{}", EXTENSIONS.join(", .")),

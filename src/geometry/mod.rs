@@ -5,12 +5,12 @@ mod angle;
 pub(crate) mod back_to_back;
 pub(crate) mod blocks;
 mod bounds;
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 pub(crate) mod budget;
 pub(crate) mod clip;
 mod eye;
 mod flats;
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 pub(crate) mod frustum;
 mod influences;
 pub(crate) mod normals;
@@ -25,7 +25,7 @@ mod simplify;
 mod subdivide;
 mod tangents;
 mod triangles;
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 pub(crate) mod unwrap;
 pub(crate) mod uv_drawing;
 mod uv_layout;

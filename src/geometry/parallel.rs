@@ -7,7 +7,8 @@ pub(crate) use serial::*;
 
 #[cfg(not(any(feature = "threads", not(phongsmith_lean))))]
 mod serial {
-    use std::slice::{Chunks, ChunksMut, Iter};
+    pub(crate) use std::iter::Iterator as IndexedParallelIterator;
+    use std::slice::{Chunks, ChunksMut, Iter, IterMut};
 
     pub(crate) fn current_num_threads() -> usize {
         1
@@ -19,6 +20,11 @@ mod serial {
 
     pub(crate) trait SerialSlice<T> {
         fn par_iter(&self) -> Iter<'_, T>;
+        fn par_iter_mut(&mut self) -> IterMut<'_, T>;
+        fn par_sort_unstable(&mut self)
+        where
+            T: Ord;
+        fn par_sort_by_key<K: Ord>(&mut self, key: impl FnMut(&T) -> K);
         fn par_chunks(&self, size: usize) -> Chunks<'_, T>;
         fn par_chunks_mut(&mut self, size: usize) -> ChunksMut<'_, T>;
     }
@@ -26,6 +32,21 @@ mod serial {
     impl<T> SerialSlice<T> for [T] {
         fn par_iter(&self) -> Iter<'_, T> {
             self.iter()
+        }
+
+        fn par_iter_mut(&mut self) -> IterMut<'_, T> {
+            self.iter_mut()
+        }
+
+        fn par_sort_unstable(&mut self)
+        where
+            T: Ord,
+        {
+            self.sort_unstable();
+        }
+
+        fn par_sort_by_key<K: Ord>(&mut self, key: impl FnMut(&T) -> K) {
+            self.sort_by_key(key);
         }
 
         fn par_chunks(&self, size: usize) -> Chunks<'_, T> {
@@ -42,10 +63,22 @@ mod serial {
             self.into_iter()
         }
 
+        fn with_min_len(self, _: usize) -> Self {
+            self
+        }
+
         fn flat_map_iter<U: IntoIterator>(self, each: impl FnMut(Self::Item) -> U) -> impl Iterator<Item = U::Item> {
             self.into_iter().flat_map(each)
         }
     }
 
     impl<I: IntoIterator> SerialIterator for I {}
+
+    pub(crate) trait SerialExtend<T>: Extend<T> {
+        fn par_extend(&mut self, more: impl IntoIterator<Item = T>) {
+            self.extend(more);
+        }
+    }
+
+    impl<T, E: Extend<T>> SerialExtend<T> for E {}
 }

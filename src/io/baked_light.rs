@@ -7,6 +7,7 @@ use crate::assets::fnv;
 use crate::formats::baked_light::{BakedLight, file};
 use crate::formats::{Disk, FileError, Files};
 use crate::scene::{paths, text};
+use crate::system::fs;
 
 const NAME_DIGITS: usize = 16;
 
@@ -43,6 +44,6 @@ pub(crate) fn remove_earlier(newest: &str, kept: &[&str]) {
     }
     for name in names {
         // One that cannot be removed only takes room.
-        std::fs::remove_file(paths::to_system(&paths::join(folder, &name))).unwrap_or_default();
+        fs::remove_file(paths::to_system(&paths::join(folder, &name))).unwrap_or_default();
     }
 }

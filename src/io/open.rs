@@ -10,6 +10,7 @@ use crate::assets::{AssetCache, prefab};
 use crate::formats::{self, FileError, Files, Model, Progress, ReadError};
 use crate::resolve::statistics::checked_triangle_count;
 use crate::scene::{Node, Scene, UvProjection, paths, text, tree};
+use crate::system::fs;
 use crate::texture::{Level, Usage, decode};
 
 /// A path as scenes hold it: whole, with `/`, and with the links in its folder resolved so that `..` means what it
@@ -18,7 +19,7 @@ pub(crate) fn whole_path(path: &Path) -> String {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let resolved = absolute
         .parent()
-        .and_then(|folder| folder.canonicalize().ok())
+        .and_then(|folder| fs::canonicalize(folder).ok())
         .zip(absolute.file_name())
         .map(|(folder, name)| folder.join(name));
     let text = paths::from_system(resolved.unwrap_or(absolute));

@@ -6,6 +6,7 @@ use super::transaction::Transaction;
 use crate::formats::{Disk, FileError, Files, WriteError};
 use crate::resolve::ResolvedScene;
 use crate::scene::{Scene, paths};
+use crate::system::fs;
 use crate::texture::decode;
 
 /// How far links to asset folders are searched for.
@@ -24,7 +25,7 @@ pub(crate) fn protecting_scene(resolved: &ResolvedScene, own_file: Option<&str>)
 pub(crate) fn write_with_folder(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
     let (mut transaction, path_text) = (Transaction::default(), paths::from_system(path));
     // The folder is shared with other editors, so it stays even if this file fails.
-    let created = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+    let created = path.parent().map_or(Ok(()), fs::create_dir_all);
     created.map_err(|error| WriteError::from(error).of_file(&path_text))?;
     transaction.write(&path_text, bytes)?;
     transaction.commit()

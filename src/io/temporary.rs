@@ -1,9 +1,11 @@
 //! Files and folders that are removed unless the work that made them succeeds, also when the program is interrupted.
 
 use std::collections::BTreeSet;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::{fs, io};
+
+use crate::system::fs;
 
 /// The path of every [`Temporary`] of this process.
 static ALL: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -28,6 +30,7 @@ pub(crate) struct Temporary(PathBuf);
 
 impl Temporary {
     /// Has `create` make something under a free, hidden name in a folder. It must fail if the name is taken.
+    #[cfg(not(target_arch = "wasm32"))]
     pub(crate) fn hidden_in<T>(folder: &Path, create: impl Fn(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
         let (mut all, mut refusal) = (Uninterrupted::begin(), None);
         // tempfile's errors name the temporary file, which the user never asked for.
@@ -37,6 +40,17 @@ impl Temporary {
         let (made, path) = made.map_err(|error| refusal.map_or(error, io::Error::other))?.into_parts();
         all.0.insert(path.to_path_buf());
         Ok((made, Self(path.to_path_buf())))
+    }
+
+    /// A browser does not store these, so no other tab has taken the name.
+    #[cfg(target_arch = "wasm32")]
+    pub(crate) fn hidden_in<T>(folder: &Path, create: impl Fn(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
+        let mut all = Uninterrupted::begin();
+        let mut names = (0..u32::MAX).map(|number| folder.join(format!(".phongsmith-{number}.tmp")));
+        let path = names.find(|path| !all.0.contains(path)).unwrap_or_default();
+        let made = create(&path)?;
+        all.0.insert(path.clone());
+        Ok((made, Self(path)))
     }
 
     /// Makes a folder that does not exist yet.

@@ -110,6 +110,11 @@ pub(crate) fn sibling_faces(path: &str) -> Option<Vec<String>> {
     })
 }
 
+/// Whether a file's name says what kind of map it is.
+pub(crate) fn tells_slot(path: &str) -> bool {
+    named_slot(path).is_some()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

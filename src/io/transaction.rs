@@ -2,7 +2,6 @@
 //!
 //! Each file is written and synced under a temporary name beside its place. Only [`Transaction::commit`] renames them.
 
-use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -10,6 +9,8 @@ use std::time::Duration;
 use super::temporary::{Temporary, Uninterrupted};
 use crate::formats::{Disk, FileError, Files, WriteError};
 use crate::scene::paths;
+use crate::system;
+use crate::system::fs::{self, File};
 
 /// How often, and how far apart, a rename is tried while another program holds the file.
 const RENAME_TRIES: u32 = 20;
@@ -17,10 +18,12 @@ const RENAME_PAUSE: Duration = Duration::from_millis(50);
 
 /// Whether two paths lead to one file, whatever links or letter case they are spelled with.
 pub(crate) fn is_same_file(first: &str, second: &str) -> bool {
+    #[cfg(not(target_arch = "wasm32"))]
+    let compare = || same_file::is_same_file(paths::to_system(first), paths::to_system(second)).ok();
+    #[cfg(target_arch = "wasm32")]
+    let compare = || None;
     // Comparing opens both, and opening a pipe would block.
-    Disk.exists(first)
-        && Disk.exists(second)
-        && same_file::is_same_file(paths::to_system(first), paths::to_system(second)).unwrap_or(first == second)
+    Disk.exists(first) && Disk.exists(second) && compare().unwrap_or(first == second)
 }
 
 /// A file that is written, but not yet in its place.
@@ -87,7 +90,7 @@ impl Transaction {
     /// Makes a folder, and those above it that are missing. They stay only after a commit.
     pub(crate) fn create_folder(&mut self, path: &str) -> Result<(), FileError> {
         let folder = paths::to_system(path);
-        let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
+        let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && fs::metadata(folder).is_err();
         let missing: Vec<&Path> = folder.ancestors().take_while(is_missing).collect();
         for folder in missing.into_iter().rev() {
             match Temporary::folder(folder.to_owned()) {
@@ -155,7 +158,7 @@ impl Transaction {
 
 /// Gives a file a second, temporary name, if it exists.
 fn set_aside(path: &Path) -> io::Result<Option<Temporary>> {
-    if !path.is_file() {
+    if !fs::metadata(path).is_ok_and(|metadata| metadata.is_file()) {
         return Ok(None);
     }
     // FAT and some network drives have no hard links.
@@ -178,7 +181,7 @@ fn retry_while_held(is_windows: bool, mut rename: impl FnMut() -> io::Result<()>
     };
     for _ in 1..RENAME_TRIES {
         match rename() {
-            Err(error) if is_held(&error) => std::thread::sleep(RENAME_PAUSE),
+            Err(error) if is_held(&error) => system::sleep(RENAME_PAUSE),
             outcome => return outcome,
         }
     }

@@ -1,11 +1,12 @@
 //! Unpacking a ZIP file into a new folder, and nowhere else.
 
-use std::fs;
+use std::io::Write;
 
 use super::temporary::Temporary;
 use crate::formats::archive::Archive;
 use crate::formats::{Disk, FileError, Files, OverLimit, Progress, WriteError, is_archive};
 use crate::scene::{limits, paths, text};
+use crate::system::fs;
 
 #[derive(Debug, Default)]
 pub(crate) struct Unpacked {
@@ -50,6 +51,11 @@ pub(crate) fn unpack(path: &str, parent: &str, progress: &Progress) -> Result<Un
 }
 
 impl Unpacked {
+    /// Files that needed no unpacking.
+    pub(crate) fn of(folder: &str, files: Vec<String>) -> Self {
+        Self { folder: folder.to_owned(), files, ..Self::default() }
+    }
+
     fn take(&mut self, path: &str, folder: &str, progress: &Progress) -> Result<(), FileError> {
         let named = |cause: crate::formats::ReadError| cause.of_file(path);
         progress.begin(format!("Unpacking {}", paths::file_name(path))).map_err(named)?;
@@ -74,9 +80,10 @@ impl Unpacked {
             };
             let created = fs::create_dir_all(paths::to_system(paths::folder(&target)))
                 .and_then(|()| fs::File::create_new(paths::to_system(&target)));
-            archive
-                .unpack(index, &mut created.map_err(|error| WriteError::from(error).of_file(&target))?)
-                .map_err(named)?;
+            let unwritable = |error: std::io::Error| WriteError::from(error).of_file(&target);
+            let mut file = created.map_err(unwritable)?;
+            archive.unpack(index, &mut file).map_err(named)?;
+            file.flush().map_err(unwritable)?;
             self.files.push(target);
         }
         Ok(())

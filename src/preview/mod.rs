@@ -9,11 +9,11 @@ mod tests;
 
 use glam::{UVec2, Vec3};
 use image::RgbaImage;
-use rayon::prelude::*;
 
 use self::raster::{Projection, Surface, rasterize};
 use self::shading::Lighting;
 use crate::geometry::Eye;
+use crate::geometry::parallel::*;
 use crate::resolve::ResolvedScene;
 use crate::scene::{ColorSpace, Viewpoint};
 use crate::texture::color::{linear_to_byte, to_byte};

@@ -1,10 +1,10 @@
 //! Finds the nearest triangle at each pixel, in homogeneous coordinates, which need no clipping (Olano and Greer 1997).
 
 use glam::{Affine3A, Mat3A, UVec2, Vec2, Vec3, Vec3A, Vec4};
-use rayon::prelude::*;
 
 use crate::assets::{MeshData, Submesh};
 use crate::geometry::Geometry;
+use crate::geometry::parallel::*;
 use crate::resolve::ResolvedObject;
 use crate::resolve::sampler::MaterialSampler;
 use crate::resolve::surface_sample::SurfaceSample;
@@ -136,7 +136,7 @@ fn pixel_range(corners: [Vec4; 3], from: UVec2, to: UVec2) -> (UVec2, UVec2) {
 /// The nearest fragment of each pixel, row by row.
 pub(super) fn rasterize(surfaces: &[Surface], size: UVec2) -> Vec<Option<Fragment>> {
     let mut fragments: Vec<Option<Fragment>> = vec![None; size.element_product() as usize];
-    let rows = size.y.div_ceil(rayon::current_num_threads() as u32);
+    let rows = size.y.div_ceil(current_num_threads() as u32);
     fragments.par_chunks_mut((rows * size.x) as usize).enumerate().for_each(|(band, fragments)| {
         let top = band as u32 * rows;
         let (from, to) = (UVec2::new(0, top), size.with_y((top + rows).min(size.y)));

@@ -1,6 +1,7 @@
 //! Makes the windowless Bevy app.
 
-use bevy::app::{PanicHandlerPlugin, PluginGroupBuilder, TerminalCtrlCHandlerPlugin};
+use bevy::app::{PanicHandlerPlugin, PluginGroupBuilder};
+use bevy::asset::AssetMetaCheck;
 use bevy::camera::CameraOutputMode;
 use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::light::cluster::GlobalClusterSettings;
@@ -9,7 +10,6 @@ use bevy::pbr::PbrPlugin;
 use bevy::prelude::*;
 use bevy::render::batching::gpu_preprocessing::{GpuPreprocessingMode, GpuPreprocessingSupport};
 use bevy::render::camera::ExtractedCamera;
-use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use bevy::render::{Render, RenderApp, RenderPlugin, RenderSystems};
 use bevy::window::ExitCondition;
 use bevy::winit::WinitPlugin;
@@ -30,11 +30,13 @@ pub(crate) fn plugins(gpu: &Gpu) -> PluginGroupBuilder {
     let render =
         RenderPlugin { render_creation: gpu.render_creation(), synchronous_pipeline_compilation: true, ..default() };
     let plugins = DefaultPlugins
-        .set(AssetPlugin { watch_for_changes_override: Some(false), ..default() })
+        .set(AssetPlugin { watch_for_changes_override: Some(false), meta_check: AssetMetaCheck::Never, ..default() })
         .set(render)
-        .disable::<PipelinedRenderingPlugin>()
-        .disable::<PanicHandlerPlugin>()
-        .disable::<TerminalCtrlCHandlerPlugin>();
+        .disable::<PanicHandlerPlugin>();
+    #[cfg(not(target_arch = "wasm32"))]
+    let plugins = plugins
+        .disable::<bevy::render::pipelined_rendering::PipelinedRenderingPlugin>()
+        .disable::<bevy::app::TerminalCtrlCHandlerPlugin>();
     if std::env::var_os("RUST_LOG").is_some() { plugins } else { plugins.disable::<LogPlugin>() }
 }
 

@@ -59,6 +59,8 @@ pub(super) fn backend_name(backend: wgpu::Backend) -> &'static str {
         wgpu::Backend::Vulkan => "Vulkan",
         wgpu::Backend::Metal => "Metal",
         wgpu::Backend::Dx12 => "DirectX 12",
+        wgpu::Backend::BrowserWebGpu => "WebGPU",
+        wgpu::Backend::Gl if crate::system::IS_BROWSER => "WebGL2",
         other => other.to_str(),
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use bevy::prelude::*;
-use bevy::render::render_resource::{CachedPipelineState, PipelineCache};
+use bevy::render::render_resource::{CachedPipeline, CachedPipelineState, PipelineCache, PipelineDescriptor};
 use bevy::render::{Render, RenderApp, RenderSystems};
 use bevy::shader::ShaderCacheError;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism};
@@ -24,7 +24,11 @@ pub(super) fn start_threads() {
 
 /// The states of all pipelines but those that are pending.
 fn needed<'a>(cache: &'a PipelineCache, fallbacks: &Fallbacks) -> impl Iterator<Item = &'a CachedPipelineState> {
-    cache.pipelines().enumerate().filter(|(index, _)| !fallbacks.is_pending(*index)).map(|(_, own)| &own.state)
+    // Under WebGL2 Bevy queues one that has no shader, and so never compiles.
+    let is_void = |own: &CachedPipeline| matches!(&own.descriptor, PipelineDescriptor::ComputePipelineDescriptor(own) if own.shader == Handle::default());
+    let wanted =
+        cache.pipelines().enumerate().filter(move |(index, own)| !fallbacks.is_pending(*index) && !is_void(own));
+    wanted.map(|(_, own)| &own.state)
 }
 
 fn compile(mut cache: ResMut<PipelineCache>, fallbacks: Res<Fallbacks>) {
@@ -32,7 +36,7 @@ fn compile(mut cache: ResMut<PipelineCache>, fallbacks: Res<Fallbacks>) {
     let is_busy =
         |state: &CachedPipelineState| matches!(state, CachedPipelineState::Creating(task) if !task.is_finished());
     while needed(&cache, &fallbacks).any(is_busy) {
-        std::thread::sleep(POLL_PAUSE);
+        crate::system::sleep(POLL_PAUSE);
     }
 }
 

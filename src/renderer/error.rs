@@ -31,10 +31,16 @@ pub(crate) enum RenderError {
     Size { size: UVec2, longest: u32 },
     #[error("drawing waits in vain for a shader or one of its imports")]
     MissingShader,
+    #[error("{}", Self::CANNOT_WAIT)]
+    CannotWait,
     #[error("the GPU drew nothing, and gave no reason")]
     NothingDrawn,
     #[error(transparent)]
     Panicked(#[from] Panicked),
+}
+
+impl RenderError {
+    pub(super) const CANNOT_WAIT: &str = "This browser is too old to read an image back: it lacks WebAssembly's JSPI";
 }
 
 fn list(present: &[String]) -> String {

@@ -35,8 +35,8 @@ pub(crate) struct FrameTexture {
 pub(super) struct Finish {
     pub(super) outline_width: i32,
     pub(super) encodes: u32,
-    #[shader(size(8))]
     pub(super) keeps_alpha: u32,
+    pub(super) padding: u32,
 }
 
 #[derive(Resource)]
@@ -48,13 +48,19 @@ fn layout() -> BindGroupLayoutDescriptor {
     BindGroupLayoutDescriptor::new("finish", &BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, entries))
 }
 
-fn queue_pipeline(mut commands: Commands, cache: Res<PipelineCache>) {
-    let shader = shaders::handle("finish");
+/// WebGL2 has no views in another format, so there the GPU encodes.
+fn stored_format(gpu: &Gpu) -> TextureFormat {
+    if gpu.has_view_formats() { STORED_FORMAT } else { SHOWN_FORMAT }
+}
+
+fn queue_pipeline(mut commands: Commands, cache: Res<PipelineCache>, gpu: Res<Gpu>) {
+    let (shader, targets) = (shaders::handle("finish"), vec![Some(stored_format(&gpu).into())]);
+    let shader_defs = Vec::from_iter((!gpu.has_view_formats()).then(|| "SRGB_TARGET".into()));
     commands.insert_resource(FinishPipeline(cache.queue_render_pipeline(RenderPipelineDescriptor {
         label: Some("phong_finish".into()),
         layout: vec![layout()],
         vertex: VertexState { shader: shader.clone(), ..default() },
-        fragment: Some(FragmentState { shader, targets: vec![Some(STORED_FORMAT.into())], ..default() }),
+        fragment: Some(FragmentState { shader, shader_defs, targets, ..default() }),
         ..default()
     })));
 }
@@ -82,9 +88,9 @@ impl Finisher {
             mip_level_count: 1,
             sample_count: 1,
             dimension: TextureDimension::D2,
-            format: STORED_FORMAT,
+            format: stored_format(gpu),
             usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_SRC,
-            view_formats: &[SHOWN_FORMAT],
+            view_formats: if gpu.has_view_formats() { &[SHOWN_FORMAT] } else { &[] },
         });
         let view = texture.create_view(&TextureViewDescriptor { format: Some(SHOWN_FORMAT), ..default() });
         let made = Arc::new(FrameTexture { number: NEXT_NUMBER.fetch_add(1, Ordering::Relaxed), view, texture });

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::thread::ThreadId;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bevy::asset::RenderAssetUsages;
 use bevy::camera::{RenderTarget, ShadowLodOrigin};
 use bevy::light::cluster::ClusterConfig;
+use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::render::RenderApp;
 use bevy::render::render_resource::{Extent3d, PipelineCache, TextureDimension, TextureFormat, TextureUsages};
@@ -41,6 +41,7 @@ use crate::material::shadows::casters::CasterChanges;
 use crate::scene::{ColorSpace, ToneMapping};
 use crate::sync::lightmaps::{self, NextLightmap};
 use crate::sync::{GpuAssets, SceneSync, SyncOptions};
+use crate::system::{self, ThreadId};
 
 /// Pipelines compile within an update, so only a shader import that never comes takes this long.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -98,8 +99,9 @@ impl Renderer {
     pub(crate) fn new(gpu: &Gpu, window: Option<ThreadId>) -> Result<Self, RenderError> {
         contain_panics(|| {
             let mut app = app::create(gpu);
+            // A browser compiles on its one thread, where the smallest shader holds the page up least.
             app.sub_app_mut(RenderApp).world_mut().resource_mut::<ShaderVariants>().compile_mode =
-                if window.is_some() { CompileMode::Looped } else { CompileMode::Unrolled };
+                if window.is_some() && !system::IS_BROWSER { CompileMode::Looped } else { CompileMode::Unrolled };
             let world = app.world_mut();
             let camera = Camera { is_active: false, ..default() };
             let camera = world.spawn((Camera3d::default(), camera, ClusterConfig::None, ShadowLodOrigin)).id();
@@ -123,8 +125,10 @@ impl Renderer {
             };
             // Bevy's own shaders load over the first few updates.
             let _turn = gpu.take_turn();
-            renderer.draw_when_ready()?;
-            Ok(renderer)
+            match renderer.draw_when_ready() {
+                Err(RenderError::MissingShader) if !system::can_wait() => Ok(renderer),
+                outcome => outcome.map(|()| renderer),
+            }
         })
     }
 
@@ -213,6 +217,7 @@ impl Renderer {
         let depth_range = self.arrange(request)?;
         self.switch_camera_on()?;
         let slicing = match self.window {
+            _ if system::IS_BROWSER => Slicing::whole(request),
             Some(_) => self.synced[request.slot as usize].timing.slicing(request, budget, pipelines),
             None => Slicing::by_triangles(request),
         };
@@ -237,6 +242,7 @@ impl Renderer {
             outline_width: request.drawn_outline().map_or(0, |outline| outline.width as i32),
             encodes: (camera::color_space(request) == ColorSpace::Linear).into(),
             keeps_alpha: request.is_transparent.into(),
+            padding: 0,
         };
         let texture = self.finisher.finish(world, view, &settings)?;
         self.gpu.wait()?;
@@ -368,10 +374,10 @@ impl Renderer {
             if has_all {
                 return Ok(());
             }
-            if waiting_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+            if waiting_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE || !system::can_wait() {
                 return Err(RenderError::MissingShader);
             }
-            std::thread::sleep(Duration::from_millis(1));
+            system::sleep(Duration::from_millis(1));
         }
     }
 }

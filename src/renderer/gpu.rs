@@ -2,7 +2,6 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::ThreadId;
 use std::time::Duration;
 
 use bevy::app::{App, PluginsState};
@@ -17,10 +16,20 @@ use bevy::tasks::block_on;
 use super::choice::{self, GpuChoice};
 use super::error::RenderError;
 use crate::formats::contain_panics;
+use crate::system::{self, ThreadId};
 
 /// One fault brings many in its wake, and only the first says what is wrong.
 const MAX_KEPT_FAULTS: usize = 8;
 const POLL_PAUSE: Duration = Duration::from_micros(250);
+
+/// Something that not every browser can do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ability {
+    Probe,
+    ShadowMapView,
+    /// Copying an image from the GPU.
+    Readback,
+}
 
 #[derive(Default)]
 struct Faults {
@@ -47,7 +56,7 @@ impl GpuState {
             faults.lost.get_or_insert(fault);
             return;
         }
-        let thread = std::thread::current().id();
+        let thread = system::thread_id();
         if faults.raised.iter().filter(|(known, _)| *known == thread).count() < MAX_KEPT_FAULTS {
             faults.raised.push((thread, fault));
         }
@@ -73,7 +82,7 @@ impl Gpu {
             let all = choice::adapters(&instance);
             let mut first_failure = None;
             for adapter in choice.candidates(&all)? {
-                match Self::start(choice, &instance, adapter, &all) {
+                match block_on(Self::start(choice, &instance, adapter, &all)) {
                     Ok(gpu) => return Ok(gpu),
                     Err(failure) => first_failure = first_failure.or(Some(failure)),
                 }
@@ -82,7 +91,34 @@ impl Gpu {
         })
     }
 
-    fn start(
+    /// Opens the GPU that a browser offers. WebGL2 has one only for a canvas.
+    #[cfg(target_arch = "wasm32")]
+    pub(crate) async fn open_for(canvas: wgpu::web_sys::HtmlCanvasElement) -> Result<Self, RenderError> {
+        #[derive(Debug)]
+        struct Page;
+
+        impl wgpu::rwh::HasDisplayHandle for Page {
+            fn display_handle(&self) -> Result<wgpu::rwh::DisplayHandle<'_>, wgpu::rwh::HandleError> {
+                Ok(wgpu::rwh::DisplayHandle::web())
+            }
+        }
+
+        let failed = |error: &dyn std::error::Error| RenderError::Start(error.to_string());
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
+            flags: wgpu::InstanceFlags::empty(),
+            ..wgpu::InstanceDescriptor::new_with_display_handle(Box::new(Page))
+        });
+        let surface = instance.create_surface(wgpu::SurfaceTarget::Canvas(canvas)).map_err(|error| failed(&error))?;
+        let wanted = wgpu::RequestAdapterOptions {
+            power_preference: wgpu::PowerPreference::HighPerformance,
+            compatible_surface: Some(&surface),
+            ..Default::default()
+        };
+        let adapter = instance.request_adapter(&wanted).await.map_err(|error| failed(&error))?;
+        Self::start(&GpuChoice::default(), &instance, adapter.clone(), &[adapter]).await
+    }
+
+    async fn start(
         choice: &GpuChoice,
         instance: &wgpu::Instance,
         adapter: wgpu::Adapter,
@@ -96,7 +132,9 @@ impl Gpu {
             ..Default::default()
         };
         let info = adapter.get_info();
-        let (device, queue) = block_on(adapter.request_device(&descriptor))
+        let (device, queue) = adapter
+            .request_device(&descriptor)
+            .await
             .map_err(|error| RenderError::Start(format!("{}: {error}", choice::describe(&info))))?;
         let resources = RenderResources(
             device.into(),
@@ -121,6 +159,25 @@ impl Gpu {
         &self.resources.2
     }
 
+    /// Whether a texture can be seen both as sRGB and as plain numbers.
+    pub(super) fn has_view_formats(&self) -> bool {
+        self.resources.3.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::VIEW_FORMATS)
+    }
+
+    /// Why a browser cannot do something, if it cannot.
+    pub(crate) fn obstacle_to(&self, ability: Ability) -> Option<&'static str> {
+        match (ability, self.info().backend) {
+            (Ability::Probe, wgpu::Backend::Gl) if system::IS_BROWSER => {
+                Some("The probe needs WebGPU, and this browser offers only WebGL2")
+            }
+            (Ability::ShadowMapView, wgpu::Backend::Gl) if system::IS_BROWSER => {
+                Some("Showing a shadow map needs WebGPU, and this browser offers only WebGL2")
+            }
+            (Ability::Probe | Ability::Readback, _) if !system::can_wait() => Some(RenderError::CANNOT_WAIT),
+            _ => None,
+        }
+    }
+
     pub(super) fn adapters(&self) -> &[String] {
         &self.adapters
     }
@@ -140,6 +197,7 @@ impl Gpu {
             });
             RenderErrorPolicy::Ignore
         }));
+        #[cfg(not(target_arch = "wasm32"))]
         while app.plugins_state() == PluginsState::Adding {
             bevy::tasks::tick_global_task_pools_on_main_thread();
         }
@@ -205,16 +263,16 @@ impl Gpu {
             if let Some(loss) = self.loss() {
                 return Err(loss);
             }
-            if is_done.load(Ordering::Acquire) {
+            if is_done.load(Ordering::Acquire) || !system::can_wait() {
                 return Ok(());
             }
-            std::thread::sleep(POLL_PAUSE);
+            system::sleep(POLL_PAUSE);
         }
     }
 
-    /// wgpu cannot resize a window's surface while another thread submits. Both hold this.
-    pub(crate) fn take_turn(&self) -> MutexGuard<'_, ()> {
-        self.shared.turn.lock().unwrap_or_else(PoisonError::into_inner)
+    /// wgpu cannot resize a window's surface while another thread submits. Both hold this. A browser has one thread.
+    pub(crate) fn take_turn(&self) -> Option<MutexGuard<'_, ()>> {
+        (!system::IS_BROWSER).then(|| self.shared.turn.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     pub(super) fn count_readback(&self) {

@@ -35,7 +35,7 @@ pub(crate) use choice::{Backend, Ceilings, GpuChoice};
 pub(crate) use error::RenderError;
 pub(crate) use finish::FrameTexture;
 pub(crate) use frames::{RenderedFrame, Renderer};
-pub(crate) use gpu::Gpu;
+pub(crate) use gpu::{Ability, Gpu};
 pub(crate) use probe::Probe;
 pub(crate) use refinement::Refinement;
 pub(crate) use request::{Outline, RenderRequest, SceneSlot};

@@ -74,7 +74,7 @@ struct Marks(wgpu::QuerySet, Vec<Option<TimedPass>>);
 
 /// Has the next frame timed, if the GPU can.
 pub(super) fn begin(world: &mut World, gpu: &Gpu) {
-    if gpu.device().features().contains(FEATURES) {
+    if gpu.device().features().contains(FEATURES) && !crate::system::IS_BROWSER {
         let set = wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count: MAX_MARKS };
         world.insert_resource(Marks(gpu.device().wgpu_device().create_query_set(&set), Vec::new()));
     }

@@ -17,6 +17,9 @@ pub(super) fn buffer(gpu: &Gpu, size: u64) -> Buffer {
 
 /// Waits for the GPU and passes the buffer's bytes to `read`.
 pub(super) fn read_buffer<T>(gpu: &Gpu, buffer: &Buffer, read: impl FnOnce(&[u8]) -> T) -> Result<T, RenderError> {
+    if !crate::system::can_wait() {
+        return Err(RenderError::CannotWait);
+    }
     gpu.count_readback();
     let (sender, mapped) = std::sync::mpsc::channel();
     buffer.slice(..).map_async(wgpu::MapMode::Read, move |outcome| sender.send(outcome).unwrap_or_default());

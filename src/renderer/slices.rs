@@ -5,11 +5,12 @@
 //! follow and draw nothing. The frame is the same, as every pixel still gets its triangles in order.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bevy::core_pipeline::core_3d::{AlphaMask3d, Opaque3d, Transparent3d, main_opaque_pass_3d};
 use bevy::core_pipeline::{Core3d, Core3dSystems};
 use bevy::pbr::{EARLY_SHADOW_PASS, Shadow, ShadowView, ViewLightEntities, per_view_shadow_pass, shared_shadow_pass};
+use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::render::RenderApp;
 use bevy::render::render_phase::{TrackedRenderPass, ViewBinnedRenderPhases, ViewSortedRenderPhases};
@@ -78,6 +79,11 @@ impl Slicing {
     /// Slices a frame by its triangles. With nothing to let in, only a frame of very many triangles is cut.
     pub(super) fn by_triangles(request: &RenderRequest) -> Self {
         Self { slices: slices_by_triangles(request), ..Self::beside_window(None, request, usize::MAX) }
+    }
+
+    /// Cuts nothing, for a browser, where a frame must not wait half way.
+    pub(super) fn whole(request: &RenderRequest) -> Self {
+        Self { slices: 1, ..Self::beside_window(None, request, usize::MAX) }
     }
 
     /// How long the slices waited for the window's frames. Counted as the frame's own time, it would have the next

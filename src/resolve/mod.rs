@@ -19,7 +19,7 @@ mod scene;
 pub(crate) mod signatures;
 pub(crate) mod statistics;
 pub(crate) mod surface_sample;
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 pub(crate) mod surfaces;
 #[cfg(test)]
 mod tests;

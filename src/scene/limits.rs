@@ -17,6 +17,9 @@ pub(crate) const ARCHIVE_BYTES: u64 = 4 << 30;
 /// The most times its size that an archive may unpack to, once that is more than `SMALL_ARCHIVE_BYTES`.
 pub(crate) const ARCHIVE_RATIO: u64 = 100;
 pub(crate) const SMALL_ARCHIVE_BYTES: u64 = 128 << 20;
+/// The text of a link that carries a scene, and what that may unpack to.
+pub(crate) const LINK_CHARACTERS: usize = 64_000;
+pub(crate) const LINK_BYTES: u64 = 1 << 20;
 /// The most lights that are not sorted into the light grid.
 pub(crate) const LIGHTS: usize = 128;
 pub(crate) const SHADOW_LIGHTS: usize = 8;

@@ -42,7 +42,7 @@ pub(crate) mod tracks;
 pub(crate) mod tree;
 
 pub(crate) use decal::Decal;
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 pub(crate) use document::NamedView;
 pub use document::{ColorSpace, Environment, Lens, Scene, ShadowFilter, Shadows, SkySource, ToneMapping, Viewpoint};
 pub use effects::{Bloom, Outline, Retro};

@@ -9,7 +9,7 @@ mod changes;
 mod clips;
 mod decals;
 mod gpu_assets;
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 mod headless;
 pub(crate) mod images;
 mod light;
@@ -29,7 +29,7 @@ mod update;
 #[cfg(feature = "animation")]
 pub use clips::PhongClips;
 pub(crate) use gpu_assets::GpuAssets;
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 pub(crate) use headless::HeadlessSync;
 pub(crate) use materials::phong_material;
 pub(crate) use scene::SceneSync;

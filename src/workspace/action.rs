@@ -58,10 +58,13 @@ pub(crate) enum Action {
     Attend(BTreeSet<PanelKind>),
     Say(String),
     Report(EditorError),
+    /// Reports a failure in a prompt.
+    #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code, reason = "only a page sends it"))]
+    Fail(EditorError),
     ClearFailures,
     /// Stops the job whose progress is shown.
     CancelJob,
-    /// Takes over the unsaved work of the process with this number, which has lost its GPU.
+    /// Takes over the unsaved work of the process with this number, which has lost its GPU or was reloaded.
     Resume(u32),
 }
 
@@ -128,6 +131,22 @@ pub(crate) enum FileAction {
     /// Writes an instance's overrides into its source.
     ApplyToSource(NodeId),
     RetryFailed,
+    /// Takes the files that a browser was given. They answer the dialog that is open, or else count as dropped.
+    #[cfg_attr(not(any(test, target_arch = "wasm32")), expect(dead_code, reason = "only a page sends it"))]
+    Arrive(Arrival),
+    /// Opens the scene in a link's text from a new folder in the project's.
+    #[cfg_attr(not(any(test, target_arch = "wasm32")), expect(dead_code, reason = "only a page sends it"))]
+    OpenLink {
+        text: String,
+        project: String,
+    },
+}
+
+/// Files and folders that wait in a folder of their own, and the project that they are for.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Arrival {
+    pub(crate) from: String,
+    pub(crate) project: String,
 }
 
 /// What a path is wanted for.
@@ -141,6 +160,10 @@ pub(crate) enum Purpose {
     Export(&'static str),
     ExportSelection(&'static str),
     Collect,
+    /// A ZIP file of this folder, with the open scene.
+    ProjectArchive(String),
+    /// A file for the text of a link.
+    Link,
     /// The file for a prefab of the selection.
     Prefab,
     /// Another source for an instance.
@@ -217,6 +240,8 @@ impl Purpose {
             Self::NewDecal(_) | Self::DecalTexture(_) => ("Choose the decal's texture", images),
             Self::ProjectFolder => ("Choose the project's folder", Wanted::Folder),
             Self::Collect => ("Choose where to make the scene's folder", Wanted::Folder),
+            Self::ProjectArchive(_) => ("Pack the project", Wanted::NewFile("zip")),
+            Self::Link => ("Make a link", Wanted::NewFile("link")),
             Self::BakeFolder(_) => ("Choose where to keep the baked maps", Wanted::Folder),
             Self::RenderImage(options) => ("Save the image", Wanted::NewFile(options.ending)),
             Self::Reference => ("Choose an image to compare with", images),

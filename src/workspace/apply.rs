@@ -13,8 +13,8 @@ use super::prompt::Prompt;
 use super::state::Workspace;
 use super::view::{Tool, ViewAction};
 use super::{
-    baking, file_requests, import_export, level_edit, light_baking, loading, named_views, prefabs, project_files,
-    recovery, reload, scene_file, shaders, texture_drops, unwrapping,
+    arrivals, baking, file_requests, import_export, level_edit, light_baking, loading, named_views, prefabs,
+    project_files, recovery, reload, scene_file, shaders, sharing, texture_drops, unwrapping,
 };
 use crate::io::open::whole_path;
 use crate::scene::expanded::is_inherited_material;
@@ -159,6 +159,7 @@ fn dispatch(workspace: &mut Workspace, action: Action) -> Result<(), EditorError
         Action::Attend(panel_kinds) => workspace.in_sight = panel_kinds,
         Action::Say(message) => notices.say(message),
         Action::Report(failure) => notices.report(failure),
+        Action::Fail(failure) => return Err(failure),
         Action::ClearFailures => notices.failures.clear(),
         Action::Resume(process) => scene_file::resume(workspace, process),
         Action::CancelJob => {
@@ -228,6 +229,8 @@ fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), Editor
         FileAction::AddDecal(path, pose) => texture_drops::add_decal(workspace, path, Some(pose))?,
         FileAction::ApplyToSource(id) => prefabs::apply_to_source(workspace, id)?,
         FileAction::RetryFailed => loading::retry_failed(workspace),
+        FileAction::Arrive(arrival) => arrivals::take(workspace, arrival)?,
+        FileAction::OpenLink { text, project } => sharing::open_link(workspace, text, project),
     }
     Ok(())
 }
@@ -250,6 +253,9 @@ fn take_answer(workspace: &mut Workspace, answer: Answer) -> Result<(), EditorEr
         (Prompt::Recover(orphan), Answer::Yes) => scene_file::recover(workspace, orphan),
         (Prompt::Recover(orphan), Answer::Otherwise) => orphan.remove(),
         (Prompt::Import(path), Answer::Import(options)) => import_export::import(workspace, path, options),
+        (Prompt::Clash(arrival, _), Answer::Yes) => arrivals::move_in(workspace, &arrival, &arrival.project)?,
+        (Prompt::Clash(arrival, _), Answer::Otherwise) => arrivals::keep_both(workspace, &arrival)?,
+        (Prompt::Delete(path), Answer::Yes) => project_files::delete(workspace, &path)?,
         _ => {}
     }
     Ok(())

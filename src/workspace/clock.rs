@@ -1,6 +1,6 @@
 //! The scene's clock in the editor. It is no part of the document or the history.
 
-use std::time::Instant;
+use bevy::platform::time::Instant;
 
 use crate::scene::limits;
 

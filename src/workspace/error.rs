@@ -3,6 +3,7 @@
 use super::document::StepRefused;
 use crate::bake::BakeError;
 use crate::formats::{FileError, Panicked, ReadError};
+use crate::io::link::LinkError;
 use crate::renderer::RenderError;
 use crate::scene::SceneError;
 
@@ -42,6 +43,8 @@ pub(crate) enum EditorError {
     UnknownFile(String),
     #[error(transparent)]
     Baking(BakeError),
+    #[error(transparent)]
+    Link(LinkError),
     #[error("Wait for the unwrapping or baking that is under way, or cancel it")]
     Busy,
     #[error("The mesh was changed or deleted meanwhile, so the result was not put into the scene")]
@@ -54,7 +57,7 @@ pub(crate) enum EditorError {
     BadName(String),
     #[error("{0}: no object is selected")]
     NoLayout(String),
-    #[error("{0}: the archive was unpacked here, but holds no scene, model or texture that can be read")]
+    #[error("{0}: the files are in this folder, but it holds no scene, model or texture that can be read")]
     NothingUsable(String),
 }
 
@@ -75,6 +78,12 @@ impl From<FileError> for EditorError {
             FileError::Read { cause: ReadError::Cancelled, .. } => Self::Cancelled,
             other => Self::File(other),
         }
+    }
+}
+
+impl From<LinkError> for EditorError {
+    fn from(error: LinkError) -> Self {
+        if let LinkError::File(error) = error { error.into() } else { Self::Link(error) }
     }
 }
 

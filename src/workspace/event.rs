@@ -34,6 +34,8 @@ pub(crate) enum Event {
     Conceal(PanelKind),
     /// The user wants to type this node's name.
     Rename(NodeId),
+    /// Files have come that count as dropped where the pointer is.
+    Dropped(Vec<String>),
     /// Text for the system's clipboard.
     Copied(String),
     Draw(Box<ImageRequest>),

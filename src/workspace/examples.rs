@@ -18,7 +18,7 @@ pub(crate) struct Example {
 /// A scene's text, or one of the scenes that name files. Those are written to the state folder.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Source {
-    Text(&'static str),
+    Text { file: &'static str, text: &'static str },
     Starters,
     Level,
     BakedRoom,
@@ -26,7 +26,7 @@ pub(super) enum Source {
 
 macro_rules! text {
     ($file:literal) => {
-        Source::Text(include_str!(concat!("../../assets/", $file, ".scene.ron")))
+        Source::Text { file: $file, text: include_str!(concat!("../../assets/", $file, ".scene.ron")) }
     };
 }
 
@@ -57,6 +57,17 @@ pub(crate) const EXAMPLES: [Example; 18] = [
 ];
 
 impl Example {
+    /// The name of its file in `assets/`, without the ending.
+    #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code, reason = "only a page's address names one"))]
+    pub(crate) fn file(&self) -> &'static str {
+        match self.source {
+            Source::Text { file, .. } => file,
+            Source::Starters => "shaders/starters",
+            Source::Level => "dungeon",
+            Source::BakedRoom => "baked-room",
+        }
+    }
+
     /// Its place in `EXAMPLES`.
     #[cfg(test)]
     pub(crate) fn number(title: &str) -> usize {

@@ -6,7 +6,7 @@ use super::error::EditorError;
 use super::level_edit::LevelEdit;
 use super::prompt::Prompt;
 use super::state::Workspace;
-use super::{archives, baking, import_export, prefabs, rendering, scene_file, shaders, texture_drops};
+use super::{archives, baking, import_export, prefabs, rendering, scene_file, shaders, sharing, texture_drops};
 use crate::formats;
 use crate::io::open::is_scene_path;
 use crate::io::platform::files;
@@ -56,6 +56,8 @@ pub(super) fn use_path(workspace: &mut Workspace, purpose: Purpose, path: String
         Purpose::DecalTexture(id) => LevelEdit::SetDecalTexture(id, path).apply(&mut workspace.open.document)?,
         Purpose::ProjectFolder => workspace.project.chosen_folder = Some(path),
         Purpose::Collect => import_export::collect(workspace, &path),
+        Purpose::ProjectArchive(project) => sharing::pack_project(workspace, project, path),
+        Purpose::Link => sharing::write_link(workspace, path),
         Purpose::RenderImage(options) => rendering::render_image(workspace, path, options),
         Purpose::BakeFolder(job) => baking::start_in(workspace, job, path)?,
         Purpose::Reference => import_export::compare_with(workspace, path),
@@ -92,8 +94,14 @@ fn set_sky(workspace: &mut Workspace, mut source: SkySource, path: &str) -> Resu
 
 pub(super) fn drop_files(workspace: &mut Workspace, files: Vec<String>) -> Result<(), EditorError> {
     let is_model = |path: &String| formats::is_model(path);
-    // A model is often dropped together with its side files.
+    // A model or a scene is often dropped together with the files that it names.
+    let scene = files.iter().find(|path| is_scene_path(path) && !path.to_lowercase().ends_with(".material.ron"));
+    if let Some(scene) = scene {
+        scene_file::close(workspace, Closing::OpenPath(scene.clone()));
+        return Ok(());
+    }
     let has_model = files.iter().any(is_model);
+    files.iter().for_each(|path| texture_drops::keep_for_model(workspace, path, &files));
     let (images, others): (Vec<String>, Vec<String>) = files.into_iter().partition(|path| is_image(path));
     let mut outcome =
         if images.is_empty() || has_model { Ok(()) } else { texture_drops::drop_textures(workspace, images, None) };
@@ -111,8 +119,6 @@ pub(super) fn drop_files(workspace: &mut Workspace, files: Vec<String>) -> Resul
             let target =
                 workspace.inspected_material().map(|(target, _)| target).ok_or(EditorError::NoMaterial(path.clone()));
             outcome = outcome.and(target.and_then(|target| shaders::assign(workspace, &target, &path)));
-        } else if is_scene_path(&path) {
-            scene_file::close(workspace, Closing::OpenPath(path));
         } else if !has_model {
             outcome = outcome.and(Err(EditorError::UnknownFile(path)));
         }

@@ -12,6 +12,7 @@ use super::edit::{Edit, MaterialChoice};
 use super::error::EditorError;
 use super::event::{Event, PanelKind};
 use super::jobs::JobKind;
+use super::missing_files::namesake;
 use super::state::Workspace;
 use super::view::Reference;
 use crate::assets::AssetCache;
@@ -47,7 +48,7 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
     let mut assets = AssetCache::clone(workspace.assets());
     let (name, instance) = (paths::stem(&path).to_owned(), instances::instance_node(&path, NodeId::fresh()));
     let lone = Scene { nodes: vec![Arc::new(instance.clone())], ..Scene::default() };
-    let disk = workspace.open.watcher.disk.clone();
+    let (disk, imported_path) = (workspace.open.watcher.disk.clone(), path.clone());
     let read = move |progress: &Progress| {
         let model = assets.read_model(&path, &disk, progress).map_err(|cause| cause.of_file(&path))?;
         assets.load(if options.is_unpacked { &model.scene } else { &lone }, &disk, progress);
@@ -84,7 +85,10 @@ pub(super) fn import(workspace: &mut Workspace, path: String, options: ImportOpt
         document.selection.primary.into_iter().for_each(|id| document.edit_node(&step, id, scale_lights));
         match document.finish_step(&step) {
             Err(refused) => workspace.fail(refused.into()),
-            Ok(()) => workspace.open.view.camera = view,
+            Ok(()) => {
+                workspace.open.view.camera = view;
+                super::texture_drops::use_with_model(workspace, &imported_path);
+            }
         }
     });
 }
@@ -237,21 +241,14 @@ fn files_below(folder: String, progress: &Progress) -> Result<BTreeMap<String, V
     Ok(found)
 }
 
-/// The file with the missing one's name whose folders are named most like its own.
-fn best_match<'a>(missing: &str, found: &'a BTreeMap<String, Vec<String>>) -> Option<&'a String> {
-    let shared_ending = |other: &&String| {
-        missing.rsplit('/').zip(other.rsplit('/')).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
-    };
-    found.get(&paths::file_name(missing).to_lowercase())?.iter().rev().max_by_key(shared_ending)
-}
-
 /// Points every missing file at one of its name in or below a folder.
 pub(super) fn relink(workspace: &mut Workspace, folder: String) {
     let missing = workspace.open.statistics.missing_files.clone();
     let search = |progress: &Progress| files_below(folder, progress);
     workspace.jobs.spawn(JobKind::Other, search, move |workspace, found| {
+        let best = |path: &str| namesake(path, found.get(&paths::file_name(path).to_lowercase())?);
         let moved: BTreeMap<&str, &String> =
-            missing.iter().filter_map(|path| Some((path.as_str(), best_match(path, &found)?))).collect();
+            missing.iter().filter_map(|path| Some((path.as_str(), best(path)?))).collect();
         let relinked = workspace.open.document.step("Relink files", |scene, _| {
             scene.rewrite_paths(&|path| moved.get(path).map_or(path, |new| new.as_str()).to_owned());
         });

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, TryRecvError, channel};
-use std::time::Instant;
+
+use bevy::platform::time::Instant;
 
 use super::error::EditorError;
 use crate::formats::{Progress, contain_panics};
-use crate::io::platform;
+use crate::system;
 
 /// Called from any thread when the workspace has something new, so that its owner updates it.
 pub(crate) type Waker = Arc<dyn Fn() + Send + Sync>;
@@ -76,7 +77,7 @@ impl<Owner: 'static> Jobs<Owner> {
             sender.send(outcome).unwrap_or_default();
             wake();
         };
-        if let Err(error) = platform::spawn("job", run) {
+        if let Err(error) = system::spawn("job", run) {
             refusal.send(Err(crate::formats::Panicked(error.to_string()).into())).unwrap_or_default();
         }
         progress

@@ -5,8 +5,10 @@
 mod action;
 mod apply;
 mod archives;
+mod arrivals;
 mod bake_state;
 mod baking;
+#[cfg(feature = "editor")]
 pub(crate) mod benchmarks;
 mod bookmarks;
 mod checker;
@@ -24,6 +26,7 @@ mod jobs;
 mod level_edit;
 mod light_baking;
 mod loading;
+mod missing_files;
 pub(crate) mod motion;
 mod named_views;
 mod notices;
@@ -39,6 +42,7 @@ mod reload;
 mod rendering;
 mod scene_file;
 mod shaders;
+mod sharing;
 mod snap;
 pub(crate) mod starters;
 mod state;
@@ -51,6 +55,8 @@ pub(crate) mod uv;
 mod view;
 mod watcher;
 
+#[cfg(any(test, target_arch = "wasm32"))]
+pub(crate) use action::Arrival;
 pub(crate) use action::{
     Action, Answer, Closing, FileAction, ImportOptions, Purpose, RenderOptions, Select, ShaderAction, Wanted,
 };

@@ -1,11 +1,13 @@
-//! Moving files in the project's folder, and mending the references to them.
+//! Moving and deleting files in the project's folder, and mending the references to them.
 
 use std::collections::BTreeMap;
 
 use super::error::EditorError;
 use super::event::PanelKind;
 use super::project::{AssetKind, ProjectAction};
+use super::prompt::Prompt;
 use super::state::Workspace;
+use crate::assets::AssetCache;
 use crate::formats::{FileError, ReadError, WriteError};
 use crate::io::platform::files;
 use crate::io::transaction::Transaction;
@@ -61,6 +63,7 @@ pub(super) fn apply(workspace: &mut Workspace, action: ProjectAction) -> Result<
             let ending = if is_whole { "" } else { &old[paths::stem(old).len()..] };
             move_file(workspace, &path, paths::join(paths::folder(&path), &format!("{}{ending}", name.trim())))?;
         }
+        ProjectAction::Delete(path) => workspace.prompts.push(Prompt::Delete(path)),
         ProjectAction::NewFolder(parent) => {
             let taken = files().list(&parent);
             let name =
@@ -69,6 +72,20 @@ pub(super) fn apply(workspace: &mut Workspace, action: ProjectAction) -> Result<
             workspace.project.refresh();
         }
     }
+    Ok(())
+}
+
+/// Deletes a file or a folder. The open scene counts as unsaved if its own file goes, and misses any other.
+pub(super) fn delete(workspace: &mut Workspace, path: &str) -> Result<(), EditorError> {
+    folders::remove(path)?;
+    workspace.project.refresh();
+    let document = &mut workspace.open.document;
+    if document.path.as_ref().is_some_and(|own| !files().exists(own)) {
+        document.set_saved(false);
+    }
+    let mut assets = AssetCache::clone(document.assets());
+    document.assets().files().into_keys().filter(|file| !files().exists(file)).for_each(|file| assets.forget(file));
+    document.set_assets(assets);
     Ok(())
 }
 

@@ -1,9 +1,12 @@
 //! What the workspace must know from the user before it goes on.
 
-use super::action::{Answer, Closing, ImportOptions, Purpose};
+use super::action::{Answer, Arrival, Closing, ImportOptions, Purpose};
 use super::error::EditorError;
 use super::recovery::Orphan;
 use crate::scene::paths;
+
+/// The most files that a question names.
+const MAX_NAMES: usize = 5;
 
 pub(crate) enum Prompt {
     EditorError(EditorError),
@@ -18,6 +21,10 @@ pub(crate) enum Prompt {
     Writing,
     Recover(Orphan),
     Import(String),
+    /// Files that have come would replace those of these names.
+    Clash(Arrival, Vec<String>),
+    /// A file or a folder of the project is to be deleted.
+    Delete(String),
 }
 
 pub(crate) struct Wording {
@@ -65,8 +72,25 @@ impl Prompt {
             ),
             Self::Recover(orphan) => worded(
                 "Recover unsaved work?",
-                format!("The editor did not close properly while {} had unsaved changes.", orphan.name),
+                match crate::system::IS_BROWSER {
+                    true => format!("{} had unsaved changes when its page was closed.", orphan.name),
+                    false => format!("The editor did not close properly while {} had unsaved changes.", orphan.name),
+                },
                 &[("Recover", Yes), ("Discard it", Otherwise), ("Later", No)],
+            ),
+            Self::Clash(_, names) => worded(
+                "Replace the project's files?",
+                format!(
+                    "The project has another {}{}. To keep both, the new files go into a folder of their own.",
+                    names[..names.len().min(MAX_NAMES)].join(", "),
+                    if names.len() > MAX_NAMES { " and more" } else { "" }
+                ),
+                &[("Keep both", Otherwise), ("Replace", Yes), ("Cancel", No)],
+            ),
+            Self::Delete(path) => worded(
+                &format!("Delete {}?", paths::file_name(path)),
+                "This cannot be undone, and scenes that use it will miss it.".to_owned(),
+                &[("Delete", Yes), ("Cancel", No)],
             ),
             Self::Import(path) => worded(
                 &format!("Import {}", paths::file_name(path)),

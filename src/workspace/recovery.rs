@@ -16,6 +16,7 @@ use crate::io::platform::{self, files};
 use crate::io::save;
 use crate::scene::text::complain;
 use crate::scene::{Scene, Viewpoint, paths};
+use crate::system::{self, Worker};
 
 /// The name of the background work that writes the copy.
 const WRITER: &str = "recovery";
@@ -60,7 +61,7 @@ fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
 
 /// Writes the copy of every editor in this process without waiting for its turn.
 pub(crate) fn write_now() {
-    let is_writer = platform::is_within(WRITER);
+    let is_writer = system::is_within(WRITER);
     for shared in locked(&RUNNING).iter().filter_map(Weak::upgrade).filter(|_| !is_writer) {
         shared.write().unwrap_or_else(|error| complain("error", &EditorError::Recovery(error)));
     }
@@ -86,12 +87,13 @@ impl RecoveryState {
 pub(crate) struct Recovery {
     shared: Arc<RecoveryState>,
     kept: Option<Work>,
+    _writer: Option<Worker>,
 }
 
 impl Recovery {
     pub(super) fn new(state_folder: &Path) -> Self {
-        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-        let copy = state_folder.join("recovery").join(format!("{now}-{}.ron", std::process::id()));
+        let now = system::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_nanos();
+        let copy = state_folder.join("recovery").join(format!("{now}-{}.ron", system::process_id()));
         let shared = Arc::new(RecoveryState {
             copy,
             pending: Mutex::default(),
@@ -101,18 +103,16 @@ impl Recovery {
         let weak = Arc::downgrade(&shared);
         locked(&RUNNING).push(weak.clone());
         let keep_writing = move || {
-            while let Some(shared) = weak.upgrade() {
-                if let Err(error) = shared.write() {
-                    *locked(&shared.error) = Some(error);
-                }
-                drop(shared);
-                std::thread::sleep(INTERVAL);
+            let shared = weak.upgrade()?;
+            if let Err(error) = shared.write() {
+                *locked(&shared.error) = Some(error);
             }
+            Some(INTERVAL)
         };
-        if let Err(error) = platform::spawn(WRITER, keep_writing) {
+        let writer = Worker::start(WRITER, || keep_writing).map_err(|error| {
             *locked(&shared.error) = Some(WriteError::from(error).of_file(&shared.copy.to_string_lossy()));
-        }
-        Self { shared, kept: None }
+        });
+        Self { shared, kept: None, _writer: writer.ok() }
     }
 
     /// Sees that the copy will hold the document's unsaved work, or be removed if there is none.

@@ -20,7 +20,7 @@ pub(super) fn render_image(workspace: &mut Workspace, path: String, options: Ren
         let (reply, answer) = channel();
         orders.send(ImageRequest { request, reply }).unwrap_or_default();
         wake();
-        answer.recv().unwrap_or(Err(RenderError::NoGpu))
+        crate::system::receive(&answer).unwrap_or(Err(RenderError::NoGpu))
     };
     let work = move |progress: &Progress| {
         let resolved = snapshot.loaded(files(), progress).edited(|scene| scene.camera = options.camera);

@@ -16,13 +16,14 @@ use super::prompt::Prompt;
 use super::recovery::Orphan;
 use super::state::Workspace;
 use super::watcher::{NotedDisk, Watcher};
-use super::{named_views, reload};
+use super::{named_views, reload, texture_drops};
 use crate::assets::AssetCache;
 use crate::formats::{FileError, Progress, ReadError, Stamp};
 use crate::io::platform::files;
 use crate::io::{open, save};
 use crate::resolve::ResolvedScene;
 use crate::scene::{LightKind, Scene, Viewpoint, node_path, paths};
+use crate::system::{BROWSER_PROJECT, IS_BROWSER};
 
 /// A document with what is known of where it came from.
 struct Opened {
@@ -85,6 +86,7 @@ pub(super) fn close(workspace: &mut Workspace, closing: Closing) {
 }
 
 pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
+    workspace.notices.message.clear();
     keep_bookmark(workspace);
     match closing {
         Closing::New => replace_document(workspace, Opened::unsaved(empty_scene(), "Untitled")),
@@ -120,17 +122,19 @@ pub(super) fn close_unasked(workspace: &mut Workspace, closing: Closing) {
 fn open_example(workspace: &mut Workspace, example: &Example) -> Result<(), EditorError> {
     let is_level = example.source == Source::Level;
     workspace.events.push(if is_level { Event::Reveal } else { Event::Conceal }(PanelKind::Assets));
+    // In a browser, only what is in the project can be downloaded.
+    let folder = if IS_BROWSER { BROWSER_PROJECT.into() } else { workspace.state_folder.clone() };
     match example.source {
-        Source::Text(text) => {
+        Source::Text { text, .. } => {
             let scene =
                 Scene::from_ron(text.as_bytes()).map_err(|error| ReadError::from(error).of_file(example.title))?;
             replace_document(workspace, Opened::unsaved(scene, example.title));
             let OpenScene { view, document, .. } = &mut workspace.open;
             return named_views::show(view, &document.posed(), 0);
         }
-        Source::Level => open(workspace, examples::write_level(&workspace.state_folder.join("example level"))?),
-        Source::BakedRoom => open(workspace, examples::write_baked_room(&workspace.state_folder.join("example room"))?),
-        Source::Starters => open(workspace, examples::write_starters(&workspace.state_folder.join("example shaders"))?),
+        Source::Level => open(workspace, examples::write_level(&folder.join("example level"))?),
+        Source::BakedRoom => open(workspace, examples::write_baked_room(&folder.join("example room"))?),
+        Source::Starters => open(workspace, examples::write_starters(&folder.join("example shaders"))?),
     }
     Ok(())
 }
@@ -161,6 +165,7 @@ pub(super) fn open(workspace: &mut Workspace, path: String) {
 
 fn start_opening(workspace: &mut Workspace, path: String, is_source: bool) {
     workspace.jobs.abandon(|kind| kind == JobKind::Open);
+    workspace.last_asked_for = Some(path.clone());
     let before = workspace.scene().clone();
     let opened_path = path.clone();
     let read = move |progress: &Progress| {
@@ -187,6 +192,7 @@ fn start_opening(workspace: &mut Workspace, path: String, is_source: bool) {
         }
         let bookmark = workspace.bookmarks.of(&opened_path);
         replace_document(workspace, Opened { bookmark, ..opened });
+        texture_drops::use_with_model(workspace, &opened_path);
         workspace.events.push(Event::Used(opened_path));
     });
 }
@@ -220,7 +226,9 @@ pub(super) fn resume(workspace: &mut Workspace, process: u32) {
     {
         recover(workspace, orphan);
     }
-    workspace.notices.report(EditorError::Restarted);
+    if !IS_BROWSER {
+        workspace.notices.report(EditorError::Restarted);
+    }
 }
 
 /// Saves, asking for a name or about a changed file if need be, and goes on to `then` if that went well.

@@ -1,6 +1,6 @@
 //! The workspace's parts, and what a view may read of them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
@@ -44,6 +44,10 @@ pub(crate) struct Workspace {
     /// The shaders that may have lost an earlier process its GPU.
     pub(super) switched_off_shaders: BTreeSet<String>,
     pub(super) clipboard: Option<Scene>,
+    /// The file that was last to be opened, whether or not that worked.
+    pub(super) last_asked_for: Option<String>,
+    /// The textures that came together with a model that is still to be read, by the model's path.
+    pub(super) textures_for_models: BTreeMap<String, Vec<String>>,
     /// The channel for render requests from jobs to the events.
     pub(super) image_requests: (Sender<ImageRequest>, Receiver<ImageRequest>),
     pub(super) events: Vec<Event>,
@@ -71,6 +75,8 @@ impl Workspace {
 
             switched_off_shaders: BTreeSet::new(),
             clipboard: None,
+            last_asked_for: None,
+            textures_for_models: BTreeMap::new(),
             image_requests: channel(),
             events: Vec::new(),
             recovery: Recovery::new(state_folder),

@@ -11,9 +11,10 @@ use super::level_edit::LevelEdit;
 use super::open_scene::OpenScene;
 use super::state::Workspace;
 use super::target::Target;
+use crate::formats;
 use crate::io::platform::files;
-use crate::io::texture_names::{sort_into_slots, without_slot};
-use crate::scene::{MapSource, NodeId, Pose, SkySource, paths};
+use crate::io::texture_names::{is_image, sort_into_slots, tells_slot, without_slot};
+use crate::scene::{MapSource, NodeId, Pose, SkySource, paths, tree};
 
 /// Fills the slots of the selection. Returns what to tell the user of the textures that got none.
 pub(super) fn fill_selection(workspace: &mut Workspace, images: Vec<String>) -> Result<Option<String>, EditorError> {
@@ -26,7 +27,8 @@ pub(super) fn fill_selection(workspace: &mut Workspace, images: Vec<String>) -> 
     Ok(without_slot(&left))
 }
 
-/// Fills an object's slots, or those of the selection. A single HDR image that meets no object becomes the sky.
+/// Fills an object's slots, or those of the selection. A single HDR image becomes the sky, unless it meets
+/// an object and is named for a slot.
 pub(super) fn drop_textures(
     workspace: &mut Workspace,
     images: Vec<String>,
@@ -36,8 +38,9 @@ pub(super) fn drop_textures(
     if let Some(id) = on.filter(|id| !document.selection.ids.contains(id)) {
         document.selection = [id].into_iter().collect();
     }
-    if let ([sky], None) = (&images[..], on)
+    if let [sky] = &images[..]
         && matches!(paths::extension(sky).as_str(), "hdr" | "exr")
+        && (on.is_none() || !tells_slot(sky))
     {
         return Edit::LightWithSky(SkySource::Panorama(sky.clone())).apply(document, view);
     }
@@ -45,6 +48,37 @@ pub(super) fn drop_textures(
         workspace.notices.say(remark);
     }
     Ok(())
+}
+
+/// Notes the textures among the files that came together with a model, for when it has been read.
+pub(super) fn keep_for_model(workspace: &mut Workspace, model: &str, all: &[String]) {
+    if formats::is_model(model) {
+        let images = all.iter().filter(|path| is_image(path)).cloned();
+        workspace.textures_for_models.insert(model.to_owned(), images.collect());
+    }
+}
+
+/// Gives a model that names no textures those that came with it. It is the selection, or else all of the scene.
+pub(super) fn use_with_model(workspace: &mut Workspace, path: &str) {
+    let mut images = workspace.textures_for_models.remove(path).unwrap_or_default();
+    let Some(model) = workspace.assets().model(path).cloned() else { return };
+    let named = model.scene.paths();
+    images.retain(|image| !named.contains(image.as_str()) && !model.side_files.contains(image));
+    if images.is_empty() {
+        return;
+    } else if model.scene.materials.values().any(|material| material.maps().next().is_some()) {
+        let names: Vec<&str> = images.iter().map(|image| paths::file_name(image)).collect();
+        return workspace.notices.say(format!("The model has its own textures, and does not use {}", names.join(", ")));
+    }
+    let document = &mut workspace.open.document;
+    if document.selection.primary.is_none() {
+        let objects = tree::all(&document.scene().nodes).filter(|node| node.mesh.is_some());
+        document.selection = objects.map(|node| node.id()).collect();
+    }
+    match fill_selection(workspace, images) {
+        Ok(remark) => remark.into_iter().for_each(|remark| workspace.notices.say(remark)),
+        Err(failure) => workspace.fail(failure),
+    }
 }
 
 /// Makes a texture that of new decals, and adds one. Without a place, the decal tool asks for it.

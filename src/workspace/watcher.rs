@@ -4,13 +4,14 @@
 //! has few files. A change is reported once the file has stopped changing.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::jobs::Waker;
 use crate::formats::{Files, ReadError, Stamp};
 use crate::io::platform::{self, files};
+use crate::system::Worker;
 
 const INTERVAL: Duration = Duration::from_millis(300);
 
@@ -50,35 +51,28 @@ pub(super) struct Watcher {
     watched: BTreeSet<String>,
     paths: Sender<BTreeSet<String>>,
     changes: Receiver<String>,
-}
-
-fn poll(disk: &NotedDisk, wanted: &Receiver<BTreeSet<String>>, changes: &Sender<String>, wake: &Waker) {
-    let mut last_seen: BTreeMap<String, Option<Stamp>> = BTreeMap::new();
-    loop {
-        match wanted.recv_timeout(INTERVAL) {
-            Err(RecvTimeoutError::Disconnected) => return,
-            Ok(paths) => last_seen = paths.into_iter().map(|path| (path, None)).collect(),
-            Err(RecvTimeoutError::Timeout) => {
-                for (path, seen) in &mut last_seen {
-                    let now = files().stamp(path);
-                    let is_steady = std::mem::replace(seen, now) == now && now.is_some();
-                    if is_steady && disk.notes().insert(path.clone(), now).flatten() != now {
-                        changes.send(path.clone()).unwrap_or_default();
-                        wake();
-                    }
-                }
-            }
-        }
-    }
+    _worker: Option<Worker>,
 }
 
 impl Watcher {
     pub(super) fn new(disk: NotedDisk, wake: Waker) -> Self {
-        let (paths, wanted) = channel();
-        let (report, changes) = channel();
-        let polled = disk.clone();
-        platform::spawn_or_warn("file watcher", move || poll(&polled, &wanted, &report, &wake));
-        Self { disk, watched: BTreeSet::new(), paths, changes }
+        let ((paths, wanted), (report, changes)) = (channel::<BTreeSet<String>>(), channel());
+        let (polled, mut last_seen) = (disk.clone(), BTreeMap::<String, Option<Stamp>>::new());
+        let poll = move || {
+            if let Some(paths) = wanted.try_iter().last() {
+                last_seen = paths.into_iter().map(|path| (path, None)).collect();
+            }
+            for (path, seen) in &mut last_seen {
+                let now = files().stamp(path);
+                let is_steady = std::mem::replace(seen, now) == now && now.is_some();
+                if is_steady && polled.notes().insert(path.clone(), now).flatten() != now {
+                    report.send(path.clone()).unwrap_or_default();
+                    wake();
+                }
+            }
+            Some(INTERVAL)
+        };
+        Self { disk, watched: BTreeSet::new(), paths, changes, _worker: platform::repeat_or_warn("file watcher", poll) }
     }
 
     /// A file that was never read or noted counts as having been absent.

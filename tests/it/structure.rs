@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::*;
 
-const LAYERS: [&str; 19] = [
+const LAYERS: [&str; 20] = [
+    "system",
     "scene",
     "geometry",
     "texture",
@@ -177,8 +178,11 @@ fn assert_only_in(words: &[&str], folders: &[&str]) {
 #[test]
 fn the_editor_reaches_the_disk_and_threads_only_through_io() {
     // `editor/window` is the desktop's window, and the FBX reader tries a file in a child process.
-    assert_only_in(&["Disk.", "&Disk", "fs::"], &["io/", "formats/files", "formats/fbx", "editor/window/", "cli/"]);
-    assert_only_in(&["thread::spawn", "thread::Builder", "std::thread::{"], &["io/platform", "cli/"]);
+    assert_only_in(
+        &["Disk.", "&Disk", "fs::"],
+        &["system/", "io/", "formats/files", "formats/fbx", "editor/window/", "cli/"],
+    );
+    assert_only_in(&["thread::spawn", "thread::Builder", "std::thread::{"], &["system/desktop", "cli/"]);
 }
 
 #[test]

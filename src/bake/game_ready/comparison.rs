@@ -1,10 +1,10 @@
 //! Measures how different two sets of meshes look.
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
-use rayon::prelude::*;
 
 use crate::bake::tracer::{Hit, Tracer};
 use crate::geometry::Bounds;
+use crate::geometry::parallel::*;
 use crate::scene::{Alpha, Slot};
 use crate::texture::color::to_srgb;
 

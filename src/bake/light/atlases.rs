@@ -1,7 +1,6 @@
 //! Puts the texels' light into the lightmaps' images.
 
 use glam::{IVec2, UVec2, Vec3, Vec3A};
-use rayon::prelude::*;
 
 use super::light_sum::LightSum;
 use super::plan::{Plan, margin};
@@ -9,6 +8,7 @@ use super::surfaces::Surfaces;
 use super::texels::NONE;
 use crate::bake::texel_buffer::{AROUND, neighbour};
 use crate::formats::baked_light::{HdrImage, Layer};
+use crate::geometry::parallel::*;
 use crate::resolve::{ResolvedObject, signatures};
 
 /// What the gradient is divided by, as in `shaders/baked_light.wgsl`.

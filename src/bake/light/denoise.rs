@@ -4,12 +4,12 @@
 //! surfaces that a texel sees, as light changes no faster than that.
 
 use glam::Vec4;
-use rayon::prelude::*;
 
 use super::gather::Gathered;
 use super::light_sum::LightSum;
 use super::neighbours::Link;
 use super::texels::{NONE, Texel};
+use crate::geometry::parallel::*;
 
 /// The share of the mean distance to other surfaces that the filter reaches, with one ray. More rays need less.
 const REACH: f32 = 0.6;

@@ -6,12 +6,12 @@
 
 use bevy::platform::collections::HashMap;
 use glam::{IVec2, IVec3, Vec3};
-use rayon::prelude::*;
 
 use super::sampling::cosine_direction;
 use super::surfaces::Surfaces;
 use super::texels::{NONE, Texel};
 use crate::bake::texel_buffer::neighbour;
+use crate::geometry::parallel::*;
 
 /// The steps to a texel's neighbours. Each has its opposite beside it, and those along the axes come first.
 const STEPS: [IVec2; 8] =

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::{UVec2, Vec3};
-use rayon::prelude::*;
 
 use super::layout::Layout;
 use super::settings::LightSettings;
@@ -13,6 +12,7 @@ use super::shelves::Shelves;
 use crate::bake::error::BakeError;
 use crate::formats::Progress;
 use crate::formats::baked_light::Tile;
+use crate::geometry::parallel::*;
 use crate::resolve::ResolvedObject;
 use crate::scene::text::two_digits;
 use crate::scene::{EditedUvs, Material, limits};

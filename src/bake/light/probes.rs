@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::{IVec3, UVec2, UVec3, Vec3, Vec3A};
-use rayon::prelude::*;
 
 use super::direct::Shadows;
 use super::gather::Gatherer;
@@ -13,6 +12,7 @@ use super::transport::Transport;
 use crate::bake::error::BakeError;
 use crate::formats::baked_light::{HdrImage, ProbeGrid, Probes};
 use crate::geometry::Bounds;
+use crate::geometry::parallel::*;
 use crate::resolve::{ResolvedObject, ResolvedScene};
 use crate::scene::limits;
 

@@ -1,9 +1,9 @@
 //! The sky as a source of light.
 
 use glam::{Quat, UVec2, Vec2, Vec3, Vec3A};
-use rayon::prelude::*;
 
 use super::sampling::Distribution;
+use crate::geometry::parallel::*;
 use crate::geometry::projection::cube_side;
 use crate::resolve::ResolvedScene;
 use crate::scene::ColorSpace;

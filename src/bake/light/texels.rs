@@ -1,12 +1,12 @@
 //! The texels of one side of an object: where each is, and what it reflects and emits.
 
 use glam::{UVec2, Vec2, Vec3, Vec3A};
-use rayon::prelude::*;
 
 use super::sampling::Sampler;
 use crate::bake::mesh_set::{MeshSet, Part};
 use crate::bake::texel_buffer::{AROUND, neighbour};
 use crate::bake::texel_map::{SurfacePoint, TexelMap};
+use crate::geometry::parallel::*;
 use crate::scene::{Shading, Slot};
 
 /// Stands for no texel.

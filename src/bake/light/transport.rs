@@ -7,7 +7,6 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use glam::{Vec3, Vec3A};
-use rayon::prelude::*;
 
 use super::denoise;
 use super::direct::{DirectLight, Lamps, Shadows};
@@ -17,6 +16,7 @@ use super::texels::{NONE, Texel};
 use crate::bake::error::BakeError;
 use crate::formats::Progress;
 use crate::geometry::Bounds;
+use crate::geometry::parallel::*;
 
 /// The rays whose ends each texel keeps.
 pub(super) const KEPT_RAYS: u32 = 4;

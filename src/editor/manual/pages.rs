@@ -5,7 +5,11 @@ use include_dir::{Dir, include_dir};
 use super::blocks::{self, Block};
 use crate::scene::paths::file_name;
 
+#[cfg(not(target_arch = "wasm32"))]
 static DOCS: Dir = include_dir!("$CARGO_MANIFEST_DIR/docs");
+/// `scripts/web` gathers the pages without their pictures, which are fetched when they are first shown.
+#[cfg(target_arch = "wasm32")]
+static DOCS: Dir = include_dir!("$PHONGSMITH_PAGES");
 const README: &str = include_str!("../../../README.md");
 const ARCHITECTURE: &str = include_str!("../../../ARCHITECTURE.md");
 
@@ -36,6 +40,12 @@ pub(super) fn all() -> Vec<Page> {
     texts.into_iter().map(|(name, text)| Page { name, blocks: blocks::read(text) }).collect()
 }
 
+#[cfg(target_arch = "wasm32")]
+pub(super) fn picture(path: &str) -> Option<Vec<u8>> {
+    crate::system::page::site_file(&format!("pictures/{}", file_name(path)))
+}
+
+#[cfg(not(target_arch = "wasm32"))]
 pub(super) fn picture(path: &str) -> Option<&'static [u8]> {
     Some(DOCS.get_file(format!("pictures/{}", file_name(path)))?.contents())
 }

@@ -9,7 +9,7 @@ use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::editor::render_client::{FrameRequest, FrameTarget};
 use crate::inspector::widgets::{empty_state, name_widget};
-use crate::renderer::{Outline, RenderRequest};
+use crate::renderer::{Ability, Outline, RenderRequest};
 use crate::scene::text::two_digits;
 use crate::scene::{Node, NodeId, Scene, tree};
 use crate::workspace::PanelKind;
@@ -47,6 +47,9 @@ impl Panel for ShadowMap {
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
+        if let Some(reason) = context.renderer.obstacle_to(Ability::ShadowMapView) {
+            return empty_state(ui, reason);
+        }
         let Some(drawable) = &context.workspace.open.drawable else { return };
         let lights = shadow_lights(drawable.scene());
         self.choose_light(&lights, context.workspace.open.document.selection.primary);

@@ -8,7 +8,7 @@ use egui::TextureId;
 use super::first_preview::FirstPreview;
 use super::request::{FrameRequest, FrameTarget};
 use super::thread::{Delivery, RenderThread};
-use crate::renderer::{FrameTexture, Gpu, RenderError, RenderedFrame};
+use crate::renderer::{Ability, FrameTexture, Gpu, RenderError, RenderedFrame};
 use crate::scene::text::complain;
 use crate::workspace::{ImageRequest, Waker};
 
@@ -50,6 +50,11 @@ impl RenderClient {
             Err(error) => renderer.errors.extend([(FrameTarget::Viewport, error)]),
         }
         renderer
+    }
+
+    /// Why this browser cannot do something, if it cannot.
+    pub(in crate::editor) fn obstacle_to(&self, ability: Ability) -> Option<&'static str> {
+        self.gpu.as_ref()?.obstacle_to(ability)
     }
 
     /// Asks for a frame, unless just that one was asked for last.

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
-use std::thread::ThreadId;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::request::{FrameRequest, FrameTarget};
-use crate::io::platform;
 use crate::preview;
 use crate::renderer::{Gpu, Refinement, RenderError, RenderRequest, RenderedFrame, Renderer};
+use crate::system::{self, ThreadId, Worker};
 use crate::workspace::Waker;
 
 /// How often an unfinished frame asks whether more of its shaders have been compiled.
@@ -21,13 +20,15 @@ pub(super) struct Inbox {
     pub(super) requests: BTreeMap<FrameTarget, FrameRequest>,
     /// Edited sources by name.
     pub(super) shaders: Vec<(String, String)>,
-    is_closed: bool,
 }
 
 #[derive(Default)]
-struct Mailbox {
-    inbox: Mutex<Inbox>,
-    has_mail: Condvar,
+struct Mailbox(Mutex<Inbox>);
+
+impl Mailbox {
+    fn open(&self) -> MutexGuard<'_, Inbox> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 pub(super) struct Delivery {
@@ -55,42 +56,54 @@ struct Server {
 }
 
 impl Server {
-    fn serve(mut self, mailbox: &Mailbox, deliveries: &Sender<Delivery>, wake: &Waker) {
-        let is_quiet = |inbox: &mut Inbox| inbox.requests.is_empty() && !inbox.is_closed;
+    fn new(gpu: Gpu, window: ThreadId) -> Self {
         // It starts while the scene loads. If it fails, it is tried again for the first frame, which tells why.
-        self.renderer = Renderer::new(&self.gpu, Some(self.window)).ok();
-        loop {
-            let inbox = mailbox.inbox.lock().unwrap_or_else(PoisonError::into_inner);
-            let mut inbox = if self.unfinished.as_ref().is_some_and(|unfinished| !unfinished.request.is_draft) {
-                let waited = mailbox.has_mail.wait_timeout_while(inbox, POLL_PAUSE, is_quiet);
-                waited.unwrap_or_else(PoisonError::into_inner).0
-            } else {
-                mailbox.has_mail.wait_while(inbox, is_quiet).unwrap_or_else(PoisonError::into_inner)
-            };
-            if inbox.is_closed {
-                return;
-            }
-            let next = inbox.requests.pop_first();
-            self.shaders.append(&mut inbox.shaders);
-            drop(inbox);
-            let delivery = match next {
-                Some((target, frame_request)) => Some(self.answer(target, frame_request)),
-                None => self.refine(),
-            };
-            if delivery.is_some_and(|delivery| deliveries.send(delivery).is_ok()) {
-                wake();
-            }
+        let renderer = Renderer::new(&gpu, Some(window)).ok();
+        Self {
+            gpu,
+            window,
+            renderer,
+            shaders: Vec::new(),
+            shaders_given: 0,
+            unfinished: None,
+            has_drawn_viewport: false,
         }
     }
 
+    /// Draws the most urgent frame. Returns how long to rest, unless that is until the next request.
+    fn serve(&mut self, mailbox: &Mailbox, deliveries: &Sender<Delivery>, wake: &Waker) -> Option<Duration> {
+        let mut inbox = mailbox.open();
+        let next = inbox.requests.pop_first();
+        self.shaders.append(&mut inbox.shaders);
+        drop(inbox);
+        let delivery = match next {
+            Some((target, frame_request)) => Some(self.answer(target, frame_request)),
+            None => self.is_refining().then(|| self.refine()).flatten(),
+        };
+        match delivery {
+            // The renderer could not wait for its shaders to load.
+            Some(Delivery { target, frame_request, image: Err(RenderError::MissingShader) }) if !system::can_wait() => {
+                mailbox.open().requests.entry(target).or_insert(frame_request);
+                return Some(POLL_PAUSE);
+            }
+            Some(delivery) => deliveries.send(delivery).into_iter().for_each(|()| wake()),
+            None => {}
+        }
+        if mailbox.open().requests.is_empty() { self.is_refining().then_some(POLL_PAUSE) } else { Some(Duration::ZERO) }
+    }
+
+    fn is_refining(&self) -> bool {
+        self.unfinished.as_ref().is_some_and(|unfinished| !unfinished.request.is_draft)
+    }
+
     /// The viewport gets a frame at once, unless a preview stands in for its first. All others wait for their shaders,
-    /// as does the probe, which reads theirs.
+    /// as does the probe, which reads theirs, and every frame in a browser, which cannot compile meanwhile.
     fn answer(&mut self, target: FrameTarget, frame_request: FrameRequest) -> Delivery {
         let (request, is_viewport) = (frame_request.to_render_request(), target == FrameTarget::Viewport);
         self.unfinished.take_if(|_| is_viewport);
         let has_preview = !self.has_drawn_viewport && preview::is_quick(&request.resolved);
         self.has_drawn_viewport |= is_viewport;
-        let image = if is_viewport && !has_preview && request.probed_pixel.is_none() {
+        let image = if is_viewport && !has_preview && request.probed_pixel.is_none() && !system::IS_BROWSER {
             self.draw(|renderer| renderer.render_at_once(&request)).map(|(image, refinement)| {
                 let frame_request = frame_request.clone();
                 self.unfinished = (!refinement.is_done()).then_some(Unfinished { frame_request, request, refinement });
@@ -141,44 +154,31 @@ impl Server {
 pub(super) struct RenderThread {
     mailbox: Arc<Mailbox>,
     pub(super) deliveries: Receiver<Delivery>,
-    handle: Option<platform::Task>,
+    worker: Option<Worker>,
 }
 
 impl RenderThread {
     /// Call it on the window's thread.
     pub(super) fn start(gpu: Gpu, wake: Waker) -> Result<Self, RenderError> {
-        let mailbox = Arc::<Mailbox>::default();
-        let (sender, deliveries) = channel();
-        let window = std::thread::current().id();
-        let served = mailbox.clone();
-        let serve = move || {
-            Server {
-                gpu,
-                window,
-                renderer: None,
-                shaders: Vec::new(),
-                shaders_given: 0,
-                unfinished: None,
-                has_drawn_viewport: false,
-            }
-            .serve(&served, &sender, &wake);
-        };
-        let handle = platform::spawn("renderer", serve);
-        Ok(Self { mailbox, deliveries, handle: Some(handle.map_err(|error| RenderError::Start(error.to_string()))?) })
+        let (mailbox, (sender, deliveries)) = (Arc::<Mailbox>::default(), channel());
+        let (window, served) = (system::thread_id(), mailbox.clone());
+        let worker = Worker::start("renderer", move || {
+            let mut server = Server::new(gpu, window);
+            move || server.serve(&served, &sender, &wake)
+        });
+        Ok(Self { mailbox, deliveries, worker: Some(worker.map_err(|error| RenderError::Start(error.to_string()))?) })
     }
 
     pub(super) fn post(&self, change: impl FnOnce(&mut Inbox)) {
-        change(&mut self.mailbox.inbox.lock().unwrap_or_else(PoisonError::into_inner));
-        self.mailbox.has_mail.notify_one();
+        change(&mut self.mailbox.open());
+        self.worker.iter().for_each(Worker::wake);
     }
 }
 
 impl Drop for RenderThread {
     /// Waits for the frame in hand, as a driver may crash if the process ends in the middle of one.
     fn drop(&mut self) {
-        self.post(|inbox| inbox.is_closed = true);
-        if let Some(handle) = self.handle.take() {
-            handle.join();
-        }
+        self.mailbox.open().requests.clear();
+        self.worker.take().into_iter().for_each(Worker::join);
     }
 }

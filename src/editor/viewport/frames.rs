@@ -1,7 +1,8 @@
 //! Requests the viewport's frames, smaller while things move on a slow driver, and shows them.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use bevy::platform::time::Instant;
 use egui::{Align2, Color32, Rect, Ui};
 
 use super::isolation::Isolation;
@@ -12,7 +13,7 @@ use crate::editor::render_client::{FrameRequest, FrameTarget};
 use crate::editor::theme;
 use crate::geometry::frustum::Frustum;
 use crate::material::pipeline::inspection::ShaderOverlays;
-use crate::renderer::{Outline, RenderRequest, SceneSlot};
+use crate::renderer::{Ability, Outline, RenderRequest, SceneSlot};
 use crate::workspace::{Overlay, PanelKind};
 
 /// What a frame may take while things move. The window's own drawing takes the rest of a frame.
@@ -81,7 +82,9 @@ pub(super) fn request_frame(
     let view = &workspace.open.view;
     let Some(drawable) = &workspace.open.drawable else { return };
     let drawable = &isolation.shown(drawable, view.isolated_from.as_ref());
-    let is_probed = |pixel: &glam::UVec2| workspace.is_in_sight(PanelKind::Probe) && pixel.cmplt(view.pixels()).all();
+    let can_probe = context.renderer.obstacle_to(Ability::Probe).is_none();
+    let is_probed =
+        |pixel: &glam::UVec2| can_probe && workspace.is_in_sight(PanelKind::Probe) && pixel.cmplt(view.pixels()).all();
     let probed_pixel = view.probed_pixel.filter(|pixel| is_probed(pixel) && view.probe_pin.is_none());
     let overlays = ShaderOverlays {
         has_wireframe: view.overlays.contains(&Overlay::Wireframe),
@@ -128,7 +131,11 @@ pub(super) fn request_frame(
         Some([left, right]) => (left, Some(right)),
         None => (drawable.clone(), None),
     };
-    match view.probe_pin.and_then(|pin| Some((pin.camera, pin.pixel(&workspace.posed(), view.pixels())?))) {
+    match view
+        .probe_pin
+        .filter(|_| can_probe)
+        .and_then(|pin| Some((pin.camera, pin.pixel(&workspace.posed(), view.pixels())?)))
+    {
         Some((camera, pixel)) => {
             let request = request_of(main.clone(), SceneSlot::Probe, Some(pixel), None);
             context.renderer.want(FrameTarget::Probe, FrameRequest { camera, ..request });

@@ -1,7 +1,6 @@
 //! The pointer's and the keys' ways of moving the camera.
 
-use std::time::Instant;
-
+use bevy::platform::time::Instant;
 use egui::{Event, InputState, Key, MouseWheelUnit, PointerButton, Response};
 use glam::{Vec2, Vec3};
 

@@ -43,6 +43,13 @@ impl Default for Viewport {
 }
 
 impl Viewport {
+    fn navigate(&mut self, response: &Response, has_left_button: bool, context: &mut Context) {
+        for action in self.navigation.moves(response, has_left_button, context) {
+            self.resolution.note_motion();
+            context.send(action);
+        }
+    }
+
     fn follow_pointer(&mut self, ui: &Ui, response: &Response, screen: &Screen, context: &mut Context) {
         let mut has_left_button = true;
         if let Some(tool) = self.tools.iter_mut().rfind(|tool| tool.is_active(context.workspace)) {
@@ -51,10 +58,7 @@ impl Viewport {
             }
             has_left_button = !tool.show(ToolInput { ui, response, screen }, context);
         }
-        for action in self.navigation.moves(response, has_left_button, context) {
-            self.resolution.note_motion();
-            context.send(action);
-        }
+        self.navigate(response, has_left_button, context);
         self.dropping.follow(ToolInput { ui, response, screen }, context);
         let opens_menu = response.secondary_clicked() && !self.navigation.has_flown;
         if let Some(pointer) = response.interact_pointer_pos().filter(|_| opens_menu) {
@@ -72,9 +76,9 @@ impl Panel for Viewport {
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
         let view = &context.workspace.open.view;
-        egui::Frame::new().inner_margin(4).show(ui, |ui| {
-            ui.horizontal_wrapped(|ui| toolbar::show(ui, context));
-        });
+        if !context.preferences.is_bare {
+            egui::Frame::new().inner_margin(4).show(ui, |ui| ui.horizontal_wrapped(|ui| toolbar::show(ui, context)));
+        }
         let rect = egui::emath::GuiRounding::round_to_pixels(ui.available_rect_before_wrap(), ui.pixels_per_point());
         let response = ui.allocate_rect(rect, Sense::click_and_drag());
         name_widget(&response, "3D view");
@@ -90,6 +94,9 @@ impl Panel for Viewport {
         let ui = &mut ui.new_child(egui::UiBuilder::new().max_rect(rect));
         ui.shrink_clip_rect(rect);
         frames::show(ui, rect, context, &self.split);
+        if context.preferences.is_bare {
+            return self.navigate(&response, true, context);
+        }
         markers::show(ui, &screen, context.workspace);
         overlays::show(ui, &screen, context);
         if let Some(comparison) = view.comparison {

@@ -19,7 +19,8 @@ fn tool_button(ui: &mut Ui, context: &mut Context, text: &str, action: ViewActio
     let Some(command) = context.commands.command(&action.into()) else { return };
     let text = RichText::new(text).size(if text.chars().count() == 1 { 16.0 } else { 13.0 });
     let is_on = (command.is_on)(context.workspace, context.preferences);
-    let button = ui.add(Button::new(text).selected(is_on).min_size([26.0, 22.0].into()));
+    let button =
+        menus::add_button(ui, context, command, Button::new(text).selected(is_on).min_size([26.0, 22.0].into()));
     name_widget(&button, &command.title());
     let tip = format!("{} ({})\n{}", command.label, command.key_text(ui.ctx()), with_key_names(tip, ui.ctx()));
     if button.on_hover_text(tip).clicked() {

@@ -1,9 +1,9 @@
 //! Mends what bevy_egui passes on to egui.
 
 use std::collections::VecDeque;
-use std::time::Instant;
 
 use bevy::input::keyboard::{Key, KeyboardInput};
+use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::window::RequestRedraw;
 

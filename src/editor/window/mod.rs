@@ -1,12 +1,15 @@
 //! The Bevy app that owns the window. It draws only egui, and only when something has happened.
 
-mod app;
+pub(super) mod app;
+#[cfg(feature = "editor")]
+mod desktop;
 mod first_frame;
 mod input;
 #[cfg(target_os = "macos")]
 mod macos;
 mod shared_gpu;
 mod waking;
-mod widget_map;
+pub(super) mod widget_map;
 
-pub(crate) use app::{WindowError, WindowOptions, run};
+#[cfg(feature = "editor")]
+pub(crate) use desktop::{WindowError, WindowOptions, run};

@@ -1,9 +1,10 @@
 //! The window's side of sharing a device with the renderer: showing its textures, and taking turns with it.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bevy::ecs::schedule::ScheduleLabel;
+use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::render::extract_resource::{ExtractResource, ExtractResourcePlugin};
 use bevy::render::render_resource::{BindGroupEntries, FilterMode, PipelineCache, Sampler, SamplerDescriptor};

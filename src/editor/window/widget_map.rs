@@ -1,10 +1,8 @@
-//! Keeps the window's accessibility tree in a file, so that a test can find a widget by its label and click it.
-
-use std::path::PathBuf;
+//! Hands over the window's accessibility tree as JSON, so that a test can find a widget by its label and click it.
 
 use serde_json::json;
 
-pub(super) struct WidgetMap(pub(super) PathBuf);
+pub(in crate::editor) struct WidgetMap(pub(in crate::editor) Box<dyn Fn(String) + Send + Sync>);
 
 impl egui::Plugin for WidgetMap {
     fn debug_name(&self) -> &'static str {
@@ -30,12 +28,6 @@ impl egui::Plugin for WidgetMap {
             .flat_map(|update| &update.nodes)
             .filter_map(describe)
             .collect();
-        let (text, draft) = (
-            json!({"frame": context.cumulative_pass_nr(), "widgets": widgets}).to_string(),
-            self.0.with_extension("draft"),
-        );
-        if let Err(error) = std::fs::write(&draft, text).and_then(|()| std::fs::rename(&draft, &self.0)) {
-            eprintln!("warning: {}: {error}", self.0.display());
-        }
+        self.0(json!({"frame": context.cumulative_pass_nr(), "widgets": widgets}).to_string());
     }
 }

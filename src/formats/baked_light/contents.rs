@@ -59,13 +59,13 @@ impl ProbeGrid {
     }
 
     /// A probe's cell. Their numbers run along X first.
-    #[cfg(feature = "editor")]
+    #[cfg(feature = "editor-core")]
     pub(crate) fn cell(self, probe: usize) -> UVec3 {
         let (UVec3 { x, y, .. }, probe) = (self.counts, probe as u32);
         UVec3::new(probe % x, probe / x % y, probe / (x * y))
     }
 
-    #[cfg(feature = "editor")]
+    #[cfg(feature = "editor-core")]
     pub(crate) fn position(self, probe: usize) -> Vec3 {
         self.center + self.size * ((self.cell(probe).as_vec3() + 0.5) / self.counts.as_vec3() - 0.5)
     }

@@ -126,7 +126,7 @@ pub(crate) fn read(bytes: &[u8]) -> Result<BakedLight, ReadError> {
     }
 }
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 pub(crate) fn write(baked: &BakedLight) -> Vec<u8> {
     let BakedLight { header, layouts, atlases, probes } = baked;
     let entry = |uvs: &EditedUvs| LayoutEntry {

@@ -21,7 +21,7 @@ fn within_range(value: f32) -> f32 {
     if value > 0.0 { value.min(MAX_VALUE) } else { 0.0 }
 }
 
-#[cfg(feature = "editor")]
+#[cfg(feature = "editor-core")]
 fn code_of(value: f32) -> u16 {
     (f16::from_f32(within_range(value) + BIAS).to_bits() + (1 << (DROPPED_BITS - 1))) >> DROPPED_BITS
 }
@@ -35,12 +35,12 @@ fn predicted(codes: &[[u16; 3]], (index, width): (usize, usize), channel: usize)
 impl HdrImage {
     pub(super) const TEXEL_BYTES: usize = 6;
 
-    #[cfg(feature = "editor")]
+    #[cfg(feature = "editor-core")]
     pub(crate) fn filled(size: UVec2, value: Vec3) -> Self {
         Self { size, codes: vec![value.to_array().map(code_of); size.element_product() as usize] }
     }
 
-    #[cfg(feature = "editor")]
+    #[cfg(feature = "editor-core")]
     pub(crate) fn set(&mut self, at: UVec2, value: Vec3) {
         self.codes[(at.y * self.size.x + at.x) as usize] = [code_of(value.x), code_of(value.y), code_of(value.z)];
     }
@@ -53,7 +53,7 @@ impl HdrImage {
 
     /// For each channel, the low and then the high bytes of the texels' differences from their prediction, with the
     /// sign in the lowest bit.
-    #[cfg(feature = "editor")]
+    #[cfg(feature = "editor-core")]
     pub(super) fn write(&self, bytes: &mut Vec<u8>) {
         for channel in 0..3 {
             let difference = |(index, code): (usize, &[u16; 3])| {

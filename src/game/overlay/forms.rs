@@ -67,7 +67,15 @@ pub(super) fn with_material(scene: &Scene, before: &Node, mut node: Node, materi
     Some(edited)
 }
 
-/// Returns the material, if it was changed.
+/// How many other objects have a mesh's material, if any do.
+pub(super) fn other_users(scene: &Scene, mesh: &MeshInstance) -> Option<usize> {
+    let name = mesh.material.as_ref()?;
+    let meshes = tree::all(&scene.nodes).filter_map(|node| node.mesh.as_ref());
+    Some(meshes.filter(|other| other.material_names().any(|own| own == name)).count().saturating_sub(1))
+        .filter(|count| *count > 0)
+}
+
+/// Returns the material, if it was changed or copied.
 fn mesh_sections(
     form: &mut Form,
     (scene, assets): (&Scene, &AssetCache),
@@ -91,7 +99,15 @@ fn mesh_sections(
         return None;
     };
     let (mut material, mut ticked) = (before.clone(), Ticked(None, assets));
-    form.section("Material", true, |form| coefficient_rows(form, &mut material));
+    let mut is_copied = false;
+    form.section("Material", true, |form| {
+        if let Some(count) = other_users(scene, mesh) {
+            form.remark(format!("{} objects share this material, and change together.", count + 1));
+            is_copied = form.button("Shared", "Make unique", "Give this object a copy of its own");
+        }
+        coefficient_rows(form, &mut material);
+    });
+    mesh.material.take_if(|_| is_copied);
     inspector::shader::sections(
         form,
         &mut material,
@@ -100,7 +116,7 @@ fn mesh_sections(
     );
     detail_sections(form, &mut material, size, scene.environment.is_some(), &mut ticked);
     ticked.0.into_iter().for_each(|slot| fill_slot(&mut material, slot, None, size));
-    (material != before).then_some(material)
+    (is_copied || material != before).then_some(material)
 }
 
 /// `route` leads to the node, and the user may choose another. Returns the scene, if it was changed.
@@ -157,5 +173,25 @@ mod tests {
         let scene = harness.state();
         assert_eq!(scene.nodes[0].children[0].mesh.as_ref().unwrap().material.as_deref(), Some("A"));
         assert!(scene.materials["A"].diffuse_map.is_some());
+    }
+
+    #[test]
+    fn a_shared_material_is_said_to_be_and_can_be_copied() {
+        let nodes = r#"(name: "A", mesh: (material: "m")), (name: "B", mesh: (material: "m"))"#;
+        let text = format!(r#"Scene(version: 1, materials: {{"m": (shininess: 7)}}, nodes: [{nodes}])"#);
+        let forms = |ui: &mut Ui, scene: &mut Scene| {
+            if let Some(edited) = show(ui, (scene, &AssetCache::default()), &mut vec![0], &GameTypes::new()) {
+                *scene = edited;
+            }
+        };
+        let scene = Scene::from_ron(text.as_bytes()).unwrap();
+        let mut harness = Harness::builder().with_size([400.0, 1500.0]).build_ui_state(forms, scene);
+        harness.get_by_label_contains("2 objects share this material");
+        harness.get_by_label_contains("Make unique").click();
+        harness.run_steps(3);
+        assert!(harness.query_by_label_contains("share this material").is_none());
+        let scene = harness.state();
+        let names = [0, 1].map(|index| scene.nodes[index].mesh.as_ref().unwrap().material.clone().unwrap());
+        assert_eq!((names, scene.materials["A"].shininess), (["A", "m"].map(String::from), 7.0));
     }
 }

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
 use bevy::tasks::{IoTaskPool, Task};
 
-use super::forms::{node_at, sole_material, with_material};
+use super::forms::{node_at, other_users, sole_material, with_material};
 use crate::assets::AssetCache;
 use crate::formats::ReadError;
 use crate::game::PhongScene;
@@ -122,7 +122,11 @@ impl Loading {
         assets.trim(edited.scene());
         asset.resolved = edited.with_assets(assets);
         let slots: Vec<&str> = self.dropped.images.iter().map(|(slot, _)| slot.name()).collect();
-        let filled = (!slots.is_empty()).then(|| format!("New maps: {}", slots.join(", ")));
+        let scene = asset.resolved.scene();
+        let others = node_at(scene, &self.dropped.route).and_then(|node| other_users(scene, node.mesh.as_ref()?));
+        let shared = others.map(|count| format!(", for all {} objects that share the material", count + 1));
+        let filled =
+            (!slots.is_empty()).then(|| format!("New maps: {}{}", slots.join(", "), shared.unwrap_or_default()));
         Ok(without_slot(&self.dropped.left_over).or(filled))
     }
 }

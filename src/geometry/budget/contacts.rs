@@ -2,9 +2,9 @@
 
 use bevy::platform::collections::HashMap;
 use glam::{Affine3A, DVec3, I64Vec3, Vec3};
-use rayon::prelude::*;
 
 use crate::geometry::adjacency::{OPEN, Welded, next_corner};
+use crate::geometry::parallel::*;
 use crate::geometry::sets::Sets;
 use crate::geometry::{Bounds, weld};
 

@@ -10,8 +10,9 @@ mod tests;
 use assembly::Assembly;
 pub(crate) use assembly::Simplified;
 use contacts::Contacts;
+
+use crate::geometry::parallel::*;
 pub(crate) use contacts::PlacedMesh;
-use rayon::prelude::*;
 
 /// How often the shares are cut when their sum came out over the budget.
 const RETRIES: usize = 3;

@@ -1,12 +1,11 @@
 //! Cuts a mesh into charts that lie flat with little stretch.
 
-use rayon::prelude::*;
-
 use super::clusters;
 use super::flatten::flatten;
 use super::overlaps::{open_slits, overlapping};
 use super::topology::{Face, OPEN, Topology};
 use crate::geometry::Bounds;
+use crate::geometry::parallel::*;
 use crate::geometry::uv_quality::Stretch;
 
 /// How flat a region must be at first, and what is left of its freedom to bend each time that it fails.

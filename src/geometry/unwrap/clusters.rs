@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::topology::Topology;
+use crate::geometry::parallel::*;
 use crate::geometry::sets::Sets;
 
 /// Added to the difference of two normals, so that on a flat surface size and shape decide.

@@ -16,12 +16,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use clusters::Front;
 use glam::{Mat3A, Vec2, Vec3};
 use pack::{Chart, Rules};
-use rayon::prelude::*;
 use topology::{Face, OPEN, Topology};
 
 use super::adjacency::{Adjacency, Welded, next_corner};
 use super::uv_quality::Stretch;
 use super::{Bounds, Geometry, UvLayout, weld};
+use crate::geometry::parallel::*;
 
 /// The cuts that packing may add, over the root of the surface's area.
 const PACKING_CUTS: f32 = 1.5;

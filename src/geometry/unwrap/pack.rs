@@ -4,10 +4,10 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 use std::sync::OnceLock;
 
 use glam::{Affine2, IVec2, Mat2, Vec2};
-use rayon::prelude::*;
 
 use super::occupancy::{Mask, OccupancyGrid, mask};
 use super::topology::{Face, Topology};
+use crate::geometry::parallel::*;
 
 /// A chart that fills this much of its box is only turned by right angles, so that its edges follow the texels.
 const BOXY: f32 = 0.9;

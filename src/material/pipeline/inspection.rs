@@ -5,7 +5,7 @@ use bevy::render::extract_resource::ExtractResource;
 
 /// What is drawn in place of the shaded colour. `shaders/views.wgsl` goes by the order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "editor", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "editor-core", derive(clap::ValueEnum))]
 pub(crate) enum View {
     #[default]
     Shaded,

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use crate::formats::{self, Stamp};
@@ -11,6 +12,7 @@ use crate::io::open::is_scene_path;
 use crate::io::platform::{self, files};
 use crate::io::texture_names::is_image;
 use crate::scene::paths;
+use crate::system::{self, Worker};
 use crate::workspace::jobs::Waker;
 
 const INTERVAL: Duration = Duration::from_millis(400);
@@ -62,8 +64,10 @@ pub(crate) struct Listing {
     pub(crate) is_cut_short: bool,
 }
 
+type FolderStamps = Vec<(String, Option<Stamp>)>;
+
 /// A listing, and the stamps that its folders had just before they were read.
-fn list(root: &str) -> (Listing, Vec<(String, Option<Stamp>)>) {
+fn list(root: &str) -> (Listing, FolderStamps) {
     let (mut listing, mut stamps, mut seen) = (Listing::default(), Vec::new(), BTreeSet::new());
     let (mut open, mut names) = (VecDeque::from([root.to_owned()]), 0);
     while let Some(folder) = open.pop_front() {
@@ -125,40 +129,39 @@ fn moves(old: &Listing, new: &Listing) -> Vec<[String; 2]> {
 
 type Update = (Arc<Listing>, Vec<[String; 2]>);
 
-/// The thread that watches a folder. It ends when this is dropped.
+/// The worker that watches a folder. It ends when this is dropped.
 pub(super) struct Lister {
     pub(super) folder: String,
-    refreshes: Sender<()>,
+    /// Whether the folder is to be listed again, whatever its stamps say.
+    is_due: Arc<AtomicBool>,
     updates: Receiver<Update>,
+    worker: Option<Worker>,
 }
 
-fn watch(folder: &str, refreshes: &Receiver<()>, updates: &Sender<Update>, wake: &Waker) {
-    let mut last: Option<Arc<Listing>> = None;
-    loop {
-        let (listing, stamps) = list(folder);
-        let is_fresh = |stamp: &Stamp| stamp.changed.elapsed().is_ok_and(|age| age < STAMP_STEP);
-        let may_be_stale = stamps.iter().filter_map(|(_, stamp)| stamp.as_ref()).any(is_fresh);
-        if last.as_deref() != Some(&listing) {
-            let moves = last.map(|last| moves(&last, &listing)).unwrap_or_default();
-            last = Some(Arc::new(listing));
-            last.iter().for_each(|listing| updates.send((listing.clone(), moves.clone())).unwrap_or_default());
-            wake();
-        }
-        loop {
-            match refreshes.recv_timeout(INTERVAL) {
-                Err(RecvTimeoutError::Disconnected) => return,
-                Err(_) if !may_be_stale && stamps.iter().all(|(path, stamp)| files().stamp(path) == *stamp) => {}
-                _ => break,
-            }
-        }
-    }
+fn is_fresh(stamp: &Stamp) -> bool {
+    system::now().duration_since(stamp.changed).is_ok_and(|age| age < STAMP_STEP)
 }
 
 impl Lister {
     pub(super) fn start(folder: String, wake: Waker) -> Self {
-        let ((refreshes, asked), (report, updates), watched) = (channel(), channel(), folder.clone());
-        platform::spawn_or_warn("folder watcher", move || watch(&watched, &asked, &report, &wake));
-        Self { folder, refreshes, updates }
+        let (is_due, (report, updates)) = (Arc::new(AtomicBool::new(true)), channel());
+        let (watched, due) = (folder.clone(), is_due.clone());
+        let (mut last, mut stamps): (Option<Arc<Listing>>, FolderStamps) = Default::default();
+        let watch = move || {
+            if !due.swap(false, Ordering::Relaxed) && stamps.iter().all(|(path, stamp)| files().stamp(path) == *stamp) {
+                return Some(INTERVAL);
+            }
+            let listing;
+            (listing, stamps) = list(&watched);
+            due.fetch_or(stamps.iter().filter_map(|(_, stamp)| stamp.as_ref()).any(is_fresh), Ordering::Relaxed);
+            if last.as_deref() != Some(&listing) {
+                let moves = last.as_ref().map(|last| moves(last, &listing)).unwrap_or_default();
+                report.send((last.insert(Arc::new(listing)).clone(), moves)).unwrap_or_default();
+                wake();
+            }
+            Some(INTERVAL)
+        };
+        Self { folder, is_due, updates, worker: platform::repeat_or_warn("folder watcher", watch) }
     }
 
     pub(super) fn next(&self) -> Option<Update> {
@@ -166,6 +169,7 @@ impl Lister {
     }
 
     pub(super) fn refresh(&self) {
-        self.refreshes.send(()).unwrap_or_default();
+        self.is_due.store(true, Ordering::Relaxed);
+        self.worker.iter().for_each(Worker::wake);
     }
 }

@@ -11,6 +11,7 @@ pub(crate) use self::listing::{Asset, AssetKind, Listing};
 pub(crate) use self::thumbnails::{Thumbnail, Thumbnails};
 use super::jobs::Waker;
 use crate::scene::paths;
+use crate::system::{BROWSER_PROJECT, IS_BROWSER};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum ProjectAction {
@@ -29,6 +30,8 @@ pub(crate) enum ProjectAction {
     },
     /// Makes a folder in this one.
     NewFolder(String),
+    /// Deletes a file or a folder, once the user has agreed.
+    Delete(String),
 }
 
 pub(crate) struct Project {
@@ -47,12 +50,13 @@ impl Project {
         Self { chosen_folder: None, listing: None, thumbnails, lister: None, wake }
     }
 
-    /// The chosen folder; or else the nearest above a scene that is called `assets`, as in a Bevy game; or its own.
+    /// The chosen folder, or a browser's project; or else the nearest above a scene that is called `assets`, as in a Bevy game; or its own.
     pub(super) fn folder_for<'a>(&'a self, scene: Option<&'a str>) -> Option<&'a str> {
         let own = scene.map(paths::folder);
         let above =
             std::iter::successors(own, |folder| Some(paths::folder(folder)).filter(|up| up.len() < folder.len()));
-        self.chosen_folder.as_deref().or(above.into_iter().find(|folder| paths::file_name(folder) == "assets")).or(own)
+        let chosen = self.chosen_folder.as_deref().or(IS_BROWSER.then_some(BROWSER_PROJECT));
+        chosen.or(above.into_iter().find(|folder| paths::file_name(folder) == "assets")).or(own)
     }
 
     /// The folder that is listed and watched.

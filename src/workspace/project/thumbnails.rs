@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -19,6 +18,7 @@ use crate::preview;
 use crate::resolve::ResolvedScene;
 use crate::resolve::statistics::measure;
 use crate::scene::{Material, Viewpoint, hash_of, paths};
+use crate::system::Worker;
 use crate::workspace::jobs::Waker;
 
 const SIDE: u32 = 96;
@@ -39,8 +39,8 @@ struct Shared {
 
 pub(crate) struct Thumbnails {
     shared: Arc<Mutex<Shared>>,
-    /// Wakes the thread, once there is one. It ends when this is dropped.
-    worker: Option<Sender<()>>,
+    /// It starts with the first asset in sight.
+    worker: Option<Worker>,
     folder: PathBuf,
     wake: Waker,
 }
@@ -93,20 +93,18 @@ fn make(path: &str, stamp: Option<Stamp>, folder: &Path) -> Thumbnail {
     Ok(image)
 }
 
-fn work(shared: &Mutex<Shared>, calls: &Receiver<()>, folder: &Path, wake: &Waker) {
-    let mut wait = Duration::ZERO;
-    while calls.recv_timeout(wait) != Err(RecvTimeoutError::Disconnected) {
-        let in_sight = lock(shared).in_sight.clone();
-        let is_due =
-            |(path, stamp): &(String, Option<Stamp>)| lock(shared).made.get(path).is_none_or(|(made, _)| made != stamp);
-        let due = in_sight.into_iter().map(|path| (path.clone(), files().stamp(&path))).find(is_due);
-        wait = if due.is_some() { Duration::ZERO } else { INTERVAL };
-        let Some((path, stamp)) = due else { continue };
-        let made = contain_panics(|| Ok::<_, ReadError>(make(&path, stamp, folder)));
-        let thumbnail = made.unwrap_or_else(|cause| Err(cause.of_file(&path)));
-        lock(shared).made.insert(path, (stamp, Arc::new(thumbnail)));
-        wake();
-    }
+/// Makes the next thumbnail that is due. Returns how long to rest.
+fn make_next(shared: &Mutex<Shared>, folder: &Path, wake: &Waker) -> Duration {
+    let in_sight = lock(shared).in_sight.clone();
+    let is_due =
+        |(path, stamp): &(String, Option<Stamp>)| lock(shared).made.get(path).is_none_or(|(made, _)| made != stamp);
+    let due = in_sight.into_iter().map(|path| (path.clone(), files().stamp(&path))).find(is_due);
+    let Some((path, stamp)) = due else { return INTERVAL };
+    let made = contain_panics(|| Ok::<_, ReadError>(make(&path, stamp, folder)));
+    let thumbnail = made.unwrap_or_else(|cause| Err(cause.of_file(&path)));
+    lock(shared).made.insert(path, (stamp, Arc::new(thumbnail)));
+    wake();
+    Duration::ZERO
 }
 
 impl Thumbnails {
@@ -130,12 +128,9 @@ impl Thumbnails {
             shared.made.retain(|path, _| in_sight.contains(path));
         }
         shared.in_sight = in_sight;
-        let start = || {
-            let ((caller, calls), shared, folder, wake) =
-                (channel(), self.shared.clone(), self.folder.clone(), self.wake.clone());
-            platform::spawn_or_warn("thumbnail maker", move || work(&shared, &calls, &folder, &wake));
-            caller
-        };
-        self.worker.get_or_insert_with(start).send(()).unwrap_or_default();
+        let (shared, folder, wake) = (self.shared.clone(), self.folder.clone(), self.wake.clone());
+        let step = move || Some(make_next(&shared, &folder, &wake));
+        self.worker = self.worker.take().or_else(|| platform::repeat_or_warn("thumbnail maker", step));
+        self.worker.iter().for_each(Worker::wake);
     }
 }

@@ -1,5 +1,6 @@
 //! The workspace alone: no egui, no window and no GPU.
 
+mod arrivals;
 mod baking;
 mod editing;
 mod files;
@@ -11,6 +12,7 @@ mod random;
 mod reloading;
 mod several;
 mod shaders;
+mod sharing;
 mod switches;
 
 use std::sync::Arc;

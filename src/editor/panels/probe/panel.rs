@@ -9,6 +9,7 @@ use crate::editor::panel::Panel;
 use crate::editor::panel_info::{DockPlace, PanelInfo};
 use crate::geometry::raster::ScreenTriangle;
 use crate::inspector::widgets::empty_state;
+use crate::renderer::Ability;
 use crate::workspace::{Event, PanelKind, Tool, ViewAction};
 
 #[derive(Default)]
@@ -33,7 +34,9 @@ impl Panel for ProbePanel {
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
-        if let Some(action) = self.explain(ui, context) {
+        if let Some(reason) = context.renderer.obstacle_to(Ability::Probe) {
+            empty_state(ui, reason);
+        } else if let Some(action) = self.explain(ui, context) {
             context.send(action);
         }
     }

@@ -1,7 +1,9 @@
 //! A shader's text while it is edited.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use bevy::platform::time::Instant;
 
 /// How long after the last key the text is saved.
 const PAUSE: Duration = Duration::from_millis(400);

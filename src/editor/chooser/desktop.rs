@@ -6,12 +6,11 @@ use std::time::{Duration, Instant};
 
 use egui_file_dialog::{DialogState, FileDialog, Filter};
 
-use super::context::Context;
+use super::name::suggested_stem;
+use crate::editor::context::Context;
 use crate::io::open::whole_path;
 use crate::io::platform;
-use crate::scene::expanded::material_label;
 use crate::scene::paths;
-use crate::workspace::starters::STARTERS;
 use crate::workspace::{FileAction, Purpose, Wanted};
 
 /// No person cancels this fast: the desktop has no dialog to show.
@@ -84,7 +83,7 @@ impl Setup {
 
 /// Shows a dialog for as long as the workspace wants a path.
 #[derive(Default)]
-pub(super) struct Chooser {
+pub(in crate::editor) struct Chooser {
     dialog: Option<FileChooser>,
     last_folder: Option<String>,
 }
@@ -97,18 +96,11 @@ impl Chooser {
         // Windows' dialog takes only backslashes.
         let folder = known.map(|folder| PathBuf::from(folder.replace('/', std::path::MAIN_SEPARATOR_STR)));
         let folder = folder.filter(|folder| folder.is_dir()).or_else(|| std::env::current_dir().ok());
-        let primary = document.primary();
-        let name = match (purpose, &primary) {
-            (Purpose::SaveMaterial(name), _) => material_label(name),
-            (Purpose::NewShader(_, starter), _) => paths::stem(STARTERS[*starter].file),
-            (Purpose::Prefab | Purpose::ExportSelection(_), Some((node, _))) => node.label(),
-            _ => &document.name,
-        };
         let (title, wanted) = purpose.describe();
-        Setup { title, wanted, folder: folder.unwrap_or_default(), stem: paths::portable_name(name) }
+        Setup { title, wanted, folder: folder.unwrap_or_default(), stem: suggested_stem(purpose, document) }
     }
 
-    pub(super) fn show(&mut self, context: &mut Context) {
+    pub(in crate::editor) fn show(&mut self, context: &mut Context) {
         let open = self.dialog.take();
         let Some(purpose) = &context.workspace.wanted_path else { return };
         let mut dialog = match open {
