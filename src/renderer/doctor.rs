@@ -122,7 +122,7 @@ pub(crate) fn facts(gpu: &Gpu) -> Vec<(&'static str, String)> {
     let adapters: Vec<String> = gpu.adapters().iter().zip(1..).map(|(name, n)| format!("{n}: {name}")).collect();
     vec![
         ("Phongsmith", env!("CARGO_PKG_VERSION").to_owned()),
-        ("System", format!("{} {}", std::env::consts::OS, std::env::consts::ARCH)),
+        ("System", format!("{} {}", std::env::consts::OS, std::env::consts::ARCH).trim().to_owned()),
         ("Adapter", info.name.clone()),
         ("Kind", kind.to_owned()),
         ("Driver", format!("{} {}", info.driver, info.driver_info).trim().to_owned()),

@@ -32,7 +32,7 @@ extern "C" {
     pub(crate) fn show_link(text: &str);
 
     /// Tells the page of the editor's state after a frame, and what to open at the next visit.
-    pub(crate) fn report(is_busy: bool, reopened: &str);
+    pub(crate) fn report(title: &str, is_busy: bool, reopened: &str);
 
     #[wasm_bindgen(js_name = reportWidgets)]
     pub(crate) fn report_widgets(json: &str);

@@ -11,6 +11,7 @@ export let begin;
 const options = new Promise((resolve) => (begin = resolve));
 /** @type {Map<string, Promise<void>>} */
 const fetched = new Map();
+let hasStarted = false;
 let lastOpen = "";
 
 /** @type {() => Promise<string>} */
@@ -53,13 +54,16 @@ export function showLink(text) {
   setTimeout(() => (element("share").showModal(), field.select()));
 }
 
-/** @type {(isBusy: boolean, reopened: string) => void} */
-export function report(isBusy, reopened) {
+/** @type {(title: string, isBusy: boolean, reopened: string) => void} */
+export function report(title, isBusy, reopened) {
   if (isStopped()) return;
   if (!element("cover").hidden && !isBare) setTimeout(() => element("view").focus());
   element("cover").hidden = true;
+  if (document.title !== title) document.title = title;
   document.body.dataset.state = isBusy || isReading() || messages.length > 0 ? "busy" : "idle";
-  if (!isBusy && reopened !== lastOpen) rememberOpen((lastOpen = reopened));
+  // Until then, what the last visit had open is still being read.
+  hasStarted ||= !isBusy;
+  if (hasStarted && reopened !== lastOpen) rememberOpen((lastOpen = reopened));
 }
 
 /** @type {(json: string) => void} */

@@ -29,8 +29,8 @@ test("a model is textured, mapped, tuned and lit, outlasts a reload, and opens o
     await assertChanges(visitor, "reflection", () => visitor.click("Environment"));
     await assertChanges(visitor, "displacement", () => visitor.click("Displacement"));
     await visitor.click("Displacement", "Environment");
-    await assertChanges(visitor, "floor", () => visitor.click("Shadows"));
-    await visitor.click("Bump");
+    await assertChanges(visitor, "floor", () => visitor.command("add plane"));
+    await visitor.click("Object vase", "Bump");
     await visitor.set("Shininess", "90");
 
     const before = await visitor.photograph("before the reload");
@@ -42,7 +42,7 @@ test("a model is textured, mapped, tuned and lit, outlasts a reload, and opens o
     await assertChanges(visitor, "undo", () => visitor.keys("Control", "z").then(() => visitor.settle()), 0.2);
     await visitor.keys("Control", "y");
     await visitor.keys("F6");
-    await assertChanges(visitor, "projection", () => visitor.click("Projection", "Cylindrical"));
+    await assertChanges(visitor, "projection", () => visitor.click(/Cylindrical$/));
     await visitor.photograph("the UV layout", null);
     await visitor.keys("F5");
     await visitor.keys("Control", "s");
@@ -113,7 +113,7 @@ test("a folder and a ZIP file are taken, and a shared material says that it is",
 test("a shader is written in the panel, and a link carries it to another browser without replacing any work", () =>
   inEditor(async (teacher) => {
     await teacher.drop([ball()]);
-    await teacher.click("Object Ball", "Shader layout", "Starter Empty", "Save", "Shader text");
+    await teacher.click("Object Ball", "Shader layout", "Starter Empty", "Shader text");
     await assertChanges(teacher, "shader", async () => {
       await teacher.keys("Control", "a");
       await teacher.page.keyboard.type("fn compose(s: Surface, t: Terms) -> vec3f { return vec3(0.0, 1.0, 0.0); }");
@@ -161,9 +161,9 @@ test("every debug view and overlay draws, and so do the test image and the manua
     await visitor.see(/^No problems/);
     await visitor.command("about");
     await visitor.see("right");
-    await visitor.click("Close");
+    await visitor.keys("Escape");
     await visitor.command("manual");
-    await visitor.see("The editor on its showcase scene");
+    await until("a picture", () => requests.includes("GET /pictures/examples.jpg"));
   }));
 
 test("a long bake shows its progress, leaves the page free, and can be cancelled or finished", () =>

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { after, test } from "node:test";
-import { launch, origin } from "./browser.js";
+import { launch } from "./browser.js";
 import { PLAIN, ball } from "./files.js";
 import { Visitor, until, written } from "./visitor.js";
 
@@ -31,8 +31,7 @@ test("unsaved work is offered once its tab is closed, and tabs share the project
   }));
 
 test("full storage is reported until there is room again", () =>
-  inEditor(async (visitor) => {
-    await (await visitor.page.createCDPSession()).send("Storage.overrideQuotaForOrigin", { origin, quotaSize: 1e6 });
+  Visitor.with(browser, { address: PLAIN, quota: 1e6 }, async (visitor) => {
     await visitor.drop([written("large.bin", randomBytes(8e6))]);
     assert.match(await until("the warning", () => warningOf(visitor)), /storage is full.*Download project/);
     await visitor.command("project files");

@@ -33,11 +33,12 @@ export class Visitor {
   warnings = 0;
 
   /** Runs `work` with a visitor whose browser has stored nothing. `early` runs in the page before its own scripts. */
-  static async with(browser, { address = "", size = [1024, 600], early = () => {} }, work) {
+  static async with(browser, { address = "", size = [1024, 600], early = () => {}, quota }, work) {
     const downloads = mkdtempSync(path.join(scratch, "downloads-"));
     const context = await browser.createBrowserContext({ downloadBehavior: { policy: "allow", downloadPath: downloads } });
     const visitor = await new Visitor(context, downloads, size).open(early);
     try {
+      if (quota) await (await visitor.page.createCDPSession()).send("Storage.overrideQuotaForOrigin", { origin, quotaSize: quota });
       await visitor.visit(address);
       await work(visitor);
       assert.deepEqual(visitor.errors, []);
@@ -119,8 +120,13 @@ export class Visitor {
 
   /** Clicks, without waiting for what that starts. */
   async press(label) {
-    await this.page.mouse.move(...(await this.middleOf(label)));
-    await this.frames();
+    // A dialog finds its place only in its second frame.
+    await until(`${label} to stand still`, async () => {
+      const place = await this.middleOf(label);
+      await this.page.mouse.move(...place);
+      await this.frames(3);
+      return `${place}` === `${await this.middleOf(label)}`;
+    });
     await this.page.mouse.down();
     await this.page.mouse.up();
     await this.frames();

@@ -125,5 +125,5 @@ pub(super) fn report(mut running: NonSendMut<Running>, mut exchange: NonSendMut<
     let is_blank = renderer.viewport_frames == 0 && renderer.error(&FrameTarget::Viewport).is_none();
     let is_drawing = is_blank || renderer.is_behind(&FrameTarget::Viewport) || shell.is_draft();
     let reopened = serde_json::to_string(&reopened(&shell.services)).unwrap_or_default();
-    page::report(is_working || is_drawing, &reopened);
+    page::report(&shell.title(), is_working || is_drawing, &reopened);
 }

@@ -63,7 +63,7 @@ impl Panel for Materials {
     }
 
     fn show(&mut self, ui: &mut Ui, context: &mut Context) {
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             ui.selectable_value(&mut self.shows_presets, false, "In scene");
             ui.selectable_value(&mut self.shows_presets, true, "Presets");
             if icon_button(ui, icon::PLUS, "New material").clicked() {
@@ -82,7 +82,7 @@ impl Panel for Materials {
         let list = ScrollArea::vertical().id_salt(self.shows_presets).auto_shrink(false);
         list.show_rows(ui, TILE.y, tiles.len().div_ceil(columns), |ui, rows| {
             for row in tiles.chunks(columns).skip(rows.start).take(rows.len()) {
-                ui.horizontal(|ui| {
+                ui.horizontal_wrapped(|ui| {
                     for tile in row {
                         let response = tile.show(ui, context);
                         tile.follow_pointer(&response, context);

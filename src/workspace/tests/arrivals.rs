@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::scene::paths;
+use crate::workspace::project::ProjectAction;
 
 const TRIANGLE: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nusemtl A\nf 1/1 2/2 3/3\n";
 const GLTF: &str = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
@@ -138,7 +139,7 @@ fn a_deleted_file_is_missed_and_a_deleted_scene_is_unsaved() {
     give(&mut desk, &[("t.obj", TRIANGLE.as_bytes())]);
     desk.wait("the model", |workspace| workspace.open.statistics.triangles == 1);
     for name in ["t.obj", "a.scene.ron"] {
-        desk.act(Action::Project(project::ProjectAction::Delete(desk.path(name))));
+        desk.act(Action::Project(ProjectAction::Delete(desk.path(name))));
         assert!(std::fs::exists(desk.path(name)).unwrap());
         desk.act(Action::Answer(Answer::Yes));
         assert!(!std::fs::exists(desk.path(name)).unwrap());
