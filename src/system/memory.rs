@@ -21,8 +21,9 @@ impl Entry {
 pub(crate) struct MemoryFiles {
     /// The root's path is empty, and every other begins with `/`.
     entries: BTreeMap<String, Entry>,
-    /// How many more bytes the files may hold.
-    room: u64,
+    /// The most bytes that the project may hold, and how many it does. Other files are small, or on their way in or out.
+    limit: u64,
+    used: u64,
     clock: fn() -> u64,
     last_change: u64,
     /// The paths that were made, changed or removed since this was last emptied.
@@ -33,20 +34,25 @@ fn parent(path: &str) -> &str {
     path.rsplit_once('/').map_or("", |(parent, _)| parent)
 }
 
+fn is_in_project(path: &str) -> bool {
+    path.strip_prefix(super::BROWSER_PROJECT).is_some_and(|rest| rest.starts_with('/'))
+}
+
 impl MemoryFiles {
-    pub(crate) fn new(room: u64, clock: fn() -> u64) -> Self {
+    pub(crate) fn new(limit: u64, clock: fn() -> u64) -> Self {
         let entries = BTreeMap::from([(String::new(), Entry { bytes: None, changed: 0 })]);
-        Self { entries, room, clock, last_change: 0, changes: Vec::new() }
+        Self { entries, limit, used: 0, clock, last_change: 0, changes: Vec::new() }
     }
 
+    /// How many more bytes the project may hold.
     pub(crate) fn room(&self) -> u64 {
-        self.room
+        self.limit.saturating_sub(self.used)
     }
 
-    pub(crate) fn check_room(&self, bytes: u64) -> Result<()> {
+    pub(crate) fn check_room(&self, path: &str, bytes: u64) -> Result<()> {
         let full =
             || Error::new(ErrorKind::StorageFull, "the project is full. Delete files under File > Project files");
-        if bytes > self.room { Err(full()) } else { Ok(()) }
+        if is_in_project(path) && bytes > self.room() { Err(full()) } else { Ok(()) }
     }
 
     pub(crate) fn get(&self, path: &str) -> Result<&Entry> {
@@ -85,7 +91,9 @@ impl MemoryFiles {
             Some(entry) => self.entries.insert(path.to_owned(), entry),
             None => self.entries.remove(path),
         };
-        self.room = (self.room + old.map_or(0, |old| old.length())).saturating_sub(added);
+        if is_in_project(path) {
+            self.used = self.used + added - old.map_or(0, |old| old.length());
+        }
         self.entries.get_mut(parent(path)).into_iter().for_each(|folder| folder.changed = now);
     }
 
@@ -101,7 +109,7 @@ impl MemoryFiles {
         }
         self.check_folder(parent(path))?;
         let entry = Entry { bytes, changed: self.tick() };
-        self.check_room(entry.length())?;
+        self.check_room(path, entry.length())?;
         self.set(path, Some(entry));
         Ok(())
     }
@@ -153,39 +161,43 @@ mod tests {
     #[test]
     fn a_folder_moves_with_its_files_and_leaves_its_neighbours() {
         let mut files = MemoryFiles::new(100, || 5);
-        files.create_folders("/p/a/b").unwrap();
-        for path in ["/p/a/b/x", "/p/a.txt", "/p/a0"] {
+        files.create_folders("/project/a/b").unwrap();
+        for path in ["/project/a/b/x", "/project/a.txt", "/project/a0"] {
             files.create(path, bytes(10)).unwrap();
         }
-        let (file, folder) = (files.get("/p/a/b/x").unwrap().clone(), files.get("/p").unwrap().changed);
+        let (file, folder) = (files.get("/project/a/b/x").unwrap().clone(), files.get("/project").unwrap().changed);
         files.changes.clear();
-        files.rename("/p/a", "/p/c").unwrap();
-        assert_eq!(names(&files, "/p"), ["/p/a.txt", "/p/a0", "/p/c"]);
-        assert_eq!((files.get("/p/c/b/x").unwrap(), files.room()), (&file, 70));
-        assert_eq!(files.changes, ["/p/a", "/p/a/b", "/p/a/b/x", "/p/c", "/p/c/b", "/p/c/b/x"]);
-        assert!(files.get("/p").unwrap().changed > folder);
+        files.rename("/project/a", "/project/c").unwrap();
+        assert_eq!(names(&files, "/project"), ["/project/a.txt", "/project/a0", "/project/c"]);
+        assert_eq!((files.get("/project/c/b/x").unwrap(), files.room()), (&file, 70));
+        assert_eq!(
+            files.changes,
+            ["/project/a", "/project/a/b", "/project/a/b/x", "/project/c", "/project/c/b", "/project/c/b/x"]
+        );
+        assert!(files.get("/project").unwrap().changed > folder);
     }
 
     #[test]
     fn what_a_disk_refuses_is_refused_and_changes_nothing() {
         let mut files = MemoryFiles::new(100, || 5);
-        files.create_folders("/p/a").unwrap();
-        files.create("/p/x", bytes(60)).unwrap();
+        files.create_folders("/project/a").unwrap();
+        files.create("/project/x", bytes(60)).unwrap();
         files.changes.clear();
         let refusals = [
-            files.create("/p/y", bytes(41)),
-            files.create("/p/x", bytes(1)),
+            files.create("/project/y", bytes(41)),
+            files.create("/project/x", bytes(1)),
             files.create("/q/y", bytes(1)),
-            files.create_folders("/p/x/y"),
-            files.rename("/p/a", "/p/a/b"),
-            files.rename("/p/x", "/p/a"),
+            files.create_folders("/project/x/y"),
+            files.rename("/project/a", "/project/a/b"),
+            files.rename("/project/x", "/project/a"),
         ];
         use ErrorKind::*;
         let expected = [StorageFull, AlreadyExists, NotFound, NotADirectory, InvalidInput, AlreadyExists];
         assert_eq!((refusals.map(|refusal| refusal.unwrap_err().kind()), files.changes.len()), (expected, 0));
 
-        files.create("/p/y", bytes(40)).unwrap();
-        files.rename("/p/y", "/p/x").unwrap();
+        files.create("/project/y", bytes(40)).unwrap();
+        files.rename("/project/y", "/project/x").unwrap();
+        files.create("/download", bytes(200)).unwrap();
         assert_eq!(files.room(), 60);
     }
 }

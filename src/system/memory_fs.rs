@@ -11,8 +11,8 @@ use wasm_bindgen::prelude::wasm_bindgen;
 
 use super::memory::{Entry, MemoryFiles};
 
-/// The most that all files may hold. A page has 4 GiB, in which they are also decoded.
-const ROOM: u64 = 1 << 30;
+/// The most that the project may hold. A page has 4 GiB, in which it is also decoded and packed.
+const PROJECT_BYTES: u64 = 512 << 20;
 
 #[wasm_bindgen(raw_module = "./storage.js")]
 extern "C" {
@@ -24,7 +24,7 @@ extern "C" {
 }
 
 thread_local! {
-    static FILES: RefCell<MemoryFiles> = RefCell::new(MemoryFiles::new(ROOM, || js_sys::Date::now() as u64));
+    static FILES: RefCell<MemoryFiles> = RefCell::new(MemoryFiles::new(PROJECT_BYTES, || js_sys::Date::now() as u64));
 }
 
 /// Takes in a file or a folder that the page has read. Without a time it is gone.
@@ -34,7 +34,7 @@ pub fn restore_entry(path: &str, bytes: Option<Vec<u8>>, changed: Option<f64>) {
     FILES.with_borrow_mut(|files| files.restore(&key(path), entry));
 }
 
-/// How many more bytes the files may hold.
+/// How many more bytes the project may hold.
 #[wasm_bindgen]
 pub fn room_for_files() -> f64 {
     FILES.with_borrow(|files| files.room() as f64)
@@ -205,7 +205,7 @@ impl Read for File {
 
 impl Write for File {
     fn write(&mut self, bytes: &[u8]) -> Result<usize> {
-        FILES.with_borrow(|files| files.check_room(self.bytes.len() as u64 + bytes.len() as u64))?;
+        FILES.with_borrow(|files| files.check_room(&self.path, self.bytes.len() as u64 + bytes.len() as u64))?;
         self.is_changed = true;
         Arc::make_mut(&mut self.bytes).write(bytes)
     }

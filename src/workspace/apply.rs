@@ -47,6 +47,7 @@ impl Workspace {
     /// whenever the waker is called.
     pub(crate) fn update(&mut self) {
         finish_jobs(self);
+        arrivals::complete_new_scene(self).unwrap_or_else(|failure| self.fail(failure));
         if let Some(failure) = self.recovery.take_failure() {
             self.notices.report(failure);
         }
@@ -253,6 +254,7 @@ fn take_answer(workspace: &mut Workspace, answer: Answer) -> Result<(), EditorEr
         (Prompt::Recover(orphan), Answer::Yes) => scene_file::recover(workspace, orphan),
         (Prompt::Recover(orphan), Answer::Otherwise) => orphan.remove(),
         (Prompt::Import(path), Answer::Import(options)) => import_export::import(workspace, path, options),
+        (Prompt::Import(path), _) => drop(workspace.textures_for_models.remove(&path)),
         (Prompt::Clash(arrival, _), Answer::Yes) => arrivals::move_in(workspace, &arrival, &arrival.project)?,
         (Prompt::Clash(arrival, _), Answer::Otherwise) => arrivals::keep_both(workspace, &arrival)?,
         (Prompt::Delete(path), Answer::Yes) => project_files::delete(workspace, &path)?,

@@ -64,6 +64,8 @@ pub(super) fn move_in(workspace: &mut Workspace, arrival: &Arrival, into: &str) 
     if !found.is_empty() && matches!(purpose, None | Some(Purpose::Open | Purpose::Import | Purpose::Relink)) {
         return missing_files::complete(workspace, &found);
     }
+    let scene = all.iter().find(|path| path.to_lowercase().ends_with(".scene.ron"));
+    workspace.files_for_scene = scene.map(|scene| (scene.clone(), all.clone()));
     let (loose, nested): (Vec<_>, Vec<_>) =
         placed.into_iter().partition(|(from, _)| paths::folder(from) == arrival.from);
     let [loose, nested]: [Vec<String>; 2] = [loose, nested].map(|part| part.into_iter().map(|(_, to)| to).collect());
@@ -82,6 +84,16 @@ pub(super) fn move_in(workspace: &mut Workspace, arrival: &Arrival, into: &str) 
         }
         None => archives::use_contents(workspace, Unpacked::of(paths::folder(&nested[0]), all.clone()), false),
     }
+}
+
+/// Completes a scene that has just opened with the files that came with it, as loose ones have lost their folders.
+pub(super) fn complete_new_scene(workspace: &mut Workspace) -> Result<(), EditorError> {
+    let is_open = |(scene, _): &mut (String, _)| workspace.open.document.path.as_ref() == Some(scene);
+    let Some((scene, mut others)) = workspace.files_for_scene.take_if(is_open) else { return Ok(()) };
+    let used = workspace.assets().files();
+    others.retain(|path| *path != scene && !used.contains_key(path.as_str()));
+    let found = missing_files::matches(workspace, &others);
+    if found.is_empty() { Ok(()) } else { missing_files::complete(workspace, &found) }
 }
 
 /// A side file alone is no mistake here, as its model may follow.

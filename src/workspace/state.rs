@@ -46,6 +46,8 @@ pub(crate) struct Workspace {
     pub(super) clipboard: Option<Scene>,
     /// The file that was last to be opened, whether or not that worked.
     pub(super) last_asked_for: Option<String>,
+    /// A scene that is still to be opened, and the files that a browser was given with it.
+    pub(super) files_for_scene: Option<(String, Vec<String>)>,
     /// The textures that came together with a model that is still to be read, by the model's path.
     pub(super) textures_for_models: BTreeMap<String, Vec<String>>,
     /// The channel for render requests from jobs to the events.
@@ -76,6 +78,7 @@ impl Workspace {
             switched_off_shaders: BTreeSet::new(),
             clipboard: None,
             last_asked_for: None,
+            files_for_scene: None,
             textures_for_models: BTreeMap::new(),
             image_requests: channel(),
             events: Vec::new(),

@@ -84,5 +84,6 @@ export function cover(text) {
 export function stop(reason) {
   if (!isStopped()) console.error(reason);
   forgetVisit();
-  cover(`Phongsmith has stopped: ${reason}. Reload the page to go on. The project is kept, and unsaved work will be offered.`);
+  const otherwise = document.body.dataset.graphics === "webgpu" ? " If it stops again, add ?graphics=webgl2 to the address." : "";
+  cover(`Phongsmith has stopped: ${reason}. Reload the page to go on. The project is kept, and unsaved work will be offered.${otherwise}`);
 }

@@ -146,7 +146,7 @@ pub(super) fn request_frame(
     let sharp = request_of(main.clone(), SceneSlot::Main, probed_pixel, None);
     let is_shown_sharp =
         context.renderer.cached(&FrameTarget::Viewport).is_some_and(|cached| cached.frame_request == sharp);
-    let draft = resolution.next_draft(context, probed_pixel.is_some() || is_shown_sharp);
+    let draft = resolution.next_draft(context, probed_pixel.is_some() || is_shown_sharp || context.preferences.is_bare);
     match other {
         Some(right) => {
             context.renderer.want(FrameTarget::Comparison, request_of(right, SceneSlot::Comparison, None, draft))

@@ -56,6 +56,15 @@ fn a_missing_model_completes_the_scene_however_it_is_supplied() {
 }
 
 #[test]
+fn a_scene_finds_the_loose_files_that_come_with_it() {
+    let mut desk = Desk::open("");
+    let scene = b"Scene(version: 1, nodes: [(instance: (source: \"models/t.obj\"))])";
+    give(&mut desk, &[("b.scene.ron", scene), ("t.obj", TRIANGLE.replace("usemtl A\n", "").as_bytes())]);
+    desk.wait("the model", is_whole);
+    assert_eq!(desk.workspace.open.document.name, "b");
+}
+
+#[test]
 fn a_model_gets_the_side_files_that_follow_it() {
     let mut desk = Desk::open("");
     pick_to_open(&mut desk, &[("t.obj", format!("mtllib t.mtl\n{TRIANGLE}").as_bytes())]);
