@@ -41,7 +41,9 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable
+      - uses: mamba-org/setup-micromamba@v2
       - run: scripts/web
+        shell: bash -el {0}
       - uses: actions/upload-pages-artifact@v3
         with:
           path: dist/web

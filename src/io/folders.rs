@@ -30,6 +30,11 @@ pub(crate) fn create(folder: &str) -> Result<(), FileError> {
     fs::create_dir(paths::to_system(folder)).map_err(|error| WriteError::from(error).of_file(folder))
 }
 
+/// Makes a folder and those above it, unless they exist.
+pub(crate) fn create_all(folder: &str) -> Result<(), FileError> {
+    fs::create_dir_all(paths::to_system(folder)).map_err(|error| WriteError::from(error).of_file(folder))
+}
+
 /// Moves a file or a folder, never onto another.
 pub(crate) fn rename(from: &str, to: &str) -> Result<(), FileError> {
     let is_other_case = from.to_lowercase() == to.to_lowercase() && is_same_file(from, to);
@@ -57,9 +62,8 @@ pub(crate) fn files_below(folder: &str) -> Vec<String> {
 
 /// Moves a file, onto any that is in its way, and makes the folders for it.
 pub(crate) fn replace(from: &str, to: &str) -> Result<(), FileError> {
-    let moved = fs::create_dir_all(paths::to_system(paths::folder(to)))
-        .and_then(|()| fs::rename(paths::to_system(from), paths::to_system(to)));
-    moved.map_err(|error| WriteError::from(error).of_file(to))
+    create_all(paths::folder(to))?;
+    fs::rename(paths::to_system(from), paths::to_system(to)).map_err(|error| WriteError::from(error).of_file(to))
 }
 
 /// Removes a file, or a folder with all that is in it.

@@ -23,10 +23,10 @@ async function chooseGraphics() {
   }
 }
 
-/** The size comes from the build, as a server that compresses tells another. @type {(kind: string) => Promise<Response>} */
+/** It is a gzip file, under a name that no server unpacks. @type {(kind: string) => Promise<Response>} */
 async function fetchProgram(kind) {
-  const response = await fetch(`${kind}_bg.wasm`);
-  if (!response.ok) throw new Error(`${kind}_bg.wasm: ${response.status} ${response.statusText}`);
+  const response = await fetch(`${kind}.bin`);
+  if (!response.ok) throw new Error(`${kind}.bin: ${response.status} ${response.statusText}`);
   let received = 0;
   const counter = new TransformStream({
     transform(chunk, next) {
@@ -37,7 +37,7 @@ async function fetchProgram(kind) {
     },
     flush: () => void (element("notice").textContent = "Starting…"),
   });
-  return new Response(response.body.pipeThrough(counter), { headers: { "Content-Type": "application/wasm" } });
+  return new Response(response.body.pipeThrough(counter).pipeThrough(new DecompressionStream("gzip")), { headers: { "Content-Type": "application/wasm" } });
 }
 
 /** Takes the scene or the link out of the address, so that a reload goes on with the copy. @type {() => boolean} */

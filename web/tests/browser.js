@@ -15,7 +15,7 @@ export const PATIENCE = Number(process.env.PATIENCE ?? 240_000);
 export const requests = [];
 /** More files for the server, by their paths. */
 export const served = new Map();
-const TYPES = { ".html": "text/html", ".js": "text/javascript", ".wasm": "application/wasm" };
+const TYPES = { ".html": "text/html", ".js": "text/javascript" };
 
 const server = createServer(async (request, response) => {
   const file = path.normalize(decodeURIComponent(request.url.split("?")[0]));

@@ -66,7 +66,7 @@ test("a model is textured, mapped, tuned and lit, outlasts a reload, and opens o
     assert.equal(readFileSync(await visitor.downloaded("mine.glb"), "latin1").slice(0, 4), "glTF");
     await visitor.command("export obj");
     await visitor.downloaded("mine.zip");
-    assert.deepEqual(requests.filter((request) => !/^GET \/[\w-]+\.(html|js|wasm)$|plain/.test(request)), []);
+    assert.deepEqual(requests.filter((request) => !/^GET \/[\w-]+\.(html|js|bin)$|plain/.test(request)), []);
   }));
 
 test("edits are asked about before an example or a file takes their place, and messages end with their scene", () =>

@@ -13,9 +13,10 @@ use crate::editor::shell::EarlyStart;
 use crate::editor::window::app::{self, Running, Turn};
 use crate::editor::window::widget_map::WidgetMap;
 use crate::formats::FileError;
+use crate::io::folders;
 use crate::io::platform::files;
 use crate::renderer::{Gpu, RenderError};
-use crate::system::{BROWSER_PROJECT, fs, page};
+use crate::system::{BROWSER_PROJECT, page};
 use crate::workspace::{Action, Closing, EXAMPLES, recovery};
 
 /// The folder for preferences, working views and recovery copies.
@@ -69,7 +70,7 @@ async fn start() -> Result<(), RenderError> {
     let json = page::start_options().await.ok().and_then(|json| json.as_string()).unwrap_or_default();
     let options: Options = serde_json::from_str(&json).unwrap_or_default();
     // If it fails, so does the first file that is written there, with the reason.
-    fs::create_dir_all(BROWSER_PROJECT).unwrap_or_default();
+    folders::create_all(BROWSER_PROJECT).unwrap_or_default();
     let (gpu, first) = (Gpu::open_for(page::canvas()).await?, first_scene(&options).await);
     let window = Window {
         title: "Phongsmith".to_owned(),

@@ -5,12 +5,11 @@ use egui::{Button, Key, ScrollArea, TextEdit, Ui};
 use super::name::suggested_stem;
 use crate::editor::context::Context;
 use crate::editor::prompts::{answer, modal};
-use crate::formats::WriteError;
 use crate::inspector::widgets::name_widget;
 use crate::io::folders;
 use crate::io::platform::files;
 use crate::scene::paths;
-use crate::system::{BROWSER_PROJECT, fs, page};
+use crate::system::{BROWSER_PROJECT, page};
 use crate::workspace::{Action, FileAction, Purpose, Wanted};
 
 /// Shows a dialog for as long as the workspace wants a path.
@@ -142,8 +141,8 @@ impl Chooser {
         self.typed = None;
         if let Some(path) = &choice {
             let folder = if matches!(wanted, Wanted::Folder) { path } else { paths::folder(path) };
-            if let Err(error) = fs::create_dir_all(folder) {
-                context.send(Action::Report(WriteError::from(error).of_file(folder).into()));
+            if let Err(error) = folders::create_all(folder) {
+                context.send(Action::Report(error.into()));
             }
         }
         context.send(FileAction::Chosen(choice));
