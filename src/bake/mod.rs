@@ -11,6 +11,7 @@ mod objects;
 mod one_map;
 mod outcome;
 mod request;
+mod sliver_tree;
 mod slots;
 #[cfg(test)]
 mod tests;

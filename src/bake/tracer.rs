@@ -10,6 +10,7 @@ use obvhs::ploc::PlocBuilder;
 use obvhs::ray::{Ray, RayHit};
 
 use super::mesh_set::{MeshSet, Part};
+use super::sliver_tree::{Sliver, SliverTree, is_sliver};
 use super::texel_map::SurfacePoint;
 use crate::geometry::{Bounds, Crossing};
 use crate::scene::Alpha;
@@ -18,12 +19,6 @@ use crate::scene::Alpha;
 const OVERLAP: f32 = 1e-4;
 /// Less light than this counts as none.
 const DARK: f32 = 0.002;
-
-/// A sliver gets a box for each of at most this many slices, and all slivers together at most so many more boxes.
-const MAX_SLICES: usize = 32;
-const MAX_EXTRA_BOXES: usize = 1 << 20;
-/// A triangle gets one more slice for each time that its box's sides are this much larger than it.
-const WASTE_PER_SLICE: f32 = 64.0;
 
 struct Triangle([Vec3; 3]);
 
@@ -34,24 +29,6 @@ fn box_around(points: &[Vec3]) -> Aabb {
 }
 
 impl Triangle {
-    /// How many boxes it should have. One around a slanted sliver would overlap those of all its neighbours.
-    fn slice_count(&self) -> usize {
-        let ([a, b, c], size) = (self.0, Bounds::around(self.0).size());
-        let waste = size.dot(Vec3::new(size.y, size.z, size.x)) / (b - a).cross(c - a).length().max(f32::MIN_POSITIVE);
-        ((waste / WASTE_PER_SLICE) as usize).clamp(1, MAX_SLICES)
-    }
-
-    /// The boxes of slices that lie along its shortest edge.
-    fn boxes(&self, count: usize) -> impl Iterator<Item = Aabb> {
-        let opposite = |corner: &usize| self.0[(corner + 1) % 3].distance_squared(self.0[(corner + 2) % 3]);
-        let tip = (0..3).min_by(|a, b| opposite(a).total_cmp(&opposite(b))).unwrap_or(0);
-        let (tip, b, c) = (self.0[tip], self.0[(tip + 1) % 3], self.0[(tip + 2) % 3]);
-        (0..count).map(move |slice| {
-            let (from, to) = (slice as f32 / count as f32, (slice + 1) as f32 / count as f32);
-            box_around(&[tip.lerp(b, from), tip.lerp(c, from), tip.lerp(b, to), tip.lerp(c, to)])
-        })
-    }
-
     /// Where a line crosses it, from either side.
     #[inline]
     fn hit(&self, origin: Vec3, direction: Vec3) -> Option<Crossing> {
@@ -74,8 +51,10 @@ pub(super) struct Hit<'a> {
 pub(super) struct Tracer {
     pub(super) meshes: MeshSet,
     tree: Bvh2,
-    /// The triangles, in the order of the tree's leaves.
+    slivers: Option<SliverTree>,
+    /// The triangles in the order of the two trees' leaves, and their numbers in the meshes.
     triangles: Vec<Triangle>,
+    numbers: Vec<u32>,
 }
 
 fn ray(origin: Vec3, direction: Vec3, reach: f32) -> Ray {
@@ -105,28 +84,24 @@ impl Tracer {
     }
 
     fn built(meshes: MeshSet, settings: BvhBuildParams) -> Self {
-        let (mut all, mut counts) = (Vec::new(), Vec::new());
-        for part in &meshes.parts {
-            // A ray must meet a transparent triangle only once.
-            let may_slice = part.surface.material.alpha == Alpha::Opaque;
-            for triangle in (0..part.geometry.triangle_count()).map(|index| Triangle(part.corners(index))) {
-                counts.push(if may_slice { triangle.slice_count() } else { 1 });
-                all.push(triangle);
-            }
+        let all =
+            meshes.parts.iter().flat_map(|part| (0..part.geometry.triangle_count()).map(|index| part.corners(index)));
+        let (mut thin, others): (Vec<Sliver>, Vec<_>) = all.zip(0..).partition(|(corners, _)| is_sliver(*corners));
+        let tree = tree_of(&others.iter().map(|(corners, _)| box_around(corners)).collect::<Vec<_>>(), settings);
+        let slivers = (!thin.is_empty()).then(|| SliverTree::new(&mut thin, tree.primitive_indices.len(), OVERLAP));
+        let leaves = tree.primitive_indices.iter().map(|index| others[*index as usize]).chain(thin);
+        let (triangles, numbers) = leaves.map(|(corners, number)| (Triangle(corners), number)).unzip();
+        Self { meshes, tree, slivers, triangles, numbers }
+    }
+
+    /// Calls `visit` with the ray's reach and each leaf that it may meet. That returns the distance of a hit that counts.
+    #[inline]
+    fn traverse(&self, origin: Vec3, direction: Vec3, reach: f32, mut visit: impl FnMut(f32, usize) -> f32) {
+        let mut hit = RayHit::none();
+        self.tree.ray_traverse(ray(origin, direction, reach), &mut hit, |ray, leaf| visit(ray.tmax, leaf));
+        if let Some(slivers) = &self.slivers {
+            slivers.traverse((origin.into(), direction.into()), reach.min(hit.t), &mut visit);
         }
-        let thinning = (counts.iter().sum::<usize>() - all.len()).div_ceil(MAX_EXTRA_BOXES).max(1);
-        let (mut boxes, mut owners) = (Vec::with_capacity(all.len()), Vec::with_capacity(all.len()));
-        for ((triangle, count), index) in all.iter().zip(counts).zip(0..) {
-            match count.div_ceil(thinning) {
-                1 => boxes.push(box_around(&triangle.0)),
-                count => boxes.extend(triangle.boxes(count)),
-            }
-            owners.resize(boxes.len(), index);
-        }
-        let mut tree = tree_of(&boxes, settings);
-        tree.primitive_indices.iter_mut().for_each(|index| *index = owners[*index as usize]);
-        let triangles = tree.primitive_indices.iter().map(|index| Triangle(all[*index as usize].0)).collect();
-        Self { meshes, tree, triangles }
     }
 
     /// The first triangle along a ray that `stops` it, as its number in the meshes, and where it is crossed.
@@ -137,10 +112,10 @@ impl Tracer {
         mut stops: impl FnMut(u32, &Crossing) -> bool,
     ) -> Option<(u32, Crossing)> {
         let mut first = None;
-        self.tree.ray_traverse(ray(origin, direction, reach), &mut RayHit::none(), |ray, leaf| {
+        self.traverse(origin, direction, reach, |reach, leaf| {
             let Some(crossing) = self.triangles[leaf].hit(origin, direction) else { return f32::INFINITY };
-            let (triangle, distance) = (self.tree.primitive_indices[leaf], crossing.distance);
-            if !(distance > 0.0 && distance < ray.tmax && stops(triangle, &crossing)) {
+            let (triangle, distance) = (self.numbers[leaf], crossing.distance);
+            if !(distance > 0.0 && distance < reach && stops(triangle, &crossing)) {
                 return f32::INFINITY;
             }
             first = Some((triangle, crossing));
@@ -150,7 +125,7 @@ impl Tracer {
     }
 
     fn point(&self, leaf: usize, weights: Vec3) -> SurfacePoint {
-        SurfacePoint { triangle: self.tree.primitive_indices[leaf] as usize, weights, steps: [Vec3::ZERO; 2] }
+        SurfacePoint { triangle: self.numbers[leaf] as usize, weights, steps: [Vec3::ZERO; 2] }
     }
 
     /// The nearest hit that counts along a line, either way. `steps` span the texel in the world.
@@ -165,7 +140,7 @@ impl Tracer {
         let mut best: Option<(usize, Hit)> = None;
         for way in [direction, -direction] {
             let reach = best.map_or(reach, |(_, hit)| hit.distance.abs());
-            self.tree.ray_traverse(ray(origin, way, reach), &mut RayHit::none(), |_, leaf| {
+            self.traverse(origin, way, reach, |_, leaf| {
                 // A hit behind the origin counts too, so that a surface through the origin is never missed.
                 let crossing = self.triangles[leaf].hit(origin, direction);
                 let is_nearer =
@@ -196,7 +171,7 @@ impl Tracer {
     /// The share of light that comes along a ray. With `is_shadow_ray`, only what casts shadows is in its way.
     pub(super) fn clearness(&self, origin: Vec3, direction: Vec3, reach: f32, is_shadow_ray: bool) -> f32 {
         let (mut left, mut last) = (1.0, f32::NAN);
-        let is_missed = self.tree.ray_traverse_miss(ray(origin, direction, reach), |_, leaf| {
+        let mut visit = |leaf: usize| {
             let hit =
                 self.triangles[leaf].hit(origin, direction).filter(|hit| hit.distance > 0.0 && hit.distance < reach);
             let Some(Crossing { distance, weights, .. }) = hit else { return f32::INFINITY };
@@ -216,7 +191,11 @@ impl Tracer {
                 (left, last) = (left * part.surface.clearness(&part.place(point)), distance);
             }
             if left < DARK { 0.0 } else { f32::INFINITY }
-        });
+        };
+        let is_missed = self.tree.ray_traverse_miss(ray(origin, direction, reach), |_, leaf| visit(leaf))
+            && self.slivers.as_ref().is_none_or(|slivers| {
+                slivers.traverse((origin.into(), direction.into()), reach, &mut |_, leaf| visit(leaf)) >= reach
+            });
         if is_missed { left } else { 0.0 }
     }
 }
