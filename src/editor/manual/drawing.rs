@@ -35,7 +35,7 @@ impl Drawing<'_> {
         let text = match span.style {
             Style::Picture => {
                 let Some(file) = pages::picture(target) else { return };
-                let image = Image::new(&texture(ui.ctx(), target, &file[..])).max_width(ui.max_rect().width());
+                let image = Image::new(&texture(ui.ctx(), target, &file)).max_width(ui.max_rect().width());
                 ui.add(image.alt_text(&span.text));
                 return;
             }

@@ -1,5 +1,7 @@
 //! The manual's pages and pictures, and the ways to a place in them.
 
+use std::borrow::Cow;
+
 use include_dir::{Dir, include_dir};
 
 use super::blocks::{self, Block};
@@ -41,13 +43,13 @@ pub(super) fn all() -> Vec<Page> {
 }
 
 #[cfg(target_arch = "wasm32")]
-pub(super) fn picture(path: &str) -> Option<Vec<u8>> {
-    crate::system::page::site_file(&format!("pictures/{}", file_name(path)))
+pub(super) fn picture(path: &str) -> Option<Cow<'static, [u8]>> {
+    crate::system::page::site_file(&format!("pictures/{}", file_name(path))).map(Cow::Owned)
 }
 
 #[cfg(not(target_arch = "wasm32"))]
-pub(super) fn picture(path: &str) -> Option<&'static [u8]> {
-    Some(DOCS.get_file(format!("pictures/{}", file_name(path)))?.contents())
+pub(super) fn picture(path: &str) -> Option<Cow<'static, [u8]>> {
+    Some(DOCS.get_file(format!("pictures/{}", file_name(path)))?.contents().into())
 }
 
 /// Where a link on a page leads. None if that is outside the manual.
