@@ -193,7 +193,9 @@ impl Orphan {
     }
 
     pub(crate) fn remove(self) {
-        drop(self._lock);
-        remove_with_lock(&self.copy);
+        let copy = self.copy.clone();
+        // This releases the lock.
+        drop(self);
+        remove_with_lock(&copy);
     }
 }
