@@ -50,6 +50,7 @@ pub(super) struct Hit<'a> {
 
 pub(super) struct Tracer {
     pub(super) meshes: MeshSet,
+    bounds: Bounds,
     tree: Bvh2,
     slivers: Option<SliverTree>,
     /// The triangles in the order of the two trees' leaves, and their numbers in the meshes.
@@ -91,7 +92,7 @@ impl Tracer {
         let slivers = (!thin.is_empty()).then(|| SliverTree::new(&mut thin, tree.primitive_indices.len(), OVERLAP));
         let leaves = tree.primitive_indices.iter().map(|index| others[*index as usize]).chain(thin);
         let (triangles, numbers) = leaves.map(|(corners, number)| (Triangle(corners), number)).unzip();
-        Self { meshes, tree, slivers, triangles, numbers }
+        Self { bounds: meshes.bounds(), meshes, tree, slivers, triangles, numbers }
     }
 
     /// Calls `visit` with the ray's reach and each leaf that it may meet. That returns the distance of a hit that counts.
@@ -138,25 +139,20 @@ impl Tracer {
         counts: impl Fn(&Hit) -> bool,
     ) -> Option<Hit<'_>> {
         let mut best: Option<(usize, Hit)> = None;
-        for way in [direction, -direction] {
-            let reach = best.map_or(reach, |(_, hit)| hit.distance.abs());
-            self.traverse(origin, way, reach, |_, leaf| {
-                // A hit behind the origin counts too, so that a surface through the origin is never missed.
-                let crossing = self.triangles[leaf].hit(origin, direction);
-                let is_nearer =
-                    |own: &Crossing| own.distance.abs() <= best.map_or(reach, |(_, hit)| hit.distance.abs());
-                let Some(Crossing { distance, weights, is_front }) = crossing.filter(is_nearer) else {
-                    return f32::INFINITY;
-                };
-                let (part, point) = self.meshes.find(self.point(leaf, weights));
-                let hit = Hit { distance, part, point, is_front };
-                if !counts(&hit) {
-                    return f32::INFINITY;
-                }
-                best = Some((leaf, hit));
-                distance.abs()
-            });
-        }
+        // One ray from behind the origin descends the tree once. Starting far outside the meshes would cost precision.
+        let behind = reach.min((origin - self.bounds.center()).length() + self.bounds.radius());
+        self.traverse(origin - behind * direction, direction, behind + reach, |_, leaf| {
+            let is_nearer = |own: &Crossing| own.distance.abs() <= best.map_or(reach, |(_, hit)| hit.distance.abs());
+            let crossing = self.triangles[leaf].hit(origin, direction).filter(is_nearer);
+            let Some(Crossing { distance, weights, is_front }) = crossing else { return f32::INFINITY };
+            let (part, point) = self.meshes.find(self.point(leaf, weights));
+            let hit = Hit { distance, part, point, is_front };
+            if !counts(&hit) {
+                return f32::INFINITY;
+            }
+            best = Some((leaf, hit));
+            behind + distance.abs()
+        });
         let (leaf, hit) = best?;
         let [a, b, c] = self.triangles[leaf].0;
         let normal = (b - a).cross(c - a);
