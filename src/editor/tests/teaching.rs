@@ -165,3 +165,17 @@ fn help_opens_the_manual_which_can_be_searched_and_followed() {
     user.click("Read From vertex to pixel: 2. Coverage");
     user.see("Each edge of a triangle has an edge function");
 }
+
+#[test]
+fn the_examples_and_the_manual_need_only_the_built_in_fonts_as_a_browser_has_no_others() {
+    let fonts = egui::FontDefinitions::default().font_data;
+    let faces = Vec::from_iter(fonts.values().map(|data| ttf_parser::Face::parse(&data.font, data.index).unwrap()));
+    let is_missing = |c: &char| !c.is_ascii() && faces.iter().all(|face| face.glyph_index(*c).is_none());
+    let folders = ["assets", "assets/shaders", "docs"].into_iter();
+    let files = folders.flat_map(|folder| std::fs::read_dir(folder).unwrap()).map(|entry| entry.unwrap().path());
+    let texts = Vec::from_iter(files.filter_map(|file| Some((std::fs::read_to_string(&file).ok()?, file))));
+    assert!(texts.len() > EXAMPLES.len());
+    for (text, file) in texts {
+        assert_eq!(text.chars().find(is_missing), None, "{}", file.display());
+    }
+}
