@@ -50,7 +50,7 @@ pub(super) struct Hit<'a> {
 
 pub(super) struct Tracer {
     pub(super) meshes: MeshSet,
-    bounds: Bounds,
+    pub(super) bounds: Bounds,
     tree: Bvh2,
     slivers: Option<SliverTree>,
     /// The triangles in the order of the two trees' leaves, and their numbers in the meshes.

@@ -55,8 +55,9 @@ impl View {
 }
 
 /// The mean difference of a pixel from 0 to 1, in the worst of the views from the six sides and the eight corners of a
-/// box.
-pub(super) fn difference(pair: [&Tracer; 2], bounds: Bounds) -> f32 {
+/// box around the first of the pair.
+pub(super) fn difference(pair: [&Tracer; 2]) -> f32 {
+    let bounds = pair[0].bounds;
     let corners = Bounds::around([Vec3::NEG_ONE, Vec3::ONE]).corners();
     let directions: Vec<Vec3> = Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).chain(corners).collect();
     let view = |ahead: &Vec3| View { center: bounds.center(), radius: bounds.radius(), ahead: ahead.normalize() };

@@ -237,7 +237,7 @@ impl Object<'_> {
         let (before, after) =
             (baker.transfer.detailed.as_ref().ok_or(BakeError::NoMesh)?, self.read_back(&outcome, progress));
         progress.reach(0.5)?;
-        let difference = difference([before, &Tracer::new(after)], before.meshes.bounds());
+        let difference = difference([before, &Tracer::new(after)]);
         let crowded = atlas.shortfall(gap).filter(|_| !outcome.maps.is_empty());
         Ok(Candidate { outcome, difference, size: atlas.size, crowded })
     }
@@ -280,8 +280,7 @@ impl Object<'_> {
             let change = || MeshChange { before: mesh.clone(), after: simplified.clone() };
             outcome.meshes.extend(original.nodes.iter().map(|id| (*id, change())));
         }
-        let (bounds, before) = (before.bounds(), Tracer::new(before));
-        let difference = difference([&before, &Tracer::new(after)], bounds);
+        let difference = difference([&Tracer::new(before), &Tracer::new(after)]);
         Some((Candidate { outcome, difference, size: 0, crowded: None }, triangles))
     }
 
