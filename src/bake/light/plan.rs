@@ -96,6 +96,9 @@ impl<'a> Plan<'a> {
         progress.begin("Unwrapping".to_owned())?;
         let sides = Vec::from_iter(objects.iter().map(|own| 1 + u32::from(has_material(*own, |own| own.double_sided))));
         let areas: Vec<f32> = objects.par_iter().zip(&sides).map(|(own, sides)| area_of(own) * *sides as f32).collect();
+        if let Some(first) = objects.first().filter(|_| areas.iter().all(|area| *area == 0.0)) {
+            return Err(BakeError::NoArea(first.node.label().to_owned()));
+        }
         let (texel_size, backdrop) = texel_sizes(&areas, settings)?;
 
         let (mut planned, mut wanted, mut known, mut warnings) = (Vec::new(), Vec::new(), BTreeMap::new(), Vec::new());

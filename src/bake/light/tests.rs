@@ -193,6 +193,17 @@ fn too_many_texels_are_refused_with_a_size_that_fits_and_a_cancelled_bake_ends()
 }
 
 #[test]
+fn a_scene_without_area_is_refused_but_a_mesh_without_area_among_others_is_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("line.obj");
+    std::fs::write(&path, "v 0 0 0\nv 1 0 0\nv 2 0 0\nf 1 2 3\n").unwrap();
+    let line = format!("(name: \"line\", mesh: (source: File(path: {path:?}))),");
+    let bake = |nodes: &str| bake_light(&resolved("", nodes), COARSE, &Progress::default(), None).err();
+    assert_eq!(bake(&line), Some(BakeError::NoArea("line".to_owned())));
+    assert_eq!(bake(&format!("{line}{FLOOR}")), None);
+}
+
+#[test]
 fn a_bake_is_out_of_date_after_just_the_changes_that_would_alter_it() {
     let scene = |material: &str, cube: &str, light: &str, more: &str| {
         resolved(
