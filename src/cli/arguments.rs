@@ -336,7 +336,7 @@ enum BadValue {
     Point,
     #[error("expected an angle from 0.01 to 179")]
     Angle,
-    #[error("expected a length above 0")]
+    #[error("expected a length from 1e-20 to 1e20")]
     Length,
     #[error("expected seconds from -1000000 to 1000000")]
     Seconds,
