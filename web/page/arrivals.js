@@ -83,7 +83,10 @@ export function listenForFiles() {
     // A drag sends no pointer events, and the editor must know what the files were dropped on.
     const place = { clientX: event.clientX, clientY: event.clientY, pointerType: "mouse", pointerId: 1, button: -1, bubbles: true };
     element("view").focus();
-    for (const type of ["pointerover", "pointermove"]) element("view").dispatchEvent(new PointerEvent(type, place));
+    const move = new PointerEvent("pointermove", place);
+    // winit reads only these, of which an event that a script makes has none.
+    move.getCoalescedEvents = () => [move];
+    for (const own of [new PointerEvent("pointerover", place), move]) element("view").dispatchEvent(own);
     take(filesOf(items));
   });
 }
