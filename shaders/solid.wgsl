@@ -36,12 +36,15 @@ fn noise(p: vec3<f32>) -> vec4<f32> {
 
 // Pattern 1 is marble, 2 wood and 3 noise. The gradient is in xyz and the value, in 0…1, in w.
 fn solid_value(pattern: u32, p: vec3<f32>, turbulence: f32) -> vec4<f32> {
-    let coarse = noise(p);
-    let middle = noise(p * 2.0) * vec4(1.0, 1.0, 1.0, 0.5);
-    let fine = noise(p * 4.0) * vec4(1.0, 1.0, 1.0, 0.25);
-    let clouds = coarse + middle + fine;
+    var clouds = vec4(0.0);
+    var turbulent = vec4(0.0);
+    // In a loop, a driver compiles the noise once for all three octaves.
+    for (var frequency = 1.0; frequency < 5.0; frequency *= 2.0) {
+        let octave = noise(p * frequency) * vec4(1.0, 1.0, 1.0, 1.0 / frequency);
+        clouds += octave;
+        turbulent += octave * sign(octave.w);
+    }
     if pattern == 1u {
-        let turbulent = coarse * sign(coarse.w) + middle * sign(middle.w) + fine * sign(fine.w);
         let phase = 3.14159265 * (vec4(1.0, 0.0, 0.0, p.x) + 2.0 * turbulence * turbulent);
         let value = sqrt(abs(sin(phase.w)));
         return vec4(phase.xyz * cos(phase.w) * sign(sin(phase.w)) / max(2.0 * value, 0.2), value);
