@@ -9,6 +9,7 @@ use crate::formats::Model;
 use crate::geometry::weld::Welds;
 use crate::geometry::{Bounds, Flats, Geometry, PoseBounds, projection, run_bounds};
 use crate::scene::{EditedUvs, Mapping, MappingSpace, Material, MeshInstance, MeshSource, Scene, Slot, UvProjection};
+use crate::system;
 
 /// The triangles of a mesh that share a material.
 pub(crate) struct Submesh {
@@ -43,7 +44,7 @@ impl Submesh {
     }
 
     pub(crate) fn welds(&self) -> &Welds {
-        self.welds.get_or_init(|| Welds::of(&self.geometry))
+        system::get_or_make(&self.welds, || Welds::of(&self.geometry))
     }
 
     pub(crate) fn run_bounds(&self) -> &[Bounds] {
@@ -51,7 +52,7 @@ impl Submesh {
     }
 
     pub(crate) fn pose_bounds(&self) -> &Arc<PoseBounds> {
-        self.pose_bounds.get_or_init(|| Arc::new(PoseBounds::of(&self.geometry)))
+        system::get_or_make(&self.pose_bounds, || Arc::new(PoseBounds::of(&self.geometry)))
     }
 
     /// The same triangles, with tangents if they have coordinates.
@@ -59,7 +60,9 @@ impl Submesh {
         if !self.geometry.lacks_tangents() {
             return self;
         }
-        self.with_tangents.get_or_init(|| Box::new(self.with_geometry(self.geometry.with_tangents())))
+        system::get_or_make::<Box<_>>(&self.with_tangents, || {
+            Box::new(self.with_geometry(self.geometry.with_tangents()))
+        })
     }
 
     /// The submesh as a material needs it: with tangents only if a normal map will use them.
@@ -96,7 +99,7 @@ impl Submesh {
 
     pub(crate) fn flats(&self) -> &Arc<Flats> {
         let triangles = self.geometry.triangles().iter().map(|triangle| self.geometry.corners(*triangle));
-        self.flats.get_or_init(|| Arc::new(Flats::of(triangles)))
+        system::get_or_make(&self.flats, || Arc::new(Flats::of(triangles)))
     }
 
     /// Whether its own coordinates end in poles. A model is searched for them only if it is displaced.
@@ -240,7 +243,7 @@ impl Cache {
     /// Other meshes can be looked up while one is being made.
     pub(super) fn get_or_make(&self, key: MeshKey, make: impl FnOnce() -> MeshData) -> Arc<MeshData> {
         let slot = self.0.lock().unwrap_or_else(PoisonError::into_inner).entry(key).or_default().clone();
-        slot.get_or_init(|| Arc::new(make())).clone()
+        system::get_or_make(&slot, || Arc::new(make())).clone()
     }
 
     pub(super) fn sweep(&self) {

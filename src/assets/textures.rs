@@ -1,12 +1,13 @@
 //! The textures that a material's slots are drawn with.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, OnceLock};
 
 use super::cache::{AssetCache, TextureKey, decal_maps};
 use crate::geometry::weld::MAX_MITRE;
 use crate::scene::expanded::is_inherited_material;
 use crate::scene::{Alpha, ColorSpace, Map, MapSource, Material, Scene, ShaderMap, Slot, hash_of};
+use crate::system::get_or_make;
 use crate::texture::{AlphaUse, Encoding, Preparation, Texture, Usage, patterns};
 
 impl AssetCache {
@@ -17,11 +18,9 @@ impl AssetCache {
     }
 
     fn texture_or_placeholder(&self, key: TextureKey) -> &Arc<Texture> {
-        static PLACEHOLDERS: LazyLock<[Arc<Texture>; Usage::ALL.len()]> =
-            LazyLock::new(|| Usage::ALL.map(|usage| Arc::new(patterns::placeholder(usage))));
-        self.texture_by_key(key)
-            .and_then(|texture| texture.as_ref().ok())
-            .unwrap_or_else(|| &PLACEHOLDERS[key.1 as usize])
+        static PLACEHOLDERS: [OnceLock<Arc<Texture>>; Usage::ALL.len()] = [const { OnceLock::new() }; _];
+        let placeholder = || get_or_make(&PLACEHOLDERS[key.1 as usize], || Arc::new(patterns::placeholder(key.1)));
+        self.texture_by_key(key).and_then(|texture| texture.as_ref().ok()).unwrap_or_else(placeholder)
     }
 
     /// The texture of each map that a material's shader declares, if the material gives it one.

@@ -21,6 +21,16 @@ pub(crate) struct Archive<'a> {
     pub(crate) entries: Vec<ArchiveEntry>,
 }
 
+/// A reader that lets a browser's page run between two reads.
+struct Yielding<R>(R);
+
+impl<R: Read> Read for Yielding<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        crate::system::yield_now();
+        self.0.read(buffer)
+    }
+}
+
 fn broken(error: impl std::fmt::Display) -> ReadError {
     malformed!("not a readable ZIP file: {error}")
 }
@@ -56,7 +66,7 @@ impl<'a> Archive<'a> {
     pub(crate) fn unpack(&mut self, entry: usize, to: &mut impl Write) -> Result<(), ReadError> {
         let ArchiveEntry { name, index, size, .. } = &self.entries[entry];
         let file = self.zip.by_index(*index).map_err(|error| broken(error).within(name))?;
-        match std::io::copy(&mut file.take(size + 1), to) {
+        match std::io::copy(&mut Yielding(file.take(size + 1)), to) {
             Ok(count) if count == *size => Ok(()),
             Ok(_) => Err(malformed!("it does not have the size that the archive states").within(name)),
             Err(error) => Err(ReadError::from(error).within(name)),

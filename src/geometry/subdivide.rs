@@ -4,6 +4,7 @@ use bevy::platform::collections::HashMap;
 
 use super::Geometry;
 use super::triangles::for_each_list;
+use crate::system::{yield_at, yield_now};
 
 impl Geometry {
     /// Splits every triangle in four, `levels` times. Triangle `t` becomes triangles `4t` to `4t + 3`.
@@ -19,12 +20,14 @@ impl Geometry {
                 })
             };
             let mut indices = Vec::with_capacity(self.indices.len() * 4);
-            for &[a, b, c] in self.triangles() {
+            for (index, &[a, b, c]) in self.triangles().iter().enumerate() {
+                yield_at(index);
                 let (ab, bc, ca) = (midpoint(a, b), midpoint(b, c), midpoint(c, a));
                 indices.extend([a, ab, ca, ab, b, bc, ca, bc, c, ab, bc, ca]);
             }
             self.indices = indices;
             for_each_list!(list of self, if !list.is_empty() {
+                yield_now();
                 list.reserve_exact(edges.len());
                 for [a, b] in &edges {
                     list.push((list[*a as usize] + list[*b as usize]) * 0.5);

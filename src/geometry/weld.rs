@@ -8,6 +8,7 @@ use glam::{Vec2, Vec3};
 
 use super::parallel::*;
 use super::{CHUNK, Geometry};
+use crate::system::{yield_at, yield_now};
 
 /// Equal for equal numbers: adding zero turns −0 into 0.
 #[inline]
@@ -19,6 +20,7 @@ pub(crate) fn bits(point: Vec3) -> [u32; 3] {
 pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K + Sync) -> Vec<u32> {
     let mut hashes = vec![0u64; count];
     hashes.par_chunks_mut(CHUNK).enumerate().for_each(|(chunk, hashes)| {
+        yield_now();
         for (at, hash) in hashes.iter_mut().enumerate() {
             *hash = FixedHasher.hash_one(key(chunk * CHUNK + at));
         }
@@ -36,6 +38,7 @@ pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K +
     }
     let (mut firsts, mut table): (Vec<u32>, _) = ((0..count as u32).collect(), HashTable::new());
     for (item, hash) in hashes.iter().enumerate() {
+        yield_at(item);
         let (word, marks) = slot(*hash);
         if seen[word].1 & marks == marks {
             let is_equal = |known: &u32| hashes[*known as usize] == *hash && key(*known as usize) == key(item);

@@ -5,7 +5,9 @@ use std::time::{Duration, SystemTime};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 pub(crate) use super::memory_fs as fs;
-pub(crate) use super::tasks::{ThreadId, Worker, can_wait, is_within, receive, sleep, spawn, thread_id, yield_now};
+pub(crate) use super::tasks::{
+    ThreadId, Worker, can_wait, get_or_make, is_within, receive, sleep, spawn, thread_id, yield_now,
+};
 
 pub(crate) const IS_BROWSER: bool = true;
 

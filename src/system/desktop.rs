@@ -3,6 +3,7 @@
 pub(crate) use std::fs;
 use std::io;
 pub(crate) use std::process::id as process_id;
+use std::sync::OnceLock;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::{Builder, JoinHandle};
 pub(crate) use std::thread::{ThreadId, sleep};
@@ -27,6 +28,11 @@ pub(crate) fn can_wait() -> bool {
 
 /// Lets other work run. The system sees to that here.
 pub(crate) fn yield_now() {}
+
+/// A cell's value, which is made if it is not there. Unlike `OnceLock::get_or_init` in a browser, `make` may yield.
+pub(crate) fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get_or_init(make)
+}
 
 /// Waits for a value. None if its sender is gone.
 pub(crate) fn receive<T>(receiver: &Receiver<T>) -> Option<T> {

@@ -12,6 +12,8 @@ pub(crate) mod memory_fs;
 pub(crate) mod page;
 #[cfg(all(target_arch = "wasm32", feature = "web-editor"))]
 mod tasks;
+#[cfg(all(target_arch = "wasm32", feature = "web-editor"))]
+pub(crate) mod web_worker;
 
 #[cfg(all(target_arch = "wasm32", feature = "web-editor"))]
 pub(crate) use browser::*;
@@ -23,3 +25,11 @@ pub(crate) const BROWSER_PROJECT: &str = "/project";
 
 /// Parsers recurse as deep as a file nests, and a thread's own stack differs between systems.
 const STACK_BYTES: usize = 16 << 20;
+
+/// Yields at every few thousandth item of a loop, as a look at a browser's clock costs more than most items do.
+#[inline]
+pub(crate) fn yield_at(item: usize) {
+    if item % 4096 == 4095 {
+        yield_now();
+    }
+}

@@ -4,8 +4,9 @@
 //! in [`sleep`] and [`yield_now`], and must hold no lock there. A browser without JSPI runs each step to its end.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
+use std::sync::OnceLock;
 use std::sync::mpsc::{Receiver, TryRecvError};
 use std::time::Duration;
 
@@ -16,7 +17,7 @@ use super::STACK_BYTES;
 
 /// How long a task runs before the page gets a turn.
 const TURN: Duration = Duration::from_millis(15);
-const POLL_PAUSE: Duration = Duration::from_millis(4);
+pub(super) const POLL_PAUSE: Duration = Duration::from_millis(4);
 /// The page's own events and frames.
 const PAGE: ThreadId = 0;
 
@@ -48,6 +49,8 @@ thread_local! {
     static LAST_NUMBER: Cell<ThreadId> = const { Cell::new(PAGE) };
     /// The task that runs, and since when.
     static RUNNING: Cell<Option<(ThreadId, Instant)>> = const { Cell::new(None) };
+    /// The addresses of the cells whose values are being made.
+    static MAKING: RefCell<BTreeSet<usize>> = RefCell::default();
 }
 
 fn add(name: &str, step: Step) -> ThreadId {
@@ -105,6 +108,26 @@ pub(crate) fn yield_now() {
     if RUNNING.get().is_some_and(|(_, since)| since.elapsed() > TURN) {
         sleep(Duration::ZERO);
     }
+}
+
+/// Whether this runs in a task that can be suspended.
+pub(super) fn can_sleep() -> bool {
+    RUNNING.get().is_some() && can_wait()
+}
+
+/// A cell's value, which is made if it is not there. `make` may yield. Another task then waits for it, and the page,
+/// which cannot, makes the value too.
+pub(crate) fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    let address = std::ptr::from_ref(cell).addr();
+    while cell.get().is_none() && MAKING.with_borrow(|making| making.contains(&address)) && can_sleep() {
+        sleep(POLL_PAUSE);
+    }
+    cell.get().unwrap_or_else(|| {
+        MAKING.with_borrow_mut(|making| making.insert(address));
+        let made = make();
+        MAKING.with_borrow_mut(|making| making.remove(&address));
+        cell.get_or_init(|| made)
+    })
 }
 
 /// Waits for a value. None if its sender is gone, or nothing can wait.

@@ -7,6 +7,8 @@ mod common;
 mod dds_file;
 #[cfg(any(feature = "exr", not(phongsmith_lean)))]
 mod exr_file;
+#[cfg(any(test, all(target_arch = "wasm32", feature = "web-editor")))]
+mod in_worker;
 #[cfg(feature = "ktx2")]
 mod ktx2_file;
 #[cfg(feature = "ktx2")]
@@ -31,6 +33,14 @@ const KTX2_SIGNATURE: &[u8] = b"\xabKTX 20\xbb";
 
 /// Decodes an image with straight alpha. `upright` applies its EXIF rotation.
 pub(crate) fn decode(bytes: &[u8], upright: bool) -> Result<DynamicImage, ImageError> {
+    #[cfg(all(target_arch = "wasm32", feature = "web-editor"))]
+    if let Some(outcome) = in_worker::decode(bytes, upright) {
+        return outcome;
+    }
+    decode_here(bytes, upright)
+}
+
+fn decode_here(bytes: &[u8], upright: bool) -> Result<DynamicImage, ImageError> {
     if let Some(cause) = text::stand_in(bytes) {
         return Err(ImageError::StandIn(cause));
     }
@@ -98,6 +108,14 @@ pub(crate) fn looks_like_normals(image: &DynamicImage) -> bool {
 }
 
 pub(crate) fn encode_png(image: &DynamicImage) -> Result<Vec<u8>, ImageError> {
+    #[cfg(all(target_arch = "wasm32", feature = "web-editor"))]
+    if let Some(png) = in_worker::encode_png(image) {
+        return Ok(png);
+    }
+    encode_png_here(image)
+}
+
+fn encode_png_here(image: &DynamicImage) -> Result<Vec<u8>, ImageError> {
     let mut bytes = Cursor::new(Vec::new());
     image.write_to(&mut bytes, ImageFormat::Png).map_err(ImageError::codec)?;
     Ok(bytes.into_inner())

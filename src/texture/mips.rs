@@ -41,6 +41,7 @@ impl Level {
         let (size, row, linear) = (self.size / 2, 4 * self.size.x as usize, &*LINEAR_OF_BYTE);
         let mut bytes = vec![0; self.bytes.len() / 4];
         bytes.par_chunks_mut(row / 2).enumerate().for_each(|(y, halved)| {
+            crate::system::yield_now();
             let (upper, lower) = self.bytes[2 * y * row..][..2 * row].split_at(row);
             let pairs = upper.as_chunks::<8>().0.iter().zip(lower.as_chunks::<8>().0);
             for (texel, (a, b)) in halved.as_chunks_mut::<4>().0.iter_mut().zip(pairs) {

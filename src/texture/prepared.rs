@@ -80,14 +80,20 @@ impl Texture {
         if !how.keeps_stored_values && how.alpha == AlphaUse::Ignored {
             return self.clone();
         }
+        // No lock is held while it is made, as that may yield.
+        self.version(how, None).unwrap_or_else(|| {
+            let new = Arc::new(prepare(&self.levels[0], how));
+            self.version(how, Some(&new)).unwrap_or(new)
+        })
+    }
+
+    /// The version that was made before. If there is none, a `new` one is kept.
+    fn version(&self, how: Preparation, new: Option<&Arc<Self>>) -> Option<Arc<Self>> {
         let mut made = self.versions.made.lock().unwrap_or_else(PoisonError::into_inner);
         made.retain(|(_, version)| version.strong_count() > 0);
-        if let Some(known) = made.iter().find(|(known, _)| *known == how).and_then(|(_, version)| version.upgrade()) {
-            return known;
-        }
-        let version = Arc::new(prepare(&self.levels[0], how));
-        made.push((how, Arc::downgrade(&version)));
-        version
+        let known = made.iter().find(|(known, _)| *known == how).and_then(|(_, version)| version.upgrade());
+        made.extend(new.filter(|_| known.is_none()).map(|new| (how, Arc::downgrade(new))));
+        known
     }
 }
 

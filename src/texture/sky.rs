@@ -136,7 +136,7 @@ impl Sky {
     /// The sky in the values that an sRGB file stores.
     pub(crate) fn encoded(&self) -> &Arc<Self> {
         let encode = |face: &Level| Level::from_fn(face.size, face.encoding, |at| face.texel(at).map(to_srgb));
-        self.encoded.get_or_init(|| Arc::new(Self::with_mips(self.levels[0].each_ref().map(encode))))
+        crate::system::get_or_make(&self.encoded, || Arc::new(Self::with_mips(self.levels[0].each_ref().map(encode))))
     }
 }
 

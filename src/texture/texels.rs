@@ -51,6 +51,17 @@ pub(crate) enum Encoding {
     GreyFloat,
 }
 
+// These two stand in for an array's `map`, which the dev profile does not inline.
+#[inline(always)]
+fn channels(channel: impl Fn(usize) -> f32) -> Vec4 {
+    Vec4::new(channel(0), channel(1), channel(2), channel(3))
+}
+
+#[inline(always)]
+fn converted<T>(texel: Vec4, convert: impl Fn(f32) -> T) -> [T; 4] {
+    [convert(texel.x), convert(texel.y), convert(texel.z), convert(texel.w)]
+}
+
 impl Encoding {
     pub(crate) fn texel_bytes(self) -> usize {
         match self {
@@ -72,9 +83,9 @@ impl Encoding {
                 byte_to_linear(bytes[2]),
                 f32::from(bytes[3]) / 255.0,
             ),
-            Self::Rgba8 => Vec4::from([0, 1, 2, 3].map(|at| f32::from(bytes[at]))) / 255.0,
-            Self::Rgba16 => Vec4::from([0, 1, 2, 3].map(|at| f32::from(word(at)))) / 65535.0,
-            Self::RgbaHalf => [0, 1, 2, 3].map(|at| f16::from_bits(word(at)).to_f32()).into(),
+            Self::Rgba8 => channels(|at| f32::from(bytes[at])) / 255.0,
+            Self::Rgba16 => channels(|at| f32::from(word(at))) / 65535.0,
+            Self::RgbaHalf => channels(|at| f16::from_bits(word(at)).to_f32()),
             Self::Grey16 => grey(f32::from(word(0)) / 65535.0),
             Self::GreyFloat => grey(f32::from_ne_bytes([bytes[0], bytes[1], bytes[2], bytes[3]])),
         }
@@ -92,10 +103,10 @@ impl Encoding {
                 linear_to_byte(texel.z),
                 to_byte(texel.w),
             ]),
-            Self::Rgba8 => bytes.copy_from_slice(&texel.to_array().map(to_byte)),
-            Self::Rgba16 => bytes.copy_from_slice(bytemuck::bytes_of(&texel.to_array().map(word))),
+            Self::Rgba8 => bytes.copy_from_slice(&converted(texel, to_byte)),
+            Self::Rgba16 => bytes.copy_from_slice(bytemuck::bytes_of(&converted(texel, word))),
             Self::RgbaHalf => {
-                bytes.copy_from_slice(bytemuck::bytes_of(&texel.to_array().map(|value| f16::from_f32(finite(value)))))
+                bytes.copy_from_slice(bytemuck::bytes_of(&converted(texel, |value| f16::from_f32(finite(value)))))
             }
             Self::Grey16 => bytes.copy_from_slice(&word(texel.x).to_ne_bytes()),
             Self::GreyFloat => bytes.copy_from_slice(&finite(texel.x).to_ne_bytes()),
@@ -116,6 +127,7 @@ impl Level {
         let step = encoding.texel_bytes();
         let mut bytes = vec![0; size.x as usize * size.y as usize * step];
         bytes.par_chunks_mut(size.x as usize * step).enumerate().for_each(|(y, row)| {
+            crate::system::yield_now();
             row.chunks_exact_mut(step)
                 .zip(0..)
                 .for_each(|(bytes, x)| encoding.write(texel(UVec2::new(x, y as u32)), bytes));
@@ -143,23 +155,29 @@ impl Level {
             }
         };
         let (first, share) = (at.floor().as_ivec2(), at - at.floor());
-        [IVec2::ZERO, IVec2::X, IVec2::Y, IVec2::ONE].map(|step| {
+        let corner = |step: IVec2| {
             let index = first.saturating_add(step);
             let place = wrapped(index.x, self.size.x, wrap.0).zip(wrapped(index.y, self.size.y, wrap.1));
             (place.map(|place| IVec2::from(place).as_uvec2()), (1.0 - step.as_vec2() - share).abs().element_product())
-        })
+        };
+        [corner(IVec2::ZERO), corner(IVec2::X), corner(IVec2::Y), corner(IVec2::ONE)]
     }
 
     pub(crate) fn sample(&self, uv: Vec2, filter: Filter, wrap: (Wrap, Wrap), border: Vec4) -> Vec4 {
-        self.footprint(uv, filter, wrap)
-            .iter()
-            .map(|(place, weight)| place.map_or(border, |at| self.texel(at)) * *weight)
-            .sum()
+        let mut sum = Vec4::ZERO;
+        for (place, weight) in &self.footprint(uv, filter, wrap) {
+            sum += place.map_or(border, |at| self.texel(at)) * *weight;
+        }
+        sum
     }
 
     /// The level as an image that a PNG can hold.
     pub(crate) fn to_image(&self) -> DynamicImage {
-        let (UVec2 { x: width, y: height }, texel) = (self.size, |x, y| self.texel(UVec2::new(x, y)));
+        let UVec2 { x: width, y: height } = self.size;
+        let texel = |x: u32, y: u32| {
+            crate::system::yield_at((y * width + x) as usize);
+            self.texel(UVec2::new(x, y))
+        };
         let word = |unit: f32| (unit * 65535.0 + 0.5) as u16;
         match self.encoding {
             Encoding::Grey16 | Encoding::GreyFloat => {

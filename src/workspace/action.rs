@@ -140,6 +140,12 @@ pub(crate) enum FileAction {
         text: String,
         project: String,
     },
+    /// Packs a folder into a ZIP file, and removes it.
+    #[cfg_attr(not(any(test, target_arch = "wasm32")), expect(dead_code, reason = "only a page sends it"))]
+    PackFolder {
+        folder: String,
+        archive: String,
+    },
 }
 
 /// Files and folders that wait in a folder of their own, and the project that they are for.

@@ -231,6 +231,7 @@ fn use_files(workspace: &mut Workspace, action: FileAction) -> Result<(), Editor
         FileAction::ApplyToSource(id) => prefabs::apply_to_source(workspace, id)?,
         FileAction::RetryFailed => loading::retry_failed(workspace),
         FileAction::Arrive(arrival) => arrivals::take(workspace, arrival)?,
+        FileAction::PackFolder { folder, archive } => sharing::pack_folder(workspace, folder, archive),
         FileAction::OpenLink { text, project } => sharing::open_link(workspace, text, project),
     }
     Ok(())

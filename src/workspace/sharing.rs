@@ -32,6 +32,18 @@ pub(super) fn pack_project(workspace: &mut Workspace, project: String, path: Str
     workspace.jobs.spawn(JobKind::Write, work, |workspace, ()| workspace.notices.say(message));
 }
 
+/// Puts a ZIP file in the place of a folder that was written for a download. The folder goes even if that is cancelled.
+pub(super) fn pack_folder(workspace: &mut Workspace, folder: String, archive: String) {
+    let work = move |progress: &Progress| {
+        let packed = pack::pack(&folder, folders::files_below(&folder).into_iter().map(|file| (file, None)), progress);
+        folders::remove(&folder)?;
+        let bytes = packed?;
+        folders::create_all(paths::folder(&archive))?;
+        write(&archive, &bytes)
+    };
+    workspace.jobs.spawn(JobKind::Write, work, |_, ()| {});
+}
+
 /// Writes the text of the open scene's link into a file.
 pub(super) fn write_link(workspace: &mut Workspace, path: String) {
     let (snapshot, name) = (workspace.resolved().clone(), paths::portable_name(&workspace.open.document.name));

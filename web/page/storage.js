@@ -1,11 +1,13 @@
 // Keeps the project and the editor's state in IndexedDB. `src/system/memory_fs.rs` tells of each change.
 import { element, isBare, isStopped, program, siteName, wake } from "./program.js";
 
-/** A folder has no bytes. @typedef {{bytes?: Uint8Array, changed: number}} Entry */
+/** A folder has no bytes. @typedef {{bytes?: Uint8Array | Blob, changed: number}} Entry */
 /** By path; nothing stands for a removal. @typedef {Map<string, Entry | undefined>} Changes */
 
 const STORE = "files";
 const RETRY_MILLISECONDS = 5000;
+/** A browser stores an array on the page's thread, and a blob in the background. */
+const MIN_BLOB_BYTES = 1 << 20;
 const ADVICE = "Use File > Download project before you leave the page.";
 
 /** @type {IDBDatabase | undefined} */
@@ -95,7 +97,7 @@ function change(path, entry) {
 /** The bytes lie in the program's memory. @type {(path: string, bytes: Uint8Array, changed: number) => void} */
 export function keepFile(path, bytes, changed) {
   if (!isKept(path)) return;
-  change(path, { bytes: bytes.slice(), changed });
+  change(path, { bytes: bytes.length < MIN_BLOB_BYTES ? bytes.slice() : new Blob([bytes]), changed });
   if (!hasAskedToPersist && path.startsWith("/project/")) {
     hasAskedToPersist = true;
     // Otherwise a browser may clear the project when its disk runs low.
@@ -117,7 +119,8 @@ export function forget(path) {
 async function restore(paths) {
   for (const path of paths) {
     const entry = await resultOf(database.transaction(STORE).objectStore(STORE).get(path));
-    if (!isStopped() && !unstored().some((changes) => changes.has(path))) program.restore_entry(path, entry?.bytes, entry?.changed);
+    const bytes = entry?.bytes instanceof Blob ? new Uint8Array(await entry.bytes.arrayBuffer()) : entry?.bytes;
+    if (!isStopped() && !unstored().some((changes) => changes.has(path))) program.restore_entry(path, bytes, entry?.changed);
   }
 }
 

@@ -180,6 +180,43 @@ test("a long bake shows its progress, leaves the page free, and can be cancelled
     assert.deepEqual(JSON.parse(phongsmith("info", scene, "--json")).warnings, []);
   }));
 
+/** Counts the shaders that are compiled within one turn of the page, and what is handed to workers. */
+function countWork() {
+  Object.assign(window, { mostShaders: 0, orders: 0 });
+  let shaders = 0;
+  const watch = (owner, name, count) => {
+    const own = owner?.prototype[name];
+    if (own) owner.prototype[name] = function (...given) { return (count(), own.apply(this, given)); };
+  };
+  const countShader = () => {
+    if (shaders++ === 0) queueMicrotask(() => (shaders = 0));
+    window.mostShaders = Math.max(window.mostShaders, shaders);
+  };
+  watch(WebGL2RenderingContext, "linkProgram", countShader);
+  watch(window.GPUDevice, "createShaderModule", countShader);
+  watch(Worker, "postMessage", () => window.orders++);
+}
+
+test("shaders compile in turns with the page", () =>
+  inEditor(async (visitor) => {
+    await visitor.page.evaluate(() => (window.mostShaders = 0));
+    await visitor.command("example showcase");
+    // It has more than a dozen. Quick ones may share a turn.
+    const most = await visitor.page.evaluate(() => window.mostShaders);
+    assert.ok(most >= 1 && most <= 5, `${most} shaders in one turn`);
+  }, countWork));
+
+test("a worker decodes an image that is dropped on an unselected object, and names a bad one", () =>
+  inEditor(async (visitor) => {
+    await visitor.drop([ball()]);
+    const picture = await visitor.photograph("picture", null);
+    await assertChanges(visitor, "a dropped texture", () => visitor.drop([picture]));
+    await visitor.drop([written("cut.png", readFileSync(picture).subarray(0, 20_000))]);
+    await visitor.click("Show problems");
+    await visitor.see(/cut\.png.*end of file/);
+    assert.ok((await visitor.page.evaluate(() => window.orders)) >= 2);
+  }, countWork));
+
 test("the editor's keys are kept from the browser, and the browser's are left to it", () =>
   inEditor(async (visitor) => {
     await visitor.page.evaluate(() => addEventListener("keydown", (event) => (window.isTaken = event.defaultPrevented)));

@@ -1,6 +1,8 @@
 // What the browser keeps, and what the page says when it does not.
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
+import { readFileSync } from "node:fs";
+import path from "node:path";
 import { after, test } from "node:test";
 import { launch } from "./browser.js";
 import { PLAIN, ball } from "./files.js";
@@ -38,6 +40,14 @@ test("full storage is reported until there is room again", () =>
     await visitor.photograph("project files", null);
     await visitor.click("Delete large.bin", "Delete");
     await until("the warning to go", async () => !(await warningOf(visitor)));
+  }));
+
+test("a large file outlasts a reload", () =>
+  inEditor(async (visitor) => {
+    const bytes = randomBytes(3e6);
+    await visitor.drop([written("kept.bin", bytes)]);
+    await visitor.reload();
+    assert.ok(bytes.equals(readFileSync(path.join((await visitor.project("plain")).folder, "kept.bin"))));
   }));
 
 test("refused storage is reported, leaving asks, and the project can still be downloaded", () => {

@@ -111,10 +111,11 @@ pub(super) fn report(mut running: NonSendMut<Running>, mut exchange: NonSendMut<
     } else if shell.services.preferences.is_bare {
         act_as_viewer(shell);
     }
-    if !shell.services.workspace.is_writing()
-        && let Err(error) = downloads::hand_over_all()
-    {
-        shell.apply(Action::Fail(error.into()).into());
+    if !shell.services.workspace.is_writing() {
+        match downloads::hand_over_all() {
+            Ok(packing) => packing.into_iter().for_each(|action| shell.apply(action.into())),
+            Err(error) => shell.apply(Action::Fail(error.into()).into()),
+        }
     }
     let Services { workspace, renderer, drops, .. } = &shell.services;
     let is_working = !workspace.jobs.is_idle() || drops.is_waiting();

@@ -40,6 +40,20 @@ fn the_projects_archive_begins_with_the_open_scene_as_it_is_now() {
 }
 
 #[test]
+fn a_download_of_several_files_becomes_one_archive() {
+    let mut desk = with_shader();
+    std::fs::create_dir_all(desk.path("packing/maps")).unwrap();
+    for name in ["packing/a.obj", "packing/maps/b.png"] {
+        std::fs::write(desk.path(name), name).unwrap();
+    }
+    desk.act(Action::File(FileAction::PackFolder { folder: desk.path("packing"), archive: desk.path("ready/a.zip") }));
+    let bytes = std::fs::read(desk.path("ready/a.zip")).unwrap();
+    let archive = Archive::open(&bytes).unwrap();
+    assert_eq!(Vec::from_iter(archive.entries.iter().map(|entry| entry.name.as_str())), ["a.obj", "maps/b.png"]);
+    assert!(!std::fs::exists(desk.path("packing")).unwrap());
+}
+
+#[test]
 fn a_link_brings_its_shader_into_a_new_folder_and_asks_about_unsaved_work() {
     let mut teacher = with_shader();
     teacher.choose(Purpose::Link, "a.link");

@@ -122,7 +122,7 @@ impl EditedLayout {
 
     /// The lowest point of each face's island.
     pub(super) fn islands(&self) -> &[u32] {
-        self.islands.get_or_init(|| {
+        crate::system::get_or_make::<Vec<u32>>(&self.islands, || {
             let of_points = self.layout.islands();
             self.layout.triangles().iter().map(|[point, ..]| of_points[*point as usize]).collect()
         })
