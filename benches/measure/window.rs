@@ -1,10 +1,13 @@
 //! The real window on the showcase scene: as it starts, after edits, at rest, and while it is orbited.
 
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use crate::{Outcome, PROGRAM, SHOWCASE, print_row, run_process};
+use crate::{Outcome, PROGRAM, SHOWCASE, median, print_row, run_process};
+
+const TURNS: u32 = 3;
 
 /// How many frames the window has drawn, how many images the viewport has shown, and whether it is at rest.
 fn progress() -> Option<(f64, f64, bool)> {
@@ -23,13 +26,13 @@ fn cpu_ticks(process: u32) -> Outcome<f64> {
 }
 
 /// Starts the editor, and tells the milliseconds until its first frame and until the finished one.
-fn start() -> Outcome<(Child, [f64; 2])> {
+fn start(cache: &Path) -> Outcome<(Child, [f64; 2])> {
     std::fs::remove_file("widgets.json").unwrap_or_default();
     let start = Instant::now();
     let editor = Command::new(PROGRAM)
         .args(["--widget-map", "widgets.json"])
         .env("XDG_STATE_HOME", tempfile::tempdir_in(std::env::current_dir()?)?.keep())
-        .env("MESA_SHADER_CACHE_DIR", std::env::current_dir()?)
+        .env("MESA_SHADER_CACHE_DIR", cache)
         .env_remove("CARGO_MANIFEST_DIR")
         .spawn()?;
     let times = [false, true].map(|must_be_finished| {
@@ -101,15 +104,9 @@ fn edit(process: u32) -> Outcome {
     Ok(())
 }
 
-fn watch(process: u32, [first, finished]: [f64; 2]) -> Outcome {
+fn watch(process: u32) -> Outcome {
     let now = || progress().ok_or("the editor did not start");
-    // Thumbnails are drawn meanwhile.
-    sleep(Duration::from_secs(10));
-    Command::new(PROGRAM).args(["convert", SHOWCASE, "-o", "showcase.glb"]).output()?;
-    let peer = || run_process("f3d", "showcase.glb --output=peer.png --resolution=1280,720");
-    let peer = Some(("f3d", peer().and(peer())?[0]));
-    print_row("from the start to the first frame", "ms", first, peer);
-    print_row("to the finished one", "ms", finished, peer);
+    rest(process)?;
     while !now()?.2 {
         sleep(Duration::from_secs(3));
     }
@@ -127,11 +124,36 @@ fn watch(process: u32, [first, finished]: [f64; 2]) -> Outcome {
     xdotool("mouseup 1")
 }
 
+/// The milliseconds in which F3D draws the showcase's export, from the scene's own camera.
+fn peer(cache: &Path) -> Outcome<f64> {
+    let view = "--camera-position=1.5,2.1,8.7 --camera-focal-point=0,0.95,0 --camera-view-angle=44";
+    let f3d = format!("f3d showcase.glb --output=peer.png --resolution=1280,720 {view}");
+    Ok(run_process("env", &format!("MESA_SHADER_CACHE_DIR={} {f3d}", cache.display()))?[0])
+}
+
 pub(crate) fn measure() -> Outcome {
-    let (editor, [first, finished]) = start()?;
-    print_row("the first frame, with no shader cache", "ms", first, None);
-    print_row("the finished one", "ms", finished, None);
-    edit(editor.id()).and(stop(editor))?;
-    let (editor, times) = start()?;
-    watch(editor.id(), times).and(stop(editor))
+    Command::new(PROGRAM).args(["convert", SHOWCASE, "-o", "showcase.glb"]).output()?;
+    // For an empty shader cache and for the one that it leaves: our first frame, our finished one, and the peer's.
+    let mut turns: [Vec<[f64; 3]>; 2] = Default::default();
+    for turn in 0..TURNS {
+        let cache = PathBuf::from(format!("cache-{turn}"));
+        for (times, is_cold) in turns.iter_mut().zip([true, false]) {
+            let theirs = peer(&cache)?;
+            let (editor, [first, finished]) = start(&cache)?;
+            times.push([first, finished, theirs]);
+            let outcome = match (turn + 1 == TURNS, is_cold) {
+                (true, true) => edit(editor.id()),
+                (true, false) => watch(editor.id()),
+                // The driver writes its cache in the background.
+                (false, _) => rest(editor.id()),
+            };
+            outcome.and(stop(editor))?;
+        }
+    }
+    for (times, work) in turns.iter().zip(["the very first start", "a start"]) {
+        let [first, finished, theirs] = [0, 1, 2].map(|at| median(times.iter().map(|turn| turn[at]).collect()));
+        print_row(&format!("{work}, to the first frame"), "ms", first, Some(("f3d", theirs)));
+        print_row("  to the finished one", "ms", finished, Some(("f3d", theirs)));
+    }
+    Ok(())
 }
