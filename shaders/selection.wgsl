@@ -1,4 +1,5 @@
 // The silhouette of the selected meshes, from which the editor draws their outline.
+#import bevy_pbr::mesh_bindings::mesh
 #import phongsmith::internal::varyings::{Interpolants, Varyings, received, sent}
 #import phongsmith::internal::vertex::{Vertex, placed}
 #ifdef MAY_DISCARD
@@ -12,7 +13,7 @@ const SELECTED: u32 = 0x80000000u;
 // A draw may hold other instances too. Their triangles collapse to a point.
 fn placed_if_selected(in: Vertex) -> Varyings {
     var out = placed(in);
-    out.clip = select(vec4(0.0, 0.0, 0.0, 1.0), out.clip, (out.instance_data.z & SELECTED) != 0u);
+    out.clip = select(vec4(0.0, 0.0, 0.0, 1.0), out.clip, (mesh[in.instance].tag & SELECTED) != 0u);
     return out;
 }
 

@@ -225,8 +225,15 @@ fn placed(in: Vertex) -> Varyings {
     out.normal_x = world_from_normal[0];
     out.normal_y = world_from_normal[1];
     out.normal_z = world_from_normal[2];
-    let flags = (mesh[in.instance].material_and_lightmap_bind_group_slot & ROW) | (mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT);
-    out.instance_data = vec4(2u * in.instance + u32(is_mirroring(turn)), flags, mesh[in.instance].tag, out.instance_data.w);
+    out.instance_data.x = 2u * in.instance + u32(is_mirroring(turn));
+    out.instance_data.y = mesh[in.instance].flags & MESH_FLAGS_SHADOW_RECEIVER_BIT;
+    // A software driver compiles each read of the mesh once for every lane.
+#if TABLE_ROWS > 1
+    out.instance_data.y |= mesh[in.instance].material_and_lightmap_bind_group_slot & ROW;
+#endif
+#ifdef READS_TAG
+    out.instance_data.z = mesh[in.instance].tag;
+#endif
 #ifdef VISIBILITY_RANGE_DITHER
     let origin = affine3_to_square(mesh[in.instance].world_from_local)[3];
     out.instance_data.y |= u32(get_visibility_range_dither_level(in.instance, origin) + 16) << 16u;

@@ -9,7 +9,9 @@ use bevy::shader::ShaderCacheError;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism};
 
 use super::error::RenderError;
+use super::last_draws::LastDraws;
 use super::refinement::{WarmUp, choose_pipelines};
+use super::{selection_mask, shader_turns};
 use crate::material::pipeline::fallback::Fallbacks;
 
 /// Bevy translates one shader at a time, so more threads would only wait for that.
@@ -41,8 +43,14 @@ fn compile(mut cache: ResMut<PipelineCache>, fallbacks: Res<Fallbacks>) {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    let systems = (choose_pipelines, compile).chain().after(RenderSystems::Prepare).before(RenderSystems::Render);
-    app.sub_app_mut(RenderApp).init_resource::<WarmUp>().add_systems(Render, systems);
+    if crate::system::IS_BROWSER {
+        shader_turns::install();
+    }
+    let systems = (choose_pipelines, selection_mask::prepare, compile).chain();
+    app.sub_app_mut(RenderApp)
+        .init_resource::<WarmUp>()
+        .init_resource::<LastDraws>()
+        .add_systems(Render, systems.after(RenderSystems::Prepare).before(RenderSystems::Render));
 }
 
 /// Whether the last frame had all its pipelines. Bevy only logs a shader's error, so they are searched for one.

@@ -10,7 +10,9 @@ use bevy::light::cluster::ClusterConfig;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::render::RenderApp;
-use bevy::render::render_resource::{Extent3d, PipelineCache, TextureDimension, TextureFormat, TextureUsages};
+use bevy::render::render_resource::{
+    CachedRenderPipelineId, Extent3d, PipelineCache, TextureDimension, TextureFormat, TextureUsages,
+};
 use bevy::render::sync_world::RenderEntity;
 use image::RgbaImage;
 
@@ -32,7 +34,6 @@ use super::warnings::warnings;
 use super::{app, camera, compiling, readback, views};
 use crate::formats::contain_panics;
 use crate::material::clock::ShaderClock;
-use crate::material::pipeline::fallback::Fallbacks;
 use crate::material::pipeline::inspection::{Inspection, View};
 use crate::material::pipeline::shaders;
 use crate::material::pipeline::variants::{CompileMode, ShaderVariants};
@@ -93,15 +94,14 @@ pub(crate) struct Renderer {
     size: UVec2,
     /// The first refusal. A refused pipeline stays in Bevy's cache, and later frames only hear that it is invalid.
     first_refusal: Option<RenderError>,
+    /// The pipelines with looped shaders that are compiled for later.
+    pub(super) looped_pipelines: Vec<CachedRenderPipelineId>,
 }
 
 impl Renderer {
     pub(crate) fn new(gpu: &Gpu, window: Option<ThreadId>) -> Result<Self, RenderError> {
         contain_panics(|| {
             let mut app = app::create(gpu);
-            // A browser compiles on its one thread, where the smallest shader holds the page up least.
-            app.sub_app_mut(RenderApp).world_mut().resource_mut::<ShaderVariants>().compile_mode =
-                if window.is_some() && !system::IS_BROWSER { CompileMode::Looped } else { CompileMode::Unrolled };
             let world = app.world_mut();
             let camera = Camera { is_active: false, ..default() };
             let camera = world.spawn((Camera3d::default(), camera, ClusterConfig::None, ShadowLodOrigin)).id();
@@ -122,6 +122,7 @@ impl Renderer {
                 finisher: Finisher::default(),
                 size: UVec2::ZERO,
                 first_refusal: None,
+                looped_pipelines: Vec::new(),
             };
             // Bevy's own shaders load over the first few updates.
             let _turn = gpu.take_turn();
@@ -172,9 +173,48 @@ impl Renderer {
     }
 
     fn render_within(&mut self, request: &RenderRequest, budget: Budget) -> Result<RenderedFrame, RenderError> {
+        self.guarded(|renderer| renderer.take(request, budget))
+    }
+
+    /// Draws once with each of a request's new pipelines that is compiled, and makes no image.
+    pub(super) fn draw_unseen(&mut self, request: &RenderRequest) -> Result<(), RenderError> {
+        self.guarded(|renderer| {
+            let taken = renderer.app.world().resource::<Captures>().taken;
+            renderer.arrange(request)?;
+            renderer.set_budget(request, Budget::Unseen);
+            renderer.draw_when_ready()?;
+            let is_whole = renderer.render_world().resource::<WarmUp>().missing.is_empty();
+            let captures = renderer.app.world().resource::<Captures>();
+            if !is_whole && captures.taken != taken {
+                captures.invalidate();
+            }
+            renderer.gpu.wait()
+        })
+    }
+
+    /// A thumbnail's lights never change, and a browser has no thread to compile on for later.
+    pub(super) fn compile_mode(&self, request: &RenderRequest) -> CompileMode {
+        let is_edited = self.window.is_some() && request.slot != SceneSlot::Thumbnail;
+        if is_edited && !system::IS_BROWSER { CompileMode::Looped } else { CompileMode::Unrolled }
+    }
+
+    fn set_budget(&mut self, request: &RenderRequest, budget: Budget) {
+        let slicing = match self.window {
+            _ if system::IS_BROWSER => Slicing::whole(request),
+            Some(_) => self.synced[request.slot as usize].timing.slicing(request, budget, self.pipeline_count()),
+            None => Slicing::by_triangles(request),
+        };
+        let is_viewport = self.compile_mode(request) == CompileMode::Looped && request.slot == SceneSlot::Main;
+        let world = self.app.sub_app_mut(RenderApp).insert_resource(slicing).world_mut();
+        let mut warm_up = world.resource_mut::<WarmUp>();
+        (warm_up.budget, warm_up.is_viewport) = (budget, is_viewport);
+    }
+
+    /// Runs work that draws, and fails with what the device found wrong in it.
+    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, RenderError>) -> Result<T, RenderError> {
         let gpu = self.gpu.clone();
         let _turn = gpu.take_turn();
-        let image = contain_panics(|| self.take(request, budget));
+        let image = contain_panics(|| work(self));
         if image.is_err() {
             // Only a poll tells of a device that was destroyed; the loss is among the faults then.
             gpu.wait().unwrap_or_default();
@@ -216,12 +256,7 @@ impl Renderer {
         let pipelines = self.pipeline_count();
         let depth_range = self.arrange(request)?;
         self.switch_camera_on()?;
-        let slicing = match self.window {
-            _ if system::IS_BROWSER => Slicing::whole(request),
-            Some(_) => self.synced[request.slot as usize].timing.slicing(request, budget, pipelines),
-            None => Slicing::by_triangles(request),
-        };
-        self.app.sub_app_mut(RenderApp).insert_resource(slicing).world_mut().resource_mut::<WarmUp>().budget = budget;
+        self.set_budget(request, budget);
         if request.times_passes {
             pass_times::begin(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
         }
@@ -230,8 +265,6 @@ impl Renderer {
         let missing_pipelines = self.render_world().resource::<WarmUp>().missing.len();
         if missing_pipelines > 0 {
             self.app.world().resource::<Captures>().invalidate();
-        }
-        if self.render_world().resource::<Fallbacks>().draw_everything {
             self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
         }
         let pass_times = drawn.and(pass_times)?;
@@ -286,6 +319,8 @@ impl Renderer {
         if request.size.min_element() == 0 || request.size.max_element() > longest {
             return Err(RenderError::Size { size: request.size, longest });
         }
+        self.app.sub_app_mut(RenderApp).world_mut().resource_mut::<ShaderVariants>().compile_mode =
+            self.compile_mode(request);
         let world = self.app.world_mut();
         let depth_range = if request.view == View::Depth { views::depth_range(&request.resolved) } else { Vec2::ZERO };
         let shares_pipelines = self.window.is_some() && camera::can_share_pipelines(request);

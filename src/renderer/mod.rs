@@ -14,6 +14,8 @@ mod frames;
 mod gpu;
 mod grid;
 pub(crate) mod image_export;
+mod last_draws;
+mod looped_shaders;
 mod normal_lines;
 pub(crate) mod pass_times;
 pub(crate) mod probe;
@@ -22,6 +24,7 @@ mod readback;
 mod refinement;
 mod request;
 mod selection_mask;
+mod shader_turns;
 mod shadow_view;
 mod slices;
 #[cfg(test)]

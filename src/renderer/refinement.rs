@@ -1,17 +1,22 @@
 //! Lets the editor's frames come before their shaders do.
 //!
-//! A new pipeline compiles in the background, and the fallback shader draws in its place until a frame takes it into
-//! use. Some drivers finish compiling a pipeline only at its first draw, so a frame takes only as many as it can afford.
+//! A new pipeline compiles in the background. Until a frame takes it into use, an object is drawn with its last one or
+//! with the fallback. Some drivers finish compiling a pipeline only at its first draw, so a frame takes only as many as
+//! it can afford.
 
 use std::time::Duration;
 
 use bevy::core_pipeline::core_3d::{AlphaMask3d, Opaque3d, Transparent3d};
+use bevy::ecs::system::SystemParam;
+use bevy::pbr::Shadow;
 use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 use bevy::render::render_phase::{BinnedPhaseItem, BinnedRenderPhase, ViewBinnedRenderPhases, ViewSortedRenderPhases};
 use bevy::render::render_resource::{CachedPipelineState, CachedRenderPipelineId, PipelineCache};
-use bevy::render::view::ExtractedView;
+use bevy::render::sync_world::MainEntity;
+use bevy::render::view::{ExtractedView, RetainedViewEntity};
 
+use super::last_draws::{LastDraws, Objects};
 use crate::material::bevy_internals::frame::Frame;
 use crate::material::pipeline::fallback::Fallbacks;
 
@@ -27,6 +32,8 @@ pub(super) enum Budget {
     #[default]
     Unlimited,
     Pipelines(usize),
+    /// The frame is not shown. It draws with the new pipelines that are compiled, and with no others.
+    Unseen,
 }
 
 /// The render world's record of which pipelines have been drawn with.
@@ -34,8 +41,40 @@ pub(super) enum Budget {
 pub(super) struct WarmUp {
     pub(super) budget: Budget,
     warm: HashSet<CachedRenderPipelineId>,
-    /// What the last frame had to do without. Those of the main view come before those of reflections.
+    /// What the last frame had to do without: for the main view, then for shadows, then for reflections.
     pub(super) missing: Vec<CachedRenderPipelineId>,
+    /// Whether the frame is the viewport's. Only then are its draws remembered.
+    pub(super) is_viewport: bool,
+    /// A kind of material in the viewport whose shader does not loop over the lights yet.
+    pub(super) unrolled_kind: Option<u64>,
+}
+
+pub(super) fn is_compiling(pipeline: CachedRenderPipelineId, cache: &PipelineCache) -> bool {
+    matches!(cache.get_render_pipeline_state(pipeline), CachedPipelineState::Creating(_))
+}
+
+impl WarmUp {
+    /// Whether the frame draws with a pipeline. A new one is taken into use if the budget allows.
+    fn admits(&mut self, pipeline: CachedRenderPipelineId, fallbacks: &mut Fallbacks, cache: &PipelineCache) -> bool {
+        if self.warm.contains(&pipeline) {
+            return true;
+        }
+        let is_taken = match &mut self.budget {
+            _ if self.missing.contains(&pipeline) => return false,
+            Budget::Unlimited => true,
+            Budget::Pipelines(left) => left.checked_sub(1).map(|less| *left = less).is_some(),
+            Budget::Unseen => !is_compiling(pipeline, cache),
+        };
+        if is_taken {
+            self.warm.insert(pipeline);
+            fallbacks.pending.remove(&pipeline);
+            fallbacks.only.iter_mut().for_each(|only| only.extend([pipeline]));
+        } else {
+            self.missing.push(pipeline);
+            fallbacks.pending.insert(pipeline);
+        }
+        is_taken
+    }
 }
 
 /// The steps from a frame with fallbacks to the finished one.
@@ -67,57 +106,90 @@ impl Refinement {
     /// Whether the pipelines of the next step are compiled.
     pub(super) fn is_step_ready(&self, cache: &mut PipelineCache) -> bool {
         cache.process_queue();
-        let is_compiling = |id: &CachedRenderPipelineId| {
-            matches!(cache.get_render_pipeline_state(*id), CachedPipelineState::Creating(_))
-        };
-        !self.missing.iter().take(self.step_pipelines).any(is_compiling)
+        !self.missing.iter().take(self.step_pipelines).any(|pipeline| is_compiling(*pipeline, cache))
     }
 }
 
-fn batch_keys<P: BinnedPhaseItem>(phase: Option<&BinnedRenderPhase<P>>) -> impl Iterator<Item = &P::BatchSetKey> {
+/// The objects that share a pipeline, a mesh and a material's bind group.
+type Bin = (CachedRenderPipelineId, Vec<MainEntity>);
+
+fn bins<P: BinnedPhaseItem>(
+    phase: &BinnedRenderPhase<P>,
+    pipeline_of: fn(&P::BatchSetKey) -> CachedRenderPipelineId,
+) -> impl Iterator<Item = Bin> {
     // This renderer batches on the CPU, so it has no multidrawable meshes.
-    let keys = phase.into_iter().flat_map(|phase| phase.batchable_meshes.keys().chain(phase.unbatchable_meshes.keys()));
-    keys.map(|(batch, _)| batch)
+    let batched = phase.batchable_meshes.iter().map(|((key, _), bin)| (key, bin.entities().keys().copied().collect()));
+    let single = phase.unbatchable_meshes.iter().map(|((key, _), bin)| (key, bin.entities.keys().copied().collect()));
+    batched.chain(single).map(move |(key, objects)| (pipeline_of(key), objects))
 }
 
-/// Finds the frame's new pipelines, takes as many into use as its budget allows, and gives the others their fallbacks.
+#[derive(SystemParam)]
+pub(super) struct Phases<'w> {
+    opaque: Res<'w, ViewBinnedRenderPhases<Opaque3d>>,
+    masked: Res<'w, ViewBinnedRenderPhases<AlphaMask3d>>,
+    blended: Res<'w, ViewSortedRenderPhases<Transparent3d>>,
+    shadows: Res<'w, ViewBinnedRenderPhases<Shadow>>,
+}
+
+impl Phases<'_> {
+    fn bins(&self, view: &RetainedViewEntity) -> impl Iterator<Item = Bin> {
+        let opaque = self.opaque.get(view).into_iter().flat_map(|phase| bins(phase, |key| key.pipeline));
+        let masked = self.masked.get(view).into_iter().flat_map(|phase| bins(phase, |key| key.pipeline));
+        let blended = self.blended.get(view).into_iter().flat_map(|phase| phase.items.values());
+        opaque.chain(masked).chain(blended.map(|item| (item.pipeline, vec![item.entity.1])))
+    }
+}
+
+/// Finds the frame's new pipelines, takes as many into use as its budget allows, and finds what draws for the others.
 pub(super) fn choose_pipelines(
-    (warm_up, mut fallbacks, mut cache): (ResMut<WarmUp>, ResMut<Fallbacks>, ResMut<PipelineCache>),
-    views: Query<(&ExtractedView, &Frame)>,
-    (opaque, masked): (Res<ViewBinnedRenderPhases<Opaque3d>>, Res<ViewBinnedRenderPhases<AlphaMask3d>>),
-    blended: Res<ViewSortedRenderPhases<Transparent3d>>,
+    (warm_up, fallbacks, mut cache): (ResMut<WarmUp>, ResMut<Fallbacks>, ResMut<PipelineCache>),
+    (views, phases): (Query<(&ExtractedView, &Frame)>, Phases),
+    (mut last_draws, objects): (ResMut<LastDraws>, Objects),
 ) {
-    let WarmUp { budget, warm, missing } = warm_up.into_inner();
+    let (warm_up, fallbacks) = (warm_up.into_inner(), fallbacks.into_inner());
     // A pipeline that was queued in this frame has no descriptor to ask for before this.
     cache.process_queue();
-    missing.clear();
-    let mut used = HashSet::new();
-    for (view, frame) in views.iter().sort_by_key::<&Frame, _>(|frame| frame.is_capture) {
-        let view = &view.retained_view_entity;
-        let pipelines = batch_keys(opaque.get(view))
-            .map(|key| key.pipeline)
-            .chain(batch_keys(masked.get(view)).map(|key| key.pipeline))
-            .chain(blended.get(view).into_iter().flat_map(|phase| phase.items.values()).map(|item| item.pipeline));
-        for pipeline in pipelines {
-            if !used.insert(pipeline) || warm.contains(&pipeline) {
-                continue;
-            }
-            if *budget == Budget::Pipelines(0) {
-                missing.push(pipeline);
-                fallbacks.pending.insert(pipeline);
-                if !frame.is_capture {
-                    fallbacks.queue(pipeline, &cache);
+    warm_up.missing.clear();
+    fallbacks.earlier.clear();
+    fallbacks.only = (warm_up.budget == Budget::Unseen).then(HashSet::new);
+    let (mut drawn, mut unrolled_kind, mut reads_shadows) = (LastDraws::default(), None, false);
+    let mut seen = HashSet::new();
+    for is_capture in [false, true] {
+        let views = views.iter().filter(|(_, frame)| frame.is_capture == is_capture);
+        for (pipeline, bin) in views.flat_map(|(view, _)| phases.bins(&view.retained_view_entity)) {
+            if warm_up.admits(pipeline, fallbacks, &cache) {
+                reads_shadows = true;
+                if warm_up.is_viewport {
+                    drawn.note(pipeline, &bin, &objects);
+                    if seen.insert(pipeline) {
+                        unrolled_kind = unrolled_kind.or_else(|| objects.unrolled_kind(*bin.first()?));
+                    }
                 }
                 continue;
             }
-            if let Budget::Pipelines(left) = budget {
-                *left -= 1;
+            for object in bin {
+                if let Some(earlier) = last_draws.stand_in(object, pipeline, &objects, &cache) {
+                    reads_shadows = true;
+                    fallbacks.earlier.insert((pipeline, object), earlier);
+                    drawn.keep(object, &last_draws);
+                } else if !is_capture && fallbacks.only.is_none() {
+                    fallbacks.queue(pipeline, &cache);
+                }
             }
-            warm.insert(pipeline);
-            fallbacks.pending.remove(&pipeline);
+        }
+        if !is_capture {
+            for phase in phases.shadows.values() {
+                for (key, _) in phase.batchable_meshes.keys().chain(phase.unbatchable_meshes.keys()) {
+                    warm_up.admits(key.pipeline, fallbacks, &cache);
+                }
+            }
         }
     }
-    fallbacks.draw_everything = !used.is_empty() && missing.len() == used.len();
+    fallbacks.draw_everything = !reads_shadows && !warm_up.missing.is_empty();
+    // An update with the camera off draws nothing.
+    if warm_up.is_viewport && !views.is_empty() {
+        (*last_draws, warm_up.unrolled_kind) = (drawn, unrolled_kind);
+    }
 }
 
 #[cfg(test)]

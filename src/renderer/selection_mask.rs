@@ -13,9 +13,10 @@ use bevy::render::renderer::{CurrentView, PendingCommandBuffers, RenderDevice};
 use bevy::render::sync_world::MainEntity;
 use bevy::render::texture::TextureCache;
 use bevy::render::view::ExtractedView;
-use bevy::render::{Extract, Render, RenderApp, RenderSystems};
+use bevy::render::{Extract, RenderApp};
 
 use crate::material::bevy_internals::draw::PipelineOverrides;
+use crate::material::pipeline::fallback::Fallbacks;
 use crate::material::pipeline::inspection::Inspection;
 use crate::material::pipeline::shaders;
 
@@ -64,10 +65,11 @@ fn silhouette_pipeline(mut descriptor: RenderPipelineDescriptor) -> RenderPipeli
     }
 }
 
-fn prepare(
+/// `compiling` schedules it, as it must know which pipelines the frame draws with.
+pub(super) fn prepare(
     mask: ResMut<SelectionMask>,
     views: Query<(Entity, &ExtractedView), With<Camera3d>>,
-    (specialized, mut cache): (Res<SpecializedMaterialPipelineCache>, ResMut<PipelineCache>),
+    (specialized, cache, fallbacks): (Res<SpecializedMaterialPipelineCache>, Res<PipelineCache>, Res<Fallbacks>),
     (device, mut textures): (Res<RenderDevice>, ResMut<TextureCache>),
 ) {
     let SelectionMask { camera, selected, pipelines, draws, texture } = mask.into_inner();
@@ -76,10 +78,12 @@ fn prepare(
         |(_, view): &(Entity, &ExtractedView)| Some(view.retained_view_entity.main_entity.id()) == *camera;
     let Some((entity, view)) = views.iter().find(is_outlined) else { return };
     let Some(shading) = specialized.get(&view.retained_view_entity) else { return };
-    // A pipeline that was queued in this frame has no descriptor to ask for before this.
-    cache.process_queue();
+    let drawn_with = |object: MainEntity| {
+        let own = *shading.get(&object)?;
+        Some(fallbacks.earlier.get(&(own, object)).map_or(own, |earlier| earlier.id))
+    };
     let mut overrides = PipelineOverrides::default();
-    for (own, mesh) in selected.iter().filter_map(|(entity, mesh)| Some((*shading.get(entity)?, *mesh))) {
+    for (own, mesh) in selected.iter().filter_map(|(entity, mesh)| Some((drawn_with(*entity)?, *mesh))) {
         let queue =
             || cache.queue_render_pipeline(silhouette_pipeline(cache.get_render_pipeline_descriptor(own).clone()));
         overrides.0.insert((own, mesh), *pipelines.entry(own).or_insert_with(queue));
@@ -136,8 +140,5 @@ pub(super) fn draw_mask(world: &mut World) -> Result {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.sub_app_mut(RenderApp)
-        .init_resource::<SelectionMask>()
-        .add_systems(ExtractSchedule, extract)
-        .add_systems(Render, prepare.in_set(RenderSystems::PrepareBindGroups));
+    app.sub_app_mut(RenderApp).init_resource::<SelectionMask>().add_systems(ExtractSchedule, extract);
 }

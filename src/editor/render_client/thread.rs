@@ -5,6 +5,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use bevy::platform::time::Instant;
+
 use super::request::{FrameRequest, FrameTarget};
 use crate::preview;
 use crate::renderer::{Gpu, Refinement, RenderError, RenderRequest, RenderedFrame, Renderer};
@@ -13,6 +15,8 @@ use crate::workspace::Waker;
 
 /// How often an unfinished frame asks whether more of its shaders have been compiled.
 const POLL_PAUSE: Duration = Duration::from_millis(4);
+/// How long nothing must have been drawn before shaders are compiled for later.
+const QUIET_TIME: Duration = Duration::from_millis(400);
 
 #[derive(Default)]
 pub(super) struct Inbox {
@@ -52,6 +56,9 @@ struct Server {
     /// How many of the shaders the renderer has.
     shaders_given: usize,
     unfinished: Option<Unfinished>,
+    /// The viewport's last request, while its shaders may not be ready for new lights.
+    unprepared: Option<RenderRequest>,
+    last_delivery: Instant,
     has_drawn_viewport: bool,
 }
 
@@ -66,6 +73,8 @@ impl Server {
             shaders: Vec::new(),
             shaders_given: 0,
             unfinished: None,
+            unprepared: None,
+            last_delivery: Instant::now(),
             has_drawn_viewport: false,
         }
     }
@@ -86,10 +95,27 @@ impl Server {
                 mailbox.open().requests.entry(target).or_insert(frame_request);
                 return Some(POLL_PAUSE);
             }
-            Some(delivery) => deliveries.send(delivery).into_iter().for_each(|()| wake()),
+            Some(delivery) => {
+                self.last_delivery = Instant::now();
+                self.unprepared.take_if(|_| delivery.image.is_err());
+                deliveries.send(delivery).into_iter().for_each(|()| wake());
+            }
             None => {}
         }
-        if mailbox.open().requests.is_empty() { self.is_refining().then_some(POLL_PAUSE) } else { Some(Duration::ZERO) }
+        if !mailbox.open().requests.is_empty() {
+            return Some(Duration::ZERO);
+        }
+        if self.is_refining() { Some(POLL_PAUSE) } else { self.prepare_for_new_lights() }
+    }
+
+    /// Returns how long to rest, unless nothing is left to do.
+    fn prepare_for_new_lights(&mut self) -> Option<Duration> {
+        let request = self.unprepared.take()?;
+        let rest = QUIET_TIME.checked_sub(self.last_delivery.elapsed());
+        // A fault here comes again with the next frame, which reports it.
+        let goes_on = rest.is_some() || self.draw(|renderer| renderer.prepare_for_new_lights(&request)) == Ok(true);
+        self.unprepared = goes_on.then_some(request);
+        goes_on.then(|| rest.unwrap_or(POLL_PAUSE))
     }
 
     fn is_refining(&self) -> bool {
@@ -101,6 +127,9 @@ impl Server {
     fn answer(&mut self, target: FrameTarget, frame_request: FrameRequest) -> Delivery {
         let (request, is_viewport) = (frame_request.to_render_request(), target == FrameTarget::Viewport);
         self.unfinished.take_if(|_| is_viewport);
+        if is_viewport {
+            self.unprepared = (!request.is_draft).then(|| request.clone());
+        }
         let has_preview = !self.has_drawn_viewport && preview::is_quick(&request.resolved);
         self.has_drawn_viewport |= is_viewport;
         let image = if is_viewport && !has_preview && request.probed_pixel.is_none() && !system::IS_BROWSER {

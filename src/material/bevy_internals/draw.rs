@@ -104,7 +104,7 @@ pub(crate) struct PipelineOverrides(
     pub(crate) HashMap<(CachedRenderPipelineId, AssetId<Mesh>), CachedRenderPipelineId>,
 );
 
-/// Sets the item's pipeline, or the variant or fallback that draws in its place.
+/// Sets the item's pipeline, or the one that draws in its place. An earlier one may bring its own material group.
 struct SetPhongPipeline;
 
 impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
@@ -124,13 +124,21 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
         (cache, (variants, fallbacks), overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
-        let (cache, own) = (cache.into_inner(), item.cached_pipeline());
+        let (cache, fallbacks, own) = (cache.into_inner(), fallbacks.into_inner(), item.cached_pipeline());
+        if fallbacks.only.as_ref().is_some_and(|only| !frame.is_capture && !only.contains(&own)) {
+            return RenderCommandResult::Skip;
+        }
+        let earlier = fallbacks.earlier.get(&(own, item.main_entity()));
+        if let Some(group) = earlier.and_then(|earlier| earlier.material.as_ref()) {
+            pass.set_bind_group(MATERIAL_BIND_GROUP_INDEX, group, &[]);
+        }
+        let own = earlier.map_or(own, |earlier| earlier.id);
         let ready = |id: CachedRenderPipelineId| cache.get_render_pipeline(id);
         let pipeline = match overrides {
             Some(overrides) => {
                 meshes.mesh_asset_id(item.main_entity()).and_then(|mesh| ready(*overrides.0.get(&(own, mesh))?))
             }
-            // A reflection shows an object only once its own shader is there.
+            // A reflection never shows the fallback.
             None if fallbacks.pending.contains(&own) => fallbacks.of(own).filter(|_| !frame.is_capture).and_then(ready),
             None => variants.copy_of(own).and_then(ready).or(ready(own)),
         };
@@ -140,30 +148,31 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
     }
 }
 
-/// Skips a shadow map's draws in a frame that does not read it.
-struct SkipIfUnread;
+/// Skips a shadow map's draw while its pipeline is pending, and in a frame that does not read the map.
+struct SkipUnready;
 
-impl<P: PhaseItem> RenderCommand<P> for SkipIfUnread {
+impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SkipUnready {
     type Param = SRes<Fallbacks>;
     type ViewQuery = ();
     type ItemQuery = ();
 
     fn render<'w>(
-        _: &P,
+        item: &P,
         (): (),
         _: Option<()>,
         fallbacks: SystemParamItem<'w, '_, Self::Param>,
         _: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
-        if fallbacks.draw_everything { RenderCommandResult::Skip } else { RenderCommandResult::Success }
+        let is_skipped = fallbacks.draw_everything || fallbacks.pending.contains(&item.cached_pipeline());
+        if is_skipped { RenderCommandResult::Skip } else { RenderCommandResult::Success }
     }
 }
 
 type DrawPhong =
-    (SetFrame, SetPhongPipeline, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, DrawSlice);
+    (SetFrame, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, SetPhongPipeline, DrawSlice);
 
 type DrawPhongShadow = (
-    SkipIfUnread,
+    SkipUnready,
     SetItemPipeline,
     SetPrepassViewBindGroup<0>,
     SetPrepassViewEmptyBindGroup<1>,
@@ -193,15 +202,11 @@ struct FrameInputs<'w, 's> {
 }
 
 impl FrameInputs<'_, '_> {
-    /// The frame's part of the pipeline key. As a rule it does not depend on the lights, so that adding one never makes
-    /// a frame wait for a pipeline.
+    /// The frame's part of the pipeline key. A game's does not depend on the lights, so that adding one never makes
+    /// an object wait for a pipeline.
     fn key(&self) -> FrameKey {
         FrameKey {
-            lights: match self.variants.compile_mode {
-                CompileMode::Background => None,
-                CompileMode::Looped => Some(LightPattern::of(&self.lights).looped()),
-                CompileMode::Unrolled => Some(LightPattern::of(&self.lights)),
-            },
+            lights: (self.variants.compile_mode != CompileMode::Background).then(|| LightPattern::of(&self.lights)),
             compile_mode: self.variants.compile_mode,
             has_transparent_shadows: self.roles.has_transparent_shadows,
             has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),
@@ -223,10 +228,10 @@ fn amend_materials(
     phases: Phases,
     (mut binder, mut left_out): (Binder, ResMut<LeftOut>),
     (views, mut dirty): (Query<&ExtractedView, With<Camera3d>>, ResMut<DirtySpecializations>),
-    mut last: Local<FrameKey>,
+    mut last: Local<(FrameKey, usize)>,
 ) {
-    let frame = inputs.key();
-    let has_changed = std::mem::replace(&mut *last, frame) != frame;
+    let (frame, looped) = (inputs.key(), &inputs.variants.looped);
+    let has_changed = std::mem::replace(&mut *last, (frame, looped.len())) != (frame, looped.len());
     if has_changed {
         dirty.views.extend(views.iter().map(|view| view.retained_view_entity));
     }
@@ -261,6 +266,12 @@ fn amend_materials(
             if !slots.is_empty() {
                 warn_once!("this GPU has no room for all maps of a PhongMaterial, so {slots:?} are left out");
                 left_out.maps.insert(id, slots);
+            }
+        }
+        if frame.compile_mode == CompileMode::Looped {
+            match looped.contains(&key.kind()) {
+                true => key.frame.lights = frame.lights.map(LightPattern::looped),
+                false => key.frame.compile_mode = CompileMode::Unrolled,
             }
         }
         let contents = Contents { probes: false, ..key.frame_contents() };

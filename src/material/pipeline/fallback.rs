@@ -1,15 +1,28 @@
-//! Pipelines with the small fallback shader, which draw in the editor while a material's own is being compiled.
+//! What draws in the editor while a material's shader is being compiled: the object's last one, or a small fallback.
 
 use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
-use bevy::render::render_resource::{CachedRenderPipelineId, PipelineCache};
+use bevy::render::render_resource::{BindGroup, CachedRenderPipelineId, PipelineCache};
+use bevy::render::sync_world::MainEntity;
 
 use super::shaders;
+
+/// The pipeline that an object was last drawn with.
+#[derive(Clone)]
+pub(crate) struct EarlierPipeline {
+    pub(crate) id: CachedRenderPipelineId,
+    /// The material's bind group of that time, if the present one does not fit it.
+    pub(crate) material: Option<BindGroup>,
+}
 
 #[derive(Resource, Default)]
 pub(crate) struct Fallbacks {
     /// The pipelines that are not to be drawn with yet. A game has none.
     pub(crate) pending: HashSet<CachedRenderPipelineId>,
+    /// What draws an object in this frame in place of a pending pipeline, and of its fallback.
+    pub(crate) earlier: HashMap<(CachedRenderPipelineId, MainEntity), EarlierPipeline>,
+    /// In a frame that is not shown, the pipelines that it is drawn for. The view skips all others.
+    pub(crate) only: Option<HashSet<CachedRenderPipelineId>>,
     /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
     pub(crate) draw_everything: bool,
     by_pipeline: HashMap<CachedRenderPipelineId, CachedRenderPipelineId>,

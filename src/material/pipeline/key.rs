@@ -14,6 +14,7 @@ use crate::material::api::material::PhongMaterial;
 use crate::material::api::mesh;
 use crate::material::bindings::frame_group;
 use crate::material::bindings::layout::BindingLayout;
+use crate::material::hash::hash_of;
 use crate::material::lights::probes::Counts;
 use crate::scene::{CubeFace, CubeLayout, Highlight, LayerBlend, Mapping, ReflectionOf, Shading, Slot, UvProjection};
 use crate::shader::Hook;
@@ -209,6 +210,12 @@ impl PhongKey {
         left_out
     }
 
+    /// A hash of all but the lights that a loop takes.
+    pub(crate) fn kind(&self) -> u64 {
+        let lights = self.frame.lights.map(LightPattern::looped);
+        hash_of(Self { frame: FrameKey { lights, compile_mode: CompileMode::Looped, ..self.frame }, ..self.clone() })
+    }
+
     /// The number of free texture bindings. Without one, it cannot read the light grid.
     pub(crate) fn spare_textures(&self) -> u8 {
         self.binding_layout.spare_textures(self.reflection.is_some(), self.frame.max_textures)
@@ -362,6 +369,7 @@ impl PhongKey {
             ("LISTED", lists && !pass.has_bevys_oit),
             ("LISTS_SAMPLES", lists && is_multisampled && !pass.has_bevys_oit),
             ("CASTS_TRANSPARENT_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
+            ("READS_TAG", is_inspected || (pass.is_shadow && pass.cuts && self.translucent)),
             ("TRANSPARENT_SHADOWS", frame.has_transparent_shadows),
             ("SKY_LIGHT", frame.has_sky_light && !is_baked),
             ("LIGHT_GRID", local_lights),

@@ -3,7 +3,7 @@
 pub(crate) mod fallback;
 pub(super) mod hooks;
 pub(crate) mod inspection;
-pub(super) mod key;
+pub(crate) mod key;
 pub(crate) mod shaders;
 mod specialize;
 pub(crate) mod variants;

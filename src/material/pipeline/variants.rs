@@ -5,7 +5,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use bevy::platform::collections::HashMap;
+use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
 use bevy::render::render_resource::{CachedPipelineState, CachedRenderPipelineId, PipelineCache};
 use bevy::render::{Render, RenderSystems};
@@ -71,7 +71,8 @@ pub(crate) enum CompileMode {
     /// A game starts with the general shader, and compiles a few variants at a time.
     #[default]
     Background,
-    /// The editor loops over the lights, so that adding one compiles nothing.
+    /// The editor's viewport starts as a command does. The kinds in [`ShaderVariants::looped`] then loop over the
+    /// lights, so that adding one compiles nothing.
     Looped,
     /// A command draws one set of lights, with shaders for just those.
     Unrolled,
@@ -84,6 +85,8 @@ struct VariantKey(CachedRenderPipelineId, LightPattern);
 #[derive(Resource, Default)]
 pub(crate) struct ShaderVariants {
     pub(crate) compile_mode: CompileMode,
+    /// The kinds of material whose shaders loop over the lights, by `PhongKey::kind`. It only grows.
+    pub(crate) looped: HashSet<u64>,
     pattern: LightPattern,
     settled_frames: u32,
     copies: HashMap<VariantKey, CachedRenderPipelineId>,

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use bevy::render::RenderApp;
-use bevy::render::render_resource::{PipelineCache, PipelineDescriptor};
+use bevy::render::render_resource::{PipelineCache, PipelineDescriptor, RenderPipelineDescriptor};
 
 use super::devices::on_own_device;
 use super::*;
@@ -135,14 +135,20 @@ fn a_shadow_map_is_drawn_again_only_when_what_it_shows_has_changed() {
     }
 }
 
-/// The pipelines with the real shader.
-fn real_pipelines(renderer: &Renderer) -> usize {
+/// The pipelines with one of our shaders.
+fn descriptors<'a>(renderer: &'a Renderer, shader: &'a str) -> impl Iterator<Item = &'a RenderPipelineDescriptor> {
     let all = renderer.render_world().resource::<PipelineCache>().pipelines();
-    let real = all.filter_map(|pipeline| match &pipeline.descriptor {
-        PipelineDescriptor::RenderPipelineDescriptor(own) if own.vertex.shader == shaders::handle("phong") => Some(own),
+    all.filter_map(|pipeline| match &pipeline.descriptor {
+        PipelineDescriptor::RenderPipelineDescriptor(own) if own.vertex.shader == shaders::handle(shader) => {
+            Some(&**own)
+        }
         _ => None,
-    });
-    real.count()
+    })
+}
+
+/// How many pipelines have the real shader.
+fn real_pipelines(renderer: &Renderer) -> usize {
+    descriptors(renderer, "phong").count()
 }
 
 fn refined(renderer: &mut Renderer, request: &RenderRequest, mut steps: Refinement) -> RenderedFrame {
@@ -154,14 +160,26 @@ fn refined(renderer: &mut Renderer, request: &RenderRequest, mut steps: Refineme
     }
 }
 
+/// Lets the renderer do what it does while the editor is idle.
+fn rest(renderer: &mut Renderer, request: &RenderRequest) {
+    while renderer.prepare_for_new_lights(request).unwrap() {
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+}
+
+/// How many of the pipelines with the real shader loop over the lights.
+fn looped_pipelines(renderer: &Renderer) -> usize {
+    descriptors(renderer, "phong").filter(|own| !own.vertex.shader_defs.contains(&"UNROLLED_LIGHTS".into())).count()
+}
+
 #[test]
-fn a_new_material_shows_at_once_and_a_new_light_compiles_nothing() {
+fn a_new_material_shows_at_once_and_after_a_rest_a_new_light_compiles_nothing() {
     let light = "(transform: (translation: (0, 0, 1)), light: (kind: Point, intensity: 0.05, attenuation: (constant: 1, linear: 0, quadratic: 0))),";
     let shiny = "ambient: (0, 0, 0), diffuse: (1, 1, 0), specular: (0, 0, 1), shininess: 1,";
     // Seen straight on, R·V is N·L.
     let cosine = |at: Vec2| 0.05 / at.extend(1.0).length();
     on_own_device(default(), true, |renderer, _| {
-        // Past eight, local lights go into the grid, which takes another pipeline.
+        // Past eight, local lights go into the grid, which takes other pipelines.
         for (count, is_new, pipelines) in [(1, true, 1), (2, false, 1), (8, false, 1), (12, true, 2)] {
             let lit = request(&wall(shiny, "", &light.repeat(count)));
             let (mut frame, steps) = renderer.render_at_once(&lit).unwrap();
@@ -169,19 +187,67 @@ fn a_new_material_shows_at_once_and_a_new_light_compiles_nothing() {
             if is_new {
                 assert_colors(&frame, 1, |at| Some(vec3(1.0, 1.0, 0.0) * count.min(8) as f32 * cosine(at)));
                 frame = refined(renderer, &lit, steps);
+                assert_eq!(looped_pipelines(renderer), pipelines - 1, "one was compiled on the way to a frame");
             }
             assert_colors(&frame, 1, |at| Some(Vec3::splat(count as f32 * cosine(at))));
-            assert_eq!(real_pipelines(renderer), pipelines);
+            rest(renderer, &lit);
+            assert_eq!((real_pipelines(renderer), looped_pipelines(renderer)), (2 * pipelines, pipelines));
         }
-        let shadowed = request(&wall(shiny, "", &light.replace("kind:", "shadows: true, kind:")));
-        let (frame, _) = renderer.render_at_once(&shadowed).unwrap();
-        assert_colors(&frame, 1, |at| Some(Vec3::splat(cosine(at))));
-        assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (0, 2));
         for kind in ["Spot()", "Area()", "Directional"] {
             let (frame, _) =
                 renderer.render_at_once(&request(&wall(shiny, "", &light.replace("Point", kind)))).unwrap();
-            assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (0, 2), "{kind}");
+            assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (0, 4), "{kind}");
         }
+        // The first shadow map needs a pipeline, which the frame does not wait for either.
+        let shadowed = request(&wall(shiny, "", &light.replace("kind:", "shadows: true, kind:")));
+        let (frame, steps) = renderer.render_at_once(&shadowed).unwrap();
+        assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (1, 4));
+        for frame in [frame, refined(renderer, &shadowed, steps)] {
+            assert_colors(&frame, 1, |at| Some(Vec3::splat(cosine(at))));
+        }
+    });
+}
+
+#[test]
+fn an_object_keeps_its_last_shader_while_a_ticked_map_compiles_and_no_frame_waits() {
+    let glowing = "emissive: (0, 0, 0.5), ambient: (0, 0, 0), diffuse: (0, 0, 0), specular: (1, 0, 0), shininess: 0,
+        emissive_map: (enabled: false, source: Checker(low: (0.5, 0.5, 0.5), high: (0.5, 0.5, 0.5))),";
+    let mut plain = request(&wall(glowing, "", "(light: ())"));
+    plain.outline = Some(Outline { nodes: [plain.scene().nodes[0].id()].into(), width: 0 });
+    let mut scene = Scene::clone(plain.scene());
+    Arc::make_mut(scene.materials.get_mut("m").unwrap()).emissive_map.as_mut().unwrap().enabled = true;
+    let resolved = plain.resolved.with_scene(scene).loaded(crate::io::platform::files(), &default());
+    let ticked = RenderRequest { resolved, ..plain.clone() };
+    on_own_device(default(), true, |renderer, _| {
+        renderer.render(&plain).unwrap();
+        let before = renderer.pipeline_count();
+        let mut last = None;
+        for _ in 0..2 {
+            let (frame, steps) = renderer.render_at_once(&ticked).unwrap();
+            // Only the pending one is new: no fallback, which would lack the red highlight, and none for the outline.
+            assert_eq!((frame.missing_pipelines, renderer.pipeline_count() - before), (1, 1));
+            assert_colors(&frame, 1, |_| Some(vec3(1.0, 0.0, 0.5)));
+            last = Some(steps);
+        }
+        assert_colors(&refined(renderer, &ticked, last.unwrap()), 1, |_| Some(vec3(1.0, 0.0, 0.25)));
+    });
+}
+
+#[test]
+fn an_object_that_leaves_a_batch_is_drawn_meanwhile_with_a_table_that_fits_its_last_shader() {
+    let batched = mosaic(8, |_| "");
+    let alone = edited(&batched, |scene| {
+        let own = crate::scene::Material { emissive: Vec3::Z, ..(*scene.materials["0"]).clone() };
+        scene.materials.insert("own".to_owned(), Arc::new(own));
+        let mesh = Arc::make_mut(&mut scene.nodes[0]).mesh.as_mut().unwrap();
+        (mesh.material, mesh.mapping.scale) = (Some("own".to_owned()), Vec2::splat(2.0));
+    });
+    on_own_device(default(), true, |renderer, _| {
+        renderer.render(&batched).unwrap();
+        let (frame, steps) = renderer.render_at_once(&alone).unwrap();
+        assert_eq!(frame.missing_pipelines, 1);
+        let first_tile = |color: Vec3| move |at: Vec2| (at.max_element() < -0.8).then_some(color);
+        assert_colors(&refined(renderer, &alone, steps), 1, first_tile(Vec3::Z));
     });
 }
 
@@ -192,7 +258,7 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
     let showcase = RenderRequest { size: uvec2(160, 100), multisampled: true, ..request_of(scene) };
     on_own_device(default(), true, |renderer, _| {
         let (rough, steps) = renderer.render_at_once(&showcase).unwrap();
-        assert_eq!(rough.missing_pipelines, real_pipelines(renderer));
+        assert_eq!(rough.missing_pipelines, real_pipelines(renderer) + descriptors(renderer, "prepass").count());
         let finished = refined(renderer, &showcase, steps).pixels;
         // The view and all reflections share them.
         assert!(real_pipelines(renderer) <= materials, "{}", real_pipelines(renderer));
@@ -201,6 +267,9 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
             pairs.filter(|(a, b)| (0..3).any(|channel| a[channel].abs_diff(b[channel]) > by)).count()
         };
         assert_eq!(differing(&renderer.render(&showcase).unwrap().pixels, 0), 0);
+        rest(renderer, &showcase);
+        assert_eq!(real_pipelines(renderer), 2 * looped_pipelines(renderer));
+        assert!(differing(&renderer.render(&showcase).unwrap().pixels, 3) < 160 * 100 / 100, "unlike the looped one");
         assert!(differing(&draw(&showcase).pixels, 3) < 160 * 100 / 100, "unlike a command's");
         let preview = crate::preview::render(&showcase.resolved, &showcase.scene().camera, showcase.size);
         assert!(differing(&preview, 60) < 160 * 100 / 6, "{}", differing(&preview, 60));

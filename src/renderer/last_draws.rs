@@ -1,0 +1,100 @@
+//! What each object in the viewport was last drawn with. That goes on drawing it while a new pipeline compiles.
+
+use std::sync::Arc;
+
+use bevy::ecs::system::SystemParam;
+use bevy::pbr::{
+    MATERIAL_BIND_GROUP_INDEX, MaterialBindGroupAllocators, PreparedMaterial, RenderMaterialInstances,
+    RenderMeshInstances,
+};
+use bevy::prelude::*;
+use bevy::render::erased_render_asset::ErasedRenderAssets;
+use bevy::render::render_resource::{
+    BindGroup, BindGroupLayoutDescriptor, CachedRenderPipelineId, PipelineCache, RenderPipelineDescriptor,
+};
+use bevy::render::sync_world::{MainEntity, MainEntityHashMap};
+use bevy::shader::ShaderDefVal;
+
+use crate::material::pipeline::fallback::EarlierPipeline;
+use crate::material::pipeline::key::PhongKey;
+use crate::material::pipeline::variants::CompileMode;
+
+/// The objects' present meshes and materials.
+#[derive(SystemParam)]
+pub(super) struct Objects<'w> {
+    meshes: Res<'w, RenderMeshInstances>,
+    assigned: Res<'w, RenderMaterialInstances>,
+    materials: Res<'w, ErasedRenderAssets<PreparedMaterial>>,
+    allocators: Res<'w, MaterialBindGroupAllocators>,
+}
+
+impl Objects<'_> {
+    fn draw(&self, object: MainEntity, pipeline: CachedRenderPipelineId) -> Option<LastDraw> {
+        let id = self.assigned.instances.get(&object)?.asset_id;
+        let group = self.allocators.get(&id.type_id())?.get(self.materials.get(id)?.binding.group)?;
+        Some(LastDraw { pipeline, mesh: self.meshes.mesh_asset_id(object)?, material: group.bind_group()?.clone() })
+    }
+
+    /// The kind of an object's material, if its shader is made for just the present lights.
+    pub(super) fn unrolled_kind(&self, object: MainEntity) -> Option<u64> {
+        let material = self.materials.get(self.assigned.instances.get(&object)?.asset_id)?;
+        let key = material.properties.material_key.to_key::<PhongKey>();
+        (key.frame.compile_mode == CompileMode::Unrolled).then(|| key.kind())
+    }
+}
+
+struct LastDraw {
+    pipeline: CachedRenderPipelineId,
+    mesh: AssetId<Mesh>,
+    material: BindGroup,
+}
+
+#[derive(Resource, Default)]
+pub(super) struct LastDraws(MainEntityHashMap<Arc<LastDraw>>);
+
+/// Whether two pipelines draw into the same pass, from the same vertices and with the same groups but the material's.
+fn are_alike(old: &RenderPipelineDescriptor, new: &RenderPipelineDescriptor) -> bool {
+    let targets = |own: &RenderPipelineDescriptor| own.fragment.as_ref().map(|fragment| fragment.targets.clone());
+    let vertices = |own: &RenderPipelineDescriptor| {
+        (own.primitive.topology, own.vertex.buffers.first().map(|buffer| buffer.array_stride))
+    };
+    old.layout[..MATERIAL_BIND_GROUP_INDEX] == new.layout[..MATERIAL_BIND_GROUP_INDEX]
+        && (targets(old), old.multisample.count) == (targets(new), new.multisample.count)
+        && vertices(old) == vertices(new)
+}
+
+/// What a pipeline needs of the material's bind group. The layout leaves the size of the table open.
+fn material_inputs(pipeline: &RenderPipelineDescriptor) -> (&BindGroupLayoutDescriptor, Option<&ShaderDefVal>) {
+    let is_rows = |own: &&ShaderDefVal| matches!(own, ShaderDefVal::UInt(name, _) if name == "TABLE_ROWS");
+    (&pipeline.layout[MATERIAL_BIND_GROUP_INDEX], pipeline.vertex.shader_defs.iter().find(is_rows))
+}
+
+impl LastDraws {
+    /// Remembers a draw of objects that share a mesh and a material's bind group, unless another view's came first.
+    pub(super) fn note(&mut self, pipeline: CachedRenderPipelineId, bin: &[MainEntity], objects: &Objects) {
+        if let Some(draw) = bin.first().and_then(|first| objects.draw(*first, pipeline)).map(Arc::new) {
+            bin.iter().for_each(|object| _ = self.0.entry(*object).or_insert_with(|| draw.clone()));
+        }
+    }
+
+    /// Carries an object's draw over from the frame before.
+    pub(super) fn keep(&mut self, object: MainEntity, before: &Self) {
+        self.0.extend(before.0.get(&object).map(|draw| (object, draw.clone())));
+    }
+
+    /// The object's last pipeline, if that can draw in place of a pending one.
+    pub(super) fn stand_in(
+        &self,
+        object: MainEntity,
+        pending: CachedRenderPipelineId,
+        objects: &Objects,
+        cache: &PipelineCache,
+    ) -> Option<EarlierPipeline> {
+        let last = self.0.get(&object).filter(|last| objects.meshes.mesh_asset_id(object) == Some(last.mesh))?;
+        // A shader that was edited or dropped has taken its pipelines with it.
+        cache.get_render_pipeline(last.pipeline)?;
+        let [old, new] = [last.pipeline, pending].map(|id| cache.get_render_pipeline_descriptor(id));
+        let material = (material_inputs(old) != material_inputs(new)).then(|| last.material.clone());
+        are_alike(old, new).then_some(EarlierPipeline { id: last.pipeline, material })
+    }
+}
