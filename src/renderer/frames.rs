@@ -149,7 +149,7 @@ impl Renderer {
         request: &RenderRequest,
     ) -> Result<(RenderedFrame, Refinement), RenderError> {
         let (frame, mut refinement) = (self.render_within(request, Budget::Pipelines(0))?, Refinement::default());
-        refinement.missing.clone_from(&self.render_world().resource::<WarmUp>().missing);
+        refinement.follow(self.render_world().resource());
         Ok((frame, refinement))
     }
 
@@ -168,7 +168,7 @@ impl Renderer {
         let start = Instant::now();
         let frame = self.render_within(request, Budget::Pipelines(refinement.step_pipelines))?;
         refinement.learn(start.elapsed());
-        refinement.missing.clone_from(&self.render_world().resource::<WarmUp>().missing);
+        refinement.follow(self.render_world().resource());
         Ok(Some(frame))
     }
 
@@ -207,7 +207,7 @@ impl Renderer {
         let is_viewport = self.compile_mode(request) == CompileMode::Looped && request.slot == SceneSlot::Main;
         let world = self.app.sub_app_mut(RenderApp).insert_resource(slicing).world_mut();
         let mut warm_up = world.resource_mut::<WarmUp>();
-        (warm_up.budget, warm_up.is_viewport) = (budget, is_viewport);
+        (warm_up.budget, warm_up.is_viewport, warm_up.is_draft) = (budget, is_viewport, request.is_draft);
     }
 
     /// Runs work that draws, and fails with what the device found wrong in it.

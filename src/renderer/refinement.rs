@@ -41,8 +41,14 @@ pub(super) enum Budget {
 pub(super) struct WarmUp {
     pub(super) budget: Budget,
     warm: HashSet<CachedRenderPipelineId>,
-    /// What the last frame had to do without: for the main view, then for shadows, then for reflections.
+    /// The shadows' pipelines that differ from each other.
+    distinct_shadows: Vec<CachedRenderPipelineId>,
+    /// What the last frame had to do without: for shadows, then for the main view, then for reflections.
     pub(super) missing: Vec<CachedRenderPipelineId>,
+    /// How many of those are for shadows. They are small, so they take nothing from a budget.
+    missing_shadows: usize,
+    /// A draft draws its reflections even while it is unfinished, as a flat one would not follow the drag.
+    pub(super) is_draft: bool,
     /// Whether the frame is the viewport's. Only then are its draws remembered.
     pub(super) is_viewport: bool,
     /// A kind of material in the viewport whose shader does not loop over the lights yet.
@@ -75,11 +81,28 @@ impl WarmUp {
         }
         is_taken
     }
+
+    /// Takes a shadow's pipeline into use if any budget is left. Of equal ones, only the first is.
+    fn admit_shadow(&mut self, pipeline: CachedRenderPipelineId, fallbacks: &mut Fallbacks, cache: &PipelineCache) {
+        let first = *fallbacks.equal_shadows.entry(pipeline).or_insert_with(|| {
+            let descriptor = |id: CachedRenderPipelineId| cache.get_render_pipeline_descriptor(id);
+            let equal = self.distinct_shadows.iter().copied().find(|known| descriptor(*known) == descriptor(pipeline));
+            match equal {
+                Some(_) => fallbacks.pending.extend([pipeline]),
+                None => self.distinct_shadows.push(pipeline),
+            }
+            equal.unwrap_or(pipeline)
+        });
+        let budget = self.budget;
+        self.admits(first, fallbacks, cache);
+        self.budget = budget;
+    }
 }
 
 /// The steps from a frame with fallbacks to the finished one.
 pub(crate) struct Refinement {
-    pub(super) missing: Vec<CachedRenderPipelineId>,
+    missing: Vec<CachedRenderPipelineId>,
+    missing_shadows: usize,
     /// How many pipelines the next step takes into use.
     pub(super) step_pipelines: usize,
     shortest_step: Duration,
@@ -87,13 +110,24 @@ pub(crate) struct Refinement {
 
 impl Default for Refinement {
     fn default() -> Self {
-        Self { missing: Vec::new(), step_pipelines: FIRST_STEP_PIPELINES, shortest_step: Duration::MAX }
+        Self {
+            missing: Vec::new(),
+            missing_shadows: 0,
+            step_pipelines: FIRST_STEP_PIPELINES,
+            shortest_step: Duration::MAX,
+        }
     }
 }
 
 impl Refinement {
     pub(crate) fn is_done(&self) -> bool {
         self.missing.is_empty()
+    }
+
+    /// Takes over what the last frame had to do without.
+    pub(super) fn follow(&mut self, warm_up: &WarmUp) {
+        self.missing.clone_from(&warm_up.missing);
+        self.missing_shadows = warm_up.missing_shadows;
     }
 
     /// Sizes the next step by the time of the last. A scene that is slow in itself gets longer steps, not more.
@@ -106,7 +140,11 @@ impl Refinement {
     /// Whether the pipelines of the next step are compiled.
     pub(super) fn is_step_ready(&self, cache: &mut PipelineCache) -> bool {
         cache.process_queue();
-        !self.missing.iter().take(self.step_pipelines).any(|pipeline| is_compiling(*pipeline, cache))
+        !self
+            .missing
+            .iter()
+            .take(self.missing_shadows + self.step_pipelines)
+            .any(|pipeline| is_compiling(*pipeline, cache))
     }
 }
 
@@ -152,6 +190,12 @@ pub(super) fn choose_pipelines(
     warm_up.missing.clear();
     fallbacks.earlier.clear();
     fallbacks.only = (warm_up.budget == Budget::Unseen).then(HashSet::new);
+    for phase in phases.shadows.values() {
+        for (key, _) in phase.batchable_meshes.keys().chain(phase.unbatchable_meshes.keys()) {
+            warm_up.admit_shadow(key.pipeline, fallbacks, &cache);
+        }
+    }
+    warm_up.missing_shadows = warm_up.missing.len();
     let (mut drawn, mut unrolled_kind, mut reads_shadows) = (LastDraws::default(), None, false);
     let mut seen = HashSet::new();
     for is_capture in [false, true] {
@@ -177,15 +221,11 @@ pub(super) fn choose_pipelines(
                 }
             }
         }
-        if !is_capture {
-            for phase in phases.shadows.values() {
-                for (key, _) in phase.batchable_meshes.keys().chain(phase.unbatchable_meshes.keys()) {
-                    warm_up.admits(key.pipeline, fallbacks, &cache);
-                }
-            }
-        }
     }
     fallbacks.draw_everything = !reads_shadows && !warm_up.missing.is_empty();
+    let reflections_wait = !warm_up.missing.is_empty() && !warm_up.is_draft && warm_up.budget != Budget::Unseen;
+    let waiting = views.iter().filter(|(_, frame)| frame.is_capture && reflections_wait);
+    fallbacks.waiting_cameras = waiting.map(|(view, _)| view.retained_view_entity.main_entity).collect();
     // An update with the camera off draws nothing.
     if warm_up.is_viewport && !views.is_empty() {
         (*last_draws, warm_up.unrolled_kind) = (drawn, unrolled_kind);

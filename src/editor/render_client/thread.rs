@@ -82,9 +82,11 @@ impl Server {
     /// Draws the most urgent frame. Returns how long to rest, unless that is until the next request.
     fn serve(&mut self, mailbox: &Mailbox, deliveries: &Sender<Delivery>, wake: &Waker) -> Option<Duration> {
         let mut inbox = mailbox.open();
-        let next = inbox.requests.pop_first();
+        let can_wait = |target: &FrameTarget| matches!(target, FrameTarget::Thumbnail(_)) && self.is_refining();
+        let next = inbox.requests.first_entry().filter(|next| !can_wait(next.key())).map(|next| next.remove_entry());
         self.shaders.append(&mut inbox.shaders);
         drop(inbox);
+        let was_asked = next.is_some();
         let delivery = match next {
             Some((target, frame_request)) => Some(self.answer(target, frame_request)),
             None => self.is_refining().then(|| self.refine()).flatten(),
@@ -103,7 +105,7 @@ impl Server {
             None => {}
         }
         if !mailbox.open().requests.is_empty() {
-            return Some(Duration::ZERO);
+            return Some(if was_asked { Duration::ZERO } else { POLL_PAUSE });
         }
         if self.is_refining() { Some(POLL_PAUSE) } else { self.prepare_for_new_lights() }
     }

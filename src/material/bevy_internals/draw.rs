@@ -125,7 +125,11 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
         let (cache, fallbacks, own) = (cache.into_inner(), fallbacks.into_inner(), item.cached_pipeline());
-        if fallbacks.only.as_ref().is_some_and(|only| !frame.is_capture && !only.contains(&own)) {
+        let is_skipped = match frame.is_capture {
+            true => !fallbacks.waiting_cameras.is_empty(),
+            false => fallbacks.only.as_ref().is_some_and(|only| !only.contains(&own)),
+        };
+        if is_skipped {
             return RenderCommandResult::Skip;
         }
         let earlier = fallbacks.earlier.get(&(own, item.main_entity()));
@@ -148,23 +152,30 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
     }
 }
 
-/// Skips a shadow map's draw while its pipeline is pending, and in a frame that does not read the map.
-struct SkipUnready;
+/// Sets a shadow's pipeline. The draw is skipped while that is pending, and if nothing will read the map.
+struct SetShadowPipeline;
 
-impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SkipUnready {
-    type Param = SRes<Fallbacks>;
-    type ViewQuery = ();
+impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetShadowPipeline {
+    type Param = (SRes<PipelineCache>, SRes<Fallbacks>);
+    type ViewQuery = Read<ExtractedView>;
     type ItemQuery = ();
 
     fn render<'w>(
         item: &P,
-        (): (),
+        view: &'w ExtractedView,
         _: Option<()>,
-        fallbacks: SystemParamItem<'w, '_, Self::Param>,
-        _: &mut TrackedRenderPass<'w>,
+        (cache, fallbacks): SystemParamItem<'w, '_, Self::Param>,
+        pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
-        let is_skipped = fallbacks.draw_everything || fallbacks.pending.contains(&item.cached_pipeline());
-        if is_skipped { RenderCommandResult::Skip } else { RenderCommandResult::Success }
+        let own = fallbacks.equal_shadows.get(&item.cached_pipeline()).copied().unwrap_or(item.cached_pipeline());
+        let camera = view.retained_view_entity.auxiliary_entity;
+        let is_unread = fallbacks.draw_everything || fallbacks.waiting_cameras.contains(&camera);
+        let pipeline = cache.into_inner().get_render_pipeline(own);
+        let Some(pipeline) = pipeline.filter(|_| !is_unread && !fallbacks.pending.contains(&own)) else {
+            return RenderCommandResult::Skip;
+        };
+        pass.set_render_pipeline(pipeline);
+        RenderCommandResult::Success
     }
 }
 
@@ -172,8 +183,7 @@ type DrawPhong =
     (SetFrame, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, SetPhongPipeline, DrawSlice);
 
 type DrawPhongShadow = (
-    SkipUnready,
-    SetItemPipeline,
+    SetShadowPipeline,
     SetPrepassViewBindGroup<0>,
     SetPrepassViewEmptyBindGroup<1>,
     SetMeshBindGroup<2>,

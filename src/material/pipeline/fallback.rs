@@ -21,8 +21,12 @@ pub(crate) struct Fallbacks {
     pub(crate) pending: HashSet<CachedRenderPipelineId>,
     /// What draws an object in this frame in place of a pending pipeline, and of its fallback.
     pub(crate) earlier: HashMap<(CachedRenderPipelineId, MainEntity), EarlierPipeline>,
+    /// For each shadow's pipeline, the first that is equal to it, which draws. Bevy makes one for each material's key.
+    pub(crate) equal_shadows: HashMap<CachedRenderPipelineId, CachedRenderPipelineId>,
     /// In a frame that is not shown, the pipelines that it is drawn for. The view skips all others.
     pub(crate) only: Option<HashSet<CachedRenderPipelineId>>,
+    /// The cameras of reflections, if those wait for a finished frame. Their textures stay as they are meanwhile.
+    pub(crate) waiting_cameras: Vec<MainEntity>,
     /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
     pub(crate) draw_everything: bool,
     by_pipeline: HashMap<CachedRenderPipelineId, CachedRenderPipelineId>,

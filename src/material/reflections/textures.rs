@@ -27,6 +27,8 @@ pub(crate) struct ReflectionTexture {
     /// The camera that it is for. None while it is out of view.
     viewer: Option<Entity>,
     cameras: Vec<Entity>,
+    /// Whether it was drawn with objects in it.
+    has_objects: AtomicBool,
 }
 
 #[derive(Resource, Default)]
@@ -61,14 +63,17 @@ fn extract(
                 && (UVec2::new(texture.width(), texture.height()), texture.mip_level_count())
                     == (request.size, request.levels())
         };
-        let (mip_chain, numbers) =
-            old.extract_if(.., fits).next().map(|known| (known.mip_chain, known.numbers)).unwrap_or_else(|| {
+        let (mip_chain, numbers, has_objects) = old
+            .extract_if(.., fits)
+            .next()
+            .map(|known| (known.mip_chain, known.numbers, known.has_objects))
+            .unwrap_or_else(|| {
                 let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
                 let numbers =
                     BufferDescriptor { label: Some("phong_reflection"), size: 16, usage, mapped_at_creation: false };
                 let mip_chain =
                     MipChain::new(request.size, request.of() == ReflectionOf::Scene, request.levels(), &device);
-                (mip_chain, device.create_buffer(&numbers))
+                (mip_chain, device.create_buffer(&numbers), AtomicBool::new(false))
             });
         let normal = if let Subject::Plane(plane) = request.subject { plane.xyz() } else { Vec3::ZERO };
         queue.write_buffer(&numbers, 0, bytemuck::bytes_of(&normal.extend(1.0)));
@@ -82,6 +87,7 @@ fn extract(
             numbers,
             viewer: capture.is_in_view.then_some(request.viewer),
             cameras: capture.cameras.clone(),
+            has_objects,
         });
     }
 }
@@ -111,6 +117,10 @@ fn keep(
 ) {
     let (view, target) = view.into_inner();
     let Some((image, layer)) = images.taken_by(view.retained_view_entity.main_entity.id()) else { return };
+    let is_waiting = !fallbacks.waiting_cameras.is_empty();
+    if image.has_objects.fetch_or(!is_waiting, Ordering::Relaxed) && is_waiting {
+        return;
+    }
     let (texture, encoder) = (&image.mip_chain.texture, context.command_encoder());
     let to = TexelCopyTextureInfo { origin: Origin3d { x: 0, y: 0, z: layer }, ..texture.as_image_copy() };
     encoder.copy_texture_to_texture(target.main_texture().as_image_copy(), to, target.main_texture().size());

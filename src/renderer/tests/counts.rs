@@ -258,7 +258,9 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
     let showcase = RenderRequest { size: uvec2(160, 100), multisampled: true, ..request_of(scene) };
     on_own_device(default(), true, |renderer, _| {
         let (rough, steps) = renderer.render_at_once(&showcase).unwrap();
-        assert_eq!(rough.missing_pipelines, real_pipelines(renderer) + descriptors(renderer, "prepass").count());
+        let shadows: Vec<_> = descriptors(renderer, "prepass").collect();
+        let distinct = (0..shadows.len()).filter(|at| !shadows[..*at].contains(&shadows[*at])).count();
+        assert_eq!(rough.missing_pipelines, real_pipelines(renderer) + distinct);
         let finished = refined(renderer, &showcase, steps).pixels;
         // The view and all reflections share them.
         assert!(real_pipelines(renderer) <= materials, "{}", real_pipelines(renderer));
@@ -270,6 +272,11 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
         rest(renderer, &showcase);
         assert_eq!(real_pipelines(renderer), 2 * looped_pipelines(renderer));
         assert!(differing(&renderer.render(&showcase).unwrap().pixels, 3) < 160 * 100 / 100, "unlike the looped one");
+        let orbited = RenderRequest { is_draft: true, ..edited(&showcase, |scene| scene.camera.position.x += 0.2) };
+        let relit = edited(&showcase, |scene| scene.nodes.iter_mut().for_each(|node| Arc::make_mut(node).light = None));
+        for request in [orbited, relit] {
+            assert_eq!(renderer.render_at_once(&request).unwrap().0.missing_pipelines, 0);
+        }
         assert!(differing(&draw(&showcase).pixels, 3) < 160 * 100 / 100, "unlike a command's");
         let preview = crate::preview::render(&showcase.resolved, &showcase.scene().camera, showcase.size);
         assert!(differing(&preview, 60) < 160 * 100 / 6, "{}", differing(&preview, 60));
