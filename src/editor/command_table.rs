@@ -55,7 +55,7 @@ fn file() -> Menu {
     };
     let mut menu = menu!["File";
         // A browser keeps Ctrl+N for itself.
-        Command::new("New", Closing::New).key(if IS_BROWSER { Modifiers::ALT } else { CTRL }, Key::N),
+        Command::new("New scene", Closing::New).key(if IS_BROWSER { Modifiers::ALT } else { CTRL }, Key::N),
         Command::new("Open…", Closing::Open).key(CTRL, Key::O),
         Entry::RecentFiles,
         Command::new("Gallery of examples…", Dialog::Gallery).key(CTRL, Key::E),
