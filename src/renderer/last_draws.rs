@@ -63,10 +63,13 @@ fn are_alike(old: &RenderPipelineDescriptor, new: &RenderPipelineDescriptor) -> 
         && vertices(old) == vertices(new)
 }
 
-/// What a pipeline needs of the material's bind group. The layout leaves the size of the table open.
-fn material_inputs(pipeline: &RenderPipelineDescriptor) -> (&BindGroupLayoutDescriptor, Option<&ShaderDefVal>) {
-    let is_rows = |own: &&ShaderDefVal| matches!(own, ShaderDefVal::UInt(name, _) if name == "TABLE_ROWS");
-    (&pipeline.layout[MATERIAL_BIND_GROUP_INDEX], pipeline.vertex.shader_defs.iter().find(is_rows))
+/// What a pipeline needs of the material's bind group: its layout, and the rows of its table, which that leaves open.
+fn material_inputs(pipeline: &RenderPipelineDescriptor) -> (&BindGroupLayoutDescriptor, u32) {
+    let rows = pipeline.vertex.shader_defs.iter().find_map(|own| match own {
+        ShaderDefVal::UInt(name, rows) if name == "TABLE_ROWS" => Some(*rows),
+        _ => None,
+    });
+    (&pipeline.layout[MATERIAL_BIND_GROUP_INDEX], rows.unwrap_or(1))
 }
 
 impl LastDraws {
@@ -94,7 +97,10 @@ impl LastDraws {
         // A shader that was edited or dropped has taken its pipelines with it.
         cache.get_render_pipeline(last.pipeline)?;
         let [old, new] = [last.pipeline, pending].map(|id| cache.get_render_pipeline_descriptor(id));
-        let material = (material_inputs(old) != material_inputs(new)).then(|| last.material.clone());
-        are_alike(old, new).then_some(EarlierPipeline { id: last.pipeline, material })
+        let (old_inputs, new_inputs) = (material_inputs(old), material_inputs(new));
+        let material = (old_inputs != new_inputs).then(|| last.material.clone());
+        // Objects find their coefficients by their present rows, which in an earlier table are another material's.
+        let has_rows = material.is_none() || (old_inputs.1, new_inputs.1) == (1, 1);
+        (has_rows && are_alike(old, new)).then_some(EarlierPipeline { id: last.pipeline, material })
     }
 }

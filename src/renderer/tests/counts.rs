@@ -234,21 +234,33 @@ fn an_object_keeps_its_last_shader_while_a_ticked_map_compiles_and_no_frame_wait
 }
 
 #[test]
-fn an_object_that_leaves_a_batch_is_drawn_meanwhile_with_a_table_that_fits_its_last_shader() {
+fn objects_that_join_or_leave_a_batch_keep_their_own_colours_while_its_shader_compiles() {
     let batched = mosaic(8, |_| "");
     let alone = edited(&batched, |scene| {
-        let own = crate::scene::Material { emissive: Vec3::Z, ..(*scene.materials["0"]).clone() };
+        let own = crate::scene::Material { emissive: Vec3::Z, ..(*scene.materials["9"]).clone() };
         scene.materials.insert("own".to_owned(), Arc::new(own));
-        let mesh = Arc::make_mut(&mut scene.nodes[0]).mesh.as_mut().unwrap();
+        let mesh = Arc::make_mut(&mut scene.nodes[9]).mesh.as_mut().unwrap();
         (mesh.material, mesh.mapping.scale) = (Some("own".to_owned()), Vec2::splat(2.0));
     });
-    on_own_device(default(), true, |renderer, _| {
-        renderer.render(&batched).unwrap();
-        let (frame, steps) = renderer.render_at_once(&alone).unwrap();
-        assert_eq!(frame.missing_pipelines, 1);
-        let first_tile = |color: Vec3| move |at: Vec2| (at.max_element() < -0.8).then_some(color);
-        assert_colors(&refined(renderer, &alone, steps), 1, first_tile(Vec3::Z));
+    // Too few for a batch.
+    let few = edited(&batched, |scene| {
+        scene.nodes.truncate(4);
+        scene.materials.retain(|name, _| name.parse::<u32>().unwrap() < 4);
     });
+    let glow = |at: Vec2, blue: Option<Vec2>| {
+        let tile = ((at + 1.0) * 4.0).floor();
+        Some(if Some(tile) == blue { Vec3::Z } else { (tile + 0.5).extend(0.0) / 8.0 })
+    };
+    for (before, after, blue) in [(&few, &batched, None), (&batched, &alone, Some(Vec2::ONE))] {
+        on_own_device(default(), true, |renderer, _| {
+            renderer.render(before).unwrap();
+            let (frame, steps) = renderer.render_at_once(after).unwrap();
+            assert_eq!(frame.missing_pipelines, 1);
+            for frame in [frame, refined(renderer, after, steps)] {
+                assert_colors(&frame, 1, |at| glow(at, blue));
+            }
+        });
+    }
 }
 
 #[test]
