@@ -19,6 +19,7 @@ use bevy::render::view::{ExtractedView, RetainedViewEntity};
 use super::last_draws::{LastDraws, Objects};
 use crate::material::bevy_internals::frame::Frame;
 use crate::material::pipeline::fallback::Fallbacks;
+use crate::material::reflections::ReflectionTextures;
 
 /// The time that the steps of refining are sized for.
 const STEP_TIME: Duration = Duration::from_millis(1000);
@@ -181,7 +182,7 @@ impl Phases<'_> {
 /// Finds the frame's new pipelines, takes as many into use as its budget allows, and finds what draws for the others.
 pub(super) fn choose_pipelines(
     (warm_up, fallbacks, mut cache): (ResMut<WarmUp>, ResMut<Fallbacks>, ResMut<PipelineCache>),
-    (views, phases): (Query<(&ExtractedView, &Frame)>, Phases),
+    (views, phases, reflections): (Query<(&ExtractedView, &Frame)>, Phases, Res<ReflectionTextures>),
     (mut last_draws, objects): (ResMut<LastDraws>, Objects),
 ) {
     let (warm_up, fallbacks) = (warm_up.into_inner(), fallbacks.into_inner());
@@ -189,6 +190,7 @@ pub(super) fn choose_pipelines(
     cache.process_queue();
     warm_up.missing.clear();
     fallbacks.earlier.clear();
+    let is_first_step = warm_up.budget == Budget::Pipelines(0);
     fallbacks.only = (warm_up.budget == Budget::Unseen).then(HashSet::new);
     for phase in phases.shadows.values() {
         for (key, _) in phase.batchable_meshes.keys().chain(phase.unbatchable_meshes.keys()) {
@@ -196,13 +198,13 @@ pub(super) fn choose_pipelines(
         }
     }
     warm_up.missing_shadows = warm_up.missing.len();
-    let (mut drawn, mut unrolled_kind, mut reads_shadows) = (LastDraws::default(), None, false);
+    let (mut drawn, mut unrolled_kind, mut has_real_shader) = (LastDraws::default(), None, false);
     let mut seen = HashSet::new();
     for is_capture in [false, true] {
         let views = views.iter().filter(|(_, frame)| frame.is_capture == is_capture);
         for (pipeline, bin) in views.flat_map(|(view, _)| phases.bins(&view.retained_view_entity)) {
             if warm_up.admits(pipeline, fallbacks, &cache) {
-                reads_shadows = true;
+                has_real_shader = true;
                 if warm_up.is_viewport {
                     drawn.note(pipeline, &bin, &objects);
                     if seen.insert(pipeline) {
@@ -213,7 +215,7 @@ pub(super) fn choose_pipelines(
             }
             for object in bin {
                 if let Some(earlier) = last_draws.stand_in(object, pipeline, &objects, &cache) {
-                    reads_shadows = true;
+                    has_real_shader = true;
                     fallbacks.earlier.insert((pipeline, object), earlier);
                     drawn.keep(object, &last_draws);
                 } else if !is_capture && fallbacks.only.is_none() {
@@ -222,10 +224,13 @@ pub(super) fn choose_pipelines(
             }
         }
     }
-    fallbacks.draw_everything = !reads_shadows && !warm_up.missing.is_empty();
+    fallbacks.draw_everything = !has_real_shader && !warm_up.missing.is_empty();
     let reflections_wait = !warm_up.missing.is_empty() && !warm_up.is_draft && warm_up.budget != Budget::Unseen;
+    // A thumbnail or a draft has cost a planar reflection its texture. Left empty, it would blink after an edit.
+    let follows_edit = is_first_step && has_real_shader;
     let waiting = views.iter().filter(|(_, frame)| frame.is_capture && reflections_wait);
-    fallbacks.waiting_cameras = waiting.map(|(view, _)| view.retained_view_entity.main_entity).collect();
+    let waiting = waiting.map(|(view, _)| view.retained_view_entity.main_entity);
+    fallbacks.waiting_cameras = waiting.filter(|own| !follows_edit || reflections.has_objects(own.id())).collect();
     // An update with the camera off draws nothing.
     if warm_up.is_viewport && !views.is_empty() {
         (*last_draws, warm_up.unrolled_kind) = (drawn, unrolled_kind);

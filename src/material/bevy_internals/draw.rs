@@ -114,19 +114,19 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
         Option<SRes<PipelineOverrides>>,
         SRes<RenderMeshInstances>,
     );
-    type ViewQuery = Read<Frame>;
+    type ViewQuery = (Read<ExtractedView>, Read<Frame>);
     type ItemQuery = ();
 
     fn render<'w>(
         item: &P,
-        frame: &'w Frame,
+        (view, frame): (&'w ExtractedView, &'w Frame),
         _: Option<()>,
         (cache, (variants, fallbacks), overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
         let (cache, fallbacks, own) = (cache.into_inner(), fallbacks.into_inner(), item.cached_pipeline());
         let is_skipped = match frame.is_capture {
-            true => !fallbacks.waiting_cameras.is_empty(),
+            true => fallbacks.waiting_cameras.contains(&view.retained_view_entity.main_entity),
             false => fallbacks.only.as_ref().is_some_and(|only| !only.contains(&own)),
         };
         if is_skipped {

@@ -25,7 +25,7 @@ pub(crate) struct Fallbacks {
     pub(crate) equal_shadows: HashMap<CachedRenderPipelineId, CachedRenderPipelineId>,
     /// In a frame that is not shown, the pipelines that it is drawn for. The view skips all others.
     pub(crate) only: Option<HashSet<CachedRenderPipelineId>>,
-    /// The cameras of reflections, if those wait for a finished frame. Their textures stay as they are meanwhile.
+    /// The cameras of the reflections that wait for a finished frame. Their textures stay as they are meanwhile.
     pub(crate) waiting_cameras: Vec<MainEntity>,
     /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
     pub(crate) draw_everything: bool,

@@ -16,7 +16,8 @@ use bevy::prelude::*;
 use bevy::render::RenderApp;
 pub(crate) use cameras::{CaptureCamera, Captures};
 pub(crate) use requests::MeshFlats;
-pub(super) use textures::{ReflectionTexture, ReflectionTextures};
+pub(super) use textures::ReflectionTexture;
+pub(crate) use textures::ReflectionTextures;
 
 use super::api::material::PhongMaterial;
 use super::roles::{Roles, find_roles};

@@ -32,7 +32,7 @@ pub(crate) struct ReflectionTexture {
 }
 
 #[derive(Resource, Default)]
-pub(in crate::material) struct ReflectionTextures {
+pub(crate) struct ReflectionTextures {
     list: Vec<ReflectionTexture>,
     was_incomplete: Arc<AtomicBool>,
 }
@@ -40,6 +40,11 @@ pub(in crate::material) struct ReflectionTextures {
 impl ReflectionTextures {
     pub(in crate::material) fn seen_by(&self, viewer: Entity) -> Vec<&ReflectionTexture> {
         self.list.iter().filter(|image| image.viewer == Some(viewer)).collect()
+    }
+
+    /// Whether a camera's texture holds objects from an earlier frame.
+    pub(crate) fn has_objects(&self, camera: Entity) -> bool {
+        self.taken_by(camera).is_some_and(|(image, _)| image.has_objects.load(Ordering::Relaxed))
     }
 
     /// The texture and the layer that a camera draws.
@@ -117,7 +122,7 @@ fn keep(
 ) {
     let (view, target) = view.into_inner();
     let Some((image, layer)) = images.taken_by(view.retained_view_entity.main_entity.id()) else { return };
-    let is_waiting = !fallbacks.waiting_cameras.is_empty();
+    let is_waiting = fallbacks.waiting_cameras.contains(&view.retained_view_entity.main_entity);
     if image.has_objects.fetch_or(!is_waiting, Ordering::Relaxed) && is_waiting {
         return;
     }

@@ -1,3 +1,4 @@
+use super::devices::on_own_device;
 use super::*;
 use crate::material::reflections::Captures;
 
@@ -36,6 +37,27 @@ fn a_flat_mirror_shows_what_is_before_it_and_not_what_is_behind() {
     });
     let probe = draw(&RenderRequest { probed_pixel: Some(uvec2(48, 24)), ..request(&scene) }).probe.unwrap();
     assert_eq!((probe.reflection, probe.terms[4]), (Some((crate::scene::ReflectionOf::Plane, 1.0)), Vec3::X));
+}
+
+#[test]
+fn a_flat_mirror_keeps_its_reflection_while_an_edit_compiles() {
+    let behind = "(transform: (translation: (-0.5, 0, -1)), mesh: (source: Sphere(), material: \"edited\")),";
+    let scene = with_red(wall(&mirror("Plane"), "", &(sign(2.0) + behind)));
+    let before = request(&scene.replace("materials: {", "materials: {\"edited\": (),"));
+    let mut scene = Scene::clone(before.scene());
+    Arc::make_mut(scene.materials.get_mut("edited").unwrap()).double_sided = true;
+    let after = RenderRequest { resolved: before.resolved.with_scene(scene), ..before.clone() };
+    let thumbnail = RenderRequest { slot: SceneSlot::Thumbnail, ..request(&ball("", "", "")) };
+    let draft = RenderRequest { size: before.size / 2, is_draft: true, ..before.clone() };
+    for between in [&before, &thumbnail, &draft] {
+        on_own_device(default(), true, |renderer, _| {
+            renderer.render(&before).unwrap();
+            renderer.render(between).unwrap();
+            let (frame, _) = renderer.render_at_once(&after).unwrap();
+            assert!(frame.missing_pipelines > 0);
+            assert_colors(&frame, 1, sign_color);
+        });
+    }
 }
 
 #[test]
