@@ -157,21 +157,20 @@ struct SetShadowPipeline;
 
 impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetShadowPipeline {
     type Param = (SRes<PipelineCache>, SRes<Fallbacks>);
-    type ViewQuery = Read<ExtractedView>;
+    type ViewQuery = ();
     type ItemQuery = ();
 
     fn render<'w>(
         item: &P,
-        view: &'w ExtractedView,
+        (): (),
         _: Option<()>,
         (cache, fallbacks): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
         let own = fallbacks.equal_shadows.get(&item.cached_pipeline()).copied().unwrap_or(item.cached_pipeline());
-        let camera = view.retained_view_entity.auxiliary_entity;
-        let is_unread = fallbacks.draw_everything || fallbacks.waiting_cameras.contains(&camera);
         let pipeline = cache.into_inner().get_render_pipeline(own);
-        let Some(pipeline) = pipeline.filter(|_| !is_unread && !fallbacks.pending.contains(&own)) else {
+        let Some(pipeline) = pipeline.filter(|_| !fallbacks.draw_everything && !fallbacks.pending.contains(&own))
+        else {
             return RenderCommandResult::Skip;
         };
         pass.set_render_pipeline(pipeline);

@@ -16,6 +16,7 @@ use bevy::render::view::{ExtractedView, RetainedViewEntity};
 use bevy::render::{Render, RenderSystems};
 
 use crate::material::hash::{hash_numbers, hash_of};
+use crate::material::pipeline::fallback::Fallbacks;
 use crate::material::shadows::casters::CasterChanges;
 
 /// Bevy may queue a changed object a frame late, so a map is trusted only if it was drawn this long after a change.
@@ -74,7 +75,7 @@ fn forget_outdated(
 
 fn set_aside(
     (current, cache, mut phases): (Res<CurrentView>, ResMut<ShadowCache>, ResMut<ViewBinnedRenderPhases<Shadow>>),
-    cameras: Query<&ViewLightEntities>,
+    (cameras, fallbacks): (Query<&ViewLightEntities>, Res<Fallbacks>),
     views: Query<(&ExtractedView, &LightEntity)>,
     (layers, local_lights): (Query<&RenderLayers>, Query<&ExtractedPointLight>),
 ) {
@@ -87,6 +88,11 @@ fn set_aside(
         | LightEntity::Point { light_entity, .. }
         | LightEntity::Spot { light_entity }) = owner;
         let key = view.retained_view_entity;
+        // Such a camera draws no objects, so it must not take the layer from one that does.
+        if fallbacks.waiting_cameras.contains(&key.auxiliary_entity) {
+            cache.set_aside.extend(phases.remove_entry(&key));
+            continue;
+        }
         let shown = hash_of((
             [view.world_from_view.to_matrix(), view.clip_from_view].map(|own| hash_numbers(&own.to_cols_array())),
             [*light_entity, current.0].map(|own| layers.get(own).unwrap_or_default().bits()),

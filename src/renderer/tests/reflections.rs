@@ -39,14 +39,41 @@ fn a_flat_mirror_shows_what_is_before_it_and_not_what_is_behind() {
     assert_eq!((probe.reflection, probe.terms[4]), (Some((crate::scene::ReflectionOf::Plane, 1.0)), Vec3::X));
 }
 
-#[test]
-fn a_flat_mirror_keeps_its_reflection_while_an_edit_compiles() {
+/// A wall before and after an edit of an object that it hides, which needs a new pipeline.
+fn hidden_edit(material: &str, nodes: &str) -> (RenderRequest, RenderRequest) {
     let behind = "(transform: (translation: (-0.5, 0, -1)), mesh: (source: Sphere(), material: \"edited\")),";
-    let scene = with_red(wall(&mirror("Plane"), "", &(sign(2.0) + behind)));
+    let scene = with_red(wall(material, "", &format!("{nodes} {behind}")));
     let before = request(&scene.replace("materials: {", "materials: {\"edited\": (),"));
     let mut scene = Scene::clone(before.scene());
     Arc::make_mut(scene.materials.get_mut("edited").unwrap()).double_sided = true;
     let after = RenderRequest { resolved: before.resolved.with_scene(scene), ..before.clone() };
+    (before, after)
+}
+
+#[test]
+fn a_reflection_that_waits_for_an_edit_leaves_the_view_its_shadows() {
+    // The ball is out of sight, and the sun throws its shadow on the wall's middle.
+    let nodes = "(transform: (rotation: (0, 45, 0)), light: (shadows: true)),
+        (transform: (translation: (2, 0, 2)), mesh: (source: Sphere(radius: 0.4), material: \"red\")),";
+    let (before, after) = hidden_edit(&format!("{MATTE} reflection: (of: Plane, strength: 0.5)"), nodes);
+    on_own_device(default(), true, |renderer, _| {
+        let finished = renderer.render(&before).unwrap();
+        let (unfinished, _) = renderer.render_at_once(&after).unwrap();
+        assert!(unfinished.missing_pipelines > 0);
+        for frame in [finished, unfinished] {
+            assert_colors(&frame, 1, |at| {
+                let cosine = std::f32::consts::FRAC_1_SQRT_2;
+                let outside = vec2(at.x * cosine, at.y).length() - 0.4;
+                let lit = Vec3::splat(if outside > 0.0 { cosine } else { 0.0 });
+                (outside.abs() > 0.06).then_some(lit.midpoint(Vec3::Z / 2.0))
+            });
+        }
+    });
+}
+
+#[test]
+fn a_flat_mirror_keeps_its_reflection_while_an_edit_compiles() {
+    let (before, after) = hidden_edit(&mirror("Plane"), &sign(2.0));
     let thumbnail = RenderRequest { slot: SceneSlot::Thumbnail, ..request(&ball("", "", "")) };
     let draft = RenderRequest { size: before.size / 2, is_draft: true, ..before.clone() };
     for between in [&before, &thumbnail, &draft] {
