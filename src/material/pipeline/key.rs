@@ -356,6 +356,7 @@ impl PhongKey {
         let frame_group::Contents { lists, light_probes, local_lights, .. } = self.frame_contents();
         // As in Bevy, a baked lightmap leaves no diffuse light to the volumes.
         let volumes = if is_baked { 0 } else { light_probes.volumes };
+        let casts_transparent_shadow = pass.is_shadow && pass.cuts && self.translucent;
         let flags = [
             ("BAKED_LIGHTMAP", is_baked),
             ("BAKED_GRADIENT", is_baked && (perturbs_normals || self.runs(Hook::Surface))),
@@ -368,8 +369,8 @@ impl PhongKey {
             ("MASK_PER_SAMPLE", is_multisampled && pass.cuts && frame.masks_per_sample),
             ("LISTED", lists && !pass.has_bevys_oit),
             ("LISTS_SAMPLES", lists && is_multisampled && !pass.has_bevys_oit),
-            ("CASTS_TRANSPARENT_SHADOW", pass.is_shadow && pass.cuts && self.translucent),
-            ("READS_TAG", is_inspected || (pass.is_shadow && pass.cuts && self.translucent)),
+            ("CASTS_TRANSPARENT_SHADOW", casts_transparent_shadow),
+            ("READS_TAG", is_inspected || casts_transparent_shadow),
             ("TRANSPARENT_SHADOWS", frame.has_transparent_shadows),
             ("SKY_LIGHT", frame.has_sky_light && !is_baked),
             ("LIGHT_GRID", local_lights),
