@@ -96,7 +96,8 @@ impl GpuOptions {
             samplers: self.most_samplers,
             interpolants: self.most_interpolants,
         };
-        GpuChoice { backend: self.backend, adapter: self.adapter, ceilings, probes: false }
+        let cache_folder = dirs::cache_dir().map(|folder| folder.join("phongsmith"));
+        GpuChoice { backend: self.backend, adapter: self.adapter, ceilings, probes: false, cache_folder }
     }
 }
 

@@ -135,6 +135,7 @@ fn draw(renderer: &mut Renderer, request: &RenderRequest, file: &Path) -> Result
     });
     let image = image.map_err(|cause| CommandError::Drawing { file: file.to_owned(), cause })?;
     warn(&image.warnings);
+    renderer.gpu().save_pipelines();
     Ok(image)
 }
 
@@ -188,6 +189,7 @@ pub(super) fn render(options: &Render, choice: &GpuChoice) -> Result<(), Command
         let cpu = median(frames.iter().map(|frame| frame.cpu)).as_secs_f64() * 1e3;
         writeln!(std::io::stderr(), "CPU: {cpu:.2} ms\n{passes}").unwrap_or_default();
     }
+    renderer.gpu().save_pipelines();
     // The process ends now, and the system frees it all faster than destructors would.
     std::mem::forget((renderer, request));
     Ok(())

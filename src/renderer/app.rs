@@ -2,7 +2,8 @@
 
 use bevy::app::{PanicHandlerPlugin, PluginGroupBuilder};
 use bevy::asset::AssetMetaCheck;
-use bevy::camera::CameraOutputMode;
+use bevy::camera::{CameraOutputMode, CompositingSpace};
+use bevy::core_pipeline::blit::{BlitPipeline, BlitPipelineKey};
 use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::light::cluster::GlobalClusterSettings;
 use bevy::log::LogPlugin;
@@ -10,14 +11,18 @@ use bevy::pbr::PbrPlugin;
 use bevy::prelude::*;
 use bevy::render::batching::gpu_preprocessing::{GpuPreprocessingMode, GpuPreprocessingSupport};
 use bevy::render::camera::ExtractedCamera;
+use bevy::render::render_resource::{PipelineCache, SpecializedRenderPipelines, TextureFormat};
 use bevy::render::{Render, RenderApp, RenderPlugin, RenderSystems};
 use bevy::window::ExitCondition;
 use bevy::winit::WinitPlugin;
 
 use super::gpu::Gpu;
-use super::{compiling, finish, pass_times, probe, selection_mask, shadow_view, slices};
+use super::{compiling, fallback_cache, finish, pass_times, probe, selection_mask, shadow_view, slices};
 use crate::material::PhongPlugin;
 use crate::sync::GpuAssets;
+
+/// The format of the camera's target.
+pub(super) const TARGET_FORMAT: TextureFormat = TextureFormat::Rgba8UnormSrgb;
 
 /// Batches and instances are built on the CPU: the compute pipelines that Bevy would use take longer to compile than
 /// most scenes take to draw. Bevy sets this anew when rendering starts.
@@ -57,11 +62,22 @@ fn skip_output(mut cameras: Query<&mut ExtractedCamera>) {
     }
 }
 
+/// Bevy holds a frame for the pipeline of that output even so. At the start it has no others to wait behind.
+fn queue_output_pipelines(
+    (blit, mut pipelines): (Res<BlitPipeline>, ResMut<SpecializedRenderPipelines<BlitPipeline>>),
+    cache: Res<PipelineCache>,
+) {
+    for source_space in [None, Some(CompositingSpace::Srgb)] {
+        let key = BlitPipelineKey { target_format: TARGET_FORMAT, blend_state: None, samples: 1, source_space };
+        pipelines.specialize(&cache, &blit, key);
+    }
+}
+
 fn batch_on_the_cpu(mut support: ResMut<GpuPreprocessingSupport>) {
     *support = CPU_BATCHING;
 }
 
-pub(super) fn create(gpu: &Gpu) -> App {
+pub(super) fn create(gpu: &Gpu, has_window: bool) -> App {
     let pbr =
         PbrPlugin { add_default_deferred_lighting_plugin: false, use_gpu_instance_buffer_builder: false, ..default() };
     let bevys = plugins(gpu)
@@ -82,6 +98,10 @@ pub(super) fn create(gpu: &Gpu) -> App {
         pass_times::plugin,
     ))
     .init_resource::<GpuAssets>();
+    if has_window && !crate::system::IS_BROWSER {
+        let queue_early = queue_output_pipelines.run_if(run_once).in_set(RenderSystems::Queue);
+        app.add_plugins(fallback_cache::plugin).sub_app_mut(RenderApp).add_systems(Render, queue_early);
+    }
     app.sub_app_mut(RenderApp).insert_resource(CPU_BATCHING).insert_resource(gpu.clone()).add_systems(
         Render,
         (batch_on_the_cpu.in_set(RenderSystems::ExtractCommands), skip_output.in_set(RenderSystems::Queue)),

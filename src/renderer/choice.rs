@@ -1,5 +1,7 @@
 //! Which GPU to use, and what to ask of it.
 
+use std::path::PathBuf;
+
 use bevy::render::settings::{WgpuSettingsPriority, settings_priority_from_env};
 use bevy::tasks::block_on;
 use wgpu::{Adapter, AdapterInfo, Backends, DeviceType, Features, Instance, Limits};
@@ -48,6 +50,8 @@ pub(crate) struct GpuChoice {
     pub(crate) ceilings: Ceilings,
     /// The probe needs a storage buffer, which nothing else does.
     pub(crate) probes: bool,
+    /// Where compiled pipelines are kept between starts.
+    pub(crate) cache_folder: Option<PathBuf>,
 }
 
 pub(super) fn describe(info: &AdapterInfo) -> String {

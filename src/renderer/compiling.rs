@@ -1,16 +1,18 @@
-//! Compiles a frame's new pipelines side by side, and holds the frame for those that it draws with.
+//! Compiles a frame's new pipelines side by side. A command's frame waits for them, and the viewport's does without.
 
 use std::time::Duration;
 
 use bevy::prelude::*;
-use bevy::render::render_resource::{CachedPipeline, CachedPipelineState, PipelineCache, PipelineDescriptor};
+use bevy::render::render_resource::{
+    CachedPipeline, CachedPipelineState, CachedRenderPipelineId, PipelineCache, PipelineDescriptor,
+};
 use bevy::render::{Render, RenderApp, RenderSystems};
 use bevy::shader::ShaderCacheError;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism};
 
 use super::error::RenderError;
 use super::last_draws::LastDraws;
-use super::refinement::{WarmUp, choose_pipelines};
+use super::refinement::{WarmUp, choose_pipelines, is_compiling};
 use super::{selection_mask, shader_turns};
 use crate::material::pipeline::fallback::Fallbacks;
 
@@ -24,20 +26,38 @@ pub(super) fn start_threads() {
     AsyncComputeTaskPool::get_or_init(|| threads.thread_name("compiler".to_owned()).stack_size(16 << 20).build());
 }
 
-/// The states of all pipelines but those that are pending.
-fn needed<'a>(cache: &'a PipelineCache, fallbacks: &Fallbacks) -> impl Iterator<Item = &'a CachedPipelineState> {
+/// All pipelines but those that are pending.
+fn wanted<'a>(
+    cache: &'a PipelineCache,
+    fallbacks: &Fallbacks,
+) -> impl Iterator<Item = (CachedRenderPipelineId, &'a CachedPipelineState)> {
     // Under WebGL2 Bevy queues one that has no shader, and so never compiles.
     let is_void = |own: &CachedPipeline| matches!(&own.descriptor, PipelineDescriptor::ComputePipelineDescriptor(own) if own.shader == Handle::default());
     let wanted =
         cache.pipelines().enumerate().filter(move |(index, own)| !fallbacks.is_pending(*index) && !is_void(own));
-    wanted.map(|(_, own)| &own.state)
+    wanted.map(|(index, own)| (CachedRenderPipelineId::new(index), &own.state))
 }
 
-fn compile(mut cache: ResMut<PipelineCache>, fallbacks: Res<Fallbacks>) {
+/// The states of those that the frame cannot do without.
+fn needed<'a>(
+    cache: &'a PipelineCache,
+    fallbacks: &Fallbacks,
+    warm_up: &WarmUp,
+) -> impl Iterator<Item = &'a CachedPipelineState> {
+    wanted(cache, fallbacks).filter(|(id, _)| !warm_up.missing_passes.contains(id)).map(|(_, state)| state)
+}
+
+fn compile(mut cache: ResMut<PipelineCache>, mut fallbacks: ResMut<Fallbacks>, mut warm_up: ResMut<WarmUp>) {
     cache.process_queue();
+    let is_late = |id: &CachedRenderPipelineId| is_compiling(*id, &cache) && warm_up.can_do_without(*id);
+    warm_up.missing_passes = wanted(&cache, &fallbacks).map(|(id, _)| id).filter(is_late).collect();
+    fallbacks.cache.iter_mut().for_each(PipelineCache::process_queue);
     let is_busy =
         |state: &CachedPipelineState| matches!(state, CachedPipelineState::Creating(task) if !task.is_finished());
-    while needed(&cache, &fallbacks).any(is_busy) {
+    #[cfg(test)]
+    (warm_up.waited_for +=
+        needed(&cache, &fallbacks, &warm_up).filter(|own| matches!(own, CachedPipelineState::Creating(_))).count());
+    while needed(&cache, &fallbacks, &warm_up).any(is_busy) {
         crate::system::sleep(POLL_PAUSE);
     }
 }
@@ -56,7 +76,9 @@ pub(super) fn plugin(app: &mut App) {
 /// Whether the last frame had all its pipelines. Bevy only logs a shader's error, so they are searched for one.
 pub(super) fn has_all_pipelines(render_world: &World) -> Result<bool, RenderError> {
     let mut has_all = true;
-    for state in needed(render_world.resource(), render_world.resource()) {
+    let fallbacks = render_world.resource::<Fallbacks>();
+    let of_fallbacks = fallbacks.cache.iter().flat_map(PipelineCache::pipelines).map(|own| &own.state);
+    for state in needed(render_world.resource(), fallbacks, render_world.resource()).chain(of_fallbacks) {
         match state {
             CachedPipelineState::Ok(_) => {}
             CachedPipelineState::Err(ShaderCacheError::ProcessShaderError(error)) => {

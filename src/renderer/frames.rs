@@ -10,9 +10,7 @@ use bevy::light::cluster::ClusterConfig;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::render::RenderApp;
-use bevy::render::render_resource::{
-    CachedRenderPipelineId, Extent3d, PipelineCache, TextureDimension, TextureFormat, TextureUsages,
-};
+use bevy::render::render_resource::{CachedRenderPipelineId, Extent3d, PipelineCache, TextureDimension, TextureUsages};
 use bevy::render::sync_world::RenderEntity;
 use image::RgbaImage;
 
@@ -101,7 +99,7 @@ pub(crate) struct Renderer {
 impl Renderer {
     pub(crate) fn new(gpu: &Gpu, window: Option<ThreadId>) -> Result<Self, RenderError> {
         contain_panics(|| {
-            let mut app = app::create(gpu);
+            let mut app = app::create(gpu, window.is_some());
             let world = app.world_mut();
             let camera = Camera { is_active: false, ..default() };
             let camera = world.spawn((Camera3d::default(), camera, ClusterConfig::None, ShadowLodOrigin)).id();
@@ -131,6 +129,10 @@ impl Renderer {
                 outcome => outcome.map(|()| renderer),
             }
         })
+    }
+
+    pub(crate) fn gpu(&self) -> &Gpu {
+        &self.gpu
     }
 
     pub(crate) fn replace_shader(&mut self, name: &str, source: String) {
@@ -262,8 +264,10 @@ impl Renderer {
         }
         let drawn = self.draw_when_ready();
         let pass_times = pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
-        let missing_pipelines = self.render_world().resource::<WarmUp>().missing.len();
-        if missing_pipelines > 0 {
+        self.app.sub_app_mut(RenderApp).world_mut().resource_mut::<WarmUp>().has_drawn = true;
+        let WarmUp { missing, missing_passes, .. } = self.render_world().resource();
+        let missing_pipelines = missing.len() + missing_passes.len();
+        if !missing.is_empty() {
             self.app.world().resource::<Captures>().invalidate();
             self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
         }
@@ -420,8 +424,7 @@ impl Renderer {
 /// Gives the camera its size. Nothing is drawn into it.
 fn target_image(size: UVec2) -> Image {
     let size = Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 };
-    let mut image =
-        Image::new_uninit(size, TextureDimension::D2, TextureFormat::Rgba8UnormSrgb, RenderAssetUsages::all());
+    let mut image = Image::new_uninit(size, TextureDimension::D2, app::TARGET_FORMAT, RenderAssetUsages::all());
     image.texture_descriptor.usage |= TextureUsages::RENDER_ATTACHMENT;
     image
 }

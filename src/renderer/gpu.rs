@@ -1,5 +1,6 @@
 //! The one GPU device that the window and the renderer share, and all that goes wrong on it.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -15,6 +16,7 @@ use bevy::tasks::block_on;
 
 use super::choice::{self, GpuChoice};
 use super::error::RenderError;
+use super::pipeline_cache::StoredPipelines;
 use crate::formats::contain_panics;
 use crate::system::{self, ThreadId};
 
@@ -43,6 +45,7 @@ struct GpuState {
     faults: Mutex<Faults>,
     readbacks: AtomicU64,
     turn: Mutex<()>,
+    stored_pipelines: Option<StoredPipelines>,
 }
 
 impl GpuState {
@@ -132,10 +135,14 @@ impl Gpu {
             ..Default::default()
         };
         let info = adapter.get_info();
-        let (device, queue) = adapter
-            .request_device(&descriptor)
-            .await
-            .map_err(|error| RenderError::Start(format!("{}: {error}", choice::describe(&info))))?;
+        let with_cache = |folder: &PathBuf| StoredPipelines::open_device(&adapter, &descriptor, folder);
+        let ((device, queue), stored_pipelines) = match choice.cache_folder.as_ref().and_then(with_cache) {
+            Some((device, queue, stored)) => ((device, queue), Some(stored)),
+            None => {
+                let failed = |error| RenderError::Start(format!("{}: {error}", choice::describe(&info)));
+                (adapter.request_device(&descriptor).await.map_err(failed)?, None)
+            }
+        };
         let resources = RenderResources(
             device.into(),
             RenderQueue(Arc::new(WgpuWrapper::new(queue))),
@@ -144,7 +151,7 @@ impl Gpu {
             RenderInstance(Arc::new(WgpuWrapper::new(instance.clone()))),
         );
         let adapters = all.iter().map(|adapter| choice::describe(&adapter.get_info())).collect();
-        Ok(Self { resources, adapters, shared: Arc::default() })
+        Ok(Self { resources, adapters, shared: Arc::new(GpuState { stored_pipelines, ..GpuState::default() }) })
     }
 
     pub(crate) fn device(&self) -> &RenderDevice {
@@ -176,6 +183,15 @@ impl Gpu {
             (Ability::Probe | Ability::Readback, _) if !system::can_wait() => Some(RenderError::CANNOT_WAIT),
             _ => None,
         }
+    }
+
+    pub(super) fn stored_pipelines(&self) -> Option<&StoredPipelines> {
+        self.shared.stored_pipelines.as_ref()
+    }
+
+    /// Keeps the pipelines that were compiled for the next start, where the back end can.
+    pub(crate) fn save_pipelines(&self) {
+        self.stored_pipelines().filter(|_| self.loss().is_none()).into_iter().for_each(StoredPipelines::save);
     }
 
     pub(super) fn adapters(&self) -> &[String] {

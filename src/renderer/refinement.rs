@@ -48,6 +48,13 @@ pub(super) struct WarmUp {
     pub(super) missing: Vec<CachedRenderPipelineId>,
     /// How many of those are for shadows. They are small, so they take nothing from a budget.
     missing_shadows: usize,
+    /// What else it did without, such as the pipelines of the outline, the sky or bloom.
+    pub(super) missing_passes: Vec<CachedRenderPipelineId>,
+    /// Whether a frame has been drawn. The first has its sky and its other passes, as it holds up no earlier one.
+    pub(super) has_drawn: bool,
+    /// How many pipelines frames have waited for, besides fallbacks.
+    #[cfg(test)]
+    pub(super) waited_for: usize,
     /// A draft draws its reflections even while it is unfinished, as a flat one would not follow the drag.
     pub(super) is_draft: bool,
     /// Whether the frame is the viewport's. Only then are its draws remembered.
@@ -61,6 +68,11 @@ pub(super) fn is_compiling(pipeline: CachedRenderPipelineId, cache: &PipelineCac
 }
 
 impl WarmUp {
+    /// Whether the frame goes on while a pipeline that is not pending compiles.
+    pub(super) fn can_do_without(&self, pipeline: CachedRenderPipelineId) -> bool {
+        self.has_drawn && matches!(self.budget, Budget::Pipelines(_)) && !self.warm.contains(&pipeline)
+    }
+
     /// Whether the frame draws with a pipeline. A new one is taken into use if the budget allows.
     fn admits(&mut self, pipeline: CachedRenderPipelineId, fallbacks: &mut Fallbacks, cache: &PipelineCache) -> bool {
         if self.warm.contains(&pipeline) {
@@ -103,7 +115,8 @@ impl WarmUp {
 /// The steps from a frame with fallbacks to the finished one.
 pub(crate) struct Refinement {
     missing: Vec<CachedRenderPipelineId>,
-    missing_shadows: usize,
+    /// How many of the first of those take nothing from a budget.
+    missing_small: usize,
     /// How many pipelines the next step takes into use.
     pub(super) step_pipelines: usize,
     shortest_step: Duration,
@@ -113,7 +126,7 @@ impl Default for Refinement {
     fn default() -> Self {
         Self {
             missing: Vec::new(),
-            missing_shadows: 0,
+            missing_small: 0,
             step_pipelines: FIRST_STEP_PIPELINES,
             shortest_step: Duration::MAX,
         }
@@ -127,8 +140,8 @@ impl Refinement {
 
     /// Takes over what the last frame had to do without.
     pub(super) fn follow(&mut self, warm_up: &WarmUp) {
-        self.missing.clone_from(&warm_up.missing);
-        self.missing_shadows = warm_up.missing_shadows;
+        self.missing = [&warm_up.missing_passes[..], &warm_up.missing].concat();
+        self.missing_small = warm_up.missing_passes.len() + warm_up.missing_shadows;
     }
 
     /// Sizes the next step by the time of the last. A scene that is slow in itself gets longer steps, not more.
@@ -144,7 +157,7 @@ impl Refinement {
         !self
             .missing
             .iter()
-            .take(self.missing_shadows + self.step_pipelines)
+            .take(self.missing_small + self.step_pipelines)
             .any(|pipeline| is_compiling(*pipeline, cache))
     }
 }

@@ -78,15 +78,19 @@ pub(super) fn prepare(
         |(_, view): &(Entity, &ExtractedView)| Some(view.retained_view_entity.main_entity.id()) == *camera;
     let Some((entity, view)) = views.iter().find(is_outlined) else { return };
     let Some(shading) = specialized.get(&view.retained_view_entity) else { return };
-    let drawn_with = |object: MainEntity| {
-        let own = *shading.get(&object)?;
-        Some(fallbacks.earlier.get(&(own, object)).map_or(own, |earlier| earlier.id))
-    };
-    let mut overrides = PipelineOverrides::default();
-    for (own, mesh) in selected.iter().filter_map(|(entity, mesh)| Some((drawn_with(*entity)?, *mesh))) {
+    let mut silhouette_of = |own: CachedRenderPipelineId| {
         let queue =
             || cache.queue_render_pipeline(silhouette_pipeline(cache.get_render_pipeline_descriptor(own).clone()));
-        overrides.0.insert((own, mesh), *pipelines.entry(own).or_insert_with(queue));
+        *pipelines.entry(own).or_insert_with(queue)
+    };
+    let mut overrides = PipelineOverrides::default();
+    for (object, mesh) in selected.iter().copied() {
+        let Some(own) = shading.get(&object).copied() else { continue };
+        // A pending pipeline's silhouette compiles beside it, so that the outline stays when that comes into use.
+        let earlier = fallbacks.earlier.get(&(own, object)).map(|earlier| earlier.id);
+        overrides
+            .0
+            .extend([own].into_iter().chain(earlier).map(|pipeline| ((pipeline, mesh), silhouette_of(pipeline))));
     }
     if overrides.0.is_empty() {
         return;

@@ -15,7 +15,7 @@ use crate::workspace::Waker;
 
 /// How often an unfinished frame asks whether more of its shaders have been compiled.
 const POLL_PAUSE: Duration = Duration::from_millis(4);
-/// How long nothing must have been drawn before shaders are compiled for later.
+/// How long nothing must have been drawn before shaders are compiled for later, or saved.
 const QUIET_TIME: Duration = Duration::from_millis(400);
 
 #[derive(Default)]
@@ -107,7 +107,20 @@ impl Server {
         if !mailbox.open().requests.is_empty() {
             return Some(if was_asked { Duration::ZERO } else { POLL_PAUSE });
         }
-        if self.is_refining() { Some(POLL_PAUSE) } else { self.prepare_for_new_lights() }
+        if self.is_refining() {
+            Some(POLL_PAUSE)
+        } else {
+            self.prepare_for_new_lights().or_else(|| self.save_pipelines())
+        }
+    }
+
+    /// Saves them once nothing has been drawn for a while. Returns how long that still is.
+    fn save_pipelines(&self) -> Option<Duration> {
+        let rest = QUIET_TIME.checked_sub(self.last_delivery.elapsed());
+        if rest.is_none() {
+            self.gpu.save_pipelines();
+        }
+        rest
     }
 
     /// Returns how long to rest, unless nothing is left to do.
@@ -179,6 +192,12 @@ impl Server {
             self.renderer = Some(renderer);
         }
         outcome
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.gpu.save_pipelines();
     }
 }
 

@@ -143,7 +143,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
                 meshes.mesh_asset_id(item.main_entity()).and_then(|mesh| ready(*overrides.0.get(&(own, mesh))?))
             }
             // A reflection never shows the fallback.
-            None if fallbacks.pending.contains(&own) => fallbacks.of(own).filter(|_| !frame.is_capture).and_then(ready),
+            None if fallbacks.pending.contains(&own) => fallbacks.of(own).filter(|_| !frame.is_capture),
             None => variants.copy_of(own).and_then(ready).or(ready(own)),
         };
         let Some(pipeline) = pipeline else { return RenderCommandResult::Skip };

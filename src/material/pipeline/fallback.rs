@@ -2,7 +2,7 @@
 
 use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
-use bevy::render::render_resource::{BindGroup, CachedRenderPipelineId, PipelineCache};
+use bevy::render::render_resource::{BindGroup, CachedRenderPipelineId, PipelineCache, RenderPipeline};
 use bevy::render::sync_world::MainEntity;
 
 use super::shaders;
@@ -29,22 +29,26 @@ pub(crate) struct Fallbacks {
     pub(crate) waiting_cameras: Vec<MainEntity>,
     /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
     pub(crate) draw_everything: bool,
+    /// It holds only the fallbacks, and compiles them on the drawing thread.
+    pub(crate) cache: Option<PipelineCache>,
+    /// The fallback's place in that cache, for each of Bevy's pipelines.
     by_pipeline: HashMap<CachedRenderPipelineId, CachedRenderPipelineId>,
 }
 
 impl Fallbacks {
     /// Has a pipeline's fallback compiled, unless that was done before.
-    pub(crate) fn queue(&mut self, pipeline: CachedRenderPipelineId, cache: &PipelineCache) {
+    pub(crate) fn queue(&mut self, pipeline: CachedRenderPipelineId, bevys: &PipelineCache) {
+        let Some(cache) = &self.cache else { return };
         self.by_pipeline.entry(pipeline).or_insert_with(|| {
-            let mut descriptor = cache.get_render_pipeline_descriptor(pipeline).clone();
+            let mut descriptor = bevys.get_render_pipeline_descriptor(pipeline).clone();
             descriptor.vertex.shader = shaders::handle("fallback");
             descriptor.fragment.iter_mut().for_each(|fragment| fragment.shader = shaders::handle("fallback"));
             cache.queue_render_pipeline(descriptor)
         });
     }
 
-    pub(crate) fn of(&self, pipeline: CachedRenderPipelineId) -> Option<CachedRenderPipelineId> {
-        self.by_pipeline.get(&pipeline).copied()
+    pub(crate) fn of(&self, pipeline: CachedRenderPipelineId) -> Option<&RenderPipeline> {
+        self.cache.as_ref()?.get_render_pipeline(*self.by_pipeline.get(&pipeline)?)
     }
 
     /// Whether the pipeline at this position in Bevy's cache is pending.

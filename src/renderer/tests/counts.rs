@@ -9,6 +9,7 @@ use super::devices::on_own_device;
 use super::*;
 use crate::material::bevy_internals::shadow_cache::ShadowCache;
 use crate::material::bevy_internals::slice::DrawCount;
+use crate::renderer::refinement::WarmUp;
 
 /// The request with a change to its scene, which leaves all else at its address.
 fn edited(request: &RenderRequest, change: impl FnOnce(&mut Scene)) -> RenderRequest {
@@ -224,12 +225,41 @@ fn an_object_keeps_its_last_shader_while_a_ticked_map_compiles_and_no_frame_wait
         let mut last = None;
         for _ in 0..2 {
             let (frame, steps) = renderer.render_at_once(&ticked).unwrap();
-            // Only the pending one is new: no fallback, which would lack the red highlight, and none for the outline.
-            assert_eq!((frame.missing_pipelines, renderer.pipeline_count() - before), (1, 1));
+            // Only the pending one is new, with its outline's. The fallback would lack the red highlight.
+            let pending = renderer.render_world().resource::<WarmUp>().missing.len();
+            assert_eq!((pending, renderer.pipeline_count() - before), (1, 2));
             assert_colors(&frame, 1, |_| Some(vec3(1.0, 0.0, 0.5)));
             last = Some(steps);
         }
         assert_colors(&refined(renderer, &ticked, last.unwrap()), 1, |_| Some(vec3(1.0, 0.0, 0.25)));
+    });
+}
+
+#[test]
+fn no_edit_makes_a_frame_wait_for_a_pipeline_and_each_ends_in_the_finished_image() {
+    let lit = |material: &str, more: &str| request(&(ball(material, "", "(light: ())") + more));
+    let mut selected = lit("", "");
+    selected.outline = Some(Outline { nodes: [selected.scene().nodes[0].id()].into(), width: 2 });
+    let edits = [
+        ("the first selection", selected),
+        ("a sky", lit("", "environment: (light: 1)")),
+        ("tone mapping", lit("", "tone_mapping: Reinhard")),
+        ("bloom", lit("", "bloom: ()")),
+        ("the retro look", lit("", "retro: (lines: 16)")),
+        ("transparency", lit("alpha: Blend, opacity: 0.5", "")),
+        ("a reflection", lit("reflection: (of: Scene)", "")),
+    ];
+    on_own_device(default(), true, |renderer, _| {
+        renderer.render(&lit("", "")).unwrap();
+        for (name, request) in edits {
+            let waited_for = |renderer: &Renderer| renderer.render_world().resource::<WarmUp>().waited_for;
+            let before = waited_for(renderer);
+            let (frame, steps) = renderer.render_at_once(&request).unwrap();
+            assert!(frame.missing_pipelines > 0, "{name}");
+            let finished = refined(renderer, &request, steps);
+            assert_eq!(waited_for(renderer) - before, 0, "{name}");
+            assert!(finished.pixels == renderer.render(&request).unwrap().pixels, "{name}");
+        }
     });
 }
 

@@ -9,6 +9,7 @@ use naga::{Expression, Module, Statement, TypeInner};
 
 use super::pipelines::covering_requests;
 use super::*;
+use crate::material::pipeline::fallback::Fallbacks;
 use crate::material::pipeline::inspection::ShaderOverlays;
 
 /// What Bevy defines there.
@@ -49,7 +50,9 @@ fn composed_where(
         cache.set_shader(id, shader);
     }
     let (mut modules, mut seen) = (Vec::new(), std::collections::HashSet::new());
-    for pipeline in renderer.render_world().resource::<PipelineCache>().pipelines() {
+    let world = renderer.render_world();
+    let caches = world.resource::<Fallbacks>().cache.iter().chain([world.resource::<PipelineCache>()]);
+    for pipeline in caches.flat_map(PipelineCache::pipelines) {
         if let PipelineDescriptor::RenderPipelineDescriptor(descriptor) = &pipeline.descriptor
             && is_wanted(&descriptor.vertex.shader)
             && seen.insert((descriptor.vertex.shader.id(), descriptor.vertex.shader_defs.clone()))
@@ -181,15 +184,16 @@ fn every_kind_of_pipeline_translates_to_msl_hlsl_and_glsl_es() {
         let outline = Some(Outline { nodes: [first.scene().nodes[0].id()].into(), width: 2 });
         let sun = first.scene().nodes.last().unwrap().id();
         requests.push(RenderRequest { shadow_map_of: Some(sun), outline, ..first });
+        requests.push(request(&(wall("", "", "") + "fog: ()")));
         for request in &requests {
             renderer.render(request).unwrap();
         }
         // What a game's camera may add.
-        let effects = (DepthPrepass, NormalPrepass, MotionVectorPrepass, DistanceFog::default());
+        let effects = (DepthPrepass, NormalPrepass, MotionVectorPrepass);
         renderer.app.world_mut().entity_mut(renderer.camera).insert(effects);
         let outcomes = [1, 2].map(|index| renderer.render(&covering[index]).err());
         let mut camera = renderer.app.world_mut().entity_mut(renderer.camera);
-        camera.remove::<(DepthPrepass, NormalPrepass, MotionVectorPrepass, DistanceFog)>();
+        camera.remove::<(DepthPrepass, NormalPrepass, MotionVectorPrepass)>();
         (outcomes, composed(renderer, false), composed(renderer, true))
     });
     let (outcomes, modules, for_webgl2) = modules;
