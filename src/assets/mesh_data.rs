@@ -48,7 +48,9 @@ impl Submesh {
     }
 
     pub(crate) fn run_bounds(&self) -> &[Bounds] {
-        self.run_bounds.get_or_init(|| run_bounds(&self.geometry.positions, self.geometry.triangles()))
+        system::get_or_make::<Vec<_>>(&self.run_bounds, || {
+            run_bounds(&self.geometry.positions, self.geometry.triangles())
+        })
     }
 
     pub(crate) fn pose_bounds(&self) -> &Arc<PoseBounds> {

@@ -8,6 +8,7 @@ use super::texel_buffer::{AROUND, TexelBuffer, neighbour};
 use crate::formats::{Progress, ReadError};
 use crate::geometry::parallel::*;
 use crate::geometry::uv_quality::visit_rows;
+use crate::system::yield_in_loop;
 
 const NOBODY: u32 = u32::MAX;
 /// A texel that differs this much from a neighbour, in the root of its value, lies on an edge and gets more samples.
@@ -39,6 +40,7 @@ impl TexelMap {
         let drawn = || triangles.iter().zip(0..).filter(|([a, b, c], _)| (*b - *a).perp_dot(*c - *a).abs() > 1e-9);
         // A triangle too thin to hold any texel's centre still gets the texels that it touches.
         for (corners, owner) in drawn() {
+            yield_in_loop();
             for edge in 0..3 {
                 let (from, to) = (corners[edge], corners[(edge + 1) % 3]);
                 let count = (2.0 * (to - from).abs().max_element()).ceil().min(4.0 * size.max_element() as f32);

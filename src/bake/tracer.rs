@@ -14,6 +14,7 @@ use super::sliver_tree::{Sliver, SliverTree, is_sliver};
 use super::texel_map::SurfacePoint;
 use crate::geometry::{Bounds, Crossing};
 use crate::scene::Alpha;
+use crate::system::{in_worker, yield_in_loop};
 
 /// Triangles are taken to be this much larger, so that no ray slips between two.
 const OVERLAP: f32 = 1e-4;
@@ -63,7 +64,11 @@ fn ray(origin: Vec3, direction: Vec3, reach: f32) -> Ray {
 }
 
 /// Builds the tree step by step, as the library's `build_bvh2` reads a clock that a browser lacks.
-fn tree_of(boxes: &[Aabb], settings: BvhBuildParams) -> Bvh2 {
+fn build_tree(boxes: &[Aabb], is_thorough: bool) -> Bvh2 {
+    let settings = match is_thorough {
+        true => BvhBuildParams { max_prims_per_leaf: 2, ..BvhBuildParams::medium_build() },
+        false => BvhBuildParams::fastest_build(),
+    };
     let BvhBuildParams { ploc_search_distance: reach, sort_precision, reinsertion_batch_ratio: share, .. } = settings;
     let (mut builder, indices) = (PlocBuilder::with_capacity(boxes.len()), (0..boxes.len() as u32).collect());
     let mut tree = builder.build(reach, boxes, indices, sort_precision, settings.search_depth_threshold);
@@ -74,21 +79,31 @@ fn tree_of(boxes: &[Aabb], settings: BvhBuildParams) -> Bvh2 {
     tree
 }
 
+/// A tree with only what a ray needs of it.
+fn tree_of(boxes: Vec<Aabb>, is_thorough: bool) -> Bvh2 {
+    let (nodes, primitive_indices, max_depth) = in_worker((boxes, is_thorough), |(boxes, is_thorough)| {
+        let tree = build_tree(&boxes, is_thorough);
+        (tree.nodes, tree.primitive_indices, tree.max_depth)
+    });
+    Bvh2 { nodes, primitive_indices, max_depth, ..Bvh2::default() }
+}
+
 impl Tracer {
     pub(super) fn new(meshes: MeshSet) -> Self {
-        Self::built(meshes, BvhBuildParams::fastest_build())
+        Self::built(meshes, false)
     }
 
     /// A tracer for many rays to each triangle, which repay a better tree.
     pub(super) fn thorough(meshes: MeshSet) -> Self {
-        Self::built(meshes, BvhBuildParams { max_prims_per_leaf: 2, ..BvhBuildParams::medium_build() })
+        Self::built(meshes, true)
     }
 
-    fn built(meshes: MeshSet, settings: BvhBuildParams) -> Self {
+    fn built(meshes: MeshSet, is_thorough: bool) -> Self {
         let all =
             meshes.parts.iter().flat_map(|part| (0..part.geometry.triangle_count()).map(|index| part.corners(index)));
-        let (mut thin, others): (Vec<Sliver>, Vec<_>) = all.zip(0..).partition(|(corners, _)| is_sliver(*corners));
-        let tree = tree_of(&others.iter().map(|(corners, _)| box_around(corners)).collect::<Vec<_>>(), settings);
+        let (mut thin, others): (Vec<Sliver>, Vec<_>) =
+            all.zip(0..).inspect(|_| yield_in_loop()).partition(|(corners, _)| is_sliver(*corners));
+        let tree = tree_of(others.iter().map(|(corners, _)| box_around(corners)).collect(), is_thorough);
         let slivers = (!thin.is_empty()).then(|| SliverTree::new(&mut thin, tree.primitive_indices.len(), OVERLAP));
         let leaves = tree.primitive_indices.iter().map(|index| others[*index as usize]).chain(thin);
         let (triangles, numbers) = leaves.map(|(corners, number)| (Triangle(corners), number)).unzip();
@@ -98,6 +113,7 @@ impl Tracer {
     /// Calls `visit` with the ray's reach and each leaf that it may meet. That returns the distance of a hit that counts.
     #[inline]
     fn traverse(&self, origin: Vec3, direction: Vec3, reach: f32, mut visit: impl FnMut(f32, usize) -> f32) {
+        yield_in_loop();
         let mut hit = RayHit::none();
         self.tree.ray_traverse(ray(origin, direction, reach), &mut hit, |ray, leaf| visit(ray.tmax, leaf));
         if let Some(slivers) = &self.slivers {
@@ -166,6 +182,7 @@ impl Tracer {
 
     /// The share of light that comes along a ray. With `is_shadow_ray`, only what casts shadows is in its way.
     pub(super) fn clearness(&self, origin: Vec3, direction: Vec3, reach: f32, is_shadow_ray: bool) -> f32 {
+        yield_in_loop();
         let (mut left, mut last) = (1.0, f32::NAN);
         let mut visit = |leaf: usize| {
             let hit =

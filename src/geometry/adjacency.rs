@@ -5,6 +5,7 @@ use std::f32::consts::TAU;
 use glam::Vec3;
 
 use super::sets::Sets;
+use crate::system::yield_in_loop;
 
 /// The value in place of a neighbour.
 pub(crate) const OPEN: u32 = u32::MAX;
@@ -37,6 +38,7 @@ pub(crate) fn visit_edges(triangles: &[[u32; 3]], mut visit: impl FnMut(&[u32]))
         filled[ends(edge).0] += 1;
     }
     for range in starts.windows(2) {
+        yield_in_loop();
         let leaving = &mut sorted[range[0]..range[1]];
         leaving.sort_unstable_by_key(|edge| (ends(*edge).1, *edge));
         leaving.chunk_by(|a, b| ends(*a).1 == ends(*b).1).for_each(&mut visit);
@@ -57,6 +59,7 @@ impl Welded<'_> {
 
     /// The sides of a triangle that leave a corner.
     fn sides(self, corner: u32) -> [Vec3; 2] {
+        yield_in_loop();
         let at = |corner: u32| self.positions[self.point(corner) as usize];
         [next_corner(corner), next_corner(next_corner(corner))].map(|other| at(other) - at(corner))
     }

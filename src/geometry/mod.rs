@@ -8,6 +8,7 @@ mod bounds;
 #[cfg(feature = "editor-core")]
 pub(crate) mod budget;
 pub(crate) mod clip;
+mod collapse;
 mod eye;
 mod flats;
 #[cfg(feature = "editor-core")]

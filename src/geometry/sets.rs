@@ -9,6 +9,7 @@ impl Sets {
     }
 
     pub(super) fn find(&mut self, mut item: u32) -> u32 {
+        crate::system::yield_in_loop();
         while self.0[item as usize] != item {
             self.0[item as usize] = self.0[self.0[item as usize] as usize];
             item = self.0[item as usize];

@@ -1,8 +1,9 @@
 //! Fewer triangles for the same shape.
 
 use glam::Vec3;
-use optimesh::simplifier::{Attributes, SIMPLIFY_LOCK_BORDER, SimplifyTarget, VertexData, simplify_with_attributes};
+use optimesh::simplifier::{SIMPLIFY_LOCK_BORDER, SimplifyTarget};
 
+use super::collapse::Vertices;
 use super::{Geometry, normals, weld};
 
 /// How much a change of the normal and of the colour count beside one of the shape.
@@ -45,26 +46,16 @@ impl Geometry {
             [normal, welded.colors.get(vertex).copied().unwrap_or_default().truncate()]
         };
         let values: Vec<[Vec3; 2]> = (0..count).map(values).collect();
-        let vertices =
-            VertexData { positions: bytemuck::cast_slice(&welded.positions), count, stride: size_of::<Vec3>() };
-        let used = if welded.colors.is_empty() { 3 } else { 6 };
-        let attributes = Attributes {
-            data: bytemuck::cast_slice(&values),
-            stride: size_of::<[Vec3; 2]>(),
-            weights: &WEIGHTS[..used],
-            count: used,
-        };
+        let weights = &WEIGHTS[..if welded.colors.is_empty() { 3 } else { 6 }];
+        let vertices = Vertices { positions: &welded.positions, values: &values, weights, locks: &[] };
         let options = if holds_edges { SIMPLIFY_LOCK_BORDER } else { 0 };
-        let mut indices = vec![0; welded.indices.len()];
         // A small closed mesh would vanish if it were taken all the way.
         for triangles in std::iter::successors(Some(wanted), |count| Some(2 * count))
             .take_while(|count| *count < welded.triangle_count())
         {
             let target = SimplifyTarget { target_index_count: 3 * triangles, target_error: f32::MAX, options };
-            let (length, _) =
-                simplify_with_attributes(&mut indices, &welded.indices, &vertices, &attributes, None, &target);
-            if length > 0 {
-                indices.truncate(length);
+            let (indices, _) = vertices.collapse(&welded.indices, target);
+            if !indices.is_empty() {
                 return Self { indices, ..welded }.without_unused_vertices();
             }
         }

@@ -4,7 +4,7 @@ use bevy::platform::collections::HashMap;
 
 use super::Geometry;
 use super::triangles::for_each_list;
-use crate::system::{yield_at, yield_now};
+use crate::system::{yield_in_loop, yield_now};
 
 impl Geometry {
     /// Splits every triangle in four, `levels` times. Triangle `t` becomes triangles `4t` to `4t + 3`.
@@ -20,8 +20,8 @@ impl Geometry {
                 })
             };
             let mut indices = Vec::with_capacity(self.indices.len() * 4);
-            for (index, &[a, b, c]) in self.triangles().iter().enumerate() {
-                yield_at(index);
+            for &[a, b, c] in self.triangles() {
+                yield_in_loop();
                 let (ab, bc, ca) = (midpoint(a, b), midpoint(b, c), midpoint(c, a));
                 indices.extend([a, ab, ca, ab, b, bc, ca, bc, c, ab, bc, ca]);
             }

@@ -46,6 +46,7 @@ impl Stretch {
 /// Calls `visit` with each row of texels whose centres lie in a triangle, which is given in texels. Of two triangles
 /// that share an edge, just one gets a centre that lies on it.
 pub(crate) fn visit_rows(mut corners: [Vec2; 3], size: UVec2, mut visit: impl FnMut(u32, Range<u32>)) {
+    crate::system::yield_in_loop();
     corners.sort_by(|a, b| a.y.total_cmp(&b.y));
     let [low, middle, high] = corners;
     let first_after = |at: f32, count: u32| ((at - 0.5).ceil() as u32).min(count);

@@ -8,7 +8,7 @@ use glam::{Vec2, Vec3};
 
 use super::parallel::*;
 use super::{CHUNK, Geometry};
-use crate::system::{yield_at, yield_now};
+use crate::system::{yield_in_loop, yield_now};
 
 /// Equal for equal numbers: adding zero turns −0 into 0.
 #[inline]
@@ -38,7 +38,7 @@ pub(crate) fn first_equal<K: Hash + Eq>(count: usize, key: impl Fn(usize) -> K +
     }
     let (mut firsts, mut table): (Vec<u32>, _) = ((0..count as u32).collect(), HashTable::new());
     for (item, hash) in hashes.iter().enumerate() {
-        yield_at(item);
+        yield_in_loop();
         let (word, marks) = slot(*hash);
         if seen[word].1 & marks == marks {
             let is_equal = |known: &u32| hashes[*known as usize] == *hash && key(*known as usize) == key(item);

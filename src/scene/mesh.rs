@@ -1,7 +1,7 @@
 //! What a node draws.
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
+use std::fmt::{Display, Write};
 use std::hash::{DefaultHasher, Hash};
 use std::str::FromStr;
 use std::sync::Arc;
@@ -240,7 +240,12 @@ impl<T: Value> Value for Numbers<T> {
 
 impl<T: Display> Serialize for Numbers<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&self.0.iter().map(T::to_string).collect::<Vec<_>>().join(" "))
+        let mut text = String::new();
+        for number in self.0.iter() {
+            crate::system::yield_in_loop();
+            write!(text, "{number} ").map_err(serde::ser::Error::custom)?;
+        }
+        serializer.serialize_str(text.trim_end())
     }
 }
 
@@ -248,6 +253,11 @@ impl<'de, T: FromStr> Deserialize<'de> for Numbers<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let number = |word: &str| word.parse().map_err(|_| de::Error::custom(format!("{word:?} is not a number")));
         let text = String::deserialize(deserializer)?;
-        Ok(Self(Arc::new(text.split_whitespace().map(number).collect::<Result<_, _>>()?)))
+        Ok(Self(Arc::new(
+            text.split_whitespace()
+                .inspect(|_| crate::system::yield_in_loop())
+                .map(number)
+                .collect::<Result<_, _>>()?,
+        )))
     }
 }

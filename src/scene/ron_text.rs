@@ -100,12 +100,23 @@ pub(crate) fn read<T: DeserializeOwned + Value>(text: &str) -> Result<T, SceneEr
     Ok(value)
 }
 
+/// A string that lets a browser's page run while it is written.
+struct LongText(String);
+
+impl std::fmt::Write for LongText {
+    fn write_str(&mut self, more: &str) -> std::fmt::Result {
+        crate::system::yield_in_loop();
+        self.0.write_str(more)
+    }
+}
+
 /// Writes any document value behind its type's name. What could not be read back is refused.
 pub(crate) fn write<T: Serialize + Value>(name: &str, value: &T) -> Result<String, SceneError> {
     value.check().map_err(|fault| SceneError(fault.to_string()))?;
     let style = ron::ser::PrettyConfig::new().new_line("\n");
-    let body = options().to_string_pretty(value, style).map_err(|error| SceneError(error.to_string()))?;
-    Ok(format!("{name}{body}\n"))
+    let mut text = LongText(name.to_owned());
+    options().to_writer_pretty(&mut text, value, style).map_err(|error| SceneError(error.to_string()))?;
+    Ok(text.0 + "\n")
 }
 
 #[cfg(test)]

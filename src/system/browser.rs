@@ -6,8 +6,9 @@ use wasm_bindgen::prelude::wasm_bindgen;
 
 pub(crate) use super::memory_fs as fs;
 pub(crate) use super::tasks::{
-    ThreadId, Worker, can_wait, get_or_make, is_within, receive, sleep, spawn, thread_id, yield_now,
+    ThreadId, Worker, can_wait, get_or_make, is_within, receive, sleep, spawn, thread_id, yield_in_loop, yield_now,
 };
+pub(crate) use super::web_worker::in_worker;
 
 pub(crate) const IS_BROWSER: bool = true;
 

@@ -29,6 +29,15 @@ pub(crate) fn can_wait() -> bool {
 /// Lets other work run. The system sees to that here.
 pub(crate) fn yield_now() {}
 
+/// The same for each item of a long loop.
+#[inline(always)]
+pub(crate) fn yield_in_loop() {}
+
+/// Calls a function that cannot yield, which a browser leaves to its worker.
+pub(crate) fn in_worker<In, Out>(input: In, work: fn(In) -> Out) -> Out {
+    work(input)
+}
+
 /// A cell's value, which is made if it is not there. Unlike `OnceLock::get_or_init` in a browser, `make` may yield.
 pub(crate) fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
     cell.get_or_init(make)

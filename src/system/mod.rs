@@ -8,6 +8,8 @@ mod desktop;
 pub(crate) mod memory;
 #[cfg(all(target_arch = "wasm32", feature = "web-editor"))]
 pub(crate) mod memory_fs;
+#[cfg(any(test, all(target_arch = "wasm32", feature = "web-editor")))]
+mod message;
 #[cfg(all(target_arch = "wasm32", feature = "web-editor"))]
 pub(crate) mod page;
 #[cfg(all(target_arch = "wasm32", feature = "web-editor"))]
@@ -25,11 +27,3 @@ pub(crate) const BROWSER_PROJECT: &str = "/project";
 
 /// Parsers recurse as deep as a file nests, and a thread's own stack differs between systems.
 const STACK_BYTES: usize = 16 << 20;
-
-/// Yields at every few thousandth item of a loop, as a look at a browser's clock costs more than most items do.
-#[inline]
-pub(crate) fn yield_at(item: usize) {
-    if item % 4096 == 4095 {
-        yield_now();
-    }
-}

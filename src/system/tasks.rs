@@ -1,7 +1,7 @@
 //! Background work on a browser's one thread.
 //!
 //! `web/page/tasks.js` runs each task on a stack of its own, which the browser can suspend (JSPI). A task gives way only
-//! in [`sleep`] and [`yield_now`], and must hold no lock there. A browser without JSPI runs each step to its end.
+//! where it sleeps or yields, and must hold no lock there. A browser without JSPI runs each step to its end.
 
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
@@ -49,6 +49,7 @@ thread_local! {
     static LAST_NUMBER: Cell<ThreadId> = const { Cell::new(PAGE) };
     /// The task that runs, and since when.
     static RUNNING: Cell<Option<(ThreadId, Instant)>> = const { Cell::new(None) };
+    static ITEMS: Cell<u8> = const { Cell::new(0) };
     /// The addresses of the cells whose values are being made.
     static MAKING: RefCell<BTreeSet<usize>> = RefCell::default();
 }
@@ -107,6 +108,14 @@ pub(crate) fn sleep(time: Duration) {
 pub(crate) fn yield_now() {
     if RUNNING.get().is_some_and(|(_, since)| since.elapsed() > TURN) {
         sleep(Duration::ZERO);
+    }
+}
+
+/// The same for each item of a long loop. It seldom looks at the clock, which costs more than most items do.
+pub(crate) fn yield_in_loop() {
+    ITEMS.set(ITEMS.get().wrapping_add(1));
+    if ITEMS.get() == 0 {
+        yield_now();
     }
 }
 

@@ -175,7 +175,7 @@ impl Level {
     pub(crate) fn to_image(&self) -> DynamicImage {
         let UVec2 { x: width, y: height } = self.size;
         let texel = |x: u32, y: u32| {
-            crate::system::yield_at((y * width + x) as usize);
+            crate::system::yield_in_loop();
             self.texel(UVec2::new(x, y))
         };
         let word = |unit: f32| (unit * 65535.0 + 0.5) as u16;

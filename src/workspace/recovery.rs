@@ -45,10 +45,10 @@ impl Work {
 
 struct RecoveryState {
     copy: PathBuf,
-    /// What the copy should hold, if that has changed: unsaved work, or none.
-    pending: Mutex<Option<Option<Work>>>,
-    /// Held while writing, so that two writes cannot overtake each other.
-    lock: Mutex<Option<Lock>>,
+    /// The number of the last change, and what the copy should hold since then: unsaved work, or none.
+    wanted: Mutex<(u64, Option<Work>)>,
+    /// The number of the change that was last written, and the copy's lock. It is held while writing.
+    written: Mutex<(u64, Option<Lock>)>,
     error: Mutex<Option<FileError>>,
 }
 
@@ -68,10 +68,24 @@ pub(crate) fn write_now() {
 }
 
 impl RecoveryState {
+    fn want(&self, work: Option<Work>) {
+        let mut wanted = locked(&self.wanted);
+        *wanted = (wanted.0 + 1, work);
+    }
+
     fn write(&self) -> Result<(), FileError> {
-        let mut lock = locked(&self.lock);
-        let Some(pending) = locked(&self.pending).take() else { return Ok(()) };
-        let Some(work) = pending else {
+        let (change, work) = locked(&self.wanted).clone();
+        if change <= locked(&self.written).0 {
+            return Ok(());
+        }
+        // No lock is held while the text is made, as that may yield. So a later change may be written first.
+        let text = work.as_ref().map(Work::text);
+        let (written, lock) = &mut *locked(&self.written);
+        if change <= *written {
+            return Ok(());
+        }
+        *written = change;
+        let Some(text) = text else {
             *lock = None;
             remove_with_lock(&self.copy);
             return Ok(());
@@ -80,7 +94,7 @@ impl RecoveryState {
         if lock.is_none() {
             *lock = Some(Lock::take(&self.copy).map_err(|error| named(error.into()))?);
         }
-        save::write_with_folder(&self.copy, work.text().map_err(named)?.as_bytes())
+        save::write_with_folder(&self.copy, text.map_err(named)?.as_bytes())
     }
 }
 
@@ -96,8 +110,8 @@ impl Recovery {
         let copy = state_folder.join("recovery").join(format!("{now}-{}.ron", system::process_id()));
         let shared = Arc::new(RecoveryState {
             copy,
-            pending: Mutex::default(),
-            lock: Mutex::default(),
+            wanted: Mutex::default(),
+            written: Mutex::default(),
             error: Mutex::default(),
         });
         let weak = Arc::downgrade(&shared);
@@ -129,7 +143,7 @@ impl Recovery {
                 view,
                 selection: document.selection.clone(),
             });
-            *locked(&self.shared.pending) = Some(self.kept.clone());
+            self.shared.want(self.kept.clone());
         }
     }
 
@@ -139,7 +153,7 @@ impl Recovery {
 
     /// Removes the copy, for when the user has chosen to quit.
     pub(crate) fn discard(&self) {
-        *locked(&self.shared.pending) = Some(None);
+        self.shared.want(None);
         self.write().unwrap_or_default();
     }
 

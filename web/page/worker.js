@@ -1,4 +1,4 @@
-// Runs one of the program's functions for `orders.js`, in a copy of the program that has none of the page's.
+// Runs one of the program's functions for `worker-calls.js`, in a copy of the program that has none of the page's.
 
 /** @type {any} */
 let wasm;
@@ -21,12 +21,12 @@ function bytesOf(length) {
   return new Uint8Array(wasm.memory.buffer, address, length);
 }
 
-onmessage = async ({ data: { program, name, bytes, argument } }) => {
+onmessage = async ({ data: { program, address, bytes } }) => {
   wasm ??= await load(program).catch(() => undefined);
   if (!wasm) return postMessage(undefined);
   try {
     bytesOf(bytes.length).set(bytes);
-    const answer = bytesOf(wasm[name](argument) >>> 0).slice();
+    const answer = bytesOf(wasm.run_in_worker(address) >>> 0).slice();
     postMessage(answer, [answer.buffer]);
   } catch {
     postMessage(new Uint8Array());

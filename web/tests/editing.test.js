@@ -182,7 +182,7 @@ test("a long bake shows its progress, leaves the page free, and can be cancelled
 
 /** Counts the shaders that are compiled within one turn of the page, and what is handed to workers. */
 function countWork() {
-  Object.assign(window, { mostShaders: 0, orders: 0 });
+  Object.assign(window, { mostShaders: 0, workerCalls: 0 });
   let shaders = 0;
   const watch = (owner, name, count) => {
     const own = owner?.prototype[name];
@@ -194,7 +194,7 @@ function countWork() {
   };
   watch(WebGL2RenderingContext, "linkProgram", countShader);
   watch(window.GPUDevice, "createShaderModule", countShader);
-  watch(Worker, "postMessage", () => window.orders++);
+  watch(Worker, "postMessage", () => window.workerCalls++);
 }
 
 test("shaders compile in turns with the page", () =>
@@ -214,8 +214,29 @@ test("a worker decodes an image that is dropped on an unselected object, and nam
     await visitor.drop([written("cut.png", readFileSync(picture).subarray(0, 20_000))]);
     await visitor.click("Show problems");
     await visitor.see(/cut\.png.*end of file/);
-    assert.ok((await visitor.page.evaluate(() => window.orders)) >= 2);
+    assert.ok((await visitor.page.evaluate(() => window.workerCalls)) >= 2);
   }, countWork));
+
+test("the worker takes over what the libraries cannot do in steps, and the files are the same without one", async () => {
+  const projects = [];
+  const work = (hasWorker) => async (visitor) => {
+    await visitor.drop([vase(100, 100)]);
+    await visitor.click("Separate objects", "Import");
+    await visitor.command("unwrap");
+    for (const command of ["bake light", "bake normal", "make game-ready"]) {
+      await visitor.page.evaluate(() => (window.workerCalls = 0));
+      await visitor.command(command);
+      assert.equal((await visitor.page.evaluate(() => window.workerCalls)) > 0, hasWorker, command);
+    }
+    const { folder } = await visitor.project("plain");
+    const made = readdirSync(folder, { recursive: true }).filter((name) => /\.(light|glb)$/.test(name)).sort();
+    assert.equal(made.length, 2, `${made}`);
+    projects.push(made.map((name) => readFileSync(path.join(folder, name))));
+  };
+  await inEditor(work(true), countWork);
+  await inEditor(work(false), () => delete window.Worker);
+  assert.deepEqual(projects[0], projects[1]);
+});
 
 test("the editor's keys are kept from the browser, and the browser's are left to it", () =>
   inEditor(async (visitor) => {

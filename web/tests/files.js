@@ -11,8 +11,8 @@ export const ball = () =>
   written("ball.scene.ron", `Scene(version: 1, nodes: [(name: "Ball", mesh: (source: Sphere())), (transform: (rotation: (-30, 30, 0)), light: (shadows: true))])`);
 
 /** A profile turned about the vertical, with no UVs and no material. */
-export function vase() {
-  const [rings, sides, lines] = [24, 32, []];
+export function vase(rings = 24, sides = 32) {
+  const lines = [];
   for (let index = 0; index < rings * sides; index++) {
     const [height, angle] = [Math.floor(index / sides) / (rings - 1), ((index % sides) / sides) * 2 * Math.PI];
     const radius = 0.45 + 0.22 * Math.sin(height * 6.5);

@@ -149,5 +149,6 @@ pub(crate) fn write(baked: &BakedLight) -> Vec<u8> {
     }
     atlases.iter().chain([&probes.total, &probes.direct]).for_each(|image| image.write(&mut bytes));
     bytes.extend(probes.is_buried.iter().map(|is_buried| u8::from(*is_buried)));
-    [MAGIC, &[VERSION], &miniz_oxide::deflate::compress_to_vec_zlib(&bytes, 3)].concat()
+    let packed = crate::system::in_worker(bytes, |bytes| miniz_oxide::deflate::compress_to_vec_zlib(&bytes, 3));
+    [MAGIC, &[VERSION], &packed].concat()
 }

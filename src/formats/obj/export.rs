@@ -92,6 +92,7 @@ pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
         };
         writeln!(obj, "o {}", safe_name(node.label()))?;
         for (vertex, position) in geometry.positions.iter().enumerate() {
+            crate::system::yield_in_loop();
             let color = geometry
                 .colors
                 .get(vertex)
@@ -108,6 +109,7 @@ pub(crate) fn write(model: &Model, stem: &str) -> Result<Written, fmt::Error> {
         }
         writeln!(obj, "usemtl {}", names.get(part.material.as_str()).map_or("unnamed", String::as_str))?;
         for [a, b, c] in geometry.triangles().iter().map(|triangle| triangle.map(|index| index as usize + first)) {
+            crate::system::yield_in_loop();
             writeln!(obj, "f {a}/{a}/{a} {b}/{b}/{b} {c}/{c}/{c}")?;
         }
         first += geometry.positions.len();

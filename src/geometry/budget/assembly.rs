@@ -1,14 +1,12 @@
 //! Meshes that meet, as one mesh for the simplifier, which then moves the edges between them together.
 
 use glam::Vec3;
-use optimesh::simplifier::{
-    Attributes, SIMPLIFY_ERROR_ABSOLUTE, SIMPLIFY_SPARSE, SIMPLIFY_VERTEX_LOCK, SimplifyTarget, VertexData,
-    simplify_with_attributes,
-};
+use optimesh::simplifier::{SIMPLIFY_ERROR_ABSOLUTE, SIMPLIFY_SPARSE, SIMPLIFY_VERTEX_LOCK, SimplifyTarget};
 
 use super::contacts::{Contacts, PlacedMesh};
 use crate::geometry::Bounds;
 use crate::geometry::adjacency::Welded;
+use crate::geometry::collapse::Vertices;
 use crate::geometry::weld::{self, Splitter};
 
 /// A small thing among large ones keeps at least a box's worth.
@@ -171,24 +169,16 @@ impl Assembly {
 
     /// The triangles that are left on the way to a count or an error, and the error.
     fn collapsed(&self, indices: &[u32], locks: &[u8], count: usize, target_error: f32) -> (Vec<u32>, f32) {
-        let vertices = VertexData {
-            positions: bytemuck::cast_slice(&self.positions),
-            count: self.positions.len(),
-            stride: size_of::<Vec3>(),
-        };
-        let attributes = Attributes { data: &[], stride: 0, weights: &[], count: 0 };
+        let vertices = Vertices { positions: &self.positions, locks, ..Vertices::default() };
         let options = SIMPLIFY_ERROR_ABSOLUTE | SIMPLIFY_SPARSE;
-        let mut left = vec![0; indices.len()];
         // A small closed mesh would vanish if it were taken all the way.
         for count in std::iter::successors(Some(count.max(MIN_TRIANGLES)), |count| Some(2 * count)) {
             if 3 * count >= indices.len() {
                 break;
             }
             let target = SimplifyTarget { target_index_count: 3 * count, target_error, options };
-            let (length, error) =
-                simplify_with_attributes(&mut left, indices, &vertices, &attributes, Some(locks), &target);
-            if length > 0 {
-                left.truncate(length);
+            let (left, error) = vertices.collapse(indices, target);
+            if !left.is_empty() {
                 return (left, error);
             }
         }

@@ -38,6 +38,7 @@ fn curvature(topology: &Topology) -> f32 {
     let (corners, count) = topology.points();
     let (mut angles, mut is_inner) = (vec![0.0; count], vec![true; count]);
     for (face, points) in topology.0.iter().zip(corners.as_chunks::<3>().0) {
+        crate::system::yield_in_loop();
         for corner in 0..3 {
             let [own, next, last] = [0, 1, 2].map(|step| face.corners[(corner + step) % 3]);
             angles[points[corner] as usize] += (next - own).angle_between(last - own);

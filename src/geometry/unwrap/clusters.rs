@@ -120,6 +120,7 @@ impl Front {
 
     pub(super) fn nearest(&mut self) -> Option<(usize, f32)> {
         loop {
+            crate::system::yield_in_loop();
             let Reverse(entry) = self.waiting.pop()?;
             let (face, distance) = (entry as u32 as usize, f32::from_bits((entry >> 32) as u32));
             if distance == self.distances[face] {

@@ -6,6 +6,7 @@ use glam::{DVec2, Vec3};
 use super::clusters::Front;
 use super::solver::{Matrix, Solver};
 use super::topology::{Face, OPEN, Topology};
+use crate::system::yield_in_loop;
 
 /// A sliver is taken to be this high, as a share of its longest side, which keeps the system well conditioned. A fan of
 /// thinner ones would wind over itself.
@@ -24,6 +25,7 @@ struct TriangleShape {
 
 impl TriangleShape {
     fn of(face: &Face) -> Self {
+        yield_in_loop();
         let [a, b, c] = face.corners.map(Vec3::as_dvec3);
         let longest = a.distance(b).max(b.distance(c)).max(c.distance(a)).max(1e-12);
         let base = a.distance(b).max(MIN_HEIGHT * longest);
@@ -40,6 +42,7 @@ impl TriangleShape {
 
     /// The turn, as a cosine and a sine, that brings it closest to some points.
     fn turn_to(&self, points: [DVec2; 3]) -> DVec2 {
+        yield_in_loop();
         let mut sum = DVec2::ZERO;
         for (pull, point) in self.pulls.iter().zip(points) {
             sum += DVec2::new(pull.dot(point), pull.perp_dot(point));

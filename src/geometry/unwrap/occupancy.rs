@@ -20,6 +20,7 @@ pub(super) struct Mask {
 pub(super) fn mask(outline: &[[Vec2; 2]], cell_from_uv: Affine2, margin: f32, side: i32) -> Mask {
     let (mut spans, mut crossings): (Vec<Span>, Vec<(i32, f32, i32)>) = Default::default();
     for [from, to] in outline {
+        crate::system::yield_in_loop();
         let (from, to) = (cell_from_uv.transform_point2(*from), cell_from_uv.transform_point2(*to));
         let (low, high) = if from.y <= to.y { (from, to) } else { (to, from) };
         let slope = (high.x - low.x) / (high.y - low.y).max(1e-12);

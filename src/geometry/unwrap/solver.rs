@@ -4,6 +4,8 @@
 
 use glam::{DVec2, Vec3};
 
+use crate::system::yield_in_loop;
+
 /// Fewer unknowns than this are not worth dividing.
 const LEAF: usize = 12;
 /// An unknown with more entries in its row is the middle of a fan.
@@ -38,6 +40,7 @@ impl Matrix {
     }
 
     pub(super) fn row(&self, row: u32) -> &[(u32, f64)] {
+        yield_in_loop();
         &self.entries[self.starts[row as usize] as usize..self.starts[row as usize + 1] as usize]
     }
 
@@ -108,7 +111,8 @@ impl Solver {
         }
         (0..count).for_each(|column| starts[column + 1] += starts[column]);
 
-        let (mut entries, mut ends) = (vec![(0, 0.0); starts[count]], starts.clone());
+        let mut entries = Vec::from_iter(std::iter::repeat_n((0, 0.0), starts[count]).inspect(|_| yield_in_loop()));
+        let mut ends = starts.clone();
         let (mut diagonal, mut dense, mut pattern) = (vec![0.0; count], vec![0.0; count], Vec::new());
         visited.fill(NONE);
         for row in 0..count {
@@ -126,6 +130,7 @@ impl Solver {
             }
             let mut pivot = matrix.diagonal[order[row] as usize];
             while let Some(column) = pattern.pop() {
+                yield_in_loop();
                 let value = std::mem::take(&mut dense[column]);
                 for (below, factor) in &entries[starts[column]..ends[column]] {
                     dense[*below as usize] -= factor * value;
@@ -144,12 +149,14 @@ impl Solver {
         let mut values: Vec<DVec2> = self.order.iter().map(|unknown| sides[*unknown as usize]).collect();
         let column = |index: usize| &self.entries[self.starts[index]..self.starts[index + 1]];
         for index in 0..values.len() {
+            yield_in_loop();
             let value = values[index];
             for (below, factor) in column(index) {
                 values[*below as usize] -= value * *factor;
             }
         }
         for index in (0..values.len()).rev() {
+            yield_in_loop();
             let mut value = values[index] / self.diagonal[index];
             for (below, factor) in column(index) {
                 value -= values[*below as usize] * *factor;

@@ -5,6 +5,7 @@ use glam::{Vec2, Vec3};
 pub(super) use crate::geometry::adjacency::OPEN;
 use crate::geometry::adjacency::visit_edges;
 use crate::geometry::sets::Sets;
+use crate::system::yield_in_loop;
 
 #[derive(Clone, Debug)]
 pub(super) struct Face {
@@ -19,6 +20,7 @@ pub(super) struct Face {
 impl Face {
     /// The normal times the area.
     pub(super) fn facing(&self) -> Vec3 {
+        yield_in_loop();
         let [a, b, c] = self.corners;
         (b - a).cross(c - a) / 2.0
     }
@@ -91,6 +93,7 @@ impl Topology {
         let numbers: Vec<u32> = labels.iter().map(number).collect();
         let mut groups: Vec<Self> = sizes.iter().map(|size| Self(Vec::with_capacity(*size as usize))).collect();
         for (face, label) in self.0.iter().zip(labels) {
+            yield_in_loop();
             let mut face = face.clone();
             for other in face.across.iter_mut().filter(|other| **other != OPEN) {
                 let neighbour = *other as usize / 3;

@@ -77,27 +77,24 @@ mod browser {
     /// The same for the pixels of one that is encoded.
     const MIN_PIXEL_BYTES: usize = 1 << 20;
 
-    #[wasm_bindgen::prelude::wasm_bindgen]
-    pub fn decode_in_worker(upright: u32) -> usize {
-        web_worker::answer(|bytes| packed(super::super::decode_here(&bytes, upright != 0)))
+    fn decode_there<const UPRIGHT: bool>(bytes: Vec<u8>) -> Vec<u8> {
+        packed(super::super::decode_here(&bytes, UPRIGHT))
     }
 
-    #[wasm_bindgen::prelude::wasm_bindgen]
-    pub fn encode_in_worker(_: u32) -> usize {
-        web_worker::answer(|bytes| {
-            unpacked(bytes).and_then(|image| super::super::encode_png_here(&image)).unwrap_or_default()
-        })
+    fn encode_there(bytes: Vec<u8>) -> Vec<u8> {
+        unpacked(bytes).and_then(|image| super::super::encode_png_here(&image)).unwrap_or_default()
     }
 
     /// None if the image is to be encoded on this thread, which also tells why it cannot be.
     pub(in crate::texture) fn encode_png(image: &DynamicImage) -> Option<Vec<u8>> {
-        let call = || web_worker::call("encode_in_worker", &packed(Ok(image.clone())), 0);
+        let call = || web_worker::call(encode_there, &packed(Ok(image.clone())));
         (image.as_bytes().len() >= MIN_PIXEL_BYTES).then(call)?.filter(|png| !png.is_empty())
     }
 
     /// None if the image is to be decoded on this thread.
     pub(in crate::texture) fn decode(bytes: &[u8], upright: bool) -> Option<Result<DynamicImage, ImageError>> {
-        (bytes.len() >= MIN_BYTES).then(|| web_worker::call("decode_in_worker", bytes, upright.into()))?.map(unpacked)
+        let work = if upright { decode_there::<true> } else { decode_there::<false> };
+        (bytes.len() >= MIN_BYTES).then(|| web_worker::call(work, bytes))?.map(unpacked)
     }
 }
 
