@@ -190,6 +190,22 @@ fn editing() -> Outcome {
     Ok(())
 }
 
+/// What our own pipeline cache saves where the driver keeps none.
+fn pipelines() -> Outcome {
+    let mut turns = [Vec::new(), Vec::new()];
+    for _ in 0..5 {
+        let folder = tempfile::tempdir()?;
+        let caches = "MESA_SHADER_CACHE_DISABLE=true __GL_SHADER_DISK_CACHE=0 XDG_CACHE_HOME=";
+        let render = format!("{PROGRAM} render {SHOWCASE} -o out.png --size 320x180 --transparent");
+        for times in &mut turns {
+            times.push(run_process("env", &format!("{caches}{} {render}", folder.path().display()))?[0]);
+        }
+    }
+    let [first, second] = turns.map(median);
+    print_row("render, with the pipelines of the last start", "ms", second, Some(("none", first)));
+    Ok(())
+}
+
 fn main() -> Outcome {
     let arguments = std::env::args().skip(1).filter(|argument| !argument.starts_with('-'));
     let (models, wanted): (Vec<String>, Vec<String>) = arguments.partition(|argument| argument.contains('.'));
@@ -200,7 +216,7 @@ fn main() -> Outcome {
     std::env::set_current_dir(&folder)?;
     inputs::torus("torus.obj", 500)?;
     inputs::torus("small.obj", 16)?;
-    let rows: [(&str, &dyn Fn() -> Outcome); 15] = [
+    let rows: [(&str, &dyn Fn() -> Outcome); 16] = [
         ("frame", &frame),
         ("three", &three),
         ("hooks", &hooks),
@@ -216,6 +232,7 @@ fn main() -> Outcome {
         ("editing", &editing),
         ("levels", &levels::measure),
         ("window", &window::measure),
+        ("pipelines", &pipelines),
     ];
     if let Some(unknown) = wanted.iter().find(|name| rows.iter().all(|row| row.0 != *name)) {
         return Err(format!("{unknown} is none of {:?}", rows.map(|row| row.0)).into());

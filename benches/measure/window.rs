@@ -33,6 +33,7 @@ fn start(cache: &Path) -> Outcome<(Child, [f64; 2])> {
         .args(["--widget-map", "widgets.json"])
         .env("XDG_STATE_HOME", tempfile::tempdir_in(std::env::current_dir()?)?.keep())
         .env("MESA_SHADER_CACHE_DIR", cache)
+        .env("XDG_CACHE_HOME", std::path::absolute(cache)?)
         .env_remove("CARGO_MANIFEST_DIR")
         .spawn()?;
     let times = [false, true].map(|must_be_finished| {
