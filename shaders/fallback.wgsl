@@ -1,16 +1,12 @@
 // What the editor draws with until a material's own shader is compiled: its colours, diffuse light and the sky.
-// It must stay small and import little, as a frame does wait for this one.
+// It must stay small and have few definitions, as a frame does wait for this one.
 #import bevy_pbr::{mesh_bindings::mesh, mesh_view_bindings as bevy_view}
 #import bevy_render::maths::affine3_to_square
 #import phongsmith::lighting::falloff
 #import phongsmith::internal::chart::{Chart, Place, chart_at, transformed, unit}
 #import phongsmith::internal::fog::in_plain_fog
 #import phongsmith::internal::frame::{frame, sky_color, sky_light, AMBIENT_SHARE, DIRECTIONAL, KIND, POINT}
-#import phongsmith::internal::material::{
-    Map, coefficients_in, material, diffuse_texture, alpha_texture,
-    map_0_sampler, map_1_sampler, map_2_sampler, map_3_sampler, map_4_sampler,
-    map_5_sampler, map_6_sampler, map_7_sampler, map_8_sampler, map_9_sampler, map_10_sampler,
-}
+#import phongsmith::internal::material::{coefficients_in, material, diffuse_texture, alpha_texture, map_0_sampler, map_1_sampler}
 #import phongsmith::internal::matrices::{normal_matrix, rotation_of}
 #ifdef BAKED_LIGHTMAP
 #import phongsmith::internal::baked_light::{lightmap_light, lightmap_place}
@@ -22,21 +18,40 @@
 // Further lights wait for the real shader.
 const MAX_LIGHTS: f32 = 8.0;
 
+// `FLAGS` in `src/material/pipeline/fallback_shader.rs`.
+const IS_FACETED: u32 = 1u;
+const IS_DOUBLE_SIDED: u32 = 2u;
+const IS_COLORED: u32 = 4u;
+const IS_SOLID: u32 = 8u;
+const IS_MASKED: u32 = 16u;
+const IS_LIT_BY_SKY: u32 = 32u;
+const IS_REFLECTIVE: u32 = 64u;
+const IS_GLOW_COLORED: u32 = 128u;
+const IS_TRANSLUCENT: u32 = 256u;
+
+struct Options {
+    flags: u32,
+    mapping: u32,
+    has_uvs: u32,
+    has_normals: u32,
+}
+
+@group(#{MATERIAL_BIND_GROUP}) @binding(31) var<uniform> options: Options;
+
+fn is_set(flag: u32) -> bool {
+    return (options.flags & flag) != 0u;
+}
+
+// What a mesh lacks holds any bytes.
 struct Vertex {
     @builtin(instance_index) instance: u32,
     @location(0) position: vec3<f32>,
-#ifdef HAS_NORMALS
     @location(1) normal: vec3<f32>,
-#endif
-#ifdef HAS_UVS
     @location(2) uv: vec2<f32>,
-#endif
 #ifdef BAKED_LIGHTMAP
     @location(3) second_uv: vec2<f32>,
 #endif
-#ifdef HAS_COLORS
     @location(5) color: vec4<f32>,
-#endif
 }
 
 struct Interpolants {
@@ -65,20 +80,9 @@ struct Output {
 @vertex
 fn vertex(in: Vertex) -> Interpolants {
     var out: Interpolants;
-    var uv = vec2(0.0);
-    out.object_normal = vec3(0.0, 1.0, 0.0);
-    out.color = vec4(1.0);
-#ifdef HAS_NORMALS
-    out.object_normal = in.normal;
-#endif
-#ifdef HAS_UVS
-    uv = vec2(in.uv.x, 1.0 - in.uv.y);
-#endif
-#ifdef READS_COLORS
-#ifdef HAS_COLORS
-    out.color = in.color;
-#endif
-#endif
+    let uv = select(vec2(0.0), vec2(in.uv.x, 1.0 - in.uv.y), options.has_uvs != 0u);
+    out.object_normal = select(vec3(0.0, 1.0, 0.0), in.normal, options.has_normals != 0u);
+    out.color = select(vec4(1.0), in.color, is_set(IS_COLORED));
     let world_from_object = affine3_to_square(mesh[in.instance].world_from_local);
     let rotation = rotation_of(world_from_object);
     let from_eye = rotation * in.position + (world_from_object[3].xyz - bevy_view::view.world_position);
@@ -93,18 +97,19 @@ fn vertex(in: Vertex) -> Interpolants {
     return out;
 }
 
-// Where a map is read, with v going down.
-fn map_uv(map: Map, in: Interpolants) -> vec2<f32> {
+fn chart_of(in: Interpolants) -> Chart {
     var place: Place;
     place.position = in.object_position.xyz;
     place.normal = in.object_normal;
     place.own.uv = vec2(in.from_eye.w, in.object_position.w);
     place.screen.uv = vec2(0.0, 1.0) + in.clip.xy * vec2(1.0, -1.0) / bevy_view::view.viewport.zw;
-#ifdef WORLD_MAPPING
     place.world_from_object = affine3_to_square(mesh[in.instance_data.x].world_from_local);
-#endif
-    let uv = transformed(chart_at(material.mapping, #{MAPPING}u, place), map.transform).uv;
-    return vec2(uv.x, 1.0 - uv.y);
+    return chart_at(material.mapping, options.mapping, place);
+}
+
+// Where a map is read, with v going down.
+fn map_uv(chart: Chart) -> vec2<f32> {
+    return vec2(chart.uv.x, 1.0 - chart.uv.y);
 }
 
 // Without shadows, and with a hard edge to every cone.
@@ -129,34 +134,24 @@ fn fragment(in: Interpolants) -> Output {
     let own = coefficients_in(in.instance_data.y);
     let depth_slopes = vec2(dpdx(in.clip.z), dpdy(in.clip.z));
     let facet = cross(dpdy(in.from_eye.xyz), dpdx(in.from_eye.xyz));
-#ifdef FACETED
-    let normal = unit(facet);
-#else ifdef DOUBLE_SIDED
-    let normal = unit(select(in.normal, -in.normal, dot(in.normal, facet) < 0.0));
-#else
-    let normal = unit(in.normal);
-#endif
+    let is_back = is_set(IS_DOUBLE_SIDED) && dot(in.normal, facet) < 0.0;
+    let normal = unit(select(select(in.normal, -in.normal, is_back), facet, is_set(IS_FACETED)));
 
-    var albedo = in.color;
-#ifdef DIFFUSE_SAMPLER
-    albedo *= textureSample(diffuse_texture, map_#{DIFFUSE_SAMPLER}_sampler, map_uv(material.diffuse_map, in));
-#else ifdef DIFFUSE_MAP
-    albedo *= vec4(mix(material.diffuse_map.low, material.diffuse_map.high, 0.5), 1.0);
-#endif
-    var alpha = own.opacity * albedo.a;
-#ifdef ALPHA_SAMPLER
-    alpha *= textureSample(alpha_texture, map_#{ALPHA_SAMPLER}_sampler, map_uv(material.alpha_map, in)).r;
-#endif
-#ifdef MAY_DISCARD
-    if alpha < material.cutoff {
+    // A map that the material lacks is white.
+    let chart = chart_of(in);
+    let texel = textureSample(diffuse_texture, map_0_sampler, map_uv(transformed(chart, material.diffuse_map.transform)));
+    let solid = vec4(mix(material.diffuse_map.low, material.diffuse_map.high, 0.5), 1.0);
+    let albedo = in.color * select(texel, solid, is_set(IS_SOLID));
+    let mask = textureSample(alpha_texture, map_1_sampler, map_uv(transformed(chart, material.alpha_map.transform))).r;
+    let alpha = own.opacity * albedo.a * mask;
+    if is_set(IS_MASKED) && alpha < material.cutoff {
         discard;
     }
-#endif
 
     var all_around = AMBIENT_SHARE * bevy_view::lights.ambient_color.rgb * bevy_view::view.exposure;
-#ifdef SKY_LIGHT
-    all_around += sky_light(normal);
-#endif
+    if is_set(IS_LIT_BY_SKY) {
+        all_around += sky_light(normal);
+    }
     var direct = diffuse_light(in.from_eye.xyz, normal);
 #ifdef BAKED_LIGHTMAP
     let baked = lightmap_light(in.instance_data.x, in.place_in_lightmap, vec3(0.0));
@@ -164,19 +159,13 @@ fn fragment(in: Interpolants) -> Output {
     direct += baked.direct * bevy_view::view.exposure;
 #endif
     var color = albedo.rgb * (own.ambient * all_around + own.diffuse * direct);
-#ifdef REFLECTION
-    let reflected = sky_color(reflect(unit(in.from_eye.xyz), normal), 0.02 + material.blur * material.blur);
-    color = mix(color, material.tint * reflected, material.reflection * frame.sky.is_there);
-#endif
-#ifdef COLORED_EMISSIVE
-    color += own.emissive * frame.emissive_gain * albedo.rgb;
-#else
-    color += own.emissive * frame.emissive_gain;
-#endif
-    out.color = vec4(clamp(in_plain_fog(color, length(in.from_eye.xyz)), vec3(0.0), vec3(65000.0)), 1.0);
-#ifdef TRANSLUCENT
-    out.color.a = saturate(alpha);
-#endif
+    if is_set(IS_REFLECTIVE) {
+        let reflected = sky_color(reflect(unit(in.from_eye.xyz), normal), 0.02 + material.blur * material.blur);
+        color = mix(color, material.tint * reflected, material.reflection * frame.sky.is_there);
+    }
+    color += own.emissive * frame.emissive_gain * select(vec3(1.0), albedo.rgb, is_set(IS_GLOW_COLORED));
+    color = clamp(in_plain_fog(color, length(in.from_eye.xyz)), vec3(0.0), vec3(65000.0));
+    out.color = vec4(color, select(1.0, saturate(alpha), is_set(IS_TRANSLUCENT)));
 #ifdef LISTED
     let remainder = after_listing(out.color, in.clip, depth_slopes);
     out.color = remainder.color;

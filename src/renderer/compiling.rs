@@ -51,7 +51,7 @@ fn compile(mut cache: ResMut<PipelineCache>, mut fallbacks: ResMut<Fallbacks>, m
     cache.process_queue();
     let is_late = |id: &CachedRenderPipelineId| is_compiling(*id, &cache) && warm_up.can_do_without(*id);
     warm_up.missing_passes = wanted(&cache, &fallbacks).map(|(id, _)| id).filter(is_late).collect();
-    fallbacks.cache.iter_mut().for_each(PipelineCache::process_queue);
+    fallbacks.shader.iter_mut().for_each(|fallback| fallback.cache.process_queue());
     let is_busy =
         |state: &CachedPipelineState| matches!(state, CachedPipelineState::Creating(task) if !task.is_finished());
     #[cfg(test)]
@@ -77,7 +77,7 @@ pub(super) fn plugin(app: &mut App) {
 pub(super) fn has_all_pipelines(render_world: &World) -> Result<bool, RenderError> {
     let mut has_all = true;
     let fallbacks = render_world.resource::<Fallbacks>();
-    let of_fallbacks = fallbacks.cache.iter().flat_map(PipelineCache::pipelines).map(|own| &own.state);
+    let of_fallbacks = fallbacks.shader.iter().flat_map(|fallback| fallback.cache.pipelines()).map(|own| &own.state);
     for state in needed(render_world.resource(), fallbacks, render_world.resource()).chain(of_fallbacks) {
         match state {
             CachedPipelineState::Ok(_) => {}

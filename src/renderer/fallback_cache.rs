@@ -1,6 +1,4 @@
-//! Gives the fallbacks a pipeline cache of their own.
-//!
-//! In Bevy's they would wait their turn behind the very pipelines that they stand in for.
+//! Gives the fallback its own pipeline cache, and that the shaders.
 
 use bevy::prelude::*;
 use bevy::render::render_resource::PipelineCache;
@@ -9,6 +7,7 @@ use bevy::render::{Extract, RenderApp};
 use bevy::shader::ShaderDefVal;
 
 use crate::material::pipeline::fallback::Fallbacks;
+use crate::material::pipeline::fallback_shader::FallbackShader;
 
 /// Does for that cache what Bevy does for its own.
 fn extract_shaders(
@@ -17,7 +16,8 @@ fn extract_shaders(
     shaders: Extract<Res<Assets<Shader>>>,
     mut events: Extract<MessageReader<AssetEvent<Shader>>>,
 ) {
-    let cache = fallbacks.cache.get_or_insert_with(|| PipelineCache::new(device.clone(), adapter.clone(), true));
+    let new = || FallbackShader::new(PipelineCache::new(device.clone(), adapter.clone(), true));
+    let cache = &mut fallbacks.shader.get_or_insert_with(new).cache;
     let storage_buffers = device.limits().max_storage_buffers_per_shader_stage;
     for event in events.read() {
         match *event {

@@ -35,6 +35,11 @@ impl Objects<'_> {
         Some(LastDraw { pipeline, mesh: self.meshes.mesh_asset_id(object)?, material: group.bind_group()?.clone() })
     }
 
+    /// The index of the bind group of an object's material.
+    pub(super) fn group_of(&self, object: MainEntity) -> Option<u32> {
+        Some(self.materials.get(self.assigned.instances.get(&object)?.asset_id)?.binding.group.0)
+    }
+
     /// The kind of an object's material, if its shader is made for just the present lights.
     pub(super) fn unrolled_kind(&self, object: MainEntity) -> Option<u64> {
         let material = self.materials.get(self.assigned.instances.get(&object)?.asset_id)?;

@@ -13,7 +13,9 @@ use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
 use bevy::render::render_phase::{BinnedPhaseItem, BinnedRenderPhase, ViewBinnedRenderPhases, ViewSortedRenderPhases};
 use bevy::render::render_resource::{CachedPipelineState, CachedRenderPipelineId, PipelineCache};
+use bevy::render::renderer::RenderDevice;
 use bevy::render::sync_world::MainEntity;
+use bevy::render::texture::FallbackImage;
 use bevy::render::view::{ExtractedView, RetainedViewEntity};
 
 use super::last_draws::{LastDraws, Objects};
@@ -197,12 +199,14 @@ pub(super) fn choose_pipelines(
     (warm_up, fallbacks, mut cache): (ResMut<WarmUp>, ResMut<Fallbacks>, ResMut<PipelineCache>),
     (views, phases, reflections): (Query<(&ExtractedView, &Frame)>, Phases, Res<ReflectionTextures>),
     (mut last_draws, objects): (ResMut<LastDraws>, Objects),
+    (device, white): (Res<RenderDevice>, Res<FallbackImage>),
 ) {
     let (warm_up, fallbacks) = (warm_up.into_inner(), fallbacks.into_inner());
     // A pipeline that was queued in this frame has no descriptor to ask for before this.
     cache.process_queue();
     warm_up.missing.clear();
     fallbacks.earlier.clear();
+    fallbacks.draws.clear();
     let is_first_step = warm_up.budget == Budget::Pipelines(0);
     fallbacks.only = (warm_up.budget == Budget::Unseen).then(HashSet::new);
     for phase in phases.shadows.values() {
@@ -226,13 +230,17 @@ pub(super) fn choose_pipelines(
                 }
                 continue;
             }
+            let mut fallback = None;
             for object in bin {
                 if let Some(earlier) = last_draws.stand_in(object, pipeline, &objects, &cache) {
                     has_real_shader = true;
                     fallbacks.earlier.insert((pipeline, object), earlier);
                     drawn.keep(object, &last_draws);
                 } else if !is_capture && fallbacks.only.is_none() {
-                    fallbacks.queue(pipeline, &cache);
+                    let sources = (&*cache, &*device, &white.d2);
+                    let make = || fallbacks.shader.as_mut()?.draw_for((pipeline, objects.group_of(object)?), sources);
+                    let draw = fallback.get_or_insert_with(make).clone();
+                    fallbacks.draws.extend(draw.map(|draw| ((pipeline, object), draw)));
                 }
             }
         }

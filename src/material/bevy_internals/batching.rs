@@ -22,6 +22,8 @@ use crate::material::bindings::layout::{BindingLayout, CLOCK_BINDING, TABLE_BIND
 use crate::material::bindings::material::{Parts, TextureSources, uniform_bytes};
 use crate::material::bindings::uniform::Coefficients;
 use crate::material::clock::ClockBuffer;
+use crate::material::pipeline::fallback::Fallbacks;
+use crate::material::pipeline::fallback_shader::FallbackInputs;
 
 /// WebGPU's default limit for a uniform. Some devices allow only a quarter of it.
 const MAX_TABLE_BYTES: u64 = 1 << 16;
@@ -80,6 +82,7 @@ pub(super) struct Binder<'w> {
     allocators: ResMut<'w, MaterialBindGroupAllocators>,
     textures: TextureSources<'w>,
     clock: Res<'w, ClockBuffer>,
+    fallbacks: ResMut<'w, Fallbacks>,
     pipelines: Res<'w, PipelineCache>,
     device: Res<'w, RenderDevice>,
     queue: Res<'w, RenderQueue>,
@@ -183,10 +186,15 @@ impl Binder<'_> {
         let layout = self.pipelines.get_bind_group_layout(&parts.binding_layout.layout());
         let bind_group = self.device.create_bind_group(PhongMaterial::label(), &layout, &entries);
         let prepared = PreparedBindGroup { bindings: BindingResources(Vec::new()), bind_group };
-        self.allocator().map(|allocator| allocator.allocate_prepared(prepared).group).unwrap_or_default()
+        let group = self.allocator().map(|allocator| allocator.allocate_prepared(prepared).group).unwrap_or_default();
+        if let Some(fallback) = &mut self.fallbacks.shader {
+            fallback.inputs.insert(group.0, FallbackInputs::new(parts, &numbers, table));
+        }
+        group
     }
 
     fn free_group(&mut self, group: MaterialBindGroupIndex) {
+        self.fallbacks.shader.iter_mut().for_each(|fallback| drop(fallback.inputs.remove(&group.0)));
         // Bevy asserts that the slot is 0.
         self.allocator().into_iter().for_each(|allocator| allocator.free(MaterialBindingId { group, ..default() }));
     }

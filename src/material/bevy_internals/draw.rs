@@ -104,7 +104,7 @@ pub(crate) struct PipelineOverrides(
     pub(crate) HashMap<(CachedRenderPipelineId, AssetId<Mesh>), CachedRenderPipelineId>,
 );
 
-/// Sets the item's pipeline, or the one that draws in its place. An earlier one may bring its own material group.
+/// Sets the item's pipeline, or the one that draws in its place. That may bring its own bind groups.
 struct SetPhongPipeline;
 
 impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
@@ -143,7 +143,16 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
                 meshes.mesh_asset_id(item.main_entity()).and_then(|mesh| ready(*overrides.0.get(&(own, mesh))?))
             }
             // A reflection never shows the fallback.
-            None if fallbacks.pending.contains(&own) => fallbacks.of(own).filter(|_| !frame.is_capture),
+            None if fallbacks.pending.contains(&own) => {
+                let draw = fallbacks.draws.get(&(own, item.main_entity())).filter(|_| !frame.is_capture);
+                draw.and_then(|draw| {
+                    if draw.has_plain_frame {
+                        pass.set_bind_group(1, &frame.groups.plain, &[]);
+                    }
+                    pass.set_bind_group(MATERIAL_BIND_GROUP_INDEX, &draw.material, &[]);
+                    fallbacks.shader.as_ref()?.pipeline_of(draw)
+                })
+            }
             None => variants.copy_of(own).and_then(ready).or(ready(own)),
         };
         let Some(pipeline) = pipeline else { return RenderCommandResult::Skip };

@@ -93,11 +93,11 @@ impl BindingLayout {
         )
     }
 
-    pub(super) fn texture_binding(slot: Slot) -> u32 {
+    pub(crate) fn texture_binding(slot: Slot) -> u32 {
         1 + slot as u32
     }
 
-    pub(super) fn sampler_binding(number: usize) -> u32 {
+    pub(crate) fn sampler_binding(number: usize) -> u32 {
         FIRST_SAMPLER + number as u32
     }
 

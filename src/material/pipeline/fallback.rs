@@ -2,10 +2,10 @@
 
 use bevy::platform::collections::{HashMap, HashSet};
 use bevy::prelude::*;
-use bevy::render::render_resource::{BindGroup, CachedRenderPipelineId, PipelineCache, RenderPipeline};
+use bevy::render::render_resource::{BindGroup, CachedRenderPipelineId, PipelineCache};
 use bevy::render::sync_world::MainEntity;
 
-use super::shaders;
+use super::fallback_shader::{FallbackDraw, FallbackShader};
 
 /// The pipeline that an object was last drawn with.
 #[derive(Clone)]
@@ -29,28 +29,13 @@ pub(crate) struct Fallbacks {
     pub(crate) waiting_cameras: Vec<MainEntity>,
     /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
     pub(crate) draw_everything: bool,
-    /// It holds only the fallbacks, and compiles them on the drawing thread.
-    pub(crate) cache: Option<PipelineCache>,
-    /// The fallback's place in that cache, for each of Bevy's pipelines.
-    by_pipeline: HashMap<CachedRenderPipelineId, CachedRenderPipelineId>,
+    /// The fallback for each other object of a pending pipeline in this frame.
+    pub(crate) draws: HashMap<(CachedRenderPipelineId, MainEntity), FallbackDraw>,
+    /// Only the window's renderer has it.
+    pub(crate) shader: Option<FallbackShader>,
 }
 
 impl Fallbacks {
-    /// Has a pipeline's fallback compiled, unless that was done before.
-    pub(crate) fn queue(&mut self, pipeline: CachedRenderPipelineId, bevys: &PipelineCache) {
-        let Some(cache) = &self.cache else { return };
-        self.by_pipeline.entry(pipeline).or_insert_with(|| {
-            let mut descriptor = bevys.get_render_pipeline_descriptor(pipeline).clone();
-            descriptor.vertex.shader = shaders::handle("fallback");
-            descriptor.fragment.iter_mut().for_each(|fragment| fragment.shader = shaders::handle("fallback"));
-            cache.queue_render_pipeline(descriptor)
-        });
-    }
-
-    pub(crate) fn of(&self, pipeline: CachedRenderPipelineId) -> Option<&RenderPipeline> {
-        self.cache.as_ref()?.get_render_pipeline(*self.by_pipeline.get(&pipeline)?)
-    }
-
     /// Whether the pipeline at this position in Bevy's cache is pending.
     pub(crate) fn is_pending(&self, index: usize) -> bool {
         self.pending.contains(&CachedRenderPipelineId::new(index))

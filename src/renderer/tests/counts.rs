@@ -9,6 +9,7 @@ use super::devices::on_own_device;
 use super::*;
 use crate::material::bevy_internals::shadow_cache::ShadowCache;
 use crate::material::bevy_internals::slice::DrawCount;
+use crate::material::pipeline::fallback::Fallbacks;
 use crate::renderer::refinement::WarmUp;
 
 /// The request with a change to its scene, which leaves all else at its address.
@@ -150,6 +151,10 @@ fn descriptors<'a>(renderer: &'a Renderer, shader: &'a str) -> impl Iterator<Ite
 /// How many pipelines have the real shader.
 fn real_pipelines(renderer: &Renderer) -> usize {
     descriptors(renderer, "phong").count()
+}
+
+fn fallback_pipelines(renderer: &Renderer) -> usize {
+    renderer.render_world().resource::<Fallbacks>().shader.as_ref().unwrap().cache.pipelines().count()
 }
 
 fn refined(renderer: &mut Renderer, request: &RenderRequest, mut steps: Refinement) -> RenderedFrame {
@@ -303,6 +308,8 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
         let shadows: Vec<_> = descriptors(renderer, "prepass").collect();
         let distinct = (0..shadows.len()).filter(|at| !shadows[..*at].contains(&shadows[*at])).count();
         assert_eq!(rough.missing_pipelines, real_pipelines(renderer) + distinct);
+        // They differ only in how they blend and cull, and in the meshes' vertices.
+        assert!(fallback_pipelines(renderer) <= 5, "{}", fallback_pipelines(renderer));
         let finished = refined(renderer, &showcase, steps).pixels;
         // The view and all reflections share them.
         assert!(real_pipelines(renderer) <= materials, "{}", real_pipelines(renderer));
@@ -336,6 +343,24 @@ fn the_fallback_shows_the_diffuse_map_and_a_draft_is_not_refined() {
         assert_colors(&frame, 2, |at| (at.abs().max_element() < 0.9).then(|| (at / 2.0 + 0.5).extend(0.0)));
         renderer.render(&draft).unwrap();
         assert!(renderer.refine(&draft, &mut steps).unwrap().is_none());
+    });
+}
+
+#[test]
+fn materials_of_many_kinds_share_one_fallback_and_keep_their_colours() {
+    const HALF: &str = "(source: Checker(low: (0.5, 0.5, 0.5), high: (0.5, 0.5, 0.5)))";
+    let kinds = [
+        String::new(),
+        "shading: Faceted, highlight: Blinn".to_owned(),
+        format!("specular_map: {HALF}, bump: (height: 0)"),
+        format!("colored_glow: true, diffuse_map: {HALF}"),
+    ];
+    let kinds: &'static [String] = Vec::leak(kinds.into());
+    on_own_device(default(), true, |renderer, _| {
+        let (frame, _) = renderer.render_at_once(&mosaic(2, |index| &kinds[index as usize])).unwrap();
+        assert_eq!((frame.missing_pipelines, fallback_pipelines(renderer)), (4, 1));
+        let gain = |at: Vec2| if at.min_element() > 0.0 { 0.5 } else { 1.0 };
+        assert_colors(&frame, 1, |at| Some(((at + 1.0).floor() + 0.5).extend(0.0) / 2.0 * gain(at)));
     });
 }
 

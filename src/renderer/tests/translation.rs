@@ -51,7 +51,8 @@ fn composed_where(
     }
     let (mut modules, mut seen) = (Vec::new(), std::collections::HashSet::new());
     let world = renderer.render_world();
-    let caches = world.resource::<Fallbacks>().cache.iter().chain([world.resource::<PipelineCache>()]);
+    let caches =
+        world.resource::<Fallbacks>().shader.iter().map(|own| &own.cache).chain([world.resource::<PipelineCache>()]);
     for pipeline in caches.flat_map(PipelineCache::pipelines) {
         if let PipelineDescriptor::RenderPipelineDescriptor(descriptor) = &pipeline.descriptor
             && is_wanted(&descriptor.vertex.shader)
