@@ -229,8 +229,8 @@ test("the worker takes over what the libraries cannot do in steps, and the files
       assert.equal((await visitor.page.evaluate(() => window.workerCalls)) > 0, hasWorker, command);
     }
     const { folder } = await visitor.project("plain");
-    const made = readdirSync(folder, { recursive: true }).filter((name) => /\.(light|glb)$/.test(name)).sort();
-    assert.equal(made.length, 2, `${made}`);
+    const made = readdirSync(folder, { recursive: true }).filter((name) => /\.(lightmap|glb|png)$/.test(name)).sort();
+    assert.equal(made.length, 5, `${made}`);
     projects.push(made.map((name) => readFileSync(path.join(folder, name))));
   };
   await inEditor(work(true), countWork);
