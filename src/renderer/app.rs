@@ -100,7 +100,8 @@ pub(super) fn create(gpu: &Gpu, has_window: bool) -> App {
     .init_resource::<GpuAssets>();
     if has_window && !crate::system::IS_BROWSER {
         let queue_early = queue_output_pipelines.run_if(run_once).in_set(RenderSystems::Queue);
-        app.add_plugins(fallback_cache::plugin).sub_app_mut(RenderApp).add_systems(Render, queue_early);
+        fallback_cache::add_to(&mut app, gpu);
+        app.sub_app_mut(RenderApp).add_systems(Render, queue_early);
     }
     app.sub_app_mut(RenderApp).insert_resource(CPU_BATCHING).insert_resource(gpu.clone()).add_systems(
         Render,

@@ -15,6 +15,7 @@ use super::last_draws::LastDraws;
 use super::refinement::{WarmUp, choose_pipelines, is_compiling};
 use super::{selection_mask, shader_turns};
 use crate::material::pipeline::fallback::Fallbacks;
+use crate::material::pipeline::fallback_shader::FallbackShader;
 
 /// Bevy translates one shader at a time, so more threads would only wait for that.
 const MAX_THREADS: usize = 8;
@@ -47,11 +48,16 @@ fn needed<'a>(
     wanted(cache, fallbacks).filter(|(id, _)| !warm_up.missing_passes.contains(id)).map(|(_, state)| state)
 }
 
-fn compile(mut cache: ResMut<PipelineCache>, mut fallbacks: ResMut<Fallbacks>, mut warm_up: ResMut<WarmUp>) {
+fn compile(
+    mut cache: ResMut<PipelineCache>,
+    fallbacks: Res<Fallbacks>,
+    mut warm_up: ResMut<WarmUp>,
+    fallback: Option<ResMut<FallbackShader>>,
+) {
     cache.process_queue();
     let is_late = |id: &CachedRenderPipelineId| is_compiling(*id, &cache) && warm_up.can_do_without(*id);
     warm_up.missing_passes = wanted(&cache, &fallbacks).map(|(id, _)| id).filter(is_late).collect();
-    fallbacks.shader.iter_mut().for_each(|fallback| fallback.cache.process_queue());
+    fallback.into_iter().for_each(|mut fallback| fallback.cache.process_queue());
     let is_busy =
         |state: &CachedPipelineState| matches!(state, CachedPipelineState::Creating(task) if !task.is_finished());
     #[cfg(test)]
@@ -76,9 +82,12 @@ pub(super) fn plugin(app: &mut App) {
 /// Whether the last frame had all its pipelines. Bevy only logs a shader's error, so they are searched for one.
 pub(super) fn has_all_pipelines(render_world: &World) -> Result<bool, RenderError> {
     let mut has_all = true;
-    let fallbacks = render_world.resource::<Fallbacks>();
-    let of_fallbacks = fallbacks.shader.iter().flat_map(|fallback| fallback.cache.pipelines()).map(|own| &own.state);
-    for state in needed(render_world.resource(), fallbacks, render_world.resource()).chain(of_fallbacks) {
+    let of_fallbacks = render_world
+        .get_resource::<FallbackShader>()
+        .into_iter()
+        .flat_map(|fallback| fallback.cache.pipelines())
+        .map(|own| &own.state);
+    for state in needed(render_world.resource(), render_world.resource(), render_world.resource()).chain(of_fallbacks) {
         match state {
             CachedPipelineState::Ok(_) => {}
             CachedPipelineState::Err(ShaderCacheError::ProcessShaderError(error)) => {

@@ -1,23 +1,22 @@
-//! Gives the fallback its own pipeline cache, and that the shaders.
+//! Sets up the fallback's own pipeline cache, and keeps its shaders up to date.
 
 use bevy::prelude::*;
 use bevy::render::render_resource::PipelineCache;
-use bevy::render::renderer::{RenderAdapter, RenderDevice};
+use bevy::render::renderer::RenderDevice;
 use bevy::render::{Extract, RenderApp};
 use bevy::shader::ShaderDefVal;
 
-use crate::material::pipeline::fallback::Fallbacks;
+use super::gpu::Gpu;
 use crate::material::pipeline::fallback_shader::FallbackShader;
 
 /// Does for that cache what Bevy does for its own.
 fn extract_shaders(
-    mut fallbacks: ResMut<Fallbacks>,
-    (device, adapter): (Res<RenderDevice>, Res<RenderAdapter>),
+    mut fallback: ResMut<FallbackShader>,
+    device: Res<RenderDevice>,
     shaders: Extract<Res<Assets<Shader>>>,
     mut events: Extract<MessageReader<AssetEvent<Shader>>>,
 ) {
-    let new = || FallbackShader::new(PipelineCache::new(device.clone(), adapter.clone(), true));
-    let cache = &mut fallbacks.shader.get_or_insert_with(new).cache;
+    let cache = &mut fallback.cache;
     let storage_buffers = device.limits().max_storage_buffers_per_shader_stage;
     for event in events.read() {
         match *event {
@@ -34,6 +33,9 @@ fn extract_shaders(
     }
 }
 
-pub(super) fn plugin(app: &mut App) {
-    app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, extract_shaders);
+pub(super) fn add_to(app: &mut App, gpu: &Gpu) {
+    let cache = PipelineCache::new(gpu.device().clone(), gpu.adapter().clone(), true);
+    app.sub_app_mut(RenderApp)
+        .insert_resource(FallbackShader::new(cache))
+        .add_systems(ExtractSchedule, extract_shaders);
 }

@@ -162,13 +162,17 @@ impl Gpu {
         &self.resources.1
     }
 
+    pub(super) fn adapter(&self) -> &RenderAdapter {
+        &self.resources.3
+    }
+
     pub(super) fn info(&self) -> &wgpu::AdapterInfo {
         &self.resources.2
     }
 
     /// Whether a texture can be seen both as sRGB and as plain numbers.
     pub(super) fn has_view_formats(&self) -> bool {
-        self.resources.3.get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::VIEW_FORMATS)
+        self.adapter().get_downlevel_capabilities().flags.contains(wgpu::DownlevelFlags::VIEW_FORMATS)
     }
 
     /// Why a browser cannot do something, if it cannot.

@@ -21,6 +21,7 @@ use bevy::render::view::{ExtractedView, RetainedViewEntity};
 use super::last_draws::{LastDraws, Objects};
 use crate::material::bevy_internals::frame::Frame;
 use crate::material::pipeline::fallback::Fallbacks;
+use crate::material::pipeline::fallback_shader::FallbackShader;
 use crate::material::reflections::ReflectionTextures;
 
 /// The time that the steps of refining are sized for.
@@ -199,14 +200,14 @@ pub(super) fn choose_pipelines(
     (warm_up, fallbacks, mut cache): (ResMut<WarmUp>, ResMut<Fallbacks>, ResMut<PipelineCache>),
     (views, phases, reflections): (Query<(&ExtractedView, &Frame)>, Phases, Res<ReflectionTextures>),
     (mut last_draws, objects): (ResMut<LastDraws>, Objects),
-    (device, white): (Res<RenderDevice>, Res<FallbackImage>),
+    (mut shader, device, white): (Option<ResMut<FallbackShader>>, Res<RenderDevice>, Res<FallbackImage>),
 ) {
     let (warm_up, fallbacks) = (warm_up.into_inner(), fallbacks.into_inner());
     // A pipeline that was queued in this frame has no descriptor to ask for before this.
     cache.process_queue();
     warm_up.missing.clear();
     fallbacks.earlier.clear();
-    fallbacks.draws.clear();
+    shader.iter_mut().for_each(|shader| shader.draws.clear());
     let is_first_step = warm_up.budget == Budget::Pipelines(0);
     fallbacks.only = (warm_up.budget == Budget::Unseen).then(HashSet::new);
     for phase in phases.shadows.values() {
@@ -236,11 +237,11 @@ pub(super) fn choose_pipelines(
                     has_real_shader = true;
                     fallbacks.earlier.insert((pipeline, object), earlier);
                     drawn.keep(object, &last_draws);
-                } else if !is_capture && fallbacks.only.is_none() {
+                } else if let Some(shader) = shader.as_mut().filter(|_| !is_capture && fallbacks.only.is_none()) {
                     let sources = (&*cache, &*device, &white.d2);
-                    let make = || fallbacks.shader.as_mut()?.draw_for((pipeline, objects.group_of(object)?), sources);
+                    let make = || shader.draw_for((pipeline, objects.group_of(object)?), sources);
                     let draw = fallback.get_or_insert_with(make).clone();
-                    fallbacks.draws.extend(draw.map(|draw| ((pipeline, object), draw)));
+                    shader.draws.extend(draw.map(|draw| ((pipeline, object), draw)));
                 }
             }
         }

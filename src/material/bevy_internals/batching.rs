@@ -22,8 +22,7 @@ use crate::material::bindings::layout::{BindingLayout, CLOCK_BINDING, TABLE_BIND
 use crate::material::bindings::material::{Parts, TextureSources, uniform_bytes};
 use crate::material::bindings::uniform::Coefficients;
 use crate::material::clock::ClockBuffer;
-use crate::material::pipeline::fallback::Fallbacks;
-use crate::material::pipeline::fallback_shader::FallbackInputs;
+use crate::material::pipeline::fallback_shader::{FallbackInputs, FallbackShader};
 
 /// WebGPU's default limit for a uniform. Some devices allow only a quarter of it.
 const MAX_TABLE_BYTES: u64 = 1 << 16;
@@ -82,7 +81,7 @@ pub(super) struct Binder<'w> {
     allocators: ResMut<'w, MaterialBindGroupAllocators>,
     textures: TextureSources<'w>,
     clock: Res<'w, ClockBuffer>,
-    fallbacks: ResMut<'w, Fallbacks>,
+    fallback: Option<ResMut<'w, FallbackShader>>,
     pipelines: Res<'w, PipelineCache>,
     device: Res<'w, RenderDevice>,
     queue: Res<'w, RenderQueue>,
@@ -187,14 +186,14 @@ impl Binder<'_> {
         let bind_group = self.device.create_bind_group(PhongMaterial::label(), &layout, &entries);
         let prepared = PreparedBindGroup { bindings: BindingResources(Vec::new()), bind_group };
         let group = self.allocator().map(|allocator| allocator.allocate_prepared(prepared).group).unwrap_or_default();
-        if let Some(fallback) = &mut self.fallbacks.shader {
+        if let Some(fallback) = &mut self.fallback {
             fallback.inputs.insert(group.0, FallbackInputs::new(parts, &numbers, table));
         }
         group
     }
 
     fn free_group(&mut self, group: MaterialBindGroupIndex) {
-        self.fallbacks.shader.iter_mut().for_each(|fallback| drop(fallback.inputs.remove(&group.0)));
+        self.fallback.iter_mut().for_each(|fallback| drop(fallback.inputs.remove(&group.0)));
         // Bevy asserts that the slot is 0.
         self.allocator().into_iter().for_each(|allocator| allocator.free(MaterialBindingId { group, ..default() }));
     }

@@ -35,6 +35,7 @@ use crate::material::bindings::frame_group::Contents;
 use crate::material::lights::gather::GatheredLights;
 use crate::material::lights::probes::LightProbes;
 use crate::material::pipeline::fallback::{Fallbacks, is_described};
+use crate::material::pipeline::fallback_shader::FallbackShader;
 use crate::material::pipeline::inspection::Inspection;
 use crate::material::pipeline::key::{FrameKey, PhongKey, Unbound};
 use crate::material::pipeline::variants::{CompileMode, LightPattern, ShaderVariants};
@@ -110,7 +111,7 @@ struct SetPhongPipeline;
 impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
     type Param = (
         SRes<PipelineCache>,
-        (SRes<ShaderVariants>, SRes<Fallbacks>),
+        (SRes<ShaderVariants>, SRes<Fallbacks>, Option<SRes<FallbackShader>>),
         Option<SRes<PipelineOverrides>>,
         SRes<RenderMeshInstances>,
     );
@@ -121,7 +122,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
         item: &P,
         (view, frame): (&'w ExtractedView, &'w Frame),
         _: Option<()>,
-        (cache, (variants, fallbacks), overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
+        (cache, (variants, fallbacks, shader), overrides, meshes): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
         let (cache, fallbacks, own) = (cache.into_inner(), fallbacks.into_inner(), item.cached_pipeline());
@@ -143,16 +144,15 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
                 meshes.mesh_asset_id(item.main_entity()).and_then(|mesh| ready(*overrides.0.get(&(own, mesh))?))
             }
             // A reflection never shows the fallback.
-            None if fallbacks.pending.contains(&own) => {
-                let draw = fallbacks.draws.get(&(own, item.main_entity())).filter(|_| !frame.is_capture);
-                draw.and_then(|draw| {
-                    if draw.has_plain_frame {
-                        pass.set_bind_group(1, &frame.groups.plain, &[]);
-                    }
-                    pass.set_bind_group(MATERIAL_BIND_GROUP_INDEX, &draw.material, &[]);
-                    fallbacks.shader.as_ref()?.pipeline_of(draw)
-                })
-            }
+            None if fallbacks.pending.contains(&own) => shader.filter(|_| !frame.is_capture).and_then(|shader| {
+                let shader = shader.into_inner();
+                let draw = shader.draws.get(&(own, item.main_entity()))?;
+                if draw.has_plain_frame {
+                    pass.set_bind_group(1, &frame.groups.plain, &[]);
+                }
+                pass.set_bind_group(MATERIAL_BIND_GROUP_INDEX, &draw.material, &[]);
+                shader.pipeline_of(draw)
+            }),
             None => variants.copy_of(own).and_then(ready).or(ready(own)),
         };
         let Some(pipeline) = pipeline else { return RenderCommandResult::Skip };

@@ -5,8 +5,6 @@ use bevy::prelude::*;
 use bevy::render::render_resource::{BindGroup, CachedRenderPipelineId, PipelineCache};
 use bevy::render::sync_world::MainEntity;
 
-use super::fallback_shader::{FallbackDraw, FallbackShader};
-
 /// The pipeline that an object was last drawn with.
 #[derive(Clone)]
 pub(crate) struct EarlierPipeline {
@@ -29,10 +27,6 @@ pub(crate) struct Fallbacks {
     pub(crate) waiting_cameras: Vec<MainEntity>,
     /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
     pub(crate) draw_everything: bool,
-    /// The fallback for each other object of a pending pipeline in this frame.
-    pub(crate) draws: HashMap<(CachedRenderPipelineId, MainEntity), FallbackDraw>,
-    /// Only the window's renderer has it.
-    pub(crate) shader: Option<FallbackShader>,
 }
 
 impl Fallbacks {

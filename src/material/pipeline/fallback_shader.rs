@@ -9,6 +9,7 @@ use bevy::prelude::*;
 use bevy::render::render_resource::binding_types::{sampler, texture_2d, uniform_buffer_sized};
 use bevy::render::render_resource::*;
 use bevy::render::renderer::RenderDevice;
+use bevy::render::sync_world::MainEntity;
 use bevy::render::texture::GpuImage;
 use bevy::shader::ShaderDefVal;
 
@@ -139,12 +140,16 @@ pub(crate) struct FallbackDraw {
     pub(crate) has_plain_frame: bool,
 }
 
+/// Only the window's renderer has it.
+#[derive(Resource)]
 pub(crate) struct FallbackShader {
     /// It holds only the fallbacks, and compiles them on the drawing thread. In Bevy's they would wait their turn
     /// behind the very pipelines that they stand in for.
     pub(crate) cache: PipelineCache,
     /// By the index of the material's bind group.
     pub(crate) inputs: HashMap<u32, FallbackInputs>,
+    /// What draws an object in this frame in place of a pending pipeline.
+    pub(crate) draws: HashMap<(CachedRenderPipelineId, MainEntity), FallbackDraw>,
     distinct: Vec<(RenderPipelineDescriptor, CachedRenderPipelineId)>,
     /// The fallback and its options, for each of Bevy's pipelines.
     by_pipeline: HashMap<CachedRenderPipelineId, (CachedRenderPipelineId, Buffer)>,
@@ -152,7 +157,7 @@ pub(crate) struct FallbackShader {
 
 impl FallbackShader {
     pub(crate) fn new(cache: PipelineCache) -> Self {
-        Self { cache, inputs: default(), distinct: default(), by_pipeline: default() }
+        Self { cache, inputs: default(), draws: default(), distinct: default(), by_pipeline: default() }
     }
 
     /// What stands in for one of Bevy's pipelines with a material's bind group. A new fallback is queued.

@@ -9,7 +9,7 @@ use super::devices::on_own_device;
 use super::*;
 use crate::material::bevy_internals::shadow_cache::ShadowCache;
 use crate::material::bevy_internals::slice::DrawCount;
-use crate::material::pipeline::fallback::Fallbacks;
+use crate::material::pipeline::fallback_shader::FallbackShader;
 use crate::renderer::refinement::WarmUp;
 
 /// The request with a change to its scene, which leaves all else at its address.
@@ -154,7 +154,7 @@ fn real_pipelines(renderer: &Renderer) -> usize {
 }
 
 fn fallback_pipelines(renderer: &Renderer) -> usize {
-    renderer.render_world().resource::<Fallbacks>().shader.as_ref().unwrap().cache.pipelines().count()
+    renderer.render_world().resource::<FallbackShader>().cache.pipelines().count()
 }
 
 fn refined(renderer: &mut Renderer, request: &RenderRequest, mut steps: Refinement) -> RenderedFrame {

@@ -9,7 +9,7 @@ use naga::{Expression, Module, Statement, TypeInner};
 
 use super::pipelines::covering_requests;
 use super::*;
-use crate::material::pipeline::fallback::Fallbacks;
+use crate::material::pipeline::fallback_shader::FallbackShader;
 use crate::material::pipeline::inspection::ShaderOverlays;
 
 /// What Bevy defines there.
@@ -51,8 +51,11 @@ fn composed_where(
     }
     let (mut modules, mut seen) = (Vec::new(), std::collections::HashSet::new());
     let world = renderer.render_world();
-    let caches =
-        world.resource::<Fallbacks>().shader.iter().map(|own| &own.cache).chain([world.resource::<PipelineCache>()]);
+    let caches = world
+        .get_resource::<FallbackShader>()
+        .into_iter()
+        .map(|own| &own.cache)
+        .chain([world.resource::<PipelineCache>()]);
     for pipeline in caches.flat_map(PipelineCache::pipelines) {
         if let PipelineDescriptor::RenderPipelineDescriptor(descriptor) = &pipeline.descriptor
             && is_wanted(&descriptor.vertex.shader)
