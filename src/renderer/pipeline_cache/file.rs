@@ -2,11 +2,11 @@
 //!
 //! Some drivers crash on data that is damaged or another driver's, so a checksum follows it that covers both.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::formats::FileError;
 use crate::io::platform::files;
-use crate::io::transaction::Transaction;
+use crate::io::save;
 use crate::scene::paths;
 
 /// The most data that is kept. A cache only grows, so past this the next start begins a new one.
@@ -14,14 +14,14 @@ pub(super) const MAX_BYTES: usize = 64 << 20;
 const CHECKSUM_BYTES: usize = size_of::<u32>();
 
 pub(super) struct CacheFile {
-    path: String,
+    path: PathBuf,
     /// What tells the versions of the driver and of this program apart.
     versions: Vec<u8>,
 }
 
 impl CacheFile {
     pub(super) fn new(path: &Path, driver: &[u8]) -> Self {
-        Self { path: paths::from_system(path), versions: [env!("CARGO_PKG_VERSION").as_bytes(), driver].concat() }
+        Self { path: path.to_owned(), versions: [env!("CARGO_PKG_VERSION").as_bytes(), driver].concat() }
     }
 
     fn checksum(&self, data: &[u8]) -> [u8; CHECKSUM_BYTES] {
@@ -33,16 +33,13 @@ impl CacheFile {
 
     /// The data. None if the file is absent, damaged or of another version.
     pub(super) fn read(&self) -> Option<Vec<u8>> {
-        let mut data = files().read_start(&self.path, MAX_BYTES + CHECKSUM_BYTES).ok()?;
+        let mut data = files().read_start(&paths::from_system(&self.path), MAX_BYTES + CHECKSUM_BYTES).ok()?;
         let checksum = data.split_off(data.len().checked_sub(CHECKSUM_BYTES)?);
         (checksum == self.checksum(&data)).then_some(data)
     }
 
     pub(super) fn write(&self, data: &[u8]) -> Result<(), FileError> {
-        let mut transaction = Transaction::default();
-        transaction.create_folder(paths::folder(&self.path))?;
-        transaction.write(&self.path, &[data, &self.checksum(data)].concat())?;
-        transaction.commit()
+        save::write_with_folder(&self.path, &[data, &self.checksum(data)].concat())
     }
 }
 
