@@ -18,8 +18,7 @@ fn matching<'a>(context: &Context<'a>, query: &str) -> Vec<&'a Command> {
     let mut found = context.commands.commands();
     found.retain(|command| {
         let title = command.title().to_lowercase();
-        let can_run = (command.can_run)(context.workspace) && command.obstacle(context.renderer).is_none();
-        can_run && query.split_whitespace().all(|word| title.contains(word))
+        query.split_whitespace().all(|word| title.contains(word))
     });
     if !query.is_empty() {
         found.sort_by_key(|command| command.title().len());
@@ -46,7 +45,8 @@ impl Palette {
             ui.add(TextEdit::singleline(&mut self.query).hint_text("Type a command").desired_width(f32::INFINITY));
         name_widget(&field, "Command");
         field.request_focus();
-        let found = matching(context, &self.query);
+        let can_run = |own: &&Command| (own.can_run)(context.workspace) && own.obstacle(context.renderer).is_none();
+        let (found, unavailable): (Vec<_>, Vec<_>) = matching(context, &self.query).into_iter().partition(can_run);
         let stepped = (self.chosen + usize::from(down)).saturating_sub(up.into());
         self.chosen = if field.changed() { 0 } else { stepped.min(found.len().saturating_sub(1)) };
         let mut picked = None;
@@ -63,7 +63,10 @@ impl Palette {
                 }
             }
             if found.is_empty() {
-                ui.weak("No command has those words.");
+                ui.weak(match unavailable.first() {
+                    Some(command) => format!("{} is not available now.", command.title().trim_end_matches('…')),
+                    None => "No command has those words.".to_owned(),
+                });
             }
         });
         picked

@@ -109,6 +109,15 @@ fn materials_are_made_unique_dragged_renamed_saved_and_loaded() {
 }
 
 #[test]
+fn the_palette_tells_a_command_that_cannot_run_from_one_that_is_not_there() {
+    for (words, answer) in [("redo", "Redo is not available now."), ("bake a cake", "No command has those words.")] {
+        let mut user = User::open("");
+        user.command(words);
+        user.see(answer);
+    }
+}
+
+#[test]
 fn the_history_goes_to_any_step() {
     let mut user = User::open("");
     ["add sphere", "add torus", "add spot"].into_iter().for_each(|words| user.command(words));
