@@ -49,6 +49,9 @@ pub(crate) fn call(work: Work, bytes: &[u8]) -> Option<Vec<u8>> {
 
 /// Calls a function that cannot yield, such as a library's: in the worker if its input is large, and else here.
 pub(crate) fn in_worker<In: Message, Out: Message>(input: In, work: fn(In) -> Out) -> Out {
+    if !can_sleep() {
+        return work(input);
+    }
     let serve: Work = |bytes| {
         let (rest, mut answer) = (&mut &bytes[..], Vec::new());
         // SAFETY: It is the address that is written below, of a function of this type.
