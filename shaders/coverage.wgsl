@@ -28,7 +28,9 @@ fn dither(pixel: vec2<f32>) -> f32 {
 fn covered_samples(surface: Surface, in: Varyings) -> u32 {
     let share = covered_share(surface);
     // Leaves behind each other must not all take the same samples.
-    let own = dot(surface.plain_normal, vec3(1.3, 2.1, 3.4)) + fract(dot(transpose(mesh[in.instance_data.x / 2u].world_from_local)[3], vec3(7.13, 11.71, 17.37)));
+    let instance = in.instance_data.x / 2u;
+    let origin = vec3(mesh[instance].world_from_local[0].w, mesh[instance].world_from_local[1].w, mesh[instance].world_from_local[2].w);
+    let own = dot(surface.plain_normal, vec3(1.3, 2.1, 3.4)) + fract(dot(origin, vec3(7.13, 11.71, 17.37)));
     let start = select(0.5 / f32(SAMPLE_COUNT), dither(in.clip.xy) + own, surface.farness > 0.0);
     var samples = 0u;
     for (var index = 0u; index < SAMPLE_COUNT; index++) {

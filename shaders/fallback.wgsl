@@ -5,7 +5,7 @@
 #import phongsmith::lighting::falloff
 #import phongsmith::internal::chart::{Chart, Place, chart_at, transformed, unit}
 #import phongsmith::internal::fog::in_plain_fog
-#import phongsmith::internal::frame::{frame, sky_color, sky_light, AMBIENT_SHARE, DIRECTIONAL, KIND, POINT}
+#import phongsmith::internal::frame::{frame, sky_color, sky_light, AMBIENT_SHARE, DIRECTIONAL, KIND, LISTED_LIGHTS, POINT}
 #import phongsmith::internal::material::{coefficients_in, material, diffuse_texture, alpha_texture, map_0_sampler, map_1_sampler}
 #import phongsmith::internal::matrices::{normal_matrix, rotation_of}
 #ifdef BAKED_LIGHTMAP
@@ -14,9 +14,6 @@
 #ifdef LISTED
 #import phongsmith::internal::oit_lists::after_listing
 #endif
-
-// Further lights wait for the real shader.
-const MAX_LIGHTS: f32 = 8.0;
 
 // `FLAGS` in `src/material/pipeline/fallback_shader.rs`.
 const IS_FACETED: u32 = 1u;
@@ -28,12 +25,12 @@ const IS_LIT_BY_SKY: u32 = 32u;
 const IS_REFLECTIVE: u32 = 64u;
 const IS_GLOW_COLORED: u32 = 128u;
 const IS_TRANSLUCENT: u32 = 256u;
+const MESH_HAS_UVS: u32 = 512u;
+const MESH_HAS_NORMALS: u32 = 1024u;
 
 struct Options {
     flags: u32,
     mapping: u32,
-    has_uvs: u32,
-    has_normals: u32,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(31) var<uniform> options: Options;
@@ -52,6 +49,11 @@ struct Vertex {
     @location(3) second_uv: vec2<f32>,
 #endif
     @location(5) color: vec4<f32>,
+#ifdef INSTANCE_BUFFER
+    @location(13) row_x: vec4<f32>,
+    @location(14) row_y: vec4<f32>,
+    @location(15) row_z: vec4<f32>,
+#endif
 }
 
 struct Interpolants {
@@ -65,6 +67,10 @@ struct Interpolants {
     @location(4) color: vec4<f32>,
     // The instance, and its material's row.
     @location(5) @interpolate(flat) instance_data: vec2<u32>,
+    // The object's transform.
+    @location(7) @interpolate(flat) row_x: vec4<f32>,
+    @location(8) @interpolate(flat) row_y: vec4<f32>,
+    @location(9) @interpolate(flat) row_z: vec4<f32>,
 #ifdef BAKED_LIGHTMAP
     @location(6) place_in_lightmap: vec2<f32>,
 #endif
@@ -80,10 +86,18 @@ struct Output {
 @vertex
 fn vertex(in: Vertex) -> Interpolants {
     var out: Interpolants;
-    let uv = select(vec2(0.0), vec2(in.uv.x, 1.0 - in.uv.y), options.has_uvs != 0u);
-    out.object_normal = select(vec3(0.0, 1.0, 0.0), in.normal, options.has_normals != 0u);
+    let uv = select(vec2(0.0), vec2(in.uv.x, 1.0 - in.uv.y), is_set(MESH_HAS_UVS));
+    out.object_normal = select(vec3(0.0, 1.0, 0.0), in.normal, is_set(MESH_HAS_NORMALS));
     out.color = select(vec4(1.0), in.color, is_set(IS_COLORED));
-    let world_from_object = affine3_to_square(mesh[in.instance].world_from_local);
+#ifdef INSTANCE_BUFFER
+    let rows = mat3x4(in.row_x, in.row_y, in.row_z);
+#else
+    let rows = mesh[in.instance].world_from_local;
+#endif
+    out.row_x = rows[0];
+    out.row_y = rows[1];
+    out.row_z = rows[2];
+    let world_from_object = affine3_to_square(rows);
     let rotation = rotation_of(world_from_object);
     let from_eye = rotation * in.position + (world_from_object[3].xyz - bevy_view::view.world_position);
     out.clip = bevy_view::view.clip_from_view * vec4(rotation_of(bevy_view::view.view_from_world) * from_eye, 1.0);
@@ -103,7 +117,7 @@ fn chart_of(in: Interpolants) -> Chart {
     place.normal = in.object_normal;
     place.own.uv = vec2(in.from_eye.w, in.object_position.w);
     place.screen.uv = vec2(0.0, 1.0) + in.clip.xy * vec2(1.0, -1.0) / bevy_view::view.viewport.zw;
-    place.world_from_object = affine3_to_square(mesh[in.instance_data.x].world_from_local);
+    place.world_from_object = affine3_to_square(mat3x4(in.row_x, in.row_y, in.row_z));
     return chart_at(material.mapping, options.mapping, place);
 }
 
@@ -115,7 +129,7 @@ fn map_uv(chart: Chart) -> vec2<f32> {
 // Without shadows, and with a hard edge to every cone.
 fn diffuse_light(from_eye: vec3<f32>, normal: vec3<f32>) -> vec3<f32> {
     var sum = vec3(0.0);
-    for (var index = 0u; index < u32(min(frame.light_count, MAX_LIGHTS)); index++) {
+    for (var index = 0u; index < min(u32(frame.light_count), LISTED_LIGHTS); index++) {
         let light = frame.lights[index];
         let kind = u32(light.code) & KIND;
         let way = select(light.position - from_eye, -light.ahead, kind == DIRECTIONAL);

@@ -15,6 +15,13 @@ const MANY_MAPS: u32 = 8u;
 // The share of Bevy's ambient light that a white `StandardMaterial` returns. `sync/camera.rs` divides by it.
 const AMBIENT_SHARE: f32 = 0.4524;
 
+// How many lights of the frame's list a shader can read. DirectX's FXC takes longer for each one that is declared.
+#ifdef SHORT_LIGHT_LIST
+const LISTED_LIGHTS: u32 = 16u;
+#else
+const LISTED_LIGHTS: u32 = 128u;
+#endif
+
 struct Light {
     position: vec3<f32>,
     code: f32,
@@ -103,7 +110,7 @@ struct Frame {
     frustum: array<vec4<f32>, 6>,
     probes: array<Probe, 9>,
     shadows: array<Shadow, 8>,
-    lights: array<Light, 128>,
+    lights: array<Light, LISTED_LIGHTS>,
 }
 
 @group(1) @binding(0) var<uniform> frame: Frame;

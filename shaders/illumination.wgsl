@@ -2,7 +2,7 @@
 #define_import_path phongsmith::internal::illumination
 
 #import phongsmith::lighting::{phong_cosine, blinn_cosine, highlight, falloff, cone}
-#import phongsmith::internal::frame::{frame, Light, DIRECTIONAL, POINT, SPOT, AREA, KIND, SHADOWED}
+#import phongsmith::internal::frame::{frame, Light, DIRECTIONAL, POINT, SPOT, AREA, KIND, LISTED_LIGHTS, SHADOWED}
 #import phongsmith::internal::shadow::shadow_at
 #ifdef LIGHT_GRID
 #import phongsmith::internal::light_grid::{grid_light, grid_light_number, grid_light_position, lights_near}
@@ -54,7 +54,8 @@ fn ray_factors(light: Light, at: Receiver, to_light: vec3<f32>, fading: f32, in_
     return Factors(diffuse, fading * in_cone * power, to_light, n_dot_l, cosine, power, fading, in_cone);
 }
 
-fn local_light_factors(light: Light, kind: u32, position: vec3<f32>, at: Receiver) -> Factors {
+// The factors of a light that shines from `position`, which a directional one ignores.
+fn factors_from(light: Light, kind: u32, position: vec3<f32>, at: Receiver) -> Factors {
     let way = position - at.position;
     let squared = max(dot(way, way), 1e-24);
     let inverse = inverseSqrt(squared);
@@ -70,44 +71,37 @@ fn local_light_factors(light: Light, kind: u32, position: vec3<f32>, at: Receive
     } else if kind == AREA {
         in_cone = max(cos_angle, 0.0);
     }
-    return ray_factors(light, at, way * inverse, fading, in_cone);
+    let is_directional = kind == DIRECTIONAL;
+    return ray_factors(light, at, select(way * inverse, -light.ahead, is_directional), select(fading, 1.0, is_directional), in_cone);
 }
 
-// An area light is the mean over a grid of points, as many as it takes for their highlights to merge.
-fn area_counts(light: Light, at: Receiver) -> vec2<f32> {
+// An area light is the mean over a grid of points, as many as it takes for their highlights to merge. Any other is a
+// grid of one, so that a shader for all kinds has the formula only once and compiles sooner.
+fn point_counts(light: Light, kind: u32, at: Receiver) -> vec2<f32> {
     let per_length = max(8.0, sqrt(at.shininess)) / distance(light.position, at.position);
-    return clamp(ceil(vec2(length(light.across), length(light.along)) * per_length), vec2(4.0), vec2(20.0));
+    let counts = clamp(ceil(vec2(length(light.across), length(light.along)) * per_length), vec2(4.0), vec2(20.0));
+    return select(vec2(1.0), counts, kind == AREA);
 }
 
 // `index` is that of the point, plus a half.
-fn area_point_factors(light: Light, counts: vec2<f32>, index: f32, at: Receiver) -> Factors {
+fn point_factors(light: Light, kind: u32, counts: vec2<f32>, index: f32, at: Receiver) -> Factors {
     let cell = vec2(fract(index / counts.x), (floor(index / counts.x) + 0.5) / counts.y) - 0.5;
-    return local_light_factors(light, AREA, light.position + light.across * cell.x + light.along * cell.y, at);
-}
-
-fn area_factors(light: Light, at: Receiver) -> Factors {
-    let counts = area_counts(light, at);
-    var sum = vec2(0.0);
-    for (var index = 0.5; index < counts.x * counts.y; index += 1.0) {
-        let point = area_point_factors(light, counts, index, at);
-        sum += vec2(point.diffuse, point.specular);
-    }
-    var factors = local_light_factors(light, AREA, light.position, at);
-    factors.diffuse = sum.x / (counts.x * counts.y);
-    factors.specular = sum.y / (counts.x * counts.y);
-    return factors;
+    return factors_from(light, kind, light.position + light.across * cell.x + light.along * cell.y, at);
 }
 
 fn light_factors(light: Light, code: u32, at: Receiver) -> Factors {
+    var factors = factors_from(light, code & KIND, light.position, at);
 #ifdef AREA_LIGHTS
-    if (code & KIND) == AREA {
-        return area_factors(light, at);
+    let counts = point_counts(light, code & KIND, at);
+    var sum = vec2(0.0);
+    for (var index = 0.5; index < counts.x * counts.y; index += 1.0) {
+        let point = point_factors(light, code & KIND, counts, index, at);
+        sum += vec2(point.diffuse, point.specular);
     }
+    factors.diffuse = sum.x / (counts.x * counts.y);
+    factors.specular = sum.y / (counts.x * counts.y);
 #endif
-    if (code & KIND) == DIRECTIONAL {
-        return ray_factors(light, at, -light.ahead, 1.0, 1.0);
-    }
-    return local_light_factors(light, code & KIND, light.position, at);
+    return factors;
 }
 
 // The light that arrives, before the material's colours. `shadow` sums the shares of the lights that have one.
@@ -141,16 +135,15 @@ fn hooked_lighting(light: Light, lit: f32, factors: Factors, at: Receiver) -> ma
 fn lighting_of(light: Light, code: u32, lit: f32, factors: Factors, at: Receiver) -> mat2x3<f32> {
 #ifdef LIGHT_HOOK
 #ifdef AREA_LIGHTS
-    if (code & KIND) == AREA {
-        let counts = area_counts(light, at);
-        var sum: mat2x3<f32>;
-        for (var index = 0.5; index < counts.x * counts.y; index += 1.0) {
-            sum += hooked_lighting(light, lit, area_point_factors(light, counts, index, at), at);
-        }
-        return sum * (1.0 / (counts.x * counts.y));
+    let counts = point_counts(light, code & KIND, at);
+    var sum: mat2x3<f32>;
+    for (var index = 0.5; index < counts.x * counts.y; index += 1.0) {
+        sum += hooked_lighting(light, lit, point_factors(light, code & KIND, counts, index, at), at);
     }
-#endif
+    return sum * (1.0 / (counts.x * counts.y));
+#else
     return hooked_lighting(light, lit, factors, at);
+#endif
 #else
     return plain_lighting(light.color, lit, factors);
 #endif
@@ -189,9 +182,9 @@ fn add_light(sum: ptr<function, Illumination>, index: u32, code: u32, at: Receiv
 // How many lights are read from the frame's own list.
 fn listed_count() -> u32 {
 #ifdef LIGHT_GRID
-    return u32(frame.first_in_grid);
+    return min(u32(frame.first_in_grid), LISTED_LIGHTS);
 #else
-    return u32(frame.light_count);
+    return min(u32(frame.light_count), LISTED_LIGHTS);
 #endif
 }
 
@@ -204,8 +197,9 @@ struct GridContribution {
 
 fn grid_contribution(number: u32, place: vec4<f32>, at: Receiver) -> GridContribution {
     let local_light = grid_light(number, place);
-    let factors = local_light_factors(local_light, select(POINT, SPOT, local_light.code == f32(SPOT)), local_light.position, at);
-    return GridContribution(lighting_of(local_light, POINT, 1.0, factors, at), factors);
+    let kind = select(POINT, SPOT, local_light.code == f32(SPOT));
+    let factors = factors_from(local_light, kind, local_light.position, at);
+    return GridContribution(lighting_of(local_light, kind, 1.0, factors, at), factors);
 }
 
 fn add_grid_lights(sum: ptr<function, Illumination>, at: Receiver) {

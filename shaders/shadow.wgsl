@@ -12,17 +12,23 @@
 #import phongsmith::internal::record::{is_recording, record_value}
 #endif
 
-// The filter's reads along each axis, and how many texels it reaches from its centre, diagonally.
+// The filter's reads along each axis, all its reads of a cube map, and how many texels it reaches diagonally.
 #ifdef TRANSPARENT_SHADOWS
 const READS: u32 = 3u;
+const CUBE_READS: u32 = 9u;
 const REACH: f32 = 3.6;
 #else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
 const READS: u32 = 1u;
+const CUBE_READS: u32 = 1u;
 const REACH: f32 = 1.5;
 #else
 const READS: u32 = 2u;
+const CUBE_READS: u32 = 5u;
 const REACH: f32 = 2.9;
 #endif
+// An area light's taps in the search for blockers, and in its filter.
+const BLOCKER_TAPS: u32 = 24u;
+const PENUMBRA_TAPS: u32 = 48u;
 
 // Lifts a point just enough that no texel under the filter lies in front of its own surface. Where light grazes a
 // coarse mesh, the triangles would shadow each other, so there it is lifted onto the smooth surface too.
@@ -34,19 +40,22 @@ fn lifted(index: u32, at: vec3<f32>, normal: vec4<f32>, to_light: vec3<f32>, tex
 }
 
 // Bilinear reads along one axis: their places, and their weights. Three of them average just four texels' width, as
-// the dither of transparent shadows needs. Otherwise two average three texels' width, or one reads a hard edge.
+// the dither of transparent shadows needs. Otherwise two average three texels' width.
 fn filter_reads(at: f32, inverse_size: f32) -> mat2x3<f32> {
 #ifdef TRANSPARENT_SHADOWS
     let start = at / inverse_size - 2.0;
     let rest = fract(start);
     return mat2x3((floor(start) + 0.5 + vec3(1.0 / (2.0 - rest), 2.5, 4.0)) * inverse_size, vec3(2.0 - rest, 2.0, rest) / 4.0);
-#else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
-    return mat2x3(vec3(at), vec3(1.0));
 #else
     let start = at / inverse_size - 1.5;
     let rest = fract(start);
     return mat2x3((floor(start) + 0.5 + vec3(1.0 / (2.0 - rest), 2.0 + rest / (1.0 + rest), 0.0)) * inverse_size, vec3(2.0 - rest, 1.0 + rest, 0.0) / 3.0);
 #endif
+}
+
+// The place and the weight of one of those reads.
+fn read_in(reads: mat2x3<f32>, read: u32) -> vec2<f32> {
+    return vec3<f32>(vec3(read) == vec3(0u, 1u, 2u)) * reads;
 }
 
 fn compare_flat(uv: vec2<f32>, layer: i32, depth: f32) -> f32 {
@@ -59,15 +68,26 @@ fn compare_flat(uv: vec2<f32>, layer: i32, depth: f32) -> f32 {
 
 fn flat_shadow(index: u32, clip: vec4<f32>, layer: f32) -> f32 {
     let at = clip.xyz / clip.w;
-    let u = filter_reads(0.5 + 0.5 * at.x, frame.shadows[index].inverse_size);
-    let v = filter_reads(0.5 - 0.5 * at.y, frame.shadows[index].inverse_size);
-    var lit = 0.0;
-    for (var read = 0u; read < READS * READS; read++) {
-        let column = read % READS;
-        let row = read / READS;
-        lit += u[1][column] * v[1][row] * compare_flat(vec2(u[0][column], v[0][row]), i32(layer), at.z);
+    let uv = 0.5 + vec2(0.5, -0.5) * at.xy;
+    let is_inside = (max(abs(at.x), abs(at.y)) < 1.0) & (min(at.z, clip.w) > 0.0);
+    if READS == 1u {
+        return select(1.0, compare_flat(uv, i32(layer), at.z), is_inside);
     }
-    return select(1.0, lit, max(abs(at.x), abs(at.y)) < 1.0 && at.z > 0.0 && clip.w > 0.0);
+    let u = filter_reads(uv.x, frame.shadows[index].inverse_size);
+    let v = filter_reads(uv.y, frame.shadows[index].inverse_size);
+#ifdef UNROLLED_LIGHTS
+    let reads = READS * READS;
+#else
+    // A loop of unknown length is not unrolled, and so compiles sooner.
+    let reads = select(0u, READS * READS, is_inside);
+#endif
+    var lit = 0.0;
+    for (var read = 0u; read < reads; read++) {
+        let across = read_in(u, read % READS);
+        let down = read_in(v, read / READS);
+        lit += across.y * down.y * compare_flat(vec2(across.x, down.x), i32(layer), at.z);
+    }
+    return select(1.0, lit, is_inside);
 }
 
 fn major_axis(v: vec3<f32>) -> f32 {
@@ -83,32 +103,23 @@ fn compare_cube(index: u32, from_light: vec3<f32>) -> f32 {
 #endif
 }
 
-fn cube_shadow(index: u32, from_light: vec3<f32>, to_light: vec3<f32>, texel: f32) -> f32 {
-    var lit = 0.0;
+// One of the filter's reads of a cube map: where it is from the light, and in w its weight.
+fn cube_read(index: u32, read: u32, from_light: vec3<f32>, to_light: vec3<f32>, texel: f32) -> vec4<f32> {
 #ifdef TRANSPARENT_SHADOWS
     // The mean of 4x4 texels of the cube's face.
     let width = 2.0 * major_axis(from_light);
     let axis = abs(cube_side(from_light));
-    let u = filter_reads(dot(from_light, axis.yzx) / width + 0.5, frame.shadows[index].inverse_size);
-    let v = filter_reads(dot(from_light, axis.zxy) / width + 0.5, frame.shadows[index].inverse_size);
-    for (var read = 0u; read < READS * READS; read++) {
-        let column = read % READS;
-        let row = read / READS;
-        let across = axis.yzx * (u[0][column] - 0.5) + axis.zxy * (v[0][row] - 0.5);
-        lit += u[1][column] * v[1][row] * compare_cube(index, from_light * axis + across * width);
-    }
+    let u = read_in(filter_reads(dot(from_light, axis.yzx) / width + 0.5, frame.shadows[index].inverse_size), read % READS);
+    let v = read_in(filter_reads(dot(from_light, axis.zxy) / width + 0.5, frame.shadows[index].inverse_size), read / READS);
+    return vec4(from_light * axis + (axis.yzx * (u.x - 0.5) + axis.zxy * (v.x - 0.5)) * width, u.y * v.y);
 #else ifdef SHADOW_FILTER_METHOD_HARDWARE_2X2
-    lit = compare_cube(index, from_light);
+    return vec4(from_light, 1.0);
 #else
     // The middle, and a texel to each side.
     let across = normalize(cross(to_light, vec3(0.31, 0.52, 0.79))) * texel;
-    let along = cross(to_light, across);
-    for (var read = 0u; read < 5u; read++) {
-        let step = select(across, along, read > 2u) * f32(read > 0u) * (2.0 * f32(read & 1u) - 1.0);
-        lit += compare_cube(index, from_light + step) / 5.0;
-    }
+    let step = select(across, cross(to_light, across), read > 2u) * f32(read > 0u) * (2.0 * f32(read & 1u) - 1.0);
+    return vec4(from_light + step, 0.2);
 #endif
-    return lit;
 }
 
 // Point `tap` of `count` on Vogel's spiral, which covers the unit disc evenly.
@@ -132,23 +143,40 @@ fn blocker_spread(index: u32, point: vec3<f32>, tap: u32) -> f32 {
 #endif
 }
 
-// Percentage-closer soft shadows (Fernando 2005). Taps slide along the receiver's plane, so it cannot shadow itself.
-fn area_shadow(index: u32, from_light: vec3<f32>, normal: vec3<f32>) -> f32 {
+// The axes of the penumbra's disc, for percentage-closer soft shadows (Fernando 2005). They slide along the receiver's
+// plane, so it cannot shadow itself.
+fn penumbra_of(index: u32, taps: u32, from_light: vec3<f32>, normal: vec3<f32>) -> mat2x3<f32> {
     let light = frame.lights[index];
     let slide = from_light / min(dot(from_light, normal), -0.2 * length(from_light));
     let sides = mat2x3(light.across - slide * dot(light.across, normal), light.along - slide * dot(light.along, normal)) * 0.564;
     var blockers = vec2(0.0);
-    for (var tap = 0u; tap < 24u; tap++) {
-        let point = from_light + sides * disc_point(tap, 24.0) * 0.8;
+    for (var tap = 0u; tap < taps; tap++) {
+        let point = from_light + sides * disc_point(tap, f32(BLOCKER_TAPS)) * 0.8;
         let spread = blocker_spread(index, point, tap);
         blockers += select(vec2(0.0), vec2(spread, 1.0), spread > 0.0);
     }
-    let penumbra = clamp(blockers.x / max(blockers.y, 1.0), 0.01, 0.8);
+    return sides * clamp(blockers.x / max(blockers.y, 1.0), 0.01, 0.8);
+}
+
+// Point, spot and area lights share one loop, so that a shader for all kinds compiles sooner.
+fn cube_shadow(index: u32, code: u32, from_light: vec3<f32>, normal: vec3<f32>, to_light: vec3<f32>, texel: f32) -> f32 {
+    var reads = CUBE_READS;
+#ifdef AREA_LIGHTS
+    let is_area = (code & KIND) == AREA;
+    let penumbra = penumbra_of(index, select(0u, BLOCKER_TAPS, is_area), from_light, normal);
+    reads = select(CUBE_READS, PENUMBRA_TAPS, is_area);
+#endif
     var lit = 0.0;
-    for (var tap = 0u; tap < 48u; tap++) {
-        lit += compare_cube(index, from_light + sides * disc_point(tap, 48.0) * penumbra);
+    for (var read = 0u; read < reads; read++) {
+        var point = cube_read(index, read, from_light, to_light, texel);
+#ifdef AREA_LIGHTS
+        if is_area {
+            point = vec4(from_light + penumbra * disc_point(read, f32(PENUMBRA_TAPS)), 1.0 / f32(PENUMBRA_TAPS));
+        }
+#endif
+        lit += point.w * compare_cube(index, point.xyz);
     }
-    return lit / 48.0;
+    return lit;
 }
 
 // The cascades that a point lies in.
@@ -159,8 +187,12 @@ struct Cascades {
     is_beyond: bool,
 }
 
+fn has_cascades(code: u32) -> bool {
+    return (code & (KIND | MANY_MAPS)) == (DIRECTIONAL | MANY_MAPS);
+}
+
 fn cascades_at(index: u32, code: u32, at: vec3<f32>) -> Cascades {
-    if (code & (KIND | MANY_MAPS)) != (DIRECTIONAL | MANY_MAPS) {
+    if !has_cascades(code) {
         return Cascades(0u, 0.0, false);
     }
     let depth = -dot(at, view.world_from_view[2].xyz);
@@ -207,16 +239,17 @@ fn map_shadow(index: u32, code: u32, cascade: u32, at: vec3<f32>, normal: vec4<f
     if is_directional || (code & (KIND | MANY_MAPS)) == SPOT {
         return flat_shadow(index, frame.shadows[index].clip_from_eye[cascade] * vec4(point, 1.0), frame.shadows[index].layer + f32(cascade));
     }
-#ifdef AREA_LIGHTS
-    if (code & KIND) == AREA {
-        return area_shadow(index, point - position, normal.xyz);
-    }
-#endif
-    return cube_shadow(index, point - position, to_light, texel);
+    return cube_shadow(index, code, point - position, normal.xyz, to_light, texel);
 }
 
 // The share of light `index` that reaches a point: 1 in full light.
 fn shadow_at(index: u32, code: u32, at: vec3<f32>, normal: vec4<f32>) -> f32 {
+#ifdef UNROLLED_LIGHTS
+    // Some drivers keep even a loop of one turn, and then read the map's numbers for each lane.
+    if !has_cascades(code) {
+        return select(1.0, map_shadow(index, code, 0u, at, normal), frame.shadows[index].layer >= 0.0);
+    }
+#endif
     let cascades = cascades_at(index, code, at);
     var lit = 0.0;
     for (var next = 0u; next <= u32(cascades.fade > 0.0); next++) {

@@ -57,8 +57,21 @@ struct Vertex {
     @location(11) u_gradient: vec3<f32>,
     @location(12) v_gradient: vec3<f32>,
 #endif
+#ifdef INSTANCE_BUFFER
+    @location(13) row_x: vec4<f32>,
+    @location(14) row_y: vec4<f32>,
+    @location(15) row_z: vec4<f32>,
+#endif
 #ifdef MORPH_TARGETS
     @builtin(vertex_index) index: u32,
+#endif
+}
+
+fn transform_of(in: Vertex) -> mat4x4<f32> {
+#ifdef INSTANCE_BUFFER
+    return affine3_to_square(mat3x4(in.row_x, in.row_y, in.row_z));
+#else
+    return affine3_to_square(mesh[in.instance].world_from_local);
 #endif
 }
 
@@ -95,7 +108,7 @@ fn height_at(in: Vertex, position: vec3<f32>, direction: vec3<f32>, uv: vec2<f32
     place.second = place.own;
     place.screen = place.own;
 #ifdef WORLD_MAPPING
-    place.world_from_object = affine3_to_square(mesh[in.instance].world_from_local);
+    place.world_from_object = transform_of(in);
 #endif
     if (#{MAPPING}u & BLENDED) != 0u {
         let sides = blend_at(material.mapping, #{MAPPING}u, place);
@@ -200,7 +213,7 @@ fn placed(in: Vertex) -> Varyings {
 #ifdef SKINNED
     let world_from_object = skinning::skin_model(in.joints, in.joint_weights, in.instance);
 #else
-    let world_from_object = affine3_to_square(mesh[in.instance].world_from_local);
+    let world_from_object = transform_of(in);
 #endif
     let turn = rotation_of(world_from_object);
     out.from_eye = turn * position + (world_from_object[3].xyz - view.world_position);
@@ -235,7 +248,7 @@ fn placed(in: Vertex) -> Varyings {
     out.instance_data.z = mesh[in.instance].tag;
 #endif
 #ifdef VISIBILITY_RANGE_DITHER
-    let origin = affine3_to_square(mesh[in.instance].world_from_local)[3];
+    let origin = transform_of(in)[3];
     out.instance_data.y |= u32(get_visibility_range_dither_level(in.instance, origin) + 16) << 16u;
 #endif
 

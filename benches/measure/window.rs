@@ -25,10 +25,8 @@ fn cpu_ticks(process: u32) -> Outcome<f64> {
     Ok(status.split(' ').skip(13).take(2).map(str::parse::<f64>).sum::<Result<_, _>>()?)
 }
 
-/// Starts the editor, and tells the milliseconds until its first frame and until the finished one.
-fn start(cache: &Path) -> Outcome<(Child, [f64; 2])> {
+fn launch(cache: &Path) -> Outcome<Child> {
     std::fs::remove_file("widgets.json").unwrap_or_default();
-    let start = Instant::now();
     let editor = Command::new(PROGRAM)
         .args(["--widget-map", "widgets.json"])
         .env("XDG_STATE_HOME", tempfile::tempdir_in(std::env::current_dir()?)?.keep())
@@ -36,14 +34,22 @@ fn start(cache: &Path) -> Outcome<(Child, [f64; 2])> {
         .env("XDG_CACHE_HOME", std::path::absolute(cache)?)
         .env_remove("CARGO_MANIFEST_DIR")
         .spawn()?;
-    let times = [false, true].map(|must_be_finished| {
-        let is_there = |(_, frames, is_idle): (f64, f64, bool)| frames > 0.0 && (is_idle || !must_be_finished);
-        while !progress().is_some_and(is_there) && start.elapsed() < Duration::from_secs(120) {
-            sleep(Duration::from_millis(20));
-        }
-        start.elapsed().as_secs_f64() * 1e3
-    });
-    Ok((editor, times))
+    Ok(editor)
+}
+
+/// Waits until the viewport has shown more than so many images. Tells the milliseconds since `start`.
+fn wait_for_image(images: f64, must_be_finished: bool, start: Instant) -> f64 {
+    let is_there = |(_, now, is_idle): (f64, f64, bool)| now > images && (is_idle || !must_be_finished);
+    while !progress().is_some_and(is_there) && start.elapsed() < Duration::from_secs(120) {
+        sleep(Duration::from_millis(20));
+    }
+    start.elapsed().as_secs_f64() * 1e3
+}
+
+/// Starts the editor, and tells the milliseconds until its first frame and until the finished one.
+fn start(cache: &Path) -> Outcome<(Child, [f64; 2])> {
+    let start = Instant::now();
+    Ok((launch(cache)?, [false, true].map(|must_be_finished| wait_for_image(0.0, must_be_finished, start))))
 }
 
 fn stop(mut editor: Child) -> Outcome {
@@ -73,18 +79,19 @@ fn point_at(label: &str) -> Outcome {
 }
 
 /// Times the viewport's first frame after some input, and its finished one.
-fn time_input(process: u32, work: &str, input: &str) -> Outcome {
-    rest(process)?;
-    let (frames, start) = (progress().ok_or("the editor did not start")?.1, Instant::now());
+fn time_input(work: &str, input: &str) -> Outcome {
+    let (images, start) = (progress().ok_or("the editor did not start")?.1, Instant::now());
     xdotool(input)?;
     for (what, must_be_finished) in [(work, false), ("  finished", true)] {
-        let is_there = |(_, now, is_idle): (f64, f64, bool)| now > frames && (is_idle || !must_be_finished);
-        while !progress().is_some_and(is_there) && start.elapsed() < Duration::from_secs(60) {
-            sleep(Duration::from_millis(20));
-        }
-        print_row(what, "ms", start.elapsed().as_secs_f64() * 1e3, None);
+        print_row(what, "ms", wait_for_image(images, must_be_finished, start), None);
     }
     Ok(())
+}
+
+/// Leaves a command in the palette, for Return to run.
+fn type_command(title: &str) -> Outcome {
+    xdotool("search --name Phongsmith windowfocus key ctrl+p sleep 1")?;
+    Ok(Command::new("xdotool").args(["type", title]).status().map(drop)?)
 }
 
 /// Edits that need shaders which the driver has never seen.
@@ -94,15 +101,22 @@ fn edit(process: u32) -> Outcome {
     xdotool("click 1")?;
     rest(process)?;
     point_at("Bump")?;
-    time_input(process, "ticking a map, with no shader cache", "mousedown 1 sleep 0.05 mouseup 1")?;
-    for kind in ["point", "area"] {
-        xdotool("key ctrl+p sleep 1")?;
-        Command::new("xdotool").args(["type", &format!("add {kind} light")]).status()?;
-        time_input(process, &format!("adding the first {kind} light"), "key Return")?;
-        xdotool("key ctrl+z")?;
-        rest(process)?;
-    }
-    Ok(())
+    rest(process)?;
+    time_input("ticking a map, with no shader cache", "mousedown 1 sleep 0.05 mouseup 1")?;
+    type_command("overlay wireframe")?;
+    rest(process)?;
+    time_input("switching the wireframe on", "key Return")
+}
+
+/// Adds a light in the very moment that a very first start is finished, while the thumbnails are still to come.
+fn add_light_at_once(kind: &str) -> Outcome {
+    let (editor, start) = (launch(Path::new(&format!("cache-{kind}")))?, Instant::now());
+    wait_for_image(0.0, false, start);
+    let outcome = type_command(&format!("add {kind} light")).and_then(|()| {
+        wait_for_image(0.0, true, start);
+        time_input(&format!("adding the first {kind} light, with no shader cache"), "key Return")
+    });
+    outcome.and(stop(editor))
 }
 
 fn watch(process: u32) -> Outcome {
@@ -151,6 +165,7 @@ pub(crate) fn measure() -> Outcome {
             outcome.and(stop(editor))?;
         }
     }
+    ["point", "spot", "area"].into_iter().try_for_each(add_light_at_once)?;
     for (times, work) in turns.iter().zip(["the very first start", "a start"]) {
         let [first, finished, theirs] = [0, 1, 2].map(|at| median(times.iter().map(|turn| turn[at]).collect()));
         print_row(&format!("{work}, to the first frame"), "ms", first, Some(("f3d", theirs)));

@@ -17,8 +17,11 @@ use bevy::window::ExitCondition;
 use bevy::winit::WinitPlugin;
 
 use super::gpu::Gpu;
-use super::{compiling, fallback_cache, finish, pass_times, probe, selection_mask, shadow_view, slices};
+use super::{
+    compiling, deferred_shaders, fallback_cache, finish, pass_times, probe, selection_mask, shadow_view, slices,
+};
 use crate::material::PhongPlugin;
+use crate::material::bevy_internals::instance_buffer;
 use crate::sync::GpuAssets;
 
 /// The format of the camera's target.
@@ -77,18 +80,23 @@ fn batch_on_the_cpu(mut support: ResMut<GpuPreprocessingSupport>) {
     *support = CPU_BATCHING;
 }
 
-pub(super) fn create(gpu: &Gpu, has_window: bool) -> App {
+pub(super) fn create(gpu: &Gpu, has_window: bool, compiles_in_background: bool) -> App {
     let pbr =
         PbrPlugin { add_default_deferred_lighting_plugin: false, use_gpu_instance_buffer_builder: false, ..default() };
     let bevys = plugins(gpu)
         .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
-        .set(RenderPlugin { render_creation: gpu.render_creation(), ..default() })
+        .set(RenderPlugin {
+            render_creation: gpu.render_creation(),
+            synchronous_pipeline_compilation: !compiles_in_background,
+            ..default()
+        })
         .set(pbr)
         .disable::<WinitPlugin>();
     let mut app = App::new();
     app.add_plugins((
         bevys,
         PhongPlugin,
+        instance_buffer::plugin,
         compiling::plugin,
         probe::plugin,
         selection_mask::plugin,
@@ -101,6 +109,9 @@ pub(super) fn create(gpu: &Gpu, has_window: bool) -> App {
     if has_window && !crate::system::IS_BROWSER {
         let queue_early = queue_output_pipelines.run_if(run_once).in_set(RenderSystems::Queue);
         fallback_cache::add_to(&mut app, gpu);
+        if !compiles_in_background {
+            deferred_shaders::add_to(&mut app);
+        }
         app.sub_app_mut(RenderApp).add_systems(Render, queue_early);
     }
     app.sub_app_mut(RenderApp).insert_resource(CPU_BATCHING).insert_resource(gpu.clone()).add_systems(

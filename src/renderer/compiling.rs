@@ -10,10 +10,12 @@ use bevy::render::{Render, RenderApp, RenderSystems};
 use bevy::shader::ShaderCacheError;
 use bevy::tasks::{AsyncComputeTaskPool, TaskPoolBuilder, available_parallelism};
 
+use super::deferred_shaders::DeferredShaders;
 use super::error::RenderError;
 use super::last_draws::LastDraws;
-use super::refinement::{WarmUp, choose_pipelines, is_compiling};
-use super::{selection_mask, shader_turns};
+use super::stand_ins::choose_stand_ins;
+use super::warm_up::{WarmUp, admit_pipelines, is_compiling};
+use super::{selection_mask, shader_yields};
 use crate::material::pipeline::fallback::Fallbacks;
 use crate::material::pipeline::fallback_shader::FallbackShader;
 
@@ -45,7 +47,22 @@ fn needed<'a>(
     fallbacks: &Fallbacks,
     warm_up: &WarmUp,
 ) -> impl Iterator<Item = &'a CachedPipelineState> {
-    wanted(cache, fallbacks).filter(|(id, _)| !warm_up.missing_passes.contains(id)).map(|(_, state)| state)
+    wanted(cache, fallbacks).filter(|(id, _)| !warm_up.missing.passes.contains(id)).map(|(_, state)| state)
+}
+
+/// Lets Bevy compile the materials' pipelines that are no longer pending.
+fn load_deferred(
+    mut cache: ResMut<PipelineCache>,
+    fallbacks: Res<Fallbacks>,
+    shaders: Option<ResMut<DeferredShaders>>,
+) {
+    let Some(mut shaders) = shaders else { return };
+    let is_due = |(_, state): &(_, &CachedPipelineState)| !matches!(state, CachedPipelineState::Ok(_));
+    for pipeline in Vec::from_iter(wanted(&cache, &fallbacks).filter(is_due).map(|(id, _)| id)) {
+        shaders.load(pipeline, &mut cache);
+    }
+    // One that has failed for want of its shader is queued again by one call, and compiled by the next.
+    cache.process_queue();
 }
 
 fn compile(
@@ -56,7 +73,7 @@ fn compile(
 ) {
     cache.process_queue();
     let is_late = |id: &CachedRenderPipelineId| is_compiling(*id, &cache) && warm_up.can_do_without(*id);
-    warm_up.missing_passes = wanted(&cache, &fallbacks).map(|(id, _)| id).filter(is_late).collect();
+    warm_up.missing.passes = wanted(&cache, &fallbacks).map(|(id, _)| id).filter(is_late).collect();
     fallback.into_iter().for_each(|mut fallback| fallback.cache.process_queue());
     let is_busy =
         |state: &CachedPipelineState| matches!(state, CachedPipelineState::Creating(task) if !task.is_finished());
@@ -70,9 +87,9 @@ fn compile(
 
 pub(super) fn plugin(app: &mut App) {
     if crate::system::IS_BROWSER {
-        shader_turns::install();
+        shader_yields::install();
     }
-    let systems = (choose_pipelines, selection_mask::prepare, compile).chain();
+    let systems = (admit_pipelines, choose_stand_ins, selection_mask::prepare, load_deferred, compile).chain();
     app.sub_app_mut(RenderApp)
         .init_resource::<WarmUp>()
         .init_resource::<LastDraws>()

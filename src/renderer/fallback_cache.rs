@@ -1,35 +1,18 @@
-//! Sets up the fallback's own pipeline cache, and keeps its shaders up to date.
+//! Sets up the fallback's own pipeline cache, keeps its shaders up to date, and fills it ahead of need.
 
+use bevy::platform::collections::HashSet;
 use bevy::prelude::*;
+use bevy::render::RenderApp;
 use bevy::render::render_resource::PipelineCache;
-use bevy::render::renderer::RenderDevice;
-use bevy::render::{Extract, RenderApp};
-use bevy::shader::ShaderDefVal;
 
 use super::gpu::Gpu;
+use super::last_draws::LastDraws;
+use super::shader_changes::{self, ShaderChanges};
 use crate::material::pipeline::fallback_shader::FallbackShader;
 
-/// Does for that cache what Bevy does for its own.
-fn extract_shaders(
-    mut fallback: ResMut<FallbackShader>,
-    device: Res<RenderDevice>,
-    shaders: Extract<Res<Assets<Shader>>>,
-    mut events: Extract<MessageReader<AssetEvent<Shader>>>,
-) {
-    let cache = &mut fallback.cache;
-    let storage_buffers = device.limits().max_storage_buffers_per_shader_stage;
-    for event in events.read() {
-        match *event {
-            AssetEvent::Added { id } | AssetEvent::Modified { id } => {
-                let Some(mut shader) = shaders.get(id).cloned() else { continue };
-                shader
-                    .shader_defs
-                    .push(ShaderDefVal::UInt("AVAILABLE_STORAGE_BUFFER_BINDINGS".into(), storage_buffers));
-                cache.set_shader(id, shader);
-            }
-            AssetEvent::Removed { id } => cache.remove_shader(id),
-            _ => {}
-        }
+fn extract_shaders(mut fallback: ResMut<FallbackShader>, mut changes: ShaderChanges) {
+    for (id, shader) in changes.read() {
+        shader_changes::apply(&mut fallback.cache, id, shader);
     }
 }
 
@@ -38,4 +21,13 @@ pub(super) fn add_to(app: &mut App, gpu: &Gpu) {
     app.sub_app_mut(RenderApp)
         .insert_resource(FallbackShader::new(cache))
         .add_systems(ExtractSchedule, extract_shaders);
+}
+
+/// Compiles the fallbacks for all that the viewport last showed.
+pub(super) fn prepare_for_last_draws(render_world: &mut World) {
+    render_world.try_resource_scope(|world, mut fallback: Mut<FallbackShader>| {
+        for pipeline in HashSet::<_>::from_iter(world.resource::<LastDraws>().pipelines()) {
+            fallback.prepare(pipeline, world.resource(), world.resource());
+        }
+    });
 }

@@ -10,7 +10,7 @@ use bevy::light::cluster::ClusterConfig;
 use bevy::platform::time::Instant;
 use bevy::prelude::*;
 use bevy::render::RenderApp;
-use bevy::render::render_resource::{CachedRenderPipelineId, Extent3d, PipelineCache, TextureDimension, TextureUsages};
+use bevy::render::render_resource::{Extent3d, PipelineCache, TextureDimension, TextureUsages};
 use bevy::render::sync_world::RenderEntity;
 use image::RgbaImage;
 
@@ -22,19 +22,20 @@ use super::normal_lines::NormalLines;
 use super::pass_times::{self, PassTimes};
 use super::probe::{self, Probe};
 use super::probe_markers::ProbeMarkers;
-use super::refinement::{Budget, Refinement, WarmUp};
+use super::refinement::Refinement;
 use super::request::{RenderRequest, SceneSlot};
 use super::selection_mask::OutlinesSelection;
 use super::shadow_view::{self, LightFrustum};
 use super::slices::Slicing;
 use super::timing::Timing;
+use super::warm_up::{Budget, WarmUp};
 use super::warnings::warnings;
-use super::{app, camera, compiling, readback, views};
+use super::{app, camera, compiling, fallback_cache, readback, views};
 use crate::formats::contain_panics;
 use crate::material::clock::ShaderClock;
 use crate::material::pipeline::inspection::{Inspection, View};
 use crate::material::pipeline::shaders;
-use crate::material::pipeline::variants::{CompileMode, ShaderVariants};
+use crate::material::pipeline::variants::{COMPILES_IN_BACKGROUND, CompileMode, ShaderVariants};
 use crate::material::reflections::Captures;
 use crate::material::shadows::casters::CasterChanges;
 use crate::scene::{ColorSpace, ToneMapping};
@@ -92,14 +93,17 @@ pub(crate) struct Renderer {
     size: UVec2,
     /// The first refusal. A refused pipeline stays in Bevy's cache, and later frames only hear that it is invalid.
     first_refusal: Option<RenderError>,
-    /// The pipelines with looped shaders that are compiled for later.
-    pub(super) looped_pipelines: Vec<CachedRenderPipelineId>,
 }
 
 impl Renderer {
     pub(crate) fn new(gpu: &Gpu, window: Option<ThreadId>) -> Result<Self, RenderError> {
+        Self::compiling(COMPILES_IN_BACKGROUND, gpu, window)
+    }
+
+    /// A renderer whose pipelines compile in the background, or else within its frames.
+    pub(super) fn compiling(in_background: bool, gpu: &Gpu, window: Option<ThreadId>) -> Result<Self, RenderError> {
         contain_panics(|| {
-            let mut app = app::create(gpu, window.is_some());
+            let mut app = app::create(gpu, window.is_some(), in_background);
             let world = app.world_mut();
             let camera = Camera { is_active: false, ..default() };
             let camera = world.spawn((Camera3d::default(), camera, ClusterConfig::None, ShadowLodOrigin)).id();
@@ -120,7 +124,6 @@ impl Renderer {
                 finisher: Finisher::default(),
                 size: UVec2::ZERO,
                 first_refusal: None,
-                looped_pipelines: Vec::new(),
             };
             // Bevy's own shaders load over the first few updates.
             let _turn = gpu.take_turn();
@@ -174,28 +177,20 @@ impl Renderer {
         Ok(Some(frame))
     }
 
+    /// Uses a pause to compile the fallbacks that the next edit is likely to need.
+    pub(crate) fn prepare_fallbacks(&mut self) -> Result<(), RenderError> {
+        self.guarded(|renderer| {
+            fallback_cache::prepare_for_last_draws(renderer.app.sub_app_mut(RenderApp).world_mut());
+            Ok(())
+        })
+    }
+
     fn render_within(&mut self, request: &RenderRequest, budget: Budget) -> Result<RenderedFrame, RenderError> {
         self.guarded(|renderer| renderer.take(request, budget))
     }
 
-    /// Draws once with each of a request's new pipelines that is compiled, and makes no image.
-    pub(super) fn draw_unseen(&mut self, request: &RenderRequest) -> Result<(), RenderError> {
-        self.guarded(|renderer| {
-            let taken = renderer.app.world().resource::<Captures>().taken;
-            renderer.arrange(request)?;
-            renderer.set_budget(request, Budget::Unseen);
-            renderer.draw_when_ready()?;
-            let is_whole = renderer.render_world().resource::<WarmUp>().missing.is_empty();
-            let captures = renderer.app.world().resource::<Captures>();
-            if !is_whole && captures.taken != taken {
-                captures.invalidate();
-            }
-            renderer.gpu.wait()
-        })
-    }
-
-    /// A thumbnail's lights never change, and a browser has no thread to compile on for later.
-    pub(super) fn compile_mode(&self, request: &RenderRequest) -> CompileMode {
+    /// A thumbnail's lights never change, and in a browser a longer shader would hold up the page.
+    fn compile_mode(&self, request: &RenderRequest) -> CompileMode {
         let is_edited = self.window.is_some() && request.slot != SceneSlot::Thumbnail;
         if is_edited && !system::IS_BROWSER { CompileMode::Looped } else { CompileMode::Unrolled }
     }
@@ -264,10 +259,9 @@ impl Renderer {
         }
         let drawn = self.draw_when_ready();
         let pass_times = pass_times::end(self.app.sub_app_mut(RenderApp).world_mut(), &self.gpu);
-        self.app.sub_app_mut(RenderApp).world_mut().resource_mut::<WarmUp>().has_drawn = true;
-        let WarmUp { missing, missing_passes, .. } = self.render_world().resource();
-        let missing_pipelines = missing.len() + missing_passes.len();
-        if !missing.is_empty() {
+        let missing = &self.render_world().resource::<WarmUp>().missing;
+        let missing_pipelines = missing.count();
+        if missing.has_any_for_objects() {
             self.app.world().resource::<Captures>().invalidate();
             self.app.world_mut().resource_mut::<CasterChanges>().0 += 1;
         }

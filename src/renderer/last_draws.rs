@@ -15,9 +15,9 @@ use bevy::render::render_resource::{
 use bevy::render::sync_world::{MainEntity, MainEntityHashMap};
 use bevy::shader::ShaderDefVal;
 
+use super::bins::Bin;
+use crate::material::bindings::frame_group::Contents;
 use crate::material::pipeline::fallback::EarlierPipeline;
-use crate::material::pipeline::key::PhongKey;
-use crate::material::pipeline::variants::CompileMode;
 
 /// The objects' present meshes and materials.
 #[derive(SystemParam)]
@@ -39,13 +39,6 @@ impl Objects<'_> {
     pub(super) fn group_of(&self, object: MainEntity) -> Option<u32> {
         Some(self.materials.get(self.assigned.instances.get(&object)?.asset_id)?.binding.group.0)
     }
-
-    /// The kind of an object's material, if its shader is made for just the present lights.
-    pub(super) fn unrolled_kind(&self, object: MainEntity) -> Option<u64> {
-        let material = self.materials.get(self.assigned.instances.get(&object)?.asset_id)?;
-        let key = material.properties.material_key.to_key::<PhongKey>();
-        (key.frame.compile_mode == CompileMode::Unrolled).then(|| key.kind())
-    }
 }
 
 struct LastDraw {
@@ -57,13 +50,16 @@ struct LastDraw {
 #[derive(Resource, Default)]
 pub(super) struct LastDraws(MainEntityHashMap<Arc<LastDraw>>);
 
-/// Whether two pipelines draw into the same pass, from the same vertices and with the same groups but the material's.
+/// Whether two pipelines draw into the same pass and from the same vertices. Of their bind groups, only the
+/// material's and the use of the light grid may differ.
 fn are_alike(old: &RenderPipelineDescriptor, new: &RenderPipelineDescriptor) -> bool {
     let targets = |own: &RenderPipelineDescriptor| own.fragment.as_ref().map(|fragment| fragment.targets.clone());
     let vertices = |own: &RenderPipelineDescriptor| {
         (own.primitive.topology, own.vertex.buffers.first().map(|buffer| buffer.array_stride))
     };
-    old.layout[..MATERIAL_BIND_GROUP_INDEX] == new.layout[..MATERIAL_BIND_GROUP_INDEX]
+    let frame =
+        |own: &RenderPipelineDescriptor| Contents { local_lights: false, ..Contents::of_layout(&own.layout[1]) };
+    (&old.layout[0], frame(old), &old.layout[2]) == (&new.layout[0], frame(new), &new.layout[2])
         && (targets(old), old.multisample.count) == (targets(new), new.multisample.count)
         && vertices(old) == vertices(new)
 }
@@ -79,10 +75,16 @@ fn material_inputs(pipeline: &RenderPipelineDescriptor) -> (&BindGroupLayoutDesc
 
 impl LastDraws {
     /// Remembers a draw of objects that share a mesh and a material's bind group, unless another view's came first.
-    pub(super) fn note(&mut self, pipeline: CachedRenderPipelineId, bin: &[MainEntity], objects: &Objects) {
-        if let Some(draw) = bin.first().and_then(|first| objects.draw(*first, pipeline)).map(Arc::new) {
-            bin.iter().for_each(|object| _ = self.0.entry(*object).or_insert_with(|| draw.clone()));
+    pub(super) fn note(&mut self, bin: Bin, objects: &Objects) {
+        let mut members = bin.objects.peekable();
+        if let Some(draw) = members.peek().and_then(|first| objects.draw(*first, bin.pipeline)).map(Arc::new) {
+            members.for_each(|object| _ = self.0.entry(object).or_insert_with(|| draw.clone()));
         }
+    }
+
+    /// The pipelines of all the draws, with repeats.
+    pub(super) fn pipelines(&self) -> impl Iterator<Item = CachedRenderPipelineId> {
+        self.0.values().map(|draw| draw.pipeline)
     }
 
     /// Carries an object's draw over from the frame before.

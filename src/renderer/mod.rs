@@ -4,9 +4,11 @@
 //! another thread and on the window's own device, so a frame stays a texture and a slow frame holds up no menu.
 
 mod app;
+mod bins;
 mod camera;
 mod choice;
 mod compiling;
+mod deferred_shaders;
 pub(crate) mod doctor;
 mod error;
 mod fallback_cache;
@@ -16,7 +18,6 @@ mod gpu;
 mod grid;
 pub(crate) mod image_export;
 mod last_draws;
-mod looped_shaders;
 mod normal_lines;
 pub(crate) mod pass_times;
 mod pipeline_cache;
@@ -26,13 +27,16 @@ mod readback;
 mod refinement;
 mod request;
 mod selection_mask;
-mod shader_turns;
+mod shader_changes;
+mod shader_yields;
 mod shadow_view;
 mod slices;
+mod stand_ins;
 #[cfg(test)]
 mod tests;
 mod timing;
 mod views;
+mod warm_up;
 mod warnings;
 
 pub(crate) use app::{plugins, run_single_threaded};

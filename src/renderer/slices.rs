@@ -81,7 +81,7 @@ impl Slicing {
         Self { slices: slices_by_triangles(request), ..Self::beside_window(None, request, usize::MAX) }
     }
 
-    /// Cuts nothing: for a frame that draws next to nothing, and for a browser, where one must not wait half way.
+    /// Cuts nothing, as a browser's frame must not wait half way.
     pub(super) fn whole(request: &RenderRequest) -> Self {
         Self { slices: 1, ..Self::beside_window(None, request, usize::MAX) }
     }

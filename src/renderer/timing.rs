@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::refinement::Budget;
 use super::request::{RenderRequest, SceneSlot};
 use super::slices::Slicing;
+use super::warm_up::Budget;
 
 /// A frame that compiled nothing and lacked nothing.
 struct TypicalFrame {
@@ -44,7 +44,6 @@ impl Timing {
     pub(super) fn slicing(&self, request: &RenderRequest, budget: Budget, known_pipelines: usize) -> Slicing {
         match (budget, self.last) {
             (Budget::Unlimited, _) => Slicing::beside_window(self.expected(request), request, known_pipelines),
-            (Budget::Unseen, _) => Slicing::whole(request),
             (_, None) => Slicing::by_triangles(request),
             (Budget::Pipelines(0), last) => {
                 Slicing::beside_window(self.expected(request).or(last), request, usize::MAX)

@@ -42,7 +42,7 @@ choice! {
 }
 
 impl Light {
-    /// The share of a local light that gets this far. It matches `local_light_factors` in `shaders/illumination.wgsl`.
+    /// The share of a local light that gets this far. It matches `factors_from` in `shaders/illumination.wgsl`.
     pub(crate) fn falloff(&self, distance: f32) -> f32 {
         let Attenuation { constant, linear, quadratic } = self.attenuation;
         let window = self.range.map_or(1.0, |range| (1.0 - (distance / range).powi(4)).max(0.0));

@@ -15,7 +15,7 @@ use crate::workspace::Waker;
 
 /// How often an unfinished frame asks whether more of its shaders have been compiled.
 const POLL_PAUSE: Duration = Duration::from_millis(4);
-/// How long nothing must have been drawn before shaders are compiled for later, or saved.
+/// How long nothing must have been drawn before fallbacks are compiled ahead, and the pipelines saved.
 const QUIET_TIME: Duration = Duration::from_millis(400);
 
 #[derive(Default)]
@@ -56,8 +56,6 @@ struct Server {
     /// How many of the shaders the renderer has.
     shaders_given: usize,
     unfinished: Option<Unfinished>,
-    /// The viewport's last request, while its shaders may not be ready for new lights.
-    unprepared: Option<RenderRequest>,
     last_delivery: Instant,
     has_drawn_viewport: bool,
 }
@@ -73,7 +71,6 @@ impl Server {
             shaders: Vec::new(),
             shaders_given: 0,
             unfinished: None,
-            unprepared: None,
             last_delivery: Instant::now(),
             has_drawn_viewport: false,
         }
@@ -99,7 +96,6 @@ impl Server {
             }
             Some(delivery) => {
                 self.last_delivery = Instant::now();
-                self.unprepared.take_if(|_| delivery.image.is_err());
                 deliveries.send(delivery).into_iter().for_each(|()| wake());
             }
             None => {}
@@ -107,30 +103,18 @@ impl Server {
         if !mailbox.open().requests.is_empty() {
             return Some(if was_asked { Duration::ZERO } else { POLL_PAUSE });
         }
-        if self.is_refining() {
-            Some(POLL_PAUSE)
-        } else {
-            self.prepare_for_new_lights().or_else(|| self.save_pipelines())
-        }
+        if self.is_refining() { Some(POLL_PAUSE) } else { self.use_pause() }
     }
 
-    /// Saves them once nothing has been drawn for a while. Returns how long that still is.
-    fn save_pipelines(&self) -> Option<Duration> {
+    /// Does what can wait, once nothing has been drawn for a while. Returns how long that still is.
+    fn use_pause(&mut self) -> Option<Duration> {
         let rest = QUIET_TIME.checked_sub(self.last_delivery.elapsed());
         if rest.is_none() {
+            // A fault here comes again with the frame that needs the fallback, which reports it.
+            self.draw(Renderer::prepare_fallbacks).unwrap_or_default();
             self.gpu.save_pipelines();
         }
         rest
-    }
-
-    /// Returns how long to rest, unless nothing is left to do.
-    fn prepare_for_new_lights(&mut self) -> Option<Duration> {
-        let request = self.unprepared.take()?;
-        let rest = QUIET_TIME.checked_sub(self.last_delivery.elapsed());
-        // A fault here comes again with the next frame, which reports it.
-        let goes_on = rest.is_some() || self.draw(|renderer| renderer.prepare_for_new_lights(&request)) == Ok(true);
-        self.unprepared = goes_on.then_some(request);
-        goes_on.then(|| rest.unwrap_or(POLL_PAUSE))
     }
 
     fn is_refining(&self) -> bool {
@@ -142,9 +126,6 @@ impl Server {
     fn answer(&mut self, target: FrameTarget, frame_request: FrameRequest) -> Delivery {
         let (request, is_viewport) = (frame_request.to_render_request(), target == FrameTarget::Viewport);
         self.unfinished.take_if(|_| is_viewport);
-        if is_viewport {
-            self.unprepared = (!request.is_draft).then(|| request.clone());
-        }
         let has_preview = !self.has_drawn_viewport && preview::is_quick(&request.resolved);
         self.has_drawn_viewport |= is_viewport;
         let image = if is_viewport && !has_preview && request.probed_pixel.is_none() && !system::IS_BROWSER {

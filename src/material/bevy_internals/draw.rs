@@ -28,6 +28,7 @@ use bevy::render::{Render, RenderStartup, RenderSystems};
 
 use super::batching::{self, Batches, Binder, Bound};
 use super::frame::{Frame, WantedContents};
+use super::instance_buffer::{HasInstanceBuffer, SetInstanceBuffer};
 use super::slice::DrawSlice;
 use super::view_group;
 use crate::material::api::material::PhongMaterial;
@@ -64,7 +65,7 @@ impl LeftOut {
 struct SetFrame;
 
 impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
-    type Param = SRes<PipelineCache>;
+    type Param = (SRes<PipelineCache>, SRes<Fallbacks>);
     type ViewQuery = (Read<Frame>, Has<Plan>);
     type ItemQuery = ();
 
@@ -72,10 +73,11 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetFrame {
         item: &P,
         (frame, has_plan): ROQueryItem<'w, '_, Self::ViewQuery>,
         _: Option<()>,
-        pipelines: SystemParamItem<'w, '_, Self::Param>,
+        (pipelines, fallbacks): SystemParamItem<'w, '_, Self::Param>,
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
-        let (entity, pipeline) = (item.main_entity().id(), item.cached_pipeline());
+        let entity = item.main_entity().id();
+        let pipeline = fallbacks.earlier_or(item.cached_pipeline(), item.main_entity());
         // Only a plan's passes have the coverage target.
         if !is_described(pipeline, &pipelines) || (coverage::is_written(pipeline, &pipelines) && !has_plan) {
             return RenderCommandResult::Skip;
@@ -126,11 +128,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetPhongPipeline {
         pass: &mut TrackedRenderPass<'w>,
     ) -> RenderCommandResult {
         let (cache, fallbacks, own) = (cache.into_inner(), fallbacks.into_inner(), item.cached_pipeline());
-        let is_skipped = match frame.is_capture {
-            true => fallbacks.waiting_cameras.contains(&view.retained_view_entity.main_entity),
-            false => fallbacks.only.as_ref().is_some_and(|only| !only.contains(&own)),
-        };
-        if is_skipped {
+        if fallbacks.waiting_cameras.contains(&view.retained_view_entity.main_entity) {
             return RenderCommandResult::Skip;
         }
         let earlier = fallbacks.earlier.get(&(own, item.main_entity()));
@@ -178,8 +176,7 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetShadowPipeline {
     ) -> RenderCommandResult {
         let own = fallbacks.equal_shadows.get(&item.cached_pipeline()).copied().unwrap_or(item.cached_pipeline());
         let pipeline = cache.into_inner().get_render_pipeline(own);
-        let Some(pipeline) = pipeline.filter(|_| !fallbacks.draw_everything && !fallbacks.pending.contains(&own))
-        else {
+        let Some(pipeline) = pipeline.filter(|_| !fallbacks.skips_shadows && !fallbacks.pending.contains(&own)) else {
             return RenderCommandResult::Skip;
         };
         pass.set_render_pipeline(pipeline);
@@ -187,8 +184,14 @@ impl<P: CachedRenderPipelinePhaseItem> RenderCommand<P> for SetShadowPipeline {
     }
 }
 
-type DrawPhong =
-    (SetFrame, SetMeshBindGroup<2>, SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>, SetPhongPipeline, DrawSlice);
+type DrawPhong = (
+    SetFrame,
+    SetMeshBindGroup<2>,
+    SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>,
+    SetPhongPipeline,
+    SetInstanceBuffer,
+    DrawSlice,
+);
 
 type DrawPhongShadow = (
     SetShadowPipeline,
@@ -196,6 +199,7 @@ type DrawPhongShadow = (
     SetPrepassViewEmptyBindGroup<1>,
     SetMeshBindGroup<2>,
     SetMaterialBindGroup<MATERIAL_BIND_GROUP_INDEX>,
+    SetInstanceBuffer,
     DrawSlice,
 );
 
@@ -216,6 +220,7 @@ struct FrameInputs<'w, 's> {
     light_probes: Res<'w, LightProbes>,
     roles: Res<'w, Roles>,
     lists: Option<Res<'w, FragmentLists>>,
+    instance_buffer: Option<Res<'w, HasInstanceBuffer>>,
     sky_lights: Query<'w, 's, &'static PhongSkyLight, With<ExtractedView>>,
 }
 
@@ -223,11 +228,18 @@ impl FrameInputs<'_, '_> {
     /// The frame's part of the pipeline key. A game's does not depend on the lights, so that adding one never makes
     /// an object wait for a pipeline.
     fn key(&self) -> FrameKey {
+        let compile_mode = self.variants.compile_mode;
         FrameKey {
-            lights: (self.variants.compile_mode != CompileMode::Background).then(|| LightPattern::of(&self.lights)),
-            compile_mode: self.variants.compile_mode,
+            lights: match compile_mode {
+                CompileMode::Background => None,
+                CompileMode::Looped => Some(LightPattern::of(&self.lights).looped()),
+                CompileMode::Unrolled => Some(LightPattern::of(&self.lights)),
+            },
+            compile_mode,
+            defers_shader: self.variants.defers_shaders && compile_mode == CompileMode::Looped,
             has_transparent_shadows: self.roles.has_transparent_shadows,
             has_sky_light: self.sky_lights.iter().any(|light| light.0 > 0.0),
+            has_instance_buffer: self.instance_buffer.is_some(),
             can_list: self.lists.is_some(),
             light_probes: self.light_probes.counts(),
             max_textures: self.device.limits().max_sampled_textures_per_shader_stage.min(64) as u8,
@@ -246,10 +258,10 @@ fn amend_materials(
     phases: Phases,
     (mut binder, mut left_out): (Binder, ResMut<LeftOut>),
     (views, mut dirty): (Query<&ExtractedView, With<Camera3d>>, ResMut<DirtySpecializations>),
-    mut last: Local<(FrameKey, usize)>,
+    mut last: Local<FrameKey>,
 ) {
-    let (frame, looped) = (inputs.key(), &inputs.variants.looped);
-    let has_changed = std::mem::replace(&mut *last, (frame, looped.len())) != (frame, looped.len());
+    let frame = inputs.key();
+    let has_changed = std::mem::replace(&mut *last, frame) != frame;
     if has_changed {
         dirty.views.extend(views.iter().map(|view| view.retained_view_entity));
     }
@@ -284,12 +296,6 @@ fn amend_materials(
             if !slots.is_empty() {
                 warn_once!("this GPU has no room for all maps of a PhongMaterial, so {slots:?} are left out");
                 left_out.maps.insert(id, slots);
-            }
-        }
-        if frame.compile_mode == CompileMode::Looped {
-            match looped.contains(&key.kind()) {
-                true => key.frame.lights = frame.lights.map(LightPattern::looped),
-                false => key.frame.compile_mode = CompileMode::Unrolled,
             }
         }
         let contents = Contents { probes: false, ..key.frame_contents() };

@@ -5,6 +5,7 @@ pub(super) mod batching;
 pub(super) mod directional_light_limit;
 pub(crate) mod draw;
 pub(crate) mod frame;
+pub(crate) mod instance_buffer;
 pub(crate) mod shadow_cache;
 pub(super) mod shadow_maps;
 pub(crate) mod slice;

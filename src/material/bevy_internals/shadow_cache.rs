@@ -46,7 +46,7 @@ pub(crate) struct ShadowCache {
 
 fn forget_outdated(
     mut cache: ResMut<ShadowCache>,
-    (changes, pipelines): (Res<CasterChanges>, Res<PipelineCache>),
+    (changes, pipelines, fallbacks): (Res<CasterChanges>, Res<PipelineCache>, Res<Fallbacks>),
     (materials, meshes): (Res<ErasedRenderAssets<PreparedMaterial>>, Res<RenderAssets<RenderMesh>>),
     (assigned, phases): (Res<RenderMaterialInstances>, Res<ViewBinnedRenderPhases<Shadow>>),
     (textures, local_lights, order): (
@@ -66,7 +66,9 @@ fn forget_outdated(
     let uploaded =
         (!phases.is_empty()).then(|| (assigned.instances.values().filter(is_ready).count(), meshes.iter().count()));
     let state = hash_of((changes.0, textures.iter().map(ids).max(), places, uploaded));
-    let is_same = std::mem::replace(&mut cache.state, state) == state && pipelines.waiting_pipelines().next().is_none();
+    // A pending pipeline may wait for ever, and a frame that lacks one counts as a change.
+    let has_pipelines = pipelines.waiting_pipelines().all(|index| fallbacks.is_pending(index));
+    let is_same = std::mem::replace(&mut cache.state, state) == state && has_pipelines;
     cache.settled_frames = if is_same { cache.settled_frames.saturating_add(1) } else { 0 };
     if cache.settled_frames <= SETTLING_FRAMES {
         cache.held.clear();

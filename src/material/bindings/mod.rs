@@ -1,6 +1,6 @@
 //! The bind groups of a material and of a frame, with their layouts and uniforms.
 
-pub(super) mod frame_group;
+pub(crate) mod frame_group;
 pub(super) mod layout;
 pub(crate) mod material;
 pub(super) mod uniform;

@@ -21,15 +21,18 @@ pub(crate) struct Fallbacks {
     pub(crate) earlier: HashMap<(CachedRenderPipelineId, MainEntity), EarlierPipeline>,
     /// For each shadow's pipeline, the first that is equal to it, which draws. Bevy makes one for each material's key.
     pub(crate) equal_shadows: HashMap<CachedRenderPipelineId, CachedRenderPipelineId>,
-    /// In a frame that is not shown, the pipelines that it is drawn for. The view skips all others.
-    pub(crate) only: Option<HashSet<CachedRenderPipelineId>>,
     /// The cameras of the reflections that wait for a finished frame. Their textures stay as they are meanwhile.
     pub(crate) waiting_cameras: Vec<MainEntity>,
     /// Whether no draw of this frame has its real shader, so that nothing reads a shadow map.
-    pub(crate) draw_everything: bool,
+    pub(crate) skips_shadows: bool,
 }
 
 impl Fallbacks {
+    /// An object's earlier pipeline if that draws in this frame, and otherwise its own.
+    pub(crate) fn earlier_or(&self, own: CachedRenderPipelineId, object: MainEntity) -> CachedRenderPipelineId {
+        self.earlier.get(&(own, object)).map_or(own, |earlier| earlier.id)
+    }
+
     /// Whether the pipeline at this position in Bevy's cache is pending.
     pub(crate) fn is_pending(&self, index: usize) -> bool {
         self.pending.contains(&CachedRenderPipelineId::new(index))

@@ -1,6 +1,6 @@
 //! The pipelines and bind groups of `shaders/fallback.wgsl`.
 //!
-//! A frame waits for these, so all materials share a few. What a material's own shader has as definitions, the
+//! Nothing can stand in for these, so all materials share a few. What a material's own shader has as definitions, the
 //! fallback reads from a uniform, and its bind group has one layout.
 
 use bevy::pbr::MATERIAL_BIND_GROUP_INDEX;
@@ -13,7 +13,8 @@ use bevy::render::sync_world::MainEntity;
 use bevy::render::texture::GpuImage;
 use bevy::shader::ShaderDefVal;
 
-use super::shaders;
+use super::shaders::{self, name_of};
+use super::variants::SHORT_LIGHT_LIST;
 use crate::material::bindings::frame_group::Contents;
 use crate::material::bindings::layout::{BindingLayout, TABLE_BINDING};
 use crate::material::bindings::material::Parts;
@@ -23,7 +24,7 @@ const OPTIONS_BINDING: u32 = 31;
 /// The maps that it reads. Each has the sampler of its number here.
 const SLOTS: [Slot; 2] = [Slot::Diffuse, Slot::Alpha];
 /// The definitions that become the bits of its `options.flags`, from the lowest.
-const FLAGS: [&str; 9] = [
+const FLAGS: [&str; 11] = [
     "FACETED",
     "DOUBLE_SIDED",
     "READS_COLORS",
@@ -33,9 +34,12 @@ const FLAGS: [&str; 9] = [
     "REFLECTION",
     "COLORED_EMISSIVE",
     "TRANSLUCENT",
+    "HAS_UVS",
+    "HAS_NORMALS",
 ];
 /// The definitions that stay, as they change its bindings or its targets.
-const DEFINITIONS: [&str; 10] = [
+const DEFINITIONS: [&str; 11] = [
+    "INSTANCE_BUFFER",
     "MATERIAL_BIND_GROUP",
     "PER_OBJECT_BUFFER_BATCH_SIZE",
     "TABLE_ROWS",
@@ -56,11 +60,6 @@ const ATTRIBUTES: [VertexAttribute; 5] = [
     VertexAttribute { shader_location: 5, format: VertexFormat::Float32x3, offset: 0 },
 ];
 
-fn name_of(definition: &ShaderDefVal) -> &str {
-    let (ShaderDefVal::Bool(name, _) | ShaderDefVal::Int(name, _) | ShaderDefVal::UInt(name, _)) = definition;
-    name
-}
-
 fn layout() -> BindGroupLayoutDescriptor {
     let uniform = |binding| uniform_buffer_sized(false, None).build(binding, ShaderStages::VERTEX_FRAGMENT);
     let mut entries = [0, TABLE_BINDING, OPTIONS_BINDING].map(uniform).to_vec();
@@ -80,7 +79,8 @@ fn descriptor_for(own: &RenderPipelineDescriptor) -> RenderPipelineDescriptor {
     let mut new = own.clone();
     new.vertex.shader = shaders::handle("fallback");
     new.vertex.shader_defs.retain(|definition| DEFINITIONS.contains(&name_of(definition)));
-    for buffer in &mut new.vertex.buffers {
+    new.vertex.shader_defs.push(SHORT_LIGHT_LIST.into());
+    if let Some(buffer) = new.vertex.buffers.first_mut() {
         // One that the material does not read gets any bytes of the vertex.
         let attribute = |usual: VertexAttribute| {
             let own = buffer.attributes.iter().find(|own| own.shader_location == usual.shader_location);
@@ -92,11 +92,24 @@ fn descriptor_for(own: &RenderPipelineDescriptor) -> RenderPipelineDescriptor {
     if let Some(fragment) = &mut new.fragment {
         (fragment.shader, fragment.shader_defs) = (new.vertex.shader.clone(), new.vertex.shader_defs.clone());
     }
+    // It cuts an alpha mask by discarding.
+    if std::mem::take(&mut new.multisample.alpha_to_coverage_enabled) {
+        new.fragment.iter_mut().flat_map(|own| &mut own.targets).flatten().for_each(|target| target.blend = None);
+    }
     if !Contents::of_layout(&own.layout[1]).lists {
         new.layout[1] = Contents::default().layout();
     }
     new.layout[MATERIAL_BIND_GROUP_INDEX] = layout();
     new
+}
+
+fn find_or_compile(descriptor: RenderPipelineDescriptor, cache: &mut PipelineCache) -> CachedRenderPipelineId {
+    let mut all = (0..cache.pipelines().count()).map(CachedRenderPipelineId::new);
+    all.find(|known| *cache.get_render_pipeline_descriptor(*known) == descriptor).unwrap_or_else(|| {
+        let new = cache.queue_render_pipeline(descriptor);
+        cache.process_queue();
+        new
+    })
 }
 
 /// The `Options` of the shader, for a material's pipeline.
@@ -110,7 +123,7 @@ fn options_of(own: &RenderPipelineDescriptor) -> [u32; 4] {
     };
     let flags = FLAGS.into_iter().enumerate().map(|(bit, name)| u32::from(is_on(name)) << bit).sum();
     let mapping = if let Some(ShaderDefVal::UInt(_, code)) = find("MAPPING") { *code } else { 0 };
-    [flags, mapping, find("HAS_UVS").is_some().into(), find("HAS_NORMALS").is_some().into()]
+    [flags, mapping, 0, 0]
 }
 
 /// What the fallback reads of a material's bind group.
@@ -150,32 +163,41 @@ pub(crate) struct FallbackShader {
     pub(crate) inputs: HashMap<u32, FallbackInputs>,
     /// What draws an object in this frame in place of a pending pipeline.
     pub(crate) draws: HashMap<(CachedRenderPipelineId, MainEntity), FallbackDraw>,
-    distinct: Vec<(RenderPipelineDescriptor, CachedRenderPipelineId)>,
     /// The fallback and its options, for each of Bevy's pipelines.
     by_pipeline: HashMap<CachedRenderPipelineId, (CachedRenderPipelineId, Buffer)>,
 }
 
 impl FallbackShader {
     pub(crate) fn new(cache: PipelineCache) -> Self {
-        Self { cache, inputs: default(), draws: default(), distinct: default(), by_pipeline: default() }
+        Self { cache, inputs: default(), draws: default(), by_pipeline: default() }
     }
 
-    /// What stands in for one of Bevy's pipelines with a material's bind group. A new fallback is queued.
+    /// Compiles the fallback for one of Bevy's pipelines, unless an equal one is there. Returns it and its options.
+    pub(crate) fn prepare(
+        &mut self,
+        pipeline: CachedRenderPipelineId,
+        bevys: &PipelineCache,
+        device: &RenderDevice,
+    ) -> (CachedRenderPipelineId, Buffer) {
+        let make = || {
+            let own = bevys.get_render_pipeline_descriptor(pipeline);
+            let (id, options) = (find_or_compile(descriptor_for(own), &mut self.cache), options_of(own));
+            let (contents, usage) = (bytemuck::bytes_of(&options), BufferUsages::UNIFORM);
+            (id, device.create_buffer_with_data(&BufferInitDescriptor { label: None, contents, usage }))
+        };
+        self.by_pipeline.entry(pipeline).or_insert_with(make).clone()
+    }
+
+    /// What stands in for one of Bevy's pipelines with a material's bind group.
     pub(crate) fn draw_for(
         &mut self,
         (pipeline, group): (CachedRenderPipelineId, u32),
         (bevys, device, white): (&PipelineCache, &RenderDevice, &GpuImage),
     ) -> Option<FallbackDraw> {
-        let (own, inputs) = (bevys.get_render_pipeline_descriptor(pipeline), self.inputs.get(&group)?);
-        let (pipeline, options) = self.by_pipeline.entry(pipeline).or_insert_with(|| {
-            let (descriptor, options) = (descriptor_for(own), options_of(own));
-            let known = self.distinct.iter().find(|(known, _)| *known == descriptor).map(|(_, id)| *id);
-            let id = known.unwrap_or_else(|| self.cache.queue_render_pipeline(descriptor.clone()));
-            self.distinct.extend(known.is_none().then_some((descriptor, id)));
-            let (contents, usage) = (bytemuck::bytes_of(&options), BufferUsages::UNIFORM);
-            (id, device.create_buffer_with_data(&BufferInitDescriptor { label: None, contents, usage }))
-        });
-        let uniforms = [(0, &inputs.numbers), (TABLE_BINDING, &inputs.table), (OPTIONS_BINDING, &*options)];
+        let own = bevys.get_render_pipeline_descriptor(pipeline);
+        let (pipeline, options) = self.prepare(pipeline, bevys, device);
+        let inputs = self.inputs.get(&group)?;
+        let uniforms = [(0, &inputs.numbers), (TABLE_BINDING, &inputs.table), (OPTIONS_BINDING, &options)];
         let mut entries = uniforms.map(|(binding, buffer)| (binding, buffer.as_entire_binding())).to_vec();
         for (number, (slot, map)) in SLOTS.into_iter().zip(&inputs.maps).enumerate() {
             let (view, sampler) = map.as_ref().map_or((&white.texture_view, &white.sampler), |own| (&own.0, &own.1));
@@ -186,11 +208,7 @@ impl FallbackShader {
             Vec::from_iter(entries.into_iter().map(|(binding, resource)| BindGroupEntry { binding, resource }));
         let material =
             device.create_bind_group("phong_fallback", &self.cache.get_bind_group_layout(&layout()), &entries);
-        Some(FallbackDraw {
-            pipeline: *pipeline,
-            material,
-            has_plain_frame: !Contents::of_layout(&own.layout[1]).lists,
-        })
+        Some(FallbackDraw { pipeline, material, has_plain_frame: !Contents::of_layout(&own.layout[1]).lists })
     }
 
     pub(crate) fn pipeline_of(&self, draw: &FallbackDraw) -> Option<&RenderPipeline> {

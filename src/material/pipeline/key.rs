@@ -14,7 +14,6 @@ use crate::material::api::material::PhongMaterial;
 use crate::material::api::mesh;
 use crate::material::bindings::frame_group;
 use crate::material::bindings::layout::BindingLayout;
-use crate::material::hash::hash_of;
 use crate::material::lights::probes::Counts;
 use crate::scene::{CubeFace, CubeLayout, Highlight, LayerBlend, Mapping, ReflectionOf, Shading, Slot, UvProjection};
 use crate::shader::Hook;
@@ -25,8 +24,11 @@ pub(crate) struct FrameKey {
     /// The lights, if the shader is a variant for just these.
     pub(crate) lights: Option<LightPattern>,
     pub(crate) compile_mode: CompileMode,
+    /// See `ShaderVariants::defers_shaders`.
+    pub(crate) defers_shader: bool,
     pub(crate) has_transparent_shadows: bool,
     pub(crate) has_sky_light: bool,
+    pub(crate) has_instance_buffer: bool,
     /// Whether the device can list blended fragments.
     pub(crate) can_list: bool,
     pub(crate) light_probes: Counts,
@@ -208,12 +210,6 @@ impl PhongKey {
         }
         self.binding_layout = binding_layout;
         left_out
-    }
-
-    /// A hash of all but the lights that a loop takes.
-    pub(crate) fn kind(&self) -> u64 {
-        let lights = self.frame.lights.map(LightPattern::looped);
-        hash_of(Self { frame: FrameKey { lights, compile_mode: CompileMode::Looped, ..self.frame }, ..self.clone() })
     }
 
     /// The number of free texture bindings. Without one, it cannot read the light grid.

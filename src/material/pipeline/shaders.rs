@@ -2,6 +2,9 @@
 
 use bevy::asset::uuid::Uuid;
 use bevy::prelude::*;
+use bevy::shader::ShaderDefVal;
+
+use crate::material::hash::hash_of;
 
 /// The UUID of the first module. The others' count up from it.
 const UUID: (u64, u64) = (0x7b1f_52c4_9d0e_4a63, 0x8f27_c5d1_3e90_a600);
@@ -65,6 +68,23 @@ pub(crate) fn hooked_handle(name: &str, program: u64) -> Handle<Shader> {
 pub(crate) fn beside(other: &Handle<Shader>, name: &str) -> Handle<Shader> {
     let Handle::Uuid(uuid, _) = other else { return handle(name) };
     hooked_handle(name, uuid.as_u64_pair().0 ^ UUID.0)
+}
+
+/// Whether a shader is the module of some name, with any hooks or none.
+pub(crate) fn is_module(id: AssetId<Shader>, name: &str) -> bool {
+    matches!(id, AssetId::Uuid { uuid } if beside(&uuid.into(), name).id() == id)
+}
+
+/// The handle of a copy of a module that serves only one set of definitions. Whoever asks for it must also load it.
+pub(crate) fn copy_for(module: &Handle<Shader>, definitions: &[ShaderDefVal]) -> Handle<Shader> {
+    let Handle::Uuid(uuid, _) = module else { return module.clone() };
+    let (program, index) = uuid.as_u64_pair();
+    Uuid::from_u64_pair(program, index ^ (hash_of(definitions) << u8::BITS)).into()
+}
+
+pub(super) fn name_of(definition: &ShaderDefVal) -> &str {
+    let (ShaderDefVal::Bool(name, _) | ShaderDefVal::Int(name, _) | ShaderDefVal::UInt(name, _)) = definition;
+    name
 }
 
 pub(crate) fn set(shaders: &mut Assets<Shader>, name: &str, source: String) {

@@ -8,10 +8,10 @@ use bevy::shader::{ShaderDefVal, ShaderRef};
 
 use super::inspection::View;
 use super::key::Pass;
-use super::shaders;
+use super::shaders::{self, name_of};
 use super::variants::CompileMode;
 use crate::material::api::material::PhongMaterial;
-use crate::material::bevy_internals::view_group;
+use crate::material::bevy_internals::{instance_buffer, view_group};
 use crate::material::transparency;
 
 impl Material for PhongMaterial {
@@ -49,6 +49,8 @@ impl Material for PhongMaterial {
         let is_blended_by_bevy = is_defined("OIT_ENABLED");
         // Of the passes that draw no colours, only those of shadow maps have a projection in their key.
         let is_shadow = is_prepass && pass.intersects(MeshPipelineKey::VIEW_PROJECTION_RESERVED_BITS);
+        // Bevy's own commands draw a camera's prepass.
+        let has_instance_buffer = key.bind_group_data.frame.has_instance_buffer && (is_shadow || !is_prepass);
         let key = if is_prepass { key.bind_group_data.for_prepass(pass) } else { key.bind_group_data };
         let attributes = key.attributes(
             layout,
@@ -74,6 +76,7 @@ impl Material for PhongMaterial {
                 .then(|| "READS_SURFACE".into()),
         );
         definitions.extend(descriptor.fragment.is_none().then(|| "DEPTH_ONLY".into()));
+        definitions.extend(has_instance_buffer.then(|| "INSTANCE_BUFFER".into()));
         descriptor.vertex.shader_defs.extend(definitions);
         // Bevy's fog reads its shadows, and our view group has no samplers for the soft ones.
         descriptor.vertex.shader_defs.retain(|definition| *definition != "PCSS_SAMPLERS_AVAILABLE".into());
@@ -90,14 +93,16 @@ impl Material for PhongMaterial {
         let locations: Vec<_> =
             attributes.iter().map(|(_, attribute, location)| attribute.at_shader_location(*location)).collect();
         descriptor.vertex.buffers = vec![layout.0.get_layout(&locations)?];
+        descriptor.vertex.buffers.extend(has_instance_buffer.then(instance_buffer::layout));
         descriptor.primitive.cull_mode = (!key.double_sided && !is_shadow).then_some(if key.mirrored == is_inverted {
             Face::Back
         } else {
             Face::Front
         });
         descriptor.label = Some("phong".into());
+        let module = shaders::hooked_handle(if is_prepass { "prepass" } else { "phong" }, key.program_id());
         descriptor.vertex.shader =
-            shaders::hooked_handle(if is_prepass { "prepass" } else { "phong" }, key.program_id());
+            if key.frame.defers_shader { shaders::copy_for(&module, &descriptor.vertex.shader_defs) } else { module };
         if let Some(fragment) = &mut descriptor.fragment {
             fragment.shader = descriptor.vertex.shader.clone();
             // With equal definitions both stages come from one compiled module.
@@ -124,10 +129,7 @@ impl Material for PhongMaterial {
 /// Outside games no shader maps tones or asks for the kind of projection. Without Bevy's definitions for those, a view
 /// and its reflections share their shader modules.
 fn drop_view_definitions(definitions: &mut Vec<ShaderDefVal>) {
-    definitions.retain(|definition| {
-        let (ShaderDefVal::Bool(name, _) | ShaderDefVal::Int(name, _) | ShaderDefVal::UInt(name, _)) = definition;
-        !name.starts_with("TONEMAP") && !name.starts_with("VIEW_PROJECTION")
-    });
+    definitions.retain(|own| !["TONEMAP", "VIEW_PROJECTION"].iter().any(|start| name_of(own).starts_with(start)));
 }
 
 /// An alpha mask gives its covered share as alpha. Blending that keeps an opaque target opaque.

@@ -5,12 +5,13 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use bevy::platform::collections::{HashMap, HashSet};
+use bevy::platform::collections::HashMap;
 use bevy::prelude::*;
 use bevy::render::render_resource::{CachedPipelineState, CachedRenderPipelineId, PipelineCache};
 use bevy::render::{Render, RenderSystems};
 use bevy::shader::ShaderDefVal;
 
+use super::shaders::name_of;
 use crate::material::lights::gather::{AREA, GatheredLights};
 
 /// The most lights that get code of their own.
@@ -22,13 +23,26 @@ const MAX_AT_ONCE: usize = 8;
 /// The most variants of a game, as Bevy never frees a pipeline.
 const MAX_COPIES: usize = 1024;
 /// Whether pipelines compile in the background. Elsewhere Bevy compiles within the frame.
-const COMPILES_IN_BACKGROUND: bool = !cfg!(any(target_arch = "wasm32", target_os = "macos"));
+pub(crate) const COMPILES_IN_BACKGROUND: bool = !cfg!(any(target_arch = "wasm32", target_os = "macos"));
+/// The definition with which `shaders/frame.wgsl` declares only twice [`UNROLLED_LIGHTS`]. The spare ones let a shader
+/// show new lights while the one for more is compiled.
+pub(super) const SHORT_LIGHT_LIST: &str = "SHORT_LIGHT_LIST";
+
+/// What a shader knows of the lights outside the grid.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+enum Listed {
+    /// How many they are, and the code of each.
+    Exactly(u8, [u8; UNROLLED_LIGHTS]),
+    /// That they are at most [`UNROLLED_LIGHTS`].
+    Few,
+    #[default]
+    Many,
+}
 
 /// What a shader can know of the lights beforehand.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct LightPattern {
-    /// How many lights are outside the grid and the code of each, if they are few.
-    few: Option<(u8, [u8; UNROLLED_LIGHTS])>,
+    listed: Listed,
     has_area_lights: bool,
     pub(super) has_grid_lights: bool,
 }
@@ -38,15 +52,20 @@ impl LightPattern {
         let listed = &lights.0[..lights.count_outside_grid()];
         let codes = std::array::from_fn(|index| listed.get(index).map_or(0, |light| light.code()));
         Self {
-            few: (listed.len() <= UNROLLED_LIGHTS).then_some((listed.len() as u8, codes)),
+            listed: if listed.len() <= UNROLLED_LIGHTS {
+                Listed::Exactly(listed.len() as u8, codes)
+            } else {
+                Listed::Many
+            },
             has_area_lights: listed.iter().any(|light| light.kind == AREA),
             has_grid_lights: listed.len() < lights.0.len(),
         }
     }
 
-    /// The pattern of a shader that loops over lights of any kind, and leaves out only the grid while that is empty.
+    /// The pattern of a shader that loops over lights of any kind, and knows only roughly how many there are.
     pub(crate) fn looped(self) -> Self {
-        Self { few: None, has_area_lights: true, ..self }
+        let listed = if self.listed == Listed::Many { Listed::Many } else { Listed::Few };
+        Self { listed, has_area_lights: true, ..self }
     }
 
     /// Turns the definitions of a shader for any lights into those for these.
@@ -55,9 +74,12 @@ impl LightPattern {
             definitions.retain(|own| is_needed || *own != name.into());
         }
         // A material that has no room for the grid reads those local lights from the list too.
-        let lists_only_few = !self.has_grid_lights || definitions.contains(&"LIGHT_GRID".into());
-        if let Some((count, codes)) = self.few.filter(|_| lists_only_few) {
-            definitions.retain(|own| !matches!(own, ShaderDefVal::UInt(name, _) if name == "LIGHT_COUNT"));
+        if self.listed == Listed::Many || (self.has_grid_lights && !definitions.contains(&"LIGHT_GRID".into())) {
+            return;
+        }
+        definitions.push(SHORT_LIGHT_LIST.into());
+        if let Listed::Exactly(count, codes) = self.listed {
+            definitions.retain(|own| name_of(own) != "LIGHT_COUNT");
             definitions.extend(["UNROLLED_LIGHTS".into(), ShaderDefVal::UInt("LIGHT_COUNT".into(), count.into())]);
             let code = |(letter, code): (char, u8)| ShaderDefVal::UInt(format!("LIGHT_CODE_{letter}"), code.into());
             definitions.extend(('A'..).zip(codes).take(count.into()).map(code));
@@ -71,8 +93,7 @@ pub(crate) enum CompileMode {
     /// A game starts with the general shader, and compiles a few variants at a time.
     #[default]
     Background,
-    /// The editor's viewport starts as a command does. The kinds in [`ShaderVariants::looped`] then loop over the
-    /// lights, so that adding one compiles nothing.
+    /// The editor's viewport loops over the lights, so that adding one compiles nothing.
     Looped,
     /// A command draws one set of lights, with shaders for just those.
     Unrolled,
@@ -85,8 +106,9 @@ struct VariantKey(CachedRenderPipelineId, LightPattern);
 #[derive(Resource, Default)]
 pub(crate) struct ShaderVariants {
     pub(crate) compile_mode: CompileMode,
-    /// The kinds of material whose shaders loop over the lights, by `PhongKey::kind`. It only grows.
-    pub(crate) looped: HashSet<u64>,
+    /// Whether a material's pipeline gets a copy of the shader that is not loaded yet, which keeps Bevy from
+    /// compiling it. `renderer/deferred_shaders.rs` loads it.
+    pub(crate) defers_shaders: bool,
     pattern: LightPattern,
     settled_frames: u32,
     copies: HashMap<VariantKey, CachedRenderPipelineId>,

@@ -3,14 +3,14 @@
 use std::sync::atomic::Ordering;
 
 use bevy::render::RenderApp;
-use bevy::render::render_resource::{PipelineCache, PipelineDescriptor, RenderPipelineDescriptor};
+use bevy::render::render_resource::{CachedPipelineState, PipelineCache, PipelineDescriptor, RenderPipelineDescriptor};
 
 use super::devices::on_own_device;
 use super::*;
 use crate::material::bevy_internals::shadow_cache::ShadowCache;
 use crate::material::bevy_internals::slice::DrawCount;
 use crate::material::pipeline::fallback_shader::FallbackShader;
-use crate::renderer::refinement::WarmUp;
+use crate::renderer::warm_up::WarmUp;
 
 /// The request with a change to its scene, which leaves all else at its address.
 fn edited(request: &RenderRequest, change: impl FnOnce(&mut Scene)) -> RenderRequest {
@@ -166,51 +166,99 @@ fn refined(renderer: &mut Renderer, request: &RenderRequest, mut steps: Refineme
     }
 }
 
-/// Lets the renderer do what it does while the editor is idle.
-fn rest(renderer: &mut Renderer, request: &RenderRequest) {
-    while renderer.prepare_for_new_lights(request).unwrap() {
-        std::thread::sleep(std::time::Duration::from_millis(2));
-    }
+fn missing_materials(renderer: &Renderer) -> usize {
+    renderer.render_world().resource::<WarmUp>().missing.materials.len()
 }
 
-/// How many of the pipelines with the real shader loop over the lights.
-fn looped_pipelines(renderer: &Renderer) -> usize {
-    descriptors(renderer, "phong").filter(|own| !own.vertex.shader_defs.contains(&"UNROLLED_LIGHTS".into())).count()
+fn waited_for(renderer: &Renderer) -> usize {
+    renderer.render_world().resource::<WarmUp>().waited_for
+}
+
+/// A point light above the middle of a wall, and what it gives a point there: seen straight on, R·V is N·L.
+const LAMP: &str = "(transform: (translation: (0, 0, 1)), light: (kind: Point, intensity: 0.05, attenuation: (constant: 1, linear: 0, quadratic: 0))),";
+const SHINY: &str = "ambient: (0, 0, 0), diffuse: (1, 1, 0), specular: (0, 0, 1), shininess: 1,";
+
+fn lamp_light(at: Vec2) -> f32 {
+    0.05 / at.extend(1.0).length()
 }
 
 #[test]
-fn a_new_material_shows_at_once_and_after_a_rest_a_new_light_compiles_nothing() {
-    let light = "(transform: (translation: (0, 0, 1)), light: (kind: Point, intensity: 0.05, attenuation: (constant: 1, linear: 0, quadratic: 0))),";
-    let shiny = "ambient: (0, 0, 0), diffuse: (1, 1, 0), specular: (0, 0, 1), shininess: 1,";
-    // Seen straight on, R·V is N·L.
-    let cosine = |at: Vec2| 0.05 / at.extend(1.0).length();
+fn a_new_material_shows_at_once_and_a_new_light_of_any_kind_compiles_no_material() {
     on_own_device(default(), true, |renderer, _| {
-        // Past eight, local lights go into the grid, which takes other pipelines.
-        for (count, is_new, pipelines) in [(1, true, 1), (2, false, 1), (8, false, 1), (12, true, 2)] {
-            let lit = request(&wall(shiny, "", &light.repeat(count)));
-            let (mut frame, steps) = renderer.render_at_once(&lit).unwrap();
-            assert_eq!(frame.missing_pipelines, usize::from(is_new));
-            if is_new {
-                assert_colors(&frame, 1, |at| Some(vec3(1.0, 1.0, 0.0) * count.min(8) as f32 * cosine(at)));
-                frame = refined(renderer, &lit, steps);
-                assert_eq!(looped_pipelines(renderer), pipelines - 1, "one was compiled on the way to a frame");
-            }
-            assert_colors(&frame, 1, |at| Some(Vec3::splat(count as f32 * cosine(at))));
-            rest(renderer, &lit);
-            assert_eq!((real_pipelines(renderer), looped_pipelines(renderer)), (2 * pipelines, pipelines));
+        let first = request(&wall(SHINY, "", LAMP));
+        let (frame, steps) = renderer.render_at_once(&first).unwrap();
+        assert_colors(&frame, 1, |at| Some(vec3(1.0, 1.0, 0.0) * lamp_light(at)));
+        refined(renderer, &first, steps);
+        for count in [1, 2, 8] {
+            let (frame, _) = renderer.render_at_once(&request(&wall(SHINY, "", &LAMP.repeat(count)))).unwrap();
+            assert_eq!(frame.missing_pipelines, 0);
+            assert_colors(&frame, 1, |at| Some(Vec3::splat(count as f32 * lamp_light(at))));
         }
         for kind in ["Spot()", "Area()", "Directional"] {
-            let (frame, _) =
-                renderer.render_at_once(&request(&wall(shiny, "", &light.replace("Point", kind)))).unwrap();
-            assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (0, 4), "{kind}");
+            let lit = request(&wall(SHINY, "", &LAMP.replace("Point", kind)));
+            let (frame, _) = renderer.render_at_once(&lit).unwrap();
+            assert_eq!(frame.missing_pipelines, 0, "{kind}");
+            // A command's shader is made for just this light.
+            let pairs = frame.pixels.iter().zip(draw(&lit).pixels.into_raw());
+            assert!(pairs.into_iter().all(|(looped, unrolled)| looped.abs_diff(unrolled) <= 1), "{kind}");
         }
         // The first shadow map needs a pipeline, which the frame does not wait for either.
-        let shadowed = request(&wall(shiny, "", &light.replace("kind:", "shadows: true, kind:")));
+        let shadowed = request(&wall(SHINY, "", &LAMP.replace("kind:", "shadows: true, kind:")));
         let (frame, steps) = renderer.render_at_once(&shadowed).unwrap();
-        assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (1, 4));
+        assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (1, 1));
         for frame in [frame, refined(renderer, &shadowed, steps)] {
-            assert_colors(&frame, 1, |at| Some(Vec3::splat(cosine(at))));
+            assert_colors(&frame, 1, |at| Some(Vec3::splat(lamp_light(at))));
         }
+        let definitions = &descriptors(renderer, "phong").next().unwrap().vertex.shader_defs;
+        assert!(definitions.contains(&"SHORT_LIGHT_LIST".into()) && !definitions.contains(&"LIGHT_GRID".into()));
+    });
+}
+
+#[test]
+fn the_last_shader_shows_all_lights_while_the_one_with_or_without_the_grid_compiles() {
+    let all = request(&wall(SHINY, "", &LAMP.repeat(16)));
+    let lit = |count: usize| edited(&all, |scene| scene.nodes.truncate(1 + count));
+    for (before, after) in [(8, 9), (8, 16), (16, 3)] {
+        on_own_device(default(), true, |renderer, _| {
+            renderer.render(&lit(before)).unwrap();
+            let changed = lit(after);
+            let (frame, steps) = renderer.render_at_once(&changed).unwrap();
+            assert_eq!(frame.missing_pipelines, 1);
+            for frame in [frame, refined(renderer, &changed, steps)] {
+                assert_colors(&frame, 1, |at| Some(Vec3::splat(after as f32 * lamp_light(at))));
+            }
+        });
+    }
+}
+
+/// How many of the materials' pipelines Bevy has compiled.
+fn compiled_materials(renderer: &Renderer) -> usize {
+    let all = renderer.render_world().resource::<PipelineCache>().pipelines();
+    let is_material = |own: &RenderPipelineDescriptor| own.fragment.is_some() && own.label == Some("phong".into());
+    all.filter(|own| matches!(own.state, CachedPipelineState::Ok(_)))
+        .filter(|own| matches!(&own.descriptor, PipelineDescriptor::RenderPipelineDescriptor(own) if is_material(own)))
+        .count()
+}
+
+#[test]
+fn where_bevy_compiles_within_the_frame_an_edit_compiles_no_material_and_a_step_only_its_own() {
+    let kinds = ["", "shading: Faceted", "highlight: Blinn", "shading: Gouraud", "double_sided: true", "affine: true"];
+    let mut tiles = mosaic(3, |index| kinds[index as usize % 6]);
+    tiles.outline = Some(Outline { nodes: [tiles.scene().nodes[0].id()].into(), width: 0 });
+    let glow = |at: Vec2| Some((((at + 1.0) * 1.5).floor() + 0.5).extend(0.0) / 3.0);
+    let source = shaders::SOURCES.iter().find(|(name, _)| *name == "phong").unwrap().1;
+    on_own_device(default(), true, |_, gpu| {
+        let renderer = &mut Renderer::compiling(false, gpu, Some(std::thread::current().id())).unwrap();
+        let (frame, mut steps) = renderer.render_at_once(&tiles).unwrap();
+        assert_eq!((frame.missing_pipelines, compiled_materials(renderer)), (6, 0));
+        assert_colors(&frame, 1, glow);
+        let frame = renderer.refine(&tiles, &mut steps).unwrap().unwrap();
+        assert_eq!((frame.missing_pipelines, compiled_materials(renderer)), (2, 4));
+        assert_colors(&frame, 1, glow);
+        // A frame that waits takes the rest, and the copies follow an edit of the shader.
+        assert_colors(&renderer.render(&tiles).unwrap(), 1, glow);
+        renderer.replace_shader("phong", source.replace("let sum = emissive +", "let sum = 0.5 * emissive +"));
+        assert_colors(&renderer.render(&tiles).unwrap(), 1, |at| Some(0.5 * glow(at)?));
     });
 }
 
@@ -231,8 +279,7 @@ fn an_object_keeps_its_last_shader_while_a_ticked_map_compiles_and_no_frame_wait
         for _ in 0..2 {
             let (frame, steps) = renderer.render_at_once(&ticked).unwrap();
             // Only the pending one is new, with its outline's. The fallback would lack the red highlight.
-            let pending = renderer.render_world().resource::<WarmUp>().missing.len();
-            assert_eq!((pending, renderer.pipeline_count() - before), (1, 2));
+            assert_eq!((missing_materials(renderer), renderer.pipeline_count() - before), (1, 2));
             assert_colors(&frame, 1, |_| Some(vec3(1.0, 0.0, 0.5)));
             last = Some(steps);
         }
@@ -257,7 +304,6 @@ fn no_edit_makes_a_frame_wait_for_a_pipeline_and_each_ends_in_the_finished_image
     on_own_device(default(), true, |renderer, _| {
         renderer.render(&lit("", "")).unwrap();
         for (name, request) in edits {
-            let waited_for = |renderer: &Renderer| renderer.render_world().resource::<WarmUp>().waited_for;
             let before = waited_for(renderer);
             let (frame, steps) = renderer.render_at_once(&request).unwrap();
             assert!(frame.missing_pipelines > 0, "{name}");
@@ -304,7 +350,13 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
     let materials = scene.materials.len();
     let showcase = RenderRequest { size: uvec2(160, 100), multisampled: true, ..request_of(scene) };
     on_own_device(default(), true, |renderer, _| {
-        let (rough, steps) = renderer.render_at_once(&showcase).unwrap();
+        let before = waited_for(renderer);
+        let (mut rough, mut steps) = renderer.render_at_once(&showcase).unwrap();
+        // The sky comes as soon as it is compiled.
+        while !renderer.render_world().resource::<WarmUp>().missing.passes.is_empty() {
+            (rough, steps) = renderer.render_at_once(&showcase).unwrap();
+        }
+        assert_eq!(waited_for(renderer), before);
         let shadows: Vec<_> = descriptors(renderer, "prepass").collect();
         let distinct = (0..shadows.len()).filter(|at| !shadows[..*at].contains(&shadows[*at])).count();
         assert_eq!(rough.missing_pipelines, real_pipelines(renderer) + distinct);
@@ -318,9 +370,6 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
             pairs.filter(|(a, b)| (0..3).any(|channel| a[channel].abs_diff(b[channel]) > by)).count()
         };
         assert_eq!(differing(&renderer.render(&showcase).unwrap().pixels, 0), 0);
-        rest(renderer, &showcase);
-        assert_eq!(real_pipelines(renderer), 2 * looped_pipelines(renderer));
-        assert!(differing(&renderer.render(&showcase).unwrap().pixels, 3) < 160 * 100 / 100, "unlike the looped one");
         let orbited = RenderRequest { is_draft: true, ..edited(&showcase, |scene| scene.camera.position.x += 0.2) };
         let relit = edited(&showcase, |scene| scene.nodes.iter_mut().for_each(|node| Arc::make_mut(node).light = None));
         for request in [orbited, relit] {
@@ -358,9 +407,21 @@ fn materials_of_many_kinds_share_one_fallback_and_keep_their_colours() {
     let kinds: &'static [String] = Vec::leak(kinds.into());
     on_own_device(default(), true, |renderer, _| {
         let (frame, _) = renderer.render_at_once(&mosaic(2, |index| &kinds[index as usize])).unwrap();
-        assert_eq!((frame.missing_pipelines, fallback_pipelines(renderer)), (4, 1));
+        assert_eq!((missing_materials(renderer), fallback_pipelines(renderer)), (4, 1));
         let gain = |at: Vec2| if at.min_element() > 0.0 { 0.5 } else { 1.0 };
         assert_colors(&frame, 1, |at| Some(((at + 1.0).floor() + 0.5).extend(0.0) / 2.0 * gain(at)));
+    });
+}
+
+#[test]
+fn after_a_pause_a_new_object_with_a_new_material_compiles_nothing_for_its_first_frame() {
+    on_own_device(default(), true, |renderer, _| {
+        renderer.render(&mosaic(1, |_| "")).unwrap();
+        renderer.prepare_fallbacks().unwrap();
+        let before = (fallback_pipelines(renderer), waited_for(renderer));
+        let (frame, _) = renderer.render_at_once(&mosaic(2, |_| "highlight: Blinn")).unwrap();
+        assert_eq!((missing_materials(renderer), (fallback_pipelines(renderer), waited_for(renderer))), (1, before));
+        assert_colors(&frame, 1, |at| Some(((at + 1.0).floor() + 0.5).extend(0.0) / 2.0));
     });
 }
 
@@ -369,7 +430,7 @@ fn the_fallback_shows_a_lightmap() {
     on_own_device(default(), true, |renderer, _| {
         let request = super::baked_light::baked(&wall(MATTE, "", "(light: (intensity: 0.3, bake: All))"));
         let (frame, _) = renderer.render_at_once(&request).unwrap();
-        assert_eq!(frame.missing_pipelines, 1);
+        assert_eq!(missing_materials(renderer), 1);
         assert_colors(&frame, 1, |_| Some(Vec3::splat(0.3)));
     });
 }
