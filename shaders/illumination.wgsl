@@ -149,10 +149,24 @@ fn lighting_of(light: Light, code: u32, lit: f32, factors: Factors, at: Receiver
 #endif
 }
 
+// Whether a light's shadow is read. Only an area light's many reads are worth skipping where they cannot show, and a
+// hook, a view or the probe may use it even where no light falls.
+fn needs_shadow(factors: Factors, at: Receiver) -> bool {
+#ifndef AREA_LIGHTS
+    return true;
+#else ifdef INSPECTED
+    return true;
+#else ifdef LIGHT_HOOK
+    return at.takes_shadows > 0.0;
+#else
+    return at.takes_shadows * (factors.diffuse + factors.specular) > 0.0;
+#endif
+}
+
 // The share of a light that its shadow leaves, which is added to the sum's too.
-fn add_shadow(sum: ptr<function, Illumination>, index: u32, code: u32, at: Receiver) -> f32 {
+fn add_shadow(sum: ptr<function, Illumination>, index: u32, code: u32, factors: Factors, at: Receiver) -> f32 {
     var lit = 1.0;
-    if (code & SHADOWED) != 0u {
+    if ((code & SHADOWED) != 0u) & needs_shadow(factors, at) {
         lit = mix(1.0, shadow_at(index, code, at.shadow_position, at.shadow_normal), at.takes_shadows);
         (*sum).shadow += lit;
     }
@@ -175,7 +189,7 @@ fn add_lighting(sum: ptr<function, Illumination>, index: u32, lighting: mat2x3<f
 fn add_light(sum: ptr<function, Illumination>, index: u32, code: u32, at: Receiver) {
     let light = frame.lights[index];
     let factors = light_factors(light, code, at);
-    let lit = add_shadow(sum, index, code, at);
+    let lit = add_shadow(sum, index, code, factors, at);
     add_lighting(sum, index, lighting_of(light, code, lit, factors, at), lit, factors);
 }
 
@@ -315,7 +329,7 @@ fn interpolated_illumination(given: VertexLight, at: Receiver) -> Illumination {
     for (var index = 0u; index < min(u32(frame.shadowed_count), 4u); index++) {
         factors.diffuse = given.shadowed_diffuse[index];
         factors.specular = given.shadowed_specular[index];
-        let lit = add_shadow(&sum, index, u32(frame.lights[index].code), at);
+        let lit = add_shadow(&sum, index, u32(frame.lights[index].code), factors, at);
         add_lighting(&sum, index, plain_lighting(frame.lights[index].color, lit, factors), lit, factors);
     }
 #ifdef PROBE

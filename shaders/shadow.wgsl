@@ -26,9 +26,10 @@ const READS: u32 = 2u;
 const CUBE_READS: u32 = 5u;
 const REACH: f32 = 2.9;
 #endif
-// An area light's taps in the search for blockers, and in its filter.
+// An area light's taps in the search for blockers, in its filter, and in the narrowest filter, where it found none.
 const BLOCKER_TAPS: u32 = 24u;
 const PENUMBRA_TAPS: u32 = 48u;
+const UNBLOCKED_TAPS: u32 = 6u;
 
 // Lifts a point just enough that no texel under the filter lies in front of its own surface. Where light grazes a
 // coarse mesh, the triangles would shadow each other, so there it is lifted onto the smooth surface too.
@@ -143,9 +144,14 @@ fn blocker_spread(index: u32, point: vec3<f32>, tap: u32) -> f32 {
 #endif
 }
 
-// The axes of the penumbra's disc, for percentage-closer soft shadows (Fernando 2005). They slide along the receiver's
-// plane, so it cannot shadow itself.
-fn penumbra_of(index: u32, taps: u32, from_light: vec3<f32>, normal: vec3<f32>) -> mat2x3<f32> {
+// The disc that an area light's shadow is averaged over.
+struct Penumbra {
+    axes: mat2x3<f32>,
+    taps: u32,
+}
+
+// Percentage-closer soft shadows (Fernando 2005). Taps slide along the receiver's plane, so it cannot shadow itself.
+fn penumbra_of(index: u32, taps: u32, from_light: vec3<f32>, normal: vec3<f32>) -> Penumbra {
     let light = frame.lights[index];
     let slide = from_light / min(dot(from_light, normal), -0.2 * length(from_light));
     let sides = mat2x3(light.across - slide * dot(light.across, normal), light.along - slide * dot(light.along, normal)) * 0.564;
@@ -155,7 +161,7 @@ fn penumbra_of(index: u32, taps: u32, from_light: vec3<f32>, normal: vec3<f32>) 
         let spread = blocker_spread(index, point, tap);
         blockers += select(vec2(0.0), vec2(spread, 1.0), spread > 0.0);
     }
-    return sides * clamp(blockers.x / max(blockers.y, 1.0), 0.01, 0.8);
+    return Penumbra(sides * clamp(blockers.x / max(blockers.y, 1.0), 0.01, 0.8), select(UNBLOCKED_TAPS, PENUMBRA_TAPS, blockers.y > 0.0));
 }
 
 // Point, spot and area lights share one loop, so that a shader for all kinds compiles sooner.
@@ -164,14 +170,14 @@ fn cube_shadow(index: u32, code: u32, from_light: vec3<f32>, normal: vec3<f32>, 
 #ifdef AREA_LIGHTS
     let is_area = (code & KIND) == AREA;
     let penumbra = penumbra_of(index, select(0u, BLOCKER_TAPS, is_area), from_light, normal);
-    reads = select(CUBE_READS, PENUMBRA_TAPS, is_area);
+    reads = select(CUBE_READS, penumbra.taps, is_area);
 #endif
     var lit = 0.0;
     for (var read = 0u; read < reads; read++) {
         var point = cube_read(index, read, from_light, to_light, texel);
 #ifdef AREA_LIGHTS
         if is_area {
-            point = vec4(from_light + penumbra * disc_point(read, f32(PENUMBRA_TAPS)), 1.0 / f32(PENUMBRA_TAPS));
+            point = vec4(from_light + penumbra.axes * disc_point(read, f32(reads)), 1.0 / f32(reads));
         }
 #endif
         lit += point.w * compare_cube(index, point.xyz);
