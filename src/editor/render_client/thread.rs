@@ -110,8 +110,10 @@ impl Server {
     fn use_pause(&mut self) -> Option<Duration> {
         let rest = QUIET_TIME.checked_sub(self.last_delivery.elapsed());
         if rest.is_none() {
-            // A fault here comes again with the frame that needs the fallback, which reports it.
-            self.draw(Renderer::prepare_fallbacks).unwrap_or_default();
+            if !system::IS_BROWSER {
+                // A fault here comes again with the frame that needs the fallback, which reports it.
+                self.draw(Renderer::prepare_fallbacks).unwrap_or_default();
+            }
             self.gpu.save_pipelines();
         }
         rest

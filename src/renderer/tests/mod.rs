@@ -12,6 +12,7 @@ mod motion;
 mod overlays;
 mod pipelines;
 mod probe;
+mod refinement;
 mod reflections;
 mod shadows;
 mod surfaces;
