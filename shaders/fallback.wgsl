@@ -149,7 +149,8 @@ fn fragment(in: Interpolants) -> Output {
     let depth_slopes = vec2(dpdx(in.clip.z), dpdy(in.clip.z));
     let facet = cross(dpdy(in.from_eye.xyz), dpdx(in.from_eye.xyz));
     let is_back = is_set(IS_DOUBLE_SIDED) && dot(in.normal, facet) < 0.0;
-    let normal = unit(select(select(in.normal, -in.normal, is_back), facet, is_set(IS_FACETED)));
+    let is_faceted = is_set(IS_FACETED) || material.is_faceted > 0.0;
+    let normal = unit(select(select(in.normal, -in.normal, is_back), facet, is_faceted));
 
     // A map that the material lacks is white.
     let chart = chart_of(in);

@@ -67,6 +67,7 @@ struct Material {
     normal_scale: vec2<f32>,
     // The height of the retro look's image, in its own pixels.
     snap_lines: f32,
+    is_faceted: f32,
     // The colour, and in w the width.
     outline: vec4<f32>,
     watched: Watched,

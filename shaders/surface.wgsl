@@ -300,12 +300,16 @@ fn surface_of(in: Varyings, is_front: bool) -> Surface {
 #ifdef PERTURBS_NORMALS
     surface.normal = side * unit(mat3x3(in.normal_x, in.normal_y, in.normal_z) * texels.normal);
 #endif
-    surface.plain_normal = rounded;
 #ifdef FACETED
-    surface.normal = normalize(seen_facet + (surface.normal - rounded));
-    surface.plain_normal = seen_facet;
-    surface.bulge = 0.0;
+    let is_faceted = true;
+#else ifdef MAY_BE_FACETED
+    let is_faceted = material.is_faceted > 0.0;
+#else
+    let is_faceted = false;
 #endif
+    surface.normal = select(surface.normal, normalize(seen_facet + (surface.normal - rounded)), is_faceted);
+    surface.plain_normal = select(rounded, seen_facet, is_faceted);
+    surface.bulge = select(surface.bulge, 0.0, is_faceted);
 #ifdef DISPLACEMENT_MAP
     surface.plain_normal = seen_facet;
     surface.bulge = 0.0;

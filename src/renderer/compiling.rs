@@ -65,6 +65,11 @@ fn load_deferred(
     cache.process_queue();
 }
 
+/// Lets the materials' pipelines compile while the frame's textures and buffers are made.
+fn start_early(mut cache: ResMut<PipelineCache>) {
+    cache.process_queue();
+}
+
 fn compile(
     mut cache: ResMut<PipelineCache>,
     fallbacks: Res<Fallbacks>,
@@ -93,6 +98,7 @@ pub(super) fn plugin(app: &mut App) {
     app.sub_app_mut(RenderApp)
         .init_resource::<WarmUp>()
         .init_resource::<LastDraws>()
+        .add_systems(Render, start_early.in_set(RenderSystems::PhaseSort))
         .add_systems(Render, systems.after(RenderSystems::Prepare).before(RenderSystems::Render));
 }
 

@@ -55,7 +55,7 @@ pub(crate) struct Hints {
     pub(crate) covering: Option<(Slot, AssetId<Image>)>,
     /// Whether the mesh's own coordinates end in poles.
     pub(crate) is_globe: bool,
-    /// A guide in the editor, which no reflection shows and which is not worth ordering at each pixel.
+    /// A guide in the editor. It takes no light, no reflection shows it, and it is not worth ordering at each pixel.
     pub(crate) is_guide: bool,
     /// Whether it draws the outline of the material that it is a copy of.
     pub(crate) is_hull: bool,

@@ -282,8 +282,7 @@ fn amend_materials(
     for (id, material) in due {
         let old = &mut material.properties;
         let mut key = old.material_key.to_key::<PhongKey>();
-        let is_masked = matches!(old.alpha_mode, AlphaMode::Mask(_));
-        key.frame = FrameKey { masks_per_sample: frame.masks_per_sample && is_masked, ..frame };
+        key.set_frame(frame, matches!(old.alpha_mode, AlphaMode::Mask(_)));
         if let Some(Unbound(source)) = key.unbound.take()
             && let Some(Bound { binding, binding_layout, table_rows }) = bound.next()
         {

@@ -8,7 +8,7 @@ use bevy::render::texture::GpuImage;
 use crate::material::api::map_settings::MapSettings;
 use crate::material::api::material::PhongMaterial;
 use crate::material::api::shader::PhongShader;
-use crate::scene::{self, Filter, Slot, SlotData, UvProjection, limits, pole_rows, uv_transform};
+use crate::scene::{self, Filter, Shading, Slot, SlotData, UvProjection, limits, pole_rows, uv_transform};
 
 /// The texture in each slot.
 pub(super) type SlotImages<'a> = [Option<&'a GpuImage>; Slot::ALL.len()];
@@ -164,6 +164,7 @@ pub(crate) struct Material {
     layer_opacity: f32,
     normal_scale: Vec2,
     snap_lines: f32,
+    is_faceted: f32,
     outline: Vec4,
     watched: Watched,
     mapping: Mapping,
@@ -191,6 +192,7 @@ impl Material {
             lightmap_exposure: material.slots.lightmap_exposure(),
             normal_scale: Vec2::new(1.0, green) * material.normal_strength,
             snap_lines: material.slots.hints().snap_lines.unwrap_or(0) as f32,
+            is_faceted: (material.shading == Shading::Faceted).into(),
             outline: material.slots.outline().map_or(Vec4::ZERO, |own| own.color.extend(own.width)),
             watched: Watched::of(material, images),
             mapping: (&material.mapping).into(),

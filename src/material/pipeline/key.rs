@@ -72,6 +72,22 @@ impl Hash for Unbound {
     }
 }
 
+/// A value that a key carries without differing by it.
+#[derive(Clone, Copy, Debug)]
+struct Ignored<T>(T);
+
+impl<T> PartialEq for Ignored<T> {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl<T> Eq for Ignored<T> {}
+
+impl<T> Hash for Ignored<T> {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
 /// What a pipeline runs of a material's own shader.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct HookKey {
@@ -83,6 +99,8 @@ struct HookKey {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct PhongKey {
     shading: Shading,
+    /// The material's own. It differs from the shader's where a uniform chooses facets.
+    given_shading: Ignored<Shading>,
     highlight: Highlight,
     layer_blend: LayerBlend,
     /// The codes that `shaders/chart.wgsl` and `shaders/maps.wgsl` take. A map's is 0 when there is none.
@@ -105,6 +123,7 @@ pub struct PhongKey {
     additive: bool,
     hooks: Option<HookKey>,
     is_hull: bool,
+    is_unlit: bool,
     snaps: bool,
     lightmap_layers: u8,
     pub(crate) unbound: Option<Unbound>,
@@ -164,6 +183,7 @@ impl PhongKey {
         };
         Self {
             shading: material.shading,
+            given_shading: Ignored(material.shading),
             highlight: material.highlight,
             layer_blend: material.layer_blend,
             mapping: mapping_code(&material.mapping),
@@ -191,6 +211,7 @@ impl PhongKey {
                 }),
             }),
             is_hull: hints.is_hull,
+            is_unlit: hints.is_hull || hints.is_guide,
             snaps: hints.snap_lines.is_some(),
             lightmap_layers: hints.lightmap_layers,
             unbound: Some(Unbound(Arc::new(material.clone()))),
@@ -198,6 +219,24 @@ impl PhongKey {
             binding_layout: BindingLayout::default(),
             frame: FrameKey::default(),
         }
+    }
+
+    /// Takes as much of the frame's key as matters to this material.
+    pub(crate) fn set_frame(&mut self, frame: FrameKey, is_masked: bool) {
+        self.frame = FrameKey { masks_per_sample: frame.masks_per_sample && is_masked, ..frame };
+        if self.is_unlit {
+            self.frame.lights = frame.lights.map(|_| LightPattern::NO_LIGHTS);
+            (self.frame.has_sky_light, self.frame.has_transparent_shadows) = (false, false);
+        }
+        self.shading = match self.given_shading.0 {
+            Shading::Faceted if self.chooses_facets_by_uniform() => Shading::Smooth,
+            given => given,
+        };
+    }
+
+    /// Whether smooth and faceted shading share a shader. In the viewport, a few instructions cost less than a pipeline.
+    fn chooses_facets_by_uniform(&self) -> bool {
+        self.frame.compile_mode == CompileMode::Looped && !self.frame.is_inspected() && !self.has(Slot::Displacement)
     }
 
     /// Takes the binding layout of the material's textures. Returns the slots that got no binding, and are no longer
@@ -387,6 +426,7 @@ impl PhongKey {
             ("GOURAUD_BACK", lights_back),
             ("GOURAUD", shading == Shading::Gouraud),
             ("FACETED", matches!(shading, Shading::Faceted | Shading::Flat)),
+            ("MAY_BE_FACETED", shading == Shading::Smooth && self.chooses_facets_by_uniform()),
             ("FLAT", shading == Shading::Flat && has("HAS_CORNERS")),
             ("BLINN", self.highlight == Highlight::Blinn),
             ("DISPLACED_NORMAL", displaced_normal),

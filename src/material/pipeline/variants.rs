@@ -48,6 +48,9 @@ pub(crate) struct LightPattern {
 }
 
 impl LightPattern {
+    pub(super) const NO_LIGHTS: Self =
+        Self { listed: Listed::Exactly(0, [0; UNROLLED_LIGHTS]), has_area_lights: false, has_grid_lights: false };
+
     pub(crate) fn of(lights: &GatheredLights) -> Self {
         let listed = &lights.0[..lights.count_outside_grid()];
         let codes = std::array::from_fn(|index| listed.get(index).map_or(0, |light| light.code()));

@@ -102,6 +102,43 @@ fn the_last_shader_shows_all_lights_while_the_one_with_or_without_the_grid_compi
     }
 }
 
+#[test]
+fn smooth_and_faceted_shading_share_the_viewports_pipeline_and_each_keeps_its_normals() {
+    let octahedron = |shading: &str| {
+        let ball = ball(&format!("{MATTE} shading: {shading}"), "", "(light: ())");
+        request(&ball.replace("sectors: 128, rings: 64", "sectors: 4, rings: 2"))
+    };
+    let point = |at: Vec2| Some(at.extend(1.0 - at.abs().element_sum())).filter(|point| point.z > 0.1);
+    let faceted = move |at: Vec2| point(at).map(|_| Vec3::splat(3f32.sqrt().recip()));
+    let smooth = move |at: Vec2| point(at).map(|point| Vec3::splat(point.normalize().z));
+    on_own_device(default(), true, |renderer, _| {
+        let first = octahedron("Faceted");
+        let (frame, steps) = renderer.render_at_once(&first).unwrap();
+        for frame in [frame, refined(renderer, &first, steps)] {
+            assert_colors(&frame, 1, faceted);
+        }
+        let (frame, _) = renderer.render_at_once(&octahedron("Smooth")).unwrap();
+        assert_eq!((frame.missing_pipelines, real_pipelines(renderer)), (0, 1));
+        assert_colors(&frame, 1, smooth);
+        // A thumbnail's shader is made for one of the two.
+        assert_colors(&renderer.render(&RenderRequest { slot: SceneSlot::Thumbnail, ..first }).unwrap(), 1, faceted);
+    });
+}
+
+#[test]
+fn the_grids_shader_has_no_lights_however_many_the_scene_has() {
+    on_own_device(default(), true, |renderer, _| {
+        for count in [1, 9] {
+            let scene = request(&format!("{FRONT} nodes: [{}]", LAMP.repeat(count)));
+            renderer.render(&RenderRequest { shows_grid: true, ..scene }).unwrap();
+        }
+        let [grid] = Vec::from_iter(descriptors(renderer, "phong"))[..] else { panic!("not one pipeline") };
+        let definitions = &grid.vertex.shader_defs;
+        assert!(definitions.contains(&"UNROLLED_LIGHTS".into()));
+        assert!(definitions.contains(&bevy::shader::ShaderDefVal::UInt("LIGHT_COUNT".into(), 0)));
+    });
+}
+
 /// How many of the materials' pipelines Bevy has compiled.
 fn compiled_materials(renderer: &Renderer) -> usize {
     let all = renderer.render_world().resource::<PipelineCache>().pipelines();
@@ -113,7 +150,8 @@ fn compiled_materials(renderer: &Renderer) -> usize {
 
 #[test]
 fn where_bevy_compiles_within_the_frame_an_edit_compiles_no_material_and_a_step_only_its_own() {
-    let kinds = ["", "shading: Faceted", "highlight: Blinn", "shading: Gouraud", "double_sided: true", "affine: true"];
+    let kinds =
+        ["", "colored_glow: true", "highlight: Blinn", "shading: Gouraud", "double_sided: true", "affine: true"];
     let mut tiles = mosaic(3, |index| kinds[index as usize % 6]);
     tiles.outline = Some(Outline { nodes: [tiles.scene().nodes[0].id()].into(), width: 0 });
     let glow = |at: Vec2| Some((((at + 1.0) * 1.5).floor() + 0.5).extend(0.0) / 3.0);
@@ -234,8 +272,8 @@ fn the_showcase_comes_before_any_of_its_shaders_and_is_refined_to_the_finished_i
         // They differ only in how they blend and cull, and in the meshes' vertices.
         assert!(fallback_pipelines(renderer) <= 5, "{}", fallback_pipelines(renderer));
         let finished = refined(renderer, &showcase, steps).pixels;
-        // The view and all reflections share them.
-        assert!(real_pipelines(renderer) <= materials, "{}", real_pipelines(renderer));
+        // The view and all reflections share them, and so do the three materials that have no maps or reflection.
+        assert!(real_pipelines(renderer) <= materials - 2, "{}", real_pipelines(renderer));
         let differing = |other: &image::RgbaImage, by: u8| {
             let pairs = finished.pixels().zip(other.pixels());
             pairs.filter(|(a, b)| (0..3).any(|channel| a[channel].abs_diff(b[channel]) > by)).count()
